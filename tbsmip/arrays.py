@@ -1,0 +1,21 @@
+"""Names for the array types, and the few array helpers that every layer needs."""
+
+import math
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.int64]
+Bools: TypeAlias = NDArray[np.bool_]
+
+
+def row_dot(left: Floats, right: Floats) -> Floats:
+    """Sum the products along the last axis."""
+    return np.einsum("...i,...i->...", left, right)
+
+
+def finite_or_none(value: float) -> float | None:
+    """Turn what has no finite value into None, which JSON can hold."""
+    return float(value) if math.isfinite(value) else None
