@@ -1,0 +1,1 @@
+"""Queueing models of the work in process (WIP)."""

@@ -1,0 +1,53 @@
+"""The one queue that stands for both a station's machines and the fleet."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tbsmip.arrays import Bools, Floats, Ints
+
+# A load this close to a limit is on it: rounding must not decide whether a plant is feasible.
+ROUNDING = 1e-12
+
+# Up to here the recurrence is quicker than the incomplete gamma function.
+_MOST_SERVERS_BY_RECURRENCE = 24
+
+
+def is_stable(servers: ArrayLike, load: ArrayLike) -> Bools:
+    return np.less(load, np.multiply(servers, 1 - ROUNDING))
+
+
+def delay_probability(servers: ArrayLike, load: ArrayLike) -> Floats:
+    """Erlang's C(n, a): the chance that an arrival finds all n servers busy, for an offered load a below n."""
+    servers, load = np.asarray(servers), np.asarray(load, dtype=float)
+    return load * wait_factor(servers, load) * 2 * (servers - load)
+
+
+def wait_factor(servers: ArrayLike, load: ArrayLike) -> Floats:
+    """psi(a) = C(n, a) / (2 a (n - a)): the mean wait for each unit of second-moment load. Infinite if overloaded."""
+    servers, load = np.asarray(servers), np.asarray(load, dtype=float)
+    stable = is_stable(servers, load)
+    load = np.where(stable, load, 0.0)
+    spare = servers - load
+    # Written with Erlang's loss formula for one server fewer, this has no 0 / 0 at no load.
+    lost = _loss_probability(servers - 1, load)
+    return np.where(stable, lost / (2 * spare * (spare + load * lost)), np.inf)
+
+
+def wait(servers: ArrayLike, load: ArrayLike, moment: ArrayLike) -> Floats:
+    """The mean wait at n `servers`, for a = rate x mean service time and b = rate x mean squared service time."""
+    return wait_factor(servers, load) * np.asarray(moment)
+
+
+def _loss_probability(servers: Ints, load: Floats) -> Floats:
+    """Erlang's B(n, a), without factorials."""
+    most = int(servers.max(initial=0))
+    if most > _MOST_SERVERS_BY_RECURRENCE:
+        from scipy.special import gammaincc, gammaln, xlogy
+
+        return np.exp(xlogy(servers, load) - load - gammaln(servers + 1)) / gammaincc(servers + 1, load)
+    lost = np.ones_like(load)
+    for server in range(1, most + 1):
+        carried = load * lost
+        step = carried / (server + carried)
+        lost = np.where(servers >= server, step, lost) if servers.ndim else step
+    return lost

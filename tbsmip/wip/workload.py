@@ -1,0 +1,64 @@
+"""What each part type asks of the stations and the fleet, summed once so that scoring is a few matrix products."""
+
+from functools import cached_property
+
+import numpy as np
+
+from tbsmip.arrays import Floats
+from tbsmip.plant.network import Network
+from tbsmip.plant.plant import Plant
+
+
+class Workload:
+    """Matrices have a row for each part type and a column for each station.
+
+    In the symbols of docs/models.md, with f = D / Q the rate of loads:
+
+        a_i = f @ setup_time + processing_load
+        b_i = f @ setup_moment + fixed_moment + Q @ batch_moment
+        E_i = f @ empty_time / T        T = f @ legs
+    """
+
+    def __init__(self, plant: Plant) -> None:
+        self.plant = plant
+        self.network = network = Network(plant)
+        self.demand = demand = network.demand
+        self.machines = network.machines
+
+        time, setup, scv = network.stop_time, network.stop_setup, network.scv[network.stop_station]
+        self.visits = self._over_stops(network.is_process[network.stop_station].astype(float))
+        self.part_time = self._over_stops(time)
+        self.setup_time = self._over_stops(setup)
+        self.has_setups = bool(setup.any())
+        self.setup_moment = self._over_stops(setup**2)
+        self.fixed_moment: Floats = demand @ self._over_stops(2 * setup * time + time**2 * scv)
+        self.batch_moment = self._over_stops(demand[network.stop_part] * time**2)
+        self.processing_load: Floats = demand @ self.part_time
+        self.parts_processed: Floats = demand @ self.visits
+        self.wip_per_batch: Floats = demand * self.part_time.sum(axis=1)
+        self.setup_wip = float(demand @ self.setup_time.sum(axis=1))
+
+        loaded = network.loaded_time[network.leg_from, network.leg_to]
+        spread = 1 + plant.fleet.travel_scv
+        self.pickups = self._over_legs(1.0)
+        self.dropoffs = network.by_part_and_station(network.leg_part, network.leg_to, 1.0)
+        self.loaded_time_from = self._over_legs(loaded)
+        self.legs: Floats = self.pickups.sum(axis=1)
+        self.loaded_time: Floats = self.loaded_time_from.sum(axis=1)
+        self.loaded_moment: Floats = self._over_legs(spread * loaded**2).sum(axis=1)
+        self.empty_time: Floats = self.dropoffs @ network.empty_time
+        self.empty_moment: Floats = self.dropoffs @ (spread * network.empty_time**2)
+        self.parts_picked_up: Floats = demand @ self.pickups
+        self.parts_moved = float(demand @ self.legs)
+        self.parts_on_board = float(demand @ self.loaded_time)
+
+    @cached_property
+    def pickup_wip(self) -> Floats:
+        """g, where g @ f / T is the WIP that waits while a device drives to it."""
+        return self.empty_time @ self.parts_picked_up
+
+    def _over_stops(self, values: Floats) -> Floats:
+        return self.network.by_part_and_station(self.network.stop_part, self.network.stop_station, values)
+
+    def _over_legs(self, values: Floats | float) -> Floats:
+        return self.network.by_part_and_station(self.network.leg_part, self.network.leg_from, np.asarray(values))
