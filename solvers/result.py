@@ -1,0 +1,119 @@
+"""The one result type of every solver."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from typing import Any, Literal, TypeAlias
+
+from tbsmip.solvers.search import Progress
+from tbsmip.text import ShownAsText, listing, number, printable, table
+from tbsmip.wip.evaluation import Evaluation, Wip, as_json
+
+Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unknown"]
+
+_MEANING = {
+    "optimal": "optimal (proven)",
+    "feasible": "feasible (not proven best)",
+    "infeasible": "infeasible (proven)",
+    "unknown": "unknown (no feasible answer found)",
+}
+
+
+@dataclass(frozen=True)
+class Solution:
+    batches: tuple[int, ...]
+    devices: int | None
+    objective: float
+
+
+@dataclass(frozen=True)
+class Result(ShownAsText):
+    """`optimal` and `infeasible` are proven for the chosen model. `bound` is a proven lower bound, or None.
+
+    `top` holds the best answers in order, `evaluation` the full picture of the first, `history` each improvement, and
+    `details` what is special to the solver. `reasons` says why there is no answer.
+    """
+
+    plant: str
+    problem: str
+    model: str | None
+    solver: str
+    status: Status
+    bound: float | None = None
+    seconds: float = 0.0
+    evaluations: int = 0
+    top: tuple[Solution, ...] = ()
+    reasons: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    evaluation: Evaluation | None = field(default=None, repr=False)
+    history: tuple[Progress, ...] = field(default=(), repr=False)
+    details: Mapping[str, Any] = field(default_factory=dict, repr=False)
+
+    @property
+    def feasible(self) -> bool:
+        return bool(self.top)
+
+    @property
+    def batches(self) -> tuple[int, ...] | None:
+        return self.top[0].batches if self.top else None
+
+    @property
+    def devices(self) -> int | None:
+        return self.top[0].devices if self.top else None
+
+    @property
+    def objective(self) -> float | None:
+        return self.top[0].objective if self.top else None
+
+    @property
+    def gap(self) -> float | None:
+        """(objective - bound) / |objective|."""
+        if self.objective is None or self.bound is None:
+            return None
+        if self.objective == self.bound:
+            return 0.0
+        return (self.objective - self.bound) / abs(self.objective or self.bound)
+
+    @property
+    def wip(self) -> Wip:
+        return self.evaluation.wip if self.evaluation else Wip()
+
+    @property
+    def utilization(self) -> float | None:
+        return self.evaluation.utilization if self.evaluation else None
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain data, as `--json` prints it. It has the same keys with or without an answer."""
+        blank: dict[str, Any] = dict.fromkeys(Evaluation.__dataclass_fields__)
+        blank.update(stations=[], parts=[], from_to=[])
+        own = "plant problem model solver status feasible batches devices objective bound gap seconds evaluations"
+        return as_json(
+            (self.evaluation.to_dict() if self.evaluation else blank)
+            | {key: getattr(self, key) for key in [*own.split(), "reasons", "warnings"]}
+            | {"wip": asdict(self.wip), "top": [asdict(each) for each in self.top], "details": dict(self.details)}
+        )
+
+    def __str__(self) -> str:
+        model = f", {self.model} model" if self.model else ""
+        lines = [
+            f"{printable(self.plant or 'Plant')}: {self.problem}{model}, {self.solver} solver, {self.seconds:.2f} s",
+            f"Status   {_MEANING[self.status]}",
+            *(f"Reason   {printable(reason)}" for reason in self.reasons),
+        ]
+        if self.top:
+            lines.append(f"Cost     {number(self.objective, 6)}{self._cost_note()}")
+            lines.append(self.evaluation._headline() if self.evaluation else f"Answer   {listing(self.top[0].batches)}")
+        tables = self.evaluation._tables() if self.evaluation else []
+        return "\n\n".join(["\n".join(lines), *tables, *self._ranking()])
+
+    def _cost_note(self) -> str:
+        if self.gap is not None and (self.status != "optimal" or self.gap > 1e-6):
+            return f" (bound {number(self.bound, 6)}, gap {self.gap:.4%})"
+        surrogate = self.details.get("surrogate_objective")
+        return "" if surrogate is None else f" (the surrogate's value: {number(surrogate, 6)})"
+
+    def _ranking(self) -> list[str]:
+        rows = [
+            (rank, listing(each.batches), each.devices or "-", number(each.objective, 6))
+            for rank, each in enumerate(self.top, start=1)
+        ]
+        return [table(["Rank", "Batches", "Devices", "Cost"], rows, text_columns=2)] if len(rows) > 1 else []

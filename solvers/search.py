@@ -1,0 +1,155 @@
+"""What every solver works through: scoring, the best answers so far, the clock and progress."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tbsmip.arrays import Floats, Ints, finite_or_none
+from tbsmip.errors import InputError
+from tbsmip.formulations.protocol import Formulation
+
+Candidate: TypeAlias = tuple[int, ...]
+
+_SECONDS_BETWEEN_REPORTS = 0.1
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The state of a search. `done` is the share of the work behind it, where the solver knows that."""
+
+    seconds: float
+    evaluations: int
+    objective: float | None
+    bound: float | None
+    done: float | None
+
+
+Callback: TypeAlias = Callable[[Progress], bool | None]
+
+
+class Search:
+    """A solver passes candidates to `score` until it is content or `stopped`. The best are kept for it.
+
+    A solver with a proof keeps `bound` at or below the true optimum at all times, and sets `proven` once nothing
+    unseen can beat `cutoff` by more than `gap`. Whatever it puts in `details` reaches the result. `start` is the warm
+    start, if there is one; it has been scored, and may be infeasible.
+    """
+
+    def __init__(
+        self,
+        formulation: Formulation,
+        *,
+        top: int = 1,
+        gap: float = 1e-6,
+        seed: int = 0,
+        time_limit: float | None = None,
+        callback: Callback | None = None,
+    ) -> None:
+        self.formulation = formulation
+        self.lower: Ints = np.asarray(formulation.lower, dtype=np.int64)
+        self.upper: Ints = np.asarray(formulation.upper, dtype=np.int64)
+        if self.lower.ndim != 1 or self.lower.shape != self.upper.shape or (self.lower > self.upper).any():
+            raise InputError(f"formulation: found bounds {self.lower} to {self.upper}; give one range a variable")
+        self.top, self.gap, self.time_limit = top, gap, time_limit
+        self.rng = np.random.default_rng(seed)
+        self.start: Ints | None = None
+        self.bound = -math.inf
+        self.proven = False
+        self.evaluations = 0
+        self.details: dict[str, Any] = {}
+        self.history: list[Progress] = []
+        self.best: list[tuple[float, Candidate]] = []
+        self._callback = callback
+        self._cancelled = False
+        self._done: float | None = None
+        self._started = time.perf_counter()
+        self._reported = -math.inf
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self._started
+
+    @property
+    def seconds_left(self) -> float:
+        return math.inf if self.time_limit is None else max(0.0, self.time_limit - self.seconds)
+
+    @property
+    def stopped(self) -> bool:
+        """Whether the time is up, or the callback has asked to stop."""
+        self.report()
+        return self._cancelled or self.seconds_left == 0
+
+    @property
+    def objective(self) -> float:
+        """The least cost so far; infinite until a feasible candidate is found."""
+        return self.best[0][0] if self.best else math.inf
+
+    @property
+    def incumbent(self) -> Ints | None:
+        """The best candidate so far."""
+        return np.array(self.best[0][1]) if self.best else None
+
+    @property
+    def cutoff(self) -> float:
+        """The cost that a candidate must beat to be among the `top` best."""
+        return self.best[-1][0] if len(self.best) == self.top else math.inf
+
+    def score(self, candidates: ArrayLike) -> tuple[Floats, Floats]:
+        """Score rows of integers by the formulation, keep the best, and return their costs and violations."""
+        rows = np.atleast_2d(np.asarray(candidates, dtype=np.int64))
+        cost, violation = (np.asarray(each, dtype=float) for each in self.formulation.score(rows))
+        if cost.shape != (len(rows),) or violation.shape != cost.shape:
+            raise InputError(f"formulation: score gave shape {cost.shape} for {len(rows)} rows; return one value a row")
+        cost = np.where(np.isfinite(cost) & ~(violation > 0), cost, np.inf)
+        self.evaluations += len(rows)
+        self._keep(rows, cost)
+        return cost, violation
+
+    def report(self, done: float | None = None) -> None:
+        """Tell the callback, ten times a second at the most."""
+        self._done = self._done if done is None else done
+        if self.seconds - self._reported >= _SECONDS_BETWEEN_REPORTS:
+            self._notify(self._progress())
+
+    def _keep(self, rows: Ints, cost: Floats) -> None:
+        cutoff = self.cutoff
+        chosen = np.flatnonzero((cost < np.inf) & (cost <= cutoff + abs(cutoff) * 1e-11))
+        if not len(chosen):
+            return
+        chosen = chosen[((rows[chosen] >= self.lower) & (rows[chosen] <= self.upper)).all(axis=1)]
+        known = {candidate: value for value, candidate in self.best}
+        fresh: set[Candidate] = set()
+        for index in chosen[np.argsort(_rounded(cost[chosen]), kind="stable")]:
+            candidate = tuple(rows[index].tolist())
+            known.setdefault(candidate, float(cost[index]))
+            fresh.add(candidate)
+            if len(fresh) == self.top:
+                break
+        ranked = sorted(zip(_rounded(np.array(list(known.values()))), known, strict=True))
+        before, self.best = self.objective, [(known[candidate], candidate) for _, candidate in ranked[: self.top]]
+        if self.objective < before:
+            self.history.append(self._progress())
+            self._notify(self.history[-1])
+
+    def _progress(self) -> Progress:
+        bound = finite_or_none(min(self.bound, self.objective))
+        return Progress(self.seconds, self.evaluations, finite_or_none(self.objective), bound, self._done)
+
+    def _notify(self, progress: Progress) -> None:
+        self._reported = progress.seconds
+        if self._callback is not None and self._callback(progress):
+            self._cancelled = True
+
+
+Solver: TypeAlias = Callable[[Search], None]
+
+
+def _rounded(costs: Floats) -> Floats:
+    """Drop the last bits, so that a tie goes to the smaller batches and not to rounding noise."""
+    mantissa, exponent = np.frexp(costs)
+    return np.ldexp(np.round(mantissa * 2.0**40), exponent - 40)
