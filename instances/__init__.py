@@ -1,0 +1,1 @@
+"""The shipped plants, and the generator of random ones."""

@@ -1,0 +1,55 @@
+"""The `tbsmip` command: its subcommands, and how errors become exit statuses."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from tbsmip.cli import evaluate, generate, instances, solve, template
+from tbsmip.cli.terminal import BAD_INPUT, tell
+from tbsmip.errors import InputError
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+for command in (
+    solve.solve,
+    evaluate.evaluate,
+    instances.instances,
+    template.template,
+    generate.generate,
+):
+    app.command()(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"tbsmip {version('tbsmip')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None:
+    """How many parts to move in one trip, and how many vehicles to buy.
+
+    Exit status: 0 for an answer, 1 when there is no feasible one, 2 for bad input.
+    """
+
+
+def main(arguments: list[str] | None = None) -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # A name may not fit the terminal's code page.
+    try:
+        app(arguments, prog_name="tbsmip")
+    except InputError as error:
+        tell("error", error.problems)
+        sys.exit(BAD_INPUT)

@@ -1,0 +1,60 @@
+"""Arguments that several commands share."""
+
+import contextlib
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from tbsmip.errors import InputError, quote
+
+if TYPE_CHECKING:
+    from tbsmip.plant.plant import Plant
+
+PlantSource = Annotated[str, typer.Argument(metavar="PLANT", help="A plant file or folder, or a shipped plant's name.")]
+BatchList = Annotated[
+    str, typer.Option(metavar="SIZES", help="Batch sizes in the file's order, as in 2,3,3; or one size for all.")
+]
+Devices = Annotated[int | None, typer.Option(metavar="N", help="The fleet size, in place of the file's.")]
+Model = Annotated[str, typer.Option(metavar="classic|refined", help="The WIP model.")]
+Seed = Annotated[int, typer.Option(metavar="N", help="The same seed gives the same run.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+Output = Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write to this file.")]
+Force = Annotated[bool, typer.Option("--force", help="Overwrite the output if it exists.")]
+
+
+@contextlib.contextmanager
+def opened(source: str) -> Iterator["Plant"]:
+    """Load a plant, and name its file in any complaint about a key that it lacks."""
+    from tbsmip.files.load import load
+    from tbsmip.plant.choice import MissingFromPlant
+
+    try:
+        yield load(source)
+    except MissingFromPlant as error:
+        raise InputError(*(f"{source}: {problem}" for problem in error.problems)) from None
+
+
+def parse_batches(text: str, flag: str = "--batches") -> int | list[int]:
+    try:
+        sizes = [int(size) for size in text.strip("[]() ").replace(",", " ").split()]
+    except ValueError:
+        raise InputError(f"{flag}: found {quote(text)}; give whole numbers with commas, as in 2,3,3") from None
+    return sizes[0] if len(sizes) == 1 else sizes
+
+
+def parse_settings(pairs: list[str]) -> dict[str, Any]:
+    """Read KEY=VALUE pairs. A value is a number, true or false where it can be, and else text."""
+    settings = {}
+    for pair in pairs:
+        key, equals, value = pair.partition("=")
+        if not equals:
+            raise InputError(f"--set: found {quote(pair)}; write KEY=VALUE, as in population=100")
+        try:
+            parsed = json.loads(value)
+        except ValueError:
+            parsed = value
+        settings[key.strip().replace("-", "_")] = parsed
+    return settings

@@ -1,0 +1,1 @@
+"""Plants and helpers that several test files share."""
