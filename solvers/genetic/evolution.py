@@ -1,0 +1,125 @@
+"""One run of the genetic algorithm."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from deap import base, tools
+
+from tbsmip.arrays import Floats, Ints, finite_or_none
+from tbsmip.solvers.descent import Point, descend, fill_top, graded, improve
+from tbsmip.solvers.genetic.operators import BY_SETTING
+from tbsmip.solvers.search import Search
+
+_REPAIR_STEPS = 3
+
+
+class Fitness(base.Fitness):
+    """Violation first, then cost. A subclass, as DEAP's `creator` would share it with the whole process."""
+
+    weights = (-1.0, -1.0)
+
+
+class Individual:
+    def __init__(self, genes: Ints, violation: float, cost: float) -> None:
+        self.point = Point(genes, violation, cost)
+        self.key = genes.tobytes()
+        self.fitness = Fitness((violation, cost))
+
+    def __deepcopy__(self, memo: object) -> "Individual":
+        """DEAP's hall of fame copies its members, but these never change."""
+        return self
+
+
+class Evolution:
+    """`settings` holds a value for every field of `Genetic`."""
+
+    def __init__(self, search: Search, settings: Mapping[str, Any]) -> None:
+        self._search, self._settings = search, settings
+        self._toolbox = base.Toolbox()
+        for step, options in BY_SETTING.items():
+            source = search if step in ("initial", "mutation") else search.rng
+            self._toolbox.register(step, options[settings[step]], source)
+        self._hall = tools.HallOfFame(settings["watched_rank"], similar=lambda one, other: one.key == other.key)
+        self._descended: set[bytes] = set()
+        self._history = search.details["generations"] = []
+
+    def run(self) -> None:
+        search, settings = self._search, self._settings
+        population = self._matured(self._founders())
+        watched, stalled = self._record(population), 0
+        for generation in range(settings["generations"]):
+            search.report(max(generation / settings["generations"], stalled / settings["patience"]))
+            if stalled >= settings["patience"] or search.stopped:
+                break
+            elite = tools.selBest(population, round(settings["elite_share"] * len(population)))[: len(population) - 1]
+            population = elite + self._matured(self._children(population, len(population) - len(elite)))
+            before, watched = watched, self._record(population)
+            stalled = stalled + 1 if watched == before else 0
+        if settings["local_search"]:
+            fill_top(search)
+
+    def _founders(self) -> Ints:
+        genes = self._toolbox.initial(self._settings["population"])
+        if self._settings["repair"]:
+            genes[-1] = self._search.upper  # The largest batches and fleet are the likeliest to be feasible.
+        if self._search.start is not None:
+            genes[0] = self._search.start
+        return genes
+
+    def _children(self, population: list[Individual], count: int) -> Ints:
+        rng, settings, pairs = self._search.rng, self._settings, -(-count // 2)
+        violation, cost = np.array([each.fitness.values for each in population]).T
+        chosen = self._toolbox.selection(violation, cost, 2 * pairs, settings["tournament_size"])
+        mothers, fathers = np.split(np.array([population[index].point.candidate for index in chosen]), 2)
+        swapped = self._toolbox.crossover(*mothers.shape) & (rng.random((pairs, 1)) < settings["crossover_rate"])
+        genes = np.concatenate([np.where(swapped, fathers, mothers), np.where(swapped, mothers, fathers)])[:count]
+        return np.where(rng.random(genes.shape) < settings["mutation_rate"], self._toolbox.mutation(genes), genes)
+
+    def _matured(self, genes: Ints) -> list[Individual]:
+        """Score a generation in one call, then repair it and improve its best, if the settings ask for that."""
+        violation, cost = graded(self._search, genes)
+        if self._settings["repair"]:
+            self._repair(genes, violation, cost)
+        born = [Individual(*each) for each in zip(genes, violation.tolist(), cost.tolist(), strict=True)]
+        return self._with_best_improved(born) if self._settings["local_search"] else born
+
+    def _repair(self, genes: Ints, violation: Floats, cost: Floats) -> None:
+        """Move each infeasible row halfway to the best answer, a few times."""
+        search, target = self._search, self._search.incumbent
+        for _ in range(_REPAIR_STEPS):
+            broken = violation > 0
+            if target is None or not broken.any() or search.stopped:
+                return
+            genes[broken] = (genes[broken] + target + search.rng.integers(2, size=genes[broken].shape)) // 2
+            violation[broken], cost[broken] = graded(search, genes[broken])
+
+    def _with_best_improved(self, born: list[Individual]) -> list[Individual]:
+        """Descend from the best that is new. Only a record earns the costlier moves."""
+        fresh = [each for each in born if each.key not in self._descended]
+        if not fresh:
+            return born
+        (chosen,) = tools.selBest(fresh, 1)
+        point = descend(self._search, chosen.point)
+        if not self._hall or point.beats(self._hall[0].point):
+            point = improve(self._search, point)
+        improved = Individual(point.candidate, point.violation, point.cost)
+        is_new = improved.key not in self._descended  # More copies of a known optimum would only crowd out the rest.
+        self._descended |= {chosen.key, improved.key}
+        return [improved if each is chosen and is_new else each for each in born]
+
+    def _record(self, population: list[Individual]) -> tuple[int, str]:
+        """Add a generation to the history. What it returns changes when the watched rank improves."""
+        self._hall.update(population)
+        costs = [each.point.cost for each in population if each.point.violation == 0]
+        self._history.append(
+            {
+                "generation": len(self._history),
+                "evaluations": self._search.evaluations,
+                "best": finite_or_none(self._search.objective),
+                "mean": finite_or_none(np.mean(costs)) if costs else None,
+                "feasible": len(costs),
+            }
+        )
+        last = self._hall[-1].point
+        return len(self._hall), f"{last.violation:.11e} {last.cost:.11e}"  # Rounding noise is no improvement.

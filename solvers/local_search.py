@@ -1,0 +1,58 @@
+"""Descend from the classic model's best answers, under a model or formulation that has no algebra."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tbsmip.arrays import Ints
+from tbsmip.formulations.published import P1, P2, P3
+from tbsmip.plant.choice import whole_number
+from tbsmip.solvers.descent import best_of, fill_top, improve, probes
+from tbsmip.solvers.registry import make_solver
+from tbsmip.solvers.search import Search
+from tbsmip.solvers.settings import store
+
+# The two models differ by far more than this, so a closer proof would only cost time.
+_CLASSIC_GAP = 1e-4
+
+
+@dataclass(frozen=True)
+class LocalSearch:
+    """Improves the warm start, the `starts` best classic answers and the best even choice. It proves nothing."""
+
+    name = "local-search"
+
+    starts: int = 3
+
+    def __post_init__(self) -> None:
+        store(self, starts=whole_number("starts", self.starts, least=0, most=1_000))
+
+    def __call__(self, search: Search) -> None:
+        even = best_of(search, probes(search))
+        starts = [*([] if search.start is None else [search.start]), *self._classic_answers(search), even.candidate]
+        for index, start in enumerate(starts):
+            search.report(index / len(starts))
+            if search.stopped:
+                return
+            improve(search, best_of(search, start))
+        fill_top(search)
+
+    def _classic_answers(self, search: Search) -> list[Ints]:
+        problem = search.formulation
+        if not (self.starts and isinstance(problem, P1 | P2 | P3) and type(problem) in (P1, P2, P3)):
+            return []
+        extra = {"top": self.starts} if problem.chooses_fleet else {}
+        classic = Search(
+            type(problem)(problem.plant, devices=problem.devices, common_batch=problem.common_batch, **extra),
+            top=self.starts,
+            gap=max(search.gap, _CLASSIC_GAP),
+            time_limit=None if search.time_limit is None else search.seconds_left / 2,
+            callback=lambda _: search.stopped,
+        )
+        try:
+            make_solver("exact")(classic)
+        finally:  # Ctrl-C must not lose what the exact solver has found.
+            answers = [np.clip(candidate, search.lower, search.upper) for _, candidate in classic.best]
+            if answers:
+                search.score(answers)
+        return answers
