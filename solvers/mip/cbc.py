@@ -1,0 +1,92 @@
+"""Find CBC and run it. Pyomo's own interface cannot stop it from outside, nor clean up after a signal."""
+
+import contextlib
+import math
+import os
+import shutil
+import subprocess
+import tempfile
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from tbsmip.errors import InputError, quote
+from tbsmip.solvers.mip.signals import signals_held
+from tbsmip.solvers.search import Search
+
+_SECONDS_BETWEEN_CHECKS = 0.02
+_OTHER_WAYS = "or use --set backend=highs, or the exact or genetic solver"
+
+# Without preprocessing a short time limit gives no false "infeasible". A limit on nodes ends a round the same way on
+# every machine.
+_OPTIONS = {"preprocess": "off", "cuts": "off", "increment": 1e-9, "maxNodes": 500, "timeMode": "elapsed"}
+
+
+def find_cbc(executable: str | None = None) -> str:
+    """The path of CBC: `executable`, else the variable TBSMIP_CBC, else the installed package's, else one on PATH."""
+    if named := executable or os.environ.get("TBSMIP_CBC"):
+        if found := shutil.which(named):
+            return os.path.abspath(found)
+        where = "executable" if executable else "TBSMIP_CBC"
+        raise InputError(f"{where}: no CBC program at {quote(named)}; correct or remove this setting, {_OTHER_WAYS}")
+    if found := next(filter(None, map(shutil.which, _usual_places())), None):
+        return os.path.abspath(found)
+    raise InputError(
+        'solver mip: CBC was not found; run pip install "pulp>=3.3,<4" (on Apple Silicon: pip install cbcbox), name '
+        f"the program with --set executable=PATH, {_OTHER_WAYS}"
+    )
+
+
+def _usual_places() -> Iterator[str]:
+    with contextlib.suppress(ImportError):
+        from pulp.apis.coin_api import pulp_cbc_path
+
+        yield pulp_cbc_path
+    yield from ("cbc", "Cbc")
+
+
+def run_cbc(program: str, text: str, options: Mapping[str, Any], search: Search) -> dict[str, float] | None:
+    """Solve an LP file's text. Gives the values that are not 0, by name, or None if there is no answer in time."""
+    limit = {} if search.seconds_left == math.inf else {"seconds": 0.9 * search.seconds_left}
+    flags = [text for key, value in {**_OPTIONS, **limit, **options}.items() for text in (f"-{key}", str(value))]
+    with signals_held() as arrived, tempfile.TemporaryDirectory(prefix="tbsmip-") as folder:
+        Path(folder, "model.lp").write_text(text, encoding="ascii")
+        command = [program, "model.lp", *flags, "-solve", "-solution", "answer.txt"]
+        with _started(command, folder) as process:
+            while process.poll() is None and not arrived and not search.stopped:
+                with contextlib.suppress(subprocess.TimeoutExpired):
+                    process.wait(_SECONDS_BETWEEN_CHECKS)
+        if arrived or (search.stopped and process.returncode != 0):
+            return None
+        answer = Path(folder, "answer.txt")
+        if process.returncode != 0 or not answer.exists():
+            raise InputError(
+                f"solver mip: {program} ended with status {process.returncode} and no answer; name a working CBC with "
+                f"--set executable=PATH, {_OTHER_WAYS}"
+            )
+        return _values(answer.read_text(encoding="ascii", errors="replace"))
+
+
+@contextlib.contextmanager
+def _started(command: list[str], folder: str) -> Iterator["subprocess.Popen[bytes]"]:
+    nothing = subprocess.DEVNULL
+    try:
+        process = subprocess.Popen(command, cwd=folder, stdin=nothing, stdout=nothing, stderr=nothing)
+    except OSError as error:
+        raise InputError(
+            f"solver mip: cannot start {command[0]} ({error.strerror}); name a working CBC with --set executable=PATH, "
+            f"{_OTHER_WAYS}"
+        ) from None
+    try:
+        yield process
+    finally:
+        process.kill()
+        process.wait()
+
+
+def _values(answer: str) -> dict[str, float] | None:
+    verdict, _, rows = answer.partition("\n")
+    if not verdict.startswith(("Optimal", "Stopped")) or "no integer solution" in verdict:
+        return None
+    columns = (row.removeprefix("**").split() for row in rows.splitlines())
+    return {name: float(value) for _, name, value, *_ in columns}

@@ -1,0 +1,24 @@
+"""Put off Ctrl-C and termination until a child process and its files are gone."""
+
+import contextlib
+import signal
+import threading
+from collections.abc import Iterator
+
+_ENDINGS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)]
+
+
+@contextlib.contextmanager
+def signals_held() -> Iterator[list[int]]:
+    """Yield the list of signals that arrive, and pass them on at the end. Only the main thread can catch any."""
+    arrived: list[int] = []
+    is_main = threading.current_thread() is threading.main_thread()
+    caught = [number for number in _ENDINGS if is_main and signal.getsignal(number) not in (None, signal.SIG_IGN)]
+    handlers = {number: signal.signal(number, lambda number, _: arrived.append(number)) for number in caught}
+    try:
+        yield arrived
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+        for number in sorted(set(arrived), key=lambda number: number == signal.SIGINT):
+            signal.raise_signal(number)
