@@ -33,6 +33,13 @@ def wait_factor(servers: ArrayLike, load: ArrayLike) -> Floats:
     return np.where(stable, lost / (2 * spare * (spare + load * lost)), np.inf)
 
 
+def wait_factor_and_slope(servers: ArrayLike, load: ArrayLike) -> tuple[Floats, Floats]:
+    """psi(a) and its derivative, for 0 < a < n."""
+    servers, load = np.asarray(servers), np.asarray(load, dtype=float)
+    factor, spare = wait_factor(servers, load), servers - load
+    return factor, factor / load * (servers - 1) + factor * (2 / spare - 2 * load * factor - 1)
+
+
 def wait(servers: ArrayLike, load: ArrayLike, moment: ArrayLike) -> Floats:
     """The mean wait at n `servers`, for a = rate x mean service time and b = rate x mean squared service time."""
     return wait_factor(servers, load) * np.asarray(moment)

@@ -1,0 +1,68 @@
+"""Part types that the cost cannot tell apart. Only their rising orders need searching (step 8)."""
+
+import itertools
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+
+from tbsmip.arrays import Ints
+from tbsmip.formulations.structure import Structure
+from tbsmip.solvers.exact.box import Box
+from tbsmip.solvers.search import Search
+
+
+class Twins:
+    def __init__(self, structure: Structure) -> None:
+        setups = structure.setups
+        coefficients = [
+            *(structure.lower, structure.upper, structure.batch_cost, structure.mix_cost, structure.loaded_moment),
+            *(structure.pickups, structure.loaded_time_from, structure.empty_time, structure.empty_moment),
+            *(setups.load, setups.moment, setups.batch_moment),
+        ]
+        alike = defaultdict(list)
+        for variable in np.flatnonzero(_repeated(structure.loaded_time)):
+            alike[b"".join(each[variable].tobytes() for each in coefficients)].append(variable)
+        self._groups = [np.array(group) for group in alike.values() if len(group) > 1]
+
+    def ordered(self, box: Box) -> Box:
+        """The least box that holds this one's candidates in which the sizes of twins never fall."""
+        if not self._groups:
+            return box
+        lower, upper = box.lower.copy(), box.upper.copy()
+        for group in self._groups:
+            lower[group] = np.maximum.accumulate(lower[group])
+            upper[group] = np.minimum.accumulate(upper[group][::-1])[::-1]
+        return Box(lower, upper, box.fewest, box.most)
+
+    def middle_twin(self, box: Box, variable: int) -> int:
+        """A split at the middle one of equally open twins settles half of them."""
+        for group in self._groups:
+            if variable in group:
+                alike = group[(box.lower[group] == box.lower[variable]) & (box.upper[group] == box.upper[variable])]
+                return int(alike[len(alike) // 2])
+        return variable
+
+    def offer_other_orders(self, search: Search) -> None:
+        """Every order of a good answer is as good, and belongs among the best."""
+        done: set[tuple[int, ...]] = set()
+        while search.top > 1 and self._groups:
+            pending = [each for cost, each in search.best if each not in done and cost < search.cutoff * (1 - 1e-12)]
+            if not pending:
+                return
+            done.add(pending[0])
+            if swaps := list(itertools.islice(self._swaps(np.array(pending[0])), search.top)):
+                search.score(swaps)
+
+    def _swaps(self, candidate: Ints) -> Iterator[Ints]:
+        for group in self._groups:
+            for first in group:
+                for second in group[candidate[group] > candidate[first]]:
+                    swapped = candidate.copy()
+                    swapped[[first, second]] = candidate[[second, first]]
+                    yield swapped
+
+
+def _repeated(values: np.ndarray) -> np.ndarray:
+    _, which, counts = np.unique(values, return_inverse=True, return_counts=True)
+    return counts[which] > 1
