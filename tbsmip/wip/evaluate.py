@@ -7,6 +7,7 @@ import numpy as np
 
 from tbsmip.arrays import Floats, finite_or_none
 from tbsmip.plant.choice import Batches, choose_batches, choose_devices
+from tbsmip.plant.network import Network
 from tbsmip.plant.plant import Plant
 from tbsmip.wip import advice
 from tbsmip.wip.classic import ClassicModel, Estimate
@@ -23,7 +24,7 @@ def evaluate(
 
 
 def describe(model: ClassicModel, batches: tuple[int, ...], devices: int) -> Evaluation:
-    plant, estimate = model.plant, model(batches, devices)
+    plant, network, estimate = model.plant, model.workload.network, model(batches, devices)
     load, loaded = float(estimate.fleet_load[0]), float(estimate.loaded_load[0])
     feasible = bool(estimate.overload[0] == 0)
     reasons = (*advice.overloaded_stations(plant, estimate), *advice.overloaded_fleet(plant, load, devices))
@@ -43,7 +44,7 @@ def describe(model: ClassicModel, batches: tuple[int, ...], devices: int) -> Eva
         wip=Wip(**{place: finite_or_none(getattr(estimate, place)[0]) for place in places}),
         stations=tuple(_stations(model, estimate, has_breakdown)),
         parts=tuple(_parts(model, estimate, has_breakdown)),
-        from_to=tuple(_from_to(model, estimate.load_rate[0])),
+        from_to=from_to_chart(plant, network, estimate.load_rate[0, network.leg_part]),
         reasons=() if feasible else reasons or ("the model gives this choice no finite WIP",),
         warnings=(*advice.busy_fleet(load / devices), *advice.batches_out_of_range(plant, batches)),
     )
@@ -75,9 +76,9 @@ def _parts(model: ClassicModel, estimate: Estimate, has_breakdown: bool) -> Iter
         yield PartMeasures(part.name, int(estimate.batches[0, index]), lead_time, wip, float(trips[index]))
 
 
-def _from_to(model: ClassicModel, load_rate: Floats) -> Iterator[Flow]:
-    network, stations = model.workload.network, model.plant.stations
-    chart = np.zeros((len(stations), len(stations)))
-    np.add.at(chart, (network.leg_from, network.leg_to), load_rate[network.leg_part])
-    for origin, destination in zip(*np.nonzero(chart), strict=True):
-        yield Flow(stations[origin].name, stations[destination].name, float(chart[origin, destination]))
+def from_to_chart(plant: Plant, network: Network, leg_trips: Floats) -> tuple[Flow, ...]:
+    """Add up the trips on every leg of every route by origin and destination."""
+    names = [station.name for station in plant.stations]
+    chart = np.zeros((len(names), len(names)))
+    np.add.at(chart, (network.leg_from, network.leg_to), leg_trips)
+    return tuple(Flow(names[start], names[end], float(chart[start, end])) for start, end in np.argwhere(chart))

@@ -1,0 +1,1 @@
+"""The discrete-event simulation: its event loop, replications and their statistics."""

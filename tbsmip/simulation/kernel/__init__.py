@@ -1,0 +1,1 @@
+"""The compiled part of the simulation. Start reading at `loop`."""

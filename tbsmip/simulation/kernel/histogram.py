@@ -1,0 +1,30 @@
+"""Histograms of whole numbers in fixed memory: exact below 64, and 32 bins to each doubling from there."""
+
+import numpy as np
+
+from tbsmip.arrays import Floats
+from tbsmip.simulation.kernel.jit import inlined
+
+BINS = 1024
+_PER_DOUBLING = 32
+_LARGEST = 2.0**36 - 1
+
+
+@inlined
+def bin_of(value: float) -> int:
+    leading, doublings = int(min(value, _LARGEST)), 0
+    while leading >= 2 * _PER_DOUBLING:
+        leading, doublings = leading >> 1, doublings + 1
+    return doublings * _PER_DOUBLING + leading
+
+
+def quantile(counts: np.ndarray, share: float) -> Floats:
+    """For each histogram along the last axis, the least value that `share` of them do not exceed. NaN if empty."""
+    running = counts.cumsum(axis=-1)
+    wanted = share * running[..., -1:]
+    found = (running >= wanted).argmax(axis=-1, keepdims=True)
+    in_bin = np.take_along_axis(counts, found, axis=-1)
+    beyond = (np.take_along_axis(running, found, axis=-1) - wanted) / np.where(in_bin > 0, in_bin, np.nan)
+    doublings = np.maximum(found // _PER_DOUBLING - 1, 0)
+    width = 2.0**doublings
+    return ((found - doublings * _PER_DOUBLING) * width + np.floor((1 - beyond) * (width - 1) + 0.5))[..., 0]

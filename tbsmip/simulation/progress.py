@@ -1,0 +1,20 @@
+"""What a simulation tells its caller while it runs."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+
+@dataclass(frozen=True)
+class Progress:
+    """`done` is the share of the replications' work behind us, and None in the stages before them.
+
+    "compiling" comes once on a machine. "settling" is the pilot run that finds the warm-up.
+    """
+
+    stage: Literal["compiling", "settling", "replicating"]
+    done: float | None = None
+    trips: int = 0
+
+
+Callback: TypeAlias = Callable[[Progress], object]
