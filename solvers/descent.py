@@ -1,79 +1,36 @@
-"""Improve a candidate by neighbour moves, with the formulation as a black box."""
+"""Improve a candidate by neighbour moves. The genetic solver, the MIP's polish and the local search share this."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from tbsmip.arrays import Floats, Ints
-from tbsmip.formulations.problem import Problem
-from tbsmip.formulations.protocol import Formulation
+from tbsmip.arrays import Ints
+from tbsmip.solvers.moves import Point, best_of, first_of_each, fleet_variable, grade_moves, moved, steps
 from tbsmip.solvers.search import Candidate, Search
+from tbsmip.solvers.trade import trades
 
-# A chunk is scored in milliseconds, so that the clock is watched even with thousands of variables.
-_CHUNK_CELLS = 200_000
-_CHUNK_ROWS = 2_500
-_NOISE = 1e-12
 _STEPS_PAIRED = 64
-_STEPS_FORCED = 8
-_PROBES = 12
+_LONGEST_FORCED_STEP = 4
+# Each forced step costs a descent, so the more variables there are, the fewer are tried.
+_FORCED_CELLS = 200
+_FEWEST_FORCED = 4
+_RUNNERS_UP_REFLEETED = 8
 
 
-@dataclass(frozen=True)
-class Point:
-    """A scored candidate. Less violation is better, and among the feasible less cost."""
-
-    candidate: Ints
-    violation: float
-    cost: float
-
-    def beats(self, other: "Point") -> bool:
-        return bool(_better(np.array(self.violation), np.array(self.cost), other))
-
-
-def graded(search: Search, rows: Ints) -> tuple[Floats, Floats]:
-    """Violations and costs that sort well, even if a formulation gives no measure of an infeasible row."""
-    cost, violation = search.score(rows)
-    return np.where(cost < np.inf, 0.0, np.where(violation > 0, violation, np.inf)), cost
-
-
-def best_of(search: Search, rows: Ints) -> Point:
-    rows = np.atleast_2d(rows)
-    violation, cost = graded(search, rows)
-    best = np.lexsort((cost, violation))[0]
-    return Point(rows[best], float(violation[best]), float(cost[best]))
-
-
-def probes(search: Search) -> Ints:
-    """Candidates with all batches alike, from the largest to the smallest, and each with a range of fleets."""
-    shares = np.linspace(1, 0, _PROBES)[:, None]
-    rows = on_log_scale(search, shares)
-    if _chooses_fleet(search.formulation):
-        fleets = np.unique(on_log_scale(search, shares)[:, -1])
-        rows = np.column_stack([np.repeat(rows[:, :-1], len(fleets), axis=0), np.tile(fleets, len(rows))])
-    return rows
-
-
-def on_log_scale(search: Search, shares: Floats) -> Ints:
-    """Map shares from 0 to 1 onto the ranges, crowding the low end, where one step matters most."""
-    return search.lower - 1 + np.round((search.upper - search.lower + 1.0) ** shares).astype(np.int64)
-
-
-def descend(search: Search, point: Point, held: int = -1) -> Point:
+def descend(search: Search, point: Point, held: int | None = None) -> Point:
     """Move single variables, but not the `held` one, for as long as that pays. It repairs an infeasible point."""
-    reach = int((search.upper - search.lower).max())
     while not search.stopped:
-        variables, values = _steps(search, point.candidate, reach, held)
-        violation, cost = _grade_moves(search, point.candidate, variables[:, None], values[:, None])
+        variables, values = steps(search, point.candidate, held=held)
+        violation, cost = grade_moves(search, point.candidate, variables, values)
         order = np.lexsort((cost, violation))
-        order = order[_better(violation, cost, point)[order]]
+        order = first_of_each(variables, order[point.is_beaten_by(violation, cost)[order]])
         if not len(order):
             break
-        order = order[np.sort(np.unique(variables[order], return_index=True)[1])]
-        moved = best_of(search, _together(point.candidate, variables[order], values[order]))
-        if not moved.beats(point):
+        reached = best_of(search, _together(point.candidate, variables[order], values[order]))
+        if not reached.beats(point):
             break
-        point = moved
+        point = reached
     return point
 
 
@@ -85,6 +42,18 @@ def improve(search: Search, point: Point) -> Point:
     return point
 
 
+def improve_all(search: Search, starts: Iterable[ArrayLike]) -> None:
+    """Improve each start, and then fill the top. Starts that descend to one point share the costlier moves."""
+    reached: set[bytes] = set()
+    for start in starts:
+        if search.stopped:
+            return
+        point = descend(search, best_of(search, start))
+        if point.candidate.tobytes() not in reached:
+            reached |= {point.candidate.tobytes(), improve(search, point).candidate.tobytes()}
+    fill_top(search)
+
+
 def fill_top(search: Search) -> None:
     """Score the neighbours of each of the best answers, until none of them is new."""
     expanded: set[Candidate] = set()
@@ -93,64 +62,63 @@ def fill_top(search: Search) -> None:
         for rank, candidate in enumerate(fresh):
             if search.stopped:
                 return
-            centre = np.array(candidate)
-            variables, values = _ranked_steps(search, centre, _STEPS_PAIRED)
-            _best_pair(search, centre, variables, values)
-            if _chooses_fleet(search.formulation) and rank < _STEPS_FORCED:
-                list(_forced(search, centre, *_fleet_steps(search, centre)))
+            _best_pair(search, np.array(candidate))
+            if rank < _RUNNERS_UP_REFLEETED:
+                list(_other_fleets(search, np.array(candidate)))
 
 
 def _escapes(search: Search, point: Point) -> Iterator[Point]:
-    variables, values = _ranked_steps(search, point.candidate, _STEPS_PAIRED)
-    if paired := _best_pair(search, point.candidate, variables, values):
-        yield paired
-    if _chooses_fleet(search.formulation):
-        yield from _forced(search, point.candidate, *_fleet_steps(search, point.candidate))
-    yield from _forced(search, point.candidate, variables[:_STEPS_FORCED], values[:_STEPS_FORCED])
+    """The cheaper kinds of move come first."""
+    centre = point.candidate
+    yield _traded(search, point)
+    yield _best_pair(search, centre) or point
+    yield from _other_fleets(search, centre)
+    most = max(_FEWEST_FORCED, _FORCED_CELLS // len(centre))
+    yield from _forced(search, centre, *_ranked_steps(search, centre, _LONGEST_FORCED_STEP, most))
+
+
+def _traded(search: Search, point: Point) -> Point:
+    while point.violation == 0:
+        plans = trades(search, point.candidate)
+        reached = (descend(search, best_of(search, plan), fleet_variable(search)) for plan in plans)
+        if not (better := next((each for each in reached if each.beats(point)), None)):
+            break
+        point = better
+    return point
+
+
+def _other_fleets(search: Search, centre: Ints) -> Iterator[Point]:
+    variables, values = steps(search, centre, 2)
+    is_fleet = variables == fleet_variable(search)
+    return (_traded(search, each) for each in _forced(search, centre, variables[is_fleet], values[is_fleet]))
 
 
 def _forced(search: Search, centre: Ints, variables: Ints, values: Ints) -> Iterator[Point]:
     """Take each step though it does not pay, and let the other variables adapt to it."""
     for variable, value in zip(variables, values, strict=True):
         if not search.stopped:
-            yield descend(search, best_of(search, _moved(centre, np.array([[variable]]), value)), held=variable)
+            yield descend(search, best_of(search, moved(centre, variable, value)), held=variable)
 
 
-def _best_pair(search: Search, centre: Ints, variables: Ints, values: Ints) -> Point | None:
+def _best_pair(search: Search, centre: Ints) -> Point | None:
+    variables, values = _ranked_steps(search, centre, 1, _STEPS_PAIRED)
     pairs = np.column_stack(np.triu_indices(len(variables), 1))
     if not len(pairs):
         return None
-    violation, cost = _grade_moves(search, centre, variables[pairs], values[pairs])
+    violation, cost = grade_moves(search, centre, variables[pairs], values[pairs])
     best = np.lexsort((cost, violation))[0]
-    candidate = _moved(centre, variables[pairs[[best]]], values[pairs[best]])[0]
-    return Point(candidate, float(violation[best]), float(cost[best]))
+    return Point(moved(centre, variables[pairs[best]], values[pairs[best]]), float(violation[best]), float(cost[best]))
 
 
-def _ranked_steps(search: Search, centre: Ints, most: int) -> tuple[Ints, Ints]:
-    """Steps of one, by turns the cheapest feasible one and the least infeasible one."""
-    variables, values = _steps(search, centre, 1)
-    violation, cost = _grade_moves(search, centre, variables[:, None], values[:, None])
+def _ranked_steps(search: Search, centre: Ints, reach: int, most: int) -> tuple[Ints, Ints]:
+    """The `most` promising steps: by turns the cheapest feasible one and the least infeasible one."""
+    variables, values = steps(search, centre, reach)
+    violation, cost = grade_moves(search, centre, variables, values)
     order = np.lexsort((cost, violation))
     feasible = int((violation == 0).sum())
     turn = np.concatenate([np.arange(feasible), np.arange(len(order) - feasible)])
     order = order[np.argsort(turn, kind="stable")][:most]
     return variables[order], values[order]
-
-
-def _fleet_steps(search: Search, centre: Ints) -> tuple[Ints, Ints]:
-    variables, values = _steps(search, centre, 2)
-    is_fleet = variables == len(centre) - 1
-    return variables[is_fleet], values[is_fleet]
-
-
-def _steps(search: Search, centre: Ints, reach: int, held: int = -1) -> tuple[Ints, Ints]:
-    """The variable and the new value of each move by 1, 2, 4 and so on up to `reach`, cut off at the bounds."""
-    lengths = 2 ** np.arange(reach.bit_length())
-    offsets = np.concatenate([-lengths[::-1], [0], lengths])
-    values = np.clip(centre[:, None] + offsets, search.lower[:, None], search.upper[:, None])
-    wanted = (values != centre[:, None]) & (np.diff(values, prepend=search.lower[:, None] - 1) != 0)
-    wanted &= (np.arange(len(centre)) != held)[:, None]
-    return np.nonzero(wanted)[0], values[wanted]
 
 
 def _together(centre: Ints, variables: Ints, values: Ints) -> Ints:
@@ -159,31 +127,3 @@ def _together(centre: Ints, variables: Ints, values: Ints) -> Ints:
     rows = np.tile(centre, (len(counts), 1))
     rows[:, variables] = np.where(np.arange(len(variables)) < counts[:, None], values, centre[variables])
     return rows
-
-
-def _grade_moves(search: Search, centre: Ints, variables: Ints, values: Ints) -> tuple[Floats, Floats]:
-    """Each row of `variables` and `values` is one move. Those that a stop leaves unscored count as the worst."""
-    violation, cost = np.full((2, len(variables)), np.inf)
-    rows = int(np.clip(_CHUNK_CELLS // len(centre), 1, _CHUNK_ROWS))
-    for first in range(0, len(variables), rows):
-        if search.stopped:
-            break
-        chunk = slice(first, first + rows)
-        violation[chunk], cost[chunk] = graded(search, _moved(centre, variables[chunk], values[chunk]))
-    return violation, cost
-
-
-def _moved(centre: Ints, variables: Ints, values: Ints) -> Ints:
-    rows = np.tile(centre, (len(variables), 1))
-    np.put_along_axis(rows, variables, values, axis=1)
-    return rows
-
-
-def _better(violation: Floats, cost: Floats, than: Point) -> np.ndarray:
-    if than.violation > 0:
-        return violation < than.violation * (1 - _NOISE)
-    return cost < than.cost - abs(than.cost) * _NOISE
-
-
-def _chooses_fleet(formulation: Formulation) -> bool:
-    return isinstance(formulation, Problem) and formulation.chooses_fleet

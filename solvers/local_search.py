@@ -1,13 +1,15 @@
 """Descend from the classic model's best answers, under a model or formulation that has no algebra."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from tbsmip.arrays import Ints
 from tbsmip.formulations.published import P1, P2, P3
 from tbsmip.plant.choice import whole_number
-from tbsmip.solvers.descent import best_of, fill_top, improve, probes
+from tbsmip.solvers.descent import improve_all
+from tbsmip.solvers.moves import best_of, probes
 from tbsmip.solvers.registry import make_solver
 from tbsmip.solvers.search import Search
 from tbsmip.solvers.settings import store
@@ -29,19 +31,14 @@ class LocalSearch:
 
     def __call__(self, search: Search) -> None:
         even = best_of(search, probes(search))
-        starts = [*([] if search.start is None else [search.start]), *self._classic_answers(search), even.candidate]
-        for index, start in enumerate(starts):
-            search.report(index / len(starts))
-            if search.stopped:
-                return
-            improve(search, best_of(search, start))
-        fill_top(search)
+        warm = [] if search.start is None else [search.start]
+        improve_all(search, [*warm, *self._classic_answers(search), even.candidate])
 
     def _classic_answers(self, search: Search) -> list[Ints]:
         problem = search.formulation
         if not (self.starts and isinstance(problem, P1 | P2 | P3) and type(problem) in (P1, P2, P3)):
             return []
-        extra = {"top": self.starts} if problem.chooses_fleet else {}
+        extra: dict[str, Any] = {"top": self.starts} if problem.chooses_fleet else {}
         classic = Search(
             type(problem)(problem.plant, devices=problem.devices, common_batch=problem.common_batch, **extra),
             top=self.starts,

@@ -7,8 +7,9 @@ import numpy as np
 from deap import base, tools
 
 from tbsmip.arrays import Floats, Ints, finite_or_none
-from tbsmip.solvers.descent import Point, descend, fill_top, graded, improve
+from tbsmip.solvers.descent import descend, fill_top, improve
 from tbsmip.solvers.genetic.operators import BY_SETTING
+from tbsmip.solvers.moves import Point, graded
 from tbsmip.solvers.search import Search
 
 _REPAIR_STEPS = 3
@@ -117,7 +118,7 @@ class Evolution:
                 "generation": len(self._history),
                 "evaluations": self._search.evaluations,
                 "best": finite_or_none(self._search.objective),
-                "mean": finite_or_none(np.mean(costs)) if costs else None,
+                "mean": finite_or_none(sum(costs) / len(costs)) if costs else None,
                 "feasible": len(costs),
             }
         )

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from tbsmip.arrays import Bools, Floats, Ints
-from tbsmip.solvers.descent import on_log_scale
+from tbsmip.solvers.moves import on_log_scale
 from tbsmip.solvers.search import Search
 
 

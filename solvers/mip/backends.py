@@ -12,6 +12,7 @@ from pyomo.common.log import LoggingIntercept
 from tbsmip.errors import InputError, quote
 from tbsmip.solvers.mip.cbc import find_cbc, run_cbc
 from tbsmip.solvers.mip.lp_file import lp_text
+from tbsmip.solvers.mip.signals import signals_held
 from tbsmip.solvers.search import Search
 
 Backend: TypeAlias = Callable[[Any, Search], bool]
@@ -63,11 +64,14 @@ def _with_pyomo(name: str, executable: str | None, options: Mapping[str, Any], m
 
 
 def _pyomo_solver(name: str, executable: str | None) -> Any:
-    from pyomo.environ import SolverFactory
+    with signals_held():
+        from pyomo.environ import SolverFactory
 
     with LoggingIntercept(module="pyomo"):
         solver = SolverFactory(name, **({"executable": executable} if executable else {}))
         if solver.available(exception_flag=False):
             return solver
-    remedy = 'run pip install "tbsmip[highs]"' if "highs" in name else "check its name and install it"
+    remedy = (
+        'run pip install "tbsmip[highs]"' if "highs" in name and not executable else "check its name and install it"
+    )
     raise InputError(f"backend: Pyomo finds no solver {quote(name)}; {remedy}, or leave this setting out to use CBC")

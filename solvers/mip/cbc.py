@@ -17,9 +17,14 @@ from tbsmip.solvers.search import Search
 _SECONDS_BETWEEN_CHECKS = 0.02
 _OTHER_WAYS = "or use --set backend=highs, or the exact or genetic solver"
 
-# Without preprocessing a short time limit gives no false "infeasible". A limit on nodes ends a round the same way on
-# every machine.
-_OPTIONS = {"preprocess": "off", "cuts": "off", "increment": 1e-9, "maxNodes": 500, "timeMode": "elapsed"}
+_OPTIONS = {
+    "preprocess": "off",  # Or a short time limit can give a false "infeasible".
+    "cuts": "off",  # The relaxation is tight, so cuts and the pump only cost time.
+    "feasibilityPump": "off",
+    "increment": 1e-9,
+    "maxNodes": 500,  # Unlike a limit on time, this ends a round in the same way on every machine.
+    "timeMode": "elapsed",
+}
 
 
 def find_cbc(executable: str | None = None) -> str:

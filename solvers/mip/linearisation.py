@@ -44,7 +44,7 @@ class Linearisation:
         self.per_batch = structure.batch_cost
         self.per_inverse = (structure.mix_cost - mix / trips * structure.trips) / trips
         self.fleet_load, fleet_moment = _fleet_gradients(structure, inverse)
-        load = self.fleet_load @ inverse
+        load = float(self.fleet_load @ inverse)
         self._utilization = load / self.devices
         self._ratio = fleet_moment @ inverse / load if load > 0 else 0.0
         slope = structure.fleet_weight * _finite_wait_factor(self.devices, load)
@@ -59,7 +59,7 @@ class Linearisation:
         inverse = 1 / sizes
         station_loads = setups.base_load + inverse @ setups.load
         stations = sum(curve(load) for curve, load in zip(self.station_curves, station_loads, strict=True))
-        fleet = self._fleet_curve(devices)(self.fleet_load @ inverse)
+        fleet = self._fleet_curve(devices)(float(self.fleet_load @ inverse))
         return float(self.constant + self.per_batch @ sizes + self.per_inverse @ inverse + fleet + stations)
 
     def _fleet_curve(self, devices: int) -> Curve:

@@ -30,6 +30,7 @@ class MipModel:
         model.one_size = pyo.Constraint(names, rule=lambda _, k: LinearExpression(picks[k]) == 1)
         model.size_picked = pyo.Constraint(names, rule=lambda _, k: _dot(choices[k], picks[k]) == model.batch[k])
         self._names = names
+        self._kept: list[tuple[Any, float | None]] = []
         self._picks = list(model.pick.values())
         self._variable = np.repeat(np.arange(len(names)), [len(each) for each in sizes])
         self._size = np.concatenate(sizes)
@@ -67,13 +68,14 @@ class MipModel:
         sizes = np.array([round(self.pyomo.batch[name].value) for name in self._names])
         return self._structure.candidates(sizes, round(self.pyomo.devices.value))[0]
 
-    def hold(self, candidate: Ints) -> None:
-        """Give the variables that stay a candidate's values."""
-        sizes, devices = split(self._structure, candidate)
-        self.pyomo.batch.set_values(dict(zip(self._names, sizes.tolist(), strict=True)))
-        self.pyomo.devices.value = devices
-        for pick, picked in zip(self._picks, (self._size == sizes[self._variable]).tolist(), strict=True):
-            pick.value = int(picked)
+    def keep_values(self) -> None:
+        """Remember the solution, with any variables that a user has added."""
+        self._kept = [(each, each.value) for each in self.pyomo.component_data_objects(pyo.Var)]
+
+    def restore_values(self) -> None:
+        while self._kept:
+            variable, value = self._kept.pop()
+            variable.set_value(value, skip_validation=True)
 
     def _new_block(self) -> Any:
         self.pyomo.del_component("surrogate")

@@ -7,11 +7,12 @@ import numpy as np
 
 from tbsmip.arrays import Ints, finite_or_none
 from tbsmip.formulations.structure import Structure
-from tbsmip.solvers.descent import best_of, fill_top, improve
+from tbsmip.solvers.descent import improve_all
 from tbsmip.solvers.mip.backends import make_backend
 from tbsmip.solvers.mip.grids import size_grid
 from tbsmip.solvers.mip.linearisation import Linearisation
 from tbsmip.solvers.mip.model import MipModel
+from tbsmip.solvers.mip.signals import signals_held
 from tbsmip.solvers.search import Candidate, Search
 
 if TYPE_CHECKING:
@@ -29,14 +30,13 @@ class Rounds:
         self._solve = make_backend(settings.backend, settings.executable, settings.mip_gap, settings.options or {})
         self._costs: dict[Candidate, float] = {}
         self._last: Linearisation | None = None
-        self._log = search.details.setdefault("rounds", [])
 
     def run(self, centre: Ints) -> None:
         search = self._search
         try:
             last = self._settle(centre)
-            if self._settings.polish:
-                self._polish(last)
+            if self._settings.polish:  # The surrogate is exact only at its centre, so a neighbour may be better.
+                improve_all(search, [*(each for _, each in search.best[:1]), last, *self._costs])
             else:
                 self._try_runners_up(last)
         finally:
@@ -54,7 +54,7 @@ class Rounds:
                 break
             before, centre = centre, answer
             if tuple(answer.tolist()) in visited or self._is_no_gain(before, answer):
-                search.details["settled"] = True
+                search.details["settled"] = bool(search.best)
                 break
             visited.add(tuple(answer.tolist()))
         return centre
@@ -63,14 +63,6 @@ class Rounds:
         """Among many part types, answers within the MIP's gap of each other may never repeat."""
         before, after = (self._costs.get(tuple(each.tolist()), np.inf) for each in (centre, answer))
         return max(before, after) < np.inf and abs(before - after) <= self._settings.mip_gap * abs(after)
-
-    def _polish(self, last: Ints) -> None:
-        """The surrogate is exact only at its centre, so a neighbour of its answer may be better in truth."""
-        search = self._search
-        for start in dict.fromkeys([*(each for _, each in search.best[:1]), tuple(last.tolist()), *self._costs]):
-            if not search.stopped:
-                improve(search, best_of(search, np.array(start)))
-        fill_top(search)
 
     def _try_runners_up(self, last: Ints) -> None:
         """Cut off all that has been seen, until `patience` answers in a row miss the best."""
@@ -86,22 +78,23 @@ class Rounds:
         """One MIP about `centre`. With None for `excluded` it seeks feasibility in place of a low cost."""
         if self._search.stopped:
             return None
-        about, model = self._linearised(centre), self._model or self._model_near(centre)
-        if excluded is None:
-            model.minimise_overload(about)
-        else:
-            model.minimise_cost(about, excluded)
+        about = Linearisation(self._structure, centre, self._settings.breakpoints, self._settings.refine)
+        with signals_held():  # Pyomo would print an error if Ctrl-C struck while it builds.
+            model = self._model or self._model_near(centre)
+            if excluded is None:
+                model.minimise_overload(about)
+            else:
+                model.minimise_cost(about, excluded)
         if not self._solve(model.pyomo, self._search):
             return None
         answer = model.chosen()
         cost = self._costs[tuple(answer.tolist())] = float(self._search.score(answer)[0][0])
+        if cost <= self._search.objective:
+            model.keep_values()
         self._last = about
         surrogate = None if excluded is None else about.value(answer)
-        self._log.append({"surrogate_objective": surrogate, "objective": finite_or_none(cost)})
+        self._search.details["rounds"].append({"surrogate_objective": surrogate, "objective": finite_or_none(cost)})
         return answer
-
-    def _linearised(self, centre: Ints) -> Linearisation:
-        return Linearisation(self._structure, centre, self._settings.breakpoints, self._settings.refine)
 
     def _model_near(self, centre: Ints) -> MipModel:
         structure = self._structure

@@ -1,4 +1,4 @@
-"""Put off Ctrl-C and termination until a child process and its files are gone."""
+"""Put off Ctrl-C and termination during a step that must not be cut short."""
 
 import contextlib
 import signal

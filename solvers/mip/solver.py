@@ -9,8 +9,10 @@ from tbsmip.errors import InputError, quote
 from tbsmip.formulations.structure import structure_of
 from tbsmip.plant.choice import whole_number
 from tbsmip.plant.limits import MAX_BATCH
-from tbsmip.solvers.descent import best_of, descend, probes
+from tbsmip.solvers.descent import descend
 from tbsmip.solvers.mip.cbc import find_cbc
+from tbsmip.solvers.mip.signals import signals_held
+from tbsmip.solvers.moves import best_of, probes
 from tbsmip.solvers.search import Search
 from tbsmip.solvers.settings import share, store, switch
 
@@ -30,7 +32,7 @@ class Mip:
     refine: bool = True
     sizes: int = 30
     rounds: int = 12
-    mip_gap: float = 1e-5
+    mip_gap: float = 1e-4
     polish: bool = True
     patience: int = 5
 
@@ -53,16 +55,21 @@ class Mip:
 
     def __call__(self, search: Search) -> None:
         structure = structure_of(search.formulation, self.name)
-        if self.backend == "cbc":
-            find_cbc(self.executable)  # Say at once that it is missing, however short the time.
-        search.details.update(backend=self.backend, surrogate_objective=None, settled=False, rounds=[])
+        begin(search, self)
         start = best_of(search, probes(search) if search.incumbent is None else search.incumbent)
         if self.polish and search.time_limit is not None:
             descend(search, start)  # Have a good answer in case importing Pyomo takes all the time.
         if not search.stopped:
-            from tbsmip.solvers.mip.rounds import Rounds
-
+            with signals_held():  # Pyomo does not recover from an import that was cut short.
+                from tbsmip.solvers.mip.rounds import Rounds
             Rounds(search, structure, self).run(start.candidate)
+
+
+def begin(search: Search, settings: Mip) -> None:
+    """What every run does, however short its time: look for CBC, and give the details their keys."""
+    if settings.backend == "cbc":
+        find_cbc(settings.executable)
+    search.details.update(backend=settings.backend, surrogate_objective=None, settled=False, rounds=[])
 
 
 def _require(where: str, value: Any, kind: Any, needed: str) -> None:

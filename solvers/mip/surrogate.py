@@ -1,0 +1,142 @@
+"""The surrogate as a Pyomo model that a researcher can extend, solve and write out."""
+
+import dataclasses
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyomo.core as pyo
+from pyomo.core.expr import identify_variables
+from pyomo.repn import generate_standard_repn
+
+from tbsmip.arrays import Ints
+from tbsmip.errors import InputError, choose, quote
+from tbsmip.files.output import written_whole
+from tbsmip.formulations.diagnosis import diagnose
+from tbsmip.formulations.published import P3, PROBLEMS
+from tbsmip.formulations.structure import structure_of
+from tbsmip.plant.choice import Batches, choose_batches
+from tbsmip.plant.limits import MAX_DEVICES
+from tbsmip.plant.plant import Plant
+from tbsmip.solvers.descent import descend
+from tbsmip.solvers.mip.linearisation import Linearisation
+from tbsmip.solvers.mip.lp_file import lp_text
+from tbsmip.solvers.mip.model import MipModel
+from tbsmip.solvers.mip.rounds import Rounds
+from tbsmip.solvers.mip.solver import Mip, begin
+from tbsmip.solvers.moves import best_of, probes
+from tbsmip.solvers.registry import make_solver
+from tbsmip.solvers.result import Result
+from tbsmip.solvers.search import Callback, Search
+from tbsmip.solvers.solve import solve
+
+_MOST_BINARIES = 200_000
+
+
+class Surrogate:
+    """`model` is a Pyomo model. Add linear constraints on `batch[part]`, `pick[part, size]` and `devices`.
+
+    It starts linearised about the batches `around`, or else about a good answer. `settings` are the MIP solver's.
+    """
+
+    def __init__(
+        self,
+        plant: Plant,
+        problem: str = "p1",
+        *,
+        devices: int | None = None,
+        common_batch: bool = False,
+        around: Batches | None = None,
+        **settings: Any,
+    ) -> None:
+        if settings.setdefault("polish", False) or "sizes" in settings:
+            raise InputError(
+                "settings: a Surrogate has every size, and a polish would ignore its constraints; omit both"
+            )
+        self._settings: Mip = make_solver(Mip.name, settings)  # type: ignore[assignment]
+        kind = choose("problem", problem, PROBLEMS)
+        # A constraint may call for a fleet that would not pay without it, so P3 must rule out none.
+        every_fleet: dict[str, Any] = {"top": MAX_DEVICES} if kind is P3 else {}
+        self._problem = kind(plant, devices=devices, common_batch=common_batch, **every_fleet)
+        self._structure = structure_of(self._problem, Mip.name)
+        if self._structure.constant == np.inf:
+            raise InputError(*diagnose(self._problem))
+        self._model = MipModel(self._structure, self._every_size())
+        self._linearise(self._first_centre(around))
+
+    @property
+    def model(self) -> Any:
+        return self._model.pyomo
+
+    def solve(self, *, top: int = 1, time_limit: float | None = None, callback: Callback | None = None) -> Result:
+        """Re-linearise until it settles. Every answer keeps the model's constraints, and is scored by the true model.
+
+        Afterwards the model is linearised about the best answer, and its variables hold that answer.
+        """
+        self._check_additions()
+
+        def mip(search: Search) -> None:
+            begin(search, self._settings)
+            try:
+                Rounds(search, self._structure, self._settings, self._model).run(self._centre)
+            finally:
+                self._linearise(self._centre if search.incumbent is None else search.incumbent)
+                self._model.restore_values()
+
+        result = solve(
+            self._problem.plant, self._problem, solver=mip, top=top, time_limit=time_limit, callback=callback
+        )
+        if result.status != "unknown":
+            return result
+        hint = "the constraints added to the model may leave no feasible answer; relax them"
+        return dataclasses.replace(result, reasons=(*result.reasons, hint))
+
+    def write_lp(self, path: str | os.PathLike[str]) -> None:
+        """Write the model as it stands in the LP format, with names that follow the parts'."""
+        with written_whole(Path(path)) as draft:
+            draft.write_text(lp_text(self.model, readable=True)[0], encoding="ascii")
+
+    def _every_size(self) -> list[Ints]:
+        lower, upper = self._structure.lower, self._structure.upper
+        if (binaries := int((upper - lower + 1).sum())) > _MOST_BINARIES:
+            raise InputError(
+                f"the model would have {binaries:,} binaries, over the limit of {_MOST_BINARIES:,}; narrow min_batch "
+                "and max_batch"
+            )
+        return [np.arange(least, most + 1) for least, most in zip(lower, upper, strict=True)]
+
+    def _first_centre(self, around: Batches | None) -> Ints:
+        search = Search(self._problem)
+        if around is not None:
+            sizes = self._problem.encode(choose_batches(self._problem.plant, around))[: len(self._structure.lower)]
+            search.lower, search.upper = search.lower.copy(), search.upper.copy()
+            search.lower[: len(sizes)] = search.upper[: len(sizes)] = sizes
+        return descend(search, best_of(search, probes(search))).candidate
+
+    def _linearise(self, centre: Ints) -> None:
+        self._centre, settings = centre, self._settings
+        self._model.minimise_cost(Linearisation(self._structure, centre, settings.breakpoints, settings.refine))
+
+    def _check_additions(self) -> None:
+        """Refuse what the next round would silently drop or ignore."""
+        model = self.model
+        if [each.name for each in model.component_data_objects(pyo.Objective, active=True)] != ["surrogate.objective"]:
+            raise InputError(
+                "model: its objective was changed, but answers are ranked by the problem's own cost; solve the model "
+                "with Pyomo itself, or write your own formulation"
+            )
+        lasting = {id(each) for each in model.component_data_objects(pyo.Var) if not _is_replaced(each)}
+        for constraint in model.component_data_objects(pyo.Constraint, active=True):
+            if _is_replaced(constraint):
+                continue
+            is_linear = generate_standard_repn(constraint.body, quadratic=False).is_linear()
+            if not is_linear or any(id(each) not in lasting for each in identify_variables(constraint.body)):
+                raise InputError(
+                    f"model: constraint {quote(constraint.name)} must be linear in batch, pick, devices and variables "
+                    "of your own; write a function of one size as a sum over pick, and use nothing of model.surrogate"
+                )
+
+
+def _is_replaced(component: Any) -> bool:
+    return bool(component.parent_block().name.partition(".")[0] == "surrogate")
