@@ -1,43 +1,31 @@
-"""Read a plant from a file, or by its shipped name."""
+"""Read a plant from a file or a folder, or by its shipped name."""
 
-import json
 import os
-import tomllib
 from pathlib import Path
-from typing import Any
 
-from tbsmip.errors import InputError, suggest
+from tbsmip.errors import InputError
+from tbsmip.files.notes import noting
+from tbsmip.files.reading.plant_file import read_plant
+from tbsmip.files.reading.sources import suggest_file
 from tbsmip.instances.shipped import shipped_plants
-from tbsmip.plant import limits
 from tbsmip.plant.plant import Plant
 
 
 def load(source: str | os.PathLike[str]) -> Plant:
-    """Read a plant file, or a shipped plant by its name. Raises `InputError` with all of the file's faults."""
-    path = _find(source)
-    try:
-        return Plant(**{"name": path.stem, **_read(path)})
-    except InputError as error:
-        raise InputError(*(f"{source}: {problem}" for problem in error.problems)) from None
+    """Read a TOML, JSON or .xlsx file, a folder of CSV files, or a shipped plant by its name.
+
+    Raises `InputError` with all of the faults. Whatever had to be assumed is issued as a warning.
+    """
+    with noting() as notes:
+        return read_plant(find_plant(source), notes).plant
 
 
-def _find(source: str | os.PathLike[str]) -> Path:
+def find_plant(source: str | os.PathLike[str]) -> Path:
+    """A path comes before a shipped name, but for a folder that has no tables and only happens to share that name."""
     path, shipped = Path(source), shipped_plants()
-    if path.is_file():
+    is_folder = bool(os.fspath(source)) and os.path.isdir(path)
+    if os.path.isfile(path) or (is_folder and (source not in shipped or any(path.glob("[Ss]tations.*")))):
         return path
     if str(source) in shipped:
         return shipped[str(source)]
-    raise InputError(f"{source}: no such file or shipped plant; {suggest(source, shipped)}")
-
-
-def _read(path: Path) -> dict[str, Any]:
-    try:
-        if path.stat().st_size > limits.MAX_FILE_BYTES:
-            raise InputError(f"the file is over the limit of {limits.MAX_FILE_BYTES:,} bytes")
-        text = path.read_text(encoding="utf-8-sig")
-        data = json.loads(text) if path.suffix.lower() == ".json" else tomllib.loads(text)
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot read it: {error}") from None
-    if not isinstance(data, dict):
-        raise InputError("the file must hold one object with the keys of a plant")
-    return data
+    raise InputError(f"{source}: no such file or shipped plant; {suggest_file(path, shipped)}")

@@ -22,7 +22,7 @@ def check_sizes(data: Table) -> Findings:
     """Find what is over a limit, before any time is spent on the rest."""
     for table, most in (("stations", limits.MAX_STATIONS), ("parts", limits.MAX_PARTS)):
         if (found := len(_list(data.get(table)))) > most:
-            yield (table,), f"{found:,} entries are more than the limit of {most:,}; use fewer"
+            yield (table,), limits.too_many(found, most)
 
 
 def check_references(data: Table) -> Findings:

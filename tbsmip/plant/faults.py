@@ -97,7 +97,7 @@ def _complaint(error: ErrorDetails) -> str:
     if error["loc"] == ("format",):
         return f"found {found}, but this release reads format 1; correct it, or upgrade tbsmip"
     if kind == "too_long":
-        return f"{len(error['input']):,} entries are more than the limit of {rule['max_length']:,}; use fewer"
+        return limits.too_many(len(error["input"]), rule["max_length"])
     if kind == "greater_than_equal":
         needed = "a number above 0" if rule["ge"] == limits.SMALLEST_NUMBER else f"{rule['ge']:g} or more"
     elif kind == "less_than_equal":

@@ -11,3 +11,12 @@ MAX_FILE_BYTES = 100_000_000
 # Within this range no product in the models can overflow.
 SMALLEST_NUMBER = 1e-30
 LARGEST_NUMBER = 1e30
+
+
+def too_many(found: int, most: int) -> str:
+    return f"{found:,} entries are more than the limit of {most:,}; use fewer"
+
+
+def over_limit(things: str, most: int) -> str:
+    """For a reader that stops at the limit, and so does not know the full count."""
+    return f"there are more than the limit of {most:,} {things}; use fewer"

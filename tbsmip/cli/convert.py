@@ -1,0 +1,40 @@
+"""`tbsmip convert`."""
+
+from typing import Annotated
+
+import typer
+
+from tbsmip.cli.notes import told_warnings
+from tbsmip.cli.options import AsJson, Force
+from tbsmip.cli.terminal import print_json, tell
+
+
+def convert(
+    source: Annotated[
+        str, typer.Argument(metavar="SOURCE", help="A plant, an FJSPT .dat file, or an openTCS or LIF layout.")
+    ],
+    target: Annotated[
+        str,
+        typer.Argument(
+            metavar="TARGET", help="A .toml, .json or .xlsx file, or a folder for CSV files; for a layout, a .csv file."
+        ),
+    ],
+    force: Force = False,
+    utilization: Annotated[
+        float | None, typer.Option(metavar="SHARE", help="FJSPT: the load of the busiest station.  [default: 0.8]")
+    ] = None,
+    devices: Annotated[int | None, typer.Option(metavar="N", help="FJSPT: the fleet size.  [default: 2]")] = None,
+    vehicle_type: Annotated[str | None, typer.Option(metavar="ID", help="LIF: whose edges to use.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Write a plant in another format, or a layout as a from-to chart."""
+    import tbsmip
+
+    with told_warnings() as warnings:
+        files = tbsmip.convert(
+            source, target, force=force, utilization=utilization, devices=devices, vehicle_type=vehicle_type
+        )
+    if as_json:
+        print_json({"source": source, "target": target, "files": list(map(str, files)), "warnings": warnings})
+    else:
+        tell("wrote", map(str, files))

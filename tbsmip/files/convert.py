@@ -1,0 +1,101 @@
+"""From one kind of file to another."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from tbsmip.errors import InputError, quote
+from tbsmip.files import fjspt
+from tbsmip.files.layouts.chart import NO_WAY
+from tbsmip.files.layouts.distances import LAYOUT_SUFFIXES
+from tbsmip.files.layouts.found import Options
+from tbsmip.files.load import find_plant
+from tbsmip.files.notes import noting
+from tbsmip.files.output import refuse_to_overwrite
+from tbsmip.files.reading.context import Reading
+from tbsmip.files.reading.plant_file import read_plant
+from tbsmip.files.save import Target, files_of, save_data, write_files
+from tbsmip.files.writing.csv_files import csv_bytes
+from tbsmip.files.writing.tables import chart_rows
+from tbsmip.plant import limits
+from tbsmip.plant.choice import real_number, whole_number
+from tbsmip.plant.plant import Plant
+
+_UTILIZATION = 0.8
+_DEVICES = 2
+
+
+def convert(
+    source: str | os.PathLike[str],
+    target: Target,
+    *,
+    force: bool = False,
+    utilization: float | None = None,
+    devices: int | None = None,
+    vehicle_type: str | None = None,
+) -> list[Path]:
+    """Write a plant in another format, or a vehicle layout as a from-to chart in a .csv file. Returns the files.
+
+    The source is never overwritten, and anything else only with `force`. An FJSPT file gets equal demands that load
+    its busiest station to `utilization` [0.8], and `devices` vehicles [2]. `vehicle_type` is for a LIF layout.
+    """
+    path = find_plant(source)
+    is_fjspt = path.suffix.lower() in fjspt.SUFFIXES and path.is_file()
+    is_layout = path.suffix.lower() in LAYOUT_SUFFIXES and Path(target).suffix.lower() == ".csv"
+    _only_for("an FJSPT file", is_fjspt, utilization=utilization, devices=devices)
+    _only_for("a LIF layout that is written to a .csv file", is_layout, vehicle_type=vehicle_type)
+    targets = [Path(target)] if is_layout else files_of(target)
+    _protect([path], [Path(target), *targets])
+    with noting() as notes:
+        if is_layout:
+            chart = _layout_chart(path, vehicle_type, notes)
+            sources = [path]
+        elif is_fjspt:
+            data, sources = _fjspt_plant(path, utilization, devices, notes), [path]
+        else:
+            read = read_plant(path, notes)
+            data, sources = read.to_dict(), read.files
+    _protect(sources, targets)
+    for each in targets:
+        refuse_to_overwrite(each, force)
+    if is_layout:
+        write_files({targets[0]: chart})
+    else:
+        save_data(data, target)
+    return targets
+
+
+def _only_for(kind: str, applies: bool, **options: object) -> None:
+    for name, value in options.items():
+        if value is not None and not applies:
+            raise InputError(f"{name}: found {quote(value)}, but it is only for {kind}; leave it out")
+
+
+def _protect(sources: list[Path], targets: list[Path]) -> None:
+    for target in filter(os.path.exists, targets):
+        if any(target.samefile(source) for source in sources):
+            raise InputError(
+                f"{target}: it is the source, or part of it, and is never overwritten; choose another name"
+            )
+
+
+def _layout_chart(path: Path, vehicle_type: str | None, notes: list[str]) -> bytes:
+    from tbsmip.files.layouts.vehicles import from_layout
+
+    reading = Reading(path, notes)
+    with reading.whole():
+        found = from_layout(path, None, Options(vehicle_type=vehicle_type), reading)
+    matrix = [[NO_WAY if distance is None else distance for distance in row] for row in found.matrix]
+    return csv_bytes(chart_rows(found.stations, matrix))
+
+
+def _fjspt_plant(path: Path, utilization: float | None, devices: int | None, notes: list[str]) -> dict[str, Any]:
+    load = real_number("utilization", _UTILIZATION if utilization is None else utilization)
+    if load >= 1:
+        raise InputError(f"utilization: found {load:g}; it must be below 1, as in 0.8 for 80%")
+    fleet = whole_number("devices", _DEVICES if devices is None else devices, most=limits.MAX_DEVICES)
+    reading = Reading(path, notes)
+    with reading.whole():
+        data = fjspt.read_fjspt(path, load, reading)
+    data["fleet"]["devices"] = fleet
+    return Plant(**data).to_dict()

@@ -1,0 +1,1 @@
+"""From charts, aisles, coordinates and vehicle layouts to a from-to chart."""

@@ -1,0 +1,175 @@
+"""Turn whichever form the distances take into `stations` and `matrix`."""
+
+import itertools
+from collections.abc import Iterator
+from typing import Any
+
+from tbsmip.errors import InputError, quote, suggest
+from tbsmip.files.layouts.chart import header_stations, mirror, read_chart
+from tbsmip.files.layouts.found import Found, Options
+from tbsmip.files.reading import sources
+from tbsmip.files.reading.columns import AISLES, COORDINATES
+from tbsmip.files.reading.context import Reading, fixed
+from tbsmip.files.reading.entries import entries_of, tidy_keys, yes_or_no
+from tbsmip.files.reading.names import Names
+from tbsmip.files.reading.records import Record, find_table, is_header
+from tbsmip.files.reading.settings import DISTANCE_OPTIONS
+from tbsmip.files.reading.sheets import Opener
+from tbsmip.files.reading.units import DISTANCE
+from tbsmip.files.reading.values import REPORTED, complaint
+from tbsmip.plant import limits
+from tbsmip.text import listing
+
+LAYOUT_SUFFIXES = (".xml", ".json", ".lif")
+
+_FORMS = ("file", "aisles", "matrix")
+_KEYS = ("stations", "matrix", "aisles", *DISTANCE_OPTIONS)
+
+Data = dict[str, Any]
+
+
+def read_distances(data: Data, table: Opener | None, points: list[Record], stations: Names, reading: Reading) -> None:
+    """`table` is the plant's own sheet of distances, and `points` are the stations that have coordinates."""
+    given = data.get("distances")
+    if not isinstance(given, str | dict | None) or (given is None and not table and not points):
+        return
+    given = tidy_keys(given, _KEYS) if isinstance(given, dict) else {"file": given} if given else {}
+    data["distances"] = REPORTED
+    with reading.table():
+        options = _options(given, reading)
+        if len(forms := [key for key in _FORMS if key in given] + (["its own table"] if table else [])) > 1:
+            raise InputError(f"{reading.source}: distances: found both {forms[0]} and {forms[1]}; keep one")
+        if "matrix" in given or not (forms or points):
+            data["distances"] = _inline_chart(given, stations, options, reading)
+        elif any(stations):
+            found = _read(given, table, points, stations, options, reading)
+            reading.places["distances",] = found.locate
+            _report_unlisted(found, entries_of(data, "parts"), stations, reading)
+            data["distances"] = {"stations": found.stations, "matrix": _with_diagonal(found.matrix)}
+
+
+def _options(given: Data, reading: Reading) -> Options:
+    def refuse(key: str, what: str) -> None:
+        reading.report(f"{reading.place(('distances', key))}: distances{what}")
+
+    for key in given.keys() - _KEYS:
+        refuse(key, f": unknown key {quote(key)}; {suggest(key, _KEYS)}")
+    symmetric = yes_or_no(given.get("symmetric"))
+    if symmetric is None and given.get("symmetric") is not None:
+        refuse("symmetric", f", symmetric: {complaint(given['symmetric'], 'true or false')}")
+    unit = str(given.get("unit") or "")
+    try:
+        reading.units.factor(unit, DISTANCE)
+    except InputError as error:
+        raise InputError(f"{reading.place(('distances', 'unit'))}: distances, unit: {error}") from None
+    return Options(unit, given.get("metric"), symmetric, given.get("vehicle_type"))
+
+
+def _read(
+    given: Data, table: Opener | None, points: list[Record], stations: Names, options: Options, reading: Reading
+) -> Found:
+    if "file" in given:
+        path = sources.pointed_file(given["file"], f"{reading.place(('distances', 'file'))}: distances", reading)
+        if path.suffix.lower() in LAYOUT_SUFFIXES:
+            from tbsmip.files.layouts.vehicles import from_layout
+
+            return from_layout(path, stations, options, reading)
+        table = sources.table_in_file(path, "distances", given.get("sheet"), reading)
+    if table:
+        return _from_sheet(table, stations, options, reading)
+    from tbsmip.files.layouts.lists import from_aisles, from_coordinates
+
+    if "aisles" in given:
+        return from_aisles(_inline_aisles(given["aisles"], reading), str(reading.source), stations, options, reading)
+    return from_coordinates(points, reading.place(("stations",)), stations, options, reading)
+
+
+def _from_sheet(opener: Opener, stations: Names, options: Options, reading: Reading) -> Found:
+    """The header tells the form: "from, to, distance", or "station, x, y", or the stations' names."""
+    from tbsmip.files.layouts.lists import from_aisles, from_coordinates
+
+    forms = ((AISLES, from_aisles), (COORDINATES, from_coordinates))
+    sheet = opener(lambda cell: bool(stations.find(cell)) or any(is_header(cell, form, reading) for form, _ in forms))
+    named = [{name for _, name in header_stations(sheet, cells, stations)} for _, cells in sheet.head]
+    for columns, read in forms:
+        if (table := find_table(sheet, columns, reading)) and named[table.header] != set(stations):
+            return read(table.records(), sheet.label, stations, options, reading)
+    for header, names in enumerate(named):
+        if len(names) > 1:
+            return read_chart(sheet, header, stations, options, reading)
+    some = listing([quote(name) for name in stations], 3, ", ")
+    raise InputError(
+        f"{sheet.label}: it has no header row; add one with the names of the stations ({some}), "
+        'or with "from", "to" and "distance", or with "station", "x" and "y"'
+    )
+
+
+def _inline_aisles(aisles: Any, reading: Reading) -> Iterator[Record]:
+    if not isinstance(aisles, list):
+        raise InputError(f"{reading.source}: distances, aisles: {complaint(aisles, 'a list')}")
+    keys = [key for key in AISLES.keys if key != "unit"]
+    for number, aisle in enumerate(aisles, 1):
+        place = f"{reading.source}: distances, aisle {number}"
+        if not isinstance(aisle, dict):
+            reading.report(f"{place}: {complaint(aisle, 'a table with from, to and distance')}")
+            continue
+        values = tidy_keys(aisle, keys)
+        for key in values.keys() - keys:
+            reading.report(f"{place}: unknown key {quote(key)}; {suggest(key, keys)}")
+        yield Record(values, fixed(place))
+
+
+def _inline_chart(given: Data, stations: Names, options: Options, reading: Reading) -> Data:
+    chart: Data = {key: given[key] for key in ("stations", "matrix") if key in given}
+    names, matrix = chart.get("stations"), chart.get("matrix")
+    if not isinstance(names, list) or not isinstance(matrix, list):
+        return chart
+    if (size := max(len(names), len(matrix))) > limits.MAX_STATIONS:
+        raise InputError(f"{reading.source}: distances: {limits.too_many(size, limits.MAX_STATIONS)}")
+    chart["stations"] = [stations.resolve(name) for name in names]
+    rows = chart["matrix"] = [_inline_row(row, options.unit, reading) for row in matrix]
+    if not all(isinstance(row, list) for row in rows) or len(rows) != len(names):
+        return chart
+    if options.symmetric:
+        _pad_triangle(rows)
+    if all(len(row) == size for row in rows):
+        _with_diagonal(rows)
+        if options.symmetric:
+            mirror(rows, chart["stations"], f"{reading.source}: distances", reading)
+    return chart
+
+
+def _inline_row(row: Any, unit: str, reading: Reading) -> Any:
+    if not isinstance(row, list) or (not unit and str not in map(type, row)):
+        return row
+    return [reading.number(cell, DISTANCE, unit) for cell in row]
+
+
+def _pad_triangle(rows: list[list[Any]]) -> None:
+    """Rows may grow to the diagonal, or start from it."""
+    size, lengths = len(rows), [len(row) for row in rows]
+    if lengths == list(range(1, size + 1)):
+        rows[:] = [row + [None] * (size - len(row)) for row in rows]
+    elif lengths == list(range(size, 0, -1)):
+        rows[:] = [[None] * (size - len(row)) + row for row in rows]
+
+
+def _with_diagonal(matrix: list[list[Any]]) -> list[list[Any]]:
+    for index, row in enumerate(matrix):
+        if row[index] is None:
+            row[index] = 0.0
+    return matrix
+
+
+def _report_unlisted(found: Found, parts: list[Data], stations: Names, reading: Reading) -> None:
+    """Name a trip to or from each station that the source lacks, and what the source may call it."""
+    reading.settled.add(("distances", "stations"))
+    unlisted = set(stations).difference(found.stations)
+    routes = [part["route"] for part in parts if unlisted and isinstance(part.get("route"), list)]
+    for start, end in (leg for route in routes for leg in itertools.pairwise(route) if leg[0] != leg[1]):
+        for name in (stop for stop in (start, end) if isinstance(stop, str) and stop in unlisted):
+            unlisted.remove(name)
+            hint = suggest(name, found.others)
+            remedy = hint if hint.endswith("?") else "add it"
+            what = f"no distance from {quote(start)} to {quote(end)}, as {quote(name)} is not there"
+            reading.report(f"{found.locate(())}: {what}; {remedy}")

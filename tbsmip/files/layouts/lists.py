@@ -1,0 +1,104 @@
+"""Distances from a list of aisles, or from a list of the stations' coordinates."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from tbsmip.errors import InputError, quote
+from tbsmip.files.layouts.found import Found, Options
+from tbsmip.files.layouts.graph import Graph
+from tbsmip.files.reading.context import Reading, fixed
+from tbsmip.files.reading.entries import yes_or_no
+from tbsmip.files.reading.names import Names, fold, keyword
+from tbsmip.files.reading.records import Record
+from tbsmip.files.reading.units import DISTANCE
+from tbsmip.files.reading.values import complaint
+from tbsmip.plant import limits
+from tbsmip.plant.entries import as_name
+
+_IS_TWO_WAY = {
+    **dict.fromkeys(["twoway", "both", "bothways", "bidirectional", "two", "2", "2way", "<->", "↔"], True),
+    **dict.fromkeys(["oneway", "forward", "unidirectional", "one", "1", "1way", "->", "→"], False),
+}
+_IS_STRAIGHT = {"rectilinear": False, "manhattan": False, "straight": True, "straightline": True, "euclidean": True}
+
+
+def from_aisles(records: Iterable[Record], label: str, stations: Names, options: Options, reading: Reading) -> Found:
+    graph, junctions = Graph(), dict[str, str]()
+    unsaid = []
+    for record in records:
+        ends = [_name(record, key, reading) for key in ("from", "to")]
+        length = _length(record, "distance", options.unit, reading)
+        start, end = (stations.find(name) or junctions.setdefault(fold(name), name) for name in ends)
+        two_way = _is_two_way(record, options, reading)
+        graph.link(start, end, length)
+        if two_way:
+            graph.link(end, start, length)
+        elif two_way is None:
+            unsaid.append((start, end, length))
+    returns = [(end, start, length) for start, end, length in unsaid if (end, start) not in graph.links]
+    for aisle in returns:
+        graph.link(*aisle)
+    if returns:
+        what = (
+            f"aisles with no direction, such as {quote(returns[0][1])} to {quote(returns[0][0])}, are taken as two-way"
+        )
+        reading.notes.append(f'{label}: {what}; to be sure, give "one_way" for each, or "symmetric" for all')
+    found = graph.chart(stations, label)
+    for index, name in enumerate(found.stations):
+        found.matrix[index][index] = graph.links.get((name, name), 0.0)
+    return found
+
+
+def from_coordinates(
+    records: Iterable[Record], label: str, stations: Names, options: Options, reading: Reading
+) -> Found:
+    points: dict[str, list[float]] = {}
+    others = []
+    for record in records:
+        written = _name(record, "name", reading)
+        if (name := stations.find(written)) is None:
+            others.append(written)
+        elif name in points:
+            reading.report(f"{record.place('name')}: {quote(name)} is listed twice; keep one")
+        elif "x" in record.values or "y" in record.values:
+            points[name] = [_length(record, axis, options.unit, reading, signed=True) for axis in "xy"]
+    is_straight = _IS_STRAIGHT.get(keyword(options.metric))
+    if is_straight is None:
+        what = complaint(options.metric, '"rectilinear" or "straight", to say how devices drive between coordinates')
+        raise InputError(f"{reading.place(('distances', 'metric'))}: distances, metric: {what}")
+    across, along = (np.abs(axis[:, None] - axis) for axis in np.array(list(points.values())).reshape(-1, 2).T)
+    matrix = np.hypot(across, along) if is_straight else across + along
+    return Found(list(points), matrix.tolist(), fixed(label), others)
+
+
+def _name(record: Record, key: str, reading: Reading) -> str:
+    name = as_name(record.values.get(key))
+    if not isinstance(name, str) or not name:
+        reading.report(f"{record.place(key)}: {key}: {complaint(name, 'a name')}")
+    return str(name)
+
+
+def _length(record: Record, key: str, unit: str, reading: Reading, *, signed: bool = False) -> float:
+    value = reading.number(record.values.get(key), DISTANCE, unit)
+    if type(value) in (int, float) and abs(value) <= limits.LARGEST_NUMBER and (signed or value >= 0):
+        return float(value)
+    reading.report(f"{record.place(key)}: {key}: {complaint(value, 'a number' if signed else 'a number, 0 or more')}")
+    return 0.0
+
+
+def _is_two_way(record: Record, options: Options, reading: Reading) -> bool | None:
+    for key in ("direction", "one_way", "two_way"):
+        written: Any = record.values.get(key)
+        if written is None:
+            continue
+        if key != "direction" and (answer := yes_or_no(written)) is not None:
+            return answer == (key == "two_way")
+        if (answer := _IS_TWO_WAY.get(keyword(as_name(written)) or str(written))) is None:
+            needed = '"one-way" or "two-way"' if key == "direction" else '"yes" or "no"'
+            reading.report(f"{record.place(key)}: {key}: {complaint(written, needed)}")
+        return bool(answer)
+    if options.symmetric is None and (ticked := {"one_way", "two_way"}.intersection(record.columns)):
+        return "one_way" in ticked  # A blank in a column of ticks means no.
+    return options.symmetric

@@ -1,0 +1,52 @@
+"""The top-level keys that say how to read the rest of a file."""
+
+from typing import Any
+
+from tbsmip.errors import quote, suggest
+from tbsmip.files.reading.context import Reading
+from tbsmip.files.reading.names import Names, keyword
+from tbsmip.files.reading.units import PLAIN, Units
+from tbsmip.files.reading.values import complaint
+
+_MARKS = {".": ".", ",": ",", "point": ".", "comma": ","}
+
+
+def apply_options(data: dict[str, Any], reading: Reading) -> None:
+    """Take the decimal mark and the calendar out of `data`, and set up the plant's units."""
+    if (stated := data.pop("decimal_mark", None)) is not None:
+        if mark := _MARKS.get(keyword(stated) or str(stated).strip()):
+            reading.state_decimal_mark(mark)
+        else:
+            _refuse("decimal_mark", complaint(stated, '"." or ","'), reading)
+    time, distance = (
+        label if isinstance(label := data.get(key), str) else "" for key in ("time_unit", "distance_unit")
+    )
+    reading.units = Units(
+        time, distance, _span(data, "hours_per_day", 24, reading), _span(data, "days_per_week", 7, reading)
+    )
+
+
+def route_ends(data: dict[str, Any], stations: Names, io: set[str], reading: Reading) -> tuple[str | None, str | None]:
+    """Take out the I/O stations at which routes start and end unless they say otherwise."""
+
+    def take(key: str) -> str | None:
+        written = data.pop(key, None)
+        name = stations.find(written)
+        if written is not None and name not in io:
+            _refuse(key, f"no I/O station {quote(written)}; {suggest(written, sorted(io))}", reading)
+        return name
+
+    return take("route_start"), take("route_end")
+
+
+def _span(data: dict[str, Any], key: str, most: int, reading: Reading) -> float:
+    value = reading.number(data.pop(key, None), PLAIN)
+    if type(value) in (int, float) and 1 <= value <= most:
+        return float(value)
+    if value is not None:
+        _refuse(key, complaint(value, f"a number from 1 to {most}"), reading)
+    return most
+
+
+def _refuse(key: str, what: str, reading: Reading) -> None:
+    reading.problems.append(f"{reading.place((key,))}: {key}: {what}")

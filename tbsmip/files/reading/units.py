@@ -1,0 +1,123 @@
+"""Units on values, converted to the plant's own."""
+
+import re
+from fractions import Fraction
+from typing import NamedTuple
+
+from tbsmip.errors import InputError, quote, suggest
+from tbsmip.files.reading.names import fold
+from tbsmip.files.reading.notation import CURRENCIES
+
+
+class Quantity(NamedTuple):
+    """What a number measures: `top` per `bottom`."""
+
+    top: str
+    bottom: str
+    example: str
+
+
+PLAIN = Quantity("", "", "2")
+SHARE = Quantity("share", "", "85%")
+TIME = Quantity("time", "", "30 s")
+RATE = Quantity("", "time", "400 / day")
+DISTANCE = Quantity("distance", "", "12 m")
+SPEED = Quantity("distance", "time", "1.5 m/s")
+WEIGHT = Quantity("weight", "", "25 kg")
+
+QUANTITIES = {
+    key: quantity
+    for quantity, keys in {
+        PLAIN: "format devices travel_scv device_price budget machines scv min_batch max_batch step",
+        SHARE: "availability max_utilization utilization",
+        TIME: "pickup_time deposit_time time setup",
+        RATE: "demand wip processor_wip handling_wip device",
+        DISTANCE: "distance x y",
+        SPEED: "speed empty_speed",
+        WEIGHT: "capacity weight",
+    }.items()
+    for key in keys.split()
+}
+
+_FIXED: dict[str, dict[str, str | Fraction]] = {
+    "time": {
+        "ms msec millisecond": "0.001",
+        "s sec second": "1",
+        "min minute": "60",
+        "h hr hour": "3600",
+    },
+    "distance": {
+        "mm millimeter millimetre": "0.001",
+        "cm centimeter centimetre": "0.01",
+        "m meter metre": "1",
+        "km kilometer kilometre": "1000",
+        "in inch inches": "0.0254",
+        "ft foot feet": "0.3048",
+        "yd yard": "0.9144",
+        "mi mile": "1609.344",
+    },
+    "weight": {"g gram": "0.001", "kg kilogram": "1", "t tonne": "1000", "lb pound": "0.45359237"},
+    "share": {"% percent": "0.01"},
+}
+_SHORTHAND = {"kph": "km/h", "kmh": "km/h", "mph": "mi/h", "fpm": "ft/min", "fps": "ft/s"}
+_COUNTED = re.compile(
+    r"\b(?:(?:part|piece|pc|unit|item|load|trip|device|vehicle|machine)s?|each|ea|eur|usd|gbp|chf|jpy|cny)\b"
+    rf"|[{CURRENCIES}.]|^1(?= ?/)|^-$"
+)
+
+
+def _split(unit: str) -> tuple[str, str]:
+    """Take "parts per day" apart as ("", "day"). What is merely counted needs no converting."""
+    text = _COUNTED.sub("", re.sub(r"\bper\b", "/", fold(unit).replace("_", " "))).strip()
+    top, *bottoms = (word.strip() for word in _SHORTHAND.get(text, text).split("/"))
+    return top, "/".join(filter(None, bottoms))
+
+
+class Units:
+    """A plant's own units, and the factors from others to them. Weights are held in kilograms."""
+
+    def __init__(self, time: str = "", distance: str = "", hours_per_day: float = 24, days_per_week: float = 7) -> None:
+        self.own = {"time": time, "distance": distance, "weight": "kg", "share": ""}
+        day = 3600 * Fraction(hours_per_day)
+        week = day * Fraction(days_per_week)
+        calendar = {"d day": day, "wk week": week, "month": week * 365 / 7 / 12, "yr year": week * 365 / 7}
+        self._sizes = {
+            dimension: {
+                name: Fraction(size)
+                for names, size in {**sizes, **(calendar if dimension == "time" else {})}.items()
+                for name in names.split()
+            }
+            for dimension, sizes in _FIXED.items()
+        }
+        self._factors: dict[tuple[str, Quantity], Fraction] = {}
+
+    def is_unit(self, text: str) -> bool:
+        words = filter(None, _split(text))
+        return all(any(self.size(word, dimension) for dimension in self._sizes) for word in words)
+
+    def size(self, unit: str, dimension: str) -> Fraction | None:
+        sizes, name = self._sizes[dimension], fold(unit).rstrip(".")
+        return sizes.get(name) or (sizes.get(name.removesuffix("s")) if len(name) > 2 else None)
+
+    def factor(self, unit: str, quantity: Quantity) -> Fraction:
+        if (unit, quantity) not in self._factors:
+            top, bottom = _split(unit)
+            if (top or bottom) and (bool(top), bool(bottom)) != (bool(quantity.top), bool(quantity.bottom)):
+                raise InputError(
+                    f"{quote(unit)} is not a unit for this value; write it as in {quote(quantity.example)}"
+                )
+            self._factors[unit, quantity] = self._ratio(top, quantity.top) / self._ratio(bottom, quantity.bottom)
+        return self._factors[unit, quantity]
+
+    def _ratio(self, unit: str, dimension: str) -> Fraction:
+        if not unit or unit == fold(self.own[dimension]):
+            return Fraction(1)
+        size, own = self.size(unit, dimension), self.own[dimension]
+        if size is None:
+            raise InputError(f"{quote(unit)} is not a unit of {dimension}; {suggest(unit, self._sizes[dimension])}")
+        if dimension == "share":
+            return size
+        if (own_size := self.size(own, dimension)) is None:
+            state = f"{quote(own)} is not a known unit" if own else "is not set"
+            raise InputError(f"the plant's {dimension}_unit {state}, so {quote(unit)} cannot be converted; set it")
+        return size / own_size

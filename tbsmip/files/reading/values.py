@@ -1,0 +1,35 @@
+"""Values that are absent, or that cannot be read."""
+
+from dataclasses import dataclass
+
+from tbsmip.errors import quote
+
+NO_VALUE = "-"
+_DASHES = frozenset(["", NO_VALUE, f"'{NO_VALUE}", "--", "---", "\N{EN DASH}", "\N{EM DASH}", "\N{MINUS SIGN}"])
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    """Stands in the plant's data for a bad value. Validation then finds it, and says where it is."""
+
+    found: object
+    why: str
+
+    def __str__(self) -> str:
+        return quote(self.found)
+
+
+# Stands for something whose fault has been reported already.
+REPORTED = Unreadable("", "")
+
+
+def is_absent(value: object) -> bool:
+    """A blank or a dash, where a number could stand."""
+    return value is None or (isinstance(value, str) and value.strip() in _DASHES)
+
+
+def complaint(value: object, needed: str) -> str:
+    """Why a value will not do."""
+    if isinstance(value, Unreadable):
+        return f"found {value}; {value.why}"
+    return f"found {'nothing' if value is None else quote(value)}; it must be {needed}"

@@ -1,0 +1,1 @@
+"""From the plain data of a plant to text, tables and workbooks."""

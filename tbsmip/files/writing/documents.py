@@ -1,0 +1,56 @@
+"""A plant as TOML or JSON that is pleasant to read: a matrix row on a line."""
+
+import functools
+import json
+from typing import Any
+
+import tomli_w
+
+from tbsmip.files.reading.values import NO_VALUE
+
+
+def shortest(value: float) -> float:
+    """20 for 20.0."""
+    return int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 1e15 else value
+
+
+def toml_text(data: dict[str, Any]) -> str:
+    @functools.cache
+    def text(value: str) -> str:
+        return tomli_w.dumps({"": value}).partition(" = ")[2].removesuffix("\n")
+
+    def spelled(value: Any) -> str:
+        if isinstance(value, list):
+            return f"[{', '.join(map(spelled, value))}]"
+        return text(value) if isinstance(value, str) else text(NO_VALUE) if value is None else repr(shortest(value))
+
+    def pair(key: str, value: Any) -> str:
+        if key == "matrix":
+            return "matrix = [\n" + "".join(f"  {spelled(row)},\n" for row in value) + "]\n"
+        return f"{key} = {spelled(value)}\n"
+
+    def block(title: str, table: dict[str, Any]) -> str:
+        return title + "".join(pair(*each) for each in table.items())
+
+    blocks = [block("", {key: value for key, value in data.items() if not isinstance(value, dict | list)})]
+    for key, value in data.items():
+        if isinstance(value, dict):
+            blocks.append(block(f"[{key}]\n", value))
+        elif isinstance(value, list):
+            blocks += [block(f"[[{key}]]\n", entry) for entry in value]
+    return "\n".join(filter(None, blocks))
+
+
+def json_text(data: dict[str, Any]) -> str:
+    return _json(data, "") + "\n"
+
+
+def _json(value: Any, indent: str) -> str:
+    """A station, a part or a matrix row takes one line."""
+    inner = indent + "  "
+    if isinstance(value, dict) and (not indent or "matrix" in value):
+        lines = [f'{inner}"{key}": {_json(each, inner)}' for key, each in value.items()]
+        return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
+    if isinstance(value, list) and value and isinstance(value[0], dict | list):
+        return "[\n" + ",\n".join(inner + _json(each, inner) for each in value) + f"\n{indent}]"
+    return json.dumps(value, ensure_ascii=False)
