@@ -58,7 +58,7 @@ def describe(scenario: Scenario, values: Measures, half_widths: Measures, unstab
 def _pick(kind: type, measures: Measures, index: int | tuple[()] = ()) -> dict[str, Any]:
     """The measures that are fields of `kind`, for one station or part type if there is an `index`."""
     names = (each.name for each in fields(kind))
-    return {name: finite_or_none(measures[name][index]) if name in measures else None for name in names}
+    return {name: finite_or_none(float(measures[name][index])) if name in measures else None for name in names}
 
 
 def _fleet(measures: Measures) -> dict[str, Any]:

@@ -36,7 +36,7 @@ class Pilot:
     reasons: tuple[str, ...]
 
 
-def settle(scenario: Scenario, seed: int, report: Callable[[int], None]) -> Pilot:
+def settle(scenario: Scenario, seed: int, report: Callable[[int], object]) -> Pilot:
     """`report` gets the number of trips so far."""
     run, certain = Run(scenario, seed, stream=0), _certain_overloads(scenario)
     work_trips = 0.0 if certain else min(scenario.work_time * scenario.trip_rate, _LONGEST_FIRST_ROUND)
@@ -66,7 +66,7 @@ def overflow(scenario: Scenario, run: Run) -> str:
     return _unsettled(scenario, run, np.arange(len(waiting)) == waiting.argmax())[0]
 
 
-def _fill_windows(run: Run, window: float, extremes: list[tuple[Ints, Ints]], report: Callable[[int], None]) -> None:
+def _fill_windows(run: Run, window: float, extremes: list[tuple[Ints, Ints]], report: Callable[[int], object]) -> None:
     """Add each further window's shortest and longest queues: those of the stations, then the fleet's."""
     while len(extremes) < _WINDOWS:
         if len(extremes) == _WINDOWS // 2:

@@ -28,7 +28,7 @@ class Scenario:
         self.plant = plant
         self.batches = choose_batches(plant, batches)
         self.devices = choose_devices(plant, devices)
-        rule = choose("dispatch rule", dispatch, _RULES)
+        rule = dispatch_rule(dispatch)
         self.dispatch = dispatch.lower()
         model = ClassicModel(plant)
         self.workload, self.network = model.workload, model.workload.network
@@ -37,7 +37,7 @@ class Scenario:
         self.release_rate, self.trip_rate = float(self.load_rate.sum()), float(self.estimate.trips[0])
 
         stops = self._stops()
-        work = np.bincount(stops["part"], stops["setup"] + stops["work"] + stops["carry"])
+        work = np.bincount(stops["part"], stops["setup"] + stops["work"] + stops["carry"]).astype(float)
         self.loads_at_work = float(self.load_rate @ work)
         self.work_time = self.typical(work)
         tick = (self.work_time or self.network.empty_time.max() or 1.0) / _TICKS_IN_A_LEAD_TIME
@@ -75,6 +75,10 @@ class Scenario:
         stops["setup"] = network.stop_setup
         stops["carry"][leaves(stops)] = network.loaded_time[network.leg_from, network.leg_to]
         return stops
+
+
+def dispatch_rule(name: str) -> int:
+    return choose("dispatch rule", name, _RULES)
 
 
 def leaves(stops: np.ndarray) -> Bools:

@@ -1,15 +1,16 @@
 """Means and confidence intervals over independent replications, in fixed memory."""
 
 from collections import defaultdict
+from dataclasses import fields
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
 from tbsmip.arrays import Floats
 from tbsmip.simulation.measures import measure, percentiles
 from tbsmip.simulation.run import Run
 from tbsmip.simulation.scenario import Scenario
+from tbsmip.wip.evaluation import Wip
 
 RISK = 0.05
 
@@ -20,7 +21,7 @@ class Mean:
     def __init__(self) -> None:
         self._count = self._mean = self._squares = np.zeros(())
 
-    def add(self, values: ArrayLike) -> None:
+    def add(self, values: Floats) -> None:
         seen = ~np.isnan(values)
         step = np.where(seen, values - self._mean, 0.0)
         self._count = self._count + seen
@@ -39,12 +40,12 @@ class Mean:
 
 
 class Sample:
-    """The replications of one scenario so far."""
+    """The replications of one scenario so far. `history` holds the WIP of each, by place."""
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
-        self.totals: list[float] = []
-        self.handling: list[float] = []
+        self.history: dict[str, list[float]] = {place.name: [] for place in fields(Wip)}
+        self.totals = self.history["total"]
         self._means: dict[str, Mean] = defaultdict(Mean)
         self._lead_counts = self._queue_counts = np.zeros((), np.int64)
 
@@ -52,8 +53,8 @@ class Sample:
         measures = measure(self.scenario, run)
         for name, values in measures.items():
             self._means[name].add(values)
-        self.totals.append(float(measures["total"]))
-        self.handling.append(float(measures["output_queues"] + measures["in_transit"]))
+        for place, history in self.history.items():
+            history.append(float(measures[place]))
         self._lead_counts = self._lead_counts + run.state.tally.lead_counts
         self._queue_counts = self._queue_counts + run.state.tally.queue_counts
 

@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from tbsmip.arrays import Floats, Ints
 from tbsmip.simulation.kernel.jit import inlined
 
