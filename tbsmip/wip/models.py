@@ -1,5 +1,6 @@
 """The WIP models by name."""
 
+from collections.abc import Callable
 from typing import TypeAlias
 
 from tbsmip.errors import choose
@@ -9,7 +10,14 @@ from tbsmip.wip.custom import CustomModel, WipFunction
 
 ModelChoice: TypeAlias = str | WipFunction
 
-_MODELS = {"classic": ClassicModel}
+
+def _refined(plant: Plant) -> ClassicModel:
+    from tbsmip.wip.refined import RefinedModel  # It needs SciPy, which is slow to import.
+
+    return RefinedModel(plant)
+
+
+_MODELS: dict[str, Callable[[Plant], ClassicModel]] = {"classic": ClassicModel, "refined": _refined}
 
 
 def wip_model(plant: Plant, model: ModelChoice = "classic") -> ClassicModel:
