@@ -1,0 +1,123 @@
+"""A study's table as CSV, JSON or a workbook."""
+
+import csv
+import json
+import math
+import os
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from tbsmip.errors import InputError, quote
+from tbsmip.files.cells import LONGEST_CELL, csv_safe, set_text
+from tbsmip.files.output import written_whole
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_WIDEST_COLUMN = 60
+
+
+def save_table(table: "pd.DataFrame", target: str | os.PathLike[str]) -> None:
+    """Write a study in the format that the target's suffix names: .csv, .json or .xlsx."""
+    path = Path(target)
+    write = table_writer(path)
+    with written_whole(path) as draft:
+        write(table, draft)
+
+
+def table_writer(target: Path) -> Callable[["pd.DataFrame", Path], None]:
+    return choose_format(target, {".csv": _write_csv, ".json": _write_json, ".xlsx": _write_workbook})
+
+
+def choose_format(target: Path, options: Mapping[str, Any]) -> Any:
+    """The option for the target's suffix. Asked before the work, it also refuses a path that is hopeless."""
+    if target.is_dir() or not target.resolve().parent.is_dir():
+        trouble = "it is a folder" if target.is_dir() else "its folder does not exist"
+        raise InputError(f"{target}: cannot write it ({trouble}); choose another path")
+    if target.suffix.lower() not in options:
+        raise InputError(f"{target}: cannot write the type {quote(target.suffix)}; end it in {', '.join(options)}")
+    return options[target.suffix.lower()]
+
+
+def table_data(table: "pd.DataFrame") -> dict[str, Any]:
+    """Plain data, as `--json` prints it."""
+    return {str(key): value for key, value in table.attrs.items()} | {"rows": records(table)}
+
+
+def records(table: "pd.DataFrame") -> list[dict[str, Any]]:
+    """The rows, with None wherever there is no value."""
+    return [
+        {
+            str(name): None if isinstance(value, float) and not math.isfinite(value) else value
+            for name, value in row.items()
+        }
+        for row in table.to_dict("records")
+    ]
+
+
+def _write_json(table: "pd.DataFrame", path: Path) -> None:
+    path.write_text(json.dumps(table_data(table), allow_nan=False, ensure_ascii=False) + "\n", encoding="utf-8")
+
+
+def _write_csv(table: "pd.DataFrame", path: Path) -> None:
+    # Without the byte-order mark, Excel garbles every name that is not ASCII.
+    with path.open("w", encoding="utf-8-sig", newline="") as file:
+        rows = [list(table.columns), *(row.values() for row in records(table))]
+        cells = ([_flat(value) for value in row] for row in rows)
+        csv.writer(file).writerows([csv_safe(each) if isinstance(each, str) else each for each in row] for row in cells)
+
+
+def _flat(value: Any) -> Any:
+    """Batch sizes are joined by spaces: a spreadsheet could take "2,3" for a number."""
+    return " ".join(map(str, value)) if isinstance(value, list | tuple) else value
+
+
+def _write_workbook(table: "pd.DataFrame", path: Path) -> None:
+    import openpyxl
+
+    book, rows, notes = openpyxl.Workbook(), records(table), table.attrs
+    book.remove(book.worksheets[0])
+    _fill(book.create_sheet(notes.get("study", "table")), list(table.columns), (row.values() for row in rows))
+    if "batches" in table and notes.get("parts"):
+        labels = list(table.columns[: 1 if notes["study"] == "fleet" else 2].drop("batches", errors="ignore"))
+        sizes = ([*(row[label] for label in labels), *(row["batches"] or ())] for row in rows)
+        _fill(book.create_sheet("batches"), [*labels, *notes["parts"]], sizes)
+    if notes.get("runs"):
+        keys = [key for key in notes["runs"][0] if key != "history"]
+        _fill(book.create_sheet("runs"), keys, ([run[key] for key in keys] for run in notes["runs"]))
+    about: dict[str, Any] = {
+        key: notes[key] for key in ("plant", "time_unit", "findings", "warnings", "summary") if key in notes
+    }
+    _fill(book.create_sheet("summary"), ["item", "value"], _items(about))
+    book.save(path)
+
+
+def _items(notes: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+    for key, value in notes.items():
+        if isinstance(value, Mapping):
+            yield from ((name if key == "summary" else f"{key}: {name}", each) for name, each in _items(value))
+        elif key in ("findings", "warnings"):
+            yield from ((key.removesuffix("s"), sentence) for sentence in value)
+        else:
+            yield key, value
+
+
+def _fill(sheet: Any, header: Sequence[str], rows: Iterable[Iterable[Any]]) -> None:
+    from openpyxl.styles import Font
+    from openpyxl.utils import get_column_letter
+
+    widths = [0] * len(header)
+    for line, row in enumerate([header, *rows], start=1):
+        for column, value in enumerate(row):
+            cell, flat = sheet.cell(line, column + 1), _flat(value)
+            if isinstance(flat, str):
+                too_many = flat is not value and len(flat) > LONGEST_CELL
+                set_text(cell, f"{len(value):,} values, too many for one cell" if too_many else flat)
+            else:
+                cell.value = flat
+            widths[column] = max(widths[column], len(flat) if isinstance(flat, str) else 9)
+    for column, width in enumerate(widths, start=1):
+        sheet.cell(1, column).font = Font(bold=True)
+        sheet.column_dimensions[get_column_letter(column)].width = min(width + 2, _WIDEST_COLUMN)
+    sheet.freeze_panes = "A2"

@@ -1,0 +1,65 @@
+"""Where runs are made: in processes on this machine, or on a Dask cluster. Both are standard executors."""
+
+import contextlib
+import signal
+from collections.abc import Iterator
+from concurrent.futures import BrokenExecutor, CancelledError, Executor
+
+from tbsmip.errors import InputError, quote
+
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+# An idle worker ends by itself, so that none outlives a study that was killed.
+_IDLE_SECONDS = 10
+_SECONDS_TO_CONNECT = 10
+_SECONDS_FOR_A_WORKER = 60
+_RESUME = "finished runs are kept, so run the study again"
+
+
+def usable_cores() -> int:
+    from loky import cpu_count
+
+    return int(cpu_count())
+
+
+@contextlib.contextmanager
+def local_pool(workers: int) -> Iterator[Executor]:
+    """loky, unlike multiprocessing, does not run the user's script again in each worker."""
+    from loky import ProcessPoolExecutor
+
+    pool = ProcessPoolExecutor(workers, timeout=_IDLE_SECONDS, initializer=_leave_ctrl_c_to_parent, env=_ONE_THREAD)
+    try:
+        yield pool
+    except BaseException as error:
+        pool.shutdown(kill_workers=True)
+        if isinstance(error, BrokenExecutor):
+            raise InputError(f"a worker died, perhaps for lack of memory; {_RESUME} with fewer --workers") from error
+        raise
+    pool.shutdown()
+
+
+def _leave_ctrl_c_to_parent() -> None:
+    """An interrupted solve would return its best answer so far, and that would be kept as a finished run."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
+@contextlib.contextmanager
+def cluster(address: str) -> Iterator[Executor]:
+    """The scheduler itself gives the runs of a lost worker to the others."""
+    try:
+        from distributed import Client, KilledWorker
+    except ImportError:
+        raise InputError('scheduler: it needs the dask extra; run pip install ".[dask]" in your clone') from None
+    where = f"scheduler {quote(address)}"
+    try:
+        client = Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{where}: cannot connect ({error}); give the address that `dask scheduler` prints") from None
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=_SECONDS_FOR_A_WORKER)
+        except TimeoutError:
+            raise InputError(f"{where}: it has no workers; start one with `dask worker {address}`") from None
+        try:
+            yield client.get_executor(pure=False)
+        except (CancelledError, KilledWorker, OSError) as error:
+            raise InputError(f"{where}: the cluster failed ({type(error).__name__}); {_RESUME}") from error

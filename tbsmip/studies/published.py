@@ -1,0 +1,64 @@
+"""Figures from Y. A. Bozer and J. Kim, Technical Report 94-6, University of Michigan, 1994."""
+
+from typing import NamedTuple
+
+
+class Utilization(NamedTuple):
+    plant: str
+    devices: int
+    batches: tuple[int, ...]
+    model: float
+    simulated: float | None = None
+
+
+class Optimum(NamedTuple):
+    devices: int
+    batches: tuple[int, ...]
+    wip: float | None = None
+
+
+class Ranked(NamedTuple):
+    batches: tuple[int, ...]
+    model: float
+    simulated: float
+
+
+FLOW_1, FLOW_2 = "layout1-flow1", "layout1-flow2"
+
+UTILIZATIONS = (
+    Utilization(FLOW_1, 1, (1, 1, 1, 1, 1, 1), 0.8536, 0.8507),
+    Utilization(FLOW_1, 1, (1, 1, 1, 1, 1, 5), 0.7150, 0.7130),
+    Utilization(FLOW_1, 1, (1, 1, 1, 1, 1, 10), 0.6972, 0.6901),
+    Utilization(FLOW_2, 6, (1, 1, 1, 1, 1, 1), 0.9968),
+    Utilization(FLOW_2, 6, (10, 1, 1, 1, 1, 1), 0.9399),
+    Utilization(FLOW_2, 6, (1, 10, 1, 1, 1, 1), 0.7656),
+    Utilization(FLOW_2, 6, (1, 1, 10, 1, 1, 1), 0.6139),
+    Utilization(FLOW_2, 6, (1, 1, 1, 10, 1, 1), 0.9275),
+)
+
+# P1 on flow set 2.
+OPTIMA = (
+    Optimum(1, (7, 8, 8, 7, 7, 7), 110.79),
+    Optimum(2, (3, 4, 4, 4, 4, 3)),
+    Optimum(3, (2, 3, 3, 2, 2, 2), 44.01),
+    Optimum(5, (1, 2, 2, 1, 1, 1), 31.54),
+    Optimum(6, (1, 1, 2, 1, 1, 1)),
+)
+
+# Flow set 2 with three devices.
+TEN_BEST = (
+    Ranked((2, 3, 3, 2, 2, 2), 44.011, 39.525),
+    Ranked((2, 3, 3, 2, 3, 2), 44.157, 39.835),
+    Ranked((2, 3, 3, 3, 2, 2), 44.223, 39.531),
+    Ranked((3, 3, 3, 2, 2, 2), 44.271, 40.238),
+    Ranked((2, 3, 3, 2, 2, 3), 44.412, 39.796),
+    Ranked((2, 2, 3, 3, 3, 2), 44.431, 40.663),
+    Ranked((2, 2, 3, 2, 3, 3), 44.445, 40.776),
+    Ranked((3, 2, 3, 3, 3, 2), 44.456, 40.315),
+    Ranked((2, 2, 3, 3, 3, 3), 44.467, 41.036),
+    Ranked((2, 2, 3, 3, 2, 3), 44.504, 41.042),
+)
+
+# Half a unit in the last printed digit.
+UTILIZATION_DIGITS = 0.00005
+OPTIMUM_DIGITS = 0.005

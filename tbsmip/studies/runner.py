@@ -1,0 +1,141 @@
+"""Runs a study's jobs: those that the cache lacks, on all cores or on a cluster."""
+
+import contextlib
+import json
+import os
+import signal
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor, as_completed
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from tbsmip.errors import InputError, quote
+from tbsmip.plant.choice import whole_number
+from tbsmip.studies import pools
+from tbsmip.studies.cache import Cache, default_folder
+from tbsmip.studies.job import Job, code_fingerprint, perform, plant_fingerprint
+
+# Starting the workers takes about this long, so a shorter study is quicker without them.
+_SECONDS_ALONE = 1.0
+_MOST_WORKERS = 1_024
+
+
+@dataclass(frozen=True)
+class Runner:
+    """How a study is run, which has no effect on what it finds.
+
+    `workers` is the number of processes: all cores by default, and 1 for none but the caller's. `scheduler` is the
+    address of a Dask scheduler to use instead. `cache` is the folder for finished runs: True for the usual one, False
+    for none. `callback(done, total)` is told of each finished run; the total may grow.
+    """
+
+    workers: int | None = None
+    scheduler: str | None = None
+    cache: bool | str | os.PathLike[str] = True
+    callback: Callable[[int, int], object] | None = None
+
+    def __post_init__(self) -> None:
+        if self.workers is not None:
+            object.__setattr__(self, "workers", whole_number("workers", self.workers, most=_MOST_WORKERS))
+        if self.scheduler is not None and not (isinstance(self.scheduler, str) and self.scheduler.strip()):
+            raise InputError(f"scheduler: found {quote(self.scheduler)}; give an address, as in tcp://127.0.0.1:8786")
+        if self.scheduler is not None and self.workers is not None:
+            raise InputError("workers: a cluster has its own; leave out either workers or scheduler")
+
+
+class Session(contextlib.ExitStack):
+    """The runs of one study. Its workers start when first needed, and serve every call of `run`."""
+
+    def __init__(self, runner: Runner | None) -> None:
+        super().__init__()
+        self._runner = runner = runner or Runner()
+        self._cache = Cache(default_folder() if runner.cache is True else Path(runner.cache)) if runner.cache else None
+        self._executor: Executor | None = None
+        self._seconds_alone = 0.0
+        self._done = 0
+        self.total = 0
+        self.reused = 0
+
+    @property
+    def warnings(self) -> list[str]:
+        return [self._cache.trouble] if self._cache and self._cache.trouble else []
+
+    def run(self, jobs: Sequence[Job]) -> list[Any]:
+        """The jobs' answers, in their order. Each is kept as soon as it arrives."""
+        keys = self._keys(jobs)
+        answers = [self._cache.read(key) if self._cache and key else None for key in keys]
+        missing = deque(index for index, answer in enumerate(answers) if answer is None)
+        self.total += len(jobs)
+        self.reused += len(jobs) - len(missing)
+        self._advance(len(jobs) - len(missing))
+        for index, text in self._perform(jobs, missing):
+            answers[index] = json.loads(text)
+            if self._cache and (key := keys[index]):
+                self._cache.write(key, answers[index])
+            self._advance(1)
+        return answers
+
+    def _keys(self, jobs: Sequence[Job]) -> list[str | None]:
+        if self._cache is None:
+            return [None] * len(jobs)
+        plants = {id(job.plant): job.plant for job in jobs}
+        digests = {identity: plant_fingerprint(plant) for identity, plant in plants.items()}
+        return [job.key(digests[id(job.plant)]) for job in jobs]
+
+    def _perform(self, jobs: Sequence[Job], missing: deque[int]) -> Iterator[tuple[int, str]]:
+        code = code_fingerprint()
+        while missing and self._stays_here(len(missing)):
+            index, began = missing.popleft(), time.perf_counter()
+            with _ctrl_c_gets_through():
+                text = perform(jobs[index], code)
+            self._seconds_alone += time.perf_counter() - began
+            yield index, text
+        if missing:
+            executor = self._started()
+            futures = {executor.submit(perform, jobs[index], code): index for index in missing}
+            for future in as_completed(futures):
+                yield futures[future], future.result()
+
+    def _stays_here(self, jobs_left: int) -> bool:
+        if self._runner.scheduler is not None or self._executor is not None:
+            return False
+        if self._runner.workers is not None:
+            return self._runner.workers == 1
+        return jobs_left == 1 or self._seconds_alone < _SECONDS_ALONE or pools.usable_cores() == 1
+
+    def _started(self) -> Executor:
+        if self._executor is None:
+            address, workers = self._runner.scheduler, self._runner.workers
+            pool = pools.cluster(address) if address else pools.local_pool(workers or pools.usable_cores())
+            self._executor = self.enter_context(pool)
+        return self._executor
+
+    def _advance(self, runs: int) -> None:
+        self._done += runs
+        if self._runner.callback is not None:
+            self._runner.callback(self._done, self.total)
+
+
+@contextlib.contextmanager
+def _ctrl_c_gets_through() -> Iterator[None]:
+    """A solve takes Ctrl-C as a request for its best answer so far. A study must stop, and not keep that answer."""
+    previous, pressed = signal.getsignal(signal.SIGINT), []
+    if threading.current_thread() is not threading.main_thread() or not callable(previous):
+        yield
+        return
+
+    def note(number: int, frame: Any) -> None:
+        pressed.append(number)
+        previous(number, frame)
+
+    signal.signal(signal.SIGINT, note)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, previous)
+    if pressed:
+        raise KeyboardInterrupt
