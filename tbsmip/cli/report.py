@@ -1,0 +1,82 @@
+"""`tbsmip report`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from tbsmip.cli.options import AsJson, Devices, Model, PlantSource, Seed, opened, parse_batches
+from tbsmip.cli.running import (
+    CacheFolder,
+    CommonBatch,
+    NoCache,
+    Scheduler,
+    Solver,
+    TimeLimit,
+    Today,
+    Workers,
+    refuse_the_plant,
+    running,
+)
+from tbsmip.cli.terminal import NO_ANSWER, print_json, tell
+from tbsmip.text import printable
+
+if TYPE_CHECKING:
+    from tbsmip.simulation.progress import Progress
+
+
+def report(
+    source: PlantSource,
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="The page.")] = Path("report.html"),
+    today: Today = None,
+    today_devices: Annotated[int | None, typer.Option(metavar="N", help="Today's fleet, if not the file's.")] = None,
+    problem: Annotated[
+        str | None, typer.Option(metavar="p1|p2|p3", help="p3 chooses the fleet too. The default is p1 if it is known.")
+    ] = None,
+    devices: Devices = None,
+    model: Model = "classic",
+    solver: Solver = None,
+    common_batch: CommonBatch = False,
+    time_limit: TimeLimit = 10,
+    no_simulation: Annotated[bool, typer.Option("--no-simulation", help="Leave out the check by simulation.")] = False,
+    seed: Seed = 0,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    cache: CacheFolder = None,
+    no_cache: NoCache = False,
+    as_json: AsJson = False,
+) -> None:
+    """Write the recommendation and its grounds as one HTML page."""
+    import tbsmip
+
+    refuse_the_plant(output, [source])
+    with opened(source) as plant, running("Report", workers, scheduler, cache, no_cache) as runner:
+        result = tbsmip.write_report(
+            plant,
+            output,
+            today=None if today is None else parse_batches(today, "--today"),
+            today_devices=today_devices,
+            problem=problem,
+            devices=devices,
+            model=model,
+            solver=solver,
+            common_batch=common_batch,
+            time_limit=time_limit,
+            simulate=not no_simulation,
+            seed=seed,
+            runner=runner,
+            callback=_announce_compiling,
+        )
+    if as_json:
+        print_json(result.to_dict() | {"report": str(output)})
+    else:
+        print(f"Wrote {printable(str(output))}")
+    tell("warning", result.warnings)
+    if not result.feasible:
+        tell("no answer", result.reasons)
+        raise typer.Exit(NO_ANSWER)
+
+
+def _announce_compiling(progress: "Progress") -> None:
+    if progress.stage == "compiling":
+        tell("note", ["compiling the simulator, which later reports will not have to wait for"])

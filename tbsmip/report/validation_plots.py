@@ -1,0 +1,51 @@
+"""The models against simulation."""
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from tbsmip.errors import InputError, choose, quote, suggest
+from tbsmip.report.axes import axes_for, finish, styles, time_unit
+from tbsmip.studies.queues import ESTIMATES, MEASURES
+
+
+def plot_validation(
+    table: pd.DataFrame, ax: Axes | None = None, *, measure: str = "wip", station: str | None = None
+) -> Axes:
+    """One `measure` against the batch size: a wait at one `station`, or else its mean over all stations.
+
+    For a study within a radius it is each vector's WIP, by model against by simulation.
+    """
+    ax = axes_for(table, "validation", ax)
+    if "measure" not in table:
+        return _scatter(table, ax)
+    label = choose("measure", measure, MEASURES)
+    label += {"wip": " (parts)", "utilization": ""}.get(measure.lower(), f" ({time_unit(table)})")
+    rows = table[table["measure"] == measure.lower()]
+    if station is not None:
+        if station not in (names := rows["station"].dropna().unique().tolist()):
+            raise InputError(f"station: {quote(station)} has no {measure}; {suggest(station, names)}")
+        rows, label = rows[rows["station"] == station], f"{label} at {station}"
+    elif rows["station"].notna().any():
+        label += ", mean of stations"
+    means = rows.groupby("batch")[["simulated", "half_width", *ESTIMATES]].mean()
+    for (column, name), style in zip(ESTIMATES.items(), styles(), strict=False):
+        if means[column].notna().any():
+            ax.plot(means.index, means[column], label=name, **style)
+    if means["simulated"].notna().any():
+        spread = means["half_width"]
+        ax.errorbar(means.index, means["simulated"], spread, fmt=".", color="black", capsize=3, label="Simulation, 95%")
+    ax.set_ylim(bottom=0)
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    return finish(ax, table, f"Batch size of part {table.attrs['summary']['part']}", label)
+
+
+def _scatter(table: pd.DataFrame, ax: Axes) -> Axes:
+    for (model, correlation), style in zip(table.attrs["summary"]["rank_correlation"].items(), styles(), strict=False):
+        label = ESTIMATES[model] + ("" if correlation is None else f", rank correlation {correlation:.3f}")
+        ax.scatter(table["simulated"], table[model], 8, style["color"], marker=style["marker"], alpha=0.5, label=label)
+    span = [table["simulated"].min(), table["simulated"].max()]
+    if span[1] > 5 * span[0] > 0:  # Near saturation the WIP spans decades.
+        ax.set(xscale="log", yscale="log")
+    ax.plot(span, span, color="black", linewidth=0.8, label="Equal")
+    return finish(ax, table, "Simulated WIP (parts)", "Model's WIP (parts)")
