@@ -14,6 +14,11 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.fixture(autouse=True)
+def _own_study_cache(tmp_path_factory, monkeypatch):
+    monkeypatch.setenv("TBSMIP_CACHE", str(tmp_path_factory.mktemp("cache")))
+
+
 @pytest.fixture(scope="session")
 def data():
     """The folder of public data sets, which the repository does not hold."""

@@ -47,7 +47,7 @@ class Box:
 
 
 class Grid:
-    """For each free variable, a row of points (Q, x) whose convex hull holds (Q, 1 / Q) for all its sizes (step 6).
+    """For each free variable, a row of points (Q, x) whose convex hull holds (Q, 1 / Q) for all its sizes (step 5).
 
     A narrow range is listed `in_full`, padded with its last size. A wide one is cut into spans that grow away from the
     centre, and each span is wrapped in a triangle: its two ends, and the point where their tangents meet.

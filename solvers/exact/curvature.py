@@ -1,17 +1,32 @@
 """How far a change in the mix of traffic can take the cost's parts below their tangents (step 3)."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from tbsmip.arrays import Floats, Ints
+from tbsmip.formulations.expansion import Expansion
 from tbsmip.formulations.structure import Structure
-from tbsmip.solvers.exact.expansion import Expansion
 
 # Beyond this rank a decomposition would take seconds, during which no time limit could be kept.
 MOST_RANK = 900
 
 
+@dataclass(frozen=True)
+class Factors:
+    """Matrices N of variables by few columns, with: part >= tangent - |d @ N|^2 / T, for d = x - x0.
+
+    The parts are the fleet's a, its b, and the mix cost. The last is exact once |d @ mix_gain|^2 / T is added.
+    """
+
+    load: Floats
+    moment: Floats
+    mix: Floats
+    mix_gain: Floats
+
+
 class Curvature:
-    """Factors N with: part >= tangent - |d @ N|^2 / T, for d = x - x0. They are variables by few columns."""
+    """One decomposition serves every centre. It is sharpest near the one that it is made at."""
 
     def __init__(self, structure: Structure, centre: Ints) -> None:
         self._trips = structure.trips
@@ -25,12 +40,12 @@ class Curvature:
             traffic,
         )
 
-    def about(self, at: Expansion) -> tuple[Floats, Floats, Floats]:
-        """The factors of the fleet's a, of its b, and of the mix cost, about any centre."""
+    def about(self, at: Expansion, variables: Ints) -> Factors:
         load, moment = (n - np.outer(self._trips, at.inverse @ n / at.trips) for n in (self._load, self._moment))
         spread = np.sqrt(np.sum(at.mix_slope**2 * at.inverse / self._trips) / at.trips)
-        mix = (at.mix_slope / np.sqrt(spread) + self._trips * np.sqrt(spread)) / 2 if spread else 0 * at.mix_slope
-        return load, moment, mix[:, None]
+        by_mix, by_trips = at.mix_slope / np.sqrt(spread or 1.0) / 2, self._trips * np.sqrt(spread) / 2
+        mix, mix_gain = (by_mix + by_trips)[variables, None], (by_mix - by_trips)[variables, None]
+        return Factors(load[variables], moment[variables], mix, mix_gain)
 
     def _concave_part(self, left: Floats, right: Floats, traffic: Floats) -> Floats:
         """N such that (z @ left) @ (z @ right) >= -|z @ N|^2 for every z that leaves T unchanged."""

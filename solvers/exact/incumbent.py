@@ -3,9 +3,9 @@
 import numpy as np
 
 from tbsmip.arrays import Floats, Ints
+from tbsmip.formulations.expansion import Expansion
 from tbsmip.formulations.structure import Structure
 from tbsmip.solvers.exact.box import Box
-from tbsmip.solvers.exact.expansion import Expansion
 from tbsmip.solvers.exact.prices import Prices
 from tbsmip.solvers.search import Search
 

@@ -1,10 +1,10 @@
-"""A price for each queue's load. Any prices give a valid bound; these are searched to give a high one (step 8)."""
+"""A price for each queue's load. Any prices give a valid bound; these are searched to give a high one (step 9)."""
 
 import numpy as np
 
 from tbsmip.arrays import Floats, Ints
+from tbsmip.formulations.expansion import FLEET, Expansion
 from tbsmip.solvers.exact.box import Box
-from tbsmip.solvers.exact.expansion import FLEET, Expansion
 from tbsmip.wip.queueing import wait_factor_and_slope
 
 _LEAST_SPARE = 1e-9
@@ -26,7 +26,9 @@ class Prices:
         self._last_tangent = np.minimum(at.load_limit, at.servers * (1 - _LEAST_SPARE))
         self._last_position = self._position_of(self._last_tangent)
         structure = at.structure
-        self.cost_scale = float(structure.batch_cost @ at.centre + np.abs(structure.mix_cost) @ at.inverse / at.trips) or 1.0
+        self.cost_scale = (
+            float(structure.batch_cost @ at.centre + np.abs(structure.mix_cost) @ at.inverse / at.trips) or 1.0
+        )
         if positions is None:
             positions = self._position_of(np.clip(at.load, at.servers * 1e-12, self._last_tangent))
         self.positions = positions.copy()
@@ -58,7 +60,9 @@ class Prices:
             return [FLEET]
         sizes = self._cheapest(self.size_cost, self.inverse_cost)
         load = at.load + (1 / sizes - at.inverse) @ at.load_slope
-        price = self._at_positions(np.arange(len(load)), self._position_of(np.clip(load, at.servers * 1e-12, self._last_tangent)))[2]
+        price = self._at_positions(
+            np.arange(len(load)), self._position_of(np.clip(load, at.servers * 1e-12, self._last_tangent))
+        )[2]
         misfit = np.abs((price - self.load_price) * (load - self.tangent))
         misfit[load >= at.load_limit] = np.inf
         stations = 1 + np.argsort(-misfit[1:])[:_MOST_QUEUES_A_SWEEP]
@@ -66,7 +70,9 @@ class Prices:
 
     def _tune_queue(self, queue: int, tolerance: float) -> Ints:
         at = self._at
-        load_slope, moment_slope, batch_moment = (m[:, queue] for m in (at.load_slope, at.moment_slope, at.batch_moment))
+        load_slope, moment_slope, batch_moment = (
+            m[:, queue] for m in (at.load_slope, at.moment_slope, at.batch_moment)
+        )
         size_cost = self.size_cost - self.moment_price[queue] * batch_moment
         inverse_cost = self.inverse_cost - self.load_price[queue] * load_slope - self.moment_price[queue] * moment_slope
         positions = np.clip(self.positions[queue] + _FIRST_STEPS, _LOWEST_POSITION, self._last_position[queue] + 15)

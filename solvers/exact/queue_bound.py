@@ -27,12 +27,13 @@ class QueueBound:
         self._values = np.append(-price * limit, values[usable])
         self._slopes = np.append(np.diff(self._values) / np.diff(self._moments), weight * factor[-1])
 
-    def separated(self, moment: float, changes: Floats, shares: Floats) -> tuple[float, Floats]:
+    def separated(self, moment: float, changes: Floats, shares: Floats, least: float) -> tuple[float, Floats]:
         """m(moment + one change from each row) >= the value returned + the same entries of the table returned.
 
-        `shares` weighs the rows in Jensen's inequality; any positive weights are valid.
+        `shares` weighs the rows in Jensen's inequality; any positive weights are valid. The changes may understate the
+        true b, which is known to be `least` or more.
         """
-        reach = moment + np.array([changes.min(axis=1).sum(), changes.max(axis=1).sum()])
+        reach = np.maximum(moment + np.array([changes.min(axis=1).sum(), changes.max(axis=1).sum()]), least)
         first, last = np.maximum(np.searchsorted(self._moments, reach, side="right") - 1, 0)
         knots = self._moments[first + 1 : last + 1]
 

@@ -1,4 +1,4 @@
-"""The candidates of a box whose reduced costs sum to the least (step 8)."""
+"""The candidates of a box whose reduced costs sum to the least (step 9)."""
 
 import numpy as np
 
@@ -25,7 +25,7 @@ def cheapest_choices(reduced: Floats, room: float, most: int) -> tuple[Ints, flo
         if len(sums) > most:
             kept = np.argpartition(sums, most)
             left_out = min(left_out, float(sums[kept[most]]))
-            parent, rank, sums = (each[kept[:most]] for each in (parent, rank, sums))
+            parent, rank, sums = parent[kept[:most]], rank[kept[:most]], sums[kept[:most]]
         ranks = np.column_stack([ranks[parent], rank.astype(np.int32)])
     varied = rows[: ranks.shape[1]]
     choices = np.tile(order[:, 0], (len(sums), 1))

@@ -8,6 +8,7 @@ from tbsmip.solvers.search import Search
 
 # Scoring this many batch sizes takes about as long as bounding a box.
 _SIZES_A_SHORTLIST = 60_000
+_SHORTEST_LIST, _LONGEST_LIST = 50, 2_000
 
 
 @dataclass(frozen=True)
@@ -18,7 +19,7 @@ class Exact:
 
     def __call__(self, search: Search) -> None:
         structure = structure_of(search.formulation, self.name)
-        shortlist = min(max(_SIZES_A_SHORTLIST // len(structure.problem.plant.parts), 50), 2_000)
+        shortlist = min(max(_SIZES_A_SHORTLIST // len(structure.problem.plant.parts), _SHORTEST_LIST), _LONGEST_LIST)
         tree = Tree(structure, search, shortlist)
         try:
             tree.run()

@@ -1,4 +1,4 @@
-"""Part types that the cost cannot tell apart. Only their rising orders need searching (step 8)."""
+"""Part types that the cost cannot tell apart. Only their rising orders need searching (step 9)."""
 
 import itertools
 from collections import defaultdict

@@ -1,4 +1,4 @@
-"""The search: bound a box, narrow it, list what is left of it, or else split it (step 8)."""
+"""The search: bound a box, narrow it, list what is left of it, or else split it (step 9)."""
 
 import heapq
 import itertools
@@ -7,14 +7,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tbsmip.arrays import Floats, Ints
+from tbsmip.arrays import Bools, Floats, Ints
 from tbsmip.formulations.structure import Structure
-from tbsmip.solvers.exact.box import Box, Grid
+from tbsmip.solvers.exact.box import Box
 from tbsmip.solvers.exact.curvature import Curvature
 from tbsmip.solvers.exact.incumbent import find_centre
-from tbsmip.solvers.exact.relaxation import Relaxation, Relaxer
+from tbsmip.solvers.exact.region import Region, Relaxation
+from tbsmip.solvers.exact.relaxation import bound_without_waits, relaxations
 from tbsmip.solvers.exact.shortlist import cheapest_choices
 from tbsmip.solvers.exact.symmetry import Twins
+from tbsmip.solvers.exact.wide_bound import can_be_feasible
 from tbsmip.solvers.search import Search
 
 # A box that a round leaves larger than this share of its size, in logarithms, is split rather than bounded again.
@@ -44,7 +46,7 @@ class Tree:
     def run(self) -> None:
         structure, search = self._structure, self._search
         root = Box(structure.lower, structure.upper, structure.fewest_devices, structure.most_devices)
-        self._add(Node(_first_bound(structure, root), root, structure.upper))
+        self._add(Node(bound_without_waits(structure, root), root, structure.upper))
         while self._open:
             search.bound = min(self._open[0][0], self._least_within_gap, search.objective)
             if self.boxes and search.stopped and not self._is_within_gap(self._open[0][0]):
@@ -80,38 +82,33 @@ class Tree:
             return self._scan_fleets(node)
         at, prices = find_centre(structure, search, box, node.centre, node.positions)
         self._curvature = self._curvature or Curvature(structure, at.centre)
-        relaxer = Relaxer(box, at, prices, self._curvature)
-        kept = relaxer.can_be_feasible()
+        region = Region(box, at, prices, self._curvature)
+        kept = can_be_feasible(region)
         if not kept.any(axis=1).all():
             return []
-
-        found = [relaxer.wide()]
-        if found[0].bound < search.cutoff and (narrow := relaxer.narrow(found[0], search.cutoff)):
-            found.append(narrow)
-        best = max(found, key=lambda each: each.bound)
-        for each in found:
-            kept &= relaxer.grid.at_most(each.reduced, search.cutoff - each.bound)
-        if not kept.any(axis=1).all():
-            return []
-        bound = max(node.bound, self._score_shortlist(box, relaxer.grid, best, kept))
+        found = relaxations(region, search.cutoff)
+        bound = max(node.bound, self._score_shortlist(region, found[-1], kept & self._under_cutoff(region, found)))
         if bound == math.inf or self._settled(bound):
             return []
 
-        for each in found:
-            kept &= relaxer.grid.at_most(each.reduced, search.cutoff - each.bound)
-        narrowed = relaxer.grid.narrowed(box, kept)
+        narrowed = region.grid.narrowed(box, kept & self._under_cutoff(region, found))
         if structure.device_cost:
-            most = min(box.most, box.fewest + (search.cutoff - best.bound) / structure.device_cost)
+            most = min(box.most, box.fewest + (search.cutoff - found[-1].bound) / structure.device_cost)
             narrowed = replace(narrowed, most=math.floor(most))
         if narrowed.is_empty:
             return []
-        parts = [narrowed] if narrowed.log_size < _STALLED * box.log_size else self._split(narrowed, bound)
+        parts = [narrowed] if narrowed.log_size < _STALLED * box.log_size else self._split(narrowed)
         return [Node(bound, part, at.centre, prices.positions if part.most == box.most else None) for part in parts]
 
-    def _score_shortlist(self, box: Box, grid: Grid, relaxation: Relaxation, kept: np.ndarray) -> float:
+    def _under_cutoff(self, region: Region, found: list[Relaxation]) -> Bools:
+        return np.all([region.grid.at_most(each.reduced, self._search.cutoff - each.bound) for each in found], axis=0)
+
+    def _score_shortlist(self, region: Region, relaxation: Relaxation, kept: Bools) -> float:
         """Score the candidates that the relaxation likes best, and return a bound on all the others."""
-        search, fleets = self._search, box.most - box.fewest + 1
-        if not grid.in_full or fleets > 1:
+        search, box, grid = self._search, region.box, region.grid
+        if not kept.any(axis=1).all():
+            return math.inf
+        if not grid.in_full or box.fewest < box.most:
             return relaxation.bound
         is_padding = np.diff(grid.first, axis=1, prepend=0) == 0
         reduced = np.where(kept & ~is_padding, relaxation.reduced, np.inf)
@@ -130,17 +127,10 @@ class Tree:
         self._search.score(self._structure.candidates(np.tile(node.box.lower, (len(fleets), 1)), fleets))
         return [replace(node, box=replace(node.box, fewest=int(fleets[-1]) + 1))]
 
-    def _split(self, box: Box, bound: float) -> tuple[Box, ...]:
+    def _split(self, box: Box) -> tuple[Box, ...]:
         if box.fewest < box.most:
             return box.split_fleet()
         if not box.free.any():
             return (box,)
         widest = int(np.argmax(self._structure.trips * (1 / box.lower - 1 / box.upper)))
         return box.split_size(self._twins.middle_twin(box, widest))
-
-
-def _first_bound(structure: Structure, box: Box) -> float:
-    """Every wait is 0 or more, and the mix cost is a mean of its variables' own."""
-    least_mix = np.min(structure.mix_cost / structure.trips)
-    bound = structure.constant + structure.batch_cost @ box.lower + least_mix + structure.device_cost * box.fewest
-    return float(bound * (1 - 1e-12 * np.sign(bound)))

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from tbsmip.arrays import Floats, Ints
+from tbsmip.formulations.expansion import FLEET, Expansion
 from tbsmip.formulations.structure import Structure
 from tbsmip.solvers.mip.grids import breakpoint_loads, size_grid
 from tbsmip.wip.queueing import is_stable, wait_factor
 
 # An overloaded queue has no slope, so it is linearised at this utilisation.
 _STAND_IN_UTILIZATION = 0.9
-_MOST_FLEETS = 24
+_MOST_FLEETS = 30
 
 
 @dataclass(frozen=True)
@@ -38,20 +39,23 @@ class Linearisation:
         self.structure = structure
         self._breakpoints, self._refine = breakpoints, refine
         sizes, self.devices = split(structure, centre)
-        inverse = 1 / sizes
-        trips, mix = structure.trips @ inverse, structure.mix_cost @ inverse
-        self.constant = structure.constant + mix / trips
-        self.per_batch = structure.batch_cost
-        self.per_inverse = (structure.mix_cost - mix / trips * structure.trips) / trips
-        self.fleet_load, fleet_moment = _fleet_gradients(structure, inverse)
-        load = float(self.fleet_load @ inverse)
-        self._utilization = load / self.devices
-        self._ratio = fleet_moment @ inverse / load if load > 0 else 0.0
-        slope = structure.fleet_weight * _finite_wait_factor(self.devices, load)
-        self.per_inverse = self.per_inverse + slope * (fleet_moment - self._ratio * self.fleet_load)
+        at = Expansion(structure, sizes, self.devices)
+        stable_load = np.where(is_stable(at.servers, at.load), at.load, _STAND_IN_UTILIZATION * at.servers)
+        per_moment = at.weight * wait_factor(at.servers, stable_load)
+        self._utilization = at.load / at.servers
+        self._ratio = at.moment[FLEET] / at.load[FLEET] if at.load[FLEET] > 0 else 0.0
+
+        self.fleet_load: Floats = at.load_slope[:, FLEET]
+        stations = slice(FLEET + 1, None)
+        unchanged = per_moment[stations] @ (structure.setups.base_moment - at.moment[stations])
+        self.constant = float(structure.constant + at.mix + unchanged)
+        self.per_batch: Floats = structure.batch_cost + at.batch_moment @ per_moment
+        self.per_inverse: Floats = (
+            at.mix_slope + at.moment_slope @ per_moment - per_moment[FLEET] * self._ratio * self.fleet_load
+        )
         fleets = size_grid(structure.fewest_devices, structure.most_devices, self.devices, _MOST_FLEETS)
         self.fleet_curves = {devices: self._fleet_curve(devices) for devices in fleets.tolist()}
-        self.station_curves = self._add_stations(sizes, inverse)
+        self.station_curves = [self._station_curve(at, queue) for queue in range(len(at.servers))[stations]]
 
     def value(self, candidate: Ints) -> float:
         """The surrogate's cost of any candidate."""
@@ -64,23 +68,13 @@ class Linearisation:
 
     def _fleet_curve(self, devices: int) -> Curve:
         structure = self.structure
-        loads = self._loads(devices, structure.max_utilization, self._utilization)
+        loads = self._loads(devices, structure.max_utilization, self._utilization[FLEET])
         waiting = structure.fleet_weight * self._ratio * loads * wait_factor(devices, loads)
         return Curve(loads, waiting + structure.device_cost * devices)
 
-    def _add_stations(self, sizes: Ints, inverse: Floats) -> list[Curve]:
-        setups = self.structure.setups
-        load = setups.base_load + inverse @ setups.load
-        moment = setups.base_moment + inverse @ setups.moment + sizes @ setups.batch_moment
-        slope = setups.weight * _finite_wait_factor(setups.machines, load)
-        self.constant += slope @ (setups.base_moment - moment)
-        self.per_batch = self.per_batch + setups.batch_moment @ slope
-        self.per_inverse = self.per_inverse + setups.moment @ slope
-        curves = []
-        for machines, busy, weight in zip(setups.machines, load / setups.machines, setups.weight * moment, strict=True):
-            loads = self._loads(machines, 1.0, busy)
-            curves.append(Curve(loads, weight * wait_factor(machines, loads)))
-        return curves
+    def _station_curve(self, at: Expansion, queue: int) -> Curve:
+        loads = self._loads(at.servers[queue], 1.0, self._utilization[queue])
+        return Curve(loads, at.weight[queue] * at.moment[queue] * wait_factor(at.servers[queue], loads))
 
     def _loads(self, servers: int, cap: float, utilization: float) -> Floats:
         near = utilization if self._refine and utilization < 1 else None
@@ -90,20 +84,3 @@ class Linearisation:
 def split(structure: Structure, candidate: Ints) -> tuple[Ints, int]:
     """A candidate's batch variables and its fleet."""
     return candidate[: len(structure.lower)], int(structure.problem.decode(candidate)[1].item())
-
-
-def _finite_wait_factor(servers: Ints | int, load: Floats | float) -> Floats:
-    return wait_factor(servers, np.where(is_stable(servers, load), load, _STAND_IN_UTILIZATION * servers))
-
-
-def _fleet_gradients(structure: Structure, inverse: Floats) -> tuple[Floats, Floats]:
-    """Of a and b. Both are homogeneous of degree one in x, so their tangents have no constant."""
-    trips = structure.trips @ inverse
-
-    def of_product(left: Floats, right: Floats) -> Floats:
-        left_sum, right_sum = inverse @ left, inverse @ right
-        return (left @ right_sum + right @ left_sum - left_sum @ right_sum / trips * structure.trips) / trips
-
-    load = structure.loaded_time + of_product(structure.pickups, structure.empty_time)
-    cross = of_product(structure.loaded_time_from, structure.empty_time)
-    return load, structure.loaded_moment + of_product(structure.pickups, structure.empty_moment) + 2 * cross

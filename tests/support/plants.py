@@ -49,3 +49,18 @@ def varied_plant(seed, most_parts=5, most_candidates=4000):
     if rng.random() < 0.5:
         data["costs"]["budget"] = device * plant.fleet.devices * rng.uniform(0.8, 2.5)
     return tbsmip.Plant(**data)
+
+
+def in_time_unit(plant, factor):
+    """The same plant in a time unit of which `factor` make one of its own."""
+    data = plant.to_dict()
+    scaled = [
+        (data["fleet"], ("pickup_time", "deposit_time"), factor),
+        (data["fleet"], ("speed", "empty_speed"), 1 / factor),
+    ]
+    scaled += [(station, ("time", "setup"), factor) for station in data["stations"]]
+    scaled += [(part, ("times", "setups"), factor) for part in data["parts"]]
+    scaled += [(part, ("demand",), 1 / factor) for part in data["parts"]]
+    for table, keys, by in scaled:
+        table.update({key: np.multiply(table[key], by).tolist() for key in keys if key in table})
+    return tbsmip.Plant(**data)

@@ -1,4 +1,4 @@
-"""The cost's parts at one candidate, the centre, with their slopes there (step 2)."""
+"""The cost's parts at one candidate, the centre, with their slopes there."""
 
 import numpy as np
 
