@@ -88,7 +88,8 @@ def _traded(search: Search, point: Point) -> Point:
 
 
 def _other_fleets(search: Search, centre: Ints) -> Iterator[Point]:
-    variables, values = steps(search, centre, 2)
+    """Under a cap, the cost rises and falls from one large fleet to the next, so look further there."""
+    variables, values = steps(search, centre, max(2, int(centre[-1]) // 16))
     is_fleet = variables == fleet_variable(search)
     return (_traded(search, each) for each in _forced(search, centre, variables[is_fleet], values[is_fleet]))
 

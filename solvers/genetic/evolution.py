@@ -9,10 +9,12 @@ from deap import base, tools
 from tbsmip.arrays import Floats, Ints, finite_or_none
 from tbsmip.solvers.descent import descend, fill_top, improve
 from tbsmip.solvers.genetic.operators import BY_SETTING
-from tbsmip.solvers.moves import Point, graded
+from tbsmip.solvers.moves import Point, best_of, graded, probes
 from tbsmip.solvers.search import Search
 
 _REPAIR_STEPS = 3
+# After this many, only a record earns the costlier moves.
+_THOROUGH_EVALUATIONS = 20_000
 
 
 class Fitness(base.Fitness):
@@ -22,10 +24,10 @@ class Fitness(base.Fitness):
 
 
 class Individual:
-    def __init__(self, genes: Ints, violation: float, cost: float) -> None:
-        self.point = Point(genes, violation, cost)
-        self.key = genes.tobytes()
-        self.fitness = Fitness((violation, cost))
+    def __init__(self, point: Point) -> None:
+        self.point = point
+        self.key = point.candidate.tobytes()
+        self.fitness = Fitness((point.violation, point.cost))
 
     def __deepcopy__(self, memo: object) -> "Individual":
         """DEAP's hall of fame copies its members, but these never change."""
@@ -63,7 +65,7 @@ class Evolution:
     def _founders(self) -> Ints:
         genes = self._toolbox.initial(self._settings["population"])
         if self._settings["repair"]:
-            genes[-1] = self._search.upper  # The largest batches and fleet are the likeliest to be feasible.
+            genes[-1] = best_of(self._search, probes(self._search)).candidate  # Something feasible to repair toward.
         if self._search.start is not None:
             genes[0] = self._search.start
         return genes
@@ -78,12 +80,12 @@ class Evolution:
         return np.where(rng.random(genes.shape) < settings["mutation_rate"], self._toolbox.mutation(genes), genes)
 
     def _matured(self, genes: Ints) -> list[Individual]:
-        """Score a generation in one call, then repair it and improve its best, if the settings ask for that."""
+        """Score a generation in one call, then repair it and improve some, if the settings ask for that."""
         violation, cost = graded(self._search, genes)
         if self._settings["repair"]:
             self._repair(genes, violation, cost)
-        born = [Individual(*each) for each in zip(genes, violation.tolist(), cost.tolist(), strict=True)]
-        return self._with_best_improved(born) if self._settings["local_search"] else born
+        born = [Individual(Point(*each)) for each in zip(genes, violation.tolist(), cost.tolist(), strict=True)]
+        return self._with_some_improved(born) if self._settings["local_search"] else born
 
     def _repair(self, genes: Ints, violation: Floats, cost: Floats) -> None:
         """Move each infeasible row halfway to the best answer, a few times."""
@@ -95,19 +97,24 @@ class Evolution:
             genes[broken] = (genes[broken] + target + search.rng.integers(2, size=genes[broken].shape)) // 2
             violation[broken], cost[broken] = graded(search, genes[broken])
 
-    def _with_best_improved(self, born: list[Individual]) -> list[Individual]:
-        """Descend from the best that is new. Only a record earns the costlier moves."""
+    def _with_some_improved(self, born: list[Individual]) -> list[Individual]:
+        """Descend from the best that is new, and from one at random."""
         fresh = [each for each in born if each.key not in self._descended]
-        if not fresh:
-            return born
-        (chosen,) = tools.selBest(fresh, 1)
-        point = descend(self._search, chosen.point)
-        if not self._hall or point.beats(self._hall[0].point):
-            point = improve(self._search, point)
-        improved = Individual(point.candidate, point.violation, point.cost)
-        is_new = improved.key not in self._descended  # More copies of a known optimum would only crowd out the rest.
-        self._descended |= {chosen.key, improved.key}
-        return [improved if each is chosen and is_new else each for each in born]
+        chosen = [*tools.selBest(fresh, 1), fresh[self._search.rng.integers(len(fresh))]] if fresh else []
+        return [self._improved(each) if each in chosen else each for each in born]
+
+    def _improved(self, child: Individual) -> Individual:
+        search = self._search
+        reached = Individual(descend(search, child.point))
+        is_known = reached.key in self._descended
+        self._descended |= {child.key, reached.key}
+        if is_known:
+            return child  # More copies of a known optimum would only crowd out the rest.
+        is_record = reached.point.cost <= search.objective
+        if is_record or search.evaluations < _THOROUGH_EVALUATIONS:
+            reached = Individual(improve(search, reached.point))
+            self._descended.add(reached.key)
+        return reached
 
     def _record(self, population: list[Individual]) -> tuple[int, str]:
         """Add a generation to the history. What it returns changes when the watched rank improves."""

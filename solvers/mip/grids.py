@@ -15,8 +15,9 @@ def size_grid(lower: int, upper: int, centre: int, most: int) -> Ints:
     """The whole range if it has at most `most` values, and else about that many."""
     if upper - lower < most:
         return np.arange(lower, upper + 1)
-    offsets = np.geomspace(1, max(2, centre // 2), max(1, most // 3)).round()
-    spread = np.geomspace(lower, upper, max(2, most // 3)).round()
+    near = max(1, most // 6)
+    offsets = np.append(np.arange(1, near + 1), np.geomspace(near, max(near, centre // 2), most // 5).round())
+    spread = np.geomspace(lower, upper, max(2, most // 4)).round()
     sizes = np.concatenate([spread, centre - offsets, [centre], centre + offsets])
     return np.unique(np.clip(sizes, lower, upper)).astype(np.int64)
 

@@ -36,7 +36,7 @@ class Rounds:
         try:
             last = self._settle(centre)
             if self._settings.polish:  # The surrogate is exact only at its centre, so a neighbour may be better.
-                improve_all(search, [*(each for _, each in search.best[:1]), last, *self._costs])
+                improve_all(search, [*(each for _, each in search.best[:1]), last])
             else:
                 self._try_runners_up(last)
         finally:

@@ -58,7 +58,7 @@ class Mip:
         begin(search, self)
         start = best_of(search, probes(search) if search.incumbent is None else search.incumbent)
         if self.polish and search.time_limit is not None:
-            descend(search, start)  # Have a good answer in case importing Pyomo takes all the time.
+            start = descend(search, start)  # Have a good answer in case importing Pyomo takes all the time.
         if not search.stopped:
             with signals_held():  # Pyomo does not recover from an import that was cut short.
                 from tbsmip.solvers.mip.rounds import Rounds

@@ -1,0 +1,71 @@
+"""A user's own formulation and WIP function, and the local search that serves models without algebra."""
+
+import numpy as np
+import pytest
+
+import tbsmip
+from support.plants import line
+from support.solving import Bowl
+from tbsmip.formulations import P1, Problem
+from tbsmip.solvers import Search
+from tbsmip.solvers.descent import descend, improve
+from tbsmip.solvers.moves import best_of
+
+HEURISTICS = ["genetic", "local-search"]
+
+
+class ShortQueue(Problem):
+    def cost(self, estimate):
+        return estimate.lead_time[:, 0]
+
+    def excess(self, estimate):
+        return estimate.output_queue[:, 0] - 1.0
+
+
+def crowded(plant, batches, devices):
+    return tbsmip.wip_model(plant)(batches, devices).total + 40 / batches[:, 0]
+
+
+@pytest.mark.parametrize("solver", HEURISTICS)
+@pytest.mark.parametrize("options", [{"problem": ShortQueue}, {"model": crowded}, {"problem": "p3", "model": crowded}])
+def test_own_formulations_and_models_match_enumeration(solver, options):
+    plant = tbsmip.load("workshop")
+    truth, result = (tbsmip.solve(plant, solver=each, **options) for each in ("enumeration", solver))
+    assert truth.batches != tbsmip.solve(plant).batches
+    assert (result.batches, result.devices, result.status) == (truth.batches, truth.devices, "feasible")
+
+
+@pytest.mark.parametrize("options", [{"problem": ShortQueue}, {"model": crowded}])
+def test_the_mip_says_when_there_is_no_algebra(options):
+    with pytest.raises(tbsmip.InputError, match="use enumeration or genetic"):
+        tbsmip.solve(tbsmip.load("workshop"), solver="mip", **options)
+
+
+@pytest.mark.parametrize("solver", HEURISTICS)
+@pytest.mark.parametrize("unmeasured", [0.0, np.nan])
+def test_a_formulation_need_not_measure_its_violations(solver, unmeasured):
+    class Fenced(Bowl):
+        def score(self, candidates):
+            outside = candidates[:, 0] < 5
+            return np.where(outside, np.nan, super().score(candidates)[0]), np.where(outside, unmeasured, 0)
+
+    assert tbsmip.solve(line(), Fenced([2, 7], [0, 0], [9, 9]), solver=solver).batches == (5, 7)
+
+
+def test_the_local_search_starts_from_the_classic_optimum():
+    plant, scored = tbsmip.load("layout1-flow2"), []
+
+    def flat(plant, batches, devices):
+        scored.append(batches.tolist())
+        return np.ones(len(batches))
+
+    tbsmip.solve(plant, solver="local-search", model=flat, settings={"starts": 2})
+    assert scored[1] == [[2, 3, 3, 2, 2, 2], [2, 3, 3, 2, 3, 2]]
+
+
+def test_trading_along_a_binding_cap_gets_past_single_steps():
+    plant = tbsmip.generate(100, seed=3).replace(fleet={"max_utilization": 0.5})
+    search, optimum = Search(P1(plant)), tbsmip.solve(plant, solver="exact", gap=1e-4).bound
+    stuck = descend(search, best_of(search, np.full(100, 6)))
+    assert stuck.cost > optimum * 1.01
+    assert improve(search, stuck).cost < optimum * 1.001
