@@ -80,7 +80,7 @@ def _check_route(part: Table, stations: Mapping[str, Table]) -> Findings:
         return
     for stop, verb in ((0, "start"), (len(route) - 1, "end")):
         if route[stop] in stations and _kind(stations[route[stop]]) == "process":
-            remedy = 'add one, or give this station kind = "io"'
+            remedy = f'add one, or give this station kind = "io", or name one for all routes as route_{verb}'
             yield ("route", stop), f"a route must {verb} at an I/O station, and {quote(route[stop])} is not; {remedy}"
     if all(name in stations and _kind(stations[name]) in ("process", "io") for name in route):
         yield from _check_times(part, [(stop, stations[name]) for stop, name in enumerate(route)])

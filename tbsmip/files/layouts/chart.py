@@ -2,19 +2,18 @@
 
 import itertools
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any
 
 from tbsmip.errors import InputError, quote
 from tbsmip.files.layouts.found import Found, Options
+from tbsmip.files.layouts.triangles import Matrix, is_triangle, mirror
 from tbsmip.files.reading.context import Reading
 from tbsmip.files.reading.names import Names, keyword
 from tbsmip.files.reading.sheets import MARGIN, Row, Sheet, cell_at
 from tbsmip.files.reading.units import DISTANCE
 from tbsmip.plant import limits
 from tbsmip.plant.faults import KeyPath
-
-Matrix = list[list[Any]]
 
 # Unlike a blank, this is never filled with the way back.
 NO_WAY = "none"
@@ -30,71 +29,69 @@ def header_stations(sheet: Sheet, cells: list[Any], stations: Names) -> list[tup
 
 def read_chart(sheet: Sheet, header: int, stations: Names, options: Options, reading: Reading) -> Found:
     number, cells = sheet.head[header]
-    most = limits.MAX_STATIONS + MARGIN
-    body = [] if len(cells) > most else list(itertools.islice(sheet.rows_below(header), most + 1))
-    if max(len(cells), len(body)) > most:
-        raise InputError(f"{sheet.label}: {limits.over_limit('stations', limits.MAX_STATIONS)}")
-    for problem in filter(None, (sheet.overhang(row, len(cells)) for row in body)):
-        reading.report(problem)
+    body = _body(sheet, header, reading)
     named = header_stations(sheet, cells, stations)
     columns = _once(((name, column, sheet.place(number, column)) for column, name in named), reading)
     labels = _label_column(sheet, sheet.head[header], set(columns.values()), body, stations)
     written = [(sheet.name(cell_at(row[1], labels)), row) for row in body]
-    found = ((stations.find(label), row, sheet.place(row[0], labels)) for label, row in written)
-    rows = _once((each for each in found if each[0]), reading)
+    rows = _once(((stations.find(label), row, sheet.place(row[0], labels)) for label, row in written), reading)
 
-    names = list({**rows, **columns})
+    names = list(rows | columns)
     unit = _unit(sheet, header, cells[labels], options, reading)
     places = [columns.get(name) for name in names]
     matrix = [_values(sheet, rows[name][1] if name in rows else [], places, unit, reading) for name in names]
-    number_of = {name: index for index, name in enumerate(names)}
-    orders = [range(len(names)), [number_of[name] for name in {**columns, **rows}]]
-    is_triangle = any(_is_triangle(matrix, each, None) for each in orders)
-    matrix = [[None if _is_no_way(value) else value for value in row] for row in matrix]
-    if options.symmetric or (options.symmetric is None and is_triangle):
-        mirror(matrix, names, sheet.label, reading)
-    elif options.symmetric is None and len(names) > 2 and _is_triangle(matrix, orders[0], 0):
-        reading.notes.append(
-            f"{sheet.label}: one triangle is all 0, and is read so; leave it blank to mirror the other"
-        )
+    gaps = {}
+    if not _complete(matrix, names, list(columns | rows), options, sheet.label, reading):
+        gaps = {name: f"has no {'column' if name in rows else 'row'}" for name in rows.keys() ^ columns.keys()}
+        kept = [name not in gaps for name in names]
+        matrix = [list(itertools.compress(row, kept)) for row in itertools.compress(matrix, kept)]
+        names = list(itertools.compress(names, kept))
     _check_corner(cells[labels], matrix, sheet.place(number, labels), reading)
 
     def locate(path: KeyPath) -> str:
         if len(path) == 3 and (start := names[int(path[1])]) in rows:
-            return sheet.place(rows[start][0], places[int(path[2])])
+            return sheet.place(rows[start][0], columns.get(names[int(path[2])]))
         return sheet.label
 
     others = [name for name in (*map(sheet.name, cells), *(label for label, _ in written)) if isinstance(name, str)]
-    return Found(names, matrix, locate, [name for name in others if not stations.find(name)])
+    return Found(names, matrix, locate, [name for name in others if not stations.find(name)], gaps)
 
 
-def mirror(matrix: Matrix, names: Sequence[object], place: str, reading: Reading) -> None:
-    """Fill each blank with the way back."""
-    for start, end in itertools.combinations(range(len(matrix)), 2):
-        out, back = matrix[start][end], matrix[end][start]
-        if out is None and _is_distance(back):
-            matrix[start][end] = back
-        elif back is None and _is_distance(out):
-            matrix[end][start] = out
-        elif out != back and _is_distance(out) and _is_distance(back):
-            found = f"from {quote(names[start])} to {quote(names[end])} is {out:g}, but back is {back:g}"
-            reading.report(f'{place}: {found}; correct one, or remove "symmetric"')
-        elif None in (out, back) and out != back:  # The bad value is fault enough.
-            matrix[start][end], matrix[end][start] = (0 if each is None else each for each in (out, back))
+def _body(sheet: Sheet, header: int, reading: Reading) -> list[Row]:
+    width, most = len(sheet.head[header][1]), limits.MAX_STATIONS + MARGIN
+    body = [] if width > most else list(itertools.islice(sheet.rows_below(header), most + 1))
+    if max(width, len(body)) > most:
+        raise InputError(f"{sheet.label}: {limits.over_limit('stations', limits.MAX_STATIONS)}")
+    for problem in filter(None, (sheet.overhang(row, width) for row in body)):
+        reading.report(problem)
+    return body
+
+
+def _complete(
+    matrix: Matrix, names: list[str], by_column: list[str], options: Options, label: str, reading: Reading
+) -> bool:
+    """Mirror a chart that is one triangle in the order of its rows or of its columns, and tell whether it was."""
+    number = {name: index for index, name in enumerate(names)}
+    orders = [range(len(names)), [number[name] for name in by_column]]
+    is_symmetric = options.symmetric
+    if is_symmetric is None:
+        is_symmetric = any(is_triangle(matrix, order, None) for order in orders)
+        if len(names) > 2 and is_triangle(matrix, orders[0], 0):
+            reading.notes.append(f"{label}: one triangle is all 0, and is read so; leave it blank to mirror the other")
+    matrix[:] = [[None if _is_no_way(value) else value for value in row] for row in matrix]
+    if is_symmetric:
+        mirror(matrix, names, label, reading)
+    return is_symmetric
 
 
 def _is_no_way(value: Any) -> bool:
     return isinstance(value, str) and value.casefold() in (NO_WAY, "x", "n/a", "inf", "∞")
 
 
-def _is_distance(value: Any) -> bool:
-    return type(value) in (int, float) and value >= 0
-
-
 def _once(found: Iterable[tuple[Any, Any, str]], reading: Reading) -> dict[str, Any]:
     places: dict[str, Any] = {}
     for name, position, place in found:
-        if places.setdefault(name, position) != position:
+        if name and places.setdefault(name, position) != position:
             reading.report(f"{place}: {quote(name)} is listed twice; keep one")
     return places
 
@@ -131,13 +128,6 @@ def _unit(sheet: Sheet, header: int, corner: object, options: Options, reading: 
                 what = f"the title speaks of {quote(stated)}, but titles are not read"
                 reading.notes.append(f'{sheet.place(number)}: {what}; write "from ({stated})" in the corner')
     return unit
-
-
-def _is_triangle(matrix: Matrix, order: Sequence[int], filler: object) -> bool:
-    """Whether just one side of the diagonal holds nothing but `filler`."""
-    above = all(matrix[first][second] == filler for first, second in itertools.combinations(order, 2))
-    below = all(matrix[second][first] == filler for first, second in itertools.combinations(order, 2))
-    return above != below
 
 
 def _check_corner(corner: object, matrix: Matrix, place: str, reading: Reading) -> None:

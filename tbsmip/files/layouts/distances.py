@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from tbsmip.errors import InputError, quote, suggest
-from tbsmip.files.layouts.chart import header_stations, mirror, read_chart
+from tbsmip.files.layouts.chart import header_stations, read_chart
 from tbsmip.files.layouts.found import Found, Options
+from tbsmip.files.layouts.triangles import mirror, pad_triangle
 from tbsmip.files.reading import sources
 from tbsmip.files.reading.columns import AISLES, COORDINATES
 from tbsmip.files.reading.context import Reading, fixed
@@ -131,7 +132,7 @@ def _inline_chart(given: Data, stations: Names, options: Options, reading: Readi
     if not all(isinstance(row, list) for row in rows) or len(rows) != len(names):
         return chart
     if options.symmetric:
-        _pad_triangle(rows)
+        pad_triangle(rows)
     if all(len(row) == size for row in rows):
         _with_diagonal(rows)
         if options.symmetric:
@@ -143,15 +144,6 @@ def _inline_row(row: Any, unit: str, reading: Reading) -> Any:
     if not isinstance(row, list) or (not unit and str not in map(type, row)):
         return row
     return [reading.number(cell, DISTANCE, unit) for cell in row]
-
-
-def _pad_triangle(rows: list[list[Any]]) -> None:
-    """Rows may grow to the diagonal, or start from it."""
-    size, lengths = len(rows), [len(row) for row in rows]
-    if lengths == list(range(1, size + 1)):
-        rows[:] = [row + [None] * (size - len(row)) for row in rows]
-    elif lengths == list(range(size, 0, -1)):
-        rows[:] = [[None] * (size - len(row)) + row for row in rows]
 
 
 def _with_diagonal(matrix: list[list[Any]]) -> list[list[Any]]:
@@ -169,7 +161,8 @@ def _report_unlisted(found: Found, parts: list[Data], stations: Names, reading: 
     for start, end in (leg for route in routes for leg in itertools.pairwise(route) if leg[0] != leg[1]):
         for name in (stop for stop in (start, end) if isinstance(stop, str) and stop in unlisted):
             unlisted.remove(name)
+            gap = found.gaps.get(name, "is not there")
             hint = suggest(name, found.others)
             remedy = hint if hint.endswith("?") else "add it"
-            what = f"no distance from {quote(start)} to {quote(end)}, as {quote(name)} is not there"
+            what = f"no distance from {quote(start)} to {quote(end)}, as {quote(name)} {gap}"
             reading.report(f"{found.locate(())}: {what}; {remedy}")

@@ -8,12 +8,16 @@ from tbsmip.files.reading.context import Locator
 
 @dataclass
 class Found:
-    """A from-to chart of the plant's stations. `others` are the source's names that are no station of the plant."""
+    """A from-to chart of the plant's stations. `others` are the source's names that are no station of the plant.
+
+    `gaps` says what is missing for a station that is there only in part.
+    """
 
     stations: list[str]
     matrix: list[list[Any]]
     locate: Locator
     others: list[str] = field(default_factory=list)
+    gaps: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from tbsmip.files.reading.columns import PARTS, STATIONS, Columns
 from tbsmip.files.reading.context import Reading, fixed
 from tbsmip.files.reading.documents import parse_json, parse_toml
 from tbsmip.files.reading.entries import entries_of, read_entry, tidy_keys
-from tbsmip.files.reading.names import Names
+from tbsmip.files.reading.names import Names, is_total
 from tbsmip.files.reading.options import apply_options, route_ends
 from tbsmip.files.reading.records import Record, open_table
 from tbsmip.files.reading.routes import Routes, without_routes
@@ -41,8 +41,8 @@ def assemble(reading: Reading) -> Data:
         if table in tables:
             with reading.table():
                 read_settings(tables[table], data, reading)
-    if reading.problems:
-        reading.settled.add(("fleet",))
+    if reading.problems and not data.get("fleet"):  # The settings could not be read.
+        data["fleet"] = REPORTED
     apply_options(data, reading)
     if "format" in data:
         data["format"] = reading.number(data["format"], PLAIN)
@@ -54,6 +54,7 @@ def assemble(reading: Reading) -> Data:
     _read_routes(data, tables.get("routes"), stations, reading)
     _check_weights(reading)
     read_distances(data, tables.get("distances"), _take_coordinates(data, reading), stations, reading)
+    _drop_totals(data, tables, reading)
     return data
 
 
@@ -147,6 +148,19 @@ def _read_routes(data: Data, opener: Opener | None, stations: Names, reading: Re
             routes.add_table(opener, parts)
         if len(reading.problems) > earlier:
             without_routes(parts)
+
+
+def _drop_totals(data: Data, tables: dict[str, Opener], reading: Reading) -> None:
+    """A sheet's last row named "Total" is no part if it has no route, and no station if it has no distances."""
+    parts, stations = (entries_of(data, table) if table in tables else [] for table in ("parts", "stations"))
+    if parts and is_total(parts[-1].get("name")) and "route" not in parts[-1]:
+        data["parts"].pop()
+    listed = data["distances"].get("stations") if isinstance(data.get("distances"), dict) else None
+    if stations and is_total(name := stations[-1].get("name")) and isinstance(listed, list) and name not in listed:
+        data["stations"].pop()
+        reading.notes.append(
+            f"{reading.place(('stations', len(stations) - 1))}: {quote(name)} is taken for a sum, not a station"
+        )
 
 
 def _check_weights(reading: Reading) -> None:

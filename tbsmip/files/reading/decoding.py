@@ -1,6 +1,7 @@
 """Bytes to text: the one place where a file's encoding is worked out."""
 
 import codecs
+import locale
 import re
 from pathlib import Path
 
@@ -18,8 +19,8 @@ _CODE_PAGES = [f"cp{page}" for page in (1252, 1250, 1251, 1253, 1254, 1255, 1256
 _DECLARED = re.compile(rb"<\?xml[^>]{0,100}encoding=[\"']([\w-]+)")
 _WORD = re.compile(r"[A-Za-z\x80-\U0010ffff]+")
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
-# Western text has no long run of accented letters, and no symbol at the start or in the middle of a word.
-_NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0]{3}|[£¥³¹¼¾¯ƒ†‡‰][A-Za-z]|[A-Za-z][¿¡][A-Za-z]")
+# Western text has no long run of accented letters, and no symbol inside a word but as in m³.
+_NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0]{3}|[£¥³¹¼¾¯ƒ†‡‰][A-Za-z]|[A-Za-z][¿¡][A-Za-z]|[a-ln-z][³¹]")
 _SAMPLE = 200_000
 
 
@@ -57,7 +58,7 @@ class Decoder:
         except LookupError:
             raise InputError(f"{path}: no encoding {quote(encoding)}; save the file as UTF-8") from None
         self._words.update(_foreign_words(text))
-        return text.rstrip("\x1a")  # The end mark of old exports.
+        return _unwrapped(text)
 
     def _code_page(self, path: Path, content: bytes) -> str:
         sample = b"\n".join(line for line in content.splitlines() if not line.isascii())
@@ -75,6 +76,14 @@ class Decoder:
             f"{quote(words[page][0])}; if that looks wrong, save the file as UTF-8"
         )
         return page
+
+
+def _unwrapped(text: str) -> str:
+    """Without the end mark of old exports, or the fence round text that was copied from a page. Lines keep their numbers."""
+    text = text.rstrip("\x1a")
+    if (fence := re.match(r"```\w*(?=[\r\n])", text)) and text.rstrip().endswith("```"):
+        return text[fence.end() :].rstrip().removesuffix("```")
+    return text
 
 
 def _marked(content: bytes) -> str | None:
@@ -109,12 +118,20 @@ def _foreign_words(text: str) -> list[str]:
     return [word.casefold() for word in words if not word.isascii()]
 
 
+def _is_unlikely(page: str, text: str) -> bool:
+    """The East Asian pages decode each other's bytes, but to characters that are rare in everyday text."""
+    rare = {"cp949": "[\u4e00-\u9fff]", "cp932": "[\uff61-\uff9f\ue000-\uf8ff]"}
+    return page in rare and re.search(rare[page], text) is not None
+
+
 def _likeliest(sample: bytes, readings: dict[str, str]) -> str:
+    if (own := locale.getencoding()) in readings and own != "cp1252":
+        return own
     if "cp1252" in readings and not _NOT_WESTERN.search(readings["cp1252"]):
         return "cp1252"
     from charset_normalizer import from_bytes
 
-    pages = {codecs.lookup(page).name: page for page in readings}
+    pages = {codecs.lookup(page).name: page for page, text in readings.items() if not _is_unlikely(page, text)}
     words = b" ".join(word for word in re.split(rb"[\s,;\"]+", sample) if not word.isascii())
     best = from_bytes(words, cp_isolation=list(pages), threshold=1.0).best()
     return pages.get(codecs.lookup(best.encoding).name if best else "", next(iter(readings)))

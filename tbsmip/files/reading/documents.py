@@ -48,7 +48,7 @@ def parse_json(text: str, path: Path) -> dict[str, Any]:
     except RecursionError:
         raise InputError(f"{path}: {_TOO_DEEP}") from None
     except json.JSONDecodeError as error:
-        found = quote(_visible(text[max(0, error.pos - 20) : error.pos + 20].strip()))
+        found = quote(_visible(re.sub(r"[ \t\r\n]+", " ", text[max(0, error.pos - 20) : error.pos + 20]).strip()))
         where = f"{path}, line {error.lineno}, column {error.colno}"
         raise InputError(f"{where}: not valid JSON: {error.msg}, near {found}; correct it") from None
     except ValueError:

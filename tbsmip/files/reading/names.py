@@ -27,6 +27,10 @@ def keyword(text: object) -> str:
     return _NOT_A_LETTER.sub("", fold(text)).replace("isation", "ization") if isinstance(text, str) else ""
 
 
+def is_total(name: object) -> bool:
+    return keyword(name) in ("total", "totals", "grandtotal", "sum")
+
+
 class Names:
     """The names that a table defines, for looking up the references to them."""
 

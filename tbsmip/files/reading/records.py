@@ -12,6 +12,7 @@ from tbsmip.files.reading.context import Locator, Reading, Written
 from tbsmip.files.reading.names import keyword
 from tbsmip.files.reading.sheets import Opener, Row, Sheet, cell_at
 from tbsmip.files.reading.units import PLAIN, QUANTITIES, Units
+from tbsmip.files.reading.values import is_absent
 from tbsmip.plant.faults import KeyPath
 from tbsmip.text import listing
 
@@ -67,7 +68,7 @@ class Table:
         for index, row in enumerate(self.sheet.rows_below(self.header)):
             cells = {key: cell for key, column in positions.items() if (cell := cell_at(row[1], column)) is not None}
             if index == 0 and (below := self._units_row(cells)):
-                units |= below
+                units |= {key: unit for key, unit in below.items() if not is_absent(unit)}
             elif problem := self.sheet.overhang(row, width):
                 self.reading.report(problem)
             elif cells and row[1] != self.sheet.head[self.header][1]:  # A printed list repeats its header.
@@ -75,6 +76,8 @@ class Table:
 
     def _values(self, cells: dict[str, Any], units: dict[str, str]) -> dict[str, Any]:
         row_unit, setup_unit = str(cells.pop("unit", "")), str(cells.pop("setup_unit", ""))
+        if "demand" in cells and not re.search("(?i)/|per", row_unit) and not self.reading.units.size(row_unit, "time"):
+            row_unit = ""  # What the part is counted in.
         for key, cell in cells.items():
             if key in QUANTITIES or key in _LISTS:
                 unit = units.get(key, "")
@@ -87,7 +90,7 @@ class Table:
 
     def _units_row(self, cells: dict[str, Any]) -> dict[str, str]:
         units = {key: str(cell).strip("()[]") for key, cell in cells.items() if key in QUANTITIES}
-        is_units = any(unit != "-" for unit in units.values()) and all(map(self.reading.units.is_unit, units.values()))
+        is_units = all(map(self.reading.units.is_unit, units.values()))
         labels = (str(cell) for key, cell in cells.items() if key not in units)
         is_unnamed = all(label[0] in "([" or keyword(label) in ("", "unit", "units") for label in labels)
         return units if is_units and is_unnamed else {}
@@ -113,9 +116,9 @@ class Table:
     def _check_extra(self, word: str, header: str, place: str, positions: dict[str, int]) -> None:
         """An extra column is passed over, unless it looks meant for one that is absent."""
         absent = {keyword(key): key for key in self.columns.keys if key not in positions and key in _WATCHED}
-        if misspelt := difflib.get_close_matches(word, absent, n=1, cutoff=0.8):
+        if misspelt := difflib.get_close_matches(word, [each for each in absent if each[0] == word[0]], 1, 0.8):
             self.reading.report(f"{place}: unknown column {header}; did you mean {quote(absent[misspelt[0]])}?")
-        elif alike := [key for each, key in absent.items() if each in word]:
+        elif alike := [absent[each] for each in sorted(absent, key=word.find, reverse=True) if each in word]:
             self.reading.notes.append(f"{place}: the column {header} is not read; if it should be, name it {alike[0]}")
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from tbsmip.errors import InputError, quote, suggest
 from tbsmip.files.reading.columns import OPERATIONS, ROUTES
 from tbsmip.files.reading.context import Locator, Reading, Written
-from tbsmip.files.reading.names import Names
+from tbsmip.files.reading.names import Names, is_total
 from tbsmip.files.reading.records import Record, open_table
 from tbsmip.files.reading.route_text import RouteText
 from tbsmip.files.reading.sheets import Opener
@@ -18,6 +18,7 @@ from tbsmip.plant.entries import as_name
 from tbsmip.plant.faults import KeyPath
 
 _LIST_SEPARATOR = re.compile(r"->|[>;|→]|, ")
+_LABELLED_STEP = re.compile(r"(?i)(?:op|operation|step)[ .-]*(\d{1,9})")
 _COLUMNS = {"times": "time", "setups": "setup"}
 
 
@@ -73,23 +74,27 @@ class Routes:
                 groups.setdefault(name, []).append(record)
                 if len(groups[name]) > limits.MAX_STOPS:
                     raise InputError(f"{record.place()}: {limits.over_limit('stops in a route', limits.MAX_STOPS)}")
-            elif written not in unknown:
+            elif written not in unknown and not (is_total(written) and "station" not in record.values):
                 unknown.add(written)
                 self._reading.report(f"{record.place('part')}: no part {quote(written)}; {suggest(written, parts)}")
         return groups
 
     def _in_order(self, records: list[Record]) -> list[Record]:
-        if not any("step" in record.values for record in records):
-            return records
+        steps = [self._step(record.values.get("step")) for record in records]
+        if all(step is None or (isinstance(step, str) and not re.search(r"\d", step)) for step in steps):
+            return records  # An "operation" column may describe the work instead of numbering it.
         by_step: dict[float, Record] = {}
-        for record in records:
-            step = self._reading.number(record.values.get("step"), PLAIN)
+        for record, step in zip(records, steps, strict=True):
             if type(step) not in (int, float):
                 self._reading.report(f"{record.place('step')}: step: {complaint(step, 'a number')}")
             elif by_step.setdefault(step, record) is not record:
                 what = f"step {step:g} of this part is there twice; number the steps apart, or remove an alternative"
                 self._reading.report(f"{record.place('step')}: {what}")
         return [by_step[step] for step in sorted(by_step)] if len(by_step) == len(records) else records
+
+    def _step(self, written: Written | None) -> Any:
+        step = self._reading.number(written, PLAIN)
+        return int(found[1]) if isinstance(step, str) and (found := _LABELLED_STEP.fullmatch(step)) else step
 
     def _add_operations(self, part: dict[str, Any], index: int, records: list[Record]) -> None:
         stops = [self._stations.resolve(record.values.get("station", "")) for record in records]

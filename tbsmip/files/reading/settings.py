@@ -32,6 +32,7 @@ def read_settings(opener: Opener, data: dict[str, Any], reading: Reading) -> Non
     """Add the sheet's settings to `data`."""
     sheet = opener(lambda cell: is_header(cell, SETTINGS, reading) or keyword(cell) in _BY_KEYWORD)
     reading.places["fleet",] = reading.places["costs",] = fixed(sheet.label)
+    data.setdefault("fleet", {})
     for record in _records(sheet, reading):
         key, written = record.values.get("key"), record.values.get("value")
         word, unit = split_header(key, _BY_KEYWORD, reading.units)

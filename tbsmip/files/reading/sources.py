@@ -1,7 +1,7 @@
 """Where a plant's tables are: the sheets of a workbook, the files of a folder, or files that the plant points to."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Collection
 from functools import partial
 from pathlib import Path
 
@@ -50,7 +50,7 @@ def pointed_file(name: object, where: str, reading: Reading) -> Path:
     folder = reading.source if reading.source.is_dir() else reading.source.parent
     path = folder / name.strip().replace("\\", "/")
     if not os.path.isfile(path):
-        raise InputError(f"{where}: no file {quote(str(path))}; {suggest_file(path)}")
+        raise InputError(f"{where}: no file {quote(name)} in {folder}; {suggest_file(path)}")
     return path
 
 
@@ -72,13 +72,14 @@ def table_in_file(path: Path, table: str, title: object, reading: Reading) -> Op
     return book.opener(found)
 
 
-def suggest_file(path: Path, others: Iterable[str] = ()) -> str:
+def suggest_file(path: Path, others: Collection[str] = ()) -> str:
     try:
-        beside = [str(each) for each in path.parent.iterdir() if each.stem.casefold() == path.stem.casefold()]
+        beside = sorted(each for each in path.parent.iterdir() if each.stem.casefold() == path.stem.casefold())
     except (OSError, ValueError):
         beside = []
-    known = beside or list(others)
-    return suggest(path, known) if known else "check the path"
+    if beside:
+        return f"did you mean {beside[0]}?"
+    return suggest(path, others) if others else "check the path"
 
 
 def _matches(table: str, titles: dict[str, str]) -> list[str]:

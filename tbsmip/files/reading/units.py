@@ -4,7 +4,7 @@ import re
 from fractions import Fraction
 from typing import NamedTuple
 
-from tbsmip.errors import InputError, quote, suggest
+from tbsmip.errors import InputError, quote
 from tbsmip.files.reading.names import fold
 from tbsmip.files.reading.notation import CURRENCIES
 
@@ -80,14 +80,11 @@ class Units:
         self.own = {"time": time, "distance": distance, "weight": "kg", "share": ""}
         day = 3600 * Fraction(hours_per_day)
         week = day * Fraction(days_per_week)
-        calendar = {"d day": day, "wk week": week, "month": week * 365 / 7 / 12, "yr year": week * 365 / 7}
+        calendar = {"day d": day, "week wk": week, "month": week * 365 / 7 / 12, "year yr": week * 365 / 7}
+        self._known = {**_FIXED, "time": {**_FIXED["time"], **calendar}}
         self._sizes = {
-            dimension: {
-                name: Fraction(size)
-                for names, size in {**sizes, **(calendar if dimension == "time" else {})}.items()
-                for name in names.split()
-            }
-            for dimension, sizes in _FIXED.items()
+            dimension: {name: Fraction(size) for names, size in sizes.items() for name in names.split()}
+            for dimension, sizes in self._known.items()
         }
         self._factors: dict[tuple[str, Quantity], Fraction] = {}
 
@@ -114,7 +111,8 @@ class Units:
             return Fraction(1)
         size, own = self.size(unit, dimension), self.own[dimension]
         if size is None:
-            raise InputError(f"{quote(unit)} is not a unit of {dimension}; {suggest(unit, self._sizes[dimension])}")
+            known = ", ".join(names.split()[0] for names in self._known[dimension])
+            raise InputError(f"{quote(unit)} is not a unit of {dimension}; use one of {known}")
         if dimension == "share":
             return size
         if (own_size := self.size(own, dimension)) is None:

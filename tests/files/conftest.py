@@ -1,0 +1,89 @@
+import warnings
+
+import openpyxl
+import pytest
+
+import tbsmip
+from tbsmip.files.notes import InputWarning
+
+TABLES = {
+    "settings": "key,value\ntime_unit,min\ndistance_unit,m\ndevices,1\nspeed,20\n",
+    "stations": "name,kind,time\nIn,io,\nLathe,,1\nOut,io,\n",
+    "parts": "name,demand,route\nShaft,0.5,In > Lathe > Out\n",
+    "distances": "from,In,Lathe,Out\nIn,0,10,20\nLathe,11,0,12\nOut,21,13,0\n",
+}
+
+
+@pytest.fixture(autouse=True)
+def _no_unexpected_assumption(request):
+    with warnings.catch_warnings():
+        if not request.node.get_closest_marker("filterwarnings"):
+            warnings.simplefilter("error", InputWarning)
+        yield
+
+
+@pytest.fixture
+def folder(tmp_path):
+    """Write a small plant as CSV files. Text or bytes replace a table, "+" appends to it, and None removes it."""
+
+    def write(**changes):
+        home = tmp_path / "plant"
+        home.mkdir(exist_ok=True)
+        for name, content in (TABLES | changes).items():
+            if isinstance(content, str):
+                content = (TABLES[name] + content[1:] if content.startswith("+") else content).encode()
+            if content is not None:
+                (home / f"{name}.csv").write_bytes(content)
+        return home
+
+    return write
+
+
+@pytest.fixture
+def workbook(tmp_path):
+    """Write the same plant as a workbook. Rows replace a sheet; a pair in a cell is a value and its number format."""
+
+    def write(**changes):
+        book = openpyxl.Workbook()
+        book.active.title = "notes"
+        tables = {name: [line.split(",") for line in text.splitlines()] for name, text in TABLES.items()}
+        for name, rows in (tables | changes).items():
+            sheet = book.create_sheet(name.title())
+            for number, row in enumerate(rows, 1):
+                for column, value in enumerate(row, 1):
+                    content, shown = value if isinstance(value, tuple) else (value, "General")
+                    sheet.cell(number, column, content).number_format = shown
+        book.save(tmp_path / "plant.xlsx")
+        return tmp_path / "plant.xlsx"
+
+    return write
+
+
+@pytest.fixture
+def document(tmp_path):
+    """Write the same plant as TOML, with other text for `top`, `fleet`, `parts` or `distances`."""
+
+    def write(
+        top='time_unit = "min"\ndistance_unit = "m"',
+        fleet="devices = 1\nspeed = 20",
+        parts='name = "Shaft"\ndemand = 0.5\nroute = ["In", "Lathe", "Out"]',
+        distances='stations = ["In", "Lathe", "Out"]\nmatrix = [[0, 10, 20], [11, 0, 12], [21, 13, 0]]',
+    ):
+        stations = '[{name = "In", kind = "io"}, {name = "Lathe", time = 1}, {name = "Out", kind = "io"}]'
+        text = f"{top}\nstations = {stations}\n[fleet]\n{fleet}\n[[parts]]\n{parts}\n[distances]\n{distances}\n"
+        (tmp_path / "plant.toml").write_text(text, encoding="utf-8")
+        return tmp_path / "plant.toml"
+
+    return write
+
+
+@pytest.fixture
+def problems():
+    """The messages with which a source is refused."""
+
+    def load(source):
+        with pytest.raises(tbsmip.InputError) as refusal:
+            tbsmip.load(source)
+        return refusal.value.problems
+
+    return load
