@@ -6,12 +6,20 @@ from tbsmip.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from tbsmip.solvers.enumeration import Enumeration as Enumeration
+    from tbsmip.solvers.exact.solver import Exact as Exact
+    from tbsmip.solvers.genetic.solver import Genetic as Genetic
+    from tbsmip.solvers.local_search import LocalSearch as LocalSearch
+    from tbsmip.solvers.mip.solver import Mip as Mip
     from tbsmip.solvers.search import Progress as Progress
     from tbsmip.solvers.search import Search as Search
 
 __all__, __getattr__, __dir__ = lazy_exports(
     __name__,
     Enumeration="enumeration",
+    Exact="exact.solver",
+    Genetic="genetic.solver",
+    LocalSearch="local_search",
+    Mip="mip.solver",
     Progress="search",
     Search="search",
 )

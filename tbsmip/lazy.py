@@ -1,6 +1,7 @@
 """Public names that are imported on first use, so that `import tbsmip` and `--help` stay quick."""
 
 import importlib
+import importlib.util
 from collections.abc import Callable
 from typing import Any
 
@@ -9,8 +10,10 @@ def lazy_exports(package: str, /, **homes: str) -> tuple[list[str], Callable[[st
     """A package's `__all__`, `__getattr__` and `__dir__`, given the submodule in which each name lives."""
 
     def find(name: str) -> Any:
-        if name not in homes:
-            raise AttributeError(f"module {package!r} has no attribute {name!r}")
-        return getattr(importlib.import_module(f"{package}.{homes[name]}"), name)
+        if name in homes:
+            return getattr(importlib.import_module(f"{package}.{homes[name]}"), name)
+        if name.isidentifier() and name[0] != "_" and importlib.util.find_spec(f"{package}.{name}"):
+            return importlib.import_module(f"{package}.{name}")
+        raise AttributeError(f"module {package!r} has no attribute {name!r}")
 
     return sorted(homes), find, lambda: sorted(homes)

@@ -6,7 +6,8 @@ from typing import Annotated
 
 import typer
 
-from tbsmip.cli import evaluate, generate, instances, solve, template
+from tbsmip.cli import convert, evaluate, generate, instances, report, reproduce, simulate, solve, study, template
+from tbsmip.cli.notes import told_warnings
 from tbsmip.cli.terminal import BAD_INPUT, tell
 from tbsmip.errors import InputError
 
@@ -20,11 +21,16 @@ app = typer.Typer(
 for command in (
     solve.solve,
     evaluate.evaluate,
+    simulate.simulate,
+    report.report,
+    convert.convert,
     instances.instances,
     template.template,
     generate.generate,
+    reproduce.reproduce,
 ):
     app.command()(command)
+app.add_typer(study.app, name="study")
 
 
 def _show_version(asked: bool) -> None:
@@ -49,7 +55,8 @@ def main(arguments: list[str] | None = None) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # A name may not fit the terminal's code page.
     try:
-        app(arguments, prog_name="tbsmip")
+        with told_warnings():
+            app(arguments, prog_name="tbsmip")
     except InputError as error:
         tell("error", error.problems)
         sys.exit(BAD_INPUT)

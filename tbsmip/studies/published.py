@@ -62,3 +62,17 @@ TEN_BEST = (
 # Half a unit in the last printed digit.
 UTILIZATION_DIGITS = 0.00005
 OPTIMUM_DIGITS = 0.005
+
+# How far a figure may differ. The report's simulations were short, with 95% half-widths near 2 parts.
+TEN_BEST_DIGITS = 0.001
+SIMULATED_UTILIZATION_MARGIN = 0.01
+SIMULATED_WIP_MARGIN = 2.0
+
+# On flow set 1, with these fleets, the model's wait in each output queue is within this share of the simulated one.
+OUTPUT_WAIT_FLEETS, OUTPUT_WAIT_SHARE = (1, 2, 4), 0.15
+
+# The genetic algorithm found the optimum of flow set 2 with these fleets.
+GENETIC_FLEETS = (1, 3, 5)
+
+# Between the ranks by model and by simulation, over the feasible vectors within this radius of the optimum.
+RANK_CORRELATION, RANK_RADIUS = 0.9432, 2
