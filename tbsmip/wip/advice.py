@@ -37,10 +37,11 @@ def overloaded_fleet(plant: Plant, load: float, devices: int, when: str = "") ->
         )
 
 
-def busy_fleet(utilization: float) -> Iterator[str]:
+def busy_fleet(utilization: float, model: str) -> Iterator[str]:
     if BUSY_FLEET < utilization < 1:
+        fault = "is less accurate" if model == "refined" else "reads low"
         yield (
-            f"the fleet is {percent(utilization)} busy; over {BUSY_FLEET:.0%} the model reads low, "
+            f"the fleet is {percent(utilization)} busy; over {BUSY_FLEET:.0%} the model {fault}, "
             "so check the WIP by simulation"
         )
 

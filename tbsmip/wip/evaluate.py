@@ -46,7 +46,7 @@ def describe(model: ClassicModel, batches: tuple[int, ...], devices: int) -> Eva
         parts=tuple(_parts(model, estimate, has_breakdown)),
         from_to=from_to_chart(plant, network, estimate.load_rate[0, network.leg_part]),
         reasons=() if feasible else reasons or ("the model gives this choice no finite WIP",),
-        warnings=(*advice.busy_fleet(load / devices), *advice.batches_out_of_range(plant, batches)),
+        warnings=(*advice.busy_fleet(load / devices, model.name), *advice.batches_out_of_range(plant, batches)),
     )
 
 

@@ -1,5 +1,6 @@
 """Which stations feed which, and how much work: what the refined model needs to know of the routes."""
 
+from collections.abc import Iterator
 from typing import TypeAlias
 
 import numpy as np
@@ -10,13 +11,15 @@ from tbsmip.plant.network import Network
 
 Matrix: TypeAlias = Floats | csr_array
 
+_ONWARD_REACH, _RETURN_REACH = 2, 6
 # A dense product is the quicker one until fewer of the entries than this are in use.
 _SPARSE_SHARE = 0.1
 
 
 class Links:
-    """A link joins the stations of two processing stops of a route that have at most one between them.
+    """A link joins the stations of two processing stops that are close on a route.
 
+    Close is up to two stops apart. A return to one station counts up to six stops apart, divided by that number.
     With X and X' a load's times at the two stops, and sums over all such pairs of stops,
 
         work = sum f X'        cross = sum f X X'
@@ -27,7 +30,7 @@ class Links:
 
     def __init__(self, network: Network) -> None:
         stations, parts = len(network.machines), len(network.demand)
-        early, late = _pairs_of_stops(network)
+        early, late, weight = map(np.concatenate, zip(*_pairs_of_stops(network), strict=True))
         source, target = network.stop_station[early], network.stop_station[late]
         codes, link = np.unique(((source == target) * stations + source) * stations + target, return_inverse=True)
         self.onward = int(np.searchsorted(codes, stations**2))
@@ -37,7 +40,7 @@ class Links:
         self.into = _matrix(np.ones(self.onward), self.target, np.arange(self.onward), (stations, self.onward))
 
         part, setup, time = network.stop_part[early], network.stop_setup, network.stop_time
-        flow, shape = network.demand[part], (len(codes), 2 * parts + 1)
+        flow, shape = weight * network.demand[part], (len(codes), 2 * parts + 1)
 
         def summed(times_batch: Floats, over_batch: Floats, constant: Floats) -> Matrix:
             columns = np.concatenate([part, parts + part, np.full_like(part, 2 * parts)])
@@ -54,11 +57,14 @@ def terms(batches: Floats) -> Floats:
     return np.vstack([batches.T, 1 / batches.T, np.ones(len(batches))])
 
 
-def _pairs_of_stops(network: Network) -> tuple[Ints, Ints]:
+def _pairs_of_stops(network: Network) -> Iterator[tuple[Ints, Ints, Floats]]:
+    """For each distance along a route: the earlier stops, the later stops, and the weights."""
     stops = np.flatnonzero(network.is_process[network.stop_station])
-    early, late = np.append(stops[:-1], stops[:-2]), np.append(stops[1:], stops[2:])
-    same_route = network.stop_part[early] == network.stop_part[late]
-    return early[same_route], late[same_route]
+    for apart in range(1, _RETURN_REACH + 1):
+        early, late = stops[:-apart], stops[apart:]
+        returns = network.stop_station[early] == network.stop_station[late]
+        linked = (network.stop_part[early] == network.stop_part[late]) & (returns | (apart <= _ONWARD_REACH))
+        yield early[linked], late[linked], np.where(returns[linked], 1 / apart, 1.0)
 
 
 def _matrix(values: Floats, rows: Ints, columns: Ints, shape: tuple[int, int]) -> Matrix:

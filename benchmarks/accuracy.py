@@ -1,0 +1,130 @@
+"""Both WIP models against simulation, on plants that took no part in the refined model's fit.
+
+The generated plants (`benchmarks/mixed_plants.py`) are job shops, flow shops and lines with 2 to 30 part types, 3 to 14
+stations and 1 to 10 devices. *Simple* ones have single machines and exponential times; *general* ones mix several
+machines, times by stop, other variabilities, setups, returning routes and steady travel. Batches are the classic
+model's best, and nothing is over 90% busy, unless the row says otherwise. An error is the model's total WIP over the
+simulated one, less 1; the worst keeps its sign. Each simulation's standard error is under 0.5%, but under 1% for the
+busy fleets and the fab.
+
+To judge their choices, both models' best batches are simulated on common random numbers. For the small plants, so is
+every vector one step from either, and a loss is the excess WIP over the best of them all. Cost is the processor time to
+score 10,000 candidates.
+"""
+
+import dataclasses
+import itertools
+import os
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+import tbsmip
+from benchmarks.mixed_plants import REPORTING_SEEDS, Case, cases, is_in_range, scattered, truth, with_fleet_at
+from benchmarks.tables import markdown
+from tbsmip.solvers.result import Solution
+
+MODELS = "classic", "refined"
+PLANTS, STRAINED, SMALL_PLANTS, FEW_TYPES = 30, 4, 6, 5
+PUBLIC = "bilge-ulusoy-1-1.toml", "bilge-ulusoy-4-4.toml", "fab.json", "fab-setups.json"
+
+
+def run() -> str:
+    simple, general = (list(itertools.islice(cases(each, REPORTING_SEEDS), PLANTS)) for each in (False, True))
+    named = list(_named_cases())
+    return "\n\n".join([_groups(simple, general), _named(named), _choices(simple, general), _costs(named)])
+
+
+def _named_cases() -> Iterator[Case]:
+    data = os.environ.get("TBSMIP_DATA")
+    for source in ("layout1-flow2", "workshop", *(Path(data, "plants", name) for name in PUBLIC if data)):
+        plant = tbsmip.load(source).replace(name=Path(source).stem)
+        yield Case(plant, tbsmip.solve(plant).batches)
+
+
+def _totals(case: Case) -> np.ndarray:
+    return np.array([tbsmip.evaluate(case.plant, case.batches, model=model).wip.total for model in MODELS])
+
+
+def _groups(simple: list[Case], general: list[Case]) -> str:
+    some = simple[:STRAINED] + general[:STRAINED]
+    away = [with_fleet_at(scattered(case), 0.8) for case in some]
+    groups = [
+        ("Simple", simple, 0.009),
+        ("General", general, 0.009),
+        ("Batches far from the best", [each for each in away if is_in_range(tbsmip.evaluate(*each[:2]))], 0.009),
+        ("Fleet 96% busy", [with_fleet_at(case, 0.96) for case in some], 0.019),
+    ]
+    rows = []
+    for name, group, precision in groups:
+        errors = np.array([100 * (_totals(case) / truth(case, precision).wip.total - 1) for case in group]).T
+        cells = ((f"{np.median(abs(each)):.1f}", f"{max(each, key=abs):+.1f}") for each in errors)
+        rows.append([name, len(group), *itertools.chain(*cells)])
+    columns = [f"{model.capitalize()}, {kind} error (%)" for model in MODELS for kind in ("median", "worst")]
+    return markdown(["Plants", "Number", *columns], rows)
+
+
+def _named(named: list[Case]) -> str:
+    rows = []
+    for case in named:
+        found = truth(case, 0.019 if case.plant.name.startswith("fab") else 0.005)
+        models = (f"{total:,.1f} ({total / found.wip.total - 1:+.1%})" for total in _totals(case))
+        rows.append([case.plant.name, f"{found.wip.total:,.1f} ± {found.half_width.total:,.1f}", *models])
+    return markdown(["Plant", "Simulated WIP (parts)", "Classic (parts)", "Refined (parts)"], rows)
+
+
+def _choices(simple: list[Case], general: list[Case]) -> str:
+    rows = []
+    for name, group in (("Simple", simple), ("General", general)):
+        wips = np.array([_simulate_choices(case, steps=False)[:2] for case in group])
+        gains = 100 * (wips[:, 1] / wips[:, 0] - 1)
+        small = [case for case in group if len(case.batches) <= FEW_TYPES][:SMALL_PLANTS]
+        around = [_simulate_choices(case, steps=True) for case in small]
+        losses = 100 * np.mean([each[:2] / each.min() - 1 for each in around], axis=0)
+        change = f"{gains.mean():+.2f} ± {2 * gains.std(ddof=1) / len(gains) ** 0.5:.2f}"
+        rows.append(
+            [name, len(group), np.count_nonzero(gains), change, len(small), *(f"{each:.2f}" for each in losses)]
+        )
+    changes = ["Number", "Choices that differ", "Mean change in WIP by refined's choice (%)"]
+    return markdown(["Plants", *changes, "Small plants", "Classic's mean loss (%)", "Refined's mean loss (%)"], rows)
+
+
+def _simulate_choices(case: Case, steps: bool) -> np.ndarray:
+    """The WIP of the classic choice, of the refined one, and with `steps` of their neighbours."""
+    plant, result = case.plant, tbsmip.solve(case.plant, model="refined")
+    vectors = [case.batches, result.batches]
+    if steps:
+        moves = np.vstack([np.eye(len(plant.parts), dtype=int), -np.eye(len(plant.parts), dtype=int)])
+        near = np.unique(np.clip(np.vstack([moves + each for each in vectors]), 1, plant.parts[0].max_batch), axis=0)
+        estimate = tbsmip.wip_model(plant)(near, result.devices)
+        # Those at the edge of overload cannot be the best, and take very long to simulate.
+        vectors += map(tuple, near[estimate.total < 1.25 * estimate.total.min()].tolist())
+    distinct = list(dict.fromkeys(vectors))
+    if len(distinct) == 1:
+        return np.ones(len(vectors))
+    answers = dataclasses.replace(result, top=tuple(Solution(each, result.devices, 0.0) for each in distinct))
+    check = tbsmip.verify(plant, answers, top=len(distinct), replications=4, seed=case.seed)
+    return np.array([check.answers[distinct.index(each)].simulated for each in vectors])
+
+
+def _costs(named: list[Case]) -> str:
+    large = tbsmip.generate(300, stations=40, machines=3, setups=True, mixed=True).replace(name="Generated, 300 types")
+    rows = []
+    for plant in (*(case.plant for case in named), large):
+        candidates = np.random.default_rng(0).integers(2, 11, (10_000, len(plant.parts)))
+        classic, refined = (min(_seconds(plant, model, candidates) for _ in range(5)) for model in MODELS)
+        rows.append([plant.name, f"{1000 * classic:.1f}", f"{1000 * refined:.1f}", f"{refined / classic:.1f}"])
+    return markdown(["Plant", "Classic (ms)", "Refined (ms)", "Ratio"], rows)
+
+
+def _seconds(plant: tbsmip.Plant, name: str, candidates: np.ndarray) -> float:
+    model = tbsmip.wip_model(plant, name)
+    began = time.process_time()
+    _ = model(candidates, plant.fleet.devices).total
+    return time.process_time() - began
+
+
+if __name__ == "__main__":
+    print(run())
