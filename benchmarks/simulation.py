@@ -1,0 +1,63 @@
+"""The simulator against a plain SimPy model of the same plant (`benchmarks/simpy_peer.py`), both on one core.
+
+Speeds are loaded trips per second of processor time, the best of three runs. tbsmip's time covers a whole call of
+`simulate` (pilot run, warm-ups and all statistics) but not the one-off compilation. The WIP columns show that both play
+the same system; SimPy's comes from far fewer trips, and is left out for the fab, which it has no time to fill.
+Memory is the peak that Python and NumPy allocate during a call, for two replications of the published example.
+"""
+
+import os
+import time
+import tracemalloc
+from collections.abc import Iterator
+from pathlib import Path
+
+import tbsmip
+from benchmarks.simpy_peer import SimPyPlant
+from benchmarks.tables import markdown
+
+PEER_TRIPS, ROUNDS = 100_000, 3
+
+
+def run() -> str:
+    example = tbsmip.load("layout1-flow2"), [2, 3, 3, 2, 2, 2]
+    tbsmip.simulate(*example, loads=1)
+    header = ["Plant", "SimPy (trips/s)", "tbsmip (trips/s)", "Ratio", "WIP, SimPy (parts)", "WIP, tbsmip (parts)"]
+    speed = markdown(header, [_speed(*case) for case in _cases(example)])
+    memory = [_memory(*example, loads) for loads in (10_000, 100_000, 1_000_000, 5_000_000)]
+    return f"{speed}\n\n{markdown(['Loads a replication', 'Trips', 'Peak memory (MB)'], memory)}"
+
+
+def _cases(example: tuple) -> Iterator[tuple]:
+    yield "layout1-flow2", *example, {}
+    yield "workshop", tbsmip.load("workshop"), [5, 4, 3, 6], {}
+    yield "Generated, 100 types", tbsmip.generate(100, stations=20, devices=10, machines=3, mixed=True), [4] * 100, {}
+    if data := os.environ.get("TBSMIP_DATA"):
+        yield "Wafer fab", tbsmip.load(Path(data, "plants/fab.json")), [4, 5], {"replications": 2, "loads": 1_000}
+
+
+def _speed(name: str, plant: tbsmip.Plant, batches: list[int], options: dict) -> list[str]:
+    stretch = PEER_TRIPS / sum(part.trips for part in tbsmip.evaluate(plant, batches).parts)
+    peer, theirs, ours = SimPyPlant(plant, batches), 0.0, 0.0
+    for done in range(ROUNDS):
+        began, trips = time.process_time(), peer.trips
+        peer.run((done + 1) * stretch)
+        between = time.process_time()
+        found = tbsmip.simulate(plant, batches, workers=1, **options)
+        theirs = max(theirs, (peer.trips - trips) / (between - began))
+        ours = max(ours, found.trips / (time.process_time() - between))
+    wip = f"{peer.part_time / (ROUNDS * stretch):.1f}" if stretch > found.warm_up else "-"
+    interval = f"{found.wip.total:,.1f} ± {found.half_width.total:,.1f}"
+    return [name, f"{theirs:,.0f}", f"{ours:,.0f}", f"{ours / theirs:.0f}", wip, interval]
+
+
+def _memory(plant: tbsmip.Plant, batches: list[int], loads: int) -> list[str]:
+    tracemalloc.start()
+    found = tbsmip.simulate(plant, batches, replications=2, loads=loads, workers=1)
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    return [f"{loads:,}", f"{found.trips:,}", f"{peak / 1e6:.2f}"]
+
+
+if __name__ == "__main__":
+    print(run())
