@@ -6,7 +6,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tbsmip.arrays import Ints
-from tbsmip.solvers.moves import Point, best_of, first_of_each, fleet_variable, grade_moves, moved, steps
+from tbsmip.solvers.moves import (
+    Point,
+    best_of,
+    first_of_each,
+    fleet_variable,
+    grade_moves,
+    moved,
+    score_neighbours,
+    steps,
+)
 from tbsmip.solvers.search import Candidate, Search
 from tbsmip.solvers.trade import trades
 
@@ -15,6 +24,7 @@ _LONGEST_FORCED_STEP = 4
 # Each forced step costs a descent, so the more variables there are, the fewer are tried.
 _FORCED_CELLS = 200
 _FEWEST_FORCED = 4
+_RUNNERS_UP_PAIRED = 200
 _RUNNERS_UP_REFLEETED = 8
 
 
@@ -58,13 +68,14 @@ def fill_top(search: Search) -> None:
     """Score the neighbours of each of the best answers, until none of them is new."""
     expanded: set[Candidate] = set()
     while search.top > 1 and (fresh := [each for _, each in search.best if each not in expanded]):
-        expanded.update(fresh)
-        for rank, candidate in enumerate(fresh):
-            if search.stopped:
-                return
+        if search.stopped:
+            return
+        for rank, candidate in enumerate(fresh[: max(0, _RUNNERS_UP_PAIRED - len(expanded))]):
             _best_pair(search, np.array(candidate))
             if rank < _RUNNERS_UP_REFLEETED:
                 list(_other_fleets(search, np.array(candidate)))
+        score_neighbours(search, np.array(fresh))
+        expanded.update(fresh)
 
 
 def _escapes(search: Search, point: Point) -> Iterator[Point]:

@@ -1,5 +1,7 @@
 """Candidates near a given one, scored in chunks, with the formulation as a black box."""
 
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -79,15 +81,29 @@ def steps(search: Search, centre: Ints, reach: int | None = None, held: int | No
 def grade_moves(search: Search, centre: Ints, variables: Ints, values: Ints) -> tuple[Floats, Floats]:
     """Each entry, or row, of `variables` and `values` is a move. Those that a stop leaves out count as the worst."""
     violation, cost = np.full((2, len(variables)), np.inf)
-    size = int(np.clip(_CHUNK_CELLS // len(centre), 1, _CHUNK_ROWS))
-    for first in range(0, len(variables), size):
-        if search.stopped:
-            break
-        chunk = slice(first, first + size)
+    for chunk in _chunks(search, len(variables)):
         rows = np.tile(centre, (len(variables[chunk]), 1))
         rows[np.arange(len(rows)), variables[chunk].T] = values[chunk].T
         violation[chunk], cost[chunk] = graded(search, rows)
     return violation, cost
+
+
+def score_neighbours(search: Search, centres: Ints) -> None:
+    """Score every step of one from each centre."""
+    shape = (*centres.shape, 2)
+    for chunk in _chunks(search, math.prod(shape)):
+        centre, variable, is_up = np.unravel_index(np.arange(chunk.start, chunk.stop), shape)
+        rows = centres[centre]
+        rows[np.arange(len(rows)), variable] += 2 * is_up - 1
+        search.score(np.clip(rows, search.lower, search.upper))
+
+
+def _chunks(search: Search, rows: int) -> Iterator[slice]:
+    size = int(np.clip(_CHUNK_CELLS // len(search.lower), 1, _CHUNK_ROWS))
+    for first in range(0, rows, size):
+        if search.stopped:
+            return
+        yield slice(first, min(first + size, rows))
 
 
 def moved(centre: Ints, variables: ArrayLike, values: ArrayLike) -> Ints:

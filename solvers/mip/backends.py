@@ -53,8 +53,10 @@ def _with_cbc(program: str, options: Mapping[str, Any], model: Any, search: Sear
 def _with_pyomo(name: str, executable: str | None, options: Mapping[str, Any], model: Any, search: Search) -> bool:
     from pyomo.opt import SolverStatus, TerminationCondition
 
+    solver = _pyomo_solver(name, executable)
     limit = {} if search.seconds_left == math.inf else {"timelimit": max(search.seconds_left, 0.01)}
-    results = _pyomo_solver(name, executable).solve(model, load_solutions=False, options=dict(options), **limit)
+    with signals_held(interrupting=True):  # HiGHS stops on Ctrl-C, but then keeps it to itself.
+        results = solver.solve(model, load_solutions=False, options=dict(options), **limit)
     ending = results.solver.termination_condition
     if not len(results.solution) or ending in (TerminationCondition.infeasible, TerminationCondition.error):
         return False

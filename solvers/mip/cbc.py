@@ -43,17 +43,21 @@ def find_cbc(executable: str | None = None) -> str:
 
 
 def _usual_places() -> Iterator[str]:
+    with contextlib.suppress(ImportError):  # First, since PuLP's Mac binary is for Intel only.
+        from cbcbox import cbc_bin_path
+
+        yield cbc_bin_path()
     with contextlib.suppress(ImportError):
         from pulp.apis.coin_api import pulp_cbc_path
 
-        yield pulp_cbc_path
+        yield from (pulp_cbc_path, f"{pulp_cbc_path}.exe")
     yield from ("cbc", "Cbc")
 
 
 def run_cbc(program: str, text: str, options: Mapping[str, Any], search: Search) -> dict[str, float] | None:
     """Solve an LP file's text. Gives the values that are not 0, by name, or None if there is no answer in time."""
     limit = {} if search.seconds_left == math.inf else {"seconds": 0.9 * search.seconds_left}
-    flags = [text for key, value in {**_OPTIONS, **limit, **options}.items() for text in (f"-{key}", str(value))]
+    flags = [word for key, value in {**_OPTIONS, **limit, **options}.items() for word in (f"-{key}", str(value))]
     with signals_held() as arrived, tempfile.TemporaryDirectory(prefix="tbsmip-") as folder:
         Path(folder, "model.lp").write_text(text, encoding="ascii")
         command = [program, "model.lp", *flags, "-solve", "-solution", "answer.txt"]

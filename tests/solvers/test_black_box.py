@@ -63,6 +63,12 @@ def test_the_local_search_starts_from_the_classic_optimum():
     assert scored[1] == [[2, 3, 3, 2, 2, 2], [2, 3, 3, 2, 3, 2]]
 
 
+def test_a_long_top_list_is_complete():
+    plant = tbsmip.load("workshop")
+    truth, result = (tbsmip.solve(plant, solver=each, top=1000) for each in ("enumeration", "local-search"))
+    assert [each.batches for each in result.top] == [each.batches for each in truth.top]
+
+
 def test_trading_along_a_binding_cap_gets_past_single_steps():
     plant = tbsmip.generate(100, seed=3).replace(fleet={"max_utilization": 0.5})
     search, optimum = Search(P1(plant)), tbsmip.solve(plant, solver="exact", gap=1e-4).bound

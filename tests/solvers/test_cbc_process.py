@@ -14,6 +14,7 @@ import pytest
 
 import tbsmip
 from tbsmip.solvers import Mip
+from tbsmip.solvers.mip.signals import signals_held
 
 # With no gap allowed and no limits of its own, CBC works on the knapsack of `hard_plant` for longer than any test.
 ENDLESS = {"mip_gap": 0, "polish": False, "options": {"maxNodes": 2_000_000_000, "seconds": 600, "heuristics": "off"}}
@@ -87,3 +88,15 @@ def test_sigterm_still_ends_the_program(solving):
     solving.terminate()
     solving.communicate(timeout=60)
     assert solving.returncode == -signal.SIGTERM
+
+
+def test_ctrl_c_is_passed_on_though_a_backend_swallows_it():
+    def swallowed_as_by_highs():
+        with signals_held(interrupting=True), contextlib.suppress(KeyboardInterrupt):
+            signal.raise_signal(signal.SIGINT)
+            pytest.fail("the backend was not interrupted")
+
+    handler = signal.getsignal(signal.SIGINT)
+    with pytest.raises(KeyboardInterrupt):
+        swallowed_as_by_highs()
+    assert signal.getsignal(signal.SIGINT) is handler
