@@ -1,7 +1,7 @@
 """Reading time and memory against the size of the file.
 
 A generated plant with 50 stations, mixed times and setups is saved in each format, with 1,000 and with 10,000 part
-types. The time is the least CPU time of three calls of `tbsmip.load`, validation included. The peer is the bare parser
+types. The time is the least CPU time of two calls of `tbsmip.load`, validation included. The peer is the bare parser
 on the same file in the same run: `tomllib`, `json`, `csv`, or `openpyxl` in read-only mode. Memory is the peak that
 `tracemalloc` sees in one more call. Growth is the figure at 10,000 part types over that at 1,000, so 10 is in
 proportion. A workbook's size is unpacked.
@@ -21,6 +21,7 @@ from typing import NamedTuple
 import openpyxl
 
 import tbsmip
+from benchmarks.tables import markdown
 
 SIZES = (1_000, 10_000)
 
@@ -57,7 +58,7 @@ def cpu_seconds(read: Callable[[Path], object], path: Path) -> float:
         read(path)
         return time.process_time() - start
 
-    return min(once() for _ in range(3))
+    return min(once() for _ in range(2))
 
 
 def peak_megabytes(path: Path) -> float:
@@ -86,19 +87,17 @@ def measure(plant: tbsmip.Plant, name: str, peer: Callable[[Path], object]) -> F
 
 def run() -> str:
     plants = [tbsmip.generate(parts, stations=50, setups=True, mixed=True, seed=1) for parts in SIZES]
-    sizes = [
-        "| Format | Part types | File (MB) | Time (s) | Time / bare parser's | Peak memory (MB) |",
-        "|---|--:|--:|--:|--:|--:|",
-    ]
-    growth = ["| Format | Growth of the file | Growth of the time | Growth of the memory |", "|---|--:|--:|--:|"]
+    sizes, growth = [], []
     for title, (name, peer) in FORMATS.items():
         small, large = (measure(plant, name, peer) for plant in plants)
         for parts, each in zip(SIZES, (small, large), strict=True):
-            timing = f"{each.seconds:.2f} | {each.seconds / each.peer_seconds:.1f}"
-            sizes.append(f"| {title} | {parts:,} | {each.size:.2f} | {timing} | {each.memory:.1f} |")
+            timing = f"{each.seconds:.2f}", f"{each.seconds / each.peer_seconds:.1f}"
+            sizes.append([title, f"{parts:,}", f"{each.size:.2f}", *timing, f"{each.memory:.1f}"])
         ratios = (large.size / small.size, large.seconds / small.seconds, large.memory / small.memory)
-        growth.append(f"| {title} | {' | '.join(f'{ratio:.1f}' for ratio in ratios)} |")
-    return "\n".join([*sizes, "", *growth])
+        growth.append([title, *(f"{ratio:.1f}" for ratio in ratios)])
+    header = ["Format", "Part types", "File (MB)", "Time (s)", "Time / bare parser's", "Peak memory (MB)"]
+    growth_header = ["Format", "Growth of the file (x)", "Growth of the time (x)", "Growth of the memory (x)"]
+    return f"{markdown(header, sizes)}\n\n{markdown(growth_header, growth)}"
 
 
 if __name__ == "__main__":

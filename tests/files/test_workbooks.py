@@ -7,6 +7,7 @@ import openpyxl
 import pytest
 
 import tbsmip
+from tbsmip.files.notes import InputWarning
 from tbsmip.plant import limits
 from tbsmip.plant.entries import TABLES
 
@@ -23,6 +24,10 @@ def rewrite(path, member, change):
         for name, content in parts.items():
             archive.writestr(name, content)
     return path
+
+
+def with_saved_value(path, value):
+    return rewrite(path, PARTS_SHEET, lambda xml: re.sub(rb"</f><v ?(/>|></v>)", b"</f><v>%d</v>" % value, xml))
 
 
 def test_numbers_stored_as_text_read_as_in_a_csv_file(workbook, folder):
@@ -53,8 +58,13 @@ def test_a_formula_gives_its_saved_value_and_is_refused_without_one(workbook, pr
     path = workbook(parts=[[*HEADER, "max_batch"], ["Shaft", 0.5, ROUTE, "=3*4"]])
     [problem] = problems(path)
     assert 'sheet "Parts", cell D2: part "Shaft", max_batch: found "=3*4"; the formula has no saved value' in problem
-    rewrite(path, PARTS_SHEET, lambda xml: re.sub(rb"</f><v ?(/>|></v>)", b"</f><v>12</v>", xml))
-    assert tbsmip.load(path).parts[0].max_batch == 12
+    assert tbsmip.load(with_saved_value(path, 12)).parts[0].max_batch == 12
+
+
+def test_formulas_that_were_all_saved_as_0_are_doubted(workbook):
+    path = workbook(parts=[[*HEADER, "setups"], ["Shaft", 0.5, ROUTE, "=3*4"]])
+    with pytest.warns(InputWarning, match="every formula's saved value is 0"):
+        tbsmip.load(with_saved_value(path, 0))
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 """A layout in the VDMA's Layout Interchange Format (LIF) as a network."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from pathlib import Path
 from typing import Any
 
@@ -58,7 +58,7 @@ def read_lif(path: Path, vehicle_type: str | None, reading: Reading) -> Graph:
 class _Layout:
     def __init__(self, path: Path, reading: Reading) -> None:
         self.graph = Graph()
-        self.doubts: dict[str, list[str]] = {}
+        self.doubts: dict[str, list[str]] = defaultdict(list)
         self._path, self._reading = path, reading
         self._notation = Notation("document")
         self._points: dict[str, Point] = {}
@@ -78,16 +78,12 @@ class _Layout:
         use = next((each for each in uses if _name(each, "vehicleTypeId") == vehicle), None if uses else {})
         if use is None or start not in self._points or end not in self._points:
             return
-        restriction = use.get("loadRestriction")
-        closed = (
-            [str(restriction.get(key)).lower() == "false" for key in ("loaded", "unloaded")]
-            if isinstance(restriction, dict)
-            else [False]
-        )
+        restriction = given if isinstance(given := use.get("loadRestriction"), dict) else {}
+        closed = [str(restriction.get(key)).lower() == "false" for key in ("loaded", "unloaded")]
         if all(closed):
             return
         if any(closed):
-            self.doubts.setdefault("open only to loaded or only to empty vehicles, but used for both", []).append(name)
+            self.doubts["open only to loaded or only to empty vehicles, but used for both"].append(name)
         self.graph.link(start, end, self._length(use.get("trajectory"), self._points[start], self._points[end], name))
 
     def add_station(self, station: dict[str, Any]) -> None:
@@ -103,9 +99,7 @@ class _Layout:
             curve = self._curve(trajectory, f"{self._path}: edge {quote(edge)}, trajectory")
             if curve is not None and max(math.dist(curve[0], start), math.dist(curve[-1], end)) <= _SLACK:
                 return float(np.hypot(*np.diff([start, *curve, end], axis=0).T).sum())
-            self.doubts.setdefault(
-                "the trajectory is no curve between its nodes, so it is taken as straight", []
-            ).append(edge)
+            self.doubts["the trajectory is no curve between its nodes, so it is taken as straight"].append(edge)
         return math.dist(start, end)
 
     def _curve(self, trajectory: dict[str, Any], where: str) -> Any:
@@ -118,10 +112,9 @@ class _Layout:
         degree = int(self._number(trajectory.get("degree", 1), f"{where}, degree"))
         if not 1 <= degree <= _HIGHEST_DEGREE or len(knots) != len(controls) + degree + 1 or np.any(weights <= 0):
             return None
+        points = np.array([(*self._point(each, where), 1) for each in controls]).reshape(-1, 3)
         try:
-            spline = BSpline(
-                knots, np.array([(*self._point(each, where), 1) for each in controls]) * weights[:, None], degree
-            )
+            spline = BSpline(knots, points * weights[:, None], degree)
         except ValueError:
             return None
         spans = np.unique(knots[degree:-degree])

@@ -21,7 +21,7 @@ from tbsmip.files.reading.sheets import Opener
 from tbsmip.files.reading.units import PLAIN, WEIGHT
 from tbsmip.files.reading.values import REPORTED
 from tbsmip.plant import limits
-from tbsmip.plant.entries import Costs, Fleet, Part, Station, as_name
+from tbsmip.plant.entries import Costs, Entry, Fleet, Part, Station, as_name
 from tbsmip.plant.faults import locate
 from tbsmip.plant.plant import Plant
 
@@ -50,7 +50,7 @@ def assemble(reading: Reading) -> Data:
         data[table] = read_entry(data.get(table), model, reading)
     _read_entries(data, "stations", tables, STATIONS, Station, limits.MAX_STATIONS, reading)
     _read_entries(data, "parts", tables, PARTS, Part, limits.MAX_PARTS, reading)
-    stations = _names(data, "stations", reading)
+    stations = _station_names(data, reading)
     _read_routes(data, tables.get("routes"), stations, reading)
     _check_weights(reading)
     read_distances(data, tables.get("distances"), _take_coordinates(data, reading), stations, reading)
@@ -69,9 +69,8 @@ def _open(path: Path, reading: Reading) -> tuple[Data, dict[str, Opener]]:
             raise InputError(f"{path}: {why}")
     text = reading.text(path)
     is_json = suffix == ".json" or (suffix != ".toml" and text.lstrip().startswith("{"))
-    data = tidy_keys(
-        (parse_json if is_json else parse_toml)(text, path), [*Plant.model_fields, *sources.TABLES, *OPTIONS]
-    )
+    document = parse_json(text, path) if is_json else parse_toml(text, path)
+    data = tidy_keys(document, [*Plant.model_fields, *sources.TABLES, *OPTIONS])
     if "layouts" in data:
         raise InputError(f"{path}: {_NOT_PLANTS['.xml', '.lif']}")
     return data, dict(_pointers(data, reading))
@@ -101,7 +100,7 @@ def _failing(error: InputError) -> Opener:
 
 
 def _read_entries(
-    data: Data, table: str, tables: dict[str, Opener], columns: Columns, model: Any, most: int, reading: Reading
+    data: Data, table: str, tables: dict[str, Opener], columns: Columns, model: type[Entry], most: int, reading: Reading
 ) -> None:
     if table in tables:
         data[table] = REPORTED
@@ -128,11 +127,11 @@ def _take_coordinates(data: Data, reading: Reading) -> list[Record]:
     return points
 
 
-def _names(data: Data, table: str, reading: Reading) -> Names:
-    names = Names(as_name(entry.get("name")) for entry in entries_of(data, table))
+def _station_names(data: Data, reading: Reading) -> Names:
+    names = Names(as_name(entry.get("name")) for entry in entries_of(data, "stations"))
     for first, second, *_ in names.lookalikes()[:3]:
-        what = f"{quote(first)} and {quote(second)} look alike, and are read as two {table}"
-        reading.notes.append(f"{reading.place((table,))}: {what}")
+        what = f"{quote(first)} and {quote(second)} look alike, and are read as two stations"
+        reading.notes.append(f"{reading.place(('stations',))}: {what}")
     return names
 
 

@@ -57,29 +57,29 @@ class Decoder:
             raise InputError(f"{path}, line {line}: a character is not valid {encoding}; retype it") from None
         except LookupError:
             raise InputError(f"{path}: no encoding {quote(encoding)}; save the file as UTF-8") from None
-        self._words.update(_foreign_words(text))
+        self._words.update(map(str.casefold, _foreign_words(text)))
         return _unwrapped(text)
 
     def _code_page(self, path: Path, content: bytes) -> str:
         sample = b"\n".join(line for line in content.splitlines() if not line.isascii())
         sample = sample[:_SAMPLE].rpartition(b"\n")[0] if len(sample) > _SAMPLE else sample
         readings = {page: text for page in _CODE_PAGES if (text := _decoded(sample, page))}
-        words = {page: _foreign_words(text) for page, text in readings.items()}
-        familiar = max(readings, key=lambda page: len(self._words.intersection(words[page])), default="")
-        if familiar and self._words.intersection(words[familiar]):
+        words = {page: set(map(str.casefold, _foreign_words(text))) for page, text in readings.items()}
+        familiar = max(readings, key=lambda page: len(self._words & words[page]), default="")
+        if familiar and self._words & words[familiar]:
             return familiar
         if not readings or b"\0" in content[:1000]:
             raise InputError(f"{path}: this is not text in any known encoding; save it as UTF-8")
         page = _likeliest(sample, readings)
         self._notes.append(
             f"{path}: it is not UTF-8, so it was read in the Windows code page {page}, which gives "
-            f"{quote(words[page][0])}; if that looks wrong, save the file as UTF-8"
+            f"{quote(_foreign_words(readings[page])[0])}; if that looks wrong, save the file as UTF-8"
         )
         return page
 
 
 def _unwrapped(text: str) -> str:
-    """Without the end mark of old exports, or the fence round text that was copied from a page. Lines keep their numbers."""
+    """Without the end mark of old exports, or the code fence of a page. Lines keep their numbers."""
     text = text.rstrip("\x1a")
     if (fence := re.match(r"```\w*(?=[\r\n])", text)) and text.rstrip().endswith("```"):
         return text[fence.end() :].rstrip().removesuffix("```")
@@ -115,7 +115,7 @@ def _decoded(content: bytes, encoding: str) -> str | None:
 
 def _foreign_words(text: str) -> list[str]:
     words = [] if text.isascii() else _WORD.findall(text[:_SAMPLE])
-    return [word.casefold() for word in words if not word.isascii()]
+    return [word for word in words if not word.isascii()]
 
 
 def _is_unlikely(page: str, text: str) -> bool:

@@ -9,6 +9,7 @@ from typing import Any
 
 from tbsmip.errors import InputError, quote
 from tbsmip.plant import limits
+from tbsmip.plant.checks import check_sizes
 
 _DEEPEST = 20
 _TOO_DEEP = f"its lists or tables are nested more than {_DEEPEST} deep, which no plant needs; remove them"
@@ -55,6 +56,8 @@ def parse_json(text: str, path: Path) -> dict[str, Any]:
         raise InputError(f"{path}: a number has thousands of digits; shorten it") from None
     if not isinstance(data, dict):
         raise InputError(f"{path}: the file must hold one object with the keys of a plant")
+    if oversized := [f"{path}: {table}: {what}" for (table,), what in check_sizes(data)]:
+        raise InputError(*oversized)
     return _checked(data, path)
 
 

@@ -45,7 +45,7 @@ class Names:
 
     def find(self, reference: object) -> str | None:
         """The name that is meant, unless there is none or more than one."""
-        name = as_name(reference)
+        name = reference.strip() if isinstance(reference, str) else as_name(reference)
         if not isinstance(name, str):
             return None
         if name in self._exact:

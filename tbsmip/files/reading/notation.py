@@ -13,6 +13,7 @@ _NUMBER = re.compile(
     r"(?P<power>[eE][+-]?\d+)? *(?P<unit>.*)",
     re.ASCII | re.DOTALL,
 )
+_PLAIN = re.compile(r"[0-9]++(?:([.,])(?![0-9]{3}\Z)[0-9]++)?")
 _CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 _EITHER = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 _FORMS = {
@@ -38,8 +39,9 @@ class Notation:
 
     def split(self, text: str) -> tuple[float, str] | None:
         """The number that the text starts with, and the rest. Raises `InputError` if it has two readings."""
-        if text.isascii() and text.isdigit():
-            return float(text), ""
+        if plain := _PLAIN.fullmatch(text):  # Most numbers, and several times quicker.
+            self.seen.update(plain[1] or "")
+            return float(text.replace(",", ".")), ""
         text = unicodedata.normalize("NFKC", text).translate(_TYPOGRAPHY).strip().lstrip("'")
         if clock := _CLOCK.fullmatch(text):
             return _seconds(*clock.groups()), "s"

@@ -74,7 +74,8 @@ def _decimal_marks(reading: Reading) -> dict[str, frozenset[str]]:
 def _located(faults: tuple[Fault, ...], data: dict[str, Any], reading: Reading) -> Iterator[str]:
     for fault in faults:
         value = _value_at(data, fault.path)
-        if value is not REPORTED and fault.path not in reading.settled:
+        is_overflow = not fault.path and bool(reading.problems)  # Its count would include faults that are not shown.
+        if value is not REPORTED and fault.path not in reading.settled and not is_overflow:
             what = complaint(value, "") if isinstance(value, Unreadable) else fault.what
             yield f"{reading.place(fault.path)}: {fault.where}: {what}"
 

@@ -27,6 +27,7 @@ MOST_ROWS = 1_048_576
 # Blanks count too: they take no room in the file, but time to read.
 _MOST_CELLS = 30_000_000
 _FORMULA = re.compile(rb"[<:]f[ >/]")
+_RESULT = re.compile(rb"</f><v>([^<]{1,2})")
 _LITERAL_TEXT = re.compile(r'"[^"]*"|\\.')
 
 
@@ -38,7 +39,7 @@ class Workbook:
         warnings.filterwarnings("ignore", module="openpyxl")  # About styles and extensions, which do not matter here.
         self._content = read_bytes(path)
         with self._damage():
-            self._has_formulas = _inspect(self._content, path)
+            self._has_formulas = _inspect(self._content, path, reading.notes)
             self._values = self._open(data_only=True)
         self.titles = [sheet.title for sheet in self._values.worksheets]
 
@@ -85,10 +86,10 @@ class Workbook:
             ) from None
 
 
-def _inspect(content: bytes, path: Path) -> bool:
+def _inspect(content: bytes, path: Path, notes: list[str]) -> bool:
     """Refuse a workbook that is unsafe to unpack, and tell whether it has formulas."""
     too_large = f"{path}: it unpacks to more than the limit of {limits.MAX_FILE_BYTES:,} bytes; use a smaller one"
-    has_formulas, room = False, limits.MAX_FILE_BYTES
+    has_formulas, results, room = False, set[bytes](), limits.MAX_FILE_BYTES
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if sum(member.file_size for member in archive.infolist()) > room:
             raise InputError(too_large)
@@ -102,7 +103,13 @@ def _inspect(content: bytes, path: Path) -> bool:
                 raise InputError(too_large)
             if b"<!ENTITY" in part.replace(b"\0", b"") and not member.filename.startswith("xl/media/"):
                 raise InputError(f"{path}: it defines XML entities, which no workbook needs; save it again as .xlsx")
-            has_formulas = has_formulas or ("sheet" in member.filename and bool(_FORMULA.search(part)))
+            if "sheet" in member.filename and _FORMULA.search(part):
+                has_formulas = True
+                results.update(found[1] for found in _RESULT.finditer(part))
+    if results == {b"0"}:  # Some libraries save 0 in place of a value that they cannot work out.
+        notes.append(
+            f"{path}: every formula's saved value is 0; if that is wrong, recalculate the workbook and save it"
+        )
     return has_formulas
 
 
