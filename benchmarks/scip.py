@@ -1,9 +1,10 @@
 """The exact solver against SCIP, a general global solver, on P1 with three devices. Both aim at a gap of 10⁻⁶.
 
-SCIP gets the compact form of [the proof's step 1](proof.md#1-the-cost): a binary for each type and size, and a few
-bounded variables for each station, tied by bilinear equations, with Erlang's formula as a polynomial. It runs with its
-default settings for at most 30 s; building its model is not timed. "Its answer" is the true cost of SCIP's best batches
-over the optimum. Where SCIP does not finish, the ratio is a lower limit.
+SCIP gets the compact form of [the proof's step 1](proof.md#1-the-cost): a binary for each type and size, variables
+for Q and 1 / Q, and a few bounded ones for each station, tied by bilinear equations, with Erlang's formula as a
+polynomial. That was the quickest of four forms tried. It runs with its default settings for at most 30 s; building its
+model is not timed. "Its answer" is the true cost of SCIP's best batches over the optimum. Where SCIP does not finish,
+the ratio is a lower limit.
 """
 
 import math
@@ -26,12 +27,18 @@ def direct_model(structure: Structure) -> tuple[pyscipopt.Model, list[dict[int, 
         {size: model.addVar(vtype="B") for size in range(low, high + 1)}
         for low, high in zip(structure.lower.tolist(), structure.upper.tolist(), strict=True)
     ]
-    for pick in picks:
+    sizes = [model.addVar(vtype="I", lb=min(pick), ub=max(pick)) for pick in picks]
+    inverses = [model.addVar(lb=1 / max(pick), ub=1 / min(pick)) for pick in picks]
+    for pick, size, inverse in zip(picks, sizes, inverses, strict=True):
         model.addCons(pyscipopt.quicksum(pick.values()) == 1)
+        model.addCons(size == pyscipopt.quicksum(chosen * each for each, chosen in pick.items()))
+        model.addCons(inverse == pyscipopt.quicksum(chosen / each for each, chosen in pick.items()))
 
-    def total(weights: np.ndarray, power: int = -1) -> Any:
-        pairs = zip(weights.tolist(), picks, strict=True)
-        return pyscipopt.quicksum(w * size**power * chosen for w, pick in pairs for size, chosen in pick.items())
+    def dot(left: list[Any], right: list[Any]) -> Any:
+        return pyscipopt.quicksum(one * other for one, other in zip(left, right, strict=True))
+
+    def total(weights: np.ndarray) -> Any:
+        return dot(weights.tolist(), inverses)
 
     def rate(weights: np.ndarray) -> Any:
         variable = model.addVar(lb=weights @ (1 / structure.upper), ub=weights @ (1 / structure.lower))
@@ -43,9 +50,6 @@ def direct_model(structure: Structure) -> tuple[pyscipopt.Model, list[dict[int, 
         model.addCons(variable * trips == total(weights))
         return variable
 
-    def dot(left: list[Any], right: list[Any]) -> Any:
-        return pyscipopt.quicksum(one * other for one, other in zip(left, right, strict=True))
-
     trips = rate(structure.trips)
     pickups, loaded = ([rate(column) for column in each.T] for each in (structure.pickups, structure.loaded_time_from))
     empty, squares = ([mean(column) for column in each.T] for each in (structure.empty_time, structure.empty_moment))
@@ -56,7 +60,7 @@ def direct_model(structure: Structure) -> tuple[pyscipopt.Model, list[dict[int, 
     erlang = pyscipopt.quicksum((j + 1) * math.perm(rest, j) * load ** (rest - j) for j in range(devices))
     model.addCons(2 * factor * (devices - load) * erlang >= load**rest)
     model.addCons(wait >= factor * moment)
-    costs = total(structure.batch_cost, 1) + mean(structure.mix_cost) + structure.fleet_weight * wait
+    costs = dot(structure.batch_cost.tolist(), sizes) + mean(structure.mix_cost) + structure.fleet_weight * wait
     model.setObjective(structure.constant + costs)
     return model, picks
 

@@ -74,6 +74,8 @@ def _pyomo_solver(name: str, executable: str | None) -> Any:
         if solver.available(exception_flag=False):
             return solver
     remedy = (
-        'run pip install "tbsmip[highs]"' if "highs" in name and not executable else "check its name and install it"
+        'run pip install ".[highs]" in your clone'
+        if "highs" in name and not executable
+        else "check its name and install it"
     )
     raise InputError(f"backend: Pyomo finds no solver {quote(name)}; {remedy}, or leave this setting out to use CBC")

@@ -1,6 +1,7 @@
 """What the studies and the report share on the command line: how they run, and how a study is shown and saved."""
 
 import contextlib
+import logging
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
@@ -8,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from tbsmip.cli.terminal import NO_ANSWER, print_json, progress_bar, tell
+from tbsmip.cli.terminal import INTERRUPTED, NO_ANSWER, print_json, progress_bar, tell
 from tbsmip.errors import InputError
 from tbsmip.text import listing, number, percent, printable, table
 
@@ -27,7 +28,6 @@ Problem = Annotated[str, typer.Option(metavar="p1|p2|p3", help="What is minimise
 Solver = Annotated[str | None, typer.Option(metavar="NAME", help="The default is the best solver that applies.")]
 CommonBatch = Annotated[bool, typer.Option("--common-batch", help="One size for all part types.")]
 
-_INTERRUPTED = 130
 _MOST_ROWS_SHOWN, _FIRST_ROWS = 200, 25
 _SHARES = frozenset({"utilization", "hit_rate", "loss"})
 _TEXTS = frozenset({"plant", "solver", "factor", "measure", "station", "policy"})
@@ -41,6 +41,8 @@ def running(
 
     if no_cache and cache is not None:
         raise InputError("--cache: it contradicts --no-cache; leave one out")
+    if scheduler is not None:  # Dask would log a traceback beside our own message on a lost cluster.
+        logging.getLogger("distributed.client").disabled = True
     try:
         with progress_bar(title) as show:
             yield Runner(
@@ -53,7 +55,7 @@ def running(
         tell(
             "interrupted", ["nothing was kept" if no_cache else "finished runs are kept; repeat the command to resume"]
         )
-        raise typer.Exit(_INTERRUPTED) from None
+        raise typer.Exit(INTERRUPTED) from None
 
 
 def refuse_the_plant(target: Path, sources: list[str]) -> None:

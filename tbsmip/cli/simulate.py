@@ -7,13 +7,12 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from tbsmip.cli.options import AsJson, BatchList, Devices, PlantSource, Seed, opened, parse_batches
-from tbsmip.cli.terminal import NO_ANSWER, print_json, progress_bar, tell
+from tbsmip.cli.terminal import INTERRUPTED, NO_ANSWER, print_json, progress_bar, tell
 from tbsmip.text import count
 
 if TYPE_CHECKING:
     from tbsmip.simulation.progress import Callback, Progress
 
-INTERRUPTED = 130
 
 Dispatch = Annotated[str, typer.Option(metavar="fcfs|mod-fcfs|sttf", help="The simulated fleet's dispatch rule.")]
 Replications = Annotated[int | None, typer.Option(metavar="N", help="Independent simulation runs.  [default: 10]")]

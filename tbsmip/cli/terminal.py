@@ -10,6 +10,7 @@ from tbsmip.text import printable
 
 NO_ANSWER = 1
 BAD_INPUT = 2
+INTERRUPTED = 130
 
 
 def tell(kind: str, messages: Iterable[str]) -> None:

@@ -25,8 +25,9 @@ def axes_for(table: pd.DataFrame, study: str, ax: Axes | None) -> Axes:
 
 
 def styles() -> Iterator[dict[str, Any]]:
-    colours = cycle((BLUE, ORANGE, GREEN, RED, PINK, SKY, GREY))
-    return ({"color": colour, "marker": marker, "markersize": 4} for colour, marker in zip(colours, cycle("os^Dvx")))
+    """Hollow markers of different shapes stay visible where two curves coincide."""
+    for colour, marker in zip(cycle((BLUE, ORANGE, GREEN, RED, PINK, SKY, GREY)), cycle("os^Dvx")):
+        yield {"color": colour, "marker": marker, "markersize": 7 if marker == "o" else 5, "fillstyle": "none"}
 
 
 def time_unit(table: pd.DataFrame) -> str:

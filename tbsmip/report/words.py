@@ -38,9 +38,9 @@ def proof(dossier: Dossier) -> tuple[str, str]:
     if result.status == "unknown":
         return "Not proven", "The search ended without a plan, but one may exist."
     if result.status == "optimal":
-        rival = "batch sizes and fleet" if result.problem == "p3" else "batch sizes for this fleet"
+        rival = "plan" if result.problem == "p3" else "plan for this fleet"
         common = ", with one size for all part types," if dossier.common_batch else ""
-        return "Proven best", f"Under {model}, no other {rival}{common} cost less within the plant's limits."
+        return "Proven best", f"Under {model}, no other {rival}{common} costs less within the plant's limits."
     if result.gap is None:
         return "Not proven", f"This is the best plan that the search found under {model}. A better one may exist."
     return "Not proven", f"Under {model}, no plan can cost more than {max(result.gap, 1e-4):.2%} less than this one."

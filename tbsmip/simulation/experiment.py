@@ -63,7 +63,7 @@ class Experiment:
         began = time.perf_counter()
         found = pilot.settle(scenario, options.seed, lambda trips: self._callback(Progress("settling", trips=trips)))
         self._pilot_measures, self._trips = measure(scenario, found.run), found.run.trips
-        self.warm_up, self.unstable = found.warm_up, found.reasons
+        self.warm_up, self.unstable, self._warnings = found.warm_up, found.reasons, found.warnings
         self.duration = self._default_duration() if options.loads is None else options.loads / scenario.release_rate
         # A census looks at every load and station, so it comes rarely enough to take little of the time.
         self._census_gap = (len(found.run.state.loads) / 2 + len(scenario.plant.stations)) / scenario.trip_rate
@@ -112,7 +112,7 @@ class Experiment:
         sample, stable = self.sample, not self.unstable
         values, half_widths = (sample.values(), sample.half_widths()) if stable else (self._pilot_measures, {})
         described = describe(self.scenario, values, half_widths, self.unstable)
-        described["warnings"] += (*warnings, *self._too_short())
+        described["warnings"] += (*warnings, *self._warnings, *self._too_short())
         return Simulation(
             **described,
             seed=self._options.seed,

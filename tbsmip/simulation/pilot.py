@@ -14,7 +14,7 @@ from tbsmip.errors import quote
 from tbsmip.simulation.kernel.lines import take_extremes
 from tbsmip.simulation.run import Run
 from tbsmip.simulation.scenario import Scenario
-from tbsmip.text import count, percent
+from tbsmip.text import count, listing, percent
 from tbsmip.wip.advice import overloaded_stations
 from tbsmip.wip.queueing import is_stable
 
@@ -24,6 +24,8 @@ _SLACK = 3
 _FIRST_TRIPS, _TRIPS_TO_SEE_GROWTH, _MOST_TRIPS = 16_000, 1_000_000, 32_000_000
 _FIRST_WORK_TIMES, _MOST_WORK_TIMES = 4, 16
 _WARMING_LEAD_TIMES = 3
+# Steady growth from empty would give 2.3 here.
+_RISE = 1.5
 _LONGEST_FIRST_ROUND = 200_000_000
 
 
@@ -33,7 +35,8 @@ class Pilot:
 
     run: Run
     warm_up: float
-    reasons: tuple[str, ...]
+    reasons: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
 
 def settle(scenario: Scenario, seed: int, report: Callable[[int], object]) -> Pilot:
@@ -49,15 +52,26 @@ def settle(scenario: Scenario, seed: int, report: Callable[[int], object]) -> Pi
         shortest, longest = np.array(extremes[_WARMING_WINDOWS:]).transpose(1, 0, 2)
         restless = shortest.max(axis=0) > longest.min(axis=0) + _SLACK
         if not restless.any():
-            return Pilot(run, _warm_up(scenario, run), ())
-        growing = (shortest[4:] > longest[:-4] + _SLACK).all(axis=0)
-        if trips >= max(_TRIPS_TO_SEE_GROWTH, _MOST_WORK_TIMES * work_trips) and (
-            growing.any() or trips >= _MOST_TRIPS
-        ):
-            return Pilot(run, 0.0, _unsettled(scenario, run, growing if growing.any() else restless))
+            return Pilot(run, _warm_up(scenario, run))
+        if trips >= max(_TRIPS_TO_SEE_GROWTH, _MOST_WORK_TIMES * work_trips):
+            growing = (shortest[4:] > longest[:-4] + _SLACK).all(axis=0)
+            if growing.any():
+                return Pilot(run, 0.0, _unsettled(scenario, run, growing))
+            if trips >= _MOST_TRIPS:
+                return _last_word(scenario, run, restless, longest)
         pairs = zip(extremes[::2], extremes[1::2], strict=True)
         extremes = [(np.minimum(early[0], late[0]), np.maximum(early[1], late[1])) for early, late in pairs]
         trips *= 2
+
+
+def _last_word(scenario: Scenario, run: Run, restless: Bools, longest: Ints) -> Pilot:
+    """The stations are known to have time to spare, so unless their queues are on the rise they are merely slow."""
+    early, _, late = (third.sum() for third in np.split(longest[:, :-1], 3))
+    if restless[-1] or late > _RISE * early:
+        return Pilot(run, 0.0, _unsettled(scenario, run, restless))
+    slow = listing([quote(scenario.plant.stations[each].name) for each in np.flatnonzero(restless)], 5, ", ")
+    warning = f"the queue at station {slow} changes too slowly for the warm-up, so it may read low; use more loads"
+    return Pilot(run, _warm_up(scenario, run), warnings=(warning,))
 
 
 def overflow(scenario: Scenario, run: Run) -> str:

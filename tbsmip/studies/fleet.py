@@ -185,9 +185,10 @@ def _on_the_fleets(sweep: _Sweep) -> Iterator[str]:
 
 
 def _on_the_rule(rule: Row, has_today: bool) -> str:
+    batches = "today's batches" if has_today else "the smallest batches"
     words = (
         f"Rule of thumb: a workload of {number(rule['workload'], 3)} devices at "
-        f"{'the batches of today' if has_today else 'the smallest batches'}, over a target of "
+        f"{batches}, over a target of "
         f"{percent(rule['target_utilization'])}, gives {count(rule['devices'], 'device')}"
     )
     if rule["extra_cost"] is None:

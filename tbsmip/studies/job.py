@@ -41,8 +41,8 @@ def perform(job: Job, code: str) -> str:
     """Run a job wherever it lands. The answer travels as JSON, so a fresh one and a kept one are alike."""
     if code != code_fingerprint():
         raise InputError(
-            f"the worker on {platform.node()} has other tbsmip code than this machine; install the same version on "
-            "both, and restart it"
+            f"the worker on {platform.node()} has other tbsmip code than this study began with; install one version "
+            "everywhere, and restart both"
         )
     return json.dumps(job.function(job.plant, **job.settings), allow_nan=False)
 

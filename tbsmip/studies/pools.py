@@ -2,6 +2,7 @@
 
 import contextlib
 import signal
+import tempfile
 from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Executor
 
@@ -26,15 +27,20 @@ def local_pool(workers: int) -> Iterator[Executor]:
     """loky, unlike multiprocessing, does not run the user's script again in each worker."""
     from loky import ProcessPoolExecutor
 
-    pool = ProcessPoolExecutor(workers, timeout=_IDLE_SECONDS, initializer=_leave_ctrl_c_to_parent, env=_ONE_THREAD)
-    try:
-        yield pool
-    except BaseException as error:
-        pool.shutdown(kill_workers=True)
-        if isinstance(error, BrokenExecutor):
-            raise InputError(f"a worker died, perhaps for lack of memory; {_RESUME} with fewer --workers") from error
-        raise
-    pool.shutdown()
+    # A worker that is killed cannot remove its own temporary files.
+    with tempfile.TemporaryDirectory(prefix="tbsmip-", ignore_cleanup_errors=True) as scratch:
+        env = _ONE_THREAD | {"TMPDIR": scratch}
+        pool = ProcessPoolExecutor(workers, timeout=_IDLE_SECONDS, initializer=_leave_ctrl_c_to_parent, env=env)
+        try:
+            yield pool
+        except BaseException as error:
+            pool.shutdown(kill_workers=True)
+            if isinstance(error, BrokenExecutor):
+                raise InputError(
+                    f"a worker died, perhaps for lack of memory; {_RESUME} with fewer --workers"
+                ) from error
+            raise
+        pool.shutdown()
 
 
 def _leave_ctrl_c_to_parent() -> None:
@@ -47,10 +53,13 @@ def cluster(address: str) -> Iterator[Executor]:
     """The scheduler itself gives the runs of a lost worker to the others."""
     try:
         from distributed import Client, KilledWorker
+        from distributed.comm import get_address_host_port
     except ImportError:
         raise InputError('scheduler: it needs the dask extra; run pip install ".[dask]" in your clone') from None
     where = f"scheduler {quote(address)}"
     try:
+        if not address.startswith("inproc://"):
+            get_address_host_port(address, strict=False)  # A client that trips over its address hangs when dropped.
         client = Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"{where}: cannot connect ({error}); give the address that `dask scheduler` prints") from None

@@ -28,7 +28,7 @@ _RANK_MARGIN = 0.05
 
 @dataclass(frozen=True)
 class Figure:
-    """`tolerance` is the greatest difference that counts as a match; None asks for equality, or stands in `published`."""
+    """`tolerance` is the greatest difference that counts as a match. It is None where `published` is text."""
 
     figure: str
     published: float | str

@@ -46,6 +46,14 @@ def busy_fleet(utilization: float, model: str) -> Iterator[str]:
         )
 
 
+def negative_processors(parts: float | None) -> Iterator[str]:
+    if parts is not None and parts < 0:
+        yield (
+            "the classic model overstates the parts in transit here, which leaves the processors' share below 0; "
+            "the total is not affected, and the refined model splits it exactly"
+        )
+
+
 def batches_out_of_range(plant: Plant, batches: Sequence[int]) -> Iterator[str]:
     outside = [
         f"{quote(part.name)} ({batch}, not {part.min_batch} to {plant.largest_batch(part)})"

@@ -31,6 +31,7 @@ def describe(model: ClassicModel, batches: tuple[int, ...], devices: int) -> Eva
     # A user's function gives the total alone, and a breakdown from another model would not add up to it.
     has_breakdown = bool(estimate.stable[0]) and not isinstance(model, CustomModel)
     places = [place.name for place in fields(Wip)] if has_breakdown else ["total"]
+    wip = Wip(**{place: finite_or_none(getattr(estimate, place)[0]) for place in places})
     return Evaluation(
         plant=plant.name,
         time_unit=plant.time_unit,
@@ -41,12 +42,16 @@ def describe(model: ClassicModel, batches: tuple[int, ...], devices: int) -> Eva
         utilization=load / devices,
         loaded_share=loaded / devices,
         empty_share=(load - loaded) / devices,
-        wip=Wip(**{place: finite_or_none(getattr(estimate, place)[0]) for place in places}),
+        wip=wip,
         stations=tuple(_stations(model, estimate, has_breakdown)),
         parts=tuple(_parts(model, estimate, has_breakdown)),
         from_to=from_to_chart(plant, network, estimate.load_rate[0, network.leg_part]),
         reasons=() if feasible else reasons or ("the model gives this choice no finite WIP",),
-        warnings=(*advice.busy_fleet(load / devices, model.name), *advice.batches_out_of_range(plant, batches)),
+        warnings=(
+            *advice.busy_fleet(load / devices, model.name),
+            *advice.negative_processors(wip.processors),
+            *advice.batches_out_of_range(plant, batches),
+        ),
     )
 
 

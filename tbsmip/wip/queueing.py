@@ -16,12 +16,6 @@ def is_stable(servers: ArrayLike, load: ArrayLike) -> Bools:
     return np.less(load, np.multiply(servers, 1 - ROUNDING))
 
 
-def delay_probability(servers: ArrayLike, load: ArrayLike) -> Floats:
-    """Erlang's C(n, a): the chance that an arrival finds all n servers busy, for an offered load a below n."""
-    servers, load = np.asarray(servers), np.asarray(load, dtype=float)
-    return load * wait_factor(servers, load) * 2 * (servers - load)
-
-
 def wait_factor(servers: ArrayLike, load: ArrayLike) -> Floats:
     """psi(a) = C(n, a) / (2 a (n - a)): the mean wait for each unit of second-moment load. Infinite if overloaded."""
     servers, load = np.asarray(servers), np.asarray(load, dtype=float)

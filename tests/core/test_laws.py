@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import tbsmip
 from support.formulas import PlainModel, plain_wait
 from support.plants import in_time_unit, line, varied_plant
-from tbsmip.wip.queueing import delay_probability, wait, wait_factor, wait_factor_and_slope
+from tbsmip.wip.queueing import wait, wait_factor, wait_factor_and_slope
 
 seeds = st.integers(0, 10_000)
 
@@ -97,7 +97,8 @@ def test_the_line_worked_out_on_paper():
 
 
 def test_erlangs_delay_probability_needs_no_factorials():
-    assert delay_probability([500, 200], [487, 190]) == pytest.approx([0.446475, 0.365264], abs=5e-7)
+    servers, load = np.array([500, 200]), np.array([487, 190])
+    assert 2 * load * (servers - load) * wait_factor(servers, load) == pytest.approx([0.446475, 0.365264], abs=5e-7)
     assert wait(100_000, 99_500.0, 1.0) == pytest.approx(plain_wait(100_000, 99_500.0, 1.0), rel=1e-8)
 
 

@@ -4,6 +4,7 @@ import pytest
 
 import tbsmip
 from support.plants import line
+from tbsmip.simulation import pilot
 from tbsmip.simulation import run as runs
 from tbsmip.simulation.run import Run
 from tbsmip.simulation.scenario import Scenario
@@ -55,6 +56,20 @@ def test_stations_with_time_to_spare_can_still_fail_to_settle():
     )
     assert tbsmip.evaluate(plant, 1).feasible
     assert_unstable(tbsmip.simulate(plant, 1), "station", "did not settle")
+
+
+def test_busy_stations_that_are_slow_to_settle_are_not_called_unstable(monkeypatch):
+    monkeypatch.setattr(pilot, "_MOST_TRIPS", 500_000)
+    monkeypatch.setattr(pilot, "_TRIPS_TO_SEE_GROWTH", 500_000)
+    names = ["In", "Out", *(f"S{index}" for index in range(200))]
+    plant = line(
+        stations=[{"name": name, "time": 0.9} if name[0] == "S" else {"name": name, "kind": "io"} for name in names],
+        parts=[{"name": name, "demand": 1.0, "route": ["In", name, "Out"]} for name in names[2:]],
+        distances={"stations": names, "matrix": [[0] * 202] * 202},
+    )
+    found = tbsmip.simulate(plant, 1, replications=2, loads=1_000)
+    assert found.stable
+    assert "too slowly" in found.warnings[0]
 
 
 def test_a_runaway_queue_is_stopped_before_it_fills_the_memory(monkeypatch):

@@ -44,7 +44,7 @@ def source_digest() -> str:
 
 
 @contextlib.contextmanager
-def on_compiling(announce: Callable[[], None]) -> Iterator[None]:
+def on_compiling(announce: Callable[[], object]) -> Iterator[None]:
     """Call `announce` once if the block has to compile, rather than load from the cache."""
     if numba is None:
         yield

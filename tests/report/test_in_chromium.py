@@ -1,0 +1,95 @@
+"""The page as a browser shows it. TBSMIP_CHROMIUM names the browser, if it is not on the PATH."""
+
+import os
+import re
+import shutil
+
+import pytest
+
+import tbsmip
+from support.names import PARTS, STATIONS, TITLE, oddly_named
+from tbsmip.studies import Runner
+
+SECTIONS = ["recommendation", "fleet", "wip", "loads", "from-to", "simulation", "alternatives", "assumptions"]
+A4_PIXELS = 688  # Between the margins.
+SPILLING = """() => [...document.querySelectorAll('section, section :is(table, th, td, li, p, h2, dd)')]
+    .filter(each => each.scrollWidth > each.clientWidth + 1 || each.getBoundingClientRect().right > innerWidth)
+    .map(each => each.outerHTML.slice(0, 80))"""
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    on_path = filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome")))
+    executable = os.environ.get("TBSMIP_CHROMIUM") or next(on_path, None)
+    if executable is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("no Chromium on the PATH, nor in TBSMIP_CHROMIUM")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=executable, args=["--disable-background-networking"])
+
+
+@pytest.fixture
+def show(browser, tmp_path):
+    """Write a report and open it offline. It must ask for nothing, and raise no complaint."""
+    context, path, events = browser.new_context(offline=True), tmp_path / "report.html", []
+
+    def write_and_open(plant, **options):
+        tbsmip.write_report(plant, path, runner=Runner(1, cache=False), **options)
+        page = context.new_page()
+        page.on("request", lambda request: events.append(request.url))
+        for kind in ("console", "pageerror", "dialog"):
+            page.on(kind, lambda event: events.append(event))
+        page.goto(path.as_uri())
+        return page
+
+    yield write_and_open
+    context.close()
+    assert events == [path.as_uri()]
+
+
+def printed_pages(page):
+    """Nothing may spill over its box, on a screen or on paper."""
+    assert page.evaluate(SPILLING) == []
+    page.emulate_media(media="print")
+    page.set_viewport_size({"width": A4_PIXELS, "height": 1000})
+    assert page.evaluate(SPILLING) == []
+    return len(re.findall(rb"/Type /Page\b", page.pdf(format="A4")))
+
+
+def test_a_shipped_plant_has_every_section_in_order(show):
+    page = show(tbsmip.load("layout1-flow2"), today=5)
+    assert [each.get_attribute("id") for each in page.locator("section").all()] == SECTIONS
+    assert page.inner_text("h2") == "Run 3 devices, and move 2 to 3 parts a trip."
+    assert page.locator("#fleet svg").bounding_box()["height"] > 200
+    simulated, _, classic = re.findall(r"[\d.]+", page.locator("#simulation tbody tr").first.inner_text())[:3]
+    assert (float(simulated), classic) == (pytest.approx(40.3, abs=1), "44.0")
+    assert "5: 2 → 3\t3\t44.16" in page.inner_text("#alternatives")  # The published second best.
+    from_station_1 = page.locator("#from-to tbody tr").first.locator("td").all_inner_texts()
+    assert from_station_1[3:8] == ["", "5.0", "27", "10", ""]  # Demand over batch size, per 1,000 minutes.
+    assert 2 <= printed_pages(page) <= 4
+
+
+def test_names_are_text(show):
+    page = show(oddly_named(source="<img src=x> " + "W" * 300), today=6, simulate=False)
+    assert page.inner_text("h1") == TITLE
+    assert page.title().startswith(TITLE)
+    for section in ("#wip", "#loads", "#from-to"):
+        assert all(name in page.inner_text(section) for name in STATIONS.values())
+    assert all(name.replace("\x1b", "\\x1b") in page.inner_text("#recommendation") for name in PARTS.values())
+    assert page.locator("b, u, script, img").count() == 0
+    assert printed_pages(page) <= 4
+
+
+def test_300_part_types_are_all_listed_and_keep_off_the_first_page(show):
+    page = show(tbsmip.generate(300, stations=20).replace(costs={"device": None}), simulate=False)
+    assert page.locator("#parts li").count() == 300
+    assert page.locator("#recommendation").bounding_box()["height"] < 800
+    assert printed_pages(page) <= 7
+
+
+def test_the_fab_lists_all_its_stations_in_a_few_pages(show, data):
+    page = show(tbsmip.load(data / "plants" / "fab.json"), simulate=False)
+    assert page.locator("#stations li").count() == 107
+    assert page.locator("#from-to svg").bounding_box()["width"] > 400
+    assert printed_pages(page) <= 6

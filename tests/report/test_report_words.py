@@ -1,0 +1,80 @@
+import html
+import re
+
+import pytest
+
+import tbsmip
+from support.plants import line
+from tbsmip.studies import Runner
+
+WORKSHOP = tbsmip.load("workshop")
+
+
+@pytest.fixture
+def opening(tmp_path):
+    """The words of a report's first section."""
+
+    def write(plant, **options):
+        tbsmip.write_report(plant, tmp_path / "r.html", simulate=False, runner=Runner(1, cache=False), **options)
+        section = (tmp_path / "r.html").read_text(encoding="utf-8").split("<section")[1]
+        return " ".join(html.unescape(re.sub("<.*?>", " ", section)).split())
+
+    return write
+
+
+def test_the_saving_counts_wip_and_devices(opening):
+    saved = tbsmip.evaluate(WORKSHOP, 6, 3).wip.total + 3 * 2.5 - tbsmip.solve(WORKSHOP, "p3").objective
+    words = opening(WORKSHOP, problem="p3", today=6, today_devices=3)
+    assert "Run 4 devices, and move 2 to 3 parts a trip." in words
+    assert f"saves {saved:.2f} per min" in words
+    assert "Proven best" in words
+
+
+def test_p2_prices_today_at_its_own_rates(opening):
+    wip = tbsmip.evaluate(WORKSHOP, 6).wip
+    saved = wip.total + 2 * (wip.output_queues + wip.in_transit) - tbsmip.solve(WORKSHOP, "p2").objective
+    assert f"saves {saved:#.4g} per min" in opening(WORKSHOP, problem="p2", today=6)
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({}, "A fleet of 4 devices, with its own best batches, would cost 9.807 per min less"),
+        ({"today": [5, 4, 3, 6]}, "nothing needs to change"),
+        ({"today": 1}, "cannot keep up with demand"),
+        ({"today": [2, 2, 2, 3], "today_devices": 4}, "costs 9.807 more"),
+        ({"solver": "local-search"}, "Not proven"),
+        ({"common_batch": True}, "with one size for all part types"),
+    ],
+)
+def test_the_opening_fits_the_case(opening, options, words):
+    assert words in opening(WORKSHOP, **options)
+
+
+def test_a_plant_without_a_fleet_size_gets_one(opening):
+    assert "Run 2 devices" in opening(line(fleet={"speed": 20.0}, costs={"device": 0.5}))
+
+
+def test_with_no_answer_the_page_says_why_and_the_command_exits_1(cli, tmp_path):
+    tbsmip.save(WORKSHOP.replace(fleet={"speed": 8.0, "empty_speed": 8.0}), tmp_path / "slow.json")
+    outcome = cli("report", tmp_path / "slow.json", "-o", tmp_path / "r.html", "--json", "--workers", "1")
+    page = (tmp_path / "r.html").read_text(encoding="utf-8")
+    assert (outcome.status, outcome.json["status"]) == (1, "infeasible")
+    assert "No plan can work" in page
+    assert "it needs 4 devices" in page
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ("-o r.pdf", "end it in .html"),
+        ("--today 1,2", "4 part types"),
+        ("--today-devices 2", "give those too"),
+        ("--problem p3 --devices 2", "p3 chooses the fleet"),
+    ],
+)
+def test_bad_input_exits_2_and_writes_nothing(cli, tmp_path, monkeypatch, arguments, words):
+    monkeypatch.chdir(tmp_path)
+    outcome = cli("report", "workshop", "--no-cache", *arguments.split())
+    assert (outcome.status, list(tmp_path.iterdir())) == (2, [])
+    assert words in outcome.err
