@@ -23,11 +23,11 @@ _LEAST_EXPONENT = -30.0
 class Constants:
     """The model's fitted constants, from `python -m benchmarks.fit_refined`."""
 
-    gain: float = 1.33
-    upstream: float = 0.9
-    mixing: float = 2.3
-    forgetting: float = 5.12
-    same_device: float = 0.63
+    gain: float = 1.27
+    upstream: float = 1.05
+    mixing: float = 1.59
+    forgetting: float = 3.35
+    same_device: float = 0.18
 
 
 class Queue:

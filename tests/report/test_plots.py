@@ -63,7 +63,7 @@ def test_the_other_plots_draw_a_line_for_each_group():
 
 
 @pytest.mark.parametrize(("name", "start"), [("p.pdf", b"%PDF"), ("p.PNG", b"\x89PNG")])
-def test_a_plot_is_saved_in_the_format_of_its_suffix(tmp_path, name, start):
+def test_a_plot_is_saved_in_the_format_of_its_suffix(tmp_path, monkeypatch, name, start):
+    monkeypatch.setitem(sys.modules, "matplotlib.pyplot", None)  # Its global state must stay out of it.
     report.save_plot(studies.fleet_study(PLANT, [3, 4], runner=HERE), tmp_path / name)
     assert (tmp_path / name).read_bytes().startswith(start)
-    assert "matplotlib.pyplot" not in sys.modules
