@@ -96,6 +96,24 @@ def test_the_line_worked_out_on_paper():
     assert astuple(found.wip) == pytest.approx((3.625, 1.0, 0.75, 1.375, 0.5))
 
 
+def test_a_negative_share_at_the_processors_is_warned_of():
+    # The classic model gives the single parts' long trips the mean batch size.
+    plant = line(
+        fleet={"devices": 20, "speed": 1.0},
+        stations=[{"name": "In", "kind": "io"}, {"name": "Near", "time": 0.01}, {"name": "Far", "time": 0.01}],
+        parts=[
+            {"name": "Bulk", "demand": 1.0, "route": ["In", "Near", "In"]},
+            {"name": "Single", "demand": 0.1, "route": ["In", "Far", "In"]},
+        ],
+        distances={"stations": ["In", "Near", "Far"], "matrix": [[0, 0.1, 20], [0.1, 0, 20], [20, 20, 0]]},
+    )
+    classic, refined = (tbsmip.evaluate(plant, [10, 1], model=model) for model in ("classic", "refined"))
+    assert classic.wip.processors < 0
+    assert "processors' share below 0" in classic.warnings[0]
+    assert refined.wip.in_transit == pytest.approx(1.0 * 0.2 + 0.1 * 40)
+    assert refined.warnings == ()
+
+
 def test_erlangs_delay_probability_needs_no_factorials():
     servers, load = np.array([500, 200]), np.array([487, 190])
     assert 2 * load * (servers - load) * wait_factor(servers, load) == pytest.approx([0.446475, 0.365264], abs=5e-7)
