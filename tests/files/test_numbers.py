@@ -77,16 +77,32 @@ def test_a_unit_is_converted_to_the_plants_own(document, key, written, meant):
 @pytest.mark.parametrize(
     ("top", "written", "meant"),
     [
-        ('time_unit = "min"', "400 / day", 400 / 1440),
-        ('time_unit = "Hours"', "400 parts per day", 400 / 24),
+        ('time_unit = "min"\nhours_per_day = 24', "400 / day", 400 / 1440),
+        ('time_unit = "Hours"\nhours_per_day = 16', "400 parts per day", 25),
         ('time_unit = "h"\nhours_per_day = 8', "400/d", 50),
         ('time_unit = "h"\nhours_per_day = 8\ndays_per_week = 5', "400 pcs/week", 10),
-        ('time_unit = "day"', "730 / year", 2),
+        ('time_unit = "day"\ndays_per_week = 7', "730 / year", 2),
+        ('time_unit = "week"', "730 / year", 14),
         ('time_unit = "shift"', "3 / shift", 3),
     ],
 )
 def test_a_demand_may_be_a_rate_in_any_unit(document, top, written, meant):
     plant = tbsmip.load(document(top=top, parts=f'name = "A"\nroute = "In > Out"\ndemand = "{written}"'))
+    assert plant.parts[0].demand == meant
+
+
+@pytest.mark.parametrize(
+    ("top", "written", "meant", "assumed"),
+    [
+        ('time_unit = "min"', "400 / day", 400 / 1440, "with hours_per_day = 24;"),
+        ('time_unit = "day"', "2 / h", 48, "with hours_per_day = 24;"),
+        ('time_unit = "h"\nhours_per_day = 8', "56 / week", 1, "with days_per_week = 7;"),
+        ('time_unit = "h"', "168 / week", 1, "with hours_per_day = 24 and days_per_week = 7;"),
+    ],
+)
+def test_an_unstated_working_time_is_warned_of_where_it_counts(document, top, written, meant, assumed):
+    with pytest.warns(InputWarning, match=assumed):
+        plant = tbsmip.load(document(top=top, parts=f'name = "A"\nroute = "In > Out"\ndemand = "{written}"'))
     assert plant.parts[0].demand == meant
 
 

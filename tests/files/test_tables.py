@@ -29,7 +29,7 @@ PARTS = "name,demand,route\nShaft,0.5,In > Lathe > Out\n"
         '"name" , "demand" , "route"\n"Shaft" , "0,5" , "In, Lathe, Out"\n',
         "name;demand;route\nShaft;0,5;In,Lathe,Out\n",
         "name,demand (pcs/h),route\nShaft,30,In → Lathe → Out\n",
-        "name,Demand per day,route\nShaft,720,In-Lathe-Out\n",
+        "name,Demand per hour,route\nShaft,30,In-Lathe-Out\n",
         "name,demand,route\n,[1/h],\nShaft,30,In -> Lathe -> Out\n",
         "name,demand,route\n,-,\nShaft,0.5,In Lathe Out\n",
         "name,demand,unit,height,route\nShaft,0.5,ST,3,In > Lathe > Out\n",

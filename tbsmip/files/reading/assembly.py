@@ -13,7 +13,7 @@ from tbsmip.files.reading.context import Reading, fixed
 from tbsmip.files.reading.documents import parse_json, parse_toml
 from tbsmip.files.reading.entries import entries_of, read_entry, tidy_keys
 from tbsmip.files.reading.names import Names, is_total
-from tbsmip.files.reading.options import apply_options, route_ends
+from tbsmip.files.reading.options import apply_options, note_assumed_calendar, route_ends
 from tbsmip.files.reading.records import Record, open_table
 from tbsmip.files.reading.routes import Routes, without_routes
 from tbsmip.files.reading.settings import OPTIONS, read_settings
@@ -55,6 +55,7 @@ def assemble(reading: Reading) -> Data:
     _check_weights(reading)
     read_distances(data, tables.get("distances"), _take_coordinates(data, reading), stations, reading)
     _drop_totals(data, tables, reading)
+    note_assumed_calendar(reading)
     return data
 
 

@@ -5,7 +5,7 @@ from typing import Any
 from tbsmip.errors import quote, suggest
 from tbsmip.files.reading.context import Reading
 from tbsmip.files.reading.names import Names, keyword
-from tbsmip.files.reading.units import PLAIN, Units
+from tbsmip.files.reading.units import FULL_CALENDAR, PLAIN, Units
 from tbsmip.files.reading.values import complaint
 
 _MARKS = {".": ".", ",": ",", "point": ".", "comma": ","}
@@ -21,9 +21,15 @@ def apply_options(data: dict[str, Any], reading: Reading) -> None:
     time, distance = (
         label if isinstance(label := data.get(key), str) else "" for key in ("time_unit", "distance_unit")
     )
-    reading.units = Units(
-        time, distance, _span(data, "hours_per_day", 24, reading), _span(data, "days_per_week", 7, reading)
-    )
+    calendar = {key: span for key in FULL_CALENDAR if (span := _span(data, key, reading))}
+    reading.units = Units(time, distance, **calendar)
+
+
+def note_assumed_calendar(reading: Reading) -> None:
+    """A plant on one shift whose demand is spread over three would seem a third as busy as it is."""
+    if assumed := [f"{key} = {most}" for key, most in FULL_CALENDAR.items() if key in reading.units.assumed]:
+        what = f"units were converted with {' and '.join(assumed)}"
+        reading.notes.append(f"{reading.source}: {what}; to be sure, state the plant's working time in its settings")
 
 
 def route_ends(data: dict[str, Any], stations: Names, io: set[str], reading: Reading) -> tuple[str | None, str | None]:
@@ -39,13 +45,13 @@ def route_ends(data: dict[str, Any], stations: Names, io: set[str], reading: Rea
     return take("route_start"), take("route_end")
 
 
-def _span(data: dict[str, Any], key: str, most: int, reading: Reading) -> float:
-    value = reading.number(data.pop(key, None), PLAIN)
+def _span(data: dict[str, Any], key: str, reading: Reading) -> float | None:
+    value, most = reading.number(data.pop(key, None), PLAIN), FULL_CALENDAR[key]
     if type(value) in (int, float) and 1 <= value <= most:
         return float(value)
     if value is not None:
         _refuse(key, complaint(value, f"a number from 1 to {most}"), reading)
-    return most
+    return None
 
 
 def _refuse(key: str, what: str, reading: Reading) -> None:

@@ -9,12 +9,12 @@ from tbsmip.files.reading.context import Reading, Written, fixed
 from tbsmip.files.reading.names import keyword
 from tbsmip.files.reading.records import Record, Table, find_table, is_header, no_header, split_header
 from tbsmip.files.reading.sheets import Opener, Sheet
-from tbsmip.files.reading.units import QUANTITIES
+from tbsmip.files.reading.units import FULL_CALENDAR, QUANTITIES
 from tbsmip.plant.entries import Costs, Fleet
 
 LABELS = ("name", "source", "time_unit", "distance_unit")
 # These say how to read the file, and are no part of the plant.
-OPTIONS = ("decimal_mark", "hours_per_day", "days_per_week", "route_start", "route_end")
+OPTIONS = ("decimal_mark", *FULL_CALENDAR, "route_start", "route_end")
 DISTANCE_OPTIONS = ("file", "sheet", "unit", "metric", "symmetric", "vehicle_type")
 
 _PATHS: list[tuple[str, ...]] = [
@@ -25,7 +25,7 @@ _PATHS: list[tuple[str, ...]] = [
 ]
 _BY_KEYWORD = {keyword(spelling): path for path in _PATHS for spelling in (path[-1], ".".join(path))}
 _BY_KEYWORD["distances"] = ("distances", "file")
-_NUMBERS = {*QUANTITIES, "hours_per_day", "days_per_week"}
+_NUMBERS = {*QUANTITIES, *FULL_CALENDAR}
 
 
 def read_settings(opener: Opener, data: dict[str, Any], reading: Reading) -> None:

@@ -39,6 +39,8 @@ QUANTITIES = {
     for key in keys.split()
 }
 
+FULL_CALENDAR: dict[str, float] = {"hours_per_day": 24, "days_per_week": 7}
+
 _FIXED: dict[str, dict[str, str | Fraction]] = {
     "time": {
         "ms msec millisecond": "0.001",
@@ -74,12 +76,18 @@ def _split(unit: str) -> tuple[str, str]:
 
 
 class Units:
-    """A plant's own units, and the factors from others to them. Weights are held in kilograms."""
+    """A plant's own units, and the factors from others to them. Weights are held in kilograms.
 
-    def __init__(self, time: str = "", distance: str = "", hours_per_day: float = 24, days_per_week: float = 7) -> None:
+    `assumed` gathers the keys of `FULL_CALENDAR` that were not `stated`, though a factor depended on them.
+    """
+
+    def __init__(self, time: str = "", distance: str = "", **stated: float) -> None:
         self.own = {"time": time, "distance": distance, "weight": "kg", "share": ""}
-        day = 3600 * Fraction(hours_per_day)
-        week = day * Fraction(days_per_week)
+        self.assumed: set[str] = set()
+        working = FULL_CALENDAR | stated
+        day = 3600 * Fraction(working["hours_per_day"])
+        week = day * Fraction(working["days_per_week"])
+        self._unstated = {key: span for key, span in zip(FULL_CALENDAR, (day, week), strict=True) if key not in stated}
         calendar = {"day d": day, "week wk": week, "month": week * 365 / 7 / 12, "year yr": week * 365 / 7}
         self._known = {**_FIXED, "time": {**_FIXED["time"], **calendar}}
         self._sizes = {
@@ -118,4 +126,6 @@ class Units:
         if (own_size := self.size(own, dimension)) is None:
             state = f"{quote(own)} is not a known unit" if own else "is not set"
             raise InputError(f"the plant's {dimension}_unit {state}, so {quote(unit)} cannot be converted; set it")
+        if dimension == "time":
+            self.assumed.update(key for key, span in self._unstated.items() if (size < span) != (own_size < span))
         return size / own_size

@@ -23,6 +23,8 @@ SETTINGS = {
     "source": "Where the figures come from.",
     "time_unit": "The unit of every time and rate, such as s, min or h.",
     "distance_unit": "The unit of every distance, such as m or ft.",
+    "hours_per_day": "The working hours in a day, for values such as 400 / day. The default is 24.",
+    "days_per_week": "The working days in a week, for values per week, month or year. The default is 7.",
     "devices": "The number of vehicles. Problem p3 chooses it itself.",
     "speed": "Required. Distance per time unit, loaded.",
     "empty_speed": "The default is the loaded speed.",
