@@ -88,5 +88,5 @@ def _shown(value: Any) -> Any:
 
 
 def _plain(value: float) -> str:
-    """A figure of the plant's own, with no zeros added."""
-    return f"{value:,.10g}"
+    """A figure of the plant's own, with no zeros added, and without the long tail that a change of unit leaves."""
+    return f"{value:.4g}" if value < 100 else f"{round(value, 1):,.15g}"

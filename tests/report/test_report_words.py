@@ -12,11 +12,11 @@ WORKSHOP = tbsmip.load("workshop")
 
 @pytest.fixture
 def opening(tmp_path):
-    """The words of a report's first section."""
+    """The words of a report's first section, or of another."""
 
-    def write(plant, **options):
+    def write(plant, section_number=1, **options):
         tbsmip.write_report(plant, tmp_path / "r.html", simulate=False, runner=Runner(1, cache=False), **options)
-        section = (tmp_path / "r.html").read_text(encoding="utf-8").split("<section")[1]
+        section = (tmp_path / "r.html").read_text(encoding="utf-8").split("<section")[section_number]
         return " ".join(html.unescape(re.sub("<.*?>", " ", section)).split())
 
     return write
@@ -53,6 +53,13 @@ def test_the_opening_fits_the_case(opening, options, words):
 
 def test_a_plant_without_a_fleet_size_gets_one(opening):
     assert "Run 2 devices" in opening(line(fleet={"speed": 20.0}, costs={"device": 0.5}))
+
+
+def test_the_assumptions_give_short_figures_with_their_units(opening):
+    plant = WORKSHOP.replace(fleet={"deposit_time": 40 / 60}, costs={"budget": 1_234_567.0})
+    words = opening(plant, section_number=-1)
+    assert "take 0.5 min to pick up and 0.6667 min to put down" in words
+    assert "budget for devices is 1,234,567." in words
 
 
 def test_with_no_answer_the_page_says_why_and_the_command_exits_1(cli, tmp_path):
