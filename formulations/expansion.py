@@ -20,8 +20,7 @@ class Expansion:
         self.structure, self.centre = structure, centre
         self.inverse: Floats = 1 / centre
         self.trips = float(structure.trips @ self.inverse)
-        self.mix = float(structure.mix_cost @ self.inverse) / self.trips
-        self.mix_slope: Floats = (structure.mix_cost - self.mix * structure.trips) / self.trips
+        self.mix, self.mix_slope = structure.mix_and_slope(self.inverse)
 
         stations = structure.setups
         self.servers: Ints = np.append(devices, stations.machines)

@@ -65,6 +65,12 @@ class Structure:
     empty_moment: Floats
     setups: SetupStations
 
+    def mix_and_slope(self, inverse: Floats) -> tuple[float, Floats]:
+        """mix_cost @ x / T, and its derivative by x."""
+        trips = self.trips @ inverse
+        mix = float(self.mix_cost @ inverse / trips)
+        return mix, (self.mix_cost - mix * self.trips) / trips
+
     def candidates(self, sizes: Ints, devices: Ints | int) -> Ints:
         """Rows of batch variables, with their fleet sizes, as candidates of the problem."""
         rows = np.atleast_2d(sizes)

@@ -16,6 +16,7 @@ from tbsmip.solvers.settings import store
 
 # The two models differ by far more than this, so a closer proof would only cost time.
 _CLASSIC_GAP = 1e-4
+_MOST_CLASSIC_SECONDS = 10.0
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,7 @@ class LocalSearch:
             type(problem)(problem.plant, devices=problem.devices, common_batch=problem.common_batch, **extra),
             top=self.starts,
             gap=max(search.gap, _CLASSIC_GAP),
-            time_limit=None if search.time_limit is None else search.seconds_left / 2,
+            time_limit=_MOST_CLASSIC_SECONDS if search.time_limit is None else search.seconds_left / 2,
             callback=lambda _: search.stopped,
         )
         try:

@@ -22,6 +22,8 @@ from tbsmip.wip.evaluate import describe
 from tbsmip.wip.models import ModelChoice
 
 _MOST_KEPT = 100_000
+# A proof can stall, and a user who chose no solver expects an answer.
+_SECONDS_FOR_DEFAULT_PROOF = 60.0
 
 
 def solve(
@@ -45,7 +47,7 @@ def solve(
     `problem` is "p1", "p2", "p3", a subclass of `Problem`, or a formulation that is already built. `solver` is a name,
     with its `settings`, or a function of a `Search`; the default is the best one that applies. `start` is a warm start.
     `callback` gets each `Progress`, and stops the search by returning True. At the time limit, in seconds, or on
-    Ctrl-C, the result holds the best answer so far.
+    Ctrl-C, the result holds the best answer so far. With neither a solver nor a time limit, a proof gets 60 s.
     """
     began = time.perf_counter()
     top, seed = whole_number("top", top, most=_MOST_KEPT), whole_number("seed", seed, least=0)
@@ -61,10 +63,14 @@ def solve(
     formulating = time.perf_counter() - began
 
     run = solver if callable(solver) else make_solver(solver or default_solver(formulation), settings)
+    at_limit = "stopped at the time limit"
     if time_limit is not None:
         time_limit = max(0.0, time_limit - (time.perf_counter() - began))
+    elif solver is None and solver_name(run) == "exact":
+        time_limit = _SECONDS_FOR_DEFAULT_PROOF
+        at_limit = f"stopped at the default time limit of {time_limit:g} s (set a longer one to go on)"
     search = Search(formulation, top=top, gap=gap, seed=seed, time_limit=time_limit, callback=callback)
-    cut_short = _run(run, search, plant, start)
+    cut_short = _run(run, search, plant, start, at_limit)
     return _result(plant, search, solver_name(run), formulating + search.seconds, cut_short)
 
 
@@ -92,7 +98,9 @@ def _formulate(
     return problem
 
 
-def _run(solver: Solver, search: Search, plant: Plant, start: Batches | Result | Solution | None) -> str | None:
+def _run(
+    solver: Solver, search: Search, plant: Plant, start: Batches | Result | Solution | None, at_limit: str
+) -> str | None:
     """Run the solver, and say what cut it short, if anything did."""
     formulation = search.formulation
     try:
@@ -105,7 +113,7 @@ def _run(solver: Solver, search: Search, plant: Plant, start: Batches | Result |
             solver(search)
     except KeyboardInterrupt:
         return "interrupted"
-    return "stopped at the time limit" if search.seconds_left == 0 and not search.proven else None
+    return at_limit if search.seconds_left == 0 and not search.proven else None
 
 
 def _warm_start(plant: Plant, search: Search, start: Batches | Result | Solution) -> np.ndarray:

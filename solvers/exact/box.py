@@ -1,11 +1,14 @@
 """A box of candidates, and the grid of points at which a bound on it is evaluated."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from tbsmip.arrays import Bools, Floats, Ints
+from tbsmip.formulations.expansion import Expansion
+from tbsmip.formulations.structure import Structure
+from tbsmip.solvers.exact.slab import Slab
 
 _MOST_POINTS_IN_FULL = 12_000
 _STEPS_EACH_SIDE = 8
@@ -13,12 +16,13 @@ _STEPS_EACH_SIDE = 8
 
 @dataclass(frozen=True)
 class Box:
-    """Batch sizes from `lower` to `upper`, with any fleet from `fewest` to `most` devices."""
+    """Batch sizes from `lower` to `upper`, with any fleet from `fewest` to `most` devices, and within any `slab`."""
 
     lower: Ints
     upper: Ints
     fewest: int
     most: int
+    slab: Slab | None = None
 
     @cached_property
     def free(self) -> Bools:
@@ -35,15 +39,22 @@ class Box:
     def holds(self, sizes: Ints) -> bool:
         return bool(((self.lower <= sizes) & (sizes <= self.upper)).all())
 
+    def expand(self, structure: Structure, centre: Ints) -> Expansion:
+        """The expansion of a cost that is nowhere in this box above the true one."""
+        at = Expansion(structure, centre, self.most)
+        if self.slab:
+            self.slab.add_to(at)
+        return at
+
     def split_fleet(self) -> tuple["Box", "Box"]:
         middle = int(np.sqrt(self.fewest * self.most))
-        return Box(self.lower, self.upper, self.fewest, middle), Box(self.lower, self.upper, middle + 1, self.most)
+        return replace(self, most=middle), replace(self, fewest=middle + 1)
 
     def split_size(self, variable: int) -> tuple["Box", "Box"]:
         middle = int(np.sqrt(self.lower[variable] * self.upper[variable]))
         below, above = self.upper.copy(), self.lower.copy()
         below[variable], above[variable] = middle, middle + 1
-        return Box(self.lower, below, self.fewest, self.most), Box(above, self.upper, self.fewest, self.most)
+        return replace(self, upper=below), replace(self, lower=above)
 
 
 class Grid:
@@ -90,7 +101,7 @@ class Grid:
         lower, upper = box.lower.copy(), box.upper.copy()
         lower[self.variables] = np.where(kept, self.first, np.iinfo(np.int32).max).min(axis=1)
         upper[self.variables] = np.where(kept, self.last, 0).max(axis=1)
-        return Box(np.maximum(lower, box.lower), np.minimum(upper, box.upper), box.fewest, box.most)
+        return replace(box, lower=np.maximum(lower, box.lower), upper=np.minimum(upper, box.upper))
 
 
 def _steps(centre: Ints, end: Ints) -> Ints:

@@ -7,6 +7,7 @@ import numpy as np
 from tbsmip.arrays import Floats, Ints
 from tbsmip.formulations.expansion import Expansion
 from tbsmip.formulations.structure import Structure
+from tbsmip.solvers.exact.slab import Slab
 
 # Beyond this rank a decomposition would take seconds, during which no time limit could be kept.
 MOST_RANK = 900
@@ -25,6 +26,11 @@ class Factors:
     mix_gain: Floats
 
 
+def balanced_sigma(at: Expansion) -> float:
+    """The sigma at which the mix cost's concave part is least. `at` must be without a slab."""
+    return float(np.sqrt(np.sum(at.mix_slope**2 * at.inverse / at.structure.trips) / at.trips))
+
+
 class Curvature:
     """One decomposition serves every centre. It is sharpest near the one that it is made at."""
 
@@ -40,12 +46,13 @@ class Curvature:
             traffic,
         )
 
-    def about(self, at: Expansion, variables: Ints) -> Factors:
+    def about(self, at: Expansion, variables: Ints, slab: Slab | None) -> Factors:
         load, moment = (n - np.outer(self._trips, at.inverse @ n / at.trips) for n in (self._load, self._moment))
-        spread = np.sqrt(np.sum(at.mix_slope**2 * at.inverse / self._trips) / at.trips)
-        by_mix, by_trips = at.mix_slope / np.sqrt(spread or 1.0) / 2, self._trips * np.sqrt(spread) / 2
+        slope = at.structure.mix_and_slope(at.inverse)[1]
+        sigma = slab.alpha / at.trips**2 if slab else balanced_sigma(at)
+        by_mix, by_trips = slope / np.sqrt(sigma or 1.0) / 2, self._trips * np.sqrt(sigma) / 2
         mix, mix_gain = (by_mix + by_trips)[variables, None], (by_mix - by_trips)[variables, None]
-        return Factors(load[variables], moment[variables], mix, mix_gain)
+        return Factors(load[variables], moment[variables], np.zeros_like(mix) if slab else mix, mix_gain)
 
     def _concave_part(self, left: Floats, right: Floats, traffic: Floats) -> Floats:
         """N such that (z @ left) @ (z @ right) >= -|z @ N|^2 for every z that leaves T unchanged."""

@@ -5,8 +5,10 @@ import numpy as np
 from tbsmip.arrays import Floats, Ints
 from tbsmip.formulations.expansion import Expansion
 from tbsmip.formulations.structure import Structure
+from tbsmip.solvers.descent import improve
 from tbsmip.solvers.exact.box import Box
 from tbsmip.solvers.exact.prices import Prices
+from tbsmip.solvers.moves import best_of
 from tbsmip.solvers.search import Search
 
 _MOST_ROUNDS = 25
@@ -22,7 +24,7 @@ def find_centre(
         starts.append(np.clip(incumbent[: len(start)], box.lower, box.upper))
     merit, centre = _best_of(structure, search, box, np.array(starts))
     for _ in range(_MOST_ROUNDS):
-        at = Expansion(structure, centre, box.most)
+        at = box.expand(structure, centre)
         prices = Prices(at, box, positions)
         target = prices.tune(tolerance=prices.cost_scale * 1e-8)
         positions = prices.positions
@@ -36,7 +38,15 @@ def find_centre(
     return at, prices
 
 
+def polish(search: Search) -> None:
+    """Where the bounds are weak, the centres may miss the best answer. Neighbour moves do not rely on them."""
+    if search.incumbent is not None:
+        improve(search, best_of(search, search.incumbent))
+
+
 def _best_of(structure: Structure, search: Search, box: Box, rows: Ints) -> tuple[tuple[float, float], Ints]:
     cost, violation = search.score(structure.candidates(rows, box.most))
+    if box.slab:
+        cost = cost + box.slab.penalty(structure, 1 / rows)
     best = np.lexsort((cost, violation))[0]
     return (violation[best], cost[best]), rows[best]

@@ -1,4 +1,4 @@
-"""A price for each queue's load. Any prices give a valid bound; these are searched to give a high one (step 9)."""
+"""A price for each queue's load. Any prices give a valid bound; these are searched to give a high one (step 10)."""
 
 import numpy as np
 

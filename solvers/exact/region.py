@@ -29,7 +29,7 @@ class Region:
         self.box, self.at, self.prices = box, at, prices
         self.grid = Grid(box, at.centre)
         self.free = self.grid.variables
-        self.factors = curvature.about(at, self.free)
+        self.factors = curvature.about(at, self.free, box.slab)
         priced = prices.size_cost * at.centre + np.abs(prices.inverse_cost) * at.inverse
         self.own_cost: Floats = priced[self.free] / 2 + prices.cost_scale * 1e-12
 

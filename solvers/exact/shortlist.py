@@ -1,4 +1,4 @@
-"""The candidates of a box whose reduced costs sum to the least (step 9)."""
+"""The candidates of a box whose reduced costs sum to the least (step 10)."""
 
 import numpy as np
 

@@ -1,8 +1,9 @@
-"""Part types that the cost cannot tell apart. Only their rising orders need searching (step 9)."""
+"""Part types that the cost cannot tell apart. Only their rising orders need searching (step 10)."""
 
 import itertools
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -33,7 +34,7 @@ class Twins:
         for group in self._groups:
             lower[group] = np.maximum.accumulate(lower[group])
             upper[group] = np.minimum.accumulate(upper[group][::-1])[::-1]
-        return Box(lower, upper, box.fewest, box.most)
+        return replace(box, lower=lower, upper=upper)
 
     def middle_twin(self, box: Box, variable: int) -> int:
         """A split at the middle one of equally open twins settles half of them."""

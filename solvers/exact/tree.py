@@ -1,4 +1,4 @@
-"""The search: bound a box, narrow it, list what is left of it, or else split it (step 9)."""
+"""The search: bound a box, narrow it, list what is left of it, or else split it (step 10)."""
 
 import heapq
 import itertools
@@ -10,8 +10,9 @@ import numpy as np
 from tbsmip.arrays import Bools, Floats, Ints
 from tbsmip.formulations.structure import Structure
 from tbsmip.solvers.exact.box import Box
+from tbsmip.solvers.exact.branching import split
 from tbsmip.solvers.exact.curvature import Curvature
-from tbsmip.solvers.exact.incumbent import find_centre
+from tbsmip.solvers.exact.incumbent import find_centre, polish
 from tbsmip.solvers.exact.region import Region, Relaxation
 from tbsmip.solvers.exact.relaxation import bound_without_waits, relaxations
 from tbsmip.solvers.exact.shortlist import cheapest_choices
@@ -21,6 +22,8 @@ from tbsmip.solvers.search import Search
 
 # A box that a round leaves larger than this share of its size, in logarithms, is split rather than bounded again.
 _STALLED = 0.85
+# Most searches end sooner, and would only be slowed by a local search.
+_BOXES_BEFORE_POLISH = 100
 
 
 @dataclass(frozen=True)
@@ -56,6 +59,8 @@ class Tree:
                 self.boxes += 1
                 for child in self._explore(node):
                     self._add(child)
+                if self.boxes == _BOXES_BEFORE_POLISH:
+                    polish(search)
         self._twins.offer_other_orders(search)
         search.bound, search.proven = min(self._least_within_gap, search.objective), True
 
@@ -97,7 +102,8 @@ class Tree:
             narrowed = replace(narrowed, most=math.floor(most))
         if narrowed.is_empty:
             return []
-        parts = [narrowed] if narrowed.log_size < _STALLED * box.log_size else self._split(narrowed)
+        is_stalled = narrowed.log_size >= _STALLED * box.log_size
+        parts = split(narrowed, region, search.cutoff - bound, self._twins) if is_stalled else (narrowed,)
         return [Node(bound, part, at.centre, prices.positions if part.most == box.most else None) for part in parts]
 
     def _under_cutoff(self, region: Region, found: list[Relaxation]) -> Bools:
@@ -126,11 +132,3 @@ class Tree:
         fleets = np.arange(node.box.fewest, min(node.box.most, node.box.fewest + self._shortlist) + 1)
         self._search.score(self._structure.candidates(np.tile(node.box.lower, (len(fleets), 1)), fleets))
         return [replace(node, box=replace(node.box, fewest=int(fleets[-1]) + 1))]
-
-    def _split(self, box: Box) -> tuple[Box, ...]:
-        if box.fewest < box.most:
-            return box.split_fleet()
-        if not box.free.any():
-            return (box,)
-        widest = int(np.argmax(self._structure.trips * (1 / box.lower - 1 / box.upper)))
-        return box.split_size(self._twins.middle_twin(box, widest))

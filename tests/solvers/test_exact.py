@@ -1,6 +1,7 @@
 """The exact solver against enumeration, and at sizes beyond it."""
 
 import collections
+import importlib
 
 import numpy as np
 import pytest
@@ -8,7 +9,7 @@ import pytest
 import tbsmip
 from support.plants import in_time_unit, varied_plant
 from tbsmip.formulations import P1
-from tbsmip.solvers.exact import box, solver
+from tbsmip.solvers.exact import box, branching, solver
 
 
 def agree(plant, problem, **options):
@@ -48,6 +49,19 @@ def test_it_agrees_with_enumeration_on_600_random_plants(block, monkeypatch):
     assert min(seen["optimal"], seen["infeasible"], seen["saturated"]) >= 3
 
 
+def test_it_agrees_with_enumeration_when_it_branches_on_slabs(monkeypatch):
+    monkeypatch.setattr(solver, "_SHORTEST_LIST", 1)
+    monkeypatch.setattr(solver, "_LONGEST_LIST", 1)
+    monkeypatch.setattr(branching, "_LEAST_LOG_SIZE_FOR_SLABS", 0)
+    monkeypatch.setattr(branching, "_MIX_SHARE", 0)
+    opened, around = [], branching.Slab.around
+    monkeypatch.setattr(branching.Slab, "around", lambda *arguments: opened.append(arguments) or around(*arguments))
+    for seed in range(16):
+        plant = tbsmip.generate(5, stations=4, devices=40, max_batch=6, setups=seed % 2, mixed=True, seed=seed)
+        agree(plant.replace(costs={"handling_wip": [30, 0.1][seed % 4 == 3]}), "p2", top=1 + 2 * (seed % 3 == 0))
+    assert len(opened) >= 8
+
+
 @pytest.mark.parametrize("spread", [0, 2], ids=["twins", "families"])
 @pytest.mark.parametrize("top", [1, 15])
 def test_it_agrees_with_enumeration_where_many_types_tie(spread, top, monkeypatch):
@@ -70,6 +84,7 @@ def test_it_agrees_with_enumeration_on_sizes_up_to_a_thousand(seed, monkeypatch)
         (lambda: tbsmip.generate(100, max_batch=1000, setups=True, machines=3), "p2"),
         (lambda: tbsmip.generate(100, devices=500), "p1"),
         (lambda: tbsmip.generate(100).replace(fleet={"max_utilization": 0.55}), "p1"),
+        (lambda: tbsmip.generate(100, stations=4, devices=80).replace(costs={"handling_wip": 10}), "p2"),
         (lambda: families(5, 20, 0, seed=1), "p1"),
         (lambda: families(5, 20, 3, seed=1), "p1"),
     ],
@@ -96,6 +111,16 @@ def test_a_search_that_is_cut_short_keeps_a_valid_bound():
         assert result.status == "feasible"
         assert result.bound <= optimum <= result.objective
         assert result.gap == pytest.approx(1 - result.bound / result.objective)
+
+
+def test_only_a_proof_that_nobody_asked_for_has_a_default_time_limit(monkeypatch):
+    monkeypatch.setattr(importlib.import_module("tbsmip.solvers.solve"), "_SECONDS_FOR_DEFAULT_PROOF", 1e-9)
+    plant = tbsmip.generate(40, mixed=True)
+    unasked = tbsmip.solve(plant, "p3")
+    assert unasked.status == "feasible"
+    assert "default time limit" in unasked.warnings[0]
+    assert tbsmip.solve(plant, "p3", solver="exact").status == "optimal"
+    assert tbsmip.solve(plant, "p3", time_limit=600).status == "optimal"
 
 
 def test_a_wider_gap_is_honoured_and_reported():
