@@ -2,7 +2,7 @@
 
 Sizes run from 1 to 10 and the problem is P1, unless a row says otherwise. "Proven" means to 10⁻⁶, within a limit of
 5 s. Times are for solving alone. Memory is the peak that `tracemalloc` sees in one more solve of the first seed. The
-first rows show the growth at ten times the size; the last two are the hard regime of [the proof](proof.md#limits).
+first rows show the growth at ten times the size; the last is the hard regime of [the proof](proof.md#limits).
 """
 
 import os
@@ -37,6 +37,7 @@ def cases() -> Iterator[Case]:
         yield "Wafer fab, P3 (one plant, five runs)", lambda _: tbsmip.load(Path(data, "plants", "fab.json")), "p3"
     yield "100 types, P2, handling 30 times as dear", generated(100, {"costs": {"handling_wip": 30}}, devices=10), "p2"
     yield "50 types, 2,000 devices for 8 machines", generated(50, devices=2_000), "p1"
+    yield "100 types, P2, 80 devices, sizes to 100", generated(100, devices=80, max_batch=100, fleet_load=0.9), "p2"
 
 
 def measure(label: str, make: Callable[[int], tbsmip.Plant], problem: str) -> list[str]:

@@ -84,9 +84,9 @@ class Grid:
         self.size = np.hstack([ends, 2.0 * left * right / (left + right)])
         self.inverse = np.hstack([1 / ends, 2 / (left + right)])
         self.first, self.last = np.hstack([ends, left + 1]), np.hstack([ends, right - 1])
-        no_span = self.first > self.last
-        self.size[no_span] = np.hstack([ends, left])[no_span]
-        self.inverse[no_span] = 1 / self.size[no_span]
+        needs_no_triangle = self.first >= self.last
+        self.size[needs_no_triangle] = np.hstack([ends, np.maximum(left, right - 1)])[needs_no_triangle]
+        self.inverse[needs_no_triangle] = 1 / self.size[needs_no_triangle]
 
     def at_most(self, table: Floats, limit: Floats | float) -> Bools:
         """The columns with a size at which a concave function, given at the points, may be `limit` or less."""
@@ -107,7 +107,7 @@ class Grid:
 def _steps(centre: Ints, end: Ints) -> Ints:
     """Sizes from next to the centre out to the end, ever further apart."""
     span, direction = np.abs(end - centre), np.sign(end - centre)
-    nearest = 1 / centre
+    nearest = np.log1p(1 / centre)
     farthest = np.maximum(np.abs(np.log(end / centre)), nearest)
     distance = nearest * (farthest / nearest) ** np.linspace(0, 1, _STEPS_EACH_SIDE)
     offset = np.abs(np.rint(centre * np.expm1(direction * distance))).astype(np.int64)

@@ -61,7 +61,7 @@ def _fleet_quadratic(region: Region, known: Relaxation, cutoff: float) -> _Quadr
     )
     if moment_fall > moment or not load * moment:
         return None
-    least_trips, most_trips = max(at.trips - trips_fall, trips @ (1 / region.box.upper)), at.trips + trips_rise
+    least_trips, most_trips = region.least_trips(trips_fall), at.trips + trips_rise
 
     def most_per_trip(constant: float, slopes: Floats, rise: float) -> float:
         """A bound on max(0, constant + slopes @ x) / T: from its range, or from the largest ratio of one variable."""

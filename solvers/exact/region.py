@@ -56,6 +56,9 @@ class Region:
         traded = (changes - rate[:, None, None] * known.reduced).max(axis=2).sum(axis=1)
         return np.minimum(in_box, rate * room + traded)
 
+    def least_trips(self, greatest_fall: float) -> float:
+        return max(self.at.trips - greatest_fall, float(self.at.structure.trips @ (1 / self.box.upper)))
+
     def slack(self, distance: Floats) -> Floats:
         """The loss, for each unit of relative `distance`, that a variable bears before it leaves the centre.
 

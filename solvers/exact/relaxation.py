@@ -6,11 +6,13 @@ from tbsmip.formulations.structure import Structure
 from tbsmip.solvers.exact.box import Box
 from tbsmip.solvers.exact.narrow_bound import narrow_bound
 from tbsmip.solvers.exact.region import MARGIN, Region, Relaxation
-from tbsmip.solvers.exact.wide_bound import wide_bound
+from tbsmip.solvers.exact.wide_bound import WideBound
 
-_MOST_NARROW_ROUNDS = 6
+# Cushions help where sizes reach far above the centre, and are tried while a bound is this share below the cutoff.
+_CUSHIONS, _FAR = (0.03, 0.2), 1e-3
+_MOST_CUSHIONED_ROUNDS, _MOST_NARROW_ROUNDS = 4, 6
 # Another round is worth its time while each leaves less than this share of the gap.
-_PROGRESS = 0.7
+_WIDE_PROGRESS, _NARROW_PROGRESS = 0.9, 0.7
 
 
 def bound_without_waits(structure: Structure, box: Box) -> float:
@@ -25,11 +27,35 @@ def relaxations(region: Region, cutoff: float) -> list[Relaxation]:
     structure, box = region.at.structure, region.box
     beyond_lower = structure.batch_cost[region.free, None] * (region.grid.size - box.lower[region.free, None])
     found = [Relaxation(bound_without_waits(structure, box), beyond_lower)]
-    for bound in (wide_bound, *[narrow_bound] * _MOST_NARROW_ROUNDS):
+    if found[-1].bound >= cutoff:
+        return found
+    wide_bound = WideBound(region)
+    found = _with_narrow_bounds(region, _ranked([*found, wide_bound(found[-1], cutoff, cushion=0.0)]), cutoff)
+    for _ in range(_MOST_CUSHIONED_ROUNDS):
         known = found[-1]
-        if known.bound >= cutoff or (new := bound(region, known, cutoff)) is None:
+        if not _FAR * abs(cutoff) < cutoff - known.bound:
             break
-        found = sorted([*found, new], key=lambda each: each.bound)
-        if bound is narrow_bound and not cutoff - new.bound < _PROGRESS * (cutoff - known.bound):
+        found = _ranked([*found, *(wide_bound(known, cutoff, cushion) for cushion in _CUSHIONS)])
+        if not _gains(found[-1], known, cutoff, _WIDE_PROGRESS):
+            break
+        found = _with_narrow_bounds(region, found, cutoff)
+    return found
+
+
+def _with_narrow_bounds(region: Region, found: list[Relaxation], cutoff: float) -> list[Relaxation]:
+    for _ in range(_MOST_NARROW_ROUNDS):
+        known = found[-1]
+        if known.bound >= cutoff or (new := narrow_bound(region, known, cutoff)) is None:
+            break
+        found = _ranked([*found, new])
+        if not _gains(new, known, cutoff, _NARROW_PROGRESS):
             break
     return found
+
+
+def _gains(new: Relaxation, known: Relaxation, cutoff: float, progress: float) -> bool:
+    return cutoff - new.bound < progress * (cutoff - known.bound)
+
+
+def _ranked(found: list[Relaxation]) -> list[Relaxation]:
+    return sorted(found, key=lambda each: each.bound)

@@ -103,7 +103,7 @@ class Tree:
         if narrowed.is_empty:
             return []
         is_stalled = narrowed.log_size >= _STALLED * box.log_size
-        parts = split(narrowed, region, search.cutoff - bound, self._twins) if is_stalled else (narrowed,)
+        parts = split(narrowed, region, bound, search.cutoff, self._twins) if is_stalled else (narrowed,)
         return [Node(bound, part, at.centre, prices.positions if part.most == box.most else None) for part in parts]
 
     def _under_cutoff(self, region: Region, found: list[Relaxation]) -> Bools:

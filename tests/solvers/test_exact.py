@@ -85,6 +85,7 @@ def test_it_agrees_with_enumeration_on_sizes_up_to_a_thousand(seed, monkeypatch)
         (lambda: tbsmip.generate(100, devices=500), "p1"),
         (lambda: tbsmip.generate(100).replace(fleet={"max_utilization": 0.55}), "p1"),
         (lambda: tbsmip.generate(100, stations=4, devices=80).replace(costs={"handling_wip": 10}), "p2"),
+        (lambda: tbsmip.generate(100, devices=80, max_batch=100, fleet_load=0.9, seed=4), "p2"),
         (lambda: families(5, 20, 0, seed=1), "p1"),
         (lambda: families(5, 20, 3, seed=1), "p1"),
     ],

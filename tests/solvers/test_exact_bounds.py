@@ -10,7 +10,7 @@ from support.plants import varied_plant
 from tbsmip.formulations.published import PROBLEMS
 from tbsmip.formulations.structure import structure_of
 from tbsmip.solvers.exact import box as boxes
-from tbsmip.solvers.exact.box import Box
+from tbsmip.solvers.exact.box import Box, Grid
 from tbsmip.solvers.exact.curvature import Curvature
 from tbsmip.solvers.exact.narrow_bound import narrow_bound
 from tbsmip.solvers.exact.prices import Prices
@@ -18,7 +18,7 @@ from tbsmip.solvers.exact.region import Region
 from tbsmip.solvers.exact.relaxation import relaxations
 from tbsmip.solvers.exact.shortlist import cheapest_choices
 from tbsmip.solvers.exact.slab import Slab
-from tbsmip.solvers.exact.wide_bound import can_be_feasible, wide_bound
+from tbsmip.solvers.exact.wide_bound import WideBound, can_be_feasible
 
 
 def random_slab(structure, box, centre, rng):
@@ -75,7 +75,8 @@ def check_region(region, rng):
 
     all_covered(np.isfinite(cost), can_be_feasible(region))
     found = relaxations(region, cutoff)
-    found += filter(None, (bound(region, found[-1], cutoff) for bound in (wide_bound, narrow_bound)))
+    found += [WideBound(region)(found[-1], cutoff, cushion) for cushion in (0.0, 10 ** rng.uniform(-2, 0))]
+    found += filter(None, [narrow_bound(region, found[-1], cutoff)])
     good = np.isfinite(cost) & (cost <= cutoff)
     for relaxation in found:
         assert relaxation.bound <= cost.min()
@@ -115,6 +116,14 @@ def test_a_slabs_penalty_cancels_the_concave_part_of_the_mix_cost_exactly(seed):
     gain = Curvature(structure, centre).about(at, np.arange(len(centre)), slab).mix_gain[:, 0]
     expanded = at.mix + at.mix_slope @ step + (step @ gain) ** 2 / (structure.trips @ (1 / other))
     assert expanded == pytest.approx(structure.mix_and_slope(1 / other)[0] + slab.penalty(structure, 1 / other), 1e-9)
+
+
+def test_the_sizes_next_to_the_centre_are_never_hidden_in_a_span():
+    centre = np.arange(1, 301)
+    grid = Grid(Box(np.ones(300, dtype=int), np.full(300, 1000), 1, 1), centre)
+    assert not grid.in_full
+    for step in (-1, 1):
+        assert (grid.size[:, :17] == np.maximum(centre + step, 1)[:, None]).any(axis=1).all()
 
 
 @pytest.mark.parametrize(("room", "most"), [(1.0, 1000), (np.inf, 40), (2.0, 7), (0.0, 5)])
