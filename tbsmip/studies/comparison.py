@@ -16,7 +16,7 @@ from tbsmip.solvers.search import Solver
 from tbsmip.solvers.solve import solve
 from tbsmip.studies.answers import SECONDS_A_SOLVE, Row, answer, several, share_above, solve_settings
 from tbsmip.studies.job import Job
-from tbsmip.studies.runner import Runner, Session
+from tbsmip.studies.runner import Campaign, Runner
 from tbsmip.studies.table import study_table
 from tbsmip.text import count, percent
 from tbsmip.wip.models import ModelChoice
@@ -50,16 +50,16 @@ def solver_study(
     named = _by_label((plant.name or "Plant", plant) for plant in several("plants", plants))
     entrants = _by_label(map(_entrant, several("solvers", _SOLVERS if solvers is None else solvers)))
     cases = [(plant, solver, seed) for plant in named for solver in entrants for seed in _seeds(seeds)]
-    with Session(runner) as session:
-        proofs = dict(zip(named, session.run([Job(_proof, each, settings) for each in named.values()]), strict=True))
-        found = session.run([Job(_run, named[p], settings | entrants[s] | {"seed": seed}) for p, s, seed in cases])
+    with Campaign(runner) as campaign:
+        proofs = dict(zip(named, campaign.run([Job(_proof, each, settings) for each in named.values()]), strict=True))
+        found = campaign.run([Job(_run, named[p], settings | entrants[s] | {"seed": seed}) for p, s, seed in cases])
     runs = [{"plant": p, "solver": s, "seed": seed} | each for (p, s, seed), each in zip(cases, found, strict=True)]
     rows = [row for plant, proof in proofs.items() for row in _rows([r for r in runs if r["plant"] == plant], proof)]
     table = study_table(
         "solvers",
         list(named.values()),
         rows,
-        session,
+        campaign,
         summary={"problem": settings["problem"], "seeds": _seeds(seeds)},
         findings=_findings(runs, proofs),
         warnings=_warnings(runs, proofs),

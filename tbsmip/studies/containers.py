@@ -24,7 +24,7 @@ from tbsmip.studies.answers import (
     unproven,
 )
 from tbsmip.studies.job import Job
-from tbsmip.studies.runner import Runner, Session
+from tbsmip.studies.runner import Campaign, Runner
 from tbsmip.studies.table import study_table
 from tbsmip.text import listing, number
 from tbsmip.wip.advice import batches_out_of_range
@@ -54,8 +54,8 @@ def container_study(
     listed = _usual_capacities(plant) if capacities is None else several("capacities", capacities)
     sizes = sorted({real_number("capacities", each) for each in listed})
     cases = [{"capacity": capacity, "policy": policy} for capacity in sizes for policy in POLICIES]
-    with Session(runner) as session:
-        found = session.run([Job(_packed, plant, case | settings) for case in cases])
+    with Campaign(runner) as campaign:
+        found = campaign.run([Job(_packed, plant, case | settings) for case in cases])
     least = {
         case["capacity"]: each["cost"] for case, each in zip(cases, found, strict=True) if case["policy"] == "best"
     }
@@ -69,7 +69,7 @@ def container_study(
         "containers",
         [plant],
         rows,
-        session,
+        campaign,
         summary={"problem": settings["problem"]}
         | {policy: row and {key: row[key] for key in ("capacity", "cost")} for policy, row in cheapest.items()},
         findings=_findings(cheapest, found),

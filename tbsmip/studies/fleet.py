@@ -26,7 +26,7 @@ from tbsmip.studies.answers import (
     unproven,
     with_fleet_cost,
 )
-from tbsmip.studies.runner import Runner, Session
+from tbsmip.studies.runner import Campaign, Runner
 from tbsmip.studies.table import study_table
 from tbsmip.text import count, number, percent
 from tbsmip.wip.advice import fewest_servers
@@ -60,8 +60,8 @@ def fleet_study(
     if settings["problem"] == "p3":
         raise InputError("problem: found p3, but this study tries each fleet size itself; use p1 or p2")
     rule = _rule_of_thumb(plant, today, target_utilization, settings)
-    with Session(runner) as session:
-        sweep = _Sweep(plant, settings, session)
+    with Campaign(runner) as campaign:
+        sweep = _Sweep(plant, settings, campaign)
         if devices is None:
             sweep.explore(rule["devices"])
         else:
@@ -72,7 +72,7 @@ def fleet_study(
         "fleet",
         [plant],
         sweep.rows(rule["devices"]),
-        session,
+        campaign,
         summary={"problem": settings["problem"], "cheapest": sweep.cheapest, "rule_of_thumb": rule},
         findings=[*_on_the_fleets(sweep), _on_the_rule(rule, today is not None)],
         warnings=[*unproven(sweep.answers.values()), *(best["warnings"] if best else [])],
@@ -82,8 +82,8 @@ def fleet_study(
 class _Sweep:
     """The answers by fleet size. Their `cost` includes the devices."""
 
-    def __init__(self, plant: Plant, settings: Row, session: Session) -> None:
-        self.plant, self._settings, self._session = plant, settings, session
+    def __init__(self, plant: Plant, settings: Row, campaign: Campaign) -> None:
+        self.plant, self._settings, self._campaign = plant, settings, campaign
         budget = math.inf if plant.costs.budget is None else plant.costs.budget
         self.affordable = whole_units(budget, device_price(plant), limits.MAX_DEVICES)
         # Free devices always pay, so without a budget none is the cheapest.
@@ -97,7 +97,7 @@ class _Sweep:
 
     def add(self, sizes: Iterable[int]) -> bool:
         fresh = sorted({size for size in sizes if 1 <= size <= limits.MAX_DEVICES} - set(self.answers))
-        found = self._session.run([solving(self.plant, self._settings, devices=size) for size in fresh])
+        found = self._campaign.run([solving(self.plant, self._settings, devices=size) for size in fresh])
         for size, each in zip(fresh, found, strict=True):
             self.answers[size] = with_fleet_cost(self.plant, each | {"devices": size})
         return bool(fresh)
@@ -117,7 +117,7 @@ class _Sweep:
     def _chosen_by_p3(self) -> int | None:
         if not self.priced or self.plant.costs.device is None:
             return None
-        return self._session.run([solving(self.plant, self._settings, problem="p3")])[0]["devices"]
+        return self._campaign.run([solving(self.plant, self._settings, problem="p3")])[0]["devices"]
 
     def _around(self, size: int) -> list[int]:
         """Its neighbours; or, while it is the largest so far, a long step on."""
@@ -187,9 +187,8 @@ def _on_the_fleets(sweep: _Sweep) -> Iterator[str]:
 def _on_the_rule(rule: Row, has_today: bool) -> str:
     batches = "today's batches" if has_today else "the smallest batches"
     words = (
-        f"Rule of thumb: a workload of {number(rule['workload'], 3)} devices at "
-        f"{batches}, over a target of "
-        f"{percent(rule['target_utilization'])}, gives {count(rule['devices'], 'device')}"
+        f"Rule of thumb: a workload of {number(rule['workload'], 3)} devices at {batches}, "
+        f"over a target of {percent(rule['target_utilization'])}, gives {count(rule['devices'], 'device')}"
     )
     if rule["extra_cost"] is None:
         return f"{words}."

@@ -15,7 +15,7 @@ from tbsmip.plant.plant import Plant
 from tbsmip.simulation.simulate import simulate
 from tbsmip.studies.answers import MODELS, Row, scaled, several, share_above
 from tbsmip.studies.job import Job
-from tbsmip.studies.runner import Session
+from tbsmip.studies.runner import Campaign
 from tbsmip.studies.table import Outcome
 from tbsmip.text import count, listing, percent
 from tbsmip.wip.evaluate import evaluate
@@ -37,12 +37,12 @@ def compare_queues(
     part: str | None,
     sizes: int | Iterable[int] | None,
     runs: Row,
-    session: Session,
+    campaign: Campaign,
 ) -> Outcome:
     varied = _varied_part(plant, part)
     tried = _sizes(plant, varied, sizes)
     vectors = [[*centre[:varied], size, *centre[varied + 1 :]] for size in tried]
-    found = session.run([Job(_queues, plant, {"batches": vector, **runs}) for vector in vectors])
+    found = campaign.run([Job(_queues, plant, {"batches": vector, **runs}) for vector in vectors])
     by_queue = (zip(tried, queue, strict=True) for queue in zip(*found, strict=True))
     rows = [row | {"batch": size} for queue in by_queue for size, row in queue]
     errors = {measure: _median_errors([row for row in rows if row["measure"] == measure]) for measure in MEASURES}

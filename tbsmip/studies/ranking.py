@@ -17,7 +17,7 @@ from tbsmip.plant.plant import Plant
 from tbsmip.simulation.simulate import simulate
 from tbsmip.studies.answers import MODELS, Row, share_above
 from tbsmip.studies.job import Job
-from tbsmip.studies.runner import Session
+from tbsmip.studies.runner import Campaign
 from tbsmip.studies.table import Outcome
 from tbsmip.text import count, listing, percent
 from tbsmip.wip.models import wip_model
@@ -30,13 +30,13 @@ _DRAWS_A_VECTOR = 20
 
 
 def compare_ranks(
-    plant: Plant, centre: tuple[int, ...], radius: int, sample: int | None, runs: Row, session: Session
+    plant: Plant, centre: tuple[int, ...], radius: int, sample: int | None, runs: Row, campaign: Campaign
 ) -> Outcome:
     radius = whole_number("radius", radius, most=limits.MAX_BATCH)
     sample = None if sample is None else whole_number("sample", sample, least=2, most=_MOST_VECTORS)
     runs = runs | {"loads": runs["loads"] or _LOADS_BY_DEFAULT}
     vectors, complete = _neighbours(P1(plant, devices=runs["devices"]), centre, radius, sample, runs["seed"])
-    found = session.run([Job(_total, plant, {"batches": each, **runs}) for each in vectors.tolist()])
+    found = campaign.run([Job(_total, plant, {"batches": each, **runs}) for each in vectors.tolist()])
     table = pd.DataFrame(found, columns=["simulated", "half_width"], dtype=float)
     table = table.assign(**{name: _totals(plant, name, vectors, runs["devices"]) for name in MODELS})
     table.insert(0, "batches", list(map(tuple, vectors.tolist())))
@@ -45,7 +45,7 @@ def compare_ranks(
     settled = table[table["simulated"].notna()]
     summary = {"radius": radius, "loads": runs["loads"], "vectors": len(settled), "complete": complete}
     summary |= {"rank_correlation": {name: _correlation(settled, name) for name in MODELS}}
-    summary |= _final(plant, settled, runs, session)
+    summary |= _final(plant, settled, runs, campaign)
     warnings = [f"{count(len(table) - len(settled), 'vector')} did not settle, and took no part"]
     return Outcome(table, summary, list(_findings(summary, centre)), warnings if len(settled) < len(table) else [])
 
@@ -84,12 +84,12 @@ def _correlation(table: pd.DataFrame, model: str) -> float | None:
     return finite_or_none(ranks[model].corr(ranks["simulated"])) if ranks.nunique().min() > 1 else None
 
 
-def _final(plant: Plant, table: pd.DataFrame, runs: Row, session: Session) -> Row:
+def _final(plant: Plant, table: pd.DataFrame, runs: Row, campaign: Campaign) -> Row:
     """The least of many noisy values is partly luck, so the leaders meet again in longer runs from another seed."""
     picks = {name: table.nsmallest(1, name)["batches"].tolist() for name in MODELS}
     finalists = sorted({*table.nsmallest(_FINALISTS, "simulated")["batches"], *itertools.chain(*picks.values())})
     longer = runs | {"loads": _LONGER_FINAL * runs["loads"], "seed": runs["seed"] + 1}
-    found = session.run([Job(_total, plant, {"batches": each, **longer}) for each in finalists])
+    found = campaign.run([Job(_total, plant, {"batches": each, **longer}) for each in finalists])
     totals = {
         each: run["simulated"] for each, run in zip(finalists, found, strict=True) if run["simulated"] is not None
     }

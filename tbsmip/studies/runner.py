@@ -47,7 +47,7 @@ class Runner:
             raise InputError("workers: a cluster has its own; leave out either workers or scheduler")
 
 
-class Session(contextlib.ExitStack):
+class Campaign(contextlib.ExitStack):
     """The runs of one study. Its workers start when first needed, and serve every call of `run`."""
 
     def __init__(self, runner: Runner | None) -> None:

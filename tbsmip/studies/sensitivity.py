@@ -26,7 +26,7 @@ from tbsmip.studies.answers import (
     with_fleet_cost,
 )
 from tbsmip.studies.job import Job
-from tbsmip.studies.runner import Runner, Session
+from tbsmip.studies.runner import Campaign, Runner
 from tbsmip.studies.table import study_table
 from tbsmip.text import listing, number, percent
 from tbsmip.wip.models import ModelChoice
@@ -80,16 +80,16 @@ def sensitivity_study(
     )
     sizes = sorted({real_number("scales", each) for each in several("scales", _SCALES if scales is None else scales)})
     cases = [(factor, scale) for factor in _chosen(factors, settings["problem"]) for scale in sizes]
-    with Session(runner) as session:
-        (old,) = session.run([solving(plant, settings)])
+    with Campaign(runner) as campaign:
+        (old,) = campaign.run([solving(plant, settings)])
         plan = {"old_batches": old["batches"], "old_devices": old["devices"]}
-        found = session.run([Job(_moved, plant, {"factor": f, "scale": s, **plan, **settings}) for f, s in cases])
+        found = campaign.run([Job(_moved, plant, {"factor": f, "scale": s, **plan, **settings}) for f, s in cases])
     rows = [_row(*case, each, old, settings["problem"]) for case, each in zip(cases, found, strict=True)]
     return study_table(
         "sensitivity",
         [plant],
         rows,
-        session,
+        campaign,
         summary={"problem": settings["problem"]} | {key: old[key] for key in ("batches", "devices", "cost")},
         findings=_findings(old, rows),
         warnings=[*unproven(found), *old["warnings"]],

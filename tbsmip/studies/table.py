@@ -7,7 +7,7 @@ import pandas as pd
 
 from tbsmip.files.results import save_table as save_table
 from tbsmip.plant.plant import Plant
-from tbsmip.studies.runner import Session
+from tbsmip.studies.runner import Campaign
 
 
 class Outcome(NamedTuple):
@@ -21,7 +21,7 @@ def study_table(
     study: str,
     plants: Sequence[Plant],
     rows: Iterable[dict[str, Any]] | pd.DataFrame,
-    session: Session,
+    campaign: Campaign,
     *,
     summary: Mapping[str, Any],
     findings: Iterable[str],
@@ -40,7 +40,7 @@ def study_table(
         "parts": [part.name for part in plants[0].parts] if "batches" in table else [],
         "summary": dict(summary),
         "findings": list(findings),
-        "warnings": list(dict.fromkeys([*warnings, *session.warnings])),
-        "cache": {"runs": session.total, "reused": session.reused},
+        "warnings": list(dict.fromkeys([*warnings, *campaign.warnings])),
+        "cache": {"runs": campaign.total, "reused": campaign.reused},
     }
     return table

@@ -11,7 +11,7 @@ from tbsmip.simulation.experiment import Options
 from tbsmip.studies.answers import SECONDS_A_SOLVE, solve_settings, solving, unproven
 from tbsmip.studies.queues import compare_queues
 from tbsmip.studies.ranking import compare_ranks
-from tbsmip.studies.runner import Runner, Session
+from tbsmip.studies.runner import Campaign, Runner
 from tbsmip.studies.table import study_table
 
 
@@ -41,26 +41,28 @@ def validation_study(
         raise InputError("radius: it varies every part type; leave out either it, or the part and its sizes")
     options, devices = Options.checked(replications, loads, None, seed), choose_devices(plant, devices)
     runs = {"devices": devices, "replications": options.replications, "loads": options.loads, "seed": options.seed}
-    with Session(runner) as session:
-        centre, warnings = _centre(plant, batches, devices, session)
+    with Campaign(runner) as campaign:
+        centre, warnings = _centre(plant, batches, devices, campaign)
         if radius is None:
-            outcome = compare_queues(plant, centre, part, sizes, runs, session)
+            outcome = compare_queues(plant, centre, part, sizes, runs, campaign)
         else:
-            outcome = compare_ranks(plant, centre, radius, sample, runs, session)
+            outcome = compare_ranks(plant, centre, radius, sample, runs, campaign)
     return study_table(
         "validation",
         [plant],
         outcome.rows,
-        session,
+        campaign,
         summary={"batches": list(centre), **runs, **outcome.summary},
         findings=outcome.findings,
         warnings=[*warnings, *outcome.warnings],
     )
 
 
-def _centre(plant: Plant, batches: Batches | None, devices: int, session: Session) -> tuple[tuple[int, ...], list[str]]:
+def _centre(
+    plant: Plant, batches: Batches | None, devices: int, campaign: Campaign
+) -> tuple[tuple[int, ...], list[str]]:
     if batches is not None:
         return choose_batches(plant, batches), []
-    (best,) = session.run([solving(plant, solve_settings("p1", SECONDS_A_SOLVE, devices=devices))])
+    (best,) = campaign.run([solving(plant, solve_settings("p1", SECONDS_A_SOLVE, devices=devices))])
     sizes = best["batches"] or [plant.largest_batch(part) for part in plant.parts]
     return tuple(sizes), [*best["reasons"], *unproven([best])]
