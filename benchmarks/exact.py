@@ -38,6 +38,11 @@ def cases() -> Iterator[Case]:
     yield "100 types, P2, handling 30 times as dear", generated(100, {"costs": {"handling_wip": 30}}, devices=10), "p2"
     yield "50 types, 2,000 devices for 8 machines", generated(50, devices=2_000), "p1"
     yield "100 types, P2, 80 devices, sizes to 100", generated(100, devices=80, max_batch=100, fleet_load=0.9), "p2"
+    yield (
+        "The same, 300 types, 40 stations",
+        generated(300, stations=40, devices=80, max_batch=100, fleet_load=0.9),
+        "p2",
+    )
 
 
 def measure(label: str, make: Callable[[int], tbsmip.Plant], problem: str) -> list[str]:

@@ -5,10 +5,8 @@ import numpy as np
 from tbsmip.arrays import Floats, Ints
 from tbsmip.formulations.expansion import Expansion
 from tbsmip.formulations.structure import Structure
-from tbsmip.solvers.descent import improve
 from tbsmip.solvers.exact.box import Box
 from tbsmip.solvers.exact.prices import Prices
-from tbsmip.solvers.moves import best_of
 from tbsmip.solvers.search import Search
 
 _MOST_ROUNDS = 25
@@ -36,12 +34,6 @@ def find_centre(
             break
         merit, centre = new_merit, new_centre
     return at, prices
-
-
-def polish(search: Search) -> None:
-    """Where the bounds are weak, the centres may miss the best answer. Neighbour moves do not rely on them."""
-    if search.incumbent is not None:
-        improve(search, best_of(search, search.incumbent))
 
 
 def _best_of(structure: Structure, search: Search, box: Box, rows: Ints) -> tuple[tuple[float, float], Ints]:

@@ -9,7 +9,7 @@ from tbsmip.solvers.exact.region import MARGIN, Region, Relaxation
 from tbsmip.solvers.exact.wide_bound import WideBound
 
 # Cushions help where sizes reach far above the centre, and are tried while a bound is this share below the cutoff.
-_CUSHIONS, _FAR = (0.03, 0.2), 1e-3
+_CUSHIONS, _FAR = (0.05, 0.5, 5.0), 1e-3
 _MOST_CUSHIONED_ROUNDS, _MOST_NARROW_ROUNDS = 4, 6
 # Another round is worth its time while each leaves less than this share of the gap.
 _WIDE_PROGRESS, _NARROW_PROGRESS = 0.9, 0.7

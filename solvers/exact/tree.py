@@ -12,7 +12,7 @@ from tbsmip.formulations.structure import Structure
 from tbsmip.solvers.exact.box import Box
 from tbsmip.solvers.exact.branching import split
 from tbsmip.solvers.exact.curvature import Curvature
-from tbsmip.solvers.exact.incumbent import find_centre, polish
+from tbsmip.solvers.exact.incumbent import find_centre
 from tbsmip.solvers.exact.region import Region, Relaxation
 from tbsmip.solvers.exact.relaxation import bound_without_waits, relaxations
 from tbsmip.solvers.exact.shortlist import cheapest_choices
@@ -22,8 +22,6 @@ from tbsmip.solvers.search import Search
 
 # A box that a round leaves larger than this share of its size, in logarithms, is split rather than bounded again.
 _STALLED = 0.85
-# Most searches end sooner, and would only be slowed by a local search.
-_BOXES_BEFORE_POLISH = 100
 
 
 @dataclass(frozen=True)
@@ -59,8 +57,6 @@ class Tree:
                 self.boxes += 1
                 for child in self._explore(node):
                     self._add(child)
-                if self.boxes == _BOXES_BEFORE_POLISH:
-                    polish(search)
         self._twins.offer_other_orders(search)
         search.bound, search.proven = min(self._least_within_gap, search.objective), True
 
