@@ -49,7 +49,8 @@ def solver_study(
     settings = solve_settings(problem, time_limit, devices=devices, model=model, common_batch=common_batch)
     named = _by_label((plant.name or "Plant", plant) for plant in several("plants", plants))
     entrants = _by_label(map(_entrant, several("solvers", _SOLVERS if solvers is None else solvers)))
-    cases = [(plant, solver, seed) for plant in named for solver in entrants for seed in _seeds(seeds)]
+    seeds = _seeds(seeds)
+    cases = [(plant, solver, seed) for plant in named for solver in entrants for seed in seeds]
     with Campaign(runner) as campaign:
         proofs = dict(zip(named, campaign.run([Job(_proof, each, settings) for each in named.values()]), strict=True))
         found = campaign.run([Job(_run, named[p], settings | entrants[s] | {"seed": seed}) for p, s, seed in cases])
@@ -60,7 +61,7 @@ def solver_study(
         list(named.values()),
         rows,
         campaign,
-        summary={"problem": settings["problem"], "seeds": _seeds(seeds)},
+        summary={"problem": settings["problem"], "seeds": seeds},
         findings=_findings(runs, proofs),
         warnings=_warnings(runs, proofs),
     )

@@ -33,6 +33,12 @@ def test_presets_and_settings_reach_the_solver():
     assert [step[1:] for step in run["history"]] == [[step.evaluations, step.objective] for step in alone.history]
 
 
+def test_seeds_from_an_iterator_serve_every_solver():
+    table = solver_study(WORKSHOP, [guess, "exact"], iter([3, 5]), runner=HERE)
+    assert [run["seed"] for run in table.attrs["runs"]] == [3, 5, 3, 5]
+    assert table.attrs["summary"]["seeds"] == [3, 5]
+
+
 def test_a_run_without_an_answer_is_a_miss():
     row = solver_study(WORKSHOP, [lambda search: None], 2, runner=HERE).iloc[0]
     assert (row["answered"], row["hit_rate"]) == (0, 0)
