@@ -36,9 +36,6 @@ class Box:
     def is_empty(self) -> bool:
         return self.fewest > self.most or bool((self.lower > self.upper).any())
 
-    def holds(self, sizes: Ints) -> bool:
-        return bool(((self.lower <= sizes) & (sizes <= self.upper)).all())
-
     def expand(self, structure: Structure, centre: Ints) -> Expansion:
         """The expansion of a cost that is nowhere in this box above the true one."""
         at = Expansion(structure, centre, self.most)

@@ -36,9 +36,9 @@ def _slab_to_halve(box: Box, region: Region, cutoff: float, gap: float) -> Slab 
     at = region.at
     if box.slab:
         return box.slab if box.slab.deepest_penalty(at.trips) > _GAP_SHARE * gap else None
-    if box.log_size > _LEAST_LOG_SIZE_FOR_SLABS and gap < np.inf and _mix_matters(region, cutoff, gap):
+    if box.log_size > _LEAST_LOG_SIZE_FOR_SLABS and gap < np.inf:
         alpha = balanced_sigma(at) * at.trips**2
-        if alpha > _LEAST_ALPHA * (np.abs(at.structure.mix_cost) @ at.inverse):
+        if alpha > _LEAST_ALPHA * (np.abs(at.structure.mix_cost) @ at.inverse) and _mix_matters(region, cutoff, gap):
             return Slab.around(at.structure, box.lower, box.upper, alpha)
     return None
 

@@ -30,13 +30,13 @@ def relaxations(region: Region, cutoff: float) -> list[Relaxation]:
     if found[-1].bound >= cutoff:
         return found
     wide_bound = WideBound(region)
-    found = _with_narrow_bounds(region, _ranked([*found, wide_bound(found[-1], cutoff, cushion=0.0)]), cutoff)
+    found = _with_narrow_bounds(region, _ranked([*found, *wide_bound(found[-1], cutoff, cushions=[0.0])]), cutoff)
     fleet_range_cost = structure.device_cost * (box.most - box.fewest)  # No cushion closes this part of the gap.
     for _ in range(_MOST_CUSHIONED_ROUNDS):
         known = found[-1]
         if not _FAR * abs(cutoff) + fleet_range_cost < cutoff - known.bound:
             break
-        found = _ranked([*found, *(wide_bound(known, cutoff, cushion) for cushion in _CUSHIONS)])
+        found = _ranked([*found, *wide_bound(known, cutoff, _CUSHIONS)])
         if not _gains(found[-1], known, cutoff, _WIDE_PROGRESS):
             break
         found = _with_narrow_bounds(region, found, cutoff)

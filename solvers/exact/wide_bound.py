@@ -1,5 +1,7 @@
 """The bound that stays close to the cost where sizes range over orders of magnitude (steps 4 and 7)."""
 
+from collections.abc import Iterable, Iterator
+
 import numpy as np
 
 from tbsmip.arrays import Bools, Floats
@@ -28,16 +30,18 @@ class WideBound:
         self._region, self._evenly = region, np.ones(len(region.free))
         self._stations = station_terms(region, self._evenly)
 
-    def __call__(self, known: Relaxation, cutoff: float, cushion: float) -> Relaxation:
+    def __call__(self, known: Relaxation, cutoff: float, cushions: Iterable[float]) -> Iterator[Relaxation]:
+        """One bound for each cushion."""
         region, (value, table) = self._region, self._stations
         at, factors, structure = region.at, region.factors, region.at.structure
         falls = region.greatest_changes(-np.array([structure.loaded_moment, structure.trips]), known, cutoff)
-        least_moment = structure.loaded_moment @ at.inverse - falls[0]
-        exposure = _exposure(region, cushion, region.least_trips(falls[1]))
-        load = _load_change(region, FLEET) - _loss(factors.load, exposure)
-        moment = _moment_change(region, FLEET) - _loss(factors.moment, exposure)
-        fleet_value, fleet_table = _queue_term(region, FLEET, load, moment, self._evenly, least_moment)
-        return region.relaxation(value + fleet_value, table + fleet_table - _loss(factors.mix, exposure))
+        least_moment, least_trips = structure.loaded_moment @ at.inverse - falls[0], region.least_trips(falls[1])
+        load_change, moment_change = _load_change(region, FLEET), _moment_change(region, FLEET)
+        for cushion in cushions:
+            exposure = _exposure(region, cushion, least_trips)
+            load, moment = load_change - _loss(factors.load, exposure), moment_change - _loss(factors.moment, exposure)
+            fleet_value, fleet_table = _queue_term(region, FLEET, load, moment, self._evenly, least_moment)
+            yield region.relaxation(value + fleet_value, table + fleet_table - _loss(factors.mix, exposure))
 
 
 def station_terms(region: Region, emphasis: Floats) -> tuple[float, Floats]:

@@ -105,7 +105,7 @@ class _Sweep:
     def explore(self, rule_of_thumb: int) -> None:
         """The cost is not convex in the fleet size, so p3 says where to look."""
         plant = self.plant
-        fewest = _devices_needed(plant, [plant.largest_batch(part) for part in plant.parts], 1.0)
+        fewest = _devices_needed(plant, _workload(plant, map(plant.largest_batch, plant.parts)), 1.0)
         marked = [size for size in (plant.fleet.devices, self._chosen_by_p3()) if size]
         centre = max([fewest, *marked])
         last = max(centre + _BEYOND_THE_CHEAPEST, math.ceil(1.25 * centre), min(rule_of_thumb, 2 * centre))
@@ -149,22 +149,23 @@ def _workload(plant: Plant, batches: Iterable[int]) -> float:
     return float(ClassicModel(plant)(list(batches), 1).fleet_load[0])
 
 
-def _devices_needed(plant: Plant, batches: Iterable[int], utilization: float) -> int:
-    return fewest_servers(_workload(plant, batches), min(utilization, plant.fleet.max_utilization))
+def _devices_needed(plant: Plant, workload: float, utilization: float) -> int:
+    return fewest_servers(workload, min(utilization, plant.fleet.max_utilization))
 
 
 def _rule_of_thumb(plant: Plant, today: Batches | None, target: float, settings: Row) -> Row:
     if real_number("target utilization", target) > 1:
         raise InputError(f"target utilization: found {target}; give a share up to 1, such as 0.8 for 80%")
     batches = choose_batches(plant, [part.min_batch for part in plant.parts] if today is None else today)
-    devices = _devices_needed(plant, batches, target)
+    workload = _workload(plant, batches)
+    devices = _devices_needed(plant, workload, target)
     found: Row = {"wip": None, "cost": None}
     if devices <= limits.MAX_DEVICES:
         found = with_fleet_cost(plant, answer_at(plant, batches, settings, devices=devices))
     return {
         "devices": devices,
         "batches": list(batches),
-        "workload": _workload(plant, batches),
+        "workload": workload,
         "target_utilization": min(target, plant.fleet.max_utilization),
         "wip": found["wip"],
         "cost": found["cost"],

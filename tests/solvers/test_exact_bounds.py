@@ -75,7 +75,7 @@ def check_region(region, rng):
 
     all_covered(np.isfinite(cost), can_be_feasible(region))
     found = relaxations(region, cutoff)
-    found += [WideBound(region)(found[-1], cutoff, cushion) for cushion in (0.0, 10 ** rng.uniform(-2, 1))]
+    found += WideBound(region)(found[-1], cutoff, (0.0, 10 ** rng.uniform(-2, 1)))
     found += filter(None, [narrow_bound(region, found[-1], cutoff)])
     good = np.isfinite(cost) & (cost <= cutoff)
     for relaxation in found:
