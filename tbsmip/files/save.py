@@ -66,7 +66,7 @@ def write_files(contents: dict[Path, bytes]) -> None:
 
 def _contents(data: dict[str, Any], kind: str) -> list[bytes]:
     if kind == "csv":
-        return [csv_bytes(rows) for rows in plant_tables(data).values()]
+        return [csv_bytes(table.rows) for table in plant_tables(data).values()]
     if kind == "xlsx":
         from tbsmip.files.writing.workbook import workbook_bytes
 

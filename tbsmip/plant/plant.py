@@ -8,18 +8,20 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, ValidationError
 
 from tbsmip.plant.checks import check_references, check_sizes
-from tbsmip.plant.entries import Costs, Distances, Entry, Fleet, Label, Part, Station, as_whole, whole_units
+from tbsmip.plant.entries import Costs, Distances, Entry, Fleet, Part, Station
 from tbsmip.plant.faults import MOST_FAULTS, Fault, PlantError, explain, locate
+from tbsmip.plant.keys import About
+from tbsmip.plant.values import Label, as_whole, whole_units
 
 
 class Plant(Entry):
     """A validated, immutable factory. `Plant(**data)` takes the keys of a plant file, and raises `InputError`."""
 
-    format: Annotated[Literal[1], BeforeValidator(as_whole)] = 1
-    name: Label = ""
-    source: Label = ""
-    time_unit: Label = ""
-    distance_unit: Label = ""
+    format: Annotated[Literal[1], BeforeValidator(as_whole), About("The version of the file's format.")] = 1
+    name: Annotated[Label, About("The plant's name.", otherwise="the file's name")] = ""
+    source: Annotated[Label, About("Where the figures come from.")] = ""
+    time_unit: Annotated[Label, About("The unit of every time and rate, such as s, min or h.")] = ""
+    distance_unit: Annotated[Label, About("The unit of every distance, such as m or ft.")] = ""
     fleet: Fleet
     costs: Costs = Costs()
     stations: tuple[Station, ...]

@@ -1,29 +1,36 @@
-"""A plant as five tables, for a workbook or a folder of CSV files."""
+"""A plant as tables, for a workbook or a folder of CSV files. Their rows and columns follow from the schema."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
 from typing import Any
 
 from tbsmip.files.reading.values import NO_VALUE
 from tbsmip.files.writing import guide
+from tbsmip.files.writing.documents import shortest
+from tbsmip.plant.keys import Key
+from tbsmip.plant.schema import KEYS
 
+Data = dict[str, Any]
 Rows = list[list[Any]]
 
-TITLES = ("settings", *guide.COLUMNS)
+TITLES = ("settings", "stations", "parts", "routes", "distances")
 
 
-def plant_tables(data: dict[str, Any]) -> dict[str, Rows]:
-    """Each table's header and rows, in the order of `TITLES`. None is a blank cell."""
-    settings = {**data, **data["fleet"], **data.get("costs", {})}
-    io = {station["name"] for station in data["stations"] if station.get("kind") == "io"}
+@dataclass(frozen=True)
+class WrittenTable:
+    """A header and its rows, in which None is a blank cell. `meanings` explain the columns, by their headers."""
+
+    rows: Rows
+    meanings: dict[str, str] = field(default_factory=dict)
+
+
+def plant_tables(data: Data) -> dict[str, WrittenTable]:
     return {
-        "settings": [
-            ["key", "value", "meaning"],
-            *([key, settings.get(key), text] for key, text in guide.SETTINGS.items()),
-        ],
-        "stations": _entries(data, "stations"),
-        "parts": _entries(data, "parts"),
-        "routes": [list(guide.COLUMNS["routes"]), *(row for part in data["parts"] for row in _operations(part, io))],
-        "distances": chart_rows(**data["distances"]),
+        "settings": _settings(data),
+        "stations": _entries("stations", data["stations"]),
+        "parts": _entries("parts", data["parts"]),
+        "routes": _routes(data),
+        "distances": _chart(data["distances"]["stations"], data["distances"]["matrix"]),
     }
 
 
@@ -31,13 +38,49 @@ def chart_rows(stations: list[str], matrix: Rows) -> Rows:
     return [["from", *stations], *([name, *row] for name, row in zip(stations, matrix, strict=True))]
 
 
-def _entries(data: dict[str, Any], table: str) -> Rows:
-    keys = list(guide.COLUMNS[table])
-    return [keys, *([entry.get(key) for key in keys] for entry in data[table])]
+def _chart(stations: list[str], matrix: Rows) -> WrittenTable:
+    return WrittenTable(chart_rows(stations, matrix), {"from": KEYS["distances"]["matrix"].help})
 
 
-def _operations(part: dict[str, Any], io: set[str]) -> Iterator[list[Any]]:
-    columns = [_by_stop(part.get(key), part["route"], io) for key in ("times", "setups")]
+def _shown(keys: Iterable[Key], entries: list[Data]) -> list[Key]:
+    """The keys that every plant's tables have, and of the others those in use."""
+    used = {name for entry in entries for name in entry}
+    return [key for key in keys if key.name in used or not key.lenient]
+
+
+def _settings(data: Data) -> WrittenTable:
+    rows: Rows = [["key", "value", "meaning"]]
+    for table, entry in (("top", data), ("fleet", data["fleet"]), ("costs", data.get("costs", {}))):
+        for key in _shown(KEYS[table].values(), [entry]):
+            rows.append([key.name, _cell(entry.get(key.name)), guide.meaning(key)])
+    rows += [[name, None, meaning] for name, meaning in guide.READING.items()]
+    return WrittenTable(rows)
+
+
+def _entries(table: str, entries: list[Data]) -> WrittenTable:
+    keys = [key for key in _shown(KEYS[table].values(), entries) if key.name != "route" and not key.per_stop]
+    rows = [[_cell(entry.get(key.name)) for key in keys] for entry in entries]
+    return WrittenTable([[key.name for key in keys], *rows], {key.name: guide.meaning(key) for key in keys})
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, list):
+        return "; ".join(str(shortest(item)) for item in value)
+    return value
+
+
+def _routes(data: Data) -> WrittenTable:
+    io = {station["name"] for station in data["stations"] if station.get("kind") == "io"}
+    keys = [key for key in _shown(KEYS["parts"].values(), data["parts"]) if key.per_stop]
+    meanings = guide.ROUTES | {key.per_stop: guide.meaning_at_a_stop(key) for key in keys}
+    rows = [row for part in data["parts"] for row in _operations(part, keys, io)]
+    return WrittenTable([list(meanings), *rows], meanings)
+
+
+def _operations(part: Data, keys: list[Key], io: set[str]) -> Iterator[list[Any]]:
+    columns = [_by_stop(part.get(key.name), part["route"], io) for key in keys]
     for step, stop in enumerate(zip(part["route"], *columns, strict=True), 1):
         yield [part["name"], step, *stop]
 

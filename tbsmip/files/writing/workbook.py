@@ -15,18 +15,19 @@ from tbsmip.files.cells import set_text
 from tbsmip.files.reading.workbook import MOST_ROWS
 from tbsmip.files.writing import guide
 from tbsmip.files.writing.documents import shortest
-from tbsmip.files.writing.tables import Rows
+from tbsmip.files.writing.tables import WrittenTable
 from tbsmip.plant import limits
 
 _NAME_COLUMNS = ("name", "part", "station", "from")
 
 
-def workbook_bytes(tables: dict[str, Rows]) -> bytes:
-    if any(len(rows) > MOST_ROWS for rows in tables.values()):
+def workbook_bytes(tables: dict[str, WrittenTable]) -> bytes:
+    if any(len(table.rows) > MOST_ROWS for table in tables.values()):
         raise InputError(f"a sheet holds at most {MOST_ROWS:,} rows, and this plant needs more; use CSV or JSON")
     book = Workbook(write_only=True)
-    for title, rows in {"read me": [[line] for line in guide.READ_ME], **tables}.items():
-        _fill(book.create_sheet(title), rows, guide.COLUMNS.get(title, {}))
+    read_me = WrittenTable([[line] for line in guide.READ_ME])
+    for title, table in {"read me": read_me, **tables}.items():
+        _fill(book.create_sheet(title), table)
     content = io.BytesIO()
     book.save(content)
     with zipfile.ZipFile(content) as archive:
@@ -35,7 +36,8 @@ def workbook_bytes(tables: dict[str, Rows]) -> bytes:
     return content.getvalue()
 
 
-def _fill(sheet: Any, rows: Rows, meanings: dict[str, str]) -> None:
+def _fill(sheet: Any, table: WrittenTable) -> None:
+    rows, meanings = table.rows, table.meanings
     header = rows[0]
     # A sheet that states no range is read twice, and a streamed one states it only if it has this method.
     sheet.calculate_dimension = lambda: f"A1:{get_column_letter(len(header))}{len(rows)}"

@@ -1,0 +1,42 @@
+"""The types of a plant's values, with their ranges."""
+
+import math
+from numbers import Integral, Real
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field
+
+from tbsmip.plant import limits
+from tbsmip.plant.keys import NamesAStation
+
+
+def as_whole(value: Any) -> Any:
+    """Read 5.0 as 5. Anything else is left for validation to judge."""
+    if isinstance(value, bool) or not isinstance(value, Real):
+        return value
+    return int(value) if isinstance(value, Integral) or float(value).is_integer() else value  # type: ignore[call-overload]
+
+
+def as_name(value: Any) -> Any:
+    """Read 5, 5.0 and " 5" as the name "5"."""
+    if isinstance(value, str):
+        return value.strip()
+    value = as_whole(value)
+    return str(value) if type(value) is int else value
+
+
+def whole_units(allowance: float, each: float, most: int) -> int:
+    """How many items of size `each` fit in `allowance`, up to `most`. 0.3 holds three of 0.1."""
+    return most if each == 0 else math.floor(min(most, allowance / each * (1 + 1e-12)))
+
+
+Name = Annotated[str, Field(strict=True, min_length=1), BeforeValidator(as_name)]
+StationName = Annotated[Name, NamesAStation]
+Label = Annotated[str, Field(strict=True), BeforeValidator(as_name)]
+_Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
+Amount = Annotated[_Number, Field(ge=0, le=limits.LARGEST_NUMBER)]
+Positive = Annotated[_Number, Field(ge=limits.SMALLEST_NUMBER, le=limits.LARGEST_NUMBER)]
+Share = Annotated[_Number, Field(ge=limits.SMALLEST_NUMBER, le=1)]
+Batch = Annotated[int, Field(strict=True, ge=1, le=limits.MAX_BATCH), BeforeValidator(as_whole)]
+Devices = Annotated[int, Field(strict=True, ge=1, le=limits.MAX_DEVICES), BeforeValidator(as_whole)]
+Machines = Annotated[int, Field(strict=True, ge=1, le=limits.MAX_MACHINES), BeforeValidator(as_whole)]

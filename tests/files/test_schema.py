@@ -1,0 +1,75 @@
+"""Driven by the schema alone, so that a key which is only declared cannot be lost in any format."""
+
+import copy
+import functools
+import random
+
+import pytest
+
+import tbsmip
+from tbsmip.plant.schema import KEYS
+
+pytestmark = pytest.mark.filterwarnings("ignore::tbsmip.files.notes.InputWarning")
+
+STATIONS = ["In", "Saw", "Lathe", "Out"]
+BASE = {
+    "name": "Base",
+    "fleet": {"speed": 1.0},
+    "costs": {},
+    "stations": [{"name": "In", "kind": "io"}, {"name": "Saw"}, {"name": "Lathe"}, {"name": "Out", "kind": "io"}],
+    "parts": [{"name": "Shaft", "demand": 1.0, "route": STATIONS, "times": [1.0, 2.0]}],
+    "distances": {"stations": STATIONS, "matrix": [[1.0] * 4] * 4},
+}
+SEEDS = range(12)
+EVERY_KEY = [key for keys in KEYS.values() for key in keys.values()]
+
+
+def random_value(key, rng, depth):
+    if depth:
+        length = len(STATIONS) if key.table == "distances" else 2
+        return [random_value(key, rng, depth - 1) for _ in range(length)]
+    if key.kind in ("number", "whole"):
+        least, most = max(key.least or 0, 0.01), min(key.most or 1, rng.choice([3, 30, 3000]))
+        return rng.uniform(least, most) if key.kind == "number" else rng.randint(max(int(least), 1), int(most))
+    options = {"flag": [True, False], "choice": sorted(key.choices.values()), "station": STATIONS}
+    return rng.choice(options.get(key.kind, ["min", "m", "Säge 7", "007", "=A1"]))
+
+
+def entries(data, table):
+    found = data if table == "top" else data.get(table, [])
+    return found if isinstance(found, list) else [found]
+
+
+@functools.cache
+def random_plant(seed):
+    """Give each key in turn a random value, and keep it if the plant is still valid. Some keys need a second turn."""
+    rng, data = random.Random(seed), BASE
+    for key in 2 * rng.sample(EVERY_KEY, len(EVERY_KEY)):
+        changed = copy.deepcopy(data)
+        rng.choice(entries(changed, key.table))[key.name] = random_value(key, rng, key.depth)
+        try:
+            tbsmip.Plant(**changed)
+        except tbsmip.InputError:
+            continue
+        data = changed
+    return data
+
+
+def test_the_random_plants_use_every_key():
+    def is_used(key):
+        found = [entry.get(key.name) for seed in SEEDS for entry in entries(random_plant(seed), key.table)]
+        return any(value is not None and (value != key.default or key.name == "format") for value in found)
+
+    assert [f"{key.table}.{key.name}" for key in EVERY_KEY if not is_used(key)] == []
+
+
+@pytest.mark.parametrize("target", ["a.toml", "a.json", "a.xlsx", "a"])
+@pytest.mark.parametrize("seed", SEEDS)
+def test_every_key_survives_every_format(tmp_path, seed, target):
+    plant = tbsmip.Plant(**random_plant(seed))
+    tbsmip.save(plant, tmp_path / target)
+    assert tbsmip.load(tmp_path / target).to_dict() == plant.to_dict()
+
+
+def test_every_key_explains_itself():
+    assert [key.name for key in EVERY_KEY if not key.help.endswith(".")] == []
