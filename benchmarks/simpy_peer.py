@@ -19,7 +19,7 @@ class SimPyPlant:
         self._stations, self._travel_scv = plant.stations, plant.fleet.travel_scv
         self._machines = [simpy.Resource(self._env, station.machines) for station in plant.stations]
         self._idle = simpy.Store(self._env)  # Holds the place of each idle device, longest idle first.
-        self._idle.items = [int(network.leg_to[0])] * plant.fleet.devices
+        self._idle.items = [int(network.move_to[0])] * plant.fleet.devices
         stops = list(
             zip(*(each.tolist() for each in (network.stop_station, network.stop_setup, network.stop_time)), strict=True)
         )

@@ -1,7 +1,11 @@
-"""What is minimised, subject to what. Subclass `Problem`, or write any object that is a `Formulation`."""
+"""What is minimised, subject to what. State an `Objective`, subclass `Problem`, or write any `Formulation`."""
 
+from tbsmip.formulations.objective import Costs, Objective
 from tbsmip.formulations.problem import Problem
 from tbsmip.formulations.protocol import Formulation
 from tbsmip.formulations.published import P1, P2, P3
+from tbsmip.lazy import refuse_bare_import
 
-__all__ = ["P1", "P2", "P3", "Formulation", "Problem"]
+refuse_bare_import(__name__)
+
+__all__ = ["P1", "P2", "P3", "Costs", "Formulation", "Objective", "Problem"]

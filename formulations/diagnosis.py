@@ -5,17 +5,16 @@ from collections.abc import Iterator
 import numpy as np
 
 from tbsmip.arrays import Ints
+from tbsmip.formulations.budget import device_price
 from tbsmip.formulations.problem import Problem
-from tbsmip.formulations.published import P3, device_price
 from tbsmip.plant import limits
 from tbsmip.text import count
 from tbsmip.wip import advice
-from tbsmip.wip.custom import CustomModel
 
 
 def plainly_infeasible(problem: Problem) -> bool:
     """A proof that needs no search: station loads and loaded travel are least at the largest batches."""
-    if isinstance(problem.model, CustomModel):
+    if not (problem.model.is_queueing and problem._keeps("score", "measure")):
         return False
     largest = problem.model(problem.decode(problem.upper)[0], 1)
     needed = advice.fewest_servers(largest.loaded_load[0], problem.plant.fleet.max_utilization)
@@ -29,13 +28,13 @@ def diagnose(problem: Problem) -> tuple[str, ...]:
 
 
 def _largest_fleet(problem: Problem) -> int:
-    return problem.affordable if isinstance(problem, P3) else problem.devices or int(problem.upper[-1])
+    return problem.devices or problem.affordable
 
 
 def _fleet_too_small(problem: Problem) -> Iterator[str]:
     plant, load, devices = problem.plant, _lightest_load(problem), _largest_fleet(problem)
     needed = advice.fewest_servers(load, plant.fleet.max_utilization)
-    if isinstance(problem, P3) and devices < needed <= limits.MAX_DEVICES:
+    if problem.chooses_fleet and devices < needed <= limits.MAX_DEVICES:
         yield (
             f"the budget of {plant.costs.budget:g} buys {count(devices, 'device')}, but the fleet needs "
             f"{count(needed, 'device')}; raise the budget to {needed * device_price(plant):g}, or allow larger batches"

@@ -1,43 +1,86 @@
-"""The three problems of Bozer and Kim (1994)."""
-
-import math
-
-import numpy as np
+"""The problems whose cost is an `Objective`, among them the three of Bozer and Kim (1994)."""
 
 from tbsmip.arrays import Floats
 from tbsmip.errors import InputError
+from tbsmip.formulations.budget import device_price as device_price
+from tbsmip.formulations.budget import has_budget
+from tbsmip.formulations.objective import Objective, Tariff
+from tbsmip.formulations.presets import objective_of
 from tbsmip.formulations.problem import Problem
-from tbsmip.plant import limits
+from tbsmip.formulations.protocol import Formulation
 from tbsmip.plant.choice import MissingFromPlant, whole_number
-from tbsmip.plant.entries import whole_units
 from tbsmip.plant.plant import Plant
-from tbsmip.wip.classic import Estimate
-from tbsmip.wip.custom import CustomModel
+from tbsmip.wip.measures import Measures
 from tbsmip.wip.models import ModelChoice
 
-
-class P1(Problem):
-    """The least cost of WIP, with a given fleet."""
-
-    def cost(self, estimate: Estimate) -> Floats:
-        return self.plant.costs.wip * estimate.total
+ProblemChoice = str | Objective | type[Problem] | Formulation
 
 
-class P2(Problem):
-    """The least cost of WIP, with a given fleet, where WIP in the fleet's care has its own rate."""
+class LinearProblem(Problem):
+    """Minimises an objective. Where it chooses the fleet, the first range of fleets holds the `top` best answers."""
+
+    def __init__(
+        self,
+        plant: Plant,
+        objective: Objective,
+        *,
+        model: ModelChoice = "classic",
+        devices: int | None = None,
+        common_batch: bool = False,
+        top: int = 1,
+    ) -> None:
+        self.top = whole_number("top", top)
+        self._tariff = Tariff(objective, plant)
+        self.chooses_fleet = self.chooses_fleet or objective.chooses_fleet
+        if objective.device == 0 and not has_budget(plant):
+            raise MissingFromPlant(
+                "costs, device: found 0, so one more device always pays; give it a cost, or a device_price and a budget"
+            )
+        if callable(model) and not self._tariff.is_by_totals:
+            raise InputError(
+                "model: your function gives the WIP of all parts together, but these holding rates differ by part or "
+                "place; use a built-in model, or one rate for all"
+            )
+        super().__init__(plant, model=model, devices=devices, common_batch=common_batch)
+
+    @property
+    def name(self) -> str:
+        """The objective's name, or else the subclass's."""
+        return self._tariff.objective.name if type(self) is LinearProblem else super().name
+
+    def cost(self, estimate: Measures) -> Floats:
+        """As `Problem.cost`: the objective's four kinds of cost together."""
+        return self._tariff.costs(estimate).total
+
+    def _stated_tariff(self) -> Tariff | None:
+        return self._tariff if self._keeps("cost", "score", "measure", "decode", of=LinearProblem) else None
+
+
+class P1(LinearProblem):
+    """The least cost of WIP, with a given fleet. Its arguments and errors are those of `Problem`."""
 
     def __init__(
         self, plant: Plant, *, model: ModelChoice = "classic", devices: int | None = None, common_batch: bool = False
     ) -> None:
-        self.processor_rate, self.handling_rate = _required_costs(plant, "p2", "processor_wip", "handling_wip")
-        super().__init__(plant, model=model, devices=devices, common_batch=common_batch)
-
-    def cost(self, estimate: Estimate) -> Floats:
-        return self.processor_rate * (estimate.total - estimate.handling) + self.handling_rate * estimate.handling
+        super().__init__(plant, objective_of("p1", plant), model=model, devices=devices, common_batch=common_batch)
 
 
-class P3(Problem):
-    """The least cost of WIP and devices together. The range of fleet sizes is sure to hold the `top` best answers."""
+class P2(LinearProblem):
+    """As `P1`, but WIP in the fleet's care has its own rate. The plant needs `processor_wip` and `handling_wip`."""
+
+    def __init__(
+        self, plant: Plant, *, model: ModelChoice = "classic", devices: int | None = None, common_batch: bool = False
+    ) -> None:
+        objective = objective_of("p2", plant)
+        self.processor_rate, self.handling_rate = objective.wip, objective.in_transit
+        super().__init__(plant, objective, model=model, devices=devices, common_batch=common_batch)
+
+
+class P3(LinearProblem):
+    """The least cost of WIP and vehicles together. The plant needs a `device` cost.
+
+    Its arguments and errors are those of `Problem`. Its range of fleets holds the `top` best answers.
+    """
 
     chooses_fleet = True
 
@@ -50,69 +93,36 @@ class P3(Problem):
         common_batch: bool = False,
         top: int = 1,
     ) -> None:
-        if devices is not None:
-            raise InputError(f"devices: found {devices}, but problem p3 chooses the fleet; leave it out, or use p1")
-        self.top = whole_number("top", top)
-        (self.device_rate,) = _required_costs(plant, "p3", "device")
-        self.affordable = _affordable_devices(plant, self.device_rate)
-        super().__init__(plant, model=model, common_batch=common_batch)
-        most = max(1, min(self.affordable, self._most_devices_that_can_pay(self.top)))
-        fewest = min(most, self._fewest_devices())
-        self.lower, self.upper = np.append(self.lower, fewest), np.append(self.upper, most)
-
-    def cost(self, estimate: Estimate) -> Floats:
-        return self.plant.costs.wip * estimate.total + self.device_rate * estimate.devices
-
-    def excess(self, estimate: Estimate) -> Floats:
-        return estimate.devices.astype(float) - self.affordable
-
-    def _fewest_devices(self) -> int:
-        """Loaded travel alone, at the largest batches, keeps fewer than this busy all the time."""
-        if isinstance(self.model, CustomModel):
-            return 1
-        return max(1, math.floor(self.model(self._for_each_part(self.upper), 1).loaded_load[0]))
-
-    def _most_devices_that_can_pay(self, top: int) -> int:
-        """A larger fleet costs more than `top` known answers, even if nothing ever waited."""
-        ladder = np.geomspace(1, limits.MAX_DEVICES, 240).round().astype(np.int64)
-        fleets = np.unique(np.append(ladder, max(1, self.affordable)))
-        sizes = np.geomspace(self.lower.min(), self.upper.max(), 8).round()
-        probes = np.unique(np.clip(sizes[:, None], self.lower, self.upper), axis=0)
-        estimates = (self.model(self._for_each_part(probe), fleets) for probe in probes)
-        costs = np.sort(np.concatenate([self._score_estimate(estimate)[0] for estimate in estimates]))
-        if top > len(costs) or not np.isfinite(costs[top - 1]):
-            return limits.MAX_DEVICES
-        least = self.plant.costs.wip * self.model.least_wip(self._for_each_part(self.lower))
-        return whole_units(costs[top - 1] * (1 + 1e-9) - least, self.device_rate, limits.MAX_DEVICES)
-
-    def _for_each_part(self, sizes: np.ndarray) -> np.ndarray:
-        return np.broadcast_to(sizes, len(self.plant.parts))
+        objective = objective_of("p3", plant)
+        self.device_rate = objective.device
+        super().__init__(plant, objective, model=model, devices=devices, common_batch=common_batch, top=top)
 
 
 PROBLEMS: dict[str, type[Problem]] = {"p1": P1, "p2": P2, "p3": P3}
 
 
-def device_price(plant: Plant) -> float:
-    """What one device takes from the budget."""
-    return (plant.costs.device or 0.0) if plant.costs.device_price is None else plant.costs.device_price
+def formulate(
+    plant: Plant,
+    problem: str | Objective,
+    *,
+    model: ModelChoice = "classic",
+    devices: int | None = None,
+    common_batch: bool = False,
+    top: int = 1,
+) -> Problem:
+    """The problem that a name or an objective stands for."""
+    objective = objective_of(problem, plant)
+    return LinearProblem(plant, objective, model=model, devices=devices, common_batch=common_batch, top=top)
 
 
-def _affordable_devices(plant: Plant, device_rate: float) -> int:
-    budget, price = plant.costs.budget, device_price(plant)
-    if budget is not None and price > 0:
-        return whole_units(budget, price, limits.MAX_DEVICES)
-    if device_rate == 0:
-        raise MissingFromPlant(
-            "costs, device: found 0, so one more device always pays; give it a cost, or a device_price and a budget"
-        )
-    return limits.MAX_DEVICES
+def stated_objective(formulation: object) -> Objective | None:
+    """A formulation's cost as data. None if it is a user's own, also where that replaces the cost of P1, P2 or P3."""
+    tariff = formulation._stated_tariff() if isinstance(formulation, Problem) else None
+    return tariff.objective if tariff else None
 
 
-def _required_costs(plant: Plant, problem: str, *keys: str) -> list[float]:
-    rates = [getattr(plant.costs, key) for key in keys]
-    missing = [key for key, rate in zip(keys, rates, strict=True) if rate is None]
-    if missing:
-        raise MissingFromPlant(
-            *(f'costs: "{key}" is missing, and problem {problem} needs it; add it' for key in missing)
-        )
-    return rates
+def is_stated(formulation: object) -> bool:
+    """Whether its cost and its limits are all data, with no code of a user's."""
+    return (
+        isinstance(formulation, Problem) and stated_objective(formulation) is not None and formulation._keeps("excess")
+    )

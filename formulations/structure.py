@@ -1,4 +1,4 @@
-"""The algebra of P1, P2 and P3 under the classic model, for the solvers that need more than a black box."""
+"""The algebra of an objective under the classic model, for the solvers that need more than a black box."""
 
 from dataclasses import dataclass
 
@@ -6,10 +6,10 @@ import numpy as np
 
 from tbsmip.arrays import Floats, Ints
 from tbsmip.errors import InputError
+from tbsmip.formulations.objective import Objective
 from tbsmip.formulations.problem import Problem
 from tbsmip.formulations.protocol import Formulation
-from tbsmip.formulations.published import P1, P2, P3
-from tbsmip.wip.classic import ClassicModel
+from tbsmip.formulations.published import is_stated, stated_objective
 from tbsmip.wip.queueing import wait_factor
 
 
@@ -36,6 +36,7 @@ class Structure:
     """The cost in terms of the batch variables Q and x = 1 / Q. With a common batch there is one variable.
 
         cost = constant + batch_cost @ Q + mix_cost @ x / T + fleet_weight psi(c, a) b + setup stations + device_cost c
+               + trip_cost T
 
         T = trips @ x
         a = loaded_time @ x + (x @ pickups) @ (x @ empty_time) / T
@@ -56,6 +57,7 @@ class Structure:
     mix_cost: Floats
     fleet_weight: float
     device_cost: float
+    trip_cost: float
     trips: Floats
     loaded_time: Floats
     loaded_moment: Floats
@@ -78,24 +80,25 @@ class Structure:
 
 
 def has_structure(formulation: Formulation) -> bool:
-    """A subclass may change the cost in any way, so only the three problems themselves qualify."""
-    is_published = isinstance(formulation, Problem) and type(formulation) in (P1, P2, P3)
-    return is_published and type(formulation.model) is ClassicModel  # type: ignore[attr-defined]
+    """Whether the cost and the limits are data, and the model is the one that this algebra describes."""
+    return isinstance(formulation, Problem) and is_stated(formulation) and formulation.model.has_algebra
 
 
 def structure_of(formulation: Formulation, solver: str) -> Structure:
-    if not (isinstance(formulation, Problem) and has_structure(formulation)):
+    """The algebra of a formulation. `solver` names the one that needs it, for the error if there is none."""
+    objective = stated_objective(formulation)
+    if not (isinstance(formulation, Problem) and objective and has_structure(formulation)):
         raise InputError(
-            f"solver {solver} needs the algebra of p1, p2 or p3 under the classic model, which this formulation or "
-            "model does not have; use enumeration or genetic"
+            f"solver {solver} needs the algebra of p1, p2 or p3, or of an Objective, under the classic model, which "
+            "this formulation or model does not have; use enumeration or genetic"
         )
-    return _derive(formulation)
+    return _derive(formulation, objective)
 
 
-def _derive(problem: Problem) -> Structure:
+def _derive(problem: Problem, objective: Objective) -> Structure:
     work = problem.model.workload
-    rate = problem.processor_rate if isinstance(problem, P2) else problem.plant.costs.wip
-    handling_rate = problem.handling_rate if isinstance(problem, P2) else rate
+    # What one time unit more in each place, for every part of a type, costs.
+    waiting, worked_on, calling, riding = objective.holding_rates(problem.plant).T * work.demand
 
     def merged(values: Floats) -> Floats:
         return values.sum(axis=0, keepdims=True) if problem.common_batch else values
@@ -106,23 +109,27 @@ def _derive(problem: Problem) -> Structure:
     varies, picks_up = work.setup_time.any(axis=0), work.parts_picked_up > 0
     factor = np.where(varies, 0.0, wait_factor(work.machines, work.processing_load))
     overloaded = not np.isfinite(factor).all()
-    queue_cost = rate * work.parts_processed * np.where(np.isfinite(factor), factor, 0.0)
-    constant = rate * (work.setup_wip + work.parts_on_board) + queue_cost @ work.fixed_moment
-    variables = slice(-1) if problem.chooses_fleet else slice(None)
+    station_weight = waiting @ work.visits
+    queue_cost = station_weight * np.where(np.isfinite(factor), factor, 0.0)
+    # A part waits for half of the others in its load before its turn, and for the other half after it.
+    work_per_batch = (waiting + worked_on) / 2 * work.route_time
+    own_work = (worked_on - waiting) / 2 @ work.route_time + waiting @ work.route_setup + worked_on @ work.loaded_time
+    awaiting_device = work.empty_time @ (calling @ work.pickups)
+    in_transit = (riding - worked_on) @ work.legs * work.loaded_time
+    sizes, fleet = problem.variables.sizes, problem.variables.fleet
     return Structure(
         problem=problem,
-        lower=problem.lower[variables],
-        upper=problem.upper[variables],
-        fewest_devices=problem.devices or int(problem.lower[-1]),
-        most_devices=min(int(problem.upper[-1]), problem.affordable)
-        if isinstance(problem, P3)
-        else problem.devices or 0,
+        lower=problem.lower[sizes],
+        upper=problem.upper[sizes],
+        fewest_devices=problem.devices or int(problem.lower[fleet]),
+        most_devices=problem.devices or min(int(problem.upper[fleet]), problem.affordable),
         max_utilization=problem.plant.fleet.max_utilization,
-        constant=np.inf if overloaded else float(constant),
-        batch_cost=merged(rate * work.wip_per_batch + work.batch_moment @ queue_cost),
-        mix_cost=per_x(handling_rate * work.pickup_wip + (handling_rate - rate) * work.parts_moved * work.loaded_time),
-        fleet_weight=handling_rate * work.parts_moved,
-        device_cost=problem.device_rate if isinstance(problem, P3) else 0.0,
+        constant=np.inf if overloaded else float(own_work + queue_cost @ work.fixed_moment),
+        batch_cost=merged(work_per_batch + work.batch_moment @ queue_cost),
+        mix_cost=per_x(awaiting_device + in_transit),
+        fleet_weight=float(calling @ work.legs),
+        device_cost=objective.device or 0.0,
+        trip_cost=objective.trip,
         trips=per_x(work.legs),
         loaded_time=per_x(work.loaded_time),
         loaded_moment=per_x(work.loaded_moment),
@@ -132,7 +139,7 @@ def _derive(problem: Problem) -> Structure:
         empty_moment=per_x(work.empty_moment[:, picks_up]),
         setups=SetupStations(
             machines=work.machines[varies],
-            weight=rate * work.parts_processed[varies],
+            weight=station_weight[varies],
             base_load=work.processing_load[varies],
             load=per_x(work.setup_time[:, varies]),
             base_moment=work.fixed_moment[varies],

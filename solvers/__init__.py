@@ -2,7 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from tbsmip.lazy import lazy_exports
+from tbsmip.lazy import lazy_exports, refuse_bare_import
+
+refuse_bare_import(__name__)
 
 if TYPE_CHECKING:
     from tbsmip.solvers.enumeration import Enumeration as Enumeration

@@ -1,16 +1,16 @@
 """Descend from the classic model's best answers, under a model or formulation that has no algebra."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from tbsmip.arrays import Ints
-from tbsmip.formulations.published import P1, P2, P3
+from tbsmip.formulations.problem import Problem
+from tbsmip.formulations.published import formulate, stated_objective
 from tbsmip.plant.choice import whole_number
 from tbsmip.solvers.descent import improve_all
+from tbsmip.solvers.exact.solver import Exact
 from tbsmip.solvers.moves import best_of, probes
-from tbsmip.solvers.registry import make_solver
 from tbsmip.solvers.search import Search
 from tbsmip.solvers.settings import store
 
@@ -37,18 +37,21 @@ class LocalSearch:
 
     def _classic_answers(self, search: Search) -> list[Ints]:
         problem = search.formulation
-        if not (self.starts and isinstance(problem, P1 | P2 | P3) and type(problem) in (P1, P2, P3)):
+        objective = stated_objective(problem)
+        if not (self.starts and objective and isinstance(problem, Problem)):
             return []
-        extra: dict[str, Any] = {"top": self.starts} if problem.chooses_fleet else {}
+        devices, common_batch = problem.devices, problem.common_batch
+        if problem.chooses_fleet != objective.chooses_fleet:
+            return []
         classic = Search(
-            type(problem)(problem.plant, devices=problem.devices, common_batch=problem.common_batch, **extra),
+            formulate(problem.plant, objective, devices=devices, common_batch=common_batch, top=self.starts),
             top=self.starts,
             gap=max(search.gap, _CLASSIC_GAP),
             time_limit=_MOST_CLASSIC_SECONDS if search.time_limit is None else search.seconds_left / 2,
             callback=lambda _: search.stopped,
         )
         try:
-            make_solver("exact")(classic)
+            Exact()(classic)
         finally:  # Ctrl-C must not lose what the exact solver has found.
             answers = [np.clip(candidate, search.lower, search.upper) for _, candidate in classic.best]
             if answers:

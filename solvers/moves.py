@@ -49,8 +49,7 @@ def best_of(search: Search, candidates: ArrayLike) -> Point:
 
 
 def fleet_variable(search: Search) -> int | None:
-    chooses_fleet = isinstance(search.formulation, Problem) and search.formulation.chooses_fleet
-    return len(search.lower) - 1 if chooses_fleet else None
+    return search.formulation.variables.fleet if isinstance(search.formulation, Problem) else None
 
 
 def probes(search: Search) -> Ints:

@@ -10,7 +10,7 @@ import numpy as np
 from tbsmip.errors import InputError, choose, quote, suggest
 from tbsmip.formulations.problem import Problem
 from tbsmip.formulations.protocol import Formulation
-from tbsmip.formulations.published import PROBLEMS
+from tbsmip.formulations.published import is_stated
 from tbsmip.formulations.structure import has_structure
 from tbsmip.solvers.enumeration import count_candidates
 from tbsmip.solvers.search import Solver
@@ -44,11 +44,7 @@ def solver_name(solver: Solver) -> str:
 def default_solver(formulation: Formulation) -> str:
     if has_structure(formulation):
         return "exact"
-    if (
-        isinstance(formulation, Problem)
-        and type(formulation) in PROBLEMS.values()
-        and formulation.model.name == "refined"
-    ):
+    if isinstance(formulation, Problem) and is_stated(formulation) and formulation.model.is_queueing:
         return "local-search"
     size = count_candidates(np.asarray(formulation.lower), np.asarray(formulation.upper))
     return "enumeration" if size <= _MOST_ENUMERATED_BY_DEFAULT else "genetic"

@@ -4,7 +4,9 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal, TypeAlias
 
-from tbsmip.solvers.search import Progress
+from tbsmip.formulations.objective import Objective
+from tbsmip.plant.plan import Plan
+from tbsmip.solvers.search import Progress, Stopped
 from tbsmip.text import ShownAsText, listing, number, printable, table
 from tbsmip.wip.evaluation import Evaluation, Wip, as_json
 
@@ -20,9 +22,12 @@ _MEANING = {
 
 @dataclass(frozen=True)
 class Solution:
+    """One answer and its cost. For a formulation that is no `Problem`, `batches` holds its variables."""
+
     batches: tuple[int, ...]
     devices: int | None
     objective: float
+    lots: tuple[int, ...] | None = None
 
 
 @dataclass(frozen=True)
@@ -30,7 +35,8 @@ class Result(ShownAsText):
     """`optimal` and `infeasible` are proven for the chosen model. `bound` is a proven lower bound, or None.
 
     `top` holds the best answers in order, `evaluation` the full picture of the first, `history` each improvement, and
-    `details` what is special to the solver. `reasons` says why there is no answer.
+    `details` what is special to the solver. `reasons` says why there is no answer, and `stopped` why the search ended
+    early, if it did. `stated_objective` is the cost that was minimised, unless that was a user's own code.
     """
 
     plant: str
@@ -47,21 +53,40 @@ class Result(ShownAsText):
     evaluation: Evaluation | None = field(default=None, repr=False)
     history: tuple[Progress, ...] = field(default=(), repr=False)
     details: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    stopped: Stopped | None = None
+    stated_objective: Objective | None = field(default=None, repr=False)
+    common_batch: bool = field(default=False, repr=False)
 
     @property
     def feasible(self) -> bool:
+        """Whether there is an answer."""
         return bool(self.top)
 
     @property
     def batches(self) -> tuple[int, ...] | None:
+        """The best answer's batch sizes."""
         return self.top[0].batches if self.top else None
 
     @property
+    def lots(self) -> tuple[int, ...] | None:
+        """The best answer's lots."""
+        return self.top[0].lots if self.top else None
+
+    @property
+    def plan(self) -> Plan | None:
+        """The best answer's batches, lots and fleet together."""
+        if self.batches is None or self.devices is None:
+            return None
+        return Plan(self.batches, self.lots or self.batches, self.devices)
+
+    @property
     def devices(self) -> int | None:
+        """The best answer's number of vehicles."""
         return self.top[0].devices if self.top else None
 
     @property
     def objective(self) -> float | None:
+        """The best answer's cost per time unit."""
         return self.top[0].objective if self.top else None
 
     @property
@@ -75,10 +100,12 @@ class Result(ShownAsText):
 
     @property
     def wip(self) -> Wip:
+        """The best answer's WIP, by place."""
         return self.evaluation.wip if self.evaluation else Wip()
 
     @property
     def utilization(self) -> float | None:
+        """The share of its time that the best answer's fleet is busy."""
         return self.evaluation.utilization if self.evaluation else None
 
     def to_dict(self) -> dict[str, Any]:
@@ -88,7 +115,7 @@ class Result(ShownAsText):
         own = "plant problem model solver status feasible batches devices objective bound gap seconds evaluations"
         return as_json(
             (self.evaluation.to_dict() if self.evaluation else blank)
-            | {key: getattr(self, key) for key in [*own.split(), "reasons", "warnings"]}
+            | {key: getattr(self, key) for key in [*own.split(), "reasons", "warnings", "stopped"]}
             | {"wip": asdict(self.wip), "top": [asdict(each) for each in self.top], "details": dict(self.details)}
         )
 

@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +14,7 @@ from tbsmip.errors import InputError
 from tbsmip.formulations.protocol import Formulation
 
 Candidate: TypeAlias = tuple[int, ...]
+Stopped: TypeAlias = Literal["time limit", "interrupted", "callback", "evaluations"]
 
 _SECONDS_BETWEEN_REPORTS = 0.1
 
@@ -38,6 +39,17 @@ class Search:
     A solver with a proof keeps `bound` at or below the true optimum at all times, and sets `proven` once nothing
     unseen can beat `cutoff` by more than `gap`. Whatever it puts in `details` reaches the result. `start` is the warm
     start, if there is one; it has been scored, and may be infeasible.
+
+    Args:
+        formulation: What is minimised.
+        top: How many of the best candidates to keep.
+        gap: The relative distance from the bound that counts as optimal.
+        seed: That of `rng`.
+        time_limit: In seconds.
+        callback: Gets each `Progress`, and stops the search by returning True.
+
+    Raises:
+        InputError: If the formulation's bounds are not one range for each variable.
     """
 
     def __init__(
@@ -50,16 +62,10 @@ class Search:
         time_limit: float | None = None,
         callback: Callback | None = None,
     ) -> None:
-        self.formulation = formulation
-        self.lower: Ints = np.asarray(formulation.lower, dtype=np.int64)
-        self.upper: Ints = np.asarray(formulation.upper, dtype=np.int64)
-        if self.lower.ndim != 1 or self.lower.shape != self.upper.shape or (self.lower > self.upper).any():
-            raise InputError(f"formulation: found bounds {self.lower} to {self.upper}; give one range a variable")
+        self.reopen(formulation)
         self.top, self.gap, self.time_limit = top, gap, time_limit
         self.rng = np.random.default_rng(seed)
         self.start: Ints | None = None
-        self.bound = -math.inf
-        self.proven = False
         self.evaluations = 0
         self.details: dict[str, Any] = {}
         self.history: list[Progress] = []
@@ -70,19 +76,42 @@ class Search:
         self._started = time.perf_counter()
         self._reported = -math.inf
 
+    def reopen(self, formulation: Formulation) -> None:
+        """Go on within other bounds. The best candidates are kept, and any proof is dropped.
+
+        Args:
+            formulation: The same cost, with its new bounds.
+        """
+        self.formulation = formulation
+        self.lower: Ints = np.asarray(formulation.lower, dtype=np.int64)
+        self.upper: Ints = np.asarray(formulation.upper, dtype=np.int64)
+        if self.lower.ndim != 1 or self.lower.shape != self.upper.shape or (self.lower > self.upper).any():
+            raise InputError(f"formulation: found bounds {self.lower} to {self.upper}; give one range a variable")
+        self.bound = -math.inf
+        self.proven = False
+
     @property
     def seconds(self) -> float:
+        """The time since the search began."""
         return time.perf_counter() - self._started
 
     @property
     def seconds_left(self) -> float:
+        """The time until the limit; infinite without one."""
         return math.inf if self.time_limit is None else max(0.0, self.time_limit - self.seconds)
 
     @property
     def stopped(self) -> bool:
         """Whether the time is up, or the callback has asked to stop."""
         self.report()
-        return self._cancelled or self.seconds_left == 0
+        return self.stop_reason is not None
+
+    @property
+    def stop_reason(self) -> Stopped | None:
+        """Why the search is to stop, if it is."""
+        if self.seconds_left == 0:
+            return "time limit"
+        return "callback" if self._cancelled else None
 
     @property
     def objective(self) -> float:
@@ -99,8 +128,30 @@ class Search:
         """The cost that a candidate must beat to be among the `top` best."""
         return self.best[-1][0] if len(self.best) == self.top else math.inf
 
+    def is_settled_by(self, bound: float) -> bool:
+        """Test a bound.
+
+        Args:
+            bound: A lower bound on the cost of some candidates.
+
+        Returns:
+            Whether none of them can beat `cutoff` by more than the gap.
+        """
+        cutoff = self.cutoff
+        return bound == math.inf or (cutoff < math.inf and cutoff - bound <= self.gap * abs(cutoff))
+
     def score(self, candidates: ArrayLike) -> tuple[Floats, Floats]:
-        """Score rows of integers by the formulation, keep the best, and return their costs and violations."""
+        """Score candidates by the formulation, and keep the best.
+
+        Args:
+            candidates: A row of integers for each.
+
+        Returns:
+            Their costs, infinite where infeasible, and their distances from feasible.
+
+        Raises:
+            InputError: If the formulation does not give one value for each row.
+        """
         rows = np.atleast_2d(np.asarray(candidates, dtype=np.int64))
         cost, violation = (np.asarray(each, dtype=float) for each in self.formulation.score(rows))
         if cost.shape != (len(rows),) or violation.shape != cost.shape:
@@ -111,7 +162,11 @@ class Search:
         return cost, violation
 
     def report(self, done: float | None = None) -> None:
-        """Tell the callback, ten times a second at the most."""
+        """Tell the callback, ten times a second at the most.
+
+        Args:
+            done: The share of the work that is behind the solver, from 0 to 1.
+        """
         self._done = self._done if done is None else done
         if self.seconds - self._reported >= _SECONDS_BETWEEN_REPORTS:
             self._notify(self._progress())

@@ -10,26 +10,48 @@ if TYPE_CHECKING:
     from tbsmip.files.load import load as load
     from tbsmip.files.notes import InputWarning as InputWarning
     from tbsmip.files.save import save as save
+    from tbsmip.formulations.objective import Objective as Objective
     from tbsmip.instances.generator import generate as generate
+    from tbsmip.plant.plan import Plan as Plan
     from tbsmip.plant.plant import Plant as Plant
     from tbsmip.report.page import write_report as write_report
     from tbsmip.simulation.result import Simulation as Simulation
     from tbsmip.simulation.simulate import simulate as simulate
+    from tbsmip.simulation.verification import Checked as Checked
+    from tbsmip.simulation.verification import Verification as Verification
     from tbsmip.simulation.verify import verify as verify
     from tbsmip.solvers.result import Result as Result
+    from tbsmip.solvers.result import Solution as Solution
     from tbsmip.solvers.solve import solve as solve
     from tbsmip.wip.evaluate import evaluate as evaluate
     from tbsmip.wip.evaluation import Evaluation as Evaluation
+    from tbsmip.wip.evaluation import Flow as Flow
+    from tbsmip.wip.evaluation import PartMeasures as PartMeasures
+    from tbsmip.wip.evaluation import StationMeasures as StationMeasures
+    from tbsmip.wip.evaluation import Wip as Wip
+    from tbsmip.wip.measures import Measures as Measures
+    from tbsmip.wip.models import Model as Model
     from tbsmip.wip.models import wip_model as wip_model
 
 __all__, __getattr__, __dir__ = lazy_exports(
     __name__,
+    Checked="simulation.verification",
     Evaluation="wip.evaluation",
+    Flow="wip.evaluation",
     InputError="errors",
     InputWarning="files.notes",
+    Measures="wip.measures",
+    Model="wip.models",
+    Objective="formulations.objective",
+    PartMeasures="wip.evaluation",
+    Plan="plant.plan",
     Plant="plant.plant",
     Result="solvers.result",
     Simulation="simulation.result",
+    Solution="solvers.result",
+    StationMeasures="wip.evaluation",
+    Verification="simulation.verification",
+    Wip="wip.evaluation",
     convert="files.convert",
     evaluate="wip.evaluate",
     generate="instances.generator",

@@ -6,6 +6,12 @@ from collections.abc import Callable
 from typing import Any
 
 
+def refuse_bare_import(package: str) -> None:
+    """Three packages stand at the top of a checkout. Imported from there, they would make second copies of classes."""
+    if not package.startswith("tbsmip."):
+        raise ImportError(f'"{package}" is a part of tbsmip; import it as tbsmip.{package}', name=package)
+
+
 def lazy_exports(package: str, /, **homes: str) -> tuple[list[str], Callable[[str], Any], Callable[[], list[str]]]:
     """A package's `__all__`, `__getattr__` and `__dir__`, given the submodule in which each name lives."""
 

@@ -26,9 +26,8 @@ class Prices:
         self._last_tangent = np.minimum(at.load_limit, at.servers * (1 - _LEAST_SPARE))
         self._last_position = self._position_of(self._last_tangent)
         structure = at.structure
-        self.cost_scale = (
-            float(structure.batch_cost @ at.centre + np.abs(structure.mix_cost) @ at.inverse / at.trips) or 1.0
-        )
+        holding = structure.batch_cost @ at.centre + np.abs(structure.mix_cost) @ at.inverse / at.trips
+        self.cost_scale = float(holding + structure.trip_cost * at.trips) or 1.0
         if positions is None:
             positions = self._position_of(np.clip(at.load, at.servers * 1e-12, self._last_tangent))
         self.positions = positions.copy()
@@ -45,7 +44,8 @@ class Prices:
     def inverse_cost(self) -> Floats:
         """The priced cost's derivative by x."""
         at = self._at
-        return at.mix_slope + at.load_slope @ self.load_price + at.moment_slope @ self.moment_price
+        own = at.mix_slope + at.structure.trip_cost * at.structure.trips
+        return own + at.load_slope @ self.load_price + at.moment_slope @ self.moment_price
 
     def tune(self, tolerance: float) -> Ints:
         """Move the worst-placed tangents to the loads that their own prices lead to. Return the sizes chosen then."""

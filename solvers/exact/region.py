@@ -37,8 +37,9 @@ class Region:
         """Complete a bound on the queues and the mix cost's remainder with the cost's linear parts."""
         at, prices, structure = self.at, self.prices, self.at.structure
         base = structure.constant + structure.batch_cost @ at.centre + at.mix + structure.device_cost * self.box.fewest
+        base += structure.trip_cost * at.trips
         table = table + structure.batch_cost[self.free, None] * self.grid.size_change
-        table += at.mix_slope[self.free, None] * self.grid.inverse_change
+        table += (at.mix_slope + structure.trip_cost * structure.trips)[self.free, None] * self.grid.inverse_change
         least = table.min(axis=1, keepdims=True)
         magnitude = abs(base) + prices.cost_scale + prices.load_price @ (at.load + at.load_limit) - least.sum()
         return Relaxation(float(base + value + least.sum() - MARGIN * magnitude), table - least)

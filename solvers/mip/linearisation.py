@@ -52,7 +52,7 @@ class Linearisation:
         self.per_batch: Floats = structure.batch_cost + at.batch_moment @ per_moment
         self.per_inverse: Floats = (
             at.mix_slope + at.moment_slope @ per_moment - per_moment[FLEET] * self._ratio * self.fleet_load
-        )
+        ) + structure.trip_cost * structure.trips
         fleets = size_grid(structure.fewest_devices, structure.most_devices, self.devices, _MOST_FLEETS)
         self.fleet_curves = {devices: self._fleet_curve(devices) for devices in fleets.tolist()}
         self.station_curves = [self._station_curve(at, queue) for queue in range(len(at.servers))[stations]]

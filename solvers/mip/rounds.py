@@ -1,7 +1,6 @@
 """Solve the surrogate, score its answer by the true model, and linearise again."""
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,11 +11,9 @@ from tbsmip.solvers.mip.backends import make_backend
 from tbsmip.solvers.mip.grids import size_grid
 from tbsmip.solvers.mip.linearisation import Linearisation
 from tbsmip.solvers.mip.model import MipModel
+from tbsmip.solvers.mip.settings import MipSettings
 from tbsmip.solvers.mip.signals import signals_held
 from tbsmip.solvers.search import Candidate, Search
-
-if TYPE_CHECKING:
-    from tbsmip.solvers.mip.solver import Mip
 
 # Pyomo builds and writes about this many in a second, during which nothing can watch the clock.
 _MOST_BINARIES = 30_000
@@ -25,7 +22,9 @@ _MOST_BINARIES = 30_000
 class Rounds:
     """With a `model`, every round uses it. Without, each builds its own on the sizes near its centre."""
 
-    def __init__(self, search: Search, structure: Structure, settings: "Mip", model: MipModel | None = None) -> None:
+    def __init__(
+        self, search: Search, structure: Structure, settings: MipSettings, model: MipModel | None = None
+    ) -> None:
         self._search, self._structure, self._settings, self._model = search, structure, settings, model
         self._solve = make_backend(settings.backend, settings.executable, settings.mip_gap, settings.options or {})
         self._costs: dict[Candidate, float] = {}

@@ -11,10 +11,11 @@ from pyomo.core.expr import identify_variables
 from pyomo.repn import generate_standard_repn
 
 from tbsmip.arrays import Ints
-from tbsmip.errors import InputError, choose, quote
+from tbsmip.errors import InputError, quote
 from tbsmip.files.output import written_whole
 from tbsmip.formulations.diagnosis import diagnose
-from tbsmip.formulations.published import P3, PROBLEMS
+from tbsmip.formulations.objective import Objective
+from tbsmip.formulations.published import formulate
 from tbsmip.formulations.structure import structure_of
 from tbsmip.plant.choice import Batches, choose_batches
 from tbsmip.plant.limits import MAX_DEVICES
@@ -43,7 +44,7 @@ class Surrogate:
     def __init__(
         self,
         plant: Plant,
-        problem: str = "p1",
+        problem: str | Objective = "p1",
         *,
         devices: int | None = None,
         common_batch: bool = False,
@@ -55,10 +56,8 @@ class Surrogate:
                 "settings: a Surrogate has every size, and a polish would ignore its constraints; omit both"
             )
         self._settings: Mip = make_solver(Mip.name, settings)  # type: ignore[assignment]
-        kind = choose("problem", problem, PROBLEMS)
-        # A constraint may call for a fleet that would not pay without it, so P3 must rule out none.
-        every_fleet: dict[str, Any] = {"top": MAX_DEVICES} if kind is P3 else {}
-        self._problem = kind(plant, devices=devices, common_batch=common_batch, **every_fleet)
+        # A constraint may call for a fleet that would not pay without it, so none is ruled out.
+        self._problem = formulate(plant, problem, devices=devices, common_batch=common_batch, top=MAX_DEVICES)
         self._structure = structure_of(self._problem, Mip.name)
         if self._structure.constant == np.inf:
             raise InputError(*diagnose(self._problem))

@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 from tbsmip.errors import InputError, quote, suggest
 from tbsmip.plant import limits
 from tbsmip.plant.entries import as_whole
+from tbsmip.plant.plan import Plan
 from tbsmip.plant.plant import Plant
 from tbsmip.text import count, listing
 
@@ -30,30 +31,38 @@ def real_number(where: str, value: Any, *, zero_allowed: bool = False) -> float:
     return float(value)
 
 
-def choose_batches(plant: Plant, batches: Batches) -> tuple[int, ...]:
+def choose_batches(plant: Plant, batches: Batches, where: str = "batches") -> tuple[int, ...]:
     """One size for each part type, from one size for all, a list in the file's order, or sizes by name."""
-    names = [part.name for part in plant.parts]
-    if isinstance(batches, Mapping):
-        batches = _in_order(batches, names)
-    sizes = list(batches) if isinstance(batches, Iterable) and not isinstance(batches, str) else [batches] * len(names)
-    if len(sizes) != len(names):
-        raise InputError(
-            f"batches: found {count(len(sizes), 'size')} ({listing(sizes)}) for {count(len(names), 'part type')}; "
-            "give one for each, in the file's order, or a single size for all"
-        )
+    sizes = by_part(plant, batches, where, "size")
     return tuple(
-        whole_number(f"batches, part {quote(name)}", size, most=limits.MAX_BATCH)
-        for name, size in zip(names, sizes, strict=True)
+        whole_number(f"{where}, part {quote(part.name)}", size, most=limits.MAX_BATCH)
+        for part, size in zip(plant.parts, sizes, strict=True)
     )
 
 
-def _in_order(sizes: Mapping[str, int], names: list[str]) -> list[int]:
+def by_part(plant: Plant, values: Any, where: str, noun: str) -> list[Any]:
+    """One value for each part type, from one for all, a list in the file's order, or values by name."""
+    names = [part.name for part in plant.parts]
+    if isinstance(values, Mapping):
+        return _in_order(values, names, where, noun)
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        return [values] * len(names)
+    listed = list(values)
+    if len(listed) != len(names):
+        raise InputError(
+            f"{where}: found {count(len(listed), noun)} ({listing(listed)}) for {count(len(names), 'part type')}; "
+            f"give one for each, in the file's order, or a single {noun} for all"
+        )
+    return listed
+
+
+def _in_order(values: Mapping[str, Any], names: list[str], where: str, noun: str) -> list[Any]:
     known = set(names)
-    problems = [f"batches: no part {quote(name)}; {suggest(name, names)}" for name in sizes if name not in known]
-    problems += [f"batches: no size for part {quote(name)}; add one" for name in names if name not in sizes]
+    problems = [f"{where}: no part {quote(name)}; {suggest(name, names)}" for name in values if name not in known]
+    problems += [f"{where}: no {noun} for part {quote(name)}; add one" for name in names if name not in values]
     if problems:
         raise InputError(*problems)
-    return [sizes[name] for name in names]
+    return [values[name] for name in names]
 
 
 class MissingFromPlant(InputError):
@@ -67,3 +76,9 @@ def choose_devices(plant: Plant, devices: int | None) -> int:
     if plant.fleet.devices is None:
         raise MissingFromPlant('fleet: "devices" is missing; add it, pass --devices, or let problem p3 choose it')
     return plant.fleet.devices
+
+
+def choose_plan(plant: Plant, batches: Batches, devices: int | None = None, lots: Batches | None = None) -> Plan:
+    """A checked plan from what a user gave. The plant supplies what is left out."""
+    sizes = choose_batches(plant, batches)
+    return Plan(sizes, sizes if lots is None else choose_batches(plant, lots, "lots"), choose_devices(plant, devices))

@@ -1,4 +1,4 @@
-"""A plant as flat arrays of stops and legs, for the models and the simulation."""
+"""A plant as flat arrays of stops and moves, for the models and the simulation."""
 
 from collections.abc import Iterator, Mapping
 
@@ -8,13 +8,20 @@ from tbsmip.arrays import Floats, Ints
 from tbsmip.plant.entries import Part, Station
 from tbsmip.plant.plant import Plant
 
+NONE = -1
+
 
 class Network:
     """Stations and part types are numbered in the file's order.
 
-    The `stop_` arrays hold every route end to end, I/O stops included; type k's stops are those from `route_start[k]`
-    up to `route_start[k + 1]`. The `leg_` arrays hold every trip of every route. The two travel-time matrices have a
-    row for each origin, include handling and availability, and are 0 for a way that no trip needs.
+    The `stop_` arrays hold every route end to end, I/O stops included. Type k's stops are those from `route_start[k]`
+    up to `route_start[k + 1]`. `stop_move` is the move that leaves a stop, or `NONE`.
+
+    The `move_` arrays hold every stream of loaded trips. `move_rate` is its trips for each load of the type
+    `move_part`, or per time unit if that is `NONE`. It takes the load from `move_stop`, or no parts if that is `NONE`.
+
+    The two travel-time matrices have a row for each origin, include handling and availability, and are 0 for a way that
+    no trip needs.
     """
 
     def __init__(self, plant: Plant) -> None:
@@ -34,9 +41,14 @@ class Network:
         self.stop_setup: Floats = work[:, 1].copy()
 
         leaves = np.flatnonzero((np.diff(self.stop_part) == 0) & (np.diff(self.stop_station) != 0))
-        self.leg_part: Ints = self.stop_part[leaves]
-        self.leg_from: Ints = self.stop_station[leaves]
-        self.leg_to: Ints = self.stop_station[leaves + 1]
+        self.stop_move: Ints = np.full(len(self.stop_part), NONE)
+        self.stop_move[leaves] = np.arange(len(leaves))
+        self.move_stop: Ints = leaves
+        self.move_part: Ints = self.stop_part[leaves]
+        self.move_from: Ints = self.stop_station[leaves]
+        self.move_to: Ints = self.stop_station[leaves + 1]
+        self.move_rate: Floats = np.ones(len(leaves))
+        self.leg_part, self.leg_from, self.leg_to = self.move_part, self.move_from, self.move_to
 
         fleet, distance = plant.fleet, _distance_matrix(plant, number)
         self.empty_time: Floats = distance / (fleet.empty_speed or fleet.speed) / fleet.availability
@@ -44,8 +56,12 @@ class Network:
             distance / fleet.speed + fleet.pickup_time + fleet.deposit_time
         ) / fleet.availability
 
+    def move_trips(self, load_rate: Floats) -> Floats:
+        """Each move's trips per time unit, for one rate of loads for each part type."""
+        return self.move_rate * np.append(load_rate, 1.0)[self.move_part]
+
     def by_part_and_station(self, parts: Ints, stations: Ints, values: Floats | float) -> Floats:
-        """Add up one value a stop or leg into a matrix of part types by stations."""
+        """Add up one value a stop or move into a matrix of part types by stations."""
         totals = np.zeros((len(self.demand), len(self.machines)))
         np.add.at(totals, (parts, stations), values)
         return totals

@@ -1,25 +1,24 @@
 """Plain words on why a choice is not feasible, and on where its figures need care."""
 
-import math
 from collections.abc import Iterator, Sequence
 
 from tbsmip.errors import quote
 from tbsmip.plant.plant import Plant
 from tbsmip.text import count, listing, percent
-from tbsmip.wip.classic import Estimate
-from tbsmip.wip.queueing import ROUNDING, is_stable
+from tbsmip.wip.limits import Limits
+from tbsmip.wip.measures import Measures
+from tbsmip.wip.queueing import is_stable
 
 BUSY_FLEET = 0.9
 
 
 def fewest_servers(load: float, max_utilization: float = 1.0) -> int:
     """The fewest machines or devices that can carry a load."""
-    stable = math.floor(load / (1 - ROUNDING)) + 1
-    return max(stable, math.ceil(load / (max_utilization * (1 + ROUNDING))))
+    return Limits(max_utilization).fewest_devices(load)
 
 
-def overloaded_stations(plant: Plant, estimate: Estimate, when: str = "") -> Iterator[str]:
-    for station, load in zip(plant.stations, estimate.station_load[0], strict=True):
+def overloaded_stations(plant: Plant, measures: Measures, when: str = "") -> Iterator[str]:
+    for station, load in zip(plant.stations, measures.station_load[0], strict=True):
         if not is_stable(station.machines, load):
             yield (
                 f"station {quote(station.name)} would be {percent(load / station.machines)} busy{when}; "

@@ -1,6 +1,7 @@
 """A user's function in the place of the WIP model."""
 
 from collections.abc import Callable
+from types import SimpleNamespace
 from typing import TypeAlias
 
 import numpy as np
@@ -9,13 +10,15 @@ from numpy.typing import ArrayLike
 from tbsmip.arrays import Floats, Ints
 from tbsmip.errors import InputError
 from tbsmip.plant.plant import Plant
-from tbsmip.wip.classic import ClassicModel, Estimate
+from tbsmip.wip.classic import ClassicModel
+from tbsmip.wip.limits import Limits
+from tbsmip.wip.measures import Measures
 from tbsmip.wip.queueing import ROUNDING
 
 WipFunction: TypeAlias = Callable[[Plant, Ints, Ints], ArrayLike | tuple[ArrayLike, ArrayLike]]
 
 
-class CustomModel(ClassicModel):
+class CustomModel:
     """`function(plant, batches, devices)` gives the total WIP of each row, or the pair (total, handling WIP).
 
     A total that is infinite, NaN or negative marks an infeasible row. The plant's utilisation cap still holds, and
@@ -23,29 +26,30 @@ class CustomModel(ClassicModel):
     """
 
     name = "custom"
+    is_queueing = False
+    has_algebra = False
 
     def __init__(self, plant: Plant, function: WipFunction) -> None:
-        super().__init__(plant)
-        self._function = function
+        self._classic, self._function = ClassicModel(plant), function
+        self.plant, self.workload = plant, self._classic.workload
 
-    def __call__(self, batches: ArrayLike, devices: ArrayLike) -> Estimate:
+    def __call__(self, batches: ArrayLike, devices: ArrayLike, lots: ArrayLike | None = None) -> Measures:
         rows, fleets = np.broadcast_arrays(np.atleast_2d(batches), np.reshape(devices, (-1, 1)))
         rows, fleets = rows.astype(np.int64), fleets[:, 0].astype(np.int64)
-        estimate = super().__call__(rows, fleets)
+        classic, own = self._classic(rows, fleets, lots), SimpleNamespace()
         answer = self._function(self.plant, rows, fleets)
         if isinstance(answer, tuple):
             answer, handling = answer
-            estimate.handling = _one_a_row(handling, len(rows))
+            own.handling = _one_a_row(handling, len(rows))
         total = _one_a_row(answer, len(rows))
-        valid = np.isfinite(total) & (total >= 0)
-        cap = self.plant.fleet.max_utilization
-        over_cap = (cap < 1) & (estimate.utilization > cap * (1 + ROUNDING))
-        estimate.overload = np.where(valid & ~over_cap, 0.0, estimate.overload + ROUNDING)
-        estimate.total = np.where(valid, total, np.inf)
-        return estimate
+        is_valid = np.isfinite(total) & (total >= 0)
+        own.total = np.where(is_valid, total, np.inf)
 
-    def least_wip(self, smallest_batches: ArrayLike) -> float:
-        return 0.0
+        limits = Limits.of(self.plant)
+        # Without a cap, the function alone says whether a fleet keeps up.
+        is_over_cap = (limits.max_utilization < 1) & (limits.utilization_excess(classic.utilization) > 0)
+        own.overload = np.where(is_valid & ~is_over_cap, 0.0, classic.overload + ROUNDING)
+        return Measures(own, "your WIP function", rest=classic)
 
 
 def _one_a_row(values: ArrayLike, rows: int) -> Floats:

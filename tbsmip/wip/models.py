@@ -1,27 +1,66 @@
-"""The WIP models by name."""
+"""What a WIP model is, and the models by name."""
 
 from collections.abc import Callable
-from typing import TypeAlias
+from typing import Literal, Protocol, TypeAlias
+
+from numpy.typing import ArrayLike
 
 from tbsmip.errors import choose
 from tbsmip.plant.plant import Plant
 from tbsmip.wip.classic import ClassicModel
 from tbsmip.wip.custom import CustomModel, WipFunction
+from tbsmip.wip.measures import Measures
+from tbsmip.wip.workload import Workload
 
-ModelChoice: TypeAlias = str | WipFunction
+ModelName: TypeAlias = Literal["classic", "refined"]
+ModelChoice: TypeAlias = ModelName | str | WipFunction
 
 
-def _refined(plant: Plant) -> ClassicModel:
+class Model(Protocol):
+    """Turns plans into measures.
+
+    Attributes:
+        name: What results call it.
+        plant: The plant that it describes.
+        workload: That plant's sums by part type and station.
+        is_queueing: Whether its WIP comes from the plant's queues. Then an overloaded plan is infeasible, the WIP can
+            be told by place, and it is never less than if nothing waited.
+        has_algebra: Whether it is the model that the exact solver and the MIP are built on.
+    """
+
+    name: str
+    plant: Plant
+    workload: Workload
+    is_queueing: bool
+    has_algebra: bool
+
+    def __call__(self, batches: ArrayLike, devices: ArrayLike, lots: ArrayLike | None = None) -> Measures:
+        """The measures of rows of batch sizes, with one fleet size or one for each row, and their rows of lots."""
+        ...
+
+
+def _refined(plant: Plant) -> Model:
     from tbsmip.wip.refined import RefinedModel  # It needs SciPy, which is slow to import.
 
     return RefinedModel(plant)
 
 
-_MODELS: dict[str, Callable[[Plant], ClassicModel]] = {"classic": ClassicModel, "refined": _refined}
+_MODELS: dict[str, Callable[[Plant], Model]] = {"classic": ClassicModel, "refined": _refined}
 
 
-def wip_model(plant: Plant, model: ModelChoice = "classic") -> ClassicModel:
-    """A model to call with arrays of candidates: `wip_model(plant)(batches, devices).total`."""
+def wip_model(plant: Plant, model: ModelChoice = "classic") -> Model:
+    """A model to call with arrays of candidates: `wip_model(plant)(batches, devices).total`.
+
+    Args:
+        plant: The factory.
+        model: "classic", "refined", or your own function of the plant, the batches and the fleet sizes.
+
+    Returns:
+        The model. Each call gives the `Measures` of the rows that it is given.
+
+    Raises:
+        InputError: If there is no model of that name.
+    """
     if callable(model):
         return CustomModel(plant, model)
     return choose("model", model, _MODELS)(plant)

@@ -1,5 +1,7 @@
 """The one queue that stands for both a station's machines and the fleet."""
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -14,6 +16,11 @@ _MOST_SERVERS_BY_RECURRENCE = 24
 
 def is_stable(servers: ArrayLike, load: ArrayLike) -> Bools:
     return np.less(load, np.multiply(servers, 1 - ROUNDING))
+
+
+def fewest_servers(load: float) -> int:
+    """The fewest machines or vehicles that keep up with a load."""
+    return math.floor(load / (1 - ROUNDING)) + 1
 
 
 def wait_factor(servers: ArrayLike, load: ArrayLike) -> Floats:

@@ -1,10 +1,8 @@
 """What each part type asks of the stations and the fleet, summed once so that scoring is a few matrix products."""
 
-from functools import cached_property
-
 import numpy as np
 
-from tbsmip.arrays import Floats
+from tbsmip.arrays import Floats, Ints
 from tbsmip.plant.network import Network
 from tbsmip.plant.plant import Plant
 
@@ -35,30 +33,31 @@ class Workload:
         self.batch_moment = self._over_stops(demand[network.stop_part] * time**2)
         self.processing_load: Floats = demand @ self.part_time
         self.parts_processed: Floats = demand @ self.visits
-        self.wip_per_batch: Floats = demand * self.part_time.sum(axis=1)
-        self.setup_wip = float(demand @ self.setup_time.sum(axis=1))
+        self.route_time: Floats = self.part_time.sum(axis=1)
+        self.route_setup: Floats = self.setup_time.sum(axis=1)
+        self.wip_per_batch: Floats = demand * self.route_time
+        self.setup_wip = float(demand @ self.route_setup)
 
-        loaded = network.loaded_time[network.leg_from, network.leg_to]
+        loaded = network.loaded_time[network.move_from, network.move_to]
         spread = 1 + plant.fleet.travel_scv
-        self.pickups = self._over_legs(1.0)
-        self.dropoffs = network.by_part_and_station(network.leg_part, network.leg_to, 1.0)
-        self.loaded_time_from = self._over_legs(loaded)
+        self.pickups = self._over_moves(1.0)
+        self.dropoffs = network.by_part_and_station(network.move_part, network.move_to, 1.0)
+        self.loaded_time_from = self._over_moves(loaded)
         self.legs: Floats = self.pickups.sum(axis=1)
         self.loaded_time: Floats = self.loaded_time_from.sum(axis=1)
-        self.loaded_moment: Floats = self._over_legs(spread * loaded**2).sum(axis=1)
+        self.loaded_moment: Floats = self._over_moves(spread * loaded**2).sum(axis=1)
         self.empty_time: Floats = self.dropoffs @ network.empty_time
         self.empty_moment: Floats = self.dropoffs @ (spread * network.empty_time**2)
         self.parts_picked_up: Floats = demand @ self.pickups
         self.parts_moved = float(demand @ self.legs)
         self.parts_on_board = float(demand @ self.loaded_time)
 
-    @cached_property
-    def pickup_wip(self) -> Floats:
-        """g, where g @ f / T is the WIP that waits while a device drives to it."""
-        return self.empty_time @ self.parts_picked_up
+    def least_wip(self, smallest_batches: Ints) -> Floats:
+        """Each type's WIP if nothing ever waited. No plan with batches of at least these sizes has less."""
+        return smallest_batches * self.wip_per_batch + self.demand * (self.route_setup + self.loaded_time)
 
     def _over_stops(self, values: Floats) -> Floats:
         return self.network.by_part_and_station(self.network.stop_part, self.network.stop_station, values)
 
-    def _over_legs(self, values: Floats | float) -> Floats:
-        return self.network.by_part_and_station(self.network.leg_part, self.network.leg_from, np.asarray(values))
+    def _over_moves(self, values: Floats | float) -> Floats:
+        return self.network.by_part_and_station(self.network.move_part, self.network.move_from, np.asarray(values))

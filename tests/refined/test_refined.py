@@ -65,7 +65,7 @@ def test_any_plant_gets_consistent_measures(seed):
     ours, classic = model(rows, fleets), tbsmip.wip_model(plant)(rows, fleets)
     assert (ours.overload == classic.overload).all()
     assert (np.isfinite(ours.total) == classic.stable).all()
-    assert (ours.total >= model.least_wip(rows.min(axis=0))).all()
+    assert (ours.total >= model.workload.least_wip(rows.min(axis=0)).sum()).all()
 
     ours = model(rows[classic.stable], fleets[classic.stable])
     demand = np.array([part.demand for part in plant.parts])

@@ -1,0 +1,23 @@
+"""How many vehicles a plant may buy."""
+
+from tbsmip.plant.entries import whole_units
+from tbsmip.plant.limits import MAX_DEVICES
+from tbsmip.plant.plant import Plant
+
+
+def device_price(plant: Plant) -> float:
+    """What one vehicle takes from the budget."""
+    costs = plant.costs
+    return (costs.device or 0.0) if costs.device_price is None else costs.device_price
+
+
+def has_budget(plant: Plant) -> bool:
+    """Whether a budget limits the fleet."""
+    return plant.costs.budget is not None and device_price(plant) > 0
+
+
+def affordable_devices(plant: Plant) -> int:
+    """The most vehicles that the budget buys. Without one, the largest fleet that is accepted."""
+    if plant.costs.budget is None:
+        return MAX_DEVICES
+    return whole_units(plant.costs.budget, device_price(plant), MAX_DEVICES)

@@ -1,0 +1,178 @@
+"""From the waits at each queue to the WIP, by Little's law. Every queueing model shares this."""
+
+from functools import cached_property
+from operator import attrgetter
+from typing import Protocol
+
+import numpy as np
+
+from tbsmip.arrays import Bools, Floats
+from tbsmip.wip.fleet import FleetState
+from tbsmip.wip.limits import Limits
+from tbsmip.wip.queueing import ROUNDING, is_stable
+from tbsmip.wip.traffic import Traffic
+
+
+class Waits(Protocol):
+    """The part in which the queueing models differ."""
+
+    @property
+    def exact_in_transit(self) -> bool:
+        """Whether the parts in transit are counted exactly, and not by the published estimate."""
+
+    @property
+    def station_wait(self) -> Floats:
+        """W_i: a row for each plan, and a column for each station."""
+
+    @property
+    def fleet_wait(self) -> Floats:
+        """W: an entry for each plan."""
+
+
+def _passed_on(path: str) -> property:
+    return property(attrgetter(path))
+
+
+class Estimate:
+    """The source of a queueing model's `Measures`, which says what each name means. Each is computed when first read.
+
+    One row of batches may be paired with many fleet sizes, and the other way round.
+    """
+
+    def __init__(self, traffic: Traffic, fleet: FleetState, waits: Waits) -> None:
+        self._traffic, self._fleet, self._waits = traffic, fleet, waits
+        self._workload = traffic.workload
+
+    batches = _passed_on("_traffic.batches")
+    lots = _passed_on("_traffic.lots")
+    load_rate = _passed_on("_traffic.load_rate")
+    trips = _passed_on("_traffic.trips")
+    loaded_load = _passed_on("_traffic.loaded_load")
+    fleet_moment = _passed_on("_traffic.fleet_moment")
+    station_load = _passed_on("_traffic.station_load")
+    station_moment = _passed_on("_traffic.station_moment")
+    devices = _passed_on("_fleet.devices")
+    fleet_load = _passed_on("_fleet.load")
+    empty_travel = _passed_on("_fleet.empty_travel")
+    station_wait = _passed_on("_waits.station_wait")
+    fleet_wait = _passed_on("_waits.fleet_wait")
+
+    # The limits
+
+    @cached_property
+    def utilization(self) -> Floats:
+        return self.fleet_load / self.devices
+
+    @cached_property
+    def station_utilization(self) -> Floats:
+        return self.station_load / self._workload.machines
+
+    @cached_property
+    def stable(self) -> Bools:
+        return self._fleet.stable & is_stable(self._workload.machines, self.station_load).all(axis=1)
+
+    @cached_property
+    def overload(self) -> Floats:
+        fleet = Limits.of(self._workload.plant).utilization_excess(self.utilization)
+        excess = fleet + np.maximum(self.station_utilization - 1, 0).sum(axis=1)
+        return np.where(self.stable, excess, excess + ROUNDING)
+
+    # The whole plant
+
+    @cached_property
+    def total(self) -> Floats:
+        workload = self._workload
+        waiting = _capped(self.station_wait) @ workload.parts_processed
+        on_machines = self.batches @ workload.wip_per_batch + workload.setup_wip
+        return np.where(self.stable, waiting + on_machines + self.output_queues + workload.parts_on_board, np.inf)
+
+    @cached_property
+    def input_queues(self) -> Floats:
+        return self.input_queue.sum(axis=1)
+
+    @cached_property
+    def processors(self) -> Floats:
+        """The error of the published `in_transit` lands here, so that the total is right."""
+        return self.station_wip.sum(axis=1) + self._workload.parts_on_board - self.in_transit
+
+    @cached_property
+    def output_queues(self) -> Floats:
+        return self._workload.parts_moved * self.fleet_wait + self.empty_travel @ self._workload.parts_picked_up
+
+    @cached_property
+    def in_transit(self) -> Floats:
+        if self._waits.exact_in_transit:
+            return np.full(len(self.batches), self._workload.parts_on_board)
+        return self._workload.parts_moved * self._mean_loaded_time
+
+    @cached_property
+    def handling(self) -> Floats:
+        return self.output_queues + self.in_transit
+
+    @cached_property
+    def _mean_loaded_time(self) -> Floats:
+        """The published estimate has every part ride for this long on each of its trips."""
+        return self.loaded_load / self.trips
+
+    # By station
+
+    @cached_property
+    def output_wait(self) -> Floats:
+        return self.fleet_wait[:, None] + self.empty_travel
+
+    @cached_property
+    def input_queue(self) -> Floats:
+        """A part is not yet begun while its load waits or is being set up, and while others in it go first."""
+        workload = self._workload
+        setup = workload.demand @ workload.setup_time
+        return self.station_wait * workload.parts_processed + setup + (self._batch_work - workload.processing_load) / 2
+
+    @cached_property
+    def station_wip(self) -> Floats:
+        return (self._batch_work + self._workload.processing_load) / 2
+
+    @cached_property
+    def output_queue(self) -> Floats:
+        picked_up = self._workload.parts_picked_up
+        return np.where(picked_up > 0, self.output_wait, 0.0) * picked_up
+
+    @cached_property
+    def _batch_work(self) -> Floats:
+        return (self.batches * self._workload.demand) @ self._workload.part_time
+
+    # By part type
+
+    @cached_property
+    def lead_time(self) -> Floats:
+        workload = self._workload
+        work = workload.route_setup + self.batches * workload.route_time
+        lead_time = self._machine_waits + self._pickup_waits + work + workload.loaded_time
+        return np.where(self.stable[:, None], lead_time, np.inf)
+
+    @cached_property
+    def type_wip(self) -> Floats:
+        return self.lead_time * self._workload.demand
+
+    @cached_property
+    def part_wip(self) -> Floats:
+        workload = self._workload
+        riding = workload.loaded_time
+        if not self._waits.exact_in_transit:
+            riding = self._mean_loaded_time[:, None] * workload.legs
+        not_begun = self._machine_waits + workload.route_setup + (self.batches - 1) / 2 * workload.route_time
+        begun = (self.batches + 1) / 2 * workload.route_time + workload.loaded_time - riding
+        times = np.stack(np.broadcast_arrays(not_begun, begun, self._pickup_waits, riding), axis=-1)
+        return np.where(self.stable[:, None, None], times * workload.demand[:, None], np.inf)
+
+    @cached_property
+    def _machine_waits(self) -> Floats:
+        return _capped(self.station_wait) @ self._workload.visits.T
+
+    @cached_property
+    def _pickup_waits(self) -> Floats:
+        return _capped(self.output_wait) @ self._workload.pickups.T
+
+
+def _capped(waits: Floats) -> Floats:
+    """Keep infinity out of a matrix product, where 0 x inf is NaN. The caller masks those candidates."""
+    return np.minimum(waits, 1e200)

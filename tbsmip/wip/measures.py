@@ -1,0 +1,119 @@
+"""The one type of measures, which the models and the simulator all fill."""
+
+from typing import Any, Generic, NoReturn, TypeVar
+
+from tbsmip.arrays import Bools, Floats, Ints
+from tbsmip.errors import InputError
+
+PLACES = ("input_queues", "processors", "output_queues", "in_transit")
+
+Values = TypeVar("Values")
+
+
+class MeasureUnavailable(InputError):
+    """A measure was read that its source cannot give."""
+
+
+class _Measure(Generic[Values]):
+    """Reads the attribute of its own name from the source."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, measures: "Measures", owner: type) -> Values:
+        return self if measures is None else measures._read(self._name)
+
+    def __set__(self, measures: "Measures", value: NoReturn) -> None:
+        raise AttributeError(f"{self._name} is a measure, and cannot be set")
+
+
+class Measures:
+    """What a model says of an array of candidates, or the simulator of an array of replications.
+
+    Each measure has an entry for each candidate, or a row of them by station or by part type. One that is the same
+    for all candidates may have a single row. Waits and WIP are not finite where a queue is overloaded. Reading a
+    measure that the source cannot give raises `InputError`.
+
+    Args:
+        source: Any object that has measures as attributes. They are read only when they are wanted.
+        name: What the source is called in a message, such as "the simulation".
+        rest: Where to find the measures that the source lacks.
+    """
+
+    def __init__(self, source: object, name: str, rest: "Measures | None" = None) -> None:
+        self._source, self._name, self._rest = source, name, rest
+
+    def _read(self, measure: str) -> Any:
+        try:
+            return getattr(self._source, measure)
+        except AttributeError as error:
+            if error.name != measure:
+                raise
+        if self._rest is None:
+            raise MeasureUnavailable(f'measure "{measure}": {self._name} does not give it; use another measure')
+        return self._rest._read(measure)
+
+    batches = _Measure[Floats]()
+    """Q: the parts in a load, by part type."""
+    lots = _Measure[Floats]()
+    """L: the parts in a lot, by part type."""
+    devices = _Measure[Ints]()
+    """c: the number of vehicles."""
+    stable = _Measure[Bools]()
+    """Whether no queue grows without end."""
+    overload = _Measure[Floats]()
+    """0 where a candidate is stable and keeps the plant's limits; else how far it is from that."""
+
+    total = _Measure[Floats]()
+    """The parts in the plant; infinite where a queue is overloaded."""
+    input_queues = _Measure[Floats]()
+    """The parts that have reached a station and are not yet begun."""
+    processors = _Measure[Floats]()
+    """The parts being worked on, or done and waiting for the rest of their load."""
+    output_queues = _Measure[Floats]()
+    """The parts that wait to be picked up."""
+    in_transit = _Measure[Floats]()
+    """The parts on vehicles."""
+    handling = _Measure[Floats]()
+    """H: the parts in the care of the fleet, which are the last two."""
+
+    trips = _Measure[Floats]()
+    """T: loaded trips per time unit."""
+    utilization = _Measure[Floats]()
+    """The share of its time that the fleet is busy."""
+    fleet_load = _Measure[Floats]()
+    """a: the mean number of busy vehicles."""
+    loaded_load = _Measure[Floats]()
+    """The mean number of vehicles that carry a load."""
+    fleet_moment = _Measure[Floats]()
+    """b: the rate of trips times their mean squared time."""
+    fleet_wait = _Measure[Floats]()
+    """W: the wait until a vehicle sets off for a load."""
+
+    station_load = _Measure[Floats]()
+    """a_i: the mean number of busy machines, by station."""
+    station_moment = _Measure[Floats]()
+    """b_i: the rate of jobs times their mean squared time on a machine, by station."""
+    station_utilization = _Measure[Floats]()
+    """The share of their time that the machines are busy, by station."""
+    station_wait = _Measure[Floats]()
+    """W_i: the wait for a machine, by station."""
+    empty_travel = _Measure[Floats]()
+    """E_i: the mean time of the empty trip to a load, by station."""
+    output_wait = _Measure[Floats]()
+    """A load's wait until it is picked up, by station."""
+    input_queue = _Measure[Floats]()
+    """`input_queues`, by station."""
+    station_wip = _Measure[Floats]()
+    """The parts being worked on, or done and waiting for the rest of their load, by station."""
+    output_queue = _Measure[Floats]()
+    """`output_queues`, by station."""
+
+    load_rate = _Measure[Floats]()
+    """f: the loads released per time unit, by part type."""
+    lead_time = _Measure[Floats]()
+    """The mean time from a part's release to the end of its route, by part type."""
+    type_wip = _Measure[Floats]()
+    """The WIP by part type."""
+    part_wip = _Measure[Floats]()
+    """The WIP by part type and by place: input queues, processors, output queues and in transit."""
