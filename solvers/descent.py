@@ -47,7 +47,7 @@ def descend(search: Search, point: Point, held: int | None = None) -> Point:
 def improve(search: Search, point: Point) -> Point:
     """Descend, then get past what stops single moves: a limit that binds, or a fleet that suits only these batches."""
     point = descend(search, point)
-    while better := next((each for each in _escapes(search, point) if each.beats(point)), None):
+    while better := _first_better(_escapes(search, point), point):
         point = descend(search, better)
     return point
 
@@ -67,8 +67,9 @@ def improve_all(search: Search, starts: Iterable[ArrayLike]) -> None:
 def fill_top(search: Search) -> None:
     """Score the neighbours of each of the best answers, until none of them is new."""
     expanded: set[Candidate] = set()
-    while search.top > 1 and (fresh := [each for _, each in search.best if each not in expanded]):
-        if search.stopped:
+    while search.top > 1 and not search.stopped:
+        fresh = [candidate for _, candidate in search.best if candidate not in expanded]
+        if not fresh:
             return
         for rank, candidate in enumerate(fresh[: max(0, _RUNNERS_UP_PAIRED - len(expanded))]):
             _best_pair(search, np.array(candidate))
@@ -76,6 +77,10 @@ def fill_top(search: Search) -> None:
                 list(_other_fleets(search, np.array(candidate)))
         score_neighbours(search, np.array(fresh))
         expanded.update(fresh)
+
+
+def _first_better(points: Iterable[Point], rival: Point) -> Point | None:
+    return next((point for point in points if point.beats(rival)), None)
 
 
 def _escapes(search: Search, point: Point) -> Iterator[Point]:
@@ -92,7 +97,8 @@ def _traded(search: Search, point: Point) -> Point:
     while point.violation == 0:
         plans = trades(search, point.candidate)
         reached = (descend(search, best_of(search, plan), fleet_variable(search)) for plan in plans)
-        if not (better := next((each for each in reached if each.beats(point)), None)):
+        better = _first_better(reached, point)
+        if better is None:
             break
         point = better
     return point
@@ -102,7 +108,8 @@ def _other_fleets(search: Search, centre: Ints) -> Iterator[Point]:
     """Under a cap, the cost rises and falls from one large fleet to the next, so look further there."""
     variables, values = steps(search, centre, max(2, int(centre[-1]) // 16))
     is_fleet = variables == fleet_variable(search)
-    return (_traded(search, each) for each in _forced(search, centre, variables[is_fleet], values[is_fleet]))
+    for point in _forced(search, centre, variables[is_fleet], values[is_fleet]):
+        yield _traded(search, point)
 
 
 def _forced(search: Search, centre: Ints, variables: Ints, values: Ints) -> Iterator[Point]:

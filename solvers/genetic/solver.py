@@ -1,52 +1,17 @@
-"""The genetic solver's settings and presets."""
+"""The genetic solver's entry point."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from tbsmip.errors import choose
 from tbsmip.plant.choice import whole_number
 from tbsmip.solvers.genetic import operators
 from tbsmip.solvers.genetic.evolution import Evolution
+from tbsmip.solvers.genetic.presets import PRESETS
 from tbsmip.solvers.search import Search
 from tbsmip.solvers.settings import share, store, switch
 
 _MOST_INDIVIDUALS = 10_000
-
-_PRESETS: dict[str, dict[str, Any]] = {
-    "tuned": {
-        "population": 40,
-        "generations": 1_000,
-        "patience": 25,
-        "watched_rank": 1,
-        "elite_share": 0.05,
-        "initial": "log",
-        "selection": "tournament",
-        "tournament_size": 2,
-        "crossover": "uniform",
-        "crossover_rate": 0.9,
-        "mutation": "neighbour",
-        "mutation_rate": None,
-        "repair": True,
-        "local_search": True,
-    },
-    # Bozer and Kim (1994) name no selection or crossover; these two were the usual ones then.
-    "published": {
-        "population": 50,
-        "generations": 1_000,
-        "patience": 50,
-        "watched_rank": 15,
-        "elite_share": 0.08,
-        "initial": "uniform",
-        "selection": "roulette",
-        "tournament_size": 2,
-        "crossover": "one-point",
-        "crossover_rate": 0.7,
-        "mutation": "other-half",
-        "mutation_rate": 0.01,
-        "repair": False,
-        "local_search": False,
-    },
-}
 
 
 @dataclass(frozen=True)
@@ -75,17 +40,17 @@ class Genetic:
     local_search: bool | None = None
 
     def __post_init__(self) -> None:
-        choose("preset", self.preset, _PRESETS)
+        choose("preset", self.preset, PRESETS)
         store(self, preset=self.preset.lower())
         given = {key: value for key, value in vars(self).items() if value is not None and key != "preset"}
         store(self, **{key: _checked(key, value) for key, value in given.items()})
 
     def __call__(self, search: Search) -> None:
         given = {key: value for key, value in asdict(self).items() if value is not None}
-        settings = _PRESETS[self.preset] | given
-        if settings["mutation_rate"] is None:
-            settings["mutation_rate"] = min(0.5, 1.5 / len(search.lower))
-        search.details["settings"] = settings
+        settings = replace(PRESETS[self.preset], **given)
+        if settings.mutation_rate is None:
+            settings = replace(settings, mutation_rate=min(0.5, 1.5 / len(search.lower)))
+        search.details["settings"] = asdict(settings)
         Evolution(search, settings).run()
 
 
