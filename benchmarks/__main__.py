@@ -18,6 +18,7 @@ TITLES = {
     "simulation": "The simulator",
     "accuracy": "The models' accuracy",
     "reading": "Reading files",
+    "regression": "Beside the released commit",
 }
 OPENING = """# Benchmarks
 
