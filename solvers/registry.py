@@ -30,7 +30,7 @@ def make_solver(name: str, settings: Mapping[str, Any] | None = None) -> Solver:
     """A built-in solver. Its settings are the fields of its class."""
     module, class_name = choose("solver", name, _SOLVERS)
     solver_class = getattr(importlib.import_module(f"tbsmip.solvers.{module}"), class_name)
-    known = [each.name for each in dataclasses.fields(solver_class)]
+    known = [field.name for field in dataclasses.fields(solver_class)]
     unknown = [key for key in settings or {} if key not in known]
     if unknown:
         raise InputError(*(f"solver {name}: no setting {quote(key)}; {suggest(key, known)}" for key in unknown))
