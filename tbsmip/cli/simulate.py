@@ -11,7 +11,7 @@ from tbsmip.cli.terminal import INTERRUPTED, NO_ANSWER, print_json, progress_bar
 from tbsmip.text import count
 
 if TYPE_CHECKING:
-    from tbsmip.simulation.progress import Callback, Progress
+    from tbsmip.simulation.progress import SimulationCallback, SimulationProgress
 
 
 Dispatch = Annotated[str, typer.Option(metavar="fcfs|mod-fcfs|sttf", help="The simulated fleet's dispatch rule.")]
@@ -64,11 +64,11 @@ def simulate(
 
 
 @contextlib.contextmanager
-def simulation_progress(title: str) -> Iterator["Callback"]:
+def simulation_progress(title: str) -> Iterator["SimulationCallback"]:
     """Yield a callback that moves a progress bar, and says when the simulator has to be compiled."""
     with progress_bar(title) as show:
 
-        def callback(progress: "Progress") -> None:
+        def callback(progress: "SimulationProgress") -> None:
             if progress.stage == "compiling":
                 tell("note", ["compiling the simulator; this is done once, and kept for later runs"])
             show(progress.done, f"{progress.stage}, {count(progress.trips, 'trip')}")

@@ -11,7 +11,7 @@ import numpy as np
 
 from tbsmip.arrays import Bools, Ints
 from tbsmip.errors import quote
-from tbsmip.simulation.kernel.lines import take_extremes
+from tbsmip.simulation.kernel.queues import take_extremes
 from tbsmip.simulation.run import Run
 from tbsmip.simulation.scenario import Scenario
 from tbsmip.text import count, listing, percent
@@ -50,26 +50,26 @@ def settle(scenario: Scenario, seed: int, report: Callable[[int], object]) -> Pi
         if certain or run.overflowed:
             return Pilot(run, 0.0, certain or (overflow(scenario, run),))
         shortest, longest = np.array(extremes[_WARMING_WINDOWS:]).transpose(1, 0, 2)
-        restless = shortest.max(axis=0) > longest.min(axis=0) + _SLACK
-        if not restless.any():
+        unsettled = shortest.max(axis=0) > longest.min(axis=0) + _SLACK
+        if not unsettled.any():
             return Pilot(run, _warm_up(scenario, run))
         if trips >= max(_TRIPS_TO_SEE_GROWTH, _MOST_WORK_TIMES * work_trips):
             growing = (shortest[4:] > longest[:-4] + _SLACK).all(axis=0)
             if growing.any():
-                return Pilot(run, 0.0, _unsettled(scenario, run, growing))
+                return Pilot(run, 0.0, _why_unstable(scenario, run, growing))
             if trips >= _MOST_TRIPS:
-                return _last_word(scenario, run, restless, longest)
+                return _verdict(scenario, run, unsettled, longest)
         pairs = zip(extremes[::2], extremes[1::2], strict=True)
         extremes = [(np.minimum(early[0], late[0]), np.maximum(early[1], late[1])) for early, late in pairs]
         trips *= 2
 
 
-def _last_word(scenario: Scenario, run: Run, restless: Bools, longest: Ints) -> Pilot:
+def _verdict(scenario: Scenario, run: Run, unsettled: Bools, longest: Ints) -> Pilot:
     """The stations are known to have time to spare, so unless their queues are on the rise they are merely slow."""
     early, _, late = (third.sum() for third in np.split(longest[:, :-1], 3))
-    if restless[-1] or late > _RISE * early:
-        return Pilot(run, 0.0, _unsettled(scenario, run, restless))
-    slow = listing([quote(scenario.plant.stations[each].name) for each in np.flatnonzero(restless)], 5, ", ")
+    if unsettled[-1] or late > _RISE * early:
+        return Pilot(run, 0.0, _why_unstable(scenario, run, unsettled))
+    slow = listing([quote(scenario.plant.stations[queue].name) for queue in np.flatnonzero(unsettled)], 5, ", ")
     warning = f"the queue at station {slow} changes too slowly for the warm-up, so it may read low; use more loads"
     return Pilot(run, _warm_up(scenario, run), warnings=(warning,))
 
@@ -77,7 +77,7 @@ def _last_word(scenario: Scenario, run: Run, restless: Bools, longest: Ints) -> 
 def overflow(scenario: Scenario, run: Run) -> str:
     """Why a run had to stop."""
     waiting = _waiting(run)
-    return _unsettled(scenario, run, np.arange(len(waiting)) == waiting.argmax())[0]
+    return _why_unstable(scenario, run, np.arange(len(waiting)) == waiting.argmax())[0]
 
 
 def _fill_windows(run: Run, window: float, extremes: list[tuple[Ints, Ints]], report: Callable[[int], object]) -> None:
@@ -105,10 +105,11 @@ def _warm_up(scenario: Scenario, run: Run) -> float:
 def _certain_overloads(scenario: Scenario) -> tuple[str, ...]:
     """What no dispatch rule can cure."""
     reasons = list(overloaded_stations(scenario.plant, scenario.estimate))
-    if not is_stable(scenario.devices, loaded := float(scenario.estimate.loaded_load[0])):
+    vehicles, loaded = scenario.plan.devices, float(scenario.estimate.loaded_load[0])
+    if not is_stable(vehicles, loaded):
         reasons.append(
-            f"a fleet of {count(scenario.devices, 'device')} would be {percent(loaded / scenario.devices)} busy with "
-            "loaded trips alone; it needs more devices, or larger batches"
+            f"a fleet of {count(vehicles, 'vehicle')} would be {percent(loaded / vehicles)} busy with "
+            "loaded trips alone; it needs more vehicles, or larger batches"
         )
     return tuple(reasons)
 
@@ -117,12 +118,12 @@ def _waiting(run: Run) -> Ints:
     return np.append(run.state.queued_at.ends["length"], run.state.calls.ends["length"])
 
 
-def _unsettled(scenario: Scenario, run: Run, queues: Bools) -> tuple[str, ...]:
+def _why_unstable(scenario: Scenario, run: Run, queues: Bools) -> tuple[str, ...]:
     other_rule = "" if scenario.dispatch == "sttf" else ", or try the dispatch rule sttf"
     places = [
-        (f"station {quote(each.name)}", "add a machine, or give it less work") for each in scenario.plant.stations
+        (f"station {quote(station.name)}", "add a machine, or give it less work") for station in scenario.plant.stations
     ]
-    places.append((f"the fleet under {scenario.dispatch}", f"add a device, use larger batches{other_rule}"))
+    places.append((f"the fleet under {scenario.dispatch}", f"add a vehicle, use larger batches{other_rule}"))
     waiting = _waiting(run)
     return tuple(
         f"the queue for {places[queue][0]} did not settle in {count(run.trips, 'trip')}, and held "

@@ -6,7 +6,7 @@ from typing import Literal, TypeAlias
 
 
 @dataclass(frozen=True)
-class Progress:
+class SimulationProgress:
     """`done` is the share of the replications' work behind us, and None in the stages before them.
 
     "compiling" comes once on a machine. "settling" is the pilot run that finds the warm-up.
@@ -17,4 +17,5 @@ class Progress:
     trips: int = 0
 
 
-Callback: TypeAlias = Callable[[Progress], object]
+SimulationCallback: TypeAlias = Callable[[SimulationProgress], object]
+Progress, Callback = SimulationProgress, SimulationCallback

@@ -1,9 +1,11 @@
 """What a simulation found: an `Evaluation` with intervals and percentiles."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
+from typing import Any
 
 from tbsmip.text import count, listing, number, percent, printable, table
 from tbsmip.wip.evaluation import Evaluation, PartMeasures, StationMeasures, Wip
+from tbsmip.wip.measures import Measures
 
 
 @dataclass(frozen=True)
@@ -20,7 +22,7 @@ class StationHalfWidths:
     output_loads_p95: float | None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class SimulatedStation(StationMeasures):
     """For 95% of the time a queue holds at most `_queue_p95` parts, and at most `_loads_p95` whole loads."""
 
@@ -39,7 +41,7 @@ class PartHalfWidths:
     lead_time_p95: float | None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class SimulatedPart(PartMeasures):
     lead_time_p95: float | None
     half_width: PartHalfWidths
@@ -52,12 +54,13 @@ class FleetHalfWidths:
     empty_share: float | None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Simulation(Evaluation):
     """Every half-width is that of a 95% interval. If the plant is not `stable`, only utilisations and trips are given.
 
     Each replication is counted for the time of about `loads` releases, after `warm_up` time units. `trips` and
-    `seconds` cover all that was simulated, the pilot run and the warm-ups too.
+    `seconds` cover all that was simulated, the pilot run and the warm-ups too. `measures` holds the means as one
+    row that an `Objective` can price.
     """
 
     stations: tuple[SimulatedStation, ...]
@@ -73,6 +76,13 @@ class Simulation(Evaluation):
     trips: int
     seconds: float = field(compare=False)
     replication_wip: tuple[float, ...] = field(repr=False)
+    measures: Measures | None = field(default=None, repr=False, compare=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain data, as `--json` prints it."""
+        data = Evaluation.to_dict(replace(self, measures=None))
+        del data["measures"]
+        return data
 
     def __str__(self) -> str:
         verdict = "" if self.feasible else ": not feasible" if self.stable else ": unstable"
@@ -80,7 +90,7 @@ class Simulation(Evaluation):
         work = f"{count(self.trips, 'trip')} in {self.seconds:.2f} s"
         if not self.stable:
             return (
-                f"{title}\nBatches  {listing(self.batches)}\nFleet    {count(self.devices, 'device')}\nRun      {work}"
+                f"{title}\nBatches  {listing(self.batches)}\nFleet    {count(self.devices, 'vehicle')}\nRun      {work}"
             )
         runs = f"{count(self.replications, 'replication')} of {count(self.loads, 'load')}"
         warm_up = f"{number(self.warm_up)} {printable(self.time_unit)}".strip()

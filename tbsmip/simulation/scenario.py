@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from tbsmip.arrays import Bools, Floats
+from tbsmip.arrays import Floats
 from tbsmip.errors import InputError, choose
-from tbsmip.plant.choice import Batches, choose_batches, choose_devices
+from tbsmip.plant.plan import Plan
 from tbsmip.plant.plant import Plant
-from tbsmip.simulation.kernel.state import FCFS, MOD_FCFS, SOURCE, STOP, STTF, Layout
+from tbsmip.simulation.kernel.state import FCFS, MOD_FCFS, SOURCE, STOP, STTF, Inputs
 from tbsmip.text import number
 from tbsmip.wip.classic import ClassicModel
 
@@ -24,15 +24,13 @@ class Scenario:
     spends so on its whole route.
     """
 
-    def __init__(self, plant: Plant, batches: Batches, devices: int | None, dispatch: str) -> None:
-        self.plant = plant
-        self.batches = choose_batches(plant, batches)
-        self.devices = choose_devices(plant, devices)
+    def __init__(self, plant: Plant, plan: Plan, dispatch: str) -> None:
+        self.plant, self.plan = plant, plan
         rule = dispatch_rule(dispatch)
         self.dispatch = dispatch.lower()
         model = ClassicModel(plant)
-        self.workload, self.network = model.workload, model.workload.network
-        self.estimate = model(self.batches, self.devices)
+        self.network = model.workload.network
+        self.estimate = model(self.plan.batches, plan.devices)
         self.load_rate: Floats = self.estimate.load_rate[0]
         self.release_rate, self.trip_rate = float(self.load_rate.sum()), float(self.estimate.trips[0])
 
@@ -41,8 +39,8 @@ class Scenario:
         self.loads_at_work = float(self.load_rate @ work)
         self.work_time = self.typical(work)
         tick = (self.work_time or self.network.empty_time.max() or 1.0) / _TICKS_IN_A_LEAD_TIME
-        self.layout = Layout(stops, self.network.empty_time, float(plant.fleet.travel_scv), rule, float(tick))
-        if min(self.loads_at_work, self.devices + self.network.machines.sum()) > _MOST_LOADS_AT_WORK:
+        self.inputs = Inputs(stops, self.network.empty_time, float(plant.fleet.travel_scv), rule, float(tick))
+        if min(self.loads_at_work, plan.devices + self.network.machines.sum()) > _MOST_LOADS_AT_WORK:
             raise InputError(
                 f"batches: they put {number(self.loads_at_work)} loads to work at once, and the simulation holds "
                 f"{_MOST_LOADS_AT_WORK:,}; use larger batches, or simulate a part of the plant"
@@ -55,7 +53,7 @@ class Scenario:
 
     def sources(self) -> np.ndarray:
         """Each part type's releases, still without their random streams."""
-        batches = np.array(self.batches)
+        batches = np.array(self.plan.batches)
         strides = _THINNING ** np.arange(4)
         stride = strides[np.searchsorted(strides, batches, side="right") - 1]
         sources = np.zeros(len(batches), SOURCE)
@@ -65,7 +63,7 @@ class Scenario:
 
     def _stops(self) -> np.ndarray:
         network = self.network
-        station, batch = network.stop_station, np.array(self.batches)[network.stop_part]
+        station, batch = network.stop_station, np.array(self.plan.batches)[network.stop_part]
         stops = np.zeros(len(station), STOP)
         stops["part"], stops["station"], stops["batch"] = network.stop_part, station, batch
         stops["is_process"] = network.is_process[station]
@@ -73,14 +71,9 @@ class Scenario:
         # The sum of a load's gamma times is gamma too, so one draw serves all its parts.
         stops["work"], stops["work_scv"] = batch * network.stop_time, network.scv[station] / batch
         stops["setup"] = network.stop_setup
-        stops["carry"][leaves(stops)] = network.loaded_time[network.leg_from, network.leg_to]
+        stops["carry"][network.move_stop] = network.loaded_time[network.move_from, network.move_to]
         return stops
 
 
 def dispatch_rule(name: str) -> int:
     return choose("dispatch rule", name, _RULES)
-
-
-def leaves(stops: np.ndarray) -> Bools:
-    """Whether each stop is left by a trip."""
-    return (stops["is_last"] == 0) & (stops["station"] != np.roll(stops["station"], -1))

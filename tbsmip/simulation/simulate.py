@@ -2,10 +2,11 @@
 
 from concurrent.futures import Executor
 
-from tbsmip.plant.choice import Batches
+from tbsmip.plant.choice import Batches, choose_plan
 from tbsmip.plant.plant import Plant
-from tbsmip.simulation.experiment import Experiment, Options
-from tbsmip.simulation.progress import Callback
+from tbsmip.simulation.experiment import Experiment
+from tbsmip.simulation.options import SimulationOptions
+from tbsmip.simulation.progress import SimulationCallback
 from tbsmip.simulation.result import Simulation
 from tbsmip.simulation.scenario import Scenario
 from tbsmip.simulation.workers import Workers
@@ -31,22 +32,39 @@ def simulate(
     seed: int = 0,
     executor: Executor | None = None,
     workers: int | None = None,
-    callback: Callback | None = None,
+    callback: SimulationCallback | None = None,
 ) -> Simulation:
-    """Simulate given batch sizes under the `dispatch` rule "fcfs", "mod-fcfs" or "sttf".
+    """Play one plan load by load, and give its measures with 95% intervals.
 
-    Each of the `replications` (10) counts about `loads` loads of all types, after a warm-up that is found by a pilot
-    run. With a `precision`, replications are added until the total WIP's half-width is at most that share of it.
-    They run on `workers` threads (one a core; 1 is the calling thread) or on the `executor`, and the result does not
-    depend on which. `callback` gets each `Progress` in the calling thread.
+    Args:
+        plant: The factory.
+        batches: Q, the parts in a load: one size for all types, a list in the file's order, or sizes by part name.
+        devices: c, the number of vehicles. The default is the plant's.
+        dispatch: "fcfs", "mod-fcfs" or "sttf".
+        replications: The number of independent runs, 10 by default. With a `precision`, the number to start from.
+        loads: About how many loads of all types a replication counts, after its warm-up. The default suits the plant.
+        precision: Replications are added until the total WIP's half-width is at most this share of it.
+        seed: Fixes every random number. The result depends on it alone, and not on who runs the replications.
+        executor: Runs the replications, in place of threads.
+        workers: How many run at a time. The default is one a core, and 1 is the calling thread.
+        callback: Gets each `SimulationProgress`, in the calling thread.
+
+    Returns:
+        The measures. A plan whose queues grow is not `stable`; that or a broken limit makes it not `feasible`.
+
+    Raises:
+        InputError: If an argument is missing or out of range.
+        KeyboardInterrupt: On Ctrl-C. If any replication was finished, it has their result as `simulation`.
     """
-    options, pool = Options.checked(replications, loads, precision, seed), Workers(executor, workers)
-    experiment = Experiment(Scenario(plant, batches, devices, dispatch), options, pool, callback)
+    options = SimulationOptions(replications, loads, precision, seed)
+    pool = Workers(executor, workers)
+    scenario = Scenario(plant, choose_plan(plant, batches, devices), dispatch)
+    experiment = Experiment(scenario, options, pool, callback)
     try:
-        while (needed := experiment.needed()) > len(experiment.sample.totals):
+        while (needed := experiment.needed()) > len(experiment.sample):
             experiment.replicate(needed)
     except KeyboardInterrupt:
-        if not experiment.sample.totals:
+        if not experiment.sample:
             raise
         raise Interrupted(experiment.result("interrupted; these are the replications that were finished")) from None
     return experiment.result()

@@ -1,16 +1,15 @@
 """Means and confidence intervals over independent replications, in fixed memory."""
 
 from collections import defaultdict
-from dataclasses import fields
+from collections.abc import Sequence
 
 import numpy as np
 from scipy.special import stdtrit
 
 from tbsmip.arrays import Floats
-from tbsmip.simulation.measures import measure, percentiles
-from tbsmip.simulation.run import Run
+from tbsmip.simulation.kernel.state import Histograms
+from tbsmip.simulation.observed import Observed, percentiles
 from tbsmip.simulation.scenario import Scenario
-from tbsmip.wip.evaluation import Wip
 
 RISK = 0.05
 
@@ -39,24 +38,31 @@ class Mean:
         return stdtrit(freedom, 1 - risk / 2) * np.sqrt(self._squares / freedom / (freedom + 1))
 
 
+def interval(values: Sequence[float] | Floats, risk: float = RISK) -> tuple[float, float]:
+    """The mean of independent values, and its half-width."""
+    mean = Mean()
+    for value in values:
+        mean.add(np.asarray(value))
+    return float(mean.value), float(mean.half_width(risk))
+
+
 class Sample:
-    """The replications of one scenario so far. `history` holds the WIP of each, by place."""
+    """The replications of one scenario so far. `totals` holds the WIP of each."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self.scenario = scenario
-        self.history: dict[str, list[float]] = {place.name: [] for place in fields(Wip)}
-        self.totals = self.history["total"]
+        self.totals: list[float] = []
+        self._scenario = scenario
         self._means: dict[str, Mean] = defaultdict(Mean)
-        self._lead_counts = self._queue_counts = np.zeros((), np.int64)
+        self._histograms = Histograms(*np.zeros(len(Histograms._fields), np.int64))
 
-    def add(self, run: Run) -> None:
-        measures = measure(self.scenario, run)
-        for name, values in measures.items():
+    def __len__(self) -> int:
+        return len(self.totals)
+
+    def add(self, observed: Observed, histograms: Histograms) -> None:
+        for name, values in vars(observed).items():
             self._means[name].add(values)
-        for place, history in self.history.items():
-            history.append(float(measures[place]))
-        self._lead_counts = self._lead_counts + run.state.tally.lead_counts
-        self._queue_counts = self._queue_counts + run.state.tally.queue_counts
+        self._histograms = Histograms(*map(np.add, self._histograms, histograms))
+        self.totals.append(float(observed.total))
 
     @property
     def precision(self) -> float:
@@ -64,10 +70,10 @@ class Sample:
         total = self._means["total"]
         return float(total.half_width() / total.value) if total.value else 0.0
 
-    def values(self) -> dict[str, Floats]:
+    def values(self) -> Observed:
         """Percentiles are those of all replications together: a mean of short runs' percentiles reads low."""
         means = {name: mean.value for name, mean in self._means.items()}
-        return means | percentiles(self.scenario, self._lead_counts, self._queue_counts)
+        return Observed(**means | percentiles(self._scenario, self._histograms))
 
-    def half_widths(self) -> dict[str, Floats]:
-        return {name: mean.half_width() for name, mean in self._means.items()}
+    def half_widths(self) -> Observed:
+        return Observed(**{name: mean.half_width() for name, mean in self._means.items()})

@@ -23,7 +23,7 @@ class Replication:
     run: Run
     start: float
     end: float
-    census_gap: float
+    snapshot_gap: float
 
     @property
     def finished(self) -> bool:
@@ -36,7 +36,7 @@ def _advance(replication: Replication) -> Replication:
         run.advance(replication.start)
         if run.now < replication.start:
             return replication
-        run.start_counting(replication.census_gap)
+        run.start_counting(replication.snapshot_gap)
     run.advance(replication.end)
     return replication
 

@@ -7,7 +7,7 @@ import pandas as pd
 from tbsmip.errors import InputError
 from tbsmip.plant.choice import Batches, choose_batches, choose_devices
 from tbsmip.plant.plant import Plant
-from tbsmip.simulation.experiment import Options
+from tbsmip.simulation.options import SimulationOptions
 from tbsmip.studies.answers import SECONDS_A_SOLVE, solve_settings, solving, unproven
 from tbsmip.studies.queues import compare_queues
 from tbsmip.studies.ranking import compare_ranks
@@ -39,7 +39,7 @@ def validation_study(
         raise InputError("sample: it goes with a radius; give one, or leave the sample out")
     if radius is not None and (part is not None or sizes is not None):
         raise InputError("radius: it varies every part type; leave out either it, or the part and its sizes")
-    options, devices = Options.checked(replications, loads, None, seed), choose_devices(plant, devices)
+    options, devices = SimulationOptions(replications, loads, None, seed), choose_devices(plant, devices)
     runs = {"devices": devices, "replications": options.replications, "loads": options.loads, "seed": options.seed}
     with Campaign(runner) as campaign:
         centre, warnings = _centre(plant, batches, devices, campaign)

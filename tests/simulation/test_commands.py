@@ -54,7 +54,9 @@ def test_solve_verify_shows_model_and_simulation_side_by_side(cli):
     answer = cli("solve", "workshop", "--verify", *SHORT, "--json").json
     checked = answer["verification"]["answers"]
     assert len(checked) == 5
-    assert [{key: each[key] for key in ("batches", "devices", "objective")} for each in checked] == answer["top"]
+    assert [{key: each[key] for key in ("batches", "devices", "objective", "lots")} for each in checked] == answer[
+        "top"
+    ]
 
 
 def test_solve_verify_has_nothing_to_simulate_without_an_answer(cli):
@@ -80,11 +82,11 @@ def test_without_numba_the_same_code_gives_the_same_run():
     script = """
 import tbsmip
 from tbsmip.simulation.run import Run, Scenario
-run = Run(Scenario(tbsmip.load("workshop"), 5, None, "sttf"), 0, 0)
+run = Run(Scenario(tbsmip.load("workshop"), tbsmip.Plan((5,) * 4, (5,) * 4, 2), "sttf"), 0, 0)
 run.start_counting(10.0)
 while run.now < 2_000:
     run.advance(2_000)
-print(run.trips, f"{run.time_by_stage().sum():.6f}", run.state.tally.queue_counts[:, :, 1].sum())
+print(run.trips, f"{run.time_by_stage().sum():.6f}", run.state.histograms.queues[:, :, 1].sum())
 """
     hidden = "import sys; sys.modules['numba'] = None"
     assert python("-W", "error", "-c", hidden + script).stdout == python("-c", script).stdout

@@ -80,7 +80,7 @@ def test_a_runaway_queue_is_stopped_before_it_fills_the_memory(monkeypatch):
 
 
 def test_a_run_does_not_grow_with_its_length():
-    run, sizes = Run(Scenario(tbsmip.load("workshop"), 5, None, "fcfs"), 0, 0), []
+    run, sizes = Run(Scenario(tbsmip.load("workshop"), tbsmip.Plan((5,) * 4, (5,) * 4, 2), "fcfs"), 0, 0), []
     for end in (2e4, 2e6):
         while run.now < end:
             run.advance(end)

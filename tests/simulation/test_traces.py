@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import tbsmip
-from tbsmip.simulation.measures import measure
+from tbsmip.plant.choice import choose_plan
+from tbsmip.simulation.observed import observe
 from tbsmip.simulation.run import Run
 from tbsmip.simulation.scenario import Scenario
 
@@ -21,12 +22,12 @@ def trace(loads, devices, dispatch="fcfs", batch=1, machines=(), diagonal=0, **f
         parts=[{"name": index, "demand": 1e-12, "route": list(route)} for index, (_, route) in enumerate(loads)],
         distances={"stations": list(PLACES), "matrix": abs(where - where[:, None]) + diagonal * np.eye(4)},
     )
-    scenario = Scenario(plant, batch, devices, dispatch)
+    scenario = Scenario(plant, choose_plan(plant, batch, devices), dispatch)
     run = Run(scenario, seed=0, stream=0)
-    run.state.agenda.times[:] = [release for release, _ in loads]
-    run.state.agenda.subjects[:] = ~np.arange(len(loads))
+    run.state.calendar.times[:] = [release for release, _ in loads]
+    run.state.calendar.subjects[:] = ~np.arange(len(loads))
     run.advance(100)
-    return measure(scenario, run)
+    return observe(scenario, run)
 
 
 @pytest.mark.parametrize(
@@ -38,7 +39,7 @@ def trace(loads, devices, dispatch="fcfs", batch=1, machines=(), diagonal=0, **f
     ],
 )
 def test_a_device_that_comes_free_follows_the_rule(dispatch, deliveries):
-    lead_times = trace([(0, "AB"), (1, "DA"), (2, "CD"), (3, "BA")], 1, dispatch)["lead_time"]
+    lead_times = trace([(0, "AB"), (1, "DA"), (2, "CD"), (3, "BA")], 1, dispatch).lead_time
     assert (lead_times + np.arange(4)).tolist() == deliveries
 
 
@@ -51,25 +52,25 @@ def test_a_device_that_comes_free_follows_the_rule(dispatch, deliveries):
     ],
 )
 def test_a_call_that_finds_several_idle_devices_follows_the_rule(dispatch, empty_trips):
-    lead_times = trace([(0, "BD"), (20, "AB"), (40, "DC")], 3, dispatch)["lead_time"]
+    lead_times = trace([(0, "BD"), (20, "AB"), (40, "DC")], 3, dispatch).lead_time
     assert (lead_times - [5, 4, 4]).tolist() == empty_trips
 
 
 def test_sttf_takes_the_older_of_two_equally_near_loads(monkeypatch):
     monkeypatch.setitem(PLACES, "D", 8)
     # At B at time 8, A and D are both 4 away.
-    assert trace([(0, "AB"), (1, "DC"), (2, "AC")], 1, "sttf")["lead_time"].tolist() == [8, 14, 23]
-    assert trace([(0, "AB"), (1, "AC"), (2, "DC")], 1, "sttf")["lead_time"].tolist() == [8, 16, 21]
+    assert trace([(0, "AB"), (1, "DC"), (2, "AC")], 1, "sttf").lead_time.tolist() == [8, 14, 23]
+    assert trace([(0, "AB"), (1, "AC"), (2, "DC")], 1, "sttf").lead_time.tolist() == [8, 16, 21]
 
 
 @pytest.mark.parametrize(("dispatch", "lead_time"), [("fcfs", 4 + 4 + 1 + 1), ("mod-fcfs", 4 + 4 + 1), ("sttf", 9)])
 def test_at_an_io_station_in_mid_route_the_delivering_device_is_a_candidate(dispatch, lead_time):
-    assert trace([(0, "ABC")], 2, dispatch)["lead_time"].tolist() == [lead_time]
+    assert trace([(0, "ABC")], 2, dispatch).lead_time.tolist() == [lead_time]
 
 
 def test_speeds_handling_availability_and_the_diagonal_make_up_a_trip():
     fleet = {"speed": 2.0, "empty_speed": 4.0, "pickup_time": 1.0, "deposit_time": 0.5, "availability": 0.5}
-    lead_times = trace([(0, "AB"), (50, "BA")], 1, diagonal=3, **fleet)["lead_time"]
+    lead_times = trace([(0, "AB"), (50, "BA")], 1, diagonal=3, **fleet).lead_time
     assert lead_times.tolist() == [(4 / 4 + 4 / 2 + 1.5) / 0.5, (3 / 4 + 4 / 2 + 1.5) / 0.5]
 
 
@@ -81,20 +82,20 @@ def test_two_stops_in_a_row_queue_again_without_a_trip():
     """
     lathe = {"name": "B", "time": 5.0, "setup": 1.0, "scv": 0.0}
     found = trace([(0, "ABBC"), (1, "ABC")], 1, batch=2, machines=[lathe])
-    assert found["lead_time"].tolist() == [43, 30]
-    assert found["wait"][1] == pytest.approx((0 + 3 + 11) / 3)
-    assert found["output_wait"][:2] == pytest.approx([(4 + 11) / 2, (0 + 1) / 2])
-    assert found["utilization"][1] == pytest.approx(0.33)
-    assert (found["loaded_share"], found["empty_share"]) == pytest.approx((0.10, 0.09))
+    assert found.lead_time.tolist() == [43, 30]
+    assert found.station_wait[1] == pytest.approx((0 + 3 + 11) / 3)
+    assert found.output_wait[:2] == pytest.approx([(4 + 11) / 2, (0 + 1) / 2])
+    assert found.station_utilization[1] == pytest.approx(0.33)
+    assert (found.loaded_share, found.empty_share) == pytest.approx((0.10, 0.09))
     # In each visit both parts wait out the setup, and the second waits for the first.
-    assert found["input_queues"] == pytest.approx((2 * 14 + 3 * (2 * 1 + 5)) / 100)
-    assert found["processors"] == pytest.approx(3 * (5 + 10) / 100)
-    assert found["output_queues"] == pytest.approx(2 * 16 / 100)
-    assert found["in_transit"] == pytest.approx(2 * 10 / 100)
-    assert found["total"] == pytest.approx(2 * (43 + 30) / 100)
+    assert found.input_queues == pytest.approx((2 * 14 + 3 * (2 * 1 + 5)) / 100)
+    assert found.processors == pytest.approx(3 * (5 + 10) / 100)
+    assert found.output_queues == pytest.approx(2 * 16 / 100)
+    assert found.in_transit == pytest.approx(2 * 10 / 100)
+    assert found.total == pytest.approx(2 * (43 + 30) / 100)
 
 
 def test_a_second_machine_takes_the_second_load_at_once():
     lathes = {"name": "B", "time": 30.0, "scv": 0.0, "machines": 2}
     # They reach B at 8, 16 and 24, and the third has to wait until 38.
-    assert trace([(0, "ABC"), (1, "ABC"), (2, "ABC")], 1, machines=[lathes])["wait"][1] == pytest.approx(14 / 3)
+    assert trace([(0, "ABC"), (1, "ABC"), (2, "ABC")], 1, machines=[lathes]).station_wait[1] == pytest.approx(14 / 3)

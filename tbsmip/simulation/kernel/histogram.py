@@ -22,9 +22,9 @@ def quantile(counts: np.ndarray, share: float) -> Floats:
     """For each histogram along the last axis, the least value that `share` of them do not exceed. NaN if empty."""
     running = counts.cumsum(axis=-1)
     wanted = share * running[..., -1:]
-    found = (running >= wanted).argmax(axis=-1, keepdims=True)
-    in_bin = np.take_along_axis(counts, found, axis=-1)
-    beyond = (np.take_along_axis(running, found, axis=-1) - wanted) / np.where(in_bin > 0, in_bin, np.nan)
-    doublings = np.maximum(found // _PER_DOUBLING - 1, 0)
+    chosen_bin = (running >= wanted).argmax(axis=-1, keepdims=True)
+    in_bin = np.take_along_axis(counts, chosen_bin, axis=-1)
+    beyond = (np.take_along_axis(running, chosen_bin, axis=-1) - wanted) / np.where(in_bin > 0, in_bin, np.nan)
+    doublings = np.maximum(chosen_bin // _PER_DOUBLING - 1, 0)
     width = 2.0**doublings
-    return ((found - doublings * _PER_DOUBLING) * width + np.floor((1 - beyond) * (width - 1) + 0.5))[..., 0]
+    return ((chosen_bin - doublings * _PER_DOUBLING) * width + np.floor((1 - beyond) * (width - 1) + 0.5))[..., 0]

@@ -1,15 +1,15 @@
-"""The event loop. At each stop a load queues, is worked on, calls a device, awaits it, and is carried on."""
+"""The event loop. At each stop a load queues, is worked on, calls a vehicle, awaits it, and is carried on."""
 
 from collections.abc import Callable
 
 import numpy as np
 
-from tbsmip.simulation.kernel.agenda import drop_earliest, schedule
-from tbsmip.simulation.kernel.census import take_census
+from tbsmip.simulation.kernel.calendar import drop_earliest, schedule
 from tbsmip.simulation.kernel.dispatch import match
 from tbsmip.simulation.kernel.histogram import bin_of
 from tbsmip.simulation.kernel.jit import compiled, inlined, source_digest
-from tbsmip.simulation.kernel.lines import first, join, leave, length
+from tbsmip.simulation.kernel.queues import first, join, leave, length
+from tbsmip.simulation.kernel.snapshot import take_snapshot
 from tbsmip.simulation.kernel.state import (
     ALL,
     AWAITING,
@@ -18,49 +18,49 @@ from tbsmip.simulation.kernel.state import (
     ON_MACHINE,
     QUEUED,
     UNUSED,
-    Layout,
+    Inputs,
     State,
 )
 from tbsmip.simulation.kernel.streams import exponential, gamma, subkey, uniform
 
 
 @inlined
-def _play(layout: Layout, state: State, until: float, most_events: int) -> None:
-    clock, agenda = state.clock[0], state.agenda
+def _play(inputs: Inputs, state: State, until: float, most_events: int) -> None:
+    clock, calendar = state.clock[0], state.calendar
     for _ in range(most_events):
-        now, subject = agenda.times[0], agenda.subjects[0]
-        if clock["next_census"] < min(now, until):
-            take_census(layout, state, clock["next_census"])
-            clock["next_census"] += clock["census_gap"]
+        now, subject = calendar.times[0], calendar.subjects[0]
+        if clock["next_snapshot"] < min(now, until):
+            take_snapshot(inputs, state, clock["next_snapshot"])
+            clock["next_snapshot"] += clock["snapshot_gap"]
         elif now > until:
             clock["now"] = until
             return
         elif subject < 0 and not length(state.unused, ALL):
             return
         else:
-            drop_earliest(agenda)
+            drop_earliest(calendar)
             clock["now"] = now
-            _handle(layout, state, subject, now)
+            _handle(inputs, state, subject, now)
 
 
 @inlined
-def _handle(layout: Layout, state: State, subject: int, now: float) -> None:
+def _handle(inputs: Inputs, state: State, subject: int, now: float) -> None:
     if subject < 0:
         number = _release(state, ~subject, now)
     elif state.loads[subject]["stage"] == AWAITING:
-        _pick_up(layout, state, subject, now)
+        _pick_up(inputs, state, subject, now)
         return
     else:
         number = subject
 
     load = state.loads[number]
     if load["stage"] == CARRIED:
-        _put_down(layout, state, number, now)
+        _put_down(inputs, state, number, now)
     elif load["stage"] == ON_MACHINE:
-        _free_machine(layout, state, number, now)
-    _move_on(layout, state, number, now)
+        _free_machine(inputs, state, number, now)
+    _move_on(inputs, state, number, now)
     if length(state.calls, ALL) and length(state.idle, ALL):
-        _send_device(layout, state, now)
+        _send_vehicle(inputs, state, now)
 
 
 @inlined
@@ -70,7 +70,7 @@ def _release(state: State, part: int, now: float) -> int:
     leave(state.unused, ALL, number)
     load = state.loads[number]
     load["stop"], load["key"], load["released"] = source["first_stop"], source["key"], now
-    schedule(state.agenda, now + _time_to_next_release(source), ~part)
+    schedule(state.calendar, now + _time_to_next_release(source), ~part)
     return number
 
 
@@ -88,15 +88,15 @@ def _time_to_next_release(source: np.void) -> float:
 
 
 @inlined
-def _move_on(layout: Layout, state: State, number: int, now: float) -> None:
+def _move_on(inputs: Inputs, state: State, number: int, now: float) -> None:
     """Take a load to the next thing that it must wait for, past any I/O stop that needs no trip."""
-    load, stops = state.loads[number], layout.stops
+    load, stops = state.loads[number], inputs.stops
     at = load["stop"]
     needs_machine = load["stage"] == CARRIED
     at += needs_machine
     while not (needs_machine and stops[at]["is_process"]):
         if stops[at]["is_last"]:
-            _finish(layout, state, number, now)
+            _finish(inputs, state, number, now)
             return
         if stops[at + 1]["station"] != stops[at]["station"]:
             _enter(state, number, at, CALLING, now)
@@ -106,60 +106,61 @@ def _move_on(layout: Layout, state: State, number: int, now: float) -> None:
         at, needs_machine = at + 1, True
     _enter(state, number, at, QUEUED, now)
     join(state.queued_at, stops[at]["station"], number)
-    _start_machine(layout, state, stops[at]["station"], now)
+    _start_machine(inputs, state, stops[at]["station"], now)
 
 
 @inlined
-def _start_machine(layout: Layout, state: State, station: int, now: float) -> None:
+def _start_machine(inputs: Inputs, state: State, station: int, now: float) -> None:
     if state.free_machines[station] and length(state.queued_at, station):
         number = first(state.queued_at, station)
         leave(state.queued_at, station, number)
         state.free_machines[station] -= 1
-        stop = layout.stops[state.loads[number]["stop"]]
+        stop = inputs.stops[state.loads[number]["stop"]]
         _begin(state, number, ON_MACHINE, now, stop["setup"], stop["work"], stop["work_scv"])
 
 
 @inlined
-def _free_machine(layout: Layout, state: State, number: int, now: float) -> None:
-    station = layout.stops[state.loads[number]["stop"]]["station"]
+def _free_machine(inputs: Inputs, state: State, number: int, now: float) -> None:
+    station = inputs.stops[state.loads[number]["stop"]]["station"]
     state.free_machines[station] += 1
-    _start_machine(layout, state, station, now)
+    _start_machine(inputs, state, station, now)
 
 
 @inlined
-def _send_device(layout: Layout, state: State, now: float) -> None:
-    number, device = match(layout, state)
+def _send_vehicle(inputs: Inputs, state: State, now: float) -> None:
+    number, vehicle = match(inputs, state)
     load = state.loads[number]
-    origin, station = state.devices[device]["station"], layout.stops[load["stop"]]["station"]
+    origin, station = state.vehicles[vehicle]["station"], inputs.stops[load["stop"]]["station"]
     leave(state.calls, ALL, number)
     leave(state.calls_at, station, number)
-    leave(state.idle, ALL, device)
-    leave(state.idle_at, origin, device)
-    load["device"] = device
-    _begin(state, number, AWAITING, now, 0.0, layout.empty_time[origin, station], layout.travel_scv)
+    leave(state.idle, ALL, vehicle)
+    leave(state.idle_at, origin, vehicle)
+    load["vehicle"] = vehicle
+    _begin(state, number, AWAITING, now, 0.0, inputs.empty_time[origin, station], inputs.travel_scv)
 
 
 @inlined
-def _pick_up(layout: Layout, state: State, number: int, now: float) -> None:
-    _begin(state, number, CARRIED, now, 0.0, layout.stops[state.loads[number]["stop"]]["carry"], layout.travel_scv)
+def _pick_up(inputs: Inputs, state: State, number: int, now: float) -> None:
+    _begin(state, number, CARRIED, now, 0.0, inputs.stops[state.loads[number]["stop"]]["carry"], inputs.travel_scv)
 
 
 @inlined
-def _put_down(layout: Layout, state: State, number: int, now: float) -> None:
+def _put_down(inputs: Inputs, state: State, number: int, now: float) -> None:
     load = state.loads[number]
-    device, station = state.devices[load["device"]], layout.stops[load["stop"] + 1]["station"]
-    device["station"], device["since"] = station, now
-    join(state.idle, ALL, load["device"])
-    join(state.idle_at, station, load["device"])
+    vehicle, station = state.vehicles[load["vehicle"]], inputs.stops[load["stop"] + 1]["station"]
+    vehicle["station"], vehicle["since"] = station, now
+    join(state.idle, ALL, load["vehicle"])
+    join(state.idle_at, station, load["vehicle"])
     state.clock[0]["trips"] += 1
 
 
 @inlined
-def _finish(layout: Layout, state: State, number: int, now: float) -> None:
+def _finish(inputs: Inputs, state: State, number: int, now: float) -> None:
     load = state.loads[number]
-    part, lead_time = layout.stops[load["stop"]]["part"], now - load["released"]
+    part, lead_time = inputs.stops[load["stop"]]["part"], now - load["released"]
     state.tally.lead_time[part] += lead_time
-    state.tally.lead_counts[part, bin_of(lead_time / layout.tick)] += 1
+    state.tally.loads_finished[part] += 1
+    state.histograms.lead_time[part, bin_of(lead_time / inputs.tick)] += 1
     _enter(state, number, load["stop"], UNUSED, now)
     join(state.unused, ALL, number)
 
@@ -170,7 +171,7 @@ def _begin(state: State, number: int, stage: int, now: float, fixed: float, mean
     load = state.loads[number]
     _enter(state, number, load["stop"], stage, now)
     load["due"] = now + fixed + gamma(subkey(load["key"], load["stop"] * UNUSED + stage), mean, scv)
-    schedule(state.agenda, load["due"], number)
+    schedule(state.calendar, load["due"], number)
 
 
 @inlined
@@ -182,10 +183,10 @@ def _enter(state: State, number: int, stop: int, stage: int, now: float) -> None
     load["stop"], load["stage"], load["since"] = stop, stage, now
 
 
-def _entry_point(digest: str) -> Callable[[Layout, State, float, int], int]:
-    def play(layout: Layout, state: State, until: float, most_events: int) -> int:
+def _entry_point(digest: str) -> Callable[[Inputs, State, float, int], int]:
+    def play(inputs: Inputs, state: State, until: float, most_events: int) -> int:
         """Play on to the time `until`. Pause after `most_events`, or when there is no unused load to release."""
-        _play(layout, state, until, most_events)
+        _play(inputs, state, until, most_events)
         # Numba's cache watches only this file and the closure, so the closure holds a digest of the other files.
         return len(digest)
 

@@ -5,18 +5,18 @@ from typing import NamedTuple
 import numpy as np
 
 from tbsmip.arrays import Floats, Ints
-from tbsmip.simulation.kernel.agenda import Agenda
-from tbsmip.simulation.kernel.lines import Lines
+from tbsmip.simulation.kernel.calendar import EventCalendar
+from tbsmip.simulation.kernel.queues import Queues
 
 FCFS, MOD_FCFS, STTF = range(3)
 
-# A load's stages at one stop of its route. CALLING lasts until a device sets off, and AWAITING until it is there.
+# A load's stages at one stop of its route. CALLING lasts until a vehicle sets off, and AWAITING until it is there.
 STAGES = QUEUED, ON_MACHINE, CALLING, AWAITING, CARRIED, UNUSED = range(6)
 
-# What a census counts at each station.
+# What a snapshot counts at each station.
 COUNTS = INPUT_PARTS, OUTPUT_PARTS, INPUT_LOADS, OUTPUT_LOADS = range(4)
 
-# The only line of `calls`, `idle` and `unused`.
+# The only queue of `calls`, `idle` and `unused`.
 ALL = 0
 
 
@@ -30,12 +30,12 @@ STOP = _record(whole="part station batch is_process is_last", real="setup work w
 # Chances of a release come `gap` apart on average, and the share `kept` of them is taken. `key` is that of the next.
 SOURCE = _record(whole="first_stop chances", real="gap kept", keys="stream key")
 # `since` is when the stage began, and `due` when it will end.
-LOAD = _record(whole="stop stage device", real="released since due", keys="key")
-DEVICE = _record(whole="station", real="since")
-CLOCK = _record(whole="trips", real="now counted_from next_census census_gap")
+LOAD = _record(whole="stop stage vehicle", real="released since due", keys="key")
+VEHICLE = _record(whole="station", real="since")
+CLOCK = _record(whole="trips", real="now counted_from next_snapshot snapshot_gap")
 
 
-class Layout(NamedTuple):
+class Inputs(NamedTuple):
     """What never changes. Lead times are counted in multiples of `tick`."""
 
     stops: np.ndarray
@@ -46,35 +46,42 @@ class Layout(NamedTuple):
 
 
 class Tally(NamedTuple):
-    """`time` and `exits` are by stop and stage; `lead_time` and its histograms by part type.
+    """Sums since counting began. `time` and `exits` are by stop and stage, and the next two by part type.
 
-    `census` holds one count by kind and station, and `queue_counts` a histogram of each.
+    `snapshot` is room for one count by kind and station.
     """
 
     time: Floats
     exits: Ints
     lead_time: Floats
-    lead_counts: np.ndarray
-    census: Ints
-    queue_counts: np.ndarray
+    loads_finished: Ints
+    snapshot: Ints
+
+
+class Histograms(NamedTuple):
+    """Of the lead times by part type, and of the snapshots' counts by kind and station."""
+
+    lead_time: Ints
+    queues: Ints
 
 
 class State(NamedTuple):
-    """The plant at one instant. The lines whose names end in `_at` are by station.
+    """The plant at one instant. The queues whose names end in `_at` are by station.
 
     An event's subject is the number of the load whose stage ends, or ~k for a release of part type k.
     """
 
     clock: np.ndarray
-    agenda: Agenda
+    calendar: EventCalendar
     sources: np.ndarray
     loads: np.ndarray
-    devices: np.ndarray
+    vehicles: np.ndarray
     free_machines: Ints
-    queued_at: Lines
-    calls: Lines
-    calls_at: Lines
-    idle: Lines
-    idle_at: Lines
-    unused: Lines
+    queued_at: Queues
+    calls: Queues
+    calls_at: Queues
+    idle: Queues
+    idle_at: Queues
+    unused: Queues
     tally: Tally
+    histograms: Histograms

@@ -11,30 +11,30 @@ from tbsmip.simulation.kernel.state import (
     OUTPUT_LOADS,
     OUTPUT_PARTS,
     QUEUED,
-    Layout,
+    Inputs,
     State,
 )
 
 
 @inlined
-def take_census(layout: Layout, state: State, now: float) -> None:
-    census = state.tally.census
+def take_snapshot(inputs: Inputs, state: State, now: float) -> None:
+    snapshot = state.tally.snapshot
     for number in range(len(state.loads)):
         load = state.loads[number]
-        stop = layout.stops[load["stop"]]
+        stop = inputs.stops[load["stop"]]
         station, batch = stop["station"], stop["batch"]
         if load["stage"] == QUEUED:
-            census[INPUT_LOADS, station] += 1
-            census[INPUT_PARTS, station] += batch
+            snapshot[INPUT_LOADS, station] += 1
+            snapshot[INPUT_PARTS, station] += batch
         elif load["stage"] == ON_MACHINE:
-            census[INPUT_PARTS, station] += _not_begun(batch, load["since"] + stop["setup"], load["due"], now)
+            snapshot[INPUT_PARTS, station] += _not_begun(batch, load["since"] + stop["setup"], load["due"], now)
         elif load["stage"] == CALLING or load["stage"] == AWAITING:
-            census[OUTPUT_LOADS, station] += 1
-            census[OUTPUT_PARTS, station] += batch
-    for kind in range(census.shape[0]):
-        for station in range(census.shape[1]):
-            state.tally.queue_counts[kind, station, bin_of(census[kind, station])] += 1
-            census[kind, station] = 0
+            snapshot[OUTPUT_LOADS, station] += 1
+            snapshot[OUTPUT_PARTS, station] += batch
+    for kind in range(snapshot.shape[0]):
+        for station in range(snapshot.shape[1]):
+            state.histograms.queues[kind, station, bin_of(snapshot[kind, station])] += 1
+            snapshot[kind, station] = 0
 
 
 @inlined
