@@ -12,8 +12,8 @@ from tbsmip.files.layouts.found import Options
 from tbsmip.files.load import find_plant
 from tbsmip.files.notes import noting
 from tbsmip.files.output import refuse_to_overwrite
+from tbsmip.files.plant_file import read_plant
 from tbsmip.files.reading.context import Reading
-from tbsmip.files.reading.plant_file import read_plant
 from tbsmip.files.save import Target, files_of, save_data, write_files
 from tbsmip.files.writing.csv_files import csv_bytes
 from tbsmip.files.writing.tables import chart_rows

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from tbsmip.files.output import refuse_to_overwrite
-from tbsmip.files.reading.plant_file import read_plant
+from tbsmip.files.plant_file import read_plant
 from tbsmip.files.save import Target, files_of, format_of, save_data, write_files
 
 TEMPLATE = Path(__file__).with_name("template.toml")

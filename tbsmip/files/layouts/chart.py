@@ -11,9 +11,9 @@ from tbsmip.files.layouts.triangles import Matrix, is_triangle, mirror
 from tbsmip.files.reading.context import Reading
 from tbsmip.files.reading.names import Names, keyword
 from tbsmip.files.reading.sheets import MARGIN, Row, Sheet, cell_at
-from tbsmip.files.reading.units import DISTANCE
 from tbsmip.plant import limits
 from tbsmip.plant.faults import KeyPath
+from tbsmip.plant.keys import DISTANCE
 
 # Unlike a blank, this is never filled with the way back.
 NO_WAY = "none"

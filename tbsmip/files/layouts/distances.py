@@ -16,9 +16,9 @@ from tbsmip.files.reading.names import Names
 from tbsmip.files.reading.records import Record, find_table, is_header
 from tbsmip.files.reading.settings import DISTANCE_OPTIONS
 from tbsmip.files.reading.sheets import Opener
-from tbsmip.files.reading.units import DISTANCE
 from tbsmip.files.reading.values import REPORTED, complaint
 from tbsmip.plant import limits
+from tbsmip.plant.keys import DISTANCE
 from tbsmip.text import listing
 
 LAYOUT_SUFFIXES = (".xml", ".json", ".lif")

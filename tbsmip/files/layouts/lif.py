@@ -13,10 +13,10 @@ from tbsmip.files.reading.context import Reading
 from tbsmip.files.reading.documents import parse_json
 from tbsmip.files.reading.names import Names
 from tbsmip.files.reading.notation import Notation
-from tbsmip.files.reading.units import PLAIN
 from tbsmip.files.reading.values import complaint
 from tbsmip.plant import limits
 from tbsmip.plant.entries import as_name
+from tbsmip.plant.keys import PLAIN
 
 UNIT = "m"
 

@@ -12,10 +12,10 @@ from tbsmip.files.reading.context import Reading, fixed
 from tbsmip.files.reading.entries import yes_or_no
 from tbsmip.files.reading.names import Names, fold, keyword
 from tbsmip.files.reading.records import Record
-from tbsmip.files.reading.units import DISTANCE
 from tbsmip.files.reading.values import complaint
 from tbsmip.plant import limits
 from tbsmip.plant.entries import as_name
+from tbsmip.plant.keys import DISTANCE
 
 _IS_TWO_WAY = {
     **dict.fromkeys(["twoway", "both", "bothways", "bidirectional", "two", "2", "2way", "<->", "↔"], True),

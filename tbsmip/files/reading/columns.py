@@ -1,84 +1,82 @@
-"""The columns of each table, and the other headers that each may have. The first that is found is used."""
+"""The columns of each table, drawn from the schema, and the headers that each may have."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 
 from tbsmip.files.reading.names import keyword
+from tbsmip.plant.keys import DISTANCE, PLAIN, Key, Quantity
+from tbsmip.plant.schema import KEYS
+
+
+@dataclass(frozen=True)
+class Column:
+    """`headers` come best first. Only a column of numbers has a `quantity`."""
+
+    key: str
+    headers: tuple[str, ...]
+    quantity: Quantity | None = None
 
 
 class Columns:
     """`required` lists the columns by which a header row is known, and `measured` those that "unit" is for."""
 
-    def __init__(self, required: str, measured: str, **headers: str) -> None:
+    def __init__(self, required: str, measured: str, *columns: Column) -> None:
         self.required, self.measured = required.split(), measured.split()
-        self.keys = list(headers)
+        self.keys = [column.key for column in columns]
+        self.quantities = {column.key: column.quantity for column in columns if column.quantity}
         self.by_keyword = {
-            keyword(header): (key, rank)
-            for key, others in headers.items()
-            for rank, header in enumerate(_with(key, others.split()))
+            keyword(header): (column.key, rank) for column in columns for rank, header in enumerate(column.headers)
         }
 
 
-def _with(key: str, others: list[str]) -> Iterable[str]:
-    return others if key in others else [key, *others]
+def _column(key: str, others: Iterable[str] = (), quantity: Quantity | None = None) -> Column:
+    headers = tuple(others)
+    return Column(key, headers if key in headers else (key, *headers), quantity)
 
 
-_STATION = "work_center work_centre workstation work_station machine resource location"
-_PART = "part_number part_no part_id part_name part_type product item item_number material article job sku"
-_TIME = "run_time processing_time process_time cycle_time operation_time unit_time"
-_SETUP = "setup_time changeover changeover_time"
-_ROUTE = "routing"
+def _of(*keys: Key) -> list[Column]:
+    return [_column(key.name, key.aliases, key.quantity) for key in keys]
 
-SETTINGS = Columns("key value", "value", key="setting parameter name", value="", unit="units")
-STATIONS = Columns(
-    "name",
-    "time setup",
-    name=f"station name station_name station_id {_STATION} id",
-    kind="type",
-    machines="number_of_machines machine_count",
-    time=_TIME,
-    utilization="",
-    scv="",
-    setup=_SETUP,
-    unit="time_unit",
-    x="",
-    y="",
+
+_STATION, _PART = KEYS["stations"], KEYS["parts"]
+_AXES = [_column(axis, (), DISTANCE) for axis in "xy"]
+_THE_PART = _column("part", [*(alias for alias in _PART["name"].aliases if alias not in ("name", "id")), "name"])
+_THE_STATION = _column("station", [alias for alias in _STATION["name"].aliases if alias not in ("name", "id")])
+
+# A part's lists with a value for each processing stop, and the column of each in a table of operations.
+PER_STOP = {key.name: key.per_stop for key in _PART.values() if key.per_stop}
+
+SETTINGS = Columns(
+    "key value",
+    "value",
+    _column("key", ["setting", "parameter", "name"]),
+    _column("value", (), PLAIN),
+    _column("unit", ["units"]),
 )
-PARTS = Columns(
-    "name demand",
-    "demand",
-    name=f"part name {_PART} id",
-    demand="demand_rate",
-    min_batch="min_batch_size minimum_batch",
-    max_batch="max_batch_size maximum_batch",
-    weight="",
-    route=_ROUTE,
-    times="",
-    setups="",
-    unit="demand_unit",
-)
+STATIONS = Columns("name", "time setup", *_of(*_STATION.values()), _column("unit", ["time_unit"]), *_AXES)
+PARTS = Columns("name demand", "demand", *_of(*_PART.values()), _column("unit", ["demand_unit"]))
 OPERATIONS = Columns(
     "part station",
     "time setup",
-    part=f"{_PART} name",
-    step="step_no sequence seq operation_number operation_no op_no op operation",
-    station=_STATION,
-    time=_TIME,
-    setup=_SETUP,
-    unit="time_unit uom",
-    setup_unit="",
+    _THE_PART,
+    _column(
+        "step", ["step_no", "sequence", "seq", "operation_number", "operation_no", "op_no", "op", "operation"], PLAIN
+    ),
+    _THE_STATION,
+    *_of(*(_STATION[column] for column in PER_STOP.values())),
+    _column("unit", ["time_unit", "uom"]),
+    _column("setup_unit"),
 )
-ROUTES = Columns("part route", "", part=f"{_PART} name", route=_ROUTE, times="", setups="")
+ROUTES = Columns("part route", "", _THE_PART, *_of(*(_PART[key] for key in ("route", *PER_STOP))))
 AISLES = Columns(
     "from to distance",
     "distance",
-    **{"from": "origin start source"},
-    to="destination end target",
-    distance="length",
-    one_way="directed",
-    two_way="both_ways bidirectional",
-    direction="way",
-    unit="",
+    _column("from", ["origin", "start", "source"]),
+    _column("to", ["destination", "end", "target"]),
+    _column("distance", ["length"], DISTANCE),
+    _column("one_way", ["directed"]),
+    _column("two_way", ["both_ways", "bidirectional"]),
+    _column("direction", ["way"]),
+    _column("unit"),
 )
-COORDINATES = Columns(
-    "name x y", "x y", name=f"station name station_name station_id {_STATION} id", x="", y="", unit=""
-)
+COORDINATES = Columns("name x y", "x y", *_of(_STATION["name"]), *_AXES, _column("unit"))

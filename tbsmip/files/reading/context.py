@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 from tbsmip.errors import InputError
 from tbsmip.files.reading.decoding import Decoder
 from tbsmip.files.reading.notation import Notation
-from tbsmip.files.reading.units import SHARE, WEIGHT, Quantity, Units
+from tbsmip.files.reading.units import Units
 from tbsmip.files.reading.values import Unreadable, is_absent
 from tbsmip.plant.faults import KeyPath
+from tbsmip.plant.keys import SHARE, WEIGHT, Quantity
 
 # Given the rest of a key path, names the file and the cell.
 Locator = Callable[[KeyPath], str]

@@ -5,8 +5,10 @@ from typing import Any
 from tbsmip.errors import quote, suggest
 from tbsmip.files.reading.context import Reading
 from tbsmip.files.reading.names import Names, keyword
-from tbsmip.files.reading.units import FULL_CALENDAR, PLAIN, Units
+from tbsmip.files.reading.units import FULL_CALENDAR, Units
 from tbsmip.files.reading.values import complaint
+from tbsmip.plant.keys import PLAIN
+from tbsmip.plant.schema import KEYS
 
 _MARKS = {".": ".", ",": ",", "point": ".", "comma": ","}
 
@@ -48,6 +50,8 @@ def route_ends(data: dict[str, Any], stations: Names, io: set[str], reading: Rea
 def _span(data: dict[str, Any], key: str, reading: Reading) -> float | None:
     value, most = reading.number(data.pop(key, None), PLAIN), FULL_CALENDAR[key]
     if type(value) in (int, float) and 1 <= value <= most:
+        if key in KEYS["top"]:
+            data[key] = value
         return float(value)
     if value is not None:
         _refuse(key, complaint(value, f"a number from 1 to {most}"), reading)

@@ -7,20 +7,20 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from tbsmip.errors import InputError, quote
-from tbsmip.files.reading.columns import Columns
+from tbsmip.files.reading.columns import PER_STOP, Columns
 from tbsmip.files.reading.context import Locator, Reading, Written
 from tbsmip.files.reading.names import keyword
 from tbsmip.files.reading.sheets import Opener, Row, Sheet, cell_at
-from tbsmip.files.reading.units import PLAIN, QUANTITIES, Units
+from tbsmip.files.reading.units import Units
 from tbsmip.files.reading.values import is_absent
 from tbsmip.plant.faults import KeyPath
+from tbsmip.plant.keys import PLAIN
 from tbsmip.text import listing
 
 _BRACKETED = re.compile(r"([^(\[]*)[(\[](?:in )?([^)\]]*)[)\]]")
 _BREAK = re.compile(r"[ _,]+(?:in[ _])?|(?=/)")
 _LONGEST_HEADER = 80
-_WATCHED = QUANTITIES.keys() - {"x", "y"} | {"kind", "one_way", "two_way", "direction"}
-_LISTS = ("times", "setups", "value")
+_CHOICES = {"kind", "one_way", "two_way", "direction"}
 
 
 class Record(NamedTuple):
@@ -54,7 +54,7 @@ def is_header(cell: object, columns: Columns, reading: Reading) -> bool:
 
 
 @dataclass
-class Table:
+class HeadedSheet:
     """A sheet whose header row is `sheet.head[header]`."""
 
     sheet: Sheet
@@ -79,7 +79,7 @@ class Table:
         if "demand" in cells and not re.search("(?i)/|per", row_unit) and not self.reading.units.size(row_unit, "time"):
             row_unit = ""  # What the part is counted in.
         for key, cell in cells.items():
-            if key in QUANTITIES or key in _LISTS:
+            if key in self.columns.quantities:
                 unit = units.get(key, "")
                 if not unit and key in self.columns.measured:
                     unit = setup_unit if key == "setup" and setup_unit else row_unit
@@ -89,7 +89,7 @@ class Table:
         return cells
 
     def _units_row(self, cells: dict[str, Any]) -> dict[str, str]:
-        units = {key: str(cell).strip("()[]") for key, cell in cells.items() if key in QUANTITIES}
+        units = {key: str(cell).strip("()[]") for key, cell in cells.items() if key in self.columns.quantities}
         is_units = all(map(self.reading.units.is_unit, units.values()))
         labels = (str(cell) for key, cell in cells.items() if key not in units)
         is_unnamed = all(label[0] in "([" or keyword(label) in ("", "unit", "units") for label in labels)
@@ -105,17 +105,18 @@ class Table:
             first, place = positions.setdefault(key, column), self.sheet.place(number, column)
             if first != column and headers[first][0] == headers[column][0]:
                 self.reading.report(f"{place}: the column {quote(cells[column])} is there twice; keep one")
-            elif first != column and key in QUANTITIES and key != "step":
+            elif first != column and key in self.columns.quantities and key != "step":
                 self.reading.notes.append(f"{place}: {quote(cells[column])} is left out for {quote(cells[first])}")
         for column, (word, _) in enumerate(headers):
             if word and word not in known:
                 self._check_extra(word, quote(cells[column]), self.sheet.place(number, column), positions)
         units = {key: headers[column][1] for key, column in positions.items()}
-        return positions, {key: unit for key, unit in units.items() if QUANTITIES.get(key) is not PLAIN}
+        return positions, {key: unit for key, unit in units.items() if self.columns.quantities.get(key) is not PLAIN}
 
     def _check_extra(self, word: str, header: str, place: str, positions: dict[str, int]) -> None:
         """An extra column is passed over, unless it looks meant for one that is absent."""
-        absent = {keyword(key): key for key in self.columns.keys if key not in positions and key in _WATCHED}
+        watched = self.columns.quantities.keys() - {"x", "y", "value", *PER_STOP} | _CHOICES
+        absent = {keyword(key): key for key in self.columns.keys if key not in positions and key in watched}
         if misspelt := difflib.get_close_matches(word, [each for each in absent if each[0] == word[0]], 1, 0.8):
             self.reading.report(f"{place}: unknown column {header}; did you mean {quote(absent[misspelt[0]])}?")
         elif alike := [absent[each] for each in sorted(absent, key=word.find, reverse=True) if each in word]:
@@ -132,14 +133,14 @@ class _Cells:
         return self.sheet.place(self.row, self.positions.get(str(path[0])) if path else None)
 
 
-def find_table(sheet: Sheet, columns: Columns, reading: Reading) -> Table | None:
+def find_table(sheet: Sheet, columns: Columns, reading: Reading) -> HeadedSheet | None:
     """The header is the row that names the most columns, and all the required ones."""
     keys = [_keys(row, columns, reading) for row in sheet.head]
     complete = [index for index, found in enumerate(keys) if found.issuperset(columns.required)]
-    return Table(sheet, max(complete, key=lambda index: len(keys[index])), columns, reading) if complete else None
+    return HeadedSheet(sheet, max(complete, key=lambda index: len(keys[index])), columns, reading) if complete else None
 
 
-def open_table(opener: Opener, reading: Reading, *forms: Columns) -> Table:
+def open_table(opener: Opener, reading: Reading, *forms: Columns) -> HeadedSheet:
     """Read a sheet in the first of the forms that it fits."""
     sheet = opener(lambda cell: any(is_header(cell, columns, reading) for columns in forms))
     for columns in forms:

@@ -5,21 +5,20 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from tbsmip.errors import InputError, quote, suggest
-from tbsmip.files.reading.columns import OPERATIONS, ROUTES
+from tbsmip.files.reading.columns import OPERATIONS, PER_STOP, ROUTES
 from tbsmip.files.reading.context import Locator, Reading, Written
+from tbsmip.files.reading.entries import read_entry
 from tbsmip.files.reading.names import Names, is_total
 from tbsmip.files.reading.records import Record, open_table
 from tbsmip.files.reading.route_text import RouteText
 from tbsmip.files.reading.sheets import Opener
-from tbsmip.files.reading.units import PLAIN, TIME
-from tbsmip.files.reading.values import REPORTED, Unreadable, complaint
+from tbsmip.files.reading.values import REPORTED, complaint
 from tbsmip.plant import limits
 from tbsmip.plant.entries import as_name
 from tbsmip.plant.faults import KeyPath
+from tbsmip.plant.keys import PLAIN, TIME
 
-_LIST_SEPARATOR = re.compile(r"->|[>;|→]|, ")
 _LABELLED_STEP = re.compile(r"(?i)(?:op|operation|step)[ .-]*(\d{1,9})")
-_COLUMNS = {"times": "time", "setups": "setup"}
 
 
 class Routes:
@@ -31,7 +30,7 @@ class Routes:
         self._text = RouteText(stations)
 
     def tidy(self, part: dict[str, Any]) -> None:
-        """Read the route, times and setups that a part holds itself."""
+        """Read the route that a part holds itself."""
         route = part.get("route")
         if isinstance(route, str):
             route = part["route"] = self._text.split(route)
@@ -39,9 +38,6 @@ class Routes:
             stops = [self._stations.resolve(stop) for stop in route]
             before, after = self._ends(stops)
             part["route"] = [*before, *stops, *after]
-        for key in _COLUMNS:
-            if key in part:
-                part[key] = self._durations(part[key])
 
     def add_table(self, opener: Opener, parts: list[Any]) -> None:
         table = open_table(opener, self._reading, OPERATIONS, ROUTES)
@@ -49,11 +45,12 @@ class Routes:
         for name, records in self._by_part(table.records(), Names(numbers)).items():
             index, first = numbers[name], records[0]
             part, twice = parts[index], records[1:] if table.columns is ROUTES else []
-            if given := [key for key in ("route", *_COLUMNS) if key in part and self._gives(key, records)] or twice:
+            if given := [key for key in ("route", *PER_STOP) if key in part and self._gives(key, records)] or twice:
                 what = f"part {quote(name)} has its {'route' if twice else given[0]} already; keep one"
                 self._reading.report(f"{(twice or records)[0].place()}: {what}")
             elif table.columns is ROUTES:
                 cells = {key: value for key, value in first.values.items() if key != "part"}
+                cells = read_entry(cells, "parts", self._reading)
                 self.tidy(cells)
                 part.update(cells)
                 self._reading.places.update({("parts", index, key): _at([first], key) for key in cells})
@@ -62,7 +59,7 @@ class Routes:
 
     @staticmethod
     def _gives(key: str, records: list[Record]) -> bool:
-        return key == "route" or any(key in each.values or _COLUMNS[key] in each.values for each in records)
+        return key == "route" or any(key in each.values or PER_STOP[key] in each.values for each in records)
 
     def _by_part(self, records: Iterable[Record], parts: Names) -> dict[str, list[Record]]:
         groups: dict[str, list[Record]] = {}
@@ -102,7 +99,7 @@ class Routes:
         part["route"] = [*before, *stops, *after]
         self._reading.places["parts", index, "route"] = _at(records[: len(before)] + records, "station")
         work = [record for record, stop in zip(records, stops, strict=True) if stop not in self._io]
-        for key, column in _COLUMNS.items():
+        for key, column in PER_STOP.items():
             if any(column in record.values for record in records):
                 part[key] = [self._reading.number(record.values.get(column), TIME) for record in work]
                 self._reading.places["parts", index, key] = _at(work or records, column)
@@ -116,19 +113,6 @@ class Routes:
             return [end] if end and stop and isinstance(stop[0], str) and stop[0] not in self._io else []
 
         return lacks(self._start, stops[:1]), lacks(self._end, stops[-1:])
-
-    def _durations(self, raw: Any) -> Any:
-        value = raw.value if isinstance(raw, Written) else raw
-        if isinstance(value, str):
-            items: list[Any] = _LIST_SEPARATOR.split(value, maxsplit=limits.MAX_STOPS)
-        elif isinstance(raw, Written) and not isinstance(value, Unreadable):
-            items = [value]
-        elif isinstance(value, list):
-            items = value
-        else:
-            return value
-        written = [raw._replace(value=item) for item in items] if isinstance(raw, Written) else items
-        return [self._reading.number(item, TIME) for item in written]
 
 
 def without_routes(parts: list[Any]) -> None:

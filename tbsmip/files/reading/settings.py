@@ -7,25 +7,26 @@ from tbsmip.errors import quote, suggest
 from tbsmip.files.reading.columns import SETTINGS
 from tbsmip.files.reading.context import Reading, Written, fixed
 from tbsmip.files.reading.names import keyword
-from tbsmip.files.reading.records import Record, Table, find_table, is_header, no_header, split_header
+from tbsmip.files.reading.records import HeadedSheet, Record, find_table, is_header, no_header, split_header
 from tbsmip.files.reading.sheets import Opener, Sheet
-from tbsmip.files.reading.units import FULL_CALENDAR, QUANTITIES
-from tbsmip.plant.entries import Costs, Fleet
+from tbsmip.files.reading.units import FULL_CALENDAR
+from tbsmip.plant.schema import KEYS
 
-LABELS = ("name", "source", "time_unit", "distance_unit")
 # These say how to read the file, and are no part of the plant.
 OPTIONS = ("decimal_mark", *FULL_CALENDAR, "route_start", "route_end")
 DISTANCE_OPTIONS = ("file", "sheet", "unit", "metric", "symmetric", "vehicle_type")
 
 _PATHS: list[tuple[str, ...]] = [
-    *((key,) for key in ("format", *LABELS, *OPTIONS)),
-    *(("fleet", key) for key in Fleet.model_fields),
-    *(("costs", key) for key in Costs.model_fields),
+    *((key,) for key in (*KEYS["top"], *OPTIONS)),
+    *(("fleet", key) for key in KEYS["fleet"]),
+    *(("costs", key) for key in KEYS["costs"]),
     *(("distances", key) for key in DISTANCE_OPTIONS),
 ]
 _BY_KEYWORD = {keyword(spelling): path for path in _PATHS for spelling in (path[-1], ".".join(path))}
 _BY_KEYWORD["distances"] = ("distances", "file")
-_NUMBERS = {*QUANTITIES, *FULL_CALENDAR}
+_KEYS = [key for table in ("top", "fleet", "costs") for key in KEYS[table].values()]
+_BY_KEYWORD |= {keyword(alias): (key.table, key.name) for key in _KEYS for alias in key.aliases}
+_NUMBERS = {*(key.name for key in _KEYS if key.quantity), *FULL_CALENDAR}
 
 
 def read_settings(opener: Opener, data: dict[str, Any], reading: Reading) -> None:
@@ -63,7 +64,7 @@ def _records(sheet: Sheet, reading: Reading) -> Iterator[Record]:
             sheet.head.insert(
                 index, (number, [*[None] * keys[0], "key", "value", *[None] * (len(cells) - keys[0] - 2)])
             )
-            return Table(sheet, index, SETTINGS, reading).records()
+            return HeadedSheet(sheet, index, SETTINGS, reading).records()
     raise no_header(sheet, SETTINGS, reading)
 
 

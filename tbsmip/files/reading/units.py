@@ -2,42 +2,11 @@
 
 import re
 from fractions import Fraction
-from typing import NamedTuple
 
 from tbsmip.errors import InputError, quote
 from tbsmip.files.reading.names import fold
 from tbsmip.files.reading.notation import CURRENCIES
-
-
-class Quantity(NamedTuple):
-    """What a number measures: `top` per `bottom`."""
-
-    top: str
-    bottom: str
-    example: str
-
-
-PLAIN = Quantity("", "", "2")
-SHARE = Quantity("share", "", "85%")
-TIME = Quantity("time", "", "30 s")
-RATE = Quantity("", "time", "400 / day")
-DISTANCE = Quantity("distance", "", "12 m")
-SPEED = Quantity("distance", "time", "1.5 m/s")
-WEIGHT = Quantity("weight", "", "25 kg")
-
-QUANTITIES = {
-    key: quantity
-    for quantity, keys in {
-        PLAIN: "format devices travel_scv device_price budget machines scv min_batch max_batch step",
-        SHARE: "availability max_utilization utilization",
-        TIME: "pickup_time deposit_time time setup",
-        RATE: "demand wip processor_wip handling_wip device",
-        DISTANCE: "distance x y",
-        SPEED: "speed empty_speed",
-        WEIGHT: "capacity weight",
-    }.items()
-    for key in keys.split()
-}
+from tbsmip.plant.keys import Quantity
 
 FULL_CALENDAR: dict[str, float] = {"hours_per_day": 24, "days_per_week": 7}
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from tbsmip.errors import InputError
-from tbsmip.files.reading.assembly import assemble
+from tbsmip.files.assembly import assemble
 from tbsmip.files.reading.context import Reading
 from tbsmip.files.reading.values import REPORTED, Unreadable, complaint
 from tbsmip.plant.faults import Fault, KeyPath, PlantError

@@ -11,19 +11,20 @@ from tbsmip.files.reading import sources
 from tbsmip.files.reading.columns import PARTS, STATIONS, Columns
 from tbsmip.files.reading.context import Reading, fixed
 from tbsmip.files.reading.documents import parse_json, parse_toml
-from tbsmip.files.reading.entries import entries_of, read_entry, tidy_keys
+from tbsmip.files.reading.entries import entries_of, read_entry, read_value, tidy_keys
 from tbsmip.files.reading.names import Names, is_total
 from tbsmip.files.reading.options import apply_options, note_assumed_calendar, route_ends
 from tbsmip.files.reading.records import Record, open_table
 from tbsmip.files.reading.routes import Routes, without_routes
 from tbsmip.files.reading.settings import OPTIONS, read_settings
 from tbsmip.files.reading.sheets import Opener
-from tbsmip.files.reading.units import PLAIN, WEIGHT
 from tbsmip.files.reading.values import REPORTED
 from tbsmip.plant import limits
-from tbsmip.plant.entries import Costs, Entry, Fleet, Part, Station, as_name
+from tbsmip.plant.entries import as_name
 from tbsmip.plant.faults import locate
+from tbsmip.plant.keys import WEIGHT
 from tbsmip.plant.plant import Plant
+from tbsmip.plant.schema import KEYS
 
 Data = dict[str, Any]
 
@@ -44,12 +45,11 @@ def assemble(reading: Reading) -> Data:
     if reading.problems and not data.get("fleet"):  # The settings could not be read.
         data["fleet"] = REPORTED
     apply_options(data, reading)
-    if "format" in data:
-        data["format"] = reading.number(data["format"], PLAIN)
-    for table, model in (("fleet", Fleet), ("costs", Costs)):
-        data[table] = read_entry(data.get(table), model, reading)
-    _read_entries(data, "stations", tables, STATIONS, Station, limits.MAX_STATIONS, reading)
-    _read_entries(data, "parts", tables, PARTS, Part, limits.MAX_PARTS, reading)
+    data.update({name: read_value(data[name], key, reading) for name, key in KEYS["top"].items() if name in data})
+    for table in ("fleet", "costs"):
+        data[table] = read_entry(data.get(table), table, reading)
+    _read_entries(data, "stations", tables, STATIONS, limits.MAX_STATIONS, reading)
+    _read_entries(data, "parts", tables, PARTS, limits.MAX_PARTS, reading)
     stations = _station_names(data, reading)
     _read_routes(data, tables.get("routes"), stations, reading)
     _check_weights(reading)
@@ -101,7 +101,7 @@ def _failing(error: InputError) -> Opener:
 
 
 def _read_entries(
-    data: Data, table: str, tables: dict[str, Opener], columns: Columns, model: type[Entry], most: int, reading: Reading
+    data: Data, table: str, tables: dict[str, Opener], columns: Columns, most: int, reading: Reading
 ) -> None:
     if table in tables:
         data[table] = REPORTED
@@ -116,7 +116,7 @@ def _read_entries(
     if isinstance(entries := data.get(table), list):
         if len(entries) > most:
             raise InputError(f"{reading.source}: {table}: {limits.too_many(len(entries), most)}")
-        data[table] = [read_entry(entry, model, reading) for entry in entries]
+        data[table] = [read_entry(entry, table, reading) for entry in entries]
 
 
 def _take_coordinates(data: Data, reading: Reading) -> list[Record]:
