@@ -10,7 +10,7 @@ from tbsmip.solvers.exact.curvature import balanced_sigma
 from tbsmip.solvers.exact.region import Region
 from tbsmip.solvers.exact.relaxation import relaxations
 from tbsmip.solvers.exact.slab import Slab
-from tbsmip.solvers.exact.symmetry import Twins
+from tbsmip.solvers.exact.symmetry import SymmetryClasses
 
 # Slabs take some tens of boxes to get thin, in which splits of sizes would finish a smaller box.
 _LEAST_LOG_SIZE_FOR_SLABS = 20.0
@@ -20,7 +20,7 @@ _MIX_SHARE, _GAP_SHARE = 0.2, 0.1
 _LEAST_ALPHA = 1e-3
 
 
-def split(box: Box, region: Region, bound: float, cutoff: float, twins: Twins) -> tuple[Box, ...]:
+def split(box: Box, region: Region, bound: float, cutoff: float, symmetry: SymmetryClasses) -> tuple[Box, ...]:
     """`box` is what the bounds left of `region`."""
     if box.fewest < box.most:
         return box.split_fleet()
@@ -29,7 +29,7 @@ def split(box: Box, region: Region, bound: float, cutoff: float, twins: Twins) -
     if slab := _slab_to_halve(box, region, cutoff, cutoff - bound):
         return tuple(replace(box, slab=half) for half in slab.halves())
     widest = int(np.argmax(region.at.structure.trips * (1 / box.lower - 1 / box.upper)))
-    return box.split_size(twins.middle_twin(box, widest))
+    return box.split_size(symmetry.middle_member(box, widest))
 
 
 def _slab_to_halve(box: Box, region: Region, cutoff: float, gap: float) -> Slab | None:

@@ -13,7 +13,7 @@ from tbsmip.solvers.exact.box import Box
 from tbsmip.solvers.search import Search
 
 
-class Twins:
+class SymmetryClasses:
     def __init__(self, structure: Structure) -> None:
         setups = structure.setups
         coefficients = [
@@ -24,30 +24,32 @@ class Twins:
         alike = defaultdict(list)
         for variable in np.flatnonzero(_repeated(structure.loaded_time)):
             alike[b"".join(each[variable].tobytes() for each in coefficients)].append(variable)
-        self._groups = [np.array(group) for group in alike.values() if len(group) > 1]
+        self._classes = [np.array(members) for members in alike.values() if len(members) > 1]
 
     def ordered(self, box: Box) -> Box:
-        """The least box that holds this one's candidates in which the sizes of twins never fall."""
-        if not self._groups:
+        """The least box that holds this one's candidates in which the sizes within a class never fall."""
+        if not self._classes:
             return box
         lower, upper = box.lower.copy(), box.upper.copy()
-        for group in self._groups:
-            lower[group] = np.maximum.accumulate(lower[group])
-            upper[group] = np.minimum.accumulate(upper[group][::-1])[::-1]
+        for members in self._classes:
+            lower[members] = np.maximum.accumulate(lower[members])
+            upper[members] = np.minimum.accumulate(upper[members][::-1])[::-1]
         return replace(box, lower=lower, upper=upper)
 
-    def middle_twin(self, box: Box, variable: int) -> int:
-        """A split at the middle one of equally open twins settles half of them."""
-        for group in self._groups:
-            if variable in group:
-                alike = group[(box.lower[group] == box.lower[variable]) & (box.upper[group] == box.upper[variable])]
+    def middle_member(self, box: Box, variable: int) -> int:
+        """A split at the middle one of equally open members settles half of them."""
+        for members in self._classes:
+            if variable in members:
+                alike = members[
+                    (box.lower[members] == box.lower[variable]) & (box.upper[members] == box.upper[variable])
+                ]
                 return int(alike[len(alike) // 2])
         return variable
 
     def offer_other_orders(self, search: Search) -> None:
         """Every order of a good answer is as good, and belongs among the best."""
         done: set[tuple[int, ...]] = set()
-        while search.top > 1 and self._groups:
+        while search.top > 1 and self._classes:
             pending = [each for cost, each in search.best if each not in done and cost < search.cutoff * (1 - 1e-12)]
             if not pending:
                 return
@@ -56,9 +58,9 @@ class Twins:
                 search.score(swaps)
 
     def _swaps(self, candidate: Ints) -> Iterator[Ints]:
-        for group in self._groups:
-            for first in group:
-                for second in group[candidate[group] > candidate[first]]:
+        for members in self._classes:
+            for first in members:
+                for second in members[candidate[members] > candidate[first]]:
                     swapped = candidate.copy()
                     swapped[[first, second]] = candidate[[second, first]]
                     yield swapped

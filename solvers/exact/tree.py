@@ -16,7 +16,7 @@ from tbsmip.solvers.exact.incumbent import find_centre
 from tbsmip.solvers.exact.region import Region, Relaxation
 from tbsmip.solvers.exact.relaxation import bound_without_waits, relaxations
 from tbsmip.solvers.exact.shortlist import cheapest_choices
-from tbsmip.solvers.exact.symmetry import Twins
+from tbsmip.solvers.exact.symmetry import SymmetryClasses
 from tbsmip.solvers.exact.wide_bound import can_be_feasible
 from tbsmip.solvers.search import Search
 
@@ -37,7 +37,7 @@ class Node:
 class Tree:
     def __init__(self, structure: Structure, search: Search, shortlist: int) -> None:
         self._structure, self._search, self._shortlist = structure, search, shortlist
-        self._twins = Twins(structure)
+        self._symmetry = SymmetryClasses(structure)
         self._curvature: Curvature | None = None
         self._open: list[tuple[float, int, Node]] = []
         self._order = itertools.count(step=-1)
@@ -57,11 +57,11 @@ class Tree:
                 self.boxes += 1
                 for child in self._explore(node):
                     self._add(child)
-        self._twins.offer_other_orders(search)
+        self._symmetry.offer_other_orders(search)
         search.bound, search.proven = min(self._least_within_gap, search.objective), True
 
     def _add(self, node: Node) -> None:
-        box = self._twins.ordered(node.box)
+        box = self._symmetry.ordered(node.box)
         if not box.is_empty and node.bound < math.inf:
             heapq.heappush(self._open, (node.bound, next(self._order), replace(node, box=box)))
 
@@ -99,7 +99,7 @@ class Tree:
         if narrowed.is_empty:
             return []
         is_stalled = narrowed.log_size >= _STALLED * box.log_size
-        parts = split(narrowed, region, bound, search.cutoff, self._twins) if is_stalled else (narrowed,)
+        parts = split(narrowed, region, bound, search.cutoff, self._symmetry) if is_stalled else (narrowed,)
         return [Node(bound, part, at.centre, prices.positions if part.most == box.most else None) for part in parts]
 
     def _under_cutoff(self, region: Region, found: list[Relaxation]) -> Bools:
