@@ -46,27 +46,29 @@ class RefinedWaits:
         return waits
 
     def _waits_of(self, block: slice) -> Floats:
-        workload, model, rate = self._model.workload, self._model, self._traffic.load_rate[block]
-        load = self._traffic.station_load[block] if workload.has_setups else self._traffic.station_load
-        by_station = rate @ workload.visits, load, self._traffic.station_moment[block]
-        stations = Queue(workload.machines[:, None], *(np.ascontiguousarray(each.T) for each in by_station))
-        devices = self._fleet.devices[block] if self._fleet.devices.ndim else self._fleet.devices
-        fleet = Queue(
-            devices, self._traffic.trips[block], self._traffic.fleet_load[block], self._traffic.fleet_moment[block]
-        )
+        model, traffic = self._model, self._traffic
+        stations, fleet = self._station_queues(block), self._fleet_queue(block)
+        travel_scv = model.plant.fleet.travel_scv
+        batch_terms = terms(traffic.batches[block])
+        ratio = station_ratio(stations, fleet, model.links, batch_terms, model.noise, travel_scv, model.constants)
 
-        ratio = station_ratio(
-            stations,
-            fleet,
-            model.links,
-            terms(self._traffic.batches[block]),
-            model.noise,
-            model.plant.fleet.travel_scv,
-            model.constants,
-        )
-        empty_load = self._traffic.fleet_load[block] - self._traffic.loaded_load[block]
-        later_trips = rate @ (workload.legs * (workload.legs - 1) / 2) / fleet.rate
-        return np.vstack([stations.wait * ratio, fleet_wait(stations, fleet, empty_load, later_trips, model.constants)])
+        legs = model.workload.legs
+        later_trips = traffic.load_rate[block] @ (legs * (legs - 1) / 2) / fleet.rate
+        empty_load = traffic.fleet_load[block] - traffic.loaded_load[block]
+        for_vehicle = fleet_wait(stations, fleet, empty_load, later_trips, model.constants)
+        return np.vstack([stations.wait * ratio, for_vehicle])
+
+    def _station_queues(self, block: slice) -> Queue:
+        workload, traffic = self._model.workload, self._traffic
+        rate = traffic.load_rate[block] @ workload.visits
+        load = traffic.station_load[block] if workload.has_setups else traffic.station_load
+        by_station = [np.ascontiguousarray(figure.T) for figure in (rate, load, traffic.station_moment[block])]
+        return Queue(workload.machines[:, None], *by_station)
+
+    def _fleet_queue(self, block: slice) -> Queue:
+        traffic, devices = self._traffic, self._fleet.devices
+        devices = devices[block] if devices.ndim else devices
+        return Queue(devices, traffic.trips[block], traffic.fleet_load[block], traffic.fleet_moment[block])
 
 
 class RefinedModel:

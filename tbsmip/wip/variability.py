@@ -38,16 +38,16 @@ class Queue:
         stable = np.isfinite(factor)
         spare = np.where(stable, np.subtract(servers, load), 1.0)
         self.servers, self.wait = servers, factor * moment
-        self.rate, self.load, self.moment = (np.maximum(each, _TINY) for each in (rate, load, moment))
+        self.rate, self.load, self.moment = (np.maximum(figure, _TINY) for figure in (rate, load, moment))
         # C: the chance that all servers are busy.
-        self.full: Floats = np.where(stable, np.minimum(2 * load * spare * factor, 1.0), 0.0)
-        # u: the root of the time that the queue takes to work off a surge.
-        self.memory: Floats = np.sqrt(self.moment) / spare
+        self.all_busy: Floats = np.where(stable, np.minimum(2 * load * spare * factor, 1.0), 0.0)
+        # u: the root of the relaxation time, which is how long the queue takes to work off a surge.
+        self.root_relaxation: Floats = np.sqrt(self.moment) / spare
         # C u: a queue reshapes the flow only while all its servers are busy.
-        self.hold: Floats = self.full * self.memory
+        self.smoothing_weight: Floats = self.all_busy * self.root_relaxation
         self.service: Floats = self.load / self.rate
         # The squared coefficient of variation of its service times, less the 1 of a Poisson stream's gaps.
-        self.roughness: Floats = self.moment / self.load / self.service - 2
+        self.excess_scv: Floats = self.moment / self.load / self.service - 2
 
 
 def station_ratio(
@@ -59,38 +59,41 @@ def station_ratio(
     work, cross = all_work[: links.onward], all_cross[: links.onward]
 
     # With g = work / a_i, a source that is never idle changes b_j by g (g b_i - 2 cross).
-    held = (constants.upstream * stations.hold)[links.source] * work
-    change = held * (work * (moment / load**2)[links.source] - cross * (2 / load)[links.source])
-    blur = np.sqrt(fleet.service * np.sqrt(travel_scv))
-    from_stations = links.into @ change / (stations.memory + blur + links.into @ held / load)
-    pull = constants.upstream * fleet.hold
-    from_fleet = pull / (pull + stations.memory) * load**2 * (fleet.roughness / fleet.rate)
-    at, return_work, return_cross = links.revisited, all_work[links.onward :], all_cross[links.onward :]
+    weight = (constants.upstream * stations.smoothing_weight)[links.source] * work
+    change = weight * (work * (moment / load**2)[links.source] - cross * (2 / load)[links.source])
+    root_trip_spread = np.sqrt(fleet.service * np.sqrt(travel_scv))
+    from_stations = links.into @ change / (stations.root_relaxation + root_trip_spread + links.into @ weight / load)
+    fleet_weight = constants.upstream * fleet.smoothing_weight
+    from_fleet = fleet_weight / (fleet_weight + stations.root_relaxation) * load**2 * (fleet.excess_scv / fleet.rate)
+
+    revisited = links.revisited
+    return_work, return_cross = all_work[links.onward :], all_cross[links.onward :]
     variance = moment.copy()
-    variance[at] += 2 * return_cross
+    variance[revisited] += 2 * return_cross
     excess = constants.gain * (from_stations + from_fleet) / variance
 
     # v: large loads among small ones arrive as lumps, however even their flow.
     mixed = np.maximum(1 - load * stations.service / np.maximum(moment - noise, _TINY), 0.0)
-    smoothing = np.minimum(excess, 0.0) / (1 + constants.mixing * mixed * (1 - stations.full))
+    smoothing = np.minimum(excess, 0.0) / (1 + constants.mixing * mixed * (1 - stations.all_busy))
     ratio = _ratio(smoothing - smoothing**2, excess)
-    ratio[at] *= _with_returns(return_work / load[at], return_cross / moment[at])
+    ratio[revisited] *= _with_returns(return_work / load[revisited], return_cross / moment[revisited])
     return ratio
 
 
 def fleet_wait(stations: Queue, fleet: Queue, empty_load: Floats, later_trips: Floats, constants: Constants) -> Floats:
-    """The wait until a device sets off. `later_trips` is how many more trips a load on a trip has to make."""
+    """The wait until a vehicle sets off. `later_trips` is how many more trips a load on a trip has to make."""
     share = stations.rate / fleet.rate
-    held = constants.upstream * stations.hold * share
-    change = fleet.load * fleet.service * (held * stations.roughness).sum(axis=0)
-    excess = constants.gain * change / (fleet.memory + held.sum(axis=0)) / fleet.moment
+    weight = constants.upstream * stations.smoothing_weight * share
+    change = fleet.load * fleet.service * (weight * stations.excess_scv).sum(axis=0)
+    excess = constants.gain * change / (fleet.root_relaxation + weight.sum(axis=0)) / fleet.moment
 
-    stay = (share * (np.where(np.isfinite(stations.wait), stations.wait, 0.0) + stations.service)).sum(axis=0)
-    returns = later_trips / (1 + constants.forgetting * later_trips * stay / fleet.memory**2)
+    station_wait = np.where(np.isfinite(stations.wait), stations.wait, 0.0)
+    stay = (share * (station_wait + stations.service)).sum(axis=0)
+    returns = later_trips / (1 + constants.forgetting * later_trips * stay / fleet.root_relaxation**2)
     again = _with_returns(returns, returns * fleet.load * fleet.service / fleet.moment)
 
     # A load that finds a free machine may be done before any other calls, and is then fetched from no distance.
-    next_to_call = (share * (1 - stations.full) / (1 + fleet.rate * stations.service)).sum(axis=0)
+    next_to_call = (share * (1 - stations.all_busy) / (1 + fleet.rate * stations.service)).sum(axis=0)
     lighter = fleet.load - np.minimum(constants.same_device * next_to_call, 1.0) * empty_load
     wait = wait_factor(fleet.servers, lighter) * fleet.moment * _ratio(np.minimum(excess, 0.0), excess) * again
     return np.where(np.isfinite(fleet.wait), wait, np.inf)
