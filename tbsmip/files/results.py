@@ -19,7 +19,15 @@ _WIDEST_COLUMN = 60
 
 
 def save_table(table: "pd.DataFrame", target: str | os.PathLike[str]) -> None:
-    """Write a study in the format that the target's suffix names: .csv, .json or .xlsx."""
+    """Write a study's table.
+
+    Args:
+        table: A study, as it was returned.
+        target: The file. Its suffix names the format: .csv, .json or .xlsx.
+
+    Raises:
+        InputError: If the target cannot be written.
+    """
     path = Path(target)
     write = table_writer(path)
     with written_whole(path) as draft:

@@ -26,7 +26,15 @@ _PLOTS: dict[str, Callable[..., Axes]] = {
 
 
 def save_plot(table: pd.DataFrame, target: str | os.PathLike[str]) -> None:
-    """Write a study's plot in the format that the target's suffix names: .pdf, .svg or .png."""
+    """Write a study's usual plot.
+
+    Args:
+        table: A study, as it was returned.
+        target: The file. Its suffix names the format: .pdf, .svg or .png.
+
+    Raises:
+        InputError: If the table is no study's, or the target cannot be written.
+    """
     path = Path(target)
     options, figure = plot_format(path), _figure(table)
     with written_whole(path) as draft:

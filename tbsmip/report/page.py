@@ -11,13 +11,14 @@ from markupsafe import Markup
 
 from tbsmip.files.output import written_whole
 from tbsmip.files.results import choose_format, records
+from tbsmip.formulations.objective import Objective
 from tbsmip.plant.choice import Batches
 from tbsmip.plant.plant import Plant
-from tbsmip.report import exhibits, words
-from tbsmip.report.dossier import Dossier, gather
+from tbsmip.report import charts, text
+from tbsmip.report.data import ReportData, ReportOptions, collect
 from tbsmip.simulation.progress import Callback
+from tbsmip.solvers.options import SolveOptions
 from tbsmip.solvers.result import Result
-from tbsmip.studies.answers import solve_settings
 from tbsmip.studies.runner import Runner
 from tbsmip.text import count, number, percent, printable
 from tbsmip.wip.models import ModelChoice
@@ -29,7 +30,7 @@ def write_report(
     *,
     today: Batches | None = None,
     today_devices: int | None = None,
-    problem: str | None = None,
+    problem: str | Objective | None = None,
     devices: int | None = None,
     model: ModelChoice = "classic",
     solver: str | None = None,
@@ -40,26 +41,43 @@ def write_report(
     runner: Runner | None = None,
     callback: Callback | None = None,
 ) -> Result:
-    """Solve the plant, write the page, and return the result that it recommends. With no answer, the page says why.
+    """Solve the plant, and write the recommendation and its grounds as one page. With no answer, the page says why.
 
-    `today` are the batch sizes to compare with, on `today_devices` or else the plant's fleet. The default `problem` is
-    "p1", or "p3" where no fleet size is known. `time_limit` holds for each solve. `runner` runs the study of fleet
-    sizes, and `callback` gets the simulation's progress.
+    Args:
+        plant: The factory.
+        target: The page's path, which ends in .html.
+        today: The batch sizes to compare with.
+        today_devices: Today's number of vehicles. The default is the plant's.
+        problem: A problem's name, or an `Objective`. The default is "p1", or "p3" where no fleet size is known.
+        devices: The number of vehicles, where it is not chosen. The default is the plant's.
+        model: "classic", "refined", or your own WIP function.
+        solver: A solver's name. The default is the best one that applies.
+        common_batch: Whether all part types share one batch size.
+        time_limit: In seconds, for each solve.
+        simulate: Whether to check the plan by simulation.
+        seed: Fixes every random choice.
+        runner: Runs the study of fleet sizes.
+        callback: Gets the simulation's progress.
+
+    Returns:
+        The result that the page recommends.
+
+    Raises:
+        InputError: If an argument is wrong, or the target cannot be written.
     """
     path = Path(target)
     choose_format(path, dict.fromkeys([".html", ".htm"]))
-    problem = problem or ("p3" if devices is None and plant.fleet.devices is None else "p1")
-    settings = solve_settings(
-        problem, time_limit, devices=devices, model=model, solver=solver, common_batch=common_batch, seed=seed
-    )
-    dossier = gather(plant, settings, today, today_devices, simulate, runner, callback)
-    page = _render(dossier)
+    if problem is None:
+        problem = "p3" if devices is None and plant.fleet.devices is None else "p1"
+    solving = SolveOptions(problem, solver, model, devices, common_batch, seed=seed, time_limit=time_limit)
+    data = collect(plant, ReportOptions(solving, today, today_devices, simulate, runner, callback))
+    page = _render(data)
     with written_whole(path) as draft:
         draft.write_text(page, encoding="utf-8")
-    return dossier.result
+    return data.result
 
 
-def _render(dossier: Dossier) -> str:
+def _render(data: ReportData) -> str:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("tbsmip.report", "."),
         autoescape=True,
@@ -68,15 +86,15 @@ def _render(dossier: Dossier) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(number=number, percent=percent, counted=count, sentence=words.sentence, plain=_plain)
+    environment.filters.update(number=number, percent=percent, counted=count, sentence=text.sentence, plain=_plain)
     environment.filters.update(zip=zip, of=lambda name, holder: getattr(holder, name))
     return environment.get_template("page.html").render(
-        vars(dossier),
-        dossier=dossier,
-        words=words,
-        exhibits=exhibits,
-        fleet_rows=records(dossier.fleets),
-        unit=dossier.plant.time_unit or "time unit",
+        vars(data),
+        data=data,
+        text=text,
+        charts=charts,
+        fleet_rows=records(data.fleets),
+        unit=data.plant.time_unit or "time unit",
         version=metadata.version("tbsmip"),
         date=datetime.date.today().isoformat(),
     )

@@ -1,6 +1,6 @@
 """A plot for each study that is made of solves."""
 
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -16,7 +16,19 @@ _PLAIN_NUMBERS = FuncFormatter(lambda value, _: f"{value:g}")
 
 
 def plot_fleet(table: pd.DataFrame, ax: Axes | None = None, *, rule_of_thumb: bool = True) -> Axes:
-    """Cost against fleet size, with the cheapest fleet and the rule of thumb."""
+    """Cost against fleet size, with the cheapest fleet and the rule of thumb.
+
+    Args:
+        table: The fleet study, as it was returned.
+        ax: Where to draw. The default is a new figure.
+        rule_of_thumb: Whether to mark the fleet that the rule of thumb gives.
+
+    Returns:
+        The axis that was drawn on.
+
+    Raises:
+        InputError: If the table is another study's.
+    """
     ax = axes_for(table, "fleet", ax)
     rows = table[table["cost"].notna()]
     devices, cheapest = rows["devices"].astype(int), rows[rows["cheapest"]]
@@ -39,8 +51,22 @@ def plot_fleet(table: pd.DataFrame, ax: Axes | None = None, *, rule_of_thumb: bo
     return finish(ax, table, "Devices", f"Cost per {time_unit(table)}")
 
 
-def plot_solvers(table: pd.DataFrame, ax: Axes | None = None, *, against: str = "seconds") -> Axes:
-    """Convergence: the median gap over plants and seeds, and its quartiles, `against` "seconds" or "evaluations"."""
+def plot_solvers(
+    table: pd.DataFrame, ax: Axes | None = None, *, against: Literal["seconds", "evaluations"] = "seconds"
+) -> Axes:
+    """Convergence: the median gap over plants and seeds, and its quartiles.
+
+    Args:
+        table: The solver study, as it was returned.
+        ax: Where to draw. The default is a new figure.
+        against: What the horizontal axis counts.
+
+    Returns:
+        The axis that was drawn on.
+
+    Raises:
+        InputError: If the table is another study's, or `against` is unknown.
+    """
     ax = axes_for(table, "solvers", ax)
     column = choose("axis", against, {"seconds": 0, "evaluations": 1})
     optima = {(row["plant"], row["solver"]): row["optimum"] for row in table.to_dict("records") if row["optimum"] > 0}
@@ -71,7 +97,18 @@ def _gaps(history: list[list[Any]], column: int, grid: Floats, optimum: float) -
 
 
 def plot_sensitivity(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
-    """The least cost as each factor is scaled, and dotted, the cost of keeping the old plan."""
+    """The least cost as each factor is scaled, and dotted, the cost of keeping the old plan.
+
+    Args:
+        table: The sensitivity study, as it was returned.
+        ax: Where to draw. The default is a new figure.
+
+    Returns:
+        The axis that was drawn on.
+
+    Raises:
+        InputError: If the table is another study's.
+    """
     ax = axes_for(table, "sensitivity", ax)
     for (factor, rows), style in zip(table.groupby("factor", sort=False), styles(), strict=False):
         label = str(factor).replace("_", " ").capitalize().replace("Wip", "WIP").replace("wip", "WIP")
@@ -86,7 +123,18 @@ def plot_sensitivity(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
 
 
 def plot_containers(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
-    """Cost against container capacity, for each way of filling the containers."""
+    """Cost against container capacity, for each way of filling the containers.
+
+    Args:
+        table: The container study, as it was returned.
+        ax: Where to draw. The default is a new figure.
+
+    Returns:
+        The axis that was drawn on.
+
+    Raises:
+        InputError: If the table is another study's.
+    """
     ax = axes_for(table, "containers", ax)
     for (policy, rows), style in zip(table.groupby("policy", sort=False), styles(), strict=False):
         ax.plot(rows["capacity"], rows["cost"], label=POLICIES[str(policy)], **style)

@@ -12,9 +12,19 @@ from tbsmip.studies.queues import ESTIMATES, MEASURES
 def plot_validation(
     table: pd.DataFrame, ax: Axes | None = None, *, measure: str = "wip", station: str | None = None
 ) -> Axes:
-    """One `measure` against the batch size: a wait at one `station`, or else its mean over all stations.
+    """One measure against the batch size. For a study within a radius, each plan's WIP by model and by simulation.
 
-    For a study within a radius it is each vector's WIP, by model against by simulation.
+    Args:
+        table: The validation study, as it was returned.
+        ax: Where to draw. The default is a new figure.
+        measure: One of those in the table's column of that name.
+        station: Whose wait to show. The default is the mean over all stations.
+
+    Returns:
+        The axis that was drawn on.
+
+    Raises:
+        InputError: If the table is another study's, or lacks the measure or the station.
     """
     ax = axes_for(table, "validation", ax)
     if "measure" not in table:

@@ -36,6 +36,17 @@ def test_p2_prices_today_at_its_own_rates(opening):
     assert f"saves {saved:#.4g} per min" in opening(WORKSHOP, problem="p2", today=6)
 
 
+def test_an_objective_of_ones_own_is_priced_at_its_rates(opening):
+    rates = [0.5, 0.2, 0.3, 0.1]
+    objective = tbsmip.Objective(wip=rates, device=0.5, name="p2")
+    parts = tbsmip.evaluate(WORKSHOP, 6).parts
+    today = sum(rate * part.wip for rate, part in zip(rates, parts, strict=True)) + 2 * 0.5
+    words = opening(WORKSHOP, problem=objective, today=6)
+    assert f"saves {today - tbsmip.solve(WORKSHOP, objective).objective:#.4g} per min" in words
+    assert "no other plan costs less" in words
+    assert "0.1 to 0.5 for a part in process, and 0.5 for a device" in opening(WORKSHOP, -1, problem=objective)
+
+
 @pytest.mark.parametrize(
     ("options", "words"),
     [

@@ -10,7 +10,7 @@ import pandas as pd
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
-from tbsmip.report.dossier import Dossier
+from tbsmip.report.data import ReportData
 from tbsmip.report.plots import plot_fleet
 from tbsmip.studies.answers import share_above
 from tbsmip.wip.evaluation import Evaluation, Wip
@@ -93,9 +93,9 @@ class Comparison:
         return {name: error for name, error in errors.items() if error is not None}
 
 
-def comparisons(dossier: Dossier) -> list[Comparison]:
+def comparisons(data: ReportData) -> list[Comparison]:
     """The plant as a whole, and then its fullest queues."""
-    run, models = dossier.simulation, dossier.estimates.items()
+    run, models = data.simulation, data.estimates.items()
     if run is None or not run.stable:
         return []
     rows = [
