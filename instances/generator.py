@@ -25,11 +25,28 @@ def generate(
     mixed: bool = False,
     seed: int = 0,
 ) -> Plant:
-    """A random plant with `parts` part types and `stations` processing stations of up to `machines` machines each.
+    """Make a random plant.
 
-    With every batch at a third of `max_batch`, rounded up, the fleet is `fleet_load` busy and each station 55% to 85%.
-    By default it is like the published plants: one exponential time a station, and symmetric distances. `mixed` adds
-    times by stop, other variabilities, routes that return, one-way distances and steadier travel.
+    By default it is like the published plants: one exponential time a station, and symmetric distances.
+
+    Args:
+        parts: The number of part types.
+        stations: The number of processing stations.
+        devices: The number of vehicles.
+        fleet_load: How busy the fleet is with every batch at a third of `max_batch`, rounded up. Each station is then
+            55% to 85% busy.
+        max_batch: The largest batch of each type.
+        machines: The most machines at a station.
+        setups: Whether stations have setup times.
+        mixed: Whether to add times by stop, other variabilities, routes that return, one-way distances and steadier
+            travel.
+        seed: The same seed gives the same plant, with one version of NumPy.
+
+    Returns:
+        The plant, with costs for P1 to P3.
+
+    Raises:
+        InputError: If an argument is out of its range.
     """
     parts = whole_number("parts", parts, most=limits.MAX_PARTS)
     stations = whole_number("stations", stations, most=limits.MAX_STATIONS - len(_ENTRANCES + _EXITS))

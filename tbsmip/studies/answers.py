@@ -1,74 +1,73 @@
-"""The job that most studies are made of: one solve, boiled down to a row."""
+"""The job that most studies are made of: one solve, boiled down to what a table shows."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from typing import Any, TypeAlias
+import dataclasses
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, Self
 
-from tbsmip.errors import InputError, choose
-from tbsmip.formulations.published import PROBLEMS
-from tbsmip.plant.choice import real_number
-from tbsmip.plant.entries import Entry
+from tbsmip.errors import InputError
 from tbsmip.plant.plant import Plant
-from tbsmip.solvers.solve import solve
+from tbsmip.solvers.options import SolveOptions
+from tbsmip.solvers.result import Status
+from tbsmip.solvers.solve import solve_with
 from tbsmip.studies.job import Job
 from tbsmip.text import count, listing
-
-Row: TypeAlias = dict[str, Any]
 
 MODELS = ("classic", "refined")
 SECONDS_A_SOLVE = 60.0
 
 
-def solve_settings(problem: str, time_limit: float | None, **others: Any) -> Row:
-    """The arguments of `solve` that a study passes on, in one spelling."""
-    name = choose("problem", problem, {name: name for name in PROBLEMS})
-    return {
-        "problem": name,
-        "time_limit": None if time_limit is None else real_number("time limit", time_limit),
-    } | others
+@dataclass(frozen=True)
+class Answer:
+    """A solve's result. Without a feasible plan it has no `cost`, and `reasons` says why."""
+
+    status: Status
+    devices: int | None = None
+    batches: tuple[int, ...] | None = None
+    wip: float | None = None
+    utilization: float | None = None
+    cost: float | None = None
+    reasons: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def is_proven(self) -> bool:
+        return self.status in ("optimal", "infeasible")
+
+    def plus(self, cost: float) -> Self:
+        """The same answer, dearer by a cost that its problem left out."""
+        return self if self.cost is None else dataclasses.replace(self, cost=self.cost + cost)
+
+    def in_words(self) -> str:
+        return f"batches {listing(self.batches or (), 12)} with {count(self.devices or 0, 'device')}"
 
 
-def solving(plant: Plant, settings: Mapping[str, Any], **changes: Any) -> Job:
-    return Job(answer, plant, {**settings, **changes})
+def solving(plant: Plant, options: SolveOptions, **changes: Any) -> Job[Answer]:
+    return Job(answer, plant, {"options": dataclasses.replace(options, **changes)})
 
 
-def answer(plant: Plant, **settings: Any) -> Row:
-    result = solve(plant, **settings)
-    return {
-        "status": result.status,
-        "devices": result.devices,
-        "batches": result.batches,
-        "wip": result.wip.total,
-        "utilization": result.utilization,
-        "cost": result.objective,
-        "reasons": result.reasons,
-        "warnings": result.warnings,
-    }
+def answer(plant: Plant, options: SolveOptions) -> Answer:
+    result = solve_with(plant, options)
+    return Answer(
+        status=result.status,
+        devices=result.devices,
+        batches=result.batches,
+        wip=result.wip.total,
+        utilization=result.utilization,
+        cost=result.objective,
+        reasons=result.reasons,
+        warnings=result.warnings,
+    )
 
 
-def columns(found: Row) -> Row:
-    """What a table shows of an answer."""
-    shown = {key: found[key] for key in ("status", "devices", "batches", "wip", "utilization", "cost")}
-    return shown | {"batches": found["batches"] and tuple(found["batches"])}
-
-
-def answer_at(plant: Plant, batches: Iterable[int], settings: Mapping[str, Any], **changes: Any) -> Row:
-    """Price these sizes, whatever the parts' ranges. Under p3 the fleet is fitted to them."""
+def answer_at(plant: Plant, batches: Sequence[int], options: SolveOptions, **changes: Any) -> Answer:
+    """Price these sizes, whatever the parts' ranges. Where the objective chooses the fleet, it is fitted to them."""
     parts = [
         part.model_dump(exclude_unset=True, exclude={"weight"}) | {"min_batch": size, "max_batch": size}
         for part, size in zip(plant.parts, batches, strict=True)
     ]
-    return answer(plant.replace(parts=parts), **{**settings, **changes, "solver": "enumeration", "common_batch": False})
-
-
-def with_fleet_cost(plant: Plant, found: Row) -> Row:
-    """Add what the devices cost to an answer of p1 or p2, which price the WIP alone."""
-    device_cost = (plant.costs.device or 0.0) * (found["devices"] or 0)
-    cost = None if found["cost"] is None else found["cost"] + device_cost
-    return found | {"wip_cost": found["cost"], "device_cost": device_cost, "cost": cost}
-
-
-def scaled(entry: Entry, scale: float, *keys: str) -> Row:
-    return {key: getattr(entry, key) * scale for key in keys if getattr(entry, key) is not None}
+    options = dataclasses.replace(options, **changes, solver="enumeration", common_batch=False)
+    return answer(plant.replace(parts=parts), options)
 
 
 def difference(cost: float | None, other: float | None) -> float | None:
@@ -78,17 +77,14 @@ def difference(cost: float | None, other: float | None) -> float | None:
 def share_above(cost: float | None, least: float | None) -> float | None:
     if cost is None or least is None:
         return None
-    return 0.0 if cost == least else cost / least - 1 if least else None
+    if cost == least:
+        return 0.0
+    return cost / least - 1 if least else None
 
 
-def unproven(answers: Iterable[Row]) -> Iterator[str]:
-    open_ones = sum(found["status"] in ("feasible", "unknown") for found in answers)
-    if open_ones:
-        yield f"the best answer is not proven in {count(open_ones, 'case')}, whose status is feasible or unknown"
-
-
-def plan_in_words(found: Row) -> str:
-    return f"batches {listing(found['batches'], 12)} with {count(found['devices'], 'device')}"
+def unproven(answers: Iterable[Answer]) -> Iterator[str]:
+    if open_cases := sum(not answer.is_proven for answer in answers):
+        yield f"the best answer is not proven in {count(open_cases, 'case')}, whose status is feasible or unknown"
 
 
 def several(where: str, values: Any) -> list[Any]:

@@ -1,27 +1,26 @@
 """Solvers against the proven optimum, over many plants and seeds."""
 
-import math
+import dataclasses
 import statistics
-from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
-from typing import Any, TypeAlias
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 
 import pandas as pd
 
 from tbsmip.errors import InputError, quote
+from tbsmip.formulations.objective import Objective
+from tbsmip.formulations.presets import objective_of
 from tbsmip.plant.choice import MissingFromPlant, whole_number
 from tbsmip.plant.plant import Plant
-from tbsmip.solvers.registry import make_solver, solver_name
-from tbsmip.solvers.search import Solver
-from tbsmip.solvers.solve import solve
-from tbsmip.studies.answers import SECONDS_A_SOLVE, Row, answer, several, share_above, solve_settings
+from tbsmip.solvers.enumeration import count_candidates
+from tbsmip.solvers.options import SolveOptions
+from tbsmip.studies.answers import SECONDS_A_SOLVE, Answer, answer, several, share_above
 from tbsmip.studies.job import Job
 from tbsmip.studies.runner import Campaign, Runner
-from tbsmip.studies.table import study_table
+from tbsmip.studies.runs import Run, SolverChoice, by_label, run_solver, with_solver
+from tbsmip.studies.table import Conclusion, study_table
 from tbsmip.text import count, percent
 from tbsmip.wip.models import ModelChoice
-
-Entrant: TypeAlias = str | tuple[str, Mapping[str, Any]] | Solver
 
 _HIT = 1e-6
 _SOLVERS = ("exact", "genetic", "genetic:published", "mip")
@@ -29,43 +28,110 @@ _MOST_SEEDS = 100_000
 _MOST_ENUMERATED = 20_000_000
 
 
+@dataclass(frozen=True)
+class _Graded:
+    """A run beside its plant's optimum. `hit` is None where there is no optimum, or the solver refused."""
+
+    plant: str
+    solver: str
+    seed: int
+    run: Run
+    optimum: float | None
+
+    @property
+    def gap(self) -> float | None:
+        return share_above(self.run.objective, self.optimum)
+
+    @property
+    def hit(self) -> bool | None:
+        if self.optimum is None or self.run.status == "refused":
+            return None
+        return self.gap is not None and self.gap <= _HIT
+
+    def to_dict(self) -> dict[str, object]:
+        which = {"plant": self.plant, "solver": self.solver, "seed": self.seed}
+        return {**which, **dataclasses.asdict(self.run), "gap": self.gap, "hit": self.hit}
+
+
+@dataclass(frozen=True)
+class _Row:
+    plant: str
+    solver: str
+    optimum: float | None
+    proven: bool
+    runs: int
+    answered: int
+    hit_rate: float | None
+    mean_gap: float | None
+    worst_gap: float | None
+    seconds: float | None
+    evaluations: float | None
+
+
 def solver_study(
     plants: Plant | Iterable[Plant],
-    solvers: str | Iterable[Entrant] | None = None,
+    solvers: str | Iterable[SolverChoice] | None = None,
     seeds: int | Iterable[int] = 5,
     *,
-    problem: str = "p1",
+    problem: str | Objective = "p1",
     devices: int | None = None,
     model: ModelChoice = "classic",
     common_batch: bool = False,
     time_limit: float | None = SECONDS_A_SOLVE,
     runner: Runner | None = None,
 ) -> pd.DataFrame:
-    """A row for each plant and solver, over `seeds`: a number of them, or a list. `attrs["runs"]` has every run.
+    """Run each solver on each plant from each seed.
 
-    A solver is a name, a name and preset as in "genetic:published", a pair of a name and its settings, or a function.
-    Gaps are shares above `optimum`; where that is not `proven`, it is the best that any run found.
+    Args:
+        plants: The factories.
+        solvers: Each is a name, a name and preset as in "genetic:published", a pair of a name and its settings, or a
+            function of a `Search`.
+        seeds: A number of them, or a list.
+        problem: A problem's name, or an `Objective`.
+        devices: As in `solve`.
+        model: As in `solve`.
+        common_batch: As in `solve`.
+        time_limit: In seconds, for each run.
+        runner: Where the runs are made and kept.
+
+    Returns:
+        A row for each plant and solver. Gaps are shares above `optimum`; where that is not `proven`, it is the best
+        that any run found. `attrs["runs"]` has every run.
+
+    Raises:
+        InputError: If an argument is wrong, or a plant lacks a key that the problem needs.
     """
-    settings = solve_settings(problem, time_limit, devices=devices, model=model, common_batch=common_batch)
-    named = _by_label((plant.name or "Plant", plant) for plant in several("plants", plants))
-    entrants = _by_label(map(_entrant, several("solvers", _SOLVERS if solvers is None else solvers)))
+    options = SolveOptions(problem, None, model, devices, common_batch, time_limit=time_limit)
+    named = by_label((plant.name or "Plant", plant) for plant in several("plants", plants))
+    chosen = several("solvers", _SOLVERS if solvers is None else solvers)
+    by_solver = by_label(with_solver(options, solver) for solver in chosen)
     seeds = _seeds(seeds)
-    cases = [(plant, solver, seed) for plant in named for solver in entrants for seed in seeds]
+    cases = [(plant, solver, seed) for plant in named for solver in by_solver for seed in seeds]
+    jobs = [
+        Job(run_solver, named[plant], {"options": dataclasses.replace(by_solver[solver], seed=seed)})
+        for plant, solver, seed in cases
+    ]
     with Campaign(runner) as campaign:
-        proofs = dict(zip(named, campaign.run([Job(_proof, each, settings) for each in named.values()]), strict=True))
-        found = campaign.run([Job(_run, named[p], settings | entrants[s] | {"seed": seed}) for p, s, seed in cases])
-    runs = [{"plant": p, "solver": s, "seed": seed} | each for (p, s, seed), each in zip(cases, found, strict=True)]
-    rows = [row for plant, proof in proofs.items() for row in _rows([r for r in runs if r["plant"] == plant], proof)]
-    table = study_table(
-        "solvers",
-        list(named.values()),
-        rows,
-        campaign,
-        summary={"problem": settings["problem"], "seeds": seeds},
-        findings=_findings(runs, proofs),
-        warnings=_warnings(runs, proofs),
+        answers = campaign.run([Job(_reference, plant, {"options": options}) for plant in named.values()])
+        runs = dict(zip(cases, campaign.run(jobs), strict=True))
+    references = dict(zip(named, answers, strict=True))
+    optima = {
+        name: _optimum(reference, [run for (plant, _, _), run in runs.items() if plant == name])
+        for name, reference in references.items()
+    }
+    graded = {case: _Graded(*case, run, optima[case[0]]) for case, run in runs.items()}
+    rows = [
+        _row([graded[plant, solver, seed] for seed in seeds], references[plant].is_proven)
+        for plant in named
+        for solver in by_solver
+    ]
+    conclusion = Conclusion(
+        summary={"problem": objective_of(problem, next(iter(named.values()))).name, "seeds": seeds},
+        findings=list(_findings(list(graded.values()), references)),
+        warnings=list(_warnings(graded.values(), references)),
     )
-    table.attrs["runs"] = runs
+    table = study_table("solvers", list(named.values()), pd.DataFrame(rows), conclusion, campaign)
+    table.attrs["runs"] = [run.to_dict() for run in graded.values()]
     return table
 
 
@@ -75,105 +141,70 @@ def _seeds(seeds: int | Iterable[int]) -> list[int]:
     return list(range(whole_number("seeds", seeds, most=_MOST_SEEDS)))
 
 
-def _by_label(items: Iterable[tuple[str, Any]]) -> dict[str, Any]:
-    """Two plants may bear one name, and two functions too."""
-    labelled: dict[str, Any] = {}
-    seen: Counter[str] = Counter()
-    for name, item in items:
-        label = name
-        while label in labelled:
-            seen[name] += 1
-            label = f"{name} ({seen[name] + 1})"
-        labelled[label] = item
-    return labelled
-
-
-def _entrant(solver: Entrant) -> tuple[str, Row]:
-    if callable(solver):
-        return solver_name(solver), {"solver": solver}
-    spelled, given = solver if isinstance(solver, tuple) else (str(solver), {})
-    name, _, preset = spelled.partition(":")
-    settings = ({"preset": preset} if preset else {}) | dict(given)
-    make_solver(name, settings)  # A slip of the pen should stop the study now, not an hour in.
-    return ":".join([spelled, *(f"{key}={value}" for key, value in given.items())]), {
-        "solver": name,
-        "settings": settings,
-    }
-
-
-def _proof(plant: Plant, **settings: Any) -> Row:
+def _reference(plant: Plant, options: SolveOptions) -> Answer:
+    """The default solver's answer; or enumeration's, where only that gives a proof."""
     try:
-        found = answer(plant, **settings)
+        default = answer(plant, options)
     except MissingFromPlant as error:
         raise InputError(*(f"plant {quote(plant.name)}: {problem}" for problem in error.problems)) from None
-    candidates = math.prod(plant.largest_batch(part) - part.min_batch + 1 for part in plant.parts)
-    if found["status"] in ("optimal", "infeasible") or candidates > _MOST_ENUMERATED:
-        return found
-    enumerated = answer(plant, solver="enumeration", **settings)
-    return enumerated if enumerated["status"] in ("optimal", "infeasible") else found
+    if default.is_proven:
+        return default
+    formulation = options.formulation(plant)
+    if count_candidates(formulation.lower, formulation.upper) > _MOST_ENUMERATED:
+        return default
+    enumerated = answer(plant, dataclasses.replace(options, solver="enumeration"))
+    return enumerated if enumerated.is_proven else default
 
 
-def _run(plant: Plant, **settings: Any) -> Row:
-    try:
-        result = solve(plant, **settings)
-    except InputError as error:  # The proof's solve took the same plant and options, so the fault is this solver's.
-        blank = dict.fromkeys(["objective", "seconds", "evaluations"])
-        return {"status": "refused"} | blank | {"reason": str(error), "history": []}
-    measures = {key: getattr(result, key) for key in ("status", "objective", "seconds", "evaluations")}
-    history = [[step.seconds, step.evaluations, step.objective] for step in result.history]
-    return measures | {"reason": "; ".join(result.reasons), "history": history}
+def _optimum(reference: Answer, runs: list[Run]) -> float | None:
+    if reference.is_proven:
+        return reference.cost
+    return min(_known([reference.cost, *(run.objective for run in runs)]), default=None)
 
 
-def _rows(runs: list[Row], proof: Row) -> Iterator[Row]:
-    """One plant's rows. Its runs gain their `gap` and `hit`."""
-    proven = proof["status"] in ("optimal", "infeasible")
-    costs = [cost for cost in (proof["cost"], *(run["objective"] for run in runs)) if cost is not None]
-    optimum = proof["cost"] if proven else min(costs, default=None)
-    for run in runs:
-        run["gap"] = share_above(run["objective"], optimum)
-        run["hit"] = (
-            None if optimum is None or run["status"] == "refused" else run["gap"] is not None and run["gap"] <= _HIT
-        )
-    for solver in dict.fromkeys(run["solver"] for run in runs):
-        own = [run for run in runs if run["solver"] == solver]
-        yield {
-            "plant": own[0]["plant"],
-            "solver": solver,
-            "optimum": optimum,
-            "proven": proven,
-            "runs": len(own),
-            "answered": len(_known(own, "objective")),
-            "hit_rate": _mean(own, "hit"),
-            "mean_gap": _mean(own, "gap"),
-            "worst_gap": max(_known(own, "gap"), default=None),
-            # The first run in a process also pays for loading the solver's libraries.
-            "seconds": statistics.median(times) if (times := _known(own, "seconds")) else None,
-            "evaluations": _mean(own, "evaluations"),
-        }
-
-
-def _known(runs: list[Row], key: str) -> list[float]:
-    return [run[key] for run in runs if run[key] is not None]
-
-
-def _mean(runs: list[Row], key: str) -> float | None:
-    return statistics.fmean(values) if (values := _known(runs, key)) else None
-
-
-def _findings(runs: list[Row], proofs: dict[str, Row]) -> Iterator[str]:
-    target = "the best known answer" if any(p["status"] == "feasible" for p in proofs.values()) else "the optimum"
-    for solver in dict.fromkeys(run["solver"] for run in runs):
-        if hits := _known([run for run in runs if run["solver"] == solver], "hit"):
-            yield f"{solver} reached {target} in {percent(statistics.fmean(hits))} of {count(len(hits), 'run')}."
-    for plant, proof in proofs.items():
-        if proof["status"] == "infeasible":
-            yield from (f"{plant} has no answer: {reason}." for reason in proof["reasons"])
-
-
-def _warnings(runs: list[Row], proofs: dict[str, Row]) -> Iterator[str]:
-    for plant, proof in proofs.items():
-        if proof["status"] in ("feasible", "unknown"):
-            yield f"no optimum is proven for {quote(plant)}, so its gaps are to the best answer of any run"
-    yield from (
-        f"{run['solver']} refused {quote(run['plant'])}: {run['reason']}" for run in runs if run["status"] == "refused"
+def _row(graded: list[_Graded], proven: bool) -> _Row:
+    runs, gaps = [one.run for one in graded], _known(one.gap for one in graded)
+    times = _known(run.seconds for run in runs)
+    return _Row(
+        plant=graded[0].plant,
+        solver=graded[0].solver,
+        optimum=graded[0].optimum,
+        proven=proven,
+        runs=len(runs),
+        answered=sum(run.objective is not None for run in runs),
+        hit_rate=_mean(one.hit for one in graded),
+        mean_gap=_mean(gaps),
+        worst_gap=max(gaps, default=None),
+        # The first run in a process also pays for loading the solver's libraries.
+        seconds=statistics.median(times) if times else None,
+        evaluations=_mean(run.evaluations for run in runs),
     )
+
+
+def _known(values: Iterable[float | None]) -> list[float]:
+    return [value for value in values if value is not None]
+
+
+def _mean(values: Iterable[float | None]) -> float | None:
+    known = _known(values)
+    return statistics.fmean(known) if known else None
+
+
+def _findings(graded: list[_Graded], references: dict[str, Answer]) -> Iterator[str]:
+    is_open = any(reference.status == "feasible" for reference in references.values())
+    target = "the best known answer" if is_open else "the optimum"
+    for solver in dict.fromkeys(one.solver for one in graded):
+        if hits := _known(one.hit for one in graded if one.solver == solver):
+            yield f"{solver} reached {target} in {percent(statistics.fmean(hits))} of {count(len(hits), 'run')}."
+    for plant, reference in references.items():
+        if reference.status == "infeasible":
+            yield from (f"{plant} has no answer: {reason}." for reason in reference.reasons)
+
+
+def _warnings(graded: Iterable[_Graded], references: dict[str, Answer]) -> Iterator[str]:
+    for plant, reference in references.items():
+        if not reference.is_proven:
+            yield f"no optimum is proven for {quote(plant)}, so its gaps are to the best answer of any run"
+    for one in graded:
+        if one.run.status == "refused":
+            yield f"{one.solver} refused {quote(one.plant)}: {one.run.reason}"

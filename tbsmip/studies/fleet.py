@@ -1,40 +1,49 @@
 """The best batches for each fleet size, the cheapest fleet, and the rule of thumb beside it."""
 
-import itertools
+import dataclasses
 import math
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from tbsmip.errors import InputError
-from tbsmip.formulations.published import device_price
+from tbsmip.formulations.budget import affordable_devices
+from tbsmip.formulations.objective import Objective
+from tbsmip.formulations.presets import objective_of
 from tbsmip.plant import limits
-from tbsmip.plant.choice import Batches, choose_batches, real_number, whole_number
-from tbsmip.plant.entries import whole_units
+from tbsmip.plant.choice import Batches, whole_number
 from tbsmip.plant.plant import Plant
-from tbsmip.studies.answers import (
-    SECONDS_A_SOLVE,
-    Row,
-    answer_at,
-    columns,
-    difference,
-    plan_in_words,
-    several,
-    solve_settings,
-    solving,
-    unproven,
-    with_fleet_cost,
-)
+from tbsmip.solvers.options import SolveOptions
+from tbsmip.solvers.result import Status
+from tbsmip.studies.answers import SECONDS_A_SOLVE, Answer, difference, several, solving, unproven
+from tbsmip.studies.rule_of_thumb import fleet_workload, rule_of_thumb
 from tbsmip.studies.runner import Campaign, Runner
-from tbsmip.studies.table import study_table
-from tbsmip.text import count, number, percent
+from tbsmip.studies.table import Conclusion, study_table
+from tbsmip.text import count, number
 from tbsmip.wip.advice import fewest_servers
-from tbsmip.wip.classic import ClassicModel
 from tbsmip.wip.models import ModelChoice
 
 _MOST_IN_A_ROW = 16
 _BEYOND_THE_CHEAPEST = 3
+
+
+@dataclass(frozen=True)
+class _Row:
+    devices: int
+    status: Status
+    batches: tuple[int, ...] | None
+    wip: float | None
+    utilization: float | None
+    wip_cost: float | None
+    device_cost: float
+    cost: float | None
+    saving: float | None
+    net_saving: float | None
+    within_budget: bool
+    cheapest: bool
+    rule_of_thumb: bool
 
 
 def fleet_study(
@@ -43,155 +52,149 @@ def fleet_study(
     *,
     today: Batches | None = None,
     target_utilization: float = 0.8,
-    problem: str = "p1",
+    problem: str | Objective = "p1",
     model: ModelChoice = "classic",
     solver: str | None = None,
     common_batch: bool = False,
     time_limit: float | None = SECONDS_A_SOLVE,
     runner: Runner | None = None,
 ) -> pd.DataFrame:
-    """A row for each fleet size in `devices`; by default, from too small to past the cheapest.
+    """Find the best batches for each fleet size.
 
-    `cost` is `wip_cost`, by "p1" or "p2", plus `device_cost`. `saving` is the WIP cost that each device added since the
-    row before saves, and `net_saving` takes off its own cost. The rule of thumb divides the fleet's workload at the
-    batches of `today`, or else at the smallest, by `target_utilization`.
+    Args:
+        plant: The factory.
+        devices: The fleet sizes. By default they run from one that is too small to past the cheapest.
+        today: Today's batches, at which the rule of thumb takes the fleet's workload.
+        target_utilization: What the rule of thumb divides that workload by.
+        problem: "p1", "p2" or an `Objective`. A vehicle costs the objective's `device`, or else the plant's.
+        model: As in `solve`.
+        solver: As in `solve`.
+        common_batch: As in `solve`.
+        time_limit: In seconds, for each solve.
+        runner: Where the runs are made and kept.
+
+    Returns:
+        A row for each fleet size. `cost` is `wip_cost` plus `device_cost`. `saving` is the `wip_cost` that each
+        vehicle added since the row before saves, and `net_saving` takes off the vehicle's own cost.
+
+    Raises:
+        InputError: If an argument is wrong, or the plant lacks a cost that the problem needs.
     """
-    settings = solve_settings(problem, time_limit, model=model, solver=solver, common_batch=common_batch)
-    if settings["problem"] == "p3":
-        raise InputError("problem: found p3, but this study tries each fleet size itself; use p1 or p2")
-    rule = _rule_of_thumb(plant, today, target_utilization, settings)
+    objective = objective_of(problem, plant)
+    if objective.chooses_fleet and isinstance(problem, str):
+        raise InputError(f"problem: found {objective.name}, but this study tries each fleet size itself; use p1 or p2")
+    if not objective.chooses_fleet:
+        objective = dataclasses.replace(objective, device=plant.costs.device or 0.0)
+    options = SolveOptions(objective.for_given_fleet(), solver, model, common_batch=common_batch, time_limit=time_limit)
+    rule = rule_of_thumb(plant, today, target_utilization, options, objective.device or 0.0)
     with Campaign(runner) as campaign:
-        sweep = _Sweep(plant, settings, campaign)
+        sweep = _Sweep(plant, objective, options, campaign)
         if devices is None:
-            sweep.explore(rule["devices"])
+            sweep.explore(rule.devices)
         else:
             sweep.add(whole_number("devices", size, most=limits.MAX_DEVICES) for size in several("devices", devices))
-    best = sweep.answers.get(sweep.cheapest or 0)
-    rule["extra_cost"] = difference(rule["cost"], best["cost"] if best else None)
-    return study_table(
-        "fleet",
-        [plant],
-        sweep.rows(rule["devices"]),
-        campaign,
-        summary={"problem": settings["problem"], "cheapest": sweep.cheapest, "rule_of_thumb": rule},
-        findings=[*_on_the_fleets(sweep), _on_the_rule(rule, today is not None)],
-        warnings=[*unproven(sweep.answers.values()), *(best["warnings"] if best else [])],
-    )
+    cheapest = sweep.cheapest
+    warnings = list(unproven(sweep.answers.values()))
+    if cheapest is not None:
+        rule = dataclasses.replace(rule, extra_cost=difference(rule.cost, sweep.cost(cheapest)))
+        warnings += sweep.answers[cheapest].warnings
+    summary = {"problem": objective.name, "cheapest": cheapest, "rule_of_thumb": dataclasses.asdict(rule)}
+    conclusion = Conclusion(summary, [*_findings(sweep), rule.in_words()], warnings)
+    return study_table("fleet", [plant], pd.DataFrame(list(_rows(sweep, rule.devices))), conclusion, campaign)
 
 
 class _Sweep:
-    """The answers by fleet size. Their `cost` includes the devices."""
+    """The answers by fleet size. Their own cost leaves the vehicles out."""
 
-    def __init__(self, plant: Plant, settings: Row, campaign: Campaign) -> None:
-        self.plant, self._settings, self._campaign = plant, settings, campaign
-        budget = math.inf if plant.costs.budget is None else plant.costs.budget
-        self.affordable = whole_units(budget, device_price(plant), limits.MAX_DEVICES)
-        # Free devices always pay, so without a budget none is the cheapest.
-        self.priced = bool(plant.costs.device) or self.affordable < limits.MAX_DEVICES
-        self.answers: dict[int, Row] = {}
+    def __init__(self, plant: Plant, objective: Objective, options: SolveOptions, campaign: Campaign) -> None:
+        self._plant, self._objective, self._options, self._campaign = plant, objective, options, campaign
+        self.device_rate = objective.device or 0.0
+        self.affordable = affordable_devices(plant)
+        # Free vehicles always pay, so without a budget none is the cheapest.
+        self.is_priced = self.device_rate > 0 or self.affordable < limits.MAX_DEVICES
+        self.answers: dict[int, Answer] = {}
+
+    def cost(self, size: int) -> float | None:
+        return self.answers[size].plus(self.device_rate * size).cost
 
     @property
     def cheapest(self) -> int | None:
-        costs = [(found["cost"], size) for size, found in self.answers.items() if found["batches"]]
-        return min((each for each in costs if self.priced and each[1] <= self.affordable), default=(0, None))[1]
+        if not self.is_priced:
+            return None
+        within_budget = [size for size in sorted(self.answers) if size <= self.affordable]
+        costs = {size: cost for size in within_budget if (cost := self.cost(size)) is not None}
+        return min(costs, key=costs.__getitem__, default=None)
 
     def add(self, sizes: Iterable[int]) -> bool:
+        """Solve for those of these sizes that are new, and say whether any was."""
         fresh = sorted({size for size in sizes if 1 <= size <= limits.MAX_DEVICES} - set(self.answers))
-        found = self._campaign.run([solving(self.plant, self._settings, devices=size) for size in fresh])
-        for size, each in zip(fresh, found, strict=True):
-            self.answers[size] = with_fleet_cost(self.plant, each | {"devices": size})
+        answers = self._campaign.run([solving(self._plant, self._options, devices=size) for size in fresh])
+        self.answers.update(zip(fresh, answers, strict=True))
         return bool(fresh)
 
     def explore(self, rule_of_thumb: int) -> None:
-        """The cost is not convex in the fleet size, so p3 says where to look."""
-        plant = self.plant
-        fewest = _devices_needed(plant, _workload(plant, map(plant.largest_batch, plant.parts)), 1.0)
-        marked = [size for size in (plant.fleet.devices, self._chosen_by_p3()) if size]
+        """The cost is not convex in the fleet size, so one solve that chooses the fleet says where to look."""
+        plant = self._plant
+        least_work = fleet_workload(plant, [plant.largest_batch(part) for part in plant.parts])
+        fewest = fewest_servers(least_work, plant.fleet.max_utilization)
+        marked = [size for size in (plant.fleet.devices, self._chosen_fleet()) if size]
         centre = max([fewest, *marked])
         last = max(centre + _BEYOND_THE_CHEAPEST, math.ceil(1.25 * centre), min(rule_of_thumb, 2 * centre))
+        if rule_of_thumb <= last:
+            marked.append(rule_of_thumb)
         spread = np.linspace(max(1, fewest - 1), last, _MOST_IN_A_ROW).round().astype(int).tolist()
-        self.add([*spread, *marked, *([rule_of_thumb] if rule_of_thumb <= last else [])])
+        self.add([*spread, *marked])
         while self.cheapest and self.add(self._around(self.cheapest)):
             pass
 
-    def _chosen_by_p3(self) -> int | None:
-        if not self.priced or self.plant.costs.device is None:
+    def _chosen_fleet(self) -> int | None:
+        if not self.is_priced:
             return None
-        return self._campaign.run([solving(self.plant, self._settings, problem="p3")])[0]["devices"]
+        (chosen,) = self._campaign.run([solving(self._plant, self._options, problem=self._objective)])
+        return chosen.devices
 
     def _around(self, size: int) -> list[int]:
         """Its neighbours; or, while it is the largest so far, a long step on."""
-        if size == max(self.answers) and size < min(self.affordable, limits.MAX_DEVICES):
+        if size == max(self.answers) and size < self.affordable:
             return [size + 1, min(math.ceil(1.5 * size), self.affordable)]
-        below = max((each for each in self.answers if each < size), default=0)
-        above = min((each for each in self.answers if each > size), default=size)
         if size - 1 in self.answers and size + 1 in self.answers:
             return []
+        below = max((other for other in self.answers if other < size), default=0)
+        above = min((other for other in self.answers if other > size), default=size)
         return [(below + size) // 2, size - 1, size + 1, (size + above) // 2]
 
-    def rows(self, rule_of_thumb: int) -> Iterator[Row]:
-        ordered, cheapest = [self.answers[size] for size in sorted(self.answers)], self.cheapest
-        for before, found in itertools.pairwise([ordered[0] | {"wip_cost": None, "cost": None}, *ordered]):
-            size = found["devices"]
-            saved = {key: difference(before[key], found[key]) for key in ("wip_cost", "cost")}
-            each = {key: value and value / (size - before["devices"]) for key, value in saved.items()}
-            shown = columns(found)
-            yield (
-                {"devices": size}
-                | {key: shown[key] for key in ("status", "batches", "wip", "utilization")}
-                | {key: found[key] for key in ("wip_cost", "device_cost", "cost")}
-                | {"saving": each["wip_cost"], "net_saving": each["cost"], "within_budget": size <= self.affordable}
-                | {"cheapest": size == cheapest, "rule_of_thumb": size == rule_of_thumb}
-            )
+
+def _rows(sweep: _Sweep, rule_of_thumb: int) -> Iterator[_Row]:
+    cheapest, previous = sweep.cheapest, None
+    for size, answer in sorted(sweep.answers.items()):
+        saving = None
+        if previous is not None and previous.wip_cost is not None and answer.cost is not None:
+            saving = (previous.wip_cost - answer.cost) / (size - previous.devices)
+        previous = _Row(
+            devices=size,
+            status=answer.status,
+            batches=answer.batches,
+            wip=answer.wip,
+            utilization=answer.utilization,
+            wip_cost=answer.cost,
+            device_cost=sweep.device_rate * size,
+            cost=sweep.cost(size),
+            saving=saving,
+            net_saving=difference(saving, sweep.device_rate),
+            within_budget=size <= sweep.affordable,
+            cheapest=size == cheapest,
+            rule_of_thumb=size == rule_of_thumb,
+        )
+        yield previous
 
 
-def _workload(plant: Plant, batches: Iterable[int]) -> float:
-    return float(ClassicModel(plant)(list(batches), 1).fleet_load[0])
-
-
-def _devices_needed(plant: Plant, workload: float, utilization: float) -> int:
-    return fewest_servers(workload, min(utilization, plant.fleet.max_utilization))
-
-
-def _rule_of_thumb(plant: Plant, today: Batches | None, target: float, settings: Row) -> Row:
-    if real_number("target utilization", target) > 1:
-        raise InputError(f"target utilization: found {target}; give a share up to 1, such as 0.8 for 80%")
-    batches = choose_batches(plant, [part.min_batch for part in plant.parts] if today is None else today)
-    workload = _workload(plant, batches)
-    devices = _devices_needed(plant, workload, target)
-    found: Row = {"wip": None, "cost": None}
-    if devices <= limits.MAX_DEVICES:
-        found = with_fleet_cost(plant, answer_at(plant, batches, settings, devices=devices))
-    return {
-        "devices": devices,
-        "batches": list(batches),
-        "workload": workload,
-        "target_utilization": min(target, plant.fleet.max_utilization),
-        "wip": found["wip"],
-        "cost": found["cost"],
-    }
-
-
-def _on_the_fleets(sweep: _Sweep) -> Iterator[str]:
-    if sweep.cheapest:
-        best = sweep.answers[sweep.cheapest]
+def _findings(sweep: _Sweep) -> Iterator[str]:
+    if cheapest := sweep.cheapest:
         within = " within the budget" if max(sweep.answers) > sweep.affordable else ""
-        yield f"Cheapest{within}: {plan_in_words(best)}, at a cost of {number(best['cost'])}."
-    elif not any(found["batches"] for found in sweep.answers.values()):
-        yield from (f"No fleet here will do: {reason}." for reason in sweep.answers[max(sweep.answers)]["reasons"])
-    elif sweep.priced:
+        yield f"Cheapest{within}: {sweep.answers[cheapest].in_words()}, at a cost of {number(sweep.cost(cheapest))}."
+    elif all(answer.cost is None for answer in sweep.answers.values()):
+        yield from (f"No fleet here will do: {reason}." for reason in sweep.answers[max(sweep.answers)].reasons)
+    elif sweep.is_priced:
         yield f"No fleet here is both feasible and within the budget, which buys {count(sweep.affordable, 'device')}."
     else:
         yield 'The plant gives devices no cost, so none is the cheapest; add "device" to its costs.'
-
-
-def _on_the_rule(rule: Row, has_today: bool) -> str:
-    batches = "today's batches" if has_today else "the smallest batches"
-    words = (
-        f"Rule of thumb: a workload of {number(rule['workload'], 3)} devices at {batches}, "
-        f"over a target of {percent(rule['target_utilization'])}, gives {count(rule['devices'], 'device')}"
-    )
-    if rule["extra_cost"] is None:
-        return f"{words}."
-    side = "more" if rule["extra_cost"] >= 0 else "less"
-    return f"{words}. That costs {number(rule['cost'])}: {number(abs(rule['extra_cost']))} {side} than the cheapest."

@@ -1,5 +1,6 @@
 """One run of a study, and the fingerprints that say when two runs are the same."""
 
+import dataclasses
 import functools
 import hashlib
 import importlib
@@ -10,7 +11,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from importlib import metadata
 from pathlib import Path
-from typing import Any
+from typing import Any, Generic, TypeVar, get_type_hints
+
+from pydantic import TypeAdapter
 
 from tbsmip.errors import InputError
 from tbsmip.plant.plant import Plant
@@ -19,32 +22,50 @@ from tbsmip.plant.plant import Plant
 _PACKAGES = ("tbsmip", "tbsmip.formulations", "tbsmip.instances", "tbsmip.solvers")
 _LIBRARIES = ("cbcbox", "deap", "highspy", "numba", "numpy", "pulp", "pyomo", "scipy")
 
+Output = TypeVar("Output")
+
 
 @dataclass(frozen=True)
-class Job:
-    """`function(plant, **settings)` gives plain data, which may depend on nothing but its arguments."""
+class Job(Generic[Output]):
+    """`function(plant, **arguments)` gives plain data or a dataclass, which may depend on nothing but its arguments."""
 
-    function: Callable[..., Any]
+    function: Callable[..., Output]
     plant: Plant
-    settings: Mapping[str, Any] = field(default_factory=dict)
+    arguments: Mapping[str, object] = field(default_factory=dict)
 
     def key(self, plant_digest: str) -> str | None:
-        """None where a setting is a user's own function, whose code could change unnoticed."""
+        """None where an argument is a user's own code, which could change unnoticed."""
         try:
-            settings = json.dumps(self.settings, sort_keys=True)
+            arguments = json.dumps(self.arguments, sort_keys=True, default=_own_fields)
         except TypeError:
             return None
-        return digest(f"{self.function.__module__}.{self.function.__qualname__}", plant_digest, settings)
+        return digest(f"{self.function.__module__}.{self.function.__qualname__}", plant_digest, arguments)
+
+    def restore(self, data: object) -> Output:
+        """The function's output again, from the plain data that it travelled as."""
+        return _adapter(self.function).validate_python(data)
 
 
-def perform(job: Job, code: str) -> str:
-    """Run a job wherever it lands. The answer travels as JSON, so a fresh one and a kept one are alike."""
+def perform(job: Job[Any], code: str) -> str:
+    """Run a job wherever it lands. Its output travels as JSON, so a fresh one and a kept one are alike."""
     if code != code_fingerprint():
         raise InputError(
             f"the worker on {platform.node()} has other tbsmip code than this study began with; install one version "
             "everywhere, and restart both"
         )
-    return json.dumps(job.function(job.plant, **job.settings), allow_nan=False)
+    output = job.function(job.plant, **job.arguments)
+    return json.dumps(_adapter(job.function).dump_python(output), allow_nan=False)
+
+
+@functools.cache
+def _adapter(function: Callable[..., Any]) -> TypeAdapter[Any]:
+    return TypeAdapter(get_type_hints(function).get("return", Any))
+
+
+def _own_fields(value: object) -> dict[str, object]:
+    if not dataclasses.is_dataclass(value) or not type(value).__module__.startswith("tbsmip."):
+        raise TypeError("it is not one of this package's dataclasses")
+    return {"": type(value).__qualname__} | {key.name: getattr(value, key.name) for key in dataclasses.fields(value)}
 
 
 def digest(*pieces: str) -> str:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from tbsmip.files.load import load
 from tbsmip.plant.plant import Plant
-from tbsmip.simulation.progress import Callback
+from tbsmip.simulation.progress import SimulationCallback
 from tbsmip.simulation.simulate import simulate
 from tbsmip.solvers.solve import solve
 from tbsmip.studies import published
@@ -76,7 +76,7 @@ def genetic_figures() -> Iterator[Figure]:
         yield Figure(title, "found", f"in run {hit}" if hit else f"not in {len(seeds)} runs", None, hit is not None)
 
 
-def simulated_figures(callback: Callback | None = None) -> Iterator[Figure]:
+def simulated_figures(callback: SimulationCallback | None = None) -> Iterator[Figure]:
     run = functools.partial(simulate, loads=30_000, callback=callback)
     for row in published.UTILIZATIONS:
         if row.simulated is not None:

@@ -17,7 +17,7 @@ from tbsmip.errors import InputError, quote
 from tbsmip.plant.choice import whole_number
 from tbsmip.studies import pools
 from tbsmip.studies.cache import Cache, default_folder
-from tbsmip.studies.job import Job, code_fingerprint, perform, plant_fingerprint
+from tbsmip.studies.job import Job, Output, code_fingerprint, perform, plant_fingerprint
 
 # Starting the workers takes about this long, so a shorter study is quicker without them.
 _SECONDS_ALONE = 1.0
@@ -28,9 +28,14 @@ _MOST_WORKERS = 1_024
 class Runner:
     """How a study is run, which has no effect on what it finds.
 
-    `workers` is the number of processes: all cores by default, and 1 for none but the caller's. `scheduler` is the
-    address of a Dask scheduler to use instead. `cache` is the folder for finished runs: True for the usual one, False
-    for none. `callback(done, total)` is told of each finished run; the total may grow.
+    Attributes:
+        workers: The number of processes: all cores by default, and 1 for none but the caller's.
+        scheduler: The address of a Dask scheduler to use instead.
+        cache: The folder for finished runs: True for the usual one, False for none.
+        callback: Called as `callback(done, total)` after each finished run. The total may grow.
+
+    Raises:
+        InputError: If `workers` is no whole number, `scheduler` is no address, or both are given.
     """
 
     workers: int | None = None
@@ -64,29 +69,29 @@ class Campaign(contextlib.ExitStack):
     def warnings(self) -> list[str]:
         return [self._cache.trouble] if self._cache and self._cache.trouble else []
 
-    def run(self, jobs: Sequence[Job]) -> list[Any]:
-        """The jobs' answers, in their order. Each is kept as soon as it arrives."""
+    def run(self, jobs: Sequence[Job[Output]]) -> list[Output]:
+        """The jobs' outputs, in their order. Each is kept as soon as it arrives."""
         keys = self._keys(jobs)
-        answers = [self._cache.read(key) if self._cache and key else None for key in keys]
-        missing = deque(index for index, answer in enumerate(answers) if answer is None)
+        outputs = [self._cache.read(key) if self._cache and key else None for key in keys]
+        missing = deque(index for index, output in enumerate(outputs) if output is None)
         self.total += len(jobs)
         self.reused += len(jobs) - len(missing)
         self._advance(len(jobs) - len(missing))
         for index, text in self._perform(jobs, missing):
-            answers[index] = json.loads(text)
+            outputs[index] = json.loads(text)
             if self._cache and (key := keys[index]):
-                self._cache.write(key, answers[index])
+                self._cache.write(key, outputs[index])
             self._advance(1)
-        return answers
+        return [job.restore(output) for job, output in zip(jobs, outputs, strict=True)]
 
-    def _keys(self, jobs: Sequence[Job]) -> list[str | None]:
+    def _keys(self, jobs: Sequence[Job[Any]]) -> list[str | None]:
         if self._cache is None:
             return [None] * len(jobs)
         plants = {id(job.plant): job.plant for job in jobs}
         digests = {identity: plant_fingerprint(plant) for identity, plant in plants.items()}
         return [job.key(digests[id(job.plant)]) for job in jobs]
 
-    def _perform(self, jobs: Sequence[Job], missing: deque[int]) -> Iterator[tuple[int, str]]:
+    def _perform(self, jobs: Sequence[Job[Any]], missing: deque[int]) -> Iterator[tuple[int, str]]:
         code = code_fingerprint()
         while missing and self._stays_here(len(missing)):
             index, began = missing.popleft(), time.perf_counter()

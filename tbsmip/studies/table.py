@@ -1,7 +1,8 @@
 """The one shape of every study's result."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
@@ -10,25 +11,19 @@ from tbsmip.plant.plant import Plant
 from tbsmip.studies.runner import Campaign
 
 
-class Outcome(NamedTuple):
-    rows: pd.DataFrame
+@dataclass(frozen=True)
+class Conclusion:
+    """`summary` holds a study's settings and headline figures as plain data, and `findings` says them in words."""
+
     summary: dict[str, Any]
     findings: list[str]
     warnings: list[str]
 
 
 def study_table(
-    study: str,
-    plants: Sequence[Plant],
-    rows: Iterable[dict[str, Any]] | pd.DataFrame,
-    campaign: Campaign,
-    *,
-    summary: Mapping[str, Any],
-    findings: Iterable[str],
-    warnings: Iterable[str] = (),
+    study: str, plants: Sequence[Plant], table: pd.DataFrame, conclusion: Conclusion, campaign: Campaign
 ) -> pd.DataFrame:
-    """`summary` holds the study's settings and headline figures as plain data, and `findings` says them in words."""
-    table = pd.DataFrame(rows)
+    """Give the table's empty columns a type, and put what the study found in its `attrs`."""
     for name in table.columns[table.isna().all()].drop(["batches", "station"], errors="ignore"):
         table[name] = table[name].astype(float)
     if "devices" in table:
@@ -38,9 +33,9 @@ def study_table(
         "plant": ", ".join(plant.name for plant in plants),
         "time_unit": plants[0].time_unit,
         "parts": [part.name for part in plants[0].parts] if "batches" in table else [],
-        "summary": dict(summary),
-        "findings": list(findings),
-        "warnings": list(dict.fromkeys([*warnings, *campaign.warnings])),
+        "summary": conclusion.summary,
+        "findings": conclusion.findings,
+        "warnings": list(dict.fromkeys([*conclusion.warnings, *campaign.warnings])),
         "cache": {"runs": campaign.total, "reused": campaign.reused},
     }
     return table

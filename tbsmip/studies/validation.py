@@ -1,5 +1,6 @@
 """The WIP models against simulation."""
 
+import dataclasses
 from collections.abc import Iterable
 
 import pandas as pd
@@ -8,11 +9,13 @@ from tbsmip.errors import InputError
 from tbsmip.plant.choice import Batches, choose_batches, choose_devices
 from tbsmip.plant.plant import Plant
 from tbsmip.simulation.options import SimulationOptions
-from tbsmip.studies.answers import SECONDS_A_SOLVE, solve_settings, solving, unproven
+from tbsmip.solvers.options import SolveOptions
+from tbsmip.studies.answers import SECONDS_A_SOLVE, solving, unproven
 from tbsmip.studies.queues import compare_queues
 from tbsmip.studies.ranking import compare_ranks
 from tbsmip.studies.runner import Campaign, Runner
-from tbsmip.studies.table import study_table
+from tbsmip.studies.sampling import Sampling
+from tbsmip.studies.table import Conclusion, study_table
 
 
 def validation_study(
@@ -29,33 +32,46 @@ def validation_study(
     seed: int = 0,
     runner: Runner | None = None,
 ) -> pd.DataFrame:
-    """Compare the models with simulation around the classic optimum of P1, or around `batches`.
+    """Compare the models with simulation: queue by queue, or with a `radius` by rank.
 
-    Without a `radius`, one `part` (the one with the most moves) takes each of the `sizes`, and there is a row for each
-    size and queue. With one, there is a row for each feasible vector that differs by at most `radius` in every type, or
-    for a random `sample` of them; the summary then holds each model's `rank_correlation` and `loss`.
+    Args:
+        plant: The factory.
+        part: The part type whose batch size varies. The default is the one with the most moves.
+        sizes: The sizes that it takes.
+        radius: Instead, rank the feasible vectors that differ from the centre by at most this in every type.
+        sample: Rank only so many of them, drawn at random.
+        batches: The centre. The default is the classic optimum of P1.
+        devices: The number of vehicles. The default is the plant's.
+        replications: As in `simulate`.
+        loads: As in `simulate`.
+        seed: That of every simulation.
+        runner: Where the runs are made and kept.
+
+    Returns:
+        A row for each size and queue; or with a radius, for each vector, and then the summary holds each model's
+        `rank_correlation` and `loss`.
+
+    Raises:
+        InputError: If an argument is wrong, or those of the two forms are mixed.
     """
     if radius is None and sample is not None:
         raise InputError("sample: it goes with a radius; give one, or leave the sample out")
     if radius is not None and (part is not None or sizes is not None):
         raise InputError("radius: it varies every part type; leave out either it, or the part and its sizes")
-    options, devices = SimulationOptions(replications, loads, None, seed), choose_devices(plant, devices)
-    runs = {"devices": devices, "replications": options.replications, "loads": options.loads, "seed": options.seed}
+    checked = SimulationOptions(replications, loads, None, seed)
+    sampling = Sampling(choose_devices(plant, devices), checked.replications, checked.loads, checked.seed)
     with Campaign(runner) as campaign:
-        centre, warnings = _centre(plant, batches, devices, campaign)
+        centre, warnings = _centre(plant, batches, sampling.devices, campaign)
         if radius is None:
-            outcome = compare_queues(plant, centre, part, sizes, runs, campaign)
+            table, compared = compare_queues(plant, centre, part, sizes, sampling, campaign)
         else:
-            outcome = compare_ranks(plant, centre, radius, sample, runs, campaign)
-    return study_table(
-        "validation",
-        [plant],
-        outcome.rows,
-        campaign,
-        summary={"batches": list(centre), **runs, **outcome.summary},
-        findings=outcome.findings,
-        warnings=[*warnings, *outcome.warnings],
+            table, compared = compare_ranks(plant, centre, radius, sample, sampling, campaign)
+    conclusion = Conclusion(
+        summary={"batches": list(centre), **dataclasses.asdict(sampling), **compared.summary},
+        findings=compared.findings,
+        warnings=[*warnings, *compared.warnings],
     )
+    return study_table("validation", [plant], table, conclusion, campaign)
 
 
 def _centre(
@@ -63,6 +79,6 @@ def _centre(
 ) -> tuple[tuple[int, ...], list[str]]:
     if batches is not None:
         return choose_batches(plant, batches), []
-    (best,) = campaign.run([solving(plant, solve_settings("p1", SECONDS_A_SOLVE, devices=devices))])
-    sizes = best["batches"] or [plant.largest_batch(part) for part in plant.parts]
-    return tuple(sizes), [*best["reasons"], *unproven([best])]
+    (best,) = campaign.run([solving(plant, SolveOptions("p1", devices=devices, time_limit=SECONDS_A_SOLVE))])
+    largest = tuple(plant.largest_batch(part) for part in plant.parts)
+    return best.batches or largest, [*best.reasons, *unproven([best])]

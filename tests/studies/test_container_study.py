@@ -51,3 +51,11 @@ def test_a_container_too_small_for_a_part_has_no_answer():
 def test_weights_for_some_parts_only_are_refused():
     with pytest.raises(tbsmip.InputError, match=r'"Flange".*"weight" is missing'):
         container_study(weighed(1, None, 1, 1), runner=HERE)
+
+
+def test_an_objective_prices_every_policy():
+    plant, objective = tbsmip.load("workshop"), tbsmip.Objective(wip=1, trip=500, name="dear trips")
+    table = container_study(plant, 6, problem=objective, runner=HERE).set_index("policy")
+    full = tbsmip.evaluate(plant, 6)
+    assert table.loc["full", "cost"] == pytest.approx(full.wip.total + 500 * sum(part.trips for part in full.parts))
+    assert table.attrs["summary"]["problem"] == "dear trips"

@@ -75,3 +75,11 @@ def test_it_finds_the_cheapest_of_hundreds_of_fleets_in_few_solves(data):
     table = fleet_study(plant, runner=HERE)
     assert table.attrs["summary"]["cheapest"] == tbsmip.solve(plant, "p3").devices
     assert len(table) < 30
+
+
+def test_an_objective_prices_the_wip_by_part_and_the_vehicles_too():
+    plant, objective = tbsmip.load("workshop"), tbsmip.Objective(wip=[0.5, 0.2, 0.3, 0.1], device=0.8, trip=0.3)
+    table, truth = fleet_study(plant, problem=objective, runner=HERE), tbsmip.solve(plant, objective)
+    (cheapest,) = table[table["cheapest"]].itertuples()
+    assert (cheapest.devices, cheapest.batches) == (truth.devices, truth.batches)
+    assert (cheapest.cost, cheapest.device_cost) == pytest.approx((truth.objective, 0.8 * truth.devices))

@@ -50,6 +50,7 @@ def test_a_solve_that_ctrl_c_cut_short_is_not_kept(tmp_path, monkeypatch):
         {"plant": WORKSHOP.replace(fleet={"speed": 45.00000000000001})},
         {"plant": WORKSHOP.replace(costs={"wip": 2.0})},
         {"problem": "p2"},
+        {"problem": tbsmip.Objective(name="p1", wip=[1, 1, 1, 2])},
         {"model": "refined"},
         {"solver": "enumeration"},
         {"common_batch": True},

@@ -55,3 +55,18 @@ def test_p2_varies_its_own_two_rates():
     table = sensitivity_study(WORKSHOP, scales=1, problem="p2", runner=HERE)
     assert table["factor"].tolist()[-2:] == ["processor_wip_cost", "handling_wip_cost"]
     assert table["loss"].tolist() == pytest.approx([0] * 5)
+
+
+@pytest.mark.parametrize(
+    ("factor", "changes"),
+    [
+        ("processor_wip_cost", {"input_queues": [2, 4, 6, 8], "processors": [2, 4, 6, 8]}),
+        ("handling_wip_cost", {"output_queues": [2, 4, 6, 8], "in_transit": 10}),
+        ("trip_cost", {"trip": 6}),
+    ],
+)
+def test_the_rates_of_an_objective_are_multiplied(factor, changes):
+    rates = {"wip": [1, 2, 3, 4], "in_transit": 5, "trip": 3}
+    row = one_row(WORKSHOP, factor, 2, problem=tbsmip.Objective(**rates))
+    truth = tbsmip.solve(WORKSHOP, tbsmip.Objective(**rates | changes))
+    assert (row["batches"], row["cost"]) == (truth.batches, truth.objective)

@@ -55,3 +55,9 @@ def test_an_optimum_that_is_not_proven_is_not_called_one():
     table = solver_study(tbsmip.generate(9), [guess], 2, model="refined", runner=HERE)
     assert not table["proven"].any()
     assert "best known" in table.attrs["findings"][0]
+
+
+def test_the_optimum_is_that_of_the_objective():
+    objective = tbsmip.Objective(wip=[9, 1, 1, 1], trip=2)
+    row = solver_study(WORKSHOP, "enumeration", 1, problem=objective, runner=HERE).iloc[0]
+    assert (row["optimum"], row["hit_rate"]) == (tbsmip.solve(WORKSHOP, objective).objective, 1)

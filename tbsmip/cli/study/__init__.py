@@ -1,0 +1,9 @@
+"""`tbsmip study`: one file a study."""
+
+import typer
+
+from tbsmip.cli.study import containers, fleet, sensitivity, solvers, validation
+
+app = typer.Typer(no_args_is_help=True, help="Run a study: many solves or simulations, one table and one plot.")
+for command in (fleet.fleet, solvers.solvers, validation.validation, sensitivity.sensitivity, containers.containers):
+    app.command()(command)

@@ -1,0 +1,58 @@
+"""`tbsmip study fleet`."""
+
+from typing import Annotated
+
+import typer
+
+from tbsmip.cli.options import AsJson, Model, PlantSource, opened, parse_batches
+from tbsmip.cli.running import (
+    CacheFolder,
+    CommonBatch,
+    NoCache,
+    Scheduler,
+    Solver,
+    TimeLimit,
+    Today,
+    Workers,
+    running,
+)
+from tbsmip.cli.study.lists import parse_numbers
+from tbsmip.cli.study.output import Plot, TableFile, check_outputs, present
+
+
+def fleet(
+    source: PlantSource,
+    devices: Annotated[str | None, typer.Option(metavar="SIZES", help="Fleet sizes, as in 2-8 or 2,4,6.")] = None,
+    today: Today = None,
+    target_utilization: Annotated[float, typer.Option(metavar="SHARE", help="For the rule of thumb.")] = 0.8,
+    problem: Annotated[str, typer.Option(metavar="p1|p2", help="How WIP is priced.")] = "p1",
+    model: Model = "classic",
+    solver: Solver = None,
+    common_batch: CommonBatch = False,
+    time_limit: TimeLimit = 60,
+    output: TableFile = None,
+    plot: Plot = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    cache: CacheFolder = None,
+    no_cache: NoCache = False,
+    as_json: AsJson = False,
+) -> None:
+    """The best batches and the cost for each fleet size, beside the rule of thumb."""
+    from tbsmip.studies import fleet_study
+
+    check_outputs([source], output, plot)
+    with opened(source) as plant, running("Fleet sizes", workers, scheduler, cache, no_cache) as runner:
+        study = fleet_study(
+            plant,
+            parse_numbers("--devices", devices),
+            today=None if today is None else parse_batches(today, "--today"),
+            target_utilization=target_utilization,
+            problem=problem,
+            model=model,
+            solver=solver,
+            common_batch=common_batch,
+            time_limit=time_limit,
+            runner=runner,
+        )
+    present(study, "cost", output, plot, as_json)

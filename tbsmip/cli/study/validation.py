@@ -1,0 +1,58 @@
+"""`tbsmip study validation`."""
+
+from typing import Annotated
+
+import typer
+
+from tbsmip.cli.options import AsJson, Devices, PlantSource, Seed, opened, parse_batches
+from tbsmip.cli.running import (
+    CacheFolder,
+    NoCache,
+    Scheduler,
+    Workers,
+    running,
+)
+from tbsmip.cli.study.lists import parse_numbers
+from tbsmip.cli.study.output import Plot, TableFile, check_outputs, present
+
+
+def validation(
+    source: PlantSource,
+    part: Annotated[str | None, typer.Option(metavar="NAME", help="The part type whose batch size varies.")] = None,
+    sizes: Annotated[str | None, typer.Option("--sizes", metavar="SIZES", help="Its sizes, as in 1-10.")] = None,
+    radius: Annotated[
+        int | None, typer.Option(metavar="N", help="Instead, rank all batch vectors within N of the optimum.")
+    ] = None,
+    sample: Annotated[int | None, typer.Option(metavar="N", help="Rank only N of them, drawn at random.")] = None,
+    batches: Annotated[str | None, typer.Option(metavar="SIZES", help="Use these in place of the optimum.")] = None,
+    devices: Devices = None,
+    replications: Annotated[int | None, typer.Option(metavar="N", help="Replications of each simulation.")] = None,
+    loads: Annotated[int | None, typer.Option(metavar="N", help="Loads of all types in one replication.")] = None,
+    seed: Seed = 0,
+    output: TableFile = None,
+    plot: Plot = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    cache: CacheFolder = None,
+    no_cache: NoCache = False,
+    as_json: AsJson = False,
+) -> None:
+    """The models against simulation: queue by queue, or with --radius by rank."""
+    from tbsmip.studies import validation_study
+
+    check_outputs([source], output, plot)
+    with opened(source) as plant, running("Simulating", workers, scheduler, cache, no_cache) as runner:
+        study = validation_study(
+            plant,
+            part=part,
+            sizes=parse_numbers("--sizes", sizes),
+            radius=radius,
+            sample=sample,
+            batches=None if batches is None else parse_batches(batches),
+            devices=devices,
+            replications=replications,
+            loads=loads,
+            seed=seed,
+            runner=runner,
+        )
+    present(study, "simulated", output, plot, as_json)
