@@ -11,10 +11,10 @@ from tbsmip.files.layouts.distances import LAYOUT_SUFFIXES
 from tbsmip.files.layouts.found import Options
 from tbsmip.files.load import find_plant
 from tbsmip.files.notes import noting
-from tbsmip.files.output import refuse_to_overwrite
+from tbsmip.files.output import refuse_to_overwrite, write_files
 from tbsmip.files.plant_file import read_plant
 from tbsmip.files.reading.context import Reading
-from tbsmip.files.save import Target, files_of, save_data, write_files
+from tbsmip.files.save import Target, files_of, save_data
 from tbsmip.files.writing.csv_files import csv_bytes
 from tbsmip.files.writing.tables import chart_rows
 from tbsmip.plant import limits
@@ -58,10 +58,9 @@ def convert(
     _protect(sources, targets)
     for each in targets:
         refuse_to_overwrite(each, force)
-    if is_layout:
-        write_files({targets[0]: chart})
-    else:
-        save_data(data, target)
+    if not is_layout:
+        return save_data(data, target)
+    write_files({targets[0]: chart})
     return targets
 
 

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from tbsmip.errors import InputError, quote
-from tbsmip.files.output import written_whole
+from tbsmip.files.output import write_files
 from tbsmip.files.writing.csv_files import csv_bytes
 from tbsmip.files.writing.documents import json_text, toml_text
-from tbsmip.files.writing.tables import TITLES, plant_tables
+from tbsmip.files.writing.tables import TITLES, WrittenTable, plant_tables
 from tbsmip.plant import limits
 from tbsmip.plant.plant import Plant
 
@@ -17,7 +17,15 @@ Target = str | os.PathLike[str]
 
 
 def save(plant: Plant, target: Target) -> None:
-    """Write a plant as .toml, .json or .xlsx; or as a folder of CSV files, if the target has no suffix."""
+    """Write a plant, whole or not at all.
+
+    Args:
+        plant: What to write.
+        target: A .toml, .json or .xlsx file; or, with no suffix, a folder for CSV files. What is there is replaced.
+
+    Raises:
+        InputError: If the target is of another kind, or cannot be written.
+    """
     save_data(plant.to_dict(), target)
 
 
@@ -37,38 +45,38 @@ def format_of(target: Target) -> str:
 
 
 def files_of(target: Target) -> list[Path]:
-    """The files that saving to `target` writes."""
+    """The files that saving to `target` may write or remove."""
     return [Path(target, f"{title}.csv") for title in TITLES] if format_of(target) == "csv" else [Path(target)]
 
 
-def save_data(data: dict[str, Any], target: Target) -> None:
+def save_data(data: dict[str, Any], target: Target) -> list[Path]:
+    """Returns the files that were written."""
     kind = format_of(target)
+    if kind in ("csv", "xlsx"):
+        return save_tables(plant_tables(data), target)
+    return _write({Path(target): (json_text if kind == "json" else toml_text)(data).encode()}, target)
+
+
+def save_tables(tables: dict[str, WrittenTable], target: Target) -> list[Path]:
+    if format_of(target) == "csv":
+        return _write({Path(target, f"{title}.csv"): csv_bytes(table.rows) for title, table in tables.items()}, target)
+    from tbsmip.files.writing.workbook import workbook_bytes
+
     try:
-        contents = _contents(data, kind)
+        content = workbook_bytes(tables)
     except InputError as error:
         raise InputError(f"{target}: {error}") from None
-    if any(len(content) > limits.MAX_FILE_BYTES for content in contents):
+    return _write({Path(target): content}, target)
+
+
+def _write(contents: dict[Path, bytes], target: Target) -> list[Path]:
+    if any(len(content) > limits.MAX_FILE_BYTES for content in contents.values()):
         raise InputError(
             f"{target}: it would be over the limit of {limits.MAX_FILE_BYTES:,} bytes; use a smaller plant"
         )
-    if kind == "csv":
+    if format_of(target) == "csv":
         with contextlib.suppress(OSError):  # Writing the first file then says what is wrong.
             Path(target).mkdir()
-    write_files(dict(zip(files_of(target), contents, strict=True)))
-
-
-def write_files(contents: dict[Path, bytes]) -> None:
-    """No file takes its place until all are written."""
-    with contextlib.ExitStack() as drafts:
-        for path, content in contents.items():
-            drafts.enter_context(written_whole(path)).write_bytes(content)
-
-
-def _contents(data: dict[str, Any], kind: str) -> list[bytes]:
-    if kind == "csv":
-        return [csv_bytes(table.rows) for table in plant_tables(data).values()]
-    if kind == "xlsx":
-        from tbsmip.files.writing.workbook import workbook_bytes
-
-        return [workbook_bytes(plant_tables(data))]
-    return [(json_text if kind == "json" else toml_text)(data).encode()]
+    # A table of the plant that was there before would be read as part of this one.
+    write_files(contents, remove=[path for path in files_of(target) if path not in contents and path.is_file()])
+    return list(contents)

@@ -1,12 +1,27 @@
 """The tables of a plant file. Each key is declared here, once: its type, range, default, quantity, names and help."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from tbsmip.plant import limits
-from tbsmip.plant.keys import DISTANCE, RATE, SHARE, SPEED, TIME, WEIGHT, About
-from tbsmip.plant.values import Amount, Batch, Devices, Machines, Name, Positive, Share, StationName
+from tbsmip.plant.keys import COST_RATE, DISTANCE, MONEY, RATE, SHARE, SHARE_RATE, SPEED, TIME, WEIGHT, About
+from tbsmip.plant.values import (
+    RULE_SPELLINGS,
+    Amount,
+    Batch,
+    Devices,
+    Factor,
+    Flag,
+    Lot,
+    Machines,
+    Name,
+    Positive,
+    Reserve,
+    Rule,
+    Share,
+    StationName,
+)
 from tbsmip.plant.values import as_name as as_name
 from tbsmip.plant.values import as_whole as as_whole
 from tbsmip.plant.values import whole_units as whole_units
@@ -17,6 +32,7 @@ _STATION = "work_center work_centre workstation work_station machine resource lo
 _PART = "part_number part_no part_id part_name part_type product item item_number material article job sku"
 _TIME = "run_time processing_time process_time cycle_time operation_time unit_time"
 _BY_STOP = "One for each processing stop, in place of the station's {}."
+_Matrix = tuple[tuple[Amount | None, ...], ...]
 
 
 class Entry(BaseModel):
@@ -26,7 +42,9 @@ class Entry(BaseModel):
 class Fleet(Entry):
     """Identical vehicles that carry one load at a time."""
 
-    devices: Annotated[Devices | None, About("The number of vehicles. Problem p3 chooses it itself.")] = None
+    devices: Annotated[
+        Devices | None, About("The number of vehicles. Problems p3 and fleet choose it.", aliases="vehicles")
+    ] = None
     speed: Annotated[Positive, About("Distance per time unit, loaded.", SPEED)]
     empty_speed: Annotated[Positive | None, About("The same, empty.", SPEED, otherwise="the loaded speed")] = None
     pickup_time: Annotated[Amount, About("The time to take up a load.", TIME)] = 0.0
@@ -35,23 +53,69 @@ class Fleet(Entry):
     availability: Annotated[Share, About("The share of time that a vehicle is not charging or in repair.", SHARE)] = 1.0
     max_utilization: Annotated[Share, About("The busiest that the fleet may be.", SHARE)] = 1.0
     capacity: Annotated[Positive | None, About("The most weight in one load.", WEIGHT, otherwise="no limit")] = None
+    dispatch: Annotated[
+        Rule,
+        About(
+            "Which load a free vehicle takes: the oldest (fcfs), one where it stands and else the oldest (mod-fcfs), "
+            "or the nearest (sttf).",
+            aliases="dispatch_rule",
+            spellings=RULE_SPELLINGS,
+        ),
+    ] = "fcfs"
+    traffic_factor: Annotated[
+        Share, About("Divides all trip times, to allow for waits at crossings and behind others.", SHARE)
+    ] = 1.0
+    max_wait: Annotated[
+        Positive | None,
+        About("The longest mean time from a call to the vehicle's arrival.", TIME, otherwise="no limit"),
+    ] = None
+    peak: Annotated[
+        Factor, About("The fleet must keep its limits at this many times the trips, as in 1.2.", SHARE, "peak_factor")
+    ] = 1.0
+    reserve: Annotated[Reserve, About("The fleet must keep its limits with this many vehicles out of service.")] = 0
 
 
 class Costs(Entry):
     """Rates per time unit, and what the fleet may cost to buy."""
 
-    wip: Annotated[Amount, About("p1 and p3: the cost per time unit of one part anywhere in the plant.", RATE)] = 1.0
-    processor_wip: Annotated[Amount | None, About("p2: the cost per time unit of one part at the machines.", RATE)] = (
+    wip: Annotated[
+        Amount, About("p1 and p3: the cost per time unit of one part in the plant that has none of its own.", COST_RATE)
+    ] = 1.0
+    processor_wip: Annotated[
+        Amount | None, About("p2: the cost per time unit of one part at the machines.", COST_RATE)
+    ] = None
+    handling_wip: Annotated[
+        Amount | None,
+        About("p2: the cost per time unit of one part that waits for a vehicle or rides on one.", COST_RATE),
+    ] = None
+    device: Annotated[
+        Amount | None, About("p3: the cost per time unit of one vehicle.", COST_RATE, "vehicle vehicle_cost")
+    ] = None
+    device_price: Annotated[
+        Amount | None,
+        About("p3: what one vehicle takes from the budget.", MONEY, "vehicle_price", "its cost per time unit"),
+    ] = None
+    budget: Annotated[Amount | None, About("p3: the most to spend on vehicles.", MONEY, otherwise="no limit")] = None
+    trip: Annotated[Amount, About("The cost of one loaded trip.", MONEY, "trip_cost")] = 0.0
+    setup: Annotated[Amount, About("The cost per time unit of a machine being set up.", COST_RATE, "setup_cost")] = 0.0
+    holding_rate: Annotated[
+        Amount | None, About("The share of a part's value that holding it costs, as in 20% / year.", SHARE_RATE)
+    ] = None
+    cycle_stock: Annotated[Flag, About("p1 and p3: also charge the finished stock, half a lot of each type.")] = False
+    exact_in_transit: Annotated[
+        Flag, About("p2: count the parts on vehicles exactly, and not by the published estimate.")
+    ] = False
+
+
+class VehicleType(Fleet):
+    """A vehicle on offer. Only the keys that it sets count: the others stay as the plant has them."""
+
+    name: Annotated[Name, About("Used once.", aliases="vehicle_type type vehicle model")]
+    speed: Annotated[Positive | None, About("Distance per time unit, loaded.", SPEED)] = None  # type: ignore[assignment]
+    device: Annotated[Amount | None, About("The cost per time unit of one.", COST_RATE, "vehicle_cost cost")] = None
+    device_price: Annotated[Amount | None, About("What one takes from the budget.", MONEY, "vehicle_price price")] = (
         None
     )
-    handling_wip: Annotated[
-        Amount | None, About("p2: the cost per time unit of one part that waits for a vehicle or rides on one.", RATE)
-    ] = None
-    device: Annotated[Amount | None, About("p3: the cost per time unit of one vehicle.", RATE)] = None
-    device_price: Annotated[
-        Amount | None, About("p3: what one vehicle takes from the budget.", otherwise="its cost per time unit")
-    ] = None
-    budget: Annotated[Amount | None, About("p3: the most to spend on vehicles.", otherwise="no limit")] = None
 
 
 class Station(Entry):
@@ -71,7 +135,12 @@ class Station(Entry):
     ] = 1
     scv: Annotated[Amount, About("Variance / mean^2 of a part's time: 0 is steady, 1 is exponential.")] = 1.0
     setup: Annotated[
-        Amount, About("A constant time, once for each load.", TIME, "setup_time changeover changeover_time")
+        Amount,
+        About(
+            "A constant time, once for each lot. Without a lot, each load is one.",
+            TIME,
+            "setup_time changeover changeover_time",
+        ),
     ] = 0.0
     time: Annotated[Amount | None, About("The mean for one part. A part's own time takes its place.", TIME, _TIME)] = (
         None
@@ -80,6 +149,17 @@ class Station(Entry):
         Amount | None,
         About("In place of a time: how busy the station is. The time then follows from the demand.", SHARE),
     ] = None
+    load_time: Annotated[
+        Amount, About("A constant time for each load, whatever it holds, as in an oven.", TIME, "time_per_load")
+    ] = 0.0
+    availability: Annotated[Share, About("The share of a machine's busy time that is not repairs.", SHARE)] = 1.0
+    repair_time: Annotated[
+        Amount | None, About("The mean time of one repair. Without it, the machine is merely slower.", TIME, "mttr")
+    ] = None
+    pickup_at: Annotated[
+        Name | None, About("The point of the aisles or layout where loads are taken up.", aliases="pickup_point")
+    ] = None
+    dropoff_at: Annotated[Name | None, About("The point where loads are put down.", aliases="dropoff_point")] = None
 
 
 class Part(Entry):
@@ -94,23 +174,72 @@ class Part(Entry):
     ]
     times: Annotated[tuple[Amount | None, ...] | None, About(_BY_STOP.format("time"), TIME, per_stop="time")] = None
     setups: Annotated[tuple[Amount | None, ...] | None, About(_BY_STOP.format("setup"), TIME, per_stop="setup")] = None
+    load_times: Annotated[
+        tuple[Amount | None, ...] | None, About(_BY_STOP.format("load_time"), TIME, per_stop="load_time")
+    ] = None
     min_batch: Annotated[Batch, About("The fewest parts in one load.", aliases="min_batch_size minimum_batch")] = 1
-    max_batch: Annotated[Batch, About("The most parts in one load.", aliases="max_batch_size maximum_batch")] = (
-        DEFAULT_MAX_BATCH
-    )
+    max_batch: Annotated[
+        Batch,
+        About(
+            "The most parts in one load.",
+            aliases="max_batch_size maximum_batch",
+            otherwise=f"{DEFAULT_MAX_BATCH}, or the largest of the sizes",
+        ),
+    ] = DEFAULT_MAX_BATCH
     weight: Annotated[Positive | None, About("Of one part, against the fleet's capacity.", WEIGHT)] = None
+    sizes: Annotated[
+        tuple[Batch, ...] | None, About("The only batch sizes allowed, as of containers.", aliases="container_sizes")
+    ] = None
+    batch_step: Annotated[Batch, About("A batch is a multiple of this.")] = 1
+    lot: Annotated[
+        Lot | None, About("The parts that are made on one setup.", aliases="lot_size", otherwise="one load")
+    ] = None
+    min_lot: Annotated[
+        Lot | None, About("The least lot, where it is chosen.", aliases="min_lot_size", otherwise="min_batch")
+    ] = None
+    max_lot: Annotated[
+        Lot | None, About("In place of a lot: it is chosen, up to this, in whole loads.", aliases="max_lot_size")
+    ] = None
+    holding_cost: Annotated[
+        Amount | None, About("The cost per time unit of one part in the plant.", COST_RATE, otherwise="costs.wip")
+    ] = None
+    value: Annotated[Amount | None, About("In place of a holding cost, which is then value x holding_rate.", MONEY)] = (
+        None
+    )
+    empties_per_trip: Annotated[
+        Batch | None, About("Empty containers go back to the route's start, this many in one trip.")
+    ] = None
+    today: Annotated[
+        Batch | None, About("Today's batch size, to compare with.", aliases="today_batch current_batch")
+    ] = None
+    today_lot: Annotated[Lot | None, About("Today's lot, to compare with.", aliases="current_lot")] = None
+
+    @model_validator(mode="after")
+    def _default_to_the_largest_size(self) -> Self:
+        if self.sizes and "max_batch" not in self.model_fields_set:
+            self.__dict__["max_batch"] = max(self.sizes)
+        return self
+
+
+class Flow(Entry):
+    """Trips at a fixed rate, which load the fleet and carry no WIP. Files write the ends as `from` and `to`."""
+
+    origin: Annotated[StationName, Field(alias="from"), About("Where loads are taken up.", aliases="origin source")]
+    destination: Annotated[StationName, Field(alias="to"), About("Where they go.", aliases="destination target")]
+    trips: Annotated[Amount, About("Loaded trips per time unit, as in 12 / h.", RATE, "loads moves rate flow")]
 
 
 class Distances(Entry):
-    """A from-to chart whose rows are origins. None marks a way that no trip needs."""
+    """From-to charts whose rows are origins. None marks a way that no trip needs."""
 
     stations: Annotated[
         tuple[StationName, ...], Field(max_length=limits.MAX_STATIONS), About("The order of the rows and columns.")
     ]
-    matrix: Annotated[
-        tuple[tuple[Amount | None, ...], ...],
-        About("Each row is an origin, and each column a destination.", DISTANCE),
-    ]
+    matrix: Annotated[_Matrix, About("Each row is an origin, and each column a destination.", DISTANCE)]
+    empty_matrix: Annotated[
+        _Matrix | None,
+        About("The same for empty trips, from a drop-off point to a pick-up point.", DISTANCE, otherwise="matrix"),
+    ] = None
 
 
 TABLES: dict[str, type[Entry]] = {
@@ -118,5 +247,7 @@ TABLES: dict[str, type[Entry]] = {
     "costs": Costs,
     "stations": Station,
     "parts": Part,
+    "flows": Flow,
     "distances": Distances,
+    "vehicle_types": VehicleType,
 }

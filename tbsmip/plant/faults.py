@@ -8,7 +8,8 @@ from pydantic_core import ErrorDetails
 
 from tbsmip.errors import InputError, quote, suggest
 from tbsmip.plant import limits
-from tbsmip.plant.entries import TABLES, as_name
+from tbsmip.plant.entries import TABLES, Entry
+from tbsmip.plant.values import as_name
 
 KeyPath = tuple[str | int, ...]
 
@@ -19,6 +20,7 @@ _EXPECTED = {
     "float_type": "a number",
     "finite_number": "a finite number",
     "int_type": "a whole number",
+    "bool_type": "true or false",
     "string_type": "text",
     "string_too_short": "a name",
     "tuple_type": "a list",
@@ -49,18 +51,27 @@ class PlantError(InputError):
 def locate(data: Mapping[str, Any], path: KeyPath) -> str:
     """Name the place that `path` leads to: 'part "Shaft", route stop 3'."""
     match path:
-        case ("stations" | "parts" as table, int(index), *rest):
+        case ("stations" | "parts" | "vehicle_types" as table, int(index), *rest):
             entry = _item(data[table], index)
             name = as_name(entry.get("name")) if isinstance(entry, Mapping) else None
             label = quote(name) if name and isinstance(name, str) else f"number {index + 1}"
-            return ", ".join(filter(None, [f"{table[:-1]} {label}", _locate_key(rest)]))
-        case ("distances", "matrix", int(row), *column):
+            return ", ".join(filter(None, [f"{table[:-1].replace('_', ' ')} {label}", _locate_key(rest)]))
+        case ("flows", int(index), *rest):
+            return ", ".join(filter(None, [_name_flow(_item(data["flows"], index), index), _locate_key(rest)]))
+        case ("distances", "matrix" | "empty_matrix" as key, int(row), *column):
             names = data["distances"].get("stations")
             places = zip(("row", "column"), (row, *column), strict=False)
-            return "distances, " + ", ".join(_locate_line(kind, int(index), names) for kind, index in places)
+            chart = "distances" if key == "matrix" else "empty distances"
+            return f"{chart}, " + ", ".join(_locate_line(kind, int(index), names) for kind, index in places)
         case (table, *rest) if rest:
             return f"{table}, {_locate_key(rest)}"
     return str(path[0]) if path else "top level"
+
+
+def _name_flow(flow: object, index: int) -> str:
+    if isinstance(flow, Mapping) and all(isinstance(as_name(flow.get(end)), str) for end in ("from", "to")):
+        return f"flow from {quote(as_name(flow['from']))} to {quote(as_name(flow['to']))}"
+    return f"flow number {index + 1}"
 
 
 def _locate_key(path: Sequence[str | int]) -> str:
@@ -87,9 +98,13 @@ def explain(error: ErrorDetails, data: Mapping[str, Any], top_keys: Iterable[str
     if error["type"] == "missing":
         return Fault(path, locate(data, path[:-1]), f"{quote(path[-1])} is missing; add it")
     if error["type"] == "extra_forbidden":
-        known = TABLES[str(path[0])].model_fields if len(path) > 1 else top_keys
+        known = _names(TABLES[str(path[0])]) if len(path) > 1 else top_keys
         return Fault(path, locate(data, path[:-1]), f"unknown key {quote(path[-1])}; {suggest(path[-1], known)}")
     return Fault(path, locate(data, path), _complaint(error))
+
+
+def _names(entry: type[Entry]) -> list[str]:
+    return [declared.alias or name for name, declared in entry.model_fields.items()]
 
 
 def _complaint(error: ErrorDetails) -> str:

@@ -26,6 +26,9 @@ RATE = Quantity("", "time", "400 / day")
 DISTANCE = Quantity("distance", "", "12 m")
 SPEED = Quantity("distance", "time", "1.5 m/s")
 WEIGHT = Quantity("weight", "", "25 kg")
+MONEY = Quantity("", "", "250")
+COST_RATE = Quantity("", "time", "22000 / year")
+SHARE_RATE = Quantity("share", "time", "20% / year")
 
 # The keys of the first release. Nothing is ever added here.
 _FIRST_KEYS = {

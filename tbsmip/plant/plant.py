@@ -5,65 +5,185 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, ValidationError
+from pydantic import BeforeValidator, PrivateAttr, ValidationError
 
+from tbsmip.errors import InputError, quote, suggest
+from tbsmip.plant import batches
+from tbsmip.plant.calendar import Span, size_of, time_sizes
 from tbsmip.plant.checks import check_references, check_sizes
-from tbsmip.plant.entries import Costs, Distances, Entry, Fleet, Part, Station
+from tbsmip.plant.entries import Costs, Distances, Entry, Fleet, Flow, Part, Station, VehicleType
 from tbsmip.plant.faults import MOST_FAULTS, Fault, PlantError, explain, locate
+from tbsmip.plant.floor import Floor
 from tbsmip.plant.keys import About
-from tbsmip.plant.values import Label, as_whole, whole_units
+from tbsmip.plant.raw import ends_of, entries_in, list_in, name_in, table_in
+from tbsmip.plant.values import RULES, Amount, Days, Hours, Label, as_rule, as_whole
 
 
 class Plant(Entry):
-    """A validated, immutable factory. `Plant(**data)` takes the keys of a plant file, and raises `InputError`."""
+    """A validated, immutable factory.
+
+    Args:
+        **data: The keys of a plant file, with numbers in the plant's own units.
+
+    Raises:
+        InputError: With everything that is wrong with the data.
+    """
 
     format: Annotated[Literal[1], BeforeValidator(as_whole), About("The version of the file's format.")] = 1
     name: Annotated[Label, About("The plant's name.", otherwise="the file's name")] = ""
     source: Annotated[Label, About("Where the figures come from.")] = ""
     time_unit: Annotated[Label, About("The unit of every time and rate, such as s, min or h.")] = ""
     distance_unit: Annotated[Label, About("The unit of every distance, such as m or ft.")] = ""
+    currency: Annotated[Label, About("What money is shown in, such as EUR. Nothing is converted.")] = ""
+    hours_per_day: Annotated[Hours, About("The working hours in a day, for values such as 400 / day.")] = 24.0
+    days_per_week: Annotated[Days, About("The working days in a week, for values by the week, month or year.")] = 7.0
+    hours_per_shift: Annotated[Hours, About("The working hours in a shift, for values such as 120 / shift.")] = 8.0
+    release_scv: Annotated[
+        Amount, About("Variance / mean^2 of the gaps between a type's releases: 0 is a level schedule, 1 is random.")
+    ] = 1.0
     fleet: Fleet
     costs: Costs = Costs()
     stations: tuple[Station, ...]
     parts: tuple[Part, ...]
+    flows: tuple[Flow, ...] = ()
     distances: Distances
+    vehicle_types: tuple[VehicleType, ...] = ()
+
+    _floor: Floor = PrivateAttr(default_factory=Floor)
 
     def __init__(self, /, **data: Any) -> None:
         data = _plain(data)
         _refuse(Fault(path, locate(data, path), what) for path, what in check_sizes(data))
+        data = _with_flow_ends(data)
+        if "fleet" in data:
+            data["fleet"] = _with_devices(data["fleet"])
         errors = []
         try:
             super().__init__(**data)
         except ValidationError as error:
             errors = error.errors(include_url=False)
-        wrong_values = (explain(each, data, Plant.model_fields) for each in errors)
+        wrong_values = (explain(error, data, Plant.model_fields) for error in errors)
         wrong_references = (Fault(path, locate(data, path), what) for path, what in check_references(data))
         _refuse(itertools.chain(wrong_values, wrong_references))
         self.__dict__["stations"] = _with_times(self.stations, self.parts)
+        self.__dict__["flows"] = tuple(flow for flow in self.flows if flow.trips)
+
+    @property
+    def floor(self) -> Floor | None:
+        """Where the stations and aisles are, if the plant was read from coordinates or a layout."""
+        return self._floor if self._floor.points else None
 
     def to_dict(self) -> dict[str, Any]:
         """The keys that were set, as plain data. A station's `utilization` has become its `time`."""
-        return self.model_dump(mode="json", exclude_unset=True, exclude_none=True)
+        data = self.model_dump(mode="json", by_alias=True, exclude_unset=True, exclude_none=True)
+        return {key: value for key, value in data.items() if value != [] or key == "parts"}
 
     def replace(self, **changes: Any) -> Self:
-        """A validated copy. `fleet` and `costs` are merged key by key: `plant.replace(fleet={"speed": 60})`."""
+        """A validated copy.
+
+        Args:
+            **changes: Keys of the top level. `fleet` and `costs` are merged key by key, as in
+                `plant.replace(fleet={"speed": 60})`, and None takes a key out.
+
+        Raises:
+            InputError: If the changed plant is not valid.
+        """
         data = self.to_dict()
         for table in ("fleet", "costs"):
             if isinstance(changes.get(table), Mapping):
-                changes[table] = {**data.get(table, {}), **changes[table]}
-        return type(self)(**{**data, **changes})
+                changes[table] = {**data.get(table, {}), **_with_devices(changes[table])}
+        changed = type(self)(**{**data, **changes})
+        if "distances" not in changes:
+            changed._floor = self._floor
+        return changed
+
+    def with_floor(self, floor: Floor | None) -> Self:
+        """A copy that has this floor, for the report's map."""
+        changed = self.model_copy()
+        changed._floor = floor or Floor()
+        return changed
+
+    def with_dispatch(self, rule: str | None) -> Self:
+        """The plant under another dispatch rule.
+
+        Args:
+            rule: "fcfs", "mod-fcfs" or "sttf" (also "nearest"). None keeps the plant's own.
+
+        Raises:
+            InputError: If there is no such rule.
+        """
+        if rule is None:
+            return self
+        if (known := as_rule(rule)) not in RULES:
+            raise InputError(f"no dispatch rule {quote(rule)}; {suggest(rule, [*RULES, 'nearest'])}")
+        if known == self.fleet.dispatch:
+            return self
+        return self.model_copy(update={"fleet": self.fleet.model_copy(update={"dispatch": known})})
+
+    def with_vehicle_type(self, name: str) -> Self:
+        """The plant with one of its `vehicle_types` as its fleet, and no other offers.
+
+        Raises:
+            InputError: If there is no such type, or it cannot lift a part's smallest load.
+        """
+        offers = {offer.name: offer for offer in self.vehicle_types}
+        if name not in offers:
+            raise InputError(f"no vehicle type {quote(name)}; {suggest(name, offers)}")
+        given = offers[name].model_dump(exclude_unset=True, exclude_none=True)
+        fleet = {key: value for key, value in given.items() if key in Fleet.model_fields}
+        costs = {key: value for key, value in given.items() if key in Costs.model_fields}
+        return self.replace(fleet=fleet, costs=costs, vehicle_types=None)
+
+    def allowed_batches(self, part: Part) -> range | tuple[int, ...]:
+        """The part's batch sizes in rising order: those that its range, containers and lot, and the vehicles, allow."""
+        return batches.allowed_batches(part, self.fleet.capacity)
 
     def largest_batch(self, part: Part) -> int:
-        """The part's `max_batch`, or less where a device cannot lift that many."""
-        if self.fleet.capacity is None or part.weight is None:
-            return part.max_batch
-        return whole_units(self.fleet.capacity, part.weight, part.max_batch)
+        """The last of the part's `allowed_batches`."""
+        return self.allowed_batches(part)[-1]
+
+    def lot_range(self, part: Part) -> tuple[int, int] | None:
+        """The part's least and most lot, which are equal if it is given. None if each load is its own lot."""
+        return batches.lot_range(part)
+
+    def holding_cost(self, part: Part) -> float:
+        """h, the cost per time unit of one such part in the plant: its own, or by its value, or else `costs.wip`."""
+        if part.holding_cost is not None:
+            return part.holding_cost
+        if part.value is not None and self.costs.holding_rate is not None:
+            return part.value * self.costs.holding_rate
+        return self.costs.wip
+
+    def time_units_in(self, span: Span) -> float | None:
+        """How many of the plant's time units it works in an hour, a shift, and so on. None if its unit is unknown."""
+        sizes = time_sizes(self.hours_per_day, self.days_per_week, self.hours_per_shift)
+        whole, unit = size_of(span, sizes), size_of(self.time_unit, sizes)
+        return float(whole / unit) if whole and unit else None
+
+
+def _with_devices(fleet: Any) -> Any:
+    """`vehicles` is another name for `devices`."""
+    if isinstance(fleet, Mapping) and "devices" not in fleet:
+        return {"devices" if key == "vehicles" else key: value for key, value in fleet.items()}
+    return fleet
+
+
+def _with_flow_ends(data: dict[str, Any]) -> dict[str, Any]:
+    """A plant of flows needs no parts, and then no list of stations: they are those that it names."""
+    if "flows" not in data or data.get("parts", []) not in ([], ()):
+        return data
+    data = {**data, "parts": []}
+    if data.get("stations", []) in ([], ()):
+        charted = map(name_in, list_in(table_in(data.get("distances")).get("stations")))
+        ends = (name for flow in entries_in(data["flows"]) for name in ends_of(flow))
+        data["stations"] = [{"name": name, "kind": "io"} for name in dict.fromkeys([*charted, *ends]) if name]
+    return data
 
 
 def _plain(value: Any, depth: int = 4) -> Any:
     """Turn entries and arrays into tables and lists, and drop the keys that are None."""
     if isinstance(value, Entry):
-        return value.model_dump(exclude_unset=True, exclude_none=True)
+        return value.model_dump(by_alias=True, exclude_unset=True, exclude_none=True)
     if hasattr(value, "tolist"):
         return value.tolist()
     if depth and isinstance(value, Mapping):

@@ -2,12 +2,16 @@
 
 import math
 from numbers import Integral, Real
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal, get_args
 
 from pydantic import BeforeValidator, Field
 
 from tbsmip.plant import limits
 from tbsmip.plant.keys import NamesAStation
+
+Dispatch = Literal["fcfs", "mod-fcfs", "sttf"]
+RULES: tuple[Dispatch, ...] = get_args(Dispatch)
+RULE_SPELLINGS = {"nearest": "sttf", "nearest-first": "sttf", "fifo": "fcfs", "modfcfs": "mod-fcfs"}
 
 
 def as_whole(value: Any) -> Any:
@@ -25,6 +29,14 @@ def as_name(value: Any) -> Any:
     return str(value) if type(value) is int else value
 
 
+def as_rule(value: Any) -> Any:
+    """Read "Nearest" as "sttf", and "MOD_FCFS" as "mod-fcfs"."""
+    if not isinstance(value, str):
+        return value
+    word = "-".join(value.casefold().replace("_", " ").split())
+    return word if word in RULES else RULE_SPELLINGS.get(word, value)
+
+
 def whole_units(allowance: float, each: float, most: int) -> int:
     """How many items of size `each` fit in `allowance`, up to `most`. 0.3 holds three of 0.1."""
     return most if each == 0 else math.floor(min(most, allowance / each * (1 + 1e-12)))
@@ -40,3 +52,10 @@ Share = Annotated[_Number, Field(ge=limits.SMALLEST_NUMBER, le=1)]
 Batch = Annotated[int, Field(strict=True, ge=1, le=limits.MAX_BATCH), BeforeValidator(as_whole)]
 Devices = Annotated[int, Field(strict=True, ge=1, le=limits.MAX_DEVICES), BeforeValidator(as_whole)]
 Machines = Annotated[int, Field(strict=True, ge=1, le=limits.MAX_MACHINES), BeforeValidator(as_whole)]
+Lot = Annotated[int, Field(strict=True, ge=1, le=limits.MAX_LOT), BeforeValidator(as_whole)]
+Reserve = Annotated[int, Field(strict=True, ge=0, le=limits.MAX_DEVICES), BeforeValidator(as_whole)]
+Factor = Annotated[_Number, Field(ge=1, le=limits.LARGEST_NUMBER)]
+Hours = Annotated[_Number, Field(ge=1, le=24)]
+Days = Annotated[_Number, Field(ge=1, le=7)]
+Flag = Annotated[bool, Field(strict=True)]
+Rule = Annotated[Dispatch, BeforeValidator(as_rule)]

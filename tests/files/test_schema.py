@@ -17,7 +17,9 @@ BASE = {
     "fleet": {"speed": 1.0},
     "costs": {},
     "stations": [{"name": "In", "kind": "io"}, {"name": "Saw"}, {"name": "Lathe"}, {"name": "Out", "kind": "io"}],
-    "parts": [{"name": "Shaft", "demand": 1.0, "route": STATIONS, "times": [1.0, 2.0]}],
+    "parts": [{"name": name, "demand": 1.0, "route": STATIONS, "times": [1.0, 2.0]} for name in ("Shaft", "Hub")],
+    "flows": [{"from": "Out", "to": "Saw", "trips": 0.5}],
+    "vehicle_types": [{"name": "Tugger"}, {"name": "Forklift"}],
     "distances": {"stations": STATIONS, "matrix": [[1.0] * 4] * 4},
 }
 SEEDS = range(12)

@@ -7,6 +7,9 @@ from typing import Any
 import tomli_w
 
 from tbsmip.files.reading.values import NO_VALUE
+from tbsmip.plant.schema import KEYS
+
+_MATRICES = [key.name for key in KEYS["distances"].values() if key.depth == 2]
 
 
 def shortest(value: float) -> float:
@@ -22,11 +25,15 @@ def toml_text(data: dict[str, Any]) -> str:
     def spelled(value: Any) -> str:
         if isinstance(value, list):
             return f"[{', '.join(map(spelled, value))}]"
-        return text(value) if isinstance(value, str) else text(NO_VALUE) if value is None else repr(shortest(value))
+        if isinstance(value, bool):
+            return str(value).lower()
+        if value is None:
+            return text(NO_VALUE)
+        return text(value) if isinstance(value, str) else repr(shortest(value))
 
     def pair(key: str, value: Any) -> str:
-        if key == "matrix":
-            return "matrix = [\n" + "".join(f"  {spelled(row)},\n" for row in value) + "]\n"
+        if key in _MATRICES:
+            return f"{key} = [\n" + "".join(f"  {spelled(row)},\n" for row in value) + "]\n"
         return f"{key} = {spelled(value)}\n"
 
     def block(title: str, table: dict[str, Any]) -> str:

@@ -20,11 +20,7 @@ READ_ME = [
 ]
 
 # These say how to read the sheets, and are no part of the plant.
-READING = {
-    "hours_per_day": "The working hours in a day, for values such as 400 / day. The default is 24.",
-    "days_per_week": "The working days in a week, for values per week, month or year. The default is 7.",
-    "metric": "Only for coordinates: rectilinear or straight.",
-}
+READING = {"metric": "Only for coordinates: rectilinear or straight."}
 
 ROUTES = {
     "part": "A name from the parts sheet.",
@@ -36,6 +32,8 @@ ROUTES = {
 def meaning(key: Key) -> str:
     if key.required:
         return f"Required. {key.help}"
+    if key.table == "vehicle_types":
+        return f"{key.help} A blank leaves it as in the settings."
     return f"{key.help} The default is {key.default_text}." if key.default_text else key.help
 
 

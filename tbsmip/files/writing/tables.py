@@ -13,7 +13,7 @@ from tbsmip.plant.schema import KEYS
 Data = dict[str, Any]
 Rows = list[list[Any]]
 
-TITLES = ("settings", "stations", "parts", "routes", "distances")
+TITLES = ("settings", "stations", "parts", "routes", "flows", "distances", "empty distances", "vehicle types")
 
 
 @dataclass(frozen=True)
@@ -25,21 +25,30 @@ class WrittenTable:
 
 
 def plant_tables(data: Data) -> dict[str, WrittenTable]:
-    return {
-        "settings": _settings(data),
-        "stations": _entries("stations", data["stations"]),
-        "parts": _entries("parts", data["parts"]),
-        "routes": _routes(data),
-        "distances": _chart(data["distances"]["stations"], data["distances"]["matrix"]),
-    }
+    """The tables that this plant needs, by their titles."""
+    distances = data["distances"]
+    tables = {"settings": _settings(data)}
+    if data.get("stations"):
+        tables["stations"] = _entries("stations", data["stations"])
+    if data.get("parts"):
+        tables["parts"] = _entries("parts", data["parts"])
+        tables["routes"] = _routes(data)
+    if data.get("flows"):
+        tables["flows"] = _entries("flows", data["flows"])
+    tables["distances"] = _chart(distances, "matrix")
+    if "empty_matrix" in distances:
+        tables["empty distances"] = _chart(distances, "empty_matrix")
+    if data.get("vehicle_types"):
+        tables["vehicle types"] = _entries("vehicle_types", data["vehicle_types"])
+    return tables
 
 
 def chart_rows(stations: list[str], matrix: Rows) -> Rows:
     return [["from", *stations], *([name, *row] for name, row in zip(stations, matrix, strict=True))]
 
 
-def _chart(stations: list[str], matrix: Rows) -> WrittenTable:
-    return WrittenTable(chart_rows(stations, matrix), {"from": KEYS["distances"]["matrix"].help})
+def _chart(distances: Data, key: str) -> WrittenTable:
+    return WrittenTable(chart_rows(distances["stations"], distances[key]), {"from": KEYS["distances"][key].help})
 
 
 def _shown(keys: Iterable[Key], entries: list[Data]) -> list[Key]:
@@ -59,6 +68,7 @@ def _settings(data: Data) -> WrittenTable:
 
 def _entries(table: str, entries: list[Data]) -> WrittenTable:
     keys = [key for key in _shown(KEYS[table].values(), entries) if key.name != "route" and not key.per_stop]
+    keys.sort(key=lambda key: not key.required)
     rows = [[_cell(entry.get(key.name)) for key in keys] for entry in entries]
     return WrittenTable([[key.name for key in keys], *rows], {key.name: guide.meaning(key) for key in keys})
 

@@ -18,7 +18,7 @@ from tbsmip.files.writing.documents import shortest
 from tbsmip.files.writing.tables import WrittenTable
 from tbsmip.plant import limits
 
-_NAME_COLUMNS = ("name", "part", "station", "from")
+_NAME_COLUMNS = ("name", "part", "station", "from", "to", "pickup_at", "dropoff_at")
 
 
 def workbook_bytes(tables: dict[str, WrittenTable]) -> bytes:
