@@ -7,7 +7,7 @@ from typing import Any
 from tbsmip.errors import InputError, quote
 from tbsmip.files import fjspt
 from tbsmip.files.layouts.chart import NO_WAY
-from tbsmip.files.layouts.distances import LAYOUT_SUFFIXES
+from tbsmip.files.layouts.distances import LAYOUT_SUFFIXES, note_closed_ways
 from tbsmip.files.layouts.found import Options
 from tbsmip.files.load import find_plant
 from tbsmip.files.notes import noting
@@ -34,10 +34,22 @@ def convert(
     devices: int | None = None,
     vehicle_type: str | None = None,
 ) -> list[Path]:
-    """Write a plant in another format, or a vehicle layout as a from-to chart in a .csv file. Returns the files.
+    """Write a plant in another format, or a vehicle layout as a from-to chart.
 
-    The source is never overwritten, and anything else only with `force`. An FJSPT file gets equal demands that load
-    its busiest station to `utilization` [0.8], and `devices` vehicles [2]. `vehicle_type` is for a LIF layout.
+    Args:
+        source: A plant, a shipped plant's name, an FJSPT file, or an openTCS or LIF layout. It is never overwritten.
+        target: As for `save`; for a layout, a .csv file. Where a layout's empty trips have other distances than its
+            loaded ones, they go to a second file, whose name ends in "-empty".
+        force: Overwrite files that exist.
+        utilization: For an FJSPT file, which gets equal demands that load its busiest station to this [0.8].
+        devices: For an FJSPT file, the number of vehicles [2].
+        vehicle_type: For a LIF layout, the type whose ways are used.
+
+    Returns:
+        The files that were written.
+
+    Raises:
+        InputError: If the source has faults, or the target cannot be written.
     """
     path = find_plant(source)
     is_fjspt = path.suffix.lower() in fjspt.SUFFIXES and path.is_file()
@@ -48,8 +60,8 @@ def convert(
     _protect([path], [Path(target), *targets])
     with noting() as notes:
         if is_layout:
-            chart = _layout_chart(path, vehicle_type, notes)
-            sources = [path]
+            charts = _layout_charts(path, Path(target), vehicle_type, notes)
+            sources, targets = [path], list(charts)
         elif is_fjspt:
             data, sources = _fjspt_plant(path, utilization, devices, notes), [path]
         else:
@@ -60,7 +72,7 @@ def convert(
         refuse_to_overwrite(each, force)
     if not is_layout:
         return save_data(data, target)
-    write_files({targets[0]: chart})
+    write_files(charts)
     return targets
 
 
@@ -78,14 +90,24 @@ def _protect(sources: list[Path], targets: list[Path]) -> None:
             )
 
 
-def _layout_chart(path: Path, vehicle_type: str | None, notes: list[str]) -> bytes:
+def _layout_charts(path: Path, target: Path, vehicle_type: str | None, notes: list[str]) -> dict[Path, bytes]:
     from tbsmip.files.layouts.vehicles import from_layout
 
     reading = Reading(path, notes)
     with reading.whole():
         found = from_layout(path, None, Options(vehicle_type=vehicle_type), reading)
-    matrix = [[NO_WAY if distance is None else distance for distance in row] for row in found.matrix]
-    return csv_bytes(chart_rows(found.stations, matrix))
+    note_closed_ways(found, None, reading)
+    matrices = {target: found.matrix}
+    if found.empty_matrix is not None and found.empty_matrix != found.matrix:
+        second = target.with_stem(f"{target.stem}-empty")
+        matrices[second] = found.empty_matrix
+        notes.append(f'{path}: empty trips have distances of their own; use {second} as the "empty distances"')
+    return {file: _chart_bytes(found.stations, matrix) for file, matrix in matrices.items()}
+
+
+def _chart_bytes(stations: list[str], matrix: list[list[Any]]) -> bytes:
+    marked = [[NO_WAY if distance is None else distance for distance in row] for row in matrix]
+    return csv_bytes(chart_rows(stations, marked))
 
 
 def _fjspt_plant(path: Path, utilization: float | None, devices: int | None, notes: list[str]) -> dict[str, Any]:

@@ -96,6 +96,8 @@ def _parse(path: Path, reading: Reading) -> tuple[list[Job], list[list[float]]]:
             jobs.append(_job(words, machines))
         except InputError as error:
             reading.report(f"{path}, line {number}, job {job}: {error}")
+    if len(jobs) < job_count and not reading.problems:
+        raise InputError(f"{path}: found {count(len(jobs), 'job')}, not {job_count}; check the first line's counts")
     travel = _travel(lines, machines + 1, path, reading)
     if reading.problems:
         raise InputError  # Its problems are with the reading.
@@ -121,7 +123,10 @@ def _travel(lines: Iterator[Line], size: int, path: Path, reading: Reading) -> l
             times += map(_time, words)
         except InputError as error:
             raise InputError(f"{path}, line {number}: {error}") from None
-    if len(times) != size * size:
+    if not times and not reading.problems:
+        what = "it has no travel times after its jobs, so it is a job shop without transport"
+        reading.report(f"{path}: {what}; add {size} rows of {size}, the first for the I/O station")
+    elif times and len(times) != size * size:
         found = f"found {count(len(times), 'travel time')} after the jobs, not {size} x {size}"
         reading.report(f"{path}: {found}; check the first line's counts, and give a row for the I/O station too")
     return [times[start : start + size] for start in range(0, len(times), size)]

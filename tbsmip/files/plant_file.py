@@ -41,7 +41,7 @@ def read_plant(path: Path, notes: list[str]) -> PlantFile:
     if data.get("name") is None:
         data["name"] = _default_name(path)
     try:
-        plant = Plant(**data)
+        plant = Plant(**data).with_floor(reading.floor)
     except PlantError as error:
         raise InputError(*reading.problems, *_located(error.faults, data, reading)) from None
     if reading.problems:

@@ -1,7 +1,6 @@
-"""Turn whichever form the distances take into `stations` and `matrix`."""
+"""Turn whichever form the distances take into `stations`, `matrix` and, if it differs, `empty_matrix`."""
 
-import itertools
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Any
 
 from tbsmip.errors import InputError, quote, suggest
@@ -18,13 +17,17 @@ from tbsmip.files.reading.settings import DISTANCE_OPTIONS
 from tbsmip.files.reading.sheets import Opener
 from tbsmip.files.reading.values import REPORTED, complaint
 from tbsmip.plant import limits
+from tbsmip.plant.distance_checks import loaded_trips
 from tbsmip.plant.keys import DISTANCE
+from tbsmip.plant.raw import name_in
+from tbsmip.plant.schema import KEYS
 from tbsmip.text import listing
 
 LAYOUT_SUFFIXES = (".xml", ".json", ".lif")
 
+_CHARTS = ("matrix", "empty_matrix")
 _FORMS = ("file", "aisles", "matrix")
-_KEYS = ("stations", "matrix", "aisles", *DISTANCE_OPTIONS)
+_KEYS = (*KEYS["distances"], "aisles", *DISTANCE_OPTIONS)
 
 Data = dict[str, Any]
 
@@ -37,19 +40,44 @@ def read_distances(data: Data, table: Opener | None, points: list[Record], stati
     given = tidy_keys(given, _KEYS) if isinstance(given, dict) else {"file": given} if given else {}
     data["distances"] = REPORTED
     with reading.table():
-        options = _options(given, reading)
+        options = _options(given, data, reading)
         if len(forms := [key for key in _FORMS if key in given] + (["its own table"] if table else [])) > 1:
             raise InputError(f"{reading.source}: distances: found both {forms[0]} and {forms[1]}; keep one")
+        if "empty_matrix" in given and "matrix" not in given:
+            what = 'an empty_matrix needs "stations" and "matrix" beside it; add them, or remove it'
+            raise InputError(f"{reading.source}: distances: {what}")
         if "matrix" in given or not (forms or points):
             data["distances"] = _inline_chart(given, stations, options, reading)
         elif any(stations):
             found = _read(given, table, points, stations, options, reading)
             reading.places["distances",] = found.locate
-            _report_unlisted(found, entries_of(data, "parts"), stations, reading)
+            _report_unlisted(found, data, stations, reading)
+            note_closed_ways(found, loaded_trips(data), reading)
             data["distances"] = {"stations": found.stations, "matrix": _with_diagonal(found.matrix)}
+            if found.empty_matrix is not None:
+                data["distances"]["empty_matrix"] = found.empty_matrix
+            reading.floor = reading.floor or found.floor
+        if points and reading.floor is None:
+            from tbsmip.files.layouts.lists import floor_beside
+
+            reading.floor = floor_beside(points, stations, options, reading)
 
 
-def _options(given: Data, reading: Reading) -> Options:
+def note_closed_ways(found: Found, trips: Collection[tuple[str, str]] | None, reading: Reading) -> None:
+    """`trips` are the plant's loaded ones. Without a plant, any trip may be needed."""
+    pickups, dropoffs = {start for start, _ in trips or ()}, {end for _, end in trips or ()}
+    loaded, empty = found.closed.get("matrix", []), found.closed.get("empty_matrix", [])
+    if trips is not None:
+        loaded = [ends for ends in loaded if ends in trips]
+        empty = [(start, end) for start, end in empty if start in dropoffs and end in pickups]
+    for state, pairs in (("loaded", loaded), ("empty", empty)):
+        if pairs:
+            shown = listing([f"from {quote(start)} to {quote(end)}" for start, end in pairs], 3, ", ")
+            what = f"every way {shown} is closed to {state} vehicles, and is used all the same; check the layout"
+            reading.notes.append(f"{found.locate(())}: {what}")
+
+
+def _options(given: Data, data: Data, reading: Reading) -> Options:
     def refuse(key: str, what: str) -> None:
         reading.report(f"{reading.place(('distances', key))}: distances{what}")
 
@@ -63,7 +91,13 @@ def _options(given: Data, reading: Reading) -> Options:
         reading.units.factor(unit, DISTANCE)
     except InputError as error:
         raise InputError(f"{reading.place(('distances', 'unit'))}: distances, unit: {error}") from None
-    return Options(unit, given.get("metric"), symmetric, given.get("vehicle_type"))
+    points = _points(data, "pickup_at"), _points(data, "dropoff_at")
+    return Options(unit, given.get("metric"), symmetric, given.get("vehicle_type"), *points)
+
+
+def _points(data: Data, key: str) -> dict[str, str]:
+    stations = entries_of(data, "stations")
+    return {name_in(station.get("name")): point for station in stations if (point := name_in(station.get(key)))}
 
 
 def _read(
@@ -121,23 +155,30 @@ def _inline_aisles(aisles: Any, reading: Reading) -> Iterator[Record]:
 
 
 def _inline_chart(given: Data, stations: Names, options: Options, reading: Reading) -> Data:
-    chart: Data = {key: given[key] for key in ("stations", "matrix") if key in given}
-    names, matrix = chart.get("stations"), chart.get("matrix")
-    if not isinstance(names, list) or not isinstance(matrix, list):
+    chart: Data = {key: given[key] for key in ("stations", *_CHARTS) if key in given}
+    if not isinstance(names := chart.get("stations"), list):
         return chart
-    if (size := max(len(names), len(matrix))) > limits.MAX_STATIONS:
+    matrices = {key: chart[key] for key in _CHARTS if isinstance(chart.get(key), list)}
+    if (size := max(map(len, [names, *matrices.values()]))) > limits.MAX_STATIONS:
         raise InputError(f"{reading.source}: distances: {limits.too_many(size, limits.MAX_STATIONS)}")
     chart["stations"] = [stations.resolve(name) for name in names]
-    rows = chart["matrix"] = [_inline_row(row, options.unit, reading) for row in matrix]
+    for key, matrix in matrices.items():
+        place = f"{reading.source}: {'distances' if key == 'matrix' else 'empty distances'}"
+        chart[key] = _inline_matrix(matrix, chart["stations"], place, options, reading)
+    return chart
+
+
+def _inline_matrix(matrix: list[Any], names: list[Any], place: str, options: Options, reading: Reading) -> list[Any]:
+    rows = [_inline_row(row, options.unit, reading) for row in matrix]
     if not all(isinstance(row, list) for row in rows) or len(rows) != len(names):
-        return chart
+        return rows
     if options.symmetric:
         pad_triangle(rows)
-    if all(len(row) == size for row in rows):
+    if all(len(row) == len(names) for row in rows):
         _with_diagonal(rows)
         if options.symmetric:
-            mirror(rows, chart["stations"], f"{reading.source}: distances", reading)
-    return chart
+            mirror(rows, names, place, reading)
+    return rows
 
 
 def _inline_row(row: Any, unit: str, reading: Reading) -> Any:
@@ -153,13 +194,12 @@ def _with_diagonal(matrix: list[list[Any]]) -> list[list[Any]]:
     return matrix
 
 
-def _report_unlisted(found: Found, parts: list[Data], stations: Names, reading: Reading) -> None:
+def _report_unlisted(found: Found, data: Data, stations: Names, reading: Reading) -> None:
     """Name a trip to or from each station that the source lacks, and what the source may call it."""
     reading.settled.add(("distances", "stations"))
     unlisted = set(stations).difference(found.stations)
-    routes = [part["route"] for part in parts if unlisted and isinstance(part.get("route"), list)]
-    for start, end in (leg for route in routes for leg in itertools.pairwise(route) if leg[0] != leg[1]):
-        for name in (stop for stop in (start, end) if isinstance(stop, str) and stop in unlisted):
+    for start, end in loaded_trips(data) if unlisted else ():
+        for name in (stop for stop in (start, end) if stop in unlisted):
             unlisted.remove(name)
             gap = found.gaps.get(name, "is not there")
             hint = suggest(name, found.others)

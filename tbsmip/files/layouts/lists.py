@@ -14,8 +14,9 @@ from tbsmip.files.reading.names import Names, fold, keyword
 from tbsmip.files.reading.records import Record
 from tbsmip.files.reading.values import complaint
 from tbsmip.plant import limits
-from tbsmip.plant.entries import as_name
+from tbsmip.plant.floor import Floor
 from tbsmip.plant.keys import DISTANCE
+from tbsmip.plant.values import as_name
 
 _IS_TWO_WAY = {
     **dict.fromkeys(["twoway", "both", "bothways", "bidirectional", "two", "2", "2way", "<->", "↔"], True),
@@ -37,7 +38,7 @@ def from_aisles(records: Iterable[Record], label: str, stations: Names, options:
             graph.link(end, start, length)
         elif two_way is None:
             unsaid.append((start, end, length))
-    returns = [(end, start, length) for start, end, length in unsaid if (end, start) not in graph.links]
+    returns = [(end, start, length) for start, end, length in unsaid if not graph.has_link(end, start)]
     for aisle in returns:
         graph.link(*aisle)
     if returns:
@@ -45,10 +46,7 @@ def from_aisles(records: Iterable[Record], label: str, stations: Names, options:
             f"aisles with no direction, such as {quote(returns[0][1])} to {quote(returns[0][0])}, are taken as two-way"
         )
         reading.notes.append(f'{label}: {what}; to be sure, give "one_way" for each, or "symmetric" for all')
-    found = graph.chart(stations, label)
-    for index, name in enumerate(found.stations):
-        found.matrix[index][index] = graph.links.get((name, name), 0.0)
-    return found
+    return graph.chart(stations, label, options, reading)
 
 
 def from_coordinates(
@@ -66,11 +64,30 @@ def from_coordinates(
             points[name] = [_length(record, axis, options.unit, reading, signed=True) for axis in "xy"]
     is_straight = _IS_STRAIGHT.get(keyword(options.metric))
     if is_straight is None:
-        what = complaint(options.metric, '"rectilinear" or "straight", to say how devices drive between coordinates')
+        what = complaint(options.metric, '"rectilinear" or "straight", to say how vehicles drive between coordinates')
         raise InputError(f"{reading.place(('distances', 'metric'))}: distances, metric: {what}")
     across, along = (np.abs(axis[:, None] - axis) for axis in np.array(list(points.values())).reshape(-1, 2).T)
     matrix = np.hypot(across, along) if is_straight else across + along
-    return Found(list(points), matrix.tolist(), fixed(label), others)
+    return Found(list(points), matrix.tolist(), fixed(label), others, floor=_floor(points))
+
+
+def floor_beside(records: Iterable[Record], stations: Names, options: Options, reading: Reading) -> Floor | None:
+    """Coordinates beside other distances serve only the map, so one that is no number is no fault."""
+    points = {}
+    for record in records:
+        position = [reading.number(record.values.get(axis), DISTANCE, options.unit) for axis in "xy"]
+        if (name := stations.find(record.values.get("name"))) and all(map(_is_length, position)):
+            points[name] = position
+    return _floor(points) if points else None
+
+
+def _floor(points: dict[str, list[float]]) -> Floor:
+    own = {name: (name,) for name in points}
+    return Floor({name: (float(x), float(y)) for name, (x, y) in points.items()}, own, own)
+
+
+def _is_length(value: Any) -> bool:
+    return type(value) in (int, float) and abs(value) <= limits.LARGEST_NUMBER
 
 
 def _name(record: Record, key: str, reading: Reading) -> str:
@@ -82,7 +99,7 @@ def _name(record: Record, key: str, reading: Reading) -> str:
 
 def _length(record: Record, key: str, unit: str, reading: Reading, *, signed: bool = False) -> float:
     value = reading.number(record.values.get(key), DISTANCE, unit)
-    if type(value) in (int, float) and abs(value) <= limits.LARGEST_NUMBER and (signed or value >= 0):
+    if _is_length(value) and (signed or value >= 0):
         return float(value)
     reading.report(f"{record.place(key)}: {key}: {complaint(value, 'a number' if signed else 'a number, 0 or more')}")
     return 0.0

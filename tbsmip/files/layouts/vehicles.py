@@ -23,11 +23,11 @@ def from_layout(path: Path, stations: Names | None, options: Options, reading: R
     size, own_size = (reading.units.size(each, "distance") for each in (unit, own or "m"))
     if size is None or own_size is None:
         raise InputError(f"{path}: the plant's distance_unit {quote(own)} is not a known unit; use one such as m or ft")
-    return graph.chart(stations or _all_stations(graph, path), str(path), (size / own_size).as_integer_ratio())
+    return graph.chart(stations or _all_stations(graph, path), str(path), options, reading, size / own_size)
 
 
 def _all_stations(graph: Graph, path: Path) -> Names:
-    names = [name for name, nodes in graph.places.items() if nodes] or graph.nodes()
+    names = [name for name, place in graph.places.items() if place.pickups] or graph.nodes()
     if len(names) > limits.MAX_STATIONS:
         raise InputError(f"{path}: {limits.over_limit('stations', limits.MAX_STATIONS)}")
     return Names(names)

@@ -11,6 +11,7 @@ from tbsmip.files.reading.notation import Notation
 from tbsmip.files.reading.units import Units
 from tbsmip.files.reading.values import Unreadable, is_absent
 from tbsmip.plant.faults import KeyPath
+from tbsmip.plant.floor import Floor
 from tbsmip.plant.keys import SHARE, WEIGHT, Quantity
 
 # Given the rest of a key path, names the file and the cell.
@@ -47,6 +48,7 @@ class Reading(contextlib.ExitStack):
         self.places: dict[KeyPath, Locator] = {(): fixed(str(source))}
         self.settled: set[KeyPath] = set()  # Faults here are among the problems already.
         self.units = Units()
+        self.floor: Floor | None = None
         self.weight_units: set[str] = set()
         self.notations: dict[str, Notation] = {}
         self._marks = marks or {}
