@@ -10,11 +10,10 @@ from tbsmip.formulations.objective import Tariff
 from tbsmip.formulations.variables import Variables
 from tbsmip.plant.entries import whole_units
 from tbsmip.plant.limits import MAX_DEVICES
-from tbsmip.wip.limits import Limits
 from tbsmip.wip.measures import Measures
 from tbsmip.wip.models import Model
 
-_TRIAL_FLEETS, _TRIAL_SIZES = 240, 8
+_TRIAL_FLEETS, _TRIAL_SIZES, _TRIAL_LOTS = 240, 8, 5
 # A budget for up to this many vehicles is searched in full, which is what a proof for an unknown cost takes.
 _SMALL_BUDGET = 64
 
@@ -31,7 +30,8 @@ class FleetRange:
         """Loaded travel alone, at the largest batches, keeps fewer than this busy all the time."""
         if not self._model.is_queueing:
             return 1
-        return max(1, math.floor(self._measure(self._upper, 1).loaded_load[0]))
+        batches, lots = self._variables.lightest(self._upper)
+        return max(1, math.floor(self._model(batches, 1, lots).loaded_load[0]))
 
     def most(self, top: int) -> int:
         """The largest fleet to try first. Only `least_cost_with` proves that it is enough."""
@@ -75,18 +75,31 @@ class FleetRange:
     def _ample(self) -> int:
         """A fleet that hardly makes a load wait, even at the smallest batches."""
         load = float(self._measure(self._lower, 1).fleet_load[0])
-        return Limits.of(self._model.plant).fewest_devices(load) + math.ceil(4 * math.sqrt(load)) + 4
+        return self._model.workload.limits.fewest_devices(load) + math.ceil(4 * math.sqrt(load)) + 4
 
     def _trial_costs(self, tariff: Tariff) -> Floats:
         """Of different plans, with all batches alike and fleets of every scale. Infinite where one is infeasible."""
         ladder = np.geomspace(1, MAX_DEVICES, _TRIAL_FLEETS).round().astype(np.int64)
         fleets = np.unique(np.minimum(ladder, max(1, self.affordable)))
-        sizes = np.geomspace(self._lower.min(), self._upper.max(), _TRIAL_SIZES).round().astype(np.int64)
         costs = []
-        for trial in np.unique(np.clip(sizes[:, None], self._lower, self._upper), axis=0):
+        for trial in np.unique(self._trials(), axis=0):
             measures = self._measure(trial, fleets)
             costs.append(np.where(measures.overload > 0, np.inf, tariff.costs(measures).total))
         return np.concatenate(costs)
 
+    def _trials(self) -> Ints:
+        variables = self._variables
+        if not len(self._lower):
+            return self._lower[None, :]
+        least, most = variables.batches(self._lower).min(), variables.batches(self._upper).max()
+        lot_ends = self._lower[variables.lots], self._upper[variables.lots]
+        lots = np.geomspace(*lot_ends, _TRIAL_LOTS).round() if len(variables.lot_types) else lot_ends[:1]
+        trials = []
+        for size in np.geomspace(least, most, _TRIAL_SIZES).round():
+            sizes = variables.encode(size)[variables.sizes]
+            trials += [np.append(sizes, lot) for lot in lots]
+        return variables.canonical(np.clip(trials, self._lower, self._upper).astype(np.int64))
+
     def _measure(self, candidate: Ints, devices: Ints | int) -> Measures:
-        return self._model(self._variables.batches(candidate), devices)
+        batches = self._variables.batches(candidate)
+        return self._model(batches, devices, self._variables.lot_sizes(candidate, batches))

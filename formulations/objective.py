@@ -3,30 +3,32 @@
 import dataclasses
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Self, TypeAlias
+from typing import Any, Generic, Self, TypeAlias, TypeVar
 
 import numpy as np
 
 from tbsmip.arrays import Floats
 from tbsmip.errors import quote
 from tbsmip.plant.choice import by_part, real_number
+from tbsmip.plant.lots import cycle_stock
 from tbsmip.plant.plant import Plant
 from tbsmip.wip.measures import PLACES, Measures
 
 Rate: TypeAlias = float | Sequence[float] | Mapping[str, float]
+Amount = TypeVar("Amount", float, Floats)
 
 
 @dataclass(frozen=True)
-class Costs:
-    """A cost per time unit by kind, with an entry for each row of the measures that were priced."""
+class Costs(Generic[Amount]):
+    """A cost per time unit by kind: numbers for one plan, or arrays with an entry for each row of some measures."""
 
-    holding: Floats
-    devices: Floats
-    trips: Floats
-    setups: Floats
+    holding: Amount
+    devices: Amount
+    trips: Amount
+    setups: Amount
 
     @property
-    def total(self) -> Floats:
+    def total(self) -> Amount:
         """The four kinds together."""
         return self.holding + self.devices + self.trips + self.setups
 
@@ -45,6 +47,8 @@ class Objective:
         in_transit: The holding rate that replaces `wip` on the vehicles.
         device: The rate of one vehicle. With it the fleet is chosen, within the plant's budget; without, it is given.
         trip: The cost of one loaded trip.
+        setup: The cost of one time unit that a machine spends on a setup.
+        cycle_stock: Whether the finished parts of each lot are charged too, at the rate `wip`.
         name: What results call the problem.
 
     Raises:
@@ -58,10 +62,12 @@ class Objective:
     in_transit: Rate | None = None
     device: float | None = None
     trip: float = 0.0
+    setup: float = 0.0
+    cycle_stock: bool = False
     name: str = "objective"
 
     def __post_init__(self) -> None:
-        for key in ("wip", *PLACES, "device", "trip"):
+        for key in ("wip", *PLACES, "device", "trip", "setup"):
             value, where = getattr(self, key), f"objective, {key}"
             if value is None and key in (*PLACES, "device"):
                 continue
@@ -72,6 +78,11 @@ class Objective:
     def chooses_fleet(self) -> bool:
         """Whether the number of vehicles is to be chosen."""
         return self.device is not None
+
+    @property
+    def only_counts_devices(self) -> bool:
+        """Whether it is the number of vehicles, and so no cost in money."""
+        return self == Objective(device=1.0, name=self.name)
 
     def for_given_fleet(self) -> Self:
         """The same rates, but none for vehicles."""
@@ -95,7 +106,21 @@ class Objective:
             rates[:, column] = by_part(plant, getattr(self, key), f"objective, {key}", "rate")
         return rates
 
-    def costs(self, plant: Plant, measures: Measures) -> Costs:
+    def stock_rates(self, plant: Plant) -> Floats:
+        """The holding rates of finished parts.
+
+        Args:
+            plant: The factory, which gives the part types.
+
+        Returns:
+            A rate for each type, which is 0 without `cycle_stock`.
+
+        Raises:
+            InputError: If the rates by part type do not match the plant's types.
+        """
+        return np.array(by_part(plant, self.wip if self.cycle_stock else 0.0, "objective, wip", "rate"), dtype=float)
+
+    def costs(self, plant: Plant, measures: Measures) -> Costs[Floats]:
         """Price the measures of a model or a simulation.
 
         Args:
@@ -117,26 +142,31 @@ class Tariff:
     def __init__(self, objective: Objective, plant: Plant) -> None:
         self.objective = objective
         self.holding: Floats = objective.holding_rates(plant)
+        self.stock: Floats = objective.stock_rates(plant)
         waiting, worked_on, calling, riding = self.holding.T
         self._is_same_everywhere = bool((self.holding == self.holding[:, :1]).all())
         is_same_for_all_types = (self.holding == self.holding[:1]).all()
         # Then the total and the handling WIP, which a user's WIP function gives, are all that is needed.
         self.is_by_totals = bool(is_same_for_all_types and (waiting == worked_on).all() and (calling == riding).all())
 
-    def costs(self, measures: Measures) -> Costs:
+    def costs(self, measures: Measures) -> Costs[Floats]:
         """As `Objective.costs`."""
         objective = self.objective
         with np.errstate(invalid="ignore"):  # An overloaded candidate's infinite WIP may meet a zero rate.
             holding = self._holding_cost(measures)
+        if objective.cycle_stock:
+            holding = holding + cycle_stock(measures.lots) @ self.stock
         nothing = np.zeros(len(holding))
         return Costs(
             holding=holding,
             devices=nothing + (objective.device or 0.0) * measures.devices,
             trips=nothing + objective.trip * measures.trips if objective.trip else nothing,
-            setups=nothing,
+            setups=nothing + objective.setup * measures.setup_load.sum(axis=1) if objective.setup else nothing,
         )
 
     def _holding_cost(self, measures: Measures) -> Floats:
+        if not self.holding.size:
+            return np.zeros(len(measures.total))
         if not self.is_by_totals:
             if self._is_same_everywhere:
                 return measures.type_wip @ self.holding[:, 0]

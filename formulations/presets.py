@@ -1,5 +1,6 @@
 """The problems that have a name, as objectives made from a plant's costs."""
 
+import dataclasses
 from collections.abc import Callable
 from typing import Literal, TypeAlias
 
@@ -8,7 +9,7 @@ from tbsmip.formulations.objective import Objective
 from tbsmip.plant.choice import MissingFromPlant
 from tbsmip.plant.plant import Plant
 
-ProblemName: TypeAlias = Literal["p1", "p2", "p3"]
+ProblemName: TypeAlias = Literal["p1", "p2", "p3", "fleet"]
 
 
 def objective_of(problem: str | Objective, plant: Plant) -> Objective:
@@ -16,21 +17,37 @@ def objective_of(problem: str | Objective, plant: Plant) -> Objective:
     return problem if isinstance(problem, Objective) else choose("problem", problem, PRESETS)(plant)
 
 
+def default_problem(plant: Plant, devices: int | None = None) -> ProblemName:
+    """A plant of flows alone has nothing to choose but its fleet."""
+    return "p1" if plant.parts or devices is not None else "fleet"
+
+
 def _p1(plant: Plant) -> Objective:
-    return Objective(name="p1", wip=plant.costs.wip)
+    costs, rates = plant.costs, [plant.holding_cost(part) for part in plant.parts]
+    wip = rates if len(set(rates)) > 1 else next(iter(rates), costs.wip)
+    return Objective(name="p1", wip=wip, trip=costs.trip, setup=costs.setup, cycle_stock=costs.cycle_stock)
 
 
 def _p2(plant: Plant) -> Objective:
     at_machines, with_fleet = _required_costs(plant, "p2", "processor_wip", "handling_wip")
-    return Objective(name="p2", wip=at_machines, output_queues=with_fleet, in_transit=with_fleet)
+    trip, setup = plant.costs.trip, plant.costs.setup
+    return Objective(
+        name="p2", wip=at_machines, output_queues=with_fleet, in_transit=with_fleet, trip=trip, setup=setup
+    )
 
 
 def _p3(plant: Plant) -> Objective:
+    if not plant.parts and plant.costs.device is None:
+        return dataclasses.replace(_fleet(plant), name="p3")
     (device,) = _required_costs(plant, "p3", "device")
-    return Objective(name="p3", wip=plant.costs.wip, device=device)
+    return dataclasses.replace(_p1(plant), name="p3", device=device)
 
 
-PRESETS: dict[str, Callable[[Plant], Objective]] = {"p1": _p1, "p2": _p2, "p3": _p3}
+def _fleet(plant: Plant) -> Objective:
+    return Objective(name="fleet", device=1.0)
+
+
+PRESETS: dict[str, Callable[[Plant], Objective]] = {"p1": _p1, "p2": _p2, "p3": _p3, "fleet": _fleet}
 
 
 def _required_costs(plant: Plant, problem: str, *keys: str) -> list[float]:

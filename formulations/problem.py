@@ -118,7 +118,8 @@ class Problem(ABC):
         Returns:
             Their measures.
         """
-        return self.model(*self.decode(candidates))
+        batches, devices = self.decode(candidates)
+        return self.model(batches, devices, self.variables.lot_sizes(candidates, batches))
 
     def decode(self, candidates: ArrayLike) -> tuple[Ints, Ints]:
         """Take candidates apart.
@@ -142,23 +143,24 @@ class Problem(ABC):
             Its batches, lots and fleet.
         """
         batches, devices = self.decode(candidate)
-        sizes = tuple(batches[0].tolist())
-        return Plan(sizes, sizes, int(devices.item()))
+        lots = self.variables.lot_sizes(candidate, batches)
+        return Plan(tuple(batches[0].tolist()), tuple(lots[0].tolist()), int(devices.item()))
 
-    def encode(self, batches: ArrayLike, devices: int | None = None) -> Ints:
+    def encode(self, batches: ArrayLike, devices: int | None = None, lots: ArrayLike | None = None) -> Ints:
         """Make a candidate.
 
         Args:
             batches: A size for each part type.
             devices: The fleet, where it is chosen. The default is the plant's, or else the largest.
+            lots: A lot for each part type, of which those count that are chosen. The default is the batches.
 
         Returns:
             The candidate within the bounds that is nearest to this choice.
         """
-        candidate = self.variables.encode(batches)
+        candidate = self.variables.encode(batches, lots)
         if self.chooses_fleet:
             candidate = np.append(candidate, devices or self.plant.fleet.devices or self.upper[-1])
-        return np.clip(candidate, self.lower, self.upper).astype(np.int64)
+        return self.variables.canonical(np.clip(candidate, self.lower, self.upper).astype(np.int64)).ravel()
 
     def _stated_tariff(self) -> Tariff | None:
         """The cost as data, where it is known to be no more than that."""

@@ -81,7 +81,13 @@ class Structure:
 
 def has_structure(formulation: Formulation) -> bool:
     """Whether the cost and the limits are data, and the model is the one that this algebra describes."""
-    return isinstance(formulation, Problem) and is_stated(formulation) and formulation.model.has_algebra
+    if not (isinstance(formulation, Problem) and is_stated(formulation) and formulation.model.has_algebra):
+        return False
+    work, objective = formulation.model.workload, stated_objective(formulation)
+    limits = work.limits
+    beyond = work.network.has_lot.any() or work.has_load_times or work.exact_in_transit or limits.is_stressed
+    beyond = beyond or limits.max_wait < np.inf or formulation.variables.has_ranks
+    return objective is not None and not (beyond or objective.setup or objective.cycle_stock)
 
 
 def structure_of(formulation: Formulation, solver: str) -> Structure:
@@ -114,7 +120,7 @@ def _derive(problem: Problem, objective: Objective) -> Structure:
     # A part waits for half of the others in its load before its turn, and for the other half after it.
     work_per_batch = (waiting + worked_on) / 2 * work.route_time
     own_work = (worked_on - waiting) / 2 @ work.route_time + waiting @ work.route_setup + worked_on @ work.loaded_time
-    awaiting_device = work.empty_time @ (calling @ work.pickups)
+    awaiting_device = work.streams.empty_time @ (calling @ work.pickups)
     in_transit = (riding - worked_on) @ work.legs * work.loaded_time
     sizes, fleet = problem.variables.sizes, problem.variables.fleet
     return Structure(
@@ -132,11 +138,11 @@ def _derive(problem: Problem, objective: Objective) -> Structure:
         trip_cost=objective.trip,
         trips=per_x(work.legs),
         loaded_time=per_x(work.loaded_time),
-        loaded_moment=per_x(work.loaded_moment),
+        loaded_moment=per_x(work.streams.loaded_moment),
         pickups=per_x(work.pickups[:, picks_up]),
-        loaded_time_from=per_x(work.loaded_time_from[:, picks_up]),
-        empty_time=per_x(work.empty_time[:, picks_up]),
-        empty_moment=per_x(work.empty_moment[:, picks_up]),
+        loaded_time_from=per_x(work.streams.loaded_time_from[:, picks_up]),
+        empty_time=per_x(work.streams.empty_time[:, picks_up]),
+        empty_moment=per_x(work.streams.empty_moment[:, picks_up]),
         setups=SetupStations(
             machines=work.machines[varies],
             weight=station_weight[varies],

@@ -7,6 +7,7 @@ import numpy as np
 from tbsmip.arrays import Ints
 from tbsmip.formulations.problem import Problem
 from tbsmip.formulations.published import formulate, stated_objective
+from tbsmip.formulations.structure import has_structure
 from tbsmip.plant.choice import whole_number
 from tbsmip.solvers.descent import improve_all
 from tbsmip.solvers.exact.solver import Exact
@@ -50,6 +51,8 @@ class LocalSearch:
             time_limit=_MOST_CLASSIC_SECONDS if search.time_limit is None else search.seconds_left / 2,
             callback=lambda _: search.stopped,
         )
+        if not has_structure(classic.formulation):
+            return []
         try:
             Exact()(classic)
         finally:  # Ctrl-C must not lose what the exact solver has found.

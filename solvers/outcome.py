@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from tbsmip.arrays import finite_or_none
 from tbsmip.errors import quote
-from tbsmip.formulations.diagnosis import diagnose
+from tbsmip.formulations.diagnosis import diagnose, has_default_max_batch
+from tbsmip.formulations.objective import Costs
 from tbsmip.formulations.problem import Problem
 from tbsmip.formulations.published import stated_objective
 from tbsmip.plant.plant import Plant
@@ -28,13 +29,18 @@ class Ending:
     seconds: float = 0.0
     stopped: Stopped | None = None
     bound_outside: float = math.inf
+    warnings: list[str] = field(default_factory=list)
 
     @property
     def cut_short(self) -> str | None:
         """Why it ended early, in words. A callback's owner needs none."""
         if self.stopped == "time limit" and self.default_limit:
             return f"stopped at the default time limit of {self.default_limit:g} s (set a longer one to go on)"
-        words = {"time limit": "stopped at the time limit", "interrupted": "interrupted"}
+        words = {
+            "time limit": "stopped at the time limit",
+            "evaluations": "stopped at the budget of evaluations",
+            "interrupted": "interrupted",
+        }
         return words.get(self.stopped or "")
 
 
@@ -49,7 +55,7 @@ def result_of(plant: Plant, search: Search, ending: Ending) -> Result:
     if search.proven and not proven:
         warnings.append(_on_fleets_left_out(search))
     if problem and evaluation:
-        warnings += [*_on_default_limit(problem, evaluation.batches), *evaluation.warnings]
+        warnings += [*_on_default_limit(problem, evaluation.batches), *ending.warnings, *evaluation.warnings]
     return Result(
         plant=plant.name,
         problem=problem.name if problem else type(search.formulation).__name__.lower(),
@@ -68,6 +74,8 @@ def result_of(plant: Plant, search: Search, ending: Ending) -> Result:
         stopped=ending.stopped,
         stated_objective=stated_objective(problem),
         common_batch=bool(problem and problem.common_batch),
+        costs=_costs(problem, search.best[0][1]) if problem and top else None,
+        dispatch=plant.fleet.dispatch,
     )
 
 
@@ -82,6 +90,14 @@ def _solution(problem: Problem | None, cost: float, candidate: Candidate) -> Sol
         return Solution(candidate, None, cost)
     plan = problem.plan(candidate)
     return Solution(plan.batches, plan.devices, cost, plan.lots)
+
+
+def _costs(problem: Problem, candidate: Candidate) -> Costs[float] | None:
+    tariff = problem._stated_tariff()
+    if tariff is None or tariff.objective.only_counts_devices:
+        return None
+    costs = tariff.costs(problem.measure(candidate))
+    return Costs(*(float(kind[0]) for kind in (costs.holding, costs.devices, costs.trips, costs.setups)))
 
 
 def _reasons(problem: Problem | None, proven: bool, cut_short: str | None) -> tuple[str, ...]:
@@ -103,7 +119,9 @@ def _on_default_limit(problem: Problem, batches: tuple[int, ...]) -> Iterator[st
     capped = [
         part
         for part, batch in zip(problem.plant.parts, batches, strict=True)
-        if batch == part.max_batch and "max_batch" not in part.model_fields_set
+        if has_default_max_batch(part)
+        and batch + part.batch_step > part.max_batch
+        and batch != (part.lot or part.max_lot)
     ]
     if capped:
         yield (

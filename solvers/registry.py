@@ -45,6 +45,6 @@ def default_solver(formulation: Formulation) -> str:
     if has_structure(formulation):
         return "exact"
     if isinstance(formulation, Problem) and is_stated(formulation) and formulation.model.is_queueing:
-        return "local-search"
+        return "local-search" if formulation.plant.parts else "enumeration"
     size = count_candidates(np.asarray(formulation.lower), np.asarray(formulation.upper))
     return "enumeration" if size <= _MOST_ENUMERATED_BY_DEFAULT else "genetic"

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal, TypeAlias
 
-from tbsmip.formulations.objective import Objective
+from tbsmip.formulations.objective import Costs, Objective
 from tbsmip.plant.plan import Plan
 from tbsmip.solvers.search import Progress, Stopped
 from tbsmip.text import ShownAsText, listing, number, printable, table
@@ -36,7 +36,8 @@ class Result(ShownAsText):
 
     `top` holds the best answers in order, `evaluation` the full picture of the first, `history` each improvement, and
     `details` what is special to the solver. `reasons` says why there is no answer, and `stopped` why the search ended
-    early, if it did. `stated_objective` is the cost that was minimised, unless that was a user's own code.
+    early, if it did. `stated_objective` is the cost that was minimised, unless that was a user's own code, and
+    `costs` splits it by kind, unless it merely counts the vehicles.
     """
 
     plant: str
@@ -56,6 +57,8 @@ class Result(ShownAsText):
     stopped: Stopped | None = None
     stated_objective: Objective | None = field(default=None, repr=False)
     common_batch: bool = field(default=False, repr=False)
+    costs: Costs[float] | None = None
+    dispatch: str = "fcfs"
 
     @property
     def feasible(self) -> bool:
@@ -108,6 +111,11 @@ class Result(ShownAsText):
         """The share of its time that the best answer's fleet is busy."""
         return self.evaluation.utilization if self.evaluation else None
 
+    @property
+    def pickup_wait(self) -> float | None:
+        """The best answer's mean time from a call to the vehicle's arrival."""
+        return self.evaluation.pickup_wait if self.evaluation else None
+
     def to_dict(self) -> dict[str, Any]:
         """Plain data, as `--json` prints it. It has the same keys with or without an answer."""
         blank: dict[str, Any] = dict.fromkeys(Evaluation.__dataclass_fields__)
@@ -115,7 +123,8 @@ class Result(ShownAsText):
         own = "plant problem model solver status feasible batches devices objective bound gap seconds evaluations"
         return as_json(
             (self.evaluation.to_dict() if self.evaluation else blank)
-            | {key: getattr(self, key) for key in [*own.split(), "reasons", "warnings", "stopped"]}
+            | {key: getattr(self, key) for key in [*own.split(), "reasons", "warnings", "stopped", "dispatch"]}
+            | {"costs": self.costs and asdict(self.costs)}
             | {"wip": asdict(self.wip), "top": [asdict(each) for each in self.top], "details": dict(self.details)}
         )
 
@@ -127,10 +136,20 @@ class Result(ShownAsText):
             *(f"Reason   {printable(reason)}" for reason in self.reasons),
         ]
         if self.top:
-            lines.append(f"Cost     {number(self.objective, 6)}{self._cost_note()}")
+            lines += self._cost_lines()
             lines.append(self.evaluation._headline() if self.evaluation else f"Answer   {listing(self.top[0].batches)}")
         tables = self.evaluation._tables() if self.evaluation else []
         return "\n\n".join(["\n".join(lines), *tables, *self._ranking()])
+
+    def _cost_lines(self) -> list[str]:
+        if self.stated_objective and self.stated_objective.only_counts_devices:
+            return []
+        lines = [f"Cost     {number(self.objective, 6)}{self._cost_note()}"]
+        kinds = {kind: cost for kind, cost in asdict(self.costs).items() if cost} if self.costs else {}
+        if len(kinds) > 1:
+            split = (f"{kind.replace('devices', 'vehicles')} {number(cost)}" for kind, cost in kinds.items())
+            lines.append(f"         {', '.join(split)}")
+        return lines
 
     def _cost_note(self) -> str:
         if self.gap is not None and (self.status != "optimal" or self.gap > 1e-6):
@@ -139,8 +158,13 @@ class Result(ShownAsText):
         return "" if surrogate is None else f" (the surrogate's value: {number(surrogate, 6)})"
 
     def _ranking(self) -> list[str]:
+        if len(self.top) < 2:
+            return []
+        sizes = {"Batches": [listing(answer.batches) or "-" for answer in self.top]}
+        if any(answer.lots not in (None, answer.batches) for answer in self.top):
+            sizes["Lots"] = [listing(answer.lots or ()) for answer in self.top]
         rows = [
-            (rank, listing(each.batches), each.devices or "-", number(each.objective, 6))
-            for rank, each in enumerate(self.top, start=1)
+            (rank + 1, *(column[rank] for column in sizes.values()), answer.devices or "-", number(answer.objective, 6))
+            for rank, answer in enumerate(self.top)
         ]
-        return [table(["Rank", "Batches", "Devices", "Cost"], rows, text_columns=2)] if len(rows) > 1 else []
+        return [table(["Rank", *sizes, "Vehicles", "Cost"], rows, text_columns=1 + len(sizes))]

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from tbsmip.arrays import Floats, Ints, finite_or_none
 from tbsmip.errors import InputError
+from tbsmip.formulations.problem import Problem
 from tbsmip.formulations.protocol import Formulation
 
 Candidate: TypeAlias = tuple[int, ...]
@@ -33,6 +34,10 @@ class Progress:
 Callback: TypeAlias = Callable[[Progress], bool | None]
 
 
+class BudgetSpent(BaseException):
+    """Ends a solver that asks for more evaluations than are left. Like Ctrl-C it is no error: `solve` catches it."""
+
+
 class Search:
     """A solver passes candidates to `score` until it is content or `stopped`. The best are kept for it.
 
@@ -47,6 +52,7 @@ class Search:
         seed: That of `rng`.
         time_limit: In seconds.
         callback: Gets each `Progress`, and stops the search by returning True.
+        evaluations: The most candidates that may be scored.
 
     Raises:
         InputError: If the formulation's bounds are not one range for each variable.
@@ -61,6 +67,7 @@ class Search:
         seed: int = 0,
         time_limit: float | None = None,
         callback: Callback | None = None,
+        evaluations: float | None = None,
     ) -> None:
         self.reopen(formulation)
         self.top, self.gap, self.time_limit = top, gap, time_limit
@@ -70,6 +77,7 @@ class Search:
         self.details: dict[str, Any] = {}
         self.history: list[Progress] = []
         self.best: list[tuple[float, Candidate]] = []
+        self._budget = math.inf if evaluations is None else evaluations
         self._callback = callback
         self._cancelled = False
         self._done: float | None = None
@@ -101,8 +109,13 @@ class Search:
         return math.inf if self.time_limit is None else max(0.0, self.time_limit - self.seconds)
 
     @property
+    def evaluations_left(self) -> float:
+        """How many more candidates may be scored; infinite without a budget."""
+        return max(0, self._budget - self.evaluations)
+
+    @property
     def stopped(self) -> bool:
-        """Whether the time is up, or the callback has asked to stop."""
+        """Whether the time is up, the evaluations are spent, or the callback has asked to stop."""
         self.report()
         return self.stop_reason is not None
 
@@ -111,6 +124,8 @@ class Search:
         """Why the search is to stop, if it is."""
         if self.seconds_left == 0:
             return "time limit"
+        if self.evaluations_left == 0:
+            return "evaluations"
         return "callback" if self._cancelled else None
 
     @property
@@ -153,7 +168,11 @@ class Search:
             InputError: If the formulation does not give one value for each row.
         """
         rows = np.atleast_2d(np.asarray(candidates, dtype=np.int64))
-        cost, violation = (np.asarray(each, dtype=float) for each in self.formulation.score(rows))
+        if len(rows) > self.evaluations_left:
+            if self.evaluations_left:
+                self.score(rows[: int(self.evaluations_left)])
+            raise BudgetSpent  # A row that was passed over must not be taken for an infeasible one.
+        cost, violation = (np.asarray(values, dtype=float) for values in self.formulation.score(rows))
         if cost.shape != (len(rows),) or violation.shape != cost.shape:
             raise InputError(f"formulation: score gave shape {cost.shape} for {len(rows)} rows; return one value a row")
         cost = np.where(np.isfinite(cost) & ~(violation > 0), cost, np.inf)
@@ -176,7 +195,10 @@ class Search:
         chosen = np.flatnonzero((cost < np.inf) & (cost <= cutoff + abs(cutoff) * 1e-11))
         if not len(chosen):
             return
-        chosen = chosen[((rows[chosen] >= self.lower) & (rows[chosen] <= self.upper)).all(axis=1)]
+        rows, cost = rows[chosen], cost[chosen]
+        if isinstance(self.formulation, Problem):
+            rows = self.formulation.variables.canonical(rows)
+        chosen = np.flatnonzero(((rows >= self.lower) & (rows <= self.upper)).all(axis=1))
         known = {candidate: value for value, candidate in self.best}
         fresh: set[Candidate] = set()
         for index in chosen[np.argsort(_rounded(cost[chosen]), kind="stable")]:

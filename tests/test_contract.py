@@ -93,7 +93,9 @@ def json_keys():
 
 def current():
     plant_keys = (
-        f"plant file: {table}.{key}" for table, entry in {"": Plant, **TABLES}.items() for key in entry.model_fields
+        f"plant file: {table}.{field.alias or key}"
+        for table, entry in {"": Plant, **TABLES}.items()
+        for key, field in entry.model_fields.items()
     )
     return {*python_names(), *flags("command tbsmip", typer.main.get_command(app)), *json_keys(), *plant_keys}
 

@@ -1,6 +1,7 @@
 """Checks on what a user chooses for a plant: batch sizes, a fleet size, and numeric options."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from numbers import Real
 from typing import Any, TypeAlias
@@ -43,8 +44,8 @@ def choose_batches(plant: Plant, batches: Batches, where: str = "batches") -> tu
 def by_part(plant: Plant, values: Any, where: str, noun: str) -> list[Any]:
     """One value for each part type, from one for all, a list in the file's order, or values by name."""
     names = [part.name for part in plant.parts]
-    if isinstance(values, Mapping):
-        return _in_order(values, names, where, noun)
+    if _has_names(values):
+        return _in_order(_by_name(values), names, where, noun)
     if isinstance(values, str) or not isinstance(values, Iterable):
         return [values] * len(names)
     listed = list(values)
@@ -54,6 +55,22 @@ def by_part(plant: Plant, values: Any, where: str, noun: str) -> list[Any]:
             f"give one for each, in the file's order, or a single {noun} for all"
         )
     return listed
+
+
+def _has_names(values: Any) -> bool:
+    """A pandas Series has, unless its index merely counts the rows."""
+    if isinstance(values, Mapping):
+        return True
+    return hasattr(values, "items") and list(values.keys()) != list(range(len(values)))
+
+
+def _by_name(values: Any) -> dict[str, Any]:
+    """Part numbers that were read from a table may be integers."""
+    named = {str(name): value for name, value in values.items()}
+    if len(named) < len(values):
+        twice = Counter(map(str, values.keys())).most_common(1)[0][0]
+        raise InputError(f"part {quote(twice)} has more than one value; keep one")
+    return named
 
 
 def _in_order(values: Mapping[str, Any], names: list[str], where: str, noun: str) -> list[Any]:
@@ -78,7 +95,32 @@ def choose_devices(plant: Plant, devices: int | None) -> int:
     return plant.fleet.devices
 
 
-def choose_plan(plant: Plant, batches: Batches, devices: int | None = None, lots: Batches | None = None) -> Plan:
+def choose_plan(plant: Plant, batches: Batches | None, devices: int | None = None, lots: Batches | None = None) -> Plan:
     """A checked plan from what a user gave. The plant supplies what is left out."""
-    sizes = choose_batches(plant, batches)
-    return Plan(sizes, sizes if lots is None else choose_batches(plant, lots, "lots"), choose_devices(plant, devices))
+    if batches is None and plant.parts:
+        raise InputError("batches: they are missing; pass --batches with one size for all part types, or one for each")
+    sizes = () if batches is None else choose_batches(plant, batches)
+    return Plan(sizes, choose_lots(plant, sizes, lots), choose_devices(plant, devices))
+
+
+def choose_lots(plant: Plant, batches: tuple[int, ...], lots: Batches | None) -> tuple[int, ...]:
+    """A lot for each part type. Lots by name need only name those that are to be chosen, or changed."""
+    ranges = [plant.lot_range(part) or (batch, batch) for part, batch in zip(plant.parts, batches, strict=True)]
+    own = {part.name: least for part, (least, most) in zip(plant.parts, ranges, strict=True) if least == most}
+    if lots is None and len(own) < len(plant.parts):
+        chosen = listing([quote(part.name) for part in plant.parts if part.name not in own], 5, ", ")
+        raise InputError(f"lots: they are missing, and that of part {chosen} is to be chosen; pass --lots")
+    if lots is None or _has_names(lots):
+        lots = own | ({} if lots is None else _by_name(lots))
+    sizes = tuple(
+        whole_number(f"lots, part {quote(part.name)}", size, most=limits.MAX_LOT)
+        for part, size in zip(plant.parts, by_part(plant, lots, "lots", "size"), strict=True)
+    )
+    too_large = [
+        f"batches, part {quote(part.name)}: found {batch}, but its lot is {lot}; a load holds a whole lot at the most"
+        for part, batch, lot in zip(plant.parts, batches, sizes, strict=True)
+        if batch > lot
+    ]
+    if too_large:
+        raise InputError(*too_large[:10])
+    return sizes

@@ -1,19 +1,25 @@
-"""Plain words on why a choice is not feasible, and on where its figures need care."""
+"""Plain words on why a plan is not feasible."""
 
+import math
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from tbsmip.errors import quote
+from tbsmip.plant.limits import MAX_DEVICES
+from tbsmip.plant.plan import Plan
 from tbsmip.plant.plant import Plant
-from tbsmip.text import count, listing, percent
+from tbsmip.text import count, listing, number, percent
 from tbsmip.wip.limits import Limits
 from tbsmip.wip.measures import Measures
+from tbsmip.wip.models import Model
 from tbsmip.wip.queueing import is_stable
 
-BUSY_FLEET = 0.9
+_FLEETS_AT_A_TIME = 24
 
 
 def fewest_servers(load: float, max_utilization: float = 1.0) -> int:
-    """The fewest machines or devices that can carry a load."""
+    """The fewest machines or vehicles that can carry a load."""
     return Limits(max_utilization).fewest_devices(load)
 
 
@@ -26,38 +32,75 @@ def overloaded_stations(plant: Plant, measures: Measures, when: str = "") -> Ite
             )
 
 
-def overloaded_fleet(plant: Plant, load: float, devices: int, when: str = "") -> Iterator[str]:
-    cap = plant.fleet.max_utilization
-    if (needed := fewest_servers(load, cap)) > devices:
-        limit = f", over its max_utilization of {percent(cap)}" if cap < 1 else ""
-        yield (
-            f"a fleet of {count(devices, 'device')} would be {percent(load / devices)} busy{when}{limit}; "
-            f"it needs {count(needed, 'device')}, or larger batches"
+def devices_needed(model: Model, plan: Plan) -> int | None:
+    """The fewest vehicles that keep the fleet's limits at the plan's batches and lots. None if no fleet does."""
+    measures, limits = model(plan.batches, 1, plan.lots), model.workload.limits
+    first = limits.fewest_devices(float(measures.loaded_load[0]))
+    # Under any rule, a fleet far beyond what one overloaded vehicle would need has nothing left to gain.
+    last = min(4 * limits.fewest_devices(float(measures.fleet_load[0])) + 100, MAX_DEVICES)
+    enough = None
+    while first <= last:
+        fleets = np.unique(np.geomspace(first, last, _FLEETS_AT_A_TIME).round().astype(np.int64))
+        keeps = np.flatnonzero(model(plan.batches, fleets, plan.lots).fleet_overload == 0)
+        if not len(keeps):
+            break
+        enough = int(fleets[keeps[0]])
+        first, last = (int(fleets[keeps[0] - 1]) + 1 if keeps[0] else enough), enough - 1
+    return enough
+
+
+def overloaded_fleet(model: Model, plan: Plan, when: str = "") -> Iterator[str]:
+    """Which limit the fleet breaks, and how many vehicles would keep them all."""
+    measures = model(plan.batches, plan.devices, plan.lots)
+    if measures.fleet_overload[0] == 0:
+        return
+    needed = devices_needed(model, plan)
+    if needed:
+        cure = f"it needs {count(needed, 'vehicle')}{', or larger batches' if plan.batches else ''}"
+    elif measures.loaded_load[0] < MAX_DEVICES / 10 and model.workload.limits.max_wait < math.inf:
+        cure = "no fleet would do, as the empty trip to a load takes too long; raise max_wait"
+    else:
+        cure = f"it needs more than {MAX_DEVICES:,} vehicles; check the units of speed and demand"
+    yield f"{broken_limit(model, measures, when)}; {cure}"
+
+
+def broken_limit(model: Model, measures: Measures, when: str = "") -> str:
+    """What is wrong with a fleet that breaks a limit."""
+    plant, limits, devices = model.plant, model.workload.limits, int(measures.devices.item())
+    fleet = f"a fleet of {count(devices, 'vehicle')}"
+    if devices <= limits.reserve:
+        return f"{fleet} has none left beside its reserve of {limits.reserve}"
+    conditions = [f"under {plant.fleet.dispatch} dispatch"]
+    if limits.peak != 1:
+        conditions.append(f"at its peak of {limits.peak:g} times the flow")
+    if limits.reserve:
+        conditions.append(f"without its reserve of {limits.reserve}")
+    circumstances = ", ".join(conditions)
+
+    utilization = measures.peak_utilization
+    if measures.peak_stable[0] and limits.utilization_excess(utilization)[0] == 0:
+        wait, most = (
+            f"{number(time)} {plant.time_unit}".strip() for time in (measures.peak_pickup_wait[0], limits.max_wait)
         )
-
-
-def busy_fleet(utilization: float, model: str) -> Iterator[str]:
-    if BUSY_FLEET < utilization < 1:
-        fault = "is less accurate" if model == "refined" else "reads low"
-        yield (
-            f"the fleet is {percent(utilization)} busy; over {BUSY_FLEET:.0%} the model {fault}, "
-            "so check the WIP by simulation"
-        )
-
-
-def negative_processors(parts: float | None) -> Iterator[str]:
-    if parts is not None and parts < 0:
-        yield (
-            "the classic model overstates the parts in transit here, which leaves the processors' share below 0; "
-            "the total is not affected, and the refined model splits it exactly"
-        )
+        return f"{fleet} would keep a load waiting for {wait}{when} {circumstances}, over its max_wait of {most}"
+    cap = f", over its max_utilization of {percent(limits.max_utilization)}" if limits.max_utilization < 1 else ""
+    return f"{fleet} would be {percent(utilization[0])} busy{when} {circumstances}{cap}"
 
 
 def batches_out_of_range(plant: Plant, batches: Sequence[int]) -> Iterator[str]:
     outside = [
-        f"{quote(part.name)} ({batch}, not {part.min_batch} to {plant.largest_batch(part)})"
+        f"{quote(part.name)} ({batch}, not {_in_words(allowed)})"
         for part, batch in zip(plant.parts, batches, strict=True)
-        if not part.min_batch <= batch <= plant.largest_batch(part)
+        if batch not in (allowed := plant.allowed_batches(part))
     ]
     if outside:
-        yield f"min_batch, max_batch or the fleet's capacity rules out the batch of part {listing(outside, 5, ', ')}"
+        yield (
+            "min_batch, max_batch, the sizes or the fleet's capacity rules out the batch of part "
+            f"{listing(outside, 5, ', ')}"
+        )
+
+
+def _in_words(sizes: Sequence[int]) -> str:
+    if not isinstance(sizes, range):
+        return f"one of {listing(sizes, 8)}"
+    return f"{sizes[0]} to {sizes[-1]}" + (f" in steps of {sizes.step}" if sizes.step > 1 else "")

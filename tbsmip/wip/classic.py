@@ -18,10 +18,8 @@ from tbsmip.wip.workload import Workload
 class PoissonWaits:
     """Each station is an M/G/m queue, and the fleet's wait is that of its own queue."""
 
-    exact_in_transit = False
-
-    def __init__(self, traffic: Traffic, fleet: FleetState) -> None:
-        self._traffic, self._fleet = traffic, fleet
+    def __init__(self, fleet: FleetState, exact_in_transit: bool) -> None:
+        self._traffic, self._fleet, self.exact_in_transit = fleet.traffic, fleet, exact_in_transit
 
     @cached_property
     def station_wait(self) -> Floats:
@@ -38,14 +36,15 @@ class ClassicModel:
 
     name = "classic"
     is_queueing = True
-    has_algebra = True
 
     def __init__(self, plant: Plant) -> None:
         self.plant = plant
         self.workload = Workload(plant)
         self.fleet_queue: FleetQueue = FirstComeFirstServed
+        self.has_algebra = self.fleet_queue is FirstComeFirstServed
+        self.exact_in_transit = self.workload.exact_in_transit
 
     def __call__(self, batches: ArrayLike, devices: ArrayLike, lots: ArrayLike | None = None) -> Measures:
         traffic = Traffic(self.workload, batches, lots)
         fleet = self.fleet_queue(traffic, np.asarray(devices, dtype=np.int64))
-        return Measures(Estimate(traffic, fleet, PoissonWaits(traffic, fleet)), "the classic model")
+        return Measures(Estimate(traffic, fleet, PoissonWaits(fleet, self.exact_in_transit)), "the classic model")

@@ -7,8 +7,9 @@ from typing import Protocol
 import numpy as np
 
 from tbsmip.arrays import Bools, Floats
+from tbsmip.plant.lots import cycle_stock
 from tbsmip.wip.fleet import FleetState
-from tbsmip.wip.limits import Limits
+from tbsmip.wip.fleet_check import FleetCheck, pickup_wait
 from tbsmip.wip.queueing import ROUNDING, is_stable
 from tbsmip.wip.traffic import Traffic
 
@@ -46,16 +47,23 @@ class Estimate:
     batches = _passed_on("_traffic.batches")
     lots = _passed_on("_traffic.lots")
     load_rate = _passed_on("_traffic.load_rate")
+    lot_rate = _passed_on("_traffic.lot_rate")
     trips = _passed_on("_traffic.trips")
     loaded_load = _passed_on("_traffic.loaded_load")
     fleet_moment = _passed_on("_traffic.fleet_moment")
     station_load = _passed_on("_traffic.station_load")
+    setup_load = _passed_on("_traffic.setup_load")
+    station_wip = _passed_on("_traffic.stays.begun_by_station")
     station_moment = _passed_on("_traffic.station_moment")
     devices = _passed_on("_fleet.devices")
     fleet_load = _passed_on("_fleet.load")
     empty_travel = _passed_on("_fleet.empty_travel")
     station_wait = _passed_on("_waits.station_wait")
     fleet_wait = _passed_on("_waits.fleet_wait")
+    peak_stable = _passed_on("_check.stable")
+    peak_utilization = _passed_on("_check.utilization")
+    peak_pickup_wait = _passed_on("_check.pickup_wait")
+    fleet_overload = _passed_on("_check.excess")
 
     # The limits
 
@@ -72,19 +80,30 @@ class Estimate:
         return self._fleet.stable & is_stable(self._workload.machines, self.station_load).all(axis=1)
 
     @cached_property
+    def pickup_wait(self) -> Floats:
+        return pickup_wait(self._fleet, self.fleet_wait)
+
+    @cached_property
     def overload(self) -> Floats:
-        fleet = Limits.of(self._workload.plant).utilization_excess(self.utilization)
-        excess = fleet + np.maximum(self.station_utilization - 1, 0).sum(axis=1)
+        excess = self.fleet_overload + np.maximum(self.station_utilization - 1, 0).sum(axis=1)
         return np.where(self.stable, excess, excess + ROUNDING)
+
+    @cached_property
+    def _check(self) -> FleetCheck:
+        """A model that corrects the fleet's wait does so at the peak in the same proportion."""
+        limits, ratio = self._workload.limits, np.ones(1)
+        if limits.max_wait < np.inf:
+            with np.errstate(invalid="ignore", divide="ignore"):
+                ratio = np.nan_to_num(self.fleet_wait / self._fleet.wait, nan=1.0, posinf=1.0)
+        return FleetCheck(self._fleet, limits, np.maximum(ratio, ROUNDING))
 
     # The whole plant
 
     @cached_property
     def total(self) -> Floats:
         workload = self._workload
-        waiting = _capped(self.station_wait) @ workload.parts_processed
-        on_machines = self.batches @ workload.wip_per_batch + workload.setup_wip
-        return np.where(self.stable, waiting + on_machines + self.output_queues + workload.parts_on_board, np.inf)
+        at_stations = _capped(self.station_wait) @ workload.parts_processed + self._traffic.stays.wip
+        return np.where(self.stable, at_stations + self._awaiting_vehicles + workload.parts_on_board, np.inf)
 
     @cached_property
     def input_queues(self) -> Floats:
@@ -97,7 +116,15 @@ class Estimate:
 
     @cached_property
     def output_queues(self) -> Floats:
-        return self._workload.parts_moved * self.fleet_wait + self.empty_travel @ self._workload.parts_picked_up
+        if not self._traffic.has_split_lots:
+            return self._awaiting_vehicles
+        return self._awaiting_vehicles + self._behind_own_lot @ self._workload.demand
+
+    @cached_property
+    def _awaiting_vehicles(self) -> Floats:
+        workload = self._workload
+        waiting = workload.parts_moved * self.fleet_wait if workload.parts_moved else np.zeros(len(self.fleet_wait))
+        return waiting + self.empty_travel @ workload.parts_picked_up
 
     @cached_property
     def in_transit(self) -> Floats:
@@ -118,18 +145,19 @@ class Estimate:
 
     @cached_property
     def output_wait(self) -> Floats:
-        return self.fleet_wait[:, None] + self.empty_travel
+        if not self._traffic.has_split_lots:
+            return self._vehicle_wait
+        workload = self._workload
+        behind = (self._behind_own_lot * workload.demand) @ workload.released_at
+        return self._vehicle_wait + behind / np.where(workload.parts_picked_up > 0, workload.parts_picked_up, 1.0)
 
     @cached_property
     def input_queue(self) -> Floats:
-        """A part is not yet begun while its load waits or is being set up, and while others in it go first."""
-        workload = self._workload
-        setup = workload.demand @ workload.setup_time
-        return self.station_wait * workload.parts_processed + setup + (self._batch_work - workload.processing_load) / 2
-
-    @cached_property
-    def station_wip(self) -> Floats:
-        return (self._batch_work + self._workload.processing_load) / 2
+        workload, stays = self._workload, self._traffic.stays
+        not_begun = self.station_wait * workload.parts_processed + stays.by_station - stays.begun_by_station
+        if not self._traffic.has_split_lots:
+            return not_begun
+        return not_begun - (self._behind_own_lot * workload.demand) @ workload.begun_at
 
     @cached_property
     def output_queue(self) -> Floats:
@@ -137,16 +165,18 @@ class Estimate:
         return np.where(picked_up > 0, self.output_wait, 0.0) * picked_up
 
     @cached_property
-    def _batch_work(self) -> Floats:
-        return (self.batches * self._workload.demand) @ self._workload.part_time
+    def _vehicle_wait(self) -> Floats:
+        return self.fleet_wait[:, None] + self.empty_travel
 
     # By part type
 
     @cached_property
+    def stock(self) -> Floats:
+        return cycle_stock(self.lots)
+
+    @cached_property
     def lead_time(self) -> Floats:
-        workload = self._workload
-        work = workload.route_setup + self.batches * workload.route_time
-        lead_time = self._machine_waits + self._pickup_waits + work + workload.loaded_time
+        lead_time = self._machine_waits + self._pickup_waits + self._traffic.stays.by_type + self._workload.loaded_time
         return np.where(self.stable[:, None], lead_time, np.inf)
 
     @cached_property
@@ -155,13 +185,14 @@ class Estimate:
 
     @cached_property
     def part_wip(self) -> Floats:
-        workload = self._workload
+        workload, stays = self._workload, self._traffic.stays
         riding = workload.loaded_time
         if not self._waits.exact_in_transit:
             riding = self._mean_loaded_time[:, None] * workload.legs
-        not_begun = self._machine_waits + workload.route_setup + (self.batches - 1) / 2 * workload.route_time
-        begun = (self.batches + 1) / 2 * workload.route_time + workload.loaded_time - riding
-        times = np.stack(np.broadcast_arrays(not_begun, begun, self._pickup_waits, riding), axis=-1)
+        not_begun = self._machine_waits + stays.not_begun - self._behind_own_lot
+        begun = stays.begun + workload.loaded_time - riding
+        calling = self._pickup_waits + self._behind_own_lot
+        times = np.stack(np.broadcast_arrays(not_begun, begun, calling, riding), axis=-1)
         return np.where(self.stable[:, None, None], times * workload.demand[:, None], np.inf)
 
     @cached_property
@@ -170,7 +201,11 @@ class Estimate:
 
     @cached_property
     def _pickup_waits(self) -> Floats:
-        return _capped(self.output_wait) @ self._workload.pickups.T
+        return _capped(self._vehicle_wait) @ self._workload.pickups.T
+
+    @cached_property
+    def _behind_own_lot(self) -> Floats:
+        return self._traffic.stays.behind_own_lot(self.devices)
 
 
 def _capped(waits: Floats) -> Floats:

@@ -11,21 +11,31 @@ from tbsmip.plant.network import Network
 from tbsmip.plant.plan import Plan
 from tbsmip.plant.plant import Plant
 from tbsmip.wip import advice
+from tbsmip.wip.caveats import caveats
 from tbsmip.wip.evaluation import Evaluation, Flow, PartMeasures, StationMeasures, Wip
 from tbsmip.wip.measures import Measures
 from tbsmip.wip.models import Model, ModelChoice, wip_model
 
 
 def evaluate(
-    plant: Plant, batches: Batches, devices: int | None = None, *, model: ModelChoice = "classic"
+    plant: Plant,
+    batches: Batches | None = None,
+    devices: int | None = None,
+    *,
+    model: ModelChoice = "classic",
+    lots: Batches | None = None,
+    dispatch: str | None = None,
 ) -> Evaluation:
     """The WIP, waits and loads of one plan.
 
     Args:
         plant: The factory.
         batches: Q, the parts in a load: one size for all types, a list in the file's order, or sizes by part name.
+            A plant of flows alone needs none.
         devices: c, the number of vehicles. The default is the plant's.
         model: "classic", "refined", or your own WIP function.
+        lots: L, the parts made on one setup, given like the batches. The default is the plant's.
+        dispatch: "fcfs", "mod-fcfs" or "sttf", in place of the plant's rule.
 
     Returns:
         The full picture. A plan that is overloaded or breaks a limit is not `feasible`, and has `reasons`.
@@ -33,7 +43,8 @@ def evaluate(
     Raises:
         InputError: If a size or the fleet is missing or not a whole number in range.
     """
-    return describe(wip_model(plant, model), choose_plan(plant, batches, devices))
+    plant = plant.with_dispatch(dispatch)
+    return describe(wip_model(plant, model), choose_plan(plant, batches, devices, lots))
 
 
 def describe(model: Model, plan: Plan) -> Evaluation:
@@ -42,7 +53,6 @@ def describe(model: Model, plan: Plan) -> Evaluation:
     measures = model(plan.batches, devices, plan.lots)
     load, loaded = float(measures.fleet_load[0]), float(measures.loaded_load[0])
     feasible = bool(measures.overload[0] == 0)
-    reasons = (*advice.overloaded_stations(plant, measures), *advice.overloaded_fleet(plant, load, devices))
     # A user's function gives the total alone, and a breakdown from another model would not add up to it.
     has_breakdown = bool(measures.stable[0]) and model.is_queueing
     places = [place.name for place in fields(Wip)] if has_breakdown else ["total"]
@@ -61,19 +71,25 @@ def describe(model: Model, plan: Plan) -> Evaluation:
         stations=tuple(_stations(model, measures, has_breakdown)),
         parts=tuple(_parts(model, measures, has_breakdown)),
         from_to=from_to_chart(plant, network, network.move_trips(measures.load_rate[0])),
-        reasons=() if feasible else reasons or ("the model gives this choice no finite WIP",),
-        warnings=(
-            *advice.busy_fleet(load / devices, model.name),
-            *advice.negative_processors(wip.processors),
-            *advice.batches_out_of_range(plant, plan.batches),
-        ),
+        reasons=() if feasible else _reasons(model, plan, measures),
+        warnings=tuple(caveats(model, plan, measures)),
+        dispatch=plant.fleet.dispatch,
+        lots=plan.lots,
+        pickup_wait=finite_or_none(measures.pickup_wait[0]),
+        stock=float(measures.stock[0].sum()) if plant.costs.cycle_stock else None,
     )
+
+
+def _reasons(model: Model, plan: Plan, measures: Measures) -> tuple[str, ...]:
+    reasons = (*advice.overloaded_stations(model.plant, measures), *advice.overloaded_fleet(model, plan))
+    return reasons or ("the model gives this choice no finite WIP",)
 
 
 def _stations(model: Model, measures: Measures, has_breakdown: bool) -> Iterator[StationMeasures]:
     def measure(values: Floats, index: int, applies: bool = True) -> float | None:
         return finite_or_none(values[0, index]) if has_breakdown and applies else None
 
+    has_pickups = model.workload.streams.pickups.sum(axis=0) > 0
     for index, station in enumerate(model.plant.stations):
         yield StationMeasures(
             name=station.name,
@@ -81,10 +97,11 @@ def _stations(model: Model, measures: Measures, has_breakdown: bool) -> Iterator
             machines=station.machines,
             utilization=float(measures.station_utilization[0, index]),
             wait=measure(measures.station_wait, index),
-            output_wait=measure(measures.output_wait, index, model.workload.parts_picked_up[index] > 0),
+            output_wait=measure(measures.output_wait, index, has_pickups[index]),
             input_queue=measure(measures.input_queue, index),
             in_process=measure(measures.station_wip, index),
             output_queue=measure(measures.output_queue, index),
+            setup_share=float(measures.setup_load[0, index]) / station.machines,
         )
 
 
@@ -93,7 +110,8 @@ def _parts(model: Model, measures: Measures, has_breakdown: bool) -> Iterator[Pa
     for index, part in enumerate(model.plant.parts):
         lead_time = float(measures.lead_time[0, index]) if has_breakdown else None
         wip = None if lead_time is None else part.demand * lead_time
-        yield PartMeasures(part.name, int(measures.batches[0, index]), lead_time, wip, float(trips[index]))
+        batch, lot = int(measures.batches[0, index]), int(measures.lots[0, index])
+        yield PartMeasures(part.name, batch, lead_time, wip, float(trips[index]), lot)
 
 
 def from_to_chart(plant: Plant, network: Network, move_trips: Floats) -> tuple[Flow, ...]:

@@ -13,6 +13,10 @@ class FleetState(Protocol):
     """How a fleet copes with its traffic. Each figure has an entry, or a row by station, for each plan."""
 
     @property
+    def traffic(self) -> Traffic:
+        """What is asked of it."""
+
+    @property
     def devices(self) -> Ints:
         """c: one fleet size for all plans, or one for each."""
 
@@ -32,6 +36,9 @@ class FleetState(Protocol):
     def empty_travel(self) -> Floats:
         """E: the mean empty travel time to each station."""
 
+    def facing(self, traffic: Traffic, devices: Ints) -> "FleetState":
+        """The same dispatch rule, with other traffic and vehicles."""
+
 
 FleetQueue: TypeAlias = Callable[[Traffic, Ints], FleetState]
 
@@ -40,7 +47,7 @@ class FirstComeFirstServed:
     """The M/G/c queue of Bozer and Kim (1994)."""
 
     def __init__(self, traffic: Traffic, devices: Ints) -> None:
-        self._traffic, self.devices = traffic, devices
+        self.traffic, self.devices = traffic, devices
 
     @cached_property
     def stable(self) -> Bools:
@@ -48,12 +55,15 @@ class FirstComeFirstServed:
 
     @property
     def load(self) -> Floats:
-        return self._traffic.fleet_load
+        return self.traffic.fleet_load
 
     @cached_property
     def wait(self) -> Floats:
-        return wait(self.devices, self.load, self._traffic.fleet_moment)
+        return wait(self.devices, self.load, self.traffic.fleet_moment)
 
     @property
     def empty_travel(self) -> Floats:
-        return self._traffic.empty_travel
+        return self.traffic.empty_travel
+
+    def facing(self, traffic: Traffic, devices: Ints) -> FleetState:
+        return FirstComeFirstServed(traffic, devices)

@@ -89,9 +89,21 @@ class Measures:
     """b: the rate of trips times their mean squared time."""
     fleet_wait = _Measure[Floats]()
     """W: the wait until a vehicle sets off for a load."""
+    pickup_wait = _Measure[Floats]()
+    """The mean time from a call to the vehicle's arrival, over all trips."""
+    peak_stable = _Measure[Bools]()
+    """Whether the fleet keeps up at the plant's peak, without its reserve."""
+    peak_utilization = _Measure[Floats]()
+    """`utilization` at the peak, without the reserve."""
+    peak_pickup_wait = _Measure[Floats]()
+    """`pickup_wait` at the peak, without the reserve."""
+    fleet_overload = _Measure[Floats]()
+    """The fleet's part of `overload`."""
 
     station_load = _Measure[Floats]()
     """a_i: the mean number of busy machines, by station."""
+    setup_load = _Measure[Floats]()
+    """Of those, the ones that are being set up."""
     station_moment = _Measure[Floats]()
     """b_i: the rate of jobs times their mean squared time on a machine, by station."""
     station_utilization = _Measure[Floats]()
@@ -111,6 +123,10 @@ class Measures:
 
     load_rate = _Measure[Floats]()
     """f: the loads released per time unit, by part type."""
+    lot_rate = _Measure[Floats]()
+    """g: the lots released per time unit, by part type."""
+    stock = _Measure[Floats]()
+    """The finished parts that wait to be used up, by part type. They are not WIP."""
     lead_time = _Measure[Floats]()
     """The mean time from a part's release to the end of its route, by part type."""
     type_wip = _Measure[Floats]()

@@ -9,6 +9,7 @@ from tbsmip.errors import choose
 from tbsmip.plant.plant import Plant
 from tbsmip.wip.classic import ClassicModel
 from tbsmip.wip.custom import CustomModel, WipFunction
+from tbsmip.wip.fleet import FleetQueue
 from tbsmip.wip.measures import Measures
 from tbsmip.wip.workload import Workload
 
@@ -23,6 +24,7 @@ class Model(Protocol):
         name: What results call it.
         plant: The plant that it describes.
         workload: That plant's sums by part type and station.
+        fleet_queue: How its fleet copes with traffic, under the plant's dispatch rule.
         is_queueing: Whether its WIP comes from the plant's queues. Then an overloaded plan is infeasible, the WIP can
             be told by place, and it is never less than if nothing waited.
         has_algebra: Whether it is the model that the exact solver and the MIP are built on.
@@ -31,6 +33,7 @@ class Model(Protocol):
     name: str
     plant: Plant
     workload: Workload
+    fleet_queue: FleetQueue
     is_queueing: bool
     has_algebra: bool
 

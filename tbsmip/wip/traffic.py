@@ -6,6 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tbsmip.arrays import Floats, row_dot
+from tbsmip.errors import InputError
+from tbsmip.plant.lots import loads_in_lot
+from tbsmip.wip.stays import OverlappingStays, Stays
 from tbsmip.wip.workload import Workload
 
 
@@ -13,39 +16,73 @@ class Traffic:
     """Each figure has a row for each plan, and is computed when it is first read. Symbols are those of docs/models.md.
 
     The fleet's figures take a vehicle to come from any drop-off, whatever it is called to: first come, first served.
+    Without `lots`, they are the plant's own. `growth` multiplies the rate of every trip, as at a peak.
     """
 
-    def __init__(self, workload: Workload, batches: ArrayLike, lots: ArrayLike | None = None) -> None:
-        self.workload = workload
+    def __init__(
+        self, workload: Workload, batches: ArrayLike, lots: ArrayLike | None = None, growth: float = 1.0
+    ) -> None:
+        self.workload, self._growth = workload, growth
         self.batches: Floats = np.atleast_2d(np.asarray(batches, dtype=float))
-        self.lots: Floats = self.batches if lots is None else np.atleast_2d(np.asarray(lots, dtype=float))
+        self.lots: Floats = self.batches
+        if lots is None and workload.network.has_lot.any():
+            lots = _given_lots(workload, self.batches)
+        if lots is not None and lots is not batches:
+            sizes, self.lots = np.broadcast_arrays(self.batches, np.atleast_2d(np.asarray(lots, dtype=float)))
+            self.batches = np.minimum(sizes, self.lots)
+        self.has_split_lots = self.lots is not self.batches and bool((self.lots > self.batches).any())
+
+    def scaled(self, growth: float) -> "Traffic":
+        """The same plans with this many times the trips. The stations' figures stay as they are."""
+        return self if growth == 1 else Traffic(self.workload, self.batches, self.lots, self._growth * growth)
+
+    @cached_property
+    def loads_in_lot(self) -> Floats:
+        """n, by part type."""
+        return loads_in_lot(self.batches, self.lots)
+
+    @cached_property
+    def lot_rate(self) -> Floats:
+        """g: lots per time unit, by part type."""
+        return self.workload.demand / self.lots
 
     @cached_property
     def load_rate(self) -> Floats:
         """f: loads per time unit, by part type."""
-        return self.workload.demand / self.batches
+        return self.lot_rate * self.loads_in_lot if self.has_split_lots else self.lot_rate
 
     # The fleet
 
     @cached_property
+    def stream_rate(self) -> Floats:
+        """The rate of each of the workload's `streams`."""
+        rates = self.workload.streams.rates(self.load_rate)
+        return rates if self._growth == 1 else rates * self._growth
+
+    @cached_property
     def trips(self) -> Floats:
         """T: loaded trips per time unit."""
-        return self.load_rate @ self.workload.legs
+        return self.stream_rate @ self.workload.streams.trips
 
     @cached_property
     def pickup_rate(self) -> Floats:
         """The loaded trips that start at each station."""
-        return self.load_rate @ self.workload.pickups
+        return self.stream_rate @ self.workload.streams.pickups
+
+    @cached_property
+    def dropoff_rate(self) -> Floats:
+        """The loaded trips that end at each station."""
+        return self.stream_rate @ self.workload.streams.dropoffs
 
     @cached_property
     def empty_travel(self) -> Floats:
         """E: the mean empty travel time to each station."""
-        return self._mix @ self.workload.empty_time
+        return self._mix @ self.workload.streams.empty_time
 
     @cached_property
     def loaded_load(self) -> Floats:
         """The mean number of vehicles that carry a load."""
-        return self.load_rate @ self.workload.loaded_time
+        return self.stream_rate @ self.workload.streams.loaded_time
 
     @cached_property
     def fleet_load(self) -> Floats:
@@ -53,30 +90,74 @@ class Traffic:
         return self.loaded_load + row_dot(self.pickup_rate, self.empty_travel)
 
     @cached_property
+    def trip_moment(self) -> Floats:
+        """The rate of trips times their mean squared time."""
+        streams = self.workload.streams
+        empty = row_dot(self.pickup_rate, self._mix @ streams.empty_moment)
+        cross = row_dot(self.stream_rate @ streams.loaded_time_from, self.empty_travel)
+        return self.stream_rate @ streams.loaded_moment + empty + 2 * cross
+
+    @cached_property
     def fleet_moment(self) -> Floats:
-        """b: the rate of trips times their mean squared time."""
-        workload = self.workload
-        empty = row_dot(self.pickup_rate, self._mix @ workload.empty_moment)
-        cross = row_dot(self.load_rate @ workload.loaded_time_from, self.empty_travel)
-        return self.load_rate @ workload.loaded_moment + empty + 2 * cross
+        """b: `trip_moment`, and what it adds that the loads of a new lot all call at once."""
+        if not self.has_split_lots:
+            return self.trip_moment
+        return self.trip_moment + self._pairs_of_loads @ self.workload.first_trip**2
+
+    @cached_property
+    def behind_own_lot(self) -> Floats:
+        """The mean over all trips of the wait behind loads of the same lot, if there were one vehicle."""
+        if not self.has_split_lots:
+            return np.zeros(len(self.batches))
+        return self._pairs_of_loads @ self.workload.first_trip / (2 * self.trips)
+
+    @cached_property
+    def _pairs_of_loads(self) -> Floats:
+        return self._growth * self.load_rate * (self.loads_in_lot - 1)
 
     @cached_property
     def _mix(self) -> Floats:
-        return self.load_rate / self.trips[:, None]
+        return self.stream_rate / self.trips[:, None]
 
     # The stations
 
     @cached_property
-    def station_load(self) -> Floats:
-        """a_i: the mean number of busy machines. Without setups, one row serves all plans."""
+    def setup_load(self) -> Floats:
+        """The mean number of machines that are being set up. Without setups, one row serves all plans."""
         workload = self.workload
-        if not workload.has_setups:
-            return workload.processing_load[None, :]
-        return self.load_rate @ workload.setup_time + workload.processing_load
+        return self.lot_rate @ workload.setup_time if workload.has_setups else np.zeros((1, len(workload.machines)))
+
+    @cached_property
+    def station_load(self) -> Floats:
+        """a_i: the mean number of busy machines. Without setups and load times, one row serves all plans."""
+        workload = self.workload
+        load = self.setup_load + workload.processing_load
+        return load + self.load_rate @ workload.load_time if workload.has_load_times else load
 
     @cached_property
     def station_moment(self) -> Floats:
-        """b_i: the rate of loads times their mean squared time on a machine."""
+        """b_i: the rate of lots times their mean squared time on a machine."""
         workload = self.workload
-        moment = self.batches @ workload.batch_moment + workload.fixed_moment
-        return moment + self.load_rate @ workload.setup_moment if workload.has_setups else moment
+        moment = self.lots @ workload.batch_moment + workload.fixed_moment
+        if workload.has_setups:
+            moment += self.lot_rate @ workload.setup_moment
+        if workload.has_load_times:
+            moment += self.load_rate @ workload.load_moment + self.loads_in_lot @ workload.load_cross
+            moment += (self.load_rate * self.loads_in_lot) @ workload.load_square
+        return moment
+
+    @cached_property
+    def stays(self) -> Stays:
+        """The parts' time at the stations, but for queueing."""
+        if self.has_split_lots:
+            return OverlappingStays(self.workload, self.batches, self.lots)
+        return Stays(self.workload, self.batches)
+
+
+def _given_lots(workload: Workload, batches: Floats) -> Floats:
+    network = workload.network
+    if network.has_chosen_lot.any():
+        raise InputError(
+            "lots: they are missing, but this plant has lots to be chosen; pass a row of them for each plan"
+        )
+    return np.where(network.has_lot, network.most_lot, batches)

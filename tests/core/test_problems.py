@@ -25,14 +25,14 @@ def with_shaft(**keys):
         (with_lathe(time=2.5), 'station "Lathe" would be 125.0% busy whatever the batches; it needs 2 machines'),
         (with_lathe(utilization=1.0), 'station "Lathe" would be 100.0% busy'),
         (with_lathe(time=1.0, setup=12.0), "would be 110.0% busy even at the largest batches"),
-        (line(fleet={"devices": 1, "speed": 0.8}), "would be 250.0% busy at the least; it needs 3 devices"),
+        (line(fleet={"devices": 1, "speed": 0.8}), "250.0% busy at the least under fcfs dispatch; it needs 3 vehicles"),
         (line(fleet={"devices": 1, "speed": 2.5, "max_utilization": 0.5}), "max_utilization of 50.0%; it needs 2"),
     ],
 )
 def test_an_overloaded_plant_says_what_would_cure_it(solver, plant, reason):
     result = tbsmip.solve(plant, solver=solver)
     assert (result.status, result.batches, result.objective, result.wip.total) == ("infeasible", None, None, None)
-    assert reason in result.reasons[0]
+    assert reason in result.reasons[-1]
 
 
 def test_the_devices_named_are_the_fewest_that_do(solver):
@@ -48,12 +48,14 @@ def test_the_devices_named_are_the_fewest_that_do(solver):
     assert checked >= 10
 
 
-@pytest.mark.parametrize(("budget", "bought"), [(5, "2 devices"), (1, "0 devices")])
+@pytest.mark.parametrize(("budget", "bought"), [(5, "2 vehicles"), (1, "0 vehicles")])
 def test_too_small_a_budget_is_named(solver, budget, bought):
     plant = line(fleet={"speed": 0.8}, costs={"device": 2, "budget": budget})
     result = tbsmip.solve(plant, "p3", solver=solver)
     assert result.status == "infeasible"
-    assert f"buys {bought}, but the fleet needs 3 devices; raise the budget to 6" in result.reasons[0]
+    assert f"buys {bought}, but the fleet needs 3 vehicles under fcfs dispatch; raise the budget to 6" in "".join(
+        result.reasons
+    )
 
 
 def test_p3_needs_no_budget_and_misses_no_fleet(solver):
