@@ -21,7 +21,7 @@ def saved(tmp_path):
 def test_solve_prints_the_batches_the_fleet_and_where_the_wip_sits(cli):
     outcome = cli("solve", "layout1-flow2", "--top", 2)
     assert (outcome.status, outcome.err) == (0, "")
-    for text in ("optimal", "exact solver", "2,3,3,2,2,2", "3 devices, 77.2% busy", "Input queues", "2,3,3,2,3,2"):
+    for text in ("optimal", "exact solver", "2,3,3,2,2,2", "3 vehicles, 77.2% busy", "Input queues", "2,3,3,2,3,2"):
         assert text in outcome.out
 
 
@@ -34,14 +34,14 @@ def test_an_overloaded_choice_has_no_wip_and_exits_1(cli):
     outcome = cli("evaluate", "layout1-flow2", "--batches", 1, "--json")
     assert (outcome.status, outcome.json["feasible"]) == (1, False)
     assert set(outcome.json["wip"].values()) == {None}
-    assert "it needs 6 devices" in outcome.err
+    assert "it needs 6 vehicles" in outcome.err
 
 
 def test_no_answer_exits_1_with_the_same_keys(cli, saved):
     outcome = cli("solve", saved(line(fleet={"devices": 1, "speed": 0.8})), "--json")
     assert (outcome.status, outcome.json["status"]) == (1, "infeasible")
     assert outcome.json.keys() == cli("solve", "workshop", "--json").json.keys()
-    assert "it needs 3 devices" in outcome.err
+    assert "it needs 3 vehicles" in outcome.err
 
 
 @pytest.mark.parametrize(
