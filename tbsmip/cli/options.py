@@ -15,9 +15,22 @@ if TYPE_CHECKING:
 
 PlantSource = Annotated[str, typer.Argument(metavar="PLANT", help="A plant file or folder, or a shipped plant's name.")]
 BatchList = Annotated[
-    str, typer.Option(metavar="SIZES", help="Batch sizes in the file's order, as in 2,3,3; or one size for all.")
+    str | None,
+    typer.Option(metavar="SIZES", help="Batch sizes in the file's order, as in 2,3,3; or one size for all."),
 ]
-Devices = Annotated[int | None, typer.Option(metavar="N", help="The fleet size, in place of the file's.")]
+Lots = Annotated[
+    str | None, typer.Option(metavar="SIZES", help="Lot sizes, like --batches. The default is the file's lots.")
+]
+Devices = Annotated[
+    int | None, typer.Option("--devices", "--vehicles", metavar="N", help="The fleet size, in place of the file's.")
+]
+Dispatch = Annotated[
+    str | None,
+    typer.Option(
+        metavar="fcfs|mod-fcfs|sttf", help="Which call a vehicle takes, in place of the file's rule. sttf: the nearest."
+    ),
+]
+Evaluations = Annotated[int | None, typer.Option(metavar="N", help="Stop after scoring N candidates.")]
 Model = Annotated[str, typer.Option(metavar="classic|refined", help="The WIP model.")]
 Seed = Annotated[int, typer.Option(metavar="N", help="The same seed gives the same run.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
@@ -43,6 +56,11 @@ def parse_batches(text: str, flag: str = "--batches") -> int | list[int]:
     except ValueError:
         raise InputError(f"{flag}: found {quote(text)}; give whole numbers with commas, as in 2,3,3") from None
     return sizes[0] if len(sizes) == 1 else sizes
+
+
+def parse_sizes(text: str | None, flag: str) -> int | list[int] | None:
+    """As `parse_batches`, for a flag that may be left out."""
+    return None if text is None else parse_batches(text, flag)
 
 
 def parse_settings(pairs: list[str]) -> dict[str, Any]:
