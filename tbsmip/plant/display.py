@@ -1,0 +1,123 @@
+"""A plant's figures in the units that people think in: money by the year, trips by the hour, times as suits them."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from statistics import median
+
+from tbsmip.plant.plant import Plant
+from tbsmip.text import number
+
+# Costs are estimates, and a fourth digit would claim more than is known.
+_MONEY_DIGITS = 3
+# A unit of time is used from this many of it: 90 min, but 2.5 h.
+_LEAST_IN_A_UNIT = 2
+
+
+@dataclass(frozen=True)
+class Span:
+    """A stretch of time with a name. `length` is in the plant's time unit."""
+
+    name: str
+    length: float
+
+
+class Units:
+    """Turns figures in the plant's time unit into text. A plant whose time unit is not known keeps its own.
+
+    Attributes:
+        is_money: Whether costs are money. They are mere weights if a part costs exactly 1 per time unit, and the plant
+            names neither a currency nor its working hours.
+        period: The span by which costs are given.
+        hour: The span by which trips are counted.
+        day: A working day, or None.
+    """
+
+    def __init__(self, plant: Plant) -> None:
+        self._own = Span(plant.time_unit or "time unit", 1.0)
+        self._currency = plant.currency
+        hour, day, year = (plant.time_units_in(name) for name in ("hour", "day", "year"))
+        has_calendar = bool({"hours_per_day", "days_per_week"} & plant.model_fields_set)
+        counts_parts = bool(plant.parts) and all(plant.holding_cost(part) == 1 for part in plant.parts)
+        self.is_money = bool(plant.currency) or has_calendar or not counts_parts
+        self.period = Span("year", year) if year and self.is_money else self._own
+        self.hour = Span("hour", hour) if hour else self._own
+        self.day = Span("days", day) if day else None
+        self._clock = [Span("s", hour / 3600), Span("min", hour / 60), Span("h", hour)] if hour else []
+
+    @property
+    def per_period(self) -> str:
+        """As in "a year"."""
+        return self._per(self.period)
+
+    @property
+    def per_hour(self) -> str:
+        """As in "an hour"."""
+        return self._per(self.hour)
+
+    @property
+    def cost_heading(self) -> str:
+        """As in "EUR a year"."""
+        return f"{self._currency or 'Cost'} {self.per_period}"
+
+    def amount(self, rate: float | None, signed: bool = False) -> str:
+        """A cost per time unit as a bare figure for the period, to stand under `cost_heading`."""
+        return figure(None if rate is None else rate * self.period.length, _MONEY_DIGITS, signed)
+
+    def money(self, rate: float) -> str:
+        """A cost per time unit, as in "48,400 EUR a year"."""
+        return f"{self.price(rate * self.period.length)} {self.per_period}"
+
+    def price(self, amount: float) -> str:
+        """A sum that is paid once, as in "85,000 EUR"."""
+        return f"{figure(amount, _MONEY_DIGITS)} {self._currency or ''}".rstrip()
+
+    def hourly(self, rate: float | None) -> str:
+        """A rate per time unit as a bare figure for the hour."""
+        return figure(None if rate is None else rate * self.hour.length)
+
+    def yearly_hours(self, busy: float) -> float | None:
+        """The hours a year that this many machines work, where the plant's costs go by the year."""
+        return None if self.period is self._own else busy * self.period.length / self.hour.length
+
+    def span_for(self, times: Iterable[float | None]) -> Span:
+        """The one unit that suits most of these times."""
+        typical = median([time for time in times if time] or [0.0])
+        spans = [*self._clock, self.day] if self.day else []
+        if not spans or not typical:
+            return self._own
+        return next((span for span in reversed(spans) if typical >= _LEAST_IN_A_UNIT * span.length), spans[0])
+
+    def duration(self, time: float | None, span: Span | None = None) -> str:
+        """A time with its unit, as in "3.2 days"."""
+        if time is None or not math.isfinite(time):
+            return "-"
+        span = span or self.span_for([time])
+        name = "time units" if span.name == "time unit" else span.name
+        return f"{in_span(time, span)} {name}"
+
+    def _per(self, span: Span) -> str:
+        if span is self._own:
+            return f"per {span.name}"
+        return "an hour" if span.name == "hour" else f"a {span.name}"
+
+
+def in_span(time: float | None, span: Span) -> str:
+    """A time as a bare figure in that unit."""
+    if time is None:
+        return "-"
+    value = time / span.length
+    return figure(value, 3 if value >= 100 else 2)
+
+
+def figure(value: float | None, digits: int = 3, signed: bool = False) -> str:
+    """Round to significant digits, also in the whole part: 48,400 and not 48,437. A dash stands for no value."""
+    if value is None or not math.isfinite(value):
+        return "-"
+    rounded = abs(float(f"{value:.{digits}g}"))
+    shown = number(rounded, digits)
+    if "e" not in shown and "." in shown and rounded.is_integer():
+        shown = shown.partition(".")[0]
+    if value < 0:
+        return f"-{shown}"
+    return f"+{shown}" if signed and value > 0 else shown
