@@ -1,6 +1,5 @@
 """The `tbsmip` command: its subcommands, and how errors become exit statuses."""
 
-import io
 import sys
 from typing import Annotated
 
@@ -8,7 +7,8 @@ import typer
 
 from tbsmip.cli import convert, evaluate, generate, instances, report, reproduce, simulate, solve, study, template
 from tbsmip.cli.notes import told_warnings
-from tbsmip.cli.terminal import BAD_INPUT, tell
+from tbsmip.cli.terminal import BAD_INPUT, set_encodings, tell
+from tbsmip.cli.waiting import signs_of_life
 from tbsmip.errors import InputError
 
 app = typer.Typer(
@@ -52,10 +52,9 @@ def _options(
 
 
 def main(arguments: list[str] | None = None) -> None:
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # A name may not fit the terminal's code page.
+    set_encodings()
     try:
-        with told_warnings():
+        with signs_of_life(), told_warnings():
             app(arguments, prog_name="tbsmip")
     except InputError as error:
         tell("error", error.problems)

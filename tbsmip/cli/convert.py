@@ -28,12 +28,14 @@ def convert(
     as_json: AsJson = False,
 ) -> None:
     """Write a plant in another format, or a layout as a from-to chart."""
-    import tbsmip
+    from tbsmip.files.convert import Conversion, convert_file
+    from tbsmip.files.doubts import doubts
+    from tbsmip.files.notes import noting
 
-    with told_warnings() as warnings:
-        files = tbsmip.convert(
-            source, target, force=force, utilization=utilization, devices=devices, vehicle_type=vehicle_type
-        )
+    with told_warnings() as warnings, noting() as notes:
+        files, plant = convert_file(source, target, Conversion(force, utilization, devices, vehicle_type), notes)
+        if plant is not None:
+            notes += [f"{source}: {doubt}" for doubt in doubts(plant, with_p2=False)]
     if as_json:
         print_json({"source": source, "target": target, "files": list(map(str, files)), "warnings": warnings})
     else:

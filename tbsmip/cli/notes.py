@@ -3,10 +3,24 @@
 import contextlib
 import warnings
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from tbsmip.cli.terminal import tell
 from tbsmip.files.notes import InputWarning
+
+if TYPE_CHECKING:
+    from tbsmip.plant.plant import Plant
+
+
+def load_plant(source: str, problem: str | None = None) -> "Plant":
+    """Load a plant, and warn of values that are legal but hardly meant. Some matter only for one `problem`."""
+    from tbsmip.files.doubts import doubts
+    from tbsmip.files.load import load
+
+    plant = load(source)
+    for doubt in doubts(plant, with_p2=str(problem).lower() == "p2"):
+        warnings.warn(f"{source}: {doubt}", InputWarning, stacklevel=2)
+    return plant
 
 
 @contextlib.contextmanager

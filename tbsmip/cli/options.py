@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from tbsmip.cli.notes import load_plant
 from tbsmip.errors import InputError, quote
 
 if TYPE_CHECKING:
@@ -39,13 +40,12 @@ Force = Annotated[bool, typer.Option("--force", help="Overwrite the output if it
 
 
 @contextlib.contextmanager
-def opened(source: str) -> Iterator["Plant"]:
+def opened(source: str, problem: str | None = None) -> Iterator["Plant"]:
     """Load a plant, and name its file in any complaint about a key that it lacks."""
-    from tbsmip.files.load import load
     from tbsmip.plant.choice import MissingFromPlant
 
     try:
-        yield load(source)
+        yield load_plant(source, problem)
     except MissingFromPlant as error:
         raise InputError(*(f"{source}: {problem}" for problem in error.problems)) from None
 

@@ -16,17 +16,16 @@ def template(
     output: Output = None,
     force: Force = False,
     as_json: AsJson = False,
+    flows: Annotated[
+        bool, typer.Option("--flows", help="The short form: a chart of trips, a chart of distances and a speed.")
+    ] = False,
 ) -> None:
-    """Write a plant to start from, with every key explained."""
-    from tbsmip.files.load import load
-    from tbsmip.files.save import plant_text
-    from tbsmip.files.template import TEMPLATE, write_template
+    """Write a plant to start from: a shop with parts, or with --flows just the trips to size a fleet for."""
+    from tbsmip.files.template import template_text, write_template
 
     if file is not None and output is not None:
         raise InputError(f"found two files to write, {file} and {output}; give one")
     if (target := file or output) is not None:
-        tell("wrote", map(str, write_template(target, force)))
-    if as_json:
-        print(plant_text(load(TEMPLATE), as_json=True), end="")
-    elif target is None:
-        print(TEMPLATE.read_text(encoding="utf-8"), end="")
+        tell("wrote", map(str, write_template(target, force, flows)))
+    if as_json or target is None:
+        print(template_text(flows, as_json), end="")

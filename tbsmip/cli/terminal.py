@@ -1,7 +1,9 @@
 """Answers go to standard output; messages and progress go to standard error."""
 
 import contextlib
+import io
 import json
+import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
@@ -16,6 +18,23 @@ INTERRUPTED = 130
 def tell(kind: str, messages: Iterable[str]) -> None:
     for message in messages:
         print(f"{kind}: {printable(message)}", file=sys.stderr)
+
+
+def tell_again(kind: str, messages: Iterable[str]) -> None:
+    """Repeat on standard error what an answer has just shown, unless both are read in the same place."""
+    try:
+        is_one_place = os.path.sameopenfile(sys.stdout.fileno(), sys.stderr.fileno())
+    except (OSError, ValueError):
+        is_one_place = False
+    if not is_one_place and not (sys.stdout.isatty() and sys.stderr.isatty()):
+        tell(kind, messages)
+
+
+def set_encodings() -> None:
+    """Files and pipes get UTF-8, whatever the code page. A terminal keeps its own, which a name may not fit."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="backslashreplace")
 
 
 def print_json(data: Mapping[str, Any]) -> None:

@@ -1,6 +1,7 @@
 """From one kind of file to another."""
 
 import os
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +24,16 @@ from tbsmip.plant.plant import Plant
 
 _UTILIZATION = 0.8
 _DEVICES = 2
+
+
+@dataclass(frozen=True)
+class Conversion:
+    """The options of `convert`."""
+
+    force: bool = False
+    utilization: float | None = None
+    devices: int | None = None
+    vehicle_type: str | None = None
 
 
 def convert(
@@ -51,29 +62,34 @@ def convert(
     Raises:
         InputError: If the source has faults, or the target cannot be written.
     """
+    with noting() as notes:
+        files, _ = convert_file(source, target, Conversion(force, utilization, devices, vehicle_type), notes)
+    return files
+
+
+def convert_file(
+    source: str | os.PathLike[str], target: Target, options: Conversion, notes: list[str]
+) -> tuple[list[Path], Plant | None]:
+    """The files that were written, and the plant if the source was one. Adds to `notes` what had to be assumed."""
     path = find_plant(source)
     is_fjspt = path.suffix.lower() in fjspt.SUFFIXES and path.is_file()
     is_layout = path.suffix.lower() in LAYOUT_SUFFIXES and Path(target).suffix.lower() == ".csv"
-    _only_for("an FJSPT file", is_fjspt, utilization=utilization, devices=devices)
-    _only_for("a LIF layout that is written to a .csv file", is_layout, vehicle_type=vehicle_type)
-    targets = [Path(target)] if is_layout else files_of(target)
-    _protect([path], [Path(target), *targets])
-    with noting() as notes:
-        if is_layout:
-            charts = _layout_charts(path, Path(target), vehicle_type, notes)
-            sources, targets = [path], list(charts)
-        elif is_fjspt:
-            data, sources = _fjspt_plant(path, utilization, devices, notes), [path]
-        else:
-            read = read_plant(path, notes)
-            data, sources = read.to_dict(), read.files
-    _protect(sources, targets)
-    for each in targets:
-        refuse_to_overwrite(each, force)
-    if not is_layout:
-        return save_data(data, target)
-    write_files(charts)
-    return targets
+    _only_for("an FJSPT file", is_fjspt, utilization=options.utilization, devices=options.devices)
+    _only_for("a LIF layout that is written to a .csv file", is_layout, vehicle_type=options.vehicle_type)
+    if is_layout:
+        charts = _layout_charts(path, Path(target), options.vehicle_type, notes)
+        _protect([path], list(charts), options.force)
+        write_files(charts)
+        return list(charts), None
+    targets = files_of(target)
+    _protect([path], [Path(target)], force=True)
+    if is_fjspt:
+        data, sources, plant = _fjspt_plant(path, options.utilization, options.devices, notes), [path], None
+    else:
+        read = read_plant(path, notes)
+        data, sources, plant = read.to_dict(), read.files, read.plant
+    _protect(sources, targets, options.force)
+    return save_data(data, target), plant
 
 
 def _only_for(kind: str, applies: bool, **options: object) -> None:
@@ -82,12 +98,14 @@ def _only_for(kind: str, applies: bool, **options: object) -> None:
             raise InputError(f"{name}: found {quote(value)}, but it is only for {kind}; leave it out")
 
 
-def _protect(sources: list[Path], targets: list[Path]) -> None:
+def _protect(sources: list[Path], targets: list[Path], force: bool) -> None:
     for target in filter(os.path.exists, targets):
         if any(target.samefile(source) for source in sources):
             raise InputError(
                 f"{target}: it is the source, or part of it, and is never overwritten; choose another name"
             )
+    for target in targets:
+        refuse_to_overwrite(target, force)
 
 
 def _layout_charts(path: Path, target: Path, vehicle_type: str | None, notes: list[str]) -> dict[Path, bytes]:

@@ -7,7 +7,8 @@ from typing import Any
 
 from tbsmip.errors import InputError, quote
 from tbsmip.files.output import write_files
-from tbsmip.files.writing.csv_files import csv_bytes
+from tbsmip.files.writing import guide
+from tbsmip.files.writing.csv_files import table_bytes
 from tbsmip.files.writing.documents import json_text, toml_text
 from tbsmip.files.writing.tables import TITLES, WrittenTable, plant_tables
 from tbsmip.plant import limits
@@ -53,17 +54,17 @@ def save_data(data: dict[str, Any], target: Target) -> list[Path]:
     """Returns the files that were written."""
     kind = format_of(target)
     if kind in ("csv", "xlsx"):
-        return save_tables(plant_tables(data), target)
+        return save_tables(plant_tables(data), target, guide.READ_ME if data["parts"] else guide.READ_ME_FLOWS)
     return _write({Path(target): (json_text if kind == "json" else toml_text)(data).encode()}, target)
 
 
-def save_tables(tables: dict[str, WrittenTable], target: Target) -> list[Path]:
+def save_tables(tables: dict[str, WrittenTable], target: Target, read_me: list[str]) -> list[Path]:
     if format_of(target) == "csv":
-        return _write({Path(target, f"{title}.csv"): csv_bytes(table.rows) for title, table in tables.items()}, target)
+        return _write({Path(target, f"{title}.csv"): table_bytes(table) for title, table in tables.items()}, target)
     from tbsmip.files.writing.workbook import workbook_bytes
 
     try:
-        content = workbook_bytes(tables)
+        content = workbook_bytes(tables, read_me)
     except InputError as error:
         raise InputError(f"{target}: {error}") from None
     return _write({Path(target): content}, target)

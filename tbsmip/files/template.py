@@ -1,19 +1,28 @@
-"""The plant to start from."""
+"""The plant to start from: a shop with part types, or the short form with flows alone."""
 
 from pathlib import Path
 
+from tbsmip.files import examples
 from tbsmip.files.output import refuse_to_overwrite, write_files
-from tbsmip.files.plant_file import read_plant
-from tbsmip.files.save import Target, files_of, format_of, save_data
+from tbsmip.files.save import Target, files_of, format_of, save_tables
+from tbsmip.files.writing import guide
+from tbsmip.files.writing.documents import json_text
+from tbsmip.files.writing.template_tables import flow_tables, shop_tables
+from tbsmip.files.writing.template_text import commented_toml
 
-TEMPLATE = Path(__file__).with_name("template.toml")
+
+def template_text(flows: bool = False, as_json: bool = False) -> str:
+    example = examples.FLOWS if flows else examples.SHOP
+    return json_text(examples.filled(example)) if as_json else commented_toml(example)
 
 
-def write_template(target: Target, force: bool) -> list[Path]:
-    files = files_of(target)
-    for each in files:
-        refuse_to_overwrite(each, force)
-    if format_of(target) == "toml":
-        write_files({files[0]: TEMPLATE.read_bytes()})  # With its comments.
-        return files
-    return save_data(read_plant(TEMPLATE, []).to_dict(), target)
+def write_template(target: Target, force: bool, flows: bool = False) -> list[Path]:
+    for file in files_of(target):
+        refuse_to_overwrite(file, force)
+    kind = format_of(target)
+    if kind in ("toml", "json"):
+        write_files({Path(target): template_text(flows, as_json=kind == "json").encode()})
+        return [Path(target)]
+    if flows:
+        return save_tables(flow_tables(), target, guide.READ_ME_FLOWS)
+    return save_tables(shop_tables(), target, guide.READ_ME)

@@ -142,9 +142,7 @@ class Station(Entry):
             "setup_time changeover changeover_time",
         ),
     ] = 0.0
-    time: Annotated[Amount | None, About("The mean for one part. A part's own time takes its place.", TIME, _TIME)] = (
-        None
-    )
+    time: Annotated[Amount | None, About("The mean time for one part.", TIME, _TIME)] = None
     utilization: Annotated[
         Amount | None,
         About("In place of a time: how busy the station is. The time then follows from the demand.", SHARE),

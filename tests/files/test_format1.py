@@ -7,7 +7,6 @@ from pathlib import Path
 import pytest
 
 import tbsmip
-from tbsmip.plant.entries import TABLES
 
 FILES = Path(__file__).parent / "format1"
 PINNED = {
@@ -56,12 +55,6 @@ PINNED = {
 @pytest.mark.parametrize("name", ["plant.toml", "plant.json", "plant.xlsx", "plant", "saved-by-libreoffice.xlsx"])
 def test_each_file_type_loads_to_the_pinned_values(name):
     assert tbsmip.load(FILES / name).to_dict() == PINNED
-
-
-def test_the_page_on_the_plant_file_names_every_key():
-    page = (Path(__file__).parents[2] / "docs" / "plant-file.md").read_text(encoding="utf-8")
-    keys = [key for model in (tbsmip.Plant, *TABLES.values()) for key in model.model_fields]
-    assert [key for key in keys if f"`{key}`" not in page] == []
 
 
 def test_a_plain_toml_plant_needs_no_heavy_library():

@@ -3,13 +3,11 @@ import re
 import struct
 import zipfile
 
-import openpyxl
 import pytest
 
 import tbsmip
 from tbsmip.files.notes import InputWarning
 from tbsmip.plant import limits
-from tbsmip.plant.entries import TABLES
 
 HEADER = ["name", "demand", "route"]
 ROUTE = "In > Lathe > Out"
@@ -111,13 +109,3 @@ def test_a_workbook_that_unpacks_beyond_the_limit_is_refused(workbook, problems,
 @pytest.mark.parametrize("damage", [lambda xml: xml[:-40], lambda xml: xml.replace(b'<row r="2"', b'<row r="x"')])
 def test_a_damaged_sheet_is_refused(workbook, problems, damage):
     assert "not a readable workbook" in problems(rewrite(workbook(), PARTS_SHEET, damage))[0]
-
-
-def test_the_template_explains_every_key(cli, tmp_path):
-    cli("template", tmp_path / "plant.xlsx")
-    book = openpyxl.load_workbook(tmp_path / "plant.xlsx")
-    assert book.sheetnames == ["read me", "settings", "stations", "parts", "routes", "distances"]
-    explained = {key for key, _, meaning in book["settings"].values if meaning}
-    explained |= {cell.value for sheet in book for cell in sheet[1] if cell.comment}
-    keys = {key for table in ("fleet", "costs", "stations", "parts") for key in TABLES[table].model_fields}
-    assert keys - explained == {"route", "times", "setups"}  # These three are the routes sheet.

@@ -6,7 +6,13 @@ from typing import Any
 
 from tbsmip.files.cells import csv_safe
 from tbsmip.files.writing.documents import shortest
-from tbsmip.files.writing.tables import Rows
+from tbsmip.files.writing.tables import Rows, WrittenTable
+
+
+def table_bytes(table: WrittenTable) -> bytes:
+    """A CSV file cannot fold its blank columns away, and so goes without them."""
+    width = len(table.rows[0]) - table.folded_columns
+    return csv_bytes([row[:width] for row in table.rows])
 
 
 def csv_bytes(rows: Rows) -> bytes:

@@ -2,6 +2,7 @@
 
 import functools
 import json
+from collections.abc import Callable
 from typing import Any
 
 import tomli_w
@@ -17,27 +18,33 @@ def shortest(value: float) -> float:
     return int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 1e15 else value
 
 
+def toml_pair(key: str, value: Any, quoted: Callable[[str], str] | None = None) -> str:
+    """`quoted` may remember the names that it has quoted, as they recur in every route."""
+    quoted = quoted or _quoted
+    if key in _MATRICES:
+        return f"{key} = [\n" + "".join(f"  {_spelled(row, quoted)},\n" for row in value) + "]\n"
+    return f"{key} = {_spelled(value, quoted)}\n"
+
+
+def _quoted(text: str) -> str:
+    return tomli_w.dumps({"": text}).partition(" = ")[2].removesuffix("\n")
+
+
+def _spelled(value: Any, quoted: Callable[[str], str]) -> str:
+    if isinstance(value, list):
+        return f"[{', '.join(_spelled(item, quoted) for item in value)}]"
+    if isinstance(value, bool):
+        return str(value).lower()
+    if value is None:
+        return quoted(NO_VALUE)
+    return quoted(value) if isinstance(value, str) else repr(shortest(value))
+
+
 def toml_text(data: dict[str, Any]) -> str:
-    @functools.cache
-    def text(value: str) -> str:
-        return tomli_w.dumps({"": value}).partition(" = ")[2].removesuffix("\n")
-
-    def spelled(value: Any) -> str:
-        if isinstance(value, list):
-            return f"[{', '.join(map(spelled, value))}]"
-        if isinstance(value, bool):
-            return str(value).lower()
-        if value is None:
-            return text(NO_VALUE)
-        return text(value) if isinstance(value, str) else repr(shortest(value))
-
-    def pair(key: str, value: Any) -> str:
-        if key in _MATRICES:
-            return f"{key} = [\n" + "".join(f"  {spelled(row)},\n" for row in value) + "]\n"
-        return f"{key} = {spelled(value)}\n"
+    quoted = functools.cache(_quoted)
 
     def block(title: str, table: dict[str, Any]) -> str:
-        return title + "".join(pair(*each) for each in table.items())
+        return title + "".join(toml_pair(key, value, quoted) for key, value in table.items())
 
     blocks = [block("", {key: value for key, value in data.items() if not isinstance(value, dict | list)})]
     for key, value in data.items():

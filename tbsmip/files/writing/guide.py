@@ -1,31 +1,69 @@
-"""The words with which a workbook explains itself."""
+"""The words with which a workbook or a template explains itself."""
 
+from typing import Any
+
+from tbsmip.files.examples import ADVICE
 from tbsmip.plant.keys import Key
+from tbsmip.plant.schema import KEYS
+
+_OPENING = [
+    "A plant for tbsmip",
+    "Change the values on the other sheets and save. Then run: tbsmip check FILE.xlsx, and tbsmip solve FILE.xlsx",
+    "",
+]
+_DISTANCES = [
+    "distances: a from-to chart with a row for each origin. Leave one triangle blank if the way back is the same.",
+    "In place of the chart, you may list aisles (from, to, distance, one_way) or coordinates (station, x, y).",
+    "Where empty trips go other ways than loaded ones, give them a second chart, on a sheet named empty distances.",
+]
+_CLOSING = [
+    "",
+    "A bare number is in the plant's own units. Others are converted: 30 s, 1.5 m/s, 400 / day, 85%.",
+    "A unit in a header holds for its whole column: time (s).",
+    "Formulas are fine. Columns, sheets and titles that are not read are listed in a warning.",
+]
 
 READ_ME = [
-    "A plant for tbsmip",
-    "Change the values on the other sheets, save, and run: tbsmip solve FILE.xlsx",
-    "",
+    *_OPENING,
     "settings: the units, the fleet and the costs. A blank value takes its default.",
     "stations: a row for each station. Routes start and end at stations of the kind io, which take no time.",
     "parts: a row for each part type.",
     "routes: a row for each stop. Or delete its rows, and give parts a column named route: Goods in > Saw > Dispatch.",
-    "distances: a from-to chart with a row for each origin. Leave one triangle blank if the way back is the same.",
-    "In place of the chart, you may list aisles (from, to, distance, one_way) or coordinates (station, x, y).",
+    *_DISTANCES,
+    "Other trips of the same fleet go on a sheet named flows (from, to, trips), and offers on one named vehicle types.",
     "",
-    "Point at a column's header to see what it means.",
-    "A bare number is in the plant's own units. Others are converted: 30 s, 1.5 m/s, 400 / day, 85%.",
-    "A unit in a header holds for its whole column: time (s).",
-    "Formulas, title rows, extra columns and extra sheets are fine.",
+    "Point at a column's header to see what it means. A + in the margin opens further rows or columns.",
+    *_CLOSING,
 ]
 
-# These say how to read the sheets, and are no part of the plant.
-READING = {"metric": "Only for coordinates: rectilinear or straight."}
+READ_ME_FLOWS = [
+    *_OPENING,
+    "settings: the units, and the vehicles' speed and handling times. A blank value takes its default.",
+    "flows: the loaded trips from each station (a row) to each other one (a column), or a list: from, to, trips.",
+    *_DISTANCES,
+    "Add or rename stations as you like, with the same names in both charts.",
+    *_CLOSING,
+]
+
+FLOW_CHART = "Each row is an origin, and each column a destination. A blank is no trip."
+
+# This says how to read the sheets, and is no part of the plant.
+METRIC = "Only for coordinates: rectilinear or straight."
 
 ROUTES = {
     "part": "A name from the parts sheet.",
     "step": "Puts a part's stops in order: 1, 2, 3 or 10, 20, 30.",
     "station": "A name from the stations sheet.",
+}
+
+# Left out of the short template, in which they would do nothing.
+ONLY_FOR_PARTS = ("release_scv", "capacity")
+
+# For a pick list, beside which anything else may be typed.
+USUAL_TEXTS = {
+    "time_unit": ("s", "min", "h"),
+    "distance_unit": ("m", "ft"),
+    "currency": ("EUR", "USD", "GBP", "CHF", "JPY", "CNY"),
 }
 
 
@@ -37,5 +75,17 @@ def meaning(key: Key) -> str:
     return f"{key.help} The default is {key.default_text}." if key.default_text else key.help
 
 
+def meaning_in_a_template(key: Key) -> str:
+    advice = ADVICE.get((key.table, key.name))
+    return f"{key.help} {advice}" if advice else meaning(key)
+
+
 def meaning_at_a_stop(key: Key) -> str:
-    return f"The station's {key.per_stop}, for this stop. A blank or a dash leaves it in force."
+    return f"{KEYS['stations'][key.per_stop].help} A blank or a dash leaves the station's in force."
+
+
+def leading_keys(example: dict[str, Any], table: str) -> list[Key]:
+    """The keys of one table that stand in an example, in its order."""
+    content = example if table == "top" else example.get(table, [])
+    names = dict.fromkeys(name for entry in (content if isinstance(content, list) else [content]) for name in entry)
+    return [KEYS[table][name] for name in names if name in KEYS[table]]

@@ -1,13 +1,13 @@
 """A plant as tables, for a workbook or a folder of CSV files. Their rows and columns follow from the schema."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from tbsmip.files.reading.values import NO_VALUE
 from tbsmip.files.writing import guide
 from tbsmip.files.writing.documents import shortest
-from tbsmip.plant.keys import Key
+from tbsmip.plant.keys import COST_RATE, Key
 from tbsmip.plant.schema import KEYS
 
 Data = dict[str, Any]
@@ -17,60 +17,107 @@ TITLES = ("settings", "stations", "parts", "routes", "flows", "distances", "empt
 
 
 @dataclass(frozen=True)
+class PickList:
+    """What a workbook offers in a column, or in one `row` of it: some options, or the names on another sheet."""
+
+    column: int
+    options: tuple[str, ...] = ()
+    sheet: str = ""
+    row: int | None = None
+
+
+@dataclass(frozen=True)
 class WrittenTable:
-    """A header and its rows, in which None is a blank cell. `meanings` explain the columns, by their headers."""
+    """A header and its rows, in which None is a blank cell. `meanings` explain the columns, by their headers.
+
+    So many of the last rows and columns are blank, and folded away.
+    """
 
     rows: Rows
     meanings: dict[str, str] = field(default_factory=dict)
+    picks: tuple[PickList, ...] = ()
+    folded_rows: int = 0
+    folded_columns: int = 0
 
 
 def plant_tables(data: Data) -> dict[str, WrittenTable]:
     """The tables that this plant needs, by their titles."""
-    distances = data["distances"]
-    tables = {"settings": _settings(data)}
-    if data.get("stations"):
-        tables["stations"] = _entries("stations", data["stations"])
+    settings = [key for table in ("top", "fleet", "costs") for key in _shown(table, [_home(data, table)])]
+    tables = {"settings": settings_table(settings, data, guide.meaning)}
+    for table in ("stations", "parts", "flows", "vehicle_types"):
+        if entries := data.get(table):
+            keys = sorted(filter(has_a_column, _shown(table, entries)), key=lambda key: not key.required)
+            tables[table.replace("_", " ")] = entry_table(keys, entries)
     if data.get("parts"):
-        tables["parts"] = _entries("parts", data["parts"])
-        tables["routes"] = _routes(data)
-    if data.get("flows"):
-        tables["flows"] = _entries("flows", data["flows"])
-    tables["distances"] = _chart(distances, "matrix")
-    if "empty_matrix" in distances:
-        tables["empty distances"] = _chart(distances, "empty_matrix")
-    if data.get("vehicle_types"):
-        tables["vehicle types"] = _entries("vehicle_types", data["vehicle_types"])
-    return tables
+        tables["routes"] = route_table([key for key in _shown("parts", data["parts"]) if key.per_stop], data)
+    for title, key in (("distances", "matrix"), ("empty distances", "empty_matrix")):
+        if key in data["distances"]:
+            tables[title] = chart_table(data["distances"], key)
+    return {title: tables[title] for title in TITLES if title in tables}
+
+
+def has_a_column(key: Key) -> bool:
+    """The others are on the sheet of routes."""
+    return key.name != "route" and not key.per_stop
+
+
+def settings_table(lines: Sequence[Key | str], data: Data, meaning: Callable[[Key], str]) -> WrittenTable:
+    """A row for each key. A text among them is a heading."""
+    rows: Rows = [["key", "value", "meaning"]]
+    picks = []
+    for line in lines:
+        if isinstance(line, str):
+            rows.append([None, None, line])
+            continue
+        if options := _options(line):
+            picks.append(PickList(1, options, row=len(rows)))
+        rows.append([line.name, _cell(_home(data, line.table).get(line.name)), meaning(line)])
+    rows.append(["metric", None, guide.METRIC])
+    return WrittenTable(rows, picks=tuple(picks))
+
+
+def entry_table(keys: Sequence[Key], entries: list[Data]) -> WrittenTable:
+    rows = [[_cell(entry.get(key.name)) for key in keys] for entry in entries]
+    meanings = {_header(key): guide.meaning(key) for key in keys}
+    picks = [PickList(column, _options(key)) for column, key in enumerate(keys) if _options(key)]
+    picks += [PickList(column, sheet="stations") for column, key in enumerate(keys) if key.kind == "station"]
+    return WrittenTable([list(meanings), *rows], meanings, tuple(picks))
+
+
+def route_table(keys: list[Key], data: Data) -> WrittenTable:
+    io = {station["name"] for station in data["stations"] if station.get("kind") == "io"}
+    meanings = guide.ROUTES | {key.per_stop: guide.meaning_at_a_stop(key) for key in keys}
+    rows = [row for part in data["parts"] for row in _operations(part, keys, io)]
+    return WrittenTable([list(meanings), *rows], meanings, (PickList(0, sheet="parts"), PickList(2, sheet="stations")))
+
+
+def chart_table(distances: Data, key: str) -> WrittenTable:
+    return WrittenTable(chart_rows(distances["stations"], distances[key]), {"from": KEYS["distances"][key].help})
 
 
 def chart_rows(stations: list[str], matrix: Rows) -> Rows:
     return [["from", *stations], *([name, *row] for name, row in zip(stations, matrix, strict=True))]
 
 
-def _chart(distances: Data, key: str) -> WrittenTable:
-    return WrittenTable(chart_rows(distances["stations"], distances[key]), {"from": KEYS["distances"][key].help})
+def _home(data: Data, table: str) -> Data:
+    return data if table == "top" else data.get(table, {})
 
 
-def _shown(keys: Iterable[Key], entries: list[Data]) -> list[Key]:
+def _shown(table: str, entries: list[Data]) -> list[Key]:
     """The keys that every plant's tables have, and of the others those in use."""
     used = {name for entry in entries for name in entry}
-    return [key for key in keys if key.name in used or not key.lenient]
+    return [key for key in KEYS[table].values() if key.name in used or not key.lenient]
 
 
-def _settings(data: Data) -> WrittenTable:
-    rows: Rows = [["key", "value", "meaning"]]
-    for table, entry in (("top", data), ("fleet", data["fleet"]), ("costs", data.get("costs", {}))):
-        for key in _shown(KEYS[table].values(), [entry]):
-            rows.append([key.name, _cell(entry.get(key.name)), guide.meaning(key)])
-    rows += [[name, None, meaning] for name, meaning in guide.READING.items()]
-    return WrittenTable(rows)
+def _header(key: Key) -> str:
+    """In an export, a bare cost could be for any span, and so is read with a warning."""
+    return f"{key.name} (per time unit)" if key.quantity is COST_RATE else key.name
 
 
-def _entries(table: str, entries: list[Data]) -> WrittenTable:
-    keys = [key for key in _shown(KEYS[table].values(), entries) if key.name != "route" and not key.per_stop]
-    keys.sort(key=lambda key: not key.required)
-    rows = [[_cell(entry.get(key.name)) for key in keys] for entry in entries]
-    return WrittenTable([[key.name for key in keys], *rows], {key.name: guide.meaning(key) for key in keys})
+def _options(key: Key) -> tuple[str, ...]:
+    if key.kind == "flag":
+        return "yes", "no"
+    return tuple(dict.fromkeys(key.choices.values())) or guide.USUAL_TEXTS.get(key.name, ())
 
 
 def _cell(value: Any) -> Any:
@@ -79,14 +126,6 @@ def _cell(value: Any) -> Any:
     if isinstance(value, list):
         return "; ".join(str(shortest(item)) for item in value)
     return value
-
-
-def _routes(data: Data) -> WrittenTable:
-    io = {station["name"] for station in data["stations"] if station.get("kind") == "io"}
-    keys = [key for key in _shown(KEYS["parts"].values(), data["parts"]) if key.per_stop]
-    meanings = guide.ROUTES | {key.per_stop: guide.meaning_at_a_stop(key) for key in keys}
-    rows = [row for part in data["parts"] for row in _operations(part, keys, io)]
-    return WrittenTable([list(meanings), *rows], meanings)
 
 
 def _operations(part: Data, keys: list[Key], io: set[str]) -> Iterator[list[Any]]:

@@ -9,24 +9,26 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.comments import Comment
 from openpyxl.styles import Font, PatternFill
 from openpyxl.utils import get_column_letter
+from openpyxl.worksheet.datavalidation import DataValidation
+from openpyxl.worksheet.properties import Outline
 
 from tbsmip.errors import InputError
 from tbsmip.files.cells import set_text
 from tbsmip.files.reading.workbook import MOST_ROWS
-from tbsmip.files.writing import guide
 from tbsmip.files.writing.documents import shortest
-from tbsmip.files.writing.tables import WrittenTable
+from tbsmip.files.writing.tables import PickList, WrittenTable
 from tbsmip.plant import limits
 
-_NAME_COLUMNS = ("name", "part", "station", "from", "to", "pickup_at", "dropoff_at")
+_TEXT_COLUMNS = ("name", "part", "station", "from", "to", "pickup_at", "dropoff_at", "sizes")
+# Pick lists reach this far below the last row, for the rows that will be added.
+_ROOM = 1000
 
 
-def workbook_bytes(tables: dict[str, WrittenTable]) -> bytes:
+def workbook_bytes(tables: dict[str, WrittenTable], read_me: list[str]) -> bytes:
     if any(len(table.rows) > MOST_ROWS for table in tables.values()):
         raise InputError(f"a sheet holds at most {MOST_ROWS:,} rows, and this plant needs more; use CSV or JSON")
     book = Workbook(write_only=True)
-    read_me = WrittenTable([[line] for line in guide.READ_ME])
-    for title, table in {"read me": read_me, **tables}.items():
+    for title, table in {"read me": WrittenTable([[line] for line in read_me]), **tables}.items():
         _fill(book.create_sheet(title), table)
     content = io.BytesIO()
     book.save(content)
@@ -46,11 +48,38 @@ def _fill(sheet: Any, table: WrittenTable) -> None:
         column = sheet.column_dimensions[get_column_letter(index + 1)]
         longest = max((len(row[index]) for row in rows[:100] if isinstance(row[index], str)), default=0)
         column.width = min(max(longest + 3, 12), 120)
-        if title in _NAME_COLUMNS and title in meanings:
+        if title in _TEXT_COLUMNS and title in meanings:
             column.number_format = "@"  # So that a name such as 007 stays as it is typed.
+    _fold(sheet, table)
+    for pick in table.picks:
+        sheet.data_validations.append(_validation(pick, len(rows)))
     sheet.append([_header(sheet, title, meanings.get(title)) for title in header])
     for row in rows[1:]:
         sheet.append([_cell(sheet, value) for value in row])
+
+
+def _fold(sheet: Any, table: WrittenTable) -> None:
+    height, width = len(table.rows), len(table.rows[0])
+    sheet.sheet_properties.outlinePr = Outline(summaryBelow=False, summaryRight=False)
+    for dimensions, places, folded in (
+        (sheet.row_dimensions, range(1, height + 1), table.folded_rows),
+        (sheet.column_dimensions, [get_column_letter(index + 1) for index in range(width)], table.folded_columns),
+    ):
+        if folded:
+            dimensions[places[-folded - 1]].collapsed = True
+            for place in places[-folded:]:
+                dimensions[place].outline_level, dimensions[place].hidden = 1, True
+
+
+def _validation(pick: PickList, height: int) -> DataValidation:
+    """It offers, and refuses nothing: the readers know more spellings than a list can show."""
+    column = get_column_letter(pick.column + 1)
+    cells = f"{column}2:{column}{min(height + _ROOM, MOST_ROWS)}" if pick.row is None else f"{column}{pick.row + 1}"
+    if pick.sheet:
+        source = f"OFFSET({pick.sheet}!$A$2,0,0,MAX(1,COUNTA({pick.sheet}!$A:$A)-1),1)"
+    else:
+        source = f'"{",".join(pick.options)}"'
+    return DataValidation(type="list", formula1=source, sqref=cells, allow_blank=True, showErrorMessage=False)
 
 
 def _header(sheet: Any, title: str, meaning: str | None) -> Any:

@@ -1,0 +1,78 @@
+"""A sign of life in a terminal, for any stretch of a command that shows no progress of its own."""
+
+import contextlib
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from typing import Any, TextIO
+
+# With the start of Python itself, this keeps a silence under two seconds.
+_PATIENCE = 1.5
+_TICK = 0.2
+
+
+class _Ticker:
+    """Counts the seconds on the terminal's last line while nothing else is written."""
+
+    def __init__(self, terminal: TextIO) -> None:
+        self.finished = threading.Event()
+        self._terminal = terminal
+        self._lock = threading.RLock()
+        self._started = self._last_output = time.monotonic()
+        self._shown = ""
+
+    def run(self) -> None:
+        while not self.finished.wait(_TICK):
+            with self._lock:
+                now = time.monotonic()
+                if now - self._last_output >= _PATIENCE:
+                    self._shown = f"Working, {now - self._started:.0f} s"
+                    self._put(f"\r{self._shown}")
+
+    def make_way(self) -> None:
+        with self._lock:
+            self._last_output = time.monotonic()
+            if self._shown:
+                self._put(f"\r{' ' * len(self._shown)}\r")
+                self._shown = ""
+
+    def _put(self, text: str) -> None:
+        with contextlib.suppress(OSError):  # The terminal may be gone, and the work is worth more than this.
+            self._terminal.write(text)
+            self._terminal.flush()
+
+
+class _Watched:
+    """A stream that clears the ticker's line before it is written to."""
+
+    def __init__(self, stream: TextIO, ticker: _Ticker) -> None:
+        self._stream, self._ticker = stream, ticker
+
+    def write(self, text: str) -> int:
+        self._ticker.make_way()
+        return self._stream.write(text)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+
+@contextlib.contextmanager
+def signs_of_life() -> Iterator[None]:
+    """Silent where standard error is not a terminal."""
+    if not sys.stderr.isatty():
+        yield
+        return
+    ticker = _Ticker(sys.stderr)
+    thread = threading.Thread(target=ticker.run, daemon=True)
+    thread.start()
+    try:
+        with (
+            contextlib.redirect_stdout(_Watched(sys.stdout, ticker)),  # type: ignore[type-var]
+            contextlib.redirect_stderr(_Watched(sys.stderr, ticker)),  # type: ignore[type-var]
+        ):
+            yield
+    finally:
+        ticker.finished.set()
+        thread.join()
+        ticker.make_way()
