@@ -1,122 +1,180 @@
 """Gather a plant's tables, wherever they are, into the plain data that `Plant` takes."""
 
-import itertools
-from collections.abc import Iterator
-from pathlib import Path
+from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
-from tbsmip.errors import InputError, quote
+from tbsmip.errors import quote
+from tbsmip.files.fleet_tables import read_empty_distances, read_flows, read_vehicle_types
 from tbsmip.files.layouts.distances import read_distances
-from tbsmip.files.reading import sources
-from tbsmip.files.reading.columns import PARTS, STATIONS, Columns
+from tbsmip.files.reading.columns import OPERATIONS, PARTS, ROUTES, STATIONS, Columns
 from tbsmip.files.reading.context import Reading, fixed
-from tbsmip.files.reading.documents import parse_json, parse_toml
-from tbsmip.files.reading.entries import entries_of, read_entry, read_value, tidy_keys
+from tbsmip.files.reading.durations import sort_durations
+from tbsmip.files.reading.entries import entries_of, read_entry, read_value
+from tbsmip.files.reading.entry_tables import Sidelights, read_entries, read_rows
+from tbsmip.files.reading.instructions import INSTRUCTIONS
 from tbsmip.files.reading.names import Names, is_total
-from tbsmip.files.reading.options import apply_options, note_assumed_calendar, route_ends
-from tbsmip.files.reading.records import Record, open_table
+from tbsmip.files.reading.naming import References
+from tbsmip.files.reading.opening import open_plant
+from tbsmip.files.reading.options import ROUTE_ENDS, apply_options, note_assumptions, route_ends, take_units_of_speed
+from tbsmip.files.reading.records import HeadedSheet, Record, open_table
 from tbsmip.files.reading.routes import Routes, without_routes
-from tbsmip.files.reading.settings import OPTIONS, read_settings
+from tbsmip.files.reading.routing_rows import PartIndex
+from tbsmip.files.reading.settings import instruct, read_settings
 from tbsmip.files.reading.sheets import Opener
+from tbsmip.files.reading.sources import TableSource
 from tbsmip.files.reading.values import REPORTED
-from tbsmip.plant import limits
-from tbsmip.plant.entries import as_name
 from tbsmip.plant.faults import locate
-from tbsmip.plant.keys import WEIGHT
-from tbsmip.plant.plant import Plant
+from tbsmip.plant.raw import is_positive
 from tbsmip.plant.schema import KEYS
+from tbsmip.plant.values import as_name
 
 Data = dict[str, Any]
 
-_NOT_PLANTS = {
-    (".dat", ".fjs"): "an FJSPT file has no demands; make a plant of it with `tbsmip convert`",
-    (".xml", ".lif"): 'a layout is not a whole plant; name it in a plant file, as distances = "FILE"',
-    (".xls", ".ods", ".xlsb", ".numbers"): "this kind of workbook cannot be read; save it as .xlsx",
-    (".csv", ".tsv"): "one table is not a whole plant; give the folder that holds the plant's CSV files",
-}
 
+def assemble(reading: Reading, instructions: Mapping[str, object]) -> Data:
+    """The caller's `instructions` take the place of the file's."""
+    data, source = open_plant(reading)
+    has_settings = _read_settings(data, source, instructions, reading)
+    stations, parts = source.find("stations", is_lacking=True), source.find("parts")
+    flows = source.find("flows", is_lacking=not parts)
+    parts = parts or source.find("parts", is_lacking=not flows)
+    missing = (
+        [] if flows and not parts else [name for name, found in [("stations", stations), ("parts", parts)] if not found]
+    )
+    if not source.is_document and (missing := missing + ([] if has_settings else ["settings"])):
+        raise source.refuse(missing)
 
-def assemble(reading: Reading) -> Data:
-    data, tables = _open(reading.source, reading)
-    for table in ("settings", "fleet", "costs"):
-        if table in tables:
-            with reading.table():
-                read_settings(tables[table], data, reading)
-    if reading.problems and not data.get("fleet"):  # The settings could not be read.
-        data["fleet"] = REPORTED
+    if (flows or "flows" in data) and not (parts or "parts" in data):
+        take_units_of_speed(data, reading)
     apply_options(data, reading)
     data.update({name: read_value(data[name], key, reading) for name, key in KEYS["top"].items() if name in data})
     for table in ("fleet", "costs"):
         data[table] = read_entry(data.get(table), table, reading)
-    _read_entries(data, "stations", tables, STATIONS, limits.MAX_STATIONS, reading)
-    _read_entries(data, "parts", tables, PARTS, limits.MAX_PARTS, reading)
-    stations = _station_names(data, reading)
-    _read_routes(data, tables.get("routes"), stations, reading)
+
+    names = _read_shop(data, source, stations, parts, reading)
+    names = read_flows(data, flows, names, reading)
+    read_vehicle_types(data, source.find("vehicle_types"), reading)
     _check_weights(reading)
-    read_distances(data, tables.get("distances"), _take_coordinates(data, reading), stations, reading)
-    _drop_totals(data, tables, reading)
-    note_assumed_calendar(reading)
+    _read_charts(data, source, names, reading)
+    _drop_totals(data, has_stations=bool(stations), has_parts=bool(parts), reading=reading)
+    note_assumptions(data, reading)
     return data
 
 
-def _open(path: Path, reading: Reading) -> tuple[Data, dict[str, Opener]]:
-    suffix = path.suffix.lower()
-    if path.is_dir():
-        return {}, sources.tables_in_folder(path, reading)
-    if suffix in sources.WORKBOOK_SUFFIXES:
-        return {}, sources.tables_in_workbook(path, reading)
-    for suffixes, why in _NOT_PLANTS.items():
-        if suffix in suffixes:
-            raise InputError(f"{path}: {why}")
-    text = reading.text(path)
-    is_json = suffix == ".json" or (suffix != ".toml" and text.lstrip().startswith("{"))
-    document = parse_json(text, path) if is_json else parse_toml(text, path)
-    data = tidy_keys(document, [*Plant.model_fields, *sources.TABLES, *OPTIONS])
-    if "layouts" in data:
-        raise InputError(f"{path}: {_NOT_PLANTS['.xml', '.lif']}")
-    return data, dict(_pointers(data, reading))
+def _read_settings(data: Data, source: TableSource, instructions: Mapping[str, object], reading: Reading) -> bool:
+    """Tell whether there was a table of them."""
+
+    def obey(settings: Mapping[str, object], place: str) -> None:
+        for setting, value in settings.items():
+            if value is not None:
+                instruct(setting, value, place, reading)
+
+    obey({setting: data.pop(setting, None) for setting in INSTRUCTIONS}, str(reading.source))
+    obey(instructions, "load")  # They may say where the settings are, and must also outlast them.
+    fleet = source.find("fleet")
+    settings = source.find("settings", is_lacking=not fleet)
+    for opener in filter(None, (settings, fleet, source.find("costs"))):
+        with reading.table():
+            read_settings(opener, data, reading)
+    if reading.problems and not data.get("fleet"):  # The settings could not be read.
+        data["fleet"] = REPORTED
+    elif not reading.problems:
+        obey(instructions, "load")
+    return bool(settings or fleet)
 
 
-def _pointers(data: Data, reading: Reading) -> Iterator[tuple[str, Opener]]:
-    """Take out each table that is a file's name, or {file = ..., sheet = ...}. The distances have more options."""
-    for table in sources.TABLES:
-        value = data.get(table)
-        pointer = tidy_keys(value, ("file", "sheet")) if isinstance(value, dict) else {"file": value}
-        is_pointer = isinstance(pointer.get("file"), str) and pointer.keys() <= {"file", "sheet"}
-        if table == "distances" or value is None or not (is_pointer or table in ("settings", "routes")):
-            continue
-        del data[table]
-        try:
-            path = sources.pointed_file(pointer["file"] if is_pointer else value, f"{reading.source}: {table}", reading)
-            yield table, sources.table_in_file(path, table, pointer.get("sheet"), reading)
-        except InputError as error:
-            yield table, _failing(error)
+def _read_shop(
+    data: Data, source: TableSource, stations: Opener | None, parts: Opener | None, reading: Reading
+) -> Names:
+    """The stations, the parts and their routes. Returns the stations' names."""
+    station_table = _opened(stations, data, "stations", reading, STATIONS)
+    part_table = _opened(parts, data, "parts", reading, PARTS)
+    has_own_routes = bool(part_table.rivals("route")) if part_table else not parts and "parts" not in data
+    routes = source.find("routes", is_lacking=not has_own_routes)
+    route_table = _opened(routes, {}, "routes", reading, OPERATIONS, ROUTES)
+
+    at_stations = at_parts = Sidelights()
+    if station_table:
+        at_stations = read_rows(data, station_table, partial(_references, "station", data, part_table, route_table))
+        if not station_table.rivals("kind"):
+            _add_docks(data, at_stations)
+    read_entries(data, "stations", reading)
+    if part_table:
+        at_parts = read_rows(data, part_table, partial(_references, "part", {}, None, route_table))
+    read_entries(data, "parts", reading)
+
+    names = _station_names(data, at_stations, reading)
+    is_read = _read_routes(data, route_table, names, at_parts, reading)
+    if routes and not (route_table and is_read) and isinstance(data.get("parts"), list):
+        without_routes(data["parts"])
+    sort_durations(data, reading)
+    return names
 
 
-def _failing(error: InputError) -> Opener:
-    def fail(_: object) -> Any:
-        raise error
-
-    return fail
-
-
-def _read_entries(
-    data: Data, table: str, tables: dict[str, Opener], columns: Columns, most: int, reading: Reading
-) -> None:
-    if table in tables:
+def _opened(opener: Opener | None, data: Data, table: str, reading: Reading, *forms: Columns) -> HeadedSheet | None:
+    if opener:
         data[table] = REPORTED
         with reading.table():
-            found = open_table(tables[table], reading, columns)
-            records = list(itertools.islice(found.records(), most + 1))
-            if len(records) > most:
-                raise InputError(f"{found.sheet.label}: {limits.over_limit(table, most)}")
-            reading.places[table,] = fixed(found.sheet.label)
-            reading.places.update({(table, index): record.locate for index, record in enumerate(records)})
-            data[table] = [record.values for record in records]
-    if isinstance(entries := data.get(table), list):
-        if len(entries) > most:
-            raise InputError(f"{reading.source}: {table}: {limits.too_many(len(entries), most)}")
-        data[table] = [read_entry(entry, table, reading) for entry in entries]
+            found = open_table(opener, reading, *forms)
+            found.rivals("name")  # Binds the columns, whose faults are this table's.
+            return found
+    return None
+
+
+def _references(key: str, data: Data, parts: HeadedSheet | None, routes: HeadedSheet | None) -> References:
+    references = References()
+    for binding in [*routes.rivals(key), *routes.rivals("routing")] if routes else ():
+        assert routes
+        references.add_cells(routes.names_in(binding))
+    for table in (parts, routes) if key == "station" else ():
+        for binding in table.rivals("route") if table else ():
+            references.add_routes(binding.sample)
+    references.add_routes([part["route"] for part in entries_of(data, "parts") if "route" in part])
+    return references
+
+
+def _add_docks(data: Data, found: Sidelights) -> None:
+    """A list of work centres has no docks, or does not tell them apart. The routes' ends are such."""
+    for end in (as_name(data.get(key)) for key in ROUTE_ENDS):
+        if isinstance(end, str) and isinstance(stations := data["stations"], list):
+            name = Names((station.get("name") for station in stations), found.aliases).find(end)
+            if name is None:
+                stations.append({"name": (name := end)})
+            next(station for station in stations if station.get("name") == name)["kind"] = "io"
+
+
+def _station_names(data: Data, found: Sidelights, reading: Reading) -> Names:
+    names = Names((as_name(entry.get("name")) for entry in entries_of(data, "stations")), found.aliases)
+    for first, second, *_ in names.lookalikes()[:3]:
+        what = f"{quote(first)} and {quote(second)} look alike, and are read as two stations"
+        reading.notes.append(f"{reading.place(('stations',))}: {what}")
+    return names
+
+
+def _read_routes(data: Data, table: HeadedSheet | None, stations: Names, found: Sidelights, reading: Reading) -> bool:
+    """Tell whether the table had no fault."""
+    marked = (stations.find(entry.get("name")) for entry in entries_of(data, "stations") if entry.get("kind") == "io")
+    io = set(filter(None, marked))
+    routes = Routes(stations, io, *route_ends(data, stations, io, reading), reading)
+    for part in entries_of(data, "parts"):
+        routes.tidy(part)
+    earlier = len(reading.problems)
+    if table and isinstance(parts := data.get("parts"), list):
+        with reading.table():
+            routes.add_table(table, PartIndex(parts, found.aliases, found.routings, found.idle))
+    return len(reading.problems) == earlier
+
+
+def _read_charts(data: Data, source: TableSource, stations: Names, reading: Reading) -> None:
+    points, given = _take_coordinates(data, reading), data.get("distances")
+    fleet = data["fleet"] if isinstance(data["fleet"], dict) else {}
+    reading.speed = fleet["speed"] if is_positive(fleet.get("speed")) else None
+    is_given = bool(points) or (isinstance(given, dict) and "file" in given)
+    read_distances(data, source.find("distances", is_lacking=not is_given), points, stations, reading)
+    if is_positive(fleet.get("empty_speed")):
+        reading.speed = fleet["empty_speed"]
+    read_empty_distances(data, source.find("empty_distances"), given, stations, reading)
 
 
 def _take_coordinates(data: Data, reading: Reading) -> list[Record]:
@@ -128,44 +186,22 @@ def _take_coordinates(data: Data, reading: Reading) -> list[Record]:
     return points
 
 
-def _station_names(data: Data, reading: Reading) -> Names:
-    names = Names(as_name(entry.get("name")) for entry in entries_of(data, "stations"))
-    for first, second, *_ in names.lookalikes()[:3]:
-        what = f"{quote(first)} and {quote(second)} look alike, and are read as two stations"
-        reading.notes.append(f"{reading.place(('stations',))}: {what}")
-    return names
-
-
-def _read_routes(data: Data, opener: Opener | None, stations: Names, reading: Reading) -> None:
-    marked = (stations.find(each.get("name")) for each in entries_of(data, "stations") if each.get("kind") == "io")
-    io = set(filter(None, marked))
-    routes = Routes(stations, io, *route_ends(data, stations, io, reading), reading)
-    for part in entries_of(data, "parts"):
-        routes.tidy(part)
-    if opener and isinstance(parts := data.get("parts"), list):
-        earlier = len(reading.problems)
-        with reading.table():
-            routes.add_table(opener, parts)
-        if len(reading.problems) > earlier:
-            without_routes(parts)
-
-
-def _drop_totals(data: Data, tables: dict[str, Opener], reading: Reading) -> None:
+def _drop_totals(data: Data, *, has_stations: bool, has_parts: bool, reading: Reading) -> None:
     """A sheet's last row named "Total" is no part if it has no route, and no station if it has no distances."""
-    parts, stations = (entries_of(data, table) if table in tables else [] for table in ("parts", "stations"))
+    parts = entries_of(data, "parts") if has_parts else []
     if parts and is_total(parts[-1].get("name")) and "route" not in parts[-1]:
         data["parts"].pop()
+    stations = entries_of(data, "stations") if has_stations else []
     listed = data["distances"].get("stations") if isinstance(data.get("distances"), dict) else None
     if stations and is_total(name := stations[-1].get("name")) and isinstance(listed, list) and name not in listed:
         data["stations"].pop()
-        reading.notes.append(
-            f"{reading.place(('stations', len(stations) - 1))}: {quote(name)} is taken for a sum, not a station"
-        )
+        place = reading.place(("stations", len(stations) - 1))
+        reading.notes.append(f"{place}: {quote(name)} is taken for a sum, not a station")
 
 
 def _check_weights(reading: Reading) -> None:
     """A plant has no weight unit of its own, so a bare weight can stand only beside kilograms."""
-    converted = [unit for unit in reading.weight_units if reading.units.factor(unit, WEIGHT) != 1]
-    if converted and "" in reading.weight_units:
+    converted = [unit.text for unit in reading.weight_units if reading.units.size(unit.top, "weight") not in (None, 1)]
+    if converted and not all(unit.top for unit in reading.weight_units):
         what = f"some weights are in {quote(min(converted))} and some have no unit"
         reading.problems.append(f"{reading.source}: {what}; give the capacity and every weight a unit, or none")

@@ -1,6 +1,7 @@
 """Read a plant from a file or a folder, or by its shipped name."""
 
 import os
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from tbsmip.errors import InputError
@@ -11,13 +12,37 @@ from tbsmip.instances.shipped import shipped_plants
 from tbsmip.plant.plant import Plant
 
 
-def load(source: str | os.PathLike[str]) -> Plant:
-    """Read a TOML, JSON or .xlsx file, a folder of CSV files, or a shipped plant by its name.
+def load(
+    source: str | os.PathLike[str],
+    *,
+    columns: Mapping[str, object] | None = None,
+    sheets: Mapping[str, str | None] | None = None,
+    rows: Mapping[str, object] | None = None,
+    revision: str | int | Sequence[str] | None = None,
+    ignore: str | Sequence[str] | None = None,
+) -> Plant:
+    """Read a plant. Whatever had to be assumed, or was not used, is issued as an `InputWarning`.
 
-    Raises `InputError` with all of the faults. Whatever had to be assumed is issued as a warning.
+    The keywords say how to read an export's tables. They add to the file's own settings of the same names, and come
+    before them. A column may be named with its table, as in "routes.Lot Size".
+
+    Args:
+        source: A TOML, JSON or .xlsx file, a folder of CSV files, or a shipped plant's name.
+        columns: The key that each column holds, which may have a unit, or "ignore": `{"Std Hrs": "time (h)"}`.
+        sheets: The table that each sheet or CSV file holds, or "ignore": `{"Export": "routes"}`.
+        rows: The value, or values, that a row must have in a column if it is to count: `{"Status": "Active"}`.
+        revision: Which of a part's routings to take: a code, a list of codes with the best first, "first" or "last".
+        ignore: The columns, sheets and titles to pass over without a warning. "*" stands for all that is not read.
+
+    Returns:
+        The validated plant.
+
+    Raises:
+        InputError: With all of the faults.
     """
+    instructions = {"ignore": ignore, "columns": columns, "sheets": sheets, "rows": rows, "revision": revision}
     with noting() as notes:
-        return read_plant(find_plant(source), notes).plant
+        return read_plant(find_plant(source), notes, instructions).plant
 
 
 def find_plant(source: str | os.PathLike[str]) -> Path:

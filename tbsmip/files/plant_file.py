@@ -1,13 +1,14 @@
 """Read a plant's files and validate what they hold, so that all their faults are reported at once."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from tbsmip.errors import InputError
+from tbsmip.errors import InputError, quote
 from tbsmip.files.assembly import assemble
-from tbsmip.files.reading.context import Reading
+from tbsmip.files.reading.context import ColumnId, Hindsight, Reading
+from tbsmip.files.reading.usage import ColumnUse, Unused, unused_warning, within
 from tbsmip.files.reading.values import REPORTED, Unreadable, complaint
 from tbsmip.plant.faults import Fault, KeyPath, PlantError
 from tbsmip.plant.plant import Plant
@@ -15,11 +16,13 @@ from tbsmip.plant.plant import Plant
 
 @dataclass(frozen=True)
 class PlantFile:
-    """A plant, the data that it was made from, and all the files that were read."""
+    """A plant, the data that it was made from, all the files that were read, and how their tables were."""
 
     plant: Plant
     given: dict[str, Any]
     files: list[Path]
+    columns: list[ColumnUse] = field(default_factory=list)
+    unused: list[Unused] = field(default_factory=list)
 
     def to_dict(self) -> dict[str, Any]:
         """The plant's data, but with each `utilization` as it was given and not as a time."""
@@ -31,22 +34,94 @@ class PlantFile:
         return data
 
 
-def read_plant(path: Path, notes: list[str]) -> PlantFile:
-    """Adds to `notes` whatever had to be assumed, even if the reading then fails."""
-    with Reading(path, notes) as reading:
-        data = assemble(reading)
-    if marks := _decimal_marks(reading):
-        with Reading(path, notes, marks) as reading:
-            data = assemble(reading)
-    if data.get("name") is None:
-        data["name"] = _default_name(path)
-    try:
-        plant = Plant(**data).with_floor(reading.floor)
-    except PlantError as error:
-        raise InputError(*reading.problems, *_located(error.faults, data, reading)) from None
-    if reading.problems:
-        raise InputError(*reading.problems)
-    return PlantFile(plant, data, reading.files)
+@dataclass
+class _Attempt:
+    """One reading of the files. It gave a `plant`, or has `problems`. `blamed` says which columns are at fault."""
+
+    reading: Reading
+    data: dict[str, Any] = field(default_factory=dict)
+    plant: Plant | None = None
+    problems: list[str] = field(default_factory=list)
+    blamed: dict[ColumnId, str] = field(default_factory=dict)
+
+
+def read_plant(path: Path, notes: list[str], instructions: Mapping[str, object] | None = None) -> PlantFile:
+    """Adds to `notes` whatever had to be assumed or was not used, even if the reading then fails.
+
+    `instructions` are settings, such as `columns`, that take the place of the file's.
+    """
+    reader = _Reader(path, instructions or {})
+    attempt = reader.attempt(Hindsight())
+    if marks := _decimal_marks(attempt.reading, notes):
+        attempt = reader.attempt(Hindsight(marks))
+    attempt = reader.without_unusable_columns(attempt)
+    reading = attempt.reading
+    notes.extend(reading.notes)
+    unused = reading.usage.unused(reading.instructions)
+    if attempt.plant is None:  # Only what may explain a fault, and is not named in one.
+        faults = " ".join(attempt.problems)
+        unused = [item for item in unused if item.kind == "column" and quote(item.text) not in faults]
+    if unused:
+        notes.append(unused_warning(path, unused))
+    if attempt.plant is None:
+        raise InputError(*attempt.problems)
+    for (setting, _), name in reading.instructions.waiting.items():
+        notes.append(f"{path}: the setting {setting} names {quote(name)}, but no table has that; correct or remove it")
+    return PlantFile(attempt.plant, attempt.data, reading.files, reading.usage.columns, unused)
+
+
+@dataclass(frozen=True)
+class _Reader:
+    path: Path
+    instructions: Mapping[str, object]
+
+    def attempt(self, hindsight: Hindsight) -> _Attempt:
+        attempt = _Attempt(reading := Reading(self.path, [], hindsight))
+        try:
+            with reading:
+                data = attempt.data = assemble(reading, self.instructions)
+            if data.get("name") is None:
+                data["name"] = _default_name(self.path)
+            plant = Plant(**data).with_floor(reading.floor)
+            attempt.plant, attempt.problems = None if reading.problems else plant, reading.problems
+        except PlantError as error:
+            attempt.problems = list(reading.problems)
+            for fault, what in _shown(error.faults, attempt.data, reading):
+                place = reading.place(fault.path)
+                attempt.problems.append(f"{place}: {fault.where}: {what}")
+                if len(fault.path) > 2 and (found := reading.dispensable.get((str(fault.path[0]), str(fault.path[2])))):
+                    attempt.blamed.setdefault(found.column, f"{place.rpartition(', ')[2]}: {what}")
+        except InputError as error:
+            attempt.problems = list(error.problems)
+        return attempt
+
+    def without_unusable_columns(self, attempt: _Attempt) -> _Attempt:
+        """A table may have a column that is named like a key and means something else. It must not stop the reading.
+
+        The column of a new key is left out whenever it is at fault. One that is a guess is left out only if that
+        gives a plant, as otherwise its own fault is the one to show.
+        """
+        shown = attempt = self._without_blamed(attempt, guesses=False)
+        attempt = self._without_blamed(attempt, guesses=True)
+        if attempt.plant:
+            return attempt
+        suspects = [found.column for found in attempt.reading.dispensable.values()]
+        reason = within(self.path, attempt.problems[0])
+        if not suspects or (last := self._without(attempt, dict.fromkeys(suspects, reason))).plant is None:
+            return shown
+        singly = (self._without(attempt, {column: reason}) for column in suspects if len(suspects) > 1)
+        return next((tried for tried in singly if tried.plant), last)
+
+    def _without_blamed(self, attempt: _Attempt, *, guesses: bool) -> _Attempt:
+        while True:
+            spare = {found.column for found in attempt.reading.dispensable.values() if guesses or not found.is_guess}
+            if not (blamed := {column: why for column, why in attempt.blamed.items() if column in spare}):
+                return attempt
+            attempt = self._without(attempt, blamed)
+
+    def _without(self, attempt: _Attempt, columns: Mapping[ColumnId, str]) -> _Attempt:
+        hindsight = attempt.reading.hindsight
+        return self.attempt(replace(hindsight, unusable={**hindsight.unusable, **columns}))
 
 
 def _default_name(path: Path) -> str:
@@ -54,30 +129,29 @@ def _default_name(path: Path) -> str:
     return name.encode("utf-8", "replace").decode()  # A path need not be valid text.
 
 
-def _decimal_marks(reading: Reading) -> dict[str, frozenset[str]]:
+def _decimal_marks(reading: Reading, notes: list[str]) -> dict[str, frozenset[str]]:
     """The marks that the other numbers show, for each sheet in which that changes how 1,234 or 1.234 is read."""
     changed = {}
     for label, notation in reading.notations.items():
-        family = [each.seen for each in reading.notations.values() if each.family == notation.family]
+        family = [other.seen for other in reading.notations.values() if other.family == notation.family]
         marks = frozenset(notation.seen or set().union(*family))
-        before, after = (
-            [notation.decimal_mark(each, known) for each in notation.doubted] for known in (notation.marks, marks)
-        )
+        before = [notation.decimal_mark(separator, notation.marks) for separator in notation.doubted]
+        after = [notation.decimal_mark(separator, marks) for separator in notation.doubted]
         if before != after and not notation.is_stated:
             changed[label] = marks
             if not notation.seen and all(after):
                 what = f'its decimal mark is taken to be "{after[0]}", as in the other tables'
-                reading.notes.append(f"{label}: {what}; set decimal_mark to be sure")
+                notes.append(f"{label}: {what}; set decimal_mark to be sure")
     return changed
 
 
-def _located(faults: tuple[Fault, ...], data: dict[str, Any], reading: Reading) -> Iterator[str]:
+def _shown(faults: tuple[Fault, ...], data: dict[str, Any], reading: Reading) -> Iterator[tuple[Fault, str]]:
+    """The faults that have not been reported already, each with what is wrong."""
     for fault in faults:
         value = _value_at(data, fault.path)
         is_overflow = not fault.path and bool(reading.problems)  # Its count would include faults that are not shown.
         if value is not REPORTED and fault.path not in reading.settled and not is_overflow:
-            what = complaint(value, "") if isinstance(value, Unreadable) else fault.what
-            yield f"{reading.place(fault.path)}: {fault.where}: {what}"
+            yield fault, complaint(value, "") if isinstance(value, Unreadable) else fault.what
 
 
 def _value_at(data: Any, path: KeyPath) -> Any:

@@ -23,6 +23,12 @@ def _no_unexpected_assumption(request):
 
 
 @pytest.fixture
+def with_extras(_no_unexpected_assumption):
+    """For files with columns, sheets or titles that are not used. Any other warning still fails the test."""
+    warnings.filterwarnings("ignore", ".*: not used: ", InputWarning)
+
+
+@pytest.fixture
 def folder(tmp_path):
     """Write a small plant as CSV files. Text or bytes replace a table, "+" appends to it, and None removes it."""
 
@@ -82,8 +88,10 @@ def problems():
     """The messages with which a source is refused."""
 
     def load(source):
-        with pytest.raises(tbsmip.InputError) as refusal:
-            tbsmip.load(source)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", ".*: not used: ", InputWarning)
+            with pytest.raises(tbsmip.InputError) as refusal:
+                tbsmip.load(source)
         return refusal.value.problems
 
     return load

@@ -39,6 +39,7 @@ def test_semicolons_and_decimal_commas(folder):
         ("from,to,distance\nIn,Lathe,10\nLathe,In,1\nLathe,Out,2\nOut,Lathe,3\n", [[0, 10, 12], [1, 0, 2], [4, 3, 0]]),
     ],
 )  # fmt: skip
+@pytest.mark.usefixtures("with_extras")
 def test_each_form_of_table_gives_its_distances(folder, distances, expected):
     assert chart(folder(distances=distances)) == expected
 
@@ -81,7 +82,7 @@ def test_toml_takes_triangles_units_and_aisles(document, distances):
          'no distance from "In" to "Lathe", as "Lathe" has no row; did you mean "Lath"?'),
         ("from,In,Lathe,Out\nIn,0,10,20\nLathe,11,0,12\nOut,21,13,0\nin,0,1,2\n", 'cell A5: "In" is listed twice'),
         ("from,In,Lathe,Out\nIn,0,10,5,20\nLathe,11,0,12\nOut,21,13,0\n", "row 2: found 5 values under a header of 4"),
-        ("to \\ from,In,Lathe,Out\nIn,0,10,20\nLathe,11,0,12\nOut,21,13,0\n", "the rows could be destinations"),
+        ("to,In,Lathe,Out\nIn,0,10,20\nLathe,11,0,12\nOut,21,13,0\n", "the rows could be destinations"),
         ("0,10,20\n11,0,12\n21,13,0\n", "it has no header row"),
         ("from,to,distance,one_way\nIn,Lathe,1,yes\nLathe,Out,1,yes\n", 'no distance from "Lathe" to "In"'),
         ("from,to,distance,one_way\nIn,Lathe,-1,no\nLathe,Out,1,no\n", "cell C2: distance: found -1"),
@@ -114,7 +115,6 @@ def test_bad_distances_in_toml_are_refused(document, problems, distances, messag
     ("distances", "warning", "expected"),
     [
         ("from,to,distance\nIn,Lathe,10\nLathe,Out,12\nOut,In,20\n", "are taken as two-way", SYMMETRIC),
-        ("Distances in feet\nfrom,In,Lathe,Out\nIn,0,10,20\nLathe,11,0,12\nOut,21,13,0\n", 'speaks of "feet"', ONE_WAY),
         (",In,Lathe,Out\nIn,0,1,2\nLathe,0,0,3\nOut,0,0,0\n", "triangle is all 0", [[0, 1, 2], [0, 0, 3], [0, 0, 0]]),
     ],
 )

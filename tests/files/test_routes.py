@@ -19,6 +19,7 @@ PARTS = "name,demand\nShaft,0.5\n"
         "part,route,times,setups\nShaft,In > Lathe > Lathe > Out,2 > -,30 s; 1\n",
     ],
 )
+@pytest.mark.usefixtures("with_extras")
 def test_a_table_of_routes_gives_stops_times_and_setups(folder, routes):
     part = tbsmip.load(folder(parts=PARTS, routes=routes)).parts[0]
     assert (part.route, part.times, part.setups) == (("In", "Lathe", "Lathe", "Out"), (2, None), (0.5, 1))
@@ -77,6 +78,7 @@ def test_a_route_with_two_readings_shows_both(folder, problems):
     assert 'cell C2: part "A", route: found "1-5-6"; it could be [1] > [5] > [6] or [1] > [5-6]' in problem
 
 
+@pytest.mark.usefixtures("with_extras")
 def test_the_bilge_ulusoy_tables_give_their_plant_file(data, folder):
     known = tbsmip.load(data / "plants" / "bilge-ulusoy-1-1.toml")
     with open(data / "bilge_ulusoy" / "jobsets.csv", newline="") as file:

@@ -39,6 +39,7 @@ PARTS = "name,demand,route\nShaft,0.5,In > Lathe > Out\n"
         PARTS + "name,demand,route\n",
     ],
 )
+@pytest.mark.usefixtures("with_extras")
 def test_untidy_parts_read_as_clean_ones(folder, parts):
     assert tbsmip.load(folder(parts=parts)).to_dict()["parts"] == [
         {"name": "Shaft", "demand": 0.5, "route": ["In", "Lathe", "Out"]}
@@ -54,6 +55,7 @@ def test_untidy_parts_read_as_clean_ones(folder, parts):
         "time_unit,distance_unit,devices,speed\nmin,m,1,20\n",
     ],
 )
+@pytest.mark.usefixtures("with_extras")
 def test_untidy_settings_read_as_clean_ones(folder, settings):
     clean = tbsmip.load(folder())
     assert tbsmip.load(folder(settings=settings)) == clean
@@ -107,7 +109,7 @@ def test_all_faults_are_reported_at_once_each_with_its_cell(folder, problems):
     assert [problem.removeprefix(str(home))[1:] for problem in problems(home)] == [
         'settings.csv, cell A6: unknown setting "sped"; did you mean "speed"?',
         'settings.csv, cell B7: fleet, pickup_time: found "2 kg"; "kg" is not a unit of time; '
-        "use one of ms, s, min, h, day, week, month, year",
+        "use one of ms, s, min, h, shift, day, week, month, year",
         'stations.csv, cell D3: station "Lathe", machines: found 0; it must be 1 or more',
         'stations.csv, cell C3: station "Lathe", time: found -1.0; it must be 0 or more',
         'parts.csv, cell B3: part "Shaft", demand: found "lots"; it must be a number',
@@ -143,7 +145,7 @@ def test_a_row_of_sums_is_no_station(folder):
 
 
 def test_a_column_that_looks_meant_is_not_passed_over_in_silence(folder):
-    with pytest.warns(InputWarning, match='the column "Machine setup hrs" is not read; if it should be, name it setup'):
+    with pytest.warns(InputWarning, match=r'not used: .*the column "Machine setup hrs" \(is it setup\?\)'):
         tbsmip.load(folder(stations="name,kind,time,Machine setup hrs\nIn,io\nLathe,,1,2\nOut,io\n"))
 
 

@@ -32,6 +32,7 @@ def test_numbers_stored_as_text_read_as_in_a_csv_file(workbook, folder):
     assert tbsmip.load(workbook()) == tbsmip.load(folder())
 
 
+@pytest.mark.usefixtures("with_extras")
 def test_cells_are_read_as_they_are_shown(workbook):
     plant = tbsmip.load(
         workbook(
@@ -86,6 +87,7 @@ def test_a_range_that_is_stated_too_small_loses_no_row(workbook):
     assert len(tbsmip.load(path).parts) == 2
 
 
+@pytest.mark.usefixtures("with_extras")
 def test_a_toml_plant_may_point_to_a_sheet(workbook, document):
     path = workbook(hall=[["from", "In", "Lathe", "Out"], ["In", 0, 1, 2], ["Lathe", None, 0, 3], ["Out"]])
     assert tbsmip.load(document(distances=f'file = "{path.name}"')).distances.matrix[2] == (21, 13, 0)

@@ -1,70 +1,68 @@
-"""A labelled from-to chart, in any order, whole or as one triangle."""
+"""A labelled from-to chart of distances, in any order, whole or as one triangle."""
 
+import difflib
 import itertools
-import re
-from collections.abc import Iterable
 from typing import Any
 
 from tbsmip.errors import InputError, quote
 from tbsmip.files.layouts.found import Found, Options
+from tbsmip.files.layouts.grid import Grid
 from tbsmip.files.layouts.triangles import Matrix, is_triangle, mirror
+from tbsmip.files.reading.captions import Caption, statements
+from tbsmip.files.reading.column_unit import ColumnUnit
 from tbsmip.files.reading.context import Reading
-from tbsmip.files.reading.names import Names, keyword
-from tbsmip.files.reading.sheets import MARGIN, Row, Sheet, cell_at
-from tbsmip.plant import limits
+from tbsmip.files.reading.names import Names, fold, keyword
+from tbsmip.files.reading.sheets import Sheet
+from tbsmip.files.reading.unit_text import parse_unit
+from tbsmip.files.reading.units import fits, is_period
+from tbsmip.files.reading.values import Formatted
 from tbsmip.plant.faults import KeyPath
-from tbsmip.plant.keys import DISTANCE
+from tbsmip.plant.keys import DISTANCE, RATE, TIME, Quantity
 
 # Unlike a blank, this is never filled with the way back.
 NO_WAY = "none"
 
-_UNIT = re.compile(r"(?:[(\[]|\bin )(?:in )?([^\W\d]+)[)\]]?\s*$")
-
-
-def header_stations(sheet: Sheet, cells: list[Any], stations: Names) -> list[tuple[int, str]]:
-    """The columns of a row that hold a station's name. "From" in the corner is no station."""
-    named = ((column, stations.find(sheet.name(cell))) for column, cell in enumerate(cells) if cell is not None)
-    return [(column, name) for column, name in named if name and (column or keyword(cells[0]) != "from")]
+_TRAVEL_TIMES = ("traveltime", "triptime", "drivingtime", "transporttime", "transittime", "fahrzeit")
 
 
 def read_chart(sheet: Sheet, header: int, stations: Names, options: Options, reading: Reading) -> Found:
-    number, cells = sheet.head[header]
-    body = _body(sheet, header, reading)
-    named = header_stations(sheet, cells, stations)
-    columns = _once(((name, column, sheet.place(number, column)) for column, name in named), reading)
-    labels = _label_column(sheet, sheet.head[header], set(columns.values()), body, stations)
-    written = [(sheet.name(cell_at(row[1], labels)), row) for row in body]
-    rows = _once(((stations.find(label), row, sheet.place(row[0], labels)) for label, row in written), reading)
-
-    names = list(rows | columns)
-    unit = _unit(sheet, header, cells[labels], options, reading)
-    places = [columns.get(name) for name in names]
-    matrix = [_values(sheet, rows[name][1] if name in rows else [], places, unit, reading) for name in names]
+    grid = Grid(sheet, header, stations, "distances", reading)
+    names = list(grid.rows | grid.columns)
+    quantity, unit = _unit(grid, options, reading)
+    places = [grid.columns.get(name) for name in names]
+    matrix = [
+        [reading.convert(cell, quantity, of_cell, sheet.notation) for cell, of_cell in grid.cells(name, places, unit)]
+        for name in names
+    ]
+    if quantity is TIME and (speed := reading.speed):
+        matrix = [[time * speed if type(time) in (int, float) else time for time in row] for row in matrix]
     gaps = {}
-    if not _complete(matrix, names, list(columns | rows), options, sheet.label, reading):
-        gaps = {name: f"has no {'column' if name in rows else 'row'}" for name in rows.keys() ^ columns.keys()}
+    if not _complete(matrix, names, list(grid.columns | grid.rows), options, sheet.label, reading):
+        gaps = _misspelt(grid)
         kept = [name not in gaps for name in names]
         matrix = [list(itertools.compress(row, kept)) for row in itertools.compress(matrix, kept)]
         names = list(itertools.compress(names, kept))
-    _check_corner(cells[labels], matrix, sheet.place(number, labels), reading)
+    transposed = [list(column) for column in zip(*matrix, strict=True)]
+    is_transposed = grid.is_transposed(matters=matrix != transposed)
+    grid.account("travel time" if quantity is TIME else "distance", unit)
 
     def locate(path: KeyPath) -> str:
-        if len(path) == 3 and (start := names[int(path[1])]) in rows:
-            return sheet.place(rows[start][0], columns.get(names[int(path[2])]))
-        return sheet.label
+        if len(path) != 3:
+            return sheet.label
+        start, end = names[int(path[1])], names[int(path[2])]
+        return grid.place(end, start) if is_transposed else grid.place(start, end)
 
-    others = [name for name in (*map(sheet.name, cells), *(label for label, _ in written)) if isinstance(name, str)]
-    return Found(names, matrix, locate, [name for name in others if not stations.find(name)], gaps)
+    return Found(names, transposed if is_transposed else matrix, locate, grid.strangers(), gaps)
 
 
-def _body(sheet: Sheet, header: int, reading: Reading) -> list[Row]:
-    width, most = len(sheet.head[header][1]), limits.MAX_STATIONS + MARGIN
-    body = [] if width > most else list(itertools.islice(sheet.rows_below(header), most + 1))
-    if max(width, len(body)) > most:
-        raise InputError(f"{sheet.label}: {limits.over_limit('stations', limits.MAX_STATIONS)}")
-    for problem in filter(None, (sheet.overhang(row, width) for row in body)):
-        reading.report(problem)
-    return body
+def _misspelt(grid: Grid) -> dict[str, str]:
+    """The stations that lack a row or a column where another label is like theirs. Any other may simply need none."""
+    gaps = {}
+    strangers = list(map(fold, grid.strangers()))
+    for name in grid.rows.keys() ^ grid.columns.keys():
+        if difflib.get_close_matches(fold(name), strangers, 1, 0.5):
+            gaps[name] = f"has no {'column' if name in grid.rows else 'row'}"
+    return gaps
 
 
 def _complete(
@@ -88,50 +86,62 @@ def _is_no_way(value: Any) -> bool:
     return isinstance(value, str) and value.casefold() in (NO_WAY, "x", "n/a", "inf", "∞")
 
 
-def _once(found: Iterable[tuple[Any, Any, str]], reading: Reading) -> dict[str, Any]:
-    places: dict[str, Any] = {}
-    for name, position, place in found:
-        if name and places.setdefault(name, position) != position:
-            reading.report(f"{place}: {quote(name)} is listed twice; keep one")
-    return places
+def _unit(grid: Grid, options: Options, reading: Reading) -> tuple[Quantity, ColumnUnit]:
+    """What the cells hold, and in what unit: by the corner, or else by the settings, or else by a title."""
+    quantity = _quantity(grid, reading)
+    unit = ColumnUnit(grid.sheet, "the chart", quantity, reading)
+    for in_corner in (True, False):
+        for caption in (caption for caption in grid.captions if (caption in grid.corner) == in_corner):
+            for statement in statements(caption.text):
+                stated = statement.unit if in_corner else statement.unit_of("", quantity)
+                is_needed = in_corner and quantity is DISTANCE  # So a plant with no unit of its own is told to set one.
+                if stated and fits(stated, quantity) and (is_needed or unit.suits(stated)):
+                    unit.add(stated, "corner" if in_corner else "title", grid.place_of(caption))
+                    grid.use(caption)
+        if in_corner and quantity is DISTANCE:
+            unit.add(parse_unit(options.unit), "setting", grid.sheet.label)
+    return quantity, unit
 
 
-def _label_column(sheet: Sheet, header: Row, taken: set[int], body: list[Row], stations: Names) -> int:
-    def named(column: int) -> int:
-        return len({stations.find(sheet.name(cell_at(cells, column))) for _, cells in body} - {None})
-
-    free = [column for column in range(len(header[1])) if column not in taken]
-    best = max(free[:MARGIN] + free[MARGIN:][-1:], key=named, default=None)
-    if best is None or not named(best):
-        remedy = 'put "from" in the first cell of this row, and a station at the start of each row below it'
-        raise InputError(f"{sheet.place(header[0])}: the chart's rows have no stations' names; {remedy}")
-    return best
-
-
-def _values(sheet: Sheet, cells: list[Any], columns: list[int | None], unit: str, reading: Reading) -> list[Any]:
-    raw = (None if column is None else cell_at(cells, column) for column in columns)
-    return [reading.convert(cell, DISTANCE, unit, sheet.notation) for cell in raw]
-
-
-def _unit(sheet: Sheet, header: int, corner: object, options: Options, reading: Reading) -> str:
-    """The corner may give the unit. A title is only prose, but should not be contradicted in silence."""
-
-    def unit_in(cell: object) -> str:
-        found = _UNIT.search(cell[-100:]) if isinstance(cell, str) else None
-        return found[1] if found and reading.units.size(found[1], "distance") else ""
-
-    unit = unit_in(corner) or options.unit
-    used = reading.units.size(unit or reading.units.own["distance"], "distance")
-    for number, cells in sheet.head[:header]:
-        for stated in filter(None, map(unit_in, cells)):
-            if used and used != reading.units.size(stated, "distance"):
-                what = f"the title speaks of {quote(stated)}, but titles are not read"
-                reading.notes.append(f'{sheet.place(number)}: {what}; write "from ({stated})" in the corner')
-    return unit
+def _quantity(grid: Grid, reading: Reading) -> Quantity:
+    """Distances, unless the chart's words say that it holds travel times."""
+    stated = [(caption, statement) for caption in grid.captions for statement in statements(caption.text)]
+    if any(fits(statement.unit, DISTANCE) and statement.unit.top for _, statement in stated):
+        return DISTANCE
+    for caption, statement in stated:
+        unit = statement.unit
+        if unit.bottom and fits(unit, RATE) and (caption in grid.corner or unit.counts):
+            remedy = 'name this table "flows", and give the distances in another'
+            raise InputError(
+                f"{grid.place_of(caption)}: {quote(unit.text)} is a rate of trips, not a distance; {remedy}"
+            )
+    timed = [
+        caption
+        for caption, statement in stated
+        if statement.unit.top and not is_period(statement.unit) and fits(statement.unit, TIME)
+        if caption in grid.corner
+        or statement.unit_of("", TIME)
+        or statement.subject & {"distances", "from-to", "chart"}
+    ]
+    timed += [caption for caption in grid.captions if _speaks_of_times(caption, grid)]
+    place = grid.place_of(timed[0]) if timed else grid.sheet.label
+    if not timed and not _shows_times(grid):
+        return DISTANCE
+    for caption in timed:
+        grid.use(caption)
+    if reading.speed != 1 and not reading.instructions.ignores("distances", "travel times"):
+        what = "the chart is read as travel times, not distances, and so is multiplied by the speed"
+        reading.notes.append(f"{place}: {what}; a study of other speeds or vehicles then scales these times")
+    return TIME
 
 
-def _check_corner(corner: object, matrix: Matrix, place: str, reading: Reading) -> None:
-    says_to = keyword(corner).startswith("tofrom") or keyword(corner) == "to"
-    if says_to and matrix != [list(column) for column in zip(*matrix, strict=True)]:
-        remedy = 'write "from" here if they are origins, and else transpose the chart'
-        reading.report(f"{place}: with {quote(corner)} in the corner, the rows could be destinations; {remedy}")
+def _speaks_of_times(caption: Caption, grid: Grid) -> bool:
+    word = keyword(caption.text)
+    return any(map(word.__contains__, _TRAVEL_TIMES)) or (caption in grid.corner and word in ("time", "times"))
+
+
+def _shows_times(grid: Grid) -> bool:
+    """Whether the number format of the first row's cells is a unit of time."""
+    _, cells = next(iter(grid.rows.values()))
+    units = [parse_unit(cell.text) for cell in cells if isinstance(cell, Formatted)]
+    return bool(units) and all(unit.top and fits(unit, TIME) for unit in units)

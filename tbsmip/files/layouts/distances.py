@@ -4,8 +4,9 @@ from collections.abc import Collection, Iterator
 from typing import Any
 
 from tbsmip.errors import InputError, quote, suggest
-from tbsmip.files.layouts.chart import header_stations, read_chart
+from tbsmip.files.layouts.chart import read_chart
 from tbsmip.files.layouts.found import Found, Options
+from tbsmip.files.layouts.grid import header_stations
 from tbsmip.files.layouts.triangles import mirror, pad_triangle
 from tbsmip.files.reading import sources
 from tbsmip.files.reading.columns import AISLES, COORDINATES

@@ -1,23 +1,33 @@
 """One reading of a plant's files: what went wrong, what was assumed, and where each value came from."""
 
 import contextlib
+import functools
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from tbsmip.errors import InputError
+from tbsmip.errors import InputError, quote
 from tbsmip.files.reading.decoding import Decoder
+from tbsmip.files.reading.instructions import Instructions
 from tbsmip.files.reading.notation import Notation
-from tbsmip.files.reading.units import Units
-from tbsmip.files.reading.values import Unreadable, is_absent
+from tbsmip.files.reading.unit_text import NO_UNIT, Unit, completed, parse_unit
+from tbsmip.files.reading.units import Units, is_output
+from tbsmip.files.reading.usage import Usage
+from tbsmip.files.reading.values import Formatted, Percentage, Unreadable, is_absent
 from tbsmip.plant.faults import KeyPath
 from tbsmip.plant.floor import Floor
-from tbsmip.plant.keys import SHARE, WEIGHT, Quantity
+from tbsmip.plant.keys import WEIGHT, Quantity
 
 # Given the rest of a key path, names the file and the cell.
 Locator = Callable[[KeyPath], str]
 
+# A sheet's label, and the number of a column in it.
+ColumnId = tuple[str, int]
+
 _MOST_IN_A_TABLE = 50
+_PERCENT = parse_unit("%")
 
 
 def fixed(place: str) -> Locator:
@@ -25,33 +35,51 @@ def fixed(place: str) -> Locator:
 
 
 class Written(NamedTuple):
-    """A number as it stands in a sheet, with its column's unit."""
+    """A number as it stands in a sheet, with its column's unit. A time may be that of `base_quantity` parts."""
 
     value: Any
-    unit: str
+    unit: Unit
     notation: Notation
+    base_quantity: float | None = None
 
 
-class Percentage(float):
-    """A cell that shows 85% and holds 0.85, whatever its column's header says."""
+@dataclass(frozen=True)
+class Hindsight:
+    """What earlier readings of the same files found: decimal marks by sheet, and why some columns cannot be used."""
+
+    marks: Mapping[str, frozenset[str]] = field(default_factory=dict)
+    unusable: Mapping[ColumnId, str] = field(default_factory=dict)
+
+
+class Dispensable(NamedTuple):
+    """A column without which the file may still load. `is_guess` if only its header's wording ties it to its key."""
+
+    column: ColumnId
+    is_guess: bool
 
 
 class Reading(contextlib.ExitStack):
-    """Closes the workbooks that it opened. `marks` holds the decimal marks that an earlier reading found."""
+    """Closes the workbooks that it opened."""
 
-    def __init__(self, source: Path, notes: list[str], marks: Mapping[str, frozenset[str]] | None = None) -> None:
+    def __init__(self, source: Path, notes: list[str], hindsight: Hindsight | None = None) -> None:
         super().__init__()
         self.source = source
+        self.hindsight = hindsight or Hindsight()
         self.files: list[Path] = []
         self.problems: list[str] = []
         self.notes = notes
         self.places: dict[KeyPath, Locator] = {(): fixed(str(source))}
         self.settled: set[KeyPath] = set()  # Faults here are among the problems already.
-        self.units = Units()
+        self.instructions = Instructions()
+        self.usage = Usage()
+        self.dispensable: dict[tuple[str, str], Dispensable] = {}  # By table and key.
+        self.workbooks: dict[Path, Any] = {}
         self.floor: Floor | None = None
-        self.weight_units: set[str] = set()
+        self.units = Units()
+        self.speed: float | None = None  # By which a chart of travel times becomes one of distances.
+        self.weight_units: set[Unit] = set()
+        self.currencies: set[str] = set()
         self.notations: dict[str, Notation] = {}
-        self._marks = marks or {}
         self._stated_mark = ""
         self._decoder = Decoder(self.notes)
         self._earlier_problems = 0
@@ -62,7 +90,7 @@ class Reading(contextlib.ExitStack):
         return self._decoder.text(path)
 
     def notation(self, label: str, family: str) -> Notation:
-        notation = self.notations.setdefault(label, Notation(family, self._marks.get(label, frozenset())))
+        notation = self.notations.setdefault(label, Notation(family, self.hindsight.marks.get(label, frozenset())))
         if self._stated_mark:
             notation.marks, notation.is_stated = frozenset(self._stated_mark), True
         return notation
@@ -101,26 +129,72 @@ class Reading(contextlib.ExitStack):
 
     def number(self, raw: Any, quantity: Quantity, unit: str = "") -> Any:
         """In the plant's units; None for a blank. What is no number comes back as it is, for validation to judge."""
-        if isinstance(raw, Written):
-            return self.convert(raw.value, quantity, raw.unit or unit, raw.notation)
-        return self.convert(raw, quantity, unit, self._document)
+        if unit and isinstance(raw, Written):
+            raw = raw._replace(unit=completed(raw.unit, parse_unit(unit)))
+        elif unit:
+            raw = Written(raw, parse_unit(unit), self._document)
+        return self.measure(raw, quantity)[0]
 
-    def convert(self, raw: Any, quantity: Quantity, unit: str, notation: Notation) -> Any:
+    def convert(self, raw: Any, quantity: Quantity, unit: Unit | str, notation: Notation) -> Any:
+        """The same for a cell, whose bare number is in `unit`."""
+        return self._measure(raw, parse_unit(unit) if isinstance(unit, str) else unit, notation, None, quantity)[0]
+
+    def measure(self, raw: Any, quantity: Quantity) -> tuple[Any, Unit]:
+        """The `number`, and the unit in which it was written."""
+        if type(raw) is Written:
+            return self._measure(raw.value, raw.unit, raw.notation, raw.base_quantity, quantity)
+        return self._measure(raw, NO_UNIT, self._document, None, quantity)
+
+    def _measure(
+        self, raw: Any, unit: Unit, notation: Notation, base_quantity: float | None, quantity: Quantity
+    ) -> tuple[Any, Unit]:
         value = raw
         try:
             if isinstance(raw, str):
                 if (found := notation.split(raw)) is None:
-                    return None if is_absent(raw) else raw
-                value, unit = found[0], found[1] or unit
+                    return None if is_absent(raw) else raw, NO_UNIT
+                value, unit = found[0], completed(parse_unit(found[1]), unit) if found[1] else unit
             elif isinstance(raw, Percentage):
-                value, unit = float(raw), "" if quantity is SHARE else "%"
+                return self._percentage(float(raw), unit, quantity), completed(_PERCENT, unit)
+            elif isinstance(raw, Formatted):
+                value = float(raw)
             elif type(raw) not in (int, float):
-                return raw
-            factor = self.units.factor(unit, quantity) if unit else 1
+                return raw, NO_UNIT
             if quantity is WEIGHT:
                 self.weight_units.add(unit)
-            return value if factor == 1 else value * factor.numerator / factor.denominator
+            if base_quantity is not None:
+                unit = _for_so_many(unit, base_quantity)
+            return (value if unit is NO_UNIT else self._in_own_units(value, unit, quantity)), unit
         except InputError as error:
-            return Unreadable(raw, str(error))
+            return Unreadable(raw, str(error)), NO_UNIT
         except OverflowError:
-            return Unreadable(raw, "it is too large")
+            return Unreadable(raw, "it is too large"), NO_UNIT
+
+    def _percentage(self, share: float, unit: Unit, quantity: Quantity) -> float:
+        """The cell holds the share itself, so only a period is left to convert."""
+        return self._in_own_units(
+            share, parse_unit(f"/{unit.bottom}") if quantity.top == "share" else _PERCENT, quantity
+        )
+
+    def _in_own_units(self, value: float, unit: Unit, quantity: Quantity) -> float:
+        factor = self.units.factor(unit, quantity)
+        if unit.currency:
+            self.currencies.add(unit.currency)
+        if is_output(unit, quantity):
+            return factor.denominator / (value * factor.numerator) if value else 0.0
+        return value if factor == 1 else value * factor.numerator / factor.denominator
+
+
+def _for_so_many(unit: Unit, base_quantity: float) -> Unit:
+    """A time's unit, given the number of parts that its row says it is for."""
+    if unit.per == "load" or unit.bottom or (base_quantity == 1 and unit.per == "part"):
+        return unit
+    if unit.per == "part" and unit.size != base_quantity:
+        found = f"{quote(unit.text)} disagrees with the row's base quantity of {base_quantity:g}"
+        raise InputError(f"{found}; correct one, or name that column under ignore")
+    return _per_parts(unit, base_quantity)
+
+
+@functools.lru_cache(maxsize=1024)
+def _per_parts(unit: Unit, size: float) -> Unit:
+    return replace(unit, per="part", size=Fraction(size))

@@ -22,7 +22,7 @@ def open_csv(path: Path, reading: Reading, is_expected: Callable[[str], bool]) -
         separator, text = stated[1], text[stated.end() - 1 :]
     else:
         separator = max(_SEPARATORS, key=lambda each: _fit(text[:_SAMPLE], each, is_expected))
-    return Sheet(str(path), _rows(path, text, separator), reading.notation(str(path), separator), is_csv=True)
+    return Sheet(str(path), _rows(path, text, separator), reading.notation(str(path), separator), path.stem)
 
 
 def _fit(sample: str, separator: str, is_expected: Callable[[str], bool]) -> tuple[int, int]:

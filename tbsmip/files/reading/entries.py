@@ -7,7 +7,9 @@ from typing import Any
 
 from tbsmip.errors import quote
 from tbsmip.files.reading.context import Reading, Written
+from tbsmip.files.reading.meaning import checked_meaning
 from tbsmip.files.reading.names import keyword
+from tbsmip.files.reading.unit_text import NO_UNIT
 from tbsmip.files.reading.values import Unreadable, is_absent
 from tbsmip.plant import limits
 from tbsmip.plant.entries import as_whole
@@ -39,7 +41,7 @@ def read_entry(raw: Any, table: str, reading: Reading) -> Any:
 def read_value(written: Any, key: Key, reading: Reading) -> Any:
     """A key's value. What will not do comes back as it is, for validation to judge."""
     if key.quantity:
-        return _numbers(written, key, reading) if key.depth else _number(written, key, reading)
+        return _numbers(written, key, reading) if key.depth else read_number(written, key, reading)
     if key.kind == "flag":
         answer = yes_or_no(written)
         return written if answer is None else answer
@@ -78,9 +80,12 @@ def _table_spellings(table: str) -> dict[str, str]:
     return aliases | _spellings(tuple(KEYS[table]))
 
 
-def _number(written: Any, key: Key, reading: Reading) -> Any:
+def read_number(written: Any, key: Key, reading: Reading) -> Any:
+    """One number of a key, or of its list."""
     assert key.quantity
-    number = reading.number(written, key.quantity)
+    number, unit = reading.measure(written, key.quantity)
+    if type(number) in (int, float) and (unit is not NO_UNIT or key.lenient):
+        number = checked_meaning(number, unit, written, key, reading)
     return as_whole(number) if key.kind == "whole" else number
 
 
@@ -98,4 +103,4 @@ def _numbers(written: Any, key: Key, reading: Reading) -> Any:
         items = [value]
     else:
         return value
-    return [_number(written._replace(value=item) if in_cell else item, key, reading) for item in items]
+    return [read_number(written._replace(value=item) if in_cell else item, key, reading) for item in items]

@@ -5,11 +5,10 @@ import unicodedata
 from dataclasses import dataclass, field
 
 from tbsmip.errors import InputError
-
-CURRENCIES = "$€£¥₹₩"
+from tbsmip.files.reading.unit_text import CURRENCY
 
 _NUMBER = re.compile(
-    rf"[{CURRENCIES}]? ?(?P<sign>[+-]?)(?P<digits>[.,]?\d(?:\d|[.,](?=\d)|[ '](?=\d\d\d(?!\d)))*+)\.?"
+    rf"(?P<currency>(?i:{CURRENCY}))? ?(?P<sign>[+-]?)(?P<digits>[.,]?\d(?:\d|[.,](?=\d)|[ '](?=\d\d\d(?!\d)))*+)\.?"
     r"(?P<power>[eE][+-]?\d+)? *(?P<unit>.*)",
     re.ASCII | re.DOTALL,
 )
@@ -48,7 +47,8 @@ class Notation:
         found = _NUMBER.fullmatch(text)
         if not found or (digits := self._plain(found["digits"])) is None:
             return None
-        return float(found["sign"] + digits + (found["power"] or "")), found["unit"]
+        unit = f"{found['currency']} {found['unit']}".strip() if found["currency"] else found["unit"]
+        return float(found["sign"] + digits + (found["power"] or "")), unit
 
     def decimal_mark(self, separator: str, marks: frozenset[str]) -> str | None:
         """The mark by which to read 1.234 or 1,234, if `marks` settles it."""

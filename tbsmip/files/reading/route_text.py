@@ -18,7 +18,10 @@ class RouteText:
 
     def __init__(self, stations: Names) -> None:
         self._stations = stations
-        self._most_pieces = [1 + max((len(each.findall(name)) for name in stations), default=0) for each in _SEPARATORS]
+        names = [*stations, *stations.aliases]
+        self._most_pieces = [
+            1 + max((len(separator.findall(name)) for name in names), default=0) for separator in _SEPARATORS
+        ]
 
     def split(self, text: str) -> list[Any] | Unreadable:
         best_guess: list[Any] = [text]

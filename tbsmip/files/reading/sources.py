@@ -1,46 +1,108 @@
 """Where a plant's tables are: the sheets of a workbook, the files of a folder, or files that the plant points to."""
 
 import os
-from collections.abc import Collection
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from tbsmip.errors import InputError, quote, suggest
 from tbsmip.files.reading.context import Reading
 from tbsmip.files.reading.csv_file import open_csv
+from tbsmip.files.reading.headers import split_header
+from tbsmip.files.reading.instructions import TABLES
 from tbsmip.files.reading.names import Names, keyword
-from tbsmip.files.reading.sheets import Opener
+from tbsmip.files.reading.sheets import Opener, Sheet
+from tbsmip.files.reading.units import is_known
+from tbsmip.files.reading.usage import Unused
 
 CSV_SUFFIXES = (".csv", ".tsv", ".txt")
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 
 _TITLES = {
-    "settings": ["settings"],
-    "fleet": ["fleet"],
-    "costs": ["costs"],
-    "stations": ["stations", "station", "workcenters", "workcentres"],
-    "parts": ["parts", "part", "parttypes", "products"],
-    "routes": ["routes", "route", "routings", "routing", "operations"],
-    "distances": ["distances", "distance", "fromto", "fromtochart", "aisles", "coordinates"],
+    "stations": "station workcenters workcentres",
+    "parts": "part parttypes products",
+    "routes": "route routings routing operations",
+    "distances": "distance fromto fromtochart aisles coordinates",
+    "empty_distances": "emptydistance distancesempty emptymatrix",
+    "vehicle_types": "vehicletype",
 }
-TABLES = tuple(_TITLES)
+# A sheet with one of these names is taken only if the plant would otherwise lack the table.
+_GUESSED_TITLES = {
+    "settings": "parameters",
+    "stations": "workcenter workcentre workstations workstation resources resource machines machinecenters "
+    "mrpworkcenter crhd arbeitsplätze",
+    "parts": "items item materials articles demand demands forecast product producttemplate productproduct",
+    "routes": "routinglines routingline operation bomoperations bomoperation bom boms mrpbom mrproutingworkcenter "
+    "plpo arbeitspläne arbeitsplan",
+    "flows": "flow trips flowchart tripschart loads moves",
+    "distances": "distancematrix distancechart loadeddistances distancesloaded traveltimes traveltime",
+}
+# What tbsmip writes beside the tables, and so needs no mention.
+_OWN_EXTRAS = ("readme", "lists")
 
 
-def tables_in_folder(folder: Path, reading: Reading) -> dict[str, Opener]:
+@dataclass(frozen=True)
+class Candidate:
+    """A sheet or a CSV file. `title` is its name without a suffix."""
+
+    name: str
+    title: str
+    label: str
+    opener: Opener
+    is_hidden: bool = False
+
+
+class TableSource:
+    """Finds each of a plant's tables. `pointed` are those that a document names."""
+
+    def __init__(self, reading: Reading, candidates: list[Candidate], pointed: dict[str, Opener] | None = None) -> None:
+        self._reading, self._candidates, self._pointed = reading, candidates, pointed
+        self._taken: set[str] = set()
+
+    @property
+    def is_document(self) -> bool:
+        return self._pointed is not None
+
+    def find(self, table: str, *, is_lacking: bool = False) -> Opener | None:
+        """With `is_lacking`, a sheet will do whose name is only likely to be that table's."""
+        if self._pointed is not None:
+            return self._pointed.get(table)
+        free = [candidate for candidate in self._candidates if candidate.name not in self._taken]
+        found = _matches(table, free, self._reading, is_lacking=is_lacking)
+        if len(found) > 1:
+            both = f"{quote(found[0].name)} and {quote(found[1].name)} both hold the {table.replace('_', ' ')}"
+            raise InputError(f"{self._reading.source}: {both}; keep one, or name one in the setting ignore")
+        self._taken.update(candidate.name for candidate in found)
+        return partial(_open, found[0], self._reading) if found else None
+
+    def refuse(self, tables: list[str]) -> InputError:
+        """The error for tables that a workbook or a folder must have."""
+        kind = "CSV file" if self._reading.source.is_dir() else "sheet"
+        for table in TABLES:
+            self.find(table)
+        others = [candidate.name for candidate in self._candidates if candidate.name not in self._taken]
+        remedy = f"add one, or rename one of {', '.join(map(quote, others[:10]))}" if others else "add one"
+        return InputError(*(f"{self._reading.source}: no {kind} named {quote(table)}; {remedy}" for table in tables))
+
+
+def tables_in_folder(folder: Path, reading: Reading) -> TableSource:
     try:
-        names = sorted(path.name for path in folder.iterdir() if path.suffix.lower() in CSV_SUFFIXES and path.is_file())
+        paths = sorted(path for path in folder.iterdir() if path.is_file() and not _is_litter(path.name))
     except OSError as error:
         raise InputError(f"{folder}: cannot read it ({error.strerror or error}); check the path") from None
-    found = _by_table(folder, {name: Path(name).stem for name in names}, "CSV file")
-    return {table: partial(open_csv, folder / name, reading) for table, name in found.items()}
+    candidates = []
+    for path in paths:
+        if path.suffix.lower() in CSV_SUFFIXES:
+            candidates.append(Candidate(path.name, path.stem, str(path), partial(open_csv, path, reading)))
+        if path.suffix.lower() in (*CSV_SUFFIXES, *WORKBOOK_SUFFIXES) and keyword(path.stem) not in _OWN_EXTRAS:
+            reading.usage.sheets[str(path)] = Unused(str(folder), "file", path.name)
+    return TableSource(reading, candidates)
 
 
-def tables_in_workbook(path: Path, reading: Reading) -> dict[str, Opener]:
-    from tbsmip.files.reading.workbook import Workbook
-
-    book = Workbook(path, reading)
-    found = _by_table(path, {title: title for title in book.titles}, "sheet")
-    return {table: book.opener(title) for table, title in found.items()}
+def tables_in_workbook(path: Path, reading: Reading) -> TableSource:
+    return TableSource(reading, _sheets_of(path, reading))
 
 
 def pointed_file(name: object, where: str, reading: Reading) -> Path:
@@ -51,6 +113,7 @@ def pointed_file(name: object, where: str, reading: Reading) -> Path:
     path = folder / name.strip().replace("\\", "/")
     if not os.path.isfile(path):
         raise InputError(f"{where}: no file {quote(name)} in {folder}; {suggest_file(path)}")
+    reading.usage.sheets.pop(str(path), None)
     return path
 
 
@@ -58,23 +121,22 @@ def table_in_file(path: Path, table: str, title: object, reading: Reading) -> Op
     """A CSV file, or a workbook's sheet: the one named, the only one, or the one named after the table."""
     if path.suffix.lower() not in WORKBOOK_SUFFIXES:
         return partial(open_csv, path, reading)
-    from tbsmip.files.reading.workbook import Workbook
-
-    book = Workbook(path, reading)
+    sheets = {sheet.title: sheet for sheet in _sheets_of(path, reading)}
     if title is not None:
-        found = Names(book.titles).find(title)
+        fitting = [sheets[name]] if (name := Names(sheets).find(title)) else []
     else:
-        fitting = book.titles if len(book.titles) == 1 else _matches(table, {each: each for each in book.titles})
-        found = fitting[0] if len(fitting) == 1 else None
-    if found is None:
+        visible = [sheet for sheet in sheets.values() if not sheet.is_hidden]
+        named = _matches(table, list(sheets.values()), reading, is_lacking=True)
+        fitting = visible if len(visible) == 1 and not named else named
+    if len(fitting) != 1:
         wanted = table if title is None else title
-        raise InputError(f'{path}: no sheet {quote(wanted)}; name one with "sheet": {suggest(wanted, book.titles)}')
-    return book.opener(found)
+        raise InputError(f'{path}: no sheet {quote(wanted)}; name one with "sheet": {suggest(wanted, sheets)}')
+    return partial(_open, fitting[0], reading)
 
 
 def suggest_file(path: Path, others: Collection[str] = ()) -> str:
     try:
-        beside = sorted(each for each in path.parent.iterdir() if each.stem.casefold() == path.stem.casefold())
+        beside = sorted(other for other in path.parent.iterdir() if other.stem.casefold() == path.stem.casefold())
     except (OSError, ValueError):
         beside = []
     if beside:
@@ -82,23 +144,60 @@ def suggest_file(path: Path, others: Collection[str] = ()) -> str:
     return suggest(path, others) if others else "check the path"
 
 
-def _matches(table: str, titles: dict[str, str]) -> list[str]:
-    """Those named after the table itself, or else those with another of its titles."""
-    exact = [name for name, title in titles.items() if keyword(title) == table]
-    return exact or [name for name, title in titles.items() if keyword(title) in _TITLES[table]]
+def _is_litter(name: str) -> bool:
+    """What macOS, Excel and LibreOffice leave beside a file: ._parts.csv, ~$parts.csv, .~lock.parts.csv#."""
+    return name.startswith((".", "~$"))
 
 
-def _by_table(source: Path, titles: dict[str, str], kind: str) -> dict[str, str]:
-    found = {}
-    for table in TABLES:
-        if len(names := _matches(table, titles)) > 1:
-            raise InputError(f"{source}: {quote(names[0])} and {quote(names[1])} both hold the {table}; keep one")
-        if names:
-            found[table] = names[0]
-    others = [name for name in titles if name not in found.values()]
-    remedy = f"add one, or rename one of {', '.join(map(quote, others[:10]))}" if others else "add one"
-    missing = [table for table in ("stations", "parts") if table not in found]
-    missing += [] if {"settings", "fleet"} & set(found) else ["settings"]
-    if missing:
-        raise InputError(*(f"{source}: no {kind} named {quote(table)}; {remedy}" for table in missing))
-    return found
+def _sheets_of(path: Path, reading: Reading) -> list[Candidate]:
+    if path not in reading.workbooks:
+        from tbsmip.files.reading.workbook import Workbook
+
+        book = Workbook(path, reading)
+        reading.workbooks[path] = [
+            Candidate(title, title, book.label(title), partial(_sheet, book, title), book.is_hidden(title))
+            for title in book.titles
+        ]
+        for title in book.titles:
+            if not book.is_empty(title) and keyword(title) not in _OWN_EXTRAS:
+                hint = "hidden" if book.is_hidden(title) else ""
+                reading.usage.sheets[book.label(title)] = Unused(str(path), "sheet", title, hint)
+    return list(reading.workbooks[path])
+
+
+def _sheet(book: Any, title: str, _: Callable[[str], bool]) -> Sheet:
+    return book.sheet(title)
+
+
+def _open(candidate: Candidate, reading: Reading, is_expected: Callable[[str], bool]) -> Sheet:
+    reading.usage.sheets.pop(candidate.label, None)
+    if candidate.is_hidden and not reading.instructions.ignores("", "hidden sheets"):
+        reading.notes.append(f"{candidate.label}: it is hidden, and is read as no visible sheet takes its place")
+    return candidate.opener(is_expected)
+
+
+def _matches(table: str, candidates: list[Candidate], reading: Reading, *, is_lacking: bool) -> list[Candidate]:
+    """The best fits: by the user's word; else visible before hidden, and the table's own name before its others."""
+    instructions = reading.instructions
+    stated = {candidate: instructions.sheet(candidate.name, candidate.title) for candidate in candidates}
+    if found := [candidate for candidate in candidates if stated[candidate] == table]:
+        return found
+    free = [
+        sheet for sheet in candidates if not stated[sheet] and not instructions.ignores("", sheet.name, sheet.title)
+    ]
+    own, others = [keyword(table)], _TITLES.get(table, "").split()
+    guessed = [*own, *others, *_GUESSED_TITLES.get(table, "").split()] if is_lacking else []
+    for is_hidden in (False, True):
+        shown = [sheet for sheet in free if sheet.is_hidden == is_hidden]
+        for titles in (own, others):
+            if found := [sheet for sheet in shown if keyword(sheet.title) in titles]:
+                return found
+        for title in guessed:  # These may have a unit: "Distances (ft)", "Trips per hour".
+            if found := [sheet for sheet in shown if _is_named(sheet.title, title)]:
+                return found
+    return []
+
+
+def _is_named(title: str, wanted: str) -> bool:
+    word, unit = split_header(title, [wanted])
+    return keyword(title) == wanted or (bool(word) and unit.measures and is_known(unit))

@@ -1,100 +1,174 @@
 """Units on values, converted to the plant's own."""
 
-import re
+from collections.abc import Mapping
 from fractions import Fraction
 
 from tbsmip.errors import InputError, quote
 from tbsmip.files.reading.names import fold
-from tbsmip.files.reading.notation import CURRENCIES
-from tbsmip.plant.keys import Quantity
+from tbsmip.files.reading.unit_text import OWN_TIME, Unit, parse_unit
+from tbsmip.plant.calendar import size_of, time_sizes
+from tbsmip.plant.keys import COST_RATE, MONEY, SHARE_RATE, TIME, Quantity
+from tbsmip.plant.plant import Plant
 
-FULL_CALENDAR: dict[str, float] = {"hours_per_day": 24, "days_per_week": 7}
+# The keys that give the working time, and what each is unless it is stated.
+CALENDAR: dict[str, float] = {
+    key: Plant.model_fields[key].default for key in ("hours_per_day", "days_per_week", "hours_per_shift")
+}
 
-_FIXED: dict[str, dict[str, str | Fraction]] = {
-    "time": {
-        "ms msec millisecond": "0.001",
-        "s sec second": "1",
-        "min minute": "60",
-        "h hr hour": "3600",
-    },
+_FIXED = {
     "distance": {
-        "mm millimeter millimetre": "0.001",
-        "cm centimeter centimetre": "0.01",
-        "m meter metre": "1",
-        "km kilometer kilometre": "1000",
-        "in inch inches": "0.0254",
-        "ft foot feet": "0.3048",
+        "mm millimeter millimetre mmt": "0.001",
+        "cm centimeter centimetre cmt": "0.01",
+        "m meter metre mtr": "1",
+        "km kilometer kilometre kmt": "1000",
+        'in inch inches inh "': "0.0254",
+        "ft foot feet fot": "0.3048",
         "yd yard": "0.9144",
         "mi mile": "1609.344",
     },
-    "weight": {"g gram": "0.001", "kg kilogram": "1", "t tonne": "1000", "lb pound": "0.45359237"},
-    "share": {"% percent": "0.01"},
+    "weight": {
+        "g gram gramm grm": "0.001",
+        "kg kilogram kilogramm kgm": "1",
+        "t tonne tne": "1000",
+        "lb pound lbr": "0.45359237",
+        "oz ounce": "0.028349523125",
+    },
+    "share": {"% percent pct": "0.01"},
 }
-_SHORTHAND = {"kph": "km/h", "kmh": "km/h", "mph": "mi/h", "fpm": "ft/min", "fps": "ft/s"}
-_COUNTED = re.compile(
-    r"\b(?:(?:part|piece|pc|unit|item|load|trip|device|vehicle|machine)s?|each|ea|eur|usd|gbp|chf|jpy|cny)\b"
-    rf"|[{CURRENCIES}.]|^1(?= ?/)|^-$"
-)
+# Further names for units of time, from ERP systems and German exports: each as so many of a plain one.
+_OTHER_TIMES = {
+    "sekunde sekunden": (1, "s"),
+    "minuten mn": (1, "min"),
+    "hur stunde stunden": (1, "h"),
+    "schicht": (1, "shift"),
+    "tag tage": (1, "day"),
+    "woche wochen wee": (1, "week"),
+    "mo mon mth monat monate": (1, "month"),
+    "quarter qtr quartal": (3, "month"),
+    "y a annum ann jahr jahre": (1, "year"),
+}
+# A conversion depends on a key of the calendar if it crosses from one of these groups of units to the other.
+_BY_THE_DAY = ("day", "week", "month", "year")
+_SPANS = {"hours_per_day": _BY_THE_DAY, "days_per_week": _BY_THE_DAY[1:], "hours_per_shift": ("shift",)}
 
 
-def _split(unit: str) -> tuple[str, str]:
-    """Take "parts per day" apart as ("", "day"). What is merely counted needs no converting."""
-    text = _COUNTED.sub("", re.sub(r"\bper\b", "/", fold(unit).replace("_", " "))).strip()
-    top, *bottoms = (word.strip() for word in _SHORTHAND.get(text, text).split("/"))
-    return top, "/".join(filter(None, bottoms))
+def _sizes(calendar: Mapping[str, float]) -> dict[str, dict[str, Fraction]]:
+    times = time_sizes(**calendar)
+    others = {names: many * (size_of(plain, times) or 0) for names, (many, plain) in _OTHER_TIMES.items()}
+    fixed = {dimension: {names: Fraction(size) for names, size in sizes.items()} for dimension, sizes in _FIXED.items()}
+    return {"time": times | others, **fixed}
+
+
+_USUAL_SIZES = _sizes(CALENDAR)
+
+
+def dimension_of(word: str) -> str | None:
+    """What a unit's word measures: "time", "distance", "weight" or "share". Empty for no word, None if unknown."""
+    if not word or word == OWN_TIME:
+        return word and "time"
+    return next((dimension for dimension, sizes in _USUAL_SIZES.items() if size_of(word, sizes)), None)
+
+
+def is_known(unit: Unit) -> bool:
+    return dimension_of(unit.top) is not None and dimension_of(unit.bottom) is not None
+
+
+def is_period(unit: Unit) -> bool:
+    """Whether it is a shift, a day or longer, which running text names for many reasons."""
+    return not unit.bottom and (size_of(unit.top, _USUAL_SIZES["time"]) or 0) > 3600
+
+
+def fits(unit: Unit, quantity: Quantity) -> bool:
+    """Whether a value of that quantity can be in this unit."""
+    if not _has_the_form(unit, quantity):
+        return False
+    if is_output(unit, quantity):
+        return dimension_of(unit.bottom) == "time"
+    return dimension_of(unit.top) in ("", quantity.top) and dimension_of(unit.bottom) in ("", quantity.bottom)
+
+
+def is_output(unit: Unit, quantity: Quantity) -> bool:
+    """A time may be given as its inverse: "40 pcs/h"."""
+    return quantity is TIME and unit.counts == "part" and bool(unit.bottom) and not unit.top
+
+
+def _has_the_form(unit: Unit, quantity: Quantity) -> bool:
+    if unit.currency and quantity not in (MONEY, COST_RATE):
+        return False
+    if not unit.measures or quantity is SHARE_RATE or is_output(unit, quantity):
+        return True
+    return (bool(unit.top), bool(unit.bottom)) == (bool(quantity.top), bool(quantity.bottom))
 
 
 class Units:
     """A plant's own units, and the factors from others to them. Weights are held in kilograms.
 
-    `assumed` gathers the keys of `FULL_CALENDAR` that were not `stated`, though a factor depended on them.
+    `assumed` gathers the keys of `CALENDAR` that were not `stated`, though a factor depended on them.
     """
 
     def __init__(self, time: str = "", distance: str = "", **stated: float) -> None:
         self.own = {"time": time, "distance": distance, "weight": "kg", "share": ""}
         self.assumed: set[str] = set()
-        working = FULL_CALENDAR | stated
-        day = 3600 * Fraction(working["hours_per_day"])
-        week = day * Fraction(working["days_per_week"])
-        self._unstated = {key: span for key, span in zip(FULL_CALENDAR, (day, week), strict=True) if key not in stated}
-        calendar = {"day d": day, "week wk": week, "month": week * 365 / 7 / 12, "year yr": week * 365 / 7}
-        self._known = {**_FIXED, "time": {**_FIXED["time"], **calendar}}
-        self._sizes = {
-            dimension: {name: Fraction(size) for names, size in sizes.items() for name in names.split()}
-            for dimension, sizes in self._known.items()
-        }
-        self._factors: dict[tuple[str, Quantity], Fraction] = {}
-
-    def is_unit(self, text: str) -> bool:
-        words = filter(None, _split(text))
-        return all(any(self.size(word, dimension) for dimension in self._sizes) for word in words)
+        self._unstated = [key for key in CALENDAR if key not in stated]
+        self._sizes = _sizes(CALENDAR | stated)
+        self._factors: dict[tuple[Unit, Quantity], Fraction] = {}
 
     def size(self, unit: str, dimension: str) -> Fraction | None:
-        sizes, name = self._sizes[dimension], fold(unit).rstrip(".")
-        return sizes.get(name) or (sizes.get(name.removesuffix("s")) if len(name) > 2 else None)
+        return size_of(fold(unit), self._sizes[dimension])
 
-    def factor(self, unit: str, quantity: Quantity) -> Fraction:
-        if (unit, quantity) not in self._factors:
-            top, bottom = _split(unit)
-            if (top or bottom) and (bool(top), bool(bottom)) != (bool(quantity.top), bool(quantity.bottom)):
-                raise InputError(
-                    f"{quote(unit)} is not a unit for this value; write it as in {quote(quantity.example)}"
-                )
-            self._factors[unit, quantity] = self._ratio(top, quantity.top) / self._ratio(bottom, quantity.bottom)
-        return self._factors[unit, quantity]
+    def factor(self, unit: Unit | str, quantity: Quantity) -> Fraction:
+        """From `unit` to the plant's own. Raises `InputError` if there is no such factor."""
+        unit = parse_unit(unit) if isinstance(unit, str) else unit
+        if (factor := self._factors.get((unit, quantity))) is None:
+            if not _has_the_form(unit, quantity):
+                example = quote(quantity.example)
+                raise InputError(f"{quote(unit.text)} is not a unit for this value; write it as in {example}")
+            bottom = "time" if is_output(unit, quantity) else quantity.bottom
+            factor = self._ratio(unit.top, quantity.top) / self._ratio(unit.bottom, bottom) * unit.multiple / unit.size
+            self._factors[unit, quantity] = factor
+        return factor
 
-    def _ratio(self, unit: str, dimension: str) -> Fraction:
-        if not unit or unit == fold(self.own[dimension]):
+    def can_convert(self, unit: Unit) -> bool:
+        """False where the plant has no known unit of its own to convert to."""
+        return all(
+            self._is_own(word, dimension) or self.size(self.own[dimension], dimension)
+            for word in (unit.top, unit.bottom)
+            if (dimension := dimension_of(word)) and dimension != "share"
+        )
+
+    def differ(self, first: Unit, second: Unit) -> bool:
+        """Whether two units say different things, where both say something."""
+        pairs = ((first.top, second.top), (first.bottom, second.bottom))
+        if any(one and other and self._meaning(one) != self._meaning(other) for one, other in pairs):
+            return True
+        return bool(first.per and second.per) and (first.per, first.size) != (second.per, second.size)
+
+    def _meaning(self, word: str) -> tuple[str | None, object]:
+        dimension = dimension_of(word)
+        return dimension, dimension and self.size(self.own["time"] if word == OWN_TIME else word, dimension)
+
+    def _is_own(self, word: str, dimension: str) -> bool:
+        return not word or word == fold(self.own[dimension]) or (word, dimension) == (OWN_TIME, "time")
+
+    def _ratio(self, word: str, dimension: str) -> Fraction:
+        if not word or self._is_own(word, dimension):
             return Fraction(1)
-        size, own = self.size(unit, dimension), self.own[dimension]
+        size, own = self.size(word, dimension), self.own[dimension]
         if size is None:
-            known = ", ".join(names.split()[0] for names in self._known[dimension])
-            raise InputError(f"{quote(unit)} is not a unit of {dimension}; use one of {known}")
+            known = ", ".join(names.split()[0] for names in self._sizes[dimension] if names not in _OTHER_TIMES)
+            raise InputError(f"{quote(word)} is not a unit of {dimension}; use one of {known}")
         if dimension == "share":
             return size
         if (own_size := self.size(own, dimension)) is None:
             state = f"{quote(own)} is not a known unit" if own else "is not set"
-            raise InputError(f"the plant's {dimension}_unit {state}, so {quote(unit)} cannot be converted; set it")
+            raise InputError(f"the plant's {dimension}_unit {state}, so {quote(word)} cannot be converted; set it")
         if dimension == "time":
-            self.assumed.update(key for key, span in self._unstated.items() if (size < span) != (own_size < span))
+            ends = (_plain_name(word), _plain_name(own))
+            self.assumed.update(key for key in self._unstated if (ends[0] in _SPANS[key]) != (ends[1] in _SPANS[key]))
         return size / own_size
+
+
+def _plain_name(word: str) -> str:
+    """The usual name of a unit of time: "day" for "Tage"."""
+    names = next(names for names, size in _USUAL_SIZES["time"].items() if size_of(fold(word), {names: size}))
+    return _OTHER_TIMES[names][1] if names in _OTHER_TIMES else names.split()[0]

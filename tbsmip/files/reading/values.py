@@ -33,3 +33,19 @@ def complaint(value: object, needed: str) -> str:
     if isinstance(value, Unreadable):
         return f"found {value}; {value.why}"
     return f"found {'nothing' if value is None else quote(value)}; it must be {needed}"
+
+
+class Formatted(float):
+    """A workbook's number, whose format shows `text` beside it: the h of 0.5 h."""
+
+    text = ""
+
+
+class Percentage(Formatted):
+    """A cell that shows 85% and holds 0.85, whatever its column's header says."""
+
+
+class Misplaced(float):
+    """A time whose unit says that it is `per` something else than its key is."""
+
+    per = ""

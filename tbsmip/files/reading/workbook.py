@@ -2,13 +2,12 @@
 
 import contextlib
 import datetime
+import functools
 import io
 import itertools
 import re
 import warnings
-import zipfile
 from collections.abc import Iterator
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -17,18 +16,18 @@ from openpyxl.cell.read_only import EMPTY_CELL
 
 from tbsmip.errors import InputError
 from tbsmip.files.cells import from_workbook
-from tbsmip.files.reading.context import Percentage, Reading
+from tbsmip.files.reading.context import Reading
 from tbsmip.files.reading.decoding import read_bytes
-from tbsmip.files.reading.sheets import Opener, Row, Sheet
-from tbsmip.files.reading.values import Unreadable
-from tbsmip.plant import limits
+from tbsmip.files.reading.merged import filled
+from tbsmip.files.reading.sheets import Appearance, Row, Sheet
+from tbsmip.files.reading.values import Formatted, Percentage, Unreadable
+from tbsmip.files.reading.xlsx_package import Package, SheetFacts
 
 MOST_ROWS = 1_048_576
 # Blanks count too: they take no room in the file, but time to read.
 _MOST_CELLS = 30_000_000
-_FORMULA = re.compile(rb"[<:]f[ >/]")
-_RESULT = re.compile(rb"</f><v>([^<]{1,2})")
-_LITERAL_TEXT = re.compile(r'"[^"]*"|\\.')
+_LITERAL_TEXT = re.compile(r'"([^"]*)"|\\(.)')
+_FORMAT_PIECE = re.compile(r'"([^"]*)"|\\(.)|\[\$([^\]-]*)[^\]]*\]|\[[^\]]*\]|[_*].|(;)')
 
 
 class Workbook:
@@ -37,40 +36,56 @@ class Workbook:
         reading.files.append(path)
         reading.enter_context(warnings.catch_warnings())
         warnings.filterwarnings("ignore", module="openpyxl")  # About styles and extensions, which do not matter here.
-        self._content = read_bytes(path)
+        content = read_bytes(path)
         with self._damage():
-            self._has_formulas = _inspect(self._content, path, reading.notes)
-            self._values = self._open(data_only=True)
-        self.titles = [sheet.title for sheet in self._values.worksheets]
+            self._package = Package(content, path, reading.notes)
+            try:
+                self._values = self._open(data_only=True)
+            except Exception:  # Most often over a style. If not, the second try fails too.
+                self._package.drop_styles(path)
+                self._values = self._open(data_only=True)
+        self.titles: list[str] = [sheet.title for sheet in self._values.worksheets]
 
-    def opener(self, title: str) -> Opener:
-        label = f'{self._path}, sheet "{title}"'
-        return lambda _: Sheet(label, self._rows(title, label), self._reading.notation(label, str(self._path)))
+    def label(self, title: str) -> str:
+        return f'{self._path}, sheet "{title}"'
 
-    @cached_property
+    def is_hidden(self, title: str) -> bool:
+        return bool(self._values[title].sheet_state != "visible")
+
+    def is_empty(self, title: str) -> bool:
+        return not self._facts(title).has_values
+
+    def sheet(self, title: str) -> Sheet:
+        facts, label = self._facts(title), self.label(title)
+        appearance = Appearance(facts.hidden_rows, facts.hidden_columns)
+        rows = self._rows(title)
+        if facts.merged:
+            rows = filled(rows, facts.merged, appearance)
+        notation = self._reading.notation(label, str(self._path))
+        return Sheet(label, _bounded(rows, label), notation, title, appearance=appearance)
+
+    def _facts(self, title: str) -> SheetFacts:
+        return self._package.sheets.get(self._values[title]._worksheet_path) or SheetFacts(has_values=True)
+
+    @functools.cached_property
     def _formulas(self) -> Any:
         return self._open(data_only=False)
 
     def _open(self, *, data_only: bool) -> Any:
-        book = openpyxl.load_workbook(io.BytesIO(self._content), read_only=True, data_only=data_only, keep_links=False)
+        content = io.BytesIO(self._package.content)
+        book = openpyxl.load_workbook(content, read_only=True, data_only=data_only, keep_links=False)
         self._reading.callback(book.close)
         return book
 
-    def _rows(self, title: str, label: str) -> Iterator[Row]:
+    def _rows(self, title: str) -> Iterator[Row]:
         with self._damage():
-            formulas = _cells(self._formulas[title]) if self._has_formulas else itertools.repeat(())
-            total = 0
+            formulas = _cells(self._formulas[title]) if self._package.has_formulas else itertools.repeat(())
             for number, (cells, written) in enumerate(zip(_cells(self._values[title]), formulas, strict=False), 1):
-                total += len(cells)
-                if number > MOST_ROWS or total > _MOST_CELLS:
-                    raise InputError(f"{label}: its cells lie too far apart; delete the unused rows and columns")
                 values = [None if cell is EMPTY_CELL else _value(cell) for cell in cells]
                 for column, cell in enumerate(written):
                     if cell.data_type == "f" and values[column] is None and cells[column].data_type == "n":
                         why = "the formula has no saved value; open the workbook in a spreadsheet program and save it"
                         values[column] = Unreadable(getattr(cell.value, "text", cell.value), why)
-                while values and values[-1] is None:
-                    values.pop()
                 yield number, values
 
     @contextlib.contextmanager
@@ -86,31 +101,16 @@ class Workbook:
             ) from None
 
 
-def _inspect(content: bytes, path: Path, notes: list[str]) -> bool:
-    """Refuse a workbook that is unsafe to unpack, and tell whether it has formulas."""
-    too_large = f"{path}: it unpacks to more than the limit of {limits.MAX_FILE_BYTES:,} bytes; use a smaller one"
-    has_formulas, results, room = False, set[bytes](), limits.MAX_FILE_BYTES
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        if sum(member.file_size for member in archive.infolist()) > room:
-            raise InputError(too_large)
-        for member in archive.infolist():
-            if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-                raise ValueError("unusual compression")
-            member.file_size = room + 2  # The stated size may be false, so count.
-            with archive.open(member) as stream:
-                part = stream.read(room + 1)
-            if (room := room - len(part)) < 0:
-                raise InputError(too_large)
-            if b"<!ENTITY" in part.replace(b"\0", b"") and not member.filename.startswith("xl/media/"):
-                raise InputError(f"{path}: it defines XML entities, which no workbook needs; save it again as .xlsx")
-            if "sheet" in member.filename and _FORMULA.search(part):
-                has_formulas = True
-                results.update(found[1] for found in _RESULT.finditer(part))
-    if results == {b"0"}:  # Some libraries save 0 in place of a value that they cannot work out.
-        notes.append(
-            f"{path}: every formula's saved value is 0; if that is wrong, recalculate the workbook and save it"
-        )
-    return has_formulas
+def _bounded(rows: Iterator[Row], label: str) -> Iterator[Row]:
+    """The rows without their last blanks, while there are not too many."""
+    total = 0
+    for number, values in rows:
+        total += len(values)
+        if number > MOST_ROWS or total > _MOST_CELLS:
+            raise InputError(f"{label}: its cells lie too far apart; delete the unused rows and columns")
+        while values and values[-1] is None:
+            values.pop()
+        yield number, values
 
 
 def _cells(sheet: Any) -> Iterator[tuple[Any, ...]]:
@@ -144,8 +144,23 @@ def _duration(value: datetime.time | datetime.timedelta, number_format: str) -> 
 
 
 def _as_shown(value: float, number_format: str) -> Any:
-    if "%" in number_format and "%" in _LITERAL_TEXT.sub("", number_format):
-        return Percentage(value)
+    text = _text_in(number_format)
+    is_percentage = "%" in number_format and "%" in _LITERAL_TEXT.sub("", number_format)
+    if text or is_percentage:
+        shown = Percentage(value) if is_percentage else Formatted(value)
+        shown.text = text
+        return shown
     if len(number_format) > 1 and not number_format.strip("0") and type(value) is int and value >= 0:
         return str(value).zfill(len(number_format))  # 7, shown as 007.
     return value
+
+
+@functools.lru_cache(maxsize=256)
+def _text_in(number_format: str) -> str:
+    """The words that a number format shows beside a positive number."""
+    text = ""
+    for *literals, section_end in _FORMAT_PIECE.findall(number_format):
+        if section_end:
+            break
+        text += "".join(literals)
+    return text.strip(" \xa0()[]-+")
