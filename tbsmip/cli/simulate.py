@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tbsmip.cli.options import AsJson, BatchList, Devices, PlantSource, Seed, opened, parse_batches
+from tbsmip.cli.options import AsJson, BatchList, Devices, Dispatch, Lots, PlantSource, Seed, opened, parse_sizes
 from tbsmip.cli.terminal import INTERRUPTED, NO_ANSWER, print_json, progress_bar, tell
 from tbsmip.text import count
 
@@ -14,7 +14,6 @@ if TYPE_CHECKING:
     from tbsmip.simulation.progress import SimulationCallback, SimulationProgress
 
 
-Dispatch = Annotated[str, typer.Option(metavar="fcfs|mod-fcfs|sttf", help="The simulated fleet's dispatch rule.")]
 Replications = Annotated[int | None, typer.Option(metavar="N", help="Independent simulation runs.  [default: 10]")]
 Loads = Annotated[int | None, typer.Option(metavar="N", help="Loads of all types in one replication.")]
 Precision = Annotated[
@@ -24,9 +23,10 @@ Precision = Annotated[
 
 def simulate(
     source: PlantSource,
-    batches: BatchList,
+    batches: BatchList = None,
+    lots: Lots = None,
     devices: Devices = None,
-    dispatch: Dispatch = "fcfs",
+    dispatch: Dispatch = None,
     replications: Replications = None,
     loads: Loads = None,
     precision: Precision = None,
@@ -41,8 +41,9 @@ def simulate(
         with opened(source) as plant, simulation_progress("Simulating") as callback:
             simulation = api.simulate(
                 plant,
-                parse_batches(batches),
+                parse_sizes(batches, "--batches"),
                 devices,
+                lots=parse_sizes(lots, "--lots"),
                 dispatch=dispatch,
                 replications=replications,
                 loads=loads,

@@ -16,7 +16,7 @@ from tbsmip.plant.faults import MOST_FAULTS, Fault, PlantError, explain, locate
 from tbsmip.plant.floor import Floor
 from tbsmip.plant.keys import About
 from tbsmip.plant.raw import ends_of, entries_in, list_in, name_in, table_in
-from tbsmip.plant.values import RULES, Amount, Days, Hours, Label, as_rule, as_whole
+from tbsmip.plant.values import Amount, Days, Hours, Label, as_whole, dispatch_rule
 
 
 class Plant(Entry):
@@ -114,8 +114,7 @@ class Plant(Entry):
         """
         if rule is None:
             return self
-        if (known := as_rule(rule)) not in RULES:
-            raise InputError(f"no dispatch rule {quote(rule)}; {suggest(rule, [*RULES, 'nearest'])}")
+        known = dispatch_rule(rule)
         if known == self.fleet.dispatch:
             return self
         return self.model_copy(update={"fleet": self.fleet.model_copy(update={"dispatch": known})})

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, get_args
 
 from pydantic import BeforeValidator, Field
 
+from tbsmip.errors import InputError, quote, suggest
 from tbsmip.plant import limits
 from tbsmip.plant.keys import NamesAStation
 
@@ -35,6 +36,14 @@ def as_rule(value: Any) -> Any:
         return value
     word = "-".join(value.casefold().replace("_", " ").split())
     return word if word in RULES else RULE_SPELLINGS.get(word, value)
+
+
+def dispatch_rule(name: str) -> Dispatch:
+    """The rule that an argument names. Raises `InputError` if there is none."""
+    rule: Dispatch = as_rule(name)
+    if rule not in RULES:
+        raise InputError(f"no dispatch rule {quote(name)}; {suggest(name, [*RULES, 'nearest'])}")
+    return rule
 
 
 def whole_units(allowance: float, each: float, most: int) -> int:

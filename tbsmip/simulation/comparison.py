@@ -5,11 +5,14 @@ import math
 
 import numpy as np
 
+from tbsmip.arrays import finite_or_none
 from tbsmip.errors import InputError, quote
 from tbsmip.formulations.objective import Tariff
 from tbsmip.formulations.problem import Problem
 from tbsmip.plant.plant import Plant
+from tbsmip.simulation.describe import describe
 from tbsmip.simulation.experiment import Experiment
+from tbsmip.simulation.limits import LimitTest
 from tbsmip.simulation.observed import Observed, as_measures
 from tbsmip.simulation.statistics import RISK, interval
 from tbsmip.simulation.verification import Checked, Verification
@@ -57,24 +60,34 @@ class Trial:
     def __init__(self, experiment: Experiment, pricing: Pricing, objective: float | None) -> None:
         self.experiment, self.objective = experiment, objective
         self.costs: list[float] = []
-        self._pricing = pricing
+        self._pricing, self._test = pricing, LimitTest(experiment)
         self._excesses: list[float] = []
 
     def replicate(self, total: int) -> None:
         if not self.experiment.unstable:
             self.experiment.replicate(total, self._record)
 
+    @property
+    def cost_within_limits(self) -> float:
+        """Its mean cost so far. Infinite unless the means keep every limit."""
+        findings = self._test.findings()
+        if findings.reasons or findings.warnings or np.mean(self._excesses) > 0:
+            return math.inf
+        return float(np.mean(self.costs))
+
     def checked(self) -> Checked:
         """Its figures so far, not yet compared with another's."""
-        plan, simulation = self.experiment.scenario.plan, self.experiment.result()
+        plan, simulation = self.experiment.scenario.plan, describe(self.experiment, self._test)
         answer = Checked(
             plan.batches, plan.devices, self.objective, simulation, lots=plan.lots, reasons=simulation.reasons
         )
         if not simulation.stable:
             return answer
         cost, half_width = interval(self.costs)
+        if half_width:  # A cost that never varies, such as the number of vehicles, does not rest on the WIP.
+            half_width = self.experiment.trust.half_width(half_width, cost)
         reasons = answer.reasons + self._own_limit()
-        return dataclasses.replace(answer, simulated=cost, half_width=half_width, reasons=reasons)
+        return dataclasses.replace(answer, simulated=cost, half_width=finite_or_none(half_width), reasons=reasons)
 
     def _record(self, observed: Observed) -> None:
         measures = as_measures(self.experiment.scenario, observed)
@@ -88,18 +101,21 @@ class Trial:
         return (f"it is over the problem's own limit by {number(excess, 2)} +/- {number(half_width, 2)}",)
 
 
-def compare(trials: list[Trial]) -> Verification:
+def compare(trials: list[Trial], too_small: tuple[int, ...]) -> Verification:
     """Find the lowest, and how far each of the others lies above it."""
     answers = [trial.checked() for trial in trials]
     stable = [index for index, answer in enumerate(answers) if answer.simulation.stable]
     if not stable:
-        return Verification(tuple(answers), None)
+        return Verification(tuple(answers), None, too_small)
     lowest = min(stable, key=lambda index: (bool(answers[index].reasons), answers[index].simulated))
     risk = RISK / max(1, len(stable) - 1)  # Bonferroni's rule shares the risk among the comparisons.
     for index in stable:
         difference, margin = interval(np.subtract(trials[index].costs, trials[lowest].costs), risk)
+        margin *= max(trials[one].experiment.trust.widening for one in (index, lowest))
+        if None in (answers[index].half_width, answers[lowest].half_width):
+            margin = math.inf
         worse = difference > margin or bool(answers[index].reasons)
         answers[index] = dataclasses.replace(
-            answers[index], difference=difference, difference_half_width=margin, worse=worse
+            answers[index], difference=difference, difference_half_width=finite_or_none(margin), worse=worse
         )
-    return Verification(tuple(answers), lowest)
+    return Verification(tuple(answers), lowest, too_small)

@@ -1,11 +1,13 @@
 """From arrays of observations to a `Simulation`."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
 
 import numpy as np
 
 from tbsmip.arrays import Floats, finite_or_none
+from tbsmip.plant.lots import cycle_stock
+from tbsmip.simulation.experiment import Experiment
+from tbsmip.simulation.limits import LimitTest
 from tbsmip.simulation.observed import Observed, as_measures
 from tbsmip.simulation.result import (
     FleetHalfWidths,
@@ -16,81 +18,49 @@ from tbsmip.simulation.result import (
     StationHalfWidths,
 )
 from tbsmip.simulation.scenario import Scenario
-from tbsmip.simulation.statistics import Sample
-from tbsmip.text import count, percent
 from tbsmip.wip.advice import batches_out_of_range
 from tbsmip.wip.evaluate import from_to_chart
 from tbsmip.wip.evaluation import Wip
-from tbsmip.wip.limits import Limits
 
 
-@dataclass(frozen=True)
-class Effort:
-    """What was run. A replication counts for the `duration` that follows its `warm_up`."""
-
-    seed: int
-    warm_up: float
-    duration: float
-    trips: int
-    seconds: float
-
-
-def describe(scenario: Scenario, sample: Sample, effort: Effort, warnings: tuple[str, ...]) -> Simulation:
-    """The result for a plant that settled."""
-    values, half_widths = sample.values(), sample.half_widths()
-    reasons = tuple(_over_cap(scenario, float(values.utilization), _figure(half_widths.utilization)))
-    return replace(
-        _simulation(scenario, values, half_widths, effort, reasons, warnings),
-        stable=True,
-        replications=len(sample),
-        loads=round(effort.duration * scenario.release_rate),
-        warm_up=effort.warm_up,
-        replication_wip=tuple(sample.totals),
-        measures=as_measures(scenario, values),
-    )
-
-
-def describe_unstable(
-    scenario: Scenario, pilot: Observed, effort: Effort, reasons: tuple[str, ...], warnings: tuple[str, ...]
-) -> Simulation:
-    """The result for a plant that did not settle, for these `reasons`."""
-    return _simulation(scenario, pilot.rates(), pilot.keeping(), effort, reasons, warnings)
-
-
-def _simulation(
-    scenario: Scenario,
-    values: Observed,
-    half_widths: Observed,
-    effort: Effort,
-    reasons: tuple[str, ...],
-    warnings: tuple[str, ...],
-) -> Simulation:
-    plant, plan = scenario.plant, scenario.plan
+def describe(experiment: Experiment, test: LimitTest, *warnings: str) -> Simulation:
+    """What is known so far, with these further warnings."""
+    scenario, sample, is_stable = experiment.scenario, experiment.sample, not experiment.unstable
+    plant, plan, findings = scenario.plant, scenario.plan, test.findings()
+    if is_stable:
+        values = sample.values()
+        half_widths = experiment.trust.half_widths(sample.half_widths(), values)
+    else:
+        values, half_widths = experiment.pilot.rates(), experiment.pilot.keeping()
     return Simulation(
         plant=plant.name,
         time_unit=plant.time_unit,
         model="simulation",
         batches=plan.batches,
+        lots=plan.lots,
         devices=plan.devices,
-        dispatch=scenario.dispatch,
-        feasible=not reasons,
+        dispatch=plant.fleet.dispatch,
+        feasible=not findings.reasons,
+        stable=is_stable,
         **vars(_fleet(values)),
         fleet_half_width=_fleet(half_widths),
+        at_peak=test.peak,
         wip=_wip(values),
         half_width=_wip(half_widths),
+        stock=float(cycle_stock(plan.lots).sum()) if plant.costs.cycle_stock else None,
         stations=tuple(_stations(scenario, values, half_widths)),
         parts=tuple(_parts(scenario, values, half_widths)),
         from_to=from_to_chart(plant, scenario.network, np.nan_to_num(values.move_trips)),
-        reasons=reasons,
-        warnings=(*batches_out_of_range(plant, plan.batches), *warnings),
-        seed=effort.seed,
-        trips=effort.trips,
-        seconds=effort.seconds,
-        stable=False,
-        replications=0,
-        loads=0,
-        warm_up=None,
-        replication_wip=(),
+        reasons=findings.reasons,
+        warnings=(*batches_out_of_range(plant, plan.batches), *warnings, *experiment.warnings(), *findings.warnings),
+        seed=experiment.runner.options.seed,
+        replications=len(sample) if is_stable else 0,
+        loads=round(experiment.horizon.duration * scenario.release_rate) if is_stable else 0,
+        warm_up=experiment.horizon.warm_up if is_stable else None,
+        trips=experiment.trips + test.trips,
+        seconds=experiment.seconds + test.seconds,
+        replication_wip=tuple(sample.totals) if is_stable else (),
+        measures=as_measures(scenario, values) if is_stable else None,
     )
 
 
@@ -113,6 +83,8 @@ def _fleet(observed: Observed) -> FleetHalfWidths:
         utilization=_figure(observed.utilization),
         loaded_share=_figure(observed.loaded_share),
         empty_share=_figure(observed.empty_share),
+        pickup_wait=_figure(observed.pickup_wait),
+        pickup_wait_p95=_figure(observed.pickup_wait_p95),
     )
 
 
@@ -128,6 +100,8 @@ def _station(observed: Observed, index: int) -> StationHalfWidths:
         output_queue_p95=_figure(observed.output_queue_p95[index]),
         input_loads_p95=_figure(observed.input_loads_p95[index]),
         output_loads_p95=_figure(observed.output_loads_p95[index]),
+        setup_share=_figure(observed.setup_share[index]),
+        late_share=_figure(observed.late_share[index]),
     )
 
 
@@ -149,13 +123,5 @@ def _stations(scenario: Scenario, values: Observed, half_widths: Observed) -> It
 def _parts(scenario: Scenario, values: Observed, half_widths: Observed) -> Iterator[SimulatedPart]:
     for index, part in enumerate(scenario.plant.parts):
         figures, half_width = vars(_part(values, index)), _part(half_widths, index)
-        yield SimulatedPart(part.name, scenario.plan.batches[index], **figures, half_width=half_width)
-
-
-def _over_cap(scenario: Scenario, utilization: float, half_width: float | None) -> Iterator[str]:
-    cap = Limits.of(scenario.plant).max_utilization
-    if cap < 1 and utilization - (half_width or 0.0) > cap:
-        yield (
-            f"a fleet of {count(scenario.plan.devices, 'vehicle')} is {percent(utilization)} busy, over its "
-            f"max_utilization of {percent(cap)}; it needs more vehicles, or larger batches"
-        )
+        batch, lot = scenario.plan.batches[index], scenario.plan.lots[index]
+        yield SimulatedPart(part.name, batch, lot=lot, **figures, half_width=half_width)

@@ -1,86 +1,122 @@
-"""One scenario from its pilot run to its result."""
+"""One scenario, from its pilot run through its replications."""
 
 import contextlib
 import math
 import time
 from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
 
 from tbsmip.errors import InputError
 from tbsmip.simulation import pilot
-from tbsmip.simulation.describe import Effort, describe, describe_unstable
+from tbsmip.simulation.horizon import USUAL_MOST_TRIPS, stretched, usual_horizon
 from tbsmip.simulation.kernel.jit import on_compiling
 from tbsmip.simulation.observed import Observed, observe
 from tbsmip.simulation.options import SimulationOptions
 from tbsmip.simulation.progress import SimulationCallback, SimulationProgress
-from tbsmip.simulation.result import Simulation
+from tbsmip.simulation.relaxation import relaxation
 from tbsmip.simulation.run import Run
 from tbsmip.simulation.scenario import Scenario
 from tbsmip.simulation.statistics import Sample
+from tbsmip.simulation.trust import Trust, name_of
 from tbsmip.simulation.workers import Replication, Workers
-from tbsmip.text import count, number
+from tbsmip.text import count, number, percent
 
-# By default a replication counts this many trips at least. It aims at so many warm-ups, within the upper limit.
-_LEAST_TRIPS, _WARM_UPS, _MOST_TRIPS = 200_000, 10, 2_000_000
 _FEWEST_SNAPSHOTS = 200
 # The clock must resolve a load's time at work to this share.
 _RESOLUTION = 1e-3
+# Where a slow queue has stretched the replications, a precision that needs more trips than this is given up.
+_MOST_TRIPS_FOR_PRECISION = 1_000_000_000
+
+
+@dataclass(frozen=True)
+class Runner:
+    """How much is simulated, by whom, and who hears of it."""
+
+    options: SimulationOptions
+    workers: Workers
+    callback: SimulationCallback
 
 
 class Experiment:
-    """Building it runs the pilot, which sets `warm_up` and `duration`, or the reasons why the plant is `unstable`."""
+    """Building it runs the pilot. With `fleet_only`, the stations need not settle.
 
-    def __init__(
-        self, scenario: Scenario, options: SimulationOptions, workers: Workers, callback: SimulationCallback | None
-    ) -> None:
-        self.scenario, self.sample = scenario, Sample(scenario)
-        self._options, self._workers, self._callback = options, workers, callback or (lambda progress: None)
-        with on_compiling(lambda: self._callback(SimulationProgress("compiling"))):
+    Attributes:
+        horizon: How long a replication is.
+        unstable: The reasons why the plant does not settle, if it does not.
+        pilot: What was observed in the pilot run.
+        trips: All that were played so far.
+        seconds: The time that they took.
+    """
+
+    def __init__(self, scenario: Scenario, runner: Runner, fleet_only: bool = False) -> None:
+        self.scenario, self.runner, self.sample = scenario, runner, Sample(scenario)
+        options, tell = runner.options, runner.callback
+        with on_compiling(lambda: tell(SimulationProgress("compiling"))):
             Run(scenario, options.seed, stream=0).advance(0.0)
+
         began = time.perf_counter()
-        trial = pilot.settle(
-            scenario, options.seed, lambda trips: self._callback(SimulationProgress("settling", trips=trips))
+        self._slowness = relaxation(scenario)
+        judged = np.zeros(len(scenario.plant.stations), bool) if fleet_only else pilot.quick(scenario, self._slowness)
+        settled = pilot.settle(
+            scenario, options.seed, judged, lambda trips: tell(SimulationProgress("settling", trips=trips))
         )
-        self._pilot_observed, self._trips = observe(scenario, trial.run), trial.run.trips
-        self.warm_up, self.unstable, self._warnings = trial.warm_up, trial.reasons, trial.warnings
-        self.duration = self._default_duration() if options.loads is None else options.loads / scenario.release_rate
+        run, self.unstable, self._pilot_warnings = settled.run, settled.reasons, settled.warnings
+        self.pilot, self.trips = observe(scenario, run), run.trips
+        self.horizon = usual = usual_horizon(scenario, settled.warm_up, options.loads)
+        if not self.unstable and not fleet_only:
+            self.horizon = stretched(usual, scenario, self._slowness, options)
+        self._is_stretched = self.horizon.duration > max(usual.duration, USUAL_MOST_TRIPS / scenario.trip_rate)
         # A snapshot looks at every load and station, so it comes rarely enough to take little of the time.
-        self._snapshot_gap = (len(trial.run.state.loads) / 2 + len(scenario.plant.stations)) / scenario.trip_rate
-        self._seconds = time.perf_counter() - began
-        if 0 < scenario.work_time < math.ulp(self.warm_up + self.duration) / _RESOLUTION:
+        self._snapshot_gap = (len(run.state.loads) + 2 * len(scenario.plant.stations)) / scenario.trip_rate
+        self.seconds = time.perf_counter() - began
+        if 0 < scenario.work_time < math.ulp(sum(self.horizon)) / _RESOLUTION:
             raise InputError(
                 f"parts, demand: a load is released every {number(1 / scenario.release_rate)} and is at work for "
                 f"{number(scenario.work_time)}, too short for the clock of so long a run; check the units, or use "
                 "fewer loads"
             )
 
+    @property
+    def trust(self) -> Trust:
+        return Trust(self.scenario, self._slowness, self.horizon, len(self.sample), self.sample.interval("total")[1])
+
+    def complete(self) -> None:
+        """Run all the replications that the options ask for."""
+        while (needed := self.needed()) > len(self.sample):
+            self.replicate(needed)
+
     def needed(self) -> int:
         """How many replications the options ask for, by what is known so far."""
-        have, precision = len(self.sample), self._options.precision
+        have, options = len(self.sample), self.runner.options
         if self.unstable:
             return 0
-        if precision is None or have < max(2, self._options.replications):
-            return max(self._options.replications, 2 if precision else 1)
-        excess = self.sample.precision / precision
-        # A rough first interval must not commit to far too many.
-        return have if excess <= 1 else min(4 * have, max(have + 2, math.ceil(have * excess**2)))
+        if options.precision is None:
+            return options.replications
+        if have < max(2, options.replications):
+            return max(2, options.replications)
+        wanted = self._for_precision()
+        if wanted <= have or self._is_out_of_reach(wanted):
+            return have
+        return min(4 * have, max(have + 2, math.ceil(wanted)))  # A rough first interval must not commit to too many.
 
     def replicate(self, total: int, record: Callable[[Observed], object] | None = None) -> None:
         """Add replications until there are `total`. `record` gets what was observed in each."""
-        began, sample, end = time.perf_counter(), self.sample, self.warm_up + self.duration
-        snapshot_gap = min(self._snapshot_gap, self.duration / _FEWEST_SNAPSHOTS)
-        runs = (Run(self.scenario, self._options.seed, stream + 1) for stream in range(len(sample), total))
+        began, sample, end = time.perf_counter(), self.sample, sum(self.horizon)
+        snapshot_gap = min(self._snapshot_gap, self.horizon.duration / _FEWEST_SNAPSHOTS)
+        runs = (Run(self.scenario, self.runner.options.seed, stream + 1) for stream in range(len(sample), total))
+        replications = (Replication(run, self.horizon.warm_up, end, snapshot_gap) for run in runs)
 
         def report(begun: list[Run]) -> None:
             done = (len(sample) + sum(run.now for run in begun) / end) / total
-            self._callback(
-                SimulationProgress("replicating", min(done, 1.0), self._trips + sum(run.trips for run in begun))
-            )
+            trips = self.trips + sum(run.trips for run in begun)
+            self.runner.callback(SimulationProgress("replicating", min(done, 1.0), trips))
 
-        finished = self._workers.finish((Replication(run, self.warm_up, end, snapshot_gap) for run in runs), report)
         try:
-            with contextlib.closing(finished):
+            with contextlib.closing(self.runner.workers.finish(replications, report)) as finished:
                 for run in finished:
-                    self._trips += run.trips
+                    self.trips += run.trips
                     if run.overflowed:
                         self.unstable = (pilot.overflow(self.scenario, run),)
                         return
@@ -89,21 +125,33 @@ class Experiment:
                     if record:
                         record(observed)
         finally:
-            self._seconds += time.perf_counter() - began
+            self.seconds += time.perf_counter() - began
 
-    def result(self, *warnings: str) -> Simulation:
-        """What is known so far, with these further warnings."""
-        effort = Effort(self._options.seed, self.warm_up, self.duration, self._trips, self._seconds)
-        warnings += (*self._warnings, *self._too_short())
+    def warnings(self) -> tuple[str, ...]:
+        """Where the figures so far need care."""
         if self.unstable:
-            return describe_unstable(self.scenario, self._pilot_observed, effort, self.unstable, warnings)
-        return describe(self.scenario, self.sample, effort, warnings)
+            return ()
+        warnings = [*self._pilot_warnings, *self.trust.warnings()]
+        if len(self.sample) < 2:
+            return (f"{count(len(self.sample), 'replication')} gives no interval; use two or more", *warnings)
+        precision = self.runner.options.precision
+        if precision and self.trust.has_interval and self._is_out_of_reach(wanted := self._for_precision()):
+            slowest = int((self._slowness.parts**2 / self._slowness.observations(self.horizon.duration)).argmax())
+            warnings.append(
+                f"a precision of {percent(precision)} was not reached, as {name_of(self.scenario, slowest)} changes "
+                f"slowly; it takes about {math.ceil(wanted):,} replications, which you may ask for"
+            )
+        return tuple(warnings)
 
-    def _default_duration(self) -> float:
-        trip_time = 1 / self.scenario.trip_rate
-        return max(_LEAST_TRIPS * trip_time, min(_WARM_UPS * self.warm_up, _MOST_TRIPS * trip_time), self.warm_up)
+    def _for_precision(self) -> float:
+        """The replications that the precision takes: that of the WIP, or without parts, of the wait for a pick-up."""
+        precision, trust = self.runner.options.precision or 1.0, self.trust
+        mean, half_width = self.sample.interval("total" if self.scenario.plant.parts else "pickup_wait")
+        room = precision - trust.missing
+        if room <= 0 or not trust.has_interval:
+            return 0.0  # No number of replications settles a queue, and a warning says so.
+        return len(self.sample) * (half_width * trust.widening / (room * mean)) ** 2 if mean > 0 else 0.0
 
-    def _too_short(self) -> list[str]:
-        if self.unstable or len(self.sample) > 1:
-            return []
-        return [f"{count(len(self.sample), 'replication')} gives no interval; use two or more"]
+    def _is_out_of_reach(self, replications: float) -> bool:
+        trips = (replications - len(self.sample)) * sum(self.horizon) * self.scenario.trip_rate
+        return self._is_stretched and trips > _MOST_TRIPS_FOR_PRECISION

@@ -6,17 +6,31 @@ from typing import Self
 import numpy as np
 
 from tbsmip.arrays import Floats
+from tbsmip.plant.lots import cycle_stock, loads_in_lot
 from tbsmip.plant.network import NONE
 from tbsmip.simulation.kernel.histogram import quantile
-from tbsmip.simulation.kernel.state import AWAITING, CALLING, CARRIED, ON_MACHINE, QUEUED, Histograms
+from tbsmip.simulation.kernel.state import (
+    AWAITING,
+    CALLING,
+    CARRIED,
+    FOLLOWING,
+    GATHERING,
+    HELD,
+    ON_MACHINE,
+    QUEUED,
+    STARVED,
+    Histograms,
+)
 from tbsmip.simulation.run import Run
 from tbsmip.simulation.scenario import Scenario
+from tbsmip.wip.limits import Limits
 from tbsmip.wip.measures import Measures
 
 _PERCENTILE = 0.95
 
 # These have a steady value even while queues grow.
-_RATES = "utilization", "loaded_share", "empty_share", "station_utilization", "trips", "part_trips", "move_trips"
+_RATES = "utilization", "loaded_share", "empty_share", "station_utilization", "setup_share", "late_share"
+_RATES_OF_TRIPS = "trips", "part_trips", "move_trips"
 
 
 @dataclass(frozen=True)
@@ -37,8 +51,12 @@ class Observed:
     loaded_share: Floats
     empty_share: Floats
     fleet_wait: Floats
+    pickup_wait: Floats
+    pickup_wait_p95: Floats
     # By station
     station_utilization: Floats
+    setup_share: Floats
+    late_share: Floats
     station_wait: Floats
     empty_travel: Floats
     output_wait: Floats
@@ -66,47 +84,60 @@ class Observed:
 
     def rates(self) -> Self:
         """What can be said of a plant that does not settle."""
-        return self.keeping(*_RATES)
+        return self.keeping(*_RATES, *_RATES_OF_TRIPS)
+
+
+def loads_by_stage(scenario: Scenario, run: Run) -> Floats:
+    """The mean number of loads, with a row for each stage and a column for each stop. Tickets are left out."""
+    loads = run.time_by_stage().T[:GATHERING] / (run.counted_time or np.nan)
+    loads[QUEUED, scenario.inputs.stops["loads"] > 1] = 0
+    return loads
 
 
 def observe(scenario: Scenario, run: Run) -> Observed:
-    """WIP is an average over time, and lead times are averages over loads, so neither is derived from the other."""
+    """WIP is an average over time, and lead times are averages over parts, so neither is derived from the other."""
     network, stops, tally = scenario.network, scenario.inputs.stops, run.state.tally
-    period = run.counted_time or np.nan
+    period, by_station = run.counted_time or np.nan, scenario.by_station
     time, exits = run.time_by_stage().T, tally.exits.T
 
-    def by_station(values: np.ndarray) -> Floats:
-        return np.bincount(stops["station"], values, len(network.machines)).astype(float)
-
     def by_part(values: np.ndarray) -> Floats:
-        return np.bincount(stops["part"], values, len(network.demand)).astype(float)
+        return scenario.by_source(values)[: len(network.demand)]
 
-    parts = time * stops["batch"] / period
-    not_begun = parts[ON_MACHINE] * _share_not_begun(stops)
-    input_queue = parts[QUEUED] + not_begun
-    in_process = parts[ON_MACHINE] - not_begun
+    # Only a load's whole time on a machine is drawn, so it is split in proportion to the means.
+    parts = loads_by_stage(scenario, run) * stops["batch"]
+    running = stops["load_time"] + stops["work"]
+    setting_up = _share(stops["setup"], stops["setup"] + running)
+    behind_others = _share(stops["work"] * (1 - 1 / np.maximum(stops["batch"], 1)) / 2, running)
+    at_setups = parts[ON_MACHINE] * setting_up
+    at_work = parts[ON_MACHINE] - at_setups + parts[FOLLOWING]
+    input_queue = parts[QUEUED] + parts[HELD] + at_setups + at_work * behind_others
+    in_process = at_work * (1 - behind_others)
     output_queue = parts[CALLING] + parts[AWAITING]
     places = input_queue, in_process, output_queue, parts[CARRIED]
 
-    fleet_time = period * scenario.plan.devices
+    fleet_time, machine_time = period * scenario.plan.devices, period * network.machines
     loaded_share, empty_share = time[CARRIED].sum() / fleet_time, time[AWAITING].sum() / fleet_time
-    pickups = by_station(exits[AWAITING])
+    pickups, until_pickup = by_station(exits[AWAITING]), by_station(time[CALLING] + time[AWAITING])
     machine_wait = _ratio(by_station(time[QUEUED]), by_station(exits[QUEUED]))
+    trips, stop_move = exits[CARRIED] / period, scenario.routes.stop_move
     return Observed(
         total=parts.sum(),
         input_queues=input_queue.sum(),
         processors=in_process.sum(),
         output_queues=output_queue.sum(),
         in_transit=parts[CARRIED].sum(),
-        trips=exits[CARRIED].sum() / period,
+        trips=trips.sum(),
         utilization=loaded_share + empty_share,
         loaded_share=loaded_share,
         empty_share=empty_share,
         fleet_wait=_ratio(time[CALLING].sum(), exits[CALLING].sum()),
-        station_utilization=by_station(time[ON_MACHINE]) / period / network.machines,
+        pickup_wait=_ratio(until_pickup.sum(), pickups.sum()),
+        station_utilization=by_station(time[ON_MACHINE] + time[FOLLOWING] + time[STARVED]) / machine_time,
+        setup_share=by_station(time[ON_MACHINE] * setting_up) / machine_time,
+        late_share=by_station(time[STARVED]) / machine_time,
         station_wait=np.where(by_station(stops["is_process"]) > 0, machine_wait, 0.0),
         empty_travel=_ratio(by_station(time[AWAITING]), pickups),
-        output_wait=_ratio(by_station(time[CALLING] + time[AWAITING]), pickups),
+        output_wait=_ratio(until_pickup, pickups),
         input_queue=by_station(input_queue),
         station_wip=by_station(in_process),
         output_queue=by_station(output_queue),
@@ -114,8 +145,8 @@ def observe(scenario: Scenario, run: Run) -> Observed:
         lead_time=_ratio(tally.lead_time, run.state.histograms.lead_time.sum(axis=1)),
         type_wip=by_part(parts.sum(axis=0)),
         part_wip=np.column_stack([by_part(place) for place in places]),
-        part_trips=by_part(exits[CARRIED]) / period,
-        move_trips=exits[CARRIED][network.stop_move != NONE] / period,
+        part_trips=by_part(trips * (stops["batch"] > 0)),
+        move_trips=np.bincount(stop_move[stop_move != NONE], trips[stop_move != NONE]).astype(float),
         **percentiles(scenario, run.state.histograms),
     )
 
@@ -128,14 +159,13 @@ def percentiles(scenario: Scenario, histograms: Histograms) -> dict[str, Floats]
         "output_queue_p95": output_parts,
         "input_loads_p95": input_loads,
         "output_loads_p95": output_loads,
-        "lead_time_p95": quantile(histograms.lead_time, _PERCENTILE) * scenario.inputs.tick,
+        "lead_time_p95": quantile(histograms.lead_time, _PERCENTILE) * scenario.inputs.lead_tick,
+        "pickup_wait_p95": quantile(histograms.pickup_wait, _PERCENTILE) * scenario.inputs.pickup_tick,
     }
 
 
-def _share_not_begun(stops: np.ndarray) -> Floats:
-    """Of a load's time on a machine, the share for which its average part still waits."""
-    waiting = stops["setup"] + stops["work"] * (1 - 1 / stops["batch"]) / 2
-    return np.nan_to_num(_ratio(waiting, stops["setup"] + stops["work"]))
+def _share(part: Floats, whole: Floats) -> Floats:
+    return np.nan_to_num(_ratio(part, whole))
 
 
 def _ratio(amounts: np.ndarray, counts: np.ndarray) -> Floats:
@@ -157,6 +187,9 @@ class _Row:
             "lots": np.array(plan.lots, dtype=float),
             "devices": plan.devices,
             "stable": True,
+            "stock": cycle_stock(plan.lots),
+            "lot_rate": observed.load_rate / loads_in_lot(plan.batches, plan.lots),
+            "setup_load": observed.setup_share * network.machines,
             "handling": observed.output_queues + observed.in_transit,
             "fleet_load": observed.utilization * plan.devices,
             "loaded_load": observed.loaded_share * plan.devices,
@@ -164,4 +197,6 @@ class _Row:
             "empty_travel": np.where(has_pickups, observed.empty_travel, 0.0),
             "output_wait": np.where(has_pickups, observed.output_wait, 0.0),
         }
+        if not Limits.of(scenario.plant).is_stressed:
+            figures |= {f"peak_{name}": figures[name] for name in ("stable", "utilization", "pickup_wait")}
         vars(self).update({name: np.asarray(figure)[None] for name, figure in figures.items()})

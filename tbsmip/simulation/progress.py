@@ -9,10 +9,11 @@ from typing import Literal, TypeAlias
 class SimulationProgress:
     """`done` is the share of the replications' work behind us, and None in the stages before them.
 
-    "compiling" comes once on a machine. "settling" is the pilot run that finds the warm-up.
+    "compiling" comes once on a machine. "settling" is the pilot run that finds the warm-up. "peak" is the second run
+    of a fleet that has a peak or a reserve.
     """
 
-    stage: Literal["compiling", "settling", "replicating"]
+    stage: Literal["compiling", "settling", "peak", "replicating"]
     done: float | None = None
     trips: int = 0
 

@@ -4,7 +4,7 @@ from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 from tbsmip.text import count, listing, number, percent, printable, table
-from tbsmip.wip.evaluation import Evaluation, PartMeasures, StationMeasures, Wip
+from tbsmip.wip.evaluation import Evaluation, PartMeasures, StationMeasures, Wip, _by_columns
 from tbsmip.wip.measures import Measures
 
 
@@ -20,17 +20,23 @@ class StationHalfWidths:
     output_queue_p95: float | None
     input_loads_p95: float | None
     output_loads_p95: float | None
+    setup_share: float | None = None
+    late_share: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class SimulatedStation(StationMeasures):
-    """For 95% of the time a queue holds at most `_queue_p95` parts, and at most `_loads_p95` whole loads."""
+    """For 95% of the time a queue holds at most `_queue_p95` parts, and at most `_loads_p95` whole loads.
+
+    `late_share` is the part of `utilization` in which a machine is held by a lot whose next load is late.
+    """
 
     input_queue_p95: float | None
     output_queue_p95: float | None
     input_loads_p95: float | None
     output_loads_p95: float | None
     half_width: StationHalfWidths
+    late_share: float | None = None
 
 
 @dataclass(frozen=True)
@@ -52,6 +58,20 @@ class FleetHalfWidths:
     utilization: float | None
     loaded_share: float | None
     empty_share: float | None
+    pickup_wait: float | None = None
+    pickup_wait_p95: float | None = None
+
+
+@dataclass(frozen=True)
+class Peak:
+    """The fleet at the plant's peak, with only the `devices` that are not in reserve. The limits hold for this."""
+
+    devices: int
+    stable: bool
+    utilization: float | None = None
+    utilization_half_width: float | None = None
+    pickup_wait: float | None = None
+    pickup_wait_half_width: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,7 +88,6 @@ class Simulation(Evaluation):
     half_width: Wip
     fleet_half_width: FleetHalfWidths
     stable: bool
-    dispatch: str
     seed: int
     replications: int
     loads: int
@@ -76,6 +95,8 @@ class Simulation(Evaluation):
     trips: int
     seconds: float = field(compare=False)
     replication_wip: tuple[float, ...] = field(repr=False)
+    pickup_wait_p95: float | None = None
+    at_peak: Peak | None = None
     measures: Measures | None = field(default=None, repr=False, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
@@ -85,47 +106,84 @@ class Simulation(Evaluation):
         return data
 
     def __str__(self) -> str:
-        verdict = "" if self.feasible else ": not feasible" if self.stable else ": unstable"
-        title = f"{printable(self.plant or 'Plant')}, simulated under {self.dispatch}{verdict}"
+        verdict = "" if self.feasible else ": not feasible"
+        title = f"{printable(self.plant or 'Plant')}, simulated under {self.dispatch}"
         work = f"{count(self.trips, 'trip')} in {self.seconds:.2f} s"
         if not self.stable:
-            return (
-                f"{title}\nBatches  {listing(self.batches)}\nFleet    {count(self.devices, 'vehicle')}\nRun      {work}"
-            )
+            batches = [f"Batches  {listing(self.batches)}"] if self.batches else []
+            fleet = f"Fleet    {count(self.devices, 'vehicle')}"
+            return "\n".join([f"{title}: unstable", *batches, fleet, f"Run      {work}"])
         runs = f"{count(self.replications, 'replication')} of {count(self.loads, 'load')}"
-        warm_up = f"{number(self.warm_up)} {printable(self.time_unit)}".strip()
-        head = f"{self._headline()}, +/- {number(self.half_width.total, 2)} at 95%"
-        return "\n\n".join([f"{title}\n{head}\nRuns     {runs} after a warm-up of {warm_up}; {work}", *self._tables()])
+        lines = [
+            title + verdict,
+            self._headline(),
+            f"Waits    {self._pickup_line()}",
+            *([f"At peak  {self._peak_line(self.at_peak)}"] if self.at_peak else []),
+            f"Runs     {runs} after a warm-up of {self._time(self.warm_up)}; {work}",
+        ]
+        return "\n\n".join(["\n".join(lines), *self._tables()])
+
+    def _wip_line(self) -> str:
+        half_width = self.half_width.total
+        interval = "with no interval" if half_width is None else f"+/- {number(half_width, 2)} at 95%"
+        return f"{number(self.wip.total)} parts, {interval}"
+
+    def _pickup_line(self) -> str:
+        mean = f"{self._time(self.pickup_wait)} +/- {number(self.fleet_half_width.pickup_wait, 2)}"
+        return f"{mean} for a pick-up on average, and 95% within {self._time(self.pickup_wait_p95)}"
+
+    def _peak_line(self, peak: Peak) -> str:
+        fleet = count(peak.devices, "vehicle")
+        if not peak.stable:
+            return f"{fleet} in service, overloaded"
+        return f"{fleet} in service, {percent(peak.utilization)} busy, pick-up after {self._time(peak.pickup_wait)}"
+
+    def _time(self, time: float | None) -> str:
+        return f"{number(time)} {printable(self.time_unit)}".strip()
 
     def _tables(self) -> list[str]:
-        unit = f" ({self.time_unit})" if self.time_unit else ""
+        if not self.parts:
+            return [self._output_table()]
         places = [
-            (place.replace("_", " ").capitalize(), *_interval(self.wip, place, self.half_width))
-            for place in asdict(self.wip)
+            (place.replace("_", " ").capitalize(), number(parts), number(getattr(self.half_width, place), 2))
+            for place, parts in asdict(self.wip).items()
         ]
-        parts = [
-            (p.name, p.batch, *_interval(p, "lead_time", p.half_width), number(p.lead_time_p95), number(p.wip))
-            for p in self.parts
-        ]
-        inputs = [
-            (s.name, percent(s.utilization), *_queue(s, "wait", "input"), number(s.in_process))
-            for s in self.stations
-            if s.kind == "process"
-        ]
-        outputs = [(s.name, *_queue(s, "output_wait", "output")) for s in self.stations if s.output_wait is not None]
-        queue = f"Wait{unit}", "+/-", "Parts", "95% parts", "95% loads"
-        return [
-            table(["Where the WIP sits", "Parts", "+/-"], [*places[1:], places[0]]),
-            table(["Part", "Batch", f"Lead time{unit}", "+/-", "95% within", "WIP"], parts),
-            table(["Input queue of", "Busy", *queue, "In process"], inputs),
-            table(["Output queue of", *queue], outputs),
-        ]
+        where = table(["Where the WIP sits", "Parts", "+/-"], [*places[1:], places[0]])
+        return [where, self._part_table(), self._station_table(), self._output_table()]
 
+    def _part_table(self) -> str:
+        parts = self.parts
+        columns = {"Part": [part.name for part in parts], "Batch": [str(part.batch) for part in parts]}
+        if self._has_lots:
+            columns["Lot"] = [str(part.lot) for part in parts]
+        columns[self._timed("Lead time")] = [number(part.lead_time) for part in parts]
+        columns["+/-"] = [number(part.half_width.lead_time, 2) for part in parts]
+        columns["95% within"] = [number(part.lead_time_p95) for part in parts]
+        columns["WIP"] = [number(part.wip) for part in parts]
+        return _by_columns(columns)
 
-def _interval(values: object, name: str, half_widths: object) -> tuple[str, str]:
-    return number(getattr(values, name)), number(getattr(half_widths, name), 2)
+    def _station_table(self) -> str:
+        stations = [station for station in self.stations if station.kind == "process"]
+        columns = {"Input queue of": [s.name for s in stations], "Busy": [percent(s.utilization) for s in stations]}
+        if any(station.setup_share for station in stations):
+            columns["Setups"] = [percent(s.setup_share) for s in stations]
+        if any(station.late_share for station in stations):
+            columns["Late loads"] = [percent(s.late_share) for s in stations]
+        columns[self._timed("Wait")] = [number(s.wait) for s in stations]
+        columns["+/-"] = [number(s.half_width.wait, 2) for s in stations]
+        columns["Parts"] = [number(s.input_queue) for s in stations]
+        columns["95% parts"] = [number(s.input_queue_p95, 1) for s in stations]
+        columns["95% loads"] = [number(s.input_loads_p95, 1) for s in stations]
+        columns["In process"] = [number(s.in_process) for s in stations]
+        return _by_columns(columns)
 
-
-def _queue(station: SimulatedStation, wait: str, side: str) -> tuple[str, ...]:
-    highs = (number(getattr(station, f"{side}_{unit}_p95"), 1) for unit in ("queue", "loads"))
-    return *_interval(station, wait, station.half_width), number(getattr(station, f"{side}_queue")), *highs
+    def _output_table(self) -> str:
+        stations = [station for station in self.stations if station.output_wait is not None]
+        columns = {"Output queue of": [s.name for s in stations]}
+        columns[self._timed("Wait")] = [number(s.output_wait) for s in stations]
+        columns["+/-"] = [number(s.half_width.output_wait, 2) for s in stations]
+        if self.parts:
+            columns["Parts"] = [number(s.output_queue) for s in stations]
+            columns["95% parts"] = [number(s.output_queue_p95, 1) for s in stations]
+        columns["95% loads"] = [number(s.output_loads_p95, 1) for s in stations]
+        return _by_columns(columns)

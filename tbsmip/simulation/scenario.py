@@ -1,79 +1,84 @@
-"""A plant with its batch sizes, fleet and dispatch rule, laid out for the event loop."""
+"""A plant under one plan, laid out for the event loop."""
+
+import dataclasses
 
 import numpy as np
 
 from tbsmip.arrays import Floats
-from tbsmip.errors import InputError, choose
+from tbsmip.errors import InputError
 from tbsmip.plant.plan import Plan
 from tbsmip.plant.plant import Plant
-from tbsmip.simulation.kernel.state import FCFS, MOD_FCFS, SOURCE, STOP, STTF, Inputs
+from tbsmip.simulation.kernel.state import FCFS, MOD_FCFS, STTF, Inputs
+from tbsmip.simulation.routes import Routes
 from tbsmip.text import number
-from tbsmip.wip.classic import ClassicModel
+from tbsmip.wip.traffic import Traffic
+from tbsmip.wip.workload import Workload
 
 _RULES = {"fcfs": FCFS, "mod-fcfs": MOD_FCFS, "sttf": STTF}
 _MOST_LOADS_AT_WORK = 2_000_000
-_TICKS_IN_A_LEAD_TIME = 2**16
-# Batch sizes from one power of this up to the next share their chances of release.
-_THINNING = 32
+_TICKS_IN_A_TYPICAL_TIME = 2**16
 
 
 class Scenario:
-    """`release_rate` and `trip_rate` count loads and trips per time unit.
+    """What is played. `slowdown` multiplies the time of every trip.
 
-    `loads_at_work` is the mean number of loads on machines and devices, and `work_time` the time that one of them
-    spends so on its whole route.
+    Attributes:
+        traffic: The work that the plan offers, at the normal speed.
+        release_rate: The loads that enter per time unit, those of the fixed flows included.
+        trip_rate: The loaded trips per time unit.
+        loaded_load: The mean number of vehicles that carry a load.
+        work_time: The typical time that a load spends on machines and vehicles, over its whole route.
+
+    Raises:
+        InputError: If the plan puts more loads to work at once than a run can hold.
     """
 
-    def __init__(self, plant: Plant, plan: Plan, dispatch: str) -> None:
+    def __init__(self, plant: Plant, plan: Plan, slowdown: float = 1.0) -> None:
         self.plant, self.plan = plant, plan
-        rule = dispatch_rule(dispatch)
-        self.dispatch = dispatch.lower()
-        model = ClassicModel(plant)
-        self.network = model.workload.network
-        self.estimate = model(self.plan.batches, plan.devices)
-        self.load_rate: Floats = self.estimate.load_rate[0]
-        self.release_rate, self.trip_rate = float(self.load_rate.sum()), float(self.estimate.trips[0])
+        self.traffic = Traffic(Workload(plant), plan.batches, plan.lots)
+        self.network = network = self.traffic.workload.network
+        self.routes = routes = Routes(network, plan, plant.release_scv)
+        stops, empty_time = routes.stops, network.empty_time * slowdown
+        stops["carry"] *= slowdown
+        self.release_rate, self.trip_rate = float(routes.load_rate.sum()), float(self.traffic.trips[0])
+        self.loaded_load = float(routes.stop_rate @ stops["carry"])
 
-        stops = self._stops()
-        work = np.bincount(stops["part"], stops["setup"] + stops["work"] + stops["carry"]).astype(float)
-        self.loads_at_work = float(self.load_rate @ work)
-        self.work_time = self.typical(work)
-        tick = (self.work_time or self.network.empty_time.max() or 1.0) / _TICKS_IN_A_LEAD_TIME
-        self.inputs = Inputs(stops, self.network.empty_time, float(plant.fleet.travel_scv), rule, float(tick))
-        if min(self.loads_at_work, plan.devices + self.network.machines.sum()) > _MOST_LOADS_AT_WORK:
+        on_machine = stops["setup"] / stops["loads"] + stops["load_time"] + stops["work"]
+        repairs = on_machine * stops["failure_rate"] * stops["repair_time"]
+        loads_at_work = self.by_source(routes.stop_rate * (on_machine + repairs + stops["carry"]))
+        self.work_time = self.typical_time(loads_at_work)
+        trip_time = self.loaded_load / self.trip_rate or float(empty_time.max()) or 1.0
+        self.inputs = Inputs(
+            stops=stops,
+            empty_time=empty_time,
+            travel_scv=float(plant.fleet.travel_scv),
+            rule=_RULES[plant.fleet.dispatch],
+            lead_tick=(self.work_time or trip_time) / _TICKS_IN_A_TYPICAL_TIME,
+            pickup_tick=trip_time / _TICKS_IN_A_TYPICAL_TIME,
+        )
+        at_once = max(min(loads_at_work.sum(), plan.devices + network.machines.sum()), stops["loads"].max() * 10)
+        if at_once > _MOST_LOADS_AT_WORK:
             raise InputError(
-                f"batches: they put {number(self.loads_at_work)} loads to work at once, and the simulation holds "
+                f"batches: they put {number(at_once)} loads to work at once, and the simulation holds "
                 f"{_MOST_LOADS_AT_WORK:,}; use larger batches, or simulate a part of the plant"
             )
 
-    def typical(self, lead_times: Floats) -> float:
-        """The mean of the part types' lead times, over the loads that are in the plant at one time."""
-        loads = self.load_rate * lead_times
-        return float(loads @ lead_times / loads.sum()) if loads.any() else 0.0
+    def at_peak(self) -> "Scenario":
+        """The plant at its peak, without its reserve, on a clock that runs `peak` times as fast.
 
-    def sources(self) -> np.ndarray:
-        """Each part type's releases, still without their random streams."""
-        batches = np.array(self.plan.batches)
-        strides = _THINNING ** np.arange(4)
-        stride = strides[np.searchsorted(strides, batches, side="right") - 1]
-        sources = np.zeros(len(batches), SOURCE)
-        sources["first_stop"] = self.network.route_start[:-1]
-        sources["gap"], sources["kept"] = stride / self.network.demand, stride / batches
-        return sources
+        On that clock the flow is the normal one and the vehicles are slower. The machines keep their times, so they
+        are no busier than before, and only the fleet is tested.
+        """
+        limits = self.traffic.workload.limits
+        plan = dataclasses.replace(self.plan, devices=self.plan.devices - limits.reserve)
+        return Scenario(self.plant, plan, slowdown=limits.peak)
 
-    def _stops(self) -> np.ndarray:
-        network = self.network
-        station, batch = network.stop_station, np.array(self.plan.batches)[network.stop_part]
-        stops = np.zeros(len(station), STOP)
-        stops["part"], stops["station"], stops["batch"] = network.stop_part, station, batch
-        stops["is_process"] = network.is_process[station]
-        stops["is_last"][network.route_start[1:] - 1] = True
-        # The sum of a load's gamma times is gamma too, so one draw serves all its parts.
-        stops["work"], stops["work_scv"] = batch * network.stop_time, network.scv[station] / batch
-        stops["setup"] = network.stop_setup
-        stops["carry"][network.move_stop] = network.loaded_time[network.move_from, network.move_to]
-        return stops
+    def typical_time(self, loads: Floats) -> float:
+        """The time that a load stays, on average over these numbers of loads in the plant by source."""
+        return float(loads @ (loads / self.routes.load_rate) / loads.sum()) if loads.any() else 0.0
 
+    def by_source(self, stop_values: np.ndarray) -> Floats:
+        return np.bincount(self.routes.stops["source"], stop_values, len(self.routes.sources)).astype(float)
 
-def dispatch_rule(name: str) -> int:
-    return choose("dispatch rule", name, _RULES)
+    def by_station(self, stop_values: np.ndarray) -> Floats:
+        return np.bincount(self.routes.stops["station"], stop_values, len(self.network.machines)).astype(float)

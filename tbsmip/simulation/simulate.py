@@ -4,7 +4,9 @@ from concurrent.futures import Executor
 
 from tbsmip.plant.choice import Batches, choose_plan
 from tbsmip.plant.plant import Plant
-from tbsmip.simulation.experiment import Experiment
+from tbsmip.simulation.describe import describe
+from tbsmip.simulation.experiment import Experiment, Runner
+from tbsmip.simulation.limits import LimitTest
 from tbsmip.simulation.options import SimulationOptions
 from tbsmip.simulation.progress import SimulationCallback
 from tbsmip.simulation.result import Simulation
@@ -22,10 +24,10 @@ class Interrupted(KeyboardInterrupt):
 
 def simulate(
     plant: Plant,
-    batches: Batches,
+    batches: Batches | None = None,
     devices: int | None = None,
     *,
-    dispatch: str = "fcfs",
+    dispatch: str | None = None,
     replications: int | None = None,
     loads: int | None = None,
     precision: float | None = None,
@@ -33,21 +35,25 @@ def simulate(
     executor: Executor | None = None,
     workers: int | None = None,
     callback: SimulationCallback | None = None,
+    lots: Batches | None = None,
 ) -> Simulation:
     """Play one plan load by load, and give its measures with 95% intervals.
 
     Args:
         plant: The factory.
         batches: Q, the parts in a load: one size for all types, a list in the file's order, or sizes by part name.
+            A plant of flows alone needs none.
         devices: c, the number of vehicles. The default is the plant's.
-        dispatch: "fcfs", "mod-fcfs" or "sttf".
+        dispatch: "fcfs", "mod-fcfs" or "sttf", in place of the plant's rule.
         replications: The number of independent runs, 10 by default. With a `precision`, the number to start from.
         loads: About how many loads of all types a replication counts, after its warm-up. The default suits the plant.
         precision: Replications are added until the total WIP's half-width is at most this share of it.
+            In a plant of flows alone, that of the wait for a pick-up.
         seed: Fixes every random number. The result depends on it alone, and not on who runs the replications.
         executor: Runs the replications, in place of threads.
         workers: How many run at a time. The default is one a core, and 1 is the calling thread.
         callback: Gets each `SimulationProgress`, in the calling thread.
+        lots: L, the parts made on one setup, given like the batches. The default is the plant's.
 
     Returns:
         The measures. A plan whose queues grow is not `stable`; that or a broken limit makes it not `feasible`.
@@ -57,14 +63,15 @@ def simulate(
         KeyboardInterrupt: On Ctrl-C. If any replication was finished, it has their result as `simulation`.
     """
     options = SimulationOptions(replications, loads, precision, seed)
-    pool = Workers(executor, workers)
-    scenario = Scenario(plant, choose_plan(plant, batches, devices), dispatch)
-    experiment = Experiment(scenario, options, pool, callback)
+    runner = Runner(options, Workers(executor, workers), callback or (lambda progress: None))
+    plant = plant.with_dispatch(dispatch)
+    experiment = Experiment(Scenario(plant, choose_plan(plant, batches, devices, lots)), runner)
+    test = LimitTest(experiment)
     try:
-        while (needed := experiment.needed()) > len(experiment.sample):
-            experiment.replicate(needed)
+        experiment.complete()
     except KeyboardInterrupt:
         if not experiment.sample:
             raise
-        raise Interrupted(experiment.result("interrupted; these are the replications that were finished")) from None
-    return experiment.result()
+        so_far = describe(experiment, test, "interrupted; these are the replications that were finished")
+        raise Interrupted(so_far) from None
+    return describe(experiment, test)

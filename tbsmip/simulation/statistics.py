@@ -64,11 +64,9 @@ class Sample:
         self._histograms = Histograms(*map(np.add, self._histograms, histograms))
         self.totals.append(float(observed.total))
 
-    @property
-    def precision(self) -> float:
-        """The half-width of the total WIP, as a share of it."""
-        total = self._means["total"]
-        return float(total.half_width() / total.value) if total.value else 0.0
+    def interval(self, name: str) -> tuple[float, float]:
+        """The mean and half-width of one figure for the whole plant."""
+        return float(self._means[name].value), float(self._means[name].half_width())
 
     def values(self) -> Observed:
         """Percentiles are those of all replications together: a mean of short runs' percentiles reads low."""

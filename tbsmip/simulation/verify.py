@@ -1,20 +1,28 @@
 """`verify`: simulate a solver's best few answers on common random numbers, and compare them in pairs."""
 
 import dataclasses
+import math
 from concurrent.futures import Executor
 
 from tbsmip.errors import InputError
 from tbsmip.formulations.problem import Problem
 from tbsmip.plant.choice import choose_plan, whole_number
 from tbsmip.plant.plant import Plant
+from tbsmip.plant.values import dispatch_rule
 from tbsmip.simulation.comparison import Pricing, Trial, compare
-from tbsmip.simulation.experiment import Experiment
+from tbsmip.simulation.experiment import Experiment, Runner
+from tbsmip.simulation.horizon import Horizon
+from tbsmip.simulation.neighbours import Answer, Neighbours
 from tbsmip.simulation.options import SimulationOptions
 from tbsmip.simulation.progress import SimulationCallback, SimulationProgress
-from tbsmip.simulation.scenario import Scenario, dispatch_rule
+from tbsmip.simulation.scenario import Scenario
 from tbsmip.simulation.verification import Verification
 from tbsmip.simulation.workers import Workers
 from tbsmip.solvers.result import Result
+
+# A large fleet moves by this share at a step, as one vehicle makes too little difference to be seen.
+_STEP = 0.02
+_MOST_STEPS = 50
 
 
 def verify(
@@ -23,7 +31,7 @@ def verify(
     *,
     top: int = 5,
     problem: Problem | None = None,
-    dispatch: str = "fcfs",
+    dispatch: str | None = None,
     replications: int | None = None,
     loads: int | None = None,
     precision: float | None = None,
@@ -34,12 +42,15 @@ def verify(
 ) -> Verification:
     """Simulate a solver's best answers, and compare them on their problem's own cost and limits.
 
+    Where the problem chooses the fleet, the neighbouring fleets are tried too, for as long as the cost falls.
+
     Args:
         plant: The factory that was solved.
         result: What `solve` gave.
         top: How many of the answers in `result.top` to simulate, at the most.
         problem: The `Problem` that was solved, if it is one of your own.
-        dispatch, replications, loads, precision, seed, executor, workers, callback: As in `simulate`.
+        dispatch: "fcfs", "mod-fcfs" or "sttf". The default is the rule that the result was solved under.
+        replications, loads, precision, seed, executor, workers, callback: As in `simulate`.
 
     Returns:
         Each answer's simulated cost, and which is the best.
@@ -49,50 +60,102 @@ def verify(
             passed, or reads a measure that the simulation does not give.
     """
     options = check_options(dispatch, replications, loads, precision, seed)
-    pool = Workers(executor, workers)
+    runner = Runner(options, Workers(executor, workers), callback or (lambda progress: None))
     solutions = result.top[: whole_number("top", top)]
     if not solutions:
         raise InputError("result: it holds no answer to simulate; see its reasons")
-    pricing = Pricing(plant, result, problem)
-    trials = []
-    for index, solution in enumerate(solutions):
-        scenario = Scenario(plant, choose_plan(plant, solution.batches, solution.devices, solution.lots), dispatch)
-        experiment = Experiment(scenario, options, pool, _share_of(callback, index, len(solutions)))
-        trials.append(Trial(experiment, pricing, solution.objective))
-    _run_in_step(trials)
-    return compare(trials)
+    plant = plant.with_dispatch(dispatch or (result.evaluation.dispatch if result.evaluation else None))
+    pricing, neighbours = Pricing(plant, result, problem), Neighbours(plant, result, problem)
+    contest = _Contest(plant, runner, pricing, expected=len(solutions) + (2 if neighbours.fleets else 0))
+    for solution in solutions:
+        plan = choose_plan(plant, solution.batches, solution.devices, solution.lots)
+        contest.trials.append(contest.trial(Answer(plan, solution.objective)))
+    contest.run_in_step()
+    if neighbours.fleets:
+        contest.walk(neighbours, direction=-1)
+        contest.walk(neighbours, direction=+1)
+    return compare(contest.trials, tuple(sorted(contest.too_small)))
 
 
 def check_options(
-    dispatch: str, replications: int | None, loads: int | None, precision: float | None, seed: int = 0
+    dispatch: str | None, replications: int | None, loads: int | None, precision: float | None, seed: int = 0
 ) -> SimulationOptions:
-    dispatch_rule(dispatch)
+    """Refuse bad options for `verify`, which a command does before it solves."""
+    if dispatch is not None:
+        dispatch_rule(dispatch)
     options = SimulationOptions(replications, loads, precision, seed)
     if options.replications < 2:
         raise InputError("replications: found 1, but a comparison needs intervals; use two or more")
     return options
 
 
-def _share_of(callback: SimulationCallback | None, index: int, answers: int) -> SimulationCallback:
-    """Report one answer's progress as a part of the whole."""
+class _Contest:
+    """The trials so far. `expected` is their likely number, for the progress bar."""
 
-    def report(progress: SimulationProgress) -> None:
-        if callback is not None:
-            done = None if progress.done is None else (index + progress.done) / answers
-            callback(dataclasses.replace(progress, done=done))
+    def __init__(self, plant: Plant, runner: Runner, pricing: Pricing, expected: int) -> None:
+        self.trials: list[Trial] = []
+        self.too_small: list[int] = []
+        self._plant, self._runner, self._pricing, self._expected = plant, runner, pricing, expected
+        self._begun = self._replications = 0
+        self._horizon = Horizon(0.0, 0.0)
 
-    return report
+    def trial(self, answer: Answer) -> Trial:
+        """Run an answer's pilot."""
+        index = self._begun
+        self._begun += 1
 
+        def report(progress: SimulationProgress) -> None:
+            is_known = progress.done is not None and index < self._expected
+            done = (index + (progress.done or 0.0)) / self._expected if is_known else None
+            self._runner.callback(dataclasses.replace(progress, done=done))
 
-def _run_in_step(trials: list[Trial]) -> None:
-    """Pairs need the same number of replications, each counted over the same stretch of time."""
-    stable = [trial.experiment for trial in trials if not trial.experiment.unstable]
-    warm_up = max((experiment.warm_up for experiment in stable), default=0.0)
-    duration = max((experiment.duration for experiment in stable), default=0.0)
-    for experiment in stable:
-        experiment.warm_up, experiment.duration = warm_up, duration
-    done = 0
-    while (needed := max(trial.experiment.needed() for trial in trials)) > done:
-        for trial in trials:
-            trial.replicate(needed)
-        done = needed
+        experiment = Experiment(Scenario(self._plant, answer.plan), dataclasses.replace(self._runner, callback=report))
+        return Trial(experiment, self._pricing, answer.objective)
+
+    def run_in_step(self) -> None:
+        """Pairs need the same number of replications, and gain most if they count the same stretch of time."""
+        stable = [trial.experiment for trial in self.trials if not trial.experiment.unstable]
+        for experiment in stable:
+            self._horizon = self._horizon.covering(experiment.horizon)
+        for experiment in stable:
+            experiment.horizon = self._horizon
+        self._replicate_all()
+
+    def walk(self, neighbours: Neighbours, direction: int) -> None:
+        """Go outward from the first answer's fleet while the cost falls, or upward until a fleet keeps the limits."""
+        plan = self.trials[0].experiment.scenario.plan
+        step = direction * max(1, round(_STEP * plan.devices))
+        last = min(trial.cost_within_limits for trial in self._with(plan.devices))
+        for devices in range(plan.devices + step, plan.devices + step * _MOST_STEPS, step):
+            if devices not in neighbours.fleets:
+                return
+            trials = self._with(devices) or self._try(devices, neighbours.answer(devices, plan))
+            cost = min((trial.cost_within_limits for trial in trials), default=math.inf)
+            is_still_too_small = direction > 0 and last == math.inf
+            if not (cost < last or is_still_too_small):
+                return
+            last = cost
+            if trials:
+                plan = trials[0].experiment.scenario.plan
+
+    def _with(self, devices: int) -> list[Trial]:
+        return [trial for trial in self.trials if trial.experiment.scenario.plan.devices == devices]
+
+    def _try(self, devices: int, answer: Answer | None) -> list[Trial]:
+        """The trial of a neighbour, which joins the others if it keeps the limits."""
+        if answer is not None:
+            trial = self.trial(answer)
+            trial.experiment.horizon = self._horizon.covering(trial.experiment.horizon)
+            trial.replicate(max(self._replications, trial.experiment.needed()))
+            if trial.cost_within_limits < math.inf:
+                self.trials.append(trial)
+                self._replicate_all()
+                return [trial]
+        self.too_small.append(devices)
+        return []
+
+    def _replicate_all(self) -> None:
+        while (needed := max(trial.experiment.needed() for trial in self.trials)) > self._replications:
+            for trial in self.trials:
+                trial.replicate(needed)
+            self._replications = needed

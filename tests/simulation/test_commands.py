@@ -82,7 +82,7 @@ def test_without_numba_the_same_code_gives_the_same_run():
     script = """
 import tbsmip
 from tbsmip.simulation.run import Run, Scenario
-run = Run(Scenario(tbsmip.load("workshop"), tbsmip.Plan((5,) * 4, (5,) * 4, 2), "sttf"), 0, 0)
+run = Run(Scenario(tbsmip.load("workshop").with_dispatch("sttf"), tbsmip.Plan((5,) * 4, (10, 12, 5, 5), 2)), 0, 0)
 run.start_counting(10.0)
 while run.now < 2_000:
     run.advance(2_000)

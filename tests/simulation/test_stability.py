@@ -4,7 +4,6 @@ import pytest
 
 import tbsmip
 from support.plants import line
-from tbsmip.simulation import pilot
 from tbsmip.simulation import run as runs
 from tbsmip.simulation.run import Run
 from tbsmip.simulation.scenario import Scenario
@@ -58,18 +57,15 @@ def test_stations_with_time_to_spare_can_still_fail_to_settle():
     assert_unstable(tbsmip.simulate(plant, 1), "station", "did not settle")
 
 
-def test_busy_stations_that_are_slow_to_settle_are_not_called_unstable(monkeypatch):
-    monkeypatch.setattr(pilot, "_MOST_TRIPS", 500_000)
-    monkeypatch.setattr(pilot, "_TRIPS_TO_SEE_GROWTH", 500_000)
+def test_busy_stations_that_are_slow_to_settle_are_not_called_unstable():
     names = ["In", "Out", *(f"S{index}" for index in range(200))]
     plant = line(
         stations=[{"name": name, "time": 0.9} if name[0] == "S" else {"name": name, "kind": "io"} for name in names],
         parts=[{"name": name, "demand": 1.0, "route": ["In", name, "Out"]} for name in names[2:]],
         distances={"stations": names, "matrix": [[0] * 202] * 202},
     )
-    found = tbsmip.simulate(plant, 1, replications=2, loads=1_000)
-    assert found.stable
-    assert "too slowly" in found.warnings[0]
+    found = tbsmip.simulate(plant, 1, replications=4, loads=1_000)
+    assert found.wip.total == pytest.approx(200 * 9, rel=0.1)
 
 
 def test_a_runaway_queue_is_stopped_before_it_fills_the_memory(monkeypatch):
@@ -80,7 +76,7 @@ def test_a_runaway_queue_is_stopped_before_it_fills_the_memory(monkeypatch):
 
 
 def test_a_run_does_not_grow_with_its_length():
-    run, sizes = Run(Scenario(tbsmip.load("workshop"), tbsmip.Plan((5,) * 4, (5,) * 4, 2), "fcfs"), 0, 0), []
+    run, sizes = Run(Scenario(tbsmip.load("workshop"), tbsmip.Plan((5,) * 4, (5,) * 4, 2)), 0, 0), []
     for end in (2e4, 2e6):
         while run.now < end:
             run.advance(end)

@@ -4,14 +4,10 @@ import math
 
 import numpy as np
 import pytest
-from scipy import stats
 
 import tbsmip
 from support.plants import line, varied_plant
-from tbsmip.simulation.kernel import histogram, streams
-
-# Two half-widths of 10 replications are 4.5 standard errors.
-MARGIN = 2
+from support.simulated import assert_near
 
 
 def one_station(demand, batch=1, **station):
@@ -22,16 +18,6 @@ def one_station(demand, batch=1, **station):
         distances={"stations": ["In", "Lathe", "Out"], "matrix": np.zeros((3, 3))},
     )
     return tbsmip.simulate(plant, batch, loads=40_000)
-
-
-def uncompiled(step):
-    return getattr(step, "py_func", step)
-
-
-def assert_near(measures, name, expected):
-    half_width = getattr(measures.half_width, name)
-    assert half_width <= 0.06 * expected
-    assert getattr(measures, name) == pytest.approx(expected, abs=MARGIN * half_width)
 
 
 def test_m_m_1_has_its_means_and_percentiles():
@@ -113,20 +99,3 @@ def test_the_intervals_cover_the_truth_95_times_in_100():
     plant = line(distances={"stations": ["In", "Lathe", "Out"], "matrix": np.zeros((3, 3))})
     runs = [tbsmip.simulate(plant, 1, replications=4, loads=2_000, seed=seed, workers=1) for seed in range(100)]
     assert 88 <= sum(abs(run.wip.total - 1) <= run.half_width.total for run in runs) <= 99
-
-
-@pytest.mark.parametrize("scv", [0.01, 0.5, 1.0, 3.0])
-def test_times_are_gamma(scv, monkeypatch):
-    for name in ("subkey", "uniform", "exponential", "gamma", "_standard_gamma"):
-        monkeypatch.setattr(streams, name, uncompiled(getattr(streams, name)))
-    with np.errstate(over="ignore"):
-        times = [streams.gamma(streams.subkey(np.uint64(0), index), 2.0, scv) for index in range(3_000)]
-    assert stats.kstest(times, stats.gamma(1 / scv, scale=2 * scv).cdf).pvalue > 0.001
-
-
-@pytest.mark.parametrize("scale", [3, 1e3, 1e9])
-def test_a_histogram_gives_the_percentile_within_3_percent(scale):
-    values = np.floor(np.random.default_rng(0).exponential(scale, 2_000))
-    bin_of = uncompiled(histogram.bin_of)
-    counts = np.bincount([bin_of(value) for value in values], minlength=histogram.BINS)
-    assert histogram.quantile(counts, 0.95) == pytest.approx(np.quantile(values, 0.95, method="inverted_cdf"), rel=0.03)

@@ -4,10 +4,7 @@ import numpy as np
 import pytest
 
 import tbsmip
-from tbsmip.plant.choice import choose_plan
-from tbsmip.simulation.observed import observe
-from tbsmip.simulation.run import Run
-from tbsmip.simulation.scenario import Scenario
+from support.simulated import played
 
 PLACES = {"A": 0, "B": 4, "C": 5, "D": 9}
 
@@ -22,12 +19,7 @@ def trace(loads, devices, dispatch="fcfs", batch=1, machines=(), diagonal=0, **f
         parts=[{"name": index, "demand": 1e-12, "route": list(route)} for index, (_, route) in enumerate(loads)],
         distances={"stations": list(PLACES), "matrix": abs(where - where[:, None]) + diagonal * np.eye(4)},
     )
-    scenario = Scenario(plant, choose_plan(plant, batch, devices), dispatch)
-    run = Run(scenario, seed=0, stream=0)
-    run.state.calendar.times[:] = [release for release, _ in loads]
-    run.state.calendar.subjects[:] = ~np.arange(len(loads))
-    run.advance(100)
-    return observe(scenario, run)
+    return played(plant.with_dispatch(dispatch), batch, devices, [release for release, _ in loads])
 
 
 @pytest.mark.parametrize(

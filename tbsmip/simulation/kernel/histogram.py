@@ -6,16 +6,20 @@ from tbsmip.arrays import Floats
 from tbsmip.simulation.kernel.jit import inlined
 
 BINS = 1024
-_PER_DOUBLING = 32
+_PER_DOUBLING_BITS = 5
+_PER_DOUBLING = 2**_PER_DOUBLING_BITS
+_FRACTION_BITS, _EXPONENT_BIAS = 52, 1023
 _LARGEST = 2.0**36 - 1
 
 
 @inlined
 def bin_of(value: float) -> int:
-    leading, doublings = int(min(value, _LARGEST)), 0
-    while leading >= 2 * _PER_DOUBLING:
-        leading, doublings = leading >> 1, doublings + 1
-    return doublings * _PER_DOUBLING + leading
+    whole = int(min(value, _LARGEST))
+    if whole < _PER_DOUBLING:
+        return whole
+    # A float's leading bits are its exponent and the start of its fraction: the doubling, and the bin within it.
+    leading_bits = np.float64(whole).view(np.int64) >> (_FRACTION_BITS - _PER_DOUBLING_BITS)
+    return leading_bits - (_EXPONENT_BIAS + _PER_DOUBLING_BITS - 1) * _PER_DOUBLING
 
 
 def quantile(counts: np.ndarray, share: float) -> Floats:

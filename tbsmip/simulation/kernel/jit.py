@@ -27,6 +27,13 @@ def inlined(function: Function) -> Function:
     return numba.njit(forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
 
 
+def shared(function: Function) -> Function:
+    """Mark a step that takes only numbers, and is too long to copy to each place that calls it."""
+    if numba is None:
+        return function
+    return numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+
+
 def compiled(function: Function) -> Function:
     """Compile a function to run without the interpreter's lock, and keep the result on disk if possible."""
     if numba is None:

@@ -1,4 +1,4 @@
-"""Queues, as linked lists: joining and leaving take constant time at any length."""
+"""Queues as linked lists: joining and leaving take constant time at any length."""
 
 from typing import NamedTuple
 
@@ -7,7 +7,12 @@ import numpy as np
 from tbsmip.arrays import Ints
 from tbsmip.simulation.kernel.jit import inlined
 
-NOBODY = -1
+# Compiled code tests every signed index for a count from the end, so indices are unsigned.
+INDEX = np.uint32
+NOBODY = 2**32 - 1
+
+_ENDS = np.dtype([(name, INDEX) for name in ("first", "last", "length", "shortest", "longest")])
+_LINK = np.dtype([("ahead", INDEX), ("behind", INDEX)])
 
 
 class Queues(NamedTuple):
@@ -21,15 +26,28 @@ class Queues(NamedTuple):
 
 
 def empty_queues(queues: int, members: int) -> Queues:
-    ends = np.zeros(queues, [(name, np.int64) for name in ("first", "last", "length", "shortest", "longest")])
+    ends = np.zeros(queues, _ENDS)
     ends["first"] = ends["last"] = NOBODY
-    return Queues(ends, np.zeros(members, [("ahead", np.int32), ("behind", np.int32)]))
+    return Queues(ends, np.zeros(members, _LINK))
+
+
+def enlarged(old: Queues, queues: int, members: int) -> Queues:
+    """With so many more queues, and room for so many more members."""
+    more = empty_queues(queues, members)
+    return Queues(np.concatenate([old.ends, more.ends]), np.concatenate([old.links, more.links]))
+
+
+def refill(queues: Queues, queue: int, members: np.ndarray) -> None:
+    """Make these, one or more, the members of a queue."""
+    queues.links["ahead"][members] = np.append(NOBODY, members[:-1])
+    queues.links["behind"][members] = np.append(members[1:], NOBODY)
+    queues.ends[queue] = members[0], members[-1], *[len(members)] * 3
 
 
 def take_extremes(queues: Queues) -> tuple[Ints, Ints]:
     """Each queue's shortest and longest length since the last call."""
     ends = queues.ends
-    extremes = ends["shortest"].copy(), ends["longest"].copy()
+    extremes = ends["shortest"].astype(np.int64), ends["longest"].astype(np.int64)
     ends["shortest"] = ends["longest"] = ends["length"]
     return extremes
 
@@ -70,3 +88,10 @@ def leave(queues: Queues, queue: int, member: int) -> None:
         queues.links[link["behind"]]["ahead"] = link["ahead"]
     ends["length"] -= 1
     ends["shortest"] = min(ends["shortest"], ends["length"])
+
+
+@inlined
+def take_first(queues: Queues, queue: int) -> int:
+    member = first(queues, queue)
+    leave(queues, queue, member)
+    return member

@@ -1,0 +1,43 @@
+"""Plants and checks that the simulator's tests share."""
+
+import numpy as np
+import pytest
+
+import tbsmip
+from tbsmip.plant.choice import choose_plan
+from tbsmip.simulation.observed import observe
+from tbsmip.simulation.run import Run
+from tbsmip.simulation.scenario import Scenario
+
+# Two half-widths of 10 replications are 4.5 standard errors.
+MARGIN = 2
+NEVER = 1e9
+
+
+def without_travel(stations, parts, **changes):
+    """Trips take no time, so a station sees the stream that leaves the one before it. "Dock" is added."""
+    names = ["Dock", *(station["name"] for station in stations)]
+    data = {
+        "fleet": {"devices": 1, "speed": 1.0},
+        "stations": [{"name": "Dock", "kind": "io"}, *stations],
+        "parts": parts,
+        "distances": {"stations": names, "matrix": np.zeros((len(names), len(names)))},
+    }
+    return tbsmip.Plant(**data | changes)
+
+
+def assert_near(measures, name, expected):
+    half_width = getattr(measures.half_width, name)
+    assert half_width <= 0.06 * expected
+    assert getattr(measures, name) == pytest.approx(expected, abs=MARGIN * half_width)
+
+
+def played(plant, batch, devices, releases):
+    """The first 100 time units, in which each source releases once, at its time in `releases`. They must rise."""
+    scenario = Scenario(plant, choose_plan(plant, batch, devices))
+    run = Run(scenario, seed=0, stream=0)
+    run.state.calendar.times[:-1] = releases
+    run.state.calendar.subjects[:-1] = ~np.arange(len(releases))
+    run.start_counting(0.25)
+    run.advance(100)
+    return observe(scenario, run)
