@@ -4,24 +4,29 @@ from typing import Annotated
 
 import typer
 
-from tbsmip.cli.options import AsJson, BatchList, Devices, Model, PlantSource, opened, parse_batches
+from tbsmip.cli.options import AsJson, BatchList, Devices, Dispatch, Lots, Model, PlantSource, opened, parse_sizes
 from tbsmip.cli.terminal import NO_ANSWER, print_json, tell
 from tbsmip.text import number, table
 
 
 def evaluate(
     source: PlantSource,
-    batches: BatchList,
+    batches: BatchList = None,
+    lots: Lots = None,
     devices: Devices = None,
+    dispatch: Dispatch = None,
     model: Model = "classic",
     from_to: Annotated[bool, typer.Option("--from-to", help="Also list the trips between stations.")] = False,
     as_json: AsJson = False,
 ) -> None:
-    """Show the WIP, waits and loads for given batch sizes."""
+    """Show the WIP, waits and loads for given batch sizes. A plant of flows alone needs none."""
     import tbsmip
+    from tbsmip.wip.second_opinion import with_second_opinion
 
+    sizes, lot_sizes = parse_sizes(batches, "--batches"), parse_sizes(lots, "--lots")
     with opened(source) as plant:
-        evaluation = tbsmip.evaluate(plant, parse_batches(batches), devices, model=model)
+        evaluation = tbsmip.evaluate(plant, sizes, devices, model=model, lots=lot_sizes, dispatch=dispatch)
+    evaluation = with_second_opinion(plant, evaluation)
     if as_json:
         print_json(evaluation.to_dict())
     else:

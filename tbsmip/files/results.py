@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from tbsmip.errors import InputError, quote
 from tbsmip.files.cells import LONGEST_CELL, csv_safe, set_text
-from tbsmip.files.output import written_whole
+from tbsmip.files.output import check_writable, written_whole
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -45,6 +45,7 @@ def choose_format(target: Path, options: Mapping[str, Any]) -> Any:
         raise InputError(f"{target}: cannot write it ({trouble}); choose another path")
     if target.suffix.lower() not in options:
         raise InputError(f"{target}: cannot write the type {quote(target.suffix)}; end it in {', '.join(options)}")
+    check_writable(target)
     return options[target.suffix.lower()]
 
 
@@ -69,10 +70,13 @@ def _write_json(table: "pd.DataFrame", path: Path) -> None:
 
 
 def _write_csv(table: "pd.DataFrame", path: Path) -> None:
+    write_csv(path, list(table.columns), (row.values() for row in records(table)))
+
+
+def write_csv(path: Path, header: Sequence[str], rows: Iterable[Iterable[Any]]) -> None:
     # Without the byte-order mark, Excel garbles every name that is not ASCII.
     with path.open("w", encoding="utf-8-sig", newline="") as file:
-        rows = [list(table.columns), *(row.values() for row in records(table))]
-        cells = ([_flat(value) for value in row] for row in rows)
+        cells = ([_flat(value) for value in row] for row in [header, *rows])
         csv.writer(file).writerows([csv_safe(each) if isinstance(each, str) else each for each in row] for row in cells)
 
 
@@ -86,19 +90,28 @@ def _write_workbook(table: "pd.DataFrame", path: Path) -> None:
 
     book, rows, notes = openpyxl.Workbook(), records(table), table.attrs
     book.remove(book.worksheets[0])
-    _fill(book.create_sheet(notes.get("study", "table")), list(table.columns), (row.values() for row in rows))
-    if "batches" in table and notes.get("parts"):
-        labels = list(table.columns[: 1 if notes["study"] == "fleet" else 2].drop("batches", errors="ignore"))
-        sizes = ([*(row[label] for label in labels), *(row["batches"] or ())] for row in rows)
-        _fill(book.create_sheet("batches"), [*labels, *notes["parts"]], sizes)
+    fill_sheet(book.create_sheet(notes.get("study", "table")), list(table.columns), (row.values() for row in rows))
+    for kind in _kinds_of_size(rows) if notes.get("parts") else ():
+        naming = table.columns[: 1 if notes["study"] in ("fleet", "vehicles") else 2]
+        labels = list(naming.drop(["batches", "lots"], errors="ignore"))
+        sizes = ([*(row[label] for label in labels), *(row[kind] or ())] for row in rows)
+        fill_sheet(book.create_sheet(kind), [*labels, *notes["parts"]], sizes)
     if notes.get("runs"):
         keys = [key for key in notes["runs"][0] if key != "history"]
-        _fill(book.create_sheet("runs"), keys, ([run[key] for key in keys] for run in notes["runs"]))
+        fill_sheet(book.create_sheet("runs"), keys, ([run[key] for key in keys] for run in notes["runs"]))
     about: dict[str, Any] = {
         key: notes[key] for key in ("plant", "time_unit", "findings", "warnings", "summary") if key in notes
     }
-    _fill(book.create_sheet("summary"), ["item", "value"], _items(about))
+    fill_sheet(book.create_sheet("summary"), ["item", "value"], _items(about))
     book.save(path)
+
+
+def _kinds_of_size(rows: list[dict[str, Any]]) -> list[str]:
+    """The columns that get a sheet by part type. Lots that merely repeat the batches do not."""
+    if not rows or "batches" not in rows[0]:
+        return []
+    has_lots = any(row.get("lots") not in (None, row["batches"]) for row in rows)
+    return ["batches", "lots"] if has_lots else ["batches"]
 
 
 def _items(notes: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
@@ -111,7 +124,7 @@ def _items(notes: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
             yield key, value
 
 
-def _fill(sheet: Any, header: Sequence[str], rows: Iterable[Iterable[Any]]) -> None:
+def fill_sheet(sheet: Any, header: Sequence[str], rows: Iterable[Iterable[Any]]) -> None:
     from openpyxl.styles import Font
     from openpyxl.utils import get_column_letter
 
