@@ -4,9 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from tbsmip.errors import InputError
+from tbsmip.errors import InputError, choose
+from tbsmip.instances.realistic import Lots
 from tbsmip.plant import limits
 from tbsmip.plant.choice import real_number, whole_number
+from tbsmip.plant.plan import Plan
 from tbsmip.plant.plant import Plant
 from tbsmip.wip.classic import ClassicModel
 
@@ -24,6 +26,7 @@ def generate(
     setups: bool = False,
     mixed: bool = False,
     seed: int = 0,
+    lots: Lots | None = None,
 ) -> Plant:
     """Make a random plant.
 
@@ -41,6 +44,8 @@ def generate(
         mixed: Whether to add times by stop, other variabilities, routes that return, one-way distances and steadier
             travel.
         seed: The same seed gives the same plant, with one version of NumPy.
+        lots: "given" sets each type up for a lot of 2 to 6 such batches. "chosen" lets its lot be up to three times
+            that. Either brings setups, which are as heavy for such a lot as they otherwise are for a load.
 
     Returns:
         The plant, with costs for P1 to P3.
@@ -55,20 +60,27 @@ def generate(
     machines = whole_number("machines", machines, most=limits.MAX_MACHINES)
     if not 1e-6 <= real_number("fleet_load", fleet_load) <= 10:
         raise InputError(f"fleet_load: found {fleet_load}; give a share from 0.000001 to 10, such as 0.7 for 70%")
+    lot_key = None if lots is None else choose("kind of lots", lots, {"given": "lot", "chosen": "max_lot"})
     rng = np.random.default_rng(whole_number("seed", seed, least=0))
 
     names = [f"S{index + 1}" for index in range(stations)]
-    draft = {
+    draft: dict[str, Any] = {
         "name": f"Random plant, {parts} types, seed {seed}",
         "time_unit": "min",
         "distance_unit": "m",
         "fleet": {"devices": devices, "speed": 1.0, "pickup_time": 5.0, "deposit_time": 5.0},
         "stations": [{"name": name, "kind": "io"} for name in _ENTRANCES + _EXITS]
-        + [_station(rng, name, machines, setups, mixed) for name in names],
+        + [_station(rng, name, machines, setups or bool(lots), mixed) for name in names],
         "parts": [_part(rng, f"P{index + 1}", names, max_batch, mixed) for index in range(parts)],
         "distances": _distances(rng, [*_ENTRANCES, *_EXITS, *names], mixed),
     }
-    return _calibrated(rng, draft, -(-max_batch // 3), fleet_load, mixed)
+    batch = -(-max_batch // 3)
+    usual_lots = [batch] * parts
+    if lot_key is not None:
+        usual_lots = (batch * rng.integers(2, 7, parts)).tolist()
+        for part, lot in zip(draft["parts"], usual_lots, strict=True):
+            part[lot_key] = lot if lot_key == "lot" else 3 * lot
+    return _calibrated(rng, draft, Plan((batch,) * parts, tuple(usual_lots), devices), fleet_load, mixed)
 
 
 def _station(rng: np.random.Generator, name: str, machines: int, setups: bool, mixed: bool) -> dict[str, Any]:
@@ -99,13 +111,13 @@ def _distances(rng: np.random.Generator, names: list[str], mixed: bool) -> dict[
     return {"stations": names, "matrix": matrix.tolist()}
 
 
-def _calibrated(rng: np.random.Generator, draft: dict[str, Any], batch: int, fleet_load: float, mixed: bool) -> Plant:
-    """Scale the draft's times and speed to the loads that were asked for."""
+def _calibrated(rng: np.random.Generator, draft: dict[str, Any], usual: Plan, fleet_load: float, mixed: bool) -> Plant:
+    """Scale the draft's times and speed to the loads that were asked for at the usual plan."""
+    batch, devices = usual.batches[0], usual.devices
     for station in draft["stations"]:
         if "setup" in station:
-            station["setup"] *= batch
-    devices = draft["fleet"]["devices"]
-    estimate = ClassicModel(Plant(**draft))([batch] * len(draft["parts"]), devices)
+            station["setup"] *= sum(usual.lots) / len(usual.lots)
+    estimate = ClassicModel(Plant(**draft))(usual.batches, devices, usual.lots)
     scale = {}
     for station, busy in zip(draft["stations"], estimate.station_utilization[0], strict=True):
         scale[station["name"]] = factor = rng.uniform(0.55, 0.85) / busy if busy else 1.0

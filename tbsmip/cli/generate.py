@@ -11,7 +11,7 @@ from tbsmip.files.output import refuse_to_overwrite
 def generate(
     parts: Annotated[int, typer.Option("--parts", "--types", metavar="N", help="Part types.")] = 6,
     stations: Annotated[int, typer.Option(metavar="N", help="Processing stations.")] = 8,
-    devices: Annotated[int, typer.Option(metavar="N", help="The fleet size.")] = 3,
+    devices: Annotated[int, typer.Option("--devices", "--vehicles", metavar="N", help="The fleet size.")] = 3,
     fleet_load: Annotated[
         float, typer.Option(metavar="SHARE", help="How busy the fleet is with batches at a third of the largest.")
     ] = 0.7,
@@ -21,6 +21,7 @@ def generate(
     mixed: Annotated[
         bool, typer.Option("--mixed", help="Mixed times and variability, returning routes, one-way distances.")
     ] = False,
+    lots: Annotated[str | None, typer.Option(metavar="given|chosen", help="Set up for lots of several loads.")] = None,
     seed: Seed = 0,
     output: Output = None,
     force: Force = False,
@@ -42,6 +43,7 @@ def generate(
         setups=setups,
         mixed=mixed,
         seed=seed,
+        lots=lots,  # type: ignore[arg-type]
     )
     if output is not None:
         tbsmip.save(plant, output)

@@ -10,7 +10,7 @@ from tbsmip.files import fjspt
 from tbsmip.files.layouts.chart import NO_WAY
 from tbsmip.files.layouts.distances import LAYOUT_SUFFIXES, note_closed_ways
 from tbsmip.files.layouts.found import Options
-from tbsmip.files.load import find_plant
+from tbsmip.files.load import find_plant, library_instance
 from tbsmip.files.notes import noting
 from tbsmip.files.output import refuse_to_overwrite, write_files
 from tbsmip.files.plant_file import read_plant
@@ -71,7 +71,8 @@ def convert_file(
     source: str | os.PathLike[str], target: Target, options: Conversion, notes: list[str]
 ) -> tuple[list[Path], Plant | None]:
     """The files that were written, and the plant if the source was one. Adds to `notes` what had to be assumed."""
-    path = find_plant(source)
+    instance = library_instance(source)
+    path = Path(source) if instance else find_plant(source)
     is_fjspt = path.suffix.lower() in fjspt.SUFFIXES and path.is_file()
     is_layout = path.suffix.lower() in LAYOUT_SUFFIXES and Path(target).suffix.lower() == ".csv"
     _only_for("an FJSPT file", is_fjspt, utilization=options.utilization, devices=options.devices)
@@ -82,8 +83,12 @@ def convert_file(
         write_files(charts)
         return list(charts), None
     targets = files_of(target)
-    _protect([path], [Path(target)], force=True)
-    if is_fjspt:
+    _protect([] if instance else [path], [Path(target)], force=True)
+    plant: Plant | None
+    if instance:
+        plant = instance.plant
+        data, sources = plant.to_dict(), []
+    elif is_fjspt:
         data, sources, plant = _fjspt_plant(path, options.utilization, options.devices, notes), [path], None
     else:
         read = read_plant(path, notes)

@@ -8,6 +8,7 @@ from tbsmip.errors import InputError
 from tbsmip.files.notes import noting
 from tbsmip.files.plant_file import read_plant
 from tbsmip.files.reading.sources import suggest_file
+from tbsmip.instances.library import Instance, library
 from tbsmip.instances.shipped import shipped_plants
 from tbsmip.plant.plant import Plant
 
@@ -27,7 +28,7 @@ def load(
     before them. A column may be named with its table, as in "routes.Lot Size".
 
     Args:
-        source: A TOML, JSON or .xlsx file, a folder of CSV files, or a shipped plant's name.
+        source: A TOML, JSON or .xlsx file, a folder of CSV files, or the name of a shipped plant or library instance.
         columns: The key that each column holds, which may have a unit, or "ignore": `{"Std Hrs": "time (h)"}`.
         sheets: The table that each sheet or CSV file holds, or "ignore": `{"Export": "routes"}`.
         rows: The value, or values, that a row must have in a column if it is to count: `{"Status": "Active"}`.
@@ -40,17 +41,30 @@ def load(
     Raises:
         InputError: With all of the faults.
     """
+    if instance := library_instance(source):
+        return instance.plant
     instructions = {"ignore": ignore, "columns": columns, "sheets": sheets, "rows": rows, "revision": revision}
     with noting() as notes:
         return read_plant(find_plant(source), notes, instructions).plant
+
+
+def library_instance(source: str | os.PathLike[str]) -> Instance | None:
+    """The library's instance of this name, unless the user has a plant of their own there."""
+    if str(source) in library() and not os.path.isfile(source) and not _has_tables(Path(source)):
+        return library()[str(source)]
+    return None
 
 
 def find_plant(source: str | os.PathLike[str]) -> Path:
     """A path comes before a shipped name, but for a folder that has no tables and only happens to share that name."""
     path, shipped = Path(source), shipped_plants()
     is_folder = bool(os.fspath(source)) and os.path.isdir(path)
-    if os.path.isfile(path) or (is_folder and (source not in shipped or any(path.glob("[Ss]tations.*")))):
+    if os.path.isfile(path) or (is_folder and (source not in shipped or _has_tables(path))):
         return path
     if str(source) in shipped:
         return shipped[str(source)]
-    raise InputError(f"{source}: no such file or shipped plant; {suggest_file(path, shipped)}")
+    raise InputError(f"{source}: no such file or shipped plant; {suggest_file(path, [*shipped, *library()])}")
+
+
+def _has_tables(folder: Path) -> bool:
+    return any(folder.glob("[Ss]tations.*"))
