@@ -11,6 +11,8 @@ from tbsmip.errors import InputError, choose
 
 PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
 TITLES = {
+    "library": "The library",
+    "suites": "The heuristics on the library",
     "exact": "The exact solver",
     "scip": "Against SCIP",
     "enumeration": "Enumeration",

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,11 +14,14 @@ from tbsmip.errors import choose
 from tbsmip.files.output import written_whole
 from tbsmip.files.results import choose_format
 from tbsmip.report.plots import plot_containers, plot_fleet, plot_sensitivity, plot_solvers
+from tbsmip.report.solver_plots import plot_gaps, plot_profile, plot_time_to_target
 from tbsmip.report.validation_plots import plot_validation
-from tbsmip.studies.queues import MEASURES
+from tbsmip.report.vehicle_plot import plot_vehicles
+from tbsmip.studies.profiles import measured_by
 
 _PLOTS: dict[str, Callable[..., Axes]] = {
     "fleet": plot_fleet,
+    "vehicles": plot_vehicles,
     "solvers": plot_solvers,
     "validation": plot_validation,
     "sensitivity": plot_sensitivity,
@@ -46,12 +50,23 @@ def plot_format(target: Path) -> dict[str, Any]:
 
 
 def _figure(table: pd.DataFrame) -> Figure:
-    plot = choose("study", table.attrs.get("study", ""), _PLOTS)
-    has_panels = "measure" in table
-    figure = Figure(figsize=(9.6, 7.2) if has_panels else (6.4, 4.0), layout="constrained")
-    if has_panels:
-        for measure, ax in zip(MEASURES, figure.subplots(2, 2).flat, strict=True):
-            plot(table, ax, measure=measure)
-    else:
-        plot(table, figure.add_subplot())
+    panels = _panels(table)
+    if len(panels) == 1:
+        figure = Figure(figsize=(6.4, 4.0), layout="constrained")
+        panels[0](table, figure.add_subplot())
+        return figure
+    rows = -(-len(panels) // 2)
+    figure = Figure(figsize=(9.6, 3.6 * rows), layout="constrained")
+    for place, plot in enumerate(panels, start=1):
+        plot(table, figure.add_subplot(rows, 2, place))
     return figure
+
+
+def _panels(table: pd.DataFrame) -> list[Callable[..., Axes]]:
+    plot = choose("study", table.attrs.get("study", ""), _PLOTS)
+    if "measure" in table:
+        return [partial(plot, measure=measure) for measure in table["measure"].unique()]
+    if plot is plot_solvers:
+        effort, _ = measured_by(table, None, None)
+        return [plot_profile, plot_time_to_target, partial(plot, against=effort), plot_gaps]
+    return [plot]

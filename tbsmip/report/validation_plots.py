@@ -10,14 +10,14 @@ from tbsmip.studies.queues import ESTIMATES, MEASURES
 
 
 def plot_validation(
-    table: pd.DataFrame, ax: Axes | None = None, *, measure: str = "wip", station: str | None = None
+    table: pd.DataFrame, ax: Axes | None = None, *, measure: str | None = None, station: str | None = None
 ) -> Axes:
     """One measure against the batch size. For a study within a radius, each plan's WIP by model and by simulation.
 
     Args:
         table: The validation study, as it was returned.
         ax: Where to draw. The default is a new figure.
-        measure: One of those in the table's column of that name.
+        measure: One of those in the table's column of that name. The default is the first: the WIP, if there is any.
         station: Whose wait to show. The default is the mean over all stations.
 
     Returns:
@@ -29,7 +29,8 @@ def plot_validation(
     ax = axes_for(table, "validation", ax)
     if "measure" not in table:
         return _scatter(table, ax)
-    label = choose("measure", measure, MEASURES)
+    measure = measure or table["measure"].iloc[0]
+    label = choose("measure", measure, {name: MEASURES[name] for name in table["measure"].unique()})
     label += {"wip": " (parts)", "utilization": ""}.get(measure.lower(), f" ({time_unit(table)})")
     rows = table[table["measure"] == measure.lower()]
     if station is not None:
@@ -38,7 +39,8 @@ def plot_validation(
         rows, label = rows[rows["station"] == station], f"{label} at {station}"
     elif rows["station"].notna().any():
         label += ", mean of stations"
-    means = rows.groupby("batch")[["simulated", "half_width", *ESTIMATES]].mean()
+    part = table.attrs["summary"]["part"]
+    means = rows.groupby("devices" if part is None else "batch")[["simulated", "half_width", *ESTIMATES]].mean()
     for (column, name), style in zip(ESTIMATES.items(), styles(), strict=False):
         if means[column].notna().any():
             ax.plot(means.index, means[column], label=name, **style)
@@ -47,7 +49,7 @@ def plot_validation(
         ax.errorbar(means.index, means["simulated"], spread, fmt=".", color="black", capsize=3, label="Simulation, 95%")
     ax.set_ylim(bottom=0)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    return finish(ax, table, f"Batch size of part {table.attrs['summary']['part']}", label)
+    return finish(ax, table, "Vehicles" if part is None else f"Batch size of part {part}", label)
 
 
 def _scatter(table: pd.DataFrame, ax: Axes) -> Axes:

@@ -1,20 +1,25 @@
 """The job that most studies are made of: one solve, boiled down to what a table shows."""
 
 import dataclasses
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
 from tbsmip.errors import InputError
+from tbsmip.plant.display import Units
+from tbsmip.plant.entries import Part
 from tbsmip.plant.plant import Plant
 from tbsmip.solvers.options import SolveOptions
 from tbsmip.solvers.result import Status
 from tbsmip.solvers.solve import solve_with
 from tbsmip.studies.job import Job
-from tbsmip.text import count, listing
+from tbsmip.text import count, listing, number
+from tbsmip.wip.evaluate import evaluate
 
 MODELS = ("classic", "refined")
 SECONDS_A_SOLVE = 60.0
+MOST_LISTED = 16
 
 
 @dataclass(frozen=True)
@@ -24,9 +29,12 @@ class Answer:
     status: Status
     devices: int | None = None
     batches: tuple[int, ...] | None = None
+    lots: tuple[int, ...] | None = None
     wip: float | None = None
     utilization: float | None = None
+    pickup_wait: float | None = None
     cost: float | None = None
+    bound: float | None = None
     reasons: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
 
@@ -39,7 +47,11 @@ class Answer:
         return self if self.cost is None else dataclasses.replace(self, cost=self.cost + cost)
 
     def in_words(self) -> str:
-        return f"batches {listing(self.batches or (), 12)} with {count(self.devices or 0, 'device')}"
+        fleet = count(self.devices or 0, "vehicle")
+        if not self.batches:
+            return fleet
+        lots = "" if self.lots == self.batches else f" in lots of {listing(self.lots or (), MOST_LISTED)}"
+        return f"batches {listing(self.batches, MOST_LISTED)}{lots} with {fleet}"
 
 
 def solving(plant: Plant, options: SolveOptions, **changes: Any) -> Job[Answer]:
@@ -48,26 +60,50 @@ def solving(plant: Plant, options: SolveOptions, **changes: Any) -> Job[Answer]:
 
 def answer(plant: Plant, options: SolveOptions) -> Answer:
     result = solve_with(plant, options)
+    evaluation = result.evaluation
+    if evaluation is None and not plant.parts and options.devices is not None:
+        # Flows leave nothing to choose, so a fleet that breaks a limit can be shown all the same.
+        evaluation = evaluate(plant, None, options.devices, model=options.model)
     return Answer(
         status=result.status,
         devices=result.devices,
         batches=result.batches,
+        lots=result.lots,
         wip=result.wip.total,
-        utilization=result.utilization,
+        utilization=evaluation.utilization if evaluation else None,
+        pickup_wait=evaluation.pickup_wait if evaluation else None,
         cost=result.objective,
+        bound=result.bound,
         reasons=result.reasons,
         warnings=result.warnings,
     )
 
 
-def answer_at(plant: Plant, batches: Sequence[int], options: SolveOptions, **changes: Any) -> Answer:
-    """Price these sizes, whatever the parts' ranges. Where the objective chooses the fleet, it is fitted to them."""
-    parts = [
-        part.model_dump(exclude_unset=True, exclude={"weight"}) | {"min_batch": size, "max_batch": size}
-        for part, size in zip(plant.parts, batches, strict=True)
-    ]
-    options = dataclasses.replace(options, **changes, solver="enumeration", common_batch=False)
-    return answer(plant.replace(parts=parts), options)
+def answer_at(
+    plant: Plant, batches: Sequence[int], lots: Sequence[int | None] | None, options: SolveOptions, **changes: Any
+) -> Answer:
+    """Price these sizes, whatever the parts' ranges. A fleet or a lot that is still to be chosen is fitted to them."""
+    lots = lots or [None] * len(batches)
+    pinned = plant.replace(parts=[_pinned(*sizes) for sizes in zip(plant.parts, batches, lots, strict=True)])
+    solver = None if any(part.max_lot for part in pinned.parts) else "enumeration"
+    return answer(pinned, dataclasses.replace(options, **changes, solver=solver, common_batch=False))
+
+
+def _pinned(part: Part, batch: int, lot: int | None) -> dict[str, object]:
+    keys = part.model_dump(exclude_unset=True, exclude={"weight", "sizes", "batch_step", "today", "today_lot"})
+    keys |= {"min_batch": batch, "max_batch": batch}
+    if lot is not None:
+        return keys | {"lot": lot if lot != batch else None, "min_lot": None, "max_lot": None}
+    if part.max_lot is not None:
+        fewest_loads = math.ceil((part.min_lot or batch) / batch)
+        keys["max_lot"] = max(part.max_lot, fewest_loads * batch)
+    return keys
+
+
+def cost_in_words(plant: Plant, cost: float) -> str:
+    """As in "48,400 EUR a year"; or the bare figure, where the costs are mere weights."""
+    units = Units(plant)
+    return units.money(cost) if units.is_money else number(cost)
 
 
 def difference(cost: float | None, other: float | None) -> float | None:

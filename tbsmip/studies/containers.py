@@ -17,11 +17,13 @@ from tbsmip.plant.entries import whole_units
 from tbsmip.plant.plant import Plant
 from tbsmip.solvers.options import SolveOptions
 from tbsmip.solvers.result import Status
+from tbsmip.solvers.search import Solver
 from tbsmip.studies.answers import (
     SECONDS_A_SOLVE,
     Answer,
     answer,
     answer_at,
+    cost_in_words,
     difference,
     several,
     share_above,
@@ -30,8 +32,7 @@ from tbsmip.studies.answers import (
 from tbsmip.studies.job import Job
 from tbsmip.studies.runner import Campaign, Runner
 from tbsmip.studies.table import Conclusion, study_table
-from tbsmip.text import listing, number
-from tbsmip.wip.advice import batches_out_of_range
+from tbsmip.text import count, listing
 from tbsmip.wip.models import ModelChoice
 
 Policy: TypeAlias = Literal["full", "best", "common"]
@@ -42,10 +43,21 @@ _MOST_BY_DEFAULT = 10
 
 @dataclass(frozen=True)
 class _Filling:
-    """A policy's answer for one capacity. It is not `allowed` where it breaks a limit on a batch size."""
+    """A policy's answer for one capacity. It is not `allowed` where it breaks a limit on a batch size.
+
+    `capped_cost` is then the cost of the largest sizes that fit and keep the limits.
+    """
 
     answer: Answer
     allowed: bool = True
+    capped_cost: float | None = None
+
+
+@dataclass(frozen=True)
+class _Choice:
+    capacity: float
+    cost: float
+    capped: bool = False
 
 
 @dataclass(frozen=True)
@@ -55,12 +67,14 @@ class _Row:
     status: Status
     devices: int | None
     batches: tuple[int, ...] | None
+    lots: tuple[int, ...] | None
     wip: float | None
     utilization: float | None
     cost: float | None
     extra_cost: float | None
     loss: float | None
     allowed: bool
+    capped_cost: float | None
 
 
 def container_study(
@@ -70,29 +84,34 @@ def container_study(
     problem: str | Objective = "p1",
     devices: int | None = None,
     model: ModelChoice = "classic",
-    solver: str | None = None,
+    solver: str | Solver | None = None,
     time_limit: float | None = SECONDS_A_SOLVE,
     runner: Runner | None = None,
+    dispatch: str | None = None,
 ) -> pd.DataFrame:
     """Compare three ways to fill a container: "full", the "best" batches that fit, and one "common" size.
 
     Args:
         plant: The factory.
-        capacities: Weights, or numbers of parts if no part has a weight. The default spans the parts' ranges.
+        capacities: In kg, or numbers of parts if no part has a weight. The default spans the parts' ranges.
         problem: A problem's name, or an `Objective`.
         devices: The number of vehicles, where it is not chosen.
         model: As in `solve`.
         solver: As in `solve`.
         time_limit: In seconds, for each solve.
         runner: Where the runs are made and kept.
+        dispatch: The dispatch rule, in place of the plant's.
 
     Returns:
         A row for each capacity and policy. `loss` is its share above the best batches for that capacity. `allowed` is
-        False where a full container breaks a limit on a batch size.
+        False where a full container breaks a limit on a batch size; `capped_cost` then fills it up to that limit.
 
     Raises:
-        InputError: If an argument is wrong, or only some of the parts have a weight.
+        InputError: If an argument is wrong, there are no parts, or only some of them have a weight.
     """
+    if not plant.parts:
+        raise MissingFromPlant("parts: there are none, and fixed flows have no load to size; try the fleet study")
+    plant = plant.with_dispatch(dispatch)
     objective = objective_of(problem, plant)
     options = SolveOptions(objective, solver, model, devices, time_limit=time_limit)
     listed = _usual_capacities(plant) if capacities is None else several("capacities", capacities)
@@ -103,10 +122,16 @@ def container_study(
         fillings = dict(zip(cases, campaign.run(jobs), strict=True))
     rows = [_row(size, policy, fillings[size, policy], fillings[size, "best"].answer) for size, policy in cases]
     cheapest = {policy: _cheapest(rows, policy) for policy in POLICIES}
-    summary = {policy: row and {"capacity": row.capacity, "cost": row.cost} for policy, row in cheapest.items()}
+    summary = {policy: choice and dataclasses.asdict(choice) for policy, choice in cheapest.items()}
+    in_the_largest = {policy: fillings[ordered[-1], policy].answer for policy in POLICIES}
     conclusion = Conclusion(
-        summary={"problem": objective.name, **summary},
-        findings=list(_findings(cheapest, fillings[ordered[-1], "best"].answer)),
+        summary={
+            "problem": objective.name,
+            "counts_vehicles": objective.only_counts_devices,
+            "capacity_unit": _unit(plant),
+            **summary,
+        },
+        findings=list(_findings(plant, objective, cheapest, in_the_largest)),
         warnings=[*unproven(filling.answer for filling in fillings.values()), *_not_allowed(rows)],
     )
     return study_table("containers", [plant], pd.DataFrame(rows), conclusion, campaign)
@@ -119,10 +144,14 @@ def _weights(plant: Plant) -> list[float]:
     return [part.weight or 1.0 for part in plant.parts]
 
 
+def _unit(plant: Plant) -> str:
+    return "parts" if plant.parts[0].weight is None else "kg"
+
+
 def _usual_capacities(plant: Plant) -> list[float]:
     """From the least that holds every smallest batch to the least that holds every largest."""
     weights = np.array(_weights(plant))
-    least = (weights * [part.min_batch for part in plant.parts]).max()
+    least = (weights * [plant.allowed_batches(part)[0] for part in plant.parts]).max()
     most = (weights * [plant.largest_batch(part) for part in plant.parts]).max()
     spacing = np.linspace if most <= _MOST_BY_DEFAULT * least else np.geomspace
     between = spacing(least, most, _MOST_BY_DEFAULT)[1:-1]
@@ -131,19 +160,24 @@ def _usual_capacities(plant: Plant) -> list[float]:
 
 
 def _fill(plant: Plant, capacity: float, policy: Policy, options: SolveOptions) -> _Filling:
-    """Where the user has set no `max_batch`, the container is the only limit."""
-    full = [whole_units(capacity, weight, limits.MAX_BATCH) for weight in _weights(plant)]
-    parts = []
-    for part, size in zip(plant.parts, full, strict=True):
-        if size < part.min_batch:
-            reason = f"a capacity of {capacity:g} cannot hold the smallest batch of part {quote(part.name)}"
+    """Where the user has set no `max_batch`, the container is the only limit. No load is more than a lot."""
+    full, parts = [], []
+    for part, weight in zip(plant.parts, _weights(plant), strict=True):
+        size = whole_units(capacity, weight, min(part.lot or part.max_lot or limits.MAX_BATCH, limits.MAX_BATCH))
+        if size < plant.allowed_batches(part)[0]:
+            room = f"{capacity:g} {_unit(plant)}"
+            reason = f"a capacity of {room} cannot hold the smallest batch of part {quote(part.name)}"
             return _Filling(Answer("infeasible", reasons=(reason,)))
         keys = part.model_dump(exclude_unset=True)
         parts.append(keys | {"max_batch": min(size, keys.get("max_batch", size))})
+        full.append(size)
     limited = plant.replace(parts=parts)
-    if policy == "full":
-        return _Filling(answer_at(plant, full, options), allowed=not any(batches_out_of_range(limited, full)))
-    return _Filling(answer(limited, dataclasses.replace(options, common_batch=policy == "common")))
+    if policy != "full":
+        return _Filling(answer(limited, dataclasses.replace(options, common_batch=policy == "common")))
+    priced, capped = answer_at(plant, full, None, options), [limited.largest_batch(part) for part in limited.parts]
+    if capped == full:
+        return _Filling(priced)
+    return _Filling(priced, allowed=False, capped_cost=answer_at(plant, capped, None, options).cost)
 
 
 def _row(capacity: float, policy: str, filling: _Filling, best: Answer) -> _Row:
@@ -154,34 +188,48 @@ def _row(capacity: float, policy: str, filling: _Filling, best: Answer) -> _Row:
         status=answer.status,
         devices=answer.devices,
         batches=answer.batches,
+        lots=answer.lots,
         wip=answer.wip,
         utilization=answer.utilization,
         cost=answer.cost,
         extra_cost=difference(answer.cost, best.cost),
         loss=share_above(answer.cost, best.cost),
         allowed=filling.allowed,
+        capped_cost=filling.capped_cost,
     )
 
 
-def _cheapest(rows: list[_Row], policy: str) -> _Row | None:
-    usable = [row for row in rows if row.policy == policy and row.allowed and row.cost is not None]
-    return min(usable, key=lambda row: row.cost or 0.0, default=None)
+def _cheapest(rows: list[_Row], policy: str) -> _Choice | None:
+    """Where no container may be filled to the brim, a full one is one that is filled as far as each type allows."""
+    own = [row for row in rows if row.policy == policy]
+    choices = [_Choice(row.capacity, row.cost) for row in own if row.allowed and row.cost is not None]
+    capped = [_Choice(row.capacity, row.capped_cost, capped=True) for row in own if row.capped_cost is not None]
+    return min(choices or capped, key=lambda choice: choice.cost, default=None)
 
 
-def _findings(cheapest: dict[str, _Row | None], in_the_largest: Answer) -> Iterator[str]:
+def _findings(
+    plant: Plant, objective: Objective, cheapest: dict[str, _Choice | None], in_the_largest: dict[str, Answer]
+) -> Iterator[str]:
     if not any(cheapest.values()):
-        yield from (f"No capacity here will do: {reason}." for reason in in_the_largest.reasons)
+        yield from (f"No capacity here will do: {reason}." for reason in in_the_largest["best"].reasons)
         return
-    for policy, row in cheapest.items():
-        if row is None:
-            yield f"{POLICIES[policy]}: not feasible."
-        else:
-            yield f"{POLICIES[policy]}: at best a cost of {number(row.cost)}, from a capacity of {row.capacity:g}."
+    for policy, choice in cheapest.items():
+        if choice is None:
+            reasons = in_the_largest[policy].reasons
+            yield f"{POLICIES[policy]}: not feasible{f'; {reasons[0]}' if reasons else ''}."
+            continue
+        cost = f"a cost of {cost_in_words(plant, choice.cost)}"
+        if objective.only_counts_devices:
+            cost = count(round(choice.cost), "vehicle")
+        yield (
+            f"{POLICIES[policy]}{', as far as each type allows' if choice.capped else ''}: "
+            f"at best {cost}, from a capacity of {choice.capacity:g} {_unit(plant)}."
+        )
 
 
 def _not_allowed(rows: list[_Row]) -> Iterator[str]:
     if over := [f"{row.capacity:g}" for row in rows if not row.allowed]:
         yield (
-            f"a full container of capacity {listing(over, 8, ', ')} exceeds a max_batch or the fleet's capacity; it is "
-            "priced all the same, while the other two policies keep those limits"
+            f"a full container of capacity {listing(over, 10, ', ')} exceeds a max_batch or the fleet's capacity, or "
+            "is not one of a type's sizes; it is priced all the same, and its capped cost keeps those limits"
         )

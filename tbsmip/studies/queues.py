@@ -1,5 +1,6 @@
-"""Each queue by model and by simulation, as one part type's batch size varies."""
+"""Each queue by model and by simulation, as one type's batch size varies, or the fleet of a plant of flows."""
 
+import bisect
 import dataclasses
 import statistics
 from collections.abc import Callable, Iterable, Iterator
@@ -11,11 +12,12 @@ import pandas as pd
 
 from tbsmip.errors import InputError, quote, suggest
 from tbsmip.plant import limits
-from tbsmip.plant.choice import whole_number
+from tbsmip.plant.choice import choose_plan, whole_number
 from tbsmip.plant.entries import as_name
+from tbsmip.plant.plan import Plan
 from tbsmip.plant.plant import Plant
 from tbsmip.simulation.result import Simulation
-from tbsmip.studies.answers import several, share_above
+from tbsmip.studies.answers import MODELS, MOST_LISTED, several, share_above
 from tbsmip.studies.factors import FACTORS
 from tbsmip.studies.job import Job
 from tbsmip.studies.runner import Campaign
@@ -26,12 +28,13 @@ from tbsmip.wip.evaluate import evaluate
 from tbsmip.wip.evaluation import Evaluation
 from tbsmip.wip.workload import Workload
 
-ESTIMATES = {"classic": "Classic model", "refined": "Refined model", "single_device": "One faster device"}
+ESTIMATES = {"classic": "Classic model", "refined": "Refined model", "single_device": "One faster vehicle"}
 MEASURES = {
     "wip": "WIP",
     "utilization": "Fleet utilisation",
     "input_wait": "Wait for a machine",
-    "output_wait": "Wait for a device",
+    "output_wait": "Wait for a vehicle",
+    "pickup_wait": "Wait for a pick-up",
 }
 _MOST_SIZES_BY_DEFAULT = 10
 
@@ -40,7 +43,7 @@ _MOST_SIZES_BY_DEFAULT = 10
 class _Row:
     measure: str
     station: str | None
-    batch: int | None
+    size: int | None
     simulated: float | None
     half_width: float | None
     classic: float | None
@@ -60,32 +63,36 @@ class _Gauge:
 
 def compare_queues(
     plant: Plant,
-    centre: tuple[int, ...],
+    centre: Plan,
     part: str | None,
     sizes: int | Iterable[int] | None,
     sampling: Sampling,
     campaign: Campaign,
 ) -> tuple[pd.DataFrame, Conclusion]:
-    varied = _varied_part(plant, part)
-    tried = _sizes(plant, varied, sizes)
-    vectors = [[*centre[:varied], size, *centre[varied + 1 :]] for size in tried]
-    by_size = campaign.run([Job(_queues, plant, {"batches": vector, "sampling": sampling}) for vector in vectors])
+    if plant.parts:
+        varied = _varied_part(plant, part)
+        name, column = plant.parts[varied].name, "batch"
+        plans = {size: _with_batch(plant, centre, varied, size) for size in _sizes(plant, varied, sizes)}
+        around = f"batches {listing(centre.batches, MOST_LISTED)}, with {count(centre.devices, 'vehicle')}"
+        opening = [f"Part {quote(name)} varies around {around}."]
+        closing = ["Give a radius to see how well the models rank the batches near these."]
+    else:
+        name, column, opening, closing = None, "devices", [], []
+        plans = {size: dataclasses.replace(centre, devices=size) for size in _fleet_sizes(centre.devices, sizes)}
+    by_size = campaign.run([Job(_queues, plant, {"plan": plan, "sampling": sampling}) for plan in plans.values()])
     rows = [
-        dataclasses.replace(row, batch=size)
+        dataclasses.replace(row, size=size)
         for one_queue in zip(*by_size, strict=True)
-        for size, row in zip(tried, one_queue, strict=True)
+        for size, row in zip(plans, one_queue, strict=True)
     ]
-    errors = {measure: _median_errors([row for row in rows if row.measure == measure]) for measure in MEASURES}
-    unsettled = [row.batch for row in rows if row.measure == "wip" and row.simulated is None]
-    name, fleet = plant.parts[varied].name, count(sampling.devices, "device")
-    return pd.DataFrame(rows), Conclusion(
+    measured = dict.fromkeys(row.measure for row in rows)
+    errors = {measure: _median_errors([row for row in rows if row.measure == measure]) for measure in measured}
+    unsettled = [row.size for row in rows if row.measure == "utilization" and row.simulated is None]
+    varying = "batch" if plant.parts else "fleet"
+    return pd.DataFrame(rows).rename(columns={"size": column}), Conclusion(
         summary={"part": name, "median_error": errors},
-        findings=[
-            f"Part {quote(name)} varies around batches {listing(centre, 12)}, with {fleet}.",
-            *_on_the_errors(errors),
-            "Give a radius to see how well the models rank the batches near these.",
-        ],
-        warnings=[f"the plant does not settle with a batch of {listing(unsettled, 8, ', ')}"] if unsettled else [],
+        findings=[*opening, *_on_the_errors(errors), *closing],
+        warnings=[f"the plant does not settle with a {varying} of {listing(unsettled, 8, ', ')}"] if unsettled else [],
     )
 
 
@@ -101,23 +108,41 @@ def _varied_part(plant: Plant, part: str | None) -> int:
 
 def _sizes(plant: Plant, varied: int, sizes: int | Iterable[int] | None) -> list[int]:
     if sizes is None:
-        least, most = plant.parts[varied].min_batch, plant.largest_batch(plant.parts[varied])
-        spacing = np.linspace if most - least < 2 * _MOST_SIZES_BY_DEFAULT else np.geomspace
-        sizes = spacing(least, most, _MOST_SIZES_BY_DEFAULT).round().tolist()
+        allowed = plant.allowed_batches(plant.parts[varied])
+        spacing = np.linspace if len(allowed) <= 2 * _MOST_SIZES_BY_DEFAULT else np.geomspace
+        wanted = spacing(allowed[0], allowed[-1], _MOST_SIZES_BY_DEFAULT).round()
+        is_short = len(allowed) <= _MOST_SIZES_BY_DEFAULT
+        sizes = allowed if is_short else [allowed[bisect.bisect_left(allowed, size)] for size in wanted]
     return sorted({whole_number("sizes", size, most=limits.MAX_BATCH) for size in several("sizes", sizes)})
 
 
-def _queues(plant: Plant, batches: list[int], sampling: Sampling) -> list[_Row]:
-    classic = evaluate(plant, batches, sampling.devices)
-    refined = evaluate(plant, batches, sampling.devices, model="refined")
-    single_device = evaluate(_faster(plant, sampling.devices), batches, 1)
-    # Under the model's own dispatch rule an overload is certain, and a simulation would take long to confirm it.
-    run = None if classic.wip.total is None else sampling.simulate(plant, batches)
+def _fleet_sizes(centre: int, sizes: int | Iterable[int] | None) -> list[int]:
+    if sizes is None:
+        most = min(max(centre + 4, 1.5 * centre), limits.MAX_DEVICES)
+        sizes = np.linspace(centre, most, _MOST_SIZES_BY_DEFAULT).round().tolist()
+    return sorted({whole_number("sizes", size, most=limits.MAX_DEVICES) for size in several("sizes", sizes)})
+
+
+def _with_batch(plant: Plant, centre: Plan, varied: int, size: int) -> Plan:
+    """A lot that is chosen stays as near to the centre's as whole loads allow."""
+    part, batches, lots = plant.parts[varied], list(centre.batches), list(centre.lots)
+    batches[varied] = size
+    if part.lot is None:
+        lots[varied] = size * (max(1, round(lots[varied] / size)) if part.max_lot else 1)
+    return choose_plan(plant, batches, centre.devices, lots)
+
+
+def _queues(plant: Plant, plan: Plan, sampling: Sampling) -> list[_Row]:
+    classic, refined = (evaluate(plant, plan.batches, plan.devices, lots=plan.lots, model=model) for model in MODELS)
+    single_device = evaluate(_faster(plant, plan.devices), plan.batches, 1, lots=plan.lots)
+    # Under fcfs the model's overload is certain, and a simulation would take long to confirm it.
+    is_overloaded = classic.wip.total is None and plant.fleet.dispatch == "fcfs"
+    run = None if is_overloaded else sampling.simulate(plant, plan)
     return [
         _Row(
             measure=gauge.measure,
             station=gauge.station,
-            batch=None,
+            size=None,
             simulated=gauge.value(run) if run and run.stable else None,
             half_width=gauge.half_width(run) if run and run.stable else None,
             classic=gauge.value(classic),
@@ -137,9 +162,15 @@ def _gauges(plant: Plant) -> Iterator[_Gauge]:
             lambda simulation: getattr(simulation.stations[index].half_width, key),
         )
 
+    def of_fleet(measure: str) -> _Gauge:
+        return _Gauge(measure, None, attrgetter(measure), attrgetter(f"fleet_half_width.{measure}"))
+
+    if not plant.parts:
+        yield from (of_fleet("utilization"), of_fleet("pickup_wait"))
+        return
     workload = Workload(plant)
     yield _Gauge("wip", None, attrgetter("wip.total"), attrgetter("half_width.total"))
-    yield _Gauge("utilization", None, attrgetter("utilization"), attrgetter("fleet_half_width.utilization"))
+    yield of_fleet("utilization")
     for index in np.flatnonzero(workload.parts_processed):
         yield at_station("input_wait", int(index), "wait")
     for index in np.flatnonzero(workload.parts_picked_up):

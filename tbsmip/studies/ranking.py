@@ -15,6 +15,7 @@ from tbsmip.formulations.problem import Problem
 from tbsmip.formulations.published import formulate
 from tbsmip.plant import limits
 from tbsmip.plant.choice import whole_number
+from tbsmip.plant.plan import Plan
 from tbsmip.plant.plant import Plant
 from tbsmip.studies.answers import MODELS, share_above
 from tbsmip.studies.job import Job
@@ -47,24 +48,25 @@ class _Final:
 
 
 def compare_ranks(
-    plant: Plant, centre: tuple[int, ...], radius: int, sample: int | None, sampling: Sampling, campaign: Campaign
+    plant: Plant, centre: Plan, radius: int, sample: int | None, sampling: Sampling, campaign: Campaign
 ) -> tuple[pd.DataFrame, Conclusion]:
     radius = whole_number("radius", radius, most=limits.MAX_BATCH)
     sample = None if sample is None else whole_number("sample", sample, least=2, most=_MOST_VECTORS)
     sampling = dataclasses.replace(sampling, loads=sampling.loads or _LOADS_BY_DEFAULT)
-    problem = formulate(plant, "p1", devices=sampling.devices)
+    problem = formulate(plant, "p1", devices=centre.devices)
     vectors, complete = _neighbours(problem, centre, radius, sample, sampling.seed)
-    table = _ranked(plant, vectors, sampling, campaign)
+    plans = {plan.batches: plan for plan in map(problem.plan, vectors)}
+    table = _ranked(plant, list(plans.values()), sampling, campaign)
 
     settled = table[table["simulated"].notna()]
     correlations = {model: _correlation(settled, model) for model in MODELS}
-    final = _final(plant, settled, sampling, campaign)
+    final = _final(plant, settled, plans, sampling, campaign)
     summary = {"radius": radius, "loads": sampling.loads, "vectors": len(settled), "complete": complete}
     conclusion = Conclusion({**summary, "rank_correlation": correlations, **dataclasses.asdict(final)}, [], [])
     if final.best is not None:
         conclusion.findings.append(
             f"Among {'all' if complete else 'a random sample of'} {count(len(settled), 'feasible vector')} "
-            f"within {radius} of {listing(centre, 12)}, simulation finds {listing(final.best, 12)} best."
+            f"within {radius} of {listing(centre.batches, 12)}, simulation finds {listing(final.best, 12)} best."
         )
         conclusion.findings.extend(_on_the_models(correlations, final))
     if len(settled) < len(table):
@@ -72,14 +74,17 @@ def compare_ranks(
     return table, conclusion
 
 
-def _neighbours(
-    problem: Problem, centre: tuple[int, ...], radius: int, sample: int | None, seed: int
-) -> tuple[Ints, bool]:
-    """The feasible vectors in the box, or a sample that starts with its centre; and whether that is all of them."""
-    middle = np.array(centre)
-    if (middle != middle.clip(problem.lower, problem.upper)).any():
+def _neighbours(problem: Problem, centre: Plan, radius: int, sample: int | None, seed: int) -> tuple[Ints, bool]:
+    """The feasible vectors in the box, or a sample that starts with its centre; and whether that is all of them.
+
+    A step is from one allowed size to the next. A lot that is chosen stays as near the centre's as whole loads allow.
+    """
+    middle = problem.encode(centre.batches, lots=centre.lots)
+    if problem.plan(middle).batches != centre.batches:
         raise InputError("batches: one lies outside its part's range, so no radius can be drawn around it; change it")
-    lower, upper = np.maximum(middle - radius, problem.lower), np.minimum(middle + radius, problem.upper)
+    reach = np.zeros_like(middle)
+    reach[problem.variables.sizes] = radius
+    lower, upper = np.maximum(middle - reach, problem.lower), np.minimum(middle + reach, problem.upper)
     rng = np.random.default_rng(seed)
     is_listed = math.prod((upper - lower + 1).tolist()) <= _MOST_VECTORS
     if is_listed:
@@ -97,26 +102,30 @@ def _neighbours(
     return chosen, is_listed and len(chosen) == len(feasible)
 
 
-def _ranked(plant: Plant, vectors: Ints, sampling: Sampling, campaign: Campaign) -> pd.DataFrame:
-    runs = campaign.run([_simulating(plant, vector, sampling) for vector in vectors.tolist()])
+def _ranked(plant: Plant, plans: list[Plan], sampling: Sampling, campaign: Campaign) -> pd.DataFrame:
+    runs = campaign.run([_simulating(plant, plan, sampling) for plan in plans])
     table = pd.DataFrame(runs, columns=["simulated", "half_width"], dtype=float)
-    table = table.assign(**{model: _totals(plant, model, vectors, sampling.devices) for model in MODELS})
-    table.insert(0, "batches", list(map(tuple, vectors.tolist())))
+    table = table.assign(**{model: _totals(plant, model, plans) for model in MODELS})
+    table.insert(0, "batches", [plan.batches for plan in plans])
+    table.insert(1, "lots", [plan.lots for plan in plans])
     table = table.sort_values("classic", kind="stable", ignore_index=True)
     return table.assign(**{f"{name}_rank": table[name].rank() for name in ("simulated", *MODELS)})
 
 
-def _simulating(plant: Plant, batches: list[int], sampling: Sampling) -> Job[_SimulatedWip]:
-    return Job(_simulated_wip, plant, {"batches": batches, "sampling": sampling})
+def _simulating(plant: Plant, plan: Plan, sampling: Sampling) -> Job[_SimulatedWip]:
+    return Job(_simulated_wip, plant, {"plan": plan, "sampling": sampling})
 
 
-def _simulated_wip(plant: Plant, batches: list[int], sampling: Sampling) -> _SimulatedWip:
-    run = sampling.simulate(plant, batches)
+def _simulated_wip(plant: Plant, plan: Plan, sampling: Sampling) -> _SimulatedWip:
+    run = sampling.simulate(plant, plan)
     return _SimulatedWip(run.wip.total, run.half_width.total)
 
 
-def _totals(plant: Plant, model: str, vectors: Ints, devices: int) -> Floats:
-    totals = wip_model(plant, model)(vectors, devices).total
+def _totals(plant: Plant, model: str, plans: list[Plan]) -> Floats:
+    if not plans:
+        return np.empty(0)
+    batches, lots = [plan.batches for plan in plans], [plan.lots for plan in plans]
+    totals = wip_model(plant, model)(batches, plans[0].devices, lots).total
     return np.where(np.isfinite(totals), totals, np.nan)
 
 
@@ -126,12 +135,14 @@ def _correlation(table: pd.DataFrame, model: str) -> float | None:
     return finite_or_none(ranks[model].corr(ranks["simulated"])) if ranks.nunique().min() > 1 else None
 
 
-def _final(plant: Plant, table: pd.DataFrame, sampling: Sampling, campaign: Campaign) -> _Final:
+def _final(
+    plant: Plant, table: pd.DataFrame, plans: dict[tuple[int, ...], Plan], sampling: Sampling, campaign: Campaign
+) -> _Final:
     """The least of many noisy values is partly luck, so the leaders meet again in longer runs from another seed."""
     choices = {model: next(iter(table.nsmallest(1, model)["batches"]), None) for model in MODELS}
     finalists = sorted({*table.nsmallest(_FINALISTS, "simulated")["batches"], *filter(None, choices.values())})
     longer = dataclasses.replace(sampling, loads=_LONGER_FINAL * (sampling.loads or 0), seed=sampling.seed + 1)
-    runs = campaign.run([_simulating(plant, list(vector), longer) for vector in finalists])
+    runs = campaign.run([_simulating(plant, plans[vector], longer) for vector in finalists])
     totals = {vector: run.simulated for vector, run in zip(finalists, runs, strict=True) if run.simulated is not None}
     best = min(totals, key=totals.__getitem__, default=None)
     return _Final(

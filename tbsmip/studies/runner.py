@@ -3,12 +3,13 @@
 import contextlib
 import json
 import os
+import queue
 import signal
 import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Executor, as_completed
+from concurrent.futures import Executor, Future
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -22,6 +23,7 @@ from tbsmip.studies.job import Job, Output, code_fingerprint, perform, plant_fin
 # Starting the workers takes about this long, so a shorter study is quicker without them.
 _SECONDS_ALONE = 1.0
 _MOST_WORKERS = 1_024
+_SECONDS_BETWEEN_LOOKS = 0.1
 
 
 @dataclass(frozen=True)
@@ -102,7 +104,7 @@ class Campaign(contextlib.ExitStack):
         if missing:
             executor = self._started()
             futures = {executor.submit(perform, jobs[index], code): index for index in missing}
-            for future in as_completed(futures):
+            for future in _as_finished(list(futures)):
                 yield futures[future], future.result()
 
     def _stays_here(self, jobs_left: int) -> bool:
@@ -123,6 +125,21 @@ class Campaign(contextlib.ExitStack):
         self._done += runs
         if self._runner.callback is not None:
             self._runner.callback(self._done, self.total)
+
+
+def _as_finished(futures: Sequence[Future[str]]) -> Iterator[Future[str]]:
+    """Wait in short slices: on Windows, Ctrl-C does not end a wait that has no time limit."""
+    finished: queue.SimpleQueue[Future[str]] = queue.SimpleQueue()
+    for future in futures:
+        future.add_done_callback(finished.put)
+    left = len(futures)
+    while left:
+        try:
+            future = finished.get(timeout=_SECONDS_BETWEEN_LOOKS)
+        except queue.Empty:
+            continue
+        left -= 1
+        yield future
 
 
 @contextlib.contextmanager

@@ -1,8 +1,9 @@
 """The simulations of the validation study."""
 
-from collections.abc import Sequence
+import dataclasses
 from dataclasses import dataclass
 
+from tbsmip.plant.plan import Plan
 from tbsmip.plant.plant import Plant
 from tbsmip.simulation.result import Simulation
 from tbsmip.simulation.simulate import simulate
@@ -12,13 +13,10 @@ from tbsmip.simulation.simulate import simulate
 class Sampling:
     """What all of them share. With one seed they also share their random numbers."""
 
-    devices: int
     replications: int
     loads: int | None
     seed: int
 
-    def simulate(self, plant: Plant, batches: Sequence[int]) -> Simulation:
+    def simulate(self, plant: Plant, plan: Plan) -> Simulation:
         """On one core, as the study's own workers fill the others."""
-        return simulate(
-            plant, batches, self.devices, replications=self.replications, loads=self.loads, seed=self.seed, workers=1
-        )
+        return simulate(plant, plan.batches, plan.devices, lots=plan.lots, workers=1, **dataclasses.asdict(self))

@@ -8,16 +8,18 @@ import pandas as pd
 
 from tbsmip.errors import InputError
 from tbsmip.formulations.objective import Objective
-from tbsmip.formulations.presets import objective_of
+from tbsmip.formulations.presets import default_problem, objective_of
 from tbsmip.plant.choice import real_number
 from tbsmip.plant.plant import Plant
 from tbsmip.solvers.options import SolveOptions
 from tbsmip.solvers.result import Status
+from tbsmip.solvers.search import Solver
 from tbsmip.studies.answers import (
     SECONDS_A_SOLVE,
     Answer,
     answer,
     answer_at,
+    cost_in_words,
     difference,
     several,
     share_above,
@@ -28,7 +30,7 @@ from tbsmip.studies.factors import FACTORS, choose_factors
 from tbsmip.studies.job import Job
 from tbsmip.studies.runner import Campaign, Runner
 from tbsmip.studies.table import Conclusion, study_table
-from tbsmip.text import listing, number, percent
+from tbsmip.text import listing, percent
 from tbsmip.wip.models import ModelChoice
 
 _SCALES = (0.5, 0.8, 0.9, 1.0, 1.1, 1.25, 2.0)
@@ -50,6 +52,7 @@ class _Row:
     status: Status
     devices: int | None
     batches: tuple[int, ...] | None
+    lots: tuple[int, ...] | None
     wip: float | None
     utilization: float | None
     cost: float | None
@@ -72,10 +75,11 @@ def sensitivity_study(
     problem: str | Objective | None = None,
     devices: int | None = None,
     model: ModelChoice = "classic",
-    solver: str | None = None,
+    solver: str | Solver | None = None,
     common_batch: bool = False,
     time_limit: float | None = SECONDS_A_SOLVE,
     runner: Runner | None = None,
+    dispatch: str | None = None,
 ) -> pd.DataFrame:
     """Multiply one figure at a time, and solve again.
 
@@ -84,13 +88,14 @@ def sensitivity_study(
         factors: What is multiplied, such as "demand" or "device_cost". The default is all that the problem has.
         scales: The multipliers. The default runs from 0.5 to 2.
         problem: A problem's name, or an `Objective`. Costs move the optimum only where they are weighed against each
-            other, so the default is "p3" if vehicles have a cost and `devices` is not given, and else "p1".
+            other, so the default is "p3" if vehicles have a cost and `devices` is not given, and else that of `solve`.
         devices: The number of vehicles, where it is not chosen.
         model: As in `solve`.
         solver: As in `solve`.
         common_batch: As in `solve`.
         time_limit: In seconds, for each solve.
         runner: Where the runs are made and kept.
+        dispatch: The dispatch rule, in place of the plant's.
 
     Returns:
         A row for each factor and scale, with the optimum there. `kept_cost` is the cost of keeping the old plan, and
@@ -99,10 +104,13 @@ def sensitivity_study(
     Raises:
         InputError: If a factor has no part in the problem, or a scale takes a figure out of its range.
     """
-    objective = objective_of(problem or ("p3" if plant.costs.device and devices is None else "p1"), plant)
+    plant = plant.with_dispatch(dispatch)
+    if problem is None:
+        problem = "p3" if plant.costs.device and devices is None else default_problem(plant, devices)
+    objective = objective_of(problem, plant)
     options = SolveOptions(objective, solver, model, devices, common_batch, time_limit=time_limit)
     multipliers = {real_number("scales", scale) for scale in several("scales", _SCALES if scales is None else scales)}
-    cases = [(factor, scale) for factor in choose_factors(factors, objective) for scale in sorted(multipliers)]
+    cases = [(factor, scale) for factor in choose_factors(factors, plant, objective) for scale in sorted(multipliers)]
     with Campaign(runner) as campaign:
         (old,) = campaign.run([solving(plant, options)])
         shared = {"old": old, "options": options}
@@ -113,11 +121,12 @@ def sensitivity_study(
     conclusion = Conclusion(
         summary={
             "problem": objective.name,
+            "counts_vehicles": objective.only_counts_devices,
             "batches": None if old.batches is None else list(old.batches),
             "devices": old.devices,
             "cost": old.cost,
         },
-        findings=list(_findings(old, rows)),
+        findings=list(_findings(plant, objective, old, rows)),
         warnings=[*unproven(response.optimum for response in responses), *old.warnings],
     )
     table = pd.DataFrame(rows).drop(columns=[] if objective.chooses_fleet else ["resized_cost"])
@@ -134,10 +143,10 @@ def _response(plant: Plant, factor: str, scale: float, old: Answer, options: Sol
     optimum = answer(changed, options)
     if old.batches is None or old.devices is None:
         return _Response(optimum)
-    kept = answer_at(changed, old.batches, options, problem=objective.for_given_fleet(), devices=old.devices)
+    kept = answer_at(changed, old.batches, old.lots, options, problem=objective.for_given_fleet(), devices=old.devices)
     if objective.device is None:
         return _Response(optimum, kept.cost)
-    resized = answer_at(changed, old.batches, options)
+    resized = answer_at(changed, old.batches, old.lots, options)
     return _Response(optimum, kept.plus(objective.device * old.devices).cost, resized.cost)
 
 
@@ -151,6 +160,7 @@ def _row(factor: str, scale: float, response: _Response, old: Answer) -> _Row:
         status=new.status,
         devices=new.devices,
         batches=new.batches,
+        lots=new.lots,
         wip=new.wip,
         utilization=new.utilization,
         cost=new.cost,
@@ -162,11 +172,12 @@ def _row(factor: str, scale: float, response: _Response, old: Answer) -> _Row:
     )
 
 
-def _findings(old: Answer, rows: list[_Row]) -> Iterator[str]:
+def _findings(plant: Plant, objective: Objective, old: Answer, rows: list[_Row]) -> Iterator[str]:
     if old.cost is None:
         yield from (f"As given, the plant has no answer: {reason}." for reason in old.reasons)
         return
-    yield f"As given: {old.in_words()}, at a cost of {number(old.cost)}."
+    cost = "" if objective.only_counts_devices else f", at a cost of {cost_in_words(plant, old.cost)}"
+    yield f"As given: {old.in_words()}{cost}."
     if losses := {row.case: row.loss for row in rows if row.loss is not None}:
         worst = max(losses, key=losses.__getitem__)
         where = f", at {worst}" if losses[worst] > 1e-9 else ""

@@ -6,7 +6,8 @@ from collections.abc import Iterable
 import pandas as pd
 
 from tbsmip.errors import InputError
-from tbsmip.plant.choice import Batches, choose_batches, choose_devices
+from tbsmip.plant.choice import Batches, choose_plan
+from tbsmip.plant.plan import Plan
 from tbsmip.plant.plant import Plant
 from tbsmip.simulation.options import SimulationOptions
 from tbsmip.solvers.options import SolveOptions
@@ -31,13 +32,15 @@ def validation_study(
     loads: int | None = None,
     seed: int = 0,
     runner: Runner | None = None,
+    dispatch: str | None = None,
+    lots: Batches | None = None,
 ) -> pd.DataFrame:
     """Compare the models with simulation: queue by queue, or with a `radius` by rank.
 
     Args:
         plant: The factory.
         part: The part type whose batch size varies. The default is the one with the most moves.
-        sizes: The sizes that it takes.
+        sizes: The sizes that it takes. In a plant of flows alone the fleet varies instead, and takes these sizes.
         radius: Instead, rank the feasible vectors that differ from the centre by at most this in every type.
         sample: Rank only so many of them, drawn at random.
         batches: The centre. The default is the classic optimum of P1.
@@ -46,6 +49,8 @@ def validation_study(
         loads: As in `simulate`.
         seed: That of every simulation.
         runner: Where the runs are made and kept.
+        dispatch: The dispatch rule, in place of the plant's.
+        lots: Those that go with `batches`, where they are to be chosen.
 
     Returns:
         A row for each size and queue; or with a radius, for each vector, and then the summary holds each model's
@@ -58,27 +63,38 @@ def validation_study(
         raise InputError("sample: it goes with a radius; give one, or leave the sample out")
     if radius is not None and (part is not None or sizes is not None):
         raise InputError("radius: it varies every part type; leave out either it, or the part and its sizes")
+    plant = plant.with_dispatch(dispatch)
+    if not plant.parts and (radius is not None or part is not None):
+        given = "part" if radius is None else "radius"
+        raise InputError(f"{given}: a plant of flows alone has no batches to vary; leave it out")
+    if batches is None and lots is not None:
+        raise InputError("lots: they go with batches; give those too")
     checked = SimulationOptions(replications, loads, None, seed)
-    sampling = Sampling(choose_devices(plant, devices), checked.replications, checked.loads, checked.seed)
+    sampling = Sampling(checked.replications, checked.loads, checked.seed)
     with Campaign(runner) as campaign:
-        centre, warnings = _centre(plant, batches, sampling.devices, campaign)
+        if batches is None:
+            centre, warnings = _optimum(plant, devices, campaign)
+        else:
+            centre, warnings = choose_plan(plant, batches, devices, lots), []
         if radius is None:
             table, compared = compare_queues(plant, centre, part, sizes, sampling, campaign)
         else:
             table, compared = compare_ranks(plant, centre, radius, sample, sampling, campaign)
+    around = {"batches": list(centre.batches), "lots": list(centre.lots), "devices": centre.devices}
     conclusion = Conclusion(
-        summary={"batches": list(centre), **dataclasses.asdict(sampling), **compared.summary},
+        summary={**around, **dataclasses.asdict(sampling), **compared.summary},
         findings=compared.findings,
         warnings=[*warnings, *compared.warnings],
     )
     return study_table("validation", [plant], table, conclusion, campaign)
 
 
-def _centre(
-    plant: Plant, batches: Batches | None, devices: int, campaign: Campaign
-) -> tuple[tuple[int, ...], list[str]]:
-    if batches is not None:
-        return choose_batches(plant, batches), []
-    (best,) = campaign.run([solving(plant, SolveOptions("p1", devices=devices, time_limit=SECONDS_A_SOLVE))])
-    largest = tuple(plant.largest_batch(part) for part in plant.parts)
-    return best.batches or largest, [*best.reasons, *unproven([best])]
+def _optimum(plant: Plant, devices: int | None, campaign: Campaign) -> tuple[Plan, list[str]]:
+    """The best plan; or where none is feasible the largest batches and lots, with the reasons."""
+    (best,) = campaign.run([solving(plant, SolveOptions(devices=devices, time_limit=SECONDS_A_SOLVE))])
+    warnings = [*best.reasons, *unproven([best])]
+    if best.batches is not None:
+        return choose_plan(plant, best.batches, best.devices, best.lots), warnings
+    largest = [plant.largest_batch(part) for part in plant.parts]
+    lots = [part.lot or part.max_lot or size for part, size in zip(plant.parts, largest, strict=True)]
+    return choose_plan(plant, largest, devices, lots), warnings

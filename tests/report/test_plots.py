@@ -49,7 +49,7 @@ def test_the_validation_plot_shows_one_queue_with_its_names_as_text():
     table = studies.validation_study(PLANT, part=PARTS["Flange"], sizes=[4, 5], loads=200, runner=HERE)
     ax = report.plot_validation(table, measure="output_wait", station="$x$")
     rows = table[(table["measure"] == "output_wait") & (table["station"] == "$x$")]
-    assert lines(ax)["One faster device"] == rows[["batch", "single_device"]].to_numpy().tolist()
+    assert lines(ax)["One faster vehicle"] == rows[["batch", "single_device"]].to_numpy().tolist()
     assert {f"Batch size of part {PARTS['Flange']}", f"Wait for a device ({UNIT}) at $x$"} <= set(drawn_text(ax))
 
 

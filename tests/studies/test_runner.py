@@ -1,8 +1,10 @@
 import json
+import queue
 import shutil
 import signal
 import subprocess
 import sys
+from concurrent.futures import Future
 from pathlib import Path
 
 import pytest
@@ -10,7 +12,7 @@ from pandas.testing import assert_frame_equal
 
 import tbsmip
 from support.plants import line
-from tbsmip.studies import Runner, fleet_study, solver_study
+from tbsmip.studies import Runner, fleet_study, runner, solver_study
 from tbsmip.studies.job import Job, perform
 
 WORKSHOP = tbsmip.load("workshop")
@@ -97,6 +99,7 @@ def test_a_cache_that_cannot_be_written_costs_a_warning_and_no_more(tmp_path):
     assert "cannot keep runs" in table.attrs["warnings"][-1]
 
 
+@pytest.mark.slow
 def test_changed_code_reuses_nothing(tmp_path):
     shutil.copytree(Path(tbsmip.__file__).parent, tmp_path / "tbsmip", ignore=shutil.ignore_patterns("*.nb?"))
     (tmp_path / "script.py").write_text(
@@ -119,6 +122,7 @@ def test_a_worker_with_other_code_is_refused():
         perform(Job(tbsmip.solve, WORKSHOP), "another fingerprint")
 
 
+@pytest.mark.slow
 def test_workers_serve_a_script_without_a_main_guard_and_find_the_same(tmp_path):
     def guess(search):
         search.score(search.rng.integers(search.lower, search.upper + 1, (50, len(search.lower))))
@@ -136,3 +140,19 @@ def test_workers_serve_a_script_without_a_main_guard_and_find_the_same(tmp_path)
     alone = solver_study(WORKSHOP, [guess], 6, runner=Runner(1, cache=False))
     assert done.stderr == ""
     assert json.loads(done.stdout) == [run["objective"] for run in alone.attrs["runs"]]
+
+
+def test_a_parallel_study_never_waits_without_a_time_limit(monkeypatch):
+    """On Windows, Ctrl-C is only seen between waits."""
+    slow, waits = Future(), []
+
+    class Watched(queue.Queue):
+        def get(self, timeout=None):
+            waits.append(timeout)
+            if len(waits) == 2:
+                slow.set_result("done")
+            return super().get(timeout=timeout)
+
+    monkeypatch.setattr(queue, "SimpleQueue", Watched)
+    assert list(runner._as_finished([slow])) == [slow]
+    assert waits == [0.1, 0.1]

@@ -1,5 +1,7 @@
 import csv
 import json
+import os
+from pathlib import Path
 
 import openpyxl
 import pandas as pd
@@ -118,3 +120,39 @@ def test_bad_input_exits_2_with_a_remedy(cli, odd, monkeypatch, arguments, words
     outcome = cli("study", *arguments.split(), "odd.json")
     assert (outcome.status, outcome.out) == (2, "")
     assert words in outcome.err
+
+
+def test_a_locked_output_is_found_before_the_study_runs(cli, tmp_path, monkeypatch):
+    def locked(path, mode="r", *arguments, really=Path.open, **options):
+        if path.name == "t.xlsx":
+            raise PermissionError(13, "Permission denied")
+        return really(path, mode, *arguments, **options)
+
+    (tmp_path / "t.xlsx").write_text("old")
+    monkeypatch.setattr(Path, "open", locked)
+    outcome = cli("study", "fleet", "workshop", "--cache", tmp_path / "runs", "-o", tmp_path / "t.xlsx")
+    assert (outcome.status, "close it" in outcome.err) == (2, True)
+    assert not (tmp_path / "runs").exists()
+
+
+def test_an_output_locked_during_the_study_loses_nothing_else(cli, tmp_path, monkeypatch):
+    def locked(draft, target, really=os.replace):
+        if Path(target).name == "t.csv":
+            raise PermissionError(13, "Permission denied")
+        really(draft, target)
+
+    (tmp_path / "t.csv").write_text("old")
+    monkeypatch.setattr(os, "replace", locked)
+    outcome = cli(
+        "study", "fleet", "workshop", "--devices", "2", "-o", tmp_path / "t.csv", "--plot", tmp_path / "t.svg"
+    )
+    assert (outcome.status, "close it" in outcome.err, "Cheapest" in outcome.out) == (2, True, True)
+    assert ((tmp_path / "t.csv").read_text(), (tmp_path / "t.svg").exists()) == ("old", True)
+
+
+def test_of_many_types_the_table_shows_those_that_change_most(cli):
+    command = ["study", "fleet", "jobshop-20a", "--devices", "1,4", "--workers", "1"]
+    few, many = (row["batches"] for row in cli(*command, "--json").json["rows"])
+    most = max(range(20), key=lambda index: few[index] / many[index])
+    (note,) = [line for line in cli(*command).out.splitlines() if "8 of 20 types that change most" in line]
+    assert f"P{most + 1}" in note.rstrip(".").replace(",", "").split()

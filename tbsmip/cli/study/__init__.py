@@ -2,8 +2,15 @@
 
 import typer
 
-from tbsmip.cli.study import containers, fleet, sensitivity, solvers, validation
+from tbsmip.cli.study import containers, fleet, sensitivity, solvers, validation, vehicles
 
 app = typer.Typer(no_args_is_help=True, help="Run a study: many solves or simulations, one table and one plot.")
-for command in (fleet.fleet, solvers.solvers, validation.validation, sensitivity.sensitivity, containers.containers):
+for command in (
+    fleet.fleet,
+    vehicles.vehicles,
+    sensitivity.sensitivity,
+    containers.containers,
+    validation.validation,
+    solvers.solvers,
+):
     app.command()(command)

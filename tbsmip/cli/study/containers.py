@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from tbsmip.cli.options import AsJson, Devices, Model, PlantSource, opened
+from tbsmip.cli.options import AsJson, Devices, Dispatch, Model, PlantSource, opened
 from tbsmip.cli.running import (
     CacheFolder,
     NoCache,
@@ -29,6 +29,7 @@ def containers(
     model: Model = "classic",
     solver: Solver = None,
     time_limit: TimeLimit = 60,
+    dispatch: Dispatch = None,
     output: TableFile = None,
     plot: Plot = None,
     workers: Workers = None,
@@ -41,7 +42,7 @@ def containers(
     from tbsmip.studies import container_study
 
     check_outputs([source], output, plot)
-    with opened(source) as plant, running("Containers", workers, scheduler, cache, no_cache) as runner:
+    with opened(source, problem) as plant, running("Containers", workers, scheduler, cache, no_cache) as runner:
         study = container_study(
             plant,
             parse_numbers("--capacities", capacities),
@@ -50,6 +51,7 @@ def containers(
             model=model,
             solver=solver,
             time_limit=time_limit,
+            dispatch=dispatch,
             runner=runner,
         )
     present(study, "cost", output, plot, as_json)

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from tbsmip.cli.options import AsJson, Model, PlantSource, opened, parse_batches
+from tbsmip.cli.options import AsJson, Dispatch, Model, PlantSource, opened, parse_sizes
 from tbsmip.cli.running import (
     CacheFolder,
     CommonBatch,
@@ -22,7 +22,9 @@ from tbsmip.cli.study.output import Plot, TableFile, check_outputs, present
 
 def fleet(
     source: PlantSource,
-    devices: Annotated[str | None, typer.Option(metavar="SIZES", help="Fleet sizes, as in 2-8 or 2,4,6.")] = None,
+    devices: Annotated[
+        str | None, typer.Option("--devices", "--vehicles", metavar="SIZES", help="Fleet sizes, as in 2-8 or 2,4,6.")
+    ] = None,
     today: Today = None,
     target_utilization: Annotated[float, typer.Option(metavar="SHARE", help="For the rule of thumb.")] = 0.8,
     problem: Annotated[str, typer.Option(metavar="p1|p2", help="How WIP is priced.")] = "p1",
@@ -30,6 +32,7 @@ def fleet(
     solver: Solver = None,
     common_batch: CommonBatch = False,
     time_limit: TimeLimit = 60,
+    dispatch: Dispatch = None,
     output: TableFile = None,
     plot: Plot = None,
     workers: Workers = None,
@@ -42,17 +45,18 @@ def fleet(
     from tbsmip.studies import fleet_study
 
     check_outputs([source], output, plot)
-    with opened(source) as plant, running("Fleet sizes", workers, scheduler, cache, no_cache) as runner:
+    with opened(source, problem) as plant, running("Fleet sizes", workers, scheduler, cache, no_cache) as runner:
         study = fleet_study(
             plant,
             parse_numbers("--devices", devices),
-            today=None if today is None else parse_batches(today, "--today"),
+            today=parse_sizes(today, "--today"),
             target_utilization=target_utilization,
             problem=problem,
             model=model,
             solver=solver,
             common_batch=common_batch,
             time_limit=time_limit,
+            dispatch=dispatch,
             runner=runner,
         )
     present(study, "cost", output, plot, as_json)

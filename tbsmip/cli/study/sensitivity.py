@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from tbsmip.cli.options import AsJson, Devices, Model, PlantSource, opened
+from tbsmip.cli.options import AsJson, Devices, Dispatch, Model, PlantSource, opened
 from tbsmip.cli.running import (
     CacheFolder,
     CommonBatch,
@@ -26,13 +26,14 @@ def sensitivity(
     ] = None,
     scales: Annotated[str | None, typer.Option(metavar="NUMBERS", help="Multipliers, as in 0.8,1,1.25.")] = None,
     problem: Annotated[
-        str | None, typer.Option(metavar="p1|p2|p3", help="The default is p3 if devices have a cost, else p1.")
+        str | None, typer.Option(metavar="p1|p2|p3|fleet", help="The default is p3 if vehicles have a cost.")
     ] = None,
     devices: Devices = None,
     model: Model = "classic",
     solver: Solver = None,
     common_batch: CommonBatch = False,
     time_limit: TimeLimit = 60,
+    dispatch: Dispatch = None,
     output: TableFile = None,
     plot: Plot = None,
     workers: Workers = None,
@@ -45,7 +46,7 @@ def sensitivity(
     from tbsmip.studies import sensitivity_study
 
     check_outputs([source], output, plot)
-    with opened(source) as plant, running("Sensitivity", workers, scheduler, cache, no_cache) as runner:
+    with opened(source, problem) as plant, running("Sensitivity", workers, scheduler, cache, no_cache) as runner:
         study = sensitivity_study(
             plant,
             None if factors is None else split_words(factors),
@@ -56,6 +57,7 @@ def sensitivity(
             solver=solver,
             common_batch=common_batch,
             time_limit=time_limit,
+            dispatch=dispatch,
             runner=runner,
         )
     present(study, "cost", output, plot, as_json)

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from tbsmip.cli.options import AsJson, Devices, PlantSource, Seed, opened, parse_batches
+from tbsmip.cli.options import AsJson, Devices, Dispatch, Lots, PlantSource, Seed, opened, parse_sizes
 from tbsmip.cli.running import (
     CacheFolder,
     NoCache,
@@ -19,16 +19,21 @@ from tbsmip.cli.study.output import Plot, TableFile, check_outputs, present
 def validation(
     source: PlantSource,
     part: Annotated[str | None, typer.Option(metavar="NAME", help="The part type whose batch size varies.")] = None,
-    sizes: Annotated[str | None, typer.Option("--sizes", metavar="SIZES", help="Its sizes, as in 1-10.")] = None,
+    sizes: Annotated[
+        str | None,
+        typer.Option("--sizes", metavar="SIZES", help="Its sizes, as in 1-10; for flows alone, the fleet's."),
+    ] = None,
     radius: Annotated[
         int | None, typer.Option(metavar="N", help="Instead, rank all batch vectors within N of the optimum.")
     ] = None,
     sample: Annotated[int | None, typer.Option(metavar="N", help="Rank only N of them, drawn at random.")] = None,
     batches: Annotated[str | None, typer.Option(metavar="SIZES", help="Use these in place of the optimum.")] = None,
+    lots: Lots = None,
     devices: Devices = None,
     replications: Annotated[int | None, typer.Option(metavar="N", help="Replications of each simulation.")] = None,
     loads: Annotated[int | None, typer.Option(metavar="N", help="Loads of all types in one replication.")] = None,
     seed: Seed = 0,
+    dispatch: Dispatch = None,
     output: TableFile = None,
     plot: Plot = None,
     workers: Workers = None,
@@ -48,11 +53,13 @@ def validation(
             sizes=parse_numbers("--sizes", sizes),
             radius=radius,
             sample=sample,
-            batches=None if batches is None else parse_batches(batches),
+            batches=parse_sizes(batches, "--batches"),
+            lots=parse_sizes(lots, "--lots"),
             devices=devices,
             replications=replications,
             loads=loads,
             seed=seed,
+            dispatch=dispatch,
             runner=runner,
         )
     present(study, "simulated", output, plot, as_json)

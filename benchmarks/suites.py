@@ -1,0 +1,22 @@
+"""`solver_study` on the [library's](test-bed.md) realistic suites, with 20,000 evaluations a run and three seeds. Gaps are
+to the best known costs, over all runs. A hit is a gap of at most 0.0001%.
+"""
+
+from benchmarks.tables import markdown
+from tbsmip.instances import suite
+from tbsmip.studies import solver_study
+
+SUITES = ("small", "jobshops", "warehouses")
+EVALUATIONS, SEEDS = 20_000, 3
+HEADER = ["Suite", "Solver", "Answered", "Hits (%)", "Within 0.1% (%)", "Median gap (%)", "Worst gap (%)"]
+
+
+def run() -> str:
+    rows = []
+    for name in SUITES:
+        study = solver_study(suite(name), seeds=SEEDS, evaluations=EVALUATIONS)
+        for solver, scores in study.attrs["summary"]["solvers"].items():
+            rates = [f"{100 * scores[key]:.0f}" for key in ("hit_rate", "target_rate")]
+            gaps = ["-" if scores[key] is None else f"{100 * scores[key]:z.3f}" for key in ("median_gap", "worst_gap")]
+            rows.append([name, f"`{solver}`", f"{scores['answered']} of {scores['runs']}", *rates, *gaps])
+    return markdown(HEADER, rows)

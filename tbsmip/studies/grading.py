@@ -1,0 +1,118 @@
+"""A solver's runs against the optimum: gaps, hits and the effort to reach a target."""
+
+import dataclasses
+import math
+import statistics
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+from tbsmip.arrays import finite_or_none
+from tbsmip.studies.answers import share_above
+from tbsmip.studies.runs import History, Run
+
+Effort: TypeAlias = Literal["seconds", "evaluations"]
+
+EFFORTS: dict[str, int] = {"seconds": 0, "evaluations": 1}
+HIT = 1e-6
+
+
+def effort_to_target(history: History, optimum: float | None, target: float, effort: str) -> float:
+    """The seconds or evaluations until the cost was within `target` of the optimum; infinite if it never was."""
+    for step in history:
+        gap = share_above(step[2], optimum)
+        if gap is not None and gap <= max(target, HIT):
+            return step[EFFORTS[effort]]
+    return math.inf
+
+
+@dataclass(frozen=True)
+class GradedRun:
+    """A run beside its plant's optimum, or the best cost that is known."""
+
+    plant: str
+    solver: str
+    seed: int
+    run: Run
+    optimum: float | None
+    target: float
+
+    @property
+    def counts(self) -> bool:
+        """Whether there was an answer to find, and the solver took the plant on."""
+        return self.optimum is not None and self.run.status != "refused"
+
+    @property
+    def gap(self) -> float | None:
+        return share_above(self.run.objective, self.optimum)
+
+    @property
+    def hit(self) -> bool | None:
+        return self.gap is not None and self.gap <= HIT if self.counts else None
+
+    def effort(self, effort: Effort) -> float:
+        return effort_to_target(self.run.history, self.optimum, self.target, effort)
+
+    def to_dict(self) -> dict[str, object]:
+        return {
+            "plant": self.plant,
+            "solver": self.solver,
+            "seed": self.seed,
+            **{key.name: getattr(self.run, key.name) for key in dataclasses.fields(self.run)},
+            "gap": self.gap,
+            "hit": self.hit,
+            "seconds_to_target": finite_or_none(self.effort("seconds")),
+            "evaluations_to_target": finite_or_none(self.effort("evaluations")),
+        }
+
+
+@dataclass(frozen=True)
+class Scores:
+    """One solver over some runs. Gaps are those of the runs with an answer, and the times and efforts are medians.
+
+    A run that misses the target counts as an endless effort, so there is no median unless most runs reach it.
+    """
+
+    runs: int
+    answered: int
+    hit_rate: float | None
+    median_gap: float | None
+    mean_gap: float | None
+    worst_gap: float | None
+    seconds: float | None
+    evaluations: float | None
+    target_rate: float | None
+    seconds_to_target: float | None
+    evaluations_to_target: float | None
+
+
+def scores(graded: Sequence[GradedRun]) -> Scores:
+    counted = [one for one in graded if one.counts]
+    gaps = _known(one.gap for one in graded)
+    return Scores(
+        runs=len(graded),
+        answered=sum(one.run.objective is not None for one in graded),
+        hit_rate=_mean(one.hit for one in counted),
+        median_gap=_median(gaps),
+        mean_gap=_mean(gaps),
+        worst_gap=max(gaps, default=None),
+        seconds=_median(one.run.seconds for one in graded),
+        evaluations=_mean(one.run.evaluations for one in graded),
+        target_rate=_mean(one.effort("seconds") < math.inf for one in counted),
+        seconds_to_target=_median(one.effort("seconds") for one in counted),
+        evaluations_to_target=_median(one.effort("evaluations") for one in counted),
+    )
+
+
+def _known(values: Iterable[float | None]) -> list[float]:
+    return [value for value in values if value is not None]
+
+
+def _mean(values: Iterable[float | None]) -> float | None:
+    known = _known(values)
+    return statistics.fmean(known) if known else None
+
+
+def _median(values: Iterable[float | None]) -> float | None:
+    known = _known(values)
+    return finite_or_none(statistics.median(known)) if known else None
