@@ -9,6 +9,7 @@ class Utilization(NamedTuple):
     batches: tuple[int, ...]
     model: float
     simulated: float | None = None
+    fitted: bool = False
 
 
 class Optimum(NamedTuple):
@@ -23,16 +24,18 @@ class Ranked(NamedTuple):
     simulated: float
 
 
-FLOW_1, FLOW_2 = "layout1-flow1", "layout1-flow2"
+FLOW_1, FLOW_2, LAYOUT_3 = "layout1-flow1", "layout1-flow2", "layout3"
 
+# Layout 1's speeds and handling times were fitted to the three of flow set 1, and to four of the five of flow set 2.
+# Which four is not on record, so the first four stand for them.
 UTILIZATIONS = (
-    Utilization(FLOW_1, 1, (1, 1, 1, 1, 1, 1), 0.8536, 0.8507),
-    Utilization(FLOW_1, 1, (1, 1, 1, 1, 1, 5), 0.7150, 0.7130),
-    Utilization(FLOW_1, 1, (1, 1, 1, 1, 1, 10), 0.6972, 0.6901),
-    Utilization(FLOW_2, 6, (1, 1, 1, 1, 1, 1), 0.9968),
-    Utilization(FLOW_2, 6, (10, 1, 1, 1, 1, 1), 0.9399),
-    Utilization(FLOW_2, 6, (1, 10, 1, 1, 1, 1), 0.7656),
-    Utilization(FLOW_2, 6, (1, 1, 10, 1, 1, 1), 0.6139),
+    Utilization(FLOW_1, 1, (1, 1, 1, 1, 1, 1), 0.8536, 0.8507, fitted=True),
+    Utilization(FLOW_1, 1, (1, 1, 1, 1, 1, 5), 0.7150, 0.7130, fitted=True),
+    Utilization(FLOW_1, 1, (1, 1, 1, 1, 1, 10), 0.6972, 0.6901, fitted=True),
+    Utilization(FLOW_2, 6, (1, 1, 1, 1, 1, 1), 0.9968, fitted=True),
+    Utilization(FLOW_2, 6, (10, 1, 1, 1, 1, 1), 0.9399, fitted=True),
+    Utilization(FLOW_2, 6, (1, 10, 1, 1, 1, 1), 0.7656, fitted=True),
+    Utilization(FLOW_2, 6, (1, 1, 10, 1, 1, 1), 0.6139, fitted=True),
     Utilization(FLOW_2, 6, (1, 1, 1, 10, 1, 1), 0.9275),
 )
 
@@ -43,6 +46,20 @@ OPTIMA = (
     Optimum(3, (2, 3, 3, 2, 2, 2), 44.01),
     Optimum(5, (1, 2, 2, 1, 1, 1), 31.54),
     Optimum(6, (1, 1, 2, 1, 1, 1)),
+)
+
+# Layout 3 runs on the report's printed values, with nothing fitted.
+LAYOUT_3_UTILIZATIONS = (
+    Utilization(LAYOUT_3, 9, (1, 1, 1, 1, 1), 0.9266),
+    Utilization(LAYOUT_3, 9, (10, 1, 1, 1, 1), 0.8726),
+    Utilization(LAYOUT_3, 9, (1, 10, 1, 1, 1), 0.6803),
+    Utilization(LAYOUT_3, 9, (1, 1, 10, 1, 1), 0.8409),
+    Utilization(LAYOUT_3, 9, (1, 1, 1, 10, 1), 0.8116),
+)
+LAYOUT_3_OPTIMA = (
+    Optimum(1, (11, 11, 11, 11, 10), 160.88),
+    Optimum(3, (4, 4, 4, 4, 3), 62.5),
+    Optimum(5, (2, 2, 3, 2, 2), 42.9147),
 )
 
 # Flow set 2 with three devices.
@@ -63,6 +80,10 @@ TEN_BEST = (
 UTILIZATION_DIGITS = 0.00005
 OPTIMUM_DIGITS = 0.005
 
+# Four of layout 3's figures differ in their last printed digits, here and in an independent implementation alike. So
+# a utilisation is held to 0.0001, and a WIP to that share of itself.
+LAYOUT_3_MARGIN = 0.0001
+
 # How far a figure may differ. The report's simulations were short, with 95% half-widths near 2 parts.
 TEN_BEST_DIGITS = 0.001
 SIMULATED_UTILIZATION_MARGIN = 0.01
@@ -75,4 +96,4 @@ OUTPUT_WAIT_FLEETS, OUTPUT_WAIT_SHARE = (1, 2, 4), 0.15
 GENETIC_FLEETS = (1, 3, 5)
 
 # Between the ranks by model and by simulation, over the feasible vectors within this radius of the optimum.
-RANK_CORRELATION, RANK_RADIUS = 0.9432, 2
+RANK_CORRELATIONS, RANK_RADIUS = {FLOW_2: 0.9432, LAYOUT_3: 0.8932}, 2

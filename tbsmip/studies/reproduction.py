@@ -1,9 +1,11 @@
 """Recompute the published figures, and compare."""
 
 import functools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from typing import Literal, TypeAlias
 
+from tbsmip.arrays import finite_or_none
 from tbsmip.files.load import load
 from tbsmip.plant.plant import Plant
 from tbsmip.simulation.progress import SimulationCallback
@@ -14,15 +16,22 @@ from tbsmip.studies.runner import Runner
 from tbsmip.text import count, listing
 from tbsmip.wip.evaluate import evaluate
 
+Kind: TypeAlias = Literal["sharp", "weak", "fitted"]
+
+KINDS: dict[Kind, str] = {
+    "sharp": "a wrong model would fail them",
+    "weak": "the report's runs were so short that a constant 40 would pass",
+    "fitted": "the inputs were fitted to them, so they are no evidence",
+}
 NOTES = (
-    "The report's printed speeds and handling times do not give its results. These were recovered by fitting its "
-    "utilisations: speed 200 / devices and 0.0025 x devices each for pick-up and deposit on flow set 1; speed 8 and "
-    "0.8 each on flow sets 2 and 3.",
-    "Layouts 2 and 3 cannot be reproduced: the report gives no distances for them.",
+    "Layout 1's printed speeds and handling times do not give the report's results. These were recovered by fitting "
+    "seven utilisations: speed 200 / devices and 0.0025 x devices each for pick-up and deposit on flow set 1; speed 8 "
+    "and 0.8 each on flow sets 2 and 3. Nothing was fitted for layout 3.",
+    "Layout 2 cannot be reproduced: its distances are only drawn, and our copy of the drawing is unreadable.",
 )
 
-_MOST_GENETIC_RUNS = 100
-# The report gives no interval for its correlation, which came from short runs.
+GENETIC_RUNS = 30
+# The report gives no interval for its correlations, which came from short runs.
 _RANK_MARGIN = 0.05
 
 
@@ -35,10 +44,23 @@ class Figure:
     computed: float | str | None
     tolerance: float | None
     matches: bool
+    kind: Kind = "sharp"
 
 
-def _near(figure: str, expected: float, computed: float | None, tolerance: float) -> Figure:
-    return Figure(figure, expected, computed, tolerance, computed is not None and abs(computed - expected) <= tolerance)
+@dataclass(frozen=True)
+class HitRate:
+    """How often the published genetic algorithm finds the optimum of flow set 2 with this fleet."""
+
+    devices: int
+    runs: int
+    hits: int
+    hit_rate: float
+    mean_gap: float | None
+
+
+def _near(figure: str, expected: float, computed: float | None, tolerance: float, kind: Kind = "sharp") -> Figure:
+    matches = computed is not None and abs(computed - expected) <= tolerance
+    return Figure(figure, expected, computed, tolerance, matches, kind)
 
 
 def _same(figure: str, expected: tuple[int, ...], computed: tuple[int, ...] | None) -> Figure:
@@ -46,34 +68,43 @@ def _same(figure: str, expected: tuple[int, ...], computed: tuple[int, ...] | No
 
 
 def model_figures() -> Iterator[Figure]:
-    for row in published.UTILIZATIONS:
-        found = evaluate(load(row.plant), row.batches, row.devices).utilization
-        yield _near(f"{_choice(row)}: utilisation", row.model, found, published.UTILIZATION_DIGITS)
-    plant = load(published.FLOW_2)
-    for devices, batches, wip in published.OPTIMA:
-        result, title = solve(plant, devices=devices), f"{published.FLOW_2}, {count(devices, 'device')}"
+    yield from _utilizations(published.UTILIZATIONS, published.UTILIZATION_DIGITS)
+    yield from _optima(published.FLOW_2, published.OPTIMA, lambda wip: published.OPTIMUM_DIGITS)
+    ten_best = solve(load(published.FLOW_2), top=len(published.TEN_BEST)).top
+    for rank, (ranked, solution) in enumerate(zip(published.TEN_BEST, ten_best, strict=True), start=1):
+        title = f"{published.FLOW_2}, rank {rank}"
+        yield _same(f"{title}: batches", ranked.batches, solution.batches)
+        yield _near(f"{title}: WIP", ranked.model, solution.objective, published.TEN_BEST_DIGITS)
+
+
+def layout_3_figures() -> Iterator[Figure]:
+    yield from _utilizations(published.LAYOUT_3_UTILIZATIONS, published.LAYOUT_3_MARGIN)
+    yield from _optima(published.LAYOUT_3, published.LAYOUT_3_OPTIMA, lambda wip: published.LAYOUT_3_MARGIN * wip)
+
+
+def _utilizations(rows: Iterable[published.Utilization], tolerance: float) -> Iterator[Figure]:
+    for row in rows:
+        computed = evaluate(load(row.plant), row.batches, row.devices).utilization
+        yield _near(f"{_choice(row)}: utilisation", row.model, computed, tolerance, "fitted" if row.fitted else "sharp")
+
+
+def _optima(plant: str, rows: Iterable[published.Optimum], tolerance: Callable[[float], float]) -> Iterator[Figure]:
+    for devices, batches, wip in rows:
+        result, title = solve(load(plant), devices=devices), f"{plant}, {count(devices, 'vehicle')}"
         yield _same(f"{title}: best batches", batches, result.batches)
         if wip is not None:
-            yield _near(f"{title}: least WIP", wip, result.wip.total, published.OPTIMUM_DIGITS)
-    ten_best = solve(plant, top=len(published.TEN_BEST)).top
-    for rank, (ranked, solution) in enumerate(zip(published.TEN_BEST, ten_best, strict=True), start=1):
-        yield _same(f"{published.FLOW_2}, rank {rank}: batches", ranked.batches, solution.batches)
-        yield _near(
-            f"{published.FLOW_2}, rank {rank}: WIP", ranked.model, solution.objective, published.TEN_BEST_DIGITS
-        )
+            yield _near(f"{title}: least WIP", wip, result.wip.total, tolerance(wip))
 
 
-def genetic_figures() -> Iterator[Figure]:
-    """The report does not say how many runs it made, so any seed will do."""
-    plant, seeds = load(published.FLOW_2), range(_MOST_GENETIC_RUNS)
-    for devices in published.GENETIC_FLEETS:
-        best = solve(plant, devices=devices).batches
-        runs = (
-            solve(plant, solver="genetic", settings={"preset": "published"}, devices=devices, seed=s) for s in seeds
-        )
-        hit = next((number for number, run in enumerate(runs, start=1) if run.batches == best), None)
-        title = f"{published.FLOW_2}, {count(devices, 'device')}: the GA's optimum"
-        yield Figure(title, "found", f"in run {hit}" if hit else f"not in {len(seeds)} runs", None, hit is not None)
+def genetic_hit_rates(runner: Runner | None = None) -> Iterator[HitRate]:
+    """The report says that its algorithm found these optima, but not in how many runs. So this is no pass or fail."""
+    from tbsmip.studies.comparison import solver_study
+
+    plants = [load(published.FLOW_2).replace(fleet={"devices": devices}) for devices in published.GENETIC_FLEETS]
+    table = solver_study(plants, "genetic:published", GENETIC_RUNS, time_limit=None, runner=runner)
+    for devices, row in zip(published.GENETIC_FLEETS, table.to_dict("records"), strict=True):
+        hits = round(row["hit_rate"] * GENETIC_RUNS)
+        yield HitRate(devices, GENETIC_RUNS, hits, row["hit_rate"], finite_or_none(row["mean_gap"]))
 
 
 def simulated_figures(callback: SimulationCallback | None = None) -> Iterator[Figure]:
@@ -85,7 +116,7 @@ def simulated_figures(callback: SimulationCallback | None = None) -> Iterator[Fi
             yield _near(title, row.simulated, found, published.SIMULATED_UTILIZATION_MARGIN)
     for rank, ranked in enumerate(published.TEN_BEST, start=1):
         found, title = run(load(published.FLOW_2), ranked.batches).wip.total, f"{published.FLOW_2}, rank {rank}"
-        yield _near(f"{title}: simulated WIP", ranked.simulated, found, published.SIMULATED_WIP_MARGIN)
+        yield _near(f"{title}: simulated WIP", ranked.simulated, found, published.SIMULATED_WIP_MARGIN, "weak")
     for devices in published.OUTPUT_WAIT_FLEETS:
         plant = flow_1_with(devices)
         pairs = zip(evaluate(plant, 1).stations, run(plant, 1).stations, strict=True)
@@ -94,25 +125,26 @@ def simulated_figures(callback: SimulationCallback | None = None) -> Iterator[Fi
             for ours, true in pairs
             if ours.output_wait and true.output_wait
         )
-        title = f"{published.FLOW_1}, {count(devices, 'device')}: worst error in an output wait"
+        title = f"{published.FLOW_1}, {count(devices, 'vehicle')}: worst error in an output wait"
         limit = published.OUTPUT_WAIT_SHARE
         yield Figure(title, f"at most {limit}", worst, None, worst <= limit)
 
 
-def rank_figure(runner: Runner) -> Figure:
+def rank_figures(runner: Runner) -> Iterator[Figure]:
     from tbsmip.studies.validation import validation_study
 
-    summary = validation_study(load(published.FLOW_2), radius=published.RANK_RADIUS, runner=runner).attrs["summary"]
-    title = f"{published.FLOW_2}: rank correlation over {count(summary['vectors'], 'vector')}"
-    return _near(title, published.RANK_CORRELATION, summary["rank_correlation"]["classic"], _RANK_MARGIN)
+    for plant, correlation in published.RANK_CORRELATIONS.items():
+        summary = validation_study(load(plant), radius=published.RANK_RADIUS, runner=runner).attrs["summary"]
+        title = f"{plant}: rank correlation over {count(summary['vectors'], 'vector')}"
+        yield _near(title, correlation, summary["rank_correlation"]["classic"], _RANK_MARGIN)
 
 
 def flow_1_with(devices: int) -> Plant:
-    """The report slows its devices as it adds more, which keeps the fleet's utilisation."""
+    """The report slows its vehicles as it adds more, which keeps the fleet's utilisation."""
     plant = load(published.FLOW_1)
     times = {"pickup_time": plant.fleet.pickup_time * devices, "deposit_time": plant.fleet.deposit_time * devices}
     return plant.replace(fleet={"devices": devices, "speed": plant.fleet.speed / devices, **times})
 
 
 def _choice(row: published.Utilization) -> str:
-    return f"{row.plant}, {count(row.devices, 'device')}, {listing(row.batches)}"
+    return f"{row.plant}, {count(row.devices, 'vehicle')}, {listing(row.batches)}"
