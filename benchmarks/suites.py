@@ -1,5 +1,5 @@
-"""`solver_study` on the [library's](test-bed.md) realistic suites, with 20,000 evaluations a run and three seeds. Gaps are
-to the best known costs, over all runs. A hit is a gap of at most 0.0001%.
+"""`solver_study` on the [library's](test-bed.md) realistic suites, with 20,000 evaluations a run and three seeds. Gaps
+are to the best known costs, over all runs. A hit is a gap of at most 0.0001%.
 """
 
 from benchmarks.tables import markdown

@@ -55,6 +55,14 @@ def test_without_costs_the_vehicles_are_counted():
     assert any('"First come" has no "device" cost' in warning for warning in table.attrs["warnings"])
 
 
+def test_the_plot_stacks_each_types_cost_for_a_year():
+    plant = WORKSHOP.replace(vehicle_types=OFFERS[:1], currency="EUR")
+    table = vehicle_study(plant, runner=HERE)
+    ax = tbsmip.report.plot_vehicles(table)
+    assert sum(bar.get_width() for bar in ax.patches) == pytest.approx(table["cost"][0] * 365 * 24 * 60)
+    assert ax.get_xlabel() == "EUR a year"
+
+
 def test_a_plant_without_offers_is_told_what_to_add(cli):
     outcome = cli("study", "vehicles", "workshop")
     assert outcome.status == 2
