@@ -1,10 +1,15 @@
+import shutil
 import warnings
+from pathlib import Path
+from typing import NamedTuple
 
 import openpyxl
 import pytest
 
 import tbsmip
 from tbsmip.files.notes import InputWarning
+
+EXPORTS = Path(__file__).parent / "exports"
 
 TABLES = {
     "settings": "key,value\ntime_unit,min\ndistance_unit,m\ndevices,1\nspeed,20\n",
@@ -47,13 +52,18 @@ def folder(tmp_path):
 
 @pytest.fixture
 def workbook(tmp_path):
-    """Write the same plant as a workbook. Rows replace a sheet; a pair in a cell is a value and its number format."""
+    """Write the same plant as a workbook.
+
+    Rows replace a sheet, and None removes it; a pair in a cell is a value and its number format.
+    """
 
     def write(**changes):
         book = openpyxl.Workbook()
         book.active.title = "notes"
         tables = {name: [line.split(",") for line in text.splitlines()] for name, text in TABLES.items()}
         for name, rows in (tables | changes).items():
+            if rows is None:
+                continue
             sheet = book.create_sheet(name.title())
             for number, row in enumerate(rows, 1):
                 for column, value in enumerate(row, 1):
@@ -93,5 +103,61 @@ def problems():
             with pytest.raises(tbsmip.InputError) as refusal:
                 tbsmip.load(source)
         return refusal.value.problems
+
+    return load
+
+
+@pytest.fixture
+def shop(tmp_path):
+    """Write a shop whose Shaft takes 0.5 min at the Saw and 0.6 at the Lathe, at 480 a day or 1 a minute.
+
+    The files of an `export` replace its tables, and so does text; "+" appends to one, and None removes it.
+    """
+
+    def write(export="shop", **changes):
+        if (EXPORTS / f"{export}.xlsx").exists():
+            return EXPORTS / f"{export}.xlsx"
+        home = tmp_path / "shop"
+        shutil.rmtree(home, ignore_errors=True)
+        for name in ("shop", export):
+            shutil.copytree(EXPORTS / name, home, dirs_exist_ok=True)
+        for name, text in changes.items():
+            path = home / f"{name}.csv"
+            if text is None:
+                path.unlink()
+            else:
+                path.write_text(path.read_text() + text[1:] if text.startswith("+") else text, encoding="utf-8")
+        return home
+
+    return write
+
+
+class Outcome(NamedTuple):
+    plant: tbsmip.Plant
+    warnings: list[str]
+
+    @property
+    def part(self):
+        return self.plant.parts[0]
+
+    @property
+    def doubts(self):
+        """The warnings but for the list of what was not used."""
+        return [warning for warning in self.warnings if ": not used: " not in warning]
+
+    @property
+    def unused(self):
+        return "".join(warning.partition(": not used: ")[2] for warning in self.warnings)
+
+
+@pytest.fixture
+def read():
+    """Load a source, and keep its warnings."""
+
+    def load(source, **instructions):
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            plant = tbsmip.load(source, **instructions)
+        return Outcome(plant, [str(warning.message) for warning in caught if warning.category is InputWarning])
 
     return load
