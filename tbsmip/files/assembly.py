@@ -12,7 +12,7 @@ from tbsmip.files.reading.context import Reading, fixed
 from tbsmip.files.reading.durations import sort_durations
 from tbsmip.files.reading.entries import entries_of, read_entry, read_value
 from tbsmip.files.reading.entry_tables import Sidelights, read_entries, read_rows
-from tbsmip.files.reading.instructions import INSTRUCTIONS
+from tbsmip.files.reading.instructions import INSTRUCTIONS, Instructions
 from tbsmip.files.reading.names import Names, is_total
 from tbsmip.files.reading.naming import References
 from tbsmip.files.reading.opening import open_plant
@@ -23,6 +23,7 @@ from tbsmip.files.reading.routing_rows import PartIndex
 from tbsmip.files.reading.settings import instruct, read_settings
 from tbsmip.files.reading.sheets import Opener
 from tbsmip.files.reading.sources import TableSource
+from tbsmip.files.reading.usage import CHART
 from tbsmip.files.reading.values import REPORTED
 from tbsmip.plant.faults import locate
 from tbsmip.plant.raw import is_positive
@@ -81,6 +82,7 @@ def _read_settings(data: Data, source: TableSource, instructions: Mapping[str, o
         data["fleet"] = REPORTED
     elif not reading.problems:
         obey(instructions, "load")
+        reading.instructions.overrule(Instructions.of(instructions))
     return bool(settings or fleet)
 
 
@@ -175,6 +177,15 @@ def _read_charts(data: Data, source: TableSource, stations: Names, reading: Read
     if is_positive(fleet.get("empty_speed")):
         reading.speed = fleet["empty_speed"]
     read_empty_distances(data, source.find("empty_distances"), given, stations, reading)
+    is_one_chart = isinstance(data.get("distances"), dict) and "empty_matrix" not in data["distances"]
+    if is_one_chart and any(use.header == CHART for use in reading.usage.columns):
+        for use in reading.usage.columns:
+            if use.table == "stations" and use.key in ("pickup_at", "dropoff_at") and _is_given(use.key, data):
+                use.key, use.remark = "", "a from-to chart has no points"
+
+
+def _is_given(key: str, data: Data) -> bool:
+    return any(key in station for station in entries_of(data, "stations"))
 
 
 def _take_coordinates(data: Data, reading: Reading) -> list[Record]:

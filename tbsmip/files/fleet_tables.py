@@ -9,7 +9,8 @@ from typing import Any
 from tbsmip.errors import InputError
 from tbsmip.files.layouts.distances import read_distances
 from tbsmip.files.layouts.flow_chart import find_flow_chart, read_flow_chart
-from tbsmip.files.reading.columns import FLOWS, VEHICLE_TYPES
+from tbsmip.files.layouts.grid import header_stations
+from tbsmip.files.reading.columns import AISLES, FLOWS, VEHICLE_TYPES
 from tbsmip.files.reading.context import Reading
 from tbsmip.files.reading.entries import entries_of, tidy_keys
 from tbsmip.files.reading.entry_tables import placed, read_entries, read_rows
@@ -26,7 +27,7 @@ Data = dict[str, Any]
 
 _ENDS = ("from", "to")
 # The options of the loaded trips' distances that hold for the empty ones too.
-_SHARED_OPTIONS = ("unit", "metric", "symmetric")
+_SHARED_OPTIONS = ("unit", "symmetric")
 
 
 def read_flows(data: Data, opener: Opener | None, stations: Names, reading: Reading) -> Names:
@@ -71,8 +72,10 @@ def read_empty_distances(data: Data, opener: Opener | None, options: object, sta
     given = tidy_keys(options, _SHARED_OPTIONS) if isinstance(options, dict) else {}
     empty: Data = {"distances": {key: given[key] for key in _SHARED_OPTIONS if key in given}}
     with reading.table():
-        sheet = opener(lambda cell: bool(stations.find(cell)))
-        if len(sheet.head) < 2:
+        sheet = opener(lambda cell: bool(stations.find(cell)) or is_header(cell, AISLES, reading))
+        is_chart = any(len(header_stations(sheet, cells, stations)) > 1 for _, cells in sheet.head)
+        if len(sheet.head) < 2 or not (is_chart or find_table(sheet, AISLES, reading)):
+            _pass_over(sheet, "it is no chart of the stations, and no list of aisles", reading)
             return
         place, floor = reading.places.get(("distances",)), reading.floor
         read_distances(empty, lambda _: sheet, [], stations, reading)
@@ -121,5 +124,5 @@ def _ends_of(flows: list[Data], distances: object) -> Names:
 
 
 def _pass_over(sheet: Sheet, why: str, reading: Reading) -> None:
-    if sheet.head:
+    if len(sheet.head) > 1:
         reading.usage.others.append(Unused(str(reading.source), "sheet", sheet.title, why))

@@ -7,20 +7,21 @@ Span = Literal["hour", "shift", "day", "week", "month", "year"]
 
 
 def time_sizes(hours_per_day: float, days_per_week: float, hours_per_shift: float) -> dict[str, Fraction]:
-    """The working seconds in each unit. A key lists a unit's names, apart by spaces."""
+    """The working seconds in each unit. A key lists a unit's names, the usual one first, then ERP and German ones."""
     day = 3600 * Fraction(hours_per_day)
     week = day * Fraction(days_per_week)
     year = week * 365 / 7
     return {
         "ms msec millisecond": Fraction(1, 1000),
-        "s sec second": Fraction(1),
-        "min minute": Fraction(60),
-        "h hr hour": Fraction(3600),
-        "shift": 3600 * Fraction(hours_per_shift),
-        "day d": day,
-        "week wk": week,
-        "month": year / 12,
-        "year yr": year,
+        "s sec second sekunde sekunden": Fraction(1),
+        "min minute minuten mn": Fraction(60),
+        "h hr hour hur stunde stunden": Fraction(3600),
+        "shift schicht": 3600 * Fraction(hours_per_shift),
+        "day d tag tage": day,
+        "week wk wee woche wochen": week,
+        "month mo mon mth monat monate": year / 12,
+        "quarter qtr quartal": year / 4,
+        "year yr y a annum ann jahr jahre": year,
     }
 
 

@@ -34,11 +34,12 @@ SYSTEMS = {
         "R-200,,10,,Work Center,Paint,Spray,1,HOURS,1,HOURS,0,DAYS,0,1,0\n",
     },
     "Odoo labels": {
-        "stations": "Work Center,Code,Time Efficiency,Capacity,Setup Time,machines\nSaw,S1,100,1,5,\nLathe,L1,100,1,15,2\n",
-        "parts": "Name,Internal Reference,Unit of Measure,Daily demand\nDrive shaft,Shaft,Units,480\n",
+        "stations": "Work Center,Code,Time Efficiency,Capacity,Setup Time,machines\n"
+        "Saw,S1,100,1,5,\nLathe,L1,100,1,15,2\n",
+        "parts": "Name,Internal Reference,Unit of Measure,Daily demand\nShaft,S-1,Units,480\n",
         "routes": "Operation,Bill of Material,Work Center,Sequence,Duration Computation,Manual Duration\n"
-        "Cut,[Shaft] Drive shaft,Saw,100,Set duration manually,0.5\n"
-        "Turn,[Shaft] Drive shaft,Lathe,100,Set duration manually,0.6\n",
+        "Cut,[S-1] Shaft,Saw,100,Set duration manually,0.5\n"
+        "Turn,[S-1] Shaft,Lathe,100,Set duration manually,0.6\n",
     },
     "Odoo fields": {
         "stations": "id,name,time_start,machines\nmrp.wc_1,Saw,5,\nmrp.wc_2,Lathe,15,2\n",
@@ -47,7 +48,8 @@ SYSTEMS = {
         "bom_1,Shaft,10,1,Bar,2,Turn,mrp.wc_2,6,2\n,,,,Oil,1,Cut,mrp.wc_1,5,1\n,,,,Box,1,,,,\n",
     },
     "ERPNext": {
-        "stations": "ID,Workstation Name,Workstation Type,Job Capacity,setup\nSaw,Saw,Cutting,1,5\nLathe,Lathe,,2,15\n",
+        "stations": "ID,Workstation Name,Workstation Type,Job Capacity,setup (min)\n"
+        "Saw,Saw,Cutting,1,5\nLathe,Lathe,,2,15\n",
         "parts": "Item Code,Item Name,Default Unit of Measure,Default BOM,demand per day\n"
         "Shaft,Drive shaft,Nos,BOM-Shaft-002,480\n",
         "routes": "ID,Item,Quantity,Is Active,Is Default,ID (Operations),Sequence ID (Operations),"
@@ -82,7 +84,17 @@ def test_an_export_needs_no_editing(shop, read, system, per_minute):
 
 @pytest.mark.parametrize(
     "header",
-    ["Op. No.", "Op Seq", "OPERATION_SEQ_NUM", "Step #", "Step number", "Seq. no", "Operation/Activity", "OprNum", "Pos"],
+    [
+        "Op. No.",
+        "Op Seq",
+        "OPERATION_SEQ_NUM",
+        "Step #",
+        "Step number",
+        "Seq. no",
+        "Operation/Activity",
+        "OprNum",
+        "Pos",
+    ],
 )
 def test_the_steps_number_under_its_usual_headers(shop, read, header):
     assert read(shop(routes=f"part,{header},station,time\nShaft,20,Lathe,2\nShaft,3,Saw,1\n")).part.route == SHAFT
@@ -142,7 +154,10 @@ def two_routings(header, first="A", second="B", steps=(10, 20, 10, 20)):
 @pytest.mark.parametrize(
     "routes",
     [
-        *(two_routings(header) for header in ("Revision", "Version Code", "Routing ID", "Alt.", "Group Counter", "BOM")),
+        *(
+            two_routings(header)
+            for header in ("Revision", "Version Code", "Routing ID", "Alt.", "Group Counter", "BOM")
+        ),
         two_routings("Rev", steps=(10, 20, 30, 40)),
         two_routings("Routing version", steps=("Cut", "Turn", "Cut", "Turn")),
         two_routings("Version Code", first=""),
@@ -151,11 +166,11 @@ def two_routings(header, first="A", second="B", steps=(10, 20, 10, 20)):
         "part,revision,route,times\nShaft,A,Dock>Saw>Dock,1\nShaft,B,Dock>Saw>Dock,2\n",
         "Item,Workstation (Operations),Operation Time (Operations)\nShaft,Saw,1\n,Lathe,1\nShaft,Saw,2\n",
         "name,item,priority,resource,duration_per,owner\nOld,Shaft,1,Saw,60,\nNew,Shaft,2,Lathe,120,\n",
-        "name,item,priority,resource,duration_per\nOld,Shaft,1,Saw,60\nNew,Shaft,2,Lathe,120\n",
         "name,item,type,owner,priority,resource,duration_per\nMake,Shaft,alternate,,1\n"
         "A,,time_per,Make,1,Saw,60\nB,,time_per,Make,2,Lathe,120\n",
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*as frePPLe writes it")
 def test_several_routings_are_never_chained(shop, problems, routes):
     [problem] = problems(shop(routes=routes))
     assert 'part "Shaft" has 2 routings' in problem

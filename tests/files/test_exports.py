@@ -29,7 +29,11 @@ def distances(plant):
         ("routes-for-other-parts", [0.5, 0.6], 'the routings of "Old" are passed over'),
         ("machine-count-dropped", [0.5, 0.6], 'the column "Capacity" (is it machines?)'),
         ("hidden-sheet-wins", [0.8, 0.9], 'not used: the sheet "routes" (hidden)'),
-        ("header-beats-row-unit", [0.5, 0.6], 'D3: for "time (min)", the unit column says "h" but the header says "min"'),
+        (
+            "header-beats-row-unit",
+            [0.5, 0.6],
+            'D3: for "time (min)", the unit column says "h" but the header says "min"',
+        ),
     ],
 )
 def test_the_shaft(shop, read, export, times, warning):
@@ -79,7 +83,7 @@ def test_a_time_per_load_is_a_load_time_and_costs_what_a_setup_did(shop):
     assert (plant.parts[0].times, plant.parts[0].load_times, plant.parts[0].setups) == ((0,), (8,), None)
     data = plant.to_dict()
     data["parts"][0]["setups"] = data["parts"][0].pop("load_times")
-    assert tbsmip.evaluate(plant, 5).wip == pytest.approx(tbsmip.evaluate(tbsmip.Plant(**data), 5).wip)
+    assert tbsmip.evaluate(plant, 5).wip.total == pytest.approx(tbsmip.evaluate(tbsmip.Plant(**data), 5).wip.total)
 
 
 def test_a_filtered_row_is_read_and_said_to_be(shop, read):
@@ -112,7 +116,9 @@ def test_every_extra_column_is_read_or_listed(shop, read):
     outcome = read(shop("extra-columns"))
     assert (outcome.part.lot, outcome.part.holding_cost, outcome.part.times[0]) == (240, 50, pytest.approx(0.007))
     assert "holding_cost: it has no period, so it is read as per min" in outcome.doubts[0]
-    assert all(f'"{name}"' in outcome.unused for name in ("availability", "mttf", "mttr", "shifts", "scrap", "container"))
+    assert all(
+        f'"{name}"' in outcome.unused for name in ("availability", "mttf", "mttr", "shifts", "scrap", "container")
+    )
 
 
 @pytest.mark.parametrize("litter", ["._parts.csv", "~$parts.csv", ".~lock.parts.csv#", ".DS_Store"])

@@ -66,8 +66,8 @@ def test_flows_stand_beside_parts(folder):
     [
         ("from,In,Out,Scrap\nIn,,1,2\n", '"Scrap" has trips, but is no station'),
         ("from,In,Out\nIn,,1\nOutt,1\n", 'row 3: "Outt" has trips, but is no station; did you mean "Out"?'),
-        ("from,In,Out\nIn,2,1\n", 'cell B2: flow'),
-        ("from,In,Out\nIn,,many\n", 'cell C2: flow'),
+        ("from,In,Out\nIn,2,1\n", "cell B2: flow"),
+        ("from,In,Out\nIn,,many\n", "cell C2: flow"),
         ("from,to,trips\nIn,Outt,1\n", 'no station "Outt"; did you mean "Out"?'),
     ],
 )
@@ -88,7 +88,7 @@ def test_trips_in_the_place_of_distances_are_refused(folder, problems):
 
 def test_empty_distances_in_their_own_order_and_unit(folder, problems):
     plant = tbsmip.load(folder(empty_distances="from (cm),Lathe,In\nOut,300,400\nLathe,100,200\n"))
-    assert plant.distances.empty_matrix == ((0, None, None), (2, 1, None), (4, 3, 0))
+    assert plant.distances.empty_matrix == ((0, 2, 4), (2, 1, 3), (4, 3, 0))
     [problem] = problems(folder(empty_distances="from,Lathe,In\nOut,3,-4\nLathe,1,2\n"))
     assert "empty_distances.csv, cell C2" in problem
 
@@ -146,7 +146,9 @@ def test_vehicle_types(folder, read):
     assert (outcome.doubts, '"Colour"' in outcome.unused) == ([], True)
 
 
-@pytest.mark.parametrize("sizes", ["10; 20; 40", '"10, 20, 40"', '"10,20,40"', "10 20 40", "10/20/40", '"[10, 20, 40]"'])
+@pytest.mark.parametrize(
+    "sizes", ["10; 20; 40", '"10, 20, 40"', '"10,20,40"', "10 20 40", "10/20/40", '"[10, 20, 40]"']
+)
 def test_sizes_stand_in_one_cell(folder, sizes):
     assert tbsmip.load(folder(parts=f"name,demand,route,sizes\nA,1,In>Out,{sizes}\n")).parts[0].sizes == (10, 20, 40)
 
@@ -169,7 +171,7 @@ def test_lots_and_prices(folder):
 @pytest.mark.parametrize(
     ("tables", "warning"),
     [
-        ({"parts": "name,demand,route,holding_cost\nA,1,In>Out,12\n"}, "holding_cost: it has no period, so it is read as per min"),
+        ({"parts": "name,demand,route,holding_cost\nA,1,In>Out,12\n"}, "no period, so it is read as per min"),
         ({"vehicle_types": "name,cost\nA,€9\n"}, "device: it has no period, so it is read as per min"),
         ({"settings": "+holding_rate,20%\n"}, "holding_rate: it has no period, so it is read as per min"),
         ({"settings": "+currency,EUR\ndevice,$3 / h\n"}, "money is given in $ and EUR, and is not converted"),

@@ -109,7 +109,7 @@ def test_all_faults_are_reported_at_once_each_with_its_cell(folder, problems):
     assert [problem.removeprefix(str(home))[1:] for problem in problems(home)] == [
         'settings.csv, cell A6: unknown setting "sped"; did you mean "speed"?',
         'settings.csv, cell B7: fleet, pickup_time: found "2 kg"; "kg" is not a unit of time; '
-        "use one of ms, s, min, h, shift, day, week, month, year",
+        "use one of ms, s, min, h, shift, day, week, month, quarter, year",
         'stations.csv, cell D3: station "Lathe", machines: found 0; it must be 1 or more',
         'stations.csv, cell C3: station "Lathe", time: found -1.0; it must be 0 or more',
         'parts.csv, cell B3: part "Shaft", demand: found "lots"; it must be a number',

@@ -28,7 +28,7 @@ def routes(header, saw, lathe, above=""):
             routes(header, 30, 36)
             for header in (
                 "Run time [sec]", "time_in_secs", "Run seconds", "RunTimeSec", "Std. run time (s)", "Machine (s)",
-                "Cycle time, s", "Seconds per piece", "sec/pc", "Time (in seconds)", "Time per unit (s)", "Seconds",
+                '"Cycle time, s"', "Seconds per piece", "sec/pc", "Time (in seconds)", "Time per unit (s)", "Seconds",
                 "Run time in s per part", "Duration (seconds)", "Stückzeit [s]",
             )
         ),
@@ -45,6 +45,7 @@ def routes(header, saw, lathe, above=""):
         routes("Hours/1000 pcs", 25 / 3, 10),
         routes("time per 100 pieces,unit", "3000,s", "1,h"),
         routes("time", 50, 60, "Times in minutes per 100 pieces\n"),
+        routes("time", 50, 60, "Times (min) for 100 pcs\n"),
         routes("time", "50 min/100", '"10 h per 1,000 pcs"'),
         routes("Pieces per hour", 120, 100),
         *(routes(f"Run time,{header}", "50,100", "0.6,") for header in ("Base Qty.", "BMSCH", "Per", "Pcs per cycle")),
@@ -116,6 +117,9 @@ def test_a_demand_has_its_period(shop, read, parts):
         ("parts", "name,demand,unit\nShaft,1,fortnite\n"),
         ("routes", routes("time", 0.5, 0.6, "Lead times in hours\n")),
         ("routes", routes("time", 0.5, 0.6, "Routings of the second shift\n")),
+        ("routes", routes("time", 0.5, 0.6, "Times in hundredths of an hour\n")),
+        ("routes", routes("time", 0.5, 0.6, "Times in hours per 10 cycles\n")),
+        ("routes", routes("time", 0.5, 0.6, "Times in min; base quantity 10\n")),
         ("routes", routes("time", 0.5, 0.6, "Printed in 3 seconds\n")),
         ("routes", routes("time,Labor", "0.5,1", "0.6,1", ",,,,Hours\n")),
         ("routes", routes("time,Wait time,Wait time unit", "0.5,1,h", "0.6,1,h")),
@@ -227,6 +231,8 @@ def test_a_distance_has_its_unit(shop, read, settings, distances):
 
 
 def test_a_setting_without_a_header_has_its_unit_beside_it(shop):
-    settings = "time_unit,min\ndistance_unit,m\nspeed,1.5,m/s\npickup_time,30,s\nhours_per_day,8,h\ndevices,2,vehicles\n"
+    settings = (
+        "time_unit,min\ndistance_unit,m\nspeed,1.5,m/s\npickup_time,30,s\nhours_per_day,8,h\ndevices,2,vehicles\n"
+    )
     fleet = tbsmip.load(shop(settings=f"{settings}route_start,Dock\nroute_end,Dock\n")).fleet
     assert (fleet.speed, fleet.pickup_time, fleet.devices) == (90, 0.5, 2)

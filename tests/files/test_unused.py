@@ -55,7 +55,9 @@ def test_a_document_maps_the_columns_of_its_exports_and_the_caller_comes_first(s
 
 
 def test_a_column_that_would_be_read_can_be_passed_over(shop):
-    home = shop(routes="part,station,time,time,Base quantity\nShaft,Saw,9,1,100\n", parts="name,demand,wieght\nShaft,1,3\n")
+    home = shop(
+        routes="part,station,time,time,Base quantity\nShaft,Saw,9,1,100\n", parts="name,demand,wieght\nShaft,1,3\n"
+    )
     assert tbsmip.load(home, ignore="column C; Base quantity; wieght").parts[0].times == (1,)
 
 
@@ -99,7 +101,6 @@ def test_an_instruction_that_matches_nothing_is_warned_of(shop, read):
         ("parts", "Net weight", "heavy"),
         ("stations", "availability", "85"),
         ("stations", "Type", "Machine"),
-        ("stations", "pickup_at", "06:00"),
         ("stations", "Description,Description", "a,b"),
         ("routes", "load_time", "by crane"),
         ("routes", "Duration", "3"),
@@ -116,6 +117,13 @@ def test_a_harmless_extra_column_is_never_an_error(shop, read, table, columns, c
     assert outcome.part.model_dump(exclude={"min_batch"}) == clean.parts[0].model_dump(exclude={"min_batch"})
 
 
+def test_points_beside_a_chart_are_listed(shop, read):
+    assert (
+        '"pickup_at" (a from-to chart has no'
+        in read(shop(stations="name,kind,pickup_at\nDock,io,A\nSaw\nLathe\n")).unused
+    )
+
+
 def test_only_the_column_at_fault_is_passed_over(shop, read):
     outcome = read(shop(parts="name,demand,lot,value,Net weight (lb)\nShaft,1,40,9,2\n", settings="+capacity,500\n"))
     assert (outcome.part.lot, outcome.part.value, outcome.part.weight) == (40, None, None)
@@ -130,7 +138,9 @@ def test_a_column_that_the_user_names_must_be_usable(shop, problems):
 def test_the_record_of_each_column(shop):
     routes = "Times in hours\nMaterial,Op,Work center,Setup,Run time,Run UoM,Text\nShaft,1,Saw,1,30,s,Cut\n"
     columns = read_plant(shop(routes=routes), []).columns
-    assert [(use.column, use.header, use.key, use.unit, use.unit_source) for use in columns if use.table == "routes"] == [
+    assert [
+        (use.column, use.header, use.key, use.unit, use.unit_source) for use in columns if use.table == "routes"
+    ] == [
         ("A", "Material", "part", "", ""),
         ("B", "Op", "step", "", ""),
         ("C", "Work center", "station", "", ""),

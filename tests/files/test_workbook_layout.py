@@ -49,7 +49,8 @@ def routed(workbook):
         ),
         ([[*STEPS, "time", None, "setup"], ["A", 1, "Lathe", 120, "s", 2], ["B", 1, "Lathe", 2, "min", 2]], "D1:E1"),
         (
-            [["All times in min"], [*STEPS, "time", "setup"], ["A", 1, "In"], ["A", 2, "Lathe", 2, 2], [], ["B", 1, "Lathe", 2, 2]],
+            [["All times in min"], [*STEPS, "time", "setup"], ["A", 1, "In"], ["A", 2, "Lathe", 2, 2], [],
+             ["B", 1, "Lathe", 2, 2]],
             "A1:Z1 C3:E3 A4:A5 B4:B5 C4:C5 D4:D5 E4:E5",
         ),
     ],
@@ -90,7 +91,13 @@ def test_hidden_sheets_rows_and_columns_are_read_and_said_to_be(routed, read):
 
 @pytest.mark.parametrize(
     ("value", "shown"),
-    [(120, '0 "s"'), (120, r"0\ \s\e\c"), (120, '#,##0.0" s";[Red]-0" x"'), (200, 'General" min/100 pcs"'), (2, "0.0_)")],
+    [
+        (120, '0 "s"'),
+        (120, r"0\ \s\e\c"),
+        (120, '#,##0.0" s";[Red]-0" x"'),
+        (200, 'General" min/100 pcs"'),
+        (2, "0.0_)"),
+    ],
 )
 def test_a_number_format_gives_the_unit(routed, value, shown):
     routes = [[*STEPS, "time"], ["A", 1, "Lathe", (value, shown)], ["B", 1, "Lathe", 1]]

@@ -90,6 +90,7 @@ def _unit(grid: Grid, options: Options, reading: Reading) -> tuple[Quantity, Col
     """What the cells hold, and in what unit: by the corner, or else by the settings, or else by a title."""
     quantity = _quantity(grid, reading)
     unit = ColumnUnit(grid.sheet, "the chart", quantity, reading)
+    grid.add_stated_units(unit)
     for in_corner in (True, False):
         for caption in (caption for caption in grid.captions if (caption in grid.corner) == in_corner):
             for statement in statements(caption.text):

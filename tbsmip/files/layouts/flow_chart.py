@@ -52,6 +52,7 @@ def _holds_trips(cell: Any, sheet: Sheet, reading: Reading, *, is_diagonal: bool
 
 def _unit(grid: Grid, reading: Reading) -> ColumnUnit:
     unit = ColumnUnit(grid.sheet, "the chart", RATE, reading)
+    grid.add_stated_units(unit)
     for caption in grid.captions:
         in_corner = caption in grid.corner
         for statement in statements(caption.text):

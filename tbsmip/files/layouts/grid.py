@@ -2,20 +2,19 @@
 
 import itertools
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import Any
 
 from tbsmip.errors import InputError, quote
 from tbsmip.files.layouts.orientation import is_direction, rows_are_destinations
-from tbsmip.files.reading.captions import Caption, captions_of
-from tbsmip.files.reading.column_unit import ColumnUnit
+from tbsmip.files.reading.captions import Caption, captions_of, says_no_more
+from tbsmip.files.reading.column_unit import ColumnUnit, Source
 from tbsmip.files.reading.context import Reading
 from tbsmip.files.reading.names import Names, is_total, keyword
 from tbsmip.files.reading.row_choice import note_hidden
 from tbsmip.files.reading.sheets import MARGIN, Row, Sheet, cell_at, column_letters
-from tbsmip.files.reading.unit_text import Unit
-from tbsmip.files.reading.usage import ColumnUse, Unused, UnusedKind
-from tbsmip.files.reading.values import Formatted
+from tbsmip.files.reading.unit_text import Unit, parse_code
+from tbsmip.files.reading.usage import CHART, ColumnUse, Unused, UnusedKind
+from tbsmip.files.reading.values import Formatted, is_absent
 from tbsmip.plant import limits
 
 
@@ -63,7 +62,8 @@ class Grid:
         )
 
     def use(self, caption: Caption) -> None:
-        self._used.add(caption)
+        if says_no_more(caption.text):
+            self._used.add(caption)
 
     def place_of(self, caption: Caption) -> str:
         return self.sheet.place(caption.row, caption.column) if caption.row else self.sheet.label
@@ -80,12 +80,32 @@ class Grid:
             found.append((cell, unit.at(cell, number, column or 0) if isinstance(cell, Formatted) else unit.unit))
         return found
 
+    def add_stated_units(self, unit: ColumnUnit) -> None:
+        """A row or a column among the stations' that holds nothing but a unit."""
+        for line in list(self.stray_rows):
+            _, (_, cells) = line
+            if self._add_unit([cell_at(cells, at) for at in self.columns.values()], "row below the header", unit):
+                self.stray_rows.remove(line)
+        for text, at in list(self.stray_columns):
+            if self._add_unit([cell_at(cells, at) for _, cells in self.rows.values()], "unit column", unit):
+                self.stray_columns.remove((text, at))
+
+    def _add_unit(self, cells: list[Any], source: Source, unit: ColumnUnit) -> bool:
+        units = [parse_code(str(cell)) for cell in dict.fromkeys(cells) if not is_absent(cell)]
+        if not units or not all(stated.measures and unit.suits(stated) for stated in units):
+            return False
+        if any(self._reading.units.differ(units[0], other) for other in units):
+            what = f"the chart's {source} holds several units; write each beside its number"
+            self._reading.report(f"{self.sheet.label}: {what}")
+        unit.add(units[0], source, self.sheet.label)
+        return True
+
     def account(self, key: str, unit: ColumnUnit) -> None:
         """Record how the chart was read, and what in it was not."""
         sheet, usage = self.sheet, self._reading.usage
         letters = f"{column_letters(self._first)}-{column_letters(max(self.columns.values()))}"
-        use = ColumnUse(sheet.label, self._table, letters, "from-to chart", key, ", ".join(unit.sources))
-        usage.columns.append(replace(use, unit_source=", ".join(dict.fromkeys(unit.sources.values())) or "plant"))
+        usage.columns.append(use := ColumnUse(sheet.label, self._table, letters, CHART, key))
+        unit.record(use)
         unused: list[tuple[UnusedKind, str]] = [
             ("column" if caption in self.corner and caption.column != self._labels else "title", caption.text)
             for caption in sorted(self.captions, key=lambda caption: caption.row)

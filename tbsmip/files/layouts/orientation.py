@@ -46,6 +46,14 @@ def rows_are_destinations(
             corners += [(caption, ends)] if ends else []
         elif len(ends) == 1:
             placed[ends[0] if caption.row > header else _OTHER[ends[0]]] = caption
+    for caption, ends in corners:  # The same word in the corner and above the names could head either.
+        if (
+            len(ends) == 1
+            and caption.row == header
+            and _OTHER[ends[0]] in placed
+            and placed[_OTHER[ends[0]]].row < header
+        ):
+            placed[ends[0]] = caption
     said = outright or placed
     if len(said) == 1:
         return "to" in said

@@ -174,7 +174,8 @@ class Binder:
         elif subject is not None and (header is None or not is_spelled_out) and (holds_words or not binding.sample):
             binding.unit_of = subject
         elif header and header.column.key == "base_quantity" and keyword(text) == "per" and holds_words:
-            binding.unit_of = ""
+            binding.header = read_header("basis", self._columns)
+            binding.unit_of = None if binding.header else ""
         else:
             binding.header = header
 

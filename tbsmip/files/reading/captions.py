@@ -16,6 +16,7 @@ _CLAUSE_END = re.compile(r"[;\n]|,(?!\d)|\. | and | & ")
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _WORD = re.compile(r"[^\s/:=()\[\]*]+|[/:=]")
 _LEADS = ("in", ":", "=", "-")
+_GOES_ON = re.compile(r"per\b|/|(?:for|x|each) ?\d")  # What follows a unit and changes it.
 _MOST_WORDS = 6
 
 # What a caption must speak of, if it speaks of anything, for its unit to be that of a quantity.
@@ -37,6 +38,7 @@ _KEYS_NAMED = {
     "": "lead wait waiting queue move labor labour opening working available capacity report repair inventory stock",
 }
 _KEY_BY_WORD = {word: key for key, words in _KEYS_NAMED.items() for word in words.split()}
+_ABOUT = frozenset(_KEY_BY_WORD).union(*_TOPICS.values())
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,7 @@ class Statement:
         if "" in named or (is_period(unit) and self.subject.isdisjoint(("time", "times", "duration", "durations"))):
             return None
         is_about_it = not self.subject or not self.subject.isdisjoint(_TOPICS[quantity])
-        return unit if is_about_it or (quantity is RATE and unit.counts) else None
+        return unit if is_about_it or (quantity is RATE and unit.counts) or key == "trips" else None
 
 
 @dataclass(frozen=True)
@@ -104,20 +106,31 @@ def statements(text: str) -> tuple[Statement, ...]:
     return tuple(found)
 
 
+def says_no_more(text: str) -> bool:
+    """False if a clause with no unit has a number, or a "per", that may bear on the values as well."""
+    clauses = _CLAUSE_END.split(fold(text[:_LONGEST]))
+    return len(clauses) == 1 or not any(re.search(r"\d|\bper\b", part) and not statements(part) for part in clauses)
+
+
 def _statement(clause: str) -> Statement | None:
     for bracket in _BRACKETS.finditer(clause):
         if unit := _unit(bracket[1].strip()):
+            after = clause[bracket.end() :].strip(" .")
+            if _GOES_ON.match(after) and not (unit := _unit(f"{unit.text} {after}")):
+                return None
             return Statement(unit, _subject(_WORD.findall(clause[: bracket.start()] + " " + clause[bracket.end() :])))
     words = _WORD.findall(clause.rstrip("."))
     for length in reversed(range(1, _MOST_WORDS + 1)):
         for start in range(len(words) - length + 1):
             stated = words[start : start + length]
             is_led = start == 0 or words[start - 1] in _LEADS
-            is_last = start + length == len(words)
+            after = " ".join(words[start + length :])
+            is_named = not after and len(stated[0]) > 1 and _ABOUT.issuperset(words[:start])  # "Setup hours"
             if stated[0] in (*_LEADS, "a", "an", "of", "for") or stated[-1] in ("/", "per", "of", "for", "a"):
                 continue
             unit = _unit(" ".join(stated))
-            if unit and (unit.bottom or (is_led and (start or is_last)) or (is_last and len(stated[0]) > 1)):
+            is_cut_short = _GOES_ON.match(after) or (after and stated[-1][-1].isdigit())
+            if unit and not is_cut_short and (unit.bottom or (is_led and (start or not after)) or is_named):
                 return Statement(unit, _subject(words[:start] + words[start + length :]))
     return None
 

@@ -8,9 +8,10 @@ from tbsmip.files.reading.headers import unit_for
 from tbsmip.files.reading.sheets import Sheet
 from tbsmip.files.reading.unit_text import NO_UNIT, Unit, completed, parse_unit
 from tbsmip.files.reading.units import fits
-from tbsmip.files.reading.usage import Unused
+from tbsmip.files.reading.usage import ColumnUse, Unused
 from tbsmip.files.reading.values import Formatted
 from tbsmip.plant.keys import Quantity
+from tbsmip.text import listing
 
 Source = Literal[
     "cell",
@@ -28,47 +29,58 @@ Source = Literal[
 class ColumnUnit:
     """Sources are added nearest first. The nearest unit holds, and one that disagrees with it is reported once.
 
-    `sources` gathers where the units that were applied stood, by their text.
+    `source` is where the column's own `unit` stands.
     """
 
     def __init__(self, sheet: Sheet, name: str, quantity: Quantity, reading: Reading) -> None:
         self.unit = NO_UNIT
-        self.sources: dict[str, str] = {}
+        self._sources: dict[str, str] = {}  # Where each unit stood that was applied, by its text.
+        self._in_rows: dict[str, str] = {}
+        self._is_needed = False  # Whether any row had no unit of its own.
         self._sheet, self._name, self._quantity, self._reading = sheet, name, quantity, reading
-        self._source = ""
+        self.source = ""
         self._reported: set[tuple[str, str]] = set()
         self._last_text = ""
 
     def add(self, unit: Unit, source: Source, place: str) -> None:
         if unit is NO_UNIT:
             return
-        if not self._disagree(self.unit, self._source, unit, source, place):
-            self.sources.setdefault(unit.text, source)
-        self.unit, self._source = completed(self.unit, unit), self._source or source
+        if not self._disagree(self.unit, self.source, unit, source, place):
+            self._sources.setdefault(unit.text, source)
+        self.unit, self.source = completed(self.unit, unit), self.source or source
 
     def assume(self, unit: Unit, system: str) -> bool:
         """Take the unit in which an ERP system writes such numbers, unless one is stated."""
         if self.unit.measures or not self.suits(unit):
             return False
         self.unit = completed(self.unit, unit)
-        self.sources[unit.text] = system
+        self._sources[unit.text] = system
         return True
+
+    def record(self, use: ColumnUse) -> None:
+        """Put on record the units that were applied, and where they stood."""
+        is_overruled = not self._is_needed and "unit column" in self._in_rows.values()
+        sources = self._in_rows if is_overruled else self._sources | self._in_rows
+        has_dimension = self._quantity.top or self._quantity.bottom
+        use.unit = listing(list(sources), 4, ", ")
+        use.unit_source = ", ".join(dict.fromkeys(sources.values())) or ("plant" if has_dimension else "")
 
     def suits(self, unit: Unit) -> bool:
         return fits(unit, self._quantity) and self._reading.units.can_convert(unit)
 
     def at(self, cell: Any, row: int, column: int, in_row: Unit = NO_UNIT, *, row_wins: bool = True) -> Unit:
         """The unit of a bare number in that cell. `in_row` is what the row's column of units says."""
-        unit, source = self.unit, self._source
+        unit, source = self.unit, self.source
         if in_row is not NO_UNIT:
             if row_wins or not unit.measures:
                 self._disagree(in_row, "unit column", unit, source, (row, column))
                 unit, source = completed(in_row, unit), "unit column"
-                self.sources.setdefault(in_row.text, source)
+                self._in_rows.setdefault(in_row.text, source)
             else:
                 self._disagree(unit, source, in_row, "unit column", (row, column))
         if isinstance(cell, Formatted) and cell.text:
             return self._with_format(cell.text, unit, source, (row, column))
+        self._is_needed |= source != "unit column" or not in_row.measures
         if isinstance(cell, str) and not cell[-1].isdigit():
             self._compare_typed(cell, unit, source, (row, column))
         return unit
@@ -82,7 +94,7 @@ class ColumnUnit:
             self._last_text = text
             return unit
         self._disagree(shown, "number format", unit, source, cell)
-        self.sources.setdefault(text, "number format")
+        self._in_rows.setdefault(text, "number format")
         return completed(shown, unit)
 
     def _compare_typed(self, text: str, unit: Unit, source: str, cell: tuple[int, int]) -> None:
@@ -92,7 +104,7 @@ class ColumnUnit:
             return
         if found and found[1] and fits(typed := parse_unit(found[1]), self._quantity):
             self._disagree(typed, "cell", unit, source, cell)
-            self.sources.setdefault(typed.text, "cell")
+            self._in_rows.setdefault(typed.text, "cell")
 
     def _disagree(self, near: Unit, near_source: str, far: Unit, far_source: str, at: str | tuple[int, int]) -> bool:
         if near is NO_UNIT or far is NO_UNIT or not far_source or not self._reading.units.differ(near, far):

@@ -45,6 +45,14 @@ class Instructions:
     revisions: list[str] = field(default_factory=list)
     waiting: dict[tuple[str, Target], str] = field(default_factory=dict)
 
+    @classmethod
+    def of(cls, settings: Mapping[str, object]) -> "Instructions":
+        instructions = cls()
+        for setting, value in settings.items():
+            if value is not None:
+                instructions.add(setting, value)
+        return instructions
+
     def add(self, setting: str, value: object) -> None:
         """Raises `InputError` if the value does not suit the setting."""
         if setting == "ignore":
@@ -56,6 +64,13 @@ class Instructions:
                 self._map(setting, name, meaning)
         else:
             raise InputError(complaint(value, f'a table of names; in a sheet, write "{setting}.NAME" as the key'))
+
+    def overrule(self, other: "Instructions") -> None:
+        """Drop what is said of a column in one table where the other instructions speak of it in all."""
+        general = {word for scope, word in (*other.columns, *other.ignored) if not scope}
+        for target in [target for target in self.columns if target[1] in general and target not in other.columns]:
+            del self.columns[target]
+            self.waiting.pop(("columns", target), None)
 
     def column(self, table: str, *names: str) -> str | None:
         """The header by which to read the column that has one of these names."""
@@ -103,11 +118,10 @@ class Instructions:
         self.waiting[setting, target] = name
 
     def _match(self, setting: str, known: Mapping[Target, object], table: str, names: tuple[str, ...]) -> Target | None:
-        for target in ((scope, _word(name)) for scope in (table, "") for name in names if name):
-            if target in known:
-                self.waiting.pop((setting, target), None)
-                return target
-        return None
+        targets = [(scope, _word(name)) for scope in (table, "") for name in names if name]
+        for target in targets:
+            self.waiting.pop((setting, target), None)
+        return next(filter(known.__contains__, targets), None)
 
 
 def _word(name: str) -> str:

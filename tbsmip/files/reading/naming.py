@@ -43,6 +43,8 @@ def choose_names(table: HeadedSheet, references: Callable[[], References]) -> tu
     referred = references()
     hits = {binding: sum(name in referred for name in set(cells)) for binding, cells in names.items()}
     best = max(rivals, key=hits.__getitem__)
+    if keyword(best.text) in ("id", "externalid") and all("." in str(cell) for cell in best.sample):
+        best = next((rival for rival in rivals if _tells_apart(names[rival])), best)  # Odoo's ids say nothing.
     if keyword(best.text) in ("name", "description") and not _tells_apart(names[best]):
         codes = [rival for rival in rivals if hits[rival] == hits[best] and (hits[best] or keyword(rival.text) != "id")]
         best = next((rival for rival in codes if _tells_apart(names[rival])), best)

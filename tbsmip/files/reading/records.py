@@ -2,14 +2,14 @@
 
 import functools
 import re
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from tbsmip.errors import InputError, quote
 from tbsmip.files.reading.bindings import Binder, Binding, dialects_of, meaning_in
 from tbsmip.files.reading.captions import statements
-from tbsmip.files.reading.columns import PER_STOP, Columns
+from tbsmip.files.reading.columns import PER_STOP, SETTINGS, Columns
 from tbsmip.files.reading.context import Dispensable, Locator, Reading, Written
 from tbsmip.files.reading.headers import is_header as names_a_column
 from tbsmip.files.reading.headers import read_header
@@ -110,7 +110,8 @@ class HeadedSheet:
                 basis.apply(row, values)
             if values or (asides and any(cell_at(cells, index) is not None for index in asides.values())):
                 yield Record(values, _Cells(sheet, row[0], located), positions, row)
-        self._record_units(units.measured.values())
+        for column in units.measured.values():
+            column.unit.record(column.binding.use)
 
     def _take(self, chosen: dict[str, Binding]) -> dict[str, Binding]:
         taken = {}
@@ -152,6 +153,7 @@ class HeadedSheet:
         width, known = len(headers), {binding.index for binding in self.bindings}
         nameless = [index for index, cell in enumerate(headers) if cell is None and index not in known]
         hidden = []
+        values = [binding.index for binding in self.bindings if self.columns is SETTINGS and binding.key == "value"]
         for count, row in enumerate(sheet.rows_below(self.header)):
             number, cells = row
             if (count == 0 and units.has_units_row) or cells == headers:  # A printed list repeats its header.
@@ -167,10 +169,11 @@ class HeadedSheet:
                 cells.count(None) == len(cells) - 1 and self._is_note(row)
             ):
                 continue
-            if number in sheet.appearance.hidden_rows:
+            if number in sheet.appearance.hidden_rows and all(cell_at(cells, at) is not None for at in values):
                 hidden.append(number)
             yield row
-        note_hidden(sheet, hidden, [binding.index for binding in self.bindings if binding.use.key], self.reading)
+        shown = [binding.index for binding in self.bindings if binding.use.key and binding.sample]
+        note_hidden(sheet, hidden, shown, self.reading)
         choice.finish()
 
     def _list_late_columns(self, cells: list[Any], indexes: list[int], known: set[int]) -> None:
@@ -219,14 +222,6 @@ class HeadedSheet:
             self.reading.usage.others.append(Unused(self.sheet.label, "unit", str(cell), hint, self.columns.table))
             return NO_UNIT
         return unit
-
-    @staticmethod
-    def _record_units(measured: Iterable[Measured]) -> None:
-        for column in measured:
-            use, sources = column.binding.use, column.unit.sources
-            use.unit = listing(list(sources), 4, ", ")
-            has_dimension = column.quantity.top or column.quantity.bottom
-            use.unit_source = ", ".join(dict.fromkeys(sources.values())) or ("plant" if has_dimension else "")
 
 
 @dataclass(slots=True)

@@ -17,7 +17,7 @@ from tbsmip.files.reading.records import HeadedSheet, find_table, is_header, no_
 from tbsmip.files.reading.sheets import Opener, Sheet, cell_at
 from tbsmip.files.reading.table_units import list_titles
 from tbsmip.files.reading.unit_text import NO_UNIT, Unit, completed, parse_code
-from tbsmip.files.reading.units import CALENDAR, fits
+from tbsmip.files.reading.units import CALENDAR, Units, fits
 from tbsmip.files.reading.usage import Unused
 from tbsmip.files.reading.values import is_absent
 from tbsmip.plant.keys import PLAIN, Key
@@ -60,7 +60,9 @@ def read_settings(opener: Opener, data: dict[str, Any], reading: Reading) -> Non
     sheet = opener(lambda cell: is_header(cell, SETTINGS, reading) or _is_key(cell))
     reading.places["fleet",] = reading.places["costs",] = fixed(sheet.label)
     data.setdefault("fleet", {})
-    for setting in _settings(sheet, reading):
+    settings = list(_settings(sheet, reading))
+    _take_own_units(settings, data, reading)
+    for setting in settings:
         word, unit = split_header(setting.key, _BY_KEYWORD)
         path, place = _BY_KEYWORD.get(word), sheet.place(setting.row, setting.column)
         if mapped := _MAPPED.fullmatch(str(setting.key)):
@@ -83,6 +85,12 @@ def instruct(setting: str, value: object, place: str, reading: Reading) -> None:
         reading.instructions.add(setting, value)
     except InputError as error:
         reading.report(f"{place}: {setting}: {error}")
+
+
+def _take_own_units(settings: list[_Setting], data: dict[str, Any], reading: Reading) -> None:
+    """Whether a number format is of use depends on them, wherever in the sheet they stand."""
+    given = {keyword(key): value for key, value in data.items()} | {keyword(row.key): row.value for row in settings}
+    reading.units = Units(*(str(given.get(key, "")) for key in ("timeunit", "distanceunit")))
 
 
 def _refuse_unknown(setting: _Setting, reading: Reading) -> None:

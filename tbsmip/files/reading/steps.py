@@ -30,12 +30,14 @@ class Steps:
         self.sequences: list[Binding] = []
         self._descriptions = [binding for binding in table.bindings if _may_describe(binding)]
         rivals = table.rivals("step")
-        if len(rivals) == 1 and not rivals[0].is_guess and rivals[0].is_numeric:
+        if len(rivals) == 1 and not rivals[0].is_guess and all(str(cell).isdigit() for cell in rivals[0].sample):
             self.column = rivals[0]
         elif rivals:
             self._choose(rivals, routings)
         if self.column:
             self.column.use.key = "step"
+            if keyword(self.column.text) == "priority" and not (self.column.is_stated or table.rivals("owner")):
+                self._note("a part's operations are read as steps in this order, and not as alternatives")
 
     def of(self, record: Record, column: Binding | None = None) -> Any:
         """A row's step: a number, None for a blank, or else what it holds."""

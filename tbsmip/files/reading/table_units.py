@@ -6,7 +6,7 @@ from typing import Any
 
 from tbsmip.errors import quote
 from tbsmip.files.reading.bindings import Binder, Binding, holds_units
-from tbsmip.files.reading.captions import Caption, captions_of, statements
+from tbsmip.files.reading.captions import Caption, captions_of, says_no_more, statements
 from tbsmip.files.reading.column_unit import ColumnUnit, Source
 from tbsmip.files.reading.columns import Columns
 from tbsmip.files.reading.context import Reading
@@ -93,7 +93,7 @@ class TableUnits:
             and not self._sheet.is_continued(number, binding.index)
         }
         numbers = {column: texts.pop(column.binding) for column in self.measured.values() if column.binding in texts}
-        units = {column: unit_for(parse_unit(text.strip("()[]")), column.quantity) for column, text in numbers.items()}
+        units = {column: unit_for(parse_code(text), column.quantity) for column, text in numbers.items()}
         is_unnamed = all(text[0] in "([" or keyword(text) in ("", "unit", "units") for text in texts.values())
         self.has_units_row = bool(units) and is_unnamed and all(map(is_known, units.values()))
         for column, unit in units.items() if self.has_units_row else ():
@@ -119,6 +119,8 @@ class TableUnits:
             *sorted(captions_of(self._sheet, above), key=lambda one: -one.row),
             Caption(self._sheet.title, 0, 0),
         ]:
+            if self._sheet.is_continued(last + 1, caption.column) and caption.text == self._header_at(caption.column):
+                continue
             if caption.row == last and caption.column in upper_parts:
                 continue
             if self._reading.instructions.ignores(self._columns.table, caption.text):
@@ -129,9 +131,12 @@ class TableUnits:
         for caption in sorted(idle, key=lambda one: one.row):
             self._unused("title", caption.text)
 
+    def _header_at(self, index: int) -> str:
+        return next((binding.text for binding in self._bindings if binding.index == index), "")
+
     def _heads_columns(self, caption: Caption, row: Row) -> bool | None:
         """Whether a mere unit above a header was used for its column. None if the caption is a title."""
-        unit = parse_unit(caption.text.strip("()[]"))
+        unit = parse_code(caption.text)
         under = [
             binding
             for binding in self._bindings
@@ -160,7 +165,7 @@ class TableUnits:
             for column, unit in suited.items():
                 column.unit.add(without_basis(unit, column), "title", place)
             used.append(bool(suited))
-        return bool(used) and all(used)
+        return bool(used) and all(used) and says_no_more(caption.text)
 
     def _unit_columns(self) -> None:
         loose = []
@@ -227,7 +232,7 @@ class TableUnits:
                 self._assign(binding, [column])
                 return
         free = [column for column in main if not column.unit_column]
-        bare = [column for column in free if not column.unit.unit.measures or "title" in column.unit.sources.values()]
+        bare = [column for column in free if not column.unit.unit.measures or column.unit.source == "title"]
         self._assign(binding, bare or free, is_shared=True)
 
     def _assign(self, binding: Binding, owners: list[Measured], *, is_shared: bool = False) -> None:
@@ -245,7 +250,7 @@ class TableUnits:
             column.unit_column, column.is_shared = binding, is_shared
             # A shared column that never agrees with the header may be for something else.
             agrees = any(not self._reading.units.differ(unit, column.unit.unit) for unit in suited)
-            column.row_wins = not is_shared or agrees or "header" not in column.unit.sources.values()
+            column.row_wins = not is_shared or agrees or column.unit.source != "header"
             served.append(column.binding.key)
         if served:
             binding.use.key = f"unit of {' and '.join(served)}"

@@ -103,8 +103,8 @@ def parse_unit(text: str) -> Unit:
 
 @functools.lru_cache(maxsize=256)
 def parse_code(cell: str) -> Unit:
-    """A cell of a column of units."""
-    text = cell.strip("()[]")
+    """A cell that holds only a unit, which may be in brackets."""
+    text = cell[1:-1] if cell[:1] in ("(", "[") else cell
     if fold(text) in _HUNDREDTHS_OF_AN_HOUR:
         return Unit(text, top="h", multiple=Fraction(1, 100))
     meant = _ERP_CODES.get(fold(text))

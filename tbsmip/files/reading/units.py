@@ -35,28 +35,14 @@ _FIXED = {
     },
     "share": {"% percent pct": "0.01"},
 }
-# Further names for units of time, from ERP systems and German exports: each as so many of a plain one.
-_OTHER_TIMES = {
-    "sekunde sekunden": (1, "s"),
-    "minuten mn": (1, "min"),
-    "hur stunde stunden": (1, "h"),
-    "schicht": (1, "shift"),
-    "tag tage": (1, "day"),
-    "woche wochen wee": (1, "week"),
-    "mo mon mth monat monate": (1, "month"),
-    "quarter qtr quartal": (3, "month"),
-    "y a annum ann jahr jahre": (1, "year"),
-}
 # A conversion depends on a key of the calendar if it crosses from one of these groups of units to the other.
-_BY_THE_DAY = ("day", "week", "month", "year")
+_BY_THE_DAY = ("day", "week", "month", "quarter", "year")
 _SPANS = {"hours_per_day": _BY_THE_DAY, "days_per_week": _BY_THE_DAY[1:], "hours_per_shift": ("shift",)}
 
 
 def _sizes(calendar: Mapping[str, float]) -> dict[str, dict[str, Fraction]]:
-    times = time_sizes(**calendar)
-    others = {names: many * (size_of(plain, times) or 0) for names, (many, plain) in _OTHER_TIMES.items()}
     fixed = {dimension: {names: Fraction(size) for names, size in sizes.items()} for dimension, sizes in _FIXED.items()}
-    return {"time": times | others, **fixed}
+    return {"time": time_sizes(**calendar), **fixed}
 
 
 _USUAL_SIZES = _sizes(CALENDAR)
@@ -155,7 +141,7 @@ class Units:
             return Fraction(1)
         size, own = self.size(word, dimension), self.own[dimension]
         if size is None:
-            known = ", ".join(names.split()[0] for names in self._sizes[dimension] if names not in _OTHER_TIMES)
+            known = ", ".join(names.split()[0] for names in self._sizes[dimension])
             raise InputError(f"{quote(word)} is not a unit of {dimension}; use one of {known}")
         if dimension == "share":
             return size
@@ -171,4 +157,4 @@ class Units:
 def _plain_name(word: str) -> str:
     """The usual name of a unit of time: "day" for "Tage"."""
     names = next(names for names, size in _USUAL_SIZES["time"].items() if size_of(fold(word), {names: size}))
-    return _OTHER_TIMES[names][1] if names in _OTHER_TIMES else names.split()[0]
+    return names.split()[0]

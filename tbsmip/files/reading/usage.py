@@ -12,6 +12,9 @@ from tbsmip.text import listing
 
 UnusedKind = Literal["column", "sheet", "file", "title", "unit", "row"]
 
+# What stands for the header in the record of a chart.
+CHART = "from-to chart"
+
 _MOST_LISTED = 100
 _MOST_ROWS_LISTED = 10
 
