@@ -75,7 +75,7 @@ def mixed_plant(general: bool, seed: int) -> tbsmip.Plant:
     ]
     parts = []
     for index in range(round(2 * 15 ** rng.random())):
-        stops = _stops(rng, names, shape, has["returns"])
+        stops = route_stops(rng, names, shape, has["returns"])
         route = [f"In{rng.integers(2)}", *stops, f"Out{rng.integers(2)}"]
         times = rng.lognormal(0, 0.5 * has["times"], len(stops))
         demand = 10 ** (skew * rng.random())
@@ -98,7 +98,7 @@ def mixed_plant(general: bool, seed: int) -> tbsmip.Plant:
     return _calibrated(rng, draft, batch)
 
 
-def _stops(rng: np.random.Generator, names: list[str], shape: str, returns: bool) -> list[str]:
+def route_stops(rng: np.random.Generator, names: list[str], shape: str, returns: bool) -> list[str]:
     length = rng.integers(2, min(len(names), 7) + 1)
     if shape == "job shop":
         return rng.choice(names, length, replace=returns).tolist()

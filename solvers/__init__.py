@@ -7,9 +7,13 @@ from tbsmip.lazy import lazy_exports, refuse_bare_import
 refuse_bare_import(__name__)
 
 if TYPE_CHECKING:
+    from tbsmip.solvers.baselines import Annealing as Annealing
+    from tbsmip.solvers.baselines import RandomSearch as RandomSearch
     from tbsmip.solvers.enumeration import Enumeration as Enumeration
     from tbsmip.solvers.exact.solver import Exact as Exact
     from tbsmip.solvers.genetic.solver import Genetic as Genetic
+    from tbsmip.solvers.genetic.solver import GeneticAlone as GeneticAlone
+    from tbsmip.solvers.genetic.solver import GeneticLocalSearch as GeneticLocalSearch
     from tbsmip.solvers.local_search import LocalSearch as LocalSearch
     from tbsmip.solvers.mip.solver import Mip as Mip
     from tbsmip.solvers.search import Progress as Progress
@@ -17,11 +21,15 @@ if TYPE_CHECKING:
 
 __all__, __getattr__, __dir__ = lazy_exports(
     __name__,
+    Annealing="baselines",
     Enumeration="enumeration",
     Exact="exact.solver",
     Genetic="genetic.solver",
+    GeneticAlone="genetic.solver",
+    GeneticLocalSearch="genetic.solver",
     LocalSearch="local_search",
     Mip="mip.solver",
     Progress="search",
+    RandomSearch="baselines",
     Search="search",
 )

@@ -1,148 +1,85 @@
-"""Improve a candidate by neighbour moves. The genetic solver, the MIP's polish and the local search share this."""
-
-from collections.abc import Iterable, Iterator
+"""Improve a candidate by steps of one part type, or of the fleet, for as long as that pays."""
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from tbsmip.arrays import Ints
-from tbsmip.solvers.moves import (
-    Point,
-    best_of,
-    first_of_each,
-    fleet_variable,
-    grade_moves,
-    moved,
-    score_neighbours,
-    steps,
-)
-from tbsmip.solvers.search import Candidate, Search
-from tbsmip.solvers.trade import trades
+from tbsmip.arrays import Floats, Ints
+from tbsmip.solvers.moves import Moves, Point, best_of, grade_moves
+from tbsmip.solvers.neighbourhood import Steps, steps
+from tbsmip.solvers.search import Search
+from tbsmip.solvers.space import Space
 
-_STEPS_PAIRED = 64
-_LONGEST_FORCED_STEP = 4
-# Each forced step costs a descent, so the more variables there are, the fewer are tried.
-_FORCED_CELLS = 200
-_FEWEST_FORCED = 4
-_RUNNERS_UP_PAIRED = 200
-_RUNNERS_UP_REFLEETED = 8
+# The types share the queues, so steps that are judged against one centre overshoot when they are made together. A
+# block is few enough types to keep that small, and enough to fill a call to the model.
+_BLOCK = 64
+_COMBINATIONS = 12
+_FACTORS = 1 + np.outer([-0.5, 1], np.geomspace(0.005, 1, 12)).ravel()
 
 
 def descend(search: Search, point: Point, held: int | None = None) -> Point:
-    """Move single variables, but not the `held` one, for as long as that pays. It repairs an infeasible point."""
-    while not search.stopped:
-        variables, values = steps(search, point.candidate, held=held)
-        violation, cost = grade_moves(search, point.candidate, variables, values)
-        order = np.lexsort((cost, violation))
-        order = first_of_each(variables, order[point.is_beaten_by(violation, cost)[order]])
-        if not len(order):
+    """Step until no step pays, leaving the variable that is `held` as it is. It repairs an infeasible point."""
+    space = Space(search)
+    blocks = -(-len(space.owners) // _BLOCK)
+    while blocks and not search.stopped:
+        before = point
+        if blocks == 1:
+            moves = steps(space, point.candidate, held=held)
+            point = best_combination(search, point, moves, *grade_moves(search, point.candidate, moves))
+        else:
+            point = _sweep(search, space, _rescaled(search, space, point, held), blocks, held)
+        if not point.beats(before):
             break
-        reached = best_of(search, _together(point.candidate, variables[order], values[order]))
-        if not reached.beats(point):
-            break
-        point = reached
     return point
 
 
-def improve(search: Search, point: Point) -> Point:
-    """Descend, then get past what stops single moves: a limit that binds, or a fleet that suits only these batches."""
-    point = descend(search, point)
-    while better := _first_better(_escapes(search, point), point):
-        point = descend(search, better)
-    return point
+def _rescaled(search: Search, space: Space, point: Point, held: int | None) -> Point:
+    """Get the level of all sizes right first, or the first block would make up for it alone."""
+    rows = space.scaled(point.candidate, _FACTORS)
+    if held is not None:
+        kept = [held, space.partner[held]]
+        rows[:, kept] = point.candidate[kept]
+    reached = best_of(search, rows)
+    return reached if reached.beats(point) else point
 
 
-def improve_all(search: Search, starts: Iterable[ArrayLike]) -> None:
-    """Improve each start, and then fill the top. Starts that descend to one point share the costlier moves."""
-    reached: set[bytes] = set()
-    for start in starts:
+def _sweep(search: Search, space: Space, point: Point, blocks: int, held: int | None) -> Point:
+    """Improve one block after another. A block takes types from all over the list, as neighbours are often alike."""
+    moves = steps(space, point.candidate, held=held)
+    block_of = moves.owners % blocks
+    for block in range(blocks):
         if search.stopped:
-            return
-        point = descend(search, best_of(search, start))
-        if point.candidate.tobytes() not in reached:
-            reached |= {point.candidate.tobytes(), improve(search, point).candidate.tobytes()}
-    fill_top(search)
-
-
-def fill_top(search: Search) -> None:
-    """Score the neighbours of each of the best answers, until none of them is new."""
-    expanded: set[Candidate] = set()
-    while search.top > 1 and not search.stopped:
-        fresh = [candidate for _, candidate in search.best if candidate not in expanded]
-        if not fresh:
-            return
-        for rank, candidate in enumerate(fresh[: max(0, _RUNNERS_UP_PAIRED - len(expanded))]):
-            _best_pair(search, np.array(candidate))
-            if rank < _RUNNERS_UP_REFLEETED:
-                list(_other_fleets(search, np.array(candidate)))
-        score_neighbours(search, np.array(fresh))
-        expanded.update(fresh)
-
-
-def _first_better(points: Iterable[Point], rival: Point) -> Point | None:
-    return next((point for point in points if point.beats(rival)), None)
-
-
-def _escapes(search: Search, point: Point) -> Iterator[Point]:
-    """The cheaper kinds of move come first."""
-    centre = point.candidate
-    yield _traded(search, point)
-    yield _best_pair(search, centre) or point
-    yield from _other_fleets(search, centre)
-    most = max(_FEWEST_FORCED, _FORCED_CELLS // len(centre))
-    yield from _forced(search, centre, *_ranked_steps(search, centre, _LONGEST_FORCED_STEP, most))
-
-
-def _traded(search: Search, point: Point) -> Point:
-    while point.violation == 0:
-        plans = trades(search, point.candidate)
-        reached = (descend(search, best_of(search, plan), fleet_variable(search)) for plan in plans)
-        better = _first_better(reached, point)
-        if better is None:
             break
-        point = better
+        own = np.flatnonzero(block_of == block)
+        point = best_combination(search, point, moves[own], *_grade_while_it_pays(search, point, moves, own))
     return point
 
 
-def _other_fleets(search: Search, centre: Ints) -> Iterator[Point]:
-    """Under a cap, the cost rises and falls from one large fleet to the next, so look further there."""
-    variables, values = steps(search, centre, max(2, int(centre[-1]) // 16))
-    is_fleet = variables == fleet_variable(search)
-    for point in _forced(search, centre, variables[is_fleet], values[is_fleet]):
-        yield _traded(search, point)
+def _grade_while_it_pays(search: Search, point: Point, moves: Steps, own: Ints) -> tuple[Floats, Floats]:
+    """Grade the shortest of the `own` steps, and double each for as long as that pays. The rest count as the worst."""
+    violation, cost = np.full((2, len(own)), np.inf)
+    lengths, direction = moves.length[own], np.unique(moves.direction[own], return_inverse=True)[1]
+    last_violation, last_cost = np.full((2, len(own)), [[point.violation], [point.cost]])
+    pays = np.ones(len(own), dtype=bool)
+    for length in np.unique(lengths):
+        tried = np.flatnonzero((lengths == length) & pays[direction])
+        if not len(tried):
+            continue
+        violation[tried], cost[tried] = grade_moves(search, point.candidate, moves[own[tried]])
+        going = direction[tried]
+        pays[going] = (violation[tried] < last_violation[going]) | (cost[tried] < last_cost[going])
+        last_violation[going], last_cost[going] = violation[tried], cost[tried]
+    return violation, cost
 
 
-def _forced(search: Search, centre: Ints, variables: Ints, values: Ints) -> Iterator[Point]:
-    """Take each step though it does not pay, and let the other variables adapt to it."""
-    for variable, value in zip(variables, values, strict=True):
-        if not search.stopped:
-            yield descend(search, best_of(search, moved(centre, variable, value)), held=variable)
-
-
-def _best_pair(search: Search, centre: Ints) -> Point | None:
-    variables, values = _ranked_steps(search, centre, 1, _STEPS_PAIRED)
-    pairs = np.column_stack(np.triu_indices(len(variables), 1))
-    if not len(pairs):
-        return None
-    violation, cost = grade_moves(search, centre, variables[pairs], values[pairs])
-    best = np.lexsort((cost, violation))[0]
-    return Point(moved(centre, variables[pairs[best]], values[pairs[best]]), float(violation[best]), float(cost[best]))
-
-
-def _ranked_steps(search: Search, centre: Ints, reach: int, most: int) -> tuple[Ints, Ints]:
-    """The `most` promising steps: by turns the cheapest feasible one and the least infeasible one."""
-    variables, values = steps(search, centre, reach)
-    violation, cost = grade_moves(search, centre, variables, values)
+def best_combination(search: Search, point: Point, moves: Moves, violation: Floats, cost: Floats) -> Point:
+    """Of each owner's best step, try the best alone, the best few together, and so on up to all that pay."""
     order = np.lexsort((cost, violation))
-    feasible = int((violation == 0).sum())
-    turn = np.concatenate([np.arange(feasible), np.arange(len(order) - feasible)])
-    order = order[np.argsort(turn, kind="stable")][:most]
-    return variables[order], values[order]
-
-
-def _together(centre: Ints, variables: Ints, values: Ints) -> Ints:
-    """The first move alone, the first few together, and so on up to all of them."""
-    counts = np.unique(np.geomspace(1, len(variables), 16).round())
-    rows = np.tile(centre, (len(counts), 1))
-    rows[:, variables] = np.where(np.arange(len(variables)) < counts[:, None], values, centre[variables])
-    return rows
+    order = moves.first_of_each_owner(order[point.is_beaten_by(violation, cost)[order]])
+    if not len(order):
+        return point
+    chosen = moves[order]
+    alone = Point(chosen[:1].all_from(point.candidate), float(violation[order[0]]), float(cost[order[0]]))
+    if len(chosen) == 1 or search.stopped:
+        return alone
+    counts = np.unique(np.round(len(chosen) ** np.linspace(0, 1, _COMBINATIONS)).astype(np.int64))
+    together = best_of(search, [chosen[:count].all_from(point.candidate) for count in counts[1:]])
+    return together if together.beats(alone) else alone

@@ -1,75 +1,91 @@
-"""Score every candidate, in chunks of constant size."""
+"""Score every distinct plan once, in chunks of constant size."""
 
-import itertools
 import math
+import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 
 import numpy as np
 
-from tbsmip.arrays import Ints
+from tbsmip.arrays import Bools, Floats
 from tbsmip.errors import InputError
+from tbsmip.formulations.problem import Problem
+from tbsmip.formulations.published import stated_objective
 from tbsmip.plant.choice import whole_number
+from tbsmip.solvers.grid import count_plans, grids
+from tbsmip.solvers.moves import chunk_rows
 from tbsmip.solvers.search import Search
+from tbsmip.solvers.settings import store
+from tbsmip.solvers.sieve import Sieve, can_sift
 
-# Small enough for a chunk's working arrays to stay in the processor's cache.
-_CHUNK_ROWS = 2_500
+# Below this, setting up the sieve takes longer than it saves.
+_FEWEST_SIFTED = 10_000
+# Far above the rounding by which the sieve's costs can differ from the model's.
+_SIEVE_MARGIN = 1e-7
 
 
 @dataclass(frozen=True)
 class Enumeration:
-    """Proves the optimum of any formulation. It refuses more than `limit` candidates, unless a time limit is set."""
+    """Proves the optimum of any formulation.
+
+    Attributes:
+        limit: The most plans that it accepts, unless the search has a time limit or a budget of evaluations.
+    """
 
     name = "enumeration"
 
     limit: int = 1_000_000_000
 
     def __post_init__(self) -> None:
-        whole_number("limit", self.limit)
+        store(self, limit=whole_number("limit", self.limit))
 
     def __call__(self, search: Search) -> None:
-        size = count_candidates(search.lower, search.upper)
-        if size > self.limit and search.time_limit is None:
+        plans = count_plans(search.formulation)
+        if plans > self.limit and min(search.seconds_left, search.evaluations_left) == math.inf:
             raise InputError(
-                f"enumeration would score {_spelled(size)} candidates, over its limit of {_spelled(self.limit)}; use "
+                f"enumeration would score {_spelled(plans)} candidates, over its limit of {_spelled(self.limit)}; use "
                 "the exact solver (p1 to p3, classic model) or the genetic one, or narrow min_batch and max_batch"
             )
-        scored = 0
-        for chunk in _chunks(search.lower, search.upper):
-            if scored and search.stopped:
+        sifts = _FEWEST_SIFTED <= plans <= search.evaluations_left and can_sift(search.formulation)
+        done = 0
+        for scored in _sift(search) if sifts else _score_all(search):
+            done += scored
+            search.report(done / plans)
+            if done < plans and search.stopped:
                 return
-            search.score(chunk)
-            scored += len(chunk)
-            search.report(scored / size)
         search.bound, search.proven = search.objective, True
 
 
-def count_candidates(lower: Ints, upper: Ints) -> int:
-    return math.prod((upper - lower + 1).tolist())
+def _score_all(search: Search) -> Iterator[int]:
+    """Score chunk after chunk, and tell the size of each."""
+    for grid in grids(search.formulation):
+        for chunk in grid.chunks(chunk_rows(search)) if grid.count else ():
+            search.score(chunk)
+            yield len(chunk)
 
 
-def _spelled(size: int) -> str:
-    return f"{size:,}" if size < 10**15 else f"{Decimal(size):.1e}"
+def _sift(search: Search) -> Iterator[int]:
+    """As `_score_all`, but the model itself scores only the plans that the sieve finds cheap enough for the top."""
+    problem, objective = search.formulation, stated_objective(search.formulation)
+    assert isinstance(problem, Problem)
+    assert objective is not None
+    (grid,) = grids(problem)
+    for block in Sieve(problem, objective).blocks(grid):
+        costs, counted = block.costs.ravel(), search.evaluations + block.costs.size
+        cells = np.flatnonzero(_may_enter(search, costs))
+        cells, count = cells[np.argsort(costs[cells], kind="stable")], search.top
+        while len(cells):
+            search.score(block.rows(cells[:count]))
+            cells, count = cells[count:], chunk_rows(search)
+            cells = cells[_may_enter(search, costs[cells])]
+        search.evaluations = counted
+        yield costs.size
 
 
-def _chunks(lower: Ints, upper: Ints) -> Iterator[Ints]:
-    """All candidates in order. The last variables form a block that is built once; the others are counted through."""
-    widths = (upper - lower + 1).tolist()
-    split, block_rows = len(widths) - 1, 1
-    while split and block_rows * widths[split] <= _CHUNK_ROWS:
-        block_rows *= widths[split]
-        split -= 1
-    per_chunk = min(_CHUNK_ROWS // block_rows, widths[split])
-    block = np.empty((per_chunk * block_rows, len(widths)), dtype=np.int64, order="F")
-    rest = np.arange(len(block))
-    for variable in range(len(widths) - 1, split - 1, -1):
-        rest, block[:, variable] = np.divmod(rest, widths[variable])
-    block[:, split + 1 :] += lower[split + 1 :]
-    ranges = [range(low, high + 1) for low, high in zip(lower[:split], upper[:split], strict=True)]
-    for head in itertools.product(*ranges):
-        block[:, :split] = head
-        for first in range(lower[split], upper[split] + 1, per_chunk):
-            chunk = block[: min(per_chunk, upper[split] + 1 - first) * block_rows].copy(order="F")
-            chunk[:, split] += first
-            yield chunk
+def _may_enter(search: Search, costs: Floats) -> Bools:
+    return costs <= min(search.cutoff + _SIEVE_MARGIN * abs(search.cutoff), sys.float_info.max)
+
+
+def _spelled(plans: int) -> str:
+    return f"{plans:,}" if plans < 10**15 else f"{Decimal(plans):.1e}"

@@ -1,5 +1,6 @@
-"""Descend from the classic model's best answers, under a model or formulation that has no algebra."""
+"""Descend from the classic model's best answers, under a model, rule or formulation that has no algebra."""
 
+import contextlib
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,20 +10,26 @@ from tbsmip.formulations.problem import Problem
 from tbsmip.formulations.published import formulate, stated_objective
 from tbsmip.formulations.structure import has_structure
 from tbsmip.plant.choice import whole_number
-from tbsmip.solvers.descent import improve_all
 from tbsmip.solvers.exact.solver import Exact
 from tbsmip.solvers.moves import best_of, probes
-from tbsmip.solvers.search import Search
+from tbsmip.solvers.polish import improve_all
+from tbsmip.solvers.search import BudgetSpent, Search
 from tbsmip.solvers.settings import store
+from tbsmip.solvers.space import Space
 
-# The two models differ by far more than this, so a closer proof would only cost time.
-_CLASSIC_GAP = 1e-4
+# The models differ by far more than this, so a closer proof would only cost time.
+_CLASSIC_GAP = 1e-3
 _MOST_CLASSIC_SECONDS = 10.0
+_CLASSIC_SHARE = 0.25
 
 
 @dataclass(frozen=True)
 class LocalSearch:
-    """Improves the warm start, the `starts` best classic answers and the best even choice. It proves nothing."""
+    """Improves the warm start, the best classic answers and the best choice of like batches. It proves nothing.
+
+    Attributes:
+        starts: How many of the exact solver's answers, under the classic model and fcfs, it starts from.
+    """
 
     name = "local-search"
 
@@ -37,26 +44,37 @@ class LocalSearch:
         improve_all(search, [*warm, *self._classic_answers(search), even.candidate])
 
     def _classic_answers(self, search: Search) -> list[Ints]:
-        problem = search.formulation
-        objective = stated_objective(problem)
-        if not (self.starts and objective and isinstance(problem, Problem)):
-            return []
-        devices, common_batch = problem.devices, problem.common_batch
-        if problem.chooses_fleet != objective.chooses_fleet:
+        twin = self._classic_twin(search)
+        if twin is None or search.stopped:
             return []
         classic = Search(
-            formulate(problem.plant, objective, devices=devices, common_batch=common_batch, top=self.starts),
+            twin,
             top=self.starts,
             gap=max(search.gap, _CLASSIC_GAP),
-            time_limit=_MOST_CLASSIC_SECONDS if search.time_limit is None else search.seconds_left / 2,
+            time_limit=min(_CLASSIC_SHARE * search.seconds_left, _MOST_CLASSIC_SECONDS),
+            evaluations=np.ceil(_CLASSIC_SHARE * search.evaluations_left),
             callback=lambda _: search.stopped,
         )
         if not has_structure(classic.formulation):
             return []
         try:
-            Exact()(classic)
+            with contextlib.suppress(BudgetSpent):
+                Exact()(classic)
         finally:  # Ctrl-C must not lose what the exact solver has found.
-            answers = [np.clip(candidate, search.lower, search.upper) for _, candidate in classic.best]
+            search.evaluations += classic.evaluations
+            space = Space(search)
+            answers = [space.nearest(np.array([candidate]))[0] for _, candidate in classic.best]
             if answers:
-                search.score(answers)
+                best_of(search, answers)
         return answers
+
+    def _classic_twin(self, search: Search) -> Problem | None:
+        """The same objective and variables under the model that the exact solver knows, if there is such a problem."""
+        problem, objective = search.formulation, stated_objective(search.formulation)
+        if not (self.starts and objective and isinstance(problem, Problem)):
+            return None
+        if problem.chooses_fleet != objective.chooses_fleet:
+            return None
+        plant = problem.plant.with_dispatch("fcfs")
+        twin = formulate(plant, objective, devices=problem.devices, common_batch=problem.common_batch, top=self.starts)
+        return twin if has_structure(twin) else None

@@ -1,6 +1,5 @@
-"""Candidates near a given one, scored in chunks, with the formulation as a black box."""
+"""Score candidates, and moves away from one, in chunks that keep the search's limits."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -8,14 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tbsmip.arrays import Bools, Floats, Ints
-from tbsmip.formulations.problem import Problem
 from tbsmip.solvers.search import Search
+from tbsmip.solvers.space import Space
 
 # A chunk is scored in milliseconds, so that the clock is watched even with thousands of variables.
 _CHUNK_CELLS = 200_000
 _CHUNK_ROWS = 2_500
 _NOISE = 1e-12
-_PROBES = 12
+_PROBED_SIZES, _PROBED_LOTS = 12, 4
 
 
 @dataclass(frozen=True)
@@ -35,10 +34,67 @@ class Point:
         return np.less(cost, self.cost - abs(self.cost) * _NOISE)
 
 
+@dataclass(frozen=True)
+class Moves:
+    """A row for each move: the `variables` that it sets, and their new `values`. A variable may stand twice in a row.
+
+    The first variable owns the move. Two moves can be made together if their owners differ.
+    """
+
+    variables: Ints
+    values: Ints
+
+    def __len__(self) -> int:
+        return len(self.variables)
+
+    def __getitem__(self, which: Ints | Bools | slice) -> "Moves":
+        return Moves(self.variables[which], self.values[which])
+
+    @property
+    def owners(self) -> Ints:
+        return self.variables[:, 0]
+
+    def first_of_each_owner(self, order: Ints) -> Ints:
+        """Keep of the moves in `order` the first of each owner."""
+        return order[np.sort(np.unique(self.owners[order], return_index=True)[1])]
+
+    def each_from(self, centre: Ints) -> Ints:
+        """A candidate for each move."""
+        rows = np.tile(centre, (len(self), 1))
+        rows[np.arange(len(self))[:, None], self.variables] = self.values
+        return rows
+
+    def all_from(self, centre: Ints) -> Ints:
+        """The one candidate in which all the moves are made."""
+        candidate = centre.copy()
+        candidate[self.variables] = self.values
+        return candidate
+
+
+def chunk_rows(search: Search) -> int:
+    return max(1, min(_CHUNK_CELLS // max(1, len(search.lower)), _CHUNK_ROWS))
+
+
 def graded(search: Search, rows: Ints) -> tuple[Floats, Floats]:
-    """Violations and costs that sort well, even if a formulation gives no measure of an infeasible row."""
-    cost, violation = search.score(rows)
-    return np.where(cost < np.inf, 0.0, np.where(violation > 0, violation, np.inf)), cost
+    """Violations and costs that sort well. Rows that a stop leaves out count as the worst.
+
+    The first chunk is scored even if the time is up, so that every solver has an answer to give.
+    """
+    violation, cost = np.full((2, len(rows)), np.inf)
+    for chunk in _chunks(search, len(rows)):
+        cost[chunk], distance = search.score(rows[chunk])
+        # A formulation need not say how far an infeasible row is from feasible.
+        violation[chunk] = np.where(cost[chunk] < np.inf, 0.0, np.where(distance > 0, distance, np.inf))
+    return violation, cost
+
+
+def grade_moves(search: Search, centre: Ints, moves: Moves) -> tuple[Floats, Floats]:
+    """As `graded`, without ever holding all the candidates in memory."""
+    violation, cost = np.full((2, len(moves)), np.inf)
+    if not search.stopped:
+        for chunk in _chunks(search, len(moves)):
+            violation[chunk], cost[chunk] = graded(search, moves[chunk].each_from(centre))
+    return violation, cost
 
 
 def best_of(search: Search, candidates: ArrayLike) -> Point:
@@ -48,69 +104,27 @@ def best_of(search: Search, candidates: ArrayLike) -> Point:
     return Point(rows[best], float(violation[best]), float(cost[best]))
 
 
-def fleet_variable(search: Search) -> int | None:
-    return search.formulation.variables.fleet if isinstance(search.formulation, Problem) else None
-
-
 def probes(search: Search) -> Ints:
-    """Candidates with all batches alike, from the largest to the smallest, and each with a range of fleets."""
-    rows = on_log_scale(search, np.linspace(1, 0, _PROBES)[:, None])
-    if fleet_variable(search) is None:
+    """Candidates with all batches alike, from the largest to the smallest, each with a range of lots and of fleets."""
+    space = Space(search)
+    levels = np.linspace(1, 0, _PROBED_SIZES)
+    rows = space.on_log_scale(levels[:, None])
+    if len(space.lots):
+        shares = np.repeat(levels, _PROBED_LOTS)[:, None] * np.ones(len(space.lower))
+        shares[:, space.lots] = np.tile(np.linspace(1, 0.4, _PROBED_LOTS), _PROBED_SIZES)[:, None]
+        rows = space.on_log_scale(shares)
+    if space.fleet is None:
         return rows
-    fleets = np.unique(rows[:, -1])
-    return np.column_stack([np.repeat(rows[:, :-1], len(fleets), axis=0), np.tile(fleets, len(rows))])
-
-
-def on_log_scale(search: Search, shares: Floats) -> Ints:
-    """Map shares from 0 to 1 onto the ranges, crowding the low end, where one step matters most."""
-    return search.lower - 1 + np.round((search.upper - search.lower + 1.0) ** shares).astype(np.int64)
-
-
-def steps(search: Search, centre: Ints, reach: int | None = None, held: int | None = None) -> tuple[Ints, Ints]:
-    """The variable and the new value of each move by 1, 2, 4 and so on up to `reach`, cut off at the bounds."""
-    lengths = 2 ** np.arange((reach or int((search.upper - search.lower).max())).bit_length())
-    offsets = np.concatenate([-lengths[::-1], [0], lengths])
-    values = np.clip(centre[:, None] + offsets, search.lower[:, None], search.upper[:, None])
-    wanted = (values != centre[:, None]) & (np.diff(values, prepend=search.lower[:, None] - 1) != 0)
-    if held is not None:
-        wanted[held] = False
-    return np.nonzero(wanted)[0], values[wanted]
-
-
-def grade_moves(search: Search, centre: Ints, variables: Ints, values: Ints) -> tuple[Floats, Floats]:
-    """Each entry, or row, of `variables` and `values` is a move. Those that a stop leaves out count as the worst."""
-    violation, cost = np.full((2, len(variables)), np.inf)
-    for chunk in _chunks(search, len(variables)):
-        rows = np.tile(centre, (len(variables[chunk]), 1))
-        rows[np.arange(len(rows)), variables[chunk].T] = values[chunk].T
-        violation[chunk], cost[chunk] = graded(search, rows)
-    return violation, cost
-
-
-def score_neighbours(search: Search, centres: Ints) -> None:
-    """Score every step of one from each centre."""
-    shape = (*centres.shape, 2)
-    for chunk in _chunks(search, math.prod(shape)):
-        centre, variable, is_up = np.unravel_index(np.arange(chunk.start, chunk.stop), shape)
-        rows = centres[centre]
-        rows[np.arange(len(rows)), variable] += 2 * is_up - 1
-        search.score(np.clip(rows, search.lower, search.upper))
+    fleets = np.unique(rows[:, space.fleet])[::-1]
+    with_fleets = np.repeat(rows, len(fleets), axis=0)
+    with_fleets[:, space.fleet] = np.tile(fleets, len(rows))
+    return with_fleets
 
 
 def _chunks(search: Search, rows: int) -> Iterator[slice]:
-    size = int(np.clip(_CHUNK_CELLS // len(search.lower), 1, _CHUNK_ROWS))
+    size = chunk_rows(search)
     for first in range(0, rows, size):
-        if search.stopped:
+        count = int(min(size, rows - first, search.evaluations_left))
+        if count <= 0 or (first and search.stopped):
             return
-        yield slice(first, min(first + size, rows))
-
-
-def moved(centre: Ints, variables: ArrayLike, values: ArrayLike) -> Ints:
-    candidate = centre.copy()
-    candidate[np.asarray(variables)] = values
-    return candidate
-
-
-def first_of_each(variables: Ints, order: Ints) -> Ints:
-    """Keep of the moves in `order` the first for each variable."""
-    return order[np.sort(np.unique(variables[order], return_index=True)[1])]
+        yield slice(first, first + count)

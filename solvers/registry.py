@@ -3,27 +3,42 @@
 import dataclasses
 import importlib
 from collections.abc import Mapping
-from typing import Any
-
-import numpy as np
+from typing import Any, Literal, TypeAlias
 
 from tbsmip.errors import InputError, choose, quote, suggest
 from tbsmip.formulations.problem import Problem
 from tbsmip.formulations.protocol import Formulation
 from tbsmip.formulations.published import is_stated
 from tbsmip.formulations.structure import has_structure
-from tbsmip.solvers.enumeration import count_candidates
+from tbsmip.solvers.grid import count_plans
 from tbsmip.solvers.search import Solver
 
-_MOST_ENUMERATED_BY_DEFAULT = 20_000_000
+SolverName: TypeAlias = Literal[
+    "exact",
+    "enumeration",
+    "local-search",
+    "genetic",
+    "genetic-local-search",
+    "genetic-alone",
+    "mip",
+    "annealing",
+    "random",
+]
 
-_SOLVERS = {
+_SOLVERS: dict[str, tuple[str, str]] = {
     "exact": ("exact.solver", "Exact"),
     "enumeration": ("enumeration", "Enumeration"),
-    "genetic": ("genetic.solver", "Genetic"),
-    "mip": ("mip.solver", "Mip"),
     "local-search": ("local_search", "LocalSearch"),
+    "genetic": ("genetic.solver", "Genetic"),
+    "genetic-local-search": ("genetic.solver", "GeneticLocalSearch"),
+    "genetic-alone": ("genetic.solver", "GeneticAlone"),
+    "mip": ("mip.solver", "Mip"),
+    "annealing": ("baselines", "Annealing"),
+    "random": ("baselines", "RandomSearch"),
 }
+
+_MOST_ENUMERATED_BY_DEFAULT = 20_000_000
+_MOST_PLANS_BY_STATIONS = 1_000_000
 
 
 def make_solver(name: str, settings: Mapping[str, Any] | None = None) -> Solver:
@@ -41,10 +56,17 @@ def solver_name(solver: Solver) -> str:
     return str(getattr(solver, "name", None) or getattr(solver, "__name__", type(solver).__name__))
 
 
-def default_solver(formulation: Formulation) -> str:
+def default_solver(formulation: Formulation) -> SolverName:
+    """One that proves its answer, wherever that takes no more than a few seconds."""
     if has_structure(formulation):
         return "exact"
     if isinstance(formulation, Problem) and is_stated(formulation) and formulation.model.is_queueing:
-        return "local-search" if formulation.plant.parts else "enumeration"
-    size = count_candidates(np.asarray(formulation.lower), np.asarray(formulation.upper))
-    return "enumeration" if size <= _MOST_ENUMERATED_BY_DEFAULT else "genetic"
+        return "enumeration" if _is_quick_to_enumerate(formulation) else "local-search"
+    return "enumeration" if count_plans(formulation) <= _MOST_ENUMERATED_BY_DEFAULT else "genetic"
+
+
+def _is_quick_to_enumerate(problem: Problem) -> bool:
+    """With batches to choose under fcfs, the local search starts from a proven classic optimum, and stays the default."""
+    if problem.plant.parts and problem.plant.fleet.dispatch == "fcfs":
+        return False
+    return not problem.plant.parts or count_plans(problem) * len(problem.plant.stations) <= _MOST_PLANS_BY_STATIONS

@@ -39,8 +39,16 @@ def changed_types(plan: Plan, other: Plan) -> list[int]:
     return [index for index, (batch, lot, *others) in enumerate(sizes) if [batch, lot] != others]
 
 
-def sizes_noun(*plans: Plan) -> str:
-    return "batches" if all(plan.lots == plan.batches for plan in plans) else "batches and lots"
+def sizes_noun(plan: Plan) -> str:
+    return "batches" if plan.lots == plan.batches else "batches and lots"
+
+
+def changed_noun(plan: Plan, other: Plan) -> str:
+    """What differs between two plans' sizes."""
+    if plan.batches == other.batches:
+        return "lots"
+    has_own_lots = plan.lots != plan.batches or other.lots != other.batches
+    return "batches and lots" if has_own_lots and plan.lots != other.lots else "batches"
 
 
 def cost_kinds(priced: PricedPlan) -> dict[str, str]:
@@ -85,7 +93,7 @@ def on_saving(advice: Recommendation) -> str:
     else:
         words = f"This costs {pricer.worth(-saving.total)} more than today, or {part}"
     if saving.halfway and saving.by_fleet is not None and saving.by_sizes is not None:
-        noun, by_fleet, by_sizes = sizes_noun(today.plan, best.plan), saving.by_fleet, saving.by_sizes
+        noun, by_fleet, by_sizes = changed_noun(today.plan, best.plan), saving.by_fleet, saving.by_sizes
         fleet = f"the {'smaller' if best.plan.devices < today.plan.devices else 'larger'} fleet"
         if saving.fleet_first:
             first = f"{fleet} {_gives(advice, by_fleet, 's')} at today's {noun}"
@@ -109,7 +117,8 @@ def on_effort(advice: Recommendation) -> str:
     if today is None or not changed_types(today.plan, best.plan):
         return ""
     more_setups = best.priced.setup_load - today.priced.setup_load
-    words = f"Trips go from {units.hourly(today.priced.trips)} to {units.hourly(best.priced.trips)} {units.per_hour}"
+    before, after = units.hourly(today.priced.trips), units.hourly(best.priced.trips)
+    words = f"Trips {f'stay at {after}' if before == after else f'go from {before} to {after}'} {units.per_hour}"
     if not more_setups:
         return f"{words}."
     words += f", and setups {'rise' if more_setups > 0 else 'fall'} by {_setup_time(units, abs(more_setups))}."
@@ -119,7 +128,9 @@ def on_effort(advice: Recommendation) -> str:
     if not (saved and saved > 0 and units.is_money and advice.pricer.has_costs):
         return f"{words} Setups are not priced."
     rate = f"{units.price(saved / more_setups * units.hour.length)} {units.per_hour}"
-    return f"{words} Setups are not priced: if they cost over {rate}, the new sizes do not pay."
+    can_stay = advice.saving is not None and advice.saving.fleet_first and today.priced.keeps_limits
+    verdict = f"keep today's {changed_noun(today.plan, best.plan)}" if can_stay else "the new sizes do not pay"
+    return f"{words} Setups are not priced here: if they cost over {rate}, {verdict}."
 
 
 def _setup_time(units: Units, machines: float) -> str:
@@ -163,8 +174,10 @@ def on_safer_plan(advice: Recommendation) -> str:
     if safer:
         changes = [count(safer.plan.devices, "vehicle")] if safer.plan.devices != best.plan.devices else []
         if larger := changed_types(best.plan, safer.plan):
-            noun = "batches" if safer.plan.lots == safer.plan.batches else "lots"
+            noun = changed_noun(best.plan, safer.plan)
             changes.append(f"larger {noun} of {count(len(larger), 'part type')}")
+        elif best.plan.batches:
+            changes[0] += f" at the same {sizes_noun(best.plan)}"
         gains = f"has room for {growth(safer.margins.growth)} more demand"
         if best.margins.wait_one_down is None and safer.margins.wait_one_down is not None:
             gains += " and keeps up with one vehicle down"

@@ -5,8 +5,21 @@ from typing import Annotated
 
 import typer
 
-from tbsmip.cli import convert, evaluate, generate, instances, report, reproduce, simulate, solve, study, template
+from tbsmip.cli import (
+    check,
+    convert,
+    evaluate,
+    generate,
+    instances,
+    report,
+    reproduce,
+    simulate,
+    solve,
+    study,
+    template,
+)
 from tbsmip.cli.notes import told_warnings
+from tbsmip.cli.process import tune_process
 from tbsmip.cli.terminal import BAD_INPUT, set_encodings, tell
 from tbsmip.cli.waiting import signs_of_life
 from tbsmip.errors import InputError
@@ -19,6 +32,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 for command in (
+    check.check,
     solve.solve,
     evaluate.evaluate,
     simulate.simulate,
@@ -52,6 +66,8 @@ def _options(
 
 
 def main(arguments: list[str] | None = None) -> None:
+    if arguments is None:
+        tune_process()
     set_encodings()
     try:
         with signs_of_life(), told_warnings():

@@ -5,14 +5,13 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tbsmip.cli.options import AsJson, Devices, Model, PlantSource, Seed, opened, parse_batches
+from tbsmip.cli.options import AsJson, Devices, Dispatch, Model, PlantSource, Seed, opened, parse_sizes
 from tbsmip.cli.running import (
     CacheFolder,
     CommonBatch,
     NoCache,
     Scheduler,
     Solver,
-    TimeLimit,
     Today,
     Workers,
     refuse_the_plant,
@@ -22,22 +21,30 @@ from tbsmip.cli.terminal import NO_ANSWER, print_json, tell
 from tbsmip.text import printable
 
 if TYPE_CHECKING:
-    from tbsmip.simulation.progress import Progress
+    from tbsmip.simulation.progress import SimulationProgress
 
 
 def report(
     source: PlantSource,
     output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="The page.")] = Path("report.html"),
     today: Today = None,
-    today_devices: Annotated[int | None, typer.Option(metavar="N", help="Today's fleet, if not the file's.")] = None,
+    today_lots: Annotated[
+        str | None, typer.Option("--today-lots", "--lots", metavar="SIZES", help="The lots of today.")
+    ] = None,
+    today_devices: Annotated[
+        int | None,
+        typer.Option("--today-devices", "--today-vehicles", metavar="N", help="Today's fleet, if not the file's."),
+    ] = None,
     problem: Annotated[
-        str | None, typer.Option(metavar="p1|p2|p3", help="p3 chooses the fleet too. The default is p1 if it is known.")
+        str | None,
+        typer.Option(metavar="p1|p2|p3|fleet", help="As in solve. The default keeps the fleet if the plant has one."),
     ] = None,
     devices: Devices = None,
+    dispatch: Dispatch = None,
     model: Model = "classic",
     solver: Solver = None,
     common_batch: CommonBatch = False,
-    time_limit: TimeLimit = 10,
+    time_limit: Annotated[float, typer.Option(metavar="S", help="Stop the search for the plan after S seconds.")] = 10,
     no_simulation: Annotated[bool, typer.Option("--no-simulation", help="Leave out the check by simulation.")] = False,
     seed: Seed = 0,
     workers: Workers = None,
@@ -50,11 +57,13 @@ def report(
     import tbsmip
 
     refuse_the_plant(output, [source])
-    with opened(source) as plant, running("Report", workers, scheduler, cache, no_cache) as runner:
+    with opened(source, problem) as plant, running("Report", workers, scheduler, cache, no_cache) as runner:
         result = tbsmip.write_report(
             plant,
             output,
-            today=None if today is None else parse_batches(today, "--today"),
+            today=parse_sizes(today, "--today"),
+            today_lots=parse_sizes(today_lots, "--today-lots"),
+            dispatch=dispatch,
             today_devices=today_devices,
             problem=problem,
             devices=devices,
@@ -77,6 +86,6 @@ def report(
         raise typer.Exit(NO_ANSWER)
 
 
-def _announce_compiling(progress: "Progress") -> None:
+def _announce_compiling(progress: "SimulationProgress") -> None:
     if progress.stage == "compiling":
         tell("note", ["compiling the simulator, which later reports will not have to wait for"])

@@ -20,7 +20,7 @@ from tbsmip.cli.options import (
 )
 from tbsmip.cli.running import refuse_the_plant
 from tbsmip.cli.simulate import Loads, Precision, Replications, simulation_progress
-from tbsmip.cli.terminal import NO_ANSWER, print_json, progress_bar, tell
+from tbsmip.cli.terminal import NO_ANSWER, print_json, progress_bar, tell, tell_again
 from tbsmip.errors import InputError
 from tbsmip.text import number
 
@@ -112,7 +112,7 @@ def solve(
     if verification and not as_json:
         print(f"\n{verification}")
     if not result.feasible:
-        tell("no answer", result.reasons)
+        (tell if as_json else tell_again)("no answer", result.reasons)
         raise typer.Exit(NO_ANSWER)
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from tbsmip.errors import InputError
 from tbsmip.files.notes import noting
-from tbsmip.files.plant_file import read_plant
+from tbsmip.files.plant_file import PlantFile, read_plant
 from tbsmip.files.reading.sources import suggest_file
 from tbsmip.instances.library import Instance, library
 from tbsmip.instances.shipped import shipped_plants
@@ -41,11 +41,18 @@ def load(
     Raises:
         InputError: With all of the faults.
     """
-    if instance := library_instance(source):
-        return instance.plant
     instructions = {"ignore": ignore, "columns": columns, "sheets": sheets, "rows": rows, "revision": revision}
     with noting() as notes:
-        return read_plant(find_plant(source), notes, instructions).plant
+        return read_source(source, notes, instructions).plant
+
+
+def read_source(
+    source: str | os.PathLike[str], notes: list[str], instructions: Mapping[str, object] | None = None
+) -> PlantFile:
+    """A plant from wherever `load` finds one, with the record of how it was read."""
+    if instance := library_instance(source):
+        return PlantFile(instance.plant, instance.plant.to_dict(), [])
+    return read_plant(find_plant(source), notes, instructions)
 
 
 def library_instance(source: str | os.PathLike[str]) -> Instance | None:

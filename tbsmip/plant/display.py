@@ -104,10 +104,7 @@ class Units:
 
 def in_span(time: float | None, span: Span) -> str:
     """A time as a bare figure in that unit."""
-    if time is None:
-        return "-"
-    value = time / span.length
-    return figure(value, 3 if value >= 100 else 2)
+    return number(None if time is None else time / span.length, 2)
 
 
 def figure(value: float | None, digits: int = 3, signed: bool = False) -> str:
@@ -116,8 +113,8 @@ def figure(value: float | None, digits: int = 3, signed: bool = False) -> str:
         return "-"
     rounded = abs(float(f"{value:.{digits}g}"))
     shown = number(rounded, digits)
-    if "e" not in shown and "." in shown and rounded.is_integer():
-        shown = shown.partition(".")[0]
+    if "e" not in shown and "." in shown:
+        shown = shown.rstrip("0").rstrip(".")
     if value < 0:
         return f"-{shown}"
     return f"+{shown}" if signed and value > 0 else shown

@@ -34,6 +34,8 @@ class Network:
         self.is_process: Bools = np.array([station.kind == "process" for station in plant.stations])
         self.availability: Floats = np.array([station.availability for station in plant.stations])
         self.repair_time: Floats = np.array([station.repair_time or 0.0 for station in plant.stations])
+        # Repairs add this much variance for each time unit that a job takes.
+        self.repair_variance: Floats = 2 * (1 - self.availability) * self.repair_time
 
         self.demand: Floats = np.array([part.demand for part in plant.parts])
         lot_ranges = [plant.lot_range(part) or (0, 0) for part in plant.parts]

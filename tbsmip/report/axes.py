@@ -8,8 +8,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.text import Text
+from matplotlib.ticker import FuncFormatter
 
-from tbsmip.errors import InputError
+from tbsmip.studies.table import require_study
 from tbsmip.text import printable
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart. Markers do the same in black and white.
@@ -19,8 +20,7 @@ _LONGEST_LABEL = 70
 
 
 def axes_for(table: pd.DataFrame, study: str, ax: Axes | None) -> Axes:
-    if table.attrs.get("study") != study:
-        raise InputError(f"table: it is not from the {study} study; pass the table as that study returned it")
+    require_study(table, study)
     return ax or Figure(figsize=(6.4, 4.0), layout="constrained").add_subplot()
 
 
@@ -32,6 +32,16 @@ def styles() -> Iterator[dict[str, Any]]:
 
 def time_unit(table: pd.DataFrame) -> str:
     return table.attrs["time_unit"] or "time unit"
+
+
+def cost_scale(table: pd.DataFrame) -> float:
+    """The time units that a plot gives its costs for: those of a year, where costs are money."""
+    return table.attrs["cost_period"]["time_units"]
+
+
+def finish_costs(ax: Axes, table: pd.DataFrame, x: str) -> Axes:
+    ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
+    return finish(ax, table, x, table.attrs["cost_period"]["heading"])
 
 
 def finish(ax: Axes, table: pd.DataFrame, x: str, y: str) -> Axes:

@@ -5,25 +5,32 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from tbsmip.advice.alternatives import Alternative, alternatives_to, solve_or_stop
+from tbsmip.advice.pricing import Pricer
+from tbsmip.advice.recommendation import Option, Recommendation, recommend
+from tbsmip.advice.saving import Today
 from tbsmip.errors import InputError
 from tbsmip.formulations.objective import Objective
 from tbsmip.formulations.presets import objective_of
-from tbsmip.plant.choice import Batches, choose_batches, choose_plan
 from tbsmip.plant.plan import Plan
 from tbsmip.plant.plant import Plant
-from tbsmip.simulation.progress import Callback
+from tbsmip.report.fleets import Fleets, compare_fleets
+from tbsmip.report.outlook import Outlook, Simulator, outlooks_of
+from tbsmip.report.progress import RunCount
+from tbsmip.simulation.progress import SimulationCallback
 from tbsmip.simulation.result import Simulation
 from tbsmip.simulation.simulate import simulate
 from tbsmip.solvers.options import SolveOptions
 from tbsmip.solvers.result import Result
-from tbsmip.solvers.solve import solve_with
-from tbsmip.studies.fleet import fleet_study
 from tbsmip.studies.runner import Runner
+from tbsmip.studies.vehicles import vehicle_study
 from tbsmip.wip.evaluate import describe
 from tbsmip.wip.evaluation import Evaluation
-from tbsmip.wip.models import Model, wip_model
+from tbsmip.wip.models import wip_model
 
-_ALTERNATIVES = 6
+# The many solves for comparison each get this share of the time that the recommendation gets.
+_SHARE_OF_TIME = 0.15
+_USUAL_RUNS = 10
 
 
 @dataclass(frozen=True)
@@ -31,40 +38,40 @@ class ReportOptions:
     """The arguments of `write_report`. Those that it shares with `solve` are in `solving`."""
 
     solving: SolveOptions
-    today: Batches | None
-    today_devices: int | None
+    today: Today
     simulate: bool
-    runner: Runner | None
-    callback: Callback | None
-
-
-@dataclass(frozen=True)
-class PricedPlan:
-    """A plan's figures. `cost` includes the vehicles, also where their number is given. None stands for overload."""
-
-    evaluation: Evaluation
-    wip_cost: float | None
-    device_cost: float
-    cost: float | None
+    runner: Runner
+    callback: SimulationCallback | None
 
 
 @dataclass(frozen=True)
 class ReportData:
-    """`shown` is the plan that the page describes: the best; or else today's, or the largest batches."""
+    """Without a feasible plan there is no `advice`, and the lists are empty.
+
+    Attributes:
+        objective: What the `result` minimises.
+        shown: The model's figures for the best plan, or else for the largest sizes.
+        outlooks: The best figures at hand for "best", and where there are such plans, for "today" and "safer".
+        estimates: Both built-in models' figures for the best plan, where it was simulated.
+        vehicle_types: The study of that name, if the plant offers any.
+    """
 
     plant: Plant
     objective: Objective
-    common_batch: bool
+    pricer: Pricer
     result: Result
-    best: PricedPlan | None
-    today: PricedPlan | None
-    shown: PricedPlan
-    alternatives: list[PricedPlan]
-    alternatives_proven: bool
-    fleets: pd.DataFrame
-    estimates: dict[str, Evaluation]
-    simulation: Simulation | None
-    today_simulation: Simulation | None
+    shown: Evaluation
+    fleets: Fleets
+    vehicle_types: pd.DataFrame | None
+    advice: Recommendation | None = None
+    alternatives: list[Alternative] = dataclasses.field(default_factory=list)
+    outlooks: dict[str, Outlook] = dataclasses.field(default_factory=dict)
+    estimates: dict[str, Evaluation] = dataclasses.field(default_factory=dict)
+
+    @property
+    def simulation(self) -> Simulation | None:
+        """That of the best plan."""
+        return self.outlooks["best"].simulation if self.outlooks else None
 
 
 def collect(plant: Plant, options: ReportOptions) -> ReportData:
@@ -72,88 +79,82 @@ def collect(plant: Plant, options: ReportOptions) -> ReportData:
     solving = options.solving
     if not isinstance(solving.problem, str | Objective):
         raise InputError("problem: a report must know what each cost is; give a problem's name, or an Objective")
-    objective, model = objective_of(solving.problem, plant), wip_model(plant, solving.model)
-    today = _plan_of_today(plant, options)
-    result, ranked = _solve(plant, solving)
+    objective = objective_of(solving.problem, plant)
+    options.today.check(plant)
+    pricer = Pricer(plant, objective, solving.model)
+    comparing = dataclasses.replace(solving, time_limit=solving.time_limit and _SHARE_OF_TIME * solving.time_limit)
 
-    fleets = fleet_study(
-        plant if solving.devices is None else plant.replace(fleet={"devices": solving.devices}),
-        today=today and today.batches,
-        problem=objective,
-        model=solving.model,
-        solver=solving.solver,
-        common_batch=solving.common_batch,
-        time_limit=solving.time_limit,
-        runner=options.runner,
-    )
-    largest = [plant.largest_batch(part) for part in plant.parts]
-    most_devices = solving.devices or plant.fleet.devices or int(fleets["devices"].max())
-    shown = result.plan or today or choose_plan(plant, largest, most_devices)
-    runners_up = [choose_plan(plant, answer.batches, answer.devices) for answer in ranked.top]
-    runners_up = [plan for plan in runners_up if plan != result.plan][:_ALTERNATIVES]
+    runs = RunCount(options.runner, _USUAL_RUNS)
+    result = solve_or_stop(plant, solving)
+    runs.finished()
+    fleets = compare_fleets(pricer, result.plan, options.today, comparing, runs.runner_for_a_study())
+    if better := _better_plan(objective, pricer, result, fleets):
+        result = solve_or_stop(plant, solving, better)
+    fleets = fleets.with_plan(pricer, result.plan)
+    vehicle_types = _vehicle_types(plant, objective, comparing, runs.runner_for_a_study())
+    if result.plan is None or result.evaluation is None:
+        shown = describe(pricer.model, _stand_in(plant, solving.devices, fleets))
+        return ReportData(plant, objective, pricer, result, shown, fleets, vehicle_types)
 
-    best = _priced(model, objective, result.plan) if result.plan else None
-    now = _priced(model, objective, today) if today else None
-    return ReportData(
-        plant=plant,
-        objective=objective,
-        common_batch=solving.common_batch,
-        result=result,
-        best=best,
-        today=now,
-        shown=_priced(model, objective, shown),
-        alternatives=[_priced(model, objective, plan) for plan in runners_up],
-        alternatives_proven=ranked.status == "optimal",
-        fleets=fleets,
-        estimates={name: describe(wip_model(plant, name), shown) for name in ("classic", "refined")},
-        simulation=_simulated(plant, best, options),
-        today_simulation=_simulated(plant, now, options) if best else None,
-    )
+    advice = recommend(pricer, result.plan, options.today, solving.common_batch)
+    alternatives = []
+    for alternative in alternatives_to(advice, objective, comparing, fleets.plans):
+        alternatives.append(alternative)
+        runs.finished()
+    compared: dict[str, Option | None] = {"best": advice.best, "today": advice.today, "safer": advice.safer}
+    known = {name: option for name, option in compared.items() if option}
+    outlooks = outlooks_of(pricer, known, _simulator(plant, options), solving.seed)
+    models = ("classic", "refined") if outlooks["best"].simulation else ()
+    estimates = {name: describe(wip_model(plant, name), result.plan) for name in models}
+    runs.end()
+    data = ReportData(plant, objective, pricer, result, result.evaluation, fleets, vehicle_types)
+    return dataclasses.replace(data, advice=advice, alternatives=alternatives, outlooks=outlooks, estimates=estimates)
 
 
-def _plan_of_today(plant: Plant, options: ReportOptions) -> Plan | None:
-    if options.today is None:
-        if options.today_devices is not None:
-            raise InputError("today's devices: they go with today's batches; give those too")
+def _better_plan(objective: Objective, pricer: Pricer, result: Result, fleets: Fleets) -> Plan | None:
+    """Without a proof, the comparison of fleets may have found a plan that beats the answer."""
+    if result.status in ("optimal", "infeasible") or result.plan is None:
         return None
-    batches, devices = choose_batches(plant, options.today), options.today_devices
-    if devices is None:
-        devices = plant.fleet.devices or options.solving.devices
-    if devices is None:
-        raise InputError('today\'s devices: the plant has no "devices" in its fleet; add it, or pass --today-devices')
-    return choose_plan(plant, batches, devices)
+
+    def rank(plan: Plan) -> tuple[float, float]:
+        return plan.devices if objective.only_counts_devices else 0, pricer.price(plan).cost
+
+    rivals = [row.option for row in fleets.rows if objective.chooses_fleet or row.devices == result.devices]
+    plans = [rival.plan for rival in rivals if rival and rival.priced.within_budget and rival.priced.keeps_limits]
+    best = min([result.plan, *plans], key=rank)
+    return None if best == result.plan else best
 
 
-def _solve(plant: Plant, options: SolveOptions) -> tuple[Result, Result]:
-    """The answer, and the ranking around it. The first may be proven where there is no time to prove the second."""
-    result = _uninterrupted(solve_with(plant, options))
-    if not result.feasible:
-        return result, result
-    ranked = _uninterrupted(solve_with(plant, dataclasses.replace(options, top=_ALTERNATIVES + 1), result))
-    return result if result.status == "optimal" else ranked, ranked
+def _stand_in(plant: Plant, devices: int | None, fleets: Fleets) -> Plan:
+    """The plan whose loads show why there is no answer."""
+    batches = tuple(plant.largest_batch(part) for part in plant.parts)
+    lots = tuple((plant.lot_range(part) or (size,))[-1] for part, size in zip(plant.parts, batches, strict=True))
+    most_tried = max(row.devices for row in fleets.rows)
+    return Plan(batches, lots, devices or plant.fleet.devices or most_tried)
 
 
-def _uninterrupted(result: Result) -> Result:
-    if result.stopped == "interrupted":
-        raise KeyboardInterrupt
-    return result
-
-
-def _priced(model: Model, objective: Objective, plan: Plan) -> PricedPlan:
-    """A plan that breaks a limit has a cost all the same, so long as its queues do not grow."""
-    evaluation = describe(model, plan)
-    rate = objective.device if objective.chooses_fleet else model.plant.costs.device
-    device_cost = (rate or 0.0) * plan.devices
-    if evaluation.wip.total is None:
-        return PricedPlan(evaluation, None, device_cost, None)
-    measures = model(plan.batches, plan.devices, plan.lots)
-    wip_cost = float(objective.for_given_fleet().costs(model.plant, measures).total[0])
-    return PricedPlan(evaluation, wip_cost, device_cost, wip_cost + device_cost)
-
-
-def _simulated(plant: Plant, priced: PricedPlan | None, options: ReportOptions) -> Simulation | None:
-    if not options.simulate or priced is None or priced.cost is None:
+def _vehicle_types(
+    plant: Plant, objective: Objective, options: SolveOptions, runner: Runner | None
+) -> pd.DataFrame | None:
+    if not plant.vehicle_types:
         return None
-    plan, workers = priced.evaluation, (options.runner or Runner()).workers
-    seed, callback = options.solving.seed, options.callback
-    return simulate(plant, plan.batches, plan.devices, seed=seed, workers=workers, callback=callback)
+    are_priced = all(offer.device is not None or plant.costs.device is not None for offer in plant.vehicle_types)
+    return vehicle_study(
+        plant,
+        problem=objective if are_priced and not objective.only_counts_devices else None,
+        model=options.model,
+        common_batch=options.common_batch,
+        time_limit=options.time_limit,
+        runner=runner,
+        dispatch=options.dispatch,
+    )
+
+
+def _simulator(plant: Plant, options: ReportOptions) -> Simulator | None:
+    def run(plan: Plan) -> Simulation:
+        seed, workers = options.solving.seed, options.runner.workers
+        return simulate(
+            plant, plan.batches, plan.devices, lots=plan.lots, seed=seed, workers=workers, callback=options.callback
+        )
+
+    return run if options.simulate else None

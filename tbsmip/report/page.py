@@ -2,6 +2,7 @@
 
 import datetime
 import os
+import string
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -9,18 +10,25 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
+from tbsmip.advice import text as advice_text
+from tbsmip.advice.margins import SAFE_GROWTH
+from tbsmip.advice.saving import Today
 from tbsmip.files.output import written_whole
 from tbsmip.files.results import choose_format, records
 from tbsmip.formulations.objective import Objective
+from tbsmip.formulations.presets import ProblemName, default_problem
 from tbsmip.plant.choice import Batches
+from tbsmip.plant.display import figure, in_span
 from tbsmip.plant.plant import Plant
 from tbsmip.report import charts, text
+from tbsmip.report.assumptions import assumptions, plain
 from tbsmip.report.data import ReportData, ReportOptions, collect
-from tbsmip.simulation.progress import Callback
+from tbsmip.simulation.progress import SimulationCallback
+from tbsmip.solvers.blas import one_blas_thread
 from tbsmip.solvers.options import SolveOptions
 from tbsmip.solvers.result import Result
 from tbsmip.studies.runner import Runner
-from tbsmip.text import count, number, percent, printable
+from tbsmip.text import count, number, printable
 from tbsmip.wip.models import ModelChoice
 
 
@@ -39,25 +47,30 @@ def write_report(
     simulate: bool = True,
     seed: int = 0,
     runner: Runner | None = None,
-    callback: Callback | None = None,
+    callback: SimulationCallback | None = None,
+    dispatch: str | None = None,
+    today_lots: Batches | None = None,
 ) -> Result:
     """Solve the plant, and write the recommendation and its grounds as one page. With no answer, the page says why.
 
     Args:
         plant: The factory.
         target: The page's path, which ends in .html.
-        today: The batch sizes to compare with.
+        today: The batch sizes to compare with. The default is each part's own `today`.
         today_devices: Today's number of vehicles. The default is the plant's.
-        problem: A problem's name, or an `Objective`. The default is "p1", or "p3" where no fleet size is known.
+        problem: A problem's name, or an `Objective`. The default is "p1"; or "p3" where no fleet size is known; or
+            "fleet" for a plant of flows alone, or one that has no cost for a vehicle either.
         devices: The number of vehicles, where it is not chosen. The default is the plant's.
         model: "classic", "refined", or your own WIP function.
         solver: A solver's name. The default is the best one that applies.
         common_batch: Whether all part types share one batch size.
-        time_limit: In seconds, for each solve.
+        time_limit: In seconds, for the recommended plan. Each plan that it is compared with gets 15% of that.
         simulate: Whether to check the plan by simulation.
         seed: Fixes every random choice.
-        runner: Runs the study of fleet sizes.
+        runner: Runs the studies of fleet sizes and vehicle types. Its callback is told of every run of the report.
         callback: Gets the simulation's progress.
+        dispatch: "fcfs", "mod-fcfs" or "sttf", in place of the plant's rule.
+        today_lots: The lots to compare with. The default is each part's `today_lot`, its `lot`, or today's batch.
 
     Returns:
         The result that the page recommends.
@@ -67,14 +80,21 @@ def write_report(
     """
     path = Path(target)
     choose_format(path, dict.fromkeys([".html", ".htm"]))
-    if problem is None:
-        problem = "p3" if devices is None and plant.fleet.devices is None else "p1"
-    solving = SolveOptions(problem, solver, model, devices, common_batch, seed=seed, time_limit=time_limit)
-    data = collect(plant, ReportOptions(solving, today, today_devices, simulate, runner, callback))
+    plant, problem = plant.with_dispatch(dispatch), problem or _usual_problem(plant, devices)
+    solving = SolveOptions(problem, solver, model, devices, common_batch, 1, seed, time_limit, dispatch=dispatch)
+    now = Today(today, today_lots, today_devices)
+    with one_blas_thread():
+        data = collect(plant, ReportOptions(solving, now, simulate, runner or Runner(), callback))
     page = _render(data)
     with written_whole(path) as draft:
         draft.write_text(page, encoding="utf-8")
     return data.result
+
+
+def _usual_problem(plant: Plant, devices: int | None) -> ProblemName:
+    if plant.parts and devices is None and plant.fleet.devices is None:
+        return "fleet" if plant.costs.device is None else "p3"
+    return default_problem(plant, devices)
 
 
 def _render(data: ReportData) -> str:
@@ -86,15 +106,21 @@ def _render(data: ReportData) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(number=number, percent=percent, counted=count, sentence=text.sentence, plain=_plain)
-    environment.filters.update(zip=zip, of=lambda name, holder: getattr(holder, name))
+    environment.filters.update(number=number, figure=figure, counted=count, plain=plain, in_span=in_span)
+    environment.filters.update(percent=_whole_percent, sentence=text.sentence)
     return environment.get_template("page.html").render(
         vars(data),
         data=data,
+        simulation=data.simulation,
+        units=data.pricer.units,
         text=text,
+        advice_text=advice_text,
         charts=charts,
-        fleet_rows=records(data.fleets),
-        unit=data.plant.time_unit or "time unit",
+        cost_heading=("Cost, " if data.plant.currency else "") + data.pricer.units.cost_heading,
+        safe_growth=SAFE_GROWTH,
+        letters=string.ascii_uppercase,
+        assumptions=assumptions(data),
+        offers=[] if data.vehicle_types is None else records(data.vehicle_types),
         version=metadata.version("tbsmip"),
         date=datetime.date.today().isoformat(),
     )
@@ -105,6 +131,8 @@ def _shown(value: Any) -> Any:
     return printable(value) if isinstance(value, str) and not isinstance(value, Markup) else value
 
 
-def _plain(value: float) -> str:
-    """A figure of the plant's own, with no zeros added, and without the long tail that a change of unit leaves."""
-    return f"{value:.4g}" if value < 100 else f"{round(value, 1):,.15g}"
+def _whole_percent(share: float | None) -> str:
+    """Near 100% a tenth matters."""
+    if share is None:
+        return "-"
+    return f"{share:.1%}" if 0.985 < share < 1.015 else f"{share:.0%}"

@@ -9,19 +9,31 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
 from tbsmip.arrays import Floats
 from tbsmip.errors import choose
-from tbsmip.report.axes import BLUE, GREEN, GREY, ORANGE, RED, axes_for, finish, styles, time_unit
+from tbsmip.report.axes import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    RED,
+    axes_for,
+    cost_scale,
+    finish,
+    finish_costs,
+    styles,
+    time_unit,
+)
 from tbsmip.studies.containers import POLICIES
 
 _PLAIN_NUMBERS = FuncFormatter(lambda value, _: f"{value:g}")
 
 
 def plot_fleet(table: pd.DataFrame, ax: Axes | None = None, *, rule_of_thumb: bool = True) -> Axes:
-    """Cost against fleet size, with the cheapest fleet and the rule of thumb.
+    """Cost against fleet size, with the cheapest fleet and the rule of thumb. For flows alone, the wait.
 
     Args:
         table: The fleet study, as it was returned.
         ax: Where to draw. The default is a new figure.
-        rule_of_thumb: Whether to mark the fleet that the rule of thumb gives.
+        rule_of_thumb: Whether to mark the fleet that the rule of thumb gives, if the study had today's batches.
 
     Returns:
         The axis that was drawn on.
@@ -30,25 +42,43 @@ def plot_fleet(table: pd.DataFrame, ax: Axes | None = None, *, rule_of_thumb: bo
         InputError: If the table is another study's.
     """
     ax = axes_for(table, "fleet", ax)
-    rows = table[table["cost"].notna()]
+    if not table.attrs["parts"]:
+        return _plot_waits(table, ax)
+    rows, scale = table[table["cost"].notna()].copy(), cost_scale(table)
+    rows[["wip_cost", "device_cost", "cost"]] *= scale
     devices, cheapest = rows["devices"].astype(int), rows[rows["cheapest"]]
     if rows["device_cost"].any():
-        ax.plot(devices, rows["wip_cost"], "--", color=ORANGE, label="WIP")
-        ax.plot(devices, rows["device_cost"], ":", color=GREY, label="Devices")
+        ax.plot(devices, rows["wip_cost"], "--", color=ORANGE, label="Other costs")
+        ax.plot(devices, rows["device_cost"], ":", color=GREY, label="Vehicles")
     ax.plot(devices, rows["cost"], "o-", color=BLUE, markersize=4, label="Total, at the best batches")
     if len(cheapest):
         size, cost = int(cheapest["devices"].iloc[0]), cheapest["cost"].iloc[0]
         ax.plot(size, cost, "*", color=GREEN, markersize=15, label=f"Cheapest fleet: {size:,}")
     rule = table.attrs["summary"]["rule_of_thumb"]
-    if rule_of_thumb and rule["cost"] is not None and len(rows) and rule["devices"] <= 2 * devices.max():
-        ax.plot(rule["devices"], rule["cost"], "D", color=RED, label=f"Rule of thumb: {rule['devices']:,}")
+    is_known = rule_of_thumb and rule["today"] and rule["cost"] is not None
+    if is_known and len(rows) and rule["devices"] <= 2 * devices.max():
+        ax.plot(rule["devices"], rule["cost"] * scale, "D", color=RED, label=f"Rule of thumb: {rule['devices']:,}")
     if not rows["within_budget"].all():
         edge = devices[~rows["within_budget"]].min() - 0.5
         ax.axvspan(edge, devices.max() + 0.5, color="#f0f0f0", zorder=0, label="Over the budget")
     # A fleet that barely copes would flatten the rest of the curve.
     ax.set_ylim(0, min(ax.get_ylim()[1] * 1.1, 3 * rows["cost"].median()) or None if len(rows) else None)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    return finish(ax, table, "Devices", f"Cost per {time_unit(table)}")
+    return finish_costs(ax, table, "Vehicles")
+
+
+def _plot_waits(table: pd.DataFrame, ax: Axes) -> Axes:
+    """A plant of flows has no WIP to trade against its vehicles, but it has the wait for them."""
+    rows = table[table["pickup_wait"].notna()]
+    ax.plot(rows["devices"].astype(int), rows["pickup_wait"], "o-", color=BLUE, markersize=4, label="Mean wait")
+    too_few = rows[rows["status"] == "infeasible"]
+    if len(too_few):
+        ax.plot(too_few["devices"].astype(int), too_few["pickup_wait"], "X", color=RED, label="Breaks a limit")
+    for size, wait in rows.loc[rows["cheapest"], ["devices", "pickup_wait"]].itertuples(index=False):
+        ax.plot(size, wait, "*", color=GREEN, markersize=15, label=f"Best fleet: {size:,}")
+    ax.set_ylim(bottom=0)
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    return finish(ax, table, "Vehicles", f"Wait for a vehicle ({time_unit(table)})")
 
 
 def plot_solvers(
@@ -112,14 +142,14 @@ def plot_sensitivity(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
     ax = axes_for(table, "sensitivity", ax)
     for (factor, rows), style in zip(table.groupby("factor", sort=False), styles(), strict=False):
         label = str(factor).replace("_", " ").capitalize().replace("Wip", "WIP").replace("wip", "WIP")
-        ax.plot(rows["scale"], rows["cost"], label=label, **style)
-        ax.plot(rows["scale"], rows["kept_cost"], ":", color=style["color"])
+        ax.plot(rows["scale"], rows["cost"] * cost_scale(table), label=label, **style)
+        ax.plot(rows["scale"], rows["kept_cost"] * cost_scale(table), ":", color=style["color"])
     ax.plot([], [], ":", color=GREY, label="Keeping the old plan")
     ax.set_xscale("log")
     ax.set_xticks(table["scale"].unique())
     ax.xaxis.set(major_formatter=_PLAIN_NUMBERS, minor_formatter=NullFormatter())
-    _leave_out_spikes(ax, table["cost"])
-    return finish(ax, table, "Multiple of the plant's own value", f"Cost per {time_unit(table)}")
+    _leave_out_spikes(ax, table["cost"] * cost_scale(table))
+    return finish_costs(ax, table, "Multiple of the plant's own value")
 
 
 def plot_containers(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
@@ -137,9 +167,12 @@ def plot_containers(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
     """
     ax = axes_for(table, "containers", ax)
     for (policy, rows), style in zip(table.groupby("policy", sort=False), styles(), strict=False):
-        ax.plot(rows["capacity"], rows["cost"], label=POLICIES[str(policy)], **style)
-    _leave_out_spikes(ax, table["cost"])
-    return finish(ax, table, "Container capacity", f"Cost per {time_unit(table)}")
+        ax.plot(rows["capacity"], rows["cost"] * cost_scale(table), label=POLICIES[str(policy)], **style)
+        if "capped_cost" in rows and rows["capped_cost"].notna().any():
+            capped = rows["capped_cost"].fillna(rows["cost"]) * cost_scale(table)
+            ax.plot(rows["capacity"], capped, ":", color=style["color"], label="As full as each part may be")
+    _leave_out_spikes(ax, table["cost"] * cost_scale(table))
+    return finish_costs(ax, table, f"Container capacity ({table.attrs['summary']['capacity_unit']})")
 
 
 def _leave_out_spikes(ax: Axes, costs: pd.Series) -> None:

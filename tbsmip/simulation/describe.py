@@ -52,7 +52,7 @@ def describe(experiment: Experiment, test: LimitTest, *warnings: str) -> Simulat
         parts=tuple(_parts(scenario, values, half_widths)),
         from_to=from_to_chart(plant, scenario.network, np.nan_to_num(values.move_trips)),
         reasons=findings.reasons,
-        warnings=(*batches_out_of_range(plant, plan.batches), *warnings, *experiment.warnings(), *findings.warnings),
+        warnings=(*batches_out_of_range(plant, plan.batches), *warnings, *experiment.caveats(), *findings.warnings),
         seed=experiment.runner.options.seed,
         replications=len(sample) if is_stable else 0,
         loads=round(experiment.horizon.duration * scenario.release_rate) if is_stable else 0,

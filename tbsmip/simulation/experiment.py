@@ -3,15 +3,17 @@
 import contextlib
 import math
 import time
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from tbsmip.errors import InputError
+from tbsmip.files.notes import InputWarning
 from tbsmip.simulation import pilot
 from tbsmip.simulation.horizon import USUAL_MOST_TRIPS, stretched, usual_horizon
-from tbsmip.simulation.kernel.jit import on_compiling
+from tbsmip.simulation.kernel.jit import WHY_NOT_COMPILED, on_compiling
 from tbsmip.simulation.observed import Observed, observe
 from tbsmip.simulation.options import SimulationOptions
 from tbsmip.simulation.progress import SimulationCallback, SimulationProgress
@@ -28,6 +30,7 @@ _FEWEST_SNAPSHOTS = 200
 _RESOLUTION = 1e-3
 # Where a slow queue has stretched the replications, a precision that needs more trips than this is given up.
 _MOST_TRIPS_FOR_PRECISION = 1_000_000_000
+_UNCOMPILED = f"the simulator runs hundreds of times more slowly, as {WHY_NOT_COMPILED}; a working numba mends that"
 
 
 @dataclass(frozen=True)
@@ -53,6 +56,8 @@ class Experiment:
     def __init__(self, scenario: Scenario, runner: Runner, fleet_only: bool = False) -> None:
         self.scenario, self.runner, self.sample = scenario, runner, Sample(scenario)
         options, tell = runner.options, runner.callback
+        if WHY_NOT_COMPILED:
+            warnings.warn(_UNCOMPILED, InputWarning, stacklevel=1)
         with on_compiling(lambda: tell(SimulationProgress("compiling"))):
             Run(scenario, options.seed, stream=0).advance(0.0)
 
@@ -127,21 +132,21 @@ class Experiment:
         finally:
             self.seconds += time.perf_counter() - began
 
-    def warnings(self) -> tuple[str, ...]:
+    def caveats(self) -> tuple[str, ...]:
         """Where the figures so far need care."""
         if self.unstable:
             return ()
-        warnings = [*self._pilot_warnings, *self.trust.warnings()]
+        caveats = [*self._pilot_warnings, *self.trust.warnings()]
         if len(self.sample) < 2:
-            return (f"{count(len(self.sample), 'replication')} gives no interval; use two or more", *warnings)
+            return (f"{count(len(self.sample), 'replication')} gives no interval; use two or more", *caveats)
         precision = self.runner.options.precision
         if precision and self.trust.has_interval and self._is_out_of_reach(wanted := self._for_precision()):
             slowest = int((self._slowness.parts**2 / self._slowness.observations(self.horizon.duration)).argmax())
-            warnings.append(
+            caveats.append(
                 f"a precision of {percent(precision)} was not reached, as {name_of(self.scenario, slowest)} changes "
                 f"slowly; it takes about {math.ceil(wanted):,} replications, which you may ask for"
             )
-        return tuple(warnings)
+        return tuple(caveats)
 
     def _for_precision(self) -> float:
         """The replications that the precision takes: that of the WIP, or without parts, of the wait for a pick-up."""

@@ -19,4 +19,3 @@ class SimulationProgress:
 
 
 SimulationCallback: TypeAlias = Callable[[SimulationProgress], object]
-Progress, Callback = SimulationProgress, SimulationCallback

@@ -9,7 +9,7 @@ from tbsmip.formulations.presets import default_problem, objective_of
 from tbsmip.instances.library import Instance
 from tbsmip.plant.choice import MissingFromPlant
 from tbsmip.plant.plant import Plant
-from tbsmip.solvers.enumeration import count_candidates
+from tbsmip.solvers.grid import count_plans
 from tbsmip.solvers.options import SolveOptions
 from tbsmip.studies.answers import SECONDS_A_SOLVE, Answer, answer
 from tbsmip.studies.job import Job
@@ -75,7 +75,7 @@ def _reference(plant: Plant, options: SolveOptions) -> Answer:
     if default.is_proven:
         return default
     formulation = options.formulation(plant)
-    if count_candidates(formulation.lower, formulation.upper) > _MOST_ENUMERATED:
+    if count_plans(formulation) > _MOST_ENUMERATED:
         return default
     enumerated = answer(plant, dataclasses.replace(options, solver="enumeration"))
     return enumerated if enumerated.is_proven else default

@@ -43,7 +43,7 @@ class Model(Protocol):
 
 
 def _refined(plant: Plant) -> Model:
-    from tbsmip.wip.refined import RefinedModel  # It needs SciPy, which is slow to import.
+    from tbsmip.wip.refined.model import RefinedModel  # It needs SciPy, which is slow to import.
 
     return RefinedModel(plant)
 

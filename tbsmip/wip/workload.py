@@ -61,8 +61,7 @@ class Workload:
 
         station = network.stop_station
         time, setup, load_time = map(network.stretched, (network.stop_time, network.stop_setup, network.stop_load_time))
-        # Repairs add this much variance for each time unit that a job takes.
-        repairs = (2 * (1 - network.availability) * network.repair_time)[station]
+        repairs = network.repair_variance[station]
         self.visits = self._over_stops(network.is_process[station].astype(float))
         self.part_time = self._over_stops(time)
         self.setup_time = self._over_stops(setup)

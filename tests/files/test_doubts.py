@@ -14,13 +14,14 @@ EXAMPLE = examples.filled(examples.SHOP)
 
 
 def shop(lathe=None, part=None, scale=1, **changes):
+    costs = {"wip": 12 / YEAR, "device": 22_000 / YEAR} | changes.pop("costs", {})
     return tbsmip.Plant(
         time_unit="min",
         distance_unit="m",
         hours_per_day=16,
         days_per_week=5,
         fleet={"speed": 60},
-        costs={"wip": 12 / YEAR, "device": 22_000 / YEAR},
+        costs=costs,
         stations=[
             {"name": "In", "kind": "io"},
             {"name": "Lathe", "time": 1, **(lathe or {})},
@@ -49,7 +50,7 @@ def shop(lathe=None, part=None, scale=1, **changes):
         ({"costs": {"device": 30}}, "30 is charged every min"),
         ({"costs": {"wip": 12}}, "more than a vehicle at 22,000"),
         ({"costs": {"wip": None}}, "the default of 1 per time unit"),
-        ({"costs": {"wip": 12, "device": None}, "currency": "EUR"}, "EUR a year"),
+        ({"costs": {"wip": 12, "device": None}, "currency": "EUR"}, "a bare cost is per min"),
         ({"costs": {"budget": 150_000}}, "give device_price"),
         ({"costs": {"holding_rate": 0.2}, "part": {"value": 80}}, "holding_rate: it is 5,005,714% a year"),
         ({"lathe": {"repair_time": 30}}, "no effect without an availability"),

@@ -9,7 +9,7 @@ import tbsmip
 from tbsmip.instances import library, suite
 from tbsmip.instances.best_known import best_known
 from tbsmip.instances.draws import Draws
-from tbsmip.solvers.enumeration import count_candidates
+from tbsmip.solvers.grid import count_plans
 
 LARGE = [pytest.param("large", marks=pytest.mark.slow)]
 
@@ -46,7 +46,7 @@ def test_the_last_letter_says_whether_the_aisles_are_one_way_and_the_cap_binds()
 
 def test_the_small_ones_can_be_enumerated():
     ranges = [tbsmip.formulations.P1(instance.plant) for instance in suite("small")]
-    assert max(count_candidates(problem.lower, problem.upper) for problem in ranges) <= 8**7
+    assert max(count_plans(problem) for problem in ranges) <= 8**7
 
 
 @pytest.mark.slow

@@ -78,6 +78,29 @@ def test_compilation_is_announced_once_and_kept(tmp_path):
     assert json.loads(first.stdout)["wip"] == json.loads(second.stdout)["wip"]
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("damaged", ["*.nbi", "*.nbc"])
+def test_a_damaged_cache_is_compiled_again(tmp_path, damaged):
+    pytest.importorskip("numba")
+    command = "-m", "tbsmip", "simulate", "workshop", "--batches", 5, *SHORT, "--json"
+    first = python(*command, NUMBA_CACHE_DIR=str(tmp_path))
+    files = list(tmp_path.rglob(damaged))
+    assert files
+    for file in files:
+        file.write_bytes(file.read_bytes()[: 100 if damaged == "*.nbc" else 0])
+    second, third = (python(*command, NUMBA_CACHE_DIR=str(tmp_path)) for _ in range(2))
+    assert "compiling" in second.stderr
+    assert third.stderr == ""
+    assert json.loads(first.stdout)["wip"] == json.loads(third.stdout)["wip"]
+
+
+def test_a_numba_that_does_not_load_is_told_of(tmp_path):
+    (tmp_path / "numba.py").write_text("raise OSError('libllvmlite.so is missing')")
+    command = "-m", "tbsmip", "simulate", "workshop", "--batches", 5, "--loads", 50, "--replications", 2
+    told = python(*command, PYTHONPATH=str(tmp_path)).stderr
+    assert told.count("hundreds of times more slowly, as numba cannot be imported (libllvmlite.so is missing)") == 1
+
+
 def test_without_numba_the_same_code_gives_the_same_run():
     script = """
 import tbsmip

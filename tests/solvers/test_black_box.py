@@ -5,13 +5,17 @@ import pytest
 
 import tbsmip
 from support.plants import line
+from support.small_shops import small_shop
 from support.solving import Bowl
 from tbsmip.formulations import P1, Problem
 from tbsmip.solvers import Search
-from tbsmip.solvers.descent import descend, improve
+from tbsmip.solvers.descent import descend
 from tbsmip.solvers.moves import best_of
+from tbsmip.solvers.neighbourhood import steps
+from tbsmip.solvers.polish import improve
+from tbsmip.solvers.space import Space
 
-HEURISTICS = ["genetic", "local-search"]
+HEURISTICS = [pytest.param("genetic", marks=pytest.mark.slow), "genetic-alone", "local-search"]
 
 
 class ShortQueue(Problem):
@@ -63,6 +67,7 @@ def test_the_local_search_starts_from_the_classic_optimum():
     assert scored[1] == [[2, 3, 3, 2, 2, 2], [2, 3, 3, 2, 3, 2]]
 
 
+@pytest.mark.slow
 def test_a_long_top_list_is_complete():
     plant = tbsmip.load("workshop")
     truth, result = (tbsmip.solve(plant, solver=each, top=1000) for each in ("enumeration", "local-search"))
@@ -72,6 +77,32 @@ def test_a_long_top_list_is_complete():
 def test_trading_along_a_binding_cap_gets_past_single_steps():
     plant = tbsmip.generate(100, seed=3).replace(fleet={"max_utilization": 0.5})
     search, optimum = Search(P1(plant)), tbsmip.solve(plant, solver="exact", gap=1e-4).bound
-    stuck = descend(search, best_of(search, np.full(100, 6)))
+    stuck = descend(search, best_of(search, np.tile([4, 10], 50)))
     assert stuck.cost > optimum * 1.01
     assert improve(search, stuck).cost < optimum * 1.001
+
+
+def test_a_descent_by_blocks_reaches_the_optimum_of_a_large_shop_in_few_sweeps():
+    plant = tbsmip.generate(300, stations=20, max_batch=100, setups=True, mixed=True, seed=4)
+    search = Search(P1(plant))
+    reached = descend(search, best_of(search, np.full(300, 100)))
+    assert reached.cost < tbsmip.solve(plant, gap=1e-5).bound * 1.0005
+    assert search.evaluations < 100 * 300
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_steps_are_distinct_plans_that_change_one_type(seed):
+    problem = P1(small_shop(seed, types=5))
+    space = Space(Search(problem))
+    centre = space.on_log_scale(np.full((1, 1), 0.6))[0]
+    plans = [problem.plan(row) for row in steps(space, centre).each_from(centre)]
+    here = problem.plan(centre)
+    assert len(set(plans)) == len(plans) > 5
+    for plan in plans:
+        assert (np.not_equal(plan.batches, here.batches) | np.not_equal(plan.lots, here.lots)).sum() == 1
+
+
+def test_one_step_reaches_the_next_even_split_of_a_given_lot():
+    part = {"name": "Shaft", "demand": 0.5, "route": ["In", "Lathe", "Out"], "lot": 100, "max_batch": 100}
+    moves = steps(Space(Search(P1(line(parts=[part])))), np.array([50]), reach=1)
+    assert sorted(moves.values.ravel()) == [34, 49, 51, 100]

@@ -6,6 +6,14 @@ import pytest
 
 import tbsmip
 from support.plants import line
+from support.small_shops import small_shop
+from support.solving import at_utilization
+from tbsmip.formulations import P1
+from tbsmip.formulations.published import formulate, stated_objective
+from tbsmip.solvers.grid import count_plans, grids
+from tbsmip.solvers.sieve import Sieve, can_sift
+
+NO_LOTS = ("sizes", "step", "plain")
 
 
 class Recorder:
@@ -53,3 +61,70 @@ def test_memory_does_not_grow_with_the_search():
 
     peak(1)
     assert peak(100) < 2 * peak(2)
+
+
+def allowed_plans(plant):
+    """From the meaning of the keys alone."""
+    options = []
+    for part in plant.parts:
+        least, most = plant.lot_range(part) or (None, None)
+        sizes = plant.allowed_batches(part)
+        if least == most:
+            options.append([(size, least or size) for size in sizes])
+        else:
+            options.append([(size, lot) for size in sizes for lot in range(least, most + 1) if lot % size == 0])
+    return [tuple(zip(*plan, strict=True)) for plan in itertools.product(*options)]
+
+
+@pytest.mark.parametrize("common_batch", [False, True])
+@pytest.mark.parametrize("seed", [0, 1, 2, 3, 5, 7])
+def test_each_distinct_plan_is_scored_once(seed, common_batch):
+    plant, seen = small_shop(seed, kinds=("chosen lot", "chosen lot", "given lot", "sizes")), []
+
+    class Watched(P1):
+        def score(self, candidates):
+            seen.extend((plan.batches, plan.lots) for plan in map(self.plan, candidates))
+            return np.ones(len(candidates)), np.zeros(len(candidates))
+
+    tbsmip.solve(plant, Watched, solver="enumeration", common_batch=common_batch, devices=50)
+    assert sorted(seen) == sorted(plan for plan in allowed_plans(plant) if not common_batch or len(set(plan[0])) == 1)
+
+
+def by_place(plant):
+    rates = np.random.default_rng(0).uniform(0, 3, (4, len(plant.parts)))
+    places = dict(zip(("input_queues", "processors", "output_queues", "in_transit"), rates, strict=True))
+    return tbsmip.Objective(**places, trip=2, setup=1)
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_the_sieve_has_the_models_cost_for_every_plan(seed, monkeypatch):
+    monkeypatch.setattr("tbsmip.solvers.sieve._MOST_TAILS", 30)
+    plant = small_shop(seed, types=4, kinds=NO_LOTS, largest=6)
+    problem = formulate(plant, ["p1", "p2", "p3", by_place(plant)][seed // 4])
+    assert can_sift(problem)
+    blocks = list(Sieve(problem, stated_objective(problem)).blocks(next(grids(problem))))
+    rows = np.vstack([block.rows(np.arange(block.costs.size)) for block in blocks])
+    sifted, (true, _) = np.concatenate([block.costs.ravel() for block in blocks]), problem.score(rows)
+    assert len(np.unique(rows, axis=0)) == len(rows) == count_plans(problem)
+    assert np.isfinite(true).any()
+    compared = np.isfinite(true) | (plant.fleet.max_wait is None)
+    assert sifted[compared] == pytest.approx(true[compared], rel=1e-9)
+
+
+class Unsifted(P1):
+    def excess(self, estimate):
+        return 0.0
+
+
+@pytest.mark.parametrize("idle", [0.5, 1e-9])
+def test_sifting_gives_the_top_that_scoring_everything_gives(idle):
+    plant = at_utilization(tbsmip.generate(5, max_batch=7, setups=True, seed=1), 7, 1 - idle)
+    sifted, scored = (tbsmip.solve(plant, problem, solver="enumeration", top=20) for problem in (P1, Unsifted))
+    assert [answer.batches for answer in sifted.top] == [answer.batches for answer in scored.top]
+    assert (sifted.status, sifted.evaluations) == (scored.status, scored.evaluations) == ("optimal", 7**5)
+
+
+def test_a_budget_one_short_of_the_plans_proves_nothing():
+    plant = tbsmip.generate(5, max_batch=7)
+    statuses = [tbsmip.solve(plant, solver="enumeration", evaluations=7**5 - short).status for short in (0, 1)]
+    assert statuses == ["optimal", "feasible"]

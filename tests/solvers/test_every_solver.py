@@ -1,4 +1,4 @@
-"""One suite for every solver, against enumeration."""
+"""One suite for every solver that is meant to find the optimum of a small plant, against enumeration."""
 
 import functools
 import json
@@ -7,13 +7,16 @@ import pytest
 
 import tbsmip
 from support.plants import line, varied_plant
+from support.small_shops import small_shop
 from support.solving import at_utilization, in_other_units
 
 PROVERS = ("exact", "enumeration")
+WITHOUT_NEW_KEYS = ("exact", "mip")
 PROBLEMS = ("p1", "p2", "p3")
-LARGE, ENDLESS = tbsmip.generate(400, fleet_load=0.2), {"top": 1000, "gap": 0, "time_limit": 60}
 
-pytestmark = pytest.mark.parametrize("solver", [*PROVERS, "genetic", "mip", "local-search"])
+pytestmark = pytest.mark.parametrize(
+    "solver", [*PROVERS, "local-search", *(pytest.param(name, marks=pytest.mark.slow) for name in ("genetic", "mip"))]
+)
 
 
 @functools.cache
@@ -34,7 +37,7 @@ def check(solver, plant, problem="p1", start=None, **options):
         assert result.status == "optimal"
     else:
         assert (result.status, result.bound, result.gap) == ("feasible", None, None)
-        assert tbsmip.evaluate(plant, result.batches, result.devices).feasible
+        assert tbsmip.evaluate(plant, result.batches, result.devices, lots=result.lots).feasible
     return result
 
 
@@ -51,6 +54,19 @@ def test_published_optimum(solver):
 @pytest.mark.parametrize("seed", range(9))
 def test_random_plants_with_every_feature(solver, seed):
     check(solver, varied_plant(seed), PROBLEMS[seed % 3])
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_random_plants_with_sizes_lots_flows_and_limits(solver, seed):
+    if solver in WITHOUT_NEW_KEYS:
+        pytest.skip("it does not take these keys yet")
+    check(solver, small_shop(seed), [*PROBLEMS, "fleet"][seed % 4], common_batch=seed == 5)
+
+
+def test_flows_alone(solver):
+    if solver in WITHOUT_NEW_KEYS:
+        pytest.skip("it does not take these keys yet")
+    assert check(solver, tbsmip.load("flows"), "fleet").devices == 6
 
 
 def test_a_cap_that_binds(solver):
@@ -99,12 +115,6 @@ def test_a_poor_or_infeasible_warm_start_does_no_harm(solver, start):
     check(solver, tbsmip.load("workshop"), start=start)
 
 
-def test_a_warm_start_survives_a_stop_at_once(solver):
-    plant = tbsmip.load("workshop")
-    best = enumerated(plant, "p3")
-    assert tbsmip.solve(plant, "p3", solver=solver, start=best, callback=lambda _: True).top == best.top
-
-
 @pytest.mark.parametrize(("ticks", "money"), [(3_600_000, 1), (1 / 1440, 1e6)])
 def test_units_do_not_change_the_answer(solver, ticks, money):
     plant = tbsmip.load("workshop")
@@ -113,37 +123,7 @@ def test_units_do_not_change_the_answer(solver, ticks, money):
     assert result.objective == pytest.approx(best.objective * money / ticks)
 
 
-def test_the_callback_sees_every_improvement(solver):
-    seen = []
-    result = tbsmip.solve(tbsmip.load("workshop"), solver=solver, callback=seen.append)
-    costs = [each.objective for each in seen if each.objective is not None]
-    assert costs == sorted(costs, reverse=True)
-    assert costs[-1] == pytest.approx(result.objective)
-    assert set(result.history) <= set(seen)
-
-
-def test_the_callback_stops_the_search(solver):
-    result = tbsmip.solve(LARGE, solver=solver, **ENDLESS, callback=lambda progress: progress.objective is not None)
-    assert result.status == "feasible"
-    assert result.evaluations < 10_000
-
-
-def test_ctrl_c_returns_the_best_so_far(solver):
-    def interrupt(progress):
-        if progress.objective is not None:
-            raise KeyboardInterrupt
-
-    result = tbsmip.solve(tbsmip.load("layout1-flow2"), solver=solver, callback=interrupt)
-    assert result.status == "feasible"
-    assert "interrupted" in result.warnings[0]
-
-
-def test_the_time_limit_returns_the_best_so_far(solver):
-    result = tbsmip.solve(LARGE, solver=solver, **ENDLESS | {"time_limit": 0.15})
-    assert result.status == "feasible"
-    assert "time limit" in result.warnings[0]
-
-
 @pytest.mark.parametrize(("name", "problem"), [("fab", "p1"), ("fab-setups", "p1"), ("fab", "p3")])
+@pytest.mark.slow
 def test_wafer_fabs(solver, data, name, problem):
     check(solver, tbsmip.load(data / "plants" / f"{name}.json"), problem, common_batch=problem == "p3")

@@ -9,12 +9,16 @@ from typing import Any, TypeVar
 try:
     import numba
     from numba.core import event
-except ImportError:
-    numba = None
+
+    from tbsmip.simulation.kernel.cache import RepairingCache
+
+    WHY_NOT_COMPILED = "NUMBA_DISABLE_JIT is set" if numba.config.DISABLE_JIT else None
+except Exception as error:  # A library that fails to load raises OSError, and a mismatched one may raise anything.
+    WHY_NOT_COMPILED = f"numba cannot be imported ({error})"
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-IS_COMPILED = numba is not None and not numba.config.DISABLE_JIT
+IS_COMPILED = WHY_NOT_COMPILED is None
 
 # The loop allocates nothing, and counting references to its arrays would take most of its time.
 _OPTIONS = {"_nrt": False, "error_model": "numpy"}
@@ -22,38 +26,38 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy"}
 
 def inlined(function: Function) -> Function:
     """Mark a step of the event loop."""
-    if numba is None:
+    if not IS_COMPILED:
         return function
     return numba.njit(forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
 
 
 def shared(function: Function) -> Function:
     """Mark a step that takes only numbers, and is too long to copy to each place that calls it."""
-    if numba is None:
+    if not IS_COMPILED:
         return function
     return numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
 
 
 def compiled(function: Function) -> Function:
     """Compile a function to run without the interpreter's lock, and keep the result on disk if possible."""
-    if numba is None:
+    if not IS_COMPILED:
         return function
-    try:
-        return numba.njit(nogil=True, cache=True, **_OPTIONS)(function)
-    except RuntimeError:  # No folder is writable.
-        return numba.njit(nogil=True, **_OPTIONS)(function)
+    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
+    with contextlib.suppress(RuntimeError):  # No folder is writable.
+        dispatcher._cache = RepairingCache(function)
+    return dispatcher
 
 
-def source_digest() -> str:
+def source_digest() -> int:
     """A fingerprint of the modules that the loop is compiled from."""
     files = sorted(Path(__file__).parent.glob("*.py"))
-    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
+    return int.from_bytes(hashlib.sha256(b"".join(file.read_bytes() for file in files)).digest()[:7])
 
 
 @contextlib.contextmanager
 def on_compiling(announce: Callable[[], object]) -> Iterator[None]:
     """Call `announce` once if the block has to compile, rather than load from the cache."""
-    if numba is None:
+    if not IS_COMPILED:
         yield
         return
 

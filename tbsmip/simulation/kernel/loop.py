@@ -95,12 +95,12 @@ def _finish(inputs: Inputs, state: State, number: int, now: float) -> int:
     return INDEX(NOBODY)
 
 
-def _entry_point(digest: str) -> Callable[[Inputs, State, float, int], int]:
+def _entry_point(digest: int) -> Callable[[Inputs, State, float, int], int]:
     def play(inputs: Inputs, state: State, until: float, most_events: int) -> int:
         """Play on to the time `until`. Pause after `most_events`, or when too few loads are unused."""
         _play(inputs, state, until, most_events)
         # Numba's cache watches only this file and the closure, so the closure holds a digest of the other files.
-        return len(digest)
+        return digest
 
     return compiled(play)
 

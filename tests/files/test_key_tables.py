@@ -1,0 +1,57 @@
+"""The manual's tables of keys follow from the schema. Run this file to write them anew."""
+
+import re
+from pathlib import Path
+
+import tbsmip
+from tbsmip.plant import limits
+from tbsmip.plant.schema import KEYS
+
+PAGE = Path(__file__).parents[2] / "docs" / "plant-file.md"
+BLOCK = re.compile(r"<!-- keys: (\w+) -->\n.*?<!-- end -->", re.DOTALL)
+
+
+def allowed(key):
+    if key.kind == "choice":
+        return ", ".join(f'`"{value}"`' for value in dict.fromkeys(key.choices.values()))
+    if key.kind not in ("number", "whole"):
+        return {"flag": "true or false", "text": "text", "station": "station"}[key.kind]
+    if key.least is None:
+        return str(key.default)
+    least = "above 0" if key.least == limits.SMALLEST_NUMBER else f"from {key.least:g}"
+    most = "" if key.most == limits.LARGEST_NUMBER else f" to {key.most:,.0f}"
+    return f"{'whole, ' if key.kind == 'whole' else ''}{least}{most}"
+
+
+def row(key):
+    shape = ("", "list: ", "matrix: ")[key.depth]
+    meaning = key.help.replace("mean^2", "mean²").removesuffix(".")
+    return f"| `{key.name}` | {shape}{allowed(key)} | {'required' if key.required else key.default_text} | {meaning} |"
+
+
+def block(match):
+    table = match[1]
+    # A vehicle type also has the fleet's keys, which the page lists once.
+    keys = [key for key in KEYS[table].values() if table != "vehicle_types" or key.name not in KEYS["fleet"]]
+    lines = ["| Key | Values | Default | Meaning |", "|---|---|---|---|", *map(row, keys)]
+    return "\n".join([f"<!-- keys: {table} -->", "", *lines, "", "<!-- end -->"])
+
+
+def test_the_page_shows_the_schema():
+    page = PAGE.read_text(encoding="utf-8")
+    assert sorted(BLOCK.findall(page)) == sorted(KEYS)
+    assert page == BLOCK.sub(block, page), f"run: python {Path(__file__).name}"
+
+
+def test_the_page_s_plants_load(tmp_path):
+    texts = re.findall(r"```toml\n(.*?)```", PAGE.read_text(encoding="utf-8"), re.DOTALL)
+    plants = []
+    for text in texts:
+        (tmp_path / "plant.toml").write_text(text, encoding="utf-8")
+        plants.append(tbsmip.load(tmp_path / "plant.toml"))
+    two_points = plants[2].distances
+    assert (two_points.matrix[0][1], two_points.empty_matrix[0][1]) == (20, 80)
+
+
+if __name__ == "__main__":
+    PAGE.write_text(BLOCK.sub(block, PAGE.read_text(encoding="utf-8")), encoding="utf-8")
