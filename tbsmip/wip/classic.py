@@ -7,8 +7,9 @@ from numpy.typing import ArrayLike
 
 from tbsmip.arrays import Floats
 from tbsmip.plant.plant import Plant
+from tbsmip.wip.dispatch.rules import fleet_queue_of
 from tbsmip.wip.estimate import Estimate
-from tbsmip.wip.fleet import FirstComeFirstServed, FleetQueue, FleetState
+from tbsmip.wip.fleet import FirstComeFirstServed, FleetState
 from tbsmip.wip.measures import Measures
 from tbsmip.wip.queueing import wait
 from tbsmip.wip.traffic import Traffic
@@ -40,7 +41,7 @@ class ClassicModel:
     def __init__(self, plant: Plant) -> None:
         self.plant = plant
         self.workload = Workload(plant)
-        self.fleet_queue: FleetQueue = FirstComeFirstServed
+        self.fleet_queue = fleet_queue_of(self.workload)
         self.has_algebra = self.fleet_queue is FirstComeFirstServed
         self.exact_in_transit = self.workload.exact_in_transit
 

@@ -97,17 +97,17 @@ class Workload:
         self.exact_in_transit = plant.costs.exact_in_transit or not carries.all()
 
     @cached_property
-    def usual_rates(self) -> Floats:
-        """One row of the streams' rates, at batches that are as alike as they may be: the usual mix of the traffic."""
+    def usual_batches(self) -> Floats:
+        """One row of batches that are as alike as they may be, which gives the usual mix of the traffic."""
         allowed = map(self.plant.allowed_batches, self.plant.parts)
         least, most = np.array([(sizes[0], sizes[-1]) for sizes in allowed], dtype=float).reshape(-1, 2).T
         typical = np.median(np.sqrt(least * most)) if len(least) else 1.0
-        return self.streams.rates((self.demand / np.clip(typical, least, most))[None, :])
+        return np.clip(typical, least, most)[None, :]
 
     @cached_property
     def first_trip(self) -> Floats:
         """For each type, a vehicle's time for a load that is released: E + l on its first leg, in the usual mix."""
-        network, rates = self.network, self.usual_rates[0]
+        network, rates = self.network, self.streams.rates(self.demand / self.usual_batches)[0]
         empty_travel = rates @ self.streams.empty_time / (rates @ self.streams.trips)
         legs = np.flatnonzero(network.move_stop != NONE)
         types, first = np.unique(network.move_part[legs], return_index=True)

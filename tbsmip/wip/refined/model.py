@@ -7,8 +7,9 @@ from numpy.typing import ArrayLike
 
 from tbsmip.arrays import Floats
 from tbsmip.plant.plant import Plant
+from tbsmip.wip.dispatch.rules import fleet_queue_of
 from tbsmip.wip.estimate import Estimate
-from tbsmip.wip.fleet import FirstComeFirstServed, FleetQueue, FleetState
+from tbsmip.wip.fleet import FleetState
 from tbsmip.wip.measures import Measures
 from tbsmip.wip.refined.constants import Constants
 from tbsmip.wip.refined.late_loads import LateLoads
@@ -36,7 +37,7 @@ class RefinedModel:
     def __init__(self, plant: Plant) -> None:
         self.plant = plant
         self.workload = workload = Workload(plant)
-        self.fleet_queue: FleetQueue = FirstComeFirstServed
+        self.fleet_queue = fleet_queue_of(workload)
         network = workload.network
         self.links = Links(network)
         stations = self.links.stations
