@@ -1,11 +1,25 @@
 """Seeded plants with 2 to 40 vehicles, on which the queue of the nearest-first rules is fitted and judged."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 import tbsmip
+from benchmarks.truths import Case, truth
 
-FITTING_SEEDS, REPORTING_SEEDS = 0, 100_000
 KINDS = ("job shop", "flow shop", "warehouse", "flows")
+RULES = ("sttf", "mod-fcfs")
+BUSIEST = 0.96
+
+
+def simulated_fleets(rule: str, seeds: range) -> Iterator[tuple[Case, tbsmip.Simulation]]:
+    """The plants whose fleets the simulator finds at most 96% busy under the rule."""
+    for seed in seeds:
+        plant, batches = fleet_plant(seed)
+        case = Case(plant.replace(fleet={"dispatch": rule}), batches, seed)
+        found = truth(case, precision=None)
+        if found.stable and found.utilization <= BUSIEST:
+            yield case, found
 
 
 def fleet_plant(seed: int) -> tuple[tbsmip.Plant, tuple[int, ...]]:

@@ -11,7 +11,8 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 import tbsmip
-from benchmarks.mixed_plants import Case, route_stops, with_fleet_at
+from benchmarks.mixed_plants import route_stops, with_fleet_at
+from benchmarks.truths import Case
 
 ShopKind: TypeAlias = Literal["setups", "schedule", "breakdowns", "lots"]
 KINDS: tuple[ShopKind, ...] = "setups", "schedule", "breakdowns", "lots"

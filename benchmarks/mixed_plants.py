@@ -6,20 +6,14 @@ and heavy stations side by side; fleets that matter little or much.
 
 import itertools
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
 import tbsmip
+from benchmarks.truths import Case
 
 FITTING_SEEDS, REPORTING_SEEDS = 0, 100_000
 BUSIEST = 0.9
-
-
-class Case(NamedTuple):
-    plant: tbsmip.Plant
-    batches: tuple[int, ...]
-    seed: int = 0
 
 
 def cases(general: bool, first_seed: int) -> Iterator[Case]:
@@ -50,11 +44,6 @@ def with_fleet_at(case: Case, utilization: float) -> Case:
     slower = utilization / tbsmip.evaluate(case.plant, case.batches).utilization
     handling = {"pickup_time": fleet.pickup_time * slower, "deposit_time": fleet.deposit_time * slower}
     return case._replace(plant=case.plant.replace(fleet={"speed": fleet.speed / slower} | handling))
-
-
-def truth(case: Case, precision: float = 0.009) -> tbsmip.Simulation:
-    """By default the total WIP's standard error is under 0.46%."""
-    return tbsmip.simulate(case.plant, case.batches, precision=precision, seed=case.seed)
 
 
 def mixed_plant(general: bool, seed: int) -> tbsmip.Plant:
