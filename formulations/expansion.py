@@ -1,49 +1,43 @@
-"""The cost's parts at one candidate, the centre, with their slopes there."""
+"""The cost's parts at one point, the centre, with their slopes there."""
 
 import numpy as np
 
-from tbsmip.arrays import Floats, Ints
+from tbsmip.arrays import Floats
 from tbsmip.formulations.structure import Structure
-from tbsmip.wip.queueing import ROUNDING
+from tbsmip.formulations.sums import LOAD_PAIRS, LOADS
 
 FLEET = 0
 
 
 class Expansion:
-    """The fleet is queue 0, and the stations with setups follow. Matrices are variables by queues.
+    """The centre is a column of features for each type. It need not be a candidate: a mean of options will do.
 
-    `load` and `moment` are a and b at the centre; `load_slope` and `moment_slope` are their derivatives by x, and
-    `batch_moment` is that of b by Q. `mix` is g @ x / T.
+    `load` and `moment` hold a and b of each queue: the fleet's first, and then the stations'. `load_slope` and
+    `moment_slope` are the derivatives of the fleet's by x, the latter without the burst of new lots.
     """
 
-    def __init__(self, structure: Structure, centre: Ints, devices: int) -> None:
+    def __init__(self, structure: Structure, centre: Floats) -> None:
         self.structure, self.centre = structure, centre
-        self.inverse: Floats = 1 / centre
-        self.trips = float(structure.trips @ self.inverse)
-        self.mix, self.mix_slope = structure.mix_and_slope(self.inverse)
+        streams, stations = structure.streams, structure.stations
+        self.rates: Floats = streams.rates(centre[LOADS])
+        self.trips = float(streams.trips @ self.rates)
+        self.mix = float(structure.mix_cost @ self.rates / self.trips)
 
-        stations = structure.setups
-        self.servers: Ints = np.append(devices, stations.machines)
-        self.weight: Floats = np.append(structure.fleet_weight, stations.weight)
-        self.load_limit: Floats = self.servers.astype(float)
-        self.load_limit[FLEET] *= min(1.0, structure.max_utilization * (1 + 2 * ROUNDING))
-
-        load_slope = structure.loaded_time + self._slope(structure.pickups, structure.empty_time)
-        moment_slope = (
-            structure.loaded_moment
-            + self._slope(structure.pickups, structure.empty_moment)
-            + 2 * self._slope(structure.loaded_time_from, structure.empty_time)
+        mix = self.rates / self.trips
+        pickups, loaded = mix @ streams.pickups, mix @ streams.loaded_time_from
+        empty, empty_moment = mix @ streams.empty_time, mix @ streams.empty_moment
+        self.empty_slope: Floats = (
+            streams.pickups @ empty + streams.empty_time @ pickups - streams.trips * (pickups @ empty)
         )
-        self.load_slope: Floats = np.column_stack([load_slope, stations.load])
-        self.moment_slope: Floats = np.column_stack([moment_slope, stations.moment])
-        self.batch_moment: Floats = np.column_stack([np.zeros(len(centre)), stations.batch_moment])
-        # The fleet's a and b are homogeneous of degree one, so each equals its slope times x.
-        self.load: Floats = np.append(0.0, stations.base_load) + self.inverse @ self.load_slope
-        self.moment: Floats = (
-            np.append(0.0, stations.base_moment) + self.inverse @ self.moment_slope + centre @ self.batch_moment
+        self.load_slope: Floats = streams.loaded_time + self.empty_slope
+        self.moment_slope: Floats = (
+            streams.loaded_moment
+            + streams.pickups @ empty_moment
+            + streams.empty_moment @ pickups
+            + 2 * (streams.loaded_time_from @ empty + streams.empty_time @ loaded)
+            - streams.trips * (pickups @ empty_moment + 2 * loaded @ empty)
         )
-
-    def _slope(self, left: Floats, right: Floats) -> Floats:
-        """The derivative of (x @ left) @ (x @ right) / T."""
-        mean_left, mean_right = self.inverse @ left / self.trips, self.inverse @ right / self.trips
-        return left @ mean_right + right @ mean_left - self.structure.trips * (mean_left @ mean_right)
+        # But for the burst, the fleet's a and b are homogeneous of degree one, so each equals its slope times x.
+        burst = streams.burst @ (centre[LOAD_PAIRS] - centre[LOADS]) if structure.has_lots else 0.0
+        self.load: Floats = np.append(self.load_slope @ self.rates, stations.loads(centre))
+        self.moment: Floats = np.append(self.moment_slope @ self.rates + burst, stations.moments(centre))

@@ -1,155 +1,245 @@
 """The algebra of an objective under the classic model, for the solvers that need more than a black box."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
-from tbsmip.arrays import Floats, Ints
+from tbsmip.arrays import Bools, Floats, Ints
 from tbsmip.errors import InputError
+from tbsmip.formulations.lot_costs import LotCosts
 from tbsmip.formulations.objective import Objective
 from tbsmip.formulations.problem import Problem
 from tbsmip.formulations.protocol import Formulation
 from tbsmip.formulations.published import is_stated, stated_objective
-from tbsmip.wip.queueing import wait_factor
+from tbsmip.formulations.sums import LOADS, LOT, LOTS, Rows, Stations, Streams, features_of
+from tbsmip.plant.limits import MAX_BATCH
+from tbsmip.wip.limits import Limits
+from tbsmip.wip.queueing import ROUNDING, wait_factor
+from tbsmip.wip.stays import Stays
 
 
 @dataclass(frozen=True)
-class SetupStations:
-    """The stations whose load depends on the batch sizes. Matrices are variables by stations.
+class Options:
+    """Some choices, in the order of their types. `cost` is what each costs whatever the other types choose.
 
-    Station i costs weight_i psi(machines_i, a_i) b_i, and needs a_i < machines_i, where
-
-        a_i = base_load + x @ load        b_i = base_moment + x @ moment + Q @ batch_moment
+    `floor` is at most the `cost` of any whole number of loads from this one up, but for its part that `features` give.
     """
 
-    machines: Ints
-    weight: Floats
-    base_load: Floats
-    load: Floats
-    base_moment: Floats
-    moment: Floats
-    batch_moment: Floats
+    part: Ints
+    value: Ints
+    lot: Ints
+    features: Floats
+    lot_cost: Floats
+    lot_floor: Floats
 
 
 @dataclass(frozen=True)
 class Structure:
-    """The cost in terms of the batch variables Q and x = 1 / Q. With a common batch there is one variable.
+    """Each type takes one option: a value of its batch variable, and a lot. With c vehicles,
 
-        cost = constant + batch_cost @ Q + mix_cost @ x / T + fleet_weight psi(c, a) b + setup stations + device_cost c
-               + trip_cost T
+        cost = constant + the options' own costs + mix_cost @ x / T + fleet_weight psi(c, a) b + device_cost c
+               + the sum over `stations` of weight_i psi(machines_i, a_i) b_i
 
-        T = trips @ x
-        a = loaded_time @ x + (x @ pickups) @ (x @ empty_time) / T
-        b = loaded_moment @ x + ((x @ pickups) @ (x @ empty_moment) + 2 (x @ loaded_time_from) @ (x @ empty_time)) / T
+    An option's own cost is `feature_cost` times its features (see `sums`), plus its `lot_cost`. `streams` gives T, a and
+    b, and `stations` a_i and b_i. The other stations' waits are linear in the features, and so among the own costs.
+    Every coefficient but `mix_cost` is 0 or more. `constant` is infinite if a station is overloaded whatever the choice.
 
-    subject to a < c and a <= max_utilization c. Matrices are variables by pick-up stations. Every coefficient but
-    `mix_cost` is 0 or more. `constant` is infinite if a station is overloaded whatever the batches.
+    The limits are a < c, a <= `most_load(c)`, a_i < machines_i, and with p the peak and c' = c - reserve,
+
+        psi(c', p a) p b + (a - loaded_time @ x + lag @ (n x - x) / c') / T <= max_wait
+
+    Attributes:
+        lower: The least value of each type's batch variable. With a common batch and no lots, all types are one.
+        upper: The greatest.
+        least_lot: The least lot of each type, or 0 if its lot is its load.
+        most_lot: The greatest.
+        is_lot_chosen: Whether a type's lot is a variable, and then a whole number of loads.
+        shares_size: Whether several types must all take the same value.
     """
 
     problem: Problem
     lower: Ints
     upper: Ints
+    least_lot: Ints
+    most_lot: Ints
+    is_lot_chosen: Bools
+    shares_size: bool
     fewest_devices: int
     most_devices: int
-    max_utilization: float
+    limits: Limits
     constant: float
-    batch_cost: Floats
+    feature_cost: Floats
+    lot_costs: LotCosts | None
     mix_cost: Floats
     fleet_weight: float
     device_cost: float
-    trip_cost: float
-    trips: Floats
-    loaded_time: Floats
-    loaded_moment: Floats
-    pickups: Floats
-    loaded_time_from: Floats
-    empty_time: Floats
-    empty_moment: Floats
-    setups: SetupStations
+    streams: Streams
+    stations: Stations
 
-    def mix_and_slope(self, inverse: Floats) -> tuple[float, Floats]:
-        """mix_cost @ x / T, and its derivative by x."""
-        trips = self.trips @ inverse
-        mix = float(self.mix_cost @ inverse / trips)
-        return mix, (self.mix_cost - mix * self.trips) / trips
+    @property
+    def has_lots(self) -> bool:
+        """Whether an option has five features, and not two."""
+        return len(self.feature_cost) > LOTS
 
-    def candidates(self, sizes: Ints, devices: Ints | int) -> Ints:
-        """Rows of batch variables, with their fleet sizes, as candidates of the problem."""
-        rows = np.atleast_2d(sizes)
-        return np.column_stack([rows, np.broadcast_to(devices, len(rows))]) if self.problem.chooses_fleet else rows
+    @property
+    def least_cost(self) -> float:
+        """A first bound: no waits, the least lots, and the mix cost of the stream whose own is least."""
+        smallest = self.sizes(np.arange(len(self.lower)), self.lower)
+        lots = np.where(self.least_lot > 0, self.least_lot, smallest)
+        terms = self.constant, self.feature_cost[LOT] @ lots, self.least_mix, self.device_cost * self.fewest_devices
+        return self.constant if self.constant == np.inf else float(sum(terms) - ROUNDING * np.abs(terms).sum())
+
+    @property
+    def least_mix(self) -> float:
+        """The mix cost is a mean of its streams' own."""
+        return float(np.min(self.mix_cost / self.streams.trips))
+
+    def most_load(self, devices: int) -> float:
+        """No feasible a is greater, even by rounding."""
+        return min(float(self.limits.most_load(devices)) * (1 + ROUNDING), devices)
+
+    def sizes(self, part: Ints, value: Ints) -> Ints:
+        """The batch size that each value stands for."""
+        return self.problem.variables.size_at(np.zeros_like(part) if self.shares_size else part, value)
+
+    def options(
+        self, part: Ints, value: Ints, lot: Ints, fleets: tuple[int, int], pause: Callable[[], None] = lambda: None
+    ) -> Options:
+        """Work out options, whose `part` never falls. A lot of 0 is the load.
+
+        A lot's cost may depend on the fleet, and is its least from one of the `fleets` to the other. Long work calls
+        `pause` now and then, which may raise to end it.
+        """
+        sizes = self.sizes(part, value)
+        lot = np.where(lot > 0, lot, sizes)
+        costs = (np.zeros(len(part)),) * 2
+        if self.lot_costs:
+            costs = self.lot_costs(part, sizes, lot, fleets, pause)
+        return Options(part, value, lot, features_of(sizes, lot if self.has_lots else None), *costs)
+
+    def candidates(self, values: Ints, lots: Ints, devices: Ints | int) -> Ints:
+        """Rows of each type's value and lot, with their fleets, as candidates of the problem."""
+        columns = [values[:, :1] if self.shares_size else values, lots[:, self.is_lot_chosen]]
+        if self.problem.chooses_fleet:
+            columns.append(np.broadcast_to(devices, len(values))[:, None])
+        return np.concatenate(columns, axis=1)
+
+    def choice(self, candidate: Ints) -> tuple[Options, int]:
+        """A candidate's option for each type, and its fleet."""
+        variables, types = self.problem.variables, len(self.lower)
+        devices = self.problem.devices or int(candidate[variables.fleet])
+        lots = variables.lot_sizes(candidate)[0, :types]
+        values = np.broadcast_to(candidate[variables.sizes], types)
+        return self.options(np.arange(types), values, lots, (devices, devices)), devices
+
+    def without_costs(self) -> Self:
+        """The same limits, with a cost of 0 for every candidate that keeps them."""
+        return replace(
+            self,
+            constant=0.0,
+            feature_cost=np.zeros_like(self.feature_cost),
+            lot_costs=None,
+            mix_cost=np.zeros_like(self.mix_cost),
+            fleet_weight=0.0,
+            device_cost=0.0,
+            stations=replace(self.stations, weight=np.zeros_like(self.stations.weight)),
+        )
 
 
 def has_structure(formulation: Formulation) -> bool:
     """Whether the cost and the limits are data, and the model is the one that this algebra describes."""
-    if not (isinstance(formulation, Problem) and is_stated(formulation) and formulation.model.has_algebra):
-        return False
-    work, objective = formulation.model.workload, stated_objective(formulation)
-    limits = work.limits
-    beyond = work.network.has_lot.any() or work.has_load_times or work.exact_in_transit or limits.is_stressed
-    beyond = beyond or limits.max_wait < np.inf or formulation.variables.has_ranks
-    return objective is not None and not (beyond or objective.setup or objective.cycle_stock)
+    return isinstance(formulation, Problem) and is_stated(formulation) and formulation.model.has_algebra
 
 
-def structure_of(formulation: Formulation, solver: str) -> Structure:
-    """The algebra of a formulation. `solver` names the one that needs it, for the error if there is none."""
+def require_structure(formulation: Formulation, solver: str) -> tuple[Problem, Objective]:
+    """The problem and its objective. `solver` names the one that needs their algebra, for the error if there is none."""
     objective = stated_objective(formulation)
     if not (isinstance(formulation, Problem) and objective and has_structure(formulation)):
         raise InputError(
-            f"solver {solver} needs the algebra of p1, p2 or p3, or of an Objective, under the classic model, which "
-            "this formulation or model does not have; use enumeration or genetic"
+            f"solver {solver} needs the algebra of p1, p2 or p3, or of an Objective, under the classic model and fcfs, "
+            "which this formulation, model or dispatch rule does not have; use enumeration or genetic"
         )
-    return _derive(formulation, objective)
+    return formulation, objective
 
 
-def _derive(problem: Problem, objective: Objective) -> Structure:
-    work = problem.model.workload
+def structure_of(formulation: Formulation, solver: str) -> Structure:
+    """The algebra of a formulation, or the error of `require_structure`."""
+    problem, objective = require_structure(formulation, solver)
+    work, variables = problem.model.workload, problem.variables
+    network = work.network
+    rows = Rows(work, merged=problem.common_batch and len(work.demand) > 0 and not network.has_lot.any())
+    types = len(rows.by_type(work.demand))
+    lower, upper = (np.broadcast_to(ends[variables.sizes], types) for ends in (problem.lower, problem.upper))
+    least_lot, most_lot = network.least_lot[:types].copy(), network.most_lot[:types].copy()
+    least_lot[variables.lot_types] = problem.lower[variables.lots]
+    most_lot[variables.lot_types] = problem.upper[variables.lots]
+
     # What one time unit more in each place, for every part of a type, costs.
     waiting, worked_on, calling, riding = objective.holding_rates(problem.plant).T * work.demand
-
-    def merged(values: Floats) -> Floats:
-        return values.sum(axis=0, keepdims=True) if problem.common_batch else values
-
-    def per_x(per_load: Floats) -> Floats:
-        return merged((per_load.T * work.demand).T)
-
-    varies, picks_up = work.setup_time.any(axis=0), work.parts_picked_up > 0
-    factor = np.where(varies, 0.0, wait_factor(work.machines, work.processing_load))
-    overloaded = not np.isfinite(factor).all()
     station_weight = waiting @ work.visits
-    queue_cost = station_weight * np.where(np.isfinite(factor), factor, 0.0)
-    # A part waits for half of the others in its load before its turn, and for the other half after it.
-    work_per_batch = (waiting + worked_on) / 2 * work.route_time
-    own_work = (worked_on - waiting) / 2 @ work.route_time + waiting @ work.route_setup + worked_on @ work.loaded_time
-    awaiting_device = work.streams.empty_time @ (calling @ work.pickups)
-    in_transit = (riding - worked_on) @ work.legs * work.loaded_time
-    sizes, fleet = problem.variables.sizes, problem.variables.fleet
+    is_given = network.has_lot & ~network.has_chosen_lot
+    varies = work.setup_time[~is_given].any(axis=0) | work.load_time.any(axis=0)
+    constant, feature_cost = _own_costs(problem, objective, rows, waiting, worked_on)
+    queue_constant, queue_cost = _steady_queues(rows, ~varies, station_weight, is_given)
+
+    mix_cost = work.streams.empty_time @ (calling @ work.pickups)
+    if problem.model.exact_in_transit:
+        constant += riding @ work.loaded_time
+    else:  # The published estimate has each trip take the mean time, and its error lands on the machines.
+        constant += worked_on @ work.loaded_time
+        mix_cost += (riding - worked_on) @ work.legs * work.loaded_time
+
+    lot_costs = None
+    if rows.has_lots:
+        options = (upper - lower + 1.0) + (most_lot - least_lot)
+        lot_costs = LotCosts(work, options, waiting, worked_on, calling)
     return Structure(
         problem=problem,
-        lower=problem.lower[sizes],
-        upper=problem.upper[sizes],
-        fewest_devices=problem.devices or int(problem.lower[fleet]),
-        most_devices=problem.devices or min(int(problem.upper[fleet]), problem.affordable),
-        max_utilization=problem.plant.fleet.max_utilization,
-        constant=np.inf if overloaded else float(own_work + queue_cost @ work.fixed_moment),
-        batch_cost=merged(work_per_batch + work.batch_moment @ queue_cost),
-        mix_cost=per_x(awaiting_device + in_transit),
+        lower=lower,
+        upper=upper,
+        least_lot=least_lot,
+        most_lot=most_lot,
+        is_lot_chosen=network.has_chosen_lot[:types],
+        shares_size=problem.common_batch and types > 1,
+        fewest_devices=problem.devices or int(problem.lower[variables.fleet]),
+        most_devices=problem.devices or min(int(problem.upper[variables.fleet]), problem.affordable),
+        limits=work.limits,
+        constant=float(constant + queue_constant),
+        feature_cost=feature_cost + queue_cost,
+        lot_costs=lot_costs,
+        mix_cost=rows.by_stream(mix_cost),
         fleet_weight=float(calling @ work.legs),
         device_cost=objective.device or 0.0,
-        trip_cost=objective.trip,
-        trips=per_x(work.legs),
-        loaded_time=per_x(work.loaded_time),
-        loaded_moment=per_x(work.streams.loaded_moment),
-        pickups=per_x(work.pickups[:, picks_up]),
-        loaded_time_from=per_x(work.streams.loaded_time_from[:, picks_up]),
-        empty_time=per_x(work.streams.empty_time[:, picks_up]),
-        empty_moment=per_x(work.streams.empty_moment[:, picks_up]),
-        setups=SetupStations(
-            machines=work.machines[varies],
-            weight=station_weight[varies],
-            base_load=work.processing_load[varies],
-            load=per_x(work.setup_time[:, varies]),
-            base_moment=work.fixed_moment[varies],
-            moment=per_x(work.setup_moment[:, varies]),
-            batch_moment=merged(work.batch_moment[:, varies]),
-        ),
+        streams=Streams.of(rows),
+        stations=Stations.of(rows, varies, station_weight),
     )
+
+
+def _own_costs(
+    problem: Problem, objective: Objective, rows: Rows, waiting: Floats, worked_on: Floats
+) -> tuple[float, Floats]:
+    """Trips, setups, stock, and the stays of the types without a lot: a constant, and features by types."""
+    work, types = rows.workload, len(rows.workload.demand)
+    stays = Stays(work, np.outer([0.0, MAX_BATCH], np.ones(types)))
+    at_zero, at_most = (waiting * stays.not_begun + worked_on * stays.begun) * ~work.network.has_lot
+    stock = objective.stock_rates(problem.plant) / 2 if objective.cycle_stock else np.zeros(types)
+    trips = objective.trip * work.streams.trips
+
+    costs = np.zeros((types, 5 if rows.has_lots else 2))
+    costs[:, LOT] = (at_most - at_zero) / MAX_BATCH + stock
+    costs[:, LOADS] = trips[:types] * work.demand
+    costs[:, LOTS if rows.has_lots else LOADS] += objective.setup * work.route_setup * work.demand
+    return float(at_zero.sum() - stock.sum() + trips[types:].sum()), rows.by_type(costs).T
+
+
+def _steady_queues(rows: Rows, steady: Bools, weight: Floats, is_given: Bools) -> tuple[float, Floats]:
+    """The waits at the stations whose load no choice changes: a constant, and features by types."""
+    work = rows.workload
+    load = work.processing_load + (work.demand[is_given] / work.network.most_lot[is_given]) @ work.setup_time[is_given]
+    factor = wait_factor(work.machines[steady], load[steady])
+    cost = weight[steady] * np.where(np.isfinite(factor), factor, 0.0)
+    _, moment, base_moment = rows.of_stations(steady)
+    constant = cost @ base_moment if np.isfinite(factor).all() else np.inf
+    return float(constant), np.array([matrix @ cost for matrix in moment])

@@ -1,113 +1,141 @@
-"""A box of candidates, and the grid of points at which a bound on it is evaluated."""
+"""A box of candidates: some options for each type, a range of fleets, and a range of trips."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
 from tbsmip.arrays import Bools, Floats, Ints
-from tbsmip.formulations.expansion import Expansion
 from tbsmip.formulations.structure import Structure
-from tbsmip.solvers.exact.slab import Slab
 
-_MOST_POINTS_IN_FULL = 12_000
-_STEPS_EACH_SIDE = 8
+# More lines than this would not fit in memory, or leave time to look at the clock.
+MOST_LINES = 1_000_000
 
 
 @dataclass(frozen=True)
 class Box:
-    """Batch sizes from `lower` to `upper`, with any fleet from `fewest` to `most` devices, and within any `slab`."""
+    """The options lie on *lines*, in the order of their types, each with the positions from `first` to `last`.
 
-    lower: Ints
-    upper: Ints
+    A type without a lot has one line, whose `value` is 0 and whose positions are the values of its batch variable. A
+    type with a lot has a line for each `value`, whose positions are the numbers of loads in the lot.
+
+    `slabs` has a row of least and one of greatest positions of the traffic's mix, along the leading directions of
+    `Curvature`. It is None until the search branches on them.
+    """
+
+    types: int
+    part: Ints
+    value: Ints
+    first: Ints
+    last: Ints
     fewest: int
     most: int
-    slab: Slab | None = None
+    least_trips: float = 0.0
+    most_trips: float = math.inf
+    slabs: Floats | None = None
+
+    @classmethod
+    def around(cls, structure: Structure) -> tuple[Self, bool]:
+        """The box of all candidates, and True. Or, if that has too many lines, one with fewer sizes, and False."""
+        lower, upper, has_lot = structure.lower, structure.upper, structure.most_lot > 0
+        counts = np.where(has_lot, upper - lower + 1, 1)
+        is_whole = counts.sum() <= MOST_LINES
+        kept = counts if is_whole else np.minimum(counts, MOST_LINES // (4 * len(counts)))
+        part, place = runs(kept)
+        if not is_whole:
+            place = np.maximum(place, (counts[part] ** (place / np.maximum(kept - 1, 1)[part])).astype(np.int64) - 1)
+        value = lower[part] + place
+        size, least, most = structure.sizes(part, value), structure.least_lot[part], structure.most_lot[part]
+        first = np.where(has_lot[part], -(-least // size), lower[part])
+        last = np.where(structure.is_lot_chosen[part], most // size, np.where(has_lot[part], first, upper[part]))
+        fewest = max(structure.fewest_devices, structure.limits.reserve + 1)
+        box = cls(len(lower), part, value * has_lot[part], first, last, fewest, structure.most_devices)
+        return box._with_positions(first, last), bool(is_whole)
 
     @cached_property
-    def free(self) -> Bools:
-        return self.lower < self.upper
+    def counts(self) -> Ints:
+        """How many options each type has."""
+        return np.bincount(self.part, self.last - self.first + 1, self.types).astype(np.int64)
 
-    @cached_property
+    @property
     def log_size(self) -> float:
-        return float(np.log(self.upper - self.lower + 1).sum() + np.log(self.most - self.fewest + 1))
+        """The logarithm of the number of candidates."""
+        return float(np.log(self.counts).sum() + math.log(self.most - self.fewest + 1))
+
+    @property
+    def slab_count(self) -> int:
+        return 0 if self.slabs is None else self.slabs.shape[1]
 
     @property
     def is_empty(self) -> bool:
-        return self.fewest > self.most or bool((self.lower > self.upper).any())
+        if self.slabs is not None and (self.slabs[0] > self.slabs[1]).any():
+            return True
+        return self.fewest > self.most or self.least_trips > self.most_trips or not self.counts.all()
 
-    def expand(self, structure: Structure, centre: Ints) -> Expansion:
-        """The expansion of a cost that is nowhere in this box above the true one."""
-        at = Expansion(structure, centre, self.most)
-        if self.slab:
-            self.slab.add_to(at)
-        return at
+    @cached_property
+    def value_range(self) -> tuple[Ints, Ints]:
+        """Each type's least and greatest value."""
+        first_line = np.searchsorted(self.part, np.arange(self.types))
+        last_line = np.append(first_line[1:], len(self.part)) - 1
+        has_lot = self.value > 0
+        least, greatest = (np.where(has_lot, self.value, end) for end in (self.first, self.last))
+        return least[first_line], greatest[last_line]
 
-    def split_fleet(self) -> tuple["Box", "Box"]:
-        middle = int(np.sqrt(self.fewest * self.most))
+    def lot_range(self, structure: Structure, part: int) -> tuple[int, int]:
+        """The least and the greatest lot of a type whose lot is chosen."""
+        lines = np.flatnonzero(self.part == part)
+        sizes = structure.sizes(self.part[lines], self.value[lines])
+        return int((self.first[lines] * sizes).min()), int((self.last[lines] * sizes).max())
+
+    def with_trips(self, least: float, most: float) -> Self:
+        """What is left where T is in this range, give or take rounding."""
+        least, most = least - 1e-9 * abs(most), most + 1e-9 * abs(most)
+        return replace(self, least_trips=max(self.least_trips, least), most_trips=min(self.most_trips, most))
+
+    def with_values(self, lower: Ints, upper: Ints) -> Self:
+        """What is left where each type's value is from `lower` to `upper`."""
+        lower, upper, has_lot = lower[self.part], upper[self.part], self.value > 0
+        first = np.where(has_lot, self.first, np.maximum(self.first, lower))
+        is_inside = (lower <= self.value) & (self.value <= upper)
+        last = np.where(has_lot, self.last * is_inside, np.minimum(self.last, upper))
+        return self._with_positions(first, last)
+
+    def split_fleet(self) -> tuple[Self, Self]:
+        middle = math.isqrt(self.fewest * self.most)
         return replace(self, most=middle), replace(self, fewest=middle + 1)
 
-    def split_size(self, variable: int) -> tuple["Box", "Box"]:
-        middle = int(np.sqrt(self.lower[variable] * self.upper[variable]))
-        below, above = self.upper.copy(), self.lower.copy()
-        below[variable], above[variable] = middle, middle + 1
-        return replace(self, upper=below), replace(self, lower=above)
+    def split_trips(self, trips: float) -> tuple[Self, Self]:
+        return replace(self, most_trips=trips), replace(self, least_trips=trips)
+
+    def split_slab(self, direction: int, position: float) -> tuple[Self, Self]:
+        assert self.slabs is not None
+        below, above = self.slabs.copy(), self.slabs.copy()
+        below[1, direction] = above[0, direction] = position
+        return replace(self, slabs=below), replace(self, slabs=above)
+
+    def split_value(self, part: int, value: int) -> tuple[Self, Self]:
+        """Up to this value for one type, and above it."""
+        lower, upper = self.value_range
+        below, above = upper.copy(), lower.copy()
+        below[part], above[part] = value, value + 1
+        return self.with_values(lower, below), self.with_values(above, upper)
+
+    def split_lot(self, structure: Structure, part: int, lot: int) -> tuple[Self, Self]:
+        """Up to this lot for one type whose lot is chosen, and above it."""
+        lines = np.flatnonzero(self.part == part)
+        loads = lot // structure.sizes(self.part[lines], self.value[lines])
+        below, above = self.last.copy(), self.first.copy()
+        below[lines], above[lines] = np.minimum(below[lines], loads), np.maximum(above[lines], loads + 1)
+        return self._with_positions(self.first, below), self._with_positions(above, self.last)
+
+    def _with_positions(self, first: Ints, last: Ints) -> Self:
+        kept: Bools = first <= last
+        return replace(self, part=self.part[kept], value=self.value[kept], first=first[kept], last=last[kept])
 
 
-class Grid:
-    """For each free variable, a row of points (Q, x) whose convex hull holds (Q, 1 / Q) for all its sizes (step 5).
-
-    A narrow range is listed `in_full`, padded with its last size. A wide one is cut into spans that grow away from the
-    centre, and each span is wrapped in a triangle: its two ends, and the point where their tangents meet.
-    A column stands for the sizes from `first` to `last`: one size, or the inside of a span.
-    """
-
-    def __init__(self, box: Box, centre: Ints) -> None:
-        self.variables: Ints = np.flatnonzero(box.free)
-        lower, upper, middle = (each[self.variables, None] for each in (box.lower, box.upper, centre))
-        width = int((upper - lower).max(initial=0)) + 1
-        self.in_full = width <= 4 * _STEPS_EACH_SIDE or width * len(lower) <= _MOST_POINTS_IN_FULL
-        if self.in_full:
-            self.first = self.last = np.minimum(lower + np.arange(width), upper)
-            self.size: Floats = self.first.astype(float)
-            self.inverse: Floats = 1 / self.size
-        else:
-            self._wrap(np.hstack([_steps(middle, lower)[:, ::-1], middle, _steps(middle, upper)]))
-        self.size_change: Floats = self.size - middle
-        self.inverse_change: Floats = self.inverse - 1 / middle
-
-    def _wrap(self, ends: Ints) -> None:
-        left, right = ends[:, :-1], ends[:, 1:]
-        self.size = np.hstack([ends, 2.0 * left * right / (left + right)])
-        self.inverse = np.hstack([1 / ends, 2 / (left + right)])
-        self.first, self.last = np.hstack([ends, left + 1]), np.hstack([ends, right - 1])
-        needs_no_triangle = self.first >= self.last
-        self.size[needs_no_triangle] = np.hstack([ends, np.maximum(left, right - 1)])[needs_no_triangle]
-        self.inverse[needs_no_triangle] = 1 / self.size[needs_no_triangle]
-
-    def at_most(self, table: Floats, limit: Floats | float) -> Bools:
-        """The columns with a size at which a concave function, given at the points, may be `limit` or less."""
-        within = table <= limit
-        if not self.in_full:
-            ends, spans = np.hsplit(within, [2 * _STEPS_EACH_SIDE + 1])
-            spans |= ends[:, :-1] | ends[:, 1:]
-        return within & (self.first <= self.last)
-
-    def narrowed(self, box: Box, kept: Bools) -> Box:
-        """The least box that holds the sizes of the `kept` columns."""
-        lower, upper = box.lower.copy(), box.upper.copy()
-        lower[self.variables] = np.where(kept, self.first, np.iinfo(np.int32).max).min(axis=1)
-        upper[self.variables] = np.where(kept, self.last, 0).max(axis=1)
-        return replace(box, lower=np.maximum(lower, box.lower), upper=np.minimum(upper, box.upper))
-
-
-def _steps(centre: Ints, end: Ints) -> Ints:
-    """Sizes from next to the centre out to the end, ever further apart."""
-    span, direction = np.abs(end - centre), np.sign(end - centre)
-    nearest = np.log1p(1 / centre)
-    farthest = np.maximum(np.abs(np.log(end / centre)), nearest)
-    distance = nearest * (farthest / nearest) ** np.linspace(0, 1, _STEPS_EACH_SIDE)
-    offset = np.abs(np.rint(centre * np.expm1(direction * distance))).astype(np.int64)
-    offset = np.minimum(np.maximum(offset, np.arange(1, _STEPS_EACH_SIDE + 1)), span)
-    offset[:, -1] = span[:, 0]
-    return centre + direction * offset
+def runs(counts: Ints) -> tuple[Ints, Ints]:
+    """For runs of these lengths, end to end: the run that each entry belongs to, and its place in it."""
+    run = np.repeat(np.arange(len(counts)), counts)
+    return run, np.arange(len(run)) - (np.cumsum(counts) - counts)[run]

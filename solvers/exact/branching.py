@@ -1,50 +1,107 @@
-"""Where to split a box that its bounds no longer narrow (step 10). Any choice keeps the proof valid."""
+"""Where to split a box that its bounds no longer narrow. Any choice keeps the proof valid."""
 
-import copy
+import math
 from dataclasses import replace
 
 import numpy as np
 
+from tbsmip.arrays import Floats
+from tbsmip.formulations.sums import LOADS, LOT
 from tbsmip.solvers.exact.box import Box
-from tbsmip.solvers.exact.curvature import balanced_sigma
-from tbsmip.solvers.exact.region import Region
-from tbsmip.solvers.exact.relaxation import relaxations
-from tbsmip.solvers.exact.slab import Slab
+from tbsmip.solvers.exact.curvature import Curvature
+from tbsmip.solvers.exact.losses import Losses
+from tbsmip.solvers.exact.prices import Dual, Response
 from tbsmip.solvers.exact.symmetry import SymmetryClasses
 
-# Slabs take some tens of boxes to get thin, in which splits of sizes would finish a smaller box.
-_LEAST_LOG_SIZE_FOR_SLABS = 20.0
-# Slabs are opened when the mix cost causes the first share of a box's gap, and halved while they can cause the second.
-_MIX_SHARE, _GAP_SHARE = 0.2, 0.1
-# The penalty divides by alpha, so a smaller one would magnify rounding.
-_LEAST_ALPHA = 1e-3
+# A slab is opened in a box of at least this size, in logarithms, whose losses are at least this steep.
+_LEAST_LOG_SIZE_FOR_SLABS, _STEEP = 30, 0.7
+# A range of T that is this wide is cut in three, with the centre in a part that reaches this far to each side.
+_WIDE_TRIPS, _NEAR_TRIPS = 8.0, 1.2
+# No part of a range is smaller than this share.
+_LEAST_SHARE = 0.3
 
 
-def split(box: Box, region: Region, bound: float, cutoff: float, symmetry: SymmetryClasses) -> tuple[Box, ...]:
-    """`box` is what the bounds left of `region`."""
-    if box.fewest < box.most:
+class Evidence:
+    """What the last `bound` on a box lost: by each type, by each slab, to the range of T, and to spans."""
+
+    def __init__(self, dual: Dual, response: Response, losses: Losses, bound: float) -> None:
+        region = self.region = dual.region
+        self.response, self.losses = response, losses
+        mesh, shares, tangents = region.mesh, response.shares, region.tangents
+        self.by_types: Floats = mesh.total(shares * (losses.prices @ losses.rates) * region.change[LOADS] ** 2)
+        self.by_slabs: Floats = losses.prices[0] * losses.depths
+
+        by_mix = tangents.cost - dual.terms.cost
+        if tangents.approach is not None and dual.terms.approach is not None:
+            by_mix = by_mix + response.wait_price * np.abs(tangents.approach - dual.terms.approach)
+        self.over_trips = float(shares @ np.abs(by_mix))
+        if len(region.at.load) == 1:  # The rest is then due to the range of the fleet's b, which follows that of T.
+            self.over_trips += max(response.estimate - bound, 0.0)
+        self.sag = float(shares @ (mesh.sag + mesh.spread(response.lot_price) * (mesh.lot - mesh.features[LOT])))
+
+
+def split(box: Box, evidence: Evidence, gap: float, curvature: Curvature, symmetry: SymmetryClasses) -> tuple[Box, ...]:
+    """Boxes that hold all the candidates of this one, which has more than one option for some type."""
+    region, losses = evidence.region, evidence.losses
+    structure, mesh = region.structure, region.mesh
+    if box.fewest < box.most and (structure.device_cost or structure.fleet_weight):
         return box.split_fleet()
-    if not box.free.any():
-        return (box,)
-    if slab := _slab_to_halve(box, region, cutoff, cutoff - bound):
-        return tuple(replace(box, slab=half) for half in slab.halves())
-    widest = int(np.argmax(region.at.structure.trips * (1 / box.lower - 1 / box.upper)))
-    return box.split_size(symmetry.middle_member(box, widest))
+    lower, upper = box.value_range
+    if structure.shares_size and lower[0] < upper[0]:
+        return box.split_value(0, math.isqrt(int(lower[0] * upper[0])))
+
+    harm = _harm_of_rivals(evidence, gap)
+    by_type = np.where(box.counts > 1, mesh.total(harm) + evidence.by_types, -1)
+    width = box.most_trips / box.least_trips
+    by_trips = (evidence.over_trips + evidence.by_types.sum() * (1 - width**-0.5)) * (width > 1.0001)
+    by_range = max(by_trips, evidence.by_slabs.max(initial=0))
+
+    by_mix = evidence.by_types.sum() + losses.by_streams_apart
+    may_open = losses.steepness > _STEEP and box.log_size > _LEAST_LOG_SIZE_FOR_SLABS
+    if may_open and by_mix > max(by_range, gap / 4) and box.slab_count < curvature.widest_slabs.shape[1]:
+        curvature.align(losses.mobility)
+        more = curvature.widest_slabs[:, box.slab_count, None]
+        return (replace(box, slabs=more if box.slabs is None else np.hstack([box.slabs, more])),)
+    if by_range <= max(2 * by_type.max(), gap / 20):
+        return _split_type(box, evidence, int(np.argmax(by_type)), harm, symmetry)
+    if box.slabs is None or by_trips == by_range:
+        return _split_trips(box, region.at.trips)
+    direction = int(np.argmax(evidence.by_slabs))
+    return box.split_slab(direction, _inside(curvature.position(region.at)[direction], *box.slabs[:, direction]))
 
 
-def _slab_to_halve(box: Box, region: Region, cutoff: float, gap: float) -> Slab | None:
-    at = region.at
-    if box.slab:
-        return box.slab if box.slab.deepest_penalty(at.trips) > _GAP_SHARE * gap else None
-    if box.log_size > _LEAST_LOG_SIZE_FOR_SLABS and gap < np.inf:
-        alpha = balanced_sigma(at) * at.trips**2
-        if alpha > _LEAST_ALPHA * (np.abs(at.structure.mix_cost) @ at.inverse) and _mix_matters(region, cutoff, gap):
-            return Slab.around(at.structure, box.lower, box.upper, alpha)
-    return None
+def _harm_of_rivals(evidence: Evidence, gap: float) -> Floats:
+    """A table of what each point's share in its type's blend hides from the queues. It is 0 only at the cheapest."""
+    mesh, response = evidence.region.mesh, evidence.response
+    away = mesh.features - mesh.spread(mesh.features[:, response.cheapest])
+    return (response.shares + 1e-9) * np.minimum(response.roughness(away), gap) + 1e-300 * away.any(axis=0)
 
 
-def _mix_matters(region: Region, cutoff: float, gap: float) -> bool:
-    """Whether the gap would be much smaller without the mix cost's concave part."""
-    ideal = copy.copy(region)
-    ideal.factors = replace(region.factors, mix=np.zeros_like(region.factors.mix))
-    return cutoff - relaxations(ideal, cutoff)[-1].bound <= (1 - _MIX_SHARE) * gap
+def _split_trips(box: Box, trips: float) -> tuple[Box, ...]:
+    below, above = trips / _NEAR_TRIPS, trips * _NEAR_TRIPS
+    if box.most_trips > _WIDE_TRIPS * box.least_trips and box.least_trips < below and above < box.most_trips:
+        low, rest = box.split_trips(below)
+        return low, *rest.split_trips(above)
+    return box.split_trips(math.exp(_inside(*np.log([trips, box.least_trips, box.most_trips]))))
+
+
+def _split_type(box: Box, evidence: Evidence, part: int, harm: Floats, symmetry: SymmetryClasses) -> tuple[Box, Box]:
+    """Between the type's cheapest option and its most harmful rival."""
+    structure, mesh, response = evidence.region.structure, evidence.region.mesh, evidence.response
+    best, points = response.cheapest[part], np.flatnonzero(mesh.part == part)
+    moves_trips = mesh.features[LOADS, points] != mesh.features[LOADS, best]
+    rival = points[np.argmax(harm[points] + response.shares[points] * evidence.by_types[part] * moves_trips)]
+    values, lots = mesh.value[[best, rival]], mesh.lot[[best, rival]]
+
+    lower, upper = (int(ends[part]) for ends in box.value_range)
+    if structure.is_lot_chosen[part] and (lower == upper or values[0] == values[1]):
+        least, most = box.lot_range(structure, part)
+        if least < most:
+            return box.split_lot(structure, part, min(max(int(lots.sum()) // 2, least), most - 1))
+    value = min(max(int(2 / (1 / values).sum()), lower), upper - 1)
+    return box.split_value(symmetry.middle_member(box, part), value)
+
+
+def _inside(point: float, low: float, high: float) -> float:
+    margin = _LEAST_SHARE * (high - low)
+    return float(np.clip(point, low + margin, high - margin))

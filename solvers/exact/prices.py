@@ -1,125 +1,171 @@
-"""A price for each queue's load. Any prices give a valid bound; these are searched to give a high one (step 10)."""
+"""Prices for the queues and the limits, and what the types choose at them. Any prices give a valid bound.
+
+Give each queue's load a price, and the types no longer affect one another: each takes its cheapest option. The sum of
+those costs, less what the prices overcharge, is a concave function of the prices, the *dual*. It is highest where
+each queue's price is the marginal cost of the load that the types then bring to it.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from tbsmip.arrays import Floats, Ints
-from tbsmip.formulations.expansion import FLEET, Expansion
-from tbsmip.solvers.exact.box import Box
-from tbsmip.wip.queueing import wait_factor_and_slope
+from tbsmip.formulations.expansion import FLEET
+from tbsmip.formulations.sums import LOADS, LOT
+from tbsmip.solvers.exact.region import Region, Terms
 
-_LEAST_SPARE = 1e-9
-_LOWEST_POSITION = -40.0
-_FIRST_STEPS = np.array([-80, -8, -2, -0.5, -0.1, -0.02, -0.002, 0, 0.002, 0.02, 0.1, 0.5, 2, 8, 25, 80])
-_ZOOM = np.linspace(0, 1, 17)
-_MOST_ZOOMS = 7
-_MOST_QUEUES_A_SWEEP = 8
+_BUSIEST_START = 0.9
 
 
+@dataclass(frozen=True)
 class Prices:
-    """Each queue has a `position` on a scale that sets its `tangent` point and, past its load limit, a surcharge.
+    """A queue's price is the slope of its cost at the load `tangent`, so that no curve need be inverted.
 
-    `load_price` is what a unit of a costs, `surcharge` included, and `moment_price` what a unit of b costs.
+    `limits` holds the prices of the limits: each queue's cap, the most and the least T, and any `max_wait`.
+    `blur` is how far the blends' cost was above the least, in units of the temperature.
     """
 
-    def __init__(self, at: Expansion, box: Box, positions: Floats | None = None) -> None:
-        self._at, self._box = at, box
-        self._last_tangent = np.minimum(at.load_limit, at.servers * (1 - _LEAST_SPARE))
-        self._last_position = self._position_of(self._last_tangent)
-        structure = at.structure
-        holding = structure.batch_cost @ at.centre + np.abs(structure.mix_cost) @ at.inverse / at.trips
-        self.cost_scale = float(holding + structure.trip_cost * at.trips) or 1.0
-        if positions is None:
-            positions = self._position_of(np.clip(at.load, at.servers * 1e-12, self._last_tangent))
-        self.positions = positions.copy()
-        self.tangent, self.surcharge, self.load_price, self.moment_price = self._at_positions(
-            np.arange(len(positions)), positions
-        )
+    tangent: Floats
+    limits: Floats
+    temperature: float
+    blur: float
+
+
+def first_prices(region: Region, tolerance: float) -> Prices:
+    """The marginal costs at the centre, or nearer to idle if that is overloaded."""
+    queues, blur = region.queues, region.box.types / 2 + 2
+    tangent = np.clip(region.at.load, queues.pole * 1e-9, np.minimum(queues.limit, queues.pole) * _BUSIEST_START)
+    return Prices(tangent, np.zeros(len(tangent) + 2 + queues.has_wait_limit), tolerance / blur, blur)
+
+
+class Dual:
+    """The dual of a region's terms.
+
+    Its *rows* are the sums that have a price: each queue's load, T, and any wait for a pick-up. A queue's b is priced by
+    Psi at the tangent, which is held fixed within each of Newton's steps, as the dual would otherwise not be concave.
+    """
+
+    def __init__(self, region: Region, terms: Terms) -> None:
+        self.region, self.terms = region, terms
+        count, has_wait_limit = len(region.at.load), region.queues.has_wait_limit
+        limit = [region.most_trips, region.least_trips, region.structure.limits.max_wait * (1 + 1e-11)]
+        used = slice(count + 2 + has_wait_limit)
+        self.trips_row = count
+        # Limit j reads: sign[j] x (the sum of row[j]) <= sign[j] x limit[j].
+        self.limit: Floats = np.append(region.queues.limit, limit)[used]
+        self.row = np.append(np.arange(count), [count, count, count + 1])[used]
+        self.sign = np.append(np.ones(count), [1.0, -1.0, 1.0])[used]
+        self.can_bind = np.append(region.queues.is_capped, [True] * 3)[used]
+
+    def at(self, prices: Prices) -> "Response":
+        """The types' response to prices, which may have been found for another box."""
+        tangent = np.minimum(prices.tangent, self.region.queues.pole * (1 - 1e-9))
+        return Response(self, replace(prices, tangent=tangent))
+
+
+class Response:
+    """What the types choose at some prices. With `held`, b is priced as in that response."""
+
+    def __init__(self, dual: Dual, prices: Prices, held: "Response | None" = None) -> None:
+        self.dual, self.prices = dual, prices
+        region, terms, count = dual.region, dual.terms, dual.trips_row
+        at, mesh, stations = region.at, region.mesh, region.structure.stations
+        tangent, temperature = prices.tangent, prices.temperature
+
+        self.curves = curves = region.queues.cost(tangent)
+        self._own_moment_price = curves[0].copy()
+        self.moment_price: Floats = held.moment_price if held else self._own_moment_price
+        row_prices = np.bincount(dual.row, dual.sign * prices.limits)
+        self.trips_price, self.wait_price = float(row_prices[count]), 0.0
+        table = terms.cost + self.trips_price * region.trips + self.moment_price[FLEET] * terms.moment
+        constant = region.base + self.trips_price * at.trips - (dual.sign * prices.limits) @ dual.limit
+        if terms.approach is not None:
+            self.wait_price = float(row_prices[-1])
+            self.peak_wait: Floats = region.queues.peak_wait(tangent[FLEET])
+            self.wait_row: Floats = held.wait_row if held else terms.approach + self.peak_wait[0] * terms.moment
+            curves[:, FLEET] += self.wait_price * self.peak_wait
+            table += self.wait_price * self.wait_row
+            constant += self.wait_price * region.approach
+
+        height, slope, _ = curves * at.moment.clip(0)
+        self.load_price: Floats = slope + row_prices[:count]
+        table += self.load_price[FLEET] * terms.load
+        if count > 1:
+            queue = stations.station + 1
+            by_visit = stations.load * self.load_price[queue] + stations.moment * self.moment_price[queue]
+            table += region.by_features(stations.by_type(by_visit))
+        constant += height.sum() - slope @ tangent + self.load_price @ at.load
+
+        self._table, self._constant = table, float(constant)
+        least = mesh.least(table)
+        self.reduced: Floats = table - mesh.spread(least)
+        self.estimate = float(constant + least.sum())
+
+    @cached_property
+    def value(self) -> float:
+        """The dual with its kinks rounded off. `estimate` is the dual itself."""
+        return self.estimate - self.prices.temperature * float(np.log(self._weights[1]).sum())
+
+    @cached_property
+    def shares(self) -> Floats:
+        """Each point's share in its type's blend."""
+        weights, totals = self._weights
+        return weights / self.dual.region.mesh.spread(totals)
+
+    @cached_property
+    def blur(self) -> float:
+        """About what the rounding costs the dual, in units of the temperature."""
+        return float(self.shares @ self.reduced) / self.prices.temperature + 2
+
+    def slope_from(self, other: "Response") -> float:
+        """About the dual's slope here, for a unit step that is the way from the other's prices to these."""
+        return float(self.shares @ (self._table - other._table)) + self._constant - other._constant
+
+    @cached_property
+    def cheapest(self) -> Ints:
+        """Each type's cheapest point."""
+        return self.dual.region.mesh.cheapest(self.reduced)
 
     @property
-    def size_cost(self) -> Floats:
-        """The priced cost's derivative by Q."""
-        return self._at.structure.batch_cost + self._at.batch_moment @ self.moment_price
+    def staleness(self) -> float:
+        """About what it costs that b is priced as in an earlier response."""
+        now, held = self._own_moment_price, self.moment_price
+        return float(self.dual.region.at.moment @ ((now - held) ** 2 / np.maximum(now + held, 1e-300)))
 
     @property
-    def inverse_cost(self) -> Floats:
-        """The priced cost's derivative by x."""
-        at = self._at
-        own = at.mix_slope + at.structure.trip_cost * at.structure.trips
-        return own + at.load_slope @ self.load_price + at.moment_slope @ self.moment_price
+    def blend(self) -> Floats:
+        """Each type's mean features."""
+        mesh = self.dual.region.mesh
+        return mesh.total(mesh.features * self.shares)
 
-    def tune(self, tolerance: float) -> Ints:
-        """Move the worst-placed tangents to the loads that their own prices lead to. Return the sizes chosen then."""
-        sizes = self._at.centre
-        for queue in self._worst_placed(tolerance):
-            sizes = self._tune_queue(queue, tolerance)
-        return sizes
+    @property
+    def lot_price(self) -> Floats:
+        """What one part more in each type's lot costs, as far as the features show it."""
+        structure = self.dual.region.structure
+        stations = structure.stations
+        by_visit = stations.moment[LOT] * self.moment_price[stations.station + 1]
+        return structure.feature_cost[LOT] + np.bincount(stations.part, by_visit, len(structure.lower))
 
-    def _worst_placed(self, tolerance: float) -> list[int]:
-        at = self._at
-        if len(at.load) == 1:
-            return [FLEET]
-        sizes = self._cheapest(self.size_cost, self.inverse_cost)
-        load = at.load + (1 / sizes - at.inverse) @ at.load_slope
-        price = self._at_positions(
-            np.arange(len(load)), self._position_of(np.clip(load, at.servers * 1e-12, self._last_tangent))
-        )[2]
-        misfit = np.abs((price - self.load_price) * (load - self.tangent))
-        misfit[load >= at.load_limit] = np.inf
-        stations = 1 + np.argsort(-misfit[1:])[:_MOST_QUEUES_A_SWEEP]
-        return [*stations[misfit[stations] > tolerance].tolist(), FLEET]
+    def roughness(self, change: Floats) -> Floats:
+        """For a table of changes in the features, what each would cost the queues beyond its price: their bend."""
+        region = self.dual.region
+        at, mesh, stations, types = region.at, region.mesh, region.structure.stations, region.box.types
+        bend = self.curves[2] * at.moment.clip(0)
+        limits = self.prices.limits[: len(bend)] / region.queues.limit
+        bend = bend + 100 * limits  # A cap that binds is a sharp bend.
+        by_visit = stations.load**2 * bend[stations.station + 1]
+        slopes = stations.by_type(by_visit)
+        if self.wait_price:
+            bend[FLEET] += 100 * self.wait_price * region.structure.limits.max_wait / at.load[FLEET] ** 2
+        slopes[LOADS] += bend[FLEET] * at.load_slope[:types] ** 2
+        return np.einsum("jp,jp->p", mesh.spread(slopes), change**2) / 2
 
-    def _tune_queue(self, queue: int, tolerance: float) -> Ints:
-        at = self._at
-        load_slope, moment_slope, batch_moment = (
-            m[:, queue] for m in (at.load_slope, at.moment_slope, at.batch_moment)
-        )
-        size_cost = self.size_cost - self.moment_price[queue] * batch_moment
-        inverse_cost = self.inverse_cost - self.load_price[queue] * load_slope - self.moment_price[queue] * moment_slope
-        positions = np.clip(self.positions[queue] + _FIRST_STEPS, _LOWEST_POSITION, self._last_position[queue] + 15)
-        for _ in range(_MOST_ZOOMS):
-            found = tangent, _, price, rate = self._at_positions(queue, positions)
-            sizes = self._cheapest(
-                size_cost + rate[:, None] * batch_moment,
-                inverse_cost + price[:, None] * load_slope + rate[:, None] * moment_slope,
-            )
-            excess = at.load[queue] + (1 / sizes - at.inverse) @ load_slope - tangent
-            over = np.flatnonzero(excess > 0)
-            low = over[-1] if len(over) else 0
-            high = min(low + bool(len(over)), len(positions) - 1)
-            chosen = positions[high]
-            if abs((price[high] - price[low]) * (excess[low] - excess[high])) <= tolerance:
-                break
-            positions = positions[low] + (positions[high] - positions[low]) * _ZOOM
-        self.positions[queue] = chosen
-        for values, new in zip((self.tangent, self.surcharge, self.load_price, self.moment_price), found, strict=True):
-            values[queue] = new[high]
-        return _filled(sizes[high], sizes[low], load_slope, -excess[high])
+    @property
+    def warm_start(self) -> Prices:
+        return replace(self.prices, blur=self.blur)
 
-    def _at_positions(self, queue: Ints | int, positions: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-        at, last = self._at, self._last_position[queue]
-        servers, weight = at.servers[queue], at.weight[queue]
-        tangent = np.minimum(servers / (1 + np.exp(-positions)), self._last_tangent[queue])
-        surcharge = self.cost_scale / servers * np.expm1(np.maximum(positions - last, 0))
-        factor, slope = wait_factor_and_slope(servers, tangent)
-        # The fleet's bound prices b by the tangent's height at the centre; a station's, by its height where it touches.
-        height = np.where(queue == FLEET, np.maximum(factor + slope * (at.load[FLEET] - tangent), 0), factor)
-        return tangent, surcharge, weight * slope * at.moment[queue] + surcharge, weight * height
-
-    def _position_of(self, load: Floats) -> Floats:
-        return np.log(load / (self._at.servers - load))
-
-    def _cheapest(self, size_cost: Floats, inverse_cost: Floats) -> Floats:
-        """The whole Q that minimises size_cost Q + inverse_cost / Q."""
-        ratio = np.maximum(inverse_cost, 0) / np.maximum(size_cost, self.cost_scale * 1e-100)
-        return np.minimum(np.maximum(np.ceil(np.sqrt(ratio + 0.25) - 0.5), self._box.lower), self._box.upper)
-
-
-def _filled(light: Floats, heavy: Floats, load_slope: Floats, room: float) -> Ints:
-    """Of the variables that are tied at this price, take the heavier size for as many as fit below the tangent."""
-    sizes = light.astype(np.int64)
-    tied = np.flatnonzero(light != heavy)
-    steps = (1 / heavy[tied] - 1 / light[tied]) * load_slope[tied]
-    for index in np.argsort(-steps):
-        if 0 < steps[index] <= room:
-            sizes[tied[index]], room = heavy[tied[index]], room - steps[index]
-    return sizes
+    @cached_property
+    def _weights(self) -> tuple[Floats, Floats]:
+        weights = np.exp(np.maximum(self.reduced / -self.prices.temperature, -60))
+        return weights, self.dual.region.mesh.total(weights)

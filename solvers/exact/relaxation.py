@@ -1,62 +1,148 @@
-"""The lower bounds on a box, in the order in which each sharpens the next."""
+"""A lower bound on a box that is a sum over the types, and the ranges that follow from it (steps 6 and 7)."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
+from tbsmip.arrays import Floats
+from tbsmip.formulations.expansion import FLEET
 from tbsmip.formulations.structure import Structure
-from tbsmip.solvers.exact.box import Box
-from tbsmip.solvers.exact.narrow_bound import narrow_bound
-from tbsmip.solvers.exact.region import MARGIN, Region, Relaxation
-from tbsmip.solvers.exact.wide_bound import WideBound
+from tbsmip.solvers.exact.box import Box, runs
+from tbsmip.solvers.exact.losses import mobility
+from tbsmip.solvers.exact.mesh import Mesh
+from tbsmip.solvers.exact.prices import Dual, Response
+from tbsmip.solvers.exact.queue_bound import QueueBound
+from tbsmip.solvers.exact.region import Region
 
-# Cushions help where sizes reach far above the centre, and are tried while a bound is this share below the cutoff.
-_CUSHIONS, _FAR = (0.05, 0.5, 5.0), 1e-3
-_MOST_CUSHIONED_ROUNDS, _MOST_NARROW_ROUNDS = 4, 6
-# Another round is worth its time while each leaves less than this share of the gap.
-_WIDE_PROGRESS, _NARROW_PROGRESS = 0.9, 0.7
-
-
-def bound_without_waits(structure: Structure, box: Box) -> float:
-    """Every wait is 0 or more, and the mix cost is a mean of its variables' own (step 6)."""
-    least_mix = np.min(structure.mix_cost / structure.trips)
-    bound = structure.constant + structure.batch_cost @ box.lower + structure.device_cost * box.fewest
-    return float(bound * (1 - MARGIN) + least_mix - abs(least_mix) * MARGIN)
+# The share of its terms' magnitude that a bound gives up to cover rounding.
+MARGIN = 1e-11
+_PAIRS_AT_ONCE = 200_000
+# Within this share of the cost of the stations' queues, few types can move, and those get the weight.
+_NARROW_GAP = 1e-3
 
 
-def relaxations(region: Region, cutoff: float) -> list[Relaxation]:
-    """Bounds that hold for the box's feasible candidates that cost `cutoff` or less. The best is last."""
-    structure, box = region.at.structure, region.box
-    beyond_lower = structure.batch_cost[region.free, None] * (region.grid.size - box.lower[region.free, None])
-    found = [Relaxation(bound_without_waits(structure, box), beyond_lower)]
-    if found[-1].bound >= cutoff:
-        return found
-    wide_bound = WideBound(region)
-    found = _with_narrow_bounds(region, _ranked([*found, *wide_bound(found[-1], cutoff, cushions=[0.0])]), cutoff)
-    fleet_range_cost = structure.device_cost * (box.most - box.fewest)  # No cushion closes this part of the gap.
-    for _ in range(_MOST_CUSHIONED_ROUNDS):
-        known = found[-1]
-        if not _FAR * abs(cutoff) + fleet_range_cost < cutoff - known.bound:
+@dataclass(frozen=True)
+class Relaxation:
+    """cost >= `bound` + one entry of `reduced` for each type + the cost of vehicles beyond the box's fewest."""
+
+    bound: float
+    reduced: Floats
+
+    @classmethod
+    def of(cls, mesh: Mesh, constant: float, table: Floats, magnitude: float) -> "Relaxation":
+        least = mesh.least(table)
+        bound = constant + least.sum() - MARGIN * (magnitude + np.abs(least).sum())
+        if not (np.isfinite(bound) and np.isfinite(table).all()):
+            return cls(-np.inf, np.zeros(len(table)))
+        return cls(float(bound), table - mesh.spread(least))
+
+    def greatest(self, mesh: Mesh, tables: Floats, cutoff: float) -> Floats:
+        """For each of some tables, a bound on its sum for the candidates that cost `cutoff` or less."""
+        room, at_best = cutoff - self.bound, tables[:, mesh.cheapest(self.reduced)].sum(axis=1)
+        greatest = mesh.greatest(tables).sum(axis=1)
+        if not 0 < room < np.inf:
+            return greatest
+        # Any rate of exchange between the table and the reduced cost is valid. Each next one is the best for parabolas.
+        rate = np.maximum(greatest - at_best, 0) / (4 * room)
+        for _ in range(3):
+            traded = mesh.greatest(tables - rate[:, None] * self.reduced).sum(axis=1)
+            greatest = np.minimum(greatest, traded + rate * room)
+            rate = np.maximum(np.sqrt(rate * np.maximum(traded - at_best, 0) / room), rate / 8)
+        return greatest
+
+
+def without_waits(structure: Structure, box: Box, mesh: Mesh) -> Relaxation:
+    """Every wait is 0 or more."""
+    base = structure.constant + structure.device_cost * box.fewest + structure.least_mix
+    return Relaxation.of(mesh, base, mesh.cost, abs(structure.constant) + abs(structure.least_mix))
+
+
+def relax(dual: Dual, response: Response, known: Relaxation, cutoff: float, gap: float) -> Relaxation:
+    """The bound at a response's prices, for the candidates that cost `cutoff` or less. `known` is any earlier one."""
+    region, terms, prices = dual.region, dual.terms, response.prices
+    at, count = region.at, dual.trips_row
+    queues = QueueBound(region.queues, prices.tangent, response.load_price, response.wait_price)
+
+    # The queues' caps are part of their own bounds.
+    limits = (dual.sign * prices.limits * dual.limit)[count:]
+    constants = [region.base, response.load_price @ at.load, response.trips_price * at.trips, *-limits]
+    table = terms.cost + response.load_price[FLEET] * terms.load + response.trips_price * region.trips
+    if terms.approach is not None:
+        constants.append(response.wait_price * region.approach)
+        table += response.wait_price * terms.approach
+    if count > 1:
+        value, by_stations = _stations(region, response, queues, gap)
+        constants.append(value)
+        table += by_stations
+
+    steepest = np.max(np.abs(region.structure.mix_cost / region.structure.streams.trips))
+    magnitude = np.abs(constants).sum() + response.load_price @ region.queues.limit + abs(region.structure.constant)
+    magnitude += steepest * (1 + 1e-3 * region.most_trips / region.least_trips)
+    found: list[Relaxation] = []
+    for _ in range(2):  # A better bound narrows the range of b, and so may sharpen itself.
+        options = list(_fleet(dual, response, queues, known, cutoff, gap))
+        for value, by_fleet in options:
+            found.append(Relaxation.of(region.mesh, sum(constants) + value, table + by_fleet, magnitude + abs(value)))
+        best = max(found, key=lambda relaxation: relaxation.bound)
+        if len(options) == 1 or not 0 < cutoff - best.bound < (cutoff - known.bound) / 2:
             break
-        found = _ranked([*found, *wide_bound(known, cutoff, _CUSHIONS)])
-        if not _gains(found[-1], known, cutoff, _WIDE_PROGRESS):
-            break
-        found = _with_narrow_bounds(region, found, cutoff)
-    return found
+        known = best
+    return best
 
 
-def _with_narrow_bounds(region: Region, found: list[Relaxation], cutoff: float) -> list[Relaxation]:
-    for _ in range(_MOST_NARROW_ROUNDS):
-        known = found[-1]
-        if known.bound >= cutoff or (new := narrow_bound(region, known, cutoff)) is None:
-            break
-        found = _ranked([*found, new])
-        if not _gains(new, known, cutoff, _NARROW_PROGRESS):
-            break
-    return found
+def _fleet(
+    dual: Dual, response: Response, queues: QueueBound, known: Relaxation, cutoff: float, gap: float
+) -> Iterator[tuple[float, Floats]]:
+    """Two bounds on the fleet's m(b), each a constant and a table: by its chord, and by Jensen's inequality."""
+    region, change = dual.region, dual.terms.moment
+    mesh, at, moment = region.mesh, region.at, region.at.moment[FLEET]
+    loaded = region.structure.streams.loaded_moment
+    rise, fall, loaded_fall = known.greatest(mesh, np.array([change, -change, -region.linear(loaded)]), cutoff)
+    least = max(moment - fall, loaded @ at.rates - loaded_fall, 0.0) * (1 - 1e-9)
+    most = max(moment + rise, least) * (1 + 1e-6)
+    low, centre, high = queues.at(FLEET, np.array([least, moment, most]), least, most)
+    slope = max(high - low, 0.0) / (most - least) if most > least else 0.0
+    chord = low + slope * (moment - least)
+    yield chord, slope * change
+    if centre - chord < 0.02 * gap:
+        return
+    for weights in (
+        np.abs(at.moment_slope * at.rates)[: region.box.types],
+        mobility(mesh, response.reduced, change, gap),
+    ):
+        weights = (weights + (weights.max() or 1.0) * 1e-9) * (mesh.counts > 1) + 1e-300
+        shares = mesh.spread(weights / weights.sum())
+        yield centre, shares * (queues.at(FLEET, moment + change / shares, least, most) - centre)
 
 
-def _gains(new: Relaxation, known: Relaxation, cutoff: float, progress: float) -> bool:
-    return cutoff - new.bound < progress * (cutoff - known.bound)
+def _stations(region: Region, response: Response, queues: QueueBound, gap: float) -> tuple[float, Floats]:
+    """The stations' priced loads, and their m(b) by Jensen's inequality: a constant, and a table."""
+    mesh, at, stations, types = region.mesh, region.at, region.structure.stations, region.box.types
+    queue, moment = np.arange(1, len(at.load)), at.moment[1:]
+    least, most = map(stations.moments, mesh.extremes)
+    centre = queues.at(queue, moment, least, most)
+    table = region.by_features(stations.by_type(stations.load * response.load_price[stations.station + 1]))
 
+    visits = np.flatnonzero(mesh.counts[stations.part] > 1)
+    part, station, coefficients = stations.part[visits], stations.station[visits], stations.moment[:, visits]
+    weights = np.einsum("jv,jv->v", coefficients, at.centre[:, part])
+    price = response.moment_price[station + 1]
+    priced = np.array([np.bincount(part, row * price, types) for row in coefficients])
+    moves = np.einsum("jp,jp->p", mesh.spread(priced), np.abs(region.change))
+    own = np.maximum(np.bincount(part, weights * price, types), 1e-300)[part]
+    if gap < _NARROW_GAP * own.sum():
+        weights = (weights / own) ** 2 * mobility(mesh, response.reduced, moves, gap)[part]
+    weights = weights + (np.bincount(station, weights)[station] * 1e-9 + 1e-300)
+    shares = weights / np.bincount(station, weights)[station]
 
-def _ranked(found: list[Relaxation]) -> list[Relaxation]:
-    return sorted(found, key=lambda each: each.bound)
+    step = max(1, _PAIRS_AT_ONCE // int(mesh.counts.mean() + 1))
+    for first in range(0, len(visits), step):
+        chunk = slice(first, first + step)
+        visit, place = runs(mesh.counts[part[chunk]])
+        visit += first
+        point, at_station, share = mesh.starts[part[visit]] + place, station[visit], shares[visit]
+        change = np.einsum("jp,jp->p", coefficients.take(visit, axis=1), region.change.take(point, axis=1))
+        height = queues.at(at_station + 1, moment[at_station] + change / share, least[at_station], most[at_station])
+        table += np.bincount(point, share * (height - centre[at_station]), len(table))
+    return float(centre.sum()), table

@@ -1,27 +1,35 @@
 """The exact solver's entry point."""
 
+import contextlib
 from dataclasses import dataclass
 
-from tbsmip.formulations.structure import structure_of
+from tbsmip.formulations.structure import require_structure, structure_of
+from tbsmip.solvers.enumeration import Enumeration
+from tbsmip.solvers.exact.candidates import Stopped
 from tbsmip.solvers.exact.tree import Tree
+from tbsmip.solvers.grid import count_plans
 from tbsmip.solvers.search import Search
 
-# Scoring this many batch sizes takes about as long as bounding a box.
-_SIZES_A_SHORTLIST = 60_000
-_SHORTEST_LIST, _LONGEST_LIST = 50, 2_000
+# Scoring this many plans takes about as long as bounding the first box.
+_MOST_ENUMERATED = 20_000
 
 
 @dataclass(frozen=True)
 class Exact:
-    """Proves the optimum of P1, P2 or P3 under the classic model, to within the search's gap."""
+    """Proves the optimum of a stated objective under the classic model and fcfs, to within the search's gap."""
 
     name = "exact"
 
     def __call__(self, search: Search) -> None:
-        structure = structure_of(search.formulation, self.name)
-        shortlist = min(max(_SIZES_A_SHORTLIST // len(structure.problem.plant.parts), _SHORTEST_LIST), _LONGEST_LIST)
-        tree = Tree(structure, search, shortlist)
+        problem, _ = require_structure(search.formulation, self.name)
+        if not problem.plant.parts or count_plans(problem) <= min(_MOST_ENUMERATED, search.evaluations_left):
+            search.details.update(boxes=0, enumerated=True)
+            Enumeration()(search)
+            return
+        search.score(problem.variables.canonical(search.upper))  # An answer, however short the time.
+        tree = Tree(structure_of(problem, self.name), search)
         try:
-            tree.run()
+            with contextlib.suppress(Stopped):
+                tree.run()
         finally:
-            search.details["boxes"] = tree.boxes
+            search.details.update(boxes=tree.boxes, enumerated=False)

@@ -1,56 +1,58 @@
-"""Part types that the cost cannot tell apart. Only their rising orders need searching (step 10)."""
+"""Part types that the cost cannot tell apart. Only their rising orders of size need searching."""
 
 import itertools
 from collections import defaultdict
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Hashable, Iterator
 
 import numpy as np
 
-from tbsmip.arrays import Ints
+from tbsmip.arrays import Floats, Ints
 from tbsmip.formulations.structure import Structure
 from tbsmip.solvers.exact.box import Box
 from tbsmip.solvers.search import Search
 
 
 class SymmetryClasses:
+    """Within a class, two types can swap their options and leave the cost and the limits as they are."""
+
     def __init__(self, structure: Structure) -> None:
-        setups = structure.setups
-        coefficients = [
-            *(structure.lower, structure.upper, structure.batch_cost, structure.mix_cost, structure.loaded_moment),
-            *(structure.pickups, structure.loaded_time_from, structure.empty_time, structure.empty_moment),
-            *(setups.load, setups.moment, setups.batch_moment),
-        ]
+        self._structure = structure
         alike = defaultdict(list)
-        for variable in np.flatnonzero(_repeated(structure.loaded_time)):
-            alike[b"".join(each[variable].tobytes() for each in coefficients)].append(variable)
+        for part in _repeated(structure.streams.loaded_time[: len(structure.lower)]):
+            alike[_signature(structure, part)].append(part)
         self._classes = [np.array(members) for members in alike.values() if len(members) > 1]
+        if structure.shares_size:
+            self._classes = []
 
     def ordered(self, box: Box) -> Box:
-        """The least box that holds this one's candidates in which the sizes within a class never fall."""
+        """The least box that holds this one's candidates in which the sizes within a class never fall.
+
+        With a common batch, they are those in which all sizes are the same.
+        """
+        if self._structure.shares_size:
+            return _with_one_range(box)
         if not self._classes:
             return box
-        lower, upper = box.lower.copy(), box.upper.copy()
+        lower, upper = (ends.copy() for ends in box.value_range)
         for members in self._classes:
             lower[members] = np.maximum.accumulate(lower[members])
             upper[members] = np.minimum.accumulate(upper[members][::-1])[::-1]
-        return replace(box, lower=lower, upper=upper)
+        return box.with_values(lower, upper)
 
-    def middle_member(self, box: Box, variable: int) -> int:
+    def middle_member(self, box: Box, part: int) -> int:
         """A split at the middle one of equally open members settles half of them."""
+        lower, upper = box.value_range
         for members in self._classes:
-            if variable in members:
-                alike = members[
-                    (box.lower[members] == box.lower[variable]) & (box.upper[members] == box.upper[variable])
-                ]
+            if part in members:
+                alike = members[(lower[members] == lower[part]) & (upper[members] == upper[part])]
                 return int(alike[len(alike) // 2])
-        return variable
+        return part
 
     def offer_other_orders(self, search: Search) -> None:
         """Every order of a good answer is as good, and belongs among the best."""
         done: set[tuple[int, ...]] = set()
         while search.top > 1 and self._classes:
-            pending = [each for cost, each in search.best if each not in done and cost < search.cutoff * (1 - 1e-12)]
+            pending = [row for cost, row in search.best if row not in done and cost < search.cutoff - 1e-12 * abs(cost)]
             if not pending:
                 return
             done.add(pending[0])
@@ -58,14 +60,34 @@ class SymmetryClasses:
                 search.score(swaps)
 
     def _swaps(self, candidate: Ints) -> Iterator[Ints]:
+        options, devices = self._structure.choice(candidate)
         for members in self._classes:
             for first in members:
-                for second in members[candidate[members] > candidate[first]]:
-                    swapped = candidate.copy()
-                    swapped[[first, second]] = candidate[[second, first]]
-                    yield swapped
+                for second in members[options.value[members] > options.value[first]]:
+                    order = np.arange(len(options.value))
+                    order[[first, second]] = second, first
+                    yield self._structure.candidates(options.value[None, order], options.lot[None, order], devices)[0]
 
 
-def _repeated(values: np.ndarray) -> np.ndarray:
+def _with_one_range(box: Box) -> Box:
+    while not box.is_empty and np.ptp(box.value_range, axis=1).any():
+        lower, upper = box.value_range
+        box = box.with_values(np.full_like(lower, lower.max()), np.full_like(upper, upper.min()))
+    return box
+
+
+def _repeated(values: Floats) -> list[int]:
     _, which, counts = np.unique(values, return_inverse=True, return_counts=True)
-    return counts[which] > 1
+    return np.flatnonzero(counts[which] > 1).tolist()
+
+
+def _signature(structure: Structure, part: int) -> Hashable:
+    """All that the structure knows of a type."""
+    streams, stations = structure.streams, structure.stations
+    visits = slice(*np.searchsorted(stations.part, [part, part + 1]))
+    by_type = [structure.lower, structure.upper, structure.least_lot, structure.most_lot, structure.is_lot_chosen]
+    by_type += [structure.feature_cost.T, structure.mix_cost, *vars(streams).values()]
+    by_visit = [stations.station, stations.load.T, stations.moment.T]
+    numbers = [array[part].tobytes() for array in by_type] + [array[visits].tobytes() for array in by_visit]
+    stays = structure.lot_costs.signature(part) if structure.lot_costs else None
+    return *numbers, stays, structure.problem.variables.choices(0 if structure.shares_size else part)

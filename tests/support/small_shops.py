@@ -50,7 +50,8 @@ def _sizes_and_lot(rng, kind, largest):
         return {"batch_step": 2}
     some_sizes = {"sizes": sizes} if rng.random() < 0.3 else {}
     if kind == "given lot":
-        return {"lot": int(rng.integers(largest // 2, 2 * largest))} | some_sizes
+        least = some_sizes.get("sizes", [1])[0]
+        return {"lot": max(least, int(rng.integers(largest // 2, 2 * largest)))} | some_sizes
     if kind == "chosen lot":
         return {"min_lot": int(rng.integers(1, 4)), "max_lot": int(rng.integers(largest, 2 * largest))} | some_sizes
     return {}
