@@ -12,7 +12,7 @@ _STOPS_AT_ONCE = 40_000
 
 
 class LotCosts:
-    """The three rates are by type: the cost of one time unit for all its parts, not begun, begun, or awaiting a vehicle.
+    """The three rates are by type: the cost of one time unit for all its parts, not begun, begun, or calling.
 
     The model works out whole plans, in which every type has a choice. So types with about as many `options` form a
     plant of their own, and little is worked out in vain.

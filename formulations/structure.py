@@ -42,9 +42,9 @@ class Structure:
         cost = constant + the options' own costs + mix_cost @ x / T + fleet_weight psi(c, a) b + device_cost c
                + the sum over `stations` of weight_i psi(machines_i, a_i) b_i
 
-    An option's own cost is `feature_cost` times its features (see `sums`), plus its `lot_cost`. `streams` gives T, a and
-    b, and `stations` a_i and b_i. The other stations' waits are linear in the features, and so among the own costs.
-    Every coefficient but `mix_cost` is 0 or more. `constant` is infinite if a station is overloaded whatever the choice.
+    An option's own cost is `feature_cost` times its features (see `sums`), plus its `lot_cost`. `streams` gives T, a
+    and b, and `stations` a_i and b_i. The other stations' waits are linear in the features, and so among the own costs.
+    Every coefficient but `mix_cost` is 0 or more. `constant` is infinite if a station is always overloaded.
 
     The limits are a < c, a <= `most_load(c)`, a_i < machines_i, and with p the peak and c' = c - reserve,
 
@@ -154,7 +154,7 @@ def has_structure(formulation: Formulation) -> bool:
 
 
 def require_structure(formulation: Formulation, solver: str) -> tuple[Problem, Objective]:
-    """The problem and its objective. `solver` names the one that needs their algebra, for the error if there is none."""
+    """The problem and its objective. `solver` names what needs their algebra, for the error if there is none."""
     objective = stated_objective(formulation)
     if not (isinstance(formulation, Problem) and objective and has_structure(formulation)):
         raise InputError(

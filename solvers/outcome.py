@@ -52,6 +52,7 @@ def result_of(plant: Plant, search: Search, ending: Ending) -> Result:
     evaluation = describe(problem.model, problem.plan(search.best[0][1])) if problem and top else None
 
     warnings = [f"{ending.cut_short}; this is the best answer so far"] if ending.cut_short and top else []
+    warnings += dict.fromkeys(search.warnings)
     if search.proven and not proven:
         warnings.append(_on_fleets_left_out(search))
     if problem and evaluation:

@@ -66,7 +66,7 @@ def default_solver(formulation: Formulation) -> SolverName:
 
 
 def _is_quick_to_enumerate(problem: Problem) -> bool:
-    """With batches to choose under fcfs, the local search starts from a proven classic optimum, and stays the default."""
+    """With batches to choose under fcfs the local search stays the default: it starts from the classic optimum."""
     if problem.plant.parts and problem.plant.fleet.dispatch == "fcfs":
         return False
     return not problem.plant.parts or count_plans(problem) * len(problem.plant.stations) <= _MOST_PLANS_BY_STATIONS

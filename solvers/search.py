@@ -42,8 +42,8 @@ class Search:
     """A solver passes candidates to `score` until it is content or `stopped`. The best are kept for it.
 
     A solver with a proof keeps `bound` at or below the true optimum at all times, and sets `proven` once nothing
-    unseen can beat `cutoff` by more than `gap`. Whatever it puts in `details` reaches the result. `start` is the warm
-    start, if there is one; it has been scored, and may be infeasible.
+    unseen can beat `cutoff` by more than `gap`. Whatever it puts in `details` or `warnings` reaches the result.
+    `start` is the warm start, if there is one; it has been scored, and may be infeasible.
 
     Args:
         formulation: What is minimised.
@@ -75,6 +75,7 @@ class Search:
         self.start: Ints | None = None
         self.evaluations = 0
         self.details: dict[str, Any] = {}
+        self.warnings: list[str] = []
         self.history: list[Progress] = []
         self.best: list[tuple[float, Candidate]] = []
         self._budget = math.inf if evaluations is None else evaluations

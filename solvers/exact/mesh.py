@@ -132,7 +132,7 @@ class Mesh:
         return type(self)(*(getattr(self, field.name).compress(kept, axis=-1) for field in fields(self)))
 
     def with_blends(self, own: Ints, other: Ints, share: Floats) -> Self:
-        """Before each of the points `own`, which are in order, put one that lies a `share` of the way to the `other`."""
+        """Before each of the points `own`, which are in order, put one a `share` of the way to the `other`."""
         copied = np.sort(np.append(np.arange(len(self.part)), own))
         arrays = {field.name: getattr(self, field.name).take(copied, axis=-1) for field in fields(self)}
         arrays["value"] = arrays["value"] * 1.0

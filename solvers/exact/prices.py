@@ -42,8 +42,8 @@ def first_prices(region: Region, tolerance: float) -> Prices:
 class Dual:
     """The dual of a region's terms.
 
-    Its *rows* are the sums that have a price: each queue's load, T, and any wait for a pick-up. A queue's b is priced by
-    Psi at the tangent, which is held fixed within each of Newton's steps, as the dual would otherwise not be concave.
+    Its *rows* are the sums that have a price: each queue's load, T, and any wait for a pick-up. A queue's b is priced
+    by Psi at the tangent, which is held fixed within each of Newton's steps, or the dual would not be concave.
     """
 
     def __init__(self, region: Region, terms: Terms) -> None:
@@ -71,7 +71,7 @@ class Response:
         self.dual, self.prices = dual, prices
         region, terms, count = dual.region, dual.terms, dual.trips_row
         at, mesh, stations = region.at, region.mesh, region.structure.stations
-        tangent, temperature = prices.tangent, prices.temperature
+        tangent = prices.tangent
 
         self.curves = curves = region.queues.cost(tangent)
         self._own_moment_price = curves[0].copy()

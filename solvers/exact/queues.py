@@ -41,6 +41,6 @@ class Queues:
 def _psi(servers: np.ndarray, load: Floats) -> Floats:
     height, slope = wait_factor_and_slope(servers, load)
     idle, others = servers - load, (servers - 1) / load
-    # From slope / height = others + 2 / idle - 2 load height - 1. It only steers the search, so its rounding is harmless.
+    # From slope / height = others + 2 / idle - 2 load height - 1. It only steers, so its rounding is harmless.
     bend = slope * (others + 2 / idle - 4 * load * height - 1) + height * (2 / idle**2 - others / load - 2 * height)
     return np.array([height, slope, np.maximum(bend, 0)])

@@ -3,6 +3,7 @@
 import contextlib
 import math
 import os
+import re
 import shutil
 import subprocess
 import tempfile
@@ -11,11 +12,15 @@ from pathlib import Path
 from typing import Any
 
 from tbsmip.errors import InputError, quote
+from tbsmip.solvers.mip.reply import Reply
 from tbsmip.solvers.mip.signals import signals_held
 from tbsmip.solvers.search import Search
 
 _SECONDS_BETWEEN_CHECKS = 0.02
 _OTHER_WAYS = "or use --set backend=highs, or the exact or genetic solver"
+_SECONDS_TO_START = 10
+# CBC carries on after an option that it cannot use, and says so only in words.
+_COMPLAINT = re.compile(r"^.*(No match|Short match|Multiple matches|is illegal|valid range|Possible options).*$", re.M)
 
 _OPTIONS = {
     "preprocess": "off",  # Or a short time limit can give a false "infeasible".
@@ -54,10 +59,24 @@ def _usual_places() -> Iterator[str]:
     yield from ("cbc", "Cbc")
 
 
-def run_cbc(program: str, text: str, options: Mapping[str, Any], search: Search) -> dict[str, float] | None:
-    """Solve an LP file's text. Gives the values that are not 0, by name, or None if there is no answer in time."""
+def check_cbc(program: str, options: Mapping[str, Any]) -> None:
+    """Raise `InputError` if the program does not start, or does not take one of the options."""
+    with tempfile.TemporaryDirectory(prefix="tbsmip-") as folder:
+        command = [program, *_flags(options), "-quit"]
+        with _started(command, folder) as process, contextlib.suppress(subprocess.TimeoutExpired):
+            process.wait(_SECONDS_TO_START)
+        complaint = _COMPLAINT.search(_log(folder))
+    if complaint:
+        said = complaint[0].split(" - ? ")[0].removesuffix(" - possible completions:").strip(" <;")
+        raise InputError(f"options: CBC says {quote(said)}; correct that option by the list in its manual")
+    if process.returncode != 0:
+        raise _no_answer(program, process.returncode)
+
+
+def run_cbc(program: str, text: str, options: Mapping[str, Any], search: Search) -> Reply | None:
+    """Solve an LP file's text. Gives None if there is no answer in time."""
     limit = {} if search.seconds_left == math.inf else {"seconds": 0.9 * search.seconds_left}
-    flags = [word for key, value in {**_OPTIONS, **limit, **options}.items() for word in (f"-{key}", str(value))]
+    flags = _flags({**_OPTIONS, **limit, **options})
     with signals_held() as arrived, tempfile.TemporaryDirectory(prefix="tbsmip-") as folder:
         Path(folder, "model.lp").write_text(text, encoding="ascii")
         command = [program, "model.lp", *flags, "-solve", "-solution", "answer.txt"]
@@ -69,18 +88,33 @@ def run_cbc(program: str, text: str, options: Mapping[str, Any], search: Search)
             return None
         answer = Path(folder, "answer.txt")
         if process.returncode != 0 or not answer.exists():
-            raise InputError(
-                f"solver mip: {program} ended with status {process.returncode} and no answer; name a working CBC with "
-                f"--set executable=PATH, {_OTHER_WAYS}"
-            )
-        return _values(answer.read_text(encoding="ascii", errors="replace"))
+            raise _no_answer(program, process.returncode)
+        values = _values(answer.read_text(encoding="ascii", errors="replace"))
+        nodes = re.search(r"^Enumerated nodes: *(\d+)", _log(folder), re.M)
+    return None if values is None else Reply(values, int(nodes[1]) if nodes else 0)
+
+
+def _flags(options: Mapping[str, Any]) -> list[str]:
+    return [word for key, value in options.items() for word in (f"-{key}", str(value))]
+
+
+def _log(folder: str) -> str:
+    return Path(folder, "log.txt").read_text(encoding="ascii", errors="replace")
+
+
+def _no_answer(program: str, status: int) -> InputError:
+    return InputError(
+        f"solver mip: {program} ended with status {status} and no answer; name a working CBC with "
+        f"--set executable=PATH, {_OTHER_WAYS}"
+    )
 
 
 @contextlib.contextmanager
 def _started(command: list[str], folder: str) -> Iterator["subprocess.Popen[bytes]"]:
     nothing = subprocess.DEVNULL
     try:
-        process = subprocess.Popen(command, cwd=folder, stdin=nothing, stdout=nothing, stderr=nothing)
+        with Path(folder, "log.txt").open("wb") as log:
+            process = subprocess.Popen(command, cwd=folder, stdin=nothing, stdout=log, stderr=nothing)
     except OSError as error:
         raise InputError(
             f"solver mip: cannot start {command[0]} ({error.strerror}); name a working CBC with --set executable=PATH, "

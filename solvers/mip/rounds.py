@@ -1,5 +1,6 @@
 """Solve the surrogate, score its answer by the true model, and linearise again."""
 
+import contextlib
 from collections.abc import Iterable
 
 import numpy as np
@@ -7,7 +8,8 @@ import numpy as np
 from tbsmip.arrays import Ints, finite_or_none
 from tbsmip.formulations.structure import Structure
 from tbsmip.solvers.mip.backends import make_backend
-from tbsmip.solvers.mip.grids import size_grid
+from tbsmip.solvers.mip.formulation import form_of
+from tbsmip.solvers.mip.grids import FEWEST_SPANNING, options_near
 from tbsmip.solvers.mip.linearisation import Linearisation
 from tbsmip.solvers.mip.model import MipModel
 from tbsmip.solvers.mip.settings import MipSettings
@@ -15,20 +17,33 @@ from tbsmip.solvers.mip.signals import signals_held
 from tbsmip.solvers.polish import improve_all
 from tbsmip.solvers.search import Candidate, Search
 
-# Pyomo builds and writes about this many in a second, during which nothing can watch the clock.
-_MOST_BINARIES = 30_000
+# Pyomo builds and writes about this many in half a second, during which nothing can watch the clock.
+_MOST_BINARIES = 10_000
+_FEWEST_SIZES = 3
+# Where a type gets too few options to span its range, they reach this far from the centre in the first rounds.
+_REACHES = (4.0, 2.0, 1.4, 1.15)
 
 
 class Rounds:
-    """With a `model`, every round uses it. Without, each builds its own on the sizes near its centre."""
+    """With a `model`, every round uses it. Without, each builds its own on the options near its centre.
+
+    `latest` is the model of the last round that gave an answer, and `solve` the backend.
+    """
 
     def __init__(
         self, search: Search, structure: Structure, settings: MipSettings, model: MipModel | None = None
     ) -> None:
         self._search, self._structure, self._settings, self._model = search, structure, settings, model
-        self._solve = make_backend(settings.backend, settings.executable, settings.mip_gap, settings.options or {})
+        backend = search.details["backend"]
+        self.solve = make_backend(backend, settings.executable, settings.mip_gap, settings.options or {})
+        self.latest: MipModel | None = None
         self._costs: dict[Candidate, float] = {}
         self._last: Linearisation | None = None
+        room = _MOST_BINARIES // max(len(structure.lower), 1)
+        self._sizes = max(min(settings.sizes, room), _FEWEST_SIZES)
+        is_cramped = room < FEWEST_SPANNING and np.max(structure.upper - structure.lower) >= self._sizes
+        self._is_large = model is None and bool(is_cramped)
+        self._is_local = model is None and bool(is_cramped or structure.is_lot_chosen.any())
 
     def run(self, centre: Ints) -> None:
         search = self._search
@@ -43,19 +58,22 @@ class Rounds:
 
     def _settle(self, centre: Ints) -> Ints:
         """Follow the surrogate's answers until one repeats, or promises no gain."""
-        search, visited = self._search, {tuple(centre.tolist())}
+        search, visited, reaches = self._search, {tuple(centre.tolist())}, list(_REACHES)
         for _ in range(self._settings.rounds):
             overloaded = [candidate for candidate, cost in self._costs.items() if cost == np.inf]
-            answer = self._round(centre, overloaded)
+            is_rough = self._is_local and len(reaches) > 1
+            answer = self._round(centre, overloaded, reaches[0], relaxed=is_rough and self._is_large)
             if answer is None and not search.best:
-                answer = self._round(centre, None)
+                answer = self._round(centre, None, reaches[0])
             if answer is None:
                 break
             before, centre = centre, answer
-            if tuple(answer.tolist()) in visited or self._is_no_gain(before, answer):
+            if not is_rough and (tuple(answer.tolist()) in visited or self._is_no_gain(before, answer)):
                 search.details["settled"] = bool(search.best)
                 break
             visited.add(tuple(answer.tolist()))
+            if is_rough:
+                reaches.pop(0)
         return centre
 
     def _is_no_gain(self, centre: Ints, answer: Ints) -> bool:
@@ -68,38 +86,46 @@ class Rounds:
         search, misses = self._search, 0
         while misses < self._settings.patience:
             before = search.best
-            answer = self._round(last if search.incumbent is None else search.incumbent, self._costs)
+            answer = self._round(last if search.incumbent is None else search.incumbent, self._costs, _REACHES[-1])
             if answer is None:
                 return
             misses = misses + 1 if search.best == before else 0
 
-    def _round(self, centre: Ints, excluded: Iterable[Candidate] | None) -> Ints | None:
-        """One MIP about `centre`. With None for `excluded` it seeks feasibility in place of a low cost."""
-        if self._search.stopped:
+    def _round(
+        self, centre: Ints, excluded: Iterable[Candidate] | None, reach: float, relaxed: bool = False
+    ) -> Ints | None:
+        """One MIP about `centre`, or its LP relaxation, rounded. With None for `excluded` it seeks feasibility."""
+        search, structure, settings = self._search, self._structure, self._settings
+        if search.stopped:
             return None
-        about = Linearisation(self._structure, centre, self._settings.breakpoints, self._settings.refine)
+        about = Linearisation(structure, centre, settings.breakpoints, settings.refine)
         with signals_held():  # Pyomo would print an error if Ctrl-C struck while it builds.
-            model = self._model or self._model_near(centre)
+            model = self._model or self._model_near(centre, reach)
+            if search.stopped:
+                return None
             if excluded is None:
                 model.minimise_overload(about)
             else:
                 model.minimise_cost(about, excluded)
-        if not self._solve(model.pyomo, self._search):
+        with model.relaxed() if relaxed else contextlib.nullcontext():
+            reply = self.solve(model.pyomo, search)
+        if reply is None:
             return None
-        answer = model.chosen()
-        cost = self._costs[tuple(answer.tolist())] = float(self._search.score(answer)[0][0])
-        if cost <= self._search.objective:
+
+        answer = model.choices.chosen()
+        cost = self._costs[tuple(answer.tolist())] = float(search.score(answer)[0][0])
+        if self._model and cost <= search.objective:
             model.keep_values()
-        self._last = about
+        self._last, self.latest = about, model
         surrogate = None if excluded is None else about.value(answer)
-        self._search.details["rounds"].append({"surrogate_objective": surrogate, "objective": finite_or_none(cost)})
+        search.details["rounds"].append(
+            {"surrogate_objective": surrogate, "objective": finite_or_none(cost), "nodes": reply.nodes}
+        )
         return answer
 
-    def _model_near(self, centre: Ints) -> MipModel:
-        structure = self._structure
-        most = min(self._settings.sizes, _MOST_BINARIES // len(structure.lower))
-        ranges = zip(structure.lower.tolist(), structure.upper.tolist(), centre.tolist(), strict=False)
-        return MipModel(structure, [size_grid(*each, most) for each in ranges])
+    def _model_near(self, centre: Ints, reach: float) -> MipModel:
+        options = options_near(self._structure, centre, self._sizes, reach)
+        return MipModel(self._structure, options, form_of(self._settings.formulation))
 
     def _surrogate_objective(self) -> float | None:
         best = self._search.incumbent

@@ -8,6 +8,7 @@ from typing import Any
 from tbsmip.errors import InputError, quote
 from tbsmip.plant.choice import whole_number
 from tbsmip.plant.limits import MAX_BATCH
+from tbsmip.solvers.mip.formulation import Form, form_of
 from tbsmip.solvers.settings import share, store, switch
 
 _MOST_BREAKPOINTS = 1_000
@@ -27,11 +28,13 @@ class MipSettings:
     mip_gap: float = 1e-4
     polish: bool = True
     patience: int = 5
+    formulation: str | Form = "convex+one-hot"
 
     def __post_init__(self) -> None:
         _require("backend", self.backend, str, "the name of a Pyomo solver, such as cbc or highs")
         _require("executable", self.executable, str | os.PathLike | None, "the path of a program")
         _require("options", self.options, Mapping | None, 'a table, such as {"maxNodes": 100}')
+        form_of(self.formulation)
         store(
             self,
             backend=self.backend.lower(),

@@ -1,19 +1,27 @@
 """The MIP solver, and how it starts."""
 
+import importlib.util
+import os
 from dataclasses import dataclass
 
+from tbsmip.errors import InputError
 from tbsmip.formulations.structure import structure_of
 from tbsmip.solvers.descent import descend
-from tbsmip.solvers.mip.cbc import find_cbc
+from tbsmip.solvers.mip.cbc import check_cbc, find_cbc
+from tbsmip.solvers.mip.formulation import form_of
+from tbsmip.solvers.mip.highs import new_highs
 from tbsmip.solvers.mip.settings import MipSettings
 from tbsmip.solvers.mip.signals import signals_held
 from tbsmip.solvers.moves import best_of, probes
 from tbsmip.solvers.search import Search
 
+# With less time than this, importing Pyomo and building a model may take all of it.
+_SECONDS_FOR_A_ROUND = 2.0
+
 
 @dataclass(frozen=True)
 class Mip(MipSettings):
-    """Minimises a piecewise-linear surrogate of P1, P2 or P3, again and again about its last answer. No proof."""
+    """Minimises a piecewise-linear surrogate of a stated objective, again and again about its last answer. No proof."""
 
     name = "mip"
 
@@ -21,16 +29,27 @@ class Mip(MipSettings):
         structure = structure_of(search.formulation, self.name)
         begin(search, self)
         start = best_of(search, probes(search) if search.incumbent is None else search.incumbent)
-        if self.polish and search.time_limit is not None:
-            start = descend(search, start)  # Have a good answer in case importing Pyomo takes all the time.
-        if not search.stopped:
+        if self.polish and search.seconds_left < _SECONDS_FOR_A_ROUND:
+            start = descend(search, start)
+        if not search.stopped and structure.most_devices > structure.limits.reserve:
             with signals_held():  # Pyomo does not recover from an import that was cut short.
                 from tbsmip.solvers.mip.rounds import Rounds
             Rounds(search, structure, self).run(start.candidate)
 
 
-def begin(search: Search, settings: Mip) -> None:
-    """What every run does, however short its time: look for CBC, and give the details their keys."""
-    if settings.backend == "cbc":
-        find_cbc(settings.executable)
-    search.details.update(backend=settings.backend, surrogate_objective=None, settled=False, rounds=[])
+def begin(search: Search, settings: MipSettings) -> None:
+    """What every run does, however short its time: check the backend, and give the details their keys."""
+    backend, options = settings.backend, settings.options or {}
+    if backend == "cbc":
+        try:
+            check_cbc(find_cbc(settings.executable), options)
+        except InputError:
+            is_asked_for = settings.executable or options or os.environ.get("TBSMIP_CBC")
+            if is_asked_for or not importlib.util.find_spec("highspy"):
+                raise
+            backend = "highs"
+            search.warnings.append("no CBC runs on this computer, so HiGHS solved the MIP in its place")
+    if backend == "highs":
+        new_highs(options)
+    formulation = form_of(settings.formulation).name
+    search.details.update(backend=backend, formulation=formulation, surrogate_objective=None, settled=False, rounds=[])

@@ -21,9 +21,11 @@ from tbsmip.plant.choice import Batches, choose_batches
 from tbsmip.plant.limits import MAX_DEVICES
 from tbsmip.plant.plant import Plant
 from tbsmip.solvers.descent import descend
+from tbsmip.solvers.mip.formulation import form_of
+from tbsmip.solvers.mip.grids import every_option
 from tbsmip.solvers.mip.linearisation import Linearisation
-from tbsmip.solvers.mip.lp_file import lp_text
 from tbsmip.solvers.mip.model import MipModel
+from tbsmip.solvers.mip.model_files import lp_text
 from tbsmip.solvers.mip.rounds import Rounds
 from tbsmip.solvers.mip.solver import Mip, begin
 from tbsmip.solvers.moves import best_of, probes
@@ -32,13 +34,20 @@ from tbsmip.solvers.result import Result
 from tbsmip.solvers.search import Callback, Search
 from tbsmip.solvers.solve import solve
 
-_MOST_BINARIES = 200_000
-
 
 class Surrogate:
     """`model` is a Pyomo model. Add linear constraints on `batch[part]`, `pick[part, size]` and `devices`.
 
-    It starts linearised about the batches `around`, or else about a good answer. `settings` are the MIP solver's.
+    Args:
+        plant: The factory.
+        problem: As in `solve`: a name or an `Objective`.
+        devices: As in `solve`.
+        common_batch: As in `solve`.
+        around: The batches that it is first linearised about. The default is a good answer.
+        **settings: The MIP solver's, such as `formulation`.
+
+    Raises:
+        InputError: If a setting is wrong, or the plant can never keep up or has too many options.
     """
 
     def __init__(
@@ -59,19 +68,31 @@ class Surrogate:
         # A constraint may call for a fleet that would not pay without it, so none is ruled out.
         self._problem = formulate(plant, problem, devices=devices, common_batch=common_batch, top=MAX_DEVICES)
         self._structure = structure_of(self._problem, Mip.name)
-        if self._structure.constant == np.inf:
+        if self._structure.constant == np.inf or self._structure.most_devices <= self._structure.limits.reserve:
             raise InputError(*diagnose(self._problem))
-        self._model = MipModel(self._structure, self._every_size())
+        self._model = MipModel(self._structure, every_option(self._structure), form_of(self._settings.formulation))
         self._linearise(self._first_centre(around))
 
     @property
     def model(self) -> Any:
+        """The Pyomo model."""
         return self._model.pyomo
 
     def solve(self, *, top: int = 1, time_limit: float | None = None, callback: Callback | None = None) -> Result:
         """Re-linearise until it settles. Every answer keeps the model's constraints, and is scored by the true model.
 
         Afterwards the model is linearised about the best answer, and its variables hold that answer.
+
+        Args:
+            top: As in `tbsmip.solve`.
+            time_limit: As in `tbsmip.solve`.
+            callback: As in `tbsmip.solve`.
+
+        Returns:
+            The result.
+
+        Raises:
+            InputError: If the objective was changed, or an added constraint is not linear.
         """
         self._check_additions()
 
@@ -92,23 +113,21 @@ class Surrogate:
         return dataclasses.replace(result, reasons=(*result.reasons, hint))
 
     def write_lp(self, path: str | os.PathLike[str]) -> None:
-        """Write the model as it stands in the LP format, with names that follow the parts'."""
+        """Write the model as it stands in the LP format, with names that follow the parts'.
+
+        Args:
+            path: The file.
+
+        Raises:
+            InputError: If it cannot be written.
+        """
         with written_whole(Path(path)) as draft:
             draft.write_text(lp_text(self.model, readable=True)[0], encoding="ascii")
-
-    def _every_size(self) -> list[Ints]:
-        lower, upper = self._structure.lower, self._structure.upper
-        if (binaries := int((upper - lower + 1).sum())) > _MOST_BINARIES:
-            raise InputError(
-                f"the model would have {binaries:,} binaries, over the limit of {_MOST_BINARIES:,}; narrow min_batch "
-                "and max_batch"
-            )
-        return [np.arange(least, most + 1) for least, most in zip(lower, upper, strict=True)]
 
     def _first_centre(self, around: Batches | None) -> Ints:
         search = Search(self._problem)
         if around is not None:
-            sizes = self._problem.encode(choose_batches(self._problem.plant, around))[: len(self._structure.lower)]
+            sizes = self._problem.encode(choose_batches(self._problem.plant, around))[self._problem.variables.sizes]
             search.lower, search.upper = search.lower.copy(), search.upper.copy()
             search.lower[: len(sizes)] = search.upper[: len(sizes)] = sizes
         return descend(search, best_of(search, probes(search))).candidate

@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from tbsmip.errors import choose
 from tbsmip.files.output import written_whole
 from tbsmip.files.results import choose_format
+from tbsmip.report.formulation_plot import plot_formulations
 from tbsmip.report.plots import plot_containers, plot_fleet, plot_sensitivity, plot_solvers
 from tbsmip.report.solver_plots import plot_gaps, plot_profile, plot_time_to_target
 from tbsmip.report.validation_plots import plot_validation
@@ -22,6 +23,7 @@ from tbsmip.studies.profiles import measured_by
 _PLOTS: dict[str, Callable[..., Axes]] = {
     "fleet": plot_fleet,
     "vehicles": plot_vehicles,
+    "formulations": plot_formulations,
     "solvers": plot_solvers,
     "validation": plot_validation,
     "sensitivity": plot_sensitivity,

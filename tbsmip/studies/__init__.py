@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from tbsmip.studies.comparison import solver_study as solver_study
     from tbsmip.studies.containers import container_study as container_study
     from tbsmip.studies.fleet import fleet_study as fleet_study
+    from tbsmip.studies.formulations import formulation_study as formulation_study
     from tbsmip.studies.latex import latex_table as latex_table
     from tbsmip.studies.profiles import performance_profile as performance_profile
     from tbsmip.studies.runner import Runner as Runner
@@ -21,6 +22,7 @@ __all__, __getattr__, __dir__ = lazy_exports(
     Runner="runner",
     container_study="containers",
     fleet_study="fleet",
+    formulation_study="formulations",
     latex_table="latex",
     performance_profile="profiles",
     save_table="table",

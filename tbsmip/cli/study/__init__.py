@@ -2,7 +2,7 @@
 
 import typer
 
-from tbsmip.cli.study import containers, fleet, sensitivity, solvers, validation, vehicles
+from tbsmip.cli.study import containers, fleet, formulations, sensitivity, solvers, validation, vehicles
 
 app = typer.Typer(no_args_is_help=True, help="Run a study: many solves or simulations, one table and one plot.")
 for command in (
@@ -12,5 +12,6 @@ for command in (
     containers.containers,
     validation.validation,
     solvers.solvers,
+    formulations.formulations,
 ):
     app.command()(command)

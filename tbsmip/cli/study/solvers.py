@@ -1,32 +1,23 @@
 """`tbsmip study solvers`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
-from tbsmip.cli.notes import load_plant
 from tbsmip.cli.options import AsJson, Devices, Dispatch, Evaluations, Model, parse_settings
 from tbsmip.cli.running import CacheFolder, CommonBatch, NoCache, Scheduler, Workers, running
 from tbsmip.cli.study.lists import split_words
 from tbsmip.cli.study.output import Plot, TableFile, check_outputs, present
-from tbsmip.errors import InputError
-
-if TYPE_CHECKING:
-    from tbsmip.instances.library import Instance
-    from tbsmip.plant.plant import Plant
+from tbsmip.cli.study.plants import OwnProblem, Sources, Suite, named_plants
 
 # Two of the heuristics spend their whole budget, and a minute a run would make a suite take hours.
 _EVALUATIONS_FOR_A_SUITE = 10_000
 
 
 def solvers(
-    sources: Annotated[
-        list[str] | None, typer.Argument(metavar="[PLANT]...", help="Plant files, or names of plants or instances.")
-    ] = None,
-    suite: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Suites of the library, as in small or jobshops,warehouses.")
-    ] = None,
+    sources: Sources = None,
+    suite: Suite = None,
     names: Annotated[
         list[str] | None,
         typer.Option(
@@ -39,9 +30,7 @@ def solvers(
     ] = None,
     evaluations: Evaluations = None,
     target: Annotated[float, typer.Option(metavar="GAP", help="Time each run until it is this close.")] = 0.001,
-    problem: Annotated[
-        str | None, typer.Option(metavar="p1|p2|p3|fleet", help="The default is an instance's own, else that of solve.")
-    ] = None,
+    problem: OwnProblem = None,
     devices: Devices = None,
     dispatch: Dispatch = None,
     model: Model = "classic",
@@ -71,7 +60,7 @@ def solvers(
             chosen = ["exact", *HEURISTICS]
     with running("Solvers", workers, scheduler, cache, no_cache) as runner:
         study = solver_study(
-            _plants(sources or [], suite),
+            named_plants(sources or [], suite),
             chosen,
             seeds,
             problem=problem,
@@ -85,16 +74,6 @@ def solvers(
             runner=runner,
         )
     present(study, "optimum", output, plot, as_json, latex)
-
-
-def _plants(sources: list[str], suites: str | None) -> list["Plant | Instance"]:
-    from tbsmip.files.load import library_instance
-    from tbsmip.instances.library import SUITES, suite
-
-    from_suites = {instance.name: instance for name in split_words(suites or "") for instance in suite(name)}
-    if not sources and not from_suites:
-        raise InputError(f"no plant is given; name some, or pass --suite with one of {', '.join(SUITES)}")
-    return [*(library_instance(source) or load_plant(source) for source in sources), *from_suites.values()]
 
 
 def _solver_choice(text: str) -> tuple[str, dict[str, Any]]:

@@ -14,7 +14,9 @@ _MOST_ROWS_SHOWN, _FIRST_ROWS = 200, 25
 _MOST_TYPES_SHOWN, _TYPES_PICKED = 14, 8
 _MOST_PLANTS_SHOWN = 3
 _SHARES = frozenset({"utilization", "hit_rate", "target_rate", "loss"})
-_TEXTS = frozenset({"plant", "solver", "factor", "measure", "station", "policy", "vehicle_type", "dispatch"})
+_TEXTS = frozenset(
+    {"plant", "formulation", "backend", "solver", "factor", "measure", "station", "policy", "vehicle_type", "dispatch"}
+)
 _MARKS = frozenset({"cheapest", "rule_of_thumb"})
 _OF_PARTS = ("batches", "wip", "types_moved", "station")
 _HIDDEN_IF_EMPTY = ("capped_cost", "price", "wip_cost", "device_cost", "p_value", "saving", "net_saving")
@@ -24,6 +26,8 @@ _HEADERS = {
     "single_device": "One faster vehicle",
     "pickup_wait": "Pick-up wait",
     "p_value": "p",
+    "lp_bound": "LP bound",
+    "lp_gap": "LP gap",
     "seconds_to_target": "To target (s)",
     "evaluations_to_target": "To target (evaluations)",
 }

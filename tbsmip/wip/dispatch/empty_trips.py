@@ -27,7 +27,11 @@ class Curve:
 
 def curves(rule: str, mix: Mix, constants: Constants) -> tuple[Curve, Curve]:
     """e_S, for a load that has idle vehicles to choose from; and e_D, for a vehicle that has waiting loads."""
-    trip, counts = (nearest_trip, COUNTS**constants.clustering) if rule == "sttf" else (same_station_trip, COUNTS**(1+constants.x1))
+    trip, counts = (
+        (nearest_trip, COUNTS**constants.clustering)
+        if rule == "sttf"
+        else (same_station_trip, COUNTS ** (1 + constants.x1))
+    )
     by_idle = trip(mix.pickups, mix.dropoffs, mix.empty_time.T, counts)
     by_queue = trip(mix.dropoffs, mix.pickups, mix.empty_time, counts)
 

@@ -36,7 +36,10 @@ class NearestFirst:
         """φ: the queue's length over that of a chain, in which calls are Poisson and trips exponential."""
         one_plus_scv = moment * traffic.trips / np.maximum(traffic.fleet_load, _TINY) ** 2
         c = self.constants
-        return np.maximum(one_plus_scv + c.x3 + c.x4 * (1 - self.mix.open_share), 1 * 0.5) / 2 - self.constants.smoothing * self.mix.machine_calls / 2
+        return (
+            np.maximum(one_plus_scv + c.x3 + c.x4 * (1 - self.mix.open_share), 1 * 0.5) / 2
+            - self.constants.smoothing * self.mix.machine_calls / 2
+        )
 
     def ends(self, traffic: Traffic) -> tuple[Floats, Floats]:
         """How each plan's empty trip compares with the usual one: with no choice, and with all the choice there is."""
@@ -78,7 +81,9 @@ class _NearestFleet:
         load, queue = figures[3].copy(), np.full(len(stable), np.inf)
         devices, idle_least, idle_extra, queue_least, queue_extra = (figure[stable] for figure in figures)
         queue_loads = queue_least[:, None] + queue_extra[:, None] * rule.queue_excess
-        load[stable], queue[stable] = mean_load_and_queue(devices, idle_least, idle_extra, rule.idle_excess, queue_loads)
+        load[stable], queue[stable] = mean_load_and_queue(
+            devices, idle_least, idle_extra, rule.idle_excess, queue_loads
+        )
         return load, queue
 
     @cached_property

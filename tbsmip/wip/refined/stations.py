@@ -62,7 +62,7 @@ class Stations:
         change = self._by_sources(own + reach) / self._variance
         ratio = balance(np.maximum(with_fleet, LEAST_RATIO), change, reach, own)
 
-        # A wait at a station that is often free takes a near miss of two arrivals, which is more sensitive to their gaps.
+        # At a station that is often free, a wait takes two close arrivals, and so depends more on their gaps.
         ratio *= (ratio / self.base) ** ((1 - queues.all_busy) / queues.servers)
         back = links.revisited
         return_work = links.return_work(self._sizes) / queues.load[back]

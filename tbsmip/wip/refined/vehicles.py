@@ -11,7 +11,7 @@ from tbsmip.wip.refined.stations import Stations
 
 
 class Vehicles:
-    """The fleet under a `block` of its plans. `calls` is the rate at which each station calls it for a finished load."""
+    """The fleet under a `block` of its plans. `calls` is the rate at which each station finishes loads."""
 
     def __init__(
         self, fleet: FleetState, block: slice, legs: Legs, stations: Stations, calls: Floats, constants: Constants
@@ -38,7 +38,7 @@ class Vehicles:
         relaxation, machines = queue.root_relaxation**2, stations.queues
         train = self._train(relaxation)
 
-        # Every load comes back to the fleet. Those of its later trips count that come before the fleet has forgotten it.
+        # Every load comes back to the fleet. Its later trips count if they come before the fleet has forgotten it.
         legs, work = self._legs, np.maximum(self._load_rate @ self._legs.time + self._legs.flow_time, TINY)
         stay = self._mean(machines.finite_wait * stations.base + machines.service)
         later_legs = self._load_rate @ legs.later_legs / queue.rate

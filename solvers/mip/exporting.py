@@ -1,0 +1,64 @@
+"""Write a problem as a file for another solver."""
+
+import os
+from pathlib import Path
+
+from tbsmip.errors import InputError, quote
+from tbsmip.files.output import write_files
+from tbsmip.formulations.objective import Objective
+from tbsmip.formulations.presets import default_problem
+from tbsmip.plant.plant import Plant
+from tbsmip.solvers.mip.formulation import Form
+from tbsmip.solvers.mip.model_files import lp_text, mps_text, nl_texts
+from tbsmip.solvers.mip.surrogate import Surrogate
+from tbsmip.solvers.mip.true_model import minlp
+
+
+def export(
+    plant: Plant,
+    target: str | os.PathLike[str],
+    problem: str | Objective | None = None,
+    *,
+    formulation: str | Form | None = None,
+    devices: int | None = None,
+    common_batch: bool = False,
+) -> list[Path]:
+    """Write the true problem, or a surrogate that is linearised about a good answer.
+
+    Args:
+        plant: The factory.
+        target: A .nl, .lp or .mps file. Beside a .nl file, a .col file names its variables.
+        problem: As in `solve`: a name or an `Objective`.
+        formulation: "minlp", or one of the MIP's. The default is "minlp" for .nl, and else the MIP's own.
+        devices: As in `solve`.
+        common_batch: As in `solve`.
+
+    Returns:
+        The files that were written.
+
+    Raises:
+        InputError: If the format cannot hold the formulation, the model cannot be built, or a file cannot be written.
+    """
+    path, problem = Path(target), default_problem(plant, devices) if problem is None else problem
+    suffix = path.suffix.lower()
+    if suffix not in (".nl", ".lp", ".mps"):
+        raise InputError(f"{path}: found the ending {quote(suffix)}; use .nl for the true problem, or .lp or .mps")
+    if formulation is None:
+        formulation = "minlp" if suffix == ".nl" else Form()
+    if str(formulation).lower() != "minlp":
+        model = Surrogate(plant, problem, devices=devices, common_batch=common_batch, formulation=formulation).model
+    elif suffix == ".nl":
+        model = minlp(plant, problem, devices=devices, common_batch=common_batch)
+    else:
+        raise InputError(f"{path}: this format cannot hold the MINLP; write a .nl file, or leave out the formulation")
+
+    if suffix == ".nl":
+        texts = dict(zip(files_of(path), nl_texts(model), strict=True))
+    else:
+        texts = {path: mps_text(model) if suffix == ".mps" else lp_text(model, readable=True)[0]}
+    write_files({file: text.encode("ascii") for file, text in texts.items()})
+    return list(texts)
+
+
+def files_of(target: Path) -> list[Path]:
+    return [target, target.with_suffix(".col")] if target.suffix.lower() == ".nl" else [target]

@@ -1,0 +1,47 @@
+"""`tbsmip export`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from tbsmip.cli.options import AsJson, Devices, Dispatch, Force, PlantSource, opened
+from tbsmip.cli.running import CommonBatch
+from tbsmip.cli.terminal import print_json, tell
+
+
+def export(
+    source: PlantSource,
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="A .nl, .lp or .mps file.")],
+    formulation: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME", help="minlp, or a surrogate such as epigraph+logarithmic.  [default: by the file]"
+        ),
+    ] = None,
+    problem: Annotated[str | None, typer.Option(metavar="p1|p2|p3|fleet", help="As in `tbsmip solve`.")] = None,
+    devices: Devices = None,
+    dispatch: Dispatch = None,
+    common_batch: CommonBatch = False,
+    force: Force = False,
+    as_json: AsJson = False,
+) -> None:
+    """Write the true problem (.nl) or its surrogate (.lp, .mps) for another solver."""
+    from tbsmip.files.output import refuse_to_overwrite
+    from tbsmip.solvers.mip import exporting
+
+    for file in exporting.files_of(output):
+        refuse_to_overwrite(file, force)
+    with opened(source, problem) as plant:
+        files = exporting.export(
+            plant.with_dispatch(dispatch),
+            output,
+            problem,
+            formulation=formulation,
+            devices=devices,
+            common_batch=common_batch,
+        )
+    if as_json:
+        print_json({"source": source, "files": list(map(str, files))})
+    else:
+        tell("wrote", map(str, files))
