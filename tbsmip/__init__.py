@@ -6,6 +6,7 @@ from tbsmip.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from tbsmip.errors import InputError as InputError
+    from tbsmip.files.check import check as check
     from tbsmip.files.convert import convert as convert
     from tbsmip.files.load import load as load
     from tbsmip.files.notes import InputWarning as InputWarning
@@ -52,6 +53,7 @@ __all__, __getattr__, __dir__ = lazy_exports(
     StationMeasures="wip.evaluation",
     Verification="simulation.verification",
     Wip="wip.evaluation",
+    check="files.check",
     convert="files.convert",
     evaluate="wip.evaluate",
     generate="instances.generator",

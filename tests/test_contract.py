@@ -16,7 +16,7 @@ from tbsmip.plant.entries import TABLES
 from tbsmip.plant.plant import Plant
 
 CONTRACT = Path(__file__).with_name("contract.txt")
-PACKAGES = ["tbsmip", "tbsmip.formulations", "tbsmip.solvers", "tbsmip.solvers.mip", "tbsmip.studies", "tbsmip.report"]
+PACKAGES = ["", ".formulations", ".instances", ".solvers", ".solvers.mip", ".studies", ".report"]
 SHORT = "--loads 300 --replications 2"
 STUDY = "workshop --workers 1 --no-cache"
 JSON_RUNS = {
@@ -61,7 +61,7 @@ def members(name, owner):
 
 
 def python_names():
-    for package in map(importlib.import_module, PACKAGES):
+    for package in (importlib.import_module(f"tbsmip{name}") for name in PACKAGES):
         for key in package.__all__:
             thing = getattr(package, key)
             yield from (members if inspect.isclass(thing) else arguments)(f"{package.__name__}.{key}", thing)
@@ -102,7 +102,8 @@ def current():
 
 def test_every_released_name_is_kept_and_every_public_one_is_pinned():
     pinned, found = set(CONTRACT.read_text().splitlines()), current()
-    assert sorted(pinned - found) == [], "these were released, and programs depend on them"
+    still_allowed = {line.replace(", optional", ", required") for line in found}
+    assert sorted(pinned - found - still_allowed) == [], "these were released, and programs depend on them"
     assert sorted(found - pinned) == [], "run python tests/test_contract.py to pin these"
 
 

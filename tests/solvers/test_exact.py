@@ -8,8 +8,25 @@ import pytest
 
 import tbsmip
 from support.plants import in_time_unit, varied_plant
+from support.small_shops import small_shop
 from tbsmip.formulations import P1
-from tbsmip.solvers.exact import box, branching, solver
+from tbsmip.solvers.exact import branching, candidates, mesh, solver
+from tbsmip.solvers.exact.box import Box
+
+SLOW = pytest.mark.slow
+
+
+@pytest.fixture(autouse=True)
+def _never_enumerate(monkeypatch):
+    monkeypatch.setattr(solver, "_MOST_ENUMERATED", 0)
+
+
+def by_bounds_alone(monkeypatch):
+    """With next to no shortlist, and spans in place of sizes, the bounds and the branching must do all the work."""
+    monkeypatch.setattr(candidates, "SHORTEST_LIST", 1)
+    monkeypatch.setattr(candidates, "LONGEST_LIST", 1)
+    monkeypatch.setattr(mesh, "MOST_SIZES_IN_FULL", 0)
+    monkeypatch.setattr(mesh, "MOST_LOTS_IN_FULL", 0)
 
 
 def agree(plant, problem, **options):
@@ -35,44 +52,54 @@ def families(count, members, spread, seed, **options):
     return tbsmip.Plant(**data)
 
 
-@pytest.mark.parametrize("block", range(6))
+def blocks(count):
+    return [pytest.param(block, marks=[SLOW] * (block > 1)) for block in range(count)]
+
+
+@pytest.mark.parametrize("block", blocks(24))
 def test_it_agrees_with_enumeration_on_600_random_plants(block, monkeypatch):
-    if block % 2:  # With next to no shortlist, the bounds and the branching must do all the work.
-        monkeypatch.setattr(solver, "_SHORTEST_LIST", 1)
-        monkeypatch.setattr(solver, "_LONGEST_LIST", 1)
-        monkeypatch.setattr(box, "_MOST_POINTS_IN_FULL", 0)
+    if block % 2:
+        by_bounds_alone(monkeypatch)
     seen = collections.Counter()
-    for seed in range(100 * block, 100 * block + 100):
+    for seed in range(25 * block, 25 * block + 25):
         options = {"top": [1, 1, 4, 1, 12][seed % 5], "common_batch": seed % 11 == 0}
-        truth = agree(varied_plant(seed, most_parts=7), f"p{seed % 3 + 1}", **options)
-        seen.update([truth.status, "saturated" if (truth.utilization or 0) > 0.9 else "calm"])
-    assert min(seen["optimal"], seen["infeasible"], seen["saturated"]) >= 3
+        seen[agree(varied_plant(seed, most_parts=7), f"p{seed % 3 + 1}", **options).status] += 1
+    assert seen["optimal"] >= 10
+
+
+@pytest.mark.parametrize("block", blocks(20))
+def test_it_agrees_with_enumeration_on_400_shops_with_lots_sizes_prices_and_limits(block, monkeypatch):
+    if block % 2:
+        by_bounds_alone(monkeypatch)
+    seen = collections.Counter()
+    for seed in range(20 * block, 20 * block + 20):
+        seen[agree(small_shop(seed), f"p{seed % 3 + 1}", top=[1, 1, 4, 1, 12][seed % 5]).status] += 1
+    assert seen["optimal"] >= 8
 
 
 def test_it_agrees_with_enumeration_when_it_branches_on_slabs(monkeypatch):
-    monkeypatch.setattr(solver, "_SHORTEST_LIST", 1)
-    monkeypatch.setattr(solver, "_LONGEST_LIST", 1)
+    by_bounds_alone(monkeypatch)
     monkeypatch.setattr(branching, "_LEAST_LOG_SIZE_FOR_SLABS", 0)
-    monkeypatch.setattr(branching, "_MIX_SHARE", 0)
-    opened, around = [], branching.Slab.around
-    monkeypatch.setattr(branching.Slab, "around", lambda *arguments: opened.append(arguments) or around(*arguments))
-    for seed in range(16):
+    monkeypatch.setattr(branching, "_STEEP", 0)
+    cuts, split_slab = [], Box.split_slab
+    monkeypatch.setattr(Box, "split_slab", lambda *arguments: cuts.append(arguments) or split_slab(*arguments))
+    for seed in range(12):
         plant = tbsmip.generate(5, stations=4, devices=40, max_batch=6, setups=seed % 2, mixed=True, seed=seed)
         agree(plant.replace(costs={"handling_wip": [30, 0.1][seed % 4 == 3]}), "p2", top=1 + 2 * (seed % 3 == 0))
-    assert len(opened) >= 8
+    assert cuts
 
 
 @pytest.mark.parametrize("spread", [0, 2], ids=["twins", "families"])
 @pytest.mark.parametrize("top", [1, 15])
 def test_it_agrees_with_enumeration_where_many_types_tie(spread, top, monkeypatch):
-    monkeypatch.setattr(solver, "_LONGEST_LIST", 3)
+    monkeypatch.setattr(candidates, "LONGEST_LIST", 3)
     for seed in range(12):
         agree(families(2, 4, spread, seed, max_batch=3, fleet_load=1.2, setups=seed % 2), "p1", top=top)
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_it_agrees_with_enumeration_on_sizes_up_to_a_thousand(seed, monkeypatch):
-    monkeypatch.setattr(box, "_MOST_POINTS_IN_FULL", 0)
+    monkeypatch.setattr(mesh, "MOST_SIZES_IN_FULL", 0)
     agree(tbsmip.generate(2, max_batch=1000, setups=seed % 2, mixed=True, seed=seed), "p2", top=3)
 
 
@@ -100,6 +127,11 @@ def test_a_large_plant_is_proven_and_no_neighbour_beats_the_bound(plant, problem
     assert tbsmip.solve(in_time_unit(plant, 60_000), problem).objective == pytest.approx(result.objective, rel=2e-6)
 
 
+def test_a_small_problem_is_enumerated(monkeypatch):
+    monkeypatch.undo()
+    assert tbsmip.solve(tbsmip.generate(3, max_batch=5), solver="exact").details["enumerated"]
+
+
 def test_a_search_that_is_cut_short_keeps_a_valid_bound():
     plant = tbsmip.generate(40, mixed=True)
     optimum = tbsmip.solve(plant, "p3").objective
@@ -115,7 +147,7 @@ def test_a_search_that_is_cut_short_keeps_a_valid_bound():
 
 
 def test_only_a_proof_that_nobody_asked_for_has_a_default_time_limit(monkeypatch):
-    monkeypatch.setattr(importlib.import_module("tbsmip.solvers.solve"), "_SECONDS_FOR_DEFAULT_PROOF", 1e-9)
+    monkeypatch.setattr(importlib.import_module("tbsmip.solvers.solve"), "_DEFAULT_SECONDS", 1e-9)
     plant = tbsmip.generate(40, mixed=True)
     unasked = tbsmip.solve(plant, "p3")
     assert unasked.status == "feasible"

@@ -12,7 +12,7 @@ from tbsmip.formulations.structure import structure_of
 from tbsmip.solvers import Search
 from tbsmip.solvers.mip import find_cbc
 from tbsmip.solvers.mip.backends import make_backend
-from tbsmip.solvers.mip.grids import breakpoint_loads, size_grid
+from tbsmip.solvers.mip.grids import breakpoint_loads, every_option, size_grid
 from tbsmip.solvers.mip.linearisation import Linearisation
 from tbsmip.solvers.mip.model import MipModel
 
@@ -41,12 +41,12 @@ def test_cbc_finds_the_surrogates_own_minimum():
     problem = P3(tbsmip.generate(3, max_batch=5, setups=True, fleet_load=0.3))
     structure, ranges = structure_of(problem, "mip"), zip(problem.lower, problem.upper + 1, strict=True)
     about = Linearisation(structure, problem.encode([3, 3, 3], 2), 20, refine=True)
-    model = MipModel(structure, [np.arange(1, 6)] * 3)
+    model = MipModel(structure, every_option(structure), form_of("convex"))
     model.minimise_cost(about)
     assert make_backend("cbc", None, 0, {})(model.pyomo, Search(problem))
     candidates = np.stack(np.meshgrid(*(np.arange(*each) for each in ranges)), axis=-1).reshape(-1, 4)
     least = min(map(about.value, candidates))
-    assert about.value(model.chosen()) == pytest.approx(least, rel=1e-9)
+    assert about.value(model.choices.chosen()) == pytest.approx(least, rel=1e-9)
     assert model.pyomo.surrogate.cost() == pytest.approx(least, rel=1e-6)
 
 
@@ -112,11 +112,16 @@ def test_cbc_is_looked_for_in_the_setting_then_the_variable_then_the_package(mon
     assert (find_cbc(installed), find_cbc()) == (installed, sys.executable)
 
 
-def test_without_cbc_the_message_says_what_to_do_and_the_other_solvers_work(cli, monkeypatch, tmp_path):
+def test_without_cbc_highs_stands_in_and_without_both_the_message_says_what_to_do(cli, monkeypatch, tmp_path):
     monkeypatch.delenv("TBSMIP_CBC", raising=False)
     monkeypatch.setitem(sys.modules, "pulp.apis.coin_api", None)
     monkeypatch.setitem(sys.modules, "cbcbox", None)
     monkeypatch.setenv("PATH", str(tmp_path))
+    answer = cli("solve", "workshop", "--solver", "mip", "--json").json
+    assert answer["details"]["backend"] == "highs"
+    assert "HiGHS" in answer["warnings"][0]
+
+    monkeypatch.setitem(sys.modules, "highspy", None)
     outcome = cli("solve", "workshop", "--solver", "mip")
     assert outcome.status == 2
     assert "CBC was not found; run pip install" in outcome.err

@@ -8,7 +8,7 @@ class Constants:
     """Fitted by `python -m benchmarks.fit_dispatch`.
 
     Attributes:
-        clustering: Under sttf, k idle vehicles or waiting loads offer as much choice as k to this power would at random.
+        clustering: Under sttf, k vehicles or loads offer as much choice as k to this power would at random.
         locality: How readily a vehicle is still at a station when the load that it brought calls.
         smoothing: What the machines take from the variability of the calls that they make.
     """
@@ -16,7 +16,3 @@ class Constants:
     clustering: float = 0.84
     locality: float = 2.5
     smoothing: float = 0.16
-    x1: float = 0.0
-    x2: float = 0.0
-    x3: float = 0.0
-    x4: float = 0.0

@@ -27,17 +27,12 @@ class Curve:
 
 def curves(rule: str, mix: Mix, constants: Constants) -> tuple[Curve, Curve]:
     """e_S, for a load that has idle vehicles to choose from; and e_D, for a vehicle that has waiting loads."""
-    trip, counts = (
-        (nearest_trip, COUNTS**constants.clustering)
-        if rule == "sttf"
-        else (same_station_trip, COUNTS ** (1 + constants.x1))
-    )
+    trip, counts = (nearest_trip, COUNTS**constants.clustering) if rule == "sttf" else (same_station_trip, COUNTS)
     by_idle = trip(mix.pickups, mix.dropoffs, mix.empty_time.T, counts)
     by_queue = trip(mix.dropoffs, mix.pickups, mix.empty_time, counts)
 
     # A load calls from where it was brought to, so its vehicle may still be there.
-    locality = constants.locality + (rule != "sttf") * constants.x2
-    waiting_here = locality * COUNTS[:, None] * mix.pickups
+    waiting_here = constants.locality * COUNTS[:, None] * mix.pickups
     still_there = (waiting_here / np.maximum(waiting_here + mix.lots_present, np.finfo(float).tiny)) @ mix.pickups
     balancing = balancing_trip(mix.pickups[None, :], mix.dropoffs[None, :], mix.empty_time)[0]
     by_idle += still_there * (min(by_idle[-1], balancing) - by_idle)

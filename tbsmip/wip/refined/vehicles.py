@@ -3,11 +3,13 @@
 import numpy as np
 
 from tbsmip.arrays import Floats
-from tbsmip.wip.fleet import FleetState
+from tbsmip.wip.fleet import FirstComeFirstServed, FleetState
 from tbsmip.wip.refined.constants import Constants
 from tbsmip.wip.refined.legs import Legs
 from tbsmip.wip.refined.queues import LEAST_RATIO, TINY, Queues, balance, levelling
 from tbsmip.wip.refined.stations import Stations
+
+_BUSIEST = 0.9
 
 
 class Vehicles:
@@ -22,15 +24,23 @@ class Vehicles:
         devices = fleet.devices[block] if fleet.devices.ndim else fleet.devices
         trips, load, moment = traffic.trips[block], traffic.fleet_load[block], traffic.fleet_moment[block]
         self._share: Floats = calls / trips
+        self._own_wait = None if isinstance(fleet, FirstComeFirstServed) else fleet.wait[block]
+        self.trip_scv: Floats = traffic.trip_moment[block] * trips / np.maximum(load, TINY) ** 2 - 1
+        if self._own_wait is not None:
+            # A queue shortens this fleet's trips, so it never gets as slow to recover as its load would suggest.
+            shorter = np.minimum(fleet.load[block], _BUSIEST * devices) / np.maximum(load, TINY)
+            load, moment = load * shorter, moment * shorter**2
 
         classic = Queues(devices, trips, load, moment)
         self._trip_time = classic.service
-        self.trip_scv: Floats = traffic.trip_moment[block] / (classic.load * classic.service) - 1
+        self.queue = classic if self._own_wait is not None else self._with_order_of_calls(classic)
+
+    def _with_order_of_calls(self, classic: Queues) -> Queues:
         # Whatever the order of the calls adds, it never makes a fleet overloaded that the classic model finds stable.
         added = self._added_empty_travel(classic)
         added /= 1 + np.maximum(added, 0.0) / classic.spare
-        is_stable = np.isfinite(classic.wait)
-        self.queue = Queues(devices, trips, np.where(is_stable, np.maximum(load + added, load / 2), load), moment)
+        load = np.where(np.isfinite(classic.wait), np.maximum(classic.load + added, classic.load / 2), classic.load)
+        return Queues(classic.servers, classic.rate, load, classic.moment)
 
     def wait(self) -> Floats:
         """W, for the mean call."""
@@ -54,6 +64,8 @@ class Vehicles:
         by_arrivals = np.clip(1 - noise / variance, 0.0, 1.0)
         levelled = self._levelling(by_arrivals)
         base = np.maximum(1 - levelled * by_arrivals, LEAST_RATIO)
+        if self._own_wait is not None:  # The rule's own queue allows for the machines' smoothing.
+            return self._own_wait * base
 
         weight = stations.smoothing_weight
         change = constants.calls * self._mean(weight * (machines.scv - (1 - levelled))) * train / of_one_leg
