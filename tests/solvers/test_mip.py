@@ -12,6 +12,7 @@ from tbsmip.formulations.structure import structure_of
 from tbsmip.solvers import Search
 from tbsmip.solvers.mip import find_cbc
 from tbsmip.solvers.mip.backends import make_backend
+from tbsmip.solvers.mip.formulation import form_of
 from tbsmip.solvers.mip.grids import breakpoint_loads, every_option, size_grid
 from tbsmip.solvers.mip.linearisation import Linearisation
 from tbsmip.solvers.mip.model import MipModel
