@@ -180,12 +180,12 @@ def structure_of(formulation: Formulation, solver: str) -> Structure:
     waiting, worked_on, calling, riding = objective.holding_rates(problem.plant).T * work.demand
     station_weight = waiting @ work.visits
     is_given = network.has_lot & ~network.has_chosen_lot
-    varies = work.setup_time[~is_given].any(axis=0) | work.load_time.any(axis=0)
+    varies = np.logical_or(work.setup_time[~is_given].any(axis=0), work.load_time.any(axis=0))
     constant, feature_cost = _own_costs(problem, objective, rows, waiting, worked_on)
     queue_constant, queue_cost = _steady_queues(rows, ~varies, station_weight, is_given)
 
     mix_cost = work.streams.empty_time @ (calling @ work.pickups)
-    if problem.model.exact_in_transit:
+    if work.exact_in_transit:
         constant += riding @ work.loaded_time
     else:  # The published estimate has each trip take the mean time, and its error lands on the machines.
         constant += worked_on @ work.loaded_time

@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from tbsmip.arrays import Bools, Floats, Ints
+from tbsmip.arrays import Bools, Floats, Ints, sum_by
 from tbsmip.plant.lots import loads_in_lot
 from tbsmip.wip.workload import Workload
 
@@ -100,7 +100,7 @@ class Stations:
     def total(self, coefficients: Floats, features: Floats) -> Floats:
         """What the visits add to each station, with `load` or `moment` for the coefficients."""
         added = np.einsum("jv,jv->v", coefficients, features.take(self.part, axis=1))
-        return np.bincount(self.station, added, len(self.machines))
+        return sum_by(self.station, added, len(self.machines))
 
     def by_type(self, coefficients: Floats) -> Floats:
         """Add up a column for each visit into one for each type."""

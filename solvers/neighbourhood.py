@@ -99,7 +99,7 @@ def _least_sizes(space: Space, variables: Variables, centre: Ints, wanted: Float
         rows[:, sizes] = middle = (low + high) // 2
         is_enough = variables.batches(rows) >= wanted
         if low.shape[1] == 1:  # One size for all types.
-            is_enough = is_enough.all(axis=1, keepdims=True)
+            is_enough = np.asarray(is_enough.all(axis=1, keepdims=True))
         low, high = np.where(is_enough, low, np.minimum(middle + 1, high)), np.where(is_enough, middle, high)
     rows[:, sizes] = low
     return rows

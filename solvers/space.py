@@ -62,7 +62,7 @@ class Space:
     def scaled(self, rows: Ints, factors: Floats, dither: Floats | None = None) -> Ints:
         """Each row times its factor, but for the fleet. `dither`, from 0 to 1, decides which entries round up."""
         if dither is None:
-            dither = np.arange(1, len(self.lower) + 1) * _GOLDEN % 1
+            dither = np.asarray(np.arange(1, len(self.lower) + 1) * _GOLDEN % 1, dtype=float)
         scaled = np.floor(self.origin + (rows - self.origin) * factors[:, None] + dither)
         if self.fleet is not None:
             scaled[:, self.fleet] = rows[..., self.fleet]

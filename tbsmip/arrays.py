@@ -16,6 +16,11 @@ def row_dot(left: Floats, right: Floats) -> Floats:
     return np.einsum("...i,...i->...", left, right)
 
 
+def sum_by(groups: Ints, values: Floats, count: int = 0) -> Floats:
+    """The sum of the values in each group, for at least `count` groups."""
+    return np.asarray(np.bincount(groups, values, count), dtype=float)
+
+
 def finite_or_none(value: float) -> float | None:
     """Turn what has no finite value into None, which JSON can hold."""
     return float(value) if math.isfinite(value) else None

@@ -37,7 +37,7 @@ class Curvature:
         if self._is_aligned or self._load.size * self._load.shape[1] > MOST_WORK:
             return
         rows, trips = self._load[: len(weights)], self._trips[: len(weights)]
-        rows = rows - np.outer(trips, (weights * trips) @ rows / max(weights @ trips**2, 1e-300))
+        rows = rows - np.outer(trips, (weights * trips) @ rows / max(float(weights @ trips**2), 1e-300))
         self._load = self._load @ np.linalg.eigh(rows.T @ (rows * weights[:, None]))[1][:, ::-1]
         self._is_aligned = True
 

@@ -148,7 +148,7 @@ class Exploration:
         self.box = self._with_narrowed_ranges(losses)
         kept = mesh.with_whole_spans(known.reduced <= cutoff - known.bound)
         kept &= mesh.with_whole_spans(latest.reduced <= cutoff - latest.bound)
-        if self.box.is_empty or not mesh.greatest(kept).all():
+        if self.box.is_empty or not np.logical_or.reduceat(kept, mesh.starts).all():
             return False
         if not kept.all():
             self._mesh = mesh.only(kept)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tbsmip.arrays import Floats
+from tbsmip.arrays import Floats, sum_by
 from tbsmip.formulations.expansion import FLEET
 from tbsmip.solvers.exact.curvature import MOST_WORK
 from tbsmip.solvers.exact.prices import Response
@@ -43,8 +43,8 @@ def newton_step(here: Response, tolerance: float) -> Step:
 
     binds = prices.limits + firmness * excess > 0
     for _ in range(_MOST_GUESSES):  # Guess which limits bind after the step. The others' prices fall to 0.
-        stiffness = np.bincount(dual.row, firmness * binds)
-        push = np.bincount(dual.row, dual.sign * np.where(binds, firmness * excess, -prices.limits))
+        stiffness = sum_by(dual.row, firmness * binds)
+        push = sum_by(dual.row, dual.sign * np.where(binds, firmness * excess, -prices.limits))
         stiffness[:count] += bend
         push[:count] += bend * misfit
         # The rise in the rows' prices is push + stiffness x change.
@@ -93,7 +93,7 @@ def _sums_and_yielding(here: Response) -> tuple[Floats, Floats]:
 def _solve(matrix: Floats, right: Floats) -> Floats:
     """(I + matrix)^-1 right. The diagonal grows a little more, as rows may be multiples of one another."""
     matrix.flat[:: len(matrix) + 1] = matrix.diagonal() * (1 + 1e-10) + 1
-    return np.linalg.solve(matrix, right)
+    return np.asarray(np.linalg.solve(matrix, right), dtype=float)
 
 
 def _gram(left: Floats, right: Floats, weights: Floats) -> Floats:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tbsmip.arrays import Floats
+from tbsmip.arrays import Floats, sum_by
 from tbsmip.formulations.expansion import FLEET
 from tbsmip.formulations.structure import Structure
 from tbsmip.solvers.exact.box import Box, runs
@@ -66,7 +66,7 @@ def relax(dual: Dual, response: Response, known: Relaxation, cutoff: float, gap:
 
     # The queues' caps are part of their own bounds.
     limits = (dual.sign * prices.limits * dual.limit)[count:]
-    constants = [region.base, response.load_price @ at.load, response.trips_price * at.trips, *-limits]
+    constants = [region.base, float(response.load_price @ at.load), response.trips_price * at.trips, *-limits]
     table = terms.cost + response.load_price[FLEET] * terms.load + response.trips_price * region.trips
     if terms.approach is not None:
         constants.append(response.wait_price * region.approach)
@@ -128,7 +128,7 @@ def _stations(region: Region, response: Response, queues: QueueBound, gap: float
     part, station, coefficients = stations.part[visits], stations.station[visits], stations.moment[:, visits]
     weights = np.einsum("jv,jv->v", coefficients, at.centre[:, part])
     price = response.moment_price[station + 1]
-    priced = np.array([np.bincount(part, row * price, types) for row in coefficients])
+    priced = np.array([sum_by(part, row * price, types) for row in coefficients])
     moves = np.einsum("jp,jp->p", mesh.spread(priced), np.abs(region.change))
     own = np.maximum(np.bincount(part, weights * price, types), 1e-300)[part]
     if gap < _NARROW_GAP * own.sum():

@@ -85,8 +85,8 @@ def _signature(structure: Structure, part: int) -> Hashable:
     """All that the structure knows of a type."""
     streams, stations = structure.streams, structure.stations
     visits = slice(*np.searchsorted(stations.part, [part, part + 1]))
-    by_type = [structure.lower, structure.upper, structure.least_lot, structure.most_lot, structure.is_lot_chosen]
-    by_type += [structure.feature_cost.T, structure.mix_cost, *vars(streams).values()]
+    by_type: list[np.ndarray] = [structure.lower, structure.upper, structure.least_lot, structure.most_lot]
+    by_type += [structure.is_lot_chosen, structure.feature_cost.T, structure.mix_cost, *vars(streams).values()]
     by_visit = [stations.station, stations.load.T, stations.moment.T]
     numbers = [array[part].tobytes() for array in by_type] + [array[visits].tobytes() for array in by_visit]
     stays = structure.lot_costs.signature(part) if structure.lot_costs else None

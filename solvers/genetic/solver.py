@@ -90,8 +90,9 @@ class Genetic:
         rate = preset.mutation_rate or min(0.5, _MUTATIONS_A_CHILD / genes)
         if callable(self.mutation) and "indpb" not in open_arguments(self.mutation):
             rate = 1.0
-        fitted = {"population": preset.population or max(_SMALL_POPULATION, int(affordable)), "mutation_rate": rate}
-        return dataclasses.replace(preset, **fitted | self._given())
+        population = preset.population or max(_SMALL_POPULATION, int(affordable))
+        fitted = dataclasses.replace(preset, population=population, mutation_rate=rate)
+        return dataclasses.replace(fitted, **self._given())
 
 
 @dataclass(frozen=True)

@@ -42,19 +42,19 @@ class Today:
 
         sizes = []
         for index, (part, batch, lot) in enumerate(zip(plant.parts, given, lots, strict=True)):
-            if batch is None and lot is None:
-                sizes.append((planned.batches[index], planned.lots[index]))
-                continue
-            lot = lot if lot is not None else max(part.lot or 1, batch)
-            if batch is None:  # A lot with no word of its loads moves whole, or in the largest that are allowed.
+            if batch is not None:
+                lot = max(part.lot or 1, batch) if lot is None else lot
+            elif lot is not None:  # A lot with no word of its loads moves whole, or in the largest that are allowed.
                 batch = min(lot, plant.largest_batch(part))
+            else:
+                batch, lot = planned.batches[index], planned.lots[index]
             if self.lots is None and batch > lot:
                 raise InputError(
                     f"today's batches, part {quote(part.name)}: found {batch}, but its lot is {lot}; give today's lots"
                 )
             sizes.append((batch, lot))
-        batches, lots = map(list, zip(*sizes, strict=True))
-        return choose_plan(plant, batches, planned.devices if devices is None else devices, lots)
+        batches, lot_sizes = zip(*sizes, strict=True)
+        return choose_plan(plant, batches, planned.devices if devices is None else devices, lot_sizes)
 
     def unknown_parts(self, plant: Plant) -> list[str]:
         """The types whose sizes of today are missing, where others' are known."""

@@ -68,8 +68,8 @@ def signs_of_life() -> Iterator[None]:
     thread.start()
     try:
         with (
-            contextlib.redirect_stdout(_Watched(sys.stdout, ticker)),  # type: ignore[type-var]
-            contextlib.redirect_stderr(_Watched(sys.stderr, ticker)),  # type: ignore[type-var]
+            contextlib.redirect_stdout(_Watched(sys.stdout, ticker)),
+            contextlib.redirect_stderr(_Watched(sys.stderr, ticker)),
         ):
             yield
     finally:

@@ -4,4 +4,5 @@ from tbsmip.plant.entries import TABLES
 from tbsmip.plant.keys import Key, keys_of
 from tbsmip.plant.plant import Plant
 
-KEYS: dict[str, dict[str, Key]] = {table: keys_of(table, entry) for table, entry in {"top": Plant, **TABLES}.items()}
+KEYS: dict[str, dict[str, Key]] = {"top": keys_of("top", Plant)}
+KEYS |= {table: keys_of(table, entry) for table, entry in TABLES.items()}

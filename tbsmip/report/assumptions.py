@@ -106,7 +106,8 @@ def _costs(data: ReportData) -> Iterator[str]:
 def _holding_rates(data: ReportData) -> Iterator[str]:
     if not data.plant.parts:
         return
-    units, places_by_rate = data.pricer.units, {}
+    units = data.pricer.units
+    places_by_rate: dict[str, str] = {}
     for place, rates in zip(PLACES.values(), data.pricer.tariff.holding.T, strict=True):
         least, most = float(rates.min()), float(rates.max())
         rate = units.money(most) if least == most else f"{units.amount(least)} to {units.money(most)}"

@@ -5,7 +5,7 @@ import itertools
 import math
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -159,7 +159,7 @@ class Comparison:
     label: str
     simulated: float | None
     half_width: float | None
-    estimates: dict[str, float | None]
+    estimates: Mapping[str, float | None]
 
     @property
     def spread(self) -> float:

@@ -102,7 +102,7 @@ def compare_fleets(
 
 def _without_parts(pricer: Pricer, best: Plan | None, today: Today, given: int | None) -> list[FleetRow]:
     needed = devices_needed(pricer.model, Plan((), (), 1)) or 1
-    marked = [best and best.devices, given, today.devices, pricer.plant.fleet.devices, needed + 3]
+    marked = [best.devices if best else None, given, today.devices, pricer.plant.fleet.devices, needed + 3]
     return [FleetRow(size, option_of(pricer, Plan((), (), size))) for size in _near(needed, marked)]
 
 

@@ -93,7 +93,7 @@ def _empty_plant(scenario: Scenario, seeds: np.random.SeedSequence) -> State:
     idle, idle_at = empty_queues(1, fleet), empty_queues(stations, fleet)
     refill(idle, ALL, np.arange(fleet))
     for station in np.flatnonzero(np.bincount(vehicles["station"])):
-        refill(idle_at, station, np.flatnonzero(vehicles["station"] == station))
+        refill(idle_at, int(station), np.flatnonzero(vehicles["station"] == station))
 
     clock = np.zeros(1, CLOCK)
     clock["next_snapshot"] = np.inf

@@ -97,7 +97,7 @@ def _findings(table: pd.DataFrame) -> Iterator[str]:
         forms = own.groupby("formulation", sort=False)
         seconds = forms["seconds"].sum()[forms["objective"].count() == forms.size()]
         if len(seconds):
-            gap = forms["true_gap"].max()[seconds.idxmin()]
+            gap = forms["true_gap"].max()[str(seconds.idxmin())]
             yield (
                 f"On {backend}, {seconds.idxmin()} was the quickest of those that answered: {number(seconds.min(), 2)} "
                 f"s for {count(own['plant'].nunique(), 'plant')}, with a worst true gap of {gap:z.3%}."

@@ -6,7 +6,7 @@ from typing import Any
 from numba.core.caching import FunctionCache
 
 
-class RepairingCache(FunctionCache):  # type: ignore[misc]
+class RepairingCache(FunctionCache):
     """What cannot be read is compiled again, and what cannot be written is merely not kept."""
 
     def load_overload(self, signature: Any, context: Any) -> Any:

@@ -1,6 +1,6 @@
 """Queues as linked lists: joining and leaving take constant time at any length."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from tbsmip.arrays import Ints
 from tbsmip.simulation.kernel.jit import inlined
 
 # Compiled code tests every signed index for a count from the end, so indices are unsigned.
-INDEX = np.uint32
+INDEX: Any = np.uint32
 NOBODY = 2**32 - 1
 
 _ENDS = np.dtype([(name, INDEX) for name in ("first", "last", "length", "shortest", "longest")])

@@ -1,5 +1,7 @@
 """A count of every queue at one instant. The queues' percentiles come from many of them."""
 
+from typing import Any
+
 import numpy as np
 
 from tbsmip.simulation.kernel.histogram import bin_of
@@ -44,7 +46,7 @@ def take_snapshot(inputs: Inputs, state: State, now: float) -> None:
 @inlined
 def _not_begun(load: np.void, stop: np.void, now: float) -> int:
     """Only a load's whole time is drawn, so its parts are taken to follow each other at an even pace."""
-    batch = np.int64(stop["batch"])
+    batch: Any = np.int64(stop["batch"])
     start = load["since"] + (load["stage"] == ON_MACHINE) * stop["setup"]
     end = load["due"] - stop["load_time"]  # It is spent on all the parts together.
     if now <= start:

@@ -50,5 +50,5 @@ def _solved(devices: Ints, busy: Ints, idle_loads: Floats, queue_loads: Floats) 
     first, one_fewer, queueing = np.exp(-likeliest[:, 0]), np.exp(one_fewer - likeliest), np.exp(queueing - likeliest)
     with_queue = queueing.sum(axis=1)
     total = first + one_fewer.sum(axis=1) + with_queue
-    load = first * busy[:, 0] + row_dot(one_fewer, busy - 1.0) + with_queue * devices
+    load = first * busy[:, 0] + row_dot(one_fewer, (busy - 1).astype(float)) + with_queue * devices
     return load / total, queueing @ QUEUE_LENGTHS / total

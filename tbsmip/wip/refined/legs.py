@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tbsmip.arrays import Floats, Ints
+from tbsmip.arrays import Floats, Ints, sum_by
 from tbsmip.plant.network import NONE, Network
 from tbsmip.wip.refined.constants import REFERENCE_SIZE
 from tbsmip.wip.refined.queues import TINY
@@ -35,15 +35,15 @@ class Legs:
         loaded = network.loaded_time[origin, destination]
         time = np.maximum(loaded + empty_to[origin] + empty_from[destination] - mean_empty, 0.0)
         types, of_type = len(network.demand), network.move_part != NONE
-        self.time: Floats = np.bincount(network.move_part[of_type], (network.move_rate * time)[of_type], types)
+        self.time: Floats = sum_by(network.move_part[of_type], (network.move_rate * time)[of_type], types)
         self.flow_time = float(network.move_rate[~of_type] @ time[~of_type])
 
         is_leg = network.move_stop != NONE
         part, time = network.move_part[is_leg], time[is_leg]
         earlier_legs = np.arange(len(part)) - np.searchsorted(part, part)
-        self.square: Floats = np.bincount(part, time**2, types)
-        self.later_legs: Floats = np.bincount(part, earlier_legs, types)
-        self.later_time: Floats = np.bincount(part, earlier_legs * time, types)
+        self.square: Floats = sum_by(part, time**2, types)
+        self.later_legs: Floats = sum_by(part, earlier_legs, types)
+        self.later_time: Floats = sum_by(part, earlier_legs * time, types)
         self.later_cross: Floats = (np.bincount(part, time, types) ** 2 - self.square) / 2
 
         origin, destination, trips = origin[is_leg], destination[is_leg], trips[is_leg]
