@@ -52,7 +52,7 @@ class LocalSearch:
             top=self.starts,
             gap=max(search.gap, _CLASSIC_GAP),
             time_limit=min(_CLASSIC_SHARE * search.seconds_left, _MOST_CLASSIC_SECONDS),
-            evaluations=np.ceil(_CLASSIC_SHARE * search.evaluations_left),
+            evaluations=float(np.ceil(_CLASSIC_SHARE * search.evaluations_left)),
             callback=lambda _: search.stopped,
         )
         if not has_structure(classic.formulation):

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tbsmip.arrays import Floats, Ints
+from tbsmip.arrays import Bools, Floats, Ints
 from tbsmip.formulations.variables import Variables
 from tbsmip.solvers.grid import grids
 from tbsmip.solvers.moves import Moves
@@ -31,12 +31,24 @@ def steps(space: Space, centre: Ints, reach: int | None = None, held: int | None
 
     shorter = np.concatenate([np.broadcast_to(centre[variables], values[:1].shape), values[:-1]])
     is_new = (values != shorter).any(axis=-1) & (values != centre[variables]).any(axis=-1)
-    for kind in range(2, shifted.shape[1]):
-        is_new[:, kind] &= (values[:, kind, None] != values[:, :kind]).any(axis=-1).all(axis=1)
+    if space.has_lots:
+        is_new &= _is_first(values, len(owners))
     if held is not None:
         is_new[:, :, owners == held] = False
     level, kinds, owner = np.nonzero(is_new)
     return Steps(variables[owner], values[is_new], lengths[level], owner * shifted.shape[1] + kinds)
+
+
+def _is_first(values: Ints, owners: int) -> Bools:
+    """Steps of different kinds and lengths may reach the same size and lot. Only the shortest counts."""
+    keys = values[..., 0] * (values.max() + 1) + values[..., -1]
+    keys = keys.reshape(-1, owners)
+    order = np.argsort(keys, axis=0, kind="stable")
+    is_first = np.empty(keys.shape, dtype=bool)
+    np.put_along_axis(
+        is_first, order, np.diff(np.take_along_axis(keys, order, axis=0), axis=0, prepend=-1) != 0, axis=0
+    )
+    return is_first.reshape(values.shape[:-1])
 
 
 def jumps(space: Space, centre: Ints, most: int) -> Moves:

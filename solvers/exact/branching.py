@@ -53,7 +53,7 @@ def split(box: Box, evidence: Evidence, gap: float, curvature: Curvature, symmet
     harm = _harm_of_rivals(evidence, gap)
     by_type = np.where(box.counts > 1, mesh.total(harm) + evidence.by_types, -1)
     width = box.most_trips / box.least_trips
-    by_trips = (evidence.over_trips + evidence.by_types.sum() * (1 - width**-0.5)) * (width > 1.0001)
+    by_trips = (evidence.over_trips + evidence.by_types.sum() * (1 - width**-0.5)) * _can_split_trips(box, evidence)
     by_range = max(by_trips, evidence.by_slabs.max(initial=0))
 
     by_mix = evidence.by_types.sum() + losses.by_streams_apart
@@ -68,6 +68,14 @@ def split(box: Box, evidence: Evidence, gap: float, curvature: Curvature, symmet
         return _split_trips(box, region.at.trips)
     direction = int(np.argmax(evidence.by_slabs))
     return box.split_slab(direction, _inside(curvature.position(region.at)[direction], *box.slabs[:, direction]))
+
+
+def _can_split_trips(box: Box, evidence: Evidence) -> bool:
+    """A range of T that is narrower than any type's own only falls between the values that T can take."""
+    mesh, trips = evidence.region.mesh, evidence.region.trips
+    own_ranges = mesh.greatest(trips) - mesh.least(trips)
+    narrowest = own_ranges[own_ranges > 0].min(initial=math.inf)
+    return bool(box.most_trips - box.least_trips > max(narrowest / 2, 1e-4 * box.least_trips))
 
 
 def _harm_of_rivals(evidence: Evidence, gap: float) -> Floats:

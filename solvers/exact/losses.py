@@ -26,7 +26,8 @@ def mobility(mesh: Mesh, reduced: Floats, moves: Floats, gap: float) -> Floats:
     moves = np.abs(moves)
     if not moves.any():
         return np.zeros(len(mesh.counts))
-    nearest = mesh.least(np.where(moves > 0, (reduced + gap / len(mesh.counts)) / np.maximum(moves, 1e-300), np.inf))
+    with np.errstate(divide="ignore", over="ignore"):
+        nearest = mesh.least((reduced + gap / len(mesh.counts)) / moves)
     floor = float(np.median(nearest[nearest < np.inf]))
     for _ in range(_ROUNDS_FOR_FLOOR):
         cost = mesh.greatest(floor * moves - reduced).sum()

@@ -22,7 +22,7 @@ class Exact:
 
     def __call__(self, search: Search) -> None:
         problem, _ = require_structure(search.formulation, self.name)
-        if not problem.plant.parts or count_plans(problem) <= min(_MOST_ENUMERATED, search.evaluations_left):
+        if not problem.plant.parts or count_plans(problem) <= int(min(_MOST_ENUMERATED, search.evaluations_left)):
             search.details.update(boxes=0, enumerated=True)
             Enumeration()(search)
             return

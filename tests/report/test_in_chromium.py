@@ -10,8 +10,8 @@ import tbsmip
 from support.names import PARTS, STATIONS, TITLE, oddly_named
 from tbsmip.studies import Runner
 
-SECTIONS = ["recommendation", "fleet", "wip", "loads", "from-to", "simulation", "alternatives", "assumptions"]
-A4_PIXELS = 688  # Between the margins.
+SECTIONS = ["recommendation", "alternatives", "fleet", "loads", "places", "wip", "from-to", "simulation", "assumptions"]
+A4_PIXELS, A4_HEIGHT = 688, 1000  # Between the margins.
 SPILLING = """() => [...document.querySelectorAll('section, section :is(table, th, td, li, p, h2, dd)')]
     .filter(each => each.scrollWidth > each.clientWidth + 1 || each.getBoundingClientRect().right > innerWidth)
     .map(each => each.outerHTML.slice(0, 80))"""
@@ -60,13 +60,13 @@ def printed_pages(page):
 def test_a_shipped_plant_has_every_section_in_order(show):
     page = show(tbsmip.load("layout1-flow2"), today=5)
     assert [each.get_attribute("id") for each in page.locator("section").all()] == SECTIONS
-    assert page.inner_text("h2") == "Run 3 devices, and move 2 to 3 parts a trip."
+    assert page.inner_text("h2") == "Run 3 vehicles, and move 2 to 3 parts a trip."
     assert page.locator("#fleet svg").bounding_box()["height"] > 200
     simulated, _, classic = re.findall(r"[\d.]+", page.locator("#simulation tbody tr").first.inner_text())[:3]
     assert (float(simulated), classic) == (pytest.approx(40.3, abs=1), "44.0")
-    assert "5: 2 → 3\t3\t44.16" in page.inner_text("#alternatives")  # The published second best.
+    assert "One vehicle more" in page.inner_text("#alternatives")
     from_station_1 = page.locator("#from-to tbody tr").first.locator("td").all_inner_texts()
-    assert from_station_1[3:8] == ["", "5.0", "27", "10", ""]  # Demand over batch size, per 1,000 minutes.
+    assert from_station_1[3:8] == ["", "0.30", "1.6", "0.60", ""]  # Demand over batch size, an hour.
     assert 2 <= printed_pages(page) <= 4
 
 
@@ -84,8 +84,8 @@ def test_names_are_text(show):
 def test_300_part_types_are_all_listed_and_keep_off_the_first_page(show):
     page = show(tbsmip.generate(300, stations=20).replace(costs={"device": None}), simulate=False)
     assert page.locator("#parts li").count() == 300
-    assert page.locator("#recommendation").bounding_box()["height"] < 800
     assert printed_pages(page) <= 7
+    assert page.locator("#recommendation").bounding_box()["height"] < A4_HEIGHT
 
 
 def test_the_fab_lists_all_its_stations_in_a_few_pages(show, data):

@@ -50,7 +50,7 @@ def test_the_validation_plot_shows_one_queue_with_its_names_as_text():
     ax = report.plot_validation(table, measure="output_wait", station="$x$")
     rows = table[(table["measure"] == "output_wait") & (table["station"] == "$x$")]
     assert lines(ax)["One faster vehicle"] == rows[["batch", "single_device"]].to_numpy().tolist()
-    assert {f"Batch size of part {PARTS['Flange']}", f"Wait for a device ({UNIT}) at $x$"} <= set(drawn_text(ax))
+    assert {f"Batch size of part {PARTS['Flange']}", f"Wait for a vehicle ({UNIT}) at $x$"} <= set(drawn_text(ax))
 
 
 def test_the_other_plots_draw_a_line_for_each_group():

@@ -25,15 +25,15 @@ def opening(tmp_path):
 def test_the_saving_counts_wip_and_devices(opening):
     saved = tbsmip.evaluate(WORKSHOP, 6, 3).wip.total + 3 * 2.5 - tbsmip.solve(WORKSHOP, "p3").objective
     words = opening(WORKSHOP, problem="p3", today=6, today_devices=3)
-    assert "Run 4 devices, and move 2 to 3 parts a trip." in words
-    assert f"saves {saved:.2f} per min" in words
+    assert "Run 4 vehicles instead of 3, and move 2 to 3 parts a trip." in words
+    assert f"saves {saved:.1f} per min" in words
     assert "Proven best" in words
 
 
 def test_p2_prices_today_at_its_own_rates(opening):
     wip = tbsmip.evaluate(WORKSHOP, 6).wip
     saved = wip.total + 2 * (wip.output_queues + wip.in_transit) - tbsmip.solve(WORKSHOP, "p2").objective
-    assert f"saves {saved:#.4g} per min" in opening(WORKSHOP, problem="p2", today=6)
+    assert f"saves {saved:#.3g} per min" in opening(WORKSHOP, problem="p2", today=6)
 
 
 def test_an_objective_of_ones_own_is_priced_at_its_rates(opening):
@@ -42,19 +42,19 @@ def test_an_objective_of_ones_own_is_priced_at_its_rates(opening):
     parts = tbsmip.evaluate(WORKSHOP, 6).parts
     today = sum(rate * part.wip for rate, part in zip(rates, parts, strict=True)) + 2 * 0.5
     words = opening(WORKSHOP, problem=objective, today=6)
-    assert f"saves {today - tbsmip.solve(WORKSHOP, objective).objective:#.4g} per min" in words
-    assert "no other plan costs less" in words
-    assert "0.1 to 0.5 for a part in process, and 0.5 for a device" in opening(WORKSHOP, -1, problem=objective)
+    assert f"saves {today - tbsmip.solve(WORKSHOP, objective).objective:#.3g} per min" in words
+    assert "No other plan costs less" in words
+    assert "0.1 to 0.5 per min for a part in process" in opening(WORKSHOP, -1, problem=objective)
 
 
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ({}, "A fleet of 4 devices, with its own best batches, would cost 9.807 per min less"),
+        ({}, "A fleet of 4 vehicles, with its own best batches, would cost 9.81 per min less"),
         ({"today": [5, 4, 3, 6]}, "nothing needs to change"),
         ({"today": 1}, "cannot keep up with demand"),
-        ({"today": [2, 2, 2, 3], "today_devices": 4}, "costs 9.807 more"),
-        ({"solver": "local-search"}, "Not proven"),
+        ({"today": [2, 2, 2, 3], "today_devices": 4}, "costs 9.81 per min more"),
+        ({"solver": "local-search"}, "That is no proof"),
         ({"common_batch": True}, "with one size for all part types"),
     ],
 )
@@ -63,14 +63,14 @@ def test_the_opening_fits_the_case(opening, options, words):
 
 
 def test_a_plant_without_a_fleet_size_gets_one(opening):
-    assert "Run 2 devices" in opening(line(fleet={"speed": 20.0}, costs={"device": 0.5}))
+    assert "Run 2 vehicles" in opening(line(fleet={"speed": 20.0}, costs={"device": 0.5}))
 
 
 def test_the_assumptions_give_short_figures_with_their_units(opening):
     plant = WORKSHOP.replace(fleet={"deposit_time": 40 / 60}, costs={"budget": 1_234_567.0})
     words = opening(plant, section_number=-1)
-    assert "take 0.5 min to pick up and 0.6667 min to put down" in words
-    assert "budget for devices is 1,234,567." in words
+    assert "take 30 s to pick up and 40 s to put down" in words
+    assert "budget for vehicles is 1,234,567." in words
 
 
 def test_with_no_answer_the_page_says_why_and_the_command_exits_1(cli, tmp_path):
@@ -79,7 +79,7 @@ def test_with_no_answer_the_page_says_why_and_the_command_exits_1(cli, tmp_path)
     page = (tmp_path / "r.html").read_text(encoding="utf-8")
     assert (outcome.status, outcome.json["status"]) == (1, "infeasible")
     assert "No plan can work" in page
-    assert "it needs 4 devices" in page
+    assert "it needs 4 vehicles" in page
 
 
 @pytest.mark.parametrize(

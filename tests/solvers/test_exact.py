@@ -10,8 +10,7 @@ import tbsmip
 from support.plants import in_time_unit, varied_plant
 from support.small_shops import small_shop
 from tbsmip.formulations import P1
-from tbsmip.solvers.exact import branching, candidates, mesh, solver
-from tbsmip.solvers.exact.box import Box
+from tbsmip.solvers.exact import branching, candidates, mesh, solver, tree
 
 SLOW = pytest.mark.slow
 
@@ -81,12 +80,17 @@ def test_it_agrees_with_enumeration_when_it_branches_on_slabs(monkeypatch):
     by_bounds_alone(monkeypatch)
     monkeypatch.setattr(branching, "_LEAST_LOG_SIZE_FOR_SLABS", 0)
     monkeypatch.setattr(branching, "_STEEP", 0)
-    cuts, split_slab = [], Box.split_slab
-    monkeypatch.setattr(Box, "split_slab", lambda *arguments: cuts.append(arguments) or split_slab(*arguments))
+    slabs, split = [], branching.split
+
+    def spy(box, *arguments):
+        slabs.append(box.slab_count)
+        return split(box, *arguments)
+
+    monkeypatch.setattr(tree, "split", spy)
     for seed in range(12):
-        plant = tbsmip.generate(5, stations=4, devices=40, max_batch=6, setups=seed % 2, mixed=True, seed=seed)
-        agree(plant.replace(costs={"handling_wip": [30, 0.1][seed % 4 == 3]}), "p2", top=1 + 2 * (seed % 3 == 0))
-    assert cuts
+        plant = tbsmip.generate(4, stations=8, devices=60, max_batch=16, mixed=True, fleet_load=0.9, seed=seed)
+        agree(plant.replace(costs={"handling_wip": 300}), "p2", top=1 + 2 * (seed % 3 == 0))
+    assert np.count_nonzero(slabs) >= 8
 
 
 @pytest.mark.parametrize("spread", [0, 2], ids=["twins", "families"])
@@ -147,7 +151,7 @@ def test_a_search_that_is_cut_short_keeps_a_valid_bound():
 
 
 def test_only_a_proof_that_nobody_asked_for_has_a_default_time_limit(monkeypatch):
-    monkeypatch.setattr(importlib.import_module("tbsmip.solvers.solve"), "_DEFAULT_SECONDS", 1e-9)
+    monkeypatch.setattr(importlib.import_module("tbsmip.solvers.solve"), "_DEFAULT_SECONDS", {"exact": 1e-9})
     plant = tbsmip.generate(40, mixed=True)
     unasked = tbsmip.solve(plant, "p3")
     assert unasked.status == "feasible"

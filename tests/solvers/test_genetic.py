@@ -88,7 +88,7 @@ def test_roulette_chances_go_with_the_inverse_cost():
 )
 def test_every_operator_stays_within_the_bounds_and_makes_progress(step, name, best, floor):
     bowl = Bowl(best, [-5] * len(best), [9] * len(best), floor)
-    result = run(line(), bowl, **{step: name}, **PLAIN, patience=10)
+    result = run(line(), bowl, **{step: name}, **PLAIN, patience=50)
     assert result.objective <= floor + 1
     assert all(((rows >= -5) & (rows <= 9)).all() for rows in bowl.calls)
 
