@@ -94,7 +94,7 @@ def relax(dual: Dual, response: Response, known: Relaxation, cutoff: float, gap:
 def _fleet(
     dual: Dual, response: Response, queues: QueueBound, known: Relaxation, cutoff: float, gap: float
 ) -> Iterator[tuple[float, Floats]]:
-    """Two bounds on the fleet's m(b), each a constant and a table: by its chord, and by Jensen's inequality."""
+    """Bounds on the fleet's m(b), each a constant and a table: by its chord, Psi's tangent, and Jensen's inequality."""
     region, change = dual.region, dual.terms.moment
     mesh, at, moment = region.mesh, region.at, region.at.moment[FLEET]
     loaded = region.structure.streams.loaded_moment
@@ -107,6 +107,8 @@ def _fleet(
     yield chord, slope * change
     if centre - chord < 0.02 * gap:
         return
+    if min(moment, moment - fall) > 0:
+        yield from _by_tangent(dual, response, known, cutoff, gap)
     for weights in (
         np.abs(at.moment_slope * at.rates)[: region.box.types],
         mobility(mesh, response.reduced, change, gap),
@@ -114,6 +116,30 @@ def _fleet(
         weights = (weights + (weights.max() or 1.0) * 1e-9) * (mesh.counts > 1) + 1e-300
         shares = mesh.spread(weights / weights.sum())
         yield centre, shares * (queues.at(FLEET, moment + change / shares, least, most) - centre)
+
+
+def _by_tangent(
+    dual: Dual, response: Response, known: Relaxation, cutoff: float, gap: float
+) -> Iterator[tuple[float, Floats]]:
+    """Where a and b move together, as when a family of types is tied, their product loses only by what is apart."""
+    region, load, moment = dual.region, dual.terms.load, dual.terms.moment
+    mesh, at, tangent = region.mesh, region.at, response.prices.tangent[FLEET]
+    nearness = np.exp(-np.minimum(response.reduced / gap, 50))
+    load_moves, moment_moves = (np.abs(table - mesh.spread(table[response.cheapest])) for table in (load, moment))
+    if not (nearness @ load_moves > 0 and nearness @ moment_moves > 0):
+        return
+    ratio = float((nearness @ moment_moves) / (nearness @ load_moves))
+    apart = moment - ratio * load
+
+    height, slope, _ = response.curves[:, FLEET]
+    value = (height - slope * tangent) * at.moment[FLEET] - response.prices.limits[FLEET] * region.queues.limit[FLEET]
+    table, bend = (height + slope * (at.load[FLEET] - tangent)) * moment, slope / (4 * ratio)
+    rise, fall = known.greatest(mesh, np.array([apart, -apart]), cutoff)
+    yield value - bend * rise * fall, table - bend * (rise - fall) * apart
+
+    weights = mobility(mesh, response.reduced, apart, gap)
+    weights = weights + (weights.max() or 1.0) * 1e-9
+    yield value, table - bend * apart**2 * mesh.spread(weights.sum() / weights)
 
 
 def _stations(region: Region, response: Response, queues: QueueBound, gap: float) -> tuple[float, Floats]:

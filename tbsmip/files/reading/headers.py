@@ -17,7 +17,7 @@ _LETTER = re.compile(r"[^\W\d]")
 _BRACKETS = re.compile(r"[(\[]((?:[^()\[\]]|\(s\))*)[)\]]")
 _WORD = re.compile(r"[^\s_,:/-]+|/")
 _CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
-_UNIT_WORDS = re.compile(rf"(?<!per )(?<!/ )\b(?:{UNIT_HEADERS})\b(?! (?:/|per))")
+_UNIT_WORDS = re.compile(rf"(?<!per )(?<!per time )(?<!/ )\b(?:{UNIT_HEADERS})\b(?! (?:/|per))")
 # An export of a bill of materials marks the columns of its operations: "Workstation (Operations)", "Operations/Name".
 _NESTED = re.compile(r"(?i)^(?:operations|operation_ids)/| *\((?:bom )?operations?\)$")
 _TAIL = re.compile(r"(?i)/(?:\.?id|name|display[ _]name|code|internal reference|external id)$|\.\d{1,2}$")
