@@ -12,13 +12,17 @@ from tbsmip.errors import InputError, choose
 PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
 TITLES = {
     "library": "The library",
-    "suites": "The heuristics on the library",
     "exact": "The exact solver",
     "scip": "Against SCIP",
     "enumeration": "Enumeration",
+    "suites": "The heuristics on the library",
     "solvers": "The heuristic solvers",
+    "formulations": "The MIP's formulations",
+    "large": "Large plants",
     "simulation": "The simulator",
+    "intervals": "The simulator's intervals",
     "accuracy": "The models' accuracy",
+    "dispatch": "Nearest-first fleets",
     "reading": "Reading files",
     "regression": "Beside the released commit",
 }
@@ -33,17 +37,21 @@ Measured on {cores} cores ({machine}), {system}, Python {python}.
 
 def main(names: list[str]) -> None:
     titles = [choose("benchmark", name, TITLES) for name in names]
-    text = PAGE.read_text(encoding="utf-8") if PAGE.exists() else ""
-    sections = dict(re.findall(r"^## ([^\n]*)\n(.*?)(?=^## |\Z)", text, flags=re.MULTILINE | re.DOTALL))
     opening = OPENING.format(
         cores=os.cpu_count(), machine=platform.machine(), system=platform.system(), python=platform.python_version()
     )
     for name, title in zip(names, titles, strict=True):
         module = importlib.import_module(f"benchmarks.{name.lower()}")
-        sections[title] = f"{(module.__doc__ or '').strip()}\n\n{module.run()}"
-        print(f"## {title}\n\n{sections[title]}\n", flush=True)
+        section = f"{(module.__doc__ or '').strip()}\n\n{module.run()}"
+        print(f"## {title}\n\n{section}\n", flush=True)
+        sections = _sections() | {title: section}
         parts = [f"## {each}\n\n{sections[each].strip()}\n" for each in TITLES.values() if each in sections]
         PAGE.write_text("\n".join([opening, *parts]), encoding="utf-8")
+
+
+def _sections() -> dict[str, str]:
+    text = PAGE.read_text(encoding="utf-8") if PAGE.exists() else ""
+    return dict(re.findall(r"^## ([^\n]*)\n(.*?)(?=^## |\Z)", text, flags=re.MULTILINE | re.DOTALL))
 
 
 if __name__ == "__main__":

@@ -1,11 +1,13 @@
 """Both WIP models against simulation, on plants that took no part in the refined model's fit.
 
 The generated plants (`benchmarks/mixed_plants.py`) are job shops, flow shops and lines with 2 to 30 part types, 3 to 14
-stations and 1 to 10 devices. *Simple* ones have single machines and exponential times; *general* ones mix several
+stations and 1 to 10 vehicles. *Simple* ones have single machines and exponential times; *general* ones mix several
 machines, times by stop, other variabilities, setups, returning routes and steady travel. Batches are the classic
-model's best, and nothing is over 90% busy, unless the row says otherwise. An error is the model's total WIP over the
-simulated one, less 1; the worst keeps its sign. Each simulation's standard error is under 0.5%, but under 1% for the
-busy fleets and the fab.
+model's best, and nothing is over 90% busy, unless the row says otherwise. The *shops* (`benchmarks/machine_shops.py`)
+have setups worth 4 to 16 parts at every stop, an scv of 0.05 to 1, and lots of 20 to 50.
+
+An error is the model's figure over the simulated one, less 1; the worst keeps its sign. The last two columns are medians
+over all stations and all types. The total WIP's standard error is under 0.5%, but under 1% for the fab.
 
 To judge their choices, both models' best batches are simulated on common random numbers. For the small plants, so is
 every vector one step from either, and a loss is the excess WIP over the best of them all. Cost is the processor time to
@@ -22,19 +24,27 @@ from pathlib import Path
 import numpy as np
 
 import tbsmip
-from benchmarks.mixed_plants import REPORTING_SEEDS, Case, cases, is_in_range, scattered, truth, with_fleet_at
+from benchmarks.machine_shops import shops
+from benchmarks.mixed_plants import REPORTING_SEEDS, cases, is_in_range, scattered, with_fleet_at
 from benchmarks.tables import markdown
+from benchmarks.truths import Case, truth
 from tbsmip.solvers.result import Solution
 
 MODELS = "classic", "refined"
-PLANTS, STRAINED, SMALL_PLANTS, FEW_TYPES = 30, 4, 6, 5
+PLANTS, SHOPS, STRAINED, SMALL_PLANTS, FEW_TYPES = 30, 20, 4, 6, 5
+SHOP_KINDS = {
+    "setups": "Shops",
+    "schedule": "Shops, release_scv 0 to 0.5",
+    "breakdowns": "Shops with breakdowns",
+    "lots": "Shops with lots of up to 10 loads",
+}
 PUBLIC = "bilge-ulusoy-1-1.toml", "bilge-ulusoy-4-4.toml", "fab.json", "fab-setups.json"
 
 
 def run() -> str:
     simple, general = (list(itertools.islice(cases(each, REPORTING_SEEDS), PLANTS)) for each in (False, True))
     named = list(_named_cases())
-    return "\n\n".join([_groups(simple, general), _named(named), _choices(simple, general), _costs(named)])
+    return "\n\n".join([_groups(simple, general), _named(named), _choices(simple, general), _lots(), _costs(named)])
 
 
 def _named_cases() -> Iterator[Case]:
@@ -51,19 +61,34 @@ def _totals(case: Case) -> np.ndarray:
 def _groups(simple: list[Case], general: list[Case]) -> str:
     some = simple[:STRAINED] + general[:STRAINED]
     away = [with_fleet_at(scattered(case), 0.8) for case in some]
-    groups = [
-        ("Simple", simple, 0.009),
-        ("General", general, 0.009),
-        ("Batches far from the best", [each for each in away if is_in_range(tbsmip.evaluate(*each[:2]))], 0.009),
-        ("Fleet 96% busy", [with_fleet_at(case, 0.96) for case in some], 0.019),
-    ]
+    busy = np.linspace(0.9, 0.96, len(some))
+    groups = {
+        "Simple": simple,
+        "General": general,
+        "Batches far from the best": [each for each in away if is_in_range(tbsmip.evaluate(*each[:2]))],
+        "Fleet 90% to 96% busy": [with_fleet_at(case, share) for case, share in zip(some, busy, strict=True)],
+    }
+    groups |= {name: list(itertools.islice(shops(kind, REPORTING_SEEDS), SHOPS)) for kind, name in SHOP_KINDS.items()}
     rows = []
-    for name, group, precision in groups:
-        errors = np.array([100 * (_totals(case) / truth(case, precision).wip.total - 1) for case in group]).T
-        cells = ((f"{np.median(abs(each)):.1f}", f"{max(each, key=abs):+.1f}") for each in errors)
-        rows.append([name, len(group), *itertools.chain(*cells)])
-    columns = [f"{model.capitalize()}, {kind} error (%)" for model in MODELS for kind in ("median", "worst")]
-    return markdown(["Plants", "Number", *columns], rows)
+    for name, group in groups.items():
+        truths = [truth(case) for case in group]
+        errors = 100 * np.array(
+            [_totals(case) / found.wip.total - 1 for case, found in zip(group, truths, strict=True)]
+        )
+        cells = ((f"{np.median(abs(each)):.1f}", f"{max(each, key=abs):+.1f}") for each in errors.T)
+        rows.append([name, len(group), *itertools.chain(*cells), *_details(group, truths)])
+    columns = [f"{model.capitalize()}, {kind} (%)" for model in MODELS for kind in ("median", "worst")]
+    return markdown(["Plants", "Number", *columns, "Refined, a station's wait (%)", "A type's lead time (%)"], rows)
+
+
+def _details(group: list[Case], truths: list[tbsmip.Simulation]) -> list[str]:
+    waits, lead_times = [], []
+    for case, found in zip(group, truths, strict=True):
+        model = tbsmip.evaluate(case.plant, case.batches, model="refined")
+        waits += [ours.wait / true.wait for ours, true in zip(model.stations, found.stations, strict=True) if true.wait]
+        parts = zip(model.parts, found.parts, strict=True)
+        lead_times += [ours.lead_time / true.lead_time for ours, true in parts if true.lead_time]
+    return [f"{100 * np.median(np.abs(np.array(ratios) - 1)):.1f}" for ratios in (waits, lead_times)]
 
 
 def _named(named: list[Case]) -> str:
@@ -107,6 +132,20 @@ def _simulate_choices(case: Case, steps: bool) -> np.ndarray:
     answers = dataclasses.replace(result, top=tuple(Solution(each, result.devices, 0.0) for each in distinct))
     check = tbsmip.verify(plant, answers, top=len(distinct), replications=4, seed=case.seed)
     return np.array([check.answers[distinct.index(each)].simulated for each in vectors])
+
+
+def _lots() -> str:
+    """What it gains, in simulation, to choose lots and loads apart."""
+    changes = []
+    for case in itertools.islice(shops("setups", REPORTING_SEEDS), SMALL_PLANTS):
+        apart = case.plant.replace(parts=[part | {"max_lot": 100} for part in case.plant.to_dict()["parts"]])
+        wips = []
+        for plant in case.plant, apart:
+            best = tbsmip.solve(plant, model="refined")
+            wips.append(tbsmip.simulate(plant, best.batches, lots=best.lots, replications=4, seed=case.seed).wip.total)
+        changes.append(100 * (wips[1] / wips[0] - 1))
+    header = ["Shops", "Lots and loads apart against one size: median change in WIP (%)", "Worst (%)"]
+    return markdown(header, [[len(changes), f"{np.median(changes):+.1f}", f"{max(changes):+.1f}"]])
 
 
 def _costs(named: list[Case]) -> str:

@@ -2,7 +2,7 @@
 
 Sizes run from 1 to 10 and the problem is P1, unless a row says otherwise. "Proven" means to 10⁻⁶, within a limit of
 5 s. Times are for solving alone. Memory is the peak that `tracemalloc` sees in one more solve of the first seed. The
-first rows show the growth at ten times the size; the last is the hard regime of [the proof](proof.md#limits).
+first rows show the growth at ten times the size.
 """
 
 import os

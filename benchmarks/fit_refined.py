@@ -1,4 +1,4 @@
-"""Fits the refined model's constants, by least squares against simulation. It takes about 5 minutes on one core.
+"""Fits the refined model's constants, by least squares against simulation. It takes about 15 minutes on one core.
 
 The residuals are the errors in the total WIP, in the output queues and at each station, all as shares of the total,
 so that errors cannot cancel unseen. The plants take no part in `benchmarks.accuracy`.
@@ -12,10 +12,13 @@ import numpy as np
 from scipy.optimize import least_squares
 
 import tbsmip
-from benchmarks.mixed_plants import FITTING_SEEDS, Case, cases, is_in_range, scattered, truth, with_fleet_at
-from tbsmip.wip.variability import Constants
+from benchmarks.machine_shops import KINDS, shops
+from benchmarks.mixed_plants import FITTING_SEEDS, cases, is_in_range, scattered, with_fleet_at
+from benchmarks.truths import Case, truth
+from tbsmip.wip.refined.constants import Constants
 
 PLANTS = {False: 45, True: 65}
+SHOPS, BUSY_FLEETS = 30, 12
 WEIGHT_OF_DETAIL = 0.7
 
 
@@ -26,7 +29,7 @@ def fit(simulated: list[tuple[tbsmip.Plant, tbsmip.Simulation]]) -> Constants:
         errors = []
         for model, (_, found) in zip(models, simulated, strict=True):
             model.constants = Constants(*values)
-            estimate = model(found.batches, found.devices)
+            estimate = model(found.batches, found.devices, found.lots)
             true = [each.input_queue + each.in_process for each in found.stations]
             stations = (estimate.input_queue + estimate.station_wip)[0] - true
             detail = WEIGHT_OF_DETAIL * np.append(stations, estimate.output_queues - found.wip.output_queues)
@@ -38,13 +41,17 @@ def fit(simulated: list[tuple[tbsmip.Plant, tbsmip.Simulation]]) -> Constants:
 
 
 def fitting_cases() -> Iterator[Case]:
-    """Plants at their best batches, and every third also away from them, where a solver looks too."""
+    """Plants at their best batches, every third also away from them, some with busy fleets, and machine shops."""
     for general, count in PLANTS.items():
         for case in itertools.islice(cases(general, FITTING_SEEDS), count):
             yield case
             away = with_fleet_at(scattered(case), 0.85)
             if case.seed % 3 == 0 and is_in_range(tbsmip.evaluate(away.plant, away.batches)):
                 yield away
+        for case in itertools.islice(cases(general, FITTING_SEEDS), BUSY_FLEETS):
+            yield with_fleet_at(case, 0.93)
+    for kind in KINDS:
+        yield from itertools.islice(shops(kind, FITTING_SEEDS), SHOPS)
 
 
 if __name__ == "__main__":

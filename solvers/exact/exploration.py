@@ -16,9 +16,10 @@ from tbsmip.solvers.exact.candidates import Candidates
 from tbsmip.solvers.exact.centre import Guess, recentre
 from tbsmip.solvers.exact.climb import climb
 from tbsmip.solvers.exact.curvature import Curvature
+from tbsmip.solvers.exact.joint_bound import joint_bound
 from tbsmip.solvers.exact.losses import Losses
 from tbsmip.solvers.exact.mesh import Mesh
-from tbsmip.solvers.exact.prices import Dual
+from tbsmip.solvers.exact.prices import Dual, Response
 from tbsmip.solvers.exact.region import Region
 from tbsmip.solvers.exact.relaxation import Relaxation, relax, without_waits
 
@@ -50,6 +51,7 @@ class Exploration:
         self.box, self.guess, self.bound = box, guess, -math.inf
         self.gap = self._above_zero(gap)
         self._last_move: Floats | float = 0.0
+        self._tries_joint_bound = not goal.structure.has_lots
         self._lay_mesh()
 
     def run(self, is_centred: bool) -> Evidence | None:
@@ -65,6 +67,9 @@ class Exploration:
             if not (losses := self._expand()):
                 return None
             evidence, latest = self._raise_bound(losses)
+            # Most boxes end in their first round, and so need no second bound.
+            if self._tries_joint_bound and self._is_close and (before < math.inf or not is_centred):
+                self._raise_by_joint_bound(losses.plain)
             if self._goal.is_settled(self.bound):
                 return None
             is_stalled = not rounds_left or self.gap >= _PROGRESS * before or self._needs_a_split(evidence)
@@ -91,6 +96,10 @@ class Exploration:
         by_trips = is_far and evidence.over_trips > gap / 2
         by_fleets = self._goal.structure.device_cost * (box.most - box.fewest) > gap / 2
         return by_trips or by_fleets or evidence.by_slabs.sum() > 0.7 * gap
+
+    @property
+    def _is_close(self) -> bool:
+        return self.gap <= 1e-3 * abs(self._goal.cutoff())
 
     def _gap_now(self) -> float:
         return self._above_zero(self._goal.cutoff() - self._known.bound)
@@ -142,6 +151,15 @@ class Exploration:
         self.bound, self.gap = max(self.bound, self._known.bound), self._gap_now()
         return Evidence(dual, response, losses, latest.bound), latest
 
+    def _raise_by_joint_bound(self, plain: Response) -> None:
+        cutoff, gap, pause = self._goal.cutoff(), self.gap, self._candidates.pause
+        plain = climb(plain.dual, plain.prices, _TOLERANCE**2 * gap, cutoff + gap, _STEPS_A_BOUND, pause, False)
+        joint = joint_bound(plain, self._curvature, self._known, cutoff, _TOLERANCE * gap)
+        self._tries_joint_bound = joint is not None and joint.bound > self._known.bound - gap
+        if joint and joint.bound > self._known.bound:
+            self._known = joint
+            self.bound, self.gap = max(self.bound, joint.bound), self._gap_now()
+
     def _narrow(self, losses: Losses, latest: Relaxation) -> bool:
         """Drop what cannot be at or below the cutoff (step 7). Returns whether anything is left."""
         cutoff, known, mesh = self._goal.cutoff(), self._known, self._mesh
@@ -179,7 +197,7 @@ class Exploration:
         # Only then is each choice of points one candidate, and each candidate such a choice.
         is_in_full = not mesh.has_spans and not (self._goal.structure.shares_size and np.ptp(mesh.value))
         beyond_list = np.log(mesh.counts).sum() - math.log(self._candidates.list_length) if is_in_full else math.inf
-        is_close = is_stalled and self.gap <= 1e-3 * abs(cutoff)
+        is_close = is_stalled and self._is_close
         if box.fewest < box.most or not (is_close or beyond_list <= (_LAST_RESORT if is_stalled else _SOON)):
             return False
         left_out = self._candidates.offer_cheapest(box, mesh, known.reduced, cutoff - known.bound)

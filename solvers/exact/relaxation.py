@@ -60,35 +60,57 @@ def without_waits(structure: Structure, box: Box, mesh: Mesh) -> Relaxation:
 
 def relax(dual: Dual, response: Response, known: Relaxation, cutoff: float, gap: float) -> Relaxation:
     """The bound at a response's prices, for the candidates that cost `cutoff` or less. `known` is any earlier one."""
-    region, terms, prices = dual.region, dual.terms, response.prices
-    at, count = region.at, dual.trips_row
-    queues = QueueBound(region.queues, prices.tangent, response.load_price, response.wait_price)
+    queues = QueueBound(dual.region.queues, response.prices.tangent, response.load_price, response.wait_price)
+    region, (constant, table, magnitude) = dual.region, _without_fleet(response, queues, gap)
+    found: list[Relaxation] = []
+    for _ in range(2):  # A better bound narrows the range of b, and so may sharpen itself.
+        options = list(_fleet(dual, response, queues, known, cutoff, gap))
+        for value, by_fleet in options:
+            found.append(Relaxation.of(region.mesh, constant + value, table + by_fleet, magnitude + abs(value)))
+        best = max(found, key=lambda relaxation: relaxation.bound)
+        if len(options) == 1 or not 0 < cutoff - best.bound < (cutoff - known.bound) / 2:
+            break
+        known = best
+    return best
 
+
+def on_tangent(plain: Response, loss: Floats, gap: float) -> Relaxation:
+    """The bound at a response to the tangents, given a table of what the fleet and the mix cost lose against them."""
+    region, prices = plain.dual.region, plain.prices
+    has_stations = len(prices.tangent) > 1
+    queues = QueueBound(region.queues, prices.tangent, plain.load_price, 0.0) if has_stations else None
+    constant, table, magnitude = _without_fleet(plain, queues, gap)
+    value, by_fleet = _tangent_plane(plain)
+    return Relaxation.of(region.mesh, constant + value, table + by_fleet - loss, magnitude + abs(value))
+
+
+def _without_fleet(response: Response, queues: QueueBound | None, gap: float) -> tuple[float, Floats, float]:
+    """All of the bound but the fleet's m(b): a constant, a table, and the magnitude of their terms."""
+    dual = response.dual
+    region, terms, at, count = dual.region, dual.terms, dual.region.at, dual.trips_row
     # The queues' caps are part of their own bounds.
-    limits = (dual.sign * prices.limits * dual.limit)[count:]
+    limits = (dual.sign * response.prices.limits * dual.limit)[count:]
     constants = [region.base, float(response.load_price @ at.load), response.trips_price * at.trips, *-limits]
     table = terms.cost + response.load_price[FLEET] * terms.load + response.trips_price * region.trips
     if terms.approach is not None:
         constants.append(response.wait_price * region.approach)
         table += response.wait_price * terms.approach
-    if count > 1:
+    if queues and count > 1:
         value, by_stations = _stations(region, response, queues, gap)
         constants.append(value)
         table += by_stations
 
     steepest = np.max(np.abs(region.structure.mix_cost / region.structure.streams.trips))
     magnitude = np.abs(constants).sum() + response.load_price @ region.queues.limit + abs(region.structure.constant)
-    magnitude += steepest * (1 + 1e-3 * region.most_trips / region.least_trips)
-    found: list[Relaxation] = []
-    for _ in range(2):  # A better bound narrows the range of b, and so may sharpen itself.
-        options = list(_fleet(dual, response, queues, known, cutoff, gap))
-        for value, by_fleet in options:
-            found.append(Relaxation.of(region.mesh, sum(constants) + value, table + by_fleet, magnitude + abs(value)))
-        best = max(found, key=lambda relaxation: relaxation.bound)
-        if len(options) == 1 or not 0 < cutoff - best.bound < (cutoff - known.bound) / 2:
-            break
-        known = best
-    return best
+    return sum(constants), table, magnitude + steepest * (1 + 1e-3 * region.most_trips / region.least_trips)
+
+
+def _tangent_plane(response: Response) -> tuple[float, Floats]:
+    """The fleet's m(b) by Psi's tangent, but for its slope times the product of the changes in a and b."""
+    region, prices = response.dual.region, response.prices
+    at, tangent, (height, slope, _) = region.at, prices.tangent[FLEET], response.curves[:, FLEET]
+    value = (height - slope * tangent) * at.moment[FLEET] - prices.limits[FLEET] * region.queues.limit[FLEET]
+    return value, (height + slope * (at.load[FLEET] - tangent)) * response.dual.terms.moment
 
 
 def _fleet(
@@ -122,8 +144,7 @@ def _by_tangent(
     dual: Dual, response: Response, known: Relaxation, cutoff: float, gap: float
 ) -> Iterator[tuple[float, Floats]]:
     """Where a and b move together, as when a family of types is tied, their product loses only by what is apart."""
-    region, load, moment = dual.region, dual.terms.load, dual.terms.moment
-    mesh, at, tangent = region.mesh, region.at, response.prices.tangent[FLEET]
+    mesh, load, moment = dual.region.mesh, dual.terms.load, dual.terms.moment
     nearness = np.exp(-np.minimum(response.reduced / gap, 50))
     load_moves, moment_moves = (np.abs(table - mesh.spread(table[response.cheapest])) for table in (load, moment))
     if not (nearness @ load_moves > 0 and nearness @ moment_moves > 0):
@@ -131,9 +152,7 @@ def _by_tangent(
     ratio = float((nearness @ moment_moves) / (nearness @ load_moves))
     apart = moment - ratio * load
 
-    height, slope, _ = response.curves[:, FLEET]
-    value = (height - slope * tangent) * at.moment[FLEET] - response.prices.limits[FLEET] * region.queues.limit[FLEET]
-    table, bend = (height + slope * (at.load[FLEET] - tangent)) * moment, slope / (4 * ratio)
+    (value, table), bend = _tangent_plane(response), response.curves[1, FLEET] / (4 * ratio)
     rise, fall = known.greatest(mesh, np.array([apart, -apart]), cutoff)
     yield value - bend * rise * fall, table - bend * (rise - fall) * apart
 

@@ -1,6 +1,7 @@
 """The exact solver against enumeration, and at sizes beyond it."""
 
 import collections
+import dataclasses
 import importlib
 
 import numpy as np
@@ -78,22 +79,25 @@ def test_it_agrees_with_enumeration_on_400_shops_with_lots_sizes_prices_and_limi
 
 def test_it_agrees_with_enumeration_when_it_branches_on_slabs(monkeypatch):
     by_bounds_alone(monkeypatch)
-    monkeypatch.setattr(branching, "_LEAST_LOG_SIZE_FOR_SLABS", 0)
-    monkeypatch.setattr(branching, "_STEEP", 0)
-    slabs, split = [], branching.split
+    cuts = []
 
-    def spy(box, *arguments):
-        slabs.append(box.slab_count)
-        return split(box, *arguments)
+    def split_slabs_first(box, evidence, gap, curvature, symmetry):
+        if box.slabs is None:
+            return (dataclasses.replace(box, slabs=curvature.widest_slabs[:, :2]),)
+        widths = np.diff(box.slabs, axis=0)[0] / np.diff(curvature.widest_slabs[:, :2], axis=0)[0]
+        if widths.max() < 0.3:
+            return branching.split(box, evidence, gap, curvature, symmetry)
+        cuts.append(box)
+        return box.split_slab(widths.argmax(), box.slabs[:, widths.argmax()].mean())
 
-    monkeypatch.setattr(tree, "split", spy)
-    for seed in range(12):
-        plant = tbsmip.generate(4, stations=8, devices=60, max_batch=16, mixed=True, fleet_load=0.9, seed=seed)
-        agree(plant.replace(costs={"handling_wip": 300}), "p2", top=1 + 2 * (seed % 3 == 0))
-    assert np.count_nonzero(slabs) >= 8
+    monkeypatch.setattr(tree, "split", split_slabs_first)
+    for seed in range(8):
+        plant = tbsmip.generate(5, stations=4, devices=40, max_batch=6, setups=seed % 2, mixed=True, seed=seed)
+        agree(plant.replace(costs={"handling_wip": [30, 0.1][seed % 4 == 3]}), "p2", top=1 + 2 * (seed % 3 == 0))
+    assert len(cuts) >= 8
 
 
-@pytest.mark.parametrize("spread", [0, 2], ids=["twins", "families"])
+@pytest.mark.parametrize("spread", [0, pytest.param(2, marks=SLOW)], ids=["twins", "families"])
 @pytest.mark.parametrize("top", [1, 15])
 def test_it_agrees_with_enumeration_where_many_types_tie(spread, top, monkeypatch):
     monkeypatch.setattr(candidates, "LONGEST_LIST", 3)
@@ -118,7 +122,7 @@ def test_it_agrees_with_enumeration_on_sizes_up_to_a_thousand(seed, monkeypatch)
         (lambda: tbsmip.generate(100, stations=4, devices=80).replace(costs={"handling_wip": 10}), "p2"),
         (lambda: tbsmip.generate(100, devices=80, max_batch=100, fleet_load=0.9, seed=4), "p2"),
         (lambda: families(5, 20, 0, seed=1), "p1"),
-        (lambda: families(5, 20, 3, seed=1), "p1"),
+        pytest.param(lambda: families(5, 20, 3, seed=1), "p1", marks=SLOW),
     ],
 )
 def test_a_large_plant_is_proven_and_no_neighbour_beats_the_bound(plant, problem):

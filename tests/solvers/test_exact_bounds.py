@@ -17,6 +17,7 @@ from tbsmip.solvers.exact.box import Box
 from tbsmip.solvers.exact.centre import middle_of
 from tbsmip.solvers.exact.climb import climb
 from tbsmip.solvers.exact.curvature import Curvature
+from tbsmip.solvers.exact.joint_bound import joint_bound
 from tbsmip.solvers.exact.losses import Losses
 from tbsmip.solvers.exact.mesh import Mesh
 from tbsmip.solvers.exact.prices import Dual, first_prices
@@ -93,6 +94,7 @@ def check_box(structure, box, rng, monkeypatch, in_spans, in_slabs):
     found = [without_waits(structure, box, mesh)]
     for _ in range(2):
         found.append(relax(dual, response, found[-1], cutoff, gap))
+    found += filter(None, [joint_bound(plain, curvature, found[-1], cutoff, gap)])
 
     good = cost <= cutoff
     for relaxation in found:

@@ -1,0 +1,70 @@
+"""[The queue of the nearest-first rules](dispatch.md) against simulation, on plants that took no part in any fit.
+
+They are job shops, flow shops, warehouses and charts of flows (`benchmarks/fleet_plants.py`), with 5 to 40 stations and
+2 to 40 vehicles that are up to 96% busy. The WIP is the refined model's. A worst error keeps its sign.
+
+P3 is then solved under the refined model, with a vehicle that costs as much as 5% of the WIP spread over the fleet, and
+ten times that on every other plant. A loss is the simulated cost of its plan over that of the best fleet that `verify`
+finds. The times are those of P3 under `sttf` with the default solver.
+"""
+
+import os
+from pathlib import Path
+
+import numpy as np
+
+import tbsmip
+from benchmarks.fleet_plants import RULES, simulated_fleets
+from benchmarks.tables import markdown
+from benchmarks.truths import Case
+
+SEEDS, CHOICES = range(100_000, 100_060), 10
+
+
+def run() -> str:
+    errors, losses = [], []
+    for rule in RULES:
+        simulated = list(simulated_fleets(rule, SEEDS))
+        errors.append([f"`{rule}`", len(simulated), *_errors(simulated)])
+        with_parts = [(case, found) for case, found in simulated if case.batches][:CHOICES]
+        each = [_loss(case.plant.replace(costs={"device": _device_cost(case, found)})) for case, found in with_parts]
+        losses.append([f"`{rule}`", len(each), f"{np.mean(each):.2f}", f"{max(each):.2f}"])
+    measures = "Utilisation", "Pick-up wait (%)", "WIP (%)"
+    header = ["Rule", "Plants", *(f"{measure}, {kind}" for measure in measures for kind in ("median", "worst"))]
+    tables = markdown(header, errors), markdown(["Rule", "Plants", "P3's mean loss (%)", "Worst (%)"], losses), _speed()
+    return "\n\n".join(tables)
+
+
+def _errors(simulated: list[tuple[Case, tbsmip.Simulation]]) -> list[str]:
+    busy, waits, wips = [], [], []
+    for case, found in simulated:
+        model = tbsmip.wip_model(case.plant, "refined")(case.batches, found.devices)
+        busy.append(model.utilization[0] - found.utilization)
+        waits.append(100 * (model.pickup_wait[0] / found.pickup_wait - 1))
+        if case.batches:
+            wips.append(100 * (model.total[0] / found.wip.total - 1))
+    cells = []
+    for errors, decimals in (busy, 3), (waits, 1), (wips, 1):
+        cells += [f"{np.median(np.abs(errors)):.{decimals}f}", f"{max(errors, key=abs):+.{decimals}f}"]
+    return cells
+
+
+def _device_cost(case: Case, found: tbsmip.Simulation) -> float:
+    return [0.05, 0.5][case.seed % 2] * found.wip.total / found.devices
+
+
+def _loss(plant: tbsmip.Plant, model: str = "refined", **options: int) -> float:
+    check = tbsmip.verify(plant, tbsmip.solve(plant, "p3", model=model), **{"replications": 4} | options)
+    costs = [np.inf if answer.simulated is None else answer.simulated for answer in check.answers]
+    return 100 * (costs[0] / min(costs) - 1)
+
+
+def _speed() -> str:
+    plants = {name: tbsmip.load(name) for name in ("egbelu", "jobshop-100c", "warehouse-100c")}
+    if data := os.environ.get("TBSMIP_DATA"):
+        plants["Wafer fab"] = tbsmip.load(Path(data, "plants", "fab.json"))
+    rows = []
+    for name, plant in plants.items():
+        oldest, nearest = (tbsmip.solve(plant, "p3", dispatch=rule) for rule in ("fcfs", "sttf"))
+        rows.append([name, oldest.devices, nearest.devices, f"{nearest.seconds:.1f}"])
+    return markdown(["Plant", "Vehicles under `fcfs`", "Under `sttf`", "Time (s)"], rows)
