@@ -6,8 +6,8 @@ machines, times by stop, other variabilities, setups, returning routes and stead
 model's best, and nothing is over 90% busy, unless the row says otherwise. The *shops* (`benchmarks/machine_shops.py`)
 have setups worth 4 to 16 parts at every stop, an scv of 0.05 to 1, and lots of 20 to 50.
 
-An error is the model's figure over the simulated one, less 1; the worst keeps its sign. The last two columns are medians
-over all stations and all types. The total WIP's standard error is under 0.5%, but under 1% for the fab.
+An error is the model's figure over the simulated one, less 1; the worst keeps its sign. The last two columns are
+medians over all stations and types. The total WIP's standard error is under 0.5%, but under 1% for the fab.
 
 To judge their choices, both models' best batches are simulated on common random numbers. For the small plants, so is
 every vector one step from either, and a loss is the excess WIP over the best of them all. Cost is the processor time to

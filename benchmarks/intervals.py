@@ -1,8 +1,8 @@
 """How often the 95% interval of the total WIP holds the exact value.
 
 Each plant is a Jackson network of three stations whose trips take no time. A runner visits two of them, and a rare part
-takes a third, which is slower by the given factor and 50% to 90% busy. The runs have the default length. A run that names
-an unsettled station in a warning is counted apart.
+takes a third, which is slower by the given factor and 50% to 90% busy. The runs have the default length. A run that
+names an unsettled station in a warning is counted apart.
 """
 
 import numpy as np

@@ -1,5 +1,6 @@
 """Every example in the docs runs, every link leads somewhere, and the README shows real output."""
 
+import importlib
 import re
 import shlex
 import subprocess
@@ -59,8 +60,27 @@ def test_the_readme_lists_every_page():
     assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
 
 
+def test_the_api_page_lists_every_public_name():
+    listed = re.findall(r"^## `([\w.]+)`\n\n(.*)", (ROOT / "docs/api.md").read_text(encoding="utf-8"), re.MULTILINE)
+    assert len(listed) == 7
+    for package, names in listed:
+        assert re.findall(r"\w+", names) == sorted(importlib.import_module(package).__all__)
+
+
+@pytest.mark.slow
+def test_the_notebook_runs(tmp_path):
+    import nbclient
+    import nbformat
+
+    notebook = nbformat.read(ROOT / "docs/new-heuristic.ipynb", as_version=4)
+    nbclient.execute(notebook, cwd=tmp_path, kernel_name="python3")
+    assert any("image/png" in output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", []))
+
+
 def test_the_readme_shows_real_output(cli):
     def timeless(text):
         return re.sub(r"[\d.]+ s\n", "\n", text)
 
-    assert timeless(cli("solve", "layout1-flow2").out).startswith(timeless(blocks(PAGES[0], "text")[0]))
+    printed = timeless(cli("solve", "lot-shop", "--problem", "p3").out)
+    for passage in timeless(blocks(PAGES[0], "text")[0]).split("...\n"):
+        assert passage in printed

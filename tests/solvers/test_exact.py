@@ -91,7 +91,7 @@ def test_it_agrees_with_enumeration_when_it_branches_on_slabs(monkeypatch):
         return box.split_slab(widths.argmax(), box.slabs[:, widths.argmax()].mean())
 
     monkeypatch.setattr(tree, "split", split_slabs_first)
-    for seed in range(8):
+    for seed in range(20):
         plant = tbsmip.generate(5, stations=4, devices=40, max_batch=6, setups=seed % 2, mixed=True, seed=seed)
         agree(plant.replace(costs={"handling_wip": [30, 0.1][seed % 4 == 3]}), "p2", top=1 + 2 * (seed % 3 == 0))
     assert len(cuts) >= 8
