@@ -42,9 +42,12 @@ def test_the_commands_run(page, cli, tmp_path, monkeypatch):
         assert outcome.status == 0, (arguments, outcome.err)
 
 
+def anchor_of(heading):
+    return re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")
+
+
 def anchors(page):
-    headings = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), flags=re.MULTILINE)
-    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+    return set(map(anchor_of, re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), flags=re.MULTILINE)))
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -58,6 +61,17 @@ def test_links_lead_somewhere(page):
 def test_the_readme_lists_every_page():
     readme = PAGES[0].read_text(encoding="utf-8")
     assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+
+
+def test_the_readmes_headline_figures_are_the_benchmarks():
+    sections = (ROOT / "docs/benchmarks.md").read_text(encoding="utf-8").split("\n## ")[1:]
+    by_anchor = {anchor_of(section.splitlines()[0]): section for section in sections}
+    rows = re.findall(r"^\| \[.*\]\(docs/benchmarks.md#(.*)\) \| (.*) \|$", PAGES[0].read_text("utf-8"), re.MULTILINE)
+    assert len(rows) >= 5
+    for anchor, claim in rows:
+        figures, measured = (set(re.findall(r"\d[\d,.]*\d|\d", text)) for text in (claim, by_anchor[anchor]))
+        assert figures
+        assert figures <= measured, claim
 
 
 def test_the_api_page_lists_every_public_name():

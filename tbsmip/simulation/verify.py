@@ -50,7 +50,13 @@ def verify(
         top: How many of the answers in `result.top` to simulate, at the most.
         problem: The `Problem` that was solved, if it is one of your own.
         dispatch: "fcfs", "mod-fcfs" or "sttf". The default is the rule that the result was solved under.
-        replications, loads, precision, seed, executor, workers, callback: As in `simulate`.
+        replications: As in `simulate`.
+        loads: As in `simulate`.
+        precision: As in `simulate`.
+        seed: As in `simulate`.
+        executor: As in `simulate`.
+        workers: As in `simulate`.
+        callback: As in `simulate`.
 
     Returns:
         Each answer's simulated cost, and which is the best.
