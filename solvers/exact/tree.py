@@ -80,9 +80,11 @@ class Tree:
     def _explore(self, node: Node) -> list[Node]:
         """The nodes that take this one's place."""
         structure, search, candidates, box = self._structure, self._search, self._candidates, node.box
-        if box.counts.max() == 1:
-            candidates.offer_all(box, Mesh.over(structure, box, middle_of(structure, box), candidates.pause))
-            return []
+        if box.counts.max() == 1 or box.log_size <= math.log(candidates.list_length):
+            mesh = Mesh.over(structure, box, middle_of(structure, box), candidates.pause)
+            if not mesh.has_spans:
+                candidates.offer_all(box, mesh)
+                return []
         guess, gap = node.guess, search.cutoff - node.bound
         is_fresh = guess is None or node.devices != box.most or search.cutoff == math.inf
         if guess is None or is_fresh:
