@@ -1,7 +1,8 @@
 """Each solver's cost is compared with the exact solver's proven lower bound, so a gap is never understated.
 
 Times are for solving alone, after the imports. `mip, no polish` is the surrogate's rounds without the closing descent
-on the true model. A hit is a cost within 0.0001% of the optimum that enumeration proves. In the generated plants, P1
+on the true model. `genetic-alone` gets 50,000 evaluations.
+A hit is a cost within 0.0001% of the optimum that enumeration proves. In the generated plants, P1
 runs on the plain kind, P2 on one with setups, mixed times and up to three machines a station, and P3 on one with a
 utilisation cap of 50%. The 40 Bilge-Ulusoy plants pair each of 10 job sets with each of 4 layouts (Bilge and Ulusoy,
 1995); they have two vehicles, and equal demands that keep the busiest machine 80% busy. They need `TBSMIP_DATA`.
@@ -20,7 +21,8 @@ from benchmarks.tables import markdown
 
 SOLVERS = {
     "exact": ("exact", {}),
-    "genetic": ("genetic", {}),
+    "genetic-local-search": ("genetic-local-search", {}),
+    "genetic-alone": ("genetic-alone", {}),
     "genetic, published": ("genetic", {"preset": "published"}),
     "mip": ("mip", {}),
     "mip, no polish": ("mip", {"polish": False, "patience": 0}),
@@ -36,8 +38,9 @@ SHIPPED = [
     ("workshop", "p1", None),
     ("workshop", "p3", None),
 ]
-TYPES = (6, 12, 25, 50, 100)
+TYPES = (6, 25, 100)
 SEEDS = 30
+EVALUATIONS_ALONE = 50_000
 HIT = 1e-6
 SECONDS_TO_PROVE = 10
 COMPARED = ["Solver", "Answered (plants)", "Mean gap (%)", "Worst gap (%)", "Mean time (s)", "Longest time (s)"]
@@ -124,19 +127,21 @@ def _hit_rates() -> str:
         plant = tbsmip.load(name)
         best = tbsmip.solve(plant, problem, solver="enumeration", devices=devices)
         row = [name, problem.upper(), best.devices, f"{best.seconds:.2f}"]
-        for label in "genetic", "genetic, published":
+        for label in "genetic-local-search", "genetic, published":
             runs = [_solve(label, plant, problem, devices=devices, seed=seed) for seed in range(SEEDS)]
             gaps = [_gap(each, best.objective) for each in runs if each.feasible]
             row += [sum(gap <= 100 * HIT for gap in gaps), f"{mean(gaps):.2f}", f"{mean(r.seconds for r in runs):.2f}"]
         rows.append(row)
     measures = f"hits (of {SEEDS} seeds)", "mean gap (%)", "mean time (s)"
-    presets = [f"{preset}: {measure}" for preset in ("Tuned", "Published") for measure in measures]
+    presets = [f"{preset}: {measure}" for preset in ("With local search", "Published") for measure in measures]
     return markdown(["Plant", "Problem", "Devices", "Enumeration (s)", *presets], rows)
 
 
 def _solve(label: str, plant: tbsmip.Plant, problem: str, **options: int | None) -> tbsmip.Result:
     solver, settings = SOLVERS[label]
     limit = SECONDS_TO_PROVE if solver == "exact" else None
+    if solver == "genetic-alone":
+        options["evaluations"] = EVALUATIONS_ALONE
     return tbsmip.solve(plant, problem, solver=solver, settings=settings, time_limit=limit, **options)
 
 

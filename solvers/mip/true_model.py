@@ -1,5 +1,6 @@
 """The true problem as a Pyomo MINLP, with no surrogate."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -21,6 +22,8 @@ from tbsmip.solvers.mip.forms import one_hot_size
 from tbsmip.solvers.mip.grids import every_option
 
 _MOST_FLEETS = 2_000
+# Beyond this many servers, the coefficients of Erlang's polynomial range too widely.
+_MOST_AS_POLYNOMIAL = 6
 
 
 def minlp(
@@ -120,6 +123,8 @@ class _Minlp:
 
     def _wait_factor(self, servers: Sequence[int], in_use: Sequence[Any], load: Any) -> Any:
         """At least psi = E / (2 (c - a) (c - a + a E)), where E is Erlang's loss formula for c - 1 servers."""
+        if len(servers) == 1 and servers[0] <= _MOST_AS_POLYNOMIAL:
+            return self._polynomial_wait_factor(servers[0], load)
         losses: list[Any] = [1.0]
         for count in range(1, servers[-1]):
             losses.append(self._figure(None, 0, 1, 1))
@@ -130,6 +135,13 @@ class _Minlp:
             idle = self._figure(dot(servers, in_use) - load, 0, servers[-1], 1)
         factor = self._figure(None, 0, None, 1)
         self.model.definition.add(2 * factor * idle * (idle + load * loss) >= loss)
+        return factor
+
+    def _polynomial_wait_factor(self, servers: int, load: Any) -> Any:
+        """The same in one constraint, as in the proof's step 1. SCIP bounds this form far more sharply."""
+        factor, rest = self._figure(None, 0, None, 1), servers - 1
+        erlang = sum((j + 1) * math.perm(rest, j) * load ** (rest - j) for j in range(servers))
+        self.model.definition.add(2 * factor * (servers - load) * erlang >= load**rest)
         return factor
 
     def _rate(self, by_stream: Floats) -> Any:
