@@ -135,17 +135,22 @@ def _simulate_choices(case: Case, steps: bool) -> np.ndarray:
 
 
 def _lots() -> str:
-    """What it gains, in simulation, to choose lots and loads apart."""
-    changes = []
-    for case in itertools.islice(shops("setups", REPORTING_SEEDS), SMALL_PLANTS):
-        apart = case.plant.replace(parts=[part | {"max_lot": 100} for part in case.plant.to_dict()["parts"]])
-        wips = []
-        for plant in case.plant, apart:
-            best = tbsmip.solve(plant, model="refined")
-            wips.append(tbsmip.simulate(plant, best.batches, lots=best.lots, replications=4, seed=case.seed).wip.total)
-        changes.append(100 * (wips[1] / wips[0] - 1))
-    header = ["Shops", "Lots and loads apart against one size: median change in WIP (%)", "Worst (%)"]
-    return markdown(header, [[len(changes), f"{np.median(changes):+.1f}", f"{max(changes):+.1f}"]])
+    """What it gains, in simulation, to choose lots and loads apart. That takes a fleet with trips to spare."""
+    rows = []
+    for busy in 0.15, 0.6:
+        group = itertools.islice(shops("setups", REPORTING_SEEDS), SMALL_PLANTS)
+        changes = [_change_by_lots(with_fleet_at(case, busy)) for case in group]
+        rows.append([f"{busy:.0%}", len(changes), f"{np.median(changes):+.1f}", f"{max(changes):+.1f}"])
+    header = ["Fleet busy with whole lots", "Shops", "Lots and loads chosen apart: median change in WIP (%)"]
+    return markdown([*header, "Worst (%)"], rows)
+
+
+def _change_by_lots(case: Case) -> float:
+    apart, wips = case.plant.replace(parts=[part | {"max_lot": 100} for part in case.plant.to_dict()["parts"]]), []
+    for plant in case.plant, apart:
+        best = tbsmip.solve(plant, model="refined")
+        wips.append(tbsmip.simulate(plant, best.batches, lots=best.lots, replications=4, seed=case.seed).wip.total)
+    return 100 * (wips[1] / wips[0] - 1)
 
 
 def _costs(named: list[Case]) -> str:
