@@ -98,9 +98,6 @@ class P3(LinearProblem):
         super().__init__(plant, objective, model=model, devices=devices, common_batch=common_batch, top=top)
 
 
-PROBLEMS: dict[str, type[Problem]] = {"p1": P1, "p2": P2, "p3": P3}
-
-
 def formulate(
     plant: Plant,
     problem: str | Objective,

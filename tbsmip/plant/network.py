@@ -65,7 +65,6 @@ class Network:
         self.move_from: Ints = np.append(self.stop_station[leaves], _numbers(origins, number))
         self.move_to: Ints = np.append(self.stop_station[leaves + 1], _numbers(destinations, number))
         self.move_rate: Floats = np.append(np.ones(len(leaves)), rates)
-        self.leg_part, self.leg_from, self.leg_to = self.move_part, self.move_from, self.move_to
 
         fleet, chart = plant.fleet, plant.distances
         order = _numbers(chart.stations, number)
