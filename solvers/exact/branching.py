@@ -14,9 +14,11 @@ from tbsmip.solvers.exact.prices import Dual, Response
 from tbsmip.solvers.exact.symmetry import SymmetryClasses
 
 # A slab is opened in a box of at least this size, in logarithms, whose losses are at least this steep.
-_LEAST_LOG_SIZE_FOR_SLABS, _STEEP = 30, 0.7
+_LEAST_LOG_SIZE_FOR_SLABS, _STEEP = 30, 0.4
 # A range of T that is this wide is cut in three, with the centre in a part that reaches this far to each side.
 _WIDE_TRIPS, _NEAR_TRIPS = 8.0, 1.2
+# From this width on, it may be split before the range of fleets.
+_WIDE_FOR_FLEETS = 1.5
 # No part of a range is smaller than this share.
 _LEAST_SHARE = 0.3
 
@@ -45,6 +47,10 @@ def split(box: Box, evidence: Evidence, gap: float, curvature: Curvature, symmet
     region, losses = evidence.region, evidence.losses
     structure, mesh = region.structure, region.mesh
     if box.fewest < box.most and (structure.device_cost or structure.fleet_weight):
+        by_fleets = structure.device_cost * (box.most - box.fewest)
+        is_wide = box.most_trips > _WIDE_FOR_FLEETS * box.least_trips and _can_split_trips(box, evidence)
+        if is_wide and min(evidence.over_trips, gap) > 2 * by_fleets > 0:
+            return _split_trips(box, region.at.trips)
         return box.split_fleet()
     lower, upper = box.value_range
     if structure.shares_size and lower[0] < upper[0]:
@@ -62,7 +68,7 @@ def split(box: Box, evidence: Evidence, gap: float, curvature: Curvature, symmet
         curvature.align(losses.mobility)
         more = curvature.widest_slabs[:, box.slab_count, None]
         return (replace(box, slabs=more if box.slabs is None else np.hstack([box.slabs, more])),)
-    if by_range <= max(2 * by_type.max(), gap / 20):
+    if by_range <= max(by_type.max() / 2, gap / 20):
         return _split_type(box, evidence, int(np.argmax(by_type)), harm, symmetry)
     if box.slabs is None or by_trips == by_range:
         return _split_trips(box, region.at.trips)

@@ -23,7 +23,7 @@ from tbsmip.solvers.exact.prices import Dual, Response
 from tbsmip.solvers.exact.region import Region
 from tbsmip.solvers.exact.relaxation import Relaxation, relax, without_waits
 
-_MOST_ROUNDS, _MOST_RECENTRINGS, _STEPS_A_BOUND = 12, 3, 6
+_MOST_ROUNDS, _MOST_RECENTRINGS, _STEPS_A_BOUND = 12, 3, 4
 # Prices are sought to this share of the gap.
 _TOLERANCE = 0.05
 # A round that leaves more of the gap than this has stalled.

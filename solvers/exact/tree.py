@@ -95,7 +95,12 @@ class Tree:
 
         goal = Goal(structure, lambda: search.cutoff, lambda bound: self._settled(max(bound, node.bound)))
         exploration, parts = self._parts(goal, box, guess, gap, is_fresh)
-        return [Node(max(node.bound, exploration.bound), part, exploration.guess, box.most) for part in parts]
+        # The bound counts the box's fewest vehicles, so a part that starts at more has a higher one.
+        bounds = (exploration.bound + structure.device_cost * (part.fewest - box.fewest) for part in parts)
+        return [
+            Node(max(node.bound, bound), part, exploration.guess, box.most)
+            for bound, part in zip(bounds, parts, strict=True)
+        ]
 
     def _explore_limits(self, node: Node, guess: Guess) -> list[Node]:
         """With no cutoff yet, only the limits rule anything out: a box goes once a cost of 0 is proven to exceed 1."""
