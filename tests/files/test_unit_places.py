@@ -236,3 +236,12 @@ def test_a_setting_without_a_header_has_its_unit_beside_it(shop):
     )
     fleet = tbsmip.load(shop(settings=f"{settings}route_start,Dock\nroute_end,Dock\n")).fleet
     assert (fleet.speed, fleet.pickup_time, fleet.devices) == (90, 0.5, 2)
+
+
+@pytest.mark.parametrize("header", ["holding_cost (per time unit)", "holding_cost \uff08per time unit\uff09"])
+def test_a_cost_per_time_unit_is_no_column_of_units(header, tmp_path):
+    tbsmip.save(tbsmip.load("workshop"), tmp_path / "plant")
+    first, *rows = (tmp_path / "plant/parts.csv").read_text(encoding="utf-8-sig").splitlines()
+    lines = [f"{first},{header}", *(f"{row},0.25" for row in rows)]
+    (tmp_path / "plant/parts.csv").write_text("\n".join(lines), encoding="utf-8")
+    assert [part.holding_cost for part in tbsmip.load(tmp_path / "plant").parts] == [0.25] * 4

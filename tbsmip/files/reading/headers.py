@@ -2,6 +2,7 @@
 
 import functools
 import re
+import unicodedata
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 
@@ -136,7 +137,7 @@ def _unit_alone(text: str, columns: Columns) -> Header | None:
 
 def _splits(text: str) -> Iterator[tuple[list[str], Unit]]:
     """Each way to take a header for some words and a unit, the likeliest first. What is in brackets is a unit."""
-    bracketed = NO_UNIT
+    text, bracketed = unicodedata.normalize("NFKC", text), NO_UNIT  # Asian keyboards type wide brackets.
     for inner in reversed(_BRACKETS.findall(text)):
         bracketed = completed(parse_unit(inner.strip()), bracketed)
     words = _words(_BRACKETS.sub(" ", text))
