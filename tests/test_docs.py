@@ -27,6 +27,7 @@ def pages_with(examples):
 
 
 @pages_with(lambda page: blocks(page, "python"))
+@pytest.mark.slow
 def test_the_python_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.setenv("MPLBACKEND", "Agg")
     (tmp_path / "example.py").write_text("\n".join(blocks(page, "python")), encoding="utf-8")

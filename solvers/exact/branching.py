@@ -19,6 +19,7 @@ _LEAST_LOG_SIZE_FOR_SLABS, _STEEP = 30, 0.4
 _WIDE_TRIPS, _NEAR_TRIPS = 8.0, 1.2
 # From this width on, it may be split before the range of fleets.
 _WIDE_FOR_FLEETS = 1.5
+_LAST_GAP = 1e-4
 # No part of a range is smaller than this share.
 _LEAST_SHARE = 0.3
 
@@ -68,7 +69,9 @@ def split(box: Box, evidence: Evidence, gap: float, curvature: Curvature, symmet
         curvature.align(losses.mobility)
         more = curvature.widest_slabs[:, box.slab_count, None]
         return (replace(box, slabs=more if box.slabs is None else np.hstack([box.slabs, more])),)
-    if by_range <= max(by_type.max() / 2, gap / 20):
+    # The last of a gap is mostly due to whole numbers, which only a split of a type gets at.
+    worth_of_a_type = 8.0 if gap < _LAST_GAP * abs(evidence.response.estimate) else 0.5
+    if by_range <= max(by_type.max() * worth_of_a_type, gap / 20):
         return _split_type(box, evidence, int(np.argmax(by_type)), harm, symmetry)
     if box.slabs is None or by_trips == by_range:
         return _split_trips(box, region.at.trips)

@@ -61,6 +61,7 @@ def with_stations(*stations):
 @given(data=plants())
 @example(data=with_stations("from", "to", "distance"))
 @example(data=with_stations("station", "x", "y"))
+@pytest.mark.slow
 def test_convert_loses_nothing_on_the_way_through_every_format(tmp_path_factory, data):
     home = tmp_path_factory.mktemp("trip")
     (home / "start.json").write_text(json.dumps(data))

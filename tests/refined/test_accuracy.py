@@ -22,6 +22,7 @@ def test_the_bilge_ulusoy_plants_are_within_3_percent_of_long_runs(data):
 @pytest.mark.parametrize(
     ("features", "median", "worst"), [({}, 0.015, 0.06), ({"machines": 4, "setups": True, "mixed": True}, 0.02, 0.08)]
 )
+@pytest.mark.slow
 def test_generated_plants_meet_the_targets(features, median, worst):
     errors = []
     for seed, (parts, devices) in enumerate([(2, 1), (3, 10), (5, 2), (8, 5), (30, 3)]):

@@ -69,6 +69,7 @@ def python(*arguments, **environment):
     return subprocess.run(command, env=os.environ | environment, capture_output=True, text=True, check=True)
 
 
+@pytest.mark.slow
 def test_compilation_is_announced_once_and_kept(tmp_path):
     pytest.importorskip("numba")
     command = "-m", "tbsmip", "simulate", "workshop", "--batches", 5, *SHORT, "--json"
@@ -94,6 +95,7 @@ def test_a_damaged_cache_is_compiled_again(tmp_path, damaged):
     assert json.loads(first.stdout)["wip"] == json.loads(third.stdout)["wip"]
 
 
+@pytest.mark.slow
 def test_a_numba_that_does_not_load_is_told_of(tmp_path):
     (tmp_path / "numba.py").write_text("raise OSError('libllvmlite.so is missing')")
     command = "-m", "tbsmip", "simulate", "workshop", "--batches", 5, "--loads", 50, "--replications", 2
@@ -101,6 +103,7 @@ def test_a_numba_that_does_not_load_is_told_of(tmp_path):
     assert told.count("hundreds of times more slowly, as numba cannot be imported (libllvmlite.so is missing)") == 1
 
 
+@pytest.mark.slow
 def test_without_numba_the_same_code_gives_the_same_run():
     script = """
 import tbsmip

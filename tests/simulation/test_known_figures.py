@@ -59,6 +59,7 @@ def test_the_models_output_waits_are_within_the_published_15_percent(devices):
     assert model == pytest.approx(found, rel=0.15)
 
 
+@pytest.mark.slow
 def test_model_and_simulation_rank_the_neighbours_of_the_optimum_alike():
     """The report found 0.9432 over all of them. This takes a sample, so it compares on Fisher's scale."""
     plant = tbsmip.load("layout1-flow2")

@@ -18,6 +18,7 @@ def assert_unstable(found, *words):
     assert "unstable" in str(found)
 
 
+@pytest.mark.slow
 def test_a_fleet_that_fcfs_overloads_may_settle_under_sttf():
     plant = tbsmip.load("layout1-flow2")
     assert tbsmip.evaluate(plant, 1, 5).utilization > 1.19

@@ -11,7 +11,6 @@ from support.small_shops import small_shop
 from support.solving import at_utilization, in_other_units
 
 PROVERS = ("exact", "enumeration")
-WITHOUT_NEW_KEYS = ("exact", "mip")
 PROBLEMS = ("p1", "p2", "p3")
 
 pytestmark = pytest.mark.parametrize(
@@ -58,14 +57,10 @@ def test_random_plants_with_every_feature(solver, seed):
 
 @pytest.mark.parametrize("seed", range(8))
 def test_random_plants_with_sizes_lots_flows_and_limits(solver, seed):
-    if solver in WITHOUT_NEW_KEYS:
-        pytest.skip("it does not take these keys yet")
     check(solver, small_shop(seed), [*PROBLEMS, "fleet"][seed % 4], common_batch=seed == 5)
 
 
 def test_flows_alone(solver):
-    if solver in WITHOUT_NEW_KEYS:
-        pytest.skip("it does not take these keys yet")
     assert check(solver, tbsmip.load("flows"), "fleet").devices == 6
 
 

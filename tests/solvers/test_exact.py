@@ -77,6 +77,7 @@ def test_it_agrees_with_enumeration_on_400_shops_with_lots_sizes_prices_and_limi
     assert seen["optimal"] >= 8
 
 
+@SLOW
 def test_it_agrees_with_enumeration_when_it_branches_on_slabs(monkeypatch):
     by_bounds_alone(monkeypatch)
     cuts = []
@@ -122,9 +123,10 @@ def test_it_agrees_with_enumeration_on_sizes_up_to_a_thousand(seed, monkeypatch)
         (lambda: tbsmip.generate(100, stations=4, devices=80).replace(costs={"handling_wip": 10}), "p2"),
         (lambda: tbsmip.generate(100, devices=80, max_batch=100, fleet_load=0.9, seed=4), "p2"),
         (lambda: families(5, 20, 0, seed=1), "p1"),
-        pytest.param(lambda: families(5, 20, 3, seed=1), "p1", marks=SLOW),
+        (lambda: families(5, 20, 3, seed=1), "p1"),
     ],
 )
+@SLOW
 def test_a_large_plant_is_proven_and_no_neighbour_beats_the_bound(plant, problem):
     plant = plant()
     result = tbsmip.solve(plant, problem)

@@ -39,6 +39,7 @@ def cluster(tmp_path):
             process.wait()
 
 
+@pytest.mark.slow
 def test_a_study_that_loses_a_worker_midway_finds_the_same(cluster, cli):
     from distributed import Client
 
