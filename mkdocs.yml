@@ -12,6 +12,7 @@ validation:
 exclude_docs: |
   *.py
   __pycache__/
+extra_css: [site.css]
 hooks: [docs/site_hooks.py]
 markdown_extensions:
   - pymdownx.superfences

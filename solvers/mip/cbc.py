@@ -61,7 +61,7 @@ def _usual_places() -> Iterator[str]:
 
 def check_cbc(program: str, options: Mapping[str, Any]) -> None:
     """Raise `InputError` if the program does not start, or does not take one of the options."""
-    with tempfile.TemporaryDirectory(prefix="tbsmip-") as folder:
+    with signals_held(), tempfile.TemporaryDirectory(prefix="tbsmip-") as folder:
         command = [program, *_flags(options), "-quit"]
         with _started(command, folder) as process, contextlib.suppress(subprocess.TimeoutExpired):
             process.wait(_SECONDS_TO_START)

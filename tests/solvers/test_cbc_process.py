@@ -25,8 +25,9 @@ def hard_plant():
 
 
 def cbc_children(process):
+    """Those that solve a model, and not the one that checks the options."""
     with contextlib.suppress(psutil.NoSuchProcess):
-        return [each for each in process.children(recursive=True) if "cbc" in each.name().lower()]
+        return [each for each in process.children(recursive=True) if "model.lp" in each.cmdline()]
     return []
 
 
