@@ -13,6 +13,7 @@ PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
 TITLES = {
     "library": "The library",
     "exact": "The exact solver",
+    "hard": "Hard plants, beside the released commit",
     "scip": "Against SCIP",
     "enumeration": "Enumeration",
     "suites": "The heuristics on the library",

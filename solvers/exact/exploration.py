@@ -74,10 +74,10 @@ class Exploration:
                 return None
             is_stalled = not rounds_left or self.gap >= _PROGRESS * before or self._needs_a_split(evidence)
             is_coarse = self._mesh.has_spans and evidence.sag > self.gap / 5
-            if is_coarse or not is_stalled:
-                self._recentre(losses)
             if not self._narrow(losses, latest) or self._list(is_stalled):
                 return None
+            if is_coarse or not is_stalled:
+                self._recentre(losses)
 
             gap = self._gap_now()
             if is_stalled and gap >= _PROGRESS * self.gap:
