@@ -3,6 +3,7 @@
 import contextlib
 from dataclasses import dataclass
 
+from tbsmip.formulations.problem import Problem
 from tbsmip.formulations.structure import require_structure, structure_of
 from tbsmip.solvers.enumeration import Enumeration
 from tbsmip.solvers.exact.candidates import Stopped
@@ -22,7 +23,7 @@ class Exact:
 
     def __call__(self, search: Search) -> None:
         problem, _ = require_structure(search.formulation, self.name)
-        if not problem.plant.parts or count_plans(problem) <= int(min(_MOST_ENUMERATED, search.evaluations_left)):
+        if not problem.plant.parts or _is_small(problem, int(min(_MOST_ENUMERATED, search.evaluations_left))):
             search.details.update(boxes=0, enumerated=True)
             Enumeration()(search)
             return
@@ -33,3 +34,9 @@ class Exact:
                 tree.run()
         finally:
             search.details.update(boxes=tree.boxes, enumerated=False)
+
+
+def _is_small(problem: Problem, most_plans: int) -> bool:
+    """Each size that is open at least doubles the plans, which spares counting those of a large plant."""
+    open_sizes = int((problem.lower < problem.upper)[problem.variables.sizes].sum())
+    return 2**open_sizes <= most_plans and count_plans(problem) <= most_plans

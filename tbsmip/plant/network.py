@@ -6,7 +6,6 @@ from functools import cached_property
 import numpy as np
 
 from tbsmip.arrays import Bools, Floats, Ints
-from tbsmip.plant.entries import Part, Station
 from tbsmip.plant.plant import Plant
 
 NONE = -1
@@ -49,11 +48,9 @@ class Network:
         self.route_start: Ints = np.append(0, np.cumsum(lengths))
         self.stop_part: Ints = np.repeat(np.arange(len(lengths)), lengths)
         self.stop_station: Ints = _numbers([name for part in plant.parts for name in part.route], number)
-        by_name = {station.name: station for station in plant.stations}
-        work = np.array([stop for part in plant.parts for stop in _work_by_stop(part, by_name)]).reshape(-1, 3)
-        self.stop_time: Floats = work[:, 0].copy()
-        self.stop_setup: Floats = work[:, 1].copy()
-        self.stop_load_time: Floats = work[:, 2].copy()
+        self.stop_time = self._by_stop(plant, "time", "times")
+        self.stop_setup = self._by_stop(plant, "setup", "setups")
+        self.stop_load_time = self._by_stop(plant, "load_time", "load_times")
 
         leaves = np.flatnonzero((np.diff(self.stop_part) == 0) & (np.diff(self.stop_station) != 0))
         self.stop_move: Ints = np.full(len(self.stop_part), NONE)
@@ -73,6 +70,16 @@ class Network:
         working = fleet.availability * fleet.traffic_factor
         self.empty_time: Floats = empty / (fleet.empty_speed or fleet.speed) / working
         self.loaded_time: Floats = (loaded / fleet.speed + fleet.pickup_time + fleet.deposit_time) / working
+
+    def _by_stop(self, plant: Plant, of_station: str, of_part: str) -> Floats:
+        """A time at each stop: the part's own where it gives one, or else the station's. It is 0 at an I/O station."""
+        times = np.array([getattr(station, of_station) or 0.0 for station in plant.stations]) * self.is_process
+        times, own = times[self.stop_station], [getattr(part, of_part) for part in plant.parts]
+        is_listed = np.array([bool(each) for each in own], dtype=bool)[self.stop_part]
+        stops = np.flatnonzero(is_listed & self.is_process[self.stop_station])
+        listed = np.array([time for each in own if each for time in each], dtype=float)  # None becomes NaN.
+        times[stops] = np.where(np.isnan(listed), times[stops], listed)
+        return times
 
     @cached_property
     def stop_before(self) -> Ints:
@@ -100,22 +107,6 @@ class Network:
 
 def _numbers(names: Sequence[str], number: Mapping[str, int]) -> Ints:
     return np.array([number[name] for name in names], dtype=np.int64)
-
-
-def _work_by_stop(part: Part, stations: Mapping[str, Station]) -> Iterator[tuple[float, float, float]]:
-    """The time for a part, for a setup and for a load."""
-    times, setups, load_times = iter(part.times or ()), iter(part.setups or ()), iter(part.load_times or ())
-    for name in part.route:
-        station = stations[name]
-        if station.kind == "io":
-            yield 0.0, 0.0, 0.0
-            continue
-        time, setup, load_time = next(times, None), next(setups, None), next(load_times, None)
-        yield (
-            (station.time or 0.0) if time is None else time,
-            station.setup if setup is None else setup,
-            station.load_time if load_time is None else load_time,
-        )
 
 
 def _moves_without_parts(plant: Plant) -> Iterator[tuple[int, str, str, float]]:

@@ -106,12 +106,12 @@ def _stations(model: Model, measures: Measures, has_breakdown: bool) -> Iterator
 
 
 def _parts(model: Model, measures: Measures, has_breakdown: bool) -> Iterator[PartMeasures]:
-    trips = measures.load_rate[0] * model.workload.legs
-    for index, part in enumerate(model.plant.parts):
-        lead_time = float(measures.lead_time[0, index]) if has_breakdown else None
+    trips = (measures.load_rate[0] * model.workload.legs).tolist()
+    lead_times = measures.lead_time[0].tolist() if has_breakdown else [None] * len(trips)
+    batches, lots = measures.batches[0].tolist(), measures.lots[0].tolist()
+    for part, batch, lead_time, rate, lot in zip(model.plant.parts, batches, lead_times, trips, lots, strict=True):
         wip = None if lead_time is None else part.demand * lead_time
-        batch, lot = int(measures.batches[0, index]), int(measures.lots[0, index])
-        yield PartMeasures(part.name, batch, lead_time, wip, float(trips[index]), lot)
+        yield PartMeasures(part.name, int(batch), lead_time, wip, rate, int(lot))
 
 
 def from_to_chart(plant: Plant, network: Network, move_trips: Floats) -> tuple[Flow, ...]:
