@@ -26,7 +26,7 @@ import numpy as np
 import tbsmip
 from benchmarks.machine_shops import shops
 from benchmarks.mixed_plants import REPORTING_SEEDS, cases, is_in_range, scattered, with_fleet_at
-from benchmarks.tables import markdown
+from benchmarks.tables import markdown, median_and_worst
 from benchmarks.truths import Case, truth
 from tbsmip.solvers.result import Solution
 
@@ -75,7 +75,7 @@ def _groups(simple: list[Case], general: list[Case]) -> str:
         errors = 100 * np.array(
             [_totals(case) / found.wip.total - 1 for case, found in zip(group, truths, strict=True)]
         )
-        cells = ((f"{np.median(abs(each)):.1f}", f"{max(each, key=abs):+.1f}") for each in errors.T)
+        cells = map(median_and_worst, errors.T)
         rows.append([name, len(group), *itertools.chain(*cells), *_details(group, truths)])
     columns = [f"{model.capitalize()}, {kind} (%)" for model in MODELS for kind in ("median", "worst")]
     return markdown(["Plants", "Number", *columns, "Refined, a station's wait (%)", "A type's lead time (%)"], rows)

@@ -15,7 +15,7 @@ import numpy as np
 
 import tbsmip
 from benchmarks.fleet_plants import RULES, simulated_fleets
-from benchmarks.tables import markdown
+from benchmarks.tables import markdown, median_and_worst
 from benchmarks.truths import Case
 
 SEEDS, CHOICES = range(100_000, 100_060), 10
@@ -43,18 +43,15 @@ def _errors(simulated: list[tuple[Case, tbsmip.Simulation]]) -> list[str]:
         waits.append(100 * (model.pickup_wait[0] / found.pickup_wait - 1))
         if case.batches:
             wips.append(100 * (model.total[0] / found.wip.total - 1))
-    cells = []
-    for errors, decimals in (busy, 3), (waits, 1), (wips, 1):
-        cells += [f"{np.median(np.abs(errors)):.{decimals}f}", f"{max(errors, key=abs):+.{decimals}f}"]
-    return cells
+    return [*median_and_worst(busy, decimals=3), *median_and_worst(waits), *median_and_worst(wips)]
 
 
 def _device_cost(case: Case, found: tbsmip.Simulation) -> float:
     return [0.05, 0.5][case.seed % 2] * found.wip.total / found.devices
 
 
-def _loss(plant: tbsmip.Plant, model: str = "refined", **options: int) -> float:
-    check = tbsmip.verify(plant, tbsmip.solve(plant, "p3", model=model), **{"replications": 4} | options)
+def _loss(plant: tbsmip.Plant) -> float:
+    check = tbsmip.verify(plant, tbsmip.solve(plant, "p3", model="refined"), replications=4)
     costs = [np.inf if answer.simulated is None else answer.simulated for answer in check.answers]
     return 100 * (costs[0] / min(costs) - 1)
 

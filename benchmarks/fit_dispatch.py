@@ -1,4 +1,4 @@
-"""Fits the constants of the nearest-first rules, by least squares against simulation. It takes about 5 minutes."""
+"""Fits the constants of the nearest-first rules, by least squares against simulation."""
 
 from dataclasses import astuple
 

@@ -1,4 +1,4 @@
-"""Fits the refined model's constants, by least squares against simulation. It takes about 15 minutes on one core.
+"""Fits the refined model's constants, by least squares against simulation.
 
 The residuals are the errors in the total WIP, in the output queues and at each station, all as shares of the total,
 so that errors cannot cancel unseen. The plants take no part in `benchmarks.accuracy`.
@@ -43,12 +43,13 @@ def fit(simulated: list[tuple[tbsmip.Plant, tbsmip.Simulation]]) -> Constants:
 def fitting_cases() -> Iterator[Case]:
     """Plants at their best batches, every third also away from them, some with busy fleets, and machine shops."""
     for general, count in PLANTS.items():
-        for case in itertools.islice(cases(general, FITTING_SEEDS), count):
+        plants = list(itertools.islice(cases(general, FITTING_SEEDS), count))
+        for case in plants:
             yield case
             away = with_fleet_at(scattered(case), 0.85)
             if case.seed % 3 == 0 and is_in_range(tbsmip.evaluate(away.plant, away.batches)):
                 yield away
-        for case in itertools.islice(cases(general, FITTING_SEEDS), BUSY_FLEETS):
+        for case in plants[:BUSY_FLEETS]:
             yield with_fleet_at(case, 0.93)
     for kind in KINDS:
         yield from itertools.islice(shops(kind, FITTING_SEEDS), SHOPS)

@@ -22,6 +22,7 @@ class Expansion:
         self.rates: Floats = streams.rates(centre[LOADS])
         self.trips = float(streams.trips @ self.rates)
         self.mix = float(structure.mix_cost @ self.rates / self.trips)
+        self.mix_slope: Floats = (structure.mix_cost - self.mix * streams.trips) / self.trips
 
         mix = self.rates / self.trips
         pickups, loaded = mix @ streams.pickups, mix @ streams.loaded_time_from

@@ -44,10 +44,9 @@ def _is_first(values: Ints, owners: int) -> Bools:
     keys = values[..., 0] * (values.max() + 1) + values[..., -1]
     keys = keys.reshape(-1, owners)
     order = np.argsort(keys, axis=0, kind="stable")
+    starts_a_run = np.diff(np.take_along_axis(keys, order, axis=0), axis=0, prepend=-1) != 0
     is_first = np.empty(keys.shape, dtype=bool)
-    np.put_along_axis(
-        is_first, order, np.diff(np.take_along_axis(keys, order, axis=0), axis=0, prepend=-1) != 0, axis=0
-    )
+    np.put_along_axis(is_first, order, starts_a_run, axis=0)
     return is_first.reshape(values.shape[:-1])
 
 

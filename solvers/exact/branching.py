@@ -19,6 +19,7 @@ _LEAST_LOG_SIZE_FOR_SLABS, _STEEP = 30, 0.4
 _WIDE_TRIPS, _NEAR_TRIPS = 8.0, 1.2
 # From this width on, it may be split before the range of fleets.
 _WIDE_FOR_FLEETS = 1.5
+# The last of a gap begins at this share of the cost.
 _LAST_GAP = 1e-4
 # No part of a range is smaller than this share.
 _LEAST_SHARE = 0.3

@@ -54,8 +54,7 @@ def _squares(plain: Response, curvature: Curvature, known: Relaxation, cutoff: f
     by_load = np.sqrt(slope * moment / load) / 2 * at.load_slope
     by_moment = np.sqrt(slope * load / moment) / 2 * at.moment_slope
 
-    trips = region.structure.streams.trips
-    mix_slope = (region.structure.mix_cost - at.mix * trips) / at.trips
+    trips, mix_slope = region.structure.streams.trips, at.mix_slope
     scale = float(np.sqrt(np.abs(mix_slope) @ at.rates / at.trips)) or 1e-100
     mix_loss, mix_gain = (mix_slope / scale + trips * scale) / 2, (mix_slope / scale - trips * scale) / 2
 

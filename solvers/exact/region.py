@@ -85,7 +85,7 @@ class Region:
         moment = self.linear(at.moment_slope)
         if self.structure.has_lots:
             moment += self._for_pairs(streams.burst)
-        mix = self.linear((self.structure.mix_cost - at.mix * streams.trips) / at.trips)
+        mix = self.linear(at.mix_slope)
         approach = self._approach_change / at.trips if self.queues.has_wait_limit else None
         return Terms(self.mesh.cost + mix, self.linear(at.load_slope), moment, approach)
 

@@ -60,8 +60,8 @@ def without_waits(structure: Structure, box: Box, mesh: Mesh) -> Relaxation:
 
 def relax(dual: Dual, response: Response, known: Relaxation, cutoff: float, gap: float) -> Relaxation:
     """The bound at a response's prices, for the candidates that cost `cutoff` or less. `known` is any earlier one."""
-    queues = QueueBound(dual.region.queues, response.prices.tangent, response.load_price, response.wait_price)
-    region, (constant, table, magnitude) = dual.region, _without_fleet(response, queues, gap)
+    region, queues = dual.region, _queue_bound(response)
+    constant, table, magnitude = _without_fleet(response, queues, gap)
     found: list[Relaxation] = []
     for _ in range(2):  # A better bound narrows the range of b, and so may sharpen itself.
         options = list(_fleet(dual, response, queues, known, cutoff, gap))
@@ -76,15 +76,16 @@ def relax(dual: Dual, response: Response, known: Relaxation, cutoff: float, gap:
 
 def on_tangent(plain: Response, loss: Floats, gap: float) -> Relaxation:
     """The bound at a response to the tangents, given a table of what the fleet and the mix cost lose against them."""
-    region, prices = plain.dual.region, plain.prices
-    has_stations = len(prices.tangent) > 1
-    queues = QueueBound(region.queues, prices.tangent, plain.load_price, 0.0) if has_stations else None
-    constant, table, magnitude = _without_fleet(plain, queues, gap)
+    constant, table, magnitude = _without_fleet(plain, _queue_bound(plain), gap)
     value, by_fleet = _tangent_plane(plain)
-    return Relaxation.of(region.mesh, constant + value, table + by_fleet - loss, magnitude + abs(value))
+    return Relaxation.of(plain.dual.region.mesh, constant + value, table + by_fleet - loss, magnitude + abs(value))
 
 
-def _without_fleet(response: Response, queues: QueueBound | None, gap: float) -> tuple[float, Floats, float]:
+def _queue_bound(response: Response) -> QueueBound:
+    return QueueBound(response.dual.region.queues, response.prices.tangent, response.load_price, response.wait_price)
+
+
+def _without_fleet(response: Response, queues: QueueBound, gap: float) -> tuple[float, Floats, float]:
     """All of the bound but the fleet's m(b): a constant, a table, and the magnitude of their terms."""
     dual = response.dual
     region, terms, at, count = dual.region, dual.terms, dual.region.at, dual.trips_row
@@ -95,7 +96,7 @@ def _without_fleet(response: Response, queues: QueueBound | None, gap: float) ->
     if terms.approach is not None:
         constants.append(response.wait_price * region.approach)
         table += response.wait_price * terms.approach
-    if queues and count > 1:
+    if count > 1:
         value, by_stations = _stations(region, response, queues, gap)
         constants.append(value)
         table += by_stations
@@ -152,7 +153,8 @@ def _by_tangent(
     ratio = float((nearness @ moment_moves) / (nearness @ load_moves))
     apart = moment - ratio * load
 
-    (value, table), bend = _tangent_plane(response), response.curves[1, FLEET] / (4 * ratio)
+    value, table = _tangent_plane(response)
+    bend = response.curves[1, FLEET] / (4 * ratio)
     rise, fall = known.greatest(mesh, np.array([apart, -apart]), cutoff)
     yield value - bend * rise * fall, table - bend * (rise - fall) * apart
 

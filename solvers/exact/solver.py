@@ -23,7 +23,7 @@ class Exact:
 
     def __call__(self, search: Search) -> None:
         problem, _ = require_structure(search.formulation, self.name)
-        if not problem.plant.parts or _is_small(problem, int(min(_MOST_ENUMERATED, search.evaluations_left))):
+        if not problem.plant.parts or _is_small(problem, min(_MOST_ENUMERATED, search.evaluations_left)):
             search.details.update(boxes=0, enumerated=True)
             Enumeration()(search)
             return
@@ -36,7 +36,7 @@ class Exact:
             search.details.update(boxes=tree.boxes, enumerated=False)
 
 
-def _is_small(problem: Problem, most_plans: int) -> bool:
+def _is_small(problem: Problem, most_plans: float) -> bool:
     """Each size that is open at least doubles the plans, which spares counting those of a large plant."""
     open_sizes = int((problem.lower < problem.upper)[problem.variables.sizes].sum())
     return 2**open_sizes <= most_plans and count_plans(problem) <= most_plans

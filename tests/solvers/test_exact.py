@@ -52,14 +52,21 @@ def families(count, members, spread, seed, **options):
     return tbsmip.Plant(**data)
 
 
-def blocks(count):
-    return [pytest.param(block, marks=[SLOW] * (block > 1)) for block in range(count)]
-
-
-@pytest.mark.parametrize("block", blocks(24))
-def test_it_agrees_with_enumeration_on_600_random_plants(block, monkeypatch):
-    if block % 2:
+@pytest.fixture
+def block(request, monkeypatch):
+    """The number of a block of seeds. Every other block is solved by the bounds alone."""
+    if request.param % 2:
         by_bounds_alone(monkeypatch)
+    return request.param
+
+
+def in_blocks(count, quick):
+    blocks = [pytest.param(block, marks=[SLOW] * (block >= quick)) for block in range(count)]
+    return pytest.mark.parametrize("block", blocks, indirect=True)
+
+
+@in_blocks(24, quick=2)
+def test_it_agrees_with_enumeration_on_600_random_plants(block):
     seen = collections.Counter()
     for seed in range(25 * block, 25 * block + 25):
         options = {"top": [1, 1, 4, 1, 12][seed % 5], "common_batch": seed % 11 == 0}
@@ -67,10 +74,8 @@ def test_it_agrees_with_enumeration_on_600_random_plants(block, monkeypatch):
     assert seen["optimal"] >= 10
 
 
-@pytest.mark.parametrize("block", blocks(20))
-def test_it_agrees_with_enumeration_on_400_shops_with_lots_sizes_prices_and_limits(block, monkeypatch):
-    if block % 2:
-        by_bounds_alone(monkeypatch)
+@in_blocks(20, quick=2)
+def test_it_agrees_with_enumeration_on_400_shops_with_lots_sizes_prices_and_limits(block):
     seen = collections.Counter()
     for seed in range(20 * block, 20 * block + 20):
         seen[agree(small_shop(seed), f"p{seed % 3 + 1}", top=[1, 1, 4, 1, 12][seed % 5]).status] += 1

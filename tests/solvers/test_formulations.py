@@ -7,6 +7,7 @@ import pytest
 
 import tbsmip
 from support.small_shops import small_shop
+from support.solving import best_of_the_rounds, unpolished
 from tbsmip.solvers.mip import Form, export
 from tbsmip.solvers.mip.formulation import DELAYS, ENCODINGS
 from tbsmip.studies import Runner, formulation_study
@@ -14,15 +15,11 @@ from tbsmip.studies import Runner, formulation_study
 PLANT = tbsmip.generate(3, max_batch=6, setups=True)
 
 
-def rounds_alone(plant, problem, **settings):
-    result = tbsmip.solve(plant, problem, solver="mip", settings={"polish": False, "patience": 0} | settings)
-    return min(each["objective"] for each in result.details["rounds"] if each["objective"])
-
-
 @pytest.mark.parametrize("encoding", ENCODINGS)
 @pytest.mark.parametrize("delay", DELAYS)
 def test_every_form_reaches_the_optimum(delay, encoding):
-    assert rounds_alone(PLANT, "p1", formulation=f"{delay}+{encoding}") == pytest.approx(tbsmip.solve(PLANT).objective)
+    result = unpolished(PLANT, formulation=f"{delay}+{encoding}")
+    assert best_of_the_rounds(result) == pytest.approx(tbsmip.solve(PLANT).objective)
 
 
 @pytest.mark.parametrize("seed", [1, 2, 5])

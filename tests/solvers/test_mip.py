@@ -6,7 +6,7 @@ import pytest
 
 import tbsmip
 from support.plants import varied_plant
-from support.solving import at_utilization, in_other_units
+from support.solving import at_utilization, best_of_the_rounds, in_other_units, unpolished
 from tbsmip.formulations import P2, P3
 from tbsmip.formulations.structure import structure_of
 from tbsmip.solvers import Search
@@ -16,15 +16,6 @@ from tbsmip.solvers.mip.formulation import form_of
 from tbsmip.solvers.mip.grids import breakpoint_loads, every_option, size_grid
 from tbsmip.solvers.mip.linearisation import Linearisation
 from tbsmip.solvers.mip.model import MipModel
-
-
-def unpolished(plant, problem="p1", start=None, **settings):
-    settings = {"polish": False, "patience": 0} | settings
-    return tbsmip.solve(plant, problem, solver="mip", start=start, settings=settings)
-
-
-def best_of_the_rounds(result):
-    return min(each["objective"] or np.inf for each in result.details["rounds"])
 
 
 @pytest.mark.parametrize("kind", [P2, P3])

@@ -26,6 +26,15 @@ def in_other_units(plant, ticks, money=1.0):
     return tbsmip.Plant(**data)
 
 
+def unpolished(plant, problem="p1", start=None, **settings):
+    settings = {"polish": False, "patience": 0} | settings
+    return tbsmip.solve(plant, problem, solver="mip", start=start, settings=settings)
+
+
+def best_of_the_rounds(result):
+    return min(each["objective"] or np.inf for each in result.details["rounds"])
+
+
 class Bowl:
     """A formulation that knows nothing of plants. Its least cost is `floor`, at `best`."""
 
