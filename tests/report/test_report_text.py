@@ -44,7 +44,8 @@ def test_an_objective_of_ones_own_is_priced_at_its_rates(opening):
     words = opening(WORKSHOP, problem=objective, today=6)
     assert f"saves {today - tbsmip.solve(WORKSHOP, objective).objective:#.3g} per min" in words
     assert "No other plan costs less" in words
-    assert "0.1 to 0.5 per min for a part in process" in opening(WORKSHOP, -1, problem=objective)
+    assumptions = opening(WORKSHOP, -1, problem=objective)
+    assert "0.1 to 0.5 per min for a part in process; 0.5 per min for a vehicle" in assumptions
 
 
 @pytest.mark.parametrize(

@@ -65,13 +65,15 @@ def in_blocks(count, quick):
     return pytest.mark.parametrize("block", blocks, indirect=True)
 
 
-@in_blocks(24, quick=2)
+@in_blocks(6, quick=1)
 def test_it_agrees_with_enumeration_on_600_random_plants(block):
     seen = collections.Counter()
-    for seed in range(25 * block, 25 * block + 25):
+    for seed in range(100 * block, 100 * block + 100):
         options = {"top": [1, 1, 4, 1, 12][seed % 5], "common_batch": seed % 11 == 0}
-        seen[agree(varied_plant(seed, most_parts=7), f"p{seed % 3 + 1}", **options).status] += 1
-    assert seen["optimal"] >= 10
+        truth = agree(varied_plant(seed, most_parts=7), f"p{seed % 3 + 1}", **options)
+        seen.update([truth.status, "saturated" if (truth.utilization or 0) > 0.9 else "calm"])
+    assert seen["optimal"] >= 40
+    assert min(seen["infeasible"], seen["saturated"]) >= 3
 
 
 @in_blocks(20, quick=2)

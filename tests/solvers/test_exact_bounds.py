@@ -130,6 +130,7 @@ def test_no_bound_exceeds_a_true_cost_in_its_box(kind, in_spans, in_slabs, seeds
     gaps = [gap for gap in gaps if gap is not None]
     assert len(gaps) > len(seeds)
     assert sum(gap < 1e-2 for gap in gaps) > len(gaps) / 10, "bounds that are never close would pass for nothing"
+    assert sum(gap < 1e-3 for gap in gaps) > len(seeds) / 5
 
 
 @pytest.mark.parametrize(("room", "most"), [(1.0, 1000), (np.inf, 40), (2.0, 7), (0.0, 5)])

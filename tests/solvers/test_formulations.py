@@ -36,7 +36,7 @@ def test_the_study_measures_a_form_of_ones_own_beside_a_built_in_one():
     table = formulation_study(PLANT, ["incremental", Form("convex", binaries)], runner=Runner(1, cache=False))
     assert list(table["formulation"]) == ["incremental+one-hot"] * 2 + ["convex+binaries"] * 2
     assert list(table["backend"]) == ["cbc", "highs"] * 2
-    assert table["integers"][0] > table["integers"][2] >= 3 * 6
+    assert table["integers"][0] > table["integers"][2] == 23
     assert (table["lp_bound"] <= table["surrogate_objective"] * (1 + 1e-6)).all()
     assert table["true_gap"].abs().max() < 1e-6
 
