@@ -1,11 +1,13 @@
 """The other benchmarks' jobs, under the released commit and under this tree. None may take over 1.2 times as long.
 
-The plants use no key that the release lacks. The versions take turns, each in a process of its own, and a time is the
-least processor time of five calls, without imports, compilation or the making of the plant. The MIP's includes CBC's.
+The plants use no key that the release lacks. The versions take turns, each in a process of its own, for at least
+nine rounds and three seconds. A time is the median processor time, without imports, compilation or the making of the
+plant; the MIP's includes CBC's. The ratio is the median of the rounds' own, as the machine's speed drifts.
 """
 
 import functools
 import os
+import resource
 import sys
 import tempfile
 import time
@@ -15,10 +17,10 @@ from pathlib import Path
 import numpy as np
 
 import tbsmip
-from benchmarks.released import Versions
+from benchmarks.released import Pair, Versions
 from benchmarks.tables import markdown
 
-ROUNDS = 5
+ROUNDS, SECONDS = 9, 3.0
 Action = Callable[[], object]
 
 
@@ -78,27 +80,35 @@ JOBS: dict[str, Callable[[], Action]] = {
 
 @functools.lru_cache(maxsize=1)
 def prepared(job: str) -> Action:
+    if hasattr(os, "sched_setaffinity"):  # Shared cores differ in speed, so both versions get the same one.
+        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
     return JOBS[job]()
 
 
 def processor_seconds(job: str) -> float:
     def clock() -> float:
-        times = os.times()
-        return time.process_time() + times.children_user + times.children_system
+        children = resource.getrusage(resource.RUSAGE_CHILDREN)
+        return time.process_time() + children.ru_utime + children.ru_stime
 
     action, began = prepared(job), clock()
     action()
     return clock() - began
 
 
+def _row(versions: Versions, job: str) -> list[str]:
+    versions.run(processor_seconds, job)  # Pays for imports and compilation.
+    rounds: list[Pair[float]] = []
+    while len(rounds) < ROUNDS or np.sum(rounds) < SECONDS:
+        rounds.append(versions.run(processor_seconds, job))
+    released, current = np.array(rounds).T
+    return [job, f"{np.median(released):.3f}", f"{np.median(current):.3f}", f"{np.median(current / released):.2f}"]
+
+
 def run(words: list[str] | None = None) -> str:
     """All the jobs, or those whose names hold one of the words."""
-    rows = []
+    jobs = [job for job in JOBS if not words or any(word in job for word in words)]
     with Versions() as versions:
-        for job in JOBS:
-            if not words or any(word in job for word in words):
-                released, current = versions.least(processor_seconds, job, rounds=ROUNDS)
-                rows.append([job, f"{released:.3f}", f"{current:.3f}", f"{current / released:.2f}"])
+        rows = [_row(versions, job) for job in jobs]
     return markdown(["Job", "Released (s)", "This tree (s)", "Ratio"], rows)
 
 

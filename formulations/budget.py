@@ -1,8 +1,8 @@
 """How many vehicles a plant may buy."""
 
-from tbsmip.plant.entries import whole_units
 from tbsmip.plant.limits import MAX_DEVICES
 from tbsmip.plant.plant import Plant
+from tbsmip.plant.values import whole_units
 
 
 def device_price(plant: Plant) -> float:

@@ -11,6 +11,7 @@ from tbsmip.formulations.problem import Problem
 from tbsmip.formulations.variables import Variables
 from tbsmip.plant import limits
 from tbsmip.plant.entries import DEFAULT_MAX_BATCH, Part
+from tbsmip.plant.network import Network
 from tbsmip.plant.plan import Plan
 from tbsmip.plant.plant import Plant
 from tbsmip.text import count, listing
@@ -82,7 +83,7 @@ def _with_max_batch(plant: Plant, size: int) -> Plant:
 
 def _runs_at_largest(problem: Problem, plant: Plant) -> bool:
     """Whether the problem's plant would be feasible at the largest sizes of this one."""
-    variables = Variables(plant, common_batch=False, chooses_fleet=False)
+    variables = Variables(Network(plant))
     batches, lots = variables.batches(variables.upper), variables.lot_sizes(variables.upper)
     plan = Plan(tuple(batches[0].tolist()), tuple(lots[0].tolist()), 1)
     devices = advice.devices_needed(problem.model, plan)

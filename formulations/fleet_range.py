@@ -8,8 +8,8 @@ from tbsmip.arrays import Floats, Ints
 from tbsmip.formulations.budget import affordable_devices
 from tbsmip.formulations.objective import Tariff
 from tbsmip.formulations.variables import Variables
-from tbsmip.plant.entries import whole_units
 from tbsmip.plant.limits import MAX_DEVICES
+from tbsmip.plant.values import whole_units
 from tbsmip.wip.measures import Measures
 from tbsmip.wip.models import Model
 

@@ -103,7 +103,7 @@ class Objective:
         rates = np.empty((len(plant.parts), len(PLACES)))
         for column, place in enumerate(PLACES):
             key = "wip" if getattr(self, place) is None else place
-            rates[:, column] = by_part(plant, getattr(self, key), f"objective, {key}", "rate")
+            rates[:, column] = _by_type(plant, getattr(self, key), key)
         return rates
 
     def stock_rates(self, plant: Plant) -> Floats:
@@ -118,7 +118,7 @@ class Objective:
         Raises:
             InputError: If the rates by part type do not match the plant's types.
         """
-        return np.array(by_part(plant, self.wip if self.cycle_stock else 0.0, "objective, wip", "rate"), dtype=float)
+        return _by_type(plant, self.wip if self.cycle_stock else 0.0, "wip")
 
     def costs(self, plant: Plant, measures: Measures) -> Costs[Floats]:
         """Price the measures of a model or a simulation.
@@ -175,6 +175,12 @@ class Tariff:
         if self._is_same_everywhere:
             return at_machines * measures.total
         return at_machines * (measures.total - measures.handling) + with_fleet * measures.handling
+
+
+def _by_type(plant: Plant, rate: Rate, key: str) -> Floats:
+    if isinstance(rate, float):
+        return np.full(len(plant.parts), rate)
+    return np.array(by_part(plant, rate, f"objective, {key}", "rate"), dtype=float)
 
 
 def _rate(where: str, value: Any) -> float:

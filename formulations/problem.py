@@ -54,7 +54,7 @@ class Problem(ABC):
         self.common_batch = common_batch
         self.devices = None if self.chooses_fleet else choose_devices(plant, devices)
         self.affordable = affordable_devices(plant)
-        self.variables = Variables(plant, common_batch, self.chooses_fleet)
+        self.variables = Variables(self.model.workload.network, common_batch, self.chooses_fleet)
         self.lower: Ints = self.variables.lower.copy()
         self.upper: Ints = self.variables.upper.copy()
         if self.chooses_fleet:

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from tbsmip.arrays import Ints
 from tbsmip.errors import InputError, quote
+from tbsmip.plant.network import Network
 from tbsmip.plant.plant import Plant
 
 
@@ -31,17 +32,17 @@ class Variables:
         has_ranks: Whether some batch variable is a rank.
     """
 
-    def __init__(self, plant: Plant, common_batch: bool, chooses_fleet: bool) -> None:
+    def __init__(self, network: Network, common_batch: bool = False, chooses_fleet: bool = False) -> None:
+        plant = network.plant
         self._types, self._is_shared = len(plant.parts), common_batch and bool(plant.parts)
-        self._choices: list[Sequence[int]] = [plant.allowed_batches(part) for part in plant.parts]
+        self._choices: list[Sequence[int]] = list(network.allowed_batches)
         if self._is_shared:
             self._choices = [_shared_sizes(plant, self._choices)]
         self._lay_out_ranks()
 
-        lot_ranges = np.array([plant.lot_range(part) or (0, 0) for part in plant.parts], dtype=np.int64)
-        self._least_lot, self._most_lot = lot_ranges.reshape(-1, 2).T
+        self._least_lot, self._most_lot = network.least_lot, network.most_lot
         self._has_lots = bool(self._most_lot.any())
-        self.lot_types: Ints = np.flatnonzero(self._least_lot < self._most_lot)
+        self.lot_types: Ints = np.flatnonzero(network.has_chosen_lot)
 
         counts = np.array([len(sizes) for sizes in self._choices], dtype=np.int64)
         self.lower: Ints = np.append(self._first_value, self._least_lot[self.lot_types])

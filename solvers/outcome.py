@@ -15,6 +15,7 @@ from tbsmip.solvers.result import Result, Solution, Status
 from tbsmip.solvers.search import Candidate, Search, Stopped
 from tbsmip.text import count, listing
 from tbsmip.wip.evaluate import describe
+from tbsmip.wip.evaluation import Evaluation
 
 
 @dataclass
@@ -49,7 +50,7 @@ def result_of(plant: Plant, search: Search, ending: Ending) -> Result:
     problem = search.formulation if isinstance(search.formulation, Problem) else None
     proven = search.proven and search.is_settled_by(ending.bound_outside)
     top = tuple(_solution(problem, cost, candidate) for cost, candidate in search.best)
-    evaluation = describe(problem.model, problem.plan(search.best[0][1])) if problem and top else None
+    evaluation, costs = _described(problem, search.best[0][1]) if problem and top else (None, None)
 
     warnings = [f"{ending.cut_short}; this is the best answer so far"] if ending.cut_short and top else []
     warnings += dict.fromkeys(search.warnings)
@@ -75,7 +76,7 @@ def result_of(plant: Plant, search: Search, ending: Ending) -> Result:
         stopped=ending.stopped,
         stated_objective=stated_objective(problem),
         common_batch=bool(problem and problem.common_batch),
-        costs=_costs(problem, search.best[0][1]) if problem and top else None,
+        costs=costs,
         dispatch=plant.fleet.dispatch,
     )
 
@@ -93,12 +94,14 @@ def _solution(problem: Problem | None, cost: float, candidate: Candidate) -> Sol
     return Solution(plan.batches, plan.devices, cost, plan.lots)
 
 
-def _costs(problem: Problem, candidate: Candidate) -> Costs[float] | None:
-    tariff = problem._stated_tariff()
+def _described(problem: Problem, candidate: Candidate) -> tuple[Evaluation, Costs[float] | None]:
+    plan, tariff = problem.plan(candidate), problem._stated_tariff()
+    measures = problem.model(plan.batches, plan.devices, plan.lots)
+    evaluation = describe(problem.model, plan, measures)
     if tariff is None or tariff.objective.only_counts_devices:
-        return None
-    costs = tariff.costs(problem.measure(candidate))
-    return Costs(*(float(kind[0]) for kind in (costs.holding, costs.devices, costs.trips, costs.setups)))
+        return evaluation, None
+    costs = tariff.costs(measures)
+    return evaluation, Costs(*(float(kind[0]) for kind in (costs.holding, costs.devices, costs.trips, costs.setups)))
 
 
 def _reasons(problem: Problem | None, proven: bool, cut_short: str | None) -> tuple[str, ...]:

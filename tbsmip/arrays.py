@@ -21,6 +21,13 @@ def sum_by(groups: Ints, values: Floats, count: int = 0) -> Floats:
     return np.asarray(np.bincount(groups, values, count), dtype=float)
 
 
+def sum_by_cell(rows: Ints, columns: Ints, values: Floats | float, shape: tuple[int, int]) -> Floats:
+    """A matrix with the sum of the values that fall in each cell."""
+    totals = np.zeros(shape)
+    np.add.at(totals.reshape(-1), rows * shape[1] + columns, values)  # Several times as quick as with two indices.
+    return totals
+
+
 def finite_or_none(value: float) -> float | None:
     """Turn what has no finite value into None, which JSON can hold."""
     return float(value) if math.isfinite(value) else None

@@ -2,12 +2,12 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from tbsmip.arrays import Bools, Floats, Ints
+from tbsmip.cached import cached_property
 from tbsmip.formulations.structure import Structure
 
 # More lines than this would not fit in memory, or leave time to look at the clock.

@@ -1,6 +1,8 @@
 """Turns points of a mesh into candidates, and has the search score them by the true model."""
 
+import contextlib
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -30,6 +32,7 @@ class Candidates:
         self._length = min(max(_SIZES_A_SHORTLIST // len(structure.problem.plant.parts), SHORTEST_LIST), LONGEST_LIST)
         # The draws only suggest candidates. They are the same for every seed, so that a proof's answer is too.
         self._rng = np.random.default_rng(0)
+        self._held: list[Ints] | None = None
 
     @property
     def cutoff(self) -> float:
@@ -45,6 +48,17 @@ class Candidates:
         """Long work calls this every few milliseconds."""
         if self._search.stopped:
             raise Stopped
+
+    @contextlib.contextmanager
+    def together(self) -> Iterator[None]:
+        """Score what is offered meanwhile in one call at the end, as each call costs more than a few rows do."""
+        held = self._held = []
+        try:
+            yield
+        finally:
+            self._held = None
+            if held:
+                self._search.score(np.vstack(held))
 
     def offer(self, box: Box, mesh: Mesh, points: Ints) -> None:
         """Score rows of one point for each type, with the box's largest fleet."""
@@ -79,8 +93,11 @@ class Candidates:
     def _score(self, values: Ints, lots: Ints, devices: Ints | int) -> None:
         if self._structure.shares_size:
             values = np.sort(values, axis=1)[:, values.shape[1] // 2 :]
-        step = max(1, 10 * _SIZES_A_SHORTLIST // lots.shape[1])
         rows = self._structure.candidates(values, lots, devices)
+        if self._held is not None:
+            self._held.append(rows)
+            return
+        step = max(1, 10 * _SIZES_A_SHORTLIST // lots.shape[1])
         for first in range(0, len(rows), step):
             if first:
                 self.pause()

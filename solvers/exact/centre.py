@@ -53,6 +53,16 @@ def seek(structure: Structure, box: Box, candidates: Candidates, earlier: Guess 
 
     `earlier` is from a box with another fleet, so that its prices are of no use.
     """
+    with candidates.together():
+        guess, response = _local_optimum(structure, box, candidates, earlier)
+    if candidates.cutoff == np.inf:
+        candidates.offer_cheapest(box, response.dual.region.mesh, response.reduced, np.inf)
+    return guess
+
+
+def _local_optimum(
+    structure: Structure, box: Box, candidates: Candidates, earlier: Guess | None
+) -> tuple[Guess, Response]:
     focus = earlier.focus if earlier else middle_of(structure, box)
     mesh = Mesh.over(structure, box, focus, candidates.pause, rough=True)
     is_sample = len(mesh.part) < box.counts.sum()
@@ -75,9 +85,7 @@ def seek(structure: Structure, box: Box, candidates: Candidates, earlier: Guess 
         if is_sample:
             mesh = Mesh.over(structure, box, guess.focus, candidates.pause, rough=True)
         region, prices = Region.about(structure, box, mesh, guess.centre), guess.prices
-    if candidates.cutoff == np.inf:
-        candidates.offer_cheapest(box, dual.region.mesh, response.reduced, np.inf)
-    return guess
+    return guess, response
 
 
 def recentre(losses: Losses, tolerance: float, enough: float, pause: Callable[[], None]) -> Guess:

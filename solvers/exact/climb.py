@@ -16,6 +16,8 @@ from tbsmip.solvers.exact.newton import Step, newton_step
 from tbsmip.solvers.exact.prices import Dual, Prices, Response
 
 _MOST_TRIALS = 8
+# A step that gains less than this share of the tolerance is not taken.
+_NO_GAIN = 1e-4
 _FASTEST_COOLING, _FASTEST_HEATING = 0.1, 10.0
 
 
@@ -47,7 +49,7 @@ def climb(
             heating = min(step.gain / blurred / 2, _FASTEST_HEATING)
             here = Response(dual, replace(here.prices, temperature=here.prices.temperature * heating))
             continue
-        there = _stepped(here, step)
+        there = _stepped(here, step) if step.gain > _NO_GAIN * tolerance else here
         if blurred > tolerance and (is_near_top or there is here):
             temperature = here.prices.temperature * max(_FASTEST_COOLING, 0.7 * tolerance / blurred)
             there = Response(dual, replace(there.prices, temperature=temperature))
@@ -60,7 +62,7 @@ def climb(
 def _stepped(here: Response, step: Step) -> Response:
     """Go about as far along Newton's step as raises the dual. Stay here if no part of it does."""
     best, share, too_short, too_long = here, 1.0, 0.0, 1.0
-    for _ in range(_MOST_TRIALS if step.gain > 0 else 0):
+    for _ in range(_MOST_TRIALS):
         there = Response(here.dual, _along(here, step, share), here)
         gained, foreseen = there.value - here.value, share * step.gain
         best = there if there.value > best.value else best

@@ -67,11 +67,13 @@ class Exploration:
             if not (losses := self._expand()):
                 return None
             evidence, latest = self._raise_bound(losses)
+            if self._goal.is_settled(self.bound):
+                return None
             # Most boxes end in their first round, and so need no second bound.
             if self._tries_joint_bound and self._is_close and (before < math.inf or not is_centred):
                 self._raise_by_joint_bound(losses.plain)
-            if self._goal.is_settled(self.bound):
-                return None
+                if self._goal.is_settled(self.bound):
+                    return None
             is_stalled = not rounds_left or self.gap >= _PROGRESS * before or self._needs_a_split(evidence)
             is_coarse = self._mesh.has_spans and evidence.sag > self.gap / 5
             if not self._narrow(losses, latest) or self._list(is_stalled):
@@ -145,8 +147,9 @@ class Exploration:
         response = climb(
             dual, self.guess.prices, _TOLERANCE * self.gap, cutoff() + self.gap, _STEPS_A_BOUND, pause, False
         )
-        self._candidates.offer_roundings(losses.region, losses.plain, response)
-        latest = relax(dual, response, self._known, cutoff(), self.gap)
+        if not self._goal.is_settled(response.estimate):
+            self._candidates.offer_roundings(losses.region, losses.plain, response)
+        latest = relax(dual, response, self._known, cutoff(), self.gap, self._goal.is_settled)
         self._known = max(self._known, latest, key=lambda relaxation: relaxation.bound)
         self.bound, self.gap = max(self.bound, self._known.bound), self._gap_now()
         return Evidence(dual, response, losses, latest.bound), latest

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
-from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from tbsmip.arrays import Bools, Floats, Ints
+from tbsmip.cached import cached_property
 from tbsmip.formulations.structure import Structure
 from tbsmip.formulations.sums import LOADS, LOT, LOTS
 from tbsmip.solvers.exact.box import Box, runs
@@ -15,6 +15,8 @@ from tbsmip.solvers.exact.box import Box, runs
 # Up to this many options are all listed. A span of lots loses more than one of sizes, so theirs is the larger number.
 MOST_SIZES_IN_FULL, MOST_LOTS_IN_FULL = 3_000, 1_000_000
 _LOTS_IN_A_SAMPLE = 30_000
+# Spans would save few of a line that is no longer than this.
+_LONGEST_WHOLE_LINE = 12
 # Each span of sizes ends this many times as far from the focus as it begins, in logarithms.
 _GROWTH = 2.0
 
@@ -155,11 +157,13 @@ def _cells(structure: Structure, box: Box, focus: Focus, most_lots: int) -> tupl
     """Cut the lines into single positions and spans: the line, the first position and the last of each."""
     lengths, has_lot = box.last - box.first + 1, box.value > 0
     is_whole, cells = np.ones(len(lengths), dtype=bool), []
-    if lengths[~has_lot].sum() > MOST_SIZES_IN_FULL and len(lines := np.flatnonzero(~has_lot & (lengths > 3))):
+    lines = np.flatnonzero(~has_lot & (lengths > _LONGEST_WHOLE_LINE))
+    if len(lines) and lengths[~has_lot].sum() > MOST_SIZES_IN_FULL:
         is_whole[lines], part = False, box.part[lines]
         cells.append(_cut(box, lines, focus.value[part], focus.width[part], _GROWTH))
     spans = max(2, most_lots // (4 * max(has_lot.sum(), 1)))
-    if lengths[has_lot].sum() > most_lots and len(lines := np.flatnonzero(has_lot & (lengths > 4 * spans))):
+    lines = np.flatnonzero(has_lot & (lengths > 4 * spans))
+    if len(lines) and lengths[has_lot].sum() > most_lots:
         is_whole[lines], part = False, box.part[lines]
         loads = focus.lot[part] / structure.sizes(part, box.value[lines])
         cells.append(_cut(box, lines, loads, np.full(len(lines), 0.3 / spans), (30.0 * spans) ** (1 / spans)))

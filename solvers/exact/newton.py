@@ -34,7 +34,7 @@ def newton_step(here: Response, tolerance: float) -> Step:
     """
     dual, prices, count = here.dual, here.prices, here.dual.trips_row
     sums, yielding = _sums_and_yielding(here)
-    bend = here.curves[2] * dual.region.at.moment.clip(0)
+    bend = here.curves[2] * np.maximum(dual.region.at.moment, 0)
     misfit = sums[:count] - prices.tangent
     excess = dual.sign * (sums[dual.row] - dual.limit)
     # A limit's price moves as if the limit were a spring: one stiff enough to treble it, or to gain a lot at once.
@@ -66,10 +66,10 @@ def _sums_and_yielding(here: Response) -> tuple[Floats, Floats]:
     """The rows' sums over the blends, and their covariances there divided by the temperature."""
     region, terms, count = here.dual.region, here.dual.terms, here.dual.trips_row
     at, mesh, stations = region.at, region.mesh, region.structure.stations
-    tables, rows, sums = [terms.load, region.trips], [FLEET, count], np.append(at.load, at.trips)
+    tables, rows, sums = [terms.load, region.trips], np.array([FLEET, count]), np.append(at.load, at.trips)
     if terms.approach is not None:
         height, slope, _ = here.peak_wait * max(at.moment[FLEET], 0)
-        tables, rows = [*tables, here.wait_row + slope * terms.load], [*rows, count + 1]
+        tables, rows = [*tables, here.wait_row + slope * terms.load], np.append(rows, count + 1)
         sums = np.append(sums, region.approach + height + slope * (at.load[FLEET] - here.prices.tangent[FLEET]))
     own, features = len(rows), stations.loading_features
     stacked = np.array([*tables, *region.change[features]])
@@ -79,7 +79,7 @@ def _sums_and_yielding(here: Response) -> tuple[Floats, Floats]:
     weighted = stacked * here.shares
 
     covariance = np.zeros((len(sums), len(sums)))
-    covariance[np.ix_(rows, rows)] = weighted[:own] @ stacked[:own].T
+    covariance[rows[:, None], rows] = weighted[:own] @ stacked[:own].T
     for index, matrix in enumerate(stations.load_matrices):
         sums[1:count] += means[own + index] @ matrix
         by_type = mesh.total(weighted[own + index] * stacked)

@@ -6,11 +6,11 @@ each queue's price is the marginal cost of the load that the types then bring to
 """
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from tbsmip.arrays import Floats, Ints
+from tbsmip.cached import cached_property
 from tbsmip.formulations.expansion import FLEET
 from tbsmip.formulations.sums import LOADS, LOT
 from tbsmip.solvers.exact.region import Region, Terms
@@ -88,7 +88,7 @@ class Response:
             table += self.wait_price * self.wait_row
             constant += self.wait_price * region.approach
 
-        height, slope, _ = curves * at.moment.clip(0)
+        height, slope, _ = curves * np.maximum(at.moment, 0)
         self.load_price: Floats = slope + row_prices[:count]
         table += self.load_price[FLEET] * terms.load
         if count > 1:
@@ -151,7 +151,7 @@ class Response:
         """For a table of changes in the features, what each would cost the queues beyond its price: their bend."""
         region = self.dual.region
         at, mesh, stations, types = region.at, region.mesh, region.structure.stations, region.box.types
-        bend = self.curves[2] * at.moment.clip(0)
+        bend = self.curves[2] * np.maximum(at.moment, 0)
         limits = self.prices.limits[: len(bend)] / region.queues.limit
         bend = bend + 100 * limits  # A cap that binds is a sharp bend.
         by_visit = stations.load**2 * bend[stations.station + 1]

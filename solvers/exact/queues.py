@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from tbsmip.arrays import Floats
+from tbsmip.arrays import Floats, Ints
+from tbsmip.formulations.expansion import FLEET
 from tbsmip.formulations.structure import Structure
 from tbsmip.wip.queueing import wait_factor_and_slope
 
@@ -26,7 +27,7 @@ class Queues:
     def cost(self, loads: Floats) -> Floats:
         """Each queue's weight times psi, and its two derivatives. The last axis of `loads` is by queue."""
         structure, stations = self._structure, self._structure.stations
-        fleet = _psi(np.array(self._devices), loads[..., :1]) * structure.fleet_weight
+        fleet = _psi(self._devices, loads[..., FLEET])[..., None] * structure.fleet_weight
         if not len(stations.machines):
             return fleet
         return np.concatenate([fleet, _psi(stations.machines, loads[..., 1:]) * stations.weight], axis=-1)
@@ -34,11 +35,12 @@ class Queues:
     def peak_wait(self, load: Floats) -> Floats:
         """The fleet's wait at the peak for each unit of its normal b, and its two derivatives by the normal a."""
         peak = self._structure.limits.peak
-        height, slope, bend = _psi(np.array(self.in_service), peak * load)
+        height, slope, bend = _psi(self.in_service, peak * load)
         return np.array([peak * height, peak**2 * slope, peak**3 * bend])
 
 
-def _psi(servers: np.ndarray, load: Floats) -> Floats:
+def _psi(servers: Ints | int, load: Floats) -> Floats:
+    load = load[()]  # One load becomes a scalar, whose arithmetic is ten times as quick.
     height, slope = wait_factor_and_slope(servers, load)
     idle, others = servers - load, (servers - 1) / load
     # From slope / height = others + 2 / idle - 2 load height - 1. It only steers, so its rounding is harmless.

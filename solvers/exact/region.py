@@ -2,12 +2,12 @@
 
 import copy
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from tbsmip.arrays import Floats, Ints
+from tbsmip.cached import cached_property
 from tbsmip.formulations.expansion import Expansion
 from tbsmip.formulations.structure import Structure
 from tbsmip.formulations.sums import LOAD_PAIRS, LOADS

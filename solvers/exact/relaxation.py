@@ -1,6 +1,6 @@
 """A lower bound on a box that is a sum over the types, and the ranges that follow from it (steps 6 and 7)."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,6 +20,8 @@ MARGIN = 1e-11
 _PAIRS_AT_ONCE = 200_000
 # Within this share of the cost of the stations' queues, few types can move, and those get the weight.
 _NARROW_GAP = 1e-3
+# A loss against the dual that widens the gap by no more than this share is not worth another bound.
+_SMALL_LOSS = 0.15
 
 
 @dataclass(frozen=True)
@@ -58,17 +60,31 @@ def without_waits(structure: Structure, box: Box, mesh: Mesh) -> Relaxation:
     return Relaxation.of(mesh, base, mesh.cost, abs(structure.constant) + abs(structure.least_mix))
 
 
-def relax(dual: Dual, response: Response, known: Relaxation, cutoff: float, gap: float) -> Relaxation:
-    """The bound at a response's prices, for the candidates that cost `cutoff` or less. `known` is any earlier one."""
+def relax(
+    dual: Dual,
+    response: Response,
+    known: Relaxation,
+    cutoff: float,
+    gap: float,
+    is_enough: Callable[[float], bool] = lambda bound: False,
+) -> Relaxation:
+    """The bound at a response's prices, for the candidates that cost `cutoff` or less. `known` is any earlier one.
+
+    It is the best of several. No more are tried once one `is_enough`, or is nearly all that the prices can give.
+    """
     region, queues = dual.region, _queue_bound(response)
     constant, table, magnitude = _without_fleet(response, queues, gap)
+    top = response.estimate
+    nearly_all = top - _SMALL_LOSS * (cutoff - top) if cutoff > top else np.inf
     found: list[Relaxation] = []
     for _ in range(2):  # A better bound narrows the range of b, and so may sharpen itself.
-        options = list(_fleet(dual, response, queues, known, cutoff, gap))
-        for value, by_fleet in options:
+        before = len(found)
+        for value, by_fleet in _fleet(dual, response, queues, known, cutoff, gap):
             found.append(Relaxation.of(region.mesh, constant + value, table + by_fleet, magnitude + abs(value)))
+            if is_enough(found[-1].bound) or found[-1].bound >= nearly_all:
+                return found[-1]
         best = max(found, key=lambda relaxation: relaxation.bound)
-        if len(options) == 1 or not 0 < cutoff - best.bound < (cutoff - known.bound) / 2:
+        if len(found) == before + 1 or not 0 < cutoff - best.bound < (cutoff - known.bound) / 2:
             break
         known = best
     return best

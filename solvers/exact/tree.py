@@ -4,8 +4,8 @@ import heapq
 import itertools
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
 
+from tbsmip.cached import cached_property
 from tbsmip.formulations.expansion import Expansion
 from tbsmip.formulations.structure import Structure
 from tbsmip.solvers.exact.box import Box
@@ -56,7 +56,7 @@ class Tree:
             if is_whole:
                 search.bound = min(self._open[0][0], self._least_within_gap, search.objective)
             node = heapq.heappop(self._open)[2]
-            if not self._settled(node.bound):
+            if not self._drops(node.bound):
                 self.boxes += 1
                 for child in self._explore(node):
                     self._add(child)
@@ -69,13 +69,16 @@ class Tree:
         if not box.is_empty and node.bound < math.inf:
             heapq.heappush(self._open, (node.bound, next(self._order), replace(node, box=box)))
 
-    def _settled(self, bound: float) -> bool:
-        """Whether a box with this bound may be dropped. What is dropped within the gap limits the final bound."""
+    def _is_settled(self, bound: float) -> bool:
+        """Whether a box with this bound may be dropped."""
         cutoff = self._search.cutoff
-        if bound < math.inf and not (cutoff < math.inf and cutoff - bound <= 0.999 * self._search.gap * abs(cutoff)):
-            return False
-        self._least_within_gap = min(self._least_within_gap, bound)
-        return True
+        return bound == math.inf or (cutoff < math.inf and cutoff - bound <= 0.999 * self._search.gap * abs(cutoff))
+
+    def _drops(self, bound: float) -> bool:
+        """As `_is_settled`, for a box that then goes. What is dropped within the gap limits the final bound."""
+        if is_settled := self._is_settled(bound):
+            self._least_within_gap = min(self._least_within_gap, bound)
+        return is_settled
 
     def _explore(self, node: Node) -> list[Node]:
         """The nodes that take this one's place."""
@@ -93,8 +96,10 @@ class Tree:
         if search.cutoff == math.inf:
             return self._explore_limits(node, guess)
 
-        goal = Goal(structure, lambda: search.cutoff, lambda bound: self._settled(max(bound, node.bound)))
+        goal = Goal(structure, lambda: search.cutoff, lambda bound: self._is_settled(max(bound, node.bound)))
         exploration, parts = self._parts(goal, box, guess, gap, is_fresh)
+        if self._drops(max(exploration.bound, node.bound)):
+            return []
         # The bound counts the box's fewest vehicles, so a part that starts at more has a higher one.
         bounds = (exploration.bound + structure.device_cost * (part.fewest - box.fewest) for part in parts)
         return [

@@ -1,6 +1,7 @@
 """Find CBC and run it. Pyomo's own interface cannot stop it from outside, nor clean up after a signal."""
 
 import contextlib
+import functools
 import math
 import os
 import re
@@ -61,8 +62,13 @@ def _usual_places() -> Iterator[str]:
 
 def check_cbc(program: str, options: Mapping[str, Any]) -> None:
     """Raise `InputError` if the program does not start, or does not take one of the options."""
+    _check_once(program, *_flags(options))
+
+
+@functools.cache  # A study solves many small models, and an error is never cached.
+def _check_once(program: str, *flags: str) -> None:
     with signals_held(), tempfile.TemporaryDirectory(prefix="tbsmip-") as folder:
-        command = [program, *_flags(options), "-quit"]
+        command = [program, *flags, "-quit"]
         with _started(command, folder) as process, contextlib.suppress(subprocess.TimeoutExpired):
             process.wait(_SECONDS_TO_START)
         complaint = _COMPLAINT.search(_log(folder))

@@ -10,6 +10,7 @@ from tbsmip.arrays import Floats, Ints
 from tbsmip.formulations.structure import Options, Structure
 from tbsmip.formulations.sums import LOADS
 from tbsmip.solvers.mip.algebra import dot, total
+from tbsmip.solvers.mip.forms import one_hot_size
 from tbsmip.solvers.mip.formulation import Encoding
 
 
@@ -31,12 +32,15 @@ class Choices:
 
         fewest = max(structure.fewest_devices, structure.limits.reserve + 1)
         model.devices = pyo.Var(domain=pyo.Integers, bounds=(fewest, structure.most_devices))
-        self.picks = self._add_picks()
+        # To declare the picks binary is much quicker than to make them so one by one.
+        is_one_hot = encoding is one_hot_size and not structure.is_lot_chosen.any()
+        self.picks = self._add_picks(pyo.Binary if is_one_hot else pyo.Reals)
         self._add_batches()
         self._add_features(sorted({LOADS, *structure.stations.loading_features}))
-        model.encoding = pyo.Block(self._names)
-        for name, run in zip(self._names, self._runs, strict=True):
-            encoding(model.encoding[name], self.picks[run])
+        if not is_one_hot:
+            model.encoding = pyo.Block(self._names)
+            for name, run in zip(self._names, self._runs, strict=True):
+                encoding(model.encoding[name], self.picks[run])
 
     def over_rates(self, by_type: Floats) -> Any:
         """by_type @ x."""
@@ -66,12 +70,12 @@ class Choices:
         found = np.flatnonzero((self.options.value == wanted.value[part]) & (self.options.lot == wanted.lot[part]))
         return [self.picks[index] for index in found] if len(found) == len(self._runs) else None
 
-    def _add_picks(self) -> list[Any]:
+    def _add_picks(self, domain: Any) -> list[Any]:
         model, options = self.model, self.options
         names = [self._names[part] for part in options.part]
         keys = list(zip(names, self._sizes.tolist(), options.lot.tolist(), strict=True))
         has_lot = self._structure.is_lot_chosen[options.part]
-        model.pick = pyo.Var(list(dict.fromkeys(key[:2] for key in keys)), bounds=(0, 1))
+        model.pick = pyo.Var(list(dict.fromkeys(key[:2] for key in keys)), domain=domain, bounds=(0, 1))
         if not has_lot.any():
             return list(model.pick.values())
         model.pick_lot = pyo.Var(list(itertools.compress(keys, has_lot)), bounds=(0, 1))

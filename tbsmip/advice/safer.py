@@ -51,7 +51,7 @@ def _with_larger_sizes(pricer: Pricer, priced: PricedPlan, margins: Margins, com
     hold. So the types that free the most machine time for the least WIP grow first.
     """
     plan, measures, workload = priced.plan, priced.measures, pricer.model.workload
-    variables = Variables(pricer.plant, common_batch, chooses_fleet=False)
+    variables = Variables(workload.network, common_batch)
     has_lot = workload.network.has_lot
 
     def sizes(factors: Floats) -> tuple[Ints, Ints]:

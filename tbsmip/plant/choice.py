@@ -8,9 +8,9 @@ from typing import Any, TypeAlias
 
 from tbsmip.errors import InputError, quote, suggest
 from tbsmip.plant import limits
-from tbsmip.plant.entries import as_whole
 from tbsmip.plant.plan import Plan
 from tbsmip.plant.plant import Plant
+from tbsmip.plant.values import as_whole
 from tbsmip.text import count, listing
 
 Batches: TypeAlias = int | Iterable[int] | Mapping[str, int]

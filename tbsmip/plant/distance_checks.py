@@ -53,8 +53,11 @@ def _check_names(data: RawTable, names: list[str], stations: Collection[str], vi
     for index, name in enumerate(names):
         if name and stations and name not in stations:
             yield ("stations", index), f"no station {quote(name)}; {suggest(name, stations)}"
+    unlisted = set(stations).difference(names)
+    if not unlisted:
+        return
     on_routes = {name for part in entries_in(data.get("parts")) for name in route_of(part)}
-    for name in sorted((visited | on_routes).intersection(stations).difference(names)):
+    for name in sorted((visited | on_routes) & unlisted):
         use = "is on a route" if name in on_routes else "is an end of a flow"
         yield ("stations",), f"{quote(name)} {use} but not listed here; add it, with its row and column"
 

@@ -22,9 +22,6 @@ from tbsmip.plant.values import (
     Share,
     StationName,
 )
-from tbsmip.plant.values import as_name as as_name
-from tbsmip.plant.values import as_whole as as_whole
-from tbsmip.plant.values import whole_units as whole_units
 
 DEFAULT_MAX_BATCH = 10
 

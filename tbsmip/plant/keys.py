@@ -3,6 +3,7 @@
 import types
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Annotated, Literal, NamedTuple, Union, get_args, get_origin
 
 from pydantic import BaseModel
@@ -76,7 +77,7 @@ class Key:
     help: str
     otherwise: str
 
-    @property
+    @cached_property
     def lenient(self) -> bool:
         """Whether tables that predate the key may have a column of its name with another meaning."""
         return self.name not in _FIRST_KEYS.get(self.table, "").split()

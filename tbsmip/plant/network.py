@@ -5,7 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from tbsmip.arrays import Bools, Floats, Ints
+from tbsmip.arrays import Bools, Floats, Ints, sum_by_cell
+from tbsmip.plant.batches import Sizes
 from tbsmip.plant.plant import Plant
 
 NONE = -1
@@ -27,6 +28,7 @@ class Network:
     """
 
     def __init__(self, plant: Plant) -> None:
+        self.plant = plant
         number = {station.name: index for index, station in enumerate(plant.stations)}
         self.machines: Ints = np.array([station.machines for station in plant.stations])
         self.scv: Floats = np.array([station.scv for station in plant.stations])
@@ -75,11 +77,18 @@ class Network:
         """A time at each stop: the part's own where it gives one, or else the station's. It is 0 at an I/O station."""
         times = np.array([getattr(station, of_station) or 0.0 for station in plant.stations]) * self.is_process
         times, own = times[self.stop_station], [getattr(part, of_part) for part in plant.parts]
-        is_listed = np.array([bool(each) for each in own], dtype=bool)[self.stop_part]
+        if not any(own):
+            return times
+        is_listed = np.array(list(map(bool, own)))[self.stop_part]
         stops = np.flatnonzero(is_listed & self.is_process[self.stop_station])
-        listed = np.array([time for each in own if each for time in each], dtype=float)  # None becomes NaN.
+        listed = np.array([time for row in own if row for time in row], dtype=float)  # None becomes NaN.
         times[stops] = np.where(np.isnan(listed), times[stops], listed)
         return times
+
+    @cached_property
+    def allowed_batches(self) -> list[Sizes]:
+        """Those of each part type."""
+        return [self.plant.allowed_batches(part) for part in self.plant.parts]
 
     @cached_property
     def stop_before(self) -> Ints:
@@ -100,9 +109,7 @@ class Network:
 
     def by_part_and_station(self, parts: Ints, stations: Ints, values: Floats | float) -> Floats:
         """Add up one value a stop or move into a matrix of part types by stations."""
-        totals = np.zeros((len(self.demand), len(self.machines)))
-        np.add.at(totals, (parts, stations), values)
-        return totals
+        return sum_by_cell(parts, stations, values, (len(self.demand), len(self.machines)))
 
 
 def _numbers(names: Sequence[str], number: Mapping[str, int]) -> Ints:

@@ -181,14 +181,16 @@ def _with_flow_ends(data: dict[str, Any]) -> dict[str, Any]:
 
 def _plain(value: Any, depth: int = 4) -> Any:
     """Turn entries and arrays into tables and lists, and drop the keys that are None."""
+    if type(value) in (str, int, float):
+        return value
     if isinstance(value, Entry):
         return value.model_dump(by_alias=True, exclude_unset=True, exclude_none=True)
     if hasattr(value, "tolist"):
         return value.tolist()
     if depth and isinstance(value, Mapping):
-        return {key: _plain(each, depth - 1) for key, each in value.items() if each is not None}
+        return {key: _plain(item, depth - 1) for key, item in value.items() if item is not None}
     if depth > 1 and isinstance(value, list | tuple):
-        return [_plain(each, depth - 1) for each in value]
+        return [_plain(item, depth - 1) for item in value]
     return value
 
 
@@ -202,6 +204,8 @@ def _refuse(found: Iterable[Fault]) -> None:
 
 def _with_times(stations: tuple[Station, ...], parts: tuple[Part, ...]) -> tuple[Station, ...]:
     """Resolve `utilization` once, so that a later change of demand changes the load and not the time."""
+    if all(station.utilization is None for station in stations):
+        return stations
     flow: dict[str, float] = defaultdict(float)
     for part in parts:
         for name in part.route:

@@ -24,7 +24,7 @@ def repeats(values: Sequence[object]) -> Iterator[tuple[int, str]]:
 
 
 def route_of(part: RawTable) -> list[str]:
-    return [name_in(stop) for stop in list_in(part.get("route"))]
+    return list(map(name_in, list_in(part.get("route"))))
 
 
 def ends_of(flow: RawTable) -> tuple[str, str]:

@@ -17,7 +17,7 @@ RULE_SPELLINGS = {"nearest": "sttf", "nearest-first": "sttf", "fifo": "fcfs", "m
 
 def as_whole(value: Any) -> Any:
     """Read 5.0 as 5. Anything else is left for validation to judge."""
-    if isinstance(value, bool) or not isinstance(value, Real):
+    if isinstance(value, int) or not isinstance(value, Real):
         return value
     return int(value) if isinstance(value, Integral) or float(value).is_integer() else value  # type: ignore[call-overload]
 

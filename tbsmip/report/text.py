@@ -11,6 +11,7 @@ from tbsmip.advice.text import RULES, changed_types, growth, share, size_range, 
 from tbsmip.files.doubts import doubts
 from tbsmip.formulations.variables import NoCommonBatch, Variables
 from tbsmip.plant.display import figure
+from tbsmip.plant.network import Network
 from tbsmip.report.data import ReportData
 from tbsmip.text import count, listing, number
 
@@ -245,7 +246,7 @@ def _why_none(data: ReportData, alternative: Alternative) -> str:
     if alternative.kind != "common":
         return "none keep the plant's limits"
     try:
-        largest = Variables(data.plant, common_batch=True, chooses_fleet=False).choices(0)[-1]
+        largest = Variables(Network(data.plant), common_batch=True).choices(0)[-1]
     except NoCommonBatch:
         return "no one size is allowed for every part type"
     tightest = min(data.plant.parts, key=data.plant.largest_batch)

@@ -32,6 +32,7 @@ def describe(experiment: Experiment, test: LimitTest, *warnings: str) -> Simulat
         half_widths = experiment.trust.half_widths(sample.half_widths(), values)
     else:
         values, half_widths = experiment.pilot.rates(), experiment.pilot.keeping()
+    out_of_range = batches_out_of_range(scenario.network, plan.batches)
     return Simulation(
         plant=plant.name,
         time_unit=plant.time_unit,
@@ -50,9 +51,9 @@ def describe(experiment: Experiment, test: LimitTest, *warnings: str) -> Simulat
         stock=float(cycle_stock(plan.lots).sum()) if plant.costs.cycle_stock else None,
         stations=tuple(_stations(scenario, values, half_widths)),
         parts=tuple(_parts(scenario, values, half_widths)),
-        from_to=from_to_chart(plant, scenario.network, np.nan_to_num(values.move_trips)),
+        from_to=from_to_chart(scenario.network, np.nan_to_num(values.move_trips)),
         reasons=findings.reasons,
-        warnings=(*batches_out_of_range(plant, plan.batches), *warnings, *experiment.caveats(), *findings.warnings),
+        warnings=(*out_of_range, *warnings, *experiment.caveats(), *findings.warnings),
         seed=experiment.runner.options.seed,
         replications=len(sample) if is_stable else 0,
         loads=round(experiment.horizon.duration * scenario.release_rate) if is_stable else 0,

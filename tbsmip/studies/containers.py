@@ -13,8 +13,8 @@ from tbsmip.formulations.objective import Objective
 from tbsmip.formulations.presets import objective_of
 from tbsmip.plant import limits
 from tbsmip.plant.choice import MissingFromPlant, real_number
-from tbsmip.plant.entries import whole_units
 from tbsmip.plant.plant import Plant
+from tbsmip.plant.values import whole_units
 from tbsmip.solvers.options import SolveOptions
 from tbsmip.solvers.result import Status
 from tbsmip.solvers.search import Solver

@@ -13,9 +13,9 @@ import pandas as pd
 from tbsmip.errors import InputError, quote, suggest
 from tbsmip.plant import limits
 from tbsmip.plant.choice import choose_plan, whole_number
-from tbsmip.plant.entries import as_name
 from tbsmip.plant.plan import Plan
 from tbsmip.plant.plant import Plant
+from tbsmip.plant.values import as_name
 from tbsmip.simulation.result import Simulation
 from tbsmip.studies.answers import MODELS, MOST_LISTED, several, share_above
 from tbsmip.studies.factors import FACTORS

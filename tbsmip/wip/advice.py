@@ -7,6 +7,7 @@ import numpy as np
 
 from tbsmip.errors import quote
 from tbsmip.plant.limits import MAX_DEVICES
+from tbsmip.plant.network import Network
 from tbsmip.plant.plan import Plan
 from tbsmip.plant.plant import Plant
 from tbsmip.text import count, listing, number, percent
@@ -87,11 +88,11 @@ def broken_limit(model: Model, measures: Measures, when: str = "") -> str:
     return f"{fleet} would be {percent(utilization[0])} busy{when} {circumstances}{cap}"
 
 
-def batches_out_of_range(plant: Plant, batches: Sequence[int]) -> Iterator[str]:
+def batches_out_of_range(network: Network, batches: Sequence[int]) -> Iterator[str]:
     outside = [
         f"{quote(part.name)} ({batch}, not {_in_words(allowed)})"
-        for part, batch in zip(plant.parts, batches, strict=True)
-        if batch not in (allowed := plant.allowed_batches(part))
+        for part, batch, allowed in zip(network.plant.parts, batches, network.allowed_batches, strict=True)
+        if batch not in allowed
     ]
     if outside:
         yield (

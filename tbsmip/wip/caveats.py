@@ -36,7 +36,7 @@ def caveats(model: Model, plan: Plan, measures: Measures) -> Iterator[str]:
             f"release_scv is {model.plant.release_scv:g}, but the classic model takes releases as random, so its WIP "
             f"reads {'high' if model.plant.release_scv < 1 else 'low'}; use --model refined, or simulate"
         )
-    yield from batches_out_of_range(model.plant, plan.batches)
+    yield from batches_out_of_range(model.workload.network, plan.batches)
     yield from _lots_out_of_range(model, plan)
 
 

@@ -1,11 +1,10 @@
 """The WIP model of Bozer and Kim (1994), in which every arrival stream is Poisson."""
 
-from functools import cached_property
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from tbsmip.arrays import Floats
+from tbsmip.cached import cached_property
 from tbsmip.plant.plant import Plant
 from tbsmip.wip.dispatch.rules import fleet_queue_of
 from tbsmip.wip.estimate import Estimate

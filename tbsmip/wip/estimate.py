@@ -1,12 +1,12 @@
 """From the waits at each queue to the WIP, by Little's law. Every queueing model shares this."""
 
-from functools import cached_property
 from operator import attrgetter
 from typing import Protocol
 
 import numpy as np
 
 from tbsmip.arrays import Bools, Floats
+from tbsmip.cached import cached_property
 from tbsmip.plant.lots import cycle_stock
 from tbsmip.wip.fleet import FleetState
 from tbsmip.wip.fleet_check import FleetCheck, pickup_wait

@@ -5,7 +5,7 @@ from dataclasses import fields
 
 import numpy as np
 
-from tbsmip.arrays import Floats, finite_or_none
+from tbsmip.arrays import Floats, finite_or_none, sum_by_cell
 from tbsmip.plant.choice import Batches, choose_plan
 from tbsmip.plant.network import Network
 from tbsmip.plant.plan import Plan
@@ -47,10 +47,10 @@ def evaluate(
     return describe(wip_model(plant, model), choose_plan(plant, batches, devices, lots))
 
 
-def describe(model: Model, plan: Plan) -> Evaluation:
-    """What a model says of a plan that has been checked."""
+def describe(model: Model, plan: Plan, measures: Measures | None = None) -> Evaluation:
+    """What a model says of a plan that has been checked. Its `measures` may be passed if they are at hand."""
     plant, network, devices = model.plant, model.workload.network, plan.devices
-    measures = model(plan.batches, devices, plan.lots)
+    measures = measures or model(plan.batches, devices, plan.lots)
     load, loaded = float(measures.fleet_load[0]), float(measures.loaded_load[0])
     feasible = bool(measures.overload[0] == 0)
     # A user's function gives the total alone, and a breakdown from another model would not add up to it.
@@ -70,7 +70,7 @@ def describe(model: Model, plan: Plan) -> Evaluation:
         wip=wip,
         stations=tuple(_stations(model, measures, has_breakdown)),
         parts=tuple(_parts(model, measures, has_breakdown)),
-        from_to=from_to_chart(plant, network, network.move_trips(measures.load_rate[0])),
+        from_to=from_to_chart(network, network.move_trips(measures.load_rate[0])),
         reasons=() if feasible else _reasons(model, plan, measures),
         warnings=tuple(caveats(model, plan, measures)),
         dispatch=plant.fleet.dispatch,
@@ -114,9 +114,8 @@ def _parts(model: Model, measures: Measures, has_breakdown: bool) -> Iterator[Pa
         yield PartMeasures(part.name, int(batch), lead_time, wip, rate, int(lot))
 
 
-def from_to_chart(plant: Plant, network: Network, move_trips: Floats) -> tuple[Flow, ...]:
+def from_to_chart(network: Network, move_trips: Floats) -> tuple[Flow, ...]:
     """Add up the trips of every move by origin and destination."""
-    names = [station.name for station in plant.stations]
-    chart = np.zeros((len(names), len(names)))
-    np.add.at(chart, (network.move_from, network.move_to), move_trips)
+    names = [station.name for station in network.plant.stations]
+    chart = sum_by_cell(network.move_from, network.move_to, move_trips, (len(names), len(names)))
     return tuple(Flow(names[start], names[end], float(chart[start, end])) for start, end in np.argwhere(chart))

@@ -1,10 +1,10 @@
 """The fleet's queue: the part of a WIP model that depends on the dispatch rule."""
 
 from collections.abc import Callable
-from functools import cached_property
 from typing import Protocol, TypeAlias
 
 from tbsmip.arrays import Bools, Floats, Ints
+from tbsmip.cached import cached_property
 from tbsmip.wip.queueing import is_stable, wait
 from tbsmip.wip.traffic import Traffic
 

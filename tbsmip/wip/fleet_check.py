@@ -1,10 +1,9 @@
 """A fleet held against its limits."""
 
-from functools import cached_property
-
 import numpy as np
 
 from tbsmip.arrays import Bools, Floats, Ints
+from tbsmip.cached import cached_property
 from tbsmip.wip.fleet import FleetState
 from tbsmip.wip.limits import Limits
 from tbsmip.wip.queueing import ROUNDING

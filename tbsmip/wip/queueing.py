@@ -27,17 +27,14 @@ def wait_factor(servers: ArrayLike, load: ArrayLike) -> Floats:
     """psi(a) = C(n, a) / (2 a (n - a)): the mean wait for each unit of second-moment load. Infinite if overloaded."""
     servers, load = np.asarray(servers), np.asarray(load, dtype=float)
     stable = is_stable(servers, load)
-    load = np.where(stable, load, 0.0)
-    spare = servers - load
-    # Written with Erlang's loss formula for one server fewer, this has no 0 / 0 at no load.
-    lost = _loss_probability(servers - 1, load)
-    return np.where(stable, lost / (2 * spare * (spare + load * lost)), np.inf)
+    if stable.all():
+        return _stable_wait_factor(servers, load)
+    return np.where(stable, _stable_wait_factor(servers, np.where(stable, load, 0.0)), np.inf)
 
 
-def wait_factor_and_slope(servers: ArrayLike, load: ArrayLike) -> tuple[Floats, Floats]:
+def wait_factor_and_slope(servers: Ints | int, load: Floats) -> tuple[Floats, Floats]:
     """psi(a) and its derivative, for 0 < a < n."""
-    servers, load = np.asarray(servers), np.asarray(load, dtype=float)
-    factor, spare = wait_factor(servers, load), servers - load
+    factor, spare = _stable_wait_factor(servers, load), servers - load
     return factor, factor / load * (servers - 1) + factor * (2 / spare - 2 * load * factor - 1)
 
 
@@ -46,16 +43,22 @@ def wait(servers: ArrayLike, load: ArrayLike, moment: ArrayLike) -> Floats:
     return wait_factor(servers, load) * np.asarray(moment)
 
 
-def _loss_probability(servers: Ints, load: Floats) -> Floats:
+def _stable_wait_factor(servers: Ints | int, load: Floats) -> Floats:
+    """Written with Erlang's loss formula for one server fewer, psi has no 0 / 0 at no load."""
+    spare, lost = servers - load, _loss_probability(servers - 1, load)
+    return lost / (2 * spare * (spare + load * lost))
+
+
+def _loss_probability(servers: Ints | int, load: Floats) -> Floats:
     """Erlang's B(n, a), without factorials."""
-    most = int(servers.max(initial=0))
+    most = int(servers.max(initial=0) if isinstance(servers, np.ndarray) else servers)
     if most > _MOST_SERVERS_BY_RECURRENCE:
         from scipy.special import gammaincc, gammaln, xlogy
 
         return np.exp(xlogy(servers, load) - load - gammaln(servers + 1)) / gammaincc(servers + 1, load)
-    lost = np.ones_like(load)
+    lost = load * 0 + 1
     for server in range(1, most + 1):
         carried = load * lost
         step = carried / (server + carried)
-        lost = np.where(servers >= server, step, lost) if servers.ndim else step
+        lost = np.where(servers >= server, step, lost) if isinstance(servers, np.ndarray) else step
     return lost

@@ -1,10 +1,9 @@
 """The time that a part spends at its stations if its lot never queues. It depends on its own type's sizes alone."""
 
-from functools import cached_property
-
 import numpy as np
 
 from tbsmip.arrays import Floats, Ints
+from tbsmip.cached import cached_property
 from tbsmip.plant.lots import from_stop_before, loads_in_lot, loads_to_start
 from tbsmip.plant.network import NONE, Network
 from tbsmip.wip.workload import Workload

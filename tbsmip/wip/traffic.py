@@ -1,11 +1,10 @@
 """The work that an array of plans offers to the stations and to the fleet, before anything has to wait."""
 
-from functools import cached_property
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from tbsmip.arrays import Floats, row_dot
+from tbsmip.cached import cached_property
 from tbsmip.errors import InputError
 from tbsmip.plant.lots import loads_in_lot
 from tbsmip.wip.stays import OverlappingStays, Stays

@@ -1,10 +1,9 @@
 """What each part type asks of the stations and the fleet, summed once so that scoring is a few matrix products."""
 
-from functools import cached_property
-
 import numpy as np
 
-from tbsmip.arrays import Floats, Ints
+from tbsmip.arrays import Floats, Ints, sum_by_cell
+from tbsmip.cached import cached_property
 from tbsmip.plant.network import NONE, Network
 from tbsmip.plant.plant import Plant
 from tbsmip.wip.limits import Limits
@@ -21,9 +20,7 @@ class Streams:
         shape = len(network.demand) + self.has_flows, len(network.machines)
 
         def by_station(stations: Ints, values: Floats | float) -> Floats:
-            totals = np.zeros(shape)
-            np.add.at(totals, (network.move_part, stations), network.move_rate * values)  # NONE is the last row.
-            return totals
+            return sum_by_cell(network.move_part, stations, network.move_rate * values, shape)  # NONE is the last row.
 
         loaded, spread = network.loaded_time[network.move_from, network.move_to], 1 + travel_scv
         self.pickups = by_station(network.move_from, 1.0)
@@ -99,8 +96,8 @@ class Workload:
     @cached_property
     def usual_batches(self) -> Floats:
         """One row of batches that are as alike as they may be, which gives the usual mix of the traffic."""
-        allowed = map(self.plant.allowed_batches, self.plant.parts)
-        least, most = np.array([(sizes[0], sizes[-1]) for sizes in allowed], dtype=float).reshape(-1, 2).T
+        ends = [(sizes[0], sizes[-1]) for sizes in self.network.allowed_batches]
+        least, most = np.array(ends, dtype=float).reshape(-1, 2).T
         typical = np.median(np.sqrt(least * most)) if len(least) else 1.0
         return np.clip(typical, least, most)[None, :]
 

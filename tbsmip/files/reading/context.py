@@ -141,6 +141,8 @@ class Reading(contextlib.ExitStack):
 
     def measure(self, raw: Any, quantity: Quantity) -> tuple[Any, Unit]:
         """The `number`, and the unit in which it was written."""
+        if type(raw) in (int, float) and quantity is not WEIGHT:
+            return raw, NO_UNIT
         if type(raw) is Written:
             return self._measure(raw.value, raw.unit, raw.notation, raw.base_quantity, quantity)
         return self._measure(raw, NO_UNIT, self._document, None, quantity)

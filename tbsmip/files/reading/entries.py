@@ -12,9 +12,9 @@ from tbsmip.files.reading.names import keyword
 from tbsmip.files.reading.unit_text import NO_UNIT
 from tbsmip.files.reading.values import Unreadable, is_absent
 from tbsmip.plant import limits
-from tbsmip.plant.entries import as_whole
 from tbsmip.plant.keys import Key
 from tbsmip.plant.schema import KEYS
+from tbsmip.plant.values import as_whole
 
 _ANSWERS = dict.fromkeys(["true", "yes", "y", "x", "1"], True) | dict.fromkeys(["false", "no", "n", "0"], False)
 _SEPARATORS = {"number": re.compile(r"->|[>;|→]|, "), "whole": re.compile(r"\s*[;|/,]\s*|(?<=\d)\s+(?=\d)")}

@@ -8,7 +8,7 @@ from typing import Any
 from tbsmip.files.cells import from_csv
 from tbsmip.files.reading.names import without_point
 from tbsmip.files.reading.notation import Notation
-from tbsmip.plant.entries import as_name
+from tbsmip.plant.values import as_name
 
 # A row's number, from 1, and its cells. A blank cell is None.
 Row = tuple[int, list[Any]]

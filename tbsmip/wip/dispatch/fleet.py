@@ -1,10 +1,9 @@
 """The `FleetQueue` of a rule that sends a near vehicle."""
 
-from functools import cached_property
-
 import numpy as np
 
 from tbsmip.arrays import Bools, Floats, Ints
+from tbsmip.cached import cached_property
 from tbsmip.wip.dispatch.chain import QUEUE_LENGTHS, mean_load_and_queue
 from tbsmip.wip.dispatch.constants import Constants
 from tbsmip.wip.dispatch.empty_trips import COUNTS, Curve, curves

@@ -1,11 +1,11 @@
 """Which stations feed which, and with how much work: what the stations' waits need to know of the routes."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from tbsmip.arrays import Bools, Floats, Ints
+from tbsmip.cached import cached_property
 from tbsmip.plant.network import Network
 from tbsmip.wip.refined.constants import REFERENCE_SIZE
 from tbsmip.wip.refined.queues import TINY

@@ -1,11 +1,10 @@
 """The refined model, and the order in which its waits are worked out."""
 
-from functools import cached_property
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from tbsmip.arrays import Floats
+from tbsmip.cached import cached_property
 from tbsmip.plant.plant import Plant
 from tbsmip.wip.dispatch.rules import fleet_queue_of
 from tbsmip.wip.estimate import Estimate

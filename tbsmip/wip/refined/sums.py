@@ -1,12 +1,12 @@
 """Sums over the stops of all routes, as a few matrix products with the plans' sizes."""
 
-from functools import cached_property
 from typing import Literal, TypeAlias
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from tbsmip.arrays import Floats, Ints
+from tbsmip.cached import cached_property
 from tbsmip.plant.network import Network
 from tbsmip.wip.traffic import Traffic
 
