@@ -99,6 +99,8 @@ class Stations:
 
     def total(self, coefficients: Floats, features: Floats) -> Floats:
         """What the visits add to each station, with `load` or `moment` for the coefficients."""
+        if not len(self.part):
+            return np.zeros(len(self.machines))
         added = np.einsum("jv,jv->v", coefficients, features.take(self.part, axis=1))
         return sum_by(self.station, added, len(self.machines))
 

@@ -60,10 +60,14 @@ def _grade_while_it_pays(search: Search, point: Point, moves: Steps, own: Ints) 
     last_violation, last_cost = np.full((2, len(own)), [[point.violation], [point.cost]])
     pays = np.ones(len(own), dtype=bool)
     for length in np.unique(lengths):
-        tried = np.flatnonzero((lengths == length) & pays[direction])
-        if not len(tried):
-            continue
-        violation[tried], cost[tried] = grade_moves(search, point.candidate, moves[own[tried]])
+        tried = np.flatnonzero((lengths >= length) & pays[direction])
+        is_few = len(tried) <= _BLOCK  # Then a call to the model costs more than its rows do.
+        if not is_few:
+            tried = tried[lengths[tried] == length]
+        if len(tried):
+            violation[tried], cost[tried] = grade_moves(search, point.candidate, moves[own[tried]])
+        if is_few:
+            break
         going = direction[tried]
         pays[going] = (violation[tried] < last_violation[going]) | (cost[tried] < last_cost[going])
         last_violation[going], last_cost[going] = violation[tried], cost[tried]

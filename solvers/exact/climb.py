@@ -16,6 +16,8 @@ from tbsmip.solvers.exact.newton import Step, newton_step
 from tbsmip.solvers.exact.prices import Dual, Prices, Response
 
 _MOST_TRIALS = 8
+# In tolerances: the gain from which one step of Newton's reaches the top.
+_NEAR = 10.0
 # A step that gains less than this share of the tolerance is not taken.
 _NO_GAIN = 1e-4
 _FASTEST_COOLING, _FASTEST_HEATING = 0.1, 10.0
@@ -56,6 +58,8 @@ def climb(
         elif there is here:
             break
         here = there if there.staleness < tolerance else Response(dual, there.prices)
+        if max(step.gain, step.misfit) < _NEAR * tolerance and here.blur * here.prices.temperature <= tolerance:
+            break
     return here
 
 

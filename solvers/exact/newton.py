@@ -66,7 +66,7 @@ def _sums_and_yielding(here: Response) -> tuple[Floats, Floats]:
     """The rows' sums over the blends, and their covariances there divided by the temperature."""
     region, terms, count = here.dual.region, here.dual.terms, here.dual.trips_row
     at, mesh, stations = region.at, region.mesh, region.structure.stations
-    tables, rows, sums = [terms.load, region.trips], np.array([FLEET, count]), np.append(at.load, at.trips)
+    tables, rows, sums = [terms.load, region.trips], np.array([FLEET, count]), np.concatenate([at.load, [at.trips]])
     if terms.approach is not None:
         height, slope, _ = here.peak_wait * max(at.moment[FLEET], 0)
         tables, rows = [*tables, here.wait_row + slope * terms.load], np.append(rows, count + 1)

@@ -53,10 +53,10 @@ class Dual:
         used = slice(count + 2 + has_wait_limit)
         self.trips_row = count
         # Limit j reads: sign[j] x (the sum of row[j]) <= sign[j] x limit[j].
-        self.limit: Floats = np.append(region.queues.limit, limit)[used]
-        self.row = np.append(np.arange(count), [count, count, count + 1])[used]
-        self.sign = np.append(np.ones(count), [1.0, -1.0, 1.0])[used]
-        self.can_bind = np.append(region.queues.is_capped, [True] * 3)[used]
+        self.limit: Floats = np.concatenate([region.queues.limit, limit])[used]
+        self.row = np.array([*range(count), count, count, count + 1])[used]
+        self.sign = np.array([1.0] * count + [1.0, -1.0, 1.0])[used]
+        self.can_bind = np.concatenate([region.queues.is_capped, [True] * 3])[used]
 
     def at(self, prices: Prices) -> "Response":
         """The types' response to prices, which may have been found for another box."""
@@ -167,5 +167,6 @@ class Response:
 
     @cached_property
     def _weights(self) -> tuple[Floats, Floats]:
-        weights = np.exp(np.maximum(self.reduced / -self.prices.temperature, -60))
+        exponents = np.maximum(self.reduced / -self.prices.temperature, -60)
+        weights = np.exp(exponents, dtype=np.float32).astype(float)  # Blends only steer, and this is much quicker.
         return weights, self.dual.region.mesh.total(weights)
