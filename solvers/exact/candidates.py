@@ -9,11 +9,13 @@ import numpy as np
 from tbsmip.arrays import Floats, Ints
 from tbsmip.formulations.structure import Structure
 from tbsmip.formulations.sums import LOADS, LOTS
+from tbsmip.solvers.descent import descend
 from tbsmip.solvers.exact.box import Box
 from tbsmip.solvers.exact.mesh import Mesh
 from tbsmip.solvers.exact.prices import Response
 from tbsmip.solvers.exact.region import Region
 from tbsmip.solvers.exact.shortlist import cheapest_choices
+from tbsmip.solvers.moves import Point
 from tbsmip.solvers.search import Search
 
 # Scoring this many batch sizes takes about as long as bounding a box.
@@ -33,6 +35,7 @@ class Candidates:
         # The draws only suggest candidates. They are the same for every seed, so that a proof's answer is too.
         self._rng = np.random.default_rng(0)
         self._held: list[Ints] | None = None
+        self._polished = math.inf
 
     @property
     def cutoff(self) -> float:
@@ -89,6 +92,13 @@ class Candidates:
             points[:, free] += np.array(places, dtype=np.int64).reshape(len(free), len(fleet)).T
             self._score(mesh.value[points], mesh.lot[points], box.fewest + fleet)
             self.pause()
+
+    def polish(self) -> None:
+        """Descend from the best candidate. The bounds offer no option from within a span, and may miss the optimum."""
+        search = self._search
+        if search.incumbent is not None and search.objective < self._polished:
+            descend(search, Point(search.incumbent, 0.0, search.objective))
+            self._polished = search.objective
 
     def _score(self, values: Ints, lots: Ints, devices: Ints | int) -> None:
         if self._structure.shares_size:

@@ -20,6 +20,8 @@ from tbsmip.solvers.search import Search
 
 # A first centre is about this close to its box's optimum, as a share of the cost.
 _FIRST_GAP = 1e-3
+# A descent over this many types takes about as long as a box does.
+_TYPES_A_BOX = 50
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,7 @@ class Tree:
         root, is_whole = Box.around(structure)
         search.bound = structure.least_cost
         self._add(Node(search.bound, root))
+        polish_at = len(root.counts) // _TYPES_A_BOX
         while self._open:
             if is_whole:
                 search.bound = min(self._open[0][0], self._least_within_gap, search.objective)
@@ -60,6 +63,9 @@ class Tree:
                 self.boxes += 1
                 for child in self._explore(node):
                     self._add(child)
+                if self._open and self.boxes >= polish_at and self._is_close(self._open[0][0]):
+                    self._candidates.polish()
+                    polish_at = 2 * self.boxes
         self._symmetry.offer_other_orders(search)
         if is_whole:
             search.bound, search.proven = min(self._least_within_gap, search.objective), True
@@ -73,6 +79,10 @@ class Tree:
         """Whether a box with this bound may be dropped."""
         cutoff = self._search.cutoff
         return bound == math.inf or (cutoff < math.inf and cutoff - bound <= 0.999 * self._search.gap * abs(cutoff))
+
+    def _is_close(self, bound: float) -> bool:
+        cutoff = self._search.cutoff
+        return cutoff < math.inf and cutoff - bound <= _FIRST_GAP * abs(cutoff) and not self._is_settled(bound)
 
     def _drops(self, bound: float) -> bool:
         """As `_is_settled`, for a box that then goes. What is dropped within the gap limits the final bound."""
