@@ -19,7 +19,7 @@ from tbsmip.solvers.exact.curvature import Curvature
 from tbsmip.solvers.exact.joint_bound import joint_bound
 from tbsmip.solvers.exact.losses import Losses
 from tbsmip.solvers.exact.mesh import Mesh
-from tbsmip.solvers.exact.prices import Dual, Response
+from tbsmip.solvers.exact.prices import Dual
 from tbsmip.solvers.exact.region import Region
 from tbsmip.solvers.exact.relaxation import Relaxation, relax, without_waits
 
@@ -71,7 +71,7 @@ class Exploration:
                 return None
             # Most boxes end in their first round, and so need no second bound.
             if self._tries_joint_bound and self._is_close and (before < math.inf or not is_centred):
-                self._raise_by_joint_bound(losses.plain)
+                self._raise_by_joint_bound(losses.region)
                 if self._goal.is_settled(self.bound):
                     return None
             is_stalled = not rounds_left or self.gap >= _PROGRESS * before or self._needs_a_split(evidence)
@@ -154,9 +154,10 @@ class Exploration:
         self.bound, self.gap = max(self.bound, self._known.bound), self._gap_now()
         return Evidence(dual, response, losses, latest.bound), latest
 
-    def _raise_by_joint_bound(self, plain: Response) -> None:
+    def _raise_by_joint_bound(self, region: Region) -> None:
         cutoff, gap, pause = self._goal.cutoff(), self.gap, self._candidates.pause
-        plain = climb(plain.dual, plain.prices, _TOLERANCE**2 * gap, cutoff + gap, _STEPS_A_BOUND, pause, False)
+        dual = Dual(region, region.tangents, on_plane=True)
+        plain = climb(dual, self.guess.prices, _TOLERANCE**2 * gap, cutoff + gap, _STEPS_A_BOUND, pause, False)
         joint = joint_bound(plain, self._curvature, self._known, cutoff, _TOLERANCE * gap)
         self._tries_joint_bound = joint is not None and joint.bound > self._known.bound - gap
         if joint and joint.bound > self._known.bound:

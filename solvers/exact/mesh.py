@@ -16,7 +16,7 @@ from tbsmip.solvers.exact.box import Box, runs
 MOST_SIZES_IN_FULL, MOST_LOTS_IN_FULL = 3_000, 1_000_000
 _LOTS_IN_A_SAMPLE = 30_000
 # Spans would save few of a line that is no longer than this.
-_LONGEST_WHOLE_LINE = 12
+LONGEST_WHOLE_LINE = 12
 # Each span of sizes ends this many times as far from the focus as it begins, in logarithms.
 _GROWTH = 2.0
 
@@ -157,7 +157,7 @@ def _cells(structure: Structure, box: Box, focus: Focus, most_lots: int) -> tupl
     """Cut the lines into single positions and spans: the line, the first position and the last of each."""
     lengths, has_lot = box.last - box.first + 1, box.value > 0
     is_whole, cells = np.ones(len(lengths), dtype=bool), []
-    lines = np.flatnonzero(~has_lot & (lengths > _LONGEST_WHOLE_LINE))
+    lines = np.flatnonzero(~has_lot & (lengths > LONGEST_WHOLE_LINE))
     if len(lines) and lengths[~has_lot].sum() > MOST_SIZES_IN_FULL:
         is_whole[lines], part = False, box.part[lines]
         cells.append(_cut(box, lines, focus.value[part], focus.width[part], _GROWTH))

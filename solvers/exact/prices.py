@@ -44,10 +44,11 @@ class Dual:
 
     Its *rows* are the sums that have a price: each queue's load, T, and any wait for a pick-up. A queue's b is priced
     by Psi at the tangent, which is held fixed within each of Newton's steps, or the dual would not be concave.
+    With `on_plane`, the fleet's is priced by that tangent's height at the centre, as the joint bound does.
     """
 
-    def __init__(self, region: Region, terms: Terms) -> None:
-        self.region, self.terms = region, terms
+    def __init__(self, region: Region, terms: Terms, on_plane: bool = False) -> None:
+        self.region, self.terms, self.on_plane = region, terms, on_plane
         count, has_wait_limit = len(region.at.load), region.queues.has_wait_limit
         limit = [region.most_trips, region.least_trips, region.structure.limits.max_wait * (1 + 1e-11)]
         used = slice(count + 2 + has_wait_limit)
@@ -75,6 +76,9 @@ class Response:
 
         self.curves = curves = region.queues.cost(tangent)
         self._own_moment_price = curves[0].copy()
+        if dual.on_plane:
+            height, slope, _ = curves[:, FLEET]
+            self._own_moment_price[FLEET] = max(height + slope * (at.load[FLEET] - tangent[FLEET]), 0.0)
         self.moment_price: Floats = held.moment_price if held else self._own_moment_price
         row_prices = np.bincount(dual.row, dual.sign * prices.limits)
         self.trips_price, self.wait_price = float(row_prices[count]), 0.0

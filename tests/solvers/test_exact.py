@@ -27,6 +27,7 @@ def by_bounds_alone(monkeypatch):
     monkeypatch.setattr(candidates, "LONGEST_LIST", 1)
     monkeypatch.setattr(mesh, "MOST_SIZES_IN_FULL", 0)
     monkeypatch.setattr(mesh, "MOST_LOTS_IN_FULL", 0)
+    monkeypatch.setattr(mesh, "LONGEST_WHOLE_LINE", 3)
 
 
 def agree(plant, problem, **options):
@@ -131,6 +132,7 @@ def test_it_agrees_with_enumeration_on_sizes_up_to_a_thousand(seed, monkeypatch)
         (lambda: tbsmip.generate(100, devices=80, max_batch=100, fleet_load=0.9, seed=4), "p2"),
         (lambda: families(5, 20, 0, seed=1), "p1"),
         (lambda: families(5, 20, 3, seed=1), "p1"),
+        (lambda: tbsmip.load("warehouse-200b"), "p2"),
     ],
 )
 @SLOW

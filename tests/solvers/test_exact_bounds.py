@@ -82,6 +82,7 @@ def check_box(structure, box, rng, monkeypatch, in_spans, in_slabs):
         box = replace(box, slabs=np.array(scored.around(inside, positions, rng)))
 
     with monkeypatch.context() as patch:
+        patch.setattr(meshes, "LONGEST_WHOLE_LINE", 3)
         for name in ("MOST_SIZES_IN_FULL", "MOST_LOTS_IN_FULL") if in_spans else ():
             patch.setattr(meshes, name, 0)
         mesh = Mesh.over(structure, box, middle_of(structure, box), no_pause)
@@ -94,7 +95,8 @@ def check_box(structure, box, rng, monkeypatch, in_spans, in_slabs):
     found = [without_waits(structure, box, mesh)]
     for _ in range(2):
         found.append(relax(dual, response, found[-1], cutoff, gap))
-    found += filter(None, [joint_bound(plain, curvature, found[-1], cutoff, gap)])
+    on_plane = climb(Dual(region, region.tangents, on_plane=True), plain.prices, gap, 2 * cutoff, 3, no_pause)
+    found += filter(None, [joint_bound(prices, curvature, found[-1], cutoff, gap) for prices in (plain, on_plane)])
 
     good = cost <= cutoff
     for relaxation in found:
