@@ -8,10 +8,9 @@ from tbsmip.arrays import Floats, Ints
 from tbsmip.errors import quote
 from tbsmip.formulations.budget import device_price
 from tbsmip.formulations.problem import Problem
-from tbsmip.formulations.variables import Variables
 from tbsmip.plant import limits
+from tbsmip.plant.choice import extreme_plan
 from tbsmip.plant.entries import DEFAULT_MAX_BATCH, Part
-from tbsmip.plant.network import Network
 from tbsmip.plant.plan import Plan
 from tbsmip.plant.plant import Plant
 from tbsmip.text import count, listing
@@ -83,13 +82,11 @@ def _with_max_batch(plant: Plant, size: int) -> Plant:
 
 def _runs_at_largest(problem: Problem, plant: Plant) -> bool:
     """Whether the problem's plant would be feasible at the largest sizes of this one."""
-    variables = Variables(Network(plant))
-    batches, lots = variables.batches(variables.upper), variables.lot_sizes(variables.upper)
-    plan = Plan(tuple(batches[0].tolist()), tuple(lots[0].tolist()), 1)
+    plan = extreme_plan(plant, "largest", 1)
     devices = advice.devices_needed(problem.model, plan)
     if devices is None or devices > _largest_fleet(problem):
         return False
-    return bool(problem.model(batches, devices, lots).overload[0] == 0)
+    return bool(problem.model(plan.batches, devices, plan.lots).overload[0] == 0)
 
 
 def _fleet_too_small(problem: Problem) -> Iterator[str]:

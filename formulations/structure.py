@@ -13,7 +13,7 @@ from tbsmip.formulations.objective import Objective
 from tbsmip.formulations.problem import Problem
 from tbsmip.formulations.protocol import Formulation
 from tbsmip.formulations.published import is_stated, stated_objective
-from tbsmip.formulations.sums import LOADS, LOT, LOTS, Rows, Stations, Streams, features_of
+from tbsmip.formulations.sums import LOADS, LOT, LOTS, Rows, StationSums, StreamSums, features_of
 from tbsmip.plant.limits import MAX_BATCH
 from tbsmip.wip.limits import Limits
 from tbsmip.wip.queueing import ROUNDING, wait_factor
@@ -75,8 +75,8 @@ class Structure:
     mix_cost: Floats
     fleet_weight: float
     device_cost: float
-    streams: Streams
-    stations: Stations
+    streams: StreamSums
+    stations: StationSums
 
     @property
     def has_lots(self) -> bool:
@@ -212,8 +212,8 @@ def structure_of(formulation: Formulation, solver: str) -> Structure:
         mix_cost=rows.by_stream(mix_cost),
         fleet_weight=float(calling @ work.legs),
         device_cost=objective.device or 0.0,
-        streams=Streams.of(rows),
-        stations=Stations.of(rows, varies, station_weight),
+        streams=StreamSums.of(rows),
+        stations=StationSums.of(rows, varies, station_weight),
     )
 
 

@@ -62,7 +62,7 @@ class Rows:
 
 
 @dataclass(frozen=True)
-class Stations:
+class StationSums:
     """The stations whose load a_i depends on the choice. Each costs weight_i psi(machines_i, a_i) b_i.
 
     A *visit* is a pair of a type and a station on its route: entry v of `part` and `station`, in the order of types.
@@ -106,7 +106,7 @@ class Stations:
 
     def by_type(self, coefficients: Floats) -> Floats:
         """Add up a column for each visit into one for each type."""
-        return np.array([np.bincount(self.part, row, self.types) for row in coefficients], dtype=float)
+        return np.array([sum_by(self.part, row, self.types) for row in coefficients], dtype=float)
 
     @cached_property
     def load_matrices(self) -> Floats:
@@ -122,7 +122,7 @@ class Stations:
 
 
 @dataclass(frozen=True)
-class Streams:
+class StreamSums:
     """The fleet's work, with a row for each type, and a last row for the fixed flows if there are any.
 
     With x the loads for each part, and a last entry of 1 for the flows:

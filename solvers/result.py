@@ -11,6 +11,7 @@ from tbsmip.text import ShownAsText, listing, number, printable, table
 from tbsmip.wip.evaluation import Evaluation, Wip, as_json
 
 Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unknown"]
+PROVEN: tuple[Status, ...] = ("optimal", "infeasible")
 
 _MEANING = {
     "optimal": "optimal (proven)",
@@ -125,7 +126,11 @@ class Result(ShownAsText):
             (self.evaluation.to_dict() if self.evaluation else blank)
             | {key: getattr(self, key) for key in [*own.split(), "reasons", "warnings", "stopped", "dispatch"]}
             | {"costs": self.costs and asdict(self.costs)}
-            | {"wip": asdict(self.wip), "top": [asdict(each) for each in self.top], "details": dict(self.details)}
+            | {
+                "wip": asdict(self.wip),
+                "top": [asdict(solution) for solution in self.top],
+                "details": dict(self.details),
+            }
         )
 
     def __str__(self) -> str:

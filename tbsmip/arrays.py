@@ -28,6 +28,10 @@ def sum_by_cell(rows: Ints, columns: Ints, values: Floats | float, shape: tuple[
     return totals
 
 
+def ratio_or_zero(above: Floats, below: Floats) -> Floats:
+    return np.divide(above, below, out=np.zeros(np.shape(above)), where=below > 0)
+
+
 def finite_or_none(value: float) -> float | None:
     """Turn what has no finite value into None, which JSON can hold."""
     return float(value) if math.isfinite(value) else None

@@ -32,7 +32,7 @@ def quote(value: object) -> str:
 
 def suggest(name: object, known: Iterable[str]) -> str:
     """Finish a message about an unknown name with the nearest known one, or else with a list."""
-    by_folded = {each.casefold(): each for each in known}
+    by_folded = {word.casefold(): word for word in known}
     nearest = difflib.get_close_matches(str(name)[:200].strip().casefold(), by_folded, n=1, cutoff=0.5)
     if nearest:
         return f"did you mean {quote(by_folded[nearest[0]])}?"

@@ -15,7 +15,7 @@ def printable(text: str) -> str:
     """Spell out the characters that a terminal would obey instead of show."""
     if text.isprintable():
         return text
-    return "".join(ascii(each)[1:-1] if _is_control(each) else each for each in text)
+    return "".join(ascii(character)[1:-1] if _is_control(character) else character for character in text)
 
 
 def _is_control(character: str) -> bool:
@@ -57,7 +57,11 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]], text_columns:
         space = " " * (widths[column] - cell_len(cell))
         return cell + space if column < text_columns else space + cell
 
-    return "\n".join("  ".join(pad(*each) for each in enumerate(row)).rstrip() for row in cells)
+    return "\n".join("  ".join(pad(*placed) for placed in enumerate(row)).rstrip() for row in cells)
+
+
+def table_by_columns(columns: dict[str, list[Any]]) -> str:
+    return table(list(columns), zip(*columns.values(), strict=True))
 
 
 class ShownAsText:

@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from tbsmip.arrays import Bools, Floats, Ints
+from tbsmip.arrays import Bools, Floats, Ints, sum_by
 from tbsmip.cached import cached_property
 from tbsmip.formulations.structure import Structure
 
@@ -57,7 +57,7 @@ class Box:
     @cached_property
     def counts(self) -> Ints:
         """How many options each type has."""
-        return np.bincount(self.part, self.last - self.first + 1, self.types).astype(np.int64)
+        return sum_by(self.part, self.last - self.first + 1, self.types).astype(np.int64)
 
     @property
     def log_size(self) -> float:

@@ -24,7 +24,7 @@ SHORTEST_LIST, LONGEST_LIST = 50, 2_000
 _DRAWS = 6
 
 
-class Stopped(Exception):
+class SearchStopped(Exception):
     """The search is out of time or evaluations, or its callback has had enough."""
 
 
@@ -50,7 +50,7 @@ class Candidates:
     def pause(self) -> None:
         """Long work calls this every few milliseconds."""
         if self._search.stopped:
-            raise Stopped
+            raise SearchStopped
 
     @contextlib.contextmanager
     def together(self) -> Iterator[None]:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tbsmip.arrays import Floats, Ints
+from tbsmip.arrays import Floats, Ints, sum_by
 from tbsmip.cached import cached_property
 from tbsmip.formulations.expansion import FLEET
 from tbsmip.formulations.sums import LOADS, LOT
@@ -80,7 +80,7 @@ class Response:
             height, slope, _ = curves[:, FLEET]
             self._own_moment_price[FLEET] = max(height + slope * (at.load[FLEET] - tangent[FLEET]), 0.0)
         self.moment_price: Floats = held.moment_price if held else self._own_moment_price
-        row_prices = np.bincount(dual.row, dual.sign * prices.limits)
+        row_prices = sum_by(dual.row, dual.sign * prices.limits)
         self.trips_price, self.wait_price = float(row_prices[count]), 0.0
         table = terms.cost + self.trips_price * region.trips + self.moment_price[FLEET] * terms.moment
         constant = region.base + self.trips_price * at.trips - (dual.sign * prices.limits) @ dual.limit
@@ -149,7 +149,7 @@ class Response:
         structure = self.dual.region.structure
         stations = structure.stations
         by_visit = stations.moment[LOT] * self.moment_price[stations.station + 1]
-        return structure.feature_cost[LOT] + np.bincount(stations.part, by_visit, len(structure.lower))
+        return structure.feature_cost[LOT] + sum_by(stations.part, by_visit, len(structure.lower))
 
     def roughness(self, change: Floats) -> Floats:
         """For a table of changes in the features, what each would cost the queues beyond its price: their bend."""

@@ -76,15 +76,15 @@ def relax(
     constant, table, magnitude = _without_fleet(response, queues, gap)
     top = response.estimate
     nearly_all = top - _SMALL_LOSS * (cutoff - top) if cutoff > top else np.inf
-    found: list[Relaxation] = []
+    bounds: list[Relaxation] = []
     for _ in range(2):  # A better bound narrows the range of b, and so may sharpen itself.
-        before = len(found)
+        before = len(bounds)
         for value, by_fleet in _fleet(dual, response, queues, known, cutoff, gap):
-            found.append(Relaxation.of(region.mesh, constant + value, table + by_fleet, magnitude + abs(value)))
-            if is_enough(found[-1].bound) or found[-1].bound >= nearly_all:
-                return found[-1]
-        best = max(found, key=lambda relaxation: relaxation.bound)
-        if len(found) == before + 1 or not 0 < cutoff - best.bound < (cutoff - known.bound) / 2:
+            bounds.append(Relaxation.of(region.mesh, constant + value, table + by_fleet, magnitude + abs(value)))
+            if is_enough(bounds[-1].bound) or bounds[-1].bound >= nearly_all:
+                return bounds[-1]
+        best = max(bounds, key=lambda relaxation: relaxation.bound)
+        if len(bounds) == before + 1 or not 0 < cutoff - best.bound < (cutoff - known.bound) / 2:
             break
         known = best
     return best
@@ -193,11 +193,11 @@ def _stations(region: Region, response: Response, queues: QueueBound, gap: float
     price = response.moment_price[station + 1]
     priced = np.array([sum_by(part, row * price, types) for row in coefficients])
     moves = np.einsum("jp,jp->p", mesh.spread(priced), np.abs(region.change))
-    own = np.maximum(np.bincount(part, weights * price, types), 1e-300)[part]
+    own = np.maximum(sum_by(part, weights * price, types), 1e-300)[part]
     if gap < _NARROW_GAP * own.sum():
         weights = (weights / own) ** 2 * mobility(mesh, response.reduced, moves, gap)[part]
-    weights = weights + (np.bincount(station, weights)[station] * 1e-9 + 1e-300)
-    shares = weights / np.bincount(station, weights)[station]
+    weights = weights + (sum_by(station, weights)[station] * 1e-9 + 1e-300)
+    shares = weights / sum_by(station, weights)[station]
 
     step = max(1, _PAIRS_AT_ONCE // int(mesh.counts.mean() + 1))
     for first in range(0, len(visits), step):
@@ -207,5 +207,5 @@ def _stations(region: Region, response: Response, queues: QueueBound, gap: float
         point, at_station, share = mesh.starts[part[visit]] + place, station[visit], shares[visit]
         change = np.einsum("jp,jp->p", coefficients.take(visit, axis=1), region.change.take(point, axis=1))
         height = queues.at(at_station + 1, moment[at_station] + change / share, least[at_station], most[at_station])
-        table += np.bincount(point, share * (height - centre[at_station]), len(table))
+        table += sum_by(point, share * (height - centre[at_station]), len(table))
     return float(centre.sum()), table

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from tbsmip.formulations.problem import Problem
 from tbsmip.formulations.structure import require_structure, structure_of
 from tbsmip.solvers.enumeration import Enumeration
-from tbsmip.solvers.exact.candidates import Stopped
+from tbsmip.solvers.exact.candidates import SearchStopped
 from tbsmip.solvers.exact.tree import Tree
 from tbsmip.solvers.grid import count_plans
 from tbsmip.solvers.search import Search
@@ -30,7 +30,7 @@ class Exact:
         search.score(problem.variables.canonical(search.upper))  # An answer, however short the time.
         tree = Tree(structure_of(problem, self.name), search)
         try:
-            with contextlib.suppress(Stopped):
+            with contextlib.suppress(SearchStopped):
                 tree.run()
         finally:
             search.details.update(boxes=tree.boxes, enumerated=False)

@@ -49,7 +49,7 @@ class Tree:
         self.boxes = 0
 
     def run(self) -> None:
-        """Raises `Stopped` if the search is, and leaves a valid bound."""
+        """Raises `SearchStopped` if the search is, and leaves a valid bound."""
         structure, search = self._structure, self._search
         root, is_whole = Box.around(structure)
         search.bound = structure.least_cost

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
@@ -49,11 +49,6 @@ class Population:
 
     def point(self, index: int) -> Point:
         return Point(self.genes[index].copy(), float(self.violation[index]), float(self.cost[index]))
-
-
-Selection: TypeAlias = Callable[[Run, Population, int], Ints]
-Crossover: TypeAlias = Callable[[Run, Ints, Ints], tuple[Ints, Ints]]
-Mutation: TypeAlias = Callable[[Run, Ints], Ints]
 
 
 # Selection: the genes of `count` parents

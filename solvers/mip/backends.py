@@ -40,7 +40,7 @@ def _solve(backend: Backend, model: Any, search: Search) -> Reply | None:
         reply = None if search.stopped else backend(model, search)
     except InfeasibleConstraintException:  # Fixed variables alone break a constraint.
         return None
-    values = [each.value or 0 for each in model.component_data_objects(pyo.Var) if each.is_integer()]
+    values = [variable.value or 0 for variable in model.component_data_objects(pyo.Var) if variable.is_integer()]
     return reply if all(abs(value - round(value)) < _OFF_WHOLE for value in values) else None
 
 

@@ -36,12 +36,12 @@ _OPTIONS = {
 def find_cbc(executable: str | None = None) -> str:
     """The path of CBC: `executable`, else the variable TBSMIP_CBC, else the installed package's, else one on PATH."""
     if named := executable or os.environ.get("TBSMIP_CBC"):
-        if found := shutil.which(named):
-            return os.path.abspath(found)
+        if program := shutil.which(named):
+            return os.path.abspath(program)
         where = "executable" if executable else "TBSMIP_CBC"
         raise InputError(f"{where}: no CBC program at {quote(named)}; correct or remove this setting, {_OTHER_WAYS}")
-    if found := next(filter(None, map(shutil.which, _usual_places())), None):
-        return os.path.abspath(found)
+    if program := next(filter(None, map(shutil.which, _usual_places())), None):
+        return os.path.abspath(program)
     raise InputError(
         'solver mip: CBC was not found; run pip install "pulp>=3.3,<4" (on Apple Silicon: pip install cbcbox), name '
         f"the program with --set executable=PATH, {_OTHER_WAYS}"

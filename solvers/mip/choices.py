@@ -67,8 +67,8 @@ class Choices:
         """The variables that are 1 for a candidate; None if it is not among the options."""
         wanted, _ = self._structure.choice(candidate)
         part = self.options.part
-        found = np.flatnonzero((self.options.value == wanted.value[part]) & (self.options.lot == wanted.lot[part]))
-        return [self.picks[index] for index in found] if len(found) == len(self._runs) else None
+        matching = np.flatnonzero((self.options.value == wanted.value[part]) & (self.options.lot == wanted.lot[part]))
+        return [self.picks[index] for index in matching] if len(matching) == len(self._runs) else None
 
     def _add_picks(self, domain: Any) -> list[Any]:
         model, options = self.model, self.options

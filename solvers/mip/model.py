@@ -69,7 +69,7 @@ class MipModel:
     def relaxed(self) -> Iterator[None]:
         """Within this, the model is its LP relaxation."""
         variables = self.pyomo.component_data_objects(pyo.Var)
-        integers = [(each, each.domain, each.bounds) for each in variables if each.is_integer()]
+        integers = [(variable, variable.domain, variable.bounds) for variable in variables if variable.is_integer()]
         for variable, _, bounds in integers:
             variable.domain, variable.bounds = pyo.Reals, bounds
         try:
@@ -80,7 +80,7 @@ class MipModel:
 
     def keep_values(self) -> None:
         """Remember the solution, with any variables that a user has added."""
-        self._kept = [(each, each.value) for each in self.pyomo.component_data_objects(pyo.Var)]
+        self._kept = [(variable, variable.value) for variable in self.pyomo.component_data_objects(pyo.Var)]
 
     def restore_values(self) -> None:
         while self._kept:

@@ -50,7 +50,7 @@ class Rounds:
         try:
             last = self._settle(centre)
             if self._settings.polish:  # The surrogate is exact only at its centre, so a neighbour may be better.
-                improve_all(search, [*(each for _, each in search.best[:1]), last])
+                improve_all(search, [*(best for _, best in search.best[:1]), last])
             else:
                 self._try_runners_up(last)
         finally:
@@ -78,7 +78,7 @@ class Rounds:
 
     def _is_no_gain(self, centre: Ints, answer: Ints) -> bool:
         """Among many part types, answers within the MIP's gap of each other may never repeat."""
-        before, after = (self._costs.get(tuple(each.tolist()), np.inf) for each in (centre, answer))
+        before, after = (self._costs.get(tuple(candidate.tolist()), np.inf) for candidate in (centre, answer))
         return max(before, after) < np.inf and abs(before - after) <= self._settings.mip_gap * abs(after)
 
     def _try_runners_up(self, last: Ints) -> None:

@@ -139,17 +139,18 @@ class Surrogate:
     def _check_additions(self) -> None:
         """Refuse what the next round would silently drop or ignore."""
         model = self.model
-        if [each.name for each in model.component_data_objects(pyo.Objective, active=True)] != ["surrogate.objective"]:
+        objectives = model.component_data_objects(pyo.Objective, active=True)
+        if [objective.name for objective in objectives] != ["surrogate.objective"]:
             raise InputError(
                 "model: its objective was changed, but answers are ranked by the problem's own cost; solve the model "
                 "with Pyomo itself, or write your own formulation"
             )
-        lasting = {id(each) for each in model.component_data_objects(pyo.Var) if not _is_replaced(each)}
+        lasting = {id(variable) for variable in model.component_data_objects(pyo.Var) if not _is_replaced(variable)}
         for constraint in model.component_data_objects(pyo.Constraint, active=True):
             if _is_replaced(constraint):
                 continue
             is_linear = generate_standard_repn(constraint.body, quadratic=False).is_linear()
-            if not is_linear or any(id(each) not in lasting for each in identify_variables(constraint.body)):
+            if not is_linear or any(id(variable) not in lasting for variable in identify_variables(constraint.body)):
                 raise InputError(
                     f"model: constraint {quote(constraint.name)} must be linear in batch, pick, devices and variables "
                     "of your own; write a function of one size as a sum over pick, and use nothing of model.surrogate"

@@ -17,7 +17,7 @@ from tbsmip.solvers.search import Search
 
 
 @dataclass(frozen=True)
-class Trial:
+class FormTrial:
     """The size and the two optima are those of the last round's model. `nodes` and `seconds` cover all rounds.
 
     `objective` is the true cost of the best answer that a round gave. What there is no answer for is None.
@@ -36,7 +36,7 @@ class Trial:
     objective: float | None = None
 
 
-def run_trial(plant: Plant, options: SolveOptions, form: Form, backend: str) -> Trial:
+def run_trial(plant: Plant, options: SolveOptions, form: Form, backend: str) -> FormTrial:
     """The rounds alone, from the best plan whose batches are all alike: no local search before or after."""
     problem = options.formulation(plant)
     structure = structure_of(problem, Mip.name)
@@ -47,17 +47,17 @@ def run_trial(plant: Plant, options: SolveOptions, form: Form, backend: str) -> 
     if structure.constant < float("inf") and structure.most_devices > structure.limits.reserve:
         rounds.run(best_of(search, probes(search)).candidate)
     done, seconds, model = search.details["rounds"], search.seconds, rounds.latest
-    nodes = [each["nodes"] for each in done]
+    nodes = [played["nodes"] for played in done]
     effort = search.details["backend"], len(done), None if None in nodes else sum(nodes), seconds
     if model is None or done[-1]["surrogate_objective"] is None:
-        return Trial(*effort)
+        return FormTrial(*effort)
 
     size = _size(model.pyomo)
     with model.relaxed():
         is_solved = rounds.solve(model.pyomo, Search(problem, time_limit=options.time_limit))
     lp_bound = float(model.pyomo.surrogate.cost()) if is_solved else None
-    best = min((each["objective"] for each in done if each["objective"] is not None), default=None)
-    return Trial(*effort, *size, lp_bound, done[-1]["surrogate_objective"], best)
+    best = min((played["objective"] for played in done if played["objective"] is not None), default=None)
+    return FormTrial(*effort, *size, lp_bound, done[-1]["surrogate_objective"], best)
 
 
 def _size(model: Any) -> tuple[int, int, int, int]:

@@ -14,7 +14,7 @@ from tbsmip.formulations.objective import Objective
 from tbsmip.plant.plan import Plan
 from tbsmip.plant.plant import Plant
 from tbsmip.solvers.options import SolveOptions
-from tbsmip.solvers.result import Result
+from tbsmip.solvers.result import PROVEN, Result
 from tbsmip.solvers.solve import solve_with
 
 Kind: TypeAlias = Literal["safer", "more", "fewer", "same sizes", "few changes", "round", "common", "dispatch"]
@@ -65,7 +65,7 @@ def alternatives_to(
         except InputError:  # The solver that was named does not take this variant; the default one takes any.
             result = solve_or_stop(variant, dataclasses.replace(how, solver=None, settings=None), best)
         option = option_of(pricing, result.plan) if result.plan else None
-        return Alternative(kind, option, variant.fleet.dispatch, result.status in ("optimal", "infeasible"))
+        return Alternative(kind, option, variant.fleet.dispatch, result.status in PROVEN)
 
     if advice.safer:
         yield Alternative("safer", advice.safer, rule)

@@ -45,7 +45,11 @@ def instances(
     with running("Checking", workers, scheduler, None, no_cache=True) as runner:
         audits = audit(chosen, time_limit, runner)
     _list_library(chosen, audits, as_json)
-    faults = [f"{one.name}: {fault}" for one, found in zip(chosen, audits, strict=True) for fault in found.faults]
+    faults = [
+        f"{instance.name}: {fault}"
+        for instance, checked in zip(chosen, audits, strict=True)
+        for fault in checked.faults
+    ]
     tell("fault", faults)
     if faults:
         raise typer.Exit(_FAULT)
@@ -77,8 +81,8 @@ def _list_shipped(as_json: bool) -> None:
 def _list_library(chosen: list["Instance"], audits: list["Audit"] | None, as_json: bool) -> None:
     if as_json:
         rows = [_as_data(instance) for instance in chosen]
-        for row, found in zip(rows, audits or (), strict=False):
-            row.update(dataclasses.asdict(found))
+        for row, audit in zip(rows, audits or (), strict=False):
+            row.update(dataclasses.asdict(audit))
         print_json({"instances": rows})
         return
     header = ["Name", "Suite", "Problem", "Parts", "Vehicles", "Best known", "Bound", "Proven"]
@@ -86,10 +90,10 @@ def _list_library(chosen: list["Instance"], audits: list["Audit"] | None, as_jso
     closing = f"{count(len(chosen), 'instance')}, {sum(instance.best_known.proven for instance in chosen)} proven."
     if audits is not None:
         header.append("Check")
-        cells = [[*line, _verdict(found)] for line, found in zip(cells, audits, strict=True)]
+        cells = [[*line, _verdict(audit)] for line, audit in zip(cells, audits, strict=True)]
         closing += (
-            f" {count(sum(len(found.faults) for found in audits), 'fault')};"
-            f" {count(sum(found.confirmed for found in audits), 'bound')} proven again within the time limit."
+            f" {count(sum(len(audit.faults) for audit in audits), 'fault')};"
+            f" {count(sum(audit.confirmed for audit in audits), 'bound')} proven again within the time limit."
         )
     print(table(header, cells, text_columns=3), closing, sep="\n\n")
 
@@ -106,9 +110,9 @@ def _as_cells(instance: "Instance") -> list[object]:
     return [*about, number(known.cost, 8), number(known.bound, 8), "yes" if known.proven else "no"]
 
 
-def _verdict(found: "Audit") -> str:
-    if found.faults:
+def _verdict(audit: "Audit") -> str:
+    if audit.faults:
         return "FAULT"
-    if found.better_cost is not None:
-        return f"improved to {number(found.better_cost, 8)}"
-    return "confirmed" if found.confirmed else "cost confirmed"
+    if audit.better_cost is not None:
+        return f"improved to {number(audit.better_cost, 8)}"
+    return "confirmed" if audit.confirmed else "cost confirmed"

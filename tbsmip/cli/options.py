@@ -50,17 +50,15 @@ def opened(source: str, problem: str | None = None) -> Iterator["Plant"]:
         raise InputError(*(f"{source}: {problem}" for problem in error.problems)) from None
 
 
-def parse_batches(text: str, flag: str = "--batches") -> int | list[int]:
+def parse_sizes(text: str | None, flag: str) -> int | list[int] | None:
+    """One size for all, or a list. None for a flag that is left out."""
+    if text is None:
+        return None
     try:
         sizes = [int(size) for size in text.strip("[]() ").replace(",", " ").split()]
     except ValueError:
         raise InputError(f"{flag}: found {quote(text)}; give whole numbers with commas, as in 2,3,3") from None
     return sizes[0] if len(sizes) == 1 else sizes
-
-
-def parse_sizes(text: str | None, flag: str) -> int | list[int] | None:
-    """As `parse_batches`, for a flag that may be left out."""
-    return None if text is None else parse_batches(text, flag)
 
 
 def parse_settings(pairs: list[str]) -> dict[str, Any]:

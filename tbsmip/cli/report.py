@@ -1,7 +1,7 @@
 """`tbsmip report`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
@@ -13,24 +13,21 @@ from tbsmip.cli.running import (
     Scheduler,
     Solver,
     Today,
+    TodayLots,
     Workers,
     refuse_the_plant,
     running,
 )
+from tbsmip.cli.simulate import announce_compiling
 from tbsmip.cli.terminal import NO_ANSWER, print_json, tell
 from tbsmip.text import printable
-
-if TYPE_CHECKING:
-    from tbsmip.simulation.progress import SimulationProgress
 
 
 def report(
     source: PlantSource,
     output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="The page.")] = Path("report.html"),
     today: Today = None,
-    today_lots: Annotated[
-        str | None, typer.Option("--today-lots", "--lots", metavar="SIZES", help="The lots of today.")
-    ] = None,
+    today_lots: TodayLots = None,
     today_devices: Annotated[
         int | None,
         typer.Option("--today-devices", "--today-vehicles", metavar="N", help="Today's fleet, if not the file's."),
@@ -74,7 +71,7 @@ def report(
             simulate=not no_simulation,
             seed=seed,
             runner=runner,
-            callback=_announce_compiling,
+            callback=announce_compiling,
         )
     if as_json:
         print_json(result.to_dict() | {"report": str(output)})
@@ -84,8 +81,3 @@ def report(
     if not result.feasible:
         tell("no answer", result.reasons)
         raise typer.Exit(NO_ANSWER)
-
-
-def _announce_compiling(progress: "SimulationProgress") -> None:
-    if progress.stage == "compiling":
-        tell("note", ["compiling the simulator, which later reports will not have to wait for"])

@@ -19,6 +19,7 @@ Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on t
 CacheFolder = Annotated[Path | None, typer.Option("--cache", metavar="FOLDER", help="Keep finished runs here.")]
 NoCache = Annotated[bool, typer.Option("--no-cache", help="Neither reuse nor keep runs.")]
 Today = Annotated[str | None, typer.Option("--today", "--batches", metavar="SIZES", help="The batch sizes of today.")]
+TodayLots = Annotated[str | None, typer.Option("--today-lots", "--lots", metavar="SIZES", help="The lots of today.")]
 TimeLimit = Annotated[float, typer.Option(metavar="S", help="Stop each solve after S seconds.")]
 Problem = Annotated[str, typer.Option(metavar="p1|p2|p3", help="What is minimised, as in `tbsmip solve`.")]
 Solver = Annotated[str | None, typer.Option(metavar="NAME", help="The default is the best solver that applies.")]
@@ -51,6 +52,6 @@ def running(
 
 
 def refuse_the_plant(target: Path, sources: list[str]) -> None:
-    for source in (Path(each).resolve() for each in sources if target.exists()):
+    for source in (Path(name).resolve() for name in sources if target.exists()):
         if source == target.resolve() or (source == target.resolve().parent and target.suffix.lower() == ".csv"):
             raise InputError(f"{target}: it holds the plant itself; choose another name")

@@ -64,14 +64,18 @@ def simulate(
     raise typer.Exit(status)
 
 
+def announce_compiling(progress: "SimulationProgress") -> None:
+    if progress.stage == "compiling":
+        tell("note", ["compiling the simulator; this is done once, and kept for later runs"])
+
+
 @contextlib.contextmanager
 def simulation_progress(title: str) -> Iterator["SimulationCallback"]:
     """Yield a callback that moves a progress bar, and says when the simulator has to be compiled."""
     with progress_bar(title) as show:
 
         def callback(progress: "SimulationProgress") -> None:
-            if progress.stage == "compiling":
-                tell("note", ["compiling the simulator; this is done once, and kept for later runs"])
+            announce_compiling(progress)
             show(progress.done, f"{progress.stage}, {count(progress.trips, 'trip')}")
 
         yield callback

@@ -18,7 +18,7 @@ from tbsmip.cli.options import (
     parse_settings,
     parse_sizes,
 )
-from tbsmip.cli.running import refuse_the_plant
+from tbsmip.cli.running import CommonBatch, refuse_the_plant
 from tbsmip.cli.simulate import Loads, Precision, Replications, simulation_progress
 from tbsmip.cli.terminal import NO_ANSWER, print_json, progress_bar, tell, tell_again
 from tbsmip.errors import InputError
@@ -48,7 +48,7 @@ def solve(
     model: Model = "classic",
     devices: Devices = None,
     dispatch: Dispatch = None,
-    common_batch: Annotated[bool, typer.Option("--common-batch", help="One size for all part types.")] = False,
+    common_batch: CommonBatch = False,
     top: Annotated[int | None, typer.Option(metavar="N", help="List the N best answers.")] = None,
     seed: Seed = 0,
     time_limit: Annotated[float | None, typer.Option(metavar="S", help="Stop after S seconds.")] = None,

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from functools import partial
-from typing import Any
 
 from tbsmip.errors import quote
 from tbsmip.files.fleet_tables import read_empty_distances, read_flows, read_vehicle_types
@@ -11,14 +10,14 @@ from tbsmip.files.reading.columns import OPERATIONS, PARTS, ROUTES, STATIONS, Co
 from tbsmip.files.reading.context import Reading, fixed
 from tbsmip.files.reading.durations import sort_durations
 from tbsmip.files.reading.entries import entries_of, read_entry, read_value
-from tbsmip.files.reading.entry_tables import Sidelights, read_entries, read_rows
+from tbsmip.files.reading.entry_tables import Extras, read_entries, read_rows
 from tbsmip.files.reading.instructions import INSTRUCTIONS, Instructions
 from tbsmip.files.reading.names import Names, is_total
 from tbsmip.files.reading.naming import References
 from tbsmip.files.reading.opening import open_plant
 from tbsmip.files.reading.options import ROUTE_ENDS, apply_options, note_assumptions, route_ends, take_units_of_speed
 from tbsmip.files.reading.records import HeadedSheet, Record, open_table
-from tbsmip.files.reading.routes import Routes, without_routes
+from tbsmip.files.reading.routes import RouteReader, without_routes
 from tbsmip.files.reading.routing_rows import PartIndex
 from tbsmip.files.reading.settings import instruct, read_settings
 from tbsmip.files.reading.sheets import Opener
@@ -26,11 +25,9 @@ from tbsmip.files.reading.sources import TableSource
 from tbsmip.files.reading.usage import CHART
 from tbsmip.files.reading.values import REPORTED
 from tbsmip.plant.faults import locate
-from tbsmip.plant.raw import is_positive
+from tbsmip.plant.raw import Data, is_positive
 from tbsmip.plant.schema import KEYS
 from tbsmip.plant.values import as_name
-
-Data = dict[str, Any]
 
 
 def assemble(reading: Reading, instructions: Mapping[str, object]) -> Data:
@@ -41,7 +38,9 @@ def assemble(reading: Reading, instructions: Mapping[str, object]) -> Data:
     flows = source.find("flows", is_lacking=not parts)
     parts = parts or source.find("parts", is_lacking=not flows)
     missing = (
-        [] if flows and not parts else [name for name, found in [("stations", stations), ("parts", parts)] if not found]
+        []
+        if flows and not parts
+        else [name for name, opener in [("stations", stations), ("parts", parts)] if not opener]
     )
     if not source.is_document and (missing := missing + ([] if has_settings else ["settings"])):
         raise source.refuse(missing)
@@ -96,7 +95,7 @@ def _read_shop(
     routes = source.find("routes", is_lacking=not has_own_routes)
     route_table = _opened(routes, {}, "routes", reading, OPERATIONS, ROUTES)
 
-    at_stations = at_parts = Sidelights()
+    at_stations = at_parts = Extras()
     if station_table:
         at_stations = read_rows(data, station_table, partial(_references, "station", data, part_table, route_table))
         if not station_table.rivals("kind"):
@@ -118,9 +117,9 @@ def _opened(opener: Opener | None, data: Data, table: str, reading: Reading, *fo
     if opener:
         data[table] = REPORTED
         with reading.table():
-            found = open_table(opener, reading, *forms)
-            found.rivals("name")  # Binds the columns, whose faults are this table's.
-            return found
+            headed = open_table(opener, reading, *forms)
+            headed.rivals("name")  # Binds the columns, whose faults are this table's.
+            return headed
     return None
 
 
@@ -136,35 +135,35 @@ def _references(key: str, data: Data, parts: HeadedSheet | None, routes: HeadedS
     return references
 
 
-def _add_docks(data: Data, found: Sidelights) -> None:
+def _add_docks(data: Data, extras: Extras) -> None:
     """A list of work centres has no docks, or does not tell them apart. The routes' ends are such."""
     for end in (as_name(data.get(key)) for key in ROUTE_ENDS):
         if isinstance(end, str) and isinstance(stations := data["stations"], list):
-            name = Names((station.get("name") for station in stations), found.aliases).find(end)
+            name = Names((station.get("name") for station in stations), extras.aliases).find(end)
             if name is None:
                 stations.append({"name": (name := end)})
             next(station for station in stations if station.get("name") == name)["kind"] = "io"
 
 
-def _station_names(data: Data, found: Sidelights, reading: Reading) -> Names:
-    names = Names((as_name(entry.get("name")) for entry in entries_of(data, "stations")), found.aliases)
+def _station_names(data: Data, extras: Extras, reading: Reading) -> Names:
+    names = Names((as_name(entry.get("name")) for entry in entries_of(data, "stations")), extras.aliases)
     for first, second, *_ in names.lookalikes()[:3]:
         what = f"{quote(first)} and {quote(second)} look alike, and are read as two stations"
         reading.notes.append(f"{reading.place(('stations',))}: {what}")
     return names
 
 
-def _read_routes(data: Data, table: HeadedSheet | None, stations: Names, found: Sidelights, reading: Reading) -> bool:
+def _read_routes(data: Data, table: HeadedSheet | None, stations: Names, extras: Extras, reading: Reading) -> bool:
     """Tell whether the table had no fault."""
     marked = (stations.find(entry.get("name")) for entry in entries_of(data, "stations") if entry.get("kind") == "io")
     io = set(filter(None, marked))
-    routes = Routes(stations, io, *route_ends(data, stations, io, reading), reading)
+    routes = RouteReader(stations, io, *route_ends(data, stations, io, reading), reading)
     for part in entries_of(data, "parts"):
         routes.tidy(part)
     earlier = len(reading.problems)
     if table and isinstance(parts := data.get("parts"), list):
         with reading.table():
-            routes.add_table(table, PartIndex(parts, found.aliases, found.routings, found.idle))
+            routes.add_table(table, PartIndex(parts, extras.aliases, extras.routings, extras.idle))
     return len(reading.problems) == earlier
 
 

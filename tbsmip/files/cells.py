@@ -26,7 +26,7 @@ def from_csv(text: str) -> str:
 
 def set_text(cell: Any, text: str) -> None:
     """Put text in an openpyxl cell, never as a formula or an error code."""
-    spelled = _NOT_XML.sub(lambda found: f"_x{ord(found[0]):04X}_", text)
+    spelled = _NOT_XML.sub(lambda match: f"_x{ord(match[0]):04X}_", text)
     if len(spelled) > LONGEST_CELL:
         raise InputError(f"{quote(text)} is longer than a cell's {LONGEST_CELL:,} characters; shorten it")
     cell.value = spelled
@@ -37,4 +37,4 @@ def set_text(cell: Any, text: str) -> None:
 
 def from_workbook(text: str) -> str:
     """Undo the spelling of `set_text`."""
-    return _CODE.sub(lambda found: chr(int(found[1], 16)), text) if "_x" in text else text
+    return _CODE.sub(lambda match: chr(int(match[1], 16)), text) if "_x" in text else text

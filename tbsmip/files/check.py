@@ -9,6 +9,7 @@ from tbsmip.files.load import read_source
 from tbsmip.files.notes import noting
 from tbsmip.files.plant_check import Default, PlanLoads, PlantCheck, Setting, StationLoad
 from tbsmip.plant import keys
+from tbsmip.plant.choice import extreme_plan
 from tbsmip.plant.entries import Entry
 from tbsmip.plant.plan import Plan
 from tbsmip.plant.plant import Plant
@@ -91,22 +92,12 @@ def _defaults(plant: Plant) -> Iterator[Default]:
 
 def _plans(plant: Plant) -> dict[str, Plan]:
     """The two ends of the choice, and today's plan where the file gives it. The loads are those of one vehicle."""
-    plans = {}
-    for name, end in (("smallest", 0), ("largest", -1)):
-        batches = tuple(plant.allowed_batches(part)[end] for part in plant.parts)
-        plans[name] = Plan(batches, tuple(_lots(plant, batches, end)), 1)
+    plans = {"smallest": extreme_plan(plant, "smallest", 1), "largest": extreme_plan(plant, "largest", 1)}
     if plant.parts and all(part.today for part in plant.parts):
         batches = tuple(part.today or 1 for part in plant.parts)
         lots = (max(part.today_lot or part.lot or 1, batch) for part, batch in zip(plant.parts, batches, strict=True))
         plans["today"] = Plan(batches, tuple(lots), 1)
     return plans if plant.parts else {"flows": plans["largest"]}
-
-
-def _lots(plant: Plant, batches: tuple[int, ...], end: int) -> Iterator[int]:
-    for part, batch in zip(plant.parts, batches, strict=True):
-        least, most = plant.lot_range(part) or (batch, batch)
-        in_whole_loads = range(-(-least // batch) * batch, most + 1, batch)
-        yield least if least == most else in_whole_loads[end]
 
 
 def _loads(model: Model, name: str, plan: Plan) -> PlanLoads:

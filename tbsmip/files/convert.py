@@ -9,7 +9,7 @@ from tbsmip.errors import InputError, quote
 from tbsmip.files import fjspt
 from tbsmip.files.layouts.chart import NO_WAY
 from tbsmip.files.layouts.distances import LAYOUT_SUFFIXES, note_closed_ways
-from tbsmip.files.layouts.found import Options
+from tbsmip.files.layouts.source import DistanceOptions
 from tbsmip.files.load import find_plant, library_instance
 from tbsmip.files.notes import noting
 from tbsmip.files.output import refuse_to_overwrite, write_files
@@ -118,14 +118,14 @@ def _layout_charts(path: Path, target: Path, vehicle_type: str | None, notes: li
 
     reading = Reading(path, notes)
     with reading.whole():
-        found = from_layout(path, None, Options(vehicle_type=vehicle_type), reading)
-    note_closed_ways(found, None, reading)
-    matrices = {target: found.matrix}
-    if found.empty_matrix is not None and found.empty_matrix != found.matrix:
+        chart = from_layout(path, None, DistanceOptions(vehicle_type=vehicle_type), reading)
+    note_closed_ways(chart, None, reading)
+    matrices = {target: chart.matrix}
+    if chart.empty_matrix is not None and chart.empty_matrix != chart.matrix:
         second = target.with_stem(f"{target.stem}-empty")
-        matrices[second] = found.empty_matrix
+        matrices[second] = chart.empty_matrix
         notes.append(f'{path}: empty trips have distances of their own; use {second} as the "empty distances"')
-    return {file: _chart_bytes(found.stations, matrix) for file, matrix in matrices.items()}
+    return {file: _chart_bytes(chart.stations, matrix) for file, matrix in matrices.items()}
 
 
 def _chart_bytes(stations: list[str], matrix: list[list[Any]]) -> bytes:
@@ -134,12 +134,12 @@ def _chart_bytes(stations: list[str], matrix: list[list[Any]]) -> bytes:
 
 
 def _fjspt_plant(path: Path, utilization: float | None, devices: int | None, notes: list[str]) -> dict[str, Any]:
-    load = real_number("utilization", _UTILIZATION if utilization is None else utilization)
-    if load >= 1:
-        raise InputError(f"utilization: found {load:g}; it must be below 1, as in 0.8 for 80%")
+    utilization = real_number("utilization", _UTILIZATION if utilization is None else utilization)
+    if utilization >= 1:
+        raise InputError(f"utilization: found {utilization:g}; it must be below 1, as in 0.8 for 80%")
     fleet = whole_number("devices", _DEVICES if devices is None else devices, most=limits.MAX_DEVICES)
     reading = Reading(path, notes)
     with reading.whole():
-        data = fjspt.read_fjspt(path, load, reading)
+        data = fjspt.read_fjspt(path, utilization, reading)
     data["fleet"]["devices"] = fleet
     return Plant(**data).to_dict()

@@ -5,9 +5,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from tbsmip.arrays import sum_by
 from tbsmip.errors import quote
 from tbsmip.files.leftovers import leftovers
-from tbsmip.files.reading.units import Units
+from tbsmip.files.reading.units import Converter
 from tbsmip.plant.network import Network
 from tbsmip.plant.plant import Plant
 from tbsmip.text import listing, percent
@@ -46,7 +47,7 @@ def _shown(value: float) -> str:
 
 
 def _motion(plant: Plant) -> Iterator[str]:
-    hour, metres = plant.time_units_in("hour"), Units().size(plant.distance_unit, "distance")
+    hour, metres = plant.time_units_in("hour"), Converter().size(plant.distance_unit, "distance")
     fleets = {"fleet": plant.fleet} | {f"vehicle type {quote(offer.name)}": offer for offer in plant.vehicle_types}
     time, distance = plant.time_unit, plant.distance_unit
     for where, fleet in fleets.items():
@@ -92,7 +93,7 @@ def _shares(plant: Plant) -> Iterator[str]:
 def _loads(plant: Plant) -> Iterator[str]:
     """A station that is overloaded many times over has a demand or a time in the wrong unit."""
     network = Network(plant)
-    work = np.bincount(network.stop_station, network.demand[network.stop_part] * network.stop_time, len(plant.stations))
+    work = sum_by(network.stop_station, network.demand[network.stop_part] * network.stop_time, len(plant.stations))
     loads = work / network.machines
     if swamped := [plant.stations[index].name for index in np.argsort(-loads) if loads[index] > _MOST_LOAD]:
         found = f"the demand is up to {_shown(loads.max())} times what the machines can do"

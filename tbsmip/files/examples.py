@@ -51,10 +51,9 @@ FLOWS: dict[str, Any] = {
 # What a template says of a key beyond its meaning.
 ADVICE = {
     ("fleet", "dispatch"): "Choose sttf if your vehicles take the nearest load, as most do.",
-    (
-        "fleet",
-        "peak",
-    ): "This margin suits every rule. max_utilization suits only fcfs: under sttf a busy fleet is fine.",
+    ("fleet", "peak"): (
+        "This margin suits every rule. max_utilization suits only fcfs: under sttf a busy fleet is fine."
+    ),
     ("costs", "wip"): "Write it with its unit, as in 12 / year.",
     ("costs", "device"): "Not its price: write it as in 22000 / year.",
 }

@@ -24,16 +24,18 @@ Line = tuple[int, list[str]]
 def read_fjspt(path: Path, utilization: float, reading: Reading) -> dict[str, Any]:
     """The data of a plant, but for its number of devices. The busiest station is loaded to `utilization`."""
     jobs, travel = _parse(path, reading)
-    groups = {IO_STATION: [0]} | {"+".join(f"M{each}" for each in group): group for group in _groups(jobs, len(travel))}
+    groups = {IO_STATION: [0]}
+    for group in _groups(jobs, len(travel)):
+        groups["+".join(f"M{machine}" for machine in group)] = group
     station_of = {machine: name for name, group in groups.items() for machine in group}
-    routes = [[(station_of[_fastest(each)], min(each.values())) for each in job] for job in jobs]
+    routes = [[(station_of[_fastest(step)], min(step.values())) for step in job] for job in jobs]
     work: dict[str, float] = defaultdict(float)
     for station, time in (stop for route in routes for stop in route):
         work[station] += time / len(groups[station])
     if not any(work.values()):
         raise InputError(f"{path}: every time is 0, so no demand can load a station; correct the times")
     source = f"{path.name}, with equal demands that load the busiest station to {utilization * 100:g}%"
-    if choices := sum(len({station_of[machine] for machine in each}) > 1 for job in jobs for each in job):
+    if choices := sum(len({station_of[machine] for machine in step}) > 1 for job in jobs for step in job):
         rule = (
             f"{count(choices, 'operation')} with alternatives went to the fastest machine, the lowest number on a tie"
         )
@@ -71,7 +73,7 @@ def _fastest(operation: Operation) -> int:
 def _groups(jobs: list[Job], size: int) -> list[list[int]]:
     """Machines that can do the same operations in the same times are identical."""
     work: dict[int, list[tuple[int, float]]] = {machine: [] for machine in range(1, size)}
-    for index, operation in enumerate(each for job in jobs for each in job):
+    for index, operation in enumerate(step for job in jobs for step in job):
         for machine, time in operation.items():
             work[machine].append((index, time))
     groups = defaultdict(list)

@@ -4,7 +4,6 @@ An older workbook may have a sheet of such a name with something else on it. Tha
 """
 
 from collections.abc import Iterator
-from typing import Any
 
 from tbsmip.errors import InputError
 from tbsmip.files.layouts.distances import read_distances
@@ -21,9 +20,7 @@ from tbsmip.files.reading.sheets import Opener, Sheet
 from tbsmip.files.reading.usage import Unused
 from tbsmip.files.reading.values import REPORTED
 from tbsmip.plant.faults import KeyPath
-from tbsmip.plant.raw import list_in, name_in, table_in
-
-Data = dict[str, Any]
+from tbsmip.plant.raw import Data, list_in, name_in, table_in
 
 _ENDS = ("from", "to")
 # The options of the loaded trips' distances that hold for the empty ones too.
@@ -82,9 +79,9 @@ def read_empty_distances(data: Data, opener: Opener | None, options: object, sta
         locate = reading.places.pop(("distances",), None)
         reading.places.update({("distances",): place} if place else {})
         reading.floor = floor
-        if isinstance(found := empty["distances"], dict) and locate:
-            order = [found["stations"].index(name) if name in found["stations"] else None for name in names]
-            rows = [None if start is None else found["matrix"][start] for start in order]
+        if isinstance(chart := empty["distances"], dict) and locate:
+            order = [chart["stations"].index(name) if name in chart["stations"] else None for name in names]
+            rows = [None if start is None else chart["matrix"][start] for start in order]
             loaded["empty_matrix"] = [
                 [None if row is None or end is None else row[end] for end in order] for row in rows
             ]

@@ -89,8 +89,8 @@ class _Reader:
             for fault, what in _shown(error.faults, attempt.data, reading):
                 place = reading.place(fault.path)
                 attempt.problems.append(f"{place}: {fault.where}: {what}")
-                if len(fault.path) > 2 and (found := reading.dispensable.get((str(fault.path[0]), str(fault.path[2])))):
-                    attempt.blamed.setdefault(found.column, f"{place.rpartition(', ')[2]}: {what}")
+                if len(fault.path) > 2 and (spare := reading.dispensable.get((str(fault.path[0]), str(fault.path[2])))):
+                    attempt.blamed.setdefault(spare.column, f"{place.rpartition(', ')[2]}: {what}")
         except InputError as error:
             attempt.problems = list(error.problems)
         return attempt
@@ -105,7 +105,7 @@ class _Reader:
         attempt = self._without_blamed(attempt, guesses=True)
         if attempt.plant:
             return attempt
-        suspects = [found.column for found in attempt.reading.dispensable.values()]
+        suspects = [spare.column for spare in attempt.reading.dispensable.values()]
         reason = within(self.path, attempt.problems[0])
         if not suspects or (last := self._without(attempt, dict.fromkeys(suspects, reason))).plant is None:
             return shown
@@ -114,7 +114,9 @@ class _Reader:
 
     def _without_blamed(self, attempt: _Attempt, *, guesses: bool) -> _Attempt:
         while True:
-            spare = {found.column for found in attempt.reading.dispensable.values() if guesses or not found.is_guess}
+            spare = {
+                suspect.column for suspect in attempt.reading.dispensable.values() if guesses or not suspect.is_guess
+            }
             if not (blamed := {column: why for column, why in attempt.blamed.items() if column in spare}):
                 return attempt
             attempt = self._without(attempt, blamed)

@@ -77,7 +77,7 @@ def write_csv(path: Path, header: Sequence[str], rows: Iterable[Iterable[Any]]) 
     # Without the byte-order mark, Excel garbles every name that is not ASCII.
     with path.open("w", encoding="utf-8-sig", newline="") as file:
         cells = ([_flat(value) for value in row] for row in [header, *rows])
-        csv.writer(file).writerows([csv_safe(each) if isinstance(each, str) else each for each in row] for row in cells)
+        csv.writer(file).writerows([csv_safe(cell) if isinstance(cell, str) else cell for cell in row] for row in cells)
 
 
 def _flat(value: Any) -> Any:
@@ -117,7 +117,7 @@ def _kinds_of_size(rows: list[dict[str, Any]]) -> list[str]:
 def _items(notes: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
     for key, value in notes.items():
         if isinstance(value, Mapping):
-            yield from ((name if key == "summary" else f"{key}: {name}", each) for name, each in _items(value))
+            yield from ((name if key == "summary" else f"{key}: {name}", item) for name, item in _items(value))
         elif key in ("findings", "warnings"):
             yield from ((key.removesuffix("s"), sentence) for sentence in value)
         else:

@@ -3,7 +3,7 @@
 from fractions import Fraction
 from typing import Literal
 
-Span = Literal["hour", "shift", "day", "week", "month", "year"]
+Period = Literal["hour", "shift", "day", "week", "month", "year"]
 
 
 def time_sizes(hours_per_day: float, days_per_week: float, hours_per_shift: float) -> dict[str, Fraction]:

@@ -34,8 +34,8 @@ _BY_STOP = [key.name for key in keys_of("parts", Part).values() if key.per_stop]
 def check_sizes(data: RawTable) -> Findings:
     """Find what is over a limit, before any time is spent on the rest."""
     for table, most in limits.MOST_ENTRIES.items():
-        if (found := len(list_in(data.get(table)))) > most:
-            yield (table,), limits.too_many(found, most)
+        if (entries := len(list_in(data.get(table)))) > most:
+            yield (table,), limits.too_many(entries, most)
 
 
 def check_references(data: RawTable) -> Findings:

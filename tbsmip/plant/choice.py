@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from numbers import Real
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 from tbsmip.errors import InputError, quote, suggest
 from tbsmip.plant import limits
@@ -101,6 +101,19 @@ def choose_plan(plant: Plant, batches: Batches | None, devices: int | None = Non
         raise InputError("batches: they are missing; pass --batches with one size for all part types, or one for each")
     sizes = () if batches is None else choose_batches(plant, batches)
     return Plan(sizes, choose_lots(plant, sizes, lots), choose_devices(plant, devices))
+
+
+def extreme_plan(plant: Plant, end: Literal["smallest", "largest"], devices: int) -> Plan:
+    """Every batch, and every lot that is chosen, at one end of what is allowed."""
+    index = 0 if end == "smallest" else -1
+    batches, lots = [], []
+    for part in plant.parts:
+        batch = plant.allowed_batches(part)[index]
+        least, most = plant.lot_range(part) or (batch, batch)
+        in_whole_loads = range(-(-least // batch) * batch, most + 1, batch)
+        batches.append(batch)
+        lots.append(least if least == most else in_whole_loads[index])
+    return Plan(tuple(batches), tuple(lots), devices)
 
 
 def choose_lots(plant: Plant, batches: tuple[int, ...], lots: Batches | None) -> tuple[int, ...]:

@@ -18,8 +18,8 @@ SMALLEST_NUMBER = 1e-30
 LARGEST_NUMBER = 1e30
 
 
-def too_many(found: int, most: int) -> str:
-    return f"{found:,} entries are more than the limit of {most:,}; use fewer"
+def too_many(entries: int, most: int) -> str:
+    return f"{entries:,} entries are more than the limit of {most:,}; use fewer"
 
 
 def over_limit(things: str, most: int) -> str:

@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, PrivateAttr, ValidationError
 
 from tbsmip.errors import InputError, quote, suggest
 from tbsmip.plant import batches
-from tbsmip.plant.calendar import Span, size_of, time_sizes
+from tbsmip.plant.calendar import Period, size_of, time_sizes
 from tbsmip.plant.checks import check_references, check_sizes
 from tbsmip.plant.entries import Costs, Distances, Entry, Fleet, Flow, Part, Station, VehicleType
 from tbsmip.plant.faults import MOST_FAULTS, Fault, PlantError, explain, locate
@@ -153,7 +153,7 @@ class Plant(Entry):
             return part.value * self.costs.holding_rate
         return self.costs.wip
 
-    def time_units_in(self, span: Span) -> float | None:
+    def time_units_in(self, span: Period) -> float | None:
         """How many of the plant's time units it works in an hour, a shift, and so on. None if its unit is unknown."""
         sizes = time_sizes(self.hours_per_day, self.days_per_week, self.hours_per_shift)
         whole, unit = size_of(span, sizes), size_of(self.time_unit, sizes)
@@ -194,8 +194,8 @@ def _plain(value: Any, depth: int = 4) -> Any:
     return value
 
 
-def _refuse(found: Iterable[Fault]) -> None:
-    faults = list(itertools.islice(found, MOST_FAULTS + 1))
+def _refuse(all_faults: Iterable[Fault]) -> None:
+    faults = list(itertools.islice(all_faults, MOST_FAULTS + 1))
     if len(faults) > MOST_FAULTS:
         faults[-1] = Fault((), "and more", f"mend these {MOST_FAULTS} to see the rest")
     if faults:

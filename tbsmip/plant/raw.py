@@ -7,6 +7,7 @@ from tbsmip.plant import limits
 from tbsmip.plant.faults import KeyPath
 from tbsmip.plant.values import as_name
 
+Data = dict[str, Any]
 RawTable = Mapping[str, Any]
 Findings = Iterator[tuple[KeyPath, str]]
 

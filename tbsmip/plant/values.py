@@ -46,9 +46,9 @@ def dispatch_rule(name: str) -> Dispatch:
     return rule
 
 
-def whole_units(allowance: float, each: float, most: int) -> int:
-    """How many items of size `each` fit in `allowance`, up to `most`. 0.3 holds three of 0.1."""
-    return most if each == 0 else math.floor(min(most, allowance / each * (1 + 1e-12)))
+def whole_units(allowance: float, size: float, most: int) -> int:
+    """How many items of this `size` fit in `allowance`, up to `most`. 0.3 holds three of 0.1."""
+    return most if size == 0 else math.floor(min(most, allowance / size * (1 + 1e-12)))
 
 
 Name = Annotated[str, Field(strict=True, min_length=1), BeforeValidator(as_name)]

@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.text import Text
-from matplotlib.ticker import FuncFormatter
+from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from tbsmip.studies.table import require_study
 from tbsmip.text import printable
@@ -21,7 +21,19 @@ _LONGEST_LABEL = 70
 
 def axes_for(table: pd.DataFrame, study: str, ax: Axes | None) -> Axes:
     require_study(table, study)
-    return ax or Figure(figsize=(6.4, 4.0), layout="constrained").add_subplot()
+    return ax or new_figure().add_subplot()
+
+
+def new_figure(size: tuple[float, float] = (6.4, 4.0)) -> Figure:
+    return Figure(figsize=size, layout="constrained")
+
+
+def plain_numbers() -> StrMethodFormatter:
+    return StrMethodFormatter("{x:,.10g}")
+
+
+def whole_ticks() -> MaxNLocator:
+    return MaxNLocator(integer=True, min_n_ticks=1)
 
 
 def styles() -> Iterator[dict[str, Any]]:
@@ -40,7 +52,7 @@ def cost_scale(table: pd.DataFrame) -> float:
 
 
 def finish_costs(ax: Axes, table: pd.DataFrame, x: str) -> Axes:
-    ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
+    ax.yaxis.set_major_formatter(plain_numbers())
     return finish(ax, table, x, table.attrs["cost_period"]["heading"])
 
 

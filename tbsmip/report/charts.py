@@ -86,15 +86,14 @@ def places_shown(data: ReportData, most: int) -> list[int]:
 
 def fleet_chart(data: ReportData) -> Markup | None:
     """SVG in which letters are outlines, so that it needs no font. None if there is no curve to draw."""
-    from matplotlib.figure import Figure
-
+    from tbsmip.report.axes import new_figure
     from tbsmip.report.plots import plot_fleet
 
     study = data.fleets.study
     if study is None or study["cost"].count() < 2:
         return None
     # The font may lack the letters of a currency or a time unit, so the page's own text gives those.
-    drawing, canvas = io.StringIO(), Figure(figsize=(8.4, 2.7), layout="constrained")
+    drawing, canvas = io.StringIO(), new_figure((8.4, 2.7))
     ax = plot_fleet(study, canvas.add_subplot())
     ax.set(title="", ylabel="")
     ax.legend(frameon=False, fontsize="small", loc="center left", bbox_to_anchor=(1, 0.5))

@@ -12,6 +12,7 @@ from tbsmip.advice.saving import Today
 from tbsmip.errors import InputError
 from tbsmip.formulations.objective import Objective
 from tbsmip.formulations.presets import objective_of
+from tbsmip.plant.choice import extreme_plan
 from tbsmip.plant.plan import Plan
 from tbsmip.plant.plant import Plant
 from tbsmip.report.fleets import Fleets, compare_fleets
@@ -21,12 +22,12 @@ from tbsmip.simulation.progress import SimulationCallback
 from tbsmip.simulation.result import Simulation
 from tbsmip.simulation.simulate import simulate
 from tbsmip.solvers.options import SolveOptions
-from tbsmip.solvers.result import Result
+from tbsmip.solvers.result import PROVEN, Result
 from tbsmip.studies.runner import Runner
 from tbsmip.studies.vehicles import vehicle_study
 from tbsmip.wip.evaluate import describe
 from tbsmip.wip.evaluation import Evaluation
-from tbsmip.wip.models import wip_model
+from tbsmip.wip.models import MODELS, wip_model
 
 # The many solves for comparison each get this share of the time that the recommendation gets.
 _SHARE_OF_TIME = 0.15
@@ -93,7 +94,8 @@ def collect(plant: Plant, options: ReportOptions) -> ReportData:
     fleets = fleets.with_plan(pricer, result.plan)
     vehicle_types = _vehicle_types(plant, objective, comparing, runs.runner_for_a_study())
     if result.plan is None or result.evaluation is None:
-        shown = describe(pricer.model, _stand_in(plant, solving.devices, fleets))
+        devices = solving.devices or plant.fleet.devices or max(row.devices for row in fleets.rows)
+        shown = describe(pricer.model, extreme_plan(plant, "largest", devices))  # Its loads show why there is none.
         return ReportData(plant, objective, pricer, result, shown, fleets, vehicle_types)
 
     advice = recommend(pricer, result.plan, options.today, solving.common_batch)
@@ -104,7 +106,7 @@ def collect(plant: Plant, options: ReportOptions) -> ReportData:
     compared: dict[str, Option | None] = {"best": advice.best, "today": advice.today, "safer": advice.safer}
     known = {name: option for name, option in compared.items() if option}
     outlooks = outlooks_of(pricer, known, _simulator(plant, options), solving.seed)
-    models = ("classic", "refined") if outlooks["best"].simulation else ()
+    models = MODELS if outlooks["best"].simulation else ()
     estimates = {name: describe(wip_model(plant, name), result.plan) for name in models}
     runs.end()
     data = ReportData(plant, objective, pricer, result, result.evaluation, fleets, vehicle_types)
@@ -113,7 +115,7 @@ def collect(plant: Plant, options: ReportOptions) -> ReportData:
 
 def _better_plan(objective: Objective, pricer: Pricer, result: Result, fleets: Fleets) -> Plan | None:
     """Without a proof, the comparison of fleets may have found a plan that beats the answer."""
-    if result.status in ("optimal", "infeasible") or result.plan is None:
+    if result.status in PROVEN or result.plan is None:
         return None
 
     def rank(plan: Plan) -> tuple[float, float]:
@@ -123,14 +125,6 @@ def _better_plan(objective: Objective, pricer: Pricer, result: Result, fleets: F
     plans = [rival.plan for rival in rivals if rival and rival.priced.within_budget and rival.priced.keeps_limits]
     best = min([result.plan, *plans], key=rank)
     return None if best == result.plan else best
-
-
-def _stand_in(plant: Plant, devices: int | None, fleets: Fleets) -> Plan:
-    """The plan whose loads show why there is no answer."""
-    batches = tuple(plant.largest_batch(part) for part in plant.parts)
-    lots = tuple((plant.lot_range(part) or (size,))[-1] for part, size in zip(plant.parts, batches, strict=True))
-    most_tried = max(row.devices for row in fleets.rows)
-    return Plan(batches, lots, devices or plant.fleet.devices or most_tried)
 
 
 def _vehicle_types(

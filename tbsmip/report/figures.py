@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from tbsmip.errors import choose
 from tbsmip.files.output import written_whole
 from tbsmip.files.results import choose_format
+from tbsmip.report.axes import new_figure
 from tbsmip.report.formulation_plot import plot_formulations
 from tbsmip.report.plots import plot_containers, plot_fleet, plot_sensitivity, plot_solvers
 from tbsmip.report.solver_plots import plot_gaps, plot_profile, plot_time_to_target
@@ -54,11 +55,11 @@ def plot_format(target: Path) -> dict[str, Any]:
 def _figure(table: pd.DataFrame) -> Figure:
     panels = _panels(table)
     if len(panels) == 1:
-        figure = Figure(figsize=(6.4, 4.0), layout="constrained")
+        figure = new_figure()
         panels[0](table, figure.add_subplot())
         return figure
     rows = -(-len(panels) // 2)
-    figure = Figure(figsize=(9.6, 3.6 * rows), layout="constrained")
+    figure = new_figure((9.6, 3.6 * rows))
     for place, plot in enumerate(panels, start=1):
         plot(table, figure.add_subplot(rows, 2, place))
     return figure

@@ -14,6 +14,7 @@ from tbsmip.files.results import records
 from tbsmip.plant.limits import MAX_DEVICES
 from tbsmip.plant.plan import Plan
 from tbsmip.solvers.options import SolveOptions
+from tbsmip.solvers.result import PROVEN
 from tbsmip.studies.fleet import fleet_study
 from tbsmip.studies.runner import Runner
 from tbsmip.wip.advice import devices_needed
@@ -96,7 +97,7 @@ def compare_fleets(
         batches, lots = row["batches"], row.get("lots")
         plan = Plan(tuple(batches), tuple(lots or batches), row["devices"]) if batches else None
         option = option_of(pricer, plan) if plan else None
-        rows.append(FleetRow(row["devices"], option, row["status"] in ("optimal", "infeasible")))
+        rows.append(FleetRow(row["devices"], option, row["status"] in PROVEN))
     return Fleets(rows, study, are_priced)
 
 

@@ -11,7 +11,7 @@ from tbsmip.arrays import Floats
 from tbsmip.plant.floor import Floor
 
 Point: TypeAlias = tuple[float, float]
-Traffic: TypeAlias = dict[tuple[str, str], float]
+TripsByWay: TypeAlias = dict[tuple[str, str], float]
 
 # Sizes on the page, in the units of the drawing.
 _FULL_WIDTH, _MOST_HEIGHT, _MARGIN = 900.0, 400.0, 48.0
@@ -109,14 +109,14 @@ def floor_map(floor: Floor, stations: Sequence[str], loaded: Floats, empty: Floa
     )
 
 
-def _straight(floor: Floor, trips: Floats, starts: list[list[str]], ends: list[list[str]]) -> tuple[Traffic, float]:
+def _straight(floor: Floor, trips: Floats, starts: list[list[str]], ends: list[list[str]]) -> tuple[TripsByWay, float]:
     """The traffic between two points, and the trips that it accounts for. Only the heaviest ways are kept."""
     has_place = np.outer([bool(points) for points in starts], [bool(points) for points in ends])
     placed = np.where(has_place, trips, 0.0)
     staying = float(np.trace(placed))
     np.fill_diagonal(placed, 0.0)
     ways = zip(*np.unravel_index(np.argsort(-placed, axis=None)[:_MOST_STRAIGHT_LINES], placed.shape), strict=True)
-    traffic: Traffic = {}
+    traffic: TripsByWay = {}
     for origin, destination in ways:
         if placed[origin, destination] > 0:
             way = starts[origin][0], ends[destination][0]
@@ -124,7 +124,9 @@ def _straight(floor: Floor, trips: Floats, starts: list[list[str]], ends: list[l
     return traffic, staying + sum(traffic.values())
 
 
-def _along_aisles(floor: Floor, trips: Floats, starts: list[list[str]], ends: list[list[str]]) -> tuple[Traffic, float]:
+def _along_aisles(
+    floor: Floor, trips: Floats, starts: list[list[str]], ends: list[list[str]]
+) -> tuple[TripsByWay, float]:
     """As `_straight`, with every trip on its shortest way."""
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import dijkstra
@@ -138,7 +140,7 @@ def _along_aisles(floor: Floor, trips: Floats, starts: list[list[str]], ends: li
     rows, columns = np.array(list(lengths), dtype=np.int32).T
     graph = csr_array((list(lengths.values()), (rows, columns)), shape=(len(names), len(names)))
 
-    traffic: Traffic = {}
+    traffic: TripsByWay = {}
     drawn = 0.0
     for origin in np.flatnonzero(trips.any(axis=1)):
         if not starts[origin]:
@@ -159,7 +161,7 @@ def _along_aisles(floor: Floor, trips: Floats, starts: list[list[str]], ends: li
     return {way: trips for way, trips in traffic.items() if set(way) <= floor.points.keys()}, drawn
 
 
-def _strokes(traffic: Traffic, places: dict[str, Point], heaviest: float) -> list[Stroke]:
+def _strokes(traffic: TripsByWay, places: dict[str, Point], heaviest: float) -> list[Stroke]:
     strokes = []
     for (origin, destination), trips in sorted(traffic.items(), key=lambda way: way[1]):
         start, end = np.array(places[origin]), np.array(places[destination])

@@ -5,7 +5,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
+from matplotlib.ticker import NullFormatter
 
 from tbsmip.arrays import Floats
 from tbsmip.errors import choose
@@ -19,12 +19,13 @@ from tbsmip.report.axes import (
     cost_scale,
     finish,
     finish_costs,
+    plain_numbers,
     styles,
     time_unit,
+    whole_ticks,
 )
 from tbsmip.studies.containers import POLICIES
-
-_PLAIN_NUMBERS = FuncFormatter(lambda value, _: f"{value:g}")
+from tbsmip.studies.grading import EFFORTS
 
 
 def plot_fleet(table: pd.DataFrame, ax: Axes | None = None, *, rule_of_thumb: bool = True) -> Axes:
@@ -63,7 +64,7 @@ def plot_fleet(table: pd.DataFrame, ax: Axes | None = None, *, rule_of_thumb: bo
         ax.axvspan(edge, devices.max() + 0.5, color="#f0f0f0", zorder=0, label="Over the budget")
     # A fleet that barely copes would flatten the rest of the curve.
     ax.set_ylim(0, min(ax.get_ylim()[1] * 1.1, 3 * rows["cost"].median()) or None if len(rows) else None)
-    ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    ax.xaxis.set_major_locator(whole_ticks())
     return finish_costs(ax, table, "Vehicles")
 
 
@@ -77,7 +78,7 @@ def _plot_waits(table: pd.DataFrame, ax: Axes) -> Axes:
     for size, wait in rows.loc[rows["cheapest"], ["devices", "pickup_wait"]].itertuples(index=False):
         ax.plot(size, wait, "*", color=GREEN, markersize=15, label=f"Best fleet: {size:,}")
     ax.set_ylim(bottom=0)
-    ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    ax.xaxis.set_major_locator(whole_ticks())
     return finish(ax, table, "Vehicles", f"Wait for a vehicle ({time_unit(table)})")
 
 
@@ -98,7 +99,7 @@ def plot_solvers(
         InputError: If the table is another study's, or `against` is unknown.
     """
     ax = axes_for(table, "solvers", ax)
-    column = choose("axis", against, {"seconds": 0, "evaluations": 1})
+    column = choose("axis", against, EFFORTS)
     optima = {(row["plant"], row["solver"]): row["optimum"] for row in table.to_dict("records") if row["optimum"] > 0}
     for solver, style in zip(table["solver"].unique(), styles(), strict=False):
         runs = [run for run in table.attrs["runs"] if run["solver"] == solver and (run["plant"], solver) in optima]
@@ -114,7 +115,7 @@ def plot_solvers(
         ax.set_xscale("log")
     ax.set_yscale("symlog", linthresh=0.1)
     ax.set_ylim(-0.02, max(ax.get_ylim()[1], 1))
-    ax.yaxis.set_major_formatter(_PLAIN_NUMBERS)
+    ax.yaxis.set_major_formatter(plain_numbers())
     return finish(
         ax, table, against.capitalize(), f"Gap to the {'optimum' if table['proven'].all() else 'best known'} (%)"
     )
@@ -147,7 +148,7 @@ def plot_sensitivity(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
     ax.plot([], [], ":", color=GREY, label="Keeping the old plan")
     ax.set_xscale("log")
     ax.set_xticks(table["scale"].unique())
-    ax.xaxis.set(major_formatter=_PLAIN_NUMBERS, minor_formatter=NullFormatter())
+    ax.xaxis.set(major_formatter=plain_numbers(), minor_formatter=NullFormatter())
     _leave_out_spikes(ax, table["cost"] * cost_scale(table))
     return finish_costs(ax, table, "Multiple of the plant's own value")
 

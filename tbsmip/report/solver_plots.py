@@ -7,13 +7,12 @@ from itertools import cycle
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, PercentFormatter
+from matplotlib.ticker import PercentFormatter
 
-from tbsmip.report.axes import axes_for, finish, styles
+from tbsmip.report.axes import axes_for, finish, plain_numbers, styles
 from tbsmip.studies.grading import HIT, Effort
 from tbsmip.studies.profiles import efforts_to_target, measured_by, performance_profile
 
-_PLAIN_NUMBERS = FuncFormatter(lambda value, _: f"{value:,.10g}")
 _DASHES = ("-", "--", "-.", ":")
 
 
@@ -39,7 +38,7 @@ def plot_profile(
     ratios = [*profile.index, 2 * profile.index[-1]]
     _steps(ax, {str(solver): (ratios, [*shares, shares.iloc[-1]]) for solver, shares in profile.items()})
     ax.set_xscale("log", base=2)
-    ax.xaxis.set_major_formatter(_PLAIN_NUMBERS)
+    ax.xaxis.set_major_formatter(plain_numbers())
     return finish(ax, table, f"{effort.capitalize()}, as a multiple of the least", f"Plants within {100 * gap:g}%")
 
 
@@ -62,9 +61,9 @@ def plot_time_to_target(
     """
     ax, (effort, gap) = axes_for(table, "solvers", ax), measured_by(table, against, target)
     by_solver = efforts_to_target(table, against, target)
-    efforts = {solver: [one for own in by_plant.values() for one in own] for solver, by_plant in by_solver.items()}
+    efforts = {solver: [spent for own in by_plant.values() for spent in own] for solver, by_plant in by_solver.items()}
     longest = max([run[effort] or 0 for run in table.attrs["runs"]])
-    reached = [one for own in efforts.values() for one in own if one < math.inf]
+    reached = [spent for own in efforts.values() for spent in own if spent < math.inf]
     if longest:
         _distributions(ax, efforts, min(reached, default=longest) / 2, longest)
         ax.set_xscale("log")
@@ -92,7 +91,7 @@ def plot_gaps(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
     worst = max([1.0, *(gap for own in gaps.values() for gap in own if gap < math.inf)])
     _distributions(ax, {solver: own for solver, own in gaps.items() if own}, 100 * HIT, 2 * worst)
     ax.set_xscale("log")
-    ax.xaxis.set_major_formatter(_PLAIN_NUMBERS)
+    ax.xaxis.set_major_formatter(plain_numbers())
     return finish(ax, table, "Final gap (%)", "Runs within that gap")
 
 

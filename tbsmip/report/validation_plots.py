@@ -2,10 +2,9 @@
 
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
 
 from tbsmip.errors import InputError, choose, quote, suggest
-from tbsmip.report.axes import axes_for, finish, styles, time_unit
+from tbsmip.report.axes import axes_for, finish, styles, time_unit, whole_ticks
 from tbsmip.studies.queues import ESTIMATES, MEASURES
 
 
@@ -48,7 +47,7 @@ def plot_validation(
         spread = means["half_width"]
         ax.errorbar(means.index, means["simulated"], spread, fmt=".", color="black", capsize=3, label="Simulation, 95%")
     ax.set_ylim(bottom=0)
-    ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    ax.xaxis.set_major_locator(whole_ticks())
     return finish(ax, table, "Vehicles" if part is None else f"Batch size of part {part}", label)
 
 

@@ -2,9 +2,8 @@
 
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
-from tbsmip.report.axes import BLUE, ORANGE, axes_for, finish
+from tbsmip.report.axes import BLUE, ORANGE, axes_for, finish, plain_numbers, whole_ticks
 from tbsmip.text import count, printable
 
 _LONGEST_NAME = 30
@@ -37,9 +36,9 @@ def plot_vehicles(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
     ax.set_yticks(places, names, parse_math=False, usetex=False)
     # The room below the bars is the legend's.
     ax.set(xlim=(0, 1.25 * ax.get_xlim()[1]), ylim=(len(table) + 0.1, -0.6))
-    ax.xaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
+    ax.xaxis.set_major_formatter(plain_numbers())
     if not is_priced:
-        ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+        ax.xaxis.set_major_locator(whole_ticks())
     finish(ax, table, period["heading"] if is_priced else "Vehicles", "")
     ax.grid(False, axis="y")
     return ax

@@ -70,8 +70,8 @@ class Trial:
     @property
     def cost_within_limits(self) -> float:
         """Its mean cost so far. Infinite unless the means keep every limit."""
-        findings = self._test.findings()
-        if findings.reasons or findings.warnings or np.mean(self._excesses) > 0:
+        breaches = self._test.breaches()
+        if breaches.reasons or breaches.warnings or np.mean(self._excesses) > 0:
             return math.inf
         return float(np.mean(self.costs))
 
@@ -111,7 +111,7 @@ def compare(trials: list[Trial], too_small: tuple[int, ...]) -> Verification:
     risk = RISK / max(1, len(stable) - 1)  # Bonferroni's rule shares the risk among the comparisons.
     for index in stable:
         difference, margin = interval(np.subtract(trials[index].costs, trials[lowest].costs), risk)
-        margin *= max(trials[one].experiment.trust.widening for one in (index, lowest))
+        margin *= max(trials[side].experiment.trust.widening for side in (index, lowest))
         if None in (answers[index].half_width, answers[lowest].half_width):
             margin = math.inf
         worse = difference > margin or bool(answers[index].reasons)

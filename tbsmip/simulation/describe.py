@@ -26,7 +26,7 @@ from tbsmip.wip.evaluation import Wip
 def describe(experiment: Experiment, test: LimitTest, *warnings: str) -> Simulation:
     """What is known so far, with these further warnings."""
     scenario, sample, is_stable = experiment.scenario, experiment.sample, not experiment.unstable
-    plant, plan, findings = scenario.plant, scenario.plan, test.findings()
+    plant, plan, breaches = scenario.plant, scenario.plan, test.breaches()
     if is_stable:
         values = sample.values()
         half_widths = experiment.trust.half_widths(sample.half_widths(), values)
@@ -41,7 +41,7 @@ def describe(experiment: Experiment, test: LimitTest, *warnings: str) -> Simulat
         lots=plan.lots,
         devices=plan.devices,
         dispatch=plant.fleet.dispatch,
-        feasible=not findings.reasons,
+        feasible=not breaches.reasons,
         stable=is_stable,
         **vars(_fleet(values)),
         fleet_half_width=_fleet(half_widths),
@@ -52,9 +52,9 @@ def describe(experiment: Experiment, test: LimitTest, *warnings: str) -> Simulat
         stations=tuple(_stations(scenario, values, half_widths)),
         parts=tuple(_parts(scenario, values, half_widths)),
         from_to=from_to_chart(scenario.network, np.nan_to_num(values.move_trips)),
-        reasons=findings.reasons,
-        warnings=(*out_of_range, *warnings, *experiment.caveats(), *findings.warnings),
-        seed=experiment.runner.options.seed,
+        reasons=breaches.reasons,
+        warnings=(*out_of_range, *warnings, *experiment.caveats(), *breaches.warnings),
+        seed=experiment.replicator.options.seed,
         replications=len(sample) if is_stable else 0,
         loads=round(experiment.horizon.duration * scenario.release_rate) if is_stable else 0,
         warm_up=experiment.horizon.warm_up if is_stable else None,

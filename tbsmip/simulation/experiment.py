@@ -34,7 +34,7 @@ _UNCOMPILED = f"the simulator runs hundreds of times more slowly, as {WHY_NOT_CO
 
 
 @dataclass(frozen=True)
-class Runner:
+class Replicator:
     """How much is simulated, by whom, and who hears of it."""
 
     options: SimulationOptions
@@ -53,9 +53,9 @@ class Experiment:
         seconds: The time that they took.
     """
 
-    def __init__(self, scenario: Scenario, runner: Runner, fleet_only: bool = False) -> None:
-        self.scenario, self.runner, self.sample = scenario, runner, Sample(scenario)
-        options, tell = runner.options, runner.callback
+    def __init__(self, scenario: Scenario, replicator: Replicator, fleet_only: bool = False) -> None:
+        self.scenario, self.replicator, self.sample = scenario, replicator, Sample(scenario)
+        options, tell = replicator.options, replicator.callback
         if WHY_NOT_COMPILED:
             warnings.warn(_UNCOMPILED, InputWarning, stacklevel=1)
         with on_compiling(lambda: tell(SimulationProgress("compiling"))):
@@ -94,7 +94,7 @@ class Experiment:
 
     def needed(self) -> int:
         """How many replications the options ask for, by what is known so far."""
-        have, options = len(self.sample), self.runner.options
+        have, options = len(self.sample), self.replicator.options
         if self.unstable:
             return 0
         if options.precision is None:
@@ -110,16 +110,16 @@ class Experiment:
         """Add replications until there are `total`. `record` gets what was observed in each."""
         began, sample, end = time.perf_counter(), self.sample, sum(self.horizon)
         snapshot_gap = min(self._snapshot_gap, self.horizon.duration / _FEWEST_SNAPSHOTS)
-        runs = (Run(self.scenario, self.runner.options.seed, stream + 1) for stream in range(len(sample), total))
+        runs = (Run(self.scenario, self.replicator.options.seed, stream + 1) for stream in range(len(sample), total))
         replications = (Replication(run, self.horizon.warm_up, end, snapshot_gap) for run in runs)
 
         def report(begun: list[Run]) -> None:
             done = (len(sample) + sum(run.now for run in begun) / end) / total
             trips = self.trips + sum(run.trips for run in begun)
-            self.runner.callback(SimulationProgress("replicating", min(done, 1.0), trips))
+            self.replicator.callback(SimulationProgress("replicating", min(done, 1.0), trips))
 
         try:
-            with contextlib.closing(self.runner.workers.finish(replications, report)) as finished:
+            with contextlib.closing(self.replicator.workers.finish(replications, report)) as finished:
                 for run in finished:
                     self.trips += run.trips
                     if run.overflowed:
@@ -139,7 +139,7 @@ class Experiment:
         caveats = [*self._pilot_warnings, *self.trust.warnings()]
         if len(self.sample) < 2:
             return (f"{count(len(self.sample), 'replication')} gives no interval; use two or more", *caveats)
-        precision = self.runner.options.precision
+        precision = self.replicator.options.precision
         if precision and self.trust.has_interval and self._is_out_of_reach(wanted := self._for_precision()):
             slowest = int((self._slowness.parts**2 / self._slowness.observations(self.horizon.duration)).argmax())
             caveats.append(
@@ -150,7 +150,7 @@ class Experiment:
 
     def _for_precision(self) -> float:
         """The replications that the precision takes: that of the WIP, or without parts, of the wait for a pick-up."""
-        precision, trust = self.runner.options.precision or 1.0, self.trust
+        precision, trust = self.replicator.options.precision or 1.0, self.trust
         mean, half_width = self.sample.interval("total" if self.scenario.plant.parts else "pickup_wait")
         room = precision - trust.missing
         if room <= 0 or not trust.has_interval:

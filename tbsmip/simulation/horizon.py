@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from tbsmip.arrays import Bools
 from tbsmip.simulation.options import SimulationOptions
-from tbsmip.simulation.relaxation import Relaxation
+from tbsmip.simulation.relaxation import RelaxationTimes
 from tbsmip.simulation.scenario import Scenario
 
 # A replication counts this many trips at least. It aims at so many of the pilot's warm-ups, up to the usual most.
@@ -43,7 +43,7 @@ def usual_horizon(scenario: Scenario, pilot_warm_up: float, loads: int | None) -
     return Horizon(pilot_warm_up, max(_LEAST_TRIPS * trip_time, aim, pilot_warm_up))
 
 
-def stretched(usual: Horizon, scenario: Scenario, slowness: Relaxation, options: SimulationOptions) -> Horizon:
+def stretched(usual: Horizon, scenario: Scenario, slowness: RelaxationTimes, options: SimulationOptions) -> Horizon:
     """No time is spent on what the longest run would not settle either."""
     warm_up, duration = usual
     longest = duration if options.loads else max(duration, _MOST_TRIPS / scenario.trip_rate)

@@ -14,7 +14,7 @@ from tbsmip.wip.limits import Limits
 
 
 @dataclass(frozen=True)
-class Findings:
+class Breaches:
     """A limit gives a reason if the whole interval is over it, and a warning if only the mean is."""
 
     reasons: tuple[str, ...] = ()
@@ -40,37 +40,38 @@ class LimitTest:
             return
 
         def tell(progress: SimulationProgress) -> None:
-            experiment.runner.callback(SimulationProgress("peak", trips=progress.trips))
+            experiment.replicator.callback(SimulationProgress("peak", trips=progress.trips))
 
-        options = experiment.runner.options
+        options = experiment.replicator.options
         self._stressed = stressed = Experiment(
-            self._scenario.at_peak(), dataclasses.replace(experiment.runner, callback=tell), fleet_only=True
+            self._scenario.at_peak(), dataclasses.replace(experiment.replicator, callback=tell), fleet_only=True
         )
         if not stressed.unstable:
             stressed.replicate(options.replications)
         self.peak, self.trips, self.seconds = self._figures(stressed, limits.peak), stressed.trips, stressed.seconds
 
-    def findings(self) -> Findings:
+    def breaches(self) -> Breaches:
         """By the replications so far."""
         limits, devices = self._limits, self._scenario.plan.devices
+        conditions = " and ".join(limits.conditions)
         if self._normal.unstable:
-            return Findings(self._normal.unstable)
+            return Breaches(self._normal.unstable)
         if devices <= limits.reserve:
             fleet = f"a fleet of {count(devices, 'vehicle')}"
-            return Findings((f"{fleet} has none left beside its reserve of {limits.reserve}; it needs more vehicles",))
+            return Breaches((f"{fleet} has none left beside its reserve of {limits.reserve}; it needs more vehicles",))
         if self._stressed and self._stressed.unstable:
-            return Findings(tuple(f"{self._conditions()}, {reason}" for reason in self._stressed.unstable))
+            return Breaches(tuple(f"{conditions}, {reason}" for reason in self._stressed.unstable))
 
         reasons, warnings = [], []
         fleet = f"a fleet of {count(devices, 'vehicle')} under {self._scenario.plant.fleet.dispatch}"
         if self.peak:
-            fleet = f"{self._conditions()}, {fleet}"
+            fleet = f"{conditions}, {fleet}"
         for fault, is_certain in self._faults(self.peak or self._figures(self._normal, 1.0)):
             if is_certain:
                 reasons.append(f"{fleet} {fault}; {more_vehicles(self._scenario)}")
             else:
                 warnings.append(f"{fleet} {fault}, though not beyond doubt; more replications or loads would tell")
-        return Findings(tuple(reasons), tuple(warnings))
+        return Breaches(tuple(reasons), tuple(warnings))
 
     def _faults(self, fleet: Peak) -> Iterator[tuple[str, bool]]:
         cap, max_wait = self._limits.max_utilization, self._limits.max_wait
@@ -82,14 +83,6 @@ class LimitTest:
             unit = self._scenario.plant.time_unit
             wait, most = (f"{number(time)} {unit}".strip() for time in (fleet.pickup_wait, max_wait))
             yield f"keeps a load waiting for {wait}, over its max_wait of {most}", is_certain
-
-    def _conditions(self) -> str:
-        conditions = []
-        if self._limits.peak != 1:
-            conditions.append(f"at its peak of {self._limits.peak:g} times the flow")
-        if self._limits.reserve:
-            conditions.append(f"without its reserve of {self._limits.reserve}")
-        return " and ".join(conditions)
 
     @staticmethod
     def _figures(experiment: Experiment, clock_rate: float) -> Peak:

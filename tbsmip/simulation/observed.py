@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from tbsmip.arrays import Floats
+from tbsmip.arrays import Floats, ratio_or_zero, sum_by
 from tbsmip.plant.lots import cycle_stock, loads_in_lot
 from tbsmip.plant.network import NONE
 from tbsmip.simulation.kernel.histogram import quantile
@@ -106,8 +106,8 @@ def observe(scenario: Scenario, run: Run) -> Observed:
     # Only a load's whole time on a machine is drawn, so it is split in proportion to the means.
     parts = loads_by_stage(scenario, run) * stops["batch"]
     running = stops["load_time"] + stops["work"]
-    setting_up = _share(stops["setup"], stops["setup"] + running)
-    behind_others = _share(stops["work"] * (1 - 1 / np.maximum(stops["batch"], 1)) / 2, running)
+    setting_up = ratio_or_zero(stops["setup"], stops["setup"] + running)
+    behind_others = ratio_or_zero(stops["work"] * (1 - 1 / np.maximum(stops["batch"], 1)) / 2, running)
     at_setups = parts[ON_MACHINE] * setting_up
     at_work = parts[ON_MACHINE] - at_setups + parts[FOLLOWING]
     input_queue = parts[QUEUED] + parts[HELD] + at_setups + at_work * behind_others
@@ -118,7 +118,7 @@ def observe(scenario: Scenario, run: Run) -> Observed:
     fleet_time, machine_time = period * scenario.plan.devices, period * network.machines
     loaded_share, empty_share = time[CARRIED].sum() / fleet_time, time[AWAITING].sum() / fleet_time
     pickups, until_pickup = by_station(exits[AWAITING]), by_station(time[CALLING] + time[AWAITING])
-    machine_wait = _ratio(by_station(time[QUEUED]), by_station(exits[QUEUED]))
+    machine_wait = _mean(by_station(time[QUEUED]), by_station(exits[QUEUED]))
     trips, stop_move = exits[CARRIED] / period, scenario.routes.stop_move
     return Observed(
         total=parts.sum(),
@@ -130,23 +130,23 @@ def observe(scenario: Scenario, run: Run) -> Observed:
         utilization=loaded_share + empty_share,
         loaded_share=loaded_share,
         empty_share=empty_share,
-        fleet_wait=_ratio(time[CALLING].sum(), exits[CALLING].sum()),
-        pickup_wait=_ratio(until_pickup.sum(), pickups.sum()),
+        fleet_wait=_mean(time[CALLING].sum(), exits[CALLING].sum()),
+        pickup_wait=_mean(until_pickup.sum(), pickups.sum()),
         station_utilization=by_station(time[ON_MACHINE] + time[FOLLOWING] + time[STARVED]) / machine_time,
         setup_share=by_station(time[ON_MACHINE] * setting_up) / machine_time,
         late_share=by_station(time[STARVED]) / machine_time,
         station_wait=np.where(by_station(stops["is_process"]) > 0, machine_wait, 0.0),
-        empty_travel=_ratio(by_station(time[AWAITING]), pickups),
-        output_wait=_ratio(until_pickup, pickups),
+        empty_travel=_mean(by_station(time[AWAITING]), pickups),
+        output_wait=_mean(until_pickup, pickups),
         input_queue=by_station(input_queue),
         station_wip=by_station(in_process),
         output_queue=by_station(output_queue),
         load_rate=tally.loads_finished / period,
-        lead_time=_ratio(tally.lead_time, run.state.histograms.lead_time.sum(axis=1)),
+        lead_time=_mean(tally.lead_time, run.state.histograms.lead_time.sum(axis=1)),
         type_wip=by_part(parts.sum(axis=0)),
         part_wip=np.column_stack([by_part(place) for place in places]),
         part_trips=by_part(trips * (stops["batch"] > 0)),
-        move_trips=np.bincount(stop_move[stop_move != NONE], trips[stop_move != NONE]).astype(float),
+        move_trips=sum_by(stop_move[stop_move != NONE], trips[stop_move != NONE]),
         **percentiles(scenario, run.state.histograms),
     )
 
@@ -164,11 +164,7 @@ def percentiles(scenario: Scenario, histograms: Histograms) -> dict[str, Floats]
     }
 
 
-def _share(part: Floats, whole: Floats) -> Floats:
-    return np.nan_to_num(_ratio(part, whole))
-
-
-def _ratio(amounts: np.ndarray, counts: np.ndarray) -> Floats:
+def _mean(amounts: np.ndarray, counts: np.ndarray) -> Floats:
     return amounts / np.where(counts > 0, counts, np.nan)
 
 

@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tbsmip.arrays import Bools, Ints
+from tbsmip.arrays import Bools, Ints, sum_by
 from tbsmip.errors import quote
 from tbsmip.simulation.kernel.queues import take_extremes
 from tbsmip.simulation.observed import loads_by_stage
-from tbsmip.simulation.relaxation import Relaxation
+from tbsmip.simulation.relaxation import RelaxationTimes
 from tbsmip.simulation.run import Run
 from tbsmip.simulation.scenario import Scenario
 from tbsmip.text import count, listing, percent
@@ -60,7 +60,7 @@ class _Extremes(NamedTuple):
         return _Extremes(np.minimum(shortest[::2], shortest[1::2]), np.maximum(longest[::2], longest[1::2]))
 
 
-def quick(scenario: Scenario, slowness: Relaxation) -> Bools:
+def quick(scenario: Scenario, slowness: RelaxationTimes) -> Bools:
     """The stations that a pilot run can judge. Theory sets the warm-up of the others."""
     return slowness.time[: len(scenario.plant.stations)] * scenario.trip_rate < _TRIPS_OF_A_SLOW_QUEUE
 
@@ -150,7 +150,7 @@ def more_vehicles(scenario: Scenario) -> str:
 def _waiting(scenario: Scenario, run: Run) -> Ints:
     """The loads in each queue. A lot counts for all of its own."""
     state = run.state
-    held = np.bincount(scenario.inputs.stops["station"][state.loads["stop"]], state.held.ends["length"])
+    held = sum_by(scenario.inputs.stops["station"][state.loads["stop"]], state.held.ends["length"])
     waiting = state.queued_at.ends["length"].astype(np.int64)
     waiting[: len(held)] = np.maximum(waiting[: len(held)], held)
     return np.append(waiting, state.calls.ends["length"])

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tbsmip.arrays import Bools, Floats
+from tbsmip.arrays import Bools, Floats, ratio_or_zero, sum_by
 from tbsmip.simulation.scenario import Scenario
 from tbsmip.wip.queueing import is_stable, wait_factor
 
@@ -18,7 +18,7 @@ _TINY = 1e-300
 
 
 @dataclass(frozen=True)
-class Relaxation:
+class RelaxationTimes:
     """Each array has an entry for each station's queue, and then for the parts of each type that are not queueing.
 
     Attributes:
@@ -68,11 +68,11 @@ class Relaxation:
         return float(_SKEWNESS_BY_SPREAD * third_cumulant / spread**3) if spread**3 else 0.0
 
 
-def relaxation(scenario: Scenario) -> Relaxation:
+def relaxation(scenario: Scenario) -> RelaxationTimes:
     """Waits for late loads are left out: they die away as a queue grows."""
     jobs = _Jobs(scenario)
     queues, routes = _queues(scenario, jobs), _routes(scenario, jobs)
-    return Relaxation(*map(np.append, vars(queues).values(), vars(routes).values()))
+    return RelaxationTimes(*map(np.append, vars(queues).values(), vars(routes).values()))
 
 
 class _Jobs:
@@ -84,15 +84,15 @@ class _Jobs:
         self.rate: Floats = traffic.lot_rate[0, network.stop_part]
         work = network.stretched(lot * network.stop_time)
         self.time: Floats = work + network.stretched(network.stop_setup + loads * network.stop_load_time)
-        self.scv: Floats = network.scv[network.stop_station] / lot * _ratio(work, self.time) ** 2
+        self.scv: Floats = network.scv[network.stop_station] / lot * ratio_or_zero(work, self.time) ** 2
 
 
-def _queues(scenario: Scenario, jobs: _Jobs) -> Relaxation:
+def _queues(scenario: Scenario, jobs: _Jobs) -> RelaxationTimes:
     """A busy queue moves like a reflected Brownian motion (Whitt, 1989), and a quiet one with its longest jobs."""
     network, traffic, machines = scenario.network, scenario.traffic, scenario.network.machines
 
     def by_station(values: Floats) -> Floats:
-        return np.bincount(network.stop_station, jobs.rate * values, len(machines)).astype(float)
+        return sum_by(network.stop_station, jobs.rate * values, len(machines))
 
     load, second = traffic.station_load[0], traffic.station_moment[0]
     repair_load, repair = load * (1 - network.availability), network.repair_time
@@ -111,30 +111,26 @@ def _queues(scenario: Scenario, jobs: _Jobs) -> Relaxation:
     factor = np.where(keeps_up, wait_factor(machines, load), 0.0)
     chance_of_wait = np.maximum(2 * factor * load * (machines - load), 1e-30)
     drifting = variance_rate / spare**2
-    return Relaxation(
+    return RelaxationTimes(
         parts=traffic.workload.parts_processed * factor * (within_jobs + release_scv * squares),
         delay=np.zeros(len(machines)),
-        time=drifting + _ratio(third, 3 * second),
-        spacing=np.maximum(2 * drifting / chance_of_wait + _ratio(fourth, second**2), 1 / scenario.trip_rate),
+        time=drifting + ratio_or_zero(third, 3 * second),
+        spacing=np.maximum(2 * drifting / chance_of_wait + ratio_or_zero(fourth, second**2), 1 / scenario.trip_rate),
         at_once=chance_of_wait / (2 - chance_of_wait),
     )
 
 
-def _routes(scenario: Scenario, jobs: _Jobs) -> Relaxation:
+def _routes(scenario: Scenario, jobs: _Jobs) -> RelaxationTimes:
     """A type fills its route in the time that a lot takes, and each lot is one observation."""
     network, traffic = scenario.network, scenario.traffic
     types, lot_rate = len(network.demand), traffic.lot_rate[0]
-    time = np.bincount(network.stop_part, jobs.time, types) + traffic.workload.loaded_time
+    time = sum_by(network.stop_part, jobs.time, types) + traffic.workload.loaded_time
     tail = np.zeros(types)
     np.maximum.at(tail, network.stop_part, jobs.time * np.maximum(jobs.scv, np.sqrt(jobs.scv)))
-    return Relaxation(
+    return RelaxationTimes(
         parts=network.demand * time,
         delay=time,
         time=tail,
-        spacing=(1 + _ratio(tail, time)) / lot_rate,
+        spacing=(1 + ratio_or_zero(tail, time)) / lot_rate,
         at_once=lot_rate * time,
     )
-
-
-def _ratio(above: Floats, below: Floats) -> Floats:
-    return np.divide(above, below, out=np.zeros(len(above)), where=below > 0)

@@ -3,8 +3,8 @@
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
-from tbsmip.text import count, listing, number, percent, printable, table
-from tbsmip.wip.evaluation import Evaluation, PartMeasures, StationMeasures, Wip, _by_columns
+from tbsmip.text import count, listing, number, percent, printable, table, table_by_columns
+from tbsmip.wip.evaluation import Evaluation, PartMeasures, StationMeasures, Wip
 from tbsmip.wip.measures import Measures
 
 
@@ -160,7 +160,7 @@ class Simulation(Evaluation):
         columns["+/-"] = [number(part.half_width.lead_time, 2) for part in parts]
         columns["95% within"] = [number(part.lead_time_p95) for part in parts]
         columns["WIP"] = [number(part.wip) for part in parts]
-        return _by_columns(columns)
+        return table_by_columns(columns)
 
     def _station_table(self) -> str:
         stations = [station for station in self.stations if station.kind == "process"]
@@ -175,7 +175,7 @@ class Simulation(Evaluation):
         columns["95% parts"] = [number(s.input_queue_p95, 1) for s in stations]
         columns["95% loads"] = [number(s.input_loads_p95, 1) for s in stations]
         columns["In process"] = [number(s.in_process) for s in stations]
-        return _by_columns(columns)
+        return table_by_columns(columns)
 
     def _output_table(self) -> str:
         stations = [station for station in self.stations if station.output_wait is not None]
@@ -186,4 +186,4 @@ class Simulation(Evaluation):
             columns["Parts"] = [number(s.output_queue) for s in stations]
             columns["95% parts"] = [number(s.output_queue_p95, 1) for s in stations]
         columns["95% loads"] = [number(s.output_loads_p95, 1) for s in stations]
-        return _by_columns(columns)
+        return table_by_columns(columns)

@@ -12,7 +12,7 @@ from tbsmip.simulation.kernel.state import SOURCE, STOP
 _THINNING = 32
 
 
-class Routes:
+class StopTables:
     """The stops are the network's, then two for each move that carries no parts, then those of the short loads.
 
     Those that depend on the plan come last, because a stop's number is part of the key to its random times.

@@ -4,12 +4,12 @@ import dataclasses
 
 import numpy as np
 
-from tbsmip.arrays import Floats
+from tbsmip.arrays import Floats, sum_by
 from tbsmip.errors import InputError
 from tbsmip.plant.plan import Plan
 from tbsmip.plant.plant import Plant
 from tbsmip.simulation.kernel.state import FCFS, MOD_FCFS, STTF, Inputs
-from tbsmip.simulation.routes import Routes
+from tbsmip.simulation.routes import StopTables
 from tbsmip.text import number
 from tbsmip.wip.traffic import Traffic
 from tbsmip.wip.workload import Workload
@@ -37,7 +37,7 @@ class Scenario:
         self.plant, self.plan = plant, plan
         self.traffic = Traffic(Workload(plant), plan.batches, plan.lots)
         self.network = network = self.traffic.workload.network
-        self.routes = routes = Routes(network, plan, plant.release_scv)
+        self.routes = routes = StopTables(network, plan, plant.release_scv)
         stops, empty_time = routes.stops, network.empty_time * slowdown
         stops["carry"] *= slowdown
         self.release_rate, self.trip_rate = float(routes.load_rate.sum()), float(self.traffic.trips[0])
@@ -78,7 +78,7 @@ class Scenario:
         return float(loads @ (loads / self.routes.load_rate) / loads.sum()) if loads.any() else 0.0
 
     def by_source(self, stop_values: np.ndarray) -> Floats:
-        return np.bincount(self.routes.stops["source"], stop_values, len(self.routes.sources)).astype(float)
+        return sum_by(self.routes.stops["source"], stop_values, len(self.routes.sources))
 
     def by_station(self, stop_values: np.ndarray) -> Floats:
-        return np.bincount(self.routes.stops["station"], stop_values, len(self.network.machines)).astype(float)
+        return sum_by(self.routes.stops["station"], stop_values, len(self.network.machines))

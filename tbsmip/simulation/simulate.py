@@ -5,7 +5,7 @@ from concurrent.futures import Executor
 from tbsmip.plant.choice import Batches, choose_plan
 from tbsmip.plant.plant import Plant
 from tbsmip.simulation.describe import describe
-from tbsmip.simulation.experiment import Experiment, Runner
+from tbsmip.simulation.experiment import Experiment, Replicator
 from tbsmip.simulation.limits import LimitTest
 from tbsmip.simulation.options import SimulationOptions
 from tbsmip.simulation.progress import SimulationCallback
@@ -63,9 +63,9 @@ def simulate(
         KeyboardInterrupt: On Ctrl-C. If any replication was finished, it has their result as `simulation`.
     """
     options = SimulationOptions(replications, loads, precision, seed)
-    runner = Runner(options, Workers(executor, workers), callback or (lambda progress: None))
+    replicator = Replicator(options, Workers(executor, workers), callback or (lambda progress: None))
     plant = plant.with_dispatch(dispatch)
-    experiment = Experiment(Scenario(plant, choose_plan(plant, batches, devices, lots)), runner)
+    experiment = Experiment(Scenario(plant, choose_plan(plant, batches, devices, lots)), replicator)
     test = LimitTest(experiment)
     try:
         experiment.complete()

@@ -8,7 +8,7 @@ import numpy as np
 from tbsmip.errors import quote
 from tbsmip.simulation.horizon import OBSERVATIONS, Horizon
 from tbsmip.simulation.observed import Observed
-from tbsmip.simulation.relaxation import Relaxation
+from tbsmip.simulation.relaxation import RelaxationTimes
 from tbsmip.simulation.scenario import Scenario
 from tbsmip.text import listing, number
 
@@ -37,7 +37,7 @@ class Trust:
     """
 
     def __init__(
-        self, scenario: Scenario, slowness: Relaxation, horizon: Horizon, replications: int, half_width: float
+        self, scenario: Scenario, slowness: RelaxationTimes, horizon: Horizon, replications: int, half_width: float
     ) -> None:
         self._scenario, self._slowness = scenario, slowness
         is_rare = slowness.too_rare(horizon.duration, _FEW / max(replications, _FEW))
@@ -92,11 +92,11 @@ class Trust:
 
 
 def name_of(scenario: Scenario, entry: int) -> str:
-    """What an entry of a `Relaxation` stands for."""
-    stations, network = scenario.plant.stations, scenario.network
+    """What an entry of a `RelaxationTimes` stands for."""
+    stations = scenario.plant.stations
     if entry < len(stations):
         return f"the queue at station {quote(stations[entry].name)}"
     part, workload = entry - len(stations), scenario.traffic.workload
     time = workload.part_time[part] * scenario.plan.lots[part] + workload.setup_time[part] + workload.load_time[part]
-    where = f" at station {quote(stations[(time / network.availability).argmax()].name)}" if time.any() else ""
+    where = f" at station {quote(stations[time.argmax()].name)}" if time.any() else ""
     return f"the rare part {quote(scenario.plant.parts[part].name)}{where}"

@@ -10,9 +10,9 @@ from tbsmip.plant.choice import choose_plan, whole_number
 from tbsmip.plant.plant import Plant
 from tbsmip.plant.values import dispatch_rule
 from tbsmip.simulation.comparison import Pricing, Trial, compare
-from tbsmip.simulation.experiment import Experiment, Runner
+from tbsmip.simulation.experiment import Experiment, Replicator
 from tbsmip.simulation.horizon import Horizon
-from tbsmip.simulation.neighbours import Answer, Neighbours
+from tbsmip.simulation.neighbours import CostedPlan, Neighbours
 from tbsmip.simulation.options import SimulationOptions
 from tbsmip.simulation.progress import SimulationCallback, SimulationProgress
 from tbsmip.simulation.scenario import Scenario
@@ -66,16 +66,16 @@ def verify(
             passed, or reads a measure that the simulation does not give.
     """
     options = check_options(dispatch, replications, loads, precision, seed)
-    runner = Runner(options, Workers(executor, workers), callback or (lambda progress: None))
+    replicator = Replicator(options, Workers(executor, workers), callback or (lambda progress: None))
     solutions = result.top[: whole_number("top", top)]
     if not solutions:
         raise InputError("result: it holds no answer to simulate; see its reasons")
     plant = plant.with_dispatch(dispatch or (result.evaluation.dispatch if result.evaluation else None))
     pricing, neighbours = Pricing(plant, result, problem), Neighbours(plant, result, problem)
-    contest = _Contest(plant, runner, pricing, expected=len(solutions) + (2 if neighbours.fleets else 0))
+    contest = _Contest(plant, replicator, pricing, expected=len(solutions) + (2 if neighbours.fleets else 0))
     for solution in solutions:
         plan = choose_plan(plant, solution.batches, solution.devices, solution.lots)
-        contest.trials.append(contest.trial(Answer(plan, solution.objective)))
+        contest.trials.append(contest.trial(CostedPlan(plan, solution.objective)))
     contest.run_in_step()
     if neighbours.fleets:
         contest.walk(neighbours, direction=-1)
@@ -98,14 +98,14 @@ def check_options(
 class _Contest:
     """The trials so far. `expected` is their likely number, for the progress bar."""
 
-    def __init__(self, plant: Plant, runner: Runner, pricing: Pricing, expected: int) -> None:
+    def __init__(self, plant: Plant, replicator: Replicator, pricing: Pricing, expected: int) -> None:
         self.trials: list[Trial] = []
         self.too_small: list[int] = []
-        self._plant, self._runner, self._pricing, self._expected = plant, runner, pricing, expected
+        self._plant, self._replicator, self._pricing, self._expected = plant, replicator, pricing, expected
         self._begun = self._replications = 0
         self._horizon = Horizon(0.0, 0.0)
 
-    def trial(self, answer: Answer) -> Trial:
+    def trial(self, answer: CostedPlan) -> Trial:
         """Run an answer's pilot."""
         index = self._begun
         self._begun += 1
@@ -113,9 +113,11 @@ class _Contest:
         def report(progress: SimulationProgress) -> None:
             is_known = progress.done is not None and index < self._expected
             done = (index + (progress.done or 0.0)) / self._expected if is_known else None
-            self._runner.callback(dataclasses.replace(progress, done=done))
+            self._replicator.callback(dataclasses.replace(progress, done=done))
 
-        experiment = Experiment(Scenario(self._plant, answer.plan), dataclasses.replace(self._runner, callback=report))
+        experiment = Experiment(
+            Scenario(self._plant, answer.plan), dataclasses.replace(self._replicator, callback=report)
+        )
         return Trial(experiment, self._pricing, answer.objective)
 
     def run_in_step(self) -> None:
@@ -147,7 +149,7 @@ class _Contest:
     def _with(self, devices: int) -> list[Trial]:
         return [trial for trial in self.trials if trial.experiment.scenario.plan.devices == devices]
 
-    def _try(self, devices: int, answer: Answer | None) -> list[Trial]:
+    def _try(self, devices: int, answer: CostedPlan | None) -> list[Trial]:
         """The trial of a neighbour, which joins the others if it keeps the limits."""
         if answer is not None:
             trial = self.trial(answer)

@@ -11,13 +11,12 @@ from tbsmip.plant.display import Units
 from tbsmip.plant.entries import Part
 from tbsmip.plant.plant import Plant
 from tbsmip.solvers.options import SolveOptions
-from tbsmip.solvers.result import Status
+from tbsmip.solvers.result import PROVEN, Status
 from tbsmip.solvers.solve import solve_with
 from tbsmip.studies.job import Job
 from tbsmip.text import count, listing, number
 from tbsmip.wip.evaluate import evaluate
 
-MODELS = ("classic", "refined")
 SECONDS_A_SOLVE = 60.0
 MOST_LISTED = 16
 
@@ -40,7 +39,7 @@ class Answer:
 
     @property
     def is_proven(self) -> bool:
-        return self.status in ("optimal", "infeasible")
+        return self.status in PROVEN
 
     def plus(self, cost: float) -> Self:
         """The same answer, dearer by a cost that its problem left out."""

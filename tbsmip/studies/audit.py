@@ -30,8 +30,8 @@ def audit(instances: Sequence[Instance], time_limit: float, runner: Runner | Non
     plants = [instance.plant for instance in instances]
     options = SolveOptions(time_limit=time_limit)
     with Campaign(runner) as campaign:
-        jobs = [solving(plant, options, problem=one.problem) for one, plant in zip(instances, plants, strict=True)]
-        answers = campaign.run(jobs)
+        cases = zip(instances, plants, strict=True)
+        answers = campaign.run([solving(plant, options, problem=instance.problem) for instance, plant in cases])
     return [_audit(*case) for case in zip(instances, plants, answers, strict=True)]
 
 

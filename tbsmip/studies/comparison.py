@@ -19,7 +19,7 @@ from tbsmip.studies.job import Job
 from tbsmip.studies.paired import SIGNIFICANT, PairedTest, fewest_pairs, tests_across_plants, tests_across_seeds
 from tbsmip.studies.references import Case, case_of, references
 from tbsmip.studies.runner import Campaign, Runner
-from tbsmip.studies.runs import Run, SolverChoice, by_label, run_solver, with_solver
+from tbsmip.studies.runs import SolverChoice, SolverRun, by_label, run_solver, with_solver
 from tbsmip.studies.table import Conclusion, study_table
 from tbsmip.text import count, listing, percent
 from tbsmip.wip.models import ModelChoice
@@ -85,9 +85,9 @@ def solver_study(
         runs = _run_all(cases, entries, seeds, campaign)
 
     by_plant = {name: _graded(name, runs[name], yardsticks[name], target) for name in cases}
-    graded = [one for own in by_plant.values() for one in own]
+    graded = [result for own in by_plant.values() for result in own]
     rows = [row for name, own in by_plant.items() for row in _rows(own, yardsticks[name])]
-    totals = {solver: scores([one for one in graded if one.solver == solver]) for solver in entries}
+    totals = {solver: scores([result for result in graded if result.solver == solver]) for solver in entries}
     paired_by, pairs = ("plant", len(cases)) if len(cases) > 1 else ("seed", len(seeds))
     tests = tests_across_plants(graded) if len(cases) > 1 else tests_across_seeds(graded)
     conclusion = Conclusion(
@@ -105,7 +105,7 @@ def solver_study(
         warnings=[*_on_the_yardsticks(by_plant, yardsticks), *_on_the_budget(graded, entries, options)],
     )
     table = study_table("solvers", [case.plant for case in listed], pd.DataFrame(rows), conclusion, campaign)
-    table.attrs["runs"] = _Runs(one.to_dict() for one in graded)
+    table.attrs["runs"] = _Runs(result.to_dict() for result in graded)
     if suites := dict.fromkeys(case.suite for case in listed if case.suite and len(listed) > 3):
         table.attrs["plant"] = f"{count(len(listed), 'plant')} ({', '.join(suites)})"
     return table
@@ -126,7 +126,7 @@ def _seeds(seeds: int | Iterable[int]) -> list[int]:
 
 def _run_all(
     cases: dict[str, Case], entries: dict[str, SolveOptions], seeds: list[int], campaign: Campaign
-) -> dict[str, dict[tuple[str, int], Run]]:
+) -> dict[str, dict[tuple[str, int], SolverRun]]:
     """The runs by plant, and then by solver and seed."""
     jobs = {}
     for name, case in cases.items():
@@ -134,13 +134,13 @@ def _run_all(
             for seed in seeds:
                 options = dataclasses.replace(entry, problem=case.options.problem, seed=seed)
                 jobs[name, solver, seed] = Job(run_solver, case.plant, {"options": options})
-    runs: dict[str, dict[tuple[str, int], Run]] = {name: {} for name in cases}
+    runs: dict[str, dict[tuple[str, int], SolverRun]] = {name: {} for name in cases}
     for (name, solver, seed), run in zip(jobs, campaign.run(list(jobs.values())), strict=True):
         runs[name][solver, seed] = run
     return runs
 
 
-def _graded(plant: str, runs: dict[tuple[str, int], Run], reference: Answer, target: float) -> list[GradedRun]:
+def _graded(plant: str, runs: dict[tuple[str, int], SolverRun], reference: Answer, target: float) -> list[GradedRun]:
     optimum = reference.cost
     if not reference.is_proven:
         costs = [reference.cost, *(run.objective for run in runs.values())]
@@ -154,13 +154,13 @@ def _rows(graded: list[GradedRun], reference: Answer) -> Iterator[dict[str, Any]
     wins = Counter(test.better for test in tests if test.wins)
     leader = max(wins, key=wins.__getitem__, default=None)
     p_values = {test.worse: test.p_value for test in tests if test.better == leader}
-    for solver in dict.fromkeys(one.solver for one in graded):
+    for solver in dict.fromkeys(run.solver for run in graded):
         yield {
             "plant": graded[0].plant,
             "solver": solver,
             "optimum": graded[0].optimum,
             "proven": reference.is_proven,
-            **dataclasses.asdict(scores([one for one in graded if one.solver == solver])),
+            **dataclasses.asdict(scores([run for run in graded if run.solver == solver])),
             "p_value": p_values.get(solver),
         }
 
@@ -168,7 +168,7 @@ def _rows(graded: list[GradedRun], reference: Answer) -> Iterator[dict[str, Any]
 def _on_the_hits(totals: dict[str, Scores], graded: list[GradedRun], yardsticks: dict[str, Answer]) -> Iterator[str]:
     is_open = any(reference.status == "feasible" for reference in yardsticks.values())
     aim = "the best known answer" if is_open else "the optimum"
-    counted = Counter(one.solver for one in graded if one.counts)
+    counted = Counter(run.solver for run in graded if run.counts)
     for solver, total in totals.items():
         if total.hit_rate is not None:
             yield f"{solver} reached {aim} in {percent(total.hit_rate)} of {count(counted[solver], 'run')}."
@@ -196,18 +196,20 @@ def _on_the_yardsticks(by_plant: dict[str, list[GradedRun]], yardsticks: dict[st
         yield f"no optimum is proven for {listing(unproven, 8, ', ')}, so the gaps there are to the best answer known"
     for plant, graded in by_plant.items():
         yield from (
-            f"{one.solver} refused {quote(plant)}: {one.run.reason}" for one in graded if one.run.status == "refused"
+            f"{result.solver} refused {quote(plant)}: {result.run.reason}"
+            for result in graded
+            if result.run.status == "refused"
         )
-        if any(one.gap is not None and one.gap < -2 * HIT for one in graded):
+        if any(result.gap is not None and result.gap < -2 * HIT for result in graded):
             yield f"a run on {quote(plant)} beat the proven optimum; one of the two is wrong"
 
 
 def _on_the_budget(graded: list[GradedRun], entries: dict[str, SolveOptions], options: SolveOptions) -> Iterator[str]:
-    for solver, runs in Counter(one.solver for one in graded if one.run.overran).items():
+    for solver, runs in Counter(result.solver for result in graded if result.run.overran).items():
         yield f"{solver} overran its time limit in {count(runs, 'run')}; what it found after that does not count"
     if options.evaluations is None:
         return
-    for solver, runs in Counter(one.solver for one in graded if one.run.stopped == "time limit").items():
+    for solver, runs in Counter(result.solver for result in graded if result.run.stopped == "time limit").items():
         yield f"{solver} ran out of time before evaluations in {count(runs, 'run')}; set a longer time limit"
     for solver, entry in entries.items():
         if entry.solver in _READ_THE_ALGEBRA:

@@ -67,6 +67,11 @@ FACTORS = {
 }
 
 
+def with_pace(plant: Plant, times: float) -> Plant:
+    """The plant with vehicles that drive and handle loads this many times as fast."""
+    return FACTORS["handling_time"].plant(FACTORS["speed"].plant(plant, times), 1 / times)
+
+
 def choose_factors(factors: str | Iterable[str] | None, plant: Plant, objective: Objective) -> list[str]:
     """The factors' names in one spelling. The default is all that have a part in the objective."""
     possible = [name for name, factor in FACTORS.items() if plant.parts or not factor.needs_parts]

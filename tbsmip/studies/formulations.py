@@ -11,7 +11,7 @@ from tbsmip.formulations.objective import Objective
 from tbsmip.instances.library import Instance
 from tbsmip.plant.plant import Plant
 from tbsmip.solvers.mip.formulation import DELAYS, ENCODINGS, Form, form_of
-from tbsmip.solvers.mip.trial import Trial, run_trial
+from tbsmip.solvers.mip.trial import FormTrial, run_trial
 from tbsmip.solvers.options import SolveOptions
 from tbsmip.studies.answers import SECONDS_A_SOLVE, Answer, several
 from tbsmip.studies.job import Job
@@ -81,7 +81,7 @@ def formulation_study(
     return study_table("formulations", [case.plant for case in listed], table, conclusion, campaign)
 
 
-def _row(plant: str, formulation: str, trial: Trial, best: Answer) -> dict[str, object]:
+def _row(plant: str, formulation: str, trial: FormTrial, best: Answer) -> dict[str, object]:
     figures = dataclasses.asdict(trial)
     size = {key: figures.pop(key) for key in ("backend", "variables", "integers", "constraints", "nonzeros")}
     gaps = {"lp_gap": _gap(trial.surrogate_objective, trial.lp_bound), "true_gap": _gap(trial.objective, best.cost)}

@@ -9,7 +9,7 @@ from typing import Literal, TypeAlias
 
 from tbsmip.arrays import finite_or_none
 from tbsmip.studies.answers import share_above
-from tbsmip.studies.runs import History, Run
+from tbsmip.studies.runs import History, SolverRun
 
 Effort: TypeAlias = Literal["seconds", "evaluations"]
 
@@ -33,7 +33,7 @@ class GradedRun:
     plant: str
     solver: str
     seed: int
-    run: Run
+    run: SolverRun
     optimum: float | None
     target: float
 
@@ -87,20 +87,20 @@ class Scores:
 
 
 def scores(graded: Sequence[GradedRun]) -> Scores:
-    counted = [one for one in graded if one.counts]
-    gaps = _known(one.gap for one in graded)
+    counted = [result for result in graded if result.counts]
+    gaps = _known(result.gap for result in graded)
     return Scores(
         runs=len(graded),
-        answered=sum(one.run.objective is not None for one in graded),
-        hit_rate=_mean(one.hit for one in counted),
+        answered=sum(result.run.objective is not None for result in graded),
+        hit_rate=_mean(result.hit for result in counted),
         median_gap=_median(gaps),
         mean_gap=_mean(gaps),
         worst_gap=max(gaps, default=None),
-        seconds=_median(one.run.seconds for one in graded),
-        evaluations=_mean(one.run.evaluations for one in graded),
-        target_rate=_mean(one.effort("seconds") < math.inf for one in counted),
-        seconds_to_target=_median(one.effort("seconds") for one in counted),
-        evaluations_to_target=_median(one.effort("evaluations") for one in counted),
+        seconds=_median(result.run.seconds for result in graded),
+        evaluations=_mean(result.run.evaluations for result in graded),
+        target_rate=_mean(result.effort("seconds") < math.inf for result in counted),
+        seconds_to_target=_median(result.effort("seconds") for result in counted),
+        evaluations_to_target=_median(result.effort("evaluations") for result in counted),
     )
 
 

@@ -35,18 +35,18 @@ class PairedTest:
 def tests_across_seeds(graded: Sequence[GradedRun]) -> list[PairedTest]:
     """Each pair of solvers on one plant. The two runs of a pair have the same seed."""
     gaps: dict[str, dict[Hashable, float]] = defaultdict(dict)
-    for one in graded:
-        if one.counts:
-            gaps[one.solver][one.seed] = _gap(one)
+    for run in graded:
+        if run.counts:
+            gaps[run.solver][run.seed] = _gap(run)
     return _all_pairs(gaps)
 
 
 def tests_across_plants(graded: Sequence[GradedRun]) -> list[PairedTest]:
     """Each pair of solvers, by their mean gap on each plant. Seeds on one plant are not independent evidence."""
     gaps: dict[str, dict[Hashable, list[float]]] = defaultdict(lambda: defaultdict(list))
-    for one in graded:
-        if one.counts:
-            gaps[one.solver][one.plant].append(_gap(one))
+    for run in graded:
+        if run.counts:
+            gaps[run.solver][run.plant].append(_gap(run))
     return _all_pairs(
         {solver: {plant: statistics.fmean(own) for plant, own in by_plant.items()} for solver, by_plant in gaps.items()}
     )

@@ -17,8 +17,8 @@ from tbsmip.plant.plan import Plan
 from tbsmip.plant.plant import Plant
 from tbsmip.plant.values import as_name
 from tbsmip.simulation.result import Simulation
-from tbsmip.studies.answers import MODELS, MOST_LISTED, several, share_above
-from tbsmip.studies.factors import FACTORS
+from tbsmip.studies.answers import MOST_LISTED, several, share_above
+from tbsmip.studies.factors import with_pace
 from tbsmip.studies.job import Job
 from tbsmip.studies.runner import Campaign
 from tbsmip.studies.sampling import Sampling
@@ -26,6 +26,7 @@ from tbsmip.studies.table import Conclusion
 from tbsmip.text import count, listing, percent
 from tbsmip.wip.evaluate import evaluate
 from tbsmip.wip.evaluation import Evaluation
+from tbsmip.wip.models import MODELS
 from tbsmip.wip.workload import Workload
 
 ESTIMATES = {"classic": "Classic model", "refined": "Refined model", "single_device": "One faster vehicle"}
@@ -134,7 +135,7 @@ def _with_batch(plant: Plant, centre: Plan, varied: int, size: int) -> Plan:
 
 def _queues(plant: Plant, plan: Plan, sampling: Sampling) -> list[_Row]:
     classic, refined = (evaluate(plant, plan.batches, plan.devices, lots=plan.lots, model=model) for model in MODELS)
-    single_device = evaluate(_faster(plant, plan.devices), plan.batches, 1, lots=plan.lots)
+    single_device = evaluate(with_pace(plant, plan.devices), plan.batches, 1, lots=plan.lots)
     # Under fcfs the model's overload is certain, and a simulation would take long to confirm it.
     is_overloaded = classic.wip.total is None and plant.fleet.dispatch == "fcfs"
     run = None if is_overloaded else sampling.simulate(plant, plan)
@@ -175,11 +176,6 @@ def _gauges(plant: Plant) -> Iterator[_Gauge]:
         yield at_station("input_wait", int(index), "wait")
     for index in np.flatnonzero(workload.parts_picked_up):
         yield at_station("output_wait", int(index), "output_wait")
-
-
-def _faster(plant: Plant, times: int) -> Plant:
-    """The baseline, whose one vehicle does the work of `times`."""
-    return FACTORS["handling_time"].plant(FACTORS["speed"].plant(plant, times), 1 / times)
 
 
 def _median_errors(rows: list[_Row]) -> dict[str, float | None]:

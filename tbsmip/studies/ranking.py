@@ -17,13 +17,13 @@ from tbsmip.plant import limits
 from tbsmip.plant.choice import whole_number
 from tbsmip.plant.plan import Plan
 from tbsmip.plant.plant import Plant
-from tbsmip.studies.answers import MODELS, share_above
+from tbsmip.studies.answers import share_above
 from tbsmip.studies.job import Job
 from tbsmip.studies.runner import Campaign
 from tbsmip.studies.sampling import Sampling
 from tbsmip.studies.table import Conclusion
 from tbsmip.text import count, listing, percent
-from tbsmip.wip.models import wip_model
+from tbsmip.wip.models import MODELS, wip_model
 
 _MOST_VECTORS, _SAMPLE_BY_DEFAULT = 100_000, 200
 # As many as the published runs counted: 1,000 for each of six types.

@@ -12,6 +12,7 @@ from tbsmip.simulation.progress import SimulationCallback
 from tbsmip.simulation.simulate import simulate
 from tbsmip.solvers.solve import solve
 from tbsmip.studies import published
+from tbsmip.studies.factors import with_pace
 from tbsmip.studies.runner import Runner
 from tbsmip.text import count, listing
 from tbsmip.wip.evaluate import evaluate
@@ -111,12 +112,12 @@ def simulated_figures(callback: SimulationCallback | None = None) -> Iterator[Fi
     run = functools.partial(simulate, loads=30_000, callback=callback)
     for row in published.UTILIZATIONS:
         if row.simulated is not None:
-            found = run(load(row.plant), row.batches, row.devices).utilization
+            computed = run(load(row.plant), row.batches, row.devices).utilization
             title = f"{_choice(row)}: simulated utilisation"
-            yield _near(title, row.simulated, found, published.SIMULATED_UTILIZATION_MARGIN)
+            yield _near(title, row.simulated, computed, published.SIMULATED_UTILIZATION_MARGIN)
     for rank, ranked in enumerate(published.TEN_BEST, start=1):
-        found, title = run(load(published.FLOW_2), ranked.batches).wip.total, f"{published.FLOW_2}, rank {rank}"
-        yield _near(f"{title}: simulated WIP", ranked.simulated, found, published.SIMULATED_WIP_MARGIN, "weak")
+        computed, title = run(load(published.FLOW_2), ranked.batches).wip.total, f"{published.FLOW_2}, rank {rank}"
+        yield _near(f"{title}: simulated WIP", ranked.simulated, computed, published.SIMULATED_WIP_MARGIN, "weak")
     for devices in published.OUTPUT_WAIT_FLEETS:
         plant = flow_1_with(devices)
         pairs = zip(evaluate(plant, 1).stations, run(plant, 1).stations, strict=True)
@@ -141,9 +142,7 @@ def rank_figures(runner: Runner) -> Iterator[Figure]:
 
 def flow_1_with(devices: int) -> Plant:
     """The report slows its vehicles as it adds more, which keeps the fleet's utilisation."""
-    plant = load(published.FLOW_1)
-    times = {"pickup_time": plant.fleet.pickup_time * devices, "deposit_time": plant.fleet.deposit_time * devices}
-    return plant.replace(fleet={"devices": devices, "speed": plant.fleet.speed / devices, **times})
+    return with_pace(load(published.FLOW_1), 1 / devices).replace(fleet={"devices": devices})
 
 
 def _choice(row: published.Utilization) -> str:

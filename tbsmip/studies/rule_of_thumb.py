@@ -10,8 +10,8 @@ from tbsmip.plant.plant import Plant
 from tbsmip.solvers.options import SolveOptions
 from tbsmip.studies.answers import Answer, answer_at, cost_in_words
 from tbsmip.text import count, number, percent
-from tbsmip.wip.advice import fewest_servers
 from tbsmip.wip.classic import ClassicModel
+from tbsmip.wip.limits import Limits
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ def rule_of_thumb(
     batches = choose_batches(plant, smallest if today is None else today, "today")
     lots = _lots_of_today(plant, batches, today_lots)
     workload = fleet_workload(plant, batches, lots)
-    devices = fewest_servers(workload, target)
+    devices = Limits(max_utilization=target).fewest_devices(workload)
     priced = Answer("infeasible")
     if devices <= limits.MAX_DEVICES:
         priced = answer_at(plant, batches, lots, options, devices=devices).plus(device_rate * devices)

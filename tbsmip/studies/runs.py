@@ -27,7 +27,7 @@ _SECONDS_TO_WARM_UP, _EVALUATIONS_TO_WARM_UP = 5.0, 300
 
 
 @dataclass(frozen=True)
-class Run:
+class SolverRun:
     """`history` has [seconds, evaluations, objective] for each improvement. `reason` says why there is no answer.
 
     A run `overran` if it went on to improve well after its time limit. Those improvements are left out.
@@ -43,18 +43,20 @@ class Run:
     overran: bool = False
 
 
-def run_solver(plant: Plant, options: SolveOptions) -> Run:
+def run_solver(plant: Plant, options: SolveOptions) -> SolverRun:
     try:
         if isinstance(options.solver, str) and isinstance(options.model, str):
             _warm_up(options.solver, options.model)
         result = solve_with(plant, options)
     except InputError as error:  # The reference solve took the same plant and options, so the fault is this solver's.
-        return Run("refused", reason=str(error))
+        return SolverRun("refused", reason=str(error))
     history = [
         [step.seconds, step.evaluations, step.objective] for step in result.history if step.objective is not None
     ]
     reason = "; ".join(result.reasons)
-    run = Run(result.status, result.objective, result.seconds, result.evaluations, reason, history, result.stopped)
+    run = SolverRun(
+        result.status, result.objective, result.seconds, result.evaluations, reason, history, result.stopped
+    )
     return run if options.time_limit is None else _cut_at(options.time_limit * _GRACE, run)
 
 
@@ -66,7 +68,7 @@ def _warm_up(solver: str, model: str) -> None:
         solve_with(generate(2, stations=2, max_batch=4), options)
 
 
-def _cut_at(seconds: float, run: Run) -> Run:
+def _cut_at(seconds: float, run: SolverRun) -> SolverRun:
     in_time = [step for step in run.history if step[0] <= seconds]
     if len(in_time) == len(run.history):
         return run

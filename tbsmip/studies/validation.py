@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import pandas as pd
 
 from tbsmip.errors import InputError
-from tbsmip.plant.choice import Batches, choose_plan
+from tbsmip.plant.choice import Batches, choose_devices, choose_plan, extreme_plan
 from tbsmip.plant.plan import Plan
 from tbsmip.plant.plant import Plant
 from tbsmip.simulation.options import SimulationOptions
@@ -95,6 +95,4 @@ def _optimum(plant: Plant, devices: int | None, campaign: Campaign) -> tuple[Pla
     warnings = [*best.reasons, *unproven([best])]
     if best.batches is not None:
         return choose_plan(plant, best.batches, best.devices, best.lots), warnings
-    largest = [plant.largest_batch(part) for part in plant.parts]
-    lots = [part.lot or part.max_lot or size for part, size in zip(plant.parts, largest, strict=True)]
-    return choose_plan(plant, largest, devices, lots), warnings
+    return extreme_plan(plant, "largest", choose_devices(plant, devices)), warnings

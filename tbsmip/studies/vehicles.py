@@ -87,10 +87,10 @@ def vehicle_study(
     ]
     with Campaign(runner) as campaign:
         answers = campaign.run(jobs)
-    least = min((found.cost for found in answers if found.cost is not None), default=None)
+    least = min((solved.cost for solved in answers if solved.cost is not None), default=None)
     offered = zip(offers, objectives, answers, strict=True)
-    rows = [_row(plant, offer, objective, found, least, dispatch) for offer, objective, found in offered]
-    winners = [(row, found) for row, found in zip(rows, answers, strict=True) if row.cheapest]
+    rows = [_row(plant, offer, objective, solved, least, dispatch) for offer, objective, solved in offered]
+    winners = [(row, solved) for row, solved in zip(rows, answers, strict=True) if row.cheapest]
     warnings = [*unproven(answers), *(winners[0][1].warnings if winners else ())]
     if problem is None and 0 < len(unpriced) < len(offers):
         warnings.append(f'vehicle type {listing(unpriced, 5, ", ")} has no "device" cost, so vehicles are only counted')
@@ -123,41 +123,41 @@ def _answer_for(plant: Plant, name: str, options: SolveOptions) -> Answer:
 
 
 def _row(
-    plant: Plant, offer: VehicleType, objective: Objective, found: Answer, least: float | None, dispatch: str | None
+    plant: Plant, offer: VehicleType, objective: Objective, solved: Answer, least: float | None, dispatch: str | None
 ) -> _Row:
-    def whole_fleet(each: float | None) -> float | None:
-        return None if each is None or found.devices is None else each * found.devices
+    def whole_fleet(per_vehicle: float | None) -> float | None:
+        return None if per_vehicle is None or solved.devices is None else per_vehicle * solved.devices
 
     device_cost = None if objective.only_counts_devices else whole_fleet(objective.device)
     has_own_rule = dispatch is None and "dispatch" in offer.model_fields_set
     return _Row(
         vehicle_type=offer.name,
         dispatch=offer.dispatch if has_own_rule else plant.fleet.dispatch,
-        status=found.status,
-        devices=found.devices,
-        batches=found.batches,
-        lots=found.lots,
-        wip=found.wip,
-        utilization=found.utilization,
-        pickup_wait=found.pickup_wait,
+        status=solved.status,
+        devices=solved.devices,
+        batches=solved.batches,
+        lots=solved.lots,
+        wip=solved.wip,
+        utilization=solved.utilization,
+        pickup_wait=solved.pickup_wait,
         price=whole_fleet(plant.costs.device_price if offer.device_price is None else offer.device_price),
-        wip_cost=difference(found.cost, device_cost),
+        wip_cost=difference(solved.cost, device_cost),
         device_cost=device_cost,
-        cost=found.cost,
-        extra_cost=difference(found.cost, least),
-        cheapest=least is not None and found.cost == least,
+        cost=solved.cost,
+        extra_cost=difference(solved.cost, least),
+        cheapest=least is not None and solved.cost == least,
     )
 
 
 def _findings(plant: Plant, rows: list[_Row], answers: list[Answer]) -> Iterator[str]:
     ranked = sorted(zip(rows, answers, strict=True), key=lambda pair: (pair[0].cost is None, pair[0].cost))
-    for row, found in ranked:
+    for row, solved in ranked:
         name, fleet = quote(row.vehicle_type), count(row.devices or 0, "vehicle")
         if row.cost is None:
-            yield from (f"{name} will not do: {reason}." for reason in found.reasons[:1])
+            yield from (f"{name} will not do: {reason}." for reason in solved.reasons[:1])
         elif row.device_cost is None:
             yield f"{name} needs {fleet} under {row.dispatch}."
         elif row.extra_cost:
             yield f"{name}, with {fleet}, costs {cost_in_words(plant, row.extra_cost)} more."
         else:
-            yield f"Cheapest: {name}, {found.in_words()}, at a cost of {cost_in_words(plant, row.cost)}."
+            yield f"Cheapest: {name}, {solved.in_words()}, at a cost of {cost_in_words(plant, row.cost)}."

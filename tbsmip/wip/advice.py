@@ -11,17 +11,11 @@ from tbsmip.plant.network import Network
 from tbsmip.plant.plan import Plan
 from tbsmip.plant.plant import Plant
 from tbsmip.text import count, listing, number, percent
-from tbsmip.wip.limits import Limits
 from tbsmip.wip.measures import Measures
 from tbsmip.wip.models import Model
-from tbsmip.wip.queueing import is_stable
+from tbsmip.wip.queueing import fewest_servers, is_stable
 
 _FLEETS_AT_A_TIME = 24
-
-
-def fewest_servers(load: float, max_utilization: float = 1.0) -> int:
-    """The fewest machines or vehicles that can carry a load."""
-    return Limits(max_utilization).fewest_devices(load)
 
 
 def overloaded_stations(plant: Plant, measures: Measures, when: str = "") -> Iterator[str]:
@@ -71,12 +65,7 @@ def broken_limit(model: Model, measures: Measures, when: str = "") -> str:
     fleet = f"a fleet of {count(devices, 'vehicle')}"
     if devices <= limits.reserve:
         return f"{fleet} has none left beside its reserve of {limits.reserve}"
-    conditions = [f"under {plant.fleet.dispatch} dispatch"]
-    if limits.peak != 1:
-        conditions.append(f"at its peak of {limits.peak:g} times the flow")
-    if limits.reserve:
-        conditions.append(f"without its reserve of {limits.reserve}")
-    circumstances = ", ".join(conditions)
+    circumstances = ", ".join([f"under {plant.fleet.dispatch} dispatch", *limits.conditions])
 
     utilization = measures.peak_utilization
     if measures.peak_stable[0] and limits.utilization_excess(utilization)[0] == 0:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from tbsmip.text import ShownAsText, count, listing, number, percent, printable, table
+from tbsmip.text import ShownAsText, count, listing, number, percent, printable, table, table_by_columns
 
 
 @dataclass(frozen=True)
@@ -132,7 +132,7 @@ class Evaluation(ShownAsText):
         columns[self._timed("Lead time")] = [number(part.lead_time) for part in self.parts]
         columns["WIP"] = [number(part.wip) for part in self.parts]
         columns[self._trips_header] = [number(part.trips) for part in self.parts]
-        return _by_columns(columns)
+        return table_by_columns(columns)
 
     def _station_table(self) -> str:
         stations = self.stations
@@ -144,7 +144,7 @@ class Evaluation(ShownAsText):
         columns["Input queue"] = [number(s.input_queue) for s in stations]
         columns["In process"] = [number(s.in_process) for s in stations]
         columns["Output queue"] = [number(s.output_queue) for s in stations]
-        return _by_columns(columns)
+        return table_by_columns(columns)
 
     def _pickup_table(self) -> str:
         calls: dict[str, float] = defaultdict(float)
@@ -161,12 +161,8 @@ class Evaluation(ShownAsText):
         return f"{header} ({self.time_unit})" if self.time_unit else header
 
 
-def _by_columns(columns: dict[str, list[Any]]) -> str:
-    return table(list(columns), zip(*columns.values(), strict=True))
-
-
 def as_json(value: Any) -> Any:
     """Turn tuples into lists, so that the data equals what a reader of the JSON gets."""
     if isinstance(value, dict):
-        return {key: as_json(each) for key, each in value.items()}
-    return [as_json(each) for each in value] if isinstance(value, list | tuple) else value
+        return {key: as_json(item) for key, item in value.items()}
+    return [as_json(item) for item in value] if isinstance(value, list | tuple) else value

@@ -40,6 +40,12 @@ class Limits:
         """Whether the limits hold for something other than the normal flow and the whole fleet."""
         return self.peak != 1 or self.reserve > 0
 
+    @property
+    def conditions(self) -> list[str]:
+        """How the fleet is stressed, in words."""
+        peak = [f"at its peak of {self.peak:g} times the flow"] if self.peak != 1 else []
+        return [*peak, f"without its reserve of {self.reserve}"] if self.reserve else peak
+
     def most_load(self, devices: ArrayLike) -> Floats:
         """The most vehicles that may be busy at the normal flow, under fcfs. Within rounding of the cap is on it."""
         return np.subtract(devices, self.reserve) * (self._cap / self.peak)

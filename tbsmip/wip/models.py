@@ -1,7 +1,7 @@
 """What a WIP model is, and the models by name."""
 
 from collections.abc import Callable
-from typing import Literal, Protocol, TypeAlias
+from typing import Literal, Protocol, TypeAlias, get_args
 
 from numpy.typing import ArrayLike
 
@@ -14,6 +14,7 @@ from tbsmip.wip.measures import Measures
 from tbsmip.wip.workload import Workload
 
 ModelName: TypeAlias = Literal["classic", "refined"]
+MODELS: tuple[str, ...] = get_args(ModelName)
 ModelChoice: TypeAlias = ModelName | str | WipFunction
 
 
@@ -48,7 +49,7 @@ def _refined(plant: Plant) -> Model:
     return RefinedModel(plant)
 
 
-_MODELS: dict[str, Callable[[Plant], Model]] = {"classic": ClassicModel, "refined": _refined}
+_BY_NAME: dict[str, Callable[[Plant], Model]] = {"classic": ClassicModel, "refined": _refined}
 
 
 def wip_model(plant: Plant, model: ModelChoice = "classic") -> Model:
@@ -66,4 +67,4 @@ def wip_model(plant: Plant, model: ModelChoice = "classic") -> Model:
     """
     if callable(model):
         return CustomModel(plant, model)
-    return choose("model", model, _MODELS)(plant)
+    return choose("model", model, _BY_NAME)(plant)

@@ -103,6 +103,10 @@ class Traffic:
             return self.trip_moment
         return self.trip_moment + self._pairs_of_loads @ self.workload.first_trip**2
 
+    def one_plus_scv(self, moment: Floats) -> Floats:
+        """A trip's mean squared time over the square of its mean, given either of those two moments."""
+        return moment * self.trips / np.maximum(self.fleet_load, 1e-100) ** 2
+
     @cached_property
     def behind_own_lot(self) -> Floats:
         """The mean over all trips of the wait behind loads of the same lot, if there were one vehicle."""

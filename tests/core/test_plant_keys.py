@@ -6,6 +6,8 @@ import random
 import pytest
 
 import tbsmip
+from support.plants import line
+from tbsmip.plant.choice import extreme_plan
 from tbsmip.plant.floor import Floor
 
 NAMES = ["In", "Lathe", "Out"]
@@ -190,3 +192,16 @@ def test_the_floor_follows_the_plant_until_its_distances_change():
     for copy in (plant.replace(name="B"), plant.with_dispatch("sttf"), pickle.loads(pickle.dumps(plant))):
         assert copy.floor.points == {"In": (1.0, 2.0)}
     assert plant.replace(distances=plant.distances).floor is None
+
+
+def test_the_extreme_plans_keep_to_the_allowed_batches_and_to_whole_loads():
+    route = ["In", "Lathe", "Out"]
+    parts = [
+        {"name": "Shaft", "demand": 0.1, "route": route, "sizes": [4, 8], "min_lot": 10, "max_lot": 30},
+        {"name": "Pin", "demand": 0.1, "route": route, "max_batch": 5, "lot": 7},
+    ]
+    stations = [{"name": "In", "kind": "io"}, {"name": "Lathe", "time": 1}, {"name": "Out", "kind": "io"}]
+    plant = line(parts=parts, stations=stations)
+    smallest, largest = extreme_plan(plant, "smallest", 1), extreme_plan(plant, "largest", 3)
+    assert (smallest.batches, smallest.lots, smallest.devices) == ((4, 1), (12, 7), 1)
+    assert (largest.batches, largest.lots, largest.devices) == ((8, 5), (24, 7), 3)

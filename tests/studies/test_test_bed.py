@@ -17,7 +17,7 @@ from tbsmip.studies.grading import GradedRun
 from tbsmip.studies.paired import fewest_pairs, holm
 from tbsmip.studies.paired import tests_across_plants as across_plants
 from tbsmip.studies.paired import tests_across_seeds as across_seeds
-from tbsmip.studies.runs import Run
+from tbsmip.studies.runs import SolverRun
 
 HERE = Runner(workers=1, cache=False)
 INSTANCES = [instance for instance in suite("published") if instance.name.startswith("layout1-flow2")][:3]
@@ -104,7 +104,7 @@ def test_what_is_found_after_the_time_limit_does_not_count():
 
 def graded(costs, plant="plant"):
     return [
-        GradedRun(plant, solver, seed, Run("feasible", cost), 1.0, 0.001)
+        GradedRun(plant, solver, seed, SolverRun("feasible", cost), 1.0, 0.001)
         for solver, own in costs.items()
         for seed, cost in enumerate(own)
     ]

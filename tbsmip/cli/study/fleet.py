@@ -13,6 +13,7 @@ from tbsmip.cli.running import (
     Solver,
     TimeLimit,
     Today,
+    TodayLots,
     Workers,
     running,
 )
@@ -26,6 +27,7 @@ def fleet(
         str | None, typer.Option("--devices", "--vehicles", metavar="SIZES", help="Fleet sizes, as in 2-8 or 2,4,6.")
     ] = None,
     today: Today = None,
+    today_lots: TodayLots = None,
     target_utilization: Annotated[float, typer.Option(metavar="SHARE", help="For the rule of thumb.")] = 0.8,
     problem: Annotated[str, typer.Option(metavar="p1|p2", help="How WIP is priced.")] = "p1",
     model: Model = "classic",
@@ -50,6 +52,7 @@ def fleet(
             plant,
             parse_numbers("--devices", devices),
             today=parse_sizes(today, "--today"),
+            today_lots=parse_sizes(today_lots, "--today-lots"),
             target_utilization=target_utilization,
             problem=problem,
             model=model,

@@ -10,7 +10,7 @@ from tbsmip.cli.running import refuse_the_plant
 from tbsmip.cli.study.text import study_text
 from tbsmip.cli.terminal import NO_ANSWER, print_json, tell
 from tbsmip.errors import InputError
-from tbsmip.files.output import check_writable, written_whole
+from tbsmip.files.output import written_whole
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,8 +32,6 @@ def check_outputs(sources: list[str], output: Path | None, plot: Path | None, la
         plot_format(plot)
     if latex is not None:
         choose_format(latex, {".tex": None})
-    for target in filter(None, (output, plot, latex)):
-        check_writable(target)
 
 
 def present(

@@ -12,6 +12,7 @@ from tbsmip.cli.running import (
     Workers,
     running,
 )
+from tbsmip.cli.simulate import Loads, Replications
 from tbsmip.cli.study.lists import parse_numbers
 from tbsmip.cli.study.output import Plot, TableFile, check_outputs, present
 
@@ -30,8 +31,8 @@ def validation(
     batches: Annotated[str | None, typer.Option(metavar="SIZES", help="Use these in place of the optimum.")] = None,
     lots: Lots = None,
     devices: Devices = None,
-    replications: Annotated[int | None, typer.Option(metavar="N", help="Replications of each simulation.")] = None,
-    loads: Annotated[int | None, typer.Option(metavar="N", help="Loads of all types in one replication.")] = None,
+    replications: Replications = None,
+    loads: Loads = None,
     seed: Seed = 0,
     dispatch: Dispatch = None,
     output: TableFile = None,

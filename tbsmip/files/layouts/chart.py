@@ -5,8 +5,8 @@ import itertools
 from typing import Any
 
 from tbsmip.errors import InputError, quote
-from tbsmip.files.layouts.found import Found, Options
-from tbsmip.files.layouts.grid import Grid
+from tbsmip.files.layouts.grid import ChartGrid
+from tbsmip.files.layouts.source import DistanceChart, DistanceOptions
 from tbsmip.files.layouts.triangles import Matrix, is_triangle, mirror
 from tbsmip.files.reading.captions import Caption, statements
 from tbsmip.files.reading.column_unit import ColumnUnit
@@ -15,7 +15,7 @@ from tbsmip.files.reading.names import Names, fold, keyword
 from tbsmip.files.reading.sheets import Sheet
 from tbsmip.files.reading.unit_text import parse_unit
 from tbsmip.files.reading.units import fits, is_period
-from tbsmip.files.reading.values import Formatted
+from tbsmip.files.reading.values import Formatted, is_number
 from tbsmip.plant.faults import KeyPath
 from tbsmip.plant.keys import DISTANCE, RATE, TIME, Quantity
 
@@ -25,8 +25,8 @@ NO_WAY = "none"
 _TRAVEL_TIMES = ("traveltime", "triptime", "drivingtime", "transporttime", "transittime", "fahrzeit")
 
 
-def read_chart(sheet: Sheet, header: int, stations: Names, options: Options, reading: Reading) -> Found:
-    grid = Grid(sheet, header, stations, "distances", reading)
+def read_chart(sheet: Sheet, header: int, stations: Names, options: DistanceOptions, reading: Reading) -> DistanceChart:
+    grid = ChartGrid(sheet, header, stations, "distances", reading)
     names = list(grid.rows | grid.columns)
     quantity, unit = _unit(grid, options, reading)
     places = [grid.columns.get(name) for name in names]
@@ -35,7 +35,7 @@ def read_chart(sheet: Sheet, header: int, stations: Names, options: Options, rea
         for name in names
     ]
     if quantity is TIME and (speed := reading.speed):
-        matrix = [[time * speed if type(time) in (int, float) else time for time in row] for row in matrix]
+        matrix = [[time * speed if is_number(time) else time for time in row] for row in matrix]
     gaps = {}
     if not _complete(matrix, names, list(grid.columns | grid.rows), options, sheet.label, reading):
         gaps = _misspelt(grid)
@@ -52,10 +52,10 @@ def read_chart(sheet: Sheet, header: int, stations: Names, options: Options, rea
         start, end = names[int(path[1])], names[int(path[2])]
         return grid.place(end, start) if is_transposed else grid.place(start, end)
 
-    return Found(names, transposed if is_transposed else matrix, locate, grid.strangers(), gaps)
+    return DistanceChart(names, transposed if is_transposed else matrix, locate, grid.strangers(), gaps)
 
 
-def _misspelt(grid: Grid) -> dict[str, str]:
+def _misspelt(grid: ChartGrid) -> dict[str, str]:
     """The stations that lack a row or a column where another label is like theirs. Any other may simply need none."""
     gaps = {}
     strangers = list(map(fold, grid.strangers()))
@@ -66,7 +66,7 @@ def _misspelt(grid: Grid) -> dict[str, str]:
 
 
 def _complete(
-    matrix: Matrix, names: list[str], by_column: list[str], options: Options, label: str, reading: Reading
+    matrix: Matrix, names: list[str], by_column: list[str], options: DistanceOptions, label: str, reading: Reading
 ) -> bool:
     """Mirror a chart that is one triangle in the order of its rows or of its columns, and tell whether it was."""
     number = {name: index for index, name in enumerate(names)}
@@ -86,7 +86,7 @@ def _is_no_way(value: Any) -> bool:
     return isinstance(value, str) and value.casefold() in (NO_WAY, "x", "n/a", "inf", "∞")
 
 
-def _unit(grid: Grid, options: Options, reading: Reading) -> tuple[Quantity, ColumnUnit]:
+def _unit(grid: ChartGrid, options: DistanceOptions, reading: Reading) -> tuple[Quantity, ColumnUnit]:
     """What the cells hold, and in what unit: by the corner, or else by the settings, or else by a title."""
     quantity = _quantity(grid, reading)
     unit = ColumnUnit(grid.sheet, "the chart", quantity, reading)
@@ -104,7 +104,7 @@ def _unit(grid: Grid, options: Options, reading: Reading) -> tuple[Quantity, Col
     return quantity, unit
 
 
-def _quantity(grid: Grid, reading: Reading) -> Quantity:
+def _quantity(grid: ChartGrid, reading: Reading) -> Quantity:
     """Distances, unless the chart's words say that it holds travel times."""
     stated = [(caption, statement) for caption in grid.captions for statement in statements(caption.text)]
     if any(fits(statement.unit, DISTANCE) and statement.unit.top for _, statement in stated):
@@ -136,12 +136,12 @@ def _quantity(grid: Grid, reading: Reading) -> Quantity:
     return TIME
 
 
-def _speaks_of_times(caption: Caption, grid: Grid) -> bool:
+def _speaks_of_times(caption: Caption, grid: ChartGrid) -> bool:
     word = keyword(caption.text)
     return any(map(word.__contains__, _TRAVEL_TIMES)) or (caption in grid.corner and word in ("time", "times"))
 
 
-def _shows_times(grid: Grid) -> bool:
+def _shows_times(grid: ChartGrid) -> bool:
     """Whether the number format of the first row's cells is a unit of time."""
     _, cells = next(iter(grid.rows.values()))
     units = [parse_unit(cell.text) for cell in cells if isinstance(cell, Formatted)]

@@ -5,8 +5,8 @@ from typing import Any
 
 from tbsmip.errors import InputError, quote, suggest
 from tbsmip.files.layouts.chart import read_chart
-from tbsmip.files.layouts.found import Found, Options
 from tbsmip.files.layouts.grid import header_stations
+from tbsmip.files.layouts.source import DistanceChart, DistanceOptions
 from tbsmip.files.layouts.triangles import mirror, pad_triangle
 from tbsmip.files.reading import sources
 from tbsmip.files.reading.columns import AISLES, COORDINATES
@@ -20,7 +20,7 @@ from tbsmip.files.reading.values import REPORTED, complaint
 from tbsmip.plant import limits
 from tbsmip.plant.distance_checks import loaded_trips
 from tbsmip.plant.keys import DISTANCE
-from tbsmip.plant.raw import name_in
+from tbsmip.plant.raw import Data, name_in
 from tbsmip.plant.schema import KEYS
 from tbsmip.text import listing
 
@@ -29,8 +29,6 @@ LAYOUT_SUFFIXES = (".xml", ".json", ".lif")
 _CHARTS = ("matrix", "empty_matrix")
 _FORMS = ("file", "aisles", "matrix")
 _KEYS = (*KEYS["distances"], "aisles", *DISTANCE_OPTIONS)
-
-Data = dict[str, Any]
 
 
 def read_distances(data: Data, table: Opener | None, points: list[Record], stations: Names, reading: Reading) -> None:
@@ -50,24 +48,24 @@ def read_distances(data: Data, table: Opener | None, points: list[Record], stati
         if "matrix" in given or not (forms or points):
             data["distances"] = _inline_chart(given, stations, options, reading)
         elif any(stations):
-            found = _read(given, table, points, stations, options, reading)
-            reading.places["distances",] = found.locate
-            _report_unlisted(found, data, stations, reading)
-            note_closed_ways(found, loaded_trips(data), reading)
-            data["distances"] = {"stations": found.stations, "matrix": _with_diagonal(found.matrix)}
-            if found.empty_matrix is not None:
-                data["distances"]["empty_matrix"] = found.empty_matrix
-            reading.floor = reading.floor or found.floor
+            chart = _read(given, table, points, stations, options, reading)
+            reading.places["distances",] = chart.locate
+            _report_unlisted(chart, data, stations, reading)
+            note_closed_ways(chart, loaded_trips(data), reading)
+            data["distances"] = {"stations": chart.stations, "matrix": _with_diagonal(chart.matrix)}
+            if chart.empty_matrix is not None:
+                data["distances"]["empty_matrix"] = chart.empty_matrix
+            reading.floor = reading.floor or chart.floor
         if points and reading.floor is None:
             from tbsmip.files.layouts.lists import floor_beside
 
             reading.floor = floor_beside(points, stations, options, reading)
 
 
-def note_closed_ways(found: Found, trips: Collection[tuple[str, str]] | None, reading: Reading) -> None:
+def note_closed_ways(chart: DistanceChart, trips: Collection[tuple[str, str]] | None, reading: Reading) -> None:
     """`trips` are the plant's loaded ones. Without a plant, any trip may be needed."""
     pickups, dropoffs = {start for start, _ in trips or ()}, {end for _, end in trips or ()}
-    loaded, empty = found.closed.get("matrix", []), found.closed.get("empty_matrix", [])
+    loaded, empty = chart.closed.get("matrix", []), chart.closed.get("empty_matrix", [])
     if trips is not None:
         loaded = [ends for ends in loaded if ends in trips]
         empty = [(start, end) for start, end in empty if start in dropoffs and end in pickups]
@@ -75,10 +73,10 @@ def note_closed_ways(found: Found, trips: Collection[tuple[str, str]] | None, re
         if pairs:
             shown = listing([f"from {quote(start)} to {quote(end)}" for start, end in pairs], 3, ", ")
             what = f"every way {shown} is closed to {state} vehicles, and is used all the same; check the layout"
-            reading.notes.append(f"{found.locate(())}: {what}")
+            reading.notes.append(f"{chart.locate(())}: {what}")
 
 
-def _options(given: Data, data: Data, reading: Reading) -> Options:
+def _options(given: Data, data: Data, reading: Reading) -> DistanceOptions:
     def refuse(key: str, what: str) -> None:
         reading.report(f"{reading.place(('distances', key))}: distances{what}")
 
@@ -93,7 +91,7 @@ def _options(given: Data, data: Data, reading: Reading) -> Options:
     except InputError as error:
         raise InputError(f"{reading.place(('distances', 'unit'))}: distances, unit: {error}") from None
     points = _points(data, "pickup_at"), _points(data, "dropoff_at")
-    return Options(unit, given.get("metric"), symmetric, given.get("vehicle_type"), *points)
+    return DistanceOptions(unit, given.get("metric"), symmetric, given.get("vehicle_type"), *points)
 
 
 def _points(data: Data, key: str) -> dict[str, str]:
@@ -102,8 +100,8 @@ def _points(data: Data, key: str) -> dict[str, str]:
 
 
 def _read(
-    given: Data, table: Opener | None, points: list[Record], stations: Names, options: Options, reading: Reading
-) -> Found:
+    given: Data, table: Opener | None, points: list[Record], stations: Names, options: DistanceOptions, reading: Reading
+) -> DistanceChart:
     if "file" in given:
         path = sources.pointed_file(given["file"], f"{reading.place(('distances', 'file'))}: distances", reading)
         if path.suffix.lower() in LAYOUT_SUFFIXES:
@@ -120,7 +118,7 @@ def _read(
     return from_coordinates(points, reading.place(("stations",)), stations, options, reading)
 
 
-def _from_sheet(opener: Opener, stations: Names, options: Options, reading: Reading) -> Found:
+def _from_sheet(opener: Opener, stations: Names, options: DistanceOptions, reading: Reading) -> DistanceChart:
     """The header tells the form: "from, to, distance", or "station, x, y", or the stations' names."""
     from tbsmip.files.layouts.lists import from_aisles, from_coordinates
 
@@ -143,7 +141,7 @@ def _from_sheet(opener: Opener, stations: Names, options: Options, reading: Read
 def _inline_aisles(aisles: Any, reading: Reading) -> Iterator[Record]:
     if not isinstance(aisles, list):
         raise InputError(f"{reading.source}: distances, aisles: {complaint(aisles, 'a list')}")
-    keys = [key for key in AISLES.keys if key != "unit"]
+    keys = AISLES.keys
     for number, aisle in enumerate(aisles, 1):
         place = f"{reading.source}: distances, aisle {number}"
         if not isinstance(aisle, dict):
@@ -155,7 +153,7 @@ def _inline_aisles(aisles: Any, reading: Reading) -> Iterator[Record]:
         yield Record(values, fixed(place))
 
 
-def _inline_chart(given: Data, stations: Names, options: Options, reading: Reading) -> Data:
+def _inline_chart(given: Data, stations: Names, options: DistanceOptions, reading: Reading) -> Data:
     chart: Data = {key: given[key] for key in ("stations", *_CHARTS) if key in given}
     if not isinstance(names := chart.get("stations"), list):
         return chart
@@ -169,7 +167,9 @@ def _inline_chart(given: Data, stations: Names, options: Options, reading: Readi
     return chart
 
 
-def _inline_matrix(matrix: list[Any], names: list[Any], place: str, options: Options, reading: Reading) -> list[Any]:
+def _inline_matrix(
+    matrix: list[Any], names: list[Any], place: str, options: DistanceOptions, reading: Reading
+) -> list[Any]:
     rows = [_inline_row(row, options.unit, reading) for row in matrix]
     if not all(isinstance(row, list) for row in rows) or len(rows) != len(names):
         return rows
@@ -195,15 +195,15 @@ def _with_diagonal(matrix: list[list[Any]]) -> list[list[Any]]:
     return matrix
 
 
-def _report_unlisted(found: Found, data: Data, stations: Names, reading: Reading) -> None:
+def _report_unlisted(chart: DistanceChart, data: Data, stations: Names, reading: Reading) -> None:
     """Name a trip to or from each station that the source lacks, and what the source may call it."""
     reading.settled.add(("distances", "stations"))
-    unlisted = set(stations).difference(found.stations)
+    unlisted = set(stations).difference(chart.stations)
     for start, end in loaded_trips(data) if unlisted else ():
         for name in (stop for stop in (start, end) if stop in unlisted):
             unlisted.remove(name)
-            gap = found.gaps.get(name, "is not there")
-            hint = suggest(name, found.others)
+            gap = chart.gaps.get(name, "is not there")
+            hint = suggest(name, chart.others)
             remedy = hint if hint.endswith("?") else "add it"
             what = f"no distance from {quote(start)} to {quote(end)}, as {quote(name)} {gap}"
-            reading.report(f"{found.locate(())}: {what}; {remedy}")
+            reading.report(f"{chart.locate(())}: {what}; {remedy}")

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from tbsmip.errors import quote, suggest
-from tbsmip.files.layouts.grid import Grid, header_stations
+from tbsmip.files.layouts.grid import ChartGrid, header_stations
 from tbsmip.files.layouts.orientation import is_direction
 from tbsmip.files.reading.captions import Caption, statements
 from tbsmip.files.reading.column_unit import ColumnUnit
@@ -14,6 +14,7 @@ from tbsmip.files.reading.names import Names, fold, is_total
 from tbsmip.files.reading.records import Record
 from tbsmip.files.reading.sheets import Sheet, cell_at
 from tbsmip.files.reading.units import fits
+from tbsmip.files.reading.values import is_number
 from tbsmip.plant.keys import PLAIN, RATE
 
 _LABEL_COLUMNS = 3  # How far to the right the rows' names may stand, if no stations are known to find them by.
@@ -24,12 +25,12 @@ def find_flow_chart(sheet: Sheet, stations: Names) -> tuple[int, Names] | None:
     if not any(stations):
         return _own_labels(sheet)
     named = [len(header_stations(sheet, cells, stations)) for _, cells in sheet.head]
-    header = next((index for index, found in enumerate(named) if found > 1), None)
+    header = next((index for index, stations_named in enumerate(named) if stations_named > 1), None)
     return None if header is None else (header, stations)
 
 
 def read_flow_chart(sheet: Sheet, header: int, stations: Names, reading: Reading) -> Iterator[Record]:
-    grid = Grid(sheet, header, stations, "flows", reading)
+    grid = ChartGrid(sheet, header, stations, "flows", reading)
     unit = _unit(grid, reading)
     is_transposed = grid.is_transposed(matters=True)
     _refuse_lost_trips(grid, stations, reading)
@@ -50,7 +51,7 @@ def _holds_trips(cell: Any, sheet: Sheet, reading: Reading, *, is_diagonal: bool
     return reading.convert(cell, PLAIN, "", sheet.notation) not in (None, 0)
 
 
-def _unit(grid: Grid, reading: Reading) -> ColumnUnit:
+def _unit(grid: ChartGrid, reading: Reading) -> ColumnUnit:
     unit = ColumnUnit(grid.sheet, "the chart", RATE, reading)
     grid.add_stated_units(unit)
     for caption in grid.captions:
@@ -63,7 +64,7 @@ def _unit(grid: Grid, reading: Reading) -> ColumnUnit:
     return unit
 
 
-def _refuse_lost_trips(grid: Grid, stations: Names, reading: Reading) -> None:
+def _refuse_lost_trips(grid: ChartGrid, stations: Names, reading: Reading) -> None:
     """Unlike a distance, a trip to or from a name that is no station cannot be passed over."""
     sheet = grid.sheet
     lines = [
@@ -75,7 +76,7 @@ def _refuse_lost_trips(grid: Grid, stations: Names, reading: Reading) -> None:
         if not isinstance(name, str) or _is_sum(name) or reading.instructions.ignores("flows", name):
             continue
         numbers = (reading.convert(cell, PLAIN, "", sheet.notation) for cell in cells)
-        if (column is None or column >= first - 1) and any(type(trips) in (int, float) and trips for trips in numbers):
+        if (column is None or column >= first - 1) and any(is_number(trips) and trips for trips in numbers):
             place = sheet.place(number) if number else sheet.label
             reading.report(f"{place}: {quote(name)} has trips, but is no station; {suggest(name, stations)}")
 

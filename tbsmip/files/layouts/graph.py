@@ -10,7 +10,7 @@ import numpy as np
 
 from tbsmip.arrays import Floats
 from tbsmip.errors import quote, suggest
-from tbsmip.files.layouts.found import Found, Options
+from tbsmip.files.layouts.source import DistanceChart, DistanceOptions
 from tbsmip.files.reading.context import Reading, fixed
 from tbsmip.files.reading.names import Names
 from tbsmip.plant.floor import Aisle, Floor
@@ -55,8 +55,8 @@ class Graph:
         return list(dict.fromkeys([*ends, *served]))
 
     def chart(
-        self, stations: Names, label: str, options: Options, reading: Reading, scale: Fraction = Fraction(1)
-    ) -> Found:
+        self, stations: Names, label: str, options: DistanceOptions, reading: Reading, scale: Fraction = Fraction(1)
+    ) -> DistanceChart:
         """`scale` is the factor to the plant's unit."""
         kinds = [self.places, self.aliases, {node: Access.among([node]) for node in self.nodes()}]
         access, gaps = _access(stations, kinds, options, label, reading)
@@ -82,7 +82,9 @@ class Graph:
             charts[key] = _rows(matrix * float(scale.numerator) / float(scale.denominator))
         self._add_loops(charts.get("empty_matrix", charts["matrix"]), list(access.values()), float(scale))
         floor = self._floor(access, float(scale))
-        return Found(names, charts["matrix"], fixed(label), others, gaps, charts.get("empty_matrix"), closed, floor)
+        return DistanceChart(
+            names, charts["matrix"], fixed(label), others, gaps, charts.get("empty_matrix"), closed, floor
+        )
 
     def _any_links(self) -> Links:
         return {ends: min(length, self.loaded.get(ends, length)) for ends, length in (self.loaded | self.empty).items()}
@@ -130,7 +132,7 @@ def _rows(matrix: Floats) -> list[list[float | None]]:
 
 
 def _access(
-    stations: Names, kinds: Sequence[Mapping[str, Access]], options: Options, label: str, reading: Reading
+    stations: Names, kinds: Sequence[Mapping[str, Access]], options: DistanceOptions, label: str, reading: Reading
 ) -> tuple[dict[str, Access], dict[str, str]]:
     """Each station's nodes, and what is missing for the stations that have only one of their two points."""
     lookups = [(Names(kind), kind) for kind in kinds]
@@ -141,10 +143,10 @@ def _access(
     def point(station: str, key: str, given: Mapping[str, str]) -> Access | None:
         if station not in given:
             return place(station)
-        if (found := place(given[station])) is None:
+        if (named := place(given[station])) is None:
             hint = suggest(given[station], (name for kind in kinds for name in kind))
             reading.report(f"{label}: no point {quote(given[station])}, the {key} of {quote(station)}; {hint}")
-        return found
+        return named
 
     access, gaps = {}, {}
     for station in stations:

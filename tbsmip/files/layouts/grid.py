@@ -24,7 +24,7 @@ def header_stations(sheet: Sheet, cells: list[Any], stations: Names) -> list[tup
     return [(column, name) for column, name in named if name and (column or keyword(cells[0]) != "from")]
 
 
-class Grid:
+class ChartGrid:
     """`strangers` are the labels that are no station, as rows and as columns. `captions` come nearest first."""
 
     def __init__(self, sheet: Sheet, header: int, stations: Names, table: str, reading: Reading) -> None:
@@ -74,11 +74,11 @@ class Grid:
     def cells(self, name: str, columns: list[int | None], unit: ColumnUnit) -> list[tuple[Any, Unit]]:
         """A station's row, each cell with the unit of a bare number in it."""
         number, cells = self.rows.get(name, (0, []))
-        width, found = len(cells), []
+        width, with_units = len(cells), []
         for column in columns:
             cell = cells[column] if column is not None and column < width else None
-            found.append((cell, unit.at(cell, number, column or 0) if isinstance(cell, Formatted) else unit.unit))
-        return found
+            with_units.append((cell, unit.at(cell, number, column or 0) if isinstance(cell, Formatted) else unit.unit))
+        return with_units
 
     def add_stated_units(self, unit: ColumnUnit) -> None:
         """A row or a column among the stations' that holds nothing but a unit."""
@@ -133,9 +133,9 @@ class Grid:
         cells = row[1][: self._labels if is_a_station else first]
         return captions_of(self.sheet, [(row[0], cells)]) if any(isinstance(cell, str) for cell in cells) else ()
 
-    def _once(self, found: Iterable[tuple[Any, Any, tuple[int, int]]]) -> dict[str, Any]:
+    def _once(self, labelled: Iterable[tuple[Any, Any, tuple[int, int]]]) -> dict[str, Any]:
         places: dict[str, Any] = {}
-        for name, position, cell in found:
+        for name, position, cell in labelled:
             if name and places.setdefault(name, position) != position and not self.sheet.is_continued(*cell):
                 self._reading.report(f"{self.sheet.place(*cell)}: {quote(name)} is listed twice; keep one")
         return places

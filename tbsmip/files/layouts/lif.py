@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from tbsmip.errors import InputError, quote, suggest
-from tbsmip.files.layouts.found import Doubts
 from tbsmip.files.layouts.graph import Access, Graph
+from tbsmip.files.layouts.source import Assumptions
 from tbsmip.files.reading.context import Reading
 from tbsmip.files.reading.documents import parse_json
 from tbsmip.files.reading.names import Names
 from tbsmip.files.reading.notation import Notation
-from tbsmip.files.reading.values import complaint
+from tbsmip.files.reading.values import complaint, is_number
 from tbsmip.plant import limits
 from tbsmip.plant.keys import PLAIN
 from tbsmip.plant.values import as_name
@@ -54,7 +54,7 @@ def read_lif(path: Path, vehicle_type: str | None, reading: Reading) -> Graph:
         for station in stations
         if (name := _name(station, "stationName")) and names[name] == 1
     }
-    layout.doubts.tell(reading)
+    layout.assumptions.tell(reading)
     return layout.graph
 
 
@@ -63,7 +63,7 @@ class _Layout:
 
     def __init__(self, path: Path, reading: Reading) -> None:
         self.graph = Graph()
-        self.doubts = Doubts(path)
+        self.assumptions = Assumptions(path)
         self._path, self._reading = path, reading
         self._notation = Notation("document")
         self._points = self.graph.positions
@@ -78,7 +78,9 @@ class _Layout:
         if use is not None:
             self._actions.setdefault(name, set()).update(_actions(use))
         elif not _objects(node, _NODE_USES):
-            self.doubts.add("node", name, f"it has no {_NODE_USES}, unlike others, and so is closed to every vehicle")
+            self.assumptions.add(
+                "node", name, f"it has no {_NODE_USES}, unlike others, and so is closed to every vehicle"
+            )
 
     def add_edge(self, edge: Element, use: Element | None) -> None:
         name = _name(edge, "edgeId")
@@ -107,7 +109,9 @@ class _Layout:
             curve = self._curve(trajectory, f"{self._path}: edge {quote(edge)}, trajectory")
             if curve is not None and max(math.dist(curve[0], start), math.dist(curve[-1], end)) <= _SLACK:
                 return float(np.hypot(*np.diff([start, *curve, end], axis=0).T).sum())
-            self.doubts.add("edge", edge, "the trajectory is no curve between its nodes, so it is taken as straight")
+            self.assumptions.add(
+                "edge", edge, "the trajectory is no curve between its nodes, so it is taken as straight"
+            )
         return math.dist(start, end)
 
     def _curve(self, trajectory: Element, where: str) -> Any:
@@ -116,11 +120,11 @@ class _Layout:
 
         controls, given = _objects(trajectory, "controlPoints"), trajectory.get("knotVector")
         knots = [self._number(knot, f"{where}, knotVector") for knot in (given if isinstance(given, list) else [])]
-        weights = np.array([self._number(each.get("weight", 1), f"{where}, weight") for each in controls])
+        weights = np.array([self._number(control.get("weight", 1), f"{where}, weight") for control in controls])
         degree = int(self._number(trajectory.get("degree", 1), f"{where}, degree"))
         if not 1 <= degree <= _HIGHEST_DEGREE or len(knots) != len(controls) + degree + 1 or np.any(weights <= 0):
             return None
-        points = np.array([(*self._point(each, where), 1) for each in controls]).reshape(-1, 3)
+        points = np.array([(*self._point(control, where), 1) for control in controls]).reshape(-1, 3)
         try:
             spline = BSpline(knots, points * weights[:, None], degree)
         except ValueError:
@@ -140,7 +144,7 @@ class _Layout:
 
     def _number(self, written: object, where: str) -> float:
         value = self._reading.convert(written, PLAIN, "", self._notation)
-        if type(value) in (int, float) and abs(value) <= limits.LARGEST_NUMBER:
+        if is_number(value) and abs(value) <= limits.LARGEST_NUMBER:
             return float(value)
         self._reading.report(f"{where}: {complaint(value, 'a number')}")
         return 0.0
@@ -202,7 +206,7 @@ def _actions(use: Element) -> set[str]:
 
 
 def _objects(owner: Element, key: str) -> list[Element]:
-    return [each for each in owner[key] if isinstance(each, dict)] if isinstance(owner.get(key), list) else []
+    return [item for item in owner[key] if isinstance(item, dict)] if isinstance(owner.get(key), list) else []
 
 
 def _name(owner: Element, key: str) -> str:

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from tbsmip.errors import InputError, quote
-from tbsmip.files.layouts.found import Found, Options
 from tbsmip.files.layouts.graph import Graph
+from tbsmip.files.layouts.source import DistanceChart, DistanceOptions
 from tbsmip.files.reading.context import Reading, fixed
 from tbsmip.files.reading.entries import yes_or_no
 from tbsmip.files.reading.names import Names, fold, keyword
 from tbsmip.files.reading.records import Record
-from tbsmip.files.reading.values import complaint
+from tbsmip.files.reading.values import complaint, is_number
 from tbsmip.plant import limits
 from tbsmip.plant.floor import Floor
 from tbsmip.plant.keys import DISTANCE
@@ -25,7 +25,9 @@ _IS_TWO_WAY = {
 _IS_STRAIGHT = {"rectilinear": False, "manhattan": False, "straight": True, "straightline": True, "euclidean": True}
 
 
-def from_aisles(records: Iterable[Record], label: str, stations: Names, options: Options, reading: Reading) -> Found:
+def from_aisles(
+    records: Iterable[Record], label: str, stations: Names, options: DistanceOptions, reading: Reading
+) -> DistanceChart:
     graph, junctions = Graph(), dict[str, str]()
     unsaid = []
     for record in records:
@@ -50,8 +52,8 @@ def from_aisles(records: Iterable[Record], label: str, stations: Names, options:
 
 
 def from_coordinates(
-    records: Iterable[Record], label: str, stations: Names, options: Options, reading: Reading
-) -> Found:
+    records: Iterable[Record], label: str, stations: Names, options: DistanceOptions, reading: Reading
+) -> DistanceChart:
     points: dict[str, list[float]] = {}
     others = []
     for record in records:
@@ -68,10 +70,12 @@ def from_coordinates(
         raise InputError(f"{reading.place(('distances', 'metric'))}: distances, metric: {what}")
     across, along = (np.abs(axis[:, None] - axis) for axis in np.array(list(points.values())).reshape(-1, 2).T)
     matrix = np.hypot(across, along) if is_straight else across + along
-    return Found(list(points), matrix.tolist(), fixed(label), others, floor=_floor(points))
+    return DistanceChart(list(points), matrix.tolist(), fixed(label), others, floor=_floor(points))
 
 
-def floor_beside(records: Iterable[Record], stations: Names, options: Options, reading: Reading) -> Floor | None:
+def floor_beside(
+    records: Iterable[Record], stations: Names, options: DistanceOptions, reading: Reading
+) -> Floor | None:
     """Coordinates beside other distances serve only the map, so one that is no number is no fault."""
     points = {}
     for record in records:
@@ -87,7 +91,7 @@ def _floor(points: dict[str, list[float]]) -> Floor:
 
 
 def _is_length(value: Any) -> bool:
-    return type(value) in (int, float) and abs(value) <= limits.LARGEST_NUMBER
+    return is_number(value) and abs(value) <= limits.LARGEST_NUMBER
 
 
 def _name(record: Record, key: str, reading: Reading) -> str:
@@ -105,7 +109,7 @@ def _length(record: Record, key: str, unit: str, reading: Reading, *, signed: bo
     return 0.0
 
 
-def _is_two_way(record: Record, options: Options, reading: Reading) -> bool | None:
+def _is_two_way(record: Record, options: DistanceOptions, reading: Reading) -> bool | None:
     for key in ("direction", "one_way", "two_way"):
         written: Any = record.values.get(key)
         if written is None:

@@ -9,8 +9,8 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
 from tbsmip.errors import InputError, quote
-from tbsmip.files.layouts.found import Doubts
 from tbsmip.files.layouts.graph import Access, Graph
+from tbsmip.files.layouts.source import Assumptions
 from tbsmip.files.reading.context import Reading
 from tbsmip.files.reading.values import complaint
 from tbsmip.plant import limits
@@ -33,7 +33,7 @@ def read_opentcs(path: Path, reading: Reading) -> Graph:
         network.add_path(way)
     for location in model.iterfind("{*}location"):
         network.add_location(location)
-    network.doubts.tell(reading)
+    network.assumptions.tell(reading)
     return network.graph
 
 
@@ -42,7 +42,7 @@ class _Network:
         self._path, self._reading = path, reading
         self._points = {point.get("name", ""): _position(point) for point in model.iterfind("{*}point")}
         self.graph = Graph(positions={name: position for name, position in self._points.items() if position})
-        self.doubts = Doubts(path)
+        self.assumptions = Assumptions(path)
 
     def add_path(self, way: Element) -> None:
         where = f"{self._path}: path {quote(way.get('name', ''))}"
@@ -70,23 +70,25 @@ class _Network:
                 dropoffs.append(point)
         if len(kinds) > 1 and not pickups and not dropoffs:
             what = "its links' operations do not say where loads are taken up and put down, so the nearest is used"
-            self.doubts.add("location", name, f"{what}; give its station pickup_at and dropoff_at")
+            self.assumptions.add("location", name, f"{what}; give its station pickup_at and dropoff_at")
         self.graph.places[name] = Access.among(points, pickups, dropoffs)
 
     def _length(self, way: Element, start: str, end: str, where: str) -> float:
         name, ends = way.get("name", ""), (self._points.get(start), self._points.get(end))
         straight = math.dist(ends[0], ends[1]) if ends[0] and ends[1] else None
         if way.get("length") is None and straight is not None:
-            self.doubts.add("path", name, "it has no length, so the straight line between its points is taken")
+            self.assumptions.add("path", name, "it has no length, so the straight line between its points is taken")
             return straight
         length = _amount(way, "length", None, where, self._reading)
         if straight is None or length >= _SUSPECT_SHARE * straight:
             return length
         if length <= _UNSET_LENGTH:
             what = f"a length of {length:g} mm was never set, so the straight line between its points is taken"
-            self.doubts.add("path", name, what)
+            self.assumptions.add("path", name, what)
             return straight
-        self.doubts.add("path", name, "its length is far below the straight line between its points; both are in mm")
+        self.assumptions.add(
+            "path", name, "its length is far below the straight line between its points; both are in mm"
+        )
         return length
 
     def _point(self, element: Element, key: str, where: str) -> str:

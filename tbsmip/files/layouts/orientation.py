@@ -68,25 +68,18 @@ def _by_corner(
     sheet: Sheet, corners: list[tuple[Caption, list[End]]], header: int, matters: bool, reading: Reading
 ) -> bool:
     corners = sorted(corners, key=lambda corner: (-corner[0].row, corner[0].column))
-    ends = [end for _, found in corners for end in found]
+    ends = [end for _, in_corner in corners for end in in_corner]
     if not ends or ends[0] == "from":
         return False
-    caption = corners[0][0]
+    caption, remedy = corners[0][0], 'write "from" here if they are origins, and else "to \\ from"'
     if "from" not in ends and caption.row < header:
         return False
     if "from" not in ends:
-        remedy = 'write "from" here if they are origins, and else "to \\ from"'
-        _refuse(
-            sheet,
-            caption,
-            f"with {quote(caption.text)} in the corner, the rows could be destinations; {remedy}",
-            matters,
-            reading,
-        )
+        what = f"with {quote(caption.text)} in the corner, the rows could be destinations"
+        _refuse(sheet, caption, f"{what}; {remedy}", matters, reading)
         return False
     if matters and "\\" not in caption.text:
         what = f"with {quote(caption.text)} in the corner, the rows are read as destinations"
-        remedy = 'write "from" here if they are origins, and else "to \\ from"'
         reading.notes.append(f"{sheet.place(caption.row, caption.column)}: {what}; {remedy}")
     return True
 
@@ -103,7 +96,7 @@ def _is_above_the_names(sheet: Sheet, caption: Caption, first: int) -> bool:
 
 
 def _ends(text: str) -> list[End]:
-    return ["from" if found["from"] else "to" for found in re.finditer(_END, text)]
+    return ["from" if match["from"] else "to" for match in re.finditer(_END, text)]
 
 
 def _said_of_rows(caption: str) -> End | None:

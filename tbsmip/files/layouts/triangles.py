@@ -6,6 +6,7 @@ from typing import Any
 
 from tbsmip.errors import quote
 from tbsmip.files.reading.context import Reading
+from tbsmip.files.reading.values import is_number
 
 Matrix = list[list[Any]]
 
@@ -38,8 +39,8 @@ def mirror(matrix: Matrix, names: Sequence[object], place: str, reading: Reading
             found = f"from {quote(names[start])} to {quote(names[end])} is {out:g}, but back is {back:g}"
             reading.report(f'{place}: {found}; correct one, or remove "symmetric"')
         elif None in (out, back) and out != back:  # The bad value is fault enough.
-            matrix[start][end], matrix[end][start] = (0 if each is None else each for each in (out, back))
+            matrix[start][end], matrix[end][start] = (0 if value is None else value for value in (out, back))
 
 
 def _is_distance(value: Any) -> bool:
-    return type(value) in (int, float) and value >= 0
+    return is_number(value) and value >= 0

@@ -4,14 +4,14 @@ from pathlib import Path
 
 from tbsmip.errors import InputError, quote
 from tbsmip.files.layouts import lif, opentcs
-from tbsmip.files.layouts.found import Found, Options
 from tbsmip.files.layouts.graph import Graph
+from tbsmip.files.layouts.source import DistanceChart, DistanceOptions
 from tbsmip.files.reading.context import Reading
 from tbsmip.files.reading.names import Names
 from tbsmip.plant import limits
 
 
-def from_layout(path: Path, stations: Names | None, options: Options, reading: Reading) -> Found:
+def from_layout(path: Path, stations: Names | None, options: DistanceOptions, reading: Reading) -> DistanceChart:
     """The distances between the plant's stations or, without a plant, between all of the layout's, in metres."""
     if path.suffix.lower() == ".xml":
         graph, unit = opentcs.read_opentcs(path, reading), opentcs.UNIT
@@ -20,7 +20,7 @@ def from_layout(path: Path, stations: Names | None, options: Options, reading: R
     own = reading.units.own["distance"]
     if stations is not None and not own:
         reading.notes.append(f"{path}: the plant has no distance_unit, so these distances are in metres; set it")
-    size, own_size = (reading.units.size(each, "distance") for each in (unit, own or "m"))
+    size, own_size = (reading.units.size(name, "distance") for name in (unit, own or "m"))
     if size is None or own_size is None:
         raise InputError(f"{path}: the plant's distance_unit {quote(own)} is not a known unit; use one such as m or ft")
     return graph.chart(stations or _all_stations(graph, path), str(path), options, reading, size / own_size)

@@ -57,7 +57,7 @@ class Binding:
 
     @property
     def is_guess(self) -> bool:
-        return self.header is not None and self.header.trust != "sure"
+        return self.header is not None and self.header.certainty != "sure"
 
     @property
     def is_numeric(self) -> bool:
@@ -130,7 +130,7 @@ class Binder:
     def _take_stated(self, binding: Binding, stated: str) -> None:
         self._read_as(binding, stated)
         if binding.header:
-            binding.header = replace(binding.header, rank=-1, trust="sure")
+            binding.header = replace(binding.header, rank=-1, certainty="sure")
         elif binding.unit_of is None:
             what = (
                 f"{quote(binding.text)} is to be read as {quote(stated)}, which is no column of {self._columns.table}"
@@ -143,7 +143,7 @@ class Binder:
         is_of_the_bill = self.is_nested and not is_nested(binding.text)
         if meaning := meaning_in(self.dialects, binding.text, is_of_the_bill=is_of_the_bill):
             self._read_as(binding, meaning)
-            binding.header = binding.header and replace(binding.header, rank=50, trust="guess")
+            binding.header = binding.header and replace(binding.header, rank=50, certainty="guess")
         elif not self._read_with_the_row_above(binding):
             self._read_as(binding, binding.text)
         is_of_another_list = binding.key not in _BILL_KEYS or bool(re.search(r"[(/]", plain_header(binding.text)))

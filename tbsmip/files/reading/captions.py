@@ -96,14 +96,14 @@ def statements(text: str) -> tuple[Statement, ...]:
     if len(text) > _LONGEST:
         return ()
     plain = fold(text).replace("_", " ").replace("p.a.", "yearly")
-    found, waiting = [], frozenset[str]()
+    stated, waiting = [], frozenset[str]()
     for clause in _CLAUSE_END.split(plain):
         if (statement := _statement(clause)) is None:
             waiting = frozenset(word for word in clause.split() if _KEY_BY_WORD.get(word))  # "Setup and run in h"
         else:
-            found.append(Statement(statement.unit, statement.subject | waiting))
+            stated.append(Statement(statement.unit, statement.subject | waiting))
             waiting = frozenset()
-    return tuple(found)
+    return tuple(stated)
 
 
 def says_no_more(text: str) -> bool:

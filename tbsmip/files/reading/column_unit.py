@@ -99,10 +99,10 @@ class ColumnUnit:
 
     def _compare_typed(self, text: str, unit: Unit, source: str, cell: tuple[int, int]) -> None:
         try:
-            found = self._sheet.notation.split(text)
+            parsed = self._sheet.notation.split(text)
         except InputError:  # Converting the cell reports it.
             return
-        if found and found[1] and fits(typed := parse_unit(found[1]), self._quantity):
+        if parsed and parsed[1] and fits(typed := parse_unit(parsed[1]), self._quantity):
             self._disagree(typed, "cell", unit, source, cell)
             self._in_rows.setdefault(typed.text, "cell")
 

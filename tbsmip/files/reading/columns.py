@@ -14,7 +14,7 @@ from tbsmip.plant.schema import KEYS
 Role = Literal["name", "value", "aside"]
 
 # "sure": one of the schema's names. "guess": an ERP system's. "with a unit" and "weak" count only on further evidence.
-Trust = Literal["sure", "guess", "with a unit", "weak"]
+Certainty = Literal["sure", "guess", "with a unit", "weak"]
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class Column:
 
     key: str
     role: Role
-    headers: tuple[tuple[str, Trust], ...]
+    headers: tuple[tuple[str, Certainty], ...]
     quantity: Quantity | None = None
     declared: Key | None = None
 
@@ -36,7 +36,7 @@ class Column:
 class Spelling(NamedTuple):
     column: Column
     rank: int
-    trust: Trust
+    certainty: Certainty
 
 
 class Columns:
@@ -52,14 +52,14 @@ class Columns:
         self.keys = list(self.by_key)
         spellings = defaultdict(list)
         for column in columns:
-            for rank, (header, trust) in enumerate(column.headers):
-                spellings[keyword(header)].append(Spelling(column, rank, trust))
+            for rank, (header, certainty) in enumerate(column.headers):
+                spellings[keyword(header)].append(Spelling(column, rank, certainty))
         self.by_keyword: dict[str, list[Spelling]] = dict(spellings)
 
 
-def _headers(key: str, sure: Iterable[str], *topics: str) -> tuple[tuple[str, Trust], ...]:
+def _headers(key: str, sure: Iterable[str], *topics: str) -> tuple[tuple[str, Certainty], ...]:
     names = tuple(sure)
-    headers: list[tuple[str, Trust]] = [(name, "sure") for name in (names if key in names else (key, *names))]
+    headers: list[tuple[str, Certainty]] = [(name, "sure") for name in (names if key in names else (key, *names))]
     for topic in topics or (key,):
         headers += [(name, "guess") for name in HEADERS.get(topic, "").split()]
         headers += [(name, "with a unit") for name in HEADERS_WITH_A_UNIT.get(topic, "").split()]
@@ -101,6 +101,7 @@ def _step() -> Column:
 
 # A part's lists with a value for each processing stop, and the column of each in a table of operations.
 PER_STOP = {key.name: key.per_stop for key in KEYS["parts"].values() if key.per_stop}
+LIST_OF = {column: key for key, column in PER_STOP.items()}
 
 _AXES = [_column(axis, "value", quantity=DISTANCE) for axis in "xy"]
 _THE_PART = _reference("part", "parts", "name")

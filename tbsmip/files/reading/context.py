@@ -13,7 +13,7 @@ from tbsmip.files.reading.decoding import Decoder
 from tbsmip.files.reading.instructions import Instructions
 from tbsmip.files.reading.notation import Notation
 from tbsmip.files.reading.unit_text import NO_UNIT, Unit, completed, parse_unit
-from tbsmip.files.reading.units import Units, is_output
+from tbsmip.files.reading.units import Converter, is_output
 from tbsmip.files.reading.usage import Usage
 from tbsmip.files.reading.values import Formatted, Percentage, Unreadable, is_absent
 from tbsmip.plant.faults import KeyPath
@@ -75,7 +75,7 @@ class Reading(contextlib.ExitStack):
         self.dispensable: dict[tuple[str, str], Dispensable] = {}  # By table and key.
         self.workbooks: dict[Path, Any] = {}
         self.floor: Floor | None = None
-        self.units = Units()
+        self.units = Converter()
         self.speed: float | None = None  # By which a chart of travel times becomes one of distances.
         self.weight_units: set[Unit] = set()
         self.currencies: set[str] = set()
@@ -153,9 +153,9 @@ class Reading(contextlib.ExitStack):
         value = raw
         try:
             if isinstance(raw, str):
-                if (found := notation.split(raw)) is None:
+                if (parsed := notation.split(raw)) is None:
                     return None if is_absent(raw) else raw, NO_UNIT
-                value, unit = found[0], completed(parse_unit(found[1]), unit) if found[1] else unit
+                value, unit = parsed[0], completed(parse_unit(parsed[1]), unit) if parsed[1] else unit
             elif isinstance(raw, Percentage):
                 return self._percentage(float(raw), unit, quantity), completed(_PERCENT, unit)
             elif isinstance(raw, Formatted):

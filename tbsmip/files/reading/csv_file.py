@@ -21,7 +21,7 @@ def open_csv(path: Path, reading: Reading, is_expected: Callable[[str], bool]) -
     if stated := _STATED.match(text):
         separator, text = stated[1], text[stated.end() - 1 :]
     else:
-        separator = max(_SEPARATORS, key=lambda each: _fit(text[:_SAMPLE], each, is_expected))
+        separator = max(_SEPARATORS, key=lambda mark: _fit(text[:_SAMPLE], mark, is_expected))
     return Sheet(str(path), _rows(path, text, separator), reading.notation(str(path), separator), path.stem)
 
 

@@ -73,8 +73,8 @@ def _visible(text: str) -> str:
 def _refuse_early(text: str, path: Path) -> None:
     """TOML is slow to parse, so look for what is over a limit first."""
     for table, most in (("stations", limits.MAX_STATIONS), ("parts", limits.MAX_PARTS)):
-        if text.count("[[") > most and (found := len(re.findall(rf"(?mi)^[ \t]*+\[\[ *{table} *\]\]", text))) > most:
-            raise InputError(f"{path}: {table}: {limits.too_many(found, most)}")
+        if text.count("[[") > most and (entries := len(re.findall(rf"(?mi)^[ \t]*+\[\[ *{table} *\]\]", text))) > most:
+            raise InputError(f"{path}: {table}: {limits.too_many(entries, most)}")
     if text.count(",") > limits.MAX_STOPS and (route := _LONG_ROUTE.search(text)):
         line = text.count("\n", 0, route.start()) + 1
         raise InputError(f"{path}, line {line}: {limits.over_limit('stops in a route', limits.MAX_STOPS)}")

@@ -2,13 +2,11 @@
 
 from typing import Any
 
-from tbsmip.files.reading.columns import PER_STOP
+from tbsmip.files.reading.columns import LIST_OF, PER_STOP
 from tbsmip.files.reading.context import Reading
 from tbsmip.files.reading.entries import entries_of
 from tbsmip.files.reading.values import Misplaced
 from tbsmip.plant.values import as_name
-
-_LIST_OF = {column: key for key, column in PER_STOP.items()}
 
 
 def sort_durations(data: dict[str, Any], reading: Reading) -> None:
@@ -17,7 +15,7 @@ def sort_durations(data: dict[str, Any], reading: Reading) -> None:
     has_lots = any("lot" in part or "max_lot" in part for part in parts)
     by_name = {name: station for station in stations if isinstance(name := as_name(station.get("name")), str)}
     for index, station in enumerate(stations):
-        values = {key: station.get(key) for key in _LIST_OF}
+        values = {key: station.get(key) for key in LIST_OF}
         if moved := _sorted(values, {}, has_lots):
             _note_batch(values, has_lots, reading.place(("stations", index)), reading)
             station.update(moved)
@@ -41,10 +39,10 @@ def _sort_part(
     if any(len(values) != len(stops) for values in lists.values()):
         return  # Validation says so.
     for stop, station in enumerate(stops):
-        values = {column: lists[column][stop] if column in lists else None for column in _LIST_OF}
+        values = {column: lists[column][stop] if column in lists else None for column in LIST_OF}
         _note_batch(values, has_lots, place, reading)
         for column, value in _sorted(values, station, has_lots).items():
-            lists[column] = part.setdefault(_LIST_OF[column], [None] * len(stops))
+            lists[column] = part.setdefault(LIST_OF[column], [None] * len(stops))
             if isinstance(lists[column], list):
                 lists[column][stop] = value
 

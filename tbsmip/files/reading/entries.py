@@ -10,7 +10,7 @@ from tbsmip.files.reading.context import Reading, Written
 from tbsmip.files.reading.meaning import checked_meaning
 from tbsmip.files.reading.names import keyword
 from tbsmip.files.reading.unit_text import NO_UNIT
-from tbsmip.files.reading.values import Unreadable, is_absent
+from tbsmip.files.reading.values import Unreadable, is_absent, is_number
 from tbsmip.plant import limits
 from tbsmip.plant.keys import Key
 from tbsmip.plant.schema import KEYS
@@ -84,7 +84,7 @@ def read_number(written: Any, key: Key, reading: Reading) -> Any:
     """One number of a key, or of its list."""
     assert key.quantity
     number, unit = reading.measure(written, key.quantity)
-    if type(number) in (int, float) and (unit is not NO_UNIT or key.lenient):
+    if is_number(number) and (unit is not NO_UNIT or key.lenient):
         number = checked_meaning(number, unit, written, key, reading)
     return as_whole(number) if key.kind == "whole" else number
 

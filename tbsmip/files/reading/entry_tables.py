@@ -17,7 +17,7 @@ from tbsmip.text import listing
 
 
 @dataclass
-class Sidelights:
+class Extras:
     """What a table says besides its entries: their other names, each part's routing, and the parts with no demand."""
 
     aliases: dict[str, str] = field(default_factory=dict)
@@ -25,17 +25,17 @@ class Sidelights:
     idle: list[str] = field(default_factory=list)
 
 
-def read_rows(data: dict[str, Any], table: HeadedSheet, references: Callable[[], References]) -> Sidelights:
+def read_rows(data: dict[str, Any], table: HeadedSheet, references: Callable[[], References]) -> Extras:
     """Put a table's rows into `data`, with their numbers still as they were written."""
-    name, reading, found = table.columns.table, table.reading, Sidelights()
+    name, reading, extras = table.columns.table, table.reading, Extras()
     data[name] = REPORTED
     with reading.table():
-        column, found.aliases = choose_names(table, references)
+        column, extras.aliases = choose_names(table, references)
         records = table.records({"name": column})
         if name == "parts":
-            records = _with_demand(records, table, found)
+            records = _with_demand(records, table, extras)
         data[name] = [record.values for record in placed(records, name, table.sheet.label, reading)]
-    return found
+    return extras
 
 
 def placed(records: Iterable[Record], table: str, label: str, reading: Reading) -> list[Record]:
@@ -57,7 +57,7 @@ def read_entries(data: dict[str, Any], table: str, reading: Reading) -> None:
         data[table] = [read_entry(entry, table, reading) for entry in entries]
 
 
-def _with_demand(records: Iterator[Record], table: HeadedSheet, found: Sidelights) -> Iterator[Record]:
+def _with_demand(records: Iterator[Record], table: HeadedSheet, extras: Extras) -> Iterator[Record]:
     """An item list also holds parts that are not made at present. If that is all of them, validation says so."""
     idle, any_demand = [], False
     links = table.rivals("routing")[:1]
@@ -69,15 +69,15 @@ def _with_demand(records: Iterator[Record], table: HeadedSheet, found: Sidelight
         any_demand = True
         for link in links:
             if isinstance(name, str) and isinstance(routing := table.name_at(record.row, link), str):
-                found.routings[name], link.use.key = routing, "routing"
+                extras.routings[name], link.use.key = routing, "routing"
         yield record
     if not any_demand:
         yield from idle
         return
-    found.idle = [record.values["name"] for record in idle]
-    _note_idle([name for name in found.idle if not is_total(name)], table)
-    left_out = set(found.idle)
-    found.idle += [alias for alias, name in found.aliases.items() if name in left_out]
+    extras.idle = [record.values["name"] for record in idle]
+    _note_idle([name for name in extras.idle if not is_total(name)], table)
+    left_out = set(extras.idle)
+    extras.idle += [alias for alias, name in extras.aliases.items() if name in left_out]
 
 
 def _note_idle(names: list[str], table: HeadedSheet) -> None:

@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 
-from tbsmip.files.reading.columns import Column, Columns, Spelling, Trust
+from tbsmip.files.reading.columns import Certainty, Column, Columns, Spelling
 from tbsmip.files.reading.names import fold, keyword
 from tbsmip.files.reading.unit_text import NO_UNIT, Unit, as_rate, completed, parse_unit
 from tbsmip.files.reading.units import fits, is_known, is_period
@@ -29,11 +29,11 @@ _A_LOOSE_FIT = 100  # Added to the rank, so that a header which is spelled in fu
 class Header:
     column: Column
     rank: int
-    trust: Trust
+    certainty: Certainty
     unit: Unit = NO_UNIT
 
 
-def is_header(cell: object, columns: Columns) -> bool:
+def names_a_column(cell: object, columns: Columns) -> bool:
     return read_header(cell, columns) is not None
 
 
@@ -56,8 +56,8 @@ def unit_subject(cell: object) -> str | None:
     if not isinstance(cell, str) or len(cell) > _LONGEST:
         return None
     words = " ".join(_words(re.sub(r"[.()\[\]]|(?<=^[Uu])/", " ", plain_header(cell))))
-    subject, found = _UNIT_WORDS.subn("", words)
-    return " ".join(word for word in subject.split() if word not in ("for", "of", "id")) if found else None
+    subject, unit_words = _UNIT_WORDS.subn("", words)
+    return " ".join(word for word in subject.split() if word not in ("for", "of", "id")) if unit_words else None
 
 
 def plain_header(cell: str) -> str:
@@ -79,8 +79,8 @@ def unit_for(unit: Unit, quantity: Quantity | None) -> Unit:
 def _read_header(cell: str, columns: Columns) -> Header | None:
     text = plain_header(cell)
     header = _best_fit(text, columns) or _unit_alone(text, columns)
-    if header and header.trust == "sure" and text != cell.strip():
-        return replace(header, trust="guess")
+    if header and header.certainty == "sure" and text != cell.strip():
+        return replace(header, certainty="guess")
     return header
 
 
@@ -94,8 +94,8 @@ def _best_fit(text: str, columns: Columns) -> Header | None:
             for fewer in _without(words, spare):
                 options = [option for option in columns.by_keyword.get(fewer, []) if option.column.role in roles]
                 if spelling := _chosen(options, unit):
-                    trust = "guess" if spelling.trust == "sure" else spelling.trust
-                    return _header(Spelling(spelling.column, spelling.rank + _A_LOOSE_FIT, trust), unit)
+                    certainty = "guess" if spelling.certainty == "sure" else spelling.certainty
+                    return _header(Spelling(spelling.column, spelling.rank + _A_LOOSE_FIT, certainty), unit)
     return None
 
 
@@ -103,11 +103,16 @@ def _chosen(spellings: list[Spelling], unit: Unit) -> Spelling | None:
     """ "Machine" is a station, and "Machine (min)" a time."""
     for spelling in spellings:
         quantity = spelling.column.quantity
-        if spelling.trust == "with a unit" and quantity and unit.measures and fits(unit_for(unit, quantity), quantity):
-            return spelling._replace(trust="guess")
+        if (
+            spelling.certainty == "with a unit"
+            and quantity
+            and unit.measures
+            and fits(unit_for(unit, quantity), quantity)
+        ):
+            return spelling._replace(certainty="guess")
     for spelling in spellings:
         quantity = spelling.column.quantity
-        if spelling.trust == "with a unit" and (quantity is not RATE or unit.measures):
+        if spelling.certainty == "with a unit" and (quantity is not RATE or unit.measures):
             continue
         if quantity or not (unit.measures and is_known(unit)) or spelling.column.key == "value":
             return spelling
@@ -116,7 +121,7 @@ def _chosen(spellings: list[Spelling], unit: Unit) -> Spelling | None:
 
 def _header(spelling: Spelling, unit: Unit) -> Header:
     quantity = spelling.column.quantity
-    return Header(spelling.column, spelling.rank, spelling.trust, unit_for(unit, quantity))
+    return Header(spelling.column, spelling.rank, spelling.certainty, unit_for(unit, quantity))
 
 
 def _unit_alone(text: str, columns: Columns) -> Header | None:

@@ -16,14 +16,14 @@ def checked_meaning(number: float, unit: Unit, written: Any, key: Key, reading: 
     """The number; or a `Misplaced` time, for another key; or an `Unreadable`. Notes what is open."""
     as_written = written.value if isinstance(written, Written) else written
     is_for_a_load = unit.per not in ("", "part")
-    each = _EACH.get(key.per_stop or key.name) if key.table in ("stations", "parts") else None
-    if each and unit.per and unit.per != each:
+    basis = _EACH.get(key.per_stop or key.name) if key.table in ("stations", "parts") else None
+    if basis and unit.per and unit.per != basis:
         misplaced = Misplaced(number)
         misplaced.per = unit.per
         return misplaced
-    if key.quantity is TIME and not each and unit.per == "part":
+    if key.quantity is TIME and not basis and unit.per == "part":
         return Unreadable(as_written, f"{quote(unit.text)} is for each part, but {key.name} is not; give it as a whole")
-    if key.table == "parts" and not each and is_for_a_load and key.kind == "number":
+    if key.table == "parts" and not basis and is_for_a_load and key.kind == "number":
         return Unreadable(as_written, f"{quote(unit.text)} is not for one part; give the {key.name} of one")
     if key.quantity is RATE and unit.counts and (unit.counts == "part") != (key.table == "parts"):
         one = "one part" if key.table == "parts" else "one trip"

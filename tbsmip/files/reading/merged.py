@@ -11,7 +11,7 @@ from tbsmip.plant import limits
 _WIDEST = limits.MAX_STATIONS + MARGIN
 
 
-def filled(rows: Iterable[Row], ranges: list[tuple[range, range]], appearance: Appearance) -> Iterator[Row]:
+def with_merged_cells(rows: Iterable[Row], ranges: list[tuple[range, range]], appearance: Appearance) -> Iterator[Row]:
     """Copy each range's value into its other cells. Words are not copied sideways: they head those columns."""
     starting = defaultdict(list)
     for down, across in ranges:

@@ -15,7 +15,7 @@ _NOT_A_LETTER = re.compile(r"[\W_]+")
 
 def without_point(name: str) -> str:
     """Station 5 may have been saved as 5.0."""
-    return found[1] if (found := _WHOLE_NUMBER.fullmatch(name)) else name
+    return match[1] if (match := _WHOLE_NUMBER.fullmatch(name)) else name
 
 
 def fold(name: str) -> str:

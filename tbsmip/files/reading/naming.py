@@ -51,9 +51,9 @@ def choose_names(table: HeadedSheet, references: Callable[[], References]) -> tu
     aliases = {}
     for rival in rivals:
         if rival is not best:
-            found = _aliases(names[rival], names[best])
-            aliases.update(found)
-            rival.use.key = "another name" if any(alias in referred for alias in found) else ""
+            other_names = _aliases(names[rival], names[best])
+            aliases.update(other_names)
+            rival.use.key = "another name" if any(alias in referred for alias in other_names) else ""
     return best, aliases
 
 

@@ -44,11 +44,11 @@ class Notation:
         text = unicodedata.normalize("NFKC", text).translate(_TYPOGRAPHY).strip().lstrip("'")
         if clock := _CLOCK.fullmatch(text):
             return _seconds(*clock.groups()), "s"
-        found = _NUMBER.fullmatch(text)
-        if not found or (digits := self._plain(found["digits"])) is None:
+        match = _NUMBER.fullmatch(text)
+        if not match or (digits := self._plain(match["digits"])) is None:
             return None
-        unit = f"{found['currency']} {found['unit']}".strip() if found["currency"] else found["unit"]
-        return float(found["sign"] + digits + (found["power"] or "")), unit
+        unit = f"{match['currency']} {match['unit']}".strip() if match["currency"] else match["unit"]
+        return float(match["sign"] + digits + (match["power"] or "")), unit
 
     def decimal_mark(self, separator: str, marks: frozenset[str]) -> str | None:
         """The mark by which to read 1.234 or 1,234, if `marks` settles it."""
@@ -67,7 +67,7 @@ class Notation:
                     'which; write one of those, or set decimal_mark to "." or ","'
                 )
         else:
-            marks = [each for each, form in _FORMS.items() if form.fullmatch(digits)]
+            marks = [option for option, form in _FORMS.items() if form.fullmatch(digits)]
             if not marks:
                 return None
             mark = marks[0]

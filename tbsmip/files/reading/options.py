@@ -7,8 +7,8 @@ from tbsmip.errors import InputError, quote, suggest
 from tbsmip.files.reading.context import Reading, Written
 from tbsmip.files.reading.names import Names, keyword
 from tbsmip.files.reading.unit_text import completed, parse_unit
-from tbsmip.files.reading.units import CALENDAR, Units, fits
-from tbsmip.files.reading.values import complaint
+from tbsmip.files.reading.units import CALENDAR, Converter, fits
+from tbsmip.files.reading.values import complaint, is_number
 from tbsmip.plant.keys import PLAIN, SPEED
 from tbsmip.plant.schema import KEYS
 from tbsmip.text import listing
@@ -39,7 +39,7 @@ def apply_options(data: dict[str, Any], reading: Reading) -> None:
             _refuse("decimal_mark", complaint(stated, '"." or ","'), reading)
     calendar = {key: span for key in CALENDAR if (span := _span(data, key, reading))}
     data.update(calendar)
-    reading.units = Units(_label(data, "time_unit"), _label(data, "distance_unit"), **calendar)
+    reading.units = Converter(_label(data, "time_unit"), _label(data, "distance_unit"), **calendar)
 
 
 def take_units_of_speed(data: dict[str, Any], reading: Reading) -> None:
@@ -100,7 +100,7 @@ def _span(data: dict[str, Any], key: str, reading: Reading) -> float | None:
         value = re.sub(rf"(?i)(?<=\d) ?(?:{unit})(?: ?(?:/|per|a) ?{key.rpartition('_')[2]})?$", "", value)
     value = reading.number(raw._replace(value=value) if isinstance(raw, Written) else value, PLAIN)
     least, most = declared.least or 1, declared.most or 24
-    if type(value) in (int, float) and least <= value <= most:
+    if is_number(value) and least <= value <= most:
         return float(value)
     if value is not None:
         _refuse(key, complaint(value, f"a number from {least:g} to {most:g}"), reading)

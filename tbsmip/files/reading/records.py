@@ -9,10 +9,9 @@ from typing import Any, NamedTuple
 from tbsmip.errors import InputError, quote
 from tbsmip.files.reading.bindings import Binder, Binding, dialects_of, meaning_in
 from tbsmip.files.reading.captions import statements
-from tbsmip.files.reading.columns import PER_STOP, SETTINGS, Columns
+from tbsmip.files.reading.columns import LIST_OF, SETTINGS, Columns
 from tbsmip.files.reading.context import Dispensable, Locator, Reading, Written
-from tbsmip.files.reading.headers import is_header as names_a_column
-from tbsmip.files.reading.headers import read_header
+from tbsmip.files.reading.headers import names_a_column, read_header
 from tbsmip.files.reading.row_choice import RowChoice, note_hidden
 from tbsmip.files.reading.sheets import Opener, Row, Sheet, cell_at
 from tbsmip.files.reading.table_units import Measured, TableUnits
@@ -26,7 +25,6 @@ from tbsmip.plant.keys import RATE
 from tbsmip.text import listing
 
 _ZERO = re.compile(r"0+(?:[.,]0+)?")
-_LIST_OF = {column: key for key, column in PER_STOP.items()}
 
 
 class Record(NamedTuple):
@@ -67,9 +65,9 @@ class HeadedSheet:
 
     def rivals(self, key: str) -> list[Binding]:
         """The columns that may hold a key, the best first. The user's word leaves no rival."""
-        found = [binding for binding in self.bindings if binding.key == key]
-        stated = [binding for binding in found if binding.is_stated]
-        return stated or sorted(found, key=lambda binding: (not binding.sample, _rank(binding)))
+        holding = [binding for binding in self.bindings if binding.key == key]
+        stated = [binding for binding in holding if binding.is_stated]
+        return stated or sorted(holding, key=lambda binding: (not binding.sample, _rank(binding)))
 
     def names_in(self, binding: Binding) -> list[Any]:
         """A column's cell in every row. All the rows are then kept, so ask only if it must be known."""
@@ -91,9 +89,9 @@ class HeadedSheet:
         self._check(units.measured)
         positions = {key: binding.index for key, binding in taken.items()}
         asides = {
-            key: found[0].index
+            key: rivals[0].index
             for key in ("value", "step", "owner", "operation_name")
-            if key in self.columns.by_key and (found := self.rivals(key))
+            if key in self.columns.by_key and (rivals := self.rivals(key))
         }
         named = [(key, index) for key, index in positions.items() if key not in units.measured]
         numbered = [(key, column.binding.index, column) for key, column in units.measured.items()]
@@ -131,7 +129,7 @@ class HeadedSheet:
     def _allow_to_fail(self, binding: Binding, *, is_new: bool) -> None:
         if not binding.is_stated:
             is_route = self.columns.table == "routes"
-            where = ("parts", _LIST_OF.get(binding.key, binding.key)) if is_route else (self.columns.table, binding.key)
+            where = ("parts", LIST_OF.get(binding.key, binding.key)) if is_route else (self.columns.table, binding.key)
             self.reading.dispensable[where] = Dispensable((self.sheet.label, binding.index), is_guess=not is_new)
 
     def _check(self, measured: dict[str, Measured]) -> None:
@@ -143,7 +141,7 @@ class HeadedSheet:
         for key, column in measured.items():
             binding = column.binding
             has_unit = column.unit.unit.measures or column.unit_column or _all_have_units(binding.sample)
-            if binding.header and binding.header.trust == "with a unit" and not has_unit:
+            if binding.header and binding.header.certainty == "with a unit" and not has_unit:
                 what = f"{quote(binding.text)} does not say for what period it is"
                 remedy = f'give it as in "{key} per week", here or in the setting columns'
                 self.reading.report(f"{self.place(binding)}: {what}; {remedy}")
@@ -237,7 +235,7 @@ class _Cells:
 def find_table(sheet: Sheet, columns: Columns, reading: Reading) -> HeadedSheet | None:
     """The header is the row that names the most columns, and all the required ones."""
     keys = [_keys(row, columns, reading) for row in sheet.head]
-    complete = [index for index, found in enumerate(keys) if found.keys() >= set(columns.required)]
+    complete = [index for index, named in enumerate(keys) if named.keys() >= set(columns.required)]
     if not complete:
         return None
     return HeadedSheet(sheet, max(complete, key=lambda index: sum(keys[index].values())), columns, reading)
@@ -270,7 +268,7 @@ def _keys(row: Row, columns: Columns, reading: Reading) -> dict[str, float]:
     for text in texts:
         stated = _stated(text, columns, reading) if reading.instructions.columns else None
         if header := read_header(stated or (dialects and meaning_in(dialects, text)) or text, columns):
-            weight = 1 if header.trust == "sure" else 0.5
+            weight = 1 if header.certainty == "sure" else 0.5
             keys[header.column.key] = max(weight, keys.get(header.column.key, 0))
     return {key: 0 for key, other in columns.stand_ins.items() if other in keys} | keys
 
@@ -281,7 +279,7 @@ def _stated(text: str, columns: Columns, reading: Reading) -> str | None:
 
 def _rank(binding: Binding) -> tuple[bool, int]:
     assert binding.header
-    return binding.header.trust in ("weak", "with a unit"), binding.header.rank
+    return binding.header.certainty in ("weak", "with a unit"), binding.header.rank
 
 
 def _all_have_units(cells: Sequence[Any]) -> bool:

@@ -11,7 +11,8 @@ from tbsmip.files.reading.headers import plain_header
 from tbsmip.files.reading.names import Names, fold, keyword
 from tbsmip.files.reading.records import HeadedSheet, Record
 from tbsmip.files.reading.sheets import cell_at
-from tbsmip.files.reading.steps import Steps
+from tbsmip.files.reading.steps import StepOrder
+from tbsmip.files.reading.values import is_number
 from tbsmip.files.reading.vocabulary import CURRENT, RETIRED
 from tbsmip.text import count, listing
 
@@ -52,7 +53,7 @@ class Revisions:
             routings.setdefault((*label, bill, owner_of(record) if owner_of else ""), []).append(record)
         return routings
 
-    def choose(self, part: str, routings: Routings, own_routing: str, steps: Steps) -> list[Record] | None:
+    def choose(self, part: str, routings: Routings, own_routing: str, steps: StepOrder) -> list[Record] | None:
         """The rows of the routing that counts, or None if that is open. The part may name its `own_routing`."""
         if len(routings) > 1 and self._are_of_single_operations(routings, steps):
             return sorted(itertools.chain(*routings.values()), key=lambda record: record.row[0])
@@ -84,13 +85,13 @@ class Revisions:
         name = self._table.name_at(record.row, binding)
         return "" if name is None else str(getattr(name, "found", name))
 
-    def _are_of_single_operations(self, routings: Routings, steps: Steps) -> bool:
+    def _are_of_single_operations(self, routings: Routings, steps: StepOrder) -> bool:
         """Whether each operation has its own revision: no step is there twice, and the revisions take turns."""
         varying = [binding for place, binding in enumerate(self.columns) if len({key[place] for key in routings}) > 1]
         if steps.column is None or len(varying) != 1 or not keyword(plain_header(varying[0].text)).startswith("rev"):
             return False
         by_step = {steps.of(record): label for label, records in routings.items() for record in records}
-        if len(by_step) < sum(map(len, routings.values())) or not all(type(step) in (int, float) for step in by_step):
+        if len(by_step) < sum(map(len, routings.values())) or not all(is_number(step) for step in by_step):
             return False
         runs = sum(1 for _ in itertools.groupby(by_step[step] for step in sorted(by_step)))
         if runs > len(routings):
@@ -113,7 +114,7 @@ class Revisions:
             labels = [label for label in labels if said[label] & CURRENT] or labels
         return labels
 
-    def _refuse(self, part: str, labels: list[Label], routings: Routings, steps: Steps) -> None:
+    def _refuse(self, part: str, labels: list[Label], routings: Routings, steps: StepOrder) -> None:
         second = routings[labels[1]][0]
         pairs = zip(self.columns, labels[0], labels[1], strict=False)
         column = next((binding for binding, one, other in pairs if one != other), None)
@@ -121,7 +122,7 @@ class Revisions:
         what = f"part {quote(part)} has {count(len(labels), 'routing')}"
         what += f", which {quote(column.text)} tells apart: {shown}" if column else f": {shown}"
         times = Counter(steps.of(record) for label in labels for record in routings[label])
-        if twice := [step for step, rows in times.items() if rows > 1 and type(step) in (int, float)]:
+        if twice := [step for step, rows in times.items() if rows > 1 and is_number(step)]:
             what += f", and step {twice[0]:g} is there twice"
         remedy = (
             'keep one revision or alternative, or name it in the setting revision, which may also be "first" or "last"'

@@ -16,7 +16,7 @@ from tbsmip.plant.faults import KeyPath
 from tbsmip.plant.schema import KEYS
 
 
-class Routes:
+class RouteReader:
     """`start` and `end` are the I/O stations to add to a route that lacks them."""
 
     def __init__(self, stations: Names, io: set[str], start: Any, end: Any, reading: Reading) -> None:
@@ -68,8 +68,8 @@ class Routes:
             part[name] = [read_number(record.values.get(column), key, reading) for record in work]
             reading.places["parts", index, name] = _at(work or records, column)
             for record, stop in docks:
-                if found := read_number(record.values.get(column), key, reading):
-                    what = f"found {quote(found)}, but the I/O station {quote(stop)} takes no time; leave it blank"
+                if time := read_number(record.values.get(column), key, reading):
+                    what = f"found {quote(time)}, but the I/O station {quote(stop)} takes no time; leave it blank"
                     reading.report(f"{record.place(column)}: {what}")
 
     def _ends(self, stops: list[Any]) -> tuple[list[Any], list[Any]]:

@@ -14,7 +14,7 @@ from tbsmip.files.reading.naming import choose_reference
 from tbsmip.files.reading.records import HeadedSheet, Record
 from tbsmip.files.reading.revisions import Revisions
 from tbsmip.files.reading.sheets import cell_at
-from tbsmip.files.reading.steps import Steps
+from tbsmip.files.reading.steps import StepOrder
 from tbsmip.files.reading.suboperations import Suboperations
 from tbsmip.files.reading.usage import Unused
 from tbsmip.plant import limits
@@ -71,13 +71,13 @@ def routings_by_part(table: HeadedSheet, parts: PartIndex, stations: Names) -> I
         return {name: revisions.split(rows, nesting.routing_of if nesting else None) for name, rows in by_part.items()}
 
     routings = split()
-    steps = Steps(table, [rows for found in routings.values() for rows in found.values()])
+    steps = StepOrder(table, [rows for by_label in routings.values() for rows in by_label.values()])
     if steps.sequences:
         revisions.columns += steps.sequences
         routings = split()
     counted = []
-    for name, found in routings.items():
-        if rows := revisions.choose(name, found, parts.routings.get(name, ""), steps):
+    for name, by_label in routings.items():
+        if rows := revisions.choose(name, by_label, parts.routings.get(name, ""), steps):
             counted.append(rows)
             yield name, steps.in_order(rows)
     revisions.finish(counted)

@@ -17,7 +17,7 @@ from tbsmip.files.reading.records import HeadedSheet, find_table, is_header, no_
 from tbsmip.files.reading.sheets import Opener, Sheet, cell_at
 from tbsmip.files.reading.table_units import list_titles
 from tbsmip.files.reading.unit_text import NO_UNIT, Unit, completed, parse_code
-from tbsmip.files.reading.units import CALENDAR, Units, fits
+from tbsmip.files.reading.units import CALENDAR, Converter, fits
 from tbsmip.files.reading.usage import Unused
 from tbsmip.files.reading.values import is_absent
 from tbsmip.plant.keys import PLAIN, Key
@@ -90,7 +90,7 @@ def instruct(setting: str, value: object, place: str, reading: Reading) -> None:
 def _take_own_units(settings: list[_Setting], data: dict[str, Any], reading: Reading) -> None:
     """Whether a number format is of use depends on them, wherever in the sheet they stand."""
     given = {keyword(key): value for key, value in data.items()} | {keyword(row.key): row.value for row in settings}
-    reading.units = Units(*(str(given.get(key, "")) for key in ("timeunit", "distanceunit")))
+    reading.units = Converter(*(str(given.get(key, "")) for key in ("timeunit", "distanceunit")))
 
 
 def _refuse_unknown(setting: _Setting, reading: Reading) -> None:

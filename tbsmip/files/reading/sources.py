@@ -44,7 +44,7 @@ _OWN_EXTRAS = ("readme", "lists")
 
 
 @dataclass(frozen=True)
-class Candidate:
+class SheetOrFile:
     """A sheet or a CSV file. `title` is its name without a suffix."""
 
     name: str
@@ -57,7 +57,9 @@ class Candidate:
 class TableSource:
     """Finds each of a plant's tables. `pointed` are those that a document names."""
 
-    def __init__(self, reading: Reading, candidates: list[Candidate], pointed: dict[str, Opener] | None = None) -> None:
+    def __init__(
+        self, reading: Reading, candidates: list[SheetOrFile], pointed: dict[str, Opener] | None = None
+    ) -> None:
         self._reading, self._candidates, self._pointed = reading, candidates, pointed
         self._taken: set[str] = set()
 
@@ -70,12 +72,12 @@ class TableSource:
         if self._pointed is not None:
             return self._pointed.get(table)
         free = [candidate for candidate in self._candidates if candidate.name not in self._taken]
-        found = _matches(table, free, self._reading, is_lacking=is_lacking)
-        if len(found) > 1:
-            both = f"{quote(found[0].name)} and {quote(found[1].name)} both hold the {table.replace('_', ' ')}"
+        fitting = _matches(table, free, self._reading, is_lacking=is_lacking)
+        if len(fitting) > 1:
+            both = f"{quote(fitting[0].name)} and {quote(fitting[1].name)} both hold the {table.replace('_', ' ')}"
             raise InputError(f"{self._reading.source}: {both}; keep one, or name one in the setting ignore")
-        self._taken.update(candidate.name for candidate in found)
-        return partial(_open, found[0], self._reading) if found else None
+        self._taken.update(candidate.name for candidate in fitting)
+        return partial(_open, fitting[0], self._reading) if fitting else None
 
     def refuse(self, tables: list[str]) -> InputError:
         """The error for tables that a workbook or a folder must have."""
@@ -95,7 +97,7 @@ def tables_in_folder(folder: Path, reading: Reading) -> TableSource:
     candidates = []
     for path in paths:
         if path.suffix.lower() in CSV_SUFFIXES:
-            candidates.append(Candidate(path.name, path.stem, str(path), partial(open_csv, path, reading)))
+            candidates.append(SheetOrFile(path.name, path.stem, str(path), partial(open_csv, path, reading)))
         if path.suffix.lower() in (*CSV_SUFFIXES, *WORKBOOK_SUFFIXES) and keyword(path.stem) not in _OWN_EXTRAS:
             reading.usage.sheets[str(path)] = Unused(str(folder), "file", path.name)
     return TableSource(reading, candidates)
@@ -149,13 +151,13 @@ def _is_litter(name: str) -> bool:
     return name.startswith((".", "~$"))
 
 
-def _sheets_of(path: Path, reading: Reading) -> list[Candidate]:
+def _sheets_of(path: Path, reading: Reading) -> list[SheetOrFile]:
     if path not in reading.workbooks:
         from tbsmip.files.reading.workbook import Workbook
 
         book = Workbook(path, reading)
         reading.workbooks[path] = [
-            Candidate(title, title, book.label(title), partial(_sheet, book, title), book.is_hidden(title))
+            SheetOrFile(title, title, book.label(title), partial(_sheet, book, title), book.is_hidden(title))
             for title in book.titles
         ]
         for title in book.titles:
@@ -169,19 +171,19 @@ def _sheet(book: Any, title: str, _: Callable[[str], bool]) -> Sheet:
     return book.sheet(title)
 
 
-def _open(candidate: Candidate, reading: Reading, is_expected: Callable[[str], bool]) -> Sheet:
+def _open(candidate: SheetOrFile, reading: Reading, is_expected: Callable[[str], bool]) -> Sheet:
     reading.usage.sheets.pop(candidate.label, None)
     if candidate.is_hidden and not reading.instructions.ignores("", "hidden sheets"):
         reading.notes.append(f"{candidate.label}: it is hidden, and is read as no visible sheet takes its place")
     return candidate.opener(is_expected)
 
 
-def _matches(table: str, candidates: list[Candidate], reading: Reading, *, is_lacking: bool) -> list[Candidate]:
+def _matches(table: str, candidates: list[SheetOrFile], reading: Reading, *, is_lacking: bool) -> list[SheetOrFile]:
     """The best fits: by the user's word; else visible before hidden, and the table's own name before its others."""
     instructions = reading.instructions
     stated = {candidate: instructions.sheet(candidate.name, candidate.title) for candidate in candidates}
-    if found := [candidate for candidate in candidates if stated[candidate] == table]:
-        return found
+    if fitting := [candidate for candidate in candidates if stated[candidate] == table]:
+        return fitting
     free = [
         sheet for sheet in candidates if not stated[sheet] and not instructions.ignores("", sheet.name, sheet.title)
     ]
@@ -190,11 +192,11 @@ def _matches(table: str, candidates: list[Candidate], reading: Reading, *, is_la
     for is_hidden in (False, True):
         shown = [sheet for sheet in free if sheet.is_hidden == is_hidden]
         for titles in (own, others):
-            if found := [sheet for sheet in shown if keyword(sheet.title) in titles]:
-                return found
+            if fitting := [sheet for sheet in shown if keyword(sheet.title) in titles]:
+                return fitting
         for title in guessed:  # These may have a unit: "Distances (ft)", "Trips per hour".
-            if found := [sheet for sheet in shown if _is_named(sheet.title, title)]:
-                return found
+            if fitting := [sheet for sheet in shown if _is_named(sheet.title, title)]:
+                return fitting
     return []
 
 

@@ -10,7 +10,7 @@ from tbsmip.files.reading.bindings import Binding
 from tbsmip.files.reading.names import keyword
 from tbsmip.files.reading.records import HeadedSheet, Record
 from tbsmip.files.reading.sheets import cell_at
-from tbsmip.files.reading.values import complaint
+from tbsmip.files.reading.values import complaint, is_number
 from tbsmip.plant.keys import PLAIN
 
 _LABELLED = re.compile(r"(?i)(?:op|opr|oper|operation|step|seq|sequence)[ .:#-]*(\d{1,9})|(\d{1,9}) ?[-:] \D.*")
@@ -20,7 +20,7 @@ _DESCRIBING = ("op", "operation", "activity", "vorgang", "arbeitsgang")
 _UNSET = (0, 100)
 
 
-class Steps:
+class StepOrder:
     """`column` numbers the steps, if any does. `sequences` are further columns that tell routings apart."""
 
     def __init__(self, table: HeadedSheet, routings: Collection[list[Record]]) -> None:
@@ -60,7 +60,7 @@ class Steps:
             return records
         by_step: dict[float, Record] = {}
         for record, step in zip(records, steps, strict=True):
-            if not _is_number(step):
+            if not is_number(step):
                 self._reading.report(
                     f"{self._table.place(self.column, record.row)}: step: {complaint(step, 'a number')}"
                 )
@@ -72,7 +72,7 @@ class Steps:
 
     def _leave_as_they_are(self, records: list[Record], steps: list[Any]) -> bool:
         assert self.column
-        numbers = list(filter(_is_number, steps))
+        numbers = list(filter(is_number, steps))
         if not numbers:
             return all(step is None or not re.search(r"\d", str(step)) for step in steps) or self.column.is_guess
         if len(numbers) < len(steps):  # Such as docks that were added by hand.
@@ -86,7 +86,7 @@ class Steps:
         numbered = [rival for rival in rivals if self._numbers_the_rows(rival, routings)]
         distinct = {rival: sum(len({self.of(row, rival) for row in rows}) for rows in routings) for rival in numbered}
         rows = sum(map(len, routings))
-        strong = [rival for rival in numbered if rival.header and rival.header.trust != "weak"]
+        strong = [rival for rival in numbered if rival.header and rival.header.certainty != "weak"]
         if strong:
             is_own = keyword(strong[0].text) == "step"
             self.column = strong[0] if is_own else max(strong, key=distinct.__getitem__)
@@ -105,14 +105,14 @@ class Steps:
 
     def _numbers_the_rows(self, column: Binding, routings: Collection[list[Record]]) -> bool:
         steps = [step for rows in routings for row in rows if (step := self.of(row, column)) is not None]
-        numbers = sum(map(_is_number, steps))
+        numbers = sum(map(is_number, steps))
         if column.is_guess or keyword(column.text) in _DESCRIBING:
             return 2 * numbers > len(steps)
         return numbers > 0 or any(re.search(r"\d", str(step)) for step in steps)
 
     def _orders(self, column: Binding, routings: Collection[list[Record]]) -> list[list[Record]]:
         def place(record: Record) -> float:
-            return step if _is_number(step := self.of(record, column)) else 0
+            return step if is_number(step := self.of(record, column)) else 0
 
         return [sorted(rows, key=place) for rows in routings]
 
@@ -120,10 +120,6 @@ class Steps:
         assert self.column
         remedy = "to be sure, give the right column as step in the setting columns"
         self._reading.notes.append(f"{self._table.place(self.column)}: {what}; {remedy}")
-
-
-def _is_number(step: Any) -> bool:
-    return type(step) in (int, float)
 
 
 def _may_describe(binding: Binding) -> bool:

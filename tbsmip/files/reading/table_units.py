@@ -116,7 +116,7 @@ class TableUnits:
         last = self._sheet.head[self._header][0] - 1
         idle = []
         for caption in [
-            *sorted(captions_of(self._sheet, above), key=lambda one: -one.row),
+            *sorted(captions_of(self._sheet, above), key=lambda caption: -caption.row),
             Caption(self._sheet.title, 0, 0),
         ]:
             if self._sheet.is_continued(last + 1, caption.column) and caption.text == self._header_at(caption.column):
@@ -128,7 +128,7 @@ class TableUnits:
             is_used = self._heads_columns(caption, above[-1]) if above and caption.row == above[-1][0] else None
             if not (self._is_title(caption) if is_used is None else is_used) and caption.row:
                 idle.append(caption)
-        for caption in sorted(idle, key=lambda one: one.row):
+        for caption in sorted(idle, key=lambda caption: caption.row):
             self._unused("title", caption.text)
 
     def _header_at(self, index: int) -> str:

@@ -11,7 +11,7 @@ from tbsmip.files.reading.names import keyword
 from tbsmip.files.reading.sheets import Row, Sheet, cell_at
 from tbsmip.files.reading.table_units import Measured
 from tbsmip.files.reading.unit_text import NO_UNIT, Unit, completed, parse_unit
-from tbsmip.files.reading.values import Unreadable, complaint, is_absent
+from tbsmip.files.reading.values import Unreadable, complaint, is_absent, is_number
 from tbsmip.plant.keys import PLAIN
 
 _PER_LOT = parse_unit("per lot")
@@ -27,23 +27,23 @@ class TimeBasis:
         self._sheet, self._header, self._reading = sheet, sheet.head[header][0], reading
         self._key = "time" if "time" in measured else "times"
         time = measured.get(self._key)
-        found = {
+        by_key = {
             key: [binding for binding in bindings if binding.key == key and time]
             for key in ("base_quantity", "batch_size", "basis", "fixed_time")
         }
-        self._quantities = self._one_for_each_table(found["base_quantity"])
+        self._quantities = self._one_for_each_table(by_key["base_quantity"])
         if (
             time
-            and found["batch_size"]
+            and by_key["batch_size"]
             and all(
                 is_nested(size.text) != is_nested(base.text)
-                for size in found["batch_size"][:1]
+                for size in by_key["batch_size"][:1]
                 for base in self._quantities
             )
         ):
-            self._consider_batch_size(found["batch_size"][0], time)
-        self._bases = [binding for binding in found["basis"] if None not in map(_basis, binding.sample)][:1]
-        self._fixed = [binding for binding in found["fixed_time"] if None not in map(yes_or_no, binding.sample)][:1]
+            self._consider_batch_size(by_key["batch_size"][0], time)
+        self._bases = [binding for binding in by_key["basis"] if None not in map(_basis, binding.sample)][:1]
+        self._fixed = [binding for binding in by_key["fixed_time"] if None not in map(yes_or_no, binding.sample)][:1]
         for binding in (*self._quantities, *self._bases, *self._fixed):
             binding.use.key = "base_quantity" if binding in self._quantities else "basis"
         self._is_nested = any(is_nested(binding.text) for binding in bindings)
@@ -104,7 +104,7 @@ class TimeBasis:
             number = self._number(cell)
             if number is None or number == 0:  # Business Central writes 0 for 1.
                 continue
-            if type(number) not in (int, float) or not 0 < number < 1e15:
+            if not is_number(number) or not 0 < number < 1e15:
                 why = f"in {quote(binding.text)}, {complaint(number, 'a number above 0')}"
                 return written._replace(value=Unreadable(written.value, why))
             quantity = number * (quantity or 1)

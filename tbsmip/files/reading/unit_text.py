@@ -146,7 +146,7 @@ def _with_top(unit: Unit, words: list[str], has_bottom: bool) -> Unit | None:
     if len(thousands) > 1 or (len(words) == 1 and words[0].isdigit() and not has_bottom):
         return None
     unit = replace(unit, top=" ".join(rest), multiple=Fraction(1000 if thousands else 1))
-    kind: Counted = next((each for each in kinds if each), "")
+    kind: Counted = next((counted for counted in kinds if counted), "")
     return replace(unit, per=kind) if rest and not has_bottom else replace(unit, counts=kind)  # "2 min each"
 
 

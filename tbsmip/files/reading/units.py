@@ -86,7 +86,7 @@ def _has_the_form(unit: Unit, quantity: Quantity) -> bool:
     return (bool(unit.top), bool(unit.bottom)) == (bool(quantity.top), bool(quantity.bottom))
 
 
-class Units:
+class Converter:
     """A plant's own units, and the factors from others to them. Weights are held in kilograms.
 
     `assumed` gathers the keys of `CALENDAR` that were not `stated`, though a factor depended on them.

@@ -66,8 +66,8 @@ class Usage:
             for use in self.columns
             if not use.key
         ]
-        found = dict.fromkeys([*columns, *self.others, *self.sheets.values()])
-        return [item for item in found if not instructions.dismisses(item.table, item.text, item.kind)]
+        passed_over = dict.fromkeys([*columns, *self.others, *self.sheets.values()])
+        return [item for item in passed_over if not instructions.dismisses(item.table, item.text, item.kind)]
 
 
 def unused_warning(source: Path, unused: list[Unused]) -> str:

@@ -1,6 +1,7 @@
 """Values that are absent, or that cannot be read."""
 
 from dataclasses import dataclass
+from typing import TypeGuard
 
 from tbsmip.errors import quote
 
@@ -21,6 +22,11 @@ class Unreadable:
 
 # Stands for something whose fault has been reported already.
 REPORTED = Unreadable("", "")
+
+
+def is_number(value: object) -> TypeGuard[float]:
+    """A plain one: no truth value, and none of the kinds below."""
+    return type(value) in (int, float)
 
 
 def is_absent(value: object) -> bool:

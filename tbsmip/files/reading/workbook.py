@@ -18,9 +18,9 @@ from tbsmip.errors import InputError
 from tbsmip.files.cells import from_workbook
 from tbsmip.files.reading.context import Reading
 from tbsmip.files.reading.decoding import read_bytes
-from tbsmip.files.reading.merged import filled
+from tbsmip.files.reading.merged import with_merged_cells
 from tbsmip.files.reading.sheets import Appearance, Row, Sheet
-from tbsmip.files.reading.values import Formatted, Percentage, Unreadable
+from tbsmip.files.reading.values import Formatted, Percentage, Unreadable, is_number
 from tbsmip.files.reading.xlsx_package import Package, SheetFacts
 
 MOST_ROWS = 1_048_576
@@ -60,7 +60,7 @@ class Workbook:
         appearance = Appearance(facts.hidden_rows, facts.hidden_columns)
         rows = self._rows(title)
         if facts.merged:
-            rows = filled(rows, facts.merged, appearance)
+            rows = with_merged_cells(rows, facts.merged, appearance)
         notation = self._reading.notation(label, str(self._path))
         return Sheet(label, _bounded(rows, label), notation, title, appearance=appearance)
 
@@ -129,7 +129,7 @@ def _value(cell: Any) -> Any:
         return Unreadable(f"{value:%Y-%m-%d}", why)
     if isinstance(value, datetime.time | datetime.timedelta):
         return _duration(value, cell.number_format)
-    if type(value) in (int, float) and cell.has_style:
+    if is_number(value) and cell.has_style:
         return _as_shown(value, cell.number_format)
     return value
 

@@ -47,7 +47,7 @@ class Package:
                 self.sheets[name] = _facts(xml)
                 if _FORMULA.search(xml):
                     self.has_formulas = True
-                    results.update(found[1] for found in _RESULT.finditer(xml))
+                    results.update(match[1] for match in _RESULT.finditer(xml))
         if results == {b"0"}:  # Some libraries save 0 in place of a value that they cannot work out.
             remedy = "if that is wrong, recalculate the workbook and save it"
             notes.append(f"{path}: every formula's saved value is 0; {remedy}")
@@ -114,8 +114,8 @@ def _number_formats_only(styles: bytes) -> bytes:
         return styles[start.end() : end.start()] if start and end else b""
 
     def attribute(name: bytes, tag: bytes) -> bytes:
-        found = re.search(rb"""\s%b=("[^"]*"|'[^']*')""" % name, tag)
-        return b" %b=%b" % (name, found[1] if found else b'"0"')
+        match = re.search(rb"""\s%b=("[^"]*"|'[^']*')""" % name, tag)
+        return b" %b=%b" % (name, match[1] if match else b'"0"')
 
     formats = re.findall(rb"""numFmt(?:\s+\w+=(?:"[^"]*"|'[^']*'))+""", section(b"numFmts"))
     cells = re.findall(rb"<(?:\w+:)?xf(?=[\s/>])[^<>]*", section(b"cellXfs")) or [b""]

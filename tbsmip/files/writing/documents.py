@@ -63,8 +63,8 @@ def _json(value: Any, indent: str) -> str:
     """A station, a part or a matrix row takes one line."""
     inner = indent + "  "
     if isinstance(value, dict) and (not indent or "matrix" in value):
-        lines = [f'{inner}"{key}": {_json(each, inner)}' for key, each in value.items()]
+        lines = [f'{inner}"{key}": {_json(item, inner)}' for key, item in value.items()]
         return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
     if isinstance(value, list) and value and isinstance(value[0], dict | list):
-        return "[\n" + ",\n".join(inner + _json(each, inner) for each in value) + f"\n{indent}]"
+        return "[\n" + ",\n".join(inner + _json(item, inner) for item in value) + f"\n{indent}]"
     return json.dumps(value, ensure_ascii=False)

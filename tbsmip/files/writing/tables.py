@@ -8,9 +8,9 @@ from tbsmip.files.reading.values import NO_VALUE
 from tbsmip.files.writing import guide
 from tbsmip.files.writing.documents import shortest
 from tbsmip.plant.keys import COST_RATE, Key
+from tbsmip.plant.raw import Data
 from tbsmip.plant.schema import KEYS
 
-Data = dict[str, Any]
 Rows = list[list[Any]]
 
 TITLES = ("settings", "stations", "parts", "routes", "flows", "distances", "empty distances", "vehicle types")

@@ -5,7 +5,6 @@ from dataclasses import replace
 from tbsmip.files import examples
 from tbsmip.files.writing import guide
 from tbsmip.files.writing.tables import (
-    Data,
     WrittenTable,
     chart_table,
     entry_table,
@@ -14,6 +13,7 @@ from tbsmip.files.writing.tables import (
     settings_table,
 )
 from tbsmip.plant.keys import Key
+from tbsmip.plant.raw import Data
 from tbsmip.plant.schema import KEYS
 
 _MORE = "More settings, all optional: open them with the + in the margin."

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 from tbsmip.files.writing import guide
 from tbsmip.files.writing.documents import toml_pair
-from tbsmip.files.writing.tables import Data
 from tbsmip.plant.keys import Key
+from tbsmip.plant.raw import Data
 from tbsmip.plant.schema import KEYS
 
 _OPENING = """\

@@ -33,8 +33,7 @@ class NearestFirst:
 
     def spread(self, traffic: Traffic, moment: Floats) -> Floats:
         """φ: the queue's length over that of a chain, in which calls are Poisson and trips exponential."""
-        one_plus_scv = moment * traffic.trips / np.maximum(traffic.fleet_load, _TINY) ** 2
-        return (np.maximum(one_plus_scv, 1.0) - self.constants.smoothing * self.mix.machine_calls) / 2
+        return (np.maximum(traffic.one_plus_scv(moment), 1.0) - self.constants.smoothing * self.mix.machine_calls) / 2
 
     def ends(self, traffic: Traffic) -> tuple[Floats, Floats]:
         """How each plan's empty trip compares with the usual one: with no choice, and with all the choice there is."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tbsmip.arrays import Floats, row_dot
+from tbsmip.arrays import Floats, row_dot, sum_by
 from tbsmip.plant.network import NONE
 from tbsmip.wip.traffic import Traffic
 from tbsmip.wip.workload import Workload
@@ -34,8 +34,8 @@ class Mix:
 
         is_first_stop = np.isin(network.move_stop, network.route_start)
         passes = (network.move_part != NONE) & ~is_first_stop & ~network.is_process[network.move_from]
-        passing = np.bincount(network.move_from, share * passes, stations)
-        pickups, dropoffs = (np.bincount(end, share, stations) for end in (network.move_from, network.move_to))
+        passing = sum_by(network.move_from, share * passes, stations)
+        pickups, dropoffs = (sum_by(end, share, stations) for end in (network.move_from, network.move_to))
         passing = np.minimum(passing, dropoffs)
         self.open_share = float(1 - passing.sum())
         self.passed_on_empty = float(passing @ np.diag(network.empty_time))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tbsmip.arrays import Floats
+from tbsmip.arrays import Floats, sum_by
 
 _ROUNDS = 60
 _SETTLED = 1e-3
@@ -43,7 +43,7 @@ class _Rings:
     def chances(self, weights: Floats, count: float) -> Floats:
         """For each chooser, the chance that the nearest of `count` draws from the weights is at each station."""
         cell = self._cell
-        in_ring = np.bincount(cell.ravel(), np.tile(weights, len(cell)), cell.size).reshape(cell.shape)
+        in_ring = sum_by(cell.ravel(), np.tile(weights, len(cell)), cell.size).reshape(cell.shape)
         none_within = np.maximum(1 - np.cumsum(in_ring, axis=1), 0.0) ** count
         nearest_in_ring = -np.diff(none_within, axis=1, prepend=1.0)
         return nearest_in_ring.ravel()[cell] * weights / np.maximum(in_ring.ravel()[cell], np.finfo(float).tiny)

@@ -25,7 +25,7 @@ class Legs:
     def __init__(self, network: Network, stations: Ints) -> None:
         origin, destination, count = network.move_from, network.move_to, len(network.machines)
         trips = network.move_trips(network.demand / REFERENCE_SIZE)
-        pickups, dropoffs = (np.bincount(end, trips / trips.sum(), count) for end in (origin, destination))
+        pickups, dropoffs = (sum_by(end, trips / trips.sum(), count) for end in (origin, destination))
         empty_to, empty_from = dropoffs @ network.empty_time, network.empty_time @ pickups
         mean_empty = empty_to @ pickups
 
@@ -44,11 +44,11 @@ class Legs:
         self.square: Floats = sum_by(part, time**2, types)
         self.later_legs: Floats = sum_by(part, earlier_legs, types)
         self.later_time: Floats = sum_by(part, earlier_legs * time, types)
-        self.later_cross: Floats = (np.bincount(part, time, types) ** 2 - self.square) / 2
+        self.later_cross: Floats = (sum_by(part, time, types) ** 2 - self.square) / 2
 
         origin, destination, trips = origin[is_leg], destination[is_leg], trips[is_leg]
-        leaving = np.maximum(np.bincount(origin, trips, count), TINY)
-        again = np.bincount(origin, trips * unusual(destination, origin), count) / leaving
-        arriving = np.minimum(np.bincount(destination, trips, count) / leaving, 1.0)
+        leaving = np.maximum(sum_by(origin, trips, count), TINY)
+        again = sum_by(origin, trips * unusual(destination, origin), count) / leaving
+        arriving = np.minimum(sum_by(destination, trips, count) / leaving, 1.0)
         self.fetch_again: Floats = again[stations, None]
         self.fetch_here: Floats = (arriving[stations] * unusual(stations, stations))[:, None]

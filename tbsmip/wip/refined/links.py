@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tbsmip.arrays import Bools, Floats, Ints
+from tbsmip.arrays import Bools, Floats, Ints, sum_by
 from tbsmip.cached import cached_property
 from tbsmip.plant.network import Network
 from tbsmip.wip.refined.constants import REFERENCE_SIZE
@@ -75,21 +75,21 @@ class Links:
         self.cross = cross_sum(self._network, pairs.early, pairs.late, pairs.weight, link, links)
 
         of_target = pairs.weight * self._share[pairs.late]
-        by_path = np.bincount(link * _REACH + pairs.apart - 1, of_target, links * _REACH).reshape(links, _REACH)
+        by_path = sum_by(link * _REACH + pairs.apart - 1, of_target, links * _REACH).reshape(links, _REACH)
         share = by_path.sum(axis=1)
         same_path = ((by_path / np.maximum(share, TINY)[:, None]) ** 2).sum(axis=1)
         coherence = same_path + _ACROSS_PATHS * (1 - same_path)
         self.into = matrix(coherence, self.target, np.arange(links), (stations, links))
 
         # o: how far a source stands in series with the target's other sources, and so competes with them.
-        of_source = np.bincount(link, pairs.weight * self._share[pairs.early], links)
+        of_source = sum_by(link, pairs.weight * self._share[pairs.early], links)
         overlap = np.minimum(share * np.sqrt(of_source), 1.0)
         self.overlap = matrix(overlap, self.target, self.source, (stations, stations))
         self.alongside: Floats = (1 - overlap)[:, None] / 2
 
     def _without_weakest(self, pairs: _Pairs) -> _Pairs:
         _, target, link = self._links_of(pairs)
-        shares = (np.bincount(link, pairs.weight * self._share[stops]) for stops in (pairs.early, pairs.late))
+        shares = (sum_by(link, pairs.weight * self._share[stops]) for stops in (pairs.early, pairs.late))
         strength = np.multiply(*shares)
         order = np.lexsort((strength, target))
         summed = np.append(0.0, np.cumsum(strength[order]))
@@ -111,7 +111,7 @@ class Links:
         network = self._network
         time = network.stop_time + (network.stop_setup + network.stop_load_time) / REFERENCE_SIZE
         work = network.demand[network.stop_part] * time
-        return work / np.maximum(np.bincount(network.stop_station, work), TINY)[network.stop_station]
+        return work / np.maximum(sum_by(network.stop_station, work), TINY)[network.stop_station]
 
 
 def _pairs_of_stops(network: Network, stops: Ints) -> _Pairs:

@@ -5,7 +5,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 from scipy.sparse import csr_array
 
-from tbsmip.arrays import Floats, Ints
+from tbsmip.arrays import Floats, Ints, sum_by
 from tbsmip.cached import cached_property
 from tbsmip.plant.network import Network
 from tbsmip.wip.traffic import Traffic
@@ -57,7 +57,7 @@ class StopSum:
     def __init__(self, network: Network, stops: Ints, rows: Ints, count: int, entries: dict[Term, Floats]) -> None:
         part, shape = network.stop_part[stops], (count, len(network.demand))
         self._matrices = {term: matrix(values, rows, part, shape) for term, values in entries.items() if values.any()}
-        self._constant: Floats = np.bincount(rows, entries["one"], count).astype(float)[:, None]
+        self._constant: Floats = sum_by(rows, entries["one"], count)[:, None]
 
     def __call__(self, sizes: Sizes) -> Floats:
         """A single column if the sum is the same for all plans."""

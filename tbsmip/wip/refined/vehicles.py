@@ -25,7 +25,7 @@ class Vehicles:
         trips, load, moment = traffic.trips[block], traffic.fleet_load[block], traffic.fleet_moment[block]
         self._share: Floats = calls / trips
         self._own_wait = None if isinstance(fleet, FirstComeFirstServed) else fleet.wait[block]
-        self.trip_scv: Floats = traffic.trip_moment[block] * trips / np.maximum(load, TINY) ** 2 - 1
+        self.trip_scv: Floats = traffic.one_plus_scv(traffic.trip_moment)[block] - 1
         if self._own_wait is not None:
             # A queue shortens this fleet's trips, so it never gets as slow to recover as its load would suggest.
             shorter = np.minimum(fleet.load[block], _BUSIEST * devices) / np.maximum(load, TINY)

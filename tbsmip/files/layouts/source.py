@@ -1,4 +1,4 @@
-"""The distances that a source gives."""
+"""A source of distances: how it is to be read, what it gives, and what had to be assumed."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -11,7 +11,7 @@ from tbsmip.plant.floor import Floor
 
 
 @dataclass
-class Found:
+class DistanceChart:
     """A from-to chart of the plant's stations. `others` are the source's names that are no station of the plant.
 
     `gaps` says what is missing for a station that is there only in part. `closed` lists, by the key of each chart,
@@ -29,7 +29,7 @@ class Found:
 
 
 @dataclass(frozen=True)
-class Options:
+class DistanceOptions:
     """The keys of `distances` that say how to read its source, and the stations' points by their names.
 
     None is for a key that is not given.
@@ -44,7 +44,7 @@ class Options:
 
 
 @dataclass
-class Doubts:
+class Assumptions:
     """What had to be assumed about a layout's elements. Each assumption is told once, however many it concerns."""
 
     path: Path
