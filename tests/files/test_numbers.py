@@ -22,6 +22,7 @@ def parts(separator, *demands):
         (",", ["1,234", "0.5"], [1234, 0.5]),
         (",", ["1.234"], [1.234]),
         ("\t", ["1.234", "0.5"], [1.234, 0.5]),
+        (";", ["12,-", "12.--", "'12'"], [12, 12, 12]),
     ],
 )
 def test_numbers_are_read_by_the_marks_that_their_file_shows(folder, separator, written, meant):
@@ -48,7 +49,18 @@ def test_a_file_that_was_saved_in_the_same_way_settles_it_with_a_warning(folder)
     assert plant.parts[0].demand == 1200
 
 
-@pytest.mark.parametrize("written", ["1,2,3", "1.2.3", "12 34", "1_000", "1/2", "3-4", "2024-01-02", "NaN", "1e999"])
+def test_a_minus_after_a_number_makes_it_negative(folder, problems):
+    places = "station,x,y\nIn,0,0\nLathe,2.5-,4- m\nOut,3,0"
+    plant = tbsmip.load(folder(distances=places, settings="+metric,rectilinear\n"))
+    assert plant.to_dict()["distances"]["matrix"][1] == [6.5, 0, 9.5]
+    [problem] = problems(folder(parts=parts(";", "12,5-")))
+    assert 'cell B2: part "P0", demand: found' in problem
+
+
+@pytest.mark.parametrize(
+    "written",
+    ["1,2,3", "1.2.3", "12 34", "1_000", "1/2", "3-4", "2024-01-02", "NaN", "1e999", "5 -", "-5-", "5\xb2", "5'"],
+)
 def test_what_is_no_number_is_refused(folder, problems, written):
     [problem] = problems(folder(parts=parts(";", written)))
     assert 'cell B2: part "P0", demand: found' in problem

@@ -8,8 +8,8 @@ from tbsmip.errors import InputError
 from tbsmip.files.reading.unit_text import CURRENCY
 
 _NUMBER = re.compile(
-    rf"(?P<currency>(?i:{CURRENCY}))? ?(?P<sign>[+-]?)(?P<digits>[.,]?\d(?:\d|[.,](?=\d)|[ '](?=\d\d\d(?!\d)))*+)\.?"
-    r"(?P<power>[eE][+-]?\d+)? *(?P<unit>.*)",
+    rf"(?P<currency>(?i:{CURRENCY}))? ?(?P<sign>[+-]?)(?P<digits>[.,]?\d(?:\d|[.,](?=\d)|[ '](?=\d\d\d(?!\d)))*+)"
+    r"(?:[.,]--?|\.)?(?P<power>[eE][+-]?\d+)?(?P<minus>-(?!\S))? *(?P<unit>.*)",
     re.ASCII | re.DOTALL,
 )
 _PLAIN = re.compile(r"[0-9]++(?:([.,])(?![0-9]{3}\Z)[0-9]++)?")
@@ -19,6 +19,8 @@ _FORMS = {
     mark: re.compile(rf"(?:\d*|[1-9]\d{{0,2}}([{other} '])(?:\d{{2,3}}\1)*\d{{3}})(?:[{mark}]\d+)?")
     for mark, other in (".,", ",.")
 }
+# After a number: a dash that may be a minus, and a prime that may be feet or minutes.
+_DOUBTFUL_MARKS = ("-", "'", "''", "`")
 _TYPOGRAPHY = str.maketrans("\N{MINUS SIGN}\N{RIGHT SINGLE QUOTATION MARK}", "-'")
 
 
@@ -41,14 +43,20 @@ class Notation:
         if plain := _PLAIN.fullmatch(text):  # Most numbers, and several times quicker.
             self.seen.update(plain[1] or "")
             return float(text.replace(",", ".")), ""
-        text = unicodedata.normalize("NFKC", text).translate(_TYPOGRAPHY).strip().lstrip("'")
+        if not text.isascii() and any(unicodedata.category(character) == "No" for character in text):
+            return None  # Normalising would make 52 of a 5 with a footnote's 2.
+        text = unicodedata.normalize("NFKC", text).translate(_TYPOGRAPHY).strip()
+        if text.startswith("'"):
+            text = text.strip("'")
         if clock := _CLOCK.fullmatch(text):
             return _seconds(*clock.groups()), "s"
         match = _NUMBER.fullmatch(text)
         if not match or (digits := self._plain(match["digits"])) is None:
             return None
+        if match["unit"] in _DOUBTFUL_MARKS or (match["sign"] and match["minus"]):
+            return None
         unit = f"{match['currency']} {match['unit']}".strip() if match["currency"] else match["unit"]
-        return float(match["sign"] + digits + (match["power"] or "")), unit
+        return float((match["minus"] or match["sign"]) + digits + (match["power"] or "")), unit
 
     def decimal_mark(self, separator: str, marks: frozenset[str]) -> str | None:
         """The mark by which to read 1.234 or 1,234, if `marks` settles it."""
