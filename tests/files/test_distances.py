@@ -115,9 +115,13 @@ def test_bad_distances_in_toml_are_refused(document, problems, distances, messag
     ("distances", "warning", "expected"),
     [
         ("from,to,distance\nIn,Lathe,10\nLathe,Out,12\nOut,In,20\n", "are taken as two-way", SYMMETRIC),
+        ("from,to,distance,one_way\nIn,Lathe,10,no\nLathe,Out,12,no\nOt,In,20,no\n",
+         'no trip uses the aisles of "Ot" .* did you mean "Out"', [[0, 10, 22], [10, 0, 12], [22, 12, 0]]),
+        ("from,to,distance,one_way\nIn,Lathe,10,no\nLathe,Out,12,no\nIn,J 1,1,yes\nLathe,J 1,1,yes\nJ1,Out,1,yes\n",
+         'no trip uses the aisles of "J 1", "J1"', [[0, 10, 22], [10, 0, 12], [22, 12, 0]]),
         (",In,Lathe,Out\nIn,0,1,2\nLathe,0,0,3\nOut,0,0,0\n", "triangle is all 0", [[0, 1, 2], [0, 0, 3], [0, 0, 0]]),
     ],
-)
+)  # fmt: skip
 def test_an_assumption_is_stated(folder, distances, warning, expected):
     with pytest.warns(InputWarning, match=warning):
         assert chart(folder(distances=distances)) == expected

@@ -1,6 +1,7 @@
 """Shortest distances through a network of one-way links, for loaded and for empty vehicles."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -53,6 +54,16 @@ class Graph:
         ends = (node for link in (*self.loaded, *self.empty) for node in link)
         served = (node for place in self.places.values() for node in (*place.pickups, *place.dropoffs))
         return list(dict.fromkeys([*ends, *served]))
+
+    def dead_ends(self) -> list[str]:
+        """The nodes that no vehicle can pass through, from one neighbour to another."""
+        before, after = defaultdict[str, set[str]](set), defaultdict[str, set[str]](set)
+        for start, end in self._any_links():
+            after[start].add(end)
+            before[end].add(start)
+        return [
+            node for node in self.nodes() if not (before[node] and after[node]) or len(before[node] | after[node]) < 2
+        ]
 
     def chart(
         self, stations: Names, label: str, options: DistanceOptions, reading: Reading, scale: Fraction = Fraction(1)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from tbsmip.errors import InputError, quote
+from tbsmip.errors import InputError, quote, suggest
 from tbsmip.files.layouts.graph import Graph
 from tbsmip.files.layouts.source import DistanceChart, DistanceOptions
 from tbsmip.files.reading.context import Reading, fixed
@@ -17,6 +17,7 @@ from tbsmip.plant import limits
 from tbsmip.plant.floor import Floor
 from tbsmip.plant.keys import DISTANCE
 from tbsmip.plant.values import as_name
+from tbsmip.text import listing
 
 _IS_TWO_WAY = {
     **dict.fromkeys(["twoway", "both", "bothways", "bidirectional", "two", "2", "2way", "<->", "↔"], True),
@@ -48,7 +49,19 @@ def from_aisles(
             f"aisles with no direction, such as {quote(returns[0][1])} to {quote(returns[0][0])}, are taken as two-way"
         )
         reading.notes.append(f'{label}: {what}; to be sure, give "one_way" for each, or "symmetric" for all')
+    _warn_of_dead_ends(graph, label, stations, options, reading)
     return graph.chart(stations, label, options, reading)
+
+
+def _warn_of_dead_ends(graph: Graph, label: str, stations: Names, options: DistanceOptions, reading: Reading) -> None:
+    """A misspelt name is read as a junction, and cuts its aisle off without making any trip impossible."""
+    points = Names([*options.pickup_at.values(), *options.dropoff_at.values()])
+    ends = [node for node in graph.dead_ends() if not stations.find(node) and not points.find(node)]
+    if ends:
+        hint = suggest(ends[0], (node for node in [*stations, *graph.nodes()] if node not in ends))
+        remedy = hint if hint.endswith("?") else "check the spelling"
+        names = listing([quote(node) for node in ends], 5, ", ")
+        reading.notes.append(f"{label}: no trip uses the aisles of {names} (no station, and no way through); {remedy}")
 
 
 def from_coordinates(
