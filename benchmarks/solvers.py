@@ -47,7 +47,7 @@ COMPARED = ["Solver", "Answered (plants)", "Mean gap (%)", "Worst gap (%)", "Mea
 
 
 def run() -> str:
-    tbsmip.solve(tbsmip.load("layout1-flow2"), "p3", solver="mip")  # The imports are not timed.
+    tbsmip.solve(tbsmip.load("layout1-flow2"), solver="mip", devices=30)  # No import is timed; large fleets need SciPy.
     tables = [_by_size(), _hit_rates()]
     if folder := os.environ.get("TBSMIP_DATA"):
         tables.append(_on_bilge_ulusoy(Path(folder)))
