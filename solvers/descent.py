@@ -11,6 +11,8 @@ from tbsmip.solvers.space import Space
 # The types share the queues, so steps that are judged against one centre overshoot when they are made together. A
 # block is few enough types to keep that small, and enough to fill a call to the model.
 _BLOCK = 64
+# With so few, a sweep loses more time in its many calls than it saves in rows.
+_MOST_BLOCKS_AT_ONCE = 2
 _COMBINATIONS = 12
 _FACTORS = 1 + np.outer([-0.5, 1], np.geomspace(0.005, 1, 12)).ravel()
 
@@ -21,7 +23,7 @@ def descend(search: Search, point: Point, held: int | None = None) -> Point:
     blocks = -(-len(space.owners) // _BLOCK)
     while blocks and not search.stopped:
         before = point
-        if blocks == 1:
+        if blocks <= _MOST_BLOCKS_AT_ONCE:
             moves = steps(space, point.candidate, held=held)
             point = best_combination(search, point, moves, *grade_moves(search, point.candidate, moves))
         else:

@@ -75,8 +75,8 @@ def _escapes(search: Search, space: Space, point: Point) -> Iterator[Point]:
     if space.has_lots and len(centre) <= _MOST_JUMPS // _FEWEST_JUMPS:  # With lots, one type's cost has many dips.
         moves = jumps(space, centre, _MOST_JUMPS)
         yield best_combination(search, point, moves, *grade_moves(search, centre, moves))
-    yield from _other_fleets(search, space, point)
     yield _best_pair(search, space, centre) or point
+    yield from _other_fleets(search, space, point)
     most = max(_FEWEST_FORCED, _FORCED_CELLS // max(1, len(centre)))
     yield from _forced(search, centre, _ranked_steps(search, space, centre, _LONGEST_FORCED_STEP, most))
 

@@ -4,8 +4,6 @@ A black box hides the cost of a step over the limit, and the relief of a step aw
 the relief from a point that is over the limit, and the cost from one that is well within it.
 """
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from tbsmip.arrays import Bools, Floats, Ints
@@ -17,7 +15,9 @@ from tbsmip.solvers.space import Space
 # Steps are priced one by one, which holds only for those that are short beside the value that they start from.
 _SHORT_STEP, _SHORT_SHARE = 2, 0.3
 _SHIFTED = 3
-_BISECTIONS = 30
+_BISECTIONS = 20
+# No step. As an index, it finds the 0 that is put after the strains and the costs.
+_STAY = -1
 # The types also share the stations, so that making only some of the steps that pay may be better than making all.
 _SHARES_TRADED = (1, 0.5, 0.25, 0.1)
 
@@ -42,7 +42,7 @@ def trades(search: Search, space: Space, centre: Ints) -> list[Point]:
         return []
     lengths = all_steps.length[is_short][is_trade_off]
     plans = _plans(centre, moves[is_trade_off], lengths, strain[is_trade_off], cost[is_trade_off])
-    return _best_within_and_over(search, centre, np.unique(list(plans), axis=0))
+    return _best_within_and_over(search, centre, np.unique(plans, axis=0))
 
 
 def _is_blocked(violation: Floats) -> Bools:
@@ -63,28 +63,43 @@ def _changes(search: Search, centre: Ints, moves: Moves, priority: Floats) -> Fl
         return np.array(grade_moves(search, base, moves)) - starts[:, start_of[moves.owners]]
 
 
-def _plans(centre: Ints, moves: Moves, lengths: Ints, strain: Floats, cost: Floats) -> Iterator[Ints]:
+def _plans(centre: Ints, moves: Moves, lengths: Ints, strain: Floats, cost: Floats) -> list[Ints]:
     """Bold trades and cautious ones: of all the owners or a few, by long steps or short."""
-    for length in np.unique(lengths):
-        for share in _SHARES_TRADED:
-            # Owners in even spacing, as those that gain most may all sit at one station.
-            is_allowed = (lengths <= length) & ((moves.owners + length) % round(1 / share) == 0)
-            if is_allowed.any():
-                yield from _at_the_limit(centre, moves[is_allowed], strain[is_allowed], cost[is_allowed])
+    # Owners in even spacing, as those that gain most may all sit at one station.
+    selections = [
+        (lengths <= length) & ((moves.owners + length) % round(1 / share) == 0)
+        for length in np.unique(lengths)
+        for share in _SHARES_TRADED
+    ]
+    allowed = np.array([selection for selection in selections if selection.any()])
+    taken = _at_the_limit(moves.owners, strain, np.where(allowed, cost, np.inf), -cost / strain)
+    return [moves[row[row != _STAY]].all_from(centre) for row in taken]
 
 
-def _at_the_limit(centre: Ints, moves: Moves, strain: Floats, cost: Floats) -> list[Ints]:
-    def taken(price: float) -> Ints:
-        priced = cost + price * strain
-        paying = np.flatnonzero(priced < 0)
-        return moves.first_of_each_owner(paying[np.argsort(priced[paying])])
+def _at_the_limit(owners: Ints, strain: Floats, costs: Floats, ratios: Floats) -> Ints:
+    """For each row of `costs`, each owner's step at a price that just keeps the limit, and at one that does not."""
+    steps_of = _by_owner(owners)
+    strain = np.append(strain, 0.0)
+    strain_of, costs_of = strain[steps_of], np.pad(costs, [(0, 0), (0, 1)])[:, steps_of]
 
-    ratios = -cost / strain
-    low, high = ratios.min() / 2, ratios.max() * 2
+    def taken(prices: Floats) -> Ints:
+        cheapest = (costs_of + prices[:, None, None] * strain_of).argmin(axis=2)
+        return steps_of[np.arange(len(steps_of)), cheapest]
+
+    low, high = np.full(len(costs), ratios.min() / 2), np.full(len(costs), ratios.max() * 2)
     for _ in range(_BISECTIONS):
-        price = np.sqrt(low * high)
-        low, high = (price, high) if strain[taken(price)].sum() > 0 else (low, price)
-    return [moves[taken(price)].all_from(centre) for price in (high, low)]
+        prices = np.sqrt(low * high)
+        is_over = strain[taken(prices)].sum(axis=1) > 0
+        low, high = np.where(is_over, prices, low), np.where(is_over, high, prices)
+    return np.vstack([taken(high), taken(low)])
+
+
+def _by_owner(owners: Ints) -> Ints:
+    """A row for each owner: `_STAY`, and then its steps. Short rows are filled with `_STAY` too."""
+    counts = np.unique(owners, return_counts=True)[1]
+    steps_of = np.full((len(counts), 1 + counts.max()), _STAY)
+    steps_of[:, 1:][np.arange(counts.max()) < counts[:, None]] = np.argsort(owners, kind="stable")
+    return steps_of
 
 
 def _best_within_and_over(search: Search, centre: Ints, plans: Ints) -> list[Point]:
