@@ -13,7 +13,7 @@ from tbsmip.solvers.space import Space
 _BLOCK = 64
 # With so few, a sweep loses more time in its many calls than it saves in rows.
 _MOST_BLOCKS_AT_ONCE = 2
-_COMBINATIONS = 12
+_COMBINATIONS = 11
 _FACTORS = 1 + np.outer([-0.5, 1], np.geomspace(0.005, 1, 12)).ravel()
 
 
@@ -86,6 +86,6 @@ def best_combination(search: Search, point: Point, moves: Moves, violation: Floa
     alone = Point(chosen[:1].all_from(point.candidate), float(violation[order[0]]), float(cost[order[0]]))
     if len(chosen) == 1 or search.stopped:
         return alone
-    counts = np.unique(np.round(len(chosen) ** np.linspace(0, 1, _COMBINATIONS)).astype(np.int64))
-    together = best_of(search, [chosen[:count].all_from(point.candidate) for count in counts[1:]])
+    counts = sorted({round(len(chosen) ** (rank / _COMBINATIONS)) for rank in range(_COMBINATIONS + 1)} - {1})
+    together = best_of(search, chosen.firsts_from(point.candidate, counts))
     return together if together.beats(alone) else alone

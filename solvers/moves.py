@@ -60,7 +60,7 @@ class Moves:
 
     def each_from(self, centre: Ints) -> Ints:
         """A candidate for each move."""
-        rows = np.tile(centre, (len(self), 1))
+        rows = np.repeat(centre[None], len(self), axis=0)
         rows[np.arange(len(self))[:, None], self.variables] = self.values
         return rows
 
@@ -69,6 +69,13 @@ class Moves:
         candidate = centre.copy()
         candidate[self.variables] = self.values
         return candidate
+
+    def firsts_from(self, centre: Ints, counts: list[int]) -> Ints:
+        """For each count, the candidate in which the first so many moves are made."""
+        rows = np.repeat(centre[None], len(counts), axis=0)
+        for row, count in zip(rows, counts, strict=True):
+            row[self.variables[:count]] = self.values[:count]
+        return rows
 
 
 def chunk_rows(search: Search) -> int:
@@ -90,6 +97,8 @@ def graded(search: Search, rows: Ints) -> tuple[Floats, Floats]:
 
 def grade_moves(search: Search, centre: Ints, moves: Moves) -> tuple[Floats, Floats]:
     """As `graded`, without ever holding all the candidates in memory."""
+    if not search.stopped and len(moves) <= chunk_rows(search):
+        return graded(search, moves.each_from(centre))
     violation, cost = np.full((2, len(moves)), np.inf)
     if not search.stopped:
         for chunk in _chunks(search, len(moves)):

@@ -26,11 +26,11 @@ def steps(space: Space, centre: Ints, reach: int | None = None, held: int | None
     # The types do not constrain each other, so one shifted row holds a step for every one of them.
     shifted = _shifted(space, centre, lengths)
     owners = space.owners
-    variables = np.column_stack([owners, space.partner[owners]] if len(space.lots) else [owners])
+    variables = np.column_stack([owners, space.partner[owners]]) if len(space.lots) else owners[:, None]
     values = shifted[:, :, variables]
 
-    shorter = np.concatenate([np.broadcast_to(centre[variables], values[:1].shape), values[:-1]])
-    is_new = (values != shorter).any(axis=-1) & (values != centre[variables]).any(axis=-1)
+    is_new = (values != centre[variables]).any(axis=-1)
+    is_new[1:] &= (values[1:] != values[:-1]).any(axis=-1)
     if space.has_lots:
         is_new &= _is_first(values, len(owners))
     if held is not None:
@@ -68,7 +68,7 @@ def jumps(space: Space, centre: Ints, most: int) -> Moves:
 
 def _shifted(space: Space, centre: Ints, lengths: Ints) -> Ints:
     """For each length and each kind of step, the centre with all its variables shifted."""
-    offsets = np.column_stack([-lengths, lengths]).reshape(-1, 1)
+    offsets = (lengths[:, None] * [-1, 1]).reshape(-1, 1)
     if space.problem and space.has_lots:
         kinds = _shifted_with_lots(space, space.problem.variables, centre, offsets)
         rows = np.hstack([kind.reshape(len(lengths), -1) for kind in kinds]).reshape(-1, len(centre))

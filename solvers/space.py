@@ -3,6 +3,7 @@
 import numpy as np
 
 from tbsmip.arrays import Floats, Ints
+from tbsmip.cached import cached_property
 from tbsmip.formulations.problem import Problem
 from tbsmip.solvers.search import Search
 
@@ -34,7 +35,7 @@ class Space:
         if problem and not problem.common_batch:
             self.partner[self.lot_types] = self.lots
 
-    @property
+    @cached_property
     def owners(self) -> Ints:
         """The variables that moves are made for: all but the lots that move with their sizes."""
         is_owner = np.ones(len(self.lower), dtype=bool)
