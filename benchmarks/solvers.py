@@ -92,15 +92,16 @@ def _rows(path: Path) -> list[list[str]]:
     return list(csv.reader(path.read_text(encoding="utf-8").splitlines()))
 
 
+def generated_cases(types: int) -> list[tuple[tbsmip.Plant, str]]:
+    return [
+        (tbsmip.generate(types, seed=types), "p1"),
+        (tbsmip.generate(types, setups=True, mixed=True, machines=3, seed=types + 1), "p2"),
+        (tbsmip.generate(types, seed=types + 2).replace(fleet={"max_utilization": 0.5}), "p3"),
+    ]
+
+
 def _by_size() -> str:
-    rows = []
-    for types in TYPES:
-        cases = [
-            (tbsmip.generate(types, seed=types), "p1"),
-            (tbsmip.generate(types, setups=True, mixed=True, machines=3, seed=types + 1), "p2"),
-            (tbsmip.generate(types, seed=types + 2).replace(fleet={"max_utilization": 0.5}), "p3"),
-        ]
-        rows += [(types, *row) for row in _compare(cases)]
+    rows = [(types, *row) for types in TYPES for row in _compare(generated_cases(types))]
     return markdown(["Types", *COMPARED], rows)
 
 

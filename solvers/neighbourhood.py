@@ -68,7 +68,7 @@ def jumps(space: Space, centre: Ints, most: int) -> Moves:
 
 def _shifted(space: Space, centre: Ints, lengths: Ints) -> Ints:
     """For each length and each kind of step, the centre with all its variables shifted."""
-    offsets = (lengths[:, None] * [-1, 1]).reshape(-1, 1)
+    offsets = np.outer(lengths, [-1, 1]).reshape(-1, 1)
     if space.problem and space.has_lots:
         kinds = _shifted_with_lots(space, space.problem.variables, centre, offsets)
         rows = np.hstack([kind.reshape(len(lengths), -1) for kind in kinds]).reshape(-1, len(centre))
