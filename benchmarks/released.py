@@ -62,11 +62,6 @@ class Versions:
             raise ValueError(f"{job.__name__} is in a script; run it with python -m, so that it can be imported")
         return Pair(*(_ask(worker, (module.name, job.__name__, arguments)) for worker in self._workers))
 
-    def least(self, job: Callable[..., float], *arguments: Any, rounds: int = 3) -> Pair[float]:
-        """The least of the times that a job returns. The versions take turns, so a busy spell slows both."""
-        released, current = zip(*(self.run(job, *arguments) for _ in range(rounds)), strict=True)
-        return Pair(min(released), min(current))
-
 
 def _unpack_released(folder: Path) -> None:
     archive = subprocess.run(["git", "archive", RELEASED, "tbsmip", *_INSTALLED_INSIDE], cwd=ROOT, capture_output=True)

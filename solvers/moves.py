@@ -97,8 +97,6 @@ def graded(search: Search, rows: Ints) -> tuple[Floats, Floats]:
 
 def grade_moves(search: Search, centre: Ints, moves: Moves) -> tuple[Floats, Floats]:
     """As `graded`, without ever holding all the candidates in memory."""
-    if not search.stopped and len(moves) <= chunk_rows(search):
-        return graded(search, moves.each_from(centre))
     violation, cost = np.full((2, len(moves)), np.inf)
     if not search.stopped:
         for chunk in _chunks(search, len(moves)):

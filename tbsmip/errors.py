@@ -30,12 +30,14 @@ def quote(value: object) -> str:
     return f'"{text}"' if isinstance(value, str) else text
 
 
-def suggest(name: object, known: Iterable[str]) -> str:
-    """Finish a message about an unknown name with the nearest known one, or else with a list."""
+def suggest(name: object, known: Iterable[str], otherwise: str = "") -> str:
+    """Finish a message about an unknown name with the nearest known one, or else with `otherwise`, or with a list."""
     by_folded = {word.casefold(): word for word in known}
     nearest = difflib.get_close_matches(str(name)[:200].strip().casefold(), by_folded, n=1, cutoff=0.5)
     if nearest:
         return f"did you mean {quote(by_folded[nearest[0]])}?"
+    if otherwise:
+        return otherwise
     if not by_folded:
         return "none is defined"
     listed = ", ".join(map(quote, itertools.islice(by_folded.values(), _MOST_NAMES_LISTED)))

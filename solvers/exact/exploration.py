@@ -32,6 +32,11 @@ _PROGRESS = 0.75
 _SOON, _LAST_RESORT = 4, 12
 
 
+def is_close(gap: float, cutoff: float) -> bool:
+    """Whether so little is left that the costlier ways to end a search may pay."""
+    return gap <= 1e-3 * abs(cutoff)
+
+
 @dataclass(frozen=True)
 class Goal:
     """Candidates that cost more than `cutoff` do not matter. `is_settled` says whether a bound ends a box."""
@@ -101,7 +106,7 @@ class Exploration:
 
     @property
     def _is_close(self) -> bool:
-        return self.gap <= 1e-3 * abs(self._goal.cutoff())
+        return is_close(self.gap, self._goal.cutoff())
 
     def _gap_now(self) -> float:
         return self._above_zero(self._goal.cutoff() - self._known.bound)

@@ -66,7 +66,7 @@ def relax(
     known: Relaxation,
     cutoff: float,
     gap: float,
-    is_enough: Callable[[float], bool] = lambda bound: False,
+    is_enough: Callable[[float], bool],
 ) -> Relaxation:
     """The bound at a response's prices, for the candidates that cost `cutoff` or less. `known` is any earlier one.
 

@@ -13,7 +13,7 @@ from tbsmip.solvers.exact.branching import split
 from tbsmip.solvers.exact.candidates import Candidates
 from tbsmip.solvers.exact.centre import Guess, middle_of, seek
 from tbsmip.solvers.exact.curvature import Curvature
-from tbsmip.solvers.exact.exploration import Exploration, Goal
+from tbsmip.solvers.exact.exploration import Exploration, Goal, is_close
 from tbsmip.solvers.exact.mesh import Mesh
 from tbsmip.solvers.exact.symmetry import SymmetryClasses
 from tbsmip.solvers.search import Search
@@ -82,7 +82,7 @@ class Tree:
 
     def _is_close(self, bound: float) -> bool:
         cutoff = self._search.cutoff
-        return cutoff < math.inf and cutoff - bound <= _FIRST_GAP * abs(cutoff) and not self._is_settled(bound)
+        return cutoff < math.inf and is_close(cutoff - bound, cutoff) and not self._is_settled(bound)
 
     def _drops(self, bound: float) -> bool:
         """As `_is_settled`, for a box that then goes. What is dropped within the gap limits the final bound."""

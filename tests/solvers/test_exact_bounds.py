@@ -94,7 +94,7 @@ def check_box(structure, box, rng, monkeypatch, in_spans, in_slabs):
     response = climb(dual, plain.prices, gap, 2 * cutoff, rng.choice([0, 1, 6]), no_pause)
     found = [without_waits(structure, box, mesh)]
     for _ in range(2):
-        found.append(relax(dual, response, found[-1], cutoff, gap))
+        found.append(relax(dual, response, found[-1], cutoff, gap, lambda bound: False))
     on_plane = climb(Dual(region, region.tangents, on_plane=True), plain.prices, gap, 2 * cutoff, 3, no_pause)
     found += filter(None, [joint_bound(prices, curvature, found[-1], cutoff, gap) for prices in (plain, on_plane)])
 

@@ -63,9 +63,8 @@ def test_the_rule_of_thumb_takes_todays_batches_and_lots_from_the_plant():
 def test_todays_lots_can_be_given_on_the_command_line(cli, tmp_path):
     tbsmip.save(lot_shop(), tmp_path / "shop.toml")
     today = ["--today", "4,6", "--today-lots", "16,7"]
-    rule = cli("study", "fleet", tmp_path / "shop.toml", "--devices", "2", *today, "--json").json["summary"][
-        "rule_of_thumb"
-    ]
+    outcome = cli("study", "fleet", tmp_path / "shop.toml", "--devices", "2", *today, "--json")
+    rule = outcome.json["summary"]["rule_of_thumb"]
     assert rule["wip"] == tbsmip.evaluate(lot_shop(), [4, 6], rule["devices"], lots=[16, 7]).wip.total
 
 

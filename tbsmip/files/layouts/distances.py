@@ -203,7 +203,6 @@ def _report_unlisted(chart: DistanceChart, data: Data, stations: Names, reading:
         for name in (stop for stop in (start, end) if stop in unlisted):
             unlisted.remove(name)
             gap = chart.gaps.get(name, "is not there")
-            hint = suggest(name, chart.others)
-            remedy = hint if hint.endswith("?") else "add it"
+            remedy = suggest(name, chart.others, otherwise="add it")
             what = f"no distance from {quote(start)} to {quote(end)}, as {quote(name)} {gap}"
             reading.report(f"{chart.locate(())}: {what}; {remedy}")

@@ -58,8 +58,8 @@ def _warn_of_dead_ends(graph: Graph, label: str, stations: Names, options: Dista
     points = Names([*options.pickup_at.values(), *options.dropoff_at.values()])
     ends = [node for node in graph.dead_ends() if not stations.find(node) and not points.find(node)]
     if ends:
-        hint = suggest(ends[0], (node for node in [*stations, *graph.nodes()] if node not in ends))
-        remedy = hint if hint.endswith("?") else "check the spelling"
+        others = [node for node in [*stations, *graph.nodes()] if node not in ends]
+        remedy = suggest(ends[0], others, otherwise="check the spelling")
         names = listing([quote(node) for node in ends], 5, ", ")
         reading.notes.append(f"{label}: no trip uses the aisles of {names} (no station, and no way through); {remedy}")
 

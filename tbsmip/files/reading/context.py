@@ -15,7 +15,7 @@ from tbsmip.files.reading.notation import Notation
 from tbsmip.files.reading.unit_text import NO_UNIT, Unit, completed, parse_unit
 from tbsmip.files.reading.units import Converter, is_output
 from tbsmip.files.reading.usage import Usage
-from tbsmip.files.reading.values import Formatted, Percentage, Unreadable, is_absent
+from tbsmip.files.reading.values import Formatted, Percentage, Unreadable, is_absent, is_number
 from tbsmip.plant.faults import KeyPath
 from tbsmip.plant.floor import Floor
 from tbsmip.plant.keys import WEIGHT, Quantity
@@ -141,7 +141,7 @@ class Reading(contextlib.ExitStack):
 
     def measure(self, raw: Any, quantity: Quantity) -> tuple[Any, Unit]:
         """The `number`, and the unit in which it was written."""
-        if type(raw) in (int, float) and quantity is not WEIGHT:
+        if is_number(raw) and quantity is not WEIGHT:
             return raw, NO_UNIT
         if type(raw) is Written:
             return self._measure(raw.value, raw.unit, raw.notation, raw.base_quantity, quantity)
@@ -160,7 +160,7 @@ class Reading(contextlib.ExitStack):
                 return self._percentage(float(raw), unit, quantity), completed(_PERCENT, unit)
             elif isinstance(raw, Formatted):
                 value = float(raw)
-            elif type(raw) not in (int, float):
+            elif not is_number(raw):
                 return raw, NO_UNIT
             if quantity is WEIGHT:
                 self.weight_units.add(unit)
