@@ -11,9 +11,14 @@ from pathlib import Path
 
 import typer
 
+import tbsmip
 from tbsmip.cli.app import app, main
+from tbsmip.files.reading.columns import AISLES, COORDINATES
+from tbsmip.files.reading.instructions import TABLES as SHEETS
+from tbsmip.files.reading.settings import DISTANCE_OPTIONS, OPTIONS
 from tbsmip.plant.entries import TABLES
 from tbsmip.plant.plant import Plant
+from tbsmip.plant.schema import KEYS
 
 CONTRACT = Path(__file__).with_name("contract.txt")
 PACKAGES = ["", ".formulations", ".instances", ".solvers", ".solvers.mip", ".studies", ".report"]
@@ -62,7 +67,7 @@ def members(name, owner):
                     yield from arguments(f"{name}()", owner.__init__)
                 elif key[0] != "_" and not key.startswith("model_"):
                     yield from arguments(f"{name}.{key}", getattr(owner, key))
-            elif isinstance(member, property) and key[0] != "_":
+            elif inspect.isdatadescriptor(member) and key[0] != "_":
                 yield f"{name}.{key}"
 
 
@@ -71,6 +76,34 @@ def python_names():
         for key in package.__all__:
             thing = getattr(package, key)
             yield from (members if inspect.isclass(thing) else arguments)(f"{package.__name__}.{key}", thing)
+
+
+def attributes():
+    """The documented attributes that only an instance has."""
+    plant = tbsmip.load("workshop")
+    problem = tbsmip.formulations.P3(plant)
+    search = tbsmip.solvers.Search(problem)
+    documented = [
+        ("Model", problem.model, "name plant workload fleet_queue is_queueing has_algebra"),
+        ("formulations.Problem", problem, "plant model devices common_batch chooses_fleet lower upper"),
+        ("solvers.Search", search, "formulation lower upper start rng details warnings bound proven"),
+        ("solvers.Search", search, "top gap time_limit evaluations best history"),
+        ("solvers.mip.Surrogate", tbsmip.solvers.mip.Surrogate(plant, "p3"), "model"),
+    ]
+    for owner, instance, names in documented:
+        yield from (f"tbsmip.{owner}.{name}" for name in names.split() if hasattr(instance, name))
+
+
+def reading_keys():
+    """The keys that say how to read a file, and the other names by which a key may go."""
+    yield from (f"plant file: .{key}" for key in OPTIONS)
+    yield from (f"plant file: distances.{key}" for key in ("aisles", *DISTANCE_OPTIONS))
+    yield from (f"plant file: sheet {sheet}" for sheet in SHEETS)
+    for form, columns in {"aisles": AISLES, "coordinates": COORDINATES}.items():
+        yield from (f"plant file: {form}.{key}" for key in columns.keys)
+    for table, declared in KEYS.items():
+        for key in declared.values():
+            yield from (f"plant file: {table}.{key.name}, or {alias}" for alias in key.aliases)
 
 
 def flags(name, command):
@@ -103,7 +136,8 @@ def current():
         for table, entry in {"": Plant, **TABLES}.items()
         for key, field in entry.model_fields.items()
     )
-    return {*python_names(), *flags("command tbsmip", typer.main.get_command(app)), *json_keys(), *plant_keys}
+    command_flags = flags("command tbsmip", typer.main.get_command(app))
+    return {*python_names(), *attributes(), *command_flags, *json_keys(), *plant_keys, *reading_keys()}
 
 
 def test_every_released_name_is_kept_and_every_public_one_is_pinned():
