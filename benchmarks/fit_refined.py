@@ -15,20 +15,20 @@ import tbsmip
 from benchmarks.machine_shops import KINDS, shops
 from benchmarks.mixed_plants import FITTING_SEEDS, cases, is_in_range, scattered, with_fleet_at
 from benchmarks.truths import Case, truth
-from tbsmip.wip.refined.constants import Constants
+from tbsmip.wip.refined.refined_constants import RefinedConstants
 
 PLANTS = {False: 45, True: 65}
 SHOPS, BUSY_FLEETS = 30, 12
 WEIGHT_OF_DETAIL = 0.7
 
 
-def fit(simulated: list[tuple[tbsmip.Plant, tbsmip.Simulation]]) -> Constants:
+def fit(simulated: list[tuple[tbsmip.Plant, tbsmip.Simulation]]) -> RefinedConstants:
     models = [tbsmip.wip_model(plant, "refined") for plant, _ in simulated]
 
     def residuals(values: np.ndarray) -> np.ndarray:
         errors = []
         for model, (_, found) in zip(models, simulated, strict=True):
-            model.constants = Constants(*values)
+            model.constants = RefinedConstants(*values)
             estimate = model(found.batches, found.devices, found.lots)
             true = [each.input_queue + each.in_process for each in found.stations]
             stations = (estimate.input_queue + estimate.station_wip)[0] - true
@@ -36,8 +36,8 @@ def fit(simulated: list[tuple[tbsmip.Plant, tbsmip.Simulation]]) -> Constants:
             errors.append(np.append(detail, estimate.total - found.wip.total) / found.wip.total)
         return np.concatenate(errors)
 
-    best = least_squares(residuals, np.ones(len(astuple(Constants()))), bounds=(0, np.inf), ftol=1e-5)
-    return Constants(*best.x.round(2).tolist())
+    best = least_squares(residuals, np.ones(len(astuple(RefinedConstants()))), bounds=(0, np.inf), ftol=1e-5)
+    return RefinedConstants(*best.x.round(2).tolist())
 
 
 def fitting_cases() -> Iterator[Case]:

@@ -5,7 +5,7 @@ import random
 import simpy
 
 import tbsmip
-from tbsmip.plant.network import Network
+from tbsmip.network.network import Network
 
 
 class SimPyPlant:

@@ -1,9 +1,9 @@
 """What is minimised, subject to what. State an `Objective`, subclass `Problem`, or write any `Formulation`."""
 
+from tbsmip.formulations.linear_problems import P1, P2, P3
 from tbsmip.formulations.objective import Costs, Objective
 from tbsmip.formulations.problem import Problem
 from tbsmip.formulations.protocol import Formulation
-from tbsmip.formulations.published import P1, P2, P3
 from tbsmip.lazy import refuse_bare_import
 
 refuse_bare_import(__name__)

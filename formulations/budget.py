@@ -1,6 +1,6 @@
 """How many vehicles a plant may buy."""
 
-from tbsmip.plant.limits import MAX_DEVICES
+from tbsmip.plant.input_limits import MAX_DEVICES
 from tbsmip.plant.plant import Plant
 from tbsmip.plant.values import whole_units
 

@@ -8,17 +8,17 @@ from tbsmip.arrays import Floats, Ints
 from tbsmip.errors import quote
 from tbsmip.formulations.budget import device_price
 from tbsmip.formulations.problem import Problem
-from tbsmip.plant import limits
-from tbsmip.plant.choice import extreme_plan
+from tbsmip.network.choice import extreme_plan
+from tbsmip.network.limits import is_stable
+from tbsmip.network.plan import Plan
+from tbsmip.plant import input_limits
 from tbsmip.plant.entries import DEFAULT_MAX_BATCH, Part
-from tbsmip.plant.plan import Plan
 from tbsmip.plant.plant import Plant
 from tbsmip.text import count, listing
-from tbsmip.wip import advice
-from tbsmip.wip.queueing import is_stable
+from tbsmip.wip import overloads
 from tbsmip.wip.traffic import Traffic
 
-_LARGER_BATCHES = (20, 50, 100, 200, 500, 1_000, 2_000, 5_000, 10_000, limits.MAX_BATCH)
+_LARGER_BATCHES = (20, 50, 100, 200, 500, 1_000, 2_000, 5_000, 10_000, input_limits.MAX_BATCH)
 _MOST_VARIABLES_TO_DESCEND = 1_000
 
 
@@ -29,7 +29,7 @@ def plainly_infeasible(problem: Problem) -> bool:
     batches, lots = problem.variables.lightest(problem.upper)
     largest = problem.model(batches, 1, lots)
     needed = problem.model.workload.limits.fewest_devices(largest.loaded_load[0])
-    return needed > _largest_fleet(problem) or any(advice.overloaded_stations(problem.plant, largest))
+    return needed > _largest_fleet(problem) or any(overloads.overloaded_stations(problem.plant, largest))
 
 
 def diagnose(problem: Problem) -> tuple[str, ...]:
@@ -39,8 +39,8 @@ def diagnose(problem: Problem) -> tuple[str, ...]:
     if workload.has_setups or workload.has_load_times:
         when = f" even at the largest {'lots' if workload.network.has_lot.any() else 'batches'}"
     measures = problem.model(largest.batches, 1, largest.lots)
-    overloads = (*advice.overloaded_stations(problem.plant, measures, when), *_fleet_too_small(problem))
-    return (*_sizes_too_small(problem), *overloads) if overloads and problem.plant.parts else overloads
+    causes = (*overloads.overloaded_stations(problem.plant, measures, when), *_fleet_too_small(problem))
+    return (*_sizes_too_small(problem), *causes) if causes and problem.plant.parts else causes
 
 
 def has_default_max_batch(part: Part) -> bool:
@@ -62,7 +62,7 @@ def _sizes_too_small(problem: Problem) -> Iterator[str]:
         )
         return
     capped = [quote(part.name) for part in plant.parts if has_default_max_batch(part)]
-    if not capped or not _runs_at_largest(problem, _with_max_batch(plant, limits.MAX_BATCH)):
+    if not capped or not _runs_at_largest(problem, _with_max_batch(plant, input_limits.MAX_BATCH)):
         return
     enough = next(size for size in _LARGER_BATCHES if _runs_at_largest(problem, _with_max_batch(plant, size)))
     common = " if they may differ" if problem.common_batch and len(capped) < len(plant.parts) else ""
@@ -83,7 +83,7 @@ def _with_max_batch(plant: Plant, size: int) -> Plant:
 def _runs_at_largest(problem: Problem, plant: Plant) -> bool:
     """Whether the problem's plant would be feasible at the largest sizes of this one."""
     plan = extreme_plan(plant, "largest", 1)
-    devices = advice.devices_needed(problem.model, plan)
+    devices = overloads.devices_needed(problem.model, plan)
     if devices is None or devices > _largest_fleet(problem):
         return False
     return bool(problem.model(plan.batches, devices, plan.lots).overload[0] == 0)
@@ -94,12 +94,12 @@ def _fleet_too_small(problem: Problem) -> Iterator[str]:
     lightest = problem.plan(_lightest(problem))
     plan = Plan(lightest.batches, lightest.lots, max(devices, 1))
     when = " at the least" if plant.parts else ""
-    needed = advice.devices_needed(problem.model, plan)
+    needed = overloads.devices_needed(problem.model, plan)
     if not problem.chooses_fleet:
-        yield from advice.overloaded_fleet(problem.model, plan, when)
+        yield from overloads.overloaded_fleet(problem.model, plan, when)
     elif needed is None:
         ample = min(problem.affordable, int(problem.upper[-1]))
-        yield from advice.overloaded_fleet(problem.model, Plan(plan.batches, plan.lots, max(ample, 1)), when)
+        yield from overloads.overloaded_fleet(problem.model, Plan(plan.batches, plan.lots, max(ample, 1)), when)
     elif needed > devices:
         larger = ", or allow larger batches" if plant.parts else ""
         yield (
@@ -108,7 +108,7 @@ def _fleet_too_small(problem: Problem) -> Iterator[str]:
             f"{needed * device_price(plant):g}{larger}"
         )
         if needed > 1:
-            yield advice.broken_limit(problem.model, problem.model(plan.batches, needed - 1, plan.lots), when)
+            yield overloads.broken_limit(problem.model, problem.model(plan.batches, needed - 1, plan.lots), when)
 
 
 def _lightest(problem: Problem) -> Ints:

@@ -3,8 +3,8 @@
 import numpy as np
 
 from tbsmip.arrays import Floats
+from tbsmip.formulations.features import LOAD_PAIRS, LOADS
 from tbsmip.formulations.structure import Structure
-from tbsmip.formulations.sums import LOAD_PAIRS, LOADS
 
 FLEET = 0
 

@@ -8,7 +8,7 @@ from tbsmip.arrays import Floats, Ints
 from tbsmip.formulations.budget import affordable_devices
 from tbsmip.formulations.objective import Tariff
 from tbsmip.formulations.variables import Variables
-from tbsmip.plant.limits import MAX_DEVICES
+from tbsmip.plant.input_limits import MAX_DEVICES
 from tbsmip.plant.values import whole_units
 from tbsmip.wip.measures import Measures
 from tbsmip.wip.models import Model

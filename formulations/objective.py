@@ -7,10 +7,11 @@ from typing import Any, Generic, Self, TypeAlias, TypeVar
 
 import numpy as np
 
+from tbsmip.arguments import real_number
 from tbsmip.arrays import Floats
 from tbsmip.errors import quote
-from tbsmip.plant.choice import by_part, real_number
-from tbsmip.plant.lots import cycle_stock
+from tbsmip.network.choice import by_part
+from tbsmip.network.lots import cycle_stock
 from tbsmip.plant.plant import Plant
 from tbsmip.wip.measures import PLACES, Measures
 

@@ -6,7 +6,7 @@ from typing import Literal, TypeAlias
 
 from tbsmip.errors import choose
 from tbsmip.formulations.objective import Objective
-from tbsmip.plant.choice import MissingFromPlant
+from tbsmip.network.choice import MissingFromPlant
 from tbsmip.plant.plant import Plant
 
 ProblemName: TypeAlias = Literal["p1", "p2", "p3", "fleet"]

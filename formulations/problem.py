@@ -11,8 +11,8 @@ from tbsmip.formulations.budget import affordable_devices
 from tbsmip.formulations.fleet_range import FleetRange
 from tbsmip.formulations.objective import Tariff
 from tbsmip.formulations.variables import Variables
-from tbsmip.plant.choice import choose_devices
-from tbsmip.plant.plan import Plan
+from tbsmip.network.choice import choose_devices
+from tbsmip.network.plan import Plan
 from tbsmip.plant.plant import Plant
 from tbsmip.wip.measures import Measures
 from tbsmip.wip.models import ModelChoice, wip_model

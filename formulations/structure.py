@@ -8,15 +8,15 @@ import numpy as np
 
 from tbsmip.arrays import Bools, Floats, Ints
 from tbsmip.errors import InputError
+from tbsmip.formulations.features import LOADS, LOT, LOTS, Rows, StationSums, StreamSums, features_of
+from tbsmip.formulations.linear_problems import is_stated, stated_objective
 from tbsmip.formulations.lot_costs import LotCosts
 from tbsmip.formulations.objective import Objective
 from tbsmip.formulations.problem import Problem
 from tbsmip.formulations.protocol import Formulation
-from tbsmip.formulations.published import is_stated, stated_objective
-from tbsmip.formulations.sums import LOADS, LOT, LOTS, Rows, StationSums, StreamSums, features_of
-from tbsmip.plant.limits import MAX_BATCH
-from tbsmip.wip.limits import Limits
-from tbsmip.wip.queueing import ROUNDING, wait_factor
+from tbsmip.network.limits import ROUNDING, Limits
+from tbsmip.plant.input_limits import MAX_BATCH
+from tbsmip.wip.queueing import wait_factor
 from tbsmip.wip.stays import Stays
 
 

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from tbsmip.arrays import Ints
 from tbsmip.errors import InputError, quote
-from tbsmip.plant.network import Network
+from tbsmip.network.network import Network
 from tbsmip.plant.plant import Plant
 
 

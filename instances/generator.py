@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
+from tbsmip.arguments import real_number, whole_number
 from tbsmip.errors import InputError, choose
 from tbsmip.instances.realistic import Lots
-from tbsmip.plant import limits
-from tbsmip.plant.choice import real_number, whole_number
-from tbsmip.plant.plan import Plan
+from tbsmip.network.plan import Plan
+from tbsmip.plant import input_limits
 from tbsmip.plant.plant import Plant
 from tbsmip.wip.classic import ClassicModel
 
@@ -53,11 +53,11 @@ def generate(
     Raises:
         InputError: If an argument is out of its range.
     """
-    parts = whole_number("parts", parts, most=limits.MAX_PARTS)
-    stations = whole_number("stations", stations, most=limits.MAX_STATIONS - len(_ENTRANCES + _EXITS))
-    devices = whole_number("devices", devices, most=limits.MAX_DEVICES)
-    max_batch = whole_number("max_batch", max_batch, most=limits.MAX_BATCH)
-    machines = whole_number("machines", machines, most=limits.MAX_MACHINES)
+    parts = whole_number("parts", parts, most=input_limits.MAX_PARTS)
+    stations = whole_number("stations", stations, most=input_limits.MAX_STATIONS - len(_ENTRANCES + _EXITS))
+    devices = whole_number("devices", devices, most=input_limits.MAX_DEVICES)
+    max_batch = whole_number("max_batch", max_batch, most=input_limits.MAX_BATCH)
+    machines = whole_number("machines", machines, most=input_limits.MAX_MACHINES)
     if not 1e-6 <= real_number("fleet_load", fleet_load) <= 10:
         raise InputError(f"fleet_load: found {fleet_load}; give a share from 0.000001 to 10, such as 0.7 for 70%")
     lot_key = None if lots is None else choose("kind of lots", lots, {"given": "lot", "chosen": "max_lot"})

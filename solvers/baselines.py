@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tbsmip.arguments import real_number, whole_number
 from tbsmip.arrays import Ints
 from tbsmip.errors import choose
-from tbsmip.plant.choice import real_number, whole_number
-from tbsmip.solvers.moves import Point, best_of, chunk_rows, graded
-from tbsmip.solvers.sampling import SAMPLINGS, SamplingName, mostly_small, stepped
+from tbsmip.solvers.heuristics.random_moves import SAMPLINGS, SamplingName, mostly_small, stepped
+from tbsmip.solvers.heuristics.scoring import Point, best_of, chunk_rows, graded
+from tbsmip.solvers.heuristics.space import Space
 from tbsmip.solvers.search import Search
-from tbsmip.solvers.settings import share, store
-from tbsmip.solvers.space import Space
+from tbsmip.solvers.setting_checks import share, store
 
 _STEPS_WITHOUT_A_LIMIT = 10_000
 _SAMPLES_A_CALL = 200

@@ -8,15 +8,15 @@ from decimal import Decimal
 
 import numpy as np
 
+from tbsmip.arguments import whole_number
 from tbsmip.arrays import Bools, Floats
 from tbsmip.errors import InputError
+from tbsmip.formulations.linear_problems import stated_objective
 from tbsmip.formulations.problem import Problem
-from tbsmip.formulations.published import stated_objective
-from tbsmip.plant.choice import whole_number
 from tbsmip.solvers.grid import count_plans, grids
-from tbsmip.solvers.moves import chunk_rows
+from tbsmip.solvers.heuristics.scoring import chunk_rows
 from tbsmip.solvers.search import Search
-from tbsmip.solvers.settings import store
+from tbsmip.solvers.setting_checks import store
 from tbsmip.solvers.sieve import Sieve, can_sift
 
 # Below this, setting up the sieve takes longer than it saves.

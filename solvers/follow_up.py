@@ -7,11 +7,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from tbsmip.errors import quote
+from tbsmip.formulations.linear_problems import formulate, is_stated, stated_objective
 from tbsmip.formulations.presets import objective_of
 from tbsmip.formulations.problem import Problem
-from tbsmip.formulations.published import formulate, is_stated, stated_objective
-from tbsmip.solvers.descent import descend
-from tbsmip.solvers.moves import best_of
+from tbsmip.solvers.heuristics.descent import descend
+from tbsmip.solvers.heuristics.scoring import best_of
 from tbsmip.solvers.registry import default_solver, make_solver
 from tbsmip.solvers.search import BudgetSpent, Search
 from tbsmip.text import percent

@@ -5,17 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tbsmip.arguments import whole_number
 from tbsmip.arrays import Ints
+from tbsmip.formulations.linear_problems import formulate, stated_objective
 from tbsmip.formulations.problem import Problem
-from tbsmip.formulations.published import formulate, stated_objective
 from tbsmip.formulations.structure import has_structure
-from tbsmip.plant.choice import whole_number
 from tbsmip.solvers.exact.solver import Exact
-from tbsmip.solvers.moves import best_of, probes
-from tbsmip.solvers.polish import improve_all
+from tbsmip.solvers.heuristics.polish import improve_all
+from tbsmip.solvers.heuristics.scoring import best_of, probes
+from tbsmip.solvers.heuristics.space import Space
 from tbsmip.solvers.search import BudgetSpent, Search
-from tbsmip.solvers.settings import store
-from tbsmip.solvers.space import Space
+from tbsmip.solvers.setting_checks import store
 
 # The models differ by far more than this, so a closer proof would only cost time.
 _CLASSIC_GAP = 1e-3

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from tbsmip.arrays import finite_or_none
 from tbsmip.errors import quote
 from tbsmip.formulations.diagnosis import diagnose, has_default_max_batch
+from tbsmip.formulations.linear_problems import stated_objective
 from tbsmip.formulations.objective import Costs
 from tbsmip.formulations.problem import Problem
-from tbsmip.formulations.published import stated_objective
 from tbsmip.plant.plant import Plant
 from tbsmip.solvers.result import Result, Solution, Status
 from tbsmip.solvers.search import Candidate, Search, Stopped

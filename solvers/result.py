@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any, Literal, TypeAlias
 
 from tbsmip.formulations.objective import Costs, Objective
-from tbsmip.plant.plan import Plan
+from tbsmip.network.plan import Plan
 from tbsmip.solvers.search import Progress, Stopped
 from tbsmip.text import ShownAsText, listing, number, printable, table
 from tbsmip.wip.evaluation import Evaluation, Wip, as_json

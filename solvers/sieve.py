@@ -18,7 +18,7 @@ from tbsmip.formulations.objective import Objective
 from tbsmip.formulations.problem import Problem
 from tbsmip.formulations.protocol import Formulation
 from tbsmip.formulations.structure import has_structure
-from tbsmip.plant.lots import cycle_stock
+from tbsmip.network.lots import cycle_stock
 from tbsmip.solvers.grid import Grid
 from tbsmip.wip.classic import ClassicModel
 from tbsmip.wip.queueing import wait, wait_factor

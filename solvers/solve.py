@@ -11,19 +11,19 @@ from tbsmip.arrays import Ints
 from tbsmip.errors import InputError, quote
 from tbsmip.formulations.coverage import bound_outside, widened
 from tbsmip.formulations.diagnosis import plainly_infeasible
+from tbsmip.formulations.linear_problems import ProblemChoice, stated_objective
 from tbsmip.formulations.problem import Problem
-from tbsmip.formulations.published import ProblemChoice, stated_objective
 from tbsmip.formulations.variables import NoCommonBatch
-from tbsmip.plant.choice import Batches, choose_batches
-from tbsmip.plant.plan import Plan
+from tbsmip.network.choice import Batches, choose_batches
+from tbsmip.network.plan import Plan
 from tbsmip.plant.plant import Plant
 from tbsmip.solvers.blas import one_blas_thread
 from tbsmip.solvers.follow_up import choose_among_ties, on_in_transit
-from tbsmip.solvers.options import SolveOptions
 from tbsmip.solvers.outcome import Ending, result_of
 from tbsmip.solvers.registry import default_solver, make_solver, solver_name
 from tbsmip.solvers.result import Result, Solution
 from tbsmip.solvers.search import BudgetSpent, Callback, Search, Solver
+from tbsmip.solvers.solve_options import SolveOptions
 from tbsmip.wip.models import ModelChoice
 
 Start: TypeAlias = Batches | Result | Solution | Plan

@@ -6,24 +6,24 @@ from tbsmip.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from tbsmip.errors import InputError as InputError
-    from tbsmip.files.check import check as check
+    from tbsmip.errors import InputWarning as InputWarning
+    from tbsmip.files.checking.check import check as check
     from tbsmip.files.convert import convert as convert
     from tbsmip.files.load import load as load
-    from tbsmip.files.notes import InputWarning as InputWarning
     from tbsmip.files.save import save as save
     from tbsmip.formulations.objective import Objective as Objective
     from tbsmip.instances.generator import generate as generate
-    from tbsmip.plant.plan import Plan as Plan
+    from tbsmip.network.plan import Plan as Plan
     from tbsmip.plant.plant import Plant as Plant
     from tbsmip.report.page import write_report as write_report
-    from tbsmip.simulation.result import Simulation as Simulation
     from tbsmip.simulation.simulate import simulate as simulate
-    from tbsmip.simulation.verification import Checked as Checked
-    from tbsmip.simulation.verification import Verification as Verification
-    from tbsmip.simulation.verify import verify as verify
+    from tbsmip.simulation.simulation_result import Simulation as Simulation
     from tbsmip.solvers.result import Result as Result
     from tbsmip.solvers.result import Solution as Solution
     from tbsmip.solvers.solve import solve as solve
+    from tbsmip.verification.verdict import Checked as Checked
+    from tbsmip.verification.verdict import Verification as Verification
+    from tbsmip.verification.verify import verify as verify
     from tbsmip.wip.evaluate import evaluate as evaluate
     from tbsmip.wip.evaluation import Evaluation as Evaluation
     from tbsmip.wip.evaluation import Flow as Flow
@@ -36,24 +36,24 @@ if TYPE_CHECKING:
 
 __all__, __getattr__, __dir__ = lazy_exports(
     __name__,
-    Checked="simulation.verification",
+    Checked="verification.verdict",
     Evaluation="wip.evaluation",
     Flow="wip.evaluation",
     InputError="errors",
-    InputWarning="files.notes",
+    InputWarning="errors",
     Measures="wip.measures",
     Model="wip.models",
     Objective="formulations.objective",
     PartMeasures="wip.evaluation",
-    Plan="plant.plan",
+    Plan="network.plan",
     Plant="plant.plant",
     Result="solvers.result",
-    Simulation="simulation.result",
+    Simulation="simulation.simulation_result",
     Solution="solvers.result",
     StationMeasures="wip.evaluation",
-    Verification="simulation.verification",
+    Verification="verification.verdict",
     Wip="wip.evaluation",
-    check="files.check",
+    check="files.checking.check",
     convert="files.convert",
     evaluate="wip.evaluate",
     generate="instances.generator",
@@ -61,7 +61,7 @@ __all__, __getattr__, __dir__ = lazy_exports(
     save="files.save",
     simulate="simulation.simulate",
     solve="solvers.solve",
-    verify="simulation.verify",
+    verify="verification.verify",
     wip_model="wip.models",
     write_report="report.page",
 )

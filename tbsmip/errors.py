@@ -1,4 +1,4 @@
-"""The error that bad input raises, and the pieces its messages are made of."""
+"""The error and the warning that bad input gets, and the pieces that their messages are made of."""
 
 import difflib
 import itertools
@@ -20,6 +20,10 @@ class InputError(ValueError):
 
     def __str__(self) -> str:
         return "\n".join(self.problems)
+
+
+class InputWarning(UserWarning):
+    """The file was read on an assumption that its author should check."""
 
 
 def quote(value: object) -> str:

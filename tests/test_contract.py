@@ -13,9 +13,9 @@ import typer
 
 import tbsmip
 from tbsmip.cli.app import app, main
-from tbsmip.files.reading.columns import AISLES, COORDINATES
+from tbsmip.files.headers.columns import AISLES, COORDINATES
 from tbsmip.files.reading.instructions import TABLES as SHEETS
-from tbsmip.files.reading.settings import DISTANCE_OPTIONS, OPTIONS
+from tbsmip.files.tables.settings_sheet import DISTANCE_OPTIONS, OPTIONS
 from tbsmip.plant.entries import TABLES
 from tbsmip.plant.plant import Plant
 from tbsmip.plant.schema import KEYS

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from tbsmip.arrays import Floats
-from tbsmip.formulations.sums import LOADS, LOT
+from tbsmip.formulations.features import LOADS, LOT
 from tbsmip.solvers.exact.box import Box
 from tbsmip.solvers.exact.curvature import Curvature
 from tbsmip.solvers.exact.losses import Losses

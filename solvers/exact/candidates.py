@@ -7,15 +7,15 @@ from collections.abc import Iterator
 import numpy as np
 
 from tbsmip.arrays import Floats, Ints
+from tbsmip.formulations.features import LOADS, LOTS
 from tbsmip.formulations.structure import Structure
-from tbsmip.formulations.sums import LOADS, LOTS
-from tbsmip.solvers.descent import descend
 from tbsmip.solvers.exact.box import Box
 from tbsmip.solvers.exact.mesh import Mesh
 from tbsmip.solvers.exact.prices import Response
 from tbsmip.solvers.exact.region import Region
 from tbsmip.solvers.exact.shortlist import cheapest_choices
-from tbsmip.solvers.moves import Point
+from tbsmip.solvers.heuristics.descent import descend
+from tbsmip.solvers.heuristics.scoring import Point
 from tbsmip.solvers.search import Search
 
 # Scoring this many batch sizes takes about as long as bounding a box.

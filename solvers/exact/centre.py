@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from tbsmip.arrays import Floats
+from tbsmip.formulations.features import LOADS, LOT
 from tbsmip.formulations.structure import Structure
-from tbsmip.formulations.sums import LOADS, LOT
 from tbsmip.solvers.exact.box import Box
 from tbsmip.solvers.exact.candidates import Candidates
 from tbsmip.solvers.exact.climb import climb

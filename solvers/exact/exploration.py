@@ -8,8 +8,8 @@ import numpy as np
 
 from tbsmip.arrays import Floats
 from tbsmip.formulations.expansion import FLEET
+from tbsmip.formulations.features import LOADS
 from tbsmip.formulations.structure import Structure
-from tbsmip.formulations.sums import LOADS
 from tbsmip.solvers.exact.box import Box
 from tbsmip.solvers.exact.branching import Evidence
 from tbsmip.solvers.exact.candidates import Candidates

@@ -7,7 +7,7 @@ import numpy as np
 
 from tbsmip.arrays import Floats
 from tbsmip.formulations.expansion import FLEET
-from tbsmip.formulations.sums import LOADS
+from tbsmip.formulations.features import LOADS
 from tbsmip.solvers.exact.curvature import Curvature, largest_eigenvalue
 from tbsmip.solvers.exact.mesh import Mesh
 from tbsmip.solvers.exact.prices import Response

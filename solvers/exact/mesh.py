@@ -8,8 +8,8 @@ import numpy as np
 
 from tbsmip.arrays import Bools, Floats, Ints
 from tbsmip.cached import cached_property
+from tbsmip.formulations.features import LOADS, LOT, LOTS
 from tbsmip.formulations.structure import Structure
-from tbsmip.formulations.sums import LOADS, LOT, LOTS
 from tbsmip.solvers.exact.box import Box, runs
 
 # Up to this many options are all listed. A span of lots loses more than one of sizes, so theirs is the larger number.

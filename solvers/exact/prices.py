@@ -12,7 +12,7 @@ import numpy as np
 from tbsmip.arrays import Floats, Ints, sum_by
 from tbsmip.cached import cached_property
 from tbsmip.formulations.expansion import FLEET
-from tbsmip.formulations.sums import LOADS, LOT
+from tbsmip.formulations.features import LOADS, LOT
 from tbsmip.solvers.exact.region import Region, Terms
 
 _BUSIEST_START = 0.9

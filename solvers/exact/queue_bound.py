@@ -4,7 +4,7 @@ import numpy as np
 
 from tbsmip.arrays import Floats, Ints
 from tbsmip.formulations.expansion import FLEET
-from tbsmip.solvers.exact.queues import Queues
+from tbsmip.solvers.exact.queue_costs import Queues
 
 _OUTWARD = np.geomspace(2e-4, 12, 22)
 _KNOT_OFFSETS = np.concatenate([_OUTWARD[::-1], [0.0], -_OUTWARD])[:, None]

@@ -9,11 +9,11 @@ import numpy as np
 from tbsmip.arrays import Floats, Ints
 from tbsmip.cached import cached_property
 from tbsmip.formulations.expansion import Expansion
+from tbsmip.formulations.features import LOAD_PAIRS, LOADS
 from tbsmip.formulations.structure import Structure
-from tbsmip.formulations.sums import LOAD_PAIRS, LOADS
 from tbsmip.solvers.exact.box import Box
 from tbsmip.solvers.exact.mesh import Mesh
-from tbsmip.solvers.exact.queues import Queues
+from tbsmip.solvers.exact.queue_costs import Queues
 
 # The tangents are good for a T within this factor of the centre's.
 _TRUST = 1.6

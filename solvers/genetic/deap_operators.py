@@ -13,9 +13,9 @@ from deap import base, tools
 
 from tbsmip.arrays import Floats, Ints
 from tbsmip.errors import InputError, quote
-from tbsmip.plant.limits import LARGEST_NUMBER
+from tbsmip.plant.input_limits import LARGEST_NUMBER
+from tbsmip.solvers.genetic.genetic_settings import DeapOperator
 from tbsmip.solvers.genetic.operators import Population, Run, merits
-from tbsmip.solvers.genetic.presets import DeapOperator
 
 _PREFIXES = {"selection": "sel", "crossover": "cx", "mutation": "mut"}
 _LEADING_ARGUMENTS = {"selection": ("individuals", "k"), "crossover": ("ind1", "ind2"), "mutation": ("individual",)}

@@ -6,16 +6,16 @@ import numpy as np
 from deap import base, tools
 
 from tbsmip.arrays import Ints, finite_or_none
-from tbsmip.solvers.descent import descend
 from tbsmip.solvers.genetic.deap_operators import ADAPTERS
+from tbsmip.solvers.genetic.genetic_settings import Settings
 from tbsmip.solvers.genetic.operators import BUILT_IN, Population, Run
-from tbsmip.solvers.genetic.presets import Settings
 from tbsmip.solvers.genetic.slack import SlackCredit
-from tbsmip.solvers.moves import Point, best_of, graded, probes
-from tbsmip.solvers.polish import fill_top, improve
-from tbsmip.solvers.sampling import SAMPLINGS
+from tbsmip.solvers.heuristics.descent import descend
+from tbsmip.solvers.heuristics.polish import fill_top, improve
+from tbsmip.solvers.heuristics.random_moves import SAMPLINGS
+from tbsmip.solvers.heuristics.scoring import Point, best_of, graded, probes
+from tbsmip.solvers.heuristics.space import Space
 from tbsmip.solvers.search import Search
-from tbsmip.solvers.space import Space
 
 _REPAIR_STEPS = 3
 # After this many, only a record earns the costlier moves.

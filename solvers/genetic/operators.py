@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from tbsmip.arrays import Bools, Floats, Ints
-from tbsmip.solvers.genetic.presets import Settings
-from tbsmip.solvers.moves import Point
-from tbsmip.solvers.sampling import stepped
-from tbsmip.solvers.space import Space
+from tbsmip.solvers.genetic.genetic_settings import Settings
+from tbsmip.solvers.heuristics.random_moves import stepped
+from tbsmip.solvers.heuristics.scoring import Point
+from tbsmip.solvers.heuristics.space import Space
 
 _DIFFERENTIAL_SHARE, _DIFFERENCE_WEIGHT = 0.15, 0.5
 _JUMPING_SHARE, _RESCALED_SHARE = 0.1, 0.1

@@ -8,9 +8,9 @@ it, so the room of the others is a linear fit to those. This scores no candidate
 import numpy as np
 
 from tbsmip.arrays import Floats, Ints
-from tbsmip.plant.lots import loads_in_lot
+from tbsmip.network.lots import loads_in_lot
 from tbsmip.solvers.genetic.operators import Population
-from tbsmip.solvers.space import Space
+from tbsmip.solvers.heuristics.space import Space
 
 # The fit takes a square matrix of this size.
 _MOST_TERMS = 600

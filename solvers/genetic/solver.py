@@ -4,15 +4,15 @@ import dataclasses
 from dataclasses import dataclass
 from typing import Any
 
+from tbsmip.arguments import whole_number
 from tbsmip.errors import InputError, choose, quote
-from tbsmip.plant.choice import whole_number
 from tbsmip.solvers.genetic.deap_operators import check_form, in_deap, open_arguments, operator_name
 from tbsmip.solvers.genetic.evolution import Evolution
+from tbsmip.solvers.genetic.genetic_settings import PRESETS, DeapOperator, PresetName, Settings
 from tbsmip.solvers.genetic.operators import BUILT_IN
-from tbsmip.solvers.genetic.presets import PRESETS, DeapOperator, PresetName, Settings
-from tbsmip.solvers.sampling import SAMPLINGS, SamplingName
+from tbsmip.solvers.heuristics.random_moves import SAMPLINGS, SamplingName
 from tbsmip.solvers.search import Search
-from tbsmip.solvers.settings import share, store, switch
+from tbsmip.solvers.setting_checks import share, store, switch
 
 _MOST_INDIVIDUALS = 10_000
 _SMALL_POPULATION, _LARGE_POPULATION = 40, 240

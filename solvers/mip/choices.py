@@ -7,8 +7,8 @@ import numpy as np
 import pyomo.core as pyo
 
 from tbsmip.arrays import Floats, Ints
+from tbsmip.formulations.features import LOADS
 from tbsmip.formulations.structure import Options, Structure
-from tbsmip.formulations.sums import LOADS
 from tbsmip.solvers.mip.algebra import dot, total
 from tbsmip.solvers.mip.forms import one_hot_size
 from tbsmip.solvers.mip.formulation import Encoding

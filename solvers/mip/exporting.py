@@ -4,9 +4,9 @@ import os
 from pathlib import Path
 
 from tbsmip.errors import InputError, quote
-from tbsmip.files.output import write_files
 from tbsmip.formulations.objective import Objective
 from tbsmip.formulations.presets import default_problem
+from tbsmip.output import write_files
 from tbsmip.plant.plant import Plant
 from tbsmip.solvers.mip.formulation import Form
 from tbsmip.solvers.mip.model_files import lp_text, mps_text, nl_texts

@@ -8,7 +8,7 @@ import numpy as np
 from tbsmip.arrays import Floats, Ints
 from tbsmip.errors import InputError
 from tbsmip.formulations.structure import Options, Structure
-from tbsmip.wip.queueing import is_stable
+from tbsmip.network.limits import is_stable
 
 # The idle share of a queue's servers at the last breakpoints, where only a plant with no other choice goes.
 _LEAST_IDLE = np.array([1e-4, 1e-5, 1e-6])

@@ -6,10 +6,11 @@ import numpy as np
 
 from tbsmip.arrays import Floats, Ints
 from tbsmip.formulations.expansion import FLEET, Expansion
+from tbsmip.formulations.features import LOAD_PAIRS, LOADS, LOT
 from tbsmip.formulations.structure import Options, Structure
-from tbsmip.formulations.sums import LOAD_PAIRS, LOADS, LOT
+from tbsmip.network.limits import is_stable
 from tbsmip.solvers.mip.grids import breakpoint_loads, size_grid
-from tbsmip.wip.queueing import is_stable, wait_factor
+from tbsmip.wip.queueing import wait_factor
 
 # An overloaded queue has no slope, so it is linearised at this utilisation.
 _STAND_IN_UTILIZATION = 0.9

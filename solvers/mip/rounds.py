@@ -7,14 +7,14 @@ import numpy as np
 
 from tbsmip.arrays import Ints, finite_or_none
 from tbsmip.formulations.structure import Structure
+from tbsmip.solvers.heuristics.polish import improve_all
 from tbsmip.solvers.mip.backends import make_backend
 from tbsmip.solvers.mip.formulation import form_of
 from tbsmip.solvers.mip.grids import FEWEST_SPANNING, options_near
 from tbsmip.solvers.mip.linearisation import Linearisation
-from tbsmip.solvers.mip.model import MipModel
-from tbsmip.solvers.mip.settings import MipSettings
+from tbsmip.solvers.mip.mip_settings import MipSettings
+from tbsmip.solvers.mip.pyomo_model import MipModel
 from tbsmip.solvers.mip.signals import signals_held
-from tbsmip.solvers.polish import improve_all
 from tbsmip.solvers.search import Candidate, Search
 
 # Pyomo builds and writes about this many in half a second, during which nothing can watch the clock.

@@ -12,23 +12,23 @@ from pyomo.repn import generate_standard_repn
 
 from tbsmip.arrays import Ints
 from tbsmip.errors import InputError, quote
-from tbsmip.files.output import written_whole
 from tbsmip.formulations.diagnosis import diagnose
+from tbsmip.formulations.linear_problems import formulate
 from tbsmip.formulations.objective import Objective
-from tbsmip.formulations.published import formulate
 from tbsmip.formulations.structure import structure_of
-from tbsmip.plant.choice import Batches, choose_batches
-from tbsmip.plant.limits import MAX_DEVICES
+from tbsmip.network.choice import Batches, choose_batches
+from tbsmip.output import written_whole
+from tbsmip.plant.input_limits import MAX_DEVICES
 from tbsmip.plant.plant import Plant
-from tbsmip.solvers.descent import descend
+from tbsmip.solvers.heuristics.descent import descend
+from tbsmip.solvers.heuristics.scoring import best_of, probes
 from tbsmip.solvers.mip.formulation import form_of
 from tbsmip.solvers.mip.grids import every_option
 from tbsmip.solvers.mip.linearisation import Linearisation
-from tbsmip.solvers.mip.model import MipModel
 from tbsmip.solvers.mip.model_files import lp_text
+from tbsmip.solvers.mip.pyomo_model import MipModel
 from tbsmip.solvers.mip.rounds import Rounds
 from tbsmip.solvers.mip.solver import Mip, begin
-from tbsmip.solvers.moves import best_of, probes
 from tbsmip.solvers.registry import make_solver
 from tbsmip.solvers.result import Result
 from tbsmip.solvers.search import Callback, Search

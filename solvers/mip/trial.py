@@ -8,12 +8,12 @@ from pyomo.repn import generate_standard_repn
 
 from tbsmip.formulations.structure import structure_of
 from tbsmip.plant.plant import Plant
+from tbsmip.solvers.heuristics.scoring import best_of, probes
 from tbsmip.solvers.mip.formulation import Form
 from tbsmip.solvers.mip.rounds import Rounds
 from tbsmip.solvers.mip.solver import Mip, begin
-from tbsmip.solvers.moves import best_of, probes
-from tbsmip.solvers.options import SolveOptions
 from tbsmip.solvers.search import Search
+from tbsmip.solvers.solve_options import SolveOptions
 
 
 @dataclass(frozen=True)

@@ -10,11 +10,11 @@ import pyomo.core as pyo
 from tbsmip.arrays import Floats
 from tbsmip.errors import InputError
 from tbsmip.formulations.diagnosis import diagnose
+from tbsmip.formulations.features import LOAD_PAIRS, LOADS
+from tbsmip.formulations.linear_problems import formulate
 from tbsmip.formulations.objective import Objective
 from tbsmip.formulations.presets import default_problem
-from tbsmip.formulations.published import formulate
 from tbsmip.formulations.structure import Structure, structure_of
-from tbsmip.formulations.sums import LOAD_PAIRS, LOADS
 from tbsmip.plant.plant import Plant
 from tbsmip.solvers.mip.algebra import dot, total
 from tbsmip.solvers.mip.choices import Choices

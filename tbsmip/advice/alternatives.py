@@ -11,11 +11,11 @@ from tbsmip.advice.pricing import PricedPlan, Pricer
 from tbsmip.advice.recommendation import Option, Recommendation, option_of
 from tbsmip.errors import InputError
 from tbsmip.formulations.objective import Objective
-from tbsmip.plant.plan import Plan
+from tbsmip.network.plan import Plan
 from tbsmip.plant.plant import Plant
-from tbsmip.solvers.options import SolveOptions
 from tbsmip.solvers.result import PROVEN, Result
 from tbsmip.solvers.solve import solve_with
+from tbsmip.solvers.solve_options import SolveOptions
 
 Kind: TypeAlias = Literal["safer", "more", "fewer", "same sizes", "few changes", "round", "common", "dispatch"]
 

@@ -4,7 +4,7 @@ import textwrap
 
 import numpy as np
 
-from tbsmip.advice import text
+from tbsmip.advice import sentences
 from tbsmip.advice.recommendation import Recommendation
 from tbsmip.advice.tails import pickup_wait_p95
 from tbsmip.text import printable
@@ -16,12 +16,12 @@ def brief(advice: Recommendation, rng: np.random.Generator) -> str:
     """Each line has a label, as those of the answer have."""
     lines = {
         "Money": _money(advice),
-        "Today": f"{text.on_saving(advice)} {text.on_effort(advice)}".strip(),
+        "Today": f"{sentences.on_saving(advice)} {sentences.on_effort(advice)}".strip(),
         "Margin": _margin(advice),
-        "Safer": text.on_safer_plan(advice),
+        "Safer": sentences.on_safer_plan(advice),
         "Wait": _wait(advice, rng),
-        "A batch": text.on_demand_held(advice),
-        "Basis": f"The figures hold if {text.basis(advice.pricer.plant)}.",
+        "A batch": sentences.on_demand_held(advice),
+        "Basis": f"The figures hold if {sentences.basis(advice.pricer.plant)}.",
     }
     return "\n".join(_labelled(label, words) for label, words in lines.items() if words)
 
@@ -30,7 +30,7 @@ def _money(advice: Recommendation) -> str:
     units, costs = advice.pricer.units, advice.best.priced.costs
     if costs is None or not (advice.pricer.has_costs and units.is_money):
         return ""
-    kinds = text.cost_kinds(advice.best.priced)
+    kinds = sentences.cost_kinds(advice.best.priced)
     split = ", ".join(f"{units.amount(getattr(costs, kind))} for {label}" for kind, label in kinds.items())
     return f"{units.money(costs.total)}: {split}." if kinds else f"{units.money(costs.total)}."
 
@@ -38,8 +38,8 @@ def _money(advice: Recommendation) -> str:
 def _margin(advice: Recommendation) -> str:
     margins, units = advice.best.margins, advice.pricer.units
     if margins.is_thin:
-        return f"Thin. {text.on_thin_margin(margins, units)}"
-    return f"{text.on_growth(margins)} {text.on_one_down(margins, units)}"
+        return f"Thin. {sentences.on_thin_margin(margins, units)}"
+    return f"{sentences.on_growth(margins)} {sentences.on_one_down(margins, units)}"
 
 
 def _wait(advice: Recommendation, rng: np.random.Generator) -> str:

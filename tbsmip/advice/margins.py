@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from tbsmip.advice.pricing import PricedPlan, Pricer
-from tbsmip.plant.plan import Plan
-from tbsmip.wip.fleet import FleetState
+from tbsmip.network.limits import Limits
+from tbsmip.network.plan import Plan
 from tbsmip.wip.fleet_check import FleetCheck
-from tbsmip.wip.limits import Limits
+from tbsmip.wip.fleet_queue import FleetState
 from tbsmip.wip.models import Model
 from tbsmip.wip.traffic import Traffic
 

@@ -9,8 +9,8 @@ from tbsmip.arrays import finite_or_none
 from tbsmip.formulations.budget import affordable_devices
 from tbsmip.formulations.objective import Costs, Objective, Tariff
 from tbsmip.formulations.presets import objective_of
-from tbsmip.plant.display import Units, figure
-from tbsmip.plant.plan import Plan
+from tbsmip.network.plan import Plan
+from tbsmip.plant.display_units import Units, figure
 from tbsmip.plant.plant import Plant
 from tbsmip.wip.measures import Measures
 from tbsmip.wip.models import ModelChoice, wip_model

@@ -8,8 +8,8 @@ from tbsmip.advice.margins import Margins, margins_of
 from tbsmip.advice.pricing import PricedPlan, Pricer
 from tbsmip.advice.safer import safer_plan
 from tbsmip.advice.saving import Saving, Today, saving_of
-from tbsmip.plant.display import Span
-from tbsmip.plant.plan import Plan
+from tbsmip.network.plan import Plan
+from tbsmip.plant.display_units import Span
 
 
 @dataclass(frozen=True)

@@ -9,10 +9,10 @@ from tbsmip.advice.margins import SAFE_GROWTH, Margins, fleet_state, growth_unti
 from tbsmip.advice.pricing import PricedPlan, Pricer
 from tbsmip.arrays import Floats, Ints
 from tbsmip.formulations.variables import Variables
-from tbsmip.plant.limits import MAX_DEVICES
-from tbsmip.plant.plan import Plan
+from tbsmip.network.limits import Limits
+from tbsmip.network.plan import Plan
+from tbsmip.plant.input_limits import MAX_DEVICES
 from tbsmip.wip.fleet_check import FleetCheck
-from tbsmip.wip.limits import Limits
 from tbsmip.wip.traffic import Traffic
 
 # Larger sizes are not worth a mention if they give the busiest station less further growth than this.

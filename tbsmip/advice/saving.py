@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from tbsmip.advice.pricing import PricedPlan, Pricer
 from tbsmip.errors import InputError, quote
-from tbsmip.plant.choice import Batches, by_part, choose_batches, choose_plan
-from tbsmip.plant.plan import Plan
+from tbsmip.network.choice import Batches, by_part, choose_batches, choose_plan
+from tbsmip.network.plan import Plan
 from tbsmip.plant.plant import Plant
 
 

@@ -19,7 +19,7 @@ from tbsmip.cli import (
     study,
     template,
 )
-from tbsmip.cli.notes import told_warnings
+from tbsmip.cli.input_warnings import told_warnings
 from tbsmip.cli.process import tune_process
 from tbsmip.cli.terminal import BAD_INPUT, set_encodings, tell
 from tbsmip.cli.waiting import signs_of_life

@@ -1,12 +1,12 @@
 """`tbsmip check`."""
 
-from tbsmip.cli.options import AsJson, PlantSource
+from tbsmip.cli.shared_options import AsJson, PlantSource
 from tbsmip.cli.terminal import print_json, tell
 
 
 def check(source: PlantSource, as_json: AsJson = False) -> None:
     """Show how a plant's file was read, and what looks wrong in it."""
-    from tbsmip.files.check import check as check_plant
+    from tbsmip.files.checking.check import check as check_plant
 
     findings = check_plant(source)
     if as_json:

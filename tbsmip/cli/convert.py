@@ -4,8 +4,8 @@ from typing import Annotated
 
 import typer
 
-from tbsmip.cli.notes import told_warnings
-from tbsmip.cli.options import AsJson, Force
+from tbsmip.cli.input_warnings import told_warnings
+from tbsmip.cli.shared_options import AsJson, Force
 from tbsmip.cli.terminal import print_json, tell
 
 
@@ -28,8 +28,8 @@ def convert(
     as_json: AsJson = False,
 ) -> None:
     """Write a plant in another format, or a layout as a from-to chart."""
+    from tbsmip.files.checking.doubts import doubts
     from tbsmip.files.convert import Conversion, convert_file
-    from tbsmip.files.doubts import doubts
     from tbsmip.files.notes import noting
 
     with told_warnings() as warnings, noting() as notes:

@@ -4,7 +4,17 @@ from typing import Annotated
 
 import typer
 
-from tbsmip.cli.options import AsJson, BatchList, Devices, Dispatch, Lots, Model, PlantSource, opened, parse_sizes
+from tbsmip.cli.shared_options import (
+    AsJson,
+    BatchList,
+    Devices,
+    Dispatch,
+    Lots,
+    Model,
+    PlantSource,
+    opened,
+    parse_sizes,
+)
 from tbsmip.cli.terminal import NO_ANSWER, print_json, tell
 from tbsmip.text import number, table
 

@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from tbsmip.cli.options import AsJson, Devices, Dispatch, Force, PlantSource, opened
 from tbsmip.cli.running import CommonBatch
+from tbsmip.cli.shared_options import AsJson, Devices, Dispatch, Force, PlantSource, opened
 from tbsmip.cli.terminal import print_json, tell
 
 
@@ -27,7 +27,7 @@ def export(
     as_json: AsJson = False,
 ) -> None:
     """Write the true problem (.nl) or its surrogate (.lp, .mps) for another solver."""
-    from tbsmip.files.output import refuse_to_overwrite
+    from tbsmip.output import refuse_to_overwrite
     from tbsmip.solvers.mip import exporting
 
     for file in exporting.files_of(output):

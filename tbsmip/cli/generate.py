@@ -4,8 +4,8 @@ from typing import Annotated
 
 import typer
 
-from tbsmip.cli.options import AsJson, Force, Output, Seed
-from tbsmip.files.output import refuse_to_overwrite
+from tbsmip.cli.shared_options import AsJson, Force, Output, Seed
+from tbsmip.output import refuse_to_overwrite
 
 
 def generate(

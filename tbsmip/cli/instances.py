@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tbsmip.cli.options import AsJson
 from tbsmip.cli.running import Scheduler, TimeLimit, Workers, running
+from tbsmip.cli.shared_options import AsJson
 from tbsmip.cli.terminal import print_json, tell
 from tbsmip.text import count, number, table
 
 if TYPE_CHECKING:
     from tbsmip.instances.library import Instance
-    from tbsmip.studies.audit import Audit
+    from tbsmip.studies.research.audit import Audit
 
 _FAULT = 1
 
@@ -40,7 +40,7 @@ def instances(
     if not check:
         _list_library(chosen, None, as_json)
         return
-    from tbsmip.studies.audit import audit
+    from tbsmip.studies.research.audit import audit
 
     with running("Checking", workers, scheduler, None, no_cache=True) as runner:
         audits = audit(chosen, time_limit, runner)

@@ -5,7 +5,6 @@ from typing import Annotated
 
 import typer
 
-from tbsmip.cli.options import AsJson, Devices, Dispatch, Model, PlantSource, Seed, opened, parse_sizes
 from tbsmip.cli.running import (
     CacheFolder,
     CommonBatch,
@@ -18,6 +17,7 @@ from tbsmip.cli.running import (
     refuse_the_plant,
     running,
 )
+from tbsmip.cli.shared_options import AsJson, Devices, Dispatch, Model, PlantSource, Seed, opened, parse_sizes
 from tbsmip.cli.simulate import announce_compiling
 from tbsmip.cli.terminal import NO_ANSWER, print_json, tell
 from tbsmip.text import printable

@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tbsmip.cli.options import AsJson
 from tbsmip.cli.running import CacheFolder, NoCache, Scheduler, Workers, running
+from tbsmip.cli.shared_options import AsJson
 from tbsmip.cli.simulate import simulation_progress
 from tbsmip.cli.terminal import print_json
 from tbsmip.text import count, percent, table
 
 if TYPE_CHECKING:
-    from tbsmip.studies.reproduction import Figure, HitRate
+    from tbsmip.studies.research.reproduction import Figure, HitRate
 
 _MISMATCH = 1
 
@@ -34,7 +34,7 @@ def reproduce(
     Exits with 1 on a mismatch. The options on workers and the cache apply to the genetic algorithm's runs and the rank
     correlations.
     """
-    from tbsmip.studies import reproduction
+    from tbsmip.studies.research import reproduction
 
     with simulation_progress("Reproducing") as callback:
         figures = [*reproduction.model_figures(), *reproduction.layout_3_figures()]

@@ -12,7 +12,7 @@ from tbsmip.cli.terminal import INTERRUPTED, progress_bar, tell
 from tbsmip.errors import InputError
 
 if TYPE_CHECKING:
-    from tbsmip.studies.runner import Runner
+    from tbsmip.studies.running.runner import Runner
 
 Workers = Annotated[int | None, typer.Option(metavar="N", help="Processes to use. The default is all cores.")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")]
@@ -30,7 +30,7 @@ CommonBatch = Annotated[bool, typer.Option("--common-batch", help="One size for 
 def running(
     title: str, workers: int | None, scheduler: str | None, cache: Path | None, no_cache: bool
 ) -> Iterator["Runner"]:
-    from tbsmip.studies.runner import Runner
+    from tbsmip.studies.running.runner import Runner
 
     if no_cache and cache is not None:
         raise InputError("--cache: it contradicts --no-cache; leave one out")

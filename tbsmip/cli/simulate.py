@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tbsmip.cli.options import AsJson, BatchList, Devices, Dispatch, Lots, PlantSource, Seed, opened, parse_sizes
+from tbsmip.cli.shared_options import AsJson, BatchList, Devices, Dispatch, Lots, PlantSource, Seed, opened, parse_sizes
 from tbsmip.cli.terminal import INTERRUPTED, NO_ANSWER, print_json, progress_bar, tell
 from tbsmip.text import count
 

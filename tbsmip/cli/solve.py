@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from tbsmip.cli.options import (
+from tbsmip.cli.running import CommonBatch, refuse_the_plant
+from tbsmip.cli.shared_options import (
     AsJson,
     Devices,
     Dispatch,
@@ -18,7 +19,6 @@ from tbsmip.cli.options import (
     parse_settings,
     parse_sizes,
 )
-from tbsmip.cli.running import CommonBatch, refuse_the_plant
 from tbsmip.cli.simulate import Loads, Precision, Replications, simulation_progress
 from tbsmip.cli.terminal import NO_ANSWER, print_json, progress_bar, tell, tell_again
 from tbsmip.errors import InputError
@@ -119,7 +119,7 @@ def solve(
 def _check_simulation_flags(verify: bool, run: dict[str, Any]) -> None:
     """Refuse a bad one before the solver has spent its time."""
     if verify:
-        from tbsmip.simulation.verify import check_options
+        from tbsmip.verification.verify import check_options
 
         check_options(dispatch=None, **run)
     elif given := [name for name, value in run.items() if value is not None]:
@@ -127,7 +127,7 @@ def _check_simulation_flags(verify: bool, run: dict[str, Any]) -> None:
 
 
 def _check_output(output: Path, source: str) -> None:
-    from tbsmip.files.plan_file import check_plan_target
+    from tbsmip.files.writing.plan_file import check_plan_target
 
     refuse_the_plant(output, [source])
     check_plan_target(output)
@@ -148,7 +148,7 @@ def _advise(plant: "Plant", result: "Result", model: str, seed: int) -> None:
     from tbsmip.advice.pricing import Pricer
     from tbsmip.advice.recommendation import recommend
     from tbsmip.advice.saving import Today
-    from tbsmip.advice.text import on_unknown_today
+    from tbsmip.advice.sentences import on_unknown_today
     from tbsmip.solvers.blas import one_blas_thread
 
     if result.plan is None or result.stated_objective is None or result.stopped == "interrupted":
@@ -160,7 +160,7 @@ def _advise(plant: "Plant", result: "Result", model: str, seed: int) -> None:
 
 
 def _save(plant: "Plant", result: "Result", output: Path) -> None:
-    from tbsmip.files.plan_file import save_plan
+    from tbsmip.files.writing.plan_file import save_plan
 
     if result.evaluation is None:
         tell("note", [f"{output} was not written, as there is no plan"])

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from tbsmip.cli.options import AsJson, Force, Output
+from tbsmip.cli.shared_options import AsJson, Force, Output
 from tbsmip.cli.terminal import tell
 from tbsmip.errors import InputError
 

@@ -4,26 +4,32 @@ from collections.abc import Mapping
 from functools import partial
 
 from tbsmip.errors import quote
+from tbsmip.files.cells.absent import REPORTED
+from tbsmip.files.cells.names import Names, is_total
 from tbsmip.files.fleet_tables import read_empty_distances, read_flows, read_vehicle_types
+from tbsmip.files.formats.sheets import Opener
+from tbsmip.files.headers.columns import OPERATIONS, PARTS, ROUTES, STATIONS, Columns
 from tbsmip.files.layouts.distances import read_distances
-from tbsmip.files.reading.columns import OPERATIONS, PARTS, ROUTES, STATIONS, Columns
 from tbsmip.files.reading.context import Reading, fixed
-from tbsmip.files.reading.durations import sort_durations
-from tbsmip.files.reading.entries import entries_of, read_entry, read_value
-from tbsmip.files.reading.entry_tables import Extras, read_entries, read_rows
+from tbsmip.files.reading.entry_values import entries_of, read_entry, read_value
 from tbsmip.files.reading.instructions import INSTRUCTIONS, Instructions
-from tbsmip.files.reading.names import Names, is_total
-from tbsmip.files.reading.naming import References
-from tbsmip.files.reading.opening import open_plant
-from tbsmip.files.reading.options import ROUTE_ENDS, apply_options, note_assumptions, route_ends, take_units_of_speed
-from tbsmip.files.reading.records import HeadedSheet, Record, open_table
-from tbsmip.files.reading.routes import RouteReader, without_routes
-from tbsmip.files.reading.routing_rows import PartIndex
-from tbsmip.files.reading.settings import instruct, read_settings
-from tbsmip.files.reading.sheets import Opener
-from tbsmip.files.reading.sources import TableSource
 from tbsmip.files.reading.usage import CHART
-from tbsmip.files.reading.values import REPORTED
+from tbsmip.files.routings.route_reader import RouteReader, without_routes
+from tbsmip.files.routings.routing_rows import PartIndex
+from tbsmip.files.tables.entry_tables import Extras, read_entries, read_rows
+from tbsmip.files.tables.name_columns import References
+from tbsmip.files.tables.opening import open_plant
+from tbsmip.files.tables.reading_options import (
+    ROUTE_ENDS,
+    apply_options,
+    note_assumptions,
+    route_ends,
+    take_units_of_speed,
+)
+from tbsmip.files.tables.records import HeadedSheet, Record, open_table
+from tbsmip.files.tables.settings_sheet import instruct, read_settings
+from tbsmip.files.tables.sources import TableSource
+from tbsmip.files.units.durations import sort_durations
 from tbsmip.plant.faults import locate
 from tbsmip.plant.raw import Data, is_positive
 from tbsmip.plant.schema import KEYS

@@ -5,21 +5,21 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from tbsmip.arguments import real_number, whole_number
 from tbsmip.errors import InputError, quote
 from tbsmip.files import fjspt
-from tbsmip.files.layouts.chart import NO_WAY
+from tbsmip.files.layouts.distance_chart import NO_WAY
+from tbsmip.files.layouts.distance_source import DistanceOptions
 from tbsmip.files.layouts.distances import LAYOUT_SUFFIXES, note_closed_ways
-from tbsmip.files.layouts.source import DistanceOptions
 from tbsmip.files.load import find_plant, library_instance
 from tbsmip.files.notes import noting
-from tbsmip.files.output import refuse_to_overwrite, write_files
 from tbsmip.files.plant_file import read_plant
 from tbsmip.files.reading.context import Reading
 from tbsmip.files.save import Target, files_of, save_data
 from tbsmip.files.writing.csv_files import csv_bytes
-from tbsmip.files.writing.tables import chart_rows
-from tbsmip.plant import limits
-from tbsmip.plant.choice import real_number, whole_number
+from tbsmip.files.writing.plant_tables import chart_rows
+from tbsmip.output import refuse_to_overwrite, write_files
+from tbsmip.plant import input_limits
 from tbsmip.plant.plant import Plant
 
 _UTILIZATION = 0.8
@@ -114,7 +114,7 @@ def _protect(sources: list[Path], targets: list[Path], force: bool) -> None:
 
 
 def _layout_charts(path: Path, target: Path, vehicle_type: str | None, notes: list[str]) -> dict[Path, bytes]:
-    from tbsmip.files.layouts.vehicles import from_layout
+    from tbsmip.files.layouts.vehicle_layouts import from_layout
 
     reading = Reading(path, notes)
     with reading.whole():
@@ -137,7 +137,7 @@ def _fjspt_plant(path: Path, utilization: float | None, devices: int | None, not
     utilization = real_number("utilization", _UTILIZATION if utilization is None else utilization)
     if utilization >= 1:
         raise InputError(f"utilization: found {utilization:g}; it must be below 1, as in 0.8 for 80%")
-    fleet = whole_number("devices", _DEVICES if devices is None else devices, most=limits.MAX_DEVICES)
+    fleet = whole_number("devices", _DEVICES if devices is None else devices, most=input_limits.MAX_DEVICES)
     reading = Reading(path, notes)
     with reading.whole():
         data = fjspt.read_fjspt(path, utilization, reading)

@@ -9,7 +9,7 @@ from typing import Any
 
 from tbsmip.errors import InputError, quote
 from tbsmip.files.reading.context import Reading
-from tbsmip.plant import limits
+from tbsmip.plant import input_limits
 from tbsmip.text import count
 
 SUFFIXES = (".dat", ".fjs")
@@ -88,8 +88,8 @@ def _parse(path: Path, reading: Reading) -> tuple[list[Job], list[list[float]]]:
     number, words = next(lines, (1, []))
     header = iter(words)
     try:
-        job_count = _whole(header, "the number of jobs", limits.MAX_PARTS)
-        machines = _whole(header, "the number of machines", limits.MAX_STATIONS - 1)
+        job_count = _whole(header, "the number of jobs", input_limits.MAX_PARTS)
+        machines = _whole(header, "the number of machines", input_limits.MAX_STATIONS - 1)
     except InputError as error:
         raise InputError(f"{path}, line {number}: {error}") from None
     jobs = []
@@ -109,7 +109,7 @@ def _parse(path: Path, reading: Reading) -> tuple[list[Job], list[list[float]]]:
 def _job(words: list[str], machines: int) -> Job:
     rest = iter(words)
     job = []
-    for _ in range(_whole(rest, "the number of operations", limits.MAX_STOPS - 2)):
+    for _ in range(_whole(rest, "the number of operations", input_limits.MAX_STOPS - 2)):
         alternatives = range(_whole(rest, "a number of alternatives", machines))
         job.append({_whole(rest, "a machine's number", machines): _time(next(rest, None)) for _ in alternatives})
     if extra := list(rest):
@@ -142,7 +142,7 @@ def _whole(words: Iterator[str], what: str, most: int) -> int:
 
 
 def _time(word: str | None) -> float:
-    if not 0 <= (value := _value(word, "a time")) <= limits.LARGEST_NUMBER:
+    if not 0 <= (value := _value(word, "a time")) <= input_limits.LARGEST_NUMBER:
         raise InputError(f"found {quote(word)} for a time; it must be a number, 0 or more")
     return value
 

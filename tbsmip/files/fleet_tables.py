@@ -6,19 +6,19 @@ An older workbook may have a sheet of such a name with something else on it. Tha
 from collections.abc import Iterator
 
 from tbsmip.errors import InputError
+from tbsmip.files.cells.absent import REPORTED
+from tbsmip.files.cells.names import Names, fold, is_total
+from tbsmip.files.formats.sheets import Opener, Sheet
+from tbsmip.files.headers.columns import AISLES, FLOWS, VEHICLE_TYPES
+from tbsmip.files.layouts.chart_grid import header_stations
 from tbsmip.files.layouts.distances import read_distances
 from tbsmip.files.layouts.flow_chart import find_flow_chart, read_flow_chart
-from tbsmip.files.layouts.grid import header_stations
-from tbsmip.files.reading.columns import AISLES, FLOWS, VEHICLE_TYPES
 from tbsmip.files.reading.context import Reading
-from tbsmip.files.reading.entries import entries_of, tidy_keys
-from tbsmip.files.reading.entry_tables import placed, read_entries, read_rows
-from tbsmip.files.reading.names import Names, fold, is_total
-from tbsmip.files.reading.naming import References
-from tbsmip.files.reading.records import Record, find_table, is_header, no_header
-from tbsmip.files.reading.sheets import Opener, Sheet
+from tbsmip.files.reading.entry_values import entries_of, tidy_keys
 from tbsmip.files.reading.usage import Unused
-from tbsmip.files.reading.values import REPORTED
+from tbsmip.files.tables.entry_tables import placed, read_entries, read_rows
+from tbsmip.files.tables.name_columns import References
+from tbsmip.files.tables.records import Record, find_table, is_header, no_header
 from tbsmip.plant.faults import KeyPath
 from tbsmip.plant.raw import Data, list_in, name_in, table_in
 

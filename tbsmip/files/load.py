@@ -7,7 +7,7 @@ from pathlib import Path
 from tbsmip.errors import InputError
 from tbsmip.files.notes import noting
 from tbsmip.files.plant_file import PlantFile, read_plant
-from tbsmip.files.reading.sources import suggest_file
+from tbsmip.files.tables.sources import suggest_file
 from tbsmip.instances.library import Instance, library
 from tbsmip.instances.shipped import shipped_plants
 from tbsmip.plant.plant import Plant

@@ -4,9 +4,7 @@ import contextlib
 import warnings
 from collections.abc import Iterator
 
-
-class InputWarning(UserWarning):
-    """The file was read on an assumption that its author should check."""
+from tbsmip.errors import InputWarning
 
 
 @contextlib.contextmanager

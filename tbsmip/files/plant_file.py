@@ -7,9 +7,9 @@ from typing import Any
 
 from tbsmip.errors import InputError, quote
 from tbsmip.files.assembly import assemble
+from tbsmip.files.cells.absent import REPORTED, Unreadable, complaint
 from tbsmip.files.reading.context import ColumnId, Hindsight, Reading
 from tbsmip.files.reading.usage import ColumnUse, Unused, unused_warning, within
-from tbsmip.files.reading.values import REPORTED, Unreadable, complaint
 from tbsmip.plant.faults import Fault, KeyPath, PlantError
 from tbsmip.plant.plant import Plant
 

@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from tbsmip.errors import InputError, quote
-from tbsmip.files.output import write_files
 from tbsmip.files.writing import guide
 from tbsmip.files.writing.csv_files import table_bytes
 from tbsmip.files.writing.documents import json_text, toml_text
-from tbsmip.files.writing.tables import TITLES, WrittenTable, plant_tables
-from tbsmip.plant import limits
+from tbsmip.files.writing.plant_tables import TITLES, WrittenTable, plant_tables
+from tbsmip.output import write_files
+from tbsmip.plant import input_limits
 from tbsmip.plant.plant import Plant
 
 Target = str | os.PathLike[str]
@@ -71,9 +71,9 @@ def save_tables(tables: dict[str, WrittenTable], target: Target, read_me: list[s
 
 
 def _write(contents: dict[Path, bytes], target: Target) -> list[Path]:
-    if any(len(content) > limits.MAX_FILE_BYTES for content in contents.values()):
+    if any(len(content) > input_limits.MAX_FILE_BYTES for content in contents.values()):
         raise InputError(
-            f"{target}: it would be over the limit of {limits.MAX_FILE_BYTES:,} bytes; use a smaller plant"
+            f"{target}: it would be over the limit of {input_limits.MAX_FILE_BYTES:,} bytes; use a smaller plant"
         )
     if format_of(target) == "csv":
         with contextlib.suppress(OSError):  # Writing the first file then says what is wrong.

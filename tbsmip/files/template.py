@@ -2,13 +2,12 @@
 
 from pathlib import Path
 
-from tbsmip.files import examples
-from tbsmip.files.output import refuse_to_overwrite, write_files
 from tbsmip.files.save import Target, files_of, format_of, save_tables
-from tbsmip.files.writing import guide
+from tbsmip.files.writing import examples, guide
 from tbsmip.files.writing.documents import json_text
 from tbsmip.files.writing.template_tables import flow_tables, shop_tables
 from tbsmip.files.writing.template_text import commented_toml
+from tbsmip.output import refuse_to_overwrite, write_files
 
 
 def template_text(flows: bool = False, as_json: bool = False) -> str:

@@ -4,8 +4,8 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from tbsmip.plant import limits
-from tbsmip.plant.batches import allowed_batches, container_sizes, most_in_a_load
+from tbsmip.plant import input_limits
+from tbsmip.plant.batch_sizes import allowed_batches, container_sizes, most_in_a_load
 from tbsmip.plant.entries import DEFAULT_MAX_BATCH, Part
 from tbsmip.plant.raw import Findings, RawTable, is_positive, list_in
 from tbsmip.plant.values import whole_units
@@ -36,7 +36,7 @@ def _check_range(part: RawTable, capacity: Any) -> Findings:
         default = "" if "max_batch" in part else " (the default)"
         yield ("min_batch",), f"{least} is above max_batch {most}{default}; lower it, or raise max_batch"
     weight = part.get("weight")
-    if is_positive(weight) and is_positive(capacity) and whole_units(capacity, weight, limits.MAX_BATCH) < least:
+    if is_positive(weight) and is_positive(capacity) and whole_units(capacity, weight, input_limits.MAX_BATCH) < least:
         load = f"the smallest load, {least} x {weight},"
         yield ("weight",), f"{load} is over the fleet's capacity of {capacity}; lower one, or raise the capacity"
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Sequence
 from typing import Any
 
 from tbsmip.errors import quote, suggest
-from tbsmip.plant import limits
+from tbsmip.plant import input_limits
 from tbsmip.plant.raw import Findings, RawTable, ends_of, entries_in, list_in, name_in, repeats, route_of, within
 from tbsmip.text import count
 
@@ -26,7 +26,7 @@ def loaded_trips(data: RawTable) -> dict[tuple[str, str], str]:
 
 def check_distances(data: RawTable, distances: RawTable, stations: Collection[str]) -> Findings:
     names = [name_in(name) for name in list_in(distances.get("stations"))]
-    if not isinstance(distances.get("stations"), list | tuple) or len(names) > limits.MAX_STATIONS:
+    if not isinstance(distances.get("stations"), list | tuple) or len(names) > input_limits.MAX_STATIONS:
         return
     trips = loaded_trips(data)
     yield from _check_names(data, names, stations, {name for ends in trips for name in ends})

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from tbsmip.plant import limits
+from tbsmip.plant import input_limits
 from tbsmip.plant.keys import COST_RATE, DISTANCE, MONEY, RATE, SHARE, SHARE_RATE, SPEED, TIME, WEIGHT, About
 from tbsmip.plant.values import (
     RULE_SPELLINGS,
@@ -72,7 +72,7 @@ class Fleet(Entry):
     reserve: Annotated[Reserve, About("The fleet must keep its limits with this many vehicles out of service.")] = 0
 
 
-class Costs(Entry):
+class CostRates(Entry):
     """Rates per time unit, and what the fleet may cost to buy."""
 
     wip: Annotated[
@@ -164,7 +164,7 @@ class Part(Entry):
     demand: Annotated[Positive, About("Parts per time unit.", RATE, "demand_rate")]
     route: Annotated[
         tuple[StationName, ...],
-        Field(max_length=limits.MAX_STOPS),
+        Field(max_length=input_limits.MAX_STOPS),
         About("The stations in the order of their visits.", aliases="routing"),
     ]
     times: Annotated[tuple[Amount | None, ...] | None, About(_BY_STOP.format("time"), TIME, per_stop="time")] = None
@@ -216,7 +216,7 @@ class Part(Entry):
         return self
 
 
-class Flow(Entry):
+class FixedFlow(Entry):
     """Trips at a fixed rate, which load the fleet and carry no WIP. Files write the ends as `from` and `to`."""
 
     origin: Annotated[StationName, Field(alias="from"), About("Where loads are taken up.", aliases="origin source")]
@@ -228,7 +228,9 @@ class Distances(Entry):
     """From-to charts whose rows are origins. None marks a way that no trip needs."""
 
     stations: Annotated[
-        tuple[StationName, ...], Field(max_length=limits.MAX_STATIONS), About("The order of the rows and columns.")
+        tuple[StationName, ...],
+        Field(max_length=input_limits.MAX_STATIONS),
+        About("The order of the rows and columns."),
     ]
     matrix: Annotated[_Matrix, About("Each row is an origin, and each column a destination.", DISTANCE)]
     empty_matrix: Annotated[
@@ -239,10 +241,10 @@ class Distances(Entry):
 
 TABLES: dict[str, type[Entry]] = {
     "fleet": Fleet,
-    "costs": Costs,
+    "costs": CostRates,
     "stations": Station,
     "parts": Part,
-    "flows": Flow,
+    "flows": FixedFlow,
     "distances": Distances,
     "vehicle_types": VehicleType,
 }

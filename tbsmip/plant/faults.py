@@ -7,7 +7,7 @@ from typing import Any
 from pydantic_core import ErrorDetails
 
 from tbsmip.errors import InputError, quote, suggest
-from tbsmip.plant import limits
+from tbsmip.plant import input_limits
 from tbsmip.plant.entries import TABLES, Entry
 from tbsmip.plant.values import as_name
 
@@ -112,9 +112,9 @@ def _complaint(error: ErrorDetails) -> str:
     if error["loc"] == ("format",):
         return f"found {found}, but this release reads format 1; correct it, or upgrade tbsmip"
     if kind == "too_long":
-        return limits.too_many(len(error["input"]), rule["max_length"])
+        return input_limits.too_many(len(error["input"]), rule["max_length"])
     if kind == "greater_than_equal":
-        needed = "a number above 0" if rule["ge"] == limits.SMALLEST_NUMBER else f"{rule['ge']:g} or more"
+        needed = "a number above 0" if rule["ge"] == input_limits.SMALLEST_NUMBER else f"{rule['ge']:g} or more"
     elif kind == "less_than_equal":
         needed = f"at most {rule['le']:,g}"
     elif kind == "literal_error":

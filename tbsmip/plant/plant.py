@@ -7,16 +7,17 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, PrivateAttr, ValidationError
 
+from tbsmip.arguments import as_whole
 from tbsmip.errors import InputError, quote, suggest
-from tbsmip.plant import batches
-from tbsmip.plant.calendar import Period, size_of, time_sizes
-from tbsmip.plant.checks import check_references, check_sizes
-from tbsmip.plant.entries import Costs, Distances, Entry, Fleet, Flow, Part, Station, VehicleType
+from tbsmip.plant import batch_sizes
+from tbsmip.plant.entries import CostRates, Distances, Entry, FixedFlow, Fleet, Part, Station, VehicleType
 from tbsmip.plant.faults import MOST_FAULTS, Fault, PlantError, explain, locate
 from tbsmip.plant.floor import Floor
 from tbsmip.plant.keys import About
 from tbsmip.plant.raw import ends_of, entries_in, list_in, name_in, table_in
-from tbsmip.plant.values import Amount, Days, Hours, Label, as_whole, dispatch_rule
+from tbsmip.plant.reference_checks import check_references, check_sizes
+from tbsmip.plant.time_units import Period, size_of, time_sizes
+from tbsmip.plant.values import Amount, Days, Hours, Label, dispatch_rule
 
 
 class Plant(Entry):
@@ -42,10 +43,10 @@ class Plant(Entry):
         Amount, About("Variance / mean^2 of the gaps between a type's releases: 0 is a level schedule, 1 is random.")
     ] = 1.0
     fleet: Fleet
-    costs: Costs = Costs()
+    costs: CostRates = CostRates()
     stations: tuple[Station, ...]
     parts: tuple[Part, ...]
-    flows: tuple[Flow, ...] = ()
+    flows: tuple[FixedFlow, ...] = ()
     distances: Distances
     vehicle_types: tuple[VehicleType, ...] = ()
 
@@ -130,12 +131,12 @@ class Plant(Entry):
             raise InputError(f"no vehicle type {quote(name)}; {suggest(name, offers)}")
         given = offers[name].model_dump(exclude_unset=True, exclude_none=True)
         fleet = {key: value for key, value in given.items() if key in Fleet.model_fields}
-        costs = {key: value for key, value in given.items() if key in Costs.model_fields}
+        costs = {key: value for key, value in given.items() if key in CostRates.model_fields}
         return self.replace(fleet=fleet, costs=costs, vehicle_types=None)
 
     def allowed_batches(self, part: Part) -> range | tuple[int, ...]:
         """The part's batch sizes in rising order: those that its range, containers and lot, and the vehicles, allow."""
-        return batches.allowed_batches(part, self.fleet.capacity)
+        return batch_sizes.allowed_batches(part, self.fleet.capacity)
 
     def largest_batch(self, part: Part) -> int:
         """The last of the part's `allowed_batches`."""
@@ -143,7 +144,7 @@ class Plant(Entry):
 
     def lot_range(self, part: Part) -> tuple[int, int] | None:
         """The part's least and most lot, which are equal if it is given. None if each load is its own lot."""
-        return batches.lot_range(part)
+        return batch_sizes.lot_range(part)
 
     def holding_cost(self, part: Part) -> float:
         """h, the cost per time unit of one such part in the plant: its own, or by its value, or else `costs.wip`."""

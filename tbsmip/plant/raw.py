@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, TypeGuard
 
-from tbsmip.plant import limits
+from tbsmip.plant import input_limits
 from tbsmip.plant.faults import KeyPath
 from tbsmip.plant.values import as_name
 
@@ -50,4 +50,4 @@ def entries_in(value: object) -> list[RawTable]:
 
 
 def is_positive(value: Any) -> TypeGuard[float]:
-    return isinstance(value, int | float) and not isinstance(value, bool) and 0 < value <= limits.LARGEST_NUMBER
+    return isinstance(value, int | float) and not isinstance(value, bool) and 0 < value <= input_limits.LARGEST_NUMBER

@@ -1,25 +1,18 @@
 """The types of a plant's values, with their ranges."""
 
 import math
-from numbers import Integral, Real
 from typing import Annotated, Any, Literal, get_args
 
 from pydantic import BeforeValidator, Field
 
+from tbsmip.arguments import as_whole
 from tbsmip.errors import InputError, quote, suggest
-from tbsmip.plant import limits
+from tbsmip.plant import input_limits
 from tbsmip.plant.keys import NamesAStation
 
 Dispatch = Literal["fcfs", "mod-fcfs", "sttf"]
 RULES: tuple[Dispatch, ...] = get_args(Dispatch)
 RULE_SPELLINGS = {"nearest": "sttf", "nearest-first": "sttf", "fifo": "fcfs", "modfcfs": "mod-fcfs"}
-
-
-def as_whole(value: Any) -> Any:
-    """Read 5.0 as 5. Anything else is left for validation to judge."""
-    if isinstance(value, int) or not isinstance(value, Real):
-        return value
-    return int(value) if isinstance(value, Integral) or float(value).is_integer() else value  # type: ignore[call-overload]
 
 
 def as_name(value: Any) -> Any:
@@ -55,15 +48,15 @@ Name = Annotated[str, Field(strict=True, min_length=1), BeforeValidator(as_name)
 StationName = Annotated[Name, NamesAStation]
 Label = Annotated[str, Field(strict=True), BeforeValidator(as_name)]
 _Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
-Amount = Annotated[_Number, Field(ge=0, le=limits.LARGEST_NUMBER)]
-Positive = Annotated[_Number, Field(ge=limits.SMALLEST_NUMBER, le=limits.LARGEST_NUMBER)]
-Share = Annotated[_Number, Field(ge=limits.SMALLEST_NUMBER, le=1)]
-Batch = Annotated[int, Field(strict=True, ge=1, le=limits.MAX_BATCH), BeforeValidator(as_whole)]
-Devices = Annotated[int, Field(strict=True, ge=1, le=limits.MAX_DEVICES), BeforeValidator(as_whole)]
-Machines = Annotated[int, Field(strict=True, ge=1, le=limits.MAX_MACHINES), BeforeValidator(as_whole)]
-Lot = Annotated[int, Field(strict=True, ge=1, le=limits.MAX_LOT), BeforeValidator(as_whole)]
-Reserve = Annotated[int, Field(strict=True, ge=0, le=limits.MAX_DEVICES), BeforeValidator(as_whole)]
-Factor = Annotated[_Number, Field(ge=1, le=limits.LARGEST_NUMBER)]
+Amount = Annotated[_Number, Field(ge=0, le=input_limits.LARGEST_NUMBER)]
+Positive = Annotated[_Number, Field(ge=input_limits.SMALLEST_NUMBER, le=input_limits.LARGEST_NUMBER)]
+Share = Annotated[_Number, Field(ge=input_limits.SMALLEST_NUMBER, le=1)]
+Batch = Annotated[int, Field(strict=True, ge=1, le=input_limits.MAX_BATCH), BeforeValidator(as_whole)]
+Devices = Annotated[int, Field(strict=True, ge=1, le=input_limits.MAX_DEVICES), BeforeValidator(as_whole)]
+Machines = Annotated[int, Field(strict=True, ge=1, le=input_limits.MAX_MACHINES), BeforeValidator(as_whole)]
+Lot = Annotated[int, Field(strict=True, ge=1, le=input_limits.MAX_LOT), BeforeValidator(as_whole)]
+Reserve = Annotated[int, Field(strict=True, ge=0, le=input_limits.MAX_DEVICES), BeforeValidator(as_whole)]
+Factor = Annotated[_Number, Field(ge=1, le=input_limits.LARGEST_NUMBER)]
 Hours = Annotated[_Number, Field(ge=1, le=24)]
 Days = Annotated[_Number, Field(ge=1, le=7)]
 Flag = Annotated[bool, Field(strict=True)]

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from tbsmip.advice.text import RULES
-from tbsmip.plant.display import Units
+from tbsmip.advice.sentences import RULES
+from tbsmip.plant.display_units import Units
 from tbsmip.plant.plant import Plant
 from tbsmip.report.charts import PLACES
 from tbsmip.report.data import ReportData

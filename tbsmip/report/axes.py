@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
-from tbsmip.studies.table import require_study
+from tbsmip.studies.running.table import require_study
 from tbsmip.text import printable
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart. Markers do the same in black and white.

@@ -17,7 +17,7 @@ from tbsmip.advice.tails import empty_chart
 from tbsmip.report.data import ReportData
 from tbsmip.report.floor_map import FloorMap, floor_map
 from tbsmip.report.outlook import Outlook
-from tbsmip.studies.answers import share_above
+from tbsmip.studies.running.answers import share_above
 from tbsmip.wip.evaluation import Evaluation, Wip
 
 PLACES = {

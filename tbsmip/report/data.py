@@ -12,19 +12,19 @@ from tbsmip.advice.saving import Today
 from tbsmip.errors import InputError
 from tbsmip.formulations.objective import Objective
 from tbsmip.formulations.presets import objective_of
-from tbsmip.plant.choice import extreme_plan
-from tbsmip.plant.plan import Plan
+from tbsmip.network.choice import extreme_plan
+from tbsmip.network.plan import Plan
 from tbsmip.plant.plant import Plant
-from tbsmip.report.fleets import Fleets, compare_fleets
+from tbsmip.report.fleet_comparison import Fleets, compare_fleets
 from tbsmip.report.outlook import Outlook, Simulator, outlooks_of
-from tbsmip.report.progress import RunCount
+from tbsmip.report.run_count import RunCount
 from tbsmip.simulation.progress import SimulationCallback
-from tbsmip.simulation.result import Simulation
 from tbsmip.simulation.simulate import simulate
-from tbsmip.solvers.options import SolveOptions
+from tbsmip.simulation.simulation_result import Simulation
 from tbsmip.solvers.result import PROVEN, Result
-from tbsmip.studies.runner import Runner
-from tbsmip.studies.vehicles import vehicle_study
+from tbsmip.solvers.solve_options import SolveOptions
+from tbsmip.studies.planning.vehicle_study import vehicle_study
+from tbsmip.studies.running.runner import Runner
 from tbsmip.wip.evaluate import describe
 from tbsmip.wip.evaluation import Evaluation
 from tbsmip.wip.models import MODELS, wip_model

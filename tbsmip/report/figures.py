@@ -11,15 +11,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from tbsmip.errors import choose
-from tbsmip.files.output import written_whole
-from tbsmip.files.results import choose_format
+from tbsmip.files.writing.result_tables import choose_format
+from tbsmip.output import written_whole
 from tbsmip.report.axes import new_figure
 from tbsmip.report.formulation_plot import plot_formulations
 from tbsmip.report.plots import plot_containers, plot_fleet, plot_sensitivity, plot_solvers
 from tbsmip.report.solver_plots import plot_gaps, plot_profile, plot_time_to_target
 from tbsmip.report.validation_plots import plot_validation
 from tbsmip.report.vehicle_plot import plot_vehicles
-from tbsmip.studies.profiles import measured_by
+from tbsmip.studies.research.profiles import measured_by
 
 _PLOTS: dict[str, Callable[..., Axes]] = {
     "fleet": plot_fleet,

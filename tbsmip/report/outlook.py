@@ -9,8 +9,8 @@ import numpy as np
 from tbsmip.advice.pricing import Pricer
 from tbsmip.advice.recommendation import Option
 from tbsmip.advice.tails import loads_waiting_p95, pickup_wait_p95
-from tbsmip.plant.plan import Plan
-from tbsmip.simulation.result import Simulation
+from tbsmip.network.plan import Plan
+from tbsmip.simulation.simulation_result import Simulation
 from tbsmip.wip.evaluate import describe
 from tbsmip.wip.evaluation import Evaluation
 

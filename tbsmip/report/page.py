@@ -10,24 +10,24 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-from tbsmip.advice import text as advice_text
+from tbsmip.advice import sentences as advice_text
 from tbsmip.advice.margins import SAFE_GROWTH
 from tbsmip.advice.saving import Today
-from tbsmip.files.output import written_whole
-from tbsmip.files.results import choose_format, records
+from tbsmip.files.writing.result_tables import choose_format, records
 from tbsmip.formulations.objective import Objective
 from tbsmip.formulations.presets import ProblemName, default_problem
-from tbsmip.plant.choice import Batches
-from tbsmip.plant.display import figure, in_span
+from tbsmip.network.choice import Batches
+from tbsmip.output import written_whole
+from tbsmip.plant.display_units import figure, in_span
 from tbsmip.plant.plant import Plant
-from tbsmip.report import charts, text
+from tbsmip.report import charts, page_text
 from tbsmip.report.assumptions import assumptions, plain
 from tbsmip.report.data import ReportData, ReportOptions, collect
 from tbsmip.simulation.progress import SimulationCallback
 from tbsmip.solvers.blas import one_blas_thread
-from tbsmip.solvers.options import SolveOptions
 from tbsmip.solvers.result import Result
-from tbsmip.studies.runner import Runner
+from tbsmip.solvers.solve_options import SolveOptions
+from tbsmip.studies.running.runner import Runner
 from tbsmip.text import count, number, printable
 from tbsmip.wip.models import ModelChoice
 
@@ -107,13 +107,13 @@ def _render(data: ReportData) -> str:
         lstrip_blocks=True,
     )
     environment.filters.update(number=number, figure=figure, counted=count, plain=plain, in_span=in_span)
-    environment.filters.update(percent=_whole_percent, sentence=text.sentence)
+    environment.filters.update(percent=_whole_percent, sentence=page_text.sentence)
     return environment.get_template("page.html").render(
         vars(data),
         data=data,
         simulation=data.simulation,
         units=data.pricer.units,
-        text=text,
+        text=page_text,
         advice_text=advice_text,
         charts=charts,
         cost_heading=("Cost, " if data.plant.currency else "") + data.pricer.units.cost_heading,

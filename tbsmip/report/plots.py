@@ -24,8 +24,8 @@ from tbsmip.report.axes import (
     time_unit,
     whole_ticks,
 )
-from tbsmip.studies.containers import POLICIES
-from tbsmip.studies.grading import EFFORTS
+from tbsmip.studies.planning.container_study import POLICIES
+from tbsmip.studies.research.grading import EFFORTS
 
 
 def plot_fleet(table: pd.DataFrame, ax: Axes | None = None, *, rule_of_thumb: bool = True) -> Axes:

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 
 from tbsmip.errors import InputError, choose, quote, suggest
 from tbsmip.report.axes import axes_for, finish, styles, time_unit, whole_ticks
-from tbsmip.studies.queues import ESTIMATES, MEASURES
+from tbsmip.studies.validation.queue_comparison import ESTIMATES, MEASURES
 
 
 def plot_validation(

@@ -5,11 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from tbsmip.arrays import Floats, finite_or_none
-from tbsmip.plant.lots import cycle_stock
+from tbsmip.network.lots import cycle_stock
 from tbsmip.simulation.experiment import Experiment
-from tbsmip.simulation.limits import LimitTest
+from tbsmip.simulation.limit_checks import LimitTest
 from tbsmip.simulation.observed import Observed, as_measures
-from tbsmip.simulation.result import (
+from tbsmip.simulation.scenario import Scenario
+from tbsmip.simulation.simulation_result import (
     FleetHalfWidths,
     PartHalfWidths,
     SimulatedPart,
@@ -17,10 +18,9 @@ from tbsmip.simulation.result import (
     Simulation,
     StationHalfWidths,
 )
-from tbsmip.simulation.scenario import Scenario
-from tbsmip.wip.advice import batches_out_of_range
 from tbsmip.wip.evaluate import from_to_chart
 from tbsmip.wip.evaluation import Wip
+from tbsmip.wip.overloads import batches_out_of_range
 
 
 def describe(experiment: Experiment, test: LimitTest, *warnings: str) -> Simulation:

@@ -9,17 +9,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tbsmip.errors import InputError
-from tbsmip.files.notes import InputWarning
+from tbsmip.errors import InputError, InputWarning
 from tbsmip.simulation import pilot
 from tbsmip.simulation.horizon import USUAL_MOST_TRIPS, stretched, usual_horizon
 from tbsmip.simulation.kernel.jit import WHY_NOT_COMPILED, on_compiling
 from tbsmip.simulation.observed import Observed, observe
-from tbsmip.simulation.options import SimulationOptions
 from tbsmip.simulation.progress import SimulationCallback, SimulationProgress
-from tbsmip.simulation.relaxation import relaxation
+from tbsmip.simulation.relaxation_times import relaxation
 from tbsmip.simulation.run import Run
 from tbsmip.simulation.scenario import Scenario
+from tbsmip.simulation.simulation_options import SimulationOptions
 from tbsmip.simulation.statistics import Sample
 from tbsmip.simulation.trust import Trust, name_of
 from tbsmip.simulation.workers import Replication, Workers

@@ -4,9 +4,9 @@ import math
 from typing import NamedTuple
 
 from tbsmip.arrays import Bools
-from tbsmip.simulation.options import SimulationOptions
-from tbsmip.simulation.relaxation import RelaxationTimes
+from tbsmip.simulation.relaxation_times import RelaxationTimes
 from tbsmip.simulation.scenario import Scenario
+from tbsmip.simulation.simulation_options import SimulationOptions
 
 # A replication counts this many trips at least. It aims at so many of the pilot's warm-ups, up to the usual most.
 _LEAST_TRIPS, _WARM_UPS, USUAL_MOST_TRIPS = 200_000, 10, 2_000_000

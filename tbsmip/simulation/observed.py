@@ -6,8 +6,9 @@ from typing import Self
 import numpy as np
 
 from tbsmip.arrays import Floats, ratio_or_zero, sum_by
-from tbsmip.plant.lots import cycle_stock, loads_in_lot
-from tbsmip.plant.network import NONE
+from tbsmip.network.limits import Limits
+from tbsmip.network.lots import cycle_stock, loads_in_lot
+from tbsmip.network.network import NONE
 from tbsmip.simulation.kernel.histogram import quantile
 from tbsmip.simulation.kernel.state import (
     AWAITING,
@@ -23,7 +24,6 @@ from tbsmip.simulation.kernel.state import (
 )
 from tbsmip.simulation.run import Run
 from tbsmip.simulation.scenario import Scenario
-from tbsmip.wip.limits import Limits
 from tbsmip.wip.measures import Measures
 
 _PERCENTILE = 0.95

@@ -14,15 +14,15 @@ import numpy as np
 
 from tbsmip.arrays import Bools, Ints, sum_by
 from tbsmip.errors import quote
-from tbsmip.simulation.kernel.queues import take_extremes
+from tbsmip.network.limits import is_stable
+from tbsmip.simulation.kernel.linked_lists import take_extremes
 from tbsmip.simulation.observed import loads_by_stage
-from tbsmip.simulation.relaxation import RelaxationTimes
+from tbsmip.simulation.relaxation_times import RelaxationTimes
 from tbsmip.simulation.run import Run
 from tbsmip.simulation.scenario import Scenario
 from tbsmip.text import count, listing, percent
-from tbsmip.wip.advice import overloaded_stations
 from tbsmip.wip.measures import Measures
-from tbsmip.wip.queueing import is_stable
+from tbsmip.wip.overloads import overloaded_stations
 
 _WINDOWS, _WARMING_WINDOWS = 32, 8
 # A queue that sees few loads may stay this far from its usual length for a long time.

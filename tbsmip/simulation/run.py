@@ -7,7 +7,7 @@ from tbsmip.simulation.kernel import loop
 from tbsmip.simulation.kernel.calendar import calendar_of, with_more_entries
 from tbsmip.simulation.kernel.histogram import BINS
 from tbsmip.simulation.kernel.jit import IS_COMPILED
-from tbsmip.simulation.kernel.queues import empty_queues, enlarged, refill
+from tbsmip.simulation.kernel.linked_lists import empty_queues, enlarged, refill
 from tbsmip.simulation.kernel.state import (
     ALL,
     CLOCK,

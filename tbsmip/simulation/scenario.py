@@ -6,10 +6,10 @@ import numpy as np
 
 from tbsmip.arrays import Floats, sum_by
 from tbsmip.errors import InputError
-from tbsmip.plant.plan import Plan
+from tbsmip.network.plan import Plan
 from tbsmip.plant.plant import Plant
 from tbsmip.simulation.kernel.state import FCFS, MOD_FCFS, STTF, Inputs
-from tbsmip.simulation.routes import StopTables
+from tbsmip.simulation.stop_tables import StopTables
 from tbsmip.text import number
 from tbsmip.wip.traffic import Traffic
 from tbsmip.wip.workload import Workload

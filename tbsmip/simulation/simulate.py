@@ -2,15 +2,15 @@
 
 from concurrent.futures import Executor
 
-from tbsmip.plant.choice import Batches, choose_plan
+from tbsmip.network.choice import Batches, choose_plan
 from tbsmip.plant.plant import Plant
 from tbsmip.simulation.describe import describe
 from tbsmip.simulation.experiment import Experiment, Replicator
-from tbsmip.simulation.limits import LimitTest
-from tbsmip.simulation.options import SimulationOptions
+from tbsmip.simulation.limit_checks import LimitTest
 from tbsmip.simulation.progress import SimulationCallback
-from tbsmip.simulation.result import Simulation
 from tbsmip.simulation.scenario import Scenario
+from tbsmip.simulation.simulation_options import SimulationOptions
+from tbsmip.simulation.simulation_result import Simulation
 from tbsmip.simulation.workers import Workers
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from tbsmip.errors import quote
 from tbsmip.simulation.horizon import OBSERVATIONS, Horizon
 from tbsmip.simulation.observed import Observed
-from tbsmip.simulation.relaxation import RelaxationTimes
+from tbsmip.simulation.relaxation_times import RelaxationTimes
 from tbsmip.simulation.scenario import Scenario
 from tbsmip.text import listing, number
 

@@ -7,8 +7,8 @@ from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 
+from tbsmip.arguments import whole_number
 from tbsmip.errors import InputError, quote
-from tbsmip.plant.choice import whole_number
 from tbsmip.simulation.run import Run
 
 _MOST_WORKERS = 10_000

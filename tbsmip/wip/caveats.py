@@ -6,14 +6,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from tbsmip.errors import quote
-from tbsmip.plant.plan import Plan
+from tbsmip.network.limits import Limits
+from tbsmip.network.plan import Plan
 from tbsmip.text import count, listing, percent
-from tbsmip.wip.advice import batches_out_of_range
-from tbsmip.wip.fleet import FleetState
 from tbsmip.wip.fleet_check import FleetCheck
-from tbsmip.wip.limits import Limits
+from tbsmip.wip.fleet_queue import FleetState
 from tbsmip.wip.measures import Measures
 from tbsmip.wip.models import Model
+from tbsmip.wip.overloads import batches_out_of_range
 from tbsmip.wip.traffic import Traffic
 
 BUSY_FLEET = 0.9

@@ -8,7 +8,7 @@ from tbsmip.cached import cached_property
 from tbsmip.plant.plant import Plant
 from tbsmip.wip.dispatch.rules import fleet_queue_of
 from tbsmip.wip.estimate import Estimate
-from tbsmip.wip.fleet import FirstComeFirstServed, FleetState
+from tbsmip.wip.fleet_queue import FirstComeFirstServed, FleetState
 from tbsmip.wip.measures import Measures
 from tbsmip.wip.queueing import wait
 from tbsmip.wip.traffic import Traffic

@@ -10,11 +10,10 @@ from numpy.typing import ArrayLike
 
 from tbsmip.arrays import Floats
 from tbsmip.errors import InputError
+from tbsmip.network.limits import ROUNDING, Limits
 from tbsmip.plant.plant import Plant
 from tbsmip.wip.classic import ClassicModel
-from tbsmip.wip.limits import Limits
 from tbsmip.wip.measures import Measures
-from tbsmip.wip.queueing import ROUNDING
 
 WipFunction: TypeAlias = Callable[..., ArrayLike | tuple[ArrayLike, ArrayLike]]
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from tbsmip.arrays import Bools, Floats
 from tbsmip.cached import cached_property
-from tbsmip.plant.lots import cycle_stock
-from tbsmip.wip.fleet import FleetState
+from tbsmip.network.limits import ROUNDING, is_stable
+from tbsmip.network.lots import cycle_stock
 from tbsmip.wip.fleet_check import FleetCheck, pickup_wait
-from tbsmip.wip.queueing import ROUNDING, is_stable
+from tbsmip.wip.fleet_queue import FleetState
 from tbsmip.wip.traffic import Traffic
 
 

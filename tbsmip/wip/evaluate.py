@@ -6,11 +6,11 @@ from dataclasses import fields
 import numpy as np
 
 from tbsmip.arrays import Floats, finite_or_none, sum_by_cell
-from tbsmip.plant.choice import Batches, choose_plan
-from tbsmip.plant.network import Network
-from tbsmip.plant.plan import Plan
+from tbsmip.network.choice import Batches, choose_plan
+from tbsmip.network.network import Network
+from tbsmip.network.plan import Plan
 from tbsmip.plant.plant import Plant
-from tbsmip.wip import advice
+from tbsmip.wip import overloads
 from tbsmip.wip.caveats import caveats
 from tbsmip.wip.evaluation import Evaluation, Flow, PartMeasures, StationMeasures, Wip
 from tbsmip.wip.measures import Measures
@@ -81,7 +81,7 @@ def describe(model: Model, plan: Plan, measures: Measures | None = None) -> Eval
 
 
 def _reasons(model: Model, plan: Plan, measures: Measures) -> tuple[str, ...]:
-    reasons = (*advice.overloaded_stations(model.plant, measures), *advice.overloaded_fleet(model, plan))
+    reasons = (*overloads.overloaded_stations(model.plant, measures), *overloads.overloaded_fleet(model, plan))
     return reasons or ("the model gives this choice no finite WIP",)
 
 

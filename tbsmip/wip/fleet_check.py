@@ -4,9 +4,8 @@ import numpy as np
 
 from tbsmip.arrays import Bools, Floats, Ints
 from tbsmip.cached import cached_property
-from tbsmip.wip.fleet import FleetState
-from tbsmip.wip.limits import Limits
-from tbsmip.wip.queueing import ROUNDING
+from tbsmip.network.limits import ROUNDING, Limits
+from tbsmip.wip.fleet_queue import FleetState
 
 
 class FleetCheck:

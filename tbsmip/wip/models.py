@@ -9,7 +9,7 @@ from tbsmip.errors import choose
 from tbsmip.plant.plant import Plant
 from tbsmip.wip.classic import ClassicModel
 from tbsmip.wip.custom import CustomModel, WipFunction
-from tbsmip.wip.fleet import FleetQueue
+from tbsmip.wip.fleet_queue import FleetQueue
 from tbsmip.wip.measures import Measures
 from tbsmip.wip.workload import Workload
 
@@ -44,7 +44,7 @@ class Model(Protocol):
 
 
 def _refined(plant: Plant) -> Model:
-    from tbsmip.wip.refined.model import RefinedModel  # It needs SciPy, which is slow to import.
+    from tbsmip.wip.refined.waits import RefinedModel  # It needs SciPy, which is slow to import.
 
     return RefinedModel(plant)
 

@@ -1,26 +1,13 @@
 """The one queue that stands for both a station's machines and the fleet."""
 
-import math
-
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tbsmip.arrays import Bools, Floats, Ints
-
-# A load this close to a limit is on it: rounding must not decide whether a plant is feasible.
-ROUNDING = 1e-12
+from tbsmip.arrays import Floats, Ints
+from tbsmip.network.limits import is_stable
 
 # Up to here the recurrence is quicker than the incomplete gamma function.
 _MOST_SERVERS_BY_RECURRENCE = 24
-
-
-def is_stable(servers: ArrayLike, load: ArrayLike) -> Bools:
-    return np.less(load, np.multiply(servers, 1 - ROUNDING))
-
-
-def fewest_servers(load: float) -> int:
-    """The fewest machines or vehicles that keep up with a load."""
-    return math.floor(load / (1 - ROUNDING)) + 1
 
 
 def wait_factor(servers: ArrayLike, load: ArrayLike) -> Floats:

@@ -4,8 +4,8 @@ import numpy as np
 
 from tbsmip.arrays import Floats, Ints
 from tbsmip.cached import cached_property
-from tbsmip.plant.lots import from_stop_before, loads_in_lot, loads_to_start
-from tbsmip.plant.network import NONE, Network
+from tbsmip.network.lots import from_stop_before, loads_in_lot, loads_to_start
+from tbsmip.network.network import NONE, Network
 from tbsmip.wip.workload import Workload
 
 

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from tbsmip.arrays import Floats, row_dot
 from tbsmip.cached import cached_property
 from tbsmip.errors import InputError
-from tbsmip.plant.lots import loads_in_lot
+from tbsmip.network.lots import loads_in_lot
 from tbsmip.wip.stays import OverlappingStays, Stays
 from tbsmip.wip.workload import Workload
 

@@ -4,9 +4,9 @@ import numpy as np
 
 from tbsmip.arrays import Floats, Ints, sum_by_cell
 from tbsmip.cached import cached_property
-from tbsmip.plant.network import NONE, Network
+from tbsmip.network.limits import Limits
+from tbsmip.network.network import NONE, Network
 from tbsmip.plant.plant import Plant
-from tbsmip.wip.limits import Limits
 
 
 class Streams:

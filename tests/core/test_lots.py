@@ -9,8 +9,8 @@ import pytest
 import tbsmip
 from support.plants import line, line_data, varied_plant
 from tbsmip.formulations import P1
-from tbsmip.plant.lots import loads_to_start
-from tbsmip.plant.network import Network
+from tbsmip.network.lots import loads_to_start
+from tbsmip.network.network import Network
 from tbsmip.wip.measures import PLACES
 
 

@@ -7,7 +7,7 @@ import pytest
 
 import tbsmip
 from support.plants import line
-from tbsmip.plant.choice import extreme_plan
+from tbsmip.network.choice import extreme_plan
 from tbsmip.plant.floor import Floor
 
 NAMES = ["In", "Lathe", "Out"]

@@ -3,7 +3,8 @@
 import pytest
 
 import tbsmip
-from tbsmip.studies import Runner, published, reproduction
+from tbsmip.studies import Runner
+from tbsmip.studies.research import published_figures, reproduction
 
 
 def test_every_model_figure_matches_to_its_printed_digits():
@@ -14,8 +15,10 @@ def test_every_model_figure_matches_to_its_printed_digits():
 
 def test_enumeration_finds_the_ten_best():
     top = tbsmip.solve(tbsmip.load("layout1-flow2"), solver="enumeration", top=10).top
-    assert [each.batches for each in top] == [row.batches for row in published.TEN_BEST]
-    assert [each.objective for each in top] == pytest.approx([row.model for row in published.TEN_BEST], abs=0.001)
+    assert [each.batches for each in top] == [row.batches for row in published_figures.TEN_BEST]
+    assert [each.objective for each in top] == pytest.approx(
+        [row.model for row in published_figures.TEN_BEST], abs=0.001
+    )
 
 
 def test_layout_3_matches_with_nothing_fitted():
@@ -41,7 +44,7 @@ def test_reproduce_matches_the_simulated_figures_too_and_counts_the_kinds_apart(
 
 
 def test_the_hit_rate_is_that_of_single_runs(monkeypatch):
-    monkeypatch.setattr(published, "GENETIC_FLEETS", (5,))
+    monkeypatch.setattr(published_figures, "GENETIC_FLEETS", (5,))
     monkeypatch.setattr(reproduction, "GENETIC_RUNS", 4)
     plant, genetic = tbsmip.load("layout1-flow2"), {"solver": "genetic", "settings": {"preset": "published"}}
     runs = [tbsmip.solve(plant, devices=5, seed=seed, **genetic) for seed in range(4)]
@@ -51,7 +54,7 @@ def test_the_hit_rate_is_that_of_single_runs(monkeypatch):
 
 
 def test_reproduce_fails_on_a_mismatch_and_states_its_limits(cli, monkeypatch):
-    monkeypatch.setattr(published, "OPTIMA", (published.Optimum(3, (2, 3, 3, 2, 2, 2), 44.02),))
+    monkeypatch.setattr(published_figures, "OPTIMA", (published_figures.Optimum(3, (2, 3, 3, 2, 2, 2), 44.02),))
     monkeypatch.setattr(reproduction, "simulated_figures", lambda callback: [])
     monkeypatch.setattr(reproduction, "GENETIC_RUNS", 1)
     outcome = cli("reproduce", "--workers", "1")

@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 import tbsmip
-from tbsmip.files.notes import InputWarning
+from tbsmip.errors import InputWarning
 
 EXPORTS = Path(__file__).parent / "exports"
 

@@ -1,7 +1,7 @@
 import pytest
 
 import tbsmip
-from tbsmip.files.notes import InputWarning
+from tbsmip.errors import InputWarning
 
 ONE_WAY = [[0, 10, 20], [11, 0, 12], [21, 13, 0]]
 SYMMETRIC = [[0, 10, 20], [10, 0, 12], [20, 12, 0]]

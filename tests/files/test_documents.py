@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import tbsmip
 from support.plants import line_data
-from tbsmip.plant import limits
+from tbsmip.plant import input_limits
 
 
 @pytest.mark.parametrize("suffix", [".toml", ".JSON"])
@@ -127,7 +127,7 @@ def test_toml_over_a_limit_is_refused_before_it_is_parsed(tmp_path, problems, te
 
 def test_a_file_over_the_limit_is_refused(tmp_path, problems):
     with open(tmp_path / "a.json", "wb") as file:
-        file.truncate(limits.MAX_FILE_BYTES + 1)
+        file.truncate(input_limits.MAX_FILE_BYTES + 1)
     assert "over the limit of 100,000,000 bytes" in problems(tmp_path / "a.json")[0]
 
 

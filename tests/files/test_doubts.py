@@ -3,8 +3,8 @@
 import pytest
 
 import tbsmip
-from tbsmip.files import examples
-from tbsmip.files.doubts import doubts
+from tbsmip.files.checking.doubts import doubts
+from tbsmip.files.writing import examples
 from tbsmip.instances.shipped import shipped_plants
 
 NAMES = ["In", "Lathe", "Out"]

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 import tbsmip
-from tbsmip.plant import limits
+from tbsmip.plant import input_limits
 from tbsmip.plant.schema import KEYS
 
 PAGE = Path(__file__).parents[2] / "docs" / "plant-file.md"
@@ -18,8 +18,8 @@ def allowed(key):
         return {"flag": "true or false", "text": "text", "station": "station"}[key.kind]
     if key.least is None:
         return str(key.default)
-    least = "above 0" if key.least == limits.SMALLEST_NUMBER else f"from {key.least:g}"
-    most = "" if key.most == limits.LARGEST_NUMBER else f" to {key.most:,.0f}"
+    least = "above 0" if key.least == input_limits.SMALLEST_NUMBER else f"from {key.least:g}"
+    most = "" if key.most == input_limits.LARGEST_NUMBER else f" to {key.most:,.0f}"
     return f"{'whole, ' if key.kind == 'whole' else ''}{least}{most}"
 
 

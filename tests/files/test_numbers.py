@@ -3,7 +3,7 @@
 import pytest
 
 import tbsmip
-from tbsmip.files.notes import InputWarning
+from tbsmip.errors import InputWarning
 
 
 def parts(separator, *demands):

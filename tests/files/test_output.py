@@ -9,7 +9,7 @@ import pytest
 
 import tbsmip
 from support.plants import line_data
-from tbsmip.files.output import check_writable
+from tbsmip.output import check_writable
 
 needs_a_terminal = pytest.mark.skipif(not hasattr(os, "openpty"), reason="this system has no pseudo-terminals")
 

@@ -5,7 +5,7 @@ import codecs
 import pytest
 
 import tbsmip
-from tbsmip.files.notes import InputWarning
+from tbsmip.errors import InputWarning
 from tbsmip.files.writing.documents import toml_text
 
 PARTS = "name,demand,route\nShaft,0.5,In > Lathe > Out\n"

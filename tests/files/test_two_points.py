@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import tbsmip
-from tbsmip.files.notes import InputWarning
+from tbsmip.errors import InputWarning
 
 CASES = Path(__file__).parent / "layouts"
 LOOP = [("In", "west", 10), ("west", "east", 40), ("east", "Out", 5), ("Out", "In", 20)]

@@ -7,7 +7,7 @@ import math
 import pytest
 
 import tbsmip
-from tbsmip.files.notes import InputWarning
+from tbsmip.errors import InputWarning
 
 MODEL = """<?xml version="1.0" encoding="ISO-8859-1"?>
 <model version="6.0.0" name="Hallé">

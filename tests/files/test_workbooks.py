@@ -6,8 +6,8 @@ import zipfile
 import pytest
 
 import tbsmip
-from tbsmip.files.notes import InputWarning
-from tbsmip.plant import limits
+from tbsmip.errors import InputWarning
+from tbsmip.plant import input_limits
 
 HEADER = ["name", "demand", "route"]
 ROUTE = "In > Lathe > Out"
@@ -101,7 +101,7 @@ def test_entities_are_refused(workbook, problems):
 
 @pytest.mark.parametrize("stated_size", [None, 10])
 def test_a_workbook_that_unpacks_beyond_the_limit_is_refused(workbook, problems, monkeypatch, stated_size):
-    monkeypatch.setattr(limits, "MAX_FILE_BYTES", 100_000)
+    monkeypatch.setattr(input_limits, "MAX_FILE_BYTES", 100_000)
     path = rewrite(workbook(), "filler.xml", lambda _: b" " * 200_000)
     if stated_size:
         path.write_bytes(path.read_bytes().replace(struct.pack("<I", 200_000), struct.pack("<I", stated_size)))

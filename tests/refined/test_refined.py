@@ -5,8 +5,8 @@ import pytest
 
 import tbsmip
 from support.plants import line, varied_plant
-from tbsmip.wip.refined import model as refined
-from tbsmip.wip.refined import sums
+from tbsmip.wip.refined import visit_sums
+from tbsmip.wip.refined import waits as refined
 
 DOORS = [{"name": "In", "kind": "io"}, {"name": "Out", "kind": "io"}]
 
@@ -87,7 +87,7 @@ def test_a_score_does_not_depend_on_how_it_is_computed(seed, monkeypatch):
     assert model(rows, 40).total[-1] == pytest.approx(one_by_one[-1])
     monkeypatch.setattr(refined, "_BLOCK", 1)
     for share in (0.0, 2.0):
-        monkeypatch.setattr(sums, "_SPARSE_SHARE", share)
+        monkeypatch.setattr(visit_sums, "_SPARSE_SHARE", share)
         assert tbsmip.wip_model(plant, "refined")(rows, fleets).total == pytest.approx(one_by_one)
 
 

@@ -9,11 +9,11 @@ from support.small_shops import small_shop
 from support.solving import Bowl
 from tbsmip.formulations import P1, Problem
 from tbsmip.solvers import Search
-from tbsmip.solvers.descent import descend
-from tbsmip.solvers.moves import best_of
-from tbsmip.solvers.neighbourhood import steps
-from tbsmip.solvers.polish import improve
-from tbsmip.solvers.space import Space
+from tbsmip.solvers.heuristics.descent import descend
+from tbsmip.solvers.heuristics.neighbourhood import steps
+from tbsmip.solvers.heuristics.polish import improve
+from tbsmip.solvers.heuristics.scoring import best_of
+from tbsmip.solvers.heuristics.space import Space
 
 HEURISTICS = [pytest.param("genetic", marks=pytest.mark.slow), "genetic-alone", "local-search"]
 

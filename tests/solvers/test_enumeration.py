@@ -9,7 +9,7 @@ from support.plants import line
 from support.small_shops import small_shop
 from support.solving import at_utilization
 from tbsmip.formulations import P1
-from tbsmip.formulations.published import formulate, stated_objective
+from tbsmip.formulations.linear_problems import formulate, stated_objective
 from tbsmip.solvers.grid import count_plans, grids
 from tbsmip.solvers.sieve import Sieve, can_sift
 

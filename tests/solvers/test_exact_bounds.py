@@ -10,8 +10,8 @@ from support.plants import varied_plant
 from support.small_shops import small_shop
 from tbsmip.formulations import P1, P2, P3
 from tbsmip.formulations.expansion import Expansion
+from tbsmip.formulations.features import LOADS
 from tbsmip.formulations.structure import structure_of
-from tbsmip.formulations.sums import LOADS
 from tbsmip.solvers.exact import mesh as meshes
 from tbsmip.solvers.exact.box import Box
 from tbsmip.solvers.exact.centre import middle_of

@@ -14,10 +14,10 @@ from support.solving import Bowl
 from tbsmip.formulations import P1
 from tbsmip.solvers import Genetic, GeneticAlone, Search
 from tbsmip.solvers.genetic import evolution, operators
-from tbsmip.solvers.genetic.presets import PRESETS
+from tbsmip.solvers.genetic.genetic_settings import PRESETS
 from tbsmip.solvers.genetic.slack import SlackCredit
-from tbsmip.solvers.moves import graded
-from tbsmip.solvers.space import Space
+from tbsmip.solvers.heuristics.scoring import graded
+from tbsmip.solvers.heuristics.space import Space
 
 PLAIN = {"repair": False, "local_search": False}
 DEAPS = {

@@ -15,7 +15,7 @@ from tbsmip.solvers.mip.backends import make_backend
 from tbsmip.solvers.mip.formulation import form_of
 from tbsmip.solvers.mip.grids import breakpoint_loads, every_option, size_grid
 from tbsmip.solvers.mip.linearisation import Linearisation
-from tbsmip.solvers.mip.model import MipModel
+from tbsmip.solvers.mip.pyomo_model import MipModel
 
 
 @pytest.mark.parametrize("kind", [P2, P3])

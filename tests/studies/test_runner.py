@@ -12,8 +12,9 @@ from pandas.testing import assert_frame_equal
 
 import tbsmip
 from support.plants import line
-from tbsmip.studies import Runner, fleet_study, runner, solver_study
-from tbsmip.studies.job import Job, perform
+from tbsmip.studies import Runner, fleet_study, solver_study
+from tbsmip.studies.running import runner
+from tbsmip.studies.running.job import Job, perform
 
 WORKSHOP = tbsmip.load("workshop")
 

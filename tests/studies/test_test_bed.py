@@ -13,11 +13,11 @@ import tbsmip
 from tbsmip import report
 from tbsmip.instances import suite
 from tbsmip.studies import Runner, latex_table, performance_profile, solver_study
-from tbsmip.studies.grading import GradedRun
-from tbsmip.studies.paired import fewest_pairs, holm
-from tbsmip.studies.paired import tests_across_plants as across_plants
-from tbsmip.studies.paired import tests_across_seeds as across_seeds
-from tbsmip.studies.runs import SolverRun
+from tbsmip.studies.research.grading import GradedRun
+from tbsmip.studies.research.paired_tests import fewest_pairs, holm
+from tbsmip.studies.research.paired_tests import tests_across_plants as across_plants
+from tbsmip.studies.research.paired_tests import tests_across_seeds as across_seeds
+from tbsmip.studies.research.solver_runs import SolverRun
 
 HERE = Runner(workers=1, cache=False)
 INSTANCES = [instance for instance in suite("published") if instance.name.startswith("layout1-flow2")][:3]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import tbsmip
-from tbsmip.plant.choice import choose_plan
+from tbsmip.network.choice import choose_plan
 from tbsmip.simulation.observed import observe
 from tbsmip.simulation.run import Run
 from tbsmip.simulation.scenario import Scenario

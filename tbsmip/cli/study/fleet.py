@@ -4,7 +4,6 @@ from typing import Annotated
 
 import typer
 
-from tbsmip.cli.options import AsJson, Dispatch, Model, PlantSource, opened, parse_sizes
 from tbsmip.cli.running import (
     CacheFolder,
     CommonBatch,
@@ -17,8 +16,9 @@ from tbsmip.cli.running import (
     Workers,
     running,
 )
-from tbsmip.cli.study.lists import parse_numbers
-from tbsmip.cli.study.output import Plot, TableFile, check_outputs, present
+from tbsmip.cli.shared_options import AsJson, Dispatch, Model, PlantSource, opened, parse_sizes
+from tbsmip.cli.study.number_lists import parse_numbers
+from tbsmip.cli.study.saving import Plot, TableFile, check_outputs, present
 
 
 def fleet(

@@ -4,11 +4,11 @@ from typing import Annotated
 
 import typer
 
-from tbsmip.cli.options import AsJson, Devices
 from tbsmip.cli.running import CacheFolder, CommonBatch, NoCache, Scheduler, TimeLimit, Workers, running
-from tbsmip.cli.study.lists import split_words
-from tbsmip.cli.study.output import Plot, TableFile, check_outputs, present
+from tbsmip.cli.shared_options import AsJson, Devices
+from tbsmip.cli.study.number_lists import split_words
 from tbsmip.cli.study.plants import OwnProblem, Sources, Suite, named_plants
+from tbsmip.cli.study.saving import Plot, TableFile, check_outputs, present
 
 
 def formulations(

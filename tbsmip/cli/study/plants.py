@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tbsmip.cli.notes import load_plant
-from tbsmip.cli.study.lists import split_words
+from tbsmip.cli.input_warnings import load_plant
+from tbsmip.cli.study.number_lists import split_words
 from tbsmip.errors import InputError
 
 if TYPE_CHECKING:

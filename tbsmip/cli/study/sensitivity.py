@@ -4,7 +4,6 @@ from typing import Annotated
 
 import typer
 
-from tbsmip.cli.options import AsJson, Devices, Dispatch, Model, PlantSource, opened
 from tbsmip.cli.running import (
     CacheFolder,
     CommonBatch,
@@ -15,8 +14,9 @@ from tbsmip.cli.running import (
     Workers,
     running,
 )
-from tbsmip.cli.study.lists import parse_numbers, split_words
-from tbsmip.cli.study.output import Plot, TableFile, check_outputs, present
+from tbsmip.cli.shared_options import AsJson, Devices, Dispatch, Model, PlantSource, opened
+from tbsmip.cli.study.number_lists import parse_numbers, split_words
+from tbsmip.cli.study.saving import Plot, TableFile, check_outputs, present
 
 
 def sensitivity(

@@ -5,11 +5,11 @@ from typing import Annotated, Any
 
 import typer
 
-from tbsmip.cli.options import AsJson, Devices, Dispatch, Evaluations, Model, parse_settings
 from tbsmip.cli.running import CacheFolder, CommonBatch, NoCache, Scheduler, Workers, running
-from tbsmip.cli.study.lists import split_words
-from tbsmip.cli.study.output import Plot, TableFile, check_outputs, present
+from tbsmip.cli.shared_options import AsJson, Devices, Dispatch, Evaluations, Model, parse_settings
+from tbsmip.cli.study.number_lists import split_words
 from tbsmip.cli.study.plants import OwnProblem, Sources, Suite, named_plants
+from tbsmip.cli.study.saving import Plot, TableFile, check_outputs, present
 
 # Two of the heuristics spend their whole budget, and a minute a run would make a suite take hours.
 _EVALUATIONS_FOR_A_SUITE = 10_000
@@ -48,8 +48,8 @@ def solvers(
 
     A suite gets 10,000 evaluations a run unless a budget is given.
     """
-    from tbsmip.studies.answers import SECONDS_A_SOLVE
-    from tbsmip.studies.comparison import HEURISTICS, solver_study
+    from tbsmip.studies.research.solver_study import HEURISTICS, solver_study
+    from tbsmip.studies.running.answers import SECONDS_A_SOLVE
 
     check_outputs(sources or [], output, plot, latex)
     chosen: list[Any] | None = [_solver_choice(word) for word in split_words(",".join(names))] if names else None

@@ -4,7 +4,6 @@ from typing import Annotated
 
 import typer
 
-from tbsmip.cli.options import AsJson, Devices, Dispatch, Lots, PlantSource, Seed, opened, parse_sizes
 from tbsmip.cli.running import (
     CacheFolder,
     NoCache,
@@ -12,9 +11,10 @@ from tbsmip.cli.running import (
     Workers,
     running,
 )
+from tbsmip.cli.shared_options import AsJson, Devices, Dispatch, Lots, PlantSource, Seed, opened, parse_sizes
 from tbsmip.cli.simulate import Loads, Replications
-from tbsmip.cli.study.lists import parse_numbers
-from tbsmip.cli.study.output import Plot, TableFile, check_outputs, present
+from tbsmip.cli.study.number_lists import parse_numbers
+from tbsmip.cli.study.saving import Plot, TableFile, check_outputs, present
 
 
 def validation(

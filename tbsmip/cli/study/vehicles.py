@@ -4,9 +4,9 @@ from typing import Annotated
 
 import typer
 
-from tbsmip.cli.options import AsJson, Dispatch, Model, PlantSource, opened
 from tbsmip.cli.running import CacheFolder, CommonBatch, NoCache, Scheduler, Solver, TimeLimit, Workers, running
-from tbsmip.cli.study.output import Plot, TableFile, check_outputs, present
+from tbsmip.cli.shared_options import AsJson, Dispatch, Model, PlantSource, opened
+from tbsmip.cli.study.saving import Plot, TableFile, check_outputs, present
 
 
 def vehicles(

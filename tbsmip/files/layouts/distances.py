@@ -4,20 +4,20 @@ from collections.abc import Collection, Iterator
 from typing import Any
 
 from tbsmip.errors import InputError, quote, suggest
-from tbsmip.files.layouts.chart import read_chart
-from tbsmip.files.layouts.grid import header_stations
-from tbsmip.files.layouts.source import DistanceChart, DistanceOptions
+from tbsmip.files.cells.absent import REPORTED, complaint
+from tbsmip.files.cells.names import Names
+from tbsmip.files.formats.sheets import Opener
+from tbsmip.files.headers.columns import AISLES, COORDINATES
+from tbsmip.files.layouts.chart_grid import header_stations
+from tbsmip.files.layouts.distance_chart import read_chart
+from tbsmip.files.layouts.distance_source import DistanceChart, DistanceOptions
 from tbsmip.files.layouts.triangles import mirror, pad_triangle
-from tbsmip.files.reading import sources
-from tbsmip.files.reading.columns import AISLES, COORDINATES
 from tbsmip.files.reading.context import Reading, fixed
-from tbsmip.files.reading.entries import entries_of, tidy_keys, yes_or_no
-from tbsmip.files.reading.names import Names
-from tbsmip.files.reading.records import Record, find_table, is_header
-from tbsmip.files.reading.settings import DISTANCE_OPTIONS
-from tbsmip.files.reading.sheets import Opener
-from tbsmip.files.reading.values import REPORTED, complaint
-from tbsmip.plant import limits
+from tbsmip.files.reading.entry_values import entries_of, tidy_keys, yes_or_no
+from tbsmip.files.tables import sources
+from tbsmip.files.tables.records import Record, find_table, is_header
+from tbsmip.files.tables.settings_sheet import DISTANCE_OPTIONS
+from tbsmip.plant import input_limits
 from tbsmip.plant.distance_checks import loaded_trips
 from tbsmip.plant.keys import DISTANCE
 from tbsmip.plant.raw import Data, name_in
@@ -57,7 +57,7 @@ def read_distances(data: Data, table: Opener | None, points: list[Record], stati
                 data["distances"]["empty_matrix"] = chart.empty_matrix
             reading.floor = reading.floor or chart.floor
         if points and reading.floor is None:
-            from tbsmip.files.layouts.lists import floor_beside
+            from tbsmip.files.layouts.aisles import floor_beside
 
             reading.floor = floor_beside(points, stations, options, reading)
 
@@ -105,13 +105,13 @@ def _read(
     if "file" in given:
         path = sources.pointed_file(given["file"], f"{reading.place(('distances', 'file'))}: distances", reading)
         if path.suffix.lower() in LAYOUT_SUFFIXES:
-            from tbsmip.files.layouts.vehicles import from_layout
+            from tbsmip.files.layouts.vehicle_layouts import from_layout
 
             return from_layout(path, stations, options, reading)
         table = sources.table_in_file(path, "distances", given.get("sheet"), reading)
     if table:
         return _from_sheet(table, stations, options, reading)
-    from tbsmip.files.layouts.lists import from_aisles, from_coordinates
+    from tbsmip.files.layouts.aisles import from_aisles, from_coordinates
 
     if "aisles" in given:
         return from_aisles(_inline_aisles(given["aisles"], reading), str(reading.source), stations, options, reading)
@@ -120,7 +120,7 @@ def _read(
 
 def _from_sheet(opener: Opener, stations: Names, options: DistanceOptions, reading: Reading) -> DistanceChart:
     """The header tells the form: "from, to, distance", or "station, x, y", or the stations' names."""
-    from tbsmip.files.layouts.lists import from_aisles, from_coordinates
+    from tbsmip.files.layouts.aisles import from_aisles, from_coordinates
 
     forms = ((AISLES, from_aisles), (COORDINATES, from_coordinates))
     sheet = opener(lambda cell: bool(stations.find(cell)) or any(is_header(cell, form, reading) for form, _ in forms))
@@ -158,8 +158,8 @@ def _inline_chart(given: Data, stations: Names, options: DistanceOptions, readin
     if not isinstance(names := chart.get("stations"), list):
         return chart
     matrices = {key: chart[key] for key in _CHARTS if isinstance(chart.get(key), list)}
-    if (size := max(map(len, [names, *matrices.values()]))) > limits.MAX_STATIONS:
-        raise InputError(f"{reading.source}: distances: {limits.too_many(size, limits.MAX_STATIONS)}")
+    if (size := max(map(len, [names, *matrices.values()]))) > input_limits.MAX_STATIONS:
+        raise InputError(f"{reading.source}: distances: {input_limits.too_many(size, input_limits.MAX_STATIONS)}")
     chart["stations"] = [stations.resolve(name) for name in names]
     for key, matrix in matrices.items():
         place = f"{reading.source}: {'distances' if key == 'matrix' else 'empty distances'}"

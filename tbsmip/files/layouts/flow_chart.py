@@ -4,17 +4,17 @@ from collections.abc import Iterator
 from typing import Any
 
 from tbsmip.errors import quote, suggest
-from tbsmip.files.layouts.grid import ChartGrid, header_stations
+from tbsmip.files.cells.absent import is_number
+from tbsmip.files.cells.names import Names, fold, is_total
+from tbsmip.files.cells.unit_conversion import fits
+from tbsmip.files.formats.sheets import Sheet, cell_at
+from tbsmip.files.headers.header_text import unit_for
+from tbsmip.files.layouts.chart_grid import ChartGrid, header_stations
 from tbsmip.files.layouts.orientation import is_direction
-from tbsmip.files.reading.captions import Caption, statements
-from tbsmip.files.reading.column_unit import ColumnUnit
 from tbsmip.files.reading.context import Reading, Written, fixed
-from tbsmip.files.reading.headers import unit_for
-from tbsmip.files.reading.names import Names, fold, is_total
-from tbsmip.files.reading.records import Record
-from tbsmip.files.reading.sheets import Sheet, cell_at
-from tbsmip.files.reading.units import fits
-from tbsmip.files.reading.values import is_number
+from tbsmip.files.tables.records import Record
+from tbsmip.files.units.captions import Caption, statements
+from tbsmip.files.units.column_unit import ColumnUnit
 from tbsmip.plant.keys import PLAIN, RATE
 
 _LABEL_COLUMNS = 3  # How far to the right the rows' names may stand, if no stations are known to find them by.

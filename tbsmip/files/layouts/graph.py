@@ -11,9 +11,9 @@ import numpy as np
 
 from tbsmip.arrays import Floats
 from tbsmip.errors import quote, suggest
-from tbsmip.files.layouts.source import DistanceChart, DistanceOptions
+from tbsmip.files.cells.names import Names
+from tbsmip.files.layouts.distance_source import DistanceChart, DistanceOptions
 from tbsmip.files.reading.context import Reading, fixed
-from tbsmip.files.reading.names import Names
 from tbsmip.plant.floor import Aisle, Floor
 
 Links = dict[tuple[str, str], float]

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 
 from tbsmip.errors import InputError, quote, suggest
+from tbsmip.files.cells.absent import complaint, is_number
+from tbsmip.files.cells.names import Names
+from tbsmip.files.cells.notation import Notation
+from tbsmip.files.formats.toml_json import parse_json
+from tbsmip.files.layouts.distance_source import Assumptions
 from tbsmip.files.layouts.graph import Access, Graph
-from tbsmip.files.layouts.source import Assumptions
 from tbsmip.files.reading.context import Reading
-from tbsmip.files.reading.documents import parse_json
-from tbsmip.files.reading.names import Names
-from tbsmip.files.reading.notation import Notation
-from tbsmip.files.reading.values import complaint, is_number
-from tbsmip.plant import limits
+from tbsmip.plant import input_limits
 from tbsmip.plant.keys import PLAIN
 from tbsmip.plant.values import as_name
 
@@ -144,7 +144,7 @@ class _Layout:
 
     def _number(self, written: object, where: str) -> float:
         value = self._reading.convert(written, PLAIN, "", self._notation)
-        if is_number(value) and abs(value) <= limits.LARGEST_NUMBER:
+        if is_number(value) and abs(value) <= input_limits.LARGEST_NUMBER:
             return float(value)
         self._reading.report(f"{where}: {complaint(value, 'a number')}")
         return 0.0

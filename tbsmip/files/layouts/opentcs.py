@@ -9,11 +9,11 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
 from tbsmip.errors import InputError, quote
+from tbsmip.files.cells.absent import complaint
+from tbsmip.files.layouts.distance_source import Assumptions
 from tbsmip.files.layouts.graph import Access, Graph
-from tbsmip.files.layouts.source import Assumptions
 from tbsmip.files.reading.context import Reading
-from tbsmip.files.reading.values import complaint
-from tbsmip.plant import limits
+from tbsmip.plant import input_limits
 
 UNIT = "mm"
 
@@ -103,7 +103,7 @@ def _position(point: Element) -> tuple[float, float] | None:
         x, y = (float(point.get(f"position{axis.upper()}") or point.get(f"{axis}Position", "")) for axis in "xy")
     except ValueError:
         return None
-    return (x, y) if max(abs(x), abs(y)) <= limits.LARGEST_NUMBER and math.isfinite(x + y) else None
+    return (x, y) if max(abs(x), abs(y)) <= input_limits.LARGEST_NUMBER and math.isfinite(x + y) else None
 
 
 def _parse(path: Path, reading: Reading) -> Element:

@@ -4,10 +4,10 @@ import re
 from typing import Literal
 
 from tbsmip.errors import quote
-from tbsmip.files.reading.captions import Caption
+from tbsmip.files.cells.names import fold
+from tbsmip.files.formats.sheets import Sheet
 from tbsmip.files.reading.context import Reading
-from tbsmip.files.reading.names import fold
-from tbsmip.files.reading.sheets import Sheet
+from tbsmip.files.units.captions import Caption
 
 End = Literal["from", "to"]
 

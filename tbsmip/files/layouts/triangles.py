@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from tbsmip.errors import quote
+from tbsmip.files.cells.absent import is_number
 from tbsmip.files.reading.context import Reading
-from tbsmip.files.reading.values import is_number
 
 Matrix = list[list[Any]]
 

@@ -1,1 +1,1 @@
-"""From files as people save them to the plain data of a plant."""
+"""The state of one reading of a plant: the user's instructions, the places of values, and what was assumed."""

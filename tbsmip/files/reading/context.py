@@ -9,13 +9,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from tbsmip.errors import InputError, quote
+from tbsmip.files.cells.absent import Formatted, Percentage, Unreadable, is_absent, is_number
+from tbsmip.files.cells.notation import Notation
+from tbsmip.files.cells.unit_conversion import Converter, is_output
+from tbsmip.files.cells.unit_text import NO_UNIT, Unit, completed, parse_unit
 from tbsmip.files.reading.decoding import Decoder
 from tbsmip.files.reading.instructions import Instructions
-from tbsmip.files.reading.notation import Notation
-from tbsmip.files.reading.unit_text import NO_UNIT, Unit, completed, parse_unit
-from tbsmip.files.reading.units import Converter, is_output
 from tbsmip.files.reading.usage import Usage
-from tbsmip.files.reading.values import Formatted, Percentage, Unreadable, is_absent, is_number
 from tbsmip.plant.faults import KeyPath
 from tbsmip.plant.floor import Floor
 from tbsmip.plant.keys import WEIGHT, Quantity

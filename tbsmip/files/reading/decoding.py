@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 
 from tbsmip.errors import InputError, quote
-from tbsmip.plant import limits
+from tbsmip.plant import input_limits
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -26,9 +26,9 @@ _SAMPLE = 200_000
 
 def read_bytes(path: Path) -> bytes:
     try:
-        if path.stat().st_size > limits.MAX_FILE_BYTES:
+        if path.stat().st_size > input_limits.MAX_FILE_BYTES:
             raise InputError(
-                f"{path}: the file is over the limit of {limits.MAX_FILE_BYTES:,} bytes; use a smaller one"
+                f"{path}: the file is over the limit of {input_limits.MAX_FILE_BYTES:,} bytes; use a smaller one"
             )
         content = path.read_bytes()
     except OSError as error:

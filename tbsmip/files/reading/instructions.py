@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
 from tbsmip.errors import InputError, quote
-from tbsmip.files.reading.names import fold, keyword
-from tbsmip.files.reading.values import complaint
+from tbsmip.files.cells.absent import complaint
+from tbsmip.files.cells.names import fold, keyword
 from tbsmip.plant.values import as_name
 
 # These map a name to a value, and the others hold a list.

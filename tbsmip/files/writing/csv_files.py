@@ -4,9 +4,9 @@ import csv
 import io
 from typing import Any
 
-from tbsmip.files.cells import csv_safe
+from tbsmip.files.cells.escaping import csv_safe
 from tbsmip.files.writing.documents import shortest
-from tbsmip.files.writing.tables import Rows, WrittenTable
+from tbsmip.files.writing.plant_tables import Rows, WrittenTable
 
 
 def table_bytes(table: WrittenTable) -> bytes:

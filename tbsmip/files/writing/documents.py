@@ -7,7 +7,7 @@ from typing import Any
 
 import tomli_w
 
-from tbsmip.files.reading.values import NO_VALUE
+from tbsmip.files.cells.absent import NO_VALUE
 from tbsmip.plant.schema import KEYS
 
 _MATRICES = [key.name for key in KEYS["distances"].values() if key.depth == 2]

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from tbsmip.files.examples import ADVICE
+from tbsmip.files.writing.examples import ADVICE
 from tbsmip.plant.keys import Key
 from tbsmip.plant.schema import KEYS
 

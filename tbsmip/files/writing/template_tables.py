@@ -2,9 +2,8 @@
 
 from dataclasses import replace
 
-from tbsmip.files import examples
-from tbsmip.files.writing import guide
-from tbsmip.files.writing.tables import (
+from tbsmip.files.writing import examples, guide
+from tbsmip.files.writing.plant_tables import (
     WrittenTable,
     chart_table,
     entry_table,

@@ -13,11 +13,11 @@ from openpyxl.worksheet.datavalidation import DataValidation
 from openpyxl.worksheet.properties import Outline
 
 from tbsmip.errors import InputError
-from tbsmip.files.cells import set_text
-from tbsmip.files.reading.workbook import MOST_ROWS
+from tbsmip.files.cells.escaping import set_text
+from tbsmip.files.formats.xlsx_file import MOST_ROWS
 from tbsmip.files.writing.documents import shortest
-from tbsmip.files.writing.tables import PickList, WrittenTable
-from tbsmip.plant import limits
+from tbsmip.files.writing.plant_tables import PickList, WrittenTable
+from tbsmip.plant import input_limits
 
 _TEXT_COLUMNS = ("name", "part", "station", "from", "to", "pickup_at", "dropoff_at", "sizes")
 # Pick lists reach this far below the last row, for the rows that will be added.
@@ -33,8 +33,10 @@ def workbook_bytes(tables: dict[str, WrittenTable], read_me: list[str]) -> bytes
     content = io.BytesIO()
     book.save(content)
     with zipfile.ZipFile(content) as archive:
-        if sum(member.file_size for member in archive.infolist()) > limits.MAX_FILE_BYTES:
-            raise InputError(f"it would unpack to more than the limit of {limits.MAX_FILE_BYTES:,} bytes; use CSV")
+        if sum(member.file_size for member in archive.infolist()) > input_limits.MAX_FILE_BYTES:
+            raise InputError(
+                f"it would unpack to more than the limit of {input_limits.MAX_FILE_BYTES:,} bytes; use CSV"
+            )
     return content.getvalue()
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from tbsmip.arrays import Floats
 from tbsmip.simulation.kernel.jit import inlined
-from tbsmip.simulation.kernel.queues import INDEX, NOBODY, Queues, first, length
+from tbsmip.simulation.kernel.linked_lists import INDEX, NOBODY, Queues, first, length
 from tbsmip.simulation.kernel.state import ALL, FCFS, STTF, Inputs, State
 
 

@@ -10,7 +10,7 @@ try:
     import numba
     from numba.core import event
 
-    from tbsmip.simulation.kernel.cache import RepairingCache
+    from tbsmip.simulation.kernel.jit_cache import RepairingCache
 
     WHY_NOT_COMPILED = "NUMBA_DISABLE_JIT is set" if numba.config.DISABLE_JIT else None
 except Exception as error:  # A library that fails to load raises OSError, and a mismatched one may raise anything.

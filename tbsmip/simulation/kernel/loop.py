@@ -3,16 +3,16 @@
 from collections.abc import Callable
 
 from tbsmip.simulation.kernel.calendar import close_earliest, open_earliest
-from tbsmip.simulation.kernel.fleet import book_pickup, call, put_down, send_vehicle
 from tbsmip.simulation.kernel.histogram import bin_of
 from tbsmip.simulation.kernel.jit import compiled, inlined, source_digest
-from tbsmip.simulation.kernel.lots import leave_ticket
+from tbsmip.simulation.kernel.linked_lists import INDEX, NOBODY, join, length
 from tbsmip.simulation.kernel.machines import arrive, end_work, start_work
-from tbsmip.simulation.kernel.queues import INDEX, NOBODY, join, length
 from tbsmip.simulation.kernel.releases import release
 from tbsmip.simulation.kernel.snapshot import take_snapshot
 from tbsmip.simulation.kernel.stages import switch
 from tbsmip.simulation.kernel.state import ALL, AWAITING, CARRIED, SPARE, UNUSED, Inputs, State
+from tbsmip.simulation.kernel.tickets import leave_ticket
+from tbsmip.simulation.kernel.trips import book_pickup, call, put_down, send_vehicle
 
 
 @inlined

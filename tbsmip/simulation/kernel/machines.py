@@ -6,11 +6,11 @@ or `NOBODY`, for `start_work`.
 
 from tbsmip.simulation.kernel.calendar import schedule
 from tbsmip.simulation.kernel.jit import inlined
-from tbsmip.simulation.kernel.lots import join_lot
-from tbsmip.simulation.kernel.queues import INDEX, NOBODY, join, length, take_first
+from tbsmip.simulation.kernel.linked_lists import INDEX, NOBODY, join, length, take_first
 from tbsmip.simulation.kernel.stages import REPAIRS, WORK, enter, luck, switch
 from tbsmip.simulation.kernel.state import FOLLOWING, ON_MACHINE, QUEUED, SERVED, SPENT, STARVED, Inputs, State
 from tbsmip.simulation.kernel.streams import gamma, repairs
+from tbsmip.simulation.kernel.tickets import join_lot
 
 
 @inlined

@@ -6,10 +6,10 @@ import numpy as np
 
 from tbsmip.simulation.kernel.calendar import schedule
 from tbsmip.simulation.kernel.jit import inlined
-from tbsmip.simulation.kernel.lots import new_ticket
-from tbsmip.simulation.kernel.queues import take_first
+from tbsmip.simulation.kernel.linked_lists import take_first
 from tbsmip.simulation.kernel.state import ALL, SPENT, Inputs, State
 from tbsmip.simulation.kernel.streams import gamma, subkey, two_uniforms
+from tbsmip.simulation.kernel.tickets import new_ticket
 
 _NEAR_UNDERFLOW = 1e-200
 

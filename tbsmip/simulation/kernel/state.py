@@ -10,7 +10,7 @@ import numpy as np
 
 from tbsmip.arrays import Floats, Ints
 from tbsmip.simulation.kernel.calendar import EventCalendar
-from tbsmip.simulation.kernel.queues import INDEX, Queues
+from tbsmip.simulation.kernel.linked_lists import INDEX, Queues
 
 FCFS, MOD_FCFS, STTF = range(3)
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from tbsmip.arrays import Floats, row_dot, sum_by
-from tbsmip.plant.network import NONE
+from tbsmip.network.network import NONE
 from tbsmip.wip.traffic import Traffic
 from tbsmip.wip.workload import Workload
 

@@ -3,11 +3,11 @@
 import numpy as np
 
 from tbsmip.arrays import Floats, Ints
-from tbsmip.plant.lots import from_stop_before, loads_to_start
-from tbsmip.plant.network import NONE
+from tbsmip.network.lots import from_stop_before, loads_to_start
+from tbsmip.network.network import NONE
 from tbsmip.wip.refined.links import Links
-from tbsmip.wip.refined.queues import TINY, Queues
-from tbsmip.wip.refined.sums import matrix
+from tbsmip.wip.refined.time_scales import TINY, Queues
+from tbsmip.wip.refined.visit_sums import matrix
 from tbsmip.wip.traffic import Traffic
 from tbsmip.wip.workload import Workload
 

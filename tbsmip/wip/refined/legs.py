@@ -3,9 +3,9 @@
 import numpy as np
 
 from tbsmip.arrays import Floats, Ints, sum_by
-from tbsmip.plant.network import NONE, Network
-from tbsmip.wip.refined.constants import REFERENCE_SIZE
-from tbsmip.wip.refined.queues import TINY
+from tbsmip.network.network import NONE, Network
+from tbsmip.wip.refined.refined_constants import REFERENCE_SIZE
+from tbsmip.wip.refined.time_scales import TINY
 
 
 class Legs:

@@ -6,10 +6,10 @@ import numpy as np
 
 from tbsmip.arrays import Bools, Floats, Ints, sum_by
 from tbsmip.cached import cached_property
-from tbsmip.plant.network import Network
-from tbsmip.wip.refined.constants import REFERENCE_SIZE
-from tbsmip.wip.refined.queues import TINY
-from tbsmip.wip.refined.sums import StopSum, cross_sum, matrix, work_sum
+from tbsmip.network.network import Network
+from tbsmip.wip.refined.refined_constants import REFERENCE_SIZE
+from tbsmip.wip.refined.time_scales import TINY
+from tbsmip.wip.refined.visit_sums import StopSum, cross_sum, matrix, work_sum
 
 # A station feeds those up to this many processing stops later. Each stop between them leaves this share of its effect.
 _REACH, _FADING = 5, 0.9

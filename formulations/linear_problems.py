@@ -1,0 +1,126 @@
+"""The problems whose cost is an `Objective`, among them the three of Bozer and Kim (1994)."""
+
+from tbsmip.arguments import whole_number
+from tbsmip.arrays import Floats
+from tbsmip.errors import InputError
+from tbsmip.formulations.budget import device_price as device_price
+from tbsmip.formulations.budget import has_budget
+from tbsmip.formulations.objective import Objective, Tariff
+from tbsmip.formulations.presets import objective_of
+from tbsmip.formulations.problem import Problem
+from tbsmip.formulations.protocol import Formulation
+from tbsmip.network.choice import MissingFromPlant
+from tbsmip.plant.plant import Plant
+from tbsmip.wip.measures import Measures
+from tbsmip.wip.models import ModelChoice
+
+ProblemChoice = str | Objective | type[Problem] | Formulation
+
+
+class LinearProblem(Problem):
+    """Minimises an objective. Where it chooses the fleet, the first range of fleets holds the `top` best answers."""
+
+    def __init__(
+        self,
+        plant: Plant,
+        objective: Objective,
+        *,
+        model: ModelChoice = "classic",
+        devices: int | None = None,
+        common_batch: bool = False,
+        top: int = 1,
+    ) -> None:
+        self.top = whole_number("top", top)
+        self._tariff = Tariff(objective, plant)
+        self.chooses_fleet = self.chooses_fleet or objective.chooses_fleet
+        if objective.device == 0 and not has_budget(plant):
+            raise MissingFromPlant(
+                "costs, device: found 0, so one more device always pays; give it a cost, or a device_price and a budget"
+            )
+        if callable(model) and not self._tariff.is_by_totals:
+            raise InputError(
+                "model: your function gives the WIP of all parts together, but these holding rates differ by part or "
+                "place; use a built-in model, or one rate for all"
+            )
+        super().__init__(plant, model=model, devices=devices, common_batch=common_batch)
+
+    @property
+    def name(self) -> str:
+        """The objective's name, or else the subclass's."""
+        return self._tariff.objective.name if type(self) is LinearProblem else super().name
+
+    def cost(self, estimate: Measures) -> Floats:
+        """As `Problem.cost`: the objective's four kinds of cost together."""
+        return self._tariff.costs(estimate).total
+
+    def _stated_tariff(self) -> Tariff | None:
+        return self._tariff if self._keeps("cost", "score", "measure", "decode", of=LinearProblem) else None
+
+
+class P1(LinearProblem):
+    """The least cost of WIP, with a given fleet. Its arguments and errors are those of `Problem`."""
+
+    def __init__(
+        self, plant: Plant, *, model: ModelChoice = "classic", devices: int | None = None, common_batch: bool = False
+    ) -> None:
+        super().__init__(plant, objective_of("p1", plant), model=model, devices=devices, common_batch=common_batch)
+
+
+class P2(LinearProblem):
+    """As `P1`, but WIP in the fleet's care has its own rate. The plant needs `processor_wip` and `handling_wip`."""
+
+    def __init__(
+        self, plant: Plant, *, model: ModelChoice = "classic", devices: int | None = None, common_batch: bool = False
+    ) -> None:
+        objective = objective_of("p2", plant)
+        self.processor_rate, self.handling_rate = objective.wip, objective.in_transit
+        super().__init__(plant, objective, model=model, devices=devices, common_batch=common_batch)
+
+
+class P3(LinearProblem):
+    """The least cost of WIP and vehicles together. The plant needs a `device` cost.
+
+    Its arguments and errors are those of `Problem`. Its range of fleets holds the `top` best answers.
+    """
+
+    chooses_fleet = True
+
+    def __init__(
+        self,
+        plant: Plant,
+        *,
+        model: ModelChoice = "classic",
+        devices: int | None = None,
+        common_batch: bool = False,
+        top: int = 1,
+    ) -> None:
+        objective = objective_of("p3", plant)
+        self.device_rate = objective.device
+        super().__init__(plant, objective, model=model, devices=devices, common_batch=common_batch, top=top)
+
+
+def formulate(
+    plant: Plant,
+    problem: str | Objective,
+    *,
+    model: ModelChoice = "classic",
+    devices: int | None = None,
+    common_batch: bool = False,
+    top: int = 1,
+) -> Problem:
+    """The problem that a name or an objective stands for."""
+    objective = objective_of(problem, plant)
+    return LinearProblem(plant, objective, model=model, devices=devices, common_batch=common_batch, top=top)
+
+
+def stated_objective(formulation: object) -> Objective | None:
+    """A formulation's cost as data. None if it is a user's own, also where that replaces the cost of P1, P2 or P3."""
+    tariff = formulation._stated_tariff() if isinstance(formulation, Problem) else None
+    return tariff.objective if tariff else None
+
+
+def is_stated(formulation: object) -> bool:
+    """Whether its cost and its limits are all data, with no code of a user's."""
+    return (
+        isinstance(formulation, Problem) and stated_objective(formulation) is not None and formulation._keeps("excess")
+    )

@@ -1,0 +1,54 @@
+"""The MIP solver's settings."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from tbsmip.arguments import whole_number
+from tbsmip.errors import InputError, quote
+from tbsmip.plant.input_limits import MAX_BATCH
+from tbsmip.solvers.mip.formulation import Form, form_of
+from tbsmip.solvers.setting_checks import share, store, switch
+
+_MOST_BREAKPOINTS = 1_000
+
+
+@dataclass(frozen=True)
+class MipSettings:
+    """As checked. The manual's page on the MIP says what each does."""
+
+    backend: str = "cbc"
+    executable: str | None = None
+    options: Mapping[str, Any] | None = None
+    breakpoints: int = 20
+    refine: bool = True
+    sizes: int = 30
+    rounds: int = 12
+    mip_gap: float = 1e-4
+    polish: bool = True
+    patience: int = 5
+    formulation: str | Form = "convex+one-hot"
+
+    def __post_init__(self) -> None:
+        _require("backend", self.backend, str, "the name of a Pyomo solver, such as cbc or highs")
+        _require("executable", self.executable, str | os.PathLike | None, "the path of a program")
+        _require("options", self.options, Mapping | None, 'a table, such as {"maxNodes": 100}')
+        form_of(self.formulation)
+        store(
+            self,
+            backend=self.backend.lower(),
+            executable=self.executable and os.fspath(self.executable),
+            breakpoints=whole_number("breakpoints", self.breakpoints, least=2, most=_MOST_BREAKPOINTS),
+            refine=switch("refine", self.refine),
+            sizes=whole_number("sizes", self.sizes, least=3, most=MAX_BATCH),
+            rounds=whole_number("rounds", self.rounds),
+            mip_gap=share("mip_gap", self.mip_gap),
+            polish=switch("polish", self.polish),
+            patience=whole_number("patience", self.patience, least=0),
+        )
+
+
+def _require(where: str, value: Any, kind: Any, needed: str) -> None:
+    if not isinstance(value, kind):
+        raise InputError(f"{where}: found {quote(value)}; it must be {needed}")

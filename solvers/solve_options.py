@@ -1,0 +1,73 @@
+"""All that `solve` is asked, as one object that can be handed on."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from tbsmip.arguments import real_number, whole_number
+from tbsmip.errors import InputError, quote
+from tbsmip.formulations.linear_problems import P3, ProblemChoice, formulate
+from tbsmip.formulations.objective import Objective
+from tbsmip.formulations.presets import default_problem
+from tbsmip.formulations.problem import Problem
+from tbsmip.formulations.protocol import Formulation
+from tbsmip.plant.plant import Plant
+from tbsmip.solvers.search import Solver
+from tbsmip.solvers.setting_checks import store
+from tbsmip.wip.models import ModelChoice
+
+_MOST_KEPT = 100_000
+
+
+@dataclass(frozen=True)
+class SolveOptions:
+    """The arguments of `solve` of the same names, checked."""
+
+    problem: ProblemChoice | None = None
+    solver: str | Solver | None = None
+    model: ModelChoice = "classic"
+    devices: int | None = None
+    common_batch: bool = False
+    top: int = 1
+    seed: int = 0
+    time_limit: float | None = None
+    gap: float = 1e-6
+    settings: Mapping[str, Any] | None = None
+    dispatch: str | None = None
+    evaluations: int | None = None
+
+    def __post_init__(self) -> None:
+        store(
+            self,
+            top=whole_number("top", self.top, most=_MOST_KEPT),
+            seed=whole_number("seed", self.seed, least=0),
+            gap=real_number("gap", self.gap, zero_allowed=True),
+            time_limit=None if self.time_limit is None else real_number("time limit", self.time_limit),
+            evaluations=None if self.evaluations is None else whole_number("evaluations", self.evaluations),
+        )
+        if callable(self.solver) and self.settings:
+            raise InputError("settings: they go with a solver's name; give these to your solver itself")
+
+    def formulation(self, plant: Plant) -> Formulation:
+        """What these options ask to have minimised in this plant."""
+        model, devices, common_batch = self.model, self.devices, self.common_batch
+        problem = default_problem(plant, devices) if self.problem is None else self.problem
+        if isinstance(problem, str | Objective):
+            return formulate(plant, problem, model=model, devices=devices, common_batch=common_batch, top=self.top)
+        if isinstance(problem, type):
+            extra = {"top": self.top} if issubclass(problem, P3) else {}
+            return problem(plant, model=model, devices=devices, common_batch=common_batch, **extra)
+
+        if model != "classic" or devices is not None or common_batch:
+            raise InputError("problem: it is already built, so give model, devices and common_batch to its constructor")
+        if not all(hasattr(problem, name) for name in ("lower", "upper", "score")):
+            raise InputError(
+                f'problem: found {quote(problem)}; give "p1", "p2", "p3", "fleet", an Objective, or an object with '
+                "lower, upper and score"
+            )
+        if isinstance(problem, Problem) and problem.plant is not plant and problem.plant != plant:
+            raise InputError(
+                f"problem: it was built for another plant ({quote(problem.plant.name)}); build it for this one, or "
+                "solve problem.plant"
+            )
+        return problem

@@ -1,0 +1,1 @@
+"""`check`: how a plant's files were read, and what looks wrong in them."""

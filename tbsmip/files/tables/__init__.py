@@ -1,0 +1,1 @@
+"""Finding a plant's tables, and reading their rows as records and settings."""

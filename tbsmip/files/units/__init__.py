@@ -1,0 +1,1 @@
+"""Where a table states the units of its numbers."""

@@ -1,0 +1,1 @@
+"""The planner's studies: fleet size, vehicle types, containers and sensitivity."""

@@ -1,0 +1,1 @@
+"""How a study's jobs are run, kept and gathered into one table."""

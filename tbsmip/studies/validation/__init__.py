@@ -1,0 +1,1 @@
+"""The WIP models against simulation."""

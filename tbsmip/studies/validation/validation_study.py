@@ -1,0 +1,98 @@
+"""The WIP models against simulation."""
+
+import dataclasses
+from collections.abc import Iterable
+
+import pandas as pd
+
+from tbsmip.errors import InputError
+from tbsmip.network.choice import Batches, choose_devices, choose_plan, extreme_plan
+from tbsmip.network.plan import Plan
+from tbsmip.plant.plant import Plant
+from tbsmip.simulation.simulation_options import SimulationOptions
+from tbsmip.solvers.solve_options import SolveOptions
+from tbsmip.studies.running.answers import SECONDS_A_SOLVE, solving, unproven
+from tbsmip.studies.running.runner import Campaign, Runner
+from tbsmip.studies.running.table import Conclusion, study_table
+from tbsmip.studies.validation.queue_comparison import compare_queues
+from tbsmip.studies.validation.ranking import compare_ranks
+from tbsmip.studies.validation.simulation_jobs import Sampling
+
+
+def validation_study(
+    plant: Plant,
+    *,
+    part: str | None = None,
+    sizes: int | Iterable[int] | None = None,
+    radius: int | None = None,
+    sample: int | None = None,
+    batches: Batches | None = None,
+    devices: int | None = None,
+    replications: int | None = None,
+    loads: int | None = None,
+    seed: int = 0,
+    runner: Runner | None = None,
+    dispatch: str | None = None,
+    lots: Batches | None = None,
+) -> pd.DataFrame:
+    """Compare the models with simulation: queue by queue, or with a `radius` by rank.
+
+    Args:
+        plant: The factory.
+        part: The part type whose batch size varies. The default is the one with the most moves.
+        sizes: The sizes that it takes. In a plant of flows alone the fleet varies instead, and takes these sizes.
+        radius: Instead, rank the feasible vectors that differ from the centre by at most this in every type.
+        sample: Rank only so many of them, drawn at random.
+        batches: The centre. The default is the classic optimum of P1.
+        devices: The number of vehicles. The default is the plant's.
+        replications: As in `simulate`.
+        loads: As in `simulate`.
+        seed: That of every simulation.
+        runner: Where the runs are made and kept.
+        dispatch: The dispatch rule, in place of the plant's.
+        lots: Those that go with `batches`, where they are to be chosen.
+
+    Returns:
+        A row for each size and queue; or with a radius, for each vector, and then the summary holds each model's
+        `rank_correlation` and `loss`.
+
+    Raises:
+        InputError: If an argument is wrong, or those of the two forms are mixed.
+    """
+    if radius is None and sample is not None:
+        raise InputError("sample: it goes with a radius; give one, or leave the sample out")
+    if radius is not None and (part is not None or sizes is not None):
+        raise InputError("radius: it varies every part type; leave out either it, or the part and its sizes")
+    plant = plant.with_dispatch(dispatch)
+    if not plant.parts and (radius is not None or part is not None):
+        given = "part" if radius is None else "radius"
+        raise InputError(f"{given}: a plant of flows alone has no batches to vary; leave it out")
+    if batches is None and lots is not None:
+        raise InputError("lots: they go with batches; give those too")
+    checked = SimulationOptions(replications, loads, None, seed)
+    sampling = Sampling(checked.replications, checked.loads, checked.seed)
+    with Campaign(runner) as campaign:
+        if batches is None:
+            centre, warnings = _optimum(plant, devices, campaign)
+        else:
+            centre, warnings = choose_plan(plant, batches, devices, lots), []
+        if radius is None:
+            table, compared = compare_queues(plant, centre, part, sizes, sampling, campaign)
+        else:
+            table, compared = compare_ranks(plant, centre, radius, sample, sampling, campaign)
+    around = {"batches": list(centre.batches), "lots": list(centre.lots), "devices": centre.devices}
+    conclusion = Conclusion(
+        summary={**around, **dataclasses.asdict(sampling), **compared.summary},
+        findings=compared.findings,
+        warnings=[*warnings, *compared.warnings],
+    )
+    return study_table("validation", [plant], table, conclusion, campaign)
+
+
+def _optimum(plant: Plant, devices: int | None, campaign: Campaign) -> tuple[Plan, list[str]]:
+    """The best plan; or where none is feasible the largest batches and lots, with the reasons."""
+    (best,) = campaign.run([solving(plant, SolveOptions(devices=devices, time_limit=SECONDS_A_SOLVE))])
+    warnings = [*best.reasons, *unproven([best])]
+    if best.batches is not None:
+        return choose_plan(plant, best.batches, best.devices, best.lots), warnings
+    return extreme_plan(plant, "largest", choose_devices(plant, devices)), warnings

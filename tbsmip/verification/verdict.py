@@ -1,0 +1,125 @@
+"""What the simulation says of a solver's best few answers."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import Any
+
+from tbsmip.simulation.simulation_result import Simulation
+from tbsmip.text import ShownAsText, count, listing, number, printable, table
+from tbsmip.wip.evaluation import as_json
+
+_LEFT_OUT_OF_JSON = "stations", "parts", "from_to", "fleet_half_width"
+
+
+@dataclass(frozen=True)
+class Checked:
+    """One answer, with its cost by the model and by simulation. The simulated figures are None if it is unstable.
+
+    Attributes:
+        objective: Its cost by the model. None for a neighbouring fleet that only the simulation accepts.
+        simulated: Its cost by simulation, give or take `half_width`.
+        difference: Its simulated cost less that of the lowest, replication by replication, give or take
+            `difference_half_width`. The intervals of all differences hold together at 95%.
+        worse: Whether it is ruled out: that interval lies above zero, or it is unstable, or it breaks a limit.
+        reasons: The limits that it breaks in simulation, if any.
+    """
+
+    batches: tuple[int, ...]
+    devices: int
+    objective: float | None
+    simulation: Simulation = field(repr=False)
+    simulated: float | None = None
+    half_width: float | None = None
+    difference: float | None = None
+    difference_half_width: float | None = None
+    worse: bool = True
+    lots: tuple[int, ...] = ()
+    reasons: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Verification(ShownAsText):
+    """What `verify` found.
+
+    Attributes:
+        answers: The solver's answers, in the model's order, and then the neighbouring fleets that keep the limits.
+        lowest: The index of the least simulated cost among those that keep the limits, or else among all that are
+            stable. None if none is.
+        too_small: The neighbouring fleets that do not keep the limits.
+    """
+
+    answers: tuple[Checked, ...]
+    lowest: int | None
+    too_small: tuple[int, ...] = ()
+
+    @property
+    def contenders(self) -> tuple[int, ...]:
+        """The answers that may be the best: the lowest, and those that cannot be told apart from it."""
+        return tuple(index for index, answer in enumerate(self.answers) if not answer.worse)
+
+    @property
+    def best(self) -> int | None:
+        """The index of the answer that beats all the others, if one does."""
+        return self.lowest if len(self.contenders) == 1 else None
+
+    @property
+    def verdict(self) -> str:
+        """The outcome in a sentence."""
+        if self.lowest is None:
+            return "No answer settled in simulation; add a vehicle, or lower the fleet's max_utilization."
+        lowest = self.answers[self.lowest]
+        sizes = [f"batches {listing(lowest.batches)}"] if lowest.batches else []
+        if self._has_lots:
+            sizes.append(f"lots {listing(lowest.lots)}")
+        name = f"{self.lowest + 1} ({', '.join([*sizes, count(lowest.devices, 'vehicle')])})"
+        if lowest.reasons:
+            return f"No answer keeps the limits in simulation. The lowest is {name}."
+        if len(self.answers) == 1:
+            return f"Answer {name} is the only one, so there is nothing to compare."
+        tied = listing([index + 1 for index in self.contenders], separator=", ")
+        if any(self.answers[index].half_width is None for index in self.contenders):
+            return f"The lowest is {name}, but with no confidence: the WIP has not settled."
+        if all(self.answers[index].half_width == 0 for index in self.contenders):
+            tie = "" if self.best is not None else f" Answers {tied} cost the same."
+            return f"Answer {name} is the cheapest that keeps the limits in simulation; its cost never varied.{tie}"
+        if self.best is not None:
+            return f"Answer {name} is the best in simulation, at 95% confidence."
+        return f"Answers {tied} cannot be told apart; the lowest is {name}. More replications may separate them."
+
+    @property
+    def _has_lots(self) -> bool:
+        return any(answer.lots not in ((), answer.batches) for answer in self.answers)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain data, as `--json` prints it. Of each simulation it keeps the figures for the whole plant."""
+        answers = []
+        for answer in self.answers:
+            simulation = answer.simulation.to_dict()
+            for key in _LEFT_OUT_OF_JSON:
+                del simulation[key]
+            answers.append(vars(answer) | {"simulation": simulation})
+        summary = {key: getattr(self, key) for key in ("lowest", "best", "contenders", "too_small", "verdict")}
+        return as_json({"answers": answers} | summary)
+
+    def __str__(self) -> str:
+        sizes = ["Batches"] * bool(self.answers[0].batches) + ["Lots"] * self._has_lots
+        header = ["Answer", *sizes, "Vehicles", "Model cost", "Simulated cost", "+/-", "Over the lowest", "+/-"]
+        rows = []
+        for rank, answer in enumerate(self.answers, start=1):
+            plan = [listing(answer.batches), listing(answer.lots)][: len(sizes)]
+            simulated = number(answer.simulated) if answer.simulation.stable else "unstable"
+            costs = number(answer.objective), simulated, number(answer.half_width, 2)
+            difference = number(answer.difference, 2), number(answer.difference_half_width, 2)
+            rows.append((rank, *plan, answer.devices, *costs, *difference))
+        return "\n".join([table(header, rows, text_columns=1 + len(sizes)), "", *self._notes(), self.verdict])
+
+    def _notes(self) -> list[str]:
+        ranks_by_note = defaultdict(list)
+        for rank, answer in enumerate(self.answers, start=1):
+            for note in (*answer.reasons, *answer.simulation.warnings):
+                ranks_by_note[note].append(rank)
+        notes = [f"Answer {listing(ranks, separator=', ')}: {printable(note)}" for note, ranks in ranks_by_note.items()]
+        if self.too_small:
+            fleets, rule = listing(self.too_small, separator=", "), self.answers[0].simulation.dispatch
+            notes.append(f"A fleet of {fleets} does not keep the limits under {rule}.")
+        return notes
