@@ -2,7 +2,7 @@
 
 from tbsmip.plant.input_limits import MAX_DEVICES
 from tbsmip.plant.plant import Plant
-from tbsmip.plant.values import whole_units
+from tbsmip.plant.schema.values import whole_units
 
 
 def device_price(plant: Plant) -> float:

@@ -12,8 +12,8 @@ from tbsmip.network.choice import extreme_plan
 from tbsmip.network.limits import is_stable
 from tbsmip.network.plan import Plan
 from tbsmip.plant import input_limits
-from tbsmip.plant.entries import DEFAULT_MAX_BATCH, Part
 from tbsmip.plant.plant import Plant
+from tbsmip.plant.schema.entries import DEFAULT_MAX_BATCH, Part
 from tbsmip.text import count, listing
 from tbsmip.wip import overloads
 from tbsmip.wip.traffic import Traffic

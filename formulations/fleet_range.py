@@ -9,7 +9,7 @@ from tbsmip.formulations.budget import affordable_devices
 from tbsmip.formulations.objective import Tariff
 from tbsmip.formulations.variables import Variables
 from tbsmip.plant.input_limits import MAX_DEVICES
-from tbsmip.plant.values import whole_units
+from tbsmip.plant.schema.values import whole_units
 from tbsmip.wip.measures import Measures
 from tbsmip.wip.models import Model
 

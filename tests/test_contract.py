@@ -16,9 +16,9 @@ from tbsmip.cli.app import app, main
 from tbsmip.files.headers.columns import AISLES, COORDINATES
 from tbsmip.files.reading.instructions import TABLES as SHEETS
 from tbsmip.files.tables.settings_sheet import DISTANCE_OPTIONS, OPTIONS
-from tbsmip.plant.entries import TABLES
 from tbsmip.plant.plant import Plant
 from tbsmip.plant.schema import KEYS
+from tbsmip.plant.schema.entries import TABLES
 
 CONTRACT = Path(__file__).with_name("contract.txt")
 PACKAGES = ["", ".formulations", ".instances", ".solvers", ".solvers.mip", ".studies", ".report"]

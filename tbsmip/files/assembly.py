@@ -33,7 +33,7 @@ from tbsmip.files.units.durations import sort_durations
 from tbsmip.plant.faults import locate
 from tbsmip.plant.raw import Data, is_positive
 from tbsmip.plant.schema import KEYS
-from tbsmip.plant.values import as_name
+from tbsmip.plant.schema.values import as_name
 
 
 def assemble(reading: Reading, instructions: Mapping[str, object]) -> Data:

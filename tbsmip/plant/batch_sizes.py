@@ -1,7 +1,7 @@
 """The batch sizes and lots that a part type may have."""
 
-from tbsmip.plant.entries import Part
-from tbsmip.plant.values import whole_units
+from tbsmip.plant.schema.entries import Part
+from tbsmip.plant.schema.values import whole_units
 
 Sizes = range | tuple[int, ...]
 

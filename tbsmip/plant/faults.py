@@ -8,8 +8,8 @@ from pydantic_core import ErrorDetails
 
 from tbsmip.errors import InputError, quote, suggest
 from tbsmip.plant import input_limits
-from tbsmip.plant.entries import TABLES, Entry
-from tbsmip.plant.values import as_name
+from tbsmip.plant.schema.entries import TABLES, Entry
+from tbsmip.plant.schema.values import as_name
 
 KeyPath = tuple[str | int, ...]
 

@@ -3,24 +3,29 @@
 import itertools
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from typing import Annotated, Any, Literal, Self
+from typing import Any, Self
 
-from pydantic import BeforeValidator, PrivateAttr, ValidationError
+from pydantic import PrivateAttr, ValidationError
 
-from tbsmip.arguments import as_whole
 from tbsmip.errors import InputError, quote, suggest
 from tbsmip.plant import batch_sizes
-from tbsmip.plant.entries import CostRates, Distances, Entry, FixedFlow, Fleet, Part, Station, VehicleType
+from tbsmip.plant.checks.reference_checks import check_references, check_sizes
 from tbsmip.plant.faults import MOST_FAULTS, Fault, PlantError, explain, locate
 from tbsmip.plant.floor import Floor
-from tbsmip.plant.keys import About
 from tbsmip.plant.raw import ends_of, entries_in, list_in, name_in, table_in
-from tbsmip.plant.reference_checks import check_references, check_sizes
+from tbsmip.plant.schema.entries import (
+    CostRates,
+    Entry,
+    Fleet,
+    Part,
+    Station,
+    TopLevel,
+)
+from tbsmip.plant.schema.values import dispatch_rule
 from tbsmip.plant.time_units import Period, size_of, time_sizes
-from tbsmip.plant.values import Amount, Days, Hours, Label, dispatch_rule
 
 
-class Plant(Entry):
+class Plant(TopLevel):
     """A validated, immutable factory.
 
     Args:
@@ -29,26 +34,6 @@ class Plant(Entry):
     Raises:
         InputError: With everything that is wrong with the data.
     """
-
-    format: Annotated[Literal[1], BeforeValidator(as_whole), About("The version of the file's format.")] = 1
-    name: Annotated[Label, About("The plant's name.", otherwise="the file's name")] = ""
-    source: Annotated[Label, About("Where the figures come from.")] = ""
-    time_unit: Annotated[Label, About("The unit of every time and rate, such as s, min or h.")] = ""
-    distance_unit: Annotated[Label, About("The unit of every distance, such as m or ft.")] = ""
-    currency: Annotated[Label, About("What money is shown in, such as EUR. Nothing is converted.")] = ""
-    hours_per_day: Annotated[Hours, About("The working hours in a day, for values such as 400 / day.")] = 24.0
-    days_per_week: Annotated[Days, About("The working days in a week, for values by the week, month or year.")] = 7.0
-    hours_per_shift: Annotated[Hours, About("The working hours in a shift, for values such as 120 / shift.")] = 8.0
-    release_scv: Annotated[
-        Amount, About("Variance / mean^2 of the gaps between a type's releases: 0 is a level schedule, 1 is random.")
-    ] = 1.0
-    fleet: Fleet
-    costs: CostRates = CostRates()
-    stations: tuple[Station, ...]
-    parts: tuple[Part, ...]
-    flows: tuple[FixedFlow, ...] = ()
-    distances: Distances
-    vehicle_types: tuple[VehicleType, ...] = ()
 
     _floor: Floor = PrivateAttr(default_factory=Floor)
 

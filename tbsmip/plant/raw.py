@@ -5,7 +5,7 @@ from typing import Any, TypeGuard
 
 from tbsmip.plant import input_limits
 from tbsmip.plant.faults import KeyPath
-from tbsmip.plant.values import as_name
+from tbsmip.plant.schema.values import as_name
 
 Data = dict[str, Any]
 RawTable = Mapping[str, Any]

@@ -9,7 +9,7 @@ from tbsmip.errors import InputError
 from tbsmip.formulations.problem import Problem
 from tbsmip.network.choice import choose_plan
 from tbsmip.plant.plant import Plant
-from tbsmip.plant.values import dispatch_rule
+from tbsmip.plant.schema.values import dispatch_rule
 from tbsmip.simulation.experiment import Experiment, Replicator
 from tbsmip.simulation.horizon import Horizon
 from tbsmip.simulation.progress import SimulationCallback, SimulationProgress

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from tbsmip.plant.values import as_name
+from tbsmip.plant.schema.values import as_name
 
 _WHOLE_NUMBER = re.compile(r"(0|[1-9]\d*)[.,]00?")
 _INVISIBLE = dict.fromkeys([0x00, 0xAD, 0x200B, 0x200E, 0x200F, 0xFEFF])

@@ -6,8 +6,8 @@ from fractions import Fraction
 from tbsmip.errors import InputError, quote
 from tbsmip.files.cells.names import fold
 from tbsmip.files.cells.unit_text import OWN_TIME, Unit, parse_unit
-from tbsmip.plant.keys import COST_RATE, MONEY, SHARE_RATE, TIME, Quantity
 from tbsmip.plant.plant import Plant
+from tbsmip.plant.schema.keys import COST_RATE, MONEY, SHARE_RATE, TIME, Quantity
 from tbsmip.plant.time_units import size_of, time_sizes
 
 # The keys that give the working time, and what each is unless it is stated.

@@ -10,10 +10,9 @@ from tbsmip.files.load import read_source
 from tbsmip.files.notes import noting
 from tbsmip.network.choice import extreme_plan
 from tbsmip.network.plan import Plan
-from tbsmip.plant import keys
-from tbsmip.plant.entries import Entry
 from tbsmip.plant.plant import Plant
-from tbsmip.plant.schema import KEYS
+from tbsmip.plant.schema import KEYS, keys
+from tbsmip.plant.schema.entries import Entry
 from tbsmip.wip.models import Model, wip_model
 
 

@@ -8,7 +8,7 @@ from typing import Any
 from tbsmip.files.cells.escaping import from_csv
 from tbsmip.files.cells.names import without_point
 from tbsmip.files.cells.notation import Notation
-from tbsmip.plant.values import as_name
+from tbsmip.plant.schema.values import as_name
 
 # A row's number, from 1, and its cells. A blank cell is None.
 Row = tuple[int, list[Any]]

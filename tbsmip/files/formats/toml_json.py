@@ -9,7 +9,7 @@ from typing import Any
 
 from tbsmip.errors import InputError, quote
 from tbsmip.plant import input_limits
-from tbsmip.plant.reference_checks import check_sizes
+from tbsmip.plant.checks.reference_checks import check_sizes
 
 _DEEPEST = 20
 _TOO_DEEP = f"its lists or tables are nested more than {_DEEPEST} deep, which no plant needs; remove them"

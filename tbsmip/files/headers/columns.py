@@ -7,8 +7,8 @@ from typing import Literal, NamedTuple
 
 from tbsmip.files.cells.names import keyword
 from tbsmip.files.headers.erp_vocabulary import HEADERS, HEADERS_WITH_A_UNIT, WEAK_STEPS
-from tbsmip.plant.keys import DISTANCE, Key, Quantity
 from tbsmip.plant.schema import KEYS
+from tbsmip.plant.schema.keys import DISTANCE, Key, Quantity
 
 # "name": a part, station or point. "value": anything else for the plant. "aside": it says how to read the row.
 Role = Literal["name", "value", "aside"]

@@ -11,7 +11,7 @@ from tbsmip.files.cells.unit_conversion import fits, is_known, is_period
 from tbsmip.files.cells.unit_text import NO_UNIT, Unit, as_rate, completed, parse_unit
 from tbsmip.files.headers.columns import Certainty, Column, Columns, Spelling
 from tbsmip.files.headers.erp_vocabulary import NAMING_WORDS, QUALIFYING_WORDS, UNIT_HEADERS
-from tbsmip.plant.keys import RATE, TIME, Quantity
+from tbsmip.plant.schema.keys import RATE, TIME, Quantity
 
 _LONGEST = 80
 _LETTER = re.compile(r"[^\W\d]")

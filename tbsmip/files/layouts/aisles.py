@@ -15,8 +15,8 @@ from tbsmip.files.reading.entry_values import yes_or_no
 from tbsmip.files.tables.records import Record
 from tbsmip.plant import input_limits
 from tbsmip.plant.floor import Floor
-from tbsmip.plant.keys import DISTANCE
-from tbsmip.plant.values import as_name
+from tbsmip.plant.schema.keys import DISTANCE
+from tbsmip.plant.schema.values import as_name
 from tbsmip.text import listing
 
 _IS_TWO_WAY = {

@@ -17,7 +17,7 @@ from tbsmip.files.reading.context import Reading
 from tbsmip.files.units.captions import Caption, statements
 from tbsmip.files.units.column_unit import ColumnUnit
 from tbsmip.plant.faults import KeyPath
-from tbsmip.plant.keys import DISTANCE, RATE, TIME, Quantity
+from tbsmip.plant.schema.keys import DISTANCE, RATE, TIME, Quantity
 
 # Unlike a blank, this is never filled with the way back.
 NO_WAY = "none"

@@ -18,10 +18,10 @@ from tbsmip.files.tables import sources
 from tbsmip.files.tables.records import Record, find_table, is_header
 from tbsmip.files.tables.settings_sheet import DISTANCE_OPTIONS
 from tbsmip.plant import input_limits
-from tbsmip.plant.distance_checks import loaded_trips
-from tbsmip.plant.keys import DISTANCE
+from tbsmip.plant.checks.distance_checks import loaded_trips
 from tbsmip.plant.raw import Data, name_in
 from tbsmip.plant.schema import KEYS
+from tbsmip.plant.schema.keys import DISTANCE
 from tbsmip.text import listing
 
 LAYOUT_SUFFIXES = (".xml", ".json", ".lif")

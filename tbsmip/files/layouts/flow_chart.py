@@ -15,7 +15,7 @@ from tbsmip.files.reading.context import Reading, Written, fixed
 from tbsmip.files.tables.records import Record
 from tbsmip.files.units.captions import Caption, statements
 from tbsmip.files.units.column_unit import ColumnUnit
-from tbsmip.plant.keys import PLAIN, RATE
+from tbsmip.plant.schema.keys import PLAIN, RATE
 
 _LABEL_COLUMNS = 3  # How far to the right the rows' names may stand, if no stations are known to find them by.
 

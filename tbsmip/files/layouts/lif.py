@@ -16,8 +16,8 @@ from tbsmip.files.layouts.distance_source import Assumptions
 from tbsmip.files.layouts.graph import Access, Graph
 from tbsmip.files.reading.context import Reading
 from tbsmip.plant import input_limits
-from tbsmip.plant.keys import PLAIN
-from tbsmip.plant.values import as_name
+from tbsmip.plant.schema.keys import PLAIN
+from tbsmip.plant.schema.values import as_name
 
 UNIT = "m"
 

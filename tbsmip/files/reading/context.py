@@ -18,7 +18,7 @@ from tbsmip.files.reading.instructions import Instructions
 from tbsmip.files.reading.usage import Usage
 from tbsmip.plant.faults import KeyPath
 from tbsmip.plant.floor import Floor
-from tbsmip.plant.keys import WEIGHT, Quantity
+from tbsmip.plant.schema.keys import WEIGHT, Quantity
 
 # Given the rest of a key path, names the file and the cell.
 Locator = Callable[[KeyPath], str]

@@ -13,8 +13,8 @@ from tbsmip.files.cells.unit_text import NO_UNIT
 from tbsmip.files.reading.context import Reading, Written
 from tbsmip.files.reading.unit_meaning import checked_meaning
 from tbsmip.plant import input_limits
-from tbsmip.plant.keys import Key
 from tbsmip.plant.schema import KEYS
+from tbsmip.plant.schema.keys import Key
 
 _ANSWERS = dict.fromkeys(["true", "yes", "y", "x", "1"], True) | dict.fromkeys(["false", "no", "n", "0"], False)
 _SEPARATORS = {"number": re.compile(r"->|[>;|→]|, "), "whole": re.compile(r"\s*[;|/,]\s*|(?<=\d)\s+(?=\d)")}

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from tbsmip.errors import InputError, quote
 from tbsmip.files.cells.absent import complaint
 from tbsmip.files.cells.names import fold, keyword
-from tbsmip.plant.values import as_name
+from tbsmip.plant.schema.values import as_name
 
 # These map a name to a value, and the others hold a list.
 MAPPINGS = ("columns", "sheets", "rows")

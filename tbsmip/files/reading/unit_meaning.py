@@ -6,7 +6,7 @@ from tbsmip.errors import quote
 from tbsmip.files.cells.absent import Misplaced, Unreadable
 from tbsmip.files.cells.unit_text import Unit
 from tbsmip.files.reading.context import Reading, Written
-from tbsmip.plant.keys import COST_RATE, RATE, SHARE_RATE, TIME, Key
+from tbsmip.plant.schema.keys import COST_RATE, RATE, SHARE_RATE, TIME, Key
 
 # What each of a stop's times is for.
 _EACH = {"time": "part", "setup": "lot", "load_time": "load"}

@@ -18,7 +18,7 @@ from tbsmip.files.routings.suboperations import Suboperations
 from tbsmip.files.tables.name_columns import choose_reference
 from tbsmip.files.tables.records import HeadedSheet, Record
 from tbsmip.plant import input_limits
-from tbsmip.plant.values import as_name
+from tbsmip.plant.schema.values import as_name
 from tbsmip.text import listing
 
 # A name that is this like another may be a slip for it.

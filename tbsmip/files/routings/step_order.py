@@ -11,7 +11,7 @@ from tbsmip.files.cells.names import keyword
 from tbsmip.files.formats.sheets import cell_at
 from tbsmip.files.headers.bindings import Binding
 from tbsmip.files.tables.records import HeadedSheet, Record
-from tbsmip.plant.keys import PLAIN
+from tbsmip.plant.schema.keys import PLAIN
 
 _LABELLED = re.compile(r"(?i)(?:op|opr|oper|operation|step|seq|sequence)[ .:#-]*(\d{1,9})|(\d{1,9}) ?[-:] \D.*")
 # These may describe the work instead of numbering it.

@@ -9,8 +9,8 @@ from tbsmip.files.cells.names import Names, keyword
 from tbsmip.files.cells.unit_conversion import CALENDAR, Converter, fits
 from tbsmip.files.cells.unit_text import completed, parse_unit
 from tbsmip.files.reading.context import Reading, Written
-from tbsmip.plant.keys import PLAIN, SPEED
 from tbsmip.plant.schema import KEYS
+from tbsmip.plant.schema.keys import PLAIN, SPEED
 from tbsmip.text import listing
 
 ROUTE_ENDS = ("route_start", "route_end")

@@ -21,7 +21,7 @@ from tbsmip.files.units.captions import statements
 from tbsmip.files.units.table_units import Measured, TableUnits
 from tbsmip.files.units.time_basis import TimeBasis
 from tbsmip.plant.faults import KeyPath
-from tbsmip.plant.keys import RATE
+from tbsmip.plant.schema.keys import RATE
 from tbsmip.text import listing
 
 _ZERO = re.compile(r"0+(?:[.,]0+)?")

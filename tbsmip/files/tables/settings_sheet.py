@@ -20,8 +20,8 @@ from tbsmip.files.reading.usage import Unused
 from tbsmip.files.tables.records import HeadedSheet, find_table, is_header, no_header
 from tbsmip.files.units.column_unit import ColumnUnit
 from tbsmip.files.units.table_units import list_titles
-from tbsmip.plant.keys import PLAIN, Key
 from tbsmip.plant.schema import KEYS
+from tbsmip.plant.schema.keys import PLAIN, Key
 
 # These say how to read the file, and are no part of the plant.
 OPTIONS = ("decimal_mark", "route_start", "route_end", *INSTRUCTIONS)

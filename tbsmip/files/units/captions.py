@@ -9,7 +9,7 @@ from tbsmip.files.cells.names import fold
 from tbsmip.files.cells.unit_conversion import fits, is_known, is_period
 from tbsmip.files.cells.unit_text import Unit, parse_unit
 from tbsmip.files.formats.sheets import Row, Sheet
-from tbsmip.plant.keys import DISTANCE, RATE, TIME, WEIGHT, Quantity
+from tbsmip.plant.schema.keys import DISTANCE, RATE, TIME, WEIGHT, Quantity
 
 _LONGEST = 200
 _CLAUSE_END = re.compile(r"[;\n]|,(?!\d)|\. | and | & ")

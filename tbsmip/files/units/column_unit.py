@@ -10,7 +10,7 @@ from tbsmip.files.formats.sheets import Sheet
 from tbsmip.files.headers.header_text import unit_for
 from tbsmip.files.reading.context import Reading
 from tbsmip.files.reading.usage import ColumnUse, Unused
-from tbsmip.plant.keys import Quantity
+from tbsmip.plant.schema.keys import Quantity
 from tbsmip.text import listing
 
 Source = Literal[

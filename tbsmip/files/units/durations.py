@@ -6,7 +6,7 @@ from tbsmip.files.cells.absent import Misplaced
 from tbsmip.files.headers.columns import LIST_OF, PER_STOP
 from tbsmip.files.reading.context import Reading
 from tbsmip.files.reading.entry_values import entries_of
-from tbsmip.plant.values import as_name
+from tbsmip.plant.schema.values import as_name
 
 
 def sort_durations(data: dict[str, Any], reading: Reading) -> None:

@@ -17,7 +17,7 @@ from tbsmip.files.reading.context import Reading
 from tbsmip.files.reading.usage import Unused, UnusedKind
 from tbsmip.files.units.captions import Caption, captions_of, says_no_more, statements
 from tbsmip.files.units.column_unit import ColumnUnit, Source
-from tbsmip.plant.keys import PLAIN, TIME, WEIGHT, Quantity
+from tbsmip.plant.schema.keys import PLAIN, TIME, WEIGHT, Quantity
 
 # Under these headers, what is no unit of the column is an error. Under others, such a column is passed over.
 _SURE_UNIT_HEADERS = ("unit", "timeunit", "uom", "setupunit", "demandunit")

@@ -12,7 +12,7 @@ from tbsmip.files.headers.header_text import is_nested
 from tbsmip.files.reading.context import Reading, Written
 from tbsmip.files.reading.entry_values import yes_or_no
 from tbsmip.files.units.table_units import Measured
-from tbsmip.plant.keys import PLAIN
+from tbsmip.plant.schema.keys import PLAIN
 
 _PER_LOT = parse_unit("per lot")
 _BASES = {"fixed": _PER_LOT, "variable": NO_UNIT, "fixedtime": _PER_LOT, "timeper": NO_UNIT}

@@ -3,8 +3,8 @@
 from typing import Any
 
 from tbsmip.files.writing.examples import ADVICE
-from tbsmip.plant.keys import Key
 from tbsmip.plant.schema import KEYS
+from tbsmip.plant.schema.keys import Key
 
 _OPENING = [
     "A plant for tbsmip",

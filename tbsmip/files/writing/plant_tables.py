@@ -7,9 +7,9 @@ from typing import Any
 from tbsmip.files.cells.absent import NO_VALUE
 from tbsmip.files.writing import guide
 from tbsmip.files.writing.documents import shortest
-from tbsmip.plant.keys import COST_RATE, Key
 from tbsmip.plant.raw import Data
 from tbsmip.plant.schema import KEYS
+from tbsmip.plant.schema.keys import COST_RATE, Key
 
 Rows = list[list[Any]]
 

@@ -11,9 +11,9 @@ from tbsmip.files.writing.plant_tables import (
     route_table,
     settings_table,
 )
-from tbsmip.plant.keys import Key
 from tbsmip.plant.raw import Data
 from tbsmip.plant.schema import KEYS
+from tbsmip.plant.schema.keys import Key
 
 _MORE = "More settings, all optional: open them with the + in the margin."
 

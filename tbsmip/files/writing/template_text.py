@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 from tbsmip.files.writing import guide
 from tbsmip.files.writing.documents import toml_pair
-from tbsmip.plant.keys import Key
 from tbsmip.plant.raw import Data
 from tbsmip.plant.schema import KEYS
+from tbsmip.plant.schema.keys import Key
 
 _OPENING = """\
 # A plant for tbsmip. Change the values, then run: tbsmip check FILE, and tbsmip solve FILE

@@ -15,7 +15,7 @@ from tbsmip.formulations.presets import objective_of
 from tbsmip.network.choice import MissingFromPlant
 from tbsmip.plant import input_limits
 from tbsmip.plant.plant import Plant
-from tbsmip.plant.values import whole_units
+from tbsmip.plant.schema.values import whole_units
 from tbsmip.solvers.result import Status
 from tbsmip.solvers.search import Solver
 from tbsmip.solvers.solve_options import SolveOptions

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from tbsmip.errors import InputError, choose, quote
 from tbsmip.formulations.objective import Objective, Rate
-from tbsmip.plant.entries import Entry
 from tbsmip.plant.plant import Plant
+from tbsmip.plant.schema.entries import Entry
 from tbsmip.studies.running.answers import several
 from tbsmip.wip.measures import PLACES
 

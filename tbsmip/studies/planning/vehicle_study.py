@@ -10,8 +10,8 @@ from tbsmip.errors import InputError, quote
 from tbsmip.formulations.objective import Objective
 from tbsmip.formulations.presets import objective_of
 from tbsmip.network.choice import MissingFromPlant
-from tbsmip.plant.entries import VehicleType
 from tbsmip.plant.plant import Plant
+from tbsmip.plant.schema.entries import VehicleType
 from tbsmip.solvers.result import Status
 from tbsmip.solvers.search import Solver
 from tbsmip.solvers.solve_options import SolveOptions

@@ -8,8 +8,8 @@ from typing import Any, Self
 
 from tbsmip.errors import InputError
 from tbsmip.plant.display_units import Units
-from tbsmip.plant.entries import Part
 from tbsmip.plant.plant import Plant
+from tbsmip.plant.schema.entries import Part
 from tbsmip.solvers.result import PROVEN, Status
 from tbsmip.solvers.solve import solve_with
 from tbsmip.solvers.solve_options import SolveOptions

@@ -8,10 +8,8 @@ from collections.abc import Mapping, Sequence
 
 from tbsmip.errors import quote, suggest
 from tbsmip.plant import input_limits
-from tbsmip.plant.batch_checks import check_batches
-from tbsmip.plant.distance_checks import check_distances
-from tbsmip.plant.entries import Part
-from tbsmip.plant.keys import keys_of
+from tbsmip.plant.checks.batch_checks import check_batches
+from tbsmip.plant.checks.distance_checks import check_distances
 from tbsmip.plant.raw import (
     Findings,
     RawTable,
@@ -25,7 +23,9 @@ from tbsmip.plant.raw import (
     table_in,
     within,
 )
-from tbsmip.plant.values import as_name
+from tbsmip.plant.schema.entries import Part
+from tbsmip.plant.schema.keys import keys_of
+from tbsmip.plant.schema.values import as_name
 from tbsmip.text import count
 
 _BY_STOP = [key.name for key in keys_of("parts", Part).values() if key.per_stop]

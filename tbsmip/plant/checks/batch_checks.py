@@ -6,9 +6,9 @@ from pydantic import ValidationError
 
 from tbsmip.plant import input_limits
 from tbsmip.plant.batch_sizes import allowed_batches, container_sizes, most_in_a_load
-from tbsmip.plant.entries import DEFAULT_MAX_BATCH, Part
 from tbsmip.plant.raw import Findings, RawTable, is_positive, list_in
-from tbsmip.plant.values import whole_units
+from tbsmip.plant.schema.entries import DEFAULT_MAX_BATCH, Part
+from tbsmip.plant.schema.values import whole_units
 from tbsmip.text import listing
 
 _SIZING = frozenset(["sizes", "batch_step", "lot", "min_lot", "max_lot", "today_lot"])

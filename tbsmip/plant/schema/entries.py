@@ -2,17 +2,21 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
+from tbsmip.arguments import as_whole
 from tbsmip.plant import input_limits
-from tbsmip.plant.keys import COST_RATE, DISTANCE, MONEY, RATE, SHARE, SHARE_RATE, SPEED, TIME, WEIGHT, About
-from tbsmip.plant.values import (
+from tbsmip.plant.schema.keys import COST_RATE, DISTANCE, MONEY, RATE, SHARE, SHARE_RATE, SPEED, TIME, WEIGHT, About
+from tbsmip.plant.schema.values import (
     RULE_SPELLINGS,
     Amount,
     Batch,
+    Days,
     Devices,
     Factor,
     Flag,
+    Hours,
+    Label,
     Lot,
     Machines,
     Name,
@@ -237,6 +241,30 @@ class Distances(Entry):
         _Matrix | None,
         About("The same for empty trips, from a drop-off point to a pick-up point.", DISTANCE, otherwise="matrix"),
     ] = None
+
+
+class TopLevel(Entry):
+    """The keys that stand outside any table, and the tables themselves. `Plant` adds the checks that span them."""
+
+    format: Annotated[Literal[1], BeforeValidator(as_whole), About("The version of the file's format.")] = 1
+    name: Annotated[Label, About("The plant's name.", otherwise="the file's name")] = ""
+    source: Annotated[Label, About("Where the figures come from.")] = ""
+    time_unit: Annotated[Label, About("The unit of every time and rate, such as s, min or h.")] = ""
+    distance_unit: Annotated[Label, About("The unit of every distance, such as m or ft.")] = ""
+    currency: Annotated[Label, About("What money is shown in, such as EUR. Nothing is converted.")] = ""
+    hours_per_day: Annotated[Hours, About("The working hours in a day, for values such as 400 / day.")] = 24.0
+    days_per_week: Annotated[Days, About("The working days in a week, for values by the week, month or year.")] = 7.0
+    hours_per_shift: Annotated[Hours, About("The working hours in a shift, for values such as 120 / shift.")] = 8.0
+    release_scv: Annotated[
+        Amount, About("Variance / mean^2 of the gaps between a type's releases: 0 is a level schedule, 1 is random.")
+    ] = 1.0
+    fleet: Fleet
+    costs: CostRates = CostRates()
+    stations: tuple[Station, ...]
+    parts: tuple[Part, ...]
+    flows: tuple[FixedFlow, ...] = ()
+    distances: Distances
+    vehicle_types: tuple[VehicleType, ...] = ()
 
 
 TABLES: dict[str, type[Entry]] = {

@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field
 from tbsmip.arguments import as_whole
 from tbsmip.errors import InputError, quote, suggest
 from tbsmip.plant import input_limits
-from tbsmip.plant.keys import NamesAStation
+from tbsmip.plant.schema.keys import NamesAStation
 
 Dispatch = Literal["fcfs", "mod-fcfs", "sttf"]
 RULES: tuple[Dispatch, ...] = get_args(Dispatch)
