@@ -8,7 +8,7 @@ from typing import Any
 from tbsmip.errors import InputError, quote
 from tbsmip.files.assembly import assemble
 from tbsmip.files.cells.absent import REPORTED, Unreadable, complaint
-from tbsmip.files.reading.context import ColumnId, Hindsight, Reading
+from tbsmip.files.reading.context import ColumnId, EarlierReadings, Reading
 from tbsmip.files.reading.usage import ColumnUse, Unused, unused_warning, within
 from tbsmip.plant.faults import Fault, KeyPath, PlantError
 from tbsmip.plant.plant import Plant
@@ -51,9 +51,9 @@ def read_plant(path: Path, notes: list[str], instructions: Mapping[str, object] 
     `instructions` are settings, such as `columns`, that take the place of the file's.
     """
     reader = _Reader(path, instructions or {})
-    attempt = reader.attempt(Hindsight())
+    attempt = reader.attempt(EarlierReadings())
     if marks := _decimal_marks(attempt.reading, notes):
-        attempt = reader.attempt(Hindsight(marks))
+        attempt = reader.attempt(EarlierReadings(marks))
     attempt = reader.without_unusable_columns(attempt)
     reading = attempt.reading
     notes.extend(reading.notes)
@@ -75,8 +75,8 @@ class _Reader:
     path: Path
     instructions: Mapping[str, object]
 
-    def attempt(self, hindsight: Hindsight) -> _Attempt:
-        attempt = _Attempt(reading := Reading(self.path, [], hindsight))
+    def attempt(self, earlier: EarlierReadings) -> _Attempt:
+        attempt = _Attempt(reading := Reading(self.path, [], earlier))
         try:
             with reading:
                 data = attempt.data = assemble(reading, self.instructions)
@@ -89,7 +89,9 @@ class _Reader:
             for fault, what in _shown(error.faults, attempt.data, reading):
                 place = reading.place(fault.path)
                 attempt.problems.append(f"{place}: {fault.where}: {what}")
-                if len(fault.path) > 2 and (spare := reading.dispensable.get((str(fault.path[0]), str(fault.path[2])))):
+                if len(fault.path) > 2 and (
+                    spare := reading.optional_columns.get((str(fault.path[0]), str(fault.path[2])))
+                ):
                     attempt.blamed.setdefault(spare.column, f"{place.rpartition(', ')[2]}: {what}")
         except InputError as error:
             attempt.problems = list(error.problems)
@@ -105,7 +107,7 @@ class _Reader:
         attempt = self._without_blamed(attempt, guesses=True)
         if attempt.plant:
             return attempt
-        suspects = [spare.column for spare in attempt.reading.dispensable.values()]
+        suspects = [spare.column for spare in attempt.reading.optional_columns.values()]
         reason = within(self.path, attempt.problems[0])
         if not suspects or (last := self._without(attempt, dict.fromkeys(suspects, reason))).plant is None:
             return shown
@@ -115,15 +117,17 @@ class _Reader:
     def _without_blamed(self, attempt: _Attempt, *, guesses: bool) -> _Attempt:
         while True:
             spare = {
-                suspect.column for suspect in attempt.reading.dispensable.values() if guesses or not suspect.is_guess
+                suspect.column
+                for suspect in attempt.reading.optional_columns.values()
+                if guesses or not suspect.is_guess
             }
             if not (blamed := {column: why for column, why in attempt.blamed.items() if column in spare}):
                 return attempt
             attempt = self._without(attempt, blamed)
 
     def _without(self, attempt: _Attempt, columns: Mapping[ColumnId, str]) -> _Attempt:
-        hindsight = attempt.reading.hindsight
-        return self.attempt(replace(hindsight, unusable={**hindsight.unusable, **columns}))
+        earlier = attempt.reading.earlier
+        return self.attempt(replace(earlier, unusable={**earlier.unusable, **columns}))
 
 
 def _default_name(path: Path) -> str:

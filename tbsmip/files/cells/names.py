@@ -3,7 +3,6 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any
 
 from tbsmip.plant.schema.values import as_name
 
@@ -69,7 +68,7 @@ class Names:
                 return self.aliases[form]
         return None
 
-    def resolve(self, reference: Any) -> Any:
+    def resolve(self, reference: object) -> object:
         """The name that is meant, or else the reference as it is, for validation to judge."""
         return self.find(reference) or reference
 

@@ -3,7 +3,6 @@
 import itertools
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import Any
 
 from tbsmip.files.cells.escaping import from_csv
 from tbsmip.files.cells.names import without_point
@@ -11,7 +10,7 @@ from tbsmip.files.cells.notation import Notation
 from tbsmip.plant.schema.values import as_name
 
 # A row's number, from 1, and its cells. A blank cell is None.
-Row = tuple[int, list[Any]]
+Row = tuple[int, list[object]]
 
 # How many rows of titles may stand above a header, and how many rows or columns of notes around a chart.
 MARGIN = 50
@@ -51,7 +50,7 @@ class Sheet:
         self._rest = iter(rest)
         return self.head[header + 1 :] + rest
 
-    def shown_at(self, row: Row, column: int) -> Any:
+    def shown_at(self, row: Row, column: int) -> object:
         """A cell, or the words that are merged across it."""
         spanning = (words for columns, words in self.appearance.spans.get(row[0], ()) if column in columns)
         return next(spanning, cell_at(row[1], column))
@@ -63,7 +62,7 @@ class Sheet:
     def place(self, row: int, column: int | None = None) -> str:
         return f"{self.label}, row {row}" if column is None else f"{self.label}, cell {column_letters(column)}{row}"
 
-    def name(self, cell: Any) -> Any:
+    def name(self, cell: object) -> object:
         """A cell's value where a name or a word is expected."""
         if self.is_csv and isinstance(cell, str):
             return from_csv(without_point(cell))
@@ -90,5 +89,5 @@ def column_letters(index: int) -> str:
     return (column_letters(rest - 1) if rest else "") + chr(ord("A") + letter)
 
 
-def cell_at(cells: list[Any], column: int) -> Any:
+def cell_at(cells: list[object], column: int) -> object:
     return cells[column] if column < len(cells) else None

@@ -121,7 +121,7 @@ class Binder:
         elif self._reading.instructions.ignores(table, *names):
             binding.use.header = binding.text if self._reading.instructions.ignores(table, names[0]) else ""
             binding.use.remark = "as the settings say"
-        elif reason := self._reading.hindsight.unusable.get((self._sheet.label, index)):
+        elif reason := self._reading.earlier.unusable.get((self._sheet.label, index)):
             binding.use.remark = reason
         else:
             self._recognise(binding)

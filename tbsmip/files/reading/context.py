@@ -37,21 +37,21 @@ def fixed(place: str) -> Locator:
 class Written(NamedTuple):
     """A number as it stands in a sheet, with its column's unit. A time may be that of `base_quantity` parts."""
 
-    value: Any
+    value: object
     unit: Unit
     notation: Notation
     base_quantity: float | None = None
 
 
 @dataclass(frozen=True)
-class Hindsight:
+class EarlierReadings:
     """What earlier readings of the same files found: decimal marks by sheet, and why some columns cannot be used."""
 
     marks: Mapping[str, frozenset[str]] = field(default_factory=dict)
     unusable: Mapping[ColumnId, str] = field(default_factory=dict)
 
 
-class Dispensable(NamedTuple):
+class OptionalColumn(NamedTuple):
     """A column without which the file may still load. `is_guess` if only its header's wording ties it to its key."""
 
     column: ColumnId
@@ -61,10 +61,10 @@ class Dispensable(NamedTuple):
 class Reading(contextlib.ExitStack):
     """Closes the workbooks that it opened."""
 
-    def __init__(self, source: Path, notes: list[str], hindsight: Hindsight | None = None) -> None:
+    def __init__(self, source: Path, notes: list[str], earlier: EarlierReadings | None = None) -> None:
         super().__init__()
         self.source = source
-        self.hindsight = hindsight or Hindsight()
+        self.earlier = earlier or EarlierReadings()
         self.files: list[Path] = []
         self.problems: list[str] = []
         self.notes = notes
@@ -72,7 +72,7 @@ class Reading(contextlib.ExitStack):
         self.settled: set[KeyPath] = set()  # Faults here are among the problems already.
         self.instructions = Instructions()
         self.usage = Usage()
-        self.dispensable: dict[tuple[str, str], Dispensable] = {}  # By table and key.
+        self.optional_columns: dict[tuple[str, str], OptionalColumn] = {}  # By table and key.
         self.workbooks: dict[Path, Any] = {}
         self.floor: Floor | None = None
         self.units = Converter()
@@ -90,7 +90,7 @@ class Reading(contextlib.ExitStack):
         return self._decoder.text(path)
 
     def notation(self, label: str, family: str) -> Notation:
-        notation = self.notations.setdefault(label, Notation(family, self.hindsight.marks.get(label, frozenset())))
+        notation = self.notations.setdefault(label, Notation(family, self.earlier.marks.get(label, frozenset())))
         if self._stated_mark:
             notation.marks, notation.is_stated = frozenset(self._stated_mark), True
         return notation
@@ -127,7 +127,7 @@ class Reading(contextlib.ExitStack):
         known = next(length for length in range(len(path), -1, -1) if path[:length] in self.places)
         return self.places[path[:known]](path[known:])
 
-    def number(self, raw: Any, quantity: Quantity, unit: str = "") -> Any:
+    def number(self, raw: object, quantity: Quantity, unit: str = "") -> object:
         """In the plant's units; None for a blank. What is no number comes back as it is, for validation to judge."""
         if unit and isinstance(raw, Written):
             raw = raw._replace(unit=completed(raw.unit, parse_unit(unit)))
@@ -135,11 +135,11 @@ class Reading(contextlib.ExitStack):
             raw = Written(raw, parse_unit(unit), self._document)
         return self.measure(raw, quantity)[0]
 
-    def convert(self, raw: Any, quantity: Quantity, unit: Unit | str, notation: Notation) -> Any:
+    def convert(self, raw: object, quantity: Quantity, unit: Unit | str, notation: Notation) -> object:
         """The same for a cell, whose bare number is in `unit`."""
         return self._measure(raw, parse_unit(unit) if isinstance(unit, str) else unit, notation, None, quantity)[0]
 
-    def measure(self, raw: Any, quantity: Quantity) -> tuple[Any, Unit]:
+    def measure(self, raw: object, quantity: Quantity) -> tuple[object, Unit]:
         """The `number`, and the unit in which it was written."""
         if is_number(raw) and quantity is not WEIGHT:
             return raw, NO_UNIT
@@ -148,8 +148,8 @@ class Reading(contextlib.ExitStack):
         return self._measure(raw, NO_UNIT, self._document, None, quantity)
 
     def _measure(
-        self, raw: Any, unit: Unit, notation: Notation, base_quantity: float | None, quantity: Quantity
-    ) -> tuple[Any, Unit]:
+        self, raw: object, unit: Unit, notation: Notation, base_quantity: float | None, quantity: Quantity
+    ) -> tuple[object, Unit]:
         value = raw
         try:
             if isinstance(raw, str):

@@ -13,6 +13,7 @@ from tbsmip.files.cells.unit_text import NO_UNIT
 from tbsmip.files.reading.context import Reading, Written
 from tbsmip.files.reading.unit_meaning import checked_meaning
 from tbsmip.plant import input_limits
+from tbsmip.plant.raw import Data
 from tbsmip.plant.schema import KEYS
 from tbsmip.plant.schema.keys import Key
 
@@ -20,12 +21,12 @@ _ANSWERS = dict.fromkeys(["true", "yes", "y", "x", "1"], True) | dict.fromkeys([
 _SEPARATORS = {"number": re.compile(r"->|[>;|→]|, "), "whole": re.compile(r"\s*[;|/,]\s*|(?<=\d)\s+(?=\d)")}
 
 
-def tidy_keys(raw: dict[str, Any], known: Iterable[str]) -> dict[str, Any]:
+def tidy_keys(raw: Data, known: Iterable[str]) -> Data:
     """Spell each known key in the one way. An unknown key is left for validation to refuse."""
     return _respelled(raw, _spellings(tuple(known)))
 
 
-def read_entry(raw: Any, table: str, reading: Reading) -> Any:
+def read_entry(raw: object, table: str, reading: Reading) -> object:
     """An entry of one of the schema's tables, in the plant's units and without its blanks."""
     if not isinstance(raw, dict):
         return raw
@@ -38,7 +39,7 @@ def read_entry(raw: Any, table: str, reading: Reading) -> Any:
     return entry
 
 
-def read_value(written: Any, key: Key, reading: Reading) -> Any:
+def read_value(written: object, key: Key, reading: Reading) -> object:
     """A key's value. What will not do comes back as it is, for validation to judge."""
     if key.quantity:
         return _numbers(written, key, reading) if key.depth else read_number(written, key, reading)
@@ -51,7 +52,7 @@ def read_value(written: Any, key: Key, reading: Reading) -> Any:
     return written
 
 
-def entries_of(data: dict[str, Any], table: str) -> list[dict[str, Any]]:
+def entries_of(data: Data, table: str) -> list[Data]:
     """Those of a list's entries that are tables. Validation refuses the others."""
     entries = data.get(table)
     return [entry for entry in entries if isinstance(entry, dict)] if isinstance(entries, list) else []
@@ -61,8 +62,8 @@ def yes_or_no(value: object) -> bool | None:
     return _ANSWERS.get(keyword(str(as_whole(value))))
 
 
-def _respelled(raw: dict[str, Any], spellings: Mapping[str, str]) -> dict[str, Any]:
-    tidy: dict[str, Any] = {}
+def _respelled(raw: Data, spellings: Mapping[str, str]) -> Data:
+    tidy: Data = {}
     for key, value in raw.items():
         proper = spellings.get(key) or spellings.get(keyword(key), key)
         tidy[proper] = Unreadable(key, f"{quote(proper)} is given twice; keep one") if proper in tidy else value
@@ -80,7 +81,7 @@ def _table_spellings(table: str) -> dict[str, str]:
     return aliases | _spellings(tuple(KEYS[table]))
 
 
-def read_number(written: Any, key: Key, reading: Reading) -> Any:
+def read_number(written: object, key: Key, reading: Reading) -> object:
     """One number of a key, or of its list."""
     assert key.quantity
     number, unit = reading.measure(written, key.quantity)
@@ -89,7 +90,7 @@ def read_number(written: Any, key: Key, reading: Reading) -> Any:
     return as_whole(number) if key.kind == "whole" else number
 
 
-def _numbers(written: Any, key: Key, reading: Reading) -> Any:
+def _numbers(written: object, key: Key, reading: Reading) -> object:
     """A list of numbers, which may stand in one cell or one text."""
     in_cell = isinstance(written, Written)
     value = written.value if in_cell else written

@@ -14,7 +14,7 @@ from tbsmip.files.formats.sheets import Opener, Row, Sheet, cell_at
 from tbsmip.files.headers.bindings import Binder, Binding, dialects_of, meaning_in
 from tbsmip.files.headers.columns import LIST_OF, SETTINGS, Columns
 from tbsmip.files.headers.header_text import names_a_column, read_header
-from tbsmip.files.reading.context import Dispensable, Locator, Reading, Written
+from tbsmip.files.reading.context import Locator, OptionalColumn, Reading, Written
 from tbsmip.files.reading.usage import Unused
 from tbsmip.files.tables.row_choice import RowChoice, note_hidden
 from tbsmip.files.units.captions import statements
@@ -130,7 +130,9 @@ class HeadedSheet:
         if not binding.is_stated:
             is_route = self.columns.table == "routes"
             where = ("parts", LIST_OF.get(binding.key, binding.key)) if is_route else (self.columns.table, binding.key)
-            self.reading.dispensable[where] = Dispensable((self.sheet.label, binding.index), is_guess=not is_new)
+            self.reading.optional_columns[where] = OptionalColumn(
+                (self.sheet.label, binding.index), is_guess=not is_new
+            )
 
     def _check(self, measured: dict[str, Measured]) -> None:
         self.binder.explain(self.bindings)
