@@ -6,10 +6,10 @@ from functools import partial
 from tbsmip.errors import quote
 from tbsmip.files.cells.absent import REPORTED
 from tbsmip.files.cells.names import Names, is_total
-from tbsmip.files.fleet_tables import read_empty_distances, read_flows, read_vehicle_types
 from tbsmip.files.formats.sheets import Opener
 from tbsmip.files.headers.columns import OPERATIONS, PARTS, ROUTES, STATIONS, Columns
 from tbsmip.files.layouts.distances import read_distances
+from tbsmip.files.optional_tables import read_empty_distances, read_flows, read_vehicle_types
 from tbsmip.files.reading.context import Reading, fixed
 from tbsmip.files.reading.entry_values import entries_of, read_entry, read_value
 from tbsmip.files.reading.instructions import INSTRUCTIONS, Instructions
