@@ -9,7 +9,7 @@ from tbsmip.arrays import Ints, finite_or_none
 from tbsmip.solvers.genetic.deap_operators import ADAPTERS
 from tbsmip.solvers.genetic.genetic_settings import Settings
 from tbsmip.solvers.genetic.operators import BUILT_IN, Population, Run
-from tbsmip.solvers.genetic.slack import SlackCredit
+from tbsmip.solvers.genetic.slack_credit import SlackCredit
 from tbsmip.solvers.heuristics.descent import descend
 from tbsmip.solvers.heuristics.polish import fill_top, improve
 from tbsmip.solvers.heuristics.random_moves import SAMPLINGS

@@ -5,19 +5,19 @@ from typing import TYPE_CHECKING
 from tbsmip.lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from tbsmip.solvers.mip.cbc import find_cbc as find_cbc
+    from tbsmip.solvers.mip.backends.cbc import find_cbc as find_cbc
     from tbsmip.solvers.mip.exporting import export as export
-    from tbsmip.solvers.mip.formulation import Form as Form
-    from tbsmip.solvers.mip.linearisation import Curve as Curve
+    from tbsmip.solvers.mip.models.form import Form as Form
+    from tbsmip.solvers.mip.models.linearisation import Curve as Curve
+    from tbsmip.solvers.mip.models.minlp_model import minlp as minlp
     from tbsmip.solvers.mip.surrogate import Surrogate as Surrogate
-    from tbsmip.solvers.mip.true_model import minlp as minlp
 
 __all__, __getattr__, __dir__ = lazy_exports(
     __name__,
-    Curve="linearisation",
-    Form="formulation",
+    Curve="models.linearisation",
+    Form="models.form",
     Surrogate="surrogate",
     export="exporting",
-    find_cbc="cbc",
-    minlp="true_model",
+    find_cbc="backends.cbc",
+    minlp="models.minlp_model",
 )

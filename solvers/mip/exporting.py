@@ -8,10 +8,10 @@ from tbsmip.formulations.objective import Objective
 from tbsmip.formulations.presets import default_problem
 from tbsmip.output import write_files
 from tbsmip.plant.plant import Plant
-from tbsmip.solvers.mip.formulation import Form
-from tbsmip.solvers.mip.model_files import lp_text, mps_text, nl_texts
+from tbsmip.solvers.mip.models.form import Form
+from tbsmip.solvers.mip.models.minlp_model import minlp
+from tbsmip.solvers.mip.models.model_files import lp_text, mps_text, nl_texts
 from tbsmip.solvers.mip.surrogate import Surrogate
-from tbsmip.solvers.mip.true_model import minlp
 
 
 def export(

@@ -8,7 +8,7 @@ from typing import Any
 from tbsmip.arguments import whole_number
 from tbsmip.errors import InputError, quote
 from tbsmip.plant.input_limits import MAX_BATCH
-from tbsmip.solvers.mip.formulation import Form, form_of
+from tbsmip.solvers.mip.models.form import Form, form_of
 from tbsmip.solvers.setting_checks import share, store, switch
 
 _MOST_BREAKPOINTS = 1_000

@@ -8,13 +8,13 @@ import numpy as np
 from tbsmip.arrays import Ints, finite_or_none
 from tbsmip.formulations.structure import Structure
 from tbsmip.solvers.heuristics.polish import improve_all
-from tbsmip.solvers.mip.backends import make_backend
-from tbsmip.solvers.mip.formulation import form_of
-from tbsmip.solvers.mip.grids import FEWEST_SPANNING, options_near
-from tbsmip.solvers.mip.linearisation import Linearisation
+from tbsmip.solvers.mip.backends.backend import make_backend
+from tbsmip.solvers.mip.backends.external_run import signals_held
 from tbsmip.solvers.mip.mip_settings import MipSettings
-from tbsmip.solvers.mip.pyomo_model import MipModel
-from tbsmip.solvers.mip.signals import signals_held
+from tbsmip.solvers.mip.models.form import form_of
+from tbsmip.solvers.mip.models.grids import FEWEST_SPANNING, options_near
+from tbsmip.solvers.mip.models.linearisation import Linearisation
+from tbsmip.solvers.mip.models.surrogate_model import MipModel
 from tbsmip.solvers.search import Candidate, Search
 
 # Pyomo builds and writes about this many in half a second, during which nothing can watch the clock.

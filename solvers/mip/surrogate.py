@@ -22,13 +22,13 @@ from tbsmip.plant.input_limits import MAX_DEVICES
 from tbsmip.plant.plant import Plant
 from tbsmip.solvers.heuristics.descent import descend
 from tbsmip.solvers.heuristics.scoring import best_of, probes
-from tbsmip.solvers.mip.formulation import form_of
-from tbsmip.solvers.mip.grids import every_option
-from tbsmip.solvers.mip.linearisation import Linearisation
-from tbsmip.solvers.mip.model_files import lp_text
-from tbsmip.solvers.mip.pyomo_model import MipModel
+from tbsmip.solvers.mip.mip_solver import Mip, begin
+from tbsmip.solvers.mip.models.form import form_of
+from tbsmip.solvers.mip.models.grids import every_option
+from tbsmip.solvers.mip.models.linearisation import Linearisation
+from tbsmip.solvers.mip.models.model_files import lp_text
+from tbsmip.solvers.mip.models.surrogate_model import MipModel
 from tbsmip.solvers.mip.rounds import Rounds
-from tbsmip.solvers.mip.solver import Mip, begin
 from tbsmip.solvers.registry import make_solver
 from tbsmip.solvers.result import Result
 from tbsmip.solvers.search import Callback, Search

@@ -14,7 +14,7 @@ import pytest
 
 import tbsmip
 from tbsmip.solvers import Mip
-from tbsmip.solvers.mip.signals import signals_held
+from tbsmip.solvers.mip.backends.external_run import signals_held
 
 # With no gap allowed and no limits of its own, CBC works on the knapsack of `hard_plant` for longer than any test.
 ENDLESS = {"mip_gap": 0, "polish": False, "options": {"maxNodes": 2_000_000_000, "seconds": 600, "heuristics": "off"}}

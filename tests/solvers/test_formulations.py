@@ -9,7 +9,7 @@ import tbsmip
 from support.small_shops import small_shop
 from support.solving import best_of_the_rounds, unpolished
 from tbsmip.solvers.mip import Form, export
-from tbsmip.solvers.mip.formulation import DELAYS, ENCODINGS
+from tbsmip.solvers.mip.models.form import DELAYS, ENCODINGS
 from tbsmip.studies import Runner, formulation_study
 
 PLANT = tbsmip.generate(3, max_batch=6, setups=True)

@@ -15,7 +15,7 @@ from tbsmip.formulations import P1
 from tbsmip.solvers import Genetic, GeneticAlone, Search
 from tbsmip.solvers.genetic import evolution, operators
 from tbsmip.solvers.genetic.genetic_settings import PRESETS
-from tbsmip.solvers.genetic.slack import SlackCredit
+from tbsmip.solvers.genetic.slack_credit import SlackCredit
 from tbsmip.solvers.heuristics.scoring import graded
 from tbsmip.solvers.heuristics.space import Space
 

@@ -11,11 +11,11 @@ from tbsmip.formulations import P2, P3
 from tbsmip.formulations.structure import structure_of
 from tbsmip.solvers import Search
 from tbsmip.solvers.mip import find_cbc
-from tbsmip.solvers.mip.backends import make_backend
-from tbsmip.solvers.mip.formulation import form_of
-from tbsmip.solvers.mip.grids import breakpoint_loads, every_option, size_grid
-from tbsmip.solvers.mip.linearisation import Linearisation
-from tbsmip.solvers.mip.pyomo_model import MipModel
+from tbsmip.solvers.mip.backends.backend import make_backend
+from tbsmip.solvers.mip.models.form import form_of
+from tbsmip.solvers.mip.models.grids import breakpoint_loads, every_option, size_grid
+from tbsmip.solvers.mip.models.linearisation import Linearisation
+from tbsmip.solvers.mip.models.surrogate_model import MipModel
 
 
 @pytest.mark.parametrize("kind", [P2, P3])

@@ -10,8 +10,8 @@ import pandas as pd
 from tbsmip.formulations.objective import Objective
 from tbsmip.instances.library import Instance
 from tbsmip.plant.plant import Plant
-from tbsmip.solvers.mip.formulation import DELAYS, ENCODINGS, Form, form_of
-from tbsmip.solvers.mip.trial import FormTrial, run_trial
+from tbsmip.solvers.mip.form_trial import FormTrial, run_trial
+from tbsmip.solvers.mip.models.form import DELAYS, ENCODINGS, Form, form_of
 from tbsmip.solvers.solve_options import SolveOptions
 from tbsmip.studies.research.references import case_of, references
 from tbsmip.studies.research.solver_runs import by_label

@@ -8,11 +8,11 @@ from tbsmip.errors import InputError
 from tbsmip.formulations.structure import structure_of
 from tbsmip.solvers.heuristics.descent import descend
 from tbsmip.solvers.heuristics.scoring import best_of, probes
-from tbsmip.solvers.mip.cbc import check_cbc, find_cbc
-from tbsmip.solvers.mip.formulation import form_of
-from tbsmip.solvers.mip.highs import new_highs
+from tbsmip.solvers.mip.backends.cbc import check_cbc, find_cbc
+from tbsmip.solvers.mip.backends.external_run import signals_held
+from tbsmip.solvers.mip.backends.highs import new_highs
 from tbsmip.solvers.mip.mip_settings import MipSettings
-from tbsmip.solvers.mip.signals import signals_held
+from tbsmip.solvers.mip.models.form import form_of
 from tbsmip.solvers.search import Search
 
 # With less time than this, importing Pyomo and building a model may take all of it.

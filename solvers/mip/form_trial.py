@@ -9,9 +9,9 @@ from pyomo.repn import generate_standard_repn
 from tbsmip.formulations.structure import structure_of
 from tbsmip.plant.plant import Plant
 from tbsmip.solvers.heuristics.scoring import best_of, probes
-from tbsmip.solvers.mip.formulation import Form
+from tbsmip.solvers.mip.mip_solver import Mip, begin
+from tbsmip.solvers.mip.models.form import Form
 from tbsmip.solvers.mip.rounds import Rounds
-from tbsmip.solvers.mip.solver import Mip, begin
 from tbsmip.solvers.search import Search
 from tbsmip.solvers.solve_options import SolveOptions
 

@@ -16,10 +16,10 @@ from tbsmip.formulations.objective import Objective
 from tbsmip.formulations.presets import default_problem
 from tbsmip.formulations.structure import Structure, structure_of
 from tbsmip.plant.plant import Plant
-from tbsmip.solvers.mip.algebra import dot, total
-from tbsmip.solvers.mip.choices import Choices
-from tbsmip.solvers.mip.forms import one_hot_size
-from tbsmip.solvers.mip.grids import every_option
+from tbsmip.solvers.mip.models.built_in_forms import one_hot_size
+from tbsmip.solvers.mip.models.expressions import dot, total
+from tbsmip.solvers.mip.models.grids import every_option
+from tbsmip.solvers.mip.models.plan_variables import Choices
 
 _MOST_FLEETS = 2_000
 # Beyond this many servers, the coefficients of Erlang's polynomial range too widely.

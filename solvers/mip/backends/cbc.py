@@ -13,8 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from tbsmip.errors import InputError, quote
-from tbsmip.solvers.mip.reply import Reply
-from tbsmip.solvers.mip.signals import signals_held
+from tbsmip.solvers.mip.backends.external_run import Reply, signals_held
 from tbsmip.solvers.search import Search
 
 _SECONDS_BETWEEN_CHECKS = 0.02

@@ -10,10 +10,10 @@ import pyomo.core as pyo
 
 from tbsmip.formulations.features import LOADS
 from tbsmip.formulations.structure import Options, Structure
-from tbsmip.solvers.mip.algebra import dot, total
-from tbsmip.solvers.mip.choices import Choices
-from tbsmip.solvers.mip.formulation import Form, functions_of
-from tbsmip.solvers.mip.linearisation import Curve, Linearisation
+from tbsmip.solvers.mip.models.expressions import dot, total
+from tbsmip.solvers.mip.models.form import Form, functions_of
+from tbsmip.solvers.mip.models.linearisation import Curve, Linearisation
+from tbsmip.solvers.mip.models.plan_variables import Choices
 from tbsmip.solvers.search import Candidate
 
 

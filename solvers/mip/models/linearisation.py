@@ -9,7 +9,7 @@ from tbsmip.formulations.expansion import FLEET, Expansion
 from tbsmip.formulations.features import LOAD_PAIRS, LOADS, LOT
 from tbsmip.formulations.structure import Options, Structure
 from tbsmip.network.limits import is_stable
-from tbsmip.solvers.mip.grids import breakpoint_loads, size_grid
+from tbsmip.solvers.mip.models.grids import breakpoint_loads, size_grid
 from tbsmip.wip.queueing import wait_factor
 
 # An overloaded queue has no slope, so it is linearised at this utilisation.

@@ -9,9 +9,9 @@ import pyomo.core as pyo
 from tbsmip.arrays import Floats, Ints
 from tbsmip.formulations.features import LOADS
 from tbsmip.formulations.structure import Options, Structure
-from tbsmip.solvers.mip.algebra import dot, total
-from tbsmip.solvers.mip.forms import one_hot_size
-from tbsmip.solvers.mip.formulation import Encoding
+from tbsmip.solvers.mip.models.built_in_forms import one_hot_size
+from tbsmip.solvers.mip.models.expressions import dot, total
+from tbsmip.solvers.mip.models.form import Encoding
 
 
 class Choices:

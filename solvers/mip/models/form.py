@@ -53,7 +53,9 @@ def form_of(choice: str | Form) -> Form:
 
 
 def functions_of(form: Form) -> tuple[Delay, Encoding]:
-    forms = importlib.import_module("tbsmip.solvers.mip.forms")  # It needs Pyomo, which is slow to import.
+    forms = importlib.import_module(
+        "tbsmip.solvers.mip.models.built_in_forms"
+    )  # It needs Pyomo, which is slow to import.
     delay = form.delay if callable(form.delay) else getattr(forms, f"{form.delay}_delay")
     encoding = form.encoding if callable(form.encoding) else getattr(forms, f"{form.encoding.replace('-', '_')}_size")
     return delay, encoding

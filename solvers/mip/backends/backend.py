@@ -10,11 +10,10 @@ from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.common.log import LoggingIntercept
 
 from tbsmip.errors import InputError, quote
-from tbsmip.solvers.mip.cbc import find_cbc, run_cbc
-from tbsmip.solvers.mip.highs import run_highs
-from tbsmip.solvers.mip.model_files import lp_text
-from tbsmip.solvers.mip.reply import Reply
-from tbsmip.solvers.mip.signals import signals_held
+from tbsmip.solvers.mip.backends.cbc import find_cbc, run_cbc
+from tbsmip.solvers.mip.backends.external_run import Reply, signals_held
+from tbsmip.solvers.mip.backends.highs import run_highs
+from tbsmip.solvers.mip.models.model_files import lp_text
 from tbsmip.solvers.search import Search
 
 Backend: TypeAlias = Callable[[Any, Search], Reply | None]

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
-from tbsmip.solvers.mip.algebra import dot, total
-from tbsmip.solvers.mip.linearisation import Curve
+from tbsmip.solvers.mip.models.expressions import dot, total
+from tbsmip.solvers.mip.models.linearisation import Curve
 
 
 def convex_delay(block: Any, curve: Curve, in_use: Any) -> tuple[Any, Any]:

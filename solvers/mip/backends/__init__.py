@@ -1,0 +1,1 @@
+"""The programs that solve a Pyomo model: CBC, HiGHS, or any other that Pyomo knows."""
