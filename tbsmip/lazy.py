@@ -3,7 +3,6 @@
 import importlib
 import importlib.util
 from collections.abc import Callable
-from typing import Any
 
 
 def refuse_bare_import(package: str) -> None:
@@ -12,14 +11,25 @@ def refuse_bare_import(package: str) -> None:
         raise ImportError(f'"{package}" is a part of tbsmip; import it as tbsmip.{package}', name=package)
 
 
-def lazy_exports(package: str, /, **homes: str) -> tuple[list[str], Callable[[str], Any], Callable[[], list[str]]]:
-    """A package's `__all__`, `__getattr__` and `__dir__`, given the submodule in which each name lives."""
+def lazy_exports(package: str, /, **homes: str) -> tuple[list[str], Callable[[str], object], Callable[[], list[str]]]:
+    """Return a package's `__all__`, `__getattr__` and `__dir__`. Its public submodules become attributes too.
 
-    def find(name: str) -> Any:
+    Args:
+        package: The package's full name.
+        **homes: For each public name, the submodule that defines it.
+    """
+
+    def find(name: str) -> object:
         if name in homes:
-            return getattr(importlib.import_module(f"{package}.{homes[name]}"), name)
-        if name.isidentifier() and name[0] != "_" and importlib.util.find_spec(f"{package}.{name}"):
-            return importlib.import_module(f"{package}.{name}")
+            home = importlib.import_module(f"{package}.{homes[name]}")
+            return getattr(home, name)
+        submodule = f"{package}.{name}"
+        is_public = name.isidentifier() and not name.startswith("_")
+        if is_public and importlib.util.find_spec(submodule):
+            return importlib.import_module(submodule)
         raise AttributeError(f"module {package!r} has no attribute {name!r}")
 
-    return sorted(homes), find, lambda: sorted(homes)
+    def public_names() -> list[str]:
+        return sorted(homes)
+
+    return public_names(), find, public_names

@@ -1,13 +1,19 @@
-"""Plain-text tables in which a user's names are only ever text."""
+"""Numbers, lists and tables as plain text, in which a user's names cannot act as terminal commands."""
 
 import html
 import math
 import unicodedata
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Protocol
 
 from rich.cells import cell_len
 
+# Numbers outside this range would take too many zeros to read, and are written with an exponent.
+_SMALLEST_WRITTEN_OUT = 1e-5
+_LARGEST_WRITTEN_OUT = 1e12
+
+# Unicode's control characters, surrogates, line separators and paragraph separators.
+_CONTROL_CATEGORIES = ("Cc", "Cs", "Zl", "Zp")
 _DIRECTION_OVERRIDES = frozenset("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
 
 
@@ -15,11 +21,13 @@ def printable(text: str) -> str:
     """Spell out the characters that a terminal would obey instead of show."""
     if text.isprintable():
         return text
-    return "".join(ascii(character)[1:-1] if _is_control(character) else character for character in text)
+    return "".join(_spelled_out(character) for character in text)
 
 
-def _is_control(character: str) -> bool:
-    return unicodedata.category(character) in ("Cc", "Cs", "Zl", "Zp") or character in _DIRECTION_OVERRIDES
+def _spelled_out(character: str) -> str:
+    if unicodedata.category(character) in _CONTROL_CATEGORIES or character in _DIRECTION_OVERRIDES:
+        return ascii(character).strip("'")
+    return character
 
 
 def number(value: float | None, digits: int = 4) -> str:
@@ -28,40 +36,70 @@ def number(value: float | None, digits: int = 4) -> str:
         return "-"
     if value == 0:
         return "0"
-    if not 1e-5 <= abs(value) < 1e12:
+    size = abs(value)
+    if not _SMALLEST_WRITTEN_OUT <= size < _LARGEST_WRITTEN_OUT:
         return f"{value:.{digits - 1}e}"
-    return f"{value:,.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"
+    exponent = math.floor(math.log10(size))
+    decimals = max(0, digits - 1 - exponent)
+    return f"{value:,.{decimals}f}"
 
 
 def percent(share: float | None) -> str:
-    return "-" if share is None or not math.isfinite(share) else f"{share:.1%}"
+    """As in "12.5%". A dash stands for no value."""
+    if share is None or not math.isfinite(share):
+        return "-"
+    return f"{share:.1%}"
 
 
 def count(amount: int, noun: str) -> str:
-    return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
+    """As in "1 trip" and "1,200 trips"."""
+    ending = "" if amount == 1 else "s"
+    return f"{amount:,} {noun}{ending}"
 
 
 def listing(items: Sequence[object], most: int = 20, separator: str = ",") -> str:
     """Join the first `most` items, and say how many are left out."""
-    rest = f" and {len(items) - most:,} more" if len(items) > most else ""
-    return separator.join(map(str, items[:most])) + rest
+    text = separator.join(str(item) for item in items[:most])
+    left_out = len(items) - most
+    if left_out > 0:
+        text += f" and {left_out:,} more"
+    return text
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]], text_columns: int = 1) -> str:
-    """Align the first `text_columns` columns left and the others right."""
-    cells = [[printable(str(cell)) for cell in row] for row in (header, *rows)]
-    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
-    cells.insert(1, ["-" * width for width in widths])
+    """Lay out a table under a ruled header. The first `text_columns` columns are aligned left, and the others right."""
+    cells = []
+    for row in (header, *rows):
+        cells.append([printable(str(cell)) for cell in row])
+    columns = zip(*cells, strict=True)
+    widths = [max(map(cell_len, column)) for column in columns]
+    rule = ["-" * width for width in widths]
+    cells.insert(1, rule)
+    return "\n".join(_line(row, widths, text_columns) for row in cells)
 
-    def pad(column: int, cell: str) -> str:
+
+def _line(row: list[str], widths: list[int], text_columns: int) -> str:
+    padded = []
+    for column, cell in enumerate(row):
+        # Some characters take two places on a terminal, so `str.ljust` would not do.
         space = " " * (widths[column] - cell_len(cell))
-        return cell + space if column < text_columns else space + cell
+        if column < text_columns:
+            padded.append(cell + space)
+        else:
+            padded.append(space + cell)
+    return "  ".join(padded).rstrip()
 
-    return "\n".join("  ".join(pad(*placed) for placed in enumerate(row)).rstrip() for row in cells)
+
+def table_by_columns(columns: Mapping[str, Sequence[object]]) -> str:
+    """Lay out a table that is given as the cells under each heading."""
+    rows = zip(*columns.values(), strict=True)
+    return table(list(columns), rows)
 
 
-def table_by_columns(columns: dict[str, list[Any]]) -> str:
-    return table(list(columns), zip(*columns.values(), strict=True))
+class _PrettyPrinter(Protocol):
+    """The part of IPython's printer that we use."""
+
+    def text(self, text: str, /) -> None: ...
 
 
 class ShownAsText:
@@ -70,5 +108,5 @@ class ShownAsText:
     def _repr_html_(self) -> str:
         return f"<pre>{html.escape(str(self))}</pre>"
 
-    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+    def _repr_pretty_(self, printer: _PrettyPrinter, cycle: bool) -> None:
         printer.text(str(self))

@@ -10,6 +10,8 @@ from tbsmip.text import number
 
 # Costs are estimates, and a fourth digit would claim more than is known.
 _MONEY_DIGITS = 3
+# Times are shown to be taken in at a glance, as in 3.2 days.
+_TIME_DIGITS = 2
 # A unit of time is used from this many of it: 90 min, but 2.5 h.
 _LEAST_IN_A_UNIT = 2
 
@@ -36,14 +38,23 @@ class Units:
     def __init__(self, plant: Plant) -> None:
         self._own = Span(plant.time_unit or "time unit", 1.0)
         self._currency = plant.currency
-        hour, day, year = (plant.time_units_in(name) for name in ("hour", "day", "year"))
-        has_calendar = bool({"hours_per_day", "days_per_week"} & plant.model_fields_set)
-        counts_parts = bool(plant.parts) and all(plant.holding_cost(part) == 1 for part in plant.parts)
-        self.is_money = bool(plant.currency) or has_calendar or not counts_parts
-        self.period = Span("year", year) if year and self.is_money else self._own
+        self.is_money = _costs_are_money(plant)
+
+        year = plant.time_units_in("year")
+        self.period = self._own
+        if year and self.is_money:
+            self.period = Span("year", year)
+
+        hour = plant.time_units_in("hour")
+        day = plant.time_units_in("day")
         self.hour = Span("hour", hour) if hour else self._own
         self.day = Span("days", day) if day else None
-        self._clock = [Span("s", hour / 3600), Span("min", hour / 60), Span("h", hour)] if hour else []
+
+        self._spans: list[Span] = []  # The units that a time may be shown in, the shortest first.
+        if hour and self.day:
+            seconds = Span("s", hour / 3600)
+            minutes = Span("min", hour / 60)
+            self._spans = [seconds, minutes, Span("h", hour), self.day]
 
     @property
     def per_period(self) -> str:
@@ -62,7 +73,9 @@ class Units:
 
     def amount(self, rate: float | None, signed: bool = False) -> str:
         """A cost per time unit as a bare figure for the period, to stand under `cost_heading`."""
-        return figure(None if rate is None else rate * self.period.length, _MONEY_DIGITS, signed)
+        if rate is None:
+            return "-"
+        return figure(rate * self.period.length, _MONEY_DIGITS, signed)
 
     def money(self, rate: float) -> str:
         """A cost per time unit, as in "48,400 EUR a year"."""
@@ -74,19 +87,26 @@ class Units:
 
     def hourly(self, rate: float | None) -> str:
         """A rate per time unit as a bare figure for the hour."""
-        return figure(None if rate is None else rate * self.hour.length)
+        if rate is None:
+            return "-"
+        return figure(rate * self.hour.length)
 
     def yearly_hours(self, busy: float) -> float | None:
         """The hours a year that this many machines work, where the plant's costs go by the year."""
-        return None if self.period is self._own else busy * self.period.length / self.hour.length
+        if self.period is self._own:
+            return None
+        return busy * self.period.length / self.hour.length
 
     def span_for(self, times: Iterable[float | None]) -> Span:
-        """The one unit that suits most of these times."""
-        typical = median([time for time in times if time] or [0.0])
-        spans = [*self._clock, self.day] if self.day else []
-        if not spans or not typical:
+        """The one unit that suits most of these times: the longest of which their median is at least two."""
+        known = [time for time in times if time]
+        typical = median(known) if known else 0.0
+        if not self._spans or not typical:
             return self._own
-        return next((span for span in reversed(spans) if typical >= _LEAST_IN_A_UNIT * span.length), spans[0])
+        for span in reversed(self._spans):
+            if typical >= _LEAST_IN_A_UNIT * span.length:
+                return span
+        return self._spans[0]
 
     def duration(self, time: float | None, span: Span | None = None) -> str:
         """A time with its unit, as in "3.2 days"."""
@@ -102,19 +122,30 @@ class Units:
         return "an hour" if span.name == "hour" else f"a {span.name}"
 
 
+def _costs_are_money(plant: Plant) -> bool:
+    has_calendar = not plant.model_fields_set.isdisjoint(["hours_per_day", "days_per_week"])
+    if plant.currency or has_calendar or not plant.parts:
+        return True
+    return any(plant.holding_cost(part) != 1 for part in plant.parts)
+
+
 def in_span(time: float | None, span: Span) -> str:
     """A time as a bare figure in that unit."""
-    return number(None if time is None else time / span.length, 2)
+    if time is None:
+        return "-"
+    return number(time / span.length, _TIME_DIGITS)
 
 
 def figure(value: float | None, digits: int = 3, signed: bool = False) -> str:
     """Round to significant digits, also in the whole part: 48,400 and not 48,437. A dash stands for no value."""
     if value is None or not math.isfinite(value):
         return "-"
-    rounded = abs(float(f"{value:.{digits}g}"))
-    shown = number(rounded, digits)
+    rounded = float(f"{value:.{digits}g}")
+    shown = number(abs(rounded), digits)
     if "e" not in shown and "." in shown:
         shown = shown.rstrip("0").rstrip(".")
     if value < 0:
         return f"-{shown}"
-    return f"+{shown}" if signed and value > 0 else shown
+    if signed and value > 0:
+        return f"+{shown}"
+    return shown

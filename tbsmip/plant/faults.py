@@ -1,14 +1,13 @@
 """Faults in a plant's data, put in the words of its file."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from pydantic_core import ErrorDetails
 
 from tbsmip.errors import InputError, quote, suggest
 from tbsmip.plant import input_limits
-from tbsmip.plant.schema.entries import TABLES, Entry
+from tbsmip.plant.schema.entries import TABLES, TopLevel
 from tbsmip.plant.schema.values import as_name
 
 KeyPath = tuple[str | int, ...]
@@ -16,6 +15,7 @@ KeyPath = tuple[str | int, ...]
 # More than this is one mistake repeated, and each suggestion takes time to find.
 MOST_FAULTS = 200
 
+# What a value must be, by the type of pydantic's error.
 _EXPECTED = {
     "float_type": "a number",
     "finite_number": "a finite number",
@@ -44,83 +44,125 @@ class PlantError(InputError):
     """All that is wrong with a plant's data. A file reader adds the file's name to each fault."""
 
     def __init__(self, *faults: Fault) -> None:
-        super().__init__(*map(str, faults))
-        self.args = self.faults = faults
+        messages = [str(fault) for fault in faults]
+        super().__init__(*messages)
+        self.faults = faults
+        self.args = faults  # Pickling calls the class with these.
 
 
-def locate(data: Mapping[str, Any], path: KeyPath) -> str:
-    """Name the place that `path` leads to: 'part "Shaft", route stop 3'."""
+def locate(data: Mapping[str, object], path: KeyPath) -> str:
+    """Name the place that `path` leads to in a plant's data, as in 'part "Shaft", route stop 3'."""
     match path:
-        case ("stations" | "parts" | "vehicle_types" as table, int(index), *rest):
-            entry = _item(data[table], index)
-            name = as_name(entry.get("name")) if isinstance(entry, Mapping) else None
-            label = quote(name) if name and isinstance(name, str) else f"number {index + 1}"
-            return ", ".join(filter(None, [f"{table[:-1].replace('_', ' ')} {label}", _locate_key(rest)]))
-        case ("flows", int(index), *rest):
-            return ", ".join(filter(None, [_name_flow(_item(data["flows"], index), index), _locate_key(rest)]))
-        case ("distances", "matrix" | "empty_matrix" as key, int(row), *column):
-            names = data["distances"].get("stations")
-            places = zip(("row", "column"), (row, *column), strict=False)
-            chart = "distances" if key == "matrix" else "empty distances"
-            return f"{chart}, " + ", ".join(_locate_line(kind, int(index), names) for kind, index in places)
+        case ():
+            return "top level"
+        case ("stations" | "parts" | "vehicle_types" | "flows" as table, int(index), *rest):
+            entry = _name_entry(table, _item(data[table], index), index)
+            key = _name_key(rest)
+            return f"{entry}, {key}" if key else entry
+        case ("distances", "matrix" | "empty_matrix" as chart, int(row), *rest):
+            return _name_cell(data["distances"], chart, row, rest)
         case (table, *rest) if rest:
-            return f"{table}, {_locate_key(rest)}"
-    return str(path[0]) if path else "top level"
+            return f"{table}, {_name_key(rest)}"
+    return str(path[0])
 
 
-def _name_flow(flow: object, index: int) -> str:
-    if isinstance(flow, Mapping) and all(isinstance(as_name(flow.get(end)), str) for end in ("from", "to")):
-        return f"flow from {quote(as_name(flow['from']))} to {quote(as_name(flow['to']))}"
-    return f"flow number {index + 1}"
+def _name_entry(table: str, entry: object, index: int) -> str:
+    """Call an entry of a table by its name, a flow by its ends, and either by its number if those are not text."""
+    noun = table.removesuffix("s").replace("_", " ")
+    if table == "flows":
+        origin = as_name(_value(entry, "from"))
+        destination = as_name(_value(entry, "to"))
+        if isinstance(origin, str) and isinstance(destination, str):
+            return f"flow from {quote(origin)} to {quote(destination)}"
+    else:
+        name = as_name(_value(entry, "name"))
+        if name and isinstance(name, str):
+            return f"{noun} {quote(name)}"
+    return f"{noun} number {index + 1}"
 
 
-def _locate_key(path: Sequence[str | int]) -> str:
+def _name_key(path: Sequence[str | int]) -> str:
     match path:
         case ("route", int(index)):
             return f"route stop {index + 1}"
         case (key, int(index)):
             return f"{key} entry {index + 1}"
-    return ", ".join(map(str, path))
+    return ", ".join(str(step) for step in path)
 
 
-def _locate_line(kind: str, index: int, names: object) -> str:
-    name = _item(names, index)
-    return f"{kind} {index + 1}" + ("" if name is None else f" ({quote(as_name(name))})")
+def _name_cell(distances: object, chart: str, row: int, rest: Sequence[str | int]) -> str:
+    """Name a row of a from-to chart, and its column too if the `rest` of the path gives one."""
+    stations = _value(distances, "stations")
+    title = "distances" if chart == "matrix" else "empty distances"
+    place = f"{title}, row {_number_and_station(row, stations)}"
+    if rest:
+        column = int(rest[0])
+        place += f", column {_number_and_station(column, stations)}"
+    return place
 
 
-def _item(items: object, index: int) -> Any:
-    return items[index] if isinstance(items, Sequence) and index < len(items) else None
+def _number_and_station(index: int, stations: object) -> str:
+    station = _item(stations, index)
+    if station is None:
+        return str(index + 1)
+    return f"{index + 1} ({quote(as_name(station))})"
 
 
-def explain(error: ErrorDetails, data: Mapping[str, Any], top_keys: Iterable[str]) -> Fault:
-    """Reword one of pydantic's errors."""
+def _item(items: object, index: int) -> object:
+    if isinstance(items, Sequence) and index < len(items):
+        return items[index]
+    return None
+
+
+def _value(table: object, key: str) -> object:
+    return table.get(key) if isinstance(table, Mapping) else None
+
+
+def explain(error: ErrorDetails, data: Mapping[str, object]) -> Fault:
+    """Reword one of the errors that pydantic found in a plant's data."""
     path = error["loc"]
     if error["type"] == "missing":
-        return Fault(path, locate(data, path[:-1]), f"{quote(path[-1])} is missing; add it")
-    if error["type"] == "extra_forbidden":
-        known = _names(TABLES[str(path[0])]) if len(path) > 1 else top_keys
-        return Fault(path, locate(data, path[:-1]), f"unknown key {quote(path[-1])}; {suggest(path[-1], known)}")
-    return Fault(path, locate(data, path), _complaint(error))
+        where = locate(data, path[:-1])
+        what = f"{quote(path[-1])} is missing; add it"
+    elif error["type"] == "extra_forbidden":
+        where = locate(data, path[:-1])
+        what = _unknown_key(path)
+    else:
+        where = locate(data, path)
+        what = _wrong_value(error)
+    return Fault(path, where, what)
 
 
-def _names(entry: type[Entry]) -> list[str]:
-    return [declared.alias or name for name, declared in entry.model_fields.items()]
+def _unknown_key(path: KeyPath) -> str:
+    key = path[-1]
+    table = TABLES[str(path[0])] if len(path) > 1 else TopLevel
+    known = [declared.alias or name for name, declared in table.model_fields.items()]
+    return f"unknown key {quote(key)}; {suggest(key, known)}"
 
 
-def _complaint(error: ErrorDetails) -> str:
-    kind, found, rule = error["type"], quote(error["input"]), error.get("ctx", {})
+def _wrong_value(error: ErrorDetails) -> str:
+    found = quote(error["input"])
     if error["loc"] == ("format",):
         return f"found {found}, but this release reads format 1; correct it, or upgrade tbsmip"
-    if kind == "too_long":
-        return input_limits.too_many(len(error["input"]), rule["max_length"])
-    if kind == "greater_than_equal":
-        needed = "a number above 0" if rule["ge"] == input_limits.SMALLEST_NUMBER else f"{rule['ge']:g} or more"
-    elif kind == "less_than_equal":
-        needed = f"at most {rule['le']:,g}"
-    elif kind == "literal_error":
-        needed = rule["expected"].replace("'", '"')
-    elif kind in _EXPECTED:
-        needed = _EXPECTED[kind]
-    else:
+    if error["type"] == "too_long":
+        most = error["ctx"]["max_length"]
+        return input_limits.too_many(len(error["input"]), most)
+    requirement = _requirement(error)
+    if requirement is None:
         return f"found {found}; {error['msg'].lower()}"
-    return f"found {found}; it must be {needed}"
+    return f"found {found}; it must be {requirement}"
+
+
+def _requirement(error: ErrorDetails) -> str | None:
+    """What the value must be. None for a type of error that we have no words of our own for."""
+    constraint = error.get("ctx", {})
+    match error["type"]:
+        case "greater_than_equal" if constraint["ge"] == input_limits.SMALLEST_NUMBER:
+            return "a number above 0"
+        case "greater_than_equal":
+            return f"{constraint['ge']:g} or more"
+        case "less_than_equal":
+            return f"at most {constraint['le']:,g}"
+        case "literal_error":
+            return constraint["expected"].replace("'", '"')
+    return _EXPECTED.get(error["type"])

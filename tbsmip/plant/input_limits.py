@@ -19,9 +19,10 @@ LARGEST_NUMBER = 1e30
 
 
 def too_many(entries: int, most: int) -> str:
+    """The message for a list whose full length is known."""
     return f"{entries:,} entries are more than the limit of {most:,}; use fewer"
 
 
 def over_limit(things: str, most: int) -> str:
-    """For a reader that stops at the limit, and so does not know the full count."""
+    """The message for a reader that stops at the limit, and so does not know the full count."""
     return f"there are more than the limit of {most:,} {things}; use fewer"

@@ -2,7 +2,7 @@
 
 import itertools
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, Self
 
 from pydantic import PrivateAttr, ValidationError
@@ -12,7 +12,7 @@ from tbsmip.plant import batch_sizes
 from tbsmip.plant.checks.reference_checks import check_references, check_sizes
 from tbsmip.plant.faults import MOST_FAULTS, Fault, PlantError, explain, locate
 from tbsmip.plant.floor import Floor
-from tbsmip.plant.raw import ends_of, entries_in, list_in, name_in, table_in
+from tbsmip.plant.raw import Data, Findings, ends_of, entries_in, is_empty_list, names_in, table_in
 from tbsmip.plant.schema.entries import (
     CostRates,
     Entry,
@@ -23,6 +23,9 @@ from tbsmip.plant.schema.entries import (
 )
 from tbsmip.plant.schema.values import dispatch_rule
 from tbsmip.plant.time_units import Period, size_of, time_sizes
+
+# A table of entries, as in data["parts"][0]["route"], has its values this many levels below the top.
+_LEVELS_BELOW_TOP = 3
 
 
 class Plant(TopLevel):
@@ -38,19 +41,22 @@ class Plant(TopLevel):
     _floor: Floor = PrivateAttr(default_factory=Floor)
 
     def __init__(self, /, **data: Any) -> None:
-        data = _plain(data)
-        _refuse(Fault(path, locate(data, path), what) for path, what in check_sizes(data))
+        data = _plain_table(data, _LEVELS_BELOW_TOP)
+        _refuse(_located(check_sizes(data), data))
         data = _with_flow_ends(data)
         if "fleet" in data:
             data["fleet"] = _with_devices(data["fleet"])
+
         errors = []
         try:
             super().__init__(**data)
         except ValidationError as error:
             errors = error.errors(include_url=False)
-        wrong_values = (explain(error, data, Plant.model_fields) for error in errors)
-        wrong_references = (Fault(path, locate(data, path), what) for path, what in check_references(data))
+        wrong_values = (explain(error, data) for error in errors)
+        wrong_references = _located(check_references(data), data)
         _refuse(itertools.chain(wrong_values, wrong_references))
+
+        # The model is frozen, so these two are set behind pydantic's back.
         self.__dict__["stations"] = _with_times(self.stations, self.parts)
         self.__dict__["flows"] = tuple(flow for flow in self.flows if flow.trips)
 
@@ -64,7 +70,7 @@ class Plant(TopLevel):
         data = self.model_dump(mode="json", by_alias=True, exclude_unset=True, exclude_none=True)
         return {key: value for key, value in data.items() if value != [] or key == "parts"}
 
-    def replace(self, **changes: Any) -> Self:
+    def replace(self, **changes: object) -> Self:
         """A validated copy.
 
         Args:
@@ -76,9 +82,11 @@ class Plant(TopLevel):
         """
         data = self.to_dict()
         for table in ("fleet", "costs"):
-            if isinstance(changes.get(table), Mapping):
-                changes[table] = {**data.get(table, {}), **_with_devices(changes[table])}
-        changed = type(self)(**{**data, **changes})
+            changed_keys = _with_devices(changes.get(table))
+            if isinstance(changed_keys, Mapping):
+                changes[table] = {**data.get(table, {}), **changed_keys}
+        data.update(changes)
+        changed = type(self)(**data)
         if "distances" not in changes:
             changed._floor = self._floor
         return changed
@@ -103,7 +111,8 @@ class Plant(TopLevel):
         known = dispatch_rule(rule)
         if known == self.fleet.dispatch:
             return self
-        return self.model_copy(update={"fleet": self.fleet.model_copy(update={"dispatch": known})})
+        fleet = self.fleet.model_copy(update={"dispatch": known})
+        return self.model_copy(update={"fleet": fleet})
 
     def with_vehicle_type(self, name: str) -> Self:
         """The plant with one of its `vehicle_types` as its fleet, and no other offers.
@@ -115,8 +124,8 @@ class Plant(TopLevel):
         if name not in offers:
             raise InputError(f"no vehicle type {quote(name)}; {suggest(name, offers)}")
         given = offers[name].model_dump(exclude_unset=True, exclude_none=True)
-        fleet = {key: value for key, value in given.items() if key in Fleet.model_fields}
-        costs = {key: value for key, value in given.items() if key in CostRates.model_fields}
+        fleet = {key: given[key] for key in given if key in Fleet.model_fields}
+        costs = {key: given[key] for key in given if key in CostRates.model_fields}
         return self.replace(fleet=fleet, costs=costs, vehicle_types=None)
 
     def allowed_batches(self, part: Part) -> range | tuple[int, ...]:
@@ -142,45 +151,70 @@ class Plant(TopLevel):
     def time_units_in(self, span: Period) -> float | None:
         """How many of the plant's time units it works in an hour, a shift, and so on. None if its unit is unknown."""
         sizes = time_sizes(self.hours_per_day, self.days_per_week, self.hours_per_shift)
-        whole, unit = size_of(span, sizes), size_of(self.time_unit, sizes)
-        return float(whole / unit) if whole and unit else None
+        span_seconds = size_of(span, sizes)
+        unit_seconds = size_of(self.time_unit, sizes)
+        if not span_seconds or not unit_seconds:
+            return None
+        return float(span_seconds / unit_seconds)
 
 
-def _with_devices(fleet: Any) -> Any:
-    """`vehicles` is another name for `devices`."""
-    if isinstance(fleet, Mapping) and "devices" not in fleet:
-        return {"devices" if key == "vehicles" else key: value for key, value in fleet.items()}
-    return fleet
+def _plain_table(table: Mapping[str, object], levels: int) -> Data:
+    """Drop the keys that are None, and make the other values plain down to this many `levels`."""
+    return {key: _plain(value, levels) for key, value in table.items() if value is not None}
 
 
-def _with_flow_ends(data: dict[str, Any]) -> dict[str, Any]:
-    """A plant of flows needs no parts, and then no list of stations: they are those that it names."""
-    if "flows" not in data or data.get("parts", []) not in ([], ()):
-        return data
-    data = {**data, "parts": []}
-    if data.get("stations", []) in ([], ()):
-        charted = map(name_in, list_in(table_in(data.get("distances")).get("stations")))
-        ends = (name for flow in entries_in(data["flows"]) for name in ends_of(flow))
-        data["stations"] = [{"name": name, "kind": "io"} for name in dict.fromkeys([*charted, *ends]) if name]
-    return data
+def _plain(value: object, levels: int) -> object:
+    """Turn entries into tables and arrays into lists.
 
-
-def _plain(value: Any, depth: int = 4) -> Any:
-    """Turn entries and arrays into tables and lists, and drop the keys that are None."""
+    The innermost lists, such as routes and the rows of a chart, are left as they are. They hold most of the values.
+    """
     if type(value) in (str, int, float):
         return value
     if isinstance(value, Entry):
         return value.model_dump(by_alias=True, exclude_unset=True, exclude_none=True)
     if hasattr(value, "tolist"):
         return value.tolist()
-    if depth and isinstance(value, Mapping):
-        return {key: _plain(item, depth - 1) for key, item in value.items() if item is not None}
-    if depth > 1 and isinstance(value, list | tuple):
-        return [_plain(item, depth - 1) for item in value]
+    if levels > 0 and isinstance(value, Mapping):
+        return _plain_table(value, levels - 1)
+    if levels > 1 and isinstance(value, list | tuple):
+        return [_plain(item, levels - 1) for item in value]
     return value
 
 
+def _with_devices(fleet: object) -> object:
+    """`vehicles` is another name for `devices`."""
+    if not isinstance(fleet, Mapping) or "devices" in fleet:
+        return fleet
+    return {"devices" if key == "vehicles" else key: value for key, value in fleet.items()}
+
+
+def _with_flow_ends(data: Data) -> Data:
+    """A plant of flows needs no parts. It then needs no list of stations either, as its chart and flows name them."""
+    has_parts = not is_empty_list(data.get("parts", []))
+    if has_parts or "flows" not in data:
+        return data
+    data = {**data, "parts": []}
+    if is_empty_list(data.get("stations", [])):
+        data["stations"] = [{"name": name, "kind": "io"} for name in _named_stations(data)]
+    return data
+
+
+def _named_stations(data: Data) -> list[str]:
+    """The stations that the chart or a flow names, each once, in the order of their first mention."""
+    distances = table_in(data.get("distances"))
+    names = names_in(distances.get("stations"))
+    for flow in entries_in(data["flows"]):
+        names.extend(ends_of(flow))
+    return [name for name in dict.fromkeys(names) if name]
+
+
+def _located(findings: Findings, data: Data) -> Iterator[Fault]:
+    for path, what in findings:
+        yield Fault(path, locate(data, path), what)
+
+
 def _refuse(all_faults: Iterable[Fault]) -> None:
+    """Raise a `PlantError` if there is any fault. Those beyond `MOST_FAULTS` are never worked out."""
     faults = list(itertools.islice(all_faults, MOST_FAULTS + 1))
     if len(faults) > MOST_FAULTS:
         faults[-1] = Fault((), "and more", f"mend these {MOST_FAULTS} to see the rest")
@@ -192,15 +226,17 @@ def _with_times(stations: tuple[Station, ...], parts: tuple[Part, ...]) -> tuple
     """Resolve `utilization` once, so that a later change of demand changes the load and not the time."""
     if all(station.utilization is None for station in stations):
         return stations
-    flow: dict[str, float] = defaultdict(float)
+    arrival_rates: dict[str, float] = defaultdict(float)
     for part in parts:
         for name in part.route:
-            flow[name] += part.demand
+            arrival_rates[name] += part.demand
+    return tuple(_with_time(station, arrival_rates[station.name]) for station in stations)
 
-    def resolve(station: Station) -> Station:
-        if station.utilization is None or not flow[station.name]:
-            return station
-        kept = station.model_dump(exclude_unset=True, exclude={"utilization", "time"})
-        return Station.model_construct(**kept, time=station.utilization * station.machines / flow[station.name])
 
-    return tuple(map(resolve, stations))
+def _with_time(station: Station, arrival_rate: float) -> Station:
+    """Replace the station's `utilization` by the time for one part that makes it that busy."""
+    if station.utilization is None or not arrival_rate:
+        return station
+    time = station.utilization * station.machines / arrival_rate
+    other_keys = station.model_dump(exclude_unset=True, exclude={"utilization", "time"})
+    return Station.model_construct(**other_keys, time=time)

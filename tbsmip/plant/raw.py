@@ -1,6 +1,6 @@
 """A plant's data as it was given, before validation. A value of the wrong type reads as an empty one."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeGuard
 
 from tbsmip.plant import input_limits
@@ -8,28 +8,35 @@ from tbsmip.plant.faults import KeyPath
 from tbsmip.plant.schema.values import as_name
 
 Data = dict[str, Any]
-RawTable = Mapping[str, Any]
+RawTable = Mapping[str, object]
+# What a check yields: for each fault, the path to the value and a message that says what is wrong with it.
 Findings = Iterator[tuple[KeyPath, str]]
 
 
 def within(prefix: KeyPath, findings: Findings) -> Findings:
-    return ((prefix + path, what) for path, what in findings)
+    """Put `prefix` before the path of each finding."""
+    for path, what in findings:
+        yield prefix + path, what
 
 
-def repeats(values: Sequence[object]) -> Iterator[tuple[int, str]]:
+def repeats(names: Iterable[str]) -> Iterator[tuple[int, str]]:
+    """Yield the index and the name wherever a name occurs again. Empty names are passed over."""
     seen = set()
-    for index, name in enumerate(map(name_in, values)):
+    for index, name in enumerate(names):
         if name and name in seen:
             yield index, name
         seen.add(name)
 
 
 def route_of(part: RawTable) -> list[str]:
-    return list(map(name_in, list_in(part.get("route"))))
+    return names_in(part.get("route"))
 
 
 def ends_of(flow: RawTable) -> tuple[str, str]:
-    return name_in(flow.get("from")), name_in(flow.get("to"))
+    """The flow's origin and destination."""
+    origin = name_in(flow.get("from"))
+    destination = name_in(flow.get("to"))
+    return origin, destination
 
 
 def name_in(value: object) -> str:
@@ -37,7 +44,11 @@ def name_in(value: object) -> str:
     return name if isinstance(name, str) else ""
 
 
-def list_in(value: object) -> Sequence[Any]:
+def names_in(value: object) -> list[str]:
+    return [name_in(item) for item in list_in(value)]
+
+
+def list_in(value: object) -> Sequence[object]:
     return value if isinstance(value, list | tuple) else ()
 
 
@@ -49,5 +60,16 @@ def entries_in(value: object) -> list[RawTable]:
     return [table_in(entry) for entry in list_in(value)]
 
 
-def is_positive(value: Any) -> TypeGuard[float]:
-    return isinstance(value, int | float) and not isinstance(value, bool) and 0 < value <= input_limits.LARGEST_NUMBER
+def is_list(value: object) -> TypeGuard[Sequence[object]]:
+    return isinstance(value, list | tuple)
+
+
+def is_empty_list(value: object) -> bool:
+    return value in ([], ())
+
+
+def is_positive(value: object) -> TypeGuard[float]:
+    """Whether the value is a number above 0 that is not too large to be accepted."""
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return False
+    return 0 < value <= input_limits.LARGEST_NUMBER

@@ -28,7 +28,10 @@ def time_sizes(hours_per_day: float, days_per_week: float, hours_per_shift: floa
 def size_of(unit: str, sizes: dict[str, Fraction]) -> Fraction | None:
     """Look a unit up in any letter case, and in the plural. None if it is not known."""
     name = unit.strip().casefold().rstrip(".")
-    for spelling in (name, name.removesuffix("s") if len(name) > 2 else name):
+    spellings = [name]
+    if len(name) > 2:  # A short name such as "ms" is no plural.
+        spellings.append(name.removesuffix("s"))
+    for spelling in spellings:
         for names, size in sizes.items():
             if spelling in names.split():
                 return size

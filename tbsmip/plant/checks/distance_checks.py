@@ -2,12 +2,14 @@
 
 import itertools
 from collections.abc import Callable, Collection, Sequence
-from typing import Any
 
 from tbsmip.errors import quote, suggest
 from tbsmip.plant import input_limits
-from tbsmip.plant.raw import Findings, RawTable, ends_of, entries_in, list_in, name_in, repeats, route_of, within
+from tbsmip.plant.raw import Findings, RawTable, ends_of, entries_in, is_list, names_in, repeats, route_of, within
 from tbsmip.text import count
+
+# Given an origin and a destination, what to call the trip that needs their distance. None if no trip does.
+_TripBetween = Callable[[str, str], str | None]
 
 
 def loaded_trips(data: RawTable) -> dict[tuple[str, str], str]:
@@ -15,62 +17,102 @@ def loaded_trips(data: RawTable) -> dict[tuple[str, str], str]:
     trips: dict[tuple[str, str], str] = {}
     for part in entries_in(data.get("parts")):
         route = route_of(part)
-        trips.update(dict.fromkeys(itertools.pairwise(route), "a loaded trip"))
+        for ends in itertools.pairwise(route):
+            trips[ends] = "a loaded trip"
         if route and part.get("empties_per_trip") is not None:
-            trips.setdefault((route[-1], route[0]), "the return of empty containers")
+            way_back = route[-1], route[0]
+            trips.setdefault(way_back, "the return of empty containers")
     for flow in entries_in(data.get("flows")):
         if flow.get("trips") != 0:
             trips.setdefault(ends_of(flow), "a flow")
-    return {ends: what for ends, what in trips.items() if ends[0] != ends[1]}
+    return {(start, end): what for (start, end), what in trips.items() if start != end}
+
+
+class _Trips:
+    """The trips that a plant's vehicles may make. An empty one may go from any drop-off to any pick-up."""
+
+    def __init__(self, data: RawTable) -> None:
+        self._loaded = loaded_trips(data)
+        self.pickups = {start for start, _ in self._loaded}
+        self.dropoffs = {end for _, end in self._loaded}
+
+    def loaded(self, start: str, end: str) -> str | None:
+        return self._loaded.get((start, end))
+
+    def empty(self, start: str, end: str) -> str | None:
+        if start in self.dropoffs and end in self.pickups:
+            return "an empty trip"
+        return None
+
+    def loaded_or_empty(self, start: str, end: str) -> str | None:
+        return self.loaded(start, end) or self.empty(start, end)
 
 
 def check_distances(data: RawTable, distances: RawTable, stations: Collection[str]) -> Findings:
-    names = [name_in(name) for name in list_in(distances.get("stations"))]
-    if not isinstance(distances.get("stations"), list | tuple) or len(names) > input_limits.MAX_STATIONS:
+    """Check the `distances` table of a plant's `data`, given the names of the plant's `stations`."""
+    listed = distances.get("stations")
+    if not is_list(listed) or len(listed) > input_limits.MAX_STATIONS:
         return
-    trips = loaded_trips(data)
-    yield from _check_names(data, names, stations, {name for ends in trips for name in ends})
-    pickups, dropoffs = {start for start, _ in trips}, {end for _, end in trips}
+    names = names_in(listed)
+    trips = _Trips(data)
+    yield from _check_listed(names, stations)
+    yield from _check_unlisted(data, trips, set(stations).difference(names))
 
-    def loaded(start: str, end: str) -> str | None:
-        return trips.get((start, end))
-
-    def empty(start: str, end: str) -> str | None:
-        return "an empty trip" if start in dropoffs and end in pickups else None
-
-    def either(start: str, end: str) -> str | None:
-        return loaded(start, end) or empty(start, end)
-
-    needs = {"matrix": loaded, "empty_matrix": empty} if "empty_matrix" in distances else {"matrix": either}
-    for key, needed_by in needs.items():
-        if isinstance(distances.get(key), list | tuple):
-            yield from within((key,), _check_matrix(distances[key], names, needed_by))
+    if "empty_matrix" in distances:
+        trips_by_chart = {"matrix": trips.loaded, "empty_matrix": trips.empty}
+    else:
+        trips_by_chart = {"matrix": trips.loaded_or_empty}
+    for key, trip_between in trips_by_chart.items():
+        matrix = distances.get(key)
+        if is_list(matrix):
+            yield from within((key,), _check_matrix(matrix, names, trip_between))
 
 
-def _check_names(data: RawTable, names: list[str], stations: Collection[str], visited: set[str]) -> Findings:
+def _check_listed(names: list[str], stations: Collection[str]) -> Findings:
     for index, name in repeats(names):
         yield ("stations", index), f"{quote(name)} is listed twice; keep one"
+    if not stations:
+        return
     for index, name in enumerate(names):
-        if name and stations and name not in stations:
+        if name and name not in stations:
             yield ("stations", index), f"no station {quote(name)}; {suggest(name, stations)}"
-    unlisted = set(stations).difference(names)
+
+
+def _check_unlisted(data: RawTable, trips: _Trips, unlisted: set[str]) -> Findings:
+    """A station may be left out of the charts only if nothing uses it."""
     if not unlisted:
         return
-    on_routes = {name for part in entries_in(data.get("parts")) for name in route_of(part)}
-    for name in sorted((visited | on_routes) & unlisted):
+    on_routes = set()
+    for part in entries_in(data.get("parts")):
+        on_routes.update(route_of(part))
+    used = on_routes | trips.pickups | trips.dropoffs
+    for name in sorted(used & unlisted):
         use = "is on a route" if name in on_routes else "is an end of a flow"
         yield ("stations",), f"{quote(name)} {use} but not listed here; add it, with its row and column"
 
 
-def _check_matrix(matrix: Sequence[Any], names: list[str], needed_by: Callable[[str, str], str | None]) -> Findings:
-    size = count(len(names), "station")
+def _check_matrix(matrix: Sequence[object], names: list[str], trip_between: _TripBetween) -> Findings:
     if len(matrix) != len(names):
-        yield (), f"found {count(len(matrix), 'row')} for {size}; give one row for each"
-    for index, (start, row) in enumerate(zip(names, matrix, strict=False)):
-        if isinstance(row, list | tuple) and len(row) != len(names):
-            yield (index,), f"found {count(len(row), 'value')} for {size}; give one for each"
-        elif None in list_in(row):
-            for column, (end, distance) in enumerate(zip(names, row, strict=True)):
-                if distance is None and (trip := needed_by(start, end)):
-                    what = f"no distance from {quote(start)} to {quote(end)}, which {trip} needs; add it"
-                    yield (index, column), what
+        rows = count(len(matrix), "row")
+        stations = count(len(names), "station")
+        yield (), f"found {rows} for {stations}; give one row for each"
+    for index, row in enumerate(matrix[: len(names)]):
+        if is_list(row):
+            findings = _check_row(row, names[index], names, trip_between)
+            yield from within((index,), findings)
+
+
+def _check_row(row: Sequence[object], start: str, names: list[str], trip_between: _TripBetween) -> Findings:
+    if len(row) != len(names):
+        values = count(len(row), "value")
+        stations = count(len(names), "station")
+        yield (), f"found {values} for {stations}; give one for each"
+        return
+    if None not in row:  # Most rows are full, and this is much faster than the loop.
+        return
+    for column, end in enumerate(names):
+        if row[column] is not None:
+            continue
+        trip = trip_between(start, end)
+        if trip:
+            yield (column,), f"no distance from {quote(start)} to {quote(end)}, which {trip} needs; add it"

@@ -29,14 +29,16 @@ from tbsmip.plant.schema.values import (
 
 DEFAULT_MAX_BATCH = 10
 
-_STATION = "work_center work_centre workstation work_station machine resource location"
-_PART = "part_number part_no part_id part_name part_type product item item_number material article job sku"
-_TIME = "run_time processing_time process_time cycle_time operation_time unit_time"
+_STATION_ALIASES = "work_center work_centre workstation work_station machine resource location"
+_PART_ALIASES = "part_number part_no part_id part_name part_type product item item_number material article job sku"
+_TIME_ALIASES = "run_time processing_time process_time cycle_time operation_time unit_time"
 _BY_STOP = "One for each processing stop, in place of the station's {}."
 _Matrix = tuple[tuple[Amount | None, ...], ...]
 
 
 class Entry(BaseModel):
+    """A table of a plant file, or one row of a list. It cannot be changed, and refuses keys that it does not know."""
+
     model_config = ConfigDict(frozen=True, extra="forbid")
 
 
@@ -71,7 +73,8 @@ class Fleet(Entry):
         About("The longest mean time from a call to the vehicle's arrival.", TIME, otherwise="no limit"),
     ] = None
     peak: Annotated[
-        Factor, About("The fleet must keep its limits at this many times the trips, as in 1.2.", SHARE, "peak_factor")
+        Factor,
+        About("The fleet must keep its limits at this many times the trips, as in 1.2.", SHARE, aliases="peak_factor"),
     ] = 1.0
     reserve: Annotated[Reserve, About("The fleet must keep its limits with this many vehicles out of service.")] = 0
 
@@ -90,15 +93,22 @@ class CostRates(Entry):
         About("p2: the cost per time unit of one part that waits for a vehicle or rides on one.", COST_RATE),
     ] = None
     device: Annotated[
-        Amount | None, About("p3: the cost per time unit of one vehicle.", COST_RATE, "vehicle vehicle_cost")
+        Amount | None, About("p3: the cost per time unit of one vehicle.", COST_RATE, aliases="vehicle vehicle_cost")
     ] = None
     device_price: Annotated[
         Amount | None,
-        About("p3: what one vehicle takes from the budget.", MONEY, "vehicle_price", "its cost per time unit"),
+        About(
+            "p3: what one vehicle takes from the budget.",
+            MONEY,
+            aliases="vehicle_price",
+            otherwise="its cost per time unit",
+        ),
     ] = None
     budget: Annotated[Amount | None, About("p3: the most to spend on vehicles.", MONEY, otherwise="no limit")] = None
-    trip: Annotated[Amount, About("The cost of one loaded trip.", MONEY, "trip_cost")] = 0.0
-    setup: Annotated[Amount, About("The cost per time unit of a machine being set up.", COST_RATE, "setup_cost")] = 0.0
+    trip: Annotated[Amount, About("The cost of one loaded trip.", MONEY, aliases="trip_cost")] = 0.0
+    setup: Annotated[
+        Amount, About("The cost per time unit of a machine being set up.", COST_RATE, aliases="setup_cost")
+    ] = 0.0
     holding_rate: Annotated[
         Amount | None, About("The share of a part's value that holding it costs, as in 20% / year.", SHARE_RATE)
     ] = None
@@ -113,16 +123,18 @@ class VehicleType(Fleet):
 
     name: Annotated[Name, About("Used once.", aliases="vehicle_type type vehicle model")]
     speed: Annotated[Positive | None, About("Distance per time unit, loaded.", SPEED)] = None  # type: ignore[assignment]
-    device: Annotated[Amount | None, About("The cost per time unit of one.", COST_RATE, "vehicle_cost cost")] = None
-    device_price: Annotated[Amount | None, About("What one takes from the budget.", MONEY, "vehicle_price price")] = (
-        None
-    )
+    device: Annotated[
+        Amount | None, About("The cost per time unit of one.", COST_RATE, aliases="vehicle_cost cost")
+    ] = None
+    device_price: Annotated[
+        Amount | None, About("What one takes from the budget.", MONEY, aliases="vehicle_price price")
+    ] = None
 
 
 class Station(Entry):
     """Identical machines that share one queue, or a dock or store."""
 
-    name: Annotated[Name, About("Used once.", aliases=f"station name station_name station_id {_STATION} id")]
+    name: Annotated[Name, About("Used once.", aliases=f"station name station_name station_id {_STATION_ALIASES} id")]
     kind: Annotated[
         Literal["process", "io"],
         About(
@@ -140,20 +152,21 @@ class Station(Entry):
         About(
             "A constant time, once for each lot. Without a lot, each load is one.",
             TIME,
-            "setup_time changeover changeover_time",
+            aliases="setup_time changeover changeover_time",
         ),
     ] = 0.0
-    time: Annotated[Amount | None, About("The mean time for one part.", TIME, _TIME)] = None
+    time: Annotated[Amount | None, About("The mean time for one part.", TIME, aliases=_TIME_ALIASES)] = None
     utilization: Annotated[
         Amount | None,
         About("In place of a time: how busy the station is. The time then follows from the demand.", SHARE),
     ] = None
     load_time: Annotated[
-        Amount, About("A constant time for each load, whatever it holds, as in an oven.", TIME, "time_per_load")
+        Amount, About("A constant time for each load, whatever it holds, as in an oven.", TIME, aliases="time_per_load")
     ] = 0.0
     availability: Annotated[Share, About("The share of a machine's busy time that is not repairs.", SHARE)] = 1.0
     repair_time: Annotated[
-        Amount | None, About("The mean time of one repair. Without it, the machine is merely slower.", TIME, "mttr")
+        Amount | None,
+        About("The mean time of one repair. Without it, the machine is merely slower.", TIME, aliases="mttr"),
     ] = None
     pickup_at: Annotated[
         Name | None, About("The point of the aisles or layout where loads are taken up.", aliases="pickup_point")
@@ -164,8 +177,8 @@ class Station(Entry):
 class Part(Entry):
     """A part type. In a list by processing stop, None leaves the station's value in force."""
 
-    name: Annotated[Name, About("Used once.", aliases=f"part name {_PART} id")]
-    demand: Annotated[Positive, About("Parts per time unit.", RATE, "demand_rate")]
+    name: Annotated[Name, About("Used once.", aliases=f"part name {_PART_ALIASES} id")]
+    demand: Annotated[Positive, About("Parts per time unit.", RATE, aliases="demand_rate")]
     route: Annotated[
         tuple[StationName, ...],
         Field(max_length=input_limits.MAX_STOPS),
@@ -216,6 +229,7 @@ class Part(Entry):
     @model_validator(mode="after")
     def _default_to_the_largest_size(self) -> Self:
         if self.sizes and "max_batch" not in self.model_fields_set:
+            # This goes around pydantic, as the model is frozen and the key must not count as given.
             self.__dict__["max_batch"] = max(self.sizes)
         return self
 
@@ -225,7 +239,7 @@ class FixedFlow(Entry):
 
     origin: Annotated[StationName, Field(alias="from"), About("Where loads are taken up.", aliases="origin source")]
     destination: Annotated[StationName, Field(alias="to"), About("Where they go.", aliases="destination target")]
-    trips: Annotated[Amount, About("Loaded trips per time unit, as in 12 / h.", RATE, "loads moves rate flow")]
+    trips: Annotated[Amount, About("Loaded trips per time unit, as in 12 / h.", RATE, aliases="loads moves rate flow")]
 
 
 class Distances(Entry):

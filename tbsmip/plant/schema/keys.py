@@ -13,7 +13,7 @@ Kind = Literal["number", "whole", "text", "station", "choice", "flag"]
 
 
 class Quantity(NamedTuple):
-    """What a number measures: `top` per `bottom`."""
+    """What a number measures: the dimension `top` per the dimension `bottom`. `example` is a value for messages."""
 
     top: str
     bottom: str
@@ -44,23 +44,49 @@ _FIRST_KEYS = {
 
 @dataclass(frozen=True)
 class About:
-    """The part of a key's declaration that its type and default do not say."""
+    """The part of a key's declaration that its type and default do not say.
+
+    Attributes:
+        help: What the key means, for the manual and the templates.
+        quantity: What a number measures.
+        aliases: Other names for the key, separated by spaces, the best first. The key's own name ranks before them,
+            unless it is among them.
+        otherwise: What holds where the key is left out, if no default value says it.
+        spellings: Other words for the values of a choice.
+        per_stop: For a list with a value for each processing stop, the station's key that it overrides.
+    """
 
     help: str = ""
     quantity: Quantity = PLAIN
-    aliases: str = ""  # Other names, best first, apart by spaces. The key's own comes first unless it is among them.
-    otherwise: str = ""  # What holds where the key is left out, if no default value says it.
-    spellings: Mapping[str, str] = field(default_factory=dict, hash=False)  # Other words for the values of a choice.
-    per_stop: str = ""  # For a list with a value for each processing stop: the station's key that it overrides.
+    aliases: str = ""
+    otherwise: str = ""
+    spellings: Mapping[str, str] = field(default_factory=dict, hash=False)
+    per_stop: str = ""
 
 
 class NamesAStation:
     """Marks text that must be the name of a station."""
 
 
+# The first that matches counts, as a station's name is text too.
+_KINDS: dict[type, Kind] = {NamesAStation: "station", str: "text", bool: "flag", int: "whole", float: "number"}
+
+
 @dataclass(frozen=True)
 class Key:
-    """A key as readers, writers and the manual see it. `depth` is 0 for one value, 1 for a list and 2 for a matrix."""
+    """A key as readers, writers and the manual see it. The attributes that are not listed are those of `About`.
+
+    Attributes:
+        table: The table that holds the key, or "top".
+        name: The key's name in a file.
+        kind: The type of its values.
+        depth: 0 for one value, 1 for a list and 2 for a matrix.
+        required: Whether a file must give it.
+        default: Its value where it is left out, or None.
+        least: The smallest number allowed, or None.
+        most: The largest number allowed, or None.
+        choices: For a choice, the value that each accepted word stands for.
+    """
 
     table: str
     name: str
@@ -80,7 +106,8 @@ class Key:
     @cached_property
     def lenient(self) -> bool:
         """Whether tables that predate the key may have a column of its name with another meaning."""
-        return self.name not in _FIRST_KEYS.get(self.table, "").split()
+        first_keys = _FIRST_KEYS.get(self.table, "").split()
+        return self.name not in first_keys
 
     @property
     def default_text(self) -> str:
@@ -89,32 +116,45 @@ class Key:
             return self.otherwise
         if isinstance(self.default, bool):
             return str(self.default).lower()
-        return f"{self.default:g}" if isinstance(self.default, float) else str(self.default)
+        if isinstance(self.default, float):
+            return f"{self.default:g}"
+        return str(self.default)
 
 
 def keys_of(table: str, entry: type[BaseModel]) -> dict[str, Key]:
     """An entry's keys by their names in a file. The tables that it holds are not among them."""
-    keys = (_key(table, name, declared) for name, declared in entry.model_fields.items())
-    return {key.name: key for key in keys if key is not None}
+    keys = {}
+    for attribute, declared in entry.model_fields.items():
+        annotations = [*declared.metadata, *_unwrap(declared.annotation)]
+        if any(_is_a_table(annotation) for annotation in annotations):
+            continue
+        name = declared.alias or attribute
+        keys[name] = _key(table, name, declared, annotations)
+    return keys
 
 
-def _key(table: str, attribute: str, declared: FieldInfo) -> Key | None:
-    facts = [*declared.metadata, *_unwrap(declared.annotation)]
-    if any(isinstance(fact, type) and issubclass(fact, BaseModel) for fact in facts):
-        return None
-    about = next((fact for fact in facts if isinstance(fact, About)), About())
-    values = [value for fact in facts if get_origin(fact) is Literal for value in get_args(fact)]
-    kind = _kind(facts, values)
-    choices = {value: value for value in values} | dict(about.spellings) if kind == "choice" else {}
+def _is_a_table(annotation: object) -> bool:
+    return isinstance(annotation, type) and issubclass(annotation, BaseModel)
+
+
+def _key(table: str, name: str, declared: FieldInfo, annotations: list[object]) -> Key:
+    """Gather a key from its field and from the flat list of that field's types and constraints."""
+    about = _about(annotations)
+    literals = _literals(annotations)
+    kind = _kind(annotations, literals)
+    choices: dict[str, str] = {}
+    if kind == "choice":
+        choices = {str(value): str(value) for value in literals}
+        choices.update(about.spellings)
     return Key(
         table=table,
-        name=declared.alias or attribute,
+        name=name,
         kind=kind,
-        depth=facts.count(tuple),
+        depth=annotations.count(tuple),
         required=declared.is_required(),
         default=None if declared.is_required() else declared.default,
-        least=next((fact.ge for fact in facts if hasattr(fact, "ge")), None),
-        most=next((fact.le for fact in facts if hasattr(fact, "le")), None),
+        least=_bound(annotations, "ge"),
+        most=_bound(annotations, "le"),
         quantity=about.quantity if kind in ("number", "whole") else None,
         choices=choices,
         aliases=tuple(about.aliases.split()),
@@ -126,7 +166,8 @@ def _key(table: str, attribute: str, declared: FieldInfo) -> Key | None:
 
 def _unwrap(annotation: object) -> Iterator[object]:
     """The types and constraints within an annotation, with `tuple` once for each level of lists."""
-    origin, arguments = get_origin(annotation), get_args(annotation)
+    origin = get_origin(annotation)
+    arguments = get_args(annotation)
     if isinstance(annotation, FieldInfo):
         yield from annotation.metadata
     elif origin is tuple:
@@ -139,8 +180,29 @@ def _unwrap(annotation: object) -> Iterator[object]:
         yield annotation
 
 
-def _kind(facts: list[object], values: list[object]) -> Kind:
-    if values:
-        return "choice" if isinstance(values[0], str) else "whole"
-    kinds: dict[type, Kind] = {NamesAStation: "station", str: "text", bool: "flag", int: "whole", float: "number"}
-    return next(kind for marker, kind in kinds.items() if marker in facts)
+def _about(annotations: list[object]) -> About:
+    for annotation in annotations:
+        if isinstance(annotation, About):
+            return annotation
+    return About()
+
+
+def _literals(annotations: list[object]) -> list[object]:
+    values: list[object] = []
+    for annotation in annotations:
+        if get_origin(annotation) is Literal:
+            values.extend(get_args(annotation))
+    return values
+
+
+def _bound(annotations: list[object], constraint: Literal["ge", "le"]) -> float | None:
+    for annotation in annotations:
+        if hasattr(annotation, constraint):
+            return getattr(annotation, constraint)
+    return None
+
+
+def _kind(annotations: list[object], literals: list[object]) -> Kind:
+    if literals:
+        return "choice" if isinstance(literals[0], str) else "whole"
+    return next(kind for marker, kind in _KINDS.items() if marker in annotations)
