@@ -35,15 +35,21 @@ class BestKnown:
 
 @functools.cache
 def best_known() -> dict[str, BestKnown]:
-    """By the instance's name."""
+    """The table's rows, by the instance's name."""
+    rows = json.loads(TABLE.read_text(encoding="utf-8"))
     table = {}
-    for name, row in json.loads(TABLE.read_text(encoding="utf-8")).items():
-        sizes = {key: tuple(row[key]) for key in ("batches", "lots") if row[key] is not None}
-        table[name] = BestKnown(**row | sizes)
+    for name, row in rows.items():
+        row["batches"] = tuple(row["batches"])
+        if row["lots"] is not None:
+            row["lots"] = tuple(row["lots"])
+        table[name] = BestKnown(**row)
     return table
 
 
 def table_text(table: Mapping[str, BestKnown]) -> str:
     """The table's file, with a line for each instance."""
-    lines = [f'"{name}":{json.dumps(dataclasses.asdict(row), separators=(",", ":"))}' for name, row in table.items()]
+    lines = []
+    for name, known in table.items():
+        row = json.dumps(dataclasses.asdict(known), separators=(",", ":"))
+        lines.append(f'"{name}":{row}')
     return "{\n" + ",\n".join(lines) + "\n}\n"

@@ -18,14 +18,17 @@ class Draws:
 
     def whole(self, least: int, most: int) -> int:
         """From `least` to `most`, both included."""
-        return least + int((most - least + 1) * self._stream.random())
+        choices = most - least + 1
+        return least + int(choices * self._stream.random())
 
     def chance(self, probability: float) -> bool:
         return self._stream.random() < probability
 
     def pick(self, items: Sequence[Item]) -> Item:
-        return items[self.whole(0, len(items) - 1)]
+        index = self.whole(0, len(items) - 1)
+        return items[index]
 
     def shuffled(self, items: Sequence[Item]) -> list[Item]:
         keys = [self._stream.random() for _ in items]
-        return [items[index] for index in sorted(range(len(items)), key=keys.__getitem__)]
+        order = sorted(range(len(items)), key=lambda index: keys[index])
+        return [items[index] for index in order]

@@ -2,18 +2,18 @@
 
 import functools
 import hashlib
-import itertools
 import json
 import tomllib
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 from tbsmip.errors import choose
 from tbsmip.instances.best_known import BestKnown, best_known
 from tbsmip.instances.realistic import Kind, Lots, Recipe
 from tbsmip.instances.shipped import shipped_plants
 from tbsmip.plant.plant import Plant
+from tbsmip.plant.raw import Data
 
 SUITES = {
     "published": "The plants of Bozer and Kim (1994), with each fleet",
@@ -24,14 +24,20 @@ SUITES = {
     "lots": "Job shops of 12 to 100 types that set up for lots, given or chosen",
 }
 
+# In hexadecimal digits. It only has to show that a plant has changed by accident.
+_DIGEST_LENGTH = 16
+
 
 @dataclass(frozen=True)
 class _Published:
+    """The recipe of a published instance: a shipped plant, with another number of vehicles."""
+
     shipped: str
     devices: int
 
-    def data(self) -> dict[str, Any]:
-        data = tomllib.loads(shipped_plants()[self.shipped].read_text(encoding="utf-8"))
+    def data(self) -> Data:
+        path = shipped_plants()[self.shipped]
+        data = tomllib.loads(path.read_text(encoding="utf-8"))
         data["fleet"]["devices"] = self.devices
         return data
 
@@ -55,12 +61,16 @@ class Instance:
     @property
     def plant(self) -> Plant:
         """The factory, which bears the instance's name."""
-        return Plant(**self.recipe.data() | {"name": self.name})
+        data = self.recipe.data()
+        data["name"] = self.name
+        return Plant(**data)
 
     @property
     def digest(self) -> str:
         """A fingerprint of all the plant's figures."""
-        return hashlib.sha256(json.dumps(self.recipe.data(), sort_keys=True).encode()).hexdigest()[:16]
+        text = json.dumps(self.recipe.data(), sort_keys=True)
+        digest = hashlib.sha256(text.encode()).hexdigest()
+        return digest[:_DIGEST_LENGTH]
 
     @property
     def best_known(self) -> BestKnown:
@@ -87,66 +97,101 @@ def suite(name: str) -> list[Instance]:
 @functools.cache
 def library() -> dict[str, Instance]:
     """All instances by name. No plant is made until it is asked for."""
-    instances = itertools.chain(_published(), _small(), _job_shops(), _warehouses(), _large(), _lots())
+    instances = list(_published())
+    for group in _GROUPS:
+        instances.extend(_generated(group))
     return {instance.name: instance for instance in instances}
 
 
-def _published() -> Iterator[Instance]:
-    fleets = {"layout1-flow1": (1,), "layout1-flow2": (1, 2, 3, 5, 6), "layout1-flow3": (3, 5), "layout3": (1, 3, 5, 9)}
-    for shipped, sizes in fleets.items():
-        for devices in sizes:
-            yield Instance(f"{shipped}-c{devices}", "published", "p1", _Published(shipped, devices))
-
-
-def _small() -> Iterator[Instance]:
-    for types, max_batch in ((4, 30), (5, 16), (6, 10), (7, 8)):
-        yield from _variants("small", "small", "abcd", "job shop", types, types + 2, 3, max_batch)
-        yield from _variants("small", "small", "ef", "warehouse", types, 6, 5, max_batch)
-
-
-def _job_shops() -> Iterator[Instance]:
-    for sizes in ((20, 10, 2, 40), (50, 16, 4, 60), (100, 24, 6, 100), (200, 36, 10, 100)):
-        yield from _variants("jobshops", "jobshop", "abcdef", "job shop", *sizes)
-
-
-def _warehouses() -> Iterator[Instance]:
-    for sizes in ((50, 16, 8, 48), (100, 24, 15, 60), (200, 32, 30, 100), (400, 48, 60, 100)):
-        yield from _variants("warehouses", "warehouse", "abcdef", "warehouse", *sizes)
-
-
-def _large() -> Iterator[Instance]:
-    yield from _variants("large", "jobshop", "bc", "job shop", 500, 48, 12, 200)
-    yield from _variants("large", "jobshop", "ad", "job shop", 1000, 60, 16, 200)
-    yield from _variants("large", "jobshop", "a", "job shop", 2000, 96, 24, 500)
-    yield from _variants("large", "warehouse", "ac", "warehouse", 1000, 80, 120, 200)
-    yield from _variants("large", "warehouse", "e", "warehouse", 2000, 96, 200, 500)
-
-
-def _lots() -> Iterator[Instance]:
-    for types, stations, devices, max_batch in ((12, 8, 2, 20), (100, 24, 8, 40)):
-        yield from _variants("lots", "givenlots", "ac", "job shop", types, stations, devices, max_batch, lots="given")
-        yield from _variants("lots", "chosenlots", "ac", "job shop", types, stations, devices, max_batch, lots="chosen")
-
-
-# By the letter that ends a name: the problem, whether the aisles are one-way, and the cap on the fleet's utilisation.
-_VARIANTS = {
-    "a": ("p1", True, 1.0),
-    "b": ("p2", True, 1.0),
-    "c": ("p3", True, 1.0),
-    "d": ("p1", False, 0.6),
-    "e": ("p2", False, 0.85),
-    "f": ("p3", False, 0.8),
+_PUBLISHED_FLEETS = {
+    "layout1-flow1": (1,),
+    "layout1-flow2": (1, 2, 3, 5, 6),
+    "layout1-flow3": (3, 5),
+    "layout3": (1, 3, 5, 9),
 }
 
 
-def _variants(
-    suite_name: str, stem: str, letters: str, kind: Kind, *sizes: int, lots: Lots | None = None
-) -> Iterator[Instance]:
-    """`sizes` are the numbers of types, stations and vehicles, and the largest batch."""
-    types, stations, devices, max_batch = sizes
-    for letter in letters:
-        problem, one_way, cap = _VARIANTS[letter]
-        name = f"{stem}-{types}{letter}"
-        seed = int.from_bytes(name.encode())
-        recipe = Recipe(kind, types, stations, devices, max_batch, one_way, cap, lots, seed)
-        yield Instance(name, suite_name, problem, recipe)
+def _published() -> Iterator[Instance]:
+    for shipped, fleet_sizes in _PUBLISHED_FLEETS.items():
+        for devices in fleet_sizes:
+            recipe = _Published(shipped, devices)
+            yield Instance(f"{shipped}-c{devices}", "published", "p1", recipe)
+
+
+class _Variant(NamedTuple):
+    """What the letter at the end of an instance's name stands for."""
+
+    problem: str
+    one_way: bool
+    max_utilization: float
+
+
+_VARIANTS = {
+    "a": _Variant("p1", one_way=True, max_utilization=1.0),
+    "b": _Variant("p2", one_way=True, max_utilization=1.0),
+    "c": _Variant("p3", one_way=True, max_utilization=1.0),
+    "d": _Variant("p1", one_way=False, max_utilization=0.6),
+    "e": _Variant("p2", one_way=False, max_utilization=0.85),
+    "f": _Variant("p3", one_way=False, max_utilization=0.8),
+}
+
+
+class _Group(NamedTuple):
+    """Generated instances of one size, one for each of the `variants`. Their names run as in "jobshop-20a"."""
+
+    suite: str
+    stem: str
+    variants: str
+    kind: Kind
+    types: int
+    stations: int
+    devices: int
+    max_batch: int
+    lots: Lots | None = None
+
+
+_GROUPS = [
+    _Group("small", "small", "abcd", "job shop", types=4, stations=6, devices=3, max_batch=30),
+    _Group("small", "small", "ef", "warehouse", types=4, stations=6, devices=5, max_batch=30),
+    _Group("small", "small", "abcd", "job shop", types=5, stations=7, devices=3, max_batch=16),
+    _Group("small", "small", "ef", "warehouse", types=5, stations=6, devices=5, max_batch=16),
+    _Group("small", "small", "abcd", "job shop", types=6, stations=8, devices=3, max_batch=10),
+    _Group("small", "small", "ef", "warehouse", types=6, stations=6, devices=5, max_batch=10),
+    _Group("small", "small", "abcd", "job shop", types=7, stations=9, devices=3, max_batch=8),
+    _Group("small", "small", "ef", "warehouse", types=7, stations=6, devices=5, max_batch=8),
+    _Group("jobshops", "jobshop", "abcdef", "job shop", types=20, stations=10, devices=2, max_batch=40),
+    _Group("jobshops", "jobshop", "abcdef", "job shop", types=50, stations=16, devices=4, max_batch=60),
+    _Group("jobshops", "jobshop", "abcdef", "job shop", types=100, stations=24, devices=6, max_batch=100),
+    _Group("jobshops", "jobshop", "abcdef", "job shop", types=200, stations=36, devices=10, max_batch=100),
+    _Group("warehouses", "warehouse", "abcdef", "warehouse", types=50, stations=16, devices=8, max_batch=48),
+    _Group("warehouses", "warehouse", "abcdef", "warehouse", types=100, stations=24, devices=15, max_batch=60),
+    _Group("warehouses", "warehouse", "abcdef", "warehouse", types=200, stations=32, devices=30, max_batch=100),
+    _Group("warehouses", "warehouse", "abcdef", "warehouse", types=400, stations=48, devices=60, max_batch=100),
+    _Group("large", "jobshop", "bc", "job shop", types=500, stations=48, devices=12, max_batch=200),
+    _Group("large", "jobshop", "ad", "job shop", types=1000, stations=60, devices=16, max_batch=200),
+    _Group("large", "jobshop", "a", "job shop", types=2000, stations=96, devices=24, max_batch=500),
+    _Group("large", "warehouse", "ac", "warehouse", types=1000, stations=80, devices=120, max_batch=200),
+    _Group("large", "warehouse", "e", "warehouse", types=2000, stations=96, devices=200, max_batch=500),
+    _Group("lots", "givenlots", "ac", "job shop", types=12, stations=8, devices=2, max_batch=20, lots="given"),
+    _Group("lots", "chosenlots", "ac", "job shop", types=12, stations=8, devices=2, max_batch=20, lots="chosen"),
+    _Group("lots", "givenlots", "ac", "job shop", types=100, stations=24, devices=8, max_batch=40, lots="given"),
+    _Group("lots", "chosenlots", "ac", "job shop", types=100, stations=24, devices=8, max_batch=40, lots="chosen"),
+]
+
+
+def _generated(group: _Group) -> Iterator[Instance]:
+    for letter in group.variants:
+        variant = _VARIANTS[letter]
+        name = f"{group.stem}-{group.types}{letter}"
+        recipe = Recipe(
+            kind=group.kind,
+            types=group.types,
+            stations=group.stations,
+            devices=group.devices,
+            max_batch=group.max_batch,
+            one_way=variant.one_way,
+            max_utilization=variant.max_utilization,
+            lots=group.lots,
+            seed=int.from_bytes(name.encode()),
+        )
+        yield Instance(name, group.suite, variant.problem, recipe)

@@ -4,4 +4,6 @@ from pathlib import Path
 
 
 def shipped_plants() -> dict[str, Path]:
-    return {path.stem: path for path in sorted(Path(__file__).parent.glob("*.toml"))}
+    """The path of each plant's file, by the plant's name, in alphabetical order."""
+    paths = sorted(Path(__file__).parent.glob("*.toml"))
+    return {path.stem: path for path in paths}
