@@ -5,26 +5,29 @@ import random
 import simpy
 
 import tbsmip
-from tbsmip.network.network import Network
+from tbsmip.network.build import network_of
 
 
 class SimPyPlant:
     """It keeps only the total WIP and the number of trips, which is far less than `tbsmip.simulate` does."""
 
     def __init__(self, plant: tbsmip.Plant, batches: list[int], seed: int = 0) -> None:
-        network = Network(plant)
+        network = network_of(plant)
         self.trips, self.part_time = 0, 0.0
         self._env, self._random = simpy.Environment(), random.Random(seed)
-        self._empty, self._loaded = network.empty_time.tolist(), network.loaded_time.tolist()
+        self._empty, self._loaded = network.sole_fleet.empty_time.tolist(), network.sole_fleet.loaded_time.tolist()
         self._stations, self._travel_scv = plant.stations, plant.fleet.travel_scv
         self._machines = [simpy.Resource(self._env, station.machines) for station in plant.stations]
         self._idle = simpy.Store(self._env)  # Holds the place of each idle device, longest idle first.
-        self._idle.items = [int(network.move_to[0])] * plant.fleet.devices
+        self._idle.items = [int(network.moves.destination[0])] * plant.fleet.devices
         stops = list(
-            zip(*(each.tolist() for each in (network.stop_station, network.stop_setup, network.stop_time)), strict=True)
+            zip(
+                *(each.tolist() for each in (network.visits.pool, network.visits.setup, network.visits.time)),
+                strict=True,
+            )
         )
         for index, (part, batch) in enumerate(zip(plant.parts, batches, strict=True)):
-            route = stops[network.route_start[index] : network.route_start[index + 1]]
+            route = stops[network.visits.first[index] : network.visits.last[index] + 1]
             self._env.process(self._release(route, part.demand / batch, batch))
 
     def run(self, until: float) -> None:

@@ -2,8 +2,7 @@
 
 from tbsmip.formulations.linear_problems import P1, P2, P3
 from tbsmip.formulations.objective import Costs, Objective
-from tbsmip.formulations.problem import Problem
-from tbsmip.formulations.protocol import Formulation
+from tbsmip.formulations.problem import Formulation, Problem
 from tbsmip.lazy import refuse_bare_import
 
 refuse_bare_import(__name__)

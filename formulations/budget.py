@@ -8,7 +8,9 @@ from tbsmip.plant.schema.values import whole_units
 def device_price(plant: Plant) -> float:
     """What one vehicle takes from the budget."""
     costs = plant.costs
-    return (costs.device or 0.0) if costs.device_price is None else costs.device_price
+    if costs.device_price is not None:
+        return costs.device_price
+    return costs.device or 0.0
 
 
 def has_budget(plant: Plant) -> bool:

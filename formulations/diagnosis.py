@@ -1,55 +1,91 @@
-"""Why a problem has no feasible answer, and what would cure it."""
+"""Why a problem has no feasible answer, and what in the plant's file would cure it."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from tbsmip.arrays import Floats, Ints
+from tbsmip.arrays import Floats, Ints, total_of
 from tbsmip.errors import quote
+from tbsmip.evaluation.overloads import broken_limit, devices_needed, overloaded_fleets, overloaded_stations
 from tbsmip.formulations.budget import device_price
 from tbsmip.formulations.problem import Problem
 from tbsmip.network.choice import extreme_plan
-from tbsmip.network.limits import is_stable
-from tbsmip.network.plan import Plan
-from tbsmip.plant import input_limits
+from tbsmip.network.limits import ROUNDING, is_stable
+from tbsmip.network.plan import Plan, plan_of
+from tbsmip.plant.input_limits import MAX_BATCH
 from tbsmip.plant.plant import Plant
 from tbsmip.plant.schema.entries import DEFAULT_MAX_BATCH, Part
 from tbsmip.text import count, listing
-from tbsmip.wip import overloads
-from tbsmip.wip.traffic import Traffic
+from tbsmip.wip.measures import of_fleet
+from tbsmip.wip.models import measure_plan
+from tbsmip.wip.traffic import FleetTraffic, Traffic
 
-_LARGER_BATCHES = (20, 50, 100, 200, 500, 1_000, 2_000, 5_000, 10_000, input_limits.MAX_BATCH)
+# The round values of max_batch that a message may suggest.
+_LARGER_BATCHES = (20, 50, 100, 200, 500, 1_000, 2_000, 5_000, 10_000, MAX_BATCH)
+# The descent to the lightest plan calls the model once for each variable in a round, with this many sizes.
 _MOST_VARIABLES_TO_DESCEND = 1_000
+_SIZES_TRIED = 24
+_MOST_NAMES_LISTED = 5
 
 
 def plainly_infeasible(problem: Problem) -> bool:
     """A proof that needs no search: station loads and loaded travel are least at the largest batches and lots."""
     if not (problem.model.is_queueing and problem._keeps("score", "measure", "decode")):
         return False
+    fleets = problem.network.fleets
     batches, lots = problem.variables.lightest(problem.upper)
-    largest = problem.model(batches, 1, lots)
-    needed = problem.model.workload.limits.fewest_devices(largest.loaded_load[0])
-    return needed > _largest_fleet(problem) or any(overloads.overloaded_stations(problem.plant, largest))
+    lightest = problem.model(batches, [[1] * len(fleets)], lots)
+    needed = []
+    for index, fleet in enumerate(fleets):
+        loaded_load = of_fleet(lightest, index).loaded_load[0]
+        needed.append(fleet.limits.fewest_servers(loaded_load))
+    return not _may_have(problem, needed) or any(overloaded_stations(problem.network, lightest))
 
 
 def diagnose(problem: Problem) -> tuple[str, ...]:
-    """The causes that are cheap to mend come before the advice to buy machines or vehicles."""
-    workload, largest = problem.model.workload, problem.plan(problem.upper)
+    """The reasons why no plan is feasible. Causes that are cheap to mend come before advice to buy anything."""
+    workload = problem.model.workload
     when = " whatever the batches"
     if workload.has_setups or workload.has_load_times:
-        when = f" even at the largest {'lots' if workload.network.has_lot.any() else 'batches'}"
-    measures = problem.model(largest.batches, 1, largest.lots)
-    causes = (*overloads.overloaded_stations(problem.plant, measures, when), *_fleet_too_small(problem))
-    return (*_sizes_too_small(problem), *causes) if causes and problem.plant.parts else causes
+        has_lots = problem.network.parts.has_lot.any()
+        when = " even at the largest lots" if has_lots else " even at the largest batches"
+    largest = measure_plan(problem.model, problem.plan(problem.upper))
+    causes = (*overloaded_stations(problem.network, largest, when), *_fleets_too_small(problem))
+    if causes and len(problem.network.parts):
+        return (*_sizes_too_small(problem), *causes)
+    return causes
 
 
-def has_default_max_batch(part: Part) -> bool:
-    """Whether nothing but a default caps the part's batch."""
+def on_default_max_batch(plant: Plant, batches: tuple[int, ...]) -> Iterator[str]:
+    """A warning if some of the best batches are as large as only a default allows."""
+    capped = []
+    for part, batch in zip(plant.parts, batches, strict=True):
+        is_largest = batch + part.batch_step > part.max_batch
+        if is_largest and _has_default_max_batch(part) and batch != (part.lot or part.max_lot):
+            capped.append(part)
+    if capped:
+        yield (
+            f"the batch of part {_names(capped)} sits on the default max_batch of {capped[0].max_batch}; set a larger "
+            "max_batch, as the best size may lie beyond it"
+        )
+
+
+def _has_default_max_batch(part: Part) -> bool:
     return "max_batch" not in part.model_fields_set and part.sizes is None
 
 
-def _largest_fleet(problem: Problem) -> int:
-    return problem.devices or problem.affordable
+def _names(parts: list[Part]) -> str:
+    return listing([quote(part.name) for part in parts], _MOST_NAMES_LISTED, ", ")
+
+
+def _may_have(problem: Problem, sizes: list[int]) -> bool:
+    """Whether fleets of these sizes are within those that are given, or else within the budget."""
+    if problem.given_fleets is None:
+        return sum(sizes) <= problem.affordable
+    return bool(np.less_equal(sizes, problem.given_fleets).all())
+
+
+# The batch sizes as the cause
 
 
 def _sizes_too_small(problem: Problem) -> Iterator[str]:
@@ -61,76 +97,117 @@ def _sizes_too_small(problem: Problem) -> Iterator[str]:
             f"{plant.largest_batch(capping)}, which is too small for the others; let the batches differ"
         )
         return
-    capped = [quote(part.name) for part in plant.parts if has_default_max_batch(part)]
-    if not capped or not _runs_at_largest(problem, _with_max_batch(plant, input_limits.MAX_BATCH)):
+
+    def runs_with(max_batch: int) -> bool:
+        return _runs_at_largest(problem, _with_default_max_batch(plant, max_batch))
+
+    capped = [part for part in plant.parts if _has_default_max_batch(part)]
+    if not capped or not runs_with(MAX_BATCH):
         return
-    enough = next(size for size in _LARGER_BATCHES if _runs_at_largest(problem, _with_max_batch(plant, size)))
-    common = " if they may differ" if problem.common_batch and len(capped) < len(plant.parts) else ""
+    enough = next(size for size in _LARGER_BATCHES if runs_with(size))
+    others_are_capped = problem.common_batch and len(capped) < len(plant.parts)
+    proviso = " if they may differ" if others_are_capped else ""
     yield (
-        f"the default max_batch of {DEFAULT_MAX_BATCH} is the cause: part {listing(capped, 5, ', ')} has none of its "
-        f"own, and with batches of up to {enough:,} the plant would run{common}; set max_batch to what a load can hold"
+        f"the default max_batch of {DEFAULT_MAX_BATCH} is the cause: part {_names(capped)} has none of its own, and "
+        f"with batches of up to {enough:,} the plant would run{proviso}; set max_batch to what a load can hold"
     )
 
 
-def _with_max_batch(plant: Plant, size: int) -> Plant:
-    """Only the sizes that it allows are read, so it needs no new check."""
-    parts = (
-        part.model_copy(update={"max_batch": size}) if has_default_max_batch(part) else part for part in plant.parts
-    )
+def _with_default_max_batch(plant: Plant, size: int) -> Plant:
+    """The plant as if the default were this size. Only the sizes that it allows are read, so it needs no check."""
+    parts = []
+    for part in plant.parts:
+        parts.append(part.model_copy(update={"max_batch": size}) if _has_default_max_batch(part) else part)
     return plant.model_copy(update={"parts": tuple(parts)})
 
 
 def _runs_at_largest(problem: Problem, plant: Plant) -> bool:
-    """Whether the problem's plant would be feasible at the largest sizes of this one."""
-    plan = extreme_plan(plant, "largest", 1)
-    devices = overloads.devices_needed(problem.model, plan)
-    if devices is None or devices > _largest_fleet(problem):
+    """Whether the problem would be feasible at the largest sizes that this plant allows."""
+    largest = extreme_plan(plant, "largest", 1)
+    needed = _fleets_needed(problem, largest)
+    if needed is None or not _may_have(problem, needed):
         return False
-    return bool(problem.model(plan.batches, devices, plan.lots).overload[0] == 0)
+    plan = plan_of(largest.batches, largest.lots, needed)
+    return bool(measure_plan(problem.model, plan).overload[0] == 0)
 
 
-def _fleet_too_small(problem: Problem) -> Iterator[str]:
-    plant, devices = problem.plant, _largest_fleet(problem)
+# The fleets as the cause
+
+
+def _fleets_needed(problem: Problem, sizes: Plan) -> list[int] | None:
+    """The fewest vehicles for each fleet at a plan's batches and lots. None if some fleet cannot keep its limits."""
+    needed = [1] * len(problem.network.fleets)
+    for fleet in range(len(needed)):
+        devices = devices_needed(problem.model, plan_of(sizes.batches, sizes.lots, needed), fleet)
+        if devices is None:
+            return None
+        needed[fleet] = devices
+    return needed
+
+
+def _fleets_too_small(problem: Problem) -> Iterator[str]:
     lightest = problem.plan(_lightest(problem))
-    plan = Plan(lightest.batches, lightest.lots, max(devices, 1))
-    when = " at the least" if plant.parts else ""
-    needed = overloads.devices_needed(problem.model, plan)
+    when = " at the least" if lightest.batches else ""
     if not problem.chooses_fleet:
-        yield from overloads.overloaded_fleet(problem.model, plan, when)
-    elif needed is None:
-        ample = min(problem.affordable, int(problem.upper[-1]))
-        yield from overloads.overloaded_fleet(problem.model, Plan(plan.batches, plan.lots, max(ample, 1)), when)
-    elif needed > devices:
-        larger = ", or allow larger batches" if plant.parts else ""
-        yield (
-            f"the budget of {plant.costs.budget:g} buys {count(devices, 'vehicle')}, but the fleet needs "
-            f"{count(needed, 'vehicle')} under {plant.fleet.dispatch} dispatch; raise the budget to "
-            f"{needed * device_price(plant):g}{larger}"
-        )
-        if needed > 1:
-            yield overloads.broken_limit(problem.model, problem.model(plan.batches, needed - 1, plan.lots), when)
+        yield from overloaded_fleets(problem.model, lightest, when)
+        return
+
+    needed = _fleets_needed(problem, lightest)
+    if needed is None:
+        ample = np.clip(lightest.fleets, 1, max(problem.affordable, 1)).tolist()
+        yield from overloaded_fleets(problem.model, plan_of(lightest.batches, lightest.lots, ample), when)
+    elif not _may_have(problem, needed):
+        yield _budget_too_small(problem, sum(needed))
+        yield from _with_one_vehicle_fewer(problem, plan_of(lightest.batches, lightest.lots, needed), when)
+
+
+def _budget_too_small(problem: Problem, needed: int) -> str:
+    plant = problem.plant
+    or_larger_batches = ", or allow larger batches" if plant.parts else ""
+    return (
+        f"the budget of {plant.costs.budget:g} buys {count(problem.affordable, 'vehicle')}, but the fleet needs "
+        f"{count(needed, 'vehicle')} under {problem.network.dispatch} dispatch; raise the budget to "
+        f"{needed * device_price(plant):g}{or_larger_batches}"
+    )
+
+
+def _with_one_vehicle_fewer(problem: Problem, plan: Plan, when: str) -> Iterator[str]:
+    """For each fleet, the limit that it would break without its last vehicle."""
+    for fleet, size in enumerate(plan.fleets):
+        if size > 1:
+            fewer = list(plan.fleets)
+            fewer[fleet] -= 1
+            measures = problem.model(plan.batches, [fewer], plan.lots)
+            yield broken_limit(problem.network, measures, fleet, when)
 
 
 def _lightest(problem: Problem) -> Ints:
-    """Descend from the largest batches. More trips can mean less work where a detour beats the direct way."""
-    variables, workload = problem.variables, problem.model.workload
+    """The candidate that gives the fleets the least work, by a descent from the largest batches.
 
-    def loads(candidates: Ints) -> tuple[Floats, Floats]:
-        """Under fcfs: of all candidates, and of those alone that overload no station."""
-        traffic = Traffic(workload, variables.batches(candidates), variables.lot_sizes(candidates))
-        stable = is_stable(workload.machines, traffic.station_load).all(axis=1)
-        return traffic.fleet_load, np.where(stable, traffic.fleet_load, np.inf)
-
+    Those are not always the lightest: more trips can mean less work where a detour beats the direct way.
+    """
     best = problem.upper.copy()
-    lightest = float(loads(best)[0][0])
+    least_work = float(_fleet_work(problem, best)[0][0])
     improved = len(best) <= _MOST_VARIABLES_TO_DESCEND
     while improved:
         improved = False
-        for variable in range(variables.sizes.stop):
-            sizes = np.unique(np.geomspace(problem.lower[variable], problem.upper[variable], 24).round())
-            trials = np.tile(best, (len(sizes), 1))
-            trials[:, variable] = sizes
-            trial_loads = loads(trials)[1]
-            if trial_loads.min() < lightest * (1 - 1e-12):
-                best, lightest, improved = trials[trial_loads.argmin()], float(trial_loads.min()), True
+        for variable in range(problem.variables.sizes.stop):
+            ladder = np.geomspace(problem.lower[variable], problem.upper[variable], _SIZES_TRIED)
+            values = np.unique(ladder.round())
+            trials = np.tile(best, (len(values), 1))
+            trials[:, variable] = values
+            _, work = _fleet_work(problem, trials)
+            if work.min() < least_work * (1 - ROUNDING):
+                best = trials[work.argmin()]
+                least_work = float(work.min())
+                improved = True
     return best
+
+
+def _fleet_work(problem: Problem, candidates: Ints) -> tuple[Floats, Floats]:
+    """The busy vehicles under fcfs for each candidate; and the same, but infinite where a station is overloaded."""
+    workload = problem.model.workload
+    traffic = Traffic(workload, problem.variables.batches(candidates), problem.variables.lot_sizes(candidates))
+    work = total_of([FleetTraffic(traffic, fleet).fleet_load for fleet in workload.fleets])
+    stations_keep_up = is_stable(workload.machines, traffic.station_load).all(axis=1)
+    return work, np.where(stations_keep_up, work, np.inf)

@@ -1,72 +1,114 @@
-"""The workload's sums, as coefficients of a few features of each part type's choice of batch and lot."""
+"""The workload's sums, as coefficients of a few features of each part type's batch and lot.
+
+With n loads in a lot of L parts, every load and second moment of the classic model is linear in five *features* of
+each type. In a plant without lots, n = 1 and L = Q, so the first two say it all.
+"""
 
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from tbsmip.arrays import Bools, Floats, Ints, sum_by
+from tbsmip.cached import cached_property
 from tbsmip.network.lots import loads_in_lot
 from tbsmip.wip.workload import Workload
 
-# The rows of `features`: x = n / L, L, 1 / L, n x and n. Without lots, the first two say it all.
-LOADS, LOT, LOTS, LOAD_PAIRS, LOADS_IN_LOT = range(5)
+# The rows of an array of features.
+LOADS = 0  # x = n / L, the loads for each part
+LOT = 1  # L
+LOTS = 2  # 1 / L, the lots for each part
+LOAD_PAIRS = 3  # n x
+LOADS_IN_LOT = 4  # n
 
 
 def features_of(sizes: Ints, lots: Ints | None) -> Floats:
-    """A column for each pair of a batch size and a lot. `lots` is None in a plant that has none."""
+    """The features, with a column for each pair of a batch size and a lot. `lots` is None in a plant without any."""
     if lots is None:
         return np.array([1 / sizes, sizes])
     loads = loads_in_lot(sizes, lots)
     return np.array([loads / lots, lots, 1 / lots, loads**2 / lots, loads])
 
 
-class Rows:
-    """Lays out figures by part type. With `merged`, all types have one batch and no lots, and so share one row."""
+class StationCoefficients(NamedTuple):
+    """What the features add to some stations. The lists have a matrix of part types by stations for each feature."""
+
+    load: list[Floats]
+    moment: list[Floats]
+    base_moment: Floats
+
+
+class TypeRows:
+    """Lays out a workload's sums with a row for each part type that makes a choice of its own.
+
+    Args:
+        workload: The sums.
+        merged: Whether all types share one batch and have no lots. They then make one choice, and have one row.
+    """
 
     def __init__(self, workload: Workload, merged: bool) -> None:
-        self.workload, self._merged = workload, merged
-        self.has_lots = bool(workload.network.has_lot.any())
+        self.workload = workload
+        self.has_lots = bool(workload.network.parts.has_lot.any())
+        self.feature_count = LOADS_IN_LOT + 1 if self.has_lots else LOT + 1
+        self._merged = merged
 
     def by_type(self, values: Floats) -> Floats:
-        """From a row for each part type."""
+        """Values with a row for each part type, added up if the types are merged."""
         return values.sum(axis=0, keepdims=True) if self._merged else values
 
     def by_stream(self, per_load: Floats) -> Floats:
-        """From a row for one load of each part type, and any row for the fixed flows, to coefficients of x."""
+        """Coefficients of x, from values for one load of each part type. A last row for fixed flows stays as it is."""
         demand = self.workload.demand
-        return np.concatenate([self.by_type((per_load[: len(demand)].T * demand).T), per_load[len(demand) :]])
+        of_types, of_flows = np.split(per_load, [len(demand)])
+        per_part = (of_types.T * demand).T
+        return np.concatenate([self.by_type(per_part), of_flows])
 
-    def of_stations(self, stations: Bools) -> tuple[list[Floats], list[Floats], Floats]:
-        """For each feature, its coefficients in a_i and in b_i, as types by stations. Then the constant of b_i."""
-        work, nothing = self.workload, np.zeros((len(self.workload.demand), 1))
+    def of_stations(self, chosen: Bools) -> StationCoefficients:
+        """The coefficients of a_i and b_i at the chosen stations, from the two sums that `Workload` gives."""
+        workload = self.workload
 
-        def per_part(matrix: Floats) -> Floats:
-            return matrix[:, stations] * work.demand[:, None]
+        def for_demand(matrix: Floats) -> Floats:
+            return matrix[:, chosen] * workload.demand[:, None]
 
-        setup, setup_moment = per_part(work.setup_time), per_part(work.setup_moment)
-        by_lot, fixed = work.batch_moment[:, stations], work.fixed_moment[stations]
-        load_time = load_moment = square = cross = nothing
-        if work.has_load_times:
-            load_time, load_moment, square = map(per_part, (work.load_time, work.load_moment, work.load_square))
-            cross = work.load_cross[:, stations]
+        setup = for_demand(workload.setup_time)
+        setup_moment = for_demand(workload.setup_moment)
+        batch_moment = workload.batch_moment[:, chosen]
+        base_moment = workload.fixed_moment[chosen]
+        load_time = load_moment = load_square = load_cross = zeros = np.broadcast_to(0.0, setup.shape)
+        if workload.has_load_times:
+            load_time = for_demand(workload.load_time)
+            load_moment = for_demand(workload.load_moment)
+            load_square = for_demand(workload.load_square)
+            load_cross = workload.load_cross[:, chosen]
+
         if self.has_lots:
-            load = [load_time, nothing, setup, nothing, nothing]
-            moment = [load_moment, by_lot, setup_moment, square, cross]
+            load = [load_time, zeros, setup, zeros, zeros]
+            moment = [load_moment, batch_moment, setup_moment, load_square, load_cross]
         else:
-            load, moment = [setup + load_time, nothing], [setup_moment + load_moment + square, by_lot]
-            fixed = fixed + cross.sum(axis=0)
-        load, moment = ([np.broadcast_to(m, by_lot.shape) for m in matrices] for matrices in (load, moment))
-        return list(map(self.by_type, load)), list(map(self.by_type, moment)), fixed
+            load = [setup + load_time, zeros]
+            moment = [setup_moment + load_moment + load_square, batch_moment]
+            base_moment = base_moment + load_cross.sum(axis=0)
+        load = [self.by_type(matrix) for matrix in load]
+        moment = [self.by_type(matrix) for matrix in moment]
+        return StationCoefficients(load, moment, base_moment)
 
 
 @dataclass(frozen=True)
 class StationSums:
     """The stations whose load a_i depends on the choice. Each costs weight_i psi(machines_i, a_i) b_i.
 
-    A *visit* is a pair of a type and a station on its route: entry v of `part` and `station`, in the order of types.
-    It adds `load[:, v]` times that type's features to a_i, and `moment[:, v]` times them to b_i.
+    A *visit* here is a pair of a part type and a station on its route. The visits come in the order of their types.
+
+    Attributes:
+        types: The number of part types.
+        machines: m_i, by station.
+        weight: What one time unit more of waiting there costs.
+        base_load: The part of a_i that no choice changes.
+        base_moment: The part of b_i that no choice changes.
+        part: Each visit's part type.
+        station: Each visit's station.
+        load: What each feature of its type adds to a_i, as features by visits.
+        moment: What each feature adds to b_i, in the same shape.
     """
 
     types: int
@@ -80,32 +122,42 @@ class StationSums:
     moment: Floats
 
     @classmethod
-    def of(cls, rows: Rows, chosen: Bools, weight: Floats) -> Self:
-        """The `chosen` stations of a plant."""
-        work = rows.workload
-        load, moment, base_moment = rows.of_stations(chosen)
-        part, station = np.nonzero(rows.by_type(work.visits[:, chosen]))
-        load_at, moment_at = (np.array([m[part, station] for m in matrices]) for matrices in (load, moment))
-        machines, base_load = work.machines[chosen], work.processing_load[chosen]
-        return cls(len(load[0]), machines, weight[chosen], base_load, base_moment, part, station, load_at, moment_at)
+    def of(cls, rows: TypeRows, chosen: Bools, weight: Floats) -> Self:
+        """The sums of the `chosen` stations, given the `weight` of every station."""
+        workload = rows.workload
+        coefficients = rows.of_stations(chosen)
+        visit_counts = rows.by_type(workload.visit_counts[:, chosen])
+        part, station = np.nonzero(visit_counts)
+        return cls(
+            types=len(visit_counts),
+            machines=workload.machines[chosen],
+            weight=weight[chosen],
+            base_load=workload.processing_load[chosen],
+            base_moment=coefficients.base_moment,
+            part=part,
+            station=station,
+            load=np.array([matrix[part, station] for matrix in coefficients.load]),
+            moment=np.array([matrix[part, station] for matrix in coefficients.moment]),
+        )
 
     def loads(self, features: Floats) -> Floats:
-        """Each a_i, for a column of features for each type."""
+        """Each station's a_i, given features by part types."""
         return self.base_load + self.total(self.load, features)
 
     def moments(self, features: Floats) -> Floats:
-        """Each b_i, likewise."""
+        """Each station's b_i, given features by part types."""
         return self.base_moment + self.total(self.moment, features)
 
     def total(self, coefficients: Floats, features: Floats) -> Floats:
         """What the visits add to each station, with `load` or `moment` for the coefficients."""
         if not len(self.part):
             return np.zeros(len(self.machines))
-        added = np.einsum("jv,jv->v", coefficients, features.take(self.part, axis=1))
+        features_by_visit = features.take(self.part, axis=1)
+        added = np.einsum("fv,fv->v", coefficients, features_by_visit)
         return sum_by(self.station, added, len(self.machines))
 
     def by_type(self, coefficients: Floats) -> Floats:
-        """Add up a column for each visit into one for each type."""
+        """Add up coefficients of features by visits into features by part types."""
         return np.array([sum_by(self.part, row, self.types) for row in coefficients], dtype=float)
 
     @cached_property
@@ -117,7 +169,7 @@ class StationSums:
 
     @cached_property
     def loading_features(self) -> list[int]:
-        """Those on which some a_i depends."""
+        """The features on which some a_i depends."""
         return np.flatnonzero(self.load.any(axis=1)).tolist()
 
 
@@ -147,11 +199,12 @@ class StreamSums:
     lag: Floats
 
     @classmethod
-    def of(cls, rows: Rows) -> Self:
-        """Those of a plant."""
-        work, streams = rows.workload, rows.workload.streams
+    def of(cls, rows: TypeRows) -> Self:
+        """The sums of a network with one fleet."""
+        fleet = rows.workload.sole_fleet
+        streams = fleet.streams
         starts = streams.pickups.any(axis=0)
-        first_trip = work.first_trip if rows.has_lots else np.zeros(len(work.demand))
+        first_trip = fleet.first_trip if rows.has_lots else np.zeros(len(fleet.legs))
         return cls(
             trips=rows.by_stream(streams.trips),
             loaded_time=rows.by_stream(streams.loaded_time),
@@ -165,5 +218,5 @@ class StreamSums:
         )
 
     def rates(self, loads: Floats) -> Floats:
-        """x, from the types' own entries."""
+        """x: the part types' loads for each part, and then a 1 if there are fixed flows."""
         return loads if len(loads) == len(self.trips) else np.append(loads, 1.0)

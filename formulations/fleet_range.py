@@ -5,101 +5,149 @@ import math
 import numpy as np
 
 from tbsmip.arrays import Floats, Ints
-from tbsmip.formulations.budget import affordable_devices
 from tbsmip.formulations.objective import Tariff
 from tbsmip.formulations.variables import Variables
 from tbsmip.plant.input_limits import MAX_DEVICES
 from tbsmip.plant.schema.values import whole_units
-from tbsmip.wip.measures import Measures
+from tbsmip.wip.measures import Measures, of_fleet
 from tbsmip.wip.models import Model
 
-_TRIAL_FLEETS, _TRIAL_SIZES, _TRIAL_LOTS = 240, 8, 5
+# The trial plans, whose best cost caps the fleet, combine so many values of each kind. More would give a tighter cap,
+# and take longer before the search begins.
+_TRIAL_FLEETS = 240
+_TRIAL_SIZES = 8
+_TRIAL_LOTS = 5
 # A budget for up to this many vehicles is searched in full, which is what a proof for an unknown cost takes.
 _SMALL_BUDGET = 64
+# By square-root staffing, a load hardly waits if the fleet exceeds its work a by this many times sqrt(a) + 1.
+_AMPLE_SAFETY_FACTOR = 4
+# A cost is raised by this share before it caps the fleet, so that rounding cannot cut off a plan that ties with it.
+_COST_ROUNDING = 1e-9
 
 
 class FleetRange:
-    """For the candidates from `lower` to `upper`, which hold no fleet. `tariff` is None for a user's own cost."""
+    """The range of each fleet's size, for given ranges of the batches and lots.
 
-    def __init__(self, model: Model, variables: Variables, tariff: Tariff | None, lower: Ints, upper: Ints) -> None:
-        self._model, self._variables, self._tariff = model, variables, tariff
-        self._lower, self._upper = lower, upper
-        self.affordable = affordable_devices(model.plant)
+    Args:
+        model: The WIP model.
+        variables: The layout of a candidate.
+        tariff: The cost as data, or None for a user's own cost.
+        lower: The least value of each of the variables' `sizes_and_lots`.
+        upper: The greatest value of each.
+        affordable: The most vehicles that the budget buys.
+    """
 
-    def fewest(self) -> int:
-        """Loaded travel alone, at the largest batches, keeps fewer than this busy all the time."""
+    def __init__(
+        self, model: Model, variables: Variables, tariff: Tariff | None, lower: Ints, upper: Ints, affordable: int
+    ) -> None:
+        self._model = model
+        self._variables = variables
+        self._tariff = tariff
+        self._lower = lower
+        self._upper = upper
+        self._affordable = affordable
+        self._fleets = range(len(model.network.fleets))
+
+    def fewest(self) -> Ints:
+        """For each fleet, a size below which loaded travel alone overloads it, even at the largest batches."""
         if not self._model.is_queueing:
-            return 1
+            return np.ones(len(self._fleets), dtype=np.int64)
         batches, lots = self._variables.lightest(self._upper)
-        return max(1, math.floor(self._model(batches, 1, lots).loaded_load[0]))
+        measures = self._model(batches, self._each_fleet_at([1]), lots)
+        loads = [of_fleet(measures, fleet).loaded_load[0] for fleet in self._fleets]
+        # No larger fleet is accepted, and a load beyond that may not fit into an integer.
+        return np.clip(np.floor(loads), 1, MAX_DEVICES + 1).astype(np.int64)
 
     def most(self, top: int) -> int:
-        """The largest fleet to try first. Only `least_cost_with` proves that it is enough."""
+        """The largest size of any fleet to try first, for the `top` best plans. Only `least_cost_with` proves it."""
         if self._tariff is None:
-            ample = self._ample()
-            most = self.affordable if self.affordable <= max(_SMALL_BUDGET, 2 * ample) else ample
+            most = self._most_for_unknown_cost()
         else:
             costs = np.sort(self._trial_costs(self._tariff))
-            most = self.most_within(costs[top - 1] if top <= len(costs) else math.inf)
-        return max(1, min(most, self.affordable))
+            cost_to_beat = costs[top - 1] if top <= len(costs) else math.inf
+            most = self.most_within(cost_to_beat)
+        return max(1, min(most, self._affordable))
 
     def most_within(self, cost: float) -> int:
-        """Any larger fleet is proven to cost more than this."""
-        spare = cost + 1e-9 * abs(cost) - self._least_holding_cost()
-        if self._tariff is None or not math.isfinite(spare):
+        """The most vehicles that a plan of at most this cost can have."""
+        left_for_vehicles = cost + _COST_ROUNDING * abs(cost) - self._least_holding_cost()
+        if self._tariff is None or not math.isfinite(left_for_vehicles):
             return MAX_DEVICES
-        return whole_units(spare, self._tariff.objective.device or 0.0, MAX_DEVICES)
+        return whole_units(left_for_vehicles, self._tariff.device_rate, MAX_DEVICES)
 
     def least_cost_with(self, devices: int) -> float:
         """A lower bound on the cost of every plan with this many vehicles or more."""
-        if devices > self.affordable:
+        if devices > self._affordable:
             return math.inf
         if self._tariff is None:
             return -math.inf
-        return self._least_holding_cost() + (self._tariff.objective.device or 0.0) * devices
+        return self._least_holding_cost() + self._tariff.device_rate * devices
 
     def _least_holding_cost(self) -> float:
-        """What holding would cost at each type's lowest rate if nothing ever waited."""
+        """What holding would cost at each type's lowest rate if nothing ever queued."""
         if self._tariff is None:
             return -math.inf
-        rates, workload = self._tariff.holding, self._model.workload
+        rates = self._tariff.holding
         lowest = rates.min(axis=1)
         if not self._model.is_queueing:
-            return 0.0 if (rates == lowest[:, None]).all() else -math.inf
-        least_wip = workload.least_wip(self._variables.batches(self._lower)[0])
-        # The published estimate may count parts in transit that are not there, and take them from the processors.
-        most_in_transit = workload.demand * workload.legs * workload.network.loaded_time.max()
-        _, on_machines, _, _ = rates.T
-        return float(lowest @ least_wip - (on_machines - lowest) @ most_in_transit)
+            # A user's function may put any number of parts, even a negative one, in the dearer places.
+            is_same_everywhere = (rates == lowest[:, None]).all()
+            return 0.0 if is_same_everywhere else -math.inf
 
-    def _ample(self) -> int:
-        """A fleet that hardly makes a load wait, even at the smallest batches."""
-        load = float(self._measure(self._lower, 1).fleet_load[0])
-        return self._model.workload.limits.fewest_devices(load) + math.ceil(4 * math.sqrt(load)) + 4
+        workload = self._model.workload
+        smallest_batches = self._variables.batches(self._lower)[0]
+        least_cost = lowest @ workload.least_wip(smallest_batches)
+        # The published estimate may count parts in transit that are not there, and take them from the processors.
+        longest_trip = max(fleet.loaded_time.max() for fleet in self._model.network.fleets)
+        most_in_transit = workload.demand * workload.legs * longest_trip
+        most_misplaced = (self._tariff.by_place.worked_on - lowest) @ most_in_transit
+        return float(least_cost - most_misplaced)
+
+    def _most_for_unknown_cost(self) -> int:
+        """A size at which loads hardly wait, even at the smallest batches; or the whole budget, if that is near it."""
+        measures = self._measure(self._lower, [1])
+        ample = 1
+        for fleet, pool in enumerate(self._model.network.fleets):
+            load = float(of_fleet(measures, fleet).fleet_load[0])
+            spare = math.ceil(_AMPLE_SAFETY_FACTOR * math.sqrt(load)) + _AMPLE_SAFETY_FACTOR
+            ample = max(ample, pool.limits.fewest_servers(load) + spare)
+        is_budget_near = self._affordable <= max(_SMALL_BUDGET, 2 * ample)
+        return self._affordable if is_budget_near else ample
 
     def _trial_costs(self, tariff: Tariff) -> Floats:
-        """Of different plans, with all batches alike and fleets of every scale. Infinite where one is infeasible."""
+        """The costs of different plans, with all batches alike and fleets of every scale. Infinite if infeasible."""
         ladder = np.geomspace(1, MAX_DEVICES, _TRIAL_FLEETS).round().astype(np.int64)
-        fleets = np.unique(np.minimum(ladder, max(1, self.affordable)))
+        most_in_each = max(1, self._affordable // len(self._fleets))
+        fleet_sizes = np.unique(np.minimum(ladder, most_in_each))
         costs = []
         for trial in np.unique(self._trials(), axis=0):
-            measures = self._measure(trial, fleets)
+            measures = self._measure(trial, fleet_sizes)
             costs.append(np.where(measures.overload > 0, np.inf, tariff.costs(measures).total))
         return np.concatenate(costs)
 
     def _trials(self) -> Ints:
+        """Rows of `sizes_and_lots` in which all types have about the same batch, and lots at like places in range."""
         variables = self._variables
         if not len(self._lower):
             return self._lower[None, :]
-        least, most = variables.batches(self._lower).min(), variables.batches(self._upper).max()
-        lot_ends = self._lower[variables.lots], self._upper[variables.lots]
-        lots = np.geomspace(*lot_ends, _TRIAL_LOTS).round() if len(variables.lot_types) else lot_ends[:1]
-        trials = []
-        for size in np.geomspace(least, most, _TRIAL_SIZES).round():
-            sizes = variables.encode(size)[variables.sizes]
-            trials += [np.append(sizes, lot) for lot in lots]
-        return variables.canonical(np.clip(trials, self._lower, self._upper).astype(np.int64))
+        lots: np.ndarray = self._lower[None, variables.lots]
+        if len(variables.lot_types):
+            lots = np.geomspace(self._lower[variables.lots], self._upper[variables.lots], _TRIAL_LOTS).round()
+        smallest = variables.batches(self._lower).min()
+        largest = variables.batches(self._upper).max()
 
-    def _measure(self, candidate: Ints, devices: Ints | int) -> Measures:
-        batches = self._variables.batches(candidate)
-        return self._model(batches, devices, self._variables.lot_sizes(candidate, batches))
+        trials = []
+        for size in np.geomspace(smallest, largest, _TRIAL_SIZES).round():
+            values = variables.encode(size)[variables.sizes]
+            trials += [np.append(values, row) for row in lots]
+        within_bounds = np.clip(trials, self._lower, self._upper).astype(np.int64)
+        return variables.canonical(within_bounds)
+
+    def _measure(self, sizes_and_lots: Ints, fleet_sizes: Ints | list[int]) -> Measures:
+        batches = self._variables.batches(sizes_and_lots)
+        lots = self._variables.lot_sizes(sizes_and_lots, batches)
+        return self._model(batches, self._each_fleet_at(fleet_sizes), lots)
+
+    def _each_fleet_at(self, sizes: Ints | list[int]) -> Ints:
+        """Plans by fleets: a row for each size, in which all fleets have that size."""
+        return np.array([sizes] * len(self._fleets)).T

@@ -3,12 +3,10 @@
 from tbsmip.arguments import whole_number
 from tbsmip.arrays import Floats
 from tbsmip.errors import InputError
-from tbsmip.formulations.budget import device_price as device_price
 from tbsmip.formulations.budget import has_budget
 from tbsmip.formulations.objective import Objective, Tariff
 from tbsmip.formulations.presets import objective_of
-from tbsmip.formulations.problem import Problem
-from tbsmip.formulations.protocol import Formulation
+from tbsmip.formulations.problem import Formulation, Problem
 from tbsmip.network.choice import MissingFromPlant
 from tbsmip.plant.plant import Plant
 from tbsmip.wip.measures import Measures
@@ -47,14 +45,17 @@ class LinearProblem(Problem):
     @property
     def name(self) -> str:
         """The objective's name, or else the subclass's."""
-        return self._tariff.objective.name if type(self) is LinearProblem else super().name
+        if type(self) is LinearProblem:
+            return self._tariff.objective.name
+        return super().name
 
     def cost(self, estimate: Measures) -> Floats:
         """As `Problem.cost`: the objective's four kinds of cost together."""
         return self._tariff.costs(estimate).total
 
     def _stated_tariff(self) -> Tariff | None:
-        return self._tariff if self._keeps("cost", "score", "measure", "decode", of=LinearProblem) else None
+        is_unchanged = self._keeps("cost", "score", "measure", "decode", of=LinearProblem)
+        return self._tariff if is_unchanged else None
 
 
 class P1(LinearProblem):
@@ -73,7 +74,8 @@ class P2(LinearProblem):
         self, plant: Plant, *, model: ModelChoice = "classic", devices: int | None = None, common_batch: bool = False
     ) -> None:
         objective = objective_of("p2", plant)
-        self.processor_rate, self.handling_rate = objective.wip, objective.in_transit
+        self.processor_rate = objective.wip
+        self.handling_rate = objective.in_transit
         super().__init__(plant, objective, model=model, devices=devices, common_batch=common_batch)
 
 
@@ -113,14 +115,19 @@ def formulate(
     return LinearProblem(plant, objective, model=model, devices=devices, common_batch=common_batch, top=top)
 
 
-def stated_objective(formulation: object) -> Objective | None:
+def stated_tariff(formulation: object) -> Tariff | None:
     """A formulation's cost as data. None if it is a user's own, also where that replaces the cost of P1, P2 or P3."""
-    tariff = formulation._stated_tariff() if isinstance(formulation, Problem) else None
+    return formulation._stated_tariff() if isinstance(formulation, Problem) else None
+
+
+def stated_objective(formulation: object) -> Objective | None:
+    """The objective of the `stated_tariff`, if there is one."""
+    tariff = stated_tariff(formulation)
     return tariff.objective if tariff else None
 
 
 def is_stated(formulation: object) -> bool:
-    """Whether its cost and its limits are all data, with no code of a user's."""
-    return (
-        isinstance(formulation, Problem) and stated_objective(formulation) is not None and formulation._keeps("excess")
-    )
+    """Whether a formulation's cost and limits are all data, with no code of a user's."""
+    if not isinstance(formulation, Problem):
+        return False
+    return stated_tariff(formulation) is not None and formulation._keeps("excess")

@@ -3,14 +3,14 @@
 import dataclasses
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Generic, Self, TypeAlias, TypeVar
+from typing import Generic, NamedTuple, Self, TypeAlias, TypeVar
 
 import numpy as np
 
 from tbsmip.arguments import real_number
 from tbsmip.arrays import Floats
 from tbsmip.errors import quote
-from tbsmip.network.choice import by_part
+from tbsmip.network.choice import by_part, has_names
 from tbsmip.network.lots import cycle_stock
 from tbsmip.plant.plant import Plant
 from tbsmip.wip.measures import PLACES, Measures
@@ -32,6 +32,15 @@ class Costs(Generic[Amount]):
     def total(self) -> Amount:
         """The four kinds together."""
         return self.holding + self.devices + self.trips + self.setups
+
+
+class PlaceRates(NamedTuple):
+    """Holding rates by part type, for each of the four `PLACES` in their order."""
+
+    waiting: Floats
+    worked_on: Floats
+    calling: Floats
+    riding: Floats
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,12 +77,16 @@ class Objective:
     name: str = "objective"
 
     def __post_init__(self) -> None:
-        for key in ("wip", *PLACES, "device", "trip", "setup"):
-            value, where = getattr(self, key), f"objective, {key}"
-            if value is None and key in (*PLACES, "device"):
-                continue
-            is_holding_rate = key in ("wip", *PLACES)
-            object.__setattr__(self, key, _holding_rate(where, value) if is_holding_rate else _rate(where, value))
+        checked: dict[str, Rate] = {"wip": _holding_rate("objective, wip", self.wip)}
+        for place in PLACES:
+            if getattr(self, place) is not None:
+                checked[place] = _holding_rate(f"objective, {place}", getattr(self, place))
+        if self.device is not None:
+            checked["device"] = _rate("objective, device", self.device)
+        checked["trip"] = _rate("objective, trip", self.trip)
+        checked["setup"] = _rate("objective, setup", self.setup)
+        for key, rate in checked.items():
+            object.__setattr__(self, key, rate)
 
     @property
     def chooses_fleet(self) -> bool:
@@ -138,17 +151,29 @@ class Objective:
 
 
 class Tariff:
-    """An objective laid out for one plant, to price many candidates. It reads the fewest measures that will do."""
+    """An objective laid out for one plant, to price many candidates. It reads the fewest measures that will do.
+
+    Attributes:
+        objective: The objective.
+        holding: Its holding rates, as part types by places.
+        by_place: The same rates, with a name for each place.
+        stock: The rate of a finished part of each type.
+        device_rate: The cost of one vehicle, or 0.
+        is_by_totals: Whether the total WIP and the handling WIP, which a user's WIP function gives, are enough.
+    """
 
     def __init__(self, objective: Objective, plant: Plant) -> None:
         self.objective = objective
         self.holding: Floats = objective.holding_rates(plant)
+        self.by_place = rates = PlaceRates(*self.holding.T)
         self.stock: Floats = objective.stock_rates(plant)
-        waiting, worked_on, calling, riding = self.holding.T
-        self._is_same_everywhere = bool((self.holding == self.holding[:, :1]).all())
+        self.device_rate = objective.device or 0.0
+
+        self._is_same_everywhere = bool((self.holding == rates.waiting[:, None]).all())
         is_same_for_all_types = (self.holding == self.holding[:1]).all()
-        # Then the total and the handling WIP, which a user's WIP function gives, are all that is needed.
-        self.is_by_totals = bool(is_same_for_all_types and (waiting == worked_on).all() and (calling == riding).all())
+        is_same_at_machines = np.array_equal(rates.waiting, rates.worked_on)
+        is_same_with_fleet = np.array_equal(rates.calling, rates.riding)
+        self.is_by_totals = bool(is_same_for_all_types and is_same_at_machines and is_same_with_fleet)
 
     def costs(self, measures: Measures) -> Costs[Floats]:
         """As `Objective.costs`."""
@@ -157,24 +182,32 @@ class Tariff:
             holding = self._holding_cost(measures)
         if objective.cycle_stock:
             holding = holding + cycle_stock(measures.lots) @ self.stock
-        nothing = np.zeros(len(holding))
-        return Costs(
-            holding=holding,
-            devices=nothing + (objective.device or 0.0) * measures.devices,
-            trips=nothing + objective.trip * measures.trips if objective.trip else nothing,
-            setups=nothing + objective.setup * measures.setup_load.sum(axis=1) if objective.setup else nothing,
-        )
+
+        # Adding these zeros gives an entry for each row, also where one value serves all rows.
+        trips = setups = zeros = np.zeros(len(holding))
+        if objective.trip:
+            trips = zeros + objective.trip * measures.trips
+        if objective.setup:
+            setups = zeros + objective.setup * measures.setup_load.sum(axis=1)
+        return Costs(holding, zeros + self.device_rate * measures.devices, trips, setups)
+
+    def costs_of_one(self, measures: Measures) -> Costs[float]:
+        """The costs of the first row of some measures, as plain numbers."""
+        costs = self.costs(measures)
+        return Costs(float(costs.holding[0]), float(costs.devices[0]), float(costs.trips[0]), float(costs.setups[0]))
 
     def _holding_cost(self, measures: Measures) -> Floats:
         if not self.holding.size:
             return np.zeros(len(measures.total))
         if not self.is_by_totals:
             if self._is_same_everywhere:
-                return measures.type_wip @ self.holding[:, 0]
-            return np.einsum("rkp,kp->r", measures.part_wip, self.holding)
-        at_machines, _, with_fleet, _ = self.holding[0]
+                return measures.type_wip @ self.by_place.waiting
+            return np.einsum("rkp,kp->r", measures.part_wip, self.holding)  # Rows, part types and places.
+
+        at_machines = self.by_place.waiting[0]
         if self._is_same_everywhere:
             return at_machines * measures.total
+        with_fleet = self.by_place.calling[0]
         return at_machines * (measures.total - measures.handling) + with_fleet * measures.handling
 
 
@@ -184,17 +217,16 @@ def _by_type(plant: Plant, rate: Rate, key: str) -> Floats:
     return np.array(by_part(plant, rate, f"objective, {key}", "rate"), dtype=float)
 
 
-def _rate(where: str, value: Any) -> float:
+def _rate(where: str, value: object) -> float:
     return real_number(where, value, zero_allowed=True)
 
 
-def _holding_rate(where: str, value: Any) -> Rate:
-    """As plain data, also from an array or a pandas Series."""
-    if hasattr(value, "items"):
-        labelled = dict(value.items())
-        if list(labelled) != list(range(len(labelled))) or isinstance(value, Mapping):
-            return {str(name): _rate(f"{where}, part {quote(name)}", rate) for name, rate in labelled.items()}
-    value = value.tolist() if hasattr(value, "tolist") else value
+def _holding_rate(where: str, value: object) -> Rate:
+    """A checked rate as plain data, also from an array or a pandas Series."""
+    if has_names(value):
+        return {str(name): _rate(f"{where}, part {quote(name)}", rate) for name, rate in value.items()}
+    if hasattr(value, "tolist"):
+        value = value.tolist()
     if isinstance(value, list | tuple):
         return tuple(_rate(where, rate) for rate in value)
     return _rate(where, value)

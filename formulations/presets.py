@@ -14,7 +14,25 @@ ProblemName: TypeAlias = Literal["p1", "p2", "p3", "fleet"]
 
 def objective_of(problem: str | Objective, plant: Plant) -> Objective:
     """The objective that a problem's name stands for in this plant. An objective stands for itself."""
-    return problem if isinstance(problem, Objective) else choose("problem", problem, PRESETS)(plant)
+    if isinstance(problem, Objective):
+        return problem
+    preset = choose("problem", problem, PRESETS)
+    return preset(plant)
+
+
+def sizing_objective(objective: Objective, plant: Plant) -> Objective:
+    """What chooses the batches and lots once the fleet is given.
+
+    It is the same objective without its vehicles. One that only counts vehicles has nothing left then, so P1 chooses.
+    """
+    return _p1(plant) if objective.only_counts_devices else objective.for_given_fleet()
+
+
+def with_vehicle_cost(objective: Objective, plant: Plant) -> Objective:
+    """An objective by which fleets of different sizes can be compared: at its own rate for them, or at the plant's."""
+    if objective.chooses_fleet:
+        return objective
+    return dataclasses.replace(objective, device=plant.costs.device or 0.0)
 
 
 def default_problem(plant: Plant, devices: int | None = None) -> ProblemName:
@@ -23,16 +41,17 @@ def default_problem(plant: Plant, devices: int | None = None) -> ProblemName:
 
 
 def _p1(plant: Plant) -> Objective:
-    costs, rates = plant.costs, [plant.holding_cost(part) for part in plant.parts]
-    wip = rates if len(set(rates)) > 1 else next(iter(rates), costs.wip)
+    costs = plant.costs
+    rates = [plant.holding_cost(part) for part in plant.parts] or [costs.wip]
+    wip = rates if len(set(rates)) > 1 else rates[0]
     return Objective(name="p1", wip=wip, trip=costs.trip, setup=costs.setup, cycle_stock=costs.cycle_stock)
 
 
 def _p2(plant: Plant) -> Objective:
     at_machines, with_fleet = _required_costs(plant, "p2", "processor_wip", "handling_wip")
-    trip, setup = plant.costs.trip, plant.costs.setup
+    costs = plant.costs
     return Objective(
-        name="p2", wip=at_machines, output_queues=with_fleet, in_transit=with_fleet, trip=trip, setup=setup
+        name="p2", wip=at_machines, output_queues=with_fleet, in_transit=with_fleet, trip=costs.trip, setup=costs.setup
     )
 
 
@@ -53,7 +72,6 @@ PRESETS: dict[str, Callable[[Plant], Objective]] = {"p1": _p1, "p2": _p2, "p3": 
 def _required_costs(plant: Plant, problem: str, *keys: str) -> list[float]:
     missing = [key for key in keys if getattr(plant.costs, key) is None]
     if missing:
-        raise MissingFromPlant(
-            *(f'costs: "{key}" is missing, and problem {problem} needs it; add it' for key in missing)
-        )
+        problems = [f'costs: "{key}" is missing, and problem {problem} needs it; add it' for key in missing]
+        raise MissingFromPlant(*problems)
     return [getattr(plant.costs, key) for key in keys]

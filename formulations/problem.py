@@ -1,6 +1,7 @@
-"""A formulation over a plant's batch sizes and fleet, with the WIP model as a black box."""
+"""What a solver minimises: any `Formulation`, or a `Problem` over a plant's batches, lots and fleets."""
 
 from abc import ABC, abstractmethod
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,15 +12,29 @@ from tbsmip.formulations.budget import affordable_devices
 from tbsmip.formulations.fleet_range import FleetRange
 from tbsmip.formulations.objective import Tariff
 from tbsmip.formulations.variables import Variables
-from tbsmip.network.choice import choose_devices
-from tbsmip.network.plan import Plan
+from tbsmip.network.choice import given_fleets
+from tbsmip.network.plan import Plan, plan_of
 from tbsmip.plant.plant import Plant
 from tbsmip.wip.measures import Measures
 from tbsmip.wip.models import ModelChoice, wip_model
 
 
+class Formulation(Protocol):
+    """Minimise a cost over the integer vectors from `lower` to `upper`, both included.
+
+    This is all that a black-box solver knows of a problem.
+    """
+
+    lower: Ints
+    upper: Ints
+
+    def score(self, candidates: Ints) -> tuple[Floats, Floats]:
+        """For each row: its cost, infinite where it is infeasible, and how far it is from feasible, 0 where it is."""
+        ...
+
+
 class Problem(ABC):
-    """Subclass it with a `cost`, and an `excess` for limits of your own.
+    """A formulation over a WIP model's measures. Subclass it with a `cost`, and an `excess` for limits of your own.
 
     Set `chooses_fleet` in the subclass to make the number of vehicles the last variable. An answer is then proven only
     if the plant's budget, or your own `upper[-1]`, says which fleet is the largest.
@@ -51,19 +66,27 @@ class Problem(ABC):
             )
         self.plant = plant
         self.model = wip_model(plant, model)
+        self.network = self.model.network
         self.common_batch = common_batch
-        self.devices = None if self.chooses_fleet else choose_devices(plant, devices)
+        self.given_fleets = None if self.chooses_fleet else given_fleets(self.network, devices)
+        self.devices = None if self.given_fleets is None else sum(self.given_fleets)
         self.affordable = affordable_devices(plant)
-        self.variables = Variables(self.model.workload.network, common_batch, self.chooses_fleet)
+        self.variables = Variables(self.network, common_batch, self.chooses_fleet)
         self.lower: Ints = self.variables.lower.copy()
         self.upper: Ints = self.variables.upper.copy()
         if self.chooses_fleet:
-            fleets = self._fleet_range()
-            most = fleets.most(self.top)
-            fewest = min(most, fleets.fewest()) if self._keeps("score", "decode") else 1
-            # A range that differs from this later is the user's own, and so part of the problem.
-            self._guessed_fleets = fewest, most
-            self.lower, self.upper = np.append(self.lower, fewest), np.append(self.upper, most)
+            self._guess_fleets()
+
+    def _guess_fleets(self) -> None:
+        """Append each fleet's range to the bounds. `coverage` judges whether a search in these ranges was enough."""
+        fleet_range = self._fleet_range()
+        most = np.full(len(self.network.fleets), fleet_range.most(self.top))
+        fewest = np.ones_like(most)
+        if self._keeps("score", "decode"):  # A user's own may accept a fleet that is overloaded.
+            fewest = np.minimum(most, fleet_range.fewest())
+        self._guessed_fleets = fewest, most
+        self.lower = np.append(self.lower, fewest)
+        self.upper = np.append(self.upper, most)
 
     @property
     def name(self) -> str:
@@ -103,10 +126,12 @@ class Problem(ABC):
         """
         measures = self.measure(candidates)
         with np.errstate(invalid="ignore"):  # An overloaded candidate's infinite WIP may meet a zero rate.
-            cost, excess = self.cost(measures), np.maximum(self.excess(measures), 0.0)
+            cost = self.cost(measures)
+            excess = np.maximum(self.excess(measures), 0.0)
         violation = measures.overload + np.where(np.isfinite(excess), excess, 1.0)
         if self.chooses_fleet:
-            violation = violation + np.maximum(measures.devices - self.affordable, 0)
+            over_budget = np.maximum(measures.devices - self.affordable, 0)
+            violation = violation + over_budget
         return np.where(violation > 0, np.inf, cost), violation
 
     def measure(self, candidates: ArrayLike) -> Measures:
@@ -119,7 +144,8 @@ class Problem(ABC):
             Their measures.
         """
         batches, devices = self.decode(candidates)
-        return self.model(batches, devices, self.variables.lot_sizes(candidates, batches))
+        lots = self.variables.lot_sizes(candidates, batches)
+        return self.model(batches, devices, lots)
 
     def decode(self, candidates: ArrayLike) -> tuple[Ints, Ints]:
         """Take candidates apart.
@@ -130,8 +156,13 @@ class Problem(ABC):
         Returns:
             The batch sizes, a row for each candidate, and the fleet: one size, or one for each candidate.
         """
-        rows, fleet = np.atleast_2d(candidates), self.variables.fleet
-        return self.variables.batches(rows), np.asarray(self.devices) if fleet is None else rows[:, fleet]
+        rows = np.atleast_2d(candidates)
+        batches = self.variables.batches(rows)
+        if len(self.network.fleets) > 1:  # Then a model takes a column for each fleet.
+            return batches, rows[:, self.variables.fleets] if self.chooses_fleet else np.array([self.given_fleets])
+        if self.chooses_fleet:
+            return batches, rows[:, self.variables.fleets.start]
+        return batches, np.asarray(self.devices)
 
     def plan(self, candidate: ArrayLike) -> Plan:
         """Say what one candidate stands for.
@@ -144,7 +175,8 @@ class Problem(ABC):
         """
         batches, devices = self.decode(candidate)
         lots = self.variables.lot_sizes(candidate, batches)
-        return Plan(tuple(batches[0].tolist()), tuple(lots[0].tolist()), int(devices.item()))
+        fleets = np.ravel(devices).astype(np.int64)
+        return plan_of(batches[0].tolist(), lots[0].tolist(), fleets.tolist())
 
     def encode(self, batches: ArrayLike, devices: int | None = None, lots: ArrayLike | None = None) -> Ints:
         """Make a candidate.
@@ -159,18 +191,25 @@ class Problem(ABC):
         """
         candidate = self.variables.encode(batches, lots)
         if self.chooses_fleet:
-            candidate = np.append(candidate, devices or self.plant.fleet.devices or self.upper[-1])
-        return self.variables.canonical(np.clip(candidate, self.lower, self.upper).astype(np.int64)).ravel()
+            largest = self.upper[self.variables.fleets]
+            for fleet, most in zip(self.network.fleets, largest, strict=True):
+                candidate = np.append(candidate, devices or fleet.servers or most)
+        within_bounds = np.clip(candidate, self.lower, self.upper).astype(np.int64)
+        return self.variables.canonical(within_bounds).ravel()
 
     def _stated_tariff(self) -> Tariff | None:
         """The cost as data, where it is known to be no more than that."""
         return None
 
     def _fleet_range(self) -> FleetRange:
-        others = slice(self.variables.fleet)
-        return FleetRange(self.model, self.variables, self._stated_tariff(), self.lower[others], self.upper[others])
+        lower = self.lower[self.variables.sizes_and_lots]
+        upper = self.upper[self.variables.sizes_and_lots]
+        return FleetRange(self.model, self.variables, self._stated_tariff(), lower, upper, self.affordable)
 
     def _keeps(self, *methods: str, of: type | None = None) -> bool:
-        """Whether neither a subclass nor this object has replaced any of these methods."""
-        owner = of or Problem
-        return all(getattr(getattr(self, name), "__func__", None) is getattr(owner, name) for name in methods)
+        """Whether these methods are still those of the class `of`: neither a subclass nor this object has its own."""
+        for name in methods:
+            in_use = getattr(self, name)
+            if getattr(in_use, "__func__", None) is not getattr(of or Problem, name):
+                return False
+        return True

@@ -8,8 +8,7 @@ from typing import Protocol
 import numpy as np
 
 from tbsmip.arrays import Ints
-from tbsmip.formulations.problem import Problem
-from tbsmip.formulations.protocol import Formulation
+from tbsmip.formulations.problem import Formulation, Problem
 
 
 class Axis(Protocol):

@@ -1,21 +1,20 @@
 """From a search that has ended to its `Result`."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from tbsmip.arrays import finite_or_none
-from tbsmip.errors import quote
-from tbsmip.formulations.diagnosis import diagnose, has_default_max_batch
-from tbsmip.formulations.linear_problems import stated_objective
+from tbsmip.evaluation.evaluate import describe
+from tbsmip.evaluation.records import Evaluation
+from tbsmip.formulations.diagnosis import diagnose, on_default_max_batch
+from tbsmip.formulations.linear_problems import stated_objective, stated_tariff
 from tbsmip.formulations.objective import Costs
 from tbsmip.formulations.problem import Problem
 from tbsmip.plant.plant import Plant
 from tbsmip.solvers.result import Result, Solution, Status
 from tbsmip.solvers.search import Candidate, Search, Stopped
-from tbsmip.text import count, listing
-from tbsmip.wip.evaluate import describe
-from tbsmip.wip.evaluation import Evaluation
+from tbsmip.text import count
+from tbsmip.wip.models import measure_plan
 
 
 @dataclass
@@ -57,7 +56,7 @@ def result_of(plant: Plant, search: Search, ending: Ending) -> Result:
     if search.proven and not proven:
         warnings.append(_on_fleets_left_out(search))
     if problem and evaluation:
-        warnings += [*_on_default_limit(problem, evaluation.batches), *ending.warnings, *evaluation.warnings]
+        warnings += [*on_default_max_batch(plant, evaluation.batches), *ending.warnings, *evaluation.warnings]
     return Result(
         plant=plant.name,
         problem=problem.name if problem else type(search.formulation).__name__.lower(),
@@ -95,13 +94,12 @@ def _solution(problem: Problem | None, cost: float, candidate: Candidate) -> Sol
 
 
 def _described(problem: Problem, candidate: Candidate) -> tuple[Evaluation, Costs[float] | None]:
-    plan, tariff = problem.plan(candidate), problem._stated_tariff()
-    measures = problem.model(plan.batches, plan.devices, plan.lots)
+    plan, tariff = problem.plan(candidate), stated_tariff(problem)
+    measures = measure_plan(problem.model, plan)
     evaluation = describe(problem.model, plan, measures)
     if tariff is None or tariff.objective.only_counts_devices:
         return evaluation, None
-    costs = tariff.costs(measures)
-    return evaluation, Costs(*(float(kind[0]) for kind in (costs.holding, costs.devices, costs.trips, costs.setups)))
+    return evaluation, tariff.costs_of_one(measures)
 
 
 def _reasons(problem: Problem | None, proven: bool, cut_short: str | None) -> tuple[str, ...]:
@@ -117,18 +115,3 @@ def _on_fleets_left_out(search: Search) -> str:
         f"every fleet of up to {count(int(search.upper[-1]), 'vehicle')} was searched, but nothing rules out a larger "
         "one; for a proof, give the plant a budget, or set your problem's upper[-1] to the largest fleet"
     )
-
-
-def _on_default_limit(problem: Problem, batches: tuple[int, ...]) -> Iterator[str]:
-    capped = [
-        part
-        for part, batch in zip(problem.plant.parts, batches, strict=True)
-        if has_default_max_batch(part)
-        and batch + part.batch_step > part.max_batch
-        and batch != (part.lot or part.max_lot)
-    ]
-    if capped:
-        yield (
-            f"the batch of part {listing([quote(part.name) for part in capped], 5, ', ')} sits on the default "
-            f"max_batch of {capped[0].max_batch}; set a larger max_batch, as the best size may lie beyond it"
-        )

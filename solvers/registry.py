@@ -7,8 +7,7 @@ from typing import Any, Literal, TypeAlias
 
 from tbsmip.errors import InputError, choose, quote, suggest
 from tbsmip.formulations.linear_problems import is_stated
-from tbsmip.formulations.problem import Problem
-from tbsmip.formulations.protocol import Formulation
+from tbsmip.formulations.problem import Formulation, Problem
 from tbsmip.formulations.structure import has_structure
 from tbsmip.solvers.grid import count_plans
 from tbsmip.solvers.search import Solver

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal, TypeAlias
 
+from tbsmip.evaluation.records import Evaluation, Wip, as_json
 from tbsmip.formulations.objective import Costs, Objective
 from tbsmip.network.plan import Plan
 from tbsmip.solvers.search import Progress, Stopped
 from tbsmip.text import ShownAsText, listing, number, printable, table
-from tbsmip.wip.evaluation import Evaluation, Wip, as_json
 
 Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unknown"]
 PROVEN: tuple[Status, ...] = ("optimal", "infeasible")

@@ -11,8 +11,7 @@ from numpy.typing import ArrayLike
 
 from tbsmip.arrays import Floats, Ints, finite_or_none
 from tbsmip.errors import InputError
-from tbsmip.formulations.problem import Problem
-from tbsmip.formulations.protocol import Formulation
+from tbsmip.formulations.problem import Formulation, Problem
 
 Candidate: TypeAlias = tuple[int, ...]
 Stopped: TypeAlias = Literal["time limit", "interrupted", "callback", "evaluations"]

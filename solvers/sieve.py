@@ -15,14 +15,13 @@ import numpy as np
 
 from tbsmip.arrays import Floats, Ints, row_dot
 from tbsmip.formulations.objective import Objective
-from tbsmip.formulations.problem import Problem
-from tbsmip.formulations.protocol import Formulation
+from tbsmip.formulations.problem import Formulation, Problem
 from tbsmip.formulations.structure import has_structure
 from tbsmip.network.lots import cycle_stock
 from tbsmip.solvers.grid import Grid
 from tbsmip.wip.classic import ClassicModel
 from tbsmip.wip.queueing import wait, wait_factor
-from tbsmip.wip.traffic import Traffic
+from tbsmip.wip.traffic import FleetTraffic, Traffic
 
 _MOST_TYPES = 100
 _MOST_TAILS, _HEADS_AT_A_TIME = 2_500, 2_000
@@ -35,7 +34,7 @@ _SHADED = 1 - 1e-13
 def can_sift(formulation: Formulation) -> bool:
     if not (isinstance(formulation, Problem) and has_structure(formulation)):
         return False
-    if type(formulation.model) is not ClassicModel or formulation.model.workload.network.has_lot.any():
+    if type(formulation.model) is not ClassicModel or formulation.model.network.parts.has_lot.any():
         return False
     return 1 < formulation.variables.sizes.stop <= _MOST_TYPES
 
@@ -76,24 +75,24 @@ class Sieve:
         self._workload = work = problem.model.workload
         self._waiting, self._worked_on, calling, riding = objective.holding_rates(problem.plant).T * work.demand
         self._stock = objective.stock_rates(problem.plant) * objective.cycle_stock
-        self._fleet_weight, self._station_weight = calling @ work.legs, self._waiting @ work.visits
+        self._fleet_weight, self._station_weight = calling @ work.legs, self._waiting @ work.visit_counts
         self._varies = work.setup_time.any(axis=0) | work.load_time.any(axis=0)
 
         # With r the streams' rates: T a = r' load r, T b = r' moment r, and the mean trips cost mix r / T.
-        streams = work.streams
+        streams = work.sole_fleet.streams
         self._load = np.outer(streams.loaded_time, streams.trips) + streams.pickups @ streams.empty_time.T
         self._moment = np.outer(streams.loaded_moment, streams.trips) + streams.pickups @ streams.empty_moment.T
         self._moment += 2 * streams.loaded_time_from @ streams.empty_time.T
-        self._mix = streams.empty_time @ (calling @ work.pickups)
+        self._mix = streams.empty_time @ (calling @ work.sole_fleet.pickups)
         if problem.model.exact_in_transit:
-            self._on_board = riding @ work.loaded_time
+            self._on_board = riding @ work.riding_time
         else:
-            self._on_board = self._worked_on @ work.loaded_time
+            self._on_board = self._worked_on @ work.riding_time
             self._mix += (riding - self._worked_on) @ work.legs * streams.loaded_time
 
     def blocks(self, grid: Grid) -> Iterator[Block]:
         """Each plan of the problem's grid once."""
-        problem, fleet = self._problem, self._problem.variables.fleet
+        problem, fleet = self._problem, self._problem.variables.fleets.start if self._problem.chooses_fleet else None
         head, tail = Grid(grid.axes[:fleet], grid.variables).split(_MOST_TAILS)
         in_head = np.arange(grid.variables) < len(head.axes)
         tails = tail.rows(np.arange(tail.count))
@@ -104,7 +103,7 @@ class Sieve:
             yield from self._blocks_of(heads, self._sums(np.where(in_head, heads, problem.upper)), tails, tail_sums)
 
     def _blocks_of(self, heads: Ints, head: _Sums, tails: Ints, tail: _Sums) -> Iterator[Block]:
-        trips = self._workload.streams.trips
+        trips = self._workload.sole_fleet.streams.trips
         pairings = [
             _sum(head.rates @ trips, tail.rates @ trips),
             _sum(head.cost, tail.cost),
@@ -126,7 +125,7 @@ class Sieve:
             yield from self._with_each_fleet(Block(heads[some], tails, cost), load * per_trip, moment * per_trip)
 
     def _with_each_fleet(self, block: Block, load: Floats, weighted_moment: Floats) -> Iterator[Block]:
-        problem, fleet = self._problem, self._problem.variables.fleet
+        problem, fleet = self._problem, self._problem.variables.fleets.start if self._problem.chooses_fleet else None
         fleets = [problem.devices or 1] if fleet is None else range(problem.lower[fleet], problem.upper[fleet] + 1)
         for devices in fleets:
             heads = block.heads
@@ -135,20 +134,21 @@ class Sieve:
                 heads[:, fleet] = devices
             with np.errstate(invalid="ignore"):
                 costs = block.costs + wait(devices, load, weighted_moment) + (self._objective.device or 0.0) * devices
-            is_within = (load <= self._workload.limits.most_load(devices)) & (costs < np.inf)
+            is_within = (load <= self._workload.network.sole_fleet.limits.most_load(devices)) & (costs < np.inf)
             yield Block(heads, block.tails, np.where(is_within, costs, np.inf))
 
     def _sums(self, rows: Ints) -> _Sums:
         work, objective, varies = self._workload, self._objective, self._varies
         traffic = Traffic(work, self._problem.variables.batches(rows))
+        trips = FleetTraffic(traffic, work.sole_fleet)
         cost = traffic.stays.not_begun @ self._waiting + traffic.stays.begun @ self._worked_on + self._on_board
-        cost += cycle_stock(traffic.lots) @ self._stock + objective.trip * traffic.trips
+        cost += cycle_stock(traffic.lots) @ self._stock + objective.trip * trips.trips
         cost += objective.setup * traffic.setup_load.sum(axis=1)
         # Where a station's load is constant, its wait is linear in its second moment. An overloaded one is left out.
         factor = wait_factor(work.machines, work.processing_load)
         cost += traffic.station_moment @ (self._station_weight * np.where(varies | np.isinf(factor), 0.0, factor))
         station_load = np.broadcast_to(traffic.station_load, traffic.station_moment.shape)
-        return _Sums(traffic.stream_rate, cost, station_load[:, varies], traffic.station_moment[:, varies])
+        return _Sums(trips.stream_rate, cost, station_load[:, varies], traffic.station_moment[:, varies])
 
 
 def _sum(heads: Floats, tails: Floats) -> tuple[Floats, Floats]:

@@ -92,6 +92,14 @@ def solve_with(
         return _solve(plant.with_dispatch(options.dispatch), options, start, callback)
 
 
+def solve_or_stop(plant: Plant, options: SolveOptions, start: Start | None = None) -> Result:
+    """As `solve_with`, for work that builds on the answer. A solve takes Ctrl-C as its own, so it is raised again."""
+    result = solve_with(plant, options, start)
+    if result.stopped == "interrupted":
+        raise KeyboardInterrupt
+    return result
+
+
 def _solve(plant: Plant, options: SolveOptions, start: Start | None, callback: Callback | None) -> Result:
     began = time.perf_counter()
     try:

@@ -1,16 +1,17 @@
 """All that `solve` is asked, as one object that can be handed on."""
 
+import dataclasses
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 from tbsmip.arguments import real_number, whole_number
 from tbsmip.errors import InputError, quote
+from tbsmip.formulations.coverage import with_fleets_fixed
 from tbsmip.formulations.linear_problems import P3, ProblemChoice, formulate
 from tbsmip.formulations.objective import Objective
-from tbsmip.formulations.presets import default_problem
-from tbsmip.formulations.problem import Problem
-from tbsmip.formulations.protocol import Formulation
+from tbsmip.formulations.presets import default_problem, objective_of, sizing_objective
+from tbsmip.formulations.problem import Formulation, Problem
 from tbsmip.plant.plant import Plant
 from tbsmip.solvers.search import Solver
 from tbsmip.solvers.setting_checks import store
@@ -47,6 +48,19 @@ class SolveOptions:
         )
         if callable(self.solver) and self.settings:
             raise InputError("settings: they go with a solver's name; give these to your solver itself")
+
+    def for_fleet(self, plant: Plant, devices: int) -> Self:
+        """The options that ask for the best batches and lots with this number of vehicles.
+
+        The vehicles' own cost drops out of a problem that has a name or an objective. A problem that is already built
+        must be one that chooses its fleet, and keeps its whole cost.
+        """
+        problem = default_problem(plant, devices) if self.problem is None else self.problem
+        if isinstance(problem, Problem):
+            return dataclasses.replace(self, problem=with_fleets_fixed(problem, [devices]))
+        if isinstance(problem, str | Objective):
+            problem = sizing_objective(objective_of(problem, plant), plant)
+        return dataclasses.replace(self, problem=problem, devices=devices)
 
     def formulation(self, plant: Plant) -> Formulation:
         """What these options ask to have minimised in this plant."""

@@ -7,6 +7,12 @@ from tbsmip.lazy import lazy_exports
 if TYPE_CHECKING:
     from tbsmip.errors import InputError as InputError
     from tbsmip.errors import InputWarning as InputWarning
+    from tbsmip.evaluation.evaluate import evaluate as evaluate
+    from tbsmip.evaluation.records import Evaluation as Evaluation
+    from tbsmip.evaluation.records import Flow as Flow
+    from tbsmip.evaluation.records import PartMeasures as PartMeasures
+    from tbsmip.evaluation.records import StationMeasures as StationMeasures
+    from tbsmip.evaluation.records import Wip as Wip
     from tbsmip.files.checking.check import check as check
     from tbsmip.files.convert import convert as convert
     from tbsmip.files.load import load as load
@@ -24,12 +30,6 @@ if TYPE_CHECKING:
     from tbsmip.verification.verdict import Checked as Checked
     from tbsmip.verification.verdict import Verification as Verification
     from tbsmip.verification.verify import verify as verify
-    from tbsmip.wip.evaluate import evaluate as evaluate
-    from tbsmip.wip.evaluation import Evaluation as Evaluation
-    from tbsmip.wip.evaluation import Flow as Flow
-    from tbsmip.wip.evaluation import PartMeasures as PartMeasures
-    from tbsmip.wip.evaluation import StationMeasures as StationMeasures
-    from tbsmip.wip.evaluation import Wip as Wip
     from tbsmip.wip.measures import Measures as Measures
     from tbsmip.wip.models import Model as Model
     from tbsmip.wip.models import wip_model as wip_model
@@ -37,25 +37,25 @@ if TYPE_CHECKING:
 __all__, __getattr__, __dir__ = lazy_exports(
     __name__,
     Checked="verification.verdict",
-    Evaluation="wip.evaluation",
-    Flow="wip.evaluation",
+    Evaluation="evaluation.records",
+    Flow="evaluation.records",
     InputError="errors",
     InputWarning="errors",
     Measures="wip.measures",
     Model="wip.models",
     Objective="formulations.objective",
-    PartMeasures="wip.evaluation",
+    PartMeasures="evaluation.records",
     Plan="network.plan",
     Plant="plant.plant",
     Result="solvers.result",
     Simulation="simulation.simulation_result",
     Solution="solvers.result",
-    StationMeasures="wip.evaluation",
+    StationMeasures="evaluation.records",
     Verification="verification.verdict",
-    Wip="wip.evaluation",
+    Wip="evaluation.records",
     check="files.checking.check",
     convert="files.convert",
-    evaluate="wip.evaluate",
+    evaluate="evaluation.evaluate",
     generate="instances.generator",
     load="files.load",
     save="files.save",

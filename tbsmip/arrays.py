@@ -1,6 +1,7 @@
 """Names for the array types, and the few array helpers that every layer needs."""
 
 import math
+from collections.abc import Iterable
 from typing import TypeAlias
 
 import numpy as np
@@ -16,6 +17,14 @@ def row_dot(left: Floats, right: Floats) -> Floats:
     return np.einsum("...i,...i->...", left, right)
 
 
+def total_of(arrays: Iterable[np.ndarray]) -> np.ndarray:
+    """The sum of one or more arrays that broadcast. A single one is returned as it is, with no copy."""
+    total, *others = arrays
+    for array in others:
+        total = total + array
+    return total
+
+
 def sum_by(groups: Ints, values: Floats, count: int = 0) -> Floats:
     """The sum of the values in each group, for at least `count` groups."""
     return np.asarray(np.bincount(groups, values, count), dtype=float)
@@ -28,7 +37,13 @@ def sum_by_cell(rows: Ints, columns: Ints, values: Floats | float, shape: tuple[
     return totals
 
 
+def ceil_divide(above: Ints, below: Ints) -> Ints:
+    """above / below, rounded up, without leaving the integers."""
+    return -(-above // below)
+
+
 def ratio_or_zero(above: Floats, below: Floats) -> Floats:
+    """above / below, and 0 where `below` is not positive. The result has the shape of `above`."""
     return np.divide(above, below, out=np.zeros(np.shape(above)), where=below > 0)
 
 

@@ -17,6 +17,7 @@ class Space:
     Attributes:
         origin: What each variable is measured from when it is scaled: 0, unless its range goes below 1.
         fleet: Where the number of vehicles stands, or None.
+        fleets: Where the sizes of the fleets stand. It is empty if none is chosen.
         lots: Where the chosen lots stand.
         lot_types: The part type of each of those.
         partner: For each variable, the one that moves with it: a size's chosen lot, or else itself.
@@ -28,8 +29,9 @@ class Space:
         self.origin: Ints = np.minimum(self.lower - 1, 0)
         self.partner: Ints = np.arange(len(self.lower))
         self.problem = problem = search.formulation if isinstance(search.formulation, Problem) else None
-        self.fleet = problem.variables.fleet if problem else None
-        self.has_lots = bool(problem and problem.model.workload.network.has_lot.any())
+        self.fleets: Ints = self.partner[problem.variables.fleets if problem else slice(0)].copy()
+        self.fleet = int(self.fleets[0]) if len(self.fleets) else None
+        self.has_lots = bool(problem and problem.model.network.parts.has_lot.any())
         self.lots: Ints = self.partner[problem.variables.lots if problem else slice(0)].copy()
         self.lot_types: Ints = np.asarray(problem.variables.lot_types if problem else [], dtype=np.int64)
         if problem and not problem.common_batch:

@@ -13,8 +13,8 @@ from tbsmip.errors import InputError
 from tbsmip.formulations.objective import Objective
 from tbsmip.network.plan import Plan
 from tbsmip.plant.plant import Plant
-from tbsmip.solvers.result import PROVEN, Result
-from tbsmip.solvers.solve import solve_with
+from tbsmip.solvers.result import PROVEN
+from tbsmip.solvers.solve import solve_or_stop
 from tbsmip.solvers.solve_options import SolveOptions
 
 Kind: TypeAlias = Literal["safer", "more", "fewer", "same sizes", "few changes", "round", "common", "dispatch"]
@@ -34,14 +34,6 @@ class Alternative:
     option: Option | None
     dispatch: str
     is_proven: bool = True
-
-
-def solve_or_stop(plant: Plant, options: SolveOptions, start: Plan | None = None) -> Result:
-    """A solve takes Ctrl-C as a request for its best answer so far. Whatever builds on it must stop."""
-    result = solve_with(plant, options, start)
-    if result.stopped == "interrupted":
-        raise KeyboardInterrupt
-    return result
 
 
 def alternatives_to(

@@ -5,15 +5,12 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import numpy as np
-
 from tbsmip.advice.pricing import PricedPlan, Pricer
 from tbsmip.network.limits import Limits
 from tbsmip.network.plan import Plan
-from tbsmip.wip.fleet_check import FleetCheck
-from tbsmip.wip.fleet_queue import FleetState
-from tbsmip.wip.models import Model
-from tbsmip.wip.traffic import Traffic
+from tbsmip.wip.fleet_queue import FleetCheck, FleetState
+from tbsmip.wip.measures import fleet_states
+from tbsmip.wip.models import Model, measure_plan
 
 # Less room for growth than this is thin. It is about what the usual rule of 80% to 85% busy leaves.
 SAFE_GROWTH = 0.2
@@ -65,7 +62,7 @@ class Margins:
 
 
 def margins_of(pricer: Pricer, priced: PricedPlan) -> Margins:
-    plan, limits = priced.plan, pricer.model.workload.limits
+    plan, limits = priced.plan, pricer.model.network.sole_fleet.limits
     fleet, utilization = fleet_state(pricer.model, plan), priced.measures.station_utilization[0]
     # The refined model stretches the wait of the fleet's queue, and the limit holds for the stretched one.
     wait_ratio = float(priced.measures.fleet_wait[0] / fleet.wait[0]) if 0 < fleet.wait[0] < math.inf else 1.0
@@ -86,7 +83,7 @@ def margins_of(pricer: Pricer, priced: PricedPlan) -> Margins:
 
 
 def fleet_state(model: Model, plan: Plan) -> FleetState:
-    return model.fleet_queue(Traffic(model.workload, plan.batches, plan.lots), np.asarray(plan.devices))
+    return fleet_states(measure_plan(model, plan))[0]
 
 
 def growth_until_full(utilization: float) -> float:

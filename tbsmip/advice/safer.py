@@ -12,7 +12,7 @@ from tbsmip.formulations.variables import Variables
 from tbsmip.network.limits import Limits
 from tbsmip.network.plan import Plan
 from tbsmip.plant.input_limits import MAX_DEVICES
-from tbsmip.wip.fleet_check import FleetCheck
+from tbsmip.wip.fleet_queue import FleetCheck
 from tbsmip.wip.traffic import Traffic
 
 # Larger sizes are not worth a mention if they give the busiest station less further growth than this.
@@ -33,7 +33,11 @@ def safer_plan(pricer: Pricer, priced: PricedPlan, margins: Margins, common_batc
 
 def _with_enough_vehicles(pricer: Pricer, plan: Plan) -> Plan:
     state = fleet_state(pricer.model, plan)
-    trials = Limits(peak=(1 + SAFE_GROWTH) * _ROOM_FOR_ROUNDING), Limits(reserve=1), pricer.model.workload.limits
+    trials = (
+        Limits(peak=(1 + SAFE_GROWTH) * _ROOM_FOR_ROUNDING),
+        Limits(reserve=1),
+        pricer.model.network.sole_fleet.limits,
+    )
 
     def is_safe(devices: int) -> bool:
         fleet = state.facing(state.traffic, np.asarray(devices))
@@ -52,7 +56,7 @@ def _with_larger_sizes(pricer: Pricer, priced: PricedPlan, margins: Margins, com
     """
     plan, measures, workload = priced.plan, priced.measures, pricer.model.workload
     variables = Variables(workload.network, common_batch)
-    has_lot = workload.network.has_lot
+    has_lot = workload.network.parts.has_lot
 
     def sizes(factors: Floats) -> tuple[Ints, Ints]:
         batches = np.where(has_lot, plan.batches, np.round(plan.batches * factors))

@@ -38,7 +38,7 @@ class Today:
         given = [part.today for part in plant.parts] if self.batches is None else self._given_batches(plant)
         lots = [part.today_lot for part in plant.parts]
         if self.lots is not None:
-            lots = by_part(plant, self.lots, "today's lots", "size")
+            lots = by_part(plant, self.lots, "today's lots", "size")  # type: ignore[assignment]
 
         sizes = []
         for index, (part, batch, lot) in enumerate(zip(plant.parts, given, lots, strict=True)):

@@ -8,7 +8,7 @@ from tbsmip.advice.empty_trips import empty_trips
 from tbsmip.advice.pricing import PricedPlan, Pricer
 from tbsmip.arrays import Floats
 from tbsmip.wip.queueing import wait_factor
-from tbsmip.wip.traffic import Traffic
+from tbsmip.wip.traffic import FleetTraffic, Traffic
 
 _TAIL = 0.05
 _DRAWS = 20_000
@@ -19,14 +19,15 @@ def empty_chart(pricer: Pricer, priced: PricedPlan) -> Floats:
     workload, measures = pricer.model.workload, priced.measures
     traffic = Traffic(workload, priced.plan.batches, priced.plan.lots)
     mean_time = float((measures.fleet_load[0] - measures.loaded_load[0]) / measures.trips[0])
-    return empty_trips(traffic.dropoff_rate[0], traffic.pickup_rate[0], workload.network.empty_time, mean_time)
+    trips = FleetTraffic(traffic, workload.sole_fleet)
+    return empty_trips(trips.dropoff_rate[0], trips.pickup_rate[0], workload.network.sole_fleet.empty_time, mean_time)
 
 
 def pickup_wait_p95(pricer: Pricer, priced: PricedPlan, rng: np.random.Generator) -> float | None:
     """The wait for a vehicle is an empty trip, and for the calls that find none free an exponential time before it."""
     if priced.pickup_wait is None:
         return None
-    trips, times = empty_chart(pricer, priced).ravel(), pricer.model.workload.network.empty_time.ravel()
+    trips, times = empty_chart(pricer, priced).ravel(), pricer.model.network.sole_fleet.empty_time.ravel()
     empty = rng.choice(times, _DRAWS, p=trips / trips.sum())
     if scv := pricer.plant.fleet.travel_scv:
         empty *= rng.gamma(1 / scv, scv, _DRAWS)
@@ -42,7 +43,7 @@ def loads_waiting_p95(pricer: Pricer, priced: PricedPlan) -> tuple[list[int], li
     """By station, the most loads that wait for a machine, and for a vehicle, for 95% of the time."""
     workload, measures = pricer.model.workload, priced.measures
     traffic = Traffic(workload, priced.plan.batches, priced.plan.lots)
-    load_rate, lot_rate = traffic.load_rate[0] @ workload.visits, traffic.lot_rate[0] @ workload.visits
+    load_rate, lot_rate = traffic.load_rate[0] @ workload.visit_counts, traffic.lot_rate[0] @ workload.visit_counts
     loads_in_lot = np.divide(load_rate, lot_rate, out=np.ones(len(lot_rate)), where=lot_rate > 0)
 
     inputs = []
@@ -53,7 +54,7 @@ def loads_waiting_p95(pricer: Pricer, priced: PricedPlan) -> tuple[list[int], li
         # The loads of the lots that are being worked on also stand before the machines, half of them on average.
         unworked = (loads_in_lot[station] - 1) * load / 2
         inputs.append(math.ceil(_geometric_p95(lots, chance) * loads_in_lot[station] + unworked))
-    calling = traffic.pickup_rate[0] * measures.output_wait[0]
+    calling = FleetTraffic(traffic, workload.sole_fleet).pickup_rate[0] * measures.output_wait[0]
     return inputs, [_geometric_p95(mean, mean / (1 + mean)) for mean in calling.tolist()]
 
 

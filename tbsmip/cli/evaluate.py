@@ -31,7 +31,7 @@ def evaluate(
 ) -> None:
     """Show the WIP, waits and loads for given batch sizes. A plant of flows alone needs none."""
     import tbsmip
-    from tbsmip.wip.second_opinion import with_second_opinion
+    from tbsmip.evaluation.evaluate import with_second_opinion
 
     sizes, lot_sizes = parse_sizes(batches, "--batches"), parse_sizes(lots, "--lots")
     with opened(source) as plant:

@@ -134,7 +134,7 @@ def _check_output(output: Path, source: str) -> None:
 
 
 def _with_second_opinion(plant: "Plant", result: "Result") -> "Result":
-    from tbsmip.wip.second_opinion import with_second_opinion
+    from tbsmip.evaluation.evaluate import with_second_opinion
 
     if result.evaluation is None or result.stopped == "interrupted":
         return result

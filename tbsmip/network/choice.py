@@ -1,32 +1,117 @@
-"""Checks on what a user chooses for a plant: batch sizes, a fleet size, and numeric options."""
+"""From what a user chooses for a plant, in any of the forms that are accepted, to a checked `Plan`."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from typing import Any, Literal, TypeAlias
+from typing import Literal, TypeAlias, TypeGuard
 
 from tbsmip.arguments import whole_number
 from tbsmip.errors import InputError, quote, suggest
+from tbsmip.network.network import Network
 from tbsmip.network.plan import Plan
-from tbsmip.plant import input_limits
+from tbsmip.plant.input_limits import MAX_BATCH, MAX_DEVICES, MAX_LOT
 from tbsmip.plant.plant import Plant
 from tbsmip.text import count, listing
 
 Batches: TypeAlias = int | Iterable[int] | Mapping[str, int]
 
+_MOST_NAMES_LISTED = 5
+_MOST_PROBLEMS_LISTED = 10
+
+
+class MissingFromPlant(InputError):
+    """The plant is valid but lacks a key that this task needs. The command line adds the file's name."""
+
+
+def choose_plan(plant: Plant, batches: Batches | None, devices: int | None = None, lots: Batches | None = None) -> Plan:
+    """A checked plan from what a user gave. The plant supplies what is left out."""
+    if batches is None and plant.parts:
+        raise InputError("batches: they are missing; pass --batches with one size for all part types, or one for each")
+    sizes = () if batches is None else choose_batches(plant, batches)
+    return Plan(sizes, choose_lots(plant, sizes, lots), choose_devices(plant, devices))
+
+
+def extreme_plan(plant: Plant, end: Literal["smallest", "largest"], devices: int) -> Plan:
+    """The plan with every batch, and every lot that is chosen, at one end of what is allowed."""
+    index = 0 if end == "smallest" else -1
+    batches = []
+    lots = []
+    for part in plant.parts:
+        batch = plant.allowed_batches(part)[index]
+        least_lot, most_lot = plant.lot_range(part) or (batch, batch)
+        lot = least_lot
+        if least_lot < most_lot:
+            first_multiple = math.ceil(least_lot / batch) * batch
+            lot = range(first_multiple, most_lot + 1, batch)[index]
+        batches.append(batch)
+        lots.append(lot)
+    return Plan(tuple(batches), tuple(lots), devices)
+
 
 def choose_batches(plant: Plant, batches: Batches, where: str = "batches") -> tuple[int, ...]:
     """One size for each part type, from one size for all, a list in the file's order, or sizes by name."""
-    sizes = by_part(plant, batches, where, "size")
-    return tuple(
-        whole_number(f"{where}, part {quote(part.name)}", size, most=input_limits.MAX_BATCH)
-        for part, size in zip(plant.parts, sizes, strict=True)
-    )
+    return _sizes(plant, batches, where, MAX_BATCH)
 
 
-def by_part(plant: Plant, values: Any, where: str, noun: str) -> list[Any]:
-    """One value for each part type, from one for all, a list in the file's order, or values by name."""
+def choose_lots(plant: Plant, batches: tuple[int, ...], lots: object) -> tuple[int, ...]:
+    """One lot for each part type.
+
+    Args:
+        plant: The factory.
+        batches: The checked batch sizes.
+        lots: Given like the batches, or None for the plant's own. Lots by name need only name those that are to be
+            chosen, or changed.
+    """
+    own_lots: dict[str, object] = {}
+    to_be_chosen = []
+    for part, batch in zip(plant.parts, batches, strict=True):
+        least, most = plant.lot_range(part) or (batch, batch)
+        if least == most:
+            own_lots[part.name] = least
+        else:
+            to_be_chosen.append(quote(part.name))
+
+    if lots is None and to_be_chosen:
+        names = listing(to_be_chosen, _MOST_NAMES_LISTED, ", ")
+        raise InputError(f"lots: they are missing, and that of part {names} is to be chosen; pass --lots")
+    if lots is None:
+        lots = own_lots
+    elif has_names(lots):
+        lots = own_lots | _by_name(lots)
+    sizes = _sizes(plant, lots, "lots", MAX_LOT)
+    _check_loads_fit(plant, batches, sizes)
+    return sizes
+
+
+def choose_devices(plant: Plant, devices: int | None) -> int:
+    """The number of vehicles that was asked for, or else the plant's own."""
+    return _fleet_size(devices, plant.fleet.devices)
+
+
+def given_fleets(network: Network, devices: int | None) -> tuple[int, ...]:
+    """The size of each fleet: the number that was asked for, or else the fleet's own."""
+    return tuple(_fleet_size(devices, fleet.servers) for fleet in network.fleets)
+
+
+def _fleet_size(asked_for: int | None, own: int | None) -> int:
+    if asked_for is not None:
+        return whole_number("devices", asked_for, most=MAX_DEVICES)
+    if own is None:
+        raise MissingFromPlant('fleet: "devices" is missing; add it, pass --devices, or let problem p3 choose it')
+    return own
+
+
+def by_part(plant: Plant, values: object, where: str, noun: str) -> list[object]:
+    """One value for each part type, from one for all, a list in the file's order, or values by name.
+
+    Args:
+        plant: The factory.
+        values: What the user gave.
+        where: The argument's name, for a message.
+        noun: What one value is called in a message, such as "size".
+    """
     names = [part.name for part in plant.parts]
-    if _has_names(values):
+    if has_names(values):
         return _in_order(_by_name(values), names, where, noun)
     if isinstance(values, str) or not isinstance(values, Iterable):
         return [values] * len(names)
@@ -39,83 +124,52 @@ def by_part(plant: Plant, values: Any, where: str, noun: str) -> list[Any]:
     return listed
 
 
-def _has_names(values: Any) -> bool:
-    """A pandas Series has, unless its index merely counts the rows."""
+def has_names(values: object) -> TypeGuard[Mapping[object, object]]:
+    """Whether values come by name. Those of a pandas Series do, unless its index merely counts the rows."""
     if isinstance(values, Mapping):
         return True
-    return hasattr(values, "items") and list(values.keys()) != list(range(len(values)))
+    if not hasattr(values, "items"):
+        return False
+    labels = [label for label, _ in values.items()]
+    return labels != list(range(len(labels)))
 
 
-def _by_name(values: Any) -> dict[str, Any]:
-    """Part numbers that were read from a table may be integers."""
+def _by_name(values: Mapping[object, object]) -> dict[str, object]:
+    """Names become text, as part numbers that were read from a table may be integers."""
     named = {str(name): value for name, value in values.items()}
     if len(named) < len(values):
-        twice = Counter(map(str, values.keys())).most_common(1)[0][0]
-        raise InputError(f"part {quote(twice)} has more than one value; keep one")
+        uses = Counter(str(name) for name, _ in values.items())
+        repeated, _ = uses.most_common(1)[0]
+        raise InputError(f"part {quote(repeated)} has more than one value; keep one")
     return named
 
 
-def _in_order(values: Mapping[str, Any], names: list[str], where: str, noun: str) -> list[Any]:
+def _in_order(values: Mapping[str, object], names: list[str], where: str, noun: str) -> list[object]:
     known = set(names)
-    problems = [f"{where}: no part {quote(name)}; {suggest(name, names)}" for name in values if name not in known]
-    problems += [f"{where}: no {noun} for part {quote(name)}; add one" for name in names if name not in values]
+    problems = []
+    for name in values:
+        if name not in known:
+            problems.append(f"{where}: no part {quote(name)}; {suggest(name, names)}")
+    for name in names:
+        if name not in values:
+            problems.append(f"{where}: no {noun} for part {quote(name)}; add one")
     if problems:
         raise InputError(*problems)
     return [values[name] for name in names]
 
 
-class MissingFromPlant(InputError):
-    """The plant is valid but lacks a key that this task needs. The command line adds the file's name."""
+def _sizes(plant: Plant, values: object, where: str, most: int) -> tuple[int, ...]:
+    sizes = []
+    for part, size in zip(plant.parts, by_part(plant, values, where, "size"), strict=True):
+        sizes.append(whole_number(f"{where}, part {quote(part.name)}", size, most=most))
+    return tuple(sizes)
 
 
-def choose_devices(plant: Plant, devices: int | None) -> int:
-    """The fleet size that was asked for, or else the plant's own."""
-    if devices is not None:
-        return whole_number("devices", devices, most=input_limits.MAX_DEVICES)
-    if plant.fleet.devices is None:
-        raise MissingFromPlant('fleet: "devices" is missing; add it, pass --devices, or let problem p3 choose it')
-    return plant.fleet.devices
-
-
-def choose_plan(plant: Plant, batches: Batches | None, devices: int | None = None, lots: Batches | None = None) -> Plan:
-    """A checked plan from what a user gave. The plant supplies what is left out."""
-    if batches is None and plant.parts:
-        raise InputError("batches: they are missing; pass --batches with one size for all part types, or one for each")
-    sizes = () if batches is None else choose_batches(plant, batches)
-    return Plan(sizes, choose_lots(plant, sizes, lots), choose_devices(plant, devices))
-
-
-def extreme_plan(plant: Plant, end: Literal["smallest", "largest"], devices: int) -> Plan:
-    """Every batch, and every lot that is chosen, at one end of what is allowed."""
-    index = 0 if end == "smallest" else -1
-    batches, lots = [], []
-    for part in plant.parts:
-        batch = plant.allowed_batches(part)[index]
-        least, most = plant.lot_range(part) or (batch, batch)
-        in_whole_loads = range(-(-least // batch) * batch, most + 1, batch)
-        batches.append(batch)
-        lots.append(least if least == most else in_whole_loads[index])
-    return Plan(tuple(batches), tuple(lots), devices)
-
-
-def choose_lots(plant: Plant, batches: tuple[int, ...], lots: Batches | None) -> tuple[int, ...]:
-    """A lot for each part type. Lots by name need only name those that are to be chosen, or changed."""
-    ranges = [plant.lot_range(part) or (batch, batch) for part, batch in zip(plant.parts, batches, strict=True)]
-    own = {part.name: least for part, (least, most) in zip(plant.parts, ranges, strict=True) if least == most}
-    if lots is None and len(own) < len(plant.parts):
-        chosen = listing([quote(part.name) for part in plant.parts if part.name not in own], 5, ", ")
-        raise InputError(f"lots: they are missing, and that of part {chosen} is to be chosen; pass --lots")
-    if lots is None or _has_names(lots):
-        lots = own | ({} if lots is None else _by_name(lots))
-    sizes = tuple(
-        whole_number(f"lots, part {quote(part.name)}", size, most=input_limits.MAX_LOT)
-        for part, size in zip(plant.parts, by_part(plant, lots, "lots", "size"), strict=True)
-    )
-    too_large = [
-        f"batches, part {quote(part.name)}: found {batch}, but its lot is {lot}; a load holds a whole lot at the most"
-        for part, batch, lot in zip(plant.parts, batches, sizes, strict=True)
-        if batch > lot
-    ]
-    if too_large:
-        raise InputError(*too_large[:10])
-    return sizes
+def _check_loads_fit(plant: Plant, batches: tuple[int, ...], lots: tuple[int, ...]) -> None:
+    problems = []
+    for part, batch, lot in zip(plant.parts, batches, lots, strict=True):
+        if batch > lot:
+            where = f"batches, part {quote(part.name)}"
+            problems.append(f"{where}: found {batch}, but its lot is {lot}; a load holds a whole lot at the most")
+    if problems:
+        raise InputError(*problems[:_MOST_PROBLEMS_LISTED])

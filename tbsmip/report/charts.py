@@ -14,11 +14,11 @@ from numpy.typing import ArrayLike
 
 from tbsmip.advice.recommendation import Option
 from tbsmip.advice.tails import empty_chart
+from tbsmip.evaluation.records import Evaluation, Wip
 from tbsmip.report.data import ReportData
 from tbsmip.report.floor_map import FloorMap, floor_map
 from tbsmip.report.outlook import Outlook
 from tbsmip.studies.running.answers import share_above
-from tbsmip.wip.evaluation import Evaluation, Wip
 
 PLACES = {
     "input_queues": "Waiting for a machine",

@@ -5,11 +5,13 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from tbsmip.advice.alternatives import Alternative, alternatives_to, solve_or_stop
+from tbsmip.advice.alternatives import Alternative, alternatives_to
 from tbsmip.advice.pricing import Pricer
 from tbsmip.advice.recommendation import Option, Recommendation, recommend
 from tbsmip.advice.saving import Today
 from tbsmip.errors import InputError
+from tbsmip.evaluation.evaluate import describe
+from tbsmip.evaluation.records import Evaluation
 from tbsmip.formulations.objective import Objective
 from tbsmip.formulations.presets import objective_of
 from tbsmip.network.choice import extreme_plan
@@ -22,11 +24,10 @@ from tbsmip.simulation.progress import SimulationCallback
 from tbsmip.simulation.simulate import simulate
 from tbsmip.simulation.simulation_result import Simulation
 from tbsmip.solvers.result import PROVEN, Result
+from tbsmip.solvers.solve import solve_or_stop
 from tbsmip.solvers.solve_options import SolveOptions
 from tbsmip.studies.planning.vehicle_study import vehicle_study
 from tbsmip.studies.running.runner import Runner
-from tbsmip.wip.evaluate import describe
-from tbsmip.wip.evaluation import Evaluation
 from tbsmip.wip.models import MODELS, wip_model
 
 # The many solves for comparison each get this share of the time that the recommendation gets.

@@ -6,18 +6,18 @@ from typing import Self
 
 import pandas as pd
 
-from tbsmip.advice.alternatives import solve_or_stop
 from tbsmip.advice.pricing import Pricer
 from tbsmip.advice.recommendation import Option, option_of
 from tbsmip.advice.saving import Today
+from tbsmip.evaluation.overloads import devices_needed
 from tbsmip.files.writing.result_tables import records
 from tbsmip.network.plan import Plan
 from tbsmip.plant.input_limits import MAX_DEVICES
 from tbsmip.solvers.result import PROVEN
+from tbsmip.solvers.solve import solve_or_stop
 from tbsmip.solvers.solve_options import SolveOptions
 from tbsmip.studies.planning.fleet_study import fleet_study
 from tbsmip.studies.running.runner import Runner
-from tbsmip.wip.overloads import devices_needed
 
 # Beyond this, a solve takes long enough that only the fleets near the best one are tried.
 _MOST_TYPES_EXPLORED = 200
@@ -102,7 +102,7 @@ def compare_fleets(
 
 
 def _without_parts(pricer: Pricer, best: Plan | None, today: Today, given: int | None) -> list[FleetRow]:
-    needed = devices_needed(pricer.model, Plan((), (), 1)) or 1
+    needed = devices_needed(pricer.model, Plan((), (), 1), 0) or 1
     marked = [best.devices if best else None, given, today.devices, pricer.plant.fleet.devices, needed + 3]
     return [FleetRow(size, option_of(pricer, Plan((), (), size))) for size in _near(needed, marked)]
 

@@ -9,10 +9,10 @@ import numpy as np
 from tbsmip.advice.pricing import Pricer
 from tbsmip.advice.recommendation import Option
 from tbsmip.advice.tails import loads_waiting_p95, pickup_wait_p95
+from tbsmip.evaluation.evaluate import describe
+from tbsmip.evaluation.records import Evaluation
 from tbsmip.network.plan import Plan
 from tbsmip.simulation.simulation_result import Simulation
-from tbsmip.wip.evaluate import describe
-from tbsmip.wip.evaluation import Evaluation
 
 Simulator: TypeAlias = Callable[[Plan], Simulation]
 

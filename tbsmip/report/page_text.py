@@ -10,7 +10,7 @@ from tbsmip.advice.recommendation import Option, Recommendation
 from tbsmip.advice.sentences import RULES, changed_types, growth, share, size_range, sizes_noun
 from tbsmip.files.checking.doubts import doubts
 from tbsmip.formulations.variables import NoCommonBatch, Variables
-from tbsmip.network.network import Network
+from tbsmip.network.build import network_of
 from tbsmip.plant.display_units import figure
 from tbsmip.report.data import ReportData
 from tbsmip.text import count, listing, number
@@ -130,7 +130,7 @@ def _on_flows(data: ReportData, advice: Recommendation) -> str:
 
 def fault(data: ReportData, priced: PricedPlan) -> str:
     """Which limit a plan breaks, to follow "it would"."""
-    measures, limits, units = priced.measures, data.pricer.model.workload.limits, data.pricer.units
+    measures, limits, units = priced.measures, data.pricer.model.network.sole_fleet.limits, data.pricer.units
     conditions = [f"at the peak of {limits.peak:g} times the flow"] if limits.peak != 1 else []
     if limits.reserve:
         conditions.append(f"with {count(limits.reserve, 'vehicle')} in reserve")
@@ -246,7 +246,7 @@ def _why_none(data: ReportData, alternative: Alternative) -> str:
     if alternative.kind != "common":
         return "none keep the plant's limits"
     try:
-        largest = Variables(Network(data.plant), common_batch=True).choices(0)[-1]
+        largest = Variables(network_of(data.plant), common_batch=True).choices(0)[-1]
     except NoCommonBatch:
         return "no one size is allowed for every part type"
     tightest = min(data.plant.parts, key=data.plant.largest_batch)

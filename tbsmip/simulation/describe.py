@@ -5,6 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from tbsmip.arrays import Floats, finite_or_none
+from tbsmip.evaluation.caveats import batches_out_of_range
+from tbsmip.evaluation.evaluate import from_to_chart
+from tbsmip.evaluation.records import Wip
 from tbsmip.network.lots import cycle_stock
 from tbsmip.simulation.experiment import Experiment
 from tbsmip.simulation.limit_checks import LimitTest
@@ -18,9 +21,6 @@ from tbsmip.simulation.simulation_result import (
     Simulation,
     StationHalfWidths,
 )
-from tbsmip.wip.evaluate import from_to_chart
-from tbsmip.wip.evaluation import Wip
-from tbsmip.wip.overloads import batches_out_of_range
 
 
 def describe(experiment: Experiment, test: LimitTest, *warnings: str) -> Simulation:
@@ -32,7 +32,7 @@ def describe(experiment: Experiment, test: LimitTest, *warnings: str) -> Simulat
         half_widths = experiment.trust.half_widths(sample.half_widths(), values)
     else:
         values, half_widths = experiment.pilot.rates(), experiment.pilot.keeping()
-    out_of_range = batches_out_of_range(scenario.network, plan.batches)
+    out_of_range = batches_out_of_range(scenario.network.parts, plan.batches)
     return Simulation(
         plant=plant.name,
         time_unit=plant.time_unit,

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from tbsmip.arrays import finite_or_none
-from tbsmip.network.limits import Limits
+from tbsmip.network.build import limits_of
 from tbsmip.simulation.experiment import Experiment
 from tbsmip.simulation.pilot import more_vehicles
 from tbsmip.simulation.progress import SimulationProgress
@@ -32,7 +32,7 @@ class LimitTest:
 
     def __init__(self, experiment: Experiment) -> None:
         self._normal, self._scenario = experiment, experiment.scenario
-        self._limits = limits = Limits.of(self._scenario.plant)
+        self._limits = limits = limits_of(self._scenario.plant.fleet)
         self._stressed: Experiment | None = None
         self.peak: Peak | None = None
         self.trips, self.seconds = 0, 0.0

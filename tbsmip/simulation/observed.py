@@ -6,9 +6,9 @@ from typing import Self
 import numpy as np
 
 from tbsmip.arrays import Floats, ratio_or_zero, sum_by
-from tbsmip.network.limits import Limits
+from tbsmip.network.build import limits_of
 from tbsmip.network.lots import cycle_stock, loads_in_lot
-from tbsmip.network.network import NONE
+from tbsmip.network.routes import NONE
 from tbsmip.simulation.kernel.histogram import quantile
 from tbsmip.simulation.kernel.state import (
     AWAITING,
@@ -101,7 +101,7 @@ def observe(scenario: Scenario, run: Run) -> Observed:
     time, exits = run.time_by_stage().T, tally.exits.T
 
     def by_part(values: np.ndarray) -> Floats:
-        return scenario.by_source(values)[: len(network.demand)]
+        return scenario.by_source(values)[: len(network.parts.demand)]
 
     # Only a load's whole time on a machine is drawn, so it is split in proportion to the means.
     parts = loads_by_stage(scenario, run) * stops["batch"]
@@ -177,7 +177,7 @@ class _Row:
     def __init__(self, scenario: Scenario, observed: Observed) -> None:
         plan, network = scenario.plan, scenario.network
         # A wait for what never happens must not spoil a weighted sum of waits.
-        has_pickups = np.isin(np.arange(len(network.machines)), network.move_from)
+        has_pickups = np.isin(np.arange(len(network.machines)), network.moves.origin)
         figures = vars(observed) | {
             "batches": np.array(plan.batches, dtype=float),
             "lots": np.array(plan.lots, dtype=float),
@@ -193,6 +193,6 @@ class _Row:
             "empty_travel": np.where(has_pickups, observed.empty_travel, 0.0),
             "output_wait": np.where(has_pickups, observed.output_wait, 0.0),
         }
-        if not Limits.of(scenario.plant).is_stressed:
+        if not limits_of(scenario.plant.fleet).is_stressed:
             figures |= {f"peak_{name}": figures[name] for name in ("stable", "utilization", "pickup_wait")}
         vars(self).update({name: np.asarray(figure)[None] for name, figure in figures.items()})

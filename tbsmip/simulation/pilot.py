@@ -14,6 +14,7 @@ import numpy as np
 
 from tbsmip.arrays import Bools, Ints, sum_by
 from tbsmip.errors import quote
+from tbsmip.evaluation.overloads import overloaded_stations
 from tbsmip.network.limits import is_stable
 from tbsmip.simulation.kernel.linked_lists import take_extremes
 from tbsmip.simulation.observed import loads_by_stage
@@ -22,7 +23,6 @@ from tbsmip.simulation.run import Run
 from tbsmip.simulation.scenario import Scenario
 from tbsmip.text import count, listing, percent
 from tbsmip.wip.measures import Measures
-from tbsmip.wip.overloads import overloaded_stations
 
 _WINDOWS, _WARMING_WINDOWS = 32, 8
 # A queue that sees few loads may stay this far from its usual length for a long time.
@@ -132,7 +132,7 @@ def _warm_up(scenario: Scenario, run: Run) -> float:
 
 def _certain_overloads(scenario: Scenario) -> tuple[str, ...]:
     """What no dispatch rule can cure."""
-    reasons = list(overloaded_stations(scenario.plant, Measures(scenario.traffic, "the offered work")))
+    reasons = list(overloaded_stations(scenario.network, Measures(scenario.traffic, "the offered work")))
     vehicles = scenario.plan.devices
     if not is_stable(vehicles, scenario.loaded_load):
         reasons.append(

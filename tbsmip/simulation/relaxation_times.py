@@ -81,11 +81,11 @@ class _Jobs:
 
     def __init__(self, scenario: Scenario) -> None:
         network, traffic = scenario.network, scenario.traffic
-        lot, loads = traffic.lots[0, network.stop_part], traffic.loads_in_lot[0, network.stop_part]
-        self.rate: Floats = traffic.lot_rate[0, network.stop_part]
-        work = network.stretched(lot * network.stop_time)
-        self.time: Floats = work + network.stretched(network.stop_setup + loads * network.stop_load_time)
-        self.scv: Floats = network.scv[network.stop_station] / lot * ratio_or_zero(work, self.time) ** 2
+        lot, loads = traffic.lots[0, network.visits.part], traffic.loads_in_lot[0, network.visits.part]
+        self.rate: Floats = traffic.lot_rate[0, network.visits.part]
+        work = lot * network.visits.mean_time
+        self.time: Floats = work + network.visits.mean_setup + loads * network.visits.mean_load_time
+        self.scv: Floats = network.scv[network.visits.pool] / lot * ratio_or_zero(work, self.time) ** 2
 
 
 def _queues(scenario: Scenario, jobs: _Jobs) -> RelaxationTimes:
@@ -93,7 +93,7 @@ def _queues(scenario: Scenario, jobs: _Jobs) -> RelaxationTimes:
     network, traffic, machines = scenario.network, scenario.traffic, scenario.network.machines
 
     def by_station(values: Floats) -> Floats:
-        return sum_by(network.stop_station, jobs.rate * values, len(machines))
+        return sum_by(network.visits.pool, jobs.rate * values, len(machines))
 
     load, second = traffic.station_load[0], traffic.station_moment[0]
     repair_load, repair = load * (1 - network.availability), network.repair_time
@@ -104,7 +104,7 @@ def _queues(scenario: Scenario, jobs: _Jobs) -> RelaxationTimes:
     # Over a long time the work varies as the releases do, and a lot brings all its visits.
     release_scv, squares = scenario.plant.release_scv, by_station(jobs.time**2)
     within_jobs = np.maximum(second - squares, 0)
-    all_visits = network.by_part_and_station(network.stop_part, network.stop_station, jobs.time)
+    all_visits = network.by_part_and_station(network.visits.part, network.visits.pool, jobs.time)
     variance_rate = within_jobs + release_scv * (traffic.lot_rate[0] @ all_visits**2)
 
     keeps_up = is_stable(machines, load)  # Any other is for the pilot run to find.
@@ -124,12 +124,12 @@ def _queues(scenario: Scenario, jobs: _Jobs) -> RelaxationTimes:
 def _routes(scenario: Scenario, jobs: _Jobs) -> RelaxationTimes:
     """A type fills its route in the time that a lot takes, and each lot is one observation."""
     network, traffic = scenario.network, scenario.traffic
-    types, lot_rate = len(network.demand), traffic.lot_rate[0]
-    time = sum_by(network.stop_part, jobs.time, types) + traffic.workload.loaded_time
+    types, lot_rate = len(network.parts.demand), traffic.lot_rate[0]
+    time = sum_by(network.visits.part, jobs.time, types) + traffic.workload.riding_time
     tail = np.zeros(types)
-    np.maximum.at(tail, network.stop_part, jobs.time * np.maximum(jobs.scv, np.sqrt(jobs.scv)))
+    np.maximum.at(tail, network.visits.part, jobs.time * np.maximum(jobs.scv, np.sqrt(jobs.scv)))
     return RelaxationTimes(
-        parts=network.demand * time,
+        parts=network.parts.demand * time,
         delay=time,
         time=tail,
         spacing=(1 + ratio_or_zero(tail, time)) / lot_rate,

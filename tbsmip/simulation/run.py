@@ -83,13 +83,15 @@ class Run:
 
 def _empty_plant(scenario: Scenario, seeds: np.random.SeedSequence) -> State:
     network, fleet = scenario.network, scenario.plan.devices
-    parts, stations, stops = len(network.demand), len(network.machines), len(scenario.inputs.stops)
+    parts, stations, stops = len(network.parts.demand), len(network.machines), len(scenario.inputs.stops)
     sources = scenario.routes.sources.copy()
     sources["stream"], sources["key"] = seeds.generate_state(2 * len(sources), np.uint64).reshape(2, -1)
     releases = _first_gaps(sources["gap_scv"], np.random.default_rng(seeds.spawn(1)[0])) / scenario.routes.lot_rate
 
     vehicles = np.zeros(fleet, VEHICLE)
-    vehicles["station"] = np.resize(network.move_to, fleet)  # Only from a drop-off is every distance sure to be known.
+    vehicles["station"] = np.resize(
+        network.moves.destination, fleet
+    )  # Only from a drop-off is every distance sure to be known.
     idle, idle_at = empty_queues(1, fleet), empty_queues(stations, fleet)
     refill(idle, ALL, np.arange(fleet))
     for station in np.flatnonzero(np.bincount(vehicles["station"])):

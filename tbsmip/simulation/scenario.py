@@ -6,12 +6,13 @@ import numpy as np
 
 from tbsmip.arrays import Floats, sum_by
 from tbsmip.errors import InputError
+from tbsmip.network.build import network_of
 from tbsmip.network.plan import Plan
 from tbsmip.plant.plant import Plant
 from tbsmip.simulation.kernel.state import FCFS, MOD_FCFS, STTF, Inputs
 from tbsmip.simulation.stop_tables import StopTables
 from tbsmip.text import number
-from tbsmip.wip.traffic import Traffic
+from tbsmip.wip.traffic import FleetTraffic, Traffic
 from tbsmip.wip.workload import Workload
 
 _RULES = {"fcfs": FCFS, "mod-fcfs": MOD_FCFS, "sttf": STTF}
@@ -35,12 +36,13 @@ class Scenario:
 
     def __init__(self, plant: Plant, plan: Plan, slowdown: float = 1.0) -> None:
         self.plant, self.plan = plant, plan
-        self.traffic = Traffic(Workload(plant), plan.batches, plan.lots)
+        self.traffic = Traffic(Workload(network_of(plant)), plan.batches, plan.lots)
         self.network = network = self.traffic.workload.network
         self.routes = routes = StopTables(network, plan, plant.release_scv)
-        stops, empty_time = routes.stops, network.empty_time * slowdown
+        stops, empty_time = routes.stops, network.sole_fleet.empty_time * slowdown
         stops["carry"] *= slowdown
-        self.release_rate, self.trip_rate = float(routes.load_rate.sum()), float(self.traffic.trips[0])
+        trips = FleetTraffic(self.traffic, self.traffic.workload.sole_fleet).trips
+        self.release_rate, self.trip_rate = float(routes.load_rate.sum()), float(trips[0])
         self.loaded_load = float(routes.stop_rate @ stops["carry"])
 
         on_machine = stops["setup"] / stops["loads"] + stops["load_time"] + stops["work"]
@@ -69,7 +71,7 @@ class Scenario:
         On that clock the flow is the normal one and the vehicles are slower. The machines keep their times, so they
         are no busier than before, and only the fleet is tested.
         """
-        limits = self.traffic.workload.limits
+        limits = self.network.sole_fleet.limits
         plan = dataclasses.replace(self.plan, devices=self.plan.devices - limits.reserve)
         return Scenario(self.plant, plan, slowdown=limits.peak)
 

@@ -3,8 +3,8 @@
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
+from tbsmip.evaluation.records import Evaluation, PartMeasures, StationMeasures, Wip
 from tbsmip.text import count, listing, number, percent, printable, table, table_by_columns
-from tbsmip.wip.evaluation import Evaluation, PartMeasures, StationMeasures, Wip
 from tbsmip.wip.measures import Measures
 
 

@@ -69,7 +69,7 @@ class Trust:
         """Those of the unsettled stations, and of the types that visit them, are left out."""
         stations = len(self._scenario.network.machines)
         at_station, of_type = self._is_unsettled[:stations], self._is_unsettled[stations:]
-        of_type = of_type | (self._scenario.traffic.workload.visits @ at_station > 0)
+        of_type = of_type | (self._scenario.traffic.workload.visit_counts @ at_station > 0)
         total = float(values.total)
         changes = {name: np.array(self.half_width(getattr(student, name), total)) for name in _OF_THE_PLANT}
         for names, is_unsettled in (_OF_A_STATION, at_station), (_OF_A_TYPE, of_type):

@@ -1,13 +1,13 @@
 """The fleets beside a solver's answer, each with the batches that suit it."""
 
-import copy
 import dataclasses
 from typing import NamedTuple, cast
 
 from tbsmip.formulations.budget import affordable_devices
+from tbsmip.formulations.coverage import with_fleets_fixed
 from tbsmip.formulations.objective import Objective
 from tbsmip.formulations.problem import Problem
-from tbsmip.network.limits import Limits
+from tbsmip.network.build import limits_of
 from tbsmip.network.plan import Plan
 from tbsmip.plant.plant import Plant
 from tbsmip.solvers.result import Result, Solution
@@ -34,7 +34,7 @@ class Neighbours:
         if problem is not None and problem.chooses_fleet:
             self.fleets = range(int(problem.lower[-1]), min(int(problem.upper[-1]), problem.affordable) + 1)
         elif problem is None and result.stated_objective and result.stated_objective.chooses_fleet:
-            self.fleets = range(Limits.of(plant).reserve + 1, affordable_devices(plant) + 1)
+            self.fleets = range(limits_of(plant.fleet).reserve + 1, affordable_devices(plant) + 1)
 
     def answer(self, devices: int, nearest: Plan) -> CostedPlan | None:
         """What to try with this fleet. None if the fleet is too small.
@@ -63,10 +63,7 @@ class Neighbours:
         return None if measures.overload[0] else CostedPlan(plan, float(objective.costs(plant, measures).total[0]))
 
     def _by_own_problem(self, problem: Problem, start: Plan) -> CostedPlan | None:
-        pinned = copy.copy(problem)
-        pinned.lower, pinned.upper = problem.lower.copy(), problem.upper.copy()
-        pinned.lower[-1] = pinned.upper[-1] = start.devices
-        pinned._guessed_fleets = 0, 0  # So the range counts as the user's own, and is not widened.
+        pinned = with_fleets_fixed(problem, [start.devices])
         result = _solved(problem.plant, SolveOptions(pinned), start)
         return None if result.plan is None else CostedPlan(result.plan, result.objective)
 

@@ -4,9 +4,9 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Any
 
+from tbsmip.evaluation.records import as_json
 from tbsmip.simulation.simulation_result import Simulation
 from tbsmip.text import ShownAsText, count, listing, number, printable, table
-from tbsmip.wip.evaluation import as_json
 
 _LEFT_OUT_OF_JSON = "stations", "parts", "from_to", "fleet_half_width"
 

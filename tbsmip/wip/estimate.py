@@ -1,75 +1,52 @@
 """From the waits at each queue to the WIP, by Little's law. Every queueing model shares this."""
 
-from operator import attrgetter
-from typing import Protocol
+from collections.abc import Sequence
 
 import numpy as np
 
-from tbsmip.arrays import Bools, Floats
+from tbsmip.arrays import Bools, Floats, Ints, total_of
 from tbsmip.cached import cached_property
 from tbsmip.network.limits import ROUNDING, is_stable
 from tbsmip.network.lots import cycle_stock
-from tbsmip.wip.fleet_check import FleetCheck, pickup_wait
+from tbsmip.wip.fleet_estimate import FleetEstimate, Waits
 from tbsmip.wip.fleet_queue import FleetState
+from tbsmip.wip.measures import passed_on
+from tbsmip.wip.stays import OverlappingStays
 from tbsmip.wip.traffic import Traffic
 
-
-class Waits(Protocol):
-    """The part in which the queueing models differ."""
-
-    @property
-    def exact_in_transit(self) -> bool:
-        """Whether the parts in transit are counted exactly, and not by the published estimate."""
-
-    @property
-    def station_wait(self) -> Floats:
-        """W_i: a row for each plan, and a column for each station."""
-
-    @property
-    def fleet_wait(self) -> Floats:
-        """W: an entry for each plan."""
-
-
-def _passed_on(path: str) -> property:
-    return property(attrgetter(path))
+# Stands for an endless wait in a matrix product, where 0 x inf would be NaN. Those plans are masked afterwards.
+_ENDLESS_WAIT = 1e200
 
 
 class Estimate:
-    """The source of a queueing model's `Measures`, which says what each name means. Each is computed when first read.
+    """The source of a queueing model's `Measures`. That class says what the measures mean.
 
-    One row of batches may be paired with many fleet sizes, and the other way round.
+    Each is computed when it is first read. One row of batches may be paired with many fleet sizes, and one fleet size
+    with many rows of batches. The formulas are those of "The classic model" in docs/models.md.
+
+    Args:
+        traffic: The work that the plans offer.
+        fleets: The queue of each fleet.
+        waits: The model's waits.
     """
 
-    def __init__(self, traffic: Traffic, fleet: FleetState, waits: Waits) -> None:
-        self._traffic, self._fleet, self._waits = traffic, fleet, waits
+    def __init__(self, traffic: Traffic, fleets: Sequence[FleetState], waits: Waits) -> None:
+        self.fleets = [FleetEstimate(fleet, waits) for fleet in fleets]
+        self._traffic = traffic
         self._workload = traffic.workload
+        self._waits = waits
 
-    batches = _passed_on("_traffic.batches")
-    lots = _passed_on("_traffic.lots")
-    load_rate = _passed_on("_traffic.load_rate")
-    lot_rate = _passed_on("_traffic.lot_rate")
-    trips = _passed_on("_traffic.trips")
-    loaded_load = _passed_on("_traffic.loaded_load")
-    fleet_moment = _passed_on("_traffic.fleet_moment")
-    station_load = _passed_on("_traffic.station_load")
-    setup_load = _passed_on("_traffic.setup_load")
-    station_wip = _passed_on("_traffic.stays.begun_by_station")
-    station_moment = _passed_on("_traffic.station_moment")
-    devices = _passed_on("_fleet.devices")
-    fleet_load = _passed_on("_fleet.load")
-    empty_travel = _passed_on("_fleet.empty_travel")
-    station_wait = _passed_on("_waits.station_wait")
-    fleet_wait = _passed_on("_waits.fleet_wait")
-    peak_stable = _passed_on("_check.stable")
-    peak_utilization = _passed_on("_check.utilization")
-    peak_pickup_wait = _passed_on("_check.pickup_wait")
-    fleet_overload = _passed_on("_check.excess")
+    batches = passed_on("_traffic.batches")
+    lots = passed_on("_traffic.lots")
+    load_rate = passed_on("_traffic.load_rate")
+    lot_rate = passed_on("_traffic.lot_rate")
+    station_load = passed_on("_traffic.station_load")
+    setup_load = passed_on("_traffic.setup_load")
+    station_moment = passed_on("_traffic.station_moment")
+    station_wip = passed_on("_traffic.stays.begun_by_station")
+    station_wait = passed_on("_waits.station_wait")
 
-    # The limits
-
-    @cached_property
-    def utilization(self) -> Floats:
-        return self.fleet_load / self.devices
+    # Stability and the limits
 
     @cached_property
     def station_utilization(self) -> Floats:
@@ -77,33 +54,99 @@ class Estimate:
 
     @cached_property
     def stable(self) -> Bools:
-        return self._fleet.stable & is_stable(self._workload.machines, self.station_load).all(axis=1)
-
-    @cached_property
-    def pickup_wait(self) -> Floats:
-        return pickup_wait(self._fleet, self.fleet_wait)
+        stable = np.asarray(is_stable(self._workload.machines, self.station_load).all(axis=1))
+        for fleet in self.fleets:
+            stable = stable & fleet.stable
+        return stable
 
     @cached_property
     def overload(self) -> Floats:
-        excess = self.fleet_overload + np.maximum(self.station_utilization - 1, 0).sum(axis=1)
+        station_excess = np.maximum(self.station_utilization - 1, 0)
+        excess = self.fleet_overload + station_excess.sum(axis=1)
+        # A pool that is exactly fully loaded has no excess, but is not feasible either.
         return np.where(self.stable, excess, excess + ROUNDING)
 
-    @cached_property
-    def _check(self) -> FleetCheck:
-        """A model that corrects the fleet's wait does so at the peak in the same proportion."""
-        limits, ratio = self._workload.limits, np.ones(1)
-        if limits.max_wait < np.inf:
-            with np.errstate(invalid="ignore", divide="ignore"):
-                ratio = np.nan_to_num(self.fleet_wait / self._fleet.wait, nan=1.0, posinf=1.0)
-        return FleetCheck(self._fleet, limits, np.maximum(ratio, ROUNDING))
+    # All fleets together
 
-    # The whole plant
+    @property
+    def devices(self) -> Ints:
+        return self._sum_over_fleets("devices")
+
+    @property
+    def trips(self) -> Floats:
+        return self._sum_over_fleets("trips")
+
+    @property
+    def fleet_load(self) -> Floats:
+        return self._sum_over_fleets("fleet_load")
+
+    @property
+    def loaded_load(self) -> Floats:
+        return self._sum_over_fleets("loaded_load")
+
+    @property
+    def fleet_moment(self) -> Floats:
+        return self._sum_over_fleets("fleet_moment")
+
+    @property
+    def fleet_overload(self) -> Floats:
+        return self._sum_over_fleets("fleet_overload")
+
+    @property
+    def peak_stable(self) -> Bools:
+        each = np.broadcast_arrays(*[fleet.peak_stable for fleet in self.fleets])
+        return np.all(each, axis=0)
+
+    @property
+    def utilization(self) -> Floats:
+        return self._mean_over_fleets("utilization", [fleet.devices for fleet in self.fleets])
+
+    @property
+    def peak_utilization(self) -> Floats:
+        return self._mean_over_fleets("peak_utilization", [fleet.devices for fleet in self.fleets])
+
+    @property
+    def fleet_wait(self) -> Floats:
+        return self._mean_over_fleets("fleet_wait", [fleet.trips for fleet in self.fleets])
+
+    @property
+    def pickup_wait(self) -> Floats:
+        return self._mean_over_fleets("pickup_wait", [fleet.trips for fleet in self.fleets])
+
+    @property
+    def peak_pickup_wait(self) -> Floats:
+        return self._mean_over_fleets("peak_pickup_wait", [fleet.trips for fleet in self.fleets])
+
+    @cached_property
+    def empty_travel(self) -> Floats:
+        return self._mean_over_fleets("empty_travel", self._calls_by_station)
+
+    def _sum_over_fleets(self, measure: str) -> np.ndarray:
+        return total_of([getattr(fleet, measure) for fleet in self.fleets])
+
+    def _mean_over_fleets(self, measure: str, weights: Sequence[Floats]) -> Floats:
+        """The weighted mean of the fleets' own values of a measure. It is 0 where no fleet has any weight."""
+        if len(self.fleets) == 1:
+            return getattr(self.fleets[0], measure)
+        all_weights = total_of(weights)
+        mean = np.zeros(1)
+        for fleet, weight in zip(self.fleets, weights, strict=True):
+            share = weight / np.where(all_weights > 0, all_weights, 1)
+            mean = mean + share * np.where(share > 0, getattr(fleet, measure), 0.0)
+        return mean
+
+    @property
+    def _calls_by_station(self) -> list[Floats]:
+        return [fleet.state.traffic.pickup_rate for fleet in self.fleets]
+
+    # The WIP of the whole plant, and where it sits
 
     @cached_property
     def total(self) -> Floats:
         workload = self._workload
-        at_stations = _capped(self.station_wait) @ workload.parts_processed + self._traffic.stays.wip
-        return np.where(self.stable, at_stations + self._awaiting_vehicles + workload.parts_on_board, np.inf)
+        queueing = _finite(self.station_wait) @ workload.parts_processed
+        total = queueing + self._traffic.stays.wip + self._awaiting_vehicles + workload.parts_on_board
+        return np.where(self.stable, total, np.inf)
 
     @cached_property
     def input_queues(self) -> Floats:
@@ -111,7 +154,7 @@ class Estimate:
 
     @cached_property
     def processors(self) -> Floats:
-        """The error of the published `in_transit` lands here, so that the total is right."""
+        # The error of the published `in_transit` lands here, so that the total is right.
         return self.station_wip.sum(axis=1) + self._workload.parts_on_board - self.in_transit
 
     @cached_property
@@ -121,52 +164,49 @@ class Estimate:
         return self._awaiting_vehicles + self._behind_own_lot @ self._workload.demand
 
     @cached_property
-    def _awaiting_vehicles(self) -> Floats:
-        workload = self._workload
-        waiting = workload.parts_moved * self.fleet_wait if workload.parts_moved else np.zeros(len(self.fleet_wait))
-        return waiting + self.empty_travel @ workload.parts_picked_up
-
-    @cached_property
     def in_transit(self) -> Floats:
         if self._waits.exact_in_transit:
             return np.full(len(self.batches), self._workload.parts_on_board)
-        return self._workload.parts_moved * self._mean_loaded_time
+        return total_of([fleet.work.parts_moved * fleet.mean_loaded_time for fleet in self.fleets])
 
     @cached_property
     def handling(self) -> Floats:
         return self.output_queues + self.in_transit
 
     @cached_property
-    def _mean_loaded_time(self) -> Floats:
-        """The published estimate has every part ride for this long on each of its trips."""
-        return self.loaded_load / self.trips
+    def _awaiting_vehicles(self) -> Floats:
+        return self._sum_over_fleets("parts_waiting")
 
     # By station
 
     @cached_property
-    def output_wait(self) -> Floats:
-        if not self._traffic.has_split_lots:
-            return self._vehicle_wait
-        workload = self._workload
-        behind = (self._behind_own_lot * workload.demand) @ workload.released_at
-        return self._vehicle_wait + behind / np.where(workload.parts_picked_up > 0, workload.parts_picked_up, 1.0)
-
-    @cached_property
     def input_queue(self) -> Floats:
-        workload, stays = self._workload, self._traffic.stays
-        not_begun = self.station_wait * workload.parts_processed + stays.by_station - stays.begun_by_station
+        workload = self._workload
+        stays = self._traffic.stays
+        queueing = self.station_wait * workload.parts_processed
+        not_begun = queueing + stays.by_station - stays.begun_by_station
         if not self._traffic.has_split_lots:
             return not_begun
-        return not_begun - (self._behind_own_lot * workload.demand) @ workload.begun_at
+        return not_begun - self._parts_behind_own_lot @ workload.begun_at
+
+    @cached_property
+    def output_wait(self) -> Floats:
+        vehicle_wait = self._mean_over_fleets("vehicle_wait", self._calls_by_station)
+        if not self._traffic.has_split_lots:
+            return vehicle_wait
+        picked_up = self._workload.parts_picked_up
+        behind_own_lot = self._parts_behind_own_lot @ self._workload.released_at
+        return vehicle_wait + behind_own_lot / np.where(picked_up > 0, picked_up, 1.0)
 
     @cached_property
     def output_queue(self) -> Floats:
-        picked_up = self._workload.parts_picked_up
-        return np.where(picked_up > 0, self.output_wait, 0.0) * picked_up
-
-    @cached_property
-    def _vehicle_wait(self) -> Floats:
-        return self.fleet_wait[:, None] + self.empty_travel
+        parts = np.zeros(1)
+        for fleet in self.fleets:
+            picked_up = fleet.work.parts_picked_up
+            parts = parts + np.where(picked_up > 0, fleet.vehicle_wait, 0.0) * picked_up
+        if not self._traffic.has_split_lots:
+            return parts
+        return parts + self._parts_behind_own_lot @ self._workload.released_at
 
     # By part type
 
@@ -176,7 +216,8 @@ class Estimate:
 
     @cached_property
     def lead_time(self) -> Floats:
-        lead_time = self._machine_waits + self._pickup_waits + self._traffic.stays.by_type + self._workload.loaded_time
+        waits = self._machine_waits + self._pickup_waits
+        lead_time = waits + self._traffic.stays.by_type + self._workload.riding_time
         return np.where(self.stable[:, None], lead_time, np.inf)
 
     @cached_property
@@ -185,29 +226,42 @@ class Estimate:
 
     @cached_property
     def part_wip(self) -> Floats:
-        workload, stays = self._workload, self._traffic.stays
-        riding = workload.loaded_time
+        workload = self._workload
+        stays = self._traffic.stays
+        riding = workload.riding_time
         if not self._waits.exact_in_transit:
-            riding = self._mean_loaded_time[:, None] * workload.legs
+            riding = total_of([fleet.mean_loaded_time[:, None] * fleet.work.legs for fleet in self.fleets])
         not_begun = self._machine_waits + stays.not_begun - self._behind_own_lot
-        begun = stays.begun + workload.loaded_time - riding
+        begun = stays.begun + workload.riding_time - riding
         calling = self._pickup_waits + self._behind_own_lot
+
         times = np.stack(np.broadcast_arrays(not_begun, begun, calling, riding), axis=-1)
-        return np.where(self.stable[:, None, None], times * workload.demand[:, None], np.inf)
+        parts = times * workload.demand[:, None]
+        return np.where(self.stable[:, None, None], parts, np.inf)
 
     @cached_property
     def _machine_waits(self) -> Floats:
-        return _capped(self.station_wait) @ self._workload.visits.T
+        """Σ W_i over each type's visits."""
+        return _finite(self.station_wait) @ self._workload.visit_counts.T
 
     @cached_property
     def _pickup_waits(self) -> Floats:
-        return _capped(self._vehicle_wait) @ self._workload.pickups.T
+        """Σ (W + E_i) over each type's legs."""
+        return total_of([_finite(fleet.vehicle_wait) @ fleet.work.pickups.T for fleet in self.fleets])
 
     @cached_property
     def _behind_own_lot(self) -> Floats:
-        return self._traffic.stays.behind_own_lot(self.devices)
+        """The time that a part of each type waits at its release while earlier loads of its lot are fetched."""
+        stays = self._traffic.stays
+        if not isinstance(stays, OverlappingStays):
+            return np.zeros((1, 1))
+        intervals = [fleet.work.first_trip / np.reshape(fleet.devices, (-1, 1)) for fleet in self.fleets]
+        return stays.behind_own_lot(total_of(intervals))
+
+    @property
+    def _parts_behind_own_lot(self) -> Floats:
+        return self._behind_own_lot * self._workload.demand
 
 
-def _capped(waits: Floats) -> Floats:
-    """Keep infinity out of a matrix product, where 0 x inf is NaN. The caller masks those candidates."""
-    return np.minimum(waits, 1e200)
+def _finite(waits: Floats) -> Floats:
+    return np.minimum(waits, _ENDLESS_WAIT)

@@ -1,9 +1,11 @@
 """The one type of measures, which the models and the simulator all fill."""
 
+from operator import attrgetter
 from typing import Any, Generic, NoReturn, TypeVar
 
 from tbsmip.arrays import Bools, Floats, Ints
 from tbsmip.errors import InputError
+from tbsmip.wip.fleet_queue import FleetState
 
 PLACES = ("input_queues", "processors", "output_queues", "in_transit")
 
@@ -12,6 +14,11 @@ Values = TypeVar("Values")
 
 class MeasureUnavailable(InputError):
     """A measure was read that its source cannot give."""
+
+
+def passed_on(path: str) -> property:
+    """For a source of measures: a property that reads a measure from elsewhere, such as "_traffic.lots"."""
+    return property(attrgetter(path))
 
 
 class _Measure(Generic[Values]):
@@ -41,13 +48,15 @@ class Measures:
     """
 
     def __init__(self, source: object, name: str, rest: "Measures | None" = None) -> None:
-        self._source, self._name, self._rest = source, name, rest
+        self._source = source
+        self._name = name
+        self._rest = rest
 
     def _read(self, measure: str) -> Any:
         try:
             return getattr(self._source, measure)
         except AttributeError as error:
-            if error.name != measure:
+            if error.name != measure:  # A slip inside the source must not pass for a measure that it lacks.
                 raise
         if self._rest is None:
             raise MeasureUnavailable(f'measure "{measure}": {self._name} does not give it; use another measure')
@@ -133,3 +142,18 @@ class Measures:
     """The WIP by part type."""
     part_wip = _Measure[Floats]()
     """The WIP by part type and by place: input queues, processors, output queues and in transit."""
+
+
+def of_fleet(measures: Measures, fleet: int) -> Measures:
+    """The measures of one fleet alone. In those of the whole plant, the fleets' are summed or averaged.
+
+    Args:
+        measures: Those of the whole plant, whose source has one source for each fleet in its `fleets`.
+        fleet: The fleet's place among the network's fleets.
+    """
+    return Measures(measures._read("fleets")[fleet], measures._name)
+
+
+def fleet_states(measures: Measures) -> list[FleetState]:
+    """The fleets' queues behind a model's measures. They can say how a fleet would cope with more, or with fewer."""
+    return [fleet.state for fleet in measures._read("fleets")]

@@ -6,6 +6,8 @@ from typing import Literal, Protocol, TypeAlias, get_args
 from numpy.typing import ArrayLike
 
 from tbsmip.errors import choose
+from tbsmip.network.network import Network
+from tbsmip.network.plan import Plan
 from tbsmip.plant.plant import Plant
 from tbsmip.wip.classic import ClassicModel
 from tbsmip.wip.custom import CustomModel, WipFunction
@@ -24,23 +26,40 @@ class Model(Protocol):
     Attributes:
         name: What results call it.
         plant: The plant that it describes.
-        workload: That plant's sums by part type and station.
-        fleet_queue: How its fleet copes with traffic, under the plant's dispatch rule.
+        network: That plant's pools, visits and moves, which are all that the model reads of it.
+        workload: The network's sums by part type and station.
         is_queueing: Whether its WIP comes from the plant's queues. Then an overloaded plan is infeasible, the WIP can
             be told by place, and it is never less than if nothing waited.
-        has_algebra: Whether it is the model that the exact solver and the MIP are built on.
     """
 
     name: str
     plant: Plant
+    network: Network
     workload: Workload
-    fleet_queue: FleetQueue
     is_queueing: bool
-    has_algebra: bool
+
+    @property
+    def has_algebra(self) -> bool:
+        """Whether it is the model that the exact solver and the MIP are built on."""
+
+    @property
+    def fleet_queue(self) -> FleetQueue:
+        """How the plant's fleet copes with traffic, under its dispatch rule."""
 
     def __call__(self, batches: ArrayLike, devices: ArrayLike, lots: ArrayLike | None = None) -> Measures:
-        """The measures of rows of batch sizes, with one fleet size or one for each row, and their rows of lots."""
+        """Measure some plans.
+
+        Args:
+            batches: A row of batch sizes for each plan.
+            devices: The number of vehicles: one for all plans, or one for each. A matrix has a column for each fleet.
+            lots: A row of lots for each plan. The default is the plant's.
+        """
         ...
+
+
+def measure_plan(model: Model, plan: Plan) -> Measures:
+    """What a model says of one plan."""
+    return model(plan.batches, [plan.fleets], plan.lots)
 
 
 def _refined(plant: Plant) -> Model:

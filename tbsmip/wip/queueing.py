@@ -1,4 +1,8 @@
-"""The one queue that stands for both a station's machines and the fleet."""
+"""The M/G/n queue, which stands for a station's machines and for a fleet alike.
+
+Its n servers have the load a = rate x mean service time, and the second-moment load b = rate x mean squared service
+time. The mean wait is psi(a) b, as in "The classic model" of docs/models.md. All arguments broadcast.
+"""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,42 +14,56 @@ from tbsmip.network.limits import is_stable
 _MOST_SERVERS_BY_RECURRENCE = 24
 
 
-def wait_factor(servers: ArrayLike, load: ArrayLike) -> Floats:
-    """psi(a) = C(n, a) / (2 a (n - a)): the mean wait for each unit of second-moment load. Infinite if overloaded."""
-    servers, load = np.asarray(servers), np.asarray(load, dtype=float)
-    stable = is_stable(servers, load)
-    if stable.all():
-        return _stable_wait_factor(servers, load)
-    return np.where(stable, _stable_wait_factor(servers, np.where(stable, load, 0.0)), np.inf)
-
-
-def wait_factor_and_slope(servers: Ints | int, load: Floats) -> tuple[Floats, Floats]:
-    """psi(a) and its derivative, for 0 < a < n."""
-    factor, spare = _stable_wait_factor(servers, load), servers - load
-    return factor, factor / load * (servers - 1) + factor * (2 / spare - 2 * load * factor - 1)
-
-
 def wait(servers: ArrayLike, load: ArrayLike, moment: ArrayLike) -> Floats:
-    """The mean wait at n `servers`, for a = rate x mean service time and b = rate x mean squared service time."""
+    """psi(a) b: the mean wait for a server. It is infinite where the queue is overloaded."""
     return wait_factor(servers, load) * np.asarray(moment)
 
 
+def wait_factor(servers: ArrayLike, load: ArrayLike) -> Floats:
+    """psi(a) = C(n, a) / (2 a (n - a)), with C Erlang's delay probability. It is infinite where a >= n."""
+    servers = np.asarray(servers)
+    load = np.asarray(load, dtype=float)
+    stable = is_stable(servers, load)
+    if stable.all():
+        return _stable_wait_factor(servers, load)
+    harmless_load = np.where(stable, load, 0.0)
+    return np.where(stable, _stable_wait_factor(servers, harmless_load), np.inf)
+
+
+def wait_factor_and_slope(servers: Ints | int, load: Floats) -> tuple[Floats, Floats]:
+    """psi(a) and its derivative, for 0 < a < n: psi' = psi ((n - 1) / a + 2 / (n - a) - 2 a psi - 1)."""
+    factor = _stable_wait_factor(servers, load)
+    spare = servers - load
+    other_terms = 2 / spare - 2 * load * factor - 1
+    return factor, factor / load * (servers - 1) + factor * other_terms
+
+
 def _stable_wait_factor(servers: Ints | int, load: Floats) -> Floats:
-    """Written with Erlang's loss formula for one server fewer, psi has no 0 / 0 at no load."""
-    spare, lost = servers - load, _loss_probability(servers - 1, load)
+    """psi(a) for a < n. Written with Erlang's loss formula for one server fewer, it has no 0 / 0 at no load."""
+    spare = servers - load
+    lost = _loss_probability(servers - 1, load)
     return lost / (2 * spare * (spare + load * lost))
 
 
 def _loss_probability(servers: Ints | int, load: Floats) -> Floats:
-    """Erlang's B(n, a), without factorials."""
-    most = int(servers.max(initial=0) if isinstance(servers, np.ndarray) else servers)
-    if most > _MOST_SERVERS_BY_RECURRENCE:
-        from scipy.special import gammaincc, gammaln, xlogy
+    """Erlang's B(n, a), by the recurrence B(k) = a B(k - 1) / (k + a B(k - 1)) from B(0) = 1."""
+    may_differ = isinstance(servers, np.ndarray)
+    most_servers = int(servers.max(initial=0) if isinstance(servers, np.ndarray) else servers)
+    if most_servers > _MOST_SERVERS_BY_RECURRENCE:
+        return _loss_probability_of_many(servers, load)
 
-        return np.exp(xlogy(servers, load) - load - gammaln(servers + 1)) / gammaincc(servers + 1, load)
     lost = load * 0 + 1
-    for server in range(1, most + 1):
-        carried = load * lost
-        step = carried / (server + carried)
-        lost = np.where(servers >= server, step, lost) if isinstance(servers, np.ndarray) else step
+    for server in range(1, most_servers + 1):
+        overflow = load * lost
+        next_lost = overflow / (server + overflow)
+        lost = np.where(servers >= server, next_lost, lost) if may_differ else next_lost
     return lost
+
+
+def _loss_probability_of_many(servers: Ints | int, load: Floats) -> Floats:
+    """B(n, a) is the Poisson probability of n, over that of n or fewer."""
+    from scipy.special import gammaincc, gammaln, xlogy
+
+    log_of_exactly = xlogy(servers, load) - load - gammaln(servers + 1)
+    at_most = gammaincc(servers + 1, load)
+    return np.exp(log_of_exactly) / at_most

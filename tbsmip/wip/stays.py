@@ -4,42 +4,50 @@ import numpy as np
 
 from tbsmip.arrays import Floats, Ints
 from tbsmip.cached import cached_property
-from tbsmip.network.lots import from_stop_before, loads_in_lot, loads_to_start
-from tbsmip.network.network import NONE, Network
+from tbsmip.network.lots import loads_in_lot, loads_to_start
+from tbsmip.network.network import Network
+from tbsmip.network.routes import NONE
 from tbsmip.wip.workload import Workload
 
 
 class Stays:
-    """For plans in which each load is its own lot. Every figure has a row for each plan.
+    """The stays under plans in which each load is a lot of its own. Every figure has a row for each plan.
 
-    A part is not begun while its lot is set up and others go first. It is begun from then until its load is finished.
+    A stay has two parts. A part is *not begun* while the machine is set up and other parts go first. It is *begun*
+    from then until its whole load is finished.
+
+    Args:
+        workload: The network's sums.
+        batches: Q, as plans by part types.
     """
 
     def __init__(self, workload: Workload, batches: Floats) -> None:
-        self._workload, self._batches = workload, batches
+        self._workload = workload
+        self._batches = batches
 
     @cached_property
     def wip(self) -> Floats:
-        """The parts of all types at all stations."""
+        """The parts of all types that stay at all stations."""
         return self._batches @ self._workload.wip_per_batch + self._workload.setup_wip
 
     @cached_property
     def by_type(self) -> Floats:
-        """A part's whole time on its route."""
+        """Σ (s + u + Q t): the stays of one part over its whole route."""
         workload = self._workload
         return workload.route_setup + workload.route_load_time + self._batches * workload.route_time
 
     @cached_property
     def by_station(self) -> Floats:
-        """The parts at each station."""
+        """The parts that stay at each station."""
         workload = self._workload
-        constant = workload.demand @ workload.setup_time + workload.demand @ workload.load_time
-        return (self._batches * workload.demand) @ workload.part_time + constant
+        demand = workload.demand
+        for_any_batch = demand @ workload.setup_time + demand @ workload.load_time
+        return (self._batches * demand) @ workload.part_time + for_any_batch
 
     @cached_property
     def begun(self) -> Floats:
         """Of `by_type`, the time for which a part is begun."""
-        return (self._load_size + 1) / 2 * self._workload.route_time + self._workload.route_load_time
+        return self._parts_to_wait_for * self._workload.route_time + self._workload.route_load_time
 
     @cached_property
     def not_begun(self) -> Floats:
@@ -50,24 +58,34 @@ class Stays:
     def begun_by_station(self) -> Floats:
         """Of `by_station`, the parts that are begun."""
         workload = self._workload
-        return ((self._load_size + 1) / 2 * workload.demand) @ workload.part_time + workload.demand @ workload.load_time
+        demand = workload.demand
+        return (self._parts_to_wait_for * demand) @ workload.part_time + demand @ workload.load_time
 
-    def behind_own_lot(self, devices: Ints) -> Floats:
-        """Of `not_begun`, the time that a part spends at its release while the loads before its own are fetched."""
-        return np.zeros((1, 1))
+    @cached_property
+    def _parts_to_wait_for(self) -> Floats:
+        """A part that is begun waits for itself and, on average, for half of the others in its load."""
+        return (self._load_size + 1) / 2
 
     @property
     def _load_size(self) -> Floats:
-        """The size of the load that a part finds itself in."""
+        """The mean size of the load that a part finds itself in."""
         return self._batches
 
 
 class OverlappingStays(Stays):
-    """For plans with lots of several loads, which one stop begins before the last has finished them."""
+    """The stays under plans with lots of several loads. A machine may begin a lot before the last has finished it.
+
+    Args:
+        workload: The network's sums.
+        batches: Q, as plans by part types.
+        lots: L, in the same shape.
+    """
 
     def __init__(self, workload: Workload, batches: Floats, lots: Floats) -> None:
         super().__init__(workload, batches)
-        self._lots, self._loads = lots, loads_in_lot(batches, lots)
+        self._visits = workload.network.visits
+        self._lots = lots
+        self._loads = loads_in_lot(batches, lots)
         self._last_load = lots - (self._loads - 1) * batches
 
     @cached_property
@@ -76,80 +94,114 @@ class OverlappingStays(Stays):
 
     @cached_property
     def by_type(self) -> Floats:
-        return np.add.reduceat(self.by_stop, self._workload.network.route_start[:-1], axis=1)
+        visits = self._visits
+        return np.add.reduceat(self.by_visit * visits.flow, visits.first, axis=1)
 
     @cached_property
     def by_station(self) -> Floats:
         network = self._workload.network
-        parts = np.zeros((len(network.machines), len(self._batches)))
-        np.add.at(parts, network.stop_station, (self.by_stop * network.demand[network.stop_part]).T)
+        parts_by_visit = self.by_visit * network.visit_rate
+        parts = np.zeros((len(network.stations), len(self._batches)))
+        np.add.at(parts, self._visits.pool, parts_by_visit.T)
         return parts.T
 
     @cached_property
-    def by_stop(self) -> Floats:
-        """From the arrival of a part's load to its finish."""
-        network = self._workload.network
-        batch, lot, loads = self._batches, self._lots, self._loads
-        time, setup, load_time = map(network.stretched, (network.stop_time, network.stop_setup, network.stop_load_time))
-        time_before, load_time_before = (
-            from_stop_before(network, times) for times in (network.stop_time, network.stop_load_time)
-        )
+    def by_visit(self) -> Floats:
+        """The mean time from the arrival of a part's load to its finish, as plans by visits.
 
-        # By the time that a part's own load is finished, this many parts and loads of its lot are, on average.
-        full_ranks = batch * loads * (loads - 1) / 2
-        parts_done = ((batch * full_ranks + self._last_load * lot) / lot)[:, network.stop_part]
-        loads_done = ((full_ranks + self._last_load * loads) / lot)[:, network.stop_part]
-        finish = setup + parts_done * time + loads_done * load_time
-        arrival = parts_done * time_before + loads_done * load_time_before
+        The moments are counted from when the machine upstream begins the lot's first part, and leave out travel.
+        """
+        visits = self._visits
+        time_upstream = visits.at_previous_process(visits.mean_time)
+        load_time_upstream = visits.at_previous_process(visits.mean_load_time)
+        batch = self._batches[:, visits.part]
+        lot = self._lots[:, visits.part]
+        loads = self._loads[:, visits.part]
 
-        needed = loads_to_start(network, batch, lot)
-        batch, lot, loads = (sizes[:, network.stop_part] for sizes in (batch, lot, loads))
-        start = np.minimum(needed * batch, lot) * time_before + needed * load_time_before
-        whole_lot = setup + lot * time + loads * load_time
-        steps = start + from_stop_before(network, network.stop_setup)
-        return start + _held_up(network, steps, whole_lot) + finish - arrival
+        needed = loads_to_start(visits, self._batches, self._lots)
+        start = np.minimum(needed * batch, lot) * time_upstream + needed * load_time_upstream
+        whole_lot = visits.mean_setup + lot * visits.mean_time + loads * visits.mean_load_time
+        start_to_start = start + visits.at_previous_process(visits.mean_setup)
+        delay = _delay_on_return(self._workload.network, start_to_start, whole_lot)
 
-    def behind_own_lot(self, devices: Ints) -> Floats:
-        workload = self._workload
-        wait = (self._loads - 1) * workload.first_trip / (2 * np.reshape(devices, (-1, 1)))
-        # Fetching overlaps the first stop's work, so it takes no more from that stop than a part would wait there.
-        network, first = workload.network, workload.first_stop
-        time, load_time = (network.stretched(times)[first] for times in (network.stop_time, network.stop_load_time))
-        not_begun = self.by_stop[:, first] - (self._load_size + 1) / 2 * time - load_time
+        parts_done, loads_done = self._done_with_own_load()
+        arrival = parts_done * time_upstream + loads_done * load_time_upstream
+        start_to_finish = visits.mean_setup + parts_done * visits.mean_time + loads_done * visits.mean_load_time
+        return start + delay + start_to_finish - arrival
+
+    def behind_own_lot(self, fetch_interval: Floats) -> Floats:
+        """Of `not_begun`, the time that a part spends at its release while earlier loads of its lot are fetched.
+
+        Args:
+            fetch_interval: The time between two pick-ups of a new lot's loads, by part type, for all plans or each.
+        """
+        wait = (self._loads - 1) * fetch_interval / 2
+
+        # Fetching overlaps the first machine's work, so it takes no more from that stay than is not begun there.
+        visits = self._visits
+        first = self._workload.first_process
+        working = self._parts_to_wait_for * visits.mean_time[first]
+        not_begun = self.by_visit[:, first] - working - visits.mean_load_time[first]
         return np.minimum(wait, np.where(first == NONE, 0.0, not_begun))
+
+    def _done_with_own_load(self) -> tuple[Floats, Floats]:
+        """The mean parts and loads of its lot that are done when a part's own load is, each as plans by visits."""
+        batch = self._batches
+        lot = self._lots
+        loads = self._loads
+        # The full loads have the ranks 1 to n - 1, and this is the sum of their parts' ranks.
+        full_ranks = batch * loads * (loads - 1) / 2
+        parts_done = (batch * full_ranks + self._last_load * lot) / lot
+        loads_done = (full_ranks + self._last_load * loads) / lot
+        return parts_done[:, self._visits.part], loads_done[:, self._visits.part]
 
     @cached_property
     def _load_size(self) -> Floats:
-        return ((self._loads - 1) * self._batches**2 + self._last_load**2) / self._lots
+        in_full_loads = (self._loads - 1) * self._batches**2
+        return (in_full_loads + self._last_load**2) / self._lots
 
 
-def _held_up(network: Network, steps: Floats, whole_lot: Floats) -> Floats:
-    """A lot that comes back to a single machine must wait until it has left it.
+def _delay_on_return(network: Network, start_to_start: Floats, whole_lot: Floats) -> Floats:
+    """The time for which a lot that comes back to a single machine must wait until its own tail has left it.
 
-    `steps` is the time from a lot's start at the stop before to its start at each stop, but for travel.
+    Args:
+        network: The network.
+        start_to_start: The time from a lot's start upstream to its start here, without travel, as plans by visits.
+        whole_lot: The time for which the lot holds the machine, in the same shape.
+
+    Returns:
+        The delay, in that shape too.
     """
-    delays = np.zeros(steps.shape)
-    returns, earlier = _returns(network)
+    delays = np.zeros(start_to_start.shape)
+    returns, earlier_visits = _returns_to_one_machine(network)
     if not len(returns):
         return delays
-    travel = np.zeros(steps.shape[1])
-    legs = network.move_stop != NONE
-    travel[network.move_stop[legs] + 1] = network.loaded_time[network.move_from[legs], network.move_to[legs]]
+
+    moves = network.moves
+    travel = np.zeros(len(network.visits))
+    travel[moves.to_visit[moves.carries_parts]] = network.move_time[moves.carries_parts]
+
     # One delay shortens the next on its route, so the routes' first returns go together, then their second, and so on.
-    types = network.stop_part[returns]
-    rank = np.arange(len(returns)) - np.searchsorted(types, types)
-    for turn in range(rank.max() + 1):
-        stops, left = returns[rank == turn], earlier[rank == turn]
-        starts = np.cumsum(steps + travel + delays, axis=1)
-        delays[:, stops] = np.maximum(starts[:, left] + whole_lot[:, left] - starts[:, stops], 0)
+    types = network.visits.part[returns]
+    rank_on_route = np.arange(len(returns)) - np.searchsorted(types, types)
+    for rank in range(rank_on_route.max() + 1):
+        later = returns[rank_on_route == rank]
+        earlier = earlier_visits[rank_on_route == rank]
+        starts = np.cumsum(start_to_start + travel + delays, axis=1)
+        machine_is_free = starts[:, earlier] + whole_lot[:, earlier]
+        delays[:, later] = np.maximum(machine_is_free - starts[:, later], 0)
     return delays
 
 
-def _returns(network: Network) -> tuple[Ints, Ints]:
-    """In order, the stops at a single machine that their route has visited before; and the last such visit of each."""
-    stops = np.flatnonzero((network.is_process & (network.machines == 1))[network.stop_station])
-    visit = network.stop_part[stops] * len(network.machines) + network.stop_station[stops]
-    order = np.argsort(visit, kind="stable")
-    again = np.diff(visit[order]) == 0
-    returns, earlier = stops[order[1:][again]], stops[order[:-1][again]]
-    return np.sort(returns), earlier[np.argsort(returns)]
+def _returns_to_one_machine(network: Network) -> tuple[Ints, Ints]:
+    """In order, the visits to a single machine that their route has been to before; and the last such visit of each."""
+    visits = network.visits
+    at_one_machine = np.flatnonzero(visits.is_process & (network.machines[visits.pool] == 1))
+    type_and_station = visits.part[at_one_machine] * len(network.stations) + visits.pool[at_one_machine]
+    order = np.argsort(type_and_station, kind="stable")
+    grouped = at_one_machine[order]
+    is_repeat = np.diff(type_and_station[order]) == 0
+    returns = grouped[1:][is_repeat]
+    earlier = grouped[:-1][is_repeat]
+    by_route = np.argsort(returns)
+    return returns[by_route], earlier[by_route]

@@ -1,4 +1,8 @@
-"""The work that an array of plans offers to the stations and to the fleet, before anything has to wait."""
+"""The work that an array of plans offers to the stations and to each fleet, before anything has to wait.
+
+Every figure has an entry or a row for each plan, and is computed when it is first read. The symbols are those of
+"The classic model" in docs/models.md.
+"""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -7,33 +11,43 @@ from tbsmip.arrays import Floats, row_dot
 from tbsmip.cached import cached_property
 from tbsmip.errors import InputError
 from tbsmip.network.lots import loads_in_lot
+from tbsmip.network.routes import PartTypes
+from tbsmip.wip.fleet_work import FleetWork
 from tbsmip.wip.stays import OverlappingStays, Stays
 from tbsmip.wip.workload import Workload
 
+# Stands for the load of trips that take no time, to divide by. Its square is still a number.
+_NO_LOAD = 1e-100
+
 
 class Traffic:
-    """Each figure has a row for each plan, and is computed when it is first read. Symbols are those of docs/models.md.
+    """The rates of lots and loads under some plans, and the work that they bring to the stations.
 
-    The fleet's figures take a vehicle to come from any drop-off, whatever it is called to: first come, first served.
-    Without `lots`, they are the plant's own. `growth` multiplies the rate of every trip, as at a peak.
+    Args:
+        workload: The network's sums.
+        batches: Q, as plans by part types.
+        lots: L, in the same shape. The default is the network's own.
+
+    Attributes:
+        has_split_lots: Whether some lot moves in more than one load.
+
+    Raises:
+        InputError: If the lots are left out, but the network has some that are to be chosen.
     """
 
-    def __init__(
-        self, workload: Workload, batches: ArrayLike, lots: ArrayLike | None = None, growth: float = 1.0
-    ) -> None:
-        self.workload, self._growth = workload, growth
-        self.batches: Floats = np.atleast_2d(np.asarray(batches, dtype=float))
+    def __init__(self, workload: Workload, batches: ArrayLike, lots: ArrayLike | None = None) -> None:
+        self.workload = workload
+        self.batches: Floats = _as_rows(batches)
         self.lots: Floats = self.batches
-        if lots is None and workload.network.has_lot.any():
-            lots = _given_lots(workload, self.batches)
-        if lots is not None and lots is not batches:
-            sizes, self.lots = np.broadcast_arrays(self.batches, np.atleast_2d(np.asarray(lots, dtype=float)))
-            self.batches = np.minimum(sizes, self.lots)
-        self.has_split_lots = self.lots is not self.batches and bool((self.lots > self.batches).any())
+        self.has_split_lots = False
 
-    def scaled(self, growth: float) -> "Traffic":
-        """The same plans with this many times the trips. The stations' figures stay as they are."""
-        return self if growth == 1 else Traffic(self.workload, self.batches, self.lots, self._growth * growth)
+        parts = workload.network.parts
+        if lots is None and parts.has_lot.any():
+            lots = _given_lots(parts, self.batches)
+        if lots is not None and lots is not batches:
+            sizes, self.lots = np.broadcast_arrays(self.batches, _as_rows(lots))
+            self.batches = np.minimum(sizes, self.lots)
+            self.has_split_lots = bool((self.lots > self.batches).any())
 
     @cached_property
     def loads_in_lot(self) -> Floats:
@@ -42,104 +56,36 @@ class Traffic:
 
     @cached_property
     def lot_rate(self) -> Floats:
-        """g: lots per time unit, by part type."""
+        """g = D / L: the lots per time unit, by part type."""
         return self.workload.demand / self.lots
 
     @cached_property
     def load_rate(self) -> Floats:
-        """f: loads per time unit, by part type."""
-        return self.lot_rate * self.loads_in_lot if self.has_split_lots else self.lot_rate
-
-    # The fleet
-
-    @cached_property
-    def stream_rate(self) -> Floats:
-        """The rate of each of the workload's `streams`."""
-        rates = self.workload.streams.rates(self.load_rate)
-        return rates if self._growth == 1 else rates * self._growth
-
-    @cached_property
-    def trips(self) -> Floats:
-        """T: loaded trips per time unit."""
-        return self.stream_rate @ self.workload.streams.trips
-
-    @cached_property
-    def pickup_rate(self) -> Floats:
-        """The loaded trips that start at each station."""
-        return self.stream_rate @ self.workload.streams.pickups
-
-    @cached_property
-    def dropoff_rate(self) -> Floats:
-        """The loaded trips that end at each station."""
-        return self.stream_rate @ self.workload.streams.dropoffs
-
-    @cached_property
-    def empty_travel(self) -> Floats:
-        """E: the mean empty travel time to each station."""
-        return self._mix @ self.workload.streams.empty_time
-
-    @cached_property
-    def loaded_load(self) -> Floats:
-        """The mean number of vehicles that carry a load."""
-        return self.stream_rate @ self.workload.streams.loaded_time
-
-    @cached_property
-    def fleet_load(self) -> Floats:
-        """a: the mean number of busy vehicles."""
-        return self.loaded_load + row_dot(self.pickup_rate, self.empty_travel)
-
-    @cached_property
-    def trip_moment(self) -> Floats:
-        """The rate of trips times their mean squared time."""
-        streams = self.workload.streams
-        empty = row_dot(self.pickup_rate, self._mix @ streams.empty_moment)
-        cross = row_dot(self.stream_rate @ streams.loaded_time_from, self.empty_travel)
-        return self.stream_rate @ streams.loaded_moment + empty + 2 * cross
-
-    @cached_property
-    def fleet_moment(self) -> Floats:
-        """b: `trip_moment`, and what it adds that the loads of a new lot all call at once."""
+        """f = g n: the loads per time unit, by part type."""
         if not self.has_split_lots:
-            return self.trip_moment
-        return self.trip_moment + self._pairs_of_loads @ self.workload.first_trip**2
-
-    def one_plus_scv(self, moment: Floats) -> Floats:
-        """A trip's mean squared time over the square of its mean, given either of those two moments."""
-        return moment * self.trips / np.maximum(self.fleet_load, 1e-100) ** 2
-
-    @cached_property
-    def behind_own_lot(self) -> Floats:
-        """The mean over all trips of the wait behind loads of the same lot, if there were one vehicle."""
-        if not self.has_split_lots:
-            return np.zeros(len(self.batches))
-        return self._pairs_of_loads @ self.workload.first_trip / (2 * self.trips)
-
-    @cached_property
-    def _pairs_of_loads(self) -> Floats:
-        return self._growth * self.load_rate * (self.loads_in_lot - 1)
-
-    @cached_property
-    def _mix(self) -> Floats:
-        return self.stream_rate / self.trips[:, None]
-
-    # The stations
+            return self.lot_rate
+        return self.lot_rate * self.loads_in_lot
 
     @cached_property
     def setup_load(self) -> Floats:
-        """The mean number of machines that are being set up. Without setups, one row serves all plans."""
+        """The mean number of machines that are being set up, by station. Without setups, one row serves all plans."""
         workload = self.workload
-        return self.lot_rate @ workload.setup_time if workload.has_setups else np.zeros((1, len(workload.machines)))
+        if not workload.has_setups:
+            return np.zeros((1, len(workload.machines)))
+        return self.lot_rate @ workload.setup_time
 
     @cached_property
     def station_load(self) -> Floats:
         """a_i: the mean number of busy machines. Without setups and load times, one row serves all plans."""
         workload = self.workload
         load = self.setup_load + workload.processing_load
-        return load + self.load_rate @ workload.load_time if workload.has_load_times else load
+        if workload.has_load_times:
+            load = load + self.load_rate @ workload.load_time
+        return load
 
     @cached_property
     def station_moment(self) -> Floats:
-        """b_i: the rate of lots times their mean squared time on a machine."""
+        """b_i: the rate of lots times their mean squared time on a machine, by the sum that `Workload` gives."""
         workload = self.workload
         moment = self.lots @ workload.batch_moment + workload.fixed_moment
         if workload.has_setups:
@@ -151,16 +97,117 @@ class Traffic:
 
     @cached_property
     def stays(self) -> Stays:
-        """The parts' time at the stations, but for queueing."""
+        """The parts' time at the stations, apart from queueing."""
         if self.has_split_lots:
             return OverlappingStays(self.workload, self.batches, self.lots)
         return Stays(self.workload, self.batches)
 
 
-def _given_lots(workload: Workload, batches: Floats) -> Floats:
-    network = workload.network
-    if network.has_chosen_lot.any():
+class FleetTraffic:
+    """The trips that some plans ask of one fleet.
+
+    A vehicle is taken to come from any drop-off, whichever load it is called to. That is so under first come, first
+    served, and the other rules start from these figures.
+
+    Args:
+        plans: The rates of loads.
+        work: The fleet's sums.
+        growth: A factor on the rate of every trip, as at a peak.
+    """
+
+    def __init__(self, plans: Traffic, work: FleetWork, growth: float = 1.0) -> None:
+        self.plans = plans
+        self.work = work
+        self._streams = work.streams
+        self._growth = growth
+
+    def scaled(self, growth: float) -> "FleetTraffic":
+        """The same plans with this many times the trips."""
+        if growth == 1:
+            return self
+        return FleetTraffic(self.plans, self.work, self._growth * growth)
+
+    @cached_property
+    def stream_rate(self) -> Floats:
+        """r: the rate of each of the fleet's `Streams`."""
+        rates = self._streams.rates(self.plans.load_rate)
+        return rates if self._growth == 1 else rates * self._growth
+
+    @cached_property
+    def trips(self) -> Floats:
+        """T: the loaded trips per time unit."""
+        return self.stream_rate @ self._streams.trips
+
+    @cached_property
+    def pickup_rate(self) -> Floats:
+        """The loaded trips per time unit that start at each station."""
+        return self.stream_rate @ self._streams.pickups
+
+    @cached_property
+    def dropoff_rate(self) -> Floats:
+        """The loaded trips per time unit that end at each station."""
+        return self.stream_rate @ self._streams.dropoffs
+
+    @cached_property
+    def empty_travel(self) -> Floats:
+        """E_i: the mean time of the empty trip to each station."""
+        return self._mix @ self._streams.empty_time
+
+    @cached_property
+    def loaded_load(self) -> Floats:
+        """Σ f l: the mean number of vehicles that carry a load."""
+        return self.stream_rate @ self._streams.loaded_time
+
+    @cached_property
+    def fleet_load(self) -> Floats:
+        """a = Σ f (E + l): the mean number of busy vehicles."""
+        return self.loaded_load + row_dot(self.pickup_rate, self.empty_travel)
+
+    @cached_property
+    def trip_moment(self) -> Floats:
+        """Σ f (l2 + E2 + 2 E l): the rate of trips times their mean squared time."""
+        streams = self._streams
+        loaded = self.stream_rate @ streams.loaded_moment
+        empty = row_dot(self.pickup_rate, self._mix @ streams.empty_moment)
+        cross = row_dot(self.stream_rate @ streams.loaded_time_from, self.empty_travel)
+        return loaded + empty + 2 * cross
+
+    @cached_property
+    def fleet_moment(self) -> Floats:
+        """b: `trip_moment`, plus the burst that the loads of a new lot make by all calling at once."""
+        if not self.plans.has_split_lots:
+            return self.trip_moment
+        return self.trip_moment + self._pairs_of_loads @ self.work.first_trip**2
+
+    def one_plus_scv(self, moment: Floats) -> Floats:
+        """A trip's mean squared time over the square of its mean, from `trip_moment` or `fleet_moment`."""
+        return moment * self.trips / np.maximum(self.fleet_load, _NO_LOAD) ** 2
+
+    @cached_property
+    def behind_own_lot(self) -> Floats:
+        """The mean over all trips of the wait behind loads of the same lot, if there were one vehicle."""
+        if not self.plans.has_split_lots:
+            return np.zeros(len(self.plans.batches))
+        return self._pairs_of_loads @ self.work.first_trip / (2 * self.trips)
+
+    @cached_property
+    def _pairs_of_loads(self) -> Floats:
+        """f (n - 1): the rate of loads, times the others that are released with each."""
+        return self._growth * self.plans.load_rate * (self.plans.loads_in_lot - 1)
+
+    @cached_property
+    def _mix(self) -> Floats:
+        """r / T: the streams' rates for each trip."""
+        return self.stream_rate / self.trips[:, None]
+
+
+def _as_rows(sizes: ArrayLike) -> Floats:
+    return np.atleast_2d(np.asarray(sizes, dtype=float))
+
+
+def _given_lots(parts: PartTypes, batches: Floats) -> Floats:
+    if parts.has_chosen_lot.any():
         raise InputError(
             "lots: they are missing, but this plant has lots to be chosen; pass a row of them for each plan"
         )
-    return np.where(network.has_lot, network.most_lot, batches)
+    return np.where(parts.has_lot, parts.most_lot, batches)

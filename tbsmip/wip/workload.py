@@ -1,144 +1,127 @@
-"""What each part type asks of the stations and the fleet, summed once so that scoring is a few matrix products."""
+"""What each part type asks of the pools, summed once so that scoring a plan takes a few matrix products."""
 
 import numpy as np
 
-from tbsmip.arrays import Floats, Ints, sum_by_cell
+from tbsmip.arrays import Floats, Ints, total_of
 from tbsmip.cached import cached_property
-from tbsmip.network.limits import Limits
-from tbsmip.network.network import NONE, Network
-from tbsmip.plant.plant import Plant
-
-
-class Streams:
-    """The fleet's work for one load of each part type, and in a last row that of the fixed flows, if there are any.
-
-    Matrices have a column for each station. With r the rate of each stream, T = r @ trips and E_i = r @ empty_time / T.
-    """
-
-    def __init__(self, network: Network, travel_scv: float) -> None:
-        self.has_flows = bool((network.move_part == NONE).any())
-        shape = len(network.demand) + self.has_flows, len(network.machines)
-
-        def by_station(stations: Ints, values: Floats | float) -> Floats:
-            return sum_by_cell(network.move_part, stations, network.move_rate * values, shape)  # NONE is the last row.
-
-        loaded, spread = network.loaded_time[network.move_from, network.move_to], 1 + travel_scv
-        self.pickups = by_station(network.move_from, 1.0)
-        self.dropoffs = by_station(network.move_to, 1.0)
-        self.loaded_time_from = by_station(network.move_from, loaded)
-        self.trips: Floats = self.pickups.sum(axis=1)
-        self.loaded_time: Floats = self.loaded_time_from.sum(axis=1)
-        self.loaded_moment: Floats = by_station(network.move_from, spread * loaded**2).sum(axis=1)
-        self.empty_time: Floats = self.dropoffs @ network.empty_time
-        self.empty_moment: Floats = self.dropoffs @ (spread * network.empty_time**2)
-
-    def rates(self, load_rate: Floats) -> Floats:
-        """r, for rows of f."""
-        return np.column_stack([load_rate, np.ones(len(load_rate))]) if self.has_flows else load_rate
+from tbsmip.network.network import Network
+from tbsmip.network.routes import NONE
+from tbsmip.wip.fleet_work import FleetWork
 
 
 class Workload:
-    """Matrices have a row for each part type and a column for each station. Times include the machines' breakdowns.
+    """The sums over a network's visits that do not depend on the plan. Times include the machines' repairs.
 
-    In the symbols of docs/models.md, with n loads in a lot, g = D / L the rate of lots, and f = g n that of loads:
+    A lot's time at a visit has the mean X = s + n u + L t, as in "The classic model" of docs/models.md. Multiplying out
+    a_i = Σ g X and b_i = Σ g (X² + V), with g = D / L the rate of lots and f = g n that of loads, gives
 
-        a_i = g @ setup_time + f @ load_time + processing_load
-        b_i = g @ setup_moment + f @ load_moment + (f n) @ load_square + n @ load_cross + L @ batch_moment
-              + fixed_moment
+        a = g @ setup_time + f @ load_time + processing_load
+        b = g @ setup_moment + f @ load_moment + (f n) @ load_square + n @ load_cross + L @ batch_moment + fixed_moment
 
-    `legs`, `pickups` and `loaded_time` count the moves that carry parts; `streams` counts every trip.
+    The matrices in these two sums have a row for each part type and a column for each station.
+
+    Attributes:
+        network: The network that is summed.
+        demand: D, by part type.
+        machines: m, by station.
+        visit_counts: How often a part is worked on at each station, as part types by stations.
+        part_time: Σ t, in the same shape.
+        parts_processed: The parts per time unit that each station works on.
+        route_time: Σ t over each type's route. `route_setup` and `route_load_time` are Σ s and Σ u.
+        wip_per_batch: The parts at the machines that each further part in a type's batch adds.
+        setup_wip: The parts that wait through their own setups and load times.
+        fleets: The work of each fleet.
+        legs: The number of trips that a part of each type makes, on any fleet.
+        riding_time: The time that it spends on them.
+        parts_picked_up: The parts per time unit that any fleet takes up at each station.
+        parts_on_board: The mean number of parts on all vehicles.
     """
 
-    def __init__(self, plant: Plant) -> None:
-        self.plant = plant
-        self.limits = Limits.of(plant)
-        self.network = network = Network(plant)
-        self.demand = demand = network.demand
+    def __init__(self, network: Network) -> None:
+        self.network = network
+        self.demand = network.parts.demand
         self.machines = network.machines
+        self._sum_loads()
+        self._sum_moments()
+        self._sum_routes()
 
-        station = network.stop_station
-        time, setup, load_time = map(network.stretched, (network.stop_time, network.stop_setup, network.stop_load_time))
-        repairs = network.repair_variance[station]
-        self.visits = self._over_stops(network.is_process[station].astype(float))
-        self.part_time = self._over_stops(time)
-        self.setup_time = self._over_stops(setup)
-        self.load_time = self._over_stops(load_time)
-        self.has_setups, self.has_load_times = bool(setup.any()), bool(load_time.any())
-        self.setup_moment = self._over_stops(setup * (setup + repairs))
-        self.load_moment = self._over_stops(load_time * (2 * setup + repairs))
-        self.load_square = self._over_stops(load_time**2)
-        self.load_cross = self._over_stops(2 * demand[network.stop_part] * load_time * time)
-        self.batch_moment = self._over_stops(demand[network.stop_part] * time**2)
-        self.fixed_moment: Floats = demand @ self._over_stops(
-            time * (2 * setup + time * network.scv[station] + repairs)
-        )
-        self.processing_load: Floats = demand @ self.part_time
-        self.parts_processed: Floats = demand @ self.visits
+        self.fleets = tuple(FleetWork(network, index) for index in range(len(network.fleets)))
+        self.legs: Floats = total_of(fleet.legs for fleet in self.fleets)
+        self.riding_time: Floats = total_of(fleet.riding_time for fleet in self.fleets)
+        self.parts_picked_up: Floats = total_of(fleet.parts_picked_up for fleet in self.fleets)
+        self.parts_on_board = sum(fleet.parts_on_board for fleet in self.fleets)
+
+    def _sum_loads(self) -> None:
+        visits = self.network.visits
+        self.visit_counts = self._over_visits(visits.is_process.astype(float))
+        self.part_time = self._over_visits(visits.mean_time)
+        self.setup_time = self._over_visits(visits.mean_setup)
+        self.load_time = self._over_visits(visits.mean_load_time)
+        self.has_setups = bool(visits.setup.any())
+        self.has_load_times = bool(visits.load_time.any())
+        self.processing_load: Floats = self.demand @ self.part_time
+        self.parts_processed: Floats = self.demand @ self.visit_counts
+
+    def _sum_moments(self) -> None:
+        network = self.network
+        visits = network.visits
+        time = visits.mean_time
+        setup = visits.mean_setup
+        load_time = visits.mean_load_time
+        demand = self.demand[visits.part]
+        scv = network.scv[visits.pool]
+        repairs = network.repair_variance[visits.pool]
+
+        self.setup_moment = self._over_visits(setup * (setup + repairs))
+        self.load_moment = self._over_visits(load_time * (2 * setup + repairs))
+        self.load_square = self._over_visits(load_time**2)
+        self.load_cross = self._over_visits(2 * demand * load_time * time)
+        self.batch_moment = self._over_visits(demand * time**2)
+        moment_per_part = time * (2 * setup + time * scv + repairs)
+        self.fixed_moment: Floats = self.demand @ self._over_visits(moment_per_part)
+
+    def _sum_routes(self) -> None:
         self.route_time: Floats = self.part_time.sum(axis=1)
         self.route_setup: Floats = self.setup_time.sum(axis=1)
         self.route_load_time: Floats = self.load_time.sum(axis=1)
-        self.wip_per_batch: Floats = demand * self.route_time
-        self.setup_wip = float(demand @ (self.route_setup + self.route_load_time))
+        self.wip_per_batch: Floats = self.demand * self.route_time
+        self.setup_wip = float(self.demand @ (self.route_setup + self.route_load_time))
 
-        self.streams = Streams(network, plant.fleet.travel_scv)
-        carries = network.move_stop != NONE
-        part, origin, destination = network.move_part[carries], network.move_from[carries], network.move_to[carries]
-        self.pickups = network.by_part_and_station(part, origin, 1.0)
-        self.legs: Floats = self.pickups.sum(axis=1)
-        riding = network.by_part_and_station(part, origin, network.loaded_time[origin, destination])
-        self.loaded_time: Floats = riding.sum(axis=1)
-        self.parts_picked_up: Floats = demand @ self.pickups
-        self.parts_moved = float(demand @ self.legs)
-        self.parts_on_board = float(demand @ self.loaded_time)
-        # The published estimate spreads the parts over all trips, which is plainly wrong if some carry none.
-        self.exact_in_transit = plant.costs.exact_in_transit or not carries.all()
+    @property
+    def sole_fleet(self) -> FleetWork:
+        """The work of the network's `sole_fleet`."""
+        (fleet,) = self.fleets
+        return fleet
 
     @cached_property
-    def usual_batches(self) -> Floats:
-        """One row of batches that are as alike as they may be, which gives the usual mix of the traffic."""
-        ends = [(sizes[0], sizes[-1]) for sizes in self.network.allowed_batches]
-        least, most = np.array(ends, dtype=float).reshape(-1, 2).T
-        typical = np.median(np.sqrt(least * most)) if len(least) else 1.0
-        return np.clip(typical, least, most)[None, :]
-
-    @cached_property
-    def first_trip(self) -> Floats:
-        """For each type, a vehicle's time for a load that is released: E + l on its first leg, in the usual mix."""
-        network, rates = self.network, self.streams.rates(self.demand / self.usual_batches)[0]
-        empty_travel = rates @ self.streams.empty_time / (rates @ self.streams.trips)
-        legs = np.flatnonzero(network.move_stop != NONE)
-        types, first = np.unique(network.move_part[legs], return_index=True)
-        origin, destination = network.move_from[legs[first]], network.move_to[legs[first]]
-        times = np.zeros(len(self.demand))
-        times[types] = empty_travel[origin] + network.loaded_time[origin, destination]
-        return times
-
-    @cached_property
-    def first_stop(self) -> Ints:
-        """Each type's first processing stop, or `NONE`."""
-        network = self.network
-        stops = np.flatnonzero(network.is_process[network.stop_station] & (network.stop_before == NONE))
-        first = np.full(len(self.demand), NONE)
-        first[network.stop_part[stops]] = stops
-        return first
+    def first_process(self) -> Ints:
+        """For each part type, its first visit to a machine, or `NONE` if it has none."""
+        visits = self.network.visits
+        firsts = np.flatnonzero(visits.is_process & (visits.previous_process == NONE))
+        by_type = np.full(len(self.demand), NONE)
+        by_type[visits.part[firsts]] = firsts
+        return by_type
 
     @cached_property
     def released_at(self) -> Floats:
-        """1 at the station at which a type's route begins."""
-        return self._marked(self.network.route_start[:-1])
+        """As part types by stations: 1 at the station where the type's route begins."""
+        return self._marked(self.network.visits.first)
 
     @cached_property
     def begun_at(self) -> Floats:
-        """1 at the station of a type's `first_stop`."""
-        return self._marked(self.first_stop[self.first_stop != NONE])
+        """As part types by stations: 1 at the station of the type's `first_process`."""
+        return self._marked(self.first_process[self.first_process != NONE])
 
     def least_wip(self, smallest_batches: Ints) -> Floats:
-        """Each type's WIP if nothing ever waited. No plan with batches of at least these sizes has less."""
-        constant = self.route_setup + self.route_load_time + self.loaded_time
-        return smallest_batches * self.wip_per_batch + self.demand * constant
+        """Each type's WIP if nothing ever queued. No plan with batches of at least these sizes has less."""
+        constant_time = self.route_setup + self.route_load_time + self.riding_time
+        return smallest_batches * self.wip_per_batch + self.demand * constant_time
 
-    def _over_stops(self, values: Floats) -> Floats:
-        return self.network.by_part_and_station(self.network.stop_part, self.network.stop_station, values)
+    def _over_visits(self, values: Floats) -> Floats:
+        """Add up one value for each visit, weighted by the visit's flow, as part types by stations."""
+        visits = self.network.visits
+        return self.network.by_part_and_station(visits.part, visits.pool, values * visits.flow)
 
-    def _marked(self, stops: Ints) -> Floats:
-        return self.network.by_part_and_station(self.network.stop_part[stops], self.network.stop_station[stops], 1.0)
+    def _marked(self, chosen: Ints) -> Floats:
+        visits = self.network.visits
+        return self.network.by_part_and_station(visits.part[chosen], visits.pool[chosen], 1.0)

@@ -9,8 +9,8 @@ import pytest
 import tbsmip
 from support.plants import line, line_data, varied_plant
 from tbsmip.formulations import P1
+from tbsmip.network.build import network_of
 from tbsmip.network.lots import loads_to_start
-from tbsmip.network.network import Network
 from tbsmip.wip.measures import PLACES
 
 
@@ -65,8 +65,8 @@ def test_a_lone_lot_takes_as_long_as_when_it_is_played(seed):
 
     visited = [work["ABC".index(name)] for name in route if name != "S"]
     needed = [fewest_loads(*pair, batch, lot) for pair in zip(visited, [(0, 0, 0), *visited], strict=False)]
-    network = Network(plant)
-    assert loads_to_start(network, [batch], [lot])[0][network.is_process[network.stop_station]].tolist() == needed
+    network = network_of(plant)
+    assert loads_to_start(network.visits, [batch], [lot])[0][network.visits.is_process].tolist() == needed
 
 
 def test_a_lot_pays_one_setup_and_each_load_its_load_time():

@@ -7,7 +7,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 import tbsmip
 from support.plants import line, line_data
-from tbsmip.wip.second_opinion import with_second_opinion
+from tbsmip.evaluation.evaluate import with_second_opinion
 
 
 def two_parts(costs, first=None, second=None, **changes):

@@ -9,7 +9,7 @@ from tbsmip.arrays import sum_by
 from tbsmip.errors import quote
 from tbsmip.files.cells.unit_conversion import Converter
 from tbsmip.files.checking.leftovers import leftovers
-from tbsmip.network.network import Network
+from tbsmip.network.build import network_of
 from tbsmip.plant.plant import Plant
 from tbsmip.text import listing, percent
 
@@ -92,8 +92,10 @@ def _shares(plant: Plant) -> Iterator[str]:
 
 def _loads(plant: Plant) -> Iterator[str]:
     """A station that is overloaded many times over has a demand or a time in the wrong unit."""
-    network = Network(plant)
-    work = sum_by(network.stop_station, network.demand[network.stop_part] * network.stop_time, len(plant.stations))
+    network = network_of(plant)
+    work = sum_by(
+        network.visits.pool, network.parts.demand[network.visits.part] * network.visits.time, len(plant.stations)
+    )
     loads = work / network.machines
     if swamped := [plant.stations[index].name for index in np.argsort(-loads) if loads[index] > _MOST_LOAD]:
         found = f"the demand is up to {_shown(loads.max())} times what the machines can do"

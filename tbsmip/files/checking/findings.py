@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from tbsmip.evaluation.records import as_json
 from tbsmip.files.reading.usage import ColumnUse, Unused
 from tbsmip.plant.plant import Plant
 from tbsmip.text import ShownAsText, count, number, percent, printable, table
-from tbsmip.wip.evaluation import as_json
 
 _PLANS = {"smallest": "Smallest batches", "largest": "Largest batches", "today": "Today", "flows": "Flows"}
 _MOST_STATIONS_SHOWN = 40

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TypeAlias
 
+from tbsmip.evaluation.records import Evaluation
 from tbsmip.files.writing.result_tables import choose_format, fill_sheet, write_csv
 from tbsmip.output import written_whole
 from tbsmip.plant.plant import Plant
-from tbsmip.wip.evaluation import Evaluation
 
 Cell: TypeAlias = str | int | float | None
 

@@ -13,8 +13,8 @@ from tbsmip.errors import InputError
 from tbsmip.formulations.budget import affordable_devices
 from tbsmip.formulations.objective import Objective
 from tbsmip.formulations.presets import objective_of
+from tbsmip.network.build import limits_of
 from tbsmip.network.choice import Batches
-from tbsmip.network.limits import Limits
 from tbsmip.plant import input_limits
 from tbsmip.plant.plant import Plant
 from tbsmip.solvers.result import Status
@@ -162,7 +162,7 @@ class _Sweep:
         """The cost is not convex in the fleet size, so one solve that chooses the fleet says where to look."""
         plant = self._plant
         least_work = fleet_workload(plant, [plant.largest_batch(part) for part in plant.parts])
-        fewest = Limits.of(plant).fewest_devices(least_work)
+        fewest = limits_of(plant.fleet).fewest_servers(least_work)
         marked = [size for size in (plant.fleet.devices, self._chosen_fleet()) if size]
         centre = max([fewest, *marked])
         last = max(centre + _BEYOND_THE_CHEAPEST, math.ceil(1.25 * centre), min(rule_of_thumb, 2 * centre))

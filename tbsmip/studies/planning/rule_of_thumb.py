@@ -63,7 +63,7 @@ def rule_of_thumb(
     batches = choose_batches(plant, smallest if today is None else today, "today")
     lots = _lots_of_today(plant, batches, today_lots)
     workload = fleet_workload(plant, batches, lots)
-    devices = Limits(max_utilization=target).fewest_devices(workload)
+    devices = Limits(max_utilization=target).fewest_servers(workload)
     priced = Answer("infeasible")
     if devices <= input_limits.MAX_DEVICES:
         priced = answer_at(plant, batches, lots, options, devices=devices).plus(device_rate * devices)

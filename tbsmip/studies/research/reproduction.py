@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 from tbsmip.arrays import finite_or_none
+from tbsmip.evaluation.evaluate import evaluate
 from tbsmip.files.load import load
 from tbsmip.plant.plant import Plant
 from tbsmip.simulation.progress import SimulationCallback
@@ -15,7 +16,6 @@ from tbsmip.studies.planning.factors import with_pace
 from tbsmip.studies.research import published_figures
 from tbsmip.studies.running.runner import Runner
 from tbsmip.text import count, listing
-from tbsmip.wip.evaluate import evaluate
 
 Kind: TypeAlias = Literal["sharp", "weak", "fitted"]
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from tbsmip.errors import InputError
+from tbsmip.evaluation.evaluate import evaluate
 from tbsmip.plant.display_units import Units
 from tbsmip.plant.plant import Plant
 from tbsmip.plant.schema.entries import Part
@@ -15,7 +16,6 @@ from tbsmip.solvers.solve import solve_with
 from tbsmip.solvers.solve_options import SolveOptions
 from tbsmip.studies.running.job import Job
 from tbsmip.text import count, listing, number
-from tbsmip.wip.evaluate import evaluate
 
 SECONDS_A_SOLVE = 60.0
 MOST_LISTED = 16

@@ -12,6 +12,9 @@ import pandas as pd
 
 from tbsmip.arguments import whole_number
 from tbsmip.errors import InputError, quote, suggest
+from tbsmip.evaluation.evaluate import evaluate
+from tbsmip.evaluation.records import Evaluation
+from tbsmip.network.build import network_of
 from tbsmip.network.choice import choose_plan
 from tbsmip.network.plan import Plan
 from tbsmip.plant import input_limits
@@ -25,8 +28,6 @@ from tbsmip.studies.running.runner import Campaign
 from tbsmip.studies.running.table import Conclusion
 from tbsmip.studies.validation.simulation_jobs import Sampling
 from tbsmip.text import count, listing, percent
-from tbsmip.wip.evaluate import evaluate
-from tbsmip.wip.evaluation import Evaluation
 from tbsmip.wip.models import MODELS
 from tbsmip.wip.workload import Workload
 
@@ -100,7 +101,7 @@ def compare_queues(
 
 def _varied_part(plant: Plant, part: str | None) -> int:
     if part is None:
-        workload = Workload(plant)
+        workload = Workload(network_of(plant))
         return int((workload.demand * workload.legs).argmax())
     names = [known.name for known in plant.parts]
     if as_name(part) not in names:
@@ -170,7 +171,7 @@ def _gauges(plant: Plant) -> Iterator[_Gauge]:
     if not plant.parts:
         yield from (of_fleet("utilization"), of_fleet("pickup_wait"))
         return
-    workload = Workload(plant)
+    workload = Workload(network_of(plant))
     yield _Gauge("wip", None, attrgetter("wip.total"), attrgetter("half_width.total"))
     yield of_fleet("utilization")
     for index in np.flatnonzero(workload.parts_processed):

@@ -3,8 +3,9 @@
 import numpy as np
 
 from tbsmip.arrays import Floats, row_dot, sum_by
-from tbsmip.network.network import NONE
-from tbsmip.wip.traffic import Traffic
+from tbsmip.network.routes import NONE
+from tbsmip.wip.fleet_work import FleetWork, usual_batches
+from tbsmip.wip.traffic import FleetTraffic, Traffic
 from tbsmip.wip.workload import Workload
 
 # A station that is busier than this at the usual batches will be relieved by better ones.
@@ -24,28 +25,29 @@ class Mix:
         lots_present: N, about how many lots stand at a station. It is infinite at a store.
     """
 
-    def __init__(self, workload: Workload) -> None:
+    def __init__(self, workload: Workload, fleet: FleetWork) -> None:
         network = workload.network
-        self.empty_time = network.empty_time
-        batches = workload.usual_batches
-        self.usual = Traffic(workload, batches, np.where(network.has_lot, network.most_lot, batches))
-        trips = network.move_trips(self.usual.load_rate[0])
+        self.empty_time = fleet.pool.empty_time
+        batches = usual_batches(network)
+        plans = Traffic(workload, batches, np.where(network.parts.has_lot, network.parts.most_lot, batches))
+        self.usual = FleetTraffic(plans, fleet)
+        trips = network.moves.trips(plans.load_rate[0]) * (network.moves.fleet == fleet.index)
         share, stations = trips / trips.sum(), len(network.machines)
 
-        is_first_stop = np.isin(network.move_stop, network.route_start)
-        passes = (network.move_part != NONE) & ~is_first_stop & ~network.is_process[network.move_from]
-        passing = sum_by(network.move_from, share * passes, stations)
-        pickups, dropoffs = (sum_by(end, share, stations) for end in (network.move_from, network.move_to))
+        is_first_stop = np.isin(network.moves.from_visit, network.visits.first)
+        passes = (network.moves.part != NONE) & ~is_first_stop & ~network.is_process[network.moves.origin]
+        passing = sum_by(network.moves.origin, share * passes, stations)
+        pickups, dropoffs = (sum_by(end, share, stations) for end in (network.moves.origin, network.moves.destination))
         passing = np.minimum(passing, dropoffs)
         self.open_share = float(1 - passing.sum())
-        self.passed_on_empty = float(passing @ np.diag(network.empty_time))
+        self.passed_on_empty = float(passing @ np.diag(fleet.pool.empty_time))
         self.pickups: Floats = (pickups - passing) / self.open_share
         self.dropoffs: Floats = (dropoffs - passing) / self.open_share
-        self.machine_calls = float(pickups @ workload.visits.any(axis=0))
+        self.machine_calls = float(pickups @ workload.visit_counts.any(axis=0))
 
-        busy = np.minimum(self.usual.station_load[0] / network.machines, _BUSIEST)
+        busy = np.minimum(plans.station_load[0] / network.machines, _BUSIEST)
         present = busy * network.machines + busy**2 / (1 - busy)
-        self.lots_present: Floats = np.where(workload.visits.any(axis=0), present, np.inf)
+        self.lots_present: Floats = np.where(workload.visit_counts.any(axis=0), present, np.inf)
 
 
 def balancing_trip(pickups: Floats, dropoffs: Floats, empty_time: Floats) -> Floats:

@@ -10,7 +10,8 @@ from tbsmip.wip.dispatch.dispatch_constants import DispatchConstants
 from tbsmip.wip.dispatch.mix import Mix, balancing_trip
 from tbsmip.wip.dispatch.trip_curves import COUNTS, TripCurve, curves
 from tbsmip.wip.fleet_queue import FleetState
-from tbsmip.wip.traffic import Traffic
+from tbsmip.wip.fleet_work import FleetWork
+from tbsmip.wip.traffic import FleetTraffic
 from tbsmip.wip.workload import Workload
 
 # Stands for the load of trips that take no time.
@@ -20,29 +21,34 @@ _TINY = 1e-100
 class NearestFirst:
     """The curves of the empty trip are worked out once, for the usual mix. Each plan shifts their two ends."""
 
-    def __init__(self, workload: Workload, constants: DispatchConstants = DispatchConstants()) -> None:  # noqa: B008
-        self.constants, self.mix = constants, Mix(workload)
-        self.by_idle, self.by_queue = curves(workload.plant.fleet.dispatch, self.mix, constants)
+    def __init__(
+        self,
+        workload: Workload,
+        fleet: FleetWork,
+        constants: DispatchConstants = DispatchConstants(),  # noqa: B008
+    ) -> None:
+        self.constants, self.mix = constants, Mix(workload, fleet)
+        self.by_idle, self.by_queue = curves(fleet.pool.rule, self.mix, constants)
         self._usual_most, self._usual_least = _random_trip(self.mix.usual)[0], _balancing_trip(self.mix.usual)[0]
         self.idle_excess = self.by_idle.excess_at(np.arange(1, COUNTS[-1] + 1))
         spread = self.spread(self.mix.usual, self.mix.usual.trip_moment)[0]
         self.queue_excess = self.by_queue.excess_at(1 + spread * (QUEUE_LENGTHS - 1))
 
-    def __call__(self, traffic: Traffic, devices: Ints) -> FleetState:
+    def __call__(self, traffic: FleetTraffic, devices: Ints) -> FleetState:
         return _NearestFleet(self, traffic, devices)
 
-    def spread(self, traffic: Traffic, moment: Floats) -> Floats:
+    def spread(self, traffic: FleetTraffic, moment: Floats) -> Floats:
         """φ: the queue's length over that of a chain, in which calls are Poisson and trips exponential."""
         return (np.maximum(traffic.one_plus_scv(moment), 1.0) - self.constants.smoothing * self.mix.machine_calls) / 2
 
-    def ends(self, traffic: Traffic) -> tuple[Floats, Floats]:
+    def ends(self, traffic: FleetTraffic) -> tuple[Floats, Floats]:
         """How each plan's empty trip compares with the usual one: with no choice, and with all the choice there is."""
         most = _random_trip(traffic) / self._usual_most if self._usual_most else np.ones(len(traffic.trips))
         return most, _balancing_trip(traffic) - self._usual_least
 
 
 class _NearestFleet:
-    def __init__(self, rule: NearestFirst, traffic: Traffic, devices: Ints) -> None:
+    def __init__(self, rule: NearestFirst, traffic: FleetTraffic, devices: Ints) -> None:
         self._rule, self.traffic, self.devices = rule, traffic, devices
 
     @cached_property
@@ -65,7 +71,7 @@ class _NearestFleet:
         at_random = np.maximum(traffic.fleet_load - traffic.loaded_load, _TINY)
         return traffic.empty_travel * (np.maximum(self.load - traffic.loaded_load, 0.0) / at_random)[:, None]
 
-    def facing(self, traffic: Traffic, devices: Ints) -> FleetState:
+    def facing(self, traffic: FleetTraffic, devices: Ints) -> FleetState:
         return _NearestFleet(self._rule, traffic, devices)
 
     @cached_property
@@ -96,10 +102,10 @@ class _NearestFleet:
         return self._rule.ends(self.traffic)
 
 
-def _random_trip(traffic: Traffic) -> Floats:
+def _random_trip(traffic: FleetTraffic) -> Floats:
     return (traffic.fleet_load - traffic.loaded_load) / traffic.trips
 
 
-def _balancing_trip(traffic: Traffic) -> Floats:
-    empty_time = traffic.workload.network.empty_time
+def _balancing_trip(traffic: FleetTraffic) -> Floats:
+    empty_time = traffic.work.pool.empty_time
     return balancing_trip(traffic.pickup_rate, traffic.dropoff_rate, empty_time) / traffic.trips

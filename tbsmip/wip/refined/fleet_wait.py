@@ -26,7 +26,7 @@ class Vehicles:
     ) -> None:
         traffic = self._traffic = fleet.traffic
         self._block, self._legs, self._stations, self._constants = block, legs, stations, constants
-        self._load_rate = traffic.load_rate[block]
+        self._load_rate = traffic.plans.load_rate[block]
         devices = fleet.devices[block] if fleet.devices.ndim else fleet.devices
         trips, load, moment = traffic.trips[block], traffic.fleet_load[block], traffic.fleet_moment[block]
         self._share: Floats = calls / trips
@@ -92,18 +92,18 @@ class Vehicles:
     def _train(self, relaxation: Floats) -> Floats | float:
         """The loads of a lot that the fleet feels as one call, because they come within its relaxation time."""
         traffic = self._traffic
-        if not traffic.has_split_lots:
+        if not traffic.plans.has_split_lots:
             return 1.0
-        others = (self._load_rate * (traffic.loads_in_lot[self._block] - 1)) @ traffic.workload.legs / self.queue.rate
+        others = (self._load_rate * (traffic.plans.loads_in_lot[self._block] - 1)) @ traffic.work.legs / self.queue.rate
         lot_time = self._mean(self._stations.queues.service) / np.maximum(self._share.sum(axis=0), TINY)
         return 1 + others / (1 + self._constants.train * lot_time / relaxation)
 
     def _levelling(self, by_arrivals: Floats) -> Floats | float:
-        workload = self._traffic.workload
-        if workload.plant.release_scv == 1:
+        workload = self._traffic.plans.workload
+        if workload.network.parts.release_scv == 1:
             return 0.0
-        stream_rate = (self._load_rate * self._traffic.lot_rate[self._block]) @ workload.legs**2 / self.queue.rate
-        return levelling(self.queue, workload.plant.release_scv, stream_rate, by_arrivals)
+        stream_rate = (self._load_rate * self._traffic.plans.lot_rate[self._block]) @ workload.legs**2 / self.queue.rate
+        return levelling(self.queue, workload.network.parts.release_scv, stream_rate, by_arrivals)
 
     def _mean(self, by_station: Floats) -> Floats:
         """Over all calls, of which those that no machine makes count as 0."""

@@ -3,8 +3,8 @@
 import numpy as np
 
 from tbsmip.arrays import Floats, Ints
-from tbsmip.network.lots import from_stop_before, loads_to_start
-from tbsmip.network.network import NONE
+from tbsmip.network.lots import loads_to_start
+from tbsmip.network.routes import NONE
 from tbsmip.wip.refined.links import Links
 from tbsmip.wip.refined.time_scales import TINY, Queues
 from tbsmip.wip.refined.visit_sums import matrix
@@ -21,21 +21,25 @@ class LateLoads:
     def __init__(self, workload: Workload, links: Links) -> None:
         network = self._network = workload.network
         stops = self._stops = links.stops
-        self._part = network.stop_part[stops]
-        self._first_trip = np.where(network.stop_before[stops] == NONE, workload.first_trip[self._part], 0.0)
+        self._part = network.visits.part[stops]
+        self._first_trip = np.where(
+            network.visits.previous_process[stops] == NONE, workload.sole_fleet.first_trip[self._part], 0.0
+        )
         shape = len(links.stations), len(stops)
         self._by_station = matrix(np.ones(len(stops)), links.stop_row[stops], np.arange(len(stops)), shape)
 
-        times = network.stop_time, network.stop_load_time
-        self._setup = network.stretched(network.stop_setup)[stops]
-        self._time, self._load_time = (network.stretched(time)[stops] for time in times)
-        self._time_before, self._load_time_before = (from_stop_before(network, time)[stops] for time in times)
+        times = network.visits.mean_time, network.visits.mean_load_time
+        self._setup = network.visits.mean_setup[stops]
+        self._time, self._load_time = (time[stops] for time in times)
+        self._time_before, self._load_time_before = (network.visits.at_previous_process(time)[stops] for time in times)
         # The variance of a part's time, here and at the stop before.
-        station = network.stop_station
-        time = network.stretched(network.stop_time)
+        station = network.visits.pool
+        time = network.visits.mean_time
         variance = time * (time * network.scv[station] + network.repair_variance[station])
         self._variance = variance[stops]
-        self._variance_before = np.where(network.stop_before == NONE, 0.0, variance[network.stop_before])[stops]
+        self._variance_before = np.where(
+            network.visits.previous_process == NONE, 0.0, variance[network.visits.previous_process]
+        )[stops]
 
     def added_wait(self, traffic: Traffic, block: slice, stations: Queues, devices: Ints, delay: Floats) -> Floats:
         """By station. `delay` is the variance of a load's time from its call to its delivery.
@@ -47,7 +51,7 @@ class LateLoads:
             sizes[block][:, self._part]
             for sizes in (traffic.batches, traffic.lots, traffic.loads_in_lot, traffic.lot_rate)
         )
-        at_start = loads_to_start(self._network, traffic.batches[block], traffic.lots[block])[:, self._stops]
+        at_start = loads_to_start(self._network.visits, traffic.batches[block], traffic.lots[block])[:, self._stops]
         idle = self._idle_time(batch, loads, at_start, np.reshape(devices, (-1, 1)), delay[:, None])
         whole_lot = self._setup + lot * self._time + loads * self._load_time
         idle_load = self._by_station @ (lot_rate * idle).T

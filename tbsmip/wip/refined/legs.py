@@ -3,7 +3,8 @@
 import numpy as np
 
 from tbsmip.arrays import Floats, Ints, sum_by
-from tbsmip.network.network import NONE, Network
+from tbsmip.network.network import Network
+from tbsmip.network.routes import NONE
 from tbsmip.wip.refined.refined_constants import REFERENCE_SIZE
 from tbsmip.wip.refined.time_scales import TINY
 
@@ -23,23 +24,23 @@ class Legs:
     """
 
     def __init__(self, network: Network, stations: Ints) -> None:
-        origin, destination, count = network.move_from, network.move_to, len(network.machines)
-        trips = network.move_trips(network.demand / REFERENCE_SIZE)
+        origin, destination, count = network.moves.origin, network.moves.destination, len(network.machines)
+        trips = network.moves.trips(network.parts.demand / REFERENCE_SIZE)
         pickups, dropoffs = (sum_by(end, trips / trips.sum(), count) for end in (origin, destination))
-        empty_to, empty_from = dropoffs @ network.empty_time, network.empty_time @ pickups
+        empty_to, empty_from = dropoffs @ network.sole_fleet.empty_time, network.sole_fleet.empty_time @ pickups
         mean_empty = empty_to @ pickups
 
         def unusual(start: Ints, end: Ints) -> Floats:
-            return network.empty_time[start, end] - empty_from[start] - empty_to[end] + mean_empty
+            return network.sole_fleet.empty_time[start, end] - empty_from[start] - empty_to[end] + mean_empty
 
-        loaded = network.loaded_time[origin, destination]
+        loaded = network.sole_fleet.loaded_time[origin, destination]
         time = np.maximum(loaded + empty_to[origin] + empty_from[destination] - mean_empty, 0.0)
-        types, of_type = len(network.demand), network.move_part != NONE
-        self.time: Floats = sum_by(network.move_part[of_type], (network.move_rate * time)[of_type], types)
-        self.flow_time = float(network.move_rate[~of_type] @ time[~of_type])
+        types, of_type = len(network.parts.demand), network.moves.part != NONE
+        self.time: Floats = sum_by(network.moves.part[of_type], (network.moves.flow * time)[of_type], types)
+        self.flow_time = float(network.moves.flow[~of_type] @ time[~of_type])
 
-        is_leg = network.move_stop != NONE
-        part, time = network.move_part[is_leg], time[is_leg]
+        is_leg = network.moves.from_visit != NONE
+        part, time = network.moves.part[is_leg], time[is_leg]
         earlier_legs = np.arange(len(part)) - np.searchsorted(part, part)
         self.square: Floats = sum_by(part, time**2, types)
         self.later_legs: Floats = sum_by(part, earlier_legs, types)

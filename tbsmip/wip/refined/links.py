@@ -45,9 +45,9 @@ class Links:
 
     def __init__(self, network: Network) -> None:
         self._network = network
-        self.stops: Ints = np.flatnonzero(network.is_process[network.stop_station])
-        self.stations: Ints = np.unique(network.stop_station[self.stops])
-        self.stop_row: Ints = np.searchsorted(self.stations, network.stop_station)
+        self.stops: Ints = np.flatnonzero(network.visits.is_process)
+        self.stations: Ints = np.unique(network.visits.pool[self.stops])
+        self.stop_row: Ints = np.searchsorted(self.stations, network.visits.pool)
 
         pairs = _pairs_of_stops(network, self.stops)
         comes_back = self.stop_row[pairs.early] == self.stop_row[pairs.late]
@@ -64,7 +64,7 @@ class Links:
     def squares_by_visits(self) -> StopSum:
         """Σ g X² / sqrt(v) by station, where the route visits that station v times."""
         stops, row = self.stops, self.stop_row[self.stops]
-        visit = self._network.stop_part[stops] * len(self.stations) + row
+        visit = self._network.visits.part[stops] * len(self.stations) + row
         _, which, visits = np.unique(visit, return_inverse=True, return_counts=True)
         return cross_sum(self._network, stops, stops, 1 / np.sqrt(visits[which]), row, len(self.stations))
 
@@ -109,9 +109,9 @@ class Links:
     def _share(self) -> Floats:
         """Each stop's share of its station's work."""
         network = self._network
-        time = network.stop_time + (network.stop_setup + network.stop_load_time) / REFERENCE_SIZE
-        work = network.demand[network.stop_part] * time
-        return work / np.maximum(sum_by(network.stop_station, work), TINY)[network.stop_station]
+        time = network.visits.time + (network.visits.setup + network.visits.load_time) / REFERENCE_SIZE
+        work = network.parts.demand[network.visits.part] * time
+        return work / np.maximum(sum_by(network.visits.pool, work), TINY)[network.visits.pool]
 
 
 def _pairs_of_stops(network: Network, stops: Ints) -> _Pairs:
@@ -119,4 +119,4 @@ def _pairs_of_stops(network: Network, stops: Ints) -> _Pairs:
     early = np.concatenate([stops[:-apart] for apart in distances])
     late = np.concatenate([stops[apart:] for apart in distances])
     apart = np.concatenate([np.full(len(stops[apart:]), apart) for apart in distances])
-    return _Pairs(early, late, apart)[network.stop_part[early] == network.stop_part[late]]
+    return _Pairs(early, late, apart)[network.visits.part[early] == network.visits.part[late]]

@@ -55,7 +55,7 @@ class StopSum:
     """Adds up, into `count` rows, one entry for each of some stops. An entry is linear in the terms of `Sizes`."""
 
     def __init__(self, network: Network, stops: Ints, rows: Ints, count: int, entries: dict[Term, Floats]) -> None:
-        part, shape = network.stop_part[stops], (count, len(network.demand))
+        part, shape = network.visits.part[stops], (count, len(network.parts.demand))
         self._matrices = {term: matrix(values, rows, part, shape) for term, values in entries.items() if values.any()}
         self._constant: Floats = sum_by(rows, entries["one"], count)[:, None]
 
@@ -78,7 +78,7 @@ class StopSum:
 def work_sum(network: Network, stops: Ints, weights: Floats, rows: Ints, count: int) -> StopSum:
     """Σ g X, where g is the rate of lots and X = s + n u + L t a lot's mean time at a stop."""
     setup, load_time, time = (weights * times for times in _times(network, stops))
-    demand = network.demand[network.stop_part[stops]]
+    demand = network.parts.demand[network.visits.part[stops]]
     return StopSum(network, stops, rows, count, {"lot_rate": setup, "load_rate": load_time, "one": demand * time})
 
 
@@ -86,7 +86,7 @@ def cross_sum(network: Network, early: Ints, late: Ints, weights: Floats, rows: 
     """Σ g X X', over pairs of stops of one route."""
     setup, load_time, time = (weights * times for times in _times(network, early))
     late_setup, late_load_time, late_time = _times(network, late)
-    demand = network.demand[network.stop_part[early]]
+    demand = network.parts.demand[network.visits.part[early]]
     entries: dict[Term, Floats] = {
         "lot_rate": setup * late_setup,
         "load_rate": setup * late_load_time + load_time * late_setup,
@@ -106,6 +106,5 @@ def matrix(values: Floats, rows: Ints, columns: Ints, shape: tuple[int, int]) ->
 
 
 def _times(network: Network, stops: Ints) -> list[Floats]:
-    return [
-        network.stretched(times)[stops] for times in (network.stop_setup, network.stop_load_time, network.stop_time)
-    ]
+    visits = network.visits
+    return [visits.mean_setup[stops], visits.mean_load_time[stops], visits.mean_time[stops]]

@@ -1,15 +1,16 @@
 """The refined model, and the order in which its waits are worked out."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tbsmip.arrays import Floats
+from tbsmip.arrays import Floats, Ints
 from tbsmip.cached import cached_property
 from tbsmip.plant.plant import Plant
-from tbsmip.wip.dispatch.rules import fleet_queue_of
-from tbsmip.wip.estimate import Estimate
 from tbsmip.wip.fleet_queue import FleetState
 from tbsmip.wip.measures import Measures
+from tbsmip.wip.queueing_model import QueueingModel
 from tbsmip.wip.refined.fleet_wait import Vehicles
 from tbsmip.wip.refined.late_loads import LateLoads
 from tbsmip.wip.refined.legs import Legs
@@ -19,29 +20,25 @@ from tbsmip.wip.refined.station_waits import Stations
 from tbsmip.wip.refined.time_scales import Queues
 from tbsmip.wip.refined.visit_sums import Sizes
 from tbsmip.wip.traffic import Traffic
-from tbsmip.wip.workload import Workload
 
 # Plans are taken in blocks of about this many values a link or station, which stay in the processor's cache.
 _BLOCK, _FEWEST_IN_A_BLOCK = 65_536, 16
 
 
-class RefinedModel:
+class RefinedModel(QueueingModel):
     """A `Model` whose waits are `RefinedWaits`. Loads and utilisations, and so stability, are the classic model's."""
 
     name = "refined"
-    is_queueing = True
-    has_algebra = False
     constants = RefinedConstants()
 
     def __init__(self, plant: Plant) -> None:
-        self.plant = plant
-        self.workload = workload = Workload(plant)
-        self.fleet_queue = fleet_queue_of(workload)
+        super().__init__(plant)
+        workload = self.workload
         network = workload.network
         self.links = Links(network)
         stations = self.links.stations
         self.legs = Legs(network, stations)
-        self.visits: Floats = np.ascontiguousarray(workload.visits[:, stations].T)
+        self.visits: Floats = np.ascontiguousarray(workload.visit_counts[:, stations].T)
         self.calls_a_visit: Floats = (workload.parts_picked_up[stations] / workload.parts_processed[stations])[:, None]
         self.time_noise: Floats = (workload.batch_moment.sum(axis=0) * network.scv)[stations, None]
         self.repair_variance: Floats = network.repair_variance[stations, None]
@@ -50,14 +47,18 @@ class RefinedModel:
     def late_loads(self) -> LateLoads:
         return LateLoads(self.workload, self.links)
 
-    def __call__(self, batches: ArrayLike, devices: ArrayLike, lots: ArrayLike | None = None) -> Measures:
+    def _measure(self, batches: ArrayLike, vehicles: Sequence[Ints], lots: ArrayLike | None) -> Measures:
         # The fleet shapes the stations' arrivals, so each fleet size needs a row of its own.
         rows = np.atleast_2d(batches)
-        rows = np.broadcast_to(rows, np.broadcast_shapes(rows.shape, (np.size(devices), 1)))
-        traffic = Traffic(self.workload, rows, lots)
-        sizes = np.broadcast_to(np.reshape(devices, -1), len(traffic.batches)) if np.ndim(devices) else devices
-        fleet = self.fleet_queue(traffic, np.asarray(sizes, dtype=np.int64))
-        return Measures(Estimate(traffic, fleet, RefinedWaits(self, fleet)), "the refined model")
+        rows = np.broadcast_to(rows, np.broadcast_shapes(rows.shape, (vehicles[0].size, 1)))
+        if lots is not None:
+            rows = np.broadcast_to(rows, np.broadcast_shapes(rows.shape, np.shape(lots)))
+        vehicles = [np.broadcast_to(sizes, len(rows)) if sizes.ndim else sizes for sizes in vehicles]
+        return super()._measure(rows, vehicles, lots)
+
+    def _waits(self, traffic: Traffic, fleets: Sequence[FleetState]) -> "RefinedWaits":
+        (fleet,) = fleets
+        return RefinedWaits(self, fleet)
 
 
 class RefinedWaits:
@@ -66,15 +67,15 @@ class RefinedWaits:
     exact_in_transit = True
 
     def __init__(self, model: RefinedModel, fleet: FleetState) -> None:
-        self._model, self._traffic, self._fleet = model, fleet.traffic, fleet
+        self._model, self._traffic, self._fleet = model, fleet.traffic.plans, fleet
 
     @property
     def station_wait(self) -> Floats:
         return self._waits[0]
 
     @property
-    def fleet_wait(self) -> Floats:
-        return self._waits[1]
+    def fleet_waits(self) -> list[Floats]:
+        return [self._waits[1]]
 
     @cached_property
     def _waits(self) -> tuple[Floats, Floats]:
@@ -97,7 +98,7 @@ class RefinedWaits:
         noise = model.time_noise + model.repair_variance * load
         lumps = load_rate / rate if traffic.has_split_lots else 1.0
         sizes = Sizes(traffic, block)
-        stations = Stations(queues, model.links, sizes, noise, lumps, model.plant.release_scv, model.constants)
+        stations = Stations(queues, model.links, sizes, noise, lumps, model.network.parts.release_scv, model.constants)
         vehicles = Vehicles(self._fleet, block, model.legs, stations, load_rate * model.calls_a_visit, model.constants)
         station_wait, fleet_wait = stations.wait(vehicles.queue, vehicles.trip_scv), vehicles.wait()
         if traffic.has_split_lots:

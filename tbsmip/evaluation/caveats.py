@@ -1,0 +1,142 @@
+"""Warnings on where a model's figures for a plan need care, and on sizes that the plant rules out."""
+
+import dataclasses
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from tbsmip.errors import quote
+from tbsmip.network.limits import Limits
+from tbsmip.network.plan import Plan
+from tbsmip.network.pools import FleetPool
+from tbsmip.network.routes import PartTypes
+from tbsmip.text import count, listing, percent
+from tbsmip.wip.fleet_queue import FleetCheck, FleetState
+from tbsmip.wip.measures import Measures, fleet_states, of_fleet
+from tbsmip.wip.models import Model
+
+# Above this utilisation of a fleet under fcfs, the models fall away from simulation.
+BUSY_FLEET = 0.9
+# Machines wait for late loads for up to about a twentieth of their time, which matters from here on.
+_BUSY_MACHINE = 0.9
+# A nearest-first fleet that cannot take this many times its trips is near enough to its limit to be told so.
+_THIN_MARGIN = 1.1
+_MOST_NAMES_LISTED = 5
+_MOST_SIZES_LISTED = 8
+
+
+def caveats(model: Model, plan: Plan, measures: Measures) -> Iterator[str]:
+    """The warnings that go with a model's measures of one plan."""
+    for index, pool in enumerate(model.network.fleets):
+        if pool.rule == "fcfs":
+            utilization = of_fleet(measures, index).utilization[0]
+            yield from _busy_fleet(float(utilization), model.name)
+        else:
+            state = fleet_states(measures)[index]
+            yield from _thin_margin(pool, state)
+            yield from _needless_cap(pool, state)
+    if model.is_queueing and measures.stable[0]:
+        yield from _negative_processors(float(measures.processors[0]))
+        yield from _late_loads(model, plan, measures)
+
+    parts = model.network.parts
+    if model.name == "classic":
+        yield from _releases_not_random(parts)
+    yield from batches_out_of_range(parts, plan.batches)
+    yield from _lots_out_of_range(parts, plan.lots)
+
+
+def _busy_fleet(utilization: float, model: str) -> Iterator[str]:
+    if BUSY_FLEET < utilization < 1:
+        fault = "is less accurate" if model == "refined" else "reads low"
+        yield (
+            f"the fleet is {percent(utilization)} busy; over {BUSY_FLEET:.0%} the model {fault}, "
+            "so check the WIP by simulation"
+        )
+
+
+def _thin_margin(pool: FleetPool, state: FleetState) -> Iterator[str]:
+    """A nearest-first fleet's trips shorten as it gets busier, so its utilisation says little of its margin."""
+    with_more_trips = FleetCheck(state, Limits(peak=_THIN_MARGIN))
+    if state.stable[0] and not with_more_trips.stable[0]:
+        yield (
+            f"under {pool.rule} dispatch {_THIN_MARGIN - 1:.0%} more trips would overload the fleet; this near its "
+            "limit the model is less accurate, so check by simulation, or set a peak"
+        )
+
+
+def _needless_cap(pool: FleetPool, state: FleetState) -> Iterator[str]:
+    """Say so if `max_utilization` is all that rules out this nearest-first fleet, or one with a vehicle fewer."""
+    uncapped = dataclasses.replace(pool.limits, max_utilization=1.0)
+    planned = int(state.devices.item())
+    for devices in (planned, planned - 1):
+        if not devices:
+            return
+        fleet = state.facing(state.traffic, np.asarray(devices))
+        breaks_limits = FleetCheck(fleet, pool.limits).excess[0] > 0
+        if breaks_limits and FleetCheck(fleet, uncapped).excess[0] == 0:
+            yield (
+                f"max_utilization alone rules out {count(devices, 'vehicle')}; under {pool.rule} dispatch a busy fleet "
+                "can have short waits, so state the margin as a peak or a max_wait instead"
+            )
+            return
+
+
+def _negative_processors(parts: float) -> Iterator[str]:
+    if parts < 0:
+        yield (
+            "the classic model overstates the parts in transit here, which leaves the processors' share below 0; "
+            "the total WIP stands, and exact_in_transit in the costs splits it exactly"
+        )
+
+
+def _late_loads(model: Model, plan: Plan, measures: Measures) -> Iterator[str]:
+    is_split = np.greater(plan.lots, plan.batches)
+    works_split_lots = model.workload.visit_counts[is_split].any(axis=0)
+    is_busy = measures.station_utilization[0] > _BUSY_MACHINE
+    at_risk = [model.network.stations[index].name for index in np.flatnonzero(works_split_lots & is_busy)]
+    if at_risk:
+        yield (
+            f"station {_quoted(at_risk)} is over {_BUSY_MACHINE:.0%} busy, and also has to wait for the late loads of "
+            "a lot, which could overload it; check by simulation"
+        )
+
+
+def _releases_not_random(parts: PartTypes) -> Iterator[str]:
+    if parts.names and parts.release_scv != 1:
+        direction = "high" if parts.release_scv < 1 else "low"
+        yield (
+            f"release_scv is {parts.release_scv:g}, but the classic model takes releases as random, so its WIP "
+            f"reads {direction}; use --model refined, or simulate"
+        )
+
+
+def batches_out_of_range(parts: PartTypes, batches: Sequence[int]) -> Iterator[str]:
+    """One warning that names the part types whose batch is not among their allowed sizes, if there are any."""
+    outside = []
+    for name, batch, allowed in zip(parts.names, batches, parts.allowed_batches, strict=True):
+        if batch not in allowed:
+            outside.append(f"{quote(name)} ({batch}, not {_sizes_in_words(allowed)})")
+    if outside:
+        yield (
+            "min_batch, max_batch, the sizes or the fleet's capacity rules out the batch of part "
+            f"{listing(outside, _MOST_NAMES_LISTED, ', ')}"
+        )
+
+
+def _lots_out_of_range(parts: PartTypes, lots: Sequence[int]) -> Iterator[str]:
+    is_outside = np.less(lots, parts.least_lot) | np.greater(lots, parts.most_lot)
+    names = [parts.names[index] for index in np.flatnonzero(parts.has_chosen_lot & is_outside).tolist()]
+    if names:
+        yield f"min_lot or max_lot rules out the lot of part {_quoted(names)}"
+
+
+def _sizes_in_words(sizes: Sequence[int]) -> str:
+    if not isinstance(sizes, range):
+        return f"one of {listing(sizes, _MOST_SIZES_LISTED)}"
+    span = f"{sizes[0]} to {sizes[-1]}"
+    return f"{span} in steps of {sizes.step}" if sizes.step > 1 else span
+
+
+def _quoted(names: Sequence[str]) -> str:
+    return listing([quote(name) for name in names], _MOST_NAMES_LISTED, ", ")

@@ -1,0 +1,222 @@
+"""The full picture of one choice of batch sizes and fleet. None stands for a measure with no finite value."""
+
+from collections import defaultdict
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from tbsmip.text import ShownAsText, count, listing, number, percent, printable, table, table_by_columns
+
+
+@dataclass(frozen=True)
+class Wip:
+    """The mean number of parts in the plant, and in each of the four places where a part can sit."""
+
+    total: float | None = None
+    input_queues: float | None = None
+    processors: float | None = None
+    output_queues: float | None = None
+    in_transit: float | None = None
+
+
+@dataclass(frozen=True)
+class StationMeasures:
+    """One station's figures.
+
+    Attributes:
+        name: The station's name.
+        kind: "process", or "io" for a dock or a store.
+        machines: The number of its machines.
+        utilization: The share of their time that they are busy.
+        wait: A load's mean wait for a machine.
+        output_wait: A finished load's mean wait until it is picked up.
+        input_queue: The parts that have arrived and are not yet begun.
+        in_process: The parts that are being worked on, or are done and wait for the rest of their load.
+        output_queue: The parts that wait to be picked up.
+        setup_share: The part of `utilization` that goes to setups.
+    """
+
+    name: str
+    kind: str
+    machines: int
+    utilization: float | None
+    wait: float | None
+    output_wait: float | None
+    input_queue: float | None
+    in_process: float | None
+    output_queue: float | None
+    setup_share: float | None = None
+
+
+@dataclass(frozen=True)
+class PartMeasures:
+    """One part type's figures.
+
+    Attributes:
+        name: The type's name.
+        batch: The parts in one load.
+        lead_time: The mean time from a part's release to the end of its route.
+        wip: The mean number of its parts in the plant.
+        trips: Its loaded trips per time unit.
+        lot: The parts made after one setup. It equals `batch` where the type has no lot.
+    """
+
+    name: str
+    batch: int
+    lead_time: float | None
+    wip: float | None
+    trips: float | None
+    lot: int | None = None
+
+
+@dataclass(frozen=True)
+class Flow:
+    """One cell of the from-to chart: loaded trips per time unit."""
+
+    origin: str
+    destination: str
+    trips: float
+
+
+@dataclass(frozen=True)
+class Evaluation(ShownAsText):
+    """All the figures of one plan. The attributes are the JSON keys that the manual's reference explains.
+
+    Attributes:
+        reasons: Why the plan is not feasible, and what would cure it.
+        pickup_wait: The mean time from a call to the vehicle's arrival.
+        stock: The finished parts that the lots cause, if the plant charges for them.
+        refined_wip: The refined model's WIP. The command line fills it in where it is far from a classic WIP.
+    """
+
+    plant: str
+    time_unit: str
+    model: str
+    batches: tuple[int, ...]
+    devices: int
+    feasible: bool
+    utilization: float | None
+    loaded_share: float | None
+    empty_share: float | None
+    wip: Wip
+    stations: tuple[StationMeasures, ...]
+    parts: tuple[PartMeasures, ...]
+    from_to: tuple[Flow, ...]
+    reasons: tuple[str, ...]
+    warnings: tuple[str, ...]
+    dispatch: str = field(default="fcfs", kw_only=True)
+    lots: tuple[int, ...] | None = field(default=None, kw_only=True)
+    pickup_wait: float | None = field(default=None, kw_only=True)
+    stock: float | None = field(default=None, kw_only=True)
+    refined_wip: float | None = field(default=None, kw_only=True)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain data, as `--json` prints it."""
+        return as_json(asdict(self))
+
+    def __str__(self) -> str:
+        title = f"{printable(self.plant or 'Plant')}, {self.model} model"
+        if not self.feasible:
+            title += ": not feasible"
+        return "\n\n".join([f"{title}\n{self._headline()}", *self._tables()])
+
+    def _headline(self) -> str:
+        lines = {
+            "Batches": listing(self.batches),
+            "Lots": listing(self.lots or ()) if self._has_lots else "",
+            "Fleet": self._fleet_line(),
+            "Pick-up": self._dispatch_line(),
+            "WIP": self._wip_line() if self.batches else "",
+            "Stock": "" if self.stock is None else f"{number(self.stock)} finished parts",
+        }
+        return "\n".join(f"{label:<9}{text}" for label, text in lines.items() if text)
+
+    def _fleet_line(self) -> str:
+        shares = f"{percent(self.loaded_share)} loaded, {percent(self.empty_share)} empty"
+        return f"{count(self.devices, 'vehicle')}, {percent(self.utilization)} busy ({shares})"
+
+    def _dispatch_line(self) -> str:
+        rule = f"under {self.dispatch} dispatch"
+        if self.pickup_wait is None:
+            return rule
+        wait = f"{number(self.pickup_wait)} {printable(self.time_unit)}".strip()
+        return f"after {wait}, {rule}"
+
+    def _wip_line(self) -> str:
+        parts = f"{number(self.wip.total)} parts"
+        if self.refined_wip is None:
+            return parts
+        return f"{parts}; the refined model gives {number(self.refined_wip)}, and is the one to trust"
+
+    @property
+    def _has_lots(self) -> bool:
+        return self.lots not in (None, self.batches)
+
+    def _tables(self) -> list[str]:
+        if not self.parts:
+            return [self._pickup_table()]
+        return [self._place_table(), self._part_table(), self._station_table()]
+
+    def _place_table(self) -> str:
+        places = {
+            "Input queues": self.wip.input_queues,
+            "Processors": self.wip.processors,
+            "Output queues": self.wip.output_queues,
+            "In transit": self.wip.in_transit,
+            "Total": self.wip.total,
+        }
+        rows = [(place, number(parts)) for place, parts in places.items()]
+        return table(["Where the WIP sits", "Parts"], rows)
+
+    def _part_table(self) -> str:
+        parts = self.parts
+        columns = {"Part": [part.name for part in parts]}
+        columns["Batch"] = [str(batch) for batch in self.batches]
+        if self._has_lots:
+            columns["Lot"] = [str(part.lot) for part in parts]
+        columns[self._timed("Lead time")] = [number(part.lead_time) for part in parts]
+        columns["WIP"] = [number(part.wip) for part in parts]
+        columns[self._trips_header] = [number(part.trips) for part in parts]
+        return table_by_columns(columns)
+
+    def _station_table(self) -> str:
+        has_setups = any(station.setup_share for station in self.stations)
+        header = ["Station", "Busy"]
+        if has_setups:
+            header += ["Running", "Setups"]
+        header += [self._timed("Wait"), "Input queue", "In process", "Output queue"]
+
+        rows = []
+        for station in self.stations:
+            row = [station.name, percent(station.utilization)]
+            if has_setups:
+                running = (station.utilization or 0) - (station.setup_share or 0)
+                row += [percent(running), percent(station.setup_share)]
+            figures = station.wait, station.input_queue, station.in_process, station.output_queue
+            rows.append(row + [number(figure) for figure in figures])
+        return table(header, rows)
+
+    def _pickup_table(self) -> str:
+        calls: dict[str, float] = defaultdict(float)
+        for flow in self.from_to:
+            calls[flow.origin] += flow.trips
+        rows = []
+        for station in self.stations:
+            if station.name in calls:
+                rows.append([station.name, number(calls[station.name]), number(station.output_wait)])
+        return table(["Pick-up at", self._trips_header, self._timed("Wait")], rows)
+
+    @property
+    def _trips_header(self) -> str:
+        return f"Trips per {self.time_unit or 'time unit'}"
+
+    def _timed(self, header: str) -> str:
+        return f"{header} ({self.time_unit})" if self.time_unit else header
+
+
+def as_json(value: Any) -> Any:
+    """Turn tuples into lists, so that the data equals what a reader of the JSON gets."""
+    if isinstance(value, dict):
+        return {key: as_json(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [as_json(item) for item in value]
+    return value

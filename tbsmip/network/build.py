@@ -1,0 +1,200 @@
+"""From a plant, as its file states it, to its network. This is the one place where keys become mathematics."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from tbsmip.arrays import Floats, Ints
+from tbsmip.network.limits import Limits
+from tbsmip.network.network import Network
+from tbsmip.network.pools import FleetPool, StationPool
+from tbsmip.network.routes import NONE, Moves, PartTypes, Visits
+from tbsmip.plant.plant import Plant
+from tbsmip.plant.schema.entries import Fleet, Station
+
+
+def network_of(plant: Plant) -> Network:
+    """The plant as pools, visits and moves."""
+    station_index = {station.name: index for index, station in enumerate(plant.stations)}
+    stations = tuple(_station_pool(station) for station in plant.stations)
+    visits = _visits(plant, stations, station_index)
+    return Network(
+        name=plant.name,
+        time_unit=plant.time_unit,
+        stations=stations,
+        fleets=(_fleet_pool(plant, station_index),),
+        parts=_part_types(plant),
+        visits=visits,
+        moves=_moves(plant, visits, station_index),
+    )
+
+
+def limits_of(fleet: Fleet) -> Limits:
+    """The limits that a fleet's table states."""
+    max_wait = math.inf if fleet.max_wait is None else fleet.max_wait
+    return Limits(fleet.max_utilization, max_wait, fleet.peak, fleet.reserve)
+
+
+# The pools
+
+
+def _station_pool(station: Station) -> StationPool:
+    return StationPool(
+        name=station.name,
+        servers=station.machines,
+        is_process=station.kind == "process",
+        scv=station.scv,
+        availability=station.availability,
+        repair_time=station.repair_time or 0.0,
+    )
+
+
+def _fleet_pool(plant: Plant, station_index: Mapping[str, int]) -> FleetPool:
+    fleet = plant.fleet
+    chart = plant.distances
+    loaded_distance = _distances(chart.stations, chart.matrix, station_index)
+    empty_distance = loaded_distance
+    if chart.empty_matrix is not None:
+        empty_distance = _distances(chart.stations, chart.empty_matrix, station_index)
+
+    empty_time = empty_distance / (fleet.empty_speed or fleet.speed)
+    loaded_time = loaded_distance / fleet.speed + fleet.pickup_time + fleet.deposit_time
+    pace = fleet.availability * fleet.traffic_factor
+    return FleetPool(
+        name="fleet",
+        servers=fleet.devices,
+        rule=fleet.dispatch,
+        limits=limits_of(fleet),
+        travel_scv=fleet.travel_scv,
+        empty_time=empty_time / pace,
+        loaded_time=loaded_time / pace,
+    )
+
+
+def _distances(
+    labels: Sequence[str], matrix: Sequence[Sequence[float | None]], station_index: Mapping[str, int]
+) -> Floats:
+    """A from-to chart in the order of the plant's stations, with 0 for a way that it leaves out."""
+    order = _indices(labels, station_index)
+    charted = np.array(matrix, dtype=float)  # None becomes NaN.
+    distances = np.zeros((len(station_index), len(station_index)))
+    distances[np.ix_(order, order)] = np.nan_to_num(charted)
+    return distances
+
+
+# The part types and their visits
+
+
+def _part_types(plant: Plant) -> PartTypes:
+    lot_ranges = [plant.lot_range(part) or (0, 0) for part in plant.parts]
+    least_lot, most_lot = np.array(lot_ranges, dtype=np.int64).reshape(-1, 2).T
+    return PartTypes(
+        names=[part.name for part in plant.parts],
+        demand=np.array([part.demand for part in plant.parts]),
+        allowed_batches=[plant.allowed_batches(part) for part in plant.parts],
+        least_lot=least_lot,
+        most_lot=most_lot,
+        release_scv=plant.release_scv,
+    )
+
+
+def _visits(plant: Plant, stations: Sequence[StationPool], station_index: Mapping[str, int]) -> Visits:
+    route_lengths = np.array([len(part.route) for part in plant.parts], dtype=np.int64)
+    part = np.repeat(np.arange(len(plant.parts)), route_lengths)
+    pool = _indices([name for each in plant.parts for name in each.route], station_index)
+    is_process = np.array([station.is_process for station in stations])[pool]
+    availability = np.array([station.availability for station in stations])[pool]
+
+    def times(station_key: str, part_key: str) -> Floats:
+        """At each visit, the part type's own time where it lists one, and else the station's."""
+        by_station = np.array([getattr(station, station_key) or 0.0 for station in plant.stations])
+        by_visit = by_station[pool] * is_process
+        own_lists = [getattr(each, part_key) for each in plant.parts]
+        if not any(own_lists):
+            return by_visit
+        has_list = np.array([bool(own) for own in own_lists])
+        listed_visits = np.flatnonzero(has_list[part] & is_process)
+        listed = np.array([time for own in own_lists if own for time in own], dtype=float)  # None becomes NaN.
+        is_given = ~np.isnan(listed)
+        by_visit[listed_visits[is_given]] = listed[is_given]
+        return by_visit
+
+    return Visits(
+        part=part,
+        pool=pool,
+        is_process=is_process,
+        flow=_solve_traffic_equations(part),
+        time=times("time", "times"),
+        setup=times("setup", "setups"),
+        load_time=times("load_time", "load_times"),
+        availability=availability,
+    )
+
+
+def _solve_traffic_equations(part_of_visit: Ints) -> Floats:
+    """The parts that make each visit for each part that is finished.
+
+    As many parts arrive at a visit as leave the one before it. A route is a chain on which no part is lost, and one
+    part leaves its end, so the solution is 1 throughout.
+    """
+    return np.ones(len(part_of_visit))
+
+
+# The moves
+
+
+class _MoveWithoutParts(NamedTuple):
+    origin: int
+    destination: int
+    part: int
+    share: float
+    flow: float
+
+
+def _moves(plant: Plant, visits: Visits, station_index: Mapping[str, int]) -> Moves:
+    route_goes_on = np.diff(visits.part) == 0
+    station_changes = np.diff(visits.pool) != 0
+    leaving = np.flatnonzero(route_goes_on & station_changes)
+    arriving = leaving + 1
+
+    others = [*_container_returns(plant, visits), *_fixed_flows(plant, station_index)]
+    no_visits = [NONE] * len(others)
+
+    def joined(of_legs: np.ndarray, of_others: Sequence[float]) -> np.ndarray:
+        return np.append(of_legs, np.array(of_others, dtype=of_legs.dtype))
+
+    return Moves(
+        origin=joined(visits.pool[leaving], [move.origin for move in others]),
+        destination=joined(visits.pool[arriving], [move.destination for move in others]),
+        fleet=np.zeros(len(leaving) + len(others), dtype=np.int64),
+        part=joined(visits.part[leaving], [move.part for move in others]),
+        from_visit=joined(leaving, no_visits),
+        to_visit=joined(arriving, no_visits),
+        share=joined(np.ones(len(leaving)), [move.share for move in others]),
+        flow=joined(visits.flow[arriving], [move.flow for move in others]),
+    )
+
+
+def _container_returns(plant: Plant, visits: Visits) -> Iterable[_MoveWithoutParts]:
+    """Empty containers go from the end of a route back to its start."""
+    for index, part in enumerate(plant.parts):
+        if not part.empties_per_trip:
+            continue
+        start = visits.pool[visits.first[index]]
+        end = visits.pool[visits.last[index]]
+        if end != start:
+            share = 1 / part.empties_per_trip
+            yield _MoveWithoutParts(end, start, index, share, flow=share)
+
+
+def _fixed_flows(plant: Plant, station_index: Mapping[str, int]) -> Iterable[_MoveWithoutParts]:
+    for flow in plant.flows:
+        origin = station_index[flow.origin]
+        destination = station_index[flow.destination]
+        yield _MoveWithoutParts(origin, destination, NONE, share=1.0, flow=flow.trips)
+
+
+def _indices(names: Sequence[str], station_index: Mapping[str, int]) -> Ints:
+    return np.array([station_index[name] for name in names], dtype=np.int64)

@@ -1,0 +1,125 @@
+"""What each part type asks of one fleet, summed once so that scoring a plan takes a few matrix products."""
+
+import numpy as np
+
+from tbsmip.arrays import Floats, Ints, sum_by_cell
+from tbsmip.cached import cached_property
+from tbsmip.network.network import Network
+
+
+class Streams:
+    """All of a fleet's loaded trips, grouped into streams whose rates a plan sets.
+
+    Each part type is a stream, whose rate is its finished loads per time unit. If the network has fixed flows, they
+    form one more stream, the last, whose rate is 1. Every attribute holds the work for one unit of a stream's rate,
+    with a row for each stream. The matrices have a column for each station. So with r the rates, T = r @ trips, and the
+    mean empty trip to each station is E = r @ empty_time / T.
+
+    Attributes:
+        has_flows: Whether the last stream is that of the fixed flows.
+        trips: The loaded trips.
+        pickups: The trips that start at each station.
+        dropoffs: The trips that end at each station.
+        loaded_time: The time of the loaded trips.
+        loaded_time_from: That time, by the station at which they start.
+        loaded_moment: The sum of their times' second moments.
+        empty_time: The sum over the drop-offs of the empty time from there to each station.
+        empty_moment: The same sum of second moments.
+    """
+
+    def __init__(self, network: Network, fleet: int) -> None:
+        moves = network.moves
+        pool = network.fleets[fleet]
+        self.has_flows = bool(moves.is_fixed_flow.any())
+        shape = len(network.parts) + self.has_flows, len(network.stations)
+        own_flow = moves.flow * (moves.fleet == fleet)
+
+        def by_station(stations: Ints, values: Floats | float) -> Floats:
+            # A fixed flow's part type is NONE, which picks the last row.
+            return sum_by_cell(moves.part, stations, own_flow * values, shape)
+
+        moment_per_square = 1 + pool.travel_scv
+        self.pickups = by_station(moves.origin, 1.0)
+        self.dropoffs = by_station(moves.destination, 1.0)
+        self.loaded_time_from = by_station(moves.origin, network.move_time)
+        loaded_moment_from = by_station(moves.origin, moment_per_square * network.move_time**2)
+
+        self.trips: Floats = self.pickups.sum(axis=1)
+        self.loaded_time: Floats = self.loaded_time_from.sum(axis=1)
+        self.loaded_moment: Floats = loaded_moment_from.sum(axis=1)
+        self.empty_time: Floats = self.dropoffs @ pool.empty_time
+        self.empty_moment: Floats = self.dropoffs @ (moment_per_square * pool.empty_time**2)
+
+    def rates(self, load_rate: Floats) -> Floats:
+        """The streams' rates as plans by streams, from the rates of loads as plans by part types."""
+        if not self.has_flows:
+            return load_rate
+        return np.column_stack([load_rate, np.ones(len(load_rate))])
+
+
+class FleetWork:
+    """One fleet's share of the workload. `streams` counts every trip, and the rest only the legs, which carry parts.
+
+    Attributes:
+        index: The fleet's place among the network's fleets.
+        pool: The fleet.
+        streams: All its loaded trips.
+        pickups: The legs that start at each station, as part types by stations.
+        legs: The number of legs of each part type.
+        riding_time: The time that a part of each type spends on these vehicles.
+        parts_picked_up: The parts per time unit that are taken up at each station.
+        parts_moved: The parts per time unit that are taken up anywhere.
+        parts_on_board: The mean number of parts on the vehicles.
+    """
+
+    def __init__(self, network: Network, index: int) -> None:
+        self.network = network
+        self.index = index
+        self.pool = network.fleets[index]
+        self.streams = Streams(network, index)
+
+        moves = network.moves
+        legs = np.flatnonzero(moves.carries_parts & (moves.fleet == index))
+        part = moves.part[legs]
+        origin = moves.origin[legs]
+        flow = moves.flow[legs]
+        self.pickups = network.by_part_and_station(part, origin, flow)
+        riding_time_from = network.by_part_and_station(part, origin, flow * network.move_time[legs])
+        self.legs: Floats = self.pickups.sum(axis=1)
+        self.riding_time: Floats = riding_time_from.sum(axis=1)
+
+        demand = network.parts.demand
+        self.parts_picked_up: Floats = demand @ self.pickups
+        self.parts_moved = float(demand @ self.legs)
+        self.parts_on_board = float(demand @ self.riding_time)
+
+    @cached_property
+    def first_trip(self) -> Floats:
+        """For each part type, a vehicle's time for a load that is released: E + l on the first leg of its route.
+
+        E is taken at the `usual_batches`. The time is 0 for a type whose first leg another fleet makes.
+        """
+        network = self.network
+        moves = network.moves
+        usual_load_rate = network.parts.demand / usual_batches(network)
+        rates = self.streams.rates(usual_load_rate)[0]
+        empty_travel = rates @ self.streams.empty_time / (rates @ self.streams.trips)
+
+        legs = np.flatnonzero(moves.carries_parts)
+        _, first_of_type = np.unique(moves.part[legs], return_index=True)
+        first_legs = legs[first_of_type]
+        first_legs = first_legs[moves.fleet[first_legs] == self.index]
+        times = np.zeros(len(network.parts))
+        times[moves.part[first_legs]] = empty_travel[moves.origin[first_legs]] + network.move_time[first_legs]
+        return times
+
+
+def usual_batches(network: Network) -> Floats:
+    """One row of batch sizes that are as alike as their ranges allow. It gives the usual mix of the traffic."""
+    allowed = network.parts.allowed_batches
+    if not allowed:
+        return np.zeros((1, 0))
+    least = np.array([sizes[0] for sizes in allowed], dtype=float)
+    most = np.array([sizes[-1] for sizes in allowed], dtype=float)
+    typical = np.median(np.sqrt(least * most))
+    return np.clip(typical, least, most)[None, :]
