@@ -1,4 +1,4 @@
-"""Values that are absent, or that cannot be read."""
+"""Values that are absent or cannot be read, and numbers that carry more than their size."""
 
 from dataclasses import dataclass
 from typing import TypeGuard
@@ -24,23 +24,6 @@ class Unreadable:
 REPORTED = Unreadable("", "")
 
 
-def is_number(value: object) -> TypeGuard[float]:
-    """A plain one: no truth value, and none of the kinds below."""
-    return type(value) in (int, float)
-
-
-def is_absent(value: object) -> bool:
-    """A blank or a dash, where a number could stand."""
-    return value is None or (isinstance(value, str) and value.strip() in _DASHES)
-
-
-def complaint(value: object, needed: str) -> str:
-    """Why a value will not do."""
-    if isinstance(value, Unreadable):
-        return f"found {value}; {value.why}"
-    return f"found {'nothing' if value is None else quote(value)}; it must be {needed}"
-
-
 class Formatted(float):
     """A workbook's number, whose format shows `text` beside it: the h of 0.5 h."""
 
@@ -52,6 +35,26 @@ class Percentage(Formatted):
 
 
 class Misplaced(float):
-    """A time whose unit says that it is `per` something else than its key is."""
+    """A time that belongs under another key, as its unit shows: "2 min per load" in a column of times per part."""
 
     per = ""
+
+
+def is_number(value: object) -> TypeGuard[float]:
+    """Whether it is a plain int or float. A bool is not, nor is a `Formatted` or `Misplaced` number."""
+    return type(value) in (int, float)
+
+
+def is_absent(value: object) -> bool:
+    """Whether it is a blank or a dash, where a number could stand."""
+    if isinstance(value, str):
+        return value.strip() in _DASHES
+    return value is None
+
+
+def complaint(value: object, needed: str) -> str:
+    """Say why a value is refused. `needed` ends the sentence "it must be", unless the value has its own reason."""
+    if isinstance(value, Unreadable):
+        return f"found {value}; {value.why}"
+    found = "nothing" if value is None else quote(value)
+    return f"found {found}; it must be {needed}"

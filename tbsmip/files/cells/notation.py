@@ -12,24 +12,32 @@ _NUMBER = re.compile(
     r"(?:[.,]--?|\.)?(?P<power>[eE][+-]?\d+)?(?P<minus>-(?!\S))? *(?P<unit>.*)",
     re.ASCII | re.DOTALL,
 )
+# Digits with at most one mark, which cannot be a thousands separator.
 _PLAIN = re.compile(r"[0-9]++(?:([.,])(?![0-9]{3}\Z)[0-9]++)?")
 _CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
-_EITHER = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
-_FORMS = {
+_AMBIGUOUS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
+_OTHER_MARK = {".": ",", ",": "."}
+_DIGITS_BY_DECIMAL_MARK = {
     mark: re.compile(rf"(?:\d*|[1-9]\d{{0,2}}([{other} '])(?:\d{{2,3}}\1)*\d{{3}})(?:[{mark}]\d+)?")
-    for mark, other in (".,", ",.")
+    for mark, other in _OTHER_MARK.items()
 }
 # After a number: a dash that may be a minus, and a prime that may be feet or minutes.
 _DOUBTFUL_MARKS = ("-", "'", "''", "`")
 _TYPOGRAPHY = str.maketrans("\N{MINUS SIGN}\N{RIGHT SINGLE QUOTATION MARK}", "-'")
+# TOML, JSON and comma-separated files use decimal points unless they show otherwise.
+_FAMILIES_WITH_POINTS = (",", "document")
 
 
 @dataclass
 class Notation:
     """How one file or sheet writes numbers. 1,234 and 1.234 can be read only once its decimal mark is known.
 
-    Files of one `family` were saved in the same way. `marks` holds what is known at the start, and `seen` gathers
-    the decimal marks that the numbers show, for a second reading.
+    Attributes:
+        family: Shared by the files that were saved in the same way: a CSV separator, a workbook's path, or "document".
+        marks: The decimal marks that are known before the reading starts.
+        is_stated: Whether the user set the decimal mark.
+        seen: Gathers the decimal marks that the numbers show, for a second reading.
+        doubted: Gathers the separators of the numbers that could be read in two ways.
     """
 
     family: str
@@ -39,49 +47,87 @@ class Notation:
     doubted: set[str] = field(default_factory=set)
 
     def split(self, text: str) -> tuple[float, str] | None:
-        """The number that the text starts with, and the rest. Raises `InputError` if it has two readings."""
-        if plain := _PLAIN.fullmatch(text):  # Most numbers, and several times quicker.
-            self.seen.update(plain[1] or "")
+        """The number that the text starts with and the unit after it, or None if it starts with no number.
+
+        Raises:
+            InputError: If the number has two readings.
+        """
+        plain = _PLAIN.fullmatch(text)
+        if plain:  # Most numbers are plain, and this way is several times quicker.
+            if plain[1]:
+                self.seen.add(plain[1])
             return float(text.replace(",", ".")), ""
-        if not text.isascii() and any(unicodedata.category(character) == "No" for character in text):
+        if _has_superscript_or_fraction(text):
             return None  # Normalising would make 52 of a 5 with a footnote's 2.
-        text = unicodedata.normalize("NFKC", text).translate(_TYPOGRAPHY).strip()
-        if text.startswith("'"):
-            text = text.strip("'")
-        if clock := _CLOCK.fullmatch(text):
+        text = _normalized(text)
+        clock = _CLOCK.fullmatch(text)
+        if clock:
             return _seconds(*clock.groups()), "s"
         match = _NUMBER.fullmatch(text)
-        if not match or (digits := self._plain(match["digits"])) is None:
-            return None
-        if match["unit"] in _DOUBTFUL_MARKS or (match["sign"] and match["minus"]):
-            return None
-        unit = f"{match['currency']} {match['unit']}".strip() if match["currency"] else match["unit"]
-        return float((match["minus"] or match["sign"]) + digits + (match["power"] or "")), unit
+        return self._number_and_unit(match) if match else None
 
     def decimal_mark(self, separator: str, marks: frozenset[str]) -> str | None:
-        """The mark by which to read 1.234 or 1,234, if `marks` settles it."""
-        if separator == "." and self.family in (",", "document") and not self.is_stated:
-            marks |= {"."}  # TOML, JSON and comma-separated files use points unless they show otherwise.
-        return next(iter(marks)) if len(marks) == 1 else None
+        """The decimal mark by which to read 1.234 or 1,234, written with `separator`, if `marks` settles it."""
+        assumes_points = self.family in _FAMILIES_WITH_POINTS and not self.is_stated
+        if separator == "." and assumes_points:
+            marks |= {"."}
+        if len(marks) != 1:
+            return None
+        return next(iter(marks))
 
-    def _plain(self, digits: str) -> str | None:
-        if either := _EITHER.fullmatch(digits):
-            self.doubted.add(either[1])
-            mark = self.decimal_mark(either[1], self.marks)
-            if mark is None:
-                whole, fraction = digits.split(either[1])
-                raise InputError(
-                    f"it could mean {whole}{fraction} or {whole}.{fraction}0, and the other numbers do not settle "
-                    'which; write one of those, or set decimal_mark to "." or ","'
-                )
-        else:
-            marks = [option for option, form in _FORMS.items() if form.fullmatch(digits)]
-            if not marks:
-                return None
-            mark = marks[0]
-            if len(marks) == 1:
-                self.seen.add(mark)
-        return digits.replace("," if mark == "." else ".", "").replace(" ", "").replace("'", "").replace(",", ".")
+    def _number_and_unit(self, match: re.Match[str]) -> tuple[float, str] | None:
+        digits = match["digits"]
+        mark = self._decimal_mark_in(digits)
+        if mark is None:
+            return None
+        unit = match["unit"]
+        has_two_signs = match["sign"] and match["minus"]
+        if unit in _DOUBTFUL_MARKS or has_two_signs:
+            return None
+        if match["currency"]:
+            unit = f"{match['currency']} {unit}".strip()
+        for separator in (_OTHER_MARK[mark], " ", "'"):
+            digits = digits.replace(separator, "")
+        sign = match["minus"] or match["sign"]
+        power = match["power"] or ""
+        return float(sign + digits.replace(",", ".") + power), unit
+
+    def _decimal_mark_in(self, digits: str) -> str | None:
+        """The mark by which to read these digits, or None if their grouping suits neither."""
+        ambiguous = _AMBIGUOUS.fullmatch(digits)
+        if ambiguous:
+            return self._settle(digits, separator=ambiguous[1])
+        fitting = [mark for mark, form in _DIGITS_BY_DECIMAL_MARK.items() if form.fullmatch(digits)]
+        if not fitting:
+            return None
+        if len(fitting) == 1:
+            self.seen.add(fitting[0])
+        return fitting[0]
+
+    def _settle(self, digits: str, separator: str) -> str:
+        """The decimal mark for a number such as 1,234, which only the rest of the file can tell."""
+        self.doubted.add(separator)
+        mark = self.decimal_mark(separator, self.marks)
+        if mark is None:
+            whole, fraction = digits.split(separator)
+            raise InputError(
+                f"it could mean {whole}{fraction} or {whole}.{fraction}0, and the other numbers do not settle "
+                'which; write one of those, or set decimal_mark to "." or ","'
+            )
+        return mark
+
+
+def _has_superscript_or_fraction(text: str) -> bool:
+    if text.isascii():
+        return False
+    return any(unicodedata.category(character) == "No" for character in text)
+
+
+def _normalized(text: str) -> str:
+    """The text with ordinary digits and signs, and without the apostrophes that mark a cell as text."""
+    text = unicodedata.normalize("NFKC", text)
+    text = text.translate(_TYPOGRAPHY).strip()
+    return text.strip("'") if text.startswith("'") else text
 
 
 def _seconds(hours: str, minutes: str, seconds: str | None) -> float:

@@ -14,10 +14,10 @@ Counted = Literal["", "part", "load", "batch", "lot"]
 # Stands for the plant's own unit of time, whatever that is.
 OWN_TIME = "timeunit"
 
-_CODES = "eur usd gbp chf jpy cny rmb inr krw cad aud nzd sek nok dkk pln czk huf ron brl mxn zar sgd hkd twd thb myr"
-CURRENCY = (
-    rf"(?:(?:\b(?:us|r|c|a|nz|hk))?\$|[€£¥₹₩₺₽]|\b(?:{_CODES.replace(' ', '|')}|euros?|dollars?|kr|zł|kč)(?![a-z]))"
+_CURRENCY_CODES = (
+    "eur|usd|gbp|chf|jpy|cny|rmb|inr|krw|cad|aud|nzd|sek|nok|dkk|pln|czk|huf|ron|brl|mxn|zar|sgd|hkd|twd|thb|myr"
 )
+CURRENCY = rf"(?:(?:\b(?:us|r|c|a|nz|hk))?\$|[€£¥₹₩₺₽]|\b(?:{_CURRENCY_CODES}|euros?|dollars?|kr|zł|kč)(?![a-z]))"
 _CURRENCY = re.compile(CURRENCY)
 
 _NOUNS: dict[Counted, str] = {
@@ -28,7 +28,10 @@ _NOUNS: dict[Counted, str] = {
     "": "device vehicle agv machine",
 }
 _COUNTED = {form: kind for kind, nouns in _NOUNS.items() for noun in nouns.split() for form in (noun, f"{noun}s")}
+# These count lots only after "per". Before it, as in "setup min", they are not taken for a count.
+_ONLY_AFTER_PER = ("setup", "changeover", "order")
 _THOUSANDS = frozenset(["k", "1000", "000", "000s", "thousand", "thousands"])
+# Other ways to write a unit, each with its replacement. They are applied in this order.
 _PHRASES = [
     (re.compile(rf"\b(?:{words})\b"), meaning)
     for words, meaning in {
@@ -52,7 +55,10 @@ _PHRASES = [
 _WORKING = re.compile(r"\bwork(?:ing)? ?(?=(?:day|hour|week)s?\b)")
 _NOISE = re.compile(r"\(s\)|(?<!\d)\.|\.(?!\d)|['`]|^in (?=\S)|^-$")
 _TOKEN = re.compile(r"000s|[ch]\d\d\b|\d{1,9}(?:[.,]\d{1,3})?|[^\s\d]+")
-_LONGEST = 60
+_THOUSANDS_OF_MONEY = re.compile(r"\bk(?=eur|usd)")
+_THOUSANDS_SEPARATOR = re.compile(r"[.,](?=000)")
+# Longer text is taken for a remark, and is not searched for a unit.
+_LONGEST_UNIT = 60
 
 # Codes of ERP systems that mean something else in running text, and so count only in a column of units.
 _ERP_CODES = {"std": "h", "sek": "s", "to": "t"}
@@ -61,7 +67,18 @@ _HUNDREDTHS_OF_AN_HOUR = ("100/hour", "100/hours")
 
 @dataclass(frozen=True, eq=False)
 class Unit:
-    """`multiple` times `top` per `bottom`, for `size` of the things that `per` names. Any part may be missing."""
+    """A unit's parts, any of which may be missing. Units are compared by identity, which makes them quick cache keys.
+
+    Attributes:
+        text: The unit as it was written.
+        top: The word above the line: the "m" of "m/s".
+        bottom: The word below the line: the "s" of "m/s".
+        multiple: The factor that its numbers add: 1000 for "k€ / year", and 1/2 for "per 2 weeks".
+        counts: What the value counts: "part" for "pcs/h".
+        per: What the value is for: "part" for "min per 100 pcs".
+        size: How many of those it is for: 100 in that example.
+        currency: The currency's sign or code.
+    """
 
     text: str = ""
     top: str = ""
@@ -83,46 +100,53 @@ NO_UNIT = Unit()
 
 @functools.lru_cache(maxsize=4096)
 def parse_unit(text: str) -> Unit:
-    """Words that are not understood are kept as the top or the bottom, and are refused on converting."""
+    """Take a unit apart. Words that are not understood stay as its top or bottom, and are refused on converting."""
     if not text:
         return NO_UNIT
     unknown = Unit(text, top=fold(text))
-    if len(text) > _LONGEST:
+    if len(text) > _LONGEST_UNIT:
         return unknown
-    plain = _WORKING.sub("", _NOISE.sub("", fold(text).replace("_", " ")))
-    plain = re.sub(r"\bk(?=eur|usd)", "k ", plain)
-    for phrase, meaning in _PHRASES:
-        plain = phrase.sub(meaning, plain)
-    currency = _CURRENCY.search(plain)
-    top, *bottoms = (_TOKEN.findall(side) for side in _CURRENCY.sub(" ", plain).split("/"))
-    unit = _with_top(Unit(text, currency=currency[0] if currency else ""), top, bool(bottoms))
-    for words in bottoms:
-        unit = unit and _with_bottom(unit, words)
+
+    standard = _standardized(text)
+    sign = _CURRENCY.search(standard)
+    currency = sign[0] if sign else ""
+    top, *bottoms = _CURRENCY.sub(" ", standard).split("/")
+    unit = _with_top(Unit(text, currency=currency), _TOKEN.findall(top), has_bottom=bool(bottoms))
+    for bottom in bottoms:
+        if unit is not None:
+            unit = _with_bottom(unit, _TOKEN.findall(bottom))
     return unit or unknown
 
 
 @functools.lru_cache(maxsize=256)
 def parse_code(cell: str) -> Unit:
-    """A cell that holds only a unit, which may be in brackets."""
-    text = cell[1:-1] if cell[:1] in ("(", "[") else cell
-    if fold(text) in _HUNDREDTHS_OF_AN_HOUR:
+    """Parse a cell that holds only a unit, which may be in brackets or be an ERP system's code."""
+    is_bracketed = cell.startswith(("(", "["))
+    text = cell[1:-1] if is_bracketed else cell
+    code = fold(text)
+    if code in _HUNDREDTHS_OF_AN_HOUR:
         return Unit(text, top="h", multiple=Fraction(1, 100))
-    meant = _ERP_CODES.get(fold(text))
-    return replace(parse_unit(meant), text=text) if meant else parse_unit(text)
+    if code in _ERP_CODES:
+        meant = parse_unit(_ERP_CODES[code])
+        return replace(meant, text=text)
+    return parse_unit(text)
 
 
 @functools.lru_cache(maxsize=4096)
 def completed(near: Unit, far: Unit) -> Unit:
-    """The unit that stands nearer to a value, with what it leaves unsaid taken from another."""
-    if near is NO_UNIT or far is NO_UNIT:
-        return far if near is NO_UNIT else near
-    is_replaced = bool((near.top and far.top) or (near.bottom and far.bottom))
+    """Fill what a unit leaves unsaid from one that stands farther from the value, such as a header's."""
+    if near is NO_UNIT:
+        return far
+    if far is NO_UNIT:
+        return near
+    overrides_far = (near.top and far.top) or (near.bottom and far.bottom)
+    has_own_multiple = overrides_far or near.multiple != 1
     basis = near if near.per or near.size != 1 else far
     return Unit(
-        text=near.text if is_replaced else f"{near.text}, {far.text}",
+        text=near.text if overrides_far else f"{near.text}, {far.text}",
         top=near.top or far.top,
         bottom=near.bottom or far.bottom,
-        multiple=near.multiple if is_replaced or near.multiple != 1 else far.multiple,
+        multiple=near.multiple if has_own_multiple else far.multiple,
         counts=near.counts or far.counts,
         per=basis.per,
         size=basis.size,
@@ -132,31 +156,78 @@ def completed(near: Unit, far: Unit) -> Unit:
 
 @functools.lru_cache(maxsize=4096)
 def as_rate(unit: Unit) -> Unit:
-    """A period, such as "week", where a rate is expected."""
-    return replace(unit, top="", bottom=unit.top) if unit.top and not unit.bottom else unit
+    """Read a period, such as "week", as "per week". Any other unit stays as it is."""
+    if unit.top and not unit.bottom:
+        return replace(unit, top="", bottom=unit.top)
+    return unit
+
+
+def _standardized(text: str) -> str:
+    """The text in lower case, without filler, and with "/" for every way to say "per"."""
+    text = fold(text).replace("_", " ")
+    text = _NOISE.sub("", text)
+    text = _WORKING.sub("", text)
+    text = _THOUSANDS_OF_MONEY.sub("k ", text)
+    for phrase, meaning in _PHRASES:
+        text = phrase.sub(meaning, text)
+    return text
 
 
 def _with_top(unit: Unit, words: list[str], has_bottom: bool) -> Unit | None:
-    if words[:1] == ["1"] and has_bottom:
+    """Add the words before the first "/" to a unit. None if they make no unit."""
+    if has_bottom and words[:1] == ["1"]:
         words = words[1:]
-    thousands = [word for word in words if word in _THOUSANDS]
-    nouns = [word for word in words if word in _COUNTED and word not in ("setup", "changeover", "order")]
-    kinds = [_COUNTED[word] for word in nouns]
-    rest = [word for word in words if word not in _THOUSANDS and word not in nouns]
-    if len(thousands) > 1 or (len(words) == 1 and words[0].isdigit() and not has_bottom):
+    is_bare_number = len(words) == 1 and words[0].isdigit()
+    if is_bare_number and not has_bottom:
         return None
-    unit = replace(unit, top=" ".join(rest), multiple=Fraction(1000 if thousands else 1))
-    kind: Counted = next((counted for counted in kinds if counted), "")
-    return replace(unit, per=kind) if rest and not has_bottom else replace(unit, counts=kind)  # "2 min each"
+
+    multiple = 1
+    counted: Counted = ""
+    measure_words = []
+    for word in words:
+        if word in _THOUSANDS:
+            multiple *= 1000
+        elif word in _COUNTED and word not in _ONLY_AFTER_PER:
+            counted = counted or _COUNTED[word]
+        else:
+            measure_words.append(word)
+    if multiple > 1000:
+        return None
+
+    unit = replace(unit, top=" ".join(measure_words), multiple=Fraction(multiple))
+    if measure_words and not has_bottom:  # As in "2 min each".
+        return replace(unit, per=counted)
+    return replace(unit, counts=counted)
 
 
 def _with_bottom(unit: Unit, words: list[str]) -> Unit | None:
+    """Add the words after a "/" to a unit: a measure such as "2 week", or a count such as "100 pcs"."""
     number = Fraction(1)
-    if words and words[0][0].isdigit() and words[0] != "000s":
-        number, words = Fraction(re.sub(r"[.,](?=000)", "", words[0]).replace(",", ".")), words[1:]
-        if not number or not (words or unit.top or number in (100, 1000)):  # 1/2 is no number with a unit.
+    if words and _is_numeral(words[0]):
+        numeral, *words = words
+        number = _as_fraction(numeral)
+        # 1/2 is no number with a unit, but "per 100" is a count of parts.
+        has_meaning = words or unit.top or number in (100, 1000)
+        if not number or not has_meaning:
             return None
-    if rest := " ".join(word for word in words if word not in _COUNTED):
-        return replace(unit, bottom="/".join(filter(None, [unit.bottom, rest])), multiple=unit.multiple / number)
-    kind = next((_COUNTED[word] for word in words), "part" if number != 1 else "")
-    return replace(unit, per=kind or unit.per, size=unit.size * number)
+
+    measure = " ".join(word for word in words if word not in _COUNTED)
+    if measure:
+        bottom = f"{unit.bottom}/{measure}" if unit.bottom else measure
+        return replace(unit, bottom=bottom, multiple=unit.multiple / number)
+
+    per = unit.per
+    if words:
+        per = _COUNTED[words[0]] or per
+    elif number != 1:
+        per = "part"
+    return replace(unit, per=per, size=unit.size * number)
+
+
+def _is_numeral(word: str) -> bool:
+    return word[0].isdigit() and word != "000s"
+
+
+def _as_fraction(numeral: str) -> Fraction:
+    digits = _THOUSANDS_SEPARATOR.sub("", numeral)
+    return Fraction(digits.replace(",", "."))

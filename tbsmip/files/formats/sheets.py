@@ -1,6 +1,7 @@
 """A grid of cells, from a CSV file or a workbook."""
 
 import itertools
+import string
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 
@@ -18,8 +19,12 @@ MARGIN = 50
 
 @dataclass
 class Appearance:
-    """How a workbook shows a sheet. By row, `spans` holds the words that are merged across columns, and `continued`
-    the columns whose cells are merged with those above."""
+    """How a workbook shows a sheet. Rows count from 1, and columns from 0.
+
+    Attributes:
+        spans: For each row, the words that are merged across columns, with those columns.
+        continued: For each row, the columns whose cells are merged with those above.
+    """
 
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
@@ -28,16 +33,27 @@ class Appearance:
 
 
 class Sheet:
-    """Rows are read as they are needed, so that a table over a limit is refused before the rest is read."""
+    """The rows of a sheet that are not blank, of which `head` holds the first `MARGIN`.
+
+    The other rows are read as they are needed, so that a table over a limit is refused before the rest is read.
+
+    Args:
+        label: How messages name the sheet.
+        rows: All its rows.
+        notation: How it writes numbers.
+        title: The sheet's name, or the CSV file's without its suffix.
+        appearance: How a workbook shows it. A CSV file has none.
+    """
 
     def __init__(
         self, label: str, rows: Iterable[Row], notation: Notation, title: str, *, appearance: Appearance | None = None
     ) -> None:
-        """A CSV file has no `appearance`."""
-        self.label, self.notation, self.title = label, notation, title
+        self.label = label
+        self.notation = notation
+        self.title = title
         self.is_csv = appearance is None
         self.appearance = appearance or Appearance()
-        self._rest: Iterator[Row] = (row for row in rows if any(cell is not None for cell in row[1]))
+        self._rest = _without_blank_rows(rows)
         self.head = list(itertools.islice(self._rest, MARGIN))
 
     def rows_below(self, header: int) -> Iterable[Row]:
@@ -45,32 +61,39 @@ class Sheet:
         return itertools.chain(self.head[header + 1 :], self._rest)
 
     def keep_rows_below(self, header: int) -> list[Row]:
-        """The same, such that they can be read again."""
+        """The rows after `head[header]`, kept so that they can be read again."""
         rest = list(self._rest)
         self._rest = iter(rest)
         return self.head[header + 1 :] + rest
 
     def shown_at(self, row: Row, column: int) -> object:
         """A cell, or the words that are merged across it."""
-        spanning = (words for columns, words in self.appearance.spans.get(row[0], ()) if column in columns)
-        return next(spanning, cell_at(row[1], column))
+        number, cells = row
+        for columns, words in self.appearance.spans.get(number, ()):
+            if column in columns:
+                return words
+        return cell_at(cells, column)
 
     def is_continued(self, row: int, column: int) -> bool:
         """Whether the cell is merged with the one above."""
-        return any(column in columns for columns in self.appearance.continued.get(row, ()))
+        merged = self.appearance.continued.get(row, ())
+        return any(column in columns for columns in merged)
 
     def place(self, row: int, column: int | None = None) -> str:
-        return f"{self.label}, row {row}" if column is None else f"{self.label}, cell {column_letters(column)}{row}"
+        """How a message names a row, or a cell in it."""
+        if column is None:
+            return f"{self.label}, row {row}"
+        return f"{self.label}, cell {column_letters(column)}{row}"
 
     def name(self, cell: object) -> object:
-        """A cell's value where a name or a word is expected."""
+        """A cell's value where a name or a word is expected. Numbers become text, and anything else stays as it is."""
         if self.is_csv and isinstance(cell, str):
             return from_csv(without_point(cell))
         name = as_name(cell)
         return str(name) if isinstance(name, float) else name
 
     def overhang(self, row: Row, width: int) -> str | None:
-        """In a CSV file, a value beyond the header's end means that the row's values have moved."""
+        """The error for a CSV row with a value beyond the header's `width`, which means that its values have moved."""
         number, cells = row
         if not self.is_csv or all(cell is None for cell in cells[width:]):
             return None
@@ -85,9 +108,20 @@ Opener = Callable[[Callable[[str], bool]], Sheet]
 
 
 def column_letters(index: int) -> str:
-    rest, letter = divmod(index, 26)
-    return (column_letters(rest - 1) if rest else "") + chr(ord("A") + letter)
+    """A spreadsheet's name for a column: A for 0, and AA for 26."""
+    rest, last = divmod(index, len(string.ascii_uppercase))
+    letter = string.ascii_uppercase[last]
+    return column_letters(rest - 1) + letter if rest else letter
 
 
 def cell_at(cells: list[object], column: int) -> object:
+    """A row's cell, or None beyond the row's end."""
     return cells[column] if column < len(cells) else None
+
+
+def _without_blank_rows(rows: Iterable[Row]) -> Iterator[Row]:
+    for number, cells in rows:
+        for cell in cells:
+            if cell is not None:
+                yield number, cells
+                break

@@ -1,101 +1,158 @@
 """TOML and JSON text to tables and lists."""
 
+import functools
 import json
 import re
 import tomllib
 from collections import Counter
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
 from tbsmip.errors import InputError, quote
 from tbsmip.plant import input_limits
 from tbsmip.plant.checks.reference_checks import check_sizes
+from tbsmip.plant.raw import Data
 
+# These two limits lie far beyond any plant, and short of where Python fails to print a value in a message.
 _DEEPEST = 20
-_TOO_DEEP = f"its lists or tables are nested more than {_DEEPEST} deep, which no plant needs; remove them"
+_MOST_BITS = 1000
+# How many characters a message shows on each side of a fault in JSON, and of text that is not valid Unicode.
+_SHOWN_BESIDE_A_FAULT = 20
+_SHOWN_OF_BROKEN_TEXT = 60
+
 _SURROGATE = re.compile("[\ud800-\udfff]")
 _KEY = r"""(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')"""
 _DEEP_KEY = re.compile(rf"(?m)(?:^|[{{,])[ \t\[]*+(?:{_KEY}[ \t]*+\.[ \t]*+){{{_DEEPEST}}}")
 _LONG_ROUTE = re.compile(rf"(?m)^[ \t]*+route[ \t]*=[ \t]*\[(?:\s*+{_KEY}\s*+,){{{input_limits.MAX_STOPS + 1}}}")
 
 
-def parse_toml(text: str, path: Path) -> dict[str, Any]:
+def parse_toml(text: str, path: Path) -> Data:
+    """Parse the text of the file at `path`. Raises `InputError` if it is not valid, or is over a limit."""
     text = text.replace("\r\n", "\n").replace("\r", "\n")
-    _refuse_early(text, path)
+    _check_limits_in_toml(text, path)
     try:
-        return _checked(tomllib.loads(text), path)
-    except InputError:
-        raise
+        data = tomllib.loads(text)
     except RecursionError:
-        raise InputError(f"{path}: {_TOO_DEEP}") from None
+        raise _too_deep(path) from None
     except ValueError as error:
-        line = re.search(r"at line (\d+)", str(error))
-        found = f", in {_line(text, int(line[1]))}" if line else ""
-        raise InputError(f"{path}: not valid TOML: {error}{found}; correct it") from None
+        raise _invalid_toml(error, text, path) from None
+    _check_printable(data, path)
+    return data
 
 
-def parse_json(text: str, path: Path) -> dict[str, Any]:
-    def table(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        if len(entries := dict(pairs)) < len(pairs):
-            key = Counter(key for key, _ in pairs).most_common(1)[0][0]
-            owner = f" of {quote(entries['name'])}" if isinstance(entries.get("name"), str) else ""
-            raise InputError(f"{path}: the key {quote(key)}{owner} is given twice; keep one")
-        return entries
-
+def parse_json(text: str, path: Path) -> Data:
+    """Parse the text of the file at `path`. Raises `InputError` unless it is one valid object within the limits."""
     try:
-        data = json.loads(text, object_pairs_hook=table)
+        data = json.loads(text, object_pairs_hook=functools.partial(_table_without_repeats, path))
     except InputError:
         raise
     except RecursionError:
-        raise InputError(f"{path}: {_TOO_DEEP}") from None
+        raise _too_deep(path) from None
     except json.JSONDecodeError as error:
-        found = quote(_visible(re.sub(r"[ \t\r\n]+", " ", text[max(0, error.pos - 20) : error.pos + 20]).strip()))
-        where = f"{path}, line {error.lineno}, column {error.colno}"
-        raise InputError(f"{where}: not valid JSON: {error.msg}, near {found}; correct it") from None
+        raise _invalid_json(error, text, path) from None
     except ValueError:
         raise InputError(f"{path}: a number has thousands of digits; shorten it") from None
     if not isinstance(data, dict):
         raise InputError(f"{path}: the file must hold one object with the keys of a plant")
-    if oversized := [f"{path}: {table}: {what}" for (table,), what in check_sizes(data)]:
+    oversized = [f"{path}: {table}: {what}" for (table,), what in check_sizes(data)]
+    if oversized:
         raise InputError(*oversized)
-    return _checked(data, path)
+    _check_printable(data, path)
+    return data
 
 
-def _line(text: str, number: int) -> str:
-    return quote(_visible(text.split("\n", number)[number - 1].strip(" \t")))
+def _table_without_repeats(path: Path, pairs: list[tuple[str, object]]) -> dict[str, object]:
+    """Make a table of a JSON object. The json module itself would keep the last of two equal keys without a word."""
+    table = dict(pairs)
+    if len(table) == len(pairs):
+        return table
+    counts = Counter(key for key, _ in pairs)
+    repeated, _ = counts.most_common(1)[0]
+    name = table.get("name")
+    owner = f" of {quote(name)}" if isinstance(name, str) else ""
+    raise InputError(f"{path}: the key {quote(repeated)}{owner} is given twice; keep one")
 
 
-def _visible(text: str) -> str:
+def _invalid_toml(error: ValueError, text: str, path: Path) -> InputError:
+    found = ""
+    position = re.search(r"at line (\d+)", str(error))
+    if position:
+        number = int(position[1])
+        line = text.split("\n", number)[number - 1]
+        found = ", in " + _quote_visibly(line.strip(" \t"))
+    return InputError(f"{path}: not valid TOML: {error}{found}; correct it")
+
+
+def _invalid_json(error: json.JSONDecodeError, text: str, path: Path) -> InputError:
+    start = max(0, error.pos - _SHOWN_BESIDE_A_FAULT)
+    nearby = text[start : error.pos + _SHOWN_BESIDE_A_FAULT]
+    on_one_line = re.sub(r"[ \t\r\n]+", " ", nearby).strip()
+    where = f"{path}, line {error.lineno}, column {error.colno}"
+    return InputError(f"{where}: not valid JSON: {error.msg}, near {_quote_visibly(on_one_line)}; correct it")
+
+
+def _too_deep(path: Path) -> InputError:
+    return InputError(
+        f"{path}: its lists or tables are nested more than {_DEEPEST} deep, which no plant needs; remove them"
+    )
+
+
+def _quote_visibly(text: str) -> str:
     """Show the no-break spaces of text that was copied from a web page, which look like spaces and are not."""
-    return text.replace("\xa0", "<no-break space>")
+    return quote(text.replace("\xa0", "<no-break space>"))
 
 
-def _refuse_early(text: str, path: Path) -> None:
-    """TOML is slow to parse, so look for what is over a limit first."""
-    for table, most in (("stations", input_limits.MAX_STATIONS), ("parts", input_limits.MAX_PARTS)):
-        if text.count("[[") > most and (entries := len(re.findall(rf"(?mi)^[ \t]*+\[\[ *{table} *\]\]", text))) > most:
-            raise InputError(f"{path}: {table}: {input_limits.too_many(entries, most)}")
-    if text.count(",") > input_limits.MAX_STOPS and (route := _LONG_ROUTE.search(text)):
-        line = text.count("\n", 0, route.start()) + 1
-        raise InputError(f"{path}, line {line}: {input_limits.over_limit('stops in a route', input_limits.MAX_STOPS)}")
+def _check_limits_in_toml(text: str, path: Path) -> None:
+    """Search the text for what is over a limit, because TOML is slow to parse."""
+    _check_entry_count(text, "stations", input_limits.MAX_STATIONS, path)
+    _check_entry_count(text, "parts", input_limits.MAX_PARTS, path)
+    _check_route_lengths(text, path)
     if _DEEP_KEY.search(text):
-        raise InputError(f"{path}: {_TOO_DEEP}")
+        raise _too_deep(path)
 
 
-def _checked(data: dict[str, Any], path: Path) -> dict[str, Any]:
-    """Refuse what no later message could so much as quote."""
-    level: list[Any] = [data]
+def _check_entry_count(text: str, table: str, most: int, path: Path) -> None:
+    if text.count("[[") <= most:
+        return
+    headings = re.findall(rf"(?mi)^[ \t]*+\[\[ *{table} *\]\]", text)
+    if len(headings) > most:
+        raise InputError(f"{path}: {table}: {input_limits.too_many(len(headings), most)}")
+
+
+def _check_route_lengths(text: str, path: Path) -> None:
+    if text.count(",") <= input_limits.MAX_STOPS:
+        return
+    route = _LONG_ROUTE.search(text)
+    if route:
+        line = text.count("\n", 0, route.start()) + 1
+        fault = input_limits.over_limit("stops in a route", input_limits.MAX_STOPS)
+        raise InputError(f"{path}, line {line}: {fault}")
+
+
+def _check_printable(data: Data, path: Path) -> None:
+    """Refuse what no later message could quote: deep nesting, a huge number, or half of a character."""
+    level: list[Iterable[object]] = [data]
     for _ in range(_DEEPEST):
-        inner: list[Any] = []
+        next_level = []
         for container in level:
-            for value in (*container, *container.values()) if isinstance(container, dict) else container:
-                kind = type(value)
-                if kind is list or kind is dict:
-                    inner.append(value)
-                elif kind is int and value.bit_length() > 1000:
-                    raise InputError(f"{path}: a number has hundreds of digits; shorten it")
-                elif kind is str and not value.isascii() and _SURROGATE.search(value):
-                    raise InputError(f"{path}: {value[:60]!a} holds half of a character; retype it")
-        if not (level := inner):
-            return data
-    raise InputError(f"{path}: {_TOO_DEEP}")
+            next_level += _check_items(container, path)
+        if not next_level:
+            return
+        level = next_level
+    raise _too_deep(path)
+
+
+def _check_items(container: Iterable[object], path: Path) -> list[Iterable[object]]:
+    """Check the keys and values of one table or list, and return the tables and lists among them."""
+    items = [*container, *container.values()] if isinstance(container, dict) else container
+    inner: list[Iterable[object]] = []
+    for item in items:
+        if type(item) is str:
+            if not item.isascii() and _SURROGATE.search(item):
+                raise InputError(f"{path}: {item[:_SHOWN_OF_BROKEN_TEXT]!a} holds half of a character; retype it")
+        elif type(item) is int:
+            if item.bit_length() > _MOST_BITS:
+                raise InputError(f"{path}: a number has hundreds of digits; shorten it")
+        elif type(item) is list or type(item) is dict:
+            inner.append(item)
+    return inner

@@ -26,11 +26,13 @@ Locator = Callable[[KeyPath], str]
 # A sheet's label, and the number of a column in it.
 ColumnId = tuple[str, int]
 
+# After so many problems a table is given up, so that one systematic fault does not bury the other tables' problems.
 _MOST_IN_A_TABLE = 50
 _PERCENT = parse_unit("%")
 
 
 def fixed(place: str) -> Locator:
+    """A locator that names the same place for every key."""
     return lambda _: place
 
 
@@ -59,61 +61,90 @@ class OptionalColumn(NamedTuple):
 
 
 class Reading(contextlib.ExitStack):
-    """Closes the workbooks that it opened."""
+    """What the readers of one plant share. As a context manager, it closes the workbooks that were opened.
+
+    Attributes:
+        source: The file or folder that is read.
+        earlier: What earlier readings of it found.
+        files: The files that have been opened.
+        workbooks: The sheets of each open workbook, so that none is opened twice.
+        problems: The errors so far.
+        notes: The warnings so far.
+        places: Where the data under each key path came from.
+        settled: The key paths whose faults are among the problems already.
+        instructions: How the user wants the tables read.
+        usage: How each column was read, and what was passed over.
+        optional_columns: The columns that a later reading may leave out, by table and key.
+        floor: The drawing of the layout, if the files have one.
+        units: Converts to the plant's own units.
+        speed: The speed by which a chart of travel times becomes one of distances.
+        weight_units: The units in which weights were written.
+        currencies: The currencies in which money was written.
+        notations: How each sheet writes numbers, by its label.
+    """
 
     def __init__(self, source: Path, notes: list[str], earlier: EarlierReadings | None = None) -> None:
         super().__init__()
         self.source = source
         self.earlier = earlier or EarlierReadings()
         self.files: list[Path] = []
+        self.workbooks: dict[Path, Any] = {}
         self.problems: list[str] = []
         self.notes = notes
         self.places: dict[KeyPath, Locator] = {(): fixed(str(source))}
-        self.settled: set[KeyPath] = set()  # Faults here are among the problems already.
+        self.settled: set[KeyPath] = set()
         self.instructions = Instructions()
         self.usage = Usage()
-        self.optional_columns: dict[tuple[str, str], OptionalColumn] = {}  # By table and key.
-        self.workbooks: dict[Path, Any] = {}
+        self.optional_columns: dict[tuple[str, str], OptionalColumn] = {}
         self.floor: Floor | None = None
         self.units = Converter()
-        self.speed: float | None = None  # By which a chart of travel times becomes one of distances.
+        self.speed: float | None = None
         self.weight_units: set[Unit] = set()
         self.currencies: set[str] = set()
         self.notations: dict[str, Notation] = {}
         self._stated_mark = ""
-        self._decoder = Decoder(self.notes)
-        self._earlier_problems = 0
-        self._document = self.notation(str(source), "document")
+        self._decoder = Decoder(notes)
+        self._problems_before_table = 0
+        self._document_notation = self.notation(str(source), "document")
 
     def text(self, path: Path) -> str:
+        """Read and decode a file, and record it among the `files`."""
         self.files.append(path)
         return self._decoder.text(path)
 
     def notation(self, label: str, family: str) -> Notation:
-        notation = self.notations.setdefault(label, Notation(family, self.earlier.marks.get(label, frozenset())))
+        """The notation of the sheet with this label. It is made on the first call."""
+        if label not in self.notations:
+            marks = self.earlier.marks.get(label, frozenset())
+            self.notations[label] = Notation(family, marks)
+        notation = self.notations[label]
         if self._stated_mark:
-            notation.marks, notation.is_stated = frozenset(self._stated_mark), True
+            notation.marks = frozenset(self._stated_mark)
+            notation.is_stated = True
         return notation
 
     def state_decimal_mark(self, mark: str) -> None:
+        """Apply the user's decimal mark to every sheet, whether it is open already or not."""
         self._stated_mark = mark
         for label, notation in self.notations.items():
             self.notation(label, notation.family)
 
     def report(self, problem: str) -> None:
+        """Record a problem and carry on, unless the current table has too many."""
         self.problems.append(problem)
-        if len(self.problems) - self._earlier_problems >= _MOST_IN_A_TABLE:
+        in_this_table = len(self.problems) - self._problems_before_table
+        if in_this_table >= _MOST_IN_A_TABLE:
             raise InputError(f"{self.source}: mend these {_MOST_IN_A_TABLE} to see the rest of that table")
 
     @contextlib.contextmanager
     def table(self) -> Iterator[None]:
-        """A fault that ends the reading of one table leaves the others to be read."""
-        self._earlier_problems = len(self.problems)
+        """Read one table. A fault that ends its reading is recorded, and leaves the other tables to be read."""
+        self._problems_before_table = len(self.problems)
         try:
             yield
         except InputError as error:
             self.problems.extend(error.problems)
-        self._earlier_problems = len(self.problems)
+        self._problems_before_table = len(self.problems)
 
     @contextlib.contextmanager
     def whole(self) -> Iterator[None]:
@@ -124,59 +155,84 @@ class Reading(contextlib.ExitStack):
             raise InputError(*self.problems)
 
     def place(self, path: KeyPath) -> str:
-        known = next(length for length in range(len(path), -1, -1) if path[:length] in self.places)
-        return self.places[path[:known]](path[known:])
+        """Name the file and cell that a value came from, by the locator of the longest known start of its path."""
+        known = path
+        while known not in self.places:
+            known = known[:-1]
+        locate = self.places[known]
+        return locate(path[len(known) :])
 
     def number(self, raw: object, quantity: Quantity, unit: str = "") -> object:
-        """In the plant's units; None for a blank. What is no number comes back as it is, for validation to judge."""
+        """Convert a value to the plant's units.
+
+        Args:
+            raw: A document's value, or a `Written` one from a sheet.
+            quantity: What it measures.
+            unit: Its unit, as far as the value and its column name none.
+
+        Returns:
+            The number, None for a blank, or an `Unreadable`. Anything else stays as it is, for validation to judge.
+        """
         if unit and isinstance(raw, Written):
             raw = raw._replace(unit=completed(raw.unit, parse_unit(unit)))
         elif unit:
-            raw = Written(raw, parse_unit(unit), self._document)
-        return self.measure(raw, quantity)[0]
+            raw = Written(raw, parse_unit(unit), self._document_notation)
+        number, _ = self.measure(raw, quantity)
+        return number
 
     def convert(self, raw: object, quantity: Quantity, unit: Unit | str, notation: Notation) -> object:
-        """The same for a cell, whose bare number is in `unit`."""
-        return self._measure(raw, parse_unit(unit) if isinstance(unit, str) else unit, notation, None, quantity)[0]
+        """Do what `number` does for a sheet's cell, whose bare number is in `unit`."""
+        if isinstance(unit, str):
+            unit = parse_unit(unit)
+        number, _ = self._measure(raw, quantity, unit, notation)
+        return number
 
     def measure(self, raw: object, quantity: Quantity) -> tuple[object, Unit]:
-        """The `number`, and the unit in which it was written."""
+        """Return what `number` does, and the unit in which it was written."""
+        if type(raw) is Written:
+            return self._measure(raw.value, quantity, raw.unit, raw.notation, raw.base_quantity)
         if is_number(raw) and quantity is not WEIGHT:
             return raw, NO_UNIT
-        if type(raw) is Written:
-            return self._measure(raw.value, raw.unit, raw.notation, raw.base_quantity, quantity)
-        return self._measure(raw, NO_UNIT, self._document, None, quantity)
+        return self._measure(raw, quantity, NO_UNIT, self._document_notation)
 
     def _measure(
-        self, raw: object, unit: Unit, notation: Notation, base_quantity: float | None, quantity: Quantity
+        self, raw: object, quantity: Quantity, unit: Unit, notation: Notation, base_quantity: float | None = None
     ) -> tuple[object, Unit]:
-        value = raw
+        """This runs for every cell of a table or a chart, so its common cases make as few calls as they can."""
         try:
             if isinstance(raw, str):
-                if (parsed := notation.split(raw)) is None:
-                    return None if is_absent(raw) else raw, NO_UNIT
-                value, unit = parsed[0], completed(parse_unit(parsed[1]), unit) if parsed[1] else unit
+                parsed = notation.split(raw)
+                if parsed is None:
+                    return (None if is_absent(raw) else raw), NO_UNIT
+                value, unit_in_cell = parsed
+                if unit_in_cell:
+                    unit = completed(parse_unit(unit_in_cell), unit)
+            elif is_number(raw):
+                value = raw
             elif isinstance(raw, Percentage):
-                return self._percentage(float(raw), unit, quantity), completed(_PERCENT, unit)
+                return self._measure_percentage(float(raw), unit, quantity)
             elif isinstance(raw, Formatted):
                 value = float(raw)
-            elif not is_number(raw):
+            else:
                 return raw, NO_UNIT
+
             if quantity is WEIGHT:
                 self.weight_units.add(unit)
             if base_quantity is not None:
-                unit = _for_so_many(unit, base_quantity)
-            return (value if unit is NO_UNIT else self._in_own_units(value, unit, quantity)), unit
+                unit = _with_base_quantity(unit, base_quantity)
+            if unit is not NO_UNIT:
+                value = self._in_own_units(value, unit, quantity)
+            return value, unit
         except InputError as error:
             return Unreadable(raw, str(error)), NO_UNIT
         except OverflowError:
             return Unreadable(raw, "it is too large"), NO_UNIT
 
-    def _percentage(self, share: float, unit: Unit, quantity: Quantity) -> float:
+    def _measure_percentage(self, share: float, unit: Unit, quantity: Quantity) -> tuple[float, Unit]:
         """The cell holds the share itself, so only a period is left to convert."""
-        return self._in_own_units(
-            share, parse_unit(f"/{unit.bottom}") if quantity.top == "share" else _PERCENT, quantity
-        )
+        left_to_convert = parse_unit(f"/{unit.bottom}") if quantity.top == "share" else _PERCENT
+        value = self._in_own_units(share, left_to_convert, quantity)
+        return value, completed(_PERCENT, unit)
 
     def _in_own_units(self, value: float, unit: Unit, quantity: Quantity) -> float:
         factor = self.units.factor(unit, quantity)
@@ -184,16 +240,21 @@ class Reading(contextlib.ExitStack):
             self.currencies.add(unit.currency)
         if is_output(unit, quantity):
             return factor.denominator / (value * factor.numerator) if value else 0.0
-        return value if factor == 1 else value * factor.numerator / factor.denominator
+        if factor == 1:
+            return value
+        return value * factor.numerator / factor.denominator
 
 
-def _for_so_many(unit: Unit, base_quantity: float) -> Unit:
+def _with_base_quantity(unit: Unit, base_quantity: float) -> Unit:
     """A time's unit, given the number of parts that its row says it is for."""
-    if unit.per == "load" or unit.bottom or (base_quantity == 1 and unit.per == "part"):
+    if unit.per == "load" or unit.bottom:
         return unit
-    if unit.per == "part" and unit.size != base_quantity:
-        found = f"{quote(unit.text)} disagrees with the row's base quantity of {base_quantity:g}"
-        raise InputError(f"{found}; correct one, or name that column under ignore")
+    if unit.per == "part":
+        if base_quantity == 1:
+            return unit
+        if unit.size != base_quantity:
+            found = f"{quote(unit.text)} disagrees with the row's base quantity of {base_quantity:g}"
+            raise InputError(f"{found}; correct one, or name that column under ignore")
     return _per_parts(unit, base_quantity)
 
 

@@ -1,8 +1,8 @@
 """The settings by which a user says how to read an export, so that it needs no editing."""
 
-import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple, TypeVar
 
 from tbsmip.errors import InputError, quote
 from tbsmip.files.cells.absent import complaint
@@ -26,27 +26,44 @@ TABLES = (
     "empty_distances",
     "vehicle_types",
 )
-_TABLES = {keyword(table): table for table in TABLES}
+_TABLE_OF_KEYWORD = {keyword(table): table for table in TABLES}
 _PASS_OVER = ("ignore", "ignored", "skip", "none", "")
 _EVERYTHING = "*"
+_ALL_TABLES = ""
 
-# A table, or "" for all of them, and the keyword of a name in it.
-Target = tuple[str, str]
+_Meaning = TypeVar("_Meaning")
+
+
+class Subject(NamedTuple):
+    """What an instruction is about: the keyword of a name, in one table or in `_ALL_TABLES`."""
+
+    table: str
+    word: str
 
 
 @dataclass
 class Instructions:
-    """Later instructions take the place of earlier ones. `waiting` holds those that have matched nothing so far."""
+    """The user's instructions, of which later ones take the place of earlier ones.
 
-    columns: dict[Target, str] = field(default_factory=dict)
+    Attributes:
+        columns: The header by which to read a column.
+        sheets: The table that a sheet holds, by the keyword of the sheet's name.
+        rows: The folded values that a row must have in a column.
+        ignored: What is to be passed over.
+        revisions: The routings to take, the best first.
+        waiting: The names, as they were written, that have matched nothing so far, by their setting and subject.
+    """
+
+    columns: dict[Subject, str] = field(default_factory=dict)
     sheets: dict[str, str] = field(default_factory=dict)
-    rows: dict[Target, set[str]] = field(default_factory=dict)
-    ignored: set[Target] = field(default_factory=set)
+    rows: dict[Subject, set[str]] = field(default_factory=dict)
+    ignored: set[Subject] = field(default_factory=set)
     revisions: list[str] = field(default_factory=list)
-    waiting: dict[tuple[str, Target], str] = field(default_factory=dict)
+    waiting: dict[tuple[str, Subject], str] = field(default_factory=dict)
 
     @classmethod
     def of(cls, settings: Mapping[str, object]) -> "Instructions":
+        """The instructions in these settings. A setting that is None gives none."""
         instructions = cls()
         for setting, value in settings.items():
             if value is not None:
@@ -54,106 +71,135 @@ class Instructions:
         return instructions
 
     def add(self, setting: str, value: object) -> None:
-        """Raises `InputError` if the value does not suit the setting."""
+        """Add one of the `INSTRUCTIONS`. Raises `InputError` if the value does not suit the setting."""
         if setting == "ignore":
-            self.ignored.update(map(_target, _items(value)))
+            self.ignored.update(_subject(name) for name in _items(value))
         elif setting == "revision":
             self.revisions = _items(value)
         elif isinstance(value, Mapping):
             for name, meaning in _flattened(value):
-                self._map(setting, name, meaning)
+                self._add_mapped(setting, name, meaning)
         else:
             raise InputError(complaint(value, f'a table of names; in a sheet, write "{setting}.NAME" as the key'))
 
     def overrule(self, other: "Instructions") -> None:
         """Drop what is said of a column in one table where the other instructions speak of it in all."""
-        general = {word for scope, word in (*other.columns, *other.ignored) if not scope}
-        for target in [target for target in self.columns if target[1] in general and target not in other.columns]:
-            del self.columns[target]
-            self.waiting.pop(("columns", target), None)
+        spoken_of = other.ignored.union(other.columns)
+        for subject in list(self.columns):
+            in_all_tables = Subject(_ALL_TABLES, subject.word)
+            if in_all_tables in spoken_of and subject not in other.columns:
+                del self.columns[subject]
+                self.waiting.pop(("columns", subject), None)
 
     def column(self, table: str, *names: str) -> str | None:
         """The header by which to read the column that has one of these names."""
-        target = self._match("columns", self.columns, table, names)
-        return self.columns[target] if target else None
+        return self._look_up("columns", self.columns, _subjects(table, names))
 
     def kept_rows(self, table: str, *names: str) -> set[str] | None:
-        """The values that a row must have in that column, folded."""
-        target = self._match("rows", self.rows, table, names)
-        return self.rows[target] if target else None
+        """The folded values that a row must have in the column that has one of these names."""
+        return self._look_up("rows", self.rows, _subjects(table, names))
 
     def sheet(self, *names: str) -> str | None:
-        """The table that the sheet of that name holds."""
-        for word in filter(self.sheets.__contains__, map(_word, names)):
-            self.waiting.pop(("sheets", ("", word)), None)
-            return self.sheets[word]
+        """The table that is held by the sheet that has one of these names."""
+        for name in names:
+            word = _word(name)
+            if word in self.sheets:
+                self.waiting.pop(("sheets", Subject(_ALL_TABLES, word)), None)
+                return self.sheets[word]
         return None
 
     def ignores(self, table: str, *names: str) -> bool:
-        """Whether it is to be passed over even if it could be read."""
-        return any((scope, _word(name)) in self.ignored for name in names if name for scope in (table, ""))
+        """Whether what has one of these names is to be passed over, even if it could be read."""
+        return not self.ignored.isdisjoint(_subjects(table, names))
 
     def dismisses(self, table: str, name: str, kind: str) -> bool:
-        """Whether it needs no mention that it was not read."""
+        """Whether the user wants no warning that this column, sheet or other `kind` of thing was not read."""
         if kind == "file":
-            return self.dismisses(table, name, "sheet") or self.ignores(table, name.rpartition(".")[0], "other files")
+            stem, _, _ = name.rpartition(".")
+            return self.dismisses(table, name, "sheet") or self.ignores(table, stem, "other files")
         return self.ignores(table, name, _EVERYTHING, f"other {kind}s")
 
-    def _map(self, setting: str, name: str, meaning: object) -> None:
-        target = ("", _word(name)) if setting == "sheets" else _target(name)
+    def _add_mapped(self, setting: str, name: str, meaning: object) -> None:
+        """Add one name of one of the `MAPPINGS`."""
+        subject = Subject(_ALL_TABLES, _word(name)) if setting == "sheets" else _subject(name)
         if setting == "rows":
-            self.rows[target] = {fold(item) for item in _items(meaning)}
+            self.rows[subject] = {fold(item) for item in _items(meaning)}
         elif not isinstance(meaning, str | None):
             raise InputError(f"{quote(name)}: {complaint(meaning, 'text')}")
         elif meaning is None or keyword(meaning) in _PASS_OVER:
-            self.ignored.add(target)
+            self.ignored.add(subject)
             return
         elif setting == "columns":
-            self.columns[target] = meaning
-        elif table := _TABLES.get(keyword(meaning)):
-            self.sheets[target[1]] = table
+            self.columns[subject] = meaning
         else:
-            raise InputError(f"{quote(name)}: {complaint(meaning, 'ignore, or one of ' + ', '.join(TABLES))}")
-        self.ignored.discard(target)
-        self.waiting[setting, target] = name
+            self.sheets[subject.word] = _table_for_sheet(name, meaning)
+        self.ignored.discard(subject)
+        self.waiting[setting, subject] = name
 
-    def _match(self, setting: str, known: Mapping[Target, object], table: str, names: tuple[str, ...]) -> Target | None:
-        targets = [(scope, _word(name)) for scope in (table, "") for name in names if name]
-        for target in targets:
-            self.waiting.pop((setting, target), None)
-        return next(filter(known.__contains__, targets), None)
+    def _look_up(self, setting: str, known: Mapping[Subject, _Meaning], subjects: list[Subject]) -> _Meaning | None:
+        """What a setting says of the first subject that it knows. None of the subjects is `waiting` afterwards."""
+        for subject in subjects:
+            self.waiting.pop((setting, subject), None)
+        for subject in subjects:
+            if subject in known:
+                return known[subject]
+        return None
 
 
 def _word(name: str) -> str:
+    """A name's keyword, or the name itself if it has no letter or digit."""
     return keyword(name) or name.strip()
 
 
-def _target(name: str) -> Target:
-    scope, _, rest = name.partition(".")
-    if rest and keyword(scope) in _TABLES:
-        return _TABLES[keyword(scope)], _word(rest)
-    return "", _word(name)
+def _subject(name: str) -> Subject:
+    """Read a name that may start with its table, as in "routes.Lot Size"."""
+    start, _, rest = name.partition(".")
+    table = _TABLE_OF_KEYWORD.get(keyword(start))
+    if table and rest:
+        return Subject(table, _word(rest))
+    return Subject(_ALL_TABLES, _word(name))
+
+
+def _subjects(table: str, names: tuple[str, ...]) -> list[Subject]:
+    """The subjects under which these names may be found. Those for the one table come before those for all."""
+    words = [_word(name) for name in names if name]
+    return [Subject(scope, word) for scope in (table, _ALL_TABLES) for word in words]
+
+
+def _table_for_sheet(sheet: str, meaning: str) -> str:
+    table = _TABLE_OF_KEYWORD.get(keyword(meaning))
+    if table is None:
+        needed = "ignore, or one of " + ", ".join(TABLES)
+        raise InputError(f"{quote(sheet)}: {complaint(meaning, needed)}")
+    return table
 
 
 def _flattened(mapping: Mapping[object, object], prefix: str = "") -> Iterator[tuple[str, object]]:
-    for name, value in mapping.items():
+    """The values of nested tables under dotted names, since TOML makes a table of `routes.Size`."""
+    for key, value in mapping.items():
+        name = f"{prefix}{key}"
         if isinstance(value, Mapping):
-            yield from _flattened(value, f"{prefix}{name}.")
+            yield from _flattened(value, f"{name}.")
         else:
-            yield f"{prefix}{name}", value
+            yield name, value
 
 
 def _items(value: object) -> list[str]:
-    """A list, or one text whose items are apart by semicolons or else by commas."""
+    """The names in a list, or in one text that separates them by semicolons or else by commas."""
     if isinstance(value, list | tuple | set | frozenset):
-        return [_text(item) for item in value]
-    text = _text(value)
-    items = [item.strip() for item in re.split(";" if ";" in text else ",", text)]
-    return items if len(items) == 1 or ";" in text else [*items, text]
+        return [_name(item) for item in value]
+    text = _name(value)
+    separator = ";" if ";" in text else ","
+    items = [item.strip() for item in text.split(separator)]
+    if separator == "," and len(items) > 1:
+        items.append(text)  # The commas may be part of one name.
+    return items
 
 
-def _text(value: object) -> str:
-    name = str(value) if isinstance(value, bool | float) and as_name(value) is value else as_name(value)
+def _name(value: object) -> str:
+    name = as_name(value)
+    if isinstance(name, bool | float):
+        return str(name)
     if not isinstance(name, str):
         raise InputError(complaint(value, "a name, or a list of names"))
     return name

@@ -15,6 +15,7 @@ UnusedKind = Literal["column", "sheet", "file", "title", "unit", "row"]
 # What stands for the header in the record of a chart.
 CHART = "from-to chart"
 
+# A warning lists many names, as the user needs each to dismiss it, but only a few rows, as those are long.
 _MOST_LISTED = 100
 _MOST_ROWS_LISTED = 10
 
@@ -48,36 +49,41 @@ class Unused:
     table: str = ""
 
     def __str__(self) -> str:
-        return quote(self.text) + (f" ({self.hint})" if self.hint else "")
+        quoted = quote(self.text)
+        return f"{quoted} ({self.hint})" if self.hint else quoted
 
 
 @dataclass
 class Usage:
-    """`sheets` holds those that were found and not yet opened, by their labels."""
+    """What one reading has used and passed over.
+
+    Attributes:
+        columns: Every column of the tables that were read.
+        sheets: The sheets and files that were found and not yet opened, by their labels.
+        others: The titles, units and rows that were passed over.
+    """
 
     columns: list[ColumnUse] = field(default_factory=list)
     sheets: dict[str, Unused] = field(default_factory=dict)
     others: list[Unused] = field(default_factory=list)
 
     def unused(self, instructions: Instructions) -> list[Unused]:
-        """All that was passed over without being asked to."""
-        columns = [
-            Unused(use.sheet, "column", use.header or f"column {use.column}", use.remark, use.table)
-            for use in self.columns
-            if not use.key
-        ]
-        passed_over = dict.fromkeys([*columns, *self.others, *self.sheets.values()])
-        return [item for item in passed_over if not instructions.dismisses(item.table, item.text, item.kind)]
+        """All that was passed over, once each, but for what the user's instructions dismiss."""
+        passed_over = [_unused_column(use) for use in self.columns if not use.key]
+        passed_over += self.others
+        passed_over += self.sheets.values()
+        distinct = dict.fromkeys(passed_over)
+        return [item for item in distinct if not instructions.dismisses(item.table, item.text, item.kind)]
 
 
 def unused_warning(source: Path, unused: list[Unused]) -> str:
-    """One message for all of it, sheet by sheet."""
-    by_place: dict[str, dict[UnusedKind, list[Unused]]] = defaultdict(lambda: defaultdict(list))
+    """One message for all that was not used, sheet by sheet."""
+    by_place = defaultdict(list)
     for item in unused:
-        by_place[item.place][item.kind].append(item)
+        by_place[item.place].append(item)
     clauses = []
-    for place, by_kind in by_place.items():
-        things = " and ".join(_things(kind, items) for kind, items in by_kind.items())
+    for place, items in by_place.items():
+        things = _listed_by_kind(items)
         where = within(source, place)
         clauses.append(f"in {where}, {things}" if where else things)
     remedy = "To end this warning, name these in the setting ignore"
@@ -94,6 +100,19 @@ def within(source: Path, text: str) -> str:
     return text
 
 
-def _things(kind: UnusedKind, items: list[Unused]) -> str:
-    most = _MOST_ROWS_LISTED if kind == "row" else _MOST_LISTED
-    return f"the {kind}{'s' if len(items) > 1 else ''} {listing(items, most, ', ')}"
+def _unused_column(use: ColumnUse) -> Unused:
+    name = use.header or f"column {use.column}"
+    return Unused(use.sheet, "column", name, use.remark, use.table)
+
+
+def _listed_by_kind(unused: list[Unused]) -> str:
+    """List them as in: the columns "A", "B" and the title "C"."""
+    by_kind = defaultdict(list)
+    for item in unused:
+        by_kind[item.kind].append(item)
+    phrases = []
+    for kind, items in by_kind.items():
+        noun = f"{kind}s" if len(items) > 1 else kind
+        most = _MOST_ROWS_LISTED if kind == "row" else _MOST_LISTED
+        phrases.append(f"the {noun} {listing(items, most, ', ')}")
+    return " and ".join(phrases)
