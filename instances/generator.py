@@ -10,7 +10,7 @@ import numpy as np
 from tbsmip.arguments import real_number, whole_number
 from tbsmip.errors import InputError, choose
 from tbsmip.instances.floors import DOCKS_IN, DOCKS_OUT
-from tbsmip.instances.realistic import Lots
+from tbsmip.instances.realistic import WIP_COSTS, Lots
 from tbsmip.network.plan import Plan
 from tbsmip.plant import input_limits
 from tbsmip.plant.plant import Plant
@@ -191,7 +191,7 @@ def _calibrated(rng: np.random.Generator, draft: Data, usual: Plan, fleet_load: 
     stations_in_use = np.count_nonzero(station_utilization)
     fleet_cost = _FLEET_COST_SHARE * stations_in_use * usual.batches[0]
     device = _rounded(fleet_cost / usual.devices)
-    return Plant(**draft, costs={"wip": 1.0, "processor_wip": 1.0, "handling_wip": 3.0, "device": device})
+    return Plant(**draft, costs={**WIP_COSTS, "device": device})
 
 
 def _scale_stations(rng: np.random.Generator, stations: list[Data], utilization: np.ndarray) -> dict[str, float]:

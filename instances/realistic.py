@@ -45,6 +45,8 @@ _SETUP_SHARE = (0.05, 0.2)
 _CHANCE_OF_SETUPS = {"job shop": 0.8, "warehouse": 0.3}
 _LEAST_WORK_TO_FILL = 0.25  # As a share of the mean work. A station with less is a quiet one, and not a very slow one.
 
+# The rates for WIP in every generated plant. They are weights, and not money.
+WIP_COSTS = {"wip": 1.0, "processor_wip": 1.0, "handling_wip": 3.0}
 _FLEET_COST_SHARE = (0.1, 0.3)  # The whole fleet's cost, as a share of that of one usual batch on every machine.
 _DIGITS_WRITTEN = 4
 
@@ -270,10 +272,11 @@ def _costs(draws: Draws, recipe: Recipe, parts: list[_PartType], stations: list[
     """Vehicles are priced against the parts on the machines, so that a fleet of about the given size is cheapest."""
     machines = sum(station.get("machines", 0) for station in stations)
     demand = math.fsum(part.demand for part in parts)
-    mean_batch = math.fsum(part.demand * part.usual_batch for part in parts) / demand
-    fleet_cost = draws.uniform(*_FLEET_COST_SHARE) * machines * mean_batch
-    device = _rounded(fleet_cost / recipe.devices)
-    return {"wip": 1.0, "processor_wip": 1.0, "handling_wip": 3.0, "device": device}
+    weighted_batches = math.fsum(part.demand * part.usual_batch for part in parts)
+    mean_batch = weighted_batches / demand
+    cost_share = draws.uniform(*_FLEET_COST_SHARE)
+    fleet_cost = cost_share * machines * mean_batch
+    return {**WIP_COSTS, "device": _rounded(fleet_cost / recipe.devices)}
 
 
 def _clamp(value: int, least: int, most: int) -> int:

@@ -1,5 +1,8 @@
 """The `tbsmip` command: its subcommands, and how errors become exit statuses."""
 
+import atexit
+import gc
+import os
 import sys
 from typing import Annotated
 
@@ -19,11 +22,12 @@ from tbsmip.cli import (
     study,
     template,
 )
-from tbsmip.cli.input_warnings import told_warnings
-from tbsmip.cli.process import tune_process
-from tbsmip.cli.terminal import BAD_INPUT, set_encodings, tell
-from tbsmip.cli.waiting import signs_of_life
+from tbsmip.cli.shared.elapsed_time import showing_elapsed_time
+from tbsmip.cli.shared.terminal import BAD_INPUT, set_encodings, tell, told_warnings
 from tbsmip.errors import InputError
+
+# Imports make many objects and no garbage, so collecting as often as Python does would only slow the start.
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 200_000
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -68,12 +72,22 @@ def _options(
 
 
 def main(arguments: list[str] | None = None) -> None:
+    """Run one command. Without `arguments` it reads the process's own, and takes the process to end with it."""
     if arguments is None:
-        tune_process()
+        _tune_process()
     set_encodings()
     try:
-        with signs_of_life(), told_warnings():
+        with showing_elapsed_time(), told_warnings():
             app(arguments, prog_name="tbsmip")
     except InputError as error:
         tell("error", error.problems)
         sys.exit(BAD_INPUT)
+
+
+def _tune_process() -> None:
+    """Spare the time that a short command would spend around its work. Call it before NumPy is imported."""
+    # The matrices are small, and OpenBLAS's threads spin on every core from the moment that it is loaded.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
+    # What is left at the end need not be searched for cycles.
+    atexit.register(gc.freeze)

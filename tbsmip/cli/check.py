@@ -1,7 +1,7 @@
 """`tbsmip check`."""
 
-from tbsmip.cli.shared_options import AsJson, PlantSource
-from tbsmip.cli.terminal import print_json, tell
+from tbsmip.cli.shared.flags import AsJson, PlantSource
+from tbsmip.cli.shared.terminal import print_json, tell
 
 
 def check(source: PlantSource, as_json: AsJson = False) -> None:

@@ -4,9 +4,8 @@ from typing import Annotated
 
 import typer
 
-from tbsmip.cli.input_warnings import told_warnings
-from tbsmip.cli.shared_options import AsJson, Force
-from tbsmip.cli.terminal import print_json, tell
+from tbsmip.cli.shared.flags import AsJson, Force
+from tbsmip.cli.shared.terminal import print_json, tell, told_warnings
 
 
 def convert(
@@ -32,11 +31,14 @@ def convert(
     from tbsmip.files.convert import Conversion, convert_file
     from tbsmip.files.notes import noting
 
+    conversion = Conversion(force, utilization, devices, vehicle_type)
     with told_warnings() as warnings, noting() as notes:
-        files, plant = convert_file(source, target, Conversion(force, utilization, devices, vehicle_type), notes)
+        files, plant = convert_file(source, target, conversion, notes)
         if plant is not None:
-            notes += [f"{source}: {doubt}" for doubt in doubts(plant, with_p2=False)]
+            for doubt in doubts(plant, with_p2=False):
+                notes.append(f"{source}: {doubt}")
+    written = [str(file) for file in files]
     if as_json:
-        print_json({"source": source, "target": target, "files": list(map(str, files)), "warnings": warnings})
+        print_json({"source": source, "target": target, "files": written, "warnings": warnings})
     else:
-        tell("wrote", map(str, files))
+        tell("wrote", written)

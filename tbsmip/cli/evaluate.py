@@ -1,22 +1,17 @@
 """`tbsmip evaluate`."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tbsmip.cli.shared_options import (
-    AsJson,
-    BatchList,
-    Devices,
-    Dispatch,
-    Lots,
-    Model,
-    PlantSource,
-    opened,
-    parse_sizes,
-)
-from tbsmip.cli.terminal import NO_ANSWER, print_json, tell
+from tbsmip.cli.shared.flag_values import parse_sizes
+from tbsmip.cli.shared.flags import AsJson, BatchList, Devices, Dispatch, Lots, Model, PlantSource
+from tbsmip.cli.shared.plant_source import opened
+from tbsmip.cli.shared.terminal import NO_ANSWER, print_json, tell
 from tbsmip.text import number, table
+
+if TYPE_CHECKING:
+    from tbsmip.evaluation.records import Evaluation
 
 
 def evaluate(
@@ -33,7 +28,8 @@ def evaluate(
     import tbsmip
     from tbsmip.evaluation.evaluate import with_second_opinion
 
-    sizes, lot_sizes = parse_sizes(batches, "--batches"), parse_sizes(lots, "--lots")
+    sizes = parse_sizes("--batches", batches)
+    lot_sizes = parse_sizes("--lots", lots)
     with opened(source) as plant:
         evaluation = tbsmip.evaluate(plant, sizes, devices, model=model, lots=lot_sizes, dispatch=dispatch)
     evaluation = with_second_opinion(plant, evaluation)
@@ -42,9 +38,15 @@ def evaluate(
     else:
         print(evaluation)
         if from_to:
-            rows = [(flow.origin, flow.destination, number(flow.trips)) for flow in evaluation.from_to]
-            print("\n" + table(["From", "To", f"Trips per {plant.time_unit or 'time unit'}"], rows, text_columns=2))
+            print()
+            print(_from_to_table(evaluation, plant.time_unit))
     tell("warning", evaluation.warnings)
     tell("not feasible", evaluation.reasons)
     if not evaluation.feasible:
         raise typer.Exit(NO_ANSWER)
+
+
+def _from_to_table(evaluation: "Evaluation", time_unit: str) -> str:
+    header = ["From", "To", f"Trips per {time_unit or 'time unit'}"]
+    rows = [(flow.origin, flow.destination, number(flow.trips)) for flow in evaluation.from_to]
+    return table(header, rows, text_columns=2)

@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
-from tbsmip.cli.running import CommonBatch
-from tbsmip.cli.shared_options import AsJson, Devices, Dispatch, Force, PlantSource, opened
-from tbsmip.cli.terminal import print_json, tell
+from tbsmip.cli.shared.flags import AsJson, CommonBatch, Devices, Dispatch, Force, PlantSource
+from tbsmip.cli.shared.plant_source import opened
+from tbsmip.cli.shared.terminal import print_json, tell
 
 
 def export(
@@ -41,7 +41,8 @@ def export(
             devices=devices,
             common_batch=common_batch,
         )
+    written = [str(file) for file in files]
     if as_json:
-        print_json({"source": source, "files": list(map(str, files))})
+        print_json({"source": source, "files": written})
     else:
-        tell("wrote", map(str, files))
+        tell("wrote", written)

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from tbsmip.cli.shared_options import AsJson, Force, Output, Seed
+from tbsmip.cli.shared.flags import AsJson, Force, Output, Seed
 from tbsmip.output import refuse_to_overwrite
 
 

@@ -1,20 +1,40 @@
 """`tbsmip instances`."""
 
 import dataclasses
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 import typer
 
-from tbsmip.cli.running import Scheduler, TimeLimit, Workers, running
-from tbsmip.cli.shared_options import AsJson
-from tbsmip.cli.terminal import print_json, tell
+from tbsmip.cli.shared.flags import AsJson, Scheduler, TimeLimit, Workers
+from tbsmip.cli.shared.progress_bars import study_runner
+from tbsmip.cli.shared.terminal import CHECK_FAILED, print_json, tell
 from tbsmip.text import count, number, table
 
 if TYPE_CHECKING:
     from tbsmip.instances.library import Instance
     from tbsmip.studies.research.audit import Audit
 
-_FAULT = 1
+# Enough to show a gap of one in a million between a cost and its bound.
+_COST_DIGITS = 8
+_LIBRARY_HEADER = ["Name", "Suite", "Problem", "Parts", "Vehicles", "Best known", "Bound", "Proven"]
+
+
+class _ShippedRow(NamedTuple):
+    """A shipped plant in the list. The fields' names are the JSON keys."""
+
+    name: str
+    title: str
+    parts: int
+    stations: int
+    devices: int | None
+
+
+class _SuiteRow(NamedTuple):
+    """A suite in the list. The fields' names are the JSON keys."""
+
+    name: str
+    title: str
+    instances: int
 
 
 def instances(
@@ -33,26 +53,12 @@ def instances(
     """
     from tbsmip.instances import library
 
-    if suite is None and not check:
+    if check:
+        _check(library.suite(suite or "all"), time_limit, workers, scheduler, as_json)
+    elif suite is not None:
+        _list_library(library.suite(suite or "all"), as_json)
+    else:
         _list_shipped(as_json)
-        return
-    chosen = library.suite(suite or "all")
-    if not check:
-        _list_library(chosen, None, as_json)
-        return
-    from tbsmip.studies.research.audit import audit
-
-    with running("Checking", workers, scheduler, None, no_cache=True) as runner:
-        audits = audit(chosen, time_limit, runner)
-    _list_library(chosen, audits, as_json)
-    faults = [
-        f"{instance.name}: {fault}"
-        for instance, checked in zip(chosen, audits, strict=True)
-        for fault in checked.faults
-    ]
-    tell("fault", faults)
-    if faults:
-        raise typer.Exit(_FAULT)
 
 
 def _list_shipped(as_json: bool) -> None:
@@ -60,59 +66,90 @@ def _list_shipped(as_json: bool) -> None:
     from tbsmip.instances.library import SUITES, suite
     from tbsmip.instances.shipped import shipped_plants
 
-    plants = {name: load(path) for name, path in shipped_plants().items()}
-    rows = [(name, p.name, len(p.parts), len(p.stations), p.fleet.devices) for name, p in plants.items()]
-    suites = [(name, title, len(suite(name))) for name, title in SUITES.items()]
+    plants = []
+    for name, path in shipped_plants().items():
+        plant = load(path)
+        plants.append(_ShippedRow(name, plant.name, len(plant.parts), len(plant.stations), plant.fleet.devices))
+    suites = []
+    for name, title in SUITES.items():
+        suites.append(_SuiteRow(name, title, len(suite(name))))
+
     if as_json:
-        keys, suite_keys = ("name", "title", "parts", "stations", "devices"), ("name", "title", "instances")
-        print_json(
-            {
-                "instances": [dict(zip(keys, row, strict=True)) for row in rows],
-                "suites": [dict(zip(suite_keys, row, strict=True)) for row in suites],
-            }
-        )
+        plant_data = [row._asdict() for row in plants]
+        suite_data = [row._asdict() for row in suites]
+        print_json({"instances": plant_data, "suites": suite_data})
         return
-    shown = [(*row[:-1], row[-1] or "-") for row in rows]
-    print(table(["Name", "Title", "Parts", "Stations", "Vehicles"], shown, text_columns=2), end="\n\n")
+    cells = [(row.name, row.title, row.parts, row.stations, row.devices or "-") for row in plants]
+    print(table(["Name", "Title", "Parts", "Stations", "Vehicles"], cells, text_columns=2), end="\n\n")
     print(table(["Suite", "Holds", "Instances"], suites, text_columns=2), end="\n\n")
     print("--suite NAME lists a suite's instances. Each loads by its name, as the plants above do.")
 
 
-def _list_library(chosen: list["Instance"], audits: list["Audit"] | None, as_json: bool) -> None:
+def _list_library(chosen: list["Instance"], as_json: bool) -> None:
     if as_json:
-        rows = [_as_data(instance) for instance in chosen]
-        for row, audit in zip(rows, audits or (), strict=False):
-            row.update(dataclasses.asdict(audit))
-        print_json({"instances": rows})
+        print_json({"instances": [_as_data(instance) for instance in chosen]})
         return
-    header = ["Name", "Suite", "Problem", "Parts", "Vehicles", "Best known", "Bound", "Proven"]
     cells = [_as_cells(instance) for instance in chosen]
-    closing = f"{count(len(chosen), 'instance')}, {sum(instance.best_known.proven for instance in chosen)} proven."
-    if audits is not None:
-        header.append("Check")
-        cells = [[*line, _verdict(audit)] for line, audit in zip(cells, audits, strict=True)]
-        closing += (
-            f" {count(sum(len(audit.faults) for audit in audits), 'fault')};"
-            f" {count(sum(audit.confirmed for audit in audits), 'bound')} proven again within the time limit."
-        )
-    print(table(header, cells, text_columns=3), closing, sep="\n\n")
+    print(table(_LIBRARY_HEADER, cells, text_columns=3), end="\n\n")
+    print(_on_the_instances(chosen))
+
+
+def _check(
+    chosen: list["Instance"], time_limit: float, workers: int | None, scheduler: str | None, as_json: bool
+) -> None:
+    from tbsmip.studies.research.audit import audit
+
+    with study_runner("Checking", workers, scheduler, None, no_cache=True) as runner:
+        audits = audit(chosen, time_limit, runner)
+    checked = list(zip(chosen, audits, strict=True))
+    if as_json:
+        rows = [_as_data(instance) | dataclasses.asdict(found) for instance, found in checked]
+        print_json({"instances": rows})
+    else:
+        cells = [[*_as_cells(instance), _verdict(found)] for instance, found in checked]
+        print(table([*_LIBRARY_HEADER, "Check"], cells, text_columns=3), end="\n\n")
+        print(_on_the_instances(chosen), _on_the_audits(audits))
+
+    for instance, found in checked:
+        for fault in found.faults:
+            tell("fault", [f"{instance.name}: {fault}"])
+    if any(found.faults for found in audits):
+        raise typer.Exit(CHECK_FAILED)
 
 
 def _as_data(instance: "Instance") -> dict[str, object]:
     known = instance.best_known
-    about = {"name": instance.name, "suite": instance.suite, "problem": instance.problem, "parts": len(known.batches)}
-    return {**about, **dataclasses.asdict(known)}
+    return {
+        "name": instance.name,
+        "suite": instance.suite,
+        "problem": instance.problem,
+        "parts": len(known.batches),
+        **dataclasses.asdict(known),
+    }
 
 
 def _as_cells(instance: "Instance") -> list[object]:
     known = instance.best_known
-    about = [instance.name, instance.suite, instance.problem, len(known.batches), known.devices]
-    return [*about, number(known.cost, 8), number(known.bound, 8), "yes" if known.proven else "no"]
+    cost = number(known.cost, _COST_DIGITS)
+    bound = number(known.bound, _COST_DIGITS)
+    proven = "yes" if known.proven else "no"
+    return [instance.name, instance.suite, instance.problem, len(known.batches), known.devices, cost, bound, proven]
 
 
 def _verdict(audit: "Audit") -> str:
     if audit.faults:
         return "FAULT"
     if audit.better_cost is not None:
-        return f"improved to {number(audit.better_cost, 8)}"
+        return f"improved to {number(audit.better_cost, _COST_DIGITS)}"
     return "confirmed" if audit.confirmed else "cost confirmed"
+
+
+def _on_the_instances(chosen: list["Instance"]) -> str:
+    proven = sum(instance.best_known.proven for instance in chosen)
+    return f"{count(len(chosen), 'instance')}, {proven} proven."
+
+
+def _on_the_audits(audits: list["Audit"]) -> str:
+    faults = sum(len(audit.faults) for audit in audits)
+    confirmed = sum(audit.confirmed for audit in audits)
+    return f"{count(faults, 'fault')}; {count(confirmed, 'bound')} proven again within the time limit."

@@ -5,21 +5,26 @@ from typing import Annotated
 
 import typer
 
-from tbsmip.cli.running import (
+from tbsmip.cli.shared.flag_values import parse_sizes
+from tbsmip.cli.shared.flags import (
+    AsJson,
     CacheFolder,
     CommonBatch,
+    Devices,
+    Dispatch,
+    Model,
     NoCache,
+    PlantSource,
     Scheduler,
+    Seed,
     Solver,
     Today,
     TodayLots,
     Workers,
-    refuse_the_plant,
-    running,
 )
-from tbsmip.cli.shared_options import AsJson, Devices, Dispatch, Model, PlantSource, Seed, opened, parse_sizes
-from tbsmip.cli.simulate import announce_compiling
-from tbsmip.cli.terminal import NO_ANSWER, print_json, tell
+from tbsmip.cli.shared.plant_source import opened, refuse_to_overwrite_plant
+from tbsmip.cli.shared.progress_bars import announce_compiling, study_runner
+from tbsmip.cli.shared.terminal import NO_ANSWER, print_json, tell
 from tbsmip.text import printable
 
 
@@ -53,13 +58,13 @@ def report(
     """Write the recommendation and its grounds as one HTML page."""
     import tbsmip
 
-    refuse_the_plant(output, [source])
-    with opened(source, problem) as plant, running("Report", workers, scheduler, cache, no_cache) as runner:
+    refuse_to_overwrite_plant(output, [source])
+    with opened(source, problem) as plant, study_runner("Report", workers, scheduler, cache, no_cache) as runner:
         result = tbsmip.write_report(
             plant,
             output,
-            today=parse_sizes(today, "--today"),
-            today_lots=parse_sizes(today_lots, "--today-lots"),
+            today=parse_sizes("--today", today),
+            today_lots=parse_sizes("--today-lots", today_lots),
             dispatch=dispatch,
             today_devices=today_devices,
             problem=problem,

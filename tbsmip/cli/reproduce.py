@@ -1,22 +1,27 @@
 """`tbsmip reproduce`."""
 
 import textwrap
-from collections.abc import Iterator
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, TypedDict
 
 import typer
 
-from tbsmip.cli.running import CacheFolder, NoCache, Scheduler, Workers, running
-from tbsmip.cli.shared_options import AsJson
-from tbsmip.cli.simulate import simulation_progress
-from tbsmip.cli.terminal import print_json
+from tbsmip.cli.shared.flags import AsJson, CacheFolder, NoCache, Scheduler, Workers
+from tbsmip.cli.shared.progress_bars import simulation_progress, study_runner
+from tbsmip.cli.shared.terminal import CHECK_FAILED, print_json
 from tbsmip.text import count, percent, table
 
 if TYPE_CHECKING:
     from tbsmip.studies.research.reproduction import Figure, HitRate
 
-_MISMATCH = 1
+_NOTE_WIDTH = 100
+
+
+class _Tally(TypedDict):
+    """How many figures there are of one kind, and how many of them match the published ones."""
+
+    figures: int
+    matching: int
 
 
 def reproduce(
@@ -40,48 +45,61 @@ def reproduce(
         figures = [*reproduction.model_figures(), *reproduction.layout_3_figures()]
         figures += reproduction.simulated_figures(callback)
     notes = list(reproduction.NOTES)
-    with running("Reproducing", workers, scheduler, cache, no_cache) as runner:
+    with study_runner("Reproducing", workers, scheduler, cache, no_cache) as runner:
         hit_rates = list(reproduction.genetic_hit_rates(runner))
         if rank_correlation:
             figures += reproduction.rank_figures(runner)
         else:
             notes.append("The rank correlations are slow, and were left out; add --rank-correlation.")
     matches = all(figure.matches for figure in figures)
-    by_kind = {kind: [figure.matches for figure in figures if figure.kind == kind] for kind in reproduction.KINDS}
+    tallies = {kind: _tally(figures, kind) for kind in reproduction.KINDS}
+
     if as_json:
         print_json(
             {
                 "matches": matches,
                 "figures": [asdict(figure) for figure in figures],
-                "kinds": {kind: {"figures": len(own), "matching": sum(own)} for kind, own in by_kind.items()},
+                "kinds": tallies,
                 "genetic": [asdict(rate) for rate in hit_rates],
                 "notes": notes,
             }
         )
     else:
         print(_figures_table(figures), end="\n\n")
-        for kind, own in by_kind.items():
-            print(f"{sum(own)} of {len(own)} {kind} figures match: {reproduction.KINDS[kind]}.")
-        print("", *_on_the_hit_rates(hit_rates), "", *(textwrap.fill(note, 100) for note in notes), sep="\n")
+        for kind, tally in tallies.items():
+            print(f"{tally['matching']} of {tally['figures']} {kind} figures match: {reproduction.KINDS[kind]}.")
+        print()
+        _print_hit_rates(hit_rates)
+        print()
+        for note in notes:
+            print(textwrap.fill(note, _NOTE_WIDTH))
     if not matches:
-        raise typer.Exit(_MISMATCH)
+        raise typer.Exit(CHECK_FAILED)
+
+
+def _tally(figures: list["Figure"], kind: str) -> _Tally:
+    matches = [figure.matches for figure in figures if figure.kind == kind]
+    return _Tally(figures=len(matches), matching=sum(matches))
 
 
 def _figures_table(figures: list["Figure"]) -> str:
     rows = []
     for figure in figures:
-        values = map(_shown, (figure.published, figure.computed, figure.tolerance))
-        rows.append((figure.figure, figure.kind, *values, "yes" if figure.matches else "NO"))
+        published = _shown(figure.published)
+        computed = _shown(figure.computed)
+        tolerance = _shown(figure.tolerance)
+        matches = "yes" if figure.matches else "NO"
+        rows.append((figure.figure, figure.kind, published, computed, tolerance, matches))
     return table(["Figure", "Kind", "Published", "Computed", "Tolerance", "Matches"], rows, text_columns=2)
 
 
-def _on_the_hit_rates(hit_rates: list["HitRate"]) -> Iterator[str]:
-    yield "The report's genetic algorithm found these optima, in an unknown number of runs. Its hit rate here:"
+def _print_hit_rates(hit_rates: list["HitRate"]) -> None:
+    print("The report's genetic algorithm found these optima, in an unknown number of runs. Its hit rate here:")
     for rate in hit_rates:
-        yield (
-            f"  {count(rate.devices, 'vehicle')}: {rate.hits} of {count(rate.runs, 'run')} ({percent(rate.hit_rate)}), "
-            f"and {percent(rate.mean_gap)} above the optimum on average"
-        )
+        fleet = count(rate.devices, "vehicle")
+        runs = count(rate.runs, "run")
+        hits = f"{rate.hits} of {runs} ({percent(rate.hit_rate)})"
+        print(f"  {fleet}: {hits}, and {percent(rate.mean_gap)} above the optimum on average")
 
 
 def _shown(value: float | str | None) -> str:

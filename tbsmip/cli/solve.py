@@ -2,25 +2,27 @@
 
 import dataclasses
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, TypedDict
 
 import typer
 
-from tbsmip.cli.running import CommonBatch, refuse_the_plant
-from tbsmip.cli.shared_options import (
+from tbsmip.cli.shared.flag_values import parse_settings, parse_sizes
+from tbsmip.cli.shared.flags import (
     AsJson,
+    CommonBatch,
     Devices,
     Dispatch,
     Evaluations,
+    Loads,
     Model,
     PlantSource,
+    Precision,
+    Replications,
     Seed,
-    opened,
-    parse_settings,
-    parse_sizes,
 )
-from tbsmip.cli.simulate import Loads, Precision, Replications, simulation_progress
-from tbsmip.cli.terminal import NO_ANSWER, print_json, progress_bar, tell, tell_again
+from tbsmip.cli.shared.plant_source import opened, refuse_to_overwrite_plant
+from tbsmip.cli.shared.progress_bars import progress_bar, simulation_progress
+from tbsmip.cli.shared.terminal import NO_ANSWER, print_json, tell, tell_again
 from tbsmip.errors import InputError
 from tbsmip.text import number
 
@@ -28,8 +30,20 @@ if TYPE_CHECKING:
     from tbsmip.plant.plant import Plant
     from tbsmip.solvers.result import Result
     from tbsmip.solvers.search import Progress
+    from tbsmip.verification.verdict import Verification
 
+# Each answer that is verified costs a simulation. The help of --verify states this number.
 _VERIFIED_BY_DEFAULT = 5
+# Enough to see the best cost and the bound meet at the default gap.
+_PROGRESS_DIGITS = 7
+
+
+class _SimulationFlags(TypedDict):
+    """The flags that have a meaning only with --verify."""
+
+    replications: int | None
+    loads: int | None
+    precision: float | None
 
 
 def solve(
@@ -69,19 +83,23 @@ def solve(
     """Find the best batches and lots, and with p3 or fleet the best fleet."""
     import tbsmip
 
-    settings = parse_settings(pairs or []) | ({"preset": preset} if preset else {})
-    run: dict[str, Any] = {"replications": replications, "loads": loads, "precision": precision}
-    _check_simulation_flags(verify, run)
+    settings = parse_settings(pairs or [])
+    if preset:
+        settings["preset"] = preset
+        solver = solver or "genetic"
+    simulation_flags = _SimulationFlags(replications=replications, loads=loads, precision=precision)
+    _check_simulation_flags(verify, simulation_flags)
     if output is not None:
         _check_output(output, source)
     if top is None:
         top = _VERIFIED_BY_DEFAULT if verify else 1
+
     with opened(source, problem) as plant, progress_bar("Solving") as show:
         plant = plant.with_dispatch(dispatch)
         result = tbsmip.solve(
             plant,
             problem,
-            solver=solver or ("genetic" if preset else None),
+            solver=solver or None,
             model=model,
             devices=devices,
             common_batch=common_batch,
@@ -89,47 +107,61 @@ def solve(
             seed=seed,
             time_limit=time_limit,
             gap=gap,
-            start=parse_sizes(start, "--start"),
+            start=parse_sizes("--start", start),
             settings=settings,
-            callback=lambda progress: show(progress.done, _note(progress)),
+            callback=lambda progress: show(progress.done, _progress_note(progress)),
             evaluations=evaluations,
         )
     result = _with_second_opinion(plant, result)
     if not as_json:
         print(result, flush=True)
-        _advise(plant, result, model, seed)
+        _print_advice(plant, result, model, seed)
     tell("warning", result.warnings)
+
     verification = None
     try:
         if output is not None:
             _save(plant, result, output)
         if verify and result.feasible:
             with simulation_progress("Verifying") as callback:
-                verification = tbsmip.verify(plant, result, top=top, seed=seed, callback=callback, **run)
+                verification = tbsmip.verify(plant, result, top=top, seed=seed, callback=callback, **simulation_flags)
     finally:  # Ctrl-C in the simulation must not lose the solver's answer.
         if as_json:
-            print_json(result.to_dict() | ({"verification": verification and verification.to_dict()} if verify else {}))
+            _print_as_json(result, verify, verification)
     if verification and not as_json:
         print(f"\n{verification}")
     if not result.feasible:
-        (tell if as_json else tell_again)("no answer", result.reasons)
+        if as_json:
+            tell("no answer", result.reasons)
+        else:
+            tell_again("no answer", result.reasons)
         raise typer.Exit(NO_ANSWER)
 
 
-def _check_simulation_flags(verify: bool, run: dict[str, Any]) -> None:
+def _check_simulation_flags(verify: bool, flags: _SimulationFlags) -> None:
     """Refuse a bad one before the solver has spent its time."""
     if verify:
         from tbsmip.verification.verify import check_options
 
-        check_options(dispatch=None, **run)
-    elif given := [name for name, value in run.items() if value is not None]:
-        raise InputError(f"--{given[0]}: it sets up the simulation; add --verify, or leave it out")
+        check_options(dispatch=None, **flags)
+        return
+    for name, value in flags.items():
+        if value is not None:
+            raise InputError(f"--{name}: it sets up the simulation; add --verify, or leave it out")
+
+
+def _print_as_json(result: "Result", verify: bool, verification: "Verification | None") -> None:
+    """With --verify the key "verification" is always there, and is null if no simulation was finished."""
+    data = result.to_dict()
+    if verify:
+        data["verification"] = verification.to_dict() if verification else None
+    print_json(data)
 
 
 def _check_output(output: Path, source: str) -> None:
     from tbsmip.files.writing.plan_file import check_plan_target
 
-    refuse_the_plant(output, [source])
+    refuse_to_overwrite_plant(output, [source])
     check_plan_target(output)
 
 
@@ -138,10 +170,11 @@ def _with_second_opinion(plant: "Plant", result: "Result") -> "Result":
 
     if result.evaluation is None or result.stopped == "interrupted":
         return result
-    return dataclasses.replace(result, evaluation=with_second_opinion(plant, result.evaluation))
+    evaluation = with_second_opinion(plant, result.evaluation)
+    return dataclasses.replace(result, evaluation=evaluation)
 
 
-def _advise(plant: "Plant", result: "Result", model: str, seed: int) -> None:
+def _print_advice(plant: "Plant", result: "Result", model: str, seed: int) -> None:
     import numpy as np
 
     from tbsmip.advice.brief import brief
@@ -154,9 +187,13 @@ def _advise(plant: "Plant", result: "Result", model: str, seed: int) -> None:
     if result.plan is None or result.stated_objective is None or result.stopped == "interrupted":
         return
     with one_blas_thread():
-        advice = recommend(Pricer(plant, result.stated_objective, model), result.plan, Today(), result.common_batch)
-        print(f"\n{brief(advice, np.random.default_rng(seed))}", flush=True)
-    tell("note", filter(None, [on_unknown_today(advice)]))
+        pricer = Pricer(plant, result.stated_objective, model)
+        advice = recommend(pricer, result.plan, Today(), result.common_batch)
+        rng = np.random.default_rng(seed)
+        print(f"\n{brief(advice, rng)}", flush=True)
+    note = on_unknown_today(advice)
+    if note:
+        tell("note", [note])
 
 
 def _save(plant: "Plant", result: "Result", output: Path) -> None:
@@ -165,12 +202,26 @@ def _save(plant: "Plant", result: "Result", output: Path) -> None:
     if result.evaluation is None:
         tell("note", [f"{output} was not written, as there is no plan"])
         return
-    keys = ("plant", "problem", "model", "status", "dispatch", "devices", "objective", "utilization", "pickup_wait")
-    summary = {key: getattr(result, key) for key in keys} | {"wip": result.wip.total}
-    save_plan(plant, result.evaluation, summary | {"time_unit": plant.time_unit, "currency": plant.currency}, output)
-    tell("wrote", [str(output)])
+    summary = {
+        "plant": result.plant,
+        "problem": result.problem,
+        "model": result.model,
+        "status": result.status,
+        "dispatch": result.dispatch,
+        "devices": result.devices,
+        "objective": result.objective,
+        "utilization": result.utilization,
+        "pickup_wait": result.pickup_wait,
+        "wip": result.wip.total,
+        "time_unit": plant.time_unit,
+        "currency": plant.currency,
+    }
+    save_plan(plant, result.evaluation, summary, output)
+    tell("wrote", [output])
 
 
-def _note(progress: "Progress") -> str:
-    bound = "" if progress.bound is None else f", bound {number(progress.bound, 7)}"
-    return f"best {number(progress.objective, 7)}{bound}"
+def _progress_note(progress: "Progress") -> str:
+    note = f"best {number(progress.objective, _PROGRESS_DIGITS)}"
+    if progress.bound is not None:
+        note += f", bound {number(progress.bound, _PROGRESS_DIGITS)}"
+    return note

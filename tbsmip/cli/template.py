@@ -4,8 +4,8 @@ from typing import Annotated
 
 import typer
 
-from tbsmip.cli.shared_options import AsJson, Force, Output
-from tbsmip.cli.terminal import tell
+from tbsmip.cli.shared.flags import AsJson, Force, Output
+from tbsmip.cli.shared.terminal import tell
 from tbsmip.errors import InputError
 
 
@@ -25,7 +25,9 @@ def template(
 
     if file is not None and output is not None:
         raise InputError(f"found two files to write, {file} and {output}; give one")
-    if (target := file or output) is not None:
-        tell("wrote", map(str, write_template(target, force, flows)))
+    target = file or output
+    if target is not None:
+        files = write_template(target, force, flows)
+        tell("wrote", files)
     if as_json or target is None:
         print(template_text(flows, as_json), end="")

@@ -79,8 +79,8 @@ def in_a_terminal(script):
 @needs_a_terminal
 def test_a_silence_shows_a_sign_of_life_that_makes_way_for_the_answer():
     shown = in_a_terminal(
-        "import time; from tbsmip.cli import waiting; waiting._PATIENCE = 0.1\n"
-        "with waiting.signs_of_life(): time.sleep(1); print('answer')"
+        "import time; from tbsmip.cli.shared import elapsed_time; elapsed_time._SILENT_SECONDS = 0.1\n"
+        "with elapsed_time.showing_elapsed_time(): time.sleep(1); print('answer')"
     )
     assert shown.startswith("\rWorking, ")
     assert f"\r{' ' * len('Working, 1 s')}\ranswer" in shown
@@ -88,9 +88,9 @@ def test_a_silence_shows_a_sign_of_life_that_makes_way_for_the_answer():
 
 @needs_a_terminal
 def test_a_reason_is_repeated_only_for_another_reader(capsys):
-    from tbsmip.cli.terminal import tell_again
+    from tbsmip.cli.shared.terminal import tell_again
 
-    script = "from tbsmip.cli.terminal import tell_again; print('full'); tell_again('no answer', ['full'])"
+    script = "from tbsmip.cli.shared.terminal import tell_again; print('full'); tell_again('no answer', ['full'])"
     assert in_a_terminal(script).count("full") == 1
     tell_again("no answer", ["full"])
     assert capsys.readouterr().err == "no answer: full\n"

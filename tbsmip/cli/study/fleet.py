@@ -4,21 +4,25 @@ from typing import Annotated
 
 import typer
 
-from tbsmip.cli.running import (
+from tbsmip.cli.shared.flag_values import parse_numbers, parse_sizes
+from tbsmip.cli.shared.flags import (
+    AsJson,
     CacheFolder,
     CommonBatch,
+    Dispatch,
+    Model,
     NoCache,
+    PlantSource,
     Scheduler,
     Solver,
     TimeLimit,
     Today,
     TodayLots,
     Workers,
-    running,
 )
-from tbsmip.cli.shared_options import AsJson, Dispatch, Model, PlantSource, opened, parse_sizes
-from tbsmip.cli.study.number_lists import parse_numbers
-from tbsmip.cli.study.saving import Plot, TableFile, check_outputs, present
+from tbsmip.cli.shared.plant_source import opened
+from tbsmip.cli.shared.progress_bars import study_runner
+from tbsmip.cli.study.presenting import Plot, TableFile, check_outputs, present
 
 
 def fleet(
@@ -47,12 +51,12 @@ def fleet(
     from tbsmip.studies import fleet_study
 
     check_outputs([source], output, plot)
-    with opened(source, problem) as plant, running("Fleet sizes", workers, scheduler, cache, no_cache) as runner:
+    with opened(source, problem) as plant, study_runner("Fleet sizes", workers, scheduler, cache, no_cache) as runner:
         study = fleet_study(
             plant,
             parse_numbers("--devices", devices),
-            today=parse_sizes(today, "--today"),
-            today_lots=parse_sizes(today_lots, "--today-lots"),
+            today=parse_sizes("--today", today),
+            today_lots=parse_sizes("--today-lots", today_lots),
             target_utilization=target_utilization,
             problem=problem,
             model=model,

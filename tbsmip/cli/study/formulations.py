@@ -4,11 +4,11 @@ from typing import Annotated
 
 import typer
 
-from tbsmip.cli.running import CacheFolder, CommonBatch, NoCache, Scheduler, TimeLimit, Workers, running
-from tbsmip.cli.shared_options import AsJson, Devices
-from tbsmip.cli.study.number_lists import split_words
-from tbsmip.cli.study.plants import OwnProblem, Sources, Suite, named_plants
-from tbsmip.cli.study.saving import Plot, TableFile, check_outputs, present
+from tbsmip.cli.shared.flag_values import split_words
+from tbsmip.cli.shared.flags import AsJson, CacheFolder, CommonBatch, Devices, NoCache, Scheduler, TimeLimit, Workers
+from tbsmip.cli.shared.progress_bars import study_runner
+from tbsmip.cli.study.named_plants import OwnProblem, Sources, Suite, named_plants
+from tbsmip.cli.study.presenting import Plot, TableFile, check_outputs, present
 
 
 def formulations(
@@ -36,7 +36,7 @@ def formulations(
     from tbsmip.studies import formulation_study
 
     check_outputs(sources or [], output, plot)
-    with running("Formulations", workers, scheduler, cache, no_cache) as runner:
+    with study_runner("Formulations", workers, scheduler, cache, no_cache) as runner:
         study = formulation_study(
             named_plants(sources or [], suite),
             split_words(names) if names else None,

@@ -4,19 +4,24 @@ from typing import Annotated
 
 import typer
 
-from tbsmip.cli.running import (
+from tbsmip.cli.shared.flag_values import parse_numbers, split_words
+from tbsmip.cli.shared.flags import (
+    AsJson,
     CacheFolder,
     CommonBatch,
+    Devices,
+    Dispatch,
+    Model,
     NoCache,
+    PlantSource,
     Scheduler,
     Solver,
     TimeLimit,
     Workers,
-    running,
 )
-from tbsmip.cli.shared_options import AsJson, Devices, Dispatch, Model, PlantSource, opened
-from tbsmip.cli.study.number_lists import parse_numbers, split_words
-from tbsmip.cli.study.saving import Plot, TableFile, check_outputs, present
+from tbsmip.cli.shared.plant_source import opened
+from tbsmip.cli.shared.progress_bars import study_runner
+from tbsmip.cli.study.presenting import Plot, TableFile, check_outputs, present
 
 
 def sensitivity(
@@ -46,7 +51,7 @@ def sensitivity(
     from tbsmip.studies import sensitivity_study
 
     check_outputs([source], output, plot)
-    with opened(source, problem) as plant, running("Sensitivity", workers, scheduler, cache, no_cache) as runner:
+    with opened(source, problem) as plant, study_runner("Sensitivity", workers, scheduler, cache, no_cache) as runner:
         study = sensitivity_study(
             plant,
             None if factors is None else split_words(factors),

@@ -1,15 +1,29 @@
 """`tbsmip study solvers`."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tbsmip.cli.running import CacheFolder, CommonBatch, NoCache, Scheduler, Workers, running
-from tbsmip.cli.shared_options import AsJson, Devices, Dispatch, Evaluations, Model, parse_settings
-from tbsmip.cli.study.number_lists import split_words
-from tbsmip.cli.study.plants import OwnProblem, Sources, Suite, named_plants
-from tbsmip.cli.study.saving import Plot, TableFile, check_outputs, present
+from tbsmip.cli.shared.flag_values import parse_settings, split_words
+from tbsmip.cli.shared.flags import (
+    AsJson,
+    CacheFolder,
+    CommonBatch,
+    Devices,
+    Dispatch,
+    Evaluations,
+    Model,
+    NoCache,
+    Scheduler,
+    Workers,
+)
+from tbsmip.cli.shared.progress_bars import study_runner
+from tbsmip.cli.study.named_plants import OwnProblem, Sources, Suite, named_plants
+from tbsmip.cli.study.presenting import Plot, TableFile, check_outputs, present
+
+if TYPE_CHECKING:
+    from tbsmip.studies.research.solver_runs import SolverChoice
 
 # Two of the heuristics spend their whole budget, and a minute a run would make a suite take hours.
 _EVALUATIONS_FOR_A_SUITE = 10_000
@@ -52,13 +66,16 @@ def solvers(
     from tbsmip.studies.running.answers import SECONDS_A_SOLVE
 
     check_outputs(sources or [], output, plot, latex)
-    chosen: list[Any] | None = [_solver_choice(word) for word in split_words(",".join(names))] if names else None
+    chosen: list[SolverChoice] | None = None
+    if names:
+        words = split_words(",".join(names))
+        chosen = [_solver_choice(word) for word in words]
     if suite is not None and evaluations is None:
         if time_limit is None:
             evaluations = _EVALUATIONS_FOR_A_SUITE
         elif chosen is None:
             chosen = ["exact", *HEURISTICS]
-    with running("Solvers", workers, scheduler, cache, no_cache) as runner:
+    with study_runner("Solvers", workers, scheduler, cache, no_cache) as runner:
         study = solver_study(
             named_plants(sources or [], suite),
             chosen,
@@ -76,6 +93,9 @@ def solvers(
     present(study, "optimum", output, plot, as_json, latex)
 
 
-def _solver_choice(text: str) -> tuple[str, dict[str, Any]]:
+def _solver_choice(text: str) -> "SolverChoice":
+    """Split "genetic:published:population=100" into the name "genetic:published" and its settings."""
     words = text.split(":")
-    return ":".join(word for word in words if "=" not in word), parse_settings([word for word in words if "=" in word])
+    name = ":".join(word for word in words if "=" not in word)
+    pairs = [word for word in words if "=" in word]
+    return name, parse_settings(pairs)

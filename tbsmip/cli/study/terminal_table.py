@@ -1,24 +1,29 @@
 """A study's table as text for a terminal."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from tbsmip.text import count, listing, number, percent, printable, table
 
 if TYPE_CHECKING:
     import pandas as pd
 
-Record = Mapping[str, Any]
+Row = dict[str, object]
 
-_MOST_ROWS_SHOWN, _FIRST_ROWS = 200, 25
-_MOST_TYPES_SHOWN, _TYPES_PICKED = 14, 8
+# These keep a table to what can be read in a terminal. Files and JSON always hold everything.
+_MOST_ROWS_SHOWN = 200
+_FIRST_ROWS_OF_MORE = 25
+_MOST_TYPES_SHOWN = 14
+_TYPES_PICKED_OF_MORE = 8
 _MOST_PLANTS_SHOWN = 3
-_SHARES = frozenset({"utilization", "hit_rate", "target_rate", "loss"})
-_TEXTS = frozenset(
+
+_SHARE_COLUMNS = frozenset({"utilization", "hit_rate", "target_rate", "loss"})
+_TEXT_COLUMNS = frozenset(
     {"plant", "formulation", "backend", "solver", "factor", "measure", "station", "policy", "vehicle_type", "dispatch"}
 )
-_MARKS = frozenset({"cheapest", "rule_of_thumb"})
-_OF_PARTS = ("batches", "wip", "types_moved", "station")
+# These point out one row, so the other rows stay blank.
+_MARK_COLUMNS = frozenset({"cheapest", "rule_of_thumb"})
+_HIDDEN_WITHOUT_PARTS = ("batches", "wip", "types_moved", "station")
 _HIDDEN_IF_EMPTY = ("capped_cost", "price", "wip_cost", "device_cost", "p_value", "saving", "net_saving")
 _HEADERS = {
     "devices": "Vehicles",
@@ -34,120 +39,208 @@ _HEADERS = {
 
 
 def study_text(study: "pd.DataFrame") -> str:
+    """The study's title, its table with any notes, and its findings."""
     from tbsmip.files.writing.result_tables import records
 
-    attrs, rows = study.attrs, records(study)
-    if attrs["study"] == "solvers":
-        body = list(_solver_tables(rows, attrs["summary"]))
+    rows = records(study)
+    if study.attrs["study"] == "solvers":
+        body = _solver_tables(study, rows)
     else:
-        rows, note = _with_few_types(rows, attrs["parts"])
-        hidden = _hidden(study, rows)
-        if _shows_money(study):
-            rows = [_by_period(row, attrs["cost_period"]["time_units"]) for row in rows]
-        body = ["\n".join([_table(rows, hidden), *map(printable, [*note, *_on_units(study)])])]
-    findings = "\n".join(map(printable, attrs["findings"]))
-    return "\n\n".join([printable(_title(study)), *body, findings]).rstrip()
+        body = _table_with_notes(study, rows)
+    title = printable(_title(study))
+    findings = "\n".join(printable(finding) for finding in study.attrs["findings"])
+    return f"{title}\n\n{body}\n\n{findings}".rstrip()
 
 
 def _title(study: "pd.DataFrame") -> str:
     attrs = study.attrs
-    words = [f"{attrs['plant'] or 'Plant'}: {attrs['study']} study", attrs["summary"].get("problem")]
-    if attrs["dispatch"] != "fcfs" and "dispatch" not in study:
-        words.append(attrs["dispatch"])
-    return ", ".join(filter(None, words))
+    plant = attrs["plant"] or "Plant"
+    title = f"{plant}: {attrs['study']} study"
+    problem = attrs["summary"].get("problem")
+    if problem:
+        title += f", {problem}"
+    dispatch = attrs["dispatch"]
+    if dispatch and dispatch != "fcfs" and "dispatch" not in study:
+        title += f", {dispatch}"
+    return title
 
 
-def _on_units(study: "pd.DataFrame") -> list[str]:
-    time_unit, capacity_unit = study.attrs["time_unit"], study.attrs["summary"].get("capacity_unit")
-    units = [f"Capacities are in {capacity_unit}."] if capacity_unit else []
-    if time_unit and "pickup_wait" in study:
-        units.append(f"Waits are in {time_unit}.")
+def _table_with_notes(study: "pd.DataFrame", rows: list[Row]) -> str:
+    note_on_types = _keep_few_types(rows, study.attrs["parts"])
+    hidden = _hidden_columns(study, rows)
     if _shows_money(study):
-        units.append(f"Costs are {study.attrs['cost_period']['heading'].removeprefix('Cost ')}.")
-    return [" ".join(units)] if units else []
+        _scale_costs(rows, study.attrs["cost_period"]["time_units"])
+    lines = [_table(rows, hidden)]
+    for note in (note_on_types, _note_on_units(study)):
+        if note:
+            lines.append(printable(note))
+    return "\n".join(lines)
+
+
+def _note_on_units(study: "pd.DataFrame") -> str:
+    sentences = []
+    capacity_unit = study.attrs["summary"].get("capacity_unit")
+    if capacity_unit:
+        sentences.append(f"Capacities are in {capacity_unit}.")
+    time_unit = study.attrs["time_unit"]
+    if time_unit and "pickup_wait" in study:
+        sentences.append(f"Waits are in {time_unit}.")
+    if _shows_money(study):
+        heading = study.attrs["cost_period"]["heading"]
+        sentences.append(f"Costs are {heading.removeprefix('Cost ')}.")
+    return " ".join(sentences)
 
 
 def _shows_money(study: "pd.DataFrame") -> bool:
     """A cost may also be a mere count of vehicles."""
-    return "cost" in study and bool(study["cost"].any()) and not study.attrs["summary"].get("counts_vehicles")
+    if "cost" not in study or study.attrs["summary"].get("counts_vehicles"):
+        return False
+    return bool(study["cost"].any())
 
 
-def _by_period(row: dict[str, Any], time_units: float) -> dict[str, Any]:
-    costs = [name for name, value in row.items() if name.endswith(("cost", "saving")) and value is not None]
-    return row | {name: row[name] * time_units for name in costs}
+def _scale_costs(rows: list[Row], time_units: float) -> None:
+    """Turn the costs and savings per time unit into those of a period of this many `time_units`."""
+    for row in rows:
+        for name, value in row.items():
+            if name.endswith(("cost", "saving")) and isinstance(value, int | float):
+                row[name] = value * time_units
 
 
-def _hidden(study: "pd.DataFrame", rows: Sequence[Record]) -> set[str]:
+def _hidden_columns(study: "pd.DataFrame", rows: list[Row]) -> set[str]:
     """The columns that say nothing of this plant. Files and JSON keep them."""
-    hidden = {name for name in _HIDDEN_IF_EMPTY if not any(row.get(name) for row in rows)}
-    has_parts = bool(study.attrs["parts"] or study.attrs["summary"].get("part"))
-    if not has_parts:
-        hidden.update(_OF_PARTS)
+    summary = study.attrs["summary"]
+    hidden = {name for name in _HIDDEN_IF_EMPTY if _is_empty(rows, name)}
+    if not study.attrs["parts"] and not summary.get("part"):
+        hidden.update(_HIDDEN_WITHOUT_PARTS)
     if study.attrs["study"] == "fleet":
-        if not study.attrs["summary"]["rule_of_thumb"]["today"]:
+        if not summary["rule_of_thumb"]["today"]:
             hidden.add("rule_of_thumb")
         if all(row["within_budget"] for row in rows):
             hidden.add("within_budget")
-        if not any(row["cost"] for row in rows):
+        if _is_empty(rows, "cost"):
             hidden.add("cost")
     return hidden
 
 
-def _with_few_types(rows: list[dict[str, Any]], parts: list[str]) -> tuple[list[dict[str, Any]], list[str]]:
-    """Of many part types, keep the sizes of those that change most from row to row, and say which they are."""
-    sizes = [row["batches"] for row in rows if row.get("batches")]
-    if len(parts) <= _MOST_TYPES_SHOWN or not sizes:
-        return rows, []
-    swings = [max(own) / min(own) for own in zip(*sizes, strict=True)]
-    picked = sorted(sorted(range(len(parts)), key=lambda index: -swings[index])[:_TYPES_PICKED])
+def _is_empty(rows: list[Row], column: str) -> bool:
+    return not any(row.get(column) for row in rows)
+
+
+def _keep_few_types(rows: list[Row], parts: list[str]) -> str:
+    """Of many part types, keep only the sizes of those that change most. Return a note that names them, if so."""
+    if len(parts) <= _MOST_TYPES_SHOWN or _is_empty(rows, "batches"):
+        return ""
+    picked = _most_changing_types(rows)
     for row in rows:
-        row.update({key: tuple(row[key][index] for index in picked) for key in ("batches", "lots") if row.get(key)})
+        for column in ("batches", "lots"):
+            sizes = _sizes(row, column)
+            if sizes:
+                row[column] = tuple(sizes[index] for index in picked)
     names = ", ".join(parts[index] for index in picked)
-    return rows, [f"Sizes are those of the {len(picked)} of {len(parts):,} types that change most: {names}."]
+    return f"Sizes are those of the {len(picked)} of {len(parts):,} types that change most: {names}."
 
 
-def _solver_tables(rows: list[dict[str, Any]], summary: Record) -> Iterator[str]:
-    evaluations, seconds = summary["evaluations"], summary["time_limit"]
-    budget = f"{seconds:g} s" if evaluations is None else count(evaluations, "evaluation")
+def _most_changing_types(rows: list[Row]) -> list[int]:
+    """The indices, in rising order, of the types whose largest batch is the greatest multiple of their smallest."""
+    batches_by_row = [_sizes(row, "batches") for row in rows if row.get("batches")]
+    batches_by_type = zip(*batches_by_row, strict=True)
+    ratios = [max(batches) / min(batches) for batches in batches_by_type]
+    ranking = sorted(range(len(ratios)), key=lambda index: -ratios[index])
+    return sorted(ranking[:_TYPES_PICKED_OF_MORE])
+
+
+def _sizes(row: Row, column: str) -> Sequence[int]:
+    sizes = row.get(column)
+    return sizes if isinstance(sizes, tuple | list) else ()
+
+
+def _solver_tables(study: "pd.DataFrame", rows: list[Row]) -> str:
+    """The rows by plant if the plants are few, the summary by solver if there are several, and the runs' budget."""
+    summary = study.attrs["summary"]
+    evaluations = summary["evaluations"]
     hidden = {"seconds_to_target" if evaluations else "evaluations_to_target"}
-    plants = len({row["plant"] for row in rows})
-    if plants <= _MOST_PLANTS_SHOWN:
-        untested = [] if any(row["p_value"] is not None for row in rows) else ["p_value"]
-        yield _table(rows, {*hidden, "median_gap", *untested})
-    if plants > 1:
-        yield _table([{"solver": solver, **scores} for solver, scores in summary["solvers"].items()], hidden)
+    plants = {row["plant"] for row in rows}
+    shows_each_plant = len(plants) <= _MOST_PLANTS_SHOWN
+
+    blocks = []
+    if shows_each_plant:
+        hidden_by_plant = hidden | {"median_gap"}
+        if all(row["p_value"] is None for row in rows):
+            hidden_by_plant.add("p_value")
+        blocks.append(_table(rows, hidden_by_plant))
+    if len(plants) > 1:
+        by_solver = [{"solver": solver, **scores} for solver, scores in summary["solvers"].items()]
+        blocks.append(_table(by_solver, hidden))
+
+    if evaluations is None:
+        budget = f"{summary['time_limit']:g} s"
+    else:
+        budget = count(evaluations, "evaluation")
     note = f"Each run had {budget}. The target is a gap of {100 * summary['target']:g}%."
-    yield note if plants <= _MOST_PLANTS_SHOWN else f"{note} -o FILE or --json gives the rows by plant."
+    if not shows_each_plant:
+        note += " -o FILE or --json gives the rows by plant."
+    blocks.append(note)
+    return "\n\n".join(blocks)
 
 
-def _table(rows: Sequence[Record], hidden: set[str]) -> str:
+def _table(rows: list[Row], hidden: set[str]) -> str:
     if not rows:
         return ""
-    names = [name for name in rows[0] if name not in hidden]
-    shown = rows if len(rows) <= _MOST_ROWS_SHOWN else rows[:_FIRST_ROWS]
-    header = [_HEADERS.get(name) or name.replace("_", " ").capitalize().replace("Wip", "WIP") for name in names]
-    text_columns = max((place for place, name in enumerate(names, start=1) if name in _TEXTS), default=0)
-    text = table(header, [[_cell(name, row[name]) for name in names] for row in shown], text_columns)
-    if left_out := len(rows) - len(shown):
+    columns = [name for name in rows[0] if name not in hidden]
+    shown = rows
+    if len(rows) > _MOST_ROWS_SHOWN:
+        shown = rows[:_FIRST_ROWS_OF_MORE]
+    cells = []
+    for row in shown:
+        cells.append([_cell(name, row[name]) for name in columns])
+    header = [_heading(name) for name in columns]
+    text = table(header, cells, _left_aligned(columns))
+
+    left_out = len(rows) - len(shown)
+    if left_out:
         text += f"\n... and {left_out:,} more rows; -o FILE or --json gives them all"
     return text
 
 
-def _cell(name: str, value: object) -> str:
+def _heading(column: str) -> str:
+    if column in _HEADERS:
+        return _HEADERS[column]
+    words = column.replace("_", " ").capitalize()
+    return words.replace("Wip", "WIP")
+
+
+def _left_aligned(columns: list[str]) -> int:
+    """How many columns are aligned left: all up to the last one that holds text."""
+    last = 0
+    for place, name in enumerate(columns, start=1):
+        if name in _TEXT_COLUMNS:
+            last = place
+    return last
+
+
+def _cell(column: str, value: object) -> str:
     if value is None:
         return "-"
     if value is False:
-        return "" if name in _MARKS else "no"
+        return "" if column in _MARK_COLUMNS else "no"
     if value is True:
         return "yes"
     if isinstance(value, tuple):
         return listing(value)
-    if not isinstance(value, float):
-        return str(value)
-    if name in ("scale", "capacity", "types_moved") or name.endswith("_rank"):
+    if isinstance(value, float):
+        return _figure(column, value)
+    return str(value)
+
+
+def _figure(column: str, value: float) -> str:
+    if column in ("scale", "capacity", "types_moved") or column.endswith("_rank"):
         return f"{value:g}"
-    if name.startswith("evaluations"):
+    if column.startswith("evaluations"):
         return f"{value:,.0f}"
-    if name.endswith("_gap"):
+    if column.endswith("_gap"):
         return f"{value:z.3%}"
-    return percent(value) if name in _SHARES else number(value, 2 if name == "p_value" else 4)
+    if column in _SHARE_COLUMNS:
+        return percent(value)
+    if column == "p_value":
+        return number(value, digits=2)
+    return number(value)

@@ -4,17 +4,24 @@ from typing import Annotated
 
 import typer
 
-from tbsmip.cli.running import (
+from tbsmip.cli.shared.flag_values import parse_numbers, parse_sizes
+from tbsmip.cli.shared.flags import (
+    AsJson,
     CacheFolder,
+    Devices,
+    Dispatch,
+    Loads,
+    Lots,
     NoCache,
+    PlantSource,
+    Replications,
     Scheduler,
+    Seed,
     Workers,
-    running,
 )
-from tbsmip.cli.shared_options import AsJson, Devices, Dispatch, Lots, PlantSource, Seed, opened, parse_sizes
-from tbsmip.cli.simulate import Loads, Replications
-from tbsmip.cli.study.number_lists import parse_numbers
-from tbsmip.cli.study.saving import Plot, TableFile, check_outputs, present
+from tbsmip.cli.shared.plant_source import opened
+from tbsmip.cli.shared.progress_bars import study_runner
+from tbsmip.cli.study.presenting import Plot, TableFile, check_outputs, present
 
 
 def validation(
@@ -47,15 +54,15 @@ def validation(
     from tbsmip.studies import validation_study
 
     check_outputs([source], output, plot)
-    with opened(source) as plant, running("Simulating", workers, scheduler, cache, no_cache) as runner:
+    with opened(source) as plant, study_runner("Simulating", workers, scheduler, cache, no_cache) as runner:
         study = validation_study(
             plant,
             part=part,
             sizes=parse_numbers("--sizes", sizes),
             radius=radius,
             sample=sample,
-            batches=parse_sizes(batches, "--batches"),
-            lots=parse_sizes(lots, "--lots"),
+            batches=parse_sizes("--batches", batches),
+            lots=parse_sizes("--lots", lots),
             devices=devices,
             replications=replications,
             loads=loads,

@@ -4,9 +4,22 @@ from typing import Annotated
 
 import typer
 
-from tbsmip.cli.running import CacheFolder, CommonBatch, NoCache, Scheduler, Solver, TimeLimit, Workers, running
-from tbsmip.cli.shared_options import AsJson, Dispatch, Model, PlantSource, opened
-from tbsmip.cli.study.saving import Plot, TableFile, check_outputs, present
+from tbsmip.cli.shared.flags import (
+    AsJson,
+    CacheFolder,
+    CommonBatch,
+    Dispatch,
+    Model,
+    NoCache,
+    PlantSource,
+    Scheduler,
+    Solver,
+    TimeLimit,
+    Workers,
+)
+from tbsmip.cli.shared.plant_source import opened
+from tbsmip.cli.shared.progress_bars import study_runner
+from tbsmip.cli.study.presenting import Plot, TableFile, check_outputs, present
 
 
 def vehicles(
@@ -31,7 +44,7 @@ def vehicles(
     from tbsmip.studies import vehicle_study
 
     check_outputs([source], output, plot)
-    with opened(source, problem) as plant, running("Vehicle types", workers, scheduler, cache, no_cache) as runner:
+    with opened(source, problem) as plant, study_runner("Vehicle types", workers, scheduler, cache, no_cache) as runner:
         study = vehicle_study(
             plant,
             problem=problem,

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tbsmip.cli.running import refuse_the_plant
+from tbsmip.cli.shared.plant_source import refuse_to_overwrite_plant
+from tbsmip.cli.shared.terminal import NO_ANSWER, print_json, tell
 from tbsmip.cli.study.terminal_table import study_text
-from tbsmip.cli.terminal import NO_ANSWER, print_json, tell
 from tbsmip.errors import InputError
 from tbsmip.output import written_whole
 
@@ -25,7 +25,7 @@ def check_outputs(sources: list[str], output: Path | None, plot: Path | None, la
 
     if output is not None:
         table_writer(output)
-        refuse_the_plant(output, sources)
+        refuse_to_overwrite_plant(output, sources)
     if plot is not None:
         from tbsmip.report.figures import plot_format
 
@@ -36,13 +36,13 @@ def check_outputs(sources: list[str], output: Path | None, plot: Path | None, la
 
 def present(
     study: "pd.DataFrame",
-    answers: str,
+    answer_column: str,
     output: Path | None,
     plot: Path | None,
     as_json: bool,
     latex: Path | None = None,
 ) -> None:
-    """Save and show a study. It has no answer if its column `answers` is empty.
+    """Save and show a study. It has no answer if its `answer_column` is empty.
 
     A file that was locked while the study ran costs neither the other files nor what is shown.
     """
@@ -50,9 +50,10 @@ def present(
 
     failures: list[str] = []
     for save, target in ((save_table, output), (_save_plot, plot), (_save_latex, latex)):
+        if target is None:
+            continue
         try:
-            if target is not None:
-                save(study, target)
+            save(study, target)
         except InputError as error:
             failures += error.problems
     if as_json:
@@ -62,7 +63,7 @@ def present(
     tell("warning", study.attrs["warnings"])
     if failures:
         raise InputError(*failures)
-    if study[answers].isna().all():
+    if study[answer_column].isna().all():
         tell("no answer", ["nothing in this study is feasible"])
         raise typer.Exit(NO_ANSWER)
 
@@ -72,7 +73,9 @@ def _save_plot(study: "pd.DataFrame", target: Path) -> None:
 
     with warnings.catch_warnings(record=True) as caught:  # A font may lack the letters of a name.
         save_plot(study, target)
-    tell("warning", dict.fromkeys(f"{target}: {warning.message}" for warning in caught))
+    messages = [f"{target}: {warning.message}" for warning in caught]
+    distinct = dict.fromkeys(messages)
+    tell("warning", distinct)
 
 
 def _save_latex(study: "pd.DataFrame", target: Path) -> None:

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tbsmip.cli.input_warnings import load_plant
-from tbsmip.cli.study.number_lists import split_words
+from tbsmip.cli.shared.flag_values import split_words
+from tbsmip.cli.shared.plant_source import load_plant
 from tbsmip.errors import InputError
 
 if TYPE_CHECKING:
@@ -24,10 +24,15 @@ OwnProblem = Annotated[
 
 
 def named_plants(sources: list[str], suites: str | None) -> list["Plant | Instance"]:
+    """The plants and instances that `sources` names, and then the instances of the `suites`."""
     from tbsmip.files.load import library_instance
     from tbsmip.instances.library import SUITES, suite
 
-    from_suites = {instance.name: instance for name in split_words(suites or "") for instance in suite(name)}
+    from_suites = {}  # By name, as suites may overlap.
+    for name in split_words(suites or ""):
+        for instance in suite(name):
+            from_suites[instance.name] = instance
     if not sources and not from_suites:
         raise InputError(f"no plant is given; name some, or pass --suite with one of {', '.join(SUITES)}")
-    return [*(library_instance(source) or load_plant(source) for source in sources), *from_suites.values()]
+    plants = [library_instance(source) or load_plant(source) for source in sources]
+    return [*plants, *from_suites.values()]

@@ -1,15 +1,16 @@
-"""A sign of life in a terminal, for any stretch of a command that shows no progress of its own."""
+"""Shows the elapsed time in a terminal, during any stretch of a command that shows no progress of its own."""
 
 import contextlib
 import sys
 import threading
 import time
 from collections.abc import Iterator
-from typing import Any, TextIO
+from typing import TextIO
 
 # With the start of Python itself, this keeps a silence under two seconds.
-_PATIENCE = 1.5
-_TICK = 0.2
+_SILENT_SECONDS = 1.5
+# Several updates a second keep the count of whole seconds even.
+_SECONDS_BETWEEN_UPDATES = 0.2
 
 
 class _Ticker:
@@ -19,22 +20,24 @@ class _Ticker:
         self.finished = threading.Event()
         self._terminal = terminal
         self._lock = threading.RLock()
-        self._started = self._last_output = time.monotonic()
+        self._started = time.monotonic()
+        self._last_output = self._started
         self._shown = ""
 
     def run(self) -> None:
-        while not self.finished.wait(_TICK):
+        while not self.finished.wait(_SECONDS_BETWEEN_UPDATES):
             with self._lock:
                 now = time.monotonic()
-                if now - self._last_output >= _PATIENCE:
+                if now - self._last_output >= _SILENT_SECONDS:
                     self._shown = f"Working, {now - self._started:.0f} s"
                     self._put(f"\r{self._shown}")
 
-    def make_way(self) -> None:
+    def clear(self) -> None:
         with self._lock:
             self._last_output = time.monotonic()
             if self._shown:
-                self._put(f"\r{' ' * len(self._shown)}\r")
+                blanks = " " * len(self._shown)
+                self._put(f"\r{blanks}\r")
                 self._shown = ""
 
     def _put(self, text: str) -> None:
@@ -43,23 +46,24 @@ class _Ticker:
             self._terminal.flush()
 
 
-class _Watched:
+class _ClearingStream:
     """A stream that clears the ticker's line before it is written to."""
 
     def __init__(self, stream: TextIO, ticker: _Ticker) -> None:
-        self._stream, self._ticker = stream, ticker
+        self._stream = stream
+        self._ticker = ticker
 
     def write(self, text: str) -> int:
-        self._ticker.make_way()
+        self._ticker.clear()
         return self._stream.write(text)
 
-    def __getattr__(self, name: str) -> Any:
+    def __getattr__(self, name: str) -> object:
         return getattr(self._stream, name)
 
 
 @contextlib.contextmanager
-def signs_of_life() -> Iterator[None]:
-    """Silent where standard error is not a terminal."""
+def showing_elapsed_time() -> Iterator[None]:
+    """Count the seconds whenever the output pauses. Nothing is shown where standard error is not a terminal."""
     if not sys.stderr.isatty():
         yield
         return
@@ -68,11 +72,11 @@ def signs_of_life() -> Iterator[None]:
     thread.start()
     try:
         with (
-            contextlib.redirect_stdout(_Watched(sys.stdout, ticker)),
-            contextlib.redirect_stderr(_Watched(sys.stderr, ticker)),
+            contextlib.redirect_stdout(_ClearingStream(sys.stdout, ticker)),
+            contextlib.redirect_stderr(_ClearingStream(sys.stderr, ticker)),
         ):
             yield
     finally:
         ticker.finished.set()
         thread.join()
-        ticker.make_way()
+        ticker.clear()

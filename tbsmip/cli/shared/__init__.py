@@ -1,0 +1,1 @@
+"""What several commands share. The files of the folder above are the commands themselves."""
