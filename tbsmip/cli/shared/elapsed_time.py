@@ -57,6 +57,9 @@ class _ClearingStream:
         self._ticker.clear()
         return self._stream.write(text)
 
+    def flush(self) -> None:
+        self._stream.flush()
+
     def __getattr__(self, name: str) -> object:
         return getattr(self._stream, name)
 

@@ -43,10 +43,8 @@ def study_text(study: "pd.DataFrame") -> str:
     from tbsmip.files.writing.result_tables import records
 
     rows = records(study)
-    if study.attrs["study"] == "solvers":
-        body = _solver_tables(study, rows)
-    else:
-        body = _table_with_notes(study, rows)
+    lay_out = _solver_tables if study.attrs["study"] == "solvers" else _table_with_notes
+    body = lay_out(study, rows)
     title = printable(_title(study))
     findings = "\n".join(printable(finding) for finding in study.attrs["findings"])
     return f"{title}\n\n{body}\n\n{findings}".rstrip()
@@ -143,9 +141,10 @@ def _keep_few_types(rows: list[Row], parts: list[str]) -> str:
 def _most_changing_types(rows: list[Row]) -> list[int]:
     """The indices, in rising order, of the types whose largest batch is the greatest multiple of their smallest."""
     batches_by_row = [_sizes(row, "batches") for row in rows if row.get("batches")]
-    batches_by_type = zip(*batches_by_row, strict=True)
-    ratios = [max(batches) / min(batches) for batches in batches_by_type]
-    ranking = sorted(range(len(ratios)), key=lambda index: -ratios[index])
+    ratios = {}
+    for index, batches in enumerate(zip(*batches_by_row, strict=True)):
+        ratios[index] = max(batches) / min(batches)
+    ranking = sorted(ratios, key=lambda index: -ratios[index])
     return sorted(ranking[:_TYPES_PICKED_OF_MORE])
 
 
@@ -172,10 +171,8 @@ def _solver_tables(study: "pd.DataFrame", rows: list[Row]) -> str:
         by_solver = [{"solver": solver, **scores} for solver, scores in summary["solvers"].items()]
         blocks.append(_table(by_solver, hidden))
 
-    if evaluations is None:
-        budget = f"{summary['time_limit']:g} s"
-    else:
-        budget = count(evaluations, "evaluation")
+    seconds = summary["time_limit"]
+    budget = f"{seconds:g} s" if evaluations is None else count(evaluations, "evaluation")
     note = f"Each run had {budget}. The target is a gap of {100 * summary['target']:g}%."
     if not shows_each_plant:
         note += " -o FILE or --json gives the rows by plant."

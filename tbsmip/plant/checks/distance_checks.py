@@ -3,8 +3,9 @@
 import itertools
 from collections.abc import Callable, Collection, Sequence
 
-from tbsmip.errors import quote, suggest
+from tbsmip.errors import quote
 from tbsmip.plant import input_limits
+from tbsmip.plant.checks.route_checks import no_such_station
 from tbsmip.plant.raw import Findings, RawTable, ends_of, entries_in, is_list, names_in, repeats, route_of, within
 from tbsmip.text import count
 
@@ -75,7 +76,7 @@ def _check_listed(names: list[str], stations: Collection[str]) -> Findings:
         return
     for index, name in enumerate(names):
         if name and name not in stations:
-            yield ("stations", index), f"no station {quote(name)}; {suggest(name, stations)}"
+            yield ("stations", index), no_such_station(name, stations)
 
 
 def _check_unlisted(data: RawTable, trips: _Trips, unlisted: set[str]) -> Findings:

@@ -2,11 +2,11 @@
 
 from collections.abc import Collection, Sequence
 
-from tbsmip.errors import quote, suggest
+from tbsmip.errors import quote
 from tbsmip.plant import input_limits
 from tbsmip.plant.checks.batch_checks import check_batches
 from tbsmip.plant.checks.distance_checks import check_distances
-from tbsmip.plant.checks.route_checks import check_route
+from tbsmip.plant.checks.route_checks import check_route, no_such_station
 from tbsmip.plant.raw import (
     Findings,
     RawTable,
@@ -134,7 +134,7 @@ def _check_flow(flow: RawTable, stations: Collection[str]) -> Findings:
     origin, destination = ends_of(flow)
     for key, name in (("from", origin), ("to", destination)):
         if name and stations and name not in stations:
-            yield (key,), f"no station {quote(name)}; {suggest(name, stations)}"
+            yield (key,), no_such_station(name, stations)
     is_a_loop = origin and origin == destination
     if is_a_loop and flow.get("trips") != 0:
         yield ("to",), f"a flow from {quote(origin)} to itself is no trip; name another station, or remove it"

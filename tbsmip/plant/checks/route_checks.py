@@ -1,6 +1,6 @@
 """Checks that a part type's route runs between I/O stations, and that each processing stop has a time."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from tbsmip.errors import quote, suggest
 from tbsmip.plant import input_limits
@@ -19,7 +19,7 @@ def check_route(part: RawTable, stations: Mapping[str, RawTable]) -> Findings:
     route = names_in(written)
     for stop, name in enumerate(route):
         if name and name not in stations:
-            yield ("route", stop), f"no station {quote(name)}; {suggest(name, stations)}"
+            yield ("route", stop), no_such_station(name, stations)
     if all(route) and len(set(route)) < 2:
         yield ("route",), f"{quote(written)} needs no trip; name at least two different stations"
         return
@@ -36,6 +36,11 @@ def check_route(part: RawTable, stations: Mapping[str, RawTable]) -> Findings:
         processing_stops = [stop for stop in range(1, last) if kinds[stop] == "process"]
         yield from _check_lengths(part, len(processing_stops))
         yield from _check_times(part, route, processing_stops, stations)
+
+
+def no_such_station(name: str, stations: Iterable[str]) -> str:
+    """The message for a name that is none of these stations."""
+    return f"no station {quote(name)}; {suggest(name, stations)}"
 
 
 def _kind_of(station: RawTable | None) -> object:
