@@ -22,8 +22,8 @@ if TYPE_CHECKING:
     from tbsmip.network.plan import Plan as Plan
     from tbsmip.plant.plant import Plant as Plant
     from tbsmip.report.page import write_report as write_report
+    from tbsmip.simulation.results.simulation_result import Simulation as Simulation
     from tbsmip.simulation.simulate import simulate as simulate
-    from tbsmip.simulation.simulation_result import Simulation as Simulation
     from tbsmip.solvers.result import Result as Result
     from tbsmip.solvers.result import Solution as Solution
     from tbsmip.solvers.solve import solve as solve
@@ -48,7 +48,7 @@ __all__, __getattr__, __dir__ = lazy_exports(
     Plan="network.plan",
     Plant="plant.plant",
     Result="solvers.result",
-    Simulation="simulation.simulation_result",
+    Simulation="simulation.results.simulation_result",
     Solution="solvers.result",
     StationMeasures="evaluation.records",
     Verification="verification.verdict",

@@ -21,8 +21,8 @@ from tbsmip.report.fleet_comparison import Fleets, compare_fleets
 from tbsmip.report.outlook import Outlook, Simulator, outlooks_of
 from tbsmip.report.run_count import RunCount
 from tbsmip.simulation.progress import SimulationCallback
+from tbsmip.simulation.results.simulation_result import Simulation
 from tbsmip.simulation.simulate import simulate
-from tbsmip.simulation.simulation_result import Simulation
 from tbsmip.solvers.result import PROVEN, Result
 from tbsmip.solvers.solve import solve_or_stop
 from tbsmip.solvers.solve_options import SolveOptions

@@ -12,7 +12,7 @@ from tbsmip.advice.tails import loads_waiting_p95, pickup_wait_p95
 from tbsmip.evaluation.evaluate import describe
 from tbsmip.evaluation.records import Evaluation
 from tbsmip.network.plan import Plan
-from tbsmip.simulation.simulation_result import Simulation
+from tbsmip.simulation.results.simulation_result import Simulation
 
 Simulator: TypeAlias = Callable[[Plan], Simulation]
 

@@ -11,9 +11,8 @@ from tbsmip.evaluation.records import Wip
 from tbsmip.network.lots import cycle_stock
 from tbsmip.simulation.experiment import Experiment
 from tbsmip.simulation.limit_checks import LimitTest
-from tbsmip.simulation.observed import Observed, as_measures
-from tbsmip.simulation.scenario import Scenario
-from tbsmip.simulation.simulation_result import (
+from tbsmip.simulation.results.observed import Observed, as_measures
+from tbsmip.simulation.results.simulation_result import (
     FleetHalfWidths,
     PartHalfWidths,
     SimulatedPart,
@@ -21,12 +20,13 @@ from tbsmip.simulation.simulation_result import (
     Simulation,
     StationHalfWidths,
 )
+from tbsmip.simulation.runs.scenario import Scenario
 
 
-def describe(experiment: Experiment, test: LimitTest, *warnings: str) -> Simulation:
+def describe(experiment: Experiment, test: LimitTest, *warnings: str, with_stock: bool) -> Simulation:
     """What is known so far, with these further warnings."""
     scenario, sample, is_stable = experiment.scenario, experiment.sample, not experiment.unstable
-    plant, plan, breaches = scenario.plant, scenario.plan, test.breaches()
+    network, plan, breaches = scenario.network, scenario.plan, test.breaches()
     if is_stable:
         values = sample.values()
         half_widths = experiment.trust.half_widths(sample.half_widths(), values)
@@ -34,13 +34,13 @@ def describe(experiment: Experiment, test: LimitTest, *warnings: str) -> Simulat
         values, half_widths = experiment.pilot.rates(), experiment.pilot.keeping()
     out_of_range = batches_out_of_range(scenario.network.parts, plan.batches)
     return Simulation(
-        plant=plant.name,
-        time_unit=plant.time_unit,
+        plant=network.name,
+        time_unit=network.time_unit,
         model="simulation",
         batches=plan.batches,
         lots=plan.lots,
         devices=plan.devices,
-        dispatch=plant.fleet.dispatch,
+        dispatch=network.dispatch,
         feasible=not breaches.reasons,
         stable=is_stable,
         **vars(_fleet(values)),
@@ -48,7 +48,7 @@ def describe(experiment: Experiment, test: LimitTest, *warnings: str) -> Simulat
         at_peak=test.peak,
         wip=_wip(values),
         half_width=_wip(half_widths),
-        stock=float(cycle_stock(plan.lots).sum()) if plant.costs.cycle_stock else None,
+        stock=float(cycle_stock(plan.lots).sum()) if with_stock else None,
         stations=tuple(_stations(scenario, values, half_widths)),
         parts=tuple(_parts(scenario, values, half_widths)),
         from_to=from_to_chart(scenario.network, np.nan_to_num(values.move_trips)),
@@ -116,13 +116,13 @@ def _part(observed: Observed, index: int) -> PartHalfWidths:
 
 
 def _stations(scenario: Scenario, values: Observed, half_widths: Observed) -> Iterator[SimulatedStation]:
-    for index, station in enumerate(scenario.plant.stations):
+    for index, station in enumerate(scenario.network.stations):
         figures, half_width = vars(_station(values, index)), _station(half_widths, index)
-        yield SimulatedStation(station.name, station.kind, station.machines, **figures, half_width=half_width)
+        yield SimulatedStation(station.name, station.kind, station.servers, **figures, half_width=half_width)
 
 
 def _parts(scenario: Scenario, values: Observed, half_widths: Observed) -> Iterator[SimulatedPart]:
-    for index, part in enumerate(scenario.plant.parts):
+    for index, name in enumerate(scenario.network.parts.names):
         figures, half_width = vars(_part(values, index)), _part(half_widths, index)
         batch, lot = scenario.plan.batches[index], scenario.plan.lots[index]
-        yield SimulatedPart(part.name, batch, lot=lot, **figures, half_width=half_width)
+        yield SimulatedPart(name, batch, lot=lot, **figures, half_width=half_width)

@@ -10,18 +10,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from tbsmip.errors import InputError, InputWarning
-from tbsmip.simulation import pilot
-from tbsmip.simulation.horizon import USUAL_MOST_TRIPS, stretched, usual_horizon
 from tbsmip.simulation.kernel.jit import WHY_NOT_COMPILED, on_compiling
-from tbsmip.simulation.observed import Observed, observe
 from tbsmip.simulation.progress import SimulationCallback, SimulationProgress
-from tbsmip.simulation.relaxation_times import relaxation
-from tbsmip.simulation.run import Run
-from tbsmip.simulation.scenario import Scenario
+from tbsmip.simulation.results.observed import Observed, observe
+from tbsmip.simulation.results.statistics import Sample
+from tbsmip.simulation.results.trust import Trust, name_of
+from tbsmip.simulation.run_length import pilot
+from tbsmip.simulation.run_length.horizon import USUAL_MOST_TRIPS, stretched, usual_horizon
+from tbsmip.simulation.run_length.relaxation_times import relaxation
+from tbsmip.simulation.runs.run import Run
+from tbsmip.simulation.runs.scenario import Scenario
+from tbsmip.simulation.runs.workers import Replication, Workers
 from tbsmip.simulation.simulation_options import SimulationOptions
-from tbsmip.simulation.statistics import Sample
-from tbsmip.simulation.trust import Trust, name_of
-from tbsmip.simulation.workers import Replication, Workers
 from tbsmip.text import count, number, percent
 
 _FEWEST_SNAPSHOTS = 200
@@ -62,7 +62,7 @@ class Experiment:
 
         began = time.perf_counter()
         self._slowness = relaxation(scenario)
-        judged = np.zeros(len(scenario.plant.stations), bool) if fleet_only else pilot.quick(scenario, self._slowness)
+        judged = np.zeros(len(scenario.network.stations), bool) if fleet_only else pilot.quick(scenario, self._slowness)
         settled = pilot.settle(
             scenario, options.seed, judged, lambda trips: tell(SimulationProgress("settling", trips=trips))
         )
@@ -73,7 +73,7 @@ class Experiment:
             self.horizon = stretched(usual, scenario, self._slowness, options)
         self._is_stretched = self.horizon.duration > max(usual.duration, USUAL_MOST_TRIPS / scenario.trip_rate)
         # A snapshot looks at every load and station, so it comes rarely enough to take little of the time.
-        self._snapshot_gap = (len(run.state.loads) + 2 * len(scenario.plant.stations)) / scenario.trip_rate
+        self._snapshot_gap = (len(run.state.loads) + 2 * len(scenario.network.stations)) / scenario.trip_rate
         self.seconds = time.perf_counter() - began
         if 0 < scenario.work_time < math.ulp(sum(self.horizon)) / _RESOLUTION:
             raise InputError(
@@ -150,7 +150,7 @@ class Experiment:
     def _for_precision(self) -> float:
         """The replications that the precision takes: that of the WIP, or without parts, of the wait for a pick-up."""
         precision, trust = self.replicator.options.precision or 1.0, self.trust
-        mean, half_width = self.sample.interval("total" if self.scenario.plant.parts else "pickup_wait")
+        mean, half_width = self.sample.interval("total" if self.scenario.network.parts else "pickup_wait")
         room = precision - trust.missing
         if room <= 0 or not trust.has_interval:
             return 0.0  # No number of replications settles a queue, and a warning says so.

@@ -5,11 +5,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from tbsmip.arrays import finite_or_none
-from tbsmip.network.build import limits_of
 from tbsmip.simulation.experiment import Experiment
-from tbsmip.simulation.pilot import more_vehicles
 from tbsmip.simulation.progress import SimulationProgress
-from tbsmip.simulation.simulation_result import Peak
+from tbsmip.simulation.results.simulation_result import Peak
+from tbsmip.simulation.run_length.pilot import more_vehicles
 from tbsmip.text import count, number, percent
 
 
@@ -32,7 +31,7 @@ class LimitTest:
 
     def __init__(self, experiment: Experiment) -> None:
         self._normal, self._scenario = experiment, experiment.scenario
-        self._limits = limits = limits_of(self._scenario.plant.fleet)
+        self._limits = limits = self._scenario.network.sole_fleet.limits
         self._stressed: Experiment | None = None
         self.peak: Peak | None = None
         self.trips, self.seconds = 0, 0.0
@@ -63,7 +62,7 @@ class LimitTest:
             return Breaches(tuple(f"{conditions}, {reason}" for reason in self._stressed.unstable))
 
         reasons, warnings = [], []
-        fleet = f"a fleet of {count(devices, 'vehicle')} under {self._scenario.plant.fleet.dispatch}"
+        fleet = f"a fleet of {count(devices, 'vehicle')} under {self._scenario.network.dispatch}"
         if self.peak:
             fleet = f"{conditions}, {fleet}"
         for fault, is_certain in self._faults(self.peak or self._figures(self._normal, 1.0)):
@@ -80,7 +79,7 @@ class LimitTest:
             yield f"is {percent(fleet.utilization)} busy, over its max_utilization of {percent(cap)}", is_certain
         if fleet.pickup_wait is not None and fleet.pickup_wait > max_wait:
             is_certain = fleet.pickup_wait - (fleet.pickup_wait_half_width or 0.0) > max_wait
-            unit = self._scenario.plant.time_unit
+            unit = self._scenario.network.time_unit
             wait, most = (f"{number(time)} {unit}".strip() for time in (fleet.pickup_wait, max_wait))
             yield f"keeps a load waiting for {wait}, over its max_wait of {most}", is_certain
 

@@ -2,16 +2,17 @@
 
 from concurrent.futures import Executor
 
+from tbsmip.network.build import network_of
 from tbsmip.network.choice import Batches, choose_plan
 from tbsmip.plant.plant import Plant
 from tbsmip.simulation.describe import describe
 from tbsmip.simulation.experiment import Experiment, Replicator
 from tbsmip.simulation.limit_checks import LimitTest
 from tbsmip.simulation.progress import SimulationCallback
-from tbsmip.simulation.scenario import Scenario
+from tbsmip.simulation.results.simulation_result import Simulation
+from tbsmip.simulation.runs.scenario import Scenario
+from tbsmip.simulation.runs.workers import Workers
 from tbsmip.simulation.simulation_options import SimulationOptions
-from tbsmip.simulation.simulation_result import Simulation
-from tbsmip.simulation.workers import Workers
 
 
 class Interrupted(KeyboardInterrupt):
@@ -65,13 +66,18 @@ def simulate(
     options = SimulationOptions(replications, loads, precision, seed)
     replicator = Replicator(options, Workers(executor, workers), callback or (lambda progress: None))
     plant = plant.with_dispatch(dispatch)
-    experiment = Experiment(Scenario(plant, choose_plan(plant, batches, devices, lots)), replicator)
+    experiment = Experiment(Scenario(network_of(plant), choose_plan(plant, batches, devices, lots)), replicator)
     test = LimitTest(experiment)
     try:
         experiment.complete()
     except KeyboardInterrupt:
         if not experiment.sample:
             raise
-        so_far = describe(experiment, test, "interrupted; these are the replications that were finished")
+        so_far = describe(
+            experiment,
+            test,
+            "interrupted; these are the replications that were finished",
+            with_stock=plant.costs.cycle_stock,
+        )
         raise Interrupted(so_far) from None
-    return describe(experiment, test)
+    return describe(experiment, test, with_stock=plant.costs.cycle_stock)

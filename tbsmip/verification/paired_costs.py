@@ -13,8 +13,8 @@ from tbsmip.plant.plant import Plant
 from tbsmip.simulation.describe import describe
 from tbsmip.simulation.experiment import Experiment
 from tbsmip.simulation.limit_checks import LimitTest
-from tbsmip.simulation.observed import Observed, as_measures
-from tbsmip.simulation.statistics import RISK, interval
+from tbsmip.simulation.results.observed import Observed, as_measures
+from tbsmip.simulation.results.statistics import RISK, interval
 from tbsmip.solvers.result import Result
 from tbsmip.text import number
 from tbsmip.verification.verdict import Checked, Verification
@@ -36,6 +36,7 @@ class Pricing:
         else:
             raise InputError(f"result: its problem {quote(result.problem)} is your own; pass that Problem as problem=")
         self._problem = problem
+        self.with_stock = plant.costs.cycle_stock
 
     def cost(self, measures: Measures) -> float:
         return _observed_value("cost", self._cost(measures))
@@ -77,7 +78,10 @@ class Trial:
 
     def checked(self) -> Checked:
         """Its figures so far, not yet compared with another's."""
-        plan, simulation = self.experiment.scenario.plan, describe(self.experiment, self._test)
+        plan, simulation = (
+            self.experiment.scenario.plan,
+            describe(self.experiment, self._test, with_stock=self._pricing.with_stock),
+        )
         answer = Checked(
             plan.batches, plan.devices, self.objective, simulation, lots=plan.lots, reasons=simulation.reasons
         )

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from tbsmip.evaluation.records import as_json
-from tbsmip.simulation.simulation_result import Simulation
+from tbsmip.simulation.results.simulation_result import Simulation
 from tbsmip.text import ShownAsText, count, listing, number, printable, table
 
 _LEFT_OUT_OF_JSON = "stations", "parts", "from_to", "fleet_half_width"

@@ -7,15 +7,16 @@ from concurrent.futures import Executor
 from tbsmip.arguments import whole_number
 from tbsmip.errors import InputError
 from tbsmip.formulations.problem import Problem
+from tbsmip.network.build import network_of
 from tbsmip.network.choice import choose_plan
 from tbsmip.plant.plant import Plant
 from tbsmip.plant.schema.values import dispatch_rule
 from tbsmip.simulation.experiment import Experiment, Replicator
-from tbsmip.simulation.horizon import Horizon
 from tbsmip.simulation.progress import SimulationCallback, SimulationProgress
-from tbsmip.simulation.scenario import Scenario
+from tbsmip.simulation.run_length.horizon import Horizon
+from tbsmip.simulation.runs.scenario import Scenario
+from tbsmip.simulation.runs.workers import Workers
 from tbsmip.simulation.simulation_options import SimulationOptions
-from tbsmip.simulation.workers import Workers
 from tbsmip.solvers.result import Result
 from tbsmip.verification.adjacent_fleets import CostedPlan, Neighbours
 from tbsmip.verification.paired_costs import Pricing, Trial, compare
@@ -102,7 +103,8 @@ class _Contest:
     def __init__(self, plant: Plant, replicator: Replicator, pricing: Pricing, expected: int) -> None:
         self.trials: list[Trial] = []
         self.too_small: list[int] = []
-        self._plant, self._replicator, self._pricing, self._expected = plant, replicator, pricing, expected
+        self._network = network_of(plant)
+        self._replicator, self._pricing, self._expected = replicator, pricing, expected
         self._begun = self._replications = 0
         self._horizon = Horizon(0.0, 0.0)
 
@@ -117,7 +119,7 @@ class _Contest:
             self._replicator.callback(dataclasses.replace(progress, done=done))
 
         experiment = Experiment(
-            Scenario(self._plant, answer.plan), dataclasses.replace(self._replicator, callback=report)
+            Scenario(self._network, answer.plan), dataclasses.replace(self._replicator, callback=report)
         )
         return Trial(experiment, self._pricing, answer.objective)
 

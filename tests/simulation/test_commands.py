@@ -107,8 +107,10 @@ def test_a_numba_that_does_not_load_is_told_of(tmp_path):
 def test_without_numba_the_same_code_gives_the_same_run():
     script = """
 import tbsmip
-from tbsmip.simulation.run import Run, Scenario
-run = Run(Scenario(tbsmip.load("workshop").with_dispatch("sttf"), tbsmip.Plan((5,) * 4, (10, 12, 5, 5), 2)), 0, 0)
+from tbsmip.network.build import network_of
+from tbsmip.simulation.runs.run import Run, Scenario
+network = network_of(tbsmip.load("workshop").with_dispatch("sttf"))
+run = Run(Scenario(network, tbsmip.Plan((5,) * 4, (10, 12, 5, 5), 2)), 0, 0)
 run.start_counting(10.0)
 while run.now < 2_000:
     run.advance(2_000)

@@ -10,8 +10,9 @@ from scipy.optimize import brentq
 import tbsmip
 from support.plants import varied_plant
 from support.simulated import assert_near, without_travel
-from tbsmip.simulation.run import Run
-from tbsmip.simulation.scenario import Scenario
+from tbsmip.network.build import network_of
+from tbsmip.simulation.runs.run import Run
+from tbsmip.simulation.runs.scenario import Scenario
 
 
 def one_station(demand, batch=1, lot=None, release_scv=1.0, **station):
@@ -100,7 +101,7 @@ def test_with_lots_and_empties_nothing_is_lost_or_left_behind(seed):
     model = tbsmip.evaluate(plant, 4, devices)
     plan = tbsmip.Plan(found.batches, found.lots, devices)
     assert found.stable
-    time = found.replications * found.loads / Scenario(plant, plan).release_rate
+    time = found.replications * found.loads / Scenario(network_of(plant), plan).release_rate
     for flow, expected in zip(found.from_to, model.from_to, strict=True):
         spread = math.sqrt(8 * expected.trips / time)  # A lot has up to 8 loads.
         assert flow.trips == pytest.approx(expected.trips, abs=4 * spread)
@@ -110,7 +111,7 @@ def test_with_lots_and_empties_nothing_is_lost_or_left_behind(seed):
         assert station.utilization - station.late_share == pytest.approx(expected.utilization, rel=0.12)
 
     # Once the releases stop, every load and ticket must come free.
-    scenario = Scenario(plant, plan)
+    scenario = Scenario(network_of(plant), plan)
     run, end = Run(scenario, seed, stream=0), 500 / scenario.release_rate
     run.advance(end)
     run.state.sources["gap"] = 1e30

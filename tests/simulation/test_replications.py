@@ -9,7 +9,7 @@ import pytest
 
 import tbsmip
 from support.plants import line
-from tbsmip.simulation import run as runs
+from tbsmip.simulation.runs import run as runs
 from tbsmip.simulation.simulate import Interrupted
 
 BATCHES = [5, 4, 3, 6]

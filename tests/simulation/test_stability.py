@@ -4,9 +4,10 @@ import pytest
 
 import tbsmip
 from support.plants import line
-from tbsmip.simulation import run as runs
-from tbsmip.simulation.run import Run
-from tbsmip.simulation.scenario import Scenario
+from tbsmip.network.build import network_of
+from tbsmip.simulation.runs import run as runs
+from tbsmip.simulation.runs.run import Run
+from tbsmip.simulation.runs.scenario import Scenario
 
 
 def assert_unstable(found, *words):
@@ -77,7 +78,7 @@ def test_a_runaway_queue_is_stopped_before_it_fills_the_memory(monkeypatch):
 
 
 def test_a_run_does_not_grow_with_its_length():
-    run, sizes = Run(Scenario(tbsmip.load("workshop"), tbsmip.Plan((5,) * 4, (5,) * 4, 2)), 0, 0), []
+    run, sizes = Run(Scenario(network_of(tbsmip.load("workshop")), tbsmip.Plan((5,) * 4, (5,) * 4, 2)), 0, 0), []
     for end in (2e4, 2e6):
         while run.now < end:
             run.advance(end)

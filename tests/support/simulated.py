@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 
 import tbsmip
+from tbsmip.network.build import network_of
 from tbsmip.network.choice import choose_plan
-from tbsmip.simulation.observed import observe
-from tbsmip.simulation.run import Run
-from tbsmip.simulation.scenario import Scenario
+from tbsmip.simulation.results.observed import observe
+from tbsmip.simulation.runs.run import Run
+from tbsmip.simulation.runs.scenario import Scenario
 
 # Two half-widths of 10 replications are 4.5 standard errors.
 MARGIN = 2
@@ -34,7 +35,7 @@ def assert_near(measures, name, expected):
 
 def played(plant, batch, devices, releases):
     """The first 100 time units, in which each source releases once, at its time in `releases`. They must rise."""
-    scenario = Scenario(plant, choose_plan(plant, batch, devices))
+    scenario = Scenario(network_of(plant), choose_plan(plant, batch, devices))
     run = Run(scenario, seed=0, stream=0)
     run.state.calendar.times[:-1] = releases
     run.state.calendar.subjects[:-1] = ~np.arange(len(releases))

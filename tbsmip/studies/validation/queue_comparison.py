@@ -20,7 +20,7 @@ from tbsmip.network.plan import Plan
 from tbsmip.plant import input_limits
 from tbsmip.plant.plant import Plant
 from tbsmip.plant.schema.values import as_name
-from tbsmip.simulation.simulation_result import Simulation
+from tbsmip.simulation.results.simulation_result import Simulation
 from tbsmip.studies.planning.factors import with_pace
 from tbsmip.studies.running.answers import MOST_LISTED, several, share_above
 from tbsmip.studies.running.job import Job

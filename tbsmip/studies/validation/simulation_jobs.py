@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from tbsmip.network.plan import Plan
 from tbsmip.plant.plant import Plant
+from tbsmip.simulation.results.simulation_result import Simulation
 from tbsmip.simulation.simulate import simulate
-from tbsmip.simulation.simulation_result import Simulation
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,10 @@ import numpy as np
 
 from tbsmip.arrays import Floats, sum_by
 from tbsmip.errors import InputError
-from tbsmip.network.build import network_of
+from tbsmip.network.network import Network
 from tbsmip.network.plan import Plan
-from tbsmip.plant.plant import Plant
 from tbsmip.simulation.kernel.state import FCFS, MOD_FCFS, STTF, Inputs
-from tbsmip.simulation.stop_tables import StopTables
+from tbsmip.simulation.runs.stop_tables import StopTables
 from tbsmip.text import number
 from tbsmip.wip.traffic import FleetTraffic, Traffic
 from tbsmip.wip.workload import Workload
@@ -34,11 +33,10 @@ class Scenario:
         InputError: If the plan puts more loads to work at once than a run can hold.
     """
 
-    def __init__(self, plant: Plant, plan: Plan, slowdown: float = 1.0) -> None:
-        self.plant, self.plan = plant, plan
-        self.traffic = Traffic(Workload(network_of(plant)), plan.batches, plan.lots)
-        self.network = network = self.traffic.workload.network
-        self.routes = routes = StopTables(network, plan, plant.release_scv)
+    def __init__(self, network: Network, plan: Plan, slowdown: float = 1.0) -> None:
+        self.network, self.plan = network, plan
+        self.traffic = Traffic(Workload(network), plan.batches, plan.lots)
+        self.routes = routes = StopTables(network, plan, network.parts.release_scv)
         stops, empty_time = routes.stops, network.sole_fleet.empty_time * slowdown
         stops["carry"] *= slowdown
         trips = FleetTraffic(self.traffic, self.traffic.workload.sole_fleet).trips
@@ -53,8 +51,8 @@ class Scenario:
         self.inputs = Inputs(
             stops=stops,
             empty_time=empty_time,
-            travel_scv=float(plant.fleet.travel_scv),
-            rule=_RULES[plant.fleet.dispatch],
+            travel_scv=float(network.sole_fleet.travel_scv),
+            rule=_RULES[network.sole_fleet.rule],
             lead_tick=(self.work_time or trip_time) / _TICKS_IN_A_TYPICAL_TIME,
             pickup_tick=trip_time / _TICKS_IN_A_TYPICAL_TIME,
         )
@@ -73,7 +71,7 @@ class Scenario:
         """
         limits = self.network.sole_fleet.limits
         plan = dataclasses.replace(self.plan, devices=self.plan.devices - limits.reserve)
-        return Scenario(self.plant, plan, slowdown=limits.peak)
+        return Scenario(self.network, plan, slowdown=limits.peak)
 
     def typical_time(self, loads: Floats) -> float:
         """The time that a load stays, on average over these numbers of loads in the plant by source."""

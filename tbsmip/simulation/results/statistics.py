@@ -8,8 +8,8 @@ from scipy.special import stdtrit
 
 from tbsmip.arrays import Floats
 from tbsmip.simulation.kernel.state import Histograms
-from tbsmip.simulation.observed import Observed, percentiles
-from tbsmip.simulation.scenario import Scenario
+from tbsmip.simulation.results.observed import Observed, percentiles
+from tbsmip.simulation.runs.scenario import Scenario
 
 RISK = 0.05
 

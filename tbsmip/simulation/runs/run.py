@@ -12,7 +12,9 @@ from tbsmip.simulation.kernel.state import (
     ALL,
     CLOCK,
     COUNTS,
+    GATHERING,
     LOAD,
+    QUEUED,
     SPARE,
     STAGES,
     TICKET,
@@ -23,7 +25,7 @@ from tbsmip.simulation.kernel.state import (
     Tally,
 )
 from tbsmip.simulation.kernel.streams import CONSTANT_SCV
-from tbsmip.simulation.scenario import Scenario
+from tbsmip.simulation.runs.scenario import Scenario
 
 _EVENTS_A_SLICE = 2_000_000 if IS_COMPILED else 10_000
 _FIRST_ROOM = 32
@@ -79,6 +81,13 @@ class Run:
         time, loads = self.state.tally.time.copy(), self.state.loads
         np.add.at(time, (loads["stop"], loads["stage"]), np.minimum(self.now - loads["since"], self.counted_time))
         return time[:, :UNUSED]
+
+
+def loads_by_stage(scenario: Scenario, run: Run) -> Floats:
+    """The mean number of loads, with a row for each stage and a column for each stop. Tickets are left out."""
+    loads = run.time_by_stage().T[:GATHERING] / (run.counted_time or np.nan)
+    loads[QUEUED, scenario.inputs.stops["loads"] > 1] = 0
+    return loads
 
 
 def _empty_plant(scenario: Scenario, seeds: np.random.SeedSequence) -> State:

@@ -17,10 +17,9 @@ from tbsmip.errors import quote
 from tbsmip.evaluation.overloads import overloaded_stations
 from tbsmip.network.limits import is_stable
 from tbsmip.simulation.kernel.linked_lists import take_extremes
-from tbsmip.simulation.observed import loads_by_stage
-from tbsmip.simulation.relaxation_times import RelaxationTimes
-from tbsmip.simulation.run import Run
-from tbsmip.simulation.scenario import Scenario
+from tbsmip.simulation.run_length.relaxation_times import RelaxationTimes
+from tbsmip.simulation.runs.run import Run, loads_by_stage
+from tbsmip.simulation.runs.scenario import Scenario
 from tbsmip.text import count, listing, percent
 from tbsmip.wip.measures import Measures
 
@@ -62,7 +61,7 @@ class _Extremes(NamedTuple):
 
 def quick(scenario: Scenario, slowness: RelaxationTimes) -> Bools:
     """The stations that a pilot run can judge. Theory sets the warm-up of the others."""
-    return slowness.time[: len(scenario.plant.stations)] * scenario.trip_rate < _TRIPS_OF_A_SLOW_QUEUE
+    return slowness.time[: len(scenario.network.stations)] * scenario.trip_rate < _TRIPS_OF_A_SLOW_QUEUE
 
 
 def settle(scenario: Scenario, seed: int, judged: Bools, report: Callable[[int], object]) -> Pilot:
@@ -72,7 +71,7 @@ def settle(scenario: Scenario, seed: int, judged: Bools, report: Callable[[int],
     work_trips = max(scenario.work_time * scenario.trip_rate, scenario.inputs.stops["loads"].max() * _WINDOWS)
     work_trips = 0.0 if certain else min(work_trips, _LONGEST_FIRST_ROUND)
     trips = max(_FIRST_TRIPS, _FIRST_WORK_TIMES * work_trips)
-    extremes = _Extremes(*np.zeros((2, 0, len(scenario.plant.stations) + 1), np.int64))
+    extremes = _Extremes(*np.zeros((2, 0, len(scenario.network.stations) + 1), np.int64))
     while True:
         extremes = _fill_windows(run, trips / scenario.trip_rate / _WINDOWS, extremes, report)
         if certain or run.overflowed:
@@ -103,7 +102,7 @@ def _verdict(scenario: Scenario, run: Run, unsettled: Bools, longest: Ints) -> P
     early, _, late = (third.sum() for third in np.split(longest[:, unsettled], 3))
     if unsettled[-1] or late > _RISE * early:
         return Pilot(run, 0.0, _why_unstable(scenario, run, unsettled))
-    slow = listing([quote(scenario.plant.stations[queue].name) for queue in np.flatnonzero(unsettled)], 5, ", ")
+    slow = listing([quote(scenario.network.stations[queue].name) for queue in np.flatnonzero(unsettled)], 5, ", ")
     warning = f"the queue at station {slow} changes too slowly for the warm-up, so it may read low; use more loads"
     return Pilot(run, _warm_up(scenario, run), warnings=(warning,))
 
@@ -144,7 +143,7 @@ def _certain_overloads(scenario: Scenario) -> tuple[str, ...]:
 
 def more_vehicles(scenario: Scenario) -> str:
     """The cure for a fleet that is too small."""
-    return "it needs more vehicles, or larger batches" if scenario.plant.parts else "it needs more vehicles"
+    return "it needs more vehicles, or larger batches" if scenario.network.parts else "it needs more vehicles"
 
 
 def _waiting(scenario: Scenario, run: Run) -> Ints:
@@ -157,7 +156,7 @@ def _waiting(scenario: Scenario, run: Run) -> Ints:
 
 
 def _why_unstable(scenario: Scenario, run: Run, queues: Bools) -> tuple[str, ...]:
-    stations, rule = scenario.plant.stations, scenario.plant.fleet.dispatch
+    stations, rule = scenario.network.stations, scenario.network.dispatch
     waiting = _waiting(scenario, run)
     reasons = []
     for queue in np.flatnonzero(queues):

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from tbsmip.arguments import whole_number
 from tbsmip.errors import InputError, quote
-from tbsmip.simulation.run import Run
+from tbsmip.simulation.runs.run import Run
 
 _MOST_WORKERS = 10_000
 _TASKS_FOR_AN_UNKNOWN_EXECUTOR = 32

@@ -4,8 +4,8 @@ import math
 from typing import NamedTuple
 
 from tbsmip.arrays import Bools
-from tbsmip.simulation.relaxation_times import RelaxationTimes
-from tbsmip.simulation.scenario import Scenario
+from tbsmip.simulation.run_length.relaxation_times import RelaxationTimes
+from tbsmip.simulation.runs.scenario import Scenario
 from tbsmip.simulation.simulation_options import SimulationOptions
 
 # A replication counts this many trips at least. It aims at so many of the pilot's warm-ups, up to the usual most.

@@ -10,7 +10,7 @@ import numpy as np
 
 from tbsmip.arrays import Bools, Floats, ratio_or_zero, sum_by
 from tbsmip.network.limits import is_stable
-from tbsmip.simulation.scenario import Scenario
+from tbsmip.simulation.runs.scenario import Scenario
 from tbsmip.wip.queueing import wait_factor
 
 # A queue's average is this many times as skewed as its coefficient of variation. A gamma's would be twice.
@@ -102,7 +102,7 @@ def _queues(scenario: Scenario, jobs: _Jobs) -> RelaxationTimes:
     fourth = by_station(gamma_third * jobs.time * (1 + 3 * jobs.scv)) + 24 * repair_load * repair**3
 
     # Over a long time the work varies as the releases do, and a lot brings all its visits.
-    release_scv, squares = scenario.plant.release_scv, by_station(jobs.time**2)
+    release_scv, squares = scenario.network.parts.release_scv, by_station(jobs.time**2)
     within_jobs = np.maximum(second - squares, 0)
     all_visits = network.by_part_and_station(network.visits.part, network.visits.pool, jobs.time)
     variance_rate = within_jobs + release_scv * (traffic.lot_rate[0] @ all_visits**2)

@@ -6,7 +6,6 @@ from typing import Self
 import numpy as np
 
 from tbsmip.arrays import Floats, ratio_or_zero, sum_by
-from tbsmip.network.build import limits_of
 from tbsmip.network.lots import cycle_stock, loads_in_lot
 from tbsmip.network.routes import NONE
 from tbsmip.simulation.kernel.histogram import quantile
@@ -15,15 +14,14 @@ from tbsmip.simulation.kernel.state import (
     CALLING,
     CARRIED,
     FOLLOWING,
-    GATHERING,
     HELD,
     ON_MACHINE,
     QUEUED,
     STARVED,
     Histograms,
 )
-from tbsmip.simulation.run import Run
-from tbsmip.simulation.scenario import Scenario
+from tbsmip.simulation.runs.run import Run, loads_by_stage
+from tbsmip.simulation.runs.scenario import Scenario
 from tbsmip.wip.measures import Measures
 
 _PERCENTILE = 0.95
@@ -85,13 +83,6 @@ class Observed:
     def rates(self) -> Self:
         """What can be said of a plant that does not settle."""
         return self.keeping(*_RATES, *_RATES_OF_TRIPS)
-
-
-def loads_by_stage(scenario: Scenario, run: Run) -> Floats:
-    """The mean number of loads, with a row for each stage and a column for each stop. Tickets are left out."""
-    loads = run.time_by_stage().T[:GATHERING] / (run.counted_time or np.nan)
-    loads[QUEUED, scenario.inputs.stops["loads"] > 1] = 0
-    return loads
 
 
 def observe(scenario: Scenario, run: Run) -> Observed:
@@ -193,6 +184,6 @@ class _Row:
             "empty_travel": np.where(has_pickups, observed.empty_travel, 0.0),
             "output_wait": np.where(has_pickups, observed.output_wait, 0.0),
         }
-        if not limits_of(scenario.plant.fleet).is_stressed:
+        if not scenario.network.sole_fleet.limits.is_stressed:
             figures |= {f"peak_{name}": figures[name] for name in ("stable", "utilization", "pickup_wait")}
         vars(self).update({name: np.asarray(figure)[None] for name, figure in figures.items()})

@@ -6,10 +6,10 @@ import math
 import numpy as np
 
 from tbsmip.errors import quote
-from tbsmip.simulation.horizon import OBSERVATIONS, Horizon
-from tbsmip.simulation.observed import Observed
-from tbsmip.simulation.relaxation_times import RelaxationTimes
-from tbsmip.simulation.scenario import Scenario
+from tbsmip.simulation.results.observed import Observed
+from tbsmip.simulation.run_length.horizon import OBSERVATIONS, Horizon
+from tbsmip.simulation.run_length.relaxation_times import RelaxationTimes
+from tbsmip.simulation.runs.scenario import Scenario
 from tbsmip.text import listing, number
 
 # A miss of this share of the half-width takes about one point from the interval's 95%.
@@ -93,10 +93,10 @@ class Trust:
 
 def name_of(scenario: Scenario, entry: int) -> str:
     """What an entry of a `RelaxationTimes` stands for."""
-    stations = scenario.plant.stations
+    stations = scenario.network.stations
     if entry < len(stations):
         return f"the queue at station {quote(stations[entry].name)}"
     part, workload = entry - len(stations), scenario.traffic.workload
     time = workload.part_time[part] * scenario.plan.lots[part] + workload.setup_time[part] + workload.load_time[part]
     where = f" at station {quote(stations[time.argmax()].name)}" if time.any() else ""
-    return f"the rare part {quote(scenario.plant.parts[part].name)}{where}"
+    return f"the rare part {quote(scenario.network.parts.names[part])}{where}"

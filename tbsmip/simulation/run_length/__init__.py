@@ -1,0 +1,1 @@
+"""Deciding how long a replication warms up, and how long it counts."""

@@ -1,0 +1,1 @@
+"""Laying out a network and a plan for the kernel, and running it."""
