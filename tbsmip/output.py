@@ -20,7 +20,7 @@ def check_writable(target: Path) -> None:
         place = target.resolve()
         if place.is_file() or place.is_dir():
             place.open("r+b").close()
-        probe = _beside(place)
+        probe = _temporary_beside(place)
         probe.touch()
         probe.unlink()
 
@@ -30,7 +30,7 @@ def written_whole(target: Path) -> Iterator[Path]:
     """Yield a path to write to, with the same suffix. It takes the target's place only if the block succeeds."""
     check_writable(target)
     place = target.resolve()
-    draft = _beside(place)
+    draft = _temporary_beside(place)
     try:
         with _explained(target):
             yield draft
@@ -43,44 +43,64 @@ def write_files(contents: Mapping[Path, bytes], remove: Sequence[Path] = ()) -> 
     """Write some files and remove others. If one of them fails, all stay as they were."""
     for target in (*contents, *remove):
         check_writable(target)
-    with contextlib.ExitStack() as tidy, contextlib.ExitStack() as undo:
-        drafts = {target: _beside(target.resolve()) for target in contents}
+    with contextlib.ExitStack() as cleanup, contextlib.ExitStack() as undo:
+        drafts = {}
+        for target, content in contents.items():
+            drafts[target] = _write_draft(target, content, cleanup)
         for target, draft in drafts.items():
-            tidy.callback(_discard, draft)
             with _explained(target):
-                draft.write_bytes(contents[target])
-        for target in (*contents, *remove):
+                place = target.resolve()
+                backup = _back_up(place, cleanup)
+                _replace(place, draft)
+                undo.callback(_restore, place, backup)
+        for target in remove:
             with _explained(target):
-                place = target.resolve() if target in drafts else target
-                earlier = _beside(place) if place.exists() else None
-                if earlier:
-                    tidy.callback(_discard, earlier)
-                    shutil.copy2(place, earlier)
-                if target in drafts:
-                    _replace(place, drafts[target])
-                else:
-                    place.unlink()
-                undo.callback(_restore, place, earlier)
-        undo.pop_all()
+                backup = _back_up(target, cleanup)
+                target.unlink()
+                undo.callback(_restore, target, backup)
+        undo.pop_all()  # Everything succeeded, so nothing is to be undone.
 
 
 def refuse_to_overwrite(target: Path, force: bool) -> None:
+    """Raise `InputError` if the target exists, unless the user passed --force."""
     if target.exists() and not force:
         raise InputError(f"{target}: it exists already; pass --force to overwrite it, or choose another name")
 
 
 @contextlib.contextmanager
 def _explained(target: Path) -> Iterator[None]:
+    """Turn an `OSError` into an `InputError` that says what to do."""
     try:
         yield
     except OSError as error:
-        is_locked = isinstance(error, PermissionError) and os.path.isfile(target)
-        remedy = "if it is open in Excel or another program, close it, or else choose" if is_locked else "choose"
-        raise InputError(f"{target}: cannot write it ({error.strerror or error}); {remedy} another path") from None
+        reason = error.strerror or error
+        remedy = "choose another path"
+        if isinstance(error, PermissionError) and os.path.isfile(target):
+            remedy = f"if it is open in Excel or another program, close it, or else {remedy}"
+        raise InputError(f"{target}: cannot write it ({reason}); {remedy}") from None
 
 
-def _beside(place: Path) -> Path:
+def _temporary_beside(place: Path) -> Path:
+    """An unused hidden name in the same folder, from where a rename is atomic."""
     return place.with_name(f".{uuid.uuid4().hex}{place.suffix}")
+
+
+def _write_draft(target: Path, content: bytes, cleanup: contextlib.ExitStack) -> Path:
+    draft = _temporary_beside(target.resolve())
+    cleanup.callback(_discard, draft)
+    with _explained(target):
+        draft.write_bytes(content)
+    return draft
+
+
+def _back_up(place: Path, cleanup: contextlib.ExitStack) -> Path | None:
+    """Copy a file, if it exists, to a temporary one that lasts until the `cleanup`."""
+    if not place.exists():
+        return None
+    backup = _temporary_beside(place)
+    cleanup.callback(_discard, backup)
+    shutil.copy2(place, backup)
+    return backup
 
 
 def _replace(place: Path, draft: Path) -> None:
@@ -89,11 +109,11 @@ def _replace(place: Path, draft: Path) -> None:
     os.replace(draft, place)
 
 
-def _restore(place: Path, earlier: Path | None) -> None:
-    if earlier is None:
+def _restore(place: Path, backup: Path | None) -> None:
+    if backup is None:
         _discard(place)
     else:
-        os.replace(earlier, place)
+        os.replace(backup, place)
 
 
 def _discard(path: Path) -> None:

@@ -11,17 +11,23 @@ from tbsmip.output import refuse_to_overwrite, write_files
 
 
 def template_text(flows: bool = False, as_json: bool = False) -> str:
+    """The template as TOML with comments, or as JSON. With `flows`, it is the short form."""
     example = examples.FLOWS if flows else examples.SHOP
-    return json_text(examples.filled(example)) if as_json else commented_toml(example)
+    if as_json:
+        return json_text(examples.filled(example))
+    return commented_toml(example)
 
 
 def write_template(target: Target, force: bool, flows: bool = False) -> list[Path]:
+    """Write the template in the target's format, and return its files. Only `force` lets it replace any."""
     for file in files_of(target):
         refuse_to_overwrite(file, force)
     kind = format_of(target)
     if kind in ("toml", "json"):
-        write_files({Path(target): template_text(flows, as_json=kind == "json").encode()})
-        return [Path(target)]
+        path = Path(target)
+        text = template_text(flows, as_json=kind == "json")
+        write_files({path: text.encode()})
+        return [path]
     if flows:
         return save_tables(flow_tables(), target, guide.READ_ME_FLOWS)
     return save_tables(shop_tables(), target, guide.READ_ME)

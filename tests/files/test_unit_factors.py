@@ -1,8 +1,11 @@
 """Every unit of length, weight and time that the reader knows, against its definition."""
 
+import json
+
 import pytest
 
 import tbsmip
+from support.plants import line_data
 
 # The international yard and pound of 1959 are exactly 0.9144 m and 0.45359237 kg. The other units follow from them.
 YARD, POUND = 0.9144, 0.45359237
@@ -25,7 +28,8 @@ KILOGRAMS = {
 }
 
 # Long units count working time. No two of these numbers are alike, and none is the default.
-CALENDAR = 'time_unit = "min"\ndistance_unit = "m"\nhours_per_shift = 7\nhours_per_day = 14\ndays_per_week = 6'
+WORKING_TIME = {"hours_per_shift": 7, "hours_per_day": 14, "days_per_week": 6}
+CALENDAR = 'time_unit = "min"\ndistance_unit = "m"\n' + "\n".join(f"{key} = {n}" for key, n in WORKING_TIME.items())
 DAY = 14 * 60
 YEAR = DAY * 6 * 365 / 7
 MINUTES = {
@@ -61,13 +65,18 @@ FLEET = "devices = 1\nspeed = 20"
 SHAFT = 'name = "Shaft"\nroute = ["In", "Lathe", "Out"]'
 
 # Some of these units make a plant that the reader doubts, such as one with a pick-up that takes years.
-pytestmark = pytest.mark.filterwarnings("ignore::tbsmip.InputWarning")
+may_warn = pytest.mark.filterwarnings("ignore::tbsmip.InputWarning")
 
 
 def spellings(sizes):
     return [(unit, size) for units, size in sizes.items() for unit in units.split()]
 
 
+def usual_spellings(sizes):
+    return [(units.split()[0], size) for units, size in sizes.items()]
+
+
+@may_warn
 @pytest.mark.parametrize(("unit", "metres"), spellings(METRES))
 def test_a_length(document, unit, metres):
     distances = f"stations = ['In', 'Lathe', 'Out']\nmatrix = [[0, '3 {unit}', 20], [11, 0, 12], [21, 13, 0]]"
@@ -75,6 +84,7 @@ def test_a_length(document, unit, metres):
     assert plant.distances.matrix[0][1] == pytest.approx(3 * metres, rel=1e-9)
 
 
+@may_warn
 @pytest.mark.parametrize(("unit", "kilograms"), spellings(KILOGRAMS))
 def test_a_weight(document, unit, kilograms):
     fleet = f"{FLEET}\ncapacity = '5000 kg'"
@@ -82,31 +92,72 @@ def test_a_weight(document, unit, kilograms):
     assert plant.parts[0].weight == pytest.approx(3 * kilograms, rel=1e-9)
 
 
+@may_warn
 @pytest.mark.parametrize(("unit", "minutes"), spellings(MINUTES))
 def test_a_time(document, unit, minutes):
     plant = tbsmip.load(document(top=CALENDAR, fleet=f"{FLEET}\npickup_time = '3 {unit}'"))
     assert plant.fleet.pickup_time == pytest.approx(3 * minutes, rel=1e-9)
 
 
+@may_warn
 @pytest.mark.parametrize(("unit", "metres_a_minute"), spellings(METRES_A_MINUTE))
 def test_a_speed(document, unit, metres_a_minute):
     plant = tbsmip.load(document(fleet=f"devices = 1\nspeed = '3 {unit}'"))
     assert plant.fleet.speed == pytest.approx(3 * metres_a_minute, rel=1e-9)
 
 
+@may_warn
 @pytest.mark.parametrize(("unit", "times_a_minute"), spellings(TIMES_A_MINUTE))
 def test_a_rate(document, unit, times_a_minute):
     plant = tbsmip.load(document(top=CALENDAR, parts=f"{SHAFT}\ndemand = '3 {unit}'"))
     assert plant.parts[0].demand == pytest.approx(3 * times_a_minute, rel=1e-9)
 
 
+@may_warn
 @pytest.mark.parametrize(("code", "minutes"), [("STD", 60), ("SEK", 1 / 60), ("100/HOUR", 60 / 100)])
 def test_an_erp_code_of_time(shop, code, minutes):
     routes = f"part,step,station,Run time,Unit\nShaft,10,Saw,3,{code}\nShaft,20,Lathe,1,MIN\n"
     assert tbsmip.load(shop(routes=routes)).parts[0].times[0] == pytest.approx(3 * minutes)
 
 
+@may_warn
 def test_the_erp_code_of_a_tonne(folder):
     parts = "name,demand,route,weight,weight unit\nShaft,0.5,In > Lathe > Out,3,TO\n"
     plant = tbsmip.load(folder(settings="+capacity,5000 kg\n", parts=parts))
     assert plant.parts[0].weight == 3000
+
+
+@pytest.fixture
+def plant_in_hours():
+    return line_data(time_unit="h", distance_unit="m", **WORKING_TIME)
+
+
+def loaded_as_json(plant_data, folder):
+    (folder / "plant.json").write_text(json.dumps(plant_data), encoding="utf-8")
+    return tbsmip.load(folder / "plant.json")
+
+
+@pytest.mark.parametrize(("unit", "metres"), usual_spellings(METRES))
+def test_the_unit_of_a_whole_chart(plant_in_hours, tmp_path, unit, metres):
+    plant_in_hours["distances"]["unit"] = unit
+    plant = loaded_as_json(plant_in_hours, tmp_path)
+    assert plant.distances.matrix[0][1] == pytest.approx(10 * metres, rel=1e-9)
+
+
+@pytest.mark.parametrize(("unit", "kilograms"), usual_spellings(KILOGRAMS))
+def test_a_weight_and_a_capacity_in_one_unit(plant_in_hours, tmp_path, unit, kilograms):
+    plant_in_hours["parts"][0]["weight"] = f"3 {unit}"
+    plant_in_hours["fleet"]["capacity"] = f"60 {unit}"
+    plant = loaded_as_json(plant_in_hours, tmp_path)
+    assert plant.parts[0].weight == pytest.approx(3 * kilograms, rel=1e-9)
+    assert plant.fleet.capacity == pytest.approx(60 * kilograms, rel=1e-9)
+
+
+@pytest.mark.parametrize(("unit", "minutes"), usual_spellings(MINUTES))
+def test_a_time_and_a_rate_in_a_plant_that_counts_hours(plant_in_hours, tmp_path, unit, minutes):
+    hours = minutes / 60
+    plant_in_hours["stations"][1]["time"] = f"3 {unit}"
+    plant_in_hours["parts"][0]["demand"] = f"0.2 /{unit}"
+    plant = loaded_as_json(plant_in_hours, tmp_path)
+    assert plant.stations[1].time == pytest.approx(3 * hours, rel=1e-9)
+    assert plant.parts[0].demand == pytest.approx(0.2 / hours, rel=1e-9)

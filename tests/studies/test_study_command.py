@@ -10,7 +10,7 @@ import pytest
 import tbsmip
 from support.names import PARTS, STATIONS, TITLE, oddly_named
 from support.plants import line
-from tbsmip.files.writing import result_tables
+from tbsmip.files.writing import csv_files
 from tbsmip.studies import save_table
 
 QUICK = {
@@ -70,7 +70,7 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
     def full_disk(text):
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr(result_tables, "csv_safe", full_disk)
+    monkeypatch.setattr(csv_files, "csv_safe", full_disk)
     folder = tmp_path / "out"
     folder.mkdir()
     (folder / "t.csv").write_text("old")

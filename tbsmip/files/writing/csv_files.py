@@ -1,26 +1,24 @@
-"""Tables as CSV files."""
+"""Rows as a CSV file, for a plant's tables and for results."""
 
 import csv
 import io
-from typing import Any
+from collections.abc import Iterable
 
 from tbsmip.files.cells.escaping import csv_safe
 from tbsmip.files.writing.documents import shortest
-from tbsmip.files.writing.plant_tables import Rows, WrittenTable
 
 
-def table_bytes(table: WrittenTable) -> bytes:
-    """A CSV file cannot fold its blank columns away, and so goes without them."""
-    width = len(table.rows[0]) - table.folded_columns
-    return csv_bytes([row[:width] for row in table.rows])
-
-
-def csv_bytes(rows: Rows) -> bytes:
+def csv_text(rows: Iterable[Iterable[object]]) -> str:
+    """The rows as CSV, in which no text can be taken for a formula. None is a blank cell."""
     text = io.StringIO()
-    csv.writer(text).writerows(map(_cell, row) for row in rows)
-    content = text.getvalue()
-    return content.encode("utf-8" if content.isascii() else "utf-8-sig")  # Excel needs the mark to see UTF-8.
+    writer = csv.writer(text)
+    for row in rows:
+        writer.writerow([csv_safe(cell) if isinstance(cell, str) else cell for cell in row])
+    return text.getvalue()
 
 
-def _cell(value: Any) -> Any:
-    return csv_safe(value) if isinstance(value, str) else shortest(value)
+def csv_bytes(rows: Iterable[Iterable[object]]) -> bytes:
+    """One of a plant's tables as a CSV file, with 20 for 20.0."""
+    text = csv_text(map(shortest, row) for row in rows)
+    encoding = "utf-8" if text.isascii() else "utf-8-sig"  # Excel needs the byte-order mark to see UTF-8.
+    return text.encode(encoding)

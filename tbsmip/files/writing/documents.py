@@ -2,69 +2,99 @@
 
 import functools
 import json
-from collections.abc import Callable
-from typing import Any
 
 import tomli_w
 
 from tbsmip.files.cells.absent import NO_VALUE
+from tbsmip.plant import input_limits
+from tbsmip.plant.raw import Data
 from tbsmip.plant.schema import KEYS
 
 _MATRICES = [key.name for key in KEYS["distances"].values() if key.depth == 2]
+# From here on a float no longer holds every digit, so it keeps its own form.
+_LARGEST_WHOLE = 1e15
 
 
-def shortest(value: float) -> float:
-    """20 for 20.0."""
-    return int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 1e15 else value
+def shortest(value: object) -> object:
+    """Write 20 for 20.0. Anything else stays as it is."""
+    if isinstance(value, float) and value.is_integer() and abs(value) < _LARGEST_WHOLE:
+        return int(value)
+    return value
 
 
-def toml_pair(key: str, value: Any, quoted: Callable[[str], str] | None = None) -> str:
-    """`quoted` may remember the names that it has quoted, as they recur in every route."""
-    quoted = quoted or _quoted
-    if key in _MATRICES:
-        return f"{key} = [\n" + "".join(f"  {_spelled(row, quoted)},\n" for row in value) + "]\n"
-    return f"{key} = {_spelled(value, quoted)}\n"
-
-
-def _quoted(text: str) -> str:
-    return tomli_w.dumps({"": text}).partition(" = ")[2].removesuffix("\n")
-
-
-def _spelled(value: Any, quoted: Callable[[str], str]) -> str:
-    if isinstance(value, list):
-        return f"[{', '.join(_spelled(item, quoted) for item in value)}]"
-    if isinstance(value, bool):
-        return str(value).lower()
-    if value is None:
-        return quoted(NO_VALUE)
-    return quoted(value) if isinstance(value, str) else repr(shortest(value))
-
-
-def toml_text(data: dict[str, Any]) -> str:
-    quoted = functools.cache(_quoted)
-
-    def block(title: str, table: dict[str, Any]) -> str:
-        return title + "".join(toml_pair(key, value, quoted) for key, value in table.items())
-
-    blocks = [block("", {key: value for key, value in data.items() if not isinstance(value, dict | list)})]
+def toml_text(data: Data) -> str:
+    """A plant's data as TOML: its own keys first, and then a block for each table and entry."""
+    own_keys = {}
+    blocks = []
     for key, value in data.items():
         if isinstance(value, dict):
-            blocks.append(block(f"[{key}]\n", value))
+            blocks.append(f"[{key}]\n{_toml_pairs(value)}")
         elif isinstance(value, list):
-            blocks += [block(f"[[{key}]]\n", entry) for entry in value]
-    return "\n".join(filter(None, blocks))
+            for entry in value:
+                blocks.append(f"[[{key}]]\n{_toml_pairs(entry)}")
+        else:
+            own_keys[key] = value
+    if own_keys:
+        blocks.insert(0, _toml_pairs(own_keys))
+    return "\n".join(blocks)
 
 
-def json_text(data: dict[str, Any]) -> str:
-    return _json(data, "") + "\n"
+def toml_pair(key: str, value: object) -> str:
+    """The line that sets a key, or the lines for a matrix."""
+    if key in _MATRICES and isinstance(value, list):
+        rows = "".join(f"  {_toml_value(row)},\n" for row in value)
+        return f"{key} = [\n{rows}]\n"
+    return f"{key} = {_toml_value(value)}\n"
 
 
-def _json(value: Any, indent: str) -> str:
-    """A station, a part or a matrix row takes one line."""
-    inner = indent + "  "
-    if isinstance(value, dict) and (not indent or "matrix" in value):
-        lines = [f'{inner}"{key}": {_json(item, inner)}' for key, item in value.items()]
-        return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
+def _toml_pairs(table: Data) -> str:
+    return "".join(toml_pair(key, value) for key, value in table.items())
+
+
+def _toml_value(value: object) -> str:
+    if isinstance(value, list):
+        items = ", ".join(_toml_value(item) for item in value)
+        return f"[{items}]"
+    if isinstance(value, bool):
+        return "true" if value else "false"
+    if value is None:
+        return _toml_string(NO_VALUE)
+    if isinstance(value, str):
+        return _toml_string(value)
+    return repr(shortest(value))
+
+
+# The stations' names recur in every route. The cache holds them all, with room for the names between them.
+@functools.lru_cache(maxsize=2 * input_limits.MAX_STATIONS)
+def _toml_string(text: str) -> str:
+    line = tomli_w.dumps({"": text})
+    _, _, quoted = line.partition(" = ")
+    return quoted.removesuffix("\n")
+
+
+def json_text(data: Data) -> str:
+    """A plant's data as JSON, in which a station, a part or a matrix row takes one line."""
+    return _json_table(data, indent="") + "\n"
+
+
+def _json_table(table: Data, indent: str) -> str:
+    lines = []
+    for key, value in table.items():
+        text = _json_value(value, indent + "  ")
+        lines.append(f'"{key}": {text}')
+    return "{" + _json_lines(lines, indent) + "}"
+
+
+def _json_value(value: object, indent: str) -> str:
+    if isinstance(value, dict) and "matrix" in value:
+        return _json_table(value, indent)
     if isinstance(value, list) and value and isinstance(value[0], dict | list):
-        return "[\n" + ",\n".join(inner + _json(item, inner) for item in value) + f"\n{indent}]"
+        lines = [_json_value(item, indent + "  ") for item in value]
+        return "[" + _json_lines(lines, indent) + "]"
     return json.dumps(value, ensure_ascii=False)
+
+
+def _json_lines(lines: list[str], indent: str) -> str:
+    """What stands between the brackets of a table or list that starts at this indent."""
+    body = ",\n".join(f"{indent}  {line}" for line in lines)
+    return f"\n{body}\n{indent}"

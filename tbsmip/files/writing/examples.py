@@ -1,13 +1,13 @@
 """The plants that the templates show. The keys that stand here, blank or not, are those that a template leads with."""
 
-from typing import Any
+from tbsmip.plant.raw import Data
 
 _STATIONS = ["Goods in", "Saw", "Lathe", "Dispatch"]
 _DISTANCES = {"stations": _STATIONS, "matrix": [[0, 30, 55, 80], [30, 0, 25, 50], [55, 25, 0, 35], [80, 50, 35, 0]]}
 _TOP = {"format": 1, "name": "My plant", "time_unit": "min", "distance_unit": "m"}
 _VEHICLE = {"speed": 40.0, "pickup_time": 0.5, "deposit_time": 0.5}
 
-SHOP: dict[str, Any] = {
+SHOP: Data = {
     **_TOP,
     "currency": None,
     "hours_per_day": None,
@@ -41,26 +41,22 @@ TRIPS_AN_HOUR = {
     ("Lathe", "Dispatch"): 24,
 }
 
-FLOWS: dict[str, Any] = {
+FLOWS: Data = {
     **_TOP,
     "fleet": {**_VEHICLE, "dispatch": "sttf", "peak": 1.2, "availability": None, "max_wait": None},
     "flows": [{"from": start, "to": end, "trips": f"{trips} / h"} for (start, end), trips in TRIPS_AN_HOUR.items()],
     "distances": _DISTANCES,
 }
 
-# What a template says of a key beyond its meaning.
-ADVICE = {
-    ("fleet", "dispatch"): "Choose sttf if your vehicles take the nearest load, as most do.",
-    ("fleet", "peak"): (
-        "This margin suits every rule. max_utilization suits only fcfs: under sttf a busy fleet is fine."
-    ),
-    ("costs", "wip"): "Write it with its unit, as in 12 / year.",
-    ("costs", "device"): "Not its price: write it as in 22000 / year.",
-}
+
+def filled(example: Data) -> Data:
+    """A copy of an example without its blank keys."""
+    return {key: _filled_value(value) for key, value in example.items() if value is not None}
 
 
-def filled(value: Any) -> Any:
-    """An example without its blanks."""
+def _filled_value(value: object) -> object:
     if isinstance(value, dict):
-        return {key: filled(inner) for key, inner in value.items() if inner is not None}
-    return [filled(item) for item in value] if isinstance(value, list) else value
+        return filled(value)
+    if isinstance(value, list):
+        return [_filled_value(item) for item in value]
+    return value

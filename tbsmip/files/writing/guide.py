@@ -1,8 +1,6 @@
 """The words with which a workbook or a template explains itself."""
 
-from typing import Any
-
-from tbsmip.files.writing.examples import ADVICE
+from tbsmip.plant.raw import Data
 from tbsmip.plant.schema import KEYS
 from tbsmip.plant.schema.keys import Key
 
@@ -57,7 +55,7 @@ ROUTES = {
 }
 
 # Left out of the short template, in which they would do nothing.
-ONLY_FOR_PARTS = ("release_scv", "capacity")
+_ONLY_FOR_PARTS = ("release_scv", "capacity")
 
 # For a pick list, beside which anything else may be typed.
 USUAL_TEXTS = {
@@ -66,26 +64,55 @@ USUAL_TEXTS = {
     "currency": ("EUR", "USD", "GBP", "CHF", "JPY", "CNY"),
 }
 
+# What a template says of a key beyond its meaning.
+_ADVICE = {
+    ("fleet", "dispatch"): "Choose sttf if your vehicles take the nearest load, as most do.",
+    ("fleet", "peak"): (
+        "This margin suits every rule. max_utilization suits only fcfs: under sttf a busy fleet is fine."
+    ),
+    ("costs", "wip"): "Write it with its unit, as in 12 / year.",
+    ("costs", "device"): "Not its price: write it as in 22000 / year.",
+}
+
 
 def meaning(key: Key) -> str:
+    """What a key means, and what holds if it is left blank."""
     if key.required:
         return f"Required. {key.help}"
     if key.table == "vehicle_types":
         return f"{key.help} A blank leaves it as in the settings."
-    return f"{key.help} The default is {key.default_text}." if key.default_text else key.help
+    if key.default_text:
+        return f"{key.help} The default is {key.default_text}."
+    return key.help
 
 
 def meaning_in_a_template(key: Key) -> str:
-    advice = ADVICE.get((key.table, key.name))
+    """What a key means, with advice in place of its default where there is some."""
+    advice = _ADVICE.get((key.table, key.name))
     return f"{key.help} {advice}" if advice else meaning(key)
 
 
 def meaning_at_a_stop(key: Key) -> str:
-    return f"{KEYS['stations'][key.per_stop].help} A blank or a dash leaves the station's in force."
+    """What the column of the routes means that holds a part's list, such as `times`."""
+    station_key = KEYS["stations"][key.per_stop]
+    return f"{station_key.help} A blank or a dash leaves the station's in force."
 
 
-def leading_keys(example: dict[str, Any], table: str) -> list[Key]:
+def leading_keys(example: Data, table: str) -> list[Key]:
     """The keys of one table that stand in an example, in its order."""
     content = example if table == "top" else example.get(table, [])
-    names = dict.fromkeys(name for entry in (content if isinstance(content, list) else [content]) for name in entry)
-    return [KEYS[table][name] for name in names if name in KEYS[table]]
+    entries = content if isinstance(content, list) else [content]
+    names = dict.fromkeys(name for entry in entries for name in entry)
+    keys = KEYS[table]
+    return [keys[name] for name in names if name in keys]
+
+
+def further_keys(example: Data, table: str) -> list[Key]:
+    """The keys of one table that do not stand in an example, but would have an effect in it."""
+    leading = leading_keys(example, table)
+    without_effect = () if "parts" in example else _ONLY_FOR_PARTS
+    further = []
+    for key in KEYS[table].values():
+        if key not in leading and key.name not in without_effect:
+            further.append(key)
+    return further

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 from tbsmip.files.cells.absent import NO_VALUE
 from tbsmip.files.writing import guide
@@ -11,9 +10,11 @@ from tbsmip.plant.raw import Data
 from tbsmip.plant.schema import KEYS
 from tbsmip.plant.schema.keys import COST_RATE, Key
 
-Rows = list[list[Any]]
+Rows = list[list[object]]
 
+# Every table that a plant may have, in the order of a workbook's sheets.
 TITLES = ("settings", "stations", "parts", "routes", "flows", "distances", "empty distances", "vehicle types")
+_CHART_TITLES = {"matrix": "distances", "empty_matrix": "empty distances"}
 
 
 @dataclass(frozen=True)
@@ -28,9 +29,14 @@ class PickList:
 
 @dataclass(frozen=True)
 class WrittenTable:
-    """A header and its rows, in which None is a blank cell. `meanings` explain the columns, by their headers.
+    """A table as it is to be written.
 
-    So many of the last rows and columns are blank, and folded away.
+    Attributes:
+        rows: The header and then the other rows. None is a blank cell.
+        meanings: What each column means, by its header.
+        picks: The pick lists, whose rows and columns count from 0.
+        folded_rows: How many of the last rows hold no value, and are folded away.
+        folded_columns: How many of the last columns are blank, and are folded away.
     """
 
     rows: Rows
@@ -39,88 +45,136 @@ class WrittenTable:
     folded_rows: int = 0
     folded_columns: int = 0
 
+    def without_folded_columns(self) -> Rows:
+        """The rows for a CSV file, which cannot fold its blank columns away."""
+        width = len(self.rows[0]) - self.folded_columns
+        return [row[:width] for row in self.rows]
+
 
 def plant_tables(data: Data) -> dict[str, WrittenTable]:
     """The tables that this plant needs, by their titles."""
-    settings = [key for table in ("top", "fleet", "costs") for key in _shown(table, [_home(data, table)])]
+    settings = []
+    for table in ("top", "fleet", "costs"):
+        settings += _keys_to_show(table, [_settings_in(data, table)])
     tables = {"settings": settings_table(settings, data, guide.meaning)}
+
     for table in ("stations", "parts", "flows", "vehicle_types"):
-        if entries := data.get(table):
-            keys = sorted(filter(has_a_column, _shown(table, entries)), key=lambda key: not key.required)
-            tables[table.replace("_", " ")] = entry_table(keys, entries)
-    if data.get("parts"):
-        tables["routes"] = route_table([key for key in _shown("parts", data["parts"]) if key.per_stop], data)
-    for title, key in (("distances", "matrix"), ("empty distances", "empty_matrix")):
-        if key in data["distances"]:
-            tables[title] = chart_table(data["distances"], key)
+        entries = data.get(table)
+        if entries:
+            title = table.replace("_", " ")
+            tables[title] = entry_table(_column_keys(table, entries), entries)
+    parts = data.get("parts")
+    if parts:
+        stop_keys = [key for key in _keys_to_show("parts", parts) if key.per_stop]
+        tables["routes"] = route_table(stop_keys, data)
+    distances = data["distances"]
+    for chart, title in _CHART_TITLES.items():
+        if chart in distances:
+            tables[title] = chart_table(distances, chart)
     return {title: tables[title] for title in TITLES if title in tables}
 
 
 def has_a_column(key: Key) -> bool:
-    """The others are on the sheet of routes."""
+    """Whether the key stands in its own table. A route, and the values at its stops, are on the sheet of routes."""
     return key.name != "route" and not key.per_stop
 
 
 def settings_table(lines: Sequence[Key | str], data: Data, meaning: Callable[[Key], str]) -> WrittenTable:
-    """A row for each key. A text among them is a heading."""
+    """A row for each key among the `lines`, with its value and its `meaning`. A text among them is a heading."""
     rows: Rows = [["key", "value", "meaning"]]
     picks = []
     for line in lines:
         if isinstance(line, str):
             rows.append([None, None, line])
             continue
-        if options := _options(line):
-            picks.append(PickList(1, options, row=len(rows)))
-        rows.append([line.name, _cell(_home(data, line.table).get(line.name)), meaning(line)])
+        options = _options(line)
+        if options:
+            picks.append(PickList(column=1, options=options, row=len(rows)))
+        value = _settings_in(data, line.table).get(line.name)
+        rows.append([line.name, _cell(value), meaning(line)])
     rows.append(["metric", None, guide.METRIC])
     return WrittenTable(rows, picks=tuple(picks))
 
 
 def entry_table(keys: Sequence[Key], entries: list[Data]) -> WrittenTable:
-    rows = [[_cell(entry.get(key.name)) for key in keys] for entry in entries]
+    """A row for each entry, such as a station or a part, and a column for each key."""
     meanings = {_header(key): guide.meaning(key) for key in keys}
-    picks = [PickList(column, _options(key)) for column, key in enumerate(keys) if _options(key)]
-    picks += [PickList(column, sheet="stations") for column, key in enumerate(keys) if key.kind == "station"]
-    return WrittenTable([list(meanings), *rows], meanings, tuple(picks))
+    rows: Rows = [list(meanings)]
+    for entry in entries:
+        rows.append([_cell(entry.get(key.name)) for key in keys])
+    return WrittenTable(rows, meanings, _pick_lists(keys))
 
 
 def route_table(keys: list[Key], data: Data) -> WrittenTable:
-    io = {station["name"] for station in data["stations"] if station.get("kind") == "io"}
-    meanings = guide.ROUTES | {key.per_stop: guide.meaning_at_a_stop(key) for key in keys}
-    rows = [row for part in data["parts"] for row in _operations(part, keys, io)]
-    return WrittenTable([list(meanings), *rows], meanings, (PickList(0, sheet="parts"), PickList(2, sheet="stations")))
+    """A row for each stop of each part, with a column for each of the `keys` that have a value for each stop."""
+    meanings = dict(guide.ROUTES)
+    for key in keys:
+        meanings[key.per_stop] = guide.meaning_at_a_stop(key)
+    io_stations = {station["name"] for station in data["stations"] if station.get("kind") == "io"}
+    rows: Rows = [list(meanings)]
+    for part in data["parts"]:
+        rows += _stop_rows(part, keys, io_stations)
+    picks = (PickList(column=0, sheet="parts"), PickList(column=2, sheet="stations"))
+    return WrittenTable(rows, meanings, picks)
 
 
 def chart_table(distances: Data, key: str) -> WrittenTable:
-    return WrittenTable(chart_rows(distances["stations"], distances[key]), {"from": KEYS["distances"][key].help})
+    """The from-to chart of the matrix under this key of the distances."""
+    rows = chart_rows(distances["stations"], distances[key])
+    meaning = KEYS["distances"][key].help
+    return WrittenTable(rows, {"from": meaning})
 
 
-def chart_rows(stations: list[str], matrix: Rows) -> Rows:
-    return [["from", *stations], *([name, *row] for name, row in zip(stations, matrix, strict=True))]
+def chart_rows(stations: Sequence[str], matrix: Sequence[Sequence[object]]) -> Rows:
+    """A matrix with the stations' names above it and to its left."""
+    rows: Rows = [["from", *stations]]
+    for name, row in zip(stations, matrix, strict=True):
+        rows.append([name, *row])
+    return rows
 
 
-def _home(data: Data, table: str) -> Data:
+def _settings_in(data: Data, table: str) -> Data:
     return data if table == "top" else data.get(table, {})
 
 
-def _shown(table: str, entries: list[Data]) -> list[Key]:
+def _keys_to_show(table: str, entries: list[Data]) -> list[Key]:
     """The keys that every plant's tables have, and of the others those in use."""
     used = {name for entry in entries for name in entry}
     return [key for key in KEYS[table].values() if key.name in used or not key.lenient]
 
 
+def _column_keys(table: str, entries: list[Data]) -> list[Key]:
+    """The keys of a table's columns, the required ones first."""
+    keys = filter(has_a_column, _keys_to_show(table, entries))
+    return sorted(keys, key=lambda key: not key.required)
+
+
 def _header(key: Key) -> str:
-    """In an export, a bare cost could be for any span, and so is read with a warning."""
+    """A cost names its period. Without one it could be for any span, and so is read with a warning."""
     return f"{key.name} (per time unit)" if key.quantity is COST_RATE else key.name
+
+
+def _pick_lists(keys: Sequence[Key]) -> tuple[PickList, ...]:
+    of_options = []
+    of_stations = []
+    for column, key in enumerate(keys):
+        options = _options(key)
+        if options:
+            of_options.append(PickList(column, options))
+        if key.kind == "station":
+            of_stations.append(PickList(column, sheet="stations"))
+    return tuple(of_options + of_stations)
 
 
 def _options(key: Key) -> tuple[str, ...]:
     if key.kind == "flag":
         return "yes", "no"
-    return tuple(dict.fromkeys(key.choices.values())) or guide.USUAL_TEXTS.get(key.name, ())
+    if key.choices:
+        return tuple(dict.fromkeys(key.choices.values()))
+    return guide.USUAL_TEXTS.get(key.name, ())
 
 
-def _cell(value: Any) -> Any:
+def _cell(value: object) -> object:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, list):
@@ -128,15 +182,21 @@ def _cell(value: Any) -> Any:
     return value
 
 
-def _operations(part: Data, keys: list[Key], io: set[str]) -> Iterator[list[Any]]:
-    columns = [_by_stop(part.get(key.name), part["route"], io) for key in keys]
-    for step, stop in enumerate(zip(part["route"], *columns, strict=True), 1):
-        yield [part["name"], step, *stop]
+def _stop_rows(part: Data, keys: list[Key], io_stations: set[str]) -> Iterator[list[object]]:
+    route = part["route"]
+    columns = []
+    for key in keys:
+        columns.append(_stop_column(part.get(key.name), route, io_stations))
+    for step, cells in enumerate(zip(route, *columns, strict=True), 1):
+        yield [part["name"], step, *cells]
 
 
-def _by_stop(values: list[float | None] | None, route: list[str], io: set[str]) -> list[Any]:
-    remaining = iter(values or ())
-    cells: list[Any] = [None if station in io else next(remaining, None) for station in route]
-    if values is not None and all(cell is None for cell in cells):
+def _stop_column(values: list[float | None] | None, route: list[str], io_stations: set[str]) -> Sequence[object]:
+    """Spread the values of a part's processing stops over its whole route."""
+    if values is None:
+        return [None] * len(route)
+    remaining = iter(values)
+    cells = [None if station in io_stations else next(remaining, None) for station in route]
+    if all(cell is None for cell in cells):
         return [NO_VALUE] * len(route)  # Reads back as a list that leaves every stop to its station.
     return cells

@@ -1,21 +1,24 @@
 """A study's table as CSV, JSON or a workbook."""
 
-import csv
 import json
 import math
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from tbsmip.errors import InputError, quote
-from tbsmip.files.cells.escaping import LONGEST_CELL, csv_safe, set_text
+from tbsmip.files.writing.result_formats import ResultTable, write_csv, write_workbook
 from tbsmip.output import check_writable, written_whole
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_WIDEST_COLUMN = 60
+_Option = TypeVar("_Option")
+
+_ON_THE_SUMMARY_SHEET = ("plant", "time_unit", "findings", "warnings", "summary")
+# In these studies the first column tells the rows apart. In the others, the first two do.
+_ONE_LABEL_STUDIES = ("fleet", "vehicles")
 
 
 def save_table(table: "pd.DataFrame", target: str | os.PathLike[str]) -> None:
@@ -35,110 +38,110 @@ def save_table(table: "pd.DataFrame", target: str | os.PathLike[str]) -> None:
 
 
 def table_writer(target: Path) -> Callable[["pd.DataFrame", Path], None]:
+    """The function that writes a study in the target's format. Raises `InputError` if it cannot be written."""
     return choose_format(target, {".csv": _write_csv, ".json": _write_json, ".xlsx": _write_workbook})
 
 
-def choose_format(target: Path, options: Mapping[str, Any]) -> Any:
-    """The option for the target's suffix. Asked before the work, it also refuses a path that is hopeless."""
-    if target.is_dir() or not target.resolve().parent.is_dir():
-        trouble = "it is a folder" if target.is_dir() else "its folder does not exist"
-        raise InputError(f"{target}: cannot write it ({trouble}); choose another path")
-    if target.suffix.lower() not in options:
-        raise InputError(f"{target}: cannot write the type {quote(target.suffix)}; end it in {', '.join(options)}")
+def choose_format(target: Path, options: Mapping[str, _Option]) -> _Option:
+    """The option for the target's suffix. Call it before the work, as it also refuses a path that cannot be written."""
+    if target.is_dir():
+        raise InputError(f"{target}: cannot write it (it is a folder); choose another path")
+    if not target.resolve().parent.is_dir():
+        raise InputError(f"{target}: cannot write it (its folder does not exist); choose another path")
+    suffix = target.suffix.lower()
+    if suffix not in options:
+        known = ", ".join(options)
+        raise InputError(f"{target}: cannot write the type {quote(target.suffix)}; end it in {known}")
     check_writable(target)
-    return options[target.suffix.lower()]
+    return options[suffix]
 
 
 def table_data(table: "pd.DataFrame") -> dict[str, Any]:
-    """Plain data, as `--json` prints it."""
-    return {str(key): value for key, value in table.attrs.items()} | {"rows": records(table)}
+    """A study's attributes and rows as plain data, as `--json` prints it."""
+    data = {str(key): value for key, value in table.attrs.items()}
+    data["rows"] = records(table)
+    return data
 
 
 def records(table: "pd.DataFrame") -> list[dict[str, Any]]:
     """The rows, with None wherever there is no value."""
-    return [
-        {
-            str(name): None if isinstance(value, float) and not math.isfinite(value) else value
-            for name, value in row.items()
-        }
-        for row in table.to_dict("records")
-    ]
+    rows = []
+    for row in table.to_dict("records"):
+        rows.append({str(name): _none_unless_finite(value) for name, value in row.items()})
+    return rows
+
+
+def _none_unless_finite(value: object) -> object:
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return value
 
 
 def _write_json(table: "pd.DataFrame", path: Path) -> None:
-    path.write_text(json.dumps(table_data(table), allow_nan=False, ensure_ascii=False) + "\n", encoding="utf-8")
+    text = json.dumps(table_data(table), allow_nan=False, ensure_ascii=False)
+    path.write_text(f"{text}\n", encoding="utf-8")
 
 
 def _write_csv(table: "pd.DataFrame", path: Path) -> None:
-    write_csv(path, list(table.columns), (row.values() for row in records(table)))
-
-
-def write_csv(path: Path, header: Sequence[str], rows: Iterable[Iterable[Any]]) -> None:
-    # Without the byte-order mark, Excel garbles every name that is not ASCII.
-    with path.open("w", encoding="utf-8-sig", newline="") as file:
-        cells = ([_flat(value) for value in row] for row in [header, *rows])
-        csv.writer(file).writerows([csv_safe(cell) if isinstance(cell, str) else cell for cell in row] for row in cells)
-
-
-def _flat(value: Any) -> Any:
-    """Batch sizes are joined by spaces: a spreadsheet could take "2,3" for a number."""
-    return " ".join(map(str, value)) if isinstance(value, list | tuple) else value
+    write_csv(_main_table(table), path)
 
 
 def _write_workbook(table: "pd.DataFrame", path: Path) -> None:
-    import openpyxl
-
-    book, rows, notes = openpyxl.Workbook(), records(table), table.attrs
-    book.remove(book.worksheets[0])
-    fill_sheet(book.create_sheet(notes.get("study", "table")), list(table.columns), (row.values() for row in rows))
-    for kind in _kinds_of_size(rows) if notes.get("parts") else ():
-        naming = table.columns[: 1 if notes["study"] in ("fleet", "vehicles") else 2]
-        labels = list(naming.drop(["batches", "lots"], errors="ignore"))
-        sizes = ([*(row[label] for label in labels), *(row[kind] or ())] for row in rows)
-        fill_sheet(book.create_sheet(kind), [*labels, *notes["parts"]], sizes)
-    if notes.get("runs"):
-        keys = [key for key in notes["runs"][0] if key != "history"]
-        fill_sheet(book.create_sheet("runs"), keys, ([run[key] for key in keys] for run in notes["runs"]))
-    about: dict[str, Any] = {
-        key: notes[key] for key in ("plant", "time_unit", "findings", "warnings", "summary") if key in notes
-    }
-    fill_sheet(book.create_sheet("summary"), ["item", "value"], _items(about))
-    book.save(path)
+    attrs = table.attrs
+    title = attrs.get("study", "table")
+    sheets = {title: _main_table(table)}
+    if attrs.get("parts"):
+        for column in _size_columns(table):
+            sheets[column] = _sizes_by_part(table, column)
+    if attrs.get("runs"):
+        sheets["runs"] = _runs_table(attrs["runs"])
+    about = {key: attrs[key] for key in _ON_THE_SUMMARY_SHEET if key in attrs}
+    sheets["summary"] = ResultTable(["item", "value"], _summary_rows(about))
+    write_workbook(sheets, path)
 
 
-def _kinds_of_size(rows: list[dict[str, Any]]) -> list[str]:
+def _main_table(table: "pd.DataFrame") -> ResultTable:
+    rows = [row.values() for row in records(table)]
+    return ResultTable(list(table.columns), rows)
+
+
+def _size_columns(table: "pd.DataFrame") -> list[str]:
     """The columns that get a sheet by part type. Lots that merely repeat the batches do not."""
-    if not rows or "batches" not in rows[0]:
+    if table.empty or "batches" not in table.columns:
         return []
-    has_lots = any(row.get("lots") not in (None, row["batches"]) for row in rows)
-    return ["batches", "lots"] if has_lots else ["batches"]
+    for row in records(table):
+        if row.get("lots") not in (None, row["batches"]):
+            return ["batches", "lots"]
+    return ["batches"]
 
 
-def _items(notes: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
-    for key, value in notes.items():
+def _sizes_by_part(table: "pd.DataFrame", column: str) -> ResultTable:
+    """Spread the lists of sizes in one column over a column for each part type."""
+    label_count = 1 if table.attrs["study"] in _ONE_LABEL_STUDIES else 2
+    labels = [name for name in table.columns[:label_count] if name not in ("batches", "lots")]
+    rows = []
+    for record in records(table):
+        row = [record[label] for label in labels]
+        row += record[column] or ()
+        rows.append(row)
+    return ResultTable([*labels, *table.attrs["parts"]], rows)
+
+
+def _runs_table(runs: list[dict[str, object]]) -> ResultTable:
+    header = [key for key in runs[0] if key != "history"]
+    rows = [[run[key] for key in header] for run in runs]
+    return ResultTable(header, rows)
+
+
+def _summary_rows(about: Mapping[str, Any]) -> Iterator[tuple[str, object]]:
+    """A row for each value in nested attributes, and one for each finding and warning."""
+    for key, value in about.items():
         if isinstance(value, Mapping):
-            yield from ((name if key == "summary" else f"{key}: {name}", item) for name, item in _items(value))
+            for name, item in _summary_rows(value):
+                label = name if key == "summary" else f"{key}: {name}"
+                yield label, item
         elif key in ("findings", "warnings"):
-            yield from ((key.removesuffix("s"), sentence) for sentence in value)
+            for sentence in value:
+                yield key.removesuffix("s"), sentence
         else:
             yield key, value
-
-
-def fill_sheet(sheet: Any, header: Sequence[str], rows: Iterable[Iterable[Any]]) -> None:
-    from openpyxl.styles import Font
-    from openpyxl.utils import get_column_letter
-
-    widths = [0] * len(header)
-    for line, row in enumerate([header, *rows], start=1):
-        for column, value in enumerate(row):
-            cell, flat = sheet.cell(line, column + 1), _flat(value)
-            if isinstance(flat, str):
-                too_many = flat is not value and len(flat) > LONGEST_CELL
-                set_text(cell, f"{len(value):,} values, too many for one cell" if too_many else flat)
-            else:
-                cell.value = flat
-            widths[column] = max(widths[column], len(flat) if isinstance(flat, str) else 9)
-    for column, width in enumerate(widths, start=1):
-        sheet.cell(1, column).font = Font(bold=True)
-        sheet.column_dimensions[get_column_letter(column)].width = min(width + 2, _WIDEST_COLUMN)
-    sheet.freeze_panes = "A2"

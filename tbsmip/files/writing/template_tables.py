@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from tbsmip.files.writing import examples, guide
 from tbsmip.files.writing.plant_tables import (
+    Rows,
     WrittenTable,
     chart_table,
     entry_table,
@@ -19,43 +20,65 @@ _MORE = "More settings, all optional: open them with the + in the margin."
 
 
 def shop_tables() -> dict[str, WrittenTable]:
+    """The template of a shop with part types, by the titles of its tables."""
     data = examples.filled(examples.SHOP)
-    by_stop = [key for key in KEYS["parts"].values() if key.per_stop]
-    routes = route_table(by_stop, data)
-    unused = sum(key not in guide.leading_keys(examples.SHOP, "parts") for key in by_stop)
     return {
         "settings": _settings(examples.SHOP, ("top", "fleet", "costs")),
         "stations": _entries("stations", data),
         "parts": _entries("parts", data),
-        "routes": replace(routes, folded_columns=unused),
+        "routes": _routes(data),
         "distances": chart_table(data["distances"], "matrix"),
     }
 
 
 def flow_tables() -> dict[str, WrittenTable]:
+    """The short template, with flows alone, by the titles of its tables."""
     distances = examples.FLOWS["distances"]
-    names, corner = distances["stations"], "from (trips per hour)"
-    rows = [[start, *(examples.TRIPS_AN_HOUR.get((start, end)) for end in names)] for start in names]
     return {
         "settings": _settings(examples.FLOWS, ("top", "fleet")),
-        "flows": WrittenTable([[corner, *names], *rows], {corner: guide.FLOW_CHART}),
+        "flows": _flow_chart(distances["stations"]),
         "distances": chart_table(distances, "matrix"),
     }
 
 
 def _settings(example: Data, tables: tuple[str, ...]) -> WrittenTable:
-    leading = [key for table in tables for key in guide.leading_keys(example, table) if key.name != "format"]
-    further = [key for table in tables for key in KEYS[table].values() if key not in leading]
-    if "parts" not in example:
-        further = [key for key in further if key.name not in guide.ONLY_FOR_PARTS]
-    # A folded row holds no value, so that nothing which counts is out of sight.
-    data = {key: value for key, value in example.items() if key != "format"}
+    # The format's row is folded, and a folded row holds no value, so that nothing which counts is out of sight.
+    data = dict(example)
+    del data["format"]
+    leading: list[Key] = []
+    further: list[Key] = []
+    for table in tables:
+        leading += guide.leading_keys(data, table)
+        further += guide.further_keys(data, table)
     lines: list[Key | str] = [*leading, _MORE, *further]
-    table = settings_table(lines, data, guide.meaning_in_a_template)
-    return replace(table, folded_rows=len(table.rows) - len(leading) - 2)
+    settings = settings_table(lines, data, guide.meaning_in_a_template)
+    shown_rows = len(leading) + 2  # With the header, and the heading of the further keys.
+    return replace(settings, folded_rows=len(settings.rows) - shown_rows)
 
 
 def _entries(table: str, data: Data) -> WrittenTable:
+    keys = [key for key in KEYS[table].values() if has_a_column(key)]
+    folded = _not_in_the_example(keys, table)
+    shown = [key for key in keys if key not in folded]
+    entries = entry_table(shown + folded, data[table])
+    return replace(entries, folded_columns=len(folded))
+
+
+def _routes(data: Data) -> WrittenTable:
+    keys = [key for key in KEYS["parts"].values() if key.per_stop]
+    folded = _not_in_the_example(keys, "parts")
+    return replace(route_table(keys, data), folded_columns=len(folded))
+
+
+def _not_in_the_example(keys: list[Key], table: str) -> list[Key]:
     leading = guide.leading_keys(examples.SHOP, table)
-    keys = sorted(filter(has_a_column, KEYS[table].values()), key=lambda key: key not in leading)
-    return replace(entry_table(keys, data[table]), folded_columns=sum(key not in leading for key in keys))
+    return [key for key in keys if key not in leading]
+
+
+def _flow_chart(stations: list[str]) -> WrittenTable:
+    corner = "from (trips per hour)"
+    rows: Rows = [[corner, *stations]]
+    for start in stations:
+        trips = [examples.TRIPS_AN_HOUR.get((start, end)) for end in stations]
+        rows.append([start, *trips])
+    return WrittenTable(rows, {corner: guide.FLOW_CHART})

@@ -1,7 +1,6 @@
 """A template as TOML with comments."""
 
 import textwrap
-from collections.abc import Iterator
 
 from tbsmip.files.writing import guide
 from tbsmip.files.writing.documents import toml_pair
@@ -13,58 +12,84 @@ _OPENING = """\
 # A plant for tbsmip. Change the values, then run: tbsmip check FILE, and tbsmip solve FILE
 # A bare number is in the units below. Others are converted: "30 s", "1.5 m/s", "400 / day".
 """
-_COMMENTS_FROM = 26
-_WIDTH = 116
+_FURTHER_KEYS = "# Further keys, all optional. The manual's page on the plant file explains them.\n"
+
+# The layout, in characters: where a comment starts beside its key, the label of a list of keys, and a whole line.
+_COMMENT_COLUMN = 26
+_LABEL_WIDTH = 15
+_LINE_WIDTH = 116
 
 
 def commented_toml(example: Data) -> str:
-    blocks = [_OPENING + "".join(_lines("top", example, set()))]
+    """An example as TOML that explains its keys, and ends with a list of the further ones."""
+    blocks = [_OPENING + _entry_text("top", example, set())]
     for table, content in example.items():
         explained: set[str] = set()
         if isinstance(content, dict):
-            blocks.append(f"[{table}]\n" + "".join(_lines(table, content, explained)))
+            lines = _entry_text(table, content, explained)
+            blocks.append(f"[{table}]\n{lines}")
         elif isinstance(content, list):
-            blocks += [f"[[{table}]]\n" + "".join(_lines(table, entry, explained)) for entry in content]
-    return "\n".join([*blocks, "".join(_further_keys(example))])
+            for entry in content:
+                lines = _entry_text(table, entry, explained)
+                blocks.append(f"[[{table}]]\n{lines}")
+    blocks.append(_further_keys_text(example))
+    return "\n".join(blocks)
 
 
-def _lines(table: str, entry: Data, explained: set[str]) -> Iterator[str]:
-    """Each key is explained where it first stands. A blank one stands as a comment."""
+def _entry_text(table: str, entry: Data, explained: set[str]) -> str:
+    """The lines of one entry. A key is explained where it first stands, and is then added to `explained`."""
+    text = ""
     for name, value in entry.items():
-        if (key := KEYS[table].get(name)) is None:
+        key = KEYS[table].get(name)
+        if key is None:
             continue
-        line = _blank(key) if value is None else toml_pair(name, value).rstrip()
+        line = _key_line(key, value)
         if name in explained or name == "name":
-            yield f"{line}\n"
+            text += f"{line}\n"
         else:
-            yield _with_comment(line, guide.meaning_in_a_template(key))
+            text += _with_comment(line, guide.meaning_in_a_template(key))
         explained.add(name)
+    return text
 
 
-def _blank(key: Key) -> str:
-    return f"# {key.name} =" if key.default is None else f"# {toml_pair(key.name, key.default).rstrip()}"
+def _key_line(key: Key, value: object) -> str:
+    """The line that sets a key. A blank key stands as a comment, with its default if it has one."""
+    if value is not None:
+        return toml_pair(key.name, value).rstrip()
+    if key.default is not None:
+        return "# " + _key_line(key, key.default)
+    return f"# {key.name} ="
 
 
 def _with_comment(line: str, comment: str) -> str:
-    if len(line) >= _COMMENTS_FROM:
+    """Put the comment beside the line, or above a long one."""
+    if len(line) >= _COMMENT_COLUMN:
         return _wrapped(comment, "# ", "# ") + f"{line}\n"
-    return _wrapped(comment, f"{line:<{_COMMENTS_FROM}}# ", " " * _COMMENTS_FROM + "# ")
+    first_start = line.ljust(_COMMENT_COLUMN) + "# "
+    later_start = " " * _COMMENT_COLUMN + "# "
+    return _wrapped(comment, first_start, later_start)
 
 
-def _further_keys(example: Data) -> Iterator[str]:
-    yield "# Further keys, all optional. The manual's page on the plant file explains them.\n"
-    for table, keys in KEYS.items():
+def _further_keys_text(example: Data) -> str:
+    text = _FURTHER_KEYS
+    further_tables = []
+    for table in KEYS:
         if table == "top" or table in example:
-            shown = guide.leading_keys(example, table)
-            if further := [key.name for key in keys.values() if key not in shown and _applies(key, example)]:
-                yield _wrapped(", ".join(further), f"#   {table + ':':<11}", "#" + " " * 14)
-    if tables := [table for table in KEYS if table != "top" and table not in example]:
-        yield _wrapped(", ".join(tables), f"#   {'tables:':<11}", "#" + " " * 14)
+            keys = guide.further_keys(example, table)
+            text += _labelled_list(table, [key.name for key in keys])
+        else:
+            further_tables.append(table)
+    return text + _labelled_list("tables", further_tables)
 
 
-def _applies(key: Key, example: Data) -> bool:
-    return "parts" in example or key.name not in guide.ONLY_FOR_PARTS
+def _labelled_list(label: str, names: list[str]) -> str:
+    if not names:
+        return ""
+    first_start = f"#   {label}:".ljust(_LABEL_WIDTH)
+    later_start = "#".ljust(_LABEL_WIDTH)
+    return _wrapped(", ".join(names), first_start, later_start)
 
 
-def _wrapped(text: str, first: str, rest: str) -> str:
-    return textwrap.fill(text, _WIDTH, initial_indent=first, subsequent_indent=rest, break_on_hyphens=False) + "\n"
+def _wrapped(text: str, first: str, later: str) -> str:
+    lines = textwrap.fill(text, _LINE_WIDTH, initial_indent=first, subsequent_indent=later, break_on_hyphens=False)
+    return f"{lines}\n"
