@@ -68,9 +68,11 @@ def _table_without_repeats(path: Path, pairs: list[tuple[str, object]]) -> dict[
         return table
     counts = Counter(key for key, _ in pairs)
     repeated, _ = counts.most_common(1)[0]
+    what = quote(repeated)
     name = table.get("name")
-    owner = f" of {quote(name)}" if isinstance(name, str) else ""
-    raise InputError(f"{path}: the key {quote(repeated)}{owner} is given twice; keep one")
+    if isinstance(name, str):
+        what += f" of {quote(name)}"
+    raise InputError(f"{path}: the key {what} is given twice; keep one")
 
 
 def _invalid_toml(error: ValueError, text: str, path: Path) -> InputError:
@@ -84,11 +86,17 @@ def _invalid_toml(error: ValueError, text: str, path: Path) -> InputError:
 
 
 def _invalid_json(error: json.JSONDecodeError, text: str, path: Path) -> InputError:
-    start = max(0, error.pos - _SHOWN_BESIDE_A_FAULT)
-    nearby = text[start : error.pos + _SHOWN_BESIDE_A_FAULT]
-    on_one_line = re.sub(r"[ \t\r\n]+", " ", nearby).strip()
     where = f"{path}, line {error.lineno}, column {error.colno}"
-    return InputError(f"{where}: not valid JSON: {error.msg}, near {_quote_visibly(on_one_line)}; correct it")
+    nearby = _text_around(text, error.pos)
+    return InputError(f"{where}: not valid JSON: {error.msg}, near {nearby}; correct it")
+
+
+def _text_around(text: str, position: int) -> str:
+    """The text on both sides of a position, quoted and on one line."""
+    start = max(0, position - _SHOWN_BESIDE_A_FAULT)
+    end = position + _SHOWN_BESIDE_A_FAULT
+    one_line = re.sub(r"[ \t\r\n]+", " ", text[start:end])
+    return _quote_visibly(one_line.strip())
 
 
 def _too_deep(path: Path) -> InputError:

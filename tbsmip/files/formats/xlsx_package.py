@@ -152,13 +152,15 @@ def _merged_range(reference: str) -> MergedRange:
 
 def _add_hidden(facts: SheetFacts, tag: bytes, attributes: bytes) -> None:
     """Record the row of a hidden <row> tag, or the columns of a hidden <col> tag."""
-    numbers = dict(_NUMBER_ATTRIBUTE.findall(attributes))
+    numbers = {}
+    for name, digits in _NUMBER_ATTRIBUTE.findall(attributes):
+        numbers[name] = int(digits)
     if tag == b"row":
-        facts.hidden_rows.add(int(numbers.get(b"r", 0)))
+        facts.hidden_rows.add(numbers.get(b"r", 0))
     elif len(facts.hidden_columns) < _MOST_COLUMNS:
-        first = int(numbers.get(b"min", 1))
-        last = int(numbers.get(b"max", 0))
-        facts.hidden_columns.update(range(first - 1, min(last, _MOST_COLUMNS)))
+        first = numbers.get(b"min", 1)
+        last = min(numbers.get(b"max", 0), _MOST_COLUMNS)
+        facts.hidden_columns.update(range(first - 1, last))
 
 
 def _transitional(xml: bytes) -> bytes:

@@ -11,7 +11,7 @@ from tbsmip.plant.raw import Data
 from tbsmip.plant.schema import KEYS
 
 _MATRICES = [key.name for key in KEYS["distances"].values() if key.depth == 2]
-# From here on a float no longer holds every digit, so it keeps its own form.
+# A spreadsheet keeps 15 digits, so a longer number is not passed off as an exact whole one.
 _LARGEST_WHOLE = 1e15
 
 

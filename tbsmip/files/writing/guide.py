@@ -102,9 +102,13 @@ def leading_keys(example: Data, table: str) -> list[Key]:
     """The keys of one table that stand in an example, in its order."""
     content = example if table == "top" else example.get(table, [])
     entries = content if isinstance(content, list) else [content]
-    names = dict.fromkeys(name for entry in entries for name in entry)
-    keys = KEYS[table]
-    return [keys[name] for name in names if name in keys]
+    leading = []
+    for entry in entries:
+        for name in entry:
+            key = KEYS[table].get(name)
+            if key and key not in leading:
+                leading.append(key)
+    return leading
 
 
 def further_keys(example: Data, table: str) -> list[Key]:

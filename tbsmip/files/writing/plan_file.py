@@ -72,9 +72,10 @@ def _write_csv(rows: list[dict[str, Cell]], summary: Mapping[str, Cell], path: P
 
 
 def _write_json(rows: list[dict[str, Cell]], summary: Mapping[str, Cell], path: Path) -> None:
-    batches = [row["batch"] for row in rows]
-    lots = [row["lot"] for row in rows]
-    data = {**summary, "batches": batches, "lots": lots, "parts": rows}
+    data: dict[str, object] = dict(summary)
+    data["batches"] = [row["batch"] for row in rows]
+    data["lots"] = [row["lot"] for row in rows]
+    data["parts"] = rows
     text = json.dumps(data, allow_nan=False, ensure_ascii=False, indent=1)
     path.write_text(f"{text}\n", encoding="utf-8")
 

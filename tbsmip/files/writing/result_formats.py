@@ -8,6 +8,7 @@ from tbsmip.files.cells.escaping import LONGEST_CELL, set_text
 from tbsmip.files.writing.csv_files import csv_text
 
 if TYPE_CHECKING:
+    from openpyxl.cell import Cell
     from openpyxl.worksheet.worksheet import Worksheet
 
 # Widths in characters. A number counts as one of middling length, and a long sentence must not fill the screen.
@@ -41,13 +42,16 @@ def write_workbook(sheets: Mapping[str, ResultTable], path: Path) -> None:
 
 
 def _fill_sheet(sheet: "Worksheet", table: ResultTable) -> None:
+    from openpyxl.cell import Cell
     from openpyxl.styles import Font
     from openpyxl.utils import get_column_letter
 
     widths: dict[int, int] = {}
     for line, row in enumerate([table.header, *table.rows], start=1):
         for column, value in enumerate(row, start=1):
-            width = _write_cell(sheet, line, column, value)
+            cell = sheet.cell(line, column)
+            assert isinstance(cell, Cell)  # A new sheet has no merged cells.
+            width = _write_cell(cell, value)
             widths[column] = max(width, widths.get(column, 0))
     for column, width in widths.items():
         sheet.cell(1, column).font = Font(bold=True)
@@ -56,9 +60,8 @@ def _fill_sheet(sheet: "Worksheet", table: ResultTable) -> None:
     sheet.freeze_panes = "A2"
 
 
-def _write_cell(sheet: "Worksheet", line: int, column: int, value: Any) -> int:
+def _write_cell(cell: "Cell", value: Any) -> int:
     """Write any value that openpyxl takes, or a list, and return the width that it needs."""
-    cell = sheet.cell(line, column)
     text = _joined(value)
     if not isinstance(text, str):
         cell.value = value
