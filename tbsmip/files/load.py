@@ -49,28 +49,43 @@ def load(
 def read_source(
     source: str | os.PathLike[str], notes: list[str], instructions: Mapping[str, object] | None = None
 ) -> PlantFile:
-    """A plant from wherever `load` finds one, with the record of how it was read."""
-    if instance := library_instance(source):
-        return PlantFile(instance.plant, instance.plant.to_dict(), [])
+    """Read a plant from wherever `load` finds one, and keep the record of how it was read.
+
+    `notes` and `instructions` are as for `read_plant`.
+    """
+    instance = library_instance(source)
+    if instance:
+        return PlantFile(instance.plant, instance.plant.to_dict(), files=[])
     return read_plant(find_plant(source), notes, instructions)
 
 
 def library_instance(source: str | os.PathLike[str]) -> Instance | None:
-    """The library's instance of this name, unless the user has a plant of their own there."""
-    if str(source) in library() and not os.path.isfile(source) and not _has_tables(Path(source)):
-        return library()[str(source)]
-    return None
+    """Return the library's instance of this name, unless the user has a plant of their own there."""
+    name = str(source)
+    if name not in library():
+        return None
+    if os.path.isfile(source) or _has_tables(Path(source)):
+        return None
+    return library()[name]
 
 
 def find_plant(source: str | os.PathLike[str]) -> Path:
-    """A path comes before a shipped name, but for a folder that has no tables and only happens to share that name."""
-    path, shipped = Path(source), shipped_plants()
-    is_folder = bool(os.fspath(source)) and os.path.isdir(path)
-    if os.path.isfile(path) or (is_folder and (source not in shipped or _has_tables(path))):
+    """Return the user's file or folder of this name, or else the shipped plant's file.
+
+    A folder that has no tables, and only happens to share a shipped plant's name, does not hide that plant.
+    """
+    path = Path(source)
+    if os.path.isfile(path):
+        return path
+    shipped = shipped_plants()
+    # An empty name would become the path of the working folder.
+    is_folder = os.fspath(source) != "" and os.path.isdir(path)
+    if is_folder and (source not in shipped or _has_tables(path)):
         return path
     if str(source) in shipped:
         return shipped[str(source)]
-    raise InputError(f"{source}: no such file or shipped plant; {suggest_file(path, [*shipped, *library()])}")
+    hint = suggest_file(path, [*shipped, *library()])
+    raise InputError(f"{source}: no such file or shipped plant; {hint}")
 
 
 def _has_tables(folder: Path) -> bool:

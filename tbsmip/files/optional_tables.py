@@ -1,58 +1,110 @@
-"""The tables that a plant may do without: flows, the distances of empty trips, and vehicle types.
+"""Read the tables that a plant may do without: flows, the distances of empty trips, and vehicle types.
 
-An older workbook may have a sheet of such a name with something else on it. That is listed as not used.
+A workbook may have a sheet of such a name with something else on it. That sheet is listed as not used.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable
+from dataclasses import dataclass
 
 from tbsmip.errors import InputError
 from tbsmip.files.cells.absent import REPORTED
 from tbsmip.files.cells.names import Names, fold, is_total
 from tbsmip.files.formats.sheets import Opener, Sheet
 from tbsmip.files.headers.columns import AISLES, FLOWS, VEHICLE_TYPES
-from tbsmip.files.layouts.chart_grid import header_stations
-from tbsmip.files.layouts.distances import read_distances
+from tbsmip.files.layouts.chart_grid import find_header
+from tbsmip.files.layouts.distance_source import ChartCells, DistanceChart
+from tbsmip.files.layouts.distances import read_empty_chart
 from tbsmip.files.layouts.flow_chart import find_flow_chart, read_flow_chart
 from tbsmip.files.reading.context import Reading
-from tbsmip.files.reading.entry_values import entries_of, tidy_keys
+from tbsmip.files.reading.entry_values import entries_of
 from tbsmip.files.reading.usage import Unused
 from tbsmip.files.tables.entry_tables import placed, read_entries, read_rows
 from tbsmip.files.tables.name_columns import References
 from tbsmip.files.tables.records import Record, find_table, is_header, no_header
 from tbsmip.plant.faults import KeyPath
-from tbsmip.plant.raw import Data, list_in, name_in, table_in
+from tbsmip.plant.raw import Data, ends_of, list_in, name_in, table_in
 
 _ENDS = ("from", "to")
-# The options of the loaded trips' distances that hold for the empty ones too.
-_SHARED_OPTIONS = ("unit", "symmetric")
 
 
 def read_flows(data: Data, opener: Opener | None, stations: Names, reading: Reading) -> Names:
-    """Returns the stations' names. Without a list of stations, they are the flows' ends."""
+    """Read the flows from their table, if `opener` gives one, or else from the document, and return the stations.
+
+    A plant that lists no stations gets an I/O station for each end of a flow.
+    """
     if opener:
-        data["flows"] = REPORTED
-        with reading.table():
-            sheet = opener(lambda cell: is_header(cell, FLOWS, reading) or bool(stations.find(cell)) or cell.isdigit())
-            records = _flow_records(sheet, stations, reading, is_needed=data.get("parts") in (None, []))
-            data["flows"] = [record.values for record in placed(records, "flows", sheet.label, reading)]
-        if data["flows"] == []:
-            del data["flows"]
+        _read_flow_table(data, opener, stations, reading)
     read_entries(data, "flows", reading)
     flows = entries_of(data, "flows")
-    if data.get("stations") in (None, []) and flows:
+    if flows and _lacks(data, "stations"):
+        stations = _stations_of_flows(flows, data.get("distances"))
         data.pop("stations", None)
-        stations = _ends_of(flows, data.get("distances"))
         data["stations"] = [{"name": name, "kind": "io"} for name in stations]
     for flow in flows:
-        flow.update({end: stations.resolve(flow[end]) for end in _ENDS if end in flow})
+        for end in _ENDS:
+            if end in flow:
+                flow[end] = stations.resolve(flow[end])
     return stations
 
 
+def _lacks(data: Data, table: str) -> bool:
+    return data.get(table) in (None, [])
+
+
+def _read_flow_table(data: Data, opener: Opener, stations: Names, reading: Reading) -> None:
+    def could_be_in_header(cell: str) -> bool:
+        return is_header(cell, FLOWS, reading) or bool(stations.find(cell)) or cell.isdigit()
+
+    data["flows"] = REPORTED
+    with reading.table():
+        sheet = opener(could_be_in_header)
+        records = _flow_records(sheet, stations, reading, is_needed=_lacks(data, "parts"))
+        kept = placed(records, "flows", sheet.label, reading)
+        if kept:
+            data["flows"] = [record.values for record in kept]
+        else:
+            del data["flows"]
+
+
+def _flow_records(sheet: Sheet, stations: Names, reading: Reading, *, is_needed: bool) -> Iterable[Record]:
+    """Read a list of flows or a from-to chart. A sheet that is neither is an error only if it `is_needed`."""
+    table = find_table(sheet, FLOWS, reading)
+    if table:
+        return (record for record in table.records() if not _is_row_of_totals(record))
+    chart = find_flow_chart(sheet, stations)
+    if chart:
+        return read_flow_chart(chart, reading)
+    if is_needed:
+        problem = no_header(sheet, FLOWS, reading).problems[0]
+        raise InputError(f"{problem}; or make it a from-to chart of the stations")
+    _pass_over(sheet, "it has no columns from, to and trips, and is no chart of the stations", reading)
+    return []
+
+
+def _is_row_of_totals(record: Record) -> bool:
+    ends = [record.values[end] for end in _ENDS if end in record.values]
+    return len(ends) == 1 and is_total(ends[0])
+
+
+def _stations_of_flows(flows: list[Data], distances: object) -> Names:
+    """Return the stations of a matrix that stands in the document, and then the flows' ends, as first spelled."""
+    listed = list_in(table_in(distances).get("stations"))
+    names = [name_in(name) for name in listed]
+    for flow in flows:
+        names += ends_of(flow)
+    first_spellings: dict[str, str] = {}
+    for name in names:
+        first_spellings.setdefault(fold(name), name)
+    return Names(first_spellings.values())
+
+
 def read_vehicle_types(data: Data, opener: Opener | None, reading: Reading) -> None:
+    """Read the vehicle types from their table, if `opener` gives one, or else from the document."""
     if opener:
         with reading.table():
             sheet = opener(lambda cell: is_header(cell, VEHICLE_TYPES, reading))
-            if table := find_table(sheet, VEHICLE_TYPES, reading):
+            table = find_table(sheet, VEHICLE_TYPES, reading)
+            if table:
                 read_rows(data, table, References)
             else:
                 _pass_over(sheet, 'it has no column "name"', reading)
@@ -61,65 +113,79 @@ def read_vehicle_types(data: Data, opener: Opener | None, reading: Reading) -> N
     read_entries(data, "vehicle_types", reading)
 
 
-def read_empty_distances(data: Data, opener: Opener | None, options: object, stations: Names, reading: Reading) -> None:
-    """Add `empty_matrix` to the distances that have been read, in the order of their stations."""
-    loaded = data.get("distances")
-    if not opener or not isinstance(loaded, dict) or not isinstance(names := loaded.get("stations"), list):
+def read_empty_distances(data: Data, opener: Opener | None, written: object, stations: Names, reading: Reading) -> None:
+    """Add `empty_matrix` to the distances that have been read, in the order of their stations.
+
+    `written` is the plant's key `distances` as the file gave it.
+    """
+    distances = data.get("distances")
+    if not opener or not isinstance(distances, dict):
         return
-    given = tidy_keys(options, _SHARED_OPTIONS) if isinstance(options, dict) else {}
-    empty: Data = {"distances": {key: given[key] for key in _SHARED_OPTIONS if key in given}}
+    names = distances.get("stations")
+    if not isinstance(names, list):
+        return
+
+    def could_be_in_header(cell: str) -> bool:
+        return bool(stations.find(cell)) or is_header(cell, AISLES, reading)
+
+    chart = None
     with reading.table():
-        sheet = opener(lambda cell: bool(stations.find(cell)) or is_header(cell, AISLES, reading))
-        is_chart = any(len(header_stations(sheet, cells, stations)) > 1 for _, cells in sheet.head)
-        if len(sheet.head) < 2 or not (is_chart or find_table(sheet, AISLES, reading)):
+        sheet = opener(could_be_in_header)
+        if not _holds_distances(sheet, stations, reading):
             _pass_over(sheet, "it is no chart of the stations, and no list of aisles", reading)
             return
-        place, floor = reading.places.get(("distances",)), reading.floor
-        read_distances(empty, lambda _: sheet, [], stations, reading)
-        locate = reading.places.pop(("distances",), None)
-        reading.places.update({("distances",): place} if place else {})
-        reading.floor = floor
-        if isinstance(chart := empty["distances"], dict) and locate:
-            order = [chart["stations"].index(name) if name in chart["stations"] else None for name in names]
-            rows = [None if start is None else chart["matrix"][start] for start in order]
-            loaded["empty_matrix"] = [
-                [None if row is None or end is None else row[end] for end in order] for row in rows
-            ]
-
-            def locate_in_order(path: KeyPath) -> str:
-                cell = [order[int(index)] for index in path if int(index) < len(order)]
-                return locate(("matrix", *cell)) if len(cell) == 2 and None not in cell else sheet.label  # type: ignore[arg-type]
-
-            reading.places["distances", "empty_matrix"] = locate_in_order
-            return
-    loaded.pop("empty_matrix", None)
+        chart = read_empty_chart(sheet, written, stations, reading)
+    if chart is None:
+        distances.pop("empty_matrix", None)
+        return
+    reordered = _ReorderedChart.of(chart, names, sheet.label)
+    distances["empty_matrix"] = reordered.matrix()
+    reading.places["distances", "empty_matrix"] = reordered.locate
 
 
-def _flow_records(sheet: Sheet, stations: Names, reading: Reading, *, is_needed: bool) -> Iterator[Record]:
-    if table := find_table(sheet, FLOWS, reading):
-        return (record for record in table.records() if not _is_sum(record))
-    if chart := find_flow_chart(sheet, stations):
-        return read_flow_chart(sheet, *chart, reading)
-    if is_needed:
-        problem = no_header(sheet, FLOWS, reading).problems[0]
-        raise InputError(f"{problem}; or make it a from-to chart of the stations")
-    _pass_over(sheet, "it has no columns from, to and trips, and is no chart of the stations", reading)
-    return iter(())
+def _holds_distances(sheet: Sheet, stations: Names, reading: Reading) -> bool:
+    if len(sheet.head) < 2:
+        return False
+    return find_header(sheet, stations) is not None or find_table(sheet, AISLES, reading) is not None
 
 
-def _is_sum(record: Record) -> bool:
-    ends = [record.values[end] for end in _ENDS if end in record.values]
-    return len(ends) == 1 and is_total(ends[0])
+@dataclass(frozen=True)
+class _ReorderedChart:
+    """A chart with its stations in another order. `order` holds each one's index in the chart, or None."""
 
+    chart: DistanceChart
+    order: list[int | None]
+    label: str
 
-def _ends_of(flows: list[Data], distances: object) -> Names:
-    """With the further stations of a matrix that stands in the document."""
-    listed = [name_in(name) for name in list_in(table_in(distances).get("stations"))]
-    names = [*listed, *(name_in(flow.get(end)) for flow in flows for end in _ENDS)]
-    first = {fold(name): name for name in reversed(names)}
-    return Names(first[fold(name)] for name in names)
+    @classmethod
+    def of(cls, chart: DistanceChart, names: list[object], label: str) -> "_ReorderedChart":
+        listed = chart.stations
+        order = [listed.index(name) if name in listed else None for name in names]
+        return cls(chart, order, label)
+
+    def matrix(self) -> ChartCells:
+        return [self._row(start) for start in self.order]
+
+    def _row(self, start: int | None) -> list[object]:
+        if start is None:
+            return [None] * len(self.order)
+        row = self.chart.matrix[start]
+        return [None if end is None else row[end] for end in self.order]
+
+    def locate(self, path: KeyPath) -> str:
+        """Name the cell that the distance at the path (origin, destination) came from, or else the sheet."""
+        indices = [int(index) for index in path]
+        cell = [self.order[index] for index in indices if index < len(self.order)]
+        if len(cell) != 2:
+            return self.label
+        start, end = cell
+        if start is None or end is None:
+            return self.label
+        return self.chart.locate(("matrix", start, end))
 
 
 def _pass_over(sheet: Sheet, why: str, reading: Reading) -> None:
+    """List the sheet as not used, unless it holds no more than a header."""
     if len(sheet.head) > 1:
-        reading.usage.others.append(Unused(str(reading.source), "sheet", sheet.title, why))
+        unused = Unused(str(reading.source), "sheet", sheet.title, why)
+        reading.usage.others.append(unused)

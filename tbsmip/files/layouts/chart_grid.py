@@ -1,15 +1,14 @@
 """A labelled from-to chart as a grid: which row and column each station has, and what its captions say."""
 
 import itertools
-from collections.abc import Iterable
-from typing import Any
+from typing import NamedTuple
 
 from tbsmip.errors import InputError, quote
 from tbsmip.files.cells.absent import Formatted, is_absent
 from tbsmip.files.cells.names import Names, is_total, keyword
 from tbsmip.files.cells.unit_text import Unit, parse_code
 from tbsmip.files.formats.sheets import MARGIN, Row, Sheet, cell_at, column_letters
-from tbsmip.files.layouts.orientation import is_direction, rows_are_destinations
+from tbsmip.files.layouts.orientation import Orientation, is_direction, stated_end_of_rows
 from tbsmip.files.reading.context import Reading
 from tbsmip.files.reading.usage import CHART, ColumnUse, Unused, UnusedKind
 from tbsmip.files.tables.row_choice import note_hidden
@@ -18,151 +17,319 @@ from tbsmip.files.units.column_unit import ColumnUnit, Source
 from tbsmip.plant import input_limits
 
 
-def header_stations(sheet: Sheet, cells: list[Any], stations: Names) -> list[tuple[int, str]]:
-    """The columns of a row that hold a station's name. "From" in the corner is no station."""
-    named = ((column, stations.find(sheet.name(cell))) for column, cell in enumerate(cells) if cell is not None)
-    return [(column, name) for column, name in named if name and (column or keyword(cells[0]) != "from")]
+class ChartRow(NamedTuple):
+    """A row below the header, with its number in the sheet and the label that heads it."""
+
+    label: object
+    number: int
+    cells: list[object]
+
+
+class ChartColumn(NamedTuple):
+    """A column, with its index in the sheet and the label that heads it."""
+
+    label: object
+    position: int
+
+
+def header_stations(sheet: Sheet, cells: list[object], stations: Names) -> dict[int, str]:
+    """Return the station that each cell of a row names, by column. "From" in the corner is no station."""
+    named = {}
+    for column, cell in enumerate(cells):
+        if cell is None:
+            continue
+        is_corner = column == 0 and keyword(cell) == "from"
+        name = stations.find(sheet.name(cell))
+        if name and not is_corner:
+            named[column] = name
+    return named
+
+
+def find_header(sheet: Sheet, stations: Names) -> int | None:
+    """Return the index in `sheet.head` of the first row in which several cells name a station."""
+    for index, (_, cells) in enumerate(sheet.head):
+        if len(header_stations(sheet, cells, stations)) > 1:
+            return index
+    return None
 
 
 class ChartGrid:
-    """`strangers` are the labels that are no station, as rows and as columns. `captions` come nearest first."""
+    """The rows, columns and captions of a chart of distances or of trips.
+
+    Args:
+        sheet: The sheet that holds the chart.
+        header: The index in `sheet.head` of the row of the stations' names.
+        stations: The names of the plant's stations.
+        table: "distances" or "flows".
+        reading: Takes the problems, and the record of what was read.
+
+    Attributes:
+        columns: The index of each station's column.
+        first_column: The index of the leftmost of them.
+        rows: Each station's row.
+        stray_rows: The rows below the header that belong to no station.
+        stray_columns: The columns that belong to no station, apart from that of the rows' labels.
+        corner: The captions in the header row, to the left of the stations' names.
+        captions: All the texts around the chart that the settings do not ignore, the nearest first.
+    """
 
     def __init__(self, sheet: Sheet, header: int, stations: Names, table: str, reading: Reading) -> None:
-        self.sheet, self._table, self._reading = sheet, table, reading
-        self._number, cells = sheet.head[header]
-        body = _body(sheet, header, reading)
-        named = header_stations(sheet, cells, stations)
-        self.columns: dict[str, int] = self._once((name, column, (self._number, column)) for column, name in named)
-        self._labels = _label_column(sheet, sheet.head[header], set(self.columns.values()), body, stations)
-        labelled = [(sheet.name(cell_at(row[1], self._labels)), row) for row in body]
-        self.rows: dict[str, Row] = self._once(
-            (stations.find(text), row, (row[0], self._labels)) for text, row in labelled
-        )
+        self.sheet = sheet
+        self._table = table
+        self._reading = reading
+        self._header_number, header_cells = sheet.head[header]
+        body = _read_body(sheet, header, reading)
 
-        first = min(self.columns.values())
-        corner = [(self._number, cells[:first])]
-        self.corner = list(captions_of(sheet, corner))
-        above = sorted(captions_of(sheet, sheet.head[:header]), key=lambda caption: -caption.row)
-        beside = [caption for row in body for caption in self._beside(row, first)]
-        everything = [*self.corner, *above, *filter(is_direction, beside), Caption(sheet.title, 0, 0)]
-        self.captions = [caption for caption in everything if not reading.instructions.ignores(table, caption.text)]
-        self.stray_rows = [(text, row) for text, row in labelled if not stations.find(text)]
-        taken = {*self.columns.values(), self._labels}
-        width = max(len(cells), *(len(row[1]) for row in body))
-        self.stray_columns = [
-            (sheet.name(cell_at(cells, column)), column) for column in range(width) if column not in taken
-        ]
-        self._used = {caption for caption in self.captions if is_direction(caption)}
-        self._first = first
+        self.columns = self._find_columns(header_cells, stations)
+        self.first_column = min(self.columns.values())
+        self._label_column = self._find_label_column(len(header_cells), body, stations)
+        labelled = [self._with_label(row) for row in body]
+        self.rows = self._find_rows(labelled, stations)
+        self.stray_rows = [row for row in labelled if not stations.find(row.label)]
+        self.stray_columns = self._find_stray_columns(header_cells, labelled)
+
+        self.corner = self._captions_in(self._header_number, header_cells[: self.first_column])
+        self.captions = self._find_captions(header, labelled)
+        self._used = {caption for caption in self.captions if _tells_orientation(caption)}
+
+    def _find_columns(self, header_cells: list[object], stations: Names) -> dict[str, int]:
+        columns = {}
+        for column, name in header_stations(self.sheet, header_cells, stations).items():
+            if name in columns:
+                self._report_repeat(name, self._header_number, column)
+            else:
+                columns[name] = column
+        return columns
+
+    def _find_label_column(self, width: int, body: list[Row], stations: Names) -> int:
+        """The rows' labels are in the column that names the most stations. It may be at the far right."""
+        taken = set(self.columns.values())
+        free = [column for column in range(width) if column not in taken]
+        candidates = free[:MARGIN]
+        if len(free) > MARGIN:
+            candidates.append(free[-1])
+
+        best = None
+        most_named = 0
+        for column in candidates:
+            named = self._count_stations_in(column, body, stations)
+            if named > most_named:
+                best = column
+                most_named = named
+        if best is None:
+            place = self.sheet.place(self._header_number)
+            remedy = 'put "from" in the first cell of this row, and a station at the start of each row below it'
+            raise InputError(f"{place}: the chart's rows have no stations' names; {remedy}")
+        return best
+
+    def _count_stations_in(self, column: int, body: list[Row], stations: Names) -> int:
+        labels = (self._name_at(cells, column) for _, cells in body)
+        named = {stations.find(label) for label in labels}
+        return len(named - {None})
+
+    def _with_label(self, row: Row) -> ChartRow:
+        number, cells = row
+        label = self._name_at(cells, self._label_column)
+        return ChartRow(label, number, cells)
+
+    def _name_at(self, cells: list[object], column: int) -> object:
+        return self.sheet.name(cell_at(cells, column))
+
+    def _find_rows(self, labelled: list[ChartRow], stations: Names) -> dict[str, ChartRow]:
+        rows: dict[str, ChartRow] = {}
+        for row in labelled:
+            name = stations.find(row.label)
+            if not name:
+                continue
+            if name in rows:
+                self._report_repeat(name, row.number, self._label_column)
+            else:
+                rows[name] = row
+        return rows
+
+    def _report_repeat(self, name: str, row: int, column: int) -> None:
+        """A name in merged cells is not there twice."""
+        if not self.sheet.is_continued(row, column):
+            place = self.sheet.place(row, column)
+            self._reading.report(f"{place}: {quote(name)} is listed twice; keep one")
+
+    def _find_stray_columns(self, header_cells: list[object], body: list[ChartRow]) -> list[ChartColumn]:
+        taken = {*self.columns.values(), self._label_column}
+        widest_row = max(len(row.cells) for row in body)
+        width = max(len(header_cells), widest_row)
+        strays = []
+        for column in range(width):
+            if column not in taken:
+                label = self._name_at(header_cells, column)
+                strays.append(ChartColumn(label, column))
+        return strays
+
+    def _find_captions(self, header: int, body: list[ChartRow]) -> list[Caption]:
+        titles = captions_of(self.sheet, self.sheet.head[:header])
+        upwards = sorted(titles, key=lambda title: -title.row)
+        sheet_name = Caption(self.sheet.title, 0, 0)
+        captions = [*self.corner, *upwards, *self._directions_beside(body), sheet_name]
+        instructions = self._reading.instructions
+        return [caption for caption in captions if not instructions.ignores(self._table, caption.text)]
+
+    def _directions_beside(self, body: list[ChartRow]) -> list[Caption]:
+        """Return the labels such as "From" that stand to the left of the rows."""
+        station_rows = {row.number for row in self.rows.values()}
+        captions = []
+        for row in body:
+            end = self._label_column if row.number in station_rows else self.first_column
+            cells = row.cells[:end]
+            if any(isinstance(cell, str) for cell in cells):
+                captions += self._captions_in(row.number, cells)
+        return [caption for caption in captions if is_direction(caption.text)]
+
+    def _captions_in(self, number: int, cells: list[object]) -> list[Caption]:
+        return list(captions_of(self.sheet, [(number, cells)]))
 
     def is_transposed(self, *, matters: bool) -> bool:
-        """Whether the rows are destinations. Doubts are raised only if that `matters`."""
-        return rows_are_destinations(
-            self.sheet, self.captions, self._number, self._first, matters, self._used, self._reading
-        )
+        """Whether the rows are destinations. Unclear labels are reported only if the answer `matters`."""
+        orientation = Orientation(self.sheet, self._header_number, self.first_column, matters, self._reading)
+        return orientation.rows_are_destinations(self.captions)
 
-    def use(self, caption: Caption) -> None:
+    def mark_used(self, caption: Caption) -> None:
+        """Leave a caption out of the list of what was not used, unless it says more than was understood."""
         if says_no_more(caption.text):
             self._used.add(caption)
 
     def place_of(self, caption: Caption) -> str:
-        return self.sheet.place(caption.row, caption.column) if caption.row else self.sheet.label
+        if not caption.row:
+            return self.sheet.label
+        return self.sheet.place(caption.row, caption.column)
 
     def place(self, row: str, column: str) -> str:
-        return self.sheet.place(self.rows[row][0], self.columns.get(column)) if row in self.rows else self.sheet.label
+        """Name the cell in one station's row and another's column, as nearly as the chart has them."""
+        if row not in self.rows:
+            return self.sheet.label
+        return self.sheet.place(self.rows[row].number, self.columns.get(column))
 
-    def cells(self, name: str, columns: list[int | None], unit: ColumnUnit) -> list[tuple[Any, Unit]]:
-        """A station's row, each cell with the unit of a bare number in it."""
-        number, cells = self.rows.get(name, (0, []))
-        width, with_units = len(cells), []
+    def cells(self, station: str, columns: list[int | None], unit: ColumnUnit) -> list[tuple[object, Unit]]:
+        """Return these columns of a station's row, each cell with the unit of a bare number in it.
+
+        A cell is None where the row or the column is missing.
+        """
+        row = self.rows.get(station, ChartRow(station, 0, []))
+        cells = row.cells
+        width = len(cells)
+        with_units: list[tuple[object, Unit]] = []
         for column in columns:
-            cell = cells[column] if column is not None and column < width else None
-            with_units.append((cell, unit.at(cell, number, column or 0) if isinstance(cell, Formatted) else unit.unit))
+            if column is None or column >= width:
+                with_units.append((None, unit.unit))
+                continue
+            cell = cells[column]
+            cell_unit = unit.unit
+            if isinstance(cell, Formatted):
+                cell_unit = unit.at(cell, row.number, column)
+            with_units.append((cell, cell_unit))
         return with_units
 
-    def add_stated_units(self, unit: ColumnUnit) -> None:
-        """A row or a column among the stations' that holds nothing but a unit."""
-        for line in list(self.stray_rows):
-            _, (_, cells) = line
-            if self._add_unit([cell_at(cells, at) for at in self.columns.values()], "row below the header", unit):
-                self.stray_rows.remove(line)
-        for text, at in list(self.stray_columns):
-            if self._add_unit([cell_at(cells, at) for _, cells in self.rows.values()], "unit column", unit):
-                self.stray_columns.remove((text, at))
+    def cells_along(self, row: ChartRow) -> list[object]:
+        """Return a row's cells in the stations' columns."""
+        return [cell_at(row.cells, column) for column in self.columns.values()]
 
-    def _add_unit(self, cells: list[Any], source: Source, unit: ColumnUnit) -> bool:
-        units = [parse_code(str(cell)) for cell in dict.fromkeys(cells) if not is_absent(cell)]
-        if not units or not all(stated.measures and unit.suits(stated) for stated in units):
+    def cells_down(self, column: ChartColumn) -> list[object]:
+        """Return a column's cells in the stations' rows."""
+        return [cell_at(row.cells, column.position) for row in self.rows.values()]
+
+    def stray_labels(self) -> list[str]:
+        """Return the labels of the columns and rows that are no station."""
+        labels = [column.label for column in self.stray_columns]
+        labels += [row.label for row in self.stray_rows]
+        return [label for label in labels if isinstance(label, str)]
+
+    def take_unit_lines(self, unit: ColumnUnit) -> None:
+        """Give `unit` what any row or column says that holds nothing but a unit. Such a line is no longer a stray."""
+        for row in list(self.stray_rows):
+            if self._take_unit(self.cells_along(row), "row below the header", unit):
+                self.stray_rows.remove(row)
+        for column in list(self.stray_columns):
+            if self._take_unit(self.cells_down(column), "unit column", unit):
+                self.stray_columns.remove(column)
+
+    def _take_unit(self, cells: list[object], source: Source, unit: ColumnUnit) -> bool:
+        distinct = dict.fromkeys(cells)
+        units = [parse_code(str(cell)) for cell in distinct if not is_absent(cell)]
+        all_suit = all(stated.measures and unit.suits(stated) for stated in units)
+        if not units or not all_suit:
             return False
-        if any(self._reading.units.differ(units[0], other) for other in units):
+        first = units[0]
+        if any(self._reading.units.differ(first, other) for other in units):
             what = f"the chart's {source} holds several units; write each beside its number"
             self._reading.report(f"{self.sheet.label}: {what}")
-        unit.add(units[0], source, self.sheet.label)
+        unit.add(first, source, self.sheet.label)
         return True
 
-    def account(self, key: str, unit: ColumnUnit) -> None:
-        """Record how the chart was read, and what in it was not."""
-        sheet, usage = self.sheet, self._reading.usage
-        letters = f"{column_letters(self._first)}-{column_letters(max(self.columns.values()))}"
-        usage.columns.append(use := ColumnUse(sheet.label, self._table, letters, CHART, key))
+    def record_use(self, key: str, unit: ColumnUnit) -> None:
+        """Record that the chart was read as `key` in this `unit`, and list what in the sheet was not used."""
+        first = column_letters(self.first_column)
+        last = column_letters(max(self.columns.values()))
+        use = ColumnUse(self.sheet.label, self._table, f"{first}-{last}", CHART, key)
         unit.record(use)
-        unused: list[tuple[UnusedKind, str]] = [
-            ("column" if caption in self.corner and caption.column != self._labels else "title", caption.text)
-            for caption in sorted(self.captions, key=lambda caption: caption.row)
-            if caption.row
-            and caption not in self._used
-            and not (caption in self.corner and _only_labels(caption, self._labels))
-        ]
-        for text, column in self.stray_columns:
-            has_values = any(cell_at(row[1], column) is not None for row in self.rows.values())
-            if column > self._first and not is_total(text) and (text is not None or has_values):
-                unused.append(("column", f"column {column_letters(column)}" if text is None else str(text)))
-        for text, (number, cells) in self.stray_rows:
-            shown = [cell for cell in cells if cell is not None and not is_direction(Caption(str(cell), number, 0))]
-            if shown and not is_total(text):
-                unused.append(("row", str(shown[0] if text is None else text)))
-        usage.others.extend(Unused(sheet.label, kind, text, table=self._table) for kind, text in unused)
-        note_hidden(sheet, [number for number, _ in self.rows.values()], self.columns.values(), self._reading)
+        self._reading.usage.columns.append(use)
 
-    def strangers(self) -> list[str]:
-        labels = (text for text, _ in (*self.stray_columns, *self.stray_rows))
-        return [text for text in labels if isinstance(text, str)]
+        self._list_unused_captions()
+        self._list_unused_columns()
+        self._list_unused_rows()
+        row_numbers = [row.number for row in self.rows.values()]
+        note_hidden(self.sheet, row_numbers, self.columns.values(), self._reading)
 
-    def _beside(self, row: Row, first: int) -> Iterable[Caption]:
-        is_a_station = cell_at(row[1], self._labels) is not None and any(row is own for own in self.rows.values())
-        cells = row[1][: self._labels if is_a_station else first]
-        return captions_of(self.sheet, [(row[0], cells)]) if any(isinstance(cell, str) for cell in cells) else ()
+    def _list_unused_captions(self) -> None:
+        for caption in sorted(self.captions, key=lambda caption: caption.row):
+            if not caption.row or caption in self._used:
+                continue
+            if caption not in self.corner:
+                self._list_unused("title", caption.text)
+            elif caption.column != self._label_column:
+                self._list_unused("column", caption.text)
+            elif "(" in caption.text or "[" in caption.text:
+                # A word such as "Station" merely heads the rows' labels, but a bracket may hold a unit.
+                self._list_unused("title", caption.text)
 
-    def _once(self, labelled: Iterable[tuple[Any, Any, tuple[int, int]]]) -> dict[str, Any]:
-        places: dict[str, Any] = {}
-        for name, position, cell in labelled:
-            if name and places.setdefault(name, position) != position and not self.sheet.is_continued(*cell):
-                self._reading.report(f"{self.sheet.place(*cell)}: {quote(name)} is listed twice; keep one")
-        return places
+    def _list_unused_columns(self) -> None:
+        for column in self.stray_columns:
+            if column.position <= self.first_column or is_total(column.label):
+                continue
+            if column.label is not None:
+                self._list_unused("column", column.label)
+            elif any(cell is not None for cell in self.cells_down(column)):
+                letters = column_letters(column.position)
+                self._list_unused("column", f"column {letters}")
+
+    def _list_unused_rows(self) -> None:
+        for row in self.stray_rows:
+            values = [cell for cell in row.cells if cell is not None and not is_direction(str(cell))]
+            if not values or is_total(row.label):
+                continue
+            shown = values[0] if row.label is None else row.label
+            self._list_unused("row", shown)
+
+    def _list_unused(self, kind: UnusedKind, shown: object) -> None:
+        unused = Unused(self.sheet.label, kind, str(shown), table=self._table)
+        self._reading.usage.others.append(unused)
 
 
-def _only_labels(caption: Caption, labels: int) -> bool:
-    """Whether the corner merely heads the rows' names, as "Station" does. A bracket there may hold a unit."""
-    return caption.column == labels and not any(bracket in caption.text for bracket in "([")
+def _tells_orientation(caption: Caption) -> bool:
+    return is_direction(caption.text) or stated_end_of_rows(caption.text) is not None
 
 
-def _body(sheet: Sheet, header: int, reading: Reading) -> list[Row]:
-    width, most = len(sheet.head[header][1]), input_limits.MAX_STATIONS + MARGIN
-    body = [] if width > most else list(itertools.islice(sheet.rows_below(header), most + 1))
-    if max(width, len(body)) > most:
-        raise InputError(f"{sheet.label}: {input_limits.over_limit('stations', input_limits.MAX_STATIONS)}")
-    for problem in filter(None, (sheet.overhang(row, width) for row in body)):
-        reading.report(problem)
+def _read_body(sheet: Sheet, header: int, reading: Reading) -> list[Row]:
+    """Return the rows below the header. A chart that is too large is refused before all of it is read."""
+    _, header_cells = sheet.head[header]
+    width = len(header_cells)
+    most = input_limits.MAX_STATIONS + MARGIN
+    body = []
+    if width <= most:
+        body = list(itertools.islice(sheet.rows_below(header), most + 1))
+    if width > most or len(body) > most:
+        what = input_limits.over_limit("stations", input_limits.MAX_STATIONS)
+        raise InputError(f"{sheet.label}: {what}")
+
+    for row in body:
+        problem = sheet.overhang(row, width)
+        if problem:
+            reading.report(problem)
     return body
-
-
-def _label_column(sheet: Sheet, header: Row, taken: set[int], body: list[Row], stations: Names) -> int:
-    def named(column: int) -> int:
-        return len({stations.find(sheet.name(cell_at(cells, column))) for _, cells in body} - {None})
-
-    free = [column for column in range(len(header[1])) if column not in taken]
-    best = max(free[:MARGIN] + free[MARGIN:][-1:], key=named, default=None)
-    if best is None or not named(best):
-        remedy = 'put "from" in the first cell of this row, and a station at the start of each row below it'
-        raise InputError(f"{sheet.place(header[0])}: the chart's rows have no stations' names; {remedy}")
-    return best

@@ -1,8 +1,7 @@
-"""A labelled from-to chart of distances, in any order, whole or as one triangle."""
+"""Read a labelled from-to chart of distances or travel times, in any order, whole or as one triangle."""
 
 import difflib
-import itertools
-from typing import Any
+from dataclasses import dataclass
 
 from tbsmip.errors import InputError, quote
 from tbsmip.files.cells.absent import Formatted, is_number
@@ -11,138 +10,233 @@ from tbsmip.files.cells.unit_conversion import fits, is_period
 from tbsmip.files.cells.unit_text import parse_unit
 from tbsmip.files.formats.sheets import Sheet
 from tbsmip.files.layouts.chart_grid import ChartGrid
-from tbsmip.files.layouts.distance_source import DistanceChart, DistanceOptions
-from tbsmip.files.layouts.triangles import Matrix, is_triangle, mirror
+from tbsmip.files.layouts.distance_source import ChartCells, DistanceChart, DistanceOptions
+from tbsmip.files.layouts.triangles import is_triangle, mirror
 from tbsmip.files.reading.context import Reading
-from tbsmip.files.units.captions import Caption, statements
+from tbsmip.files.units.captions import Caption, Statement, statements
 from tbsmip.files.units.column_unit import ColumnUnit
 from tbsmip.plant.faults import KeyPath
 from tbsmip.plant.schema.keys import DISTANCE, RATE, TIME, Quantity
 
-# Unlike a blank, this is never filled with the way back.
+# Marks a way that does not exist. Unlike blanks, these do not make a chart look like a triangle to be mirrored.
 NO_WAY = "none"
+_NO_WAY_WORDS = (NO_WAY, "x", "n/a", "inf", "∞")
 
-_TRAVEL_TIMES = ("traveltime", "triptime", "drivingtime", "transporttime", "transittime", "fahrzeit")
+_TRAVEL_TIME_WORDS = ("traveltime", "triptime", "drivingtime", "transporttime", "transittime", "fahrzeit")
+_CHART_WORDS = frozenset(["distances", "from-to", "chart"])
+# The similarity, from 0 to 1, at which a stray label counts as a station's name misspelt. A lower one finds more
+# misspellings, but also blames the labels of stations that are simply not in the plant.
+_LEAST_SIMILARITY = 0.5
 
 
 def read_chart(sheet: Sheet, header: int, stations: Names, options: DistanceOptions, reading: Reading) -> DistanceChart:
+    """Read the chart whose row of stations' names is `sheet.head[header]`."""
     grid = ChartGrid(sheet, header, stations, "distances", reading)
+    quantity = _find_quantity(grid, reading)
+    unit = _find_unit(grid, quantity, options, reading)
     names = list(grid.rows | grid.columns)
-    quantity, unit = _unit(grid, options, reading)
-    places = [grid.columns.get(name) for name in names]
-    matrix = [
-        [reading.convert(cell, quantity, of_cell, sheet.notation) for cell, of_cell in grid.cells(name, places, unit)]
-        for name in names
-    ]
-    if quantity is TIME and (speed := reading.speed):
-        matrix = [[time * speed if is_number(time) else time for time in row] for row in matrix]
+    matrix = _read_cells(grid, names, quantity, unit, reading)
+
+    is_symmetric = options.symmetric
+    if is_symmetric is None:
+        is_symmetric = _is_one_triangle(matrix, names, grid, reading)
+    matrix = [_without_no_ways(row) for row in matrix]
     gaps = {}
-    if not _complete(matrix, names, list(grid.columns | grid.rows), options, sheet.label, reading):
-        gaps = _misspelt(grid)
-        kept = [name not in gaps for name in names]
-        matrix = [list(itertools.compress(row, kept)) for row in itertools.compress(matrix, kept)]
-        names = list(itertools.compress(names, kept))
+    if is_symmetric:
+        mirror(matrix, names, sheet.label, reading)
+    else:
+        gaps = _misspelt_stations(grid)
+        names, matrix = _without_stations(gaps, names, matrix)
+
     transposed = [list(column) for column in zip(*matrix, strict=True)]
     is_transposed = grid.is_transposed(matters=matrix != transposed)
-    grid.account("travel time" if quantity is TIME else "distance", unit)
+    if is_transposed:
+        matrix = transposed
+    grid.record_use("travel time" if quantity is TIME else "distance", unit)
+    locate = _ChartLocator(grid, names, is_transposed)
+    return DistanceChart(names, matrix, locate, grid.stray_labels(), gaps)
 
-    def locate(path: KeyPath) -> str:
+
+@dataclass(frozen=True)
+class _ChartLocator:
+    """Names the cell that the key path ("matrix", origin, destination) came from."""
+
+    grid: ChartGrid
+    names: list[str]
+    is_transposed: bool
+
+    def __call__(self, path: KeyPath) -> str:
         if len(path) != 3:
-            return sheet.label
-        start, end = names[int(path[1])], names[int(path[2])]
-        return grid.place(end, start) if is_transposed else grid.place(start, end)
+            return self.grid.sheet.label
+        _, origin, destination = path
+        start = self.names[int(origin)]
+        end = self.names[int(destination)]
+        if self.is_transposed:
+            return self.grid.place(end, start)
+        return self.grid.place(start, end)
 
-    return DistanceChart(names, transposed if is_transposed else matrix, locate, grid.strangers(), gaps)
+
+def _read_cells(
+    grid: ChartGrid, names: list[str], quantity: Quantity, unit: ColumnUnit, reading: Reading
+) -> ChartCells:
+    """Return the distances between these stations, in the plant's unit. Travel times are multiplied by the speed."""
+    columns = [grid.columns.get(name) for name in names]
+    notation = grid.sheet.notation
+    matrix = []
+    for name in names:
+        cells = grid.cells(name, columns, unit)
+        row = [reading.convert(cell, quantity, cell_unit, notation) for cell, cell_unit in cells]
+        if quantity is TIME and reading.speed:
+            row = _as_distances(row, reading.speed)
+        matrix.append(row)
+    return matrix
 
 
-def _misspelt(grid: ChartGrid) -> dict[str, str]:
-    """The stations that lack a row or a column where another label is like theirs. Any other may simply need none."""
+def _as_distances(times: list[object], speed: float) -> list[object]:
+    return [time * speed if is_number(time) else time for time in times]
+
+
+def _without_no_ways(row: list[object]) -> list[object]:
+    return [None if isinstance(cell, str) and cell.casefold() in _NO_WAY_WORDS else cell for cell in row]
+
+
+def _is_one_triangle(matrix: ChartCells, names: list[str], grid: ChartGrid, reading: Reading) -> bool:
+    """Whether one triangle is blank, in the order of the chart's rows or in that of its columns."""
+    index_of = {name: index for index, name in enumerate(names)}
+    by_rows = range(len(names))
+    by_columns = [index_of[name] for name in grid.columns | grid.rows]
+    if len(names) > 2 and is_triangle(matrix, by_rows, 0):
+        what = "one triangle is all 0, and is read so; leave it blank to mirror the other"
+        reading.notes.append(f"{grid.sheet.label}: {what}")
+    return is_triangle(matrix, by_rows, None) or is_triangle(matrix, by_columns, None)
+
+
+def _misspelt_stations(grid: ChartGrid) -> dict[str, str]:
+    """Say what is missing for each station that lacks a row or a column, where a stray label is like its name.
+
+    Any other station without a row or a column may simply need none.
+    """
+    strays = [fold(label) for label in grid.stray_labels()]
+    incomplete = grid.rows.keys() ^ grid.columns.keys()
     gaps = {}
-    strangers = list(map(fold, grid.strangers()))
-    for name in grid.rows.keys() ^ grid.columns.keys():
-        if difflib.get_close_matches(fold(name), strangers, 1, 0.5):
-            gaps[name] = f"has no {'column' if name in grid.rows else 'row'}"
+    for name in incomplete:
+        if difflib.get_close_matches(fold(name), strays, n=1, cutoff=_LEAST_SIMILARITY):
+            gaps[name] = "has no column" if name in grid.rows else "has no row"
     return gaps
 
 
-def _complete(
-    matrix: Matrix, names: list[str], by_column: list[str], options: DistanceOptions, label: str, reading: Reading
-) -> bool:
-    """Mirror a chart that is one triangle in the order of its rows or of its columns, and tell whether it was."""
-    number = {name: index for index, name in enumerate(names)}
-    orders = [range(len(names)), [number[name] for name in by_column]]
-    is_symmetric = options.symmetric
-    if is_symmetric is None:
-        is_symmetric = any(is_triangle(matrix, order, None) for order in orders)
-        if len(names) > 2 and is_triangle(matrix, orders[0], 0):
-            reading.notes.append(f"{label}: one triangle is all 0, and is read so; leave it blank to mirror the other")
-    matrix[:] = [[None if _is_no_way(value) else value for value in row] for row in matrix]
-    if is_symmetric:
-        mirror(matrix, names, label, reading)
-    return is_symmetric
+def _without_stations(left_out: dict[str, str], names: list[str], matrix: ChartCells) -> tuple[list[str], ChartCells]:
+    if not left_out:
+        return names, matrix
+    kept = [index for index, name in enumerate(names) if name not in left_out]
+    kept_names = []
+    kept_rows = []
+    for index in kept:
+        row = matrix[index]
+        kept_names.append(names[index])
+        kept_rows.append([row[column] for column in kept])
+    return kept_names, kept_rows
 
 
-def _is_no_way(value: Any) -> bool:
-    return isinstance(value, str) and value.casefold() in (NO_WAY, "x", "n/a", "inf", "∞")
-
-
-def _unit(grid: ChartGrid, options: DistanceOptions, reading: Reading) -> tuple[Quantity, ColumnUnit]:
-    """What the cells hold, and in what unit: by the corner, or else by the settings, or else by a title."""
-    quantity = _quantity(grid, reading)
+def _find_unit(grid: ChartGrid, quantity: Quantity, options: DistanceOptions, reading: Reading) -> ColumnUnit:
+    """Take the unit from a row or column of units, or else the corner, or else the option `unit`, or else a title."""
     unit = ColumnUnit(grid.sheet, "the chart", quantity, reading)
-    grid.add_stated_units(unit)
-    for in_corner in (True, False):
-        for caption in (caption for caption in grid.captions if (caption in grid.corner) == in_corner):
-            for statement in statements(caption.text):
-                stated = statement.unit if in_corner else statement.unit_of("", quantity)
-                is_needed = in_corner and quantity is DISTANCE  # So a plant with no unit of its own is told to set one.
-                if stated and fits(stated, quantity) and (is_needed or unit.suits(stated)):
-                    unit.add(stated, "corner" if in_corner else "title", grid.place_of(caption))
-                    grid.use(caption)
-        if in_corner and quantity is DISTANCE:
-            unit.add(parse_unit(options.unit), "setting", grid.sheet.label)
-    return quantity, unit
+    grid.take_unit_lines(unit)
+    for caption in grid.captions:
+        if caption in grid.corner:
+            _take_unit_of_corner(caption, grid, quantity, unit)
+    if quantity is DISTANCE:
+        unit.add(parse_unit(options.unit), "setting", grid.sheet.label)
+    for caption in grid.captions:
+        if caption not in grid.corner:
+            _take_unit_of_title(caption, grid, quantity, unit)
+    return unit
 
 
-def _quantity(grid: ChartGrid, reading: Reading) -> Quantity:
-    """Distances, unless the chart's words say that it holds travel times."""
-    stated = [(caption, statement) for caption in grid.captions for statement in statements(caption.text)]
-    if any(fits(statement.unit, DISTANCE) and statement.unit.top for _, statement in stated):
+def _take_unit_of_corner(caption: Caption, grid: ChartGrid, quantity: Quantity, unit: ColumnUnit) -> None:
+    for statement in statements(caption.text):
+        stated = statement.unit
+        # A unit of distance is taken even if it cannot be converted, so that the user is told to set distance_unit.
+        is_usable = quantity is DISTANCE or unit.suits(stated)
+        if is_usable and fits(stated, quantity):
+            unit.add(stated, "corner", grid.place_of(caption))
+            grid.mark_used(caption)
+
+
+def _take_unit_of_title(caption: Caption, grid: ChartGrid, quantity: Quantity, unit: ColumnUnit) -> None:
+    for statement in statements(caption.text):
+        stated = statement.unit_of("", quantity)
+        if stated and unit.suits(stated):
+            unit.add(stated, "title", grid.place_of(caption))
+            grid.mark_used(caption)
+
+
+def _find_quantity(grid: ChartGrid, reading: Reading) -> Quantity:
+    """The cells hold distances, unless the captions or the number formats say that they are travel times."""
+    if any(_states_unit_of_distance(caption) for caption in grid.captions):
         return DISTANCE
-    for caption, statement in stated:
-        unit = statement.unit
-        if unit.bottom and fits(unit, RATE) and (caption in grid.corner or unit.counts):
-            remedy = 'name this table "flows", and give the distances in another'
-            raise InputError(
-                f"{grid.place_of(caption)}: {quote(unit.text)} is a rate of trips, not a distance; {remedy}"
-            )
-    timed = [
-        caption
-        for caption, statement in stated
-        if statement.unit.top and not is_period(statement.unit) and fits(statement.unit, TIME)
-        if caption in grid.corner
-        or statement.unit_of("", TIME)
-        or statement.subject & {"distances", "from-to", "chart"}
-    ]
-    timed += [caption for caption in grid.captions if _speaks_of_times(caption, grid)]
-    place = grid.place_of(timed[0]) if timed else grid.sheet.label
-    if not timed and not _shows_times(grid):
+    _refuse_chart_of_trips(grid)
+
+    about_times = [caption for caption in grid.captions if _states_unit_of_time(caption, grid)]
+    about_times += [caption for caption in grid.captions if _names_travel_times(caption, grid)]
+    if not about_times and not _is_formatted_as_times(grid):
         return DISTANCE
-    for caption in timed:
-        grid.use(caption)
-    if reading.speed != 1 and not reading.instructions.ignores("distances", "travel times"):
-        what = "the chart is read as travel times, not distances, and so is multiplied by the speed"
-        reading.notes.append(f"{place}: {what}; a study of other speeds or vehicles then scales these times")
+    for caption in about_times:
+        grid.mark_used(caption)
+    place = grid.place_of(about_times[0]) if about_times else grid.sheet.label
+    _note_travel_times(place, reading)
     return TIME
 
 
-def _speaks_of_times(caption: Caption, grid: ChartGrid) -> bool:
-    word = keyword(caption.text)
-    return any(map(word.__contains__, _TRAVEL_TIMES)) or (caption in grid.corner and word in ("time", "times"))
+def _note_travel_times(place: str, reading: Reading) -> None:
+    if reading.speed == 1 or reading.instructions.ignores("distances", "travel times"):
+        return
+    what = "the chart is read as travel times, not distances, and so is multiplied by the speed"
+    reading.notes.append(f"{place}: {what}; a study of other speeds or vehicles then scales these times")
 
 
-def _shows_times(grid: ChartGrid) -> bool:
+def _refuse_chart_of_trips(grid: ChartGrid) -> None:
+    for caption in grid.captions:
+        for statement in statements(caption.text):
+            unit = statement.unit
+            is_rate = unit.bottom and fits(unit, RATE)
+            if is_rate and (unit.counts or caption in grid.corner):
+                what = f"{quote(unit.text)} is a rate of trips, not a distance"
+                remedy = 'name this table "flows", and give the distances in another'
+                raise InputError(f"{grid.place_of(caption)}: {what}; {remedy}")
+
+
+def _states_unit_of_distance(caption: Caption) -> bool:
+    units = [statement.unit for statement in statements(caption.text)]
+    return any(unit.top and fits(unit, DISTANCE) for unit in units)
+
+
+def _states_unit_of_time(caption: Caption, grid: ChartGrid) -> bool:
+    for statement in statements(caption.text):
+        unit = statement.unit
+        if not unit.top or is_period(unit) or not fits(unit, TIME):
+            continue
+        if caption in grid.corner or _is_about_the_cells(statement):
+            return True
+    return False
+
+
+def _is_about_the_cells(statement: Statement) -> bool:
+    return bool(statement.unit_of("", TIME) or statement.subject & _CHART_WORDS)
+
+
+def _names_travel_times(caption: Caption, grid: ChartGrid) -> bool:
+    text = keyword(caption.text)
+    if caption in grid.corner and text in ("time", "times"):
+        return True
+    return any(word in text for word in _TRAVEL_TIME_WORDS)
+
+
+def _is_formatted_as_times(grid: ChartGrid) -> bool:
     """Whether the number format of the first row's cells is a unit of time."""
-    _, cells = next(iter(grid.rows.values()))
-    units = [parse_unit(cell.text) for cell in cells if isinstance(cell, Formatted)]
-    return bool(units) and all(unit.top and fits(unit, TIME) for unit in units)
+    first_row = next(iter(grid.rows.values()))
+    formats = [cell.text for cell in first_row.cells if isinstance(cell, Formatted)]
+    if not formats:
+        return False
+    units = [parse_unit(text) for text in formats]
+    return all(unit.top and fits(unit, TIME) for unit in units)

@@ -1,38 +1,52 @@
-"""A source of distances: how it is to be read, what it gives, and what had to be assumed."""
+"""What every source of distances shares: the options for reading it, the chart that it gives, and its assumptions."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 from tbsmip.errors import quote
 from tbsmip.files.reading.context import Locator, Reading
 from tbsmip.plant.floor import Floor
 
+# A from-to chart by origin and destination, before validation. None stands for a missing distance.
+ChartCells = list[list[object]]
+
+# The names of an origin and a destination.
+Leg = tuple[str, str]
+
 
 @dataclass
 class DistanceChart:
-    """A from-to chart of the plant's stations. `others` are the source's names that are no station of the plant.
+    """A from-to chart of the plant's stations.
 
-    `gaps` says what is missing for a station that is there only in part. `closed` lists, by the key of each chart,
-    the trips that have no way but over links that are closed to them.
+    Attributes:
+        stations: The order of the rows and columns.
+        matrix: The distances of loaded trips, in the plant's unit.
+        locate: Names the file and the cell that a distance came from.
+        other_names: The names in the source that are no station of the plant.
+        gaps: What is missing for each station that the source has only in part, such as "has no row".
+        empty_matrix: The distances of empty trips, if they may differ from the loaded ones.
+        closed_to_loaded: The loaded trips whose every way has a link that is closed to loaded vehicles.
+        closed_to_empty: The same for empty trips.
+        floor: The map, if the source has positions.
     """
 
     stations: list[str]
-    matrix: list[list[Any]]
+    matrix: ChartCells
     locate: Locator
-    others: list[str] = field(default_factory=list)
+    other_names: list[str] = field(default_factory=list)
     gaps: dict[str, str] = field(default_factory=dict)
-    empty_matrix: list[list[Any]] | None = None
-    closed: dict[str, list[tuple[str, str]]] = field(default_factory=dict)
+    empty_matrix: ChartCells | None = None
+    closed_to_loaded: list[Leg] = field(default_factory=list)
+    closed_to_empty: list[Leg] = field(default_factory=list)
     floor: Floor | None = None
 
 
 @dataclass(frozen=True)
 class DistanceOptions:
-    """The keys of `distances` that say how to read its source, and the stations' points by their names.
+    """The keys of `distances` that say how to read its source. None stands for a key that is not given.
 
-    None is for a key that is not given.
+    `pickup_at` and `dropoff_at` map a station's name to the name of its point, for the stations that state one.
     """
 
     unit: str = ""
@@ -43,17 +57,22 @@ class DistanceOptions:
     dropoff_at: Mapping[str, str] = field(default_factory=dict)
 
 
-@dataclass
-class Assumptions:
-    """What had to be assumed about a layout's elements. Each assumption is told once, however many it concerns."""
+class LayoutAssumptions:
+    """What had to be assumed about a layout's elements. Each assumption gives one note, however many it concerns."""
 
-    path: Path
-    _names: dict[tuple[str, str], list[str]] = field(default_factory=dict)
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._names: dict[tuple[str, str], list[str]] = {}
 
-    def add(self, element: str, name: str, what: str) -> None:
-        self._names.setdefault((element, what), []).append(name)
+    def add(self, kind: str, name: str, what: str) -> None:
+        """Record an assumption about the element of this `kind`, such as "edge", and this `name`."""
+        names = self._names.setdefault((kind, what), [])
+        names.append(name)
 
-    def tell(self, reading: Reading) -> None:
-        for (element, what), names in self._names.items():
-            more = f" and {len(names) - 1:,} more" if len(names) > 1 else ""
-            reading.notes.append(f"{self.path}: {element} {quote(names[0])}{more}: {what}")
+    def add_notes(self, reading: Reading) -> None:
+        for (kind, what), names in self._names.items():
+            first, *others = names
+            elements = f"{kind} {quote(first)}"
+            if others:
+                elements += f" and {len(others):,} more"
+            reading.notes.append(f"{self._path}: {elements}: {what}")

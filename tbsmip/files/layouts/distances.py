@@ -1,23 +1,25 @@
-"""Turn whichever form the distances take into `stations`, `matrix` and, if it differs, `empty_matrix`."""
+"""Find out which form a plant's distances take, and turn them into `stations`, `matrix` and `empty_matrix`.
 
-from collections.abc import Collection, Iterator
-from typing import Any
+The readers of aisles, coordinates and vehicle layouts are imported late, as they need NumPy.
+"""
+
+from collections.abc import Collection
 
 from tbsmip.errors import InputError, quote, suggest
 from tbsmip.files.cells.absent import REPORTED, complaint
 from tbsmip.files.cells.names import Names
-from tbsmip.files.formats.sheets import Opener
+from tbsmip.files.formats.sheets import Opener, Sheet
 from tbsmip.files.headers.columns import AISLES, COORDINATES
 from tbsmip.files.layouts.chart_grid import header_stations
 from tbsmip.files.layouts.distance_chart import read_chart
-from tbsmip.files.layouts.distance_source import DistanceChart, DistanceOptions
-from tbsmip.files.layouts.triangles import mirror, pad_triangle
-from tbsmip.files.reading.context import Reading, fixed
+from tbsmip.files.layouts.distance_source import DistanceChart, DistanceOptions, Leg
+from tbsmip.files.layouts.inline_chart import inline_aisles, read_inline_chart
+from tbsmip.files.layouts.triangles import fill_diagonal
+from tbsmip.files.reading.context import Reading
 from tbsmip.files.reading.entry_values import entries_of, tidy_keys, yes_or_no
 from tbsmip.files.tables import sources
-from tbsmip.files.tables.records import Record, find_table, is_header
+from tbsmip.files.tables.records import HeadedSheet, Record, find_table, is_header
 from tbsmip.files.tables.settings_sheet import DISTANCE_OPTIONS
-from tbsmip.plant import input_limits
 from tbsmip.plant.checks.distance_checks import loaded_trips
 from tbsmip.plant.raw import Data, name_in
 from tbsmip.plant.schema import KEYS
@@ -26,183 +28,249 @@ from tbsmip.text import listing
 
 LAYOUT_SUFFIXES = (".xml", ".json", ".lif")
 
-_CHARTS = ("matrix", "empty_matrix")
+# The keys that each give all the distances, so that only one of them may be there.
 _FORMS = ("file", "aisles", "matrix")
 _KEYS = (*KEYS["distances"], "aisles", *DISTANCE_OPTIONS)
+# The options of the loaded trips' distances that hold for a table of the empty ones too.
+_SHARED_OPTIONS = ("unit", "symmetric")
+# How many stations or trips a message names.
+_MOST_NAMED = 3
 
 
 def read_distances(data: Data, table: Opener | None, points: list[Record], stations: Names, reading: Reading) -> None:
-    """`table` is the plant's own sheet of distances, and `points` are the stations that have coordinates."""
-    given = data.get("distances")
-    if not isinstance(given, str | dict | None) or (given is None and not table and not points):
+    """Replace `data["distances"]` by a full chart in the plant's unit, and give the reading its map, if there is one.
+
+    Args:
+        data: The plant's data, whose stations, parts and flows have been read.
+        table: The sheet of distances in the plant's workbook or folder, if it has one.
+        points: The names and coordinates of the stations that have any.
+        stations: The names of the plant's stations.
+        reading: Takes the problems and the notes.
+    """
+    written = data.get("distances")
+    if written is None and not table and not points:
         return
-    given = tidy_keys(given, _KEYS) if isinstance(given, dict) else {"file": given} if given else {}
+    if not isinstance(written, str | dict | None):
+        return  # Validation refuses it.
+    given = _as_keys(written)
     data["distances"] = REPORTED
     with reading.table():
-        options = _options(given, data, reading)
-        if len(forms := [key for key in _FORMS if key in given] + (["its own table"] if table else [])) > 1:
-            raise InputError(f"{reading.source}: distances: found both {forms[0]} and {forms[1]}; keep one")
-        if "empty_matrix" in given and "matrix" not in given:
-            what = 'an empty_matrix needs "stations" and "matrix" beside it; add them, or remove it'
-            raise InputError(f"{reading.source}: distances: {what}")
-        if "matrix" in given or not (forms or points):
-            data["distances"] = _inline_chart(given, stations, options, reading)
+        options = _read_options(given, entries_of(data, "stations"), reading)
+        form = _only_form(given, table, reading)
+        if form == "matrix" or not (form or points):
+            data["distances"] = read_inline_chart(given, stations, options, reading)
         elif any(stations):
-            chart = _read(given, table, points, stations, options, reading)
-            reading.places["distances",] = chart.locate
-            _report_unlisted(chart, data, stations, reading)
-            note_closed_ways(chart, loaded_trips(data), reading)
-            data["distances"] = {"stations": chart.stations, "matrix": _with_diagonal(chart.matrix)}
-            if chart.empty_matrix is not None:
-                data["distances"]["empty_matrix"] = chart.empty_matrix
-            reading.floor = reading.floor or chart.floor
+            chart = _read_source(given, table, points, stations, options, reading)
+            _store(chart, data, stations, reading)
         if points and reading.floor is None:
-            from tbsmip.files.layouts.aisles import floor_beside
+            from tbsmip.files.layouts.coordinates import floor_of_coordinates
 
-            reading.floor = floor_beside(points, stations, options, reading)
+            reading.floor = floor_of_coordinates(points, stations, options, reading)
 
 
-def note_closed_ways(chart: DistanceChart, trips: Collection[tuple[str, str]] | None, reading: Reading) -> None:
-    """`trips` are the plant's loaded ones. Without a plant, any trip may be needed."""
-    pickups, dropoffs = {start for start, _ in trips or ()}, {end for _, end in trips or ()}
-    loaded, empty = chart.closed.get("matrix", []), chart.closed.get("empty_matrix", [])
+def read_empty_chart(sheet: Sheet, written: object, stations: Names, reading: Reading) -> DistanceChart | None:
+    """Read a sheet of the empty trips' distances. Returns None for a plant without stations.
+
+    `written` is the plant's key `distances` as the file gave it, from which the shared options are taken.
+    """
+    given = tidy_keys(written, _SHARED_OPTIONS) if isinstance(written, dict) else {}
+    shared = {key: given[key] for key in _SHARED_OPTIONS if key in given}
+    options = _read_options(shared, [], reading)
+    if not any(stations):
+        return None
+    chart = _from_sheet(sheet, stations, options, reading)
+    fill_diagonal(chart.matrix)
+    reading.settled.add(("distances", "stations"))
+    return chart
+
+
+def note_closed_ways(chart: DistanceChart, trips: Collection[Leg] | None, reading: Reading) -> None:
+    """Warn of the needed trips that must use a link which is closed to them.
+
+    `trips` are the plant's loaded trips. It is None where there is no plant, so that any trip may be needed.
+    """
+    loaded = chart.closed_to_loaded
+    empty = chart.closed_to_empty
     if trips is not None:
-        loaded = [ends for ends in loaded if ends in trips]
-        empty = [(start, end) for start, end in empty if start in dropoffs and end in pickups]
-    for state, pairs in (("loaded", loaded), ("empty", empty)):
-        if pairs:
-            shown = listing([f"from {quote(start)} to {quote(end)}" for start, end in pairs], 3, ", ")
-            what = f"every way {shown} is closed to {state} vehicles, and is used all the same; check the layout"
-            reading.notes.append(f"{chart.locate(())}: {what}")
+        loaded = [leg for leg in loaded if leg in trips]
+        empty = _needed_empty_legs(empty, trips)
+    _note_closed(loaded, "loaded", chart, reading)
+    _note_closed(empty, "empty", chart, reading)
 
 
-def _options(given: Data, data: Data, reading: Reading) -> DistanceOptions:
-    def refuse(key: str, what: str) -> None:
-        reading.report(f"{reading.place(('distances', key))}: distances{what}")
+def _needed_empty_legs(legs: list[Leg], trips: Collection[Leg]) -> list[Leg]:
+    """An empty trip leads from the end of one loaded trip to the start of another."""
+    pickups = {start for start, _ in trips}
+    dropoffs = {end for _, end in trips}
+    return [(start, end) for start, end in legs if start in dropoffs and end in pickups]
 
-    for key in given.keys() - _KEYS:
-        refuse(key, f": unknown key {quote(key)}; {suggest(key, _KEYS)}")
-    symmetric = yes_or_no(given.get("symmetric"))
-    if symmetric is None and given.get("symmetric") is not None:
-        refuse("symmetric", f", symmetric: {complaint(given['symmetric'], 'true or false')}")
-    unit = str(given.get("unit") or "")
+
+def _note_closed(legs: list[Leg], state: str, chart: DistanceChart, reading: Reading) -> None:
+    if not legs:
+        return
+    ways = [f"from {quote(start)} to {quote(end)}" for start, end in legs]
+    shown = listing(ways, _MOST_NAMED, ", ")
+    what = f"every way {shown} is closed to {state} vehicles, and is used all the same"
+    reading.notes.append(f"{chart.locate(())}: {what}; check the layout")
+
+
+def _as_keys(written: str | Data | None) -> Data:
+    """`distances = "FILE"` is short for the key `file`."""
+    if isinstance(written, dict):
+        return tidy_keys(written, _KEYS)
+    return {"file": written} if written else {}
+
+
+def _only_form(given: Data, table: Opener | None, reading: Reading) -> str | None:
+    """Return the one form in which the distances are given, apart from coordinates, or None if there is none."""
+    place = f"{reading.source}: distances"
+    forms = [key for key in _FORMS if key in given]
+    if table:
+        forms.append("its own table")
+    if len(forms) > 1:
+        raise InputError(f"{place}: found both {forms[0]} and {forms[1]}; keep one")
+    if "empty_matrix" in given and "matrix" not in given:
+        raise InputError(f'{place}: an empty_matrix needs "stations" and "matrix" beside it; add them, or remove it')
+    return forms[0] if forms else None
+
+
+def _read_options(given: Data, stations: list[Data], reading: Reading) -> DistanceOptions:
+    for key in given:
+        if key not in _KEYS:
+            hint = suggest(key, _KEYS)
+            reading.report(f"{_place_of(key, reading)}: unknown key {quote(key)}; {hint}")
+    return DistanceOptions(
+        symmetric=_read_symmetric(given.get("symmetric"), reading),
+        unit=_read_unit(given.get("unit"), reading),
+        metric=given.get("metric"),
+        vehicle_type=given.get("vehicle_type"),
+        pickup_at=_stated_points(stations, "pickup_at"),
+        dropoff_at=_stated_points(stations, "dropoff_at"),
+    )
+
+
+def _read_symmetric(written: object, reading: Reading) -> bool | None:
+    symmetric = yes_or_no(written)
+    if symmetric is None and written is not None:
+        place = _place_of("symmetric", reading)
+        what = complaint(written, "true or false")
+        reading.report(f"{place}, symmetric: {what}")
+    return symmetric
+
+
+def _read_unit(written: object, reading: Reading) -> str:
+    """Refuse at once a unit that cannot be converted, and not for every distance."""
+    unit = str(written or "")
     try:
         reading.units.factor(unit, DISTANCE)
     except InputError as error:
-        raise InputError(f"{reading.place(('distances', 'unit'))}: distances, unit: {error}") from None
-    points = _points(data, "pickup_at"), _points(data, "dropoff_at")
-    return DistanceOptions(unit, given.get("metric"), symmetric, given.get("vehicle_type"), *points)
+        place = _place_of("unit", reading)
+        raise InputError(f"{place}, unit: {error}") from None
+    return unit
 
 
-def _points(data: Data, key: str) -> dict[str, str]:
-    stations = entries_of(data, "stations")
-    return {name_in(station.get("name")): point for station in stations if (point := name_in(station.get(key)))}
+def _stated_points(stations: list[Data], key: str) -> dict[str, str]:
+    points = {}
+    for station in stations:
+        point = name_in(station.get(key))
+        if point:
+            name = name_in(station.get("name"))
+            points[name] = point
+    return points
 
 
-def _read(
+def _place_of(key: str, reading: Reading) -> str:
+    """How a message about a key of `distances` starts."""
+    place = reading.place(("distances", key))
+    return f"{place}: distances"
+
+
+def _read_source(
     given: Data, table: Opener | None, points: list[Record], stations: Names, options: DistanceOptions, reading: Reading
 ) -> DistanceChart:
+    """Read the distances from a file, the plant's own table, a list of aisles, or else the stations' coordinates."""
     if "file" in given:
-        path = sources.pointed_file(given["file"], f"{reading.place(('distances', 'file'))}: distances", reading)
+        path = sources.pointed_file(given["file"], _place_of("file", reading), reading)
         if path.suffix.lower() in LAYOUT_SUFFIXES:
             from tbsmip.files.layouts.vehicle_layouts import from_layout
 
             return from_layout(path, stations, options, reading)
         table = sources.table_in_file(path, "distances", given.get("sheet"), reading)
     if table:
-        return _from_sheet(table, stations, options, reading)
-    from tbsmip.files.layouts.aisles import from_aisles, from_coordinates
-
+        sheet = table(lambda cell: _could_be_in_header(cell, stations, reading))
+        return _from_sheet(sheet, stations, options, reading)
     if "aisles" in given:
-        return from_aisles(_inline_aisles(given["aisles"], reading), str(reading.source), stations, options, reading)
-    return from_coordinates(points, reading.place(("stations",)), stations, options, reading)
+        from tbsmip.files.layouts.aisles import from_aisles
+
+        aisles = inline_aisles(given["aisles"], reading)
+        return from_aisles(aisles, str(reading.source), stations, options, reading)
+    from tbsmip.files.layouts.coordinates import from_coordinates
+
+    label = reading.place(("stations",))
+    return from_coordinates(points, label, stations, options, reading)
 
 
-def _from_sheet(opener: Opener, stations: Names, options: DistanceOptions, reading: Reading) -> DistanceChart:
+def _could_be_in_header(cell: str, stations: Names, reading: Reading) -> bool:
+    if stations.find(cell):
+        return True
+    return is_header(cell, AISLES, reading) or is_header(cell, COORDINATES, reading)
+
+
+def _from_sheet(sheet: Sheet, stations: Names, options: DistanceOptions, reading: Reading) -> DistanceChart:
     """The header tells the form: "from, to, distance", or "station, x, y", or the stations' names."""
-    from tbsmip.files.layouts.aisles import from_aisles, from_coordinates
+    from tbsmip.files.layouts.aisles import from_aisles
+    from tbsmip.files.layouts.coordinates import from_coordinates
 
-    forms = ((AISLES, from_aisles), (COORDINATES, from_coordinates))
-    sheet = opener(lambda cell: bool(stations.find(cell)) or any(is_header(cell, form, reading) for form, _ in forms))
-    named = [{name for _, name in header_stations(sheet, cells, stations)} for _, cells in sheet.head]
-    for columns, read in forms:
-        if (table := find_table(sheet, columns, reading)) and named[table.header] != set(stations):
+    for columns, read in ((AISLES, from_aisles), (COORDINATES, from_coordinates)):
+        table = find_table(sheet, columns, reading)
+        if table and not _names_every_station(table, stations):
             return read(table.records(), sheet.label, stations, options, reading)
-    for header, names in enumerate(named):
-        if len(names) > 1:
+
+    for header, (_, cells) in enumerate(sheet.head):
+        if len(_stations_in(sheet, cells, stations)) > 1:
             return read_chart(sheet, header, stations, options, reading)
-    some = listing([quote(name) for name in stations], 3, ", ")
+
+    examples = listing([quote(name) for name in stations], _MOST_NAMED, ", ")
     raise InputError(
-        f"{sheet.label}: it has no header row; add one with the names of the stations ({some}), "
+        f"{sheet.label}: it has no header row; add one with the names of the stations ({examples}), "
         'or with "from", "to" and "distance", or with "station", "x" and "y"'
     )
 
 
-def _inline_aisles(aisles: Any, reading: Reading) -> Iterator[Record]:
-    if not isinstance(aisles, list):
-        raise InputError(f"{reading.source}: distances, aisles: {complaint(aisles, 'a list')}")
-    keys = AISLES.keys
-    for number, aisle in enumerate(aisles, 1):
-        place = f"{reading.source}: distances, aisle {number}"
-        if not isinstance(aisle, dict):
-            reading.report(f"{place}: {complaint(aisle, 'a table with from, to and distance')}")
-            continue
-        values = tidy_keys(aisle, keys)
-        for key in values.keys() - keys:
-            reading.report(f"{place}: unknown key {quote(key)}; {suggest(key, keys)}")
-        yield Record(values, fixed(place))
+def _names_every_station(table: HeadedSheet, stations: Names) -> bool:
+    """Such a header is that of a chart, even if the stations have names such as "X" and "Y"."""
+    _, cells = table.sheet.head[table.header]
+    return _stations_in(table.sheet, cells, stations) == set(stations)
 
 
-def _inline_chart(given: Data, stations: Names, options: DistanceOptions, reading: Reading) -> Data:
-    chart: Data = {key: given[key] for key in ("stations", *_CHARTS) if key in given}
-    if not isinstance(names := chart.get("stations"), list):
-        return chart
-    matrices = {key: chart[key] for key in _CHARTS if isinstance(chart.get(key), list)}
-    if (size := max(map(len, [names, *matrices.values()]))) > input_limits.MAX_STATIONS:
-        raise InputError(f"{reading.source}: distances: {input_limits.too_many(size, input_limits.MAX_STATIONS)}")
-    chart["stations"] = [stations.resolve(name) for name in names]
-    for key, matrix in matrices.items():
-        place = f"{reading.source}: {'distances' if key == 'matrix' else 'empty distances'}"
-        chart[key] = _inline_matrix(matrix, chart["stations"], place, options, reading)
-    return chart
+def _stations_in(sheet: Sheet, cells: list[object], stations: Names) -> set[str]:
+    return set(header_stations(sheet, cells, stations).values())
 
 
-def _inline_matrix(
-    matrix: list[Any], names: list[Any], place: str, options: DistanceOptions, reading: Reading
-) -> list[Any]:
-    rows = [_inline_row(row, options.unit, reading) for row in matrix]
-    if not all(isinstance(row, list) for row in rows) or len(rows) != len(names):
-        return rows
-    if options.symmetric:
-        pad_triangle(rows)
-    if all(len(row) == len(names) for row in rows):
-        _with_diagonal(rows)
-        if options.symmetric:
-            mirror(rows, names, place, reading)
-    return rows
+def _store(chart: DistanceChart, data: Data, stations: Names, reading: Reading) -> None:
+    """Check the chart against the plant's trips, and put it into the plant's data."""
+    reading.places["distances",] = chart.locate
+    trips = loaded_trips(data)
+    _report_unlisted(chart, trips, stations, reading)
+    note_closed_ways(chart, trips, reading)
+
+    fill_diagonal(chart.matrix)
+    data["distances"] = {"stations": chart.stations, "matrix": chart.matrix}
+    if chart.empty_matrix is not None:
+        data["distances"]["empty_matrix"] = chart.empty_matrix
+    reading.floor = reading.floor or chart.floor
 
 
-def _inline_row(row: Any, unit: str, reading: Reading) -> Any:
-    if not isinstance(row, list) or (not unit and str not in map(type, row)):
-        return row
-    return [reading.number(cell, DISTANCE, unit) for cell in row]
-
-
-def _with_diagonal(matrix: list[list[Any]]) -> list[list[Any]]:
-    for index, row in enumerate(matrix):
-        if row[index] is None:
-            row[index] = 0.0
-    return matrix
-
-
-def _report_unlisted(chart: DistanceChart, data: Data, stations: Names, reading: Reading) -> None:
-    """Name a trip to or from each station that the source lacks, and what the source may call it."""
+def _report_unlisted(chart: DistanceChart, trips: Collection[Leg], stations: Names, reading: Reading) -> None:
+    """Name one trip to or from each station that the source lacks, and suggest what the source may call it."""
     reading.settled.add(("distances", "stations"))
     unlisted = set(stations).difference(chart.stations)
-    for start, end in loaded_trips(data) if unlisted else ():
-        for name in (stop for stop in (start, end) if stop in unlisted):
+    for start, end in trips:
+        for name in (start, end):
+            if name not in unlisted:
+                continue
             unlisted.remove(name)
             gap = chart.gaps.get(name, "is not there")
-            remedy = suggest(name, chart.others, otherwise="add it")
             what = f"no distance from {quote(start)} to {quote(end)}, as {quote(name)} {gap}"
+            remedy = suggest(name, chart.other_names, otherwise="add it")
             reading.report(f"{chart.locate(())}: {what}; {remedy}")

@@ -1,170 +1,134 @@
-"""Shortest distances through a network of one-way links, for loaded and for empty vehicles."""
+"""A directed graph of the ways that loaded and empty vehicles may take, and the shortest paths through it."""
 
-import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
-from tbsmip.arrays import Floats
-from tbsmip.errors import quote, suggest
-from tbsmip.files.cells.names import Names
-from tbsmip.files.layouts.distance_source import DistanceChart, DistanceOptions
-from tbsmip.files.reading.context import Reading, fixed
-from tbsmip.plant.floor import Aisle, Floor
+from tbsmip.arrays import Floats, Ints
 
+# The length of each one-way link, by the names of its start and end nodes.
 Links = dict[tuple[str, str], float]
+Nodes = tuple[str, ...]
+Point = tuple[float, float]
 
 
 class Access(NamedTuple):
     """The nodes at which a place's loads are taken up, and those at which they are put down."""
 
-    pickups: tuple[str, ...]
-    dropoffs: tuple[str, ...]
+    pickups: Nodes
+    dropoffs: Nodes
 
     @classmethod
-    def among(cls, nodes: Iterable[str], pickups: Iterable[str] = (), dropoffs: Iterable[str] = ()) -> "Access":
-        """Where a layout names no node for a task, any of the place's will do."""
-        nodes = tuple(nodes)
-        return cls(tuple(pickups) or nodes, tuple(dropoffs) or nodes)
+    def among(cls, nodes: Sequence[str], pickups: Iterable[str] = (), dropoffs: Iterable[str] = ()) -> "Access":
+        """Where a layout names no node for a task, any of the place's `nodes` will do."""
+        return cls(
+            pickups=tuple(pickups) or tuple(nodes),
+            dropoffs=tuple(dropoffs) or tuple(nodes),
+        )
 
 
 @dataclass
 class Graph:
-    """A station goes by the name of one of the `places`, or by an alias of one, or by a node's name."""
+    """The ways of a hall, in the unit of its source.
+
+    Attributes:
+        loaded: The links that are open to loaded vehicles.
+        empty: The links that are open to empty vehicles.
+        places: The layout's own stations or locations, by name.
+        aliases: The same by other names, which count only where no place has that name.
+        positions: The x and y of the nodes that have them.
+    """
 
     loaded: Links = field(default_factory=dict)
     empty: Links = field(default_factory=dict)
     places: dict[str, Access] = field(default_factory=dict)
     aliases: dict[str, Access] = field(default_factory=dict)
-    positions: dict[str, tuple[float, float]] = field(default_factory=dict)
+    positions: dict[str, Point] = field(default_factory=dict)
 
     def link(self, start: str, end: str, length: float, *, loaded: bool = True, empty: bool = True) -> None:
-        for links, is_open in ((self.loaded, loaded), (self.empty, empty)):
-            if is_open:
-                links[start, end] = min(length, links.get((start, end), length))
+        """Add a one-way link for loaded vehicles, empty ones or both. Of parallel links, the shortest is kept."""
+        if loaded:
+            _keep_shorter(self.loaded, (start, end), length)
+        if empty:
+            _keep_shorter(self.empty, (start, end), length)
 
     def has_link(self, start: str, end: str) -> bool:
         return (start, end) in self.loaded or (start, end) in self.empty
 
+    def all_links(self) -> Links:
+        """Return the links that are open to any vehicle."""
+        links = dict(self.loaded)
+        for ends, length in self.empty.items():
+            _keep_shorter(links, ends, length)
+        return links
+
     def nodes(self) -> list[str]:
-        ends = (node for link in (*self.loaded, *self.empty) for node in link)
-        served = (node for place in self.places.values() for node in (*place.pickups, *place.dropoffs))
-        return list(dict.fromkeys([*ends, *served]))
+        """Return the nodes that have a link or serve a place, in the order in which they were first named."""
+        nodes: list[str] = []
+        for ends in (*self.loaded, *self.empty):
+            nodes += ends
+        for place in self.places.values():
+            nodes += place.pickups
+            nodes += place.dropoffs
+        return list(dict.fromkeys(nodes))
 
     def dead_ends(self) -> list[str]:
-        """The nodes that no vehicle can pass through, from one neighbour to another."""
-        before, after = defaultdict[str, set[str]](set), defaultdict[str, set[str]](set)
-        for start, end in self._any_links():
-            after[start].add(end)
-            before[end].add(start)
-        return [
-            node for node in self.nodes() if not (before[node] and after[node]) or len(before[node] | after[node]) < 2
-        ]
+        """Return the nodes that no vehicle can pass through, from one neighbour to another."""
+        predecessors = defaultdict(set)
+        successors = defaultdict(set)
+        for start, end in self.all_links():
+            successors[start].add(end)
+            predecessors[end].add(start)
 
-    def chart(
-        self, stations: Names, label: str, options: DistanceOptions, reading: Reading, scale: Fraction = Fraction(1)
-    ) -> DistanceChart:
-        """`scale` is the factor to the plant's unit."""
-        kinds = [self.places, self.aliases, {node: Access.among([node]) for node in self.nodes()}]
-        access, gaps = _access(stations, kinds, options, label, reading)
-        names = list(access)
-        others = [name for kind in kinds for name in kind if not stations.find(name)]
-        pickups = [place.pickups for place in access.values()]
-        dropoffs = [place.dropoffs for place in access.values()]
-        is_split = pickups != dropoffs or self.loaded != self.empty or bool(options.pickup_at or options.dropoff_at)
+        dead_ends = []
+        for node in self.nodes():
+            before = predecessors[node]
+            after = successors[node]
+            if not before or not after or len(before | after) < 2:
+                dead_ends.append(node)
+        return dead_ends
 
-        trips = {"matrix": (self.loaded, pickups, dropoffs)}
-        if is_split:
-            trips["empty_matrix"] = (self.empty, dropoffs, pickups)
-        charts, closed = {}, {}
-        for key, (links, origins, destinations) in trips.items():
-            matrix = self._shortest(links, origins, destinations)
-            if key == "matrix":
-                np.fill_diagonal(matrix, 0.0)  # No load travels to where it is.
-            if self.loaded != self.empty and np.isinf(matrix).any():
-                by_any_link = self._shortest(self._any_links(), origins, destinations)
-                only_closed = np.isinf(matrix) & np.isfinite(by_any_link)
-                closed[key] = [(names[row], names[column]) for row, column in np.argwhere(only_closed)]
-                matrix = np.where(only_closed, by_any_link, matrix)
-            charts[key] = _rows(matrix * float(scale.numerator) / float(scale.denominator))
-        self._add_loops(charts.get("empty_matrix", charts["matrix"]), list(access.values()), float(scale))
-        floor = self._floor(access, float(scale))
-        return DistanceChart(
-            names, charts["matrix"], fixed(label), others, gaps, charts.get("empty_matrix"), closed, floor
-        )
+    def shortest_paths(self, links: Links, origins: Sequence[Nodes], destinations: Sequence[Nodes]) -> Floats:
+        """Compute by Dijkstra's algorithm the distance from any node of each origin to the nearest of each destination.
 
-    def _any_links(self) -> Links:
-        return {ends: min(length, self.loaded.get(ends, length)) for ends, length in (self.loaded | self.empty).items()}
-
-    def _add_loops(self, matrix: list[list[float | None]], places: list[Access], scale: float) -> None:
-        """A link from a station's only node to itself is the empty trip within that station."""
-        for index, place in enumerate(places):
-            if place.pickups == place.dropoffs and len(place.pickups) == 1:
-                matrix[index][index] = self.empty.get((place.pickups[0], place.pickups[0]), 0.0) * scale
-
-    def _shortest(
-        self, links: Links, origins: Sequence[tuple[str, ...]], destinations: Sequence[tuple[str, ...]]
-    ) -> Floats:
-        """From any node of each origin to the nearest node of each destination."""
+        Only these `links` are used. The result has the shape (origins, destinations), and is infinite where there is
+        no path.
+        """
         from scipy.sparse import csr_matrix
         from scipy.sparse.csgraph import dijkstra
 
-        number = {node: index for index, node in enumerate(self.nodes())}
-        ends = np.array([(number[start], number[end]) for start, end in links], dtype=np.int32).reshape(-1, 2)
+        index_of = {node: index for index, node in enumerate(self.nodes())}
+        size = len(index_of)
+        starts = np.array([index_of[start] for start, _ in links], dtype=np.int32)
+        ends = np.array([index_of[end] for _, end in links], dtype=np.int32)
         lengths = np.array(list(links.values()), dtype=float)
-        network = csr_matrix((lengths, (ends[:, 0], ends[:, 1])), shape=(len(number), len(number)))
-        targets = np.array([number[node] for nodes in destinations for node in nodes], dtype=int)
-        owners = np.repeat(np.arange(len(destinations)), [len(nodes) for nodes in destinations])
+        network = csr_matrix((lengths, (starts, ends)), shape=(size, size))
+
+        target_nodes, target_columns = _flatten(destinations, index_of)
         matrix = np.full((len(origins), len(destinations)), np.inf)
-        for index, nodes in enumerate(origins):
-            if nodes:  # One search a station keeps the memory in proportion to the network.
-                reach = dijkstra(network, indices=[number[node] for node in nodes], min_only=True)
-                np.minimum.at(matrix[index], owners, reach[targets])
+        # One search for each origin keeps the memory in proportion to the graph.
+        for row, nodes in zip(matrix, origins, strict=True):
+            if not nodes:
+                continue
+            sources = [index_of[node] for node in nodes]
+            distances = dijkstra(network, indices=sources, min_only=True)
+            np.minimum.at(row, target_columns, distances[target_nodes])
         return matrix
 
-    def _floor(self, access: Mapping[str, Access], scale: float) -> Floor | None:
-        nodes = self.nodes()
-        if any(node not in self.positions for node in nodes) or len(set(self.positions.values())) < 2:
-            return None
-        return Floor(
-            points={node: (self.positions[node][0] * scale, self.positions[node][1] * scale) for node in nodes},
-            pickups={station: place.pickups for station, place in access.items() if place.pickups},
-            dropoffs={station: place.dropoffs for station, place in access.items() if place.dropoffs},
-            paths=tuple(Aisle(*ends, length * scale) for ends, length in self._any_links().items()),
-        )
+
+def _keep_shorter(links: Links, ends: tuple[str, str], length: float) -> None:
+    links[ends] = min(length, links.get(ends, length))
 
 
-def _rows(matrix: Floats) -> list[list[float | None]]:
-    return [[None if math.isinf(distance) else distance for distance in row.tolist()] for row in matrix]
-
-
-def _access(
-    stations: Names, kinds: Sequence[Mapping[str, Access]], options: DistanceOptions, label: str, reading: Reading
-) -> tuple[dict[str, Access], dict[str, str]]:
-    """Each station's nodes, and what is missing for the stations that have only one of their two points."""
-    lookups = [(Names(kind), kind) for kind in kinds]
-
-    def place(written: str) -> Access | None:
-        return next((kind[name] for names, kind in lookups if (name := names.find(written))), None)
-
-    def point(station: str, key: str, given: Mapping[str, str]) -> Access | None:
-        if station not in given:
-            return place(station)
-        if (named := place(given[station])) is None:
-            hint = suggest(given[station], (name for kind in kinds for name in kind))
-            reading.report(f"{label}: no point {quote(given[station])}, the {key} of {quote(station)}; {hint}")
-        return named
-
-    access, gaps = {}, {}
-    for station in stations:
-        pickup = point(station, "pickup_at", options.pickup_at)
-        dropoff = point(station, "dropoff_at", options.dropoff_at)
-        if pickup is not None and dropoff is not None:
-            access[station] = Access(pickup.pickups, dropoff.dropoffs)
-        elif pickup is not None or dropoff is not None:
-            gaps[station] = f"has no point for its {'dropoff_at' if dropoff is None else 'pickup_at'}"
-    return access, gaps
+def _flatten(groups: Sequence[Nodes], index_of: dict[str, int]) -> tuple[Ints, Ints]:
+    """Return the index of every node of every group, and beside it the index of its group."""
+    node_indices = []
+    group_indices = []
+    for group, nodes in enumerate(groups):
+        for node in nodes:
+            node_indices.append(index_of[node])
+            group_indices.append(group)
+    return np.array(node_indices, dtype=int), np.array(group_indices, dtype=int)

@@ -1,213 +1,220 @@
-"""A layout in the VDMA's Layout Interchange Format (LIF) as a network."""
+"""Read a layout in the VDMA's Layout Interchange Format (LIF) as a graph."""
 
 import math
 from collections import Counter
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from tbsmip.errors import InputError, quote, suggest
-from tbsmip.files.cells.absent import complaint, is_number
-from tbsmip.files.cells.names import Names
+from tbsmip.arrays import Floats
+from tbsmip.errors import quote
+from tbsmip.files.cells.absent import complaint
 from tbsmip.files.cells.notation import Notation
-from tbsmip.files.formats.toml_json import parse_json
-from tbsmip.files.layouts.distance_source import Assumptions
-from tbsmip.files.layouts.graph import Access, Graph
+from tbsmip.files.layouts.distance_source import LayoutAssumptions
+from tbsmip.files.layouts.graph import Access, Graph, Point
+from tbsmip.files.layouts.lif_document import (
+    EDGE_PROPERTIES,
+    NODE_PROPERTIES,
+    JsonObject,
+    VehicleProperties,
+    choose_vehicle_type,
+    objects_in,
+    open_lif,
+    properties_for,
+    text_in,
+)
+from tbsmip.files.layouts.record_values import is_within_limits
 from tbsmip.files.reading.context import Reading
-from tbsmip.plant import input_limits
 from tbsmip.plant.schema.keys import PLAIN
 from tbsmip.plant.schema.values import as_name
 
 UNIT = "m"
 
-Point = tuple[float, float]
-Element = dict[str, Any]
-
-_PIECES_A_SPAN = 128
+# A curve is measured along this many straight pieces between two knots. More are slower, and closer to its length.
+_PIECES_PER_SPAN = 128
+# A curve of a higher degree is taken as straight, because the time to evaluate it grows with the degree's square.
 _HIGHEST_DEGREE = 25
 # How far, in metres, a curve may end from its node.
-_SLACK = 0.1
-_NODE_USES, _EDGE_USES = "vehicleTypeNodeProperties", "vehicleTypeEdgeProperties"
+_END_TOLERANCE = 0.1
 
 
 def read_lif(path: Path, vehicle_type: str | None, reading: Reading) -> Graph:
-    document = parse_json(reading.text(path), path)
-    if not (layouts := _objects(document, "layouts")):
-        raise InputError(f'{path}: no "layouts"; a JSON file of distances must be a LIF layout')
-    nodes, edges, stations = (
-        [element for layout in layouts for element in _objects(layout, key)] for key in ("nodes", "edges", "stations")
-    )
-    _check_version(document, [*nodes, *edges], path)
-    vehicle = _vehicle(nodes, edges, vehicle_type, path)
-    layout = _Layout(path, reading)
-    lists_types = any(_objects(node, _NODE_USES) for node in nodes)
-    for node in nodes:
-        layout.add_node(node, _use(node, _NODE_USES, vehicle) if lists_types and vehicle is not None else {})
-    for edge in edges:
-        layout.add_edge(edge, _use(edge, _EDGE_USES, vehicle) if _objects(edge, _EDGE_USES) else {})
-    for station in stations:
-        layout.add_station(station)
-    names = Counter(_name(station, "stationName") for station in stations)
-    layout.graph.aliases = {
-        name: layout.graph.places[_name(station, "stationId")]
-        for station in stations
-        if (name := _name(station, "stationName")) and names[name] == 1
-    }
-    layout.assumptions.tell(reading)
-    return layout.graph
+    """Return the ways of one vehicle type. `vehicle_type` may be None where all types have the same ways."""
+    document = open_lif(path, reading)
+    vehicle = choose_vehicle_type(document, vehicle_type)
+    builder = _LifGraphBuilder(path, reading)
+
+    # Where no node lists vehicle types, all nodes are open. An edge that lists none is open in any case.
+    nodes_list_types = any(objects_in(node, NODE_PROPERTIES) for node in document.nodes)
+    for node in document.nodes:
+        if nodes_list_types and vehicle is not None:
+            builder.add_node(node, properties_for(vehicle, node, NODE_PROPERTIES))
+        else:
+            builder.add_node(node, VehicleProperties())
+    for edge in document.edges:
+        if objects_in(edge, EDGE_PROPERTIES):
+            builder.add_edge(edge, properties_for(vehicle, edge, EDGE_PROPERTIES))
+        else:
+            builder.add_edge(edge, VehicleProperties())
+    for station in document.stations:
+        builder.add_station(station)
+    builder.add_aliases(document.stations)
+    builder.assumptions.add_notes(reading)
+    return builder.graph
 
 
-class _Layout:
-    """A `use` holds an element's properties for the vehicle type, and is None where it is closed to that type."""
+class _LifGraphBuilder:
+    """Adds a layout's elements to a graph. An element's `properties` are None if it is closed to the vehicle type."""
 
     def __init__(self, path: Path, reading: Reading) -> None:
         self.graph = Graph()
-        self.assumptions = Assumptions(path)
-        self._path, self._reading = path, reading
+        self.assumptions = LayoutAssumptions(path)
+        self._path = path
+        self._reading = reading
         self._notation = Notation("document")
-        self._points = self.graph.positions
-        self._actions: dict[str, set[str]] = {}  # Of the nodes that are open.
+        self._open_nodes: dict[str, set[str]] = {}  # With the actions at each.
 
-    def add_node(self, node: Element, use: Element | None) -> None:
-        name = _name(node, "nodeId")
+    def add_node(self, node: JsonObject, properties: VehicleProperties | None) -> None:
+        name = text_in(node, "nodeId")
         where = f"{self._path}: node {quote(name)}"
-        point = self._point(node.get("nodePosition"), where)
-        if self._points.setdefault(name, point) != point:
+        point = self._read_point(node.get("nodePosition"), where)
+        first_point = self.graph.positions.setdefault(name, point)
+        if first_point != point:
             self._reading.report(f"{where}: it is defined twice, in different places; give each node its own nodeId")
-        if use is not None:
-            self._actions.setdefault(name, set()).update(_actions(use))
-        elif not _objects(node, _NODE_USES):
-            self.assumptions.add(
-                "node", name, f"it has no {_NODE_USES}, unlike others, and so is closed to every vehicle"
-            )
 
-    def add_edge(self, edge: Element, use: Element | None) -> None:
-        name = _name(edge, "edgeId")
+        if properties is not None:
+            actions = self._open_nodes.setdefault(name, set())
+            actions.update(properties.actions)
+        elif not objects_in(node, NODE_PROPERTIES):
+            what = f"it has no {NODE_PROPERTIES}, unlike others, and so is closed to every vehicle"
+            self.assumptions.add("node", name, what)
+
+    def add_edge(self, edge: JsonObject, properties: VehicleProperties | None) -> None:
+        name = text_in(edge, "edgeId")
         where = f"{self._path}: edge {quote(name)}"
-        start, end = (self._node(edge.get(key), f"{where}, {key}") for key in ("startNodeId", "endNodeId"))
-        if use is None or start not in self._actions or end not in self._actions:
+        start = self._read_node(edge.get("startNodeId"), f"{where}, startNodeId")
+        end = self._read_node(edge.get("endNodeId"), f"{where}, endNodeId")
+        if properties is None or start not in self._open_nodes or end not in self._open_nodes:
             return
-        loaded, empty = _is_open(use)
+        loaded = properties.is_open_to_loaded
+        empty = properties.is_open_to_empty
         if loaded or empty:
-            length = self._length(use.get("trajectory"), self._points[start], self._points[end], name)
+            positions = self.graph.positions
+            length = self._edge_length(name, properties.trajectory, positions[start], positions[end])
             self.graph.link(start, end, length, loaded=loaded, empty=empty)
 
-    def add_station(self, station: Element) -> None:
-        name = _name(station, "stationId")
+    def add_station(self, station: JsonObject) -> None:
+        name = text_in(station, "stationId")
         where = f"{self._path}: station {quote(name)}"
         if name in self.graph.places:
             self._reading.report(f"{where}: it is defined twice; give each station its own stationId")
         given = station.get("interactionNodeIds")
-        named = [self._node(node, where) for node in (given if isinstance(given, list) else [given])]
-        nodes = [node for node in named if node in self._actions]
-        pickups, dropoffs = ([node for node in nodes if task in self._actions[node]] for task in ("pick", "drop"))
+        ids = given if isinstance(given, list) else [given]
+
+        nodes = []
+        pickups = []
+        dropoffs = []
+        for written in ids:
+            node = self._read_node(written, where)
+            actions = self._open_nodes.get(node)
+            if actions is None:
+                continue
+            nodes.append(node)
+            if "pick" in actions:
+                pickups.append(node)
+            if "drop" in actions:
+                dropoffs.append(node)
         self.graph.places[name] = Access.among(nodes, pickups, dropoffs)
 
-    def _length(self, trajectory: object, start: Point, end: Point, edge: str) -> float:
+    def add_aliases(self, stations: list[JsonObject]) -> None:
+        """A station may also go by its stationName, if no other has the same."""
+        uses = Counter(text_in(station, "stationName") for station in stations)
+        for station in stations:
+            alias = text_in(station, "stationName")
+            if alias and uses[alias] == 1:
+                name = text_in(station, "stationId")
+                self.graph.aliases[alias] = self.graph.places[name]
+
+    def _edge_length(self, edge: str, trajectory: object, start: Point, end: Point) -> float:
+        """Return the length along the trajectory, or that of the straight line if the edge has no usable one."""
         if isinstance(trajectory, dict):
-            curve = self._curve(trajectory, f"{self._path}: edge {quote(edge)}, trajectory")
-            if curve is not None and max(math.dist(curve[0], start), math.dist(curve[-1], end)) <= _SLACK:
-                return float(np.hypot(*np.diff([start, *curve, end], axis=0).T).sum())
-            self.assumptions.add(
-                "edge", edge, "the trajectory is no curve between its nodes, so it is taken as straight"
-            )
+            curve = self._read_curve(trajectory, f"{self._path}: edge {quote(edge)}, trajectory")
+            if curve is not None and _joins(curve, start, end):
+                steps = np.diff([start, *curve, end], axis=0)
+                return float(np.hypot(steps[:, 0], steps[:, 1]).sum())
+            what = "the trajectory is no curve between its nodes, so it is taken as straight"
+            self.assumptions.add("edge", edge, what)
         return math.dist(start, end)
 
-    def _curve(self, trajectory: Element, where: str) -> Any:
-        """Points along a NURBS, or None if it is not a valid one."""
-        from scipy.interpolate import BSpline
+    def _read_curve(self, trajectory: JsonObject, where: str) -> Floats | None:
+        """Return points along the trajectory, of shape (points, 2), or None if it is no valid NURBS."""
+        controls = objects_in(trajectory, "controlPoints")
+        knots = self._read_numbers(trajectory.get("knotVector"), f"{where}, knotVector")
+        written_weights = [control.get("weight", 1) for control in controls]
+        weights = self._read_numbers(written_weights, f"{where}, weight")
+        degree = int(self._read_number(trajectory.get("degree", 1), f"{where}, degree"))
 
-        controls, given = _objects(trajectory, "controlPoints"), trajectory.get("knotVector")
-        knots = [self._number(knot, f"{where}, knotVector") for knot in (given if isinstance(given, list) else [])]
-        weights = np.array([self._number(control.get("weight", 1), f"{where}, weight") for control in controls])
-        degree = int(self._number(trajectory.get("degree", 1), f"{where}, degree"))
-        if not 1 <= degree <= _HIGHEST_DEGREE or len(knots) != len(controls) + degree + 1 or np.any(weights <= 0):
+        if not 1 <= degree <= _HIGHEST_DEGREE:
             return None
-        points = np.array([(*self._point(control, where), 1) for control in controls]).reshape(-1, 3)
-        try:
-            spline = BSpline(knots, points * weights[:, None], degree)
-        except ValueError:
+        if len(knots) != len(controls) + degree + 1:
             return None
-        spans = np.unique(knots[degree:-degree])
-        weighted = spline(np.linspace(spans[:-1], spans[1:], _PIECES_A_SPAN + 1).T.ravel())
-        return weighted[:, :2] / weighted[:, 2:] if np.all(weighted[:, 2] > 0) else None
+        if any(weight <= 0 for weight in weights):
+            return None
+        points = [self._read_point(control, where) for control in controls]
+        return _sample_nurbs(points, weights, knots, degree)
 
-    def _node(self, written: object, where: str) -> str:
-        if (name := str(as_name(written))) not in self._points:
+    def _read_node(self, written: object, where: str) -> str:
+        name = str(as_name(written))
+        if name not in self.graph.positions:
             self._reading.report(f"{where}: no node {quote(name)}; correct the layout")
         return name
 
-    def _point(self, position: object, where: str) -> Point:
+    def _read_point(self, position: object, where: str) -> Point:
         given = position if isinstance(position, dict) else {}
-        return self._number(given.get("x"), f"{where}, x"), self._number(given.get("y"), f"{where}, y")
+        x = self._read_number(given.get("x"), f"{where}, x")
+        y = self._read_number(given.get("y"), f"{where}, y")
+        return x, y
 
-    def _number(self, written: object, where: str) -> float:
+    def _read_numbers(self, written: object, where: str) -> list[float]:
+        if not isinstance(written, list):
+            return []
+        return [self._read_number(item, where) for item in written]
+
+    def _read_number(self, written: object, where: str) -> float:
+        """A value that is no number is reported, and read as 0."""
         value = self._reading.convert(written, PLAIN, "", self._notation)
-        if is_number(value) and abs(value) <= input_limits.LARGEST_NUMBER:
+        if is_within_limits(value):
             return float(value)
-        self._reading.report(f"{where}: {complaint(value, 'a number')}")
+        what = complaint(value, "a number")
+        self._reading.report(f"{where}: {what}")
         return 0.0
 
 
-def _check_version(document: Element, elements: list[Element], path: Path) -> None:
-    """Version 2 names vehicle types in other ways. Read as version 1, every type's edges would be merged."""
-    about = document.get("metaInformation")
-    version = _name(about, "lifVersion") if isinstance(about, dict) else ""
-    major = version.lstrip("vV").partition(".")[0]
-    uses = [use for element in elements for key in (_NODE_USES, _EDGE_USES) for use in _objects(element, key)]
-    keys = {key for owner in (*elements, *uses) for key in owner}
-    later = sorted(key for key in keys if key.startswith(("mobileRobotType", "vehicleTypeIds", "vehicleTypes")))
-    if major.isdecimal() and major.lstrip("0") not in ("", "1"):
-        found = f"its lifVersion is {quote(version)}"
-    elif later:
-        found = f"it has {quote(later[0])}, a key of LIF version 2"
-    else:
-        return
-    raise InputError(f"{path}: {found}, and only LIF up to version 1 is read; export it as version 1.0")
+def _joins(curve: Floats, start: Point, end: Point) -> bool:
+    start_gap = math.dist(curve[0], start)
+    end_gap = math.dist(curve[-1], end)
+    return max(start_gap, end_gap) <= _END_TOLERANCE
 
 
-def _vehicle(nodes: list[Element], edges: list[Element], asked: str | None, path: Path) -> str | None:
-    """The vehicle type that was asked for. There is no need to ask where all types have the same ways."""
-    uses = [use for edge in edges for use in _objects(edge, _EDGE_USES)]
-    uses = uses or [use for node in nodes for use in _objects(node, _NODE_USES)]
-    types = sorted({_name(use, "vehicleTypeId") for use in uses})
-    if asked is not None:
-        if found := Names(types).find(asked):
-            return found
-        raise InputError(f"{path}: no vehicle type {quote(asked)}; {suggest(asked, types)}")
-    for elements, key, kind in ((edges, _EDGE_USES, "edge"), (nodes, _NODE_USES, "node")):
-        for element in elements:
-            ways = [_way(_use(element, key, vehicle)) for vehicle in types]
-            if any(way != ways[0] for way in ways):
-                found = f"its vehicle types differ, as at {kind} {quote(_name(element, f'{kind}Id'))}"
-                raise InputError(f'{path}: {found}; set "vehicle_type": {suggest("", types)}')
-    return types[0] if types else None
+def _sample_nurbs(controls: list[Point], weights: list[float], knots: list[float], degree: int) -> Floats | None:
+    """Return points along a NURBS curve, of shape (points, 2), or None if the knots give no curve.
 
+    A NURBS is the B-spline through the control points (w x, w y, w), divided by its third coordinate.
+    """
+    from scipy.interpolate import BSpline
 
-def _use(element: Element, key: str, vehicle: str | None) -> Element | None:
-    return next((use for use in _objects(element, key) if _name(use, "vehicleTypeId") == vehicle), None)
+    homogeneous = []
+    for (x, y), weight in zip(controls, weights, strict=True):
+        homogeneous.append((x * weight, y * weight, weight))
+    try:
+        spline = BSpline(knots, np.reshape(homogeneous, (-1, 3)), degree)
+    except ValueError:
+        return None
 
-
-def _way(use: Element | None) -> object:
-    """All of a use that bears on distances."""
-    return None if use is None else (use.get("trajectory"), _is_open(use), _actions(use))
-
-
-def _is_open(use: Element) -> tuple[bool, bool]:
-    """To loaded vehicles, and to empty ones."""
-    restriction = given if isinstance(given := use.get("loadRestriction"), dict) else {}
-    loaded, empty = (str(restriction.get(key)).lower() != "false" for key in ("loaded", "unloaded"))
-    return loaded, empty
-
-
-def _actions(use: Element) -> set[str]:
-    return {_name(action, "actionType").lower() for action in _objects(use, "actions")} & {"pick", "drop"}
-
-
-def _objects(owner: Element, key: str) -> list[Element]:
-    return [item for item in owner[key] if isinstance(item, dict)] if isinstance(owner.get(key), list) else []
-
-
-def _name(owner: Element, key: str) -> str:
-    return str(as_name(owner.get(key, "")))
+    breakpoints = np.unique(knots[degree:-degree])
+    by_span = np.linspace(breakpoints[:-1], breakpoints[1:], _PIECES_PER_SPAN + 1).T
+    samples = spline(by_span.ravel())
+    sample_weights = samples[:, 2:]
+    if not np.all(sample_weights > 0):
+        return None
+    return samples[:, :2] / sample_weights

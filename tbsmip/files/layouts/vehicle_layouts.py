@@ -1,5 +1,6 @@
-"""Layouts from vehicle software: openTCS and LIF."""
+"""Distances from the layouts of vehicle software: openTCS and LIF."""
 
+from fractions import Fraction
 from pathlib import Path
 
 from tbsmip.errors import InputError, quote
@@ -7,27 +8,48 @@ from tbsmip.files.cells.names import Names
 from tbsmip.files.layouts import lif, opentcs
 from tbsmip.files.layouts.distance_source import DistanceChart, DistanceOptions
 from tbsmip.files.layouts.graph import Graph
+from tbsmip.files.layouts.graph_chart import chart_of_graph
 from tbsmip.files.reading.context import Reading
 from tbsmip.plant import input_limits
 
 
 def from_layout(path: Path, stations: Names | None, options: DistanceOptions, reading: Reading) -> DistanceChart:
-    """The distances between the plant's stations or, without a plant, between all of the layout's, in metres."""
+    """Compute the distances between the plant's `stations`, in its unit.
+
+    If `stations` is None there is no plant, and the chart has all of the layout's stations, in metres.
+    """
     if path.suffix.lower() == ".xml":
-        graph, unit = opentcs.read_opentcs(path, reading), opentcs.UNIT
+        graph = opentcs.read_opentcs(path, reading)
+        unit = opentcs.UNIT
     else:
-        graph, unit = lif.read_lif(path, options.vehicle_type, reading), lif.UNIT
-    own = reading.units.own["distance"]
-    if stations is not None and not own:
+        graph = lif.read_lif(path, options.vehicle_type, reading)
+        unit = lif.UNIT
+
+    if stations is not None and not reading.units.own["distance"]:
         reading.notes.append(f"{path}: the plant has no distance_unit, so these distances are in metres; set it")
-    size, own_size = (reading.units.size(name, "distance") for name in (unit, own or "m"))
-    if size is None or own_size is None:
-        raise InputError(f"{path}: the plant's distance_unit {quote(own)} is not a known unit; use one such as m or ft")
-    return graph.chart(stations or _all_stations(graph, path), str(path), options, reading, size / own_size)
+    scale = _scale_to_plant(unit, path, reading)
+    if stations is None:
+        stations = _all_stations(graph, path)
+    return chart_of_graph(graph, str(path), stations, options, reading, scale)
+
+
+def _scale_to_plant(unit: str, path: Path, reading: Reading) -> Fraction:
+    """Return the factor from the layout's unit to the plant's, or to metres if the plant has none."""
+    plant_unit = reading.units.own["distance"] or "m"
+    size = reading.units.size(unit, "distance")
+    plant_size = reading.units.size(plant_unit, "distance")
+    if size is None or plant_size is None:
+        what = f"the plant's distance_unit {quote(plant_unit)} is not a known unit"
+        raise InputError(f"{path}: {what}; use one such as m or ft")
+    return size / plant_size
 
 
 def _all_stations(graph: Graph, path: Path) -> Names:
-    names = [name for name, place in graph.places.items() if place.pickups] or graph.nodes()
+    """In a layout without places that vehicles can reach, every node is a station."""
+    names = [name for name, place in graph.places.items() if place.pickups]
+    if not names:
+        names = graph.nodes()
     if len(names) > input_limits.MAX_STATIONS:
-        raise InputError(f"{path}: {input_limits.over_limit('stations', input_limits.MAX_STATIONS)}")
+        what = input_limits.over_limit("stations", input_limits.MAX_STATIONS)
+        raise InputError(f"{path}: {what}")
     return Names(names)

@@ -1,0 +1,147 @@
+"""Read a plant's stations, parts and routes, which refer to one another by name."""
+
+from tbsmip.errors import quote
+from tbsmip.files.cells.absent import REPORTED
+from tbsmip.files.cells.names import Names
+from tbsmip.files.formats.sheets import Opener
+from tbsmip.files.headers.columns import OPERATIONS, PARTS, ROUTES, STATIONS, Columns
+from tbsmip.files.reading.context import Reading
+from tbsmip.files.reading.entry_values import entries_of
+from tbsmip.files.routings.route_reader import RouteReader, without_routes
+from tbsmip.files.routings.routing_rows import PartIndex
+from tbsmip.files.tables.entry_tables import Extras, read_entries, read_rows
+from tbsmip.files.tables.name_columns import References
+from tbsmip.files.tables.reading_options import ROUTE_ENDS, route_ends
+from tbsmip.files.tables.records import HeadedSheet, open_table
+from tbsmip.files.tables.sources import TableSource
+from tbsmip.files.units.durations import sort_durations
+from tbsmip.plant.raw import Data
+from tbsmip.plant.schema.values import as_name
+
+_MOST_LOOKALIKES_NOTED = 3
+
+
+def read_shop(
+    data: Data, source: TableSource, stations: Opener | None, parts: Opener | None, reading: Reading
+) -> Names:
+    """Put the stations and the parts with their routes into `data`, and return the stations' names.
+
+    `stations` and `parts` open these tables. Where one is None, the entries stand in the document, or are missing.
+    """
+    if stations:
+        data["stations"] = REPORTED
+    if parts:
+        data["parts"] = REPORTED
+    station_table = _open(stations, reading, STATIONS)
+    part_table = _open(parts, reading, PARTS)
+    routes = source.find("routes", is_lacking=_needs_routes(data, part_table))
+    route_table = _open(routes, reading, OPERATIONS, ROUTES)
+
+    station_extras = Extras()
+    if station_table:
+        station_extras = read_rows(data, station_table, lambda: _station_references(data, part_table, route_table))
+        if not station_table.rivals("kind"):
+            _add_docks(data, station_extras)
+    read_entries(data, "stations", reading)
+
+    part_extras = Extras()
+    if part_table:
+        part_extras = read_rows(data, part_table, lambda: _references_in_routes("part", route_table))
+    read_entries(data, "parts", reading)
+
+    names = _station_names(data, station_extras, reading)
+    route_reader = _route_reader(data, names, reading)
+    for part in entries_of(data, "parts"):
+        route_reader.tidy(part)
+    if routes and isinstance(data.get("parts"), list):
+        _add_routes(data["parts"], part_extras, route_table, route_reader, reading)
+    sort_durations(data, reading)
+    return names
+
+
+def _open(opener: Opener | None, reading: Reading, *forms: Columns) -> HeadedSheet | None:
+    """Find a table's header, in the first of these forms that fits. Returns None if it is absent or at fault."""
+    if not opener:
+        return None
+    with reading.table():
+        table = open_table(opener, reading, *forms)
+        table.rivals("name")  # This binds the columns now, so that their faults count as this table's.
+        return table
+    return None
+
+
+def _needs_routes(data: Data, part_table: HeadedSheet | None) -> bool:
+    """Whether the plant has parts that may get their routes only from a table of routes."""
+    if part_table:
+        return not part_table.rivals("route")
+    return "parts" in data
+
+
+def _references_in_routes(key: str, routes: HeadedSheet | None) -> References:
+    """Gather what the table of routes calls each "station" or "part"."""
+    references = References()
+    if routes:
+        for binding in routes.rivals(key) + routes.rivals("routing"):
+            references.add_cells(routes.names_in(binding))
+    return references
+
+
+def _station_references(data: Data, parts: HeadedSheet | None, routes: HeadedSheet | None) -> References:
+    """Gather what the routes call the stations, wherever the routes stand."""
+    references = _references_in_routes("station", routes)
+    for table in (parts, routes):
+        if table:
+            for binding in table.rivals("route"):
+                references.add_routes(binding.sample)
+    in_document = [part["route"] for part in entries_of(data, "parts") if "route" in part]
+    references.add_routes(in_document)
+    return references
+
+
+def _add_docks(data: Data, extras: Extras) -> None:
+    """Make I/O stations of `route_start` and `route_end`, which a list of work centres may lack or not mark."""
+    stations = data["stations"]
+    if not isinstance(stations, list):
+        return
+    for key in ROUTE_ENDS:
+        dock = as_name(data.get(key))
+        if not isinstance(dock, str):
+            continue
+        names = [station.get("name") for station in stations]
+        name = Names(names, extras.aliases).find(dock)
+        if name is None:
+            stations.append({"name": dock, "kind": "io"})
+        else:
+            stations[names.index(name)]["kind"] = "io"
+
+
+def _station_names(data: Data, extras: Extras, reading: Reading) -> Names:
+    written = [as_name(station.get("name")) for station in entries_of(data, "stations")]
+    names = Names(written, extras.aliases)
+    for first, second, *_ in names.lookalikes()[:_MOST_LOOKALIKES_NOTED]:
+        place = reading.place(("stations",))
+        reading.notes.append(f"{place}: {quote(first)} and {quote(second)} look alike, and are read as two stations")
+    return names
+
+
+def _route_reader(data: Data, stations: Names, reading: Reading) -> RouteReader:
+    io_stations = set()
+    for station in entries_of(data, "stations"):
+        name = stations.find(station.get("name"))
+        if name and station.get("kind") == "io":
+            io_stations.add(name)
+    start, end = route_ends(data, stations, io_stations, reading)
+    return RouteReader(stations, io_stations, start, end, reading)
+
+
+def _add_routes(
+    parts: list[Data], extras: Extras, table: HeadedSheet | None, reader: RouteReader, reading: Reading
+) -> None:
+    """Give the parts their routes from the table. If the table is at fault, a missing route is not reported again."""
+    problems_before = len(reading.problems)
+    if table:
+        with reading.table():
+            index = PartIndex(parts, extras.aliases, extras.routings, extras.idle)
+            reader.add_table(table, index)
+    if not table or len(reading.problems) > problems_before:
+        without_routes(parts)
