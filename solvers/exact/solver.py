@@ -1,4 +1,4 @@
-"""The exact solver's entry point."""
+"""The exact solver's entry point, which chooses between enumeration and the tree search."""
 
 import contextlib
 from dataclasses import dataclass
@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from tbsmip.formulations.problem import Problem
 from tbsmip.formulations.structure import require_structure, structure_of
 from tbsmip.solvers.enumeration import Enumeration
-from tbsmip.solvers.exact.candidates import SearchStopped
-from tbsmip.solvers.exact.tree import Tree
+from tbsmip.solvers.exact.tree.branch_and_bound import BranchAndBound
+from tbsmip.solvers.exact.tree.candidates import SearchStopped
 from tbsmip.solvers.grid import count_plans
 from tbsmip.solvers.search import Search
 
@@ -23,20 +23,26 @@ class Exact:
 
     def __call__(self, search: Search) -> None:
         problem, _ = require_structure(search.formulation, self.name)
-        if not problem.plant.parts or _is_small(problem, min(_MOST_ENUMERATED, search.evaluations_left)):
+        most_plans = min(_MOST_ENUMERATED, search.evaluations_left)
+        if _is_for_enumeration(problem, most_plans):
             search.details.update(boxes=0, enumerated=True)
             Enumeration()(search)
             return
         search.score(problem.variables.canonical(search.upper))  # An answer, however short the time.
-        tree = Tree(structure_of(problem, self.name), search)
+        tree = BranchAndBound(structure_of(problem, self.name), search)
         try:
             with contextlib.suppress(SearchStopped):
                 tree.run()
         finally:
-            search.details.update(boxes=tree.boxes, enumerated=False)
+            search.details.update(boxes=tree.solved_nodes, enumerated=False)
 
 
-def _is_small(problem: Problem, most_plans: float) -> bool:
-    """Each size that is open at least doubles the plans, which spares counting those of a large plant."""
-    open_sizes = int((problem.lower < problem.upper)[problem.variables.sizes].sum())
-    return 2**open_sizes <= most_plans and count_plans(problem) <= most_plans
+def _is_for_enumeration(problem: Problem, most_plans: float) -> bool:
+    """Whether the problem has no batch sizes to branch on, or no more than `most_plans` plans."""
+    sizes = problem.variables.sizes
+    is_open = problem.lower[sizes] < problem.upper[sizes]
+    if not len(is_open):
+        return True
+    # Each open size at least doubles the plans, which spares counting those of a large plant.
+    fewest_plans = 2 ** int(is_open.sum())
+    return fewest_plans <= most_plans and count_plans(problem) <= most_plans

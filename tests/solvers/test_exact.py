@@ -11,7 +11,9 @@ import tbsmip
 from support.plants import in_time_unit, varied_plant
 from support.small_shops import small_shop
 from tbsmip.formulations import P1
-from tbsmip.solvers.exact import branching, candidates, mesh, solver, tree
+from tbsmip.solvers.exact import solver
+from tbsmip.solvers.exact.boxes import segments
+from tbsmip.solvers.exact.tree import branch_and_bound, branching, candidates
 
 SLOW = pytest.mark.slow
 
@@ -22,12 +24,12 @@ def _never_enumerate(monkeypatch):
 
 
 def by_bounds_alone(monkeypatch):
-    """With next to no shortlist, and spans in place of sizes, the bounds and the branching must do all the work."""
+    """With next to no shortlist, and segments in place of sizes, the bounds and the branching must do all the work."""
     monkeypatch.setattr(candidates, "SHORTEST_LIST", 1)
     monkeypatch.setattr(candidates, "LONGEST_LIST", 1)
-    monkeypatch.setattr(mesh, "MOST_SIZES_IN_FULL", 0)
-    monkeypatch.setattr(mesh, "MOST_LOTS_IN_FULL", 0)
-    monkeypatch.setattr(mesh, "LONGEST_WHOLE_LINE", 3)
+    monkeypatch.setattr(segments, "MOST_SIZES_IN_FULL", 0)
+    monkeypatch.setattr(segments, "MOST_LOTS_IN_FULL", 0)
+    monkeypatch.setattr(segments, "LONGEST_WHOLE_LINE", 3)
 
 
 def agree(plant, problem, **options):
@@ -90,16 +92,16 @@ def test_it_agrees_with_enumeration_when_it_branches_on_slabs(monkeypatch):
     by_bounds_alone(monkeypatch)
     cuts = []
 
-    def split_slabs_first(box, evidence, gap, curvature, symmetry):
+    def split_slabs_first(box, sources, gap, curvature, symmetry):
         if box.slabs is None:
             return (dataclasses.replace(box, slabs=curvature.widest_slabs[:, :2]),)
         widths = np.diff(box.slabs, axis=0)[0] / np.diff(curvature.widest_slabs[:, :2], axis=0)[0]
         if widths.max() < 0.3:
-            return branching.split(box, evidence, gap, curvature, symmetry)
+            return branching.branch(box, sources, gap, curvature, symmetry)
         cuts.append(box)
         return box.split_slab(widths.argmax(), box.slabs[:, widths.argmax()].mean())
 
-    monkeypatch.setattr(tree, "split", split_slabs_first)
+    monkeypatch.setattr(branch_and_bound, "branch", split_slabs_first)
     for seed in range(20):
         plant = tbsmip.generate(5, stations=4, devices=40, max_batch=6, setups=seed % 2, mixed=True, seed=seed)
         agree(plant.replace(costs={"handling_wip": [30, 0.1][seed % 4 == 3]}), "p2", top=1 + 2 * (seed % 3 == 0))
@@ -116,7 +118,7 @@ def test_it_agrees_with_enumeration_where_many_types_tie(spread, top, monkeypatc
 
 @pytest.mark.parametrize("seed", range(4))
 def test_it_agrees_with_enumeration_on_sizes_up_to_a_thousand(seed, monkeypatch):
-    monkeypatch.setattr(mesh, "MOST_SIZES_IN_FULL", 0)
+    monkeypatch.setattr(segments, "MOST_SIZES_IN_FULL", 0)
     agree(tbsmip.generate(2, max_batch=1000, setups=seed % 2, mixed=True, seed=seed), "p2", top=3)
 
 

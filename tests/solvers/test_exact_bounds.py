@@ -12,51 +12,60 @@ from tbsmip.formulations import P1, P2, P3
 from tbsmip.formulations.expansion import Expansion
 from tbsmip.formulations.features import LOADS
 from tbsmip.formulations.structure import structure_of
-from tbsmip.solvers.exact import mesh as meshes
-from tbsmip.solvers.exact.box import Box
-from tbsmip.solvers.exact.centre import middle_of
-from tbsmip.solvers.exact.climb import climb
-from tbsmip.solvers.exact.curvature import Curvature
-from tbsmip.solvers.exact.joint_bound import joint_bound
-from tbsmip.solvers.exact.losses import Losses
-from tbsmip.solvers.exact.mesh import Mesh
-from tbsmip.solvers.exact.prices import Dual, first_prices
-from tbsmip.solvers.exact.region import Region
-from tbsmip.solvers.exact.relaxation import relax, without_waits
-from tbsmip.solvers.exact.shortlist import cheapest_choices
+from tbsmip.solvers.exact.bounds.curvature import Curvature
+from tbsmip.solvers.exact.bounds.joint_bound import joint_bound
+from tbsmip.solvers.exact.bounds.lagrangian_bound import lagrangian_bound
+from tbsmip.solvers.exact.bounds.relaxation import Relaxation
+from tbsmip.solvers.exact.bounds.remainders import Remainders
+from tbsmip.solvers.exact.boxes import segments
+from tbsmip.solvers.exact.boxes.box import Box
+from tbsmip.solvers.exact.boxes.breakpoints import Breakpoints
+from tbsmip.solvers.exact.boxes.segments import Focus
+from tbsmip.solvers.exact.dual.ascent import maximise_dual
+from tbsmip.solvers.exact.dual.lagrangian import Dual, first_multipliers
+from tbsmip.solvers.exact.dual.local_model import LocalModel
+from tbsmip.solvers.exact.tree.shortlist import cheapest_choices
 
 PLANTS = {"plain": lambda seed: varied_plant(seed, most_parts=4), "with the new keys": small_shop}
 
 
-def no_pause():
+def never_stop():
     pass
 
 
 def random_box(structure, rng):
-    box = Box.around(structure)[0]
+    box = Box.root(structure)[0]
     for part in np.flatnonzero(rng.random(box.types) < 0.4):
         if not box.is_empty:
             lower, upper = box.value_range
             box = box.split_value(part, rng.integers(lower[part], upper[part] + 1))[rng.integers(2)]
     if box.is_empty:
         return None
-    fewest = int(rng.integers(box.fewest, box.most + 1))
-    return replace(box, fewest=fewest, most=min(box.most, fewest + int(rng.integers(3))))
+    fewest = int(rng.integers(box.fewest_devices, box.most_devices + 1))
+    return replace(box, fewest_devices=fewest, most_devices=min(box.most_devices, fewest + int(rng.integers(3))))
 
 
-class Scored:
-    """Every candidate of a box: its points on a mesh without spans, its fleet, its cost and its streams' rates."""
+def breakpoints_of(structure, box):
+    return Breakpoints.of(structure, box, Focus.middle_of(structure, box), never_stop)
+
+
+class EveryCandidate:
+    """Every candidate of a box: its choice among breakpoints without segments, its fleet, its cost and its rates."""
 
     def __init__(self, structure, box):
-        mesh = self.mesh = Mesh.over(structure, box, middle_of(structure, box), no_pause)
-        assert not mesh.has_spans
-        *places, fleet = np.indices([*mesh.counts, box.most - box.fewest + 1]).reshape(box.types + 1, -1)
-        self.points, self.devices = mesh.starts + np.array(places).T, box.fewest + fleet
-        rows = structure.candidates(mesh.value[self.points], mesh.lot[self.points], self.devices)
+        points = self.points = breakpoints_of(structure, box)
+        assert not points.has_segments
+        *places, fleet = np.indices([*points.counts, box.extra_devices + 1]).reshape(box.types + 1, -1)
+        self.choices = points.starts + np.array(places).T
+        self.devices = box.fewest_devices + fleet
+        rows = structure.candidates(points.value[self.choices], points.lot[self.choices], self.devices)
         self.cost = structure.problem.score(rows)[0].copy()
-        self.rates = np.tile(Expansion(structure, mesh.features[:, mesh.starts]).rates, (len(rows), 1))
-        self.rates[:, : box.types] = mesh.features[LOADS][self.points]
+        self.rates = np.tile(Expansion(structure, points.features[:, points.starts]).rates, (len(rows), 1))
+        self.rates[:, : box.types] = points.features[LOADS][self.choices]
         self.trips = self.rates @ structure.streams.trips
+
+    def features(self, candidate):
+        return self.points.features[:, self.choices[candidate]]
 
     def around(self, inside, values, rng):
         """A random range of the values that holds the candidate `inside`. The others no longer count."""
@@ -67,68 +76,88 @@ class Scored:
         return low, high
 
 
-def check_box(structure, box, rng, monkeypatch, in_spans, in_slabs):
+def check_box(structure, box, rng, monkeypatch, in_segments, in_slabs):
     """Hold every bound to every candidate in the box. Returns how close the best bound came, where there is one."""
-    scored = Scored(structure, box)
-    if not np.isfinite(scored.cost).any():
+    every = EveryCandidate(structure, box)
+    if not np.isfinite(every.cost).any():
         return None
-    inside = np.argsort(scored.cost)[int(np.isfinite(scored.cost).sum() * rng.random() ** 4)]
-    centre = scored.mesh.features[:, scored.points[inside]] * rng.lognormal(0, rng.choice([0, 0.3]), box.types)
-    curvature = Curvature(Expansion(structure, scored.mesh.features[:, scored.points[rng.integers(len(scored.cost))]]))
+    inside = np.argsort(every.cost)[int(np.isfinite(every.cost).sum() * rng.random() ** 4)]
+    centre = every.features(inside) * rng.lognormal(0, rng.choice([0, 0.3]), box.types)
+    curvature = Curvature(Expansion(structure, every.features(rng.integers(len(every.cost)))))
     if rng.random() < 0.6:
-        box = box.with_trips(*scored.around(inside, scored.trips, rng))
+        box = box.with_trips(*every.around(inside, every.trips, rng))
     if in_slabs:
-        positions = (scored.rates @ curvature._load / scored.trips[:, None])[:, : rng.integers(1, 3)]
-        box = replace(box, slabs=np.array(scored.around(inside, positions, rng)))
+        positions = (every.rates @ curvature._load / every.trips[:, None])[:, : rng.integers(1, 3)]
+        box = replace(box, slabs=np.array(every.around(inside, positions, rng)))
 
     with monkeypatch.context() as patch:
-        patch.setattr(meshes, "LONGEST_WHOLE_LINE", 3)
-        for name in ("MOST_SIZES_IN_FULL", "MOST_LOTS_IN_FULL") if in_spans else ():
-            patch.setattr(meshes, name, 0)
-        mesh = Mesh.over(structure, box, middle_of(structure, box), no_pause)
-    cost, region = scored.cost, Region.about(structure, box, mesh, centre)
-    cutoff = np.quantile(cost[np.isfinite(cost)], rng.choice([0, 0.01, 0.3, 1]))
-    gap = abs(cutoff) * 10 ** rng.uniform(-5, -1)
-    plain = climb(Dual(region, region.tangents), first_prices(region, gap), gap, 2 * cutoff, rng.choice(9), no_pause)
-    dual = Dual(region, Losses(region, curvature, plain, gap).bounding())
-    response = climb(dual, plain.prices, gap, 2 * cutoff, rng.choice([0, 1, 6]), no_pause)
-    found = [without_waits(structure, box, mesh)]
-    for _ in range(2):
-        found.append(relax(dual, response, found[-1], cutoff, gap, lambda bound: False))
-    on_plane = climb(Dual(region, region.tangents, on_plane=True), plain.prices, gap, 2 * cutoff, 3, no_pause)
-    found += filter(None, [joint_bound(prices, curvature, found[-1], cutoff, gap) for prices in (plain, on_plane)])
+        patch.setattr(segments, "LONGEST_WHOLE_LINE", 3)
+        if in_segments:
+            patch.setattr(segments, "MOST_SIZES_IN_FULL", 0)
+            patch.setattr(segments, "MOST_LOTS_IN_FULL", 0)
+        points = breakpoints_of(structure, box)
+    local = LocalModel.about(structure, box, points, centre)
+    cutoff = np.quantile(every.cost[np.isfinite(every.cost)], rng.choice([0, 0.01, 0.3, 1]))
+    relaxations = every_relaxation(local, curvature, cutoff, rng)
+    for relaxation in relaxations:
+        check_relaxation(relaxation, local, every, cutoff)
+    optimum = every.cost.min()
+    return (optimum - max(each.bound for each in relaxations)) / abs(optimum)
 
-    good = cost <= cutoff
-    for relaxation in found:
-        assert relaxation.bound <= cost.min()
-        kept = mesh.with_whole_spans(relaxation.reduced <= cutoff - relaxation.bound)
-        for point in np.unique(scored.points[good]):
-            line, position = scored.mesh.line[point], scored.mesh.first[point]
-            assert (kept & (mesh.line == line) & (mesh.first <= position) & (position <= mesh.last)).any()
-        (rise,) = relaxation.greatest(mesh, region.trips[None], cutoff)
-        assert scored.trips[good].max() <= (region.at.trips + rise) * (1 + 1e-9)
-        if not mesh.has_spans:
-            claimed = relaxation.bound + relaxation.reduced[scored.points].sum(axis=1)
-            claimed += structure.device_cost * (scored.devices - box.fewest)
-            assert (claimed[good] <= cost[good]).all()
-    return (cost.min() - max(each.bound for each in found)) / abs(cost.min())
+
+def every_relaxation(local, curvature, cutoff, rng):
+    """Each kind of bound, at multipliers that a random number of Newton steps has improved."""
+    gap = abs(cutoff) * 10 ** rng.uniform(-5, -1)
+
+    def maximise(dual, start, steps):
+        return maximise_dual(dual, start, gap, 2 * cutoff, steps, never_stop)
+
+    first_order = maximise(Dual(local, local.tangents), first_multipliers(local, gap), rng.choice(9))
+    dual = Dual(local, Remainders(curvature, first_order, gap).underestimators())
+    solution = maximise(dual, first_order.multipliers, rng.choice([0, 1, 6]))
+    found = [Relaxation.without_waits(local.structure, local.box, local.points)]
+    for _ in range(2):
+        found.append(lagrangian_bound(solution, found[-1], cutoff, gap, lambda bound: False))
+    on_plane = maximise(Dual(local, local.tangents, on_plane=True), first_order.multipliers, 3)
+    joint = [joint_bound(each, curvature, found[-1], cutoff, gap) for each in (first_order, on_plane)]
+    return found + [relaxation for relaxation in joint if relaxation]
+
+
+def check_relaxation(relaxation, local, every, cutoff):
+    """Neither the bound, nor the options that it drops, nor its range of T may rule out a candidate that matters."""
+    points = local.points
+    matters = every.cost <= cutoff
+    assert relaxation.bound <= every.cost.min()
+
+    kept = relaxation.may_reach(points, cutoff)
+    for option in np.unique(every.choices[matters]):
+        line, position = every.points.line[option], every.points.first[option]
+        assert (kept & (points.line == line) & (points.first <= position) & (position <= points.last)).any()
+
+    (rise,) = relaxation.greatest_sums(points, local.trips_change[None], cutoff)
+    assert every.trips[matters].max() <= (local.expansion.trips + rise) * (1 + 1e-9)
+
+    if not points.has_segments:
+        claimed = relaxation.bound + relaxation.reduced[every.choices].sum(axis=1)
+        claimed += local.structure.device_cost * (every.devices - local.box.fewest_devices)
+        assert (claimed[matters] <= every.cost[matters]).all()
 
 
 @pytest.mark.parametrize(
     "seeds", [range(30), pytest.param(range(30, 300), marks=pytest.mark.slow)], ids=["some", "many"]
 )
 @pytest.mark.parametrize("in_slabs", [False, True], ids=["whole", "in slabs"])
-@pytest.mark.parametrize("in_spans", [False, True], ids=["in full", "in spans"])
+@pytest.mark.parametrize("in_segments", [False, True], ids=["in full", "in segments"])
 @pytest.mark.parametrize("kind", PLANTS)
-def test_no_bound_exceeds_a_true_cost_in_its_box(kind, in_spans, in_slabs, seeds, monkeypatch):
+def test_no_bound_exceeds_a_true_cost_in_its_box(kind, in_segments, in_slabs, seeds, monkeypatch):
     gaps = []
     for seed in seeds:
         rng = np.random.default_rng(seed)
         structure = structure_of([P1, P2, P3][seed % 3](PLANTS[kind](seed)), "exact")
         if structure.most_devices and np.isfinite(structure.constant):
             boxes = filter(None, (random_box(structure, rng) for _ in range(4)))
-            boxes = [box for box in boxes if box.counts.max() > 1]
-            gaps += [check_box(structure, box, rng, monkeypatch, in_spans, in_slabs) for box in boxes]
+            boxes = [box for box in boxes if box.has_free_type]
+            gaps += [check_box(structure, box, rng, monkeypatch, in_segments, in_slabs) for box in boxes]
     gaps = [gap for gap in gaps if gap is not None]
     assert len(gaps) > len(seeds)
     assert sum(gap < 1e-2 for gap in gaps) > len(gaps) / 10, "bounds that are never close would pass for nothing"

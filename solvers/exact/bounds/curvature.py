@@ -1,0 +1,124 @@
+"""How far a change in the mix of traffic can take the fleet's a and b below their tangents (step 3)."""
+
+import numpy as np
+
+from tbsmip.arrays import Floats
+from tbsmip.formulations.expansion import Expansion
+from tbsmip.solvers.exact.numerics import MOST_WORK, RANGE_SLACK, TINY
+
+# The most directions that the search branches on. Each one more sharpens the bound less, and multiplies the nodes.
+MOST_SLABS = 6
+# An eigenvalue within this share of its matrix's scale is rounding, and counts as 0.
+_ZERO_EIGENVALUE = 1e-15
+# A bound on an eigenvalue is raised by this factor to cover rounding.
+_EIGENVALUE_SLACK = 1 + 1e-12
+
+
+class Curvature:
+    """Matrices N of streams by a few columns, with a >= its tangent - |z @ N|^2 / T, and likewise for b.
+
+    One factorisation serves every centre. It is sharpest near the centre of the `expansion` that it is made at.
+    """
+
+    def __init__(self, expansion: Expansion) -> None:
+        streams = expansion.structure.streams
+        self._trips = streams.trips
+        traffic = streams.trips * expansion.rates
+        self._load = self._concave_part(streams.pickups, streams.empty_time, traffic)
+        # Times are brought to one scale, so that the factorisation is as accurate in milliseconds as in hours.
+        time = float(streams.empty_time.sum() / streams.pickups.sum()) or 1.0
+        left = np.hstack([streams.pickups * time, 2 * streams.loaded_time_from])
+        right = np.hstack([streams.empty_moment / time, streams.empty_time])
+        self._moment = self._concave_part(left, right, traffic)
+        self._is_aligned = False
+
+    def align(self, weights: Floats) -> None:
+        """Rotate the columns for a, so that the first are the directions in which types with these weights move most.
+
+        Slabs refer to these columns, so only the first call has an effect.
+        """
+        work = self._load.size * self._load.shape[1]
+        if self._is_aligned or work > MOST_WORK:
+            return
+        types = slice(len(weights))
+        rows = self._load[types]
+        trips = self._trips[types]
+        # Take out what a weighted regression on the trips explains, and find the principal axes of the rest.
+        trips_norm = max(float(weights @ trips**2), TINY)
+        regression = (weights * trips) @ rows / trips_norm
+        rows = rows - np.outer(trips, regression)
+        scatter = rows.T @ (rows * weights[:, None])
+        _, axes = np.linalg.eigh(scatter)
+        self._load = self._load @ axes[:, ::-1]
+        self._is_aligned = True
+
+    def position(self, expansion: Expansion) -> Floats:
+        """Where the centre's mix of traffic lies along each direction that can have a slab (step 8)."""
+        return expansion.rates @ self._load[:, :MOST_SLABS] / expansion.trips
+
+    @property
+    def widest_slabs(self) -> Floats:
+        """The least and the greatest position, as 2 by directions. Any mix lies between the streams' own."""
+        positions = self._load[:, :MOST_SLABS] / self._trips[:, None]
+        slack = RANGE_SLACK * np.abs(positions).max(axis=0)
+        least = positions.min(axis=0) - slack
+        greatest = positions.max(axis=0) + slack
+        return np.array([least, greatest])
+
+    def about(self, expansion: Expansion) -> tuple[Floats, Floats]:
+        """N_a and N_b for a centre: the matrices that multiply x, or d = x - x0, in place of z."""
+        mix = expansion.rates / expansion.trips
+        trips = self._trips[:, None]
+        load_factor = self._load - trips * (mix @ self._load)
+        moment_factor = self._moment - trips * (mix @ self._moment)
+        return load_factor, moment_factor
+
+    def _concave_part(self, left: Floats, right: Floats, traffic: Floats) -> Floats:
+        """N such that (z @ left) @ (z @ right) >= -|z @ N|^2 for every z that leaves T unchanged.
+
+        `left` and `right` are U and V of step 3, and `traffic` is each stream's rate of trips at the centre.
+        """
+        trips = self._trips
+        scale = (np.sqrt(traffic) / trips)[:, None]
+        mix = traffic / trips / traffic.sum()
+        left = scale * (left - np.outer(trips, mix @ left))
+        right = scale * (right - np.outer(trips, mix @ right))
+        return _negative_factor(left, right) / scale
+
+
+def _negative_factor(left: Floats, right: Floats) -> Floats:
+    """N such that the symmetric part of left right', plus N N', is positive semidefinite."""
+    rows, columns = left.shape
+    left_norm = np.linalg.norm(left)
+    right_norm = np.linalg.norm(right)
+    if not left_norm * right_norm:
+        return np.zeros((rows, 1))
+    left = left * np.sqrt(right_norm / left_norm)
+    right = right * np.sqrt(left_norm / right_norm)
+    rank = min(rows, 2 * columns)
+    if 4 * rows * columns * rank > MOST_WORK:
+        return (left - right) / 2
+
+    basis, triangle = np.linalg.qr(np.hstack([left, right]))
+    form = triangle[:, :columns] @ triangle[:, columns:].T
+    values, vectors = np.linalg.eigh((form + form.T) / 2)
+    is_negative = values < -_ZERO_EIGENVALUE * left_norm * right_norm
+    factor = vectors[:, is_negative] * np.sqrt(-values[is_negative])
+    return basis @ factor
+
+
+def eigenvalue_bound(factor: Floats, weights: Floats) -> float:
+    """A lambda with |d @ factor|^2 <= lambda * sum(d^2 / weights) for every d (step 4). Both have a row by type."""
+    scaled = factor * np.sqrt(weights)[:, None]
+    rows, columns = scaled.shape
+    work = scaled.size * min(rows, columns)
+    if work > MOST_WORK or not scaled.size:
+        return float(np.sum(scaled**2))
+    gram = scaled.T @ scaled if rows > columns else scaled @ scaled.T
+    trace = float(np.trace(gram))
+    if not trace:
+        return 0.0
+    # The eighth root of the sum of the eigenvalues' eighth powers is just above the largest, and quicker to find.
+    square = (gram / trace) @ (gram / trace)
+    norm = float(np.linalg.norm(square @ square))
+    return trace * norm**0.25 * _EIGENVALUE_SLACK

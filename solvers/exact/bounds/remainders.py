@@ -1,0 +1,186 @@
+"""Separable bounds on the remainders of the fleet's a and b: how far they fall below their tangents (steps 4 and 8)."""
+
+import numpy as np
+
+from tbsmip.arrays import Floats
+from tbsmip.formulations.expansion import FLEET
+from tbsmip.formulations.features import LOADS
+from tbsmip.solvers.exact.bounds.curvature import Curvature, eigenvalue_bound
+from tbsmip.solvers.exact.bounds.type_weights import LEAST_WEIGHT, type_weights
+from tbsmip.solvers.exact.dual.lagrangian import DualSolution
+from tbsmip.solvers.exact.dual.local_model import LocalModel, SeparableTerms
+from tbsmip.solvers.exact.numerics import TINY
+
+# eps in step 4. A larger one sharpens the Cauchy-Schwarz bound where x falls far below x0, and weakens it near x0.
+_EPS = 0.5
+# The trips of the fixed types are a difference, which is lowered by this factor to cover rounding.
+_FIXED_TRIPS_SLACK = 1 - 1e-12
+# A bound that costs less than one part in this many of the gap is kept, and the others are not tried.
+_NEGLIGIBLE_PARTS = 100
+# Each type's scale gets this share of the greatest scale for each trip, so that none is near 0.
+_LEAST_SCALE = 1e-3
+
+
+class Remainders:
+    """Bounds the remainders by whichever of the three bounds in step 4 lowers the dual least.
+
+    The remainder of a is at most linear[0] @ x plus the sum over the types of quadratic[0] d^2. Row 1 is for b.
+
+    Args:
+        curvature: The factors of the remainders.
+        first_order: The dual of the local model's tangents, at about the multipliers that the bound will use.
+        gap: How far the bound now is below the cutoff.
+
+    Attributes:
+        prices: The prices of the fleet's a and b.
+        linear: Coefficients, as 2 by streams.
+        quadratic: Coefficients, as two tables.
+        slab_directions: Slabs by streams: the slope of T times the position along each slab.
+        slab_gaps: For each slab, the gap of its secant at the centre, in units of a.
+        weights: The types' weights mu in the eigenvalue bound.
+        eigenvalue_ratio: What that bound subtracts, relative to the reduced costs. Above 1 the bound is weak.
+        streamwise_gap: What the streamwise bound costs at the centre, or 0 if it is not the one in use.
+    """
+
+    def __init__(self, curvature: Curvature, first_order: DualSolution, gap: float) -> None:
+        local = first_order.local
+        self.local = local
+        self.first_order = first_order
+        load_price = first_order.load_price[FLEET] + first_order.wait_price / local.expansion.trips
+        self.prices = np.array([load_price, first_order.moment_price[FLEET]])
+        self._squares = local.change[LOADS] ** 2
+        self._pivot = self._choose_pivot()
+
+        load_factor, moment_factor = curvature.about(local.expansion)
+        slab_count = local.box.slab_count
+        self.slab_directions = load_factor[:, :slab_count].T
+        self.linear = np.zeros((2, len(load_factor)))
+        self.slab_gaps = np.zeros(0)
+        if local.box.slabs is not None:
+            position = curvature.position(local.expansion)[:slab_count]
+            self._bound_slabs(local.box.slabs - position)
+
+        self.weights = np.ones(local.box.types)
+        self.eigenvalue_ratio = 0.0
+        self.streamwise_gap = 0.0
+        self._bound_other_columns([load_factor[:, slab_count:], moment_factor], gap)
+
+    def underestimators(self) -> SeparableTerms:
+        """The local model's terms, lowered so that they are nowhere above the truth."""
+        load, moment = self.quadratic * self._squares + self.linear_tables(self.local)
+        return self.local.underestimators(load, moment, self._pivot)
+
+    def linear_tables(self, local: LocalModel) -> Floats:
+        """The two tables of `linear` @ x, for any local model about the same centre."""
+        tables = np.array([local.linear(slope) for slope in self.linear])
+        # The value at the centre is a constant, which the first type's points carry.
+        at_centre = self.linear @ local.expansion.rates
+        first_type = slice(local.points.counts[0])
+        tables[:, first_type] += at_centre[:, None]
+        return tables
+
+    def _choose_pivot(self) -> float:
+        """gamma in step 4: the mix cost of the types that are readiest to change, or else that at the centre."""
+        expansion = self.local.expansion
+        priced_work = self.prices @ [expansion.load[FLEET], expansion.moment[FLEET]]
+        trip_price = self.first_order.trips_price + priced_work / expansion.trips
+        marginal = expansion.mix - max(trip_price, 0) * expansion.trips
+        return min(marginal, expansion.mix, key=self._cost_of_pivot)
+
+    def _bound_slabs(self, slabs: Floats) -> None:
+        """Bound each leading column by its slab's secant (step 8), or streamwise if the slab is too wide for that.
+
+        `slabs` holds the least and the greatest distance u from the centre's position.
+        """
+        expansion = self.local.expansion
+        trips = self.local.structure.streams.trips
+        low, high = slabs
+        # T u^2 <= (low + high) T u - low high T
+        secants = (low + high)[:, None] * self.slab_directions - np.outer(low * high, trips)
+        streamwise = self.slab_directions**2 / trips
+        widest_secant_gap = (high - low) ** 2 / 4 * expansion.trips
+        is_thin = widest_secant_gap < 2 * streamwise @ expansion.rates
+        slopes = np.where(is_thin[:, None], secants, streamwise)
+        self.linear[0] = slopes.sum(axis=0)
+        self.slab_gaps = slopes @ expansion.rates
+
+    def _bound_other_columns(self, factors: list[Floats], gap: float) -> None:
+        """Choose among the three bounds, for the columns of N_a and N_b that have no slab."""
+        local = self.local
+        squared_norms = [np.einsum("kj,kj->k", factor, factor) for factor in factors]
+        streamwise = np.array(squared_norms) / local.structure.streams.trips
+
+        by_type = streamwise[:, : local.box.types]
+        self.quadratic: Floats = local.points.repeat(by_type) * _cauchy_schwarz_weights(local)
+        cost = self._cost_of_quadratic(self.quadratic)
+        if cost < gap / _NEGLIGIBLE_PARTS:
+            return
+
+        priced_streamwise = self.prices @ streamwise
+        self.weights = self._eigenvalue_weights(priced_streamwise, gap)
+        by_eigenvalue = self._eigenvalue_coefficients(factors)
+        eigenvalue_cost = self._cost_of_quadratic(by_eigenvalue)
+        if eigenvalue_cost < cost:
+            self.quadratic = by_eigenvalue
+            cost = eigenvalue_cost
+
+        # The streamwise bound does not shrink with the box as the others do, so it must be clearly better.
+        streamwise_cost = float(priced_streamwise @ local.expansion.rates)
+        if streamwise_cost < cost / 2:
+            self.quadratic = np.zeros_like(by_eigenvalue)
+            self.linear = self.linear + streamwise
+            self.streamwise_gap = streamwise_cost
+
+    def _eigenvalue_weights(self, priced_streamwise: Floats, gap: float) -> Floats:
+        """mu by type. Each type's move is measured by the priced length of its rows of N_a and N_b."""
+        points = self.local.points
+        trips = self.local.trips_by_type
+        scale = np.sqrt(priced_streamwise[: len(trips)] * trips + TINY)
+        scale += trips * np.max(scale / trips) * _LEAST_SCALE
+        weights = weights_for_loads(self.first_order, scale, gap)
+        # A weight of 0 leaves a type out, which is sound only if its x cannot differ from the centre's.
+        can_differ = points.greatest(self._squares) > 0
+        weights[(weights == 0) & can_differ] = weights.max() * LEAST_WEIGHT or 1.0
+        return weights
+
+    def _eigenvalue_coefficients(self, factors: list[Floats]) -> Floats:
+        """The two tables of lambda / (T1 mu). Also sets `eigenvalue_ratio`."""
+        local = self.local
+        free_weights = self.weights[local.free]
+        eigenvalues = np.array([eigenvalue_bound(factor[local.free], free_weights) for factor in factors])
+        self.eigenvalue_ratio = float(self.prices @ eigenvalues / local.expansion.trips)
+        divisors = local.points.repeat(self.weights + (self.weights == 0))
+        return np.outer(eigenvalues / local.least_trips, 1 / divisors)
+
+    def _cost_of_pivot(self, pivot: float) -> float:
+        return self._cost_of(self.local.mix_remainder(pivot))
+
+    def _cost_of_quadratic(self, quadratic: Floats) -> float:
+        return self._cost_of(self.prices @ quadratic * self._squares)
+
+    def _cost_of(self, table: Floats) -> float:
+        """How far the dual falls if this table is subtracted from the costs."""
+        minima = self.local.points.least(self.first_order.reduced - table)
+        return -float(minima.sum())
+
+
+def weights_for_loads(solution: DualSolution, scale: Floats, gap: float) -> Floats:
+    """The weights mu for d^2, where a type's move is its `scale` times the distance in x from its cheapest point."""
+    points = solution.local.points
+    distance = points.relative_to(points.features[LOADS], solution.cheapest)
+    moves = points.repeat(scale) * distance
+    return type_weights(points, solution.reduced, moves, gap) / scale**2
+
+
+def _cauchy_schwarz_weights(local: LocalModel) -> Floats:
+    """The table W = rho / q of step 4. For any N, |d @ N|^2 / T is at most the sum of W_k d_k^2 |N_k|^2 / t_k."""
+    points = local.points
+    centre = local.expansion.centre[LOADS]
+    trips = local.expansion.trips
+    eps = _EPS * min(1.0, local.least_trips / trips)
+    free_trips = local.trips_by_type[local.free] @ centre[local.free]
+    fixed_trips = max(trips * _FIXED_TRIPS_SLACK - free_trips, 0.0)
+    free_share = max(1 - fixed_trips / local.most_trips, 0.0)
+    rho = free_share + eps * free_trips / local.least_trips
+    q = points.features[LOADS] + eps * points.repeat(centre)
+    return rho / q

@@ -1,0 +1,1 @@
+"""Boxes of candidates, and the breakpoints at which their bounds are computed."""

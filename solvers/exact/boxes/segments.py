@@ -1,0 +1,141 @@
+"""Cuts the long lines of a box into segments, which are short near a focus and grow away from it (step 6).
+
+Any cuts give a valid bound. Shorter segments make it sharper, and fewer segments make it quicker.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from tbsmip.arrays import Floats, Ints
+from tbsmip.formulations.structure import Structure
+from tbsmip.solvers.exact.boxes.box import Box
+from tbsmip.solvers.exact.numerics import runs
+
+# Up to this many options are all listed. A segment of lots loses more than one of sizes, so more lots are listed.
+MOST_SIZES_IN_FULL = 3_000
+MOST_LOTS_IN_FULL = 1_000_000
+# A sample only serves to find a centre, and so makes do with fewer.
+_MOST_LOTS_IN_A_SAMPLE = 30_000
+# Segments would save few points on a line of sizes that is no longer than this.
+LONGEST_WHOLE_LINE = 12
+# Each segment of sizes ends this many times as far from the focus as it begins, in logarithms.
+_SIZE_GROWTH = 2.0
+# The segments next to the focus are at most this wide, in logarithms.
+WIDEST_FIRST_SEGMENT = 0.7
+# A line of lots is cut into n segments on each side of the focus. Each has two ends, which makes 4 n points.
+_POINTS_FOR_A_PAIR = 4
+# The first of those n is `_LOT_WIDTH` / n wide, and they grow to reach `_LOT_REACH` times `_LOT_WIDTH`, in logarithms.
+_LOT_WIDTH = 0.3
+_LOT_REACH = 30.0
+# No cut is further from the focus than this, in logarithms, so that the exponential cannot overflow.
+_FURTHEST_CUT = 30
+# Cuts above the focus are rounded down a little more readily than up, which keeps the nearest segments short.
+_ROUNDING_SHIFT = 0.25
+
+
+@dataclass(frozen=True)
+class Focus:
+    """For each type, the `value` and `lot` near which segments are short, and the relative `width` of the shortest."""
+
+    value: Floats
+    lot: Floats
+    width: Floats
+
+    @classmethod
+    def middle_of(cls, structure: Structure, box: Box) -> Self:
+        """The geometric middle of each type's ranges, for a box that has no warm start."""
+        lower, upper = box.value_range
+        least_lot = np.maximum(structure.least_lot, 1)
+        value = np.sqrt(lower * upper)
+        lot = np.sqrt(least_lot * structure.most_lot)
+        return cls(value, lot, np.full(box.types, WIDEST_FIRST_SEGMENT / 2))
+
+
+class LineSegments(NamedTuple):
+    """For each segment, its line and its first and last position. A single position counts as a segment here."""
+
+    line: Ints
+    first: Ints
+    last: Ints
+
+
+def cut_lines(structure: Structure, box: Box, focus: Focus, sample: bool) -> LineSegments:
+    """Cover every line of a box, in order, by single positions or, where there are too many, by longer segments."""
+    most_lots = _MOST_LOTS_IN_A_SAMPLE if sample else MOST_LOTS_IN_FULL
+    cuts = [cut for cut in (_cut_sizes(box, focus), _cut_lots(structure, box, focus, most_lots)) if cut]
+    listed_lengths = box.lengths.copy()
+    for cut in cuts:
+        listed_lengths[cut.line] = 0
+    line, place = runs(listed_lengths)
+    position = box.first[line] + place
+    singles = LineSegments(line, position, position)
+    if not cuts:
+        return singles
+    line, first, last = np.hstack([singles, *cuts])
+    order = np.argsort(line, kind="stable")
+    return LineSegments(line[order], first[order], last[order])
+
+
+def _cut_sizes(box: Box, focus: Focus) -> LineSegments | None:
+    """Cut the long lines of the types without a lot. Return None if all their options can be listed."""
+    lengths = box.lengths
+    has_no_lot = ~box.has_lot
+    if lengths[has_no_lot].sum() <= MOST_SIZES_IN_FULL:
+        return None
+    lines = np.flatnonzero(has_no_lot & (lengths > LONGEST_WHOLE_LINE))
+    if not len(lines):
+        return None
+    part = box.part[lines]
+    return _cut_around(box, lines, focus.value[part], focus.width[part], _SIZE_GROWTH)
+
+
+def _cut_lots(structure: Structure, box: Box, focus: Focus, most_lots: int) -> LineSegments | None:
+    """Cut the long lines of the types with a lot to about `most_lots` points. Return None if there is no need."""
+    lengths = box.lengths
+    has_lot = box.has_lot
+    if lengths[has_lot].sum() <= most_lots:
+        return None
+    pairs = max(2, most_lots // (_POINTS_FOR_A_PAIR * has_lot.sum()))
+    lines = np.flatnonzero(has_lot & (lengths > _POINTS_FOR_A_PAIR * pairs))
+    if not len(lines):
+        return None
+    part = box.part[lines]
+    loads = focus.lot[part] / structure.sizes(part, box.value[lines])
+    width = np.full(len(lines), _LOT_WIDTH / pairs)
+    growth = (_LOT_REACH * pairs) ** (1 / pairs)
+    return _cut_around(box, lines, loads, width, growth)
+
+
+def _cut_around(box: Box, lines: Ints, near: Floats, width: Floats, growth: float) -> LineSegments:
+    """Cut each of the `lines` into one position `near` the focus, and segments to each side of it.
+
+    The cuts are `width` from that position, in logarithms, then `growth` times as far, and so on.
+    """
+    first = box.first[lines, None]
+    last = box.last[lines, None]
+    middle = np.clip(np.rint(near[:, None]), first, last)
+    nearest = np.maximum(width[:, None], 1 / middle)
+    below, above = _cuts_beside(middle, nearest, np.log(last / first), growth)
+
+    # Each edge is the first position of a segment. Edges beyond the line fall together, and their segments vanish.
+    end = last + 1
+    edges = np.hstack([first, below[:, ::-1], middle, middle + 1, above + 1, end])
+    edges = np.clip(edges, first, end).astype(np.int64)
+    row, column = np.nonzero(np.diff(edges))
+    next_edges = edges[row, column + 1]
+    return LineSegments(lines[row], edges[row, column], next_edges - 1)
+
+
+def _cuts_beside(middle: Floats, nearest: Floats, log_length: Floats, growth: float) -> tuple[Floats, Floats]:
+    """The positions of the cuts below and above `middle`, as lines by cuts. The arguments are columns by line."""
+    longest = max(np.max(log_length / nearest), 1)
+    count = int(np.log(longest) / np.log(growth)) + 1
+    steps = np.arange(count)
+    distance = np.minimum(nearest * growth**steps, _FURTHEST_CUT)
+    below = np.rint(middle * np.exp(-distance))
+    above = np.rint(middle * np.exp(distance) - _ROUNDING_SHIFT)
+    # The n-th cut is at least n positions away.
+    least_offset = steps + 1
+    return np.minimum(below, middle - least_offset), np.maximum(above, middle + least_offset)

@@ -1,0 +1,29 @@
+"""The tolerances and small array helpers that several parts of the exact solver share."""
+
+import numpy as np
+
+from tbsmip.arrays import Floats, Ints
+
+# A divisor or a weight that could be 0 is at least this, which is too small to change any other value.
+TINY = 1e-300
+# A computed range is widened by this share, so that rounding cannot cut off a candidate at its end.
+RANGE_SLACK = 1e-9
+# The most multiplications in a step that cannot be interrupted. They take some tenths of a second.
+MOST_WORK = 2e9
+
+
+def clamp(value: float, low: float, high: float) -> float:
+    """`np.clip` for one number, without NumPy's overhead."""
+    return min(max(value, low), high)
+
+
+def column_dot(left: Floats, right: Floats) -> Floats:
+    """The dot product of each column of one matrix with the same column of the other."""
+    return np.einsum("jp,jp->p", left, right)
+
+
+def runs(lengths: Ints) -> tuple[Ints, Ints]:
+    """Lay runs of these lengths end to end. Return the run that each entry belongs to, and its place in that run."""
+    run = np.repeat(np.arange(len(lengths)), lengths)
+    starts = np.cumsum(lengths) - lengths
+    return run, np.arange(len(run)) - starts[run]

@@ -1,0 +1,197 @@
+"""The main loop: take the open node with the least bound, solve it, and split what is left of its box (step 9)."""
+
+import heapq
+import itertools
+import math
+from dataclasses import dataclass, replace
+
+from tbsmip.cached import cached_property
+from tbsmip.formulations.expansion import Expansion
+from tbsmip.formulations.structure import Structure
+from tbsmip.solvers.exact.bounds.curvature import Curvature
+from tbsmip.solvers.exact.boxes.box import Box
+from tbsmip.solvers.exact.boxes.breakpoints import Breakpoints
+from tbsmip.solvers.exact.boxes.segments import Focus
+from tbsmip.solvers.exact.tree.branching import branch
+from tbsmip.solvers.exact.tree.candidates import CandidateScorer
+from tbsmip.solvers.exact.tree.centre import WarmStart, find_centre
+from tbsmip.solvers.exact.tree.node_solver import NodeSolver, PruningRule, is_small_gap
+from tbsmip.solvers.exact.tree.symmetry import SymmetryClasses
+from tbsmip.solvers.search import Search
+
+# A first centre is about this close to its box's optimum, as a share of the cost.
+_FIRST_GAP = 1e-3
+# A local search over this many types takes about as long as a node does.
+_TYPES_FOR_A_NODE = 50
+# Nodes are pruned within this share of the gap that was asked for, so that rounding cannot take the final gap above it.
+_GAP_SHARE = 0.999
+# While no feasible plan is known, every cost is taken as 0. Any cutoff above 0 then serves.
+_FEASIBILITY_CUTOFF = 1.0
+
+
+@dataclass(frozen=True)
+class Node:
+    """No candidate in `box` that could be among the best costs less than `bound`.
+
+    The multipliers of the warm `start` are of use only for a fleet of `start_devices`.
+    """
+
+    bound: float
+    box: Box
+    start: WarmStart | None = None
+    start_devices: int | None = None
+
+
+class BranchAndBound:
+    """A best-first search. It keeps its incumbents and its bound in `search`, and counts its `solved_nodes`."""
+
+    def __init__(self, structure: Structure, search: Search) -> None:
+        self._structure = structure
+        self._search = search
+        self._scorer = CandidateScorer(structure, search)
+        self._symmetry = SymmetryClasses(structure)
+        self._curvature: Curvature | None = None
+        # A heap by bound. Among equal bounds, the newest node comes first.
+        self._open: list[tuple[float, int, Node]] = []
+        self._tie_breaker = itertools.count(step=-1)
+        self._least_pruned_bound = math.inf
+        self.solved_nodes = 0
+
+    def run(self) -> None:
+        """Search until no node is open.
+
+        Raises:
+            SearchStopped: If the search is stopped first. Its bound is valid then too.
+        """
+        search = self._search
+        root, is_complete = Box.root(self._structure)
+        search.bound = self._structure.least_cost
+        self._push(Node(search.bound, root))
+        next_local_search = root.types // _TYPES_FOR_A_NODE
+        while self._open:
+            if is_complete:
+                search.bound = min(self._least_open_bound, self._least_pruned_bound, search.objective)
+            _, _, node = heapq.heappop(self._open)
+            if self._prune(node.bound):
+                continue
+            self.solved_nodes += 1
+            for child in self._children(node):
+                self._push(child)
+            if self.solved_nodes >= next_local_search and self._is_nearly_done():
+                self._scorer.improve_incumbent()
+                next_local_search = 2 * self.solved_nodes
+        self._symmetry.score_other_orders(search)
+        if is_complete:
+            search.bound = min(self._least_pruned_bound, search.objective)
+            search.proven = True
+
+    @property
+    def _least_open_bound(self) -> float:
+        return self._open[0][0]
+
+    def _push(self, node: Node) -> None:
+        if node.box.is_empty:
+            return
+        box = self._symmetry.ordered(node.box)
+        if not box.is_empty and node.bound < math.inf:
+            entry = node.bound, next(self._tie_breaker), replace(node, box=box)
+            heapq.heappush(self._open, entry)
+
+    def _can_prune(self, bound: float) -> bool:
+        """Whether nothing with this bound can beat the cutoff by more than the gap that was asked for."""
+        if bound == math.inf:
+            return True
+        cutoff = self._search.cutoff
+        if cutoff == math.inf:
+            return False
+        allowed_gap = _GAP_SHARE * self._search.gap * abs(cutoff)
+        return cutoff - bound <= allowed_gap
+
+    def _prune(self, bound: float) -> bool:
+        """Return whether a node with this bound is pruned. If so, record the bound, which limits the final one."""
+        if not self._can_prune(bound):
+            return False
+        self._least_pruned_bound = min(self._least_pruned_bound, bound)
+        return True
+
+    def _is_nearly_done(self) -> bool:
+        """Whether a gap is left, but only a small one, which a slightly better incumbent may close."""
+        cutoff = self._search.cutoff
+        if not self._open or cutoff == math.inf:
+            return False
+        bound = self._least_open_bound
+        return is_small_gap(cutoff - bound, cutoff) and not self._can_prune(bound)
+
+    def _children(self, node: Node) -> list[Node]:
+        """Solve a node, and return the nodes that take its place."""
+        search = self._search
+        box = node.box
+        if self._enumerate(box):
+            return []
+        start = node.start
+        gap = search.cutoff - node.bound
+        needs_centre = start is None or node.start_devices != box.most_devices or search.cutoff == math.inf
+        if start is None or needs_centre:
+            start = find_centre(self._structure, box, self._scorer, start)
+            gap = min(search.cutoff - node.bound, _FIRST_GAP * abs(search.cutoff))
+        if search.cutoff == math.inf:
+            return self._children_without_incumbent(node, start)
+
+        rule = PruningRule(
+            structure=self._structure,
+            cutoff=lambda: search.cutoff,
+            can_prune=lambda bound: self._can_prune(max(bound, node.bound)),
+        )
+        solved, parts = self._solve_and_split(rule, box, start, gap, is_centred=needs_centre)
+        if self._prune(max(solved.bound, node.bound)):
+            return []
+        children = []
+        for part in parts:
+            # The bound counts the box's fewest vehicles, so a part that starts at more has a higher one.
+            added_devices = part.fewest_devices - box.fewest_devices
+            bound = solved.bound + self._structure.device_cost * added_devices
+            children.append(Node(max(node.bound, bound), part, solved.start, box.most_devices))
+        return children
+
+    def _enumerate(self, box: Box) -> bool:
+        """Score all candidates of a box if they are few, and return whether that was done."""
+        scorer = self._scorer
+        if box.has_free_type and box.log_size > math.log(scorer.list_length):
+            return False
+        focus = Focus.middle_of(self._structure, box)
+        points = Breakpoints.of(self._structure, box, focus, scorer.check_stop)
+        if points.has_segments:
+            return False
+        scorer.score_all(box, points)
+        return True
+
+    def _children_without_incumbent(self, node: Node, start: WarmStart) -> list[Node]:
+        """With no cutoff yet, only the limits rule anything out: a box goes once a cost of 0 is proven to exceed 1."""
+        rule = PruningRule(
+            structure=self._without_costs,
+            cutoff=lambda: _FEASIBILITY_CUTOFF,
+            can_prune=lambda bound: bound > _FEASIBILITY_CUTOFF,
+        )
+        most_feasible = find_centre(rule.structure, node.box, self._scorer, start)
+        if self._search.cutoff < math.inf:
+            return [replace(node, start=start, start_devices=None)]
+        _, parts = self._solve_and_split(rule, node.box, most_feasible, _FEASIBILITY_CUTOFF, is_centred=True)
+        return [Node(node.bound, part, start) for part in parts]
+
+    def _solve_and_split(
+        self, rule: PruningRule, box: Box, start: WarmStart, gap: float, is_centred: bool
+    ) -> tuple[NodeSolver, tuple[Box, ...]]:
+        """Bound and tighten a box. Return the solver with its results, and the parts that are still to be searched."""
+        if self._curvature is None:
+            self._curvature = Curvature(Expansion(self._structure, start.centre))
+        solver = NodeSolver(rule, box, start, gap, self._curvature, self._scorer)
+        sources = solver.run(is_centred)
+        if sources is None:
+            return solver, ()
+        if not solver.box.has_free_type:
+            return solver, (solver.box,)
+        return solver, branch(solver.box, sources, solver.gap, self._curvature, self._symmetry)
+
+    @cached_property
+    def _without_costs(self) -> Structure:
+        return self._structure.without_costs()

@@ -1,0 +1,287 @@
+"""The work on one node: bound its box, tighten it, and repeat while that pays (step 9)."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tbsmip.arrays import Floats
+from tbsmip.formulations.expansion import FLEET
+from tbsmip.formulations.features import LOADS
+from tbsmip.formulations.structure import Structure
+from tbsmip.solvers.exact.bounds.curvature import Curvature
+from tbsmip.solvers.exact.bounds.joint_bound import joint_bound
+from tbsmip.solvers.exact.bounds.lagrangian_bound import lagrangian_bound
+from tbsmip.solvers.exact.bounds.relaxation import Relaxation
+from tbsmip.solvers.exact.bounds.remainders import Remainders
+from tbsmip.solvers.exact.bounds.tightening import tightened_box, with_tightened_trips
+from tbsmip.solvers.exact.boxes.box import Box
+from tbsmip.solvers.exact.boxes.breakpoints import Breakpoints
+from tbsmip.solvers.exact.dual.ascent import maximise_dual
+from tbsmip.solvers.exact.dual.lagrangian import Dual, DualSolution
+from tbsmip.solvers.exact.dual.local_model import LocalModel
+from tbsmip.solvers.exact.tree.branching import GapSources
+from tbsmip.solvers.exact.tree.candidates import CandidateScorer
+from tbsmip.solvers.exact.tree.centre import WarmStart, recentre
+
+# The most rounds of bounding, moves of the centre before them, and Newton steps in each. More of them give a sharper
+# bound and so fewer nodes, but make each node slower.
+_MOST_ROUNDS = 12
+_MOST_FIRST_MOVES = 3
+_NEWTON_STEPS = 4
+# The dual is maximised to within this share of the gap.
+_TOLERANCE = 0.05
+# A round that leaves this share of the gap or more has stalled.
+_STALL = 0.75
+# Within this share of the cutoff, the costlier ways to end a search may pay.
+_SMALL_GAP = 1e-3
+# The dual cannot be maximised to a tolerance of 0. So the gap is at least this share of the cutoff, and at least this.
+_LEAST_RELATIVE_GAP = 1e-12
+_LEAST_GAP = 1e-100
+# Segments are cut anew once they account for more than one part in this many of the gap.
+_SEGMENT_GAP_PARTS = 5
+# A centre that is off by a share s of the trips costs the bound about s^2 times the priced load, divided by this.
+_OFF_CENTRE_DIVISOR = 10
+# A type whose centre turns back makes only this share of its move, which damps oscillation.
+_DAMPING = 0.5
+# A range of T calls for a split if its ends are this factor apart, and the gap is over one part in this many of the
+# cutoff. The slabs do if they account for this share of the gap.
+_WIDE_TRIPS = 3
+_WIDE_GAP_PARTS = 100
+_SLAB_SHARE = 0.7
+# A shortlist is tried if the box is at most this much larger than the list, in logarithms. It scores many candidates,
+# so a box that is much larger gets one only after the bounds have stalled.
+_LIST_EXCESS = 4
+_LIST_EXCESS_WHEN_STALLED = 12
+
+
+def is_small_gap(gap: float, cutoff: float) -> bool:
+    """Whether so little is left that the costlier ways to end a search may pay."""
+    return gap <= _SMALL_GAP * abs(cutoff)
+
+
+@dataclass(frozen=True)
+class PruningRule:
+    """What a node's bound is held against.
+
+    Attributes:
+        structure: The cost that is bounded.
+        cutoff: Gives the cost above which candidates do not matter. It falls as better ones are found.
+        can_prune: Says whether a bound ends the node.
+    """
+
+    structure: Structure
+    cutoff: Callable[[], float]
+    can_prune: Callable[[float], bool]
+
+
+class NodeSolver:
+    """Raises the bound of one box and tightens the box, in rounds.
+
+    Attributes:
+        box: What is left of the box.
+        bound: A lower bound on it.
+        gap: About how far that is below the cutoff.
+        start: The latest centre and multipliers, for the node's children to start from.
+    """
+
+    def __init__(
+        self, rule: PruningRule, box: Box, start: WarmStart, gap: float, curvature: Curvature, scorer: CandidateScorer
+    ) -> None:
+        self._rule = rule
+        self._structure = rule.structure
+        self._curvature = curvature
+        self._scorer = scorer
+        self.box = box
+        self.start = start
+        self.bound = -math.inf
+        self.gap = self._above_zero(gap)
+        self._last_move: Floats | float = 0.0
+        self._tries_joint_bound = not rule.structure.has_lots
+        self._make_breakpoints()
+
+    def run(self, is_centred: bool) -> GapSources | None:
+        """Return what the remaining gap is due to, or None if the node is pruned.
+
+        `is_centred` says that the warm start was found for this box, and not for its parent.
+        """
+        if not is_centred and not self._move_centre_into_box():
+            return None
+        last_gap = math.inf
+        for rounds_left in reversed(range(_MOST_ROUNDS)):
+            remainders = self._expand()
+            if remainders is None:
+                return None
+            sources, latest = self._raise_bound(remainders)
+            # Most boxes end in their first round, and so need no second bound.
+            if last_gap < math.inf or not is_centred:
+                self._try_joint_bound(remainders.local)
+            if self._rule.can_prune(self.bound):
+                return None
+
+            is_stalled = not rounds_left or self.gap >= _STALL * last_gap or self._needs_a_split(sources)
+            is_coarse = self._points.has_segments and sources.segments > self.gap / _SEGMENT_GAP_PARTS
+            if not self._tighten(remainders, latest) or self._prune_by_shortlist(is_stalled):
+                return None
+            if is_coarse or not is_stalled:
+                self._recentre(remainders)
+
+            # The shortlist may have lowered the cutoff enough to make another round worth while.
+            gap = self._current_gap()
+            if is_stalled and gap >= _STALL * self.gap:
+                break
+            if is_coarse and not is_stalled:
+                self.box = self._points.enclosing_box(self.box)
+                self._make_breakpoints()
+            last_gap = self.gap
+            self.gap = min(self.gap, gap)
+        self.box = self._points.enclosing_box(self.box)
+        return sources
+
+    def _make_breakpoints(self) -> None:
+        """Make the box's breakpoints. `_known` is the best relaxation so far on them."""
+        self._points = Breakpoints.of(self._structure, self.box, self.start.focus, self._scorer.check_stop)
+        self._known = Relaxation.without_waits(self._structure, self.box, self._points)
+
+    def _current_gap(self) -> float:
+        return self._above_zero(self._rule.cutoff() - self._known.bound)
+
+    def _above_zero(self, gap: float) -> float:
+        return max(gap, _LEAST_RELATIVE_GAP * abs(self._rule.cutoff()), _LEAST_GAP)
+
+    def _move_centre_into_box(self) -> bool:
+        """Move the parent's centre until its moves no longer matter. Return whether anything in the box is left."""
+        for _ in range(_MOST_FIRST_MOVES):
+            remainders = self._expand()
+            if remainders is None:
+                return False
+            if self._recentre(remainders) < self.gap:
+                break
+        return True
+
+    def _expand(self) -> Remainders | None:
+        """Expand the cost about the current centre and bound its remainders. Return None if the box is empty."""
+        cutoff = self._rule.cutoff()
+        if self._known.bound > cutoff:
+            return None
+        local = LocalModel.about(self._structure, self.box, self._points, self.start.centre)
+        if self.box.most_trips == math.inf:
+            local = with_tightened_trips(local, self._known, cutoff)
+        self.box = local.box
+        if self.box.is_empty:
+            return None
+        first_order = Dual(local, local.tangents).at(self.start.multipliers)
+        return Remainders(self._curvature, first_order, self.gap)
+
+    def _recentre(self, remainders: Remainders) -> float:
+        """Move the centre. Return about what it cost the bound that the centre was so far off."""
+        local = remainders.local
+        expansion = local.expansion
+        cutoff = self._rule.cutoff()
+        hopeless = cutoff + abs(cutoff) + self.gap
+        proposed = recentre(remainders, _TOLERANCE * self.gap, hopeless, self._scorer.check_stop)
+
+        move = proposed.centre - expansion.centre
+        turns_back = move[LOADS] * self._last_move < 0
+        damped_move = np.where(turns_back, _DAMPING, 1.0) * move
+        self.start = replace(proposed, centre=expansion.centre + damped_move)
+        self._last_move = move[LOADS]
+
+        share_of_trips = local.trips_by_type @ np.abs(move[LOADS]) / expansion.trips
+        load_price, _ = remainders.prices
+        return float(share_of_trips**2 * load_price * expansion.load[FLEET] / _OFF_CENTRE_DIVISOR)
+
+    def _maximise(self, dual: Dual, tolerance: float) -> DualSolution:
+        """Find multipliers for a bound, starting from the current ones."""
+        target = self._rule.cutoff() + self.gap
+        multipliers = self.start.multipliers
+        check_stop = self._scorer.check_stop
+        return maximise_dual(dual, multipliers, tolerance, target, _NEWTON_STEPS, check_stop, fit_mixtures=False)
+
+    def _raise_bound(self, remainders: Remainders) -> tuple[GapSources, Relaxation]:
+        """Compute the Lagrangian bound of step 6, and score some candidates that its dual solution suggests."""
+        rule = self._rule
+        dual = Dual(remainders.local, remainders.underestimators())
+        solution = self._maximise(dual, _TOLERANCE * self.gap)
+        if not rule.can_prune(solution.value):
+            self._scorer.score_roundings(remainders.first_order, solution)
+        latest = lagrangian_bound(solution, self._known, rule.cutoff(), self.gap, rule.can_prune)
+        if latest.bound > self._known.bound:
+            self._known = latest
+        self._update_bound()
+        return GapSources(solution, remainders, latest.bound), latest
+
+    def _try_joint_bound(self, local: LocalModel) -> None:
+        """Compute the joint bound of step 6, if only a small gap is left and that bound has not failed here before."""
+        cutoff = self._rule.cutoff()
+        gap = self.gap
+        if not self._tries_joint_bound or not is_small_gap(gap, cutoff) or self._rule.can_prune(self.bound):
+            return
+        dual = Dual(local, local.tangents, on_plane=True)
+        first_order = self._maximise(dual, _TOLERANCE**2 * gap)
+        joint = joint_bound(first_order, self._curvature, self._known, cutoff, _TOLERANCE * gap)
+        self._tries_joint_bound = joint is not None and joint.bound > self._known.bound - gap
+        if joint and joint.bound > self._known.bound:
+            self._known = joint
+            self._update_bound()
+
+    def _update_bound(self) -> None:
+        self.bound = max(self.bound, self._known.bound)
+        self.gap = self._current_gap()
+
+    def _needs_a_split(self, sources: GapSources) -> bool:
+        """Whether most of the gap is due to a range that no tightening of the types will close."""
+        box = self.box
+        gap = self.gap
+        has_wide_trips = box.most_trips > _WIDE_TRIPS * box.least_trips
+        has_wide_gap = gap > abs(self._rule.cutoff()) / _WIDE_GAP_PARTS
+        if has_wide_trips and has_wide_gap and sources.trips > gap / 2:
+            return True
+        if self._structure.device_cost * box.extra_devices > gap / 2:
+            return True
+        return sources.slabs.sum() > _SLAB_SHARE * gap
+
+    def _tighten(self, remainders: Remainders, latest: Relaxation) -> bool:
+        """Drop what cannot be at or below the cutoff (step 7). Return whether anything is left."""
+        cutoff = self._rule.cutoff()
+        known = self._known
+        points = self._points
+        self.box = tightened_box(remainders, self._curvature, known, cutoff)
+        kept = known.may_reach(points, cutoff) & latest.may_reach(points, cutoff)
+        type_has_option = np.logical_or.reduceat(kept, points.starts)
+        if self.box.is_empty or not type_has_option.all():
+            return False
+        if not kept.all():
+            self._points = points.only(kept)
+            self._known = Relaxation.of(self._points, known.bound, known.reduced[kept], magnitude=0.0)
+        return True
+
+    def _prune_by_shortlist(self, is_stalled: bool) -> bool:
+        """Score the candidates with the least reduced costs, if that may pay. Return whether that ends the node."""
+        known = self._known
+        cutoff = self._rule.cutoff()
+        if known.bound > cutoff:
+            return True
+        if self.box.extra_devices > 0:
+            return False
+        is_exhaustive = self._points_are_candidates()
+        log_excess = math.inf
+        if is_exhaustive:
+            log_excess = np.log(self._points.counts).sum() - math.log(self._scorer.list_length)
+        if is_stalled:
+            may_pay = log_excess <= _LIST_EXCESS_WHEN_STALLED or is_small_gap(self.gap, cutoff)
+        else:
+            may_pay = log_excess <= _LIST_EXCESS
+        if not may_pay:
+            return False
+        least_left_out = self._scorer.score_cheapest(self.box, self._points, known.reduced, cutoff - known.bound)
+        if is_exhaustive:
+            self.bound = max(self.bound, known.bound + least_left_out)
+        return self._rule.can_prune(self.bound)
+
+    def _points_are_candidates(self) -> bool:
+        """Whether each choice of one point for each type is a candidate, and each candidate is such a choice."""
+        if self._points.has_segments:
+            return False
+        return not (self._structure.shares_size and np.ptp(self._points.value))
