@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from tbsmip.arrays import Bools, Floats, Ints, sum_by
+from tbsmip.arrays import Bools, Floats, Ints
 from tbsmip.cached import cached_property
 from tbsmip.formulations.structure import Structure
 from tbsmip.solvers.exact.numerics import RANGE_SLACK, runs
@@ -83,7 +83,7 @@ class Box:
     @cached_property
     def counts(self) -> Ints:
         """How many options each type has."""
-        return sum_by(self.part, self.lengths, self.types).astype(np.int64)
+        return np.bincount(self.part, self.lengths, self.types).astype(np.int64)
 
     @property
     def has_free_type(self) -> bool:

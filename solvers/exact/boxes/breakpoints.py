@@ -28,7 +28,7 @@ class Breakpoints:
         part: Its type.
         first: The first position on the line that it stands for.
         last: The last such position. It is `first` unless the point ends a segment.
-        value: Its value of the batch variable.
+        value: Its value of the batch variable. These are integers, except after `with_mixtures`.
         lot: Its lot.
         features: A row for each feature.
         cost: Its own cost.
@@ -39,7 +39,7 @@ class Breakpoints:
     part: Ints
     first: Ints
     last: Ints
-    value: Ints
+    value: np.ndarray
     lot: Ints
     features: Floats
     cost: Floats
