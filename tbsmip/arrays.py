@@ -11,6 +11,10 @@ Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
 Bools: TypeAlias = NDArray[np.bool_]
 
+# These stand for 0 in a divisor, as for a queue that has no work. TINY can still be squared.
+TINY = 1e-100
+SMALLEST_FLOAT = float(np.finfo(float).tiny)
+
 
 def row_dot(left: Floats, right: Floats) -> Floats:
     """Sum the products along the last axis."""

@@ -7,7 +7,7 @@ Every figure has an entry or a row for each plan, and is computed when it is fir
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tbsmip.arrays import Floats, row_dot
+from tbsmip.arrays import TINY, Floats, row_dot
 from tbsmip.cached import cached_property
 from tbsmip.errors import InputError
 from tbsmip.network.lots import loads_in_lot
@@ -15,9 +15,6 @@ from tbsmip.network.routes import PartTypes
 from tbsmip.wip.fleet_work import FleetWork
 from tbsmip.wip.stays import OverlappingStays, Stays
 from tbsmip.wip.workload import Workload
-
-# Stands for the load of trips that take no time, to divide by. Its square is still a number.
-_NO_LOAD = 1e-100
 
 
 class Traffic:
@@ -181,7 +178,7 @@ class FleetTraffic:
 
     def one_plus_scv(self, moment: Floats) -> Floats:
         """A trip's mean squared time over the square of its mean, from `trip_moment` or `fleet_moment`."""
-        return moment * self.trips / np.maximum(self.fleet_load, _NO_LOAD) ** 2
+        return moment * self.trips / np.maximum(self.fleet_load, TINY) ** 2
 
     @cached_property
     def behind_own_lot(self) -> Floats:

@@ -6,7 +6,7 @@ import pytest
 import tbsmip
 from benchmarks.fleet_plants import RULES, simulated_fleets
 from support.plants import in_time_unit
-from tbsmip.wip.dispatch.nearest import nearest_trip
+from tbsmip.wip.dispatch.sttf import nearest_trip
 
 
 @pytest.mark.parametrize("rule", RULES)

@@ -78,12 +78,13 @@ def test_a_flow_of_two_at_a_visit_is_two_visits(monkeypatch):
 
 @pytest.mark.parametrize("lots", [{}, {"lot": 8}], ids=["loads", "lots"])
 @pytest.mark.parametrize("rule", ["fcfs", "sttf"])
-def test_two_fleets_in_two_halls_are_two_plants(rule, lots, monkeypatch):
+@pytest.mark.parametrize("model", ["classic", "refined"])
+def test_two_fleets_in_two_halls_are_two_plants(model, rule, lots, monkeypatch):
     halls = hall("west", {"dispatch": rule, "peak": 1.1}, **lots), hall("east", **lots)
-    west, east = (tbsmip.wip_model(each)([3, 3], each.fleet.devices) for each in halls)
+    west, east = (tbsmip.wip_model(each, model)([3, 3], each.fleet.devices) for each in halls)
     plant, network = joined(*halls)
     use_network(monkeypatch, plant, network)
-    both = tbsmip.wip_model(plant)([3, 3, 3, 3], [[3, 2]])
+    both = tbsmip.wip_model(plant, model)([3, 3, 3, 3], [[3, 2]])
 
     for measure in ("total", "input_queues", "processors", "output_queues", "in_transit", "trips", "devices"):
         assert getattr(both, measure) == pytest.approx(getattr(west, measure) + getattr(east, measure)), measure

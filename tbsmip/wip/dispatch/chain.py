@@ -1,54 +1,107 @@
-"""A birth-death chain in the number of calls, whose trips shorten with the choice that there is."""
+"""A birth-death chain in the number of calls, in which a trip is the shorter the more choice there is.
+
+This is "The queue" in docs/dispatch.md. A *load* here is the rate of calls times the mean time of a trip.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from tbsmip.arrays import Floats, Ints, row_dot
 
-# The queue's lengths are taken in runs, which are single lengths at first and then grow.
+# The queue's lengths are taken in runs, each of which shares one trip time. Short lengths are runs of their own, and
+# then each run is a fifth longer than the last, up to about 100,000 calls.
 _RUN_STARTS = np.unique(np.round(1.2 ** np.arange(64)))
-_RUNS = np.diff(_RUN_STARTS)
-QUEUE_LENGTHS = _RUN_STARTS[:-1] + (_RUNS - 1) / 2
-# Numbers of busy vehicles that are this many standard deviations out of reach are left out.
-_REACH = 8.0
-_BLOCK_CELLS = 50_000
+_RUN_LENGTHS = np.diff(_RUN_STARTS)
+QUEUE_LENGTHS = _RUN_STARTS[:-1] + (_RUN_LENGTHS - 1) / 2
+# Numbers of busy vehicles that lie more than this many standard deviations from the load are left out.
+_DEVIATIONS_KEPT = 8.0
+# Plans are solved in blocks of about this many states, which stay in the processor's cache.
+_BLOCK_STATES = 50_000
+
+
+class LoadRange(NamedTuple):
+    """For each plan, the load if every empty trip were the shortest of a curve, and what the longest would add."""
+
+    least: Floats
+    extra: Floats
+
+    def at(self, excess: Floats) -> Floats:
+        """The loads at some points of the curve, from 0 for its shortest trip to 1 for its longest: plans by points."""
+        return self.least[:, None] + self.extra[:, None] * excess
+
+    def of_plans(self, chosen: np.ndarray | slice) -> "LoadRange":
+        return LoadRange(self.least[chosen], self.extra[chosen])
 
 
 def mean_load_and_queue(
-    devices: Ints, idle_least: Floats, idle_extra: Floats, idle_excess: Floats, queue_loads: Floats
+    devices: Ints, idle_loads: LoadRange, idle_excess: Floats, queue_loads: Floats
 ) -> tuple[Floats, Floats]:
-    """The mean numbers of busy vehicles and of waiting calls, for plans that are stable.
+    """The mean number of busy vehicles, and that of waiting calls, for each of some stable plans.
 
-    A load is the rate of calls times a trip's mean time. For a call that finds k idle vehicles, it is `idle_least` +
-    `idle_extra` x `idle_excess`[k - 1], whose last entry holds from there on. `queue_loads` has a column for each of
-    the `QUEUE_LENGTHS`.
+    Args:
+        devices: c, for each plan.
+        idle_loads: The range of the load while a vehicle is idle.
+        idle_excess: Where in that range the load is for a call that finds 1, 2, ... idle vehicles. The last entry
+            holds from there on.
+        queue_loads: The load while calls wait, as plans by `QUEUE_LENGTHS`.
     """
-    heaviest = idle_least + idle_extra
-    most_busy = np.minimum(devices, np.ceil(heaviest + _REACH * (np.sqrt(heaviest) + 1))).astype(np.int64)
-    fewest_busy = np.maximum(np.floor(np.minimum(idle_least, devices) - _REACH * (np.sqrt(idle_least) + 1)), 0)
-    widths = (most_busy - fewest_busy).astype(np.int64)
+    lightest = idle_loads.least
+    heaviest = idle_loads.least + idle_loads.extra
+    most_busy = np.minimum(devices, np.ceil(heaviest + _spread_about(heaviest))).astype(np.int64)
+    fewest_busy = np.floor(np.minimum(lightest, devices) - _spread_about(lightest))
+    idle_states = (most_busy - np.maximum(fewest_busy, 0)).astype(np.int64)
 
-    load, queue = np.empty((2, len(devices)))
-    step = max(1, _BLOCK_CELLS // (int(widths.max(initial=0)) + len(QUEUE_LENGTHS)))
-    for start in range(0, len(devices), step):
-        rows = slice(start, start + step)
-        busy = most_busy[rows, None] - np.arange(widths[rows].max())
-        excess = idle_excess[np.minimum(devices[rows, None] - busy, len(idle_excess) - 1)]
-        idle_loads = idle_least[rows, None] + idle_extra[rows, None] * excess
-        load[rows], queue[rows] = _solved(devices[rows], busy, idle_loads, queue_loads[rows])
+    load = np.empty(len(devices))
+    queue = np.empty(len(devices))
+    states_of_a_plan = int(idle_states.max(initial=0)) + len(QUEUE_LENGTHS)
+    block = max(1, _BLOCK_STATES // states_of_a_plan)
+    for start in range(0, len(devices), block):
+        rows = slice(start, start + block)
+        busy = most_busy[rows, None] - np.arange(idle_states[rows].max())
+        others_idle = np.minimum(devices[rows, None] - busy, len(idle_excess) - 1)
+        busy_loads = idle_loads.of_plans(rows).at(idle_excess[others_idle])
+        load[rows], queue[rows] = _means(devices[rows], busy, busy_loads, queue_loads[rows])
     return load, queue
 
 
-def _solved(devices: Ints, busy: Ints, idle_loads: Floats, queue_loads: Floats) -> tuple[Floats, Floats]:
-    """Each row of `busy` counts down. Chances are kept as logarithms, against that of the row's first number."""
-    with np.errstate(divide="ignore"):
-        one_fewer = np.cumsum(np.log(np.maximum(busy, 0) / idle_loads), axis=1)
-    growth = np.log(queue_loads / devices[:, None])
-    queueing = np.cumsum(growth * _RUNS, axis=1) - growth * (_RUNS - 1) / 2 + np.log(_RUNS)
-    queueing[busy[:, 0] < devices] = -np.inf
+def _spread_about(load: Floats) -> Floats:
+    """How far the number of busy vehicles may stray from a load. It is about Poisson, so its deviation is the root."""
+    return _DEVIATIONS_KEPT * (np.sqrt(load) + 1)
 
-    likeliest = np.maximum(np.maximum(one_fewer.max(axis=1), queueing.max(axis=1)), 0.0)[:, None]
-    first, one_fewer, queueing = np.exp(-likeliest[:, 0]), np.exp(one_fewer - likeliest), np.exp(queueing - likeliest)
-    with_queue = queueing.sum(axis=1)
-    total = first + one_fewer.sum(axis=1) + with_queue
-    load = first * busy[:, 0] + row_dot(one_fewer, (busy - 1).astype(float)) + with_queue * devices
-    return load / total, queueing @ QUEUE_LENGTHS / total
+
+def _means(devices: Ints, busy: Ints, busy_loads: Floats, queue_loads: Floats) -> tuple[Floats, Floats]:
+    """Solve the balance equations of the chain, and return the mean busy vehicles and the mean queue of each plan.
+
+    The states' weights are relative to that of the most busy vehicles, and are summed as logarithms.
+
+    Args:
+        devices: c, for each plan.
+        busy: For each plan, the numbers of busy vehicles, counting down from the most.
+        busy_loads: The load at which each of those states is entered from below.
+        queue_loads: The load at each of the `QUEUE_LENGTHS`.
+    """
+    most_busy = busy[:, 0]
+    # P(k - 1) / P(k) = k / load
+    with np.errstate(divide="ignore"):
+        log_step_down = np.log(np.maximum(busy, 0) / busy_loads)
+    log_fewer = np.cumsum(log_step_down, axis=1)
+
+    # P(q + 1) / P(q) = load / c. A run weighs as much as its middle length, times the number of its lengths.
+    log_step_up = np.log(queue_loads / devices[:, None])
+    log_run_ends = np.cumsum(log_step_up * _RUN_LENGTHS, axis=1)
+    log_run_middles = log_run_ends - log_step_up * (_RUN_LENGTHS - 1) / 2
+    log_queued = log_run_middles + np.log(_RUN_LENGTHS)
+    log_queued[most_busy < devices] = -np.inf
+
+    log_largest = np.maximum(log_fewer.max(axis=1), log_queued.max(axis=1))
+    log_largest = np.maximum(log_largest, 0.0)
+    at_most_busy = np.exp(-log_largest)
+    fewer = np.exp(log_fewer - log_largest[:, None])
+    queued = np.exp(log_queued - log_largest[:, None])
+
+    with_any_queue = queued.sum(axis=1)
+    total = at_most_busy + fewer.sum(axis=1) + with_any_queue
+    busy_in_fewer = (busy - 1).astype(float)
+    load = at_most_busy * most_busy + row_dot(fewer, busy_in_fewer) + with_any_queue * devices
+    return load / total, queued @ QUEUE_LENGTHS / total

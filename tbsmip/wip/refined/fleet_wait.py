@@ -1,110 +1,153 @@
-"""The wait until a vehicle sets off."""
+"""A fleet's refined wait until a vehicle sets off. See "The fleet" in docs/refined-model.md."""
 
 import numpy as np
 
-from tbsmip.arrays import Floats
+from tbsmip.arrays import TINY, Floats
 from tbsmip.wip.fleet_queue import FirstComeFirstServed, FleetState
 from tbsmip.wip.refined.legs import Legs
 from tbsmip.wip.refined.refined_constants import RefinedConstants
-from tbsmip.wip.refined.station_waits import Stations
-from tbsmip.wip.refined.time_scales import LEAST_RATIO, TINY, Queues, balance, levelling
+from tbsmip.wip.refined.station_waits import StationFlow
+from tbsmip.wip.refined.time_scales import LEAST_RATIO, ClassicQueues, levelling, wait_ratio
 
-_BUSIEST = 0.9
+# A queue shortens a nearest-first fleet's trips, so it never recovers more slowly than a fleet that is this busy.
+_MOST_NEAREST_UTILIZATION = 0.9
 
 
-class Vehicles:
-    """The fleet under a `block` of its plans. `calls` is the rate at which each station finishes loads."""
+class FleetFlow:
+    """How calls reach one fleet.
+
+    Args:
+        fleet: The fleet's own queue, under all plans.
+        block: Which of the plans to take.
+        legs: The sums over the fleet's moves.
+        stations: The stations under those plans.
+        calls: The rate at which each station calls this fleet.
+        constants: The model's constants.
+
+    Attributes:
+        queue: The fleet as an M/G/c queue, which gives its time scale.
+        trip_scv: The variance of a trip's time over the square of its mean.
+    """
 
     def __init__(
         self,
         fleet: FleetState,
         block: slice,
         legs: Legs,
-        stations: Stations,
+        stations: StationFlow,
         calls: Floats,
         constants: RefinedConstants,
     ) -> None:
-        traffic = self._traffic = fleet.traffic
-        self._block, self._legs, self._stations, self._constants = block, legs, stations, constants
+        traffic = fleet.traffic
+        self._plans = traffic.plans
+        self._work = traffic.work
+        self._block = block
+        self._legs = legs
+        self._stations = stations
+        self._constants = constants
         self._load_rate = traffic.plans.load_rate[block]
-        devices = fleet.devices[block] if fleet.devices.ndim else fleet.devices
-        trips, load, moment = traffic.trips[block], traffic.fleet_load[block], traffic.fleet_moment[block]
-        self._share: Floats = calls / trips
-        self._own_wait = None if isinstance(fleet, FirstComeFirstServed) else fleet.wait[block]
         self.trip_scv: Floats = traffic.one_plus_scv(traffic.trip_moment)[block] - 1
-        if self._own_wait is not None:
-            # A queue shortens this fleet's trips, so it never gets as slow to recover as its load would suggest.
-            shorter = np.minimum(fleet.load[block], _BUSIEST * devices) / np.maximum(load, TINY)
-            load, moment = load * shorter, moment * shorter**2
 
-        classic = Queues(devices, trips, load, moment)
+        devices = fleet.devices[block] if fleet.devices.ndim else fleet.devices
+        trips = traffic.trips[block]
+        load = traffic.fleet_load[block]
+        moment = traffic.fleet_moment[block]
+        self._call_share: Floats = calls / trips
+        if isinstance(fleet, FirstComeFirstServed):
+            self._rules_own_wait = None
+            classic = ClassicQueues(devices, trips, load, moment)
+            self.queue = self._with_order_of_calls(classic)
+        else:
+            self._rules_own_wait = fleet.wait[block]
+            own_load = np.minimum(fleet.load[block], _MOST_NEAREST_UTILIZATION * devices)
+            shortening = own_load / np.maximum(load, TINY)
+            self.queue = classic = ClassicQueues(devices, trips, load * shortening, moment * shortening**2)
         self._trip_time = classic.service
-        self.queue = classic if self._own_wait is not None else self._with_order_of_calls(classic)
-
-    def _with_order_of_calls(self, classic: Queues) -> Queues:
-        # Whatever the order of the calls adds, it never makes a fleet overloaded that the classic model finds stable.
-        added = self._added_empty_travel(classic)
-        added /= 1 + np.maximum(added, 0.0) / classic.spare
-        load = np.where(np.isfinite(classic.wait), np.maximum(classic.load + added, classic.load / 2), classic.load)
-        return Queues(classic.servers, classic.rate, load, classic.moment)
 
     def wait(self) -> Floats:
-        """W, for the mean call."""
-        queue, stations, constants = self.queue, self._stations, self._constants
-        relaxation, machines = queue.root_relaxation**2, stations.queues
-        train = self._train(relaxation)
+        """W, for the mean call. The variances here are per trip, in squared mean trip times."""
+        queue = self.queue
+        legs = self._legs
+        relaxation = queue.root_relaxation**2
+        work = np.maximum(self._load_rate @ legs.time + legs.flow_time, TINY)
+        train = self._loads_in_a_train(relaxation)
 
         # Every load comes back to the fleet. Its later trips count if they come before the fleet has forgotten it.
-        legs, work = self._legs, np.maximum(self._load_rate @ self._legs.time + self._legs.flow_time, TINY)
-        stay = self._mean(machines.finite_wait * stations.base + machines.service)
-        later_legs = self._load_rate @ legs.later_legs / queue.rate
-        remembered = 1 / (1 + constants.forgetting * later_legs * stay / relaxation)
+        remembered = self._share_remembered(relaxation)
         later_work = remembered * (self._load_rate @ legs.later_time) / work
         later_cross = remembered * (self._load_rate @ legs.later_cross) * queue.rate / work**2
 
-        # Variances are per trip, in squared mean trips.
-        classic = queue.moment / (queue.rate * self._trip_time**2)
-        of_one_leg = classic + train - 1
-        variance = of_one_leg + 2 * later_cross * train
-        noise = 1 + self.trip_scv - (self._load_rate @ legs.square) * queue.rate / work**2
+        classic_variance = queue.moment / (queue.rate * self._trip_time**2)
+        variance_of_one_leg = classic_variance + train - 1
+        variance = variance_of_one_leg + 2 * later_cross * train
+
+        mean_square = (self._load_rate @ legs.square) * queue.rate / work**2
+        noise = 1 + self.trip_scv - mean_square
         by_arrivals = np.clip(1 - noise / variance, 0.0, 1.0)
         levelled = self._levelling(by_arrivals)
         base = np.maximum(1 - levelled * by_arrivals, LEAST_RATIO)
-        if self._own_wait is not None:  # The rule's own queue allows for the machines' smoothing.
-            return self._own_wait * base
+        if self._rules_own_wait is not None:  # That rule's queue already allows for the machines' smoothing.
+            return self._rules_own_wait * base
 
-        weight = stations.smoothing_weight
-        change = constants.calls * self._mean(weight * (machines.scv - (1 - levelled))) * train / of_one_leg
-        ratio = balance(base, change, self._mean(weight), queue.root_relaxation)
-        return queue.wait * (ratio * variance / classic / (1 + later_work))
+        weight = self._stations.smoothing_weight
+        added_variability = self._stations.queues.scv - (1 - levelled)
+        by_machines = self._constants.calls * self._mean_over_calls(weight * added_variability)
+        change = by_machines * train / variance_of_one_leg
+        ratio = wait_ratio(base, change, self._mean_over_calls(weight), queue.root_relaxation)
+        return queue.wait * (ratio * variance / classic_variance / (1 + later_work))
 
-    def _added_empty_travel(self, classic: Queues) -> Floats:
-        """The vehicles that it takes, beyond the classic load, that one call depends on the call before."""
-        machines, legs = self._stations.queues, self._legs
+    def delivery_variance(self, wait: Floats) -> Floats:
+        """The variance of a load's time from its call to its delivery. A wait's deviation is about its mean."""
+        of_wait = np.where(np.isfinite(wait), wait, 0.0) ** 2
+        of_trip = self.queue.service**2 * np.maximum(self.trip_scv, 0.0)
+        return of_wait + of_trip
+
+    def _with_order_of_calls(self, classic: ClassicQueues) -> ClassicQueues:
+        """The classic queue, with the empty travel that it adds or saves that one call depends on the call before."""
+        added = self._added_empty_load(classic)
+        # This damping keeps a fleet stable that the classic model finds stable.
+        added /= 1 + np.maximum(added, 0.0) / classic.spare
+        changed_load = np.maximum(classic.load + added, classic.load / 2)
+        load = np.where(np.isfinite(classic.wait), changed_load, classic.load)
+        return ClassicQueues(classic.servers, classic.rate, load, classic.moment)
+
+    def _added_empty_load(self, classic: ClassicQueues) -> Floats:
+        """The vehicles that the order of the calls keeps busy, beyond the classic load."""
+        machines = self._stations.queues
         # A steady machine does not call twice running, so a vehicle is seldom sent back for the next of its loads.
         steadiness = np.maximum(1 - machines.scv, -1.0) / machines.servers
-        not_twice = self._mean(self._share * steadiness * legs.fetch_again) / classic.servers
+        not_twice = self._mean_over_calls(self._call_share * steadiness * self._legs.fetch_again) / classic.servers
         # A load that finds a free machine may be done before any other calls, and is then fetched from no distance.
         next_to_call = (1 - machines.all_busy) / (1 + classic.rate * machines.service)
-        same_vehicle = self._mean(next_to_call * legs.fetch_here) * (1 - classic.all_busy) / 2
+        same_vehicle = self._mean_over_calls(next_to_call * self._legs.fetch_here) * (1 - classic.all_busy) / 2
         return self._constants.sequence * classic.rate * (same_vehicle - not_twice)
 
-    def _train(self, relaxation: Floats) -> Floats | float:
+    def _share_remembered(self, relaxation: Floats) -> Floats:
+        """The share of a load's later trips that come within the fleet's relaxation time."""
+        machines = self._stations.queues
+        stay = self._mean_over_calls(machines.finite_wait * self._stations.base + machines.service)
+        later_legs = self._load_rate @ self._legs.later_legs / self.queue.rate
+        return 1 / (1 + self._constants.forgetting * later_legs * stay / relaxation)
+
+    def _loads_in_a_train(self, relaxation: Floats) -> Floats | float:
         """The loads of a lot that the fleet feels as one call, because they come within its relaxation time."""
-        traffic = self._traffic
-        if not traffic.plans.has_split_lots:
+        if not self._plans.has_split_lots:
             return 1.0
-        others = (self._load_rate * (traffic.plans.loads_in_lot[self._block] - 1)) @ traffic.work.legs / self.queue.rate
-        lot_time = self._mean(self._stations.queues.service) / np.maximum(self._share.sum(axis=0), TINY)
-        return 1 + others / (1 + self._constants.train * lot_time / relaxation)
+        others_in_lot = self._plans.loads_in_lot[self._block] - 1
+        mean_others = (self._load_rate * others_in_lot) @ self._work.legs / self.queue.rate
+        machine_share = np.maximum(self._call_share.sum(axis=0), TINY)
+        lot_time = self._mean_over_calls(self._stations.queues.service) / machine_share
+        return 1 + mean_others / (1 + self._constants.train * lot_time / relaxation)
 
     def _levelling(self, by_arrivals: Floats) -> Floats | float:
-        workload = self._traffic.plans.workload
-        if workload.network.parts.release_scv == 1:
+        release_scv = self._work.network.parts.release_scv
+        if release_scv == 1:
             return 0.0
-        stream_rate = (self._load_rate * self._traffic.plans.lot_rate[self._block]) @ workload.legs**2 / self.queue.rate
-        return levelling(self.queue, workload.network.parts.release_scv, stream_rate, by_arrivals)
+        lot_rate = self._plans.lot_rate[self._block]
+        stream_rate = (self._load_rate * lot_rate) @ self._work.legs**2 / self.queue.rate
+        return levelling(self.queue, release_scv, stream_rate, by_arrivals)
 
-    def _mean(self, by_station: Floats) -> Floats:
-        """Over all calls, of which those that no machine makes count as 0."""
-        return np.einsum("ij,ij->j", self._share, np.broadcast_to(by_station, self._share.shape))
+    def _mean_over_calls(self, by_station: Floats) -> Floats:
+        """The mean over the fleet's calls of a figure of the calling station. A call from no machine counts as 0."""
+        by_station = np.broadcast_to(by_station, self._call_share.shape)
+        return np.einsum("sp,sp->p", self._call_share, by_station)

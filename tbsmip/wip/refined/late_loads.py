@@ -1,12 +1,14 @@
 """The time that a machine, having begun a lot, waits for its later loads; and what that costs the other lots."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from tbsmip.arrays import Floats, Ints
+from tbsmip.arrays import TINY, Floats, Ints
 from tbsmip.network.lots import loads_to_start
 from tbsmip.network.routes import NONE
 from tbsmip.wip.refined.links import Links
-from tbsmip.wip.refined.time_scales import TINY, Queues
+from tbsmip.wip.refined.time_scales import ClassicQueues
 from tbsmip.wip.refined.visit_sums import matrix
 from tbsmip.wip.traffic import Traffic
 from tbsmip.wip.workload import Workload
@@ -16,64 +18,90 @@ _SOFTNESS = 0.58
 
 
 class LateLoads:
-    """Figures by stop have a row for each plan, and a column for each processing stop."""
+    """The figures by visit here have a row for each plan, and a column for each visit to a machine."""
 
     def __init__(self, workload: Workload, links: Links) -> None:
-        network = self._network = workload.network
-        stops = self._stops = links.stops
-        self._part = network.visits.part[stops]
-        self._first_trip = np.where(
-            network.visits.previous_process[stops] == NONE, workload.sole_fleet.first_trip[self._part], 0.0
-        )
-        shape = len(links.stations), len(stops)
-        self._by_station = matrix(np.ones(len(stops)), links.stop_row[stops], np.arange(len(stops)), shape)
+        network = workload.network
+        visits = network.visits
+        chosen = links.visits
+        self._visits = visits
+        self._chosen = chosen
+        self._part = visits.part[chosen]
+        self._row = links.row_of_visit[chosen]
+        shape = len(links.stations), len(chosen)
+        self._by_station = matrix(visits.flow[chosen], self._row, np.arange(len(chosen)), shape)
 
-        times = network.visits.mean_time, network.visits.mean_load_time
-        self._setup = network.visits.mean_setup[stops]
-        self._time, self._load_time = (time[stops] for time in times)
-        self._time_before, self._load_time_before = (network.visits.at_previous_process(time)[stops] for time in times)
-        # The variance of a part's time, here and at the stop before.
-        station = network.visits.pool
-        time = network.visits.mean_time
-        variance = time * (time * network.scv[station] + network.repair_variance[station])
-        self._variance = variance[stops]
-        self._variance_before = np.where(
-            network.visits.previous_process == NONE, 0.0, variance[network.visits.previous_process]
-        )[stops]
+        is_first = visits.previous_process[chosen] == NONE
+        self._first_trips = [np.where(is_first, fleet.first_trip[self._part], 0.0) for fleet in workload.fleets]
 
-    def added_wait(self, traffic: Traffic, block: slice, stations: Queues, devices: Ints, delay: Floats) -> Floats:
-        """By station. `delay` is the variance of a load's time from its call to its delivery.
+        time = visits.mean_time
+        variance = time * (time * network.scv[visits.pool] + network.repair_variance[visits.pool])
+        self._setup = visits.mean_setup[chosen]
+        self._time = time[chosen]
+        self._load_time = visits.mean_load_time[chosen]
+        self._variance = variance[chosen]
+        self._time_upstream = visits.at_previous_process(time)[chosen]
+        self._load_time_upstream = visits.at_previous_process(visits.mean_load_time)[chosen]
+        self._variance_upstream = visits.at_previous_process(variance)[chosen]
+
+    def added_wait(
+        self, traffic: Traffic, block: slice, stations: ClassicQueues, vehicles: Sequence[Ints], delivery: Floats
+    ) -> Floats:
+        """What late loads add to the wait at each station.
 
         A lot that has queued has all its loads at hand, so only one that finds a free machine takes longer. That is a
         queue with an exceptional first service (Welch, 1964), which waits longer but is as stable as before.
+
+        Args:
+            traffic: The plans.
+            block: Which of them to take.
+            stations: The stations under those plans.
+            vehicles: The size of each fleet, for all those plans or for each.
+            delivery: The variance of a load's time from its call to its delivery, for all stations or by station.
         """
-        batch, lot, loads, lot_rate = (
-            sizes[block][:, self._part]
-            for sizes in (traffic.batches, traffic.lots, traffic.loads_in_lot, traffic.lot_rate)
-        )
-        at_start = loads_to_start(self._network.visits, traffic.batches[block], traffic.lots[block])[:, self._stops]
-        idle = self._idle_time(batch, loads, at_start, np.reshape(devices, (-1, 1)), delay[:, None])
-        whole_lot = self._setup + lot * self._time + loads * self._load_time
-        idle_load = self._by_station @ (lot_rate * idle).T
-        idle_moment = self._by_station @ (lot_rate * idle * (whole_lot + idle)).T
-        return idle_moment / (stations.servers + idle_load) * stations.all_busy * stations.servers / stations.load
+        batches = traffic.batches[block]
+        lots = traffic.lots[block]
+        loads = traffic.loads_in_lot[block][:, self._part]
+        lot_rate = traffic.lot_rate[block][:, self._part]
+        at_start = loads_to_start(self._visits, batches, lots)[:, self._chosen]
+        delivery_by_visit = delivery[self._row].T if delivery.ndim == 2 else delivery[:, None]
 
-    def _idle_time(self, batch: Floats, loads: Floats, at_start: Ints, devices: Ints, delay: Floats) -> Floats:
-        """The mean wait for late loads of a lot that is begun as soon as `at_start` of its loads are there."""
+        idle = self._idle_time(batches[:, self._part], loads, at_start, vehicles, delivery_by_visit)
+        whole_lot = self._setup + lots[:, self._part] * self._time + loads * self._load_time
+        idle_rate = lot_rate * idle
+        idle_load = self._by_station @ idle_rate.T
+        idle_moment = self._by_station @ (idle_rate * (whole_lot + idle)).T
+        added_if_busy = idle_moment / (stations.servers + idle_load)
+        return added_if_busy * stations.all_busy * stations.servers / stations.load
+
+    def _idle_time(
+        self, batch: Floats, loads: Floats, at_start: Ints, vehicles: Sequence[Ints], delivery: Floats
+    ) -> Floats:
+        """By visit, the mean wait for the late loads of a lot that is begun once `at_start` of its loads are there."""
         to_come = loads - at_start
-        here = batch * self._time + self._load_time
-        before = batch * self._time_before + self._load_time_before
+        per_load_here = batch * self._time + self._load_time
+        per_load_upstream = batch * self._time_upstream + self._load_time_upstream
+        last_arrives = to_come * per_load_upstream
         # A new lot's loads all call at once, and come as fast as the vehicles can fetch them.
-        fetched = np.floor((loads - 1) / devices) * self._first_trip
+        for devices, first_trip in zip(vehicles, self._first_trips, strict=True):
+            rounds = np.floor((loads - 1) / np.reshape(devices, (-1, 1)))
+            last_arrives += rounds * first_trip
 
-        # Behind a slower stop the last load is the likeliest to be late; behind a faster one, the next.
-        last_is_late = to_come * before + fetched - (loads - 1) * here
-        next_is_late = before - at_start * here
-        is_last = last_is_late > next_is_late
-        lateness = np.maximum(last_is_late, next_is_late) - self._setup
-        made, used = np.where(is_last, to_come, 1), np.where(is_last, loads - 1, at_start)
-        variance = batch * (made * self._variance_before + used * self._variance) + delay
+        # Behind a slower machine the last load is the likeliest to be late; behind a faster one, the next.
+        lateness_of_last = last_arrives - (loads - 1) * per_load_here
+        lateness_of_next = per_load_upstream - at_start * per_load_here
+        is_last = lateness_of_last > lateness_of_next
+        lateness = np.maximum(lateness_of_last, lateness_of_next) - self._setup
 
-        softness = _SOFTNESS * np.sqrt(variance) + TINY
-        expected = np.maximum(lateness, 0.0) + softness * np.log1p(np.exp(-np.abs(lateness) / softness))
+        loads_made_upstream = np.where(is_last, to_come, 1)
+        loads_done_here = np.where(is_last, loads - 1, at_start)
+        variance_per_part = loads_made_upstream * self._variance_upstream + loads_done_here * self._variance
+        expected = _mean_of_positive_part(lateness, batch * variance_per_part + delivery)
         return np.where(to_come > 0, expected, 0.0)
+
+
+def _mean_of_positive_part(mean: Floats, variance: Floats) -> Floats:
+    """About E max(X, 0) for a normal X, as a softplus that is written so that it cannot overflow."""
+    softness = _SOFTNESS * np.sqrt(variance) + TINY
+    rounding_off = softness * np.log1p(np.exp(-np.abs(mean) / softness))
+    return np.maximum(mean, 0.0) + rounding_off

@@ -1,55 +1,86 @@
-"""How a load's trips follow each other: what the fleet's wait needs to know of the routes and the layout."""
+"""How a load's trips follow each other: what a fleet's wait needs to know of the routes and the layout."""
 
 import numpy as np
 
-from tbsmip.arrays import Floats, Ints, sum_by
+from tbsmip.arrays import TINY, Floats, Ints, sum_by
 from tbsmip.network.network import Network
-from tbsmip.network.routes import NONE
 from tbsmip.wip.refined.refined_constants import REFERENCE_SIZE
-from tbsmip.wip.refined.time_scales import TINY
+
+
+class _EmptyTrips:
+    """The classic model's mean empty trips, for given trips on each of the network's moves."""
+
+    def __init__(self, network: Network, empty_time: Floats, trips: Floats) -> None:
+        shares = trips / trips.sum()
+        pickups = sum_by(network.moves.origin, shares, len(network.stations))
+        dropoffs = sum_by(network.moves.destination, shares, len(network.stations))
+        self._empty_time = empty_time
+        self.to_station: Floats = dropoffs @ empty_time
+        self.from_station: Floats = empty_time @ pickups
+        self.mean = self.to_station @ pickups
+
+    def surplus(self, start: Ints, end: Ints) -> Floats:
+        """How much longer these empty trips are than their two ends, taken one at a time, would suggest."""
+        return self._empty_time[start, end] - self.from_station[start] - self.to_station[end] + self.mean
 
 
 class Legs:
-    """Sums over the moves, by part type or for each of the `stations`.
+    """Sums over one fleet's moves.
 
-    A move costs the fleet the time τ: its loaded trip, the empty trip to it, and what its end adds to the next one.
+    A move costs the fleet the time τ: its loaded trip, the empty trip to its start, and what its end adds to the next.
+
+    Args:
+        network: The network.
+        fleet: The fleet's place among the network's fleets.
+        stations: The stations that do any work.
 
     Attributes:
-        time: Σ τ over a load's moves, its empty container's included. `flow_time` is that of the flows.
-        square: Σ τ² over its legs.
-        later_legs: The number of pairs of its legs. With τ' the later one's time, `later_time` is Σ τ' over these, and
-            `later_cross` is Σ τ τ'.
-        fetch_again: By station, how much longer the empty trip is than usual, from where one of its loads went.
-        fetch_here: The same if the vehicle is at the station itself, times the station's drop-offs for each pick-up.
+        time: By part type, Σ τ over a load's moves, with the return of its empty container.
+        flow_time: Σ τ per time unit over the fixed flows.
+        square: By part type, Σ τ² over a load's legs.
+        later_legs: By part type, the number of pairs of its legs.
+        later_time: Σ τ' over those pairs, where τ' is the later leg's time.
+        later_cross: Σ τ τ' over those pairs.
+        fetch_again: For each of the stations, how much longer than usual the empty trip to it is from where one of
+            its own loads went.
+        fetch_here: The same for a vehicle that is at the station itself, times its drop-offs for each pick-up.
     """
 
-    def __init__(self, network: Network, stations: Ints) -> None:
-        origin, destination, count = network.moves.origin, network.moves.destination, len(network.machines)
-        trips = network.moves.trips(network.parts.demand / REFERENCE_SIZE)
-        pickups, dropoffs = (sum_by(end, trips / trips.sum(), count) for end in (origin, destination))
-        empty_to, empty_from = dropoffs @ network.sole_fleet.empty_time, network.sole_fleet.empty_time @ pickups
-        mean_empty = empty_to @ pickups
+    def __init__(self, network: Network, fleet: int, stations: Ints) -> None:
+        moves = network.moves
+        types = len(network.parts)
+        is_own = moves.fleet == fleet
+        trips = moves.trips(network.parts.demand / REFERENCE_SIZE) * is_own
+        empty = _EmptyTrips(network, network.fleets[fleet].empty_time, trips)
+        time = network.move_time + empty.to_station[moves.origin] + empty.from_station[moves.destination] - empty.mean
+        time = np.maximum(time, 0.0)
 
-        def unusual(start: Ints, end: Ints) -> Floats:
-            return network.sole_fleet.empty_time[start, end] - empty_from[start] - empty_to[end] + mean_empty
+        of_type = is_own & ~moves.is_fixed_flow
+        of_flows = is_own & moves.is_fixed_flow
+        self.time: Floats = sum_by(moves.part[of_type], (moves.flow * time)[of_type], types)
+        self.flow_time = float(moves.flow[of_flows] @ time[of_flows])
 
-        loaded = network.sole_fleet.loaded_time[origin, destination]
-        time = np.maximum(loaded + empty_to[origin] + empty_from[destination] - mean_empty, 0.0)
-        types, of_type = len(network.parts.demand), network.moves.part != NONE
-        self.time: Floats = sum_by(network.moves.part[of_type], (network.moves.flow * time)[of_type], types)
-        self.flow_time = float(network.moves.flow[~of_type] @ time[~of_type])
+        legs = np.flatnonzero(is_own & moves.carries_parts)
+        self._sum_pairs(moves.part[legs], time[legs], types)
+        self._sum_fetches(moves.origin[legs], moves.destination[legs], trips[legs], empty, stations)
 
-        is_leg = network.moves.from_visit != NONE
-        part, time = network.moves.part[is_leg], time[is_leg]
-        earlier_legs = np.arange(len(part)) - np.searchsorted(part, part)
+    def _sum_pairs(self, part: Ints, time: Floats, types: int) -> None:
+        """From each leg's part type and τ, in the order of the routes."""
+        earlier_legs = np.arange(len(part), dtype=float) - np.searchsorted(part, part)
         self.square: Floats = sum_by(part, time**2, types)
         self.later_legs: Floats = sum_by(part, earlier_legs, types)
         self.later_time: Floats = sum_by(part, earlier_legs * time, types)
         self.later_cross: Floats = (sum_by(part, time, types) ** 2 - self.square) / 2
 
-        origin, destination, trips = origin[is_leg], destination[is_leg], trips[is_leg]
+    def _sum_fetches(self, origin: Ints, destination: Ints, trips: Floats, empty: _EmptyTrips, stations: Ints) -> None:
+        """From each leg's two ends and its trips per time unit."""
+        count = len(empty.to_station)
         leaving = np.maximum(sum_by(origin, trips, count), TINY)
-        again = sum_by(origin, trips * unusual(destination, origin), count) / leaving
-        arriving = np.minimum(sum_by(destination, trips, count) / leaving, 1.0)
-        self.fetch_again: Floats = again[stations, None]
-        self.fetch_here: Floats = (arriving[stations] * unusual(stations, stations))[:, None]
+        way_back = empty.surplus(destination, origin)
+        mean_way_back = sum_by(origin, trips * way_back, count) / leaving
+        self.fetch_again: Floats = mean_way_back[stations, None]
+
+        arriving = sum_by(destination, trips, count)
+        dropoffs_per_pickup = np.minimum(arriving / leaving, 1.0)
+        fetch_here = dropoffs_per_pickup[stations] * empty.surplus(stations, stations)
+        self.fetch_here: Floats = fetch_here[:, None]

@@ -1,19 +1,21 @@
 """Which stations feed which, and with how much work: what the stations' waits need to know of the routes."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from tbsmip.arrays import Bools, Floats, Ints, sum_by
+from tbsmip.arrays import TINY, Bools, Floats, Ints, sum_by
 from tbsmip.cached import cached_property
 from tbsmip.network.network import Network
 from tbsmip.wip.refined.refined_constants import REFERENCE_SIZE
-from tbsmip.wip.refined.time_scales import TINY
-from tbsmip.wip.refined.visit_sums import StopSum, cross_sum, matrix, work_sum
+from tbsmip.wip.refined.visit_sums import VisitSum, cross_sum, matrix, work_sum
 
-# A station feeds those up to this many processing stops later. Each stop between them leaves this share of its effect.
-_REACH, _FADING = 5, 0.9
-# Lots that take a different number of stops from one station to another keep this share of their joint effect.
+# A station feeds those that come up to this many machines later on a route.
+_MOST_APART = 5
+# Each machine between the two leaves this share of the effect.
+_FADING = 0.9
+# Lots that take a different number of steps from one station to another keep this share of their joint effect.
 _ACROSS_PATHS = 2 / 3
 # A station's weakest links are left out while together they could change its wait by no more than this share.
 _NEGLIGIBLE = 0.01
@@ -21,7 +23,7 @@ _NEGLIGIBLE = 0.01
 
 @dataclass(frozen=True)
 class _Pairs:
-    """Pairs of processing stops on one route, `apart` such stops from each other."""
+    """Pairs of an `early` and a `late` visit to a machine on one route, which are `apart` such visits."""
 
     early: Ints
     late: Ints
@@ -35,88 +37,126 @@ class _Pairs:
         return _FADING ** (self.apart - 1.0)
 
 
-class Links:
-    """A link leads from a `source` station to another, its `target`, that comes soon after it on some routes.
+class _Grouping(NamedTuple):
+    """The links that some pairs form: each link's two stations, and each pair's link."""
 
-    With X and X' a lot's times at the two, `work` is Σ g X' and `cross` is Σ g X X', with a row for each link.
-    `return_work` and `return_cross` are the same for the lots that come back to each of the stations `revisited`.
-    Stations are numbered by their place in `stations`, which holds those that do any work.
+    source: Ints
+    target: Ints
+    link_of_pair: Ints
+
+
+class Links:
+    """A link leads from a station to another that comes soon after it on some routes.
+
+    Only the stations that do any work count here, and they are numbered by their place in `stations`. X and X' are a
+    lot's times at the two ends of a link. See "Stations" in docs/refined-model.md.
+
+    Attributes:
+        visits: The visits to machines.
+        stations: The stations that they go to.
+        row_of_visit: For each visit of the network, its station's place in `stations`.
+        source: Each link's first station.
+        target: Each link's second station.
+        work: Σ g X' for each link.
+        cross: Σ g X X' for each link.
+        into: Adds up a figure by link into one by target. Links whose lots take paths of mixed lengths count less.
+        overlap: As targets by sources, how far a source stands in series with the target's other sources.
+        alongside: For each link, half of what its overlap leaves.
+        revisited: The stations to which some lots come back.
+        return_work: `work` for the returns to each of those.
+        return_cross: `cross` for those returns.
     """
 
     def __init__(self, network: Network) -> None:
         self._network = network
-        self.stops: Ints = np.flatnonzero(network.visits.is_process)
-        self.stations: Ints = np.unique(network.visits.pool[self.stops])
-        self.stop_row: Ints = np.searchsorted(self.stations, network.visits.pool)
+        self.visits: Ints = np.flatnonzero(network.visits.is_process)
+        self.stations: Ints = np.unique(network.visits.pool[self.visits])
+        self.row_of_visit: Ints = np.searchsorted(self.stations, network.visits.pool)
 
-        pairs = _pairs_of_stops(network, self.stops)
-        comes_back = self.stop_row[pairs.early] == self.stop_row[pairs.late]
-        self._join(self._without_weakest(pairs[~comes_back]))
-
-        returns = pairs[comes_back]
-        self.revisited, row = np.unique(self.stop_row[returns.late], return_inverse=True)
-        # Out and back: a return fades on both ways.
-        weight, count = returns.weight**2, len(self.revisited)
-        self.return_work = work_sum(network, returns.late, weight, row, count)
-        self.return_cross = cross_sum(network, returns.early, returns.late, weight, row, count)
+        pairs = _pairs_on_one_route(network, self.visits)
+        comes_back = self.row_of_visit[pairs.early] == self.row_of_visit[pairs.late]
+        self._sum_links(self._without_weakest(pairs[~comes_back]))
+        self._sum_returns(pairs[comes_back])
 
     @cached_property
-    def squares_by_visits(self) -> StopSum:
-        """Σ g X² / sqrt(v) by station, where the route visits that station v times."""
-        stops, row = self.stops, self.stop_row[self.stops]
-        visit = self._network.visits.part[stops] * len(self.stations) + row
-        _, which, visits = np.unique(visit, return_inverse=True, return_counts=True)
-        return cross_sum(self._network, stops, stops, 1 / np.sqrt(visits[which]), row, len(self.stations))
+    def squares_by_visits(self) -> VisitSum:
+        """Σ g X² / sqrt(v) by station, where v is how often the route visits that station."""
+        visits = self.visits
+        row = self.row_of_visit[visits]
+        type_and_station = self._network.visits.part[visits] * len(self.stations) + row
+        _, group, group_sizes = np.unique(type_and_station, return_inverse=True, return_counts=True)
+        weights = 1 / np.sqrt(group_sizes[group])
+        return cross_sum(self._network, visits, visits, weights, row, len(self.stations))
 
-    def _join(self, pairs: _Pairs) -> None:
-        self.source, self.target, link = self._links_of(pairs)
-        stations, links = len(self.stations), len(self.source)
+    def _sum_links(self, pairs: _Pairs) -> None:
+        self.source, self.target, link = self._grouped(pairs)
+        stations = len(self.stations)
+        links = len(self.source)
         self.work = work_sum(self._network, pairs.late, pairs.weight, link, links)
         self.cross = cross_sum(self._network, pairs.early, pairs.late, pairs.weight, link, links)
 
-        of_target = pairs.weight * self._share[pairs.late]
-        by_path = sum_by(link * _REACH + pairs.apart - 1, of_target, links * _REACH).reshape(links, _REACH)
-        share = by_path.sum(axis=1)
-        same_path = ((by_path / np.maximum(share, TINY)[:, None]) ** 2).sum(axis=1)
-        coherence = same_path + _ACROSS_PATHS * (1 - same_path)
+        # Each link's share of its target's work, by how far apart its pairs are.
+        link_and_distance = link * _MOST_APART + pairs.apart - 1
+        by_distance = sum_by(link_and_distance, pairs.weight * self._work_share[pairs.late], links * _MOST_APART)
+        by_distance = by_distance.reshape(links, _MOST_APART)
+        share_of_target = by_distance.sum(axis=1)
+        distance_shares = by_distance / np.maximum(share_of_target, TINY)[:, None]
+        on_same_path = (distance_shares**2).sum(axis=1)
+        coherence = on_same_path + _ACROSS_PATHS * (1 - on_same_path)
         self.into = matrix(coherence, self.target, np.arange(links), (stations, links))
 
-        # o: how far a source stands in series with the target's other sources, and so competes with them.
-        of_source = sum_by(link, pairs.weight * self._share[pairs.early], links)
-        overlap = np.minimum(share * np.sqrt(of_source), 1.0)
+        share_of_source = sum_by(link, pairs.weight * self._work_share[pairs.early], links)
+        overlap = np.minimum(share_of_target * np.sqrt(share_of_source), 1.0)
         self.overlap = matrix(overlap, self.target, self.source, (stations, stations))
         self.alongside: Floats = (1 - overlap)[:, None] / 2
 
+    def _sum_returns(self, returns: _Pairs) -> None:
+        self.revisited, row = np.unique(self.row_of_visit[returns.late], return_inverse=True)
+        count = len(self.revisited)
+        weight = returns.weight**2  # The effect fades on the way out, and again on the way back.
+        self.return_work = work_sum(self._network, returns.late, weight, row, count)
+        self.return_cross = cross_sum(self._network, returns.early, returns.late, weight, row, count)
+
     def _without_weakest(self, pairs: _Pairs) -> _Pairs:
-        _, target, link = self._links_of(pairs)
-        shares = (sum_by(link, pairs.weight * self._share[stops]) for stops in (pairs.early, pairs.late))
-        strength = np.multiply(*shares)
+        """Leave out the pairs of each station's weakest links, as far as these are `_NEGLIGIBLE` together."""
+        _, target, link = self._grouped(pairs)
+        share_of_source = sum_by(link, pairs.weight * self._work_share[pairs.early])
+        share_of_target = sum_by(link, pairs.weight * self._work_share[pairs.late])
+        strength = share_of_source * share_of_target
+
         order = np.lexsort((strength, target))
         summed = np.append(0.0, np.cumsum(strength[order]))
         first_of_target = np.searchsorted(target[order], target[order])
+        with_all_weaker = summed[1:] - summed[first_of_target]
         is_kept = np.empty(len(order), dtype=bool)
-        is_kept[order] = summed[1:] - summed[first_of_target] > _NEGLIGIBLE
+        is_kept[order] = with_all_weaker > _NEGLIGIBLE
         return pairs[is_kept[link]]
 
-    def _links_of(self, pairs: _Pairs) -> tuple[Ints, Ints, Ints]:
-        """Each link's source and target, and each pair's link."""
+    def _grouped(self, pairs: _Pairs) -> _Grouping:
         stations = len(self.stations)
-        codes = self.stop_row[pairs.late] * stations + self.stop_row[pairs.early]
-        codes, link = np.unique(codes, return_inverse=True)
-        return codes % stations, codes // stations, link
+        both_ends = self.row_of_visit[pairs.late] * stations + self.row_of_visit[pairs.early]
+        distinct, link_of_pair = np.unique(both_ends, return_inverse=True)
+        target, source = np.divmod(distinct, stations)
+        return _Grouping(source, target, link_of_pair)
 
     @cached_property
-    def _share(self) -> Floats:
-        """Each stop's share of its station's work."""
-        network = self._network
-        time = network.visits.time + (network.visits.setup + network.visits.load_time) / REFERENCE_SIZE
-        work = network.parts.demand[network.visits.part] * time
-        return work / np.maximum(sum_by(network.visits.pool, work), TINY)[network.visits.pool]
+    def _work_share(self) -> Floats:
+        """Each visit's share of its station's work."""
+        visits = self._network.visits
+        time_per_part = visits.time + (visits.setup + visits.load_time) / REFERENCE_SIZE
+        work = self._network.visit_rate * time_per_part
+        station_work = np.maximum(sum_by(visits.pool, work), TINY)
+        return work / station_work[visits.pool]
 
 
-def _pairs_of_stops(network: Network, stops: Ints) -> _Pairs:
-    distances = range(1, _REACH + 1)
-    early = np.concatenate([stops[:-apart] for apart in distances])
-    late = np.concatenate([stops[apart:] for apart in distances])
-    apart = np.concatenate([np.full(len(stops[apart:]), apart) for apart in distances])
-    return _Pairs(early, late, apart)[network.visits.part[early] == network.visits.part[late]]
+def _pairs_on_one_route(network: Network, visits: Ints) -> _Pairs:
+    early = []
+    late = []
+    apart = []
+    for distance in range(1, _MOST_APART + 1):
+        early.append(visits[:-distance])
+        late.append(visits[distance:])
+        apart.append(np.full(len(late[-1]), distance))
+    pairs = _Pairs(np.concatenate(early), np.concatenate(late), np.concatenate(apart))
+    part = network.visits.part
+    return pairs[part[pairs.early] == part[pairs.late]]

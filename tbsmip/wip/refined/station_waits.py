@@ -1,96 +1,152 @@
-"""The stations' waits."""
+"""The stations' refined waits. See "Stations" in docs/refined-model.md."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from tbsmip.arrays import Floats
+from tbsmip.arrays import TINY, Floats
 from tbsmip.wip.refined.links import Links
 from tbsmip.wip.refined.refined_constants import RefinedConstants
-from tbsmip.wip.refined.time_scales import LEAST_RATIO, TINY, Queues, balance, levelling, with_returns
-from tbsmip.wip.refined.visit_sums import Sizes
+from tbsmip.wip.refined.time_scales import LEAST_RATIO, ClassicQueues, levelling, wait_ratio
+from tbsmip.wip.refined.visit_sums import Terms
 
 
-class Stations:
+class Deliveries(NamedTuple):
+    """How one fleet brings the loads to the stations.
+
+    Attributes:
+        queue: The fleet's queue.
+        trip_scv: The variance of its trips' times over the square of their mean.
+        share: Its share of the parts that are brought to each station.
+    """
+
+    queue: ClassicQueues
+    trip_scv: Floats
+    share: Floats | float
+
+
+class StationFlow:
     """How work reaches the stations, and what each does to the flow that leaves it.
 
-    `noise` is the part of b that is due to random times and breakdowns, and `lumps` the loads in a lot.
+    Args:
+        queues: The stations under the classic model.
+        links: Which of them feed which.
+        terms: The plans.
+        noise: The part of b that is due to random times and breakdowns.
+        loads_in_lot: n, on average over the lots at each station.
+        release_scv: The variability of the gaps between a type's releases.
+        constants: The model's constants.
+
+    Attributes:
+        base: r0, the wait over the classic one if nothing but the schedule shaped the arrivals.
+        smoothing_weight: h, how strongly a station shapes the flow that leaves it.
     """
 
     def __init__(
         self,
-        queues: Queues,
+        queues: ClassicQueues,
         links: Links,
-        sizes: Sizes,
+        terms: Terms,
         noise: Floats,
-        lumps: Floats | float,
+        loads_in_lot: Floats | float,
         release_scv: float,
         constants: RefinedConstants,
     ) -> None:
-        self.queues, self._links, self._sizes, self._noise, self._constants = queues, links, sizes, noise, constants
-        self._squares: Floats = np.maximum(queues.moment - noise, TINY)
+        self.queues = queues
+        self._links = links
+        self._terms = terms
+        self._noise = noise
+        self._constants = constants
         self._is_scheduled = release_scv != 1
+        self._mean_squares: Floats = np.maximum(queues.moment - noise, TINY)  # Σ g X²
 
-        # B: the variance of the work that Poisson releases bring, the later visits of a lot included.
-        self._return_cross = links.return_cross(sizes)
+        # The variance of the work that Poisson releases bring, with the later visits of each lot.
+        self._return_cross = links.return_cross(terms)
         self._variance = queues.moment.copy()
         self._variance[links.revisited] += 2 * self._return_cross
 
         self._levelling: Floats | float = 0.0
-        # r0: the wait over the classic one, if nothing but the schedule shaped the arrivals.
         self.base: Floats | float = 1.0
         if self._is_scheduled:
             by_arrivals = np.maximum(1 - noise / self._variance, 0.0)
             self._levelling = levelling(queues, release_scv, self._stream_rate(), by_arrivals)
             self.base = np.maximum(1 - self._levelling * by_arrivals, LEAST_RATIO)
 
-        # v: large loads among small ones leave as lumps, however even the work on them.
-        mixed = np.maximum(1 - queues.load * queues.service / self._squares, 0.0)
-        # h: a queue shapes the flow only while all its servers are busy.
+        # A queue shapes the flow only while all its servers are busy.
         weight = queues.all_busy * queues.root_relaxation * (constants.upstream * self.base)
-        self.smoothing_weight: Floats = weight / (1 + constants.mixing / lumps * mixed)
+        # v: large loads among small ones leave as lumps, however even the work on them is.
+        mixed_sizes = np.maximum(1 - queues.load * queues.service / self._mean_squares, 0.0)
+        self.smoothing_weight: Floats = weight / (1 + constants.mixing / loads_in_lot * mixed_sizes)
 
-    def wait(self, fleet: Queues, trip_scv: Floats) -> Floats:
+    def wait(self, fleets: Sequence[Deliveries]) -> Floats:
         """The mean wait for a machine."""
-        queues, links = self.queues, self._links
-        own = queues.root_relaxation
-        fleet_weight = self._constants.upstream * fleet.all_busy * fleet.root_relaxation
-        by_fleet = queues.load**2 * ((trip_scv - 1 + self._levelling) / fleet.rate)
-        with_fleet = self.base + fleet_weight / (fleet_weight + own) * by_fleet / self._variance
+        queues = self.queues
+        base = self.base
+        reach = self._links.overlap @ self.smoothing_weight
+        for fleet in fleets:
+            base = base + fleet.share * self._change_by_fleet(fleet)
+            trip_deviation = fleet.queue.service * np.sqrt(np.maximum(fleet.trip_scv, 0.0))
+            reach = reach + fleet.share * self._constants.travel * np.sqrt(trip_deviation)
 
-        own = own * (queues.moment / self._variance)
-        trip_spread = fleet.service * np.sqrt(np.maximum(trip_scv, 0.0))
-        reach = links.overlap @ self.smoothing_weight + self._constants.travel * np.sqrt(trip_spread)
-        change = self._by_sources(own + reach) / self._variance
-        ratio = balance(np.maximum(with_fleet, LEAST_RATIO), change, reach, own)
+        own_scale = queues.root_relaxation * (queues.moment / self._variance)
+        change = self._change_by_sources(own_scale + reach) / self._variance
+        ratio = wait_ratio(np.maximum(base, LEAST_RATIO), change, reach, own_scale)
 
         # At a station that is often free, a wait takes two close arrivals, and so depends more on their gaps.
-        ratio *= (ratio / self.base) ** ((1 - queues.all_busy) / queues.servers)
-        back = links.revisited
-        return_work = links.return_work(self._sizes) / queues.load[back]
-        ratio[back] *= with_returns(return_work, self._return_cross / queues.moment[back])
+        light_traffic = (1 - queues.all_busy) / queues.servers
+        ratio *= (ratio / self.base) ** light_traffic
+        ratio[self._links.revisited] *= self._factor_for_returns()
         return queues.wait * ratio
 
-    def _by_sources(self, scale: Floats) -> Floats:
-        """Σ h d over each station's sources, where none counts for much more than the station's time `scale`."""
-        links, load, source = self._links, self.queues.load, self._links.source
-        work, cross = links.work(self._sizes), links.cross(self._sizes)
-        weighted = scale[links.target]
-        weighted *= (1 / np.maximum(self.smoothing_weight, TINY))[source]
-        weighted += links.alongside
-        np.divide(work, weighted, out=weighted)
+    def _change_by_fleet(self, fleet: Deliveries) -> Floats:
+        """What a fleet adds to r0. One that is busy and has steady trips evens out what it delivers."""
+        queue = fleet.queue
+        weight = self._constants.upstream * queue.all_busy * queue.root_relaxation
+        share_felt = weight / (weight + self.queues.root_relaxation)
+        change = self.queues.load**2 * ((fleet.trip_scv - 1 + self._levelling) / queue.rate)
+        return share_felt * change / self._variance
 
-        # With g = work / a_i, a source that is never idle changes b_j by d = g (g b_i - 2 cross).
+    def _change_by_sources(self, scale: Floats) -> Floats:
+        """Σ h d over each station's sources, where no h counts for much more than the station's time `scale`.
+
+        The arrays by link are large, so they are changed in place.
+        """
+        links = self._links
+        source = links.source
+        load = self.queues.load
+        work = links.work(self._terms)
+        cross = links.cross(self._terms)
+
+        # weighted_work = work / (scale / h + alongside)
+        weighted_work = scale[links.target]
+        weighted_work *= (1 / np.maximum(self.smoothing_weight, TINY))[source]
+        weighted_work += links.alongside
+        np.divide(work, weighted_work, out=weighted_work)
+
+        # With k = work / a_i, a source that is never idle changes b_j by d = k (k b_i - 2 cross).
         change = (self.queues.moment / load**2)[source]
         change *= work
         change -= cross * (2 / load)[source]
-        change *= weighted
+        change *= weighted_work
         total = links.into @ change
         if self._is_scheduled:
             # A schedule leaves the sources less to even out, but takes away none of the noise that they add.
-            noise = links.into @ (weighted * work * (self._noise / load**2)[source])
+            source_noise = (self._noise / load**2)[source]
+            noise = links.into @ (weighted_work * work * source_noise)
             total -= self._levelling * (total - noise)
         return total * scale
 
+    def _factor_for_returns(self) -> Floats:
+        """Lots that come back make the arriving work more variable, but their later work is not yet in the queue."""
+        revisited = self._links.revisited
+        work_share = self._links.return_work(self._terms) / self.queues.load[revisited]
+        cross_share = self._return_cross / self.queues.moment[revisited]
+        return (1 + 2 * cross_share) / (1 + work_share)
+
     def _stream_rate(self) -> Floats:
         """A typical type's rate of visits, by its share of the variance. Slow types count more: they level out last."""
-        slowness = self._links.squares_by_visits.weighted(self._sizes, 1 / np.sqrt(self._sizes.lot_rate))
-        return np.where(slowness > 0, self._squares / np.maximum(slowness, TINY), 0.0) ** 2
+        root_of_gap = 1 / np.sqrt(self._terms.lot_rate)
+        weighted_squares = self._links.squares_by_visits.weighted(self._terms, root_of_gap)
+        root_of_rate = self._mean_squares / np.maximum(weighted_squares, TINY)
+        return np.where(weighted_squares > 0, root_of_rate, 0.0) ** 2

@@ -3,61 +3,86 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tbsmip.arrays import Floats
+from tbsmip.arrays import TINY, Floats
 from tbsmip.wip.queueing import wait_factor
 
-# Stands for the rate, load and second moment of a queue that has no work, so that nothing is divided by zero.
-TINY = 1e-100
 # Keeps a ratio of waits above zero, so that an overloaded queue's wait stays infinite.
 LEAST_RATIO = 1e-9
 
 
-class Queues:
-    """The stations, or the fleet, as M/G/m queues. Only `wait` shows that one is overloaded."""
+class ClassicQueues:
+    """The stations, or a fleet, as the classic model's M/G/m queues. Only `wait` shows that one is overloaded.
+
+    Args:
+        servers: m.
+        rate: The jobs per time unit.
+        load: a.
+        moment: b.
+
+    Attributes:
+        wait: W, which is infinite for an overloaded queue.
+        finite_wait: The same, but 0 for an overloaded queue.
+        spare: m - a, the mean number of idle servers.
+        all_busy: C, the chance that all servers are busy.
+        root_relaxation: u, the root of the relaxation time, which is how long the queue takes to work off a surge.
+        service: The mean service time.
+        scv: Its variance over the square of its mean.
+    """
 
     def __init__(self, servers: ArrayLike, rate: Floats, load: Floats, moment: Floats) -> None:
         self.servers = np.asarray(servers)
-        self.rate, self.load, self.moment = (np.maximum(figure, TINY) for figure in (rate, load, moment))
-        factor = wait_factor(servers, load)
-        self.wait: Floats = factor * moment
-        stable = np.isfinite(factor)
-        self.spare: Floats = np.where(stable, self.servers - load, 1.0)
-        factor = np.where(stable, factor, 0.0)
-        self.finite_wait: Floats = factor * moment
-        # C: the chance that all servers are busy.
-        self.all_busy: Floats = np.minimum(2 * load * self.spare * factor, 1.0)
-        # u: the root of the relaxation time, which is how long the queue takes to work off a surge.
-        self.root_relaxation: Floats = np.sqrt(self.moment) / self.spare
+        self.rate: Floats = np.maximum(rate, TINY)
+        self.load: Floats = np.maximum(load, TINY)
+        self.moment: Floats = np.maximum(moment, TINY)
         self.service: Floats = self.load / self.rate
         self.scv: Floats = self.moment / (self.load * self.service) - 1
 
+        factor = wait_factor(servers, load)
+        stable = np.isfinite(factor)
+        finite_factor = np.where(stable, factor, 0.0)
+        self.wait: Floats = factor * moment
+        self.finite_wait: Floats = finite_factor * moment
+        self.spare: Floats = np.where(stable, self.servers - load, 1.0)
+        self.all_busy: Floats = np.minimum(2 * load * self.spare * finite_factor, 1.0)
+        self.root_relaxation: Floats = np.sqrt(self.moment) / self.spare
 
-def balance(base: Floats | float, change: Floats, reach: Floats | float, own: Floats) -> Floats:
-    """The root of r = base + change / (reach + own r).
 
-    r is a queue's wait over the classic one. Something changes the variance of its work, but only over times up to
-    `reach`. The queue's `own` time scale shrinks with its wait, so the more it gains, the more of the change it feels.
+def wait_ratio(base: Floats | float, change: Floats, reach: Floats | float, own_scale: Floats) -> Floats:
+    """Solve r = r0 + change / (reach + u r) for r, a queue's refined wait divided by its classic wait.
+
+    The queue's time scale shrinks with its wait, so the more it gains, the more of the change it feels.
+
+    Args:
+        base: r0, the ratio without the change.
+        change: What something upstream does to the variance of the queue's work.
+        reach: The root of the longest time over which it does that.
+        own_scale: u, the root of the queue's own relaxation time.
     """
-    slope = own * base - reach
+    # Multiplied out, the equation is u r² - slope r - constant = 0.
+    slope = own_scale * base - reach
     constant = np.maximum(base * reach + change, 0.0)
-    return np.maximum((slope + np.sqrt(slope * slope + 4 * own * constant)) / (2 * own), LEAST_RATIO)
+    discriminant = slope * slope + 4 * own_scale * constant
+    root = (slope + np.sqrt(discriminant)) / (2 * own_scale)
+    return np.maximum(root, LEAST_RATIO)
 
 
-def levelling(queues: Queues, release_scv: float, stream_rate: Floats, by_arrivals: Floats) -> Floats:
+def levelling(queues: ClassicQueues, release_scv: float, stream_rate: Floats, by_arrivals: Floats) -> Floats:
     """s: the share of the arrivals' variance that a schedule takes away, at the queues' own time scale.
 
-    A type's releases, at `stream_rate`, look random over a short time and regular over a long one. `by_arrivals` is the
-    share of the work's variance that is due to the arrivals. Releases in bursts make the result negative.
+    A type's releases look random over a short time, and regular over a long one. Releases in bursts make s negative.
+
+    Args:
+        queues: The queues.
+        release_scv: The variability of the gaps between a type's releases.
+        stream_rate: The rate at which a typical part type comes to each queue.
+        by_arrivals: The share of the work's variance that is due to the arrivals.
     """
     utilization = np.minimum(queues.load / queues.servers, 1.0)
-    # A job never waits for one of its own stream in light traffic: it meets the others only.
-    others = 1 - np.minimum(stream_rate * queues.servers / queues.rate, 1.0)
-    periods = stream_rate * queues.root_relaxation**2 * (2 / utilization - 1) + TINY
-    most = (1 - release_scv) * by_arrivals
-    ratio = balance(1 - most, most * others, 1.0, periods)
-    return (1 - release_scv) * (1 - others / (1 + periods * ratio))
-
-
-def with_returns(work_share: Floats, cross_share: Floats) -> Floats:
-    """R: jobs that come back make the arriving work more variable, but their later work is not yet in the queue."""
-    return (1 + 2 * cross_share) / (1 + work_share)
+    # In light traffic a job never waits for one of its own stream. It meets only the others.
+    own_share = np.minimum(stream_rate * queues.servers / queues.rate, 1.0)
+    other_share = 1 - own_share
+    releases_in_relaxation = stream_rate * queues.root_relaxation**2 * (2 / utilization - 1) + TINY
+    most_removed = (1 - release_scv) * by_arrivals
+    ratio = wait_ratio(1 - most_removed, most_removed * other_share, 1.0, releases_in_relaxation)
+    still_random = other_share / (1 + releases_in_relaxation * ratio)
+    return (1 - release_scv) * (1 - still_random)

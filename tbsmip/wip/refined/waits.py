@@ -1,114 +1,193 @@
 """The refined model, and the order in which its waits are worked out."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tbsmip.arrays import Floats, Ints
+from tbsmip.arrays import Floats, Ints, sum_by, total_of
 from tbsmip.cached import cached_property
-from tbsmip.plant.plant import Plant
 from tbsmip.wip.fleet_queue import FleetState
+from tbsmip.wip.fleet_work import FleetWork
 from tbsmip.wip.measures import Measures
 from tbsmip.wip.queueing_model import QueueingModel
-from tbsmip.wip.refined.fleet_wait import Vehicles
+from tbsmip.wip.refined.fleet_wait import FleetFlow
 from tbsmip.wip.refined.late_loads import LateLoads
 from tbsmip.wip.refined.legs import Legs
 from tbsmip.wip.refined.links import Links
 from tbsmip.wip.refined.refined_constants import RefinedConstants
-from tbsmip.wip.refined.station_waits import Stations
-from tbsmip.wip.refined.time_scales import Queues
-from tbsmip.wip.refined.visit_sums import Sizes
+from tbsmip.wip.refined.station_waits import Deliveries, StationFlow
+from tbsmip.wip.refined.time_scales import ClassicQueues
+from tbsmip.wip.refined.visit_sums import Terms
 from tbsmip.wip.traffic import Traffic
+from tbsmip.wip.workload import Workload
 
-# Plans are taken in blocks of about this many values a link or station, which stay in the processor's cache.
-_BLOCK, _FEWEST_IN_A_BLOCK = 65_536, 16
+# Plans are taken in blocks of about this many values by link or station, which stay in the processor's cache.
+_BLOCK = 65_536
+# With fewer plans in a block than this, the calls would cost more than the cache saves.
+_FEWEST_IN_A_BLOCK = 16
 
 
-class RefinedModel(QueueingModel):
-    """A `Model` whose waits are `RefinedWaits`. Loads and utilisations, and so stability, are the classic model's."""
+class _FleetSums(NamedTuple):
+    """One fleet's sums over the routes, with a row for each station that does any work.
 
-    name = "refined"
-    constants = RefinedConstants()
+    Attributes:
+        legs: The sums over its moves.
+        calls_per_visit: The share of a station's finished loads that call this fleet.
+        delivery_share: Its share of the parts that are brought to a station.
+    """
 
-    def __init__(self, plant: Plant) -> None:
-        super().__init__(plant)
-        workload = self.workload
+    legs: Legs
+    calls_per_visit: Floats
+    delivery_share: Floats | float
+
+
+class RouteSums:
+    """What the refined waits need to know of a network, whatever the plan. Rows are the stations that do any work.
+
+    Attributes:
+        links: Which stations feed which.
+        machines: m.
+        visit_counts: How often each part type is worked on, as stations by part types.
+        time_noise: The part of b that is due to the parts' random times.
+        repair_variance: The variance that repairs add for each time unit of work.
+        fleets: The sums of each fleet.
+    """
+
+    def __init__(self, workload: Workload) -> None:
         network = workload.network
+        self.workload = workload
         self.links = Links(network)
         stations = self.links.stations
-        self.legs = Legs(network, stations)
-        self.visits: Floats = np.ascontiguousarray(workload.visit_counts[:, stations].T)
-        self.calls_a_visit: Floats = (workload.parts_picked_up[stations] / workload.parts_processed[stations])[:, None]
+        self.machines: Ints = network.machines[stations, None]
+        self.visit_counts: Floats = np.ascontiguousarray(workload.visit_counts[:, stations].T)
         self.time_noise: Floats = (workload.batch_moment.sum(axis=0) * network.scv)[stations, None]
         self.repair_variance: Floats = network.repair_variance[stations, None]
+        self.fleets = [self._fleet_sums(fleet) for fleet in workload.fleets]
 
     @cached_property
     def late_loads(self) -> LateLoads:
         return LateLoads(self.workload, self.links)
 
+    def _fleet_sums(self, fleet: FleetWork) -> _FleetSums:
+        stations = self.links.stations
+        calls_per_visit = fleet.parts_picked_up[stations] / self.workload.parts_processed[stations]
+        legs = Legs(self.workload.network, fleet.index, stations)
+        return _FleetSums(legs, calls_per_visit[:, None], self._delivery_share(fleet))
+
+    def _delivery_share(self, fleet: FleetWork) -> Floats | float:
+        network = self.workload.network
+        if len(network.fleets) == 1:
+            return 1.0
+        moves = network.moves
+        parts_moved = moves.trips(network.parts.demand) * moves.carries_parts
+        by_all = sum_by(moves.destination, parts_moved, len(network.stations))
+        by_this = sum_by(moves.destination, parts_moved * (moves.fleet == fleet.index), len(network.stations))
+        stations = self.links.stations
+        return by_this[stations, None] / by_all[stations, None]
+
+
+class RefinedModel(QueueingModel):
+    """The queueing model whose waits are `RefinedWaits`. Loads, and so stability, are the classic model's."""
+
+    name = "refined"
+    constants = RefinedConstants()
+
+    @cached_property
+    def _route_sums(self) -> RouteSums:
+        return RouteSums(self.workload)
+
     def _measure(self, batches: ArrayLike, vehicles: Sequence[Ints], lots: ArrayLike | None) -> Measures:
-        # The fleet shapes the stations' arrivals, so each fleet size needs a row of its own.
+        # The fleets shape the stations' arrivals, so each fleet size needs a row of its own, and the other way round.
         rows = np.atleast_2d(batches)
-        rows = np.broadcast_to(rows, np.broadcast_shapes(rows.shape, (vehicles[0].size, 1)))
-        if lots is not None:
-            rows = np.broadcast_to(rows, np.broadcast_shapes(rows.shape, np.shape(lots)))
-        vehicles = [np.broadcast_to(sizes, len(rows)) if sizes.ndim else sizes for sizes in vehicles]
-        return super()._measure(rows, vehicles, lots)
+        shape = np.broadcast_shapes(rows.shape, (vehicles[0].size, 1), np.shape(1 if lots is None else lots))
+        vehicles = [np.broadcast_to(sizes, shape[0]) if sizes.ndim else sizes for sizes in vehicles]
+        return super()._measure(np.broadcast_to(rows, shape), vehicles, lots)
 
     def _waits(self, traffic: Traffic, fleets: Sequence[FleetState]) -> "RefinedWaits":
-        (fleet,) = fleets
-        return RefinedWaits(self, fleet)
+        return RefinedWaits(self._route_sums, traffic, fleets, self.constants)
 
 
 class RefinedWaits:
-    """The classic waits, each scaled for the variability of its arrivals."""
+    """The `Waits` of the refined model: the classic ones, each scaled for the variability of its arrivals."""
 
     exact_in_transit = True
 
-    def __init__(self, model: RefinedModel, fleet: FleetState) -> None:
-        self._model, self._traffic, self._fleet = model, fleet.traffic.plans, fleet
+    def __init__(
+        self, sums: RouteSums, traffic: Traffic, fleets: Sequence[FleetState], constants: RefinedConstants
+    ) -> None:
+        self._sums = sums
+        self._traffic = traffic
+        self._fleets = fleets
+        self._constants = constants
 
     @property
     def station_wait(self) -> Floats:
-        return self._waits[0]
+        station_wait, _ = self._all_waits
+        return station_wait
 
     @property
     def fleet_waits(self) -> list[Floats]:
-        return [self._waits[1]]
+        _, fleet_waits = self._all_waits
+        return fleet_waits
 
     @cached_property
-    def _waits(self) -> tuple[Floats, Floats]:
-        links, plans = self._model.links, len(self._traffic.batches)
-        station_wait, fleet_wait = np.zeros((len(self._model.workload.machines), plans)), np.empty(plans)
-        width = len(links.source) + len(links.stations) + len(links.stops) * self._traffic.has_split_lots
-        step = max(_FEWEST_IN_A_BLOCK, _BLOCK // (width + 1))
-        for start in range(0, plans, step):
-            block = slice(start, start + step)
-            station_wait[links.stations, block], fleet_wait[block] = self._waits_of(block)
-        return station_wait.T, fleet_wait
+    def _all_waits(self) -> tuple[Floats, list[Floats]]:
+        links = self._sums.links
+        plans = len(self._traffic.batches)
+        values_of_a_plan = len(links.source) + len(links.stations) + 1
+        if self._traffic.has_split_lots:
+            values_of_a_plan += len(links.visits)
+        block_size = max(_FEWEST_IN_A_BLOCK, _BLOCK // values_of_a_plan)
 
-    def _waits_of(self, block: slice) -> tuple[Floats, Floats]:
-        model, traffic = self._model, self._traffic
-        rate = model.visits @ traffic.lot_rate[block].T
-        load_rate = model.visits @ traffic.load_rate[block].T if traffic.has_split_lots else rate
-        load, moment = (self._by_station(figure, block) for figure in (traffic.station_load, traffic.station_moment))
-        queues = Queues(model.workload.machines[model.links.stations, None], rate, load, moment)
+        station_wait = np.zeros((len(self._traffic.workload.machines), plans))
+        fleet_waits = np.empty((len(self._fleets), plans))
+        for start in range(0, plans, block_size):
+            block = slice(start, start + block_size)
+            station_wait[links.stations, block], fleet_waits[:, block] = self._waits_of(block)
+        return station_wait.T, list(fleet_waits)
 
-        noise = model.time_noise + model.repair_variance * load
-        lumps = load_rate / rate if traffic.has_split_lots else 1.0
-        sizes = Sizes(traffic, block)
-        stations = Stations(queues, model.links, sizes, noise, lumps, model.network.parts.release_scv, model.constants)
-        vehicles = Vehicles(self._fleet, block, model.legs, stations, load_rate * model.calls_a_visit, model.constants)
-        station_wait, fleet_wait = stations.wait(vehicles.queue, vehicles.trip_scv), vehicles.wait()
+    def _waits_of(self, block: slice) -> tuple[Floats, list[Floats]]:
+        """The stations shape the calls for the fleets, and the fleets shape the arrivals at the stations."""
+        sums = self._sums
+        traffic = self._traffic
+        lot_rate = load_rate = sums.visit_counts @ traffic.lot_rate[block].T
         if traffic.has_split_lots:
-            # A wait's standard deviation is about its mean.
-            delay = np.where(np.isfinite(fleet_wait), fleet_wait, 0.0) ** 2
-            delay += vehicles.queue.service**2 * np.maximum(vehicles.trip_scv, 0.0)
-            station_wait += model.late_loads.added_wait(traffic, block, queues, vehicles.queue.servers, delay)
-        return station_wait, fleet_wait
+            load_rate = sums.visit_counts @ traffic.load_rate[block].T
+        stations = self._station_flow(block, lot_rate, load_rate)
+
+        flows = []
+        deliveries = []
+        for state, fleet in zip(self._fleets, sums.fleets, strict=True):
+            calls = load_rate * fleet.calls_per_visit
+            flow = FleetFlow(state, block, fleet.legs, stations, calls, self._constants)
+            flows.append(flow)
+            deliveries.append(Deliveries(flow.queue, flow.trip_scv, fleet.delivery_share))
+        station_wait = stations.wait(deliveries)
+        fleet_waits = [flow.wait() for flow in flows]
+
+        if traffic.has_split_lots:
+            variances = []
+            for flow, wait, fleet in zip(flows, fleet_waits, sums.fleets, strict=True):
+                variances.append(fleet.delivery_share * flow.delivery_variance(wait))
+            vehicles = [flow.queue.servers for flow in flows]
+            station_wait += sums.late_loads.added_wait(traffic, block, stations.queues, vehicles, total_of(variances))
+        return station_wait, fleet_waits
+
+    def _station_flow(self, block: slice, lot_rate: Floats, load_rate: Floats) -> StationFlow:
+        """The stations under a block of the plans, given the rates of lots and of loads at each."""
+        sums = self._sums
+        traffic = self._traffic
+        load = self._by_station(traffic.station_load, block)
+        moment = self._by_station(traffic.station_moment, block)
+        queues = ClassicQueues(sums.machines, lot_rate, load, moment)
+        noise = sums.time_noise + sums.repair_variance * load
+        loads_in_lot = load_rate / lot_rate if traffic.has_split_lots else 1.0
+        release_scv = traffic.workload.network.parts.release_scv
+        return StationFlow(queues, sums.links, Terms(traffic, block), noise, loads_in_lot, release_scv, self._constants)
 
     def _by_station(self, figure: Floats, block: slice) -> Floats:
-        """One row of the traffic's may serve all plans."""
+        """From plans by all stations, where one row may serve all plans, to working stations by the block's plans."""
         rows = figure[block] if len(figure) > 1 else figure
-        return rows.T[self._model.links.stations]
+        return rows.T[self._sums.links.stations]
