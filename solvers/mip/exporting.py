@@ -3,6 +3,8 @@
 import os
 from pathlib import Path
 
+import pyomo.core as pyo
+
 from tbsmip.errors import InputError, quote
 from tbsmip.formulations.objective import Objective
 from tbsmip.formulations.presets import default_problem
@@ -39,26 +41,39 @@ def export(
     Raises:
         InputError: If the format cannot hold the formulation, the model cannot be built, or a file cannot be written.
     """
-    path, problem = Path(target), default_problem(plant, devices) if problem is None else problem
+    path = Path(target)
+    if problem is None:
+        problem = default_problem(plant, devices)
     suffix = path.suffix.lower()
     if suffix not in (".nl", ".lp", ".mps"):
         raise InputError(f"{path}: found the ending {quote(suffix)}; use .nl for the true problem, or .lp or .mps")
     if formulation is None:
         formulation = "minlp" if suffix == ".nl" else Form()
-    if str(formulation).lower() != "minlp":
-        model = Surrogate(plant, problem, devices=devices, common_batch=common_batch, formulation=formulation).model
-    elif suffix == ".nl":
-        model = minlp(plant, problem, devices=devices, common_batch=common_batch)
-    else:
+    is_minlp = str(formulation).lower() == "minlp"
+    if is_minlp and suffix != ".nl":
         raise InputError(f"{path}: this format cannot hold the MINLP; write a .nl file, or leave out the formulation")
 
-    if suffix == ".nl":
-        texts = dict(zip(files_of(path), nl_texts(model), strict=True))
+    if is_minlp:
+        model = minlp(plant, problem, devices=devices, common_batch=common_batch)
     else:
-        texts = {path: mps_text(model) if suffix == ".mps" else lp_text(model, readable=True)[0]}
-    write_files({file: text.encode("ascii") for file, text in texts.items()})
-    return list(texts)
+        model = Surrogate(plant, problem, devices=devices, common_batch=common_batch, formulation=formulation).model
+    files = files_of(path)
+    contents = [text.encode("ascii") for text in _texts(model, suffix)]
+    write_files(dict(zip(files, contents, strict=True)))
+    return files
 
 
 def files_of(target: Path) -> list[Path]:
-    return [target, target.with_suffix(".col")] if target.suffix.lower() == ".nl" else [target]
+    """The files that an export to this target writes."""
+    if target.suffix.lower() == ".nl":
+        return [target, target.with_suffix(".col")]
+    return [target]
+
+
+def _texts(model: pyo.ConcreteModel, suffix: str) -> list[str]:
+    """The text of each file, in the order of `files_of`."""
+    if suffix == ".nl":
+        return list(nl_texts(model))
+    if suffix == ".mps":
+        return [mps_text(model)]
+    return [lp_text(model)]

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from types import UnionType
 
 from tbsmip.arguments import whole_number
 from tbsmip.errors import InputError, quote
@@ -11,16 +11,17 @@ from tbsmip.plant.input_limits import MAX_BATCH
 from tbsmip.solvers.mip.models.form import Form, form_of
 from tbsmip.solvers.setting_checks import share, store, switch
 
+# Each breakpoint is a variable or a row for every queue and fleet size, so this limits the size of a model.
 _MOST_BREAKPOINTS = 1_000
 
 
 @dataclass(frozen=True)
 class MipSettings:
-    """As checked. The manual's page on the MIP says what each does."""
+    """The settings are checked when they are made. docs/mip.md says what each one does."""
 
     backend: str = "cbc"
     executable: str | None = None
-    options: Mapping[str, Any] | None = None
+    options: Mapping[str, object] | None = None
     breakpoints: int = 20
     refine: bool = True
     sizes: int = 30
@@ -31,10 +32,10 @@ class MipSettings:
     formulation: str | Form = "convex+one-hot"
 
     def __post_init__(self) -> None:
-        _require("backend", self.backend, str, "the name of a Pyomo solver, such as cbc or highs")
-        _require("executable", self.executable, str | os.PathLike | None, "the path of a program")
-        _require("options", self.options, Mapping | None, 'a table, such as {"maxNodes": 100}')
-        form_of(self.formulation)
+        _require_type("backend", self.backend, str, "the name of a Pyomo solver, such as cbc or highs")
+        _require_type("executable", self.executable, str | os.PathLike | None, "the path of a program")
+        _require_type("options", self.options, Mapping | None, 'a table, such as {"maxNodes": 100}')
+        form_of(self.formulation)  # This raises an error for an unknown name.
         store(
             self,
             backend=self.backend.lower(),
@@ -49,6 +50,6 @@ class MipSettings:
         )
 
 
-def _require(where: str, value: Any, kind: Any, needed: str) -> None:
+def _require_type(where: str, value: object, kind: type | UnionType, needed: str) -> None:
     if not isinstance(value, kind):
         raise InputError(f"{where}: found {quote(value)}; it must be {needed}")

@@ -1,4 +1,4 @@
-"""The MIP solver, and how it starts."""
+"""The MIP solver's entry point. It loads Pyomo only once it has a first answer."""
 
 import importlib.util
 import os
@@ -13,6 +13,7 @@ from tbsmip.solvers.mip.backends.external_run import signals_held
 from tbsmip.solvers.mip.backends.highs import new_highs
 from tbsmip.solvers.mip.mip_settings import MipSettings
 from tbsmip.solvers.mip.models.form import form_of
+from tbsmip.solvers.mip.models.grids import has_working_fleet
 from tbsmip.solvers.search import Search
 
 # With less time than this, importing Pyomo and building a model may take all of it.
@@ -21,35 +22,47 @@ _SECONDS_FOR_A_ROUND = 2.0
 
 @dataclass(frozen=True)
 class Mip(MipSettings):
-    """Minimises a piecewise-linear surrogate of a stated objective, again and again about its last answer. No proof."""
+    """Minimises a piecewise-linear surrogate of the objective, and again about each answer. It proves nothing."""
 
     name = "mip"
 
     def __call__(self, search: Search) -> None:
         structure = structure_of(search.formulation, self.name)
-        begin(search, self)
-        start = best_of(search, probes(search) if search.incumbent is None else search.incumbent)
+        prepare_search(search, self)
+        first_tries = probes(search) if search.incumbent is None else search.incumbent
+        start = best_of(search, first_tries)
         if self.polish and search.seconds_left < _SECONDS_FOR_A_ROUND:
             start = descend(search, start)
-        if not search.stopped and structure.most_devices > structure.limits.reserve:
-            with signals_held():  # Pyomo does not recover from an import that was cut short.
-                from tbsmip.solvers.mip.rounds import Rounds
-            Rounds(search, structure, self).run(start.candidate)
+        if search.stopped or not has_working_fleet(structure):
+            return
+        with signals_held():  # Pyomo does not recover from an import that was cut short.
+            from tbsmip.solvers.mip.rounds import Rounds
+        Rounds(search, structure, self).run(start.candidate)
 
 
-def begin(search: Search, settings: MipSettings) -> None:
-    """What every run does, however short its time: check the backend, and give the details their keys."""
-    backend, options = settings.backend, settings.options or {}
-    if backend == "cbc":
-        try:
-            check_cbc(find_cbc(settings.executable), options)
-        except InputError:
-            is_asked_for = settings.executable or options or os.environ.get("TBSMIP_CBC")
-            if is_asked_for or not importlib.util.find_spec("highspy"):
-                raise
-            backend = "highs"
-            search.warnings.append("no CBC runs on this computer, so HiGHS solved the MIP in its place")
+def prepare_search(search: Search, settings: MipSettings) -> None:
+    """Check the backend, and give the search's `details` their keys. Every run does this, however short its time."""
+    backend = settings.backend
+    if backend == "cbc" and _must_highs_stand_in(settings):
+        backend = "highs"
+        search.warnings.append("no CBC runs on this computer, so HiGHS solved the MIP in its place")
     if backend == "highs":
-        new_highs(options)
+        new_highs(settings.options or {})  # This checks the install and the options.
     formulation = form_of(settings.formulation).name
     search.details.update(backend=backend, formulation=formulation, surrogate_objective=None, settled=False, rounds=[])
+
+
+def _must_highs_stand_in(settings: MipSettings) -> bool:
+    """Check CBC, and tell whether it fails.
+
+    Raises:
+        InputError: If it fails, and HiGHS is missing or the user has set something that is meant for CBC.
+    """
+    try:
+        check_cbc(find_cbc(settings.executable), settings.options or {})
+    except InputError:
+        is_cbc_wanted = settings.executable or settings.options or os.environ.get("TBSMIP_CBC")
+        if is_cbc_wanted or not importlib.util.find_spec("highspy"):
+            raise
+        return True
+    return False

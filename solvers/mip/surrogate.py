@@ -3,10 +3,9 @@
 import dataclasses
 import os
 from pathlib import Path
-from typing import Any
 
-import numpy as np
 import pyomo.core as pyo
+from pyomo.core.base.component import ComponentData
 from pyomo.core.expr import identify_variables
 from pyomo.repn import generate_standard_repn
 
@@ -22,12 +21,12 @@ from tbsmip.plant.input_limits import MAX_DEVICES
 from tbsmip.plant.plant import Plant
 from tbsmip.solvers.heuristics.descent import descend
 from tbsmip.solvers.heuristics.scoring import best_of, probes
-from tbsmip.solvers.mip.mip_solver import Mip, begin
+from tbsmip.solvers.mip.mip_solver import Mip, prepare_search
 from tbsmip.solvers.mip.models.form import form_of
-from tbsmip.solvers.mip.models.grids import every_option
+from tbsmip.solvers.mip.models.grids import can_be_modelled, every_option
 from tbsmip.solvers.mip.models.linearisation import Linearisation
 from tbsmip.solvers.mip.models.model_files import lp_text
-from tbsmip.solvers.mip.models.surrogate_model import MipModel
+from tbsmip.solvers.mip.models.surrogate_model import SurrogateModel
 from tbsmip.solvers.mip.rounds import Rounds
 from tbsmip.solvers.registry import make_solver
 from tbsmip.solvers.result import Result
@@ -36,7 +35,9 @@ from tbsmip.solvers.solve import solve
 
 
 class Surrogate:
-    """`model` is a Pyomo model. Add linear constraints on `batch[part]`, `pick[part, size]` and `devices`.
+    """The MIP solver's surrogate, open to constraints of your own.
+
+    `model` is a Pyomo model. Add linear constraints on `batch[part]`, `pick[part, size]` and `devices`.
 
     Args:
         plant: The factory.
@@ -58,23 +59,22 @@ class Surrogate:
         devices: int | None = None,
         common_batch: bool = False,
         around: Batches | None = None,
-        **settings: Any,
+        **settings: object,
     ) -> None:
-        if settings.setdefault("polish", False) or "sizes" in settings:
-            raise InputError(
-                "settings: a Surrogate has every size, and a polish would ignore its constraints; omit both"
-            )
-        self._settings: Mip = make_solver(Mip.name, settings)  # type: ignore[assignment]
+        self._plant = plant
+        self._settings = _checked_settings(settings)
         # A constraint may call for a fleet that would not pay without it, so none is ruled out.
         self._problem = formulate(plant, problem, devices=devices, common_batch=common_batch, top=MAX_DEVICES)
         self._structure = structure_of(self._problem, Mip.name)
-        if self._structure.constant == np.inf or self._structure.most_devices <= self._structure.limits.reserve:
+        if not can_be_modelled(self._structure):
             raise InputError(*diagnose(self._problem))
-        self._model = MipModel(self._structure, every_option(self._structure), form_of(self._settings.formulation))
-        self._linearise(self._first_centre(around))
+        options = every_option(self._structure)
+        form = form_of(self._settings.formulation)
+        self._model = SurrogateModel(self._structure, options, form)
+        self._linearise_about(self._first_centre(around))
 
     @property
-    def model(self) -> Any:
+    def model(self) -> pyo.ConcreteModel:
         """The Pyomo model."""
         return self._model.pyomo
 
@@ -94,19 +94,13 @@ class Surrogate:
         Raises:
             InputError: If the objective was changed, or an added constraint is not linear.
         """
-        self._check_additions()
+        _check_objective(self.model)
+        _check_added_constraints(self.model)
 
-        def mip(search: Search) -> None:
-            begin(search, self._settings)
-            try:
-                Rounds(search, self._structure, self._settings, self._model).run(self._centre)
-            finally:
-                self._linearise(self._centre if search.incumbent is None else search.incumbent)
-                self._model.restore_values()
+        def mip(search: Search) -> None:  # The result names its solver after this function.
+            self._run_rounds(search)
 
-        result = solve(
-            self._problem.plant, self._problem, solver=mip, top=top, time_limit=time_limit, callback=callback
-        )
+        result = solve(self._plant, self._problem, solver=mip, top=top, time_limit=time_limit, callback=callback)
         if result.status != "unknown":
             return result
         hint = "the constraints added to the model may leave no feasible answer; relax them"
@@ -122,40 +116,78 @@ class Surrogate:
             InputError: If it cannot be written.
         """
         with written_whole(Path(path)) as draft:
-            draft.write_text(lp_text(self.model, readable=True)[0], encoding="ascii")
+            draft.write_text(lp_text(self.model), encoding="ascii")
+
+    def _run_rounds(self, search: Search) -> None:
+        prepare_search(search, self._settings)
+        try:
+            rounds = Rounds(search, self._structure, self._settings, self._model)
+            rounds.run(self._centre)
+        finally:
+            best = self._centre if search.incumbent is None else search.incumbent
+            self._linearise_about(best)
+            self._model.restore_values()
 
     def _first_centre(self, around: Batches | None) -> Ints:
+        """A local optimum of the true cost. If batches are given, only the lots and the fleet are searched."""
         search = Search(self._problem)
         if around is not None:
-            sizes = self._problem.encode(choose_batches(self._problem.plant, around))[self._problem.variables.sizes]
-            search.lower, search.upper = search.lower.copy(), search.upper.copy()
-            search.lower[: len(sizes)] = search.upper[: len(sizes)] = sizes
-        return descend(search, best_of(search, probes(search))).candidate
+            self._fix_batches(search, around)
+        start = best_of(search, probes(search))
+        return descend(search, start).candidate
 
-    def _linearise(self, centre: Ints) -> None:
-        self._centre, settings = centre, self._settings
-        self._model.minimise_cost(Linearisation(self._structure, centre, settings.breakpoints, settings.refine))
+    def _fix_batches(self, search: Search, batches: Batches) -> None:
+        candidate = self._problem.encode(choose_batches(self._plant, batches))
+        sizes = self._problem.variables.sizes
+        # The search shares its bounds with the problem, whose own must not change.
+        search.lower = search.lower.copy()
+        search.upper = search.upper.copy()
+        search.lower[sizes] = candidate[sizes]
+        search.upper[sizes] = candidate[sizes]
 
-    def _check_additions(self) -> None:
-        """Refuse what the next round would silently drop or ignore."""
-        model = self.model
-        objectives = model.component_data_objects(pyo.Objective, active=True)
-        if [objective.name for objective in objectives] != ["surrogate.objective"]:
+    def _linearise_about(self, centre: Ints) -> None:
+        self._centre = centre
+        settings = self._settings
+        linearisation = Linearisation(self._structure, centre, settings.breakpoints, settings.refine)
+        self._model.minimise_cost(linearisation)
+
+
+def _checked_settings(settings: dict[str, object]) -> Mip:
+    if settings.get("polish") or "sizes" in settings:
+        raise InputError("settings: a Surrogate has every size, and a polish would ignore its constraints; omit both")
+    solver = make_solver(Mip.name, {"polish": False, **settings})
+    assert isinstance(solver, Mip)
+    return solver
+
+
+def _check_objective(model: pyo.ConcreteModel) -> None:
+    """Refuse an objective of the user's, which the next round would silently drop or ignore."""
+    objectives = model.component_data_objects(pyo.Objective, active=True)
+    names = [objective.name for objective in objectives]
+    if names != ["surrogate.objective"]:
+        raise InputError(
+            "model: its objective was changed, but answers are ranked by the problem's own cost; solve the model "
+            "with Pyomo itself, or write your own formulation"
+        )
+
+
+def _check_added_constraints(model: pyo.ConcreteModel) -> None:
+    """Refuse a constraint that is not linear, or that uses a variable which the next round replaces."""
+    variables = model.component_data_objects(pyo.Var)
+    lasting = {id(variable) for variable in variables if not _is_replaced(variable)}
+    for constraint in model.component_data_objects(pyo.Constraint, active=True):
+        if _is_replaced(constraint):
+            continue
+        is_linear = generate_standard_repn(constraint.body, quadratic=False).is_linear()
+        used = {id(variable) for variable in identify_variables(constraint.body)}
+        if not is_linear or not used <= lasting:
             raise InputError(
-                "model: its objective was changed, but answers are ranked by the problem's own cost; solve the model "
-                "with Pyomo itself, or write your own formulation"
+                f"model: constraint {quote(constraint.name)} must be linear in batch, pick, devices and variables "
+                "of your own; write a function of one size as a sum over pick, and use nothing of model.surrogate"
             )
-        lasting = {id(variable) for variable in model.component_data_objects(pyo.Var) if not _is_replaced(variable)}
-        for constraint in model.component_data_objects(pyo.Constraint, active=True):
-            if _is_replaced(constraint):
-                continue
-            is_linear = generate_standard_repn(constraint.body, quadratic=False).is_linear()
-            if not is_linear or any(id(variable) not in lasting for variable in identify_variables(constraint.body)):
-                raise InputError(
-                    f"model: constraint {quote(constraint.name)} must be linear in batch, pick, devices and variables "
-                    "of your own; write a function of one size as a sum over pick, and use nothing of model.surrogate"
-                )
 
 
-def _is_replaced(component: Any) -> bool:
-    return bool(component.parent_block().name.partition(".")[0] == "surrogate")
+def _is_replaced(component: ComponentData) -> bool:
+    """Whether the component lies within the block `surrogate`, which each round builds anew."""
+    outermost, _, _ = component.parent_block().name.partition(".")
+    return outermost == "surrogate"

@@ -15,7 +15,7 @@ from tbsmip.solvers.mip.backends.backend import make_backend
 from tbsmip.solvers.mip.models.form import form_of
 from tbsmip.solvers.mip.models.grids import breakpoint_loads, every_option, size_grid
 from tbsmip.solvers.mip.models.linearisation import Linearisation
-from tbsmip.solvers.mip.models.surrogate_model import MipModel
+from tbsmip.solvers.mip.models.surrogate_model import SurrogateModel
 
 
 @pytest.mark.parametrize("kind", [P2, P3])
@@ -33,12 +33,12 @@ def test_cbc_finds_the_surrogates_own_minimum():
     problem = P3(tbsmip.generate(3, max_batch=5, setups=True, fleet_load=0.3))
     structure, ranges = structure_of(problem, "mip"), zip(problem.lower, problem.upper + 1, strict=True)
     about = Linearisation(structure, problem.encode([3, 3, 3], 2), 20, refine=True)
-    model = MipModel(structure, every_option(structure), form_of("convex"))
+    model = SurrogateModel(structure, every_option(structure), form_of("convex"))
     model.minimise_cost(about)
-    assert make_backend("cbc", None, 0, {})(model.pyomo, Search(problem))
+    assert make_backend("cbc", None, 0, {}).solve(model.pyomo, Search(problem))
     candidates = np.stack(np.meshgrid(*(np.arange(*each) for each in ranges)), axis=-1).reshape(-1, 4)
     least = min(map(about.value, candidates))
-    assert about.value(model.choices.chosen()) == pytest.approx(least, rel=1e-9)
+    assert about.value(model.plan.chosen()) == pytest.approx(least, rel=1e-9)
     assert model.pyomo.surrogate.cost() == pytest.approx(least, rel=1e-6)
 
 

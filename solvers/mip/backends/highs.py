@@ -1,21 +1,27 @@
-"""Run HiGHS, in a way that the clock and Ctrl-C can end."""
+"""Run HiGHS in such a way that the clock and Ctrl-C can stop it."""
 
 import math
 import tempfile
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from tbsmip.errors import InputError, quote
-from tbsmip.solvers.mip.backends.external_run import Reply, signals_held
+from tbsmip.solvers.mip.backends.external_run import LEAST_SECONDS, MOST_NODES, SHARE_OF_TIME_LEFT, Reply, signals_held
 from tbsmip.solvers.search import Search
 
-# As for CBC: unlike a limit on time, this ends a round in the same way on every machine.
-_OPTIONS = {"output_flag": False, "mip_max_nodes": 500}
+if TYPE_CHECKING:
+    from highspy import Highs
+
+_DEFAULT_OPTIONS = {"output_flag": False, "mip_max_nodes": MOST_NODES}
 
 
-def new_highs(options: Mapping[str, Any]) -> Any:
-    """A solver with these options. Raises `InputError` if it is not installed, or does not take one of them."""
+def new_highs(options: Mapping[str, object]) -> "Highs":
+    """A solver with these options.
+
+    Raises:
+        InputError: If HiGHS is not installed, or does not take one of the options.
+    """
     try:
         import highspy
     except ImportError:
@@ -24,26 +30,48 @@ def new_highs(options: Mapping[str, Any]) -> Any:
             "use CBC"
         ) from None
     highs = highspy.Highs()
-    for key, value in {**_OPTIONS, **options}.items():
-        text = str(value).lower() if isinstance(value, bool) else str(value)
-        if highs.setOptionValue(str(key), text) != highspy.HighsStatus.kOk:
-            is_known = highs.getOptionType(str(key))[0] == highspy.HighsStatus.kOk
-            fault = f"does not take {quote(value)} for {quote(key)}" if is_known else f"has no option {quote(key)}"
-            raise InputError(f"options: HiGHS {fault}; correct it by the list of options in its manual")
+    for key, value in {**_DEFAULT_OPTIONS, **options}.items():
+        _set_option(highs, key, value)
     return highs
 
 
-def run_highs(text: str, options: Mapping[str, Any], search: Search) -> Reply | None:
-    """Solve an LP file's text. Gives None if there is no answer in time."""
-    limit = {} if search.seconds_left == math.inf else {"time_limit": max(0.9 * search.seconds_left, 0.01)}
+def _set_option(highs: "Highs", key: object, value: object) -> None:
+    from highspy import HighsStatus
+
+    text = str(value)
+    if isinstance(value, bool):
+        text = text.lower()
+    if highs.setOptionValue(str(key), text) == HighsStatus.kOk:
+        return
+    status, _ = highs.getOptionType(str(key))
+    if status == HighsStatus.kOk:
+        fault = f"does not take {quote(value)} for {quote(key)}"
+    else:
+        fault = f"has no option {quote(key)}"
+    raise InputError(f"options: HiGHS {fault}; correct it by the list of options in its manual")
+
+
+def run_highs(text: str, options: Mapping[str, object], search: Search) -> Reply | None:
+    """Solve the model whose LP file has this text. Return None if there is no solution before the search stops."""
+    limit = {}
+    if search.seconds_left < math.inf:
+        limit["time_limit"] = max(SHARE_OF_TIME_LEFT * search.seconds_left, LEAST_SECONDS)
     highs = new_highs({**limit, **options})
-    with signals_held() as arrived, tempfile.TemporaryDirectory(prefix="tbsmip-") as folder:
-        Path(folder, "model.lp").write_text(text, encoding="ascii")
-        highs.readModel(str(Path(folder, "model.lp")))
-        highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(bool(arrived) or search.stopped))
+    with signals_held() as signals, tempfile.TemporaryDirectory(prefix="tbsmip-") as folder:
+        path = Path(folder, "model.lp")
+        path.write_text(text, encoding="ascii")
+        highs.readModel(str(path))
+        highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(bool(signals) or search.stopped))
         highs.run()
+    return _reply_of(highs)
+
+
+def _reply_of(highs: "Highs") -> Reply | None:
     info = highs.getInfo()
     if highs.solutionStatusToString(info.primal_solution_status) != "Feasible":
         return None
-    values = dict(zip(highs.getLp().col_names_, highs.getSolution().col_value, strict=True))
-    return Reply(values, max(int(info.mip_node_count), 0))
+    names = highs.getLp().col_names_
+    solution = highs.getSolution().col_value
+    values = dict(zip(names, solution, strict=True))
+    nodes = max(int(info.mip_node_count), 0)
+    return Reply(values, nodes)

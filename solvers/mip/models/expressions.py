@@ -1,17 +1,31 @@
-"""Pyomo's linear expressions, built without its slow operators."""
+"""Sums of Pyomo's variables and expressions."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pyomo.core.expr import LinearExpression, MonomialTermExpression
+from pyomo.core.base.var import VarData
+from pyomo.core.expr import LinearExpression, MonomialTermExpression, NumericValue
+
+# A number, or any of Pyomo's variables and expressions.
+Term: TypeAlias = float | NumericValue
 
 
-def dot(coefficients: ArrayLike, variables: Iterable[Any]) -> Any:
-    terms = zip(np.asarray(coefficients).tolist(), variables, strict=True)
-    return LinearExpression([MonomialTermExpression(term) for term in terms if term[0]])
+def dot(coefficients: ArrayLike, variables: Iterable[VarData]) -> LinearExpression:
+    """The sum of each coefficient times its variable. It is built directly, because Pyomo's operators are slow."""
+    numbers = np.asarray(coefficients).tolist()
+    pairs = zip(numbers, variables, strict=True)
+    terms = [MonomialTermExpression(pair) for pair in pairs if pair[0] != 0]
+    return LinearExpression(terms)
 
 
-def total(variables: Iterable[Any]) -> Any:
+def total(variables: Iterable[VarData]) -> LinearExpression:
+    """The sum of the variables, built directly as in `dot`."""
     return LinearExpression(list(variables))
+
+
+def sum_of_products(left: Iterable[Term], right: Iterable[Term]) -> Term:
+    """Like `dot`, but both factors may be expressions, so the result need not be linear."""
+    pairs = zip(left, right, strict=True)
+    return sum(one * other for one, other in pairs)

@@ -1,14 +1,24 @@
-"""How the surrogate is written down: one form for the delays, and one encoding of the sizes."""
+"""The choice of how the surrogate is written down: one form for the delays, and one encoding of the sizes.
 
-import importlib
+This module does not import Pyomo, which is slow to load, so the solver's settings can be checked without it.
+"""
+
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 from tbsmip.errors import InputError, choose, quote
+from tbsmip.solvers.setting_checks import store
 
-Delay: TypeAlias = Callable[[Any, Any, Any], tuple[Any, Any]]
-Encoding: TypeAlias = Callable[[Any, Sequence[Any]], None]
+if TYPE_CHECKING:
+    from pyomo.core.base.block import BlockData
+    from pyomo.core.base.var import VarData
+
+    from tbsmip.solvers.mip.models.expressions import Term
+    from tbsmip.solvers.mip.models.linearisation import Curve
+
+Delay: TypeAlias = Callable[["BlockData", "Curve", "Term"], tuple["Term", "Term"]]
+Encoding: TypeAlias = Callable[["BlockData", Sequence["VarData"]], None]
 
 DELAYS = ("convex", "epigraph", "incremental", "logarithmic")
 ENCODINGS = ("one-hot", "incremental", "logarithmic")
@@ -32,19 +42,19 @@ class Form:
     encoding: str | Encoding = ENCODINGS[0]
 
     def __post_init__(self) -> None:
-        for half, names in (("delay", DELAYS), ("encoding", ENCODINGS)):
-            if not callable(given := getattr(self, half)):
-                object.__setattr__(self, half, choose(f"formulation, {half}", given, {name: name for name in names}))
+        if not callable(self.delay):
+            store(self, delay=_known_name("delay", self.delay, DELAYS))
+        if not callable(self.encoding):
+            store(self, encoding=_known_name("encoding", self.encoding, ENCODINGS))
 
     @property
     def name(self) -> str:
-        """As in "convex+one-hot"."""
-        halves = self.delay, self.encoding
-        return "+".join(half if isinstance(half, str) else getattr(half, "__name__", "own") for half in halves)
+        """The names of both halves, as in "convex+one-hot"."""
+        return f"{_name_of(self.delay)}+{_name_of(self.encoding)}"
 
 
 def form_of(choice: str | Form) -> Form:
-    """From "DELAY", "DELAY+ENCODING", or a `Form`."""
+    """The form that "DELAY" or "DELAY+ENCODING" names. A `Form` is returned as it is."""
     if isinstance(choice, Form):
         return choice
     if not isinstance(choice, str) or choice.count("+") > 1:
@@ -52,10 +62,13 @@ def form_of(choice: str | Form) -> Form:
     return Form(*choice.split("+"))
 
 
-def functions_of(form: Form) -> tuple[Delay, Encoding]:
-    forms = importlib.import_module(
-        "tbsmip.solvers.mip.models.built_in_forms"
-    )  # It needs Pyomo, which is slow to import.
-    delay = form.delay if callable(form.delay) else getattr(forms, f"{form.delay}_delay")
-    encoding = form.encoding if callable(form.encoding) else getattr(forms, f"{form.encoding.replace('-', '_')}_size")
-    return delay, encoding
+def _known_name(half: str, given: str, names: Sequence[str]) -> str:
+    """The one of the `names` that `given` spells, in any letter case."""
+    known = {name: name for name in names}
+    return choose(f"formulation, {half}", given, known)
+
+
+def _name_of(half: str | Delay | Encoding) -> str:
+    if isinstance(half, str):
+        return half
+    return getattr(half, "__name__", "own")

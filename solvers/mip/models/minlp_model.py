@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
+from pyomo.core.expr.relational_expr import RelationalExpression
 
 from tbsmip.arrays import Floats
 from tbsmip.errors import InputError
@@ -17,18 +17,22 @@ from tbsmip.formulations.presets import default_problem
 from tbsmip.formulations.structure import Structure, structure_of
 from tbsmip.plant.plant import Plant
 from tbsmip.solvers.mip.models.built_in_forms import one_hot_size
-from tbsmip.solvers.mip.models.expressions import dot, total
-from tbsmip.solvers.mip.models.grids import every_option
-from tbsmip.solvers.mip.models.plan_variables import Choices
+from tbsmip.solvers.mip.models.expressions import Term, dot, sum_of_products
+from tbsmip.solvers.mip.models.grids import can_be_modelled, every_option
+from tbsmip.solvers.mip.models.linearisation import LinearFunction
+from tbsmip.solvers.mip.models.plan_variables import PlanVariables
 
-_MOST_FLEETS = 2_000
+# Each fleet size adds a binary and a step of Erlang's recursion, so this limits the size of the model.
+_MOST_FLEET_SIZES = 2_000
 # Beyond this many servers, the coefficients of Erlang's polynomial range too widely.
-_MOST_AS_POLYNOMIAL = 6
+_MOST_SERVERS_AS_POLYNOMIAL = 6
+# A sum over the options is scaled by its least value, unless its scaled value could then exceed this.
+_MOST_SCALED_SUM = 100
 
 
 def minlp(
     plant: Plant, problem: str | Objective | None = None, *, devices: int | None = None, common_batch: bool = False
-) -> Any:
+) -> pyo.ConcreteModel:
     """The classic model under fcfs as a Pyomo model, for any global solver. Its objective is the true cost.
 
     Args:
@@ -44,149 +48,265 @@ def minlp(
     Raises:
         InputError: If the plant lacks a cost, has another dispatch rule, can never keep up, or has too many options.
     """
-    problem = default_problem(plant, devices) if problem is None else problem
-    structure = structure_of(formulate(plant, problem, devices=devices, common_batch=common_batch), "minlp")
-    if structure.constant == np.inf or structure.most_devices <= structure.limits.reserve:
+    if problem is None:
+        problem = default_problem(plant, devices)
+    formulation = formulate(plant, problem, devices=devices, common_batch=common_batch)
+    structure = structure_of(formulation, "minlp")
+    if not can_be_modelled(structure):
         raise InputError(*diagnose(structure.problem))
-    return _Minlp(structure).model
+    return _MinlpBuilder(structure).model
 
 
-class _Minlp:
-    """In the symbols of `Structure`. Every variable is scaled to be about 1, so that any unit of time will do."""
+class _MinlpBuilder:
+    """Writes the cost and the limits of a `Structure`, whose symbols are used below.
+
+    Each intermediate quantity is a variable in `model.figure`, with its constraints in `model.definition`. All are
+    scaled to be about 1, so that any unit of time will do.
+    """
 
     def __init__(self, structure: Structure) -> None:
-        self._structure, self._options = structure, every_option(structure)
+        self._structure = structure
+        self._options = every_option(structure)
+        self._types = len(structure.lower)
+        self._first_options = np.searchsorted(self._options.part, np.arange(self._types))
+
         self.model = model = pyo.ConcreteModel("tbsmip")
-        self._choices = Choices(model, structure, self._options, one_hot_size)
-        self._starts = np.searchsorted(self._options.part, np.arange(len(structure.lower)))
-        model.figure, model.definition = pyo.VarList(), pyo.ConstraintList()
-
-        self._fleets = list(range(model.devices.lb, model.devices.ub + 1))
-        if len(self._fleets) > _MOST_FLEETS:
-            raise InputError(f"the model would hold {len(self._fleets):,} fleet sizes; give the plant a budget")
-        model.has_fleet = pyo.Var(self._fleets, domain=pyo.Binary)
+        self._plan = PlanVariables(model, structure, self._options, one_hot_size)
+        model.figure = pyo.VarList()
+        model.definition = pyo.ConstraintList()
+        self._fleet_sizes = _every_fleet_size(model)
+        self._plan.add_fleet_choice(model, self._fleet_sizes)
         self._has_fleet = list(model.has_fleet.values())
-        model.one_fleet = pyo.Constraint(expr=total(self._has_fleet) == 1)
-        model.fleet_picked = pyo.Constraint(expr=dot(self._fleets, self._has_fleet) == model.devices)
 
-        own = structure.constant + structure.device_cost * model.devices + self._own_costs()
-        model.cost = pyo.Objective(expr=own + self._fleet_cost() + self._station_costs())
+        cost = structure.constant + structure.device_cost * model.devices
+        cost += self._own_costs()
+        cost += self._fleet_cost()
+        cost += self._station_costs()
+        model.cost = pyo.Objective(expr=cost)
 
-    def _own_costs(self) -> Any:
-        structure, options, picks = self._structure, self._options, self._choices.picks
-        cost = dot(np.einsum("jp,jp->p", structure.feature_cost[:, options.part], options.features), picks)
-        if structure.lot_costs is None:
+    def _own_costs(self) -> Term:
+        """What the chosen options cost whatever the other types choose."""
+        by_option = LinearFunction(0.0, self._structure.feature_cost).by_option(self._options)
+        cost = dot(by_option, self._plan.picks)
+        if self._structure.lot_costs is None:
             return cost
+        return cost + self._lot_costs()
 
-        def lot_cost(devices: int) -> Floats:
-            return structure.options(options.part, options.value, options.lot, (devices, devices)).lot_cost
+    def _lot_costs(self) -> Term:
+        """The lots' own costs. They are linear in the picks unless they depend on the fleet size."""
+        with_most = self._options.lot_cost
+        with_fewest = self._lot_cost_by_option(self._fleet_sizes[0])
+        if np.array_equal(with_fewest, with_most):
+            return dot(with_most, self._plan.picks)
+        by_fleet = [self._over_options(self._lot_cost_by_option(devices)) for devices in self._fleet_sizes]
+        return sum_of_products(self._has_fleet, by_fleet)
 
-        if np.array_equal(lot_cost(self._fleets[0]), options.lot_cost):
-            return cost + dot(options.lot_cost, picks)
-        has_fleet = self.model.has_fleet
-        return cost + sum(has_fleet[devices] * self._over_options(lot_cost(devices)) for devices in self._fleets)
+    def _lot_cost_by_option(self, devices: int) -> Floats:
+        options = self._options
+        with_fleet = self._structure.options(options.part, options.value, options.lot, (devices, devices))
+        return with_fleet.lot_cost
 
-    def _fleet_cost(self) -> Any:
-        structure, model = self._structure, self.model
-        streams, limits = structure.streams, structure.limits
-        trips = self._rate(streams.trips)
-        pickups, loaded = ([*map(self._rate, matrix.T)] for matrix in (streams.pickups, streams.loaded_time_from))
-        empty, squares = (
-            [self._mean(column, trips) for column in matrix.T] for matrix in (streams.empty_time, streams.empty_moment)
-        )
-        empty_load, usual_trips = _products(pickups, empty), self._usual(streams.trips)
-        load = self._figure(self._rate(streams.loaded_time) + empty_load, 0, structure.most_load(self._fleets[-1]), 1)
-        model.definition.add(load <= dot([structure.most_load(c) for c in self._fleets], self._has_fleet))
-        moment = self._rate(streams.loaded_moment) + _products(pickups, squares) + 2 * _products(loaded, empty)
-        moment = self._figure(moment + self._pairs(streams.burst), 0, None, self._fleets[0] ** 2 / usual_trips)
+    def _fleet_cost(self) -> Term:
+        """The cost mix_cost @ x / T + fleet_weight psi(c, a) b. `StreamSums` has the formulas for T, a and b."""
+        structure = self._structure
+        streams = structure.streams
+        trips = self._over_rates(streams.trips)
 
-        if limits.max_wait < np.inf:
-            in_service = [devices - limits.reserve for devices in self._fleets]
-            queueing = self._wait_factor(in_service, self._has_fleet, limits.peak * load) * limits.peak * moment
-            lag = self._pairs(streams.lag) * dot([1 / count for count in in_service], self._has_fleet)
-            approach = self._figure(None, 0, limits.max_wait, limits.max_wait)
-            model.definition.add(approach * trips >= empty_load + lag)
-            model.max_wait = pyo.Constraint(expr=(queueing + approach) / limits.max_wait <= 1)
-        waiting = structure.fleet_weight * self._wait_factor(self._fleets, self._has_fleet, load) * moment
-        return self._mean(structure.mix_cost, trips) + waiting
+        # These four have an entry for each station at which trips start.
+        pickups = [self._over_rates(column) for column in streams.pickups.T]
+        loaded_times = [self._over_rates(column) for column in streams.loaded_time_from.T]
+        empty_times = [self._mean_per_trip(column, trips) for column in streams.empty_time.T]
+        empty_moments = [self._mean_per_trip(column, trips) for column in streams.empty_moment.T]
 
-    def _station_costs(self) -> Any:
-        stations, options, cost = self._structure.stations, self._options, 0.0
+        empty_load = sum_of_products(pickups, empty_times)
+        load = self._fleet_load(empty_load)
+        empty_moment = sum_of_products(pickups, empty_moments)
+        cross_moment = sum_of_products(loaded_times, empty_times)
+        moment = self._fleet_moment(empty_moment, cross_moment)
+        if structure.limits.max_wait < np.inf:
+            self._limit_wait(trips, empty_load, load, moment)
+
+        factor = self._wait_factor(self._fleet_sizes, load)
+        waiting = structure.fleet_weight * factor * moment
+        return self._mean_per_trip(structure.mix_cost, trips) + waiting
+
+    def _fleet_load(self, empty_load: Term) -> Term:
+        """The fleet's a, which is kept within what the chosen fleet may carry."""
+        structure = self._structure
+        most_loads = [structure.most_load(devices) for devices in self._fleet_sizes]
+        loaded = self._over_rates(structure.streams.loaded_time)
+        load = self._figure(loaded + empty_load, most=most_loads[-1])
+        self._require(load <= dot(most_loads, self._has_fleet))
+        return load
+
+    def _fleet_moment(self, empty_moment: Term, cross_moment: Term) -> Term:
+        """The fleet's b, given the parts of it that depend on the empty trips."""
+        streams = self._structure.streams
+        loaded_moment = self._over_rates(streams.loaded_moment)
+        moment = loaded_moment + empty_moment + 2 * cross_moment
+        moment += self._over_load_pairs(streams.burst)
+        scale = self._fleet_sizes[0] ** 2 / self._fewest_trips()
+        return self._figure(moment, scale=scale)
+
+    def _limit_wait(self, trips: Term, empty_load: Term, load: Term, moment: Term) -> None:
+        """Keep the wait at the peak, which is the time in the queue plus the vehicle's approach, within `max_wait`."""
+        limits = self._structure.limits
+        in_service = [devices - limits.reserve for devices in self._fleet_sizes]
+        factor = self._wait_factor(in_service, limits.peak * load)
+        queueing = factor * limits.peak * moment
+
+        lag_with_one_vehicle = self._over_load_pairs(self._structure.streams.lag)
+        per_vehicle = dot([1 / count for count in in_service], self._has_fleet)
+        lag = lag_with_one_vehicle * per_vehicle
+        approach = self._figure(most=limits.max_wait, scale=limits.max_wait)
+        self._require(approach * trips >= empty_load + lag)
+
+        wait = queueing + approach
+        self.model.max_wait = pyo.Constraint(expr=wait / limits.max_wait <= 1)
+
+    def _station_costs(self) -> Term:
+        """The sum over the stations of weight_i psi(machines_i, a_i) b_i."""
+        stations = self._structure.stations
+        cost: Term = 0.0
         for station, machines in enumerate(stations.machines.tolist()):
-            slopes, visits = np.zeros_like(self._structure.feature_cost), stations.station == station
-            slopes[:, stations.part[visits]] = stations.moment[:, visits]
-            by_option = np.einsum("jp,jp->p", slopes[:, options.part], options.features)
-            moment = self._over_options(by_option, float(stations.base_moment[station]))
-            load = self._figure(self._choices.station_load(station), 0, machines, 1)
-            cost += float(stations.weight[station]) * self._wait_factor([machines], [1], load) * moment
+            moment = self._station_moment(station)
+            load = self._figure(self._plan.station_load(station), most=machines)
+            factor = self._wait_factor([machines], load)
+            weight = float(stations.weight[station])
+            cost += weight * factor * moment
         return cost
 
-    def _wait_factor(self, servers: Sequence[int], in_use: Sequence[Any], load: Any) -> Any:
-        """At least psi = E / (2 (c - a) (c - a + a E)), where E is Erlang's loss formula for c - 1 servers."""
-        if len(servers) == 1 and servers[0] <= _MOST_AS_POLYNOMIAL:
-            return self._polynomial_wait_factor(servers[0], load)
-        losses: list[Any] = [1.0]
-        for count in range(1, servers[-1]):
-            losses.append(self._figure(None, 0, 1, 1))
-            self.model.definition.add(losses[-1] * (count + load * losses[-2]) == load * losses[-2])
-        loss, idle = losses[-1], servers[0] - load
-        if len(servers) > 1:
-            loss = self._figure(_products(in_use, [losses[count - 1] for count in servers]), 0, 1, 1)
-            idle = self._figure(dot(servers, in_use) - load, 0, servers[-1], 1)
-        factor = self._figure(None, 0, None, 1)
-        self.model.definition.add(2 * factor * idle * (idle + load * loss) >= loss)
+    def _station_moment(self, station: int) -> Term:
+        stations = self._structure.stations
+        visits = stations.station == station
+        slopes = np.zeros_like(self._structure.feature_cost)
+        slopes[:, stations.part[visits]] = stations.moment[:, visits]
+        moment = LinearFunction(float(stations.base_moment[station]), slopes)
+        return self._over_options(moment.by_option(self._options), moment.constant)
+
+    def _wait_factor(self, servers: Sequence[int], load: Term) -> Term:
+        """A variable that is at least psi(c, a) = E / (2 (c - a) (c - a + a E)).
+
+        E is Erlang's loss formula for c - 1 servers.
+
+        Args:
+            servers: The only value of c, or its value for each fleet size.
+            load: The load, a.
+        """
+        most_servers = servers[-1]
+        is_fixed = len(servers) == 1
+        if is_fixed and most_servers <= _MOST_SERVERS_AS_POLYNOMIAL:
+            return self._polynomial_wait_factor(most_servers, load)
+
+        losses = self._erlang_losses(most_servers - 1, load)
+        if is_fixed:
+            loss = losses[-1]
+            idle = most_servers - load
+        else:
+            loss_by_fleet = [losses[count - 1] for count in servers]
+            loss = self._figure(sum_of_products(self._has_fleet, loss_by_fleet), most=1)
+            chosen_servers = dot(servers, self._has_fleet)
+            idle = self._figure(chosen_servers - load, most=most_servers)
+        factor = self._figure()
+        self._require(2 * factor * idle * (idle + load * loss) >= loss)
         return factor
 
-    def _polynomial_wait_factor(self, servers: int, load: Any) -> Any:
-        """The same in one constraint, as in the proof's step 1. SCIP bounds this form far more sharply."""
-        factor, rest = self._figure(None, 0, None, 1), servers - 1
-        erlang = sum((j + 1) * math.perm(rest, j) * load ** (rest - j) for j in range(servers))
-        self.model.definition.add(2 * factor * (servers - load) * erlang >= load**rest)
+    def _erlang_losses(self, most_servers: int, load: Term) -> list[Term]:
+        """Erlang's loss formula for 0 to `most_servers` servers, by its recursion E(n) = a E(n-1) / (n + a E(n-1))."""
+        losses: list[Term] = [1.0]
+        for servers in range(1, most_servers + 1):
+            previous = losses[-1]
+            loss = self._figure(most=1)
+            self._require(loss * (servers + load * previous) == load * previous)
+            losses.append(loss)
+        return losses
+
+    def _polynomial_wait_factor(self, servers: int, load: Term) -> Term:
+        """The same in one constraint, by the polynomial of docs/proof.md. SCIP bounds this form far more sharply."""
+        degree = servers - 1
+        polynomial: Term = 0
+        for j in range(servers):
+            coefficient = (j + 1) * math.perm(degree, j)
+            polynomial += coefficient * load ** (degree - j)
+        factor = self._figure()
+        self._require(2 * factor * (servers - load) * polynomial >= load**degree)
         return factor
 
-    def _rate(self, by_stream: Floats) -> Any:
-        """by_stream @ x."""
-        part, types = self._options.part, len(self._starts)
-        return self._over_options(by_stream[part] * self._options.features[LOADS], float(by_stream[types:].sum()))
+    def _over_rates(self, by_stream: Floats) -> Term:
+        """The sum by_stream @ x."""
+        options = self._options
+        by_option = by_stream[options.part] * options.features[LOADS]
+        return self._over_options(by_option, self._of_flows(by_stream))
 
-    def _pairs(self, by_type: Floats) -> Any:
-        """by_type @ (n x - x)."""
+    def _over_load_pairs(self, by_type: Floats) -> Term:
+        """The sum by_type @ (n x - x), which is 0 in a plant without lots."""
         if not self._structure.has_lots:
             return 0.0
-        features = self._options.features
-        return self._over_options(by_type[self._options.part] * (features[LOAD_PAIRS] - features[LOADS]))
+        options = self._options
+        pairs = options.features[LOAD_PAIRS] - options.features[LOADS]
+        return self._over_options(by_type[options.part] * pairs)
 
-    def _mean(self, by_stream: Floats, trips: Any) -> Any:
-        """by_stream @ x / T, which lies between the streams' own."""
-        own = by_stream / self._structure.streams.trips
-        mean = self._figure(None, own.min(), own.max(), np.abs(own).max())
-        scale = float(np.abs(own).max() * self._usual(self._structure.streams.trips)) or 1.0
-        types = len(self._starts)
-        summed = self._choices.over_rates(by_stream[:types]) + float(by_stream[types:].sum())
-        self.model.definition.add(mean * trips / scale == summed / scale)
+    def _mean_per_trip(self, by_stream: Floats, trips: Term) -> Term:
+        """The mean by_stream @ x / T. It lies between the least and the greatest of the streams' own means."""
+        own_means = by_stream / self._structure.streams.trips
+        magnitude = np.abs(own_means).max()
+        mean = self._figure(least=own_means.min(), most=own_means.max(), scale=magnitude)
+        of_parts = self._plan.over_rates(by_stream[: self._types])
+        summed = of_parts + self._of_flows(by_stream)
+        scale = float(magnitude * self._fewest_trips()) or 1.0
+        self._require(mean * trips / scale == summed / scale)
         return mean
 
-    def _usual(self, by_stream: Floats) -> float:
-        """by_stream @ x at the least x."""
-        least = np.minimum.reduceat(self._options.features[LOADS], self._starts)
-        return float(by_stream @ self._structure.streams.rates(least))
+    def _of_flows(self, by_stream: Floats) -> float:
+        """The entry of the fixed flows, or 0 if there are none."""
+        return float(by_stream[self._types :].sum())
 
-    def _over_options(self, by_option: Floats, constant: float = 0.0) -> Any:
-        least, most = (
-            constant + extreme.reduceat(by_option, self._starts).sum() for extreme in (np.minimum, np.maximum)
-        )
+    def _fewest_trips(self) -> float:
+        """T when each type takes its option with the fewest loads."""
+        streams = self._structure.streams
+        loads = self._options.features[LOADS]
+        fewest_loads = np.minimum.reduceat(loads, self._first_options)
+        return float(streams.trips @ streams.rates(fewest_loads))
+
+    def _over_options(self, by_option: Floats, constant: float = 0.0) -> Term:
+        """The constant plus the values of the chosen options. It is a plain number if no choice changes it."""
+        least_by_type = np.minimum.reduceat(by_option, self._first_options)
+        most_by_type = np.maximum.reduceat(by_option, self._first_options)
+        least = constant + least_by_type.sum()
+        most = constant + most_by_type.sum()
         if least == most:
             return float(least)
-        return self._figure(constant + dot(by_option, self._choices.picks), least, most, max(least, most / 100))
+        value = constant + dot(by_option, self._plan.picks)
+        scale = max(least, most / _MOST_SCALED_SUM)
+        return self._figure(value, least=least, most=most, scale=scale)
 
-    def _figure(self, value: Any, least: float, most: float | None, scale: float) -> Any:
-        """A new variable within these bounds, which equals `value` unless that is None."""
-        scale, variable = float(scale) or 1.0, self.model.figure.add()
-        variable.bounds = float(least) / scale, None if most is None else float(most) / scale
+    def _figure(
+        self, value: Term | None = None, *, least: float = 0, most: float | None = None, scale: float = 1
+    ) -> Term:
+        """Add a variable for an intermediate quantity, and return the quantity.
+
+        Args:
+            value: What the quantity equals, or None if the caller constrains it.
+            least: Its lower bound.
+            most: Its upper bound, if it has one.
+            scale: Its usual size. The variable holds the quantity divided by this.
+        """
+        scale = float(scale) or 1.0
+        variable = self.model.figure.add()
+        variable.setlb(float(least) / scale)
+        if most is not None:
+            variable.setub(float(most) / scale)
         if value is not None:
-            self.model.definition.add(variable == value / scale)
+            self._require(variable == value / scale)
         return scale * variable
 
+    def _require(self, relation: RelationalExpression) -> None:
+        self.model.definition.add(relation)
 
-def _products(left: Sequence[Any], right: Sequence[Any]) -> Any:
-    return sum(one * other for one, other in zip(left, right, strict=True))
+
+def _every_fleet_size(model: pyo.ConcreteModel) -> list[int]:
+    fewest, most = model.devices.bounds
+    sizes = list(range(fewest, most + 1))
+    if len(sizes) > _MOST_FLEET_SIZES:
+        raise InputError(f"the model would hold {len(sizes):,} fleet sizes; give the plant a budget")
+    return sizes

@@ -1,116 +1,209 @@
 """The variables that say which plan is chosen. The surrogate and the MINLP share them."""
 
 import itertools
-from typing import Any
+from collections import defaultdict
+from collections.abc import Sequence
 
 import numpy as np
 import pyomo.core as pyo
+from pyomo.core.base.block import BlockData
+from pyomo.core.base.var import VarData
 
 from tbsmip.arrays import Floats, Ints
 from tbsmip.formulations.features import LOADS
 from tbsmip.formulations.structure import Options, Structure
 from tbsmip.solvers.mip.models.built_in_forms import one_hot_size
-from tbsmip.solvers.mip.models.expressions import dot, total
+from tbsmip.solvers.mip.models.expressions import Term, dot, total
 from tbsmip.solvers.mip.models.form import Encoding
+from tbsmip.solvers.mip.models.grids import smallest_fleet
 
 
-class Choices:
-    """Gives `model` its `batch[part]`, `pick[part, size]` and `devices`; for chosen lots, also `pick_lot`.
+class PlanVariables:
+    """Adds `batch[part]`, `pick[part, size]` and `devices` to a model, and `pick_lot[part, size, lot]` for chosen lots.
 
-    `picks` has a variable for each of the `options`. A queue's load is a sum over `model.feature`, which keeps its row
-    short.
+    It also adds `feature[feature, type]`, which holds a feature of the option that the type has taken. A queue's load
+    is a sum over these and not over all the options, which keeps its row short.
+
+    Args:
+        model: The model to add to.
+        structure: The problem's algebra.
+        options: What the part types choose among, in the order of the types.
+        encoding: How each type's picks are made 0 or 1.
+
+    Attributes:
+        options: As given.
+        picks: For each option, the variable that is 1 if it is taken.
     """
 
-    def __init__(self, model: Any, structure: Structure, options: Options, encoding: Encoding) -> None:
-        self.model, self._structure, self.options = model, structure, options
-        types, parts = len(structure.lower), structure.problem.plant.parts
-        is_merged = structure.problem.common_batch and not structure.has_lots
-        self._names = ["common"] * types if is_merged else [part.name for part in parts]
+    def __init__(self, model: pyo.ConcreteModel, structure: Structure, options: Options, encoding: Encoding) -> None:
+        self._model = model
+        self._structure = structure
+        self.options = options
+        self._names = _type_names(structure)
         self._sizes = structure.sizes(options.part, options.value)
-        starts = np.searchsorted(options.part, np.arange(types + 1)).tolist()
-        self._runs = list(itertools.starmap(slice, itertools.pairwise(starts)))
+        self._spans = _span_of_each_type(options, len(self._names))
+        self._feature_variables: dict[int, list[VarData]] = {}
+        self._feature_scales: dict[int, Floats] = {}
 
-        fewest = max(structure.fewest_devices, structure.limits.reserve + 1)
-        model.devices = pyo.Var(domain=pyo.Integers, bounds=(fewest, structure.most_devices))
+        fleet_range = (smallest_fleet(structure), structure.most_devices)
+        model.devices = pyo.Var(domain=pyo.Integers, bounds=fleet_range)
         # To declare the picks binary is much quicker than to make them so one by one.
-        is_one_hot = encoding is one_hot_size and not structure.is_lot_chosen.any()
-        self.picks = self._add_picks(pyo.Binary if is_one_hot else pyo.Reals)
+        are_picks_binary = encoding is one_hot_size and not structure.is_lot_chosen.any()
+        self.picks = self._add_picks(are_picks_binary)
         self._add_batches()
-        self._add_features(sorted({LOADS, *structure.stations.loading_features}))
-        if not is_one_hot:
-            model.encoding = pyo.Block(self._names)
-            for name, run in zip(self._names, self._runs, strict=True):
-                encoding(model.encoding[name], self.picks[run])
+        if structure.shares_size:
+            self._require_one_size_for_all()
+        self._add_features()
+        if not are_picks_binary:
+            self._encode_picks(encoding)
 
-    def over_rates(self, by_type: Floats) -> Any:
-        """by_type @ x."""
-        return dot(by_type / self._scale[LOADS], self._features[LOADS])
+    def over_rates(self, by_type: Floats) -> Term:
+        """The expression by_type @ x, where x holds each type's loads for one part."""
+        coefficients = by_type / self._feature_scales[LOADS]
+        return dot(coefficients, self._feature_variables[LOADS])
 
-    def station_load(self, station: int) -> Any:
-        """a_i."""
+    def station_load(self, station: int) -> Term:
+        """The load a_i of one of the structure's `stations`."""
         stations = self._structure.stations
-        load = float(stations.base_load[station])
+        load: Term = float(stations.base_load[station])
         for feature, matrix in zip(stations.loading_features, stations.load_matrices, strict=True):
-            types = np.flatnonzero(matrix[:, station])
-            variables = [self._features[feature][part] for part in types]
-            load += dot(matrix[types, station] / self._scale[feature][types], variables)
+            by_type = matrix[:, station] / self._feature_scales[feature]
+            visitors = np.flatnonzero(by_type)
+            variables = [self._feature_variables[feature][part] for part in visitors]
+            load += dot(by_type[visitors], variables)
         return load
 
+    def add_fleet_choice(self, block: BlockData, fleet_sizes: Sequence[int]) -> None:
+        """Add a binary `has_fleet[size]` to the block for each size. The one that equals `devices` is 1."""
+        block.has_fleet = pyo.Var(fleet_sizes, domain=pyo.Binary)
+        binaries = list(block.has_fleet.values())
+        block.one_fleet = pyo.Constraint(expr=total(binaries) == 1)
+        picked_size = dot(fleet_sizes, binaries)
+        block.fleet_picked = pyo.Constraint(expr=picked_size == self._model.devices)
+
     def chosen(self) -> Ints:
-        """The candidate that the variables hold, or where they are fractions the one that they hold most of."""
-        shares = np.array([pick.value or 0.0 for pick in self.picks])
-        best = [run.start + int(np.argmax(shares[run])) for run in self._runs]
-        devices = round(self.model.devices.value)
-        return self._structure.candidates(self.options.value[None, best], self.options.lot[None, best], devices)[0]
+        """The candidate that the variables hold. Where the picks are fractions, each type takes its largest."""
+        taken = [self._largest_pick(span) for span in self._spans]
+        values = self.options.value[taken]
+        lots = self.options.lot[taken]
+        devices = round(self._model.devices.value)
+        return self._structure.candidates(values[None], lots[None], devices)[0]
 
-    def picks_of(self, candidate: Ints) -> list[Any] | None:
-        """The variables that are 1 for a candidate; None if it is not among the options."""
+    def picks_of(self, candidate: Ints) -> list[VarData] | None:
+        """The picks that are 1 for a candidate, or None if the model's options do not include it."""
         wanted, _ = self._structure.choice(candidate)
-        part = self.options.part
-        matching = np.flatnonzero((self.options.value == wanted.value[part]) & (self.options.lot == wanted.lot[part]))
-        return [self.picks[index] for index in matching] if len(matching) == len(self._runs) else None
+        options = self.options
+        has_value = options.value == wanted.value[options.part]
+        has_lot = options.lot == wanted.lot[options.part]
+        matching = np.flatnonzero(has_value & has_lot)
+        if len(matching) != len(self._names):
+            return None
+        return [self.picks[option] for option in matching]
 
-    def _add_picks(self, domain: Any) -> list[Any]:
-        model, options = self.model, self.options
-        names = [self._names[part] for part in options.part]
-        keys = list(zip(names, self._sizes.tolist(), options.lot.tolist(), strict=True))
-        has_lot = self._structure.is_lot_chosen[options.part]
-        model.pick = pyo.Var(list(dict.fromkeys(key[:2] for key in keys)), domain=domain, bounds=(0, 1))
-        if not has_lot.any():
+    def _largest_pick(self, span: slice) -> int:
+        shares = [pick.value or 0.0 for pick in self.picks[span]]
+        return span.start + int(np.argmax(shares))
+
+    def _add_picks(self, are_binary: bool) -> list[VarData]:
+        """Add `pick`, and `pick_lot` if it is needed. Return the variable of each option."""
+        model = self._model
+        names = [self._names[part] for part in self.options.part]
+        size_keys = list(zip(names, self._sizes.tolist(), strict=True))
+        distinct_keys = list(dict.fromkeys(size_keys))
+        domain = pyo.Binary if are_binary else pyo.Reals
+        model.pick = pyo.Var(distinct_keys, domain=domain, bounds=(0, 1))
+        if not self._structure.is_lot_chosen.any():
             return list(model.pick.values())
-        model.pick_lot = pyo.Var(list(itertools.compress(keys, has_lot)), bounds=(0, 1))
+
+        lot_keys = {}
+        is_lot_chosen = self._structure.is_lot_chosen[self.options.part]
+        for option in np.flatnonzero(is_lot_chosen).tolist():
+            name, size = size_keys[option]
+            lot_keys[option] = (name, size, int(self.options.lot[option]))
+        self._add_lot_picks(list(lot_keys.values()))
+
+        picks = [model.pick[key] for key in size_keys]
+        for option, key in lot_keys.items():
+            picks[option] = model.pick_lot[key]
+        return picks
+
+    def _add_lot_picks(self, keys: list[tuple[str, int, int]]) -> None:
+        """Add `pick_lot[part, size, lot]`. The picks of one size's lots add up to the pick of that size."""
+        model = self._model
+        model.pick_lot = pyo.Var(keys, bounds=(0, 1))
         model.lot_picked = pyo.ConstraintList()
-        for size, same in itertools.groupby(model.pick_lot, lambda key: key[:2]):
-            model.lot_picked.add(total(model.pick_lot[key] for key in same) == model.pick[size])
-        return [
-            model.pick_lot[key] if chosen else model.pick[key[:2]] for key, chosen in zip(keys, has_lot, strict=True)
-        ]
+        lot_picks_by_size = defaultdict(list)
+        for (name, size, _), pick in model.pick_lot.items():
+            lot_picks_by_size[name, size].append(pick)
+        for key, lot_picks in lot_picks_by_size.items():
+            model.lot_picked.add(total(lot_picks) == model.pick[key])
 
     def _add_batches(self) -> None:
-        model, sizes, runs = self.model, self._sizes, dict(zip(self._names, self._runs, strict=True))
-        ends = {name: (int(sizes[run.start]), int(sizes[run.stop - 1])) for name, run in runs.items()}
-        model.batch = pyo.Var(self._names, domain=pyo.Integers, bounds=ends)
-        model.one_size = pyo.Constraint(self._names, rule=lambda _, name: total(self.picks[runs[name]]) == 1)
-        model.size_picked = pyo.Constraint(
-            self._names, rule=lambda _, name: dot(sizes[runs[name]], self.picks[runs[name]]) == model.batch[name]
-        )
-        if self._structure.shares_size:
-            model.common = pyo.ConstraintList()
-            for name, size in model.pick:
-                if name != self._names[0]:
-                    model.common.add(model.pick[name, size] == model.pick[self._names[0], size])
+        """Have each type take exactly one option, and make `batch` its size."""
+        model = self._model
+        model.batch = pyo.Var(self._names, domain=pyo.Integers)
+        model.one_size = pyo.Constraint(self._names)
+        model.size_picked = pyo.Constraint(self._names)
+        for name, span in zip(self._names, self._spans, strict=True):
+            sizes = self._sizes[span]
+            picks = self.picks[span]
+            batch = model.batch[name]
+            batch.bounds = int(sizes[0]), int(sizes[-1])
+            model.one_size[name] = total(picks) == 1
+            model.size_picked[name] = dot(sizes, picks) == batch
 
-    def _add_features(self, features: list[int]) -> None:
-        """Each is scaled to be about 1, as a rate of 1 / 10,000 would be lost in a solver's tolerances."""
-        model, types = self.model, range(len(self._runs))
+    def _require_one_size_for_all(self) -> None:
+        model = self._model
+        first = self._names[0]
+        model.common = pyo.ConstraintList()
+        for name, size in model.pick:
+            if name != first:
+                model.common.add(model.pick[name, size] == model.pick[first, size])
+
+    def _add_features(self) -> None:
+        """Add a variable for each type and each feature on which some queue's load depends."""
+        model = self._model
+        features = sorted({LOADS, *self._structure.stations.loading_features})
+        types = range(len(self._names))
         model.feature = pyo.Var(features, types, domain=pyo.NonNegativeReals)
         model.feature_picked = pyo.ConstraintList()
-        self._features = {feature: [model.feature[feature, part] for part in types] for feature in features}
-        self._scale = {feature: np.ones(len(types)) for feature in features}
-        for feature, (part, run) in itertools.product(features, enumerate(self._runs)):
-            values = self.options.features[feature, run]
-            least, most = float(values.min()), float(values.max())
-            scale = self._scale[feature][part] = (least * most) ** -0.5
-            variable = self._features[feature][part]
-            variable.bounds = least * scale, most * scale
-            model.feature_picked.add(dot(values * scale, self.picks[run]) == variable)
+        for feature in features:
+            scales = [self._define_feature(feature, part) for part in types]
+            self._feature_scales[feature] = np.array(scales)
+            self._feature_variables[feature] = [model.feature[feature, part] for part in types]
+
+    def _define_feature(self, feature: int, part: int) -> float:
+        """Make a type's variable equal to the feature of its option, times a scale, and return that scale.
+
+        The scale brings the variable to about 1, because a rate of 1 / 10,000 would be lost in a solver's tolerances.
+        """
+        span = self._spans[part]
+        values = self.options.features[feature, span]
+        least = float(values.min())
+        most = float(values.max())
+        scale = (least * most) ** -0.5
+        variable = self._model.feature[feature, part]
+        variable.bounds = least * scale, most * scale
+        picked = dot(values * scale, self.picks[span])
+        self._model.feature_picked.add(picked == variable)
+        return scale
+
+    def _encode_picks(self, encoding: Encoding) -> None:
+        model = self._model
+        model.encoding = pyo.Block(self._names)
+        for name, span in zip(self._names, self._spans, strict=True):
+            encoding(model.encoding[name], self.picks[span])
+
+
+def _type_names(structure: Structure) -> list[str]:
+    """The part types' names, or "common" where the structure has merged them all into one."""
+    problem = structure.problem
+    if problem.common_batch and not structure.has_lots:
+        return ["common"] * len(structure.lower)
+    return [part.name for part in problem.plant.parts]
+
+
+def _span_of_each_type(options: Options, types: int) -> list[slice]:
+    """Where each part type's options stand among all the options."""
+    starts = np.searchsorted(options.part, np.arange(types + 1)).tolist()
+    return [slice(start, stop) for start, stop in itertools.pairwise(starts)]
