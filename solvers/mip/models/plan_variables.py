@@ -200,7 +200,7 @@ def _type_names(structure: Structure) -> list[str]:
     problem = structure.problem
     if problem.common_batch and not structure.has_lots:
         return ["common"] * len(structure.lower)
-    return [part.name for part in problem.plant.parts]
+    return list(problem.network.parts.names)
 
 
 def _span_of_each_type(options: Options, types: int) -> list[slice]:
