@@ -1,4 +1,7 @@
-"""Run DEAP's own operators, or a user's of the same form, on a whole generation."""
+"""Run DEAP's own operators, or a user's of the same form, on a whole generation.
+
+A *step* is "selection", "crossover" or "mutation".
+"""
 
 import functools
 import inspect
@@ -6,7 +9,7 @@ import random
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 from deap import base, tools
@@ -15,154 +18,226 @@ from tbsmip.arrays import Floats, Ints
 from tbsmip.errors import InputError, quote
 from tbsmip.plant.input_limits import LARGEST_NUMBER
 from tbsmip.solvers.genetic.genetic_settings import DeapOperator
-from tbsmip.solvers.genetic.operators import Population, Run, merits
+from tbsmip.solvers.genetic.operators import Breeding, Population, merits
 
-_PREFIXES = {"selection": "sel", "crossover": "cx", "mutation": "mut"}
-_LEADING_ARGUMENTS = {"selection": ("individuals", "k"), "crossover": ("ind1", "ind2"), "mutation": ("individual",)}
-_FILLED_IN = ("low", "up", "indpb", "tournsize")
-# An infeasible member is this much less fit than the worst feasible one, so that a roulette seldom picks it.
+
+@dataclass(frozen=True)
+class Convention:
+    """How DEAP names and calls the operators of one step.
+
+    Attributes:
+        prefix: What their names begin with.
+        arguments: What they are called with.
+        result: What they return, in the words of an error message.
+        example: The name of one of them.
+    """
+
+    prefix: str
+    arguments: tuple[str, ...]
+    result: str
+    example: str
+
+
+CONVENTIONS = {
+    "selection": Convention("sel", ("individuals", "k"), "a list of individuals", "selTournament"),
+    "crossover": Convention("cx", ("ind1", "ind2"), "two individuals", "cxTwoPoint"),
+    "mutation": Convention("mut", ("individual",), "a tuple of one individual", "mutUniformInt"),
+}
+# The further arguments of DEAP's operators that a run can supply.
+_SUPPLIED_ARGUMENTS = ("low", "up", "indpb", "tournsize")
+# The `indpb` of a selection or a crossover. With it, cxUniform takes each gene from either parent alike.
+_EVEN_CHANCE = 0.5
+# An infeasible member has at most this share of the worst feasible one's merit, so that a roulette seldom picks it.
 _INFEASIBLE_MERIT = 1e-3
 # The process has one `random`, so runs in several threads take turns with it.
 _RANDOM_IN_USE = threading.RLock()
 
 
 class Merit(base.Fitness):
-    """One value above 0, to be maximised: the only kind of fitness that all of DEAP's selections accept."""
+    """One value above 0, to be maximised. This is the only kind of fitness that all of DEAP's selections accept."""
 
     weights = (1.0,)
 
 
 class Chromosome(list[int]):
-    """An individual as DEAP knows it: a list of genes with a `fitness`. For a selection it also has its grades."""
+    """An individual as DEAP knows it: a list of genes with a `fitness`. A selection may also read its true grades."""
 
     def __init__(self, genes: Sequence[int], merit: float | None = None) -> None:
         super().__init__(genes)
         self.fitness = Merit(() if merit is None else (merit,))
-        self.violation = self.cost = np.nan
+        self.violation = np.nan
+        self.cost = np.nan
 
 
-def in_deap(step: str) -> dict[str, DeapOperator]:
-    """DEAP's operators for a step, by their names in lower case."""
-    return {name.lower(): getattr(tools, name) for name in dir(tools) if _is_for(step, name)}
+def operator_in_deap(step: str, name: str) -> DeapOperator | None:
+    """DEAP's operator for this step that has this name, in any letter case. None if there is none."""
+    prefix = CONVENTIONS[step].prefix
+    for own_name, function in inspect.getmembers(tools, inspect.isfunction):
+        if own_name.startswith(prefix) and own_name.lower() == name.lower():
+            return function
+    return None
 
 
 def operator_name(operator: DeapOperator) -> str:
-    """With the arguments that a `functools.partial` or a DEAP toolbox has fixed."""
+    """The operator's name, with any arguments that a `functools.partial` or a DEAP toolbox has fixed."""
     if not isinstance(operator, functools.partial):
         return str(getattr(operator, "__name__", type(operator).__name__))
-    fixed = [*map(quote, operator.args), *(f"{key}={quote(value)}" for key, value in operator.keywords.items())]
-    return operator_name(operator.func) + (f"({', '.join(fixed)})" if fixed else "")
+    name = operator_name(operator.func)
+    fixed = [quote(value) for value in operator.args]
+    fixed += [f"{key}={quote(value)}" for key, value in operator.keywords.items()]
+    if not fixed:
+        return name
+    return f"{name}({', '.join(fixed)})"
 
 
 def check_form(step: str, operator: DeapOperator) -> None:
     """Raise `InputError` unless the operator can be called with what its step gives it."""
-    leading, name = _LEADING_ARGUMENTS[step], operator_name(operator)
     try:
         signature = inspect.signature(operator)
-    except ValueError:  # Some compiled functions do not tell.
+    except ValueError:  # Some compiled functions have no signature.
         return
+    arguments = CONVENTIONS[step].arguments
+    supplied = dict.fromkeys(open_arguments(operator))
     try:
-        signature.bind(*leading, **dict.fromkeys(open_arguments(operator)))
+        signature.bind(*arguments, **supplied)
     except TypeError as error:
         raise InputError(
-            f"{step}: {name} cannot be called with ({', '.join(leading)}): {error}; in Python, give any other "
-            "argument with functools.partial"
+            f"{step}: {operator_name(operator)} cannot be called with ({', '.join(arguments)}): {error}; in Python, "
+            "give any other argument with functools.partial"
         ) from None
 
 
 def open_arguments(operator: DeapOperator) -> list[str]:
-    """Those of DEAP's usual arguments that the operator needs, and that the run can supply."""
+    """The arguments that the operator requires and that the run can supply."""
     try:
         parameters = inspect.signature(operator).parameters
     except ValueError:
         return []
-    return [key for key in _FILLED_IN if key in parameters and parameters[key].default is inspect.Parameter.empty]
+    required = {name for name, parameter in parameters.items() if parameter.default is parameter.empty}
+    return [name for name in _SUPPLIED_ARGUMENTS if name in required]
 
 
-def select(operator: DeapOperator, run: Run, population: Population, count: int) -> Ints:
-    members = []
-    grades = zip(population.violation.tolist(), population.cost.tolist(), strict=True)
-    for genes, merit, grade in zip(population.genes.tolist(), _merits(population).tolist(), grades, strict=True):
-        members.append(Chromosome(genes, merit))
-        members[-1].violation, members[-1].cost = grade
-    with _seeded(run.rng):
-        chosen = _completed(operator, run, indpb=0.5)(members, count)
-    parents = _genes("selection", operator, run, chosen, "a list of individuals")
-    return parents[np.arange(count) % len(parents)]  # Some selections never give more than the population.
+def select(operator: DeapOperator, breeding: Breeding, population: Population, count: int) -> Ints:
+    """The genes of `count` parents that the operator chooses."""
+    choose = _with_open_arguments(operator, breeding, indpb=_EVEN_CHANCE)
+    members = _graded_chromosomes(population)
+    with _seeded(breeding.rng):
+        chosen = choose(members, count)
+    parents = _as_genes("selection", operator, breeding, chosen)
+    in_turn = np.arange(count) % len(parents)  # Some selections never give more than the population.
+    return parents[in_turn]
 
 
-def cross(operator: DeapOperator, run: Run, mothers: Ints, fathers: Ints) -> tuple[Ints, Ints]:
-    mate, pairs = _completed(operator, run, indpb=0.5), zip(mothers.tolist(), fathers.tolist(), strict=True)
-    with _seeded(run.rng):
-        offspring = [mate(Chromosome(mother), Chromosome(father)) for mother, father in pairs]
-    children = _genes("crossover", operator, run, _joined(offspring, 2), "two individuals")
+def cross(operator: DeapOperator, breeding: Breeding, mothers: Ints, fathers: Ints) -> tuple[Ints, Ints]:
+    """The first and the second child that the operator gives each pair."""
+    mate = _with_open_arguments(operator, breeding, indpb=_EVEN_CHANCE)
+    results = []
+    with _seeded(breeding.rng):
+        for mother, father in zip(mothers.tolist(), fathers.tolist(), strict=True):
+            results.append(mate(Chromosome(mother), Chromosome(father)))
+    individuals = _flattened(results, size=2)
+    children = _as_genes("crossover", operator, breeding, individuals)
     return children[::2], children[1::2]
 
 
-def mutate(operator: DeapOperator, run: Run, genes: Ints) -> Ints:
-    """The mutation rate is the operator's `indpb` where that is open, and else each child's chance of a call."""
-    rate = run.settings.mutation_rate
-    change = _completed(operator, run, indpb=rate)
-    chosen = np.flatnonzero(run.rng.random(len(genes)) < (1 if "indpb" in open_arguments(operator) else rate))
-    with _seeded(run.rng):
-        mutants = [change(Chromosome(child)) for child in genes[chosen].tolist()]
+def mutate(operator: DeapOperator, breeding: Breeding, genes: Ints) -> Ints:
+    """The mutated genes. The mutation rate is the operator's `indpb` if that is open, and else the chance of a call."""
+    rate = breeding.settings.mutation_rate
+    change = _with_open_arguments(operator, breeding, indpb=rate)
+    chance_of_call = 1 if "indpb" in open_arguments(operator) else rate
+    is_chosen = breeding.rng.random(len(genes)) < chance_of_call
+    with _seeded(breeding.rng):
+        results = [change(Chromosome(child)) for child in genes[is_chosen].tolist()]
     mutated = genes.copy()
-    if mutants:
-        mutated[chosen] = _genes("mutation", operator, run, _joined(mutants, 1), "a tuple of one individual")
+    if results:
+        individuals = _flattened(results, size=1)
+        mutated[is_chosen] = _as_genes("mutation", operator, breeding, individuals)
     return mutated
 
 
-ADAPTERS: dict[str, Callable[..., Any]] = {"selection": select, "crossover": cross, "mutation": mutate}
+# For each step, the function that gives a DEAP operator the form of a built-in one.
+ADAPTERS: dict[str, Callable[..., Ints | tuple[Ints, Ints]]] = {
+    "selection": select,
+    "crossover": cross,
+    "mutation": mutate,
+}
 
 
-def _is_for(step: str, name: str) -> bool:
-    return name.startswith(_PREFIXES[step]) and inspect.isfunction(getattr(tools, name))
+def _with_open_arguments(operator: DeapOperator, breeding: Breeding, indpb: float) -> DeapOperator:
+    available = {
+        "low": breeding.space.lower.tolist(),
+        "up": breeding.space.upper.tolist(),
+        "indpb": indpb,
+        "tournsize": breeding.settings.tournament_size,
+    }
+    supplied = {name: available[name] for name in open_arguments(operator)}
+    return functools.partial(operator, **supplied)
 
 
-def _completed(operator: DeapOperator, run: Run, indpb: float) -> DeapOperator:
-    low, up = run.space.lower.tolist(), run.space.upper.tolist()
-    known = {"low": low, "up": up, "indpb": indpb, "tournsize": run.settings.tournament_size}
-    return functools.partial(operator, **{key: known[key] for key in open_arguments(operator)})
+def _graded_chromosomes(population: Population) -> list[Chromosome]:
+    violations = population.violation.tolist()
+    costs = population.cost.tolist()
+    member_merits = _member_merits(population).tolist()
+    members = []
+    for index, genes in enumerate(population.genes.tolist()):
+        member = Chromosome(genes, member_merits[index])
+        member.violation = violations[index]
+        member.cost = costs[index]
+        members.append(member)
+    return members
 
 
-def _merits(population: Population) -> Floats:
+def _member_merits(population: Population) -> Floats:
+    """A merit above 0 for each member. It falls with the cost, and then among the infeasible with the violation."""
     is_feasible = population.cost < np.inf
     by_cost = merits(population.cost)
-    least = _INFEASIBLE_MERIT * by_cost[is_feasible].min(initial=1)
-    return np.where(is_feasible, by_cost, least / (1 + np.minimum(population.violation, LARGEST_NUMBER)))
+    worst_feasible = by_cost[is_feasible].min(initial=1)
+    finite_violation = np.minimum(population.violation, LARGEST_NUMBER)
+    by_violation = _INFEASIBLE_MERIT * worst_feasible / (1 + finite_violation)
+    return np.where(is_feasible, by_cost, by_violation)
 
 
 @contextmanager
 def _seeded(rng: np.random.Generator) -> Iterator[None]:
-    """Lend an operator the process's generators, seeded by the run, and leave them as they were found."""
+    """Seed the process's own generators from the run's, for an operator to use. Afterwards, restore their states."""
     seed = int(rng.integers(2**32))
     with _RANDOM_IN_USE:
-        states = random.getstate(), np.random.get_state()  # noqa: NPY002
+        python_state = random.getstate()
+        numpy_state = np.random.get_state()  # noqa: NPY002
         try:
             random.seed(seed)
             np.random.seed(seed)  # noqa: NPY002
             yield
         finally:
-            random.setstate(states[0])
-            np.random.set_state(states[1])  # noqa: NPY002
+            random.setstate(python_state)
+            np.random.set_state(numpy_state)  # noqa: NPY002
 
 
-def _joined(results: list[Any], size: int) -> list[Any] | None:
-    if all(isinstance(result, tuple | list) and len(result) == size for result in results):
-        return [individual for result in results for individual in result]
-    return None
+def _flattened(results: Sequence[object], size: int) -> list[object] | None:
+    """The individuals of all the calls' results in one list. None unless each result holds `size` of them."""
+    individuals: list[object] = []
+    for result in results:
+        if not isinstance(result, tuple | list) or len(result) != size:
+            return None
+        individuals.extend(result)
+    return individuals
 
 
-def _genes(step: str, operator: DeapOperator, run: Run, individuals: Any, needed: str) -> Ints:
-    """Real genes, as from a blend or a Gaussian step, are rounded, and all are brought within the bounds."""
-    width = len(run.space.lower)
+def _as_genes(step: str, operator: DeapOperator, breeding: Breeding, individuals: object) -> Ints:
+    """The candidates nearest to what an operator returned. A blend or a Gaussian step gives real genes, for example.
+
+    Raises:
+        InputError: If `individuals` is not a list of rows with a number for each gene.
+    """
+    gene_count = len(breeding.space.lower)
     try:
         rows = np.array(individuals, dtype=float)
     except (TypeError, ValueError):
         rows = np.empty(0)
-    if rows.ndim != 2 or rows.shape[1] != width or np.isnan(rows).any():
+    has_shape = rows.ndim == 2 and rows.shape[1] == gene_count
+    if not has_shape or np.isnan(rows).any():
         raise InputError(
-            f"{step}: {operator_name(operator)} must return {needed}, as DEAP's do, each with a number for each of "
-            f"the {width} genes"
+            f"{step}: {operator_name(operator)} must return {CONVENTIONS[step].result}, as DEAP's do, each with a "
+            f"number for each of the {gene_count} genes"
         )
-    return run.space.nearest(np.round(rows))
+    return breeding.space.nearest(np.round(rows))

@@ -1,14 +1,16 @@
 """One run of the genetic algorithm."""
 
 import dataclasses
+import math
+from typing import TypedDict
 
 import numpy as np
 from deap import base, tools
 
 from tbsmip.arrays import Ints, finite_or_none
 from tbsmip.solvers.genetic.deap_operators import ADAPTERS
-from tbsmip.solvers.genetic.genetic_settings import Settings
-from tbsmip.solvers.genetic.operators import BUILT_IN, Population, Run
+from tbsmip.solvers.genetic.genetic_settings import GeneticSettings
+from tbsmip.solvers.genetic.operators import BUILT_IN, Breeding, Population
 from tbsmip.solvers.genetic.slack_credit import SlackCredit
 from tbsmip.solvers.heuristics.descent import descend
 from tbsmip.solvers.heuristics.polish import fill_top, improve
@@ -17,13 +19,24 @@ from tbsmip.solvers.heuristics.scoring import Point, best_of, graded, probes
 from tbsmip.solvers.heuristics.space import Space
 from tbsmip.solvers.search import Search
 
+# Each step halves an infeasible child's distance from the best answer. More would leave little of the child.
 _REPAIR_STEPS = 3
-# After this many, only a record earns the costlier moves.
+# After this many evaluations, the local search's costlier moves are tried only from the best answer so far.
 _THOROUGH_EVALUATIONS = 20_000
 
 
+class GenerationRecord(TypedDict):
+    """An entry of `details["generations"]`. `mean` is the mean cost of the `feasible` members."""
+
+    generation: int
+    evaluations: int
+    best: float | None
+    mean: float | None
+    feasible: int
+
+
 class Fitness(base.Fitness):
-    """Violation first, then cost. A subclass, as DEAP's `creator` would share it with the whole process."""
+    """Less violation is fitter, and then less cost. DEAP's `creator` would share this class with the whole process."""
 
     weights = (-1.0, -1.0)
 
@@ -35,137 +48,207 @@ class Individual:
         self.key = _key(point.candidate)
         self.fitness = Fitness((point.violation, point.cost))
 
+    def has_genes_of(self, other: "Individual") -> bool:
+        return self.key == other.key
+
     def __deepcopy__(self, memo: object) -> "Individual":
         """The hall of fame copies its members, but these never change."""
         return self
 
 
 class Evolution:
-    def __init__(self, search: Search, settings: Settings) -> None:
-        self._search, self._settings, self._space = search, settings, Space(search)
-        self._toolbox, run = base.Toolbox(), Run(self._space, search.rng, settings)
-        for step, by_name in BUILT_IN.items():
-            operator = getattr(settings, step)
-            if callable(operator):
-                self._toolbox.register(step, ADAPTERS[step], operator, run)
-            else:
-                self._toolbox.register(step, by_name[operator], run)
-        self._hall_of_fame = tools.HallOfFame(settings.watched_rank, similar=lambda one, other: one.key == other.key)
+    """Breeds generations until the settings or the search stop it. The search keeps the best answers."""
+
+    def __init__(self, search: Search, settings: GeneticSettings) -> None:
+        self._search = search
+        self._settings = settings
+        self._space = Space(search)
+        self._toolbox = _toolbox(Breeding(self._space, search.rng, settings))
+        self._hall_of_fame = tools.HallOfFame(settings.watched_rank, similar=Individual.has_genes_of)
         self._slack = SlackCredit(self._space) if settings.slack_credit else None
+        # The keys of the candidates that have been scored, and of those at which a descent has begun or ended.
         self._scored: set[int] = set()
         self._descended: set[int] = set()
-        self._history = search.details["generations"] = []
+        self._history: list[GenerationRecord] = []
+        search.details["generations"] = self._history
 
     def run(self) -> None:
-        search, settings = self._search, self._settings
-        elite_size = min(round(settings.elite_share * settings.population), settings.population - 1)
-        population = self._evaluated(self._initial_population())
-        watched, stalled = self._record(population), 0
+        settings = self._settings
+        population = self._evaluated(self._initial_genes())
+        self._record(population)
+        watched = self._watched_standing()
+        stalled = 0
         for generation in range(settings.generations):
-            spent = search.evaluations / max(1, search.evaluations + search.evaluations_left)
-            search.report(max(generation / settings.generations, stalled / settings.patience, spent))
-            if stalled >= settings.patience or search.stopped:
+            self._report_progress(generation, stalled)
+            if stalled >= settings.patience or self._search.stopped:
                 break
-            ranked = self._as_ranked(population)
-            children = self._evaluated(self._children(ranked, settings.population - elite_size))
-            population = population[ranked.ranking()[: settings.population - len(children)]].joined(children)
-            before, watched = watched, self._record(population)
-            stalled = stalled + 1 if watched == before else 0
+            population = self._next_generation(population)
+            self._record(population)
+            standing = self._watched_standing()
+            stalled = stalled + 1 if standing == watched else 0
+            watched = standing
         if settings.local_search:
-            fill_top(search)
+            fill_top(self._search)
 
-    def _initial_population(self) -> Ints:
+    def _report_progress(self, generation: int, stalled: int) -> None:
+        """Report how near the run is to the nearest of its three ends."""
         search = self._search
-        genes = SAMPLINGS[self._settings.initial](self._space, search.rng, self._settings.population)
-        if self._settings.repair:
-            genes[-1] = best_of(search, probes(search)).candidate  # Something feasible to repair toward.
+        budget = max(1, search.evaluations + search.evaluations_left)
+        of_generations = generation / self._settings.generations
+        of_patience = stalled / self._settings.patience
+        of_budget = search.evaluations / budget
+        search.report(max(of_generations, of_patience, of_budget))
+
+    def _initial_genes(self) -> Ints:
+        search = self._search
+        sample = SAMPLINGS[self._settings.initial]
+        genes = sample(self._space, search.rng, self._settings.population)
+        if self._settings.repair:  # Repair needs a feasible answer to move toward.
+            genes[-1] = best_of(search, probes(search)).candidate
         if search.start is not None:
             genes[0] = search.start
         return genes
 
-    def _as_ranked(self, population: Population) -> Population:
+    def _next_generation(self, population: Population) -> Population:
+        """The children, and as many of the best old members as fill the population."""
+        size = self._settings.population
+        elite_size = min(round(self._settings.elite_share * size), size - 1)
+        credited = self._with_slack_credit(population)
+        children = self._evaluated(self._bred(credited, size - elite_size))
+        survivors = credited.ranking()[: size - len(children)]
+        return population[survivors].joined(children)
+
+    def _with_slack_credit(self, population: Population) -> Population:
         if self._slack is None:
             return population
-        return dataclasses.replace(population, cost=population.cost - self._slack.credit(population.genes))
+        credit = self._slack.credit(population.genes)
+        return dataclasses.replace(population, cost=population.cost - credit)
 
-    def _children(self, population: Population, count: int) -> Ints:
-        pairs = -(-count // 2)
-        parents = self._toolbox.selection(population, 2 * pairs)
-        crossed = np.concatenate(self._toolbox.crossover(parents[:pairs], parents[pairs:]))
-        is_crossed = np.tile(self._search.rng.random((pairs, 1)) < self._settings.crossover_rate, (2, 1))
-        return self._space.nearest(self._toolbox.mutation(np.where(is_crossed, crossed, parents)[:count]))
+    def _bred(self, population: Population, count: int) -> Ints:
+        """The genes of `count` children, by selection, crossover and mutation."""
+        pair_count = math.ceil(count / 2)
+        parents = self._toolbox.selection(population, 2 * pair_count)
+        children = self._crossed(parents, pair_count)
+        mutated = self._toolbox.mutation(children[:count])
+        return self._space.nearest(mutated)
+
+    def _crossed(self, parents: Ints, pair_count: int) -> Ints:
+        """Pair the first half of the parents with the second. A pair that is not crossed has copies for children."""
+        mothers = parents[:pair_count]
+        fathers = parents[pair_count:]
+        children = np.concatenate(self._toolbox.crossover(mothers, fathers))
+        draws = self._search.rng.random((pair_count, 1))
+        is_pair_crossed = draws < self._settings.crossover_rate
+        is_crossed = np.concatenate([is_pair_crossed, is_pair_crossed])
+        return np.where(is_crossed, children, parents)
 
     def _evaluated(self, genes: Ints) -> Population:
-        """Score a generation at once, then repair it and improve some, if the settings ask for that."""
+        """Score a generation at once. Then repair it and improve some members, if the settings ask for that."""
         if self._settings.distinct:
-            genes = self._unscored(genes)
-        offspring = Population(genes, *graded(self._search, genes))
+            genes = self._not_yet_scored(genes)
+        violation, cost = graded(self._search, genes)
+        children = Population(genes, violation, cost)
         if self._slack is not None:
-            self._slack.learn(offspring, self._search.incumbent)
+            self._slack.learn(children, self._search.incumbent)
         if self._settings.repair:
-            self._repair(offspring)
+            self._repair(children)
         if self._settings.local_search:
-            self._improve_some(offspring)
-        return offspring
+            self._improve_some(children)
+        return children
 
-    def _unscored(self, genes: Ints) -> Ints:
+    def _not_yet_scored(self, genes: Ints) -> Ints:
         fresh = []
-        for index, key in enumerate(map(_key, genes)):
+        for index, row in enumerate(genes):
+            key = _key(row)
             if key not in self._scored:
                 self._scored.add(key)
                 fresh.append(index)
         return genes[fresh]
 
-    def _repair(self, offspring: Population) -> None:
-        """Move each infeasible row halfway to the best answer, a few times."""
-        search, target, genes = self._search, self._search.incumbent, offspring.genes
+    def _repair(self, children: Population) -> None:
+        """Move each infeasible child halfway to the best answer, and again a few times if it is still infeasible."""
+        search = self._search
+        target = search.incumbent
+        if target is None:
+            return
         for _ in range(_REPAIR_STEPS):
-            broken = offspring.violation > 0
-            if target is None or not broken.any() or search.stopped:
+            is_infeasible = children.violation > 0
+            if not is_infeasible.any() or search.stopped:
                 return
-            rounding = search.rng.integers(2, size=genes[broken].shape)
-            genes[broken] = self._space.nearest((genes[broken] + target + rounding) // 2)
-            offspring.violation[broken], offspring.cost[broken] = graded(search, genes[broken])
+            moved = self._halfway(children.genes[is_infeasible], target)
+            children.genes[is_infeasible] = moved
+            violation, cost = graded(search, moved)
+            children.violation[is_infeasible] = violation
+            children.cost[is_infeasible] = cost
 
-    def _improve_some(self, offspring: Population) -> None:
-        """Descend from the best that is new, and from one at random."""
-        fresh = [index for index in offspring.ranking() if _key(offspring.genes[index]) not in self._descended]
+    def _halfway(self, genes: Ints, target: Ints) -> Ints:
+        """The candidates midway between each row and the target. A half is rounded up or down at random."""
+        rounding = self._search.rng.integers(2, size=genes.shape)
+        return self._space.nearest((genes + target + rounding) // 2)
+
+    def _improve_some(self, children: Population) -> None:
+        """Run the local search from the best child that it has not seen, and from another such child at random."""
+        fresh = [index for index in children.ranking() if _key(children.genes[index]) not in self._descended]
         if not fresh:
             return
-        for index in dict.fromkeys([fresh[0], fresh[self._search.rng.integers(len(fresh))]]):
-            reached = self._improved(offspring.point(index))
-            offspring.genes[index] = reached.candidate
-            offspring.violation[index], offspring.cost[index] = reached.violation, reached.cost
+        best = fresh[0]
+        drawn = fresh[self._search.rng.integers(len(fresh))]
+        starts = [best] if drawn == best else [best, drawn]
+        for index in starts:
+            improved = self._improved(children.point(index))
+            children.put(index, improved)
 
     def _improved(self, child: Point) -> Point:
         search = self._search
         reached = descend(search, child)
-        is_known = _key(reached.candidate) in self._descended
-        self._descended |= {_key(child.candidate), _key(reached.candidate)}
+        reached_key = _key(reached.candidate)
+        is_known = reached_key in self._descended
+        self._descended.add(_key(child.candidate))
+        self._descended.add(reached_key)
         if is_known:
             return child  # More copies of a known optimum would only crowd out the rest.
-        if reached.cost <= search.objective or search.evaluations < _THOROUGH_EVALUATIONS:
+        is_best = reached.cost <= search.objective
+        if is_best or search.evaluations < _THOROUGH_EVALUATIONS:
             reached = improve(search, reached)
             self._descended.add(_key(reached.candidate))
         return reached
 
-    def _record(self, population: Population) -> tuple[int, str]:
-        """Add a generation to the history. What it returns changes when the watched rank improves."""
-        contenders = population.ranking()[: 1 if self._settings.watched_rank == 1 else None]
+    def _record(self, population: Population) -> None:
+        """Add a generation to the hall of fame and to the history."""
+        contenders = population.ranking()
+        if self._settings.watched_rank == 1:  # Only the generation's best can then enter.
+            contenders = contenders[:1]
         self._hall_of_fame.update([Individual(population.point(index)) for index in contenders])
+
         costs = population.cost[population.violation == 0].tolist()
-        self._history.append(
-            {
-                "generation": len(self._history),
-                "evaluations": self._search.evaluations,
-                "best": finite_or_none(self._search.objective),
-                "mean": finite_or_none(sum(costs) / len(costs)) if costs else None,
-                "feasible": len(costs),
-            }
+        mean = finite_or_none(sum(costs) / len(costs)) if costs else None
+        record = GenerationRecord(
+            generation=len(self._history),
+            evaluations=self._search.evaluations,
+            best=finite_or_none(self._search.objective),
+            mean=mean,
+            feasible=len(costs),
         )
+        self._history.append(record)
+
+    def _watched_standing(self) -> tuple[int, str]:
+        """A value that changes when the watched rank improves. It has 12 digits, so that rounding does not count."""
         violation, cost = self._hall_of_fame[-1].fitness.values
-        return len(self._hall_of_fame), f"{violation:.11e} {cost:.11e}"  # Rounding noise is no improvement.
+        return len(self._hall_of_fame), f"{violation:.11e} {cost:.11e}"
+
+
+def _toolbox(breeding: Breeding) -> base.Toolbox:
+    """A DEAP toolbox with `selection`, `crossover` and `mutation`, each of which takes a whole generation."""
+    toolbox = base.Toolbox()
+    for step, built_in in BUILT_IN.items():
+        operator = getattr(breeding.settings, step)
+        if callable(operator):
+            toolbox.register(step, ADAPTERS[step], operator, breeding)
+        else:
+            toolbox.register(step, built_in[operator], breeding)
+    return toolbox
 
 
 def _key(genes: Ints) -> int:
+    """A hash that stands for a candidate in a set, and takes less memory than the candidate."""
     return hash(genes.tobytes())

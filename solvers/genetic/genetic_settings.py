@@ -2,18 +2,21 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Literal, TypeAlias
+from typing import Literal, TypeAlias
 
 from tbsmip.solvers.heuristics.random_moves import SamplingName
 
 PresetName: TypeAlias = Literal["tuned", "alone", "published"]
 # One of DEAP's operators, or a function of the same form.
-DeapOperator: TypeAlias = Callable[..., Any]
+DeapOperator: TypeAlias = Callable[..., object]
 
 
 @dataclass(frozen=True)
-class Settings:
-    """A value for each field of `Genetic`. In a preset, a `population` or `mutation_rate` of 0 follows the problem."""
+class GeneticSettings:
+    """A value for each field of `Genetic`, which says what they mean.
+
+    In a preset, a `population` or a `mutation_rate` of 0 means that it is worked out from the size of the problem.
+    """
 
     preset: PresetName
     population: int
@@ -35,7 +38,7 @@ class Settings:
 
 
 PRESETS = {
-    "tuned": Settings(
+    "tuned": GeneticSettings(
         preset="tuned",
         population=40,
         generations=1_000,
@@ -54,7 +57,7 @@ PRESETS = {
         distinct=False,
         slack_credit=False,
     ),
-    "alone": Settings(
+    "alone": GeneticSettings(
         preset="alone",
         population=0,
         generations=10_000,
@@ -74,7 +77,7 @@ PRESETS = {
         slack_credit=True,
     ),
     # Bozer and Kim (1994) name no selection or crossover; these two were the usual ones then.
-    "published": Settings(
+    "published": GeneticSettings(
         preset="published",
         population=50,
         generations=1_000,

@@ -1,26 +1,38 @@
 """The genetic solver's entry points: with local search, and alone."""
 
 import dataclasses
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 from tbsmip.arguments import whole_number
 from tbsmip.errors import InputError, choose, quote
-from tbsmip.solvers.genetic.deap_operators import check_form, in_deap, open_arguments, operator_name
+from tbsmip.solvers.genetic.deap_operators import (
+    CONVENTIONS,
+    check_form,
+    open_arguments,
+    operator_in_deap,
+    operator_name,
+)
 from tbsmip.solvers.genetic.evolution import Evolution
-from tbsmip.solvers.genetic.genetic_settings import PRESETS, DeapOperator, PresetName, Settings
+from tbsmip.solvers.genetic.genetic_settings import PRESETS, DeapOperator, GeneticSettings, PresetName
 from tbsmip.solvers.genetic.operators import BUILT_IN
 from tbsmip.solvers.heuristics.random_moves import SAMPLINGS, SamplingName
 from tbsmip.solvers.search import Search
 from tbsmip.solvers.setting_checks import share, store, switch
 
+# The most that a user may ask for in a population, a tournament or the hall of fame. It limits the memory.
 _MOST_INDIVIDUALS = 10_000
-_SMALL_POPULATION, _LARGE_POPULATION = 40, 240
+# Where a preset leaves the population open, it grows with the genes within this range. A larger one searches more
+# widely, but gets fewer generations from the same evaluations.
+_LEAST_POPULATION = 40
+_MOST_POPULATION = 240
 _MEMBERS_A_GENE = 20
-_MUTATIONS_A_CHILD = 1.5
-# Half of a population is new in each generation, so this leaves a budget 250 generations.
+# Half of such a population is new in each generation, so this leaves a budget of evaluations 250 generations.
 _EVALUATIONS_A_MEMBER = 125
-_EXAMPLES = {"selection": "selTournament", "crossover": "cxTwoPoint", "mutation": "mutUniformInt"}
+# Where a preset leaves the mutation rate open, a child has this many mutations on average, whatever its length.
+_MUTATIONS_A_CHILD = 1.5
+_MOST_MUTATION_RATE = 0.5
 
 
 @dataclass(frozen=True)
@@ -71,28 +83,38 @@ class Genetic:
     slack_credit: bool | None = None
 
     def __post_init__(self) -> None:
-        store(self, preset=choose("preset", self.preset, PRESETS).preset)
-        store(self, **{key: _checked(key, value) for key, value in self._given().items()})
+        preset = choose("preset", self.preset, PRESETS)
+        checked = {key: _checked(key, value) for key, value in self._given().items()}
+        store(self, preset=preset.preset, **checked)
 
     def __call__(self, search: Search) -> None:
         settings = self._settings_for(search)
-        shown = {key: operator_name(value) if callable(value) else value for key, value in vars(settings).items()}
-        search.details["settings"] = shown
+        search.details["settings"] = _as_reported(settings)
         Evolution(search, settings).run()
 
     def _given(self) -> dict[str, Any]:
-        values = {field.name: getattr(self, field.name) for field in dataclasses.fields(Settings)}
-        return {key: value for key, value in values.items() if value is not None and key != "preset"}
+        """The settings that override the preset's, by name."""
+        given = {}
+        for field in dataclasses.fields(GeneticSettings):
+            value = getattr(self, field.name)
+            if value is not None and field.name != "preset":
+                given[field.name] = value
+        return given
 
-    def _settings_for(self, search: Search) -> Settings:
-        preset, genes = PRESETS[self.preset], max(1, len(search.lower))
-        affordable = min(_MEMBERS_A_GENE * genes, search.evaluations_left / _EVALUATIONS_A_MEMBER, _LARGE_POPULATION)
-        rate = preset.mutation_rate or min(0.5, _MUTATIONS_A_CHILD / genes)
-        if callable(self.mutation) and "indpb" not in open_arguments(self.mutation):
-            rate = 1.0
-        population = preset.population or max(_SMALL_POPULATION, int(affordable))
+    def _settings_for(self, search: Search) -> GeneticSettings:
+        """The preset, with what it leaves open fitted to the problem, and then with the settings that were given."""
+        preset = PRESETS[self.preset]
+        gene_count = max(1, len(search.lower))
+        population = preset.population or _population_for(gene_count, search.evaluations_left)
+        rate = self._default_mutation_rate(gene_count)
         fitted = dataclasses.replace(preset, population=population, mutation_rate=rate)
         return dataclasses.replace(fitted, **self._given())
+
+    def _default_mutation_rate(self, gene_count: int) -> float:
+        if callable(self.mutation) and "indpb" not in open_arguments(self.mutation):
+            return 1.0  # The rate is then the chance that a child is passed to the operator at all.
+        for_length = min(_MOST_MUTATION_RATE, _MUTATIONS_A_CHILD / gene_count)
+        return PRESETS[self.preset].mutation_rate or for_length
 
 
 @dataclass(frozen=True)
@@ -123,31 +145,50 @@ class GeneticAlone(Genetic):
         store(self, local_search=False)
 
 
-def _checked(key: str, value: Any) -> Any:
+def _population_for(gene_count: int, evaluations: float) -> int:
+    wanted = _MEMBERS_A_GENE * gene_count
+    affordable = evaluations / _EVALUATIONS_A_MEMBER
+    size = int(min(wanted, affordable, _MOST_POPULATION))
+    return max(_LEAST_POPULATION, size)
+
+
+def _as_reported(settings: GeneticSettings) -> dict[str, object]:
+    """The settings in a form that JSON can hold, with each DEAP operator replaced by its name."""
+    reported = {}
+    for key, value in vars(settings).items():
+        reported[key] = operator_name(value) if callable(value) else value
+    return reported
+
+
+def _checked(key: str, value: object) -> object:
+    """A setting's value in its standard form. Raises `InputError` if it is not allowed."""
     if key in BUILT_IN:
-        return _operator(key, value)
+        return _checked_operator(key, value)
     if key == "initial":
-        choose(key, value, SAMPLINGS)
-        return value.lower()
+        return _known_name(key, value, SAMPLINGS)
     if key in ("repair", "local_search", "distinct", "slack_credit"):
         return switch(key, value)
     if key in ("elite_share", "crossover_rate", "mutation_rate"):
         return share(key, value)
     if key in ("generations", "patience"):
         return whole_number(key, value)
-    return whole_number(key, value, least=2 if key == "population" else 1, most=_MOST_INDIVIDUALS)
+    least = 2 if key == "population" else 1
+    return whole_number(key, value, least=least, most=_MOST_INDIVIDUALS)
 
 
-def _operator(step: str, value: Any) -> str | DeapOperator:
-    """A built-in one stays a name."""
-    operator = value if callable(value) else in_deap(step).get(str(value).lower())
+def _checked_operator(step: str, value: object) -> str | DeapOperator:
+    """A function of DEAP's form, or the name of a built-in operator."""
+    operator = value if callable(value) else operator_in_deap(step, str(value))
     if operator is not None:
         check_form(step, operator)
         return operator
     try:
-        choose(step, value, BUILT_IN[step])
+        return _known_name(step, value, BUILT_IN[step])
     except InputError as error:
-        raise InputError(
-            f"{error} (DEAP's operators go by their own names, such as {quote(_EXAMPLES[step])})"
-        ) from None
-    return value.lower()
+        example = quote(CONVENTIONS[step].example)
+        raise InputError(f"{error} (DEAP's operators go by their own names, such as {example})") from None
+
+
+def _known_name(key: str, value: Any, names: Iterable[str]) -> str:
+    """The one of the `names` that the value spells, in any letter case."""
+    return choose(key, value, {name: name for name in names})

@@ -33,7 +33,7 @@ def run(plant, problem="p1", seed=0, **settings):
 
 def breeding(bowl, **settings):
     search = Search(bowl)
-    return operators.Run(Space(search), search.rng, dataclasses.replace(PRESETS["published"], **settings))
+    return operators.Breeding(Space(search), search.rng, dataclasses.replace(PRESETS["published"], **settings))
 
 
 def global_states():
