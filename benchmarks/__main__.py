@@ -13,7 +13,7 @@ PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
 TITLES = {
     "library": "The library",
     "exact": "The exact solver",
-    "hard": "Hard plants, beside the released commit",
+    "hard": "Hard plants",
     "scip": "Against SCIP",
     "enumeration": "Enumeration",
     "suites": "The heuristics on the library",
@@ -25,7 +25,6 @@ TITLES = {
     "accuracy": "The models' accuracy",
     "dispatch": "Nearest-first fleets",
     "reading": "Reading files",
-    "regression": "Beside the released commit",
 }
 OPENING = """# Benchmarks
 

@@ -64,15 +64,37 @@ def test_the_readme_lists_every_page():
     assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
 
 
-def test_the_readmes_headline_figures_are_the_benchmarks():
+def cells(line):
+    return [cell.strip() for cell in line.strip("|").split("|")]
+
+
+def benchmark_column(anchor, heading, rows):
+    """The sizes of the figures under a heading of a benchmark's first table, in the rows whose labels match."""
     sections = (ROOT / "docs/benchmarks.md").read_text(encoding="utf-8").split("\n## ")[1:]
-    by_anchor = {anchor_of(section.splitlines()[0]): section for section in sections}
-    rows = re.findall(r"^\| \[.*\]\(docs/benchmarks.md#(.*)\) \| (.*) \|$", PAGES[0].read_text("utf-8"), re.MULTILINE)
-    assert len(rows) >= 5
-    for anchor, claim in rows:
-        figures, measured = (set(re.findall(r"\d[\d,.]*\d|\d", text)) for text in (claim, by_anchor[anchor]))
-        assert figures
-        assert figures <= measured, claim
+    (section,) = [section for section in sections if anchor_of(section.splitlines()[0]) == anchor]
+    header, _, *table = map(cells, re.search(r"(^\|.*\n)+", section, re.MULTILINE)[0].splitlines())
+    return [row[header.index(heading)].lstrip("+-") for row in table if re.match(rows, row[0])]
+
+
+# For each of the README's headlines in turn: the benchmark's rows, the columns of its median and worst, and the unit.
+HEADLINES = [
+    ("jobshops", "Median time (s)", "Longest time (s)", " s"),
+    ("warehouses", "Median time (s)", "Longest time (s)", " s"),
+    ("large", "Median time (s)", "Longest time (s)", " s"),
+    ("Shops", "Refined, median (%)", "Refined, worst (%)", "%"),
+    ("Shops", "Classic, median (%)", "Classic, worst (%)", "%"),
+    ("`sttf`|`mod-fcfs`", "Pick-up wait (%), median", "Pick-up wait (%), worst", "%"),
+]
+
+
+def test_the_readmes_headline_figures_are_the_benchmarks():
+    readme = PAGES[0].read_text(encoding="utf-8")
+    claims = re.findall(r"^\| \[.*\]\(docs/benchmarks.md#(.*)\) \| (.*) \| (.*) \|$", readme, re.MULTILINE)
+    for (anchor, median, worst), (rows, of_median, of_worst, unit) in zip(claims, HEADLINES, strict=True):
+        medians = sorted(benchmark_column(anchor, of_median, rows), key=float)
+        ends = dict.fromkeys([medians[0], medians[-1]])
+        assert median == " to ".join(end + unit for end in ends)
+        assert worst == max(benchmark_column(anchor, of_worst, rows), key=float) + unit
 
 
 def test_the_api_page_lists_every_public_name():
