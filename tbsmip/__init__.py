@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from tbsmip.instances.generator import generate as generate
     from tbsmip.network.plan import Plan as Plan
     from tbsmip.plant.plant import Plant as Plant
-    from tbsmip.report.page import write_report as write_report
+    from tbsmip.report.page.render import write_report as write_report
     from tbsmip.simulation.results.simulation_result import Simulation as Simulation
     from tbsmip.simulation.simulate import simulate as simulate
     from tbsmip.solvers.result import Result as Result
@@ -63,5 +63,5 @@ __all__, __getattr__, __dir__ = lazy_exports(
     solve="solvers.solve",
     verify="verification.verify",
     wip_model="wip.models",
-    write_report="report.page",
+    write_report="report.page.render",
 )

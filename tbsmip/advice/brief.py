@@ -5,8 +5,8 @@ import textwrap
 import numpy as np
 
 from tbsmip.advice import sentences
+from tbsmip.advice.percentiles import pickup_wait_p95
 from tbsmip.advice.recommendation import Recommendation
-from tbsmip.advice.tails import pickup_wait_p95
 from tbsmip.text import printable
 
 _LABEL_WIDTH, _LINE_WIDTH = 9, 110

@@ -27,7 +27,7 @@ def check_outputs(sources: list[str], output: Path | None, plot: Path | None, la
         table_writer(output)
         refuse_to_overwrite_plant(output, sources)
     if plot is not None:
-        from tbsmip.report.figures import plot_format
+        from tbsmip.report.plots.plot_files import plot_format
 
         plot_format(plot)
     if latex is not None:
@@ -69,7 +69,7 @@ def present(
 
 
 def _save_plot(study: "pd.DataFrame", target: Path) -> None:
-    from tbsmip.report.figures import save_plot
+    from tbsmip.report.plots.plot_files import save_plot
 
     with warnings.catch_warnings(record=True) as caught:  # A font may lack the letters of a name.
         save_plot(study, target)

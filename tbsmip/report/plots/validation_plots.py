@@ -4,7 +4,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from tbsmip.errors import InputError, choose, quote, suggest
-from tbsmip.report.axes import axes_for, finish, styles, time_unit, whole_ticks
+from tbsmip.report.plots.axes import axes_for, finish, styles, time_unit, whole_ticks
 from tbsmip.studies.validation.queue_comparison import ESTIMATES, MEASURES
 
 

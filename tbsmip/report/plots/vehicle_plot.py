@@ -3,7 +3,7 @@
 import pandas as pd
 from matplotlib.axes import Axes
 
-from tbsmip.report.axes import BLUE, ORANGE, axes_for, finish, plain_numbers, whole_ticks
+from tbsmip.report.plots.axes import BLUE, ORANGE, axes_for, finish, plain_numbers, whole_ticks
 from tbsmip.text import count, printable
 
 _LONGEST_NAME = 30

@@ -6,9 +6,9 @@ from typing import TypeAlias
 
 import numpy as np
 
+from tbsmip.advice.percentiles import loads_waiting_p95, pickup_wait_p95
 from tbsmip.advice.pricing import Pricer
 from tbsmip.advice.recommendation import Option
-from tbsmip.advice.tails import loads_waiting_p95, pickup_wait_p95
 from tbsmip.evaluation.evaluate import describe
 from tbsmip.evaluation.records import Evaluation
 from tbsmip.network.plan import Plan

@@ -6,8 +6,11 @@ from dataclasses import dataclass
 import pandas as pd
 
 from tbsmip.advice.alternatives import Alternative, alternatives_to
+from tbsmip.advice.fleet_comparison import Fleets, compare_fleets
+from tbsmip.advice.outlook import Outlook, Simulator, outlooks_of
 from tbsmip.advice.pricing import Pricer
 from tbsmip.advice.recommendation import Option, Recommendation, recommend
+from tbsmip.advice.run_count import RunCount
 from tbsmip.advice.saving import Today
 from tbsmip.errors import InputError
 from tbsmip.evaluation.evaluate import describe
@@ -17,9 +20,6 @@ from tbsmip.formulations.presets import objective_of
 from tbsmip.network.choice import extreme_plan
 from tbsmip.network.plan import Plan
 from tbsmip.plant.plant import Plant
-from tbsmip.report.fleet_comparison import Fleets, compare_fleets
-from tbsmip.report.outlook import Outlook, Simulator, outlooks_of
-from tbsmip.report.run_count import RunCount
 from tbsmip.simulation.progress import SimulationCallback
 from tbsmip.simulation.results.simulation_result import Simulation
 from tbsmip.simulation.simulate import simulate

@@ -11,6 +11,7 @@ import jinja2
 from markupsafe import Markup
 
 from tbsmip.advice import sentences as advice_text
+from tbsmip.advice.assessment import ReportData, ReportOptions, collect
 from tbsmip.advice.margins import SAFE_GROWTH
 from tbsmip.advice.saving import Today
 from tbsmip.files.writing.result_tables import choose_format, records
@@ -20,9 +21,8 @@ from tbsmip.network.choice import Batches
 from tbsmip.output import written_whole
 from tbsmip.plant.display_units import figure, in_span
 from tbsmip.plant.plant import Plant
-from tbsmip.report import charts, page_text
-from tbsmip.report.assumptions import assumptions, plain
-from tbsmip.report.data import ReportData, ReportOptions, collect
+from tbsmip.report.page import charts, first_page
+from tbsmip.report.page.assumptions import assumptions, plain
 from tbsmip.simulation.progress import SimulationCallback
 from tbsmip.solvers.blas import one_blas_thread
 from tbsmip.solvers.result import Result
@@ -99,7 +99,7 @@ def _usual_problem(plant: Plant, devices: int | None) -> ProblemName:
 
 def _render(data: ReportData) -> str:
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("tbsmip.report", "."),
+        loader=jinja2.PackageLoader("tbsmip.report.page"),
         autoescape=True,
         finalize=_shown,
         undefined=jinja2.StrictUndefined,
@@ -107,13 +107,13 @@ def _render(data: ReportData) -> str:
         lstrip_blocks=True,
     )
     environment.filters.update(number=number, figure=figure, counted=count, plain=plain, in_span=in_span)
-    environment.filters.update(percent=_whole_percent, sentence=page_text.sentence)
+    environment.filters.update(percent=_whole_percent, sentence=first_page.sentence)
     return environment.get_template("page.html").render(
         vars(data),
         data=data,
         simulation=data.simulation,
         units=data.pricer.units,
-        text=page_text,
+        text=first_page,
         advice_text=advice_text,
         charts=charts,
         cost_heading=("Cost, " if data.plant.currency else "") + data.pricer.units.cost_heading,

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
+from tbsmip.advice.assessment import ReportData
 from tbsmip.advice.sentences import RULES
 from tbsmip.plant.display_units import Units
 from tbsmip.plant.plant import Plant
-from tbsmip.report.charts import PLACES
-from tbsmip.report.data import ReportData
+from tbsmip.report.page.charts import PLACES
 from tbsmip.text import count
 
 

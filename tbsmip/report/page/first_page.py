@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from tbsmip.advice import sentences as advice_text
 from tbsmip.advice.alternatives import Alternative
+from tbsmip.advice.assessment import ReportData
 from tbsmip.advice.pricing import PricedPlan
 from tbsmip.advice.recommendation import Option, Recommendation
 from tbsmip.advice.sentences import RULES, changed_types, growth, share, size_range, sizes_noun
@@ -12,7 +13,6 @@ from tbsmip.files.checking.doubts import doubts
 from tbsmip.formulations.variables import NoCommonBatch, Variables
 from tbsmip.network.build import network_of
 from tbsmip.plant.display_units import figure
-from tbsmip.report.data import ReportData
 from tbsmip.text import count, listing, number
 
 _MOST_CHANGES_LISTED = 4

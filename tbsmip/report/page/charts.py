@@ -12,12 +12,12 @@ import numpy as np
 from markupsafe import Markup
 from numpy.typing import ArrayLike
 
+from tbsmip.advice.assessment import ReportData
+from tbsmip.advice.outlook import Outlook
+from tbsmip.advice.percentiles import empty_chart
 from tbsmip.advice.recommendation import Option
-from tbsmip.advice.tails import empty_chart
 from tbsmip.evaluation.records import Evaluation, Wip
-from tbsmip.report.data import ReportData
-from tbsmip.report.floor_map import FloorMap, floor_map
-from tbsmip.report.outlook import Outlook
+from tbsmip.report.page.floor_map import FloorMap, floor_map
 from tbsmip.studies.running.answers import share_above
 
 PLACES = {
@@ -86,8 +86,8 @@ def places_shown(data: ReportData, most: int) -> list[int]:
 
 def fleet_chart(data: ReportData) -> Markup | None:
     """SVG in which letters are outlines, so that it needs no font. None if there is no curve to draw."""
-    from tbsmip.report.axes import new_figure
-    from tbsmip.report.plots import plot_fleet
+    from tbsmip.report.plots.axes import new_figure
+    from tbsmip.report.plots.planning_plots import plot_fleet
 
     study = data.fleets.study
     if study is None or study["cost"].count() < 2:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from tbsmip.report.axes import axes_for, finish, styles
+from tbsmip.report.plots.axes import axes_for, finish, styles
 from tbsmip.text import printable
 
 

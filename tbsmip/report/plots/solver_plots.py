@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
-from tbsmip.report.axes import axes_for, finish, plain_numbers, styles
+from tbsmip.report.plots.axes import axes_for, finish, plain_numbers, styles
 from tbsmip.studies.research.grading import HIT, Effort
 from tbsmip.studies.research.profiles import efforts_to_target, measured_by, performance_profile
 

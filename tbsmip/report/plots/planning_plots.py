@@ -9,7 +9,7 @@ from matplotlib.ticker import NullFormatter
 
 from tbsmip.arrays import Floats
 from tbsmip.errors import choose
-from tbsmip.report.axes import (
+from tbsmip.report.plots.axes import (
     BLUE,
     GREEN,
     GREY,

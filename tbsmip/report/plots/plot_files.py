@@ -13,12 +13,12 @@ from matplotlib.figure import Figure
 from tbsmip.errors import choose
 from tbsmip.files.writing.result_tables import choose_format
 from tbsmip.output import written_whole
-from tbsmip.report.axes import new_figure
-from tbsmip.report.formulation_plot import plot_formulations
-from tbsmip.report.plots import plot_containers, plot_fleet, plot_sensitivity, plot_solvers
-from tbsmip.report.solver_plots import plot_gaps, plot_profile, plot_time_to_target
-from tbsmip.report.validation_plots import plot_validation
-from tbsmip.report.vehicle_plot import plot_vehicles
+from tbsmip.report.plots.axes import new_figure
+from tbsmip.report.plots.formulation_plot import plot_formulations
+from tbsmip.report.plots.planning_plots import plot_containers, plot_fleet, plot_sensitivity, plot_solvers
+from tbsmip.report.plots.solver_plots import plot_gaps, plot_profile, plot_time_to_target
+from tbsmip.report.plots.validation_plots import plot_validation
+from tbsmip.report.plots.vehicle_plot import plot_vehicles
 from tbsmip.studies.research.profiles import measured_by
 
 _PLOTS: dict[str, Callable[..., Axes]] = {

@@ -1,0 +1,1 @@
+"""The plots of the studies. `tbsmip.report` exports the public ones."""
