@@ -1,52 +1,55 @@
-"""Which column of a sheet holds which key: by the user's word, by an ERP system's ways, or by its header."""
+"""Which column of a sheet holds which key.
 
-import difflib
+The user's word comes first, as in the setting `columns.Dauer = "time (min)"`. Next come the ways of an ERP system whose
+export the sheet is: "No." is a station only in a routing from Business Central. Last comes the header's own text. A
+header that is only a guess must be borne out by the cells below it.
+"""
+
+import functools
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 from tbsmip.errors import quote, suggest
 from tbsmip.files.cells.absent import is_absent
 from tbsmip.files.cells.names import keyword
 from tbsmip.files.cells.unit_conversion import is_known
-from tbsmip.files.cells.unit_text import parse_code
-from tbsmip.files.formats.sheets import Sheet, cell_at, column_letters
-from tbsmip.files.headers.columns import PER_STOP, Column, Columns
+from tbsmip.files.cells.unit_text import Unit, parse_code
+from tbsmip.files.formats.sheets import Row, Sheet, cell_at, column_letters
+from tbsmip.files.headers.columns import Columns
 from tbsmip.files.headers.erp_vocabulary import DIALECTS, Dialect
 from tbsmip.files.headers.header_text import Header, is_nested, plain_header, read_header, unit_subject
 from tbsmip.files.reading.context import Reading
-from tbsmip.files.reading.usage import ColumnUse
+from tbsmip.files.reading.usage import ColumnUse, Unused, UnusedKind
+
+# The user's word ranks before all headers. An ERP system's meaning ranks behind the usual ones, before loose fits.
+_RANK_IF_STATED = -1
+_RANK_BY_DIALECT = 50
 
 _NUMERIC = re.compile(r"\W{0,3}\d(?!00/)")
-_CHOICES = ("kind", "one_way", "two_way", "direction")
 # In an export of bills of materials, the columns of the bill itself that bear on its operations.
 _OF_THE_BILL = {"id": "revision", "quantity": "base quantity", "qty": "base quantity", "productqty": "base quantity"}
 _BILL_KEYS = ("part", "routing", "revision", "status", "deleted", "base_quantity")
 _ONLY_BY_DIALECT = ("owner", "operation_name", "operation_type")
-# Headers that often change what the numbers mean, though not surely enough to be read.
-_SUSPECTS = {
-    "machines": "capacity capacities maximum count quantity qty number units anzahl",
-    "base_quantity": "quantity qty menge cavities",
-    "time": "labor labour labortime labourtime standardvalue",
-    "demand": "quantity qty",
-    "max_batch": "container containersize containerquantity packsize",
-    "availability": "uptime efficiency timeefficiency oee",
-    "value": "cost unitcost standardcost price unitprice standardprice",
-    "today": "batchsize transferbatch sendaheadquantity",
-}
 
 
 @dataclass(eq=False)
 class Binding:
-    """One column of a sheet. It holds a key if it has a `header`, and units if it has a `unit_of`.
+    """One column of a sheet, and what it is taken to hold.
 
-    `sample` holds its first few cells that are not blank. `is_stated` if the user said what it holds.
+    Attributes:
+        text: Its header as it was written.
+        use: The record of how it is read, which `check` shows.
+        sample: Its first few cells that are not blank.
+        header: What its header says, if it holds a key.
+        unit_of: If it holds units, what they are the units of. That is empty under a mere "UoM".
+        is_stated: Whether the user said what it holds.
     """
 
     index: int
     text: str
     use: ColumnUse
-    sample: list[Any] = field(default_factory=list)
+    sample: list[object] = field(default_factory=list)
     header: Header | None = None
     unit_of: str | None = None
     is_stated: bool = False
@@ -56,125 +59,196 @@ class Binding:
         return self.header.column.key if self.header else ""
 
     @property
+    def word(self) -> str:
+        """Its header as a keyword."""
+        return keyword(self.text)
+
+    @property
+    def letter_name(self) -> str:
+        """What the settings may call it besides its header: "column C"."""
+        return f"column {self.use.column}"
+
+    @property
     def is_guess(self) -> bool:
         return self.header is not None and self.header.certainty != "sure"
 
     @property
+    def is_unread(self) -> bool:
+        """Whether it holds no key, serves no other end, and has no remark that says why."""
+        return not (self.header or self.use.key or self.use.remark)
+
+    @property
     def is_numeric(self) -> bool:
-        """Whether most of its cells are numbers, with or without a unit."""
-        numbers = sum(isinstance(cell, int | float) or bool(_NUMERIC.match(str(cell))) for cell in self.sample)
-        return 2 * numbers >= len(self.sample) and numbers > 0
+        """Whether at least half of its cells are numbers, with or without a unit."""
+        numbers = sum(_is_numeric(cell) for cell in self.sample)
+        return numbers > 0 and 2 * numbers >= len(self.sample)
+
+    @property
+    def holds_units(self) -> bool:
+        """Whether its cells are all units, whatever its header says."""
+        units = self.sample_units()
+        if not any(unit.measures or unit.per for unit in units):
+            return False
+        return all(is_known(unit) for unit in units)
+
+    def sample_units(self) -> list[Unit]:
+        return [parse_code(str(cell)) for cell in self.sample]
+
+    def cell(self, row: Row) -> object:
+        return cell_at(row[1], self.index)
 
     def pass_over(self, remark: str = "") -> None:
-        self.header, self.unit_of = None, None
-        self.use.key, self.use.remark = "", remark
+        self.header = None
+        self.unit_of = None
+        self.use.key = ""
+        self.use.remark = remark
 
 
-class Binder:
-    """Binds the columns under `sheet.head[header]`. `is_nested` for an export of bills with their operations."""
+class HeaderRow:
+    """The header row of a sheet, which is `sheet.head[header]`. Its columns are bound to keys when first needed.
+
+    Attributes:
+        row_number: The row's number in the sheet, from 1.
+        is_nested: Whether the sheet is an export of bills of materials with their operations.
+        dialects: The ERP systems whose export the sheet looks like.
+        two_row_headers: The indexes of the columns whose header begins in the row above, once they are bound.
+    """
 
     def __init__(self, sheet: Sheet, header: int, columns: Columns, reading: Reading) -> None:
-        self._sheet, self._columns, self._reading = sheet, columns, reading
-        self._row, self._cells = sheet.head[header]
-        self._above = sheet.head[header - 1] if header and sheet.head[header - 1][0] == self._row - 1 else None
-        self._below = [cells for _, cells in sheet.head[header + 1 :] if cells != self._cells]
-        self.is_nested = any(map(is_nested, self._cells))
-        self.dialects = dialects_of(self._cells, columns)
-        self.upper_parts: set[int] = set()  # Columns whose header begins in the row above.
+        self.sheet = sheet
+        self.header = header
+        self.columns = columns
+        self.reading = reading
+        self.row_number, self.cells = sheet.head[header]
+        self.is_nested = any(is_nested(cell) for cell in self.cells)
+        self.dialects = dialects_of(self.cells, columns)
+        self.two_row_headers: set[int] = set()
 
-    def bind(self) -> list[Binding]:
+    @functools.cached_property
+    def bindings(self) -> list[Binding]:
         """Every column that has a header or a value, from left to right."""
-        width = max([len(self._cells), *(() if self._sheet.is_csv else map(len, self._below))])
-        bindings = [binding for index in range(width) if (binding := self._bind(index))]
+        rows = self.sheet.head[self.header + 1 :]
+        below = [cells for _, cells in rows if cells != self.cells]
+        width = len(self.cells)
+        if not self.sheet.is_csv:
+            width = max(len(cells) for cells in [self.cells, *below])
+        bindings = []
+        for index in range(width):
+            binding = self._new_binding(index, below)
+            if binding.sample or cell_at(self.cells, index) is not None:
+                self._bind(binding)
+                bindings.append(binding)
         self._refuse_repeats(bindings)
+        self.reading.usage.columns.extend(binding.use for binding in bindings)
         return bindings
 
-    def unnamed(self, index: int) -> Binding:
-        return Binding(index, "", ColumnUse(self._sheet.label, self._columns.table, column_letters(index), ""))
+    def holding(self, key: str) -> list[Binding]:
+        """The columns that may hold a key, from left to right."""
+        return [binding for binding in self.bindings if binding.key == key]
 
-    def explain(self, bindings: list[Binding]) -> None:
-        """Say what a column that is not read may have been meant for. A misspelt key of long standing is an error."""
-        present = {binding.key for binding in bindings}
-        absent = [column for column in self._columns.by_key.values() if column.key not in present]
-        for binding in bindings:
-            is_unread = binding.text and not (binding.header or binding.use.key or binding.use.remark)
-            if not is_unread or self._reading.instructions.dismisses(self._columns.table, binding.text, "column"):
-                continue
-            word = keyword(re.sub(r"[(\[].*", "", binding.text))
-            if (misspelt := _misspelt(word, absent)) and not misspelt.is_new and misspelt.key not in PER_STOP:
-                what = f"unknown column {quote(binding.text)}; did you mean {quote(misspelt.key)}?"
-                remedy = "If not, name it in the setting ignore"
-                self._reading.report(f"{self._sheet.place(self._row, binding.index)}: {what} {remedy}")
-            elif alike := misspelt or _alike(word, absent):
-                binding.use.remark = f"is it {alike.key}?"
+    def rivals(self, key: str) -> list[Binding]:
+        """The columns that may hold a key, the best first. The user's word leaves no rival."""
+        holding = self.holding(key)
+        stated = [binding for binding in holding if binding.is_stated]
+        return stated or sorted(holding, key=_preference)
 
-    def _bind(self, index: int) -> Binding | None:
-        cell = cell_at(self._cells, index)
-        binding = self.unnamed(index)
-        binding.text = binding.use.header = "" if cell is None else str(self._sheet.name(cell))
-        binding.sample = [value for cells in self._below if not is_absent(value := cell_at(cells, index))]
-        if cell is None and not binding.sample:
-            return None
-        table, names = self._columns.table, (binding.text, f"column {binding.use.column}")
-        if (stated := self._reading.instructions.column(table, *names)) is not None:
+    def place(self, binding: Binding, row: Row | None = None) -> str:
+        """Where a column's cell in that row is, or else its header."""
+        number = row[0] if row else self.row_number
+        return self.sheet.place(number, binding.index)
+
+    def column_use(self, index: int, header: str = "") -> ColumnUse:
+        return ColumnUse(self.sheet.label, self.columns.table, column_letters(index), header)
+
+    def list_unused(self, kind: UnusedKind, text: str, hint: str = "") -> None:
+        """Put on record that something in this sheet had no bearing on the plant."""
+        unused = Unused(self.sheet.label, kind, text, hint, self.columns.table)
+        self.reading.usage.others.append(unused)
+
+    def _new_binding(self, index: int, below: list[list[object]]) -> Binding:
+        header = cell_at(self.cells, index)
+        text = "" if header is None else str(self.sheet.name(header))
+        binding = Binding(index, text, self.column_use(index, text))
+        for cells in below:
+            cell = cell_at(cells, index)
+            if not is_absent(cell):
+                binding.sample.append(cell)
+        return binding
+
+    def _bind(self, binding: Binding) -> None:
+        instructions = self.reading.instructions
+        table = self.columns.table
+        stated = instructions.column(table, binding.text, binding.letter_name)
+        if stated is not None:
             self._take_stated(binding, stated)
-        elif self._reading.instructions.ignores(table, *names):
-            binding.use.header = binding.text if self._reading.instructions.ignores(table, names[0]) else ""
+        elif instructions.ignores(table, binding.text):
             binding.use.remark = "as the settings say"
-        elif reason := self._reading.earlier.unusable.get((self._sheet.label, index)):
+        elif instructions.ignores(table, binding.letter_name):
+            binding.use.header = ""
+            binding.use.remark = "as the settings say"
+        elif reason := self.reading.earlier.unusable.get((self.sheet.label, binding.index)):
             binding.use.remark = reason
         else:
             self._recognise(binding)
-        return binding
 
     def _take_stated(self, binding: Binding, stated: str) -> None:
         self._read_as(binding, stated)
         if binding.header:
-            binding.header = replace(binding.header, rank=-1, certainty="sure")
+            binding.header = replace(binding.header, rank=_RANK_IF_STATED, certainty="sure")
         elif binding.unit_of is None:
-            what = (
-                f"{quote(binding.text)} is to be read as {quote(stated)}, which is no column of {self._columns.table}"
-            )
-            hint = suggest(stated, [*self._columns.keys, "unit", "ignore"])
-            self._reading.report(f"{self._sheet.place(self._row, binding.index)}: {what}; {hint}")
+            what = f"{quote(binding.text)} is to be read as {quote(stated)}, which is no column of {self.columns.table}"
+            hint = suggest(stated, [*self.columns.keys, "unit", "ignore"])
+            self.reading.report(f"{self.place(binding)}: {what}; {hint}")
         binding.is_stated = True
 
     def _recognise(self, binding: Binding) -> None:
         is_of_the_bill = self.is_nested and not is_nested(binding.text)
-        if meaning := meaning_in(self.dialects, binding.text, is_of_the_bill=is_of_the_bill):
+        meaning = meaning_in(self.dialects, binding.text, is_of_the_bill=is_of_the_bill)
+        if meaning:
             self._read_as(binding, meaning)
-            binding.header = binding.header and replace(binding.header, rank=50, certainty="guess")
-        elif not self._read_with_the_row_above(binding):
+            if binding.header:
+                binding.header = replace(binding.header, rank=_RANK_BY_DIALECT, certainty="guess")
+        else:
+            self._join_upper_part(binding)
             self._read_as(binding, binding.text)
-        is_of_another_list = binding.key not in _BILL_KEYS or bool(re.search(r"[(/]", plain_header(binding.text)))
+        is_of_another_list = is_of_the_bill and not _bears_on_operations(binding)
         is_out_of_its_dialect = binding.key in _ONLY_BY_DIALECT and not meaning
-        if (is_of_the_bill and is_of_another_list) or is_out_of_its_dialect or not _could_hold(binding):
+        if is_of_another_list or is_out_of_its_dialect or not _is_borne_out(binding):
             binding.pass_over()
 
-    def _read_with_the_row_above(self, binding: Binding) -> bool:
-        """A header in two rows, such as "Setup" over "time"."""
-        upper = self._sheet.shown_at(self._above, binding.index) if self._above and binding.index else None
-        if not isinstance(upper, str) or self._sheet.is_continued(self._row, binding.index):
-            return False
+    def _join_upper_part(self, binding: Binding) -> None:
+        """Complete a header that stands in two rows, such as "Setup" over "time"."""
+        upper = self._cell_above(binding.index)
+        if not isinstance(upper, str) or not read_header(upper, self.columns):
+            return
         joined = f"{upper} {binding.text}"
-        header = read_header(joined, self._columns)
-        if header is None or header.column.quantity is None or not read_header(upper, self._columns):
-            return False
-        binding.text = binding.use.header = joined.strip()
-        self._read_as(binding, joined)
-        self.upper_parts.add(binding.index)
-        return True
+        header = read_header(joined, self.columns)
+        if header and header.column.quantity:
+            binding.text = binding.use.header = joined.strip()
+            self.two_row_headers.add(binding.index)
+
+    def _cell_above(self, index: int) -> object:
+        """The cell right above a header. In the first column, that is taken for a title."""
+        if self.header == 0 or index == 0 or self.sheet.is_continued(self.row_number, index):
+            return None
+        above = self.sheet.head[self.header - 1]
+        if above[0] != self.row_number - 1:
+            return None
+        return self.sheet.shown_at(above, index)
 
     def _read_as(self, binding: Binding, text: str) -> None:
-        header, subject = read_header(text, self._columns), unit_subject(text)
-        is_spelled_out = keyword(plain_header(text)) in self._columns.by_keyword
-        holds_words = bool(binding.sample) and not binding.is_numeric
-        if "unit" in self._columns.by_key:
+        """Bind a column as if `text` were its header."""
+        header = read_header(text, self.columns)
+        if "unit" in self.columns.by_key:  # The table has a column of its own for units.
             binding.header = header
-        elif subject is not None and (header is None or not is_spelled_out) and (holds_words or not binding.sample):
+            return
+        subject = unit_subject(text)
+        is_spelled_out = header is not None and keyword(plain_header(text)) in self.columns.by_keyword
+        is_per = header is not None and header.column.key == "base_quantity" and keyword(text) == "per"
+        if subject is not None and not is_spelled_out and not binding.is_numeric:
             binding.unit_of = subject
-        elif header and header.column.key == "base_quantity" and keyword(text) == "per" and holds_words:
-            binding.header = read_header("basis", self._columns)
+        elif is_per and binding.sample and not binding.is_numeric:  # "Per" over "lot" or "week", and not over 100.
+            binding.header = read_header("basis", self.columns)
             binding.unit_of = None if binding.header else ""
         else:
             binding.header = header
@@ -182,66 +256,66 @@ class Binder:
     def _refuse_repeats(self, bindings: list[Binding]) -> None:
         seen = set()
         for binding in bindings:
-            if not binding.header or binding.header.column.role == "aside":
+            header = binding.header
+            if header is None or header.column.role == "aside" or binding.is_guess:
                 continue
-            word = binding.key, binding.header.rank
-            if word in seen and not binding.is_guess and not binding.header.column.is_new:
+            spelling = (binding.key, header.rank)
+            if spelling in seen and not header.column.is_new:
                 what = f"the column {quote(binding.text)} is there twice"
-                remedy = f'keep one, or name "column {binding.use.column}" in the setting ignore'
-                self._reading.report(f"{self._sheet.place(self._row, binding.index)}: {what}; {remedy}")
-            if not binding.is_guess:
-                seen.add(word)
+                remedy = f'keep one, or name "{binding.letter_name}" in the setting ignore'
+                self.reading.report(f"{self.place(binding)}: {what}; {remedy}")
+            seen.add(spelling)
 
 
-def dialects_of(headers: list[Any], columns: Columns) -> list[Dialect]:
-    """The ERP systems whose export has these headers."""
-    words = {keyword(plain_header(cell)) for cell in headers if isinstance(cell, str)}
-    if "operationtime" in words and any(map(is_nested, headers)):
-        words.add("bom")
-    return [
-        dialect
-        for dialect in DIALECTS
-        if dialect.table == columns.table
-        and all(words.intersection(map(keyword, mark.split())) for mark in dialect.marks)
-    ]
+def dialects_of(headers: Sequence[object], columns: Columns) -> list[Dialect]:
+    """The ERP systems whose export of that table has these headers."""
+    texts = [cell for cell in headers if isinstance(cell, str)]
+    words = {keyword(plain_header(text)) for text in texts}
+    if "operationtime" in words and any(map(is_nested, texts)):
+        words.add("bom")  # Nested headers show that it is an export of bills, as a column "BOM" would.
+    dialects = []
+    for dialect in DIALECTS:
+        if dialect.table == columns.table and _has_marks(words, dialect):
+            dialects.append(dialect)
+    return dialects
 
 
 def meaning_in(dialects: list[Dialect], text: str, *, is_of_the_bill: bool = False) -> str | None:
-    """The usual header for one that has its meaning only in such an export."""
+    """The usual header for one that has its meaning only in the export of such a system, or of bills of materials."""
     word = keyword(plain_header(text))
-    meanings = [*(dialect.headers for dialect in dialects), _OF_THE_BILL if is_of_the_bill else {}]
-    return next((headers[word] for headers in meanings if word in headers), None)
+    for dialect in dialects:
+        if word in dialect.headers:
+            return dialect.headers[word]
+    return _OF_THE_BILL.get(word) if is_of_the_bill else None
 
 
-def holds_units(binding: Binding) -> bool:
-    """Whether its cells are all units, whatever its header says."""
-    units = [parse_code(str(cell)) for cell in binding.sample]
-    return any(unit.measures or unit.per for unit in units) and all(map(is_known, units))
+def _has_marks(words: set[str], dialect: Dialect) -> bool:
+    return all(words.intersection(map(keyword, mark.split())) for mark in dialect.marks)
 
 
-def _could_hold(binding: Binding) -> bool:
-    """A header that is only a guess, or as common as "Type", must be borne out by the cells below it."""
-    if not binding.header or not binding.sample or keyword(binding.text) == keyword(binding.key):
+def _is_numeric(cell: object) -> bool:
+    return isinstance(cell, int | float) or _NUMERIC.match(str(cell)) is not None
+
+
+def _preference(binding: Binding) -> tuple[bool, bool, int]:
+    """Sorts blank columns last, and before them those whose headers need further evidence."""
+    assert binding.header
+    needs_evidence = binding.header.certainty in ("weak", "with a unit")
+    return not binding.sample, needs_evidence, binding.header.rank
+
+
+def _bears_on_operations(binding: Binding) -> bool:
+    """Whether a column of a bill counts. One such as "Qty (Items)" belongs to another list of the bill."""
+    return binding.key in _BILL_KEYS and not re.search(r"[(/]", plain_header(binding.text))
+
+
+def _is_borne_out(binding: Binding) -> bool:
+    """Whether the cells suit a header that is only a guess, or as common as "Type"."""
+    if not binding.header or not binding.sample or binding.word == keyword(binding.key):
         return True
     column = binding.header.column
     if column.declared and column.declared.choices:
-        return not set(map(keyword, binding.sample)).isdisjoint(map(keyword, column.declared.choices))
-    is_counted = column.quantity is not None or column.key in ("base_quantity", "batch_size")
-    return binding.is_numeric or not (binding.is_guess and is_counted)
-
-
-def _misspelt(word: str, absent: list[Column]) -> Column | None:
-    watched = {keyword(column.key): column for column in absent if _is_watched(column) and column.key[0] == word[:1]}
-    close = difflib.get_close_matches(word, watched, 1, 0.8)
-    return watched[close[0]] if close else None
-
-
-def _alike(word: str, absent: list[Column]) -> Column | None:
-    """The key that such a header often stands for, or else the last that it holds."""
-    within = [column for column in absent if _is_watched(column) and keyword(column.key) in word]
-    suspects = (column for column in absent if word in _SUSPECTS.get(column.key, "").split())
-    return next(suspects, max(within, key=lambda column: word.find(keyword(column.key)), default=None))
-
-
-def _is_watched(column: Column) -> bool:
-    return column.key in _CHOICES or (column.quantity is not None and len(column.key) > 1)
+        choices = {keyword(choice) for choice in column.declared.choices}
+        return any(keyword(cell) in choices for cell in binding.sample)
+    needs_numbers = column.quantity is not None or column.key in ("base_quantity", "batch_size")
+    return binding.is_numeric or not (binding.is_guess and needs_numbers)

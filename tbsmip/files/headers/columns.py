@@ -1,8 +1,11 @@
-"""The columns of each table, drawn from the schema, and the headers that each may have."""
+"""The columns of each table, drawn from the schema, and the headers that each may have.
 
-from collections import defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+A column's headers are its key, the key's aliases in the schema, and what ERP systems call it, in that order. So the
+column `machines` is also found under "No. of machines", but a header "machines" beside that would be taken first.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from tbsmip.files.cells.names import keyword
@@ -16,14 +19,22 @@ Role = Literal["name", "value", "aside"]
 # "sure": one of the schema's names. "guess": an ERP system's. "with a unit" and "weak" count only on further evidence.
 Certainty = Literal["sure", "guess", "with a unit", "weak"]
 
+Headers = tuple[tuple[str, Certainty], ...]
+
 
 @dataclass(frozen=True)
 class Column:
-    """`headers` come best first. Only a column of numbers has a `quantity`, and only one of the schema's `declared`."""
+    """A column that a table may have.
+
+    Attributes:
+        headers: Its possible headers, the best first.
+        quantity: What it measures, if it holds numbers.
+        declared: The schema's key, if it holds one.
+    """
 
     key: str
     role: Role
-    headers: tuple[tuple[str, Certainty], ...]
+    headers: Headers
     quantity: Quantity | None = None
     declared: Key | None = None
 
@@ -34,69 +45,100 @@ class Column:
 
 
 class Spelling(NamedTuple):
+    """One header that a column may have. `rank` is its place among that column's headers."""
+
     column: Column
     rank: int
     certainty: Certainty
 
 
 class Columns:
-    """`required` lists the columns by which a header row is known, and `measured` those that a lone "unit" is for.
+    """The columns that one table may have, by their keys and by the keywords of their headers.
 
-    `stand_ins` name a column that will do for a required one.
+    Args:
+        required: The keys by which the header row is known.
+        measured: The keys of the table's main numbers, which a lone column "unit" is for.
+        stand_ins: For a required key, another that will do in its place.
     """
 
-    def __init__(self, table: str, required: str, measured: str, *columns: Column, **stand_ins: str) -> None:
-        self.table, self.required, self.measured = table, required.split(), measured.split()
-        self.stand_ins = stand_ins
-        self.by_key = {column.key: column for column in columns}
-        self.keys = list(self.by_key)
-        spellings = defaultdict(list)
+    def __init__(
+        self,
+        table: str,
+        columns: Iterable[Column],
+        *,
+        required: Sequence[str],
+        measured: Iterable[str] = (),
+        stand_ins: Mapping[str, str] | None = None,
+    ) -> None:
+        self.table = table
+        self.required = required
+        self.measured = list(measured)
+        self.stand_ins = stand_ins or {}
+        self.by_key: dict[str, Column] = {}
+        self.by_keyword: dict[str, list[Spelling]] = {}
         for column in columns:
+            self.by_key[column.key] = column
             for rank, (header, certainty) in enumerate(column.headers):
-                spellings[keyword(header)].append(Spelling(column, rank, certainty))
-        self.by_keyword: dict[str, list[Spelling]] = dict(spellings)
+                spellings = self.by_keyword.setdefault(keyword(header), [])
+                spellings.append(Spelling(column, rank, certainty))
+        self.keys = list(self.by_key)
 
 
-def _headers(key: str, sure: Iterable[str], *topics: str) -> tuple[tuple[str, Certainty], ...]:
-    names = tuple(sure)
-    headers: list[tuple[str, Certainty]] = [(name, "sure") for name in (names if key in names else (key, *names))]
+def _rated(names: Iterable[str], certainty: Certainty) -> Headers:
+    return tuple((name, certainty) for name in names)
+
+
+def _erp_headers(topic: str) -> Headers:
+    guesses = HEADERS.get(topic, "").split()
+    with_a_unit = HEADERS_WITH_A_UNIT.get(topic, "").split()
+    return _rated(guesses, "guess") + _rated(with_a_unit, "with a unit")
+
+
+def _headers(key: str, aliases: Sequence[str], *topics: str) -> Headers:
+    """The key and its aliases, and then what ERP systems call the `topics`, which by default are the key alone."""
+    own_names = aliases if key in aliases else (key, *aliases)
+    headers = _rated(own_names, "sure")
     for topic in topics or (key,):
-        headers += [(name, "guess") for name in HEADERS.get(topic, "").split()]
-        headers += [(name, "with a unit") for name in HEADERS_WITH_A_UNIT.get(topic, "").split()]
-    return tuple(headers)
+        headers += _erp_headers(topic)
+    return headers
 
 
-def _column(key: str, role: Role, others: str = "", quantity: Quantity | None = None) -> Column:
-    return Column(key, role, _headers(key, others.split()), quantity)
+def _column(key: str, role: Role, aliases: str = "", quantity: Quantity | None = None) -> Column:
+    return Column(key, role, _headers(key, aliases.split()), quantity)
 
 
-def _aside(key: str) -> Column:
-    return Column(key, "aside", tuple((name, "guess") for name, _ in _headers(key, ())))
+def _asides(*keys: str) -> list[Column]:
+    """Columns that say how to read a row. The schema does not know them, so even their keys are only guesses."""
+    return [Column(key, "aside", ((key, "guess"), *_erp_headers(key))) for key in keys]
 
 
 def _declared(key: Key, *topics: str) -> Column:
-    is_name = key.name == "name" or (key.kind == "station" and not key.depth)
-    return Column(key.name, "name" if is_name else "value", _headers(key.name, key.aliases, *topics), key.quantity, key)
+    """The column for one of the schema's keys."""
+    names_a_station = key.kind == "station" and not key.depth
+    role: Role = "name" if key.name == "name" or names_a_station else "value"
+    headers = _headers(key.name, key.aliases, *topics)
+    return Column(key.name, role, headers, key.quantity, key)
 
 
-def _entry(table: str, topic: str) -> list[Column]:
+def _entry(table: str, topic: str = "") -> list[Column]:
+    """A column for each key of a table. `topic` is what ERP systems know its entries as."""
     keys = KEYS[table].values()
     return [_declared(key, topic, "own_name") if key.name == "name" else _declared(key) for key in keys]
 
 
 def _reference(key: str, table: str, *last: str) -> Column:
-    aliases = [alias for alias in KEYS[table]["name"].aliases if alias not in ("name", "id")]
-    return Column(key, "name", _headers(key, [*aliases, *last]))
+    """A column that refers to the entries of another table. The `last` headers rank behind their other names."""
+    aliases = KEYS[table]["name"].aliases
+    specific = [alias for alias in aliases if alias not in ("name", "id")]
+    return Column(key, "name", _headers(key, [*specific, *last]))
 
 
 def _step() -> Column:
-    """An "operation" comes late, as it may be the code of the work and not its place in the route."""
-    headers = (
-        *_headers("step", ["step_no", "sequence", "seq", "operation_number", "operation_no", "op_no"]),
-        *((name, "sure") for name in ("op", "operation")),
-        *((name, "weak") for name in WEAK_STEPS.split()),
-    )
-    return replace(_aside("step"), headers=headers)
+    headers = _headers("step", ["step_no", "sequence", "seq", "operation_number", "operation_no", "op_no"])
+    # An "operation" comes late, as it may be the code of the work and not its place in the route.
+    headers += _rated(["op", "operation"], "sure")
+    headers += _rated(WEAK_STEPS.split(), "weak")
+    return Column("step", "aside", headers)
 
 
 # A part's lists with a value for each processing stop, and the column of each in a table of operations.
@@ -105,63 +147,78 @@ LIST_OF = {column: key for key, column in PER_STOP.items()}
 
 _AXES = [_column(axis, "value", quantity=DISTANCE) for axis in "xy"]
 _THE_PART = _reference("part", "parts", "name")
-_TIMES = " ".join(PER_STOP.values())
-_FOR_HOW_MANY = [_aside("base_quantity"), _aside("basis"), _aside("fixed_time")]
-_WHICH_ROUTING = [_aside(key) for key in ("revision", "status", "deleted")]
+_FOR_HOW_MANY = _asides("base_quantity", "basis", "fixed_time")
+_WHICH_ROUTING = _asides("revision", "status", "deleted")
 
 SETTINGS = Columns(
     "settings",
-    "key value",
-    "",
-    _column("key", "value", "setting parameter name"),
-    _column("value", "aside"),
-    _column("unit", "aside", "units uom unit_of_measure"),
-    _column("meaning", "aside"),
+    [
+        _column("key", "value", "setting parameter name"),
+        _column("value", "aside"),
+        _column("unit", "aside", "units uom unit_of_measure"),
+        _column("meaning", "aside"),
+    ],
+    required=["key", "value"],
 )
-STATIONS = Columns("stations", "name", _TIMES, *_entry("stations", "station"), *_AXES, *_FOR_HOW_MANY)
+STATIONS = Columns(
+    "stations", [*_entry("stations", "station"), *_AXES, *_FOR_HOW_MANY], required=["name"], measured=PER_STOP.values()
+)
 PARTS = Columns(
     "parts",
-    "name demand",
-    "demand",
-    *_entry("parts", "part"),
-    _aside("base_quantity"),
-    Column("routing", "aside", tuple((name, "guess") for name in ("routing_no", "routing_id", "default_bom", "bom"))),
+    [
+        *_entry("parts", "part"),
+        *_asides("base_quantity"),
+        Column("routing", "aside", _rated(["routing_no", "routing_id", "default_bom", "bom"], "guess")),
+    ],
+    required=["name", "demand"],
+    measured=["demand"],
 )
+# The routes, with a row for each operation.
 OPERATIONS = Columns(
     "routes",
-    "part station",
-    _TIMES,
-    _THE_PART,
-    _step(),
-    _reference("station", "stations"),
-    *(_declared(KEYS["stations"][column]) for column in PER_STOP.values()),
-    *_FOR_HOW_MANY,
-    *_WHICH_ROUTING,
-    *(_aside(key) for key in ("batch_size", "routing", "owner", "operation_name", "operation_type")),
-    part="routing",
+    [
+        _THE_PART,
+        _step(),
+        _reference("station", "stations"),
+        *(_declared(KEYS["stations"][column]) for column in PER_STOP.values()),
+        *_FOR_HOW_MANY,
+        *_WHICH_ROUTING,
+        *_asides("batch_size", "routing", "owner", "operation_name", "operation_type"),
+    ],
+    required=["part", "station"],
+    measured=PER_STOP.values(),
+    stand_ins={"part": "routing"},
 )
+# The routes, with each in one cell.
 ROUTES = Columns(
     "routes",
-    "part route",
-    " ".join(PER_STOP),
-    _THE_PART,
-    *(_declared(KEYS["parts"][key]) for key in ("route", *PER_STOP)),
-    _aside("base_quantity"),
-    *_WHICH_ROUTING,
+    [
+        _THE_PART,
+        *(_declared(KEYS["parts"][key]) for key in ("route", *PER_STOP)),
+        *_asides("base_quantity"),
+        *_WHICH_ROUTING,
+    ],
+    required=["part", "route"],
+    measured=PER_STOP.keys(),
 )
-FLOWS = Columns("flows", "from to trips", "trips", *_entry("flows", ""))
-VEHICLE_TYPES = Columns("vehicle_types", "name", "", *_entry("vehicle_types", ""))
+FLOWS = Columns("flows", _entry("flows"), required=["from", "to", "trips"], measured=["trips"])
+VEHICLE_TYPES = Columns("vehicle_types", _entry("vehicle_types"), required=["name"])
 AISLES = Columns(
     "distances",
-    "from to distance",
-    "distance",
-    _column("from", "name", "origin start source"),
-    _column("to", "name", "destination end target"),
-    _column("distance", "value", "length", DISTANCE),
-    _column("one_way", "value", "directed"),
-    _column("two_way", "value", "both_ways bidirectional"),
-    _column("direction", "value", "way"),
+    [
+        _column("from", "name", "origin start source"),
+        _column("to", "name", "destination end target"),
+        _column("distance", "value", "length", DISTANCE),
+        _column("one_way", "value", "directed"),
+        _column("two_way", "value", "both_ways bidirectional"),
+        _column("direction", "value", "way"),
+    ],
+    required=["from", "to", "distance"],
+    measured=["distance"],
 )
 COORDINATES = Columns(
-    "distances", "name x y", "x y", _declared(KEYS["stations"]["name"], "station", "own_name"), *_AXES
+    "distances",
+    [_declared(KEYS["stations"]["name"], "station", "own_name"), *_AXES],
+    required=["name", "x", "y"],
+    measured=["x", "y"],
 )

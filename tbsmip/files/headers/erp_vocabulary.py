@@ -13,6 +13,7 @@ def _words(text: str) -> frozenset[str]:
 
 _CODE = "code no number nr key internal_reference default_code description text"
 
+# By the key of the column. "own_name" is the column of names in a list of parts or stations.
 HEADERS = {
     "part": "matnr product_tmpl product_template product_variant finished_good production_item artikel teil",
     "station": "arbpl arbeitsplatz wc work_ctr wrk_ctr machine_center machine_centre workstation_type machine_group "
@@ -65,6 +66,7 @@ WEAK_STEPS = "position pos order line idx index no nr"
 NAMING_WORDS = _words("id no nr num number code key name description desc text short node point location station")
 QUALIFYING_WORDS = _words("std standard planned plan avg average mean expected required of the")
 
+# The words by which a column of units is known, as a regular expression.
 UNIT_HEADERS = (
     r"units? of meas(?:ure|urement)?(?: code)?|unit code|uom(?: code)?|u o m|u m|um|un|units?|measure|einheit|eh|me"
     r"|period|time bucket|frequency"
@@ -82,7 +84,11 @@ RETIRED = _words(
 class Dialect:
     """Headers that have a meaning only in one system's export of a table.
 
-    The export has one header of each of `marks`. `time_unit` is that of its times, where it states none.
+    Attributes:
+        marks: Lists of headers. The export is known by having one from each list.
+        headers: The usual header for each of the system's own, by its keyword.
+        time_unit: The unit of the export's times, where it states none.
+        caveat: What to warn of when numbers are read by these headers.
     """
 
     system: str
@@ -93,16 +99,17 @@ class Dialect:
     caveat: str = ""
 
 
+# SAP's first two standard values and their units, under their technical names and spelled out.
 _STANDARD_VALUES = {
-    f"{prefix}{header}": meaning
-    for prefix in ("", "op")
-    for header, meaning in {
-        "standardworkquantity1": "setup",
-        "standardworkquantityunit1": "setup unit",
-        "standardworkquantity2": "run time",
-        "standardworkquantityunit2": "run time unit",
+    header: meaning
+    for meaning, headers in {
+        "setup": "vgw01 standardworkquantity1 opstandardworkquantity1",
+        "setup unit": "vge01 standardworkquantityunit1 opstandardworkquantityunit1",
+        "run time": "vgw02 standardworkquantity2 opstandardworkquantity2",
+        "run time unit": "vge02 standardworkquantityunit2 opstandardworkquantityunit2",
     }.items()
-} | {"vgw01": "setup", "vge01": "setup unit", "vgw02": "run time", "vge02": "run time unit"}
+    for header in headers.split()
+}
 
 DIALECTS = (
     Dialect(

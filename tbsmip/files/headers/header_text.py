@@ -1,4 +1,8 @@
-"""What one header says: which column it is, and in what unit."""
+"""What the text of one header says: which column it is, and in what unit.
+
+A header is split into words and a unit in every way that makes sense, and the words are looked up among the headers
+that the table's columns may have. "Run time (s)", "time_s" and "Std. run hours" all name the column `time`.
+"""
 
 import functools
 import re
@@ -9,169 +13,214 @@ from dataclasses import dataclass, replace
 from tbsmip.files.cells.names import fold, keyword
 from tbsmip.files.cells.unit_conversion import fits, is_known, is_period
 from tbsmip.files.cells.unit_text import NO_UNIT, Unit, as_rate, completed, parse_unit
-from tbsmip.files.headers.columns import Certainty, Column, Columns, Spelling
+from tbsmip.files.headers.columns import Certainty, Column, Columns, Role, Spelling
 from tbsmip.files.headers.erp_vocabulary import NAMING_WORDS, QUALIFYING_WORDS, UNIT_HEADERS
 from tbsmip.plant.schema.keys import RATE, TIME, Quantity
 
-_LONGEST = 80
+_LONGEST_HEADER = 80  # A longer text is a note, and is not searched.
+_SHORTEST_UNIT_ALONE = 3  # One or two letters, such as "m", may stand for anything.
+# A header that is spelled in full ranks before one with spare words, and that before one that is only a unit.
+_RANK_OF_SPARE_WORDS = 100
+_RANK_OF_UNIT_ALONE = 200
+
 _LETTER = re.compile(r"[^\W\d]")
 _BRACKETS = re.compile(r"[(\[]((?:[^()\[\]]|\(s\))*)[)\]]")
 _WORD = re.compile(r"[^\s_,:/-]+|/")
 _CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
 _UNIT_WORDS = re.compile(rf"(?<!per )(?<!per time )(?<!/ )\b(?:{UNIT_HEADERS})\b(?! (?:/|per))")
+_PUNCTUATION = re.compile(r"[.()\[\]]|(?<=^[Uu])/")  # With the stroke of "U/M".
 # An export of a bill of materials marks the columns of its operations: "Workstation (Operations)", "Operations/Name".
 _NESTED = re.compile(r"(?i)^(?:operations|operation_ids)/| *\((?:bom )?operations?\)$")
 _TAIL = re.compile(r"(?i)/(?:\.?id|name|display[ _]name|code|internal reference|external id)$|\.\d{1,2}$")
-_A_LOOSE_FIT = 100  # Added to the rank, so that a header which is spelled in full comes first.
+
+# The words that a header may have to spare, and the roles of the columns that may have them.
+_SPARE_WORDS: dict[frozenset[str], tuple[Role, ...]] = {QUALIFYING_WORDS: ("value",), NAMING_WORDS: ("name", "aside")}
 
 
 @dataclass(frozen=True)
 class Header:
+    """A header that was understood. Of several for one column, that with the lowest `rank` is the best."""
+
     column: Column
     rank: int
     certainty: Certainty
     unit: Unit = NO_UNIT
 
 
-def names_a_column(cell: object, columns: Columns) -> bool:
-    return read_header(cell, columns) is not None
-
-
 def read_header(cell: object, columns: Columns) -> Header | None:
-    """The column that a header names, as "Run time (s)", "time_s", "Std. run hours" or "Daily demand" do."""
-    if not isinstance(cell, str) or len(cell) > _LONGEST or not _LETTER.search(cell):
+    """The column that a cell names, as "Run time (s)" or "Daily demand" do, or None if it names none."""
+    if not isinstance(cell, str) or len(cell) > _LONGEST_HEADER:
+        return None
+    if not _LETTER.search(cell):
         return None
     return _read_header(cell, columns)
 
 
 def split_header(cell: object, known: Collection[str]) -> tuple[str, Unit]:
-    """The keyword and the unit of a label such as "Speed (km/h)" or "speed_m/s"."""
-    if not isinstance(cell, str) or len(cell) > _LONGEST:
-        return "", NO_UNIT
-    return next(((word, unit) for words, unit in _splits(cell) if (word := "".join(words)) in known), ("", NO_UNIT))
+    """The keyword and the unit of a label such as "Speed (km/h)". The keyword is empty unless it is `known`."""
+    if isinstance(cell, str) and len(cell) <= _LONGEST_HEADER:
+        for words, unit in _splits(cell):
+            word = "".join(words)
+            if word in known:
+                return word, unit
+    return "", NO_UNIT
 
 
-def unit_subject(cell: object) -> str | None:
-    """For the header of a column of units, what they are the units of: "run time" in "Run Time UoM". May be empty."""
-    if not isinstance(cell, str) or len(cell) > _LONGEST:
+def unit_subject(header: str) -> str | None:
+    """What a column of units gives the units of: "run time" for "Run Time UoM", and "" for a mere "UoM".
+
+    Returns None if the header is not that of a column of units.
+    """
+    if len(header) > _LONGEST_HEADER:
         return None
-    words = " ".join(_words(re.sub(r"[.()\[\]]|(?<=^[Uu])/", " ", plain_header(cell))))
-    subject, unit_words = _UNIT_WORDS.subn("", words)
-    return " ".join(word for word in subject.split() if word not in ("for", "of", "id")) if unit_words else None
+    text = _PUNCTUATION.sub(" ", plain_header(header))
+    text = " ".join(_words(text))
+    subject, unit_words = _UNIT_WORDS.subn("", text)
+    if not unit_words:
+        return None
+    return " ".join(word for word in subject.split() if word not in ("for", "of", "id"))
 
 
 def plain_header(cell: str) -> str:
-    """Without the marks by which an export tells its tables, and repeated headers, apart."""
+    """A header without the marks by which an export tells its tables, and repeated headers, apart."""
     return _TAIL.sub("", _NESTED.sub("", cell.strip()))
 
 
 def is_nested(cell: object) -> bool:
+    """Whether an export of bills of materials marks this header as one of the operations, and not of the bill."""
     return isinstance(cell, str) and _NESTED.search(cell.strip()) is not None
 
 
 def unit_for(unit: Unit, quantity: Quantity | None) -> Unit:
-    """Where a rate is expected, a mere "week" means "per week"."""
-    is_rate = quantity is not None and quantity.bottom == "time" and not quantity.top
-    return as_rate(unit) if quantity and is_rate and fits(as_rate(unit), quantity) else unit
+    """The unit as it is meant for a quantity. Where a rate is expected, a mere "week" means "per week"."""
+    if quantity is None or quantity.top or quantity.bottom != "time":
+        return unit
+    rate = as_rate(unit)
+    return rate if fits(rate, quantity) else unit
 
 
 @functools.lru_cache(maxsize=4096)
 def _read_header(cell: str, columns: Columns) -> Header | None:
     text = plain_header(cell)
-    header = _best_fit(text, columns) or _unit_alone(text, columns)
-    if header and header.certainty == "sure" and text != cell.strip():
+    header = _spelled_in_full(text, columns) or _with_spare_words(text, columns) or _unit_alone(text, columns)
+    had_marks = text != cell.strip()
+    if header and header.certainty == "sure" and had_marks:
         return replace(header, certainty="guess")
     return header
 
 
-def _best_fit(text: str, columns: Columns) -> Header | None:
-    splits = list(_splits(text))
-    for words, unit in splits:
-        if spelling := _chosen(columns.by_keyword.get("".join(words), []), unit):
-            return _header(spelling, unit)
-    for words, unit in splits:
-        for spare, roles in ((QUALIFYING_WORDS, ("value",)), (NAMING_WORDS, ("name", "aside"))):
-            for fewer in _without(words, spare):
-                options = [option for option in columns.by_keyword.get(fewer, []) if option.column.role in roles]
-                if spelling := _chosen(options, unit):
-                    certainty = "guess" if spelling.certainty == "sure" else spelling.certainty
-                    return _header(Spelling(spelling.column, spelling.rank + _A_LOOSE_FIT, certainty), unit)
+def _spelled_in_full(text: str, columns: Columns) -> Header | None:
+    for words, unit in _splits(text):
+        spellings = columns.by_keyword.get("".join(words), [])
+        if header := _header_for(spellings, unit):
+            return header
     return None
 
 
-def _chosen(spellings: list[Spelling], unit: Unit) -> Spelling | None:
-    """ "Machine" is a station, and "Machine (min)" a time."""
-    for spelling in spellings:
-        quantity = spelling.column.quantity
-        if (
-            spelling.certainty == "with a unit"
-            and quantity
-            and unit.measures
-            and fits(unit_for(unit, quantity), quantity)
-        ):
-            return spelling._replace(certainty="guess")
-    for spelling in spellings:
-        quantity = spelling.column.quantity
-        if spelling.certainty == "with a unit" and (quantity is not RATE or unit.measures):
+def _with_spare_words(text: str, columns: Columns) -> Header | None:
+    """A header such as "Planned run time" or "Work center no". It is never more than a guess."""
+    for words, unit in _splits(text):
+        for word, roles in _shortened(words):
+            spellings = columns.by_keyword.get(word, [])
+            allowed = [spelling for spelling in spellings if spelling.column.role in roles]
+            if header := _header_for(allowed, unit):
+                certainty = "guess" if header.certainty == "sure" else header.certainty
+                return replace(header, rank=header.rank + _RANK_OF_SPARE_WORDS, certainty=certainty)
+    return None
+
+
+def _shortened(words: list[str]) -> Iterator[tuple[str, tuple[Role, ...]]]:
+    """The keyword as each spare word is taken off its end, with the roles of the columns that it may name.
+
+    A qualifying word may also stand anywhere else.
+    """
+    for spare, roles in _SPARE_WORDS.items():
+        kept = list(words)
+        while len(kept) > 1 and kept[-1] in spare:
+            kept.pop()
+            yield "".join(kept), roles
+        if spare is QUALIFYING_WORDS:
+            yield "".join(word for word in words if word not in spare), roles
+
+
+def _header_for(spellings: list[Spelling], unit: Unit) -> Header | None:
+    """Of the columns with one spelling, take that which suits the unit: "Machine (min)" is a time, not a station."""
+    for column, rank, certainty in spellings:
+        if certainty == "with a unit" and column.quantity and unit.measures:
+            meant = unit_for(unit, column.quantity)
+            if fits(meant, column.quantity):
+                return Header(column, rank, "guess", meant)
+    for column, rank, certainty in spellings:
+        # A bare "Quantity" may still be a demand, as its period can stand elsewhere.
+        is_bare_rate = column.quantity is RATE and not unit.measures
+        if certainty == "with a unit" and not is_bare_rate:
             continue
-        if quantity or not (unit.measures and is_known(unit)) or spelling.column.key == "value":
-            return spelling
+        has_unit = unit.measures and is_known(unit)
+        if column.quantity or column.key == "value" or not has_unit:
+            return Header(column, rank, certainty, unit_for(unit, column.quantity))
     return None
-
-
-def _header(spelling: Spelling, unit: Unit) -> Header:
-    quantity = spelling.column.quantity
-    return Header(spelling.column, spelling.rank, spelling.certainty, unit_for(unit, quantity))
 
 
 def _unit_alone(text: str, columns: Columns) -> Header | None:
-    """A header that is only a unit: "Minutes per piece", "pcs/day"."""
-    unit = parse_unit(" ".join(_words(re.sub(r"[()\[\]]", " ", text))))
-    if not unit.measures or not is_known(unit) or len(text) < 3:
+    """A header that is only a unit, such as "Minutes per piece" or "pcs/day", names the table's main numbers."""
+    if not columns.measured or len(text) < _SHORTEST_UNIT_ALONE:
         return None
-    for key in columns.measured[:1]:
-        column = columns.by_key[key]
-        if column.quantity is TIME:
-            is_meant = not is_period(unit) and bool(unit.per or unit.counts or columns.table == "routes")
-        else:
-            is_meant = bool(unit.counts) if column.quantity is RATE else unit.top != "in"
-        if is_meant and column.quantity and fits(unit, column.quantity):
-            return Header(column, 2 * _A_LOOSE_FIT, "guess", unit)
+    words = _words(re.sub(r"[()\[\]]", " ", text))
+    unit = parse_unit(" ".join(words))
+    if not unit.measures or not is_known(unit):
+        return None
+    column = columns.by_key[columns.measured[0]]
+    if column.quantity is TIME:
+        is_of_an_operation = bool(unit.per or unit.counts) or columns.table == "routes"
+        is_meant = is_of_an_operation and not is_period(unit)
+    elif column.quantity is RATE:
+        is_meant = bool(unit.counts)
+    else:
+        is_meant = unit.top != "in"
+    if is_meant and column.quantity and fits(unit, column.quantity):
+        return Header(column, _RANK_OF_UNIT_ALONE, "guess", unit)
     return None
 
 
 def _splits(text: str) -> Iterator[tuple[list[str], Unit]]:
     """Each way to take a header for some words and a unit, the likeliest first. What is in brackets is a unit."""
-    text, bracketed = unicodedata.normalize("NFKC", text), NO_UNIT  # Asian keyboards type wide brackets.
-    for inner in reversed(_BRACKETS.findall(text)):
-        bracketed = completed(parse_unit(inner.strip()), bracketed)
+    text = unicodedata.normalize("NFKC", text)  # Asian keyboards type wide brackets.
+    bracketed = _unit_in_brackets(text)
     words = _words(_BRACKETS.sub(" ", text))
-    letters = [keyword(word) for word in words]
-    yield list(filter(None, letters)), parse_unit("%") if "%" in words or text.endswith("%") else bracketed
-    for cut in reversed(range(1, len(words))):
+    is_percentage = "%" in words or text.endswith("%")
+    yield _keywords(words), parse_unit("%") if is_percentage else bracketed
+
+    cuts = range(1, len(words))
+    for cut in reversed(cuts):  # "Run time minutes"
         if unit := _unit_in(words[cut:]):
-            yield list(filter(None, letters[:cut])), completed(unit, bracketed)
-    for cut in range(1, len(words)):
-        if (unit := _unit_in(words[:cut])) and unit.bottom and words[0] != "/":
-            yield list(filter(None, letters[cut:])), completed(bracketed, unit)
+            yield _keywords(words[:cut]), completed(unit, bracketed)
+    for cut in cuts:  # "Daily demand"
+        unit = _unit_in(words[:cut])
+        if unit and unit.bottom and words[0] != "/":
+            yield _keywords(words[cut:]), completed(bracketed, unit)
+
+
+def _unit_in_brackets(text: str) -> Unit:
+    unit = NO_UNIT
+    for inner in reversed(_BRACKETS.findall(text)):
+        unit = completed(parse_unit(inner.strip()), unit)
+    return unit
 
 
 def _unit_in(words: list[str]) -> Unit | None:
-    unit = parse_unit(" ".join(words))
-    is_stray_word = len(words) == 1 and (words[0] in ("in", "mon") or (len(words[0]) == 1 and words[0] not in "shm%"))
+    """The unit that some words of a header spell, if they do."""
+    text = " ".join(words)
+    is_stray_letter = len(text) == 1 and text not in "shm%"
+    if is_stray_letter or text in ("in", "mon"):
+        return None
+    unit = parse_unit(text)
     says_something = unit.measures or unit.per or unit.counts == "part" or unit.currency
-    return unit if says_something and is_known(unit) and not is_stray_word else None
+    return unit if says_something and is_known(unit) else None
 
 
 def _words(text: str) -> list[str]:
     return _WORD.findall(fold(_CAMEL_HUMP.sub(" ", text)))
 
 
-def _without(words: list[str], spare: Collection[str]) -> Iterator[str]:
-    """The keyword as each spare word is taken off the end, and then with all of them taken out."""
-    end = len(words)
-    while end > 1 and words[end - 1] in spare:
-        end -= 1
-        yield "".join(words[:end])
-    if spare is QUALIFYING_WORDS:
-        yield "".join(word for word in words if word not in spare)
+def _keywords(words: list[str]) -> list[str]:
+    return [word for word in map(keyword, words) if word]

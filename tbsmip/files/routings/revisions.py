@@ -1,150 +1,240 @@
-"""Several revisions or alternatives of one part's routing: one is chosen, and they are never chained."""
+"""Several revisions or alternatives of one part's routing: one is chosen, and they are never chained.
+
+The routing that the part names as its own comes first. Next is the one that the setting `revision` names, such as "B"
+or "last", and then the one whose status is current, such as "Certified". If several are still left, that is an error.
+"""
 
 import itertools
 import re
 from collections import Counter
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 
 from tbsmip.errors import quote
-from tbsmip.files.cells.absent import is_number
+from tbsmip.files.cells.absent import Unreadable, is_number
 from tbsmip.files.cells.names import Names, fold, keyword
-from tbsmip.files.formats.sheets import cell_at
 from tbsmip.files.headers.bindings import Binding
 from tbsmip.files.headers.erp_vocabulary import CURRENT, RETIRED
 from tbsmip.files.headers.header_text import plain_header
 from tbsmip.files.routings.step_order import StepOrder
+from tbsmip.files.routings.suboperations import Suboperations
 from tbsmip.files.tables.records import HeadedSheet, Record
 from tbsmip.text import count, listing
 
-# What the columns that tell routings apart hold for one of them.
+# What the columns that tell routings apart hold for one of them, and then its bill and its owner.
 Label = tuple[str, ...]
 Routings = dict[Label, list[Record]]
 
+_PADDED_DIGITS = 20  # More than the number of any revision has, so that numbers sort as text.
+
 
 class Revisions:
-    def __init__(self, table: HeadedSheet, stations: Names, part: Binding) -> None:
-        self._table, self._reading, self._part = table, table.reading, part
-        # An "alternative" column may instead name a second machine.
-        self.columns = [
-            binding
-            for binding in table.bindings
-            if binding.key in ("routing", "revision")
-            and not (binding.sample and all(stations.find(table.sheet.name(cell)) for cell in binding.sample))
-        ]
-        for binding in self.columns:
-            binding.use.key = binding.use.key or "revision"
-        self._statuses = table.rivals("status")
-        self._by_status: list[str] = []
+    """Sorts each part's rows into routings, and chooses one.
 
-    def split(self, records: list[Record], owner_of: Callable[[Record], str] | None = None) -> Routings:
+    Attributes:
+        columns: The columns that tell routings apart.
+    """
+
+    def __init__(self, table: HeadedSheet, stations: Names, part_column: Binding) -> None:
+        self._table = table
+        self._reading = table.reading
+        self._part_column = part_column
+        self._statuses = table.rivals("status")
+        self._chosen_by_status: list[str] = []
+        self.columns: list[Binding] = []
+        for binding in table.bindings:
+            if binding.key in ("routing", "revision") and not self._names_stations(binding, stations):
+                self.columns.append(binding)
+                binding.use.key = binding.use.key or "revision"
+
+    def split(self, records: list[Record], nesting: Suboperations | None) -> Routings:
         """A row that continues the part above it also continues its revision, and a new bill starts a new one."""
-        is_nested = self._table.binder.is_nested
-        if not (self.columns or is_nested or owner_of):
+        is_nested = self._table.is_nested
+        if not (self.columns or is_nested or nesting):
             return {(): records}
         routings: Routings = {}
-        label: Label = ("",) * len(self.columns)
+        texts = [""] * len(self.columns)
         bill = ""
         for record in records:
-            cells = tuple(self._text(record, binding) for binding in self.columns)
-            if cell_at(record.row[1], self._part.index) is None:
-                label = tuple(cell or above for cell, above in zip(cells, label, strict=True))
+            in_row = [self._text(record, binding) for binding in self.columns]
+            if self._part_column.cell(record.row) is None:
+                texts = [text or above for text, above in zip(in_row, texts, strict=True)]
             else:
-                label, bill = cells, f"row {record.row[0]}" if is_nested and not any(cells) else ""
-            routings.setdefault((*label, bill, owner_of(record) if owner_of else ""), []).append(record)
+                texts = in_row
+                is_unnamed_bill = is_nested and not any(texts)
+                bill = f"row {record.row_number}" if is_unnamed_bill else ""
+            owner = nesting.routing_of(record) if nesting else ""
+            label = (*texts, bill, owner)
+            routings.setdefault(label, []).append(record)
         return routings
 
     def choose(self, part: str, routings: Routings, own_routing: str, steps: StepOrder) -> list[Record] | None:
-        """The rows of the routing that counts, or None if that is open. The part may name its `own_routing`."""
-        if len(routings) > 1 and self._are_of_single_operations(routings, steps):
-            return sorted(itertools.chain(*routings.values()), key=lambda record: record.row[0])
-        labels = _narrowed(list(routings), lambda label: fold(own_routing) in map(fold, filter(None, label)))
+        """The rows of the routing that counts. If that is open, it is reported and None is returned.
+
+        Args:
+            own_routing: The routing that the part names as its own, or "".
+        """
+        labels = list(routings)
+        if len(labels) > 1:
+            if self._take_as_one_routing(routings, steps):
+                records = itertools.chain(*routings.values())
+                return sorted(records, key=lambda record: record.row_number)
+            labels = [label for label in labels if _names(label, own_routing)] or labels
         if len(labels) > 1:
             labels = self._as_asked(labels)
         if len(labels) > 1:
             labels = self._current(labels, routings)
-            self._by_status += [f"{_shown(labels[0], routings)} of {quote(part)}"] if len(labels) == 1 else []
-        if len(labels) > 1:
-            self._refuse(part, labels, routings, steps)
-            return None
+            if len(labels) > 1:
+                self._refuse(part, labels, routings, steps)
+                return None
+            self._chosen_by_status.append(f"{_shown(labels[0], routings)} of {quote(part)}")
         return routings[labels[0]]
 
-    def finish(self, chosen: Collection[list[Record]]) -> None:
-        """Say what was decided by a status, and which rows count though their status speaks against it."""
-        if self._by_status:
-            what = f"of several routings, {quote(self._statuses[0].text)} chose {listing(self._by_status, 5, ', ')}"
+    def finish(self, counted: Collection[Record]) -> None:
+        """Say what was decided by a status, and whether rows are `counted` though their status speaks against it."""
+        if self._chosen_by_status:
+            status = quote(self._statuses[0].text)
+            what = f"of several routings, {status} chose {listing(self._chosen_by_status, 5, ', ')}"
             self._reading.notes.append(f"{self._table.sheet.label}: {what}; to choose others, use the setting revision")
         for binding in self._statuses:
-            words = (self._text(record, binding) for records in chosen for record in records)
-            retired = next((word for word in words if keyword(word) in RETIRED), None)
-            if retired and "default" not in keyword(binding.text) and not binding.use.key.startswith("choice"):
+            if retired := self._retired_status(binding, counted):
                 binding.use.remark = f"rows that say {quote(retired)} are read; the setting rows can leave them out"
-            elif self._by_status:
+            elif self._chosen_by_status:
                 binding.use.key = "revision"
 
-    def _text(self, record: Record, binding: Binding) -> str:
-        name = self._table.name_at(record.row, binding)
-        return "" if name is None else str(getattr(name, "found", name))
+    def _retired_status(self, column: Binding, records: Collection[Record]) -> str | None:
+        """The first status such as "Obsolete", unless the column only marks a default or already chooses the rows."""
+        if "default" in column.word or column.use.key.startswith("choice"):
+            return None
+        for record in records:
+            status = self._text(record, column)
+            if keyword(status) in RETIRED:
+                return status
+        return None
 
-    def _are_of_single_operations(self, routings: Routings, steps: StepOrder) -> bool:
-        """Whether each operation has its own revision: no step is there twice, and the revisions take turns."""
-        varying = [binding for place, binding in enumerate(self.columns) if len({key[place] for key in routings}) > 1]
-        if steps.column is None or len(varying) != 1 or not keyword(plain_header(varying[0].text)).startswith("rev"):
+    def _names_stations(self, column: Binding, stations: Names) -> bool:
+        """A column "alternative" may name a second machine, and not a routing."""
+        names = [self._table.sheet.name(cell) for cell in column.sample]
+        return bool(names) and all(stations.find(name) for name in names)
+
+    def _text(self, record: Record, column: Binding) -> str:
+        name = self._table.name_at(record.row, column)
+        if isinstance(name, Unreadable):
+            return str(name.found)
+        return "" if name is None else str(name)
+
+    def _take_as_one_routing(self, routings: Routings, steps: StepOrder) -> bool:
+        """Tell whether each operation has its own revision, so that all the rows count. If so, warn of it."""
+        varying = self._varying_columns(routings)
+        if steps.column is None or len(varying) != 1:
             return False
-        by_step = {steps.of(record): label for label, records in routings.items() for record in records}
-        if len(by_step) < sum(map(len, routings.values())) or not all(is_number(step) for step in by_step):
+        column = varying[0]
+        is_revision = keyword(plain_header(column.text)).startswith("rev")
+        if not is_revision or not _take_turns(routings, steps):
             return False
-        runs = sum(1 for _ in itertools.groupby(by_step[step] for step in sorted(by_step)))
-        if runs > len(routings):
-            what = f"{quote(varying[0].text)} is read as each operation's own revision, so all the rows count"
-            self._reading.notes.append(f"{self._table.place(varying[0])}: {what}; to be sure, name it under ignore")
-        return runs > len(routings)
+        what = f"{quote(column.text)} is read as each operation's own revision, so all the rows count"
+        self._reading.notes.append(f"{self._table.place(column)}: {what}; to be sure, name it under ignore")
+        return True
+
+    def _varying_columns(self, labels: Collection[Label]) -> list[Binding]:
+        positions = _varying(labels)
+        return [binding for position, binding in enumerate(self.columns) if position in positions]
 
     def _as_asked(self, labels: list[Label]) -> list[Label]:
-        for wanted in map(fold, self._reading.instructions.revisions):
-            if wanted in ("first", "last", "latest"):
-                return [(min if wanted == "first" else max)(labels, key=_natural)]
-            varying = [place for place, texts in enumerate(zip(*labels, strict=True)) if len(set(texts)) > 1]
-            labels = _narrowed(labels, lambda label: any(_says(label[place], wanted) for place in varying))  # noqa: B023
+        """Narrow the labels by each item of the setting revision in turn. An item that fits none is passed over."""
+        for revision in self._reading.instructions.revisions:
+            wanted = fold(revision)
+            if wanted == "first":
+                return [min(labels, key=_natural_order)]
+            if wanted in ("last", "latest"):
+                return [max(labels, key=_natural_order)]
+            labels = _saying(wanted, labels) or labels
         return labels
 
     def _current(self, labels: list[Label], routings: Routings) -> list[Label]:
-        for binding in self._statuses:
-            said = {label: {keyword(self._text(row, binding)) for row in routings[label]} - {""} for label in labels}
-            labels = [label for label in labels if not said[label] or said[label] - RETIRED] or labels
-            labels = [label for label in labels if said[label] & CURRENT] or labels
+        """By each status in turn, keep the routings that are current, or else those that are not wholly retired."""
+        for column in self._statuses:
+            in_use = []
+            current = []
+            for label in labels:
+                words = self._words_in(column, routings[label])
+                if not words or words - RETIRED:
+                    in_use.append(label)
+                if words & CURRENT:
+                    current.append(label)
+            labels = current or in_use or labels
         return labels
+
+    def _words_in(self, column: Binding, records: list[Record]) -> set[str]:
+        return {keyword(self._text(record, column)) for record in records} - {""}
 
     def _refuse(self, part: str, labels: list[Label], routings: Routings, steps: StepOrder) -> None:
         second = routings[labels[1]][0]
-        pairs = zip(self.columns, labels[0], labels[1], strict=False)
-        column = next((binding for binding, one, other in pairs if one != other), None)
-        shown = listing([_shown(label, routings) for label in labels], 5, ", ")
+        place = second.place()
         what = f"part {quote(part)} has {count(len(labels), 'routing')}"
-        what += f", which {quote(column.text)} tells apart: {shown}" if column else f": {shown}"
-        times = Counter(steps.of(record) for label in labels for record in routings[label])
-        if twice := [step for step, rows in times.items() if rows > 1 and is_number(step)]:
-            what += f", and step {twice[0]:g} is there twice"
+        if varying := self._varying_columns(labels[:2]):
+            place = self._table.place(varying[0], second.row)
+            what += f", which {quote(varying[0].text)} tells apart"
+        shown = [_shown(label, routings) for label in labels]
+        what += f": {listing(shown, 5, ', ')}"
+        repeated = _repeated_step([routings[label] for label in labels], steps)
+        if repeated is not None:
+            what += f", and step {repeated:g} is there twice"
         remedy = (
             'keep one revision or alternative, or name it in the setting revision, which may also be "first" or "last"'
         )
-        place = self._table.place(column, second.row) if column else second.place()
         self._reading.report(f"{place}: {what}; {remedy}")
 
 
-def _narrowed(labels: list[Label], fits: Callable[[Label], bool]) -> list[Label]:
-    return list(filter(fits, labels)) or labels
+def _take_turns(routings: Routings, steps: StepOrder) -> bool:
+    """Whether no step is there twice, and some revision comes back after another in the order of the steps."""
+    pairs = []
+    for label, records in routings.items():
+        pairs += [(steps.of(record), label) for record in records]
+    by_step = {step: label for step, label in pairs if is_number(step)}
+    if len(by_step) < len(pairs):
+        return False
+    in_order = [by_step[step] for step in sorted(by_step)]
+    runs = list(itertools.groupby(in_order))
+    return len(runs) > len(routings)
 
 
-def _says(text: str, wanted: str) -> bool:
-    """Whether that is the revision wanted: 1 is also 01."""
-    return (fold(text) or "blank") == wanted or (text.isdigit() and text.lstrip("0") == wanted.lstrip("0"))
+def _repeated_step(routings: list[list[Record]], steps: StepOrder) -> float | None:
+    rows_by_step = Counter(steps.of(record) for record in itertools.chain(*routings))
+    for step, rows in rows_by_step.items():
+        if rows > 1 and is_number(step):
+            return step
+    return None
 
 
-def _natural(label: Label) -> list[str]:
-    return [re.sub(r"\d+", lambda digits: digits[0].zfill(20), fold(text)) for text in label]
+def _varying(labels: Collection[Label]) -> list[int]:
+    """The positions at which the labels differ."""
+    by_position = zip(*labels, strict=True)
+    return [position for position, texts in enumerate(by_position) if len(set(texts)) > 1]
+
+
+def _names(label: Label, routing: str) -> bool:
+    return any(fold(text) == fold(routing) for text in label if text)
+
+
+def _saying(wanted: str, labels: list[Label]) -> list[Label]:
+    """The labels that differ from the others by holding the wanted revision."""
+    positions = _varying(labels)
+    return [label for label in labels if any(_is_revision(label[at], wanted) for at in positions)]
+
+
+def _is_revision(text: str, wanted: str) -> bool:
+    """An empty cell is the revision "blank", and 1 is also 01."""
+    if text.isdigit() and text.lstrip("0") == wanted.lstrip("0"):
+        return True
+    return (fold(text) or "blank") == wanted
+
+
+def _natural_order(label: Label) -> list[str]:
+    """Sorts "Rev 9" before "Rev 10"."""
+    return [re.sub(r"\d+", lambda digits: digits[0].zfill(_PADDED_DIGITS), fold(text)) for text in label]
 
 
 def _shown(label: Label, routings: Routings) -> str:
-    """Only what tells it from the others."""
-    varying = [text for place, text in enumerate(label) if any(other[place] != text for other in routings)]
-    return quote(" ".join(filter(None, varying)) or "blank")
+    """Only what tells a label from the others."""
+    texts = [label[position] for position in _varying(routings) if label[position]]
+    return quote(" ".join(texts) or "blank")

@@ -1,6 +1,10 @@
-"""Each part's route and its times by stop: from lists, from single cells, or from a row for each operation."""
+"""Each part's route and its times by stop: from lists, from single cells, or from a row for each operation.
 
-from typing import Any
+A route that does not start or end at an I/O station gets the plant's `route_start` or `route_end` there. Only the
+processing stops have times. A part may be given its route once: in its own entry, or in the table of routes.
+"""
+
+from collections.abc import Sequence
 
 from tbsmip.errors import quote
 from tbsmip.files.cells.absent import REPORTED
@@ -13,85 +17,129 @@ from tbsmip.files.routings.routing_rows import PartIndex, routings_by_part
 from tbsmip.files.tables.records import HeadedSheet, Record
 from tbsmip.plant import input_limits
 from tbsmip.plant.faults import KeyPath
+from tbsmip.plant.raw import Data
 from tbsmip.plant.schema import KEYS
+from tbsmip.plant.schema.keys import Key
 
 
 class RouteReader:
-    """`start` and `end` are the I/O stations to add to a route that lacks them."""
+    """Gives the parts their routes.
 
-    def __init__(self, stations: Names, io: set[str], start: Any, end: Any, reading: Reading) -> None:
-        self._stations, self._io, self._reading = stations, io, reading
-        self._start, self._end = start, end
+    Args:
+        io: The names of the I/O stations.
+        start, end: The I/O stations to add to a route that lacks them.
+    """
+
+    def __init__(self, stations: Names, io: set[str], start: str | None, end: str | None, reading: Reading) -> None:
+        self._stations = stations
+        self._io = io
+        self._start = start
+        self._end = end
+        self._reading = reading
         self._text = RouteText(stations)
 
-    def tidy(self, part: dict[str, Any]) -> None:
+    def tidy(self, part: Data) -> None:
         """Read the route that a part holds itself."""
         route = part.get("route")
         if isinstance(route, str):
             route = part["route"] = self._text.split(route)
         if isinstance(route, list) and len(route) <= input_limits.MAX_STOPS:
             stops = [self._stations.resolve(stop) for stop in route]
-            before, after = self._ends(stops)
-            part["route"] = [*before, *stops, *after]
+            part["route"] = self._with_ends(stops)
 
     def add_table(self, table: HeadedSheet, parts: PartIndex) -> None:
+        """Give each part what a table of routes says of it."""
+        is_in_one_cell = table.columns is ROUTES
         for name, records in routings_by_part(table, parts, self._stations):
             for index in parts.positions[name]:  # Validation refuses a name that is there twice.
-                self._add(parts.entries[index], index, records, in_one_cell=table.columns is ROUTES)
+                part = parts.entries[index]
+                if is_in_one_cell and len(records) > 1:
+                    self._refuse_repeat(part, "route", records[1])
+                elif key := _given_already(part, records):
+                    self._refuse_repeat(part, key, records[0])
+                elif is_in_one_cell:
+                    self._add_row(part, index, records[0])
+                else:
+                    self._add_operations(part, index, records)
 
-    def _add(self, part: dict[str, Any], index: int, records: list[Record], *, in_one_cell: bool) -> None:
-        first, twice = records[0], records[1:] if in_one_cell else []
-        if given := [key for key in ("route", *PER_STOP) if key in part and _gives(key, records)] or twice:
-            what = f"part {quote(part['name'])} has its {'route' if twice else given[0]} already; keep one"
-            self._reading.report(f"{(twice or records)[0].place()}: {what}")
-        elif in_one_cell:
-            cells = {key: value for key, value in first.values.items() if key != "part"}
-            cells = read_entry(cells, "parts", self._reading)
-            self.tidy(cells)
-            part.update(cells)
-            self._reading.places.update({("parts", index, key): _at([first], key) for key in cells})
-        else:
-            self._add_operations(part, index, records)
+    def _refuse_repeat(self, part: Data, key: str, record: Record) -> None:
+        self._reading.report(f"{record.place()}: part {quote(part['name'])} has its {key} already; keep one")
 
-    def _add_operations(self, part: dict[str, Any], index: int, records: list[Record]) -> None:
-        reading = self._reading
+    def _add_row(self, part: Data, index: int, record: Record) -> None:
+        """The route and its lists of times each stand in one cell."""
+        cells = dict(record.values)
+        cells.pop("part", None)
+        entry = read_entry(cells, "parts", self._reading)
+        assert isinstance(entry, dict)
+        self.tidy(entry)
+        part.update(entry)
+        for key in entry:
+            self._reading.places["parts", index, key] = _locator([record], key)
+
+    def _add_operations(self, part: Data, index: int, records: list[Record]) -> None:
         stops = [self._stations.resolve(record.values.get("station", "")) for record in records]
-        before, after = self._ends(stops)
-        part["route"] = [*before, *stops, *after]
-        reading.places["parts", index, "route"] = _at(records[: len(before)] + records, "station")
-        work = [record for record, stop in zip(records, stops, strict=True) if stop not in self._io]
-        docks = [(record, stop) for record, stop in zip(records, stops, strict=True) if stop in self._io]
+        part["route"] = self._with_ends(stops)
+        # An added start has no row, so a fault there points to the first.
+        rows = [records[0], *records] if self._lacks(self._start, stops[0]) else records
+        self._reading.places["parts", index, "route"] = _locator(rows, "station")
+
+        processing = []
+        at_io = []
+        for record, stop in zip(records, stops, strict=True):
+            if stop in self._io:
+                at_io.append((record, stop))
+            else:
+                processing.append(record)
         for name, column in PER_STOP.items():
-            if not any(column in record.values for record in records):
-                continue
-            key = KEYS["parts"][name]
-            part[name] = [read_number(record.values.get(column), key, reading) for record in work]
-            reading.places["parts", index, name] = _at(work or records, column)
-            for record, stop in docks:
-                if time := read_number(record.values.get(column), key, reading):
-                    what = f"found {quote(time)}, but the I/O station {quote(stop)} takes no time; leave it blank"
-                    reading.report(f"{record.place(column)}: {what}")
+            if any(column in record.values for record in records):
+                key = KEYS["parts"][name]
+                part[name] = [read_number(record.values.get(column), key, self._reading) for record in processing]
+                self._reading.places["parts", index, name] = _locator(processing or records, column)
+                self._refuse_times(at_io, column, key)
 
-    def _ends(self, stops: list[Any]) -> tuple[list[Any], list[Any]]:
-        def lacks(end: Any, stop: list[Any]) -> list[Any]:
-            return [end] if end and stop and isinstance(stop[0], str) and stop[0] not in self._io else []
+    def _refuse_times(self, at_io: list[tuple[Record, str]], column: str, key: Key) -> None:
+        """Report each row of an I/O station that has a time other than 0 in that column."""
+        for record, stop in at_io:
+            if time := read_number(record.values.get(column), key, self._reading):
+                what = f"found {quote(time)}, but the I/O station {quote(stop)} takes no time; leave it blank"
+                self._reading.report(f"{record.place(column)}: {what}")
 
-        return lacks(self._start, stops[:1]), lacks(self._end, stops[-1:])
+    def _with_ends(self, stops: Sequence[object]) -> list[object]:
+        route = list(stops)
+        if stops and self._lacks(self._start, stops[0]):
+            route.insert(0, self._start)
+        if stops and self._lacks(self._end, stops[-1]):
+            route.append(self._end)
+        return route
+
+    def _lacks(self, end: str | None, outermost: object) -> bool:
+        """Whether that end must be added beside a route's first or last stop."""
+        return bool(end) and isinstance(outermost, str) and outermost not in self._io
 
 
-def without_routes(parts: list[Any]) -> None:
+def without_routes(parts: Sequence[object]) -> None:
     """The table of routes could not be read, so say nothing more of the parts that needed it."""
     for part in parts:
         if isinstance(part, dict):
             part.setdefault("route", REPORTED)
 
 
-def _gives(key: str, records: list[Record]) -> bool:
-    return key == "route" or any(key in record.values or PER_STOP[key] in record.values for record in records)
+def _given_already(part: Data, records: list[Record]) -> str | None:
+    """The first key that both the part's own entry and its rows give."""
+    if "route" in part:
+        return "route"
+    for key, column in PER_STOP.items():
+        if key in part and any(key in record.values or column in record.values for record in records):
+            return key
+    return None
 
 
-def _at(records: list[Record], column: str) -> Locator:
+def _locator(records: list[Record], column: str) -> Locator:
+    """Finds the cell of each item of a list that has an item for each record. Any further item is in the last."""
+
     def locate(path: KeyPath) -> str:
-        return records[min(int(path[0]), len(records) - 1) if path else 0].place(column)
+        item = int(path[0]) if path else 0
+        last = len(records) - 1
+        return records[min(item, last)].place(column)
 
     return locate

@@ -1,7 +1,11 @@
-"""A route in one cell: "Saw > Lathe > Wash", or "1-5-6"."""
+"""A route in one cell: "Saw > Lathe > Wash", or "1-5-6".
+
+The separators are tried in turn, and the first that splits the text into known stations holds. A station's name may
+itself hold the separator, so "Saw-Pre-wash" is read too. A text that can be split in two ways is refused.
+"""
 
 import re
-from typing import Any
+from typing import NamedTuple
 
 from tbsmip.files.cells.absent import Unreadable
 from tbsmip.files.cells.names import Names
@@ -11,54 +15,86 @@ from tbsmip.plant import input_limits
 _SEPARATORS = [
     re.compile(f"({pattern})") for pattern in ("->|=>|[>→⇒➔]", "[;|\n]", ",", "[-\N{EN DASH}\N{EM DASH}]", "/", r"\s+")
 ]
+_MOST_STOPS_SHOWN = 12
+
+
+class _Chain(NamedTuple):
+    """A route as a linked list, so that several readings can share their last stops."""
+
+    stop: str
+    rest: "_Chain | None"
 
 
 class RouteText:
-    """Splits routes into stations, whose names may themselves hold a separator."""
+    """Splits routes into the names of those `stations`."""
 
     def __init__(self, stations: Names) -> None:
         self._stations = stations
+        self._most_pieces = {}  # Into how many pieces each separator cuts any one name.
         names = [*stations, *stations.aliases]
-        self._most_pieces = [
-            1 + max((len(separator.findall(name)) for name in names), default=0) for separator in _SEPARATORS
-        ]
+        for separator in _SEPARATORS:
+            cuts = [len(separator.findall(name)) for name in names]
+            self._most_pieces[separator] = 1 + max(cuts, default=0)
 
-    def split(self, text: str) -> list[Any] | Unreadable:
-        best_guess: list[Any] = [text]
-        for separator, most in zip(_SEPARATORS, self._most_pieces, strict=True):
-            pieces = separator.split(text.strip(), maxsplit=input_limits.MAX_STOPS * most)
-            if len(pieces) > 2 * input_limits.MAX_STOPS * most and not self._known(best_guess):
+    def split(self, text: str) -> list[str] | Unreadable:
+        """The route's stops. If no split finds them all, that which finds the most is left for validation to judge."""
+        best_guess = [text]
+        for separator, most in self._most_pieces.items():
+            most_cuts = input_limits.MAX_STOPS * most
+            pieces = separator.split(text.strip(), maxsplit=most_cuts)
+            if len(pieces) > 2 * most_cuts and not self._known(best_guess):
                 return Unreadable(text, input_limits.over_limit("stops in a route", input_limits.MAX_STOPS))
             routes = self._readings(pieces, most)
-            if len(routes) > 1:
-                first, second = (" > ".join(f"[{stop}]" for stop in route[:12]) for route in routes)
-                return Unreadable(
-                    text, f"it could be {first} or {second}; list the stops one by one, or rename a station"
-                )
-            if routes:
+            if len(routes) == 1:
                 return routes[0]
-            guess = [self._stations.resolve(piece.strip()) for piece in pieces[::2]]
-            if (self._known(guess), len(best_guess) == 1) > (self._known(best_guess), False):
+            if routes:
+                both = " or ".join(_shown(route) for route in routes)
+                return Unreadable(text, f"it could be {both}; list the stops one by one, or rename a station")
+            stops = [piece.strip() for piece in pieces[::2]]
+            guess = [self._stations.find(stop) or stop for stop in stops]
+            if self._is_better(guess, best_guess):
                 best_guess = guess
         return best_guess
 
-    def _known(self, stops: list[Any]) -> int:
+    def _is_better(self, guess: list[str], best: list[str]) -> bool:
+        """More known stations are better. With as many, any split is better than none."""
+        gain = self._known(guess) - self._known(best)
+        return gain > 0 or (gain == 0 and len(best) == 1)
+
+    def _known(self, stops: list[str]) -> int:
         return sum(self._stations.find(stop) is not None for stop in stops)
 
     def _readings(self, pieces: list[str], most: int) -> list[list[str]]:
-        """Up to two ways to join neighbouring pieces into names. Each way is a chain: (a stop, the stops after it)."""
+        """Up to two ways to join neighbouring pieces into names, by dynamic programming from the route's end.
+
+        Args:
+            pieces: The texts at the even indexes, with the separators between them.
+            most: The most texts that one name can consist of.
+        """
         count = len(pieces) // 2 + 1
-        ways: list[list[Any]] = [[] for _ in range(count)] + [[None]]
+        # ways[start] holds the readings of the texts from `start` on. Past the end there is one, with no stops.
+        ways: list[list[_Chain | None]] = [[] for _ in range(count)]
+        ways.append([None])
         for start in reversed(range(count)):
-            for end in range(start + 1, min(start + most, count) + 1):
-                if ways[end] and (name := self._stations.find("".join(pieces[2 * start : 2 * end - 1]))):
-                    ways[start] = [*ways[start], *((name, rest) for rest in ways[end])][:2]
-        return [_unchained(way) for way in ways[0]]
+            last_end = min(start + most, count)
+            for end in range(start + 1, last_end + 1):
+                if not ways[end]:
+                    continue
+                joined = "".join(pieces[2 * start : 2 * end - 1])
+                if name := self._stations.find(joined):
+                    for rest in ways[end]:
+                        ways[start].append(_Chain(name, rest))
+            del ways[start][2:]  # Two are enough to show that the text is ambiguous.
+        return [_stops_of(way) for way in ways[0]]
 
 
-def _unchained(way: Any) -> list[str]:
+def _stops_of(chain: _Chain | None) -> list[str]:
     stops = []
-    while way:
-        stop, way = way
-        stops.append(stop)
+    while chain:
+        stops.append(chain.stop)
+        chain = chain.rest
     return stops
+
+
+def _shown(route: list[str]) -> str:
+    return " > ".join(f"[{stop}]" for stop in route[:_MOST_STOPS_SHOWN])

@@ -1,38 +1,48 @@
-"""The rows of a table of routes, sorted out: which part each is for, which revision counts, and in what order."""
+"""The rows of a table of routes, sorted out: which part each is for, which revision counts, and in what order.
+
+A row with no part continues the part above it. A row with no station may head a part's rows or sum them up, and is no
+operation. The routing of a part that the plant does not make is passed over, unless its name looks like a slip.
+"""
 
 import difflib
+import itertools
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any
 
 from tbsmip.errors import InputError, quote, suggest
 from tbsmip.files.cells.names import Names, fold, is_total
-from tbsmip.files.formats.sheets import cell_at
 from tbsmip.files.headers.bindings import Binding
 from tbsmip.files.headers.columns import PER_STOP, ROUTES
-from tbsmip.files.reading.usage import Unused
-from tbsmip.files.routings.revisions import Revisions
+from tbsmip.files.routings.revisions import Revisions, Routings
 from tbsmip.files.routings.step_order import StepOrder
 from tbsmip.files.routings.suboperations import Suboperations
 from tbsmip.files.tables.name_columns import choose_reference
 from tbsmip.files.tables.records import HeadedSheet, Record
 from tbsmip.plant import input_limits
+from tbsmip.plant.raw import Data
 from tbsmip.plant.schema.values import as_name
 from tbsmip.text import listing
 
 # A name that is this like another may be a slip for it.
 _LIKENESS = 0.75
+_MOST_NAMES_COMPARED = 200  # Each unknown part is compared with them all, which is slow.
+_SAP_NUMBER_LENGTH = 18  # SAP pads a material's number with zeros to this many digits.
 
 
 @dataclass
 class PartIndex:
     """The plant's parts as the routes refer to them.
 
-    `routings` holds the routing that a part names as its own, and `idle` the parts that have no demand.
+    Attributes:
+        entries: The plant's list of parts, which is not validated yet.
+        aliases: The part's name for each other name that it has.
+        routings: The routing that a part names as its own, by the part's name.
+        idle: The parts that were passed over, as they have no demand.
+        positions: Where among the entries each name is.
     """
 
-    entries: list[Any]
+    entries: list[Data]
     aliases: dict[str, str] = field(default_factory=dict)
     routings: dict[str, str] = field(default_factory=dict)
     idle: list[str] = field(default_factory=list)
@@ -40,20 +50,26 @@ class PartIndex:
     def __post_init__(self) -> None:
         self.positions: dict[str, list[int]] = defaultdict(list)
         for index, part in enumerate(self.entries):
-            if isinstance(part, Mapping) and isinstance(name := as_name(part.get("name")), str):
+            name = as_name(part.get("name")) if isinstance(part, Mapping) else None
+            if isinstance(name, str):
                 self.positions[name].append(index)
         self._names = Names(self.positions, self.aliases)
         self._by_routing: dict[str, list[str]] = defaultdict(list)
         for name, routing in self.routings.items():
             self._by_routing[fold(routing)].append(name)
 
-    def find(self, reference: Any, *, is_routing: bool = False) -> list[str]:
-        """The parts that are meant: several may share a routing. SAP pads a material's number to 18 digits."""
-        if is_routing and isinstance(reference, str) and (sharing := self._by_routing.get(fold(reference))):
+    def find(self, reference: object) -> list[str]:
+        """The part that a cell names, or none."""
+        name = self._names.find(reference)
+        if not name and isinstance(reference, str) and _is_padded(reference):
+            name = self._names.find(reference.lstrip("0"))
+        return [name] if name else []
+
+    def find_by_routing(self, reference: object) -> list[str]:
+        """The parts that share a routing. A part that names no routing has the one with its own name."""
+        if isinstance(reference, str) and (sharing := self._by_routing.get(fold(reference))):
             return sharing
-        is_padded = isinstance(reference, str) and len(reference) >= 18 and reference.isdigit()
-        name = self._names.find(reference) or (self._names.find(reference.lstrip("0")) if is_padded else None)
-        return [name] if name and not (is_routing and name in self.routings) else []
+        return [name for name in self.find(reference) if name not in self.routings]
 
 
 def routings_by_part(table: HeadedSheet, parts: PartIndex, stations: Names) -> Iterator[tuple[str, list[Record]]]:
@@ -64,11 +80,16 @@ def routings_by_part(table: HeadedSheet, parts: PartIndex, stations: Names) -> I
         chosen["station"] = choose_reference(table, table.rivals("station"), stations.find)
     revisions = Revisions(table, stations, part_column)
     records: Iterable[Record] = table.records(chosen)
-    nesting = Suboperations(table, records := list(records)) if table.rivals("owner") else None
-    by_part = _by_part(table, records, parts, nesting, is_routing=part_column.key == "routing")
+    nesting = None
+    if table.rivals("owner"):
+        records = list(records)
+        nesting = Suboperations(table, records)
+    grouping = _PartRows(table, parts, part_column)
+    grouping.read(records, nesting)
+    grouping.account_for_unknown()
 
-    def split() -> dict[str, Any]:
-        return {name: revisions.split(rows, nesting.routing_of if nesting else None) for name, rows in by_part.items()}
+    def split() -> dict[str, Routings]:
+        return {name: revisions.split(rows, nesting) for name, rows in grouping.by_part.items()}
 
     routings = split()
     steps = StepOrder(table, [rows for by_label in routings.values() for rows in by_label.values()])
@@ -77,105 +98,161 @@ def routings_by_part(table: HeadedSheet, parts: PartIndex, stations: Names) -> I
         routings = split()
     counted = []
     for name, by_label in routings.items():
-        if rows := revisions.choose(name, by_label, parts.routings.get(name, ""), steps):
-            counted.append(rows)
+        own_routing = parts.routings.get(name, "")
+        if rows := revisions.choose(name, by_label, own_routing, steps):
+            counted += rows
             yield name, steps.in_order(rows)
     revisions.finish(counted)
 
 
 def _part_column(table: HeadedSheet, parts: PartIndex) -> Binding:
     """An export may name only each routing, and leave it to the parts to name theirs."""
-    own, routings = table.rivals("part"), table.rivals("routing")
-    best = choose_reference(table, own, parts.find) if own else None
-    if best and not (routings and not any(parts.find(name) for name in set(table.names_in(best)))):
-        return best
-    by_routing = choose_reference(table, routings, lambda name: parts.find(name, is_routing=True))
-    is_used = any(parts.find(name, is_routing=True) for name in set(table.names_in(by_routing)))
-    return by_routing if is_used or best is None else best
+    own = table.rivals("part")
+    routings = table.rivals("routing")
+    by_part = choose_reference(table, own, parts.find) if own else None
+    if by_part and (not routings or _finds_any(table, by_part, parts.find)):
+        return by_part
+    by_routing = choose_reference(table, routings, parts.find_by_routing)
+    if _finds_any(table, by_routing, parts.find_by_routing):
+        return by_routing
+    return by_part or by_routing
 
 
-def _by_part(
-    table: HeadedSheet, records: Iterable[Record], parts: PartIndex, nesting: Suboperations | None, *, is_routing: bool
-) -> dict[str, list[Record]]:
-    groups: dict[str, list[Record]] = defaultdict(list)
-    strangers: dict[Any, list[Record]] = defaultdict(list)
-    written: Any = ""
-    names: list[str] = []
-    heading: Record | None = None
-    for record in records:
-        # A blank continues the part above.
-        here = nesting.part_of(record) if nesting else record.values.get("part", written)
-        if here != written:
-            written, names = here, parts.find(here, is_routing=is_routing)
-        if "station" not in record.values and _is_no_operation(table, record, is_of_a_part=bool(names)):
-            heading = record if "part" in record.values and not nesting else heading
-            continue
-        if heading and "part" not in record.values:
-            record = _under(heading, record)
-        heading = None
-        for name in names:
-            groups[name].append(record)
-            if len(groups[name]) > input_limits.MAX_STOPS:
-                raise InputError(
-                    f"{record.place()}: {input_limits.over_limit('stops in a route', input_limits.MAX_STOPS)}"
-                )
-        if not names:
-            strangers[written].append(record)
-    _account_for(strangers, groups, parts, table)
-    return groups
+def _finds_any(table: HeadedSheet, column: Binding, find: Callable[[object], list[str]]) -> bool:
+    return any(find(name) for name in set(table.names_in(column)))
+
+
+class _PartRows:
+    """Groups the rows of operations by their parts. `by_part` holds those of the plant's parts."""
+
+    def __init__(self, table: HeadedSheet, parts: PartIndex, part_column: Binding) -> None:
+        self._table = table
+        self._reading = table.reading
+        self._parts = parts
+        self._find = parts.find_by_routing if part_column.key == "routing" else parts.find
+        self.by_part: dict[str, list[Record]] = defaultdict(list)
+        self._unknown: dict[object, list[Record]] = defaultdict(list)  # By what is written for the part.
+
+    def read(self, records: Iterable[Record], nesting: Suboperations | None) -> None:
+        written: object = ""
+        names: list[str] = []
+        heading: Record | None = None
+        for record in records:
+            values = record.values
+            # A blank continues the part above.
+            here = nesting.part_of(record) if nesting else values.get("part", written)
+            if here != written:
+                written = here
+                names = self._find(here)
+            if "station" not in values and self._take_as_no_operation(record, is_of_a_part=bool(names)):
+                if "part" in values and not nesting:
+                    heading = record
+                continue
+            if heading and "part" not in values:
+                record = _under(heading, record)
+            heading = None
+            if not names:
+                self._unknown[written].append(record)
+            for name in names:
+                rows = self.by_part[name]
+                rows.append(record)
+                if len(rows) > input_limits.MAX_STOPS:
+                    what = input_limits.over_limit("stops in a route", input_limits.MAX_STOPS)
+                    raise InputError(f"{record.place()}: {what}")
+
+    def account_for_unknown(self) -> None:
+        """Report each unknown part whose name looks like a slip, and warn that the others are passed over."""
+        if not self._unknown:
+            return
+        idle = Names(self._parts.idle)
+        unrouted = self._unrouted()[:_MOST_NAMES_COMPARED]
+        part_in_row = {record.row_number: name for name, rows in self.by_part.items() for record in rows}
+        passed_over = []
+        for written, rows in self._unknown.items():
+            if idle.find(written):
+                continue
+            before = part_in_row.get(rows[0].row_number - 1)
+            after = part_in_row.get(rows[-1].row_number + 1)
+            # It may stand for a part that has no rows, or be one row among those of a part.
+            suspects = [*unrouted, before] if before and before == after else unrouted
+            if isinstance(written, str) and self._is_another_part(written, suspects):
+                passed_over.append(_shown(written, rows, [before, after]))
+            else:
+                hint = suggest(written, suspects or self._parts.positions)
+                self._reading.report(f"{rows[0].place('part')}: no part {quote(written or '')}; {hint}")
+        self._note_passed_over(passed_over)
+
+    def _unrouted(self) -> list[str]:
+        """The parts that have no route, here or in their own entries."""
+        unrouted = []
+        for name, positions in self._parts.positions.items():
+            entry = self._parts.entries[positions[0]]
+            if name not in self.by_part and "route" not in entry:
+                unrouted.append(name)
+        return unrouted
+
+    def _is_another_part(self, written: str, suspects: list[str]) -> bool:
+        """If no row at all is of a known part, the fault lies elsewhere."""
+        return bool(written and self.by_part) and not _is_like(written, suspects)
+
+    def _note_passed_over(self, names: list[str]) -> None:
+        if names and not self._reading.instructions.ignores("routes", "other parts"):
+            what = f"the routings of {listing(names, 10, ', ')} are passed over, as the parts have no demand for them"
+            remedy = 'to end this warning, name "other parts" under ignore'
+            self._reading.notes.append(f"{self._table.sheet.label}: {what}; {remedy}")
+
+    def _take_as_no_operation(self, record: Record, *, is_of_a_part: bool) -> bool:
+        """Tell whether a row with no station heads a part's rows, sums them up, or is a line of text.
+
+        Such a row is listed as not used if it may have been meant for more.
+        """
+        table = self._table
+        if table.columns is ROUTES and "route" in record.values:
+            return False
+        if is_total(record.values.get("part")) and not is_of_a_part:
+            return True
+        if _has_time(record):
+            return False
+        has_step = any(binding.cell(record.row) is not None for binding in table.rivals("step"))
+        is_export = bool(table.dialects)
+        if has_step and is_of_a_part and not is_export:
+            return False
+        is_empty_step = has_step and not table.rivals("owner")
+        is_heading = is_of_a_part or is_export
+        if is_empty_step or not is_heading:
+            number, cells = record.row
+            texts = [str(table.sheet.name(cell)) for cell in cells if cell is not None]
+            table.list_unused("row", " ".join(texts), f"row {number}, with no station")
+        return True
 
 
 def _under(heading: Record, record: Record) -> Record:
     """The first operation under a row that names only the part, with what that row says of the routing."""
-    width = max(len(heading.row[1]), len(record.row[1]))
-    pairs = ((cell_at(record.row[1], index), cell_at(heading.row[1], index)) for index in range(width))
-    return record._replace(row=(record.row[0], [above if cell is None else cell for cell, above in pairs]))
+    number, cells = record.row
+    pairs = itertools.zip_longest(cells, heading.row[1])
+    merged = [above if cell is None else cell for cell, above in pairs]
+    return record._replace(row=(number, merged))
 
 
-def _is_no_operation(table: HeadedSheet, record: Record, *, is_of_a_part: bool) -> bool:
-    """A row with no station may head a part's rows, sum them up, or be a line of text."""
-    if table.columns is ROUTES and "route" in record.values:
-        return False
-    if is_total(record.values.get("part")) and not is_of_a_part:
-        return True
-    times = (record.values[column].value for column in PER_STOP.values() if column in record.values)
-    if any(str(time).strip("0.,:-") for time in times):
-        return False
-    has_step = any(cell_at(record.row[1], binding.index) is not None for binding in table.rivals("step"))
-    is_export = bool(table.binder.dialects)
-    if has_step and is_of_a_part and not is_export:
-        return False
-    if (has_step and not table.rivals("owner")) or not (is_of_a_part or is_export):
-        text = " ".join(str(table.sheet.name(cell)) for cell in record.row[1] if cell is not None)
-        hint = f"row {record.row[0]}, with no station"
-        table.reading.usage.others.append(Unused(table.sheet.label, "row", text, hint, "routes"))
-    return True
+def _has_time(record: Record) -> bool:
+    """Whether the row has any time but a zero or a dash."""
+    times = [record.values[column] for column in PER_STOP.values() if column in record.values]
+    return any(str(time.value).strip("0.,:-") for time in times)
 
 
-def _account_for(
-    strangers: dict[Any, list[Record]], groups: dict[str, list[Record]], parts: PartIndex, table: HeadedSheet
-) -> None:
-    """The routing of a part that the plant does not make is passed over, unless its name looks like a slip."""
-    reading, idle = table.reading, Names(parts.idle)
-    unrouted = [
-        name for name, at in parts.positions.items() if name not in groups and "route" not in parts.entries[at[0]]
-    ]
-    part_at = {record.row[0]: name for name, rows in groups.items() for record in rows} if strangers else {}
-    passed = []
-    for written, rows in strangers.items():
-        if idle.find(written):
-            continue
-        before, after = part_at.get(rows[0].row[0] - 1), part_at.get(rows[-1].row[0] + 1)
-        # It may stand for a part that has no rows, or be one row among those of a part.
-        suspects = [*unrouted[:200], *([before] if before and before == after else [])]
-        alike = difflib.get_close_matches(fold(str(written)), map(fold, suspects), 1, _LIKENESS)
-        if alike or not isinstance(written, str) or not written or not groups:
-            hint = suggest(written, suspects or parts.positions)
-            reading.report(f"{rows[0].place('part')}: no part {quote(written or '')}; {hint}")
-        else:
-            neighbours = [name for name in (before, after) if name and len(rows) == 1]
-            near = [name for name in neighbours if difflib.get_close_matches(fold(written), [fold(name)], 1, _LIKENESS)]
-            passed.append(quote(written) + (f" (row {rows[0].row[0]}; is it {quote(near[0])}?)" if near else ""))
-    if passed and not reading.instructions.ignores("routes", "other parts"):
-        what = f"the routings of {listing(passed, 10, ', ')} are passed over, as the parts have no demand for them"
-        reading.notes.append(f'{table.sheet.label}: {what}; to end this warning, name "other parts" under ignore')
+def _is_padded(reference: str) -> bool:
+    return len(reference) >= _SAP_NUMBER_LENGTH and reference.isdigit()
+
+
+def _is_like(written: str, names: list[str]) -> bool:
+    folded = [fold(name) for name in names]
+    return bool(difflib.get_close_matches(fold(written), folded, n=1, cutoff=_LIKENESS))
+
+
+def _shown(written: str, rows: list[Record], neighbours: list[str | None]) -> str:
+    """An unknown part for the warning. A single row beside those of a part with a like name may belong to it."""
+    if len(rows) == 1:
+        for name in neighbours:
+            if name and _is_like(written, [name]):
+                return f"{quote(written)} (row {rows[0].row_number}; is it {quote(name)}?)"
+    return quote(written)

@@ -1,11 +1,15 @@
-"""Where a plant's tables are: the sheets of a workbook, the files of a folder, or files that the plant points to."""
+"""Where a plant's tables are: the sheets of a workbook, the files of a folder, or files that the plant points to.
+
+A table is found by the name of its sheet or file. The user's word comes first, as in `sheets.Artikel = "parts"`. Then
+come the table's own name and its usual other names, such as "Routings". A name that is only likely, such as "Items",
+counts only where the plant would otherwise lack the table. Visible sheets come before hidden ones.
+"""
 
 import os
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 from tbsmip.errors import InputError, quote, suggest
 from tbsmip.files.cells.names import Names, keyword
@@ -14,7 +18,7 @@ from tbsmip.files.formats.csv_file import open_csv
 from tbsmip.files.formats.sheets import Opener, Sheet
 from tbsmip.files.headers.header_text import split_header
 from tbsmip.files.reading.context import Reading
-from tbsmip.files.reading.instructions import TABLES
+from tbsmip.files.reading.instructions import TABLES, Instructions
 from tbsmip.files.reading.usage import Unused
 
 CSV_SUFFIXES = (".csv", ".tsv", ".txt")
@@ -41,11 +45,13 @@ _GUESSED_TITLES = {
 }
 # What tbsmip writes beside the tables, and so needs no mention.
 _OWN_EXTRAS = ("readme", "lists")
+# What macOS, Excel and LibreOffice leave beside a file: ._parts.csv, ~$parts.csv, .~lock.parts.csv#.
+_TEMPORARY_PREFIXES = (".", "~$")
 
 
 @dataclass(frozen=True)
 class SheetOrFile:
-    """A sheet or a CSV file. `title` is its name without a suffix."""
+    """A sheet or a CSV file. `title` is its name without a suffix, and `label` is what messages call it."""
 
     name: str
     title: str
@@ -55,50 +61,56 @@ class SheetOrFile:
 
 
 class TableSource:
-    """Finds each of a plant's tables. `pointed` are those that a document names."""
+    """Finds each of a plant's tables among the `candidates`, or else among those that a document has `pointed` to."""
 
     def __init__(
         self, reading: Reading, candidates: list[SheetOrFile], pointed: dict[str, Opener] | None = None
     ) -> None:
-        self._reading, self._candidates, self._pointed = reading, candidates, pointed
-        self._taken: set[str] = set()
+        self._reading = reading
+        self._free = list(candidates)
+        self._pointed = pointed
 
     @property
     def is_document(self) -> bool:
         return self._pointed is not None
 
     def find(self, table: str, *, is_lacking: bool = False) -> Opener | None:
-        """With `is_lacking`, a sheet will do whose name is only likely to be that table's."""
+        """Take the sheet that holds a table. With `is_lacking`, one will do whose name is only likely to be right."""
         if self._pointed is not None:
             return self._pointed.get(table)
-        free = [candidate for candidate in self._candidates if candidate.name not in self._taken]
-        fitting = _matches(table, free, self._reading, is_lacking=is_lacking)
-        if len(fitting) > 1:
-            both = f"{quote(fitting[0].name)} and {quote(fitting[1].name)} both hold the {table.replace('_', ' ')}"
-            raise InputError(f"{self._reading.source}: {both}; keep one, or name one in the setting ignore")
-        self._taken.update(candidate.name for candidate in fitting)
-        return partial(_open, fitting[0], self._reading) if fitting else None
+        fitting = _best_fits(table, self._free, self._reading.instructions, is_lacking=is_lacking)
+        if not fitting:
+            return None
+        found, *others = fitting
+        if others:
+            what = f"{quote(found.name)} and {quote(others[0].name)} both hold the {table.replace('_', ' ')}"
+            raise InputError(f"{self._reading.source}: {what}; keep one, or name one in the setting ignore")
+        self._free.remove(found)
+        return partial(_open, found, self._reading)
 
     def refuse(self, tables: list[str]) -> InputError:
-        """The error for tables that a workbook or a folder must have."""
-        kind = "CSV file" if self._reading.source.is_dir() else "sheet"
-        for table in TABLES:
+        """The error for a workbook or a folder that lacks those tables."""
+        for table in TABLES:  # A sheet that holds another table is not one to rename.
             self.find(table)
-        others = [candidate.name for candidate in self._candidates if candidate.name not in self._taken]
-        remedy = f"add one, or rename one of {', '.join(map(quote, others[:10]))}" if others else "add one"
-        return InputError(*(f"{self._reading.source}: no {kind} named {quote(table)}; {remedy}" for table in tables))
+        remedy = "add one"
+        if self._free:
+            names = ", ".join(quote(sheet.name) for sheet in self._free[:10])
+            remedy += f", or rename one of {names}"
+        source = self._reading.source
+        kind = "CSV file" if source.is_dir() else "sheet"
+        problems = [f"{source}: no {kind} named {quote(table)}; {remedy}" for table in tables]
+        return InputError(*problems)
 
 
 def tables_in_folder(folder: Path, reading: Reading) -> TableSource:
-    try:
-        paths = sorted(path for path in folder.iterdir() if path.is_file() and not _is_litter(path.name))
-    except OSError as error:
-        raise InputError(f"{folder}: cannot read it ({error.strerror or error}); check the path") from None
+    """The folder's CSV files. They, and any workbook among them, count as not used until they are opened."""
     candidates = []
-    for path in paths:
-        if path.suffix.lower() in CSV_SUFFIXES:
-            candidates.append(SheetOrFile(path.name, path.stem, str(path), partial(open_csv, path, reading)))
-        if path.suffix.lower() in (*CSV_SUFFIXES, *WORKBOOK_SUFFIXES) and keyword(path.stem) not in _OWN_EXTRAS:
+    for path in _files_in(folder):
+        suffix = path.suffix.lower()
+        if suffix in CSV_SUFFIXES:
+            opener = partial(open_csv, path, reading)
+            candidates.append(SheetOrFile(path.name, path.stem, str(path), opener))
+        if suffix in CSV_SUFFIXES + WORKBOOK_SUFFIXES and keyword(path.stem) not in _OWN_EXTRAS:
             reading.usage.sheets[str(path)] = Unused(str(folder), "file", path.name)
     return TableSource(reading, candidates)
 
@@ -108,10 +120,11 @@ def tables_in_workbook(path: Path, reading: Reading) -> TableSource:
 
 
 def pointed_file(name: object, where: str, reading: Reading) -> Path:
-    """A path in a plant file starts from that file's folder."""
+    """The file that a plant names at the place `where`. Its path starts from the plant's own folder."""
     if not isinstance(name, str) or not name.strip():
         raise InputError(f"{where}: found {quote(name)}; it must be a file's name")
-    folder = reading.source if reading.source.is_dir() else reading.source.parent
+    source = reading.source
+    folder = source if source.is_dir() else source.parent
     path = folder / name.strip().replace("\\", "/")
     if not os.path.isfile(path):
         raise InputError(f"{where}: no file {quote(name)} in {folder}; {suggest_file(path)}")
@@ -120,86 +133,110 @@ def pointed_file(name: object, where: str, reading: Reading) -> Path:
 
 
 def table_in_file(path: Path, table: str, title: object, reading: Reading) -> Opener:
-    """A CSV file, or a workbook's sheet: the one named, the only one, or the one named after the table."""
+    """A CSV file, or a workbook's sheet: that with the `title`, that named after the table, or the only one."""
     if path.suffix.lower() not in WORKBOOK_SUFFIXES:
         return partial(open_csv, path, reading)
-    sheets = {sheet.title: sheet for sheet in _sheets_of(path, reading)}
-    if title is not None:
-        fitting = [sheets[name]] if (name := Names(sheets).find(title)) else []
+    sheets = _sheets_of(path, reading)
+    by_title = {sheet.title: sheet for sheet in sheets}
+    if title is None:
+        named = _best_fits(table, sheets, reading.instructions, is_lacking=True)
+        fitting = named or [sheet for sheet in sheets if not sheet.is_hidden]
     else:
-        visible = [sheet for sheet in sheets.values() if not sheet.is_hidden]
-        named = _matches(table, list(sheets.values()), reading, is_lacking=True)
-        fitting = visible if len(visible) == 1 and not named else named
+        name = Names(by_title).find(title)
+        fitting = [by_title[name]] if name else []
     if len(fitting) != 1:
         wanted = table if title is None else title
-        raise InputError(f'{path}: no sheet {quote(wanted)}; name one with "sheet": {suggest(wanted, sheets)}')
+        raise InputError(f'{path}: no sheet {quote(wanted)}; name one with "sheet": {suggest(wanted, by_title)}')
     return partial(_open, fitting[0], reading)
 
 
 def suggest_file(path: Path, others: Collection[str] = ()) -> str:
+    """Finish a message about a missing file: with one that differs only in case or suffix, or else one of `others`."""
+    stem = path.stem.casefold()
     try:
-        beside = sorted(other for other in path.parent.iterdir() if other.stem.casefold() == path.stem.casefold())
+        alike = [other for other in path.parent.iterdir() if other.stem.casefold() == stem]
     except (OSError, ValueError):
-        beside = []
-    if beside:
-        return f"did you mean {beside[0]}?"
+        alike = []
+    if alike:
+        return f"did you mean {min(alike)}?"
     return suggest(path, others) if others else "check the path"
 
 
-def _is_litter(name: str) -> bool:
-    """What macOS, Excel and LibreOffice leave beside a file: ._parts.csv, ~$parts.csv, .~lock.parts.csv#."""
-    return name.startswith((".", "~$"))
+def _files_in(folder: Path) -> list[Path]:
+    try:
+        files = [path for path in folder.iterdir() if path.is_file()]
+    except OSError as error:
+        raise InputError(f"{folder}: cannot read it ({error.strerror or error}); check the path") from None
+    return sorted(path for path in files if not path.name.startswith(_TEMPORARY_PREFIXES))
 
 
 def _sheets_of(path: Path, reading: Reading) -> list[SheetOrFile]:
+    """A workbook is opened once, however many tables point to it."""
     if path not in reading.workbooks:
-        from tbsmip.files.formats.xlsx_file import Workbook
-
-        book = Workbook(path, reading)
-        reading.workbooks[path] = [
-            SheetOrFile(title, title, book.label(title), partial(_sheet, book, title), book.is_hidden(title))
-            for title in book.titles
-        ]
-        for title in book.titles:
-            if not book.is_empty(title) and keyword(title) not in _OWN_EXTRAS:
-                hint = "hidden" if book.is_hidden(title) else ""
-                reading.usage.sheets[book.label(title)] = Unused(str(path), "sheet", title, hint)
-    return list(reading.workbooks[path])
+        _open_workbook(path, reading)
+    return reading.workbooks[path]
 
 
-def _sheet(book: Any, title: str, _: Callable[[str], bool]) -> Sheet:
-    return book.sheet(title)
+def _open_workbook(path: Path, reading: Reading) -> None:
+    """Add its sheets to the reading. They count as not used until they are opened."""
+    from tbsmip.files.formats.xlsx_file import Workbook
+
+    book = Workbook(path, reading)
+
+    def sheet_named(title: str) -> SheetOrFile:
+        return SheetOrFile(title, title, book.label(title), lambda _: book.sheet(title), book.is_hidden(title))
+
+    sheets = [sheet_named(title) for title in book.titles]
+    reading.workbooks[path] = sheets
+    for sheet in sheets:
+        if book.is_empty(sheet.title) or keyword(sheet.title) in _OWN_EXTRAS:
+            continue
+        hint = "hidden" if sheet.is_hidden else ""
+        reading.usage.sheets[sheet.label] = Unused(str(path), "sheet", sheet.title, hint)
 
 
-def _open(candidate: SheetOrFile, reading: Reading, is_expected: Callable[[str], bool]) -> Sheet:
-    reading.usage.sheets.pop(candidate.label, None)
-    if candidate.is_hidden and not reading.instructions.ignores("", "hidden sheets"):
-        reading.notes.append(f"{candidate.label}: it is hidden, and is read as no visible sheet takes its place")
-    return candidate.opener(is_expected)
+def _open(sheet: SheetOrFile, reading: Reading, is_expected: Callable[[str], bool]) -> Sheet:
+    reading.usage.sheets.pop(sheet.label, None)
+    if sheet.is_hidden and not reading.instructions.ignores("", "hidden sheets"):
+        reading.notes.append(f"{sheet.label}: it is hidden, and is read as no visible sheet takes its place")
+    return sheet.opener(is_expected)
 
 
-def _matches(table: str, candidates: list[SheetOrFile], reading: Reading, *, is_lacking: bool) -> list[SheetOrFile]:
-    """The best fits: by the user's word; else visible before hidden, and the table's own name before its others."""
-    instructions = reading.instructions
-    stated = {candidate: instructions.sheet(candidate.name, candidate.title) for candidate in candidates}
-    if fitting := [candidate for candidate in candidates if stated[candidate] == table]:
-        return fitting
-    free = [
-        sheet for sheet in candidates if not stated[sheet] and not instructions.ignores("", sheet.name, sheet.title)
-    ]
-    own, others = [keyword(table)], _TITLES.get(table, "").split()
-    guessed = [*own, *others, *_GUESSED_TITLES.get(table, "").split()] if is_lacking else []
-    for is_hidden in (False, True):
-        shown = [sheet for sheet in free if sheet.is_hidden == is_hidden]
-        for titles in (own, others):
-            if fitting := [sheet for sheet in shown if keyword(sheet.title) in titles]:
-                return fitting
-        for title in guessed:  # These may have a unit: "Distances (ft)", "Trips per hour".
-            if fitting := [sheet for sheet in shown if _is_named(sheet.title, title)]:
-                return fitting
+def _best_fits(
+    table: str, sheets: list[SheetOrFile], instructions: Instructions, *, is_lacking: bool
+) -> list[SheetOrFile]:
+    """The sheets that have the best claim to hold a table, in the order of claims that the module describes."""
+    stated = []
+    visible: list[SheetOrFile] = []
+    hidden: list[SheetOrFile] = []
+    for sheet in sheets:
+        holds = instructions.sheet(sheet.name, sheet.title)
+        if holds == table:
+            stated.append(sheet)
+        elif not holds and not instructions.ignores("", sheet.name, sheet.title):
+            group = hidden if sheet.is_hidden else visible
+            group.append(sheet)
+    return stated or _named_for(table, visible, is_lacking) or _named_for(table, hidden, is_lacking)
+
+
+def _named_for(table: str, sheets: list[SheetOrFile], is_lacking: bool) -> list[SheetOrFile]:
+    own = [keyword(table)]
+    others = _TITLES.get(table, "").split()
+    for titles in (own, others):
+        if fitting := [sheet for sheet in sheets if keyword(sheet.title) in titles]:
+            return fitting
+    if not is_lacking:
+        return []
+    guessed = _GUESSED_TITLES.get(table, "").split()
+    for title in own + others + guessed:
+        if fitting := [sheet for sheet in sheets if _is_named(sheet.title, title)]:
+            return fitting
     return []
 
 
 def _is_named(title: str, wanted: str) -> bool:
+    """Whether a title is the one wanted, perhaps with a unit: "Distances (ft)", "Trips per hour"."""
+    if keyword(title) == wanted:
+        return True
     word, unit = split_header(title, [wanted])
-    return keyword(title) == wanted or (bool(word) and unit.measures and is_known(unit))
+    return bool(word) and unit.measures and is_known(unit)

@@ -1,4 +1,8 @@
-"""Units in running text: "All times in hours", "Distances (ft) between departments", "Weekly demand"."""
+"""Units in running text: "All times in hours", "Distances (ft) between departments", "Weekly demand".
+
+A caption is split into clauses, and each clause states at most one unit. The clause's other words decide which columns
+the unit is for: "Setup in hours" is not about the run times, and "Lead times in days" is about no column at all.
+"""
 
 import functools
 import re
@@ -11,18 +15,24 @@ from tbsmip.files.cells.unit_text import Unit, parse_unit
 from tbsmip.files.formats.sheets import Row, Sheet
 from tbsmip.plant.schema.keys import DISTANCE, RATE, TIME, WEIGHT, Quantity
 
-_LONGEST = 200
+# These bound the search, which tries every run of words as a unit.
+_LONGEST_CAPTION = 200
+_MOST_WORDS_IN_A_UNIT = 6
+
 _CLAUSE_END = re.compile(r"[;\n]|,(?!\d)|\. | and | & ")
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _WORD = re.compile(r"[^\s/:=()\[\]*]+|[/:=]")
-_LEADS = ("in", ":", "=", "-")
 _GOES_ON = re.compile(r"per\b|/|(?:for|x|each) ?\d")  # What follows a unit and changes it.
-_MOST_WORDS = 6
+_LEADS = ("in", ":", "=", "-")  # What announces a unit.
+_NEVER_FIRST = (*_LEADS, "a", "an", "of", "for")
+_NEVER_LAST = ("/", "per", "of", "for", "a")
+_LABELS = ("unit", "units", "uom", "period")
+_TIME_WORDS = frozenset(["time", "times", "duration", "durations"])
 
 # What a caption must speak of, if it speaks of anything, for its unit to be that of a quantity.
-_ANY = "all value values unit units uom figure figures number numbers data"
+_GENERAL_WORDS = "all value values unit units uom figure figures number numbers data"
 _TOPICS = {
-    quantity: frozenset(f"{words} {_ANY}".split())
+    quantity: frozenset(f"{words} {_GENERAL_WORDS}".split())
     for quantity, words in {
         TIME: "time times duration durations routing routings route routes operations standards zeit zeiten",
         RATE: "demand demands volume volumes quantity quantities qty forecast requirement requirements usage sales "
@@ -32,13 +42,16 @@ _TOPICS = {
         WEIGHT: "weight weights gewicht",
     }.items()
 }
+# The words that name one column of times, or something that no column holds.
+_NO_KEY = ""
 _KEYS_NAMED = {
     "setup": "setup setups set-up changeover changeovers rüstzeit rüstzeiten",
     "time": "run runtime running processing process cycle machine machining stückzeit",
-    "": "lead wait waiting queue move labor labour opening working available capacity report repair inventory stock",
+    _NO_KEY: "lead wait waiting queue move labor labour opening working available capacity report repair inventory "
+    "stock",
 }
 _KEY_BY_WORD = {word: key for key, words in _KEYS_NAMED.items() for word in words.split()}
-_ABOUT = frozenset(_KEY_BY_WORD).union(*_TOPICS.values())
+_SUBJECT_WORDS = frozenset(_KEY_BY_WORD).union(*_TOPICS.values())
 
 
 @dataclass(frozen=True)
@@ -49,19 +62,27 @@ class Statement:
     subject: frozenset[str]
 
     def unit_of(self, key: str, quantity: Quantity) -> Unit | None:
-        """The unit, if the clause is about that column."""
+        """The unit, if the clause is about the column of that key and quantity."""
         unit = self.unit
-        if quantity is RATE and is_period(unit) and not self.subject.isdisjoint(("period", "unit")):
+        if quantity is RATE and is_period(unit) and self.subject & {"period", "unit"}:  # "Period: week"
             unit = parse_unit(f"per {unit.text}")
-        if quantity not in _TOPICS or not fits(unit, quantity) or (quantity is TIME and unit.bottom):
+        if quantity not in _TOPICS or not fits(unit, quantity):
             return None
+        if quantity is TIME and unit.bottom:
+            return None
+        return unit if self._is_about(key, quantity, unit) else None
+
+    def _is_about(self, key: str, quantity: Quantity, unit: Unit) -> bool:
         named = {_KEY_BY_WORD[word] for word in self.subject if word in _KEY_BY_WORD}
         if quantity is TIME and named:
-            return unit if key.removesuffix("s") in named else None
-        if "" in named or (is_period(unit) and self.subject.isdisjoint(("time", "times", "duration", "durations"))):
-            return None
-        is_about_it = not self.subject or not self.subject.isdisjoint(_TOPICS[quantity])
-        return unit if is_about_it or (quantity is RATE and unit.counts) or key == "trips" else None
+            return key.removesuffix("s") in named
+        if _NO_KEY in named:
+            return False
+        if is_period(unit) and not self.subject & _TIME_WORDS:
+            return False
+        if not self.subject or self.subject & _TOPICS[quantity]:
+            return True
+        return key == "trips" or (quantity is RATE and bool(unit.counts))
 
 
 @dataclass(frozen=True)
@@ -74,70 +95,111 @@ class Caption:
 
 
 def captions_of(sheet: Sheet, rows: list[Row]) -> Iterator[Caption]:
-    """A label such as "Unit:" is one caption with the cell after it."""
+    """The texts in those rows. A label such as "Unit:" makes one caption with the cell after it."""
     for number, cells in rows:
+        filled = [column for column, cell in enumerate(cells) if cell is not None]
         label = ""
-        filled = [(column, cell) for column, cell in enumerate(cells) if cell is not None]
-        for place, (column, cell) in enumerate(filled, 1):
+        for position, column in enumerate(filled):
             if sheet.is_continued(number, column):
                 continue
-            text = f"{label}{sheet.name(cell) if isinstance(cell, str | int | float) else getattr(cell, 'found', cell)}"
-            is_label = text.endswith(":") or fold(text).rpartition(" ")[2] in ("unit", "units", "uom", "period")
-            if is_label and not label and place < len(filled):
-                label = f"{text.rstrip(':')}: "
-            else:
-                yield Caption(text, number, filled[place - 2][0] if label else column)
+            text = _text_of(cells[column], sheet)
+            if label:
+                yield Caption(label + text, number, filled[position - 1])
                 label = ""
+            elif _is_label(text) and column != filled[-1]:
+                label = text.rstrip(":") + ": "
+            else:
+                yield Caption(text, number, column)
 
 
 @functools.lru_cache(maxsize=512)
 def statements(text: str) -> tuple[Statement, ...]:
     """The units that a text states, at most one in each clause."""
-    if len(text) > _LONGEST:
+    if len(text) > _LONGEST_CAPTION:
         return ()
     plain = fold(text).replace("_", " ").replace("p.a.", "yearly")
-    stated, waiting = [], frozenset[str]()
+    stated = []
+    carried: set[str] = set()  # In "Setup and run in h", the first clause names a column for the second.
     for clause in _CLAUSE_END.split(plain):
-        if (statement := _statement(clause)) is None:
-            waiting = frozenset(word for word in clause.split() if _KEY_BY_WORD.get(word))  # "Setup and run in h"
+        if statement := _statement(clause):
+            stated.append(Statement(statement.unit, statement.subject | carried))
+            carried = set()
         else:
-            stated.append(Statement(statement.unit, statement.subject | waiting))
-            waiting = frozenset()
+            carried = {word for word in clause.split() if _KEY_BY_WORD.get(word)}
     return tuple(stated)
 
 
 def says_no_more(text: str) -> bool:
     """False if a clause with no unit has a number, or a "per", that may bear on the values as well."""
-    clauses = _CLAUSE_END.split(fold(text[:_LONGEST]))
-    return len(clauses) == 1 or not any(re.search(r"\d|\bper\b", part) and not statements(part) for part in clauses)
+    clauses = _CLAUSE_END.split(fold(text[:_LONGEST_CAPTION]))
+    if len(clauses) == 1:
+        return True
+    return all(statements(clause) for clause in clauses if re.search(r"\d|\bper\b", clause))
+
+
+def _text_of(cell: object, sheet: Sheet) -> str:
+    if isinstance(cell, str | int | float):
+        return str(sheet.name(cell))
+    return str(getattr(cell, "found", cell))
+
+
+def _is_label(text: str) -> bool:
+    last_word = fold(text).rpartition(" ")[2]
+    return text.endswith(":") or last_word in _LABELS
 
 
 def _statement(clause: str) -> Statement | None:
+    """The first unit in brackets, or else the longest run of words that is a unit."""
     for bracket in _BRACKETS.finditer(clause):
         if unit := _unit(bracket[1].strip()):
-            after = clause[bracket.end() :].strip(" .")
-            if _GOES_ON.match(after) and not (unit := _unit(f"{unit.text} {after}")):
-                return None
-            return Statement(unit, _subject(_WORD.findall(clause[: bracket.start()] + " " + clause[bracket.end() :])))
+            return _around_brackets(clause[: bracket.start()], unit, clause[bracket.end() :])
     words = _WORD.findall(clause.rstrip("."))
-    for length in reversed(range(1, _MOST_WORDS + 1)):
-        for start in range(len(words) - length + 1):
-            stated = words[start : start + length]
-            is_led = start == 0 or words[start - 1] in _LEADS
-            after = " ".join(words[start + length :])
-            is_named = not after and len(stated[0]) > 1 and _ABOUT.issuperset(words[:start])  # "Setup hours"
-            if stated[0] in (*_LEADS, "a", "an", "of", "for") or stated[-1] in ("/", "per", "of", "for", "a"):
-                continue
-            unit = _unit(" ".join(stated))
-            is_cut_short = _GOES_ON.match(after) or (after and stated[-1][-1].isdigit())
-            if unit and not is_cut_short and (unit.bottom or (is_led and (start or not after)) or is_named):
-                return Statement(unit, _subject(words[:start] + words[start + length :]))
+    for length in range(_MOST_WORDS_IN_A_UNIT, 0, -1):
+        for end in range(length, len(words) + 1):
+            start = end - length
+            if statement := _among_words(words[:start], words[start:end], words[end:]):
+                return statement
     return None
 
 
+def _around_brackets(before: str, in_brackets: Unit, after: str) -> Statement | None:
+    """What follows the brackets may belong to the unit, as in "Time (min) per 100 pieces"."""
+    rest = after.strip(" .")
+    unit = _unit(f"{in_brackets.text} {rest}") if _GOES_ON.match(rest) else in_brackets
+    if unit is None:
+        return None
+    return Statement(unit, _subject(_WORD.findall(f"{before} {after}")))
+
+
+def _among_words(before: list[str], words: list[str], after: list[str]) -> Statement | None:
+    """The statement that `words` are a unit, if the words around them bear that out."""
+    if words[0] in _NEVER_FIRST or words[-1] in _NEVER_LAST:
+        return None
+    unit = _unit(" ".join(words))
+    if unit is None or _is_cut_short(words, after):
+        return None
+    is_announced = before[-1] in _LEADS if before else not after  # "Times in hours", or "hours" alone
+    ends_a_subject = not after and len(words[0]) > 1 and _SUBJECT_WORDS.issuperset(before)  # "Setup hours"
+    if unit.bottom or is_announced or ends_a_subject:
+        return Statement(unit, _subject(before + after))
+    return None
+
+
+def _is_cut_short(words: list[str], after: list[str]) -> bool:
+    """Whether the unit goes on beyond these words, as "min" and "min per 100" do in "min per 100 pieces"."""
+    if not after:
+        return False
+    ends_in_a_number = words[-1][-1].isdigit()
+    return ends_in_a_number or _GOES_ON.match(" ".join(after)) is not None
+
+
 def _unit(text: str) -> Unit | None:
+    """A known unit that changes numbers, as "min" and "per 100 pieces" do."""
     unit = parse_unit(text)
-    return unit if (unit.measures or (unit.per and unit.size != 1)) and is_known(unit) else None
+    is_for_several = unit.per and unit.size != 1
+    if (unit.measures or is_for_several) and is_known(unit):
+        return unit
+    return None
 
 
 def _subject(words: list[str]) -> frozenset[str]:

@@ -1,122 +1,134 @@
-"""What a row's time is for, where a column of its own says so: so many parts, a load, or a whole lot."""
+"""What a row's time is for, where a column of its own says so: so many parts, a load, or a whole lot.
 
-from typing import Any
+A run time of 50 beside a "Base quantity" of 100 is 0.5 for each part. Beside a "Basis" of "per lot", or a tick under
+"Fixed time", it is the time of a whole lot.
+"""
+
+from collections.abc import Callable
 
 from tbsmip.errors import quote
 from tbsmip.files.cells.absent import Unreadable, complaint, is_absent, is_number
 from tbsmip.files.cells.names import keyword
 from tbsmip.files.cells.unit_text import NO_UNIT, Unit, completed, parse_unit
-from tbsmip.files.formats.sheets import Row, Sheet, cell_at
-from tbsmip.files.headers.bindings import Binding
+from tbsmip.files.formats.sheets import Row
+from tbsmip.files.headers.bindings import Binding, HeaderRow
 from tbsmip.files.headers.header_text import is_nested
-from tbsmip.files.reading.context import Reading, Written
+from tbsmip.files.reading.context import Written
 from tbsmip.files.reading.entry_values import yes_or_no
-from tbsmip.files.units.table_units import Measured
+from tbsmip.files.units.unit_columns import NumberColumn
+from tbsmip.plant.raw import Data
 from tbsmip.plant.schema.keys import PLAIN
 
 _PER_LOT = parse_unit("per lot")
 _BASES = {"fixed": _PER_LOT, "variable": NO_UNIT, "fixedtime": _PER_LOT, "timeper": NO_UNIT}
+_WORDS_FOR_ONE_PART = ("unit", "piece", "perpart", "stück")
+_LARGEST_QUANTITY = 1e15  # Keeps out infinity, and numbers that a float no longer counts exactly.
 
 
 class TimeBasis:
-    """`applies` if the table has both a time and such a column."""
+    """The columns that say what a table's times are for. `applies` if it has both a time and such a column."""
 
-    def __init__(
-        self, sheet: Sheet, header: int, bindings: list[Binding], measured: dict[str, Measured], reading: Reading
-    ) -> None:
-        self._sheet, self._header, self._reading = sheet, sheet.head[header][0], reading
-        self._key = "time" if "time" in measured else "times"
-        time = measured.get(self._key)
-        by_key = {
-            key: [binding for binding in bindings if binding.key == key and time]
-            for key in ("base_quantity", "batch_size", "basis", "fixed_time")
-        }
-        self._quantities = self._one_for_each_table(by_key["base_quantity"])
-        if (
-            time
-            and by_key["batch_size"]
-            and all(
-                is_nested(size.text) != is_nested(base.text)
-                for size in by_key["batch_size"][:1]
-                for base in self._quantities
-            )
-        ):
-            self._consider_batch_size(by_key["batch_size"][0], time)
-        self._bases = [binding for binding in by_key["basis"] if None not in map(_basis, binding.sample)][:1]
-        self._fixed = [binding for binding in by_key["fixed_time"] if None not in map(yes_or_no, binding.sample)][:1]
-        for binding in (*self._quantities, *self._bases, *self._fixed):
-            binding.use.key = "base_quantity" if binding in self._quantities else "basis"
-        self._is_nested = any(is_nested(binding.text) for binding in bindings)
-        self._above: dict[Binding, Any] = {}
-        self.applies = bool(self._quantities or self._bases or self._fixed)
+    def __init__(self, table: HeaderRow, numbers: dict[str, NumberColumn]) -> None:
+        self._table = table
+        self._key = "time" if "time" in numbers else "times"
+        self._quantities: list[Binding] = []
+        self._basis: Binding | None = None
+        self._fixed: Binding | None = None
+        self._is_nested = any(is_nested(binding.text) for binding in table.bindings)
+        self._current_quantity: dict[Binding, object] = {}
+        if self._key in numbers:
+            self._find_quantities(numbers[self._key])
+            self._basis = self._find_basis("basis", _basis_in)
+            self._fixed = self._find_basis("fixed_time", yes_or_no)
+        self.applies = bool(self._quantities or self._basis or self._fixed)
 
-    def apply(self, row: Row, values: dict[str, Any]) -> None:
-        cells = [self._cell(row, binding, starts_a_bill="part" in values) for binding in self._quantities]
-        written: Written | None = values.get(self._key)
-        if written is None:
-            return
-        basis = _PER_LOT if any(yes_or_no(cell_at(row[1], binding.index)) for binding in self._fixed) else NO_UNIT
-        for binding in self._bases:
-            cell = cell_at(row[1], binding.index)
-            if (stated := _basis(cell)) is None:
-                why = f"{quote(binding.text)} is {quote(cell)}; it must be per part, per load or per lot"
-                values[self._key] = written._replace(value=Unreadable(written.value, why))
-                return
-            basis = completed(stated, basis)
-        if basis.per in ("lot", "load", "batch"):
-            values[self._key] = written._replace(unit=completed(basis, written.unit))
-        else:
-            values[self._key] = self._for_so_many(written._replace(unit=completed(basis, written.unit)), cells)
+    def apply(self, row: Row, values: Data) -> None:
+        """Give the time among a row's `values` its basis. Rows must come in their order."""
+        for binding in self._quantities:
+            # The bill's own columns are filled in its first row only.
+            if not self._is_nested or is_nested(binding.text) or "part" in values:
+                self._current_quantity[binding] = binding.cell(row)
+        if self._key in values:
+            values[self._key] = self._with_basis(values[self._key], row)
 
-    @staticmethod
-    def _one_for_each_table(bindings: list[Binding]) -> list[Binding]:
+    def _find_quantities(self, time: NumberColumn) -> None:
         """In an export of bills of materials, both the bill and the operation may have a quantity."""
-        return list({is_nested(binding.text): binding for binding in reversed(bindings)}.values())
+        bases = self._table.holding("base_quantity")
+        by_nesting = {is_nested(binding.text): binding for binding in reversed(bases)}  # The leftmost of each.
+        self._quantities = list(by_nesting.values())
+        sizes = self._table.holding("batch_size")
+        if sizes and is_nested(sizes[0].text) not in by_nesting:
+            self._consider_batch_size(sizes[0], time)
+        for binding in self._quantities:
+            binding.use.key = "base_quantity"
 
-    def _consider_batch_size(self, size: Binding, time: Measured) -> None:
+    def _find_basis(self, key: str, read: Callable[[object], object]) -> Binding | None:
+        """Take the first column of that key whose cells `read` understands."""
+        for binding in self._table.holding(key):
+            if all(read(cell) is not None for cell in binding.sample):
+                binding.use.key = "basis"
+                return binding
+        return None
+
+    def _consider_batch_size(self, size: Binding, time: NumberColumn) -> None:
         """ERP systems give the time of that many parts. In other tables it may be how many are made at once."""
-        is_for_one = (
-            keyword(time.binding.text) == "time" or time.unit.unit.per in ("part", "load") or _says_one(time.binding)
-        )
-        if is_for_one and time.unit.unit.per not in ("batch", "lot") and not size.is_stated:
-            size.use.remark = (
-                f"{quote(time.binding.text)} is read as for one part; if it is for this many, this is base_quantity"
-            )
+        header = quote(time.binding.text)
+        if not size.is_stated and _is_for_one(time):
+            size.use.remark = f"{header} is read as for one part; if it is for this many, this is base_quantity"
             return
         self._quantities.append(size)
         if not size.is_stated and any(self._number(cell) not in (None, 0, 1) for cell in size.sample):
-            what = f"{quote(time.binding.text)} is read as the time of as many parts as {quote(size.text)} says"
+            what = f"{header} is read as the time of as many parts as {quote(size.text)} says"
             remedy = "to be sure, give that column as base_quantity or as ignore in the setting columns"
-            self._reading.notes.append(f"{self._sheet.place(self._header, size.index)}: {what}; {remedy}")
+            self._table.reading.notes.append(f"{self._table.place(size)}: {what}; {remedy}")
 
-    def _cell(self, row: Row, binding: Binding, *, starts_a_bill: bool) -> Any:
-        """The bill's own columns are filled in its first row only."""
-        if starts_a_bill or not self._is_nested or is_nested(binding.text):
-            self._above[binding] = cell_at(row[1], binding.index)
-        return self._above.get(binding)
+    def _with_basis(self, time: Written, row: Row) -> Written:
+        is_fixed = self._fixed and yes_or_no(self._fixed.cell(row))
+        basis = _PER_LOT if is_fixed else NO_UNIT
+        if self._basis:
+            cell = self._basis.cell(row)
+            stated = _basis_in(cell)
+            if stated is None:
+                why = f"{quote(self._basis.text)} is {quote(cell)}; it must be per part, per load or per lot"
+                return time._replace(value=Unreadable(time.value, why))
+            basis = completed(stated, basis)
+        time = time._replace(unit=completed(basis, time.unit))
+        if basis.per in ("lot", "load", "batch"):
+            return time
+        return self._with_quantity(time)
 
-    def _number(self, cell: Any) -> Any:
-        return self._reading.convert(cell, PLAIN, NO_UNIT, self._sheet.notation)
-
-    def _for_so_many(self, written: Written, cells: list[Any]) -> Written:
+    def _with_quantity(self, time: Written) -> Written:
+        """The time is that of as many parts as the product of the row's quantities says."""
         quantity = None
-        for binding, cell in zip(self._quantities, cells, strict=True):
-            number = self._number(cell)
+        for binding in self._quantities:
+            number = self._number(self._current_quantity.get(binding))
             if number is None or number == 0:  # Business Central writes 0 for 1.
                 continue
-            if not is_number(number) or not 0 < number < 1e15:
+            if not is_number(number) or not 0 < number < _LARGEST_QUANTITY:
                 why = f"in {quote(binding.text)}, {complaint(number, 'a number above 0')}"
-                return written._replace(value=Unreadable(written.value, why))
+                return time._replace(value=Unreadable(time.value, why))
             quantity = number * (quantity or 1)
-        return written._replace(base_quantity=quantity)
+        return time._replace(base_quantity=quantity)
+
+    def _number(self, cell: object) -> object:
+        return self._table.reading.convert(cell, PLAIN, NO_UNIT, self._table.sheet.notation)
 
 
-def _basis(cell: Any) -> Unit | None:
+def _basis_in(cell: object) -> Unit | None:
+    """What a cell such as "per lot", "100 pcs" or "Fixed" says that a time is for. None if it says no such thing."""
     if is_absent(cell):
         return NO_UNIT
-    unit = parse_unit(f"per {str(cell).lower().removeprefix('per')}")
-    return unit if unit.per and not unit.measures else _BASES.get(keyword(cell))
+    counted = str(cell).lower().removeprefix("per")
+    unit = parse_unit(f"per {counted}")
+    if unit.per and not unit.measures:
+        return unit
+    return _BASES.get(keyword(cell))
 
 
-def _says_one(time: Binding) -> bool:
-    return any(word in keyword(time.text) for word in ("unit", "piece", "perpart", "stück"))
+def _is_for_one(time: NumberColumn) -> bool:
+    """Whether the column's unit or header says that a time is not that of a batch."""
+    per = time.unit.unit.per
+    if per:
+        return per in ("part", "load")
+    header = time.binding.word
+    return header == "time" or any(word in header for word in _WORDS_FOR_ONE_PART)
