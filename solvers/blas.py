@@ -3,18 +3,32 @@
 import contextlib
 import functools
 from collections.abc import Iterator
-from typing import Any
+from typing import Protocol
 
 import numpy as np  # noqa: F401  Its BLAS must be loaded before the libraries are listed.
 from threadpoolctl import ThreadpoolController
 
 
+class _Library(Protocol):
+    """What is used of threadpoolctl's controller of one library."""
+
+    num_threads: int | None
+
+    def set_num_threads(self, num_threads: int) -> None: ...
+
+
 @contextlib.contextmanager
 def one_blas_thread() -> Iterator[None]:
-    """A library that has one thread is left alone, so that calls which overlap in time restore the right number."""
-    changed = [(library, threads) for library in _libraries() if (threads := library.num_threads or 1) > 1]
-    for library, _ in changed:
-        library.set_num_threads(1)
+    """Hold BLAS to one thread within the block.
+
+    A library that has one thread is left alone, so that calls which overlap in time restore the right number.
+    """
+    changed = []
+    for library in _libraries():
+        threads = library.num_threads or 1
+        if threads > 1:
+            changed.append((library, threads))
+            library.set_num_threads(1)
     try:
         yield
     finally:
@@ -23,6 +37,7 @@ def one_blas_thread() -> Iterator[None]:
 
 
 @functools.cache
-def _libraries() -> tuple[Any, ...]:
-    """Listing them takes longer than a small proof."""
-    return tuple(ThreadpoolController().select(user_api="blas").lib_controllers)
+def _libraries() -> tuple[_Library, ...]:
+    """The BLAS libraries that are loaded. They are listed once, as that takes longer than a small proof."""
+    blas = ThreadpoolController().select(user_api="blas")
+    return tuple(blas.lib_controllers)

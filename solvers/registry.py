@@ -3,7 +3,7 @@
 import dataclasses
 import importlib
 from collections.abc import Mapping
-from typing import Any, Literal, TypeAlias
+from typing import Literal, TypeAlias
 
 from tbsmip.errors import InputError, choose, quote, suggest
 from tbsmip.formulations.linear_problems import is_stated
@@ -24,6 +24,7 @@ SolverName: TypeAlias = Literal[
     "random",
 ]
 
+# Each solver's module and class. A module is imported only when it is asked for, as some load heavy libraries.
 _SOLVERS: dict[str, tuple[str, str]] = {
     "exact": ("exact.solver", "Exact"),
     "enumeration": ("enumeration", "Enumeration"),
@@ -36,27 +37,36 @@ _SOLVERS: dict[str, tuple[str, str]] = {
     "random": ("baselines", "RandomSearch"),
 }
 
+# Higher limits would prove more answers, and keep a user who named no solver waiting longer.
 _MOST_ENUMERATED_BY_DEFAULT = 20_000_000
+# A queueing model without algebra is slower, and its time for a plan grows with the number of stations.
 _MOST_PLANS_BY_STATIONS = 1_000_000
 
 
-def make_solver(name: str, settings: Mapping[str, Any] | None = None) -> Solver:
+def make_solver(name: str, settings: Mapping[str, object] | None = None) -> Solver:
     """A built-in solver. Its settings are the fields of its class."""
-    module, class_name = choose("solver", name, _SOLVERS)
-    solver_class = getattr(importlib.import_module(f"tbsmip.solvers.{module}"), class_name)
+    module_name, class_name = choose("solver", name, _SOLVERS)
+    module = importlib.import_module(f"tbsmip.solvers.{module_name}")
+    solver_class = getattr(module, class_name)
+    settings = settings or {}
     known = [field.name for field in dataclasses.fields(solver_class)]
-    unknown = [key for key in settings or {} if key not in known]
-    if unknown:
-        raise InputError(*(f"solver {name}: no setting {quote(key)}; {suggest(key, known)}" for key in unknown))
-    return solver_class(**settings or {})
+    problems = []
+    for key in settings:
+        if key not in known:
+            problems.append(f"solver {name}: no setting {quote(key)}; {suggest(key, known)}")
+    if problems:
+        raise InputError(*problems)
+    return solver_class(**settings)
 
 
 def solver_name(solver: Solver) -> str:
-    return str(getattr(solver, "name", None) or getattr(solver, "__name__", type(solver).__name__))
+    """What results call a solver: its `name`, or else the name of the function or of its class."""
+    name_in_code = getattr(solver, "__name__", type(solver).__name__)
+    return str(getattr(solver, "name", None) or name_in_code)
 
 
 def default_solver(formulation: Formulation) -> SolverName:
-    """One that proves its answer, wherever that takes no more than a few seconds."""
+    """The solver to use if none is named: one that proves its answer, wherever that takes a few seconds at most."""
     if has_structure(formulation):
         return "exact"
     if isinstance(formulation, Problem) and is_stated(formulation) and formulation.model.is_queueing:
@@ -65,7 +75,9 @@ def default_solver(formulation: Formulation) -> SolverName:
 
 
 def _is_quick_to_enumerate(problem: Problem) -> bool:
-    """With batches to choose under fcfs the local search stays the default: it starts from the classic optimum."""
-    if problem.plant.parts and problem.plant.fleet.dispatch == "fcfs":
+    network = problem.network
+    if not len(network.parts):
+        return True
+    if network.dispatch == "fcfs":  # There the local search stays the default, as it starts from the classic optimum.
         return False
-    return not problem.plant.parts or count_plans(problem) * len(problem.plant.stations) <= _MOST_PLANS_BY_STATIONS
+    return count_plans(problem) * len(network.stations) <= _MOST_PLANS_BY_STATIONS

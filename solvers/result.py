@@ -13,12 +13,36 @@ from tbsmip.text import ShownAsText, listing, number, printable, table
 Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unknown"]
 PROVEN: tuple[Status, ...] = ("optimal", "infeasible")
 
-_MEANING = {
+_MEANING: dict[Status, str] = {
     "optimal": "optimal (proven)",
     "feasible": "feasible (not proven best)",
     "infeasible": "infeasible (proven)",
     "unknown": "unknown (no feasible answer found)",
 }
+# The attributes that `to_dict` gives as they are. They replace the evaluation's keys of the same names.
+_PLAIN_KEYS = (
+    "plant",
+    "problem",
+    "model",
+    "solver",
+    "status",
+    "feasible",
+    "batches",
+    "devices",
+    "objective",
+    "bound",
+    "gap",
+    "seconds",
+    "evaluations",
+    "reasons",
+    "warnings",
+    "stopped",
+    "dispatch",
+)
+# Costs show this many digits, so that answers which are close can be told apart.
+_COST_DIGITS = 6
+# An optimal answer's gap is shown only if it is above the default `gap` of `solve`.
+_NEGLIGIBLE_GAP = 1e-6
 
 
 @dataclass(frozen=True)
@@ -33,12 +57,28 @@ class Solution:
 
 @dataclass(frozen=True)
 class Result(ShownAsText):
-    """`optimal` and `infeasible` are proven for the chosen model. `bound` is a proven lower bound, or None.
+    """What a solver has found.
 
-    `top` holds the best answers in order, `evaluation` the full picture of the first, `history` each improvement, and
-    `details` what is special to the solver. `reasons` says why there is no answer, and `stopped` why the search ended
-    early, if it did. `stated_objective` is the cost that was minimised, unless that was a user's own code, and
-    `costs` splits it by kind, unless it merely counts the vehicles.
+    Attributes:
+        plant: The plant's name.
+        problem: The problem's name.
+        model: The WIP model's name, or None for a formulation that is no `Problem`.
+        solver: The solver's name.
+        status: `optimal` and `infeasible` are proven for the chosen model. `feasible` and `unknown` are not proven.
+        bound: A proven lower bound on the cost, or None.
+        seconds: The time that it took to build the problem and to search.
+        evaluations: The number of candidates scored.
+        top: The best answers, in order.
+        reasons: Why there is no answer.
+        warnings: What a user should know of the answer.
+        evaluation: All the figures of the best answer.
+        history: The progress at each improvement.
+        details: What is special to the solver.
+        stopped: Why the search ended early, if it did.
+        stated_objective: The cost that was minimised, unless that was a user's own code.
+        common_batch: Whether all part types had to share one batch size.
+        costs: The best answer's cost by kind. It needs a `stated_objective` that does more than count the vehicles.
+        dispatch: The dispatch rule.
     """
 
     plant: str
@@ -119,57 +159,79 @@ class Result(ShownAsText):
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data, as `--json` prints it. It has the same keys with or without an answer."""
-        blank: dict[str, Any] = dict.fromkeys(Evaluation.__dataclass_fields__)
-        blank.update(stations=[], parts=[], from_to=[])
-        own = "plant problem model solver status feasible batches devices objective bound gap seconds evaluations"
-        return as_json(
-            (self.evaluation.to_dict() if self.evaluation else blank)
-            | {key: getattr(self, key) for key in [*own.split(), "reasons", "warnings", "stopped", "dispatch"]}
-            | {"costs": self.costs and asdict(self.costs)}
-            | {
-                "wip": asdict(self.wip),
-                "top": [asdict(solution) for solution in self.top],
-                "details": dict(self.details),
-            }
-        )
+        data: dict[str, Any]
+        if self.evaluation:
+            data = self.evaluation.to_dict()
+        else:
+            data = dict.fromkeys(Evaluation.__dataclass_fields__)
+            data.update(stations=[], parts=[], from_to=[])
+        for key in _PLAIN_KEYS:
+            data[key] = getattr(self, key)
+        data["costs"] = asdict(self.costs) if self.costs else None
+        data["wip"] = asdict(self.wip)
+        data["top"] = [asdict(solution) for solution in self.top]
+        data["details"] = dict(self.details)
+        return as_json(data)
 
     def __str__(self) -> str:
+        sections = ["\n".join(self._summary_lines())]
+        if self.evaluation:
+            sections += self.evaluation._tables()
+        if len(self.top) > 1:
+            sections.append(self._ranking())
+        return "\n\n".join(sections)
+
+    def _summary_lines(self) -> list[str]:
+        plant = printable(self.plant or "Plant")
         model = f", {self.model} model" if self.model else ""
-        lines = [
-            f"{printable(self.plant or 'Plant')}: {self.problem}{model}, {self.solver} solver, {self.seconds:.2f} s",
-            f"Status   {_MEANING[self.status]}",
-            *(f"Reason   {printable(reason)}" for reason in self.reasons),
-        ]
-        if self.top:
-            lines += self._cost_lines()
-            lines.append(self.evaluation._headline() if self.evaluation else f"Answer   {listing(self.top[0].batches)}")
-        tables = self.evaluation._tables() if self.evaluation else []
-        return "\n\n".join(["\n".join(lines), *tables, *self._ranking()])
+        lines = [f"{plant}: {self.problem}{model}, {self.solver} solver, {self.seconds:.2f} s"]
+        lines.append(f"Status   {_MEANING[self.status]}")
+        for reason in self.reasons:
+            lines.append(f"Reason   {printable(reason)}")
+        if not self.top:
+            return lines
+        lines += self._cost_lines()
+        if self.evaluation:
+            lines.append(self.evaluation._headline())
+        else:
+            lines.append(f"Answer   {listing(self.top[0].batches)}")
+        return lines
 
     def _cost_lines(self) -> list[str]:
+        """The cost, and its kinds if it has several. A mere count of the vehicles gets no line."""
         if self.stated_objective and self.stated_objective.only_counts_devices:
             return []
-        lines = [f"Cost     {number(self.objective, 6)}{self._cost_note()}"]
-        kinds = {kind: cost for kind, cost in asdict(self.costs).items() if cost} if self.costs else {}
+        lines = [f"Cost     {number(self.objective, _COST_DIGITS)}{self._cost_note()}"]
+        by_kind = asdict(self.costs) if self.costs else {}
+        kinds = []
+        for kind, cost in by_kind.items():
+            if cost:
+                label = "vehicles" if kind == "devices" else kind
+                kinds.append(f"{label} {number(cost)}")
         if len(kinds) > 1:
-            split = (f"{kind.replace('devices', 'vehicles')} {number(cost)}" for kind, cost in kinds.items())
-            lines.append(f"         {', '.join(split)}")
+            lines.append(f"         {', '.join(kinds)}")
         return lines
 
     def _cost_note(self) -> str:
-        if self.gap is not None and (self.status != "optimal" or self.gap > 1e-6):
-            return f" (bound {number(self.bound, 6)}, gap {self.gap:.4%})"
+        """The bound if it leaves a gap, or else the MIP's own value for the answer."""
+        gap = self.gap
+        if gap is not None and (self.status != "optimal" or gap > _NEGLIGIBLE_GAP):
+            return f" (bound {number(self.bound, _COST_DIGITS)}, gap {gap:.4%})"
         surrogate = self.details.get("surrogate_objective")
-        return "" if surrogate is None else f" (the surrogate's value: {number(surrogate, 6)})"
+        if surrogate is None:
+            return ""
+        return f" (the surrogate's value: {number(surrogate, _COST_DIGITS)})"
 
-    def _ranking(self) -> list[str]:
-        if len(self.top) < 2:
-            return []
-        sizes = {"Batches": [listing(answer.batches) or "-" for answer in self.top]}
-        if any(answer.lots not in (None, answer.batches) for answer in self.top):
-            sizes["Lots"] = [listing(answer.lots or ()) for answer in self.top]
-        rows = [
-            (rank + 1, *(column[rank] for column in sizes.values()), answer.devices or "-", number(answer.objective, 6))
-            for rank, answer in enumerate(self.top)
-        ]
-        return [table(["Rank", *sizes, "Vehicles", "Cost"], rows, text_columns=1 + len(sizes))]
+    def _ranking(self) -> str:
+        """A table of the best answers. It shows the lots only if some differ from the batches."""
+        shows_lots = any(answer.lots not in (None, answer.batches) for answer in self.top)
+        size_headings = ["Batches", "Lots"] if shows_lots else ["Batches"]
+        rows = []
+        for rank, answer in enumerate(self.top, start=1):
+            sizes = [listing(answer.batches) or "-"]
+            if shows_lots:
+                sizes.append(listing(answer.lots or ()))
+            cost = number(answer.objective, _COST_DIGITS)
+            rows.append((rank, *sizes, answer.devices or "-", cost))
+        headings = ["Rank", *size_headings, "Vehicles", "Cost"]
+        return table(headings, rows, text_columns=1 + len(size_headings))

@@ -16,7 +16,12 @@ from tbsmip.formulations.problem import Formulation, Problem
 Candidate: TypeAlias = tuple[int, ...]
 Stopped: TypeAlias = Literal["time limit", "interrupted", "callback", "evaluations"]
 
+# Often enough for a progress line, and seldom enough that a slow callback costs little.
 _SECONDS_BETWEEN_REPORTS = 0.1
+# Costs are ranked by this many of their 53 bits, so that a tie goes to the smaller batches and not to rounding noise.
+_RANKED_BITS = 40
+# A cost that is more than this share above the cutoff cannot tie with it in those bits.
+_TIE_MARGIN = 1e-11
 
 
 @dataclass(frozen=True)
@@ -48,7 +53,7 @@ class Search:
         formulation: What is minimised.
         top: How many of the best candidates to keep.
         gap: The relative distance from the bound that counts as optimal.
-        seed: That of `rng`.
+        seed: The seed of `rng`, from which a solver draws its random numbers.
         time_limit: In seconds.
         callback: Gets each `Progress`, and stops the search by returning True.
         evaluations: The most candidates that may be scored.
@@ -69,7 +74,9 @@ class Search:
         evaluations: float | None = None,
     ) -> None:
         self.reopen(formulation)
-        self.top, self.gap, self.time_limit = top, gap, time_limit
+        self.top = top
+        self.gap = gap
+        self.time_limit = time_limit
         self.rng = np.random.default_rng(seed)
         self.start: Ints | None = None
         self.evaluations = 0
@@ -93,7 +100,8 @@ class Search:
         self.formulation = formulation
         self.lower: Ints = np.asarray(formulation.lower, dtype=np.int64)
         self.upper: Ints = np.asarray(formulation.upper, dtype=np.int64)
-        if self.lower.ndim != 1 or self.lower.shape != self.upper.shape or (self.lower > self.upper).any():
+        is_one_pair_each = self.lower.ndim == 1 and self.lower.shape == self.upper.shape
+        if not is_one_pair_each or (self.lower > self.upper).any():
             raise InputError(f"formulation: found bounds {self.lower} to {self.upper}; give one range a variable")
         self.bound = -math.inf
         self.proven = False
@@ -106,7 +114,9 @@ class Search:
     @property
     def seconds_left(self) -> float:
         """The time until the limit; infinite without one."""
-        return math.inf if self.time_limit is None else max(0.0, self.time_limit - self.seconds)
+        if self.time_limit is None:
+            return math.inf
+        return max(0.0, self.time_limit - self.seconds)
 
     @property
     def evaluations_left(self) -> float:
@@ -152,8 +162,10 @@ class Search:
         Returns:
             Whether none of them can beat `cutoff` by more than the gap.
         """
+        if bound == math.inf:
+            return True
         cutoff = self.cutoff
-        return bound == math.inf or (cutoff < math.inf and cutoff - bound <= self.gap * abs(cutoff))
+        return cutoff < math.inf and cutoff - bound <= self.gap * abs(cutoff)
 
     def score(self, candidates: ArrayLike) -> tuple[Floats, Floats]:
         """Score candidates by the formulation, and keep the best.
@@ -172,10 +184,13 @@ class Search:
             if self.evaluations_left:
                 self.score(rows[: int(self.evaluations_left)])
             raise BudgetSpent  # A row that was passed over must not be taken for an infeasible one.
-        cost, violation = (np.asarray(values, dtype=float) for values in self.formulation.score(rows))
+        cost, violation = self.formulation.score(rows)
+        cost = np.asarray(cost, dtype=float)
+        violation = np.asarray(violation, dtype=float)
         if cost.shape != (len(rows),) or violation.shape != cost.shape:
             raise InputError(f"formulation: score gave shape {cost.shape} for {len(rows)} rows; return one value a row")
-        cost = np.where(np.isfinite(cost) & ~(violation > 0), cost, np.inf)
+        breaks_a_limit = violation > 0
+        cost = np.where(np.isfinite(cost) & ~breaks_a_limit, cost, np.inf)
         self.evaluations += len(rows)
         self._keep(rows, cost)
         return cost, violation
@@ -186,36 +201,47 @@ class Search:
         Args:
             done: The share of the work that is behind the solver, from 0 to 1.
         """
-        self._done = self._done if done is None else done
+        if done is not None:
+            self._done = done
         if self.seconds - self._reported >= _SECONDS_BETWEEN_REPORTS:
             self._notify(self._progress())
 
     def _keep(self, rows: Ints, cost: Floats) -> None:
+        """Merge scored candidates into `best`, and record an improvement."""
         cutoff = self.cutoff
-        chosen = np.flatnonzero((cost < np.inf) & (cost <= cutoff + abs(cutoff) * 1e-11))
+        most = cutoff + abs(cutoff) * _TIE_MARGIN
+        chosen = np.flatnonzero((cost < np.inf) & (cost <= most))
         if not len(chosen):
             return
-        rows, cost = rows[chosen], cost[chosen]
+        cost_of = self._cheapest_distinct(rows[chosen], cost[chosen])
+        for known_cost, candidate in self.best:
+            cost_of[candidate] = known_cost
+        before = self.objective
+        self.best = _ranked(cost_of, self.top)
+        if self.objective < before:
+            progress = self._progress()
+            self.history.append(progress)
+            self._notify(progress)
+
+    def _cheapest_distinct(self, rows: Ints, cost: Floats) -> dict[Candidate, float]:
+        """The costs of the `top` cheapest plans among these rows that lie within the bounds."""
         if isinstance(self.formulation, Problem):
             rows = self.formulation.variables.canonical(rows)
-        chosen = np.flatnonzero(((rows >= self.lower) & (rows <= self.upper)).all(axis=1))
-        known = {candidate: value for value, candidate in self.best}
-        fresh: set[Candidate] = set()
-        for index in chosen[np.argsort(_rounded(cost[chosen]), kind="stable")]:
+        is_in_range = (rows >= self.lower) & (rows <= self.upper)
+        within = np.flatnonzero(is_in_range.all(axis=1))
+        cheapest_first = np.argsort(_rounded(cost[within]), kind="stable")
+        cost_of: dict[Candidate, float] = {}
+        for index in within[cheapest_first]:
             candidate = tuple(rows[index].tolist())
-            known.setdefault(candidate, float(cost[index]))
-            fresh.add(candidate)
-            if len(fresh) == self.top:
+            cost_of.setdefault(candidate, float(cost[index]))
+            if len(cost_of) == self.top:
                 break
-        ranked = sorted(zip(_rounded(np.array(list(known.values()))), known, strict=True))
-        before, self.best = self.objective, [(known[candidate], candidate) for _, candidate in ranked[: self.top]]
-        if self.objective < before:
-            self.history.append(self._progress())
-            self._notify(self.history[-1])
+        return cost_of
 
     def _progress(self) -> Progress:
+        objective = finite_or_none(self.objective)
         bound = finite_or_none(min(self.bound, self.objective))
-        return Progress(self.seconds, self.evaluations, finite_or_none(self.objective), bound, self._done)
+        return Progress(self.seconds, self.evaluations, objective, bound, self._done)
 
     def _notify(self, progress: Progress) -> None:
         self._reported = progress.seconds
@@ -226,7 +252,15 @@ class Search:
 Solver: TypeAlias = Callable[[Search], None]
 
 
+def _ranked(cost_of: dict[Candidate, float], most: int) -> list[tuple[float, Candidate]]:
+    """The `most` cheapest candidates with their costs, in order. A tie goes to the smaller variables."""
+    costs = np.array(list(cost_of.values()))
+    ranking = sorted(zip(_rounded(costs), cost_of, strict=True))
+    return [(cost_of[candidate], candidate) for _, candidate in ranking[:most]]
+
+
 def _rounded(costs: Floats) -> Floats:
-    """Drop the last bits, so that a tie goes to the smaller batches and not to rounding noise."""
+    """The costs, rounded to `_RANKED_BITS` significant bits."""
     mantissa, exponent = np.frexp(costs)
-    return np.ldexp(np.round(mantissa * 2.0**40), exponent - 40)
+    kept_bits = np.round(mantissa * 2.0**_RANKED_BITS)
+    return np.ldexp(kept_bits, exponent - _RANKED_BITS)

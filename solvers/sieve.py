@@ -1,47 +1,51 @@
 """The costs of a whole grid of plans under the classic model, without recomputing what its plans share.
 
-A plan is a head, which sets the first types' batches, and a tail, which sets the rest. Nearly all that the model sums
-is then a head's part plus a tail's part, and each part is worked out once. The fleet's load and second moment also
-have products of the two, which one small matrix product gives for all pairs.
+A plan is a *head*, which sets the first types' batches, and a *tail*, which sets the rest. Nearly all the sums of a
+`Structure` are then a head's part plus a tail's part, and each part is worked out once. The fleet's load and second
+moment also have products of the two, which one small matrix product gives for all pairs.
 
-The sieve only chooses the plans that the model itself is to score. It is built on the model's sums, and not on the
-exact solver's algebra, so that the two solvers still check each other.
+The sieve only chooses the plans that the model itself is to score. It shares its algebra with the exact solver, so a
+test holds its cost of every plan to the model's.
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from tbsmip.arrays import Floats, Ints, row_dot
+from tbsmip.formulations.features import LOADS, features_of
 from tbsmip.formulations.objective import Objective
 from tbsmip.formulations.problem import Formulation, Problem
-from tbsmip.formulations.structure import has_structure
-from tbsmip.network.lots import cycle_stock
+from tbsmip.formulations.structure import has_structure, structure_of
 from tbsmip.solvers.grid import Grid
 from tbsmip.wip.classic import ClassicModel
-from tbsmip.wip.queueing import wait, wait_factor
-from tbsmip.wip.traffic import FleetTraffic, Traffic
+from tbsmip.wip.queueing import wait
 
+# The fleet's quadratic forms grow with the square of the number of types.
 _MOST_TYPES = 100
-_MOST_TAILS, _HEADS_AT_A_TIME = 2_500, 2_000
+# The sums of so many tails and heads are held at once. More would save calls, and take more memory.
+_MOST_TAILS = 2_500
+_HEADS_AT_A_TIME = 2_000
 # A block's arrays stay in the processor's cache.
 _BLOCK_CELLS = 12_000
 # Sums in another order differ in their last bits, which a queue near saturation magnifies. So loads are taken low.
-_SHADED = 1 - 1e-13
+_ROUNDED_DOWN = 1 - 1e-13
 
 
 def can_sift(formulation: Formulation) -> bool:
+    """Whether it has a `Structure`, no lots, and a batch variable for each of several part types."""
     if not (isinstance(formulation, Problem) and has_structure(formulation)):
         return False
-    if type(formulation.model) is not ClassicModel or formulation.model.network.parts.has_lot.any():
+    if type(formulation.model) is not ClassicModel or formulation.network.parts.has_lot.any():
         return False
     return 1 < formulation.variables.sizes.stop <= _MOST_TYPES
 
 
 @dataclass(frozen=True)
 class Block:
-    """The cost of each pair of `heads` and `tails`. `max_wait` is not tested; over another limit it is infinite."""
+    """The costs of some plans, as heads by tails. `max_wait` is not tested; over another limit the cost is infinite."""
 
     heads: Ints
     tails: Ints
@@ -54,110 +58,166 @@ class Block:
 
 
 @dataclass(frozen=True)
-class _Sums:
-    """What is additive over the types, with a row for each plan."""
+class _Halves:
+    """Some heads or some tails, and what they add to the sums of a plan. Each field has a row for each.
 
+    Attributes:
+        rows: Their variables. Those that the other half sets are 0.
+        rates: x, by stream.
+        cost: The own costs of their part types.
+        station_load: Their part of a_i, at each of the structure's `stations`.
+        station_moment: Their part of b_i.
+    """
+
+    rows: Ints
     rates: Floats
     cost: Floats
     station_load: Floats
     station_moment: Floats
 
-    def less(self, other: "_Sums") -> "_Sums":
-        return _Sums(*(mine - theirs for mine, theirs in zip(vars(self).values(), vars(other).values(), strict=True)))
+    def __getitem__(self, some: slice) -> "_Halves":
+        return _Halves(
+            self.rows[some], self.rates[some], self.cost[some], self.station_load[some], self.station_moment[some]
+        )
+
+
+class _Factors(NamedTuple):
+    """Two matrices whose product holds some quantity, as heads by tails."""
+
+    left: Floats
+    right: Floats
+
+    def product(self, heads: slice) -> Floats:
+        return self.left[heads] @ self.right
 
 
 class Sieve:
-    """For a problem that `can_sift`, and the objective that it states."""
+    """Prices every plan by the formula of `Structure`. It takes a problem that `can_sift`, and its objective."""
 
     def __init__(self, problem: Problem, objective: Objective) -> None:
-        assert isinstance(problem.model, ClassicModel)
-        self._problem, self._objective = problem, objective
-        self._workload = work = problem.model.workload
-        self._waiting, self._worked_on, calling, riding = objective.holding_rates(problem.plant).T * work.demand
-        self._stock = objective.stock_rates(problem.plant) * objective.cycle_stock
-        self._fleet_weight, self._station_weight = calling @ work.legs, self._waiting @ work.visit_counts
-        self._varies = work.setup_time.any(axis=0) | work.load_time.any(axis=0)
+        self._problem = problem
+        self._structure = structure = structure_of(problem, "enumeration")
+        self._device_cost = objective.device or 0.0
+        self._fleet = problem.variables.fleets
+        self._fleet_sizes = range(structure.fewest_devices, structure.most_devices + 1)
+        if problem.chooses_fleet:  # The grid also holds the fleets that the budget does not buy.
+            self._fleet_sizes = range(structure.fewest_devices, problem.upper[self._fleet].item() + 1)
 
-        # With r the streams' rates: T a = r' load r, T b = r' moment r, and the mean trips cost mix r / T.
-        streams = work.sole_fleet.streams
-        self._load = np.outer(streams.loaded_time, streams.trips) + streams.pickups @ streams.empty_time.T
-        self._moment = np.outer(streams.loaded_moment, streams.trips) + streams.pickups @ streams.empty_moment.T
-        self._moment += 2 * streams.loaded_time_from @ streams.empty_time.T
-        self._mix = streams.empty_time @ (calling @ work.sole_fleet.pickups)
-        if problem.model.exact_in_transit:
-            self._on_board = riding @ work.riding_time
-        else:
-            self._on_board = self._worked_on @ work.riding_time
-            self._mix += (riding - self._worked_on) @ work.legs * streams.loaded_time
+        # The formulas of `StreamSums` times T, as quadratic forms: T a = x' load x, and T b = x' moment x.
+        streams = structure.streams
+        self._load_form = np.outer(streams.loaded_time, streams.trips)
+        self._load_form += streams.pickups @ streams.empty_time.T
+        self._moment_form = np.outer(streams.loaded_moment, streams.trips)
+        self._moment_form += streams.pickups @ streams.empty_moment.T
+        self._moment_form += 2 * streams.loaded_time_from @ streams.empty_time.T
 
     def blocks(self, grid: Grid) -> Iterator[Block]:
         """Each plan of the problem's grid once."""
-        problem, fleet = self._problem, self._problem.variables.fleets.start if self._problem.chooses_fleet else None
-        head, tail = Grid(grid.axes[:fleet], grid.variables).split(_MOST_TAILS)
-        in_head = np.arange(grid.variables) < len(head.axes)
-        tails = tail.rows(np.arange(tail.count))
-        # A head is summed with the largest tail, and a tail as its difference from that one.
-        tail_sums = self._sums(np.where(in_head, problem.upper, tails)).less(self._sums(problem.upper[None, :]))
-        for first in range(0, head.count, _HEADS_AT_A_TIME):
-            heads = head.rows(np.arange(first, min(first + _HEADS_AT_A_TIME, head.count)))
-            yield from self._blocks_of(heads, self._sums(np.where(in_head, heads, problem.upper)), tails, tail_sums)
+        sizes = Grid(grid.axes[self._problem.variables.sizes], grid.variables)
+        head_grid, tail_grid = sizes.split(_MOST_TAILS)
+        types = np.arange(len(sizes.axes))
+        head_types, tail_types = np.split(types, [len(head_grid.axes)])
+        tails = self._halves(tail_grid.all_rows(), tail_types)
+        for rows in head_grid.in_runs(_HEADS_AT_A_TIME):
+            heads = self._with_constants(self._halves(rows, head_types))
+            yield from self._blocks_of(heads, tails)
 
-    def _blocks_of(self, heads: Ints, head: _Sums, tails: Ints, tail: _Sums) -> Iterator[Block]:
-        trips = self._workload.sole_fleet.streams.trips
-        pairings = [
-            _sum(head.rates @ trips, tail.rates @ trips),
-            _sum(head.cost, tail.cost),
-            _sum(head.rates @ self._mix, tail.rates @ self._mix),
-            _quadratic(_SHADED * self._load, head.rates, tail.rates),
-            _quadratic(self._fleet_weight * self._moment, head.rates, tail.rates),
-        ]
-        step = max(1, _BLOCK_CELLS // len(tails))
-        for first in range(0, len(heads), step):
-            some = slice(first, first + step)
-            total_trips, cost, mix, load, moment = (left[some] @ right for left, right in pairings)
-            per_trip = 1 / total_trips
-            cost += mix * per_trip
+    def _halves(self, rows: Ints, types: Ints) -> _Halves:
+        """What these part types add to the sums, for each of the rows that set their batches."""
+        structure = self._structure
+        stations = structure.stations
+        batches = structure.sizes(types, rows[:, types])
+        features = features_of(batches, None)  # Features by rows by types.
+
+        def total(coefficients: Floats) -> Floats:
+            return np.tensordot(features, coefficients[:, types], axes=([0, 2], [0, 1]))
+
+        def at_stations(by_visit: Floats) -> Floats:
+            by_type_and_station = np.zeros((len(features), stations.types, len(stations.machines)))
+            by_type_and_station[:, stations.part, stations.station] = by_visit
+            return total(by_type_and_station)
+
+        rates = np.zeros((len(rows), len(structure.streams.trips)))
+        rates[:, types] = features[LOADS]
+        cost = total(structure.feature_cost)
+        return _Halves(rows, rates, cost, at_stations(stations.load), at_stations(stations.moment))
+
+    def _with_constants(self, heads: _Halves) -> _Halves:
+        """Add what no choice changes, which a plan must count once: the fixed flows, and the stations' base work."""
+        stations = self._structure.stations
+        fixed_flows = self._structure.streams.rates(np.zeros(stations.types))
+        load = heads.station_load + stations.base_load
+        moment = heads.station_moment + stations.base_moment
+        return _Halves(heads.rows, heads.rates + fixed_flows, heads.cost, load, moment)
+
+    def _blocks_of(self, heads: _Halves, tails: _Halves) -> Iterator[Block]:
+        """Pair these heads with all the tails, a few heads at a time."""
+        structure = self._structure
+        own_cost = _sum(heads.cost, tails.cost)
+        trips = _linear(structure.streams.trips, heads.rates, tails.rates)
+        mix_cost = _linear(structure.mix_cost, heads.rates, tails.rates)
+        load = _quadratic(_ROUNDED_DOWN * self._load_form, heads.rates, tails.rates)
+        moment = _quadratic(structure.fleet_weight * self._moment_form, heads.rates, tails.rates)
+
+        heads_a_block = max(1, _BLOCK_CELLS // len(tails.rows))
+        for first in range(0, len(heads.rows), heads_a_block):
+            some = slice(first, first + heads_a_block)
+            per_trip = 1 / trips.product(some)
+            costs = own_cost.product(some)
+            costs += mix_cost.product(some) * per_trip
+            self._add_station_waits(costs, heads[some], tails)
+            block = Block(heads.rows[some], tails.rows, costs)
+            fleet_load = load.product(some) * per_trip
+            weighted_moment = moment.product(some) * per_trip
+            for devices in self._fleet_sizes:
+                yield self._with_fleet(block, devices, fleet_load, weighted_moment)
+
+    def _add_station_waits(self, costs: Floats, heads: _Halves, tails: _Halves) -> None:
+        """Add weight_i psi(machines_i, a_i) b_i to the costs, for each of the structure's `stations`."""
+        stations = self._structure.stations
+        for station, machines in enumerate(stations.machines):
+            load = heads.station_load[:, station, None] + tails.station_load[:, station]
+            load *= _ROUNDED_DOWN
+            moment = heads.station_moment[:, station, None] + tails.station_moment[:, station]
+            weight = stations.weight[station]
             with np.errstate(invalid="ignore"):  # An overloaded queue's infinite wait may meet a zero rate.
-                for index, station in enumerate(np.flatnonzero(self._varies)):
-                    busy = _SHADED * (head.station_load[some, index, None] + tail.station_load[:, index])
-                    squares = head.station_moment[some, index, None] + tail.station_moment[:, index]
-                    cost += self._station_weight[station] * wait(self._workload.machines[station], busy, squares)
-            yield from self._with_each_fleet(Block(heads[some], tails, cost), load * per_trip, moment * per_trip)
+                costs += weight * wait(machines, load, moment)
 
-    def _with_each_fleet(self, block: Block, load: Floats, weighted_moment: Floats) -> Iterator[Block]:
-        problem, fleet = self._problem, self._problem.variables.fleets.start if self._problem.chooses_fleet else None
-        fleets = [problem.devices or 1] if fleet is None else range(problem.lower[fleet], problem.upper[fleet] + 1)
-        for devices in fleets:
-            heads = block.heads
-            if fleet is not None:
-                heads = heads.copy()
-                heads[:, fleet] = devices
-            with np.errstate(invalid="ignore"):
-                costs = block.costs + wait(devices, load, weighted_moment) + (self._objective.device or 0.0) * devices
-            is_within = (load <= self._workload.network.sole_fleet.limits.most_load(devices)) & (costs < np.inf)
-            yield Block(heads, block.tails, np.where(is_within, costs, np.inf))
-
-    def _sums(self, rows: Ints) -> _Sums:
-        work, objective, varies = self._workload, self._objective, self._varies
-        traffic = Traffic(work, self._problem.variables.batches(rows))
-        trips = FleetTraffic(traffic, work.sole_fleet)
-        cost = traffic.stays.not_begun @ self._waiting + traffic.stays.begun @ self._worked_on + self._on_board
-        cost += cycle_stock(traffic.lots) @ self._stock + objective.trip * trips.trips
-        cost += objective.setup * traffic.setup_load.sum(axis=1)
-        # Where a station's load is constant, its wait is linear in its second moment. An overloaded one is left out.
-        factor = wait_factor(work.machines, work.processing_load)
-        cost += traffic.station_moment @ (self._station_weight * np.where(varies | np.isinf(factor), 0.0, factor))
-        station_load = np.broadcast_to(traffic.station_load, traffic.station_moment.shape)
-        return _Sums(trips.stream_rate, cost, station_load[:, varies], traffic.station_moment[:, varies])
+    def _with_fleet(self, block: Block, devices: int, load: Floats, weighted_moment: Floats) -> Block:
+        """Complete a block's plans and costs with so many vehicles, given a and fleet_weight b for each plan."""
+        heads = block.heads.copy()
+        heads[:, self._fleet] = devices
+        fixed_cost = self._structure.constant + self._device_cost * devices
+        with np.errstate(invalid="ignore"):  # As at the stations.
+            costs = block.costs + wait(devices, load, weighted_moment) + fixed_cost
+        keeps_cap = load <= self._structure.most_load(devices)
+        is_stable = costs < np.inf
+        costs = np.where(keeps_cap & is_stable, costs, np.inf)
+        return Block(heads, block.tails, costs)
 
 
-def _sum(heads: Floats, tails: Floats) -> tuple[Floats, Floats]:
-    """Two matrices whose product holds each head plus each tail, which is quicker than broadcasting."""
-    return np.column_stack([heads, np.ones(len(heads))]), np.vstack([np.ones(len(tails)), tails])
+def _sum(heads: Floats, tails: Floats) -> _Factors:
+    """Each head's number plus each tail's. A matrix product gives them more quickly than broadcasting does."""
+    left = np.column_stack([heads, np.ones_like(heads)])
+    right = np.vstack([np.ones_like(tails), tails])
+    return _Factors(left, right)
 
 
-def _quadratic(form: Floats, heads: Floats, tails: Floats) -> tuple[Floats, Floats]:
-    """Two matrices whose product holds (h + t)' form (h + t), for each row h of `heads` and t of `tails`."""
-    left, right = _sum(row_dot(heads @ form, heads), row_dot(tails @ form, tails))
-    used = tails.any(axis=0)
-    return np.hstack([left, heads @ (form + form.T)[:, used]]), np.vstack([right, tails[:, used].T])
+def _linear(coefficients: Floats, heads: Floats, tails: Floats) -> _Factors:
+    """coefficients @ (h + t), for each row h of `heads` and t of `tails`."""
+    return _sum(heads @ coefficients, tails @ coefficients)
+
+
+def _quadratic(form: Floats, heads: Floats, tails: Floats) -> _Factors:
+    """(h + t)' form (h + t), for each row h of `heads` and t of `tails`.
+
+    That is h' form h + t' form t + h' (form + form') t, and the last term needs only the streams that the tails set.
+    """
+    head_squares = row_dot(heads @ form, heads)
+    tail_squares = row_dot(tails @ form, tails)
+    squares = _sum(head_squares, tail_squares)
+    in_tail = tails.any(axis=0)
+    cross_form = (form + form.T)[:, in_tail]
+    left = np.hstack([squares.left, heads @ cross_form])
+    right = np.vstack([squares.right, tails[:, in_tail].T])
+    return _Factors(left, right)

@@ -1,9 +1,8 @@
 """One `solve` for every problem, model and solver."""
 
-import math
 import time
 from collections.abc import Mapping
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
@@ -12,24 +11,27 @@ from tbsmip.errors import InputError, quote
 from tbsmip.formulations.coverage import bound_outside, widened
 from tbsmip.formulations.diagnosis import plainly_infeasible
 from tbsmip.formulations.linear_problems import ProblemChoice, stated_objective
-from tbsmip.formulations.problem import Problem
+from tbsmip.formulations.problem import Formulation, Problem
 from tbsmip.formulations.variables import NoCommonBatch
+from tbsmip.network.build import network_of
 from tbsmip.network.choice import Batches, choose_batches
 from tbsmip.network.plan import Plan
 from tbsmip.plant.plant import Plant
 from tbsmip.solvers.blas import one_blas_thread
-from tbsmip.solvers.follow_up import choose_among_ties, on_in_transit
-from tbsmip.solvers.outcome import Ending, result_of
+from tbsmip.solvers.in_transit_check import on_in_transit
 from tbsmip.solvers.registry import default_solver, make_solver, solver_name
 from tbsmip.solvers.result import Result, Solution
+from tbsmip.solvers.result_builder import Ending, build_result
 from tbsmip.solvers.search import BudgetSpent, Callback, Search, Solver
 from tbsmip.solvers.solve_options import SolveOptions
+from tbsmip.solvers.tie_break import choose_among_ties
 from tbsmip.wip.models import ModelChoice
 
 Start: TypeAlias = Batches | Result | Solution | Plan
 
 # A proof can stall, and a user who chose no solver expects an answer.
 _DEFAULT_SECONDS = {"exact": 60.0, "local-search": 5.0}
+# Each widening of the range of fleets runs the solver again.
 _MOST_WIDENINGS = 3
 
 
@@ -46,7 +48,7 @@ def solve(
     time_limit: float | None = None,
     gap: float = 1e-6,
     start: Start | None = None,
-    settings: Mapping[str, Any] | None = None,
+    settings: Mapping[str, object] | None = None,
     callback: Callback | None = None,
     dispatch: str | None = None,
     evaluations: int | None = None,
@@ -105,20 +107,15 @@ def _solve(plant: Plant, options: SolveOptions, start: Start | None, callback: C
     try:
         formulation = options.formulation(plant)
     except NoCommonBatch as error:
-        problem, model, solver = map(_name_of, (options.problem or "p1", options.model, options.solver or "exact"))
-        return Result(
-            plant.name, problem, model, solver, "infeasible", reasons=error.problems, dispatch=plant.fleet.dispatch
-        )
-    formulating = time.perf_counter() - began
+        return _without_common_batch(plant, options, error)
+    seconds_to_formulate = time.perf_counter() - began
 
-    run = options.solver
-    if not callable(run):
-        run = make_solver(run or default_solver(formulation), options.settings)
-    default_limit = None
-    if options.time_limit is None:
-        time_limit = default_limit = None if options.solver else _DEFAULT_SECONDS.get(solver_name(run))
-    else:
-        time_limit = max(0.0, options.time_limit - (time.perf_counter() - began))
+    solver = _solver_for(formulation, options)
+    ending = Ending(solver_name(solver), _default_limit(solver, options))
+    time_limit = ending.default_limit
+    if options.time_limit is not None:
+        spent = time.perf_counter() - began
+        time_limit = max(0.0, options.time_limit - spent)
     search = Search(
         formulation,
         top=options.top,
@@ -129,9 +126,12 @@ def _solve(plant: Plant, options: SolveOptions, start: Start | None, callback: C
         evaluations=options.evaluations,
     )
 
-    ending = Ending(solver_name(run), default_limit)
     try:
-        _run(run, search, plant, start, ending)
+        if start is not None:
+            search.start = _warm_start(plant, search, start)
+            search.score(search.start)
+        if not _settle_without_solver(search):
+            _run_and_widen(solver, search, ending)
         ending.stopped = None if search.proven else search.stop_reason
         choose_among_ties(search, options.model)
     except BudgetSpent:
@@ -140,28 +140,56 @@ def _solve(plant: Plant, options: SolveOptions, start: Start | None, callback: C
         ending.stopped = "interrupted"
     if ending.stopped != "interrupted":
         ending.warnings += on_in_transit(search)
-    ending.seconds = formulating + search.seconds
-    return result_of(plant, search, ending)
+    ending.seconds = seconds_to_formulate + search.seconds
+    network = formulation.network if isinstance(formulation, Problem) else network_of(plant)
+    return build_result(network, search, ending)
+
+
+def _without_common_batch(plant: Plant, options: SolveOptions, error: NoCommonBatch) -> Result:
+    """The result where the part types share no size, so that no problem could be built."""
+    problem = _name_of(options.problem or "p1")
+    model = _name_of(options.model)
+    solver = _name_of(options.solver or "exact")
+    dispatch = network_of(plant).dispatch
+    return Result(plant.name, problem, model, solver, "infeasible", reasons=error.problems, dispatch=dispatch)
 
 
 def _name_of(choice: object) -> str:
-    return str(getattr(choice, "__name__", None) or getattr(choice, "name", choice)).lower()
+    """The name of a class, of a function or of an object that has one. A name stands for itself."""
+    name = getattr(choice, "__name__", None) or getattr(choice, "name", choice)
+    return str(name).lower()
 
 
-def _run(solver: Solver, search: Search, plant: Plant, start: Start | None, ending: Ending) -> None:
-    """Run the solver, and again on more fleets for as long as those left out may hold a better answer."""
-    if start is not None:
-        search.start = _warm_start(plant, search, start)
-        search.score(search.start)
-    if isinstance(search.formulation, Problem) and not search.best and plainly_infeasible(search.formulation):
+def _solver_for(formulation: Formulation, options: SolveOptions) -> Solver:
+    if callable(options.solver):
+        return options.solver
+    name = options.solver or default_solver(formulation)
+    return make_solver(name, options.settings)
+
+
+def _default_limit(solver: Solver, options: SolveOptions) -> float | None:
+    """The seconds that a solver gets if the user named neither it nor a time limit."""
+    if options.solver or options.time_limit is not None:
+        return None
+    return _DEFAULT_SECONDS.get(solver_name(solver))
+
+
+def _settle_without_solver(search: Search) -> bool:
+    """Prove a problem that is plainly infeasible, or that has only one plan. Return whether it is such a problem."""
+    problem = search.formulation
+    if isinstance(problem, Problem) and not search.best and plainly_infeasible(problem):
         search.proven = True
-        return
-
-    if not len(search.lower):  # A given fleet, and flows alone: there is one plan.
+        return True
+    if not len(search.lower):  # The fleet is given, and there are flows alone.
         search.score(search.lower)
-        search.bound, search.proven = search.objective, True
-        return
+        search.bound = search.objective
+        search.proven = True
+        return True
+    return False
 
+
+def _run_and_widen(solver: Solver, search: Search, ending: Ending) -> None:
+    """Run the solver, and again on more fleets for as long as those left out may hold a better answer."""
     ending.bound_outside = bound_outside(search.formulation)
     solver(search)
     for _ in range(_MOST_WIDENINGS):
@@ -177,24 +205,37 @@ def _run(solver: Solver, search: Search, plant: Plant, start: Start | None, endi
 
 
 def _should_widen(problem: Problem, search: Search, outside: float) -> bool:
-    if outside == math.inf or search.is_settled_by(outside) or search.stopped:
+    """Whether to search larger fleets, given a lower bound on the cost of those `outside` the range."""
+    if search.is_settled_by(outside) or search.stopped:
         return False
     if search.proven and stated_objective(problem):
         return True
-    # No width would give a proof, so only go on while the answers press against the edge.
-    return not search.best or any(candidate[-1] == search.upper[-1] for _, candidate in search.best)
+    # No width would give a proof, so only go on while there is no answer, or one has the largest fleet in the range.
+    if not search.best:
+        return True
+    fleets = problem.variables.fleets
+    answers = np.array([candidate for _, candidate in search.best])
+    is_largest = answers[:, fleets] == search.upper[fleets]
+    return bool(is_largest.any())
 
 
 def _warm_start(plant: Plant, search: Search, start: Start) -> Ints:
+    """The candidate within the search's bounds that is nearest to the user's start."""
     batches: Batches | None
+    devices = None
+    lots = None
     if isinstance(start, Result | Solution | Plan):
-        batches, devices, lots = start.batches, start.devices, start.lots
+        batches = start.batches
+        devices = start.devices
+        lots = start.lots or None
     else:
-        batches, devices, lots = start, None, None
+        batches = start
     if batches is None:
         raise InputError("start: this result holds no answer; leave it out")
     if isinstance(search.formulation, Problem):
-        return search.formulation.encode(choose_batches(plant, batches), devices, lots or None)
-    if np.size(batches) not in (1, len(search.lower)):  # type: ignore[arg-type]
-        raise InputError(f"start: found {quote(batches)}; give one value for each of {len(search.lower)} variables")
+        return search.formulation.encode(choose_batches(plant, batches), devices, lots)
+
+    variables = len(search.lower)
+    if np.asarray(batches).size not in (1, variables):
+        raise InputError(f"start: found {quote(batches)}; give one value for each of {variables} variables")
     return np.clip(np.asarray(batches, dtype=np.int64), search.lower, search.upper)

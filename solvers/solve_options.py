@@ -3,7 +3,7 @@
 import dataclasses
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Self
 
 from tbsmip.arguments import real_number, whole_number
 from tbsmip.errors import InputError, quote
@@ -17,6 +17,7 @@ from tbsmip.solvers.search import Solver
 from tbsmip.solvers.setting_checks import store
 from tbsmip.wip.models import ModelChoice
 
+# The list of answers is sorted again whenever one joins it, so a longer one would slow every solver.
 _MOST_KEPT = 100_000
 
 
@@ -33,7 +34,7 @@ class SolveOptions:
     seed: int = 0
     time_limit: float | None = None
     gap: float = 1e-6
-    settings: Mapping[str, Any] | None = None
+    settings: Mapping[str, object] | None = None
     dispatch: str | None = None
     evaluations: int | None = None
 
@@ -43,9 +44,11 @@ class SolveOptions:
             top=whole_number("top", self.top, most=_MOST_KEPT),
             seed=whole_number("seed", self.seed, least=0),
             gap=real_number("gap", self.gap, zero_allowed=True),
-            time_limit=None if self.time_limit is None else real_number("time limit", self.time_limit),
-            evaluations=None if self.evaluations is None else whole_number("evaluations", self.evaluations),
         )
+        if self.time_limit is not None:
+            store(self, time_limit=real_number("time limit", self.time_limit))
+        if self.evaluations is not None:
+            store(self, evaluations=whole_number("evaluations", self.evaluations))
         if callable(self.solver) and self.settings:
             raise InputError("settings: they go with a solver's name; give these to your solver itself")
 
@@ -55,24 +58,33 @@ class SolveOptions:
         The vehicles' own cost drops out of a problem that has a name or an objective. A problem that is already built
         must be one that chooses its fleet, and keeps its whole cost.
         """
-        problem = default_problem(plant, devices) if self.problem is None else self.problem
+        problem = self._problem_or_default(plant, devices)
         if isinstance(problem, Problem):
             return dataclasses.replace(self, problem=with_fleets_fixed(problem, [devices]))
         if isinstance(problem, str | Objective):
-            problem = sizing_objective(objective_of(problem, plant), plant)
+            objective = objective_of(problem, plant)
+            problem = sizing_objective(objective, plant)
         return dataclasses.replace(self, problem=problem, devices=devices)
 
     def formulation(self, plant: Plant) -> Formulation:
         """What these options ask to have minimised in this plant."""
-        model, devices, common_batch = self.model, self.devices, self.common_batch
-        problem = default_problem(plant, devices) if self.problem is None else self.problem
+        problem = self._problem_or_default(plant, self.devices)
         if isinstance(problem, str | Objective):
-            return formulate(plant, problem, model=model, devices=devices, common_batch=common_batch, top=self.top)
+            return formulate(
+                plant, problem, model=self.model, devices=self.devices, common_batch=self.common_batch, top=self.top
+            )
         if isinstance(problem, type):
             extra = {"top": self.top} if issubclass(problem, P3) else {}
-            return problem(plant, model=model, devices=devices, common_batch=common_batch, **extra)
+            return problem(plant, model=self.model, devices=self.devices, common_batch=self.common_batch, **extra)
+        self._check_built(problem, plant)
+        return problem
 
-        if model != "classic" or devices is not None or common_batch:
+    def _problem_or_default(self, plant: Plant, devices: int | None) -> ProblemChoice:
+        return default_problem(plant, devices) if self.problem is None else self.problem
+
+    def _check_built(self, problem: Formulation, plant: Plant) -> None:
+        """Refuse a problem that is already built if it is no formulation, or does not go with the options or plant."""
+        if self.model != "classic" or self.devices is not None or self.common_batch:
             raise InputError("problem: it is already built, so give model, devices and common_batch to its constructor")
         if not all(hasattr(problem, name) for name in ("lower", "upper", "score")):
             raise InputError(
@@ -84,4 +96,3 @@ class SolveOptions:
                 f"problem: it was built for another plant ({quote(problem.plant.name)}); build it for this one, or "
                 "solve problem.plant"
             )
-        return problem

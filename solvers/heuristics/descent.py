@@ -1,49 +1,92 @@
-"""Improve a candidate by steps of one part type, or of the fleet, for as long as that pays."""
+"""Improve a candidate by steps of one part type, or of one fleet, for as long as that pays."""
+
+import math
 
 import numpy as np
 
-from tbsmip.arrays import Floats, Ints
-from tbsmip.solvers.heuristics.neighbourhood import Steps, steps
-from tbsmip.solvers.heuristics.scoring import Moves, Point, best_of, grade_moves
-from tbsmip.solvers.heuristics.space import Space
+from tbsmip.arrays import Ints
+from tbsmip.solvers.heuristics.neighbourhood import LocalMoves, Steps, steps
+from tbsmip.solvers.heuristics.scoring import Grades, Point, best_of, grade_moves
+from tbsmip.solvers.heuristics.space import NO_VARIABLES, Space
 from tbsmip.solvers.search import Search
 
 # The types share the queues, so steps that are judged against one centre overshoot when they are made together. A
 # block is few enough types to keep that small, and enough to fill a call to the model.
 _BLOCK = 64
-# With so few, a sweep loses more time in its many calls than it saves in rows.
+# With so few blocks, a sweep loses more time in its many calls than it saves in rows.
 _MOST_BLOCKS_AT_ONCE = 2
+# The numbers of steps that are tried together rise geometrically, in so many stages. Each stage is one evaluation.
 _COMBINATIONS = 11
-_FACTORS = 1 + np.outer([-0.5, 1], np.geomspace(0.005, 1, 12)).ravel()
+# Before a sweep, all sizes are shrunk by 0.25% to 50%, and grown by 0.5% to 100%.
+_GROWTHS = np.geomspace(0.005, 1, 12)
+_SCALE_FACTORS = np.concatenate([1 - _GROWTHS / 2, 1 + _GROWTHS])
 
 
-def descend(search: Search, point: Point, held: int | None = None) -> Point:
-    """Step until no step pays, leaving the variable that is `held` as it is. It repairs an infeasible point."""
+def descend(search: Search, point: Point, held: Ints = NO_VARIABLES) -> Point:
+    """Step until no step pays. An infeasible point steps toward feasibility first.
+
+    Args:
+        search: What scores the steps.
+        point: Where the descent starts.
+        held: The variables that stay as they are. A size holds its chosen lot too.
+    """
     space = Space(search)
-    blocks = -(-len(space.owners) // _BLOCK)
+    blocks = math.ceil(len(space.owners) / _BLOCK)
     while blocks and not search.stopped:
         before = point
         if blocks <= _MOST_BLOCKS_AT_ONCE:
             moves = steps(space, point.candidate, held=held)
-            point = best_combination(search, point, moves, *grade_moves(search, point.candidate, moves))
+            grades = grade_moves(search, point.candidate, moves)
+            point = best_combination(search, point, moves, grades)
         else:
-            point = _sweep(search, space, _rescaled(search, space, point, held), blocks, held)
+            point = _rescaled(search, space, point, held)
+            point = _sweep(search, space, point, blocks, held)
         if not point.beats(before):
             break
     return point
 
 
-def _rescaled(search: Search, space: Space, point: Point, held: int | None) -> Point:
+def best_combination(search: Search, point: Point, moves: LocalMoves, grades: Grades) -> Point:
+    """Take each owner's best move, and try the best alone, the best few together, and so on up to all that pay.
+
+    Args:
+        search: What scores the combinations.
+        point: Where the moves start. It is returned if none of them pays.
+        moves: The moves to choose from.
+        grades: The grade of each move when it is made alone.
+    """
+    ranking = grades.ranking()
+    pays = point.is_beaten_by(grades.violation, grades.cost)
+    ranking = moves.first_of_each_owner(ranking[pays[ranking]])
+    if not len(ranking):
+        return point
+    chosen = moves[ranking]
+    after_best = chosen[:1].all_from(point.candidate)
+    alone = grades.point(ranking[0], after_best)
+    if len(chosen) == 1 or search.stopped:
+        return alone
+    combinations = chosen.firsts_from(point.candidate, _geometric_counts(len(chosen)))
+    together = best_of(search, combinations)
+    return together if together.beats(alone) else alone
+
+
+def _geometric_counts(most: int) -> list[int]:
+    """Whole numbers above 1 that rise geometrically to `most`."""
+    stages = range(_COMBINATIONS + 1)
+    counts = {round(most ** (stage / _COMBINATIONS)) for stage in stages}
+    return sorted(counts - {1})
+
+
+def _rescaled(search: Search, space: Space, point: Point, held: Ints) -> Point:
     """Get the level of all sizes right first, or the first block would make up for it alone."""
-    rows = space.scaled(point.candidate, _FACTORS)
-    if held is not None:
-        kept = [held, space.partner[held]]
-        rows[:, kept] = point.candidate[kept]
+    rows = space.scaled(point.candidate, _SCALE_FACTORS)
+    kept = np.append(held, space.partner[held])
+    rows[:, kept] = point.candidate[kept]
     reached = best_of(search, rows)
     return reached if reached.beats(point) else point
 
 
-def _sweep(search: Search, space: Space, point: Point, blocks: int, held: int | None) -> Point:
+def _sweep(search: Search, space: Space, point: Point, blocks: int, held: Ints) -> Point:
     """Improve one block after another. A block takes types from all over the list, as neighbours are often alike."""
     moves = steps(space, point.candidate, held=held)
     block_of = moves.owners % blocks
@@ -51,41 +94,33 @@ def _sweep(search: Search, space: Space, point: Point, blocks: int, held: int | 
         if search.stopped:
             break
         own = np.flatnonzero(block_of == block)
-        point = best_combination(search, point, moves[own], *_grade_while_it_pays(search, point, moves, own))
+        grades = _grade_while_it_pays(search, point, moves, own)
+        point = best_combination(search, point, moves[own], grades)
     return point
 
 
-def _grade_while_it_pays(search: Search, point: Point, moves: Steps, own: Ints) -> tuple[Floats, Floats]:
-    """Grade the shortest of the `own` steps, and double each for as long as that pays. The rest count as the worst."""
-    violation, cost = np.full((2, len(own)), np.inf)
-    lengths, direction = moves.length[own], np.unique(moves.direction[own], return_inverse=True)[1]
-    last_violation, last_cost = np.full((2, len(own)), [[point.violation], [point.cost]])
-    pays = np.ones(len(own), dtype=bool)
+def _grade_while_it_pays(search: Search, point: Point, moves: Steps, own: Ints) -> Grades:
+    """Grade the shortest of the `own` steps, and double each for as long as that pays. The rest get the worst grade."""
+    count = len(own)
+    own_moves = moves[own]
+    lengths = moves.length[own]
+    _, direction = np.unique(moves.direction[own], return_inverse=True)
+    grades = Grades.worst(count)
+    # By direction: the grade of its longest step so far, and whether that step was better than the one before.
+    last = Grades(np.full(count, point.violation), np.full(count, point.cost))
+    pays = np.ones(count, dtype=bool)
+
     for length in np.unique(lengths):
-        tried = np.flatnonzero((lengths >= length) & pays[direction])
-        is_few = len(tried) <= _BLOCK  # Then a call to the model costs more than its rows do.
-        if not is_few:
-            tried = tried[lengths[tried] == length]
-        if len(tried):
-            violation[tried], cost[tried] = grade_moves(search, point.candidate, moves[own[tried]])
+        remaining = np.flatnonzero((lengths >= length) & pays[direction])
+        is_few = len(remaining) <= _BLOCK  # Then a call to the model costs more than its rows do.
+        tried = remaining if is_few else remaining[lengths[remaining] == length]
+        found = grade_moves(search, point.candidate, own_moves[tried])
+        grades.put(tried, found)
         if is_few:
             break
         going = direction[tried]
-        pays[going] = (violation[tried] < last_violation[going]) | (cost[tried] < last_cost[going])
-        last_violation[going], last_cost[going] = violation[tried], cost[tried]
-    return violation, cost
-
-
-def best_combination(search: Search, point: Point, moves: Moves, violation: Floats, cost: Floats) -> Point:
-    """Of each owner's best step, try the best alone, the best few together, and so on up to all that pay."""
-    order = np.lexsort((cost, violation))
-    order = moves.first_of_each_owner(order[point.is_beaten_by(violation, cost)[order]])
-    if not len(order):
-        return point
-    chosen = moves[order]
-    alone = Point(chosen[:1].all_from(point.candidate), float(violation[order[0]]), float(cost[order[0]]))
-    if len(chosen) == 1 or search.stopped:
-        return alone
-    counts = sorted({round(len(chosen) ** (rank / _COMBINATIONS)) for rank in range(_COMBINATIONS + 1)} - {1})
-    together = best_of(search, chosen.firsts_from(point.candidate, counts))
-    return together if together.beats(alone) else alone
+        is_less_infeasible = found.violation < last.violation[going]
+        is_cheaper = found.cost < last.cost[going]
+        pays[going] = is_less_infeasible | is_cheaper
+        last.put(going, found)
+    return grades

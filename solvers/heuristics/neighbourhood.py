@@ -1,4 +1,4 @@
-"""The steps that lead away from a candidate: each changes the fleet, or one part type's size and lot."""
+"""The moves that lead away from a candidate, the *centre*. Each changes one fleet, or one part type's size and lot."""
 
 from dataclasses import dataclass
 
@@ -7,110 +7,218 @@ import numpy as np
 from tbsmip.arrays import Bools, Floats, Ints
 from tbsmip.formulations.variables import Variables
 from tbsmip.solvers.grid import grids
-from tbsmip.solvers.heuristics.scoring import Moves
-from tbsmip.solvers.heuristics.space import Space
+from tbsmip.solvers.heuristics.space import NO_VARIABLES, Space
 
 
 @dataclass(frozen=True)
-class Steps(Moves):
-    """Moves by 1, 2, 4 and so on. Those of one `direction` differ only in their `length`."""
+class LocalMoves:
+    """Some moves, with a row for each.
+
+    The first variable that a move sets is its *owner*. Two moves can be made together if their owners differ.
+
+    Attributes:
+        variables: The variables that each move sets. A variable may stand twice in a row.
+        values: Their new values, in the same shape.
+    """
+
+    variables: Ints
+    values: Ints
+
+    def __len__(self) -> int:
+        return len(self.variables)
+
+    def __getitem__(self, which: Ints | Bools | slice) -> "LocalMoves":
+        return LocalMoves(self.variables[which], self.values[which])
+
+    @property
+    def owners(self) -> Ints:
+        return self.variables[:, 0]
+
+    def first_of_each_owner(self, order: Ints) -> Ints:
+        """Of some indices of moves, keep each owner's first. They stay in their `order`."""
+        _, firsts = np.unique(self.owners[order], return_index=True)
+        return order[np.sort(firsts)]
+
+    def pairs(self) -> "LocalMoves":
+        """Every two moves that can be made together, as one move."""
+        first, second = np.nonzero(self.owners[:, None] < self.owners)
+        variables = np.hstack([self.variables[first], self.variables[second]])
+        values = np.hstack([self.values[first], self.values[second]])
+        return LocalMoves(variables, values)
+
+    def each_from(self, centre: Ints) -> Ints:
+        """A candidate for each move."""
+        count = len(self)
+        rows = np.repeat(centre[None], count, axis=0)
+        own_row = np.arange(count)[:, None]
+        rows[own_row, self.variables] = self.values
+        return rows
+
+    def all_from(self, centre: Ints) -> Ints:
+        """The one candidate in which all the moves are made."""
+        candidate = centre.copy()
+        candidate[self.variables] = self.values
+        return candidate
+
+    def firsts_from(self, centre: Ints, counts: list[int]) -> Ints:
+        """For each count, the candidate in which the first so many moves are made."""
+        rows = np.repeat(centre[None], len(counts), axis=0)
+        for row, count in zip(rows, counts, strict=True):
+            row[self.variables[:count]] = self.values[:count]
+        return rows
+
+
+@dataclass(frozen=True)
+class Steps(LocalMoves):
+    """Moves by 1, 2, 4 and so on. Those with the same number for their `direction` differ only in their `length`."""
 
     length: Ints
     direction: Ints
 
 
-def steps(space: Space, centre: Ints, reach: int | None = None, held: int | None = None) -> Steps:
-    """The distinct steps of at most `reach`, cut off at the bounds. None is owned by the variable that is `held`."""
-    reach = reach or int((space.upper - space.lower).max(initial=1))
+def steps(space: Space, centre: Ints, reach: int | None = None, held: Ints = NO_VARIABLES) -> Steps:
+    """The distinct steps from a candidate, cut off at the bounds.
+
+    Args:
+        space: The candidates.
+        centre: Where the steps start.
+        reach: The greatest length. The default is the width of the widest range.
+        held: The owners that get no steps.
+    """
+    if not reach:
+        widths = space.upper - space.lower
+        reach = int(widths.max(initial=1))
     lengths = 2 ** np.arange(reach.bit_length())
+    owners = space.owners
+    variables = owners[:, None]
+    if len(space.lots):
+        variables = np.column_stack([owners, space.partner[owners]])
+
     # The types do not constrain each other, so one shifted row holds a step for every one of them.
     shifted = _shifted(space, centre, lengths)
-    owners = space.owners
-    variables = np.column_stack([owners, space.partner[owners]]) if len(space.lots) else owners[:, None]
     values = shifted[:, :, variables]
+    is_kept = _is_new(space, values, centre[variables])
+    if len(held):
+        is_held = np.zeros(len(centre), dtype=bool)
+        is_held[held] = True
+        is_kept &= ~is_held[owners]
 
-    is_new = (values != centre[variables]).any(axis=-1)
-    is_new[1:] &= (values[1:] != values[:-1]).any(axis=-1)
+    level, kind, owner = np.nonzero(is_kept)
+    direction = owner * shifted.shape[1] + kind
+    return Steps(variables[owner], values[is_kept], lengths[level], direction)
+
+
+def jumps(space: Space, centre: Ints, most: int) -> LocalMoves:
+    """A move to every size and lot of every type, or to an even spread of about `most`. It needs a `Problem`."""
+    assert space.problem is not None
+    grid = next(grids(space.problem))
+    size_axes = grid.axes[space.problem.variables.sizes]
+    most_for_each = most // len(size_axes)
+    variables = []
+    values = []
+    for size, axis in enumerate(size_axes):
+        options = _evenly_spread(axis.count, most_for_each)
+        for_each_option = len(options), 1
+        rows = np.tile(centre, for_each_option)
+        axis.put(rows, options)
+        size_and_lot = [size, space.partner[size]]
+        variables.append(np.tile(size_and_lot, for_each_option))
+        values.append(rows[:, size_and_lot])
+    return LocalMoves(np.concatenate(variables), np.concatenate(values))
+
+
+def _evenly_spread(count: int, most: int) -> Ints:
+    """At most `most` of the indices from 0 to `count` - 1."""
+    places = np.linspace(0, count - 1, min(count, most))
+    return np.unique(places.round().astype(np.int64))
+
+
+def _is_new(space: Space, values: Ints, at_centre: Ints) -> Bools:
+    """Which steps reach a plan that is neither the centre nor that of a shorter step.
+
+    `values` has the shape lengths by kinds by owners by variables set. The answer lacks the last of these axes.
+    """
+    is_new = (values != at_centre).any(axis=-1)
+    differs_from_shorter = values[1:] != values[:-1]
+    is_new[1:] &= differs_from_shorter.any(axis=-1)
     if space.has_lots:
-        is_new &= _is_first(values, len(owners))
-    if held is not None:
-        is_new[:, :, owners == held] = False
-    level, kinds, owner = np.nonzero(is_new)
-    return Steps(variables[owner], values[is_new], lengths[level], owner * shifted.shape[1] + kinds)
+        is_new &= _is_first(values)
+    return is_new
 
 
-def _is_first(values: Ints, owners: int) -> Bools:
-    """Steps of different kinds and lengths may reach the same size and lot. Only the shortest counts."""
-    keys = values[..., 0] * (values.max() + 1) + values[..., -1]
-    keys = keys.reshape(-1, owners)
+def _is_first(values: Ints) -> Bools:
+    """Steps of different kinds and lengths may reach the same size and lot. Mark the first, which is the shortest."""
+    sizes = values[..., 0]
+    lots = values[..., -1]
+    keys = sizes * (values.max() + 1) + lots
+    keys = keys.reshape(-1, sizes.shape[-1])  # A column for each owner.
     order = np.argsort(keys, axis=0, kind="stable")
-    starts_a_run = np.diff(np.take_along_axis(keys, order, axis=0), axis=0, prepend=-1) != 0
+    sorted_keys = np.take_along_axis(keys, order, axis=0)
+    starts_a_run = np.diff(sorted_keys, axis=0, prepend=-1) != 0
     is_first = np.empty(keys.shape, dtype=bool)
     np.put_along_axis(is_first, order, starts_a_run, axis=0)
-    return is_first.reshape(values.shape[:-1])
-
-
-def jumps(space: Space, centre: Ints, most: int) -> Moves:
-    """Every size and lot of every type, or an even spread of about `most` of them in all. Only for a `Problem`."""
-    assert space.problem is not None
-    sizes = range(len(centre))[space.problem.variables.sizes]
-    variables, values = [], []
-    for size, axis in zip(sizes, next(grids(space.problem)).axes, strict=False):
-        options = np.unique(
-            np.linspace(0, axis.count - 1, min(axis.count, most // len(sizes))).round().astype(np.int64)
-        )
-        rows, own = np.tile(centre, (len(options), 1)), [size, space.partner[size]]
-        axis.put(rows, options)
-        variables.append(np.tile(own, (len(rows), 1)))
-        values.append(rows[:, own])
-    return Moves(np.concatenate(variables), np.concatenate(values))
+    return is_first.reshape(sizes.shape)
 
 
 def _shifted(space: Space, centre: Ints, lengths: Ints) -> Ints:
-    """For each length and each kind of step, the centre with all its variables shifted."""
+    """The centre with all its variables shifted, as lengths by kinds by variables. Down and up are different kinds."""
+    levels = len(lengths)
+    width = len(centre)
     offsets = np.outer(lengths, [-1, 1]).reshape(-1, 1)
     if space.problem and space.has_lots:
         kinds = _shifted_with_lots(space, space.problem.variables, centre, offsets)
-        rows = np.hstack([kind.reshape(len(lengths), -1) for kind in kinds]).reshape(-1, len(centre))
+        by_length = [kind.reshape(levels, -1) for kind in kinds]
+        rows = np.hstack(by_length).reshape(-1, width)
     else:
         rows = centre + offsets
-    return space.nearest(rows).reshape(len(lengths), len(rows) // len(lengths), len(centre))
+    return space.nearest(rows).reshape(levels, len(rows) // levels, width)
 
 
 def _shifted_with_lots(space: Space, variables: Variables, centre: Ints, offsets: Ints) -> list[Ints]:
-    """The cost jumps wherever a lot gains a load, so a step in the size alone seldom reaches the next good plan."""
-    sizes, lots = variables.batches(centre)[0], variables.lot_sizes(centre)[0]
+    """For each way to change a size and its lot, a row for each of the offsets.
+
+    The cost jumps wherever a lot gains a load, so a step in the size alone seldom reaches the next good plan.
+    """
+    sizes = variables.batches(centre)[0]
+    lots = variables.lot_sizes(centre)[0]
     loads = np.ceil(lots / sizes)
 
     def with_lots(rows: Ints, new_lots: Floats) -> Ints:
-        changed = np.array(np.broadcast_to(rows, (len(offsets), len(centre))))
+        changed = np.empty((len(offsets), len(centre)), dtype=np.int64)
+        changed[:] = rows
         changed[:, space.lots] = new_lots[:, space.lot_types]
         return changed
 
     resized = np.clip(centre + offsets, space.lower, space.upper)
     new_sizes = variables.batches(resized)
     new_loads = np.maximum(loads + offsets, 1)
-    resplit = _least_sizes(space, variables, centre, np.where(loads + offsets > 0, np.ceil(lots / new_loads), lots))
-    kinds = [with_lots(resized, np.floor(lots / new_sizes) * new_sizes), resplit]
-    if len(space.lots):
-        kinds += [
-            with_lots(resized, np.ceil(lots / new_sizes) * new_sizes),
-            with_lots(resized, loads * new_sizes),
-            with_lots(centre, new_loads * sizes),
-        ]
-    return kinds
+    lot_rounded_down = with_lots(resized, np.floor(lots / new_sizes) * new_sizes)
+    same_lot_split_anew = _least_sizes(space, variables, centre, np.ceil(lots / new_loads))
+    if not len(space.lots):
+        return [lot_rounded_down, same_lot_split_anew]
+
+    lot_rounded_up = with_lots(resized, np.ceil(lots / new_sizes) * new_sizes)
+    same_number_of_loads = with_lots(resized, loads * new_sizes)
+    same_size = with_lots(centre, new_loads * sizes)
+    return [lot_rounded_down, same_lot_split_anew, lot_rounded_up, same_number_of_loads, same_size]
 
 
 def _least_sizes(space: Space, variables: Variables, centre: Ints, wanted: Floats) -> Ints:
-    """The centre, with each size variable at its least value that gives at least the `wanted` size. By bisection."""
+    """For each row of `wanted` sizes, the centre with the least batches that are at least as large. By bisection."""
     sizes = variables.sizes
-    rows = np.tile(centre, (len(wanted), 1))
-    low, high = np.tile(space.lower[sizes], (len(rows), 1)), np.tile(space.upper[sizes], (len(rows), 1))
+    for_each_row = len(wanted), 1
+    rows = np.tile(centre, for_each_row)
+    low = np.tile(space.lower[sizes], for_each_row)
+    high = np.tile(space.upper[sizes], for_each_row)
+    is_one_size_for_all = low.shape[1] == 1
     while (low < high).any():
-        rows[:, sizes] = middle = (low + high) // 2
+        middle = (low + high) // 2
+        rows[:, sizes] = middle
         is_enough = variables.batches(rows) >= wanted
-        if low.shape[1] == 1:  # One size for all types.
+        if is_one_size_for_all:
             is_enough = np.asarray(is_enough.all(axis=1, keepdims=True))
-        low, high = np.where(is_enough, low, np.minimum(middle + 1, high)), np.where(is_enough, middle, high)
+        above_middle = np.minimum(middle + 1, high)
+        low = np.where(is_enough, low, above_middle)
+        high = np.where(is_enough, middle, high)
     rows[:, sizes] = low
     return rows

@@ -7,27 +7,37 @@ from numpy.typing import ArrayLike
 
 from tbsmip.arrays import Ints
 from tbsmip.solvers.heuristics.descent import best_combination, descend
-from tbsmip.solvers.heuristics.neighbourhood import jumps, steps
-from tbsmip.solvers.heuristics.scoring import Moves, Point, best_of, grade_moves
+from tbsmip.solvers.heuristics.neighbourhood import LocalMoves, jumps, steps
+from tbsmip.solvers.heuristics.scoring import Point, best_of, grade_moves
 from tbsmip.solvers.heuristics.space import Space
 from tbsmip.solvers.heuristics.trade import trades
 from tbsmip.solvers.search import Candidate, Search
 
+# Only so many steps are tried in pairs, as the pairs grow with the square of their number.
 _STEPS_PAIRED = 64
+# Each forced step costs a descent. So only short ones are tried, and the more variables there are, the fewer.
 _LONGEST_FORCED_STEP = 4
-# Each forced step costs a descent, so the more variables there are, the fewer are tried.
-_FORCED_CELLS = 200
-_FEWEST_FORCED = 4
-_MOST_JUMPS, _FEWEST_JUMPS = 10_000, 20
-_RUNNERS_UP_PAIRED = 200
-_RUNNERS_UP_REFLEETED = 8
+_FORCED_STEPS_TIMES_VARIABLES = 200
+_FEWEST_FORCED_STEPS = 4
+# All part types share this many jumps, and none are made if that leaves too few for each variable.
+_MOST_JUMPS = 10_000
+_FEWEST_JUMPS_A_VARIABLE = 20
+# Under a cap, the cost rises and falls from one large fleet to the next, so a large fleet takes longer steps.
+_SHORTEST_FLEET_REACH = 2
+_VEHICLES_FOR_EACH_STEP = 16
+# Only the first so many runners-up get the costlier moves, which keeps a long list of answers affordable.
+_RUNNERS_UP_WITH_PAIRS = 200
+_RUNNERS_UP_WITH_OTHER_FLEETS = 8
 
 
 def improve(search: Search, point: Point) -> Point:
     """Descend, then get past what stops single steps: a limit that binds, or a fleet that suits only these batches."""
     space = Space(search)
     point = descend(search, point)
-    while not search.stopped and (better := _first_better(_escapes(search, space, point), point)):
+    while not search.stopped:
+        better = _first_better(_escapes(search, space, point), point)
+        if better is None:
+            break
         point = descend(search, better)
     return point
 
@@ -39,52 +49,63 @@ def improve_all(search: Search, starts: Iterable[ArrayLike]) -> None:
         if search.stopped:
             return
         point = descend(search, best_of(search, start))
-        if point.candidate.tobytes() not in reached:
-            reached |= {point.candidate.tobytes(), improve(search, point).candidate.tobytes()}
+        if point.candidate.tobytes() in reached:
+            continue
+        improved = improve(search, point)
+        reached.add(point.candidate.tobytes())
+        reached.add(improved.candidate.tobytes())
     fill_top(search)
 
 
 def fill_top(search: Search) -> None:
-    """Score the neighbours of each of the best answers, until none of them is new."""
+    """Score the neighbours of each of the best answers, until no new answer joins them."""
+    if search.top <= 1:
+        return
     space = Space(search)
     expanded: set[Candidate] = set()
-    while search.top > 1:
+    while True:
         fresh = [candidate for _, candidate in search.best if candidate not in expanded]
         if not fresh:
             return
         for rank, centre in enumerate(np.array(fresh)):
             if search.stopped:
                 return
-            if len(expanded) + rank >= _RUNNERS_UP_PAIRED:
-                grade_moves(search, centre, steps(space, centre, 1))
+            if len(expanded) + rank >= _RUNNERS_UP_WITH_PAIRS:
+                grade_moves(search, centre, steps(space, centre, reach=1))
                 continue
             _best_pair(search, space, centre)
-            if rank < _RUNNERS_UP_REFLEETED:
-                list(_other_fleets(search, space, best_of(search, centre)))
+            if rank < _RUNNERS_UP_WITH_OTHER_FLEETS:
+                point = best_of(search, centre)
+                list(_other_fleets(search, space, point))  # The search keeps the best of all that this scores.
         expanded.update(fresh)
 
 
 def _first_better(points: Iterable[Point], rival: Point) -> Point | None:
-    return next((point for point in points if point.beats(rival)), None)
+    for point in points:
+        if point.beats(rival):
+            return point
+    return None
 
 
 def _escapes(search: Search, space: Space, point: Point) -> Iterator[Point]:
-    """The cheaper kinds of move come first."""
+    """The points that larger moves reach, each worked out only when it is asked for. The cheaper moves come first."""
     centre = point.candidate
     yield _traded(search, space, point)
-    if space.has_lots and len(centre) <= _MOST_JUMPS // _FEWEST_JUMPS:  # With lots, one type's cost has many dips.
+    has_enough_jumps = len(centre) * _FEWEST_JUMPS_A_VARIABLE <= _MOST_JUMPS
+    if space.has_lots and has_enough_jumps:  # With lots, one type's cost has many local minima.
         moves = jumps(space, centre, _MOST_JUMPS)
-        yield best_combination(search, point, moves, *grade_moves(search, centre, moves))
+        grades = grade_moves(search, centre, moves)
+        yield best_combination(search, point, moves, grades)
     yield _best_pair(search, space, centre) or point
     yield from _other_fleets(search, space, point)
-    most = max(_FEWEST_FORCED, _FORCED_CELLS // max(1, len(centre)))
-    yield from _forced(search, centre, _ranked_steps(search, space, centre, _LONGEST_FORCED_STEP, most))
+    yield from _forced(search, space, centre)
 
 
 def _traded(search: Search, space: Space, point: Point) -> Point:
+    """Trade along the limit that binds, with a descent after each trade, for as long as that pays."""
     while point.violation == 0 and not search.stopped:
         plans = trades(search, space, point.candidate)
-        reached = (descend(search, plan, held=space.fleet) for plan in plans)
+        reached = (descend(search, plan, held=space.fleets) for plan in plans)
         better = _first_better(reached, point)
         if better is None:
             break
@@ -93,52 +114,69 @@ def _traded(search: Search, space: Space, point: Point) -> Point:
 
 
 def _other_fleets(search: Search, space: Space, point: Point) -> Iterator[Point]:
-    """Under a cap, the cost rises and falls from one large fleet to the next, so look further there."""
-    if space.fleet is None:
-        return
-    devices = int(point.candidate[space.fleet])
-    moves = steps(space, point.candidate, max(2, devices // 16))
-    for step in moves.values[moves.owners == space.fleet, 0] - devices:
-        before, reached = point, _with_more_devices(search, space, point, step)
-        while reached.beats(before):  # Each fleet costs a descent, so go on in longer strides.
-            step *= 2
-            before, reached = reached, _with_more_devices(search, space, reached, step)
-        yield before
+    """For each step of each fleet, the best point in that direction, with batches that suit the new fleet."""
+    for fleet in space.fleets:
+        devices = int(point.candidate[fleet])
+        reach = max(_SHORTEST_FLEET_REACH, devices // _VEHICLES_FOR_EACH_STEP)
+        moves = steps(space, point.candidate, reach)
+        new_sizes = moves.values[moves.owners == fleet, 0]
+        for size in new_sizes:
+            yield _walk_fleet(search, space, point, fleet, size - devices)
 
 
-def _with_more_devices(search: Search, space: Space, point: Point, more: int) -> Point:
-    candidate = space.nearest(point.candidate[None, :] + more * (np.arange(len(point.candidate)) == space.fleet))[0]
+def _walk_fleet(search: Search, space: Space, point: Point, fleet: int, step: int) -> Point:
+    """Step one fleet for as long as that pays. Each size costs a descent, so each step is twice the last."""
+    while True:
+        reached = _with_more_devices(search, space, point, fleet, step)
+        if not reached.beats(point):
+            return point
+        point = reached
+        step *= 2
+
+
+def _with_more_devices(search: Search, space: Space, point: Point, fleet: int, more: int) -> Point:
+    """Add vehicles to one fleet, or take some away, and let the sizes and lots adapt."""
+    changed = point.candidate.copy()
+    changed[fleet] += more
+    candidate = space.nearest(changed[None])[0]
     if search.stopped or (candidate == point.candidate).all():
         return point
-    return _traded(search, space, descend(search, best_of(search, candidate), held=space.fleet))
+    start = best_of(search, candidate)
+    adapted = descend(search, start, held=space.fleets)
+    return _traded(search, space, adapted)
 
 
-def _forced(search: Search, centre: Ints, moves: Moves) -> Iterator[Point]:
-    """Take each step though it does not pay, and let the other variables adapt to it."""
+def _forced(search: Search, space: Space, centre: Ints) -> Iterator[Point]:
+    """Take each of the most promising steps though it does not pay, and let the other variables adapt to it."""
+    affordable = _FORCED_STEPS_TIMES_VARIABLES // max(1, len(centre))
+    most = max(_FEWEST_FORCED_STEPS, affordable)
+    moves = _ranked_steps(search, space, centre, _LONGEST_FORCED_STEP, most)
     for owner, candidate in zip(moves.owners, moves.each_from(centre), strict=True):
-        if not search.stopped:
-            yield descend(search, best_of(search, candidate), held=owner)
+        if search.stopped:
+            return
+        start = best_of(search, candidate)
+        yield descend(search, start, held=np.array([owner]))
 
 
 def _best_pair(search: Search, space: Space, centre: Ints) -> Point | None:
-    moves = _ranked_steps(search, space, centre, 1, _STEPS_PAIRED)
-    first, second = np.nonzero(moves.owners[:, None] < moves.owners)
-    if not len(first):
+    """The best point that two of the shortest steps reach together, or None if no two can be combined."""
+    pairs = _ranked_steps(search, space, centre, reach=1, most=_STEPS_PAIRED).pairs()
+    if not len(pairs):
         return None
-    pairs = Moves(
-        np.hstack([moves.variables[first], moves.variables[second]]),
-        np.hstack([moves.values[first], moves.values[second]]),
-    )
-    violation, cost = grade_moves(search, centre, pairs)
-    best = np.lexsort((cost, violation))[:1]
-    return Point(pairs[best].all_from(centre), violation[best].item(), cost[best].item())
+    grades = grade_moves(search, centre, pairs)
+    best = grades.ranking()[0]
+    candidate = pairs[best : best + 1].all_from(centre)
+    return grades.point(best, candidate)
 
 
-def _ranked_steps(search: Search, space: Space, centre: Ints, reach: int, most: int) -> Moves:
+def _ranked_steps(search: Search, space: Space, centre: Ints, reach: int, most: int) -> LocalMoves:
     """The `most` promising steps: by turns the cheapest feasible one and the least infeasible one."""
     moves = steps(space, centre, reach)
-    violation, cost = grade_moves(search, centre, moves)
-    order = np.lexsort((cost, violation))
-    feasible = int((violation == 0).sum())
-    turn = np.concatenate([np.arange(feasible), np.arange(len(order) - feasible)])
-    return moves[order[np.argsort(turn, kind="stable")][:most]]
+    grades = grade_moves(search, centre, moves)
+    feasible = np.count_nonzero(grades.violation == 0)
+    infeasible = len(moves) - feasible
+    # The ranking lists all the feasible steps first. Sorting by the rank within each group interleaves the two.
+    rank_in_group = np.concatenate([np.arange(feasible), np.arange(infeasible)])
+    by_turns = np.argsort(rank_in_group, kind="stable")
+    order = grades.ranking()[by_turns]
+    return moves[order[:most]]

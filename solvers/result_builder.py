@@ -1,4 +1,4 @@
-"""From a search that has ended to its `Result`."""
+"""Build the `Result` of a search that has ended."""
 
 import math
 from dataclasses import dataclass, field
@@ -10,18 +10,31 @@ from tbsmip.formulations.diagnosis import diagnose, on_default_max_batch
 from tbsmip.formulations.linear_problems import stated_objective, stated_tariff
 from tbsmip.formulations.objective import Costs
 from tbsmip.formulations.problem import Problem
-from tbsmip.plant.plant import Plant
+from tbsmip.network.network import Network
 from tbsmip.solvers.result import Result, Solution, Status
 from tbsmip.solvers.search import Candidate, Search, Stopped
 from tbsmip.text import count
 from tbsmip.wip.models import measure_plan
+
+# Whoever stops a search by a callback knows why, and needs no words.
+_STOP_IN_WORDS: dict[Stopped | None, str] = {
+    "time limit": "stopped at the time limit",
+    "evaluations": "stopped at the budget of evaluations",
+    "interrupted": "interrupted",
+}
 
 
 @dataclass
 class Ending:
     """What `solve` knows of a search, beyond the search itself.
 
-    `default_limit` is the time limit if the user set none. `bound_outside` holds for the fleets that were not searched.
+    Attributes:
+        solver: The solver's name.
+        default_limit: The time limit that applied because the user set none, if any did.
+        seconds: The time that it took to build the problem and to search.
+        stopped: Why the search ended early, if it did.
+        bound_outside: A lower bound on the cost with any of the fleets that were not searched.
+        warnings: What the checks after the search have to say of the answer.
     """
 
     solver: str
@@ -33,37 +46,39 @@ class Ending:
 
     @property
     def cut_short(self) -> str | None:
-        """Why it ended early, in words. A callback's owner needs none."""
+        """Why the search ended early, in words for the user."""
         if self.stopped == "time limit" and self.default_limit:
             return f"stopped at the default time limit of {self.default_limit:g} s (set a longer one to go on)"
-        words = {
-            "time limit": "stopped at the time limit",
-            "evaluations": "stopped at the budget of evaluations",
-            "interrupted": "interrupted",
-        }
-        return words.get(self.stopped or "")
+        return _STOP_IN_WORDS.get(self.stopped)
 
 
-def result_of(plant: Plant, search: Search, ending: Ending) -> Result:
-    """A proof counts only if it also covers the fleets that were left out."""
-    problem = search.formulation if isinstance(search.formulation, Problem) else None
+def build_result(network: Network, search: Search, ending: Ending) -> Result:
+    """Describe the search's answers. Its proof counts only if it also covers the fleets that were left out."""
+    formulation = search.formulation
+    problem = formulation if isinstance(formulation, Problem) else None
     proven = search.proven and search.is_settled_by(ending.bound_outside)
+    bound = min(search.bound, search.objective, ending.bound_outside)
     top = tuple(_solution(problem, cost, candidate) for cost, candidate in search.best)
-    evaluation, costs = _described(problem, search.best[0][1]) if problem and top else (None, None)
 
-    warnings = [f"{ending.cut_short}; this is the best answer so far"] if ending.cut_short and top else []
-    warnings += dict.fromkeys(search.warnings)
-    if search.proven and not proven:
-        warnings.append(_on_fleets_left_out(search))
-    if problem and evaluation:
-        warnings += [*on_default_max_batch(plant, evaluation.batches), *ending.warnings, *evaluation.warnings]
+    warnings = _search_warnings(search, ending)
+    if problem and search.proven and not proven:
+        warnings.append(_on_fleets_left_out(problem))
+    evaluation = None
+    costs = None
+    if problem and top:
+        _, best = search.best[0]
+        evaluation, costs = _described(problem, best)
+        warnings += on_default_max_batch(problem.plant, evaluation.batches)
+        warnings += ending.warnings
+        warnings += evaluation.warnings
+
     return Result(
-        plant=plant.name,
-        problem=problem.name if problem else type(search.formulation).__name__.lower(),
+        plant=network.name,
+        problem=problem.name if problem else type(formulation).__name__.lower(),
         model=problem.model.name if problem else None,
         solver=ending.solver,
         status=_status(bool(top), proven),
-        bound=finite_or_none(min(search.bound, search.objective, ending.bound_outside)),
+        bound=finite_or_none(bound),
         seconds=ending.seconds,
         evaluations=search.evaluations,
         top=top,
@@ -76,7 +91,7 @@ def result_of(plant: Plant, search: Search, ending: Ending) -> Result:
         stated_objective=stated_objective(problem),
         common_batch=bool(problem and problem.common_batch),
         costs=costs,
-        dispatch=plant.fleet.dispatch,
+        dispatch=network.dispatch,
     )
 
 
@@ -94,24 +109,39 @@ def _solution(problem: Problem | None, cost: float, candidate: Candidate) -> Sol
 
 
 def _described(problem: Problem, candidate: Candidate) -> tuple[Evaluation, Costs[float] | None]:
-    plan, tariff = problem.plan(candidate), stated_tariff(problem)
+    """A candidate's figures, and its cost by kind if the problem states a cost in money."""
+    plan = problem.plan(candidate)
     measures = measure_plan(problem.model, plan)
     evaluation = describe(problem.model, plan, measures)
+    tariff = stated_tariff(problem)
     if tariff is None or tariff.objective.only_counts_devices:
         return evaluation, None
     return evaluation, tariff.costs_of_one(measures)
 
 
 def _reasons(problem: Problem | None, proven: bool, cut_short: str | None) -> tuple[str, ...]:
-    if problem and (overloads := diagnose(problem)):
+    """Why there is no answer."""
+    overloads = diagnose(problem) if problem else ()
+    if overloads:
         return overloads
     if proven:
         return ("no candidate keeps all the limits of this formulation; relax one",)
-    return (f"{cut_short or 'the solver ended'} before it found a feasible answer; allow more time, or try another",)
+    ended = cut_short or "the solver ended"
+    return (f"{ended} before it found a feasible answer; allow more time, or try another",)
 
 
-def _on_fleets_left_out(search: Search) -> str:
+def _search_warnings(search: Search, ending: Ending) -> list[str]:
+    """That the search was cut short, and then each of the solver's own warnings once."""
+    warnings = []
+    if ending.cut_short and search.best:
+        warnings.append(f"{ending.cut_short}; this is the best answer so far")
+    warnings += dict.fromkeys(search.warnings)
+    return warnings
+
+
+def _on_fleets_left_out(problem: Problem) -> str:
+    searched = int(problem.upper[problem.variables.fleets].min())
     return (
-        f"every fleet of up to {count(int(search.upper[-1]), 'vehicle')} was searched, but nothing rules out a larger "
+        f"every fleet of up to {count(searched, 'vehicle')} was searched, but nothing rules out a larger "
         "one; for a proof, give the plant a budget, or set your problem's upper[-1] to the largest fleet"
     )
