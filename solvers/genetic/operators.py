@@ -227,21 +227,22 @@ def _with_sizes_scaled(breeding: Breeding, rows: Ints) -> Ints:
     spreads = 10 ** rng.uniform(*_LOG_SPREADS, count)
     factors = np.exp(noise * spreads)
     if len(breeding.space.fleets):
-        rows, old_over_new = _with_fleets_stepped(breeding, rows)
+        old_vehicles = _vehicles(breeding.space, rows)
+        rows = _with_fleets_stepped(breeding, rows)
+        old_over_new = old_vehicles / _vehicles(breeding.space, rows)
         elasticities = rng.uniform(0, _MOST_FLEET_ELASTICITY, count)
         factors = np.where(old_over_new == 1, factors, old_over_new**elasticities)
     dither = rng.random(rows.shape)
     return breeding.space.scaled(rows, factors, dither)
 
 
-def _with_fleets_stepped(breeding: Breeding, rows: Ints) -> tuple[Ints, Floats]:
-    """Step the fleets of most rows. Also return each row's old total of vehicles divided by its new one."""
-    space = breeding.space
-    shape = (len(rows), len(space.fleets))
+def _with_fleets_stepped(breeding: Breeding, rows: Ints) -> Ints:
+    """Give most of the fleets in the rows a few vehicles more or fewer."""
+    fleets = breeding.space.fleets
+    draws = breeding.rng.random((len(rows), len(fleets)))
     steps = np.zeros(rows.shape, dtype=bool)
-    steps[:, space.fleets] = breeding.rng.random(shape) < _NEW_FLEET_SHARE
-    moved = stepped(space, breeding.rng, rows, steps, _FLEET_REACH)
-    return moved, _vehicles(space, rows) / _vehicles(space, moved)
+    steps[:, fleets] = draws < _NEW_FLEET_SHARE
+    return stepped(breeding.space, breeding.rng, rows, steps, _FLEET_REACH)
 
 
 def _vehicles(space: Space, rows: Ints) -> Ints:
