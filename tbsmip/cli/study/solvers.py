@@ -63,7 +63,7 @@ def solvers(
     A suite gets 10,000 evaluations a run unless a budget is given.
     """
     from tbsmip.studies.research.solver_study import HEURISTICS, solver_study
-    from tbsmip.studies.running.answers import SECONDS_A_SOLVE
+    from tbsmip.studies.running.study_arguments import SECONDS_A_SOLVE
 
     check_outputs(sources or [], output, plot, latex)
     chosen: list[SolverChoice] | None = None

@@ -18,7 +18,7 @@ from tbsmip.advice.percentiles import empty_chart
 from tbsmip.advice.recommendation import Option
 from tbsmip.evaluation.records import Evaluation, Wip
 from tbsmip.report.page.floor_map import FloorMap, floor_map
-from tbsmip.studies.running.answers import share_above
+from tbsmip.studies.running.cost_figures import share_above
 
 PLACES = {
     "input_queues": "Waiting for a machine",

@@ -8,7 +8,7 @@ from tbsmip.errors import InputError, choose, quote
 from tbsmip.formulations.objective import Objective, Rate
 from tbsmip.plant.plant import Plant
 from tbsmip.plant.schema.entries import Entry
-from tbsmip.studies.running.answers import several
+from tbsmip.studies.running.study_arguments import several
 from tbsmip.wip.measures import PLACES
 
 

@@ -21,16 +21,10 @@ from tbsmip.solvers.result import Status
 from tbsmip.solvers.search import Solver
 from tbsmip.solvers.solve_options import SolveOptions
 from tbsmip.studies.planning.rule_of_thumb import fleet_workload, rule_of_thumb
-from tbsmip.studies.running.answers import (
-    SECONDS_A_SOLVE,
-    Answer,
-    cost_in_words,
-    difference,
-    several,
-    solving,
-    unproven,
-)
+from tbsmip.studies.running.cost_figures import cost_in_words, difference
 from tbsmip.studies.running.runner import Campaign, Runner
+from tbsmip.studies.running.solve_jobs import Answer, solving, unproven
+from tbsmip.studies.running.study_arguments import SECONDS_A_SOLVE, several
 from tbsmip.studies.running.table import Conclusion, study_table
 from tbsmip.text import count
 from tbsmip.wip.models import ModelChoice

@@ -10,7 +10,8 @@ from tbsmip.network.limits import Limits
 from tbsmip.plant import input_limits
 from tbsmip.plant.plant import Plant
 from tbsmip.solvers.solve_options import SolveOptions
-from tbsmip.studies.running.answers import Answer, answer_at, cost_in_words
+from tbsmip.studies.running.cost_figures import cost_in_words
+from tbsmip.studies.running.solve_jobs import Answer, answer_at
 from tbsmip.text import count, number, percent
 from tbsmip.wip.classic import ClassicModel
 

@@ -15,9 +15,11 @@ from tbsmip.plant.schema.entries import VehicleType
 from tbsmip.solvers.result import Status
 from tbsmip.solvers.search import Solver
 from tbsmip.solvers.solve_options import SolveOptions
-from tbsmip.studies.running.answers import SECONDS_A_SOLVE, Answer, answer, cost_in_words, difference, unproven
+from tbsmip.studies.running.cost_figures import cost_in_words, difference
 from tbsmip.studies.running.job import Job
 from tbsmip.studies.running.runner import Campaign, Runner
+from tbsmip.studies.running.solve_jobs import Answer, answer, unproven
+from tbsmip.studies.running.study_arguments import SECONDS_A_SOLVE
 from tbsmip.studies.running.table import Conclusion, study_table
 from tbsmip.text import count, listing
 from tbsmip.wip.models import ModelChoice

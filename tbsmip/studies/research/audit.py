@@ -8,8 +8,8 @@ from tbsmip.instances.best_known import BestKnown
 from tbsmip.instances.library import Instance
 from tbsmip.plant.plant import Plant
 from tbsmip.solvers.solve_options import SolveOptions
-from tbsmip.studies.running.answers import Answer, solving
 from tbsmip.studies.running.runner import Campaign, Runner
+from tbsmip.studies.running.solve_jobs import Answer, solving
 
 # Another machine may round a sum of thousands of terms differently.
 _ROUNDING = 1e-9

@@ -13,11 +13,11 @@ from tbsmip.plant.plant import Plant
 from tbsmip.solvers.mip.form_trial import FormTrial, run_trial
 from tbsmip.solvers.mip.models.form import DELAYS, ENCODINGS, Form, form_of
 from tbsmip.solvers.solve_options import SolveOptions
-from tbsmip.studies.research.references import case_of, references
-from tbsmip.studies.research.solver_runs import by_label
-from tbsmip.studies.running.answers import SECONDS_A_SOLVE, Answer, several
+from tbsmip.studies.research.reference_optima import case_of, references
 from tbsmip.studies.running.job import Job
 from tbsmip.studies.running.runner import Campaign, Runner
+from tbsmip.studies.running.solve_jobs import Answer
+from tbsmip.studies.running.study_arguments import SECONDS_A_SOLVE, by_label, several
 from tbsmip.studies.running.table import Conclusion, study_table
 from tbsmip.text import count, listing, number
 

@@ -9,7 +9,7 @@ from typing import Literal, TypeAlias
 
 from tbsmip.arrays import finite_or_none
 from tbsmip.studies.research.solver_runs import History, SolverRun
-from tbsmip.studies.running.answers import share_above
+from tbsmip.studies.running.cost_figures import share_above
 
 Effort: TypeAlias = Literal["seconds", "evaluations"]
 

@@ -3,10 +3,9 @@
 import contextlib
 import dataclasses
 import functools
-from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Literal, TypeAlias, TypeVar
+from typing import Any, Literal, TypeAlias
 
 from tbsmip.errors import InputError
 from tbsmip.instances.generator import generate
@@ -19,7 +18,6 @@ from tbsmip.solvers.solve_options import SolveOptions
 
 SolverChoice: TypeAlias = str | tuple[str, Mapping[str, Any]] | Solver
 History: TypeAlias = list[list[float | int]]
-Item = TypeVar("Item")
 
 # A solver looks at the clock between its steps, and may finish the one that it has begun.
 _GRACE = 1.1
@@ -88,16 +86,3 @@ def with_solver(options: SolveOptions, solver: SolverChoice) -> tuple[str, Solve
     make_solver(name, settings)  # A slip of the pen should stop the study now, not an hour in.
     label = ":".join([spelled, *(f"{key}={value}" for key, value in given.items())])
     return label, dataclasses.replace(options, solver=name, settings=settings)
-
-
-def by_label(items: Iterable[tuple[str, Item]]) -> dict[str, Item]:
-    """Two plants may bear one name, and two functions too."""
-    labelled: dict[str, Item] = {}
-    seen: Counter[str] = Counter()
-    for name, item in items:
-        label = name
-        while label in labelled:
-            seen[name] += 1
-            label = f"{name} ({seen[name] + 1})"
-        labelled[label] = item
-    return labelled

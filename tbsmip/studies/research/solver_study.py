@@ -21,11 +21,12 @@ from tbsmip.studies.research.paired_tests import (
     tests_across_plants,
     tests_across_seeds,
 )
-from tbsmip.studies.research.references import Case, case_of, references
-from tbsmip.studies.research.solver_runs import SolverChoice, SolverRun, by_label, run_solver, with_solver
-from tbsmip.studies.running.answers import SECONDS_A_SOLVE, Answer, several
+from tbsmip.studies.research.reference_optima import Case, case_of, references
+from tbsmip.studies.research.solver_runs import SolverChoice, SolverRun, run_solver, with_solver
 from tbsmip.studies.running.job import Job
 from tbsmip.studies.running.runner import Campaign, Runner
+from tbsmip.studies.running.solve_jobs import Answer
+from tbsmip.studies.running.study_arguments import SECONDS_A_SOLVE, by_label, several
 from tbsmip.studies.running.table import Conclusion, study_table
 from tbsmip.text import count, listing, percent
 from tbsmip.wip.models import ModelChoice

@@ -22,11 +22,13 @@ from tbsmip.plant.plant import Plant
 from tbsmip.plant.schema.values import as_name
 from tbsmip.simulation.results.simulation_result import Simulation
 from tbsmip.studies.planning.factors import with_pace
-from tbsmip.studies.running.answers import MOST_LISTED, several, share_above
+from tbsmip.studies.running.cost_figures import share_above
 from tbsmip.studies.running.job import Job
 from tbsmip.studies.running.runner import Campaign
+from tbsmip.studies.running.solve_jobs import MOST_LISTED
+from tbsmip.studies.running.study_arguments import several
 from tbsmip.studies.running.table import Conclusion
-from tbsmip.studies.validation.simulation_jobs import Sampling
+from tbsmip.studies.validation.sampling import Sampling
 from tbsmip.text import count, listing, percent
 from tbsmip.wip.models import MODELS
 from tbsmip.wip.workload import Workload

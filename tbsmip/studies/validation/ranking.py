@@ -17,11 +17,11 @@ from tbsmip.formulations.problem import Problem
 from tbsmip.network.plan import Plan
 from tbsmip.plant import input_limits
 from tbsmip.plant.plant import Plant
-from tbsmip.studies.running.answers import share_above
+from tbsmip.studies.running.cost_figures import share_above
 from tbsmip.studies.running.job import Job
 from tbsmip.studies.running.runner import Campaign
 from tbsmip.studies.running.table import Conclusion
-from tbsmip.studies.validation.simulation_jobs import Sampling
+from tbsmip.studies.validation.sampling import Sampling
 from tbsmip.text import count, listing, percent
 from tbsmip.wip.models import MODELS, wip_model
 

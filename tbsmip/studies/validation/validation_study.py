@@ -11,12 +11,13 @@ from tbsmip.network.plan import Plan
 from tbsmip.plant.plant import Plant
 from tbsmip.simulation.simulation_options import SimulationOptions
 from tbsmip.solvers.solve_options import SolveOptions
-from tbsmip.studies.running.answers import SECONDS_A_SOLVE, solving, unproven
 from tbsmip.studies.running.runner import Campaign, Runner
+from tbsmip.studies.running.solve_jobs import solving, unproven
+from tbsmip.studies.running.study_arguments import SECONDS_A_SOLVE
 from tbsmip.studies.running.table import Conclusion, study_table
 from tbsmip.studies.validation.queue_comparison import compare_queues
 from tbsmip.studies.validation.ranking import compare_ranks
-from tbsmip.studies.validation.simulation_jobs import Sampling
+from tbsmip.studies.validation.sampling import Sampling
 
 
 def validation_study(

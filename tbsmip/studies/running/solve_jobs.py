@@ -6,18 +6,15 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
-from tbsmip.errors import InputError
 from tbsmip.evaluation.evaluate import evaluate
-from tbsmip.plant.display_units import Units
 from tbsmip.plant.plant import Plant
 from tbsmip.plant.schema.entries import Part
 from tbsmip.solvers.result import PROVEN, Status
 from tbsmip.solvers.solve import solve_with
 from tbsmip.solvers.solve_options import SolveOptions
 from tbsmip.studies.running.job import Job
-from tbsmip.text import count, listing, number
+from tbsmip.text import count, listing
 
-SECONDS_A_SOLVE = 60.0
 MOST_LISTED = 16
 
 
@@ -99,32 +96,6 @@ def _pinned(part: Part, batch: int, lot: int | None) -> dict[str, object]:
     return keys
 
 
-def cost_in_words(plant: Plant, cost: float) -> str:
-    """As in "48,400 EUR a year"; or the bare figure, where the costs are mere weights."""
-    units = Units(plant)
-    return units.money(cost) if units.is_money else number(cost)
-
-
-def difference(cost: float | None, other: float | None) -> float | None:
-    return None if cost is None or other is None else cost - other
-
-
-def share_above(cost: float | None, least: float | None) -> float | None:
-    if cost is None or least is None:
-        return None
-    if cost == least:
-        return 0.0
-    return cost / least - 1 if least else None
-
-
 def unproven(answers: Iterable[Answer]) -> Iterator[str]:
     if open_cases := sum(not answer.is_proven for answer in answers):
         yield f"the best answer is not proven in {count(open_cases, 'case')}, whose status is feasible or unknown"
-
-
-def several(where: str, values: Any) -> list[Any]:
-    """One value or many, as a list that is not empty."""
-    listed = list(values) if isinstance(values, Iterable) and not isinstance(values, str | Plant) else [values]
-    if not listed:
-        raise InputError(f"{where}: found none; give at least one")
-    return listed

@@ -11,9 +11,10 @@ from tbsmip.network.choice import MissingFromPlant
 from tbsmip.plant.plant import Plant
 from tbsmip.solvers.grid import count_plans
 from tbsmip.solvers.solve_options import SolveOptions
-from tbsmip.studies.running.answers import SECONDS_A_SOLVE, Answer, answer
 from tbsmip.studies.running.job import Job
 from tbsmip.studies.running.runner import Campaign
+from tbsmip.studies.running.solve_jobs import Answer, answer
+from tbsmip.studies.running.study_arguments import SECONDS_A_SOLVE
 
 _MOST_ENUMERATED = 20_000_000
 # A short budget for the solvers must not make their yardstick a poor one.

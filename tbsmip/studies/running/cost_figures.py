@@ -1,0 +1,31 @@
+"""Comparing and wording the costs of a study. A cost is None where a case has no feasible plan."""
+
+from tbsmip.plant.display_units import Units
+from tbsmip.plant.plant import Plant
+from tbsmip.text import number
+
+
+def difference(cost: float | None, other: float | None) -> float | None:
+    """`cost` less `other`, or None if either is missing."""
+    if cost is None or other is None:
+        return None
+    return cost - other
+
+
+def share_above(cost: float | None, least: float | None) -> float | None:
+    """How far `cost` lies above `least`, as a share of it. None if either is missing, or if only `least` is 0."""
+    if cost is None or least is None:
+        return None
+    if cost == least:
+        return 0.0
+    if least == 0:
+        return None
+    return cost / least - 1
+
+
+def cost_in_words(plant: Plant, cost: float) -> str:
+    """A cost per time unit as in "48,400 EUR a year", or the bare figure where the plant's costs are mere weights."""
+    units = Units(plant)
+    if units.is_money:
+        return units.money(cost)
+    return number(cost)
