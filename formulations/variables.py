@@ -82,7 +82,9 @@ class Variables:
         """The batch sizes, as candidates by part types."""
         values = np.atleast_2d(candidates)[:, self.sizes]
         sizes = self.size_at(np.arange(self.sizes.stop), values)
-        return np.broadcast_to(sizes, (len(sizes), len(self._parts)))
+        if self._is_shared:
+            return np.broadcast_to(sizes, (len(sizes), len(self._parts)))
+        return sizes
 
     def lot_sizes(self, candidates: ArrayLike, batches: Ints | None = None) -> Ints:
         """The lots, as candidates by part types. The candidates' `batches` may be passed if they are at hand."""

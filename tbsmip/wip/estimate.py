@@ -122,6 +122,8 @@ class Estimate:
         return self._mean_over_fleets("empty_travel", self._calls_by_station)
 
     def _sum_over_fleets(self, measure: str) -> np.ndarray:
+        if len(self.fleets) == 1:
+            return getattr(self.fleets[0], measure)
         return total_of([getattr(fleet, measure) for fleet in self.fleets])
 
     def _mean_over_fleets(self, measure: str, weights: Sequence[Floats]) -> Floats:

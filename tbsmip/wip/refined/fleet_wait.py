@@ -149,5 +149,4 @@ class FleetFlow:
 
     def _mean_over_calls(self, by_station: Floats) -> Floats:
         """The mean over the fleet's calls of a figure of the calling station. A call from no machine counts as 0."""
-        by_station = np.broadcast_to(by_station, self._call_share.shape)
         return np.einsum("sp,sp->p", self._call_share, by_station)

@@ -99,10 +99,13 @@ class RefinedModel(QueueingModel):
         return RouteSums(self.workload)
 
     def _measure(self, batches: ArrayLike, vehicles: Sequence[Ints], lots: ArrayLike | None) -> Measures:
+        if vehicles[0].ndim == 0:
+            return super()._measure(batches, vehicles, lots)
         # The fleets shape the stations' arrivals, so each fleet size needs a row of its own, and the other way round.
         rows = np.atleast_2d(batches)
-        shape = np.broadcast_shapes(rows.shape, (vehicles[0].size, 1), np.shape(1 if lots is None else lots))
-        vehicles = [np.broadcast_to(sizes, shape[0]) if sizes.ndim else sizes for sizes in vehicles]
+        lots_shape = () if lots is None else np.shape(lots)
+        shape = np.broadcast_shapes(rows.shape, lots_shape, (len(vehicles[0]), 1))
+        vehicles = [np.broadcast_to(sizes, shape[0]) for sizes in vehicles]
         return super()._measure(np.broadcast_to(rows, shape), vehicles, lots)
 
     def _waits(self, traffic: Traffic, fleets: Sequence[FleetState]) -> "RefinedWaits":
