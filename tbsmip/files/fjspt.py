@@ -231,12 +231,17 @@ def _parse_travel_times(lines: Iterator[_TextLine], size: int, path: Path, readi
 
 
 def _check_number_of_times(number: int, size: int, path: Path, reading: Reading) -> None:
-    if number == 0 and not reading.problems:
-        what = "it has no travel times after its jobs, so it is a job shop without transport"
-        reading.report(f"{path}: {what}; add {size} rows of {size}, the first for the I/O station")
-    elif number not in (0, size * size):
+    if number == size * size:
+        return
+    if number > 0:
         what = f"found {count(number, 'travel time')} after the jobs, not {size} x {size}"
-        reading.report(f"{path}: {what}; check the first line's counts, and give a row for the I/O station too")
+        remedy = "check the first line's counts, and give a row for the I/O station too"
+    elif reading.problems:
+        return  # The travel times may have been read as jobs, which is reported already.
+    else:
+        what = "it has no travel times after its jobs, so it is a job shop without transport"
+        remedy = f"add {size} rows of {size}, the first for the I/O station"
+    reading.report(f"{path}: {what}; {remedy}")
 
 
 def _next_word(words: Iterator[str], what: str) -> str:

@@ -118,10 +118,17 @@ def _add_docks(data: Data, extras: Extras) -> None:
 def _station_names(data: Data, extras: Extras, reading: Reading) -> Names:
     written = [as_name(station.get("name")) for station in entries_of(data, "stations")]
     names = Names(written, extras.aliases)
-    for first, second, *_ in names.lookalikes()[:_MOST_LOOKALIKES_NOTED]:
-        place = reading.place(("stations",))
-        reading.notes.append(f"{place}: {quote(first)} and {quote(second)} look alike, and are read as two stations")
+    _note_lookalikes(names, reading)
     return names
+
+
+def _note_lookalikes(stations: Names, reading: Reading) -> None:
+    """Warn of names that differ only in letter case or spacing."""
+    place = reading.place(("stations",))
+    groups = stations.lookalikes()
+    for first, second, *_ in groups[:_MOST_LOOKALIKES_NOTED]:
+        what = f"{quote(first)} and {quote(second)} look alike, and are read as two stations"
+        reading.notes.append(f"{place}: {what}")
 
 
 def _route_reader(data: Data, stations: Names, reading: Reading) -> RouteReader:

@@ -1,4 +1,4 @@
-"""How a plant's files were read, and what looks wrong in them."""
+"""Read a plant, and gather what `check` shows of it."""
 
 import os
 from collections.abc import Iterator
@@ -14,6 +14,9 @@ from tbsmip.plant.plant import Plant
 from tbsmip.plant.schema import KEYS, keys
 from tbsmip.plant.schema.entries import Entry
 from tbsmip.wip.models import Model, wip_model
+
+# The quantities that are also shown by the year, as that is how people know them.
+_YEARLY = (keys.COST_RATE, keys.SHARE_RATE)
 
 
 def check(source: str | os.PathLike[str]) -> PlantCheck:
@@ -36,42 +39,54 @@ def check(source: str | os.PathLike[str]) -> PlantCheck:
         with noting() as issued:  # A note may explain the error.
             issued += notes
         raise
+
     plant = read.plant
     model = wip_model(plant.with_dispatch("fcfs"), "classic")
-    running = model.workload.processing_load / model.workload.machines
+    loads = [_plan_loads(model, name, plan) for name, plan in _plans(plant).items()]
+    warnings = list(dict.fromkeys(notes))
+    warnings += [f"{source}: {doubt}" for doubt in doubts(plant)]
     return PlantCheck(
         plant=plant,
-        files=tuple(map(str, dict.fromkeys(read.files))),
+        files=tuple(str(file) for file in dict.fromkeys(read.files)),
         columns=tuple(read.columns),
         unused=tuple(read.unused),
         settings=tuple(_settings(plant)),
         defaults=tuple(_defaults(plant)),
-        stations=tuple(
-            StationLoad(station.name, station.kind, station.machines, float(share))
-            for station, share in zip(plant.stations, running, strict=True)
-        ),
-        loads=tuple(_loads(model, name, plan) for name, plan in _plans(plant).items()),
-        warnings=(*dict.fromkeys(notes), *(f"{source}: {doubt}" for doubt in doubts(plant))),
+        stations=tuple(_station_loads(plant, model)),
+        loads=tuple(loads),
+        warnings=tuple(warnings),
     )
 
 
 def _settings(plant: Plant) -> Iterator[Setting]:
-    time, distance = plant.time_unit or "time unit", plant.distance_unit or "distance unit"
-    money = f"{plant.currency} " if plant.currency else ""
-    units = {
-        keys.TIME: plant.time_unit,
-        keys.SPEED: f"{distance} per {time}",
-        keys.MONEY: plant.currency,
-        keys.COST_RATE: f"{money}per {time}",
-        keys.SHARE_RATE: f"per {time}",
-    }
+    """Yield the values, other than texts, that the file states for the top level, the fleet and the costs."""
+    entries = {"top": plant, "fleet": plant.fleet, "costs": plant.costs}
     year = plant.time_units_in("year")
-    for table, entry in (("top", plant), ("fleet", plant.fleet), ("costs", plant.costs)):
-        for key in KEYS[table].values():
-            if key.name in entry.model_fields_set and key.kind != "text" and key.name != "format":
-                value = getattr(entry, key.name)
-                by_year = value * year if year and key.quantity in (keys.COST_RATE, keys.SHARE_RATE) else None
-                yield Setting(table, key.name, value, units.get(key.quantity or keys.PLAIN, ""), by_year)
+    for table, entry in entries.items():
+        for name, key in KEYS[table].items():
+            if name not in entry.model_fields_set or key.kind == "text" or name == "format":
+                continue
+            value = getattr(entry, name)
+            by_year = None
+            if year and key.quantity in _YEARLY:
+                by_year = value * year
+            yield Setting(table, name, value, _own_unit(plant, key.quantity), by_year)
+
+
+def _own_unit(plant: Plant, quantity: keys.Quantity | None) -> str:
+    """Name the unit in which the plant holds a setting of this quantity."""
+    per_time = f"per {plant.time_unit or 'time unit'}"
+    if quantity is keys.TIME:
+        return plant.time_unit
+    if quantity is keys.SPEED:
+        return f"{plant.distance_unit or 'distance unit'} {per_time}"
+    if quantity is keys.MONEY:
+        return plant.currency
+    if quantity is keys.COST_RATE and plant.currency:
+        return f"{plant.currency} {per_time}"
+    if quantity in _YEARLY:
+        return per_time
+    return ""
 
 
 def _defaults(plant: Plant) -> Iterator[Default]:
@@ -83,23 +98,50 @@ def _defaults(plant: Plant) -> Iterator[Default]:
         "parts": list(plant.parts),
     }
     for table, entries in tables.items():
-        for key in KEYS[table].values():
-            unset = sum(key.name not in entry.model_fields_set for entry in entries)
-            if unset and key.default_text and key.name not in ("format", "kind"):
-                yield Default(table, key.name, key.default_text, unset, len(entries))
+        for name, key in KEYS[table].items():
+            if not key.default_text or name in ("format", "kind"):
+                continue
+            unset = sum(name not in entry.model_fields_set for entry in entries)
+            if unset:
+                yield Default(table, name, key.default_text, unset, len(entries))
+
+
+def _station_loads(plant: Plant, model: Model) -> Iterator[StationLoad]:
+    workload = model.workload
+    running = workload.processing_load / workload.machines
+    for station, share in zip(plant.stations, running, strict=True):
+        yield StationLoad(station.name, station.kind, station.machines, float(share))
 
 
 def _plans(plant: Plant) -> dict[str, Plan]:
-    """The two ends of the choice, and today's plan where the file gives it. The loads are those of one vehicle."""
-    plans = {"smallest": extreme_plan(plant, "smallest", 1), "largest": extreme_plan(plant, "largest", 1)}
-    if plant.parts and all(part.today for part in plant.parts):
-        batches = tuple(part.today or 1 for part in plant.parts)
-        lots = (max(part.today_lot or part.lot or 1, batch) for part, batch in zip(plant.parts, batches, strict=True))
-        plans["today"] = Plan(batches, tuple(lots), 1)
-    return plans if plant.parts else {"flows": plans["largest"]}
+    """Return the two ends of the choice, and today's plan where the file gives it.
+
+    Each has one vehicle, as the loads that are shown do not depend on the fleet's size.
+    """
+    largest = extreme_plan(plant, "largest", 1)
+    if not plant.parts:
+        return {"flows": largest}
+    plans = {"smallest": extreme_plan(plant, "smallest", 1), "largest": largest}
+    today = _todays_plan(plant)
+    if today is not None:
+        plans["today"] = today
+    return plans
 
 
-def _loads(model: Model, name: str, plan: Plan) -> PlanLoads:
+def _todays_plan(plant: Plant) -> Plan | None:
+    """Returns None unless every part type has a batch size for today."""
+    batches = []
+    lots = []
+    for part in plant.parts:
+        if not part.today:
+            return None
+        lot = part.today_lot or part.lot or 1
+        batches.append(part.today)
+        lots.append(max(lot, part.today))
+    return Plan(tuple(batches), tuple(lots), 1)
+
+
+def _plan_loads(model: Model, name: str, plan: Plan) -> PlanLoads:
     measures = model(plan.batches, plan.devices, plan.lots)
     return PlanLoads(
         plan=name,

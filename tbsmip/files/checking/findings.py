@@ -2,7 +2,7 @@
 
 import os
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -12,8 +12,10 @@ from tbsmip.plant.plant import Plant
 from tbsmip.text import ShownAsText, count, number, percent, printable, table
 
 _PLANS = {"smallest": "Smallest batches", "largest": "Largest batches", "today": "Today", "flows": "Flows"}
+# Of a larger plant, the text shows only this many of the busiest stations. The JSON has them all.
 _MOST_STATIONS_SHOWN = 40
-_WIDTH = 110
+_LINE_WIDTH = 110
+_NO_BREAK_SPACE = "\N{NO-BREAK SPACE}"
 
 
 @dataclass(frozen=True)
@@ -50,9 +52,10 @@ class StationLoad:
 
 @dataclass(frozen=True)
 class PlanLoads:
-    """At the "smallest" or "largest" batches and lots, at those of "today", or for "flows" alone.
+    """The work of the stations and the fleet under one plan.
 
     Attributes:
+        plan: The "smallest" or "largest" batches and lots, those of "today", or "flows" for a plant without parts.
         stations: Each station's utilisation, with setups.
         trips: Loaded trips per time unit.
         loaded: The vehicles that these keep busy.
@@ -83,97 +86,150 @@ class PlantCheck(ShownAsText):
     def to_dict(self) -> dict[str, Any]:
         """Plain data, as `--json` prints it."""
         plant = self.plant
-        records = ("columns", "unused", "settings", "defaults", "stations", "loads")
-        plain: dict[str, Any] = as_json(
-            {"plant": plant.name, "time_unit": plant.time_unit, "distance_unit": plant.distance_unit}
-            | {"parts": len(plant.parts), "flows": len(plant.flows), "files": self.files}
-            | {name: [asdict(record) for record in getattr(self, name)] for name in records}
-            | {"warnings": self.warnings}
-        )
-        return plain
+        data = {
+            "plant": plant.name,
+            "time_unit": plant.time_unit,
+            "distance_unit": plant.distance_unit,
+            "parts": len(plant.parts),
+            "flows": len(plant.flows),
+            "files": self.files,
+            "columns": [asdict(use) for use in self.columns],
+            "unused": [asdict(item) for item in self.unused],
+            "settings": [asdict(setting) for setting in self.settings],
+            "defaults": [asdict(default) for default in self.defaults],
+            "stations": [asdict(station) for station in self.stations],
+            "loads": [asdict(loads) for loads in self.loads],
+            "warnings": self.warnings,
+        }
+        return {key: as_json(value) for key, value in data.items()}
 
     def __str__(self) -> str:
         sections = {
-            "Columns": self._columns(),
-            "Passed over": "\n".join(self._unused()),
-            "Settings": self._settings(),
-            "Defaults in force": "\n".join(self._defaults()),
-            "Stations' loads": self._station_loads(),
-            "The fleet's work, in vehicles kept busy": self._fleet_loads(),
+            "Columns": self._columns_text(),
+            "Passed over": self._unused_text(),
+            "Settings": self._settings_text(),
+            "Defaults in force": self._defaults_text(),
+            "Stations' loads": self._stations_text(),
+            "The fleet's work, in vehicles kept busy": self._fleet_text(),
         }
-        return "\n\n".join([self._opening(), *(f"{title}\n{text}" for title, text in sections.items() if text)])
+        paragraphs = [self._opening()]
+        for title, text in sections.items():
+            if text:
+                paragraphs.append(f"{title}\n{text}")
+        return "\n\n".join(paragraphs)
 
     def _opening(self) -> str:
         plant = self.plant
-        sizes = {"station": plant.stations, "part type": plant.parts, "flow": plant.flows}
-        counts = ", ".join(count(len(items), noun) for noun, items in sizes.items() if items)
-        units = f"Bare times are in {plant.time_unit or 'no stated unit'}, "
-        units += f"and bare distances in {plant.distance_unit or 'no stated unit'}."
-        return f"{printable(plant.name or 'Plant')}: {counts}\n{printable(units)}"
+        name = printable(plant.name or "Plant")
+        entries = {"station": plant.stations, "part type": plant.parts, "flow": plant.flows}
+        counts = [count(len(items), noun) for noun, items in entries.items() if items]
+        time = plant.time_unit or "no stated unit"
+        distance = plant.distance_unit or "no stated unit"
+        units = printable(f"Bare times are in {time}, and bare distances in {distance}.")
+        return f"{name}: {', '.join(counts)}\n{units}"
 
-    def _columns(self) -> str:
-        rows = [
-            (self._short(use.sheet), use.column, use.header, use.key or "not read", _unit_of(use), use.remark)
-            for use in self.columns
-        ]
-        return table(["Sheet", "Column", "Header", "Read as", "Unit", "Note"], rows, text_columns=6) if rows else ""
-
-    def _unused(self) -> Iterator[str]:
-        for item in self.unused:
-            yield printable(f"  {self._short(item.place) or 'the file'}: the {item.kind} {item}")
-
-    def _short(self, place: str) -> str:
-        """Every place starts with the same folder or workbook."""
-        if len(self.files) == 1:
-            return place.removeprefix(self.files[0]).lstrip(", ").removeprefix("sheet ")
-        return place.removeprefix(os.path.commonpath(list(map(os.path.abspath, self.files))) + os.sep)
-
-    def _settings(self) -> str:
+    def _columns_text(self) -> str:
+        if not self.columns:
+            return ""
+        header = ["Sheet", "Column", "Header", "Read as", "Unit", "Note"]
         rows = []
-        for setting in self.settings:
-            value = f"{setting.value:,.6g}" if isinstance(setting.value, float) else str(setting.value).lower()
-            by_year = "" if setting.by_year is None else f"({setting.by_year:,.6g} a year)"
-            rows.append((setting.key, " ".join(filter(None, [value, setting.unit, by_year]))))
+        for use in self.columns:
+            sheet = self._short_place(use.sheet)
+            key = use.key or "not read"
+            rows.append((sheet, use.column, use.header, key, _unit_text(use), use.remark))
+        return table(header, rows, text_columns=len(header))
+
+    def _unused_text(self) -> str:
+        lines = []
+        for item in self.unused:
+            place = self._short_place(item.place) or "the file"
+            lines.append(printable(f"  {place}: the {item.kind} {item}"))
+        return "\n".join(lines)
+
+    def _short_place(self, place: str) -> str:
+        """Leave out the folder or workbook with which every place starts."""
+        if len(self.files) == 1:
+            within_file = place.removeprefix(self.files[0])
+            return within_file.lstrip(", ").removeprefix("sheet ")
+        paths = [os.path.abspath(file) for file in self.files]
+        folder = os.path.commonpath(paths)
+        return place.removeprefix(folder + os.sep)
+
+    def _settings_text(self) -> str:
+        rows = [(setting.key, _value_text(setting)) for setting in self.settings]
         return table(["Key", "Value"], rows, text_columns=2)
 
-    def _defaults(self) -> Iterator[str]:
-        for name in dict.fromkeys(default.table for default in self.defaults):
-            if self.plant.parts or name != "costs":
-                items = [_default_text(default) for default in self.defaults if default.table == name]
-                label = f"  {'plant' if name == 'top' else name:<10}"
-                # No line may break within an item.
-                text = "; ".join(item.replace(" ", "\xa0") for item in items)
-                lines = textwrap.fill(text, _WIDTH, initial_indent=label, subsequent_indent=" " * len(label))
-                yield lines.replace("\xa0", " ")
+    def _defaults_text(self) -> str:
+        by_table: dict[str, list[str]] = {}
+        for default in self.defaults:
+            if default.table == "costs" and not self.plant.parts:
+                continue
+            label = "plant" if default.table == "top" else default.table
+            by_table.setdefault(label, []).append(_default_text(default))
+        return "\n".join(_wrapped_list(label, items) for label, items in by_table.items())
 
-    def _station_loads(self) -> str:
-        places = [index for index, station in enumerate(self.stations) if station.kind == "process"]
-        shown = places
-        if len(places) > _MOST_STATIONS_SHOWN:
-            shown = sorted(places, key=lambda index: -self.loads[-1].stations[index])[:_MOST_STATIONS_SHOWN]
+    def _stations_text(self) -> str:
+        indices = [index for index, station in enumerate(self.stations) if station.kind == "process"]
+        if not indices:
+            return ""
+        left_out = len(indices) - _MOST_STATIONS_SHOWN
+        footer = ""
+        if left_out > 0:
+            utilizations = self.loads[-1].stations
+            indices.sort(key=lambda index: -utilizations[index])
+            footer = f"\n... and {left_out:,} that are less busy"
+        plans = [_PLANS[loads.plan] for loads in self.loads]
+        header = ["Station", "Machines", "Running", *plans, ""]
+        rows = [self._station_row(index) for index in indices[:_MOST_STATIONS_SHOWN]]
+        return table(header, rows) + footer
+
+    def _station_row(self, index: int) -> list[object]:
+        station = self.stations[index]
+        utilizations = [loads.stations[index] for loads in self.loads]
+        shares = [percent(share) for share in (station.running, *utilizations)]
+        remark = "overloaded at any size" if min(utilizations) >= 1 else ""
+        return [station.name, station.machines, *shares, remark]
+
+    def _fleet_text(self) -> str:
+        period = self.plant.time_units_in("hour")
+        trips_header = "Trips an hour"
+        if not period:
+            period = 1
+            trips_header = f"Trips per {self.plant.time_unit or 'time unit'}"
         rows = []
-        for index in shown:
-            station, shares = self.stations[index], [loads.stations[index] for loads in self.loads]
-            mark = "overloaded at any size" if min(shares) >= 1 else ""
-            rows.append((station.name, station.machines, *map(percent, [station.running, *shares]), mark))
-        header = ["Station", "Machines", "Running", *(_PLANS[loads.plan] for loads in self.loads), ""]
-        rest = f"\n... and {len(places) - len(shown):,} that are less busy" if shown is not places else ""
-        return table(header, rows) + rest if rows else ""
-
-    def _fleet_loads(self) -> str:
-        hour = self.plant.time_units_in("hour")
-        trips = "Trips an hour" if hour else f"Trips per {self.plant.time_unit or 'time unit'}"
-        rows = [
-            (_PLANS[loads.plan], *map(number, (loads.trips * (hour or 1), loads.loaded, loads.workload)))
-            for loads in self.loads
-        ]
-        return table(["At", trips, "Loaded", "With empty trips (fcfs)"], rows)
+        for loads in self.loads:
+            trips = number(loads.trips * period)
+            rows.append((_PLANS[loads.plan], trips, number(loads.loaded), number(loads.workload)))
+        return table(["At", trips_header, "Loaded", "With empty trips (fcfs)"], rows)
 
 
-def _unit_of(use: ColumnUse) -> str:
-    return f"{use.unit} ({use.unit_source})" if use.unit and use.unit_source else use.unit
+def _unit_text(use: ColumnUse) -> str:
+    if use.unit and use.unit_source:
+        return f"{use.unit} ({use.unit_source})"
+    return use.unit
+
+
+def _value_text(setting: Setting) -> str:
+    value = setting.value
+    text = f"{value:,.6g}" if isinstance(value, float) else str(value).lower()
+    if setting.unit:
+        text += f" {setting.unit}"
+    if setting.by_year is not None:
+        text += f" ({setting.by_year:,.6g} a year)"
+    return text
 
 
 def _default_text(default: Default) -> str:
-    share = f" ({default.count:,} of {default.entries:,})" if default.count < default.entries else ""
-    return f"{default.key} {default.value}{share}"
+    text = f"{default.key} {default.value}"
+    if default.count < default.entries:
+        text += f" ({default.count:,} of {default.entries:,})"
+    return text
+
+
+def _wrapped_list(label: str, items: Iterable[str]) -> str:
+    """Wrap the items in a column beside the label, with no line break within an item."""
+    unbreakable = [item.replace(" ", _NO_BREAK_SPACE) for item in items]
+    margin = f"  {label:<10}"
+    indent = " " * len(margin)
+    lines = textwrap.fill("; ".join(unbreakable), _LINE_WIDTH, initial_indent=margin, subsequent_indent=indent)
+    return lines.replace(_NO_BREAK_SPACE, " ")

@@ -168,9 +168,13 @@ class ChartGrid:
         titles = captions_of(self.sheet, self.sheet.head[:header])
         upwards = sorted(titles, key=lambda title: -title.row)
         sheet_name = Caption(self.sheet.title, 0, 0)
-        captions = [*self.corner, *upwards, *self._directions_beside(body), sheet_name]
-        instructions = self._reading.instructions
-        return [caption for caption in captions if not instructions.ignores(self._table, caption.text)]
+        beside = self._directions_beside(body)
+        nearest_first = [*self.corner, *upwards, *beside, sheet_name]
+        return [caption for caption in nearest_first if not self.is_ignored(caption.text)]
+
+    def is_ignored(self, text: str) -> bool:
+        """Whether the setting `ignore` names this caption or label."""
+        return self._reading.instructions.ignores(self._table, text)
 
     def _directions_beside(self, body: list[ChartRow]) -> list[Caption]:
         """Return the labels such as "From" that stand to the left of the rows."""

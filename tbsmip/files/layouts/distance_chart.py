@@ -39,7 +39,8 @@ def read_chart(sheet: Sheet, header: int, stations: Names, options: DistanceOpti
 
     is_symmetric = options.symmetric
     if is_symmetric is None:
-        is_symmetric = _is_one_triangle(matrix, names, grid, reading)
+        is_symmetric = _is_one_triangle(matrix, names, grid)
+        _note_triangle_of_zeros(matrix, sheet.label, reading)
     matrix = [_without_no_ways(row) for row in matrix]
     gaps = {}
     if is_symmetric:
@@ -100,15 +101,22 @@ def _without_no_ways(row: list[object]) -> list[object]:
     return [None if isinstance(cell, str) and cell.casefold() in _NO_WAY_WORDS else cell for cell in row]
 
 
-def _is_one_triangle(matrix: ChartCells, names: list[str], grid: ChartGrid, reading: Reading) -> bool:
+def _is_one_triangle(matrix: ChartCells, names: list[str], grid: ChartGrid) -> bool:
     """Whether one triangle is blank, in the order of the chart's rows or in that of its columns."""
-    index_of = {name: index for index, name in enumerate(names)}
     by_rows = range(len(names))
+    if is_triangle(matrix, by_rows, filler=None):
+        return True
+    index_of = {name: index for index, name in enumerate(names)}
     by_columns = [index_of[name] for name in grid.columns | grid.rows]
-    if len(names) > 2 and is_triangle(matrix, by_rows, 0):
+    return is_triangle(matrix, by_columns, filler=None)
+
+
+def _note_triangle_of_zeros(matrix: ChartCells, label: str, reading: Reading) -> None:
+    """Zeros are distances and are not mirrored, though they may have been meant as blanks."""
+    size = len(matrix)
+    if size > 2 and is_triangle(matrix, range(size), filler=0):
         what = "one triangle is all 0, and is read so; leave it blank to mirror the other"
-        reading.notes.append(f"{grid.sheet.label}: {what}")
-    return is_triangle(matrix, by_rows, None) or is_triangle(matrix, by_columns, None)
+        reading.notes.append(f"{label}: {what}")
 
 
 def _misspelt_stations(grid: ChartGrid) -> dict[str, str]:

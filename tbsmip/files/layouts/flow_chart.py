@@ -103,9 +103,7 @@ def _report_lost_trips(grid: ChartGrid, stations: Names, reading: Reading) -> No
     sheet = grid.sheet
 
     def check(label: object, cells: list[object], place: str) -> None:
-        if not isinstance(label, str) or _is_sum(label):
-            return
-        if reading.instructions.ignores("flows", label):
+        if not isinstance(label, str) or _is_sum(label) or grid.is_ignored(label):
             return
         if _has_trips(cells, sheet, reading):
             hint = suggest(label, stations)

@@ -137,14 +137,16 @@ class _LifGraphBuilder:
 
     def _edge_length(self, edge: str, trajectory: object, start: Point, end: Point) -> float:
         """Return the length along the trajectory, or that of the straight line if the edge has no usable one."""
-        if isinstance(trajectory, dict):
-            curve = self._read_curve(trajectory, f"{self._path}: edge {quote(edge)}, trajectory")
-            if curve is not None and _joins(curve, start, end):
-                steps = np.diff([start, *curve, end], axis=0)
-                return float(np.hypot(steps[:, 0], steps[:, 1]).sum())
+        straight = math.dist(start, end)
+        if not isinstance(trajectory, dict):
+            return straight
+        where = f"{self._path}: edge {quote(edge)}, trajectory"
+        curve = self._read_curve(trajectory, where)
+        if curve is None or not _joins(curve, start, end):
             what = "the trajectory is no curve between its nodes, so it is taken as straight"
             self.assumptions.add("edge", edge, what)
-        return math.dist(start, end)
+            return straight
+        return _polyline_length(np.vstack([start, curve, end]))
 
     def _read_curve(self, trajectory: JsonObject, where: str) -> Floats | None:
         """Return points along the trajectory, of shape (points, 2), or None if it is no valid NURBS."""
@@ -194,6 +196,12 @@ def _joins(curve: Floats, start: Point, end: Point) -> bool:
     start_gap = math.dist(curve[0], start)
     end_gap = math.dist(curve[-1], end)
     return max(start_gap, end_gap) <= _END_TOLERANCE
+
+
+def _polyline_length(points: Floats) -> float:
+    """Add up the straight lines between successive points, which have the shape (points, 2)."""
+    across, along = np.diff(points, axis=0).T
+    return float(np.hypot(across, along).sum())
 
 
 def _sample_nurbs(controls: list[Point], weights: list[float], knots: list[float], degree: int) -> Floats | None:
