@@ -81,16 +81,18 @@ class Curvature:
         trips = self._trips
         scale = (np.sqrt(traffic) / trips)[:, None]
         mix = traffic / trips / traffic.sum()
-        left = scale * (left - np.outer(trips, mix @ left))
-        right = scale * (right - np.outer(trips, mix @ right))
-        return _negative_factor(left, right) / scale
+        # Subtracting a multiple of t changes nothing where t @ z = 0. It removes the direction that only scales T.
+        left = left - np.outer(trips, mix @ left)
+        right = right - np.outer(trips, mix @ right)
+        factor = _negative_factor(scale * left, scale * right)
+        return factor / scale
 
 
 def _negative_factor(left: Floats, right: Floats) -> Floats:
     """N such that the symmetric part of left right', plus N N', is positive semidefinite."""
     rows, columns = left.shape
-    left_norm = np.linalg.norm(left)
-    right_norm = np.linalg.norm(right)
+    left_norm = float(np.linalg.norm(left))
+    right_norm = float(np.linalg.norm(right))
     if not left_norm * right_norm:
         return np.zeros((rows, 1))
     left = left * np.sqrt(right_norm / left_norm)
@@ -98,11 +100,17 @@ def _negative_factor(left: Floats, right: Floats) -> Floats:
     rank = min(rows, 2 * columns)
     if 4 * rows * columns * rank > MOST_WORK:
         return (left - right) / 2
+    return _factor_by_eigenvectors(left, right, _ZERO_EIGENVALUE * left_norm * right_norm)
 
+
+def _factor_by_eigenvectors(left: Floats, right: Floats, zero: float) -> Floats:
+    """The least such N, found in a basis of the columns. Eigenvalues within `zero` of 0 are left out."""
+    columns = left.shape[1]
     basis, triangle = np.linalg.qr(np.hstack([left, right]))
     form = triangle[:, :columns] @ triangle[:, columns:].T
-    values, vectors = np.linalg.eigh((form + form.T) / 2)
-    is_negative = values < -_ZERO_EIGENVALUE * left_norm * right_norm
+    symmetric = (form + form.T) / 2
+    values, vectors = np.linalg.eigh(symmetric)
+    is_negative = values < -zero
     factor = vectors[:, is_negative] * np.sqrt(-values[is_negative])
     return basis @ factor
 

@@ -119,11 +119,13 @@ def _mix_squares(local: LocalModel) -> tuple[Floats, Floats]:
 def _most_per_trip(local: LocalModel, constant: float, slopes: Floats, rise: float) -> float:
     """An upper bound on max(0, constant + slopes @ x) / T, where slopes @ d is at most `rise`."""
     at_centre = constant + slopes @ local.expansion.rates
-    by_range = (at_centre + rise) / local.least_trips
+    by_range = float(at_centre + rise) / local.least_trips
+
     # slopes @ x / T is also a weighted mean of the streams' own ratios.
-    greatest_ratio = np.max(slopes / local.structure.streams.trips)
-    by_ratio = max(constant / local.least_trips, constant / local.most_trips) + greatest_ratio
-    return max(0.0, min(float(by_range), float(by_ratio)))
+    ratios = slopes / local.structure.streams.trips
+    worst_trips = local.least_trips if constant > 0 else local.most_trips
+    by_ratio = float(constant / worst_trips + ratios.max())
+    return max(0.0, min(by_range, by_ratio))
 
 
 def _largest_eigenvalue(concave: Floats, convex: Floats) -> float:
@@ -132,6 +134,7 @@ def _largest_eigenvalue(concave: Floats, convex: Floats) -> float:
     triangle = np.asarray(np.linalg.qr(columns, mode="r"))
     signs = np.ones(columns.shape[1])
     signs[concave.shape[1] :] = -1.0
-    eigenvalues = np.linalg.eigvalsh((triangle * signs) @ triangle.T)
+    difference = (triangle * signs) @ triangle.T
+    largest = np.linalg.eigvalsh(difference)[-1]
     margin = _EIGENVALUE_MARGIN * np.sum(triangle**2)
-    return float(max(eigenvalues[-1], 0) + margin)
+    return float(max(largest, 0) + margin)

@@ -131,15 +131,29 @@ def _visit_shares(solution: DualSolution, part: Ints, station: Ints, coefficient
     its part of b at the centre.
     """
     local = solution.local
-    types = local.box.types
     weights = column_dot(coefficients, local.expansion.centre[:, part])
     price = solution.moment_price[station + 1]
-    type_cost = np.maximum(sum_by(part, weights * price, types), TINY)[part]
+    cost_by_type = sum_by(part, weights * price, local.box.types)
+    type_cost = np.maximum(cost_by_type, TINY)[part]
     if gap < _NARROW_GAP * type_cost.sum():
-        slopes = np.array([sum_by(part, row * price, types) for row in coefficients])
-        moves = column_dot(local.points.repeat(slopes), np.abs(local.change))
-        by_type = type_weights(local.points, solution.reduced, moves, gap)
-        weights = (weights / type_cost) ** 2 * by_type[part]
-    least_weight = sum_by(station, weights)[station] * LEAST_WEIGHT + TINY
-    weights = weights + least_weight
-    return weights / sum_by(station, weights)[station]
+        by_type = _weights_of_moving_types(solution, part, coefficients * price, gap)
+        share_of_type = weights / type_cost
+        weights = share_of_type**2 * by_type[part]
+    return _shares_at_stations(station, weights)
+
+
+def _weights_of_moving_types(solution: DualSolution, part: Ints, priced_coefficients: Floats, gap: float) -> Floats:
+    """`type_weights`, where a point's move is the priced change that it can make in the stations' b."""
+    local = solution.local
+    slopes = np.array([sum_by(part, row, local.box.types) for row in priced_coefficients])
+    distance = np.abs(local.change)
+    moves = column_dot(local.points.repeat(slopes), distance)
+    return type_weights(local.points, solution.reduced, moves, gap)
+
+
+def _shares_at_stations(station: Ints, weights: Floats) -> Floats:
+    """Make the visits' weights positive, and scale them to sum to 1 at each station."""
+    least_weight = sum_by(station, weights) * LEAST_WEIGHT + TINY
+    weights = weights + least_weight[station]
+    totals = sum_by(station, weights)
+    return weights / totals[station]

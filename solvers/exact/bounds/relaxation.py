@@ -1,5 +1,6 @@
 """A lower bound on a box with its reduced costs, and the ranges that follow from it (steps 6 and 7)."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
@@ -38,9 +39,11 @@ class Relaxation:
         least = points.least(table)
         margin = _ROUNDING_MARGIN * (magnitude + np.abs(least).sum())
         bound = constant + least.sum() - margin
-        if not (np.isfinite(bound) and np.isfinite(table).all()):
-            return cls(-np.inf, np.zeros(len(table)))
-        return cls(float(bound), table - points.repeat(least))
+        is_finite = math.isfinite(bound) and np.isfinite(table).all()
+        if not is_finite:  # A term overflowed, so nothing is known.
+            return cls(-np.inf, np.zeros_like(table))
+        reduced = table - points.repeat(least)
+        return cls(float(bound), reduced)
 
     @classmethod
     def without_waits(cls, structure: Structure, box: Box, points: Breakpoints) -> Self:
@@ -71,6 +74,11 @@ class Relaxation:
             multiplier = np.maximum(np.sqrt(multiplier * rise / gap), multiplier / _FASTEST_FALL)
         return greatest
 
-    def rise_and_fall(self, points: Breakpoints, table: Floats, cutoff: float) -> Floats:
-        """How far a table's sum can be above 0, and how far below, for the candidates at or below the `cutoff`."""
-        return self.greatest_sums(points, np.array([table, -table]), cutoff)
+    def rise_and_fall(self, points: Breakpoints, tables: Floats, cutoff: float) -> Floats:
+        """How far a sum can be above 0, and how far below, for the candidates at or below the `cutoff`.
+
+        For one table these are two numbers. For rows of tables they are two arrays.
+        """
+        both_signs = np.vstack([tables, -tables])
+        greatest = self.greatest_sums(points, both_signs, cutoff)
+        return greatest.reshape(2, *tables.shape[:-1])

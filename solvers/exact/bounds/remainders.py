@@ -147,10 +147,13 @@ class Remainders:
         """The two tables of lambda / (T1 mu). Also sets `eigenvalue_ratio`."""
         local = self.local
         free_weights = self.weights[local.free]
-        eigenvalues = np.array([eigenvalue_bound(factor[local.free], free_weights) for factor in factors])
+        free_rows = [factor[local.free] for factor in factors]
+        eigenvalues = np.array([eigenvalue_bound(rows, free_weights) for rows in free_rows])
         self.eigenvalue_ratio = float(self.prices @ eigenvalues / local.expansion.trips)
-        divisors = local.points.repeat(self.weights + (self.weights == 0))
-        return np.outer(eigenvalues / local.least_trips, 1 / divisors)
+        # A type with a weight of 0 has d = 0, so any coefficient will do for it.
+        divisors = np.where(self.weights == 0, 1.0, self.weights)
+        inverse_weights = local.points.repeat(1 / divisors)
+        return np.outer(eigenvalues / local.least_trips, inverse_weights)
 
     def _cost_of_pivot(self, pivot: float) -> float:
         return self._cost_of(self.local.mix_remainder(pivot))

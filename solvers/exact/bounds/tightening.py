@@ -17,8 +17,7 @@ from tbsmip.solvers.exact.numerics import RANGE_SLACK
 def with_tightened_trips(local: LocalModel, known: Relaxation, cutoff: float) -> LocalModel:
     """The same model, with its box's range of T narrowed by a relaxation."""
     rise, fall = known.rise_and_fall(local.points, local.trips_change, cutoff)
-    trips = local.expansion.trips
-    box = local.box.with_trips(trips - fall, trips + rise)
+    box = _with_trips_near_centre(local, rise, fall)
     return LocalModel(box, local.points, local.expansion)
 
 
@@ -28,19 +27,32 @@ def tightened_box(remainders: Remainders, curvature: Curvature, known: Relaxatio
     # Row 0 is for T, and the others are for T times the position along each slab.
     slab_tables = [local.linear(direction) for direction in remainders.slab_directions]
     tables = np.array([local.trips_change, *slab_tables])
-    greatest = known.greatest_sums(local.points, np.vstack([tables, -tables]), cutoff)
-    rise, fall = greatest.reshape(2, -1)
+    rise, fall = known.rise_and_fall(local.points, tables, cutoff)
 
-    trips = local.expansion.trips
-    box = local.box.with_trips(trips - fall[0], trips + rise[0])
+    box = _with_trips_near_centre(local, rise[0], fall[0])
     if box.slabs is not None and not box.is_empty:
-        position = curvature.position(local.expansion)[: box.slab_count]
-        slack = RANGE_SLACK * np.abs(curvature.widest_slabs).max()
-        least = position - (_most_over_trips(box, fall[1:]) + slack)
-        greatest = position + (_most_over_trips(box, rise[1:]) + slack)
-        low, high = box.slabs
-        box = replace(box, slabs=np.array([np.maximum(low, least), np.minimum(high, greatest)]))
-    return _with_affordable_fleet(box, local.structure.device_cost, cutoff - known.bound)
+        box = _with_slabs_near_centre(box, local, curvature, rise[1:], fall[1:])
+    gap = cutoff - known.bound
+    return _with_affordable_fleet(box, local.structure.device_cost, gap)
+
+
+def _with_trips_near_centre(local: LocalModel, rise: float, fall: float) -> Box:
+    """The part of the model's box in which T is at most so far above and below its value at the centre."""
+    trips = local.expansion.trips
+    return local.box.with_trips(trips - fall, trips + rise)
+
+
+def _with_slabs_near_centre(box: Box, local: LocalModel, curvature: Curvature, rise: Floats, fall: Floats) -> Box:
+    """Narrow each slab, given how far T times the distance from the centre's position can be above and below 0."""
+    assert box.slabs is not None
+    position = curvature.position(local.expansion)[: box.slab_count]
+    slack = RANGE_SLACK * np.abs(curvature.widest_slabs).max()
+    down = _most_over_trips(box, fall) + slack
+    up = _most_over_trips(box, rise) + slack
+    low, high = box.slabs
+    low = np.maximum(low, position - down)
+    high = np.minimum(high, position + up)
+    return replace(box, slabs=np.array([low, high]))
 
 
 def _most_over_trips(box: Box, values: Floats) -> Floats:

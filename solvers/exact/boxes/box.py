@@ -116,11 +116,11 @@ class Box:
     @cached_property
     def value_range(self) -> tuple[Ints, Ints]:
         """Each type's least and greatest value of its batch variable."""
-        first_line = np.searchsorted(self.part, np.arange(self.types))
-        last_line = np.append(first_line[1:], len(self.part)) - 1
-        has_lot = self.has_lot
-        least = np.where(has_lot, self.value, self.first)
-        greatest = np.where(has_lot, self.value, self.last)
+        types = np.arange(self.types)
+        first_line = np.searchsorted(self.part, types)
+        last_line = np.searchsorted(self.part, types, side="right") - 1
+        least = np.where(self.has_lot, self.value, self.first)
+        greatest = np.where(self.has_lot, self.value, self.last)
         return least[first_line], greatest[last_line]
 
     def lot_range(self, structure: Structure, part: int) -> tuple[int, int]:
@@ -198,11 +198,15 @@ class Box:
 
 def _sample_lines(line_counts: Ints) -> tuple[Ints, Ints]:
     """Pick geometrically spaced lines. Return each one's type, and its offset from that type's least value."""
-    kept_counts = np.minimum(line_counts, _LINES_IN_A_SAMPLE // len(line_counts))
+    most_for_a_type = _LINES_IN_A_SAMPLE // len(line_counts)
+    kept_counts = np.minimum(line_counts, most_for_a_type)
     part, place = runs(kept_counts)
     last_place = np.maximum(kept_counts - 1, 1)
-    geometric = line_counts[part] ** (place / last_place[part])
-    return part, np.maximum(place, geometric.astype(np.int64) - 1)
+    share_of_the_way = place / last_place[part]
+    rank = line_counts[part] ** share_of_the_way
+    offset = rank.astype(np.int64) - 1
+    # The first lines are taken one by one, until the geometric steps are longer than that.
+    return part, np.maximum(place, offset)
 
 
 def _line_ends(structure: Structure, part: Ints, value: Ints) -> tuple[Ints, Ints]:

@@ -163,16 +163,14 @@ class Breakpoints:
     def with_mixtures(self, own: Ints, other: Ints, share: Floats) -> Self:
         """Before each of the points `own`, which are in order, insert one that is a `share` of the way to `other`."""
         every_point = np.arange(len(self.part))
-        mixed = self._take(np.sort(np.append(every_point, own)))
-        inserted = own + np.arange(len(own))
-        feature_step = self.features[:, other] - self.features[:, own]
-        mixed.features[:, inserted] += share * feature_step
-        cost_step = self.cost[other] - self.cost[own]
-        mixed.cost[inserted] += share * cost_step
-        # Trips go with 1 / value, so the values mix harmonically, and are no longer whole numbers.
-        inverse = (1 - share) / self.value[own] + share / self.value[other]
-        value = mixed.value * 1.0
-        value[inserted] = 1 / inverse
+        copied = np.sort(np.append(every_point, own))
+        mixed = self._take(copied)
+        inserted = inserted_at(own)
+        for table, original in ((mixed.features, self.features), (mixed.cost, self.cost)):
+            step = original[..., other] - original[..., own]
+            table[..., inserted] += share * step
+        value = mixed.value.astype(float)
+        value[inserted] = _harmonic_mixture(self.value[own], self.value[other], share)
         return replace(mixed, value=value)
 
     def enclosing_box(self, box: Box) -> Box:
@@ -187,6 +185,17 @@ class Breakpoints:
     def _take(self, indices: Ints) -> Self:
         tables = [getattr(self, field.name) for field in fields(self)]
         return type(self)(*(table.take(indices, axis=-1) for table in tables))
+
+
+def inserted_at(own: Ints) -> Ints:
+    """The indices of the points that `Breakpoints.with_mixtures` inserts before the points `own`."""
+    return own + np.arange(len(own))
+
+
+def _harmonic_mixture(own: Ints, other: Ints, share: Floats) -> Floats:
+    """The values whose trips are a `share` of the way from `own` to `other`. Trips go as 1 / value."""
+    inverse = (1 - share) / own + share / other
+    return 1 / inverse
 
 
 def _lots(structure: Structure, part: Ints, value: Ints, position: Ints) -> Ints:

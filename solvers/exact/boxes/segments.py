@@ -116,26 +116,40 @@ def _cut_around(box: Box, lines: Ints, near: Floats, width: Floats, growth: floa
     first = box.first[lines, None]
     last = box.last[lines, None]
     middle = np.clip(np.rint(near[:, None]), first, last)
-    nearest = np.maximum(width[:, None], 1 / middle)
-    below, above = _cuts_beside(middle, nearest, np.log(last / first), growth)
-
-    # Each edge is the first position of a segment. Edges beyond the line fall together, and their segments vanish.
+    distances = _distances_of_cuts(first, last, middle, width, growth)
+    edges = _edges_around(middle, distances)
+    # Edges beyond the line fall together at its ends, and their segments vanish.
     end = last + 1
-    edges = np.hstack([first, below[:, ::-1], middle, middle + 1, above + 1, end])
+    edges = np.hstack([first, edges, end])
     edges = np.clip(edges, first, end).astype(np.int64)
-    row, column = np.nonzero(np.diff(edges))
-    next_edges = edges[row, column + 1]
-    return LineSegments(lines[row], edges[row, column], next_edges - 1)
+    return _segments_between(lines, edges)
 
 
-def _cuts_beside(middle: Floats, nearest: Floats, log_length: Floats, growth: float) -> tuple[Floats, Floats]:
-    """The positions of the cuts below and above `middle`, as lines by cuts. The arguments are columns by line."""
-    longest = max(np.max(log_length / nearest), 1)
+def _distances_of_cuts(first: Ints, last: Ints, middle: Floats, width: Floats, growth: float) -> Floats:
+    """The logarithmic distances from the middle, as lines by cuts. There are enough to cover the longest line."""
+    one_position = 1 / middle
+    nearest = np.maximum(width[:, None], one_position)
+    log_lengths = np.log(last / first)
+    longest = max(np.max(log_lengths / nearest), 1)
     count = int(np.log(longest) / np.log(growth)) + 1
-    steps = np.arange(count)
-    distance = np.minimum(nearest * growth**steps, _FURTHEST_CUT)
-    below = np.rint(middle * np.exp(-distance))
-    above = np.rint(middle * np.exp(distance) - _ROUNDING_SHIFT)
+    distances = nearest * growth ** np.arange(count)
+    return np.minimum(distances, _FURTHEST_CUT)
+
+
+def _edges_around(middle: Floats, distances: Floats) -> Floats:
+    """The first position of each segment, in rising order, as lines by edges. `middle` is a segment by itself."""
     # The n-th cut is at least n positions away.
-    least_offset = steps + 1
-    return np.minimum(below, middle - least_offset), np.maximum(above, middle + least_offset)
+    least_offset = 1 + np.arange(distances.shape[1])
+    below = np.rint(middle * np.exp(-distances))
+    below = np.minimum(below, middle - least_offset)
+    above = np.rint(middle * np.exp(distances) - _ROUNDING_SHIFT)
+    above = np.maximum(above, middle + least_offset)
+    return np.hstack([np.fliplr(below), middle, middle + 1, above + 1])
+
+
+def _segments_between(lines: Ints, edges: Ints) -> LineSegments:
+    """The segments from each edge to just before the next, where those differ. `edges` has a row for each line."""
+    row, column = np.nonzero(np.diff(edges))
+    first = edges[row, column]
+    next_first = edges[row, column + 1]
+    return LineSegments(lines[row], first, next_first - 1)

@@ -255,15 +255,23 @@ class DualSolution:
         """For a table of changes in the features, the table of what each costs the queues beyond its price."""
         local = self.local
         stations = local.structure.stations
-        cap_prices = self.multipliers.limits[: self.dual.queue_count]
-        curvature = self.load_curvature + _LIMIT_CURVATURE * (cap_prices / local.queues.limit)
-        by_feature = stations.by_type(stations.load**2 * curvature[stations.station + 1])
-        if self.wait_price:
-            wait_curvature = _LIMIT_CURVATURE * self.wait_price * local.structure.limits.max_wait
-            curvature[FLEET] += wait_curvature / local.expansion.load[FLEET] ** 2
+        curvature = self._curvature_with_limits()
+        by_visit = stations.load**2 * curvature[stations.station + 1]
+        by_feature = stations.by_type(by_visit)
         load_slope = local.expansion.load_slope[: local.box.types]
         by_feature[LOADS] += curvature[FLEET] * load_slope**2
         return column_dot(local.points.repeat(by_feature), change**2) / 2
+
+    def _curvature_with_limits(self) -> Floats:
+        """`load_curvature`, where a cap or a `max_wait` that binds counts as a sharp curve."""
+        local = self.local
+        cap_prices = self.multipliers.limits[: self.dual.queue_count]
+        of_caps = _LIMIT_CURVATURE * (cap_prices / local.queues.limit)
+        curvature = self.load_curvature + of_caps
+        if self.wait_price:
+            of_wait = _LIMIT_CURVATURE * self.wait_price * local.structure.limits.max_wait
+            curvature[FLEET] += of_wait / local.expansion.load[FLEET] ** 2
+        return curvature
 
     @cached_property
     def _weights(self) -> Floats:

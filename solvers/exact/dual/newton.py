@@ -108,28 +108,43 @@ def _sums_and_sensitivity(solution: DualSolution) -> tuple[Floats, Floats]:
     """The rows' sums over the mixtures, and the matrix of their covariances divided by the temperature."""
     local = solution.local
     points = local.points
-    stations = local.structure.stations
     sums, rows, tables = _fleet_rows(solution)
 
     # The fleet's rows have tables of their own. The stations' loads follow from the tables of a few features.
     fleet = slice(len(rows))
-    stacked = np.array([*tables, *local.change[stations.loading_features]])
+    feature_tables = local.change[local.structure.stations.loading_features]
+    stacked = np.array([*tables, *feature_tables])
     means = points.total(stacked * solution.shares)
     sums[rows] += means[fleet].sum(axis=1)
-    deviations = stacked - points.repeat(means)
+    for feature, matrix in enumerate(local.structure.stations.load_matrices, start=len(rows)):
+        sums[1 : solution.dual.queue_count] += means[feature] @ matrix
+
+    stacked -= points.repeat(means)
+    covariance = _covariance(solution, stacked, rows, len(sums))
+    return sums, covariance / solution.multipliers.temperature
+
+
+def _covariance(solution: DualSolution, deviations: Floats, rows: Ints, size: int) -> Floats:
+    """The covariances of all `size` rows' sums, if each type draws a point from its mixture.
+
+    `deviations` are tables less each type's mean: first those of the fleet's `rows`, then those of the features on
+    which the stations' loads depend.
+    """
+    fleet = slice(len(rows))
     weighted = deviations * solution.shares
-    covariance = np.zeros((len(sums), len(sums)))
+    covariance = np.zeros((size, size))
     covariance[rows[:, None], rows] = weighted[fleet] @ deviations[fleet].T
 
-    station_rows = slice(1, solution.dual.queue_count)
-    for feature, matrix in enumerate(stations.load_matrices, start=len(rows)):
-        sums[station_rows] += means[feature] @ matrix
-        by_type = points.total(weighted[feature] * deviations)
-        covariance[rows, station_rows] += by_type[fleet] @ matrix
-        for other_feature, other_matrix in enumerate(stations.load_matrices, start=len(rows)):
-            covariance[station_rows, station_rows] += _gram(matrix, other_matrix, by_type[other_feature])
-    covariance[station_rows, rows] = covariance[rows, station_rows].T
-    return sums, covariance / solution.multipliers.temperature
+    stations = slice(1, solution.dual.queue_count)
+    load_matrices = solution.local.structure.stations.load_matrices
+    features = list(enumerate(load_matrices, start=len(rows)))
+    for feature, matrix in features:
+        by_type = solution.local.points.total(weighted[feature] * deviations)
+        covariance[rows, stations] += by_type[fleet] @ matrix
+        for other, other_matrix in features:
+            covariance[stations, stations] += _gram(matrix, other_matrix, by_type[other])
+    covariance[stations, rows] = covariance[rows, stations].T
+    return covariance
 
 
 def _fleet_rows(solution: DualSolution) -> tuple[Floats, Ints, list[Floats]]:

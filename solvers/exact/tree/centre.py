@@ -11,7 +11,7 @@ from tbsmip.formulations.features import LOADS, LOT
 from tbsmip.formulations.structure import Structure
 from tbsmip.solvers.exact.bounds.remainders import Remainders
 from tbsmip.solvers.exact.boxes.box import Box
-from tbsmip.solvers.exact.boxes.breakpoints import Breakpoints
+from tbsmip.solvers.exact.boxes.breakpoints import Breakpoints, inserted_at
 from tbsmip.solvers.exact.boxes.segments import WIDEST_FIRST_SEGMENT, Focus
 from tbsmip.solvers.exact.dual.ascent import maximise_dual
 from tbsmip.solvers.exact.dual.lagrangian import Dual, DualSolution, Multipliers, first_multipliers
@@ -116,9 +116,11 @@ def _first_model(structure: Structure, box: Box, scorer: CandidateScorer, earlie
     """Expand a sample of the box about the earlier centre, or else about the box's geometric middle."""
     focus = earlier.focus if earlier else Focus.middle_of(structure, box)
     points = Breakpoints.of(structure, box, focus, scorer.check_stop, sample=True)
+    if earlier:
+        return LocalModel.about(structure, box, points, earlier.centre)
     least, greatest = points.feature_range
-    centre = earlier.centre if earlier else np.sqrt(least * greatest)
-    return LocalModel.about(structure, box, points, centre)
+    middle = np.sqrt(least * greatest)
+    return LocalModel.about(structure, box, points, middle)
 
 
 def _rough_cost(local: LocalModel) -> float:
@@ -137,29 +139,41 @@ def recentre(remainders: Remainders, tolerance: float, target: float, check_stop
     remainder is only t (1 - t) times as large. So such mixtures become points of their own, and the usual dual ascent
     chooses among them. The other arguments are those of `maximise_dual`.
     """
+    dual = _dual_with_mixtures(remainders)
+    multipliers = remainders.first_order.multipliers
+    solution = maximise_dual(dual, multipliers, tolerance, target, _STEPS_TO_RECENTRE, check_stop)
+    return WarmStart.of(solution, tolerance)
+
+
+def _dual_with_mixtures(remainders: Remainders) -> Dual:
+    """The dual of the tangents on breakpoints that include the mixtures, each lowered by its remainders."""
     local = remainders.local
     first_order = remainders.first_order
     points = local.points
     distance = points.relative_to(points.features[LOADS], first_order.cheapest)
     at_points = remainders.quadratic * distance**2
-    own, other, share = _mixtures_of_tied_types(first_order, remainders.prices @ at_points)
+    remainder_cost = remainders.prices @ at_points
+    own, other, share = _mixtures_of_tied_types(first_order, remainder_cost)
     if len(own):
-        local = LocalModel(local.box, points.with_mixtures(own, other, share), local.expansion)
+        points = points.with_mixtures(own, other, share)
+        local = LocalModel(local.box, points, local.expansion)
 
-    inserted = own + np.arange(len(own))
-    lowering = np.zeros((2, len(local.points.part)))
-    lowering[:, inserted] = at_points[:, other] * (share * (1 - share))
-    load, moment = lowering + remainders.linear_tables(local)
-    dual = Dual(local.in_trust_region(), local.lowered_tangents(load, moment, cost=0.0))
-    solution = maximise_dual(dual, first_order.multipliers, tolerance, target, _STEPS_TO_RECENTRE, check_stop)
-    return WarmStart.of(solution, tolerance)
+    at_mixtures = at_points[:, other] * (share * (1 - share))
+    lowering = remainders.linear_tables(local)
+    lowering[:, inserted_at(own)] += at_mixtures
+    load, moment = lowering
+    terms = local.lowered_tangents(load, moment, cost=0.0)
+    return Dual(local.in_trust_region(), terms)
 
 
 def _mixtures_of_tied_types(solution: DualSolution, remainder_cost: Floats) -> tuple[Ints, Ints, Floats]:
     """The arguments of `Breakpoints.with_mixtures`, given the table of what the remainder costs at each point."""
     margin = solution.reduced + solution.multipliers.temperature
+    # A type's runner-up is the point whose remainder costs most relative to its margin.
     runner_up = solution.local.points.cheapest(-remainder_cost / margin)
-    tied = np.flatnonzero(remainder_cost[runner_up] > margin[runner_up] / _TIE_PARTS)
-    own = solution.cheapest[tied].repeat(len(_MIXTURE_SHARES))
-    other = runner_up[tied].repeat(len(_MIXTURE_SHARES))
+    is_near_tie = remainder_cost > margin / _TIE_PARTS
+    tied = np.flatnonzero(is_near_tie[runner_up])
+    part = tied.repeat(len(_MIXTURE_SHARES))
+    own = solution.cheapest[part]
+    other = runner_up[part]
     return own, other, np.tile(_MIXTURE_SHARES, len(tied))

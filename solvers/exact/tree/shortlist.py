@@ -32,14 +32,20 @@ def cheapest_choices(reduced: Floats, counts: Ints, gap: float, most: int) -> tu
     part_of_point = np.repeat(np.arange(len(counts)), counts)
     order = np.lexsort((reduced, part_of_point))
     extensions, sums, least_left_out = _extend_by_types(reduced[order], starts, counts, gap, most)
+    return _trace_back(extensions, sums, order, starts), least_left_out
 
-    # Follow each complete choice back through its parents. Types that were never reached keep their cheapest point.
-    choices = np.tile(order[starts], (len(sums), 1))
+
+def _trace_back(extensions: list[_Extension], sums: Floats, order: Ints, starts: Ints) -> Ints:
+    """Follow each complete choice back through its parents. `order` lists each type's points, cheapest first."""
+    # A type that was never reached keeps its cheapest point.
+    cheapest = order[starts]
+    choices = np.tile(cheapest, (len(sums), 1))
     partial = np.argsort(sums, kind="stable")
     for part, parent, rank in reversed(extensions):
-        choices[:, part] = order[starts[part] + rank[partial]]
+        places = starts[part] + rank[partial]
+        choices[:, part] = order[places]
         partial = parent[partial]
-    return choices, least_left_out
+    return choices
 
 
 def _extend_by_types(
