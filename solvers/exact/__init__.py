@@ -10,6 +10,8 @@ Each folder imports only from those below it in this list:
     dual/      The cost about a centre as a sum over the types, its Lagrangian dual, and the search for multipliers.
     boxes/     A box of candidates, and the breakpoints at which its bounds are computed.
 
+`solver.py` is the entry point, and `numerics.py` holds the tolerances that the folders share.
+
 Any centre, any multipliers and any choice of a split give a valid proof. The numbers that tune those choices only
 change how long the search takes.
 

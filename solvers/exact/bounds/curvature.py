@@ -104,7 +104,7 @@ def _negative_factor(left: Floats, right: Floats) -> Floats:
 
 
 def _factor_by_eigenvectors(left: Floats, right: Floats, zero: float) -> Floats:
-    """The least such N, found in a basis of the columns. Eigenvalues within `zero` of 0 are left out."""
+    """N from the eigenvalues below -`zero` of the symmetric part of left right', found in a basis of the columns."""
     columns = left.shape[1]
     basis, triangle = np.linalg.qr(np.hstack([left, right]))
     form = triangle[:, :columns] @ triangle[:, columns:].T

@@ -140,11 +140,12 @@ def _edges_around(middle: Floats, distances: Floats) -> Floats:
     """The first position of each segment, in rising order, as lines by edges. `middle` is a segment by itself."""
     # The n-th cut is at least n positions away.
     least_offset = 1 + np.arange(distances.shape[1])
-    below = np.rint(middle * np.exp(-distances))
-    below = np.minimum(below, middle - least_offset)
-    above = np.rint(middle * np.exp(distances) - _ROUNDING_SHIFT)
-    above = np.maximum(above, middle + least_offset)
-    return np.hstack([np.fliplr(below), middle, middle + 1, above + 1])
+    firsts_below = np.rint(middle * np.exp(-distances))
+    firsts_below = np.minimum(firsts_below, middle - least_offset)
+    lasts_above = np.rint(middle * np.exp(distances) - _ROUNDING_SHIFT)
+    lasts_above = np.maximum(lasts_above, middle + least_offset)
+    firsts_above = np.hstack([middle, lasts_above]) + 1
+    return np.hstack([np.fliplr(firsts_below), middle, firsts_above])
 
 
 def _segments_between(lines: Ints, edges: Ints) -> LineSegments:

@@ -110,7 +110,7 @@ class CandidateScorer:
             self.check_stop()
 
     def improve_incumbent(self) -> None:
-        """Run a local search from the incumbent. The bounds suggest no option inside a segment, so may miss some."""
+        """Run a local search from the incumbent, to reach the options inside segments, which no bound suggests."""
         search = self._search
         if search.incumbent is not None and search.objective < self._last_local_optimum:
             descend(search, Point(search.incumbent, 0.0, search.objective))
