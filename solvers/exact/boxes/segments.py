@@ -120,9 +120,8 @@ def _cut_around(box: Box, lines: Ints, near: Floats, width: Floats, growth: floa
     edges = _edges_around(middle, distances)
     # Edges beyond the line fall together at its ends, and their segments vanish.
     end = last + 1
-    edges = np.hstack([first, edges, end])
-    edges = np.clip(edges, first, end).astype(np.int64)
-    return _segments_between(lines, edges)
+    edges = np.clip(np.hstack([first, edges, end]), first, end)
+    return _segments_between(lines, edges.astype(np.int64))
 
 
 def _distances_of_cuts(first: Ints, last: Ints, middle: Floats, width: Floats, growth: float) -> Floats:
