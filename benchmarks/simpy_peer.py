@@ -1,57 +1,91 @@
 """The plant as one would write it in SimPy: a process for each load, under first-come, first-served dispatch."""
 
 import random
+from collections.abc import Generator
+from typing import NamedTuple
 
 import simpy
 
 import tbsmip
 from tbsmip.network.build import network_of
+from tbsmip.network.network import Network
+
+
+class Visit(NamedTuple):
+    station: int
+    setup: float
+    time: float
 
 
 class SimPyPlant:
-    """It keeps only the total WIP and the number of trips, which is far less than `tbsmip.simulate` does."""
+    """A plant with one fleet. It keeps only two figures, which is far less than `tbsmip.simulate` does.
+
+    Attributes:
+        trips: The loaded trips so far.
+        part_time: The sum of the finished parts' lead times. Divided by the time that was run, it is the WIP.
+    """
 
     def __init__(self, plant: tbsmip.Plant, batches: list[int], seed: int = 0) -> None:
         network = network_of(plant)
-        self.trips, self.part_time = 0, 0.0
-        self._env, self._random = simpy.Environment(), random.Random(seed)
-        self._empty, self._loaded = network.sole_fleet.empty_time.tolist(), network.sole_fleet.loaded_time.tolist()
-        self._stations, self._travel_scv = plant.stations, plant.fleet.travel_scv
-        self._machines = [simpy.Resource(self._env, station.machines) for station in plant.stations]
-        self._idle = simpy.Store(self._env)  # Holds the place of each idle device, longest idle first.
-        self._idle.items = [int(network.moves.destination[0])] * plant.fleet.devices
-        stops = list(
-            zip(
-                *(each.tolist() for each in (network.visits.pool, network.visits.setup, network.visits.time)),
-                strict=True,
-            )
-        )
-        for index, (part, batch) in enumerate(zip(plant.parts, batches, strict=True)):
-            route = stops[network.visits.first[index] : network.visits.last[index] + 1]
-            self._env.process(self._release(route, part.demand / batch, batch))
+        fleet = network.sole_fleet
+        self.trips = 0
+        self.part_time = 0.0
+        self._env = simpy.Environment()
+        self._random = random.Random(seed)
+        self._stations = network.stations
+        self._travel_scv = fleet.travel_scv
+        # Lists are quicker than arrays for reading one number at a time.
+        self._empty_time = fleet.empty_time.tolist()
+        self._loaded_time = fleet.loaded_time.tolist()
+
+        self._machines = [simpy.Resource(self._env, station.servers) for station in network.stations]
+        self._idle = simpy.Store(self._env)  # Holds the station of each idle vehicle, longest idle first.
+        first_dropoff = int(network.moves.destination[0])
+        self._idle.items = [first_dropoff] * fleet.servers
+        for part, batch in enumerate(batches):
+            load_rate = float(network.parts.demand[part]) / batch
+            self._env.process(self._release(_route(network, part), load_rate, batch))
 
     def run(self, until: float) -> None:
         self._env.run(until)
 
-    def _time(self, mean: float, scv: float) -> float:
-        return self._random.gammavariate(1 / scv, mean * scv) if scv and mean else mean
+    def _draw(self, mean: float, scv: float) -> float:
+        if scv and mean:
+            return self._random.gammavariate(1 / scv, mean * scv)
+        return mean
 
-    def _release(self, route, rate, batch):
+    def _release(self, route: list[Visit], load_rate: float, batch: int) -> Generator:
         while True:
-            yield self._env.timeout(self._random.expovariate(rate))
+            yield self._env.timeout(self._random.expovariate(load_rate))
             self._env.process(self._load(route, batch))
 
-    def _load(self, route, batch):
-        env, released, here = self._env, self._env.now, route[0][0]
+    def _load(self, route: list[Visit], batch: int) -> Generator:
+        env = self._env
+        released = env.now
+        here = route[0].station
         for station, setup, time in route[1:]:
             if station != here:
-                place = yield self._idle.get()
-                yield env.timeout(self._time(self._empty[place][here], self._travel_scv))
-                yield env.timeout(self._time(self._loaded[here][station], self._travel_scv))
+                parked_at = yield self._idle.get()
+                empty_trip = self._empty_time[parked_at][here]
+                loaded_trip = self._loaded_time[here][station]
+                yield env.timeout(self._draw(empty_trip, self._travel_scv))
+                yield env.timeout(self._draw(loaded_trip, self._travel_scv))
                 self._idle.put(station)
-                self.trips, here = self.trips + 1, station
-            if self._stations[station].kind == "process":
+                self.trips += 1
+                here = station
+            pool = self._stations[station]
+            if pool.is_process:
                 with self._machines[station].request() as turn:
                     yield turn
-                    yield env.timeout(setup + self._time(batch * time, self._stations[station].scv / batch))
+                    work = self._draw(batch * time, pool.scv / batch)
+                    yield env.timeout(setup + work)
         self.part_time += batch * (env.now - released)
+
+
+def _route(network: Network, part: int) -> list[Visit]:
+    visits = network.visits
+    route = []
+    for visit in range(visits.first[part], visits.last[part] + 1):
+        station = int(visits.pool[visit])
+        route.append(Visit(station, float(visits.setup[visit]), float(visits.time[visit])))
+    return route

@@ -1,4 +1,4 @@
-"""From arrays of observations to a `Simulation`."""
+"""From an experiment's arrays of observations to a `Simulation`."""
 
 from collections.abc import Iterator
 
@@ -11,7 +11,8 @@ from tbsmip.evaluation.records import Wip
 from tbsmip.network.lots import cycle_stock
 from tbsmip.simulation.experiment import Experiment
 from tbsmip.simulation.limit_checks import LimitTest
-from tbsmip.simulation.results.observed import Observed, as_measures
+from tbsmip.simulation.results.observed import Observed
+from tbsmip.simulation.results.simulated_measures import as_measures
 from tbsmip.simulation.results.simulation_result import (
     FleetHalfWidths,
     PartHalfWidths,
@@ -24,15 +25,30 @@ from tbsmip.simulation.runs.scenario import Scenario
 
 
 def describe(experiment: Experiment, test: LimitTest, *warnings: str, with_stock: bool) -> Simulation:
-    """What is known so far, with these further warnings."""
-    scenario, sample, is_stable = experiment.scenario, experiment.sample, not experiment.unstable
-    network, plan, breaches = scenario.network, scenario.plan, test.breaches()
+    """What an experiment has found so far.
+
+    Args:
+        experiment: The experiment.
+        test: Its fleets' limits.
+        warnings: Further warnings to give.
+        with_stock: Whether the plant counts its cycle stock, so that the result shows it.
+    """
+    scenario = experiment.scenario
+    network = scenario.network
+    plan = scenario.plan
+    sample = experiment.sample
+    breaches = test.breaches()
+    is_stable = not experiment.unstable
     if is_stable:
         values = sample.values()
         half_widths = experiment.trust.half_widths(sample.half_widths(), values)
     else:
-        values, half_widths = experiment.pilot.rates(), experiment.pilot.keeping()
-    out_of_range = batches_out_of_range(scenario.network.parts, plan.batches)
+        values = experiment.pilot.rates()
+        half_widths = experiment.pilot.keeping()
+
+    out_of_range = batches_out_of_range(network.parts, plan.batches)
+    stock = float(cycle_stock(plan.lots).sum())
+    loads = round(experiment.horizon.duration * scenario.release_rate)
     return Simulation(
         plant=network.name,
         time_unit=network.time_unit,
@@ -48,15 +64,15 @@ def describe(experiment: Experiment, test: LimitTest, *warnings: str, with_stock
         at_peak=test.peak,
         wip=_wip(values),
         half_width=_wip(half_widths),
-        stock=float(cycle_stock(plan.lots).sum()) if with_stock else None,
+        stock=stock if with_stock else None,
         stations=tuple(_stations(scenario, values, half_widths)),
         parts=tuple(_parts(scenario, values, half_widths)),
-        from_to=from_to_chart(scenario.network, np.nan_to_num(values.move_trips)),
+        from_to=from_to_chart(network, np.nan_to_num(values.move_trips)),
         reasons=breaches.reasons,
         warnings=(*out_of_range, *warnings, *experiment.caveats(), *breaches.warnings),
         seed=experiment.replicator.options.seed,
         replications=len(sample) if is_stable else 0,
-        loads=round(experiment.horizon.duration * scenario.release_rate) if is_stable else 0,
+        loads=loads if is_stable else 0,
         warm_up=experiment.horizon.warm_up if is_stable else None,
         trips=experiment.trips + test.trips,
         seconds=experiment.seconds + test.seconds,
@@ -67,6 +83,9 @@ def describe(experiment: Experiment, test: LimitTest, *warnings: str, with_stock
 
 def _figure(value: Floats) -> float | None:
     return finite_or_none(float(value))
+
+
+# The next four read the means or the half-widths alike, as a record of half-widths has the fields of the figures.
 
 
 def _wip(observed: Observed) -> Wip:
@@ -117,12 +136,14 @@ def _part(observed: Observed, index: int) -> PartHalfWidths:
 
 def _stations(scenario: Scenario, values: Observed, half_widths: Observed) -> Iterator[SimulatedStation]:
     for index, station in enumerate(scenario.network.stations):
-        figures, half_width = vars(_station(values, index)), _station(half_widths, index)
+        figures = vars(_station(values, index))
+        half_width = _station(half_widths, index)
         yield SimulatedStation(station.name, station.kind, station.servers, **figures, half_width=half_width)
 
 
 def _parts(scenario: Scenario, values: Observed, half_widths: Observed) -> Iterator[SimulatedPart]:
+    plan = scenario.plan
     for index, name in enumerate(scenario.network.parts.names):
-        figures, half_width = vars(_part(values, index)), _part(half_widths, index)
-        batch, lot = scenario.plan.batches[index], scenario.plan.lots[index]
-        yield SimulatedPart(name, batch, lot=lot, **figures, half_width=half_width)
+        figures = vars(_part(values, index))
+        half_width = _part(half_widths, index)
+        yield SimulatedPart(name, plan.batches[index], lot=plan.lots[index], **figures, half_width=half_width)

@@ -7,10 +7,13 @@ from typing import Literal, TypeAlias
 
 @dataclass(frozen=True)
 class SimulationProgress:
-    """`done` is the share of the replications' work behind us, and None in the stages before them.
+    """How far a simulation has got.
 
-    "compiling" comes once on a machine. "settling" is the pilot run that finds the warm-up. "peak" is the second run
-    of a fleet that has a peak or a reserve.
+    Attributes:
+        stage: "compiling" comes once on a machine. "settling" is the pilot run that finds the warm-up. "peak" is the
+            second run of a fleet that has a peak or a reserve. "replicating" is the rest.
+        done: The share of the replications' work that is done. None in the stages before them.
+        trips: The trips that were played so far.
     """
 
     stage: Literal["compiling", "settling", "peak", "replicating"]

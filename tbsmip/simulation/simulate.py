@@ -1,4 +1,4 @@
-"""`simulate`: the measures of one choice, from independent replications."""
+"""`simulate`: the measures of one plan, from independent replications. Only this module sees a `Plant`."""
 
 from concurrent.futures import Executor
 
@@ -8,7 +8,7 @@ from tbsmip.plant.plant import Plant
 from tbsmip.simulation.describe import describe
 from tbsmip.simulation.experiment import Experiment, Replicator
 from tbsmip.simulation.limit_checks import LimitTest
-from tbsmip.simulation.progress import SimulationCallback
+from tbsmip.simulation.progress import SimulationCallback, SimulationProgress
 from tbsmip.simulation.results.simulation_result import Simulation
 from tbsmip.simulation.runs.scenario import Scenario
 from tbsmip.simulation.runs.workers import Workers
@@ -64,20 +64,24 @@ def simulate(
         KeyboardInterrupt: On Ctrl-C. If any replication was finished, it has their result as `simulation`.
     """
     options = SimulationOptions(replications, loads, precision, seed)
-    replicator = Replicator(options, Workers(executor, workers), callback or (lambda progress: None))
+    replicator = Replicator(options, Workers(executor, workers), callback or _ignore)
     plant = plant.with_dispatch(dispatch)
-    experiment = Experiment(Scenario(network_of(plant), choose_plan(plant, batches, devices, lots)), replicator)
+    plan = choose_plan(plant, batches, devices, lots)
+    scenario = Scenario(network_of(plant), plan)
+    with_stock = plant.costs.cycle_stock
+
+    experiment = Experiment(scenario, replicator)
     test = LimitTest(experiment)
     try:
         experiment.complete()
     except KeyboardInterrupt:
         if not experiment.sample:
             raise
-        so_far = describe(
-            experiment,
-            test,
-            "interrupted; these are the replications that were finished",
-            with_stock=plant.costs.cycle_stock,
-        )
+        warning = "interrupted; these are the replications that were finished"
+        so_far = describe(experiment, test, warning, with_stock=with_stock)
         raise Interrupted(so_far) from None
-    return describe(experiment, test, with_stock=plant.costs.cycle_stock)
+    return describe(experiment, test, with_stock=with_stock)
+
+
+def _ignore(progress: SimulationProgress) -> None:
+    """The callback of a caller who gave none."""

@@ -6,6 +6,7 @@ from tbsmip.arguments import real_number, whole_number
 from tbsmip.errors import InputError
 
 DEFAULT_REPLICATIONS = 10
+# Values beyond these are taken for a slip, as such a run would hardly ever end.
 _MOST_REPLICATIONS = 1_000_000
 _MOST_LOADS = 10**12
 _TIGHTEST_PRECISION = 1e-4
@@ -29,7 +30,7 @@ class SimulationOptions:
             )
         if replications is None:
             replications = DEFAULT_REPLICATIONS
-        vars(self).update(
+        vars(self).update(  # The class is frozen, so its fields cannot be assigned.
             replications=whole_number("replications", replications, most=_MOST_REPLICATIONS),
             loads=None if loads is None else whole_number("loads", loads, most=_MOST_LOADS),
             precision=precision,

@@ -13,7 +13,8 @@ from tbsmip.plant.plant import Plant
 from tbsmip.simulation.describe import describe
 from tbsmip.simulation.experiment import Experiment
 from tbsmip.simulation.limit_checks import LimitTest
-from tbsmip.simulation.results.observed import Observed, as_measures
+from tbsmip.simulation.results.observed import Observed
+from tbsmip.simulation.results.simulated_measures import as_measures
 from tbsmip.simulation.results.statistics import RISK, interval
 from tbsmip.solvers.result import Result
 from tbsmip.text import number

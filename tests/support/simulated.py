@@ -28,13 +28,14 @@ def without_travel(stations, parts, **changes):
 
 
 def assert_near(measures, name, expected):
+    """The figure is precise enough to mean something, and is within its sampling error of the expected value."""
     half_width = getattr(measures.half_width, name)
     assert half_width <= 0.06 * expected
     assert getattr(measures, name) == pytest.approx(expected, abs=MARGIN * half_width)
 
 
 def played(plant, batch, devices, releases):
-    """The first 100 time units, in which each source releases once, at its time in `releases`. They must rise."""
+    """Observe the first 100 time units. Each source releases once, at its time in `releases`, which must be sorted."""
     scenario = Scenario(network_of(plant), choose_plan(plant, batch, devices))
     run = Run(scenario, seed=0, stream=0)
     run.state.calendar.times[:-1] = releases

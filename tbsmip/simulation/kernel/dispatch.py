@@ -1,4 +1,8 @@
-"""The dispatch rules: which vehicle serves which load."""
+"""The dispatch rules, which choose the vehicle of a fleet that serves a load. docs/simulation.md states them.
+
+A vehicle is sent as soon as its fleet has both a call and an idle vehicle. So there is a choice either among calls, or
+among vehicles, but never among both.
+"""
 
 import math
 
@@ -6,37 +10,69 @@ import numpy as np
 
 from tbsmip.arrays import Floats
 from tbsmip.simulation.kernel.jit import inlined
-from tbsmip.simulation.kernel.linked_lists import INDEX, NOBODY, Queues, first, length
-from tbsmip.simulation.kernel.state import ALL, FCFS, STTF, Inputs, State
+from tbsmip.simulation.kernel.linked_lists import INDEX, NOBODY, LinkedQueues, first, length
+from tbsmip.simulation.kernel.state import FCFS, STTF, Inputs, State
 
 
 @inlined
-def match(inputs: Inputs, state: State) -> tuple[int, int]:
-    """A calling load and an idle vehicle. Pairs are made as soon as they can be, so one side has no rival."""
-    load, vehicle = first(state.calls, ALL), first(state.idle, ALL)
-    if inputs.rule == FCFS:
-        return load, vehicle
-    if length(state.calls, ALL) > 1:
-        here = state.vehicles[vehicle]["station"]
-        if inputs.rule == STTF:
-            load = _nearest(state.calls_at, state.loads, inputs.empty_time[here])
-        elif length(state.calls_at, here):
-            load = first(state.calls_at, here)
+def local_queue(inputs: Inputs, fleet_id: int, station: int) -> int:
+    """The number of a fleet's queue at a station, in `State.calls_at` and `State.idle_at`."""
+    stations = inputs.empty_time.shape[1]
+    return INDEX(fleet_id * stations + station)
+
+
+@inlined
+def match(inputs: Inputs, state: State, fleet_id: int) -> tuple[int, int]:
+    """The calling load and the idle vehicle that the fleet's rule pairs. The fleet has at least one of each."""
+    load_id = first(state.calls, fleet_id)
+    vehicle_id = first(state.idle, fleet_id)
+    rule = inputs.fleets[fleet_id]["rule"]
+    if rule == FCFS:
+        return load_id, vehicle_id
+
+    if length(state.calls, fleet_id) > 1:
+        here = state.vehicles[vehicle_id]["station"]
+        if rule == STTF:
+            times_from_here = inputs.empty_time[fleet_id, here]
+            load_id = _nearest(inputs, state.calls_at, fleet_id, state.loads, times_from_here)
+        else:
+            load_id = _first_here_or(load_id, state.calls_at, local_queue(inputs, fleet_id, here))
     else:
-        here = inputs.stops[state.loads[load]["stop"]]["station"]
-        if inputs.rule == STTF:
-            vehicle = _nearest(state.idle_at, state.vehicles, inputs.empty_time[:, here])
-        elif length(state.idle_at, here):
-            vehicle = first(state.idle_at, here)
-    return load, vehicle
+        stop_id = state.loads[load_id]["stop"]
+        here = inputs.stops[stop_id]["station"]
+        if rule == STTF:
+            times_to_here = inputs.empty_time[fleet_id, :, here]
+            vehicle_id = _nearest(inputs, state.idle_at, fleet_id, state.vehicles, times_to_here)
+        else:
+            vehicle_id = _first_here_or(vehicle_id, state.idle_at, local_queue(inputs, fleet_id, here))
+    return load_id, vehicle_id
 
 
 @inlined
-def _nearest(queues: Queues, members: np.ndarray, times: Floats) -> int:
-    """The member that is the least time away; of several, the one that has waited longest."""
-    chosen, best = INDEX(NOBODY), (math.inf, math.inf)
+def _first_here_or(oldest: int, queues: LinkedQueues, here: int) -> int:
+    """The choice of mod-fcfs: the first member of the local queue, or the oldest of all if that is empty."""
+    return first(queues, here) if length(queues, here) else oldest
+
+
+@inlined
+def _nearest(inputs: Inputs, queues: LinkedQueues, fleet_id: int, members: np.ndarray, times: Floats) -> int:
+    """The choice of sttf: the member that is the least time away, and of several, the one that has waited longest.
+
+    Args:
+        inputs: The run's inputs.
+        queues: The calls, or the idle vehicles, by fleet and station.
+        fleet_id: The fleet whose queues are searched.
+        members: The records of the loads, or of the vehicles.
+        times: The time of the empty trip, for a member at each station.
+    """
+    chosen = INDEX(NOBODY)
+    best = (math.inf, math.inf)
     for station in range(len(times)):
-        member = first(queues, station)
-        if member != NOBODY and (times[station], members[member]["since"]) < best:
-            chosen, best = member, (times[station], members[member]["since"])
+        member = first(queues, local_queue(inputs, fleet_id, station))
+        if member == NOBODY:
+            continue
+        rank = (times[station], members[member]["since"])
+        if rank < best:
+            chosen = member
+            best = rank
     return chosen

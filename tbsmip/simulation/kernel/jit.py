@@ -4,7 +4,7 @@ import contextlib
 import hashlib
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
 try:
     import numba
@@ -16,7 +16,7 @@ try:
 except Exception as error:  # A library that fails to load raises OSError, and a mismatched one may raise anything.
     WHY_NOT_COMPILED = f"numba cannot be imported ({error})"
 
-Function = TypeVar("Function", bound=Callable[..., Any])
+Function = TypeVar("Function", bound=Callable[..., object])
 
 IS_COMPILED = WHY_NOT_COMPILED is None
 
@@ -25,7 +25,7 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy"}
 
 
 def inlined(function: Function) -> Function:
-    """Mark a step of the event loop."""
+    """Mark a step of the event loop, which is compiled into each place that calls it."""
     if not IS_COMPILED:
         return function
     return numba.njit(forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
@@ -50,8 +50,10 @@ def compiled(function: Function) -> Function:
 
 def source_digest() -> int:
     """A fingerprint of the modules that the loop is compiled from."""
-    files = sorted(Path(__file__).parent.glob("*.py"))
-    return int.from_bytes(hashlib.sha256(b"".join(file.read_bytes() for file in files)).digest()[:7])
+    digest = hashlib.sha256()
+    for file in sorted(Path(__file__).parent.glob("*.py")):
+        digest.update(file.read_bytes())
+    return int.from_bytes(digest.digest()[:7])  # Seven bytes fit a signed 64-bit integer.
 
 
 @contextlib.contextmanager

@@ -1,15 +1,14 @@
 """Numba's cache of compiled code, made quick to load and safe against damaged files. It needs numba."""
 
 import contextlib
-from typing import Any
 
 from numba.core.caching import FunctionCache
 
 
 class RepairingCache(FunctionCache):
-    """What cannot be read is compiled again, and what cannot be written is merely not kept."""
+    """Code that cannot be read from the cache is compiled again. Code that cannot be written to it is not kept."""
 
-    def load_overload(self, signature: Any, context: Any) -> Any:
+    def load_overload(self, signature: object, context: object) -> object:
         # The base class first imports all of numba's library, which takes longer than a simulation. The loop was
         # compiled without numba's runtime, and needs none of it.
         try:
@@ -19,6 +18,6 @@ class RepairingCache(FunctionCache):
                 self.flush()
             return None
 
-    def save_overload(self, signature: Any, compiled: Any) -> None:
+    def save_overload(self, signature: object, compiled: object) -> None:
         with contextlib.suppress(Exception):  # A full disk, or an index that is damaged and cannot be replaced.
             super().save_overload(signature, compiled)

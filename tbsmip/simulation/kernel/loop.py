@@ -1,105 +1,137 @@
-"""The event loop. At each stop a load queues, is worked on, calls a vehicle, awaits it, and is carried on."""
+"""The event loop. At each stop a load queues, is worked on, calls a vehicle, awaits it, and is carried on.
+
+There are three kinds of event: a load is released, a machine finishes a load, or a vehicle puts one down.
+"""
 
 from collections.abc import Callable
+
+import numpy as np
 
 from tbsmip.simulation.kernel.calendar import close_earliest, open_earliest
 from tbsmip.simulation.kernel.histogram import bin_of
 from tbsmip.simulation.kernel.jit import compiled, inlined, source_digest
-from tbsmip.simulation.kernel.linked_lists import INDEX, NOBODY, join, length
+from tbsmip.simulation.kernel.linked_lists import INDEX, NOBODY, length
 from tbsmip.simulation.kernel.machines import arrive, end_work, start_work
 from tbsmip.simulation.kernel.releases import release
 from tbsmip.simulation.kernel.snapshot import take_snapshot
-from tbsmip.simulation.kernel.stages import switch
-from tbsmip.simulation.kernel.state import ALL, AWAITING, CARRIED, SPARE, UNUSED, Inputs, State
+from tbsmip.simulation.kernel.stages import retire
+from tbsmip.simulation.kernel.state import AWAITING, CARRIED, ENTRIES_FOR_AN_EVENT, FREE_LIST, Inputs, State
 from tbsmip.simulation.kernel.tickets import leave_ticket
-from tbsmip.simulation.kernel.trips import book_pickup, call, put_down, send_vehicle
+from tbsmip.simulation.kernel.trips import book_pickup, call_vehicle, put_down, send_vehicle
 
 
 @inlined
 def _play(inputs: Inputs, state: State, until: float, most_events: int) -> None:
-    clock, calendar = state.clock[0], state.calendar
+    clock = state.clock[0]
+    calendar = state.calendar
     for _ in range(most_events):
-        now, subject = calendar.times[0], calendar.subjects[0]
+        now = calendar.times[0]
         if clock["next_snapshot"] < min(now, until):
             take_snapshot(inputs, state, clock["next_snapshot"])
             clock["next_snapshot"] += clock["snapshot_gap"]
         elif now >= until:
-            for number in range(len(state.loads)):
-                book_pickup(inputs, state, number, until)
+            for load_id in range(len(state.loads)):
+                book_pickup(inputs, state, load_id, until)
             clock["now"] = until
             return
-        elif length(state.unused, ALL) < SPARE:
-            return
+        elif length(state.unused, FREE_LIST) < ENTRIES_FOR_AN_EVENT:
+            return  # The caller must make more room.
         else:
             clock["now"] = now
             open_earliest(calendar)
-            _handle(inputs, state, subject, now)
+            _handle_event(inputs, state, calendar.subjects[0], now)
             close_earliest(calendar)
 
 
 @inlined
-def _handle(inputs: Inputs, state: State, subject: int, now: float) -> None:
-    has_moved = False
+def _handle_event(inputs: Inputs, state: State, subject: int, now: float) -> None:
+    """End the stage of the load concerned, move the load on, and send off any vehicle that now has a call."""
+    was_carried = False
     if subject < 0:
-        number = release(inputs, state, ~subject, now)
+        load_id = release(inputs, state, ~subject, now)
     else:
-        number = INDEX(subject)
-        has_moved = AWAITING <= state.loads[number]["stage"] <= CARRIED
-        if has_moved:
-            put_down(inputs, state, number, now)
+        load_id = INDEX(subject)
+        # A pick-up is booked only afterwards, so a load on a vehicle may still be marked as AWAITING.
+        was_carried = AWAITING <= state.loads[load_id]["stage"] <= CARRIED
+        if was_carried:
+            put_down(inputs, state, load_id, now)
         else:
-            successor = end_work(inputs, state, number, now)
+            successor = end_work(inputs, state, load_id, now)
             if successor != NOBODY:
                 start_work(inputs, state, successor, now)
-    _move_on(inputs, state, number, has_moved, now)
-    if length(state.calls, ALL) and length(state.idle, ALL):
-        send_vehicle(inputs, state, now)
+    _move_on(inputs, state, load_id, was_carried, now)
+
+    # An event frees at most one vehicle and makes at most one call, so no fleet has more than one to send.
+    for fleet_id in range(len(inputs.fleets)):
+        if length(state.calls, fleet_id) and length(state.idle, fleet_id):
+            send_vehicle(inputs, state, INDEX(fleet_id), now)
 
 
 @inlined
-def _move_on(inputs: Inputs, state: State, number: int, has_moved: bool, now: float) -> None:
-    """Take a load to the next thing that it must wait for, past any I/O stop that needs no trip."""
-    stops, at = inputs.stops, INDEX(state.loads[number]["stop"] + has_moved)
-    while not (has_moved and stops[at]["is_process"]):
-        if stops[at]["is_last"]:
-            at = _finish(inputs, state, number, now)
-            if at == NOBODY:
+def _move_on(inputs: Inputs, state: State, load_id: int, was_carried: bool, now: float) -> None:
+    """Take a load along its route until it needs a vehicle or a machine, or has finished."""
+    stops = inputs.stops
+    stop_id = state.loads[load_id]["stop"]
+    if was_carried:
+        stop_id = stops[stop_id]["next_stop"]
+    is_arriving = was_carried
+    while not (is_arriving and stops[stop_id]["is_process"]):
+        if stops[stop_id]["is_last"]:
+            stop_id = _finish_route(inputs, state, load_id, now)
+            if stop_id == NOBODY:
                 return
-        if stops[at]["has_trip"]:
-            call(inputs, state, number, at, now)
+        if stops[stop_id]["has_trip"]:
+            call_vehicle(inputs, state, load_id, stop_id, now)
             return
-        at, has_moved = INDEX(at + 1), True
-    started = arrive(inputs, state, number, at, now)
+        stop_id = stops[stop_id]["next_stop"]
+        is_arriving = True
+    started = arrive(inputs, state, load_id, stop_id, now)
     if started != NOBODY:
         start_work(inputs, state, started, now)
 
 
 @inlined
-def _finish(inputs: Inputs, state: State, number: int, now: float) -> int:
-    """End a load's route. If it completes a stack of empty containers it stands for them: return their first stop."""
-    load = state.loads[number]
+def _finish_route(inputs: Inputs, state: State, load_id: int, now: float) -> int:
+    """End a load's route, and return `NOBODY`.
+
+    If the load's container completes a stack of empty ones, the load goes on as that stack. The first stop of the
+    stack's route is then returned.
+    """
+    load = state.loads[load_id]
     stop = inputs.stops[load["stop"]]
     if stop["batch"]:
-        lead_time, source = now - load["released"], state.sources[stop["source"]]
-        state.tally.lead_time[stop["source"]] += stop["batch"] * lead_time
-        state.tally.loads_finished[stop["source"]] += 1
-        state.histograms.lead_time[stop["source"], bin_of(lead_time / inputs.lead_tick)] += stop["batch"]
+        _book_lead_time(inputs, state, stop, now - load["released"])
         if stop["loads"] > 1:
-            leave_ticket(inputs, state, number, now)
+            leave_ticket(inputs, state, load_id, now)
+        source = state.sources[stop["source"]]
         if source["empties_per_trip"]:
-            source["empties"] = (source["empties"] + 1) % source["empties_per_trip"]
-            if source["empties"] == 0:
+            source["empties"] += 1
+            if source["empties"] == source["empties_per_trip"]:
+                source["empties"] = 0
                 return source["return_stop"]
-    switch(state, number, UNUSED, now)
-    join(state.unused, ALL, number)
+    retire(state, load_id, now)
     return INDEX(NOBODY)
 
 
+@inlined
+def _book_lead_time(inputs: Inputs, state: State, stop: np.void, lead_time: float) -> None:
+    part_type = stop["source"]
+    parts = stop["batch"]
+    state.tally.lead_time[part_type] += parts * lead_time
+    state.tally.loads_finished[part_type] += 1
+    lead_bin = bin_of(lead_time / inputs.lead_tick)
+    state.histograms.lead_time[part_type, lead_bin] += parts
+
+
 def _entry_point(digest: int) -> Callable[[Inputs, State, float, int], int]:
+    """Compile the loop so that a change to any file of the kernel makes the cached code stale.
+
+    Numba's cache watches only this file and the function's closure. So the closure holds a digest of the other files.
+    """
+
     def play(inputs: Inputs, state: State, until: float, most_events: int) -> int:
-        """Play on to the time `until`. Pause after `most_events`, or when too few loads are unused."""
+        """Play on to the time `until`. Pause after `most_events`, or when too few entries for loads are unused."""
         _play(inputs, state, until, most_events)
-        # Numba's cache watches only this file and the closure, so the closure holds a digest of the other files.
         return digest
 
     return compiled(play)

@@ -1,7 +1,5 @@
 """A count of every queue at one instant. The queues' percentiles come from many of them."""
 
-from typing import Any
-
 import numpy as np
 
 from tbsmip.simulation.kernel.histogram import bin_of
@@ -24,31 +22,44 @@ from tbsmip.simulation.kernel.state import (
 
 @inlined
 def take_snapshot(inputs: Inputs, state: State, now: float) -> None:
+    """Count the parts and the loads in each station's two queues, and add the counts to their histograms."""
     counts = state.tally.snapshot
-    for number in range(len(state.loads)):
-        load = state.loads[number]
-        stage, stop = load["stage"], inputs.stops[load["stop"]]
+    for load_id in range(len(state.loads)):
+        load = state.loads[load_id]
+        stop = inputs.stops[load["stop"]]
+        stage = load["stage"]
         station = stop["station"]
-        if stage == HELD or (stage == QUEUED and stop["loads"] == 1):
+        is_queued_load = stage == QUEUED and stop["loads"] == 1  # In a larger lot it is the ticket that is QUEUED.
+        if is_queued_load or stage == HELD:
             counts[INPUT_LOADS, station] += 1
             counts[INPUT_PARTS, station] += stop["batch"]
         elif stage in (ON_MACHINE, FOLLOWING):
-            counts[INPUT_PARTS, station] += _not_begun(load, stop, now)
+            counts[INPUT_PARTS, station] += _parts_not_begun(load, stop, now)
         elif stage == CALLING or (stage == AWAITING and now < load["due"]):
             counts[OUTPUT_LOADS, station] += 1
             counts[OUTPUT_PARTS, station] += stop["batch"]
-    for kind in range(counts.shape[0]):
-        for station in range(counts.shape[1]):
-            state.histograms.queues[kind, station, bin_of(counts[kind, station])] += 1
+
+    kinds, stations = counts.shape
+    for kind in range(kinds):
+        for station in range(stations):
+            count_bin = bin_of(counts[kind, station])
+            state.histograms.queues[kind, station, count_bin] += 1
             counts[kind, station] = 0
 
 
 @inlined
-def _not_begun(load: np.void, stop: np.void, now: float) -> int:
-    """Only a load's whole time is drawn, so its parts are taken to follow each other at an even pace."""
-    batch: Any = np.int64(stop["batch"])
-    start = load["since"] + (load["stage"] == ON_MACHINE) * stop["setup"]
-    end = load["due"] - stop["load_time"]  # It is spent on all the parts together.
+def _parts_not_begun(load: np.void, stop: np.void, now: float) -> int:
+    """The parts of a load on a machine that still wait for their turn.
+
+    Only the load's whole time is drawn, so its parts are taken to follow each other at an even pace.
+    """
+    batch = int(np.int64(stop["batch"]))
+    has_setup = load["stage"] == ON_MACHINE
+    start = load["since"] + has_setup * stop["setup"]
+    end = load["due"] - stop["load_time"]  # The load time is spent on all the parts together.
     if now <= start:
         return batch
-    return 0 if now >= end else min(batch - 1, int(batch * (end - now) / (end - start)))
+    if now >= end:
+        return 0
+    parts_left = batch * (end - now) / (end - start)
+    return min(batch - 1, int(parts_left))

@@ -1,32 +1,48 @@
-"""How a load passes from stage to stage, and where its luck in each comes from."""
+"""How a load or a ticket passes from stage to stage, and where the random time of each stage comes from."""
 
 import numpy as np
 
 from tbsmip.simulation.kernel.jit import inlined
-from tbsmip.simulation.kernel.state import State
+from tbsmip.simulation.kernel.linked_lists import join
+from tbsmip.simulation.kernel.state import FREE_LIST, UNUSED, State
 from tbsmip.simulation.kernel.streams import subkey
 
-# What a load draws at each stop.
-_DRAWS = WORK, REPAIRS, EMPTY_TRIP, LOADED_TRIP = range(4)
-_DRAWS_A_STOP = len(_DRAWS)
+# The random times that a load may draw at each stop.
+WORK = 0
+REPAIRS = 1
+EMPTY_TRIP = 2
+LOADED_TRIP = 3
+_DRAWS_AT_A_STOP = 4
 
 
 @inlined
-def enter(state: State, number: int, stop: int, stage: int, now: float) -> None:
-    """Book the time that a load or a ticket spent in its last stage, and put it in the next."""
-    load = state.loads[number]
-    state.tally.time[load["stop"], load["stage"]] += now - max(load["since"], state.clock[0]["counted_from"])
-    state.tally.exits[load["stop"], load["stage"]] += 1
-    load["stop"], load["stage"], load["since"] = stop, stage, now
+def enter_stage(state: State, load_id: int, stop_id: int, stage: int, now: float) -> None:
+    """Tally the time that a load or a ticket spent in its last stage, and put it in this stage at this stop."""
+    load = state.loads[load_id]
+    counted_since = max(load["since"], state.clock[0]["counted_from"])
+    ended = load["stop"], load["stage"]
+    state.tally.time[ended] += now - counted_since
+    state.tally.exits[ended] += 1
+    load["stop"] = stop_id
+    load["stage"] = stage
+    load["since"] = now
 
 
 @inlined
-def switch(state: State, number: int, stage: int, now: float) -> None:
-    """Enter the next stage at the same stop."""
-    enter(state, number, state.loads[number]["stop"], stage, now)
+def change_stage(state: State, load_id: int, stage: int, now: float) -> None:
+    """Enter another stage at the same stop."""
+    stop_id = state.loads[load_id]["stop"]
+    enter_stage(state, load_id, stop_id, stage, now)
 
 
 @inlined
-def luck(load: np.void, draw: int) -> np.uint64:
-    """The key to one of a load's random times at its present stop."""
-    return subkey(load["key"], load["stop"] * _DRAWS_A_STOP + draw)
+def retire(state: State, load_id: int, now: float) -> None:
+    """End the last stage of a load or a ticket, and free its entry for another."""
+    change_stage(state, load_id, UNUSED, now)
+    join(state.unused, FREE_LIST, load_id)
+
+
+@inlined
+def key_to(load: np.void, draw: int) -> np.uint64:
+    """The key to one of a load's random times at its present stop, such as `WORK`."""
+    return subkey(load["key"], load["stop"] * _DRAWS_AT_A_STOP + draw)

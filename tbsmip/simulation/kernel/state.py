@@ -1,7 +1,10 @@
 """All that the event loop reads and writes, as arrays of records.
 
-The loop knows only loads that follow routes. A fixed flow, the return of empty containers, and the short last load of a
-lot each have a route of their own, whose `batch` says how many parts the load holds.
+The loop knows only loads that follow routes from stop to stop. Each visit of the network is a stop. A fixed flow, the
+return of empty containers, and the short last load of a lot each have a route of their own, with further stops.
+
+A lot of several loads is represented at each machine by a ticket (see `tickets`). A ticket takes up an entry in the
+array of loads, so that it can stand in the same queues and pass through stages as a load does.
 """
 
 from typing import NamedTuple
@@ -10,37 +13,43 @@ import numpy as np
 
 from tbsmip.arrays import Floats, Ints
 from tbsmip.simulation.kernel.calendar import EventCalendar
-from tbsmip.simulation.kernel.linked_lists import INDEX, Queues
+from tbsmip.simulation.kernel.linked_lists import INDEX, LinkedQueues
 
-FCFS, MOD_FCFS, STTF = range(3)
+# The dispatch rules.
+FCFS = 0
+MOD_FCFS = 1
+STTF = 2
 
 # The stages of a load at one stop of its route.
-QUEUED = 0  # For a machine.
-ON_MACHINE = 1  # With the setup.
-CALLING = 2  # Until a vehicle sets off.
-AWAITING = 3  # Until that vehicle is there.
+QUEUED = 0  # It waits for a machine.
+ON_MACHINE = 1  # It is set up for, and worked on.
+CALLING = 2  # It waits for a vehicle to set off.
+AWAITING = 3  # That vehicle is on its way.
 CARRIED = 4
-# A load of a larger lot is HELD until its turn, while the lot's ticket is QUEUED. All but the first need no setup.
-HELD = 5
-FOLLOWING = 6
-# A ticket stands for a lot at one station. It takes the place of an unused load, so that it can queue like one.
-GATHERING = 7  # Until enough of its loads are there.
-SERVED = 8
-STARVED = 9  # It holds its machine, and its next load is late.
-SPENT = 10  # Until its last load has reached the next machine.
+# Two more stages are for a load that is one of several in its lot.
+HELD = 5  # It waits for its turn. Only the lot's ticket is QUEUED.
+FOLLOWING = 6  # It is worked on after the lot's first load, and so needs no setup.
+# The stages of a ticket, beside QUEUED.
+GATHERING = 7  # Too few of the lot's loads have arrived for it to join the queue.
+SERVED = 8  # The machine works on one of its loads.
+STARVED = 9  # It holds its machine, but its next load is late.
+SPENT = 10  # It is kept until its last load has reached the next machine.
+# An entry that is neither a load nor a ticket at present.
 UNUSED = 11
 STAGES = 12
 
 # What a snapshot counts at each station.
-COUNTS = INPUT_PARTS, OUTPUT_PARTS, INPUT_LOADS, OUTPUT_LOADS = range(4)
+INPUT_PARTS = 0
+OUTPUT_PARTS = 1
+INPUT_LOADS = 2
+OUTPUT_LOADS = 3
+KINDS_OF_COUNT = 4
 
-# The only queue of `calls`, `idle` and `unused`.
-ALL = 0
+# `State.unused` holds a single queue, which has this number.
+FREE_LIST = 0
 
-# One event takes at most so many unused loads: a load, and a ticket for each of its first two stops.
-SPARE = 3
-
-_REAL, _WHOLE, _KEY = np.float64, np.int64, np.uint64
+# One event may need three unused entries: one for a load, and a ticket for each of its first two stops.
+ENTRIES_FOR_AN_EVENT = 3
 
 
 def _record(**fields: type) -> np.dtype:
@@ -48,70 +57,98 @@ def _record(**fields: type) -> np.dtype:
 
 
 STOP = _record(
-    source=INDEX,
+    source=INDEX,  # The part type or fixed flow whose route this is.
     station=INDEX,
-    batch=INDEX,
-    loads=INDEX,  # In the lot.
-    loads_to_start=INDEX,  # The lot joins the queue when so many are there.
+    next_stop=INDEX,  # It has no meaning at the last stop.
+    fleet=INDEX,  # The fleet that takes the trip to the next stop, if there is a trip.
+    batch=INDEX,  # The parts in a load. A fixed flow and empty containers have none.
+    loads=INDEX,  # The loads in a lot.
+    loads_to_start=INDEX,  # The lot joins the queue when so many of its loads have arrived.
     is_process=np.bool_,
     is_last=np.bool_,
-    has_trip=np.bool_,  # To the next stop.
-    setup=_REAL,
-    load_time=_REAL,
-    work=_REAL,  # The mean time for all the load's parts.
-    work_scv=_REAL,
-    failure_rate=_REAL,  # While the machine works. The three times above leave out the repairs.
-    repair_time=_REAL,
-    carry=_REAL,  # The mean time of the trip.
+    has_trip=np.bool_,  # Whether it takes a vehicle to reach the next stop.
+    setup=np.float64,
+    load_time=np.float64,
+    work=np.float64,  # The mean time for all the load's parts.
+    work_scv=np.float64,
+    failure_rate=np.float64,  # Failures per time unit of work. The three times above leave out the repairs.
+    repair_time=np.float64,
+    trip_time=np.float64,  # The mean time of the loaded trip.
 )
-# One for each part type, and then one for each fixed flow.
+FLEET = _record(rule=INDEX, travel_scv=np.float64)
+# There is a source for each part type, and then one for each fixed flow.
 SOURCE = _record(
     first_stop=INDEX,
     short_stop=INDEX,  # Where the route of a lot's last load begins.
     return_stop=INDEX,  # Where the route of the empty containers begins.
-    empties_per_trip=INDEX,  # 0 if none go back.
-    empties=INDEX,  # Those that wait to go.
-    loads_released=INDEX,  # Of the lot that is being released.
-    ticket=INDEX,  # Of that lot.
-    gap=_REAL,  # The mean time between two chances of a release.
-    gap_scv=_REAL,
-    kept=_REAL,  # The share of the chances that is taken.
-    chances=_WHOLE,  # So far.
-    stream=_KEY,
-    key=_KEY,  # Of the next lot.
+    empties_per_trip=INDEX,  # 0 if no containers go back.
+    empties=INDEX,  # The containers that wait to go back.
+    loads_released=INDEX,  # How many loads of the present lot are out.
+    ticket=INDEX,  # The present lot's first ticket.
+    gap=np.float64,  # The mean time between two chances of a release (see `releases`).
+    gap_scv=np.float64,
+    kept=np.float64,  # The share of the chances that lead to a release.
+    chances=np.int64,  # How many there have been.
+    stream=np.uint64,  # The key to all the chances.
+    key=np.uint64,  # The key to the next lot's random times.
 )
 LOAD = _record(
     stop=INDEX,
     stage=INDEX,
     vehicle=INDEX,
-    ticket=INDEX,  # Its lot's, at the last machine that it reached.
-    released=_REAL,
-    called=_REAL,
-    since=_REAL,  # When the stage began.
-    due=_REAL,  # When the stage will end, on a machine or while a vehicle is on its way.
-    key=_KEY,
+    ticket=INDEX,  # Its lot's ticket at the last machine that the load reached.
+    released=np.float64,  # When it entered the plant.
+    called=np.float64,  # When it last called a vehicle.
+    since=np.float64,  # When its stage began.
+    due=np.float64,  # When its stage will end, if it is on a machine or a vehicle is on its way.
+    key=np.uint64,  # The key to all its random times.
 )
-# It counts the lot's loads that have arrived, are done, and have reached the machine of the `next` ticket.
-TICKET = _record(arrived=INDEX, done=INDEX, moved_on=INDEX, next=INDEX)
-VEHICLE = _record(station=INDEX, since=_REAL)
-CLOCK = _record(trips=_WHOLE, now=_REAL, counted_from=_REAL, next_snapshot=_REAL, snapshot_gap=_REAL)
+TICKET = _record(
+    arrived=INDEX,  # The lot's loads that have reached this machine.
+    done=INDEX,  # Those that the machine has finished.
+    moved_on=INDEX,  # Those that have reached the next machine, or the end of the route.
+    next=INDEX,  # The lot's ticket at the next machine.
+)
+VEHICLE = _record(
+    station=INDEX,  # Where it last put down a load.
+    since=np.float64,  # When it did so.
+)
+CLOCK = _record(
+    trips=np.int64,  # The loaded trips since the run began.
+    now=np.float64,
+    counted_from=np.float64,  # When the tally began.
+    next_snapshot=np.float64,
+    snapshot_gap=np.float64,
+)
 
 
 class Inputs(NamedTuple):
-    """What never changes. The histograms count lead times and waits for a pick-up in multiples of their ticks."""
+    """What never changes during a run.
+
+    Attributes:
+        stops: A `STOP` for each stop.
+        fleets: A `FLEET` for each fleet.
+        empty_time: The mean time of an empty trip, by fleet, origin and destination.
+        lead_tick: The unit in which the histograms count lead times.
+        pickup_tick: The unit in which they count the waits for a pick-up.
+    """
 
     stops: np.ndarray
+    fleets: np.ndarray
     empty_time: Floats
-    travel_scv: float
-    rule: int
     lead_tick: float
     pickup_tick: float
 
 
 class Tally(NamedTuple):
-    """Sums since counting began. `time` and `exits` are by stop and stage, and the next two by source.
+    """Sums since counting began.
 
-    `lead_time` is summed over parts. `snapshot` is room for one count by kind and station.
+    Attributes:
+        time: The time spent, by stop and stage. A stage is added when it ends.
+        exits: The stages that have ended, by stop and stage.
+        lead_time: The sum of the finished parts' lead times, by part type.
+        loads_finished: By part type.
+        snapshot: Working space for one snapshot, by kind of count and station. It is 0 between snapshots.
     """
 
     time: Floats
@@ -122,7 +159,13 @@ class Tally(NamedTuple):
 
 
 class Histograms(NamedTuple):
-    """Of the parts' lead times by type, the waits for a pick-up, and the snapshots' counts by kind and station."""
+    """The distributions from which percentiles are read. The last axis of each holds the bins.
+
+    Attributes:
+        lead_time: The parts' lead times, by part type.
+        pickup_wait: The waits for a pick-up, over all fleets.
+        queues: The snapshots' counts, by kind of count and station.
+    """
 
     lead_time: Ints
     pickup_wait: Ints
@@ -130,10 +173,26 @@ class Histograms(NamedTuple):
 
 
 class State(NamedTuple):
-    """The plant at one instant. The queues whose names end in `_at` are by station, and `held` is by ticket.
+    """The plant at one instant.
 
-    An event's subject is the number of the load whose stage ends, or ~k for a release from source k. Under fcfs,
-    `calls_at` and `idle_at` are not kept up.
+    Attributes:
+        clock: A single `CLOCK`.
+        calendar: The coming events. A subject is the index of the load whose stage ends, or ~k for a release from
+            source k, which is negative.
+        sources: A `SOURCE` for each source.
+        loads: A `LOAD` for each load, ticket and unused entry.
+        tickets: A `TICKET` beside each entry of `loads`. It has a meaning only where that entry is a ticket.
+        vehicles: A `VEHICLE` for each vehicle, fleet after fleet.
+        free_machines: How many machines are free, by station.
+        queued_at: The loads and tickets that wait for a machine, by station.
+        held: The loads that wait for their turn within their lot, by ticket.
+        calls: The loads that wait for a vehicle, by fleet.
+        calls_at: The same loads by fleet and station, as `dispatch.local_queue` numbers them. Unused under fcfs.
+        idle: The idle vehicles, by fleet.
+        idle_at: The same vehicles by fleet and station. Unused under fcfs.
+        unused: The unused entries of `loads`.
+        tally: The sums since counting began.
+        histograms: The distributions since counting began.
     """
 
     clock: np.ndarray
@@ -143,12 +202,12 @@ class State(NamedTuple):
     tickets: np.ndarray
     vehicles: np.ndarray
     free_machines: Ints
-    queued_at: Queues
-    held: Queues
-    calls: Queues
-    calls_at: Queues
-    idle: Queues
-    idle_at: Queues
-    unused: Queues
+    queued_at: LinkedQueues
+    held: LinkedQueues
+    calls: LinkedQueues
+    calls_at: LinkedQueues
+    idle: LinkedQueues
+    idle_at: LinkedQueues
+    unused: LinkedQueues
     tally: Tally
     histograms: Histograms

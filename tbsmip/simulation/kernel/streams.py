@@ -1,8 +1,10 @@
 """Random numbers that are looked up by key, not drawn in turn.
 
-Every load has a key, and each of its times follows from that key alone. So a load meets the same luck whatever else
+Every load has a key, and each of its times follows from that key alone. So a load gets the same times whatever else
 happens in the plant, which is what common random numbers need. NumPy's generators are too large to give one to a load.
-A key is itself 64 random bits, and serves one draw.
+
+A key is itself 64 random bits, and serves one draw. A draw that needs more bits takes them from the key's subkeys. Each
+use within a draw has a subkey index of its own, so that no bits are used twice.
 """
 
 import math
@@ -20,97 +22,132 @@ from tbsmip.simulation.kernel.ziggurat import (
     NORMAL_WIDTHS,
 )
 
+# A time with a smaller squared coefficient of variation than this is taken as constant.
 CONSTANT_SCV = 1e-14
+
+# The constants of the SplitMix64 generator.
+_INCREMENT = np.uint64(0x9E3779B97F4A7C15)
+_FIRST_MULTIPLIER = np.uint64(0xBF58476D1CE4E5B9)
+_SECOND_MULTIPLIER = np.uint64(0x94D049BB133111EB)
+
+# Marsaglia and Tsang's quick test, which accepts most gamma draws without a logarithm.
+_SQUEEZE = 0.0331
 
 
 @inlined
 def subkey(key: np.uint64, index: int) -> np.uint64:
     """The output at `index` of the SplitMix64 generator that starts from `key`."""
-    bits = key + np.uint64(0x9E3779B97F4A7C15) * np.uint64(index + 1)
-    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    bits = key + _INCREMENT * np.uint64(index + 1)
+    bits ^= bits >> np.uint64(30)
+    bits *= _FIRST_MULTIPLIER
+    bits ^= bits >> np.uint64(27)
+    bits *= _SECOND_MULTIPLIER
     return bits ^ (bits >> np.uint64(31))
 
 
 @inlined
 def uniform(key: np.uint64) -> float:
-    """Strictly between 0 and 1. It leaves the key's lowest 12 bits for other uses."""
-    return (float(np.int64(key >> np.uint64(12))) + 0.5) * 2.0**-52
+    """A number strictly between 0 and 1, from the key's highest 52 bits. The lowest 12 are left for other uses."""
+    high_bits = key >> np.uint64(12)
+    return _as_fraction(high_bits, 2.0**-52)
 
 
 @inlined
 def two_uniforms(key: np.uint64) -> tuple[float, float]:
-    """Of 32 bits each."""
-    high, low = np.int64(key >> np.uint64(32)), np.int64(key & np.uint64(0xFFFFFFFF))
-    return (float(high) + 0.5) * 2.0**-32, (float(low) + 0.5) * 2.0**-32
+    """Two numbers strictly between 0 and 1, one from each half of the key."""
+    high_bits = key >> np.uint64(32)
+    low_bits = key & np.uint64(0xFFFFFFFF)
+    return _as_fraction(high_bits, 2.0**-32), _as_fraction(low_bits, 2.0**-32)
+
+
+@inlined
+def _as_fraction(bits: np.uint64, step: float) -> float:
+    """The middle of the step with this number, so that the result is never 0 or 1."""
+    return (float(np.int64(bits)) + 0.5) * step
 
 
 @inlined
 def exponential(key: np.uint64) -> float:
-    """With a mean of 1."""
+    """An exponential number with a mean of 1, by the ziggurat method."""
     while True:
         layer = np.uint32(key & np.uint64(LAYERS - 1))
-        x = uniform(key) * EXPONENTIAL_WIDTHS[layer]
-        if x < EXPONENTIAL_WIDTHS[layer + 1]:
-            return x
+        value = uniform(key) * EXPONENTIAL_WIDTHS[layer]
+        if value < EXPONENTIAL_WIDTHS[layer + 1]:
+            return value
         chance = uniform(subkey(key, 0))
         if layer == 0:
             return EXPONENTIAL_TAIL - math.log(chance)
         floor = EXPONENTIAL_FLOORS[layer]
-        if floor + chance * (EXPONENTIAL_FLOORS[layer + 1] - floor) < math.exp(-x):
-            return x
+        ceiling = EXPONENTIAL_FLOORS[layer + 1]
+        height = floor + chance * (ceiling - floor)
+        if height < math.exp(-value):
+            return value
         key = subkey(key, 1)
 
 
 @inlined
 def normal(key: np.uint64) -> float:
-    """With a mean of 0 and a variance of 1."""
+    """A normal number with a mean of 0 and a variance of 1, by the ziggurat method."""
     while True:
         layer = np.uint32(key & np.uint64(LAYERS - 1))
-        x = (2 * uniform(key) - 1) * NORMAL_WIDTHS[layer]
-        if abs(x) < NORMAL_WIDTHS[layer + 1]:
-            return x
+        value = (2 * uniform(key) - 1) * NORMAL_WIDTHS[layer]
+        if abs(value) < NORMAL_WIDTHS[layer + 1]:
+            return value
+        second_key = subkey(key, 0)
         if layer == 0:
-            return math.copysign(_normal_tail(subkey(key, 0)), x)
+            return math.copysign(_normal_tail(second_key), value)
         floor = NORMAL_FLOORS[layer]
-        if floor + uniform(subkey(key, 0)) * (NORMAL_FLOORS[layer + 1] - floor) < math.exp(-x * x / 2):
-            return x
+        ceiling = NORMAL_FLOORS[layer + 1]
+        height = floor + uniform(second_key) * (ceiling - floor)
+        if height < math.exp(-value * value / 2):
+            return value
         key = subkey(key, 1)
 
 
 @shared
 def _normal_tail(key: np.uint64) -> float:
+    """A normal number beyond `NORMAL_TAIL`, by rejection from an exponential tail."""
     while True:
         beyond = -math.log(uniform(subkey(key, 0))) / NORMAL_TAIL
-        if -2 * math.log(uniform(subkey(key, 1))) > beyond**2:
+        threshold = -2 * math.log(uniform(subkey(key, 1)))
+        if threshold > beyond**2:
             return NORMAL_TAIL + beyond
         key = subkey(key, 2)
 
 
 @inlined
 def gamma(key: np.uint64, mean: float, scv: float) -> float:
-    """A time with the given mean and squared coefficient of variation."""
-    return mean if scv < CONSTANT_SCV else mean * _unit_gamma(key, scv)
+    """A gamma time with the given mean and squared coefficient of variation."""
+    if scv < CONSTANT_SCV:
+        return mean
+    return mean * _unit_gamma(key, scv)
 
 
 @shared
 def _unit_gamma(key: np.uint64, scv: float) -> float:
-    """The rejection method of Marsaglia and Tsang (2000), which needs a shape of 1 or more."""
+    """A gamma number with a mean of 1, by the rejection method of Marsaglia and Tsang (2000)."""
     if scv == 1:
         return exponential(key)
-    shape, scale = 1 / scv, scv
+    shape = 1 / scv
+    scale = scv
     if shape < 1:
-        shape, scale = shape + 1, scale * math.exp(-scv * exponential(subkey(key, 4)))
+        # The method needs a shape of 1 or more. So it draws with shape + 1, and multiplies by uniform ** (1 / shape).
+        shape += 1
+        scale *= math.exp(-scv * exponential(subkey(key, 4)))
     centre = shape - 1 / 3
     spread = 1 / math.sqrt(9 * centre)
     while True:
-        z, chance = normal(key), uniform(subkey(key, 2))
-        cube = (1 + spread * z) ** 3
-        if cube > 0 and (
-            chance < 1 - 0.0331 * z**4 or math.log(chance) < z**2 / 2 + centre * (1 - cube + math.log(cube))
-        ):
-            return scale * centre * cube
+        deviate = normal(key)
+        cube = (1 + spread * deviate) ** 3
+        if cube > 0:
+            chance = uniform(subkey(key, 2))
+            if chance < 1 - _SQUEEZE * deviate**4:
+                break
+            log_acceptance = deviate**2 / 2 + centre * (1 - cube + math.log(cube))
+            if math.log(chance) < log_acceptance:
+                break
         key = subkey(key, 3)
+    return scale * centre * cube
 
 
 @shared
@@ -120,8 +157,9 @@ def repairs(key: np.uint64, failures: float) -> float:
     From the first failure on, the sum is half a noncentral chi-squared with two degrees of freedom. So any number of
     failures takes three draws.
     """
-    further = failures - exponential(key)
-    if further <= 0:
+    further_failures = failures - exponential(key)
+    if further_failures <= 0:
         return 0.0
-    along, across = normal(subkey(key, 2)), normal(subkey(key, 3))
-    return ((along + math.sqrt(2 * further)) ** 2 + across**2) / 2
+    shifted = normal(subkey(key, 2)) + math.sqrt(2 * further_failures)
+    centred = normal(subkey(key, 3))
+    return (shifted**2 + centred**2) / 2

@@ -12,7 +12,7 @@ from tbsmip.arrays import Floats
 
 LAYERS = 256
 
-# Where the tail begins, such that 256 layers reach the density's top.
+# Where each tail begins. With these values, 256 layers just reach the top of the density.
 EXPONENTIAL_TAIL = 7.69711747013105
 NORMAL_TAIL = 3.654152885361009
 
@@ -20,21 +20,36 @@ NORMAL_TAIL = 3.654152885361009
 def _layers(
     density: Callable[[float], float], inverse: Callable[[float], float], tail: float, tail_area: float
 ) -> tuple[Floats, Floats]:
-    """Each layer's width, and the height of its floor. The lowest is widened to stand for the tail too."""
-    area = tail * density(tail) + tail_area
-    widths, floors = [area / density(tail), tail], [0.0, density(tail)]
+    """Each layer's width and the height of its floor, from the bottom up, with a last entry for the density's top.
+
+    Args:
+        density: A falling function that is 1 at 0.
+        inverse: Its inverse.
+        tail: Where the tail begins.
+        tail_area: The area under the density from there on. The lowest layer is widened to stand for it too.
+    """
+    height = density(tail)
+    area = tail * height + tail_area
+    widths = [area / height, tail]
+    floors = [0.0, height]
     for _ in range(LAYERS - 2):
-        floors.append(floors[-1] + area / widths[-1])
-        widths.append(inverse(floors[-1]))
-    return np.array([*widths, 0.0]), np.array([*floors, 1.0])
+        height += area / widths[-1]
+        floors.append(height)
+        widths.append(inverse(height))
+    widths.append(0.0)
+    floors.append(1.0)
+    return np.array(widths), np.array(floors)
 
 
 EXPONENTIAL_WIDTHS, EXPONENTIAL_FLOORS = _layers(
-    lambda x: math.exp(-x), lambda y: -math.log(y), EXPONENTIAL_TAIL, math.exp(-EXPONENTIAL_TAIL)
+    density=lambda x: math.exp(-x),
+    inverse=lambda y: -math.log(y),
+    tail=EXPONENTIAL_TAIL,
+    tail_area=math.exp(-EXPONENTIAL_TAIL),
 )
 NORMAL_WIDTHS, NORMAL_FLOORS = _layers(
-    lambda x: math.exp(-x * x / 2),
-    lambda y: math.sqrt(-2 * math.log(y)),
-    NORMAL_TAIL,
-    math.sqrt(math.pi / 2) * math.erfc(NORMAL_TAIL / math.sqrt(2)),
+    density=lambda x: math.exp(-x * x / 2),
+    inverse=lambda y: math.sqrt(-2 * math.log(y)),
+    tail=NORMAL_TAIL,
+    tail_area=math.sqrt(math.pi / 2) * math.erfc(NORMAL_TAIL / math.sqrt(2)),
 )

@@ -1,12 +1,11 @@
-"""From one run's tally to what was observed in it, and from there to the `Measures` that models give too."""
+"""From one run's tally to the figures that were observed in it."""
 
-from dataclasses import dataclass, fields
-from typing import Self
+from dataclasses import dataclass
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from tbsmip.arrays import Floats, ratio_or_zero, sum_by
-from tbsmip.network.lots import cycle_stock, loads_in_lot
+from tbsmip.arrays import Floats, Ints, ratio_or_zero, sum_by
 from tbsmip.network.routes import NONE
 from tbsmip.simulation.kernel.histogram import quantile
 from tbsmip.simulation.kernel.state import (
@@ -15,27 +14,40 @@ from tbsmip.simulation.kernel.state import (
     CARRIED,
     FOLLOWING,
     HELD,
+    INPUT_LOADS,
+    INPUT_PARTS,
     ON_MACHINE,
+    OUTPUT_LOADS,
+    OUTPUT_PARTS,
     QUEUED,
     STARVED,
     Histograms,
 )
-from tbsmip.simulation.runs.run import Run, loads_by_stage
+from tbsmip.simulation.runs.run import Run
 from tbsmip.simulation.runs.scenario import Scenario
-from tbsmip.wip.measures import Measures
 
 _PERCENTILE = 0.95
 
-# These have a steady value even while queues grow.
-_RATES = "utilization", "loaded_share", "empty_share", "station_utilization", "setup_share", "late_share"
-_RATES_OF_TRIPS = "trips", "part_trips", "move_trips"
+# These figures have a steady value even while queues grow.
+_RATES = (
+    "utilization",
+    "loaded_share",
+    "empty_share",
+    "station_utilization",
+    "setup_share",
+    "late_share",
+    "trips",
+    "part_trips",
+    "move_trips",
+)
 
 
 @dataclass(frozen=True)
 class Observed:
     """The figures of one replication, or their means or half-widths over many. NaN stands for no value.
 
-    A name that `Measures` has too means the same here.
+    A name that `Measures` has too means the same here, and one that `Simulation` has is explained there. Over all
+    fleets, the trips are a sum, a share of time is the mean over the vehicles, and a wait is the mean over the calls.
     """
 
     # The whole plant
@@ -51,6 +63,13 @@ class Observed:
     fleet_wait: Floats
     pickup_wait: Floats
     pickup_wait_p95: Floats
+    # By fleet. The last is fleets by stations.
+    trips_by_fleet: Floats
+    utilization_by_fleet: Floats
+    loaded_share_by_fleet: Floats
+    fleet_wait_by_fleet: Floats
+    pickup_wait_by_fleet: Floats
+    empty_travel_by_fleet: Floats
     # By station
     station_utilization: Floats
     setup_share: Floats
@@ -76,114 +95,168 @@ class Observed:
     move_trips: Floats
 
     def keeping(self, *names: str) -> Self:
-        """A copy in which all other figures have no value."""
-        blank = {field.name: np.full_like(getattr(self, field.name), np.nan) for field in fields(self)}
-        return type(self)(**blank | {name: getattr(self, name) for name in names})
+        """A copy in which all figures but these have no value."""
+        figures = {}
+        for name, values in vars(self).items():
+            figures[name] = values if name in names else np.full_like(values, np.nan)
+        return type(self)(**figures)
 
     def rates(self) -> Self:
-        """What can be said of a plant that does not settle."""
-        return self.keeping(*_RATES, *_RATES_OF_TRIPS)
+        """A copy with only what can be said of a plant that does not settle."""
+        return self.keeping(*_RATES)
+
+
+class _Stages(NamedTuple):
+    """The time spent in each stage, and the number of stages that ended, both as stages by stops, in this period."""
+
+    time: Floats
+    exits: Ints
+    period: float
 
 
 def observe(scenario: Scenario, run: Run) -> Observed:
-    """WIP is an average over time, and lead times are averages over parts, so neither is derived from the other."""
-    network, stops, tally = scenario.network, scenario.inputs.stops, run.state.tally
-    period, by_station = run.counted_time or np.nan, scenario.by_station
-    time, exits = run.time_by_stage().T, tally.exits.T
+    """What a run has counted.
 
-    def by_part(values: np.ndarray) -> Floats:
-        return scenario.by_source(values)[: len(network.parts.demand)]
-
-    # Only a load's whole time on a machine is drawn, so it is split in proportion to the means.
-    parts = loads_by_stage(scenario, run) * stops["batch"]
-    running = stops["load_time"] + stops["work"]
-    setting_up = ratio_or_zero(stops["setup"], stops["setup"] + running)
-    behind_others = ratio_or_zero(stops["work"] * (1 - 1 / np.maximum(stops["batch"], 1)) / 2, running)
-    at_setups = parts[ON_MACHINE] * setting_up
-    at_work = parts[ON_MACHINE] - at_setups + parts[FOLLOWING]
-    input_queue = parts[QUEUED] + parts[HELD] + at_setups + at_work * behind_others
-    in_process = at_work * (1 - behind_others)
-    output_queue = parts[CALLING] + parts[AWAITING]
-    places = input_queue, in_process, output_queue, parts[CARRIED]
-
-    fleet_time, machine_time = period * scenario.plan.devices, period * network.machines
-    loaded_share, empty_share = time[CARRIED].sum() / fleet_time, time[AWAITING].sum() / fleet_time
-    pickups, until_pickup = by_station(exits[AWAITING]), by_station(time[CALLING] + time[AWAITING])
-    machine_wait = _mean(by_station(time[QUEUED]), by_station(exits[QUEUED]))
-    trips, stop_move = exits[CARRIED] / period, scenario.routes.stop_move
+    WIP is an average over time, and lead times are averages over parts, so neither is derived from the other.
+    """
+    period = run.counted_time or np.nan
+    stages = _Stages(run.time_by_stage(), run.state.tally.exits.T, period)
     return Observed(
-        total=parts.sum(),
-        input_queues=input_queue.sum(),
-        processors=in_process.sum(),
-        output_queues=output_queue.sum(),
-        in_transit=parts[CARRIED].sum(),
-        trips=trips.sum(),
-        utilization=loaded_share + empty_share,
-        loaded_share=loaded_share,
-        empty_share=empty_share,
-        fleet_wait=_mean(time[CALLING].sum(), exits[CALLING].sum()),
-        pickup_wait=_mean(until_pickup.sum(), pickups.sum()),
-        station_utilization=by_station(time[ON_MACHINE] + time[FOLLOWING] + time[STARVED]) / machine_time,
-        setup_share=by_station(time[ON_MACHINE] * setting_up) / machine_time,
-        late_share=by_station(time[STARVED]) / machine_time,
-        station_wait=np.where(by_station(stops["is_process"]) > 0, machine_wait, 0.0),
-        empty_travel=_mean(by_station(time[AWAITING]), pickups),
-        output_wait=_mean(until_pickup, pickups),
-        input_queue=by_station(input_queue),
-        station_wip=by_station(in_process),
-        output_queue=by_station(output_queue),
-        load_rate=tally.loads_finished / period,
-        lead_time=_mean(tally.lead_time, run.state.histograms.lead_time.sum(axis=1)),
-        type_wip=by_part(parts.sum(axis=0)),
-        part_wip=np.column_stack([by_part(place) for place in places]),
-        part_trips=by_part(trips * (stops["batch"] > 0)),
-        move_trips=sum_by(stop_move[stop_move != NONE], trips[stop_move != NONE]),
+        **_wip(scenario, run),
+        **_machines(scenario, stages),
+        **_vehicles(scenario, stages, scenario.plan.devices),
+        **_by_fleet(scenario, stages),
+        **_flow(scenario, run, stages),
         **percentiles(scenario, run.state.histograms),
     )
 
 
 def percentiles(scenario: Scenario, histograms: Histograms) -> dict[str, Floats]:
     """The fields of `Observed` that come from histograms."""
-    input_parts, output_parts, input_loads, output_loads = quantile(histograms.queues, _PERCENTILE)
+    queues = quantile(histograms.queues, _PERCENTILE)
+    lead_ticks = quantile(histograms.lead_time, _PERCENTILE)
+    pickup_ticks = quantile(histograms.pickup_wait, _PERCENTILE)
     return {
-        "input_queue_p95": input_parts,
-        "output_queue_p95": output_parts,
-        "input_loads_p95": input_loads,
-        "output_loads_p95": output_loads,
-        "lead_time_p95": quantile(histograms.lead_time, _PERCENTILE) * scenario.inputs.lead_tick,
-        "pickup_wait_p95": quantile(histograms.pickup_wait, _PERCENTILE) * scenario.inputs.pickup_tick,
+        "input_queue_p95": queues[INPUT_PARTS],
+        "output_queue_p95": queues[OUTPUT_PARTS],
+        "input_loads_p95": queues[INPUT_LOADS],
+        "output_loads_p95": queues[OUTPUT_LOADS],
+        "lead_time_p95": lead_ticks * scenario.inputs.lead_tick,
+        "pickup_wait_p95": pickup_ticks * scenario.inputs.pickup_tick,
+    }
+
+
+def _wip(scenario: Scenario, run: Run) -> dict[str, Floats]:
+    """The parts in the plant, and where they sit. A part on a machine that is not yet begun is in the input queue."""
+    stops = scenario.inputs.stops
+    parts = run.loads_by_stage() * stops["batch"]
+    at_setups = parts[ON_MACHINE] * _setup_fraction(stops)
+    at_work = parts[ON_MACHINE] - at_setups + parts[FOLLOWING]
+    not_begun = _fraction_not_begun(stops)
+
+    input_queue = parts[QUEUED] + parts[HELD] + at_setups + at_work * not_begun
+    in_process = at_work * (1 - not_begun)
+    output_queue = parts[CALLING] + parts[AWAITING]
+    in_transit = parts[CARRIED]
+    places = input_queue, in_process, output_queue, in_transit
+    return {
+        "total": parts.sum(),
+        "input_queues": input_queue.sum(),
+        "processors": in_process.sum(),
+        "output_queues": output_queue.sum(),
+        "in_transit": in_transit.sum(),
+        "input_queue": scenario.by_station(input_queue),
+        "station_wip": scenario.by_station(in_process),
+        "output_queue": scenario.by_station(output_queue),
+        "type_wip": scenario.by_part(parts.sum(axis=0)),
+        "part_wip": np.column_stack([scenario.by_part(place) for place in places]),
+    }
+
+
+def _setup_fraction(stops: np.ndarray) -> Floats:
+    """The setup's fraction of the stage ON_MACHINE. Only the whole time is drawn, so it is split as the means are."""
+    after_setup = stops["load_time"] + stops["work"]
+    return ratio_or_zero(stops["setup"], stops["setup"] + after_setup)
+
+
+def _fraction_not_begun(stops: np.ndarray) -> Floats:
+    """The fraction of a load's time after its setup for which a part waits behind the others, on average."""
+    batch = np.maximum(stops["batch"], 1)
+    behind_others = stops["work"] * (1 - 1 / batch) / 2
+    return ratio_or_zero(behind_others, stops["load_time"] + stops["work"])
+
+
+def _machines(scenario: Scenario, stages: _Stages) -> dict[str, Floats]:
+    """How the machines spend their time, and how long a job waits for one."""
+    time, exits, period = stages
+    stops = scenario.inputs.stops
+    by_station = scenario.by_station
+    machine_time = period * scenario.network.machines
+    busy = time[ON_MACHINE] + time[FOLLOWING] + time[STARVED]
+    setting_up = time[ON_MACHINE] * _setup_fraction(stops)
+    wait = _mean(by_station(time[QUEUED]), by_station(exits[QUEUED]))
+    has_work = by_station(stops["is_process"]) > 0
+    return {
+        "station_utilization": by_station(busy) / machine_time,
+        "setup_share": by_station(setting_up) / machine_time,
+        "late_share": by_station(time[STARVED]) / machine_time,
+        "station_wait": np.where(has_work, wait, 0.0),
+    }
+
+
+def _vehicles(scenario: Scenario, stages: _Stages, vehicles: int) -> dict[str, Floats]:
+    """How so many vehicles spend their time on these stages, and how long a load waits for one."""
+    time, exits, period = stages
+    vehicle_time = period * vehicles
+    loaded_share = time[CARRIED].sum() / vehicle_time
+    empty_share = time[AWAITING].sum() / vehicle_time
+    trips = exits[CARRIED] / period
+
+    pickups = scenario.by_station(exits[AWAITING])
+    empty_trips = scenario.by_station(time[AWAITING])
+    until_pickup = scenario.by_station(time[CALLING] + time[AWAITING])
+    return {
+        "trips": trips.sum(),
+        "utilization": loaded_share + empty_share,
+        "loaded_share": loaded_share,
+        "empty_share": empty_share,
+        "fleet_wait": _mean(time[CALLING].sum(), exits[CALLING].sum()),
+        "pickup_wait": _mean(until_pickup.sum(), pickups.sum()),
+        "empty_travel": _mean(empty_trips, pickups),
+        "output_wait": _mean(until_pickup, pickups),
+    }
+
+
+def _by_fleet(scenario: Scenario, stages: _Stages) -> dict[str, Floats]:
+    """The vehicles' figures again for each fleet, from the stops whose trips it takes."""
+    fleets = []
+    for fleet, vehicles in enumerate(scenario.plan.fleets):
+        is_own = scenario.inputs.stops["fleet"] == fleet
+        own = _Stages(stages.time * is_own, stages.exits * is_own, stages.period)
+        fleets.append(_vehicles(scenario, own, vehicles))
+
+    figures = {}
+    for name in ("trips", "utilization", "loaded_share", "fleet_wait", "pickup_wait", "empty_travel"):
+        figures[f"{name}_by_fleet"] = np.array([each[name] for each in fleets])
+    return figures
+
+
+def _flow(scenario: Scenario, run: Run, stages: _Stages) -> dict[str, Floats]:
+    """The rates of loads and of trips, and the lead times."""
+    tally = run.state.tally
+    parts_finished = run.state.histograms.lead_time.sum(axis=1)
+    trips = stages.exits[CARRIED] / stages.period
+    carries_parts = scenario.inputs.stops["batch"] > 0
+    move = scenario.tables.stop_move
+    has_move = move != NONE
+    return {
+        "load_rate": tally.loads_finished / stages.period,
+        "lead_time": _mean(tally.lead_time, parts_finished),
+        "part_trips": scenario.by_part(trips * carries_parts),
+        "move_trips": sum_by(move[has_move], trips[has_move]),
     }
 
 
 def _mean(amounts: np.ndarray, counts: np.ndarray) -> Floats:
+    """Amounts over counts, and NaN where nothing was counted."""
     return amounts / np.where(counts > 0, counts, np.nan)
-
-
-def as_measures(scenario: Scenario, observed: Observed) -> Measures:
-    """One row of measures. Those that a simulation does not observe, such as second moments, are refused."""
-    return Measures(_Row(scenario, observed), "the simulation")
-
-
-class _Row:
-    def __init__(self, scenario: Scenario, observed: Observed) -> None:
-        plan, network = scenario.plan, scenario.network
-        # A wait for what never happens must not spoil a weighted sum of waits.
-        has_pickups = np.isin(np.arange(len(network.machines)), network.moves.origin)
-        figures = vars(observed) | {
-            "batches": np.array(plan.batches, dtype=float),
-            "lots": np.array(plan.lots, dtype=float),
-            "devices": plan.devices,
-            "stable": True,
-            "stock": cycle_stock(plan.lots),
-            "lot_rate": observed.load_rate / loads_in_lot(plan.batches, plan.lots),
-            "setup_load": observed.setup_share * network.machines,
-            "handling": observed.output_queues + observed.in_transit,
-            "fleet_load": observed.utilization * plan.devices,
-            "loaded_load": observed.loaded_share * plan.devices,
-            "station_load": observed.station_utilization * network.machines,
-            "empty_travel": np.where(has_pickups, observed.empty_travel, 0.0),
-            "output_wait": np.where(has_pickups, observed.output_wait, 0.0),
-        }
-        if not scenario.network.sole_fleet.limits.is_stressed:
-            figures |= {f"peak_{name}": figures[name] for name in ("stable", "utilization", "pickup_wait")}
-        vars(self).update({name: np.asarray(figure)[None] for name, figure in figures.items()})

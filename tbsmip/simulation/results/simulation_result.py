@@ -1,15 +1,20 @@
 """What a simulation found: an `Evaluation` with intervals and percentiles."""
 
-from dataclasses import asdict, dataclass, field, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from operator import attrgetter
 from typing import Any
 
 from tbsmip.evaluation.records import Evaluation, PartMeasures, StationMeasures, Wip
 from tbsmip.text import count, listing, number, percent, printable, table, table_by_columns
-from tbsmip.wip.measures import Measures
+from tbsmip.wip.measures import PLACES, Measures
 
 
 @dataclass(frozen=True)
 class StationHalfWidths:
+    """The 95% half-widths of the figures of the same names in a `SimulatedStation`."""
+
     utilization: float | None
     wait: float | None
     output_wait: float | None
@@ -26,9 +31,15 @@ class StationHalfWidths:
 
 @dataclass(frozen=True, kw_only=True)
 class SimulatedStation(StationMeasures):
-    """For 95% of the time a queue holds at most `_queue_p95` parts, and at most `_loads_p95` whole loads.
+    """A station's simulated figures.
 
-    `late_share` is the part of `utilization` in which a machine is held by a lot whose next load is late.
+    Attributes:
+        input_queue_p95: For 95% of the time the input queue holds at most so many parts.
+        output_queue_p95: The same for the output queue.
+        input_loads_p95: For 95% of the time at most so many whole loads wait in the input queue.
+        output_loads_p95: The same for the output queue.
+        half_width: The half-widths of all the station's figures.
+        late_share: The part of `utilization` in which a machine is held by a lot whose next load is late.
     """
 
     input_queue_p95: float | None
@@ -41,6 +52,8 @@ class SimulatedStation(StationMeasures):
 
 @dataclass(frozen=True)
 class PartHalfWidths:
+    """The 95% half-widths of the figures of the same names in a `SimulatedPart`."""
+
     lead_time: float | None
     wip: float | None
     trips: float | None
@@ -49,12 +62,16 @@ class PartHalfWidths:
 
 @dataclass(frozen=True, kw_only=True)
 class SimulatedPart(PartMeasures):
+    """A part type's simulated figures. 95% of its parts are through within `lead_time_p95`."""
+
     lead_time_p95: float | None
     half_width: PartHalfWidths
 
 
 @dataclass(frozen=True)
 class FleetHalfWidths:
+    """The 95% half-widths of the figures of the same names in a `Simulation`."""
+
     utilization: float | None
     loaded_share: float | None
     empty_share: float | None
@@ -64,7 +81,7 @@ class FleetHalfWidths:
 
 @dataclass(frozen=True)
 class Peak:
-    """The fleet at the plant's peak, with only the `devices` that are not in reserve. The limits hold for this."""
+    """The vehicles at the plant's peak, with only the `devices` that are not in reserve. The limits apply to these."""
 
     devices: int
     stable: bool
@@ -76,11 +93,22 @@ class Peak:
 
 @dataclass(frozen=True, kw_only=True)
 class Simulation(Evaluation):
-    """Every half-width is that of a 95% interval. If the plant is not `stable`, only utilisations and trips are given.
+    """The simulated figures of one plan. If the plant is not `stable`, only utilisations and trips are given.
 
-    Each replication is counted for the time of about `loads` releases, after `warm_up` time units. `trips` and
-    `seconds` cover all that was simulated, the pilot run and the warm-ups too. `measures` holds the means as one
-    row that an `Objective` can price.
+    Attributes:
+        half_width: The half-widths of `wip`. Every half-width is that of a 95% interval.
+        fleet_half_width: Those of the vehicles' figures.
+        stable: Whether all queues settled.
+        seed: The seed of all random numbers.
+        replications: The number of independent runs.
+        loads: Each of them counted for the time in which about so many loads are released.
+        warm_up: The time for which each ran before it began to count.
+        trips: All the trips that were simulated, in the pilot run and the warm-ups too.
+        seconds: The time that they took.
+        replication_wip: The total WIP of each replication.
+        pickup_wait_p95: 95% of the loads are picked up within this time from their call.
+        at_peak: The vehicles' figures at the peak, if the plant has a peak or a reserve.
+        measures: The means, as one row that an `Objective` can price.
     """
 
     stations: tuple[SimulatedStation, ...]
@@ -106,22 +134,38 @@ class Simulation(Evaluation):
         return data
 
     def __str__(self) -> str:
-        verdict = "" if self.feasible else ": not feasible"
-        title = f"{printable(self.plant or 'Plant')}, simulated under {self.dispatch}"
-        work = f"{count(self.trips, 'trip')} in {self.seconds:.2f} s"
         if not self.stable:
-            batches = [f"Batches  {listing(self.batches)}"] if self.batches else []
-            fleet = f"Fleet    {count(self.devices, 'vehicle')}"
-            return "\n".join([f"{title}: unstable", *batches, fleet, f"Run      {work}"])
-        runs = f"{count(self.replications, 'replication')} of {count(self.loads, 'load')}"
-        lines = [
-            title + verdict,
-            self._headline(),
-            f"Waits    {self._pickup_line()}",
-            *([f"At peak  {self._peak_line(self.at_peak)}"] if self.at_peak else []),
-            f"Runs     {runs} after a warm-up of {self._time(self.warm_up)}; {work}",
-        ]
-        return "\n\n".join(["\n".join(lines), *self._tables()])
+            return self._unstable_text()
+        return "\n\n".join([self._summary(), *self._tables()])
+
+    def _summary(self) -> str:
+        verdict = "" if self.feasible else ": not feasible"
+        lines = [self._title(verdict), self._headline()]
+        lines.append(f"Waits    {self._pickup_line()}")
+        if self.at_peak:
+            lines.append(f"At peak  {self._peak_line(self.at_peak)}")
+        lines.append(f"Runs     {self._runs_line()}")
+        return "\n".join(lines)
+
+    def _unstable_text(self) -> str:
+        lines = [self._title(": unstable")]
+        if self.batches:
+            lines.append(f"Batches  {listing(self.batches)}")
+        lines.append(f"Fleet    {count(self.devices, 'vehicle')}")
+        lines.append(f"Run      {self._work_done()}")
+        return "\n".join(lines)
+
+    def _title(self, verdict: str) -> str:
+        name = printable(self.plant or "Plant")
+        return f"{name}, simulated under {self.dispatch}{verdict}"
+
+    def _runs_line(self) -> str:
+        replications = count(self.replications, "replication")
+        loads = count(self.loads, "load")
+        return f"{replications} of {loads} after a warm-up of {self._time(self.warm_up)}; {self._work_done()}"
+
+    def _work_done(self) -> str:
+        return f"{count(self.trips, 'trip')} in {self.seconds:.2f} s"
 
     def _wip_line(self) -> str:
         half_width = self.half_width.total
@@ -144,46 +188,67 @@ class Simulation(Evaluation):
     def _tables(self) -> list[str]:
         if not self.parts:
             return [self._output_table()]
-        places = [
-            (place.replace("_", " ").capitalize(), number(parts), number(getattr(self.half_width, place), 2))
-            for place, parts in asdict(self.wip).items()
-        ]
-        where = table(["Where the WIP sits", "Parts", "+/-"], [*places[1:], places[0]])
-        return [where, self._part_table(), self._station_table(), self._output_table()]
+        return [self._wip_table(), self._part_table(), self._station_table(), self._output_table()]
+
+    def _wip_table(self) -> str:
+        rows = []
+        for place in (*PLACES, "total"):
+            label = place.replace("_", " ").capitalize()
+            parts = getattr(self.wip, place)
+            half_width = getattr(self.half_width, place)
+            rows.append((label, number(parts), number(half_width, 2)))
+        return table(["Where the WIP sits", "Parts", "+/-"], rows)
 
     def _part_table(self) -> str:
-        parts = self.parts
-        columns = {"Part": [part.name for part in parts], "Batch": [str(part.batch) for part in parts]}
+        cells = partial(_cells, self.parts)
+        columns = {"Part": cells("name", str), "Batch": cells("batch", str)}
         if self._has_lots:
-            columns["Lot"] = [str(part.lot) for part in parts]
-        columns[self._timed("Lead time")] = [number(part.lead_time) for part in parts]
-        columns["+/-"] = [number(part.half_width.lead_time, 2) for part in parts]
-        columns["95% within"] = [number(part.lead_time_p95) for part in parts]
-        columns["WIP"] = [number(part.wip) for part in parts]
+            columns["Lot"] = cells("lot", str)
+        columns[self._timed("Lead time")] = cells("lead_time")
+        columns["+/-"] = cells("half_width.lead_time", _half_width)
+        columns["95% within"] = cells("lead_time_p95")
+        columns["WIP"] = cells("wip")
         return table_by_columns(columns)
 
     def _station_table(self) -> str:
         stations = [station for station in self.stations if station.kind == "process"]
-        columns = {"Input queue of": [s.name for s in stations], "Busy": [percent(s.utilization) for s in stations]}
+        cells = partial(_cells, stations)
+        columns = {"Input queue of": cells("name", str)}
+        columns["Busy"] = cells("utilization", percent)
         if any(station.setup_share for station in stations):
-            columns["Setups"] = [percent(s.setup_share) for s in stations]
+            columns["Setups"] = cells("setup_share", percent)
         if any(station.late_share for station in stations):
-            columns["Late loads"] = [percent(s.late_share) for s in stations]
-        columns[self._timed("Wait")] = [number(s.wait) for s in stations]
-        columns["+/-"] = [number(s.half_width.wait, 2) for s in stations]
-        columns["Parts"] = [number(s.input_queue) for s in stations]
-        columns["95% parts"] = [number(s.input_queue_p95, 1) for s in stations]
-        columns["95% loads"] = [number(s.input_loads_p95, 1) for s in stations]
-        columns["In process"] = [number(s.in_process) for s in stations]
+            columns["Late loads"] = cells("late_share", percent)
+        columns[self._timed("Wait")] = cells("wait")
+        columns["+/-"] = cells("half_width.wait", _half_width)
+        columns["Parts"] = cells("input_queue")
+        columns["95% parts"] = cells("input_queue_p95", _queue_length)
+        columns["95% loads"] = cells("input_loads_p95", _queue_length)
+        columns["In process"] = cells("in_process")
         return table_by_columns(columns)
 
     def _output_table(self) -> str:
         stations = [station for station in self.stations if station.output_wait is not None]
-        columns = {"Output queue of": [s.name for s in stations]}
-        columns[self._timed("Wait")] = [number(s.output_wait) for s in stations]
-        columns["+/-"] = [number(s.half_width.output_wait, 2) for s in stations]
+        cells = partial(_cells, stations)
+        columns = {"Output queue of": cells("name", str)}
+        columns[self._timed("Wait")] = cells("output_wait")
+        columns["+/-"] = cells("half_width.output_wait", _half_width)
         if self.parts:
-            columns["Parts"] = [number(s.output_queue) for s in stations]
-            columns["95% parts"] = [number(s.output_queue_p95, 1) for s in stations]
-        columns["95% loads"] = [number(s.output_loads_p95, 1) for s in stations]
+            columns["Parts"] = cells("output_queue")
+            columns["95% parts"] = cells("output_queue_p95", _queue_length)
+        columns["95% loads"] = cells("output_loads_p95", _queue_length)
         return table_by_columns(columns)
+
+
+def _cells(records: Sequence[object], figure: str, show: Callable[[float | None], str] = number) -> list[str]:
+    """A table's column: one attribute of each station or part type, as text."""
+    read = attrgetter(figure)
+    return [show(read(record)) for record in records]
+
+
+def _half_width(value: float | None) -> str:
+    return number(value, 2)
+
+
+def _queue_length(value: float | None) -> str:
+    return number(value, 1)

@@ -3,170 +3,195 @@
 The run is cut into 32 windows. A queue has settled if it comes back to one same length in each of the last 24, which a
 growing queue cannot do. Until all queues have, the run's length is doubled.
 
-Queues are numbered by station, and the fleet's is the last.
+Queues are numbered as the network's pools: the stations first, and then the fleets.
 """
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
-from tbsmip.arrays import Bools, Ints, sum_by
+from tbsmip.arrays import Bools, Ints
 from tbsmip.errors import quote
-from tbsmip.evaluation.overloads import overloaded_stations
-from tbsmip.network.limits import is_stable
 from tbsmip.simulation.kernel.linked_lists import take_extremes
+from tbsmip.simulation.run_length.instability import certain_overloads, why_overflowed, why_unsettled
 from tbsmip.simulation.run_length.relaxation_times import RelaxationTimes
-from tbsmip.simulation.runs.run import Run, loads_by_stage
+from tbsmip.simulation.runs.run import Run
 from tbsmip.simulation.runs.scenario import Scenario
-from tbsmip.text import count, listing, percent
-from tbsmip.wip.measures import Measures
+from tbsmip.text import listing
 
-_WINDOWS, _WARMING_WINDOWS = 32, 8
+_WINDOWS = 32
+_WARMING_WINDOWS = 8
 # A queue that sees few loads may stay this far from its usual length for a long time.
 _SLACK = 3
+# A queue grows steadily if it is always longer than it was at any time this many windows before.
 _WINDOWS_TO_SEE_GROWTH = 4
-_FIRST_TRIPS, _TRIPS_TO_SEE_GROWTH, _MOST_TRIPS = 16_000, 1_000_000, 32_000_000
-_FIRST_WORK_TIMES, _MOST_WORK_TIMES = 4, 16
-_WARMING_LEAD_TIMES = 3
-# Steady growth from empty would give 2.3 here.
+# A queue is on the rise if its last third is this many times its first. Steady growth from empty would give 2.3.
 _RISE = 1.5
-_LONGEST_FIRST_ROUND = 200_000_000
+
+# The pilot's length in trips: at first, before growth is believed, and before it gives up. Longer runs tell a busy
+# queue from a growing one more surely, but take more time.
+_FIRST_TRIPS = 16_000
+_TRIPS_TO_SEE_GROWTH = 1_000_000
+_MOST_TRIPS = 32_000_000
+# The first two of these are also at least so many times what it takes to fill the routes, which is itself capped.
+_FIRST_FILLINGS = 4
+_FILLINGS_TO_SEE_GROWTH = 16
+_MOST_TRIPS_TO_FILL = 200_000_000
+
+# The warm-up lasts so many lead times, for the routes to fill. That is cut to so many times the pilot run's length.
+_WARMING_LEAD_TIMES = 3
+_MOST_WARMING_PILOTS = 4
+
 # A queue that by theory takes so many trips to change would look like a growing one.
 _TRIPS_OF_A_SLOW_QUEUE = 30_000
+_MOST_NAMED = 5
 
 
 @dataclass(frozen=True)
 class Pilot:
-    """`reasons` says why the plant is unstable, and is empty if it settled. `run` has counted its last half."""
+    """What a pilot run found.
+
+    Attributes:
+        run: The run, which has counted its last half.
+        warm_up: The time for which a replication should warm up. It is 0 if the plant is unstable.
+        reasons: Why the plant is unstable. Empty if it settled.
+        warnings: Which stations are too slow to have settled.
+    """
 
     run: Run
-    warm_up: float
+    warm_up: float = 0.0
     reasons: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
 
 
-class _Extremes(NamedTuple):
-    """Each queue's lengths, with a row for each window."""
+class _Windows:
+    """Each queue's shortest and longest length in each window so far."""
 
-    shortest: Ints
-    longest: Ints
+    def __init__(self) -> None:
+        self._shortest: list[Ints] = []
+        self._longest: list[Ints] = []
 
-    def in_pairs(self) -> "_Extremes":
-        """For windows of twice the length."""
-        shortest, longest = self
-        return _Extremes(np.minimum(shortest[::2], shortest[1::2]), np.maximum(longest[::2], longest[1::2]))
+    def fill(self, run: Run, window: float, report: Callable[[int], object]) -> None:
+        """Play on, in windows of this length, until there are all of them or the run overflows."""
+        while len(self._shortest) < _WINDOWS and not run.overflowed:
+            finished = len(self._shortest)
+            if finished == _WINDOWS // 2:
+                run.start_counting()
+            end = window * (finished + 1)
+            while run.now < end and not run.overflowed:
+                run.advance(end)
+                report(run.trips)
+            shortest_at_stations, longest_at_stations = take_extremes(run.state.queued_at)
+            fewest_calls, most_calls = take_extremes(run.state.calls)
+            self._shortest.append(np.append(shortest_at_stations, fewest_calls))
+            self._longest.append(np.append(longest_at_stations, most_calls))
+
+    def merge_pairs(self) -> None:
+        """Make half as many windows, of twice the length."""
+        self._shortest = list(np.minimum(self._shortest[::2], self._shortest[1::2]))
+        self._longest = list(np.maximum(self._longest[::2], self._longest[1::2]))
+
+    def unsettled(self) -> Bools:
+        """The queues that have no length to which they come back in every window."""
+        shortest, longest = self._after_warming()
+        return shortest.max(axis=0) > longest.min(axis=0) + _SLACK
+
+    def growing(self) -> Bools:
+        """The queues that grow steadily."""
+        shortest, longest = self._after_warming()
+        later = shortest[_WINDOWS_TO_SEE_GROWTH:]
+        earlier = longest[:-_WINDOWS_TO_SEE_GROWTH]
+        has_grown = later > earlier + _SLACK
+        return np.asarray(has_grown.all(axis=0))
+
+    def are_rising(self, queues: Bools) -> bool:
+        """Whether these queues together are much longer at the end than they were early on."""
+        _, longest = self._after_warming()
+        early, _, late = np.split(longest[:, queues], 3)
+        return bool(late.sum() > _RISE * early.sum())
+
+    def _after_warming(self) -> tuple[Ints, Ints]:
+        """The shortest and the longest lengths, as windows by queues."""
+        shortest = np.array(self._shortest[_WARMING_WINDOWS:])
+        longest = np.array(self._longest[_WARMING_WINDOWS:])
+        return shortest, longest
 
 
-def quick(scenario: Scenario, slowness: RelaxationTimes) -> Bools:
+def quick_stations(scenario: Scenario, relaxation: RelaxationTimes) -> Bools:
     """The stations that a pilot run can judge. Theory sets the warm-up of the others."""
-    return slowness.time[: len(scenario.network.stations)] * scenario.trip_rate < _TRIPS_OF_A_SLOW_QUEUE
+    stations = len(scenario.network.stations)
+    trips_to_change = relaxation.time[:stations] * scenario.trip_rate
+    return trips_to_change < _TRIPS_OF_A_SLOW_QUEUE
 
 
-def settle(scenario: Scenario, seed: int, judged: Bools, report: Callable[[int], object]) -> Pilot:
-    """Run until the fleet and the `judged` stations have settled. `report` gets the number of trips so far."""
-    run, certain = Run(scenario, seed, stream=0), _certain_overloads(scenario)
-    # Long routes and large lots take many trips to show anything.
-    work_trips = max(scenario.work_time * scenario.trip_rate, scenario.inputs.stops["loads"].max() * _WINDOWS)
-    work_trips = 0.0 if certain else min(work_trips, _LONGEST_FIRST_ROUND)
-    trips = max(_FIRST_TRIPS, _FIRST_WORK_TIMES * work_trips)
-    extremes = _Extremes(*np.zeros((2, 0, len(scenario.network.stations) + 1), np.int64))
+def run_pilot(scenario: Scenario, seed: int, judged_stations: Bools, report: Callable[[int], object]) -> Pilot:
+    """Run until the queues have settled, or until it is clear that one will not.
+
+    Args:
+        scenario: What is played.
+        seed: The user's seed. The pilot takes its stream 0.
+        judged_stations: The stations whose queues must settle. Those of all fleets must.
+        report: Gets the number of trips so far, after each slice.
+    """
+    run = Run(scenario, seed, stream=0)
+    is_judged = np.append(judged_stations, [True] * len(scenario.network.fleets))
+    overloads = certain_overloads(scenario)
+    # A plant that is known to be overloaded gets only the shortest run, which measures its rates.
+    trips_to_fill = 0.0 if overloads else _trips_to_fill(scenario)
+    trips_to_see_growth = max(_TRIPS_TO_SEE_GROWTH, _FILLINGS_TO_SEE_GROWTH * trips_to_fill)
+    trips = max(_FIRST_TRIPS, _FIRST_FILLINGS * trips_to_fill)
+    windows = _Windows()
     while True:
-        extremes = _fill_windows(run, trips / scenario.trip_rate / _WINDOWS, extremes, report)
-        if certain or run.overflowed:
-            return Pilot(run, 0.0, certain or (overflow(scenario, run),))
-        shortest, longest = (lengths[_WARMING_WINDOWS:] for lengths in extremes)
-        unsettled = shortest.max(axis=0) > longest.min(axis=0) + _SLACK
-        unsettled[:-1] &= judged
+        windows.fill(run, trips / scenario.trip_rate / _WINDOWS, report)
+        if overloads:
+            return Pilot(run, reasons=overloads)
+        if run.overflowed:
+            return Pilot(run, reasons=why_overflowed(scenario, run))
+        unsettled = windows.unsettled() & is_judged
         if not unsettled.any():
             return Pilot(run, _warm_up(scenario, run))
-        if trips >= max(_TRIPS_TO_SEE_GROWTH, _MOST_WORK_TIMES * work_trips):
-            later, earlier = shortest[_WINDOWS_TO_SEE_GROWTH:], longest[:-_WINDOWS_TO_SEE_GROWTH]
-            growing = unsettled & (later > earlier + _SLACK).all(axis=0)
+        if trips >= trips_to_see_growth:
+            growing = unsettled & windows.growing()
             if growing.any():
-                return Pilot(run, 0.0, _why_unstable(scenario, run, growing))
+                return _unstable(scenario, run, growing)
             if trips >= _MOST_TRIPS:
-                return _verdict(scenario, run, unsettled, longest)
-        extremes, trips = extremes.in_pairs(), 2 * trips
+                return _give_up(scenario, run, windows, unsettled)
+        windows.merge_pairs()
+        trips *= 2
 
 
-def overflow(scenario: Scenario, run: Run) -> str:
-    """Why a run had to stop."""
-    waiting = _waiting(scenario, run)
-    return _why_unstable(scenario, run, np.arange(len(waiting)) == waiting.argmax())[0]
+def _trips_to_fill(scenario: Scenario) -> float:
+    """Long routes and large lots take many trips to show anything. Each window should see at least a lot."""
+    for_a_route = scenario.work_time * scenario.trip_rate
+    for_the_lots = scenario.largest_lot * _WINDOWS
+    return min(max(for_a_route, for_the_lots), _MOST_TRIPS_TO_FILL)
 
 
-def _verdict(scenario: Scenario, run: Run, unsettled: Bools, longest: Ints) -> Pilot:
-    """The stations are known to have time to spare, so unless their queues are on the rise they are merely slow."""
-    early, _, late = (third.sum() for third in np.split(longest[:, unsettled], 3))
-    if unsettled[-1] or late > _RISE * early:
-        return Pilot(run, 0.0, _why_unstable(scenario, run, unsettled))
-    slow = listing([quote(scenario.network.stations[queue].name) for queue in np.flatnonzero(unsettled)], 5, ", ")
+def _unstable(scenario: Scenario, run: Run, queues: Bools) -> Pilot:
+    pools = np.flatnonzero(queues).tolist()
+    return Pilot(run, reasons=why_unsettled(scenario, run, pools))
+
+
+def _give_up(scenario: Scenario, run: Run, windows: _Windows, unsettled: Bools) -> Pilot:
+    """The verdict on queues that have neither settled nor grown steadily in the longest run.
+
+    The stations are known to have time to spare. So unless their queues are on the rise, they are merely slow.
+    """
+    stations = scenario.network.stations
+    of_fleets = unsettled[len(stations) :]
+    if of_fleets.any() or windows.are_rising(unsettled):
+        return _unstable(scenario, run, unsettled)
+    names = [quote(stations[index].name) for index in np.flatnonzero(unsettled)]
+    slow = listing(names, _MOST_NAMED, ", ")
     warning = f"the queue at station {slow} changes too slowly for the warm-up, so it may read low; use more loads"
     return Pilot(run, _warm_up(scenario, run), warnings=(warning,))
 
 
-def _fill_windows(run: Run, window: float, so_far: _Extremes, report: Callable[[int], object]) -> _Extremes:
-    shortest, longest = list(so_far.shortest), list(so_far.longest)
-    while len(shortest) < _WINDOWS and not run.overflowed:
-        if len(shortest) == _WINDOWS // 2:
-            run.start_counting()
-        end = window * (len(shortest) + 1)
-        while run.now < end and not run.overflowed:
-            run.advance(end)
-            report(run.trips)
-        stations, fleet = take_extremes(run.state.queued_at), take_extremes(run.state.calls)
-        shortest.append(np.append(stations[0], fleet[0]))
-        longest.append(np.append(stations[1], fleet[1]))
-    return _Extremes(np.array(shortest), np.array(longest))
-
-
 def _warm_up(scenario: Scenario, run: Run) -> float:
     """Long enough for the queues to settle, and for the loads to fill their routes."""
-    loads = scenario.by_source(loads_by_stage(scenario, run).sum(axis=0))
-    filling = min(_WARMING_LEAD_TIMES * scenario.typical_time(loads), 4 * run.now)
-    return max(run.now * _WARMING_WINDOWS / _WINDOWS, filling)
-
-
-def _certain_overloads(scenario: Scenario) -> tuple[str, ...]:
-    """What no dispatch rule can cure."""
-    reasons = list(overloaded_stations(scenario.network, Measures(scenario.traffic, "the offered work")))
-    vehicles = scenario.plan.devices
-    if not is_stable(vehicles, scenario.loaded_load):
-        reasons.append(
-            f"a fleet of {count(vehicles, 'vehicle')} would be {percent(scenario.loaded_load / vehicles)} busy with "
-            f"loaded trips alone; {more_vehicles(scenario)}"
-        )
-    return tuple(reasons)
-
-
-def more_vehicles(scenario: Scenario) -> str:
-    """The cure for a fleet that is too small."""
-    return "it needs more vehicles, or larger batches" if scenario.network.parts else "it needs more vehicles"
-
-
-def _waiting(scenario: Scenario, run: Run) -> Ints:
-    """The loads in each queue. A lot counts for all of its own."""
-    state = run.state
-    held = sum_by(scenario.inputs.stops["station"][state.loads["stop"]], state.held.ends["length"])
-    waiting = state.queued_at.ends["length"].astype(np.int64)
-    waiting[: len(held)] = np.maximum(waiting[: len(held)], held)
-    return np.append(waiting, state.calls.ends["length"])
-
-
-def _why_unstable(scenario: Scenario, run: Run, queues: Bools) -> tuple[str, ...]:
-    stations, rule = scenario.network.stations, scenario.network.dispatch
-    waiting = _waiting(scenario, run)
-    reasons = []
-    for queue in np.flatnonzero(queues):
-        if queue == len(stations):
-            place = f"the fleet under {rule}"
-            cure = more_vehicles(scenario) + ("" if rule == "sttf" else ", or the dispatch rule sttf")
-        else:
-            place, cure = f"station {quote(stations[queue].name)}", "add a machine, or give it less work"
-        reasons.append(
-            f"the queue for {place} did not settle in {count(run.trips, 'trip')}, and held "
-            f"{count(int(waiting[queue]), 'load')} at the end; {cure}"
-        )
-    return tuple(reasons)
+    loads_at_stops = run.loads_by_stage().sum(axis=0)
+    lead_time = scenario.typical_time(scenario.by_source(loads_at_stops))
+    to_fill = min(_WARMING_LEAD_TIMES * lead_time, _MOST_WARMING_PILOTS * run.now)
+    to_settle = run.now * _WARMING_WINDOWS / _WINDOWS
+    return max(to_settle, to_fill)

@@ -15,16 +15,20 @@ from tbsmip.wip.queueing import wait_factor
 
 # A queue's average is this many times as skewed as its coefficient of variation. A gamma's would be twice.
 _SKEWNESS_BY_SPREAD = 4.0
-_TINY = 1e-300
+# These stand for a time and a chance of 0, to divide by.
+_NO_TIME = 1e-300
+_NO_CHANCE = 1e-30
 
 
 @dataclass(frozen=True)
 class RelaxationTimes:
-    """Each array has an entry for each station's queue, and then for the parts of each type that are not queueing.
+    """The WIP falls into shares: each station's queue, and then the parts of each type that are not queueing.
+
+    Each field, and each array that a method takes or returns, has an entry for each share.
 
     Attributes:
-        parts: The WIP there.
-        delay: The time from an empty start until it begins to close in on its steady value.
+        parts: The WIP in the share.
+        delay: The time from an empty start until the share begins to close in on its steady value.
         time: From then on, what it lacks shrinks by a factor of e in this time.
         spacing: The time between two independent observations of it.
         at_once: The independent observations that one instant is worth.
@@ -37,20 +41,29 @@ class RelaxationTimes:
     at_once: Floats
 
     def shortfall(self, warm_up: float, duration: float) -> Floats:
-        """The share by which each reads low, in a replication that starts empty."""
-        time = np.maximum(self.time, _TINY)
+        """The fraction by which each share reads low, in a replication that starts empty."""
+        time = np.maximum(self.time, _NO_TIME)
+        time_closing_in = np.maximum(warm_up - self.delay, 0)
         with np.errstate(over="ignore"):
-            at_start = np.exp(-np.maximum(warm_up - self.delay, 0) / time)
-        return at_start * np.minimum((np.maximum(self.delay - warm_up, 0) + time) / duration, 1)
+            lacking_at_start = np.exp(-time_closing_in / time)
+        delay_left = np.maximum(self.delay - warm_up, 0)
+        fraction_affected = np.minimum((delay_left + time) / duration, 1)
+        return lacking_at_start * fraction_affected
 
     def observations(self, duration: float) -> Floats:
-        """One replication's worth: the reciprocal of the squared coefficient of variation of its average."""
+        """The independent observations in one replication: 1 over the squared coefficient of variation of its mean."""
         return self.at_once + duration / self.spacing
 
-    def too_rare(self, duration: float, needed: float) -> Bools:
-        """Those whose events move the total most, as long as a replication sees fewer than `needed` of them together.
+    def variances(self, duration: float) -> Floats:
+        """The variance of one replication's mean."""
+        return self.parts**2 / self.observations(duration)
 
-        Many rare things add up to a steady total. Only the largest few can be missed, and mislead.
+    def too_rare(self, duration: float, needed: float) -> Bools:
+        """The shares that a replication observes too seldom.
+
+        Many rare things add up to a steady total, and only the largest few can be missed and mislead. So the shares
+        are ranked by how far one observation moves the total. The first ones are too rare for as long as they have
+        fewer than `needed` observations together.
         """
         observations = self.observations(duration)
         order = np.argsort(-self.parts / observations)
@@ -59,79 +72,137 @@ class RelaxationTimes:
         return is_rare
 
     def spread(self, duration: float, among: Bools) -> float:
-        """The standard deviation of one replication's WIP, from these entries."""
-        return float(np.sqrt((self.parts**2 / self.observations(duration))[among].sum()))
+        """The standard deviation of one replication's WIP in these shares together."""
+        variance = self.variances(duration)[among].sum()
+        return float(np.sqrt(variance))
 
     def skewness(self, duration: float, among: Bools) -> float:
-        """Of the same."""
-        third_cumulant = (self.parts * (self.parts / self.observations(duration)) ** 2)[among].sum()
-        spread = self.spread(duration, among)
-        return float(_SKEWNESS_BY_SPREAD * third_cumulant / spread**3) if spread**3 else 0.0
+        """The skewness of one replication's WIP in these shares together."""
+        cubed_spread = self.spread(duration, among) ** 3
+        if not cubed_spread:
+            return 0.0
+        parts_per_observation = self.parts / self.observations(duration)
+        cubes = self.parts * parts_per_observation**2
+        third_cumulant = _SKEWNESS_BY_SPREAD * cubes[among].sum()
+        return float(third_cumulant / cubed_spread)
 
 
-def relaxation(scenario: Scenario) -> RelaxationTimes:
-    """Waits for late loads are left out: they die away as a queue grows."""
-    jobs = _Jobs(scenario)
-    queues, routes = _queues(scenario, jobs), _routes(scenario, jobs)
-    return RelaxationTimes(*map(np.append, vars(queues).values(), vars(routes).values()))
-
-
-class _Jobs:
-    """A lot at each of the network's stops: its rate, its mean time, and that time's scv apart from the repairs."""
-
-    def __init__(self, scenario: Scenario) -> None:
-        network, traffic = scenario.network, scenario.traffic
-        lot, loads = traffic.lots[0, network.visits.part], traffic.loads_in_lot[0, network.visits.part]
-        self.rate: Floats = traffic.lot_rate[0, network.visits.part]
-        work = lot * network.visits.mean_time
-        self.time: Floats = work + network.visits.mean_setup + loads * network.visits.mean_load_time
-        self.scv: Floats = network.scv[network.visits.pool] / lot * ratio_or_zero(work, self.time) ** 2
-
-
-def _queues(scenario: Scenario, jobs: _Jobs) -> RelaxationTimes:
-    """A busy queue moves like a reflected Brownian motion (Whitt, 1989), and a quiet one with its longest jobs."""
-    network, traffic, machines = scenario.network, scenario.traffic, scenario.network.machines
-
-    def by_station(values: Floats) -> Floats:
-        return sum_by(network.visits.pool, jobs.rate * values, len(machines))
-
-    load, second = traffic.station_load[0], traffic.station_moment[0]
-    repair_load, repair = load * (1 - network.availability), network.repair_time
-    gamma_third = jobs.time**3 * (1 + jobs.scv) * (1 + 2 * jobs.scv)
-    third = by_station(gamma_third) + 6 * repair_load * repair**2
-    fourth = by_station(gamma_third * jobs.time * (1 + 3 * jobs.scv)) + 24 * repair_load * repair**3
-
-    # Over a long time the work varies as the releases do, and a lot brings all its visits.
-    release_scv, squares = scenario.network.parts.release_scv, by_station(jobs.time**2)
-    within_jobs = np.maximum(second - squares, 0)
-    all_visits = network.by_part_and_station(network.visits.part, network.visits.pool, jobs.time)
-    variance_rate = within_jobs + release_scv * (traffic.lot_rate[0] @ all_visits**2)
-
-    keeps_up = is_stable(machines, load)  # Any other is for the pilot run to find.
-    spare = np.where(keeps_up, machines - load, np.inf)
-    factor = np.where(keeps_up, wait_factor(machines, load), 0.0)
-    chance_of_wait = np.maximum(2 * factor * load * (machines - load), 1e-30)
-    drifting = variance_rate / spare**2
+def relaxation_times(scenario: Scenario) -> RelaxationTimes:
+    """The shares of a scenario's WIP. Waits for late loads are left out, as they die away when a queue grows."""
+    jobs = _jobs(scenario)
+    queues = _of_queues(scenario, jobs)
+    routes = _of_routes(scenario, jobs)
     return RelaxationTimes(
-        parts=traffic.workload.parts_processed * factor * (within_jobs + release_scv * squares),
+        parts=np.append(queues.parts, routes.parts),
+        delay=np.append(queues.delay, routes.delay),
+        time=np.append(queues.time, routes.time),
+        spacing=np.append(queues.spacing, routes.spacing),
+        at_once=np.append(queues.at_once, routes.at_once),
+    )
+
+
+@dataclass(frozen=True)
+class _Jobs:
+    """A job is a whole lot at one visit. Each field has an entry for each visit.
+
+    Attributes:
+        rate: The jobs per time unit.
+        time: A job's mean time on its machine.
+        scv: That time's squared coefficient of variation, apart from the repairs.
+    """
+
+    rate: Floats
+    time: Floats
+    scv: Floats
+
+
+def _jobs(scenario: Scenario) -> _Jobs:
+    network = scenario.network
+    visits = network.visits
+    lot = scenario.traffic.lots[0, visits.part]
+    loads = scenario.traffic.loads_in_lot[0, visits.part]
+    work = lot * visits.mean_time
+    time = work + visits.mean_setup + loads * visits.mean_load_time
+    scv_of_work = network.scv[visits.pool] / lot
+    scv = scv_of_work * ratio_or_zero(work, time) ** 2
+    return _Jobs(network.visit_rate / lot, time, scv)
+
+
+def _moment(scenario: Scenario, jobs: _Jobs, powers: Floats) -> Floats:
+    """By station, the rate of jobs times the mean of some power of their time, which is given for each visit."""
+    network = scenario.network
+    return sum_by(network.visits.pool, jobs.rate * powers, len(network.stations))
+
+
+def _third_and_fourth_moments(scenario: Scenario, jobs: _Jobs) -> tuple[Floats, Floats]:
+    """By station, those of gamma jobs, with those of exponential repairs added."""
+    scv = jobs.scv
+    cubes = jobs.time**3 * (1 + scv) * (1 + 2 * scv)
+    fourth_powers = cubes * jobs.time * (1 + 3 * scv)
+    third = _moment(scenario, jobs, cubes)
+    fourth = _moment(scenario, jobs, fourth_powers)
+
+    # Repairs of mean r come at the rate (machines under repair) / r, and the mean of their k-th power is k! r**k.
+    network = scenario.network
+    load = scenario.traffic.station_load[0]
+    under_repair = load * (1 - network.availability)
+    repair = network.repair_time
+    third += 6 * under_repair * repair**2
+    fourth += 24 * under_repair * repair**3
+    return third, fourth
+
+
+def _of_queues(scenario: Scenario, jobs: _Jobs) -> RelaxationTimes:
+    """A busy queue moves like a reflected Brownian motion (Whitt, 1989), and a quiet one with its longest jobs."""
+    network = scenario.network
+    traffic = scenario.traffic
+    visits = network.visits
+    machines = network.machines
+    release_scv = network.parts.release_scv
+    load = traffic.station_load[0]
+    second = traffic.station_moment[0]
+    third, fourth = _third_and_fourth_moments(scenario, jobs)
+
+    # Over a long time the work varies as the releases do, and a lot brings the work of all its visits.
+    squared_means = _moment(scenario, jobs, jobs.time**2)
+    within_jobs = np.maximum(second - squared_means, 0)
+    work_of_lot = network.by_part_and_station(visits.part, visits.pool, jobs.time * visits.flow)
+    from_releases = release_scv * (traffic.lot_rate[0] @ work_of_lot**2)
+    variance_rate = within_jobs + from_releases
+
+    keeps_up = is_stable(machines, load)  # Any other station is for the pilot run to find.
+    spare = machines - load
+    factor = np.where(keeps_up, wait_factor(machines, load), 0.0)
+    chance_of_wait = np.maximum(2 * factor * load * spare, _NO_CHANCE)
+    diffusion_time = variance_rate / np.where(keeps_up, spare, np.inf) ** 2
+    spacing = 2 * diffusion_time / chance_of_wait + ratio_or_zero(fourth, second**2)
+    moment_of_wait = within_jobs + release_scv * squared_means
+    return RelaxationTimes(
+        parts=traffic.workload.parts_processed * factor * moment_of_wait,
         delay=np.zeros(len(machines)),
-        time=drifting + ratio_or_zero(third, 3 * second),
-        spacing=np.maximum(2 * drifting / chance_of_wait + ratio_or_zero(fourth, second**2), 1 / scenario.trip_rate),
+        time=diffusion_time + ratio_or_zero(third, 3 * second),
+        spacing=np.maximum(spacing, 1 / scenario.trip_rate),
         at_once=chance_of_wait / (2 - chance_of_wait),
     )
 
 
-def _routes(scenario: Scenario, jobs: _Jobs) -> RelaxationTimes:
+def _of_routes(scenario: Scenario, jobs: _Jobs) -> RelaxationTimes:
     """A type fills its route in the time that a lot takes, and each lot is one observation."""
-    network, traffic = scenario.network, scenario.traffic
-    types, lot_rate = len(network.parts.demand), traffic.lot_rate[0]
-    time = sum_by(network.visits.part, jobs.time, types) + traffic.workload.riding_time
-    tail = np.zeros(types)
-    np.maximum.at(tail, network.visits.part, jobs.time * np.maximum(jobs.scv, np.sqrt(jobs.scv)))
+    network = scenario.network
+    visits = network.visits
+    types = len(network.parts)
+    lot_rate = scenario.traffic.lot_rate[0]
+    on_machines = sum_by(visits.part, jobs.time * visits.flow, types)
+    route_time = on_machines + scenario.traffic.workload.riding_time
+
+    # How far a job may overrun its mean: its standard deviation, or the scale of its gamma tail if that is more.
+    overrun = jobs.time * np.maximum(jobs.scv, np.sqrt(jobs.scv))
+    longest_overrun = np.zeros(types)
+    np.maximum.at(longest_overrun, visits.part, overrun)
     return RelaxationTimes(
-        parts=network.parts.demand * time,
-        delay=time,
-        time=tail,
-        spacing=(1 + ratio_or_zero(tail, time)) / lot_rate,
-        at_once=lot_rate * time,
+        parts=network.visit_rate[visits.last] * route_time,
+        delay=route_time,
+        time=longest_overrun,
+        spacing=(1 + ratio_or_zero(longest_overrun, route_time)) / lot_rate,
+        at_once=lot_rate * route_time,
     )

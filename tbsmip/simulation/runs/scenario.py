@@ -1,84 +1,160 @@
-"""A plant under one plan, laid out for the event loop."""
+"""A network under one plan, laid out for the event loop."""
 
-import dataclasses
+from collections.abc import Sequence
 
 import numpy as np
 
 from tbsmip.arrays import Floats, sum_by
 from tbsmip.errors import InputError
 from tbsmip.network.network import Network
-from tbsmip.network.plan import Plan
-from tbsmip.simulation.kernel.state import FCFS, MOD_FCFS, STTF, Inputs
+from tbsmip.network.plan import Plan, plan_of
+from tbsmip.simulation.kernel.state import FCFS, FLEET, MOD_FCFS, STTF, Inputs
 from tbsmip.simulation.runs.stop_tables import StopTables
 from tbsmip.text import number
 from tbsmip.wip.traffic import FleetTraffic, Traffic
 from tbsmip.wip.workload import Workload
 
 _RULES = {"fcfs": FCFS, "mod-fcfs": MOD_FCFS, "sttf": STTF}
+
+# Each load in the plant takes memory in every run that is under way. This bounds it.
 _MOST_LOADS_AT_WORK = 2_000_000
+# A run must have room for several of the largest lot, as a lot's loads are all released at once.
+_LOTS_AT_WORK = 10
+# The histograms count whole ticks up to 2**36. This leaves ample range on both sides of a typical time.
 _TICKS_IN_A_TYPICAL_TIME = 2**16
 
 
 class Scenario:
-    """What is played. `slowdown` multiplies the time of every trip.
+    """All that the runs of one plan have in common.
+
+    Args:
+        network: The plant.
+        plan: Its sizes, and the number of vehicles in each fleet.
+        slowdowns: For each fleet, a factor on the time of all its trips. The default is 1.
 
     Attributes:
-        traffic: The work that the plan offers, at the normal speed.
+        tables: The stops and sources, with their rates.
+        inputs: What the event loop reads.
+        traffic: The work that the plan offers, at the vehicles' normal speed.
         release_rate: The loads that enter per time unit, those of the fixed flows included.
-        trip_rate: The loaded trips per time unit.
-        loaded_load: The mean number of vehicles that carry a load.
+        trip_rate: The loaded trips per time unit, over all fleets.
+        loaded_loads: For each fleet, the mean number of vehicles that carry a load.
+        largest_lot: The most loads in any lot.
         work_time: The typical time that a load spends on machines and vehicles, over its whole route.
 
     Raises:
         InputError: If the plan puts more loads to work at once than a run can hold.
     """
 
-    def __init__(self, network: Network, plan: Plan, slowdown: float = 1.0) -> None:
-        self.network, self.plan = network, plan
+    def __init__(self, network: Network, plan: Plan, slowdowns: Sequence[float] | None = None) -> None:
+        self.network = network
+        self.plan = plan
         self.traffic = Traffic(Workload(network), plan.batches, plan.lots)
-        self.routes = routes = StopTables(network, plan, network.parts.release_scv)
-        stops, empty_time = routes.stops, network.sole_fleet.empty_time * slowdown
-        stops["carry"] *= slowdown
-        trips = FleetTraffic(self.traffic, self.traffic.workload.sole_fleet).trips
-        self.release_rate, self.trip_rate = float(routes.load_rate.sum()), float(trips[0])
-        self.loaded_load = float(routes.stop_rate @ stops["carry"])
+        self.tables = StopTables(network, plan)
+        stops = self.tables.stops
+        slowdown = np.ones(len(network.fleets)) if slowdowns is None else np.array(slowdowns)
+        stops["trip_time"] *= slowdown[stops["fleet"]]
 
-        on_machine = stops["setup"] / stops["loads"] + stops["load_time"] + stops["work"]
-        repairs = on_machine * stops["failure_rate"] * stops["repair_time"]
-        loads_at_work = self.by_source(routes.stop_rate * (on_machine + repairs + stops["carry"]))
+        self.release_rate = float(self.tables.load_rate.sum())
+        self.trip_rate = _trip_rate(self.traffic)
+        self.loaded_loads = [self._loaded_load(fleet) for fleet in range(len(network.fleets))]
+        self.largest_lot = int(stops["loads"].max())
+
+        loads_at_work = self._loads_at_work()
         self.work_time = self.typical_time(loads_at_work)
-        trip_time = self.loaded_load / self.trip_rate or float(empty_time.max()) or 1.0
-        self.inputs = Inputs(
-            stops=stops,
+        self.inputs = self._inputs(slowdown)
+        self._check_size(loads_at_work.sum())
+
+    @property
+    def servers(self) -> int:
+        """The number of all machines and vehicles."""
+        return self.plan.devices + int(self.network.machines.sum())
+
+    def at_peak(self) -> "Scenario":
+        """Each fleet at its peak and without its reserve, on a clock that runs `peak` times as fast.
+
+        On that clock the flow is the normal one and the vehicles are slower. The machines keep their times, so they
+        are no busier than before, and only the fleets are tested.
+        """
+        in_service = []
+        peaks = []
+        for fleet, vehicles in zip(self.network.fleets, self.plan.fleets, strict=True):
+            in_service.append(vehicles - fleet.limits.reserve)
+            peaks.append(fleet.limits.peak)
+        plan = plan_of(self.plan.batches, self.plan.lots, in_service)
+        return Scenario(self.network, plan, slowdowns=peaks)
+
+    def typical_time(self, loads: Floats) -> float:
+        """The time that a load stays, averaged over the loads that are present.
+
+        Args:
+            loads: The mean number of loads that are present, by source.
+        """
+        if not loads.any():
+            return 0.0
+        stays = loads / self.tables.load_rate  # By Little's law.
+        return float(loads @ stays / loads.sum())
+
+    def by_source(self, stop_values: np.ndarray) -> Floats:
+        """Add up a value for each stop into one for each source."""
+        tables = self.tables
+        return sum_by(tables.stops["source"], stop_values, len(tables.sources))
+
+    def by_part(self, stop_values: np.ndarray) -> Floats:
+        """Add up a value for each stop into one for each part type."""
+        return self.by_source(stop_values)[: len(self.network.parts)]
+
+    def by_station(self, stop_values: np.ndarray) -> Floats:
+        """Add up a value for each stop into one for each station."""
+        stations = self.tables.stops["station"]
+        return sum_by(stations, stop_values, len(self.network.stations))
+
+    def _loaded_load(self, fleet: int) -> float:
+        stops = self.tables.stops
+        own_trip_time = np.where(stops["fleet"] == fleet, stops["trip_time"], 0.0)
+        return float(self.tables.stop_rate @ own_trip_time)
+
+    def _loads_at_work(self) -> Floats:
+        """By source, the mean number of loads that are on a machine or on a vehicle."""
+        stops = self.tables.stops
+        setup_per_load = stops["setup"] / stops["loads"]
+        on_machine = setup_per_load + stops["load_time"] + stops["work"]
+        repairs = on_machine * stops["failure_rate"] * stops["repair_time"]
+        at_work = on_machine + repairs + stops["trip_time"]
+        return self.by_source(self.tables.stop_rate * at_work)
+
+    def _inputs(self, slowdown: Floats) -> Inputs:
+        pools = self.network.fleets
+        fleets = np.zeros(len(pools), FLEET)
+        fleets["rule"] = [_RULES[pool.rule] for pool in pools]
+        fleets["travel_scv"] = [pool.travel_scv for pool in pools]
+        empty_time = np.array([pool.empty_time for pool in pools])
+        empty_time *= slowdown[:, None, None]
+
+        # A tick must not be 0, even where trips or work take no time.
+        mean_loaded_trip = sum(self.loaded_loads) / self.trip_rate
+        typical_trip = mean_loaded_trip or float(empty_time.max()) or 1.0
+        typical_lead_time = self.work_time or typical_trip
+        return Inputs(
+            stops=self.tables.stops,
+            fleets=fleets,
             empty_time=empty_time,
-            travel_scv=float(network.sole_fleet.travel_scv),
-            rule=_RULES[network.sole_fleet.rule],
-            lead_tick=(self.work_time or trip_time) / _TICKS_IN_A_TYPICAL_TIME,
-            pickup_tick=trip_time / _TICKS_IN_A_TYPICAL_TIME,
+            lead_tick=typical_lead_time / _TICKS_IN_A_TYPICAL_TIME,
+            pickup_tick=typical_trip / _TICKS_IN_A_TYPICAL_TIME,
         )
-        at_once = max(min(loads_at_work.sum(), plan.devices + network.machines.sum()), stops["loads"].max() * 10)
+
+    def _check_size(self, loads_at_work: float) -> None:
+        being_served = min(loads_at_work, self.servers)
+        at_once = max(being_served, _LOTS_AT_WORK * self.largest_lot)
         if at_once > _MOST_LOADS_AT_WORK:
             raise InputError(
                 f"batches: they put {number(at_once)} loads to work at once, and the simulation holds "
                 f"{_MOST_LOADS_AT_WORK:,}; use larger batches, or simulate a part of the plant"
             )
 
-    def at_peak(self) -> "Scenario":
-        """The plant at its peak, without its reserve, on a clock that runs `peak` times as fast.
 
-        On that clock the flow is the normal one and the vehicles are slower. The machines keep their times, so they
-        are no busier than before, and only the fleet is tested.
-        """
-        limits = self.network.sole_fleet.limits
-        plan = dataclasses.replace(self.plan, devices=self.plan.devices - limits.reserve)
-        return Scenario(self.network, plan, slowdown=limits.peak)
-
-    def typical_time(self, loads: Floats) -> float:
-        """The time that a load stays, on average over these numbers of loads in the plant by source."""
-        return float(loads @ (loads / self.routes.load_rate) / loads.sum()) if loads.any() else 0.0
-
-    def by_source(self, stop_values: np.ndarray) -> Floats:
-        return sum_by(self.routes.stops["source"], stop_values, len(self.routes.sources))
-
-    def by_station(self, stop_values: np.ndarray) -> Floats:
-        return sum_by(self.routes.stops["station"], stop_values, len(self.network.machines))
+def _trip_rate(traffic: Traffic) -> float:
+    rate = 0.0
+    for work in traffic.workload.fleets:
+        rate += float(FleetTraffic(traffic, work).trips[0])
+    return rate

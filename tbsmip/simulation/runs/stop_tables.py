@@ -1,129 +1,212 @@
 """A network and a plan as the event loop's tables of stops and sources."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from tbsmip.arrays import Floats, Ints
+from tbsmip.arrays import Floats, Ints, ratio_or_zero
 from tbsmip.network.lots import loads_in_lot, loads_to_start
 from tbsmip.network.network import Network
 from tbsmip.network.plan import Plan
 from tbsmip.network.routes import NONE
 from tbsmip.simulation.kernel.state import SOURCE, STOP
 
-# Lots from one power of this up to the next share their chances of release.
-_THINNING = 32
+# All lots from one of these sizes up to the next share their chances of release (see kernel/releases.py). Wider steps
+# keep more plans in step with each other, but more chances are drawn only to be dropped.
+_THINNING_STEPS = 32 ** np.arange(7)
+
+
+class _Block(NamedTuple):
+    """Some whole routes. Each field has an entry for each stop, and `next_stop` counts from the block's start."""
+
+    stops: np.ndarray
+    moves: Ints
+    rates: Floats
 
 
 class StopTables:
-    """The stops are the network's, then two for each move that carries no parts, then those of the short loads.
+    """The routes that the event loop plays, and the sources that feed them.
 
-    Those that depend on the plan come last, because a stop's number is part of the key to its random times.
+    The stops come in three blocks: the network's visits, as full loads make them; two stops for each move that carries
+    no parts; and the visits again, for the types whose lot ends in a short load. The last block depends on the plan. It
+    must come last, because a stop's index is part of the key to its random times.
 
     Attributes:
         stops: The table of stops.
         sources: The table of sources, still without their random streams.
         stop_move: The network's move that leaves each stop, or `NONE`.
         stop_rate: The loads that pass each stop per time unit.
-        lot_rate: The lots per time unit from each source. A flow's trip is a lot of one load.
+        lot_rate: The lots per time unit from each source. A fixed flow's trip is a lot of one load.
         load_rate: The loads per time unit from each source.
     """
 
-    def __init__(self, network: Network, plan: Plan, release_scv: float) -> None:
-        batches, lots = np.array(plan.batches, np.int64), np.array(plan.lots, np.int64)
-        loads = loads_in_lot(batches, lots).astype(np.int64)
-        is_flow = network.moves.part == NONE
-        self.lot_rate: Floats = np.append(network.parts.demand / lots, network.moves.flow[is_flow])
-        self.load_rate: Floats = self.lot_rate.copy()
-        self.load_rate[: len(loads)] *= loads
+    def __init__(self, network: Network, plan: Plan) -> None:
+        self._network = network
+        self._batches = np.array(plan.batches, np.int64)
+        self._lots = np.array(plan.lots, np.int64)
+        self._loads = loads_in_lot(self._batches, self._lots).astype(np.int64)
+        self._short_batches = self._lots % self._batches
+        self._has_short_load = self._short_batches > 0
 
-        rests = lots % batches
-        has_short = rests > 0
-        short_stops = np.flatnonzero(has_short[network.visits.part])
-        bare_moves = np.flatnonzero(network.moves.from_visit == NONE)
-        bare_sources = np.where(is_flow, len(batches) + np.cumsum(is_flow) - 1, network.moves.part)[bare_moves]
+        visits = network.visits
+        moves = network.moves
+        lots_released = network.visit_rate[visits.first] / self._lots
+        flow_rates = moves.flow[moves.is_fixed_flow]
+        self.lot_rate: Floats = np.append(lots_released, flow_rates)
+        self.load_rate: Floats = np.append(lots_released * self._loads, flow_rates)
 
-        routes = _route_stops(network, batches, lots)
-        self.stops = np.concatenate(
-            [
-                _holding(routes, batches, network, slice(None)),
-                _bare_stops(network, bare_moves, bare_sources),
-                _holding(routes, rests, network, short_stops),
-            ]
-        )
-        leaving = np.full(len(network.visits), NONE)
-        leaving[network.moves.from_visit[network.moves.carries_parts]] = np.flatnonzero(network.moves.carries_parts)
-        no_move = np.full(len(bare_moves), NONE)
-        self.stop_move: Ints = np.concatenate(
-            [leaving, np.column_stack([bare_moves, no_move]).ravel(), leaving[short_stops]]
-        )
-        self.stops["has_trip"] = has_trip = self.stop_move != NONE
-        self.stops["carry"][has_trip] = network.move_time[self.stop_move[has_trip]]
-        lot_rate = self.lot_rate[network.visits.part]
-        self.stop_rate: Floats = np.concatenate(
-            [
-                lot_rate * (loads - has_short)[network.visits.part],
-                np.repeat(network.moves.trips(self.load_rate[: len(loads)])[bare_moves], 2),
-                lot_rate[short_stops],
-            ]
-        )
+        full = self._visits_by(self._batches, self._loads - self._has_short_load, np.arange(len(visits)))
+        without_parts = self._moves_without_parts()
+        short_visits = np.flatnonzero(self._has_short_load[visits.part])
+        short = self._visits_by(self._short_batches, np.ones_like(self._loads), short_visits)
+        self.stops, self.stop_move, self.stop_rate = _joined(full, without_parts, short)
+        self._add_trips()
 
-        self.sources = _sources(self.lot_rate, lots, release_scv)
-        bare_starts = len(routes) + 2 * np.arange(len(bare_moves))
-        is_return = ~is_flow[bare_moves]
-        self.sources["first_stop"] = np.append(network.visits.first, bare_starts[~is_return])
-        self.sources["return_stop"][bare_sources[is_return]] = bare_starts[is_return]
-        self.sources["empties_per_trip"][bare_sources[is_return]] = np.rint(
-            1 / network.moves.flow[bare_moves[is_return]]
-        )
+        self.sources = self._sources()
+        self._add_routes_without_parts(start=len(full.stops))
+        self._add_short_routes(short_visits, start=len(self.stops) - len(short.stops))
+
+    # The stops
+
+    def _visits_by(self, batches: Ints, loads_in_each_lot: Ints, chosen: Ints) -> _Block:
+        """The stops of one kind of load.
+
+        Args:
+            batches: The parts in such a load, by part type.
+            loads_in_each_lot: How many such loads a lot has, by part type.
+            chosen: The visits of the types that have such loads, in rising order.
+        """
+        network = self._network
+        part = network.visits.part[chosen]
+        next_visit, move = _onward(network)
+
+        stops = _stops_for_one_part(network)[chosen]
+        stops["next_stop"] = np.searchsorted(chosen, next_visit[chosen])
+        stops["loads"] = self._loads[part]
+        stops["loads_to_start"] = loads_to_start(network.visits, self._batches, self._lots)[0, chosen]
+        stops["batch"] = batches[part]
+        # The sum of a load's gamma times is gamma too, so one draw serves all its parts.
+        stops["work"] *= batches[part]
+        stops["work_scv"] /= batches[part]
+
+        lot_rate = network.visit_rate[chosen] / self._lots[part]
+        return _Block(stops, move[chosen], lot_rate * loads_in_each_lot[part])
+
+    def _moves_without_parts(self) -> _Block:
+        """A route of two stops for each return of empty containers, and for each fixed flow."""
+        network = self._network
+        moves = network.moves
+        chosen = np.flatnonzero(~moves.carries_parts)
+        flow_source = len(network.parts) + np.cumsum(moves.is_fixed_flow) - 1
+        source = np.where(moves.is_fixed_flow, flow_source, moves.part)
+
+        stops = np.zeros(2 * len(chosen), STOP)
+        stops["source"] = np.repeat(source[chosen], 2)
+        stops["loads"] = 1
+        origins = stops[0::2]
+        destinations = stops[1::2]
+        origins["station"] = moves.origin[chosen]
+        origins["next_stop"] = np.arange(1, len(stops), 2)
+        destinations["station"] = moves.destination[chosen]
+        destinations["is_last"] = True
+
+        leaving = np.full(len(stops), NONE)
+        leaving[0::2] = chosen
+        lots_finished = network.visit_rate[network.visits.last] / self._lots
+        trips = moves.trips(lots_finished * self._loads)
+        return _Block(stops, leaving, np.repeat(trips[chosen], 2))
+
+    def _add_trips(self) -> None:
+        has_trip = self.stop_move != NONE
+        move = self.stop_move[has_trip]
+        self.stops["has_trip"] = has_trip
+        self.stops["fleet"][has_trip] = self._network.moves.fleet[move]
+        self.stops["trip_time"][has_trip] = self._network.move_time[move]
+
+    # The sources
+
+    def _sources(self) -> np.ndarray:
+        """The sources, with their gaps. Those of the part types have the start of their route too."""
+        sources = np.zeros(len(self.lot_rate), SOURCE)
+        types, flows = np.split(sources, [len(self._lots)])
+        flows["gap_scv"] = 1.0  # A fixed flow is a Poisson stream.
+        flows["kept"] = 1.0
+
+        step = np.searchsorted(_THINNING_STEPS, self._lots, side="right") - 1
+        types["kept"] = _THINNING_STEPS[step] / self._lots
+        types["gap_scv"] = self._network.parts.release_scv
+        types["first_stop"] = self._network.visits.first
+        sources["gap"] = sources["kept"] / self.lot_rate
+        return sources
+
+    def _add_routes_without_parts(self, start: int) -> None:
+        """Point the sources to the routes of their fixed flows and their empty containers, which begin at `start`."""
+        moves = self._network.moves
+        for index, move in enumerate(np.flatnonzero(~moves.carries_parts)):
+            origin = start + 2 * index
+            source = self.sources[self.stops["source"][origin]]
+            if moves.is_fixed_flow[move]:
+                source["first_stop"] = origin
+            else:
+                source["return_stop"] = origin
+                source["empties_per_trip"] = round(1 / moves.share[move])
+
+    def _add_short_routes(self, short_visits: Ints, start: int) -> None:
+        """Point the sources to the route of a lot's last load. That is the usual route unless the load is short."""
+        short_types = np.flatnonzero(self._has_short_load)
+        first_visits = self._network.visits.first[short_types]
         self.sources["short_stop"] = self.sources["first_stop"]
-        short_starts = np.searchsorted(short_stops, network.visits.first[has_short])
-        self.sources["short_stop"][np.flatnonzero(has_short)] = len(routes) + 2 * len(bare_moves) + short_starts
+        self.sources["short_stop"][short_types] = start + np.searchsorted(short_visits, first_visits)
 
 
-def _route_stops(network: Network, batches: Ints, lots: Ints) -> np.ndarray:
-    """The network's stops, for a load of one part."""
-    station = network.visits.pool
-    stops = np.zeros(len(station), STOP)
-    stops["source"], stops["station"] = network.visits.part, station
-    stops["is_process"] = network.is_process[station]
-    stops["is_last"][network.visits.last] = True
-    stops["loads"] = loads_in_lot(batches, lots)[network.visits.part]
-    stops["loads_to_start"] = loads_to_start(network.visits, batches, lots)[0]
+def _onward(network: Network) -> tuple[Ints, Ints]:
+    """For each visit, the visit that follows it, and the move that leads there or `NONE`.
 
-    availability, repair_time = network.availability[station], network.repair_time[station]
-    breaks_down = repair_time > 0
-    pace = np.where(breaks_down, 1.0, availability)  # Without a repair time, the machine is merely slower.
-    stops["setup"], stops["load_time"] = network.visits.setup / pace, network.visits.load_time / pace
-    stops["work"], stops["work_scv"] = network.visits.time / pace, network.scv[station]
+    Without a move, a load stays at its station for the route's next visit. A route's last visit points to itself.
+    """
+    visits = network.visits
+    moves = network.moves
+    legs = np.flatnonzero(moves.carries_parts)
+    leaving = moves.from_visit[legs]
+
+    next_visit = np.arange(len(visits)) + 1
+    next_visit[visits.last] = visits.last
+    next_visit[leaving] = moves.to_visit[legs]
+    move = np.full(len(visits), NONE)
+    move[leaving] = legs
+    return next_visit, move
+
+
+def _stops_for_one_part(network: Network) -> np.ndarray:
+    """A stop for each visit, with all that does not depend on the plan. `work` is the time for a single part."""
+    visits = network.visits
+    stops = np.zeros(len(visits), STOP)
+    stops["source"] = visits.part
+    stops["station"] = visits.pool
+    stops["is_process"] = visits.is_process
+    stops["is_last"][visits.last] = True
+
+    repair_time = network.repair_time[visits.pool]
+    pace = np.where(repair_time > 0, 1.0, visits.availability)  # Without a repair time, a machine is merely slower.
+    stops["setup"] = visits.setup / pace
+    stops["load_time"] = visits.load_time / pace
+    stops["work"] = visits.time / pace
+    stops["work_scv"] = network.scv[visits.pool]
+
+    repairs_per_work = 1 / visits.availability - 1
     stops["repair_time"] = repair_time
-    stops["failure_rate"] = np.divide(1 / availability - 1, repair_time, out=np.zeros(len(stops)), where=breaks_down)
+    stops["failure_rate"] = ratio_or_zero(repairs_per_work, repair_time)
     return stops
 
 
-def _holding(routes: np.ndarray, sizes: Ints, network: Network, chosen: Ints | slice) -> np.ndarray:
-    """The chosen stops, for loads of these sizes by part type."""
-    stops = routes[chosen].copy()
-    stops["batch"] = batch = sizes[network.visits.part[chosen]]
-    # The sum of a load's gamma times is gamma too, so one draw serves all its parts.
-    stops["work"] *= batch
-    stops["work_scv"] /= batch
-    return stops
-
-
-def _bare_stops(network: Network, moves: Ints, sources: Ints) -> np.ndarray:
-    """The two ends of each move, where nothing is worked on."""
-    stops = np.zeros((len(moves), 2), STOP)
-    stops["source"] = sources[:, None]
-    stops["station"] = np.column_stack([network.moves.origin[moves], network.moves.destination[moves]])
-    stops["loads"] = 1
-    stops["is_last"][:, 1] = True
-    return stops.ravel()
-
-
-def _sources(lot_rate: Floats, lots: Ints, release_scv: float) -> np.ndarray:
-    sources = np.zeros(len(lot_rate), SOURCE)
-    sources["gap_scv"], sources["kept"] = 1.0, 1.0  # A fixed flow is a Poisson stream.
-    strides = _THINNING ** np.arange(7)
-    types = sources[: len(lots)]
-    types["gap_scv"], types["kept"] = release_scv, strides[np.searchsorted(strides, lots, side="right") - 1] / lots
-    sources["gap"] = sources["kept"] / lot_rate
-    return sources
+def _joined(*blocks: _Block) -> _Block:
+    """The blocks one after another, with `next_stop` counted from the start of the first."""
+    stops = np.concatenate([block.stops for block in blocks])
+    start = 0
+    for block in blocks:
+        end = start + len(block.stops)
+        stops["next_stop"][start:end] += start
+        start = end
+    moves = np.concatenate([block.moves for block in blocks])
+    rates = np.concatenate([block.rates for block in blocks])
+    return _Block(stops, moves, rates)

@@ -1,0 +1,81 @@
+"""What a simulation observed, as the `Measures` that the models give too, so that an objective can price it."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tbsmip.arrays import Floats, Ints
+from tbsmip.network.lots import cycle_stock, loads_in_lot
+from tbsmip.simulation.results.observed import Observed
+from tbsmip.simulation.runs.scenario import Scenario
+from tbsmip.wip.measures import Measures
+
+
+class _Row:
+    """A source of measures, each with a single row. That of the whole plant has one for each fleet in `fleets`."""
+
+    fleets: list["_Row"]
+
+    def __init__(self, figures: dict[str, ArrayLike], is_stressed: bool) -> None:
+        for name, figure in figures.items():
+            setattr(self, name, np.asarray(figure)[None])
+        if not is_stressed:  # Without a peak or a reserve, the peak's figures are the normal ones.
+            for name in ("stable", "utilization", "pickup_wait"):
+                setattr(self, f"peak_{name}", getattr(self, name))
+
+
+def as_measures(scenario: Scenario, observed: Observed) -> Measures:
+    """One row of measures. Those that a simulation does not observe, such as second moments, are refused."""
+    plant = _of_plant(scenario, observed)
+    fleets = range(len(scenario.network.fleets))
+    plant.fleets = [_of_fleet(scenario, observed, fleet) for fleet in fleets]
+    return Measures(plant, "the simulation")
+
+
+def _of_plant(scenario: Scenario, observed: Observed) -> _Row:
+    plan = scenario.plan
+    network = scenario.network
+    origins = network.moves.origin
+    figures: dict[str, ArrayLike] = {
+        **vars(observed),
+        "batches": np.array(plan.batches, dtype=float),
+        "lots": np.array(plan.lots, dtype=float),
+        "devices": plan.devices,
+        "stable": True,
+        "stock": cycle_stock(plan.lots),
+        "lot_rate": observed.load_rate / loads_in_lot(plan.batches, plan.lots),
+        "setup_load": observed.setup_share * network.machines,
+        "handling": observed.output_queues + observed.in_transit,
+        "fleet_load": observed.utilization * plan.devices,
+        "loaded_load": observed.loaded_share * plan.devices,
+        "station_load": observed.station_utilization * network.machines,
+        "empty_travel": _only_at(origins, observed.empty_travel),
+        "output_wait": _only_at(origins, observed.output_wait),
+    }
+    is_stressed = any(fleet.limits.is_stressed for fleet in network.fleets)
+    return _Row(figures, is_stressed)
+
+
+def _of_fleet(scenario: Scenario, observed: Observed, fleet: int) -> _Row:
+    network = scenario.network
+    vehicles = scenario.plan.fleets[fleet]
+    origins = network.moves.origin[network.moves.fleet == fleet]
+    utilization = observed.utilization_by_fleet[fleet]
+    figures: dict[str, ArrayLike] = {
+        "devices": vehicles,
+        "stable": True,
+        "trips": observed.trips_by_fleet[fleet],
+        "utilization": utilization,
+        "fleet_load": utilization * vehicles,
+        "loaded_load": observed.loaded_share_by_fleet[fleet] * vehicles,
+        "fleet_wait": observed.fleet_wait_by_fleet[fleet],
+        "pickup_wait": observed.pickup_wait_by_fleet[fleet],
+        "empty_travel": _only_at(origins, observed.empty_travel_by_fleet[fleet]),
+    }
+    return _Row(figures, network.fleets[fleet].limits.is_stressed)
+
+
+def _only_at(origins: Ints, waits: Floats) -> Floats:
+    """Waits by station, with 0 where nothing is picked up. A NaN there would spoil a weighted sum of waits."""
+    kept = np.zeros(len(waits))
+    kept[origins] = waits[origins]
+    return kept

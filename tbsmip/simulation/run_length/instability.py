@@ -1,0 +1,70 @@
+"""Why a plant does not settle, in words. Queues are numbered as the network's pools: stations first, then fleets."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from tbsmip.arrays import Ints, sum_by
+from tbsmip.errors import quote
+from tbsmip.evaluation.overloads import overloaded_stations
+from tbsmip.network.limits import is_stable
+from tbsmip.simulation.kernel.linked_lists import lengths
+from tbsmip.simulation.runs.run import Run
+from tbsmip.simulation.runs.scenario import Scenario
+from tbsmip.simulation.runs.wording import fleet_with_size, more_vehicles, the_fleet
+from tbsmip.text import count, percent
+from tbsmip.wip.measures import Measures
+
+
+def certain_overloads(scenario: Scenario) -> tuple[str, ...]:
+    """A sentence for each overload that is known without a run, and that no dispatch rule can cure."""
+    offered = Measures(scenario.traffic, "the offered work")
+    reasons = list(overloaded_stations(scenario.network, offered))
+    for fleet, vehicles in enumerate(scenario.plan.fleets):
+        load = scenario.loaded_loads[fleet]
+        if not is_stable(vehicles, load):
+            reasons.append(
+                f"{fleet_with_size(scenario, fleet)} would be {percent(load / vehicles)} busy with "
+                f"loaded trips alone; {more_vehicles(scenario)}"
+            )
+    return tuple(reasons)
+
+
+def why_overflowed(scenario: Scenario, run: Run) -> tuple[str, ...]:
+    """One sentence on the longest queue of a run that had to stop."""
+    longest = int(_loads_waiting(run).argmax())
+    return why_unsettled(scenario, run, [longest])
+
+
+def why_unsettled(scenario: Scenario, run: Run, pools: Iterable[int]) -> tuple[str, ...]:
+    """A sentence for each of these pools, whose queue did not settle in the run."""
+    waiting = _loads_waiting(run)
+    trips = count(run.trips, "trip")
+    reasons = []
+    for pool in pools:
+        name, cure = _name_and_cure(scenario, pool)
+        loads = count(int(waiting[pool]), "load")
+        reasons.append(f"the queue for {name} did not settle in {trips}, and held {loads} at the end; {cure}")
+    return tuple(reasons)
+
+
+def _name_and_cure(scenario: Scenario, index: int) -> tuple[str, str]:
+    network = scenario.network
+    pool = network.pools[index]
+    if index < len(network.stations):
+        return f"station {quote(pool.name)}", "add a machine, or give it less work"
+    fleet = index - len(network.stations)
+    cure = more_vehicles(scenario)
+    if pool.rule != "sttf":
+        cure += ", or the dispatch rule sttf"
+    return f"{the_fleet(scenario, fleet)} under {pool.rule}", cure
+
+
+def _loads_waiting(run: Run) -> Ints:
+    """The loads in each pool's queue. A lot is one job in a station's queue, but counts here for all its loads."""
+    state = run.state
+    jobs = lengths(state.queued_at)
+    station_of_entry = run.inputs.stops["station"][state.loads["stop"]]
+    held = sum_by(station_of_entry, state.held.ends["length"], len(jobs))
+    at_stations = np.maximum(jobs, held.astype(np.int64))
+    return np.append(at_stations, lengths(state.calls))
