@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tbsmip.arrays import Floats, Ints, row_dot
-from tbsmip.formulations.features import LOADS, features_of
+from tbsmip.formulations.features import LOADS, LOT, StationSums, features_of
 from tbsmip.formulations.objective import Objective
 from tbsmip.formulations.problem import Formulation, Problem
 from tbsmip.formulations.structure import has_structure, structure_of
@@ -103,6 +103,10 @@ class Sieve:
         if problem.chooses_fleet:  # The grid also holds the fleets that the budget does not buy.
             self._fleet_sizes = range(structure.fewest_devices, problem.upper[self._fleet].item() + 1)
 
+        stations = structure.stations
+        self._station_load = _as_matrices(stations, stations.load)
+        self._station_moment = _as_matrices(stations, stations.moment)
+
         # The formulas of `StreamSums` times T, as quadratic forms: T a = x' load x, and T b = x' moment x.
         streams = structure.streams
         self._load_form = np.outer(streams.loaded_time, streams.trips)
@@ -116,31 +120,27 @@ class Sieve:
         sizes = Grid(grid.axes[self._problem.variables.sizes], grid.variables)
         head_grid, tail_grid = sizes.split(_MOST_TAILS)
         types = np.arange(len(sizes.axes))
-        head_types, tail_types = np.split(types, [len(head_grid.axes)])
-        tails = self._halves(tail_grid.all_rows(), tail_types)
+        cut = len(head_grid.axes)
+        tails = self._halves(tail_grid.all_rows(), types[cut:])
         for rows in head_grid.in_runs(_HEADS_AT_A_TIME):
-            heads = self._with_constants(self._halves(rows, head_types))
+            heads = self._with_constants(self._halves(rows, types[:cut]))
             yield from self._blocks_of(heads, tails)
 
     def _halves(self, rows: Ints, types: Ints) -> _Halves:
         """What these part types add to the sums, for each of the rows that set their batches."""
         structure = self._structure
-        stations = structure.stations
         batches = structure.sizes(types, rows[:, types])
         features = features_of(batches, None)  # Features by rows by types.
+        loads = features[LOADS]
+        lots = features[LOT]
 
         def total(coefficients: Floats) -> Floats:
-            return np.tensordot(features, coefficients[:, types], axes=([0, 2], [0, 1]))
-
-        def at_stations(by_visit: Floats) -> Floats:
-            by_type_and_station = np.zeros((len(features), stations.types, len(stations.machines)))
-            by_type_and_station[:, stations.part, stations.station] = by_visit
-            return total(by_type_and_station)
+            return loads @ coefficients[LOADS, types] + lots @ coefficients[LOT, types]
 
         rates = np.zeros((len(rows), len(structure.streams.trips)))
-        rates[:, types] = features[LOADS]
+        rates[:, types] = loads
         cost = total(structure.feature_cost)
-        return _Halves(rows, rates, cost, at_stations(stations.load), at_stations(stations.moment))
+        return _Halves(rows, rates, cost, total(self._station_load), total(self._station_moment))
 
     def _with_constants(self, heads: _Halves) -> _Halves:
         """Add what no choice changes, which a plan must count once: the fixed flows, and the stations' base work."""
@@ -196,10 +196,19 @@ class Sieve:
         return Block(heads, block.tails, costs)
 
 
+def _as_matrices(stations: StationSums, by_visit: Floats) -> Floats:
+    """Lay out coefficients of features by visits as features by part types by stations."""
+    matrices = np.zeros((len(by_visit), stations.types, len(stations.machines)))
+    matrices[:, stations.part, stations.station] = by_visit
+    return matrices
+
+
 def _sum(heads: Floats, tails: Floats) -> _Factors:
     """Each head's number plus each tail's. A matrix product gives them more quickly than broadcasting does."""
-    left = np.column_stack([heads, np.ones_like(heads)])
-    right = np.vstack([np.ones_like(tails), tails])
+    left = np.ones((len(heads), 2))
+    left[:, 0] = heads
+    right = np.ones((2, len(tails)))
+    right[1] = tails
     return _Factors(left, right)
 
 
