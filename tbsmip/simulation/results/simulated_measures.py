@@ -10,10 +10,10 @@ from tbsmip.simulation.runs.scenario import Scenario
 from tbsmip.wip.measures import Measures
 
 
-class _Row:
+class _MeasureSource:
     """A source of measures, each with a single row. That of the whole plant has one for each fleet in `fleets`."""
 
-    fleets: list["_Row"]
+    fleets: list["_MeasureSource"]
 
     def __init__(self, figures: dict[str, ArrayLike], is_stressed: bool) -> None:
         for name, figure in figures.items():
@@ -31,7 +31,7 @@ def as_measures(scenario: Scenario, observed: Observed) -> Measures:
     return Measures(plant, "the simulation")
 
 
-def _of_plant(scenario: Scenario, observed: Observed) -> _Row:
+def _of_plant(scenario: Scenario, observed: Observed) -> _MeasureSource:
     plan = scenario.plan
     network = scenario.network
     origins = network.moves.origin
@@ -52,10 +52,10 @@ def _of_plant(scenario: Scenario, observed: Observed) -> _Row:
         "output_wait": _only_at(origins, observed.output_wait),
     }
     is_stressed = any(fleet.limits.is_stressed for fleet in network.fleets)
-    return _Row(figures, is_stressed)
+    return _MeasureSource(figures, is_stressed)
 
 
-def _of_fleet(scenario: Scenario, observed: Observed, fleet: int) -> _Row:
+def _of_fleet(scenario: Scenario, observed: Observed, fleet: int) -> _MeasureSource:
     network = scenario.network
     vehicles = scenario.plan.fleets[fleet]
     origins = network.moves.origin[network.moves.fleet == fleet]
@@ -71,7 +71,7 @@ def _of_fleet(scenario: Scenario, observed: Observed, fleet: int) -> _Row:
         "pickup_wait": observed.pickup_wait_by_fleet[fleet],
         "empty_travel": _only_at(origins, observed.empty_travel_by_fleet[fleet]),
     }
-    return _Row(figures, network.fleets[fleet].limits.is_stressed)
+    return _MeasureSource(figures, network.fleets[fleet].limits.is_stressed)
 
 
 def _only_at(origins: Ints, waits: Floats) -> Floats:

@@ -132,7 +132,8 @@ class Scenario:
         empty_time *= slowdown[:, None, None]
 
         # A tick must not be 0, even where trips or work take no time.
-        mean_loaded_trip = sum(self.loaded_loads) / self.trip_rate
+        loaded_vehicles = float(self.tables.stop_rate @ self.tables.stops["trip_time"])
+        mean_loaded_trip = loaded_vehicles / self.trip_rate
         typical_trip = mean_loaded_trip or float(empty_time.max()) or 1.0
         typical_lead_time = self.work_time or typical_trip
         return Inputs(
