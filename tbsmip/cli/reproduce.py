@@ -2,7 +2,7 @@
 
 import textwrap
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Annotated, TypedDict
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -15,13 +15,6 @@ if TYPE_CHECKING:
     from tbsmip.studies.research.reproduction import Figure, HitRate
 
 _NOTE_WIDTH = 100
-
-
-class _Tally(TypedDict):
-    """How many figures there are of one kind, and how many of them match the published ones."""
-
-    figures: int
-    matching: int
 
 
 def reproduce(
@@ -52,7 +45,7 @@ def reproduce(
         else:
             notes.append("The rank correlations are slow, and were left out; add --rank-correlation.")
     matches = all(figure.matches for figure in figures)
-    tallies = {kind: _tally(figures, kind) for kind in reproduction.KINDS}
+    tallies = reproduction.count_matches(figures)
 
     if as_json:
         print_json(
@@ -75,11 +68,6 @@ def reproduce(
             print(textwrap.fill(note, _NOTE_WIDTH))
     if not matches:
         raise typer.Exit(CHECK_FAILED)
-
-
-def _tally(figures: list["Figure"], kind: str) -> _Tally:
-    matches = [figure.matches for figure in figures if figure.kind == kind]
-    return _Tally(figures=len(matches), matching=sum(matches))
 
 
 def _figures_table(figures: list["Figure"]) -> str:

@@ -64,7 +64,7 @@ def _title(study: "pd.DataFrame") -> str:
 
 
 def _table_with_notes(study: "pd.DataFrame", rows: list[Row]) -> str:
-    note_on_types = _keep_few_types(rows, study.attrs["parts"])
+    note_on_types = _keep_few_types(study, rows)
     hidden = _hidden_columns(study, rows)
     if _shows_money(study):
         _scale_costs(rows, study.attrs["cost_period"]["time_units"])
@@ -124,11 +124,14 @@ def _is_empty(rows: list[Row], column: str) -> bool:
     return not any(row.get(column) for row in rows)
 
 
-def _keep_few_types(rows: list[Row], parts: list[str]) -> str:
+def _keep_few_types(study: "pd.DataFrame", rows: list[Row]) -> str:
     """Of many part types, keep only the sizes of those that change most. Return a note that names them, if so."""
+    from tbsmip.studies.running.table import most_changing_types
+
+    parts = study.attrs["parts"]
     if len(parts) <= _MOST_TYPES_SHOWN or _is_empty(rows, "batches"):
         return ""
-    picked = _most_changing_types(rows)
+    picked = most_changing_types(study, _TYPES_PICKED_OF_MORE)
     for row in rows:
         for column in ("batches", "lots"):
             sizes = _sizes(row, column)
@@ -136,16 +139,6 @@ def _keep_few_types(rows: list[Row], parts: list[str]) -> str:
                 row[column] = tuple(sizes[index] for index in picked)
     names = ", ".join(parts[index] for index in picked)
     return f"Sizes are those of the {len(picked)} of {len(parts):,} types that change most: {names}."
-
-
-def _most_changing_types(rows: list[Row]) -> list[int]:
-    """The indices, in rising order, of the types whose largest batch is the greatest multiple of their smallest."""
-    batches_by_row = [_sizes(row, "batches") for row in rows if row.get("batches")]
-    ratios = {}
-    for index, batches in enumerate(zip(*batches_by_row, strict=True)):
-        ratios[index] = max(batches) / min(batches)
-    ranking = sorted(ratios, key=lambda index: -ratios[index])
-    return sorted(ranking[:_TYPES_PICKED_OF_MORE])
 
 
 def _sizes(row: Row, column: str) -> Sequence[int]:

@@ -11,12 +11,21 @@ from tbsmip.plant.schema.entries import Entry
 from tbsmip.studies.running.study_arguments import several
 from tbsmip.wip.measures import PLACES
 
+_AT_THE_MACHINES = ("input_queues", "processors")
+_WITH_THE_FLEET = ("output_queues", "in_transit")
+
 
 @dataclass(frozen=True)
 class Factor:
-    """It multiplies the demand and the flows, `fleet_keys` of the plant, or `rates` of the objective.
+    """Some figures that are multiplied together.
 
-    `remedy` names the problems that it has a part in, for a user who asks for it where `applies` is false.
+    Attributes:
+        demand: Whether it multiplies the parts' demand and the flows' trips.
+        fleet_keys: The keys of the plant's fleet that it multiplies.
+        rates: The rates of the objective that it multiplies.
+        applies: Says whether it has a part in an objective.
+        remedy: What a user can do who asks for it where it has none.
+        needs_parts: Whether it has no part in a plant of flows alone.
     """
 
     demand: bool = False
@@ -26,18 +35,44 @@ class Factor:
     remedy: str = ""
     needs_parts: bool = False
 
-    def plant(self, plant: Plant, scale: float) -> Plant:
+    def scaled_plant(self, plant: Plant, scale: float) -> Plant:
+        """The plant with this factor's figures multiplied by `scale`."""
         if self.demand:
-            parts = [_scaled(part, scale, "demand") for part in plant.parts]
-            return plant.replace(parts=parts, flows=[_scaled(flow, scale, "trips") for flow in plant.flows] or None)
-        return plant.replace(fleet=_scaled(plant.fleet, scale, *self.fleet_keys)) if self.fleet_keys else plant
+            parts = [_scaled_entry(part, ["demand"], scale) for part in plant.parts]
+            flows = [_scaled_entry(flow, ["trips"], scale) for flow in plant.flows]
+            return plant.replace(parts=parts, flows=flows or None)
+        if self.fleet_keys:
+            fleet = _scaled_entry(plant.fleet, self.fleet_keys, scale)
+            return plant.replace(fleet=fleet)
+        return plant
 
-    def objective(self, objective: Objective, scale: float) -> Objective:
-        scaled = {}
+    def scaled_objective(self, objective: Objective, scale: float) -> Objective:
+        """The objective with this factor's rates multiplied by `scale`."""
+        fields = dataclasses.asdict(objective)
         for key in self.rates:
-            rate = getattr(objective, key)
-            scaled[key] = _times(objective.wip if rate is None else rate, scale)
-        return dataclasses.replace(objective, **scaled)  # type: ignore[arg-type]
+            rate = fields[key]
+            if rate is None:  # A place without a rate of its own is charged at the general one.
+                rate = objective.wip
+            fields[key] = _scaled_rate(rate, scale)
+        return Objective(**fields)
+
+
+def _scaled_entry(entry: Entry, keys: Iterable[str], scale: float) -> dict[str, object]:
+    """An entry of the plant as data, with those of `keys` multiplied that have a value."""
+    data = entry.model_dump(by_alias=True, exclude_unset=True)
+    for key in keys:
+        value = getattr(entry, key)
+        if value is not None:
+            data[key] = value * scale
+    return data
+
+
+def _scaled_rate(rate: Rate, scale: float) -> Rate:
+    if isinstance(rate, Mapping):
+        return {name: value * scale for name, value in rate.items()}
+    if isinstance(rate, Iterable):
+        return tuple(value * scale for value in rate)
+    return rate * scale
 
 
 def _prices_places(objective: Objective) -> bool:
@@ -52,48 +87,60 @@ def _prices_devices(objective: Objective) -> bool:
     return objective.chooses_fleet and not objective.only_counts_devices
 
 
+def _prices_trips(objective: Objective) -> bool:
+    return objective.trip > 0
+
+
+def _prices_setups(objective: Objective) -> bool:
+    return objective.setup > 0
+
+
 FACTORS = {
     "demand": Factor(demand=True),
     "speed": Factor(fleet_keys=("speed", "empty_speed")),
     "handling_time": Factor(fleet_keys=("pickup_time", "deposit_time")),
     "wip_cost": Factor(rates=("wip",), applies=_prices_all_wip_alike, remedy="use p1 or p3", needs_parts=True),
-    "processor_wip_cost": Factor(rates=PLACES[:2], applies=_prices_places, remedy="use p2", needs_parts=True),
-    "handling_wip_cost": Factor(rates=PLACES[2:], applies=_prices_places, remedy="use p2", needs_parts=True),
+    "processor_wip_cost": Factor(rates=_AT_THE_MACHINES, applies=_prices_places, remedy="use p2", needs_parts=True),
+    "handling_wip_cost": Factor(rates=_WITH_THE_FLEET, applies=_prices_places, remedy="use p2", needs_parts=True),
     "device_cost": Factor(rates=("device",), applies=_prices_devices, remedy="use p3"),
-    "trip_cost": Factor(rates=("trip",), applies=lambda objective: objective.trip > 0, remedy="give trips a cost"),
-    "setup_cost": Factor(
-        rates=("setup",), applies=lambda objective: objective.setup > 0, remedy="give setups a cost", needs_parts=True
-    ),
+    "trip_cost": Factor(rates=("trip",), applies=_prices_trips, remedy="give trips a cost"),
+    "setup_cost": Factor(rates=("setup",), applies=_prices_setups, remedy="give setups a cost", needs_parts=True),
 }
 
 
 def with_pace(plant: Plant, times: float) -> Plant:
     """The plant with vehicles that drive and handle loads this many times as fast."""
-    return FACTORS["handling_time"].plant(FACTORS["speed"].plant(plant, times), 1 / times)
+    faster = FACTORS["speed"].scaled_plant(plant, times)
+    return FACTORS["handling_time"].scaled_plant(faster, 1 / times)
 
 
 def choose_factors(factors: str | Iterable[str] | None, plant: Plant, objective: Objective) -> list[str]:
-    """The factors' names in one spelling. The default is all that have a part in the objective."""
-    possible = [name for name, factor in FACTORS.items() if plant.parts or not factor.needs_parts]
-    applying = [name for name in possible if FACTORS[name].applies(objective)]
+    """The factors' names as in `FACTORS`, each once. The default is all that have a part in the problem.
+
+    Raises:
+        InputError: If a name is unknown, or its factor has no part in the problem.
+    """
     if factors is None:
-        return applying
-    spellings = {name: name for name in FACTORS}
-    names = [choose("factor", str(name).replace("-", "_"), spellings) for name in several("factors", factors)]
+        return [name for name in FACTORS if _objection(name, plant, objective) is None]
+
+    names = [_known_name(name) for name in several("factors", factors)]
     for name in names:
-        if name not in possible:
-            raise InputError(f"factor {quote(name)} has no part in a plant of flows alone; leave it out")
-        if name not in applying:
-            raise InputError(f"factor {quote(name)} has no part in problem {objective.name}; {FACTORS[name].remedy}")
+        objection = _objection(name, plant, objective)
+        if objection is not None:
+            raise InputError(objection)
     return list(dict.fromkeys(names))
 
 
-def _scaled(entry: Entry, scale: float, *keys: str) -> dict[str, object]:
-    changes = {key: getattr(entry, key) * scale for key in keys if getattr(entry, key) is not None}
-    return entry.model_dump(by_alias=True, exclude_unset=True) | changes
+def _known_name(spelled: object) -> str:
+    names = {name: name for name in FACTORS}
+    return choose("factor", str(spelled).replace("-", "_"), names)
 
 
-def _times(rate: Rate, scale: float) -> Rate:
-    if isinstance(rate, Mapping):
-        return {name: value * scale for name, value in rate.items()}
-    return tuple(value * scale for value in rate) if isinstance(rate, Iterable) else rate * scale
+def _objection(name: str, plant: Plant, objective: Objective) -> str | None:
+    """Why a factor has no part in this problem, or None if it has one."""
+    factor = FACTORS[name]
+    if factor.needs_parts and not plant.parts:
+        return f"factor {quote(name)} has no part in a plant of flows alone; leave it out"
+    if not factor.applies(objective):
+        return f"factor {quote(name)} has no part in problem {objective.name}; {factor.remedy}"
+    return None

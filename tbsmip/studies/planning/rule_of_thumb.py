@@ -1,26 +1,35 @@
 """The usual way to size a fleet: its workload, over a target utilisation."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from tbsmip.arguments import real_number
 from tbsmip.errors import InputError
+from tbsmip.network.build import network_of
 from tbsmip.network.choice import Batches, choose_batches, choose_lots, choose_plan
 from tbsmip.network.limits import Limits
-from tbsmip.plant import input_limits
+from tbsmip.plant.input_limits import MAX_DEVICES
 from tbsmip.plant.plant import Plant
 from tbsmip.solvers.solve_options import SolveOptions
 from tbsmip.studies.running.cost_figures import cost_in_words
 from tbsmip.studies.running.solve_jobs import Answer, answer_at
 from tbsmip.text import count, number, percent
-from tbsmip.wip.classic import ClassicModel
+from tbsmip.wip.models import measure_plan, wip_model
 
 
 @dataclass(frozen=True)
 class RuleOfThumb:
-    """The fleet that the rule gives at `batches`, and its cost. `extra_cost` is that above the cheapest fleet's.
+    """The fleet that the rule of thumb gives, and what it costs.
 
-    The batches are those of `today`, or else the smallest.
+    Attributes:
+        devices: The workload over the target, rounded up.
+        batches: Today's batches, or else the smallest.
+        workload: The mean number of busy vehicles at those batches.
+        target_utilization: The target, after the fleet's own `max_utilization` has capped it.
+        wip: The WIP of those batches with that fleet, or None if they are not feasible.
+        cost: Their cost, with the vehicles.
+        today: Whether the batches are today's.
+        extra_cost: How far `cost` lies above that of the cheapest fleet.
     """
 
     devices: int
@@ -32,20 +41,22 @@ class RuleOfThumb:
     today: bool
     extra_cost: float | None = None
 
-    def in_words(self, plant: Plant) -> Iterator[str]:
-        """Nothing without today's batches: at the smallest, the rule gives a fleet that nobody would think of."""
-        if not self.today:
-            return
-        batches = " at today's batches" if self.batches else ""
+    def in_words(self, plant: Plant) -> str:
+        """The rule as a finding of the fleet study."""
+        workload = number(self.workload, 3)
+        at_batches = " at today's batches" if self.batches else ""
+        target = percent(self.target_utilization)
+        fleet = count(self.devices, "vehicle")
         words = (
-            f"Rule of thumb: a workload of {number(self.workload, 3)} vehicles{batches}, "
-            f"over a target of {percent(self.target_utilization)}, gives {count(self.devices, 'vehicle')}."
+            f"Rule of thumb: a workload of {workload} vehicles{at_batches}, over a target of {target}, gives {fleet}."
         )
-        if self.cost and self.extra_cost:
-            side = "more" if self.extra_cost > 0 else "less"
-            cost, extra = cost_in_words(plant, self.cost), cost_in_words(plant, abs(self.extra_cost))
-            words += f" That costs {cost}: {extra} {side} than the cheapest."
-        yield words
+        if not self.cost or not self.extra_cost:
+            return words
+
+        cost = cost_in_words(plant, self.cost)
+        extra = cost_in_words(plant, abs(self.extra_cost))
+        side = "more" if self.extra_cost > 0 else "less"
+        return f"{words} That costs {cost}: {extra} {side} than the cheapest."
 
 
 def rule_of_thumb(
@@ -56,18 +67,33 @@ def rule_of_thumb(
     options: SolveOptions,
     device_rate: float,
 ) -> RuleOfThumb:
+    """Size the fleet by the rule of thumb, and price it.
+
+    Args:
+        plant: The factory.
+        today: Today's batches. The default is the plant's, or else the smallest.
+        today_lots: Today's lots. The default is the plant's, or else the best for the batches.
+        target: The utilisation to aim at.
+        options: The problem that prices the batches and lots, and the model.
+        device_rate: The cost of one vehicle per time unit.
+    """
     if real_number("target utilization", target) > 1:
         raise InputError(f"target utilization: found {target}; give a share up to 1, such as 0.8 for 80%")
-    target = min(target, plant.fleet.max_utilization)
-    today = _stated_batches(plant) if today is None else today
-    smallest = [plant.allowed_batches(part)[0] for part in plant.parts]
+    network = network_of(plant)
+    target = min(target, network.sole_fleet.limits.max_utilization)
+
+    if today is None:
+        today = _stated_batches(plant)
+    smallest = [allowed[0] for allowed in network.parts.allowed_batches]
     batches = choose_batches(plant, smallest if today is None else today, "today")
     lots = _lots_of_today(plant, batches, today_lots)
     workload = fleet_workload(plant, batches, lots)
     devices = Limits(max_utilization=target).fewest_servers(workload)
+
     priced = Answer("infeasible")
-    if devices <= input_limits.MAX_DEVICES:
-        priced = answer_at(plant, batches, lots, options, devices=devices).plus(device_rate * devices)
+    if devices <= MAX_DEVICES:
+        without_vehicles = answer_at(plant, batches, lots, options.for_fleet(plant, devices))
+        priced = without_vehicles.plus(device_rate * devices)
     return RuleOfThumb(devices, list(batches), workload, target, priced.wip, priced.cost, today=today is not None)
 
 
@@ -83,15 +109,26 @@ def _stated_batches(plant: Plant) -> list[int] | None:
 
 
 def _lots_of_today(plant: Plant, batches: tuple[int, ...], given: Batches | None) -> Sequence[int | None]:
-    """None for a type whose lot of today is not known."""
+    """A lot for each type, of at least one load. It is None where today's lot is not known."""
     if given is not None:
         return choose_lots(plant, batches, given)
-    return [part.today_lot and max(part.today_lot, size) for part, size in zip(plant.parts, batches, strict=True)]
+    lots: list[int | None] = []
+    for part, batch in zip(plant.parts, batches, strict=True):
+        if part.today_lot is None:
+            lots.append(None)
+        else:
+            lots.append(max(part.today_lot, batch))
+    return lots
 
 
 def fleet_workload(plant: Plant, batches: Sequence[int], lots: Sequence[int | None] | None = None) -> float:
     """The mean number of busy vehicles, loaded and empty, as it is usually worked out: first come, first served."""
-    # A lot that is chosen is a whole number of loads, and so makes the same trips whatever its size.
-    known = zip(plant.parts, batches, lots or [None] * len(batches), strict=True)
-    plan = choose_plan(plant, batches, 1, [lot or part.lot or size for part, size, lot in known])
-    return float(ClassicModel(plant.with_dispatch("fcfs"))(plan.batches, plan.devices, plan.lots).fleet_load[0])
+    lots = lots or [None] * len(batches)
+    known_lots = []
+    for part, batch, lot in zip(plant.parts, batches, lots, strict=True):
+        # A lot that is chosen is a whole number of loads, so it makes the same trips as lots of one load.
+        known_lots.append(lot or part.lot or batch)
+    plan = choose_plan(plant, batches, 1, known_lots)
+    model = wip_model(plant.with_dispatch("fcfs"), "classic")
+    measures = measure_plan(model, plan)
+    return float(measures.fleet_load[0])

@@ -1,7 +1,7 @@
 """How the optimum moves with the plant's figures, and what it costs not to follow it."""
 
 import dataclasses
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import pandas as pd
@@ -17,19 +17,22 @@ from tbsmip.solvers.solve_options import SolveOptions
 from tbsmip.studies.planning.factors import FACTORS, choose_factors
 from tbsmip.studies.running.cost_figures import cost_in_words, difference, share_above
 from tbsmip.studies.running.job import Job
-from tbsmip.studies.running.runner import Campaign, Runner
-from tbsmip.studies.running.solve_jobs import Answer, answer, answer_at, solving, unproven
+from tbsmip.studies.running.runner import Runner, StudyRun
+from tbsmip.studies.running.solve_jobs import Answer, answer, answer_at, solve_job, unproven_warnings
 from tbsmip.studies.running.study_arguments import SECONDS_A_SOLVE, several
 from tbsmip.studies.running.table import Conclusion, study_table
 from tbsmip.text import listing, percent
 from tbsmip.wip.models import ModelChoice
 
-_SCALES = (0.5, 0.8, 0.9, 1.0, 1.1, 1.25, 2.0)
+_DEFAULT_SCALES = (0.5, 0.8, 0.9, 1.0, 1.1, 1.25, 2.0)
+# A smaller loss is rounding, so the findings do not say where it arises.
+_NEGLIGIBLE_LOSS = 1e-9
+_MOST_CASES_LISTED = 8
 
 
 @dataclass(frozen=True)
-class _Response:
-    """The optimum of a changed plant, and what the old plan costs there."""
+class _ChangedOptimum:
+    """The optimum of a changed plant, and what the old plan costs there: as it is, and with a new fleet."""
 
     optimum: Answer
     kept_cost: float | None = None
@@ -37,7 +40,9 @@ class _Response:
 
 
 @dataclass(frozen=True)
-class _Row:
+class _SensitivityRow:
+    """The table's columns, as docs/studies.md explains them."""
+
     factor: str
     scale: float
     status: Status
@@ -55,7 +60,20 @@ class _Row:
 
     @property
     def case(self) -> str:
-        return f"{self.factor.replace('_', ' ')} x {self.scale:g}"
+        """The factor and the scale in words, as in "handling time x 1.25"."""
+        factor = self.factor.replace("_", " ")
+        return f"{factor} x {self.scale:g}"
+
+
+@dataclass(frozen=True)
+class _SensitivitySummary:
+    """The problem, and the optimum of the plant as it was given."""
+
+    problem: str
+    counts_vehicles: bool
+    batches: list[int] | None
+    devices: int | None
+    cost: float | None
 
 
 def sensitivity_study(
@@ -97,55 +115,66 @@ def sensitivity_study(
     """
     plant = plant.with_dispatch(dispatch)
     if problem is None:
-        problem = "p3" if plant.costs.device and devices is None else default_problem(plant, devices)
+        can_choose_fleet = plant.costs.device and devices is None
+        problem = "p3" if can_choose_fleet else default_problem(plant, devices)
     objective = objective_of(problem, plant)
     options = SolveOptions(objective, solver, model, devices, common_batch, time_limit=time_limit)
-    multipliers = {real_number("scales", scale) for scale in several("scales", _SCALES if scales is None else scales)}
-    cases = [(factor, scale) for factor in choose_factors(factors, plant, objective) for scale in sorted(multipliers)]
-    with Campaign(runner) as campaign:
-        (old,) = campaign.run([solving(plant, options)])
-        shared = {"old": old, "options": options}
-        responses = campaign.run(
-            [Job(_response, plant, {"factor": factor, "scale": scale} | shared) for factor, scale in cases]
-        )
-    rows = [_row(*case, response, old) for case, response in zip(cases, responses, strict=True)]
-    conclusion = Conclusion(
-        summary={
-            "problem": objective.name,
-            "counts_vehicles": objective.only_counts_devices,
-            "batches": None if old.batches is None else list(old.batches),
-            "devices": old.devices,
-            "cost": old.cost,
-        },
-        findings=list(_findings(plant, objective, old, rows)),
-        warnings=[*unproven(response.optimum for response in responses), *old.warnings],
-    )
-    table = pd.DataFrame(rows).drop(columns=[] if objective.chooses_fleet else ["resized_cost"])
-    return study_table("sensitivity", [plant], table, conclusion, campaign)
+    scales = _choose_scales(scales)
+    factors = choose_factors(factors, plant, objective)
+
+    with StudyRun(runner) as study:
+        old = study.run_one(solve_job(plant, options))
+        jobs = {}
+        for factor in factors:
+            for scale in scales:
+                arguments = {"factor": factor, "scale": scale, "old": old, "options": options}
+                jobs[factor, scale] = Job(_solve_changed, plant, arguments)
+        changes = study.run_by_key(jobs)
+
+    rows = [_row(factor, scale, changed, old) for (factor, scale), changed in changes.items()]
+    table = pd.DataFrame(rows)
+    if not objective.chooses_fleet:
+        table = table.drop(columns="resized_cost")
+    warnings = unproven_warnings(changed.optimum for changed in changes.values())
+    warnings += old.warnings
+    conclusion = Conclusion(_summary(objective, old), _findings(plant, objective, old, rows), warnings)
+    return study_table("sensitivity", [plant], table, conclusion, study)
 
 
-def _response(plant: Plant, factor: str, scale: float, old: Answer, options: SolveOptions) -> _Response:
+def _choose_scales(scales: float | Iterable[float] | None) -> list[float]:
+    """The checked multipliers in rising order, each once."""
+    if scales is None:
+        scales = _DEFAULT_SCALES
+    checked = {real_number("scales", scale) for scale in several("scales", scales)}
+    return sorted(checked)
+
+
+def _solve_changed(plant: Plant, factor: str, scale: float, old: Answer, options: SolveOptions) -> _ChangedOptimum:
+    """Multiply one factor and solve again. Then price the `old` optimum in the changed plant."""
     assert isinstance(options.problem, Objective)
     try:
-        changed, objective = FACTORS[factor].plant(plant, scale), FACTORS[factor].objective(options.problem, scale)
+        changed = FACTORS[factor].scaled_plant(plant, scale)
+        objective = FACTORS[factor].scaled_objective(options.problem, scale)
     except InputError as error:
         raise InputError(f"scales: {factor} times {scale:g} is out of range ({error.problems[0]})") from None
     options = dataclasses.replace(options, problem=objective)
     optimum = answer(changed, options)
     if old.batches is None or old.devices is None:
-        return _Response(optimum)
-    kept = answer_at(changed, old.batches, old.lots, options, problem=objective.for_given_fleet(), devices=old.devices)
+        return _ChangedOptimum(optimum)
+
+    # Not `for_fleet`: it would add P1's costs to an objective that only counts vehicles.
+    with_old_fleet = dataclasses.replace(options, problem=objective.for_given_fleet(), devices=old.devices)
+    kept = answer_at(changed, old.batches, old.lots, with_old_fleet)
     if objective.device is None:
-        return _Response(optimum, kept.cost)
+        return _ChangedOptimum(optimum, kept.cost)
+    kept = kept.plus(objective.device * old.devices)
     resized = answer_at(changed, old.batches, old.lots, options)
-    return _Response(optimum, kept.plus(objective.device * old.devices).cost, resized.cost)
+    return _ChangedOptimum(optimum, kept.cost, resized.cost)
 
 
-def _row(factor: str, scale: float, response: _Response, old: Answer) -> _Row:
-    new, types_moved = response.optimum, None
-    if new.batches is not None and old.batches is not None:
-        types_moved = sum(size != old_size for size, old_size in zip(new.batches, old.batches, strict=True))
-    return _Row(
+def _row(factor: str, scale: float, changed: _ChangedOptimum, old: Answer) -> _SensitivityRow:
+    new = changed.optimum
+    return _SensitivityRow(
         factor=factor,
         scale=scale,
         status=new.status,
@@ -155,25 +184,60 @@ def _row(factor: str, scale: float, response: _Response, old: Answer) -> _Row:
         wip=new.wip,
         utilization=new.utilization,
         cost=new.cost,
-        types_moved=types_moved,
-        kept_cost=response.kept_cost,
-        resized_cost=response.resized_cost,
-        extra_cost=difference(response.kept_cost, new.cost),
-        loss=share_above(response.kept_cost, new.cost),
+        types_moved=_types_moved(old, new),
+        kept_cost=changed.kept_cost,
+        resized_cost=changed.resized_cost,
+        extra_cost=difference(changed.kept_cost, new.cost),
+        loss=share_above(changed.kept_cost, new.cost),
     )
 
 
-def _findings(plant: Plant, objective: Objective, old: Answer, rows: list[_Row]) -> Iterator[str]:
+def _types_moved(old: Answer, new: Answer) -> int | None:
+    if old.batches is None or new.batches is None:
+        return None
+    pairs = zip(old.batches, new.batches, strict=True)
+    return sum(before != after for before, after in pairs)
+
+
+def _summary(objective: Objective, old: Answer) -> _SensitivitySummary:
+    batches = None if old.batches is None else list(old.batches)
+    return _SensitivitySummary(objective.name, objective.only_counts_devices, batches, old.devices, old.cost)
+
+
+def _findings(plant: Plant, objective: Objective, old: Answer, rows: list[_SensitivityRow]) -> list[str]:
     if old.cost is None:
-        yield from (f"As given, the plant has no answer: {reason}." for reason in old.reasons)
-        return
-    cost = "" if objective.only_counts_devices else f", at a cost of {cost_in_words(plant, old.cost)}"
-    yield f"As given: {old.in_words()}{cost}."
-    if losses := {row.case: row.loss for row in rows if row.loss is not None}:
-        worst = max(losses, key=losses.__getitem__)
-        where = f", at {worst}" if losses[worst] > 1e-9 else ""
-        yield f"Where that plan stays feasible, keeping it loses at most {percent(losses[worst])}{where}."
-    if broken := [row.case for row in rows if row.cost is not None and row.kept_cost is None]:
-        yield f"It must change at {listing(broken, 8, ', ')}."
-    if hopeless := [row.case for row in rows if row.status == "infeasible"]:
-        yield f"No plan is feasible at {listing(hopeless, 8, ', ')}."
+        return [f"As given, the plant has no answer: {reason}." for reason in old.reasons]
+
+    as_given = old.in_words()
+    if not objective.only_counts_devices:
+        as_given += f", at a cost of {cost_in_words(plant, old.cost)}"
+    return [f"As given: {as_given}.", *_on_the_worst_loss(rows), *_on_feasibility(rows)]
+
+
+def _on_the_worst_loss(rows: list[_SensitivityRow]) -> list[str]:
+    losses = {row.case: row.loss for row in rows if row.loss is not None}
+    if not losses:
+        return []
+    worst_case = max(losses, key=lambda case: losses[case])
+    loss = losses[worst_case]
+    where = f", at {worst_case}" if loss > _NEGLIGIBLE_LOSS else ""
+    return [f"Where that plan stays feasible, keeping it loses at most {percent(loss)}{where}."]
+
+
+def _on_feasibility(rows: list[_SensitivityRow]) -> list[str]:
+    need_a_new_plan = []
+    have_no_plan = []
+    for row in rows:
+        if row.cost is not None and row.kept_cost is None:
+            need_a_new_plan.append(row.case)
+        if row.status == "infeasible":
+            have_no_plan.append(row.case)
+
+    findings = []
+    if need_a_new_plan:
+        cases = listing(need_a_new_plan, _MOST_CASES_LISTED, ", ")
+        findings.append(f"It must change at {cases}.")
+    if have_no_plan:
+        cases = listing(have_no_plan, _MOST_CASES_LISTED, ", ")
+        findings.append(f"No plan is feasible at {cases}.")
+    return findings

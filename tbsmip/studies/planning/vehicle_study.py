@@ -1,7 +1,6 @@
 """Each vehicle type on offer, with its own best fleet and batches."""
 
 import dataclasses
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import pandas as pd
@@ -17,16 +16,20 @@ from tbsmip.solvers.search import Solver
 from tbsmip.solvers.solve_options import SolveOptions
 from tbsmip.studies.running.cost_figures import cost_in_words, difference
 from tbsmip.studies.running.job import Job
-from tbsmip.studies.running.runner import Campaign, Runner
-from tbsmip.studies.running.solve_jobs import Answer, answer, unproven
+from tbsmip.studies.running.runner import Runner, StudyRun
+from tbsmip.studies.running.solve_jobs import Answer, answer, unproven_warnings
 from tbsmip.studies.running.study_arguments import SECONDS_A_SOLVE
 from tbsmip.studies.running.table import Conclusion, study_table
 from tbsmip.text import count, listing
 from tbsmip.wip.models import ModelChoice
 
+_MOST_TYPES_LISTED = 5
+
 
 @dataclass(frozen=True)
-class _Row:
+class _VehicleTypeRow:
+    """The table's columns, as docs/studies.md explains them."""
+
     vehicle_type: str
     dispatch: str
     status: Status
@@ -42,6 +45,13 @@ class _Row:
     cost: float | None
     extra_cost: float | None
     cheapest: bool
+
+
+@dataclass(frozen=True)
+class _VehicleSummary:
+    problem: str
+    counts_vehicles: bool
+    cheapest: str | None
 
 
 def vehicle_study(
@@ -79,44 +89,53 @@ def vehicle_study(
     if not offers:
         raise MissingFromPlant('"vehicle_types" is missing; list each offer with its name, speed and device cost')
     plant = plant.with_dispatch(dispatch)
-    unpriced = [quote(offer.name) for offer in offers if offer.device is None and plant.costs.device is None]
-    chosen = problem or ("fleet" if unpriced else "p3")
-    objectives = [_objective(plant, offer, chosen) for offer in offers]
-    options = SolveOptions(None, solver, model, None, common_batch, time_limit=time_limit, dispatch=dispatch)
-    jobs = [
-        Job(_answer_for, plant, {"name": offer.name, "options": dataclasses.replace(options, problem=objective)})
-        for offer, objective in zip(offers, objectives, strict=True)
-    ]
-    with Campaign(runner) as campaign:
-        answers = campaign.run(jobs)
-    least = min((solved.cost for solved in answers if solved.cost is not None), default=None)
-    offered = zip(offers, objectives, answers, strict=True)
-    rows = [_row(plant, offer, objective, solved, least, dispatch) for offer, objective, solved in offered]
-    winners = [(row, solved) for row, solved in zip(rows, answers, strict=True) if row.cheapest]
-    warnings = [*unproven(answers), *(winners[0][1].warnings if winners else ())]
+    unpriced = _unpriced_types(plant)
+    default_problem = "fleet" if unpriced else "p3"
+    objectives = {offer.name: _objective(plant, offer, problem or default_problem) for offer in offers}
+
+    jobs = {}
+    for name, objective in objectives.items():
+        options = SolveOptions(objective, solver, model, None, common_batch, time_limit=time_limit, dispatch=dispatch)
+        jobs[name] = Job(_solve_with_type, plant, {"name": name, "options": options})
+    with StudyRun(runner) as study:
+        answers = study.run_by_key(jobs)
+
+    costs = [solved.cost for solved in answers.values() if solved.cost is not None]
+    least_cost = min(costs, default=None)
+    rows = []
+    for offer in offers:
+        rows.append(_row(plant, offer, objectives[offer.name], answers[offer.name], least_cost, dispatch))
+
+    conclusion = _conclusion(plant, objectives[offers[0].name], rows, answers)
     if problem is None and 0 < len(unpriced) < len(offers):
-        warnings.append(f'vehicle type {listing(unpriced, 5, ", ")} has no "device" cost, so vehicles are only counted')
-    summary = {
-        "problem": objectives[0].name,
-        "counts_vehicles": objectives[0].only_counts_devices,
-        "cheapest": winners[0][0].vehicle_type if winners else None,
-    }
-    conclusion = Conclusion(summary, list(_findings(plant, rows, answers)), warnings)
-    return study_table("vehicles", [plant], pd.DataFrame(rows), conclusion, campaign)
+        names = listing(unpriced, _MOST_TYPES_LISTED, ", ")
+        conclusion.warnings.append(f'vehicle type {names} has no "device" cost, so vehicles are only counted')
+    return study_table("vehicles", [plant], pd.DataFrame(rows), conclusion, study)
+
+
+def _unpriced_types(plant: Plant) -> list[str]:
+    """The quoted names of the types that have no running cost, neither their own nor the plant's."""
+    if plant.costs.device is not None:
+        return []
+    return [quote(offer.name) for offer in plant.vehicle_types if offer.device is None]
 
 
 def _objective(plant: Plant, offer: VehicleType, problem: str | Objective) -> Objective:
-    priced = plant if offer.device is None else plant.replace(costs={"device": offer.device})
-    objective = objective_of(problem, priced)
+    """The problem with the first rate for a vehicle that there is: the type's, the objective's or the plant's."""
+    priced_plant = plant
+    if offer.device is not None:
+        priced_plant = plant.replace(costs={"device": offer.device})
+    objective = objective_of(problem, priced_plant)
     if objective.only_counts_devices and isinstance(problem, str):
         return objective
-    rate = next((rate for rate in (offer.device, objective.device, plant.costs.device) if rate is not None), None)
-    if rate is None:
-        raise MissingFromPlant(f'vehicle type {quote(offer.name)}: "device" is missing; add it, or use problem fleet')
-    return dataclasses.replace(objective, device=rate)
+
+    for rate in (offer.device, objective.device, plant.costs.device):
+        if rate is not None:
+            return dataclasses.replace(objective, device=rate)
+    raise MissingFromPlant(f'vehicle type {quote(offer.name)}: "device" is missing; add it, or use problem fleet')
 
 
-def _answer_for(plant: Plant, name: str, options: SolveOptions) -> Answer:
+def _solve_with_type(plant: Plant, name: str, options: SolveOptions) -> Answer:
     try:
         equipped = plant.with_vehicle_type(name)
     except InputError as error:  # It cannot lift some part, which is no reason to give up on the others.
@@ -125,14 +144,18 @@ def _answer_for(plant: Plant, name: str, options: SolveOptions) -> Answer:
 
 
 def _row(
-    plant: Plant, offer: VehicleType, objective: Objective, solved: Answer, least: float | None, dispatch: str | None
-) -> _Row:
-    def whole_fleet(per_vehicle: float | None) -> float | None:
-        return None if per_vehicle is None or solved.devices is None else per_vehicle * solved.devices
-
-    device_cost = None if objective.only_counts_devices else whole_fleet(objective.device)
+    plant: Plant,
+    offer: VehicleType,
+    objective: Objective,
+    solved: Answer,
+    least_cost: float | None,
+    dispatch: str | None,
+) -> _VehicleTypeRow:
     has_own_rule = dispatch is None and "dispatch" in offer.model_fields_set
-    return _Row(
+    unit_price = plant.costs.device_price if offer.device_price is None else offer.device_price
+    device_rate = None if objective.only_counts_devices else objective.device
+    device_cost = _for_whole_fleet(device_rate, solved.devices)
+    return _VehicleTypeRow(
         vehicle_type=offer.name,
         dispatch=offer.dispatch if has_own_rule else plant.fleet.dispatch,
         status=solved.status,
@@ -142,24 +165,48 @@ def _row(
         wip=solved.wip,
         utilization=solved.utilization,
         pickup_wait=solved.pickup_wait,
-        price=whole_fleet(plant.costs.device_price if offer.device_price is None else offer.device_price),
+        price=_for_whole_fleet(unit_price, solved.devices),
         wip_cost=difference(solved.cost, device_cost),
         device_cost=device_cost,
         cost=solved.cost,
-        extra_cost=difference(solved.cost, least),
-        cheapest=least is not None and solved.cost == least,
+        extra_cost=difference(solved.cost, least_cost),
+        cheapest=least_cost is not None and solved.cost == least_cost,
     )
 
 
-def _findings(plant: Plant, rows: list[_Row], answers: list[Answer]) -> Iterator[str]:
-    ranked = sorted(zip(rows, answers, strict=True), key=lambda pair: (pair[0].cost is None, pair[0].cost))
-    for row, solved in ranked:
-        name, fleet = quote(row.vehicle_type), count(row.devices or 0, "vehicle")
-        if row.cost is None:
-            yield from (f"{name} will not do: {reason}." for reason in solved.reasons[:1])
-        elif row.device_cost is None:
-            yield f"{name} needs {fleet} under {row.dispatch}."
-        elif row.extra_cost:
-            yield f"{name}, with {fleet}, costs {cost_in_words(plant, row.extra_cost)} more."
-        else:
-            yield f"Cheapest: {name}, {solved.in_words()}, at a cost of {cost_in_words(plant, row.cost)}."
+def _for_whole_fleet(per_vehicle: float | None, devices: int | None) -> float | None:
+    if per_vehicle is None or devices is None:
+        return None
+    return per_vehicle * devices
+
+
+def _conclusion(
+    plant: Plant, objective: Objective, rows: list[_VehicleTypeRow], answers: dict[str, Answer]
+) -> Conclusion:
+    """The findings run from the cheapest type to the dearest, and end with those that will not do."""
+    winners = [row.vehicle_type for row in rows if row.cheapest]
+    cheapest = winners[0] if winners else None
+    warnings = unproven_warnings(answers.values())
+    if cheapest is not None:
+        warnings += answers[cheapest].warnings
+
+    findings = []
+    for row in sorted(rows, key=lambda row: (row.cost is None, row.cost)):
+        findings += _on_one_type(plant, row, answers[row.vehicle_type])
+    summary = _VehicleSummary(objective.name, objective.only_counts_devices, cheapest)
+    return Conclusion(summary, findings, warnings)
+
+
+def _on_one_type(plant: Plant, row: _VehicleTypeRow, solved: Answer) -> list[str]:
+    name = quote(row.vehicle_type)
+    if row.cost is None:
+        return [f"{name} will not do: {reason}." for reason in solved.reasons[:1]]
+
+    fleet = count(row.devices or 0, "vehicle")
+    if row.device_cost is None:
+        return [f"{name} needs {fleet} under {row.dispatch}."]
+    if row.extra_cost:
+        extra_cost = cost_in_words(plant, row.extra_cost)
+        return [f"{name}, with {fleet}, costs {extra_cost} more."]
+    cost = cost_in_words(plant, row.cost)
+    return [f"Cheapest: {name}, {solved.in_words()}, at a cost of {cost}."]

@@ -3,7 +3,8 @@
 import dataclasses
 import importlib.util
 import itertools
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
+from dataclasses import dataclass
 
 import pandas as pd
 
@@ -13,15 +14,22 @@ from tbsmip.plant.plant import Plant
 from tbsmip.solvers.mip.form_trial import FormTrial, run_trial
 from tbsmip.solvers.mip.models.form import DELAYS, ENCODINGS, Form, form_of
 from tbsmip.solvers.solve_options import SolveOptions
-from tbsmip.studies.research.reference_optima import case_of, references
+from tbsmip.studies.research.reference_optima import choose_cases, problem_names, reference_answers
 from tbsmip.studies.running.job import Job
-from tbsmip.studies.running.runner import Campaign, Runner
+from tbsmip.studies.running.runner import Runner, StudyRun
 from tbsmip.studies.running.solve_jobs import Answer
 from tbsmip.studies.running.study_arguments import SECONDS_A_SOLVE, by_label, several
 from tbsmip.studies.running.table import Conclusion, study_table
 from tbsmip.text import count, listing, number
 
-_FORMS = (*(Form(delay) for delay in DELAYS), *(Form(encoding=encoding) for encoding in ENCODINGS[1:]))
+_SIZE_COLUMNS = ("variables", "integers", "constraints", "nonzeros")
+_MOST_PLANTS_LISTED = 5
+
+
+@dataclass(frozen=True)
+class _FormulationSummary:
+    problem: str
+    time_limit: float | None
 
 
 def formulation_study(
@@ -56,49 +64,95 @@ def formulation_study(
         InputError: If an argument is wrong, or the MIP does not apply.
     """
     options = SolveOptions(problem, None, "classic", devices, common_batch, time_limit=time_limit)
-    listed = [case_of(source, options, None) for source in several("plants", plants)]
-    cases = by_label((case.plant.name or "Plant", case) for case in listed)
-    chosen = map(form_of, several("formulations", _FORMS if formulations is None else formulations))
-    forms = by_label((form.name, form) for form in chosen)
-    if backends is None:
-        backends = ["cbc", "highs"] if importlib.util.find_spec("highspy") else ["cbc"]
-    keys = list(itertools.product(cases, forms, several("backends", backends)))
-    jobs = [
-        Job(run_trial, cases[name].plant, {"options": cases[name].options, "form": forms[form], "backend": backend})
-        for name, form, backend in keys
-    ]
-    with Campaign(runner) as campaign:
-        trials, best = campaign.run(jobs), references(cases, campaign)
+    cases = choose_cases(plants, options)
+    forms = _choose_forms(formulations)
+    backends = _choose_backends(backends)
 
-    rows = [_row(name, form, trial, best[name]) for (name, form, _), trial in zip(keys, trials, strict=True)]
-    table = pd.DataFrame(rows).astype(
-        dict.fromkeys(("variables", "integers", "constraints", "nonzeros", "nodes"), "Int64")
-    )
-    summary = {"problem": ", ".join(sorted({case.problem_name for case in listed})), "time_limit": options.time_limit}
-    unproven = [name for name, answer in best.items() if not answer.is_proven]
-    warnings = [f"the best cost of {listing(unproven, 5, ', ')} is not proven, so its gaps may be low"] * bool(unproven)
-    conclusion = Conclusion(summary, list(_findings(table)), warnings)
-    return study_table("formulations", [case.plant for case in listed], table, conclusion, campaign)
+    names = []
+    jobs = []
+    for plant, form, backend in itertools.product(cases, forms, backends):
+        case = cases[plant]
+        arguments = {"options": case.options, "form": forms[form], "backend": backend}
+        names.append((plant, form))
+        jobs.append(Job(run_trial, case.plant, arguments))
+    with StudyRun(runner) as study:
+        trials = study.run(jobs)
+        references = reference_answers(cases, study)
+
+    rows = []
+    for (plant, form), trial in zip(names, trials, strict=True):
+        rows.append(_row(plant, form, trial, references[plant]))
+    table = pd.DataFrame(rows)
+    for column in (*_SIZE_COLUMNS, "nodes"):
+        table[column] = table[column].astype("Int64")  # Counts stay whole even where some are missing.
+
+    summary = _FormulationSummary(problem_names(cases), options.time_limit)
+    conclusion = Conclusion(summary, _findings(table), _on_the_unproven(references))
+    studied = [case.plant for case in cases.values()]
+    return study_table("formulations", studied, table, conclusion, study)
 
 
-def _row(plant: str, formulation: str, trial: FormTrial, best: Answer) -> dict[str, object]:
+def _choose_forms(formulations: str | Form | Iterable[str | Form] | None) -> dict[str, Form]:
+    if formulations is None:
+        of_the_delay = [Form(delay) for delay in DELAYS]
+        # The first encoding is the default, which the forms of the delay have already.
+        of_the_sizes = [Form(encoding=encoding) for encoding in ENCODINGS[1:]]
+        formulations = of_the_delay + of_the_sizes
+    listed: list[str | Form] = several("formulations", formulations)
+    forms = [form_of(choice) for choice in listed]
+    return by_label((form.name, form) for form in forms)
+
+
+def _choose_backends(backends: str | Iterable[str] | None) -> list[str]:
+    if backends is not None:
+        return several("backends", backends)
+    if importlib.util.find_spec("highspy"):
+        return ["cbc", "highs"]
+    return ["cbc"]
+
+
+def _row(plant: str, formulation: str, trial: FormTrial, reference: Answer) -> dict[str, object]:
+    """The trial's fields, with the backend and the model's size first, and then the two gaps."""
     figures = dataclasses.asdict(trial)
-    size = {key: figures.pop(key) for key in ("backend", "variables", "integers", "constraints", "nonzeros")}
-    gaps = {"lp_gap": _gap(trial.surrogate_objective, trial.lp_bound), "true_gap": _gap(trial.objective, best.cost)}
-    return {"plant": plant, "formulation": formulation, **size, **figures, **gaps}
+    row: dict[str, object] = {"plant": plant, "formulation": formulation}
+    for column in ("backend", *_SIZE_COLUMNS):
+        row[column] = figures.pop(column)
+    row.update(figures)
+    row["lp_gap"] = _gap(trial.surrogate_objective, trial.lp_bound)
+    row["true_gap"] = _gap(trial.objective, reference.cost)
+    return row
 
 
 def _gap(upper: float | None, lower: float | None) -> float | None:
-    return None if upper is None or not lower else (upper - lower) / abs(lower)
+    """How far `upper` lies above `lower`, as a share of its size. A relaxation's bound may be negative."""
+    if upper is None or not lower:
+        return None
+    return (upper - lower) / abs(lower)
 
 
-def _findings(table: pd.DataFrame) -> Iterator[str]:
-    for backend, own in table.groupby("backend", sort=False):
-        forms = own.groupby("formulation", sort=False)
-        seconds = forms["seconds"].sum()[forms["objective"].count() == forms.size()]
-        if len(seconds):
-            gap = forms["true_gap"].max()[str(seconds.idxmin())]
-            yield (
-                f"On {backend}, {seconds.idxmin()} was the quickest of those that answered: {number(seconds.min(), 2)} "
-                f"s for {count(own['plant'].nunique(), 'plant')}, with a worst true gap of {gap:z.3%}."
-            )
+def _findings(table: pd.DataFrame) -> list[str]:
+    """For each backend, the quickest of the formulations that answered on every plant."""
+    findings = []
+    for backend, rows in table.groupby("backend", sort=False):
+        by_form = rows.groupby("formulation", sort=False)
+        always_answered = by_form["objective"].count() == by_form.size()
+        total_seconds = by_form["seconds"].sum()[always_answered]
+        if total_seconds.empty:
+            continue
+        quickest = str(total_seconds.idxmin())
+        seconds = number(total_seconds.min(), 2)
+        plants = count(rows["plant"].nunique(), "plant")
+        worst_gap = by_form["true_gap"].max()[quickest]
+        findings.append(
+            f"On {backend}, {quickest} was the quickest of those that answered: "
+            f"{seconds} s for {plants}, with a worst true gap of {worst_gap:z.3%}."
+        )
+    return findings
+
+
+def _on_the_unproven(references: dict[str, Answer]) -> list[str]:
+    unproven = [plant for plant, reference in references.items() if not reference.is_proven]
+    if not unproven:
+        return []
+    plants = listing(unproven, _MOST_PLANTS_LISTED, ", ")
+    return [f"the best cost of {plants} is not proven, so its gaps may be low"]

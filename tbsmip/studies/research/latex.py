@@ -2,20 +2,35 @@
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import pandas as pd
 
+from tbsmip.studies.research.grading import Scores
 from tbsmip.studies.research.paired_tests import SIGNIFICANT
 from tbsmip.studies.research.profiles import measured_by
 from tbsmip.text import count, number, printable
 
+# A floating table cannot break across pages, so a longer one is split.
 _ROWS_A_PAGE = 36
-_ESCAPES = str.maketrans(
-    {character: f"\\{character}" for character in "&%$#_{}"}
-    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"}
-    | {"<": r"\textless{}", ">": r"\textgreater{}", "[": "{[}", "]": "{]}", "*": "{*}"}
-)
+_GAP_DECIMALS = 3
+_RATE_DECIMALS = 1
+_EFFORT_DIGITS = 2
+_COST_DIGITS = 6
+_MISSING = "--"
+
+_ESCAPES = {character: f"\\{character}" for character in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "|": r"\textbar{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    # At the start of a row, these would be read as options of the line break before it.
+    "[": "{[}",
+    "]": "{]}",
+    "*": "{*}",
+}
 
 
 def latex_table(table: pd.DataFrame) -> str:
@@ -30,71 +45,136 @@ def latex_table(table: pd.DataFrame) -> str:
     Raises:
         InputError: If the table is another study's.
     """
-    return "\n".join([r"% Needs \usepackage{booktabs}.", *_by_solver(table), "", *_by_plant(table), ""])
+    lines = [r"% Needs \usepackage{booktabs}.", *_table_by_solver(table), "", *_tables_by_plant(table)]
+    return "\n".join(lines) + "\n"
 
 
-def _by_solver(table: pd.DataFrame) -> Iterator[str]:
+def _table_by_solver(table: pd.DataFrame) -> list[str]:
     effort, target = measured_by(table, None, None)
-    summary = table.attrs["summary"]
-    limit, evaluations = summary["time_limit"], summary["evaluations"]
-    budget = "no limit" if limit is None else f"{limit:g}~s"
-    if evaluations is not None:
-        budget = count(evaluations, "evaluation")
-    caption = (
-        f"Solvers on {_text(table.attrs['plant'])}, with {count(len(summary['seeds']), 'seed')} and {budget} a run. "
-        f"Gaps are to the {'proven optimum' if table['proven'].all() else 'best known cost'}, over the runs with an "
-        f"answer. The target is a gap of {100 * target:g}\\%; a dash means that at most half of the runs reached it."
-    )
+    columns = ["Solver", "Answered", r"Hits (\%)", "Median", "Mean", "Worst", r"Reached (\%)", effort.capitalize()]
     header = [
         r"& & & \multicolumn{3}{c}{Gap (\%)} & \multicolumn{2}{c}{Target} \\",
         r"\cmidrule(lr){4-6} \cmidrule(l){7-8}",
-        _line(["Solver", "Answered", r"Hits (\%)", "Median", "Mean", "Worst", r"Reached (\%)", effort.capitalize()]),
+        _line(columns),
     ]
     rows = []
-    for solver, scores in summary["solvers"].items():
-        gaps = [_percent(scores[f"{kind}_gap"], 3) for kind in ("median", "mean", "worst")]
-        spent = scores[f"{effort}_to_target"]
-        reached = [_percent(scores["target_rate"], 1), "--" if spent is None else number(spent, 2)]
-        answered = f"{scores['answered']}/{scores['runs']}"
-        rows.append(_line([_text(solver), answered, _percent(scores["hit_rate"], 1), *gaps, *reached]))
-    return _float(caption, "solvers", 8, header, rows)
+    for solver, figures in table.attrs["summary"]["solvers"].items():
+        rows.append(_solver_line(solver, Scores(**figures), effort))
+    caption = _caption_by_solver(table, target)
+    return _floating_table(caption, "solvers", len(columns), header, rows)
 
 
-def _by_plant(table: pd.DataFrame) -> Iterator[str]:
+def _caption_by_solver(table: pd.DataFrame, target: float) -> str:
+    summary = table.attrs["summary"]
+    plants = _escaped(table.attrs["plant"])
+    seeds = count(len(summary["seeds"]), "seed")
+    budget = _budget(summary["time_limit"], summary["evaluations"])
+    reference = "proven optimum" if table["proven"].all() else "best known cost"
+    return (
+        f"Solvers on {plants}, with {seeds} and {budget} a run. "
+        f"Gaps are to the {reference}, over the runs with an answer. "
+        f"The target is a gap of {100 * target:g}\\%; a dash means that at most half of the runs reached it."
+    )
+
+
+def _budget(time_limit: float | None, evaluations: int | None) -> str:
+    if evaluations is not None:
+        return count(evaluations, "evaluation")
+    if time_limit is not None:
+        return f"{time_limit:g}~s"
+    return "no limit"
+
+
+def _solver_line(solver: str, scores: Scores, effort: str) -> str:
+    spent = scores.seconds_to_target if effort == "seconds" else scores.evaluations_to_target
+    cells = [
+        _escaped(solver),
+        f"{scores.answered}/{scores.runs}",
+        _percent(scores.hit_rate, _RATE_DECIMALS),
+        _percent(scores.median_gap, _GAP_DECIMALS),
+        _percent(scores.mean_gap, _GAP_DECIMALS),
+        _percent(scores.worst_gap, _GAP_DECIMALS),
+        _percent(scores.target_rate, _RATE_DECIMALS),
+        _MISSING if spent is None else number(spent, _EFFORT_DIGITS),
+    ]
+    return _line(cells)
+
+
+def _tables_by_plant(table: pd.DataFrame) -> list[str]:
     caption = (
         r"Mean gap (\%) by plant, with the least in bold. $\dagger$: worse than the leader across the seeds, by "
         f"Wilcoxon's signed-rank test with Holm's correction, at the {100 * SIGNIFICANT:g}\\% level. "
         r"$\ddagger$: some runs found no answer. $\ast$: not proven optimal."
     )
-    solvers, rows = list(table["solver"].unique()), []
-    for plant, group in table.groupby("plant", sort=False):
-        records = group.to_dict("records")
-        least = _percent(group["mean_gap"].where(group["answered"] == group["runs"]).min(), 3)
-        cells = []
-        for row in records:
-            gap = _percent(row["mean_gap"], 3)
-            is_complete = row["answered"] == row["runs"]
-            marks = r"\dagger" * (row["p_value"] < SIGNIFICANT) + r"\ddagger" * (not is_complete)
-            cells.append(_marked(rf"\textbf{{{gap}}}" if gap == least and is_complete else gap, marks))
-        optimum = _marked(number(records[0]["optimum"], 6), "" if records[0]["proven"] else r"\ast")
-        rows.append(_line([_text(str(plant)), optimum, *cells]))
-    header = [_line(["Plant", "Best known", *map(_stacked, solvers)])]
-    yield from _float(caption, "gaps", 2 + len(solvers), header, rows[:_ROWS_A_PAGE])
-    for page, first in enumerate(range(_ROWS_A_PAGE, len(rows), _ROWS_A_PAGE), start=2):
-        continued = r"Table~\ref{tab:gaps}, continued."
-        yield from _float(continued, f"gaps-{page}", 2 + len(solvers), header, rows[first : first + _ROWS_A_PAGE])
+    solvers = [_stacked(solver) for solver in table["solver"].unique()]
+    columns = ["Plant", "Best known", *solvers]
+    header = [_line(columns)]
+    by_plant = table.groupby("plant", sort=False)
+    rows = [_plant_line(str(plant), own_rows) for plant, own_rows in by_plant]
+
+    lines = _floating_table(caption, "gaps", len(columns), header, rows[:_ROWS_A_PAGE])
+    continued = r"Table~\ref{tab:gaps}, continued."
+    later_starts = range(_ROWS_A_PAGE, len(rows), _ROWS_A_PAGE)
+    for page, start in enumerate(later_starts, start=2):
+        on_this_page = rows[start : start + _ROWS_A_PAGE]
+        lines += _floating_table(continued, f"gaps-{page}", len(columns), header, on_this_page)
+    return lines
+
+
+def _plant_line(plant: str, rows: pd.DataFrame) -> str:
+    """A plant's best known cost, and each solver's mean gap. Only a solver that always answered can be in bold."""
+    records = rows.to_dict("records")
+    optimum = number(records[0]["optimum"], _COST_DIGITS)
+    if not records[0]["proven"]:
+        optimum = _marked(optimum, r"\ast")
+    always_answered = rows["answered"] == rows["runs"]
+    least_gap = rows["mean_gap"].where(always_answered).min()
+
+    cells = [_escaped(plant), optimum]
+    for record, is_complete in zip(records, always_answered, strict=True):
+        cells.append(_gap_cell(record["mean_gap"], least_gap, record["p_value"], is_complete))
+    return _line(cells)
+
+
+def _gap_cell(gap: float, least_gap: float, p_value: float, is_complete: bool) -> str:
+    figure = _percent(gap, _GAP_DECIMALS)
+    # Gaps are compared as they are printed, so that equal figures look equal.
+    if is_complete and figure == _percent(least_gap, _GAP_DECIMALS):
+        figure = rf"\textbf{{{figure}}}"
+    marks = ""
+    if p_value < SIGNIFICANT:
+        marks += r"\dagger"
+    if not is_complete:
+        marks += r"\ddagger"
+    return _marked(figure, marks)
 
 
 def _stacked(name: str) -> str:
     """A long name on several lines, so that five solvers fit the width of a page."""
     words = re.split(r"(?<=[-_: ])", name)
-    return _text(name) if len(words) == 1 else r"\shortstack[r]{" + r"\\".join(map(_text, words)) + "}"
+    if len(words) == 1:
+        return _escaped(name)
+    lines = r"\\".join(_escaped(word) for word in words)
+    return rf"\shortstack[r]{{{lines}}}"
 
 
-def _float(caption: str, label: str, columns: int, header: list[str], rows: list[str]) -> Iterator[str]:
-    yield from (r"\begin{table}", r"\centering", r"\footnotesize", rf"\caption{{{caption}}}", rf"\label{{tab:{label}}}")
-    yield from (rf"\begin{{tabular}}{{l{'r' * (columns - 1)}}}", r"\toprule", *header, r"\midrule", *rows)
-    yield from (r"\bottomrule", r"\end{tabular}", r"\end{table}")
+def _floating_table(caption: str, label: str, columns: int, header: list[str], rows: list[str]) -> list[str]:
+    alignment = "l" + "r" * (columns - 1)
+    return [
+        r"\begin{table}",
+        r"\centering",
+        r"\footnotesize",
+        rf"\caption{{{caption}}}",
+        rf"\label{{tab:{label}}}",
+        rf"\begin{{tabular}}{{{alignment}}}",
+        r"\toprule",
+        *header,
+        r"\midrule",
+        *rows,
+        r"\bottomrule",
+        r"\end{tabular}",
+        r"\end{table}",
+    ]
 
 
 def _line(cells: Sequence[str]) -> str:
@@ -102,13 +182,17 @@ def _line(cells: Sequence[str]) -> str:
 
 
 def _marked(figure: str, marks: str) -> str:
-    """The marks take no width, so that the digits stay aligned."""
-    return rf"{figure}\rlap{{$^{{{marks}}}$}}" if marks else figure
+    """A figure with marks above the line. They take no width, so that the digits stay aligned."""
+    if not marks:
+        return figure
+    return rf"{figure}\rlap{{$^{{{marks}}}$}}"
 
 
 def _percent(share: float | None, decimals: int) -> str:
-    return "--" if share is None or math.isnan(share) else f"{100 * share:z.{decimals}f}"
+    if share is None or math.isnan(share):
+        return _MISSING
+    return f"{100 * share:z.{decimals}f}"
 
 
-def _text(words: str) -> str:
-    return printable(words).translate(_ESCAPES)
+def _escaped(words: str) -> str:
+    return printable(words).translate(str.maketrans(_ESCAPES))

@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 
 class Utilization(NamedTuple):
+    """A plan's fleet utilisation by the model and by simulation. It is `fitted` if our inputs were fitted to it."""
+
     plant: str
     devices: int
     batches: tuple[int, ...]
@@ -13,21 +15,28 @@ class Utilization(NamedTuple):
 
 
 class Optimum(NamedTuple):
+    """The best batches for a fleet, and their WIP where the report prints it."""
+
     devices: int
     batches: tuple[int, ...]
     wip: float | None = None
 
 
 class Ranked(NamedTuple):
+    """One of the best batch vectors, with its WIP by the model and by simulation."""
+
     batches: tuple[int, ...]
     model: float
     simulated: float
 
 
-FLOW_1, FLOW_2, LAYOUT_3 = "layout1-flow1", "layout1-flow2", "layout3"
+# The shipped plants that hold the report's layouts and flow sets.
+FLOW_1 = "layout1-flow1"
+FLOW_2 = "layout1-flow2"
+LAYOUT_3 = "layout3"
 
-# Layout 1's speeds and handling times were fitted to the three of flow set 1, and to four of the five of flow set 2.
-# Which four is not on record, so the first four stand for them.
+# Layout 1's speeds and handling times were fitted to the three utilisations of flow set 1, and to four of the five of
+# flow set 2. Which four is not on record, so the first four stand for them.
 UTILIZATIONS = (
     Utilization(FLOW_1, 1, (1, 1, 1, 1, 1, 1), 0.8536, 0.8507, fitted=True),
     Utilization(FLOW_1, 1, (1, 1, 1, 1, 1, 5), 0.7150, 0.7130, fitted=True),
@@ -90,10 +99,12 @@ SIMULATED_UTILIZATION_MARGIN = 0.01
 SIMULATED_WIP_MARGIN = 2.0
 
 # On flow set 1, with these fleets, the model's wait in each output queue is within this share of the simulated one.
-OUTPUT_WAIT_FLEETS, OUTPUT_WAIT_SHARE = (1, 2, 4), 0.15
+OUTPUT_WAIT_FLEETS = (1, 2, 4)
+OUTPUT_WAIT_SHARE = 0.15
 
 # The genetic algorithm found the optimum of flow set 2 with these fleets.
 GENETIC_FLEETS = (1, 3, 5)
 
 # Between the ranks by model and by simulation, over the feasible vectors within this radius of the optimum.
-RANK_CORRELATIONS, RANK_RADIUS = {FLOW_2: 0.9432, LAYOUT_3: 0.8932}, 2
+RANK_CORRELATIONS = {FLOW_2: 0.9432, LAYOUT_3: 0.8932}
+RANK_RADIUS = 2

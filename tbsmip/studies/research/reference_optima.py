@@ -1,6 +1,7 @@
-"""What the solvers of a study are held against: the library's best known plan, or a solve of its own."""
+"""The cases of a study, and what their runs are held against: the library's best known cost, or a solve of its own."""
 
 import dataclasses
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from tbsmip.errors import InputError, quote
@@ -12,18 +13,26 @@ from tbsmip.plant.plant import Plant
 from tbsmip.solvers.grid import count_plans
 from tbsmip.solvers.solve_options import SolveOptions
 from tbsmip.studies.running.job import Job
-from tbsmip.studies.running.runner import Campaign
+from tbsmip.studies.running.runner import StudyRun
 from tbsmip.studies.running.solve_jobs import Answer, answer
-from tbsmip.studies.running.study_arguments import SECONDS_A_SOLVE
+from tbsmip.studies.running.study_arguments import SECONDS_A_SOLVE, by_label, several
 
+# Enumeration is tried for a proof up to this many plans. A higher limit proves more optima, and takes longer.
 _MOST_ENUMERATED = 20_000_000
-# A short budget for the solvers must not make their yardstick a poor one.
-_LONGER_THAN_A_RUN = 10
+# The reference solve has this many times a run's time, so that a short budget does not make it a poor one.
+_REFERENCE_TIME_MULTIPLE = 10
 
 
 @dataclass(frozen=True)
 class Case:
-    """A plant with its problem. `known` is the library's answer, if the case is still the library's own."""
+    """A plant with its problem.
+
+    Attributes:
+        plant: The factory, with the study's dispatch rule.
+        options: The problem, the model and the budget.
+        suite: The library's suite that it comes from, if any.
+        known: The library's answer, if the study has changed nothing that it depends on.
+    """
 
     plant: Plant
     options: SolveOptions
@@ -32,49 +41,79 @@ class Case:
 
     @property
     def problem_name(self) -> str:
+        """The name of its objective, or else of its problem's class."""
         problem = self.options.problem or default_problem(self.plant, self.options.devices)
         if isinstance(problem, str | Objective):
             return objective_of(problem, self.plant).name
-        return getattr(problem, "__name__", type(problem).__name__).lower()
+        name = getattr(problem, "__name__", type(problem).__name__)
+        return name.lower()
 
 
-def case_of(source: Plant | Instance, options: SolveOptions, dispatch: str | None) -> Case:
+def choose_cases(
+    plants: Plant | Instance | Iterable[Plant | Instance], options: SolveOptions, dispatch: str | None = None
+) -> dict[str, Case]:
+    """A case for each plant or instance, by the name that the table gives it."""
+    cases = [_case_of(source, options, dispatch) for source in several("plants", plants)]
+    return by_label((case.plant.name or "Plant", case) for case in cases)
+
+
+def problem_names(cases: dict[str, Case]) -> str:
+    """The cases' problems for a summary, as in "p1, p3"."""
+    names = {case.problem_name for case in cases.values()}
+    return ", ".join(sorted(names))
+
+
+def _case_of(source: object, options: SolveOptions, dispatch: str | None) -> Case:
     if isinstance(source, Plant):
         return Case(source.with_dispatch(dispatch), options)
     if not isinstance(source, Instance):
         raise InputError(f"plants: found {quote(source)}; give plants, or instances as in tbsmip.instances.suite(NAME)")
-    plant, best = source.plant, source.best_known
+
+    own_plant = source.plant
+    plant = own_plant.with_dispatch(dispatch)
     options = dataclasses.replace(options, problem=options.problem or source.problem)
-    changed = plant.with_dispatch(dispatch)
-    is_unchanged = (options.problem, options.model, options.devices) == (source.problem, "classic", None)
-    if not is_unchanged or options.common_batch or changed.fleet.dispatch != plant.fleet.dispatch:
-        return Case(changed, options, source.suite)
+    has_own_rule = plant.fleet.dispatch == own_plant.fleet.dispatch
+    if not has_own_rule or not _asks_own_problem(options, source):
+        return Case(plant, options, source.suite)
+
+    best = source.best_known
     known = Answer("optimal" if best.proven else "feasible", cost=best.cost, bound=best.bound)
-    return Case(plant, options, source.suite, known)
+    return Case(own_plant, options, source.suite, known)
 
 
-def references(cases: dict[str, Case], campaign: Campaign) -> dict[str, Answer]:
+def _asks_own_problem(options: SolveOptions, instance: Instance) -> bool:
+    """Whether the options ask what the library's best known plan answers."""
+    if options.problem != instance.problem or options.model != "classic":
+        return False
+    return options.devices is None and not options.common_batch
+
+
+def reference_answers(cases: dict[str, Case], study: StudyRun) -> dict[str, Answer]:
+    """The best answer for each case. Those that the library does not know are solved."""
     jobs = {name: _reference_job(case) for name, case in cases.items() if case.known is None}
-    solved = dict(zip(jobs, campaign.run(list(jobs.values())), strict=True))
+    solved = study.run_by_key(jobs)
     return {name: case.known or solved[name] for name, case in cases.items()}
 
 
 def _reference_job(case: Case) -> Job[Answer]:
-    limit = case.options.time_limit
-    if limit is not None:
-        limit = max(limit, min(_LONGER_THAN_A_RUN * limit, SECONDS_A_SOLVE))
-    options = dataclasses.replace(case.options, time_limit=limit, evaluations=None)
-    return Job(_reference, case.plant, {"options": options})
+    time_limit = case.options.time_limit
+    if time_limit is not None:
+        longer = min(_REFERENCE_TIME_MULTIPLE * time_limit, SECONDS_A_SOLVE)
+        time_limit = max(time_limit, longer)
+    options = dataclasses.replace(case.options, time_limit=time_limit, evaluations=None)
+    return Job(_solve_for_reference, case.plant, {"options": options})
 
 
-def _reference(plant: Plant, options: SolveOptions) -> Answer:
+def _solve_for_reference(plant: Plant, options: SolveOptions) -> Answer:
     """The default solver's answer; or enumeration's, where only that gives a proof."""
     try:
         default = answer(plant, options)
     except MissingFromPlant as error:
-        raise InputError(*(f"plant {quote(plant.name)}: {problem}" for problem in error.problems)) from None
+        problems = [f"plant {quote(plant.name)}: {problem}" for problem in error.problems]
+        raise InputError(*problems) from None
     if default.is_proven:
         return default
+
     formulation = options.formulation(plant)
     if count_plans(formulation) > _MOST_ENUMERATED:
         return default

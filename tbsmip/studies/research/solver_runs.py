@@ -1,11 +1,11 @@
-"""One run of one solver on one plant, and the solvers as a user spells them."""
+"""One run of one solver on one plant, and the options that run a solver as a user spells it."""
 
 import contextlib
 import dataclasses
 import functools
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Literal, TypeAlias
+from typing import Literal, TypeAlias
 
 from tbsmip.errors import InputError
 from tbsmip.instances.generator import generate
@@ -16,19 +16,32 @@ from tbsmip.solvers.search import Solver, Stopped
 from tbsmip.solvers.solve import solve_with
 from tbsmip.solvers.solve_options import SolveOptions
 
-SolverChoice: TypeAlias = str | tuple[str, Mapping[str, Any]] | Solver
+SolverChoice: TypeAlias = str | tuple[str, Mapping[str, object]] | Solver
+
+# A step for each improvement. Steps are plain lists, because users get them as such, with these three columns.
 History: TypeAlias = list[list[float | int]]
+SECONDS, EVALUATIONS, OBJECTIVE = range(3)
 
 # A solver looks at the clock between its steps, and may finish the one that it has begun.
-_GRACE = 1.1
-_SECONDS_TO_WARM_UP, _EVALUATIONS_TO_WARM_UP = 5.0, 300
+_TIME_LIMIT_ALLOWANCE = 1.1
+# The warm-up only has to reach the solver's late imports, so its budget is small.
+_SECONDS_TO_WARM_UP = 5.0
+_EVALUATIONS_TO_WARM_UP = 300
 
 
 @dataclass(frozen=True)
 class SolverRun:
-    """`history` has [seconds, evaluations, objective] for each improvement. `reason` says why there is no answer.
+    """What one run found, and what it took.
 
-    A run `overran` if it went on to improve well after its time limit. Those improvements are left out.
+    Attributes:
+        status: The solve's status, or "refused" if the solver does not take this problem.
+        objective: The cost of its answer.
+        seconds: The time that it took.
+        evaluations: The candidates that it scored.
+        reason: Why there is no answer.
+        history: The seconds, evaluations and objective at each improvement.
+        stopped: What ended it early, if anything.
+        overran: Whether it went on to improve well after its time limit. Those improvements are left out.
     """
 
     status: Status | Literal["refused"]
@@ -42,20 +55,30 @@ class SolverRun:
 
 
 def run_solver(plant: Plant, options: SolveOptions) -> SolverRun:
+    """The job of the solver study: one solve, with what it finds too late cut off."""
     try:
         if isinstance(options.solver, str) and isinstance(options.model, str):
             _warm_up(options.solver, options.model)
         result = solve_with(plant, options)
     except InputError as error:  # The reference solve took the same plant and options, so the fault is this solver's.
         return SolverRun("refused", reason=str(error))
-    history = [
-        [step.seconds, step.evaluations, step.objective] for step in result.history if step.objective is not None
-    ]
-    reason = "; ".join(result.reasons)
+
+    history = []
+    for step in result.history:
+        if step.objective is not None:
+            history.append([step.seconds, step.evaluations, step.objective])
     run = SolverRun(
-        result.status, result.objective, result.seconds, result.evaluations, reason, history, result.stopped
+        status=result.status,
+        objective=result.objective,
+        seconds=result.seconds,
+        evaluations=result.evaluations,
+        reason="; ".join(result.reasons),
+        history=history,
+        stopped=result.stopped,
     )
-    return run if options.time_limit is None else _cut_at(options.time_limit * _GRACE, run)
+    if options.time_limit is None:
+        return run
+    return _cut_at(options.time_limit * _TIME_LIMIT_ALLOWANCE, run)
 
 
 @functools.cache
@@ -63,26 +86,36 @@ def _warm_up(solver: str, model: str) -> None:
     """Load the solver's libraries, so that the first run in a process is not charged for them."""
     options = SolveOptions("p3", solver, model, time_limit=_SECONDS_TO_WARM_UP, evaluations=_EVALUATIONS_TO_WARM_UP)
     with contextlib.suppress(InputError):
-        solve_with(generate(2, stations=2, max_batch=4), options)
+        tiny_plant = generate(2, stations=2, max_batch=4)
+        solve_with(tiny_plant, options)
 
 
 def _cut_at(seconds: float, run: SolverRun) -> SolverRun:
-    in_time = [step for step in run.history if step[0] <= seconds]
+    """The run as it stood after this many seconds."""
+    in_time = [step for step in run.history if step[SECONDS] <= seconds]
     if len(in_time) == len(run.history):
         return run
     run = dataclasses.replace(run, history=in_time, stopped="time limit", overran=True)
-    if in_time:
-        return dataclasses.replace(run, status="feasible", objective=in_time[-1][2])
-    return dataclasses.replace(run, status="unknown", objective=None, reason="its first answer came too late")
+    if not in_time:
+        return dataclasses.replace(run, status="unknown", objective=None, reason="its first answer came too late")
+    last_step = in_time[-1]
+    return dataclasses.replace(run, status="feasible", objective=last_step[OBJECTIVE])
 
 
 def with_solver(options: SolveOptions, solver: SolverChoice) -> tuple[str, SolveOptions]:
-    """The solver's label, and the options that run it."""
+    """The solver's label, as in "genetic:published:population=100", and the options that run it."""
     if callable(solver):
         return solver_name(solver), dataclasses.replace(options, solver=solver)
-    spelled, given = solver if isinstance(solver, tuple) else (str(solver), {})
+    if not isinstance(solver, tuple):
+        solver = (str(solver), {})
+
+    spelled, own_settings = solver
     name, _, preset = spelled.partition(":")
-    settings = ({"preset": preset} if preset else {}) | dict(given)
-    make_solver(name, settings)  # A slip of the pen should stop the study now, not an hour in.
-    label = ":".join([spelled, *(f"{key}={value}" for key, value in given.items())])
+    settings: dict[str, object] = {"preset": preset} if preset else {}
+    settings.update(own_settings)
+    make_solver(name, settings)  # A misspelt name or setting should stop the study now, not after an hour.
+
+    label = spelled
+    for key, value in own_settings.items():
+        label += f":{key}={value}"
     return label, dataclasses.replace(options, solver=name, settings=settings)

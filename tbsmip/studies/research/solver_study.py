@@ -2,39 +2,65 @@
 
 import dataclasses
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from typing import Any, Self
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal, NamedTuple, Self
 
 import pandas as pd
 
 from tbsmip.arguments import real_number, whole_number
-from tbsmip.errors import InputError, quote
+from tbsmip.errors import InputError
 from tbsmip.formulations.linear_problems import ProblemChoice
 from tbsmip.instances.library import Instance
 from tbsmip.plant.plant import Plant
 from tbsmip.solvers.solve_options import SolveOptions
-from tbsmip.studies.research.grading import HIT, GradedRun, Scores, scores
-from tbsmip.studies.research.paired_tests import (
-    SIGNIFICANT,
-    PairedTest,
-    fewest_pairs,
-    tests_across_plants,
-    tests_across_seeds,
-)
-from tbsmip.studies.research.reference_optima import Case, case_of, references
+from tbsmip.studies.research.grading import GradedRun, Scores, scores_by_solver
+from tbsmip.studies.research.paired_tests import PairedTest, tests_across_plants, tests_across_seeds
+from tbsmip.studies.research.reference_optima import Case, choose_cases, problem_names, reference_answers
+from tbsmip.studies.research.solver_findings import on_the_budget, on_the_hits, on_the_references, on_the_tests
 from tbsmip.studies.research.solver_runs import SolverChoice, SolverRun, run_solver, with_solver
 from tbsmip.studies.running.job import Job
-from tbsmip.studies.running.runner import Campaign, Runner
+from tbsmip.studies.running.runner import Runner, StudyRun
 from tbsmip.studies.running.solve_jobs import Answer
 from tbsmip.studies.running.study_arguments import SECONDS_A_SOLVE, by_label, several
 from tbsmip.studies.running.table import Conclusion, study_table
-from tbsmip.text import count, listing, percent
+from tbsmip.text import count
 from tbsmip.wip.models import ModelChoice
 
+# The default solvers under a budget of evaluations, and under a time limit alone.
 HEURISTICS = ("genetic-local-search", "genetic-alone", "annealing", "random")
-_SOLVERS = ("exact", "genetic", "genetic:published", "mip")
-_READ_THE_ALGEBRA = ("exact", "mip")
+_TIMED_SOLVERS = ("exact", "genetic", "genetic:published", "mip")
+# A larger number of seeds is taken for a typing mistake.
 _MOST_SEEDS = 100_000
+# With more plants than this, the title names their suites instead.
+_MOST_PLANTS_NAMED = 3
+
+
+class _RunKey(NamedTuple):
+    plant: str
+    solver: str
+    seed: int
+
+
+@dataclass(frozen=True)
+class _SolverSummary:
+    """The study's settings, each solver's figures over all plants, and the tests by names such as "a against b"."""
+
+    problem: str
+    seeds: list[int]
+    time_limit: float | None
+    evaluations: int | None
+    target: float
+    solvers: dict[str, Scores]
+    paired_by: Literal["plant", "seed"]
+    tests: dict[str, PairedTest]
+
+
+class _UncopiedRuns(list[dict[str, object]]):
+    """pandas copies a table's `attrs` deeply at every step, which for thousands of histories would take seconds."""
+
+    def __deepcopy__(self, memo: object) -> Self:
+        return self
 
 
 def solver_study(
@@ -80,144 +106,140 @@ def solver_study(
     if real_number("target", target, zero_allowed=True) >= 1:
         raise InputError(f"target: found {target:g}; give a share below 1, as in 0.001 for 0.1%")
     options = SolveOptions(problem, None, model, devices, common_batch, time_limit=time_limit, evaluations=evaluations)
-    listed = [case_of(source, options, dispatch) for source in several("plants", plants)]
-    cases = by_label((case.plant.name or "Plant", case) for case in listed)
-    if solvers is None:
-        solvers = _SOLVERS if evaluations is None else HEURISTICS
-    entries = by_label(with_solver(options, solver) for solver in several("solvers", solvers))
-    seeds = _seeds(seeds)
-    with Campaign(runner) as campaign:
-        yardsticks = references(cases, campaign)
-        problems = sorted({case.problem_name for case in listed})
-        runs = _run_all(cases, entries, seeds, campaign)
+    cases = choose_cases(plants, options, dispatch)
+    options_by_solver = _choose_solvers(solvers, options)
+    seeds = _choose_seeds(seeds)
 
-    by_plant = {name: _graded(name, runs[name], yardsticks[name], target) for name in cases}
-    graded = [result for own in by_plant.values() for result in own]
-    rows = [row for name, own in by_plant.items() for row in _rows(own, yardsticks[name])]
-    totals = {solver: scores([result for result in graded if result.solver == solver]) for solver in entries}
-    paired_by, pairs = ("plant", len(cases)) if len(cases) > 1 else ("seed", len(seeds))
-    tests = tests_across_plants(graded) if len(cases) > 1 else tests_across_seeds(graded)
-    conclusion = Conclusion(
-        summary={
-            "problem": ", ".join(problems),
-            "seeds": seeds,
-            "time_limit": options.time_limit,
-            "evaluations": options.evaluations,
-            "target": target,
-            "solvers": {solver: dataclasses.asdict(total) for solver, total in totals.items()},
-            "paired_by": paired_by,
-            "tests": {f"{test.better} against {test.worse}": dataclasses.asdict(test) for test in tests},
-        },
-        findings=[*_on_the_hits(totals, graded, yardsticks), *_on_the_tests(tests, len(entries), paired_by, pairs)],
-        warnings=[*_on_the_yardsticks(by_plant, yardsticks), *_on_the_budget(graded, entries, options)],
+    with StudyRun(runner) as study:
+        references = reference_answers(cases, study)
+        problems = problem_names(cases)
+        runs = study.run_by_key(_jobs(cases, options_by_solver, seeds))
+
+    by_plant = _graded_by_plant(runs, references, target)
+    graded = []
+    rows = []
+    for plant, own_runs in by_plant.items():
+        graded += own_runs
+        rows += _rows_of_plant(plant, own_runs, references[plant])
+
+    paired_by: Literal["plant", "seed"]
+    if len(cases) > 1:
+        paired_by = "plant"
+        pairs = len(cases)
+        tests = tests_across_plants(graded)
+    else:
+        paired_by = "seed"
+        pairs = len(seeds)
+        tests = tests_across_seeds(graded)
+
+    summary = _SolverSummary(
+        problem=problems,
+        seeds=seeds,
+        time_limit=options.time_limit,
+        evaluations=options.evaluations,
+        target=target,
+        solvers=scores_by_solver(graded),
+        paired_by=paired_by,
+        tests={f"{test.better} against {test.worse}": test for test in tests},
     )
-    table = study_table("solvers", [case.plant for case in listed], pd.DataFrame(rows), conclusion, campaign)
-    table.attrs["runs"] = _Runs(result.to_dict() for result in graded)
-    if suites := dict.fromkeys(case.suite for case in listed if case.suite and len(listed) > 3):
-        table.attrs["plant"] = f"{count(len(listed), 'plant')} ({', '.join(suites)})"
-    return table
+    findings = list(on_the_hits(summary.solvers, graded, references))
+    findings += on_the_tests(tests, len(options_by_solver), paired_by, pairs)
+    warnings = list(on_the_references(by_plant, references))
+    warnings += on_the_budget(graded, options_by_solver, options.evaluations)
+    return _finished_table(rows, cases, graded, Conclusion(summary, findings, warnings), study)
 
 
-class _Runs(list[dict[str, object]]):
-    """pandas copies a table's `attrs` deeply at every step, which for thousands of histories takes seconds."""
-
-    def __deepcopy__(self, memo: object) -> Self:
-        return self
-
-
-def _seeds(seeds: int | Iterable[int]) -> list[int]:
-    if isinstance(seeds, Iterable) and not isinstance(seeds, str):
-        return list(dict.fromkeys(whole_number("seeds", seed, least=0) for seed in several("seeds", seeds)))
-    return list(range(whole_number("seeds", seeds, most=_MOST_SEEDS)))
+def _choose_solvers(solvers: str | Iterable[SolverChoice] | None, options: SolveOptions) -> dict[str, SolveOptions]:
+    """The options that run each solver, by its label."""
+    if solvers is None:
+        solvers = _TIMED_SOLVERS if options.evaluations is None else HEURISTICS
+    listed: list[SolverChoice] = several("solvers", solvers)
+    return by_label(with_solver(options, solver) for solver in listed)
 
 
-def _run_all(
-    cases: dict[str, Case], entries: dict[str, SolveOptions], seeds: list[int], campaign: Campaign
-) -> dict[str, dict[tuple[str, int], SolverRun]]:
-    """The runs by plant, and then by solver and seed."""
+def _choose_seeds(seeds: int | Iterable[int]) -> list[int]:
+    """The seeds of a list, each once; or for a number, so many from 0 on."""
+    if isinstance(seeds, str) or not isinstance(seeds, Iterable):
+        how_many = whole_number("seeds", seeds, most=_MOST_SEEDS)
+        return list(range(how_many))
+    checked = [whole_number("seeds", seed, least=0) for seed in several("seeds", seeds)]
+    return list(dict.fromkeys(checked))
+
+
+def _jobs(
+    cases: dict[str, Case], options_by_solver: dict[str, SolveOptions], seeds: list[int]
+) -> dict[_RunKey, Job[SolverRun]]:
     jobs = {}
-    for name, case in cases.items():
-        for solver, entry in entries.items():
+    for plant, case in cases.items():
+        for solver, solver_options in options_by_solver.items():
             for seed in seeds:
-                options = dataclasses.replace(entry, problem=case.options.problem, seed=seed)
-                jobs[name, solver, seed] = Job(run_solver, case.plant, {"options": options})
-    runs: dict[str, dict[tuple[str, int], SolverRun]] = {name: {} for name in cases}
-    for (name, solver, seed), run in zip(jobs, campaign.run(list(jobs.values())), strict=True):
-        runs[name][solver, seed] = run
-    return runs
+                options = dataclasses.replace(solver_options, problem=case.options.problem, seed=seed)
+                jobs[_RunKey(plant, solver, seed)] = Job(run_solver, case.plant, {"options": options})
+    return jobs
 
 
-def _graded(plant: str, runs: dict[tuple[str, int], SolverRun], reference: Answer, target: float) -> list[GradedRun]:
-    optimum = reference.cost
-    if not reference.is_proven:
-        costs = [reference.cost, *(run.objective for run in runs.values())]
-        optimum = min((cost for cost in costs if cost is not None), default=None)
-    return [GradedRun(plant, solver, seed, run, optimum, target) for (solver, seed), run in runs.items()]
+def _graded_by_plant(
+    runs: dict[_RunKey, SolverRun], references: dict[str, Answer], target: float
+) -> dict[str, list[GradedRun]]:
+    optima = _best_known_costs(runs, references)
+    by_plant: dict[str, list[GradedRun]] = {plant: [] for plant in references}
+    for (plant, solver, seed), run in runs.items():
+        graded = GradedRun(plant, solver, seed, run, optima[plant], target)
+        by_plant[plant].append(graded)
+    return by_plant
 
 
-def _rows(graded: list[GradedRun], reference: Answer) -> Iterator[dict[str, Any]]:
-    """One plant's rows. `p_value` is that of the solver against the one that wins most of this plant's tests."""
-    tests = tests_across_seeds(graded)
-    wins = Counter(test.better for test in tests if test.wins)
-    leader = max(wins, key=wins.__getitem__, default=None)
-    p_values = {test.worse: test.p_value for test in tests if test.better == leader}
-    for solver in dict.fromkeys(run.solver for run in graded):
-        yield {
-            "plant": graded[0].plant,
+def _best_known_costs(runs: dict[_RunKey, SolverRun], references: dict[str, Answer]) -> dict[str, float | None]:
+    """The cost of each plant's reference. Where that is not proven, a better run takes its place."""
+    costs = {plant: reference.cost for plant, reference in references.items()}
+    for key, run in runs.items():
+        if run.objective is None or references[key.plant].is_proven:
+            continue
+        best_so_far = costs[key.plant]
+        if best_so_far is None or run.objective < best_so_far:
+            costs[key.plant] = run.objective
+    return costs
+
+
+def _rows_of_plant(plant: str, graded: list[GradedRun], reference: Answer) -> list[dict[str, object]]:
+    """A row for each solver, with a column for each of its `Scores`."""
+    p_values = _p_values_against_leader(graded)
+    rows = []
+    for solver, scores in scores_by_solver(graded).items():
+        row = {
+            "plant": plant,
             "solver": solver,
             "optimum": graded[0].optimum,
             "proven": reference.is_proven,
-            **dataclasses.asdict(scores([run for run in graded if run.solver == solver])),
+            **dataclasses.asdict(scores),
             "p_value": p_values.get(solver),
         }
+        rows.append(row)
+    return rows
 
 
-def _on_the_hits(totals: dict[str, Scores], graded: list[GradedRun], yardsticks: dict[str, Answer]) -> Iterator[str]:
-    is_open = any(reference.status == "feasible" for reference in yardsticks.values())
-    aim = "the best known answer" if is_open else "the optimum"
-    counted = Counter(run.solver for run in graded if run.counts)
-    for solver, total in totals.items():
-        if total.hit_rate is not None:
-            yield f"{solver} reached {aim} in {percent(total.hit_rate)} of {count(counted[solver], 'run')}."
-    for plant, reference in yardsticks.items():
-        if reference.status == "infeasible":
-            yield from (f"{plant} has no answer: {reason}." for reason in reference.reasons)
+def _p_values_against_leader(graded: list[GradedRun]) -> dict[str, float]:
+    """The p-value of each solver that lies behind the leader, which is the one that wins most of a plant's tests."""
+    tests = tests_across_seeds(graded)
+    tests_won = Counter(test.better for test in tests if test.wins)
+    leader = max(tests_won, key=lambda solver: tests_won[solver], default=None)
+    return {test.worse: test.p_value for test in tests if test.better == leader}
 
 
-def _on_the_tests(tests: list[PairedTest], solvers: int, paired_by: str, pairs: int) -> Iterator[str]:
-    if not tests:
-        return
-    if pairs < (needed := fewest_pairs(solvers)):
-        yield f"A paired test of {solvers} solvers needs at least {needed} {paired_by}s to tell any two apart."
-        return
-    clear = [test for test in tests if test.p_value < SIGNIFICANT]
-    for test in clear:
-        record = f"{test.wins} of {count(test.wins + test.ties + test.losses, paired_by)} and loses on {test.losses}"
-        yield f"{test.better} beats {test.worse} on {record} (p = {test.p_value:.2g})."
-    if len(clear) < len(tests):
-        yield f"No {'other ' if clear else ''}two solvers differ at the {SIGNIFICANT:.0%} level."
+def _finished_table(
+    rows: list[dict[str, object]],
+    cases: dict[str, Case],
+    graded: list[GradedRun],
+    conclusion: Conclusion,
+    study: StudyRun,
+) -> pd.DataFrame:
+    """The table with every run in its `attrs`, and with a short title if it has many instances."""
+    plants = [case.plant for case in cases.values()]
+    table = study_table("solvers", plants, pd.DataFrame(rows), conclusion, study)
+    table.attrs["runs"] = _UncopiedRuns(result.to_dict() for result in graded)
 
-
-def _on_the_yardsticks(by_plant: dict[str, list[GradedRun]], yardsticks: dict[str, Answer]) -> Iterator[str]:
-    if unproven := [quote(plant) for plant, reference in yardsticks.items() if not reference.is_proven]:
-        yield f"no optimum is proven for {listing(unproven, 8, ', ')}, so the gaps there are to the best answer known"
-    for plant, graded in by_plant.items():
-        yield from (
-            f"{result.solver} refused {quote(plant)}: {result.run.reason}"
-            for result in graded
-            if result.run.status == "refused"
-        )
-        if any(result.gap is not None and result.gap < -2 * HIT for result in graded):
-            yield f"a run on {quote(plant)} beat the proven optimum; one of the two is wrong"
-
-
-def _on_the_budget(graded: list[GradedRun], entries: dict[str, SolveOptions], options: SolveOptions) -> Iterator[str]:
-    for solver, runs in Counter(result.solver for result in graded if result.run.overran).items():
-        yield f"{solver} overran its time limit in {count(runs, 'run')}; what it found after that does not count"
-    if options.evaluations is None:
-        return
-    for solver, runs in Counter(result.solver for result in graded if result.run.stopped == "time limit").items():
-        yield f"{solver} ran out of time before evaluations in {count(runs, 'run')}; set a longer time limit"
-    for solver, entry in entries.items():
-        if entry.solver in _READ_THE_ALGEBRA:
-            yield f"{solver} also reads the model's algebra, which a budget of evaluations does not count"
+    suites = [case.suite for case in cases.values() if case.suite]
+    if suites and len(plants) > _MOST_PLANTS_NAMED:
+        names = ", ".join(dict.fromkeys(suites))
+        table.attrs["plant"] = f"{count(len(plants), 'plant')} ({names})"
+    return table

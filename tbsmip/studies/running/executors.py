@@ -8,15 +8,18 @@ from concurrent.futures import BrokenExecutor, CancelledError, Executor
 
 from tbsmip.errors import InputError, quote
 
+# The workers fill the cores already, so more threads in each would only slow them.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 # An idle worker ends by itself, so that none outlives a study that was killed.
 _IDLE_SECONDS = 10
+# A longer wait allows for a cluster that is still starting, and a shorter one reports a wrong address sooner.
 _SECONDS_TO_CONNECT = 10
 _SECONDS_FOR_A_WORKER = 60
 _RESUME = "finished runs are kept, so run the study again"
 
 
 def usable_cores() -> int:
+    """The cores that this process may use, which in a container can be fewer than the machine has."""
     from loky import cpu_count
 
     return int(cpu_count())
@@ -24,7 +27,10 @@ def usable_cores() -> int:
 
 @contextlib.contextmanager
 def local_pool(workers: int) -> Iterator[Executor]:
-    """loky, unlike multiprocessing, does not run the user's script again in each worker."""
+    """Worker processes on this machine. They are killed at once if the study fails or is interrupted.
+
+    They come from loky, because multiprocessing would run the user's script again in each worker.
+    """
     from loky import ProcessPoolExecutor
 
     # A worker that is killed cannot remove its own temporary files.
@@ -36,9 +42,8 @@ def local_pool(workers: int) -> Iterator[Executor]:
         except BaseException as error:
             pool.shutdown(kill_workers=True)
             if isinstance(error, BrokenExecutor):
-                raise InputError(
-                    f"a worker died, perhaps for lack of memory; {_RESUME} with fewer --workers"
-                ) from error
+                message = f"a worker died, perhaps for lack of memory; {_RESUME} with fewer --workers"
+                raise InputError(message) from error
             raise
         pool.shutdown()
 
@@ -50,7 +55,7 @@ def _leave_ctrl_c_to_parent() -> None:
 
 @contextlib.contextmanager
 def cluster(address: str) -> Iterator[Executor]:
-    """The scheduler itself gives the runs of a lost worker to the others."""
+    """The workers of the Dask scheduler at this address. The scheduler gives a lost worker's runs to the others."""
     try:
         from distributed import Client, KilledWorker
         from distributed.comm import get_address_host_port
@@ -59,7 +64,8 @@ def cluster(address: str) -> Iterator[Executor]:
     where = f"scheduler {quote(address)}"
     try:
         if not address.startswith("inproc://"):
-            get_address_host_port(address, strict=False)  # A client that trips over its address hangs when dropped.
+            # The address is checked first, because a client that fails on a malformed one hangs when it is dropped.
+            get_address_host_port(address, strict=False)
         client = Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"{where}: cannot connect ({error}); give the address that `dask scheduler` prints") from None
@@ -71,4 +77,5 @@ def cluster(address: str) -> Iterator[Executor]:
         try:
             yield client.get_executor(pure=False)
         except (CancelledError, KilledWorker, OSError) as error:
-            raise InputError(f"{where}: the cluster failed ({type(error).__name__}); {_RESUME}") from error
+            failure = type(error).__name__
+            raise InputError(f"{where}: the cluster failed ({failure}); {_RESUME}") from error

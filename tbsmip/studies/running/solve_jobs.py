@@ -1,10 +1,10 @@
-"""The job that most studies are made of: one solve, boiled down to what a table shows."""
+"""The job that most studies are made of: one solve, reduced to the figures that a table shows."""
 
 import dataclasses
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Self
 
 from tbsmip.evaluation.evaluate import evaluate
 from tbsmip.plant.plant import Plant
@@ -15,12 +15,15 @@ from tbsmip.solvers.solve_options import SolveOptions
 from tbsmip.studies.running.job import Job
 from tbsmip.text import count, listing
 
-MOST_LISTED = 16
+# A finding is one line, so it lists no more batch sizes than this.
+MOST_SIZES_LISTED = 16
+# These keys of a part would rule out some sizes, or be checked against the range that replaces the part's own.
+_KEYS_DROPPED_WHEN_FIXED = {"weight", "sizes", "batch_step", "today", "today_lot"}
 
 
 @dataclass(frozen=True)
 class Answer:
-    """A solve's result. Without a feasible plan it has no `cost`, and `reasons` says why."""
+    """A solve's result as plain data. Without a feasible plan it has no `cost`, and `reasons` says why."""
 
     status: Status
     devices: int | None = None
@@ -36,25 +39,34 @@ class Answer:
 
     @property
     def is_proven(self) -> bool:
+        """Whether the plan is proven optimal, or the problem proven infeasible."""
         return self.status in PROVEN
 
     def plus(self, cost: float) -> Self:
-        """The same answer, dearer by a cost that its problem left out."""
-        return self if self.cost is None else dataclasses.replace(self, cost=self.cost + cost)
+        """The same answer, with a cost added that its problem left out."""
+        if self.cost is None:
+            return self
+        return dataclasses.replace(self, cost=self.cost + cost)
 
     def in_words(self) -> str:
+        """The plan, as in "batches 2,3 in lots of 10,12 with 4 vehicles"."""
         fleet = count(self.devices or 0, "vehicle")
         if not self.batches:
             return fleet
-        lots = "" if self.lots == self.batches else f" in lots of {listing(self.lots or (), MOST_LISTED)}"
-        return f"batches {listing(self.batches, MOST_LISTED)}{lots} with {fleet}"
+        batches = listing(self.batches, MOST_SIZES_LISTED)
+        if self.lots == self.batches:
+            return f"batches {batches} with {fleet}"
+        lots = listing(self.lots or (), MOST_SIZES_LISTED)
+        return f"batches {batches} in lots of {lots} with {fleet}"
 
 
-def solving(plant: Plant, options: SolveOptions, **changes: Any) -> Job[Answer]:
-    return Job(answer, plant, {"options": dataclasses.replace(options, **changes)})
+def solve_job(plant: Plant, options: SolveOptions) -> Job[Answer]:
+    """The job that calls `answer`."""
+    return Job(answer, plant, {"options": options})
 
 
 def answer(plant: Plant, options: SolveOptions) -> Answer:
+    """Solve in this process, and keep the figures that a table shows."""
     result = solve_with(plant, options)
     evaluation = result.evaluation
     if evaluation is None and not plant.parts and options.devices is not None:
@@ -75,27 +87,46 @@ def answer(plant: Plant, options: SolveOptions) -> Answer:
     )
 
 
-def answer_at(
-    plant: Plant, batches: Sequence[int], lots: Sequence[int | None] | None, options: SolveOptions, **changes: Any
-) -> Answer:
-    """Price these sizes, whatever the parts' ranges. A fleet or a lot that is still to be chosen is fitted to them."""
+def answer_at(plant: Plant, batches: Sequence[int], lots: Sequence[int | None] | None, options: SolveOptions) -> Answer:
+    """Price given sizes, even if they lie outside the parts' ranges.
+
+    Args:
+        plant: The factory.
+        batches: A batch size for each part type.
+        lots: A lot for each part type. Where one is None, or all are, the best lot for the batch is chosen.
+        options: The problem and the model. If the problem chooses the fleet, it is fitted to the sizes.
+    """
     lots = lots or [None] * len(batches)
-    pinned = plant.replace(parts=[_pinned(*sizes) for sizes in zip(plant.parts, batches, lots, strict=True)])
-    solver = None if any(part.max_lot for part in pinned.parts) else "enumeration"
-    return answer(pinned, dataclasses.replace(options, **changes, solver=solver, common_batch=False))
+    parts = []
+    for part, batch, lot in zip(plant.parts, batches, lots, strict=True):
+        parts.append(_with_fixed_sizes(part, batch, lot))
+    fixed = plant.replace(parts=parts)
+
+    chooses_lots = any(part.max_lot for part in fixed.parts)
+    solver = None if chooses_lots else "enumeration"
+    options = dataclasses.replace(options, solver=solver, common_batch=False)
+    return answer(fixed, options)
 
 
-def _pinned(part: Part, batch: int, lot: int | None) -> dict[str, object]:
-    keys = part.model_dump(exclude_unset=True, exclude={"weight", "sizes", "batch_step", "today", "today_lot"})
-    keys |= {"min_batch": batch, "max_batch": batch}
+def _with_fixed_sizes(part: Part, batch: int, lot: int | None) -> dict[str, object]:
+    """The keys of a part that allows only this batch, and only this lot if one is given."""
+    keys = part.model_dump(exclude_unset=True, exclude=_KEYS_DROPPED_WHEN_FIXED)
+    keys.update(min_batch=batch, max_batch=batch)
     if lot is not None:
-        return keys | {"lot": lot if lot != batch else None, "min_lot": None, "max_lot": None}
-    if part.max_lot is not None:
-        fewest_loads = math.ceil((part.min_lot or batch) / batch)
+        own_lot = None if lot == batch else lot
+        keys.update(lot=own_lot, min_lot=None, max_lot=None)
+    elif part.max_lot is not None:
+        # A chosen lot is a whole number of loads, so its range must hold at least one multiple of the batch.
+        least_lot = part.min_lot or batch
+        fewest_loads = math.ceil(least_lot / batch)
         keys["max_lot"] = max(part.max_lot, fewest_loads * batch)
     return keys
 
 
-def unproven(answers: Iterable[Answer]) -> Iterator[str]:
-    if open_cases := sum(not answer.is_proven for answer in answers):
-        yield f"the best answer is not proven in {count(open_cases, 'case')}, whose status is feasible or unknown"
+def unproven_warnings(answers: Iterable[Answer]) -> list[str]:
+    """One warning that counts the answers without a proof, or none if all have one."""
+    unproven = sum(not answer.is_proven for answer in answers)
+    if not unproven:
+        return []
+    cases = count(unproven, "case")
+    return [f"the best answer is not proven in {cases}, whose status is feasible or unknown"]

@@ -1,53 +1,102 @@
-"""The one shape of every study's result."""
+"""The one shape of every study's result: a pandas table, with what the study found in its `attrs`."""
 
+import dataclasses
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from tbsmip.errors import InputError
 from tbsmip.files.writing.result_tables import save_table as save_table
+from tbsmip.network.build import network_of
 from tbsmip.plant.display_units import Units
 from tbsmip.plant.plant import Plant
-from tbsmip.studies.running.runner import Campaign
+from tbsmip.studies.running.runner import StudyRun
+
+if TYPE_CHECKING:
+    from _typeshed import DataclassInstance
+
+_NOT_NUMBERS = ("batches", "lots", "station")
 
 
 @dataclass(frozen=True)
 class Conclusion:
-    """`summary` holds a study's settings and headline figures as plain data, and `findings` says them in words."""
+    """What a study found.
 
-    summary: dict[str, Any]
+    Attributes:
+        summary: Its settings and headline figures. The table gets them as a plain dictionary.
+        findings: The same in sentences.
+        warnings: What the user should know before relying on them.
+    """
+
+    summary: "DataclassInstance"
     findings: list[str]
     warnings: list[str]
 
 
 def study_table(
-    study: str, plants: Sequence[Plant], table: pd.DataFrame, conclusion: Conclusion, campaign: Campaign
+    name: str, plants: Sequence[Plant], table: pd.DataFrame, conclusion: Conclusion, study: StudyRun
 ) -> pd.DataFrame:
-    """Put what the study found in the table's `attrs`. A column of lots stays only where a plant has lots."""
-    if not any(plant.lot_range(part) for plant in plants for part in plant.parts):
+    """Finish a study's table: settle its columns, and fill in its `attrs`.
+
+    Args:
+        name: The study's name, as on the command line.
+        plants: The plants that were studied. The first gives the units, the part types and the dispatch rule.
+        table: The rows.
+        conclusion: What the study found.
+        study: The finished run, which knows how many jobs came from the cache.
+    """
+    if not any(_has_lots(plant) for plant in plants):
         table = table.drop(columns="lots", errors="ignore")
-    for name in table.columns[table.isna().all()].drop(["batches", "lots", "station"], errors="ignore"):
-        table[name] = table[name].astype(float)
-    if "devices" in table:
-        table["devices"] = table["devices"].astype("Int64")
+    _set_column_types(table)
+
+    network = network_of(plants[0])
     units = Units(plants[0])
+    warnings = conclusion.warnings + study.warnings
     table.attrs = {
-        "study": study,
+        "study": name,
         "plant": ", ".join(plant.name for plant in plants),
-        "time_unit": plants[0].time_unit,
+        "time_unit": network.time_unit,
         "cost_period": {"heading": units.cost_heading, "time_units": units.period.length},
-        "parts": [part.name for part in plants[0].parts] if "batches" in table else [],
-        "dispatch": plants[0].fleet.dispatch,
-        "summary": conclusion.summary,
+        "parts": list(network.parts.names) if "batches" in table else [],
+        "dispatch": network.dispatch,
+        "summary": dataclasses.asdict(conclusion.summary),
         "findings": conclusion.findings,
-        "warnings": list(dict.fromkeys([*conclusion.warnings, *campaign.warnings])),
-        "cache": {"runs": campaign.total, "reused": campaign.reused},
+        "warnings": list(dict.fromkeys(warnings)),
+        "cache": {"runs": study.total, "reused": study.reused},
     }
     return table
 
 
+def _has_lots(plant: Plant) -> bool:
+    return any(plant.lot_range(part) for part in plant.parts)
+
+
+def _set_column_types(table: pd.DataFrame) -> None:
+    """Make a column of figures numeric even if it is empty, and keep the vehicles whole even if some are missing."""
+    for name in table.columns:
+        is_empty = table[name].isna().all()
+        if is_empty and name not in _NOT_NUMBERS:
+            table[name] = table[name].astype(float)
+    if "devices" in table:
+        table["devices"] = table["devices"].astype("Int64")
+
+
 def require_study(table: pd.DataFrame, study: str) -> None:
+    """Raise `InputError` unless the table comes from the study of this name."""
     if table.attrs.get("study") != study:
         raise InputError(f"table: it is not from the {study} study; pass the table as that study returned it")
+
+
+def most_changing_types(table: pd.DataFrame, how_many: int) -> list[int]:
+    """The part types whose batch changes most over a study's rows, as indices in rising order.
+
+    A type's change is its largest batch over its smallest. Rows without a plan take no part.
+    """
+    plans = [batches for batches in table["batches"] if batches]
+    changes = {}
+    for part, batches in enumerate(zip(*plans, strict=True)):
+        changes[part] = max(batches) / min(batches)
+    ranking = sorted(changes, key=lambda part: -changes[part])
+    return sorted(ranking[:how_many])

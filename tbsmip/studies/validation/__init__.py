@@ -1,1 +1,1 @@
-"""The WIP models against simulation."""
+"""The validation study, which holds the WIP models against simulation: queue by queue, or by rank."""

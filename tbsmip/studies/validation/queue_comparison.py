@@ -3,36 +3,34 @@
 import bisect
 import dataclasses
 import statistics
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from operator import attrgetter
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from tbsmip.arguments import whole_number
 from tbsmip.errors import InputError, quote, suggest
-from tbsmip.evaluation.evaluate import evaluate
-from tbsmip.evaluation.records import Evaluation
 from tbsmip.network.build import network_of
 from tbsmip.network.choice import choose_plan
+from tbsmip.network.network import Network
 from tbsmip.network.plan import Plan
-from tbsmip.plant import input_limits
+from tbsmip.plant.input_limits import MAX_BATCH, MAX_DEVICES
 from tbsmip.plant.plant import Plant
 from tbsmip.plant.schema.values import as_name
-from tbsmip.simulation.results.simulation_result import Simulation
-from tbsmip.studies.planning.factors import with_pace
 from tbsmip.studies.running.cost_figures import share_above
 from tbsmip.studies.running.job import Job
-from tbsmip.studies.running.runner import Campaign
-from tbsmip.studies.running.solve_jobs import MOST_LISTED
+from tbsmip.studies.running.runner import StudyRun
+from tbsmip.studies.running.solve_jobs import MOST_SIZES_LISTED
 from tbsmip.studies.running.study_arguments import several
 from tbsmip.studies.running.table import Conclusion
-from tbsmip.studies.validation.sampling import Sampling
+from tbsmip.studies.validation.queue_figures import QueueRow, queue_rows
+from tbsmip.studies.validation.sampling import Sampling, ValidationSummary, shared_summary
 from tbsmip.text import count, listing, percent
-from tbsmip.wip.models import MODELS
 from tbsmip.wip.workload import Workload
 
+# What findings and plots call the table's estimates and measures.
 ESTIMATES = {"classic": "Classic model", "refined": "Refined model", "single_device": "One faster vehicle"}
 MEASURES = {
     "wip": "WIP",
@@ -41,29 +39,24 @@ MEASURES = {
     "output_wait": "Wait for a vehicle",
     "pickup_wait": "Wait for a pick-up",
 }
+
+# By measure, and then by estimate.
+_MedianErrors: TypeAlias = dict[str, dict[str, float | None]]
+
+# Each size takes a simulation, which is the price of a finer curve.
 _MOST_SIZES_BY_DEFAULT = 10
+# By default a fleet grows by this many vehicles, or to this multiple of itself, whichever is more.
+_VEHICLES_ADDED = 4
+_FLEET_MULTIPLE = 1.5
+_MOST_UNSETTLED_LISTED = 8
 
 
 @dataclass(frozen=True)
-class _Row:
-    measure: str
-    station: str | None
-    size: int | None
-    simulated: float | None
-    half_width: float | None
-    classic: float | None
-    refined: float | None
-    single_device: float | None
+class _QueueSummary(ValidationSummary):
+    """`part` is the type whose batch varies, or None if the fleet does."""
 
-
-@dataclass(frozen=True)
-class _Gauge:
-    """Where one measure stands in an evaluation or a simulation, and where its half-width does."""
-
-    measure: str
-    station: str | None
-    value: Callable[[Evaluation], float | None]
-    half_width: Callable[[Simulation], float | None]
+    part: str | None
+    median_error: _MedianErrors
 
 
 def compare_queues(
@@ -72,127 +65,150 @@ def compare_queues(
     part: str | None,
     sizes: int | Iterable[int] | None,
     sampling: Sampling,
-    campaign: Campaign,
+    study: StudyRun,
 ) -> tuple[pd.DataFrame, Conclusion]:
-    if plant.parts:
-        varied = _varied_part(plant, part)
-        name, column = plant.parts[varied].name, "batch"
-        plans = {size: _with_batch(plant, centre, varied, size) for size in _sizes(plant, varied, sizes)}
-        around = f"batches {listing(centre.batches, MOST_LISTED)}, with {count(centre.devices, 'vehicle')}"
-        opening = [f"Part {quote(name)} varies around {around}."]
-        closing = ["Give a radius to see how well the models rank the batches near these."]
+    """Vary one size of the plan `centre`, and compare each measure. `part` and `sizes` are as in `validation_study`."""
+    network = network_of(plant)
+    if network.parts:
+        varied = _varied_part(network, part)
+        part = network.parts.names[varied]
+        batches = _batch_sizes(network.parts.allowed_batches[varied], sizes)
+        plans = {batch: _with_batch(plant, centre, varied, batch) for batch in batches}
     else:
-        name, column, opening, closing = None, "devices", [], []
-        plans = {size: dataclasses.replace(centre, devices=size) for size in _fleet_sizes(centre.devices, sizes)}
-    by_size = campaign.run([Job(_queues, plant, {"plan": plan, "sampling": sampling}) for plan in plans.values()])
-    rows = [
-        dataclasses.replace(row, size=size)
-        for one_queue in zip(*by_size, strict=True)
-        for size, row in zip(plans, one_queue, strict=True)
-    ]
-    measured = dict.fromkeys(row.measure for row in rows)
-    errors = {measure: _median_errors([row for row in rows if row.measure == measure]) for measure in measured}
-    unsettled = [row.size for row in rows if row.measure == "utilization" and row.simulated is None]
-    varying = "batch" if plant.parts else "fleet"
-    return pd.DataFrame(rows).rename(columns={"size": column}), Conclusion(
-        summary={"part": name, "median_error": errors},
-        findings=[*opening, *_on_the_errors(errors), *closing],
-        warnings=[f"the plant does not settle with a {varying} of {listing(unsettled, 8, ', ')}"] if unsettled else [],
-    )
+        fleets = _fleet_sizes(centre.devices, sizes)
+        plans = {fleet: dataclasses.replace(centre, devices=fleet) for fleet in fleets}
+
+    rows = _rows(plant, plans, sampling, study)
+    size_column = "devices" if part is None else "batch"
+    table = pd.DataFrame(rows).rename(columns={"size": size_column})
+
+    errors = _median_errors(rows)
+    shared = dataclasses.asdict(shared_summary(centre, sampling))
+    summary = _QueueSummary(**shared, part=part, median_error=errors)
+    conclusion = Conclusion(summary, _findings(centre, part, errors), _on_the_unsettled(part, rows))
+    return table, conclusion
 
 
-def _varied_part(plant: Plant, part: str | None) -> int:
+def _varied_part(network: Network, part: str | None) -> int:
+    """The index of the type with this name. The default is the type with the most moves."""
     if part is None:
-        workload = Workload(network_of(plant))
-        return int((workload.demand * workload.legs).argmax())
-    names = [known.name for known in plant.parts]
+        workload = Workload(network)
+        moves = workload.demand * workload.legs
+        return int(moves.argmax())
+    names = list(network.parts.names)
     if as_name(part) not in names:
         raise InputError(f"part: no part {quote(part)}; {suggest(part, names)}")
     return names.index(as_name(part))
 
 
-def _sizes(plant: Plant, varied: int, sizes: int | Iterable[int] | None) -> list[int]:
+def _batch_sizes(allowed: Sequence[int], sizes: int | Iterable[int] | None) -> list[int]:
     if sizes is None:
-        allowed = plant.allowed_batches(plant.parts[varied])
-        spacing = np.linspace if len(allowed) <= 2 * _MOST_SIZES_BY_DEFAULT else np.geomspace
-        wanted = spacing(allowed[0], allowed[-1], _MOST_SIZES_BY_DEFAULT).round()
-        is_short = len(allowed) <= _MOST_SIZES_BY_DEFAULT
-        sizes = allowed if is_short else [allowed[bisect.bisect_left(allowed, size)] for size in wanted]
-    return sorted({whole_number("sizes", size, most=input_limits.MAX_BATCH) for size in several("sizes", sizes)})
+        sizes = _spread_over(allowed)
+    return _checked_sizes(sizes, MAX_BATCH)
+
+
+def _spread_over(allowed: Sequence[int]) -> Sequence[int]:
+    """A few of a type's allowed batches, from the smallest to the largest."""
+    if len(allowed) <= _MOST_SIZES_BY_DEFAULT:
+        return allowed
+    # Even steps over a long range would pass over the small batches.
+    is_long = len(allowed) > 2 * _MOST_SIZES_BY_DEFAULT
+    spacing = np.geomspace if is_long else np.linspace
+    steps = spacing(allowed[0], allowed[-1], _MOST_SIZES_BY_DEFAULT)
+    sizes = []
+    for step in steps.round():
+        next_allowed = bisect.bisect_left(allowed, step)
+        sizes.append(allowed[next_allowed])
+    return sizes
 
 
 def _fleet_sizes(centre: int, sizes: int | Iterable[int] | None) -> list[int]:
     if sizes is None:
-        most = min(max(centre + 4, 1.5 * centre), input_limits.MAX_DEVICES)
-        sizes = np.linspace(centre, most, _MOST_SIZES_BY_DEFAULT).round().tolist()
-    return sorted({whole_number("sizes", size, most=input_limits.MAX_DEVICES) for size in several("sizes", sizes)})
+        largest = max(centre + _VEHICLES_ADDED, _FLEET_MULTIPLE * centre)
+        steps = np.linspace(centre, min(largest, MAX_DEVICES), _MOST_SIZES_BY_DEFAULT)
+        sizes = steps.round().tolist()
+    return _checked_sizes(sizes, MAX_DEVICES)
 
 
-def _with_batch(plant: Plant, centre: Plan, varied: int, size: int) -> Plan:
-    """A lot that is chosen stays as near to the centre's as whole loads allow."""
-    part, batches, lots = plant.parts[varied], list(centre.batches), list(centre.lots)
-    batches[varied] = size
+def _checked_sizes(sizes: int | Iterable[int], most: int) -> list[int]:
+    checked = {whole_number("sizes", size, most=most) for size in several("sizes", sizes)}
+    return sorted(checked)
+
+
+def _with_batch(plant: Plant, centre: Plan, varied: int, batch: int) -> Plan:
+    """The centre with another batch for one type. A chosen lot stays as near to the centre's as whole loads allow."""
+    batches = list(centre.batches)
+    batches[varied] = batch
+    lots = list(centre.lots)
+    part = plant.parts[varied]
     if part.lot is None:
-        lots[varied] = size * (max(1, round(lots[varied] / size)) if part.max_lot else 1)
+        loads = round(lots[varied] / batch) if part.max_lot else 1
+        lots[varied] = batch * max(loads, 1)
     return choose_plan(plant, batches, centre.devices, lots)
 
 
-def _queues(plant: Plant, plan: Plan, sampling: Sampling) -> list[_Row]:
-    classic, refined = (evaluate(plant, plan.batches, plan.devices, lots=plan.lots, model=model) for model in MODELS)
-    single_device = evaluate(with_pace(plant, plan.devices), plan.batches, 1, lots=plan.lots)
-    # Under fcfs the model's overload is certain, and a simulation would take long to confirm it.
-    is_overloaded = classic.wip.total is None and plant.fleet.dispatch == "fcfs"
-    run = None if is_overloaded else sampling.simulate(plant, plan)
+def _rows(plant: Plant, plans: dict[int, Plan], sampling: Sampling, study: StudyRun) -> list[QueueRow]:
+    """The rows of all plans: queue by queue, and within a queue size by size."""
+    jobs = []
+    for plan in plans.values():
+        jobs.append(Job(queue_rows, plant, {"plan": plan, "sampling": sampling}))
+    rows_by_plan = study.run(jobs)
+
+    rows = []
+    for rows_of_one_queue in zip(*rows_by_plan, strict=True):
+        for size, row in zip(plans, rows_of_one_queue, strict=True):
+            rows.append(dataclasses.replace(row, size=size))
+    return rows
+
+
+def _median_errors(rows: list[QueueRow]) -> _MedianErrors:
+    errors = {}
+    for measure in dict.fromkeys(row.measure for row in rows):
+        own_rows = [row for row in rows if row.measure == measure]
+        errors[measure] = {estimate: _median_error(own_rows, estimate) for estimate in ESTIMATES}
+    return errors
+
+
+def _median_error(rows: list[QueueRow], estimate: str) -> float | None:
+    """The median of |estimate / simulated - 1|, over the rows that have both."""
+    errors = []
+    for row in rows:
+        error = share_above(getattr(row, estimate), row.simulated)
+        if error is not None:
+            errors.append(abs(error))
+    return statistics.median(errors) if errors else None
+
+
+def _findings(centre: Plan, part: str | None, errors: _MedianErrors) -> list[str]:
+    on_the_errors = []
+    for measure, by_estimate in errors.items():
+        if by_estimate["classic"] is not None:
+            on_the_errors.append(_on_one_measure(measure, by_estimate))
+    if part is None:
+        return on_the_errors
+
+    batches = listing(centre.batches, MOST_SIZES_LISTED)
+    fleet = count(centre.devices, "vehicle")
     return [
-        _Row(
-            measure=gauge.measure,
-            station=gauge.station,
-            size=None,
-            simulated=gauge.value(run) if run and run.stable else None,
-            half_width=gauge.half_width(run) if run and run.stable else None,
-            classic=gauge.value(classic),
-            refined=gauge.value(refined),
-            single_device=gauge.value(single_device),
-        )
-        for gauge in _gauges(plant)
+        f"Part {quote(part)} varies around batches {batches}, with {fleet}.",
+        *on_the_errors,
+        "Give a radius to see how well the models rank the batches near these.",
     ]
 
 
-def _gauges(plant: Plant) -> Iterator[_Gauge]:
-    def at_station(measure: str, index: int, key: str) -> _Gauge:
-        return _Gauge(
-            measure,
-            plant.stations[index].name,
-            lambda evaluation: getattr(evaluation.stations[index], key),
-            lambda simulation: getattr(simulation.stations[index].half_width, key),
-        )
-
-    def of_fleet(measure: str) -> _Gauge:
-        return _Gauge(measure, None, attrgetter(measure), attrgetter(f"fleet_half_width.{measure}"))
-
-    if not plant.parts:
-        yield from (of_fleet("utilization"), of_fleet("pickup_wait"))
-        return
-    workload = Workload(network_of(plant))
-    yield _Gauge("wip", None, attrgetter("wip.total"), attrgetter("half_width.total"))
-    yield of_fleet("utilization")
-    for index in np.flatnonzero(workload.parts_processed):
-        yield at_station("input_wait", int(index), "wait")
-    for index in np.flatnonzero(workload.parts_picked_up):
-        yield at_station("output_wait", int(index), "output_wait")
+def _on_one_measure(measure: str, errors: dict[str, float | None]) -> str:
+    phrases = []
+    for estimate, error in errors.items():
+        label = ESTIMATES[estimate].lower()
+        phrases.append(f"{label} {percent(error)}")
+    return f"{MEASURES[measure]}, median error: {', '.join(phrases)}."
 
 
-def _median_errors(rows: list[_Row]) -> dict[str, float | None]:
-    def median(estimate: str) -> float | None:
-        shares = (share_above(getattr(row, estimate), row.simulated) for row in rows)
-        errors = [abs(share) for share in shares if share is not None]
-        return statistics.median(errors) if errors else None
-
-    return {estimate: median(estimate) for estimate in ESTIMATES}
-
-
-def _on_the_errors(errors: dict[str, dict[str, float | None]]) -> Iterator[str]:
-    for measure, by_estimate in errors.items():
-        if by_estimate["classic"] is not None:
-            listed = ", ".join(f"{ESTIMATES[name].lower()} {percent(error)}" for name, error in by_estimate.items())
-            yield f"{MEASURES[measure]}, median error: {listed}."
+def _on_the_unsettled(part: str | None, rows: list[QueueRow]) -> list[str]:
+    # Each plan has exactly one row of utilisation.
+    unsettled = [row.size for row in rows if row.measure == "utilization" and row.simulated is None]
+    if not unsettled:
+        return []
+    varying = "fleet" if part is None else "batch"
+    sizes = listing(unsettled, _MOST_UNSETTLED_LISTED, ", ")
+    return [f"the plant does not settle with a {varying} of {sizes}"]

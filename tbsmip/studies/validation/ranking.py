@@ -1,35 +1,35 @@
 """Whether the models put the batch vectors near the optimum in the order that simulation does."""
 
 import dataclasses
-import itertools
-import math
-from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from tbsmip.arguments import whole_number
-from tbsmip.arrays import Floats, Ints, finite_or_none
-from tbsmip.errors import InputError
+from tbsmip.arrays import Floats, finite_or_none
 from tbsmip.formulations.linear_problems import formulate
-from tbsmip.formulations.problem import Problem
 from tbsmip.network.plan import Plan
-from tbsmip.plant import input_limits
+from tbsmip.plant.input_limits import MAX_BATCH
 from tbsmip.plant.plant import Plant
 from tbsmip.studies.running.cost_figures import share_above
 from tbsmip.studies.running.job import Job
-from tbsmip.studies.running.runner import Campaign
+from tbsmip.studies.running.runner import StudyRun
 from tbsmip.studies.running.table import Conclusion
-from tbsmip.studies.validation.sampling import Sampling
+from tbsmip.studies.validation.neighbourhood import MOST_VECTORS, neighbourhood
+from tbsmip.studies.validation.sampling import Sampling, ValidationSummary, shared_summary
 from tbsmip.text import count, listing, percent
 from tbsmip.wip.models import MODELS, wip_model
 
-_MOST_VECTORS, _SAMPLE_BY_DEFAULT = 100_000, 200
+_Vector: TypeAlias = tuple[int, ...]
+
 # As many as the published runs counted: 1,000 for each of six types.
 _LOADS_BY_DEFAULT = 6_000
-_FINALISTS, _LONGER_FINAL = 10, 10
-_DRAWS_A_VECTOR = 20
+# The second round has this many leaders, and its runs are this many times as long. More of either is surer and slower.
+_LEADERS = 10
+_SECOND_ROUND_MULTIPLE = 10
+_MOST_BATCHES_LISTED = 12
 
 
 @dataclass(frozen=True)
@@ -39,123 +39,168 @@ class _SimulatedWip:
 
 
 @dataclass(frozen=True)
-class _Final:
-    """The `best` vector in simulation, each model's `choice`, and the share of WIP that trusting it adds."""
+class _RankSummary(ValidationSummary):
+    """The figures of the ranking. Each dictionary has an entry for each model.
 
+    Attributes:
+        radius: How far the vectors lie from the centre at the most.
+        vectors: How many were ranked.
+        complete: Whether those are all the feasible ones.
+        rank_correlation: Spearman's, between the model and simulation.
+        best: The vector with the least WIP in the second round of simulation.
+        choice: The vector that the model ranks first.
+        loss: The share of WIP that its choice adds to the best, in the second round.
+    """
+
+    radius: int
+    vectors: int
+    complete: bool
+    rank_correlation: dict[str, float | None]
     best: list[int] | None
     choice: dict[str, list[int] | None]
     loss: dict[str, float | None]
 
 
 def compare_ranks(
-    plant: Plant, centre: Plan, radius: int, sample: int | None, sampling: Sampling, campaign: Campaign
+    plant: Plant, centre: Plan, radius: int, sample: int | None, sampling: Sampling, study: StudyRun
 ) -> tuple[pd.DataFrame, Conclusion]:
-    radius = whole_number("radius", radius, most=input_limits.MAX_BATCH)
-    sample = None if sample is None else whole_number("sample", sample, least=2, most=_MOST_VECTORS)
-    sampling = dataclasses.replace(sampling, loads=sampling.loads or _LOADS_BY_DEFAULT)
+    """Rank the plans near `centre` by simulation and by each model. The arguments are as in `validation_study`."""
+    radius = whole_number("radius", radius, most=MAX_BATCH)
+    if sample is not None:
+        sample = whole_number("sample", sample, least=2, most=MOST_VECTORS)
+    loads = sampling.loads or _LOADS_BY_DEFAULT
+    sampling = dataclasses.replace(sampling, loads=loads)
     problem = formulate(plant, "p1", devices=centre.devices)
-    vectors, complete = _neighbours(problem, centre, radius, sample, sampling.seed)
-    plans = {plan.batches: plan for plan in map(problem.plan, vectors)}
-    table = _ranked(plant, list(plans.values()), sampling, campaign)
+    plans, is_complete = neighbourhood(problem, centre, radius, sample, sampling.seed)
 
-    settled = table[table["simulated"].notna()]
-    correlations = {model: _correlation(settled, model) for model in MODELS}
-    final = _final(plant, settled, plans, sampling, campaign)
-    summary = {"radius": radius, "loads": sampling.loads, "vectors": len(settled), "complete": complete}
-    conclusion = Conclusion({**summary, "rank_correlation": correlations, **dataclasses.asdict(final)}, [], [])
-    if final.best is not None:
-        conclusion.findings.append(
-            f"Among {'all' if complete else 'a random sample of'} {count(len(settled), 'feasible vector')} "
-            f"within {radius} of {listing(centre.batches, 12)}, simulation finds {listing(final.best, 12)} best."
-        )
-        conclusion.findings.extend(_on_the_models(correlations, final))
-    if len(settled) < len(table):
-        conclusion.warnings.append(f"{count(len(table) - len(settled), 'vector')} did not settle, and took no part")
-    return table, conclusion
+    table = _ranked_table(plant, list(plans.values()), sampling, study)
+    settled = table.dropna(subset="simulated")
+    choices = {model: _first_choice(settled, model) for model in MODELS}
 
+    # The least of many noisy values is partly luck, so the leaders meet again in longer runs from another seed.
+    longer = dataclasses.replace(sampling, loads=_SECOND_ROUND_MULTIPLE * loads, seed=sampling.seed + 1)
+    finalists = [plans[vector] for vector in _finalists(settled, choices)]
+    wips = _settled_wips(plant, finalists, longer, study)
+    best = min(wips, key=lambda vector: wips[vector], default=None)
 
-def _neighbours(problem: Problem, centre: Plan, radius: int, sample: int | None, seed: int) -> tuple[Ints, bool]:
-    """The feasible vectors in the box, or a sample that starts with its centre; and whether that is all of them.
-
-    A step is from one allowed size to the next. A lot that is chosen stays as near the centre's as whole loads allow.
-    """
-    middle = problem.encode(centre.batches, lots=centre.lots)
-    if problem.plan(middle).batches != centre.batches:
-        raise InputError("batches: one lies outside its part's range, so no radius can be drawn around it; change it")
-    reach = np.zeros_like(middle)
-    reach[problem.variables.sizes] = radius
-    lower, upper = np.maximum(middle - reach, problem.lower), np.minimum(middle + reach, problem.upper)
-    rng = np.random.default_rng(seed)
-    is_listed = math.prod((upper - lower + 1).tolist()) <= _MOST_VECTORS
-    if is_listed:
-        box = rng.permutation(list(itertools.product(*map(range, lower, upper + 1))))
-    else:
-        sample = sample or _SAMPLE_BY_DEFAULT
-        draws = min(_DRAWS_A_VECTOR * sample, 2 * _MOST_VECTORS)
-        box = rng.integers(lower, upper + 1, (draws, len(middle)))
-    box = np.vstack([middle, box])
-    _, first_seen = np.unique(box, axis=0, return_index=True)
-    box = box[np.sort(first_seen)]
-    _, violation = problem.score(box)
-    feasible = box[violation == 0]
-    chosen = feasible[:sample]
-    return chosen, is_listed and len(chosen) == len(feasible)
+    summary = _RankSummary(
+        **dataclasses.asdict(shared_summary(centre, sampling)),
+        radius=radius,
+        vectors=len(settled),
+        complete=is_complete,
+        rank_correlation={model: _rank_correlation(settled, model) for model in MODELS},
+        best=_as_list(best),
+        choice={model: _as_list(choices[model]) for model in MODELS},
+        loss={model: _loss(wips, choices[model]) for model in MODELS},
+    )
+    warnings = []
+    unsettled = len(table) - len(settled)
+    if unsettled:
+        warnings.append(f"{count(unsettled, 'vector')} did not settle, and took no part")
+    return table, Conclusion(summary, _findings(summary), warnings)
 
 
-def _ranked(plant: Plant, plans: list[Plan], sampling: Sampling, campaign: Campaign) -> pd.DataFrame:
-    runs = campaign.run([_simulating(plant, plan, sampling) for plan in plans])
+def _ranked_table(plant: Plant, plans: list[Plan], sampling: Sampling, study: StudyRun) -> pd.DataFrame:
+    """A row for each plan, with its WIP and rank by simulation and by each model, in the classic model's order."""
+    runs = _simulate_all(plant, plans, sampling, study)
     table = pd.DataFrame(runs, columns=["simulated", "half_width"], dtype=float)
-    table = table.assign(**{model: _totals(plant, model, plans) for model in MODELS})
+    for model in MODELS:
+        table[model] = _model_wips(plant, model, plans)
     table.insert(0, "batches", [plan.batches for plan in plans])
     table.insert(1, "lots", [plan.lots for plan in plans])
+
     table = table.sort_values("classic", kind="stable", ignore_index=True)
-    return table.assign(**{f"{name}_rank": table[name].rank() for name in ("simulated", *MODELS)})
+    for column in ("simulated", *MODELS):
+        table[f"{column}_rank"] = table[column].rank()
+    return table
 
 
-def _simulating(plant: Plant, plan: Plan, sampling: Sampling) -> Job[_SimulatedWip]:
-    return Job(_simulated_wip, plant, {"plan": plan, "sampling": sampling})
+def _simulate_all(plant: Plant, plans: list[Plan], sampling: Sampling, study: StudyRun) -> list[_SimulatedWip]:
+    jobs = []
+    for plan in plans:
+        jobs.append(Job(_simulated_wip, plant, {"plan": plan, "sampling": sampling}))
+    return study.run(jobs)
 
 
 def _simulated_wip(plant: Plant, plan: Plan, sampling: Sampling) -> _SimulatedWip:
-    run = sampling.simulate(plant, plan)
-    return _SimulatedWip(run.wip.total, run.half_width.total)
+    simulation = sampling.simulate(plant, plan)
+    return _SimulatedWip(simulation.wip.total, simulation.half_width.total)
 
 
-def _totals(plant: Plant, model: str, plans: list[Plan]) -> Floats:
+def _model_wips(plant: Plant, model: str, plans: list[Plan]) -> Floats:
+    """The total WIP of each plan, or NaN where the model finds it overloaded. All plans have the same fleet."""
     if not plans:
         return np.empty(0)
-    batches, lots = [plan.batches for plan in plans], [plan.lots for plan in plans]
-    totals = wip_model(plant, model)(batches, plans[0].devices, lots).total
+    batches = [plan.batches for plan in plans]
+    lots = [plan.lots for plan in plans]
+    measure = wip_model(plant, model)
+    totals = measure(batches, plans[0].devices, lots).total
     return np.where(np.isfinite(totals), totals, np.nan)
 
 
-def _correlation(table: pd.DataFrame, model: str) -> float | None:
-    """Spearman's, which needs two different values on each side."""
-    ranks = table[[model, "simulated"]].dropna().rank()
-    return finite_or_none(ranks[model].corr(ranks["simulated"])) if ranks.nunique().min() > 1 else None
+def _rank_correlation(table: pd.DataFrame, model: str) -> float | None:
+    """Spearman's correlation between a model and simulation. It needs two different values on each side."""
+    pairs = table[[model, "simulated"]].dropna()
+    ranks = pairs.rank()
+    if ranks.nunique().min() < 2:
+        return None
+    correlation = ranks[model].corr(ranks["simulated"])
+    return finite_or_none(correlation)
 
 
-def _final(
-    plant: Plant, table: pd.DataFrame, plans: dict[tuple[int, ...], Plan], sampling: Sampling, campaign: Campaign
-) -> _Final:
-    """The least of many noisy values is partly luck, so the leaders meet again in longer runs from another seed."""
-    choices = {model: next(iter(table.nsmallest(1, model)["batches"]), None) for model in MODELS}
-    finalists = sorted({*table.nsmallest(_FINALISTS, "simulated")["batches"], *filter(None, choices.values())})
-    longer = dataclasses.replace(sampling, loads=_LONGER_FINAL * (sampling.loads or 0), seed=sampling.seed + 1)
-    runs = campaign.run([_simulating(plant, plans[vector], longer) for vector in finalists])
-    totals = {vector: run.simulated for vector, run in zip(finalists, runs, strict=True) if run.simulated is not None}
-    best = min(totals, key=totals.__getitem__, default=None)
-    return _Final(
-        best=best and list(best),
-        choice={model: choice and list(choice) for model, choice in choices.items()},
-        loss={model: share_above(totals.get(choice), totals.get(best)) for model, choice in choices.items()},
-    )
+def _lowest(table: pd.DataFrame, column: str, how_many: int) -> list[_Vector]:
+    """The batches of the rows with the least values in a column."""
+    return list(table.nsmallest(how_many, column)["batches"])
 
 
-def _on_the_models(correlations: dict[str, float | None], final: _Final) -> Iterator[str]:
-    for model, correlation in correlations.items():
-        shown = "-" if correlation is None else f"{correlation:.4f}"
-        yield (
-            f"{model.capitalize()} model: rank correlation {shown}; "
-            f"trusting its choice, {listing(final.choice[model] or (), 12)}, adds {percent(final.loss[model])} WIP."
-        )
+def _first_choice(table: pd.DataFrame, model: str) -> _Vector | None:
+    lowest = _lowest(table, model, 1)
+    return lowest[0] if lowest else None
+
+
+def _finalists(table: pd.DataFrame, choices: dict[str, _Vector | None]) -> list[_Vector]:
+    """The leaders in simulation and the models' choices, each once."""
+    finalists = set(_lowest(table, "simulated", _LEADERS))
+    finalists.update(choice for choice in choices.values() if choice)
+    return sorted(finalists)
+
+
+def _settled_wips(plant: Plant, plans: list[Plan], sampling: Sampling, study: StudyRun) -> dict[_Vector, float]:
+    """The simulated WIP by batches, of those plans that settle."""
+    runs = _simulate_all(plant, plans, sampling, study)
+    wips = {}
+    for plan, run in zip(plans, runs, strict=True):
+        if run.simulated is not None:
+            wips[plan.batches] = run.simulated
+    return wips
+
+
+def _loss(wips: dict[_Vector, float], choice: _Vector | None) -> float | None:
+    if choice is None or choice not in wips:
+        return None
+    return share_above(wips[choice], min(wips.values()))
+
+
+def _as_list(vector: _Vector | None) -> list[int] | None:
+    return None if vector is None else list(vector)
+
+
+def _findings(summary: _RankSummary) -> list[str]:
+    if summary.best is None:
+        return []
+    scope = "all" if summary.complete else "a random sample of"
+    vectors = count(summary.vectors, "feasible vector")
+    centre = listing(summary.batches, _MOST_BATCHES_LISTED)
+    best = listing(summary.best, _MOST_BATCHES_LISTED)
+    findings = [f"Among {scope} {vectors} within {summary.radius} of {centre}, simulation finds {best} best."]
+    for model in MODELS:
+        findings.append(_on_one_model(summary, model))
+    return findings
+
+
+def _on_one_model(summary: _RankSummary, model: str) -> str:
+    correlation = summary.rank_correlation[model]
+    shown = "-" if correlation is None else f"{correlation:.4f}"
+    choice = listing(summary.choice[model] or (), _MOST_BATCHES_LISTED)
+    loss = percent(summary.loss[model])
+    return f"{model.capitalize()} model: rank correlation {shown}; trusting its choice, {choice}, adds {loss} WIP."

@@ -1,6 +1,5 @@
-"""The simulations of the validation study."""
+"""What both forms of the validation study share: how they simulate, and how their summaries begin."""
 
-import dataclasses
 from dataclasses import dataclass
 
 from tbsmip.network.plan import Plan
@@ -11,12 +10,40 @@ from tbsmip.simulation.simulate import simulate
 
 @dataclass(frozen=True)
 class Sampling:
-    """What all of them share. With one seed they also share their random numbers."""
+    """The settings of all the study's simulations. With one seed they also share their random numbers."""
 
     replications: int
     loads: int | None
     seed: int
 
     def simulate(self, plant: Plant, plan: Plan) -> Simulation:
-        """On one core, as the study's own workers fill the others."""
-        return simulate(plant, plan.batches, plan.devices, lots=plan.lots, workers=1, **dataclasses.asdict(self))
+        """Simulate a plan on one core, as the study's own workers fill the others."""
+        return simulate(
+            plant,
+            plan.batches,
+            plan.devices,
+            lots=plan.lots,
+            replications=self.replications,
+            loads=self.loads,
+            seed=self.seed,
+            workers=1,
+        )
+
+
+@dataclass(frozen=True)
+class ValidationSummary:
+    """The plan at the study's centre, and the simulations' settings. Each form of the study adds its figures."""
+
+    batches: list[int]
+    lots: list[int]
+    devices: int
+    replications: int
+    loads: int | None
+    seed: int
+
+
+def shared_summary(centre: Plan, sampling: Sampling) -> ValidationSummary:
+    """The part of the summary that both forms have."""
+    batches = list(centre.batches)
+    lots = list(centre.lots)
+    return ValidationSummary(batches, lots, centre.devices, sampling.replications, sampling.loads, sampling.seed)

@@ -11,10 +11,10 @@ from tbsmip.network.plan import Plan
 from tbsmip.plant.plant import Plant
 from tbsmip.simulation.simulation_options import SimulationOptions
 from tbsmip.solvers.solve_options import SolveOptions
-from tbsmip.studies.running.runner import Campaign, Runner
-from tbsmip.studies.running.solve_jobs import solving, unproven
+from tbsmip.studies.running.runner import Runner, StudyRun
+from tbsmip.studies.running.solve_jobs import solve_job, unproven_warnings
 from tbsmip.studies.running.study_arguments import SECONDS_A_SOLVE
-from tbsmip.studies.running.table import Conclusion, study_table
+from tbsmip.studies.running.table import study_table
 from tbsmip.studies.validation.queue_comparison import compare_queues
 from tbsmip.studies.validation.ranking import compare_ranks
 from tbsmip.studies.validation.sampling import Sampling
@@ -65,35 +65,41 @@ def validation_study(
     if radius is not None and (part is not None or sizes is not None):
         raise InputError("radius: it varies every part type; leave out either it, or the part and its sizes")
     plant = plant.with_dispatch(dispatch)
-    if not plant.parts and (radius is not None or part is not None):
-        given = "part" if radius is None else "radius"
-        raise InputError(f"{given}: a plant of flows alone has no batches to vary; leave it out")
+    if not plant.parts:
+        _refuse_for_flows(radius=radius, part=part)
     if batches is None and lots is not None:
         raise InputError("lots: they go with batches; give those too")
     checked = SimulationOptions(replications, loads, None, seed)
     sampling = Sampling(checked.replications, checked.loads, checked.seed)
-    with Campaign(runner) as campaign:
+
+    with StudyRun(runner) as study:
         if batches is None:
-            centre, warnings = _optimum(plant, devices, campaign)
+            centre, warnings = _default_centre(plant, devices, study)
         else:
-            centre, warnings = choose_plan(plant, batches, devices, lots), []
+            centre = choose_plan(plant, batches, devices, lots)
+            warnings = []
         if radius is None:
-            table, compared = compare_queues(plant, centre, part, sizes, sampling, campaign)
+            table, conclusion = compare_queues(plant, centre, part, sizes, sampling, study)
         else:
-            table, compared = compare_ranks(plant, centre, radius, sample, sampling, campaign)
-    around = {"batches": list(centre.batches), "lots": list(centre.lots), "devices": centre.devices}
-    conclusion = Conclusion(
-        summary={**around, **dataclasses.asdict(sampling), **compared.summary},
-        findings=compared.findings,
-        warnings=[*warnings, *compared.warnings],
-    )
-    return study_table("validation", [plant], table, conclusion, campaign)
+            table, conclusion = compare_ranks(plant, centre, radius, sample, sampling, study)
+
+    conclusion = dataclasses.replace(conclusion, warnings=warnings + conclusion.warnings)
+    return study_table("validation", [plant], table, conclusion, study)
 
 
-def _optimum(plant: Plant, devices: int | None, campaign: Campaign) -> tuple[Plan, list[str]]:
-    """The best plan; or where none is feasible the largest batches and lots, with the reasons."""
-    (best,) = campaign.run([solving(plant, SolveOptions(devices=devices, time_limit=SECONDS_A_SOLVE))])
-    warnings = [*best.reasons, *unproven([best])]
-    if best.batches is not None:
-        return choose_plan(plant, best.batches, best.devices, best.lots), warnings
-    return extreme_plan(plant, "largest", choose_devices(plant, devices)), warnings
+def _refuse_for_flows(**arguments: object) -> None:
+    for name, value in arguments.items():
+        if value is not None:
+            raise InputError(f"{name}: a plant of flows alone has no batches to vary; leave it out")
+
+
+def _default_centre(plant: Plant, devices: int | None, study: StudyRun) -> tuple[Plan, list[str]]:
+    """The best plan, and any warnings. If no plan is feasible, it is the largest batches and lots, with the reasons."""
+    options = SolveOptions(devices=devices, time_limit=SECONDS_A_SOLVE)
+    best = study.run_one(solve_job(plant, options))
+    warnings = [*best.reasons, *unproven_warnings([best])]
+    if best.batches is None:
+        centre = extreme_plan(plant, "largest", choose_devices(plant, devices))
+    else:
+        centre = choose_plan(plant, best.batches, best.devices, best.lots)
+    return centre, warnings

@@ -1,0 +1,180 @@
+"""The fleet study's solves, one for each fleet size, and the search that decides which sizes to try."""
+
+import dataclasses
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+from tbsmip.formulations.budget import affordable_devices
+from tbsmip.formulations.objective import Objective
+from tbsmip.network.build import network_of
+from tbsmip.plant.input_limits import MAX_DEVICES
+from tbsmip.plant.plant import Plant
+from tbsmip.solvers.solve_options import SolveOptions
+from tbsmip.studies.planning.rule_of_thumb import fleet_workload
+from tbsmip.studies.running.runner import StudyRun
+from tbsmip.studies.running.solve_jobs import Answer, solve_job
+
+# These trade the number of solves, and the table's length, against how much of the cost curve it shows.
+# The first sizes are at most this many, evenly spread.
+_MOST_SPREAD_SIZES = 16
+# They run past the likely best fleet by this many vehicles, or to this multiple of it, whichever is more.
+_VEHICLES_BEYOND = 3
+_MULTIPLE_BEYOND = 1.25
+# They also reach the rule of thumb's fleet, but only up to this multiple of the likely best.
+_MULTIPLE_FOR_THE_RULE = 2
+# A search for a larger fleet grows it by this factor at each step.
+_GROWTH = 1.5
+# The search for any fleet that keeps `max_wait` ends at this multiple of the largest of the first sizes.
+_MULTIPLE_TO_GIVE_UP = 8
+
+
+class FleetSweep:
+    """The best batches and lots for each fleet size that has been tried.
+
+    Args:
+        plant: The factory.
+        objective: The whole cost, with a rate for vehicles.
+        options: How each size is solved. Their problem leaves the vehicles out.
+        study: What runs the solves.
+
+    Attributes:
+        fleet: The plant's fleet.
+        device_rate: The cost of one vehicle per time unit.
+        affordable: The most vehicles that the budget buys.
+        is_priced: Whether vehicles have a cost or a budget.
+        answers: The answers by fleet size. Their cost leaves the vehicles out.
+    """
+
+    def __init__(self, plant: Plant, objective: Objective, options: SolveOptions, study: StudyRun) -> None:
+        self._plant = plant
+        self._objective = objective
+        self._options = options
+        self._study = study
+        self.fleet = network_of(plant).sole_fleet
+        self.device_rate = objective.device or 0.0
+        self.affordable = affordable_devices(plant)
+        self.is_priced = self.device_rate > 0 or self.affordable < MAX_DEVICES
+        self.answers: dict[int, Answer] = {}
+
+    def cost(self, size: int) -> float | None:
+        """The whole cost of a size that has been tried, or None if it is not feasible."""
+        return self.answers[size].plus(self.device_rate * size).cost
+
+    @property
+    def largest(self) -> int:
+        """The largest size that has been tried."""
+        return max(self.answers)
+
+    @property
+    def cheapest(self) -> int | None:
+        """The feasible size of least cost within the budget. Of sizes that tie, it is the smallest."""
+        if self._plant.parts and not self.is_priced:
+            return None  # One more free vehicle always lowers the WIP.
+        costs = {}
+        for size in sorted(self.answers):
+            cost = self.cost(size)
+            if cost is not None and size <= self.affordable:
+                costs[size] = cost
+        return min(costs, key=lambda size: costs[size], default=None)
+
+    @property
+    def fewest(self) -> int | None:
+        """The smallest feasible size."""
+        feasible = [size for size, answer in self.answers.items() if answer.cost is not None]
+        return min(feasible, default=None)
+
+    def add(self, sizes: Iterable[int]) -> bool:
+        """Solve for those of these sizes that are new and in range, and say whether there were any."""
+        jobs = {}
+        for size in sorted(sizes):
+            if 1 <= size <= MAX_DEVICES and size not in self.answers:
+                options = self._options.for_fleet(self._plant, size)
+                jobs[size] = solve_job(self._plant, options)
+        self.answers.update(self._study.run_by_key(jobs))
+        return bool(jobs)
+
+    def explore(self, rule_of_thumb: int) -> None:
+        """Try sizes from one that is too small to past the cheapest, and both neighbours of the cheapest.
+
+        Args:
+            rule_of_thumb: The fleet of the rule of thumb, which is tried too unless it is far too large.
+        """
+        fewest = self._fewest_by_workload()
+        # The cost is not convex in the fleet size, so one solve that chooses the fleet says where to look.
+        notable = [size for size in (self.fleet.servers, self._chosen_fleet()) if size]
+        likely_best = max([fewest, *notable])
+        last = _last_size(likely_best, rule_of_thumb)
+        if rule_of_thumb <= last:
+            notable.append(rule_of_thumb)
+
+        first = max(1, fewest - 1)
+        spread = np.linspace(first, last, _MOST_SPREAD_SIZES).round().astype(int)
+        self.add(spread.tolist() + notable)
+        # The workload only suggests where fleets begin to cope: `max_wait` may need more, and a better rule fewer.
+        self._grow_until_feasible(give_up_at=_MULTIPLE_TO_GIVE_UP * last)
+        self._shrink_until_infeasible()
+        self._close_in_on_cheapest()
+
+    def _fewest_by_workload(self) -> int:
+        """The fewest vehicles that carry the largest batches within the fleet's utilisation limit."""
+        plant = self._plant
+        largest_batches = [plant.largest_batch(part) for part in plant.parts]
+        least_workload = fleet_workload(plant, largest_batches)
+        return self.fleet.limits.fewest_servers(least_workload)
+
+    def _chosen_fleet(self) -> int | None:
+        """The fleet of one solve that chooses it together with the sizes."""
+        if not self.is_priced:
+            return None
+        options = dataclasses.replace(self._options, problem=self._objective)
+        chosen = self._study.run_one(solve_job(self._plant, options))
+        return chosen.devices
+
+    def _grow_until_feasible(self, give_up_at: int) -> None:
+        if self.fleet.limits.max_wait == math.inf:
+            return
+        give_up_at = min(give_up_at, MAX_DEVICES)
+        while self.fewest is None and self.largest < give_up_at:
+            larger = math.ceil(_GROWTH * self.largest)
+            self.add([min(larger, MAX_DEVICES)])
+
+    def _shrink_until_infeasible(self) -> None:
+        smallest = min(self.answers)
+        while smallest > 1 and smallest == self.fewest:
+            smallest -= math.ceil(smallest / _MOST_SPREAD_SIZES)
+            self.add([smallest])
+
+    def _close_in_on_cheapest(self) -> None:
+        while self.cheapest is not None:
+            has_new_sizes = self.add(self._sizes_around(self.cheapest))
+            if not has_new_sizes:
+                return
+
+    def _sizes_around(self, size: int) -> list[int]:
+        """A size's two neighbours, and the sizes halfway to the nearest ones that have been tried.
+
+        Beyond the largest size so far there is nothing to halve, so the search takes a long step instead.
+        """
+        one_fewer = size - 1
+        one_more = size + 1
+        if size == self.largest and size < self.affordable:
+            much_larger = math.ceil(_GROWTH * size)
+            return [one_more, min(much_larger, self.affordable)]
+        if one_fewer in self.answers and one_more in self.answers:
+            return []
+
+        smaller = [tried for tried in self.answers if tried < size]
+        larger = [tried for tried in self.answers if tried > size]
+        halfway_down = (max(smaller, default=0) + size) // 2
+        halfway_up = (min(larger, default=size) + size) // 2
+        return [halfway_down, one_fewer, one_more, halfway_up]
+
+
+def _last_size(likely_best: int, rule_of_thumb: int) -> int:
+    """Where the first, evenly spread sizes end."""
+    some_more = likely_best + _VEHICLES_BEYOND
+    a_share_more = math.ceil(_MULTIPLE_BEYOND * likely_best)
+    for_the_rule = min(rule_of_thumb, _MULTIPLE_FOR_THE_RULE * likely_best)
+    return max(some_more, a_share_more, for_the_rule)
