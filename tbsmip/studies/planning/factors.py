@@ -123,7 +123,8 @@ def choose_factors(factors: str | Iterable[str] | None, plant: Plant, objective:
     if factors is None:
         return [name for name in FACTORS if _objection(name, plant, objective) is None]
 
-    names = [_known_name(name) for name in several("factors", factors)]
+    listed: list[str] = several("factors", factors)
+    names = [_known_name(name) for name in listed]
     for name in names:
         objection = _objection(name, plant, objective)
         if objection is not None:

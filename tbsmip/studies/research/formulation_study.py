@@ -94,13 +94,18 @@ def formulation_study(
 
 def _choose_forms(formulations: str | Form | Iterable[str | Form] | None) -> dict[str, Form]:
     if formulations is None:
-        of_the_delay = [Form(delay) for delay in DELAYS]
-        # The first encoding is the default, which the forms of the delay have already.
-        of_the_sizes = [Form(encoding=encoding) for encoding in ENCODINGS[1:]]
-        formulations = of_the_delay + of_the_sizes
+        formulations = _default_forms()
     listed: list[str | Form] = several("formulations", formulations)
     forms = [form_of(choice) for choice in listed]
     return by_label((form.name, form) for form in forms)
+
+
+def _default_forms() -> list[Form]:
+    """Each form of the delay with the first encoding, which is the default, and then each other encoding."""
+    forms = [Form(delay) for delay in DELAYS]
+    for encoding in ENCODINGS[1:]:
+        forms.append(Form(encoding=encoding))
+    return forms
 
 
 def _choose_backends(backends: str | Iterable[str] | None) -> list[str]:

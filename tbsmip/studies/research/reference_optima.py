@@ -53,7 +53,8 @@ def choose_cases(
     plants: Plant | Instance | Iterable[Plant | Instance], options: SolveOptions, dispatch: str | None = None
 ) -> dict[str, Case]:
     """A case for each plant or instance, by the name that the table gives it."""
-    cases = [_case_of(source, options, dispatch) for source in several("plants", plants)]
+    sources: list[object] = several("plants", plants)
+    cases = [_case_of(source, options, dispatch) for source in sources]
     return by_label((case.plant.name or "Plant", case) for case in cases)
 
 

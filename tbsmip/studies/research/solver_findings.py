@@ -17,7 +17,7 @@ _MOST_PLANTS_LISTED = 8
 
 
 def on_the_hits(totals: dict[str, Scores], graded: list[GradedRun], references: dict[str, Answer]) -> Iterator[str]:
-    """How often each solver reached the optimum, and why a plant has none."""
+    """How often each solver reached the optimum."""
     is_unproven = any(reference.status == "feasible" for reference in references.values())
     aim = "the best known answer" if is_unproven else "the optimum"
     counted = Counter(run.solver for run in graded if run.counts)
@@ -25,6 +25,10 @@ def on_the_hits(totals: dict[str, Scores], graded: list[GradedRun], references: 
         if total.hit_rate is not None:
             runs = count(counted[solver], "run")
             yield f"{solver} reached {aim} in {percent(total.hit_rate)} of {runs}."
+
+
+def on_the_infeasible(references: dict[str, Answer]) -> Iterator[str]:
+    """Why a plant has no answer, for each that has none."""
     for plant, reference in references.items():
         if reference.status == "infeasible":
             for reason in reference.reasons:

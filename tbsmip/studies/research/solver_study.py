@@ -17,7 +17,13 @@ from tbsmip.solvers.solve_options import SolveOptions
 from tbsmip.studies.research.grading import GradedRun, Scores, scores_by_solver
 from tbsmip.studies.research.paired_tests import PairedTest, tests_across_plants, tests_across_seeds
 from tbsmip.studies.research.reference_optima import Case, choose_cases, problem_names, reference_answers
-from tbsmip.studies.research.solver_findings import on_the_budget, on_the_hits, on_the_references, on_the_tests
+from tbsmip.studies.research.solver_findings import (
+    on_the_budget,
+    on_the_hits,
+    on_the_infeasible,
+    on_the_references,
+    on_the_tests,
+)
 from tbsmip.studies.research.solver_runs import SolverChoice, SolverRun, run_solver, with_solver
 from tbsmip.studies.running.job import Job
 from tbsmip.studies.running.runner import Runner, StudyRun
@@ -143,6 +149,7 @@ def solver_study(
         tests={f"{test.better} against {test.worse}": test for test in tests},
     )
     findings = list(on_the_hits(summary.solvers, graded, references))
+    findings += on_the_infeasible(references)
     findings += on_the_tests(tests, len(options_by_solver), paired_by, pairs)
     warnings = list(on_the_references(by_plant, references))
     warnings += on_the_budget(graded, options_by_solver, options.evaluations)
@@ -162,7 +169,8 @@ def _choose_seeds(seeds: int | Iterable[int]) -> list[int]:
     if isinstance(seeds, str) or not isinstance(seeds, Iterable):
         how_many = whole_number("seeds", seeds, most=_MOST_SEEDS)
         return list(range(how_many))
-    checked = [whole_number("seeds", seed, least=0) for seed in several("seeds", seeds)]
+    listed: list[int] = several("seeds", seeds)
+    checked = [whole_number("seeds", seed, least=0) for seed in listed]
     return list(dict.fromkeys(checked))
 
 

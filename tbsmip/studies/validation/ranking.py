@@ -200,7 +200,9 @@ def _findings(summary: _RankSummary) -> list[str]:
 
 def _on_one_model(summary: _RankSummary, model: str) -> str:
     correlation = summary.rank_correlation[model]
-    shown = "-" if correlation is None else f"{correlation:.4f}"
+    shown = "-"
+    if correlation is not None:
+        shown = f"{correlation:.4f}"
     choice = listing(summary.choice[model] or (), _MOST_BATCHES_LISTED)
     loss = percent(summary.loss[model])
     return f"{model.capitalize()} model: rank correlation {shown}; trusting its choice, {choice}, adds {loss} WIP."
