@@ -1,140 +1,165 @@
-"""Plans that differ from the best in a way that a planner may want, each at its own best."""
+"""Plans that differ from the best one in a way that a planner may want, each with its own best sizes."""
 
 import dataclasses
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
-import numpy as np
-
-from tbsmip.advice.pricing import PricedPlan, Pricer
+from tbsmip.advice.main_changes import main_changes
+from tbsmip.advice.pricing import Pricer
 from tbsmip.advice.recommendation import Option, Recommendation, option_of
 from tbsmip.errors import InputError
 from tbsmip.formulations.objective import Objective
+from tbsmip.formulations.variables import NoCommonBatch, Variables
+from tbsmip.network.network import Network
 from tbsmip.network.plan import Plan
 from tbsmip.plant.plant import Plant
 from tbsmip.solvers.result import PROVEN
 from tbsmip.solvers.solve import solve_or_stop
 from tbsmip.solvers.solve_options import SolveOptions
 
-Kind: TypeAlias = Literal["safer", "more", "fewer", "same sizes", "few changes", "round", "common", "dispatch"]
+AlternativeKind: TypeAlias = Literal[
+    "safer", "more", "fewer", "same sizes", "few changes", "round", "common", "dispatch"
+]
 
-MOST_OF_THE_SAVING = 0.8
+# A round size is one of the small ones, or one of these leading digits times a power of ten.
+_SMALL_ROUND_SIZES = (1, 2, 3, 4, 5, 6, 8)
 _ROUND_DIGITS = (10, 12, 15, 20, 25, 30, 40, 50, 60, 75, 80)
-_ROUND_SIZES = sorted({*range(1, 7), 8, *(digits * 10**power for digits in _ROUND_DIGITS for power in range(6))})
-# Up to here each type's change is scored alone; beyond, the fall in its own holding cost stands for that.
-_MOST_TYPES_SCORED_ALONE = 300
+_POWERS_OF_TEN = (1, 10, 100, 1_000, 10_000, 100_000)
+_ROUND_SIZES = (*_SMALL_ROUND_SIZES, *(digits * power for power in _POWERS_OF_TEN for digits in _ROUND_DIGITS))
 
 
 @dataclass(frozen=True)
 class Alternative:
-    """Without an `option` no such plan was found, and `is_proven` says that there is none. `dispatch` is its rule."""
+    """Another plan than the best.
 
-    kind: Kind
+    Attributes:
+        kind: How it differs.
+        option: The plan, or None if no such plan was found.
+        dispatch: Its dispatch rule.
+        is_proven: Whether its solve ended with a proof. Without an `option`, that says that there is no such plan.
+    """
+
+    kind: AlternativeKind
     option: Option | None
     dispatch: str
     is_proven: bool = True
 
 
 def alternatives_to(
-    advice: Recommendation, objective: Objective, options: SolveOptions, by_fleet: Mapping[int, Plan]
+    recommendation: Recommendation, objective: Objective, options: SolveOptions, by_fleet: Mapping[int, Plan]
 ) -> Iterator[Alternative]:
     """Solve for each alternative in turn.
 
     Args:
-        advice: The best plan, with today's and the next safer one.
+        recommendation: The best plan, with today's and the next safer one.
         objective: What the best plan minimises.
-        options: How to solve; their problem and fleet are not read.
+        options: How to solve. Their problem and their fleet are not read.
         by_fleet: The best plans of those fleet sizes that are already solved.
     """
-    pricer, best = advice.pricer, advice.best.plan
-    plant, rule = pricer.plant, pricer.plant.fleet.dispatch
-    at_this_fleet = dataclasses.replace(options, problem=pricer.objective.for_given_fleet(), devices=best.devices)
+    finder = _AlternativeFinder(recommendation, objective, options)
+    yield from finder.safer()
+    yield from finder.adjacent_fleets(by_fleet)
+    yield from finder.nearer_to_today()
+    yield from finder.simpler_sizes()
+    yield finder.other_dispatch_rule()
 
-    def solved(kind: Kind, variant: Plant, how: SolveOptions, pricing: Pricer = pricer) -> Alternative:
+
+def largest_common_batch(network: Network) -> int | None:
+    """The largest batch size that every part type allows, or None if they share no size."""
+    try:
+        variables = Variables(network, common_batch=True)
+    except NoCommonBatch:
+        return None
+    return int(variables.choices(0)[-1])
+
+
+class _AlternativeFinder:
+    """Makes the alternatives to one recommendation. Each solve starts from the best plan."""
+
+    def __init__(self, recommendation: Recommendation, objective: Objective, options: SolveOptions) -> None:
+        self._recommendation = recommendation
+        self._pricer = recommendation.pricer
+        self._plant = self._pricer.plant
+        self._rule = self._pricer.network.sole_fleet.rule
+        self._best = recommendation.best.plan
+        self._objective = objective
+        self._options = dataclasses.replace(options, problem=objective, devices=None)
+        self._on_same_fleet = self._options.for_fleet(self._plant, self._best.devices)
+
+    def safer(self) -> Iterator[Alternative]:
+        if self._recommendation.safer:
+            yield Alternative("safer", self._recommendation.safer, self._rule)
+
+    def adjacent_fleets(self, by_fleet: Mapping[int, Plan]) -> Iterator[Alternative]:
+        devices = self._best.devices
+        fleet_sizes: dict[AlternativeKind, int] = {"more": devices + 1, "fewer": devices - 1}
+        for kind, size in fleet_sizes.items():
+            if size in by_fleet:
+                yield self._known(kind, by_fleet[size])
+            elif size:
+                yield self._solved(kind, self._plant, self._options.for_fleet(self._plant, size))
+
+    def nearer_to_today(self) -> Iterator[Alternative]:
+        today = self._recommendation.today
+        saving = self._recommendation.saving
+        if today is None:
+            return
+        if saving and saving.halfway and saving.fleet_first:
+            yield self._known("same sizes", saving.halfway.plan)
+        plan = main_changes(self._pricer, today.priced, self._recommendation.best.priced)
+        if plan:
+            yield self._known("few changes", plan)
+
+    def simpler_sizes(self) -> Iterator[Alternative]:
+        plant = self._plant
+        batches = self._best.batches
+        round_sizes = [_round_sizes(plant.allowed_batches(part)) for part in plant.parts]
+        is_round = all(batch in sizes for batch, sizes in zip(batches, round_sizes, strict=True))
+        if not is_round:
+            yield self._solved("round", _with_sizes(plant, round_sizes), self._on_same_fleet)
+        if len(set(batches)) > 1:
+            options = dataclasses.replace(self._on_same_fleet, common_batch=True)
+            yield self._solved("common", plant, options)
+
+    def other_dispatch_rule(self) -> Alternative:
+        other_rule = "sttf" if self._rule == "fcfs" else "fcfs"
+        plant = self._plant.with_dispatch(other_rule)
+        options = self._options if self._objective.chooses_fleet else self._on_same_fleet
+        pricer = Pricer(plant, self._objective, options.model)
+        return self._solved("dispatch", plant, options, pricer)
+
+    def _known(self, kind: AlternativeKind, plan: Plan) -> Alternative:
+        return Alternative(kind, option_of(self._pricer, plan), self._rule)
+
+    def _solved(
+        self, kind: AlternativeKind, plant: Plant, options: SolveOptions, pricer: Pricer | None = None
+    ) -> Alternative:
+        """Solve a variant of the plant. It needs its own `pricer` only if it has another dispatch rule."""
+        pricer = pricer or self._pricer
         try:
-            result = solve_or_stop(variant, how, best)
-        except InputError:  # The solver that was named does not take this variant; the default one takes any.
-            result = solve_or_stop(variant, dataclasses.replace(how, solver=None, settings=None), best)
-        option = option_of(pricing, result.plan) if result.plan else None
-        return Alternative(kind, option, variant.fleet.dispatch, result.status in PROVEN)
-
-    if advice.safer:
-        yield Alternative("safer", advice.safer, rule)
-    neighbours: dict[Kind, int] = {"more": best.devices + 1, "fewer": best.devices - 1}
-    for kind, devices in neighbours.items():
-        if devices in by_fleet:
-            yield Alternative(kind, option_of(pricer, by_fleet[devices]), rule)
-        elif devices:
-            yield solved(kind, plant, dataclasses.replace(at_this_fleet, devices=devices))
-
-    if advice.today and advice.saving and advice.saving.halfway and advice.saving.fleet_first:
-        yield Alternative("same sizes", option_of(pricer, advice.saving.halfway.plan), rule)
-    if advice.today and (few := few_changes(pricer, advice.today.priced, advice.best.priced)):
-        yield Alternative("few changes", option_of(pricer, few), rule)
-    allowed = [round_sizes(plant.allowed_batches(part)) for part in plant.parts]
-    if any(batch not in sizes for batch, sizes in zip(best.batches, allowed, strict=True)):
-        yield solved("round", _with_sizes(plant, allowed), at_this_fleet)
-    if len(set(best.batches)) > 1:
-        yield solved("common", plant, dataclasses.replace(at_this_fleet, common_batch=True))
-
-    other = plant.with_dispatch("sttf" if rule == "fcfs" else "fcfs")
-    how = dataclasses.replace(options, problem=objective, devices=None) if objective.chooses_fleet else at_this_fleet
-    yield solved("dispatch", other, how, Pricer(other, objective, options.model))
+            result = solve_or_stop(plant, options, self._best)
+        except InputError:  # The solver that was named does not take this variant. The default one takes any.
+            by_default = dataclasses.replace(options, solver=None, settings=None)
+            result = solve_or_stop(plant, by_default, self._best)
+        option = option_of(pricer, result.plan) if result.plan else None
+        return Alternative(kind, option, pricer.network.sole_fleet.rule, is_proven=result.status in PROVEN)
 
 
-def round_sizes(allowed: Sequence[int]) -> list[int]:
+def _round_sizes(allowed: Sequence[int]) -> list[int]:
     """The round numbers among the allowed sizes, and a full load. Listed containers, and steps, are round already."""
-    if not isinstance(allowed, range) or (allowed.step > 1 and len(allowed) <= len(_ROUND_SIZES)):
+    if not isinstance(allowed, range):
         return list(allowed)
-    return sorted({*(size for size in _ROUND_SIZES if size in allowed), allowed[-1]})
+    if allowed.step > 1 and len(allowed) <= len(_ROUND_SIZES):
+        return list(allowed)
+    sizes = {size for size in _ROUND_SIZES if size in allowed}
+    sizes.add(allowed[-1])
+    return sorted(sizes)
 
 
 def _with_sizes(plant: Plant, sizes: list[list[int]]) -> Plant:
-    """Each list is drawn from the part's allowed sizes, so the plant needs no second check."""
-    parts = (part.model_copy(update={"sizes": tuple(own)}) for part, own in zip(plant.parts, sizes, strict=True))
+    """A plant that allows only these sizes. Each list is drawn from the part's own, so it needs no second check."""
+    parts = []
+    for part, own_sizes in zip(plant.parts, sizes, strict=True):
+        parts.append(part.model_copy(update={"sizes": tuple(own_sizes)}))
     return plant.model_copy(update={"parts": tuple(parts)})
-
-
-def few_changes(pricer: Pricer, today: PricedPlan, best: PricedPlan) -> Plan | None:
-    """Today's sizes on the new fleet, with few types changed, for `MOST_OF_THE_SAVING` that changing all would give.
-
-    None if it takes them all, or none.
-    """
-    now, then = (np.array([plan.batches, plan.lots], dtype=np.int64) for plan in (today.plan, best.plan))
-    changed = np.flatnonzero((now != then).any(axis=0))
-    start = pricer.with_devices(today.plan, best.plan.devices)
-    worst = start.cost if start.keeps_limits else today.cost
-    if len(changed) < 2 or worst <= best.cost:
-        return None
-    # Where today's plan is overloaded, it has no cost to save on: the fewest changes that keep the limits will do.
-    enough = best.cost + (1 - MOST_OF_THE_SAVING) * (worst - best.cost)
-
-    def scores(is_changed: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        batches, lots = (np.where(is_changed, then[row], now[row]) for row in (0, 1))
-        measures = pricer.model(batches, best.plan.devices, lots)
-        return np.where(measures.overload == 0, pricer.tariff.costs(measures).total, np.inf), measures.overload
-
-    types = np.arange(now.shape[1])
-    if len(changed) <= _MOST_TYPES_SCORED_ALONE:
-        order = changed[np.lexsort(scores(types == changed[:, None]))]
-        counts = np.arange(1, len(changed))
-    else:
-        gains = pricer.tariff.holding.mean(axis=1) * pricer.model.workload.demand * _lead_time_saved(today, best)
-        order = changed[np.argsort(-gains[changed], kind="stable")]
-        counts = np.unique(np.geomspace(1, len(changed) - 1, 60).astype(np.int64))
-    rank = np.full(len(types), len(types))
-    rank[order] = np.arange(len(order))
-    costs, _ = scores(rank < counts[:, None])
-    suffices = np.flatnonzero(np.isfinite(costs) & (costs <= enough))
-    if not len(suffices):
-        return None
-    batches, lots = np.where(rank < counts[suffices[0]], then, now).tolist()
-    return Plan(tuple(batches), tuple(lots), best.plan.devices)
-
-
-def _lead_time_saved(today: PricedPlan, best: PricedPlan) -> np.ndarray:
-    """By type. Where today's plan is overloaded, the types that make the most needless trips go first."""
-    if not today.keeps_up:
-        return today.measures.load_rate[0] - best.measures.load_rate[0]
-    return today.measures.lead_time[0] - best.measures.lead_time[0]

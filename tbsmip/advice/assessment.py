@@ -1,42 +1,47 @@
-"""Everything that the report says, worked out once."""
+"""Everything that the report says of a plant, worked out once."""
 
 import dataclasses
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 
 from tbsmip.advice.alternatives import Alternative, alternatives_to
-from tbsmip.advice.fleet_comparison import Fleets, compare_fleets
-from tbsmip.advice.outlook import Outlook, Simulator, outlooks_of
+from tbsmip.advice.empty_trips import empty_trip_chart
+from tbsmip.advice.fleet_comparison import FleetComparison, compare_fleets
+from tbsmip.advice.model_checks import ModelCheck, check_models
+from tbsmip.advice.outlook import Outlooks, Simulator, outlooks_of
 from tbsmip.advice.pricing import Pricer
-from tbsmip.advice.recommendation import Option, Recommendation, recommend
+from tbsmip.advice.recommendation import Recommendation, recommend
 from tbsmip.advice.run_count import RunCount
 from tbsmip.advice.saving import Today
+from tbsmip.arrays import Floats
 from tbsmip.errors import InputError
 from tbsmip.evaluation.evaluate import describe
 from tbsmip.evaluation.records import Evaluation
+from tbsmip.files.checking.doubts import doubts
 from tbsmip.formulations.objective import Objective
-from tbsmip.formulations.presets import objective_of
+from tbsmip.formulations.presets import ProblemName, default_problem, objective_of
 from tbsmip.network.choice import extreme_plan
 from tbsmip.network.plan import Plan
 from tbsmip.plant.plant import Plant
 from tbsmip.simulation.progress import SimulationCallback
 from tbsmip.simulation.results.simulation_result import Simulation
 from tbsmip.simulation.simulate import simulate
+from tbsmip.solvers.blas import one_blas_thread
 from tbsmip.solvers.result import PROVEN, Result
 from tbsmip.solvers.solve import solve_or_stop
 from tbsmip.solvers.solve_options import SolveOptions
 from tbsmip.studies.planning.vehicle_study import vehicle_study
 from tbsmip.studies.running.runner import Runner
-from tbsmip.wip.models import MODELS, wip_model
 
 # The many solves for comparison each get this share of the time that the recommendation gets.
 _SHARE_OF_TIME = 0.15
+# About how many solves there are outside the studies. Only the progress bar reads it.
 _USUAL_RUNS = 10
 
 
 @dataclass(frozen=True)
-class ReportOptions:
+class AssessmentOptions:
     """The arguments of `write_report`. Those that it shares with `solve` are in `solving`."""
 
     solving: SolveOptions
@@ -47,93 +52,164 @@ class ReportOptions:
 
 
 @dataclass(frozen=True)
-class ReportData:
-    """Without a feasible plan there is no `advice`, and the lists are empty.
+class Assessment:
+    """A recommendation with its grounds. Without a feasible plan, `recommendation` and all after it are empty.
 
     Attributes:
+        plant: The factory.
         objective: What the `result` minimises.
-        shown: The model's figures for the best plan, or else for the largest sizes.
-        outlooks: The best figures at hand for "best", and where there are such plans, for "today" and "safer".
-        estimates: Both built-in models' figures for the best plan, where it was simulated.
-        vehicle_types: The study of that name, if the plant offers any.
+        pricer: What priced all plans.
+        result: The solver's answer.
+        evaluation: The model's figures for the best plan. Without one they are for the largest sizes, whose loads show
+            why there is none.
+        fleets: Smaller and larger fleets.
+        vehicle_types: The vehicle study, if the plant offers any types.
+        doubts: The values in the plant's file that look wrong.
+        recommendation: The best plan, with today's and the next safer one.
+        alternatives: Other plans that may suit the shop.
+        outlooks: The most accurate figures for the plans of the recommendation.
+        checks: The models against the simulation of the best plan, if that settled.
+        empty_trips: The best plan's from-to chart of empty trips, if the plant has a floor to draw it on.
     """
 
     plant: Plant
     objective: Objective
     pricer: Pricer
     result: Result
-    shown: Evaluation
-    fleets: Fleets
+    evaluation: Evaluation
+    fleets: FleetComparison
     vehicle_types: pd.DataFrame | None
-    advice: Recommendation | None = None
-    alternatives: list[Alternative] = dataclasses.field(default_factory=list)
-    outlooks: dict[str, Outlook] = dataclasses.field(default_factory=dict)
-    estimates: dict[str, Evaluation] = dataclasses.field(default_factory=dict)
+    doubts: list[str]
+    recommendation: Recommendation | None = None
+    alternatives: list[Alternative] = field(default_factory=list)
+    outlooks: Outlooks | None = None
+    checks: list[ModelCheck] = field(default_factory=list)
+    empty_trips: Floats | None = None
 
     @property
     def simulation(self) -> Simulation | None:
-        """That of the best plan."""
-        return self.outlooks["best"].simulation if self.outlooks else None
+        """The simulation of the best plan, if there was one."""
+        return self.outlooks.best.simulation if self.outlooks else None
 
 
-def collect(plant: Plant, options: ReportOptions) -> ReportData:
-    """Solve, price, study and simulate all that the page shows."""
-    solving = options.solving
-    if not isinstance(solving.problem, str | Objective):
+def usual_problem(plant: Plant, devices: int | None) -> ProblemName:
+    """The problem to assess if the user names none. Unlike `solve`, it chooses the fleet where no size is known."""
+    if plant.parts and devices is None and plant.fleet.devices is None:
+        return "fleet" if plant.costs.device is None else "p3"
+    return default_problem(plant, devices)
+
+
+def assess(plant: Plant, options: AssessmentOptions) -> Assessment:
+    """Solve the plant, and price, study and simulate all that the answer is compared with.
+
+    Raises:
+        InputError: If the problem's costs are not stated, or an option is wrong.
+    """
+    problem = options.solving.problem
+    if not isinstance(problem, str | Objective):
         raise InputError("problem: a report must know what each cost is; give a problem's name, or an Objective")
-    objective = objective_of(solving.problem, plant)
+    objective = objective_of(problem, plant)
     options.today.check(plant)
-    pricer = Pricer(plant, objective, solving.model)
-    comparing = dataclasses.replace(solving, time_limit=solving.time_limit and _SHARE_OF_TIME * solving.time_limit)
 
     runs = RunCount(options.runner, _USUAL_RUNS)
+    with one_blas_thread():
+        assessment = _solve_and_study(plant, objective, options, runs)
+        plan = assessment.result.plan
+        if plan is None or assessment.result.evaluation is None:
+            return assessment
+        return _with_recommendation(assessment, plan, options, runs)
+
+
+def _solve_and_study(plant: Plant, objective: Objective, options: AssessmentOptions, runs: RunCount) -> Assessment:
+    """The part of an assessment that needs no feasible plan."""
+    solving = options.solving
+    pricer = Pricer(plant, objective, solving.model)
     result = solve_or_stop(plant, solving)
     runs.finished()
-    fleets = compare_fleets(pricer, result.plan, options.today, comparing, runs.runner_for_a_study())
-    if better := _better_plan(objective, pricer, result, fleets):
-        result = solve_or_stop(plant, solving, better)
-    fleets = fleets.with_plan(pricer, result.plan)
-    vehicle_types = _vehicle_types(plant, objective, comparing, runs.runner_for_a_study())
-    if result.plan is None or result.evaluation is None:
-        devices = solving.devices or plant.fleet.devices or max(row.devices for row in fleets.rows)
-        shown = describe(pricer.model, extreme_plan(plant, "largest", devices))  # Its loads show why there is none.
-        return ReportData(plant, objective, pricer, result, shown, fleets, vehicle_types)
 
-    advice = recommend(pricer, result.plan, options.today, solving.common_batch)
+    comparing = _with_less_time(solving)
+    fleets = compare_fleets(pricer, result.plan, options.today, comparing, runs.runner_for_a_study())
+    better = _better_plan(objective, pricer, result, fleets)
+    if better:
+        result = solve_or_stop(plant, solving, start=better)
+    fleets = fleets.with_plan(pricer, result.plan)
+
+    return Assessment(
+        plant=plant,
+        objective=objective,
+        pricer=pricer,
+        result=result,
+        evaluation=result.evaluation or _at_largest_sizes(pricer, solving.devices, fleets),
+        fleets=fleets,
+        vehicle_types=_vehicle_types(plant, objective, comparing, runs.runner_for_a_study()),
+        doubts=doubts(plant, with_p2=objective.in_transit is not None),
+    )
+
+
+def _with_recommendation(assessment: Assessment, plan: Plan, options: AssessmentOptions, runs: RunCount) -> Assessment:
+    pricer = assessment.pricer
+    solving = options.solving
+    recommendation = recommend(pricer, plan, options.today, solving.common_batch)
+
     alternatives = []
-    for alternative in alternatives_to(advice, objective, comparing, fleets.plans):
+    comparing = _with_less_time(solving)
+    for alternative in alternatives_to(recommendation, assessment.objective, comparing, assessment.fleets.plans):
         alternatives.append(alternative)
         runs.finished()
-    compared: dict[str, Option | None] = {"best": advice.best, "today": advice.today, "safer": advice.safer}
-    known = {name: option for name, option in compared.items() if option}
-    outlooks = outlooks_of(pricer, known, _simulator(plant, options), solving.seed)
-    models = MODELS if outlooks["best"].simulation else ()
-    estimates = {name: describe(wip_model(plant, name), result.plan) for name in models}
+
+    simulator = _simulator(assessment.plant, options) if options.simulate else None
+    outlooks = outlooks_of(recommendation, simulator, solving.seed)
+    checks = check_models(pricer, plan, outlooks.best.simulation)
+    empty_trips = None
+    if assessment.plant.floor is not None:
+        empty_trips = empty_trip_chart(pricer, recommendation.best.priced)
     runs.end()
-    data = ReportData(plant, objective, pricer, result, result.evaluation, fleets, vehicle_types)
-    return dataclasses.replace(data, advice=advice, alternatives=alternatives, outlooks=outlooks, estimates=estimates)
+    return dataclasses.replace(
+        assessment,
+        recommendation=recommendation,
+        alternatives=alternatives,
+        outlooks=outlooks,
+        checks=checks,
+        empty_trips=empty_trips,
+    )
 
 
-def _better_plan(objective: Objective, pricer: Pricer, result: Result, fleets: Fleets) -> Plan | None:
-    """Without a proof, the comparison of fleets may have found a plan that beats the answer."""
+def _with_less_time(options: SolveOptions) -> SolveOptions:
+    """The options of a solve that is only for comparison."""
+    if options.time_limit is None:
+        return options
+    return dataclasses.replace(options, time_limit=_SHARE_OF_TIME * options.time_limit)
+
+
+def _better_plan(objective: Objective, pricer: Pricer, result: Result, fleets: FleetComparison) -> Plan | None:
+    """A plan from the comparison of fleets that beats the answer. There can be one if the answer is not proven."""
     if result.status in PROVEN or result.plan is None:
         return None
 
-    def rank(plan: Plan) -> tuple[float, float]:
-        return plan.devices if objective.only_counts_devices else 0, pricer.price(plan).cost
+    def rank(plan: Plan) -> tuple[int, float]:
+        vehicles = plan.devices if objective.only_counts_devices else 0
+        return vehicles, pricer.price(plan).cost
 
-    rivals = [row.option for row in fleets.rows if objective.chooses_fleet or row.devices == result.devices]
-    plans = [rival.plan for rival in rivals if rival and rival.priced.within_budget and rival.priced.keeps_limits]
-    best = min([result.plan, *plans], key=rank)
+    plans = [result.plan]
+    for option in fleets.affordable:
+        if objective.chooses_fleet or option.devices == result.devices:
+            plans.append(option.plan)
+    best = min(plans, key=rank)
     return None if best == result.plan else best
 
 
-def _vehicle_types(
-    plant: Plant, objective: Objective, options: SolveOptions, runner: Runner | None
-) -> pd.DataFrame | None:
+def _at_largest_sizes(pricer: Pricer, asked_for: int | None, fleets: FleetComparison) -> Evaluation:
+    devices = asked_for or pricer.network.sole_fleet.servers
+    if not devices:
+        devices = max(row.devices for row in fleets.rows)
+    return describe(pricer.model, extreme_plan(pricer.plant, "largest", devices))
+
+
+def _vehicle_types(plant: Plant, objective: Objective, options: SolveOptions, runner: Runner) -> pd.DataFrame | None:
     if not plant.vehicle_types:
         return None
-    are_priced = all(offer.device is not None or plant.costs.device is not None for offer in plant.vehicle_types)
+    have_own_costs = all(offer.device is not None for offer in plant.vehicle_types)
+    are_priced = have_own_costs or plant.costs.device is not None
     return vehicle_study(
         plant,
         problem=objective if are_priced and not objective.only_counts_devices else None,
@@ -145,11 +221,16 @@ def _vehicle_types(
     )
 
 
-def _simulator(plant: Plant, options: ReportOptions) -> Simulator | None:
+def _simulator(plant: Plant, options: AssessmentOptions) -> Simulator:
     def run(plan: Plan) -> Simulation:
-        seed, workers = options.solving.seed, options.runner.workers
         return simulate(
-            plant, plan.batches, plan.devices, lots=plan.lots, seed=seed, workers=workers, callback=options.callback
+            plant,
+            plan.batches,
+            plan.devices,
+            lots=plan.lots,
+            seed=options.solving.seed,
+            workers=options.runner.workers,
+            callback=options.callback,
         )
 
-    return run if options.simulate else None
+    return run

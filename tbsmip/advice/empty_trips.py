@@ -1,20 +1,48 @@
-"""Where the vehicles drive empty. The models give only the mean time of that, so the ways are fitted to it."""
+"""Where the vehicles drive empty. The models give only the mean time of an empty trip, so the ways are fitted to it."""
 
 import numpy as np
 
+from tbsmip.advice.pricing import PricedPlan, Pricer
 from tbsmip.arrays import Floats
+from tbsmip.wip.traffic import FleetTraffic, Traffic
 
-_HALVINGS, _BALANCING_ROUNDS = 12, 40
-# At this, a way that is longer by the mean empty trip is taken e^12 times less often.
-_STRONGEST_PULL = 12.0
+# More steps of either kind fit the mean time and the stations' sums more closely, and take longer.
+_BISECTION_STEPS = 12
+_BALANCING_ROUNDS = 40
+# At this deterrence, a way that is longer by the mean empty trip is taken e^12 times less often.
+_MOST_DETERRENCE = 12.0
+# This keeps a weight from underflowing to zero, which the balancing could not scale up again.
+_MOST_EXPONENT = 100
+# A mean within this share of that of fcfs differs from it only by rounding.
+_ROUNDING = 1e-6
 
 
-def empty_trips(dropoffs: Floats, pickups: Floats, empty_time: Floats, mean_time: float) -> Floats:
+def fleet_traffic(pricer: Pricer, priced: PricedPlan) -> FleetTraffic:
+    """The loaded trips that a plan asks of its one fleet."""
+    workload = pricer.model.workload
+    traffic = Traffic(workload, priced.plan.batches, priced.plan.lots)
+    return FleetTraffic(traffic, workload.sole_fleet)
+
+
+def empty_trip_chart(pricer: Pricer, priced: PricedPlan) -> Floats:
+    """The plan's empty trips per time unit, from the station of each row to the station of each column."""
+    measures = priced.measures
+    driving_empty = measures.fleet_load[0] - measures.loaded_load[0]
+    loaded_trips = fleet_traffic(pricer, priced)
+    return _fit_gravity_model(
+        dropoffs=loaded_trips.dropoff_rate[0],
+        pickups=loaded_trips.pickup_rate[0],
+        empty_time=pricer.network.sole_fleet.empty_time,
+        mean_time=float(driving_empty / measures.trips[0]),
+    )
+
+
+def _fit_gravity_model(dropoffs: Floats, pickups: Floats, empty_time: Floats, mean_time: float) -> Floats:
     """The empty trips per time unit from each drop-off to each pick-up. Those on the diagonal stay at their station.
 
-    Under fcfs a vehicle comes from any drop-off alike, and this is exact. Where the dispatch rule shortens the empty
-    trips, it is the gravity model of traffic planning: a way is taken less often the longer it is, by just so much that
-    the mean is the model's.
+    Under fcfs the next pick-up does not depend on the drop-off, and the chart is exact. Where the dispatch rule
+    shortens the empty trips, this is the gravity model of traffic planning. A way has the weight
+    exp(-deterrence x detour), and bisection finds the deterrence at which the mean time is the queueing model's.
 
     Args:
         dropoffs: The loaded trips per time unit that end at each station.
@@ -24,28 +52,33 @@ def empty_trips(dropoffs: Floats, pickups: Floats, empty_time: Floats, mean_time
     """
     total = pickups.sum()
     trips = np.outer(dropoffs, pickups) / total
-    mean_at_random = float((trips * empty_time).sum() / total)
-    if mean_time >= mean_at_random * (1 - 1e-6):
+    mean_under_fcfs = float((trips * empty_time).sum() / total)
+    if mean_time >= mean_under_fcfs * (1 - _ROUNDING):
         return trips
 
-    used = np.ix_(dropoffs > 0, pickups > 0)
+    is_origin = dropoffs > 0
+    is_destination = pickups > 0
+    used = np.ix_(is_origin, is_destination)
     times = empty_time[used]
-    detours = (times - times.min(axis=0)) / mean_at_random
-    weak, strong = 0.0, _STRONGEST_PULL
-    for _ in range(_HALVINGS):
-        pull = (weak + strong) / 2
-        trips[used] = _balanced(np.exp(-np.minimum(pull * detours, 100)), dropoffs[dropoffs > 0], pickups[pickups > 0])
-        if (trips[used] * times).sum() > mean_time * total:
-            weak = pull
+    detours = (times - times.min(axis=0)) / mean_under_fcfs
+
+    low, high = 0.0, _MOST_DETERRENCE
+    for _ in range(_BISECTION_STEPS):
+        deterrence = (low + high) / 2
+        exponents = np.minimum(deterrence * detours, _MOST_EXPONENT)
+        fitted = _balanced(np.exp(-exponents), dropoffs[is_origin], pickups[is_destination])
+        if (fitted * times).sum() > mean_time * total:
+            low = deterrence
         else:
-            strong = pull
+            high = deterrence
+    trips[used] = fitted
     return trips
 
 
 def _balanced(weights: Floats, row_sums: Floats, column_sums: Floats) -> Floats:
-    """Scale rows and columns in turn until they have these sums."""
-    by_column = np.ones(len(column_sums))
+    """Scale rows and columns in turn until they have these sums. This is iterative proportional fitting."""
+    column_factors = np.ones(len(column_sums))
     for _ in range(_BALANCING_ROUNDS):
-        by_row = row_sums / (weights @ by_column)
-        by_column = column_sums / (by_row @ weights)
-    return by_row[:, None] * weights * by_column
+        row_factors = row_sums / (weights @ column_factors)
+        column_factors = column_sums / (row_factors @ weights)
+    return row_factors[:, None] * weights * column_factors

@@ -19,14 +19,24 @@ from tbsmip.solvers.solve_options import SolveOptions
 from tbsmip.studies.planning.fleet_study import fleet_study
 from tbsmip.studies.running.runner import Runner
 
-# Beyond this, a solve takes long enough that only the fleets near the best one are tried.
+# With more types than this, a solve takes so long that only the fleets near the best one are tried.
 _MOST_TYPES_EXPLORED = 200
-_STEP = 0.05
+# Those are one vehicle away, and one long step away. The step is a share of the fleet, so that it shows in a large one.
+_LONG_STEP_SHARE = 0.05
+_LEAST_LONG_STEP = 2
+# A plant of flows also shows a fleet with this many vehicles to spare.
+_SPARE_VEHICLES = 3
 
 
 @dataclass(frozen=True)
 class FleetRow:
-    """There is no `option` where no sizes were found that keep the limits. In a plant of flows there always is."""
+    """One fleet size.
+
+    Attributes:
+        devices: The number of vehicles.
+        option: Its best plan, or None if no sizes were found that keep the limits. A plant of flows always has one.
+        is_proven: Whether its solve ended with a proof.
+    """
 
     devices: int
     option: Option | None
@@ -38,8 +48,14 @@ class FleetRow:
 
 
 @dataclass(frozen=True)
-class Fleets:
-    """`study` is the fleet study behind the rows. A plant of flows needs none, as it has no sizes to choose."""
+class FleetComparison:
+    """Several fleet sizes.
+
+    Attributes:
+        rows: The fleets, the smallest first.
+        study: The fleet study behind the rows. A plant of flows needs none, as it has no sizes to choose.
+        are_priced: Whether a vehicle costs anything.
+    """
 
     rows: list[FleetRow]
     study: pd.DataFrame | None
@@ -47,44 +63,80 @@ class Fleets:
 
     @property
     def plans(self) -> dict[int, Plan]:
+        """The best plan for each number of vehicles that has one."""
         return {row.devices: row.option.plan for row in self.rows if row.option}
 
     @property
     def working(self) -> list[Option]:
+        """The plans that keep the limits."""
         return [row.option for row in self.rows if row.option and row.works]
 
     @property
+    def affordable(self) -> list[Option]:
+        """The plans that keep the limits and the budget."""
+        return [option for option in self.working if option.priced.within_budget]
+
+    @property
     def cheapest(self) -> Option | None:
-        """Of those within the budget. Vehicles that cost nothing always pay, so that no fleet is the cheapest."""
-        options = [option for option in self.working if option.priced.within_budget and self.are_priced]
-        return min(options, key=lambda option: option.priced.cost, default=None)
+        """The cheapest affordable plan. If vehicles cost nothing, one more always pays, and none is the cheapest."""
+        if not self.are_priced:
+            return None
+        return min(self.affordable, key=lambda option: option.cost, default=None)
+
+    def working_with(self, devices: int | None) -> Option | None:
+        """The plan with this many vehicles, if it was tried and keeps the limits."""
+        for option in self.working:
+            if option.devices == devices:
+                return option
+        return None
 
     def with_plan(self, pricer: Pricer, plan: Plan | None) -> Self:
-        """With the recommended plan in the row of its fleet."""
+        """A copy that has the recommended plan in the row of its fleet."""
         if plan is None:
             return self
-        rows = {row.devices: row for row in self.rows} | {plan.devices: FleetRow(plan.devices, option_of(pricer, plan))}
-        return dataclasses.replace(self, rows=[rows[devices] for devices in sorted(rows)])
+        rows = [row for row in self.rows if row.devices != plan.devices]
+        rows.append(FleetRow(plan.devices, option_of(pricer, plan)))
+        rows.sort(key=lambda row: row.devices)
+        return dataclasses.replace(self, rows=rows)
 
 
 def compare_fleets(
-    pricer: Pricer, best: Plan | None, today: Today, options: SolveOptions, runner: Runner | None
-) -> Fleets:
-    plant, are_priced = pricer.plant, bool(pricer.objective.device)
-    if not plant.parts:
-        return Fleets(_without_parts(pricer, best, today, options.devices), None, are_priced)
+    pricer: Pricer, best: Plan | None, today: Today, options: SolveOptions, runner: Runner
+) -> FleetComparison:
+    """Find the best plan for each of several fleet sizes.
 
-    sizes = None
+    Args:
+        pricer: Prices the plans of the plant.
+        best: The solver's answer, if it found one.
+        today: What the user says of today's plan. The study applies the rule of thumb to its sizes.
+        options: How to solve. Their `devices`, if any, are the fleet that the user asked for.
+        runner: Runs the fleet study.
+    """
+    are_priced = bool(pricer.objective.device)
+    if not pricer.plant.parts:
+        rows = _rows_of_flows(pricer, best, today, options.devices)
+        return FleetComparison(rows, None, are_priced)
+    study = _run_fleet_study(pricer, best, today, options, runner)
+    return FleetComparison(_rows_of_study(pricer, study), study, are_priced)
+
+
+def _run_fleet_study(
+    pricer: Pricer, best: Plan | None, today: Today, options: SolveOptions, runner: Runner
+) -> pd.DataFrame:
+    plant = pricer.plant
+    fleet_sizes = None
     if best and len(plant.parts) > _MOST_TYPES_EXPLORED:
-        sizes = _near(best.devices, [plant.fleet.devices, _cheapest_fleet(pricer, best, options)])
+        of_interest = [pricer.network.sole_fleet.servers, _cheapest_fleet(pricer, best, options)]
+        fleet_sizes = _sizes_near(best.devices, of_interest)
     elif options.devices is not None:
-        plant = plant.replace(fleet={"devices": options.devices})
-    now = today.plan(pricer.plant, best) if best else None
-    study = fleet_study(
+        plant = plant.replace(fleet={"devices": options.devices})  # The study always tries the plant's own fleet.
+
+    present = today.plan(pricer.plant, best) if best else None
+    return fleet_study(
         plant,
-        sizes,
-        today=now.batches if now else None,
-        today_lots=now.lots if now else None,
+        fleet_sizes,
+        today=present.batches if present else None,
+        today_lots=present.lots if present else None,
         problem=pricer.objective,
         model=options.model,
         solver=options.solver,
@@ -92,31 +144,45 @@ def compare_fleets(
         time_limit=options.time_limit,
         runner=runner,
     )
+
+
+def _rows_of_study(pricer: Pricer, study: pd.DataFrame) -> list[FleetRow]:
     rows = []
-    for row in records(study):
-        batches, lots = row["batches"], row.get("lots")
-        plan = Plan(tuple(batches), tuple(lots or batches), row["devices"]) if batches else None
-        option = option_of(pricer, plan) if plan else None
-        rows.append(FleetRow(row["devices"], option, row["status"] in PROVEN))
-    return Fleets(rows, study, are_priced)
+    for record in records(study):
+        devices = record["devices"]
+        batches = record["batches"]
+        option = None
+        if batches:
+            lots = record.get("lots") or batches
+            option = option_of(pricer, Plan(tuple(batches), tuple(lots), devices))
+        rows.append(FleetRow(devices, option, is_proven=record["status"] in PROVEN))
+    return rows
 
 
-def _without_parts(pricer: Pricer, best: Plan | None, today: Today, given: int | None) -> list[FleetRow]:
+def _rows_of_flows(pricer: Pricer, best: Plan | None, today: Today, asked_for: int | None) -> list[FleetRow]:
     needed = devices_needed(pricer.model, Plan((), (), 1), 0) or 1
-    marked = [best.devices if best else None, given, today.devices, pricer.plant.fleet.devices, needed + 3]
-    return [FleetRow(size, option_of(pricer, Plan((), (), size))) for size in _near(needed, marked)]
+    of_interest = [asked_for, today.devices, pricer.network.sole_fleet.servers, needed + _SPARE_VEHICLES]
+    if best:
+        of_interest.append(best.devices)
+    rows = []
+    for devices in _sizes_near(needed, of_interest):
+        plan = Plan((), (), devices)
+        rows.append(FleetRow(devices, option_of(pricer, plan)))
+    return rows
 
 
-def _near(devices: int, marked: list[int | None]) -> list[int]:
-    step = max(2, round(_STEP * devices))
-    sizes = {devices + change for change in (-step, -1, 0, 1, step)} | {size for size in marked if size}
+def _sizes_near(devices: int, of_interest: list[int | None]) -> list[int]:
+    """The fleet sizes around one, together with those others that are known."""
+    long_step = max(_LEAST_LONG_STEP, round(_LONG_STEP_SHARE * devices))
+    sizes = {devices + step for step in (-long_step, -1, 0, 1, long_step)}
+    sizes.update(size for size in of_interest if size)
     return sorted(size for size in sizes if 1 <= size <= MAX_DEVICES)
 
 
 def _cheapest_fleet(pricer: Pricer, best: Plan, options: SolveOptions) -> int | None:
-    """Where the fleet was given, the one that would have been chosen."""
-    is_given = best.devices == (options.devices or pricer.plant.fleet.devices)
-    if not (is_given and pricer.objective.device):
+    """If the fleet was given, and vehicles have a cost, the fleet that a solver would have chosen."""
+    given = options.devices or pricer.network.sole_fleet.servers
+    if best.devices != given or not pricer.objective.device:
         return None
     choosing = dataclasses.replace(options, problem=pricer.objective, devices=None)
     return solve_or_stop(pricer.plant, choosing, best).devices

@@ -1,71 +1,97 @@
-"""95th percentiles from a model's means, for where nothing was simulated."""
+"""Estimates 95th percentiles from a model's means, for plans that were not simulated."""
 
 import math
 
 import numpy as np
 
-from tbsmip.advice.empty_trips import empty_trips
+from tbsmip.advice.empty_trips import empty_trip_chart, fleet_traffic
 from tbsmip.advice.pricing import PricedPlan, Pricer
-from tbsmip.arrays import Floats
 from tbsmip.wip.queueing import wait_factor
-from tbsmip.wip.traffic import FleetTraffic, Traffic
+from tbsmip.wip.traffic import Traffic
 
 _TAIL = 0.05
+# The percentile of the wait is shown to two digits. More draws would steady it, and take longer.
 _DRAWS = 20_000
-
-
-def empty_chart(pricer: Pricer, priced: PricedPlan) -> Floats:
-    """The plan's empty trips per time unit, from the station of each row to that of each column."""
-    workload, measures = pricer.model.workload, priced.measures
-    traffic = Traffic(workload, priced.plan.batches, priced.plan.lots)
-    mean_time = float((measures.fleet_load[0] - measures.loaded_load[0]) / measures.trips[0])
-    trips = FleetTraffic(traffic, workload.sole_fleet)
-    return empty_trips(trips.dropoff_rate[0], trips.pickup_rate[0], workload.network.sole_fleet.empty_time, mean_time)
+# This keeps an idle fleet from dividing by zero.
+_LEAST_CHANCE = 1e-9
 
 
 def pickup_wait_p95(pricer: Pricer, priced: PricedPlan, rng: np.random.Generator) -> float | None:
-    """The wait for a vehicle is an empty trip, and for the calls that find none free an exponential time before it."""
+    """The 95th percentile of the wait for a vehicle, from random draws. None if the fleet is overloaded.
+
+    Every call waits for an empty trip. A call that finds no vehicle free first queues for an exponential time.
+    """
     if priced.pickup_wait is None:
         return None
-    trips, times = empty_chart(pricer, priced).ravel(), pricer.model.network.sole_fleet.empty_time.ravel()
-    empty = rng.choice(times, _DRAWS, p=trips / trips.sum())
-    if scv := pricer.plant.fleet.travel_scv:
-        empty *= rng.gamma(1 / scv, scv, _DRAWS)
-    queueing = max(priced.pickup_wait - float(trips @ times / trips.sum()), 0.0)
-    # A wait behind one's own lot comes about however idle the fleet is, so its chance is at least its share.
-    chance = max(_chance_to_wait(priced.plan.devices, float(priced.measures.fleet_load[0])), 1e-9)
-    chance = max(chance, 1 - float(priced.measures.fleet_wait[0]) / queueing if queueing else 0.0)
-    waits = empty + (rng.random(_DRAWS) < chance) * rng.exponential(queueing / chance, _DRAWS)
+    fleet = pricer.network.sole_fleet
+    trips = empty_trip_chart(pricer, priced).ravel()
+    times = fleet.empty_time.ravel()
+    empty_trips = rng.choice(times, _DRAWS, p=trips / trips.sum())
+    if fleet.travel_scv:
+        empty_trips *= rng.gamma(1 / fleet.travel_scv, fleet.travel_scv, _DRAWS)
+
+    mean_empty_trip = float(trips @ times / trips.sum())
+    mean_queueing = max(priced.pickup_wait - mean_empty_trip, 0.0)
+    chance = _chance_to_queue(priced, mean_queueing)
+    has_to_queue = rng.random(_DRAWS) < chance
+    queueing = rng.exponential(mean_queueing / chance, _DRAWS)
+    waits = empty_trips + has_to_queue * queueing
     return float(np.quantile(waits, 1 - _TAIL))
 
 
-def loads_waiting_p95(pricer: Pricer, priced: PricedPlan) -> tuple[list[int], list[int]]:
-    """By station, the most loads that wait for a machine, and for a vehicle, for 95% of the time."""
-    workload, measures = pricer.model.workload, priced.measures
+def input_loads_p95(pricer: Pricer, priced: PricedPlan) -> list[int]:
+    """For each station, the number of loads before its machines that is not exceeded for 95% of the time."""
+    workload = pricer.model.workload
     traffic = Traffic(workload, priced.plan.batches, priced.plan.lots)
-    load_rate, lot_rate = traffic.load_rate[0] @ workload.visit_counts, traffic.lot_rate[0] @ workload.visit_counts
-    loads_in_lot = np.divide(load_rate, lot_rate, out=np.ones(len(lot_rate)), where=lot_rate > 0)
+    load_rate = traffic.load_rate[0] @ workload.visit_counts
+    lot_rate = traffic.lot_rate[0] @ workload.visit_counts
+    loads_in_lot = np.ones(len(lot_rate))
+    np.divide(load_rate, lot_rate, out=loads_in_lot, where=lot_rate > 0)
 
-    inputs = []
-    for station, machines in enumerate(workload.machines.tolist()):
-        load = float(measures.station_load[0, station])
-        lots = float(lot_rate[station] * measures.station_wait[0, station])
-        chance = _chance_to_wait(machines, load) * load / machines
-        # The loads of the lots that are being worked on also stand before the machines, half of them on average.
-        unworked = (loads_in_lot[station] - 1) * load / 2
-        inputs.append(math.ceil(_geometric_p95(lots, chance) * loads_in_lot[station] + unworked))
-    calling = FleetTraffic(traffic, workload.sole_fleet).pickup_rate[0] * measures.output_wait[0]
-    return inputs, [_geometric_p95(mean, mean / (1 + mean)) for mean in calling.tolist()]
+    busy_machines = priced.measures.station_load[0]
+    waiting_lots = lot_rate * priced.measures.station_wait[0]
+    # The loads of the lots that are being worked on also stand before the machines, half of them on average.
+    unworked_loads = (loads_in_lot - 1) * busy_machines / 2
+
+    percentiles = []
+    for index, station in enumerate(pricer.network.stations):
+        busy = float(busy_machines[index])
+        chance_of_queue = _erlang_c(station.servers, busy) * busy / station.servers
+        lots = _geometric_p95(float(waiting_lots[index]), chance_of_queue)
+        loads = lots * loads_in_lot[index] + unworked_loads[index]
+        percentiles.append(math.ceil(loads))
+    return percentiles
 
 
-def _chance_to_wait(servers: int, load: float) -> float:
-    """Erlang's C."""
-    return float(2 * load * (servers - load) * wait_factor(servers, load)) if load > 0 else 0.0
+def output_loads_p95(pricer: Pricer, priced: PricedPlan) -> list[int]:
+    """For each station, the number of loads that wait for a vehicle that is not exceeded for 95% of the time."""
+    pickup_rate = fleet_traffic(pricer, priced).pickup_rate[0]
+    mean_loads = pickup_rate * priced.measures.output_wait[0]
+    return [_geometric_p95(mean, mean / (1 + mean)) for mean in mean_loads.tolist()]
 
 
-def _geometric_p95(mean: float, chance: float) -> int:
-    """Of a queue that holds anything with this chance, and each further load with a fixed fraction of it."""
-    chance = min(chance, mean / (1 + mean / 2))
-    if chance <= _TAIL:
+def _chance_to_queue(priced: PricedPlan, mean_queueing: float) -> float:
+    """The chance that a call has to queue before a vehicle sets out for it."""
+    measures = priced.measures
+    all_busy = _erlang_c(priced.plan.devices, float(measures.fleet_load[0]))
+    # A load waits behind the others of its lot however idle the fleet is, so the chance is at least that wait's share.
+    behind_own_lot = 0.0
+    if mean_queueing:
+        behind_own_lot = 1 - float(measures.fleet_wait[0]) / mean_queueing
+    return max(all_busy, _LEAST_CHANCE, behind_own_lot)
+
+
+def _erlang_c(servers: int, load: float) -> float:
+    """The chance that all servers are busy."""
+    if load > 0:
+        return float(2 * load * (servers - load) * wait_factor(servers, load))
+    return 0.0
+
+
+def _geometric_p95(mean: float, chance_of_queue: float) -> int:
+    """The 95th percentile of a queue length N with this mean, where P(N > n) = chance_of_queue x ratio^n."""
+    chance_of_queue = min(chance_of_queue, mean / (1 + mean / 2))
+    if chance_of_queue <= _TAIL:
         return 0
-    return math.ceil(math.log(_TAIL / chance) / math.log(1 - chance / mean))
+    ratio = 1 - chance_of_queue / mean
+    return math.ceil(math.log(_TAIL / chance_of_queue) / math.log(ratio))

@@ -1,4 +1,4 @@
-"""An answer with its margins, its next safer plan and its saving. It takes a few looks at the model, and no search."""
+"""An answer with its margins, its next safer plan and its saving. It takes a few calls of the model, and no solver."""
 
 from dataclasses import dataclass
 
@@ -10,11 +10,15 @@ from tbsmip.advice.safer import safer_plan
 from tbsmip.advice.saving import Saving, Today, saving_of
 from tbsmip.network.plan import Plan
 from tbsmip.plant.display_units import Span
+from tbsmip.plant.plant import Plant
+from tbsmip.solvers.blas import one_blas_thread
+from tbsmip.solvers.result import Result
+from tbsmip.wip.models import ModelChoice
 
 
 @dataclass(frozen=True)
 class Option:
-    """A plan that a manager may take, with what it can stand."""
+    """A plan that a manager may choose, with its figures and its margins."""
 
     priced: PricedPlan
     margins: Margins
@@ -23,10 +27,27 @@ class Option:
     def plan(self) -> Plan:
         return self.priced.plan
 
+    @property
+    def cost(self) -> float:
+        return self.priced.cost
+
+    @property
+    def devices(self) -> int:
+        return self.plan.devices
+
 
 @dataclass(frozen=True)
 class Recommendation:
-    """`safer` is given only where the margin is thin. `unknown_today` names the types that `today` had to guess."""
+    """The best plan, beside the plans that a manager would compare it with first.
+
+    Attributes:
+        pricer: What priced the plans.
+        best: The recommended plan.
+        safer: The next safer plan, if the best plan's margin is thin and one was found.
+        today: Today's plan, if it is known.
+        saving: What the best plan saves, if today's is known and keeps up.
+        unknown_today: The names of the types whose sizes of today were taken to be the best plan's.
+    """
 
     pricer: Pricer
     best: Option
@@ -36,15 +57,19 @@ class Recommendation:
     unknown_today: list[str]
 
     @property
-    def demand_held(self) -> list[float]:
-        """For each type, the time in which its demand uses up one batch."""
-        return (np.array(self.best.plan.batches) / self.pricer.model.workload.demand).tolist()
+    def batch_durations(self) -> list[float]:
+        """For each part type, the time in which its demand uses up one batch."""
+        batches = np.array(self.best.plan.batches)
+        return (batches / self.pricer.network.parts.demand).tolist()
 
     @property
-    def span_of_demand(self) -> Span:
-        """Days, unless no batch lasts even half of one."""
-        units, times = self.pricer.units, self.demand_held
-        return units.day if units.day and 2 * max(times, default=0) >= units.day.length else units.span_for(times)
+    def batch_duration_span(self) -> Span:
+        """The unit in which to show the `batch_durations`: days, unless no batch lasts even half of one."""
+        units = self.pricer.units
+        longest = max(self.batch_durations, default=0)
+        if units.day and 2 * longest >= units.day.length:
+            return units.day
+        return units.span_for(self.batch_durations)
 
 
 def option_of(pricer: Pricer, plan: Plan) -> Option:
@@ -53,15 +78,48 @@ def option_of(pricer: Pricer, plan: Plan) -> Option:
 
 
 def recommend(pricer: Pricer, plan: Plan, today: Today, common_batch: bool = False) -> Recommendation:
+    """Work out a plan's margins, its next safer plan and its saving.
+
+    Args:
+        pricer: Prices the plans of the plant.
+        plan: The plan to recommend.
+        today: What the user says of today's plan.
+        common_batch: Whether all part types must share one batch size, in the safer plan too.
+    """
     best = option_of(pricer, plan)
-    safer = safer_plan(pricer, best.priced, best.margins, common_batch) if best.margins.is_thin else None
-    plan_of_today = today.plan(pricer.plant, plan)
-    now = option_of(pricer, plan_of_today) if plan_of_today else None
+    present = saving = None
+    present_plan = today.plan(pricer.plant, plan)
+    if present_plan:
+        present = option_of(pricer, present_plan)
+        saving = saving_of(pricer, present.priced, best.priced)
     return Recommendation(
         pricer=pricer,
         best=best,
-        safer=Option(safer, margins_of(pricer, safer)) if safer else None,
-        today=now,
-        saving=saving_of(pricer, now.priced, best.priced) if now else None,
+        safer=_safer_option(pricer, best, common_batch),
+        today=present,
+        saving=saving,
         unknown_today=today.unknown_parts(pricer.plant),
     )
+
+
+def recommend_result(plant: Plant, result: Result, model: ModelChoice) -> Recommendation | None:
+    """Recommend a solver's answer, and compare it with the plan of today that the plant's file gives.
+
+    Returns:
+        None if there is no answer, if its cost is not a stated objective, or if the user interrupted the solve.
+    """
+    objective = result.stated_objective
+    if result.plan is None or objective is None or result.stopped == "interrupted":
+        return None
+    with one_blas_thread():
+        pricer = Pricer(plant, objective, model)
+        return recommend(pricer, result.plan, Today(), result.common_batch)
+
+
+def _safer_option(pricer: Pricer, best: Option, common_batch: bool) -> Option | None:
+    if not best.margins.is_thin:
+        return None
+    safer = safer_plan(pricer, best.priced, best.margins, common_batch)
+    if safer is None:
+        return None
+    return Option(safer, margins_of(pricer, safer))

@@ -175,23 +175,15 @@ def _with_second_opinion(plant: "Plant", result: "Result") -> "Result":
 
 
 def _print_advice(plant: "Plant", result: "Result", model: str, seed: int) -> None:
-    import numpy as np
-
     from tbsmip.advice.brief import brief
-    from tbsmip.advice.pricing import Pricer
-    from tbsmip.advice.recommendation import recommend
-    from tbsmip.advice.saving import Today
-    from tbsmip.advice.sentences import on_unknown_today
-    from tbsmip.solvers.blas import one_blas_thread
+    from tbsmip.advice.recommendation import recommend_result
+    from tbsmip.advice.sentences import note_on_unknown_today
 
-    if result.plan is None or result.stated_objective is None or result.stopped == "interrupted":
+    recommendation = recommend_result(plant, result, model)
+    if recommendation is None:
         return
-    with one_blas_thread():
-        pricer = Pricer(plant, result.stated_objective, model)
-        advice = recommend(pricer, result.plan, Today(), result.common_batch)
-        rng = np.random.default_rng(seed)
-        print(f"\n{brief(advice, rng)}", flush=True)
-    note = on_unknown_today(advice)
+    print(f"\n{brief(recommendation, seed)}", flush=True)
+    note = note_on_unknown_today(recommendation)
     if note:
         tell("note", [note])
 

@@ -48,7 +48,7 @@ def extreme_plan(plant: Plant, end: Literal["smallest", "largest"], devices: int
     return Plan(tuple(batches), tuple(lots), devices)
 
 
-def choose_batches(plant: Plant, batches: Batches, where: str = "batches") -> tuple[int, ...]:
+def choose_batches(plant: Plant, batches: object, where: str = "batches") -> tuple[int, ...]:
     """One size for each part type, from one size for all, a list in the file's order, or sizes by name."""
     return _sizes(plant, batches, where, MAX_BATCH)
 

@@ -1,40 +1,46 @@
-"""What the figures take for granted, in the plant's own numbers."""
+"""What the figures take for granted. These sentences quote the values of the plant's own file."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
-from tbsmip.advice.assessment import ReportData
-from tbsmip.advice.sentences import RULES
+from tbsmip.advice.assessment import Assessment
+from tbsmip.advice.pricing import Pricer
+from tbsmip.advice.sentences import PLACE_LABELS, RULES
 from tbsmip.plant.display_units import Units
 from tbsmip.plant.plant import Plant
-from tbsmip.report.page.charts import PLACES
+from tbsmip.report.page.phrases import plain
 from tbsmip.text import count
 
 
-def assumptions(data: ReportData) -> list[tuple[str, str]]:
-    """Each has a heading and a few sentences."""
-    plant, units = data.plant, data.pricer.units
+def assumptions(assessment: Assessment) -> list[tuple[str, str]]:
+    """A heading and a few sentences for each topic on which there is anything to say."""
+    plant = assessment.plant
+    units = assessment.pricer.units
     topics = {
         "Plant": _plant(plant, units),
         "Machines": _machines(plant),
         "Vehicles": _vehicles(plant, units),
-        "Costs": _costs(data),
-        "Limits": _limits(data),
-        "Method": _method(data),
+        "Costs": _costs(assessment.pricer),
+        "Limits": _limits(plant, units, assessment.result.common_batch),
+        "Method": _method(assessment),
     }
-    written = {heading: " ".join(sentences) for heading, sentences in topics.items()}
-    return [(heading, words) for heading, words in written.items() if words]
-
-
-def plain(value: float) -> str:
-    """A figure of the plant's own, with no zeros added, and without the long tail that a change of unit leaves."""
-    return f"{value:.4g}" if value < 100 else f"{round(value, 1):,.15g}"
+    paragraphs = []
+    for heading, sentences in topics.items():
+        words = " ".join(sentences)
+        if words:
+            paragraphs.append((heading, words))
+    return paragraphs
 
 
 def _plant(plant: Plant, units: Units) -> Iterator[str]:
-    work = [count(len(plant.parts), "part type")] if plant.parts else []
+    work = []
+    if plant.parts:
+        work.append(count(len(plant.parts), "part type"))
     if plant.flows:
         work.append(count(len(plant.flows), "fixed flow"))
-    yield f"{' and '.join(work)} between {count(len(plant.stations), 'station')}, with steady demand and fixed routes."
+    stations = count(len(plant.stations), "station")
+    yield f"{' and '.join(work)} between {stations}, with steady demand and fixed routes."
+
     if plant.release_scv == 1 or not plant.parts:
         yield "Work arrives at random moments."
     elif plant.release_scv == 0:
@@ -56,9 +62,10 @@ def _machines(plant: Plant) -> Iterator[str]:
     yield "They take work first come, first served, and pass a load on when its last part is done."
     if any(plant.lot_range(part) for part in plant.parts):
         yield "One machine makes a whole lot on one setup, and sends its loads ahead."
-    failing = [station.availability for station in plant.stations if station.availability < 1]
-    if failing:
-        yield f"Those of {count(len(failing), 'station')} break down; the worst run {min(failing):.0%} of the time."
+    availabilities = [station.availability for station in plant.stations if station.availability < 1]
+    if availabilities:
+        stations = count(len(availabilities), "station")
+        yield f"Those of {stations} break down; the worst run {min(availabilities):.0%} of the time."
     else:
         yield "They do not break down."
     yield "Queues have all the room they need."
@@ -67,11 +74,11 @@ def _machines(plant: Plant) -> Iterator[str]:
 def _vehicles(plant: Plant, units: Units) -> Iterator[str]:
     fleet = plant.fleet
     yield f"They are alike, carry one load at a time, and take {RULES[fleet.dispatch]}."
-    speed = f"{plain(fleet.speed)} {plant.distance_unit or 'distance units'} per {plant.time_unit or 'time unit'}"
-    yield f"They drive {speed}{f' loaded and {plain(fleet.empty_speed)} empty' if fleet.empty_speed else ''}."
+    yield f"They drive {_speeds(plant)}."
     if fleet.pickup_time or fleet.deposit_time:
         span = units.span_for([fleet.pickup_time, fleet.deposit_time])
-        pickup, deposit = (units.duration(time, span) for time in (fleet.pickup_time, fleet.deposit_time))
+        pickup = units.duration(fleet.pickup_time, span)
+        deposit = units.duration(fleet.deposit_time, span)
         yield f"They take {pickup} to pick up and {deposit} to put down."
     if fleet.availability < 1:
         yield f"They are available {plain(100 * fleet.availability)}% of the time."
@@ -83,65 +90,101 @@ def _vehicles(plant: Plant, units: Units) -> Iterator[str]:
         yield f"A trip's time varies by {fleet.travel_scv**0.5:.0%} of its mean."
 
 
-def _costs(data: ReportData) -> Iterator[str]:
-    pricer, units = data.pricer, data.pricer.units
-    objective = pricer.objective
+def _speeds(plant: Plant) -> str:
+    fleet = plant.fleet
+    distance_unit = plant.distance_unit or "distance units"
+    time_unit = plant.time_unit or "time unit"
+    speed = f"{plain(fleet.speed)} {distance_unit} per {time_unit}"
+    if fleet.empty_speed:
+        return f"{speed} loaded and {plain(fleet.empty_speed)} empty"
+    return speed
+
+
+def _costs(pricer: Pricer) -> Iterator[str]:
     if not pricer.has_costs:
-        yield "The plant states none." + (" Plans are compared by their WIP." if data.plant.parts else "")
+        yield "The plant states none."
+        if pricer.plant.parts:
+            yield "Plans are compared by their WIP."
         return
-    if not units.is_money:
+    if not pricer.units.is_money:
         yield "They are weights, not money: the plant names no currency."
-    rates = [*_holding_rates(data), *([f"{units.money(objective.device)} for a vehicle"] if objective.device else [])]
-    if objective.trip:
-        rates.append(f"{units.price(objective.trip)} for a loaded trip")
-    if objective.setup:
-        rates.append(f"{units.price(objective.setup * units.hour.length)} {units.per_hour} of setup")
-    yield f"{'; '.join(rates)}."
-    if objective.cycle_stock:
+    yield "; ".join(_rates(pricer)) + "."
+    if pricer.objective.cycle_stock:
         yield "The finished parts of a lot are charged until they are used up."
-    if not objective.device:
+    if not pricer.objective.device:
         yield "Vehicles are not priced."
 
 
-def _holding_rates(data: ReportData) -> Iterator[str]:
-    if not data.plant.parts:
-        return
-    units = data.pricer.units
-    places_by_rate: dict[str, str] = {}
-    for place, rates in zip(PLACES.values(), data.pricer.tariff.holding.T, strict=True):
-        least, most = float(rates.min()), float(rates.max())
-        rate = units.money(most) if least == most else f"{units.amount(least)} to {units.money(most)}"
-        places_by_rate[rate] = f"{places_by_rate[rate]} or {place.lower()}" if rate in places_by_rate else place.lower()
+def _rates(pricer: Pricer) -> Iterator[str]:
+    objective = pricer.objective
+    units = pricer.units
+    if pricer.plant.parts:
+        yield from _holding_rates(pricer)
+    if objective.device:
+        yield f"{units.money(objective.device)} for a vehicle"
+    if objective.trip:
+        yield f"{units.price(objective.trip)} for a loaded trip"
+    if objective.setup:
+        hourly_rate = objective.setup * units.hour.length
+        yield f"{units.price(hourly_rate)} {units.per_hour} of setup"
+
+
+def _holding_rates(pricer: Pricer) -> Iterator[str]:
+    """A phrase for each different rate, which names the places where it holds."""
+    units = pricer.units
+    places_by_rate = defaultdict(list)
+    for place, rates in zip(PLACE_LABELS.values(), pricer.tariff.by_place, strict=True):
+        least = float(rates.min())
+        most = float(rates.max())
+        rate = units.money(most)
+        if least != most:
+            rate = f"{units.amount(least)} to {rate}"
+        places_by_rate[rate].append(place.lower())
     for rate, places in places_by_rate.items():
-        yield f"{rate} for a part {places if len(places_by_rate) > 1 else 'in process'}"
+        where = " or ".join(places) if len(places_by_rate) > 1 else "in process"
+        yield f"{rate} for a part {where}"
 
 
-def _limits(data: ReportData) -> Iterator[str]:
-    plant, fleet, units = data.plant, data.plant.fleet, data.pricer.units
+def _limits(plant: Plant, units: Units, common_batch: bool) -> Iterator[str]:
     if plant.parts:
-        shared = ", and all types share one" if data.result.common_batch else ""
+        shared = ", and all types share one" if common_batch else ""
         yield f"Each part type keeps to its allowed sizes{shared}."
-    if fleet.capacity and plant.parts:
-        yield f"A vehicle lifts a weight of at most {plain(fleet.capacity)}."
-    demands = [f"is at most {plain(100 * fleet.max_utilization)}% busy"] if fleet.max_utilization < 1 else []
+        if plant.fleet.capacity:
+            yield f"A vehicle lifts a weight of at most {plain(plant.fleet.capacity)}."
+    yield from _fleet_limits(plant, units)
+    if plant.costs.budget is not None:
+        budget = f"{plain(plant.costs.budget)} {plant.currency}".strip()
+        yield f"The budget for vehicles is {budget}."
+
+
+def _fleet_limits(plant: Plant, units: Units) -> Iterator[str]:
+    fleet = plant.fleet
+    demands = []
+    if fleet.max_utilization < 1:
+        demands.append(f"is at most {plain(100 * fleet.max_utilization)}% busy")
     if fleet.max_wait is not None:
         demands.append(f"comes within {units.duration(fleet.max_wait)} on average")
-    conditions = [f"at {plain(fleet.peak)} times the usual flow"] if fleet.peak != 1 else []
+    conditions = []
+    if fleet.peak != 1:
+        conditions.append(f"at {plain(fleet.peak)} times the usual flow")
     if fleet.reserve:
         conditions.append(f"with {count(fleet.reserve, 'vehicle')} out of service")
-    if demands or conditions:
-        even = f", even {' and '.join(conditions)}" if conditions else ""
-        yield f"The fleet {' and '.join(demands) or 'keeps up'}{even}."
-    if plant.costs.budget is not None:
-        yield f"The budget for vehicles is {f'{plain(plant.costs.budget)} {plant.currency}'.strip()}."
+
+    demanded = " and ".join(demands) or "keeps up"
+    if conditions:
+        yield f"The fleet {demanded}, even {' and '.join(conditions)}."
+    elif demands:
+        yield f"The fleet {demanded}."
 
 
-def _method(data: ReportData) -> Iterator[str]:
-    result, objective = data.result, data.objective
-    aim = "the fewest vehicles" if objective.only_counts_devices else "the least cost"
-    fleet = (
-        "" if objective.only_counts_devices else f", with the fleet {'chosen' if objective.chooses_fleet else 'given'}"
-    )
-    yield f"The {result.solver} solver sought {aim}{fleet} (problem {result.problem}), by the {result.model} model."
-    if result.model == "classic" and data.plant.parts:
+def _method(assessment: Assessment) -> Iterator[str]:
+    result = assessment.result
+    if assessment.objective.only_counts_devices:
+        aim = "the fewest vehicles"
+    elif assessment.objective.chooses_fleet:
+        aim = "the least cost, with the fleet chosen"
+    else:
+        aim = "the least cost, with the fleet given"
+    yield f"The {result.solver} solver sought {aim} (problem {result.problem}), by the {result.model} model."
+    if result.model == "classic" and assessment.plant.parts:
         yield "That model tends to overstate the WIP, and to understate it once the fleet is over 90% busy."

@@ -1,321 +1,234 @@
-"""The report's opening, and its other sentences."""
+"""The sentences of the report's first page, which is enough to decide on."""
 
 import math
-from collections.abc import Iterator
 
-from tbsmip.advice import sentences as advice_text
-from tbsmip.advice.alternatives import Alternative
-from tbsmip.advice.assessment import ReportData
-from tbsmip.advice.pricing import PricedPlan
+from tbsmip.advice import sentences
+from tbsmip.advice.assessment import Assessment
+from tbsmip.advice.outlook import Outlook
 from tbsmip.advice.recommendation import Option, Recommendation
-from tbsmip.advice.sentences import RULES, changed_types, growth, share, size_range, sizes_noun
-from tbsmip.files.checking.doubts import doubts
-from tbsmip.formulations.variables import NoCommonBatch, Variables
-from tbsmip.network.build import network_of
+from tbsmip.advice.sentences import RULES, growth, size_range, sizes_noun
 from tbsmip.plant.display_units import figure
-from tbsmip.text import count, listing, number
+from tbsmip.report.page.phrases import broken_limit, sentence
+from tbsmip.text import count
 
-_MOST_CHANGES_LISTED = 4
-# Another rule is worth a place in the opening if it spares a vehicle, or this share of the cost.
+# Another dispatch rule is worth a place in the opening if it spares a vehicle, or this share of the cost.
 _NOTABLE_SAVING = 0.03
+# A smaller gap would be shown as 0.00%, which reads like a proof.
+_LEAST_GAP_SHOWN = 1e-4
 
 
-def headline(data: ReportData) -> str:
-    if data.advice is None:
-        is_proven = data.result.status == "infeasible"
+def headline(assessment: Assessment) -> str:
+    recommendation = assessment.recommendation
+    if recommendation is None:
+        is_proven = assessment.result.status == "infeasible"
         return "No plan can work as the plant stands." if is_proven else "No plan was found."
-    plan, today = data.advice.best.plan, data.advice.today
-    before = today.plan.devices if today else data.plant.fleet.devices
+
+    plan = recommendation.best.plan
+    today = recommendation.today
+    present_fleet = today.devices if today else assessment.pricer.network.sole_fleet.servers
     words = f"Run {count(plan.devices, 'vehicle')}"
-    if before not in (None, plan.devices):
-        words += f" instead of {before:,}"
-    if not plan.batches:
-        return f"{words}."
-    words += f", and move {size_range(plan.batches)} {'part' if max(plan.batches) == 1 else 'parts'} a trip"
-    return f"{words}." if plan.lots == plan.batches else f"{words}, in lots of {size_range(plan.lots)}."
+    if present_fleet not in (None, plan.devices):
+        words += f" instead of {present_fleet:,}"
+    if plan.batches:
+        noun = "part" if max(plan.batches) == 1 else "parts"
+        words += f", and move {size_range(plan.batches)} {noun} a trip"
+    if plan.lots != plan.batches:
+        words += f", in lots of {size_range(plan.lots)}"
+    return f"{words}."
 
 
-def opening(data: ReportData) -> list[str]:
-    advice = data.advice
-    if advice is None:
-        return [*map(sentence, data.result.reasons), *_on_a_fleet_that_works(data)]
+def opening(assessment: Assessment) -> list[str]:
+    """The paragraphs under the headline."""
+    recommendation = assessment.recommendation
+    if recommendation is None:
+        paragraphs = [sentence(reason) for reason in assessment.result.reasons]
+        paragraphs.append(_on_a_fleet_that_works(assessment))
+        return [words for words in paragraphs if words]
+
+    best = recommendation.best
     paragraphs = [
-        f"{advice_text.on_saving(advice)} {_on_simulated_saving(data)}",
-        advice_text.on_effort(advice),
-        _on_flows(data, advice),
-        _on_other_fleets(data, advice),
-        _on_the_other_rule(data, advice),
-        _on_vehicle_types(data),
+        f"{sentences.on_saving(recommendation)} {_on_simulated_saving(assessment)}",
+        sentences.on_trips_and_setups(recommendation),
+        _on_flows(assessment, best),
+        _on_a_cheaper_fleet(assessment, best) or _on_the_present_fleet(assessment, recommendation),
+        _on_the_other_rule(assessment, best),
+        _on_vehicle_types(assessment),
     ]
     return [words.strip() for words in paragraphs if words.strip()]
 
 
-def objection(data: ReportData) -> str:
-    """What the simulation holds against the plan."""
-    run = data.simulation
-    if run is None or run.feasible:
+def objection(assessment: Assessment) -> str:
+    """What the simulation holds against the plan, if anything."""
+    simulation = assessment.simulation
+    if simulation is None or simulation.feasible:
         return ""
-    fault = "breaks a limit" if run.stable else "did not settle"
-    return f"In simulation the plan {fault}. {' '.join(map(sentence, run.reasons))}"
+    fault = "breaks a limit" if simulation.stable else "did not settle"
+    reasons = " ".join(sentence(reason) for reason in simulation.reasons)
+    return f"In simulation the plan {fault}. {reasons}"
 
 
-def proof(data: ReportData) -> tuple[str, str]:
-    """A verdict, and what it rests on."""
-    result, objective = data.result, data.objective
-    basis = f"by the {result.model} queueing model, if {advice_text.basis(data.plant)}."
+def proof(assessment: Assessment) -> tuple[str, str]:
+    """A verdict of a word or two, and the sentence that says what it rests on."""
+    result = assessment.result
+    objective = assessment.objective
+    basis = f"by the {result.model} queueing model, if {sentences.basis(assessment.pricer)}."
     if result.status == "infeasible":
         return "Proven", f"Nothing within the plant's limits works, {basis}"
     if result.status == "unknown":
         return "Not proven", f"The search found no plan that works, {basis} One may exist."
-    if not data.plant.parts and not objective.chooses_fleet:
+    if not assessment.plant.parts and not objective.chooses_fleet:
         return "Fleet given", f"This fleet keeps the plant's limits, {basis}"
     if result.status == "optimal":
-        rival = "No other plan" if objective.chooses_fleet else "No other plan for this fleet"
-        rival += ", with one size for all part types," if result.common_batch else ""
-        claim = f"{rival} {'has less WIP' if data.pricer.counts_parts else 'costs less'}"
-        if objective.only_counts_devices:
-            claim = "No smaller fleet keeps up"
-        return "Proven best", f"{claim} within the plant's limits, {basis}"
+        return "Proven best", f"{_claim_of_optimality(assessment)} within the plant's limits, {basis}"
     if result.gap is None or objective.only_counts_devices:
         return "Best found", f"The search found no better plan, {basis} That is no proof."
-    return "Best found", f"No plan can be over {max(result.gap, 1e-4):.2%} cheaper, {basis}"
+    gap = max(result.gap, _LEAST_GAP_SHOWN)
+    return "Best found", f"No plan can be over {gap:.2%} cheaper, {basis}"
 
 
-def cautions(data: ReportData) -> list[str]:
-    """For the first page. What the model says of its own accuracy gives way to a simulation that has settled."""
-    is_settled = bool(data.outlooks) and data.outlooks["best"].is_simulated
-    warnings = [words for words in data.result.warnings if not (is_settled and words in data.shown.warnings)]
-    if data.advice:
-        warnings.append(advice_text.on_unknown_today(data.advice))
-    suspect = doubts(data.plant, with_p2=data.objective.in_transit is not None)
-    return [*(f"Check the plant file: {words}." for words in suspect), *map(sentence, filter(None, warnings))]
+def _claim_of_optimality(assessment: Assessment) -> str:
+    objective = assessment.objective
+    if objective.only_counts_devices:
+        return "No smaller fleet keeps up"
+    rival = "No other plan" if objective.chooses_fleet else "No other plan for this fleet"
+    if assessment.result.common_batch:
+        rival += ", with one size for all part types,"
+    is_better = "has less WIP" if assessment.pricer.counts_parts else "costs less"
+    return f"{rival} {is_better}"
 
 
-def sources(data: ReportData) -> str:
-    """Which figure on the first page comes from where."""
-    outlook, model = data.outlooks["best"], data.result.model
-    measured = "WIP, lead times, waits and places" if data.plant.parts else "Waits and places"
+def cautions(assessment: Assessment) -> list[str]:
+    """The doubts about the plant's file, and the warnings about the answer."""
+    warnings = list(assessment.result.warnings)
+    if assessment.outlooks and assessment.outlooks.best.is_simulated:
+        # A simulation that has settled replaces what the model says of its own accuracy.
+        about_the_model = assessment.evaluation.warnings
+        warnings = [words for words in warnings if words not in about_the_model]
+    if assessment.recommendation:
+        warnings.append(sentences.note_on_unknown_today(assessment.recommendation))
+    doubts = [f"Check the plant file: {words}." for words in assessment.doubts]
+    return doubts + [sentence(words) for words in warnings if words]
+
+
+def sources(assessment: Assessment, outlook: Outlook) -> str:
+    """Which figure on the first page comes from where. The outlook is that of the best plan."""
+    model = assessment.result.model
+    has_parts = bool(assessment.plant.parts)
+    has_costs = assessment.pricer.has_costs
     if outlook.is_simulated:
-        words = f"{measured} come from a simulation of the plant."
-    elif outlook.figures.model == model or not data.plant.parts:
+        source = "a simulation of the plant"
+    elif has_parts and outlook.figures.model != model:
+        source = "the refined model, the more accurate of two"
+    else:
         unchecked = "" if outlook.simulation else ", with no simulation"
         return f"All figures come from queueing formulas (the {model} model){unchecked}."
-    else:
-        words = f"{measured} come from the refined model, the more accurate of two."
-    rest = "Costs and room come" if data.pricer.has_costs else "The room comes"
-    words += f" {rest} from the queueing formulas that chose the plan (the {model} model)"
-    if data.plant.parts and data.pricer.has_costs:
-        words += f", which count {figure(data.shown.wip.total)} parts in process"
+
+    measured = "WIP, lead times, waits and places" if has_parts else "Waits and places"
+    rest = "Costs and room come" if has_costs else "The room comes"
+    words = f"{measured} come from {source}. {rest} from the queueing formulas that chose the plan (the {model} model)"
+    if has_parts and has_costs:
+        words += f", which count {figure(assessment.evaluation.wip.total)} parts in process"
     return f"{words}."
 
 
-def _on_simulated_saving(data: ReportData) -> str:
-    best, today = data.outlooks["best"], data.outlooks.get("today")
-    if today is None or today is best or best.cost is None or not today.cost or not data.plant.parts:
+def _on_simulated_saving(assessment: Assessment) -> str:
+    saved = assessment.outlooks.simulated_saving if assessment.outlooks else None
+    if saved is None or not assessment.plant.parts:
         return ""
-    saved = today.cost - best.cost
-    return f"In simulation it {'saves' if saved >= 0 else 'adds'} {data.pricer.worth(abs(saved))}."
+    verb = "saves" if saved >= 0 else "adds"
+    return f"In simulation it {verb} {assessment.pricer.worth(abs(saved))}."
 
 
-def _on_flows(data: ReportData, advice: Recommendation) -> str:
-    """A plant of flows has no sizes to speak of, so say why this is the number."""
-    if data.plant.parts:
+def _on_flows(assessment: Assessment, best: Option) -> str:
+    """A plant of flows has no sizes to speak of, so say why it needs this many vehicles."""
+    if assessment.plant.parts:
         return ""
-    units, best, fewer = data.pricer.units, advice.best, advice.best.margins.one_down
+    units = assessment.pricer.units
     words = f"The fleet makes {units.hourly(best.priced.trips)} loaded trips {units.per_hour}."
-    if fewer is None or fewer.keeps_limits:
+    one_fewer = best.margins.one_down
+    if one_fewer is None or one_fewer.keeps_limits:
         return words
-    return f"{words} With {count(fewer.plan.devices, 'vehicle')} it would {fault(data, fewer)}."
+    vehicles = count(one_fewer.plan.devices, "vehicle")
+    return f"{words} With {vehicles} it would {broken_limit(assessment.pricer, one_fewer)}."
 
 
-def fault(data: ReportData, priced: PricedPlan) -> str:
-    """Which limit a plan breaks, to follow "it would"."""
-    measures, limits, units = priced.measures, data.pricer.model.network.sole_fleet.limits, data.pricer.units
-    conditions = [f"at the peak of {limits.peak:g} times the flow"] if limits.peak != 1 else []
-    if limits.reserve:
-        conditions.append(f"with {count(limits.reserve, 'vehicle')} in reserve")
-    when = f" {' and '.join(conditions)}" if conditions else ""
-    if not priced.keeps_up:
-        return "be overloaded"
-    if not measures.peak_stable[0]:
-        return f"be overloaded{when}"
-    if limits.utilization_excess(measures.peak_utilization)[0] > 0:
-        return f"be {measures.peak_utilization[0]:.1%} busy{when}, over the limit of {100 * limits.max_utilization:g}%"
-    span = units.span_for([limits.max_wait])
-    wait, most = (units.duration(float(time), span) for time in (measures.peak_pickup_wait[0], limits.max_wait))
-    return f"keep a load waiting for {wait}{when}, over the limit of {most}"
-
-
-def _on_other_fleets(data: ReportData, advice: Recommendation) -> str:
-    best, cheapest, worth = advice.best, data.fleets.cheapest, data.pricer.worth
-    own_sizes = f", with its own best {sizes_noun(best.plan)}," if best.plan.batches else ""
-    if cheapest and cheapest.plan.devices != best.plan.devices and cheapest.priced.cost < best.priced.cost:
-        chosen = "This is the smallest fleet." if data.objective.chooses_fleet else "The fleet size was taken as given."
-        return (
-            f"{chosen} A fleet of {count(cheapest.plan.devices, 'vehicle')}{own_sizes} would cost "
-            f"{worth(best.priced.cost - cheapest.priced.cost)} less, and take {growth(cheapest.margins.growth)} more "
-            "demand."
-        )
-    present = next((option for option in data.fleets.working if option.plan.devices == data.plant.fleet.devices), None)
-    if advice.today or not data.fleets.are_priced or present is None or present.priced.cost <= best.priced.cost:
+def _on_a_cheaper_fleet(assessment: Assessment, best: Option) -> str:
+    cheapest = assessment.fleets.cheapest
+    if cheapest is None or cheapest.devices == best.devices or cheapest.cost >= best.cost:
         return ""
-    extra = worth(present.priced.cost - best.priced.cost)
-    return f"The present fleet of {count(present.plan.devices, 'vehicle')}{own_sizes} costs {extra} more."
+    was_chosen = assessment.objective.chooses_fleet
+    why_not = "This is the smallest fleet." if was_chosen else "The fleet size was taken as given."
+    fleet = _with_own_sizes(cheapest, best)
+    saving = assessment.pricer.worth(best.cost - cheapest.cost)
+    room = growth(cheapest.margins.growth)
+    return f"{why_not} A fleet of {fleet} would cost {saving} less, and take {room} more demand."
 
 
-def _on_a_fleet_that_works(data: ReportData) -> Iterator[str]:
-    option = data.fleets.cheapest or next(iter(data.fleets.working), None)
-    if option is not None:
-        cost = f", at a cost of {data.pricer.worth(option.priced.cost)}" if data.pricer.has_costs else ""
-        budget = "" if option.priced.within_budget else ", but is over the budget"
-        yield f"A fleet of {count(option.plan.devices, 'vehicle')} would work{cost}{budget}."
+def _on_the_present_fleet(assessment: Assessment, recommendation: Recommendation) -> str:
+    """Where today's sizes are not known, compare with the best that the plant's own fleet could do."""
+    pricer = assessment.pricer
+    best = recommendation.best
+    if recommendation.today or not assessment.fleets.are_priced:
+        return ""
+    present = assessment.fleets.working_with(pricer.network.sole_fleet.servers)
+    if present is None or present.cost <= best.cost:
+        return ""
+    extra = pricer.worth(present.cost - best.cost)
+    return f"The present fleet of {_with_own_sizes(present, best)} costs {extra} more."
 
 
-def _on_the_other_rule(data: ReportData, advice: Recommendation) -> str:
-    other = next((row for row in data.alternatives if row.kind == "dispatch"), None)
+def _with_own_sizes(other: Option, best: Option) -> str:
+    vehicles = count(other.devices, "vehicle")
+    if not best.plan.batches:
+        return vehicles
+    return f"{vehicles}, with its own best {sizes_noun(best.plan)},"
+
+
+def _on_a_fleet_that_works(assessment: Assessment) -> str:
+    fleets = assessment.fleets
+    if not fleets.working:
+        return ""
+    option = fleets.cheapest or fleets.working[0]
+    words = f"A fleet of {count(option.devices, 'vehicle')} would work"
+    if assessment.pricer.has_costs:
+        words += f", at a cost of {assessment.pricer.worth(option.cost)}"
+    if not option.priced.within_budget:
+        words += ", but is over the budget"
+    return f"{words}."
+
+
+def _on_the_other_rule(assessment: Assessment, best: Option) -> str:
+    by_kind = {alternative.kind: alternative for alternative in assessment.alternatives}
+    other = by_kind.get("dispatch")
     if other is None:
         return ""
-    best, condition = advice.best, f"If the vehicles took {RULES[other.dispatch]} ({other.dispatch})"
+    condition = f"If the vehicles took {RULES[other.dispatch]} ({other.dispatch})"
     if other.option is None:
         return f"{condition}, this fleet would not do." if other.is_proven else ""
-    devices, saved = other.option.plan.devices, best.priced.cost - other.option.priced.cost
-    if devices > best.plan.devices and saved <= 0:
+
+    devices = other.option.devices
+    saved = best.cost - other.option.cost
+    if devices > best.devices and saved <= 0:
         return f"{condition}, the best fleet would be {devices:,}."
-    is_notable = saved > _NOTABLE_SAVING * best.priced.cost
-    if devices >= best.plan.devices and not is_notable:
+    is_notable = saved > _NOTABLE_SAVING * best.cost
+    saving = f"the plant would save {assessment.pricer.worth(saved)}"
+    if devices < best.devices:
+        gain = f"{devices:,} would do, and {saving}" if is_notable else f"{devices:,} would do"
+    elif is_notable:
+        gain = f"with {devices:,} of them {saving}"
+    else:
         return ""
-    fleet = f"{devices:,} would do" if devices < best.plan.devices else f"with {devices:,} of them"
-    saving = f"{', and ' if devices < best.plan.devices else ' '}the plant would save {data.pricer.worth(saved)}"
-    return f"{condition}, {fleet}{saving if is_notable else ''}. Ask whether the fleet's control can do that."
+    return f"{condition}, {gain}. Ask whether the fleet's control can do that."
 
 
-def _on_vehicle_types(data: ReportData) -> str:
-    study = data.vehicle_types
+def _on_vehicle_types(assessment: Assessment) -> str:
+    study = assessment.vehicle_types
     if study is None or not study["cheapest"].any():
         return ""
-    row = study[study["cheapest"]].iloc[0]
-    fleet, is_priced = count(int(row["devices"]), "vehicle"), not math.isnan(row["device_cost"])
-    verdict = (
-        f"is the cheapest: {fleet}, at {data.pricer.worth(row['cost'])}" if is_priced else f"needs fewest: {fleet}"
-    )
-    return f"Of the vehicle types on offer, {row['vehicle_type']} {verdict}."
-
-
-def alternative_name(alternative: Alternative) -> str:
-    names = {
-        "safer": "Next safer plan",
-        "more": "One vehicle more",
-        "fewer": "One vehicle fewer",
-        "same sizes": "Change only the fleet",
-        "few changes": "Only the main changes",
-        "round": "Round sizes",
-        "common": "One size for all",
-        "dispatch": "Nearest load first" if alternative.dispatch == "sttf" else "Oldest call first",
-    }
-    return names[alternative.kind]
-
-
-def alternative_note(data: ReportData, alternative: Alternative) -> str:
-    """How it differs, or why there is none."""
-    advice, option = data.advice, alternative.option
-    if advice is None:
-        return ""
-    if option is None:
-        return _why_none(data, alternative) if alternative.is_proven else "no plan was found"
-    if not option.priced.keeps_limits:
-        return f"it would {fault(data, option.priced)}"
-    notes = [] if option.priced.within_budget else ["over the budget"]
-    if alternative.kind == "few changes" and advice.today:
-        notes.append(f"from today: {_changes(data, advice.today, option)}")
-    elif alternative.kind == "same sizes":
-        notes.append(f"today's {sizes_noun(option.plan)} stay")
-    elif alternative.kind in ("safer", "more", "fewer"):
-        whose = "its own best" if changed_types(advice.best.plan, option.plan) else "the same"
-        whose = "larger" if alternative.kind == "safer" and whose != "the same" else whose
-        notes.append(f"with {whose} {sizes_noun(option.plan)}")
-    elif alternative.kind == "common":
-        notes.append(f"{option.plan.batches[0]:,} parts a trip")
-    elif alternative.kind == "dispatch":
-        notes.append(f"the {alternative.dispatch} dispatch rule")
-    return "; ".join(notes)
-
-
-def _why_none(data: ReportData, alternative: Alternative) -> str:
-    if alternative.kind in ("fewer", "dispatch"):
-        return f"too few vehicles under {alternative.dispatch}, whatever the batches"
-    if alternative.kind != "common":
-        return "none keep the plant's limits"
-    try:
-        largest = Variables(network_of(data.plant), common_batch=True).choices(0)[-1]
-    except NoCommonBatch:
-        return "no one size is allowed for every part type"
-    tightest = min(data.plant.parts, key=data.plant.largest_batch)
-    cause = f"{tightest.name} allows" if data.plant.largest_batch(tightest) == largest else "the containers allow"
-    return f"none works: {cause} at most {count(largest, 'part')} a trip, too few for the rest"
-
-
-def _changes(data: ReportData, before: Option, after: Option) -> str:
-    changes = []
-    for index in changed_types(before.plan, after.plan):
-        old, new = (sizes(option, index) for option in (before, after))
-        if before.plan.batches[index] == after.plan.batches[index]:
-            old, new = f"lot {before.plan.lots[index]:,}", f"{after.plan.lots[index]:,}"
-        changes.append(f"{data.plant.parts[index].name} {old} → {new}")
-    if len(changes) > _MOST_CHANGES_LISTED:
-        return f"{len(changes):,} of {count(len(data.plant.parts), 'part type')}"
-    return listing(changes, separator=", ")
-
-
-def sizes(option: Option, index: int) -> str:
-    """One type's batch, and after it its lot if that differs."""
-    batch, lot = option.plan.batches[index], option.plan.lots[index]
-    return f"{batch:,}" if lot == batch else f"{batch:,} / {lot:,}"
-
-
-def room(growth_share: float | None) -> str:
-    """A growth, for a table."""
-    if growth_share is None:
-        return "-"
-    return "none" if growth_share < 0 else growth(growth_share)
-
-
-def one_down(option: Option) -> str:
-    margins = option.margins
-    if margins.wait_one_down is None:
-        return "overloaded" if margins.one_down else "stops"
-    return "keeps up"
-
-
-def change(value: float | None, base: float | None) -> str:
-    """How far one figure is from another, as in "+4.2%"."""
-    if value is None or not base:
-        return "-"
-    relative = value / base - 1
-    return "0%" if abs(relative) < 0.001 else f"{'+' if relative > 0 else '-'}{share(abs(relative))}"
-
-
-def rule_of_thumb(data: ReportData) -> str:
-    """Only at today's batches: at any others it says nothing of this plant."""
-    study = data.fleets.study
-    rule = None if study is None else study.attrs["summary"]["rule_of_thumb"]
-    if not (rule and rule["today"]):
-        return ""
-    return (
-        f"The usual rule of thumb gives {count(rule['devices'], 'vehicle')}: today's batches keep "
-        f"{figure(rule['workload'])} busy, and it aims at a fleet that is {rule['target_utilization']:.0%} busy."
-    )
-
-
-def sentence(words: str) -> str:
-    return f"{words[:1].upper()}{words[1:]}."
-
-
-def interval(mean: float | None, half_width: float | None) -> str:
-    """Both to the same decimals, with the half-width rounded up."""
-    shown = number(mean, 3)
-    if half_width is None:
-        return shown
-    if "e" in shown:
-        return f"{shown} ± {number(half_width, 2)}"
-    decimals = len(shown.partition(".")[2])
-    return f"{shown} ± {math.ceil(half_width * 10**decimals) / 10**decimals:,.{decimals}f}"
+    best = study[study["cheapest"]].iloc[0]
+    fleet = count(int(best["devices"]), "vehicle")
+    if math.isnan(best["device_cost"]):
+        verdict = f"needs fewest: {fleet}"
+    else:
+        verdict = f"is the cheapest: {fleet}, at {assessment.pricer.worth(best['cost'])}"
+    return f"Of the vehicle types on offer, {best['vehicle_type']} {verdict}."

@@ -1,7 +1,7 @@
-"""The shop floor from above, with the trips drawn along its aisles, or straight where it has none."""
+"""The shop floor from above, as the shapes of a drawing. All sizes are in the drawing's own units."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -9,60 +9,81 @@ import numpy as np
 
 from tbsmip.arrays import Floats
 from tbsmip.plant.floor import Floor
+from tbsmip.report.page.floor_traffic import FloorTraffic, floor_traffic
 
-Point: TypeAlias = tuple[float, float]
-TripsByWay: TypeAlias = dict[tuple[str, str], float]
+Position: TypeAlias = tuple[float, float]
 
-# Sizes on the page, in the units of the drawing.
-_FULL_WIDTH, _MOST_HEIGHT, _MARGIN = 900.0, 400.0, 48.0
-_THINNEST, _THICKEST, _SHORTEST_WITH_ARROW = 0.8, 9.0, 26.0
-_LETTER_WIDTH, _LINE_HEIGHT, _LONGEST_LABEL = 7.2, 14.0, 22
-_MOST_STRAIGHT_LINES = 60
+_FULL_WIDTH = 900.0
+_MOST_HEIGHT = 400.0
+_MARGIN = 48.0
+# A floor that is wider than this many times its depth takes the full width. Else two drawings stand side by side.
+_WIDE_FLOOR = 1.7
+
+_THINNEST_STROKE = 0.8
+_THICKEST_STROKE = 9.0
+_SHORTEST_WITH_ARROW = 26.0
+# An arrow's head grows with its stroke. It stands past the middle, so that the heads of two directions do not meet.
+_LEAST_HEAD_SIZE = 3
+_HEAD_SIZE_PER_WIDTH = 0.7
+_HEAD_POSITION = 0.58
+_TIP_LENGTH = 1.2
+
+_LETTER_WIDTH = 7.2
+_LINE_HEIGHT = 14.0
+_LONGEST_LABEL = 22
+_GAP_BETWEEN_LABELS = 4
+# How far down from its station a label's baseline may stand: above the station, or else below it.
+_LABEL_OFFSETS = (-11, 20)
 
 
 @dataclass(frozen=True)
 class Stroke:
-    """The traffic on one aisle in one direction. It keeps to the right, so that the two directions both show."""
+    """The traffic on one way in one direction. It keeps to the right, so that both directions show."""
 
-    start: Point
-    end: Point
+    start: Position
+    end: Position
     width: float
 
     @property
-    def arrow(self) -> list[Point]:
-        """The corners of a head a little past its middle, if there is room for one."""
+    def arrow(self) -> list[Position]:
+        """The three corners of its arrow's head, or none if it is too short for one."""
         length = math.dist(self.start, self.end)
         if length < _SHORTEST_WITH_ARROW:
             return []
-        start, end = np.array(self.start), np.array(self.end)
-        ahead = (end - start) / length * (3 + 0.7 * self.width)
-        aside, middle = np.array([-ahead[1], ahead[0]]), start + 0.58 * (end - start)
-        return [_point(corner) for corner in (middle + 1.2 * ahead, middle - ahead + aside, middle - ahead - aside)]
+        along = np.subtract(self.end, self.start)
+        size = _LEAST_HEAD_SIZE + _HEAD_SIZE_PER_WIDTH * self.width
+        ahead = along / length * size
+        aside = _turned_right(ahead)
+        centre = self.start + _HEAD_POSITION * along
+        tip = centre + _TIP_LENGTH * ahead
+        base = centre - ahead
+        return [_rounded(tip), _rounded(base + aside), _rounded(base - aside)]
 
 
 @dataclass(frozen=True)
-class Mark:
-    """A station. It has no `label` where that would cover another's."""
+class StationMark:
+    """The dots of a station. It has no `label` where that would cover another station's."""
 
     name: str
-    places: list[Point]
+    places: list[Position]
     label: str = ""
-    label_at: Point = (0.0, 0.0)
+    label_at: Position = (0.0, 0.0)
 
 
 @dataclass(frozen=True)
 class FloorMap:
-    """Two drawings of one floor, on one scale of widths.
+    """Two drawings of one floor, of the loaded and of the empty trips, with one scale for their strokes' widths.
 
     Attributes:
+        marks: The stations, the busiest first.
         heaviest: The trips per time unit of the widest stroke.
-        left_out: The share of the trips that is not drawn: of stations with no place, or too light to show.
+        left_out: The share of the trips that is not drawn, as their stations have no place or their ways are too light.
     """
 
     width: float
     height: float
-    aisles: list[tuple[Point, Point]]
-    marks: list[Mark]
+    aisles: list[tuple[Position, Position]]
+    marks: list[StationMark]
     loaded: list[Stroke]
     empty: list[Stroke]
     heaviest: float
@@ -73,126 +94,151 @@ class FloorMap:
         return self.width < _FULL_WIDTH
 
 
+@dataclass(frozen=True)
+class _Canvas:
+    """The size of a drawing, and where each point of the floor stands on it."""
+
+    width: float
+    height: float
+    places: dict[str, Position]
+
+
 def floor_map(floor: Floor, stations: Sequence[str], loaded: Floats, empty: Floats) -> FloorMap | None:
-    """Draw two from-to charts of trips. None if the floor has no extent, or none of the trips has a place on it."""
+    """Draw two from-to charts on a floor.
+
+    Args:
+        floor: The points and the aisles.
+        stations: The names of the charts' rows and columns.
+        loaded: The loaded trips per time unit, with a row for each origin.
+        empty: The empty trips, likewise.
+
+    Returns:
+        None if the floor has no extent, or if no loaded trip has a place on it.
+    """
+    canvas = _canvas_for(floor)
+    if canvas is None:
+        return None
+    pickups = _points_on_floor(floor, floor.pickups, stations)
+    dropoffs = _points_on_floor(floor, floor.dropoffs, stations)
+    loaded_traffic = floor_traffic(floor, loaded, starts=pickups, ends=dropoffs)
+    empty_traffic = floor_traffic(floor, empty, starts=dropoffs, ends=pickups)
+    if not loaded_traffic.by_way:
+        return None
+
+    marks: list[StationMark] = []
+    station_trips = loaded.sum(axis=0) + loaded.sum(axis=1)
+    for station in np.argsort(-station_trips, kind="stable"):  # The busiest stations get their labels first.
+        points = dict.fromkeys(pickups[station] + dropoffs[station])
+        if points:
+            places = [canvas.places[point] for point in points]
+            marks.append(_mark(stations[station], places, marks, canvas.width))
+
+    heaviest = max([*loaded_traffic.by_way.values(), *empty_traffic.by_way.values()])
+    trips_placed = loaded_traffic.trips_placed + empty_traffic.trips_placed
+    return FloorMap(
+        width=canvas.width,
+        height=round(canvas.height, 1),
+        aisles=_aisles(floor, canvas),
+        marks=marks,
+        loaded=_strokes(loaded_traffic, canvas, heaviest),
+        empty=_strokes(empty_traffic, canvas, heaviest),
+        heaviest=heaviest,
+        left_out=1 - trips_placed / (loaded.sum() + empty.sum()),
+    )
+
+
+def _canvas_for(floor: Floor) -> _Canvas | None:
+    """Scale the floor to fit the page, and centre it. None if all its points coincide."""
     positions = np.array(list(floor.points.values()), dtype=float)
     extent = np.ptp(positions, axis=0)
     if not extent.any():
         return None
-    width = _FULL_WIDTH if extent[0] > 1.7 * extent[1] else _FULL_WIDTH / 2
-    scale = 1 / max(extent / (np.array([width, _MOST_HEIGHT]) - 2 * _MARGIN))
-    height = float(extent[1] * scale + 2 * _MARGIN)
-    # A page counts downward, and a floor plan upward.
-    on_page = (positions - positions.min(axis=0) - extent / 2) * [scale, -scale] + [width / 2, height / 2]
-    places = {name: _point(place) for name, place in zip(floor.points, on_page, strict=True)}
+    floor_width, floor_depth = extent
+    is_wide = floor_width > _WIDE_FLOOR * floor_depth
+    width = _FULL_WIDTH if is_wide else _FULL_WIDTH / 2
+    room = np.array([width, _MOST_HEIGHT]) - 2 * _MARGIN
+    scale = 1 / max(extent / room)
+    height = float(floor_depth * scale + 2 * _MARGIN)
 
-    pickups = [[point for point in floor.pickups.get(name, ()) if point in places] for name in stations]
-    dropoffs = [[point for point in floor.dropoffs.get(name, ()) if point in places] for name in stations]
-    route = _along_aisles if floor.paths else _straight
-    loaded_traffic, loaded_drawn = route(floor, loaded, pickups, dropoffs)
-    empty_traffic, empty_drawn = route(floor, empty, dropoffs, pickups)
-    if not loaded_traffic:
-        return None
-    heaviest = max([*loaded_traffic.values(), *empty_traffic.values()])
-    ends = {name: dict.fromkeys([*ups, *downs]) for name, ups, downs in zip(stations, pickups, dropoffs, strict=True)}
-    by_traffic = [stations[index] for index in np.argsort(-loaded.sum(axis=0) - loaded.sum(axis=1), kind="stable")]
-    two_way = dict.fromkeys(tuple(sorted(aisle[:2])) for aisle in floor.paths)
-    return FloorMap(
-        width=width,
-        height=round(height, 1),
-        aisles=[(places[start], places[end]) for start, end in two_way if start in places and end in places],
-        marks=_marks({name: [places[point] for point in ends[name]] for name in by_traffic if ends[name]}, width),
-        loaded=_strokes(loaded_traffic, places, heaviest),
-        empty=_strokes(empty_traffic, places, heaviest),
-        heaviest=heaviest,
-        left_out=1 - (loaded_drawn + empty_drawn) / (loaded.sum() + empty.sum()),
-    )
+    from_centre = positions - positions.min(axis=0) - extent / 2
+    centre = [width / 2, height / 2]
+    on_page = from_centre * [scale, -scale] + centre  # A page counts downward, and a floor plan upward.
+    places = {name: _rounded(place) for name, place in zip(floor.points, on_page, strict=True)}
+    return _Canvas(width, height, places)
 
 
-def _straight(floor: Floor, trips: Floats, starts: list[list[str]], ends: list[list[str]]) -> tuple[TripsByWay, float]:
-    """The traffic between two points, and the trips that it accounts for. Only the heaviest ways are kept."""
-    has_place = np.outer([bool(points) for points in starts], [bool(points) for points in ends])
-    placed = np.where(has_place, trips, 0.0)
-    staying = float(np.trace(placed))
-    np.fill_diagonal(placed, 0.0)
-    ways = zip(*np.unravel_index(np.argsort(-placed, axis=None)[:_MOST_STRAIGHT_LINES], placed.shape), strict=True)
-    traffic: TripsByWay = {}
-    for origin, destination in ways:
-        if placed[origin, destination] > 0:
-            way = starts[origin][0], ends[destination][0]
-            traffic[way] = traffic.get(way, 0.0) + float(placed[origin, destination])
-    return traffic, staying + sum(traffic.values())
+def _points_on_floor(floor: Floor, points_of: Mapping[str, Sequence[str]], stations: Sequence[str]) -> list[list[str]]:
+    """For each station, those of its points that have a position."""
+    placed = []
+    for station in stations:
+        points = points_of.get(station, ())
+        placed.append([point for point in points if point in floor.points])
+    return placed
 
 
-def _along_aisles(
-    floor: Floor, trips: Floats, starts: list[list[str]], ends: list[list[str]]
-) -> tuple[TripsByWay, float]:
-    """As `_straight`, with every trip on its shortest way."""
-    from scipy.sparse import csr_array
-    from scipy.sparse.csgraph import dijkstra
-
-    names = list(dict.fromkeys([*floor.points, *(end for aisle in floor.paths for end in aisle[:2])]))
-    number = {name: index for index, name in enumerate(names)}
-    # No aisle may have a length of 0: a point must lie farther than the one before it.
-    least = 1e-9 * (sum(aisle.length for aisle in floor.paths) or 1.0)
-    longest_first = sorted(floor.paths, key=lambda aisle: -aisle.length)
-    lengths = {(number[start], number[end]): length + least for start, end, length in longest_first}
-    rows, columns = np.array(list(lengths), dtype=np.int32).T
-    graph = csr_array((list(lengths.values()), (rows, columns)), shape=(len(names), len(names)))
-
-    traffic: TripsByWay = {}
-    drawn = 0.0
-    for origin in np.flatnonzero(trips.any(axis=1)):
-        if not starts[origin]:
-            continue
-        sources = [number[point] for point in starts[origin]]
-        distance, before, _ = dijkstra(graph, indices=sources, return_predecessors=True, min_only=True)
-        arriving = [0.0] * len(names)
-        for destination in np.flatnonzero(trips[origin]):
-            nearest = min((number[point] for point in ends[destination]), key=distance.__getitem__, default=None)
-            if nearest is not None and math.isfinite(distance[nearest]):
-                arriving[nearest] += float(trips[origin, destination])
-        drawn += sum(arriving)
-        for point in np.argsort(-distance).tolist():
-            if arriving[point] and before[point] >= 0:
-                arriving[before[point]] += arriving[point]
-                way = names[before[point]], names[point]
-                traffic[way] = traffic.get(way, 0.0) + arriving[point]
-    return {way: trips for way, trips in traffic.items() if set(way) <= floor.points.keys()}, drawn
+def _aisles(floor: Floor, canvas: _Canvas) -> list[tuple[Position, Position]]:
+    """One line for each pair of points that an aisle joins, in either direction."""
+    lines = {}
+    for aisle in floor.paths:
+        start, end = sorted(aisle[:2])
+        if start in canvas.places and end in canvas.places:
+            lines[start, end] = canvas.places[start], canvas.places[end]
+    return list(lines.values())
 
 
-def _strokes(traffic: TripsByWay, places: dict[str, Point], heaviest: float) -> list[Stroke]:
+def _strokes(traffic: FloorTraffic, canvas: _Canvas, heaviest: float) -> list[Stroke]:
+    """The lightest come first, so that the heavy ones are drawn over them."""
+    by_way = traffic.by_way
     strokes = []
-    for (origin, destination), trips in sorted(traffic.items(), key=lambda way: way[1]):
-        start, end = np.array(places[origin]), np.array(places[destination])
-        if length := math.dist(start, end):
-            width = max(_THINNEST, _THICKEST * trips / heaviest)
-            shift = (width / 2 + 1) if (destination, origin) in traffic else 0.0
-            right = np.array([start[1] - end[1], end[0] - start[0]]) / length * shift
-            strokes.append(Stroke(_point(start + right), _point(end + right), round(width, 1)))
+    for origin, destination in sorted(by_way, key=lambda way: by_way[way]):
+        start = np.array(canvas.places[origin])
+        end = np.array(canvas.places[destination])
+        length = math.dist(start, end)
+        if not length:
+            continue
+        width = max(_THINNEST_STROKE, _THICKEST_STROKE * by_way[origin, destination] / heaviest)
+        has_oncoming_traffic = (destination, origin) in by_way
+        distance_from_middle = width / 2 + 1 if has_oncoming_traffic else 0.0
+        shift = _turned_right(end - start) / length * distance_from_middle
+        strokes.append(Stroke(_rounded(start + shift), _rounded(end + shift), round(width, 1)))
     return strokes
 
 
-def _marks(stations: dict[str, list[Point]], width: float) -> list[Mark]:
-    """Label the stations in the order given, each above or else below its place, wherever there is still room."""
-    marks: list[Mark] = []
-    for name, places in stations.items():
-        label = name if len(name) <= _LONGEST_LABEL else f"{name[: _LONGEST_LABEL - 1]}…"
-        half = len(label) * _LETTER_WIDTH / 2
-        x, y = min(max(places[0][0], half), width - half), places[0][1]
-        free = [(x, round(y + rise, 1)) for rise in (-11, 20) if _has_room(marks, (x, y + rise), half)]
-        marks.append(Mark(name, places, label, free[0]) if free else Mark(name, places))
-    return marks
+def _mark(name: str, places: list[Position], earlier: list[StationMark], canvas_width: float) -> StationMark:
+    """Label a station above or else below its first place, wherever the earlier labels leave room."""
+    label = name
+    if len(name) > _LONGEST_LABEL:
+        label = f"{name[: _LONGEST_LABEL - 1]}…"
+    half_width = _half_width(label)
+    x, y = places[0]
+    x = max(x, half_width)
+    x = min(x, canvas_width - half_width)
+    for offset in _LABEL_OFFSETS:
+        baseline = y + offset
+        if not any(_would_cover(other, x, baseline, half_width) for other in earlier):
+            return StationMark(name, places, label, (x, round(baseline, 1)))
+    return StationMark(name, places)
 
 
-def _has_room(marks: list[Mark], place: Point, half_width: float) -> bool:
-    return not any(
-        abs(mark.label_at[1] - place[1]) < _LINE_HEIGHT
-        and abs(mark.label_at[0] - place[0]) < half_width + len(mark.label) * _LETTER_WIDTH / 2 + 4
-        for mark in marks
-        if mark.label
-    )
+def _would_cover(other: StationMark, x: float, y: float, half_width: float) -> bool:
+    """Whether a label that is centred at this place would run into that of another station."""
+    if not other.label:
+        return False
+    other_x, other_y = other.label_at
+    least_distance = half_width + _half_width(other.label) + _GAP_BETWEEN_LABELS
+    return abs(other_y - y) < _LINE_HEIGHT and abs(other_x - x) < least_distance
 
 
-def _point(place: Floats) -> Point:
-    return round(float(place[0]), 1), round(float(place[1]), 1)
+def _half_width(label: str) -> float:
+    return len(label) * _LETTER_WIDTH / 2
+
+
+def _turned_right(direction: Floats) -> Floats:
+    """A direction after a quarter turn to the right, on a page that counts downward."""
+    x, y = direction
+    return np.array([-y, x])
+
+
+def _rounded(place: Floats) -> Position:
+    x, y = place.tolist()
+    return round(x, 1), round(y, 1)

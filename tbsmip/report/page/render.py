@@ -1,35 +1,42 @@
-"""One self-contained HTML page that a planner can hand to a manager."""
+"""`write_report`: one self-contained HTML page that a planner can hand to a manager."""
 
 import datetime
 import os
 import string
 from importlib import metadata
 from pathlib import Path
-from typing import Any
 
 import jinja2
 from markupsafe import Markup
 
-from tbsmip.advice import sentences as advice_text
-from tbsmip.advice.assessment import ReportData, ReportOptions, collect
+from tbsmip.advice import sentences
+from tbsmip.advice.assessment import Assessment, AssessmentOptions, assess, usual_problem
 from tbsmip.advice.margins import SAFE_GROWTH
 from tbsmip.advice.saving import Today
 from tbsmip.files.writing.result_tables import choose_format, records
 from tbsmip.formulations.objective import Objective
-from tbsmip.formulations.presets import ProblemName, default_problem
 from tbsmip.network.choice import Batches
 from tbsmip.output import written_whole
 from tbsmip.plant.display_units import figure, in_span
 from tbsmip.plant.plant import Plant
-from tbsmip.report.page import charts, first_page
-from tbsmip.report.page.assumptions import assumptions, plain
+from tbsmip.report.page import charts, first_page, phrases, rows_shown
+from tbsmip.report.page.assumptions import assumptions
 from tbsmip.simulation.progress import SimulationCallback
-from tbsmip.solvers.blas import one_blas_thread
 from tbsmip.solvers.result import Result
 from tbsmip.solvers.solve_options import SolveOptions
 from tbsmip.studies.running.runner import Runner
 from tbsmip.text import count, number, printable
 from tbsmip.wip.models import ModelChoice
+
+_FILTERS = {
+    "counted": count,
+    "figure": figure,
+    "in_span": in_span,
+    "number": number,
+    "percent": phrases.whole_percent,
+    "plain": phrases.plain,
+    "sentence": phrases.sentence,
+}
 
 
 def write_report(
@@ -79,60 +86,68 @@ def write_report(
         InputError: If an argument is wrong, or the target cannot be written.
     """
     path = Path(target)
-    choose_format(path, dict.fromkeys([".html", ".htm"]))
-    plant, problem = plant.with_dispatch(dispatch), problem or _usual_problem(plant, devices)
-    solving = SolveOptions(problem, solver, model, devices, common_batch, 1, seed, time_limit, dispatch=dispatch)
-    now = Today(today, today_lots, today_devices)
-    with one_blas_thread():
-        data = collect(plant, ReportOptions(solving, now, simulate, runner or Runner(), callback))
-    page = _render(data)
+    choose_format(path, {".html": None, ".htm": None})
+    plant = plant.with_dispatch(dispatch)
+    solving = SolveOptions(
+        problem=problem or usual_problem(plant, devices),
+        solver=solver,
+        model=model,
+        devices=devices,
+        common_batch=common_batch,
+        seed=seed,
+        time_limit=time_limit,
+        dispatch=dispatch,
+    )
+    present = Today(today, today_lots, today_devices)
+    options = AssessmentOptions(solving, present, simulate, runner or Runner(), callback)
+
+    assessment = assess(plant, options)
+    page = _render(assessment)
     with written_whole(path) as draft:
         draft.write_text(page, encoding="utf-8")
-    return data.result
+    return assessment.result
 
 
-def _usual_problem(plant: Plant, devices: int | None) -> ProblemName:
-    if plant.parts and devices is None and plant.fleet.devices is None:
-        return "fleet" if plant.costs.device is None else "p3"
-    return default_problem(plant, devices)
-
-
-def _render(data: ReportData) -> str:
+def _render(assessment: Assessment) -> str:
+    """Fill in the templates. They see each field of the assessment by its name, and the modules that word and draw."""
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("tbsmip.report.page"),
         autoescape=True,
-        finalize=_shown,
+        finalize=_without_control_characters,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(number=number, figure=figure, counted=count, plain=plain, in_span=in_span)
-    environment.filters.update(percent=_whole_percent, sentence=first_page.sentence)
+    environment.filters.update(_FILTERS)
+
+    units = assessment.pricer.units
+    cost_heading = units.cost_heading
+    if assessment.plant.currency:
+        cost_heading = f"Cost, {cost_heading}"
+    offers = [] if assessment.vehicle_types is None else records(assessment.vehicle_types)
     return environment.get_template("page.html").render(
-        vars(data),
-        data=data,
-        simulation=data.simulation,
-        units=data.pricer.units,
-        text=first_page,
-        advice_text=advice_text,
-        charts=charts,
-        cost_heading=("Cost, " if data.plant.currency else "") + data.pricer.units.cost_heading,
+        vars(assessment),
+        assessment=assessment,
+        simulation=assessment.simulation,
+        rule=assessment.pricer.network.sole_fleet.rule,
+        units=units,
+        cost_heading=cost_heading,
+        offers=offers,
+        assumptions=assumptions(assessment),
         safe_growth=SAFE_GROWTH,
         letters=string.ascii_uppercase,
-        assumptions=assumptions(data),
-        offers=[] if data.vehicle_types is None else records(data.vehicle_types),
         version=metadata.version("tbsmip"),
         date=datetime.date.today().isoformat(),
+        charts=charts,
+        first_page=first_page,
+        phrases=phrases,
+        rows_shown=rows_shown,
+        sentences=sentences,
     )
 
 
-def _shown(value: Any) -> Any:
-    """Escaping keeps markup out; this keeps out the characters that would reorder or hide the text around them."""
-    return printable(value) if isinstance(value, str) and not isinstance(value, Markup) else value
-
-
-def _whole_percent(share: float | None) -> str:
-    """Near 100% a tenth matters."""
-    if share is None:
-        return "-"
-    return f"{share:.1%}" if 0.985 < share < 1.015 else f"{share:.0%}"
+def _without_control_characters(value: object) -> object:
+    """Escaping keeps markup out of the page. This keeps out the characters that would reorder or hide its text."""
+    if isinstance(value, str) and not isinstance(value, Markup):
+        return printable(value)
+    return value

@@ -1,14 +1,9 @@
-"""A plot for each study that is made of solves."""
+"""The plots of a planner's studies: fleet sizes, vehicle types, sensitivity and containers."""
 
-from typing import Any, Literal
-
-import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import NullFormatter
 
-from tbsmip.arrays import Floats
-from tbsmip.errors import choose
 from tbsmip.report.plots.axes import (
     BLUE,
     GREEN,
@@ -16,6 +11,7 @@ from tbsmip.report.plots.axes import (
     ORANGE,
     RED,
     axes_for,
+    cost_heading,
     cost_scale,
     finish,
     finish_costs,
@@ -25,7 +21,19 @@ from tbsmip.report.plots.axes import (
     whole_ticks,
 )
 from tbsmip.studies.planning.container_study import POLICIES
-from tbsmip.studies.research.grading import EFFORTS
+from tbsmip.text import count, printable
+
+# A queue that barely copes would flatten the rest of a plot, so the axis ends at a multiple of the median cost.
+_FLEET_CEILING = 3
+_SCENARIO_CEILING = 4
+_HEADROOM = 1.1
+# A rule of thumb beyond this multiple of the largest fleet would squeeze the curve into a corner.
+_FARTHEST_RULE_OF_THUMB = 2
+_OVER_BUDGET_COLOUR = "#f0f0f0"
+
+_BAR_HEIGHT = 0.6
+_ROOM_FOR_BAR_LABELS = 1.25
+_LONGEST_VEHICLE_NAME = 30
 
 
 def plot_fleet(table: pd.DataFrame, ax: Axes | None = None, *, rule_of_thumb: bool = True) -> Axes:
@@ -45,86 +53,119 @@ def plot_fleet(table: pd.DataFrame, ax: Axes | None = None, *, rule_of_thumb: bo
     ax = axes_for(table, "fleet", ax)
     if not table.attrs["parts"]:
         return _plot_waits(table, ax)
-    rows, scale = table[table["cost"].notna()].copy(), cost_scale(table)
-    rows[["wip_cost", "device_cost", "cost"]] *= scale
-    devices, cheapest = rows["devices"].astype(int), rows[rows["cheapest"]]
-    if rows["device_cost"].any():
-        ax.plot(devices, rows["wip_cost"], "--", color=ORANGE, label="Other costs")
-        ax.plot(devices, rows["device_cost"], ":", color=GREY, label="Vehicles")
-    ax.plot(devices, rows["cost"], "o-", color=BLUE, markersize=4, label="Total, at the best batches")
-    if len(cheapest):
-        size, cost = int(cheapest["devices"].iloc[0]), cheapest["cost"].iloc[0]
-        ax.plot(size, cost, "*", color=GREEN, markersize=15, label=f"Cheapest fleet: {size:,}")
-    rule = table.attrs["summary"]["rule_of_thumb"]
-    is_known = rule_of_thumb and rule["today"] and rule["cost"] is not None
-    if is_known and len(rows) and rule["devices"] <= 2 * devices.max():
-        ax.plot(rule["devices"], rule["cost"] * scale, "D", color=RED, label=f"Rule of thumb: {rule['devices']:,}")
-    if not rows["within_budget"].all():
-        edge = devices[~rows["within_budget"]].min() - 0.5
-        ax.axvspan(edge, devices.max() + 0.5, color="#f0f0f0", zorder=0, label="Over the budget")
-    # A fleet that barely copes would flatten the rest of the curve.
-    ax.set_ylim(0, min(ax.get_ylim()[1] * 1.1, 3 * rows["cost"].median()) or None if len(rows) else None)
+    feasible = table[table["cost"].notna()].copy()
+    feasible[["wip_cost", "device_cost", "cost"]] *= cost_scale(table)
+
+    _draw_cost_curves(ax, feasible)
+    if rule_of_thumb and len(feasible):
+        _mark_rule_of_thumb(ax, table, largest_fleet=feasible["devices"].max())
+    _shade_over_budget(ax, feasible)
+
+    top = None
+    if len(feasible):
+        _, automatic_top = ax.get_ylim()
+        top = min(automatic_top * _HEADROOM, _FLEET_CEILING * feasible["cost"].median())
+    ax.set_ylim(0, top or None)
     ax.xaxis.set_major_locator(whole_ticks())
     return finish_costs(ax, table, "Vehicles")
 
 
+def _draw_cost_curves(ax: Axes, rows: pd.DataFrame) -> None:
+    devices = rows["devices"].astype(int)
+    if rows["device_cost"].any():
+        ax.plot(devices, rows["wip_cost"], "--", color=ORANGE, label="Other costs")
+        ax.plot(devices, rows["device_cost"], ":", color=GREY, label="Vehicles")
+    ax.plot(devices, rows["cost"], "o-", color=BLUE, markersize=4, label="Total, at the best batches")
+    _mark_cheapest(ax, rows, "cost", "Cheapest fleet")
+
+
+def _mark_cheapest(ax: Axes, rows: pd.DataFrame, column: str, label: str) -> None:
+    """Put a star on the curve of a column, at the fleet that the study found to be the cheapest."""
+    cheapest = rows[rows["cheapest"]]
+    if cheapest.empty:
+        return
+    devices = int(cheapest["devices"].iloc[0])
+    value = cheapest[column].iloc[0]
+    ax.plot(devices, value, "*", color=GREEN, markersize=15, label=f"{label}: {devices:,}")
+
+
+def _mark_rule_of_thumb(ax: Axes, table: pd.DataFrame, largest_fleet: int) -> None:
+    rule = table.attrs["summary"]["rule_of_thumb"]
+    if not rule["today"] or rule["cost"] is None:
+        return
+    devices = rule["devices"]
+    cost = rule["cost"] * cost_scale(table)
+    if devices <= _FARTHEST_RULE_OF_THUMB * largest_fleet:
+        ax.plot(devices, cost, "D", color=RED, label=f"Rule of thumb: {devices:,}")
+
+
+def _shade_over_budget(ax: Axes, rows: pd.DataFrame) -> None:
+    if rows["within_budget"].all():
+        return
+    devices = rows["devices"].astype(int)
+    too_dear = devices[~rows["within_budget"]]
+    left = too_dear.min() - 0.5
+    right = devices.max() + 0.5
+    ax.axvspan(left, right, color=_OVER_BUDGET_COLOUR, zorder=0, label="Over the budget")
+
+
 def _plot_waits(table: pd.DataFrame, ax: Axes) -> Axes:
-    """A plant of flows has no WIP to trade against its vehicles, but it has the wait for them."""
+    """A plant of flows has no WIP to trade against its vehicles, so its plot shows the wait for them."""
     rows = table[table["pickup_wait"].notna()]
-    ax.plot(rows["devices"].astype(int), rows["pickup_wait"], "o-", color=BLUE, markersize=4, label="Mean wait")
-    too_few = rows[rows["status"] == "infeasible"]
-    if len(too_few):
-        ax.plot(too_few["devices"].astype(int), too_few["pickup_wait"], "X", color=RED, label="Breaks a limit")
-    for size, wait in rows.loc[rows["cheapest"], ["devices", "pickup_wait"]].itertuples(index=False):
-        ax.plot(size, wait, "*", color=GREEN, markersize=15, label=f"Best fleet: {size:,}")
+    devices = rows["devices"].astype(int)
+    waits = rows["pickup_wait"]
+    ax.plot(devices, waits, "o-", color=BLUE, markersize=4, label="Mean wait")
+    breaks_limit = rows["status"] == "infeasible"
+    if breaks_limit.any():
+        ax.plot(devices[breaks_limit], waits[breaks_limit], "X", color=RED, label="Breaks a limit")
+    _mark_cheapest(ax, rows, "pickup_wait", "Best fleet")
     ax.set_ylim(bottom=0)
     ax.xaxis.set_major_locator(whole_ticks())
     return finish(ax, table, "Vehicles", f"Wait for a vehicle ({time_unit(table)})")
 
 
-def plot_solvers(
-    table: pd.DataFrame, ax: Axes | None = None, *, against: Literal["seconds", "evaluations"] = "seconds"
-) -> Axes:
-    """Convergence: the median gap over plants and seeds, and its quartiles.
+def plot_vehicles(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
+    """A bar for each vehicle type: the cost of its fleet and the rest; or where they are only counted, its vehicles.
 
     Args:
-        table: The solver study, as it was returned.
+        table: The vehicle study, as it was returned.
         ax: Where to draw. The default is a new figure.
-        against: What the horizontal axis counts.
 
     Returns:
         The axis that was drawn on.
 
     Raises:
-        InputError: If the table is another study's, or `against` is unknown.
+        InputError: If the table is another study's.
     """
-    ax = axes_for(table, "solvers", ax)
-    column = choose("axis", against, EFFORTS)
-    optima = {(row["plant"], row["solver"]): row["optimum"] for row in table.to_dict("records") if row["optimum"] > 0}
-    for solver, style in zip(table["solver"].unique(), styles(), strict=False):
-        runs = [run for run in table.attrs["runs"] if run["solver"] == solver and (run["plant"], solver) in optima]
-        spans = [(run["history"][0][column], run[against.lower()]) for run in runs if run["history"]]
-        if spans:
-            grid = np.geomspace(max(np.min(spans), 1e-6), max(np.max(spans), 1e-6), 200)
-            gaps = [_gaps(run["history"], column, grid, optima[run["plant"], solver]) for run in runs]
-            low, median, high = np.quantile(gaps, [0.25, 0.5, 0.75], axis=0, method="inverted_cdf")
-            # A legend leaves out a label that starts with an underscore, as a user's function may.
-            ax.plot(grid, median, drawstyle="steps-post", markevery=[-1], label=f" {solver}", **style)
-            ax.fill_between(grid, low, high, step="post", color=style["color"], alpha=0.15, linewidth=0)
-    if ax.lines:
-        ax.set_xscale("log")
-    ax.set_yscale("symlog", linthresh=0.1)
-    ax.set_ylim(-0.02, max(ax.get_ylim()[1], 1))
-    ax.yaxis.set_major_formatter(plain_numbers())
-    return finish(
-        ax, table, against.capitalize(), f"Gap to the {'optimum' if table['proven'].all() else 'best known'} (%)"
-    )
+    ax = axes_for(table, "vehicles", ax)
+    are_priced = bool(table["device_cost"].notna().any())
+    _draw_vehicle_bars(ax, table, are_priced)
+
+    names = [printable(name)[:_LONGEST_VEHICLE_NAME] for name in table["vehicle_type"]]
+    ax.set_yticks(range(len(table)), names, parse_math=False, usetex=False)
+    _, right = ax.get_xlim()
+    ax.set_xlim(0, _ROOM_FOR_BAR_LABELS * right)
+    ax.set_ylim(len(table) + 0.1, -_BAR_HEIGHT)  # The first type is on top, and the legend has room below the last.
+    ax.xaxis.set_major_formatter(plain_numbers())
+    if not are_priced:
+        ax.xaxis.set_major_locator(whole_ticks())
+    finish(ax, table, cost_heading(table) if are_priced else "Vehicles", "")
+    ax.grid(False, axis="y")
+    return ax
 
 
-def _gaps(history: list[list[Any]], column: int, grid: Floats, optimum: float) -> Floats:
-    """In per cent; infinite until the first answer."""
-    costs = np.array([np.inf, *(step[2] for step in history)])
-    return 100 * (costs[np.searchsorted([step[column] for step in history], grid * (1 + 1e-9), "right")] / optimum - 1)
+def _draw_vehicle_bars(ax: Axes, table: pd.DataFrame, are_priced: bool) -> None:
+    """Stack the other costs on that of the fleet. Without prices, a type's `cost` is its number of vehicles."""
+    positions = range(len(table))
+    scale = cost_scale(table)
+    fleet_costs = table["device_cost"] * scale if are_priced else table["cost"]
+    fleet_costs = fleet_costs.fillna(0)
+    other_costs = table["wip_cost"].fillna(0) * scale
+    bars = ax.barh(positions, fleet_costs, _BAR_HEIGHT, color=BLUE, label="Vehicles" if are_priced else None)
+    if other_costs.any():
+        bars = ax.barh(positions, other_costs, _BAR_HEIGHT, fleet_costs, color=ORANGE, label="Parts, trips and setups")
+    fleets = ["not feasible" if pd.isna(size) else count(size, "vehicle") for size in table["devices"]]
+    ax.bar_label(bars, fleets, padding=4, fontsize="small")
 
 
 def plot_sensitivity(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
@@ -141,16 +182,25 @@ def plot_sensitivity(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
         InputError: If the table is another study's.
     """
     ax = axes_for(table, "sensitivity", ax)
-    for (factor, rows), style in zip(table.groupby("factor", sort=False), styles(), strict=False):
-        label = str(factor).replace("_", " ").capitalize().replace("Wip", "WIP").replace("wip", "WIP")
-        ax.plot(rows["scale"], rows["cost"] * cost_scale(table), label=label, **style)
-        ax.plot(rows["scale"], rows["kept_cost"] * cost_scale(table), ":", color=style["color"])
+    scale = cost_scale(table)
+    unused_styles = styles()
+    for factor, rows in table.groupby("factor", sort=False):
+        style = next(unused_styles)
+        multiples = rows["scale"]
+        ax.plot(multiples, rows["cost"] * scale, label=_factor_label(str(factor)), **style)
+        ax.plot(multiples, rows["kept_cost"] * scale, ":", color=style["color"])
     ax.plot([], [], ":", color=GREY, label="Keeping the old plan")
     ax.set_xscale("log")
     ax.set_xticks(table["scale"].unique())
-    ax.xaxis.set(major_formatter=plain_numbers(), minor_formatter=NullFormatter())
-    _leave_out_spikes(ax, table["cost"] * cost_scale(table))
+    ax.xaxis.set_major_formatter(plain_numbers())
+    ax.xaxis.set_minor_formatter(NullFormatter())
+    _leave_out_spikes(ax, table["cost"] * scale)
     return finish_costs(ax, table, "Multiple of the plant's own value")
+
+
+def _factor_label(factor: str) -> str:
+    words = factor.replace("_", " ").capitalize()
+    return words.replace("Wip", "WIP").replace("wip", "WIP")
 
 
 def plot_containers(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
@@ -167,17 +217,26 @@ def plot_containers(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
         InputError: If the table is another study's.
     """
     ax = axes_for(table, "containers", ax)
-    for (policy, rows), style in zip(table.groupby("policy", sort=False), styles(), strict=False):
-        ax.plot(rows["capacity"], rows["cost"] * cost_scale(table), label=POLICIES[str(policy)], **style)
+    scale = cost_scale(table)
+    unused_styles = styles()
+    for policy, rows in table.groupby("policy", sort=False):
+        style = next(unused_styles)
+        capacities = rows["capacity"]
+        costs = rows["cost"]
+        ax.plot(capacities, costs * scale, label=POLICIES[str(policy)], **style)
         if "capped_cost" in rows and rows["capped_cost"].notna().any():
-            capped = rows["capped_cost"].fillna(rows["cost"]) * cost_scale(table)
-            ax.plot(rows["capacity"], capped, ":", color=style["color"], label="As full as each part may be")
-    _leave_out_spikes(ax, table["cost"] * cost_scale(table))
-    return finish_costs(ax, table, f"Container capacity ({table.attrs['summary']['capacity_unit']})")
+            capped_costs = rows["capped_cost"].fillna(costs)
+            ax.plot(capacities, capped_costs * scale, ":", color=style["color"], label="As full as each part may be")
+    _leave_out_spikes(ax, table["cost"] * scale)
+    unit = table.attrs["summary"]["capacity_unit"]
+    return finish_costs(ax, table, f"Container capacity ({unit})")
 
 
 def _leave_out_spikes(ax: Axes, costs: pd.Series) -> None:
-    """A queue that barely copes would flatten every other curve."""
-    ceiling = 4 * costs.dropna().median() if costs.notna().any() else 0
-    if 0 < ceiling < ax.get_ylim()[1]:
+    known = costs.dropna()
+    if known.empty:
+        return
+    ceiling = _SCENARIO_CEILING * known.median()
+    _, top = ax.get_ylim()
+    if 0 < ceiling < top:
         ax.set_ylim(0, ceiling)
