@@ -1,76 +1,108 @@
 """The fleets beside a solver's answer, each with the batches that suit it."""
 
 import dataclasses
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 from tbsmip.formulations.budget import affordable_devices
-from tbsmip.formulations.coverage import with_fleets_fixed
-from tbsmip.formulations.objective import Objective
+from tbsmip.formulations.objective import Objective, Tariff
 from tbsmip.formulations.problem import Problem
-from tbsmip.network.build import limits_of
+from tbsmip.network.network import Network
 from tbsmip.network.plan import Plan
 from tbsmip.plant.plant import Plant
-from tbsmip.solvers.result import Result, Solution
-from tbsmip.solvers.solve import solve_with
+from tbsmip.solvers.result import Result
+from tbsmip.solvers.solve import solve_or_stop
 from tbsmip.solvers.solve_options import SolveOptions
-from tbsmip.wip.models import MODELS, ModelChoice, wip_model
+from tbsmip.wip.models import MODELS, measure_plan, wip_model
 
-_MOST_SECONDS = 5.0
+# The time limit of each fleet's solve. A longer one may find better batches, but many fleets may be tried.
+_SECONDS_A_FLEET = 5.0
 
 
 class CostedPlan(NamedTuple):
-    """A plan, and its cost by the model if that has one for it."""
+    """A plan, and its cost by the model if the model has one for it."""
 
     plan: Plan
     objective: float | None
 
 
-class Neighbours:
-    """`fleets` holds the sizes that the budget allows, and is empty if the problem does not choose the fleet."""
+class AdjacentFleets:
+    """Finds the plan to simulate with another number of vehicles than the solver chose.
 
-    def __init__(self, plant: Plant, result: Result, problem: Problem | None) -> None:
-        self._plant, self._result, self._problem = plant, result, problem
-        self.fleets = range(0)
-        if problem is not None and problem.chooses_fleet:
-            self.fleets = range(int(problem.lower[-1]), min(int(problem.upper[-1]), problem.affordable) + 1)
-        elif problem is None and result.stated_objective and result.stated_objective.chooses_fleet:
-            self.fleets = range(limits_of(plant.fleet).reserve + 1, affordable_devices(plant) + 1)
+    Args:
+        plant: The factory.
+        network: Its network, which has one fleet.
+        result: The solver's answer.
+        problem: The problem that was solved, if it is the user's own.
 
-    def answer(self, devices: int, nearest: Plan) -> CostedPlan | None:
-        """What to try with this fleet. None if the fleet is too small.
+    Attributes:
+        sizes: The numbers of vehicles that may be tried. Empty if the problem does not choose the fleet.
+    """
 
-        The model's word on that is final only under fcfs. Under another rule the `nearest` plan's sizes are tried.
+    def __init__(self, plant: Plant, network: Network, result: Result, problem: Problem | None) -> None:
+        self._plant = plant
+        self._fleet = network.sole_fleet
+        self._result = result
+        self._problem = problem
+        self.sizes = self._allowed_sizes()
+
+    def plan_for(self, devices: int, nearest: Plan) -> CostedPlan | None:
+        """The plan to try with this many vehicles, or None if they are too few.
+
+        The model's word on that is final only under fcfs. Under another rule, the sizes of the `nearest` plan are tried
+        where the model finds none.
         """
-        moved, objective = dataclasses.replace(nearest, devices=devices), self._result.stated_objective
+        start = dataclasses.replace(nearest, devices=devices)
+        objective = self._result.stated_objective
         if self._problem is not None:
-            answer = self._by_own_problem(self._problem, moved)
+            solved = self._by_own_problem(self._problem, start)
         elif objective is not None and self._result.model in MODELS:
-            answer = self._by_objective(objective, cast(ModelChoice, self._result.model), moved)
+            solved = self._by_objective(objective, start)
         else:
-            return CostedPlan(moved, None)  # The user's WIP function is not at hand.
-        if answer is None and self._plant.fleet.dispatch != "fcfs":
-            return CostedPlan(moved, None)
-        return answer
+            return CostedPlan(start, None)  # The user's WIP function is not at hand.
+        if solved is None and self._fleet.rule != "fcfs":
+            return CostedPlan(start, None)
+        return solved
 
-    def _by_objective(self, objective: Objective, model: ModelChoice, start: Plan) -> CostedPlan | None:
-        plant, plan = self._plant, start
+    def _allowed_sizes(self) -> range:
+        if self._problem is not None:
+            return _sizes_within_bounds(self._problem)
+        objective = self._result.stated_objective
+        if objective is None or not objective.chooses_fleet:
+            return range(0)
+        fewest = self._fleet.limits.reserve + 1
+        return range(fewest, affordable_devices(self._plant) + 1)
+
+    def _by_objective(self, objective: Objective, start: Plan) -> CostedPlan | None:
+        plant = self._plant
+        model = self._result.model
+        plan = start
         if plant.parts:
-            cost = "p1" if objective.only_counts_devices else objective.for_given_fleet()
-            common_batch = self._result.common_batch
-            options = SolveOptions(cost, model=model, devices=start.devices, common_batch=common_batch)
-            plan = _solved(plant, options, start).plan or start
-        measures = wip_model(plant, model)(plan.batches, plan.devices, plan.lots)
-        return None if measures.overload[0] else CostedPlan(plan, float(objective.costs(plant, measures).total[0]))
+            options = SolveOptions(objective, model=model, common_batch=self._result.common_batch)
+            plan = _solve_for_fleet(plant, options, start).plan or start
+        measures = measure_plan(wip_model(plant, model), plan)
+        if measures.overload[0]:
+            return None
+        costs = Tariff(objective, plant).costs_of_one(measures)
+        return CostedPlan(plan, costs.total)
 
     def _by_own_problem(self, problem: Problem, start: Plan) -> CostedPlan | None:
-        pinned = with_fleets_fixed(problem, [start.devices])
-        result = _solved(problem.plant, SolveOptions(pinned), start)
-        return None if result.plan is None else CostedPlan(result.plan, result.objective)
+        result = _solve_for_fleet(problem.plant, SolveOptions(problem), start)
+        if result.plan is None:
+            return None
+        return CostedPlan(result.plan, result.objective)
 
 
-def _solved(plant: Plant, options: SolveOptions, start: Plan) -> Result:
-    options = dataclasses.replace(options, time_limit=_MOST_SECONDS)
-    result = solve_with(plant, options, Solution(start.batches, start.devices, 0.0, start.lots))
-    if result.stopped == "interrupted":
-        raise KeyboardInterrupt
-    return result
+def _sizes_within_bounds(problem: Problem) -> range:
+    """The fleet sizes that a problem's bounds and the budget allow."""
+    if not problem.chooses_fleet:
+        return range(0)
+    fleet_variables = problem.variables.fleets
+    (fewest,) = problem.lower[fleet_variables].tolist()
+    (most,) = problem.upper[fleet_variables].tolist()
+    return range(fewest, min(most, problem.affordable) + 1)
+
+
+def _solve_for_fleet(plant: Plant, options: SolveOptions, start: Plan) -> Result:
+    """Solve for the best sizes with as many vehicles as the start has."""
+    options = dataclasses.replace(options, time_limit=_SECONDS_A_FLEET)
+    return solve_or_stop(plant, options.for_fleet(plant, start.devices), start)

@@ -8,7 +8,8 @@ from tbsmip.evaluation.records import as_json
 from tbsmip.simulation.results.simulation_result import Simulation
 from tbsmip.text import ShownAsText, count, listing, number, printable, table
 
-_LEFT_OUT_OF_JSON = "stations", "parts", "from_to", "fleet_half_width"
+_LEFT_OUT_OF_JSON = ("stations", "parts", "from_to", "fleet_half_width")
+_COST_HEADINGS = ("Model cost", "Simulated cost", "+/-", "Over the lowest", "+/-")
 
 
 @dataclass(frozen=True)
@@ -67,28 +68,22 @@ class Verification(ShownAsText):
         """The outcome in a sentence."""
         if self.lowest is None:
             return "No answer settled in simulation; add a vehicle, or lower the fleet's max_utilization."
-        lowest = self.answers[self.lowest]
-        sizes = [f"batches {listing(lowest.batches)}"] if lowest.batches else []
-        if self._has_lots:
-            sizes.append(f"lots {listing(lowest.lots)}")
-        name = f"{self.lowest + 1} ({', '.join([*sizes, count(lowest.devices, 'vehicle')])})"
-        if lowest.reasons:
+        name = self._name_of(self.lowest)
+        if self.answers[self.lowest].reasons:
             return f"No answer keeps the limits in simulation. The lowest is {name}."
         if len(self.answers) == 1:
             return f"Answer {name} is the only one, so there is nothing to compare."
+
+        half_widths = [self.answers[index].half_width for index in self.contenders]
         tied = listing([index + 1 for index in self.contenders], separator=", ")
-        if any(self.answers[index].half_width is None for index in self.contenders):
+        if None in half_widths:
             return f"The lowest is {name}, but with no confidence: the WIP has not settled."
-        if all(self.answers[index].half_width == 0 for index in self.contenders):
+        if not any(half_widths):
             tie = "" if self.best is not None else f" Answers {tied} cost the same."
             return f"Answer {name} is the cheapest that keeps the limits in simulation; its cost never varied.{tie}"
         if self.best is not None:
             return f"Answer {name} is the best in simulation, at 95% confidence."
         return f"Answers {tied} cannot be told apart; the lowest is {name}. More replications may separate them."
-
-    @property
-    def _has_lots(self) -> bool:
-        return any(answer.lots not in ((), answer.batches) for answer in self.answers)
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data, as `--json` prints it. Of each simulation it keeps the figures for the whole plant."""
@@ -98,28 +93,68 @@ class Verification(ShownAsText):
             for key in _LEFT_OUT_OF_JSON:
                 del simulation[key]
             answers.append(vars(answer) | {"simulation": simulation})
-        summary = {key: getattr(self, key) for key in ("lowest", "best", "contenders", "too_small", "verdict")}
-        return as_json({"answers": answers} | summary)
+        data = {
+            "answers": answers,
+            "lowest": self.lowest,
+            "best": self.best,
+            "contenders": self.contenders,
+            "too_small": self.too_small,
+            "verdict": self.verdict,
+        }
+        return as_json(data)
 
     def __str__(self) -> str:
-        sizes = ["Batches"] * bool(self.answers[0].batches) + ["Lots"] * self._has_lots
-        header = ["Answer", *sizes, "Vehicles", "Model cost", "Simulated cost", "+/-", "Over the lowest", "+/-"]
+        lines = [self._table(), "", *self._notes(), self.verdict]
+        return "\n".join(lines)
+
+    def _sizes_of(self, answer: Checked) -> dict[str, str]:
+        """An answer's batches and lots as text. The lots are left out if they equal the batches in every answer."""
+        sizes = {}
+        if answer.batches:
+            sizes["batches"] = listing(answer.batches)
+        if any(other.lots not in ((), other.batches) for other in self.answers):
+            sizes["lots"] = listing(answer.lots)
+        return sizes
+
+    def _name_of(self, index: int) -> str:
+        """An answer's number with its plan, as in "2 (batches 4,6, 3 vehicles)"."""
+        answer = self.answers[index]
+        details = [f"{kind} {sizes}" for kind, sizes in self._sizes_of(answer).items()]
+        details.append(count(answer.devices, "vehicle"))
+        return f"{index + 1} ({', '.join(details)})"
+
+    def _table(self) -> str:
+        size_headings = [kind.capitalize() for kind in self._sizes_of(self.answers[0])]
+        header = ["Answer", *size_headings, "Vehicles", *_COST_HEADINGS]
         rows = []
         for rank, answer in enumerate(self.answers, start=1):
-            plan = [listing(answer.batches), listing(answer.lots)][: len(sizes)]
-            simulated = number(answer.simulated) if answer.simulation.stable else "unstable"
-            costs = number(answer.objective), simulated, number(answer.half_width, 2)
-            difference = number(answer.difference, 2), number(answer.difference_half_width, 2)
-            rows.append((rank, *plan, answer.devices, *costs, *difference))
-        return "\n".join([table(header, rows, text_columns=1 + len(sizes)), "", *self._notes(), self.verdict])
+            sizes = self._sizes_of(answer).values()
+            rows.append([rank, *sizes, answer.devices, *_cost_cells(answer)])
+        return table(header, rows, text_columns=1 + len(size_headings))
 
     def _notes(self) -> list[str]:
+        """Each reason and warning once, with the answers that it holds for."""
         ranks_by_note = defaultdict(list)
         for rank, answer in enumerate(self.answers, start=1):
             for note in (*answer.reasons, *answer.simulation.warnings):
                 ranks_by_note[note].append(rank)
-        notes = [f"Answer {listing(ranks, separator=', ')}: {printable(note)}" for note, ranks in ranks_by_note.items()]
+        notes = []
+        for note, ranks in ranks_by_note.items():
+            notes.append(f"Answer {listing(ranks, separator=', ')}: {printable(note)}")
         if self.too_small:
-            fleets, rule = listing(self.too_small, separator=", "), self.answers[0].simulation.dispatch
+            fleets = listing(self.too_small, separator=", ")
+            rule = self.answers[0].simulation.dispatch
             notes.append(f"A fleet of {fleets} does not keep the limits under {rule}.")
         return notes
+
+
+def _cost_cells(answer: Checked) -> list[str]:
+    """The cells under the `_COST_HEADINGS`."""
+    simulated = number(answer.simulated) if answer.simulation.stable else "unstable"
+    return [
+        number(answer.objective),
+        simulated,
+        number(answer.half_width, 2),
+        number(answer.difference, 2),
+        number(answer.difference_half_width, 2),
+    ]

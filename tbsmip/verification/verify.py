@@ -9,6 +9,7 @@ from tbsmip.errors import InputError
 from tbsmip.formulations.problem import Problem
 from tbsmip.network.build import network_of
 from tbsmip.network.choice import choose_plan
+from tbsmip.network.network import Network
 from tbsmip.plant.plant import Plant
 from tbsmip.plant.schema.values import dispatch_rule
 from tbsmip.simulation.experiment import Experiment, Replicator
@@ -18,12 +19,13 @@ from tbsmip.simulation.runs.scenario import Scenario
 from tbsmip.simulation.runs.workers import Workers
 from tbsmip.simulation.simulation_options import SimulationOptions
 from tbsmip.solvers.result import Result
-from tbsmip.verification.adjacent_fleets import CostedPlan, Neighbours
-from tbsmip.verification.paired_costs import Pricing, Trial, compare
+from tbsmip.verification.adjacent_fleets import AdjacentFleets, CostedPlan
+from tbsmip.verification.paired_costs import ReplicationPricer, Trial, compare
 from tbsmip.verification.verdict import Verification
 
-# A large fleet moves by this share at a step, as one vehicle makes too little difference to be seen.
-_STEP = 0.02
+# A large fleet changes by this share at a step, as one vehicle makes too little difference to be seen.
+_STEP_SHARE = 0.02
+# Each step costs a solve and a simulation, so the search in one direction ends here at the latest.
 _MOST_STEPS = 50
 
 
@@ -72,23 +74,28 @@ def verify(
     solutions = result.top[: whole_number("top", top)]
     if not solutions:
         raise InputError("result: it holds no answer to simulate; see its reasons")
-    plant = plant.with_dispatch(dispatch or (result.evaluation.dispatch if result.evaluation else None))
-    pricing, neighbours = Pricing(plant, result, problem), Neighbours(plant, result, problem)
-    contest = _Contest(plant, replicator, pricing, expected=len(solutions) + (2 if neighbours.fleets else 0))
+    if not dispatch and result.evaluation:
+        dispatch = result.evaluation.dispatch
+    plant = plant.with_dispatch(dispatch)
+    network = network_of(plant)
+    pricer = ReplicationPricer(plant, result, problem)
+    adjacent = AdjacentFleets(plant, network, result, problem)
+
+    directions = (-1, +1) if adjacent.sizes else ()
+    trials = _PairedTrials(network, replicator, pricer, expected=len(solutions) + len(directions))
     for solution in solutions:
         plan = choose_plan(plant, solution.batches, solution.devices, solution.lots)
-        contest.trials.append(contest.trial(CostedPlan(plan, solution.objective)))
-    contest.run_in_step()
-    if neighbours.fleets:
-        contest.walk(neighbours, direction=-1)
-        contest.walk(neighbours, direction=+1)
-    return compare(contest.trials, tuple(sorted(contest.too_small)))
+        trials.add(CostedPlan(plan, solution.objective))
+    trials.run_on_common_horizon()
+    for direction in directions:
+        trials.search_fleets(adjacent, direction)
+    return trials.compared()
 
 
 def check_options(
     dispatch: str | None, replications: int | None, loads: int | None, precision: float | None, seed: int = 0
 ) -> SimulationOptions:
-    """Refuse bad options for `verify`, which a command does before it solves."""
+    """Refuse bad options for `verify`. A command calls this before it solves, so that no time is lost."""
     if dispatch is not None:
         dispatch_rule(dispatch)
     options = SimulationOptions(replications, loads, precision, seed)
@@ -97,76 +104,103 @@ def check_options(
     return options
 
 
-class _Contest:
-    """The trials so far. `expected` is their likely number, for the progress bar."""
+class _PairedTrials:
+    """The answers under simulation, which are kept at the same number of replications so that they can be paired.
 
-    def __init__(self, plant: Plant, replicator: Replicator, pricing: Pricing, expected: int) -> None:
-        self.trials: list[Trial] = []
-        self.too_small: list[int] = []
-        self._network = network_of(plant)
-        self._replicator, self._pricing, self._expected = replicator, pricing, expected
-        self._begun = self._replications = 0
+    `expected` is their likely number, for the progress bar.
+    """
+
+    def __init__(self, network: Network, replicator: Replicator, pricer: ReplicationPricer, expected: int) -> None:
+        self._network = network
+        self._replicator = replicator
+        self._pricer = pricer
+        self._expected = expected
+        self._trials: list[Trial] = []
+        self._too_small: list[int] = []
+        self._begun = 0
+        self._replications = 0
         self._horizon = Horizon(0.0, 0.0)
 
-    def trial(self, answer: CostedPlan) -> Trial:
-        """Run an answer's pilot."""
-        index = self._begun
-        self._begun += 1
+    def add(self, answer: CostedPlan) -> None:
+        self._trials.append(self._begin(answer))
 
-        def report(progress: SimulationProgress) -> None:
-            is_known = progress.done is not None and index < self._expected
-            done = (index + (progress.done or 0.0)) / self._expected if is_known else None
-            self._replicator.callback(dataclasses.replace(progress, done=done))
-
-        experiment = Experiment(
-            Scenario(self._network, answer.plan), dataclasses.replace(self._replicator, callback=report)
-        )
-        return Trial(experiment, self._pricing, answer.objective)
-
-    def run_in_step(self) -> None:
-        """Pairs need the same number of replications, and gain most if they count the same stretch of time."""
-        stable = [trial.experiment for trial in self.trials if not trial.experiment.unstable]
+    def run_on_common_horizon(self) -> None:
+        """Replicate all trials. Pairing gains the most if they count the same stretch of time."""
+        stable = [trial.experiment for trial in self._trials if not trial.experiment.unstable]
         for experiment in stable:
             self._horizon = self._horizon.covering(experiment.horizon)
         for experiment in stable:
             experiment.horizon = self._horizon
         self._replicate_all()
 
-    def walk(self, neighbours: Neighbours, direction: int) -> None:
+    def search_fleets(self, adjacent: AdjacentFleets, direction: int) -> None:
         """Go outward from the first answer's fleet while the cost falls, or upward until a fleet keeps the limits."""
-        plan = self.trials[0].experiment.scenario.plan
-        step = direction * max(1, round(_STEP * plan.devices))
-        last = min(trial.cost_within_limits for trial in self._with(plan.devices))
-        for devices in range(plan.devices + step, plan.devices + step * _MOST_STEPS, step):
-            if devices not in neighbours.fleets:
+        nearest = self._trials[0].plan
+        first_fleet = nearest.devices
+        step = direction * max(1, round(_STEP_SHARE * first_fleet))
+        last_cost = _least_cost(self._with_fleet(first_fleet))
+        for steps in range(1, _MOST_STEPS):
+            devices = first_fleet + steps * step
+            if devices not in adjacent.sizes:
                 return
-            trials = self._with(devices) or self._try(devices, neighbours.answer(devices, plan))
-            cost = min((trial.cost_within_limits for trial in trials), default=math.inf)
-            is_still_too_small = direction > 0 and last == math.inf
-            if not (cost < last or is_still_too_small):
+            if not self._with_fleet(devices):
+                self._try_fleet(devices, adjacent.plan_for(devices, nearest))
+            trials = self._with_fleet(devices)
+            cost = _least_cost(trials)
+            is_still_too_small = direction > 0 and last_cost == math.inf
+            if not (cost < last_cost or is_still_too_small):
                 return
-            last = cost
+            last_cost = cost
             if trials:
-                plan = trials[0].experiment.scenario.plan
+                nearest = trials[0].plan
 
-    def _with(self, devices: int) -> list[Trial]:
-        return [trial for trial in self.trials if trial.experiment.scenario.plan.devices == devices]
+    def compared(self) -> Verification:
+        return compare(self._trials, tuple(sorted(self._too_small)))
 
-    def _try(self, devices: int, answer: CostedPlan | None) -> list[Trial]:
-        """The trial of a neighbour, which joins the others if it keeps the limits."""
-        if answer is not None:
-            trial = self.trial(answer)
-            trial.experiment.horizon = self._horizon.covering(trial.experiment.horizon)
-            trial.replicate(max(self._replications, trial.experiment.needed()))
-            if trial.cost_within_limits < math.inf:
-                self.trials.append(trial)
-                self._replicate_all()
-                return [trial]
-        self.too_small.append(devices)
-        return []
+    def _begin(self, answer: CostedPlan) -> Trial:
+        """Run an answer's pilot. Its progress is reported as a share of all the expected trials."""
+        earlier_trials = self._begun
+        self._begun += 1
+
+        def report(progress: SimulationProgress) -> None:
+            done = None
+            if progress.done is not None and earlier_trials < self._expected:
+                done = (earlier_trials + progress.done) / self._expected
+            self._replicator.callback(dataclasses.replace(progress, done=done))
+
+        replicator = dataclasses.replace(self._replicator, callback=report)
+        experiment = Experiment(Scenario(self._network, answer.plan), replicator)
+        return Trial(experiment, self._pricer, answer.objective)
+
+    def _with_fleet(self, devices: int) -> list[Trial]:
+        return [trial for trial in self._trials if trial.plan.devices == devices]
+
+    def _try_fleet(self, devices: int, answer: CostedPlan | None) -> None:
+        """Simulate the plan of another fleet, if it has one. It joins the trials only if it keeps the limits."""
+        if answer is None:
+            self._too_small.append(devices)
+            return
+        trial = self._begin(answer)
+        experiment = trial.experiment
+        experiment.horizon = self._horizon.covering(experiment.horizon)
+        trial.replicate(max(self._replications, experiment.needed()))
+        if trial.cost_within_limits < math.inf:
+            self._trials.append(trial)
+            self._replicate_all()
+        else:
+            self._too_small.append(devices)
 
     def _replicate_all(self) -> None:
-        while (needed := max(trial.experiment.needed() for trial in self.trials)) > self._replications:
-            for trial in self.trials:
+        """Give every trial as many replications as any of them needs. New replications may raise that need."""
+        while True:
+            needed = max(trial.experiment.needed() for trial in self._trials)
+            if needed <= self._replications:
+                return
+            for trial in self._trials:
                 trial.replicate(needed)
             self._replications = needed
+
+
+def _least_cost(trials: list[Trial]) -> float:
+    """The least simulated cost of those that keep the limits. It is infinite if none does."""
+    return min((trial.cost_within_limits for trial in trials), default=math.inf)
