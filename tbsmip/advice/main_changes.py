@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tbsmip.advice.pricing import PricedPlan, Pricer
+from tbsmip.advice.saving import changed_types
 from tbsmip.arrays import Bools, Floats, Ints
 from tbsmip.network.plan import Plan
 
@@ -28,9 +29,7 @@ def main_changes(pricer: Pricer, today: PricedPlan, best: PricedPlan) -> Plan | 
 
     The types are changed in the order of their gain. None if that takes all the changes, or none of them.
     """
-    new_batch = np.not_equal(today.plan.batches, best.plan.batches)
-    new_lot = np.not_equal(today.plan.lots, best.plan.lots)
-    changed = np.flatnonzero(new_batch | new_lot)
+    changed = np.array(changed_types(today.plan, best.plan), dtype=np.int64)
     unchanged = pricer.with_devices(today.plan, best.plan.devices)
     cost_before = unchanged.cost if unchanged.keeps_limits else today.cost
     if len(changed) < 2 or cost_before <= best.cost:
@@ -38,10 +37,8 @@ def main_changes(pricer: Pricer, today: PricedPlan, best: PricedPlan) -> Plan | 
     # An overloaded plan of today makes the target infinite. Then the fewest changes that keep the limits will do.
     target = best.cost + (1 - _MOST_OF_THE_SAVING) * (cost_before - best.cost)
 
-    type_count = len(best.plan.batches)
-    rank = np.full(type_count, type_count)
-    rank[_in_order_of_gain(pricer, today, best, changed)] = np.arange(len(changed))
-    candidates = rank < _counts_to_try(len(changed))[:, None]
+    in_order = _in_order_of_gain(pricer, today, best, changed)
+    candidates = _first_changes(in_order, type_count=len(best.plan.batches))
     costs = _score(pricer, today.plan, best.plan, candidates).cost
     good_enough = candidates[np.isfinite(costs) & (costs <= target)]
     if not len(good_enough):
@@ -63,6 +60,15 @@ def _in_order_of_gain(pricer: Pricer, today: PricedPlan, best: PricedPlan, chang
         saved = today.measures.load_rate[0] - best.measures.load_rate[0]
     gains = pricer.lead_time_rates * saved
     return changed[np.argsort(-gains[changed], kind="stable")]
+
+
+def _first_changes(in_order: Ints, type_count: int) -> Bools:
+    """A row for each number of changes to try, which marks that many types from the start of the order."""
+    counts = _counts_to_try(len(in_order))
+    is_changed = np.zeros((len(counts), type_count), dtype=bool)
+    for row, count in enumerate(counts):
+        is_changed[row, in_order[:count]] = True
+    return is_changed
 
 
 def _counts_to_try(changes: int) -> Ints:

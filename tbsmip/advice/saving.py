@@ -26,10 +26,11 @@ class Today:
 
     def check(self, plant: Plant) -> None:
         """Raise now any `InputError` that `plan` would raise after a long solve."""
-        lacks_sizes = plant.parts and not self.has_sizes(plant)
-        if lacks_sizes and (self.devices is not None or self.lots is not None):
-            given = "lots" if self.devices is None else "devices"
-            raise InputError(f"today's {given}: they go with today's batches; give those too")
+        if plant.parts and not self.has_sizes(plant):
+            if self.devices is not None:
+                raise InputError("today's devices: they go with today's batches; give those too")
+            if self.lots is not None:
+                raise InputError("today's lots: they go with today's batches; give those too")
         smallest = tuple(plant.allowed_batches(part)[0] for part in plant.parts)
         self.plan(plant, Plan(smallest, smallest, 1))
 
@@ -117,6 +118,15 @@ class Saving:
     by_fleet: float | None = None
     by_sizes: float | None = None
     fleet_first: bool = True
+
+
+def changed_types(plan: Plan, other: Plan) -> list[int]:
+    """The indices of the part types whose batch or lot differs between two plans."""
+    changed = []
+    for index, batch in enumerate(plan.batches):
+        if batch != other.batches[index] or plan.lots[index] != other.lots[index]:
+            changed.append(index)
+    return changed
 
 
 def saving_of(pricer: Pricer, today: PricedPlan, best: PricedPlan) -> Saving | None:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from tbsmip.advice.margins import SAFE_GROWTH, Margins
 from tbsmip.advice.pricing import PricedPlan, Pricer
 from tbsmip.advice.recommendation import Option, Recommendation
-from tbsmip.advice.saving import Saving
+from tbsmip.advice.saving import Saving, changed_types
 from tbsmip.network.plan import Plan
 from tbsmip.plant.display_units import Units, figure, in_span
 from tbsmip.plant.plant import Plant
@@ -60,15 +60,6 @@ def size_range(sizes: Sequence[int]) -> str:
     least = min(sizes)
     most = max(sizes)
     return f"{most:,}" if least == most else f"{least:,} to {most:,}"
-
-
-def changed_types(plan: Plan, other: Plan) -> list[int]:
-    """The indices of the part types whose batch or lot differs between two plans."""
-    changed = []
-    for index, batch in enumerate(plan.batches):
-        if batch != other.batches[index] or plan.lots[index] != other.lots[index]:
-            changed.append(index)
-    return changed
 
 
 def sizes_noun(plan: Plan) -> str:

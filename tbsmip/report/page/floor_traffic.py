@@ -106,11 +106,12 @@ def _aisle_graph(floor: Floor, node_of: dict[str, int]) -> "csr_array":
     from scipy.sparse import csr_array
 
     total_length = sum(aisle.length for aisle in floor.paths) or 1.0
-    lengths: dict[tuple[int, int], float] = {}
-    for start, end, length in floor.paths:
+    added_length = _ADDED_LENGTH * total_length
+    lengths = {}
+    longest_first = sorted(floor.paths, key=lambda aisle: aisle.length, reverse=True)
+    for start, end, length in longest_first:  # Of two aisles between the same points, the shorter one stays.
         edge = node_of[start], node_of[end]
-        padded = length + _ADDED_LENGTH * total_length
-        lengths[edge] = min(padded, lengths.get(edge, math.inf))
+        lengths[edge] = length + added_length
     rows, columns = np.array(list(lengths), dtype=np.int32).T
     size = len(node_of)
     return csr_array((list(lengths.values()), (rows, columns)), shape=(size, size))

@@ -6,7 +6,8 @@ from tbsmip.advice.alternatives import Alternative, largest_common_batch
 from tbsmip.advice.fleet_comparison import FleetComparison
 from tbsmip.advice.pricing import PricedPlan, Pricer
 from tbsmip.advice.recommendation import Option, Recommendation
-from tbsmip.advice.sentences import LEAST_SHARE_SHOWN, changed_types, growth, share, sizes_noun
+from tbsmip.advice.saving import changed_types
+from tbsmip.advice.sentences import LEAST_SHARE_SHOWN, growth, share, sizes_noun
 from tbsmip.network.limits import Limits
 from tbsmip.network.plan import Plan
 from tbsmip.plant.display_units import figure

@@ -93,5 +93,6 @@ def _panels(table: pd.DataFrame) -> list[_Plot]:
         return [partial(plot_validation, measure=measure) for measure in table["measure"].unique()]
     if plot is plot_solvers:
         effort, _ = measured_by(table, None, None)
-        return [plot_profile, plot_time_to_target, partial(plot_solvers, against=effort), plot_gaps]
+        convergence = partial(plot_solvers, against="seconds" if effort == "seconds" else "evaluations")
+        return [plot_profile, plot_time_to_target, convergence, plot_gaps]
     return [plot]

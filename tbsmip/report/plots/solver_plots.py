@@ -104,16 +104,25 @@ def _runs_of(table: pd.DataFrame, solver: str, effort: str, effort_column: int) 
 
 
 def _draw_convergence(ax: Axes, solver: str, runs: list[_Convergence], style: CurveStyle) -> None:
-    spans = [(run.efforts[0], run.total_effort) for run in runs if run.efforts]
-    if not spans:
+    """Draw the median gap of a solver's runs, and shade the band between the quartiles."""
+    answered = [run for run in runs if run.efforts]
+    if not answered:
         return
-    first = max(np.min(spans), _LEAST_EFFORT)
-    last = max(np.max(spans), _LEAST_EFFORT)
-    grid = np.geomspace(first, last, _GRID_POINTS)
+    grid = _effort_grid(answered)
     gaps = [run.gaps_at(grid) for run in runs]
     low, median, high = np.quantile(gaps, [0.25, 0.5, 0.75], axis=0, method="inverted_cdf")
     ax.plot(grid, median, drawstyle="steps-post", markevery=[-1], label=_legend_label(solver), **style)
     ax.fill_between(grid, low, high, step="post", color=style["color"], alpha=0.15, linewidth=0)
+
+
+def _effort_grid(runs: list[_Convergence]) -> Floats:
+    """Efforts on a logarithmic scale, from the earliest answer to the end of the longest run."""
+    efforts = []
+    for run in runs:
+        efforts += [run.efforts[0], run.total_effort]
+    first = max(min(efforts), _LEAST_EFFORT)
+    last = max(max(efforts), _LEAST_EFFORT)
+    return np.geomspace(first, last, _GRID_POINTS)
 
 
 def plot_profile(
