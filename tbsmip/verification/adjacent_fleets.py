@@ -53,10 +53,11 @@ class AdjacentFleets:
         """
         start = dataclasses.replace(nearest, devices=devices)
         objective = self._result.stated_objective
+        model = self._result.model
         if self._problem is not None:
             solved = self._by_own_problem(self._problem, start)
-        elif objective is not None and self._result.model in MODELS:
-            solved = self._by_objective(objective, start)
+        elif objective is not None and model is not None and model in MODELS:
+            solved = self._by_objective(objective, model, start)
         else:
             return CostedPlan(start, None)  # The user's WIP function is not at hand.
         if solved is None and self._fleet.rule != "fcfs":
@@ -72,9 +73,8 @@ class AdjacentFleets:
         fewest = self._fleet.limits.reserve + 1
         return range(fewest, affordable_devices(self._plant) + 1)
 
-    def _by_objective(self, objective: Objective, start: Plan) -> CostedPlan | None:
+    def _by_objective(self, objective: Objective, model: str, start: Plan) -> CostedPlan | None:
         plant = self._plant
-        model = self._result.model
         plan = start
         if plant.parts:
             options = SolveOptions(objective, model=model, common_batch=self._result.common_batch)
