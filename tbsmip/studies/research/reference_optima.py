@@ -54,8 +54,12 @@ def choose_cases(
 ) -> dict[str, Case]:
     """A case for each plant or instance, by the name that the table gives it."""
     sources: list[object] = several("plants", plants)
-    cases = [_case_of(source, options, dispatch) for source in sources]
-    return by_label((case.plant.name or "Plant", case) for case in cases)
+    named_cases = []
+    for source in sources:
+        case = _case_of(source, options, dispatch)
+        name = case.plant.name or "Plant"
+        named_cases.append((name, case))
+    return by_label(named_cases)
 
 
 def problem_names(cases: dict[str, Case]) -> str:

@@ -107,11 +107,12 @@ def _utilizations(rows: Iterable[published.Utilization], tolerance: float) -> It
 
 
 def _optimum_figures(plant: str, optimum: published.Optimum, tolerance: float) -> Iterator[Figure]:
-    result = solve(load(plant), devices=optimum.devices)
-    title = _fleet_title(plant, optimum.devices)
-    yield _same(f"{title}: best batches", optimum.batches, result.batches)
-    if optimum.wip is not None:
-        yield _near(f"{title}: least WIP", optimum.wip, result.wip.total, tolerance)
+    devices, batches, wip = optimum
+    result = solve(load(plant), devices=devices)
+    title = _fleet_title(plant, devices)
+    yield _same(f"{title}: best batches", batches, result.batches)
+    if wip is not None:
+        yield _near(f"{title}: least WIP", wip, result.wip.total, tolerance)
 
 
 def _ten_best() -> Iterator[Figure]:

@@ -22,9 +22,11 @@ def on_the_hits(totals: dict[str, Scores], graded: list[GradedRun], references: 
     aim = "the best known answer" if is_unproven else "the optimum"
     counted = Counter(run.solver for run in graded if run.counts)
     for solver, total in totals.items():
-        if total.hit_rate is not None:
-            runs = count(counted[solver], "run")
-            yield f"{solver} reached {aim} in {percent(total.hit_rate)} of {runs}."
+        if total.hit_rate is None:
+            continue
+        share = percent(total.hit_rate)
+        runs = count(counted[solver], "run")
+        yield f"{solver} reached {aim} in {share} of {runs}."
 
 
 def on_the_infeasible(references: dict[str, Answer]) -> Iterator[str]:

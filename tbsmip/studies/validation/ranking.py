@@ -17,7 +17,7 @@ from tbsmip.studies.running.cost_figures import share_above
 from tbsmip.studies.running.job import Job
 from tbsmip.studies.running.runner import StudyRun
 from tbsmip.studies.running.table import Conclusion
-from tbsmip.studies.validation.neighbourhood import MOST_VECTORS, neighbourhood
+from tbsmip.studies.validation.nearby_plans import MOST_VECTORS, nearby_plans
 from tbsmip.studies.validation.sampling import Sampling, ValidationSummary, shared_summary
 from tbsmip.text import count, listing, percent
 from tbsmip.wip.models import MODELS, wip_model
@@ -71,7 +71,7 @@ def compare_ranks(
     loads = sampling.loads or _LOADS_BY_DEFAULT
     sampling = dataclasses.replace(sampling, loads=loads)
     problem = formulate(plant, "p1", devices=centre.devices)
-    plans, is_complete = neighbourhood(problem, centre, radius, sample, sampling.seed)
+    plans, is_complete = nearby_plans(problem, centre, radius, sample, sampling.seed)
 
     table = _ranked_table(plant, list(plans.values()), sampling, study)
     settled = table.dropna(subset="simulated")

@@ -19,14 +19,14 @@ _DRAWS_A_VECTOR = 20
 _MOST_DRAWS = 2 * MOST_VECTORS
 
 
-class Neighbourhood(NamedTuple):
+class NearbyPlans(NamedTuple):
     """Feasible plans by their batches, and whether they are all that the box holds."""
 
     plans: dict[tuple[int, ...], Plan]
     is_complete: bool
 
 
-def neighbourhood(problem: Problem, centre: Plan, radius: int, sample: int | None, seed: int) -> Neighbourhood:
+def nearby_plans(problem: Problem, centre: Plan, radius: int, sample: int | None, seed: int) -> NearbyPlans:
     """The feasible plans in a box around `centre`: the centre first, and the others in random order.
 
     A lot that is chosen stays as near to the centre's as whole loads allow.
@@ -61,7 +61,7 @@ def neighbourhood(problem: Problem, centre: Plan, radius: int, sample: int | Non
     for vector in chosen:
         plan = problem.plan(vector)
         plans[plan.batches] = plan
-    return Neighbourhood(plans, is_complete=is_listed and len(chosen) == len(feasible))
+    return NearbyPlans(plans, is_complete=is_listed and len(chosen) == len(feasible))
 
 
 def _box_around(problem: Problem, middle: Ints, radius: int) -> tuple[Ints, Ints]:
