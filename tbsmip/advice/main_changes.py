@@ -30,21 +30,30 @@ def main_changes(pricer: Pricer, today: PricedPlan, best: PricedPlan) -> Plan | 
     The types are changed in the order of their gain. None if that takes all the changes, or none of them.
     """
     changed = np.array(changed_types(today.plan, best.plan), dtype=np.int64)
-    unchanged = pricer.with_devices(today.plan, best.plan.devices)
-    cost_before = unchanged.cost if unchanged.keeps_limits else today.cost
-    if len(changed) < 2 or cost_before <= best.cost:
+    target = _target_cost(pricer, today, best)
+    if len(changed) < 2 or target is None:
         return None
-    # An overloaded plan of today makes the target infinite. Then the fewest changes that keep the limits will do.
-    target = best.cost + (1 - _MOST_OF_THE_SAVING) * (cost_before - best.cost)
-
     in_order = _in_order_of_gain(pricer, today, best, changed)
     candidates = _first_changes(in_order, type_count=len(best.plan.batches))
-    costs = _score(pricer, today.plan, best.plan, candidates).cost
-    good_enough = candidates[np.isfinite(costs) & (costs <= target)]
-    if not len(good_enough):
+    scores = _score(pricer, today.plan, best.plan, candidates)
+    for is_changed, cost in zip(candidates, scores.cost, strict=True):
+        if np.isfinite(cost) and cost <= target:
+            batches, lots = _mixed_sizes(today.plan, best.plan, is_changed)
+            return Plan(tuple(batches.tolist()), tuple(lots.tolist()), best.plan.devices)
+    return None
+
+
+def _target_cost(pricer: Pricer, today: PricedPlan, best: PricedPlan) -> float | None:
+    """The cost that the changes must reach, or None if the new sizes save nothing.
+
+    It is infinite if today's plan is overloaded. Then the fewest changes that keep the limits will do.
+    """
+    unchanged = pricer.with_devices(today.plan, best.plan.devices)
+    cost_before = unchanged.cost if unchanged.keeps_limits else today.cost
+    if cost_before <= best.cost:
         return None
-    batches, lots = _mixed_sizes(today.plan, best.plan, good_enough[0])
-    return Plan(tuple(batches.tolist()), tuple(lots.tolist()), best.plan.devices)
+    saving = cost_before - best.cost
+    return best.cost + (1 - _MOST_OF_THE_SAVING) * saving
 
 
 def _in_order_of_gain(pricer: Pricer, today: PricedPlan, best: PricedPlan, changed: Ints) -> Ints:

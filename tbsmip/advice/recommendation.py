@@ -1,5 +1,6 @@
 """An answer with its margins, its next safer plan and its saving. It takes a few calls of the model, and no solver."""
 
+import dataclasses
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +9,7 @@ from tbsmip.advice.margins import Margins, margins_of
 from tbsmip.advice.pricing import PricedPlan, Pricer
 from tbsmip.advice.safer import safer_plan
 from tbsmip.advice.saving import Saving, Today, saving_of
+from tbsmip.evaluation.evaluate import with_second_opinion
 from tbsmip.network.plan import Plan
 from tbsmip.plant.display_units import Span
 from tbsmip.plant.plant import Plant
@@ -114,6 +116,14 @@ def recommend_result(plant: Plant, result: Result, model: ModelChoice) -> Recomm
     with one_blas_thread():
         pricer = Pricer(plant, objective, model)
         return recommend(pricer, result.plan, Today(), result.common_batch)
+
+
+def with_refined_wip(plant: Plant, result: Result) -> Result:
+    """Add the refined model's WIP to a solver's answer, where the classic WIP is far from it."""
+    if result.evaluation is None or result.stopped == "interrupted":
+        return result
+    evaluation = with_second_opinion(plant, result.evaluation)
+    return dataclasses.replace(result, evaluation=evaluation)
 
 
 def _safer_option(pricer: Pricer, best: Option, common_batch: bool) -> Option | None:

@@ -110,9 +110,13 @@ def _scaled(pricer: Pricer, variables: Variables, plan: Plan, factors: Floats) -
     scaled_batches = np.round(plan.batches * factors)
     scaled_lots = np.round(plan.lots * factors)
     batches = np.where(pricer.network.parts.has_lot, plan.batches, scaled_batches)
-    candidate = variables.encode(batches, scaled_lots)
-    candidate = np.clip(candidate, variables.lower, variables.upper)
+    return _nearest_allowed(variables, plan, batches, scaled_lots)
 
+
+def _nearest_allowed(variables: Variables, plan: Plan, batches: Floats, lots: Floats) -> Plan:
+    """A plan with the same fleet, and the allowed sizes that are nearest to these."""
+    candidate = variables.encode(batches, lots)
+    candidate = np.clip(candidate, variables.lower, variables.upper)
     (allowed_batches,) = variables.batches(candidate).tolist()
     (allowed_lots,) = variables.lot_sizes(candidate).tolist()
     return dataclasses.replace(plan, batches=tuple(allowed_batches), lots=tuple(allowed_lots))

@@ -275,8 +275,11 @@ def _changes_for_safety(best: Plan, safer: Plan) -> str:
     larger = changed_types(best, safer)
     if not larger:
         return f"{vehicles} at the same {sizes_noun(best)}" if best.batches else vehicles
-    sizes = f"larger {_changed_noun(best, safer)} of {count(len(larger), 'part type')}"
-    return sizes if safer.devices == best.devices else f"{vehicles} and {sizes}"
+    types = count(len(larger), "part type")
+    sizes = f"larger {_changed_noun(best, safer)} of {types}"
+    if safer.devices == best.devices:
+        return sizes
+    return f"{vehicles} and {sizes}"
 
 
 def _gain_in_safety(best: Margins, safer: Margins) -> str:

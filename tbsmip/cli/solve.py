@@ -1,6 +1,5 @@
 """`tbsmip solve`."""
 
-import dataclasses
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, TypedDict
 
@@ -82,6 +81,7 @@ def solve(
 ) -> None:
     """Find the best batches and lots, and with p3 or fleet the best fleet."""
     import tbsmip
+    from tbsmip.advice.recommendation import with_refined_wip
 
     settings = parse_settings(pairs or [])
     if preset:
@@ -112,7 +112,7 @@ def solve(
             callback=lambda progress: show(progress.done, _progress_note(progress)),
             evaluations=evaluations,
         )
-    result = _with_second_opinion(plant, result)
+    result = with_refined_wip(plant, result)
     if not as_json:
         print(result, flush=True)
         _print_advice(plant, result, model, seed)
@@ -163,15 +163,6 @@ def _check_output(output: Path, source: str) -> None:
 
     refuse_to_overwrite_plant(output, [source])
     check_plan_target(output)
-
-
-def _with_second_opinion(plant: "Plant", result: "Result") -> "Result":
-    from tbsmip.evaluation.evaluate import with_second_opinion
-
-    if result.evaluation is None or result.stopped == "interrupted":
-        return result
-    evaluation = with_second_opinion(plant, result.evaluation)
-    return dataclasses.replace(result, evaluation=evaluation)
 
 
 def _print_advice(plant: "Plant", result: "Result", model: str, seed: int) -> None:

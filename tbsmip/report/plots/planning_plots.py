@@ -158,10 +158,14 @@ def _draw_vehicle_bars(ax: Axes, table: pd.DataFrame, are_priced: bool) -> None:
     """Stack the other costs on that of the fleet. Without prices, a type's `cost` is its number of vehicles."""
     positions = range(len(table))
     scale = cost_scale(table)
-    fleet_costs = table["device_cost"] * scale if are_priced else table["cost"]
-    fleet_costs = fleet_costs.fillna(0)
+    if are_priced:
+        fleet_costs = table["device_cost"].fillna(0) * scale
+        label = "Vehicles"
+    else:
+        fleet_costs = table["cost"].fillna(0)
+        label = None
+    bars = ax.barh(positions, fleet_costs, _BAR_HEIGHT, color=BLUE, label=label)
     other_costs = table["wip_cost"].fillna(0) * scale
-    bars = ax.barh(positions, fleet_costs, _BAR_HEIGHT, color=BLUE, label="Vehicles" if are_priced else None)
     if other_costs.any():
         bars = ax.barh(positions, other_costs, _BAR_HEIGHT, fleet_costs, color=ORANGE, label="Parts, trips and setups")
     fleets = ["not feasible" if pd.isna(size) else count(size, "vehicle") for size in table["devices"]]
