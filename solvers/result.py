@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal, TypeAlias
 
-from tbsmip.evaluation.records import Evaluation, Wip, as_json
+from tbsmip.evaluation.plan_figures import Evaluation, Wip, as_json
 from tbsmip.formulations.objective import Costs, Objective
 from tbsmip.network.plan import Plan
 from tbsmip.solvers.search import Progress, Stopped

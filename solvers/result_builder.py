@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from tbsmip.arrays import finite_or_none
 from tbsmip.evaluation.evaluate import describe
-from tbsmip.evaluation.records import Evaluation
+from tbsmip.evaluation.plan_figures import Evaluation
 from tbsmip.formulations.diagnosis import diagnose, on_default_max_batch
 from tbsmip.formulations.linear_problems import stated_objective, stated_tariff
 from tbsmip.formulations.objective import Costs

@@ -8,11 +8,11 @@ if TYPE_CHECKING:
     from tbsmip.errors import InputError as InputError
     from tbsmip.errors import InputWarning as InputWarning
     from tbsmip.evaluation.evaluate import evaluate as evaluate
-    from tbsmip.evaluation.records import Evaluation as Evaluation
-    from tbsmip.evaluation.records import Flow as Flow
-    from tbsmip.evaluation.records import PartMeasures as PartMeasures
-    from tbsmip.evaluation.records import StationMeasures as StationMeasures
-    from tbsmip.evaluation.records import Wip as Wip
+    from tbsmip.evaluation.plan_figures import Evaluation as Evaluation
+    from tbsmip.evaluation.plan_figures import Flow as Flow
+    from tbsmip.evaluation.plan_figures import PartMeasures as PartMeasures
+    from tbsmip.evaluation.plan_figures import StationMeasures as StationMeasures
+    from tbsmip.evaluation.plan_figures import Wip as Wip
     from tbsmip.files.checking.check import check as check
     from tbsmip.files.convert import convert as convert
     from tbsmip.files.load import load as load
@@ -37,22 +37,22 @@ if TYPE_CHECKING:
 __all__, __getattr__, __dir__ = lazy_exports(
     __name__,
     Checked="verification.verdict",
-    Evaluation="evaluation.records",
-    Flow="evaluation.records",
+    Evaluation="evaluation.plan_figures",
+    Flow="evaluation.plan_figures",
     InputError="errors",
     InputWarning="errors",
     Measures="wip.measures",
     Model="wip.models",
     Objective="formulations.objective",
-    PartMeasures="evaluation.records",
+    PartMeasures="evaluation.plan_figures",
     Plan="network.plan",
     Plant="plant.plant",
     Result="solvers.result",
     Simulation="simulation.results.simulation_result",
     Solution="solvers.result",
-    StationMeasures="evaluation.records",
+    StationMeasures="evaluation.plan_figures",
     Verification="verification.verdict",
-    Wip="evaluation.records",
+    Wip="evaluation.plan_figures",
     check="files.checking.check",
     convert="files.convert",
     evaluate="evaluation.evaluate",

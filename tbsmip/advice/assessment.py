@@ -17,7 +17,7 @@ from tbsmip.advice.saving import Today
 from tbsmip.arrays import Floats
 from tbsmip.errors import InputError
 from tbsmip.evaluation.evaluate import describe
-from tbsmip.evaluation.records import Evaluation
+from tbsmip.evaluation.plan_figures import Evaluation
 from tbsmip.files.checking.doubts import doubts
 from tbsmip.formulations.objective import Objective
 from tbsmip.formulations.presets import ProblemName, default_problem, objective_of

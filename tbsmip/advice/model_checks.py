@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from tbsmip.advice.pricing import Pricer
 from tbsmip.advice.sentences import PLACE_LABELS
 from tbsmip.evaluation.evaluate import describe
-from tbsmip.evaluation.records import Evaluation
+from tbsmip.evaluation.plan_figures import Evaluation
 from tbsmip.network.plan import Plan
 from tbsmip.plant.display_units import Units
 from tbsmip.simulation.results.simulation_result import Simulation

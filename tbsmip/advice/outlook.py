@@ -10,7 +10,7 @@ from tbsmip.advice.percentiles import input_loads_p95, output_loads_p95, pickup_
 from tbsmip.advice.pricing import Pricer
 from tbsmip.advice.recommendation import Option, Recommendation
 from tbsmip.evaluation.evaluate import describe
-from tbsmip.evaluation.records import Evaluation
+from tbsmip.evaluation.plan_figures import Evaluation
 from tbsmip.network.plan import Plan
 from tbsmip.simulation.results.simulation_result import Simulation
 

@@ -11,7 +11,7 @@ from tbsmip.cli.shared.terminal import NO_ANSWER, print_json, tell
 from tbsmip.text import number, table
 
 if TYPE_CHECKING:
-    from tbsmip.evaluation.records import Evaluation
+    from tbsmip.evaluation.plan_figures import Evaluation
 
 
 def evaluate(

@@ -9,7 +9,7 @@ import numpy as np
 from tbsmip.arrays import Floats, finite_or_none, sum_by_cell
 from tbsmip.evaluation.caveats import caveats
 from tbsmip.evaluation.overloads import overloaded_fleets, overloaded_stations
-from tbsmip.evaluation.records import Evaluation, Flow, PartMeasures, StationMeasures, Wip
+from tbsmip.evaluation.plan_figures import Evaluation, Flow, PartMeasures, StationMeasures, Wip
 from tbsmip.network.choice import Batches, choose_plan
 from tbsmip.network.network import Network
 from tbsmip.network.plan import Plan

@@ -7,7 +7,7 @@ import numpy as np
 from tbsmip.arrays import Floats, finite_or_none
 from tbsmip.evaluation.caveats import batches_out_of_range
 from tbsmip.evaluation.evaluate import from_to_chart
-from tbsmip.evaluation.records import Wip
+from tbsmip.evaluation.plan_figures import Wip
 from tbsmip.network.lots import cycle_stock
 from tbsmip.simulation.experiment import Experiment
 from tbsmip.simulation.limit_checks import LimitTest

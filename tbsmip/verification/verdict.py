@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Any
 
-from tbsmip.evaluation.records import as_json
+from tbsmip.evaluation.plan_figures import as_json
 from tbsmip.simulation.results.simulation_result import Simulation
 from tbsmip.text import ShownAsText, count, listing, number, printable, table
 

@@ -43,7 +43,7 @@ class CandidateScorer:
         self._structure = structure
         self._search = search
         # Scoring works on every part type, even where the structure merges them into one.
-        part_types = len(structure.problem.model.workload.demand)
+        part_types = len(structure.problem.network.parts)
         self._usual_length = clamp(_SIZES_IN_A_SHORTLIST // part_types, SHORTEST_LIST, LONGEST_LIST)
         # The draws only suggest candidates. They are the same for every seed, so that a proof's answer is too.
         self._rng = np.random.default_rng(0)

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from tbsmip.evaluation.records import as_json
+from tbsmip.evaluation.plan_figures import as_json
 from tbsmip.files.reading.usage import ColumnUse, Unused
 from tbsmip.plant.plant import Plant
 from tbsmip.text import ShownAsText, count, number, percent, printable, table

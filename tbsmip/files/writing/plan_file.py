@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TypeAlias
 
-from tbsmip.evaluation.records import Evaluation
+from tbsmip.evaluation.plan_figures import Evaluation
 from tbsmip.files.writing.result_formats import ResultTable, write_csv, write_workbook
 from tbsmip.files.writing.result_tables import choose_format
 from tbsmip.output import written_whole

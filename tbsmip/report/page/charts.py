@@ -12,7 +12,7 @@ from markupsafe import Markup
 from tbsmip.advice.assessment import Assessment
 from tbsmip.advice.fleet_comparison import FleetComparison
 from tbsmip.advice.model_checks import ModelCheck
-from tbsmip.evaluation.records import Evaluation
+from tbsmip.evaluation.plan_figures import Evaluation
 from tbsmip.report.page.floor_map import FloorMap, floor_map
 
 # With more stations, the cells of the from-to chart would be too small to see.

@@ -8,7 +8,7 @@ from tbsmip.advice.assessment import Assessment
 from tbsmip.advice.outlook import Outlook, Outlooks
 from tbsmip.advice.recommendation import Option, Recommendation
 from tbsmip.arrays import Floats
-from tbsmip.evaluation.records import Evaluation, Wip
+from tbsmip.evaluation.plan_figures import Evaluation, Wip
 from tbsmip.network.plan import Plan
 
 

@@ -6,7 +6,7 @@ from functools import partial
 from operator import attrgetter
 from typing import Any
 
-from tbsmip.evaluation.records import Evaluation, PartMeasures, StationMeasures, Wip
+from tbsmip.evaluation.plan_figures import Evaluation, PartMeasures, StationMeasures, Wip
 from tbsmip.text import count, listing, number, percent, printable, table, table_by_columns
 from tbsmip.wip.measures import PLACES, Measures
 

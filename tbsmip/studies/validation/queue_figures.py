@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tbsmip.evaluation.evaluate import evaluate
-from tbsmip.evaluation.records import Evaluation
+from tbsmip.evaluation.plan_figures import Evaluation
 from tbsmip.network.build import network_of
 from tbsmip.network.network import Network
 from tbsmip.network.plan import Plan
