@@ -13,7 +13,6 @@ from tbsmip.advice.outlook import Outlooks, Simulator, outlooks_of
 from tbsmip.advice.pricing import Pricer
 from tbsmip.advice.recommendation import Recommendation, recommend
 from tbsmip.advice.run_count import RunCount
-from tbsmip.advice.saving import Today
 from tbsmip.arrays import Floats
 from tbsmip.errors import InputError
 from tbsmip.evaluation.evaluate import describe
@@ -23,6 +22,7 @@ from tbsmip.formulations.objective import Objective
 from tbsmip.formulations.presets import ProblemName, default_problem, objective_of
 from tbsmip.network.choice import extreme_plan
 from tbsmip.network.plan import Plan
+from tbsmip.network.today import Today
 from tbsmip.plant.plant import Plant
 from tbsmip.simulation.progress import SimulationCallback
 from tbsmip.simulation.results.simulation_result import Simulation

@@ -8,10 +8,10 @@ import pandas as pd
 
 from tbsmip.advice.pricing import Pricer
 from tbsmip.advice.recommendation import Option, option_of
-from tbsmip.advice.saving import Today
 from tbsmip.evaluation.overloads import devices_needed
 from tbsmip.files.writing.result_tables import records
 from tbsmip.network.plan import Plan
+from tbsmip.network.today import Today
 from tbsmip.plant.input_limits import MAX_DEVICES
 from tbsmip.solvers.result import PROVEN
 from tbsmip.solvers.solve import solve_or_stop

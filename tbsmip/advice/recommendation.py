@@ -8,9 +8,10 @@ import numpy as np
 from tbsmip.advice.margins import Margins, margins_of
 from tbsmip.advice.pricing import PricedPlan, Pricer
 from tbsmip.advice.safer import safer_plan
-from tbsmip.advice.saving import Saving, Today, saving_of
+from tbsmip.advice.saving import Saving, saving_of
 from tbsmip.evaluation.evaluate import with_second_opinion
 from tbsmip.network.plan import Plan
+from tbsmip.network.today import Today
 from tbsmip.plant.display_units import Span
 from tbsmip.plant.plant import Plant
 from tbsmip.solvers.blas import one_blas_thread

@@ -12,10 +12,10 @@ from markupsafe import Markup
 from tbsmip.advice import sentences
 from tbsmip.advice.assessment import Assessment, AssessmentOptions, assess, usual_problem
 from tbsmip.advice.margins import SAFE_GROWTH
-from tbsmip.advice.saving import Today
 from tbsmip.files.writing.result_tables import choose_format, records
 from tbsmip.formulations.objective import Objective
 from tbsmip.network.choice import Batches
+from tbsmip.network.today import Today
 from tbsmip.output import written_whole
 from tbsmip.plant.display_units import figure, in_span
 from tbsmip.plant.plant import Plant

@@ -1,0 +1,99 @@
+"""Today's plan: the batches, lots and fleet with which a plant is run now."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from numbers import Real
+
+from tbsmip.errors import InputError, quote
+from tbsmip.network.choice import Batches, by_part, choose_batches, choose_devices, choose_lots, choose_plan
+from tbsmip.network.plan import Plan
+from tbsmip.plant.plant import Plant
+
+
+@dataclass(frozen=True)
+class Today:
+    """How the plant is run now, as far as a user says. What is None is taken from the plant's file."""
+
+    batches: Batches | None = None
+    lots: Batches | None = None
+    devices: int | None = None
+
+    def has_sizes(self, plant: Plant) -> bool:
+        if self.batches is not None:
+            return True
+        return any(part.today or part.today_lot for part in plant.parts)
+
+    def check(self, plant: Plant) -> None:
+        """Raise now any `InputError` that `plan` would raise after a long solve."""
+        if plant.parts and not self.has_sizes(plant):
+            if self.devices is not None:
+                raise InputError("today's devices: they go with today's batches; give those too")
+            if self.lots is not None:
+                raise InputError("today's lots: they go with today's batches; give those too")
+        smallest = tuple(plant.allowed_batches(part)[0] for part in plant.parts)
+        self.plan(plant, Plan(smallest, smallest, 1))
+
+    def plan(self, plant: Plant, planned: Plan) -> Plan | None:
+        """Today's plan, or None if nothing is known of it.
+
+        Args:
+            plant: The factory.
+            planned: The plan that today's is compared with. It fills in what is not known, which so saves nothing.
+        """
+        devices = plant.fleet.devices if self.devices is None else self.devices
+        if not plant.parts:
+            return None if devices is None else choose_plan(plant, self.batches, devices)
+        if not self.has_sizes(plant):
+            return None
+        if devices is None:
+            devices = planned.devices
+
+        batches, lots = self._sizes(plant, planned)
+        checked_batches = choose_batches(plant, batches)
+        checked_lots = choose_lots(plant, checked_batches, lots)
+        return Plan(checked_batches, checked_lots, choose_devices(plant, devices))
+
+    def unknown_parts(self, plant: Plant) -> list[str]:
+        """The names of the types whose sizes of today are missing, if those of other types are known."""
+        if self.batches is not None or not self.has_sizes(plant):
+            return []
+        return [part.name for part in plant.parts if not (part.today or part.today_lot)]
+
+    def _sizes(self, plant: Plant, planned: Plan) -> tuple[list[object], list[object]]:
+        """A batch and a lot for each part type. They are not checked yet, as a user's lots may be anything."""
+        batches: list[object] = list(planned.batches)
+        lots: list[object] = list(planned.lots)
+        known_batches = self._known_batches(plant)
+        known_lots = self._known_lots(plant)
+        for index, part in enumerate(plant.parts):
+            batch = known_batches[index]
+            lot = known_lots[index]
+            if batch is not None:
+                if self.lots is None and part.today_lot is not None and batch > part.today_lot:
+                    raise InputError(
+                        f"today's batches, part {quote(part.name)}: found {batch}, but its lot is {lot}; "
+                        "give today's lots"
+                    )
+                batches[index] = batch
+                lots[index] = max(part.lot or 1, batch) if lot is None else lot
+            elif lot is not None:
+                batches[index] = _batch_of_lot(lot, plant.largest_batch(part))
+                lots[index] = lot
+        return batches, lots
+
+    def _known_batches(self, plant: Plant) -> Sequence[int | None]:
+        if self.batches is None:
+            return [part.today for part in plant.parts]
+        return choose_batches(plant, self.batches, "today's batches")
+
+    def _known_lots(self, plant: Plant) -> Sequence[object]:
+        if self.lots is None:
+            return [part.today_lot for part in plant.parts]
+        return by_part(plant, self.lots, "today's lots", "size")
+
+
+def _batch_of_lot(lot: object, largest_batch: int) -> object:
+    """A lot whose batch is not known moves whole, or else in the largest loads that are allowed."""
+    if isinstance(lot, Real) and float(lot) <= largest_batch:
+        return lot
+    return largest_batch
