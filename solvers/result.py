@@ -79,6 +79,7 @@ class Result(ShownAsText):
         common_batch: Whether all part types had to share one batch size.
         costs: The best answer's cost by kind. It needs a `stated_objective` that does more than count the vehicles.
         dispatch: The dispatch rule.
+        cost_unit: The unit of the `objective`, as in "EUR per min". It is empty without a `stated_objective`.
     """
 
     plant: str
@@ -100,6 +101,7 @@ class Result(ShownAsText):
     common_batch: bool = field(default=False, repr=False)
     costs: Costs[float] | None = None
     dispatch: str = "fcfs"
+    cost_unit: str = field(default="", repr=False)
 
     @property
     def feasible(self) -> bool:
@@ -201,7 +203,10 @@ class Result(ShownAsText):
         """The cost, and its kinds if it has several. A mere count of the vehicles gets no line."""
         if self.stated_objective and self.stated_objective.only_counts_devices:
             return []
-        lines = [f"Cost     {number(self.objective, _COST_DIGITS)}{self._cost_note()}"]
+        total = number(self.objective, _COST_DIGITS)
+        if self.cost_unit:
+            total += f" {printable(self.cost_unit)} in this model"
+        lines = [f"Cost     {total}{self._cost_note()}"]
         by_kind = asdict(self.costs) if self.costs else {}
         kinds = []
         for kind, cost in by_kind.items():

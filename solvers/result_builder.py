@@ -11,6 +11,7 @@ from tbsmip.formulations.linear_problems import stated_objective, stated_tariff
 from tbsmip.formulations.objective import Costs
 from tbsmip.formulations.problem import Problem
 from tbsmip.network.network import Network
+from tbsmip.plant.display_units import Units
 from tbsmip.solvers.result import Result, Solution, Status
 from tbsmip.solvers.search import Candidate, Search, Stopped
 from tbsmip.text import count
@@ -92,6 +93,7 @@ def build_result(network: Network, search: Search, ending: Ending) -> Result:
         common_batch=bool(problem and problem.common_batch),
         costs=costs,
         dispatch=network.dispatch,
+        cost_unit=_cost_unit(problem),
     )
 
 
@@ -117,6 +119,14 @@ def _described(problem: Problem, candidate: Candidate) -> tuple[Evaluation, Cost
     if tariff is None or tariff.objective.only_counts_devices:
         return evaluation, None
     return evaluation, tariff.costs_of_one(measures)
+
+
+def _cost_unit(problem: Problem | None) -> str:
+    """Empty where the cost has no known unit: a user's own code, or a mere count of the vehicles."""
+    objective = stated_objective(problem)
+    if problem is None or objective is None or objective.only_counts_devices:
+        return ""
+    return Units(problem.plant).rate_unit
 
 
 def _reasons(problem: Problem | None, proven: bool, cut_short: str | None) -> tuple[str, ...]:

@@ -1,6 +1,5 @@
 """An answer with its margins, its next safer plan and its saving. It takes a few calls of the model, and no solver."""
 
-import dataclasses
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,14 +8,9 @@ from tbsmip.advice.margins import Margins, margins_of
 from tbsmip.advice.pricing import PricedPlan, Pricer
 from tbsmip.advice.safer import safer_plan
 from tbsmip.advice.saving import Saving, saving_of
-from tbsmip.evaluation.evaluate import with_second_opinion
 from tbsmip.network.plan import Plan
 from tbsmip.network.today import Today
 from tbsmip.plant.display_units import Span
-from tbsmip.plant.plant import Plant
-from tbsmip.solvers.blas import one_blas_thread
-from tbsmip.solvers.result import Result
-from tbsmip.wip.models import ModelChoice
 
 
 @dataclass(frozen=True)
@@ -103,28 +97,6 @@ def recommend(pricer: Pricer, plan: Plan, today: Today, common_batch: bool = Fal
         saving=saving,
         unknown_today=today.unknown_parts(pricer.plant),
     )
-
-
-def recommend_result(plant: Plant, result: Result, model: ModelChoice) -> Recommendation | None:
-    """Recommend a solver's answer, and compare it with the plan of today that the plant's file gives.
-
-    Returns:
-        None if there is no answer, if its cost is not a stated objective, or if the user interrupted the solve.
-    """
-    objective = result.stated_objective
-    if result.plan is None or objective is None or result.stopped == "interrupted":
-        return None
-    with one_blas_thread():
-        pricer = Pricer(plant, objective, model)
-        return recommend(pricer, result.plan, Today(), result.common_batch)
-
-
-def with_refined_wip(plant: Plant, result: Result) -> Result:
-    """Add the refined model's WIP to a solver's answer, where the classic WIP is far from it."""
-    if result.evaluation is None or result.stopped == "interrupted":
-        return result
-    evaluation = with_second_opinion(plant, result.evaluation)
-    return dataclasses.replace(result, evaluation=evaluation)
 
 
 def _safer_option(pricer: Pricer, best: Option, common_batch: bool) -> Option | None:

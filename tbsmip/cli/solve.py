@@ -1,5 +1,6 @@
 """`tbsmip solve`."""
 
+import dataclasses
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, TypedDict
 
@@ -35,6 +36,7 @@ if TYPE_CHECKING:
 _VERIFIED_BY_DEFAULT = 5
 # Enough to see the best cost and the bound meet at the default gap.
 _PROGRESS_DIGITS = 7
+_POINTER_TO_ADVISE = "This is a model's answer. `tbsmip advise` gives a plan and a saving that hold in simulation."
 
 
 class _SimulationFlags(TypedDict):
@@ -79,9 +81,8 @@ def solve(
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Find the best batches and lots, and with p3 or fleet the best fleet."""
+    """Find a model's best batches and lots, and with p3 or fleet its best fleet."""
     import tbsmip
-    from tbsmip.advice.recommendation import with_refined_wip
 
     settings = parse_settings(pairs or [])
     if preset:
@@ -112,10 +113,9 @@ def solve(
             callback=lambda progress: show(progress.done, _progress_note(progress)),
             evaluations=evaluations,
         )
-    result = with_refined_wip(plant, result)
+    result = _with_refined_wip(plant, result)
     if not as_json:
         print(result, flush=True)
-        _print_advice(plant, result, model, seed)
     tell("warning", result.warnings)
 
     verification = None
@@ -136,6 +136,8 @@ def solve(
         else:
             tell_again("no answer", result.reasons)
         raise typer.Exit(NO_ANSWER)
+    if not as_json:
+        print(f"\n{_POINTER_TO_ADVISE}")
 
 
 def _check_simulation_flags(verify: bool, flags: _SimulationFlags) -> None:
@@ -165,18 +167,14 @@ def _check_output(output: Path, source: str) -> None:
     check_plan_target(output)
 
 
-def _print_advice(plant: "Plant", result: "Result", model: str, seed: int) -> None:
-    from tbsmip.advice.brief import brief
-    from tbsmip.advice.recommendation import recommend_result
-    from tbsmip.advice.sentences import note_on_unknown_today
+def _with_refined_wip(plant: "Plant", result: "Result") -> "Result":
+    """Add the refined model's WIP to a solver's answer, where the classic WIP is far from it."""
+    from tbsmip.evaluation.evaluate import with_second_opinion
 
-    recommendation = recommend_result(plant, result, model)
-    if recommendation is None:
-        return
-    print(f"\n{brief(recommendation, seed)}", flush=True)
-    note = note_on_unknown_today(recommendation)
-    if note:
-        tell("note", [note])
+    if result.evaluation is None or result.stopped == "interrupted":
+        return result
+    evaluation = with_second_opinion(plant, result.evaluation)
+    return dataclasses.replace(result, evaluation=evaluation)
 
 
 def _save(plant: "Plant", result: "Result", output: Path) -> None:

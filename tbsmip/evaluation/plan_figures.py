@@ -145,7 +145,7 @@ class Evaluation(ShownAsText):
         parts = f"{number(self.wip.total)} parts"
         if self.refined_wip is None:
             return parts
-        return f"{parts}; the refined model gives {number(self.refined_wip)}, and is the one to trust"
+        return f"{parts}; the refined model, which is usually nearer, gives {number(self.refined_wip)}"
 
     @property
     def _has_lots(self) -> bool:

@@ -28,8 +28,9 @@ class Units:
     """Turns figures in the plant's time unit into text. A plant whose time unit is not known keeps its own.
 
     Attributes:
-        is_money: Whether costs are money. They are mere weights if a part costs exactly 1 per time unit, and the plant
-            names neither a currency nor its working hours.
+        unpriced_parts: The names of the part types whose holding cost is only the default of 1 per time unit.
+        is_money: Whether costs are money. They are mere weights if any part type is unpriced. They are also weights if
+            every part costs exactly 1 per time unit, and the plant names neither a currency nor its working hours.
         period: The span by which costs are given.
         hour: The span by which trips are counted.
         day: A working day, or None.
@@ -38,7 +39,9 @@ class Units:
     def __init__(self, plant: Plant) -> None:
         self._own = Span(plant.time_unit or "time unit", 1.0)
         self._currency = plant.currency
-        self.is_money = _costs_are_money(plant)
+        self.unpriced_parts = _unpriced_parts(plant)
+        self.is_money = not self.unpriced_parts and _prices_are_money(plant)
+        self._cost_currency = plant.currency if self.is_money else None
 
         year = plant.time_units_in("year")
         self.period = self._own
@@ -69,7 +72,12 @@ class Units:
     @property
     def cost_heading(self) -> str:
         """As in "EUR a year"."""
-        return f"{self._currency or 'Cost'} {self.per_period}"
+        return f"{self._cost_currency or 'Cost'} {self.per_period}"
+
+    @property
+    def rate_unit(self) -> str:
+        """The unit of a cost per time unit, as in "EUR per min"."""
+        return f"{self._cost_currency or ''} {self._per(self._own)}".lstrip()
 
     def amount(self, rate: float | None, signed: bool = False) -> str:
         """A cost per time unit as a bare figure for the period, to stand under `cost_heading`."""
@@ -78,7 +86,9 @@ class Units:
         return figure(rate * self.period.length, _MONEY_DIGITS, signed)
 
     def money(self, rate: float) -> str:
-        """A cost per time unit, as in "48,400 EUR a year"."""
+        """A cost per time unit, as in "48,400 EUR a year". Mere weights get no currency."""
+        if not self.is_money:
+            return f"{self.amount(rate)} {self.per_period}"
         return f"{self.price(rate * self.period.length)} {self.per_period}"
 
     def price(self, amount: float) -> str:
@@ -122,7 +132,18 @@ class Units:
         return "an hour" if span.name == "hour" else f"a {span.name}"
 
 
-def _costs_are_money(plant: Plant) -> bool:
+def _unpriced_parts(plant: Plant) -> tuple[str, ...]:
+    if "wip" in plant.costs.model_fields_set:
+        return ()
+    names = []
+    for part in plant.parts:
+        is_priced_by_value = part.value is not None and plant.costs.holding_rate is not None
+        if part.holding_cost is None and not is_priced_by_value:
+            names.append(part.name)
+    return tuple(names)
+
+
+def _prices_are_money(plant: Plant) -> bool:
     has_calendar = not plant.model_fields_set.isdisjoint(["hours_per_day", "days_per_week"])
     if plant.currency or has_calendar or not plant.parts:
         return True

@@ -2,21 +2,7 @@
 
 import pytest
 
-import tbsmip
-from support.advised import HOLDING, VEHICLE, YEAR, Page, cheapest, numbers, shop, solved, three_digits, yearly_cost
-
-
-def test_each_kind_of_cost_is_given_by_the_working_year(cli, tmp_path):
-    plant = shop(setup=0.4, costs={"trip": 0.2, "setup": 0.5})
-    words = solved(cli, plant, tmp_path, "--problem", "p3")
-    assert "Batches 12 Fleet 1 vehicle" in words
-
-    loads = 0.5 / 12  # A minute. Each makes 2 trips, and takes a setup of 0.4 min that costs 0.5 a minute.
-    holding = HOLDING * tbsmip.evaluate(plant, 12, 1).wip.total
-    kinds = [holding, VEHICLE, 0.2 * 2 * loads, 0.5 * 0.4 * loads]
-    shown = numbers("# EUR a year: # for holding parts, # for vehicles, # for trips, # for setups.", words)
-    assert shown == [three_digits(YEAR * cost) for cost in [sum(kinds), *kinds]]
-    assert "Holds 24 min of demand." in words  # 12 parts at 0.5 a minute.
+from support.advised import YEAR, Page, cheapest, numbers, shop, three_digits, yearly_cost
 
 
 def test_the_saving_is_split_with_the_fleet_changed_first(tmp_path):

@@ -5,7 +5,7 @@ import math
 import pytest
 
 import tbsmip
-from support.advised import Page, erlang_c, numbers, shop, shuttle, solved
+from support.advised import Page, erlang_c, numbers, shop, shuttle
 
 # The advice takes its percentile from random draws, and shows two digits.
 SAMPLING_ERROR = 0.05
@@ -14,23 +14,6 @@ SAMPLING_ERROR = 0.05
 def wait_p95(servers, load):
     """In M/M/c with a service time of 1, P(wait > t) = C exp(-(c - load) t). This is the t at which that is 5%."""
     return math.log(erlang_c(servers, load) / 0.05) / (servers - load)
-
-
-@pytest.mark.parametrize(("servers", "load"), [(1, 0.7), (2, 1.8), (4, 3.7)])
-def test_solve_gives_the_mean_and_the_95th_percentile_of_m_m_c(cli, tmp_path, servers, load):
-    words = solved(cli, shuttle(load, servers), tmp_path)
-    mean, p95 = numbers("A load waits # min for a vehicle on average; 95% wait under about # min.", words)
-    assert mean == round(erlang_c(servers, load) / (servers - load), 1)
-    assert p95 == pytest.approx(wait_p95(servers, load), rel=SAMPLING_ERROR)
-
-
-@pytest.mark.parametrize(("travel_scv", "minutes"), [(0.0, 3), (1.0, 3 * math.log(20))])
-def test_with_an_idle_fleet_the_wait_is_the_empty_trip(cli, tmp_path, travel_scv, minutes):
-    # The way back takes 3 min: exactly, or exponentially, of which 5% last over 3 ln 20.
-    plant = shuttle(0.001, devices=3, empty_time=3.0, travel_scv=travel_scv)
-    words = solved(cli, plant, tmp_path, "--problem", "p1")
-    shown = numbers("A load waits # min for a vehicle on average; 95% wait under about # min.", words)
-    assert shown == [3, pytest.approx(minutes, rel=SAMPLING_ERROR)]
 
 
 @pytest.mark.parametrize("simulate", [False, True], ids=["estimated", "simulated"])

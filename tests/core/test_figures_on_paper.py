@@ -1,4 +1,4 @@
-"""What `evaluate`, an `Objective` and the advice say of plants that can be worked out on paper."""
+"""What `evaluate` and an `Objective` say of plants that can be worked out on paper."""
 
 import itertools
 
@@ -49,27 +49,3 @@ def test_each_place_is_charged_at_its_own_rate_whichever_rates_are_equal():
         rates = dict(zip(PLACES, choice, strict=True))
         expected = sum(rate * getattr(wip, place) for place, rate in rates.items())
         assert tbsmip.Objective(**rates).costs(plant, measures).holding == pytest.approx([expected]), rates
-
-
-@pytest.mark.parametrize(
-    ("time", "machines", "words"),
-    [
-        (1.0, 1, "room for 100% more demand"),  # It is half busy, so twice the demand fills it.
-        (4.0, 3, "room for 50% more demand"),  # 2 of 3 machines are busy, and 2 x 1.5 = 3.
-        (1.8, 1, "overloaded at 11% more demand"),  # It is 90% busy, and 0.9 x 1.11 = 1.
-    ],
-)
-def test_the_margin_is_the_growth_that_fills_the_busiest_station(cli, tmp_path, time, machines, words):
-    tbsmip.save(with_lathe(time=time, machines=machines), tmp_path / "plant.toml")
-    assert words in " ".join(cli("solve", tmp_path / "plant.toml").out.split())
-
-
-def test_the_margin_is_the_growth_that_fills_the_fleet(cli, tmp_path):
-    plant = tbsmip.Plant(
-        fleet={"devices": 4, "speed": 1.0},
-        flows=[{"from": "A", "to": "B", "trips": 0.125}],
-        distances={"stations": ["A", "B"], "matrix": [[0, 10], [10, 0]]},
-    )
-    tbsmip.save(plant, tmp_path / "plant.toml")
-    # A trip takes 20 there and back, so 2.5 of 4 vehicles are busy, and 2.5 x 1.6 = 4.
-    assert "room for 60% more demand" in cli("solve", tmp_path / "plant.toml", "--devices", 4).out

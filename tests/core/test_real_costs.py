@@ -78,7 +78,7 @@ def test_the_refined_figure_is_shown_only_where_it_differs():
     plant = tbsmip.load("layout1-flow2")
     far = with_second_opinion(plant, tbsmip.evaluate(plant, 8))
     assert far.refined_wip == tbsmip.evaluate(plant, 8, model="refined").wip.total
-    assert "the one to trust" in str(far)
+    assert "the refined model, which is usually nearer, gives" in str(far)
     idle = line(fleet={"devices": 50, "speed": 20.0})
     assert with_second_opinion(idle, tbsmip.evaluate(idle, 1)).refined_wip is None
 

@@ -87,12 +87,6 @@ def words_of(markup):
     return " ".join(html.unescape(re.sub("<.*?>", " ", markup, flags=re.DOTALL)).split())
 
 
-def solved(cli, plant, folder, *arguments):
-    """What `tbsmip solve` prints, on one line."""
-    tbsmip.save(plant, folder / "plant.toml")
-    return " ".join(cli("solve", folder / "plant.toml", *arguments).out.split())
-
-
 class Page:
     """A plant's report."""
 

@@ -106,7 +106,9 @@ def _costs(pricer: Pricer) -> Iterator[str]:
         if pricer.plant.parts:
             yield "Plans are compared by their WIP."
         return
-    if not pricer.units.is_money:
+    if pricer.units.unpriced_parts:
+        yield "They are weights, not money: some part types have no price."
+    elif not pricer.units.is_money:
         yield "They are weights, not money: the plant names no currency."
     yield "; ".join(_rates(pricer)) + "."
     if pricer.objective.cycle_stock:
