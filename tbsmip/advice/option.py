@@ -1,0 +1,118 @@
+"""A plan that a planner may choose, with the figures that were found for it."""
+
+from dataclasses import dataclass, field
+from typing import Literal, TypeAlias
+
+from tbsmip.evaluation.plan_figures import Evaluation
+from tbsmip.formulations.objective import Costs
+from tbsmip.network.plan import Plan
+
+OptionKind: TypeAlias = Literal[
+    "advice",
+    "today",
+    "safer",  # More vehicles or larger sizes, for more room or for a vehicle down.
+    "no margin",  # The cheapest plan if no room for growth is asked for.
+    "more",  # One vehicle more.
+    "fewer",  # One vehicle fewer.
+    "same sizes",  # Today's batches and lots, on the advised fleet.
+    "few changes",  # The few changes to today's sizes that give most of the saving.
+    "round",  # Round batch sizes.
+    "common",  # One batch size for all part types.
+    "dispatch",  # Another dispatch rule.
+    "vehicle type",  # Another of the plant's vehicle types.
+]
+Shortfall: TypeAlias = Literal["overloaded", "margin", "max_wait", "max_utilization", "peak", "budget", "sizes"]
+
+
+@dataclass(frozen=True)
+class Room:
+    """How much a plan can stand.
+
+    Attributes:
+        growth: The share by which all demand and flows can grow before a pool is overloaded. Below 0 it is so now.
+        bottleneck: The name of the station that gives way first, or None if a fleet does.
+        one_down: Whether the plant keeps up with one vehicle out of service.
+    """
+
+    growth: float
+    bottleneck: str | None
+    one_down: bool
+
+
+@dataclass(frozen=True)
+class Option:
+    """One plan and its figures. Costs are per time unit, and half-widths are those of 95% intervals.
+
+    A plan that is overloaded has no costs, WIP or wait. Figures that come from a model have no half-widths.
+
+    Attributes:
+        kind: Why the plan is shown.
+        plan: Its batches, lots and vehicles.
+        dispatch: Its dispatch rule.
+        vehicle_type: The name of its vehicles, if they are not the plant's own.
+        room: What it can stand.
+        shortfalls: Why it could not be advised, if anything speaks against it. "peak" is an overload at the plant's
+            peak or without its reserve, and "sizes" a batch or lot that the plant or the user rules out.
+        cost: Its whole cost, with the vehicles.
+        cost_half_width: The half-width of that.
+        costs: The same cost by kind.
+        extra_cost: Its cost less the advice's. The two ran on the same random numbers, so this is the more precise.
+        extra_cost_half_width: The half-width of that.
+        wip: The mean number of parts in the plant.
+        utilization: The share of their time that the vehicles are busy.
+        pickup_wait: The mean time from a call to the vehicle's arrival.
+        figures: All its figures by station and by part type. Only the advice and today's plan have these. They are a
+            `Simulation`, unless the advice was asked for without one.
+    """
+
+    kind: OptionKind
+    plan: Plan
+    dispatch: str
+    vehicle_type: str | None
+    room: Room
+    shortfalls: tuple[Shortfall, ...]
+    cost: float | None = None
+    cost_half_width: float | None = None
+    costs: Costs[float] | None = None
+    extra_cost: float | None = None
+    extra_cost_half_width: float | None = None
+    wip: float | None = None
+    utilization: float | None = None
+    pickup_wait: float | None = None
+    figures: Evaluation | None = field(default=None, repr=False)
+
+    @property
+    def is_cheaper(self) -> bool:
+        """Whether it costs less than the advice by more than the noise."""
+        return self.extra_cost is not None and self.extra_cost < -(self.extra_cost_half_width or 0.0)
+
+    @property
+    def is_dearer(self) -> bool:
+        """Whether it costs more than the advice by more than the noise."""
+        return self.extra_cost is not None and self.extra_cost > (self.extra_cost_half_width or 0.0)
+
+
+def plan_as_json(plan: Plan, fleet_names: list[str]) -> dict[str, object]:
+    fleets = [{"name": name, "devices": devices} for name, devices in zip(fleet_names, plan.fleets, strict=True)]
+    return {"batches": list(plan.batches), "lots": list(plan.lots), "devices": plan.devices, "fleets": fleets}
+
+
+def option_as_json(option: Option, fleet_names: list[str]) -> dict[str, object]:
+    """The plan's keys, and beside them its figures."""
+    return {
+        "kind": option.kind,
+        **plan_as_json(option.plan, fleet_names),
+        "dispatch": option.dispatch,
+        "vehicle_type": option.vehicle_type,
+        "cost": option.cost,
+        "cost_half_width": option.cost_half_width,
+        "extra_cost": option.extra_cost,
+        "extra_cost_half_width": option.extra_cost_half_width,
+        "wip": option.wip,
+        "utilization": option.utilization,
+        "pickup_wait": option.pickup_wait,
+        "room": option.room.growth,
+        "bottleneck": option.room.bottleneck,
+        "one_down": option.room.one_down,
+        "shortfalls": list(option.shortfalls),
+    }
