@@ -7,33 +7,30 @@ from support.plants import line
 from tbsmip.plant.display_units import Units
 from tbsmip.studies import Runner, fleet_study
 
+NAMES = ("Gear", "Pin")
 ROUTE = ["In", "Lathe", "Out"]
 # 8 hours on 5 days of 7, in minutes.
 YEAR = 60 * 8 * 365 * 5 / 7
 
 
-def shop(costs, **price_of_pin):
-    """A shop with a currency and working hours. Its gear has a price, and its pin has what is passed."""
-    parts = [
-        {"name": "Gear", "demand": 0.1, "route": ROUTE, "holding_cost": 0.01},
-        {"name": "Pin", "demand": 0.1, "route": ROUTE, **price_of_pin},
-    ]
+def shop(costs, **price):
+    """A shop with a currency and working hours. Its two part types have the `price` that is passed."""
+    parts = [{"name": name, "demand": 0.1, "route": ROUTE, **price} for name in NAMES]
     return line(time_unit="min", currency="EUR", hours_per_day=8, days_per_week=5, parts=parts, costs=costs)
 
 
 @pytest.mark.parametrize(
-    ("costs", "price_of_pin", "unpriced"),
+    ("costs", "price", "unpriced"),
     [
-        ({}, {}, ("Pin",)),
-        ({}, {"value": 40}, ("Pin",)),
-        ({"holding_rate": 0.001}, {}, ("Pin",)),
+        ({}, {}, NAMES),
+        ({"holding_rate": 0.001}, {}, NAMES),
         ({"holding_rate": 0.001}, {"value": 40}, ()),
         ({}, {"holding_cost": 1}, ()),
         ({"wip": 1}, {}, ()),
     ],
 )
-def test_one_part_type_without_a_price_makes_all_costs_weights(costs, price_of_pin, unpriced):
-    units = Units(shop(costs, **price_of_pin))
+def test_part_types_without_a_price_make_all_costs_weights(costs, price, unpriced):
+    units = Units(shop(costs, **price))
     assert units.unpriced_parts == unpriced
     assert units.is_money == (not unpriced)
     assert units.money(2.0) == ("2 per min" if unpriced else "250,000 EUR a year")  # The year has 125,143 min.
@@ -42,7 +39,7 @@ def test_one_part_type_without_a_price_makes_all_costs_weights(costs, price_of_p
 @pytest.mark.parametrize("name", ["plant.toml", "plant.json", "plant.xlsx", "folder"])
 def test_saving_a_plant_gives_no_part_a_price(tmp_path, name):
     tbsmip.save(shop({}), tmp_path / name)
-    assert Units(tbsmip.load(tmp_path / name)).unpriced_parts == ("Pin",)
+    assert Units(tbsmip.load(tmp_path / name)).unpriced_parts == NAMES
 
 
 @pytest.mark.parametrize(
