@@ -5,6 +5,7 @@ from typing import Any
 
 from tbsmip.advice.decision import Decision
 from tbsmip.advice.option import option_as_json, plan_as_json
+from tbsmip.advice.wording.plain_text import advice_text
 from tbsmip.network.build import network_of
 from tbsmip.network.plan import Plan
 from tbsmip.simulation.results.simulation_result import Simulation
@@ -49,6 +50,9 @@ class Advice(Decision, ShownAsText):
         """All the simulated figures of the plan."""
         figures = self.best.figures if self.best else None
         return figures if isinstance(figures, Simulation) else None
+
+    def __str__(self) -> str:
+        return advice_text(self)
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data, as `--json` prints it."""

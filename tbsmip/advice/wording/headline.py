@@ -1,0 +1,104 @@
+"""What to do, in a sentence or two that no other plan on the page contradicts."""
+
+from tbsmip.advice.decision import Decision
+from tbsmip.advice.option import Option, OptionKind
+from tbsmip.advice.wording.amounts import Amounts
+from tbsmip.advice.wording.terms import and_list, capitalized, sentence, size_range
+from tbsmip.network.plan import Plan
+from tbsmip.text import count
+
+
+def headline(decision: Decision) -> str:
+    best = decision.best
+    if best is None:
+        return "No plan was found that keeps the plant's limits."
+    action = "keep today's plan" if decision.keep_today else _action(decision, best.plan)
+    fixed = _held_fixed(decision, best)
+    if fixed:
+        action = f"with {and_list(fixed)} held fixed, {action}"
+    return f"{capitalized(action)}. {_on_purpose(decision, best)}".rstrip()
+
+
+def rivals(decision: Decision) -> list[Option]:
+    """The alternatives that cost less and keep every limit: the cheapest of each kind, and the cheapest first."""
+    cheaper = [option for option in decision.alternatives if option.is_cheaper and not option.shortfalls]
+    cheaper.sort(key=lambda option: option.extra_cost or 0.0)
+    by_change: dict[OptionKind | int, Option] = {}
+    for option in cheaper:
+        # The safer plan and that with one vehicle more may be the same fleet, which is said once.
+        is_fleet_size = option.kind in ("safer", "more", "fewer")
+        by_change.setdefault(option.plan.devices if is_fleet_size else option.kind, option)
+    return list(by_change.values())
+
+
+def _action(decision: Decision, plan: Plan) -> str:
+    today = decision.today.plan if decision.today else None
+    fleet = _fleet_action(decision, plan, today)
+    sizes = _size_action(plan, today)
+    return f"{fleet}, and {sizes}" if sizes else fleet
+
+
+def _fleet_action(decision: Decision, plan: Plan, today: Plan | None) -> str:
+    present = today.devices if today else decision.plant.fleet.devices
+    vehicles = count(plan.devices, "vehicle")
+    if present == plan.devices:
+        words = f"keep {vehicles}"
+    elif present is None:
+        words = f"run {vehicles}"
+    else:
+        words = f"run {vehicles} instead of {present:,}"
+    return f"{words}, the fewest that will do" if decision.fewest_vehicles else words
+
+
+def _size_action(plan: Plan, today: Plan | None) -> str:
+    """Only the sizes that change from today's are named."""
+    if not plan.batches:
+        return ""
+    lots = f"lots of {size_range(plan.lots)}"
+    if today and today.batches == plan.batches:
+        return "keep today's sizes" if today.lots == plan.lots else f"make {lots} instead of {size_range(today.lots)}"
+    noun = "part" if max(plan.batches) == 1 else "parts"
+    words = f"move {size_range(plan.batches)} {noun} a trip"
+    return words if plan.lots == plan.batches else f"{words}, in {lots}"
+
+
+def _held_fixed(decision: Decision, best: Option) -> list[str]:
+    """What the advice was not free to change, where a change would pay."""
+    cheaper = rivals(decision)
+    if decision.today and decision.today.is_cheaper and not decision.today.shortfalls:
+        cheaper.append(decision.today)
+    fixed = []
+    for option in cheaper:
+        if option.kind == "vehicle type":
+            fixed.append("the vehicle type")
+        elif option.kind == "dispatch":
+            fixed.append("the dispatch rule")
+        elif option.plan.devices != best.plan.devices and not decision.chooses_fleet:
+            fixed.append("the fleet size")
+    return sorted(set(fixed))
+
+
+def _on_purpose(decision: Decision, best: Option) -> str:
+    """Why to change from today's plan, where the reason is not a saving."""
+    today = decision.today
+    if today is None or decision.keep_today:
+        return ""
+    if "overloaded" in today.shortfalls:
+        return "This ends today's overload."
+    gain = _gain_over_today(today, best)
+    if not today.is_cheaper:
+        return sentence(f"this {gain}") if gain and not today.is_dearer else ""
+
+    price = "costs more than today"
+    amounts = Amounts(decision)
+    if not amounts.shows_money:
+        price = "takes more vehicles" if best.plan.devices > today.plan.devices else f"means more {amounts.parts_noun}"
+    return sentence(f"this {gain}, and {price}" if gain else f"this {price}")
+
+
+def _gain_over_today(today: Option, best: Option) -> str:
+    if set(today.shortfalls) - {"margin"}:
+        return "keeps a limit that today's plan breaks"
+    if today.shortfalls and best.room.growth > today.room.growth:
+        return "buys room for more demand"
+    return ""

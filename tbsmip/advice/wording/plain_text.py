@@ -1,0 +1,78 @@
+"""The advice as the terminal shows it: the decision first, and then the tables."""
+
+import textwrap
+
+from tbsmip.advice.decision import Decision
+from tbsmip.advice.option import Option
+from tbsmip.advice.wording import rows_shown, tables
+from tbsmip.advice.wording.headline import headline
+from tbsmip.advice.wording.other_plans import option_name, size_note
+from tbsmip.advice.wording.paragraphs import Paragraph, paragraphs
+from tbsmip.advice.wording.tables import Column
+from tbsmip.advice.wording.terms import sentence
+from tbsmip.text import printable, table
+
+# The commands' help has the same width.
+_WIDTH = 110
+_LABEL_WIDTH = 9
+# `printable` has removed this character from the text, so it can stand for a space at which no line may end.
+_GLUE = "\0"
+
+
+def advice_text(decision: Decision) -> str:
+    title = _wrapped(f"{decision.plant.name or 'Plant'}: {headline(decision)}")
+    warnings = [Paragraph("Warning", sentence(warning)) for warning in decision.warnings]
+    lines = [_wrapped(text, label.ljust(_LABEL_WIDTH)) for label, text in paragraphs(decision) + warnings]
+    sections = [title, "\n".join(lines)]
+
+    best = decision.best
+    if best:
+        sections += [_sizes(decision, best), _laid_out(tables.cost_table(decision, best))]
+    sections += [_alternatives(decision), _loads(decision)]
+    return "\n\n".join(section for section in sections if section)
+
+
+def _wrapped(text: str, label: str = "") -> str:
+    """Wrap a paragraph under its label, and keep each figure on one line with its interval."""
+    glued = printable(text).replace(" ± ", f"{_GLUE}±{_GLUE}")
+    indent = " " * len(label)
+    lines = textwrap.fill(glued, _WIDTH, initial_indent=label, subsequent_indent=indent, break_on_hyphens=False)
+    return lines.replace(_GLUE, " ")
+
+
+def _laid_out(columns: list[Column]) -> str:
+    if not columns:
+        return ""
+    rows = zip(*[column.cells for column in columns], strict=True)
+    return table([column.heading for column in columns], rows)
+
+
+def _sizes(decision: Decision, best: Option) -> str:
+    type_count = len(decision.plant.parts)
+    if not type_count:
+        return ""
+    today = tables.changed_today(decision)
+    parts = rows_shown.parts(best, [today] if today else [])
+    text = _laid_out(tables.size_table(decision, best, parts))
+    if len(parts) < type_count:
+        text += f"\nThese are {len(parts)} of {type_count:,} part types; `-o plan.xlsx` writes them all."
+    return text
+
+
+def _alternatives(decision: Decision) -> str:
+    if not decision.alternatives:
+        return ""
+    lines = [_laid_out(tables.alternative_table(decision))]
+    for option in decision.alternatives:
+        if option.kind in ("few changes", "common") and decision.best:
+            lines.append(_wrapped(f"{option_name(option)}: {size_note(decision, option)}."))
+    return "\n".join(lines)
+
+
+def _loads(decision: Decision) -> str:
+    columns = tables.load_table(decision)
+    text = _laid_out(columns)
+    station_count = sum(station.kind == "process" for station in decision.plant.stations)
+    if columns and station_count > rows_shown.MOST_STATIONS:
+        text += f"\nThese are {rows_shown.MOST_STATIONS} of {station_count:,} stations; `-o page.html` shows them all."
+    return text

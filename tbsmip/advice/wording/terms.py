@@ -1,0 +1,114 @@
+"""The short words for shares, sizes, dispatch rules and shortfalls."""
+
+from collections.abc import Sequence
+
+from tbsmip.advice.option import Option, Room, Shortfall
+from tbsmip.network.plan import Plan
+
+# What the vehicles take under each dispatch rule.
+RULES = {
+    "fcfs": "the oldest call first",
+    "mod-fcfs": "a load where they stand, or else the oldest call",
+    "sttf": "the nearest load first",
+}
+_SHORTFALLS: dict[Shortfall, str] = {
+    "overloaded": "is overloaded",
+    "margin": "has too little room",
+    "max_wait": "breaks the limit on waits",
+    "max_utilization": "breaks the limit on utilisation",
+    "peak": "is overloaded at the peak or without its reserve",
+    "budget": "is over the budget",
+    "sizes": "has sizes that are ruled out",
+}
+
+# Outside this range the exact growth would not change a decision.
+_LEAST_GROWTH_SHOWN = 0.01
+_MOST_GROWTH_SHOWN = 9.0
+# In this range a tenth of a percent decides between working and overloaded.
+_NEAR_FULL = (0.985, 1.015)
+
+
+def sentence(words: str) -> str:
+    """A reason or a warning, with a capital and a full stop."""
+    return f"{capitalized(words).removesuffix('.')}."
+
+
+def capitalized(words: str) -> str:
+    """Unlike `str.capitalize`, this leaves the other letters, and so a user's names, as they are."""
+    return words[:1].upper() + words[1:]
+
+
+def and_list(items: Sequence[str]) -> str:
+    """As in "a, b and c"."""
+    if len(items) <= 1:
+        return "".join(items)
+    return f"{', '.join(items[:-1])} and {items[-1]}"
+
+
+def growth(room: Room) -> str:
+    """The room for more demand, as a percentage."""
+    if room.growth < 0:
+        return "none"
+    if room.growth < _LEAST_GROWTH_SHOWN:
+        return f"under {_LEAST_GROWTH_SHOWN:.0%}"
+    if room.growth > _MOST_GROWTH_SHOWN:
+        return f"over {_MOST_GROWTH_SHOWN:.0%}"
+    return f"{room.growth:.0%}"
+
+
+def whole_percent(share: float | None) -> str:
+    """A percentage that has a decimal only near 100%."""
+    if share is None:
+        return "-"
+    low, high = _NEAR_FULL
+    return f"{share:.1%}" if low < share < high else f"{share:z.0%}"
+
+
+def bottleneck(room: Room) -> str:
+    return "the fleet" if room.bottleneck is None else f"station {room.bottleneck}"
+
+
+def one_down(option: Option) -> str:
+    """What the plant does with one vehicle down, for a table."""
+    if option.room.one_down:
+        return "keeps up"
+    return "stops" if option.plan.devices == 1 else "overloaded"
+
+
+def shortfalls(option: Option) -> str:
+    """What speaks against a plan, in words that follow "it". An overload says it all."""
+    if "overloaded" in option.shortfalls:
+        return _SHORTFALLS["overloaded"]
+    return and_list([_SHORTFALLS[shortfall] for shortfall in option.shortfalls])
+
+
+def size_range(sizes: Sequence[int]) -> str:
+    least = min(sizes)
+    most = max(sizes)
+    return f"{most:,}" if least == most else f"{least:,} to {most:,}"
+
+
+def batch_and_lot(plan: Plan, part: int) -> str:
+    """One type's batch, and after a slash its lot if that differs."""
+    batch = plan.batches[part]
+    lot = plan.lots[part]
+    return f"{batch:,}" if lot == batch else f"{batch:,} / {lot:,}"
+
+
+def changed_types(plan: Plan, other: Plan) -> list[int]:
+    """The indices of the part types whose batch or lot differs between two plans."""
+    changed = []
+    for index, batch in enumerate(plan.batches):
+        if batch != other.batches[index] or plan.lots[index] != other.lots[index]:
+            changed.append(index)
+    return changed
+
+
+def changed_noun(plan: Plan, other: Plan) -> str:
+    """What differs between the sizes of two plans."""
+    if plan.batches == other.batches:
+        return "lots"
+    has_own_lots = plan.lots != plan.batches or other.lots != other.batches
+    if has_own_lots and plan.lots != other.lots:
+        return "batches and lots"
+    return "batches"
