@@ -11,6 +11,7 @@ from tbsmip.errors import InputError, choose
 
 PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
 TITLES = {
+    "advice": "The advice",
     "library": "The library",
     "exact": "The exact solver",
     "hard": "Hard plants",
