@@ -72,7 +72,7 @@ def solve(
     start: Annotated[str | None, typer.Option(metavar="SIZES", help="Batch sizes to start from.")] = None,
     preset: Annotated[str | None, typer.Option(metavar="tuned|published", help="The genetic solver's preset.")] = None,
     pairs: Annotated[list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="A solver setting.")] = None,
-    verify: Annotated[bool, typer.Option("--verify", help="Simulate the --top answers (5), and compare them.")] = False,
+    verify: Annotated[bool, typer.Option("--verify", help="Simulate the --top answers (5) and today's plan.")] = False,
     replications: Replications = None,
     loads: Loads = None,
     precision: Precision = None,
@@ -128,7 +128,9 @@ def solve(
     finally:  # Ctrl-C in the simulation must not lose the solver's answer.
         if as_json:
             _print_as_json(result, verify, verification)
-    if verification and not as_json:
+    if verification and as_json:
+        tell("warning", verification.warnings)
+    elif verification:
         print(f"\n{verification}")
     if not result.feasible:
         if as_json:

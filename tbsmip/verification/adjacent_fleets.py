@@ -79,17 +79,26 @@ class AdjacentFleets:
         if plant.parts:
             options = SolveOptions(objective, model=model, common_batch=self._result.common_batch)
             plan = _solve_for_fleet(plant, options, start).plan or start
-        measures = measure_plan(wip_model(plant, model), plan)
-        if measures.overload[0]:
-            return None
-        costs = Tariff(objective, plant).costs_of_one(measures)
-        return CostedPlan(plan, costs.total)
+        cost = model_cost(plant, self._result, plan)
+        return None if cost is None else CostedPlan(plan, cost)
 
     def _by_own_problem(self, problem: Problem, start: Plan) -> CostedPlan | None:
         result = _solve_for_fleet(problem.plant, SolveOptions(problem), start)
         if result.plan is None:
             return None
         return CostedPlan(result.plan, result.objective)
+
+
+def model_cost(plant: Plant, result: Result, plan: Plan) -> float | None:
+    """A plan's cost by the result's model and objective. None if it is not feasible, or either is the user's code."""
+    objective = result.stated_objective
+    model = result.model
+    if objective is None or model is None or model not in MODELS:
+        return None
+    measures = measure_plan(wip_model(plant, model), plan)
+    if measures.overload[0]:
+        return None
+    return Tariff(objective, plant).costs_of_one(measures).total
 
 
 def _sizes_within_bounds(problem: Problem) -> range:

@@ -149,15 +149,46 @@ def compare(trials: list[Trial], too_small: tuple[int, ...]) -> Verification:
     comparisons = max(1, len(stable) - 1)
     risk = RISK / comparisons  # Bonferroni's rule shares the risk among the comparisons.
     for index in stable:
-        answer = answers[index]
-        difference, half_width = _paired_difference(trials[index], trials[lowest], risk)
-        if answer.half_width is None or answers[lowest].half_width is None:
-            half_width = math.inf
-        is_worse = difference > half_width or bool(answer.reasons)
-        answers[index] = dataclasses.replace(
-            answer, difference=difference, difference_half_width=finite_or_none(half_width), worse=is_worse
-        )
+        paired = _paired_difference(trials[index], trials[lowest], risk)
+        answers[index] = _with_difference(answers[index], answers[lowest], *paired)
     return Verification(tuple(answers), lowest, too_small)
+
+
+def with_today(verification: Verification, trials: list[Trial], today: Trial) -> Verification:
+    """Add today's plan, compared with the lowest answer and with the first. The answers' own figures stay.
+
+    Args:
+        verification: What `compare` made of the `trials`.
+        trials: The answers.
+        today: Today's plan, with as many replications as they have.
+    """
+    checked = today.checked()
+    if not checked.simulation.stable:
+        return dataclasses.replace(verification, today=checked)
+
+    first = verification.answers[0]
+    is_better = bool(first.reasons)
+    if first.simulation.stable and not first.reasons:
+        paired = _paired_difference(trials[0], today, RISK)
+        is_better = _with_difference(first, checked, *paired).worse
+
+    lowest = verification.lowest
+    if lowest is not None:
+        paired = _paired_difference(today, trials[lowest], RISK)
+        checked = _with_difference(checked, verification.answers[lowest], *paired)
+    else:
+        checked = dataclasses.replace(checked, worse=bool(checked.reasons))
+    return dataclasses.replace(verification, today=checked, today_is_better=is_better and not checked.reasons)
+
+
+def _with_difference(answer: Checked, other: Checked, difference: float, half_width: float) -> Checked:
+    """Enter how far an answer's cost lies above another's, and whether that or a broken limit rules it out."""
+    if answer.half_width is None or other.half_width is None:
+        half_width = math.inf
+    is_worse = difference > half_width or bool(answer.reasons)
+    return dataclasses.replace(
+        answer, difference=difference, difference_half_width=finite_or_none(half_width), worse=is_worse
+    )
 
 
 def _paired_difference(trial: Trial, lowest: Trial, risk: float) -> tuple[float, float]:

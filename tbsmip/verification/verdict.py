@@ -47,11 +47,18 @@ class Verification(ShownAsText):
         lowest: The index of the least simulated cost among those that keep the limits, or else among all that are
             stable. None if none is.
         too_small: The neighbouring fleets that do not keep the limits.
+        today: Today's plan, if the plant gives one. It is none of the `answers`, so its `difference` from the lowest
+            may be below 0. That interval holds at 95% by itself.
+        today_is_better: Whether today's plan keeps the limits, and the first answer breaks one or surely costs more.
+        warnings: That a fleet is barely stable, and what weakens the comparison with today's plan.
     """
 
     answers: tuple[Checked, ...]
     lowest: int | None
     too_small: tuple[int, ...] = ()
+    today: Checked | None = None
+    today_is_better: bool = False
+    warnings: tuple[str, ...] = ()
 
     @property
     def contenders(self) -> tuple[int, ...]:
@@ -87,32 +94,53 @@ class Verification(ShownAsText):
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data, as `--json` prints it. Of each simulation it keeps the figures for the whole plant."""
-        answers = []
-        for answer in self.answers:
-            simulation = answer.simulation.to_dict()
-            for key in _LEFT_OUT_OF_JSON:
-                del simulation[key]
-            answers.append(vars(answer) | {"simulation": simulation})
         data = {
-            "answers": answers,
+            "answers": [_plain_data(answer) for answer in self.answers],
             "lowest": self.lowest,
             "best": self.best,
             "contenders": self.contenders,
             "too_small": self.too_small,
             "verdict": self.verdict,
+            "today": _plain_data(self.today) if self.today else None,
+            "today_is_better": self.today_is_better,
+            "warnings": self.warnings,
         }
         return as_json(data)
 
     def __str__(self) -> str:
         lines = [self._table(), "", *self._notes(), self.verdict]
+        if self.today:
+            lines.append(self._verdict_on_today(self.today))
+        lines += [f"Warning: {printable(warning)}" for warning in self.warnings]
         return "\n".join(lines)
+
+    def _verdict_on_today(self, today: Checked) -> str:
+        first = self.answers[0]
+        if (today.batches, today.lots, today.devices) == (first.batches, first.lots, first.devices):
+            return "Today's plan is answer 1."
+        if not today.simulation.stable:
+            return "Today's plan is unstable in simulation."
+        if today.reasons:
+            return "Today's plan breaks a limit in simulation."
+        if self.today_is_better:
+            return "Today's plan beats answer 1, the solver's best, in simulation. Do not change to that answer."
+        if today.worse:
+            return "Today's plan costs more than the lowest answer in simulation."
+        return "No answer is surely better than today's plan in simulation."
+
+    def _rows(self) -> dict[str, Checked]:
+        """The answers by their numbers, and then today's plan."""
+        rows = {str(rank): answer for rank, answer in enumerate(self.answers, start=1)}
+        if self.today:
+            rows["Today"] = self.today
+        return rows
 
     def _sizes_of(self, answer: Checked) -> dict[str, str]:
         """An answer's batches and lots as text. The lots are left out if they equal the batches in every answer."""
         sizes = {}
         if answer.batches:
             sizes["batches"] = listing(answer.batches)
-        if any(other.lots not in ((), other.batches) for other in self.answers):
+        if any(other.lots not in ((), other.batches) for other in self._rows().values()):
             sizes["lots"] = listing(answer.lots)
         return sizes
 
@@ -127,9 +155,9 @@ class Verification(ShownAsText):
         size_headings = [kind.capitalize() for kind in self._sizes_of(self.answers[0])]
         header = ["Answer", *size_headings, "Vehicles", *_COST_HEADINGS]
         rows = []
-        for rank, answer in enumerate(self.answers, start=1):
+        for label, answer in self._rows().items():
             sizes = self._sizes_of(answer).values()
-            rows.append([rank, *sizes, answer.devices, *_cost_cells(answer)])
+            rows.append([label, *sizes, answer.devices, *_cost_cells(answer)])
         return table(header, rows, text_columns=1 + len(size_headings))
 
     def _notes(self) -> list[str]:
@@ -141,11 +169,21 @@ class Verification(ShownAsText):
         notes = []
         for note, ranks in ranks_by_note.items():
             notes.append(f"Answer {listing(ranks, separator=', ')}: {printable(note)}")
+        if self.today:
+            for note in (*self.today.reasons, *self.today.simulation.warnings):
+                notes.append(f"Today: {printable(note)}")
         if self.too_small:
             fleets = listing(self.too_small, separator=", ")
             rule = self.answers[0].simulation.dispatch
             notes.append(f"A fleet of {fleets} does not keep the limits under {rule}.")
         return notes
+
+
+def _plain_data(answer: Checked) -> dict[str, object]:
+    simulation = answer.simulation.to_dict()
+    for key in _LEFT_OUT_OF_JSON:
+        del simulation[key]
+    return vars(answer) | {"simulation": simulation}
 
 
 def _cost_cells(answer: Checked) -> list[str]:

@@ -2,14 +2,17 @@
 
 import dataclasses
 import math
+from collections.abc import Iterator
 from concurrent.futures import Executor
 
 from tbsmip.arguments import whole_number
-from tbsmip.errors import InputError
+from tbsmip.errors import InputError, quote
 from tbsmip.formulations.problem import Problem
 from tbsmip.network.build import network_of
 from tbsmip.network.choice import choose_plan
 from tbsmip.network.network import Network
+from tbsmip.network.plan import Plan
+from tbsmip.network.today import Today
 from tbsmip.plant.plant import Plant
 from tbsmip.plant.schema.values import dispatch_rule
 from tbsmip.simulation.experiment import Experiment, Replicator
@@ -19,14 +22,17 @@ from tbsmip.simulation.runs.scenario import Scenario
 from tbsmip.simulation.runs.workers import Workers
 from tbsmip.simulation.simulation_options import SimulationOptions
 from tbsmip.solvers.result import Result
-from tbsmip.verification.adjacent_fleets import AdjacentFleets, CostedPlan
-from tbsmip.verification.paired_costs import ReplicationPricer, Trial, compare
+from tbsmip.text import count, listing
+from tbsmip.verification.adjacent_fleets import AdjacentFleets, CostedPlan, model_cost
+from tbsmip.verification.barely_stable import barely_stable_warning
+from tbsmip.verification.paired_costs import ReplicationPricer, Trial, compare, with_today
 from tbsmip.verification.verdict import Verification
 
 # A large fleet changes by this share at a step, as one vehicle makes too little difference to be seen.
 _STEP_SHARE = 0.02
 # Each step costs a solve and a simulation, so the search in one direction ends here at the latest.
 _MOST_STEPS = 50
+_MOST_NAMES_LISTED = 5
 
 
 def verify(
@@ -47,6 +53,7 @@ def verify(
     """Simulate a solver's best answers, and compare them on their problem's own cost and limits.
 
     Where the problem chooses the fleet, the neighbouring fleets are tried too, for as long as the cost falls.
+    Today's plan is simulated as well, if the plant gives one.
 
     Args:
         plant: The factory that was solved.
@@ -63,7 +70,7 @@ def verify(
         callback: As in `simulate`.
 
     Returns:
-        Each answer's simulated cost, and which is the best.
+        Each answer's simulated cost, which is the best, and whether today's plan beats the first.
 
     Raises:
         InputError: If the result has no answer, an argument is out of range, or the problem is your own and is not
@@ -81,15 +88,29 @@ def verify(
     pricer = ReplicationPricer(plant, result, problem)
     adjacent = AdjacentFleets(plant, network, result, problem)
 
-    directions = (-1, +1) if adjacent.sizes else ()
-    trials = _PairedTrials(network, replicator, pricer, expected=len(solutions) + len(directions))
+    answers = []
     for solution in solutions:
         plan = choose_plan(plant, solution.batches, solution.devices, solution.lots)
-        trials.add(CostedPlan(plan, solution.objective))
+        answers.append(CostedPlan(plan, solution.objective))
+    first_plan = answers[0].plan
+    today = Today().plan(plant, first_plan)
+
+    directions = (-1, +1) if adjacent.sizes else ()
+    expected = len(answers) + len(directions) + (today is not None)
+    trials = _PairedTrials(network, replicator, pricer, expected)
+    for answer in answers:
+        trials.add(answer)
     trials.run_on_common_horizon()
     for direction in directions:
         trials.search_fleets(adjacent, direction)
-    return trials.compared()
+
+    verification = trials.compared()
+    warnings = trials.barely_stable_fleets(verification.lowest)
+    if today is not None:
+        objective = model_cost(plant, result, today) if problem is None else None
+        verification = trials.compared_with_today(verification, CostedPlan(today, objective))
+        warnings += _caveats_on_today(plant, today, first_plan, chooses_fleet=bool(adjacent.sizes))
+    return dataclasses.replace(verification, warnings=tuple(warnings))
 
 
 def check_options(
@@ -102,6 +123,17 @@ def check_options(
     if options.replications < 2:
         raise InputError("replications: found 1, but a comparison needs intervals; use two or more")
     return options
+
+
+def _caveats_on_today(plant: Plant, today: Plan, answer: Plan, chooses_fleet: bool) -> Iterator[str]:
+    """What makes the comparison of today's plan with the solver's answer less than it seems."""
+    unknown = Today().unknown_parts(plant)
+    if unknown:
+        names = listing([quote(name) for name in unknown], _MOST_NAMES_LISTED, ", ")
+        yield f"today's size of part {names} is not in the file, so it is taken to be that of answer 1"
+    if today.devices != answer.devices and not chooses_fleet:
+        vehicles = count(today.devices, "vehicle")
+        yield f"today's plan has {vehicles} and answer 1 has {answer.devices}, but these costs leave the vehicles out"
 
 
 class _PairedTrials:
@@ -157,6 +189,30 @@ class _PairedTrials:
     def compared(self) -> Verification:
         return compare(self._trials, tuple(sorted(self._too_small)))
 
+    def compared_with_today(self, verification: Verification, today: CostedPlan) -> Verification:
+        """Simulate today's plan, unless it is among the answers. It adds no replication to theirs."""
+        for trial in self._trials:
+            if trial.plan == today.plan:
+                return with_today(verification, self._trials, trial)
+        trial = self._begin_on_common_horizon(today)
+        trial.replicate(self._replications or trial.experiment.needed())
+        return with_today(verification, self._trials, trial)
+
+    def barely_stable_fleets(self, lowest: int | None) -> list[str]:
+        """The warnings for the first answer and the lowest, which are the two that a user may act on."""
+        warnings = []
+        for index in sorted({0, lowest or 0}):
+            warning = barely_stable_warning(self._trials[index].experiment)
+            if warning:
+                warnings.append(f"answer {index + 1}: {warning}")
+        return warnings
+
+    def _begin_on_common_horizon(self, answer: CostedPlan) -> Trial:
+        trial = self._begin(answer)
+        experiment = trial.experiment
+        experiment.horizon = self._horizon.covering(experiment.horizon)
+        return trial
+
     def _begin(self, answer: CostedPlan) -> Trial:
         """Run an answer's pilot. Its progress is reported as a share of all the expected trials."""
         earlier_trials = self._begun
@@ -180,10 +236,8 @@ class _PairedTrials:
         if answer is None:
             self._too_small.append(devices)
             return
-        trial = self._begin(answer)
-        experiment = trial.experiment
-        experiment.horizon = self._horizon.covering(experiment.horizon)
-        trial.replicate(max(self._replications, experiment.needed()))
+        trial = self._begin_on_common_horizon(answer)
+        trial.replicate(max(self._replications, trial.experiment.needed()))
         if trial.cost_within_limits < math.inf:
             self._trials.append(trial)
             self._replicate_all()
