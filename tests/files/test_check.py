@@ -56,3 +56,9 @@ def test_a_shipped_plant_has_no_warning(cli, name):
 def test_a_faulty_file_is_refused_with_the_notes_that_may_explain_it(cli, folder):
     outcome = cli("check", folder(stations="name,kind,Cycle\nIn,io,\nLathe,,1\nOut,io,\n"))
     assert (outcome.status, '"Cycle"' in outcome.err, 'no time at "Lathe"' in outcome.err) == (2, True, True)
+
+
+def test_the_loads_come_first(cli):
+    paragraphs = cli("check", "lot-shop").out.split("\n\n")
+    titles = [paragraph.splitlines()[0] for paragraph in paragraphs[1:4]]
+    assert titles == ["Stations' loads", "The fleet's work, in vehicles kept busy", "Settings"]

@@ -105,12 +105,12 @@ class PlantCheck(ShownAsText):
 
     def __str__(self) -> str:
         sections = {
+            "Stations' loads": self._stations_text(),
+            "The fleet's work, in vehicles kept busy": self._fleet_text(),
             "Columns": self._columns_text(),
             "Passed over": self._unused_text(),
             "Settings": self._settings_text(),
             "Defaults in force": self._defaults_text(),
-            "Stations' loads": self._stations_text(),
-            "The fleet's work, in vehicles kept busy": self._fleet_text(),
         }
         paragraphs = [self._opening()]
         for title, text in sections.items():
