@@ -20,8 +20,8 @@ def test_the_template_solves_to_one_answer_in_every_format(cli, tmp_path, name):
 
 
 def test_the_template_keeps_its_comments_and_prints_json(cli, tmp_path):
-    printed = cli("template", "-o", tmp_path / "a.toml", "--json").json
-    assert printed == tbsmip.load(tmp_path / "a.toml").to_dict()
+    (tmp_path / "a.json").write_text(cli("template", "-o", tmp_path / "a.toml", "--json").out)
+    assert tbsmip.load(tmp_path / "a.json") == tbsmip.load(tmp_path / "a.toml")
     assert (tmp_path / "a.toml").read_text().startswith("# A plant for tbsmip")
     assert cli("template", tmp_path / "b.toml", "-o", tmp_path / "c.toml").status == 2
 

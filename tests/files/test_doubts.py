@@ -1,5 +1,7 @@
 """Warnings of values that are legal but hardly meant."""
 
+from pathlib import Path
+
 import pytest
 
 import tbsmip
@@ -11,6 +13,7 @@ NAMES = ["In", "Lathe", "Out"]
 YEAR = 16 * 60 * 5 * 365 / 7
 SHAFT = {"name": "Shaft", "demand": 0.1, "route": NAMES}
 EXAMPLE = examples.filled(examples.SHOP)
+FIRST_TEMPLATES_COSTS = {"wip": 1, "device": 2, "processor_wip": 1, "handling_wip": 3}
 
 
 def shop(lathe=None, part=None, scale=1, **changes):
@@ -56,7 +59,8 @@ def shop(lathe=None, part=None, scale=1, **changes):
         ({"lathe": {"repair_time": 30}}, "no effect without an availability"),
         ({"lathe": {"pickup_at": "P"}}, "pickup_at and dropoff_at have no effect"),
         ({"fleet": {"capacity": 500}}, "no part has a weight"),
-        ({"costs": EXAMPLE["costs"]}, "would choose your fleet"),
+        ({"costs": FIRST_TEMPLATES_COSTS}, "would choose your fleet"),
+        ({"costs": {"device": 12_000 / YEAR, "setup": 40 / 60}}, "setup = 40 / h are still the template's example"),
         ({"costs": {"device": 2}}, "device: 2 per min is still the template's example"),
         ({"costs": {"processor_wip": 1, "handling_wip": 3}}, "p2 needs your own"),
         ({"fleet": EXAMPLE["fleet"]}, "deposit_time are still the template's example"),
@@ -66,9 +70,23 @@ def test_a_slip_is_named(changes, words):
     assert words in doubts(shop(**changes))[0]
 
 
-def test_an_example_part_among_one_s_own_is_named():
-    plant = tbsmip.Plant(**EXAMPLE)
-    own = {"name": "Hub", "demand": 0.01, "route": ["Goods in", "Saw", "Dispatch"]}
+@pytest.fixture
+def template(cli, tmp_path):
+    cli("template", tmp_path / "plant.toml")
+    return tbsmip.load(tmp_path / "plant.toml")
+
+
+@pytest.fixture
+def first_template():
+    """What `tbsmip template` wrote in the first release."""
+    return tbsmip.load(Path(__file__).with_name("first-template.toml"))
+
+
+@pytest.mark.parametrize("source", ["template", "first_template"])
+def test_an_example_part_among_one_s_own_is_named(request, source):
+    plant = request.getfixturevalue(source)
+    assert doubts(plant) == []
+    own = {"name": "Hub", "demand": 0.01, "route": ["Goods in", "Saw", "Dispatch"], "value": plant.parts[0].value}
     found = doubts(plant.replace(parts=[plant.parts[0], own]))
     assert [doubt.split(":")[0] for doubt in found] == ['part "Shaft"', "distances", "fleet", "costs"]
 
@@ -76,7 +94,7 @@ def test_an_example_part_among_one_s_own_is_named():
 def test_sound_plants_raise_no_doubt():
     in_yen = shop(currency="JPY", costs={"wip": 1800 / YEAR, "device": 3_300_000 / YEAR})
     generated = tbsmip.generate(parts=3, seed=1).replace(costs={"device": 2})
-    plants = [shop(), in_yen, generated, tbsmip.Plant(**EXAMPLE), *map(tbsmip.load, shipped_plants())]
+    plants = [shop(), in_yen, generated, *map(tbsmip.load, shipped_plants())]
     assert [doubt for plant in plants for doubt in doubts(plant)] == []
 
 

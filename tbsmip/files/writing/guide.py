@@ -6,7 +6,7 @@ from tbsmip.plant.schema.keys import Key
 
 _OPENING = [
     "A plant for tbsmip",
-    "Change the values on the other sheets and save. Then run: tbsmip check FILE.xlsx, and tbsmip solve FILE.xlsx",
+    "Change the values on the other sheets and save. Then run: tbsmip check FILE.xlsx, and tbsmip advise FILE.xlsx",
     "",
 ]
 _DISTANCES = [
@@ -25,7 +25,7 @@ READ_ME = [
     *_OPENING,
     "settings: the units, the fleet and the costs. A blank value takes its default.",
     "stations: a row for each station. Routes start and end at stations of the kind io, which take no time.",
-    "parts: a row for each part type.",
+    "parts: a row for each part type, with its value, and the batch and lot that it has today.",
     "routes: a row for each stop. Or delete its rows, and give parts a column named route: Goods in > Saw > Dispatch.",
     *_DISTANCES,
     "Other trips of the same fleet go on a sheet named flows (from, to, trips), and offers on one named vehicle types.",
@@ -36,7 +36,7 @@ READ_ME = [
 
 READ_ME_FLOWS = [
     *_OPENING,
-    "settings: the units, and the vehicles' speed and handling times. A blank value takes its default.",
+    "settings: the units, the working hours, and the vehicles' number, speed and cost. A blank takes its default.",
     "flows: the loaded trips from each station (a row) to each other one (a column), or a list: from, to, trips.",
     *_DISTANCES,
     "Add or rename stations as you like, with the same names in both charts.",
@@ -55,7 +55,17 @@ ROUTES = {
 }
 
 # Left out of the short template, in which they would do nothing.
-_ONLY_FOR_PARTS = ("release_scv", "capacity")
+_ONLY_FOR_PARTS = (
+    "release_scv",
+    "capacity",
+    "wip",
+    "processor_wip",
+    "handling_wip",
+    "setup",
+    "holding_rate",
+    "cycle_stock",
+    "exact_in_transit",
+)
 
 # For a pick list, beside which anything else may be typed.
 USUAL_TEXTS = {
@@ -70,6 +80,10 @@ _ADVICE = {
     ("fleet", "peak"): (
         "This margin suits every rule. max_utilization suits only fcfs: under sttf a busy fleet is fine."
     ),
+    ("fleet", "devices"): "Give today's number, to see what a change saves.",
+    ("fleet", "travel_scv"): "Automated vehicles are near 0.1. The default of 1 is very irregular.",
+    ("stations", "scv"): "CNC cycles are near 0.1. The default of 1 is very irregular.",
+    ("costs", "setup"): "Left blank, setups are free, and the lots come out too small.",
     ("costs", "wip"): "Write it with its unit, as in 12 / year.",
     ("costs", "device"): "Not its price: write it as in 22000 / year.",
 }

@@ -35,7 +35,7 @@ def flow_tables() -> dict[str, WrittenTable]:
     """The short template, with flows alone, by the titles of its tables."""
     distances = examples.FLOWS["distances"]
     return {
-        "settings": _settings(examples.FLOWS, ("top", "fleet")),
+        "settings": _settings(examples.FLOWS, ("top", "fleet", "costs")),
         "flows": _flow_chart(distances["stations"]),
         "distances": chart_table(distances, "matrix"),
     }

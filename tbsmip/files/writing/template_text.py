@@ -9,7 +9,7 @@ from tbsmip.plant.schema import KEYS
 from tbsmip.plant.schema.keys import Key
 
 _OPENING = """\
-# A plant for tbsmip. Change the values, then run: tbsmip check FILE, and tbsmip solve FILE
+# A plant for tbsmip. Change the values, then run: tbsmip check FILE, and tbsmip advise FILE
 # A bare number is in the units below. Others are converted: "30 s", "1.5 m/s", "400 / day".
 """
 _FURTHER_KEYS = "# Further keys, all optional. The manual's page on the plant file explains them.\n"
