@@ -24,7 +24,7 @@ def evaluate(
     from_to: Annotated[bool, typer.Option("--from-to", help="Also list the trips between stations.")] = False,
     as_json: AsJson = False,
 ) -> None:
-    """Show the WIP, waits and loads for given batch sizes. A plant of flows alone needs none."""
+    """Show the WIP, waits and loads of given batch sizes, or else of today's plan."""
     import tbsmip
     from tbsmip.evaluation.evaluate import with_second_opinion
 

@@ -35,7 +35,7 @@ def simulate(
     workers: Annotated[int | None, typer.Option(metavar="N", help="Cores to use.  [default: all]")] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Simulate given batch sizes, with 95% intervals."""
+    """Simulate given batch sizes, or else today's plan, with 95% intervals."""
     from tbsmip.simulation import simulate as api
 
     try:

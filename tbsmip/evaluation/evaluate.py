@@ -10,9 +10,10 @@ from tbsmip.arrays import Floats, finite_or_none, sum_by_cell
 from tbsmip.evaluation.caveats import caveats
 from tbsmip.evaluation.overloads import overloaded_fleets, overloaded_stations
 from tbsmip.evaluation.plan_figures import Evaluation, Flow, PartMeasures, StationMeasures, Wip
-from tbsmip.network.choice import Batches, choose_plan
+from tbsmip.network.choice import Batches
 from tbsmip.network.network import Network
 from tbsmip.network.plan import Plan
+from tbsmip.network.today import given_or_todays_plan
 from tbsmip.plant.plant import Plant
 from tbsmip.wip.measures import Measures
 from tbsmip.wip.models import Model, ModelChoice, measure_plan, wip_model
@@ -35,10 +36,11 @@ def evaluate(
     Args:
         plant: The factory.
         batches: Q, the parts in a load: one size for all types, a list in the file's order, or sizes by part name.
-            A plant of flows alone needs none.
+            The default is today's, if the plant gives them. A plant of flows alone needs none.
         devices: c, the number of vehicles. The default is the plant's.
         model: "classic", "refined", or your own WIP function.
-        lots: L, the parts made on one setup, given like the batches. The default is the plant's.
+        lots: L, the parts made on one setup, given like the batches. The default is the plant's, or with today's
+            batches today's.
         dispatch: "fcfs", "mod-fcfs" or "sttf", in place of the plant's rule.
 
     Returns:
@@ -48,7 +50,9 @@ def evaluate(
         InputError: If a size or the fleet is missing or not a whole number in range.
     """
     plant = plant.with_dispatch(dispatch)
-    return describe(wip_model(plant, model), choose_plan(plant, batches, devices, lots))
+    plan = given_or_todays_plan(plant, batches, devices, lots)
+    evaluation = describe(wip_model(plant, model), plan)
+    return dataclasses.replace(evaluation, defaulted_to_today=batches is None and bool(plant.parts))
 
 
 def describe(model: Model, plan: Plan, measures: Measures | None = None) -> Evaluation:

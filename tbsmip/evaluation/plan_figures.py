@@ -86,6 +86,7 @@ class Evaluation(ShownAsText):
         pickup_wait: The mean time from a call to the vehicle's arrival.
         stock: The finished parts that the lots cause, if the plant charges for them.
         refined_wip: The refined model's WIP. The command line fills it in where it is far from a classic WIP.
+        defaulted_to_today: Whether no batches were given, so that today's were taken.
     """
 
     plant: str
@@ -108,6 +109,7 @@ class Evaluation(ShownAsText):
     pickup_wait: float | None = field(default=None, kw_only=True)
     stock: float | None = field(default=None, kw_only=True)
     refined_wip: float | None = field(default=None, kw_only=True)
+    defaulted_to_today: bool = field(default=False, kw_only=True)
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data, as `--json` prints it."""
@@ -121,7 +123,7 @@ class Evaluation(ShownAsText):
 
     def _headline(self) -> str:
         lines = {
-            "Batches": listing(self.batches),
+            "Batches": self._batches_line(),
             "Lots": listing(self.lots or ()) if self._has_lots else "",
             "Fleet": self._fleet_line(),
             "Pick-up": self._dispatch_line(),
@@ -129,6 +131,10 @@ class Evaluation(ShownAsText):
             "Stock": "" if self.stock is None else f"{number(self.stock)} finished parts",
         }
         return "\n".join(f"{label:<9}{text}" for label, text in lines.items() if text)
+
+    def _batches_line(self) -> str:
+        sizes = listing(self.batches)
+        return f"{sizes} (today's, as none were given)" if self.defaulted_to_today else sizes
 
     def _fleet_line(self) -> str:
         shares = f"{percent(self.loaded_share)} loaded, {percent(self.empty_share)} empty"

@@ -5,9 +5,20 @@ from dataclasses import dataclass
 from numbers import Real
 
 from tbsmip.errors import InputError, quote
-from tbsmip.network.choice import Batches, by_part, choose_batches, choose_devices, choose_lots, choose_plan
+from tbsmip.network.choice import (
+    Batches,
+    by_part,
+    choose_batches,
+    choose_devices,
+    choose_lots,
+    choose_plan,
+    extreme_plan,
+)
 from tbsmip.network.plan import Plan
 from tbsmip.plant.plant import Plant
+from tbsmip.text import listing
+
+_MOST_NAMES_LISTED = 5
 
 
 @dataclass(frozen=True)
@@ -48,10 +59,14 @@ class Today:
         if devices is None:
             devices = planned.devices
 
-        batches, lots = self._sizes(plant, planned)
+        batches, lots = self.sizes(plant, planned)
+        return Plan(batches, lots, choose_devices(plant, devices))
+
+    def sizes(self, plant: Plant, planned: Plan) -> tuple[tuple[int, ...], tuple[int, ...]]:
+        """Today's batches and lots, checked. Those that are not known are the `planned` ones."""
+        batches, lots = self._unchecked_sizes(plant, planned)
         checked_batches = choose_batches(plant, batches)
-        checked_lots = choose_lots(plant, checked_batches, lots)
-        return Plan(checked_batches, checked_lots, choose_devices(plant, devices))
+        return checked_batches, choose_lots(plant, checked_batches, lots)
 
     def unknown_parts(self, plant: Plant) -> list[str]:
         """The names of the types whose sizes of today are missing, if those of other types are known."""
@@ -59,7 +74,7 @@ class Today:
             return []
         return [part.name for part in plant.parts if not (part.today or part.today_lot)]
 
-    def _sizes(self, plant: Plant, planned: Plan) -> tuple[list[object], list[object]]:
+    def _unchecked_sizes(self, plant: Plant, planned: Plan) -> tuple[list[object], list[object]]:
         """A batch and a lot for each part type. They are not checked yet, as a user's lots may be anything."""
         batches: list[object] = list(planned.batches)
         lots: list[object] = list(planned.lots)
@@ -90,6 +105,25 @@ class Today:
         if self.lots is None:
             return [part.today_lot for part in plant.parts]
         return by_part(plant, self.lots, "today's lots", "size")
+
+
+def given_or_todays_plan(plant: Plant, batches: Batches | None, devices: int | None, lots: Batches | None) -> Plan:
+    """As `choose_plan`, but without `batches` it takes today's, and today's lots too unless `lots` are given.
+
+    Raises:
+        InputError: If no batches are given, and the plant lacks today's size of some part type.
+    """
+    today = Today()
+    if batches is not None or not today.has_sizes(plant):
+        return choose_plan(plant, batches, devices, lots)
+    unknown = today.unknown_parts(plant)
+    if unknown:
+        names = listing([quote(name) for name in unknown], _MOST_NAMES_LISTED, ", ")
+        raise InputError(f'batches: they are missing, and part {names} has no "today"; add that, or pass --batches')
+
+    # Every size of today is known, so nothing is taken from the plan that fills the gaps.
+    todays_batches, todays_lots = today.sizes(plant, extreme_plan(plant, "smallest", 1))
+    return choose_plan(plant, todays_batches, devices, todays_lots if lots is None else lots)
 
 
 def _batch_of_lot(lot: object, largest_batch: int) -> object:

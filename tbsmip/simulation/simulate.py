@@ -1,9 +1,11 @@
 """`simulate`: the measures of one plan, from independent replications. Only this module sees a `Plant`."""
 
+import dataclasses
 from concurrent.futures import Executor
 
 from tbsmip.network.build import network_of
-from tbsmip.network.choice import Batches, choose_plan
+from tbsmip.network.choice import Batches
+from tbsmip.network.today import given_or_todays_plan
 from tbsmip.plant.plant import Plant
 from tbsmip.simulation.describe import describe
 from tbsmip.simulation.experiment import Experiment, Replicator
@@ -43,7 +45,7 @@ def simulate(
     Args:
         plant: The factory.
         batches: Q, the parts in a load: one size for all types, a list in the file's order, or sizes by part name.
-            A plant of flows alone needs none.
+            The default is today's, if the plant gives them. A plant of flows alone needs none.
         devices: c, the number of vehicles. The default is the plant's.
         dispatch: "fcfs", "mod-fcfs" or "sttf", in place of the plant's rule.
         replications: The number of independent runs, 10 by default. With a `precision`, the number to start from.
@@ -54,7 +56,8 @@ def simulate(
         executor: Runs the replications, in place of threads.
         workers: How many run at a time. The default is one a core, and 1 is the calling thread.
         callback: Gets each `SimulationProgress`, in the calling thread.
-        lots: L, the parts made on one setup, given like the batches. The default is the plant's.
+        lots: L, the parts made on one setup, given like the batches. The default is the plant's, or with today's
+            batches today's.
 
     Returns:
         The measures. A plan whose queues grow is not `stable`; that or a broken limit makes it not `feasible`.
@@ -66,21 +69,24 @@ def simulate(
     options = SimulationOptions(replications, loads, precision, seed)
     replicator = Replicator(options, Workers(executor, workers), callback or _ignore)
     plant = plant.with_dispatch(dispatch)
-    plan = choose_plan(plant, batches, devices, lots)
+    plan = given_or_todays_plan(plant, batches, devices, lots)
     scenario = Scenario(network_of(plant), plan)
-    with_stock = plant.costs.cycle_stock
 
     experiment = Experiment(scenario, replicator)
     test = LimitTest(experiment)
+
+    def described(*warnings: str) -> Simulation:
+        simulation = describe(experiment, test, *warnings, with_stock=plant.costs.cycle_stock)
+        return dataclasses.replace(simulation, defaulted_to_today=batches is None and bool(plant.parts))
+
     try:
         experiment.complete()
     except KeyboardInterrupt:
         if not experiment.sample:
             raise
-        warning = "interrupted; these are the replications that were finished"
-        so_far = describe(experiment, test, warning, with_stock=with_stock)
+        so_far = described("interrupted; these are the replications that were finished")
         raise Interrupted(so_far) from None
-    return describe(experiment, test, with_stock=with_stock)
+    return described()
 
 
 def _ignore(progress: SimulationProgress) -> None:

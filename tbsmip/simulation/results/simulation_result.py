@@ -7,7 +7,7 @@ from operator import attrgetter
 from typing import Any
 
 from tbsmip.evaluation.plan_figures import Evaluation, PartMeasures, StationMeasures, Wip
-from tbsmip.text import count, listing, number, percent, printable, table, table_by_columns
+from tbsmip.text import count, number, percent, printable, table, table_by_columns
 from tbsmip.wip.measures import PLACES, Measures
 
 
@@ -150,7 +150,7 @@ class Simulation(Evaluation):
     def _unstable_text(self) -> str:
         lines = [self._title(": unstable")]
         if self.batches:
-            lines.append(f"Batches  {listing(self.batches)}")
+            lines.append(f"Batches  {self._batches_line()}")
         lines.append(f"Fleet    {count(self.devices, 'vehicle')}")
         lines.append(f"Run      {self._work_done()}")
         return "\n".join(lines)
