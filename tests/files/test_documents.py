@@ -135,3 +135,16 @@ def test_a_folder_of_results_does_not_hide_a_shipped_plant(tmp_path, monkeypatch
     monkeypatch.chdir(tmp_path)
     (tmp_path / "workshop").mkdir()
     assert tbsmip.load("workshop").name == "Workshop"
+
+
+def test_a_time_per_load_beside_load_times_that_are_no_list_is_refused(document, problems):
+    route = 'route = ["In", "Lathe", "Lathe", "Out"]'
+    parts = f'name = "Shaft"\ndemand = 0.05\n{route}\ntimes = ["8 min per load", 3]\nload_times = 5'
+    assert any("load_times: found 5; it must be a list" in problem for problem in problems(document(parts=parts)))
+
+
+def test_a_station_that_the_chart_lacks_is_named_beside_a_file_of_empty_distances(document, problems, tmp_path):
+    (tmp_path / "empty.csv").write_text("from,In,Lathe,Out\nIn,0,10,20\nLathe,11,0,12\nOut,21,13,0\n")
+    top = 'time_unit = "min"\nempty_distances = "empty.csv"'
+    (problem,) = problems(document(top=top, distances='stations = ["In", "Lathe"]\nmatrix = [[0, 10], [11, 0]]'))
+    assert '"Out" is on a route but not listed here' in problem

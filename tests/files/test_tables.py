@@ -158,3 +158,20 @@ def test_a_toml_plant_may_point_to_a_csv_for_any_table(folder, table):
         del data[key]
     (home.parent / "plant.toml").write_text(f"{table} = 'plant\\{table}.csv'\n{toml_text(data)}")
     assert tbsmip.load(home.parent / "plant.toml") == plant
+
+
+@pytest.mark.usefixtures("with_extras")
+@pytest.mark.parametrize(
+    ("ignored", "key"),
+    [
+        ("settings.column B", "value"),
+        ("stations.column A", "name"),
+        ("parts.name", "name"),
+        ("routes.column A", "part"),
+        ("routes.column B", "station"),
+    ],
+)
+def test_a_required_column_cannot_be_ignored(folder, ignored, key):
+    plant = folder(parts="name,demand\nShaft,0.5\n", routes="part,station\nShaft,In\nShaft,Lathe\nShaft,Out\n")
+    with pytest.raises(tbsmip.InputError, match=f'row 1: the column "{key}" is needed, but the settings pass it over'):
+        tbsmip.load(plant, ignore=ignored)

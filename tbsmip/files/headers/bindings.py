@@ -10,7 +10,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
-from tbsmip.errors import quote, suggest
+from tbsmip.errors import InputError, quote, suggest
 from tbsmip.files.cells.absent import is_absent
 from tbsmip.files.cells.names import keyword
 from tbsmip.files.cells.unit_conversion import is_known
@@ -151,6 +151,19 @@ class HeaderRow:
         holding = self.holding(key)
         stated = [binding for binding in holding if binding.is_stated]
         return stated or sorted(holding, key=_preference)
+
+    def required_rivals(self, key: str) -> list[Binding]:
+        """The `rivals` for a key that the table cannot do without.
+
+        Raises:
+            InputError: If there are none. The header row has such a column, so the settings have set it aside.
+        """
+        rivals = self.rivals(key)
+        if not rivals:
+            what = f"the column {quote(key)} is needed, but the settings pass it over or read it as another"
+            remedy = "correct the setting ignore or columns"
+            raise InputError(f"{self.sheet.place(self.row_number)}: {what}; {remedy}")
+        return rivals
 
     def place(self, binding: Binding, row: Row | None = None) -> str:
         """Where a column's cell in that row is, or else its header."""

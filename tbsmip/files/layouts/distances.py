@@ -80,7 +80,6 @@ def read_empty_chart(sheet: Sheet, written: object, stations: Names, reading: Re
         return None
     chart = _from_sheet(sheet, stations, options, reading)
     fill_diagonal(chart.matrix)
-    reading.settled.add(("distances", "stations"))
     return chart
 
 

@@ -77,7 +77,7 @@ def routings_by_part(table: HeadedSheet, parts: PartIndex, stations: Names) -> I
     part_column = _part_column(table, parts)
     chosen = {"part": part_column}
     if table.columns is not ROUTES:
-        chosen["station"] = choose_reference(table, table.rivals("station"), stations.find)
+        chosen["station"] = choose_reference(table, table.required_rivals("station"), stations.find)
     revisions = Revisions(table, stations, part_column)
     records: Iterable[Record] = table.records(chosen)
     nesting = None
@@ -107,8 +107,8 @@ def routings_by_part(table: HeadedSheet, parts: PartIndex, stations: Names) -> I
 
 def _part_column(table: HeadedSheet, parts: PartIndex) -> Binding:
     """An export may name only each routing, and leave it to the parts to name theirs."""
-    own = table.rivals("part")
     routings = table.rivals("routing")
+    own = table.rivals("part") if routings else table.required_rivals("part")
     by_part = choose_reference(table, own, parts.find) if own else None
     if by_part and (not routings or _finds_any(table, by_part, parts.find)):
         return by_part

@@ -52,7 +52,7 @@ def choose_names(table: HeadedSheet, references: Callable[[], References]) -> tu
     Args:
         references: Gathers what the other tables use. It is called only if there is a choice.
     """
-    rivals = table.rivals("name")
+    rivals = table.required_rivals("name")
     if len(rivals) == 1:
         return rivals[0], {}
     names = {binding: table.names_in(binding) for binding in rivals}

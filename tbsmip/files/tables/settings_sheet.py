@@ -180,7 +180,7 @@ def _insert_header(sheet: Sheet, index: int, key_column: int) -> None:
 
 def _down(table: HeadedSheet, width: int | None = None) -> Iterator[_Setting]:
     """A setting in each row. `width` is that of the first row, where the sheet has no header of its own."""
-    values = table.rivals("value")[0]
+    values = table.required_rivals("value")[0]
     units = _column_of_units(table, values)
     if width is not None and not units:
         # A row that is wider than the first then shows that its values have moved.

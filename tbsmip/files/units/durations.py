@@ -58,9 +58,10 @@ class _DurationSorter:
                 times[column] = values[stop]
             self._note_batch(times, path)
             for column, time in self._changes(times, station).items():
-                lists[column] = part.setdefault(LIST_OF[column], [None] * len(stops))
-                if isinstance(lists[column], list):
-                    lists[column][stop] = time
+                own_times = part.setdefault(LIST_OF[column], [None] * len(stops))
+                if isinstance(own_times, list):  # Validation refuses anything else.
+                    own_times[stop] = time
+                    lists[column] = own_times
 
     def _processing_stops(self, part: Data) -> list[Data]:
         """The station of each stop that has times. It is empty where the stop names none."""
