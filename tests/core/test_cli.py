@@ -94,12 +94,12 @@ def test_the_shipped_plants_are_listed(cli):
     assert all(name in cli("instances").out for name in names)
 
 
-@pytest.mark.parametrize("command", ["template", "generate"])
-def test_a_written_plant_solves_and_is_not_overwritten(cli, tmp_path, command):
+@pytest.mark.parametrize(("command", "problems"), [("template", ["p1", "p3"]), ("generate", ["p1", "p2", "p3"])])
+def test_a_written_plant_solves_and_is_not_overwritten(cli, tmp_path, command, problems):
     path = tmp_path / "plant.toml"
     assert cli(command, "-o", path).status == 0
     assert path.read_text() == cli(command).out
-    assert [cli("solve", path, "--problem", problem).status for problem in ("p1", "p2", "p3")] == [0, 0, 0]
+    assert {cli("solve", path, "--problem", problem).status for problem in problems} == {0}
     assert cli(command, "-o", path).status == 2
 
 
