@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING
 from tbsmip.lazy import lazy_exports
 
 if TYPE_CHECKING:
+    from tbsmip.advice.advice import Advice as Advice
+    from tbsmip.advice.advise import advise as advise
     from tbsmip.errors import InputError as InputError
     from tbsmip.errors import InputWarning as InputWarning
     from tbsmip.evaluation.evaluate import evaluate as evaluate
@@ -36,6 +38,7 @@ if TYPE_CHECKING:
 
 __all__, __getattr__, __dir__ = lazy_exports(
     __name__,
+    Advice="advice.advice",
     Checked="verification.verdict",
     Evaluation="evaluation.plan_figures",
     Flow="evaluation.plan_figures",
@@ -53,6 +56,7 @@ __all__, __getattr__, __dir__ = lazy_exports(
     StationMeasures="evaluation.plan_figures",
     Verification="verification.verdict",
     Wip="evaluation.plan_figures",
+    advise="advice.advise",
     check="files.checking.check",
     convert="files.convert",
     evaluate="evaluation.evaluate",

@@ -22,6 +22,7 @@ _FEWEST_FORCED_STEPS = 4
 # All part types share this many jumps, and none are made if that leaves too few for each variable.
 _MOST_JUMPS = 10_000
 _FEWEST_JUMPS_A_VARIABLE = 20
+_QUICK_JUMPS_A_VARIABLE = 30
 # Under a cap, the cost rises and falls from one large fleet to the next, so a large fleet takes longer steps.
 _SHORTEST_FLEET_REACH = 2
 _VEHICLES_FOR_EACH_STEP = 16
@@ -40,6 +41,20 @@ def improve(search: Search, point: Point) -> Point:
             break
         point = descend(search, better)
     return point
+
+
+def improve_quickly(search: Search, point: Point) -> Point:
+    """As `improve`, with only the cheapest of the larger moves: trades along a limit, and a few jumps."""
+    space = Space(search)
+    while True:
+        point = _traded(search, space, descend(search, point))
+        if search.stopped or not space.has_lots or len(point.candidate) * _FEWEST_JUMPS_A_VARIABLE > _MOST_JUMPS:
+            return point
+        moves = jumps(space, point.candidate, _QUICK_JUMPS_A_VARIABLE * len(point.candidate))
+        jumped = best_combination(search, point, moves, grade_moves(search, point.candidate, moves))
+        if not jumped.beats(point):
+            return point
+        point = jumped
 
 
 def improve_all(search: Search, starts: Iterable[ArrayLike]) -> None:

@@ -4,6 +4,8 @@ import numpy as np
 
 from tbsmip.advice.pricing import PricedPlan, Pricer
 from tbsmip.arrays import Floats
+from tbsmip.evaluation.plan_figures import Evaluation
+from tbsmip.network.network import Network
 from tbsmip.wip.traffic import FleetTraffic, Traffic
 
 # More steps of either kind fit the mean time and the stations' sums more closely, and take longer.
@@ -34,6 +36,21 @@ def empty_trip_chart(pricer: Pricer, priced: PricedPlan) -> Floats:
         pickups=loaded_trips.pickup_rate[0],
         empty_time=pricer.network.sole_fleet.empty_time,
         mean_time=float(driving_empty / measures.trips[0]),
+    )
+
+
+def empty_trips_of(network: Network, figures: Evaluation) -> Floats:
+    """A plan's empty trips per time unit, from the station of each row to the station of each column."""
+    index = {station.name: place for place, station in enumerate(network.stations)}
+    loaded = np.zeros((len(index), len(index)))
+    for flow in figures.from_to:
+        loaded[index[flow.origin], index[flow.destination]] = flow.trips
+    driving_empty = (figures.empty_share or 0.0) * figures.devices
+    return _fit_gravity_model(
+        dropoffs=loaded.sum(axis=0),
+        pickups=loaded.sum(axis=1),
+        empty_time=network.sole_fleet.empty_time,
+        mean_time=driving_empty / loaded.sum(),
     )
 
 

@@ -23,6 +23,9 @@ OptionKind: TypeAlias = Literal[
 ]
 Shortfall: TypeAlias = Literal["overloaded", "margin", "max_wait", "max_utilization", "peak", "budget", "sizes"]
 
+# Two costs that differ by less than this share tie, however precisely that is known.
+TIE = 3e-4
+
 
 @dataclass(frozen=True)
 class Room:
@@ -84,12 +87,16 @@ class Option:
     @property
     def is_cheaper(self) -> bool:
         """Whether it costs less than the advice by more than the noise."""
-        return self.extra_cost is not None and self.extra_cost < -(self.extra_cost_half_width or 0.0)
+        return self.extra_cost is not None and self.extra_cost < -self._noise
 
     @property
     def is_dearer(self) -> bool:
         """Whether it costs more than the advice by more than the noise."""
-        return self.extra_cost is not None and self.extra_cost > (self.extra_cost_half_width or 0.0)
+        return self.extra_cost is not None and self.extra_cost > self._noise
+
+    @property
+    def _noise(self) -> float:
+        return max(self.extra_cost_half_width or 0.0, TIE * abs(self.cost or 0.0))
 
 
 def plan_as_json(plan: Plan, fleet_names: list[str]) -> dict[str, object]:

@@ -48,6 +48,14 @@ class Replicator:
     callback: SimulationCallback
 
 
+def load_kernel(scenario: Scenario, announce_compiling: Callable[[], object]) -> None:
+    """Compile the event loop or load it from the cache, so that this is not counted as time of the runs."""
+    if WHY_NOT_COMPILED:
+        warnings.warn(_UNCOMPILED, InputWarning, stacklevel=1)
+    with on_compiling(announce_compiling):
+        Run(scenario, seed=0, stream=0).advance(0.0)
+
+
 class Experiment:
     """The runs of one scenario. Building it runs the pilot, and `complete` or `replicate` adds the replications.
 
@@ -72,7 +80,7 @@ class Experiment:
         self.scenario = scenario
         self.replicator = replicator
         self.sample = Sample(scenario)
-        self._load_kernel()
+        load_kernel(scenario, lambda: replicator.callback(SimulationProgress("compiling")))
 
         began = time.perf_counter()
         self._relaxation = relaxation_times(scenario)
@@ -153,15 +161,6 @@ class Experiment:
         return (*caveats, *self._precision_not_reached())
 
     # Before the replications
-
-    def _load_kernel(self) -> None:
-        """Compile the event loop or load it from the cache, so that this is not counted as time of the runs."""
-        if WHY_NOT_COMPILED:
-            warnings.warn(_UNCOMPILED, InputWarning, stacklevel=1)
-        callback = self.replicator.callback
-        with on_compiling(lambda: callback(SimulationProgress("compiling"))):
-            run = Run(self.scenario, self.replicator.options.seed, stream=0)
-            run.advance(0.0)
 
     def _run_pilot(self, fleets_only: bool) -> Pilot:
         def report(trips: int) -> None:

@@ -32,6 +32,10 @@ class FleetState(Protocol):
         """The mean number of busy vehicles. Where the fleet is overloaded, the number that the work would take."""
 
     @property
+    def saturated_load(self) -> Floats:
+        """The vehicles that the trips take if loads are always waiting. The fleet is stable if it has more."""
+
+    @property
     def wait(self) -> Floats:
         """W: the mean wait until a vehicle sets off. It is infinite where the fleet is overloaded."""
 
@@ -59,6 +63,10 @@ class FirstComeFirstServed:
 
     @property
     def load(self) -> Floats:
+        return self.traffic.fleet_load
+
+    @property
+    def saturated_load(self) -> Floats:
         return self.traffic.fleet_load
 
     @cached_property

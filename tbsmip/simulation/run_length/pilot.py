@@ -34,6 +34,8 @@ _RISE = 1.5
 _FIRST_TRIPS = 16_000
 _TRIPS_TO_SEE_GROWTH = 1_000_000
 _MOST_TRIPS = 32_000_000
+# A pilot that only suggests a warm-up ends after this many.
+_MOST_TRIPS_OF_A_LOOK = 250_000
 # The first two of these are also at least so many times what it takes to fill the routes, which is itself capped.
 _FIRST_FILLINGS = 4
 _FILLINGS_TO_SEE_GROWTH = 16
@@ -157,6 +159,19 @@ def run_pilot(scenario: Scenario, seed: int, judged_stations: Bools, report: Cal
                 return _unstable(scenario, run, growing)
             if trips >= _MOST_TRIPS:
                 return _give_up(scenario, run, windows, unsettled)
+        windows.merge_pairs()
+        trips *= 2
+
+
+def first_warm_up(scenario: Scenario, seed: int) -> float:
+    """A warm-up for short runs of plans like this one. It takes a short pilot run, which passes no verdict."""
+    run = Run(scenario, seed, stream=0)
+    trips = max(_FIRST_TRIPS, min(_FIRST_FILLINGS * _trips_to_fill(scenario), _MOST_TRIPS_OF_A_LOOK))
+    windows = _Windows()
+    while True:
+        windows.fill(run, trips / scenario.trip_rate / _WINDOWS, report=lambda _: None)
+        if run.overflowed or trips >= _MOST_TRIPS_OF_A_LOOK or not windows.unsettled().any():
+            return _warm_up(scenario, run)
         windows.merge_pairs()
         trips *= 2
 

@@ -69,8 +69,12 @@ class _NearestFleet:
 
     @cached_property
     def stable(self) -> Bools:
+        return is_stable(self.devices, self.saturated_load)
+
+    @property
+    def saturated_load(self) -> Floats:
         # A queue that grows without end has all the choice that there is.
-        return is_stable(self.devices, self._queue_loads.least)
+        return self._queue_loads.least
 
     @property
     def load(self) -> Floats:

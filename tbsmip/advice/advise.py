@@ -1,0 +1,160 @@
+"""`advise`: what to do with a plant, chosen and priced by simulation."""
+
+import time
+
+from tbsmip.advice import cautions
+from tbsmip.advice.advice import Advice
+from tbsmip.advice.empty_trips import empty_trips_of
+from tbsmip.advice.progress import AdviceCallback, Clock
+from tbsmip.advice.search.adviser import Adviser, Outcome
+from tbsmip.advice.search.task import Task
+from tbsmip.arguments import real_number, whole_number
+from tbsmip.errors import InputError, quote
+from tbsmip.files.checking.doubts import doubts
+from tbsmip.formulations.budget import has_budget
+from tbsmip.formulations.objective import Objective
+from tbsmip.formulations.presets import objective_of, sizing_objective, with_vehicle_cost
+from tbsmip.formulations.variables import NoCommonBatch
+from tbsmip.network.choice import Batches, MissingFromPlant, choose_devices
+from tbsmip.network.today import Today
+from tbsmip.plant.display_units import Units
+from tbsmip.plant.plant import Plant
+from tbsmip.simulation.runs.workers import Workers
+from tbsmip.solvers.blas import one_blas_thread
+
+# More than this is taken for a percentage that was written as a number.
+_LARGEST_MARGIN = 3.0
+
+
+def advise(
+    plant: Plant,
+    problem: str | Objective | None = None,
+    margin: float | None = None,
+    time_limit: float | None = 120.0,
+    seed: int = 0,
+    *,
+    devices: int | None = None,
+    common_batch: bool = False,
+    dispatch: str | None = None,
+    today: Batches | None = None,
+    today_lots: Batches | None = None,
+    today_devices: int | None = None,
+    simulate: bool = True,
+    workers: int | None = None,
+    callback: AdviceCallback | None = None,
+) -> Advice:
+    """Find the batches, lots and fleet that cost least in simulation, and say what they save against today.
+
+    Args:
+        plant: The factory.
+        problem: "p1", "p2", "p3", "fleet" or an `Objective`. By default the fleet is chosen if vehicles have a cost,
+            kept if they have none, and made as small as will do where it has no size or the plant no parts.
+        margin: The share by which all demand must be able to grow, as in 0.1. By default it is 10%, or the room that
+            today's plan has if that is less, and a pool that cannot have it is named. A stated margin is a limit.
+        time_limit: In seconds, without the one-off compilation of the simulator. The work usually takes far less.
+        seed: Fixes every random choice. It gives the same advice on any number of cores, unless the time runs out.
+        devices: The number of vehicles, which is then not chosen.
+        common_batch: Whether all part types share one batch size.
+        dispatch: "fcfs", "mod-fcfs" or "sttf", in place of the plant's rule.
+        today: Today's batch sizes. The default is each part's own `today`.
+        today_lots: Today's lots. The default is each part's `today_lot`, its `lot`, or today's batch.
+        today_devices: Today's number of vehicles. The default is the plant's.
+        simulate: With False, the refined model's estimates stand in for every simulation.
+        workers: How many runs are played at a time. The default is one for each core.
+        callback: Is told of the progress.
+
+    Returns:
+        The advice. If no plan keeps the limits it is not `feasible`, and has `reasons`. At the time limit, or on
+        Ctrl-C, it is the best so far, and `stopped` says why.
+
+    Raises:
+        InputError: If an argument is wrong, or the plant lacks a cost that the problem needs.
+    """
+    began = time.perf_counter()
+    plant = plant.with_dispatch(dispatch)
+    task = _task_of(plant, problem, devices, common_batch)
+    margin = None if margin is None else _checked_margin(margin)
+    seed = whole_number("seed", seed, least=0)
+    clock = Clock(None if time_limit is None else real_number("time limit", time_limit), callback)
+    players = Workers(None, workers)
+    present = Today(today, today_lots, today_devices)
+    present.check(plant)
+
+    adviser = Adviser(task, present, margin, clock, players if simulate else None, seed)
+    with one_blas_thread():
+        try:
+            outcome = adviser.advise()
+            reasons = () if outcome.best else cautions.why_no_advice(task, margin, adviser.stopped)
+        except NoCommonBatch as error:
+            outcome = Outcome()
+            reasons = error.problems
+        unpriced = [] if isinstance(problem, Objective) else _unpriced_parts(task)
+        warnings = doubts(plant, with_p2=task.objective.in_transit is not None)
+        if outcome.best:
+            warnings += cautions.on_stop(adviser.stopped)
+            warnings += cautions.on_margins(task, adviser.margins, adviser.margin)
+            warnings += cautions.on_prices(unpriced, task)
+            warnings += cautions.on_today(present.unknown_parts(plant), outcome.today)
+            warnings += cautions.on_plan(task, adviser.margins, outcome.best)
+
+    best = outcome.best
+    has_a_price = bool(plant.parts or task.objective.device or task.objective.trip)
+    return Advice(
+        plant=plant,
+        objective=task.objective,
+        chooses_fleet=task.devices is None,
+        fewest_vehicles=task.fewest_vehicles,
+        is_priced=has_a_price and not unpriced,
+        is_simulated=simulate,
+        margin=adviser.margin,
+        best=best,
+        today=outcome.today,
+        keep_today=bool(best and outcome.today and outcome.today.plan == best.plan),
+        alternatives=outcome.alternatives,
+        empty_trips=empty_trips_of(task.network, best.figures) if best and best.figures and plant.floor else None,
+        reasons=reasons,
+        warnings=tuple(warnings),
+        stopped=adviser.stopped,
+        seed=seed,
+        seconds=time.perf_counter() - began,
+    )
+
+
+def _task_of(plant: Plant, problem: object, devices: int | None, common_batch: bool) -> Task:
+    if problem is None:
+        problem = _usual_problem(plant, devices)
+    if not isinstance(problem, str | Objective):
+        raise InputError("problem: advice must know what each cost is; give a problem's name, or an Objective")
+    objective = objective_of(problem, plant)
+    is_chosen = objective.chooses_fleet and devices is None
+    if is_chosen and objective.device == 0 and not has_budget(plant):
+        raise MissingFromPlant(
+            "costs, device: found 0, so one more device always pays; give it a cost, or a device_price and a budget"
+        )
+    fewest_vehicles = is_chosen and (objective.only_counts_devices or not plant.parts)
+    if objective.only_counts_devices:
+        objective = sizing_objective(objective, plant)
+    given = None if is_chosen else choose_devices(plant, devices)
+    return Task(plant, with_vehicle_cost(objective, plant), given, fewest_vehicles, common_batch)
+
+
+def _usual_problem(plant: Plant, devices: int | None) -> str:
+    if devices is not None:
+        return "p1"
+    if not plant.parts:
+        return "fleet"
+    if plant.costs.device:
+        return "p3"
+    return "p1" if plant.fleet.devices else "fleet"
+
+
+def _checked_margin(margin: object) -> float:
+    share = real_number("margin", margin, zero_allowed=True)
+    if share > _LARGEST_MARGIN:
+        raise InputError(f"margin: found {quote(margin)}; give a share of the demand, as in 0.1 for 10%")
+    return share
+
+
+def _unpriced_parts(task: Task) -> list[str]:
+    """The part types whose holding cost is only the default. P2 has its own two rates."""
+    return [] if task.objective.in_transit is not None else list(Units(task.plant).unpriced_parts)

@@ -1,0 +1,76 @@
+"""Plans between today's and a better one, which change as little as they can."""
+
+import dataclasses
+
+import numpy as np
+
+from tbsmip.advice.search.sizing import Estimated, Sizer
+from tbsmip.arrays import Bools
+from tbsmip.network.plan import Plan
+
+# Up to this many changes, each is scored alone. With more, the types that cost the most to hold go first.
+_MOST_SCORED_ALONE = 600
+_COUNTS_TRIED = 60
+# Today's sizes are also tried all in proportion, by these factors.
+_SCALES = np.geomspace(0.25, 4, 113)
+
+
+def changed_types(plan: Plan, other: Plan) -> Bools:
+    """For each part type, whether its batch or its lot differs between two plans."""
+    return np.not_equal(plan.batches, other.batches) | np.not_equal(plan.lots, other.lots)
+
+
+def amount_of_change(plan: Plan, today: Plan | None) -> tuple[int, int]:
+    """What sorts plans by how much they change: first the vehicles, and then the number of part types."""
+    if today is None:
+        return 0, 0
+    return abs(plan.devices - today.devices), int(changed_types(plan, today).sum())
+
+
+def fewest_changes(sizer: Sizer, today: Plan, best: Plan, most_cost: float) -> Plan:
+    """The best plan's fleet and today's sizes, with as few types changed to the best plan's as give this cost.
+
+    The types are changed in the order of their gain, and the cost is the corrected model's.
+    """
+    changed = np.flatnonzero(changed_types(today, best))
+    if not len(changed):
+        return best
+
+    def with_changes(types: np.ndarray) -> Plan:
+        batches = np.array(today.batches)
+        lots = np.array(today.lots)
+        batches[types] = np.array(best.batches)[types]
+        lots[types] = np.array(best.lots)[types]
+        return Plan(tuple(batches.tolist()), tuple(lots.tolist()), best.devices)
+
+    if len(changed) <= _MOST_SCORED_ALONE:
+        # What undoing one change loses says more than what making it alone gains, as today's plan may be overloaded.
+        undone = sizer.estimate([with_changes(changed[changed != each]) for each in changed])
+        losses = [(each.violation, each.cost) for each in undone]
+        order = sorted(range(len(changed)), key=losses.__getitem__, reverse=True)
+    else:
+        task = sizer.task
+        holding = task.tariff.holding.mean(axis=1) * task.network.parts.demand
+        order = np.argsort(-holding[changed], kind="stable").tolist()
+
+    counts = np.unique(np.linspace(0, len(changed), _COUNTS_TRIED).round().astype(int))
+    for found in sizer.estimate([with_changes(changed[order[:count]]) for count in counts]):
+        if not found.violation and found.cost <= most_cost and sizer.task.allows_sizes(found.plan):
+            return found.plan
+    return best
+
+
+def best_in_proportion(sizer: Sizer, today: Plan, devices: int) -> Estimated:
+    """The best plan that multiplies all of today's lots, or all its batches where they are the lots, by one factor."""
+    task = sizer.task
+    has_lot = task.network.parts.has_lot
+    plans = []
+    for scale in _SCALES:
+        batches = np.where(has_lot, today.batches, scale * np.array(today.batches))
+        plans.append(task.plan_near(batches, scale * np.array(today.lots), devices))
+    return sizer.best_sizes(devices, plans, effort=0)
+
+
+def on_fleet(plan: Plan, devices: int) -> Plan:
+    """The same sizes with another number of vehicles."""
+    return dataclasses.replace(plan, devices=devices)

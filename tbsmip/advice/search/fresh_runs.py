@@ -1,0 +1,206 @@
+"""The figures that the advice states, from random numbers that took no part in its choice."""
+
+import dataclasses
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from tbsmip.advice.option import Option, OptionKind, Shortfall
+from tbsmip.advice.search.effort import MOST_WARMING, Effort, horizon_of
+from tbsmip.advice.search.margins import Margins
+from tbsmip.advice.search.trials import Entry, Judge, ModelJudge, Pricing, Reading, column
+from tbsmip.advice.search.verdicts import cap_shortfalls, capacity_shortfalls, difference, room_of, saturated_load
+from tbsmip.arrays import finite_or_none
+from tbsmip.evaluation.evaluate import describe as describe_by_model
+from tbsmip.evaluation.plan_figures import Evaluation
+from tbsmip.formulations.objective import Costs
+from tbsmip.simulation.describe import describe
+from tbsmip.simulation.experiment import Experiment, Replicator
+from tbsmip.simulation.limit_checks import LimitTest
+from tbsmip.simulation.results.statistics import interval
+from tbsmip.simulation.run_length.horizon import Horizon
+from tbsmip.simulation.simulation_options import SimulationOptions
+from tbsmip.wip.models import wip_model
+
+_REPLICATIONS = 12
+# A plant that needs a long warm-up gets fewer and longer replications, but at least so many.
+_FEWEST_REPLICATIONS = 6
+# The advice gets up to this many times the replications, until its cost has a half-width of this share.
+_MOST_EXTENSION = 2
+_PRECISION = 0.008
+
+
+@dataclass
+class Measured:
+    """One plan's fresh runs. An overloaded plan has none.
+
+    Attributes:
+        entry: The plan.
+        readings: What each run showed.
+        costs: Its mean costs.
+        half_width: That of its cost, or None if it is a model's.
+        figures: All its figures.
+    """
+
+    entry: Entry
+    readings: list[Reading] = dataclasses.field(default_factory=list)
+    costs: Costs[float] | None = None
+    half_width: float | None = None
+    figures: Evaluation | None = None
+
+
+def by_model(entry: Entry) -> Measured:
+    """A plan's figures by the refined model, in place of runs."""
+    task, plan = entry
+    ((reading,),) = ModelJudge().compare([[entry]])
+    figures = describe_by_model(wip_model(task.plant, "refined"), plan)
+    if not math.isfinite(reading.cost):
+        return Measured(entry, figures=figures)
+    return Measured(entry, [reading], task.tariff.costs_of_one(task.measure([plan])), None, figures)
+
+
+def by_simulation(advice: Entry, today: Entry | None, replicator: Replicator, effort: Effort) -> list[Measured]:
+    """Simulate the advice, and today's plan if one is given, on the same random numbers."""
+    runs = [_FreshRuns(entry, replicator) for entry in (advice, today) if entry]
+    warm_up = max(each.experiment.horizon.warm_up for each in runs if each is runs[0] or not each.experiment.unstable)
+    scenario = runs[0].experiment.scenario
+    wanted_trips = warm_up * scenario.trip_rate / MOST_WARMING
+    count = int(np.clip(effort.pricing / wanted_trips, _FEWEST_REPLICATIONS, _REPLICATIONS))
+    horizon = horizon_of(scenario, effort.pricing / count, warm_up)
+    for each in runs:
+        each.replicate(horizon, count)
+    runs[0].replicate(horizon, min(runs[0].needed_for(_PRECISION), _MOST_EXTENSION * count))
+    return [each.measured() for each in runs]
+
+
+class _FreshRuns:
+    """The experiment of one plan, with the cost of each replication."""
+
+    def __init__(self, entry: Entry, replicator: Replicator) -> None:
+        self._entry = entry
+        self._pricing = Pricing(entry)
+        self._readings: list[Reading] = []
+        self.experiment = Experiment(self._pricing.scenario, replicator)
+
+    def replicate(self, horizon: Horizon, total: int) -> None:
+        experiment = self.experiment
+        if not experiment.unstable and total > len(self._readings):
+            experiment.horizon = horizon
+            experiment.replicate(total, lambda observed: self._readings.append(self._pricing.reading(observed)))
+
+    def needed_for(self, precision: float) -> int:
+        """The replications after which the cost's half-width would be this share of it."""
+        if self.experiment.unstable:
+            return 0
+        cost, half_width = interval(column(self._readings, "cost"))
+        too_wide = half_width / (precision * cost) if cost > 0 else 0.0
+        return math.ceil(len(self._readings) * too_wide**2)
+
+    def measured(self) -> Measured:
+        experiment = self.experiment
+        # The run at the peak counts as many loads as these did, in fewer replications.
+        loads = max(1, round(experiment.horizon.duration * experiment.scenario.release_rate))
+        options = SimulationOptions(_FEWEST_REPLICATIONS, loads, None, experiment.replicator.options.seed)
+        experiment.replicator = dataclasses.replace(experiment.replicator, options=options)
+        simulation = describe(experiment, LimitTest(experiment), with_stock=self._entry.task.objective.cycle_stock)
+        if not simulation.stable:
+            return Measured(self._entry, figures=simulation)
+
+        readings = self._readings
+        peak = simulation.at_peak
+        if peak:
+            at_peak = {
+                "peak_utilization": peak.utilization or 1.0,
+                "peak_wait": peak.pickup_wait if peak.stable else math.inf,
+            }
+            readings = [reading._replace(**at_peak) for reading in readings]
+        costs = self._pricing.costs(experiment.sample.values())
+        _, student = interval(column(readings, "cost"))
+        # A queue too slow for these runs widens the interval by all the WIP that may be missing.
+        trust = experiment.trust
+        half_width = student * trust.widening + trust.missing * costs.holding
+        return Measured(self._entry, readings, costs, half_width, simulation)
+
+
+@dataclass(frozen=True)
+class OptionMaker:
+    """Turns readings into the options that are shown.
+
+    Attributes:
+        judge: Measures each plan's room.
+        margins: The room that was asked for.
+        base: The advice's fresh runs.
+    """
+
+    judge: Judge
+    margins: Margins
+    base: Measured
+
+    def advice(self) -> Option:
+        return self.measured("advice", self.base)
+
+    def measured(self, kind: OptionKind, measured: Measured) -> Option:
+        """A plan whose runs began on the same random numbers as the advice's."""
+        runs = len(measured.readings)
+        option = self.compared(kind, measured.entry, measured.readings, self.base.readings[:runs], measured.costs)
+        if measured.costs is None:
+            return dataclasses.replace(option, figures=measured.figures)
+        return dataclasses.replace(
+            option,
+            cost_half_width=measured.half_width,
+            wip=float(column(measured.readings, "wip").mean()),
+            utilization=float(column(measured.readings, "utilization").mean()),
+            pickup_wait=float(column(measured.readings, "pickup_wait").mean()),
+            figures=measured.figures,
+        )
+
+    def compared(
+        self,
+        kind: OptionKind,
+        entry: Entry,
+        readings: list[Reading],
+        beside: list[Reading],
+        costs: Costs[float] | None = None,
+    ) -> Option:
+        """A plan whose cost and WIP are the advice's, plus the difference between paired runs.
+
+        Args:
+            kind: Why it is shown.
+            entry: The plan.
+            readings: Its runs. There are none if it is overloaded.
+            beside: The advice's runs on the same random numbers.
+            costs: Its own costs by kind, if they are at hand.
+        """
+        task, plan = entry
+        shortfalls = self.shortfalls(entry, readings)
+        option = Option(kind, plan, task.network.dispatch, task.vehicle_type, room_of(entry, self.judge), shortfalls)
+        if "overloaded" in shortfalls or self.base.costs is None:
+            return option
+
+        extra = difference(column(readings, "cost"), column(beside, "cost"))
+        cost = self.base.costs.total + extra.mean
+        costs = costs or task.tariff.costs_of_one(task.measure([plan]))
+        is_simulated = self.base.half_width is not None
+        more_wip = column(readings, "wip").mean() - column(beside, "wip").mean()
+        return dataclasses.replace(
+            option,
+            cost=cost,
+            cost_half_width=math.hypot(self.base.half_width or 0.0, extra.half_width) if is_simulated else None,
+            costs=dataclasses.replace(costs, holding=cost - costs.devices - costs.trips - costs.setups),
+            extra_cost=extra.mean,
+            extra_cost_half_width=extra.half_width if is_simulated else None,
+            wip=finite_or_none(column(self.base.readings, "wip").mean() + more_wip),
+            utilization=float(column(readings, "utilization").mean()),
+            pickup_wait=float(column(readings, "pickup_wait").mean()),
+        )
+
+    def is_overloaded(self, entry: Entry) -> bool:
+        return "overloaded" in capacity_shortfalls(entry, self.margins, saturated_load(entry, self.judge))
+
+    def shortfalls(self, entry: Entry, readings: list[Reading]) -> tuple[Shortfall, ...]:
+        shortfalls = capacity_shortfalls(entry, self.margins, saturated_load(entry, self.judge))
+        has_settled = bool(readings) and math.isfinite(column(readings, "cost").sum())
+        if "overloaded" in shortfalls or not has_settled:
+            return ("overloaded", *[each for each in shortfalls if each in ("budget", "sizes")])
+        return (*shortfalls, *cap_shortfalls(entry, readings))

@@ -1,0 +1,125 @@
+"""The race: the finalists run on common random numbers, and drop out as soon as they are surely worse."""
+
+import math
+from collections.abc import Sequence
+
+from tbsmip.advice.option import TIE
+from tbsmip.advice.search.changes import amount_of_change
+from tbsmip.advice.search.effort import Effort
+from tbsmip.advice.search.sizing import Estimated, Sizer
+from tbsmip.advice.search.trials import Entry, Judge, ModelJudge, Reading, column
+from tbsmip.advice.search.verdicts import Difference, cap_shortfalls, capacity_shortfalls, difference, saturated_load
+from tbsmip.network.plan import Plan
+
+_ROUNDS = 4
+# The corrected model's difference between two finalists is taken to be right to about this share of the cost.
+_MODEL_ERROR = 0.004
+# A plan must keep a cap with this many half-widths to spare, so that it also keeps it in a fresh run.
+_CAUTION = 0.5
+# A fleet whose model has it this far below its capacity, with the margin, need not be saturated to prove it.
+_SURELY_ENOUGH = 0.75
+
+
+class Race:
+    """The runs of the finalists so far. It can be asked for its `ranking` at any time.
+
+    Args:
+        sizer: The task, its margins, and the corrected model.
+        finalists: The plans, with their costs by that model.
+        today: Today's plan, which runs too if it may be kept.
+    """
+
+    def __init__(self, sizer: Sizer, finalists: Sequence[Estimated], today: Plan | None) -> None:
+        self._sizer = sizer
+        self._task = sizer.task
+        self._today = today
+        self._by_model = {each.plan: each.cost for each in finalists}
+        if today and self._task.devices in (None, today.devices):
+            self._by_model[today] = sizer.estimate([today])[0].cost
+        self._readings: dict[Plan, list[Reading]] = {}
+        self._running: list[Plan] = []
+
+    def run(self, judge: Judge, effort: Effort) -> None:
+        """Run the rounds. Each has the same number of trips, so the last few plans get the most."""
+        clock = self._sizer.clock
+        self._running = [plan for plan in self._by_model if self._has_capacity(plan, judge)]
+        for round_number in range(_ROUNDS):
+            clock.reach("racing", round_number / _ROUNDS)
+            if not self._running or (round_number and self._is_decided()):
+                return
+            entries = [Entry(self._task, plan) for plan in self._running]
+            blocks = judge.compare([entries] * effort.blocks(effort.race / _ROUNDS, max(len(entries), 3)))
+            for plan, *readings in zip(self._running, *blocks, strict=True):
+                self._readings.setdefault(plan, []).extend(readings)
+            self._drop_the_beaten()
+
+    @property
+    def has_run(self) -> bool:
+        return bool(self._readings)
+
+    def ranking(self) -> list[Plan]:
+        """The plans that keep the limits, the winner first. Of plans that tie, the one that changes least wins."""
+        plans = [plan for plan in self._readings if not self._broken_caps(plan, _CAUTION)]
+        if not plans:
+            return []
+        base = max(plans, key=lambda plan: len(self._readings[plan]))
+        plans.sort(key=lambda plan: (self._vehicles(plan), self._believed_extra(plan, base)))
+        best = plans[0]
+        ties = [plan for plan in plans if self._ties(plan, best)]
+        winner = min(ties, key=lambda plan: amount_of_change(plan, self._today))
+        return [winner, *[plan for plan in plans if plan != winner]]
+
+    def _has_capacity(self, plan: Plan, judge: Judge) -> bool:
+        entry = Entry(self._task, plan)
+        margins = self._sizer.margins
+        by_model = ModelJudge().saturated_load(entry)
+        if not capacity_shortfalls(entry, margins, by_model / _SURELY_ENOUGH):
+            return True
+        if capacity_shortfalls(entry, margins, by_model * _SURELY_ENOUGH):
+            return False
+        return not capacity_shortfalls(entry, margins, saturated_load(entry, judge))
+
+    def _drop_the_beaten(self) -> None:
+        running = [plan for plan in self._running if not self._broken_caps(plan, -1.0)]
+        sure = [plan for plan in running if not self._broken_caps(plan, 1.0)]
+        self._running = [plan for plan in running if not any(self._surely_beats(other, plan) for other in sure)]
+
+    def _is_decided(self) -> bool:
+        return len(self._running) == 1 and not self._broken_caps(self._running[0], 1.0)
+
+    def _surely_beats(self, plan: Plan, other: Plan) -> bool:
+        if self._vehicles(plan) != self._vehicles(other):
+            return self._vehicles(plan) < self._vehicles(other)
+        return self._extra(other, plan).is_surely_positive and not self._ties(other, plan)
+
+    def _ties(self, plan: Plan, best: Plan) -> bool:
+        """Today's plan ties unless it is beaten by more than the noise. Another must also be believed to be as good."""
+        if self._vehicles(plan) != self._vehicles(best):
+            return False
+        cost = abs(column(self._readings[best], "cost").mean())
+        if self._believed_extra(plan, best) <= TIE * cost:
+            return True
+        return plan == self._today and not self._extra(plan, best).is_surely_positive
+
+    def _believed_extra(self, plan: Plan, base: Plan) -> float:
+        """The runs' difference in cost and the corrected model's, each weighted by its precision."""
+        seen = self._extra(plan, base)
+        by_model = self._by_model[plan] - self._by_model[base]
+        if not (math.isfinite(by_model) and math.isfinite(seen.mean) and seen.half_width):
+            return seen.mean
+        noise = (seen.half_width / 2) ** 2
+        doubt = (_MODEL_ERROR * self._by_model[base]) ** 2 + (by_model / 2) ** 2
+        return (seen.mean * doubt + by_model * noise) / (doubt + noise)
+
+    def _extra(self, plan: Plan, base: Plan) -> Difference:
+        """The plan's cost less the base's, over the runs that both have had."""
+        shared = min(len(self._readings[plan]), len(self._readings[base]))
+        return difference(column(self._readings[plan][:shared], "cost"), column(self._readings[base][:shared], "cost"))
+
+    def _broken_caps(self, plan: Plan, caution: float) -> bool:
+        readings = self._readings[plan]
+        is_overloaded = not math.isfinite(column(readings, "cost").sum())
+        return is_overloaded or bool(cap_shortfalls(Entry(self._task, plan), readings, caution))
+
+    def _vehicles(self, plan: Plan) -> int:
+        return plan.devices if self._task.fewest_vehicles else 0
