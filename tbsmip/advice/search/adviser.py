@@ -17,7 +17,7 @@ from tbsmip.advice.search.margins import DEFAULT_MARGIN, Margins, most_station_r
 from tbsmip.advice.search.other_plans import other_plans
 from tbsmip.advice.search.plan_search import PlanSearch
 from tbsmip.advice.search.race import Race
-from tbsmip.advice.search.sizing import Sizer
+from tbsmip.advice.search.sizing import Estimated, Sizer
 from tbsmip.advice.search.task import Task
 from tbsmip.advice.search.trials import Entry, Judge, ModelJudge, SimulationJudge
 from tbsmip.advice.search.verdicts import capacity_shortfalls, room_of, saturated_load
@@ -35,6 +35,8 @@ _SEARCH_SHARE = 0.6
 _TRIPS_A_SECOND = 2_000_000
 # After Ctrl-C, or with no time left, the fresh runs get this share of their usual trips.
 _HURRIED = 0.08
+# The slopes are measured so many times, each about the best plan by the fit before.
+_SLOPE_ROUNDS = 2
 # The last search of the model gets this many times the usual evaluations.
 _THOROUGH = 2.0
 # If no finalist keeps the limits, the search is repeated as if the fleet's wait were longer by each of these factors.
@@ -85,6 +87,7 @@ class Adviser:
         self._seed = seed
         self._effort = Effort()
         self._judge: Judge = ModelJudge()
+        self._races: list[Race] = []
         self.margin = DEFAULT_MARGIN if stated_margin is None else stated_margin
         self.margins = same_margin(task, self.margin)
         self.stopped: Stopped | None = None
@@ -98,25 +101,18 @@ class Adviser:
         today = self._today.plan(task.plant, rough.plan)
         search = self._first_search(rough.plan, today)
 
-        ranking = []
-        race = None
         self._clock.allowed_share = _SEARCH_SHARE
         with self._noting_a_stop():
             self._search(search)
             today = self._today.plan(task.plant, search.leader.plan)
-            for caution in (1.0, *_MORE_CAUTION):
-                if caution > 1:
-                    search.more_cautious(caution)
-                race = Race(search.sizer, search.finalists(today), today)
-                race.run(self._judge, self._effort)
-                if race.ranking() or search.leader.violation:
-                    break
+            self._run_races(search, today)
         self._clock.allowed_share = math.inf
-        if race and race.has_run:
-            ranking = race.ranking()
+
+        ranking = [plan for race in reversed(self._races) for plan in race.ranking()]
         if self.stopped and not search.leader.violation:
             ranking.append(search.leader.plan)
-
+        if today and self._task.devices in (None, today.devices):
+            ranking.append(today)  # The last resort, which its fresh runs judge.
         try:
             return self._priced(search.sizer, ranking, today)
         except KeyboardInterrupt:
@@ -174,20 +170,46 @@ class Adviser:
             search.sizer = dataclasses.replace(search.sizer, margins=self.margins)
             self._search(search)
             return
-        if is_simulated:
-            clock.reach("searching", 0.4)
-            search.correct_slopes(self._judge, self._effort, np.random.default_rng(self._seed))
-            clock.reach("searching", 0.8)
+        rng = np.random.default_rng(self._seed)
+        for done in range(_SLOPE_ROUNDS if is_simulated else 0):
+            clock.reach("searching", (done + 1) / (_SLOPE_ROUNDS + 1))
+            search.correct_slopes(self._judge, self._effort, rng)
         if self._task.has_caps:
             search.search_model(_THOROUGH)
-            if is_simulated:
-                search.correct_levels(self._judge, self._effort)
+
+    def _run_races(self, search: PlanSearch, today: Plan | None) -> None:
+        """Race the finalists. Along a limit, what the race has shown can give better ones to meet its winner."""
+        race = self._race(search.sizer, search.finalists(today), today, self._effort)
+        if ranking := race.ranking():
+            if self._task.has_caps and isinstance(self._judge, SimulationJudge):
+                self._race_again(search, race, ranking[0], today)
+            return
+        for caution in _MORE_CAUTION:
+            if search.leader.violation:
+                return
+            search.be_more_cautious(caution)
+            if self._race(search.sizer, search.finalists(today), today, self._effort).ranking():
+                return
+
+    def _race_again(self, search: PlanSearch, first: Race, winner: Plan, today: Plan | None) -> None:
+        search.learn_from(*first.blocks_with(search.leader.plan.devices))
+        to_beat = search.cost_of(winner)
+        rivals = [each for each in search.finalists(today) if each.cost < to_beat and not first.has_run(each.plan)]
+        if rivals:
+            effort = dataclasses.replace(self._effort, race=self._effort.race / 2)
+            self._race(search.sizer, [Estimated(winner, 0.0, to_beat), *rivals], None, effort)
+
+    def _race(self, sizer: Sizer, finalists: list[Estimated], today: Plan | None, effort: Effort) -> Race:
+        race = Race(sizer, finalists, today)
+        self._races.append(race)  # Before it runs, as it may be cut short.
+        race.run(self._judge, effort)
+        return race
 
     # The fresh runs
 
     def _priced(self, sizer: Sizer, ranking: list[Plan], today: Plan | None) -> Outcome:
         """Price the first plan of the ranking that holds up in fresh runs, with today's and the alternatives."""
-        waiting = list(dict.fromkeys(ranking))
+        waiting = [plan for plan in dict.fromkeys(ranking) if self._has_capacity(Entry(self._task, plan))]
         outcome = Outcome()
         for attempt in range(_MOST_PRICINGS):
             if not waiting:
@@ -206,6 +228,9 @@ class Adviser:
                 break
             waiting.insert(0, min(better, key=lambda each: each.extra_cost or 0.0).plan)
         return outcome
+
+    def _has_capacity(self, entry: Entry) -> bool:
+        return not capacity_shortfalls(entry, self.margins, saturated_load(entry, self._judge))
 
     def _affordable_effort(self) -> Effort:
         """The usual effort, or as much of it as the time that is left allows."""

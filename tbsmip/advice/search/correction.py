@@ -1,4 +1,8 @@
-"""What the simulation has shown of the refined model's errors, in a form that a search can add to the model."""
+"""What the simulation has shown of the refined model's errors, in a form that a search can add to the model.
+
+There are two errors: the simulated cost less the model's, and the logarithm of the simulated wait for a pick-up over
+the model's. Each has a level for each number of vehicles, and slopes by the sizes that all fleets share.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -10,34 +14,39 @@ from tbsmip.arrays import TINY, Floats
 from tbsmip.network.plan import Plan
 from tbsmip.wip.measures import Measures
 
-# Before any run, the model's error is expected to be about this share of each queue's cost,
-_QUEUE_ERROR = 0.2
-# and its slope by the logarithm of a size about this share of a holding cost: the plant's, and that type's own.
-_COMMON_ERROR = 0.04
-_OWN_ERROR = 0.1
+# Before any run, the error in the cost is expected to be about this share of each queue's cost. Its slope by the
+# logarithm of a size is expected to be about this share of a holding cost: the plant's, and that type's own.
+_QUEUE_ERROR = 0.1
+_COMMON_ERROR = 0.03
+_OWN_ERROR = 0.06
+# The same slopes of the error in the wait, the second for a type that makes all the trips.
+_COMMON_WAIT_ERROR = 0.15
+_OWN_WAIT_ERROR = 0.5
 # With more part types than this, the runs cannot tell one type's slope from another's.
 _MOST_TYPES_APART = 40
-# A slope is trusted for sizes up to e to this power from those at which it was measured.
-_TRUSTED_LOG_RANGE = 0.5
+# A slope is trusted for sizes up to e to this power from the centre's.
+_TRUSTED_LOG_RANGE = 1.1
 # No correction takes more than this share of a queue's cost away, so that a search cannot gain by overloading it.
 _MOST_QUEUE_REMOVED = 0.7
-# The fit tries these factors on the expected errors, and these ratios of the noise to the spread of the runs.
-_PRIOR_SCALES = np.array([0.25, 0.5, 1.0, 2.0, 4.0])
+# The fit averages over these factors on the expected errors, and these ratios of the noise to the spread of the runs.
+_PRIOR_SCALES = np.array([0.125, 0.25, 0.5, 1.0, 2.0])
 _NOISE_SHARES = np.geomspace(0.02, 1.2, 16)
 
 
 class Features:
-    """The functions of a plan in which the model's error is taken to be linear.
+    """The functions of a plan in which the model's errors are taken to be linear.
 
-    They are the model's own cost of each queue, and the logarithms of the batches and lots against a centre.
+    They are the model's own cost of each queue, and the logarithms of the batches and lots against a centre's. Each
+    type's logarithms come with their absolute values too, so that a step up may have another slope than a step down.
 
     Args:
         task: The task.
-        centre: The plan about which the error is fitted.
+        centre: The plan about which the errors are fitted. The model must find it stable.
 
     Attributes:
         queues: The number of features that are the costs of queues. They come first.
-        prior: The expected size of each feature's coefficient.
+        cost_prior: The expected size of each feature's coefficient in the error of the cost.
+        wait_prior: The same for the error of the wait.
     """
 
     def __init__(self, task: Task, centre: Plan) -> None:
@@ -46,51 +55,63 @@ class Features:
         self._station_weights = (rates.waiting * workload.demand) @ workload.visit_counts
         self._fleet_weight = (rates.calling * workload.demand) @ workload.legs
         self._centre = np.log([*centre.batches, *centre.lots])
-        self._has_own_lot = task.network.parts.has_lot
+        self._has_lot = task.network.parts.has_lot
+        self._is_by_type = len(centre.batches) <= _MOST_TYPES_APART
         self.queues = len(self._station_weights) + 1
 
-        type_wip = np.nan_to_num(task.measure([centre]).type_wip[0], posinf=0.0)
-        type_costs = task.tariff.holding.mean(axis=1) * type_wip
+        measures = task.measure([centre])
+        type_costs = task.tariff.holding.mean(axis=1) * measures.type_wip[0]
         holding = max(type_costs.sum(), TINY)
-        self._shares = type_costs / holding
-        self._is_by_type = len(type_costs) <= _MOST_TYPES_APART
-        priors = [np.full(self.queues, _QUEUE_ERROR), np.full(2, _COMMON_ERROR * holding)]
-        if self._is_by_type:
-            priors += [_OWN_ERROR * type_costs, _OWN_ERROR * type_costs * self._has_own_lot]
-        self.prior: Floats = np.concatenate(priors)
+        self._cost_shares = type_costs / holding
+        trip_shares = measures.load_rate[0] * workload.legs / measures.trips[0]
+        self.cost_prior = self._prior(_QUEUE_ERROR, _COMMON_ERROR * holding, _OWN_ERROR * type_costs)
+        self.wait_prior = self._prior(0.0, _COMMON_WAIT_ERROR, _OWN_WAIT_ERROR * trip_shares)
 
     def __call__(self, measures: Measures) -> Floats:
         """The features, as plans by features."""
         logs = np.log(np.hstack([measures.batches, measures.lots])) - self._centre
-        log_batches, log_lots = np.hsplit(np.clip(logs, -_TRUSTED_LOG_RANGE, _TRUSTED_LOG_RANGE), 2)
+        logs = np.clip(logs, -_TRUSTED_LOG_RANGE, _TRUSTED_LOG_RANGE)
+        log_batches, log_lots = np.hsplit(logs, 2)
         columns = [
             measures.station_wait * self._station_weights,
             measures.pickup_wait * self._fleet_weight,
-            log_batches @ self._shares,
-            log_lots @ (self._shares * self._has_own_lot),
+            log_batches @ self._cost_shares,
+            log_lots @ (self._cost_shares * self._has_lot),
         ]
         if self._is_by_type:
-            columns += [log_batches, log_lots]
+            columns += [logs, np.abs(logs)]
         return np.column_stack(columns)
+
+    def _prior(self, of_queue: float, common: float, own: Floats) -> Floats:
+        priors = [np.full(self.queues, of_queue), np.full(2, common)]
+        if self._is_by_type:
+            of_logs = np.append(own, own * self._has_lot)
+            priors += [of_logs, of_logs / 2]
+        return np.concatenate(priors)
 
 
 @dataclass(frozen=True)
 class Slopes:
-    """How the model's error in the cost changes with the sizes."""
+    """How the errors change with the sizes: the features' coefficients in that of the cost and in that of the wait."""
 
     features: Features
-    coefficients: Floats
+    of_cost: Floats
+    of_wait: Floats
 
-    def __call__(self, measures: Measures) -> Floats:
-        return self.features(measures) @ self.coefficients
+    def cost(self, measures: Measures) -> Floats:
+        return self.features(measures) @ self.of_cost
+
+    def log_wait(self, measures: Measures) -> Floats:
+        queues = self.features.queues  # Their coefficients are 0, and they may be infinite.
+        return self.features(measures)[:, queues:] @ self.of_wait[queues:]
 
 
 @dataclass(frozen=True)
-class FleetErrors:
-    """The simulation against the model, with one number of vehicles.
+class Levels:
+    """The errors with one number of vehicles, apart from what the `Slopes` add.
 
     Attributes:
-        cost: The simulated cost less the model's, with its `Slopes`.
+        cost: The simulated cost less the model's.
         wait: The simulated wait for a pick-up over the model's, where the limits must hold.
         utilization: The same ratio of the utilisations.
     """
@@ -105,50 +126,80 @@ class Correction:
     """All that is known of the model's errors. The default is to know none.
 
     Attributes:
-        by_fleet: The errors with each number of vehicles that was simulated.
+        levels: Those of each number of vehicles that was simulated.
+        slopes: How the errors change with the sizes.
         saturation: The fleet's simulated saturated load over the model's.
-        slopes: How the error in the cost changes with the sizes.
+        caution: A further factor on the wait, for a search that is to stay clear of the limits, or to try them. The
+            fleet's load, which is known better, gets a smaller one.
     """
 
-    by_fleet: dict[int, FleetErrors] = field(default_factory=dict)
-    saturation: float = 1.0
+    levels: dict[int, Levels] = field(default_factory=dict)
     slopes: Slopes | None = None
+    saturation: float = 1.0
+    caution: float = 1.0
 
-    def with_vehicles(self, devices: int) -> FleetErrors:
-        """The errors with this number of vehicles, or else with the nearest that was simulated."""
-        if not self.by_fleet:
-            return FleetErrors()
-        nearest = min(self.by_fleet, key=lambda simulated: abs(simulated - devices))
-        return self.by_fleet[nearest]
+    def cost(self, task: Task, measures: Measures, devices: int) -> Floats:
+        """The corrected cost of some plans with this number of vehicles."""
+        cost = task.tariff.costs(measures).total + self._levels(devices).cost
+        return cost + self.slopes.cost(measures) if self.slopes else cost
+
+    def peak_wait(self, measures: Measures, devices: int) -> Floats:
+        wait = self.caution * self._levels(devices).wait * measures.peak_pickup_wait
+        return wait * np.exp(self.slopes.log_wait(measures)) if self.slopes else wait
+
+    def peak_utilization(self, measures: Measures, devices: int) -> Floats:
+        return self._caution_on_load * self._levels(devices).utilization * measures.peak_utilization
+
+    def saturated_load(self, by_model: Floats | float) -> Floats | float:
+        return self._caution_on_load * self.saturation * by_model
+
+    @property
+    def _caution_on_load(self) -> float:
+        return self.caution ** (1 / 3)
+
+    def _levels(self, devices: int) -> Levels:
+        """Those of this number of vehicles, or else of the nearest that was simulated."""
+        if not self.levels:
+            return Levels()
+        nearest = min(self.levels, key=lambda simulated: abs(simulated - devices))
+        return self.levels[nearest]
 
 
-def fit_slopes(features: Features, rows: Sequence[Floats], errors: Sequence[Floats]) -> Slopes:
-    """Fit the error by Bayesian linear regression, so that what the runs do not show stays as the model has it.
-
-    The plans of a block ran on the same random numbers, so only their differences count. The noise, and the scale of
-    the prior, are those that make the errors likeliest.
+def fit_slopes(
+    features: Features, rows: Sequence[Floats], cost_errors: Sequence[Floats], wait_errors: Sequence[Floats]
+) -> Slopes:
+    """Fit both errors. The plans of a block ran on the same random numbers, so only their differences count.
 
     Args:
         features: The features.
         rows: For each block, the features of its plans.
-        errors: For each block, its plans' simulated costs less the model's.
+        cost_errors: For each block, its plans' errors in the cost.
+        wait_errors: The same in the wait.
     """
-    design = np.vstack([_contrasts(block) for block in rows]) * features.prior
-    observed = np.concatenate([_contrasts(block) for block in errors])
-    eigenvalues, vectors = np.linalg.eigh(design @ design.T)
-    eigenvalues = np.maximum(eigenvalues, 0)
+    design = np.vstack([_contrasts(block) for block in rows])
+    of_cost = _regress(design, np.concatenate([_contrasts(block) for block in cost_errors]), features.cost_prior)
+    of_wait = _regress(design, np.concatenate([_contrasts(block) for block in wait_errors]), features.wait_prior)
+    of_cost[: features.queues] = np.maximum(of_cost[: features.queues], -_MOST_QUEUE_REMOVED)
+    return Slopes(features, of_cost, of_wait)
+
+
+def _regress(design: Floats, observed: Floats, prior: Floats) -> Floats:
+    """The posterior mean of a Bayesian linear regression, so that what the runs do not show stays 0.
+
+    The noise and the scale of the prior are not known, and are averaged over by their likelihood.
+    """
+    scaled = design * prior
+    eigenvalues, vectors = np.linalg.eigh(scaled @ scaled.T)
     rotated = vectors.T @ observed
 
-    # The variances of the rotated errors, as scales by noises by observations.
-    noises = _NOISE_SHARES * np.sqrt(np.mean(observed**2)) + TINY
-    variances = _PRIOR_SCALES[:, None, None] ** 2 * eigenvalues + noises[:, None] ** 2
-    deviances = (np.log(variances) + rotated**2 / variances).sum(axis=2)
-    scale, noise = np.unravel_index(deviances.argmin(), deviances.shape)
-
-    weights = vectors @ (rotated / variances[scale, noise])
-    coefficients = _PRIOR_SCALES[scale] ** 2 * features.prior * (design.T @ weights)
-    coefficients[: features.queues] = np.maximum(coefficients[: features.queues], -_MOST_QUEUE_REMOVED)
-    return Slopes(features, coefficients)
+    # These arrays are of scales by noises by observations.
+    scales = _PRIOR_SCALES[:, None, None] ** 2
+    noises = (_NOISE_SHARES[:, None] ** 2) * np.mean(observed**2) + TINY
+    variances = scales * np.maximum(eigenvalues, 0) + noises
+    deviances = (np.log(variances) + rotated**2 / variances).sum(axis=2, keepdims=True)
+    likelihoods = np.exp((deviances.min() - deviances) / 2)
+    weights = (likelihoods * scales * rotated / variances).sum(axis=(0, 1)) / likelihoods.sum()
+    return prior * (scaled.T @ (vectors @ weights))
 
 
 def _contrasts(block: Floats) -> Floats:

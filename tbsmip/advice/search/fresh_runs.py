@@ -11,7 +11,7 @@ from tbsmip.advice.search.effort import MOST_WARMING, Effort, horizon_of
 from tbsmip.advice.search.margins import Margins
 from tbsmip.advice.search.trials import Entry, Judge, ModelJudge, Pricing, Reading, column
 from tbsmip.advice.search.verdicts import cap_shortfalls, capacity_shortfalls, difference, room_of, saturated_load
-from tbsmip.arrays import finite_or_none
+from tbsmip.arrays import TINY, finite_or_none
 from tbsmip.evaluation.evaluate import describe as describe_by_model
 from tbsmip.evaluation.plan_figures import Evaluation
 from tbsmip.formulations.objective import Costs
@@ -28,7 +28,9 @@ _REPLICATIONS = 12
 _FEWEST_REPLICATIONS = 6
 # The advice gets up to this many times the replications, until its cost has a half-width of this share.
 _MOST_EXTENSION = 2
-_PRECISION = 0.008
+_PRECISION = 0.004
+# Today's plan gets up to the usual replications, until the saving has a half-width of this share of it.
+_PRECISION_OF_SAVING = 0.03
 
 
 @dataclass
@@ -69,8 +71,16 @@ def by_simulation(advice: Entry, today: Entry | None, replicator: Replicator, ef
     count = int(np.clip(effort.pricing / wanted_trips, _FEWEST_REPLICATIONS, _REPLICATIONS))
     horizon = horizon_of(scenario, effort.pricing / count, warm_up)
     for each in runs:
-        each.replicate(horizon, count)
-    runs[0].replicate(horizon, min(runs[0].needed_for(_PRECISION), _MOST_EXTENSION * count))
+        each.replicate(horizon, _FEWEST_REPLICATIONS)
+
+    # The number of further runs is set once. To stop at the first narrow interval would make it too narrow.
+    advised = runs[0]
+    total = min(advised.needed_for(_PRECISION), _MOST_EXTENSION * count)
+    for other in runs[1:]:
+        beside = min(other.needed_beside(advised), count)
+        other.replicate(horizon, beside)
+        total = max(total, beside)
+    advised.replicate(horizon, total)
     return [each.measured() for each in runs]
 
 
@@ -96,6 +106,14 @@ class _FreshRuns:
         cost, half_width = interval(column(self._readings, "cost"))
         too_wide = half_width / (precision * cost) if cost > 0 else 0.0
         return math.ceil(len(self._readings) * too_wide**2)
+
+    def needed_beside(self, advised: "_FreshRuns") -> int:
+        """The replications after which this plan's cost over the advice's would be known well enough."""
+        if self.experiment.unstable or advised.experiment.unstable:
+            return 0
+        extra = difference(column(self._readings, "cost"), column(advised._readings, "cost"))
+        too_wide = extra.half_width / max(_PRECISION_OF_SAVING * abs(extra.mean), TINY)
+        return math.ceil(len(self._readings) * min(too_wide, _REPLICATIONS) ** 2)
 
     def measured(self) -> Measured:
         experiment = self.experiment

@@ -15,9 +15,13 @@ _ROUNDS = 4
 # The corrected model's difference between two finalists is taken to be right to about this share of the cost.
 _MODEL_ERROR = 0.004
 # A plan must keep a cap with this many half-widths to spare, so that it also keeps it in a fresh run.
-_CAUTION = 0.5
+_CAUTION = 0.4
+# A plan drops out if it breaks a cap by this many half-widths. It is tested in each round, so one would be too few.
+_BEYOND_DOUBT = 1.5
 # A fleet whose model has it this far below its capacity, with the margin, need not be saturated to prove it.
 _SURELY_ENOUGH = 0.75
+# Today's plan is left out of the race if the model has it dearer by more than this share.
+_HOPELESS = 0.3
 
 
 class Race:
@@ -26,7 +30,7 @@ class Race:
     Args:
         sizer: The task, its margins, and the corrected model.
         finalists: The plans, with their costs by that model.
-        today: Today's plan, which runs too if it may be kept.
+        today: Today's plan, which runs too if it may be kept and has a chance. It always runs against the winner.
     """
 
     def __init__(self, sizer: Sizer, finalists: Sequence[Estimated], today: Plan | None) -> None:
@@ -34,7 +38,7 @@ class Race:
         self._task = sizer.task
         self._today = today
         self._by_model = {each.plan: each.cost for each in finalists}
-        if today and self._task.devices in (None, today.devices):
+        if today and self._task.devices in (None, today.devices) and self._has_a_chance(today, finalists):
             self._by_model[today] = sizer.estimate([today])[0].cost
         self._readings: dict[Plan, list[Reading]] = {}
         self._running: list[Plan] = []
@@ -53,9 +57,8 @@ class Race:
                 self._readings.setdefault(plan, []).extend(readings)
             self._drop_the_beaten()
 
-    @property
-    def has_run(self) -> bool:
-        return bool(self._readings)
+    def has_run(self, plan: Plan) -> bool:
+        return plan in self._readings
 
     def ranking(self) -> list[Plan]:
         """The plans that keep the limits, the winner first. Of plans that tie, the one that changes least wins."""
@@ -69,6 +72,23 @@ class Race:
         winner = min(ties, key=lambda plan: amount_of_change(plan, self._today))
         return [winner, *[plan for plan in plans if plan != winner]]
 
+    def blocks_with(self, devices: int) -> tuple[list[list[Plan]], list[list[Reading]]]:
+        """The runs of the plans with this number of vehicles: the plans of each block, and their readings."""
+        own = {plan: readings for plan, readings in self._readings.items() if plan.devices == devices}
+        plans = []
+        blocks = []
+        for block in range(max(map(len, own.values()), default=0)):
+            plans.append([plan for plan, readings in own.items() if block < len(readings)])
+            blocks.append([own[plan][block] for plan in plans[-1]])
+        return plans, blocks
+
+    def _has_a_chance(self, today: Plan, finalists: Sequence[Estimated]) -> bool:
+        if not finalists or finalists[0].violation or self._task.fewest_vehicles:
+            return True
+        (readings,) = ModelJudge().compare([[Entry(self._task, today), Entry(self._task, finalists[0].plan)]])
+        of_today, of_leader = column(readings, "cost")
+        return bool(of_today <= (1 + _HOPELESS) * of_leader or not math.isfinite(of_today))
+
     def _has_capacity(self, plan: Plan, judge: Judge) -> bool:
         entry = Entry(self._task, plan)
         margins = self._sizer.margins
@@ -80,7 +100,7 @@ class Race:
         return not capacity_shortfalls(entry, margins, saturated_load(entry, judge))
 
     def _drop_the_beaten(self) -> None:
-        running = [plan for plan in self._running if not self._broken_caps(plan, -1.0)]
+        running = [plan for plan in self._running if not self._broken_caps(plan, -_BEYOND_DOUBT)]
         sure = [plan for plan in running if not self._broken_caps(plan, 1.0)]
         self._running = [plan for plan in running if not any(self._surely_beats(other, plan) for other in sure)]
 

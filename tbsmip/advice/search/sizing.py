@@ -43,10 +43,12 @@ class Estimated(NamedTuple):
 class _CorrectedProblem(Problem):
     """The sizes for a given fleet, by the refined model with a correction, and within the margins."""
 
-    def __init__(self, task: Task, margins: Margins) -> None:
+    devices: int
+
+    def __init__(self, task: Task, margins: Margins, correction: Correction, devices: int) -> None:
         self._task = task
-        self.margins = margins
-        self.correction = Correction()
+        self._margins = margins
+        self.correction = correction
         # This shares the task's model and variables, which take long to build for a large plant.
         self.plant = task.uncapped_plant
         self.model = task.model
@@ -55,23 +57,20 @@ class _CorrectedProblem(Problem):
         self.variables = task.variables
         self.lower = task.variables.lower
         self.upper = task.variables.upper
-        self.devices = 1
+        self.devices = devices
 
     def cost(self, estimate: Measures) -> Floats:
-        cost = self._task.tariff.costs(estimate).total + self.correction.with_vehicles(self.devices or 1).cost
-        if self.correction.slopes:
-            cost = cost + self.correction.slopes(estimate)
-        return cost
+        return self.correction.cost(self._task, estimate, self.devices)
 
     def excess(self, estimate: Measures) -> Floats:
         limits = self._task.limits
-        errors = self.correction.with_vehicles(self.devices or 1)
-        saturation = self.correction.saturation * saturated_load(estimate) / estimate.devices
-        excess = self.margins.station_excess(estimate.station_utilization) + self.margins.fleet_excess(saturation)
+        correction = self.correction
+        saturation = correction.saturated_load(saturated_load(estimate)) / self.devices
+        excess = self._margins.station_excess(estimate.station_utilization) + self._margins.fleet_excess(saturation)
         if limits.max_utilization < 1:
-            excess = excess + limits.utilization_excess(errors.utilization * estimate.peak_utilization)
+            excess = excess + limits.utilization_excess(correction.peak_utilization(estimate, self.devices))
         if limits.max_wait < math.inf:
-            excess = excess + limits.wait_excess(errors.wait * estimate.peak_pickup_wait)
+            excess = excess + limits.wait_excess(correction.peak_wait(estimate, self.devices))
         return excess
 
 
@@ -196,10 +195,7 @@ class Sizer:
         return variables.canonical(np.clip(rows, variables.lower, variables.upper))
 
     def _problem(self, devices: int) -> _CorrectedProblem:
-        problem = _CorrectedProblem(self.task, self.margins)
-        problem.correction = self.correction
-        problem.devices = devices
-        return problem
+        return _CorrectedProblem(self.task, self.margins, self.correction, devices)
 
 
 def _usual_evaluations(task: Task) -> float:
