@@ -2,7 +2,7 @@
 
 The 30 generated job shops, cells and lines have 4 to 20 part types, real costs and a plan for today. They mix chosen
 lots, containers and plain batches, paced and random release, breakdowns, `fcfs` and `sttf`. Eight have a `max_wait`
-that binds. `python -m benchmarks.advice_search` found their best plans, with over 100 million trips for each shop.
+that binds. `python -m benchmarks.advice_search` found their best plans, with about 120 million trips for each shop.
 
 Each plan is then simulated for about 10 million trips, on the same fresh random numbers. A plan that costs less than
 the best known one counts as 0% above it. That figure and the error in a stated cost include the long run's own noise,

@@ -6,7 +6,9 @@ right. Each round then races the best plan so far against its scalings, in which
 against steps of one part type. A race is by successive halving, on common random numbers. The winners of all rounds
 and the starts meet in a final, in which `max_wait` must hold.
 
-A search takes about 30 s of one core for each shop.
+A search takes about 30 s of one core for each shop. The file's plans took 16 minutes and 4 billion trips in all: 85 to
+294 million for a shop, and 118 million in the median. They are the best known, and are not proven. Under random release
+the final cannot tell apart plans whose costs are within a few tenths of a percent.
 
 The plans are kept in advice_best.json. A rerun uses new random numbers, and replaces a plan only by one that beats it
 in the final. After a change to the shops or the simulator, delete that file.
