@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from tbsmip.instances.generator import generate as generate
     from tbsmip.network.plan import Plan as Plan
     from tbsmip.plant.plant import Plant as Plant
-    from tbsmip.report.page.render import write_report as write_report
+    from tbsmip.report.reporting import write_report as write_report
     from tbsmip.simulation.results.simulation_result import Simulation as Simulation
     from tbsmip.simulation.simulate import simulate as simulate
     from tbsmip.solvers.result import Result as Result
@@ -67,5 +67,5 @@ __all__, __getattr__, __dir__ = lazy_exports(
     solve="solvers.solve",
     verify="verification.verify",
     wip_model="wip.models",
-    write_report="report.page.render",
+    write_report="report.reporting",
 )

@@ -25,6 +25,7 @@ PACKAGES = ["", ".formulations", ".instances", ".solvers", ".solvers.mip", ".stu
 SHORT = "--loads 300 --replications 2"
 STUDY = "workshop --workers 1 --no-cache"
 JSON_RUNS = {
+    "advise": "advise machine-shop",
     "evaluate": "evaluate workshop --batches 5",
     "solve": "solve workshop --top 2",
     "solve genetic": "solve workshop --solver genetic",

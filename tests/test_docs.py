@@ -114,10 +114,12 @@ def test_the_notebook_runs(tmp_path):
     assert any("image/png" in output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", []))
 
 
-def test_the_readme_shows_real_output(cli):
+@pytest.mark.parametrize(("block", "command"), [(0, "advise machine-shop"), (1, "solve machine-shop --problem p3")])
+def test_the_readme_shows_real_output(cli, block, command):
     def timeless(text):
         return re.sub(r"[\d.]+ s\n", "\n", text)
 
-    printed = timeless(cli("solve", "lot-shop", "--problem", "p3").out)
-    for passage in timeless(blocks(PAGES[0], "text")[0]).split("...\n"):
+    assert f"tbsmip {command}\n" in "".join(blocks(PAGES[0], "sh"))
+    printed = timeless(cli(*command.split()).out)
+    for passage in timeless(blocks(PAGES[0], "text")[block]).split("...\n"):
         assert passage in printed

@@ -1,5 +1,5 @@
-"""What an engineer asks before acting on an answer: its cost, its margins, its saving and its alternatives.
+"""What to do with a plant, and what that is worth in simulation.
 
-All of that is worked out here. `recommendation.py` makes what the terminal shows after a solve, and `assessment.py`
-adds the further solves and the simulations that the report shows.
+`advise.py` is the entry point. `search/` finds and prices the plans, `decision.py` holds what was found, and `wording/`
+puts that into words for the terminal and the report.
 """

@@ -22,6 +22,8 @@ from tbsmip.plant.plant import Plant
 from tbsmip.simulation.runs.workers import Workers
 from tbsmip.solvers.blas import one_blas_thread
 
+# This leaves a large plant time to finish, and still ends a run that would not.
+DEFAULT_TIME_LIMIT = 120.0
 # More than this is taken for a percentage that was written as a number.
 _LARGEST_MARGIN = 3.0
 
@@ -30,7 +32,7 @@ def advise(
     plant: Plant,
     problem: str | Objective | None = None,
     margin: float | None = None,
-    time_limit: float | None = 120.0,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
     seed: int = 0,
     *,
     devices: int | None = None,

@@ -2,11 +2,9 @@
 
 import numpy as np
 
-from tbsmip.advice.pricing import PricedPlan, Pricer
 from tbsmip.arrays import Floats
 from tbsmip.evaluation.plan_figures import Evaluation
 from tbsmip.network.network import Network
-from tbsmip.wip.traffic import FleetTraffic, Traffic
 
 # More steps of either kind fit the mean time and the stations' sums more closely, and take longer.
 _BISECTION_STEPS = 12
@@ -17,26 +15,6 @@ _MOST_DETERRENCE = 12.0
 _MOST_EXPONENT = 100
 # A mean within this share of that of fcfs differs from it only by rounding.
 _ROUNDING = 1e-6
-
-
-def fleet_traffic(pricer: Pricer, priced: PricedPlan) -> FleetTraffic:
-    """The loaded trips that a plan asks of its one fleet."""
-    workload = pricer.model.workload
-    traffic = Traffic(workload, priced.plan.batches, priced.plan.lots)
-    return FleetTraffic(traffic, workload.sole_fleet)
-
-
-def empty_trip_chart(pricer: Pricer, priced: PricedPlan) -> Floats:
-    """The plan's empty trips per time unit, from the station of each row to the station of each column."""
-    measures = priced.measures
-    driving_empty = measures.fleet_load[0] - measures.loaded_load[0]
-    loaded_trips = fleet_traffic(pricer, priced)
-    return _fit_gravity_model(
-        dropoffs=loaded_trips.dropoff_rate[0],
-        pickups=loaded_trips.pickup_rate[0],
-        empty_time=pricer.network.sole_fleet.empty_time,
-        mean_time=float(driving_empty / measures.trips[0]),
-    )
 
 
 def empty_trips_of(network: Network, figures: Evaluation) -> Floats:

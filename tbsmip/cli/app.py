@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from tbsmip.cli import (
+    advise,
     check,
     convert,
     evaluate,
@@ -37,6 +38,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 for command in (
+    advise.advise,
     check.check,
     solve.solve,
     evaluate.evaluate,

@@ -5,25 +5,25 @@ from typing import Annotated
 
 import typer
 
-from tbsmip.cli.shared.flag_values import parse_sizes
+from tbsmip.cli.shared.flag_values import parse_share, parse_sizes
 from tbsmip.cli.shared.flags import (
+    AdviceProblem,
+    AdviceTimeLimit,
     AsJson,
-    CacheFolder,
     CommonBatch,
     Devices,
     Dispatch,
-    Model,
-    NoCache,
+    Margin,
+    NoSimulation,
     PlantSource,
-    Scheduler,
     Seed,
-    Solver,
     Today,
+    TodayDevices,
     TodayLots,
     Workers,
 )
-from tbsmip.cli.shared.plant_source import opened, refuse_to_overwrite_plant
-from tbsmip.cli.shared.progress_bars import announce_compiling, study_runner
+from tbsmip.cli.shared.plant_source import naming_the_file, refuse_to_overwrite_plant
+from tbsmip.cli.shared.progress_bars import announce_compiling, progress_bar
 from tbsmip.cli.shared.terminal import NO_ANSWER, print_json, tell
 from tbsmip.text import printable
 
@@ -33,33 +33,33 @@ def report(
     output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="The page.")] = Path("report.html"),
     today: Today = None,
     today_lots: TodayLots = None,
-    today_devices: Annotated[
-        int | None,
-        typer.Option("--today-devices", "--today-vehicles", metavar="N", help="Today's fleet, if not the file's."),
-    ] = None,
-    problem: Annotated[
-        str | None,
-        typer.Option(metavar="p1|p2|p3|fleet", help="As in solve. The default keeps the fleet if the plant has one."),
-    ] = None,
+    today_devices: TodayDevices = None,
+    problem: AdviceProblem = None,
+    margin: Margin = None,
     devices: Devices = None,
     dispatch: Dispatch = None,
-    model: Model = "classic",
-    solver: Solver = None,
+    model: Annotated[
+        str, typer.Option(metavar="classic|refined", help="The model of the solve in --json.")
+    ] = "classic",
+    solver: Annotated[str | None, typer.Option(metavar="NAME", help="The solver of the solve in --json.")] = None,
     common_batch: CommonBatch = False,
-    time_limit: Annotated[float, typer.Option(metavar="S", help="Stop the search for the plan after S seconds.")] = 10,
-    no_simulation: Annotated[bool, typer.Option("--no-simulation", help="Leave out the check by simulation.")] = False,
+    time_limit: AdviceTimeLimit = None,
+    no_simulation: NoSimulation = False,
     seed: Seed = 0,
     workers: Workers = None,
-    scheduler: Scheduler = None,
-    cache: CacheFolder = None,
-    no_cache: NoCache = False,
+    # A report runs no study, so these three have no effect. Scripts that pass them must keep working.
+    scheduler: Annotated[str | None, typer.Option(hidden=True)] = None,
+    cache: Annotated[Path | None, typer.Option(hidden=True)] = None,
+    no_cache: Annotated[bool, typer.Option("--no-cache", hidden=True)] = False,
     as_json: AsJson = False,
 ) -> None:
-    """Write the recommendation and its grounds as one HTML page."""
+    """Write the advice and its grounds as one HTML page."""
     import tbsmip
+    from tbsmip.studies.running.runner import Runner
 
     refuse_to_overwrite_plant(output, [source])
-    with opened(source, problem) as plant, study_runner("Report", workers, scheduler, cache, no_cache) as runner:
+    plant = tbsmip.load(source)  # Any doubts about it are among the advice's warnings.
+    with naming_the_file(source), progress_bar("Report") as show:
         result = tbsmip.write_report(
             plant,
             output,
@@ -68,21 +68,23 @@ def report(
             dispatch=dispatch,
             today_devices=today_devices,
             problem=problem,
+            margin=parse_share("--margin", margin),
             devices=devices,
             model=model,
             solver=solver,
             common_batch=common_batch,
-            time_limit=time_limit,
+            time_limit="default" if time_limit is None else time_limit,
             simulate=not no_simulation,
             seed=seed,
-            runner=runner,
+            runner=Runner(workers, callback=lambda done, total: show(done / total, "")),
             callback=announce_compiling,
         )
     if as_json:
         print_json(result.to_dict() | {"report": str(output)})
     else:
         print(f"Wrote {printable(str(output))}")
-    tell("warning", result.warnings)
-    if not result.feasible:
-        tell("no answer", result.reasons)
+    advice = result.advice
+    tell("warning", advice.warnings)
+    if not advice.feasible:
+        tell("no answer", advice.reasons)
         raise typer.Exit(NO_ANSWER)

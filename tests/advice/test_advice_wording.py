@@ -72,6 +72,7 @@ def words(*alternatives, **changes):
         (48_437, 4_100, "48,000 ± 5,000"),
         (48_437, 0.3, "48,440 ± 10"),
         (-9.814, 0.052, "-9.81 ± 0.06"),
+        (690, 620, "690 ± 620"),
         (48_437, 0.0, "48,400"),
         (48_437, None, "48,400"),
         (0.0, 0.0, "0"),
@@ -85,7 +86,7 @@ def test_the_decision_comes_first_and_the_tables_follow():
     text = words(option("safer", devices=3, extra=5_500, room=0.5))
     passages = [
         "Run 2 vehicles instead of 3, and move 4 parts a trip.",
-        "It saves 5,130 ± 70 EUR a year, 20% of today's cost.",  # 5,127 of 25,127.
+        "It saves 5,130 ± 70 EUR a year, which is 20% of today's cost.",  # 5,127 of 25,127.
         "The plan costs 20,000 ± 300 EUR a year",
         "room for 30% more demand; then station Lathe is overloaded. With one vehicle down, the fleet is overloaded.",
         "takes 3 vehicles. It has room for 50% more demand, keeps up with one vehicle down and costs 5,500 ± 100 EUR",
@@ -116,7 +117,7 @@ def test_a_dearer_plan_says_why_in_its_headline(shortfall, purpose):
     today = option("today", lot=300, extra=-4_000, room=0.04, shortfalls=(shortfall,))
     advice = changed(best=option("advice", lot=440), today=today)
     assert headline(advice) == f"Keep 2 vehicles, and make lots of 440 instead of 300. {purpose}"
-    assert "It costs 4,000 ± 100 EUR a year more than today, 25% of today's cost." in str(advice)
+    assert "It costs 4,000 ± 100 EUR a year more than today, which is 25% of today's cost." in str(advice)
 
 
 def test_an_overloaded_plan_of_today_has_no_saving():
@@ -145,6 +146,13 @@ def test_a_cheaper_alternative_is_part_of_the_decision(rival, fixed, plan):
     text = words(rival, chooses_fleet=False)
     assert f"With the {fixed} held fixed, run 2 vehicles" in text
     assert f"{plan} costs 3,000 ± 100 EUR a year less." in text
+
+
+def test_the_fewest_vehicles_are_not_contradicted_by_fewer_under_another_rule():
+    nearest_first = option("dispatch", devices=1, dispatch="sttf")
+    text = words(nearest_first, fewest_vehicles=True, today=None)
+    assert "With the dispatch rule held fixed, keep 2 vehicles, the fewest that will do" in text
+    assert "With 1 vehicle taking the nearest load first (sttf), the plant" in text
 
 
 def test_a_cheaper_alternative_that_falls_short_says_what_it_breaks():

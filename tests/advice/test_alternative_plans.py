@@ -1,10 +1,9 @@
-"""Each kind of alternative in the report, against brute force with `evaluate`."""
+"""Each kind of alternative in the report, against brute force on the refined model."""
 
 import itertools
 
 import pytest
 
-import tbsmip
 from support.advised import Page, cheapest, shop, three_digits, yearly_cost
 
 DEMANDS, TIMES, SETUP = (1.0, 0.3), (0.2, 1.0), 0.6
@@ -15,38 +14,39 @@ SIZES = range(1, LARGEST + 1)
 
 @pytest.fixture(scope="module")
 def page(tmp_path_factory):
-    return Page(PLANT, tmp_path_factory.mktemp("page"), today=LARGEST, today_devices=4)
+    return Page(PLANT, tmp_path_factory.mktemp("page"), problem="p1", margin=0, today=LARGEST, today_devices=4)
 
 
 def assert_shows(page, name, batches, devices, plant=PLANT):
     """The alternative's row and its column of sizes are those of this plan."""
-    heading, vehicles, cost, wip, *_ = next(cells for cells in page.rows("alternatives") if name in cells[0])
-    column = page.row("alternatives", "Parts a trip").index(heading[0])
-    assert tuple(int(page.row("alternatives", part.name)[column]) for part in plant.parts) == batches
+    heading, vehicles, cost, *_ = next(cells for cells in page.rows("alternatives") if name in cells[0])
+    best = page.advice.plan
+    if batches == best.batches:
+        assert "the same sizes" in heading
+    else:
+        column = page.row("alternatives", "Parts a trip").index(heading.split()[0])
+        assert tuple(int(page.row("alternatives", part.name)[column]) for part in plant.parts) == batches
     assert int(vehicles) == devices
 
-    best = page.result
     extra = yearly_cost(plant, batches, devices) - yearly_cost(PLANT, best.batches, best.devices)
     assert float(cost.replace(",", "")) == three_digits(extra)
-    wip_ratio = tbsmip.evaluate(plant, list(batches), devices).wip.total / best.evaluation.wip.total
-    assert float(wip.removesuffix("%")) == pytest.approx(100 * (wip_ratio - 1), abs=0.5)
 
 
-def test_the_recommended_plan_is_the_cheapest(page):
-    assert page.result.batches == cheapest(PLANT, 3, SIZES)
+def test_the_advised_plan_is_the_cheapest(page):
+    assert page.advice.plan.batches == cheapest(PLANT, 3, SIZES)
 
 
 @pytest.mark.parametrize(("name", "devices"), [("One vehicle more", 4), ("One vehicle fewer", 2)])
 def test_another_fleet_has_its_own_best_batches(page, name, devices):
     batches = cheapest(PLANT, devices, SIZES)
-    assert batches != page.result.batches
+    assert batches != page.advice.plan.batches
     assert_shows(page, name, batches, devices)
 
     fleet_busy = sum(7 * demand / batch for demand, batch in zip(DEMANDS, batches, strict=True)) / devices
     lathe_busy = sum(
         demand * (time + SETUP / batch) for demand, time, batch in zip(DEMANDS, TIMES, batches, strict=True)
     )
-    room = float(page.row("alternatives", name)[3].removesuffix("%"))
+    room = float(page.row("alternatives", name)[2].removesuffix("%"))
     assert room == pytest.approx(100 / max(fleet_busy, lathe_busy) - 100, abs=0.55)
 
 
@@ -55,7 +55,7 @@ def test_changing_only_the_fleet_keeps_todays_batches(page):
 
 
 def test_the_main_changes_are_the_fewest_that_give_four_fifths_of_the_saving(page):
-    best = page.result.batches
+    best = page.advice.plan.batches
     costs = {plan: yearly_cost(PLANT, plan, 3) for plan in itertools.product(*((LARGEST, size) for size in best))}
     today = costs[LARGEST, LARGEST]
     enough = [plan for plan, cost in costs.items() if today - cost >= 0.8 * (today - costs[best])]
@@ -78,12 +78,14 @@ def test_the_other_dispatch_rule_has_its_own_best_batches(page):
     assert_shows(page, "Nearest load first", cheapest(nearest_first, 3, SIZES), 3, nearest_first)
 
 
-def test_a_thin_plan_has_a_safer_one_and_none_with_fewer_vehicles(tmp_path):
+def test_one_vehicle_fewer_may_be_overloaded_and_one_more_safer(tmp_path):
     # Full loads keep 7 x 1.5 / 10 = 1.05 vehicles busy: one is too few, and it takes three to bear one down.
     plant = shop([1.5], devices=2, times=[0.2], largest=10)
-    thin = Page(plant, tmp_path)
-    assert "One vehicle fewer too few vehicles under fcfs, whatever the batches" in thin.words("alternatives")
+    page = Page(plant, tmp_path, problem="p1")
+    assert page.row("alternatives", "One vehicle fewer") == ["1", "-", "none", "stops", "is overloaded"]
 
-    vehicles, cost, _, room, one_down = thin.row("alternatives", "Next safer plan")
-    assert (vehicles, room, one_down) == ("3", "186%", "keeps up")  # 3 / 1.05 - 1.
-    assert float(cost.replace(",", "")) == three_digits(yearly_cost(plant, [10], 3) - yearly_cost(plant, [10], 2))
+    (batch,) = page.advice.safer.plan.batches
+    vehicles, cost, room, one_down, _ = page.row("alternatives", "Next safer plan")
+    assert (vehicles, room, one_down) == ("3", f"{3 * batch / 10.5 - 1:.0%}", "keeps up")
+    extra = yearly_cost(plant, [batch], 3) - yearly_cost(plant, page.advice.plan.batches, 2)
+    assert float(cost.replace(",", "")) == three_digits(extra)

@@ -52,7 +52,7 @@ def test_under_fcfs_the_next_pick_up_does_not_depend_on_the_drop_off(plant, tmp_
     assert trips.pop("DC") == pytest.approx(0.1 / 4, abs=2 * ROUNDING)
     assert trips == pytest.approx({"BA": 0.3 * 3 / 4, "BC": 0.3 / 4, "DA": 0.1 * 3 / 4}, abs=ROUNDING)
     # The long ways and the short ones, shared by 3 vehicles.
-    assert page.result.evaluation.empty_share == pytest.approx((0.25 * 4 + 0.15 * 1) / 3)
+    assert page.advice.best.figures.empty_share == pytest.approx((0.25 * 4 + 0.15 * 1) / 3)
 
 
 def test_under_nearest_first_the_ways_add_up_to_the_models_empty_time(plant, tmp_path):
@@ -60,7 +60,7 @@ def test_under_nearest_first_the_ways_add_up_to_the_models_empty_time(plant, tmp
 
     # The sums at each station leave one unknown: the trips x on each short way. Then 0.3 - x go from B to A and
     # 0.1 - x from D to C, so 4 (0.4 - 2 x) + 2 x vehicles drive empty.
-    driving_empty = 3 * page.result.evaluation.empty_share
+    driving_empty = 3 * page.advice.best.figures.empty_share
     short = (1.6 - driving_empty) / 6
     assert short > 0.3 / 4 + 2 * ROUNDING  # More than under fcfs.
 

@@ -7,7 +7,7 @@ import pytest
 import tbsmip
 from support.advised import Page, erlang_c, numbers, shop, shuttle
 
-# The advice takes its percentile from random draws, and shows two digits.
+# The percentiles are simulated, and shown to two digits.
 SAMPLING_ERROR = 0.05
 
 
@@ -16,11 +16,10 @@ def wait_p95(servers, load):
     return math.log(erlang_c(servers, load) / 0.05) / (servers - load)
 
 
-@pytest.mark.parametrize("simulate", [False, True], ids=["estimated", "simulated"])
-def test_the_report_gives_the_95th_percentile_of_m_m_1(tmp_path, simulate):
-    page = Page(shuttle(0.7, devices=1), tmp_path, simulate=simulate)
-    shown = numbers("95% of waits are under # min # min", page.words())
-    assert shown == pytest.approx([wait_p95(1, 0.7), wait_p95(2, 0.7)], rel=2 * SAMPLING_ERROR)  # Best, and safer.
+def test_the_report_gives_the_mean_and_the_95th_percentile_of_m_m_1(tmp_path):
+    words = Page(shuttle(0.7, devices=1), tmp_path, simulate=True).words()
+    shown = numbers("Wait for a vehicle # min 95% of waits are under # min", words)
+    assert shown == pytest.approx([0.7 / 0.3, wait_p95(1, 0.7)], rel=SAMPLING_ERROR)
 
 
 def test_the_simulator_gives_the_95th_percentile_of_m_m_2():
@@ -31,13 +30,17 @@ def test_the_simulator_gives_the_95th_percentile_of_m_m_2():
 
 
 def test_pallet_places_hold_the_queues_for_95_percent_of_the_time(tmp_path):
-    page = Page(shop(times=[1.4], largest=1, devices=9), tmp_path)
-    before_lathe, after_lathe, at_lathe = page.row("places", "Lathe")[1:4]
+    page = Page(shuttle(0.7, devices=1), tmp_path, simulate=True)
 
-    # The lathe is M/M/1 at 70%, where more than n wait with a chance of 0.7 ** (n + 2): 5.8% for 6, and 4.0% for 7.
-    assert before_lathe == "7"
-    # Loads for pick-up are taken to be geometric, so more than n wait with a chance of (mean / (1 + mean)) ** (n + 1).
-    # At the lathe 0.5 loads a minute wait 1 min: 11% for 1, and 3.7% for 2. At In they wait 2 min: 6.3% for 3.
-    assert (after_lathe, at_lathe) == ("2", "9")
-    assert page.row("places", "In")[3] == "4"
-    assert page.row("recommendation", "Pallet places for queues") == ["13"]
+    # The fleet is M/M/1 at 70%, where more than n wait with a chance of 0.7 ** (n + 2): 5.8% for 6, and 4.0% for 7.
+    assert page.row("places", "In")[1] == "7"
+    assert page.row("recommendation", "Pallet places for queues") == ["7"]
+
+
+def test_a_machines_pallet_places_are_those_before_it_and_after_it(tmp_path):
+    page = Page(shop(times=[1.4], largest=1, devices=9), tmp_path, problem="p1", simulate=True)
+    before, after, both = map(int, page.row("places", "Lathe")[1:4])
+
+    # The lathe is M/M/1 at 70%, as above. 0.5 loads a minute leave it, and each waits for an empty trip of 1 min on
+    # average. Their number is about Poisson with a mean of 0.5: over 1 for 9% of the time, and over 2 for 1%.
+    assert (before, after, both) == (7, 2, 9)

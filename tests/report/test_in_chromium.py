@@ -10,7 +10,7 @@ import tbsmip
 from support.names import PARTS, STATIONS, TITLE, oddly_named
 from tbsmip.studies import Runner
 
-SECTIONS = ["recommendation", "alternatives", "fleet", "loads", "places", "wip", "from-to", "simulation", "assumptions"]
+SECTIONS = ["recommendation", "alternatives", "loads", "places", "wip", "from-to", "assumptions"]
 A4_PIXELS, A4_HEIGHT = 688, 1000  # Between the margins.
 SPILLING = """() => [...document.querySelectorAll('section, section :is(table, th, td, li, p, h2, dd)')]
     .filter(each => each.scrollWidth > each.clientWidth + 1 || each.getBoundingClientRect().right > innerWidth)
@@ -58,12 +58,11 @@ def printed_pages(page):
 
 
 def test_a_shipped_plant_has_every_section_in_order(show):
-    page = show(tbsmip.load("layout1-flow2"), today=5)
+    page = show(tbsmip.load("layout1-flow2"), problem="p1", today=5)
     assert [each.get_attribute("id") for each in page.locator("section").all()] == SECTIONS
-    assert page.inner_text("h2") == "Run 3 vehicles, and move 2 to 3 parts a trip."
-    assert page.locator("#fleet svg").bounding_box()["height"] > 200
-    simulated, _, classic = re.findall(r"[\d.]+", page.locator("#simulation tbody tr").first.inner_text())[:3]
-    assert (float(simulated), classic) == (pytest.approx(40.3, abs=1), "44.0")
+    assert "keep 3 vehicles, and move 2 to 3 parts a trip." in page.inner_text("h2")
+    wip = page.locator("#wip tbody tr").first.locator("td").last.inner_text()
+    assert float(wip.split("±")[0]) == pytest.approx(40.3, abs=1)  # The classic model has 44.0.
     assert "One vehicle more" in page.inner_text("#alternatives")
     from_station_1 = page.locator("#from-to tbody tr").first.locator("td").all_inner_texts()
     assert from_station_1[3:8] == ["", "0.30", "1.6", "0.60", ""]  # Demand over batch size, an hour.

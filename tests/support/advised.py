@@ -52,15 +52,15 @@ def shop(demands=(0.5,), devices=2, times=(0.5,), setup=0.0, largest=12, costs=N
 
 
 def yearly_cost(plant, batches, devices):
-    """The cost of a plan for a `shop`, from its WIP alone. It is infinite if the plan is overloaded."""
-    wip = tbsmip.evaluate(plant, list(batches), devices).wip.total
+    """The cost of a plan for a `shop`, from the refined model's WIP alone. It is infinite if the plan is overloaded."""
+    wip = tbsmip.evaluate(plant, list(batches), devices, model="refined").wip.total
     return math.inf if wip is None else YEAR * (HOLDING * wip + VEHICLE * devices)
 
 
 def cheapest(plant, devices, sizes):
-    """The batches with the least WIP by brute force, where each part may take any of `sizes`."""
+    """The batches with the refined model's least WIP by brute force, where each part may take any of `sizes`."""
     plans = list(itertools.product(sizes, repeat=len(plant.parts)))
-    wip = tbsmip.wip_model(plant)(plans, devices).total
+    wip = tbsmip.wip_model(plant, "refined")(plans, devices).total
     return plans[wip.argmin()]
 
 
@@ -93,6 +93,7 @@ class Page:
     def __init__(self, plant, folder, simulate=False, **options):
         path = folder / "report.html"
         self.result = tbsmip.write_report(plant, path, simulate=simulate, runner=Runner(1, cache=False), **options)
+        self.advice = self.result.advice
         self.markup = path.read_text(encoding="utf-8")
 
     def section(self, name):
@@ -107,5 +108,5 @@ class Page:
         return [[words_of(cell) for cell in re.findall("<t[hd].*?</t[hd]>", row, flags=re.DOTALL)] for row in rows]
 
     def row(self, section, heading):
-        """The other cells of the first row whose heading starts so, after the letter of an alternative."""
-        return next(cells[1:] for cells in self.rows(section) if re.match(f"([A-Z] )?{heading}", cells[0]))
+        """The other cells of the first row whose heading starts so, after the number of an alternative."""
+        return next(cells[1:] for cells in self.rows(section) if re.match(f"(\\d+ )?{heading}", cells[0]))

@@ -10,6 +10,8 @@ from tbsmip.plant.display_units import Units
 from tbsmip.simulation.results.simulation_result import Simulation
 
 ABOUT_THE_SAME = "about the same"
+# Two differences of large sums that agree to this share are one figure, apart from rounding.
+_SAME_FIGURE = 1e-6
 
 
 class Amounts:
@@ -19,6 +21,7 @@ class Amounts:
         units: The plant's units.
         shows_money: Whether there are costs to show.
         cost_unit: As in "EUR a year".
+        cost_heading: As in "cost, EUR a year".
         parts_noun: What `parts` counts. Finished parts are among them if the plant charges for these.
     """
 
@@ -32,6 +35,7 @@ class Amounts:
 
         currency = decision.plant.currency if self.units.is_money else "cost units"
         self.cost_unit = f"{currency or ''} {self.units.per_period}".lstrip()
+        self.cost_heading = f"cost, {self.cost_unit}" if self.units.is_money else self.cost_unit
 
     def cost(self, option: Option) -> str:
         """A plan's whole cost, to stand under `cost_unit`."""
@@ -74,7 +78,7 @@ class Amounts:
         if difference is None:
             return "-"
         extra, half_width = difference
-        if abs(extra) <= (half_width or 0.0):
+        if not extra:
             return ABOUT_THE_SAME
         sign = "+" if extra > 0 else ""
         return sign + with_interval(extra, half_width)
@@ -96,7 +100,7 @@ class Amounts:
         if difference is None:
             return ""
         extra, half_width = difference
-        if abs(extra) <= (half_width or 0.0):
+        if not extra:
             return f"has {ABOUT_THE_SAME} number of {self.parts_noun}"
         direction = "more" if extra > 0 else "fewer"
         return f"has {with_interval(abs(extra), half_width)} {direction} {self.parts_noun}"
@@ -116,7 +120,10 @@ class Amounts:
         return option.wip + float(stock.sum())
 
     def _parts_difference(self, option: Option) -> tuple[float, float | None] | None:
-        """A plan's parts less the advice's, and a half-width for that. None if either has no such figure."""
+        """A plan's parts less the advice's, and a half-width for that. None if either has no such figure.
+
+        A difference within the noise is given as 0.
+        """
         best = self._best
         if best is None:
             return None
@@ -126,12 +133,16 @@ class Amounts:
             return None
         extra = parts - advised_parts
 
-        # Where only the parts are charged, each at 1, the interval of the extra cost is that of the extra parts.
-        if best.costs and math.isclose(best.costs.total - best.costs.devices, advised_parts):
-            return extra, option.extra_cost_half_width
-        # Else it is taken to be that of two independent runs, which is too wide for runs on the same random numbers.
-        own = _wip_half_width(best)
-        return extra, None if own is None else math.hypot(own, _wip_half_width(option) or own)
+        half_width = option.extra_cost_half_width
+        if option.extra_cost is not None and math.isclose(option.extra_cost, extra, rel_tol=_SAME_FIGURE):
+            # Only the parts are charged, each at 1, so all that is known of the extra cost holds for them.
+            is_clear = option.is_cheaper or option.is_dearer
+        else:
+            # This is the interval of two independent runs, which is too wide for runs on the same random numbers.
+            own = _wip_half_width(best) or 0.0
+            half_width = math.hypot(own, _wip_half_width(option) or own)
+            is_clear = abs(extra) > half_width
+        return extra if is_clear else 0.0, half_width
 
 
 def _wip_half_width(option: Option) -> float | None:

@@ -3,7 +3,7 @@
 from tbsmip.advice.decision import Decision
 from tbsmip.advice.option import Option, OptionKind
 from tbsmip.advice.wording.amounts import Amounts
-from tbsmip.advice.wording.terms import and_list, capitalized, sentence, size_range
+from tbsmip.advice.wording.terms import and_list, capitalized, resizing, sentence, size_range
 from tbsmip.network.plan import Plan
 from tbsmip.text import count
 
@@ -20,15 +20,23 @@ def headline(decision: Decision) -> str:
 
 
 def rivals(decision: Decision) -> list[Option]:
-    """The alternatives that cost less and keep every limit: the cheapest of each kind, and the cheapest first."""
-    cheaper = [option for option in decision.alternatives if option.is_cheaper and not option.shortfalls]
-    cheaper.sort(key=lambda option: option.extra_cost or 0.0)
+    """The alternatives that keep every limit and beat the advice: the cheapest of each kind, and the cheapest first."""
+    better = [option for option in decision.alternatives if _beats_advice(decision, option)]
+    better.sort(key=lambda option: (option.extra_cost or 0.0, option.plan.devices))
     by_change: dict[OptionKind | int, Option] = {}
-    for option in cheaper:
+    for option in better:
         # The safer plan and that with one vehicle more may be the same fleet, which is said once.
         is_fleet_size = option.kind in ("safer", "more", "fewer")
         by_change.setdefault(option.plan.devices if is_fleet_size else option.kind, option)
     return list(by_change.values())
+
+
+def _beats_advice(decision: Decision, option: Option) -> bool:
+    """Whether a plan costs less, or has fewer vehicles where the fewest were sought."""
+    if option.shortfalls or decision.best is None:
+        return False
+    has_fewer_vehicles = option.plan.devices < decision.best.plan.devices
+    return option.is_cheaper or (decision.fewest_vehicles and has_fewer_vehicles)
 
 
 def _action(decision: Decision, plan: Plan) -> str:
@@ -54,18 +62,25 @@ def _size_action(plan: Plan, today: Plan | None) -> str:
     """Only the sizes that change from today's are named."""
     if not plan.batches:
         return ""
-    lots = f"lots of {size_range(plan.lots)}"
     if today and today.batches == plan.batches:
-        return "keep today's sizes" if today.lots == plan.lots else f"make {lots} instead of {size_range(today.lots)}"
+        return _lot_action(plan, today)
     noun = "part" if max(plan.batches) == 1 else "parts"
     words = f"move {size_range(plan.batches)} {noun} a trip"
-    return words if plan.lots == plan.batches else f"{words}, in {lots}"
+    return words if plan.lots == plan.batches else f"{words}, in lots of {size_range(plan.lots)}"
+
+
+def _lot_action(plan: Plan, today: Plan) -> str:
+    if today.lots == plan.lots:
+        return "keep today's sizes"
+    if len(set(today.lots)) == 1:
+        return f"make lots of {size_range(plan.lots)} instead of {size_range(today.lots)}"
+    return f"make {resizing(today, plan)}"
 
 
 def _held_fixed(decision: Decision, best: Option) -> list[str]:
     """What the advice was not free to change, where a change would pay."""
     cheaper = rivals(decision)
-    if decision.today and decision.today.is_cheaper and not decision.today.shortfalls:
+    if decision.today and _beats_advice(decision, decision.today):
         cheaper.append(decision.today)
     fixed = []
     for option in cheaper:

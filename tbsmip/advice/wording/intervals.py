@@ -17,9 +17,10 @@ def with_interval(value: float, half_width: float | None) -> str:
     place = last_place(value, half_width)
     if place is None or half_width is None:
         return figure(value)
-    step = 10.0**place
-    steps = math.ceil(half_width / step * (1 - _ROUNDING_ERROR))
-    return f"{to_place(value, place)} ± {to_place(steps * step, place)}"
+    is_clear_of_zero = abs(value) > half_width
+    if is_clear_of_zero and round(abs(value), -place) <= _rounded_up(half_width, place):
+        place -= 1  # Else the rounding would put 0 inside the interval.
+    return f"{to_place(value, place)} ± {to_place(_rounded_up(half_width, place), place)}"
 
 
 def last_place(value: float, half_width: float | None) -> int | None:
@@ -40,6 +41,11 @@ def to_place(value: float, place: int | None) -> str:
         return figure(value)
     decimals = max(0, -place)
     return f"{round(value, -place):z,.{decimals}f}"
+
+
+def _rounded_up(value: float, place: int) -> float:
+    step = 10.0**place
+    return step * math.ceil(value / step * (1 - _ROUNDING_ERROR))
 
 
 def _first_place(value: float) -> int:

@@ -2,7 +2,7 @@
 
 from tbsmip.advice.decision import Decision
 from tbsmip.advice.option import Option, OptionKind
-from tbsmip.advice.wording.terms import batch_and_lot, changed_noun, changed_types, size_range
+from tbsmip.advice.wording.terms import batch_and_lot, changed_types, resizing
 from tbsmip.network.plan import Plan
 from tbsmip.plant.plant import Plant
 from tbsmip.text import count
@@ -46,9 +46,7 @@ def size_note(decision: Decision, option: Option) -> str:
         return f"{count(plan.batches[0], 'part')} a trip"
     if not changed_types(best.plan, plan):
         return "the same sizes"
-    if plan.batches == best.plan.batches:
-        return f"lots of {size_range(plan.lots)}"
-    return f"other {changed_noun(best.plan, plan)}"
+    return resizing(best.plan, plan)
 
 
 def resized_plans(decision: Decision, best: Option) -> dict[int, Plan]:

@@ -34,10 +34,13 @@ def paragraphs(decision: Decision) -> list[Paragraph]:
     topics = [
         ("Estimate", [_on_estimates(decision)]),
         ("Saving" if saves else "Today", [_on_today(decision, amounts, best), _on_free_setups(decision, amounts)]),
-        ("Cost" if amounts.shows_money else "Result", [_on_outcome(amounts, best)]),
+        ("Result", [_on_outcome(amounts, best)]),
         ("Room", [_on_room(best), _on_one_down(best), _on_price_of_margin(decision, amounts)]),
         ("Safer", [_on_safer_plan(decision, amounts, best)]),
-        ("Better", [_on_rival(decision, amounts, best, rival) for rival in rivals(decision)]),
+        (
+            "Cheaper" if amounts.shows_money else "Also",
+            [_on_rival(decision, amounts, best, rival) for rival in rivals(decision)],
+        ),
         ("Basis", [_on_basis(decision)]),
     ]
     found = []
@@ -82,7 +85,7 @@ def _on_keeping_today(decision: Decision) -> str:
     if decision.fewest_vehicles:
         return "No smaller fleet was found that keeps the limits and the margin."
     scope = "" if decision.chooses_fleet else " for this fleet"
-    return f"No plan was found{scope} that keeps the limits and the margin, and is clearly better."
+    return f"No other plan{scope} was clearly better, within the limits and the margin."
 
 
 def _on_saving(amounts: Amounts, today: Option) -> str:
@@ -94,7 +97,7 @@ def _on_saving(amounts: Amounts, today: Option) -> str:
         return f"{words}."
     share = abs(today.extra_cost or 0.0) / today.cost
     percentage = f"{share:.0%}" if round(share, 2) else "under 1%"
-    return f"{words}, {percentage} of today's cost."
+    return f"{words}, which is {percentage} of today's cost."
 
 
 def _on_today_without_prices(amounts: Amounts, today: Option, best: Option) -> str:
@@ -127,10 +130,10 @@ def _on_free_setups(decision: Decision, amounts: Amounts) -> str:
 
 
 def _on_outcome(amounts: Amounts, best: Option) -> str:
-    if amounts.shows_money:
-        return f"The plan costs {amounts.cost(best)} {amounts.cost_unit} in all."
     wait = amounts.units.duration(best.pickup_wait)
     fleet = f"The fleet is {terms.whole_percent(best.utilization)} busy, and a load waits {wait} for a vehicle."
+    if amounts.shows_money:
+        return f"The plan costs {amounts.cost(best)} {amounts.cost_unit}. {fleet}"
     if not best.plan.batches:
         return fleet
     return f"There are {amounts.parts(best)} {amounts.parts_noun}. {fleet} Give prices to see the money."
@@ -151,9 +154,8 @@ def _on_one_down(best: Option) -> str:
 
 def _on_price_of_margin(decision: Decision, amounts: Amounts) -> str:
     for option in decision.alternatives:
-        difference = amounts.against_advice(option)
         if option.kind == "no margin" and option.is_cheaper and amounts.shows_money:
-            return f"A plan with room for only {terms.growth(option.room)} {difference}."
+            return f"A plan without the margin {amounts.against_advice(option)}."
     return ""
 
 
@@ -163,7 +165,8 @@ def _on_safer_plan(decision: Decision, amounts: Amounts, best: Option) -> str:
         return ""
     gains = []
     if terms.growth(safer.room) != terms.growth(best.room):
-        gains.append(f"has room for {terms.growth(safer.room)} more demand")
+        only = "only " if safer.room.growth < best.room.growth else ""
+        gains.append(f"has room for {only}{terms.growth(safer.room)} more demand")
     if safer.room.one_down and not best.room.one_down:
         gains.append("keeps up with one vehicle down")
     price = _difference(decision, amounts, best, safer)
@@ -180,10 +183,9 @@ def _on_safer_plan(decision: Decision, amounts: Amounts, best: Option) -> str:
 
 def _changes_for_safety(best: Option, safer: Option) -> str:
     vehicles = count(safer.plan.devices, "vehicle")
-    resized = terms.changed_types(best.plan, safer.plan)
-    if not resized:
+    if not terms.changed_types(best.plan, safer.plan):
         return vehicles
-    sizes = f"other {terms.changed_noun(best.plan, safer.plan)} for {count(len(resized), 'part type')}"
+    sizes = terms.resizing(best.plan, safer.plan)
     return sizes if safer.plan.devices == best.plan.devices else f"{vehicles}, and {sizes}"
 
 
@@ -197,7 +199,7 @@ def _on_rival(decision: Decision, amounts: Amounts, best: Option, rival: Option)
         plan = f"A plan with {vehicles}"
     else:
         plan = f'The alternative "{option_name(rival)}"'
-    return f"{plan} {_difference(decision, amounts, best, rival) or 'also keeps the limits'}."
+    return f"{plan} {_difference(decision, amounts, best, rival) or 'keeps the limits too'}."
 
 
 def _difference(decision: Decision, amounts: Amounts, best: Option, other: Option) -> str:

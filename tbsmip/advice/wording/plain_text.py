@@ -20,16 +20,23 @@ _GLUE = "\0"
 
 
 def advice_text(decision: Decision) -> str:
-    title = _wrapped(f"{decision.plant.name or 'Plant'}: {headline(decision)}")
-    warnings = [Paragraph("Warning", sentence(warning)) for warning in decision.warnings]
-    lines = [_wrapped(text, label.ljust(_LABEL_WIDTH)) for label, text in paragraphs(decision) + warnings]
-    sections = [title, "\n".join(lines)]
-
+    name = decision.plant.name or "Plant"
+    sections = [_wrapped(f"{name}: {headline(decision)}"), _paragraphs(decision)]
     best = decision.best
     if best:
-        sections += [_sizes(decision, best), _laid_out(tables.cost_table(decision, best))]
-    sections += [_alternatives(decision), _loads(decision)]
+        sections.append(_sizes(decision, best))
+        sections.append(_laid_out(tables.cost_table(decision, best)))
+    sections.append(_alternatives(decision))
+    sections.append(_loads(decision))
     return "\n\n".join(section for section in sections if section)
+
+
+def _paragraphs(decision: Decision) -> str:
+    labelled = paragraphs(decision)
+    for warning in decision.warnings:
+        labelled.append(Paragraph("Warning", sentence(warning)))
+    lines = [_wrapped(text, label.ljust(_LABEL_WIDTH)) for label, text in labelled]
+    return "\n".join(lines)
 
 
 def _wrapped(text: str, label: str = "") -> str:

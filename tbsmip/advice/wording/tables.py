@@ -28,18 +28,27 @@ def changed_today(decision: Decision) -> Option | None:
 def size_table(decision: Decision, best: Option, parts: list[int]) -> list[Column]:
     """The batch, the lot and the lead time of these part types, each beside today's."""
     today = changed_today(decision)
-    plans = [best.plan, today.plan] if today else [best.plan]
-    columns = [Column("Part type", [decision.plant.parts[part].name for part in parts])]
-    for heading, plan in zip(["Parts a trip", TODAY], plans, strict=False):
-        columns.append(Column(heading, [f"{plan.batches[part]:,}" for part in parts]))
-    if any(plan.lots != plan.batches for plan in plans):
-        for heading, plan in zip(["Lot", TODAY], plans, strict=False):
-            columns.append(Column(heading, [f"{plan.lots[part]:,}" for part in parts]))
+    plan = best.plan
+    names = [decision.plant.parts[part].name for part in parts]
+    columns = [Column("Part type", names)]
+    columns.append(_size_column("Parts a trip", plan.batches, parts))
+    has_lots = plan.lots != plan.batches
+    if today:
+        columns.append(_size_column(TODAY, today.plan.batches, parts))
+        has_lots = has_lots or today.plan.lots != today.plan.batches
+    if has_lots:
+        columns.append(_size_column("Lot", plan.lots, parts))
+    if has_lots and today:
+        columns.append(_size_column(TODAY, today.plan.lots, parts))
     return columns + _lead_time_columns(decision, parts)
 
 
+def _size_column(heading: str, sizes: tuple[int, ...], parts: list[int]) -> Column:
+    return Column(heading, [f"{sizes[part]:,}" for part in parts])
+
+
 def _lead_time_columns(decision: Decision, parts: list[int]) -> list[Column]:
-    all_figures = figures_shown(decision)
+    all_figures = _figures_shown(decision)
     if not all_figures:
         return []
     span = Amounts(decision).units.span_for(part.lead_time for part in all_figures[0].parts)
@@ -49,7 +58,7 @@ def _lead_time_columns(decision: Decision, parts: list[int]) -> list[Column]:
     return columns
 
 
-def figures_shown(decision: Decision) -> list[Evaluation]:
+def _figures_shown(decision: Decision) -> list[Evaluation]:
     """The advice's figures by station and part type, and then today's, as far as there are any."""
     if decision.best is None or decision.best.figures is None:
         return []
@@ -69,9 +78,13 @@ def cost_table(decision: Decision, best: Option) -> list[Column]:
     kinds = [kind for kind in _COST_LABELS if any(getattr(option.costs, kind, 0.0) for option in options)]
     labels = [_COST_LABELS[kind] for kind in kinds]
     if len(kinds) == 1:
-        return [Column(f"Cost, {amounts.cost_unit}", labels), *[_costs(amounts, option, []) for option in options]]
-    columns = [Column(f"Cost, {amounts.cost_unit}", [*labels, "All"])]
-    return columns + [_costs(amounts, option, kinds) for option in options]
+        kinds = []  # The only kind is the whole cost, and gets its interval.
+    else:
+        labels.append("All")
+    columns = [Column(terms.capitalized(amounts.cost_heading), labels)]
+    for option in options:
+        columns.append(_costs(amounts, option, kinds))
+    return columns
 
 
 def _costs(amounts: Amounts, option: Option, kinds: list[str]) -> Column:
@@ -89,7 +102,7 @@ def alternative_table(decision: Decision) -> list[Column]:
     ]
     if amounts.shows_money:
         cells = [amounts.extra_cost(option) for option in options]
-        columns.append(Column(f"Extra cost, {amounts.cost_unit}", cells))
+        columns.append(Column(f"Extra {amounts.cost_heading}", cells))
     elif decision.plant.parts:
         cells = [amounts.extra_parts(option) for option in options]
         columns.append(Column(f"Extra {amounts.parts_noun}", cells))
@@ -104,10 +117,12 @@ def alternative_table(decision: Decision) -> list[Column]:
 
 def load_table(decision: Decision) -> list[Column]:
     """How busy the fleet and the busiest stations are, beside today."""
-    all_figures = figures_shown(decision)
+    all_figures = _figures_shown(decision)
     if not all_figures:
         return []
     stations = rows_shown.stations_by_load(*all_figures)
+    if not stations:
+        return []
     names = [all_figures[0].stations[station].name for station in stations]
     columns = [Column("Load on", ["The fleet", *names])]
     for heading, figures in zip(["Busy", TODAY], all_figures, strict=False):

@@ -2,8 +2,11 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from tbsmip.advice.option import Option, Room, Shortfall
 from tbsmip.network.plan import Plan
+from tbsmip.text import count
 
 # What the vehicles take under each dispatch rule.
 RULES = {
@@ -16,7 +19,7 @@ _SHORTFALLS: dict[Shortfall, str] = {
     "margin": "has too little room",
     "max_wait": "breaks the limit on waits",
     "max_utilization": "breaks the limit on utilisation",
-    "peak": "is overloaded at the peak or without its reserve",
+    "peak": "fails the peak or reserve",
     "budget": "is over the budget",
     "sizes": "has sizes that are ruled out",
 }
@@ -104,11 +107,18 @@ def changed_types(plan: Plan, other: Plan) -> list[int]:
     return changed
 
 
-def changed_noun(plan: Plan, other: Plan) -> str:
-    """What differs between the sizes of two plans."""
-    if plan.batches == other.batches:
-        return "lots"
-    has_own_lots = plan.lots != plan.batches or other.lots != other.batches
-    if has_own_lots and plan.lots != other.lots:
-        return "batches and lots"
-    return "batches"
+def resizing(before: Plan, after: Plan) -> str:
+    """How the sizes change from one plan to another, as in "larger lots for 3 part types"."""
+    if before.batches == after.batches:
+        noun = "lots"
+    elif before.lots == after.lots or (before.lots == before.batches and after.lots == after.batches):
+        noun = "batches"
+    else:
+        noun = "batches and lots"
+    steps = np.subtract(after.batches + after.lots, before.batches + before.lots)
+    direction = "other"
+    if (steps >= 0).all():
+        direction = "larger"
+    elif (steps <= 0).all():
+        direction = "smaller"
+    return f"{direction} {noun} for {count(len(changed_types(before, after)), 'part type')}"

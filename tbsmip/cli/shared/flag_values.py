@@ -1,4 +1,4 @@
-"""Reads the values of flags that hold lists: sizes, ranges of numbers and KEY=VALUE settings."""
+"""Reads the values of flags that are more than a number: sizes, shares, ranges of numbers and KEY=VALUE settings."""
 
 import json
 import re
@@ -26,6 +26,18 @@ def parse_sizes(flag: str, text: str | None) -> int | list[int] | None:
     except ValueError:
         raise InputError(f"{flag}: found {quote(text)}; give whole numbers with commas, as in 2,3,3") from None
     return sizes[0] if len(sizes) == 1 else sizes
+
+
+def parse_share(flag: str, text: str | None) -> float | None:
+    """Read a share, as in 0.1 or 10%. None stands for a flag that is left out."""
+    if text is None:
+        return None
+    word = text.strip()
+    try:
+        value = float(word.removesuffix("%"))
+    except ValueError:
+        raise InputError(f"{flag}: found {quote(text)}; give a share, as in 0.1 or 10%") from None
+    return value / 100 if word.endswith("%") else value
 
 
 def parse_numbers(flag: str, text: str | None) -> list[Any] | None:

@@ -25,6 +25,30 @@ Dispatch = Annotated[
 ]
 Today = Annotated[str | None, typer.Option("--today", "--batches", metavar="SIZES", help="The batch sizes of today.")]
 TodayLots = Annotated[str | None, typer.Option("--today-lots", "--lots", metavar="SIZES", help="The lots of today.")]
+TodayDevices = Annotated[
+    int | None,
+    typer.Option("--today-devices", "--today-vehicles", metavar="N", help="Today's fleet, if not the file's."),
+]
+
+# Advising.
+AdviceProblem = Annotated[
+    str | None,
+    typer.Option(
+        metavar="p1|p2|p3|fleet",
+        help="As in solve. By default the fleet is chosen if vehicles have a cost, and is kept if not.",
+    ),
+]
+Margin = Annotated[
+    str | None,
+    typer.Option(
+        metavar="SHARE",
+        help="The growth in demand to leave room for, as in 0.2 or 20%.  [default: 10%, or today's room if less]",
+    ),
+]
+AdviceTimeLimit = Annotated[
+    float | None, typer.Option(metavar="S", help="Give the best advice so far after S seconds.  [default: 120]")
+]
+NoSimulation = Annotated[bool, typer.Option("--no-simulation", help="Be quick, and give only a model's estimates.")]
 
 # Solving.
 TimeLimit = Annotated[float, typer.Option(metavar="S", help="Stop each solve after S seconds.")]

@@ -26,11 +26,18 @@ def load_plant(source: str, problem: str | None = None) -> "Plant":
 
 @contextlib.contextmanager
 def opened(source: str, problem: str | None = None) -> Iterator["Plant"]:
-    """Load a plant, and name its file in any complaint about a key that it lacks."""
+    """Load a plant as `load_plant` does, and name its file in any complaint about a key that it lacks."""
+    with naming_the_file(source):
+        yield load_plant(source, problem)
+
+
+@contextlib.contextmanager
+def naming_the_file(source: str) -> Iterator[None]:
+    """Name the plant's file in any complaint about a key that the plant lacks."""
     from tbsmip.network.choice import MissingFromPlant
 
     try:
-        yield load_plant(source, problem)
+        yield
     except MissingFromPlant as error:
         messages = [f"{source}: {message}" for message in error.problems]
         raise InputError(*messages) from None

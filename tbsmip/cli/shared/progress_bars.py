@@ -1,4 +1,4 @@
-"""Progress bars for a solve, a simulation and the runs of a study. Off a terminal they are silent."""
+"""Progress bars for the advice, a solve, a simulation and the runs of a study. Off a terminal they are silent."""
 
 import contextlib
 import logging
@@ -13,6 +13,7 @@ from tbsmip.errors import InputError
 from tbsmip.text import count, printable
 
 if TYPE_CHECKING:
+    from tbsmip.advice.progress import AdviceProgress
     from tbsmip.simulation.progress import SimulationCallback, SimulationProgress
     from tbsmip.studies.running.runner import Runner
 
@@ -45,7 +46,7 @@ def progress_bar(title: str) -> Iterator[Callable[[float | None, str], None]]:
         yield show
 
 
-def announce_compiling(progress: "SimulationProgress") -> None:
+def announce_compiling(progress: "SimulationProgress | AdviceProgress") -> None:
     if progress.stage == "compiling":
         tell("note", ["compiling the simulator; this is done once, and kept for later runs"])
 
@@ -58,6 +59,18 @@ def simulation_progress(title: str) -> Iterator["SimulationCallback"]:
         def callback(progress: "SimulationProgress") -> None:
             announce_compiling(progress)
             show(progress.done, f"{progress.stage}, {count(progress.trips, 'trip')}")
+
+        yield callback
+
+
+@contextlib.contextmanager
+def advice_progress() -> Iterator[Callable[["AdviceProgress"], None]]:
+    """As `simulation_progress`, for the stages of `advise`."""
+    with progress_bar("Advising") as show:
+
+        def callback(progress: "AdviceProgress") -> None:
+            announce_compiling(progress)
+            show(progress.done, progress.stage)
 
         yield callback
 

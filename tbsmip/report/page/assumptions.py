@@ -3,26 +3,42 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from tbsmip.advice.assessment import Assessment
-from tbsmip.advice.pricing import Pricer
-from tbsmip.advice.sentences import PLACE_LABELS, RULES
+from tbsmip.advice.decision import Decision
+from tbsmip.advice.wording.amounts import Amounts
+from tbsmip.advice.wording.terms import RULES
+from tbsmip.formulations.objective import Tariff
 from tbsmip.plant.display_units import Units
 from tbsmip.plant.plant import Plant
-from tbsmip.report.page.phrases import plain
 from tbsmip.text import count
 
+# The four places of the WIP, by their names in `Wip`.
+PLACE_LABELS = {
+    "input_queues": "Waiting for a machine",
+    "processors": "On a machine",
+    "output_queues": "Waiting for a vehicle",
+    "in_transit": "On a vehicle",
+}
 
-def assumptions(assessment: Assessment) -> list[tuple[str, str]]:
+
+def plain(value: float) -> str:
+    """A figure of the plant's own, with no zeros added, and without the long tail that a change of unit leaves."""
+    if value < 100:
+        return f"{value:.4g}"
+    return f"{round(value, 1):,.15g}"
+
+
+def assumptions(decision: Decision, common_batch: bool) -> list[tuple[str, str]]:
     """A heading and a few sentences for each topic on which there is anything to say."""
-    plant = assessment.plant
-    units = assessment.pricer.units
+    plant = decision.plant
+    amounts = Amounts(decision)
+    units = amounts.units
     topics = {
         "Plant": _plant(plant, units),
         "Machines": _machines(plant),
         "Vehicles": _vehicles(plant, units),
-        "Costs": _costs(assessment.pricer),
-        "Limits": _limits(plant, units, assessment.result.common_batch),
-        "Method": _method(assessment),
+        "Costs": _costs(decision, units) if decision.is_priced else _missing_prices(plant),
+        "Limits": _limits(plant, units, common_batch),
+        "Method": _method(decision, amounts),
     }
     paragraphs = []
     for heading, sentences in topics.items():
@@ -100,28 +116,30 @@ def _speeds(plant: Plant) -> str:
     return speed
 
 
-def _costs(pricer: Pricer) -> Iterator[str]:
-    if not pricer.has_costs:
+def _missing_prices(plant: Plant) -> Iterator[str]:
+    yield "The plant does not give all prices, so no money is shown."
+    if plant.parts:
+        yield "A part without a price counts as 1 per time unit when plans are compared."
+
+
+def _costs(decision: Decision, units: Units) -> Iterator[str]:
+    rates = list(_rates(decision, units))
+    if not rates:
         yield "The plant states none."
-        if pricer.plant.parts:
-            yield "Plans are compared by their WIP."
         return
-    if pricer.units.unpriced_parts:
-        yield "They are weights, not money: some part types have no price."
-    elif not pricer.units.is_money:
-        yield "They are weights, not money: the plant names no currency."
-    yield "; ".join(_rates(pricer)) + "."
-    if pricer.objective.cycle_stock:
+    if not units.is_money:
+        yield "They are weights, not money."
+    yield "; ".join(rates) + "."
+    if decision.objective.cycle_stock:
         yield "The finished parts of a lot are charged until they are used up."
-    if not pricer.objective.device:
+    if not decision.objective.device:
         yield "Vehicles are not priced."
 
 
-def _rates(pricer: Pricer) -> Iterator[str]:
-    objective = pricer.objective
-    units = pricer.units
-    if pricer.plant.parts:
-        yield from _holding_rates(pricer)
+def _rates(decision: Decision, units: Units) -> Iterator[str]:
+    objective = decision.objective
+    if decision.plant.parts:
+        yield from _holding_rates(Tariff(objective, decision.plant), units)
     if objective.device:
         yield f"{units.money(objective.device)} for a vehicle"
     if objective.trip:
@@ -131,11 +149,10 @@ def _rates(pricer: Pricer) -> Iterator[str]:
         yield f"{units.price(hourly_rate)} {units.per_hour} of setup"
 
 
-def _holding_rates(pricer: Pricer) -> Iterator[str]:
+def _holding_rates(tariff: Tariff, units: Units) -> Iterator[str]:
     """A phrase for each different rate, which names the places where it holds."""
-    units = pricer.units
     places_by_rate = defaultdict(list)
-    for place, rates in zip(PLACE_LABELS.values(), pricer.tariff.by_place, strict=True):
+    for place, rates in zip(PLACE_LABELS.values(), tariff.by_place, strict=True):
         least = float(rates.min())
         most = float(rates.max())
         rate = units.money(most)
@@ -179,14 +196,18 @@ def _fleet_limits(plant: Plant, units: Units) -> Iterator[str]:
         yield f"The fleet {demanded}."
 
 
-def _method(assessment: Assessment) -> Iterator[str]:
-    result = assessment.result
-    if assessment.objective.only_counts_devices:
-        aim = "the fewest vehicles"
-    elif assessment.objective.chooses_fleet:
-        aim = "the least cost, with the fleet chosen"
+def _method(decision: Decision, amounts: Amounts) -> Iterator[str]:
+    aim = "the least cost" if decision.is_priced else f"the fewest {amounts.parts_noun}"
+    if decision.fewest_vehicles:
+        yield "The search was for the fewest vehicles that will do."
+    elif decision.chooses_fleet:
+        yield "The search was for the fleet and the sizes that cost least together."
+    elif decision.plant.parts:
+        yield f"The search was for {aim}, with the fleet given."
+    if decision.margin:
+        yield f"It asked for room for {decision.margin:.0%} more demand."
+    if decision.is_simulated:
+        yield "Queueing formulas proposed plans, and a simulation, trip by trip, chose among them."
+        yield f"The figures come from further runs that took no part in the choice (seed {decision.seed})."
     else:
-        aim = "the least cost, with the fleet given"
-    yield f"The {result.solver} solver sought {aim} (problem {result.problem}), by the {result.model} model."
-    if result.model == "classic" and assessment.plant.parts:
-        yield "That model tends to overstate the WIP, and to understate it once the fleet is over 90% busy."
+        yield "The plan and all figures come from queueing formulas, with no simulation."

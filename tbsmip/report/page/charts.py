@@ -1,59 +1,30 @@
-"""The data of the page's drawings: the cost curve, the floor map, the from-to chart and the scale of the errors."""
+"""The data of the page's drawings: the floor map and the from-to chart."""
 
-import io
 import math
-import re
 from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
-from markupsafe import Markup
 
-from tbsmip.advice.assessment import Assessment
-from tbsmip.advice.fleet_comparison import FleetComparison
-from tbsmip.advice.model_checks import ModelCheck
+from tbsmip.advice.decision import Decision
 from tbsmip.evaluation.plan_figures import Evaluation
 from tbsmip.report.page.floor_map import FloorMap, floor_map
 
 # With more stations, the cells of the from-to chart would be too small to see.
 _MOST_STATIONS_DRAWN = 120
-_FLEET_CHART_INCHES = (8.4, 2.7)
-_NO_SVG_METADATA = {"Creator": None, "Date": None, "Format": None, "Type": None}
-_SVG_NAMESPACE = re.compile(r' xmlns(:\w+)?="[^"]*"')
 
 
-def fleet_chart(fleets: FleetComparison) -> Markup | None:
-    """Cost against fleet size, as SVG whose letters are outlines and need no font. None if there is no curve."""
-    from tbsmip.report.plots.axes import new_figure
-    from tbsmip.report.plots.planning_plots import plot_fleet
-
-    study = fleets.study
-    if study is None or study["cost"].count() < 2:
+def traffic_map(decision: Decision, figures: Evaluation) -> FloorMap | None:
+    """The advised plan's trips on the floor. None unless the plant knows where its stations are."""
+    floor = decision.plant.floor
+    if floor is None or decision.empty_trips is None:
         return None
-    figure = new_figure(_FLEET_CHART_INCHES)
-    ax = plot_fleet(study, figure.add_subplot())
-    # The font may lack the letters of a currency or a time unit, so the page's own text gives those.
-    ax.set(title="", ylabel="")
-    ax.legend(frameon=False, fontsize="small", loc="center left", bbox_to_anchor=(1, 0.5))
-
-    file = io.StringIO()
-    figure.savefig(file, format="svg", metadata=dict(_NO_SVG_METADATA))
-    document = file.getvalue()
-    element = document[document.index("<svg") :]
-    return Markup(_SVG_NAMESPACE.sub("", element))
-
-
-def traffic_map(assessment: Assessment) -> FloorMap | None:
-    """The best plan's trips on the floor. None unless there is a plan, and the plant knows where its stations are."""
-    floor = assessment.plant.floor
-    if floor is None or assessment.empty_trips is None:
-        return None
-    names = [station.name for station in assessment.plant.stations]
+    names = [station.name for station in decision.plant.stations]
     index_of = {name: index for index, name in enumerate(names)}
-    loaded_trips = np.zeros_like(assessment.empty_trips)
-    for flow in assessment.evaluation.from_to:
+    loaded_trips = np.zeros_like(decision.empty_trips)
+    for flow in figures.from_to:
         loaded_trips[index_of[flow.origin], index_of[flow.destination]] = flow.trips
-    return floor_map(floor, names, loaded_trips, assessment.empty_trips)
+    return floor_map(floor, names, loaded_trips, decision.empty_trips)
 
 
 @dataclass(frozen=True)
@@ -104,14 +75,3 @@ def _readable_hours(evaluation: Evaluation, hour: float) -> float:
     most_trips = max((flow.trips for flow in evaluation.from_to), default=1.0)
     magnitude = math.floor(math.log10(most_trips * hour))
     return 10.0 ** max(0, -1 - magnitude)
-
-
-def error_scale(checks: list[ModelCheck]) -> float:
-    """The end of the scale that the models' errors are drawn on: a whole tenth, and 100% at the most."""
-    shares = []
-    for check in checks:
-        shares.append(check.relative_half_width)
-        shares.extend(check.errors.values())
-    widest = max(abs(share) for share in shares)
-    tenths = math.ceil(10 * widest + 0.1)  # The added 1% keeps a mark off the very end.
-    return min(1.0, tenths / 10)
