@@ -79,11 +79,11 @@ class Units:
         """The unit of a cost per time unit, as in "EUR per min"."""
         return f"{self._cost_currency or ''} {self._per(self._own)}".lstrip()
 
-    def amount(self, rate: float | None, signed: bool = False) -> str:
+    def amount(self, rate: float | None) -> str:
         """A cost per time unit as a bare figure for the period, to stand under `cost_heading`."""
         if rate is None:
             return "-"
-        return figure(rate * self.period.length, _MONEY_DIGITS, signed)
+        return figure(rate * self.period.length, _MONEY_DIGITS)
 
     def money(self, rate: float) -> str:
         """A cost per time unit, as in "48,400 EUR a year". Mere weights get no currency."""
@@ -157,7 +157,7 @@ def in_span(time: float | None, span: Span) -> str:
     return number(time / span.length, _TIME_DIGITS)
 
 
-def figure(value: float | None, digits: int = 3, signed: bool = False) -> str:
+def figure(value: float | None, digits: int = 3) -> str:
     """Round to significant digits, also in the whole part: 48,400 and not 48,437. A dash stands for no value."""
     if value is None or not math.isfinite(value):
         return "-"
@@ -167,6 +167,4 @@ def figure(value: float | None, digits: int = 3, signed: bool = False) -> str:
         shown = shown.rstrip("0").rstrip(".")
     if value < 0:
         return f"-{shown}"
-    if signed and value > 0:
-        return f"+{shown}"
     return shown

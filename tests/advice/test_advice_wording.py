@@ -148,6 +148,11 @@ def test_a_cheaper_alternative_is_part_of_the_decision(rival, fixed, plan):
     assert f"{plan} costs 3,000 ± 100 EUR a year less." in text
 
 
+def test_a_cheaper_plan_that_the_search_missed_is_in_the_headline():
+    advice = changed(option("safer", devices=3, extra=-3_000), stopped="time limit")
+    assert headline(advice).endswith("But a plan below did better in the final runs.")
+
+
 def test_the_fewest_vehicles_are_not_contradicted_by_fewer_under_another_rule():
     nearest_first = option("dispatch", devices=1, dispatch="sttf")
     text = words(nearest_first, fewest_vehicles=True, today=None)
@@ -185,7 +190,7 @@ def test_estimates_say_so_before_any_figure():
 
 def test_without_a_plan_there_are_reasons():
     text = words(best=None, today=None, reasons=("the lathe is overloaded",), warnings=("time ran out",))
-    assert text.endswith("keeps the plant's limits. Reason The lathe is overloaded. Warning Time ran out.")
+    assert text.endswith("keeps all limits. Reason The lathe is overloaded. Warning Time ran out.")
 
 
 def test_a_large_plant_shows_the_types_that_change():

@@ -11,12 +11,13 @@ from tbsmip.text import count
 def headline(decision: Decision) -> str:
     best = decision.best
     if best is None:
-        return "No plan was found that keeps the plant's limits."
+        return "No plan was found that keeps all limits."
     action = "keep today's plan" if decision.keep_today else _action(decision, best.plan)
     fixed = _held_fixed(decision, best)
     if fixed:
         action = f"with {and_list(fixed)} held fixed, {action}"
-    return f"{capitalized(action)}. {_on_purpose(decision, best)}".rstrip()
+    sentences = [f"{capitalized(action)}.", _on_purpose(decision, best), _on_late_rival(decision, best)]
+    return " ".join(words for words in sentences if words)
 
 
 def rivals(decision: Decision) -> list[Option]:
@@ -82,15 +83,28 @@ def _held_fixed(decision: Decision, best: Option) -> list[str]:
     cheaper = rivals(decision)
     if decision.today and _beats_advice(decision, decision.today):
         cheaper.append(decision.today)
-    fixed = []
-    for option in cheaper:
-        if option.kind == "vehicle type":
-            fixed.append("the vehicle type")
-        elif option.kind == "dispatch":
-            fixed.append("the dispatch rule")
-        elif option.plan.devices != best.plan.devices and not decision.chooses_fleet:
-            fixed.append("the fleet size")
-    return sorted(set(fixed))
+    fixed = {_fixed_choice(decision, best, option) for option in cheaper}
+    return sorted(fixed - {""})
+
+
+def _fixed_choice(decision: Decision, best: Option, other: Option) -> str:
+    """The choice that kept another plan from being the advice. It is empty if that plan was free to be chosen."""
+    if other.kind == "vehicle type":
+        return "the vehicle type"
+    if other.kind == "dispatch":
+        return "the dispatch rule"
+    if other.plan.devices != best.plan.devices and not decision.chooses_fleet:
+        return "the fleet size"
+    return ""
+
+
+def _on_late_rival(decision: Decision, best: Option) -> str:
+    """A search that was cut short can miss a plan that the final runs then show to be cheaper."""
+    for rival in rivals(decision):
+        has_too_many_vehicles = decision.fewest_vehicles and rival.plan.devices > best.plan.devices
+        if not (_fixed_choice(decision, best, rival) or has_too_many_vehicles):
+            return "But a plan below did better in the final runs."
+    return ""
 
 
 def _on_purpose(decision: Decision, best: Option) -> str:
