@@ -11,7 +11,7 @@ OptionKind: TypeAlias = Literal[
     "advice",
     "today",
     "safer",  # More vehicles or larger sizes, for more room or for a vehicle down.
-    "no margin",  # The cheapest plan if no room for growth is asked for.
+    "no margin",  # The cheapest plan if hardly any room for growth is asked for.
     "more",  # One vehicle more.
     "fewer",  # One vehicle fewer.
     "same sizes",  # Today's batches and lots, on the advised fleet.

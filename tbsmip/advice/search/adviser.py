@@ -101,8 +101,9 @@ class Adviser:
         today = self._today.plan(task.plant, rough.plan)
         search = self._first_search(rough.plan, today)
 
-        self._clock.allowed_share = _SEARCH_SHARE
         with self._noting_a_stop():
+            search.search_model()  # However short the time, advice needs this much.
+            self._clock.allowed_share = _SEARCH_SHARE
             self._search(search)
             today = self._today.plan(task.plant, search.leader.plan)
             self._run_races(search, today)
@@ -160,7 +161,6 @@ class Adviser:
 
     def _search(self, search: PlanSearch) -> None:
         clock = self._clock
-        search.search_model()
         is_simulated = isinstance(self._judge, SimulationJudge)
         if is_simulated:
             clock.reach("searching", 0.2)
@@ -168,12 +168,14 @@ class Adviser:
         if search.leader.violation and self._stated_margin is None and self.margins.fleet > 0:
             self.margins = Margins(self.margins.stations, 0.0)  # No fleet that may be had has the default margin.
             search.sizer = dataclasses.replace(search.sizer, margins=self.margins)
+            search.search_model()
             self._search(search)
             return
         rng = np.random.default_rng(self._seed)
         for done in range(_SLOPE_ROUNDS if is_simulated else 0):
             clock.reach("searching", (done + 1) / (_SLOPE_ROUNDS + 1))
-            search.correct_slopes(self._judge, self._effort, rng)
+            if not search.correct_slopes(self._judge, self._effort, rng):
+                break
         if self._task.has_caps:
             search.search_model(_THOROUGH)
 
@@ -301,9 +303,17 @@ class Adviser:
         options = []
         for entry, kind in kinds.items():
             option = maker.compared(kind, entry, readings.get(entry, []), readings[advice])
+            if option.is_cheaper and self._could_be_advised(option, best):
+                option = self._second_look(maker, kind, entry, effort)
             if kind != "safer" or _is_safer(option, best):
                 options.append(option)
         return tuple(options)
+
+    def _second_look(self, maker: OptionMaker, kind: OptionKind, entry: Entry, effort: Effort) -> Option:
+        """Of many alternatives, one may look cheaper than the advice by luck. Other random numbers tell."""
+        pair = [entry, maker.base.entry]
+        readings, beside = zip(*self._judge.compare([pair] * effort.blocks(effort.alternatives, 2)), strict=True)
+        return maker.compared(kind, entry, list(readings), list(beside))
 
 
 def _is_safer(option: Option, best: Option) -> bool:

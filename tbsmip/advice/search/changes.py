@@ -11,7 +11,7 @@ from tbsmip.network.plan import Plan
 # Up to this many changes, each is scored alone. With more, the types that cost the most to hold go first.
 _MOST_SCORED_ALONE = 600
 _COUNTS_TRIED = 60
-# Today's sizes are also tried all in proportion, by these factors.
+# A plan's sizes are also tried all in proportion, by these factors.
 _SCALES = np.geomspace(0.25, 4, 113)
 
 
@@ -60,14 +60,14 @@ def fewest_changes(sizer: Sizer, today: Plan, best: Plan, most_cost: float) -> P
     return best
 
 
-def best_in_proportion(sizer: Sizer, today: Plan, devices: int) -> Estimated:
-    """The best plan that multiplies all of today's lots, or all its batches where they are the lots, by one factor."""
+def best_in_proportion(sizer: Sizer, plan: Plan, devices: int) -> Estimated:
+    """The best plan that multiplies all of a plan's lots, or its batches where they are the lots, by one factor."""
     task = sizer.task
     has_lot = task.network.parts.has_lot
     plans = []
     for scale in _SCALES:
-        batches = np.where(has_lot, today.batches, scale * np.array(today.batches))
-        plans.append(task.plan_near(batches, scale * np.array(today.lots), devices))
+        batches = np.where(has_lot, plan.batches, scale * np.array(plan.batches))
+        plans.append(task.plan_near(batches, scale * np.array(plan.lots), devices))
     return sizer.best_sizes(devices, plans, effort=0)
 
 

@@ -9,8 +9,12 @@ import numpy as np
 from tbsmip.advice.search.correction import Correction, Features, Levels, Slopes, fit_slopes
 from tbsmip.advice.search.task import Task
 from tbsmip.advice.search.trials import Reading, column
+from tbsmip.advice.search.verdicts import difference
 from tbsmip.arrays import TINY, Floats
 from tbsmip.network.plan import Plan
+
+# The model's difference in cost between two neighbouring fleets is taken to be right to about this share of the cost.
+_FLEET_ERROR = 0.005
 
 
 class _Errors(NamedTuple):
@@ -41,7 +45,9 @@ class ModelErrors:
         """Take the runs of one plan for each of some fleets. Earlier ones are dropped, as they had other luck."""
         self._by_fleet = {}
         for plan, *runs in zip(plans, *blocks, strict=True):
-            self._by_fleet[plan.devices] = self._errors([plan] * len(runs), runs)
+            errors = self._errors([plan] * len(runs), runs)
+            if np.isfinite(errors.cost).all():
+                self._by_fleet[plan.devices] = errors
 
     def add_blocks(self, centre: Plan, plans: Sequence[Sequence[Plan]], blocks: Sequence[Sequence[Reading]]) -> None:
         """Take the runs of blocks of plans around a centre, and fit the slopes to all such blocks so far."""
@@ -65,10 +71,7 @@ class ModelErrors:
         runs = [block for block in self._blocks if block.plans[0].devices == devices]
         cost = 0.0
         if self._by_fleet:
-            nearest = self._by_fleet[min(self._by_fleet, key=lambda simulated: abs(simulated - devices))]
-            cost = float(nearest.cost.mean())
-            if self._slopes:
-                cost -= float(self._slopes.cost(self._task.measure(nearest.plans[:1]))[0])
+            cost = self._cost_level(min(self._by_fleet, key=lambda simulated: abs(simulated - devices)))
         if devices in self._by_fleet:
             runs.append(self._by_fleet[devices])
 
@@ -77,6 +80,20 @@ class ModelErrors:
             waits = waits - self._slopes.log_wait(self._task.measure([plan for each in runs for plan in each.plans]))
         utilizations = np.concatenate([each.utilization for each in runs])
         return Levels(cost, float(np.exp(waits).mean()), float(np.exp(utilizations).mean()))
+
+    def _cost_level(self, devices: int) -> float:
+        """The first fleet's error, and as much of this fleet's difference from it as the noise lets one believe."""
+        first = next(iter(self._by_fleet.values()))
+        base = self._cost_errors(first)
+        extra = difference(self._cost_errors(self._by_fleet[devices]), base)
+        doubt = _FLEET_ERROR * self._task.tariff.costs(self._task.measure(first.plans[:1])).total[0]
+        return float(base.mean() + extra.believed(0.0, doubt).mean)
+
+    def _cost_errors(self, runs: _Errors) -> Floats:
+        """Those of the runs of one plan, less what the slopes explain."""
+        if self._slopes is None:
+            return runs.cost
+        return runs.cost - self._slopes.cost(self._task.measure(runs.plans[:1]))
 
     def _errors(self, plans: Sequence[Plan], runs: Sequence[Reading]) -> _Errors:
         measures = self._task.measure(plans)

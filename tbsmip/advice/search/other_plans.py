@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from tbsmip.advice.option import OptionKind, Room
-from tbsmip.advice.search.changes import changed_types, fewest_changes, on_fleet
+from tbsmip.advice.search.changes import best_in_proportion, changed_types, fewest_changes, on_fleet
 from tbsmip.advice.search.correction import Correction
 from tbsmip.advice.search.margins import Margins, most_station_room, same_margin
 from tbsmip.advice.search.sizing import Estimated, Sizer
@@ -18,7 +18,7 @@ from tbsmip.formulations.variables import NoCommonBatch
 from tbsmip.network.plan import Plan
 
 # An alternative gets this share of the evaluations that the advice gets in one search.
-_EFFORT = 0.5
+_EFFORT = 0.3
 # The next safer plan has the first of these rooms that is clearly more than the advice's. Beyond the last, it need only
 # keep up with a vehicle down.
 _SAFER_ROOMS = (0.1, 0.2, 0.3)
@@ -27,10 +27,14 @@ _CLEARLY_MORE = 0.04
 _REACHABLE_SHARE = 0.7
 # Its fleet is this much larger than the model says will just keep up with a vehicle down.
 _SPARE = 1.04
+_ROUNDING = 1e-9
 # The few changes give this share of what all changes of the sizes save.
 _MOST_OF_THE_SAVING = 0.8
 # The plan without a margin is shown if the model has it cheaper by this share.
 _NOTICEABLE = 0.003
+# It keeps this little room, as short runs cannot price a plan that is all but full; so a margin must be well above it.
+_HARDLY_ANY_MARGIN = 0.02
+_LEAST_MARGIN_TO_DROP = 0.05
 _MOST_VEHICLE_TYPES = 4
 # With more part types than this, round sizes and one size for all are not tried.
 _MOST_TYPES_RESIZED = 200
@@ -66,15 +70,17 @@ def _safer(sizer: Sizer, advice: Plan, room: Room) -> Plan | None:
     larger_rooms = [each for each in _SAFER_ROOMS if each >= room.growth + _CLEARLY_MORE]
     if room.one_down and not larger_rooms:
         return None
-    wanted = min(larger_rooms, default=min(room.growth, _SAFER_ROOMS[-1]))
+    wanted = min(larger_rooms, default=room.growth)
     reachable = np.minimum(wanted, _REACHABLE_SHARE * most_station_room(task))
-    stations = np.maximum(reachable, sizer.margins.stations)
+    as_now = (1 - _ROUNDING) * room.growth
+    stations = np.maximum(reachable, np.maximum(sizer.margins.stations, as_now))
     load = sizer.correction.saturation * ModelJudge().saturated_load(Entry(task, advice))
     needed = max(int(_SPARE * load) + 2, int(load * (1 + wanted)) + 1)
     for devices in range(max(needed, advice.devices), max(needed, advice.devices) + 2):
         with_one_down = _SPARE * devices / (devices - 1) - 1
         margins = Margins(stations, max(wanted, with_one_down, sizer.margins.fleet))
-        found = dataclasses.replace(sizer, margins=margins).best_sizes(devices, [advice], _EFFORT)
+        safer = dataclasses.replace(sizer, margins=margins)
+        found = safer.best_sizes(devices, [advice, best_in_proportion(safer, advice, devices).plan], _EFFORT)
         if not found.violation:
             return found.plan
     return None
@@ -82,9 +88,9 @@ def _safer(sizer: Sizer, advice: Plan, room: Room) -> Plan | None:
 
 def _without_margin(sizer: Sizer, advice: Plan) -> Plan | None:
     margins = sizer.margins
-    if not (margins.fleet > 0 or margins.stations.any()):
+    if max(margins.fleet, margins.stations.max()) < _LEAST_MARGIN_TO_DROP:
         return None
-    free = dataclasses.replace(sizer, margins=same_margin(sizer.task, 0.0))
+    free = dataclasses.replace(sizer, margins=same_margin(sizer.task, _HARDLY_ANY_MARGIN))
     (advised,) = free.estimate([advice])
     found = free.best_fleet(free.best_sizes(advice.devices, [advice], _EFFORT), effort=_EFFORT)
     has_fewer = sizer.task.fewest_vehicles and found.plan.devices < advice.devices
@@ -143,6 +149,8 @@ def _vehicle_types(sizer: Sizer, advice: Plan) -> list[Entry]:
         except InputError:  # It cannot lift some part.
             continue
         rate = task.objective.device if offer.device is None else offer.device
+        if plant.fleet.model_dump() == task.plant.fleet.model_dump() and rate == task.objective.device:
+            continue  # It is the plant's own vehicle.
         objective = dataclasses.replace(task.objective, device=rate)
         devices = None if rate else task.devices
         with contextlib.suppress(NoCommonBatch):

@@ -20,6 +20,8 @@ _NEARLY_FEASIBLE = 0.4
 # same sizes are compared with far less noise.
 _SAME_SIZES = 0.01
 _MOST_LEVEL_ROUNDS = 3
+# After the first search, the fleets beside the leader's get this share of the usual evaluations.
+_LATER_EFFORT = 0.3
 # The plans of a block share their random numbers. A larger block gives more differences, but fewer different paths.
 _PLANS_IN_A_BLOCK = 4
 # A plan near a centre changes each type with this chance, by e to a normal power: with one spread for the batch, and
@@ -64,7 +66,13 @@ class PlanSearch:
         starts = [*self._plans_by_fleet.values(), *self._leaders]
         self.leader = self.sizer.best_sizes(self.leader.plan.devices, starts, effort)
         self._plans_by_fleet[self.leader.plan.devices] = self.leader.plan
-        self.leader = self.sizer.best_fleet(self.leader, starts, min(effort, 1.0), self._plans_by_fleet)
+        # Once each fleet has its sizes, a correction changes them little, unless it moves a limit.
+        is_first = not self._leaders
+        on_others = 1.0 if is_first else _LATER_EFFORT * self._task.has_caps
+        before = self.leader.plan.devices
+        self.leader = self.sizer.best_fleet(self.leader, starts, on_others, self._plans_by_fleet)
+        if self.leader.plan.devices != before and not is_first:
+            self.leader = self.sizer.best_sizes(self.leader.plan.devices, [self.leader.plan], effort)
         self._leaders.append(self.leader.plan)
 
     def correct_levels(self, judge: Judge, effort: Effort) -> None:
@@ -80,16 +88,22 @@ class PlanSearch:
             if self.leader.plan.devices in [plan.devices for plan in plans]:
                 return
 
-    def correct_slopes(self, judge: Judge, effort: Effort, rng: np.random.Generator) -> None:
-        """Simulate plans around the leader, fit the model's errors to them, and search again."""
+    def correct_slopes(self, judge: Judge, effort: Effort, rng: np.random.Generator) -> bool:
+        """Simulate plans around the leader, fit the model's errors to them, and search again.
+
+        Returns:
+            Whether that has changed enough for another round to be worth its time.
+        """
         centre = self._centre()
         if centre is None:
-            return
+            return False
         plans = self._around(centre, _PLANS_IN_A_BLOCK * effort.blocks(effort.slopes, _PLANS_IN_A_BLOCK), rng)
         blocks = [plans[first : first + _PLANS_IN_A_BLOCK] for first in range(0, len(plans), _PLANS_IN_A_BLOCK)]
         readings = judge.compare([[Entry(self._task, plan) for plan in block] for block in blocks])
         self._errors.add_blocks(centre, blocks, readings)
         self._search_corrected()
+        gain = self.cost_of(centre) - self.leader.cost
+        return self._may_bind(centre) or gain > TIE * abs(self.leader.cost)
 
     def finalists(self, today: Plan | None) -> list[Estimated]:
         """The plans that are worth a race, the leader first. Today's own plan is not among them."""

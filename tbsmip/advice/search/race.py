@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from tbsmip.advice.option import TIE
-from tbsmip.advice.search.changes import amount_of_change
+from tbsmip.advice.search.changes import amount_of_change, changed_types
 from tbsmip.advice.search.effort import Effort
 from tbsmip.advice.search.sizing import Estimated, Sizer
 from tbsmip.advice.search.trials import Entry, Judge, ModelJudge, Reading, column
@@ -12,7 +12,7 @@ from tbsmip.advice.search.verdicts import Difference, cap_shortfalls, capacity_s
 from tbsmip.network.plan import Plan
 
 _ROUNDS = 4
-# The corrected model's difference between two finalists is taken to be right to about this share of the cost.
+# The corrected model's difference between two plans that differ throughout is right to about this share of the cost.
 _MODEL_ERROR = 0.004
 # A plan must keep a cap with this many half-widths to spare, so that it also keeps it in a fresh run.
 _CAUTION = 0.4
@@ -65,8 +65,7 @@ class Race:
         plans = [plan for plan in self._readings if not self._broken_caps(plan, _CAUTION)]
         if not plans:
             return []
-        base = max(plans, key=lambda plan: len(self._readings[plan]))
-        plans.sort(key=lambda plan: (self._vehicles(plan), self._believed_extra(plan, base)))
+        plans = self._in_order(plans)
         best = plans[0]
         ties = [plan for plan in plans if self._ties(plan, best)]
         winner = min(ties, key=lambda plan: amount_of_change(plan, self._today))
@@ -100,36 +99,46 @@ class Race:
         return not capacity_shortfalls(entry, margins, saturated_load(entry, judge))
 
     def _drop_the_beaten(self) -> None:
+        """Keep only the plans that further runs could still show to be the best."""
         running = [plan for plan in self._running if not self._broken_caps(plan, -_BEYOND_DOUBT)]
         sure = [plan for plan in running if not self._broken_caps(plan, 1.0)]
-        self._running = [plan for plan in running if not any(self._surely_beats(other, plan) for other in sure)]
+        if sure:
+            best = self._in_order(sure)[0]
+            running = [plan for plan in running if plan == best or self._may_beat(plan, best)]
+        self._running = running
 
     def _is_decided(self) -> bool:
         return len(self._running) == 1 and not self._broken_caps(self._running[0], 1.0)
 
-    def _surely_beats(self, plan: Plan, other: Plan) -> bool:
-        if self._vehicles(plan) != self._vehicles(other):
-            return self._vehicles(plan) < self._vehicles(other)
-        return self._extra(other, plan).is_surely_positive and not self._ties(other, plan)
+    def _in_order(self, plans: list[Plan]) -> list[Plan]:
+        base = max(plans, key=lambda plan: len(self._readings[plan]))
+        return sorted(plans, key=lambda plan: (self._vehicles(plan), self._believed_extra(plan, base).mean))
+
+    def _may_beat(self, plan: Plan, best: Plan) -> bool:
+        if self._vehicles(plan) != self._vehicles(best):
+            return self._vehicles(plan) < self._vehicles(best)
+        believed = self._believed_extra(plan, best)
+        if believed.mean < 0:  # It is cheaper, but may break a cap.
+            return True
+        # Runs that are much noisier than the model is doubtful can hardly move the belief.
+        movable = believed.half_width * min(
+            1.0, _ROUNDS * believed.half_width / (self._extra(plan, best).half_width or 1)
+        )
+        return believed.mean - movable < -self._tie(best)
 
     def _ties(self, plan: Plan, best: Plan) -> bool:
-        """Today's plan ties unless it is beaten by more than the noise. Another must also be believed to be as good."""
-        if self._vehicles(plan) != self._vehicles(best):
-            return False
-        cost = abs(column(self._readings[best], "cost").mean())
-        if self._believed_extra(plan, best) <= TIE * cost:
-            return True
-        return plan == self._today and not self._extra(plan, best).is_surely_positive
+        is_as_cheap = self._believed_extra(plan, best).mean <= self._tie(best)
+        return is_as_cheap and self._vehicles(plan) == self._vehicles(best)
 
-    def _believed_extra(self, plan: Plan, base: Plan) -> float:
-        """The runs' difference in cost and the corrected model's, each weighted by its precision."""
-        seen = self._extra(plan, base)
+    def _tie(self, best: Plan) -> float:
+        return TIE * abs(float(column(self._readings[best], "cost").mean()))
+
+    def _believed_extra(self, plan: Plan, base: Plan) -> Difference:
+        """The runs' difference in cost together with the corrected model's, which is the surer the less they differ."""
         by_model = self._by_model[plan] - self._by_model[base]
-        if not (math.isfinite(by_model) and math.isfinite(seen.mean) and seen.half_width):
-            return seen.mean
-        noise = (seen.half_width / 2) ** 2
-        doubt = (_MODEL_ERROR * self._by_model[base]) ** 2 + (by_model / 2) ** 2
-        return (seen.mean * doubt + by_model * noise) / (doubt + noise)
+        share_changed = 1.0 if plan.devices != base.devices or not plan.batches else changed_types(plan, base).mean()
+        doubt = math.hypot(_MODEL_ERROR * self._by_model[base] * math.sqrt(share_changed), by_model / 2)
+        return self._extra(plan, base).believed(by_model, doubt)
 
     def _extra(self, plan: Plan, base: Plan) -> Difference:
         """The plan's cost less the base's, over the runs that both have had."""

@@ -27,6 +27,19 @@ class Difference(NamedTuple):
     def is_surely_positive(self) -> bool:
         return self.mean > self.half_width
 
+    def believed(self, expected: float, doubt: float) -> "Difference":
+        """This difference and an expected one, each weighted by its precision.
+
+        Args:
+            expected: What a model expects.
+            doubt: The standard deviation of that model's error.
+        """
+        noise = (self.half_width / 2) ** 2
+        if not (noise and math.isfinite(expected) and math.isfinite(self.mean)):
+            return self
+        weight = doubt**2 / (doubt**2 + noise)
+        return Difference(weight * self.mean + (1 - weight) * expected, self.half_width * math.sqrt(weight))
+
 
 def difference(values: Floats, base: Floats) -> Difference:
     """The values less the base, where each pair ran on the same random numbers. An overload is infinitely worse."""
