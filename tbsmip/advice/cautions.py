@@ -61,7 +61,7 @@ def _lacks_margin(task: Task, station: int, room: float, margin: float) -> str:
 
 def on_margins(task: Task, margins: Margins, margin: float) -> Iterator[str]:
     """Name the pools for which no plan has the default margin."""
-    short = np.flatnonzero(margins.stations == 0) if margin > 0 else []
+    short = np.flatnonzero((margins.stations == 0) & (margin > 0))
     names = [quote(task.network.stations[station].name) for station in short]
     if names:
         yield (

@@ -35,3 +35,12 @@ class Plan:
 def plan_of(batches: Sequence[int], lots: Sequence[int], fleets: Sequence[int]) -> Plan:
     """The plan with these sizes by part type, and this number of vehicles in each fleet."""
     return Plan(tuple(batches), tuple(lots), sum(fleets), fleets=tuple(fleets))
+
+
+def changed_types(plan: Plan, other: Plan) -> list[int]:
+    """The indices of the part types whose batch or lot differs between two plans."""
+    changed = []
+    for index, batch in enumerate(plan.batches):
+        if batch != other.batches[index] or plan.lots[index] != other.lots[index]:
+            changed.append(index)
+    return changed

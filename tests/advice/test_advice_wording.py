@@ -134,6 +134,12 @@ def test_a_difference_within_its_interval_is_about_the_same():
     assert "held fixed" not in text
 
 
+def test_a_difference_that_is_lost_in_a_wide_interval_shows_the_interval():
+    text = words(option("round", 5, extra=2_000, within=3_000), today=option("today", 6, extra=-1_000, within=3_000))
+    assert "as today's plan, as far as the runs can tell (the gap is 1,000 ± 3,000 EUR a year)." in text
+    assert "Round sizes 2 +2,000 ± 3,000" in text
+
+
 @pytest.mark.parametrize(
     ("rival", "fixed", "plan"),
     [

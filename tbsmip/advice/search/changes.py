@@ -5,8 +5,7 @@ import dataclasses
 import numpy as np
 
 from tbsmip.advice.search.sizing import Estimated, Sizer
-from tbsmip.arrays import Bools
-from tbsmip.network.plan import Plan
+from tbsmip.network.plan import Plan, changed_types
 
 # Up to this many changes, each is scored alone. With more, the types that cost the most to hold go first.
 _MOST_SCORED_ALONE = 600
@@ -15,16 +14,11 @@ _COUNTS_TRIED = 60
 _SCALES = np.geomspace(0.25, 4, 113)
 
 
-def changed_types(plan: Plan, other: Plan) -> Bools:
-    """For each part type, whether its batch or its lot differs between two plans."""
-    return np.not_equal(plan.batches, other.batches) | np.not_equal(plan.lots, other.lots)
-
-
 def amount_of_change(plan: Plan, today: Plan | None) -> tuple[int, int]:
     """What sorts plans by how much they change: first the vehicles, and then the number of part types."""
     if today is None:
         return 0, 0
-    return abs(plan.devices - today.devices), int(changed_types(plan, today).sum())
+    return abs(plan.devices - today.devices), len(changed_types(plan, today))
 
 
 def fewest_changes(sizer: Sizer, today: Plan, best: Plan, most_cost: float) -> Plan:
@@ -32,7 +26,7 @@ def fewest_changes(sizer: Sizer, today: Plan, best: Plan, most_cost: float) -> P
 
     The types are changed in the order of their gain, and the cost is the corrected model's.
     """
-    changed = np.flatnonzero(changed_types(today, best))
+    changed = np.array(changed_types(today, best))
     if not len(changed):
         return best
 

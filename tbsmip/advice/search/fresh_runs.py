@@ -128,11 +128,9 @@ class _FreshRuns:
         readings = self._readings
         peak = simulation.at_peak
         if peak:
-            at_peak = {
-                "peak_utilization": peak.utilization or 1.0,
-                "peak_wait": peak.pickup_wait if peak.stable else math.inf,
-            }
-            readings = [reading._replace(**at_peak) for reading in readings]
+            utilization = peak.utilization or 1.0
+            wait = math.inf if peak.pickup_wait is None or not peak.stable else peak.pickup_wait
+            readings = [reading._replace(peak_utilization=utilization, peak_wait=wait) for reading in readings]
         costs = self._pricing.costs(experiment.sample.values())
         _, student = interval(column(readings, "cost"))
         # A queue too slow for these runs widens the interval by all the WIP that may be missing.

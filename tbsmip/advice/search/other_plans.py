@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from tbsmip.advice.option import OptionKind, Room
-from tbsmip.advice.search.changes import best_in_proportion, changed_types, fewest_changes, on_fleet
+from tbsmip.advice.search.changes import best_in_proportion, fewest_changes, on_fleet
 from tbsmip.advice.search.correction import Correction
 from tbsmip.advice.search.margins import Margins, most_station_room, same_margin
 from tbsmip.advice.search.sizing import Estimated, Sizer
@@ -15,7 +15,7 @@ from tbsmip.advice.search.task import Task
 from tbsmip.advice.search.trials import Entry, ModelJudge
 from tbsmip.errors import InputError
 from tbsmip.formulations.variables import NoCommonBatch
-from tbsmip.network.plan import Plan
+from tbsmip.network.plan import Plan, changed_types
 
 # An alternative gets this share of the evaluations that the advice gets in one search.
 _EFFORT = 0.3
@@ -54,7 +54,7 @@ def other_plans(sizer: Sizer, advice: Plan, room: Room, today: Plan | None) -> I
         yield "fewer", Entry(task, sizer.best_sizes(advice.devices - 1, [advice, largest], _EFFORT).plan)
     if cheapest := _without_margin(sizer, advice):
         yield "no margin", Entry(task, cheapest)
-    if today and changed_types(today, advice).any():
+    if today and changed_types(today, advice):
         yield "same sizes", Entry(task, on_fleet(today, advice.devices))
         yield "few changes", Entry(task, _few_changes(sizer, today, advice))
     if 0 < len(advice.batches) <= _MOST_TYPES_RESIZED:

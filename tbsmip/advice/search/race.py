@@ -4,12 +4,12 @@ import math
 from collections.abc import Sequence
 
 from tbsmip.advice.option import TIE
-from tbsmip.advice.search.changes import amount_of_change, changed_types
+from tbsmip.advice.search.changes import amount_of_change
 from tbsmip.advice.search.effort import Effort
 from tbsmip.advice.search.sizing import Estimated, Sizer
 from tbsmip.advice.search.trials import Entry, Judge, ModelJudge, Reading, column
 from tbsmip.advice.search.verdicts import Difference, cap_shortfalls, capacity_shortfalls, difference, saturated_load
-from tbsmip.network.plan import Plan
+from tbsmip.network.plan import Plan, changed_types
 
 _ROUNDS = 4
 # The corrected model's difference between two plans that differ throughout is right to about this share of the cost.
@@ -136,7 +136,9 @@ class Race:
     def _believed_extra(self, plan: Plan, base: Plan) -> Difference:
         """The runs' difference in cost together with the corrected model's, which is the surer the less they differ."""
         by_model = self._by_model[plan] - self._by_model[base]
-        share_changed = 1.0 if plan.devices != base.devices or not plan.batches else changed_types(plan, base).mean()
+        share_changed = 1.0
+        if plan.batches and plan.devices == base.devices:
+            share_changed = len(changed_types(plan, base)) / len(plan.batches)
         doubt = math.hypot(_MODEL_ERROR * self._by_model[base] * math.sqrt(share_changed), by_model / 2)
         return self._extra(plan, base).believed(by_model, doubt)
 

@@ -10,6 +10,8 @@ from tbsmip.plant.display_units import Units
 from tbsmip.simulation.results.simulation_result import Simulation
 
 ABOUT_THE_SAME = "about the same"
+# A difference that is lost in an interval wider than this share of the cost is unknown, rather than small.
+_VAGUE = 0.02
 # Two differences of large sums that agree to this share are one figure, apart from rounding.
 _SAME_FIGURE = 1e-6
 
@@ -58,9 +60,9 @@ class Amounts:
         """A plan's cost less the advice's, with its sign, to stand under `cost_unit`."""
         if option.extra_cost is None:
             return "-"
-        if not (option.is_cheaper or option.is_dearer):
+        if not (option.is_cheaper or option.is_dearer or _is_vague(option)):
             return ABOUT_THE_SAME
-        sign = "+" if option.is_dearer else ""
+        sign = "+" if option.extra_cost > 0 else ""
         return sign + self._for_period(option.extra_cost, option.extra_cost_half_width)
 
     def parts(self, option: Option) -> str:
@@ -93,7 +95,13 @@ class Amounts:
             return f"costs {self.cost_gap(option)} less"
         if option.is_dearer:
             return f"costs {self.cost_gap(option)} more"
-        return f"costs {ABOUT_THE_SAME}"
+        return f"costs {ABOUT_THE_SAME}{self.doubt(option)}"
+
+    def doubt(self, option: Option) -> str:
+        """What must follow "about the same" if a plan's cost is known only roughly. It is mostly empty."""
+        if not _is_vague(option):
+            return ""
+        return f", as far as the runs can tell (the gap is {self.cost_gap(option)})"
 
     def _parts_against_advice(self, option: Option) -> str:
         difference = self._parts_difference(option)
@@ -143,6 +151,10 @@ class Amounts:
             half_width = math.hypot(own, _wip_half_width(option) or own)
             is_clear = abs(extra) > half_width
         return extra if is_clear else 0.0, half_width
+
+
+def _is_vague(option: Option) -> bool:
+    return (option.extra_cost_half_width or 0.0) > _VAGUE * (option.cost or 0.0)
 
 
 def _wip_half_width(option: Option) -> float | None:

@@ -2,8 +2,8 @@
 
 from tbsmip.advice.decision import Decision
 from tbsmip.advice.option import Option, OptionKind
-from tbsmip.advice.wording.terms import batch_and_lot, changed_types, resizing
-from tbsmip.network.plan import Plan
+from tbsmip.advice.wording.terms import batch_and_lot, resizing
+from tbsmip.network.plan import Plan, changed_types
 from tbsmip.plant.plant import Plant
 from tbsmip.text import count
 

@@ -9,6 +9,7 @@ from tbsmip.advice.wording.amounts import ABOUT_THE_SAME, Amounts
 from tbsmip.advice.wording.headline import rivals
 from tbsmip.advice.wording.other_plans import option_name
 from tbsmip.evaluation.plan_figures import Evaluation
+from tbsmip.network.plan import changed_types
 from tbsmip.plant.display_units import figure
 from tbsmip.plant.plant import Plant
 from tbsmip.text import count
@@ -90,7 +91,7 @@ def _on_keeping_today(decision: Decision) -> str:
 
 def _on_saving(amounts: Amounts, today: Option) -> str:
     if not (today.is_dearer or today.is_cheaper):
-        return f"It costs {ABOUT_THE_SAME} as today's plan."
+        return f"It costs {ABOUT_THE_SAME} as today's plan{amounts.doubt(today)}."
     gap = amounts.cost_gap(today)
     words = f"It saves {gap}" if today.is_dearer else f"It costs {gap} more than today"
     if not today.cost:
@@ -183,7 +184,7 @@ def _on_safer_plan(decision: Decision, amounts: Amounts, best: Option) -> str:
 
 def _changes_for_safety(best: Option, safer: Option) -> str:
     vehicles = count(safer.plan.devices, "vehicle")
-    if not terms.changed_types(best.plan, safer.plan):
+    if not changed_types(best.plan, safer.plan):
         return vehicles
     sizes = terms.resizing(best.plan, safer.plan)
     return sizes if safer.plan.devices == best.plan.devices else f"{vehicles}, and {sizes}"

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from tbsmip.advice.option import Option, Room, Shortfall
-from tbsmip.network.plan import Plan
+from tbsmip.network.plan import Plan, changed_types
 from tbsmip.text import count
 
 # What the vehicles take under each dispatch rule.
@@ -96,15 +96,6 @@ def batch_and_lot(plan: Plan, part: int) -> str:
     batch = plan.batches[part]
     lot = plan.lots[part]
     return f"{batch:,}" if lot == batch else f"{batch:,} / {lot:,}"
-
-
-def changed_types(plan: Plan, other: Plan) -> list[int]:
-    """The indices of the part types whose batch or lot differs between two plans."""
-    changed = []
-    for index, batch in enumerate(plan.batches):
-        if batch != other.batches[index] or plan.lots[index] != other.lots[index]:
-            changed.append(index)
-    return changed
 
 
 def resizing(before: Plan, after: Plan) -> str:
