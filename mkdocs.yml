@@ -34,6 +34,7 @@ nav:
   - Home: index.md
   - For planners:
       - guide.md
+      - advice.md
       - examples.md
       - plant-file.md
       - file-formats.md

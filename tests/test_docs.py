@@ -78,6 +78,8 @@ def benchmark_column(anchor, heading, rows):
 
 # For each of the README's headlines in turn: the benchmark's rows, the columns of its median and worst, and the unit.
 HEADLINES = [
+    ("Cost above", "`advise`, median", "`advise`, worst", "%"),
+    ("Time", "`advise`, median", "`advise`, worst", " s"),
     ("jobshops", "Median time (s)", "Longest time (s)", " s"),
     ("warehouses", "Median time (s)", "Longest time (s)", " s"),
     ("large", "Median time (s)", "Longest time (s)", " s"),
