@@ -194,9 +194,12 @@ class Adviser:
                 return
 
     def _race_again(self, search: PlanSearch, first: Race, winner: Plan, today: Plan | None) -> None:
-        search.learn_from(*first.blocks_with(search.leader.plan.devices))
+        """Learn from the first race, and race its winner against any new plan that then looks cheaper."""
+        plans, readings = first.blocks_with(search.leader.plan.devices)
+        search.learn_from(plans, readings)
         to_beat = search.cost_of(winner)
-        rivals = [each for each in search.finalists(today) if each.cost < to_beat and not first.has_run(each.plan)]
+        newcomers = [each for each in search.finalists(today) if not first.has_run(each.plan)]
+        rivals = [each for each in newcomers if each.cost < to_beat]
         if rivals:
             effort = dataclasses.replace(self._effort, race=self._effort.race / 2)
             self._race(search.sizer, [Estimated(winner, 0.0, to_beat), *rivals], None, effort)
@@ -263,7 +266,10 @@ class Adviser:
         if present is None:
             return maker, None
 
-        of_today = advised if today == plan else others[0] if others else Measured(present)
+        if is_run:
+            (of_today,) = others
+        else:
+            of_today = advised if today == plan else Measured(present)
         option = maker.measured("today", of_today)
         best = maker.advice()
         if self._could_be_advised(option, best) and (best.shortfalls or not option.is_dearer):

@@ -193,13 +193,19 @@ def _regress(design: Floats, observed: Floats, prior: Floats) -> Floats:
     rotated = vectors.T @ observed
 
     # These arrays are of scales by noises by observations.
-    scales = _PRIOR_SCALES[:, None, None] ** 2
-    noises = (_NOISE_SHARES[:, None] ** 2) * np.mean(observed**2) + TINY
-    variances = scales * np.maximum(eigenvalues, 0) + noises
-    deviances = (np.log(variances) + rotated**2 / variances).sum(axis=2, keepdims=True)
+    prior_variances = _PRIOR_SCALES[:, None, None] ** 2
+    mean_square = np.mean(observed**2)
+    noise_variances = _NOISE_SHARES[:, None] ** 2 * mean_square + TINY
+    variances = prior_variances * np.maximum(eigenvalues, 0) + noise_variances
+
+    deviance_terms = np.log(variances) + rotated**2 / variances
+    deviances = deviance_terms.sum(axis=2, keepdims=True)
     likelihoods = np.exp((deviances.min() - deviances) / 2)
-    weights = (likelihoods * scales * rotated / variances).sum(axis=(0, 1)) / likelihoods.sum()
-    return prior * (scaled.T @ (vectors @ weights))
+    weighted = likelihoods * prior_variances * rotated / variances
+    mean_weights = weighted.sum(axis=(0, 1)) / likelihoods.sum()
+
+    scaled_slopes = scaled.T @ (vectors @ mean_weights)
+    return prior * scaled_slopes
 
 
 def _contrasts(block: Floats) -> Floats:

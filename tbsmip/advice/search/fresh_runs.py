@@ -212,11 +212,17 @@ class OptionMaker:
         )
 
     def is_overloaded(self, entry: Entry) -> bool:
-        return "overloaded" in capacity_shortfalls(entry, self.margins, saturated_load(entry, self.judge))
+        return "overloaded" in self._capacity_shortfalls(entry)
 
     def shortfalls(self, entry: Entry, readings: list[Reading]) -> tuple[Shortfall, ...]:
-        shortfalls = capacity_shortfalls(entry, self.margins, saturated_load(entry, self.judge))
+        """All that speaks against a plan. An overload stands for every limit that follows from it."""
+        shortfalls = self._capacity_shortfalls(entry)
         has_settled = bool(readings) and math.isfinite(column(readings, "cost").sum())
         if "overloaded" in shortfalls or not has_settled:
-            return ("overloaded", *[each for each in shortfalls if each in ("budget", "sizes")])
+            unrelated = [each for each in shortfalls if each in ("budget", "sizes")]
+            return ("overloaded", *unrelated)
         return (*shortfalls, *cap_shortfalls(entry, readings))
+
+    def _capacity_shortfalls(self, entry: Entry) -> list[Shortfall]:
+        load = saturated_load(entry, self.judge)
+        return capacity_shortfalls(entry, self.margins, load)

@@ -85,9 +85,12 @@ class ModelErrors:
         """The first fleet's error, and as much of this fleet's difference from it as the noise lets one believe."""
         first = next(iter(self._by_fleet.values()))
         base = self._cost_errors(first)
-        extra = difference(self._cost_errors(self._by_fleet[devices]), base)
-        doubt = _FLEET_ERROR * self._task.tariff.costs(self._task.measure(first.plans[:1])).total[0]
-        return float(base.mean() + extra.believed(0.0, doubt).mean)
+        own = self._cost_errors(self._by_fleet[devices])
+
+        measures = self._task.measure(first.plans[:1])
+        (cost,) = self._task.tariff.costs(measures).total
+        extra = difference(own, base).believed(0.0, doubt=_FLEET_ERROR * cost)
+        return float(base.mean() + extra.mean)
 
     def _cost_errors(self, runs: _Errors) -> Floats:
         """Those of the runs of one plan, less what the slopes explain."""

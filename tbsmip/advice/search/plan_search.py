@@ -1,6 +1,7 @@
 """The search for good plans: on the refined model first, and then on that model as the simulation corrects it."""
 
 import dataclasses
+import itertools
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from tbsmip.advice.search.model_errors import ModelErrors
 from tbsmip.advice.search.sizing import Estimated, Sizer
 from tbsmip.advice.search.trials import Entry, Judge, ModelJudge, Reading
 from tbsmip.advice.search.verdicts import saturated_load
+from tbsmip.arrays import Floats
 from tbsmip.network.plan import Plan
 
 # A plan is simulated if the model has it within this share of the best cost, or this near to keeping its limits.
@@ -191,25 +193,34 @@ class PlanSearch:
 
     def _around(self, centre: Plan, count: int, rng: np.random.Generator) -> list[Plan]:
         """So many random plans near the centre, of which none is overloaded or far dearer by the model."""
-        task = self._task
-        draws = _DRAWS_FOR_EACH * count
+        plans = self._random_neighbours(centre, _DRAWS_FOR_EACH * count, rng)
+        costs = self._penalised_costs(plans)
+        cheapest = np.argsort(costs, kind="stable")[:count]
+        usable = [plans[index] for index in np.sort(cheapest) if np.isfinite(costs[index])]
+        # A plant with few plans runs each of them several times.
+        return list(itertools.islice(itertools.cycle(usable), count))
+
+    def _random_neighbours(self, centre: Plan, draws: int, rng: np.random.Generator) -> list[Plan]:
+        """The different plans among so many random changes of the centre's sizes."""
         types = len(centre.batches)
         # These are of draws, by the batch and the lot, by part types.
         own = rng.normal(size=(draws, 2, types)) * _OWN_SPREADS[:, None]
         own *= rng.random((draws, 1, types)) < _CHANCE_OF_A_CHANGE
         common = rng.normal(0, _COMMON_SPREAD, (draws, 2, 1))
         common *= rng.random((draws, 1, 1)) < _CHANCE_OF_A_COMMON_CHANGE
-        sizes = np.array([centre.batches, centre.lots]) * np.exp(own + common)
-        plans = list(dict.fromkeys(task.plan_near(batches, lots, centre.devices) for batches, lots in sizes))
 
-        measures = task.measure(plans)
+        factors = np.exp(own + common)
+        sizes = np.array([centre.batches, centre.lots]) * factors
+        plans = [self._task.plan_near(batches, lots, centre.devices) for batches, lots in sizes]
+        return list(dict.fromkeys(plans))
+
+    def _penalised_costs(self, plans: list[Plan]) -> Floats:
+        """The model's costs, raised where a limit is broken. That of an overloaded plan is infinite."""
+        measures = self._task.measure(plans)
+        costs = self._task.tariff.costs(measures).total
         violations = np.array([each.violation for each in self.sizer.estimate(plans)])
-        costs = np.where(measures.stable, task.tariff.costs(measures).total, np.inf)
-        costs = costs * (1 + _PRICE_OF_VIOLATION * violations)
-        cheapest = np.argsort(costs, kind="stable")[:count]
-        usable = [plans[index] for index in np.sort(cheapest) if np.isfinite(costs[index])]
-        # A plant with few plans runs each of them several times.
-        return [usable[index % len(usable)] for index in range(count)] if usable else []
+        penalty = 1 + _PRICE_OF_VIOLATION * violations
+        return np.where(measures.stable, costs, np.inf) * penalty
 
     # The limits
 

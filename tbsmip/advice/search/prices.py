@@ -66,16 +66,23 @@ def _next_markup(markup: Floats, is_broken: np.ndarray | bool) -> Floats:
 def _nearby(task: Task, candidate: Ints) -> Ints:
     """Candidates in each of which all types change in the same way. The first is the candidate itself."""
     variables = task.variables
-    values = candidate[variables.sizes]
+    least = variables.lower[variables.sizes]
+    most = variables.upper[variables.sizes]
     lots = candidate[variables.lots]
     rows = [candidate]
-    for new_values in [*np.round(_FACTORS[:, None] * values), values - 1, values + 1]:
-        new_values = np.clip(new_values, variables.lower[variables.sizes], variables.upper[variables.sizes])
-        new_values = new_values.astype(np.int64)
-        load = variables.batches(new_values)[0, variables.lot_types]
-        new_lots = [*np.round(_FACTORS[:, None] * lots), lots - load, lots + load] if len(lots) else [lots]
-        rows += [np.append(new_values, each).astype(np.int64) for each in new_lots]
+    for values in _scaled_and_stepped(candidate[variables.sizes], 1):
+        allowed = np.clip(values, least, most)
+        loads = variables.batches(allowed)[0, variables.lot_types]
+        lot_options = _scaled_and_stepped(lots, loads) if len(lots) else [lots]
+        rows += [np.append(allowed, each) for each in lot_options]
     return variables.canonical(np.clip(rows, variables.lower, variables.upper))
+
+
+def _scaled_and_stepped(values: Ints, step: Ints | int) -> list[Ints]:
+    """The values times each of the `_FACTORS`, and then one step down and one up."""
+    scaled = np.round(_FACTORS[:, None] * values)
+    rows = np.vstack([scaled, values - step, values + step])
+    return list(rows.astype(np.int64))
 
 
 def _priced(task: Task, measures: Measures, options: Ints, station_markup: Floats, fleet_markup: float) -> Floats:
@@ -119,11 +126,13 @@ def _fleet_prices(task: Task, measures: Measures, markup: float) -> Floats:
     streams = workload.sole_fleet.streams
     (fleet,) = fleet_states(measures)
     lighter = fleet.facing(fleet.traffic.scaled(1 - _GROWTH), fleet.devices)
-    wait_slope = (pickup_wait(fleet, fleet.wait) - pickup_wait(lighter, lighter.wait))[0] / _GROWTH
+    (extra_wait,) = pickup_wait(fleet, fleet.wait) - pickup_wait(lighter, lighter.wait)
+    wait_slope = max(extra_wait / _GROWTH, 0.0)
     weight = (task.tariff.by_place.calling * workload.demand) @ workload.legs
-    per_vehicle_time = weight * max(wait_slope, 0.0) / max(fleet.load[0], TINY)
+    per_vehicle_time = weight * wait_slope / max(fleet.load[0], TINY)
 
-    mean_empty_trip = (fleet.load[0] - fleet.traffic.loaded_load[0]) / fleet.traffic.trips[0]
+    empty_load = fleet.load[0] - fleet.traffic.loaded_load[0]
+    mean_empty_trip = empty_load / fleet.traffic.trips[0]
     vehicle_time = streams.loaded_time + streams.trips * mean_empty_trip
     prices = task.objective.trip * streams.trips + markup * per_vehicle_time * vehicle_time
     return prices[: len(workload.demand)]
@@ -134,7 +143,8 @@ def _with_shares_of_moves(task: Task, options: Ints, costs: Floats) -> Ints:
     variables = task.variables
     best_option = costs.argmin(axis=0)
     gains = costs[0] - costs.min(axis=0)
-    rank = np.argsort(np.argsort(-gains, kind="stable"), kind="stable")
+    most_gainful_first = np.argsort(-gains, kind="stable")
+    rank = np.argsort(most_gainful_first, kind="stable")
     counts = np.ceil(_SHARES * np.count_nonzero(gains > 0))
     option_of_type = np.where(rank < counts[:, None], best_option, 0)
 

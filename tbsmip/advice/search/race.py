@@ -76,17 +76,23 @@ class Race:
         own = {plan: readings for plan, readings in self._readings.items() if plan.devices == devices}
         plans = []
         blocks = []
-        for block in range(max(map(len, own.values()), default=0)):
-            plans.append([plan for plan, readings in own.items() if block < len(readings)])
-            blocks.append([own[plan][block] for plan in plans[-1]])
+        most_runs = max(map(len, own.values()), default=0)
+        for block in range(most_runs):
+            still_running = [plan for plan in own if block < len(own[plan])]
+            plans.append(still_running)
+            blocks.append([own[plan][block] for plan in still_running])
         return plans, blocks
 
     def _has_a_chance(self, today: Plan, finalists: Sequence[Estimated]) -> bool:
         if not finalists or finalists[0].violation or self._task.fewest_vehicles:
             return True
-        (readings,) = ModelJudge().compare([[Entry(self._task, today), Entry(self._task, finalists[0].plan)]])
+        leader = finalists[0].plan
+        pair = [Entry(self._task, today), Entry(self._task, leader)]
+        (readings,) = ModelJudge().compare([pair])
         of_today, of_leader = column(readings, "cost")
-        return bool(of_today <= (1 + _HOPELESS) * of_leader or not math.isfinite(of_today))
+        if not math.isfinite(of_today):  # The model may be wrong about an overload.
+            return True
+        return bool(of_today <= (1 + _HOPELESS) * of_leader)
 
     def _has_capacity(self, plan: Plan, judge: Judge) -> bool:
         entry = Entry(self._task, plan)
@@ -121,9 +127,8 @@ class Race:
         if believed.mean < 0:  # It is cheaper, but may break a cap.
             return True
         # Runs that are much noisier than the model is doubtful can hardly move the belief.
-        movable = believed.half_width * min(
-            1.0, _ROUNDS * believed.half_width / (self._extra(plan, best).half_width or 1)
-        )
+        noise = self._extra(plan, best).half_width or 1
+        movable = believed.half_width * min(1.0, _ROUNDS * believed.half_width / noise)
         return believed.mean - movable < -self._tie(best)
 
     def _ties(self, plan: Plan, best: Plan) -> bool:
