@@ -97,6 +97,7 @@ def advise(
         warnings = doubts(plant, with_p2=task.objective.in_transit is not None)
         if outcome.best:
             warnings += cautions.on_stop(adviser.stopped)
+            warnings += cautions.on_noise(outcome.best, adviser.stopped)
             warnings += cautions.on_margins(task, adviser.margins, adviser.margin)
             warnings += cautions.on_prices(unpriced, task)
             warnings += cautions.on_today(present.unknown_parts(plant), outcome.today)

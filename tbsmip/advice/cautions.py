@@ -22,6 +22,8 @@ from tbsmip.text import count, listing
 _MOST_NAMED = 5
 # Stock that is not counted is worth a warning if counting it would make another plan cheaper by this share.
 _NOTICEABLE = 0.1
+# A cost whose half-width is more than this share of it is too rough to rank plans that are alike.
+_ROUGH = 0.05
 
 
 def why_no_advice(task: Task, stated_margin: float | None, stopped: Stopped | None) -> tuple[str, ...]:
@@ -76,6 +78,15 @@ def on_stop(stopped: Stopped | None) -> Iterator[str]:
     if stopped:
         cause = "interrupted" if stopped == "interrupted" else "stopped at the time limit"
         yield f"{cause}; this is the best advice so far, and its intervals are wider than usual"
+
+
+def on_noise(best: Option, stopped: Stopped | None) -> Iterator[str]:
+    """Say so if runs of the full length still leave the cost in doubt."""
+    if not stopped and best.cost and (best.cost_half_width or 0.0) > _ROUGH * best.cost:
+        yield (
+            "the queues of this plant change so slowly that its cost is known only roughly, and a similar plan may be "
+            "cheaper; check the plans that you consider with simulate --precision 0.02"
+        )
 
 
 def on_prices(unpriced: list[str], task: Task) -> Iterator[str]:

@@ -139,6 +139,13 @@ def test_a_stated_margin_that_the_fleet_cannot_have_gives_no_advice():
     assert "room for 20% more demand with 1 vehicle" in found.reasons[0]
 
 
+def test_a_cost_that_is_known_only_roughly_gets_a_warning(advice):
+    found = tbsmip.advise(shop(times=[1.98], largest=1), devices=6)  # The lathe is 99% busy.
+    assert found.cost_half_width > 0.05 * found.cost
+    assert any("known only roughly" in warning for warning in found.warnings)
+    assert not any("known only roughly" in warning for warning in advice.warnings)
+
+
 def test_many_part_types_are_sized_as_well_as_by_the_solver():
     types = 80
     plant = shop([0.002 * (1 + index % 9) for index in range(types)], 3, [0.5] * types, setup=1.0, largest=30)
