@@ -2,6 +2,7 @@
 
 import pytest
 
+import tbsmip
 from support.advised import Page, numbers, shop, shuttle, three_digits, yearly_cost
 
 
@@ -35,6 +36,14 @@ def test_the_safer_fleet_keeps_up_with_one_vehicle_down(tmp_path, trips, devices
     words = Page(shuttle(trips, devices), tmp_path).words()
     assert one_down in words
     assert f"takes {safer} vehicles. It has room for {room}% more demand and keeps up with one vehicle down." in words
+
+
+def test_the_safer_plan_keeps_the_sizes_if_others_gain_next_to_nothing():
+    # A setup costs as much as the holding of many parts, so batches are large and their cost is flat.
+    plant = shop(times=[0.2], devices=1, setup=1.0, largest=400, costs={"setup": 20.0})
+    advice = tbsmip.advise(plant, simulate=False)
+    assert tbsmip.solve(plant, "p1", model="refined", devices=2).plan.batches != advice.plan.batches
+    assert (advice.safer.plan.devices, advice.safer.plan.batches) == (2, advice.plan.batches)
 
 
 def test_larger_batches_make_a_station_with_setups_safer(tmp_path):

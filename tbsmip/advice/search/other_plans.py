@@ -30,7 +30,7 @@ _SPARE = 1.04
 _ROUNDING = 1e-9
 # The few changes give this share of what all changes of the sizes save.
 _MOST_OF_THE_SAVING = 0.8
-# The plan without a margin is shown if the model has it cheaper by this share.
+# Dropping the margin, or changing sizes for a larger fleet, is shown if the model has it cheaper by this share.
 _NOTICEABLE = 0.003
 # It keeps this little room, as short runs cannot price a plan that is all but full; so a margin must be well above it.
 _HARDLY_ANY_MARGIN = 0.02
@@ -48,7 +48,8 @@ def other_plans(sizer: Sizer, advice: Plan, room: Room, today: Plan | None) -> I
     task = sizer.task
     if safer := _safer(sizer, advice, room):
         yield "safer", Entry(task, safer)
-    yield "more", Entry(task, sizer.best_sizes(advice.devices + 1, [advice], _EFFORT).plan)
+    with_one_more = sizer.best_sizes(advice.devices + 1, [advice], _EFFORT)
+    yield "more", Entry(task, _unless_it_gains_little(sizer, with_one_more, safer or advice))
     if advice.devices > 1:
         largest = task.plan_of(task.variables.upper, advice.devices)
         yield "fewer", Entry(task, sizer.best_sizes(advice.devices - 1, [advice, largest], _EFFORT).plan)
@@ -82,8 +83,16 @@ def _safer(sizer: Sizer, advice: Plan, room: Room) -> Plan | None:
         safer = dataclasses.replace(sizer, margins=margins)
         found = safer.best_sizes(devices, [advice, best_in_proportion(safer, advice, devices).plan], _EFFORT)
         if not found.violation:
-            return found.plan
+            return _unless_it_gains_little(safer, found, advice)
     return None
+
+
+def _unless_it_gains_little(sizer: Sizer, found: Estimated, known: Plan) -> Plan:
+    """The plan that was found, or a known plan's sizes on its fleet if those do almost as well."""
+    (same_sizes,) = sizer.estimate([on_fleet(known, found.plan.devices)])
+    if not same_sizes.violation and same_sizes.cost <= found.cost + _NOTICEABLE * abs(found.cost):
+        return same_sizes.plan
+    return found.plan
 
 
 def _without_margin(sizer: Sizer, advice: Plan) -> Plan | None:
