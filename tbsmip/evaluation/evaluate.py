@@ -39,8 +39,8 @@ def evaluate(
             The default is today's, if the plant gives them. A plant of flows alone needs none.
         devices: c, the number of vehicles. The default is the plant's.
         model: "classic", "refined", or your own WIP function.
-        lots: L, the parts made on one setup, given like the batches. The default is the plant's, or with today's
-            batches today's.
+        lots: L, the parts made on one setup, given like the batches. The default is the plant's, or today's with
+            today's batches and where the plant leaves the lots to be chosen.
         dispatch: "fcfs", "mod-fcfs" or "sttf", in place of the plant's rule.
 
     Returns:

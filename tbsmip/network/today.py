@@ -108,14 +108,14 @@ class Today:
 
 
 def given_or_todays_plan(plant: Plant, batches: Batches | None, devices: int | None, lots: Batches | None) -> Plan:
-    """As `choose_plan`, but without `batches` it takes today's, and today's lots too unless `lots` are given.
+    """As `choose_plan`, but it takes today's batches if none are given, and today's lots where lots are needed.
 
     Raises:
         InputError: If no batches are given, and the plant lacks today's size of some part type.
     """
     today = Today()
     if batches is not None or not today.has_sizes(plant):
-        return choose_plan(plant, batches, devices, lots)
+        return choose_plan(plant, batches, devices, _todays_chosen_lots(plant) if lots is None else lots)
     unknown = today.unknown_parts(plant)
     if unknown:
         names = listing([quote(name) for name in unknown], _MOST_NAMES_LISTED, ", ")
@@ -124,6 +124,19 @@ def given_or_todays_plan(plant: Plant, batches: Batches | None, devices: int | N
     # Every size of today is known, so nothing is taken from the plan that fills the gaps.
     todays_batches, todays_lots = today.sizes(plant, extreme_plan(plant, "smallest", 1))
     return choose_plan(plant, todays_batches, devices, todays_lots if lots is None else lots)
+
+
+def _todays_chosen_lots(plant: Plant) -> dict[str, int] | None:
+    """Today's lots of the types whose lot is to be chosen, by name. None if there are none, or one is not known."""
+    lots = {}
+    for part in plant.parts:
+        least, most = plant.lot_range(part) or (0, 0)
+        if least == most:
+            continue
+        if part.today_lot is None:
+            return None
+        lots[part.name] = part.today_lot
+    return lots or None
 
 
 def _batch_of_lot(lot: object, largest_batch: int) -> object:

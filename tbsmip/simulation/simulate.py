@@ -56,8 +56,8 @@ def simulate(
         executor: Runs the replications, in place of threads.
         workers: How many run at a time. The default is one a core, and 1 is the calling thread.
         callback: Gets each `SimulationProgress`, in the calling thread.
-        lots: L, the parts made on one setup, given like the batches. The default is the plant's, or with today's
-            batches today's.
+        lots: L, the parts made on one setup, given like the batches. The default is the plant's, or today's with
+            today's batches and where the plant leaves the lots to be chosen.
 
     Returns:
         The measures. A plan whose queues grow is not `stable`; that or a broken limit makes it not `feasible`.

@@ -41,6 +41,12 @@ def test_without_batches_a_command_takes_todays_plan_and_says_so(cli, command):
     assert "40,32,12,200 (today's, as none were given)" in cli(command, "lot-shop", *options).out
 
 
+def test_given_batches_go_with_todays_lots_if_all_are_known():
+    assert tbsmip.evaluate(press_at(300), 10).lots == (300,) * 6
+    with pytest.raises(tbsmip.InputError, match="lots: they are missing"):
+        tbsmip.evaluate(press({"today_lot": 300}, {}), 10)
+
+
 def test_given_lots_and_vehicles_go_with_todays_batches():
     found = tbsmip.evaluate(press_at(300), devices=3, lots=500)
     assert (found.batches, found.lots, found.devices) == ((10,) * 6, (500,) * 6, 3)
