@@ -15,7 +15,7 @@ from tbsmip.network.plan import Plan, plan_of
 from tbsmip.plant.input_limits import MAX_BATCH
 from tbsmip.plant.plant import Plant
 from tbsmip.plant.schema.entries import DEFAULT_MAX_BATCH, Part
-from tbsmip.text import count, listing
+from tbsmip.text import count, quote_some
 from tbsmip.wip.measures import of_fleet
 from tbsmip.wip.models import measure_plan
 from tbsmip.wip.traffic import FleetTraffic, Traffic
@@ -25,7 +25,6 @@ _LARGER_BATCHES = (20, 50, 100, 200, 500, 1_000, 2_000, 5_000, 10_000, MAX_BATCH
 # The descent to the lightest plan calls the model once for each variable in a round, with this many sizes.
 _MOST_VARIABLES_TO_DESCEND = 1_000
 _SIZES_TRIED = 24
-_MOST_NAMES_LISTED = 5
 
 
 def plainly_infeasible(problem: Problem) -> bool:
@@ -75,7 +74,7 @@ def _has_default_max_batch(part: Part) -> bool:
 
 
 def _names(parts: list[Part]) -> str:
-    return listing([quote(part.name) for part in parts], _MOST_NAMES_LISTED, ", ")
+    return quote_some(part.name for part in parts)
 
 
 def _may_have(problem: Problem, sizes: list[int]) -> bool:

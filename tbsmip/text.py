@@ -8,6 +8,8 @@ from typing import Protocol
 
 from rich.cells import cell_len
 
+from tbsmip.errors import quote
+
 # Numbers outside this range would take too many zeros to read, and are written with an exponent.
 _SMALLEST_WRITTEN_OUT = 1e-5
 _LARGEST_WRITTEN_OUT = 1e12
@@ -64,6 +66,11 @@ def listing(items: Sequence[object], most: int = 20, separator: str = ",") -> st
     if left_out > 0:
         text += f" and {left_out:,} more"
     return text
+
+
+def quote_some(names: Iterable[object], most: int = 5) -> str:
+    """Quote the first `most` names, and say how many are left out."""
+    return listing([quote(name) for name in names], most, ", ")
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]], text_columns: int = 1) -> str:

@@ -17,9 +17,8 @@ from tbsmip.formulations.linear_problems import formulate
 from tbsmip.network.lots import cycle_stock
 from tbsmip.network.plan import Plan
 from tbsmip.simulation.results.simulation_result import Simulation
-from tbsmip.text import count, listing
+from tbsmip.text import count, quote_some
 
-_MOST_NAMED = 5
 # Stock that is not counted is worth a warning if counting it would make another plan cheaper by this share.
 _NOTICEABLE = 0.1
 # A cost whose half-width is more than this share of it is too rough to rank plans that are alike.
@@ -64,10 +63,10 @@ def _lacks_margin(task: Task, station: int, room: float, margin: float) -> str:
 def on_margins(task: Task, margins: Margins, margin: float) -> Iterator[str]:
     """Name the pools for which no plan has the default margin."""
     short = np.flatnonzero((margins.stations == 0) & (margin > 0))
-    names = [quote(task.network.stations[station].name) for station in short]
+    names = [task.network.stations[station].name for station in short]
     if names:
         yield (
-            f"no plan gives station {listing(names, _MOST_NAMED, ', ')} room for {_percent(margin)} more demand; "
+            f"no plan gives station {quote_some(names)} room for {_percent(margin)} more demand; "
             "that is the bottleneck, and the other stations and the fleet keep their margin"
         )
     if margin > 0 and margins.fleet == 0:
@@ -97,7 +96,7 @@ def on_prices(unpriced: list[str], task: Task) -> Iterator[str]:
     )
     is_mixed = len(unpriced) < len(task.network.parts)
     if unpriced and (has_other_prices or is_mixed):
-        names = listing([quote(name) for name in unpriced], _MOST_NAMED, ", ")
+        names = quote_some(unpriced)
         yield (
             f"part {names} has no holding cost, so 1 per time unit was weighed against the other prices, and no money "
             "is shown; give each part a value, and the costs a holding_rate"
@@ -106,7 +105,7 @@ def on_prices(unpriced: list[str], task: Task) -> Iterator[str]:
 
 def on_today(unknown: list[str], today: Option | None) -> Iterator[str]:
     if unknown:
-        names = listing([quote(name) for name in unknown], _MOST_NAMED, ", ")
+        names = quote_some(unknown)
         yield f"part {names} has no sizes of today, so the saving leaves it out; give its today or today_lot"
     if today and "sizes" in today.shortfalls:
         yield "today's sizes are not among those that may be chosen, so today's plan cannot be the advice"

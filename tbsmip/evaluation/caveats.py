@@ -10,7 +10,7 @@ from tbsmip.network.limits import Limits
 from tbsmip.network.plan import Plan
 from tbsmip.network.pools import FleetPool
 from tbsmip.network.routes import PartTypes
-from tbsmip.text import count, listing, percent
+from tbsmip.text import count, listing, percent, quote_some
 from tbsmip.wip.fleet_queue import FleetCheck, FleetState
 from tbsmip.wip.measures import Measures, fleet_states, of_fleet
 from tbsmip.wip.models import Model
@@ -97,8 +97,8 @@ def _late_loads(model: Model, plan: Plan, measures: Measures) -> Iterator[str]:
     at_risk = [model.network.stations[index].name for index in np.flatnonzero(works_split_lots & is_busy)]
     if at_risk:
         yield (
-            f"station {_quoted(at_risk)} is over {_BUSY_MACHINE:.0%} busy, and also has to wait for the late loads of "
-            "a lot, which could overload it; check by simulation"
+            f"station {quote_some(at_risk)} is over {_BUSY_MACHINE:.0%} busy, and also has to wait for the late "
+            "loads of a lot, which could overload it; check by simulation"
         )
 
 
@@ -128,7 +128,7 @@ def _lots_out_of_range(parts: PartTypes, lots: Sequence[int]) -> Iterator[str]:
     is_outside = np.less(lots, parts.least_lot) | np.greater(lots, parts.most_lot)
     names = [parts.names[index] for index in np.flatnonzero(parts.has_chosen_lot & is_outside).tolist()]
     if names:
-        yield f"min_lot or max_lot rules out the lot of part {_quoted(names)}"
+        yield f"min_lot or max_lot rules out the lot of part {quote_some(names)}"
 
 
 def _sizes_in_words(sizes: Sequence[int]) -> str:
@@ -136,7 +136,3 @@ def _sizes_in_words(sizes: Sequence[int]) -> str:
         return f"one of {listing(sizes, _MOST_SIZES_LISTED)}"
     span = f"{sizes[0]} to {sizes[-1]}"
     return f"{span} in steps of {sizes.step}" if sizes.step > 1 else span
-
-
-def _quoted(names: Sequence[str]) -> str:
-    return listing([quote(name) for name in names], _MOST_NAMES_LISTED, ", ")

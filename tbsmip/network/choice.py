@@ -11,11 +11,10 @@ from tbsmip.network.network import Network
 from tbsmip.network.plan import Plan
 from tbsmip.plant.input_limits import MAX_BATCH, MAX_DEVICES, MAX_LOT
 from tbsmip.plant.plant import Plant
-from tbsmip.text import count, listing
+from tbsmip.text import count, listing, quote_some
 
 Batches: TypeAlias = int | Iterable[int] | Mapping[str, int]
 
-_MOST_NAMES_LISTED = 5
 _MOST_PROBLEMS_LISTED = 10
 
 
@@ -69,10 +68,10 @@ def choose_lots(plant: Plant, batches: tuple[int, ...], lots: object) -> tuple[i
         if least == most:
             own_lots[part.name] = least
         else:
-            to_be_chosen.append(quote(part.name))
+            to_be_chosen.append(part.name)
 
     if lots is None and to_be_chosen:
-        names = listing(to_be_chosen, _MOST_NAMES_LISTED, ", ")
+        names = quote_some(to_be_chosen)
         raise InputError(f"lots: they are missing, and that of part {names} is to be chosen; pass --lots")
     if lots is None:
         lots = own_lots

@@ -16,9 +16,7 @@ from tbsmip.network.choice import (
 )
 from tbsmip.network.plan import Plan
 from tbsmip.plant.plant import Plant
-from tbsmip.text import listing
-
-_MOST_NAMES_LISTED = 5
+from tbsmip.text import quote_some
 
 
 @dataclass(frozen=True)
@@ -118,7 +116,7 @@ def given_or_todays_plan(plant: Plant, batches: Batches | None, devices: int | N
         return choose_plan(plant, batches, devices, _todays_chosen_lots(plant) if lots is None else lots)
     unknown = today.unknown_parts(plant)
     if unknown:
-        names = listing([quote(name) for name in unknown], _MOST_NAMES_LISTED, ", ")
+        names = quote_some(unknown)
         raise InputError(f'batches: they are missing, and part {names} has no "today"; add that, or pass --batches')
 
     # Every size of today is known, so nothing is taken from the plan that fills the gaps.

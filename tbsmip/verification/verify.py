@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from concurrent.futures import Executor
 
 from tbsmip.arguments import whole_number
-from tbsmip.errors import InputError, quote
+from tbsmip.errors import InputError
 from tbsmip.formulations.problem import Problem
 from tbsmip.network.build import network_of
 from tbsmip.network.choice import choose_plan
@@ -22,7 +22,7 @@ from tbsmip.simulation.runs.scenario import Scenario
 from tbsmip.simulation.runs.workers import Workers
 from tbsmip.simulation.simulation_options import SimulationOptions
 from tbsmip.solvers.result import Result
-from tbsmip.text import count, listing
+from tbsmip.text import count, quote_some
 from tbsmip.verification.adjacent_fleets import AdjacentFleets, CostedPlan, model_cost
 from tbsmip.verification.barely_stable import barely_stable_warning
 from tbsmip.verification.paired_costs import ReplicationPricer, Trial, compare, with_today
@@ -32,7 +32,6 @@ from tbsmip.verification.verdict import Verification
 _STEP_SHARE = 0.02
 # Each step costs a solve and a simulation, so the search in one direction ends here at the latest.
 _MOST_STEPS = 50
-_MOST_NAMES_LISTED = 5
 
 
 def verify(
@@ -129,7 +128,7 @@ def _caveats_on_today(plant: Plant, today: Plan, answer: Plan, chooses_fleet: bo
     """What makes the comparison of today's plan with the solver's answer less than it seems."""
     unknown = Today().unknown_parts(plant)
     if unknown:
-        names = listing([quote(name) for name in unknown], _MOST_NAMES_LISTED, ", ")
+        names = quote_some(unknown)
         yield f"today's size of part {names} is not in the file, so it is taken to be that of answer 1"
     if today.devices != answer.devices and not chooses_fleet:
         vehicles = count(today.devices, "vehicle")

@@ -20,7 +20,7 @@ from tbsmip.advice.search.race import Race
 from tbsmip.advice.search.sizing import Estimated, Sizer
 from tbsmip.advice.search.task import Task
 from tbsmip.advice.search.trials import Entry, Judge, ModelJudge, SimulationJudge
-from tbsmip.advice.search.verdicts import capacity_shortfalls, room_of, saturated_load
+from tbsmip.advice.search.verdicts import judged_capacity_shortfalls, room_of
 from tbsmip.network.plan import Plan
 from tbsmip.network.today import Today
 from tbsmip.simulation.experiment import Replicator, load_kernel
@@ -235,7 +235,7 @@ class Adviser:
         return outcome
 
     def _has_capacity(self, entry: Entry) -> bool:
-        return not capacity_shortfalls(entry, self.margins, saturated_load(entry, self._judge))
+        return not judged_capacity_shortfalls(entry, self.margins, self._judge)
 
     def _affordable_effort(self) -> Effort:
         """The usual effort, or as much of it as the time that is left allows."""
@@ -259,7 +259,7 @@ class Adviser:
         task = self._task
         present = Entry(task, today) if today else None
         is_run = present is not None and today != plan
-        if present and "overloaded" in capacity_shortfalls(present, self.margins, saturated_load(present, self._judge)):
+        if present and "overloaded" in judged_capacity_shortfalls(present, self.margins, self._judge):
             is_run = False
         advised, *others = self._measured(Entry(task, plan), present if is_run else None, effort, attempt)
         maker = OptionMaker(self._judge, self.margins, advised)

@@ -51,13 +51,11 @@ class Features:
 
     def __init__(self, task: Task, centre: Plan) -> None:
         workload = task.model.workload
-        rates = task.tariff.by_place
-        self._station_weights = (rates.waiting * workload.demand) @ workload.visit_counts
-        self._fleet_weight = (rates.calling * workload.demand) @ workload.legs
+        self._task = task
         self._centre = np.log([*centre.batches, *centre.lots])
         self._has_lot = task.network.parts.has_lot
         self._is_by_type = len(centre.batches) <= _MOST_TYPES_APART
-        self.queues = len(self._station_weights) + 1
+        self.queues = len(task.station_wait_rates) + 1
 
         measures = task.measure([centre])
         type_costs = task.tariff.holding.mean(axis=1) * measures.type_wip[0]
@@ -73,8 +71,8 @@ class Features:
         logs = np.clip(logs, -_TRUSTED_LOG_RANGE, _TRUSTED_LOG_RANGE)
         log_batches, log_lots = np.hsplit(logs, 2)
         columns = [
-            measures.station_wait * self._station_weights,
-            measures.pickup_wait * self._fleet_weight,
+            measures.station_wait * self._task.station_wait_rates,
+            measures.pickup_wait * self._task.pickup_wait_rate,
             log_batches @ self._cost_shares,
             log_lots @ (self._cost_shares * self._has_lot),
         ]

@@ -10,7 +10,12 @@ from tbsmip.advice.option import Option, OptionKind, Shortfall
 from tbsmip.advice.search.effort import MOST_WARMING, Effort, horizon_of
 from tbsmip.advice.search.margins import Margins
 from tbsmip.advice.search.trials import Entry, Judge, ModelJudge, Pricing, Reading, column
-from tbsmip.advice.search.verdicts import cap_shortfalls, capacity_shortfalls, difference, room_of, saturated_load
+from tbsmip.advice.search.verdicts import (
+    cap_shortfalls,
+    difference,
+    judged_capacity_shortfalls,
+    room_of,
+)
 from tbsmip.arrays import TINY, finite_or_none
 from tbsmip.evaluation.evaluate import describe as describe_by_model
 from tbsmip.evaluation.plan_figures import Evaluation
@@ -212,17 +217,13 @@ class OptionMaker:
         )
 
     def is_overloaded(self, entry: Entry) -> bool:
-        return "overloaded" in self._capacity_shortfalls(entry)
+        return "overloaded" in judged_capacity_shortfalls(entry, self.margins, self.judge)
 
     def shortfalls(self, entry: Entry, readings: list[Reading]) -> tuple[Shortfall, ...]:
         """All that speaks against a plan. An overload stands for every limit that follows from it."""
-        shortfalls = self._capacity_shortfalls(entry)
+        shortfalls = judged_capacity_shortfalls(entry, self.margins, self.judge)
         has_settled = bool(readings) and math.isfinite(column(readings, "cost").sum())
         if "overloaded" in shortfalls or not has_settled:
             unrelated = [each for each in shortfalls if each in ("budget", "sizes")]
             return ("overloaded", *unrelated)
         return (*shortfalls, *cap_shortfalls(entry, readings))
-
-    def _capacity_shortfalls(self, entry: Entry) -> list[Shortfall]:
-        load = saturated_load(entry, self.judge)
-        return capacity_shortfalls(entry, self.margins, load)

@@ -56,4 +56,4 @@ def growth_until_full(utilization: float) -> float:
 def most_station_room(task: Task) -> Floats:
     """For each station, the most room that any plan gives it, which is that at the largest batches and lots."""
     largest = task.plan_of(task.variables.upper, 1)
-    return 1 / np.maximum(station_utilization(task, largest), _LEAST_UTILIZATION) - 1
+    return np.array([growth_until_full(each) for each in station_utilization(task, largest)])

@@ -112,8 +112,7 @@ def _station_prices(task: Task, measures: Measures) -> tuple[Floats, Floats]:
     They are the classic model's, scaled to the refined wait.
     """
     workload = task.model.workload
-    weight = (task.tariff.by_place.waiting * workload.demand) @ workload.visit_counts
-    queueing_cost = weight * measures.station_wait[0]
+    queueing_cost = task.station_wait_rates * measures.station_wait[0]
     factor, slope = wait_factor_and_slope(workload.machines, np.maximum(measures.station_load[0], TINY))
     by_load = queueing_cost * slope / np.maximum(factor, TINY)
     by_moment = queueing_cost / np.maximum(measures.station_moment[0], TINY)
@@ -128,8 +127,7 @@ def _fleet_prices(task: Task, measures: Measures, markup: float) -> Floats:
     lighter = fleet.facing(fleet.traffic.scaled(1 - _GROWTH), fleet.devices)
     (extra_wait,) = pickup_wait(fleet, fleet.wait) - pickup_wait(lighter, lighter.wait)
     wait_slope = max(extra_wait / _GROWTH, 0.0)
-    weight = (task.tariff.by_place.calling * workload.demand) @ workload.legs
-    per_vehicle_time = weight * wait_slope / max(fleet.load[0], TINY)
+    per_vehicle_time = task.pickup_wait_rate * wait_slope / max(fleet.load[0], TINY)
 
     empty_load = fleet.load[0] - fleet.traffic.loaded_load[0]
     mean_empty_trip = empty_load / fleet.traffic.trips[0]

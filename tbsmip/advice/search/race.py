@@ -8,7 +8,13 @@ from tbsmip.advice.search.changes import amount_of_change
 from tbsmip.advice.search.effort import Effort
 from tbsmip.advice.search.sizing import Estimated, Sizer
 from tbsmip.advice.search.trials import Entry, Judge, ModelJudge, Reading, column
-from tbsmip.advice.search.verdicts import Difference, cap_shortfalls, capacity_shortfalls, difference, saturated_load
+from tbsmip.advice.search.verdicts import (
+    Difference,
+    cap_shortfalls,
+    capacity_shortfalls,
+    difference,
+    judged_capacity_shortfalls,
+)
 from tbsmip.network.plan import Plan, changed_types
 
 _ROUNDS = 4
@@ -102,7 +108,7 @@ class Race:
             return True
         if capacity_shortfalls(entry, margins, by_model * _SURELY_ENOUGH):
             return False
-        return not capacity_shortfalls(entry, margins, saturated_load(entry, judge))
+        return not judged_capacity_shortfalls(entry, margins, judge)
 
     def _drop_the_beaten(self) -> None:
         """Keep only the plans that further runs could still show to be the best."""

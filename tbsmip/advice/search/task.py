@@ -76,6 +76,18 @@ class Task:
         """The refined model of the `uncapped_plant`."""
         return wip_model(self.uncapped_plant, "refined")
 
+    @cached_property
+    def station_wait_rates(self) -> Floats:
+        """For each station, what one more time unit of waiting there adds to the cost."""
+        workload = self.model.workload
+        return (self.tariff.by_place.waiting * workload.demand) @ workload.visit_counts
+
+    @cached_property
+    def pickup_wait_rate(self) -> float:
+        """What one more time unit of waiting for a vehicle adds to the cost."""
+        workload = self.model.workload
+        return float((self.tariff.by_place.calling * workload.demand) @ workload.legs)
+
     @property
     def has_caps(self) -> bool:
         """Whether the fleet's wait or utilisation is limited."""

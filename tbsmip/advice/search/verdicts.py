@@ -23,10 +23,6 @@ class Difference(NamedTuple):
     mean: float
     half_width: float
 
-    @property
-    def is_surely_positive(self) -> bool:
-        return self.mean > self.half_width
-
     def believed(self, expected: float, doubt: float) -> "Difference":
         """This difference and an expected one, each weighted by its precision.
 
@@ -90,6 +86,11 @@ def capacity_shortfalls(entry: Entry, margins: Margins, load: float) -> list[Sho
     if not task.allows_sizes(plan):
         shortfalls.append("sizes")
     return shortfalls
+
+
+def judged_capacity_shortfalls(entry: Entry, margins: Margins, judge: Judge) -> list[Shortfall]:
+    """The `capacity_shortfalls` at the saturated load that the judge measures."""
+    return capacity_shortfalls(entry, margins, saturated_load(entry, judge))
 
 
 def cap_shortfalls(entry: Entry, readings: Sequence[Reading], caution: float = 0.0) -> list[Shortfall]:

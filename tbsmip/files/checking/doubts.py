@@ -11,7 +11,7 @@ from tbsmip.files.cells.unit_conversion import Converter
 from tbsmip.files.checking.leftovers import leftovers
 from tbsmip.network.build import network_of
 from tbsmip.plant.plant import Plant
-from tbsmip.text import listing, percent
+from tbsmip.text import percent, quote_some
 
 _SECONDS_AN_HOUR = 3600
 _MOST_NAMED = 3
@@ -284,8 +284,7 @@ def _idle_part_keys(plant: Plant) -> Iterator[str]:
 def _named(kind: str, names: Sequence[str]) -> str:
     """Name the first few entries, as in: stations "Saw", "Lathe"."""
     noun = f"{kind}s" if len(names) > 1 else kind
-    quoted = [quote(name) for name in names]
-    return f"{noun} {listing(quoted, _MOST_NAMED, ', ')}"
+    return f"{noun} {quote_some(names, _MOST_NAMED)}"
 
 
 def _shown(value: float) -> str:

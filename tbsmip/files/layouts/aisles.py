@@ -13,11 +13,10 @@ from tbsmip.files.reading.entry_values import yes_or_no
 from tbsmip.files.tables.records import Record
 from tbsmip.plant.floor import Aisle
 from tbsmip.plant.schema.values import as_name
-from tbsmip.text import listing
+from tbsmip.text import quote_some
 
 _TWO_WAY_WORDS = ("twoway", "both", "bothways", "bidirectional", "two", "2", "2way", "<->", "↔")
 _ONE_WAY_WORDS = ("oneway", "forward", "unidirectional", "one", "1", "1way", "->", "→")
-_MOST_DEAD_ENDS_NAMED = 5
 
 
 def from_aisles(
@@ -101,5 +100,5 @@ def _note_dead_ends(graph: Graph, label: str, stations: Names, options: Distance
         return
     others = [node for node in [*stations, *graph.nodes()] if node not in dead_ends]
     remedy = suggest(dead_ends[0], others, otherwise="check the spelling")
-    names = listing([quote(node) for node in dead_ends], _MOST_DEAD_ENDS_NAMED, ", ")
+    names = quote_some(dead_ends)
     reading.notes.append(f"{label}: no trip uses the aisles of {names} (no station, and no way through); {remedy}")

@@ -24,7 +24,7 @@ from tbsmip.plant.checks.distance_checks import loaded_trips
 from tbsmip.plant.raw import Data, name_in
 from tbsmip.plant.schema import KEYS
 from tbsmip.plant.schema.keys import DISTANCE
-from tbsmip.text import listing
+from tbsmip.text import listing, quote_some
 
 LAYOUT_SUFFIXES = (".xml", ".json", ".lif")
 
@@ -229,7 +229,7 @@ def _from_sheet(sheet: Sheet, stations: Names, options: DistanceOptions, reading
         if len(_stations_in(sheet, cells, stations)) > 1:
             return read_chart(sheet, header, stations, options, reading)
 
-    examples = listing([quote(name) for name in stations], _MOST_NAMED, ", ")
+    examples = quote_some(stations, _MOST_NAMED)
     raise InputError(
         f"{sheet.label}: it has no header row; add one with the names of the stations ({examples}), "
         'or with "from", "to" and "distance", or with "station", "x" and "y"'
