@@ -82,7 +82,8 @@ def advise(
     present = Today(today, today_lots, today_devices)
     if plant.parts and not present.has_sizes(plant) and not task.has_sizes_to_choose and plant.fleet.devices:
         only_plan = task.plan_of(task.variables.lower, plant.fleet.devices)
-        present = Today(only_plan.batches, today_lots or only_plan.lots, today_devices)
+        lots = only_plan.lots if today_lots is None else today_lots
+        present = Today(only_plan.batches, lots, today_devices)
     present.check(plant)
 
     adviser = Adviser(task, present, margin, clock, players if simulate else None, seed)

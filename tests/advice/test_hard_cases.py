@@ -73,3 +73,11 @@ def test_the_advice_is_within_one_percent_of_the_best_plan_in_simulation(case):
     assert cost <= 1.01 * best_cost
     assert advice.cost == pytest.approx(case["cost"], rel=0.02)
     assert wait <= 1.02 * (plant.fleet.max_wait or np.inf)
+
+
+def test_todays_lots_are_read_alike_where_no_size_is_to_be_chosen():
+    plant = tbsmip.load("egbelu")
+    advice = tbsmip.advise(plant, today_lots=np.full(5, 2), simulate=False)
+    assert advice.today.plan.lots == (2,) * 5
+    with pytest.raises(tbsmip.InputError, match="lots"):
+        tbsmip.advise(plant, today_lots=0, simulate=False)
