@@ -28,6 +28,7 @@ def network_of(plant: Plant) -> Network:
         parts=_part_types(plant),
         visits=visits,
         moves=_moves(plant, visits, station_index),
+        max_wip=plant.max_wip or math.inf,
     )
 
 
@@ -44,6 +45,8 @@ def _station_pool(station: Station) -> StationPool:
     return StationPool(
         name=station.name,
         servers=station.machines,
+        limits=Limits(station.max_utilization),
+        max_queue=station.max_queue or math.inf,
         is_process=station.kind == "process",
         scv=station.scv,
         availability=station.availability,
@@ -96,6 +99,7 @@ def _part_types(plant: Plant) -> PartTypes:
         allowed_batches=[plant.allowed_batches(part) for part in plant.parts],
         least_lot=least_lot,
         most_lot=most_lot,
+        max_lead_time=np.array([part.max_lead_time or math.inf for part in plant.parts]),
         release_scv=plant.release_scv,
     )
 

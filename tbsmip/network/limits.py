@@ -22,6 +22,14 @@ def fewest_servers(load: float) -> int:
     return math.floor(load / (1 - ROUNDING)) + 1
 
 
+def share_over(figure: Floats, cap: Floats | float) -> Floats:
+    """The share of each figure that lies above its cap: 0 within the cap, and rising to 1 for an endless figure."""
+    most = cap * (1 + ROUNDING)
+    allowed_share = np.ones(np.shape(figure))
+    np.divide(most, figure, out=allowed_share, where=figure > most)
+    return 1 - allowed_share
+
+
 @dataclass(frozen=True)
 class Limits:
     """What is asked of a pool. At the peak, and without its reserve, it must keep up and stay under both caps.
@@ -74,10 +82,7 @@ class Limits:
         """How far each wait at the peak is over `max_wait`: 0 within it, and rising to 1 for an endless wait."""
         if self.max_wait == math.inf:
             return np.zeros(np.shape(wait))
-        longest = self.max_wait * (1 + ROUNDING)
-        allowed_share = np.ones(np.shape(wait))
-        np.divide(longest, wait, out=allowed_share, where=wait > longest)
-        return 1 - allowed_share
+        return share_over(wait, self.max_wait)
 
     @property
     def _cap(self) -> float:

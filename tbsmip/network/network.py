@@ -1,5 +1,6 @@
 """The network: pools, and the part types' visits and moves between them."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,6 +23,7 @@ class Network:
         parts: The part types.
         visits: The stops of all routes.
         moves: The streams of loaded trips.
+        max_wip: The most parts that the plant may hold, on average.
     """
 
     name: str
@@ -31,6 +33,7 @@ class Network:
     parts: PartTypes
     visits: Visits
     moves: Moves
+    max_wip: float = math.inf
 
     @property
     def pools(self) -> tuple[Pool, ...]:

@@ -1,5 +1,6 @@
 """Pools: groups of identical servers that share one queue."""
 
+import math
 from dataclasses import dataclass
 
 from tbsmip.arrays import Floats
@@ -33,6 +34,7 @@ class StationPool(Pool):
         scv: The variance of a part's time over the square of its mean.
         availability: The share of a machine's busy time that is not spent on repairs.
         repair_time: The mean time of a repair. With 0 the machine does not stop, but is slower by its availability.
+        max_queue: The most parts that its input and output queues may hold together, on average.
     """
 
     servers: int
@@ -40,6 +42,7 @@ class StationPool(Pool):
     scv: float
     availability: float
     repair_time: float
+    max_queue: float = math.inf
 
     @property
     def kind(self) -> str:

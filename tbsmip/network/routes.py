@@ -22,6 +22,7 @@ class PartTypes:
         allowed_batches: The batch sizes that may be chosen, in rising order.
         least_lot: The smallest lot, or 0 if each load is a lot of its own.
         most_lot: The largest lot. It equals the smallest where the lot is given.
+        max_lead_time: The longest mean lead time, which is infinite where there is no limit.
         release_scv: The variance of the gaps between a type's releases over the square of their mean.
     """
 
@@ -30,6 +31,7 @@ class PartTypes:
     allowed_batches: Sequence[Sequence[int]]
     least_lot: Ints
     most_lot: Ints
+    max_lead_time: Floats
     release_scv: float
 
     def __len__(self) -> int:

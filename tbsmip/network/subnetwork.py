@@ -47,5 +47,6 @@ def _some_types(parts: PartTypes, types: Ints) -> PartTypes:
         allowed_batches=[parts.allowed_batches[index] for index in types],
         least_lot=parts.least_lot[types],
         most_lot=parts.most_lot[types],
+        max_lead_time=parts.max_lead_time[types],
         release_scv=parts.release_scv,
     )

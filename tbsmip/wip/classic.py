@@ -36,7 +36,7 @@ class ClassicModel(QueueingModel):
     @property
     def has_algebra(self) -> bool:
         """The exact solver and the MIP are built on this model with one fleet, served first come, first served."""
-        return [fleet.rule for fleet in self.network.fleets] == ["fcfs"]
+        return [fleet.rule for fleet in self.network.fleets] == ["fcfs"] and not self.shop_caps.caps
 
     def _waits(self, traffic: Traffic, fleets: Sequence[FleetState]) -> PoissonWaits:
         return PoissonWaits(traffic, fleets, self.exact_in_transit)

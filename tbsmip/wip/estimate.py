@@ -8,9 +8,10 @@ from tbsmip.arrays import Bools, Floats, Ints, total_of
 from tbsmip.cached import cached_property
 from tbsmip.network.limits import ROUNDING, is_stable
 from tbsmip.network.lots import cycle_stock
+from tbsmip.wip.capped_figures import CappedFigures
 from tbsmip.wip.fleet_estimate import FleetEstimate, Waits
 from tbsmip.wip.fleet_queue import FleetState
-from tbsmip.wip.measures import passed_on
+from tbsmip.wip.measures import Measures, passed_on
 from tbsmip.wip.stays import OverlappingStays
 from tbsmip.wip.traffic import Traffic
 
@@ -28,13 +29,15 @@ class Estimate:
         traffic: The work that the plans offer.
         fleets: The queue of each fleet.
         waits: The model's waits.
+        shop_caps: The caps on the WIP, the lead times and the stations.
     """
 
-    def __init__(self, traffic: Traffic, fleets: Sequence[FleetState], waits: Waits) -> None:
+    def __init__(self, traffic: Traffic, fleets: Sequence[FleetState], waits: Waits, shop_caps: CappedFigures) -> None:
         self.fleets = [FleetEstimate(fleet, waits) for fleet in fleets]
         self._traffic = traffic
         self._workload = traffic.workload
         self._waits = waits
+        self._shop_caps = shop_caps
 
     batches = passed_on("_traffic.batches")
     lots = passed_on("_traffic.lots")
@@ -63,8 +66,17 @@ class Estimate:
     def overload(self) -> Floats:
         station_excess = np.maximum(self.station_utilization - 1, 0)
         excess = self.fleet_overload + station_excess.sum(axis=1)
+        if self._shop_caps.caps:
+            excess = excess + self._over_shop_caps
         # A pool that is exactly fully loaded has no excess, but is not feasible either.
         return np.where(self.stable, excess, excess + ROUNDING)
+
+    @property
+    def _over_shop_caps(self) -> Floats:
+        """The mean over the caps of how far each is broken. An unstable plan counts as breaking them all in full."""
+        with np.errstate(invalid="ignore"):
+            excess = self._shop_caps.excess(Measures(self, "the model")).mean(axis=1)
+        return np.where(self.stable, excess, 1.0)
 
     # All fleets together
 

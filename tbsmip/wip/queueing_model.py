@@ -9,8 +9,10 @@ from numpy.typing import ArrayLike
 from tbsmip.arrays import Ints
 from tbsmip.errors import InputError
 from tbsmip.network.build import network_of
+from tbsmip.network.caps import shop_caps
 from tbsmip.plant.plant import Plant
 from tbsmip.text import count
+from tbsmip.wip.capped_figures import CappedFigures
 from tbsmip.wip.estimate import Estimate
 from tbsmip.wip.fleet_estimate import Waits
 from tbsmip.wip.fleet_queue import FirstComeFirstServed, FleetQueue, FleetState
@@ -25,6 +27,7 @@ class QueueingModel(ABC):
 
     Attributes:
         fleet_queues: For each fleet, the queue that its dispatch rule calls for.
+        shop_caps: The caps on the WIP, the lead times and the stations.
         exact_in_transit: Whether the classic model must count the parts in transit exactly.
     """
 
@@ -36,6 +39,7 @@ class QueueingModel(ABC):
         self.network = network_of(plant)
         self.workload = Workload(self.network)
         self.fleet_queues = [_queue_of(self.workload, fleet) for fleet in self.workload.fleets]
+        self.shop_caps = CappedFigures(shop_caps(self.network))
         # The published estimate spreads the parts over all trips, which is plainly wrong if some carry none.
         self.exact_in_transit = plant.costs.exact_in_transit or not self.network.moves.carries_parts.all()
 
@@ -63,7 +67,7 @@ class QueueingModel(ABC):
         fleets = []
         for queue, work, devices in zip(self.fleet_queues, self.workload.fleets, vehicles, strict=True):
             fleets.append(queue(FleetTraffic(traffic, work), devices))
-        estimate = Estimate(traffic, fleets, self._waits(traffic, fleets))
+        estimate = Estimate(traffic, fleets, self._waits(traffic, fleets), self.shop_caps)
         return Measures(estimate, f"the {self.name} model")
 
 

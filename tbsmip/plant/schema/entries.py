@@ -172,6 +172,11 @@ class Station(Entry):
         Name | None, About("The point of the aisles or layout where loads are taken up.", aliases="pickup_point")
     ] = None
     dropoff_at: Annotated[Name | None, About("The point where loads are put down.", aliases="dropoff_point")] = None
+    max_utilization: Annotated[Share, About("The busiest that the machines may be.", SHARE)] = 1.0
+    max_queue: Annotated[
+        Positive | None,
+        About("The most parts that may wait before and after the station, on average.", otherwise="no limit"),
+    ] = None
 
 
 class Part(Entry):
@@ -225,6 +230,10 @@ class Part(Entry):
         Batch | None, About("Today's batch size, to compare with.", aliases="today_batch current_batch")
     ] = None
     today_lot: Annotated[Lot | None, About("Today's lot, to compare with.", aliases="current_lot")] = None
+    max_lead_time: Annotated[
+        Positive | None,
+        About("The longest mean time from a part's release to the end of its route.", TIME, otherwise="no limit"),
+    ] = None
 
     @model_validator(mode="after")
     def _default_to_the_largest_size(self) -> Self:
@@ -272,6 +281,9 @@ class TopLevel(Entry):
     release_scv: Annotated[
         Amount, About("Variance / mean^2 of the gaps between a type's releases: 0 is a level schedule, 1 is random.")
     ] = 1.0
+    max_wip: Annotated[
+        Positive | None, About("The most parts that the plant may hold, on average.", otherwise="no limit")
+    ] = None
     fleet: Fleet
     costs: CostRates = CostRates()
     stations: tuple[Station, ...]
