@@ -1,25 +1,52 @@
-"""How many vehicles a plant may buy."""
+"""How many vehicles a plant may buy. All its fleets share one budget."""
 
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tbsmip.arrays import Floats
+from tbsmip.network.limits import ROUNDING
 from tbsmip.plant.input_limits import MAX_DEVICES
 from tbsmip.plant.plant import Plant
 from tbsmip.plant.schema.values import whole_units
 
 
+def device_prices(plant: Plant) -> Floats:
+    """What one vehicle of each fleet takes from the budget."""
+    prices = []
+    for fleet in plant.all_fleets:
+        price = fleet.device if fleet.device_price is None else fleet.device_price
+        prices.append(price or 0.0)
+    return np.array(prices)
+
+
 def device_price(plant: Plant) -> float:
-    """What one vehicle takes from the budget."""
-    costs = plant.costs
-    if costs.device_price is not None:
-        return costs.device_price
-    return costs.device or 0.0
+    """What the cheapest vehicle takes from the budget."""
+    return float(min(device_prices(plant), default=0.0))
 
 
 def has_budget(plant: Plant) -> bool:
-    """Whether a budget limits the fleet."""
+    """Whether a budget limits every fleet."""
     return plant.costs.budget is not None and device_price(plant) > 0
 
 
 def affordable_devices(plant: Plant) -> int:
-    """The most vehicles that the budget buys. Without one, the largest fleet that is accepted."""
+    """The most vehicles that the budget buys, of the cheapest kind. Without one, the largest fleet that is accepted."""
     if plant.costs.budget is None:
         return MAX_DEVICES
     return whole_units(plant.costs.budget, device_price(plant), MAX_DEVICES)
+
+
+def over_budget(plant: Plant, fleets: ArrayLike) -> Floats:
+    """How far some fleet sizes are beyond the budget, in vehicles: 0 if the plant may buy them.
+
+    Args:
+        plant: The factory.
+        fleets: The number of vehicles, as plans by fleets.
+    """
+    sizes = np.atleast_2d(fleets)
+    too_many = np.maximum(sizes.sum(axis=1) - affordable_devices(plant), 0)
+    prices = device_prices(plant)
+    if plant.costs.budget is None or len(set(prices)) <= 1:
+        return too_many
+    overspent = sizes @ prices - plant.costs.budget * (1 + ROUNDING)
+    return np.maximum(overspent / prices.max(), too_many)

@@ -7,7 +7,7 @@ from tbsmip.formulations.budget import has_budget
 from tbsmip.formulations.objective import Objective, Tariff
 from tbsmip.formulations.presets import objective_of
 from tbsmip.formulations.problem import Formulation, Problem
-from tbsmip.network.choice import MissingFromPlant
+from tbsmip.network.choice import Devices, MissingFromPlant
 from tbsmip.plant.plant import Plant
 from tbsmip.wip.measures import Measures
 from tbsmip.wip.models import ModelChoice
@@ -24,14 +24,14 @@ class LinearProblem(Problem):
         objective: Objective,
         *,
         model: ModelChoice = "classic",
-        devices: int | None = None,
+        devices: Devices | None = None,
         common_batch: bool = False,
         top: int = 1,
     ) -> None:
         self.top = whole_number("top", top)
         self._tariff = Tariff(objective, plant)
         self.chooses_fleet = self.chooses_fleet or objective.chooses_fleet
-        if objective.device == 0 and not has_budget(plant):
+        if objective.chooses_fleet and 0 in self._tariff.device_rates and not has_budget(plant):
             raise MissingFromPlant(
                 "costs, device: found 0, so one more device always pays; give it a cost, or a device_price and a budget"
             )
@@ -62,7 +62,12 @@ class P1(LinearProblem):
     """The least cost of WIP, with a given fleet. Its arguments and errors are those of `Problem`."""
 
     def __init__(
-        self, plant: Plant, *, model: ModelChoice = "classic", devices: int | None = None, common_batch: bool = False
+        self,
+        plant: Plant,
+        *,
+        model: ModelChoice = "classic",
+        devices: Devices | None = None,
+        common_batch: bool = False,
     ) -> None:
         super().__init__(plant, objective_of("p1", plant), model=model, devices=devices, common_batch=common_batch)
 
@@ -71,7 +76,12 @@ class P2(LinearProblem):
     """As `P1`, but WIP in the fleet's care has its own rate. The plant needs `processor_wip` and `handling_wip`."""
 
     def __init__(
-        self, plant: Plant, *, model: ModelChoice = "classic", devices: int | None = None, common_batch: bool = False
+        self,
+        plant: Plant,
+        *,
+        model: ModelChoice = "classic",
+        devices: Devices | None = None,
+        common_batch: bool = False,
     ) -> None:
         objective = objective_of("p2", plant)
         self.processor_rate = objective.wip
@@ -92,7 +102,7 @@ class P3(LinearProblem):
         plant: Plant,
         *,
         model: ModelChoice = "classic",
-        devices: int | None = None,
+        devices: Devices | None = None,
         common_batch: bool = False,
         top: int = 1,
     ) -> None:
@@ -106,7 +116,7 @@ def formulate(
     problem: str | Objective,
     *,
     model: ModelChoice = "classic",
-    devices: int | None = None,
+    devices: Devices | None = None,
     common_batch: bool = False,
     top: int = 1,
 ) -> Problem:

@@ -8,12 +8,13 @@ from typing import Generic, NamedTuple, Self, TypeAlias, TypeVar
 import numpy as np
 
 from tbsmip.arguments import real_number
-from tbsmip.arrays import Floats
-from tbsmip.errors import quote
+from tbsmip.arrays import Floats, total_of
+from tbsmip.errors import InputError, quote
 from tbsmip.network.choice import by_part, has_names
 from tbsmip.network.lots import cycle_stock
 from tbsmip.plant.plant import Plant
-from tbsmip.wip.measures import PLACES, Measures
+from tbsmip.text import quote_some
+from tbsmip.wip.measures import PLACES, Measures, of_fleet
 
 Rate: TypeAlias = float | Sequence[float] | Mapping[str, float]
 Amount = TypeVar("Amount", float, Floats)
@@ -55,7 +56,8 @@ class Objective:
         processors: The holding rate that replaces `wip` on the machines.
         output_queues: The holding rate that replaces `wip` in the output queues.
         in_transit: The holding rate that replaces `wip` on the vehicles.
-        device: The rate of one vehicle. With it the fleet is chosen, within the plant's budget; without, it is given.
+        device: The rate of one vehicle: one for all fleets, a list, or numbers by fleet name. With it the fleets are
+            chosen, within the plant's budget; without, they are given.
         trip: The cost of one loaded trip.
         setup: The cost of one time unit that a machine spends on a setup.
         cycle_stock: Whether the finished parts of each lot are charged too, at the rate `wip`.
@@ -70,19 +72,19 @@ class Objective:
     processors: Rate | None = None
     output_queues: Rate | None = None
     in_transit: Rate | None = None
-    device: float | None = None
+    device: Rate | None = None
     trip: float = 0.0
     setup: float = 0.0
     cycle_stock: bool = False
     name: str = "objective"
 
     def __post_init__(self) -> None:
-        checked: dict[str, Rate] = {"wip": _holding_rate("objective, wip", self.wip)}
+        checked: dict[str, Rate] = {"wip": _rates("objective, wip", self.wip)}
         for place in PLACES:
             if getattr(self, place) is not None:
-                checked[place] = _holding_rate(f"objective, {place}", getattr(self, place))
+                checked[place] = _rates(f"objective, {place}", getattr(self, place))
         if self.device is not None:
-            checked["device"] = _rate("objective, device", self.device)
+            checked["device"] = _rates("objective, device", self.device, "fleet")
         checked["trip"] = _rate("objective, trip", self.trip)
         checked["setup"] = _rate("objective, setup", self.setup)
         for key, rate in checked.items():
@@ -134,6 +136,28 @@ class Objective:
         """
         return _by_type(plant, self.wip if self.cycle_stock else 0.0, "wip")
 
+    def device_rates(self, plant: Plant) -> Floats:
+        """The rates of the vehicles.
+
+        Args:
+            plant: The factory, which gives the fleets.
+
+        Returns:
+            A rate for each fleet, which is 0 where the fleets are given.
+
+        Raises:
+            InputError: If the rates by fleet do not match the plant's fleets.
+        """
+        names = [fleet.name for fleet in plant.all_fleets]
+        if isinstance(self.device, float | None):
+            return np.full(len(names), self.device or 0.0)
+        rates = self.device
+        if isinstance(rates, Mapping) and set(rates) == set(names):
+            return np.array([rates[name] for name in names])
+        if isinstance(rates, Mapping) or len(rates) != len(names):
+            raise InputError(f"objective, device: found {quote(rates)}; give a rate for each of {quote_some(names)}")
+        return np.array(rates)
+
     def costs(self, plant: Plant, measures: Measures) -> Costs[Floats]:
         """Price the measures of a model or a simulation.
 
@@ -158,7 +182,8 @@ class Tariff:
         holding: Its holding rates, as part types by places.
         by_place: The same rates, with a name for each place.
         stock: The rate of a finished part of each type.
-        device_rate: The cost of one vehicle, or 0.
+        device_rates: For each fleet, the cost of one vehicle, or 0.
+        device_rate: The least of those.
         is_by_totals: Whether the total WIP and the handling WIP, which a user's WIP function gives, are enough.
     """
 
@@ -167,7 +192,8 @@ class Tariff:
         self.holding: Floats = objective.holding_rates(plant)
         self.by_place = rates = PlaceRates(*self.holding.T)
         self.stock: Floats = objective.stock_rates(plant)
-        self.device_rate = objective.device or 0.0
+        self.device_rates: Floats = objective.device_rates(plant)
+        self.device_rate = float(min(self.device_rates, default=0.0))
 
         self._is_same_everywhere = bool((self.holding == rates.waiting[:, None]).all())
         is_same_for_all_types = (self.holding == self.holding[:1]).all()
@@ -189,12 +215,17 @@ class Tariff:
             trips = zeros + objective.trip * measures.trips
         if objective.setup:
             setups = zeros + objective.setup * measures.setup_load.sum(axis=1)
-        return Costs(holding, zeros + self.device_rate * measures.devices, trips, setups)
+        return Costs(holding, zeros + self._vehicle_cost(measures), trips, setups)
 
     def costs_of_one(self, measures: Measures) -> Costs[float]:
         """The costs of the first row of some measures, as plain numbers."""
         costs = self.costs(measures)
         return Costs(float(costs.holding[0]), float(costs.devices[0]), float(costs.trips[0]), float(costs.setups[0]))
+
+    def _vehicle_cost(self, measures: Measures) -> Floats:
+        if (self.device_rates == self.device_rate).all():
+            return self.device_rate * measures.devices
+        return total_of([rate * of_fleet(measures, fleet).devices for fleet, rate in enumerate(self.device_rates)])
 
     def _holding_cost(self, measures: Measures) -> Floats:
         if not self.holding.size:
@@ -221,10 +252,10 @@ def _rate(where: str, value: object) -> float:
     return real_number(where, value, zero_allowed=True)
 
 
-def _holding_rate(where: str, value: object) -> Rate:
+def _rates(where: str, value: object, owner: str = "part") -> Rate:
     """A checked rate as plain data, also from an array or a pandas Series."""
     if has_names(value):
-        return {str(name): _rate(f"{where}, part {quote(name)}", rate) for name, rate in value.items()}
+        return {str(name): _rate(f"{where}, {owner} {quote(name)}", rate) for name, rate in value.items()}
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, list | tuple):

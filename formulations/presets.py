@@ -5,9 +5,10 @@ from collections.abc import Callable
 from typing import Literal, TypeAlias
 
 from tbsmip.errors import choose
-from tbsmip.formulations.objective import Objective
-from tbsmip.network.choice import MissingFromPlant
+from tbsmip.formulations.objective import Objective, Rate
+from tbsmip.network.choice import Devices, MissingFromPlant
 from tbsmip.plant.plant import Plant
+from tbsmip.text import quote_some
 
 ProblemName: TypeAlias = Literal["p1", "p2", "p3", "fleet"]
 
@@ -32,10 +33,10 @@ def with_vehicle_cost(objective: Objective, plant: Plant) -> Objective:
     """An objective by which fleets of different sizes can be compared: at its own rate for them, or at the plant's."""
     if objective.chooses_fleet:
         return objective
-    return dataclasses.replace(objective, device=plant.costs.device or 0.0)
+    return dataclasses.replace(objective, device=_device_rates(plant))
 
 
-def default_problem(plant: Plant, devices: int | None = None) -> ProblemName:
+def default_problem(plant: Plant, devices: Devices | None = None) -> ProblemName:
     """A plant of flows alone has nothing to choose but its fleet."""
     return "p1" if plant.parts or devices is not None else "fleet"
 
@@ -56,10 +57,19 @@ def _p2(plant: Plant) -> Objective:
 
 
 def _p3(plant: Plant) -> Objective:
-    if not plant.parts and plant.costs.device is None:
+    unpriced = [fleet.name for fleet in plant.all_fleets if fleet.device is None]
+    if not plant.parts and len(unpriced) == len(plant.all_fleets):
         return dataclasses.replace(_fleet(plant), name="p3")
-    (device,) = _required_costs(plant, "p3", "device")
-    return dataclasses.replace(_p1(plant), name="p3", device=device)
+    if unpriced:
+        where = f"fleet {quote_some(unpriced)}" if plant.fleets else "costs"
+        raise MissingFromPlant(f'{where}: "device" is missing, and problem p3 needs it; add it')
+    return dataclasses.replace(_p1(plant), name="p3", device=_device_rates(plant))
+
+
+def _device_rates(plant: Plant) -> Rate:
+    """The cost of one vehicle: a single number if all fleets have the same, and else one for each."""
+    rates = [fleet.device or 0.0 for fleet in plant.all_fleets]
+    return rates if len(set(rates)) > 1 else min(rates, default=0.0)
 
 
 def _fleet(plant: Plant) -> Objective:

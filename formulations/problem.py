@@ -1,6 +1,7 @@
 """What a solver minimises: any `Formulation`, or a `Problem` over a plant's batches, lots and fleets."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import Protocol
 
 import numpy as np
@@ -8,11 +9,11 @@ from numpy.typing import ArrayLike
 
 from tbsmip.arrays import Floats, Ints
 from tbsmip.errors import InputError
-from tbsmip.formulations.budget import affordable_devices
+from tbsmip.formulations.budget import affordable_devices, over_budget
 from tbsmip.formulations.fleet_range import FleetRange
 from tbsmip.formulations.objective import Tariff
 from tbsmip.formulations.variables import Variables
-from tbsmip.network.choice import given_fleets
+from tbsmip.network.choice import Devices, given_fleets
 from tbsmip.network.plan import Plan, plan_of
 from tbsmip.plant.plant import Plant
 from tbsmip.wip.measures import Measures
@@ -58,7 +59,12 @@ class Problem(ABC):
     top = 1
 
     def __init__(
-        self, plant: Plant, *, model: ModelChoice = "classic", devices: int | None = None, common_batch: bool = False
+        self,
+        plant: Plant,
+        *,
+        model: ModelChoice = "classic",
+        devices: Devices | None = None,
+        common_batch: bool = False,
     ) -> None:
         if self.chooses_fleet and devices is not None:
             raise InputError(
@@ -130,8 +136,8 @@ class Problem(ABC):
             excess = np.maximum(self.excess(measures), 0.0)
         violation = measures.overload + np.where(np.isfinite(excess), excess, 1.0)
         if self.chooses_fleet:
-            over_budget = np.maximum(measures.devices - self.affordable, 0)
-            violation = violation + over_budget
+            fleets = np.atleast_2d(candidates)[:, self.variables.fleets]
+            violation = violation + over_budget(self.plant, fleets)
         return np.where(violation > 0, np.inf, cost), violation
 
     def measure(self, candidates: ArrayLike) -> Measures:
@@ -178,12 +184,14 @@ class Problem(ABC):
         fleets = np.ravel(devices).astype(np.int64)
         return plan_of(batches[0].tolist(), lots[0].tolist(), fleets.tolist())
 
-    def encode(self, batches: ArrayLike, devices: int | None = None, lots: ArrayLike | None = None) -> Ints:
+    def encode(
+        self, batches: ArrayLike, devices: int | Sequence[int] | None = None, lots: ArrayLike | None = None
+    ) -> Ints:
         """Make a candidate.
 
         Args:
             batches: A size for each part type.
-            devices: The fleet, where it is chosen. The default is the plant's, or else the largest.
+            devices: The size of each fleet, where it is chosen. The default is the plant's, or else the largest.
             lots: A lot for each part type, of which those count that are chosen. The default is the batches.
 
         Returns:
@@ -192,8 +200,9 @@ class Problem(ABC):
         candidate = self.variables.encode(batches, lots)
         if self.chooses_fleet:
             largest = self.upper[self.variables.fleets]
-            for fleet, most in zip(self.network.fleets, largest, strict=True):
-                candidate = np.append(candidate, devices or fleet.servers or most)
+            asked_for = np.broadcast_to(devices or 0, len(largest))
+            for fleet, size, most in zip(self.network.fleets, asked_for, largest, strict=True):
+                candidate = np.append(candidate, size or fleet.servers or most)
         within_bounds = np.clip(candidate, self.lower, self.upper).astype(np.int64)
         return self.variables.canonical(within_bounds).ravel()
 

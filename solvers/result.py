@@ -53,6 +53,7 @@ class Solution:
     devices: int | None
     objective: float
     lots: tuple[int, ...] | None = None
+    fleets: tuple[int, ...] = field(default=(), kw_only=True, repr=False, compare=False)
 
 
 @dataclass(frozen=True)
@@ -123,12 +124,17 @@ class Result(ShownAsText):
         """The best answer's batches, lots and fleet together."""
         if self.batches is None or self.devices is None:
             return None
-        return Plan(self.batches, self.lots or self.batches, self.devices)
+        return Plan(self.batches, self.lots or self.batches, self.devices, fleets=self.fleets)
 
     @property
     def devices(self) -> int | None:
         """The best answer's number of vehicles."""
         return self.top[0].devices if self.top else None
+
+    @property
+    def fleets(self) -> tuple[int, ...]:
+        """The best answer's number of vehicles in each fleet."""
+        return self.top[0].fleets if self.top else ()
 
     @property
     def objective(self) -> float | None:

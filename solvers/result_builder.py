@@ -107,7 +107,7 @@ def _solution(problem: Problem | None, cost: float, candidate: Candidate) -> Sol
     if problem is None:
         return Solution(candidate, None, cost)
     plan = problem.plan(candidate)
-    return Solution(plan.batches, plan.devices, cost, plan.lots)
+    return Solution(plan.batches, plan.devices, cost, plan.lots, fleets=plan.fleets)
 
 
 def _described(problem: Problem, candidate: Candidate) -> tuple[Evaluation, Costs[float] | None]:

@@ -14,7 +14,7 @@ from tbsmip.formulations.linear_problems import ProblemChoice, stated_objective
 from tbsmip.formulations.problem import Formulation, Problem
 from tbsmip.formulations.variables import NoCommonBatch
 from tbsmip.network.build import network_of
-from tbsmip.network.choice import Batches, choose_batches
+from tbsmip.network.choice import Batches, Devices, choose_batches
 from tbsmip.network.plan import Plan
 from tbsmip.plant.plant import Plant
 from tbsmip.solvers.blas import one_blas_thread
@@ -41,7 +41,7 @@ def solve(
     *,
     solver: str | Solver | None = None,
     model: ModelChoice = "classic",
-    devices: int | None = None,
+    devices: Devices | None = None,
     common_batch: bool = False,
     top: int = 1,
     seed: int = 0,
@@ -61,7 +61,8 @@ def solve(
             built. The default is "p1", or "fleet" for a plant of flows alone.
         solver: A solver's name, or a function of a `Search`. The default is the best one that applies.
         model: "classic", "refined", or your own WIP function.
-        devices: c, the number of vehicles, where it is not chosen. The default is the plant's.
+        devices: c, the number of vehicles, where it is not chosen; by name for several fleets. The default is the
+            plant's.
         common_batch: Whether all part types share one batch size.
         top: How many of the best answers to keep.
         seed: Fixes every random choice.
@@ -226,7 +227,7 @@ def _warm_start(plant: Plant, search: Search, start: Start) -> Ints:
     lots = None
     if isinstance(start, Result | Solution | Plan):
         batches = start.batches
-        devices = start.devices
+        devices = start.fleets or start.devices
         lots = start.lots or None
     else:
         batches = start

@@ -12,6 +12,7 @@ from tbsmip.formulations.linear_problems import P3, ProblemChoice, formulate
 from tbsmip.formulations.objective import Objective
 from tbsmip.formulations.presets import default_problem, objective_of, sizing_objective
 from tbsmip.formulations.problem import Formulation, Problem
+from tbsmip.network.choice import Devices, choose_fleets
 from tbsmip.plant.plant import Plant
 from tbsmip.solvers.search import Solver
 from tbsmip.solvers.setting_checks import store
@@ -28,7 +29,7 @@ class SolveOptions:
     problem: ProblemChoice | None = None
     solver: str | Solver | None = None
     model: ModelChoice = "classic"
-    devices: int | None = None
+    devices: Devices | None = None
     common_batch: bool = False
     top: int = 1
     seed: int = 0
@@ -52,7 +53,7 @@ class SolveOptions:
         if callable(self.solver) and self.settings:
             raise InputError("settings: they go with a solver's name; give these to your solver itself")
 
-    def for_fleet(self, plant: Plant, devices: int) -> Self:
+    def for_fleet(self, plant: Plant, devices: Devices) -> Self:
         """The options that ask for the best batches and lots with this number of vehicles.
 
         The vehicles' own cost drops out of a problem that has a name or an objective. A problem that is already built
@@ -60,7 +61,7 @@ class SolveOptions:
         """
         problem = self._problem_or_default(plant, devices)
         if isinstance(problem, Problem):
-            return dataclasses.replace(self, problem=with_fleets_fixed(problem, [devices]))
+            return dataclasses.replace(self, problem=with_fleets_fixed(problem, choose_fleets(plant, devices)))
         if isinstance(problem, str | Objective):
             objective = objective_of(problem, plant)
             problem = sizing_objective(objective, plant)
@@ -79,7 +80,7 @@ class SolveOptions:
         self._check_built(problem, plant)
         return problem
 
-    def _problem_or_default(self, plant: Plant, devices: int | None) -> ProblemChoice:
+    def _problem_or_default(self, plant: Plant, devices: Devices | None) -> ProblemChoice:
         return default_problem(plant, devices) if self.problem is None else self.problem
 
     def _check_built(self, problem: Formulation, plant: Plant) -> None:

@@ -10,7 +10,7 @@ from tbsmip.arrays import Floats, finite_or_none, sum_by_cell
 from tbsmip.evaluation.caveats import caveats
 from tbsmip.evaluation.overloads import overloaded_fleets, overloaded_stations
 from tbsmip.evaluation.plan_figures import Evaluation, Flow, PartMeasures, StationMeasures, Wip
-from tbsmip.network.choice import Batches
+from tbsmip.network.choice import Batches, Devices
 from tbsmip.network.network import Network
 from tbsmip.network.plan import Plan
 from tbsmip.network.today import given_or_todays_plan
@@ -25,7 +25,7 @@ _FAR_APART = 0.05
 def evaluate(
     plant: Plant,
     batches: Batches | None = None,
-    devices: int | None = None,
+    devices: Devices | None = None,
     *,
     model: ModelChoice = "classic",
     lots: Batches | None = None,
@@ -37,7 +37,7 @@ def evaluate(
         plant: The factory.
         batches: Q, the parts in a load: one size for all types, a list in the file's order, or sizes by part name.
             The default is today's, if the plant gives them. A plant of flows alone needs none.
-        devices: c, the number of vehicles. The default is the plant's.
+        devices: c, the number of vehicles; by name for several fleets. The default is the plant's.
         model: "classic", "refined", or your own WIP function.
         lots: L, the parts made on one setup, given like the batches. The default is the plant's, or today's with
             today's batches and where the plant leaves the lots to be chosen.

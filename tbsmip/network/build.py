@@ -9,10 +9,11 @@ import numpy as np
 from tbsmip.arrays import Floats, Ints
 from tbsmip.network.limits import Limits
 from tbsmip.network.network import Network
-from tbsmip.network.pools import FleetPool, StationPool
+from tbsmip.network.pools import FleetPool, StationPool, Tour
 from tbsmip.network.routes import NONE, Moves, PartTypes, Visits
+from tbsmip.plant.fleets import fleet_of_move
 from tbsmip.plant.plant import Plant
-from tbsmip.plant.schema.entries import Fleet, Station
+from tbsmip.plant.schema.entries import Distances, Fleet, NamedFleet, Station
 
 
 def network_of(plant: Plant) -> Network:
@@ -24,7 +25,7 @@ def network_of(plant: Plant) -> Network:
         name=plant.name,
         time_unit=plant.time_unit,
         stations=stations,
-        fleets=(_fleet_pool(plant, station_index),),
+        fleets=_fleet_pools(plant, station_index),
         parts=_part_types(plant),
         visits=visits,
         moves=_moves(plant, visits, station_index),
@@ -54,25 +55,49 @@ def _station_pool(station: Station) -> StationPool:
     )
 
 
-def _fleet_pool(plant: Plant, station_index: Mapping[str, int]) -> FleetPool:
-    fleet = plant.fleet
-    chart = plant.distances
+def _fleet_pools(plant: Plant, station_index: Mapping[str, int]) -> tuple[FleetPool, ...]:
+    if plant.distances is None:
+        return ()
+    return tuple(_fleet_pool(fleet, plant.distances, station_index) for fleet in plant.all_fleets)
+
+
+def _fleet_pool(fleet: NamedFleet, chart: Distances, station_index: Mapping[str, int]) -> FleetPool:
     loaded_distance = _distances(chart.stations, chart.matrix, station_index)
     empty_distance = loaded_distance
     if chart.empty_matrix is not None:
         empty_distance = _distances(chart.stations, chart.empty_matrix, station_index)
 
-    empty_time = empty_distance / (fleet.empty_speed or fleet.speed)
-    loaded_time = loaded_distance / fleet.speed + fleet.pickup_time + fleet.deposit_time
+    speed = fleet.speed or 1.0
+    drive_time = loaded_distance / speed
+    empty_time = empty_distance / (fleet.empty_speed or speed)
+    loaded_time = drive_time + fleet.pickup_time + fleet.deposit_time
     pace = fleet.availability * fleet.traffic_factor
     return FleetPool(
-        name="fleet",
+        name=fleet.name,
         servers=fleet.devices,
         rule=fleet.dispatch,
         limits=limits_of(fleet),
         travel_scv=fleet.travel_scv,
         empty_time=empty_time / pace,
         loaded_time=loaded_time / pace,
+        loads_per_trip=fleet.loads_per_trip,
+        congestion=fleet.congestion,
+        tour=_tour(fleet, drive_time, pace, station_index),
+    )
+
+
+def _tour(fleet: NamedFleet, drive_time: Floats, pace: float, station_index: Mapping[str, int]) -> Tour | None:
+    if fleet.tour is None:
+        return None
+    stops = _indices(fleet.tour, station_index)
+    next_stops = np.roll(stops, -1)
+    return Tour(
+        stops=stops,
+        drive_time=drive_time[stops, next_stops] / pace,
+        stop_time=fleet.stop_time / pace,
+        pickup_time=fleet.pickup_time / pace,
+        deposit_time=fleet.deposit_time / pace,
+        interval=fleet.interval,
     )
 
 
@@ -155,30 +180,51 @@ class _MoveWithoutParts(NamedTuple):
     part: int
     share: float
     flow: float
+    scv: float = 1.0
 
 
 def _moves(plant: Plant, visits: Visits, station_index: Mapping[str, int]) -> Moves:
     route_goes_on = np.diff(visits.part) == 0
     station_changes = np.diff(visits.pool) != 0
-    leaving = np.flatnonzero(route_goes_on & station_changes)
+    has_fleet = bool(plant.all_fleets)
+    leaving = np.flatnonzero(route_goes_on & station_changes & has_fleet)
     arriving = leaving + 1
 
-    others = [*_container_returns(plant, visits), *_fixed_flows(plant, station_index)]
+    others = [*_container_returns(plant, visits), *_fixed_flows(plant, station_index)] if has_fleet else []
     no_visits = [NONE] * len(others)
 
     def joined(of_legs: np.ndarray, of_others: Sequence[float]) -> np.ndarray:
         return np.append(of_legs, np.array(of_others, dtype=of_legs.dtype))
 
+    origin = joined(visits.pool[leaving], [move.origin for move in others])
+    destination = joined(visits.pool[arriving], [move.destination for move in others])
+    part = joined(visits.part[leaving], [move.part for move in others])
     return Moves(
-        origin=joined(visits.pool[leaving], [move.origin for move in others]),
-        destination=joined(visits.pool[arriving], [move.destination for move in others]),
-        fleet=np.zeros(len(leaving) + len(others), dtype=np.int64),
-        part=joined(visits.part[leaving], [move.part for move in others]),
+        origin=origin,
+        destination=destination,
+        fleet=_fleet_of_each_move(plant, origin, destination, part),
+        part=part,
         from_visit=joined(leaving, no_visits),
         to_visit=joined(arriving, no_visits),
         share=joined(np.ones(len(leaving)), [move.share for move in others]),
         flow=joined(visits.flow[arriving], [move.flow for move in others]),
+        scv=joined(np.ones(len(leaving)), [move.scv for move in others]),
     )
+
+
+def _fleet_of_each_move(plant: Plant, origins: Ints, destinations: Ints, parts: Ints) -> Ints:
+    fleets = plant.all_fleets
+    if len(fleets) <= 1:
+        return np.zeros(len(origins), dtype=np.int64)
+    fleet_index = {fleet.name: index for index, fleet in enumerate(fleets)}
+    flows = iter(plant.flows)
+    chosen = []
+    for origin, destination, part in zip(origins, destinations, parts, strict=True):
+        named = next(flows).fleet if part == NONE else None
+        part_name = None if part == NONE else plant.parts[part].name
+        ends = plant.stations[origin].name, plant.stations[destination].name
+        chosen.append(fleet_index[named] if named else fleet_of_move(fleets, *ends, part_name))
+    return np.array(chosen, dtype=np.int64)
 
 
 def _container_returns(plant: Plant, visits: Visits) -> Iterable[_MoveWithoutParts]:
@@ -197,7 +243,7 @@ def _fixed_flows(plant: Plant, station_index: Mapping[str, int]) -> Iterable[_Mo
     for flow in plant.flows:
         origin = station_index[flow.origin]
         destination = station_index[flow.destination]
-        yield _MoveWithoutParts(origin, destination, NONE, share=1.0, flow=flow.trips)
+        yield _MoveWithoutParts(origin, destination, NONE, share=1.0, flow=flow.trips, scv=flow.scv)
 
 
 def _indices(names: Sequence[str], station_index: Mapping[str, int]) -> Ints:

@@ -2,18 +2,19 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Literal, TypeAlias, TypeGuard
 
 from tbsmip.arguments import whole_number
 from tbsmip.errors import InputError, quote, suggest
 from tbsmip.network.network import Network
-from tbsmip.network.plan import Plan
+from tbsmip.network.plan import Plan, plan_of
 from tbsmip.plant.input_limits import MAX_BATCH, MAX_DEVICES, MAX_LOT
 from tbsmip.plant.plant import Plant
 from tbsmip.text import count, listing, quote_some
 
 Batches: TypeAlias = int | Iterable[int] | Mapping[str, int]
+Devices: TypeAlias = int | Sequence[int] | Mapping[str, int]
 
 _MOST_PROBLEMS_LISTED = 10
 
@@ -22,12 +23,14 @@ class MissingFromPlant(InputError):
     """The plant is valid but lacks a key that this task needs. The command line adds the file's name."""
 
 
-def choose_plan(plant: Plant, batches: Batches | None, devices: int | None = None, lots: Batches | None = None) -> Plan:
+def choose_plan(
+    plant: Plant, batches: Batches | None, devices: Devices | None = None, lots: Batches | None = None
+) -> Plan:
     """A checked plan from what a user gave. The plant supplies what is left out."""
     if batches is None and plant.parts:
         raise InputError("batches: they are missing; pass --batches with one size for all part types, or one for each")
     sizes = () if batches is None else choose_batches(plant, batches)
-    return Plan(sizes, choose_lots(plant, sizes, lots), choose_devices(plant, devices))
+    return plan_of(sizes, choose_lots(plant, sizes, lots), choose_fleets(plant, devices))
 
 
 def extreme_plan(plant: Plant, end: Literal["smallest", "largest"], devices: int) -> Plan:
@@ -82,22 +85,63 @@ def choose_lots(plant: Plant, batches: tuple[int, ...], lots: object) -> tuple[i
     return sizes
 
 
-def choose_devices(plant: Plant, devices: int | None) -> int:
-    """The number of vehicles that was asked for, or else the plant's own."""
-    return _fleet_size(devices, plant.fleet.devices)
+def choose_fleets(plant: Plant, devices: Devices | None) -> tuple[int, ...]:
+    """The size of each fleet: the one that was asked for, or else the fleet's own.
+
+    Args:
+        plant: The factory.
+        devices: A number for a plant's only fleet, a list in the file's order, or numbers by the fleets' names. Those
+            by name need only name the fleets that are to differ from the file.
+    """
+    return _fleet_sizes({fleet.name: fleet.devices for fleet in plant.all_fleets}, devices)
 
 
-def given_fleets(network: Network, devices: int | None) -> tuple[int, ...]:
-    """The size of each fleet: the number that was asked for, or else the fleet's own."""
-    return tuple(_fleet_size(devices, fleet.servers) for fleet in network.fleets)
+def choose_devices(plant: Plant, devices: Devices | None) -> int:
+    """The number of vehicles in all of `choose_fleets`."""
+    return sum(choose_fleets(plant, devices))
 
 
-def _fleet_size(asked_for: int | None, own: int | None) -> int:
-    if asked_for is not None:
-        return whole_number("devices", asked_for, most=MAX_DEVICES)
-    if own is None:
-        raise MissingFromPlant('fleet: "devices" is missing; add it, pass --devices, or let problem p3 choose it')
-    return own
+def given_fleets(network: Network, devices: Devices | None) -> tuple[int, ...]:
+    """As `choose_fleets`, for a network."""
+    return _fleet_sizes({fleet.name: fleet.servers for fleet in network.fleets}, devices)
+
+
+def _fleet_sizes(own_sizes: Mapping[str, int | None], devices: object) -> tuple[int, ...]:
+    asked_for = _devices_by_name(list(own_sizes), devices)
+    sizes = []
+    for name, own in own_sizes.items():
+        fleet = f"fleet {quote(name)}" if len(own_sizes) > 1 else "fleet"
+        if name in asked_for:
+            where = f"devices, {fleet}" if len(own_sizes) > 1 else "devices"
+            sizes.append(whole_number(where, asked_for[name], most=MAX_DEVICES))
+        elif own is None:
+            raise MissingFromPlant(
+                f'{fleet}: "devices" is missing; add it, pass --devices, or let problem p3 choose it'
+            )
+        else:
+            sizes.append(own)
+    return tuple(sizes)
+
+
+def _devices_by_name(names: list[str], devices: object) -> Mapping[str, object]:
+    if devices is None:
+        return {}
+    if isinstance(devices, Mapping):
+        named = {str(name): size for name, size in devices.items()}
+        unknown = [name for name in named if name not in names]
+        if unknown:
+            raise InputError(*(f"devices: no fleet {quote(name)}; {suggest(name, names)}" for name in unknown))
+        return named
+    sizes = list(devices) if isinstance(devices, list | tuple) else [devices]
+    if not names and not any(sizes):
+        return {}
+    if not names:
+        raise InputError(f"devices: found {quote(devices)}, but this plant has no fleet; leave it out")
+    if len(sizes) != len(names):
+        example = ",".join(f"{name}=2" for name in names[:2])
+        fleets = count(len(names), "fleet")
+        raise InputError(f"devices: found {quote(devices)} for {fleets}; give each its size, as in {quote(example)}")
+    return dict(zip(names, sizes, strict=True))
 
 
 def by_part(plant: Plant, values: object, where: str, noun: str) -> list[object]:

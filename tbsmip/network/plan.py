@@ -14,7 +14,7 @@ class Plan:
         batches: Q, the parts in one load, for each part type in the file's order.
         lots: L, the parts made after one setup. It equals the batch where a type has no lot.
         devices: c, the number of vehicles in all.
-        fleets: The number of vehicles in each fleet. With one fleet it follows from `devices`.
+        fleets: The number of vehicles in each fleet. With one fleet, or none, it follows from `devices`.
 
     Raises:
         InputError: If the counts of several fleets do not add up to `devices`.
@@ -27,7 +27,7 @@ class Plan:
 
     def __post_init__(self) -> None:
         if len(self.fleets) <= 1:  # So that dataclasses.replace(plan, devices=...) changes both.
-            object.__setattr__(self, "fleets", (self.devices,))
+            object.__setattr__(self, "fleets", (self.devices,) if self.devices else ())
         elif sum(self.fleets) != self.devices:
             raise InputError(f"devices: found {self.devices}, but the fleets have {sum(self.fleets)}; give their sum")
 

@@ -3,8 +3,11 @@
 import math
 from dataclasses import dataclass
 
-from tbsmip.arrays import Floats
-from tbsmip.network.limits import Limits
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tbsmip.arrays import Floats, Ints
+from tbsmip.network.limits import ROUNDING, Limits
 from tbsmip.plant.schema.values import Dispatch
 
 
@@ -51,18 +54,52 @@ class StationPool(Pool):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
+class Tour:
+    """The round that a fleet's trains drive. Its times allow for availability and traffic, but for the interval.
+
+    Attributes:
+        stops: The stations in the order of their visits. After the last, a train returns to the first.
+        drive_time: d, for each stop, the mean time of the stretch that follows it.
+        stop_time: The time for a stop that has anything to do.
+        pickup_time: The time to take up one load.
+        deposit_time: The time to put one load down.
+        interval: I, the least time between two trains at the first stop. None if the trains are evenly spaced.
+    """
+
+    stops: Ints
+    drive_time: Floats
+    stop_time: float
+    pickup_time: float
+    deposit_time: float
+    interval: float | None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
 class FleetPool(Pool):
     """The vehicles of one fleet.
 
     The two matrices have a row for each origin and a column for each destination. They allow for the vehicles'
-    availability and for traffic, and a way that no trip needs has no travel time.
+    availability and for traffic, and a way that no trip needs has no travel time. All times are those of a vehicle
+    that is alone on the floor, and are to be multiplied by the `slowdown` of the fleet's size.
 
     Attributes:
         travel_scv: The variance of a trip's time over the square of its mean.
         empty_time: e, the mean time of an empty trip.
         loaded_time: l, the mean time of a loaded trip, with its pick-up and deposit.
+        loads_per_trip: n, the most loads that one vehicle holds.
+        congestion: The share of speed that each further vehicle takes from all.
+        tour: The round that its trains drive, or None for vehicles that answer calls.
     """
 
     travel_scv: float
     empty_time: Floats
     loaded_time: Floats
+    loads_per_trip: int = 1
+    congestion: float = 0.0
+    tour: Tour | None = None
+
+    def slowdown(self, vehicles: ArrayLike) -> Floats:
+        """The factor on all times with so many vehicles on the floor. It is infinite where they block one another."""
+        pace = 1 - self.congestion * np.subtract(vehicles, 1)
+        with np.errstate(divide="ignore"):
+            return np.where(pace > ROUNDING, 1 / pace, np.inf)

@@ -121,7 +121,7 @@ class Moves:
     """A move is a stream of loaded trips from one station to another. Each field has an entry for each move.
 
     The legs of the routes come first, in the order of their visits. Then come the returns of empty containers, and
-    last the fixed flows. Two visits in a row to one station need no move.
+    last the fixed flows. Two visits in a row to one station need no move, and a plant without a fleet has none.
 
     Attributes:
         origin: The station at which the load is taken up.
@@ -132,6 +132,7 @@ class Moves:
         to_visit: The visit that it goes to, or `NONE` likewise.
         share: The trips for each load that is ready at the origin. Empty containers that go back together share a trip.
         flow: The trips for each finished load of the part type. For a fixed flow, the trips per time unit.
+        scv: For a fixed flow, the variance of the gaps between its calls over the square of their mean. Else 1.
     """
 
     origin: Ints
@@ -142,6 +143,7 @@ class Moves:
     to_visit: Ints
     share: Floats
     flow: Floats
+    scv: Floats
 
     def __len__(self) -> int:
         return len(self.origin)

@@ -1,20 +1,21 @@
 """Today's plan: the batches, lots and fleet with which a plant is run now."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
 
 from tbsmip.errors import InputError, quote
 from tbsmip.network.choice import (
     Batches,
+    Devices,
     by_part,
     choose_batches,
-    choose_devices,
+    choose_fleets,
     choose_lots,
     choose_plan,
     extreme_plan,
 )
-from tbsmip.network.plan import Plan
+from tbsmip.network.plan import Plan, plan_of
 from tbsmip.plant.plant import Plant
 from tbsmip.text import quote_some
 
@@ -25,7 +26,7 @@ class Today:
 
     batches: Batches | None = None
     lots: Batches | None = None
-    devices: int | None = None
+    devices: Devices | None = None
 
     def has_sizes(self, plant: Plant) -> bool:
         if self.batches is not None:
@@ -40,7 +41,7 @@ class Today:
             if self.lots is not None:
                 raise InputError("today's lots: they go with today's batches; give those too")
         smallest = tuple(plant.allowed_batches(part)[0] for part in plant.parts)
-        self.plan(plant, Plan(smallest, smallest, 1))
+        self.plan(plant, plan_of(smallest, smallest, [1] * len(plant.all_fleets)))
 
     def plan(self, plant: Plant, planned: Plan) -> Plan | None:
         """Today's plan, or None if nothing is known of it.
@@ -49,16 +50,22 @@ class Today:
             plant: The factory.
             planned: The plan that today's is compared with. It fills in what is not known, which so saves nothing.
         """
-        devices = plant.fleet.devices if self.devices is None else self.devices
         if not plant.parts:
-            return None if devices is None else choose_plan(plant, self.batches, devices)
+            is_known = self.devices is not None or all(fleet.devices for fleet in plant.all_fleets)
+            return choose_plan(plant, self.batches, self.devices) if is_known else None
         if not self.has_sizes(plant):
             return None
-        if devices is None:
-            devices = planned.devices
-
         batches, lots = self.sizes(plant, planned)
-        return Plan(batches, lots, choose_devices(plant, devices))
+        return plan_of(batches, lots, self._fleets(plant, planned))
+
+    def _fleets(self, plant: Plant, planned: Plan) -> tuple[int, ...]:
+        """Today's size of each fleet. One that is not known is the `planned` one."""
+        if not isinstance(self.devices, Mapping | None):
+            return choose_fleets(plant, self.devices)
+        sizes = {}
+        for fleet, planned_size in zip(plant.all_fleets, planned.fleets, strict=True):
+            sizes[fleet.name] = fleet.devices or planned_size
+        return choose_fleets(plant, {**sizes, **(self.devices or {})})
 
     def sizes(self, plant: Plant, planned: Plan) -> tuple[tuple[int, ...], tuple[int, ...]]:
         """Today's batches and lots, checked. Those that are not known are the `planned` ones."""
@@ -105,7 +112,7 @@ class Today:
         return by_part(plant, self.lots, "today's lots", "size")
 
 
-def given_or_todays_plan(plant: Plant, batches: Batches | None, devices: int | None, lots: Batches | None) -> Plan:
+def given_or_todays_plan(plant: Plant, batches: Batches | None, devices: Devices | None, lots: Batches | None) -> Plan:
     """As `choose_plan`, but it takes today's batches if none are given, and today's lots where lots are needed.
 
     Raises:

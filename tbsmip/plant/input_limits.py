@@ -4,6 +4,8 @@ MAX_PARTS = 10_000
 MAX_STATIONS = 2_000
 MAX_FLOWS = 250_000
 MAX_VEHICLE_TYPES = 100
+MAX_FLEETS = 100
+MAX_LOADS_PER_TRIP = 10_000
 MAX_STOPS = 5_000
 MAX_BATCH = 100_000
 MAX_LOT = 10_000_000
@@ -11,7 +13,13 @@ MAX_DEVICES = 100_000
 MAX_MACHINES = 100_000
 MAX_FILE_BYTES = 100_000_000
 
-MOST_ENTRIES = {"stations": MAX_STATIONS, "parts": MAX_PARTS, "flows": MAX_FLOWS, "vehicle_types": MAX_VEHICLE_TYPES}
+MOST_ENTRIES = {
+    "stations": MAX_STATIONS,
+    "parts": MAX_PARTS,
+    "flows": MAX_FLOWS,
+    "vehicle_types": MAX_VEHICLE_TYPES,
+    "fleets": MAX_FLEETS,
+}
 
 # Within this range no product in the models can overflow.
 SMALLEST_NUMBER = 1e-30

@@ -11,12 +11,14 @@ from tbsmip.errors import InputError, quote, suggest
 from tbsmip.plant import batch_sizes
 from tbsmip.plant.checks.reference_checks import check_references, check_sizes
 from tbsmip.plant.faults import MOST_FAULTS, Fault, PlantError, explain, locate
+from tbsmip.plant.fleets import full_fleets
 from tbsmip.plant.floor import Floor
 from tbsmip.plant.raw import Data, Findings, ends_of, entries_in, is_empty_list, names_in, table_in
 from tbsmip.plant.schema.entries import (
     CostRates,
     Entry,
     Fleet,
+    NamedFleet,
     Part,
     Station,
     TopLevel,
@@ -65,6 +67,11 @@ class Plant(TopLevel):
         """Where the stations and aisles are, if the plant was read from coordinates or a layout."""
         return self._floor if self._floor.points else None
 
+    @property
+    def all_fleets(self) -> tuple[NamedFleet, ...]:
+        """Each fleet with all its keys. A plain `fleet` is a list of one, and a plant without distances has none."""
+        return full_fleets(self)
+
     def to_dict(self) -> dict[str, Any]:
         """The keys that were set, as plain data. A station's `utilization` has become its `time`."""
         data = self.model_dump(mode="json", by_alias=True, exclude_unset=True, exclude_none=True)
@@ -98,7 +105,7 @@ class Plant(TopLevel):
         return changed
 
     def with_dispatch(self, rule: str | None) -> Self:
-        """The plant under another dispatch rule.
+        """The plant with all its fleets under another dispatch rule.
 
         Args:
             rule: "fcfs", "mod-fcfs" or "sttf" (also "nearest"). None keeps the plant's own.
@@ -109,8 +116,11 @@ class Plant(TopLevel):
         if rule is None:
             return self
         known = dispatch_rule(rule)
-        if known == self.fleet.dispatch:
+        if all(fleet.dispatch == known for fleet in self.all_fleets):
             return self
+        if self.fleets:
+            fleets = tuple(fleet.model_copy(update={"dispatch": known}) for fleet in self.fleets)
+            return self.model_copy(update={"fleets": fleets})
         fleet = self.fleet.model_copy(update={"dispatch": known})
         return self.model_copy(update={"fleet": fleet})
 

@@ -4,6 +4,8 @@ import json
 import re
 from typing import Any
 
+import typer
+
 from tbsmip.errors import InputError, quote
 
 _RANGE = re.compile(r"(?P<first>\d{1,9})(?:-|\.\.|:)(?P<last>\d{1,9})")
@@ -26,6 +28,21 @@ def parse_sizes(flag: str, text: str | None) -> int | list[int] | None:
     except ValueError:
         raise InputError(f"{flag}: found {quote(text)}; give whole numbers with commas, as in 2,3,3") from None
     return sizes[0] if len(sizes) == 1 else sizes
+
+
+def parse_devices(text: str) -> int | dict[str, int]:
+    """Read the size of a plant's only fleet, or sizes by name, as in AMR=3,Forklift=2."""
+    try:
+        if "=" not in text:
+            return int(text)
+        pairs = [pair.rsplit("=", 1) for pair in text.split(",")]
+        sizes = {name.strip(): int(size) for name, size in pairs}
+    except ValueError:
+        remedy = "give a whole number, or one for each fleet, as in AMR=3,Forklift=2"
+        raise typer.BadParameter(f"found {quote(text)}; {remedy}") from None
+    if len(sizes) < len(pairs):
+        raise typer.BadParameter(f"found {quote(text)}, which names a fleet twice; keep one")
+    return sizes
 
 
 def parse_share(flag: str, text: str | None) -> float | None:

@@ -1,9 +1,11 @@
 """The arguments and flags that several commands share."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+
+from tbsmip.cli.shared.flag_values import parse_devices
 
 # The plant, and a plan for it.
 PlantSource = Annotated[str, typer.Argument(metavar="PLANT", help="A plant file or folder, or a shipped plant's name.")]
@@ -14,8 +16,16 @@ BatchList = Annotated[
 Lots = Annotated[
     str | None, typer.Option(metavar="SIZES", help="Lot sizes, like --batches. The default is the file's lots.")
 ]
+# Typer takes no union of a number and a dictionary, so the two flags for vehicles have no type.
 Devices = Annotated[
-    int | None, typer.Option("--devices", "--vehicles", metavar="N", help="The fleet size, in place of the file's.")
+    Any,
+    typer.Option(
+        "--devices",
+        "--vehicles",
+        metavar="N",
+        parser=parse_devices,
+        help="The fleet size, in place of the file's. For several fleets: AMR=3,Forklift=2.",
+    ),
 ]
 Dispatch = Annotated[
     str | None,
@@ -26,8 +36,14 @@ Dispatch = Annotated[
 Today = Annotated[str | None, typer.Option("--today", "--batches", metavar="SIZES", help="The batch sizes of today.")]
 TodayLots = Annotated[str | None, typer.Option("--today-lots", "--lots", metavar="SIZES", help="The lots of today.")]
 TodayDevices = Annotated[
-    int | None,
-    typer.Option("--today-devices", "--today-vehicles", metavar="N", help="Today's fleet, if not the file's."),
+    Any,
+    typer.Option(
+        "--today-devices",
+        "--today-vehicles",
+        metavar="N",
+        parser=parse_devices,
+        help="Today's fleet, if not the file's.",
+    ),
 ]
 
 # Advising.

@@ -17,6 +17,8 @@ from tbsmip.plant.schema.values import (
     Flag,
     Hours,
     Label,
+    Loads,
+    Loss,
     Lot,
     Machines,
     Name,
@@ -43,12 +45,14 @@ class Entry(BaseModel):
 
 
 class Fleet(Entry):
-    """Identical vehicles that carry one load at a time."""
+    """Identical vehicles: ones that answer calls, or trains that drive a tour."""
 
     devices: Annotated[
         Devices | None, About("The number of vehicles. Problems p3 and fleet choose it.", aliases="vehicles")
     ] = None
-    speed: Annotated[Positive, About("Distance per time unit, loaded.", SPEED)]
+    speed: Annotated[
+        Positive | None, About("Distance per time unit, loaded. A chart of travel times needs none.", SPEED)
+    ] = None
     empty_speed: Annotated[Positive | None, About("The same, empty.", SPEED, otherwise="the loaded speed")] = None
     pickup_time: Annotated[Amount, About("The time to take up a load.", TIME)] = 0.0
     deposit_time: Annotated[Amount, About("The time to put a load down.", TIME)] = 0.0
@@ -77,6 +81,35 @@ class Fleet(Entry):
         About("The fleet must keep its limits at this many times the trips, as in 1.2.", SHARE, aliases="peak_factor"),
     ] = 1.0
     reserve: Annotated[Reserve, About("The fleet must keep its limits with this many vehicles out of service.")] = 0
+    loads_per_trip: Annotated[Loads, About("The most loads that a vehicle or a train holds.")] = 1
+    tour: Annotated[
+        tuple[StationName, ...] | None,
+        Field(max_length=input_limits.MAX_STOPS),
+        About("The stations that each train drives to in order, and then back to the first.", otherwise="no tour"),
+    ] = None
+    interval: Annotated[
+        Positive | None,
+        About("The time between two trains at the tour's first stop.", TIME, otherwise="evenly spaced trains"),
+    ] = None
+    stop_time: Annotated[Amount, About("The time for each stop of a tour that has anything to do.", TIME)] = 0.0
+    congestion: Annotated[Loss, About("The share of speed that each further vehicle takes from all.", SHARE)] = 0.0
+
+
+class NamedFleet(Fleet):
+    """One of several fleets. The keys that it leaves out come from `fleet` and `costs`."""
+
+    name: Annotated[Name, About("Used once.", aliases="fleet fleet_name")]
+    serves: Annotated[
+        tuple[StationName, ...] | None,
+        About("The stations between which it moves loads.", otherwise="those of its tour, or else all"),
+    ] = None
+    carries: Annotated[tuple[Name, ...] | None, About("The part types that it moves.", otherwise="all")] = None
+    device: Annotated[
+        Amount | None, About("The cost per time unit of one vehicle.", COST_RATE, aliases="vehicle_cost")
+    ] = None
+    device_price: Annotated[
+        Amount | None, About("What one vehicle takes from the budget.", MONEY, aliases="vehicle_price")
+    ] = None
 
 
 class CostRates(Entry):
@@ -122,7 +155,6 @@ class VehicleType(Fleet):
     """A vehicle on offer. Only the keys that it sets count: the others stay as the plant has them."""
 
     name: Annotated[Name, About("Used once.", aliases="vehicle_type type vehicle model")]
-    speed: Annotated[Positive | None, About("Distance per time unit, loaded.", SPEED)] = None  # type: ignore[assignment]
     device: Annotated[
         Amount | None, About("The cost per time unit of one.", COST_RATE, aliases="vehicle_cost cost")
     ] = None
@@ -249,6 +281,10 @@ class FixedFlow(Entry):
     origin: Annotated[StationName, Field(alias="from"), About("Where loads are taken up.", aliases="origin source")]
     destination: Annotated[StationName, Field(alias="to"), About("Where they go.", aliases="destination target")]
     trips: Annotated[Amount, About("Loaded trips per time unit, as in 12 / h.", RATE, aliases="loads moves rate flow")]
+    scv: Annotated[Amount, About("Variance / mean^2 of the gaps between calls: 0 is a timetable, 1 is random.")] = 1.0
+    fleet: Annotated[
+        Name | None, About("The fleet that makes these trips.", otherwise="the first that serves both ends")
+    ] = None
 
 
 class Distances(Entry):
@@ -284,17 +320,19 @@ class TopLevel(Entry):
     max_wip: Annotated[
         Positive | None, About("The most parts that the plant may hold, on average.", otherwise="no limit")
     ] = None
-    fleet: Fleet
+    fleet: Fleet = Fleet()
+    fleets: tuple[NamedFleet, ...] = ()
     costs: CostRates = CostRates()
     stations: tuple[Station, ...]
     parts: tuple[Part, ...]
     flows: tuple[FixedFlow, ...] = ()
-    distances: Distances
+    distances: Distances | None = None
     vehicle_types: tuple[VehicleType, ...] = ()
 
 
 TABLES: dict[str, type[Entry]] = {
     "fleet": Fleet,
+    "fleets": NamedFleet,
     "costs": CostRates,
     "stations": Station,
     "parts": Part,

@@ -7,7 +7,15 @@ from pydantic import BeforeValidator, Field
 
 from tbsmip.arguments import as_whole
 from tbsmip.errors import InputError, quote, suggest
-from tbsmip.plant.input_limits import LARGEST_NUMBER, MAX_BATCH, MAX_DEVICES, MAX_LOT, MAX_MACHINES, SMALLEST_NUMBER
+from tbsmip.plant.input_limits import (
+    LARGEST_NUMBER,
+    MAX_BATCH,
+    MAX_DEVICES,
+    MAX_LOADS_PER_TRIP,
+    MAX_LOT,
+    MAX_MACHINES,
+    SMALLEST_NUMBER,
+)
 from tbsmip.plant.schema.keys import NamesAStation
 
 Dispatch = Literal["fcfs", "mod-fcfs", "sttf"]
@@ -69,6 +77,7 @@ _Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 Amount = Annotated[_Number, Field(ge=0, le=LARGEST_NUMBER)]
 Positive = Annotated[_Number, Field(ge=SMALLEST_NUMBER, le=LARGEST_NUMBER)]
 Share = Annotated[_Number, Field(ge=SMALLEST_NUMBER, le=1)]
+Loss = Annotated[_Number, Field(ge=0, le=1)]
 Factor = Annotated[_Number, Field(ge=1, le=LARGEST_NUMBER)]
 Hours = Annotated[_Number, Field(ge=1, le=24)]
 Days = Annotated[_Number, Field(ge=1, le=7)]
@@ -78,4 +87,5 @@ Batch = Annotated[int, Field(strict=True, ge=1, le=MAX_BATCH), _WHOLE]
 Lot = Annotated[int, Field(strict=True, ge=1, le=MAX_LOT), _WHOLE]
 Devices = Annotated[int, Field(strict=True, ge=1, le=MAX_DEVICES), _WHOLE]
 Reserve = Annotated[int, Field(strict=True, ge=0, le=MAX_DEVICES), _WHOLE]
+Loads = Annotated[int, Field(strict=True, ge=1, le=MAX_LOADS_PER_TRIP), _WHOLE]
 Machines = Annotated[int, Field(strict=True, ge=1, le=MAX_MACHINES), _WHOLE]
