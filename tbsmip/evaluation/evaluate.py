@@ -8,14 +8,18 @@ import numpy as np
 
 from tbsmip.arrays import Floats, finite_or_none, sum_by_cell
 from tbsmip.evaluation.caveats import caveats
-from tbsmip.evaluation.overloads import overloaded_fleets, overloaded_stations
+from tbsmip.evaluation.fleet_figures import FleetMeasures
+from tbsmip.evaluation.limit_figures import limit_measures
+from tbsmip.evaluation.overloads import broken_caps, overloaded_fleets, overloaded_stations
 from tbsmip.evaluation.plan_figures import Evaluation, Flow, PartMeasures, StationMeasures, Wip
+from tbsmip.network.caps import caps_of
 from tbsmip.network.choice import Batches, Devices
 from tbsmip.network.network import Network
 from tbsmip.network.plan import Plan
 from tbsmip.network.today import given_or_todays_plan
 from tbsmip.plant.plant import Plant
-from tbsmip.wip.measures import Measures
+from tbsmip.wip.capped_figures import CappedFigures
+from tbsmip.wip.measures import Measures, of_fleet
 from tbsmip.wip.models import Model, ModelChoice, measure_plan, wip_model
 
 # The refined model's WIP is worth a mention if the classic one differs from it by more than this share.
@@ -65,6 +69,7 @@ def describe(model: Model, plan: Plan, measures: Measures | None = None) -> Eval
     # A user's function gives the total alone, and a breakdown from another model would not add up to it.
     has_breakdown = bool(measures.stable[0]) and model.is_queueing
     stock = float(measures.stock[0].sum()) if model.plant.costs.cycle_stock else None
+    caps = CappedFigures(caps_of(network))
     return Evaluation(
         plant=network.name,
         time_unit=network.time_unit,
@@ -85,6 +90,8 @@ def describe(model: Model, plan: Plan, measures: Measures | None = None) -> Eval
         lots=plan.lots,
         pickup_wait=finite_or_none(measures.pickup_wait[0]),
         stock=stock,
+        fleets=tuple(_fleets(network, measures)),
+        limits=limit_measures(caps.caps, caps.figures(measures)[0]),
     )
 
 
@@ -93,8 +100,11 @@ def with_second_opinion(plant: Plant, evaluation: Evaluation) -> Evaluation:
     classic = evaluation.wip.total
     if evaluation.model != "classic" or not classic:
         return evaluation
-    model = wip_model(plant.with_dispatch(evaluation.dispatch), "refined")
-    refined = float(model(evaluation.batches, evaluation.devices, evaluation.lots).total[0])
+    rules = {fleet.dispatch for fleet in evaluation.fleets if fleet.tour is None}
+    dispatch = rules.pop() if len(rules) == 1 else None  # Rules that differ can only be the plant's own.
+    model = wip_model(plant.with_dispatch(dispatch), "refined")
+    vehicles = [fleet.devices for fleet in evaluation.fleets]
+    refined = float(model(evaluation.batches, [vehicles], evaluation.lots).total[0])
     is_far = abs(classic - refined) > _FAR_APART * min(classic, refined)
     if is_far and math.isfinite(refined):
         return dataclasses.replace(evaluation, refined_wip=refined)
@@ -102,19 +112,43 @@ def with_second_opinion(plant: Plant, evaluation: Evaluation) -> Evaluation:
 
 
 def from_to_chart(network: Network, move_trips: Floats) -> tuple[Flow, ...]:
-    """Add up the trips per time unit of every move, by origin and destination."""
+    """Add up the trips per time unit of every move, by fleet, origin and destination."""
     names = [station.name for station in network.stations]
     shape = len(names), len(names)
-    chart = sum_by_cell(network.moves.origin, network.moves.destination, move_trips, shape)
+    moves = network.moves
     flows = []
-    for origin, destination in np.argwhere(chart):
-        flows.append(Flow(names[origin], names[destination], float(chart[origin, destination])))
+    for index, fleet in enumerate(network.fleets):
+        own_trips = move_trips * (moves.fleet == index)
+        chart = sum_by_cell(moves.origin, moves.destination, own_trips, shape)
+        for origin, destination in np.argwhere(chart):
+            trips = float(chart[origin, destination])
+            flows.append(Flow(names[origin], names[destination], trips, fleet.name))
     return tuple(flows)
 
 
 def _reasons(model: Model, plan: Plan, measures: Measures) -> tuple[str, ...]:
-    reasons = (*overloaded_stations(model.network, measures), *overloaded_fleets(model, plan))
+    reasons = (
+        *overloaded_stations(model.network, measures),
+        *overloaded_fleets(model, plan),
+        *broken_caps(model.network, measures),
+    )
     return reasons or ("the model gives this choice no finite WIP",)
+
+
+def _fleets(network: Network, measures: Measures) -> Iterator[FleetMeasures]:
+    for index, fleet in enumerate(network.fleets):
+        own = of_fleet(measures, index)
+        devices = int(own.devices.item())
+        yield FleetMeasures(
+            name=fleet.name,
+            devices=devices,
+            utilization=finite_or_none(own.utilization[0]),
+            pickup_wait=finite_or_none(own.pickup_wait[0]),
+            trips=float(own.trips[0]),
+            loaded_share=float(own.loaded_load[0]) / devices,
+            mean_loads=1.0,
+            dispatch=fleet.rule,
+        )
 
 
 def _wip(measures: Measures, has_breakdown: bool) -> Wip:

@@ -7,11 +7,14 @@ import numpy as np
 
 from tbsmip.arrays import Ints
 from tbsmip.errors import quote
+from tbsmip.evaluation.limit_figures import LimitMeasures, figure_in_words, limit_measures, tightest_first
+from tbsmip.network.caps import shop_caps
 from tbsmip.network.limits import fewest_servers, is_stable
 from tbsmip.network.network import Network
 from tbsmip.network.plan import Plan
 from tbsmip.plant.input_limits import MAX_DEVICES
-from tbsmip.text import count, number, percent
+from tbsmip.text import count, number, percent, quote_some
+from tbsmip.wip.capped_figures import CappedFigures
 from tbsmip.wip.measures import Measures, of_fleet
 from tbsmip.wip.models import Model, measure_plan
 
@@ -22,6 +25,19 @@ _AMPLE_FACTOR = 4
 _AMPLE_EXTRA = 100
 # A fleet whose loaded trips alone take more than this share of the largest fleet points to a wrong unit.
 _IMPLAUSIBLE_SHARE = 0.1
+# The broken caps of one key that get a sentence each. The others are counted.
+_MOST_CAPS_NAMED = 3
+
+# For each cap of the shop: what its figure is, and what lowers it.
+_CAP_WORDS = {
+    "max_wip": ("the plant would hold {value}", "smaller batches or lots, more vehicles or more machines"),
+    "max_lead_time": (
+        "part {name} would take {value}",
+        "a smaller batch or lot of it, more vehicles or more machines on its route",
+    ),
+    "max_utilization": ("station {name} would be {value} busy", "fewer setups, more machines or less work"),
+    "max_queue": ("station {name} would have {value} in its queues", "smaller batches, more vehicles or more machines"),
+}
 
 
 def overloaded_stations(network: Network, measures: Measures, when: str = "") -> Iterator[str]:
@@ -40,6 +56,38 @@ def overloaded_stations(network: Network, measures: Measures, when: str = "") ->
             f"station {quote(station.name)} would be {percent(load / station.servers)} busy{when}; "
             f"it needs {needed} instead of {station.servers}, or less work"
         )
+
+
+def broken_caps(network: Network, measures: Measures, when: str = "") -> Iterator[str]:
+    """Sentences on the broken caps on the WIP, the lead times and the stations: the worst few of each key.
+
+    A figure that is endless is left out, as the sentence on the overloaded queue behind it says more.
+
+    Args:
+        network: The network.
+        measures: Those of one plan.
+        when: Words to follow the figure.
+    """
+    caps = CappedFigures(shop_caps(network))
+    limits = limit_measures(caps.caps, caps.figures(measures)[0])
+    broken = [limit for limit in tightest_first(limits) if _is_broken_by_itself(limit)]
+    for key, (subject, mend) in _CAP_WORDS.items():
+        of_key = [limit for limit in broken if limit.key == key]
+        for limit in of_key[:_MOST_CAPS_NAMED]:
+            value = figure_in_words(limit.key, limit.value, network.time_unit)
+            most = figure_in_words(limit.key, limit.limit, network.time_unit)
+            finding = subject.format(name=quote(limit.name), value=value)
+            yield f"{finding}{when}, over its {key} of {most}; try {mend}, or raise the limit"
+        others = of_key[_MOST_CAPS_NAMED:]
+        if others:
+            yield f"{key} is also broken for {quote_some(limit.name for limit in others)}"
+
+
+def _is_broken_by_itself(limit: LimitMeasures) -> bool:
+    """Whether a limit is broken, and not merely because some queue is overloaded."""
+    if limit.kept or limit.value is None:
+        return False
+    return limit.key != "max_utilization" or bool(is_stable(1, limit.value))
 
 
 def overloaded_fleets(model: Model, plan: Plan, when: str = "") -> Iterator[str]:
@@ -81,6 +129,8 @@ def broken_limit(network: Network, measures: Measures, fleet: int, when: str = "
     own = of_fleet(measures, fleet)
     devices = int(own.devices.item())
     subject = f"a fleet of {count(devices, 'vehicle')}"
+    if len(network.fleets) > 1:
+        subject = f"fleet {quote(pool.name)} of {count(devices, 'vehicle')}"
     if devices <= limits.reserve:
         return f"{subject} has none left beside its reserve of {limits.reserve}"
 

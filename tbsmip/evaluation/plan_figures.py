@@ -4,6 +4,8 @@ from collections import defaultdict
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from tbsmip.evaluation.fleet_figures import FleetMeasures, carries_several, fleet_tables
+from tbsmip.evaluation.limit_figures import LimitMeasures, limit_table
 from tbsmip.text import ShownAsText, count, listing, number, percent, printable, table, table_by_columns
 
 
@@ -70,11 +72,12 @@ class PartMeasures:
 
 @dataclass(frozen=True)
 class Flow:
-    """One cell of the from-to chart: loaded trips per time unit."""
+    """One cell of the from-to chart: the loads per time unit that one fleet moves from one station to another."""
 
     origin: str
     destination: str
     trips: float
+    fleet: str = ""
 
 
 @dataclass(frozen=True)
@@ -87,6 +90,8 @@ class Evaluation(ShownAsText):
         stock: The finished parts that the lots cause, if the plant charges for them.
         refined_wip: The refined model's WIP. The command line fills it in where it is far from a classic WIP.
         defaulted_to_today: Whether no batches were given, so that today's were taken.
+        fleets: The figures of each fleet. `devices` is their sum, and the other figures of handling are their means.
+        limits: Each limit that the plant states, with its figure.
     """
 
     plant: str
@@ -110,6 +115,8 @@ class Evaluation(ShownAsText):
     stock: float | None = field(default=None, kw_only=True)
     refined_wip: float | None = field(default=None, kw_only=True)
     defaulted_to_today: bool = field(default=False, kw_only=True)
+    fleets: tuple[FleetMeasures, ...] = field(default=(), kw_only=True)
+    limits: tuple[LimitMeasures, ...] = field(default=(), kw_only=True)
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data, as `--json` prints it."""
@@ -137,11 +144,24 @@ class Evaluation(ShownAsText):
         return f"{sizes} (today's, as none were given)" if self.defaulted_to_today else sizes
 
     def _fleet_line(self) -> str:
+        if not self.devices:
+            return "none, so loads move in no time"
+        vehicles = count(self.devices, "train" if self._is_all_tours else "vehicle")
+        if len(self.fleets) > 1:
+            vehicles += f" in {len(self.fleets)} fleets"
         shares = f"{percent(self.loaded_share)} loaded, {percent(self.empty_share)} empty"
-        return f"{count(self.devices, 'vehicle')}, {percent(self.utilization)} busy ({shares})"
+        line = f"{vehicles}, {percent(self.utilization)} busy ({shares})"
+        if len(self.fleets) == 1 and carries_several(self.fleets[0]):
+            trip = "tour" if self._is_all_tours else "trip"
+            line += f", {number(self.fleets[0].mean_loads, 3)} loads a {trip}"
+        return line
 
     def _dispatch_line(self) -> str:
-        rule = f"under {self.dispatch} dispatch"
+        if not self.devices:
+            return ""
+        rule = "on a tour" if self._is_all_tours else f"under {self.dispatch} dispatch"
+        if len(self.fleets) > 1:
+            rule = "on average over the fleets"
         if self.pickup_wait is None:
             return rule
         wait = f"{number(self.pickup_wait)} {printable(self.time_unit)}".strip()
@@ -157,10 +177,19 @@ class Evaluation(ShownAsText):
     def _has_lots(self) -> bool:
         return self.lots not in (None, self.batches)
 
+    @property
+    def _is_all_tours(self) -> bool:
+        return bool(self.fleets) and all(fleet.tour for fleet in self.fleets)
+
     def _tables(self) -> list[str]:
-        if not self.parts:
-            return [self._pickup_table()]
-        return [self._place_table(), self._part_table(), self._station_table()]
+        tables = fleet_tables(self.fleets, self.time_unit)
+        if self.parts:
+            tables += [self._place_table(), self._part_table(), self._station_table()]
+        else:
+            tables.append(self._pickup_table())
+        if self.limits:
+            tables.append(limit_table(self.limits, self.time_unit))
+        return tables
 
     def _place_table(self) -> str:
         places = {
@@ -213,7 +242,8 @@ class Evaluation(ShownAsText):
 
     @property
     def _trips_header(self) -> str:
-        return f"Trips per {self.time_unit or 'time unit'}"
+        moved = "Loads" if any(map(carries_several, self.fleets)) else "Trips"
+        return f"{moved} per {self.time_unit or 'time unit'}"
 
     def _timed(self, header: str) -> str:
         return f"{header} ({self.time_unit})" if self.time_unit else header

@@ -6,8 +6,7 @@ import numpy as np
 import pytest
 
 import tbsmip
-from support.halls import hall, joined, use_network
-from tbsmip.evaluation.evaluate import describe
+from support.halls import hall, joined
 from tbsmip.formulations import P1, P3
 from tbsmip.network.build import network_of
 from tbsmip.network.plan import plan_of
@@ -70,7 +69,8 @@ def test_a_flow_of_two_at_a_visit_is_two_visits(monkeypatch):
     network = network_of(once)
     flow = network.visits.flow.copy()
     flow[network.visits.first[1] + 1] = 2
-    use_network(monkeypatch, once, dataclasses.replace(network, visits=dataclasses.replace(network.visits, flow=flow)))
+    network = dataclasses.replace(network, visits=dataclasses.replace(network.visits, flow=flow))
+    monkeypatch.setattr("tbsmip.wip.queueing_model.network_of", lambda plant: network)
     doubled = tbsmip.wip_model(once)([2, 3], 2)
     for measure in ("total", "station_load", "station_wait", "lead_time"):
         assert getattr(doubled, measure) == pytest.approx(getattr(twice, measure))
@@ -79,12 +79,10 @@ def test_a_flow_of_two_at_a_visit_is_two_visits(monkeypatch):
 @pytest.mark.parametrize("lots", [{}, {"lot": 8}], ids=["loads", "lots"])
 @pytest.mark.parametrize("rule", ["fcfs", "sttf"])
 @pytest.mark.parametrize("model", ["classic", "refined"])
-def test_two_fleets_in_two_halls_are_two_plants(model, rule, lots, monkeypatch):
+def test_two_fleets_in_two_halls_are_two_plants(model, rule, lots):
     halls = hall("west", {"dispatch": rule, "peak": 1.1}, **lots), hall("east", **lots)
     west, east = (tbsmip.wip_model(each, model)([3, 3], each.fleet.devices) for each in halls)
-    plant, network = joined(*halls)
-    use_network(monkeypatch, plant, network)
-    both = tbsmip.wip_model(plant, model)([3, 3, 3, 3], [[3, 2]])
+    both = tbsmip.wip_model(joined(*halls), model)([3, 3, 3, 3], [[3, 2]])
 
     for measure in ("total", "input_queues", "processors", "output_queues", "in_transit", "trips", "devices"):
         assert getattr(both, measure) == pytest.approx(getattr(west, measure) + getattr(east, measure)), measure
@@ -95,22 +93,18 @@ def test_two_fleets_in_two_halls_are_two_plants(model, rule, lots, monkeypatch):
     assert both.pickup_wait == pytest.approx(waited / (west.trips + east.trips))
 
 
-def test_only_the_overloaded_fleet_is_blamed(monkeypatch):
+def test_only_the_overloaded_fleet_is_blamed():
     west = hall("west")
-    plant, network = joined(west, hall("east"))
-    use_network(monkeypatch, plant, network)
-    found = describe(tbsmip.wip_model(plant), plan_of([1] * 4, [1] * 4, [1, 4]))
-    assert len(found.reasons) == 1
-    assert found.reasons == tbsmip.evaluate(west, 1, 1).reasons
+    found = tbsmip.evaluate(joined(west, hall("east")), 1, {"west": 1, "east": 4})
+    (alone,) = tbsmip.evaluate(west, 1, 1).reasons
+    assert found.reasons == (alone.replace("a fleet", 'fleet "west"'),)
 
 
 @pytest.mark.parametrize("problem", [P1, P3])
-def test_enumeration_finds_each_halls_own_optimum(problem, monkeypatch):
+def test_enumeration_finds_each_halls_own_optimum(problem):
     halls = hall("west"), hall("east")
     west, east = (tbsmip.solve(each, problem, solver="exact") for each in halls)
-    plant, network = joined(*halls)
-    use_network(monkeypatch, plant, network)
-    both = tbsmip.solve(plant, problem, solver="enumeration")
+    both = tbsmip.solve(joined(*halls), problem, solver="enumeration")
     assert (both.status, both.batches, both.devices) == (
         "optimal",
         west.batches + east.batches,

@@ -1,14 +1,8 @@
-"""A network with two fleets, whose right figures are those of two separate plants.
-
-No file can state two fleets. So one plant holds two halls that share nothing, and its network gets a fleet for each.
-"""
-
-import dataclasses
+"""A plant with two fleets, whose right figures are those of two separate plants: two halls that share nothing."""
 
 import numpy as np
 
 import tbsmip
-from tbsmip.network.build import network_of
 
 DISTANCES = [[0, 40, 70], [30, 0, 25], [55, 45, 0]]
 
@@ -31,23 +25,17 @@ def hall(name, fleet=None, **part_keys):
 
 
 def joined(west, east):
-    """One plant with both halls, and a network for it in which each hall has its own fleet."""
+    """One plant with both halls, in which each hall has its own fleet."""
     stations = [station.name for station in (*west.stations, *east.stations)]
     matrix = np.full((6, 6), 500)
     matrix[:3, :3] = matrix[3:, 3:] = DISTANCES
-    plant = west.replace(
+    return tbsmip.Plant(
+        fleets=[
+            {"name": "west", "serves": stations[:3], **west.to_dict()["fleet"]},
+            {"name": "east", "serves": stations[3:], **east.to_dict()["fleet"]},
+        ],
+        costs=west.costs,
         stations=[*west.stations, *east.stations],
         parts=[*west.parts, *east.parts],
         distances={"stations": stations, "matrix": matrix},
-    )
-    network = network_of(plant)
-    fleets = [network_of(tbsmip.Plant(**{**plant.to_dict(), "fleet": each.fleet})).sole_fleet for each in (west, east)]
-    moves = dataclasses.replace(network.moves, fleet=network.moves.origin // 3)
-    return plant, dataclasses.replace(network, fleets=tuple(fleets), moves=moves)
-
-
-def use_network(monkeypatch, plant, network):
-    """Have the models take this network for this plant."""
-    monkeypatch.setattr(
-        "tbsmip.wip.queueing_model.network_of", lambda each: network if each is plant else network_of(each)
     )
