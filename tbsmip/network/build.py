@@ -11,7 +11,7 @@ from tbsmip.network.limits import Limits
 from tbsmip.network.network import Network
 from tbsmip.network.pools import FleetPool, StationPool, Tour
 from tbsmip.network.routes import NONE, Moves, PartTypes, Visits
-from tbsmip.plant.fleets import fleet_of_move
+from tbsmip.plant.fleets import Reach, fleet_of_move
 from tbsmip.plant.plant import Plant
 from tbsmip.plant.schema.entries import Distances, Fleet, NamedFleet, Station
 
@@ -67,11 +67,16 @@ def _fleet_pool(fleet: NamedFleet, chart: Distances, station_index: Mapping[str,
     if chart.empty_matrix is not None:
         empty_distance = _distances(chart.stations, chart.empty_matrix, station_index)
 
-    speed = fleet.speed or 1.0
+    speed = fleet.speed or 1.0  # Only a chart of travel times comes without one.
     drive_time = loaded_distance / speed
     empty_time = empty_distance / (fleet.empty_speed or speed)
     loaded_time = drive_time + fleet.pickup_time + fleet.deposit_time
     pace = fleet.availability * fleet.traffic_factor
+
+    # Where a station has two points, a train also drives from the drop-off to the pick-up.
+    stretch_time = drive_time
+    if fleet.tour and chart.empty_matrix is not None:
+        stretch_time = drive_time + np.diagonal(empty_time)
     return FleetPool(
         name=fleet.name,
         servers=fleet.devices,
@@ -82,7 +87,7 @@ def _fleet_pool(fleet: NamedFleet, chart: Distances, station_index: Mapping[str,
         loaded_time=loaded_time / pace,
         loads_per_trip=fleet.loads_per_trip,
         congestion=fleet.congestion,
-        tour=_tour(fleet, drive_time, pace, station_index),
+        tour=_tour(fleet, stretch_time, pace, station_index),
     )
 
 
@@ -216,14 +221,14 @@ def _fleet_of_each_move(plant: Plant, origins: Ints, destinations: Ints, parts: 
     fleets = plant.all_fleets
     if len(fleets) <= 1:
         return np.zeros(len(origins), dtype=np.int64)
-    fleet_index = {fleet.name: index for index, fleet in enumerate(fleets)}
+    reaches = [Reach.of(vars(fleet)) for fleet in fleets]
     flows = iter(plant.flows)
     chosen = []
-    for origin, destination, part in zip(origins, destinations, parts, strict=True):
+    for origin, destination, part in zip(origins.tolist(), destinations.tolist(), parts.tolist(), strict=True):
         named = next(flows).fleet if part == NONE else None
         part_name = None if part == NONE else plant.parts[part].name
         ends = plant.stations[origin].name, plant.stations[destination].name
-        chosen.append(fleet_index[named] if named else fleet_of_move(fleets, *ends, part_name))
+        chosen.append(fleet_of_move(reaches, *ends, part_name, named))
     return np.array(chosen, dtype=np.int64)
 
 

@@ -55,7 +55,7 @@ def locate(data: Mapping[str, object], path: KeyPath) -> str:
     match path:
         case ():
             return "top level"
-        case ("stations" | "parts" | "vehicle_types" | "flows" as table, int(index), *rest):
+        case ("stations" | "parts" | "fleets" | "vehicle_types" | "flows" as table, int(index), *rest):
             entry = _name_entry(table, _item(data[table], index), index)
             key = _name_key(rest)
             return f"{entry}, {key}" if key else entry
@@ -83,8 +83,8 @@ def _name_entry(table: str, entry: object, index: int) -> str:
 
 def _name_key(path: Sequence[str | int]) -> str:
     match path:
-        case ("route", int(index)):
-            return f"route stop {index + 1}"
+        case ("route" | "tour" as key, int(index)):
+            return f"{key} stop {index + 1}"
         case (key, int(index)):
             return f"{key} entry {index + 1}"
     return ", ".join(str(step) for step in path)

@@ -1,10 +1,18 @@
-"""A plant's fleets in full: what an entry of `fleets` leaves out comes from `fleet` and `costs`."""
+"""A plant's fleets in full, and which of them makes each move. This works on data before validation, and after it."""
 
-from collections.abc import Sequence
+import itertools
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
+from tbsmip.plant.raw import Data, RawTable, is_list, name_in, names_in
 from tbsmip.plant.schema.entries import NamedFleet, TopLevel
 
 PLAIN_FLEET_NAME = "fleet"
+# The keys that a plain fleet has in `costs`, and an entry of `fleets` has itself.
+PRICE_KEYS = ("device", "device_price")
+# The keys that only a fleet with a tour has a use for, and those that only one which answers calls has.
+TOUR_KEYS = ("interval", "stop_time")
+CALL_KEYS = ("dispatch", "empty_speed")
 
 
 def full_fleets(plant: TopLevel) -> tuple[NamedFleet, ...]:
@@ -12,33 +20,82 @@ def full_fleets(plant: TopLevel) -> tuple[NamedFleet, ...]:
     if plant.distances is None:
         return ()
     shared = plant.fleet.model_dump(exclude_unset=True)
-    shared |= plant.costs.model_dump(include={"device", "device_price"}, exclude_unset=True)
-    if not plant.fleets:
-        return (NamedFleet.model_construct(name=PLAIN_FLEET_NAME, **shared),)
+    shared |= plant.costs.model_dump(include=set(PRICE_KEYS), exclude_unset=True)
+    entries = [fleet.model_dump(exclude_unset=True) for fleet in plant.fleets]
+    return tuple(NamedFleet.model_construct(**keys) for keys in merged_fleets(shared, entries))
+
+
+def merged_fleets(shared: RawTable, entries: Sequence[RawTable]) -> list[Data]:
+    """The keys in force for each fleet: those of its entry in `fleets`, and else the `shared` ones of `fleet`."""
     fleets = []
-    for fleet in plant.fleets:
-        keys = shared | fleet.model_dump(exclude_unset=True)
-        fleets.append(NamedFleet.model_construct(**keys))
-    return tuple(fleets)
+    for own in entries or [{"name": PLAIN_FLEET_NAME}]:
+        keys = {**shared, **own}
+        for key in idle_keys(keys):
+            keys.pop(key, None)
+        fleets.append(keys)
+    return fleets
 
 
-def fleet_of_move(fleets: Sequence[NamedFleet], origin: str, destination: str, part: str | None) -> int | None:
-    """The first fleet that serves both stations and carries the part type, or None.
+def idle_keys(fleet: RawTable) -> tuple[str, ...]:
+    """The keys that mean nothing to this kind of fleet."""
+    return TOUR_KEYS if fleet.get("tour") is None else CALL_KEYS
+
+
+class Reach(NamedTuple):
+    """What a fleet may move: its `stations` and its `parts`, of which None stands for all."""
+
+    name: str
+    stations: frozenset[str] | None
+    parts: frozenset[str] | None
+
+    @classmethod
+    def of(cls, fleet: RawTable) -> "Reach":
+        """The reach of a fleet with these keys. Without `serves`, it serves the stations of its tour."""
+        stations = _name_set(fleet.get("serves"))
+        if stations is None:
+            stations = _name_set(fleet.get("tour"))
+        return cls(name_in(fleet.get("name")), stations, _name_set(fleet.get("carries")))
+
+    def serves(self, station: str) -> bool:
+        return self.stations is None or station in self.stations
+
+    def carries(self, part: str | None) -> bool:
+        """Whether it takes this part type. None stands for a flow that names no fleet."""
+        return self.parts is None or part in self.parts
+
+
+def fleet_of_move(
+    reaches: Iterable[Reach], origin: str, destination: str, part: str | None, named: str | None = None
+) -> int | None:
+    """The index of the first fleet that serves both stations and carries the load, or None if there is none.
 
     Args:
-        fleets: The plant's `full_fleets`.
+        reaches: The reach of each fleet, in the file's order.
         origin: The station at which the load is taken up.
         destination: The station at which it is put down.
-        part: The part type's name, or None for a flow that names no fleet.
+        part: The part type's name, or None for a flow.
+        named: The fleet that a flow names, which is then the only one to be asked.
     """
-    for index, fleet in enumerate(fleets):
-        carries_it = fleet.carries is None or part in fleet.carries
-        if carries_it and serves(fleet, origin) and serves(fleet, destination):
+    for index, reach in enumerate(reaches):
+        takes_it = reach.name == named if named else reach.carries(part)
+        if takes_it and reach.serves(origin) and reach.serves(destination):
             return index
     return None
 
 
-def serves(fleet: NamedFleet, station: str) -> bool:
-    """Whether a fleet calls at a station. Without `serves`, it calls at those of its tour, or else at all."""
-    stations = fleet.tour if fleet.serves is None else fleet.serves
-    return stations is None or station in stations
+def capacity_on_route(
+    reaches: Sequence[Reach], capacities: Sequence[float | None], route: Sequence[str], part: str
+) -> float | None:
+    """The least capacity among the fleets that move a part type along its route. None if none of them has one."""
+    if len(reaches) == 1:
+        return capacities[0]
+    if not any(capacities):
+        return None
+    legs = {(start, end) for start, end in itertools.pairwise(route) if start != end}
+    movers = {fleet_of_move(reaches, start, end, part) for start, end in legs}
+    limits = [capacity for index, capacity in enumerate(capacities) if capacity and index in movers]
+    return min(limits, default=None)
+
+
+def _name_set(names: object) -> frozenset[str] | None:
+    return frozenset(names_in(names)) if is_list(names) else None

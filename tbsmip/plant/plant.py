@@ -3,25 +3,25 @@
 import itertools
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
+from functools import cached_property
 from typing import Any, Self
 
 from pydantic import PrivateAttr, ValidationError
 
 from tbsmip.errors import InputError, quote, suggest
-from tbsmip.plant import batch_sizes
+from tbsmip.plant import batch_sizes, travel_times
 from tbsmip.plant.checks.reference_checks import check_references, check_sizes
 from tbsmip.plant.faults import MOST_FAULTS, Fault, PlantError, explain, locate
-from tbsmip.plant.fleets import full_fleets
+from tbsmip.plant.fleets import PRICE_KEYS, Reach, capacity_on_route, full_fleets, idle_keys
 from tbsmip.plant.floor import Floor
-from tbsmip.plant.raw import Data, Findings, ends_of, entries_in, is_empty_list, names_in, table_in
+from tbsmip.plant.raw import Data, Findings, ends_of, entries_in, is_empty_list, is_list, names_in, table_in
 from tbsmip.plant.schema.entries import (
-    CostRates,
     Entry,
-    Fleet,
     NamedFleet,
     Part,
     Station,
     TopLevel,
+    VehicleType,
 )
 from tbsmip.plant.schema.values import dispatch_rule
 from tbsmip.plant.time_units import Period, size_of, time_sizes
@@ -48,6 +48,8 @@ class Plant(TopLevel):
         data = _with_flow_ends(data)
         if "fleet" in data:
             data["fleet"] = _with_devices(data["fleet"])
+        if is_list(data.get("fleets")):
+            data["fleets"] = [_with_devices(fleet) for fleet in data["fleets"]]
 
         errors = []
         try:
@@ -58,9 +60,12 @@ class Plant(TopLevel):
         wrong_references = _located(check_references(data), data)
         _refuse(itertools.chain(wrong_values, wrong_references))
 
-        # The model is frozen, so these two are set behind pydantic's back.
+        # The model is frozen, so these are set behind pydantic's back.
         self.__dict__["stations"] = _with_times(self.stations, self.parts)
         self.__dict__["flows"] = tuple(flow for flow in self.flows if flow.trips)
+        if self.distances is not None and self.distances.unit:
+            _refuse(_located(travel_times.check_travel_times(self, data), data))
+            self.__dict__["distances"] = travel_times.in_own_units(self, data)
 
     @property
     def floor(self) -> Floor | None:
@@ -70,7 +75,27 @@ class Plant(TopLevel):
     @property
     def all_fleets(self) -> tuple[NamedFleet, ...]:
         """Each fleet with all its keys. A plain `fleet` is a list of one, and a plant without distances has none."""
+        return self._full_fleets
+
+    # What is cached has a private name, as pydantic would list any other among the plant's keys.
+
+    @cached_property
+    def _full_fleets(self) -> tuple[NamedFleet, ...]:
         return full_fleets(self)
+
+    @cached_property
+    def _capacities(self) -> dict[str, float | None]:
+        """By part type, the most weight in a load that all the fleets which move it can lift."""
+        reaches = [Reach.of(vars(fleet)) for fleet in self.all_fleets]
+        capacities = [fleet.capacity for fleet in self.all_fleets]
+        return {part.name: capacity_on_route(reaches, capacities, part.route, part.name) for part in self.parts}
+
+    def model_copy(self, *, update: Mapping[str, object] | None = None, deep: bool = False) -> Self:
+        """A copy that is not validated, as pydantic makes it. What was worked out from the old keys is dropped."""
+        copied = super().model_copy(update=update, deep=deep)
+        for name in ("_full_fleets", "_capacities"):
+            copied.__dict__.pop(name, None)
+        return copied
 
     def to_dict(self) -> dict[str, Any]:
         """The keys that were set, as plain data. A station's `utilization` has become its `time`."""
@@ -82,12 +107,16 @@ class Plant(TopLevel):
 
         Args:
             **changes: Keys of the top level. `fleet` and `costs` are merged key by key, as in
-                `plant.replace(fleet={"speed": 60})`, and None takes a key out.
+                `plant.replace(fleet={"speed": 60})`, and None takes a key out. So are `fleets` that are given by
+                name, as in `fleets={"AMR": {"speed": 60}}`, where a plain fleet is called "fleet".
 
         Raises:
             InputError: If the changed plant is not valid.
         """
         data = self.to_dict()
+        if isinstance(changes.get("fleets"), Mapping):
+            for name, keys in table_in(changes.pop("fleets")).items():
+                _change_fleet(data, self._fleet_index(name), keys)
         for table in ("fleet", "costs"):
             changed_keys = _with_devices(changes.get(table))
             if isinstance(changed_keys, Mapping):
@@ -105,27 +134,32 @@ class Plant(TopLevel):
         return changed
 
     def with_dispatch(self, rule: str | None) -> Self:
-        """The plant with all its fleets under another dispatch rule.
+        """The plant with all its fleets under another dispatch rule, but for those with a tour, which have none.
 
         Args:
             rule: "fcfs", "mod-fcfs" or "sttf" (also "nearest"). None keeps the plant's own.
 
         Raises:
-            InputError: If there is no such rule.
+            InputError: If there is no such rule, or no fleet that could follow it.
         """
         if rule is None:
             return self
         known = dispatch_rule(rule)
-        if all(fleet.dispatch == known for fleet in self.all_fleets):
+        rules = {fleet.dispatch for fleet in self.all_fleets if fleet.tour is None}
+        if not rules and known != "fcfs":
+            why = "trains on a tour answer no calls" if self.all_fleets else "this plant has no fleet"
+            raise InputError(f"dispatch: found {quote(rule)}, but {why}; leave it out")
+        if rules <= {known}:
             return self
-        if self.fleets:
-            fleets = tuple(fleet.model_copy(update={"dispatch": known}) for fleet in self.fleets)
-            return self.model_copy(update={"fleets": fleets})
-        fleet = self.fleet.model_copy(update={"dispatch": known})
-        return self.model_copy(update={"fleet": fleet})
+        if not self.fleets:
+            return self.model_copy(update={"fleet": self.fleet.model_copy(update={"dispatch": known})})
+        fleets = []
+        for entry, fleet in zip(self.fleets, self.all_fleets, strict=True):
+            fleets.append(entry if fleet.tour else entry.model_copy(update={"dispatch": known}))
+        return self.model_copy(update={"fleets": tuple(fleets)})
 
     def with_vehicle_type(self, name: str) -> Self:
-        """The plant with one of its `vehicle_types` as its fleet, and no other offers.
+        """The plant with one of its `vehicle_types` in the fleet that it is offered for, and no other offers.
 
         Raises:
             InputError: If there is no such type, or it cannot lift a part's smallest load.
@@ -133,14 +167,30 @@ class Plant(TopLevel):
         offers = {offer.name: offer for offer in self.vehicle_types}
         if name not in offers:
             raise InputError(f"no vehicle type {quote(name)}; {suggest(name, offers)}")
-        given = offers[name].model_dump(exclude_unset=True, exclude_none=True)
-        fleet = {key: given[key] for key in given if key in Fleet.model_fields}
-        costs = {key: given[key] for key in given if key in CostRates.model_fields}
-        return self.replace(fleet=fleet, costs=costs, vehicle_types=None)
+        offer = offers[name]
+        fleet = self.fleet_of_offer(offer)
+        keys = offer.model_dump(exclude_unset=True, exclude_none=True, exclude={"name", "fleet"})
+        # Trains that replace vehicles on call have no use for the rule of those.
+        dropped = dict.fromkeys(idle_keys(keys)) if offer.tour else {}
+        return self.replace(fleets={fleet.name: dropped | keys}, vehicle_types=None)
+
+    def fleet_of_offer(self, offer: VehicleType) -> NamedFleet:
+        """The one of `all_fleets` whose vehicles a vehicle type would replace."""
+        return self.all_fleets[self._fleet_index(offer.fleet) if offer.fleet else 0]
+
+    def _fleet_index(self, name: str) -> int:
+        names = [fleet.name for fleet in self.all_fleets]
+        if name not in names:
+            raise InputError(f"fleets: no fleet {quote(name)}; {suggest(name, names, otherwise='leave it out')}")
+        return names.index(name)
+
+    def capacity_for(self, part: Part) -> float | None:
+        """The most weight in one of the part's loads: the least `capacity` of the fleets that move it, or None."""
+        return self._capacities.get(part.name) if self.fleets else self.fleet.capacity
 
     def allowed_batches(self, part: Part) -> range | tuple[int, ...]:
         """The part's batch sizes in rising order: those that its range, containers and lot, and the vehicles, allow."""
-        return batch_sizes.allowed_batches(part, self.fleet.capacity)
+        return batch_sizes.allowed_batches(part, self.capacity_for(part))
 
     def largest_batch(self, part: Part) -> int:
         """The last of the part's `allowed_batches`."""
@@ -196,6 +246,19 @@ def _with_devices(fleet: object) -> object:
     if not isinstance(fleet, Mapping) or "devices" in fleet:
         return fleet
     return {"devices" if key == "vehicles" else key: value for key, value in fleet.items()}
+
+
+def _change_fleet(data: Data, index: int, changes: object) -> None:
+    """Merge keys into the fleet at this index of a plant's `data`. A plain fleet has its prices in `costs`."""
+    changes = _with_devices(changes)
+    if not isinstance(changes, Mapping):
+        raise InputError(f'fleets: found {quote(changes)}; give each fleet its keys, as in {{"speed": 60}}')
+    for key, value in changes.items():
+        if "fleets" in data:
+            table = data["fleets"][index]
+        else:
+            table = data.setdefault("costs" if key in PRICE_KEYS else "fleet", {})
+        table[key] = value
 
 
 def _with_flow_ends(data: Data) -> Data:

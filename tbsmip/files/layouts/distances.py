@@ -20,7 +20,7 @@ from tbsmip.files.reading.entry_values import entries_of, tidy_keys, yes_or_no
 from tbsmip.files.tables import sources
 from tbsmip.files.tables.records import HeadedSheet, Record, find_table, is_header
 from tbsmip.files.tables.settings_sheet import DISTANCE_OPTIONS
-from tbsmip.plant.checks.distance_checks import loaded_trips
+from tbsmip.plant.checks.handling import Handling, Ways
 from tbsmip.plant.raw import Data, name_in
 from tbsmip.plant.schema import KEYS
 from tbsmip.plant.schema.keys import DISTANCE
@@ -30,7 +30,7 @@ LAYOUT_SUFFIXES = (".xml", ".json", ".lif")
 
 # The keys that each give all the distances, so that only one of them may be there.
 _FORMS = ("file", "aisles", "matrix")
-_KEYS = (*KEYS["distances"], "aisles", *DISTANCE_OPTIONS)
+_KEYS = tuple(dict.fromkeys([*KEYS["distances"], "aisles", *DISTANCE_OPTIONS]))
 # The options of the loaded trips' distances that hold for a table of the empty ones too.
 _SHARED_OPTIONS = ("unit", "symmetric")
 # How many stations or trips a message names.
@@ -83,25 +83,18 @@ def read_empty_chart(sheet: Sheet, written: object, stations: Names, reading: Re
     return chart
 
 
-def note_closed_ways(chart: DistanceChart, trips: Collection[Leg] | None, reading: Reading) -> None:
+def note_closed_ways(chart: DistanceChart, ways: Ways | None, reading: Reading) -> None:
     """Warn of the needed trips that must use a link which is closed to them.
 
-    `trips` are the plant's loaded trips. It is None where there is no plant, so that any trip may be needed.
+    `ways` are those of the plant's vehicles. It is None where there is no plant, so that any trip may be needed.
     """
     loaded = chart.closed_to_loaded
     empty = chart.closed_to_empty
-    if trips is not None:
-        loaded = [leg for leg in loaded if leg in trips]
-        empty = _needed_empty_legs(empty, trips)
+    if ways is not None:
+        loaded = [leg for leg in loaded if ways.loaded(*leg)]
+        empty = [leg for leg in empty if ways.empty(*leg)]
     _note_closed(loaded, "loaded", chart, reading)
     _note_closed(empty, "empty", chart, reading)
-
-
-def _needed_empty_legs(legs: list[Leg], trips: Collection[Leg]) -> list[Leg]:
-    """An empty trip leads from the end of one loaded trip to the start of another."""
-    pickups = {start for start, _ in trips}
-    dropoffs = {end for _, end in trips}
-    return [(start, end) for start, end in legs if start in dropoffs and end in pickups]
 
 
 def _note_closed(legs: list[Leg], state: str, chart: DistanceChart, reading: Reading) -> None:
@@ -249,9 +242,9 @@ def _stations_in(sheet: Sheet, cells: list[object], stations: Names) -> set[str]
 def _store(chart: DistanceChart, data: Data, stations: Names, reading: Reading) -> None:
     """Check the chart against the plant's trips, and put it into the plant's data."""
     reading.places["distances",] = chart.locate
-    trips = loaded_trips(data)
-    _report_unlisted(chart, trips, stations, reading)
-    note_closed_ways(chart, trips, reading)
+    ways = Ways(Handling(data))
+    _report_unlisted(chart, ways.loaded_trips, stations, reading)
+    note_closed_ways(chart, ways, reading)
 
     fill_diagonal(chart.matrix)
     data["distances"] = {"stations": chart.stations, "matrix": chart.matrix}

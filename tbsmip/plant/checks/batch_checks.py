@@ -15,12 +15,11 @@ _SIZING_KEYS = frozenset(["sizes", "batch_step", "lot", "min_lot", "max_lot", "t
 _MOST_SIZES_LISTED = 8
 
 
-def check_batches(given: RawTable, given_capacity: object) -> Findings:
-    """Check a part as it was given, against the fleet's capacity as it was given.
+def check_batches(given: RawTable, capacity: float | None) -> Findings:
+    """Check a part as it was given, against the least capacity of the fleets that move it.
 
     The checks run in stages, because a fault of one stage would show again in the next.
     """
-    capacity = given_capacity if is_positive(given_capacity) else None
     faults = list(_check_range(given, capacity))
     if faults or _SIZING_KEYS.isdisjoint(given):
         yield from faults

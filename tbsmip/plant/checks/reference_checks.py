@@ -6,6 +6,8 @@ from tbsmip.errors import quote
 from tbsmip.plant import input_limits
 from tbsmip.plant.checks.batch_checks import check_batches
 from tbsmip.plant.checks.distance_checks import check_distances
+from tbsmip.plant.checks.fleet_checks import check_fleets
+from tbsmip.plant.checks.handling import Handling
 from tbsmip.plant.checks.route_checks import check_route, no_such_station
 from tbsmip.plant.raw import (
     Findings,
@@ -42,11 +44,11 @@ def check_references(data: RawTable) -> Findings:
         if name:
             stations.setdefault(name, station)
 
-    fleet = table_in(data.get("fleet"))
+    handling = Handling(data)
     parts = entries_in(data.get("parts"))
     for index, part in enumerate(parts):
         path = ("parts", index)
-        yield from within(path, check_batches(part, fleet.get("capacity")))
+        yield from within(path, check_batches(part, handling.capacity_for(part)))
         if stations:
             yield from within(path, check_route(part, stations))
 
@@ -57,8 +59,8 @@ def check_references(data: RawTable) -> Findings:
     for index, flow in enumerate(entries_in(data.get("flows"))):
         yield from within(("flows", index), _check_flow(flow, stations))
 
-    distances = table_in(data.get("distances"))
-    yield from within(("distances",), check_distances(data, distances, stations))
+    yield from check_fleets(data, handling, stations)
+    yield from within(("distances",), check_distances(data, handling, stations))
 
 
 def _check_not_empty(data: RawTable) -> Findings:
@@ -75,7 +77,7 @@ def _check_not_empty(data: RawTable) -> Findings:
 
 
 def _check_unique_names(data: RawTable) -> Findings:
-    for table in ("stations", "parts", "vehicle_types"):
+    for table in ("stations", "parts", "fleets", "vehicle_types"):
         entries = entries_in(data.get(table))
         names = [name_in(entry.get("name")) for entry in entries]
         for index, name in repeats(names):
@@ -98,9 +100,10 @@ def _check_io_station(station: RawTable) -> Findings:
         value = station.get(key)
         if is_positive(value):
             yield (key,), f'found {value}, but an "io" station takes no time; {remedy}'
-    availability = station.get("availability")
-    if is_positive(availability) and availability < 1:
-        yield ("availability",), f'found {availability}, but an "io" station has no machine to break down; {remedy}'
+    for key, use in (("availability", "break down"), ("max_utilization", "be busy")):
+        share = station.get(key)
+        if is_positive(share) and share < 1:
+            yield (key,), f'found {share}, but an "io" station has no machine to {use}; {remedy}'
 
 
 def _check_holding_rate(parts: Sequence[RawTable], costs: RawTable) -> Findings:

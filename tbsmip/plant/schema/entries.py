@@ -27,6 +27,7 @@ from tbsmip.plant.schema.values import (
     Rule,
     Share,
     StationName,
+    Stops,
 )
 
 DEFAULT_MAX_BATCH = 10
@@ -35,7 +36,7 @@ _STATION_ALIASES = "work_center work_centre workstation work_station machine res
 _PART_ALIASES = "part_number part_no part_id part_name part_type product item item_number material article job sku"
 _TIME_ALIASES = "run_time processing_time process_time cycle_time operation_time unit_time"
 _BY_STOP = "One for each processing stop, in place of the station's {}."
-_Matrix = tuple[tuple[Amount | None, ...], ...]
+Matrix = tuple[tuple[Amount | None, ...], ...]
 
 
 class Entry(BaseModel):
@@ -83,8 +84,7 @@ class Fleet(Entry):
     reserve: Annotated[Reserve, About("The fleet must keep its limits with this many vehicles out of service.")] = 0
     loads_per_trip: Annotated[Loads, About("The most loads that a vehicle or a train holds.")] = 1
     tour: Annotated[
-        tuple[StationName, ...] | None,
-        Field(max_length=input_limits.MAX_STOPS),
+        Stops | None,
         About("The stations that each train drives to in order, and then back to the first.", otherwise="no tour"),
     ] = None
     interval: Annotated[
@@ -161,6 +161,7 @@ class VehicleType(Fleet):
     device_price: Annotated[
         Amount | None, About("What one takes from the budget.", MONEY, aliases="vehicle_price price")
     ] = None
+    fleet: Annotated[Name | None, About("The fleet whose vehicles it would replace.", otherwise="the first")] = None
 
 
 class Station(Entry):
@@ -295,11 +296,14 @@ class Distances(Entry):
         Field(max_length=input_limits.MAX_STATIONS),
         About("The order of the rows and columns."),
     ]
-    matrix: Annotated[_Matrix, About("Each row is an origin, and each column a destination.", DISTANCE)]
+    matrix: Annotated[Matrix, About("Each row is an origin, and each column a destination.", DISTANCE)]
     empty_matrix: Annotated[
-        _Matrix | None,
+        Matrix | None,
         About("The same for empty trips, from a drop-off point to a pick-up point.", DISTANCE, otherwise="matrix"),
     ] = None
+    unit: Annotated[
+        Label, About("A unit of time, if the charts hold travel times. No speed is then needed.", otherwise="distances")
+    ] = ""
 
 
 class TopLevel(Entry):

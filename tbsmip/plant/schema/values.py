@@ -3,7 +3,7 @@
 import math
 from typing import Annotated, Literal, get_args, overload
 
-from pydantic import BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from tbsmip.arguments import as_whole
 from tbsmip.errors import InputError, quote, suggest
@@ -14,6 +14,7 @@ from tbsmip.plant.input_limits import (
     MAX_LOADS_PER_TRIP,
     MAX_LOT,
     MAX_MACHINES,
+    MAX_STOPS,
     SMALLEST_NUMBER,
 )
 from tbsmip.plant.schema.keys import NamesAStation
@@ -59,6 +60,12 @@ def dispatch_rule(name: str) -> Dispatch:
     raise InputError(f"no dispatch rule {quote(name)}; {suggestion}")
 
 
+def without_return(stops: tuple[str, ...]) -> tuple[str, ...]:
+    """A tour's stops without the return to the first, which people often write at the end."""
+    is_closed = len(stops) > 1 and stops[0] == stops[-1]
+    return stops[:-1] if is_closed else stops
+
+
 def whole_units(allowance: float, size: float, most: int) -> int:
     """How many items of this `size` fit in `allowance`, up to `most`. 0.3 holds three of 0.1."""
     if size == 0:
@@ -70,6 +77,7 @@ def whole_units(allowance: float, size: float, most: int) -> int:
 Label = Annotated[str, Field(strict=True), BeforeValidator(as_name)]
 Name = Annotated[str, Field(strict=True, min_length=1), BeforeValidator(as_name)]
 StationName = Annotated[Name, NamesAStation]
+Stops = Annotated[tuple[StationName, ...], Field(max_length=MAX_STOPS), AfterValidator(without_return)]
 Flag = Annotated[bool, Field(strict=True)]
 Rule = Annotated[Dispatch, BeforeValidator(as_rule)]
 

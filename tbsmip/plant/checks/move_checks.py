@@ -1,0 +1,102 @@
+"""Checks that every move has a fleet, and every fleet a move."""
+
+from collections.abc import Collection
+
+from tbsmip.errors import quote
+from tbsmip.plant.checks.handling import Handling, Move
+from tbsmip.plant.faults import KeyPath
+from tbsmip.plant.fleets import Reach, fleet_of_move
+from tbsmip.plant.raw import Findings
+
+
+def check_moves(handling: Handling, stations: Collection[str]) -> Findings:
+    """Check the moves between these `stations`. One with an unknown end is reported on its own."""
+    if handling.is_plain:
+        return
+    is_complete = bool(handling.moves)
+    reported = set()
+    for move, fleet in handling.moves:
+        is_known = move.origin in stations and move.destination in stations
+        if fleet is None or not is_known:
+            is_complete = False
+        if fleet is None and is_known:
+            path, what, mend = _unserved(move, handling)
+            # Many moves may lack the same thing, and one of them is enough to show it.
+            if mend not in reported:
+                reported.add(mend)
+                yield path, f"{what}; {mend}"
+    if is_complete:
+        yield from _check_all_busy(handling)
+
+
+def _unserved(move: Move, handling: Handling) -> tuple[KeyPath, str, str]:
+    """For a move that no fleet makes: the place to blame, what is wrong, and how to mend it."""
+    reaches = handling.reaches
+    if move.named:
+        takers = [index for index, reach in enumerate(reaches) if reach.name == move.named]
+    else:
+        takers = [index for index, reach in enumerate(reaches) if reach.carries(move.part)]
+    unmoved = f"no fleet moves {_load_of(move)} from {quote(move.origin)} to {quote(move.destination)}"
+    if not takers:
+        return move.path, unmoved, _mend_by_carrying(move, handling)
+
+    # The fleet that lacks the fewest of the two ends is the likeliest to have been meant.
+    nearest = min(takers, key=lambda index: len(_missed_ends(move, reaches[index])))
+    missed = " and ".join(quote(name) for name in _missed_ends(move, reaches[nearest]))
+    key = "serves" if "serves" in handling.fleets[nearest] else "tour"
+    if not handling.entries:
+        return ("fleet", "tour"), f"it misses {missed}, so {unmoved}", f"add {missed} to the tour"
+
+    addition = f"add {missed} to {quote(key)} of fleet {quote(reaches[nearest].name)}"
+    if move.named:
+        what = f"fleet {quote(move.named)} does not call at {missed}"
+        return (*move.path, "fleet"), what, f"{addition}, or name another fleet"
+    if any(not _missed_ends(move, reach) for reach in reaches):
+        return move.path, unmoved, f"{_mend_by_carrying(move, handling)}, or {addition}"
+    is_hand_over = all(any(reaches[index].serves(end) for index in takers) for end in move[:2])
+    if is_hand_over:
+        return move.path, unmoved, f"{addition}, or {_mend_by_hand_over(move)}"
+    return move.path, unmoved, addition
+
+
+def _load_of(move: Move) -> str:
+    if move.part is None:
+        return "the flow"
+    if move.purpose == "a loaded trip":
+        return f"part {quote(move.part)}"
+    return f"the empty containers of part {quote(move.part)}"
+
+
+def _missed_ends(move: Move, reach: Reach) -> list[str]:
+    return [end for end in (move.origin, move.destination) if not reach.serves(end)]
+
+
+def _mend_by_carrying(move: Move, handling: Handling) -> str:
+    """The mend where a fleet would make the move but for its `carries`."""
+    nearest = min(handling.reaches, key=lambda reach: len(_missed_ends(move, reach)))
+    name = quote(nearest.name)
+    if move.part is None:
+        return f'a fleet with "carries" takes only the flows that name it, so give this one fleet = {name}'
+    return f'add {quote(move.part)} to "carries" of fleet {name}'
+
+
+def _mend_by_hand_over(move: Move) -> str:
+    if move.purpose == "a loaded trip":
+        return "for a hand-over, put a store that both fleets serve between these stops of the route"
+    return "for a hand-over, give two flows instead, by way of a store that both fleets serve"
+
+
+def _check_all_busy(handling: Handling) -> Findings:
+    busy = {fleet for _, fleet in handling.moves}
+    for index, reach in enumerate(handling.reaches):
+        if index in busy:
+            continue
+        what = "no move is one that it serves and carries; widen what it may move, or remove it"
+        for move, fleet in handling.moves:
+            could_take_it = fleet_of_move([reach], move.origin, move.destination, move.part, move.named) is not None
+            if could_take_it and fleet is not None:
+                earlier = quote(handling.reaches[fleet].name)
+                why = f"a move goes to the first fleet that can make it, and {earlier} stands earlier"
+                what = f'{why}; list this one first, or narrow the other by "serves" or "carries"'
+                break
+        yield handling.path_of(index), f"it has nothing to move, as {what}"
