@@ -3,58 +3,57 @@
 import numpy as np
 
 from tbsmip.arrays import Floats
-from tbsmip.formulations.features import LOAD_PAIRS, LOADS
+from tbsmip.formulations.features import LOAD_PAIRS, LOADS, LOTS
+from tbsmip.formulations.fleet_terms import FleetTerms
 from tbsmip.formulations.structure import Structure
 
-# The fleet's place in the arrays that have an entry for each queue. The stations follow it.
+# The place of a plant's only fleet in the arrays that have an entry for each queue.
 FLEET = 0
 
 
-class Expansion:
-    """A first-order expansion, in the symbols of `StreamSums`. The slopes are by x, with an entry for each stream.
+class FleetExpansion:
+    """One fleet's terms, in the symbols of `StreamSums` and without any slowdown.
 
-    Args:
-        structure: The algebra of the cost.
-        centre: The point, as features by part types. It need not be a candidate: a mean of options will do.
+    The slopes are by x, with an entry for each stream.
 
     Attributes:
+        fleet: The fleet.
         rates: x at the centre.
         trips: T there.
         mix: The mix cost, mix_cost @ x / T.
         mix_slope: Its slope.
-        load: a of each queue.
-        moment: b of each queue.
-        load_slope: The slope of the fleet's a.
+        empty_trips: x @ empty_time / T, the mean empty trip to each station at which trips start.
+        load: a.
+        moment: b.
+        load_slope: The slope of a.
         empty_slope: The part of that slope that is empty travel.
-        moment_slope: The slope of the fleet's b, without the burst of new lots.
+        moment_slope: The slope of b, without the burst of new lots.
     """
 
-    def __init__(self, structure: Structure, centre: Floats) -> None:
-        self.structure = structure
-        self.centre = centre
-        streams = structure.streams
+    def __init__(self, fleet: FleetTerms, centre: Floats) -> None:
+        self.fleet = fleet
+        streams = fleet.streams
         self.rates: Floats = streams.rates(centre[LOADS])
         self.trips = float(streams.trips @ self.rates)
-        self.mix = float(structure.mix_cost @ self.rates / self.trips)
-        self.mix_slope: Floats = (structure.mix_cost - self.mix * streams.trips) / self.trips
-        self._differentiate_fleet()
+        self.mix = float(fleet.mix_cost @ self.rates / self.trips)
+        self.mix_slope: Floats = (fleet.mix_cost - self.mix * streams.trips) / self.trips
+        self._differentiate()
 
-        # But for the burst, the fleet's a and b are homogeneous of degree one, so each equals its slope times x.
-        fleet_load = self.load_slope @ self.rates
-        fleet_moment = self.moment_slope @ self.rates
-        if structure.has_lots:
-            fleet_moment += streams.burst @ (centre[LOAD_PAIRS] - centre[LOADS])
-        self.load: Floats = np.append(fleet_load, structure.stations.loads(centre))
-        self.moment: Floats = np.append(fleet_moment, structure.stations.moments(centre))
+        # But for the burst, a and b are homogeneous of degree one, so each equals its slope times x.
+        self.load = float(self.load_slope @ self.rates)
+        self.moment = float(self.moment_slope @ self.rates)
+        if len(centre) > LOTS:
+            self.moment += streams.burst @ (centre[LOAD_PAIRS] - centre[LOADS])
 
-    def _differentiate_fleet(self) -> None:
+    def _differentiate(self) -> None:
         """Each term of the form (x @ U) @ (x @ V) / T has the slope U v + V u - trips (u @ v), with u = x @ U / T."""
-        streams = self.structure.streams
+        streams = self.fleet.streams
         per_trip = self.rates / self.trips
         pickups = per_trip @ streams.pickups
         loaded = per_trip @ streams.loaded_time_from
         empty = per_trip @ streams.empty_time
         empty_moment = per_trip @ streams.empty_moment
+        self.empty_trips: Floats = empty
 
         mean_empty = pickups @ empty
         self.empty_slope: Floats = streams.pickups @ empty + streams.empty_time @ pickups - streams.trips * mean_empty
@@ -64,3 +63,34 @@ class Expansion:
         cross = streams.loaded_time_from @ empty + streams.empty_time @ loaded
         mean_empty_terms = pickups @ empty_moment + 2 * loaded @ empty
         self.moment_slope: Floats = squares + 2 * cross - streams.trips * mean_empty_terms
+
+
+class Expansion:
+    """A first-order expansion.
+
+    Args:
+        structure: The algebra of the cost.
+        centre: The point, as features by part types. It need not be a candidate: a mean of options will do.
+
+    Attributes:
+        fleets: Each fleet's terms.
+        load: a of each queue: the fleets, and then the structure's stations.
+        moment: b of each queue.
+    """
+
+    def __init__(self, structure: Structure, centre: Floats) -> None:
+        self.structure = structure
+        self.centre = centre
+        self.fleets = [FleetExpansion(fleet, centre) for fleet in structure.fleets]
+        stations = structure.stations
+        self.load: Floats = np.concatenate([[fleet.load for fleet in self.fleets], stations.loads(centre)])
+        self.moment: Floats = np.concatenate([[fleet.moment for fleet in self.fleets], stations.moments(centre)])
+
+    # Views of a plant's only fleet, for the code that takes no more yet.
+    rates = property(lambda self: self.fleets[0].rates)
+    trips = property(lambda self: self.fleets[0].trips)
+    mix = property(lambda self: self.fleets[0].mix)
+    mix_slope = property(lambda self: self.fleets[0].mix_slope)
+    load_slope = property(lambda self: self.fleets[0].load_slope)
+    empty_slope = property(lambda self: self.fleets[0].empty_slope)
+    moment_slope = property(lambda self: self.fleets[0].moment_slope)

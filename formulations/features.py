@@ -11,7 +11,9 @@ import numpy as np
 
 from tbsmip.arrays import Bools, Floats, Ints, sum_by
 from tbsmip.cached import cached_property
+from tbsmip.network.limits import ROUNDING
 from tbsmip.network.lots import loads_in_lot
+from tbsmip.wip.fleet_work import FleetWork
 from tbsmip.wip.workload import Workload
 
 # The rows of an array of features.
@@ -55,6 +57,10 @@ class TypeRows:
     def by_type(self, values: Floats) -> Floats:
         """Values with a row for each part type, added up if the types are merged."""
         return values.sum(axis=0, keepdims=True) if self._merged else values
+
+    def row_of(self, types: Ints) -> Ints:
+        """The row that each of these part types has."""
+        return np.zeros_like(types) if self._merged else types
 
     def by_stream(self, per_load: Floats) -> Floats:
         """Coefficients of x, from values for one load of each part type. A last row for fixed flows stays as it is."""
@@ -102,6 +108,7 @@ class StationSums:
     Attributes:
         types: The number of part types.
         machines: m_i, by station.
+        most_load: The largest a_i that its `max_utilization` allows, with room for rounding.
         weight: What one time unit more of waiting there costs.
         base_load: The part of a_i that no choice changes.
         base_moment: The part of b_i that no choice changes.
@@ -113,6 +120,7 @@ class StationSums:
 
     types: int
     machines: Ints
+    most_load: Floats
     weight: Floats
     base_load: Floats
     base_moment: Floats
@@ -131,6 +139,7 @@ class StationSums:
         return cls(
             types=len(visit_counts),
             machines=workload.machines[chosen],
+            most_load=most_station_loads(workload)[chosen],
             weight=weight[chosen],
             base_load=workload.processing_load[chosen],
             base_moment=coefficients.base_moment,
@@ -160,12 +169,21 @@ class StationSums:
         """Add up coefficients of features by visits into features by part types."""
         return np.array([sum_by(self.part, row, self.types) for row in coefficients], dtype=float)
 
+    def as_matrices(self, coefficients: Floats) -> Floats:
+        """Lay out coefficients of features by visits as features by part types by stations."""
+        matrices = np.zeros((len(coefficients), self.types, len(self.machines)))
+        matrices[:, self.part, self.station] = coefficients
+        return matrices
+
     @cached_property
     def load_matrices(self) -> Floats:
         """For each of the `loading_features`, its coefficients in a_i as types by stations."""
-        matrices = np.zeros((len(self.loading_features), self.types, len(self.machines)))
-        matrices[:, self.part, self.station] = self.load[self.loading_features]
-        return matrices
+        return self.as_matrices(self.load[self.loading_features])
+
+    @cached_property
+    def moment_matrices(self) -> Floats:
+        """For each feature, its coefficients in b_i as types by stations."""
+        return self.as_matrices(self.moment)
 
     @cached_property
     def loading_features(self) -> list[int]:
@@ -173,9 +191,15 @@ class StationSums:
         return np.flatnonzero(self.load.any(axis=1)).tolist()
 
 
+def most_station_loads(workload: Workload) -> Floats:
+    """By station, the largest load that its `max_utilization` allows, with room for rounding."""
+    caps = np.array([station.limits.max_utilization for station in workload.network.stations])
+    return workload.machines * np.minimum(caps * (1 + 2 * ROUNDING), 1.0)
+
+
 @dataclass(frozen=True)
 class StreamSums:
-    """The fleet's work, with a row for each type, and a last row for the fixed flows if there are any.
+    """One fleet's work, with a row for each type, and a last row for the fixed flows if there are any.
 
     With x the loads for each part, and a last entry of 1 for the flows:
 
@@ -185,7 +209,8 @@ class StreamSums:
             + burst @ (n x - x)
 
     A load's mean wait behind its own lot, with one vehicle, is lag @ (n x - x) / T. `burst` and `lag` have no entry for
-    the flows. Matrices have a column for each station at which trips start.
+    the flows. Matrices have a column for each station at which trips start, and `starts` marks those stations. A
+    stream that the fleet does not carry has only zeros.
     """
 
     trips: Floats
@@ -197,11 +222,11 @@ class StreamSums:
     empty_moment: Floats
     burst: Floats
     lag: Floats
+    starts: Bools
 
     @classmethod
-    def of(cls, rows: TypeRows) -> Self:
-        """The sums of a network with one fleet."""
-        fleet = rows.workload.sole_fleet
+    def of(cls, rows: TypeRows, fleet: FleetWork) -> Self:
+        """The sums of one of the workload's fleets."""
         streams = fleet.streams
         starts = streams.pickups.any(axis=0)
         first_trip = fleet.first_trip if rows.has_lots else np.zeros(len(fleet.legs))
@@ -215,7 +240,18 @@ class StreamSums:
             empty_moment=rows.by_stream(streams.empty_moment[:, starts]),
             burst=rows.by_stream(first_trip**2),
             lag=rows.by_stream(first_trip / 2),
+            starts=starts,
         )
+
+    @cached_property
+    def trip_divisors(self) -> Floats:
+        """`trips`, with 1 in place of 0. A stream without trips has nothing else either, so its ratios are 0."""
+        return np.where(self.trips > 0, self.trips, 1.0)
+
+    def range_per_trip(self, by_stream: Floats) -> tuple[float, float]:
+        """The least and the greatest by_stream @ x / T, which is a weighted mean of the streams' own ratios."""
+        ratios = (by_stream / self.trip_divisors)[self.trips > 0]
+        return float(ratios.min()), float(ratios.max())
 
     def rates(self, loads: Floats) -> Floats:
         """x: the part types' loads for each part, and then a 1 if there are fixed flows."""

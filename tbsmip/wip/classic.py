@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from tbsmip.arrays import Floats
 from tbsmip.cached import cached_property
+from tbsmip.network.fleet_kinds import is_fcfs_queue
 from tbsmip.wip.fleet_queue import FleetState
 from tbsmip.wip.queueing import wait
 from tbsmip.wip.queueing_model import QueueingModel
@@ -35,8 +36,8 @@ class ClassicModel(QueueingModel):
 
     @property
     def has_algebra(self) -> bool:
-        """The exact solver and the MIP are built on this model with one fleet, served first come, first served."""
-        return [fleet.rule for fleet in self.network.fleets] == ["fcfs"] and not self.shop_caps.caps
+        """The exact solver and the MIP are built on this model, where every fleet is the classic queue."""
+        return all(is_fcfs_queue(fleet) for fleet in self.network.fleets)
 
     def _waits(self, traffic: Traffic, fleets: Sequence[FleetState]) -> PoissonWaits:
         return PoissonWaits(traffic, fleets, self.exact_in_transit)

@@ -3,6 +3,7 @@
 import itertools
 from collections import defaultdict
 from collections.abc import Hashable, Iterator
+from dataclasses import fields
 
 import numpy as np
 
@@ -119,7 +120,7 @@ def _signature(structure: Structure, part: int) -> Hashable:
         structure.is_lot_chosen,
         structure.feature_cost.T,
         structure.mix_cost,
-        *vars(structure.streams).values(),
+        *(getattr(structure.streams, field.name) for field in fields(structure.streams)[:-1]),
     ]
     by_visit = [stations.station, stations.load.T, stations.moment.T]
     first_visit, end = np.searchsorted(stations.part, [part, part + 1])

@@ -1,0 +1,198 @@
+"""The caps on the WIP, the lead times and the stations' queues, as formulas.
+
+Each of those figures has the same form as the cost, with other weights. So has any weighted sum of them, which is how
+a solver prices the caps. A station's `max_utilization` is simpler, and is `StationSums.most_load`.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from tbsmip.arrays import Bools, Floats, Ints, sum_by
+from tbsmip.formulations.features import LOT, StationSums, StreamSums, TypeRows
+from tbsmip.formulations.lot_costs import FIRST_QUEUE, STAY
+from tbsmip.network.caps import Cap
+from tbsmip.wip.workload import Workload
+
+
+@dataclass(frozen=True)
+class Figures:
+    """Some weighted sums of the capped figures. The first axis of each field is by sum. In `Structure`'s symbols,
+
+        figure = constant + the sum over the types of (by_feature @ features + by_lot_term @ lot_terms)
+                 + the sum over the fleets of s mix @ x / T + queue_weight @ (the fleets' W, then the stations' W_i)
+
+    Every coefficient but `constant` is 0 or more, if the weights are.
+
+    Attributes:
+        constant: What no choice changes.
+        by_feature: Sums by features by types. It includes the waits at the stations whose load no choice changes.
+        by_lot_term: Sums by the rows of `Options.lot_terms` by types.
+        mix: Sums by fleets by streams.
+        queue_weight: Sums by queues: the structure's `fleets`, and then its `stations`.
+    """
+
+    constant: Floats
+    by_feature: Floats
+    by_lot_term: Floats
+    mix: Floats
+    queue_weight: Floats
+
+
+class _OwnTerms(NamedTuple):
+    """What single types add to the figures. Entry e adds coefficient[e] x row[e] of type part[e] to cap[e].
+
+    Row 0 is the type's lot L, and the rows of `Options.lot_terms` follow it.
+    """
+
+    cap: Ints
+    part: Ints
+    row: Ints
+    coefficient: Floats
+
+
+class CapSums:
+    """The figures that some caps limit.
+
+    Args:
+        caps: Caps on the WIP, on lead times and on stations' queues.
+        rows: The workload's sums.
+        streams: Each fleet's work.
+        varies: By station, whether its load depends on the choice, which makes it one of the structure's `stations`.
+        steady_factor: psi(a_i) at each of the other stations.
+
+    Attributes:
+        caps: The caps, in the order of every axis by cap.
+        values: The most that each figure may be.
+        queue_stations: The stations whose queues are capped.
+        queue_weight: What one time unit of waiting adds to each figure, as caps by the queues of `Figures`.
+    """
+
+    def __init__(
+        self, caps: Sequence[Cap], rows: TypeRows, streams: Sequence[StreamSums], varies: Bools, steady_factor: Floats
+    ) -> None:
+        workload = rows.workload
+        self.caps = tuple(caps)
+        self.values: Floats = np.array([cap.value for cap in caps])
+        self.queue_stations: Ints = np.array([cap.index for cap in caps if cap.key == "max_queue"], dtype=np.int64)
+        self._streams = streams
+        self._steady = StationSums.of(rows, ~varies, np.zeros(len(varies)))
+        self._row_count = 1 + rows.has_lots * (FIRST_QUEUE + len(self.queue_stations))
+
+        # The parts that each figure holds for each time unit of a wait or a trip.
+        at_stations = _weights(caps, workload, workload.visit_counts)
+        at_pickups = [_weights(caps, workload, fleet.pickups) for fleet in workload.fleets]
+        for_vehicles = [weights.sum(axis=1) for weights in at_pickups]
+        self.queue_weight: Floats = np.column_stack([*for_vehicles, at_stations[:, varies]])
+        self._steady_weight = at_stations[:, ~varies] * steady_factor
+        self._empty_weights = [weights[:, each.starts] for weights, each in zip(at_pickups, streams, strict=True)]
+        self._riding = [_riding(caps, workload, fleet.riding_time) for fleet in workload.fleets]
+
+        self._own_constant, self._own = _own_terms(caps, rows)
+
+    def __len__(self) -> int:
+        return len(self.caps)
+
+    def weighted(self, weights: Floats) -> Figures:
+        """The sums of the figures with these `weights`, which are sums by caps. A row of the identity gives one cap."""
+        steady = self._steady
+        steady_weight = weights @ self._steady_weight
+        constant = weights @ self._own_constant + steady_weight @ steady.base_moment
+        by_feature = np.tensordot(steady_weight, steady.moment_matrices, axes=(1, 2))
+        own = self._weighted_own_terms(weights)
+        by_feature[:, LOT] += own[:, 0]
+
+        stream_count = len(self._streams[0].trips) if self._streams else 0
+        mix = np.empty((len(weights), len(self._streams), stream_count))
+        for fleet, streams in enumerate(self._streams):
+            of_empty_trips = weights @ self._empty_weights[fleet] @ streams.empty_time.T
+            mix[:, fleet] = of_empty_trips + np.outer(weights @ self._riding[fleet], streams.trips)
+        return Figures(constant, by_feature, own[:, 1:], mix, weights @ self.queue_weight)
+
+    def figures(
+        self, features: Floats, lot_terms: Floats, waits: Floats, empty_trips: Sequence[Floats], slowdowns: Floats
+    ) -> Floats:
+        """Every cap's figure at one point.
+
+        Args:
+            features: Features by types.
+            lot_terms: The rows of `Options.lot_terms` by types.
+            waits: The wait at each of the queues of `Figures`.
+            empty_trips: For each fleet, x @ empty_time / T: the mean empty trip to each station at which trips start.
+            slowdowns: s, by fleet.
+        """
+        own = self._own
+        own_rows = np.vstack([features[LOT], lot_terms])
+        figures = self._own_constant + sum_by(own.cap, own.coefficient * own_rows[own.row, own.part], len(self))
+        figures += self._steady_weight @ self._steady.moments(features) + self.queue_weight @ waits
+        for fleet, slowdown in enumerate(slowdowns):
+            figures += slowdown * (self._empty_weights[fleet] @ empty_trips[fleet] + self._riding[fleet])
+        return figures
+
+    def _weighted_own_terms(self, weights: Floats) -> Floats:
+        """The coefficients of the `_OwnTerms`, as sums by their rows by types."""
+        own = self._own
+        shape = len(weights), self._row_count, self._steady.types
+        sums, entries = np.nonzero(weights[:, own.cap])
+        cells = np.ravel_multi_index((sums, own.row[entries], own.part[entries]), shape)
+        values = weights[sums, own.cap[entries]] * own.coefficient[entries]
+        return sum_by(cells, values, int(np.prod(shape))).reshape(shape)
+
+
+def _weights(caps: Sequence[Cap], workload: Workload, counts: Floats) -> Floats:
+    """How often each figure counts a wait at each station, given how often a part of each type has that wait."""
+    parts = workload.demand @ counts
+    weights = np.zeros((len(caps), len(parts)))
+    for row, cap in zip(weights, caps, strict=True):
+        if cap.key == "max_wip":
+            row[:] = parts
+        elif cap.key == "max_lead_time":
+            row[:] = counts[cap.index]
+        else:
+            row[cap.index] = parts[cap.index]
+    return weights
+
+
+def _riding(caps: Sequence[Cap], workload: Workload, riding_time: Floats) -> Floats:
+    """What one fleet's loaded trips add to each figure, given their time for a part of each type."""
+    riding = np.zeros(len(caps))
+    for place, cap in enumerate(caps):
+        if cap.key == "max_wip":
+            riding[place] = workload.demand @ riding_time
+        elif cap.key == "max_lead_time":
+            riding[place] = riding_time[cap.index]
+    return riding
+
+
+def _own_terms(caps: Sequence[Cap], rows: TypeRows) -> tuple[Floats, _OwnTerms]:
+    """What the parts' stays at their stations add to the figures: a constant for each cap, and the terms that vary."""
+    workload = rows.workload
+    has_lot = workload.network.parts.has_lot
+    every_type = np.arange(len(has_lot))
+    constants = np.zeros(len(caps))
+    entries = []
+    queue_row = FIRST_QUEUE
+    for place, cap in enumerate(caps):
+        # A type without a lot stays for `fixed` + `per_part` Q. One with a lot has a row of the lot terms.
+        if cap.key == "max_queue":
+            types = every_type
+            lot_row = queue_row
+            queue_row += 1
+            per_part = workload.part_time[:, cap.index] / 2
+            fixed = workload.setup_time[:, cap.index] - per_part
+        else:
+            types = every_type if cap.key == "max_wip" else every_type[cap.index, None]
+            lot_row = STAY
+            per_part = workload.route_time[types]
+            fixed = workload.route_setup[types] + workload.route_load_time[types]
+        weight = np.ones(1) if cap.key == "max_lead_time" else workload.demand
+
+        is_lot = has_lot[types]
+        constants[place] = weight @ (fixed * ~is_lot)
+        row = np.where(is_lot, 1 + lot_row, 0)
+        coefficient = weight * np.where(is_lot, 1.0, per_part)
+        entries.append((np.full(len(types), place), rows.row_of(types), row, coefficient))
+    columns = [np.concatenate(column) for column in zip(*entries, strict=True)]
+    return constants, _OwnTerms(*columns)
