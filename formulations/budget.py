@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tbsmip.arrays import Floats
+from tbsmip.arrays import TINY, Floats, Ints
 from tbsmip.network.limits import ROUNDING
 from tbsmip.plant.input_limits import MAX_DEVICES
 from tbsmip.plant.plant import Plant
@@ -50,3 +50,27 @@ def over_budget(plant: Plant, fleets: ArrayLike) -> Floats:
         return too_many
     overspent = sizes @ prices - plant.costs.budget * (1 + ROUNDING)
     return np.maximum(overspent / prices.max(), too_many)
+
+
+def affordable_beside(plant: Plant, fewest: Ints) -> Ints:
+    """For each fleet, the most vehicles that the budget buys if each of the other fleets has its `fewest`."""
+    budget = plant.costs.budget
+    if budget is None:
+        return np.full(len(fewest), MAX_DEVICES)
+    prices = device_prices(plant)
+    spent_on_others = prices @ fewest - prices * fewest
+    allowances = budget * (1 + ROUNDING) - spent_on_others
+    most = [whole_units(left, price, MAX_DEVICES) for left, price in zip(allowances, prices, strict=True)]
+    return np.maximum(most, 0).astype(np.int64)
+
+
+def within_budget(plant: Plant, needed: Ints, wanted: Ints) -> Ints:
+    """Fleets as near to the `wanted` as the budget allows, but none below the `needed`. All are plans by fleets."""
+    if plant.costs.budget is None:
+        return wanted
+    prices = device_prices(plant)
+    extra = wanted - needed
+    left = np.maximum(plant.costs.budget - needed @ prices, 0)
+    shares = np.minimum(left / np.maximum(extra @ prices, TINY), 1)
+    bought = np.floor(shares[:, None] * extra).astype(np.int64)
+    return needed + np.where(prices > 0, bought, extra)

@@ -26,14 +26,12 @@ def bound_outside(formulation: Formulation) -> float:
     fleet_range = formulation._fleet_range()
     fewest, most = formulation._guessed_fleets
 
-    skips_small_fleets = (formulation.lower[fleets] == fewest) & (fewest > fleet_range.fewest())
+    skips_small_fleets = (formulation.lower[fleets] == fewest) & (fewest > fleet_range.fewest)
     if skips_small_fleets.any():
         return -math.inf
     is_guessed = formulation.upper[fleets] == most
-    if not is_guessed.any():
-        return math.inf
-    first_left_out = int(most[is_guessed].min()) + 1
-    return fleet_range.least_cost_with(first_left_out)
+    bounds = fleet_range.least_cost_with(most + 1)
+    return float(bounds[is_guessed].min(initial=math.inf))
 
 
 def widened(problem: Problem, cutoff: float) -> Problem:
@@ -41,9 +39,12 @@ def widened(problem: Problem, cutoff: float) -> Problem:
     fleets = problem.variables.fleets
     fleet_range = problem._fleet_range()
     fewest, most = problem._guessed_fleets
-    worth_trying = min(fleet_range.most_within(cutoff), problem.affordable)
-    new_fewest = np.minimum(fewest, fleet_range.fewest())
-    new_most = np.maximum(most, np.minimum(_GROWTH * most, worth_trying))
+    worth_trying = fleet_range.most_within(cutoff)
+    # Only a search of all fleets can prove that no plan is feasible, and the algebra makes that affordable.
+    if cutoff < math.inf or not problem.model.has_algebra:
+        worth_trying = np.minimum(_GROWTH * most, worth_trying)
+    new_fewest = np.minimum(fewest, fleet_range.fewest)
+    new_most = np.maximum(most, worth_trying)
 
     wider = _with_own_bounds(problem)
     guessed_lower = problem.lower[fleets] == fewest

@@ -2,8 +2,8 @@
 
 from tbsmip.arguments import whole_number
 from tbsmip.arrays import Floats
-from tbsmip.errors import InputError
-from tbsmip.formulations.budget import has_budget
+from tbsmip.errors import InputError, quote
+from tbsmip.formulations.budget import device_prices
 from tbsmip.formulations.objective import Objective, Tariff
 from tbsmip.formulations.presets import objective_of
 from tbsmip.formulations.problem import Formulation, Problem
@@ -31,10 +31,8 @@ class LinearProblem(Problem):
         self.top = whole_number("top", top)
         self._tariff = Tariff(objective, plant)
         self.chooses_fleet = self.chooses_fleet or objective.chooses_fleet
-        if objective.chooses_fleet and 0 in self._tariff.device_rates and not has_budget(plant):
-            raise MissingFromPlant(
-                "costs, device: found 0, so one more device always pays; give it a cost, or a device_price and a budget"
-            )
+        if objective.chooses_fleet:
+            _refuse_free_vehicles(plant, self._tariff)
         if callable(model) and not self._tariff.is_by_totals:
             raise InputError(
                 "model: your function gives the WIP of all parts together, but these holding rates differ by part or "
@@ -54,7 +52,7 @@ class LinearProblem(Problem):
         return self._tariff.costs(estimate).total
 
     def _stated_tariff(self) -> Tariff | None:
-        is_unchanged = self._keeps("cost", "score", "measure", "decode", of=LinearProblem)
+        is_unchanged = self._keeps("cost", "score", "grade", "measure", "decode", of=LinearProblem)
         return self._tariff if is_unchanged else None
 
 
@@ -109,6 +107,18 @@ class P3(LinearProblem):
         objective = objective_of("p3", plant)
         self.device_rate = objective.device
         super().__init__(plant, objective, model=model, devices=devices, common_batch=common_batch, top=top)
+
+
+def _refuse_free_vehicles(plant: Plant, tariff: Tariff) -> None:
+    """A fleet that is to be chosen must cost something, or else take from a budget."""
+    is_budgeted = (device_prices(plant) > 0) & (plant.costs.budget is not None)
+    for fleet, rate, has_limit in zip(plant.all_fleets, tariff.device_rates, is_budgeted, strict=True):
+        if rate == 0 and not has_limit:
+            where = f"fleet {quote(fleet.name)}" if plant.fleets else "costs"
+            raise MissingFromPlant(
+                f"{where}, device: found 0, so one more device always pays; give it a cost, or a device_price and a "
+                "budget"
+            )
 
 
 def formulate(

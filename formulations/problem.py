@@ -1,14 +1,14 @@
 """What a solver minimises: any `Formulation`, or a `Problem` over a plant's batches, lots and fleets."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from tbsmip.arrays import Floats, Ints
-from tbsmip.errors import InputError
+from tbsmip.errors import InputError, quote
 from tbsmip.formulations.budget import affordable_devices, over_budget
 from tbsmip.formulations.fleet_range import FleetRange
 from tbsmip.formulations.objective import Tariff
@@ -16,6 +16,7 @@ from tbsmip.formulations.variables import Variables
 from tbsmip.network.choice import Devices, given_fleets
 from tbsmip.network.plan import Plan, plan_of
 from tbsmip.plant.plant import Plant
+from tbsmip.text import count
 from tbsmip.wip.measures import Measures
 from tbsmip.wip.models import ModelChoice, wip_model
 
@@ -37,13 +38,14 @@ class Formulation(Protocol):
 class Problem(ABC):
     """A formulation over a WIP model's measures. Subclass it with a `cost`, and an `excess` for limits of your own.
 
-    Set `chooses_fleet` in the subclass to make the number of vehicles the last variable. An answer is then proven only
-    if the plant's budget, or your own `upper[-1]`, says which fleet is the largest.
+    Set `chooses_fleet` in the subclass to make each fleet's number of vehicles a variable, after all the others. An
+    answer is then proven only if the plant's budget, or your own `upper`, says how large each fleet may be.
 
     Args:
         plant: The factory.
         model: "classic", "refined", or your own WIP function.
-        devices: The number of vehicles, where it is not chosen. The default is the plant's.
+        devices: The number of vehicles, where it is not chosen; by name for several fleets. The default is the
+            plant's.
         common_batch: Whether all part types share one batch size.
 
     Attributes:
@@ -86,10 +88,10 @@ class Problem(ABC):
     def _guess_fleets(self) -> None:
         """Append each fleet's range to the bounds. `coverage` judges whether a search in these ranges was enough."""
         fleet_range = self._fleet_range()
-        most = np.full(len(self.network.fleets), fleet_range.most(self.top))
+        most = fleet_range.most(self.top)
         fewest = np.ones_like(most)
-        if self._keeps("score", "decode"):  # A user's own may accept a fleet that is overloaded.
-            fewest = np.minimum(most, fleet_range.fewest())
+        if self._keeps("score", "grade", "decode"):  # A user's own may accept a fleet that is overloaded.
+            fewest = np.minimum(most, fleet_range.fewest)
         self._guessed_fleets = fewest, most
         self.lower = np.append(self.lower, fewest)
         self.upper = np.append(self.upper, most)
@@ -130,7 +132,19 @@ class Problem(ABC):
         Returns:
             Their costs, infinite where infeasible, and their distances from feasible, 0 where feasible.
         """
-        measures = self.measure(candidates)
+        cost, violation = self.grade(candidates, self.measure(candidates))
+        return np.where(violation > 0, np.inf, cost), violation
+
+    def grade(self, candidates: Ints, measures: Measures) -> tuple[Floats, Floats]:
+        """As `score`, for candidates that have been measured.
+
+        Args:
+            candidates: A row of variables for each.
+            measures: Their measures.
+
+        Returns:
+            Their costs, also where they break a limit, and their distances from feasible.
+        """
         with np.errstate(invalid="ignore"):  # An overloaded candidate's infinite WIP may meet a zero rate.
             cost = self.cost(measures)
             excess = np.maximum(self.excess(measures), 0.0)
@@ -138,7 +152,7 @@ class Problem(ABC):
         if self.chooses_fleet:
             fleets = np.atleast_2d(candidates)[:, self.variables.fleets]
             violation = violation + over_budget(self.plant, fleets)
-        return np.where(violation > 0, np.inf, cost), violation
+        return cost, violation
 
     def measure(self, candidates: ArrayLike) -> Measures:
         """Ask the model.
@@ -160,12 +174,15 @@ class Problem(ABC):
             candidates: A row of variables for each.
 
         Returns:
-            The batch sizes, a row for each candidate, and the fleet: one size, or one for each candidate.
+            The batch sizes, a row for each candidate, and the fleet: one size, or one for each candidate. With several
+            fleets or none, that is a matrix with a column for each fleet.
         """
         rows = np.atleast_2d(candidates)
         batches = self.variables.batches(rows)
-        if len(self.network.fleets) > 1:  # Then a model takes a column for each fleet.
-            return batches, rows[:, self.variables.fleets] if self.chooses_fleet else np.array([self.given_fleets])
+        if len(self.network.fleets) != 1:  # Then a model takes a column for each fleet.
+            if self.chooses_fleet:
+                return batches, rows[:, self.variables.fleets]
+            return batches, np.array([self.given_fleets], dtype=np.int64)
         if self.chooses_fleet:
             return batches, rows[:, self.variables.fleets.start]
         return batches, np.asarray(self.devices)
@@ -179,14 +196,23 @@ class Problem(ABC):
         Returns:
             Its batches, lots and fleet.
         """
-        batches, devices = self.decode(candidate)
+        batches, _ = self.decode(candidate)
         lots = self.variables.lot_sizes(candidate, batches)
-        fleets = np.ravel(devices).astype(np.int64)
-        return plan_of(batches[0].tolist(), lots[0].tolist(), fleets.tolist())
+        return plan_of(batches[0].tolist(), lots[0].tolist(), self.fleets_of(candidate))
 
-    def encode(
-        self, batches: ArrayLike, devices: int | Sequence[int] | None = None, lots: ArrayLike | None = None
-    ) -> Ints:
+    def fleets_of(self, candidate: ArrayLike) -> tuple[int, ...]:
+        """The fleets of one candidate, whether they are chosen or given.
+
+        Args:
+            candidate: Its variables.
+
+        Returns:
+            The number of vehicles in each fleet.
+        """
+        _, devices = self.decode(candidate)
+        return tuple(np.ravel(devices).astype(np.int64).tolist())
+
+    def encode(self, batches: ArrayLike, devices: Devices | None = None, lots: ArrayLike | None = None) -> Ints:
         """Make a candidate.
 
         Args:
@@ -200,11 +226,21 @@ class Problem(ABC):
         candidate = self.variables.encode(batches, lots)
         if self.chooses_fleet:
             largest = self.upper[self.variables.fleets]
-            asked_for = np.broadcast_to(devices or 0, len(largest))
+            asked_for = self._fleet_sizes_asked_for(devices)
             for fleet, size, most in zip(self.network.fleets, asked_for, largest, strict=True):
                 candidate = np.append(candidate, size or fleet.servers or most)
         within_bounds = np.clip(candidate, self.lower, self.upper).astype(np.int64)
         return self.variables.canonical(within_bounds).ravel()
+
+    def _fleet_sizes_asked_for(self, devices: Devices | None) -> Sequence[int]:
+        """A size for each fleet, which is 0 where none is asked for. One number stands for every fleet."""
+        names = [fleet.name for fleet in self.network.fleets]
+        if isinstance(devices, Mapping):
+            return [devices.get(name, 0) for name in names]
+        sizes = np.ravel(0 if devices is None else devices).tolist()
+        if len(sizes) not in (1, len(names)):
+            raise InputError(f"devices: found {quote(devices)} for {count(len(names), 'fleet')}; give each its size")
+        return sizes * len(names) if len(sizes) == 1 else sizes
 
     def _stated_tariff(self) -> Tariff | None:
         """The cost as data, where it is known to be no more than that."""

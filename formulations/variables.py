@@ -190,3 +190,11 @@ def _shared_sizes(parts: PartTypes) -> Sequence[int]:
                 "share; change its sizes or batch_step, or let the batches differ"
             )
     return shared
+
+
+def distinct_rows(rows: Ints) -> Ints:
+    """The first of each set of equal candidates, in their order. For long rows it is far quicker than `np.unique`."""
+    first_places: dict[bytes, int] = {}
+    for place, row in enumerate(rows):
+        first_places.setdefault(row.tobytes(), place)
+    return rows[list(first_places.values())]

@@ -69,10 +69,13 @@ class LocalSearch:
         objective = stated_objective(problem)
         if not (self.starts and objective and isinstance(problem, Problem)):
             return None
-        if problem.chooses_fleet != objective.chooses_fleet or len(problem.network.fleets) > 1:
+        if problem.chooses_fleet != objective.chooses_fleet:
             return None
-        plant = problem.plant.with_dispatch("fcfs")
-        twin = formulate(plant, objective, devices=problem.devices, common_batch=problem.common_batch, top=self.starts)
+        plant = problem.plant
+        if any(fleet.rule != "fcfs" for fleet in problem.network.fleets):
+            plant = plant.with_dispatch("fcfs")
+        fleets = problem.given_fleets
+        twin = formulate(plant, objective, devices=fleets, common_batch=problem.common_batch, top=self.starts)
         return twin if has_structure(twin) else None
 
 

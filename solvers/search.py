@@ -47,7 +47,8 @@ class Search:
 
     A solver with a proof keeps `bound` at or below the true optimum at all times, and sets `proven` once nothing
     unseen can beat `cutoff` by more than `gap`. Whatever it puts in `details` or `warnings` reaches the result.
-    `start` is the warm start, if there is one; it has been scored, and may be infeasible.
+    `start` is the warm start, if there is one; it has been scored, and may be infeasible. Until a feasible candidate
+    is found, `nearest` is the one that has come nearest to it.
 
     Args:
         formulation: What is minimised.
@@ -84,6 +85,8 @@ class Search:
         self.warnings: list[str] = []
         self.history: list[Progress] = []
         self.best: list[tuple[float, Candidate]] = []
+        self.nearest: Ints | None = None
+        self._least_violation = math.inf
         self._budget = math.inf if evaluations is None else evaluations
         self._callback = callback
         self._cancelled = False
@@ -180,20 +183,46 @@ class Search:
             InputError: If the formulation does not give one value for each row.
         """
         rows = np.atleast_2d(np.asarray(candidates, dtype=np.int64))
-        if len(rows) > self.evaluations_left:
-            if self.evaluations_left:
-                self.score(rows[: int(self.evaluations_left)])
-            raise BudgetSpent  # A row that was passed over must not be taken for an infeasible one.
+        self.reserve(rows)
         cost, violation = self.formulation.score(rows)
         cost = np.asarray(cost, dtype=float)
         violation = np.asarray(violation, dtype=float)
         if cost.shape != (len(rows),) or violation.shape != cost.shape:
             raise InputError(f"formulation: score gave shape {cost.shape} for {len(rows)} rows; return one value a row")
+        return self.record(rows, cost, violation), violation
+
+    def reserve(self, rows: Ints) -> None:
+        """The first half of `score`, for a solver that asks the problem's model itself.
+
+        Args:
+            rows: The candidates that are about to be scored.
+
+        Raises:
+            BudgetSpent: If there are more than the evaluations that are left. As many as are allowed are scored first.
+        """
+        if len(rows) > self.evaluations_left:
+            if self.evaluations_left:
+                self.score(rows[: int(self.evaluations_left)])
+            raise BudgetSpent  # A row that was passed over must not be taken for an infeasible one.
+
+    def record(self, rows: Ints, cost: Floats, violation: Floats) -> Floats:
+        """The second half of `score`: count some candidates, and keep the best.
+
+        Args:
+            rows: The candidates.
+            cost: What the formulation says that each costs.
+            violation: How far it finds each from feasible.
+
+        Returns:
+            The costs, infinite where infeasible.
+        """
         breaks_a_limit = violation > 0
         cost = np.where(np.isfinite(cost) & ~breaks_a_limit, cost, np.inf)
         self.evaluations += len(rows)
         self._keep(rows, cost)
-        return cost, violation
+        if not self.best:
+            self._keep_nearest(rows, np.where(breaks_a_limit, violation, np.inf))
+        return cost
 
     def report(self, done: float | None = None) -> None:
         """Tell the callback, ten times a second at the most.
@@ -222,6 +251,11 @@ class Search:
             progress = self._progress()
             self.history.append(progress)
             self._notify(progress)
+
+    def _keep_nearest(self, rows: Ints, violation: Floats) -> None:
+        if violation.min(initial=np.inf) < self._least_violation:
+            self._least_violation = float(violation.min())
+            self.nearest = rows[violation.argmin()].copy()
 
     def _cheapest_distinct(self, rows: Ints, cost: Floats) -> dict[Candidate, float]:
         """The costs of the `top` cheapest plans among these rows that lie within the bounds."""

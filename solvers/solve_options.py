@@ -54,7 +54,7 @@ class SolveOptions:
             raise InputError("settings: they go with a solver's name; give these to your solver itself")
 
     def for_fleet(self, plant: Plant, devices: Devices) -> Self:
-        """The options that ask for the best batches and lots with this number of vehicles.
+        """The options that ask for the best batches and lots with this number of vehicles, or these for several fleets.
 
         The vehicles' own cost drops out of a problem that has a name or an objective. A problem that is already built
         must be one that chooses its fleet, and keeps its whole cost.

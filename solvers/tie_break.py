@@ -13,24 +13,23 @@ _MOST_SECONDS = 5.0
 
 
 def choose_among_ties(search: Search, model: ModelChoice) -> None:
-    """Put the best batches and lots for the fleet that was found at the head of `search.best`.
+    """Put the best batches and lots for the fleets that were found at the head of `search.best`.
 
-    It does nothing unless the objective only counts the vehicles. With several fleets the ties stay as the solver left
-    them, because `SolveOptions.for_fleet` takes one count.
+    It does nothing unless the objective only counts the vehicles.
     """
     problem = search.formulation
     objective = stated_objective(problem)
     if not (isinstance(problem, Problem) and objective and objective.only_counts_devices and is_stated(problem)):
         return
-    if not len(problem.network.parts) or len(problem.network.fleets) > 1:
+    if not len(problem.network.parts):
         return
     incumbent = search.incumbent
     if incumbent is None or search.stopped:
         return
 
-    devices = problem.plan(incumbent).devices
+    fleets = problem.fleets_of(incumbent)
     options = SolveOptions(objective, model=model, common_batch=problem.common_batch)
-    sizing = options.for_fleet(problem.plant, devices).formulation(problem.plant)
+    sizing = options.for_fleet(problem.plant, fleets).formulation(problem.plant)
     sizes_and_lots = problem.variables.sizes_and_lots
     sizing.lower = search.lower[sizes_and_lots]
     sizing.upper = search.upper[sizes_and_lots]
@@ -40,14 +39,14 @@ def choose_among_ties(search: Search, model: ModelChoice) -> None:
     try:
         inner.run(solver, start=incumbent[sizes_and_lots])
     finally:  # Ctrl-C must not lose what has been found.
-        _put_first(search, inner, devices)
+        _put_first(search, inner, fleets)
 
 
-def _put_first(search: Search, inner: Search, devices: int) -> None:
-    """List the inner search's answers, with this fleet, ahead of those that tie with them."""
+def _put_first(search: Search, inner: Search, fleets: tuple[int, ...]) -> None:
+    """List the inner search's answers, with these fleets, ahead of those that tie with them."""
     preferred = []
     for _, sizes_and_lots in inner.best:
-        candidate = (*sizes_and_lots, devices)
+        candidate = (*sizes_and_lots, *fleets)
         preferred.append((search.objective, candidate))
     others = [answer for answer in search.best if answer not in preferred]
     search.best = (preferred + others)[: search.top]

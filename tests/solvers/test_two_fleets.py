@@ -3,7 +3,7 @@
 import pytest
 
 import tbsmip
-from support.halls import hall, joined, use_network
+from support.halls import hall, joined
 from tbsmip.formulations import P3
 from tbsmip.solvers import Search
 from tbsmip.solvers.heuristics.polish import improve
@@ -11,12 +11,11 @@ from tbsmip.solvers.heuristics.scoring import best_of
 from tbsmip.solvers.registry import make_solver
 
 
-def two_halls(monkeypatch, fleet=None, **part_keys):
+def two_halls(fleet=None, **part_keys):
     """P3 for both halls together, and each hall's own proven answer."""
     halls = hall("west", fleet, **part_keys), hall("east", fleet, **part_keys)
     west, east = (tbsmip.solve(each, P3, solver="exact") for each in halls)
-    plant, network = joined(*halls)
-    use_network(monkeypatch, plant, network)
+    plant = joined(*halls)
     return P3(plant), west, east
 
 
@@ -31,22 +30,22 @@ def assert_both_optima(search, west, east):
     "keys", [{}, {"max_lot": 12}, {"fleet": {"max_utilization": 0.3}}], ids=["plain", "chosen lots", "capped"]
 )
 @pytest.mark.parametrize("solver", ["local-search", "genetic"])
-def test_a_heuristic_finds_each_halls_own_optimum(solver, keys, monkeypatch):
-    problem, west, east = two_halls(monkeypatch, **keys)
+def test_a_heuristic_finds_each_halls_own_optimum(solver, keys):
+    problem, west, east = two_halls(**keys)
     search = Search(problem)
     make_solver(solver)(search)
     assert_both_optima(search, west, east)
 
 
 @pytest.mark.parametrize("solver", ["local-search", "genetic", "annealing"])
-def test_solve_reports_the_sum_of_the_fleets(solver, monkeypatch):
-    problem, west, east = two_halls(monkeypatch)
+def test_solve_reports_the_sum_of_the_fleets(solver):
+    problem, west, east = two_halls()
     both = tbsmip.solve(problem.plant, "p3", solver=solver, evaluations=3_000)
     assert (both.batches, both.devices) == (west.batches + east.batches, west.devices + east.devices)
 
 
-def test_each_fleet_moves_on_its_own(monkeypatch):
-    problem, west, east = two_halls(monkeypatch, {"max_utilization": 0.3})
+def test_each_fleet_moves_on_its_own():
+    problem, west, east = two_halls({"max_utilization": 0.3})
     search = Search(problem)
     start = problem.upper.copy()
     start[problem.variables.fleets.start] = problem.lower[problem.variables.fleets.start]
