@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from tbsmip.errors import quote
 from tbsmip.files.cells.absent import REPORTED
 from tbsmip.files.cells.names import Names, is_total
+from tbsmip.files.fleet_tables import read_fleets, tour_stops
 from tbsmip.files.layouts.distances import read_distances
 from tbsmip.files.optional_tables import read_empty_distances, read_flows, read_vehicle_types
 from tbsmip.files.reading.context import Reading, fixed
@@ -18,8 +19,9 @@ from tbsmip.files.tables.records import Record
 from tbsmip.files.tables.settings_sheet import instruct, read_settings
 from tbsmip.files.tables.sources import TableSource
 from tbsmip.plant.faults import locate
-from tbsmip.plant.raw import Data, is_positive, table_in
+from tbsmip.plant.raw import Data, table_in
 from tbsmip.plant.schema import KEYS
+from tbsmip.plant.travel_times import timed_speeds
 
 
 def assemble(reading: Reading, instructions: Mapping[str, object]) -> Data:
@@ -44,8 +46,13 @@ def assemble(reading: Reading, instructions: Mapping[str, object]) -> Data:
     _read_single_values(data, reading)
 
     names = read_shop(data, source, stations, parts, reading)
+    lists_stations = bool(data.get("stations"))
     names = read_flows(data, flows, names, reading)
     read_vehicle_types(data, source.find("vehicle_types"), reading)
+    is_sure = source.is_document or "fleets" in reading.instructions.sheets.values()
+    read_fleets(data, source.find("fleets"), is_sure, names, reading)
+    if not lists_stations:
+        names = _with_tour_stops(data, names)
     _check_weights(reading)
     _read_charts(data, source, names, reading)
     if parts:
@@ -109,6 +116,15 @@ def _read_single_values(data: Data, reading: Reading) -> None:
         data[table] = read_entry(data.get(table), table, reading)
 
 
+def _with_tour_stops(data: Data, stations: Names) -> Names:
+    """Where the flows name the stations, a tour may add some, such as its depot."""
+    added = [stop for stop in dict.fromkeys(tour_stops(data)) if not stations.find(stop)]
+    if not added or not isinstance(data.get("stations"), list):
+        return stations
+    data["stations"] += [{"name": name, "kind": "io"} for name in added]
+    return Names([*stations, *added])
+
+
 def _check_weights(reading: Reading) -> None:
     """A plant has no weight unit of its own, so a bare weight can stand only beside kilograms."""
     has_bare_weight = False
@@ -124,24 +140,21 @@ def _check_weights(reading: Reading) -> None:
 
 
 def _read_charts(data: Data, source: TableSource, stations: Names, reading: Reading) -> None:
-    """Read the distances of loaded trips and of empty ones. A chart of travel times is multiplied by their speed."""
+    """Read the distances of loaded trips and of empty ones."""
     points = _take_coordinates(data, reading)
     written = data.get("distances")
-    fleet = table_in(data["fleet"])
-    speed = fleet.get("speed")
-    empty_speed = fleet.get("empty_speed")
-
-    reading.speed = speed if is_positive(speed) else None
+    reading.speed, empty_speed = timed_speeds(data)
     has_other_source = bool(points) or "file" in table_in(written)
     table = source.find("distances", is_lacking=not has_other_source)
     read_distances(data, table, points, stations, reading)
 
-    if is_positive(empty_speed):
-        reading.speed = empty_speed
+    reading.speed = empty_speed
     empty_table = source.find("empty_distances")
     read_empty_distances(data, empty_table, written, stations, reading)
     if _has_only_one_chart(data, reading):
         _mark_points_unused(data, reading)
+    if data.get("distances") is None:  # Leaving this column out would hide that the chart is missing.
+        reading.optional_columns.pop(("parts", "empties_per_trip"), None)
 
 
 def _take_coordinates(data: Data, reading: Reading) -> list[Record]:

@@ -7,10 +7,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from tbsmip.errors import InputError
-from tbsmip.files.cells.absent import REPORTED
+from tbsmip.files.cells.absent import REPORTED, is_number
 from tbsmip.files.cells.names import Names, fold, is_total
 from tbsmip.files.formats.sheets import Opener, Sheet
-from tbsmip.files.headers.columns import AISLES, FLOWS, VEHICLE_TYPES
+from tbsmip.files.headers.columns import AISLES, FLOWS, TIMED_AISLES, VEHICLE_TYPES
 from tbsmip.files.layouts.chart_grid import find_header
 from tbsmip.files.layouts.distance_source import ChartCells, DistanceChart
 from tbsmip.files.layouts.distances import read_empty_chart
@@ -23,6 +23,7 @@ from tbsmip.files.tables.name_columns import References
 from tbsmip.files.tables.records import Record, find_table, is_header, no_header
 from tbsmip.plant.faults import KeyPath
 from tbsmip.plant.raw import Data, ends_of, list_in, name_in, table_in
+from tbsmip.plant.travel_times import timed_speeds
 
 _ENDS = ("from", "to")
 
@@ -77,7 +78,7 @@ def _flow_records(sheet: Sheet, stations: Names, reading: Reading, *, is_needed:
     if is_needed:
         problem = no_header(sheet, FLOWS, reading).problems[0]
         raise InputError(f"{problem}; or make it a from-to chart of the stations")
-    _pass_over(sheet, "it has no columns from, to and trips, and is no chart of the stations", reading)
+    pass_over(sheet, "it has no columns from, to and trips, and is no chart of the stations", reading)
     return []
 
 
@@ -107,7 +108,7 @@ def read_vehicle_types(data: Data, opener: Opener | None, reading: Reading) -> N
             if table:
                 read_rows(data, table, References)
             else:
-                _pass_over(sheet, 'it has no column "name"', reading)
+                pass_over(sheet, 'it has no column "name"', reading)
         if data.get("vehicle_types") == []:
             del data["vehicle_types"]
     read_entries(data, "vehicle_types", reading)
@@ -131,8 +132,8 @@ def read_empty_distances(data: Data, opener: Opener | None, written: object, sta
     chart = None
     with reading.table():
         sheet = opener(could_be_in_header)
-        if not _holds_distances(sheet, stations, reading):
-            _pass_over(sheet, "it is no chart of the stations, and no list of aisles", reading)
+        if not _holds_distances(sheet, stations, "unit" in distances, reading):
+            pass_over(sheet, "it is no chart of the stations, and no list of aisles", reading)
             return
         chart = read_empty_chart(sheet, written, stations, reading)
     if chart is None:
@@ -141,12 +142,27 @@ def read_empty_distances(data: Data, opener: Opener | None, written: object, sta
     reordered = _ReorderedChart.of(chart, names, sheet.label)
     distances["empty_matrix"] = reordered.matrix()
     reading.places["distances", "empty_matrix"] = reordered.locate
+    if chart.holds_times != ("unit" in distances):
+        _make_both_distances(data, sheet.label, reading)
 
 
-def _holds_distances(sheet: Sheet, stations: Names, reading: Reading) -> bool:
+def _make_both_distances(data: Data, label: str, reading: Reading) -> None:
+    """Of the two charts, only one holds travel times. It is multiplied by the speed."""
+    distances = data["distances"]
+    loaded_speed, empty_speed = timed_speeds(data)
+    key, speed = ("matrix", loaded_speed) if distances.pop("unit", None) else ("empty_matrix", empty_speed)
+    if speed is None:
+        what = "of the loaded and the empty trips, only one chart holds travel times"
+        reading.problems.append(f"{label}: {what}; give both the same unit, or give the fleet its speed")
+        return
+    distances[key] = [[time * speed if is_number(time) else time for time in row] for row in distances[key]]
+
+
+def _holds_distances(sheet: Sheet, stations: Names, has_times: bool, reading: Reading) -> bool:
     if len(sheet.head) < 2:
         return False
-    return find_header(sheet, stations) is not None or find_table(sheet, AISLES, reading) is not None
+    forms = (AISLES, TIMED_AISLES) if has_times else (AISLES,)
+    return find_header(sheet, stations) is not None or any(find_table(sheet, form, reading) for form in forms)
 
 
 @dataclass(frozen=True)
@@ -184,7 +200,7 @@ class _ReorderedChart:
         return self.chart.locate(("matrix", start, end))
 
 
-def _pass_over(sheet: Sheet, why: str, reading: Reading) -> None:
+def pass_over(sheet: Sheet, why: str, reading: Reading) -> None:
     """List the sheet as not used, unless it holds no more than a header."""
     if len(sheet.head) > 1:
         unused = Unused(str(reading.source), "sheet", sheet.title, why)

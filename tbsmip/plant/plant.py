@@ -45,7 +45,7 @@ class Plant(TopLevel):
     def __init__(self, /, **data: Any) -> None:
         data = _plain_table(data, _LEVELS_BELOW_TOP)
         _refuse(_located(check_sizes(data), data))
-        data = _with_flow_ends(data)
+        data = _without_needless_unit(_with_flow_ends(data))
         if "fleet" in data:
             data["fleet"] = _with_devices(data["fleet"])
         if is_list(data.get("fleets")):
@@ -63,6 +63,8 @@ class Plant(TopLevel):
         # The model is frozen, so these are set behind pydantic's back.
         self.__dict__["stations"] = _with_times(self.stations, self.parts)
         self.__dict__["flows"] = tuple(flow for flow in self.flows if flow.trips)
+        if data.get("fleet") == {}:
+            self.model_fields_set.discard("fleet")
         if self.distances is not None and self.distances.unit:
             _refuse(_located(travel_times.check_travel_times(self, data), data))
             self.__dict__["distances"] = travel_times.in_own_units(self, data)
@@ -270,6 +272,14 @@ def _with_flow_ends(data: Data) -> Data:
     if is_empty_list(data.get("stations", [])):
         data["stations"] = [{"name": name, "kind": "io"} for name in _named_stations(data)]
     return data
+
+
+def _without_needless_unit(data: Data) -> Data:
+    """The `unit` of the distances says nothing if it is the plant's `distance_unit`, even where that is a time."""
+    distances = table_in(data.get("distances"))
+    if "unit" not in distances or distances["unit"] not in ("", data.get("distance_unit")):
+        return data
+    return {**data, "distances": {key: value for key, value in distances.items() if key != "unit"}}
 
 
 def _named_stations(data: Data) -> list[str]:

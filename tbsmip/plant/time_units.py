@@ -5,6 +5,9 @@ from typing import Literal
 
 Period = Literal["hour", "shift", "day", "week", "month", "year"]
 
+# Stands for the plant's own unit of time, whatever that is called.
+OWN_TIME_UNIT = "time unit"
+
 
 def time_sizes(hours_per_day: float, days_per_week: float, hours_per_shift: float) -> dict[str, Fraction]:
     """The working seconds in each unit. A key lists a unit's names, the usual one first, then ERP and German ones."""

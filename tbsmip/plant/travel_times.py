@@ -6,7 +6,7 @@ from tbsmip.errors import quote
 from tbsmip.plant.fleets import merged_fleets
 from tbsmip.plant.raw import Findings, RawTable, entries_in, is_positive, table_in
 from tbsmip.plant.schema.entries import Distances, Matrix, TopLevel
-from tbsmip.plant.time_units import size_of, time_sizes
+from tbsmip.plant.time_units import OWN_TIME_UNIT, size_of, time_sizes
 
 
 def timed_speeds(data: RawTable) -> tuple[float | None, float | None]:
@@ -36,11 +36,12 @@ def check_travel_times(plant: TopLevel, data: RawTable) -> Findings:
     unit = plant.distances.unit
     sizes = time_sizes(plant.hours_per_day, plant.days_per_week, plant.hours_per_shift)
     path = "distances", "unit"
-    if not size_of(unit, sizes) and unit != plant.time_unit:
+    is_own = unit in (OWN_TIME_UNIT, plant.time_unit)
+    if not is_own and not size_of(unit, sizes):
         yield path, f"found {quote(unit)}, which is no unit of time; remove it, and give distances in the distance_unit"
-    elif size_of(plant.distance_unit, sizes):
+    elif unit != OWN_TIME_UNIT and size_of(plant.distance_unit, sizes):
         yield path, f"the distance_unit is {quote(plant.distance_unit)}, a time too; remove one of the two"
-    elif not size_of(plant.time_unit, sizes) and unit != plant.time_unit:
+    elif not is_own and not size_of(plant.time_unit, sizes):
         yield path, f'{quote(unit)} cannot be converted to the plant\'s own unit; set time_unit, as in "min"'
     speed, _ = timed_speeds(data)
     if speed is None:
@@ -65,7 +66,9 @@ def in_own_units(plant: TopLevel, data: RawTable) -> Distances:
     assert plant.distances is not None
     chart = plant.distances
     sizes = time_sizes(plant.hours_per_day, plant.days_per_week, plant.hours_per_shift)
-    to_own_time = (size_of(chart.unit, sizes) or 1) / (size_of(plant.time_unit, sizes) or 1)
+    unit_size = size_of(chart.unit, sizes)
+    own_size = size_of(plant.time_unit, sizes)
+    to_own_time = unit_size / own_size if unit_size and own_size else 1
     speed, empty_speed = timed_speeds(data)
 
     def scaled(matrix: Matrix, speed: float | None) -> Matrix:
@@ -76,5 +79,6 @@ def in_own_units(plant: TopLevel, data: RawTable) -> Distances:
     if chart.empty_matrix is not None:
         converted = converted.model_copy(update={"empty_matrix": scaled(chart.empty_matrix, empty_speed)})
     if speed is None:
-        converted = converted.model_copy(update={"unit": plant.time_unit})
+        has_a_clear_name = own_size is not None and not size_of(plant.distance_unit, sizes)
+        converted = converted.model_copy(update={"unit": plant.time_unit if has_a_clear_name else OWN_TIME_UNIT})
     return converted

@@ -1,34 +1,23 @@
 """Warn of values that are legal but hardly meant. Each bound lies well beyond any real plant, so a warning is rare."""
 
 import statistics
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
 from tbsmip.arrays import sum_by
 from tbsmip.errors import quote
-from tbsmip.files.cells.unit_conversion import Converter
+from tbsmip.files.checking.doubt_words import HIGH_SCV, LEAST_SHARE, MOST_SCV, named, shown
+from tbsmip.files.checking.fleet_doubts import fleet_doubts
 from tbsmip.files.checking.leftovers import leftovers
+from tbsmip.files.checking.limit_doubts import limit_doubts
 from tbsmip.network.build import network_of
+from tbsmip.network.network import Network
 from tbsmip.plant.plant import Plant
-from tbsmip.text import percent, quote_some
-
-_SECONDS_AN_HOUR = 3600
-_MOST_NAMED = 3
 
 # Beyond these, a value is most likely in another unit than the plant's.
-_SLOWEST_SPEED = 0.1  # m/s
-_FASTEST_SPEED = 20.0  # m/s
-_LONGEST_HANDLING = 15 * 60  # s
-_SHORTEST_HALL = 1.0  # m
-_LONGEST_HALL = 10_000.0  # m
 _MOST_LOAD = 5.0  # times what a station can do
 _MOST_HOLDING_RATE = 2.0  # a year
-
-# Beyond these, the key's meaning was most likely mistaken: a loss for what is left, or a percentage for a factor.
-_LEAST_SHARE = 0.25
-_MOST_SCV = 20.0
-_MOST_PEAK = 5.0
 
 # Beyond these, a price or a yearly cost was most likely given as a cost per time unit. Money is in a currency such as
 # the euro or the dollar.
@@ -52,14 +41,15 @@ def doubts(plant: Plant, with_p2: bool = True) -> list[str]:
     """
     if plant.name.startswith("Random plant,"):  # The generator scales its values to a load, not to a real hall.
         return []
+    network = network_of(plant)
     return [
         *leftovers(plant, with_p2),
-        *_vehicle_motion(plant),
-        *_hall_size(plant),
-        *_shares(plant),
+        *fleet_doubts(plant),
+        *_station_shares(plant),
         *_variability(plant),
         *_shift_length(plant),
-        *_overloads(plant),
+        *_overloads(plant, network),
+        *limit_doubts(network),
         *_holding_costs(plant),
         *_vehicle_costs(plant),
         *_budget(plant),
@@ -68,84 +58,25 @@ def doubts(plant: Plant, with_p2: bool = True) -> list[str]:
     ]
 
 
-def _vehicle_motion(plant: Plant) -> Iterator[str]:
-    vehicles = {"fleet": plant.fleet}
-    for offer in plant.vehicle_types:
-        vehicles[f"vehicle type {quote(offer.name)}"] = offer
-    for where, vehicle in vehicles.items():
-        yield from _speed(f"{where}, speed", vehicle.speed, plant)
-        yield from _speed(f"{where}, empty_speed", vehicle.empty_speed, plant)
-        yield from _handling_time(f"{where}, pickup_time", vehicle.pickup_time, plant)
-        yield from _handling_time(f"{where}, deposit_time", vehicle.deposit_time, plant)
-
-
-def _speed(where: str, speed: float | None, plant: Plant) -> Iterator[str]:
-    hour = plant.time_units_in("hour")
-    metres = _metres_in_distance_unit(plant)
-    if not speed or not hour or not metres:
-        return
-    metres_a_second = speed * metres * hour / _SECONDS_AN_HOUR
-    if _SLOWEST_SPEED <= metres_a_second <= _FASTEST_SPEED:
-        return
-    unit = f"{plant.distance_unit} per {plant.time_unit}"
-    found = f"{_shown(speed)} {unit} is {_shown(metres_a_second)} m/s"
-    kind = "slow" if metres_a_second < _SLOWEST_SPEED else "fast"
-    yield f'{where}: {found}, very {kind} for a vehicle; write it with its unit, as in "1.5 m/s"'
-
-
-def _handling_time(where: str, time: float, plant: Plant) -> Iterator[str]:
-    hour = plant.time_units_in("hour")
-    if hour and time / hour * _SECONDS_AN_HOUR > _LONGEST_HANDLING:
-        found = f"{_shown(time)} {plant.time_unit} is very long for one load"
-        yield f'{where}: {found}; write it with its unit, as in "30 s"'
-
-
-def _hall_size(plant: Plant) -> Iterator[str]:
-    metres = _metres_in_distance_unit(plant)
-    longest = 0.0
-    for row in plant.distances.matrix:
-        longest_in_row = max(filter(None, row), default=0.0)
-        longest = max(longest, longest_in_row)
-    if not metres or not longest:
-        return
-    if not _SHORTEST_HALL <= longest * metres <= _LONGEST_HALL:
-        found = f"the longest is {_shown(longest)} {plant.distance_unit}"
-        yield f'distances: {found}; if they are in another unit, say so, as in unit = "mm" or "from (mm)"'
-
-
-def _metres_in_distance_unit(plant: Plant) -> float | None:
-    size = Converter().size(plant.distance_unit, "distance")
-    return None if size is None else float(size)
-
-
-def _shares(plant: Plant) -> Iterator[str]:
-    fleet = plant.fleet
+def _station_shares(plant: Plant) -> Iterator[str]:
     meanings = {
-        "availability": "the share of time that a vehicle works",
-        "traffic_factor": "the share of speed that is left, and 1 is no traffic",
-        "max_utilization": "the share of time that the fleet may be busy",
+        "availability": "the share of time that a machine works",
+        "max_utilization": "the share of time that the machines may be busy",
     }
     for key, meaning in meanings.items():
-        share = getattr(fleet, key)
-        if share < _LEAST_SHARE:
-            yield f"fleet, {key}: {percent(share)} is very low; it is {meaning}"
-    if fleet.peak > _MOST_PEAK:
-        yield f"fleet, peak: it asks for {_shown(fleet.peak)} times the trips; for 20% more, write 1.2"
-    mostly_down = [station.name for station in plant.stations if station.availability < _LEAST_SHARE]
-    if mostly_down:
-        where = _named("station", mostly_down)
-        yield f"{where}, availability: it is very low; it is the share of time that a machine works"
+        low = [station.name for station in plant.stations if getattr(station, key) < LEAST_SHARE]
+        if low:
+            yield f"{named('station', low)}, {key}: it is very low; it is {meaning}"
 
 
 def _variability(plant: Plant) -> Iterator[str]:
-    what = "it is very high; it is variance / mean^2, which is 0 for a steady time and 1 for a random one"
-    if plant.fleet.travel_scv > _MOST_SCV:
-        yield f"fleet, travel_scv: {what}"
-    if plant.release_scv > _MOST_SCV:
-        yield f"release_scv: {what}"
-    erratic = [station.name for station in plant.stations if station.scv > _MOST_SCV]
+    if plant.release_scv > MOST_SCV:
+        yield f"release_scv: {HIGH_SCV}"
+    erratic = [station.name for station in plant.stations if station.scv > MOST_SCV]
     if erratic:
-        yield f"{_named('station', erratic)}, scv: {what}"
+        yield f"{named('station', erratic)}, scv: {HIGH_SCV}"
+    if any(flow.scv > MOST_SCV for flow in plant.flows):
+        yield f"flows, scv: {HIGH_SCV}"
 
 
 def _shift_length(plant: Plant) -> Iterator[str]:
@@ -156,9 +87,8 @@ def _shift_length(plant: Plant) -> Iterator[str]:
         yield f"hours_per_shift: {shift:g} is more than the {day:g} of a day"
 
 
-def _overloads(plant: Plant) -> Iterator[str]:
+def _overloads(plant: Plant, network: Network) -> Iterator[str]:
     """A station that is overloaded many times over has a demand or a time in the wrong unit."""
-    network = network_of(plant)
     visits = network.visits
     work = sum_by(visits.pool, network.visit_rate * visits.time, len(plant.stations))
     loads = work / network.machines
@@ -166,8 +96,8 @@ def _overloads(plant: Plant) -> Iterator[str]:
     overloaded = [plant.stations[index].name for index in busiest_first if loads[index] > _MOST_LOAD]
     if not overloaded:
         return
-    where = _named("station", overloaded)
-    found = f"the demand is up to {_shown(loads.max())} times what the machines can do"
+    where = named("station", overloaded)
+    found = f"the demand is up to {shown(loads.max())} times what the machines can do"
     unit = plant.time_unit or "time unit"
     yield f'{where}: {found}; a bare demand is per {unit}, so write it as in "400 / day"'
 
@@ -178,19 +108,19 @@ def _holding_costs(plant: Plant) -> Iterator[str]:
     if year is None:
         return
     if costs.holding_rate and costs.holding_rate * year > _MOST_HOLDING_RATE:
-        found = f"it is {_shown(100 * costs.holding_rate * year)}% a year"
+        found = f"it is {shown(100 * costs.holding_rate * year)}% a year"
         yield f'costs, holding_rate: {found}; write it with its unit, as in "20% / year"'
         return
 
     part_a_year = _median_holding_cost(plant) * year
-    vehicle_a_year = (costs.device or 0) * year
+    vehicle_a_year = max((fleet.device or 0 for fleet in plant.all_fleets), default=0) * year
     is_stated = _states_holding_costs(plant)
-    found = f"holding one part costs {_shown(part_a_year)} a year"
+    found = f"holding one part costs {shown(part_a_year)} a year"
     remedy = f'a bare cost is per {plant.time_unit}, so write it as in "12 / year"'
     if 0 < vehicle_a_year < part_a_year:
         if not is_stated:
             found += ", by the default of 1 per time unit,"
-        yield f"costs, wip: {found} which is more than a vehicle at {_shown(vehicle_a_year)}; {remedy}"
+        yield f"costs, wip: {found} which is more than a vehicle at {shown(vehicle_a_year)}; {remedy}"
     elif plant.currency and is_stated and part_a_year > _MOST_HOLDING_COST_A_YEAR * _currency_scale(plant):
         yield f"costs: {found}; {remedy}"
 
@@ -200,11 +130,13 @@ def _vehicle_costs(plant: Plant) -> Iterator[str]:
     if not year:
         return
     rates = {"costs": plant.costs.device}
+    for fleet in plant.fleets:
+        rates[f"fleet {quote(fleet.name)}"] = fleet.device
     for offer in plant.vehicle_types:
         rates[f"vehicle type {quote(offer.name)}"] = offer.device
     for where, rate in rates.items():
         if rate and _looks_like_a_price(rate, year, plant):
-            found = f"{_shown(rate)} is charged every {plant.time_unit}, which is {_shown(rate * year)} a year"
+            found = f"{shown(rate)} is charged every {plant.time_unit}, which is {shown(rate * year)} a year"
             remedy = 'a purchase price belongs in device_price, and a cost is written as in "22000 / year"'
             yield f"{where}, device: {found} for one vehicle; {remedy}"
 
@@ -220,12 +152,12 @@ def _looks_like_a_price(rate: float, year: float, plant: Plant) -> bool:
 
 
 def _budget(plant: Plant) -> Iterator[str]:
-    costs = plant.costs
-    if not costs.device or not costs.budget or costs.device_price is not None:
+    unpriced = [fleet.device for fleet in plant.all_fleets if fleet.device and fleet.device_price is None]
+    if not unpriced or not plant.costs.budget:
         return
-    affordable = costs.budget / costs.device
+    affordable = plant.costs.budget / min(unpriced)
     if affordable > _MOST_VEHICLES_A_BUDGET:
-        found = f"it is set against a vehicle's cost per time unit, and so buys {_shown(affordable)} of them"
+        found = f"it is set against a vehicle's cost per time unit, and so buys {shown(affordable)} of them"
         yield f"costs, budget: {found}; give device_price"
 
 
@@ -259,10 +191,10 @@ def _idle_station_keys(plant: Plant) -> Iterator[str]:
         if station.pickup_at or station.dropoff_at:
             with_points.append(station.name)
     if never_down:
-        where = _named("station", never_down)
+        where = named("station", never_down)
         yield f"{where}, repair_time: it has no effect without an availability below 1; add one"
-    if with_points and plant.distances.empty_matrix is None:
-        where = _named("station", with_points)
+    if with_points and (plant.distances is None or plant.distances.empty_matrix is None):
+        where = named("station", with_points)
         remedy = "give the distances as aisles or a layout, or add the empty distances"
         yield f"{where}: pickup_at and dropoff_at have no effect on these distances; {remedy}"
 
@@ -272,21 +204,7 @@ def _idle_part_keys(plant: Plant) -> Iterator[str]:
     with_value = [part for part in plant.parts if part.value is not None]
     priced_twice = [part.name for part in with_value if part.holding_cost is not None]
     if priced_twice:
-        where = _named("part", priced_twice)
+        where = named("part", priced_twice)
         yield f"{where}, value: it has no effect beside a holding_cost; keep one"
     if plant.costs.holding_rate is not None and not with_value:
         yield "costs, holding_rate: it has no effect, as no part has a value; give the parts theirs"
-    has_weights = any(part.weight is not None for part in plant.parts)
-    if plant.fleet.capacity is not None and plant.parts and not has_weights:
-        yield "fleet, capacity: it has no effect, as no part has a weight; give the parts theirs"
-
-
-def _named(kind: str, names: Sequence[str]) -> str:
-    """Name the first few entries, as in: stations "Saw", "Lathe"."""
-    noun = f"{kind}s" if len(names) > 1 else kind
-    return f"{noun} {quote_some(names, _MOST_NAMED)}"
-
-
-def _shown(value: float) -> str:
-    """Write a number with three digits, or in full where it is in the thousands and can still be read so."""
-    return f"{value:,.0f}" if 1000 <= value < 1e15 else f"{value:.3g}"

@@ -82,6 +82,8 @@ def _has_example_flows(plant: Plant) -> bool:
 
 
 def _has_example_distances(plant: Plant) -> bool:
+    if plant.distances is None:
+        return False
     matrix = [list(row) for row in plant.distances.matrix]
     return bool(matrix == SHOP["distances"]["matrix"])
 

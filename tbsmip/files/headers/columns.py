@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple
 from tbsmip.files.cells.names import keyword
 from tbsmip.files.headers.erp_vocabulary import HEADERS, HEADERS_WITH_A_UNIT, WEAK_STEPS
 from tbsmip.plant.schema import KEYS
-from tbsmip.plant.schema.keys import DISTANCE, Key, Quantity
+from tbsmip.plant.schema.keys import DISTANCE, TIME, Key, Quantity
 
 # "name": a part, station or point. "value": anything else for the plant. "aside": it says how to read the row.
 Role = Literal["name", "value", "aside"]
@@ -41,7 +41,9 @@ class Column:
     @property
     def is_new(self) -> bool:
         """Whether an older table may have such a column with another meaning."""
-        return self.declared is not None and self.declared.lenient and not self.declared.required
+        if self.declared is None or self.declared.table == "fleets":  # That table is taken whole, or not at all.
+            return False
+        return self.declared.lenient and not self.declared.required
 
 
 class Spelling(NamedTuple):
@@ -202,20 +204,23 @@ ROUTES = Columns(
     measured=PER_STOP.keys(),
 )
 FLOWS = Columns("flows", _entry("flows"), required=["from", "to", "trips"], measured=["trips"])
+FLEETS = Columns("fleets", _entry("fleets"), required=["name"])
 VEHICLE_TYPES = Columns("vehicle_types", _entry("vehicle_types"), required=["name"])
-AISLES = Columns(
-    "distances",
-    [
-        _column("from", "name", "origin start source"),
-        _column("to", "name", "destination end target"),
-        _column("distance", "value", "length", DISTANCE),
+
+
+def _aisles(length: Column) -> Columns:
+    ends = [_column("from", "name", "origin start source"), _column("to", "name", "destination end target")]
+    directions = [
         _column("one_way", "value", "directed"),
         _column("two_way", "value", "both_ways bidirectional"),
         _column("direction", "value", "way"),
-    ],
-    required=["from", "to", "distance"],
-    measured=["distance"],
-)
+    ]
+    columns = [*ends, length, *directions]
+    return Columns("distances", columns, required=["from", "to", "distance"], measured=["distance"])
+
+
+AISLES = _aisles(_column("distance", "value", "length", DISTANCE))
+TIMED_AISLES = _aisles(_column("distance", "value", "travel_time time duration", TIME))
 COORDINATES = Columns(
     "distances",
     [_declared(KEYS["stations"]["name"], "station", "own_name"), *_AXES],

@@ -15,7 +15,7 @@ from tbsmip.files.headers.columns import PER_STOP, Column
 
 # How like a key a header must be to count as a misspelling. Less would refuse more headers that mean something else.
 _LIKENESS = 0.8
-_CHOICES = ("kind", "one_way", "two_way", "direction")
+_WATCHED_TEXTS = ("kind", "one_way", "two_way", "direction", "tour", "serves", "carries")
 # Headers that often change what the numbers mean, though not surely enough to be read.
 _SUSPECTS = {
     "machines": "capacity capacities maximum count quantity qty number units anzahl",
@@ -26,6 +26,13 @@ _SUSPECTS = {
     "availability": "uptime efficiency timeefficiency oee",
     "value": "cost unitcost standardcost price unitprice standardprice",
     "today": "batchsize transferbatch sendaheadquantity",
+    "max_lead_time": "leadtime leadtimelimit promisedleadtime targetleadtime quotedleadtime maximumleadtime",
+    "max_queue": "buffer buffersize buffercapacity queue queuelimit maxwip wiplimit maximumqueue",
+    "max_utilization": "utilizationlimit targetutilization utilizationtarget utilizationcap maximumutilization",
+    "devices": "count number quantity qty trains fleetsize",
+    "loads_per_trip": "loads wagons carts trailers places",
+    "tour": "route stops milkrun",
+    "interval": "headway takt cycle cycletime",
 }
 
 
@@ -63,14 +70,19 @@ def _misspelt(word: str, missing: list[Column]) -> Column | None:
 
 
 def _alike(word: str, missing: list[Column]) -> Column | None:
-    """The column that such a header often stands for, or else that whose key comes last within the header."""
+    """The column that such a header often stands for, or else that whose key ends last within the header."""
     for column in missing:
         if word in _SUSPECTS.get(column.key, "").split():
             return column
     within = [column for column in missing if _is_watched(column) and keyword(column.key) in word]
-    return max(within, key=lambda column: word.find(keyword(column.key)), default=None)
+
+    def end_and_length(column: Column) -> tuple[int, int]:
+        key = keyword(column.key)
+        return word.find(key) + len(key), len(key)
+
+    return max(within, key=end_and_length, default=None)
 
 
 def _is_watched(column: Column) -> bool:
     """Whether to look for headers like this column's. "x" and "y" are too short for that."""
-    return column.key in _CHOICES or (column.quantity is not None and len(column.key) > 1)
+    return column.key in _WATCHED_TEXTS or (column.quantity is not None and len(column.key) > 1)

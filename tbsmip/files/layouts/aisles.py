@@ -12,6 +12,7 @@ from tbsmip.files.reading.context import Reading
 from tbsmip.files.reading.entry_values import yes_or_no
 from tbsmip.files.tables.records import Record
 from tbsmip.plant.floor import Aisle
+from tbsmip.plant.schema.keys import TIME
 from tbsmip.plant.schema.values import as_name
 from tbsmip.text import quote_some
 
@@ -33,7 +34,7 @@ def from_aisles(
     for record in records:
         start = node_of(read_name(record, "from", reading))
         end = node_of(read_name(record, "to", reading))
-        length = read_length(record, "distance", options.unit, reading)
+        length = read_length(record, "distance", options, reading)
         is_two_way = _is_two_way(record, options, reading)
         graph.link(start, end, length)
         if is_two_way:
@@ -43,7 +44,9 @@ def from_aisles(
 
     _add_ways_back(graph, undirected, label, reading)
     _note_dead_ends(graph, label, stations, options, reading)
-    return chart_of_graph(graph, label, stations, options, reading)
+    chart = chart_of_graph(graph, label, stations, options, reading)
+    chart.holds_times = options.quantity is TIME
+    return chart
 
 
 def _is_two_way(record: Record, options: DistanceOptions, reading: Reading) -> bool | None:

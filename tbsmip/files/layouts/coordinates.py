@@ -24,6 +24,7 @@ def from_coordinates(
     records: Iterable[Record], label: str, stations: Names, options: DistanceOptions, reading: Reading
 ) -> DistanceChart:
     """Read a record with `name`, `x` and `y` for each station. Messages start with `label`."""
+    options.refuse_times("coordinates", reading)
     points: dict[str, Point] = {}
     other_names = []
     for record in records:
@@ -35,7 +36,7 @@ def from_coordinates(
             place = record.place("name")
             reading.report(f"{place}: {quote(name)} is listed twice; keep one")
         elif "x" in record.values or "y" in record.values:
-            points[name] = _read_point(record, options.unit, reading)
+            points[name] = _read_point(record, options, reading)
 
     matrix = _distances(list(points.values()), options.metric, reading)
     floor = _floor(points)
@@ -46,20 +47,21 @@ def floor_of_coordinates(
     records: Iterable[Record], stations: Names, options: DistanceOptions, reading: Reading
 ) -> Floor | None:
     """Return the map of a plant whose distances come from elsewhere. A coordinate that is no number is no fault."""
+    unit = options.unit if options.quantity is DISTANCE else ""
     points = {}
     for record in records:
         values = record.values
         name = stations.find(values.get("name"))
-        x = reading.number(values.get("x"), DISTANCE, options.unit)
-        y = reading.number(values.get("y"), DISTANCE, options.unit)
+        x = reading.number(values.get("x"), DISTANCE, unit)
+        y = reading.number(values.get("y"), DISTANCE, unit)
         if name and is_within_limits(x) and is_within_limits(y):
             points[name] = (float(x), float(y))
     return _floor(points) if points else None
 
 
-def _read_point(record: Record, unit: str, reading: Reading) -> Point:
-    x = read_length(record, "x", unit, reading, signed=True)
-    y = read_length(record, "y", unit, reading, signed=True)
+def _read_point(record: Record, options: DistanceOptions, reading: Reading) -> Point:
+    x = read_length(record, "x", options, reading, signed=True)
+    y = read_length(record, "y", options, reading, signed=True)
     return x, y
 
 

@@ -4,7 +4,7 @@ import difflib
 from dataclasses import dataclass
 
 from tbsmip.errors import InputError, quote
-from tbsmip.files.cells.absent import Formatted, is_number
+from tbsmip.files.cells.absent import Formatted
 from tbsmip.files.cells.names import Names, fold, keyword
 from tbsmip.files.cells.unit_conversion import fits, is_period
 from tbsmip.files.cells.unit_text import parse_unit
@@ -32,7 +32,7 @@ _LEAST_SIMILARITY = 0.5
 def read_chart(sheet: Sheet, header: int, stations: Names, options: DistanceOptions, reading: Reading) -> DistanceChart:
     """Read the chart whose row of stations' names is `sheet.head[header]`."""
     grid = ChartGrid(sheet, header, stations, "distances", reading)
-    quantity = _find_quantity(grid, reading)
+    quantity = _find_quantity(grid, options, reading)
     unit = _find_unit(grid, quantity, options, reading)
     names = list(grid.rows | grid.columns)
     matrix = _read_cells(grid, names, quantity, unit, reading)
@@ -55,7 +55,7 @@ def read_chart(sheet: Sheet, header: int, stations: Names, options: DistanceOpti
         matrix = transposed
     grid.record_use("travel time" if quantity is TIME else "distance", unit)
     locate = _ChartLocator(grid, names, is_transposed)
-    return DistanceChart(names, matrix, locate, grid.stray_labels(), gaps)
+    return DistanceChart(names, matrix, locate, grid.stray_labels(), gaps, holds_times=quantity is TIME)
 
 
 @dataclass(frozen=True)
@@ -80,21 +80,15 @@ class _ChartLocator:
 def _read_cells(
     grid: ChartGrid, names: list[str], quantity: Quantity, unit: ColumnUnit, reading: Reading
 ) -> ChartCells:
-    """Return the distances between these stations, in the plant's unit. Travel times are multiplied by the speed."""
+    """Return the distances or the travel times between these stations, in the plant's unit."""
     columns = [grid.columns.get(name) for name in names]
     notation = grid.sheet.notation
     matrix = []
     for name in names:
         cells = grid.cells(name, columns, unit)
         row = [reading.convert(cell, quantity, cell_unit, notation) for cell, cell_unit in cells]
-        if quantity is TIME and reading.speed:
-            row = _as_distances(row, reading.speed)
         matrix.append(row)
     return matrix
-
-
-def _as_distances(times: list[object], speed: float) -> list[object]:
-    return [time * speed if is_number(time) else time for time in times]
 
 
 def _without_no_ways(row: list[object]) -> list[object]:
@@ -153,7 +147,7 @@ def _find_unit(grid: ChartGrid, quantity: Quantity, options: DistanceOptions, re
     for caption in grid.captions:
         if caption in grid.corner:
             _take_unit_of_corner(caption, grid, quantity, unit)
-    if quantity is DISTANCE:
+    if quantity is options.quantity:
         unit.add(parse_unit(options.unit), "setting", grid.sheet.label)
     for caption in grid.captions:
         if caption not in grid.corner:
@@ -179,25 +173,28 @@ def _take_unit_of_title(caption: Caption, grid: ChartGrid, quantity: Quantity, u
             grid.mark_used(caption)
 
 
-def _find_quantity(grid: ChartGrid, reading: Reading) -> Quantity:
-    """The cells hold distances, unless the captions or the number formats say that they are travel times."""
+def _find_quantity(grid: ChartGrid, options: DistanceOptions, reading: Reading) -> Quantity:
+    """The cells hold distances, unless the option `unit`, a caption or the number formats say that they are times."""
     if any(_states_unit_of_distance(caption) for caption in grid.captions):
+        options.refuse_times(f"the numbers of {grid.sheet.label}", reading)
         return DISTANCE
     _refuse_chart_of_trips(grid)
 
     about_times = [caption for caption in grid.captions if _states_unit_of_time(caption, grid)]
     about_times += [caption for caption in grid.captions if _names_travel_times(caption, grid)]
-    if not about_times and not _is_formatted_as_times(grid):
+    is_stated = options.quantity is TIME
+    if not is_stated and not about_times and not _is_formatted_as_times(grid):
         return DISTANCE
     for caption in about_times:
         grid.mark_used(caption)
-    place = grid.place_of(about_times[0]) if about_times else grid.sheet.label
-    _note_travel_times(place, reading)
+    if not is_stated:
+        place = grid.place_of(about_times[0]) if about_times else grid.sheet.label
+        _note_travel_times(place, reading)
     return TIME
 
 
 def _note_travel_times(place: str, reading: Reading) -> None:
-    if reading.speed == 1 or reading.instructions.ignores("distances", "travel times"):
+    if reading.speed in (None, 1) or reading.instructions.ignores("distances", "travel times"):
         return
     what = "the chart is read as travel times, not distances, and so is multiplied by the speed"
     reading.notes.append(f"{place}: {what}; a study of other speeds or vehicles then scales these times")

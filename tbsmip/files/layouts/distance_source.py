@@ -4,9 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from tbsmip.errors import quote
+from tbsmip.errors import InputError, quote
 from tbsmip.files.reading.context import Locator, Reading
 from tbsmip.plant.floor import Floor
+from tbsmip.plant.schema.keys import DISTANCE, Quantity
 
 # A from-to chart by origin and destination, before validation. None stands for a missing distance.
 ChartCells = list[list[object]]
@@ -29,6 +30,7 @@ class DistanceChart:
         closed_to_loaded: The loaded trips whose every way has a link that is closed to loaded vehicles.
         closed_to_empty: The same for empty trips.
         floor: The map, if the source has positions.
+        holds_times: Whether the cells are travel times, in the plant's unit of time.
     """
 
     stations: list[str]
@@ -40,6 +42,7 @@ class DistanceChart:
     closed_to_loaded: list[Leg] = field(default_factory=list)
     closed_to_empty: list[Leg] = field(default_factory=list)
     floor: Floor | None = None
+    holds_times: bool = False
 
 
 @dataclass(frozen=True)
@@ -47,14 +50,23 @@ class DistanceOptions:
     """The keys of `distances` that say how to read its source. None stands for a key that is not given.
 
     `pickup_at` and `dropoff_at` map a station's name to the name of its point, for the stations that state one.
+    `quantity` is `TIME` where the `unit` says that the numbers are travel times.
     """
 
     unit: str = ""
+    quantity: Quantity = DISTANCE
     metric: str | None = None
     symmetric: bool | None = None
     vehicle_type: str | None = None
     pickup_at: Mapping[str, str] = field(default_factory=dict)
     dropoff_at: Mapping[str, str] = field(default_factory=dict)
+
+    def refuse_times(self, lengths: str, reading: Reading) -> None:
+        """Raise `InputError` if the unit is one of time, for a source that holds these `lengths`."""
+        if self.quantity is not DISTANCE:
+            place = reading.place(("distances", "unit"))
+            what = f"{quote(self.unit)} is a time, but {lengths} are lengths"
+            raise InputError(f"{place}: distances, unit: {what}; remove it, and give the fleet a speed")
 
 
 class LayoutAssumptions:

@@ -4,12 +4,15 @@ The readers of aisles, coordinates and vehicle layouts are imported late, as the
 """
 
 from collections.abc import Collection
+from dataclasses import replace
 
 from tbsmip.errors import InputError, quote, suggest
 from tbsmip.files.cells.absent import REPORTED, complaint
-from tbsmip.files.cells.names import Names
+from tbsmip.files.cells.names import Names, fold
+from tbsmip.files.cells.unit_conversion import dimension_of
+from tbsmip.files.cells.unit_text import parse_unit
 from tbsmip.files.formats.sheets import Opener, Sheet
-from tbsmip.files.headers.columns import AISLES, COORDINATES
+from tbsmip.files.headers.columns import AISLES, COORDINATES, TIMED_AISLES
 from tbsmip.files.layouts.chart_grid import header_stations
 from tbsmip.files.layouts.distance_chart import read_chart
 from tbsmip.files.layouts.distance_source import DistanceChart, DistanceOptions, Leg
@@ -23,7 +26,8 @@ from tbsmip.files.tables.settings_sheet import DISTANCE_OPTIONS
 from tbsmip.plant.checks.handling import Handling, Ways
 from tbsmip.plant.raw import Data, name_in
 from tbsmip.plant.schema import KEYS
-from tbsmip.plant.schema.keys import DISTANCE
+from tbsmip.plant.schema.keys import DISTANCE, TIME, Quantity
+from tbsmip.plant.time_units import OWN_TIME_UNIT
 from tbsmip.text import listing, quote_some
 
 LAYOUT_SUFFIXES = (".xml", ".json", ".lif")
@@ -131,9 +135,11 @@ def _read_options(given: Data, stations: list[Data], reading: Reading) -> Distan
         if key not in _KEYS:
             hint = suggest(key, _KEYS)
             reading.report(f"{_place_of(key, reading)}: unknown key {quote(key)}; {hint}")
+    unit = str(given.get("unit") or "")
     return DistanceOptions(
         symmetric=_read_symmetric(given.get("symmetric"), reading),
-        unit=_read_unit(given.get("unit"), reading),
+        unit=unit,
+        quantity=_quantity_of(unit, reading),
         metric=given.get("metric"),
         vehicle_type=given.get("vehicle_type"),
         pickup_at=_stated_points(stations, "pickup_at"),
@@ -150,15 +156,17 @@ def _read_symmetric(written: object, reading: Reading) -> bool | None:
     return symmetric
 
 
-def _read_unit(written: object, reading: Reading) -> str:
-    """Refuse at once a unit that cannot be converted, and not for every distance."""
-    unit = str(written or "")
+def _quantity_of(unit: str, reading: Reading) -> Quantity:
+    """What the option `unit` measures. One that cannot be converted is refused at once, and not for every distance."""
+    is_a_time = dimension_of(parse_unit(unit).top) == "time"
+    counts_distance_in_time = dimension_of(fold(reading.units.own["distance"])) == "time"
+    quantity = TIME if unit == OWN_TIME_UNIT or (is_a_time and not counts_distance_in_time) else DISTANCE
     try:
-        reading.units.factor(unit, DISTANCE)
+        reading.units.factor(unit, quantity)
     except InputError as error:
         place = _place_of("unit", reading)
         raise InputError(f"{place}, unit: {error}") from None
-    return unit
+    return quantity
 
 
 def _stated_points(stations: list[Data], key: str) -> dict[str, str]:
@@ -205,7 +213,7 @@ def _read_source(
 def _could_be_in_header(cell: str, stations: Names, reading: Reading) -> bool:
     if stations.find(cell):
         return True
-    return is_header(cell, AISLES, reading) or is_header(cell, COORDINATES, reading)
+    return any(is_header(cell, form, reading) for form in (AISLES, COORDINATES, TIMED_AISLES))
 
 
 def _from_sheet(sheet: Sheet, stations: Names, options: DistanceOptions, reading: Reading) -> DistanceChart:
@@ -213,7 +221,8 @@ def _from_sheet(sheet: Sheet, stations: Names, options: DistanceOptions, reading
     from tbsmip.files.layouts.aisles import from_aisles
     from tbsmip.files.layouts.coordinates import from_coordinates
 
-    for columns, read in ((AISLES, from_aisles), (COORDINATES, from_coordinates)):
+    aisles = TIMED_AISLES if options.quantity is TIME else AISLES
+    for columns, read in ((aisles, from_aisles), (COORDINATES, from_coordinates)):
         table = find_table(sheet, columns, reading)
         if table and not _names_every_station(table, stations):
             return read(table.records(), sheet.label, stations, options, reading)
@@ -221,6 +230,11 @@ def _from_sheet(sheet: Sheet, stations: Names, options: DistanceOptions, reading
     for header, (_, cells) in enumerate(sheet.head):
         if len(_stations_in(sheet, cells, stations)) > 1:
             return read_chart(sheet, header, stations, options, reading)
+
+    table = find_table(sheet, TIMED_AISLES, reading)
+    if table:
+        timed = replace(options, unit="", quantity=TIME)
+        return from_aisles(table.records(), sheet.label, stations, timed, reading)
 
     examples = quote_some(stations, _MOST_NAMED)
     raise InputError(
@@ -250,6 +264,8 @@ def _store(chart: DistanceChart, data: Data, stations: Names, reading: Reading) 
     data["distances"] = {"stations": chart.stations, "matrix": chart.matrix}
     if chart.empty_matrix is not None:
         data["distances"]["empty_matrix"] = chart.empty_matrix
+    if chart.holds_times:
+        data["distances"]["unit"] = OWN_TIME_UNIT
     reading.floor = reading.floor or chart.floor
 
 

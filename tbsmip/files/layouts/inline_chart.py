@@ -13,7 +13,8 @@ from tbsmip.files.reading.entry_values import tidy_keys
 from tbsmip.files.tables.records import Record
 from tbsmip.plant import input_limits
 from tbsmip.plant.raw import Data
-from tbsmip.plant.schema.keys import DISTANCE
+from tbsmip.plant.schema.keys import TIME
+from tbsmip.plant.time_units import OWN_TIME_UNIT
 
 # The key of each matrix, and what messages call it.
 _MATRICES = {"matrix": "distances", "empty_matrix": "empty distances"}
@@ -22,6 +23,8 @@ _MATRICES = {"matrix": "distances", "empty_matrix": "empty distances"}
 def read_inline_chart(given: Data, stations: Names, options: DistanceOptions, reading: Reading) -> Data:
     """Return `stations`, `matrix` and `empty_matrix` in the plant's unit. A wrong shape is left for validation."""
     chart = {key: given[key] for key in ("stations", *_MATRICES) if key in given}
+    if options.quantity is TIME:
+        chart["unit"] = OWN_TIME_UNIT
     written_names = chart.get("stations")
     if not isinstance(written_names, list):
         return chart
@@ -32,7 +35,7 @@ def read_inline_chart(given: Data, stations: Names, options: DistanceOptions, re
     for key, title in _MATRICES.items():
         matrix = chart.get(key)
         if isinstance(matrix, list):
-            chart[key] = [_read_row(row, options.unit, reading) for row in matrix]
+            chart[key] = [_read_row(row, options, reading) for row in matrix]
             _complete(chart[key], names, f"{reading.source}: {title}", options, reading)
     return chart
 
@@ -44,13 +47,13 @@ def _check_size(chart: Data, reading: Reading) -> None:
         raise InputError(f"{reading.source}: distances: {what}")
 
 
-def _read_row(row: object, unit: str, reading: Reading) -> object:
+def _read_row(row: object, options: DistanceOptions, reading: Reading) -> object:
     if not isinstance(row, list):
         return row
     # A large chart is quick to read only if its rows of bare numbers are taken as they are.
-    if not unit and str not in map(type, row):
+    if not options.unit and str not in map(type, row):
         return row
-    return [reading.number(cell, DISTANCE, unit) for cell in row]
+    return [reading.number(cell, options.quantity, options.unit) for cell in row]
 
 
 def _complete(

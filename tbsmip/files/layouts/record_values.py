@@ -4,10 +4,10 @@ import math
 from typing import TypeGuard
 
 from tbsmip.files.cells.absent import complaint, is_number
+from tbsmip.files.layouts.distance_source import DistanceOptions
 from tbsmip.files.reading.context import Reading
 from tbsmip.files.tables.records import Record
 from tbsmip.plant import input_limits
-from tbsmip.plant.schema.keys import DISTANCE
 from tbsmip.plant.schema.values import as_name
 
 
@@ -32,12 +32,12 @@ def read_name(record: Record, key: str, reading: Reading) -> str:
     return str(name)
 
 
-def read_length(record: Record, key: str, unit: str, reading: Reading, *, signed: bool = False) -> float:
+def read_length(record: Record, key: str, options: DistanceOptions, reading: Reading, *, signed: bool = False) -> float:
     """Return the length under this key in the plant's unit. A bad one is reported, and read as 0.
 
-    `unit` is that of a bare number. Only a `signed` length, such as a coordinate, may be negative.
+    The `options` have the unit of a bare number. Only a `signed` length, such as a coordinate, may be negative.
     """
-    value = reading.number(record.values.get(key), DISTANCE, unit)
+    value = reading.number(record.values.get(key), options.quantity, options.unit)
     if is_within_limits(value) and (signed or value >= 0):
         return float(value)
     needed = "a number" if signed else "a number, 0 or more"

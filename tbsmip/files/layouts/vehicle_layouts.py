@@ -18,6 +18,7 @@ def from_layout(path: Path, stations: Names | None, options: DistanceOptions, re
 
     If `stations` is None there is no plant, and the chart has all of the layout's stations, in metres.
     """
+    options.refuse_times("a layout's paths", reading)
     if path.suffix.lower() == ".xml":
         graph = opentcs.read_opentcs(path, reading)
         unit = opentcs.UNIT

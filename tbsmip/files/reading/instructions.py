@@ -17,6 +17,7 @@ INSTRUCTIONS = (*MAPPINGS, *LISTS)
 TABLES = (
     "settings",
     "fleet",
+    "fleets",
     "costs",
     "stations",
     "parts",

@@ -30,6 +30,8 @@ from tbsmip.plant.schema.keys import PLAIN, Key
 # These say how to read the file, and are no part of the plant.
 OPTIONS = ("decimal_mark", "route_start", "route_end", *INSTRUCTIONS)
 DISTANCE_OPTIONS = ("file", "sheet", "unit", "metric", "symmetric", "vehicle_type")
+# An older sheet may have a row of such a name with another meaning, which its setting `ignore` then names.
+_ONCE_UNKNOWN = ("max_wip", "loads_per_trip", "tour", "interval", "stop_time", "congestion")
 
 _DECLARED: dict[tuple[str, ...], Key] = {
     (key.name,) if table == "top" else (table, key.name): key
@@ -116,6 +118,9 @@ def _apply(setting: _Setting, sheet: Sheet, data: Data, reading: Reading) -> Non
         return
     path = _BY_KEYWORD[word]
     *tables, key = path
+    if key in _ONCE_UNKNOWN and reading.instructions.ignores("settings", str(setting.key)):
+        reading.notes.append(f"{setting.key_place}: {quote(key)} is passed over, as the setting ignore names it")
+        return
     if not tables and key in INSTRUCTIONS:
         instruct(key, value, place, reading)
         return

@@ -13,6 +13,11 @@ _DISTANCES = [
     "distances: a from-to chart with a row for each origin. Leave one triangle blank if the way back is the same.",
     "In place of the chart, you may list aisles (from, to, distance, one_way) or coordinates (station, x, y).",
     "Where empty trips go other ways than loaded ones, give them a second chart, on a sheet named empty distances.",
+    "If you have travel times in place of distances, write their unit in the corner, as in from (min). Give no speed.",
+]
+_FLEETS = [
+    "For a tugger train or a milk run, give the settings tour (Store > Saw > Lathe), loads_per_trip and interval.",
+    "For several fleets, add a sheet named fleets, with the columns name, serves, carries and any setting of a fleet.",
 ]
 _CLOSING = [
     "",
@@ -28,7 +33,9 @@ READ_ME = [
     "parts: a row for each part type, with its value, and the batch and lot that it has today.",
     "routes: a row for each stop. Or delete its rows, and give parts a column named route: Goods in > Saw > Dispatch.",
     *_DISTANCES,
-    "Other trips of the same fleet go on a sheet named flows (from, to, trips), and offers on one named vehicle types.",
+    "Other trips of the vehicles go on a sheet named flows (from, to, trips), and offers on one named vehicle types.",
+    *_FLEETS,
+    "To limit a plan, give max_wip in settings, max_lead_time in parts, or max_utilization and max_queue in stations.",
     "",
     "Point at a column's header to see what it means. A + in the margin opens further rows or columns.",
     *_CLOSING,
@@ -39,6 +46,7 @@ READ_ME_FLOWS = [
     "settings: the units, the working hours, and the vehicles' number, speed and cost. A blank takes its default.",
     "flows: the loaded trips from each station (a row) to each other one (a column), or a list: from, to, trips.",
     *_DISTANCES,
+    *_FLEETS,
     "Add or rename stations as you like, with the same names in both charts.",
     *_CLOSING,
 ]
@@ -57,6 +65,7 @@ ROUTES = {
 # Left out of the short template, in which they would do nothing.
 _ONLY_FOR_PARTS = (
     "release_scv",
+    "max_wip",
     "capacity",
     "wip",
     "processor_wip",
@@ -81,6 +90,7 @@ _ADVICE = {
         "This margin suits every rule. max_utilization suits only fcfs: under sttf a busy fleet is fine."
     ),
     ("fleet", "devices"): "Give today's number, to see what a change saves.",
+    ("fleet", "tour"): "Write it as in Store > Saw > Lathe, and leave dispatch blank.",
     ("fleet", "travel_scv"): "Automated vehicles are near 0.1. The default of 1 is very irregular.",
     ("stations", "scv"): "CNC cycles are near 0.1. The default of 1 is very irregular.",
     ("costs", "setup"): "Left blank, setups are free, and the lots come out too small.",
@@ -93,7 +103,8 @@ def meaning(key: Key) -> str:
     """What a key means, and what holds if it is left blank."""
     if key.required:
         return f"Required. {key.help}"
-    if key.table == "vehicle_types":
+    is_inherited = key.name in KEYS["fleet"] or key.name in KEYS["costs"]
+    if key.table in ("fleets", "vehicle_types") and is_inherited:
         return f"{key.help} A blank leaves it as in the settings."
     if key.default_text:
         return f"{key.help} The default is {key.default_text}."

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from tbsmip.files.cells.absent import NO_VALUE
+from tbsmip.files.routings.name_lists import list_text
 from tbsmip.files.writing import guide
 from tbsmip.files.writing.documents import shortest
 from tbsmip.plant.raw import Data
@@ -13,7 +14,7 @@ from tbsmip.plant.schema.keys import COST_RATE, Key
 Rows = list[list[object]]
 
 # Every table that a plant may have, in the order of a workbook's sheets.
-TITLES = ("settings", "stations", "parts", "routes", "flows", "distances", "empty distances", "vehicle types")
+TITLES = ("settings", "fleets", "stations", "parts", "routes", "flows", "distances", "empty distances", "vehicle types")
 _CHART_TITLES = {"matrix": "distances", "empty_matrix": "empty distances"}
 
 
@@ -53,12 +54,16 @@ class WrittenTable:
 
 def plant_tables(data: Data) -> dict[str, WrittenTable]:
     """The tables that this plant needs, by their titles."""
+    data = _with_lists_as_texts(data)
+    distances = data.get("distances", {})
     settings = []
     for table in ("top", "fleet", "costs"):
         settings += _keys_to_show(table, [_settings_in(data, table)])
+    if "unit" in distances:
+        settings.append(KEYS["distances"]["unit"])
     tables = {"settings": settings_table(settings, data, guide.meaning)}
 
-    for table in ("stations", "parts", "flows", "vehicle_types"):
+    for table in ("fleets", "stations", "parts", "flows", "vehicle_types"):
         entries = data.get(table)
         if entries:
             title = table.replace("_", " ")
@@ -67,7 +72,6 @@ def plant_tables(data: Data) -> dict[str, WrittenTable]:
     if parts:
         stop_keys = [key for key in _keys_to_show("parts", parts) if key.per_stop]
         tables["routes"] = route_table(stop_keys, data)
-    distances = data["distances"]
     for chart, title in _CHART_TITLES.items():
         if chart in distances:
             tables[title] = chart_table(distances, chart)
@@ -133,6 +137,20 @@ def chart_rows(stations: Sequence[str], matrix: Sequence[Sequence[object]]) -> R
     return rows
 
 
+def _with_lists_as_texts(data: Data) -> Data:
+    """A copy in which each fleet's `tour`, `serves` and `carries` is the text for one cell."""
+    stations = [station["name"] for station in data["stations"]]
+    parts = [part["name"] for part in data["parts"]]
+    forms = {"tour": (" > ", stations), "serves": ("; ", stations), "carries": ("; ", parts)}
+
+    def with_texts(fleet: Data) -> Data:
+        return fleet | {key: list_text(fleet[key], *forms[key]) for key in forms if key in fleet}
+
+    changed = {"fleet": with_texts(data.get("fleet", {}))}
+    listed = {table: [with_texts(entry) for entry in data.get(table, [])] for table in ("fleets", "vehicle_types")}
+    return data | changed | listed
+
+
 def _settings_in(data: Data, table: str) -> Data:
     return data if table == "top" else data.get(table, {})
 
@@ -140,6 +158,8 @@ def _settings_in(data: Data, table: str) -> Data:
 def _keys_to_show(table: str, entries: list[Data]) -> list[Key]:
     """The keys that every plant's tables have, and of the others those in use."""
     used = {name for entry in entries for name in entry}
+    if table == "fleets":  # By these columns, even if blank, the reader knows the sheet.
+        used.update(["serves", "carries"])
     return [key for key in KEYS[table].values() if key.name in used or not key.lenient]
 
 
@@ -161,7 +181,7 @@ def _pick_lists(keys: Sequence[Key]) -> tuple[PickList, ...]:
         options = _options(key)
         if options:
             of_options.append(PickList(column, options))
-        if key.kind == "station":
+        if key.kind == "station" and not key.depth:
             of_stations.append(PickList(column, sheet="stations"))
     return tuple(of_options + of_stations)
 

@@ -21,7 +21,20 @@ from tbsmip.files.writing.documents import shortest
 from tbsmip.files.writing.plant_tables import PickList, WrittenTable
 from tbsmip.plant import input_limits
 
-_TEXT_COLUMNS = ("name", "part", "station", "from", "to", "pickup_at", "dropoff_at", "sizes")
+_TEXT_COLUMNS = (
+    "name",
+    "part",
+    "station",
+    "from",
+    "to",
+    "pickup_at",
+    "dropoff_at",
+    "sizes",
+    "fleet",
+    "tour",
+    "serves",
+    "carries",
+)
 # Pick lists reach this far below the last row, for the rows that will be added.
 _SPARE_ROWS = 1000
 

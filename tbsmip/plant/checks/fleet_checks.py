@@ -41,6 +41,7 @@ def check_fleets(data: RawTable, handling: Handling, stations: Collection[str]) 
         return
     yield from _check_chart_and_speeds(data, handling)
     yield from _check_idle_keys(handling)
+    yield from _check_idle_keys_of_offers(data, handling)
     yield from _check_congestion(handling)
 
     faults = list(_check_lists(data, handling, stations))
@@ -83,6 +84,14 @@ def _check_idle_keys(handling: Handling) -> Findings:
     for key in TOUR_KEYS + CALL_KEYS:
         if all(key in idle_keys(fleet) for fleet in handling.fleets):
             yield from within(("fleet",), _refuse_if_stated(handling.shared, key))
+
+
+def _check_idle_keys_of_offers(data: RawTable, handling: Handling) -> Findings:
+    fleets = {reach.name: fleet for reach, fleet in zip(handling.reaches, handling.fleets, strict=True)}
+    for index, offer in enumerate(entries_in(data.get("vehicle_types"))):
+        replaced = fleets.get(name_in(offer.get("fleet")), handling.fleets[0])
+        for key in idle_keys({**replaced, **offer}):
+            yield from within(("vehicle_types", index), _refuse_if_stated(offer, key))
 
 
 def _refuse_if_stated(table: RawTable, key: str) -> Findings:

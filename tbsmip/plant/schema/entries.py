@@ -101,14 +101,18 @@ class NamedFleet(Fleet):
     name: Annotated[Name, About("Used once.", aliases="fleet fleet_name")]
     serves: Annotated[
         tuple[StationName, ...] | None,
-        About("The stations between which it moves loads.", otherwise="those of its tour, or else all"),
+        About(
+            "The stations between which it moves loads.", aliases="stations", otherwise="those of its tour, or else all"
+        ),
     ] = None
-    carries: Annotated[tuple[Name, ...] | None, About("The part types that it moves.", otherwise="all")] = None
+    carries: Annotated[
+        tuple[Name, ...] | None, About("The part types that it moves.", aliases="parts part_types", otherwise="all")
+    ] = None
     device: Annotated[
-        Amount | None, About("The cost per time unit of one vehicle.", COST_RATE, aliases="vehicle_cost")
+        Amount | None, About("The cost per time unit of one vehicle.", COST_RATE, aliases="vehicle_cost cost")
     ] = None
     device_price: Annotated[
-        Amount | None, About("What one vehicle takes from the budget.", MONEY, aliases="vehicle_price")
+        Amount | None, About("What one vehicle takes from the budget.", MONEY, aliases="vehicle_price price")
     ] = None
 
 
