@@ -33,8 +33,11 @@ def choose_plan(
     return plan_of(sizes, choose_lots(plant, sizes, lots), choose_fleets(plant, devices))
 
 
-def extreme_plan(plant: Plant, end: Literal["smallest", "largest"], devices: int) -> Plan:
-    """The plan with every batch, and every lot that is chosen, at one end of what is allowed."""
+def extreme_plan(plant: Plant, end: Literal["smallest", "largest"], devices: int | Sequence[int]) -> Plan:
+    """The plan with every batch, and every lot that is chosen, at one end of what is allowed.
+
+    `devices` has the size of each fleet, or is one size for all of them.
+    """
     index = 0 if end == "smallest" else -1
     batches = []
     lots = []
@@ -47,7 +50,8 @@ def extreme_plan(plant: Plant, end: Literal["smallest", "largest"], devices: int
             lot = range(first_multiple, most_lot + 1, batch)[index]
         batches.append(batch)
         lots.append(lot)
-    return Plan(tuple(batches), tuple(lots), devices)
+    fleets = devices if isinstance(devices, Sequence) else [devices] * len(plant.all_fleets)
+    return plan_of(batches, lots, fleets)
 
 
 def choose_batches(plant: Plant, batches: object, where: str = "batches") -> tuple[int, ...]:

@@ -31,8 +31,9 @@ def row(key):
 
 def block(match):
     table = match[1]
-    # A vehicle type also has the fleet's keys, which the page lists once.
-    keys = [key for key in KEYS[table].values() if table != "vehicle_types" or key.name not in KEYS["fleet"]]
+    # These two also have the fleet's keys, which the page lists once.
+    inherited = KEYS["fleet"] if table in ("fleets", "vehicle_types") else {}
+    keys = [key for key in KEYS[table].values() if key.name not in inherited]
     lines = ["| Key | Values | Default | Meaning |", "|---|---|---|---|", *map(row, keys)]
     return "\n".join([f"<!-- keys: {table} -->", "", *lines, "", "<!-- end -->"])
 
@@ -49,7 +50,7 @@ def test_the_page_s_plants_load(tmp_path):
     for text in texts:
         (tmp_path / "plant.toml").write_text(text, encoding="utf-8")
         plants.append(tbsmip.load(tmp_path / "plant.toml"))
-    two_points = plants[2].distances
+    (two_points,) = [plant.distances for plant in plants if plant.distances and plant.distances.empty_matrix]
     assert (two_points.matrix[0][1], two_points.empty_matrix[0][1]) == (20, 80)
 
 

@@ -22,7 +22,24 @@ BASE = {
     "vehicle_types": [{"name": "Tugger"}, {"name": "Forklift"}],
     "distances": {"stations": STATIONS, "matrix": [[1.0] * 4] * 4},
 }
-SEEDS = range(12)
+SHOP = {key: value for key, value in BASE.items() if key in ("name", "costs", "stations", "parts")}
+# Many keys are valid only beside others, so the random plants start from one of each kind.
+KINDS = [
+    BASE,
+    BASE | {"fleet": {"speed": 1.0, "tour": STATIONS}, "vehicle_types": [{"name": "Train", "fleet": "fleet"}]},
+    BASE
+    | {
+        "fleets": [
+            {"name": "Train", "tour": ["In", "Saw"], "serves": ["Saw", "In"]},
+            {"name": "AMR", "carries": ["Shaft", "Hub"], "dispatch": "sttf"},
+        ],
+        "flows": [{"from": "Out", "to": "Saw", "trips": 0.5, "fleet": "AMR"}],
+        "vehicle_types": [{"name": "Cart", "fleet": "AMR"}, {"name": "Tugger", "tour": ["Saw", "In"]}],
+    },
+    SHOP | {"time_unit": "min", "distances": BASE["distances"] | {"unit": "min"}},
+    SHOP,
+]
+SEEDS = range(20)
 EVERY_KEY = [key for keys in KEYS.values() for key in keys.values()]
 
 
@@ -45,8 +62,10 @@ def entries(data, table):
 @functools.cache
 def random_plant(seed):
     """Give each key in turn a random value, and keep it if the plant is still valid. Some keys need a second turn."""
-    rng, data = random.Random(seed), BASE
+    rng, data = random.Random(seed), KINDS[seed % len(KINDS)]
     for key in 2 * rng.sample(EVERY_KEY, len(EVERY_KEY)):
+        if not entries(data, key.table):
+            continue
         changed = copy.deepcopy(data)
         rng.choice(entries(changed, key.table))[key.name] = random_value(key, rng, key.depth)
         try:
