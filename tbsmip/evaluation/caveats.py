@@ -6,35 +6,35 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from tbsmip.errors import quote
+from tbsmip.network.fleet_kinds import is_fcfs_queue
 from tbsmip.network.limits import Limits
+from tbsmip.network.network import Network
 from tbsmip.network.plan import Plan
 from tbsmip.network.pools import FleetPool
 from tbsmip.network.routes import PartTypes
 from tbsmip.text import count, listing, percent, quote_some
 from tbsmip.wip.fleet_queue import FleetCheck, FleetState
-from tbsmip.wip.measures import Measures, fleet_states, of_fleet
+from tbsmip.wip.measures import Measures, fleet_states
 from tbsmip.wip.models import Model
 
 # Above this utilisation of a fleet under fcfs, the models fall away from simulation.
 BUSY_FLEET = 0.9
 # Machines wait for late loads for up to about a twentieth of their time, which matters from here on.
 _BUSY_MACHINE = 0.9
-# A nearest-first fleet that cannot take this many times its trips is near enough to its limit to be told so.
+# A fleet that cannot take this many times its trips is near enough to its limit to be told so.
 _THIN_MARGIN = 1.1
+# With more loads in a mean shared trip, the models have not been held against simulation.
+_MOST_MEAN_LOADS = 2.0
 _MOST_NAMES_LISTED = 5
 _MOST_SIZES_LISTED = 8
 
 
 def caveats(model: Model, plan: Plan, measures: Measures) -> Iterator[str]:
     """The warnings that go with a model's measures of one plan."""
-    for index, pool in enumerate(model.network.fleets):
-        if pool.rule == "fcfs":
-            utilization = of_fleet(measures, index).utilization[0]
-            yield from _busy_fleet(float(utilization), model.name)
-        else:
-            state = fleet_states(measures)[index]
-            yield from _thin_margin(pool, state)
-            yield from _needless_cap(pool, state)
+    for state in fleet_states(measures):
+        name = quote(state.traffic.work.pool.name)
+        subject = f"fleet {name}" if len(plan.fleets) > 1 else "the fleet"
+        yield from _fleet_caveats(state, subject, model.name)
     if model.is_queueing and measures.stable[0]:
         yield from _negative_processors(float(measures.processors[0]))
         yield from _late_loads(model, plan, measures)
@@ -42,32 +42,59 @@ def caveats(model: Model, plan: Plan, measures: Measures) -> Iterator[str]:
     parts = model.network.parts
     if model.name == "classic":
         yield from _releases_not_random(parts)
+        yield from _flows_not_random(model.network)
     yield from batches_out_of_range(parts, plan.batches)
     yield from _lots_out_of_range(parts, plan.lots)
 
 
-def _busy_fleet(utilization: float, model: str) -> Iterator[str]:
+def _fleet_caveats(state: FleetState, subject: str, model: str) -> Iterator[str]:
+    """The warnings on one fleet, which they call `subject`."""
+    pool = state.traffic.work.pool
+    if is_fcfs_queue(pool):
+        yield from _busy_fleet(float(state.capped_utilization[0]), subject, model)
+        return
+    if state.stable[0]:
+        yield from _thin_margin(pool, state, subject)
+        yield from _many_loads(pool, state, subject)
+    if pool.tour is None:
+        yield from _needless_cap(pool, state)
+
+
+def _busy_fleet(utilization: float, subject: str, model: str) -> Iterator[str]:
     if BUSY_FLEET < utilization < 1:
         fault = "is less accurate" if model == "refined" else "reads low"
         yield (
-            f"the fleet is {percent(utilization)} busy; over {BUSY_FLEET:.0%} the model {fault}, "
+            f"{subject} is {percent(utilization)} busy; over {BUSY_FLEET:.0%} the model {fault}, "
             "so check the WIP by simulation"
         )
 
 
-def _thin_margin(pool: FleetPool, state: FleetState) -> Iterator[str]:
-    """A nearest-first fleet's trips shorten as it gets busier, so its utilisation says little of its margin."""
-    with_more_trips = FleetCheck(state, Limits(peak=_THIN_MARGIN))
-    if state.stable[0] and not with_more_trips.stable[0]:
+def _thin_margin(pool: FleetPool, state: FleetState, subject: str) -> Iterator[str]:
+    """Such a fleet needs less time for a load as it gets busier, so its utilisation says little of its margin."""
+    if FleetCheck(state, Limits(peak=_THIN_MARGIN)).stable[0]:
+        return
+    growth = f"{_THIN_MARGIN - 1:.0%} more loads"
+    if pool.loads_per_trip == 1 and pool.tour is None:
+        growth = f"under {pool.rule} dispatch {_THIN_MARGIN - 1:.0%} more trips"
+    yield (
+        f"{growth} would overload {subject}; this near its limit the model is less accurate, so check by simulation, "
+        "or set a peak"
+    )
+
+
+def _many_loads(pool: FleetPool, state: FleetState, subject: str) -> Iterator[str]:
+    mean_loads = float(state.traffic.trips[0] / state.trips[0]) if state.trips[0] else 0.0
+    if pool.tour is None and mean_loads > _MOST_MEAN_LOADS:
         yield (
-            f"under {pool.rule} dispatch {_THIN_MARGIN - 1:.0%} more trips would overload the fleet; this near its "
-            "limit the model is less accurate, so check by simulation, or set a peak"
+            f"{subject} takes {mean_loads:.1f} loads on a mean trip; with over {_MOST_MEAN_LOADS:g} the model is less "
+            "accurate, so check by simulation"
         )
 
 
 def _needless_cap(pool: FleetPool, state: FleetState) -> Iterator[str]:
-    """Say so if `max_utilization` is all that rules out this nearest-first fleet, or one with a vehicle fewer."""
+    """Say so if `max_utilization` is all that rules out this fleet, or one with a vehicle fewer."""
     uncapped = dataclasses.replace(pool.limits, max_utilization=1.0)
+    how = f"under {pool.rule} dispatch" if pool.loads_per_trip == 1 else "with shared trips"
     planned = int(state.devices.item())
     for devices in (planned, planned - 1):
         if not devices:
@@ -76,7 +103,7 @@ def _needless_cap(pool: FleetPool, state: FleetState) -> Iterator[str]:
         breaks_limits = FleetCheck(fleet, pool.limits).excess[0] > 0
         if breaks_limits and FleetCheck(fleet, uncapped).excess[0] == 0:
             yield (
-                f"max_utilization alone rules out {count(devices, 'vehicle')}; under {pool.rule} dispatch a busy fleet "
+                f"max_utilization alone rules out {count(devices, 'vehicle')}; {how} a busy fleet "
                 "can have short waits, so state the margin as a peak or a max_wait instead"
             )
             return
@@ -108,6 +135,16 @@ def _releases_not_random(parts: PartTypes) -> Iterator[str]:
         yield (
             f"release_scv is {parts.release_scv:g}, but the classic model takes releases as random, so its WIP "
             f"reads {direction}; use --model refined, or simulate"
+        )
+
+
+def _flows_not_random(network: Network) -> Iterator[str]:
+    moves = network.moves
+    has_tour = np.array([fleet.tour is not None for fleet in network.fleets], dtype=bool)
+    if np.any((moves.scv != 1) & ~has_tour[moves.fleet]):
+        yield (
+            "a flow has an scv, but the classic model takes all calls for a vehicle as random; "
+            "use --model refined, or simulate"
         )
 
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from tbsmip.arrays import Floats, finite_or_none, sum_by_cell
 from tbsmip.evaluation.caveats import caveats
-from tbsmip.evaluation.fleet_figures import FleetMeasures
 from tbsmip.evaluation.limit_figures import limit_measures
+from tbsmip.evaluation.modelled_fleets import modelled_fleets
 from tbsmip.evaluation.overloads import broken_caps, overloaded_fleets, overloaded_stations
 from tbsmip.evaluation.plan_figures import Evaluation, Flow, PartMeasures, StationMeasures, Wip
 from tbsmip.network.caps import caps_of
@@ -19,7 +19,7 @@ from tbsmip.network.plan import Plan
 from tbsmip.network.today import given_or_todays_plan
 from tbsmip.plant.plant import Plant
 from tbsmip.wip.capped_figures import CappedFigures
-from tbsmip.wip.measures import Measures, of_fleet
+from tbsmip.wip.measures import Measures
 from tbsmip.wip.models import Model, ModelChoice, measure_plan, wip_model
 
 # The refined model's WIP is worth a mention if the classic one differs from it by more than this share.
@@ -63,8 +63,12 @@ def describe(model: Model, plan: Plan, measures: Measures | None = None) -> Eval
     """What a model says of a plan that has been checked. Its `measures` may be passed if they are at hand."""
     network = model.network
     measures = measures or measure_plan(model, plan)
-    busy_vehicles = float(measures.fleet_load[0])
-    loaded_vehicles = float(measures.loaded_load[0])
+    fleets = modelled_fleets(network, measures)
+    utilization = loaded_share = empty_share = None
+    if fleets and all(fleet.utilization is not None for fleet in fleets):
+        utilization = float(measures.fleet_load[0]) / plan.devices
+        loaded_share = float(measures.loaded_load[0]) / plan.devices
+        empty_share = utilization - loaded_share
     feasible = bool(measures.overload[0] == 0)
     # A user's function gives the total alone, and a breakdown from another model would not add up to it.
     has_breakdown = bool(measures.stable[0]) and model.is_queueing
@@ -77,9 +81,9 @@ def describe(model: Model, plan: Plan, measures: Measures | None = None) -> Eval
         batches=plan.batches,
         devices=plan.devices,
         feasible=feasible,
-        utilization=busy_vehicles / plan.devices,
-        loaded_share=loaded_vehicles / plan.devices,
-        empty_share=(busy_vehicles - loaded_vehicles) / plan.devices,
+        utilization=utilization,
+        loaded_share=loaded_share,
+        empty_share=empty_share,
         wip=_wip(measures, has_breakdown),
         stations=tuple(_stations(network, measures, has_breakdown)),
         parts=tuple(_parts(model, measures, has_breakdown)),
@@ -88,9 +92,9 @@ def describe(model: Model, plan: Plan, measures: Measures | None = None) -> Eval
         warnings=tuple(caveats(model, plan, measures)),
         dispatch=network.dispatch,
         lots=plan.lots,
-        pickup_wait=finite_or_none(measures.pickup_wait[0]),
+        pickup_wait=finite_or_none(measures.pickup_wait[0]) if fleets else None,
         stock=stock,
-        fleets=tuple(_fleets(network, measures)),
+        fleets=fleets,
         limits=limit_measures(caps.caps, caps.figures(measures)[0]),
     )
 
@@ -133,22 +137,6 @@ def _reasons(model: Model, plan: Plan, measures: Measures) -> tuple[str, ...]:
         *broken_caps(model.network, measures),
     )
     return reasons or ("the model gives this choice no finite WIP",)
-
-
-def _fleets(network: Network, measures: Measures) -> Iterator[FleetMeasures]:
-    for index, fleet in enumerate(network.fleets):
-        own = of_fleet(measures, index)
-        devices = int(own.devices.item())
-        yield FleetMeasures(
-            name=fleet.name,
-            devices=devices,
-            utilization=finite_or_none(own.utilization[0]),
-            pickup_wait=finite_or_none(own.pickup_wait[0]),
-            trips=float(own.trips[0]),
-            loaded_share=float(own.loaded_load[0]) / devices,
-            mean_loads=1.0,
-            dispatch=fleet.rule,
-        )
 
 
 def _wip(measures: Measures, has_breakdown: bool) -> Wip:

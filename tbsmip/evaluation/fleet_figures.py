@@ -20,6 +20,7 @@ class StopMeasures:
         picked_up: The mean number that it takes up.
         fill: The mean share of the train's places that are taken on the stretch after this stop.
         containers: Those that the stop uses up or fills between two visits: the larger of the two means, rounded up.
+        containers_p95: Those that are enough for 95% of the visits. Only a simulation gives it.
     """
 
     station: str
@@ -27,6 +28,7 @@ class StopMeasures:
     picked_up: float
     fill: float
     containers: int
+    containers_p95: int | None = None
 
 
 def stop_measures(station: str, delivered: float, picked_up: float, fill: float) -> StopMeasures:
@@ -135,4 +137,6 @@ def _stop_table(stops: Sequence[StopMeasures]) -> str:
         "Then full": [percent(stop.fill) for stop in stops],
         "Containers between visits": [f"{stop.containers:,}" for stop in stops],
     }
+    if any(stop.containers_p95 is not None for stop in stops):
+        columns["Enough for 95%"] = [f"{stop.containers_p95 or 0:,}" for stop in stops]
     return table_by_columns(columns)

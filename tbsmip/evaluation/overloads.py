@@ -1,21 +1,24 @@
 """Why a plan is not feasible, and how many machines or vehicles would cure it."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from tbsmip.arrays import Ints
 from tbsmip.errors import quote
 from tbsmip.evaluation.limit_figures import LimitMeasures, figure_in_words, limit_measures, tightest_first
+from tbsmip.evaluation.modelled_fleets import is_gridlocked, tour_measures
 from tbsmip.network.caps import shop_caps
-from tbsmip.network.limits import fewest_servers, is_stable
+from tbsmip.network.limits import Limits, fewest_servers, is_stable
 from tbsmip.network.network import Network
 from tbsmip.network.plan import Plan
+from tbsmip.network.pools import FleetPool, Tour
 from tbsmip.plant.input_limits import MAX_DEVICES
 from tbsmip.text import count, number, percent, quote_some
 from tbsmip.wip.capped_figures import CappedFigures
-from tbsmip.wip.measures import Measures, of_fleet
+from tbsmip.wip.fleet_queue import FleetCheck, FleetState
+from tbsmip.wip.measures import Measures, fleet_states, of_fleet
 from tbsmip.wip.models import Model, measure_plan
 
 # One call of the model takes about as long for this many fleet sizes as for one.
@@ -70,12 +73,17 @@ def broken_caps(network: Network, measures: Measures, when: str = "") -> Iterato
     """
     caps = CappedFigures(shop_caps(network))
     limits = limit_measures(caps.caps, caps.figures(measures)[0])
+    return broken_cap_sentences(limits, network.time_unit, when)
+
+
+def broken_cap_sentences(limits: Sequence[LimitMeasures], time_unit: str, when: str = "") -> Iterator[str]:
+    """As `broken_caps`, from the figures of the shop's caps."""
     broken = [limit for limit in tightest_first(limits) if _is_broken_by_itself(limit)]
     for key, (subject, mend) in _CAP_WORDS.items():
         of_key = [limit for limit in broken if limit.key == key]
         for limit in of_key[:_MOST_CAPS_NAMED]:
-            value = figure_in_words(limit.key, limit.value, network.time_unit)
-            most = figure_in_words(limit.key, limit.limit, network.time_unit)
+            value = figure_in_words(limit.key, limit.value, time_unit)
+            most = figure_in_words(limit.key, limit.limit, time_unit)
             finding = subject.format(name=quote(limit.name), value=value)
             yield f"{finding}{when}, over its {key} of {most}; try {mend}, or raise the limit"
         others = of_key[_MOST_CAPS_NAMED:]
@@ -105,14 +113,40 @@ def overloaded_fleets(model: Model, plan: Plan, when: str = "") -> Iterator[str]
 
 
 def _cure(model: Model, plan: Plan, measures: Measures, fleet: int) -> str:
+    pool = model.network.fleets[fleet]
     needed = devices_needed(model, plan, fleet)
+    or_larger_batches = ", or larger batches" if model.workload.fleets[fleet].parts_moved else ""
+    if needed and needed < plan.fleets[fleet]:
+        return f"fewer would hinder each other less, and {vehicles_in_words(pool, needed)} would do"
     if needed:
-        or_larger_batches = ", or larger batches" if plan.batches else ""
-        return f"it needs {count(needed, 'vehicle')}{or_larger_batches}"
-    is_plausible = of_fleet(measures, fleet).loaded_load[0] < _IMPLAUSIBLE_SHARE * MAX_DEVICES
-    if is_plausible and model.network.fleets[fleet].limits.max_wait < math.inf:
+        return f"it needs {vehicles_in_words(pool, needed)}{or_larger_batches}"
+
+    state = fleet_states(measures)[fleet]
+    if pool.tour is not None and not is_gridlocked(state):
+        return f"no number of trains would do; {_tour_mend(pool, pool.tour, state)}{or_larger_batches}"
+    if pool.congestion:
+        return f"no number of vehicles would do, as each one slows the others; try less congestion{or_larger_batches}"
+    is_plausible = of_fleet(measures, fleet).least_load[0] < _IMPLAUSIBLE_SHARE * MAX_DEVICES
+    if is_plausible and pool.limits.max_wait < math.inf:
         return "no fleet would do, as the empty trip to a load takes too long; raise max_wait"
     return f"it needs more than {MAX_DEVICES:,} vehicles; check the units of speed and demand"
+
+
+def _tour_mend(pool: FleetPool, tour: Tour, state: FleetState) -> str:
+    """What to change in a tour that no number of trains can serve."""
+    if tour.interval is None and pool.limits.max_utilization < 1:
+        return "trains without an interval hardly ever wait, so give them an interval, or drop max_utilization"
+    mends = [] if tour.interval is None else ["a shorter interval"]
+    if not FleetCheck(state, pool.limits).stable[0] or not mends:
+        mends.append("a larger loads_per_trip")
+    if pool.congestion:
+        mends.append("less congestion")
+    return f"try {', or '.join(mends)}"
+
+
+def vehicles_in_words(pool: FleetPool, devices: int) -> str:
+    """As in "3 vehicles" and "1 train"."""
+    return count(devices, "vehicle" if pool.tour is None else "train")
 
 
 def broken_limit(network: Network, measures: Measures, fleet: int, when: str = "") -> str:
@@ -126,25 +160,56 @@ def broken_limit(network: Network, measures: Measures, fleet: int, when: str = "
     """
     pool = network.fleets[fleet]
     limits = pool.limits
-    own = of_fleet(measures, fleet)
-    devices = int(own.devices.item())
-    subject = f"a fleet of {count(devices, 'vehicle')}"
-    if len(network.fleets) > 1:
-        subject = f"fleet {quote(pool.name)} of {count(devices, 'vehicle')}"
+    state = fleet_states(measures)[fleet]
+    devices = int(state.devices.item())
+    owner = f"fleet {quote(pool.name)}" if len(network.fleets) > 1 else "a fleet"
+    subject = f"{owner} of {vehicles_in_words(pool, devices)}"
     if devices <= limits.reserve:
         return f"{subject} has none left beside its reserve of {limits.reserve}"
+    if is_gridlocked(state):
+        return f"{subject} would stand still, at a congestion of {percent(pool.congestion)} for each further one"
 
-    circumstances = ", ".join([f"under {pool.rule} dispatch", *limits.conditions])
-    keeps_utilization = limits.utilization_excess(own.peak_utilization)[0] == 0
-    if own.peak_stable[0] and keeps_utilization:
-        wait = f"{number(own.peak_pickup_wait[0])} {network.time_unit}".strip()
-        longest = f"{number(limits.max_wait)} {network.time_unit}".strip()
-        return f"{subject} would keep a load waiting for {wait}{when} {circumstances}, over its max_wait of {longest}"
+    check = FleetCheck(state, limits)
+    if not _lacks_capacity(check, limits) and _lacks_capacity(FleetCheck(state, Limits()), Limits()):
+        # With congestion, a fleet can keep up without its reserve and fail with it.
+        limits = Limits()
+        check = FleetCheck(state, limits)
+    conditions = limits.conditions
+    if pool.tour is None:
+        conditions.insert(0, f"under {pool.rule} dispatch")
+    circumstances = f"{when} {', '.join(conditions)}".rstrip()
 
-    too_busy = f"{subject} would be {percent(own.peak_utilization[0])} busy{when} {circumstances}"
-    if limits.max_utilization < 1:
-        return f"{too_busy}, over its max_utilization of {percent(limits.max_utilization)}"
-    return too_busy
+    if not _lacks_capacity(check, limits):
+        wait = figure_in_words("max_wait", of_fleet(measures, fleet).peak_pickup_wait[0], network.time_unit)
+        longest = figure_in_words("max_wait", limits.max_wait, network.time_unit)
+        return f"{subject} would keep a load waiting for {wait}{circumstances}, over its max_wait of {longest}"
+    over_cap = f", over its max_utilization of {percent(limits.max_utilization)}" if limits.max_utilization < 1 else ""
+    if pool.tour is not None:
+        return f"{subject} {_tour_fault(network, check, circumstances, over_cap)}"
+    if pool.loads_per_trip > 1 and not check.stable[0]:
+        circumstances += ", even with every trip full"
+    return f"{subject} would be {percent(check.utilization[0])} busy{circumstances}{over_cap}"
+
+
+def _lacks_capacity(check: FleetCheck, limits: Limits) -> bool:
+    """Whether a fleet is overloaded or too busy, whatever its wait."""
+    return not check.stable[0] or limits.utilization_excess(check.utilization)[0] > 0
+
+
+def _tour_fault(network: Network, check: FleetCheck, circumstances: str, over_cap: str) -> str:
+    """What is wrong with trains that lack time or room, to follow their name."""
+    tour = tour_measures(network, check.fleet)
+    if tour is None:
+        return f"would need more time for taking up and putting down than it has{circumstances}"
+    utilization = float(check.utilization[0])
+    if utilization > 1:
+        lap = f"{number(tour.tour_time)} {network.time_unit}".strip()
+        interval = f"{number(tour.interval)} {network.time_unit}".strip()
+        return f"cannot keep its interval of {interval}, as a tour would take {lap}{circumstances}"
+    if not check.stable[0]:
+        start, end = map(quote, tour.fullest_stretch)
+        return f"would be {percent(tour.fill)} full from {start} to {end}{circumstances}"
+    return f"would be {percent(utilization)} busy{circumstances}{over_cap}"
 
 
 def devices_needed(model: Model, plan: Plan, fleet: int) -> int | None:
@@ -161,22 +226,29 @@ def devices_needed(model: Model, plan: Plan, fleet: int) -> int | None:
         devices[:, fleet] = sizes
         return of_fleet(model(plan.batches, devices, plan.lots), fleet)
 
-    limits = model.network.fleets[fleet].limits
+    pool = model.network.fleets[fleet]
+    limits = pool.limits
     alone = measure(np.array([1]))
-    fewest = limits.fewest_servers(float(alone.loaded_load[0]))
-    ample = _AMPLE_FACTOR * limits.fewest_servers(float(alone.fleet_load[0])) + _AMPLE_EXTRA
-    most = min(ample, MAX_DEVICES)
+    fewest = limits.fewest_servers(float(alone.least_load[0]))
+    most = MAX_DEVICES
+    if pool.tour is None:
+        single_trips = float(alone.fleet_load[0]) * pool.loads_per_trip
+        most = min(_AMPLE_FACTOR * limits.fewest_servers(single_trips) + _AMPLE_EXTRA, most)
 
     # Each round tries sizes across the range, and narrows it to the gap below the first that works.
     enough = None
     while fewest <= most:
         ladder = np.geomspace(fewest, most, _SIZES_AT_A_TIME)
         sizes = np.unique(ladder.round().astype(np.int64))
-        works = measure(sizes).fleet_overload == 0
-        if not works.any():
+        overloads = measure(sizes).fleet_overload
+        best = int(overloads.argmin())
+        if overloads[best] == 0:
+            enough = int(sizes[best])
+            most = enough - 1
+        elif pool.congestion and enough is None and len(sizes) <= most - fewest:
+            # The sizes that work may be few, and lie on either side of the least overloaded one.
+            most = int(sizes[min(best + 1, len(sizes) - 1)]) - 1
+        else:
             break
-        first = int(works.argmax())
-        enough = int(sizes[first])
-        fewest = int(sizes[first - 1]) + 1 if first else enough
-        most = enough - 1
+        fewest = int(sizes[best - 1]) + 1 if best else int(sizes[0]) + 1
     return enough

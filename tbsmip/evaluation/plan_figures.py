@@ -149,6 +149,8 @@ class Evaluation(ShownAsText):
         vehicles = count(self.devices, "train" if self._is_all_tours else "vehicle")
         if len(self.fleets) > 1:
             vehicles += f" in {len(self.fleets)} fleets"
+        if self.utilization is None:
+            return vehicles
         shares = f"{percent(self.loaded_share)} loaded, {percent(self.empty_share)} empty"
         line = f"{vehicles}, {percent(self.utilization)} busy ({shares})"
         if len(self.fleets) == 1 and carries_several(self.fleets[0]):
@@ -179,7 +181,7 @@ class Evaluation(ShownAsText):
 
     @property
     def _is_all_tours(self) -> bool:
-        return bool(self.fleets) and all(fleet.tour for fleet in self.fleets)
+        return bool(self.fleets) and all(fleet.dispatch == "tour" for fleet in self.fleets)
 
     def _tables(self) -> list[str]:
         tables = fleet_tables(self.fleets, self.time_unit)

@@ -39,5 +39,9 @@ class ClassicModel(QueueingModel):
         """The exact solver and the MIP are built on this model, where every fleet is the classic queue."""
         return all(is_fcfs_queue(fleet) for fleet in self.network.fleets)
 
+    @property
+    def classic(self) -> "ClassicModel":
+        return self
+
     def _waits(self, traffic: Traffic, fleets: Sequence[FleetState]) -> PoissonWaits:
         return PoissonWaits(traffic, fleets, self.exact_in_transit)

@@ -89,6 +89,14 @@ class Estimate:
         return self._sum_over_fleets("trips")
 
     @property
+    def calls(self) -> Floats:
+        return self._sum_over_fleets("calls")
+
+    @property
+    def least_load(self) -> Floats:
+        return self._sum_over_fleets("least_load")
+
+    @property
     def fleet_load(self) -> Floats:
         return self._sum_over_fleets("fleet_load")
 
@@ -106,8 +114,10 @@ class Estimate:
 
     @property
     def peak_stable(self) -> Bools:
-        each = np.broadcast_arrays(*[fleet.peak_stable for fleet in self.fleets])
-        return np.all(each, axis=0)
+        stable = np.ones(len(self.batches), dtype=bool)
+        for fleet in self.fleets:
+            stable = stable & fleet.peak_stable
+        return stable
 
     @property
     def utilization(self) -> Floats:
@@ -119,39 +129,45 @@ class Estimate:
 
     @property
     def fleet_wait(self) -> Floats:
-        return self._mean_over_fleets("fleet_wait", [fleet.trips for fleet in self.fleets])
+        return self._mean_over_fleets("fleet_wait", [fleet.calls for fleet in self.fleets])
 
     @property
     def pickup_wait(self) -> Floats:
-        return self._mean_over_fleets("pickup_wait", [fleet.trips for fleet in self.fleets])
+        return self._mean_over_fleets("pickup_wait", [fleet.calls for fleet in self.fleets])
 
     @property
     def peak_pickup_wait(self) -> Floats:
-        return self._mean_over_fleets("peak_pickup_wait", [fleet.trips for fleet in self.fleets])
+        return self._mean_over_fleets("peak_pickup_wait", [fleet.calls for fleet in self.fleets])
 
     @cached_property
     def empty_travel(self) -> Floats:
-        return self._mean_over_fleets("empty_travel", self._calls_by_station)
+        return self._mean_by_station("empty_travel")
 
     def _sum_over_fleets(self, measure: str) -> np.ndarray:
         if len(self.fleets) == 1:
             return getattr(self.fleets[0], measure)
-        return total_of([getattr(fleet, measure) for fleet in self.fleets])
+        return sum((getattr(fleet, measure) for fleet in self.fleets), np.zeros(len(self.batches), dtype=np.int64))
 
     def _mean_over_fleets(self, measure: str, weights: Sequence[Floats]) -> Floats:
         """The weighted mean of the fleets' own values of a measure. It is 0 where no fleet has any weight."""
         if len(self.fleets) == 1:
             return getattr(self.fleets[0], measure)
-        all_weights = total_of(weights)
-        mean = np.zeros(1)
+        all_weights = sum(weights)
+        mean = np.zeros((len(self.batches), *np.shape(all_weights)[1:]))
         for fleet, weight in zip(self.fleets, weights, strict=True):
             share = weight / np.where(all_weights > 0, all_weights, 1)
             mean = mean + share * np.where(share > 0, getattr(fleet, measure), 0.0)
         return mean
 
+    def _mean_by_station(self, measure: str) -> Floats:
+        """The mean over the fleets of a measure by station, weighted by their calls there."""
+        if not self.fleets:
+            return self._zeros_by_station
+        return self._mean_over_fleets(measure, [fleet.state.traffic.pickup_rate for fleet in self.fleets])
+
     @property
-    def _calls_by_station(self) -> list[Floats]:
-        return [fleet.state.traffic.pickup_rate for fleet in self.fleets]
+    def _zeros_by_station(self) -> Floats:
+        return np.zeros((len(self.batches), len(self._workload.machines)))
 
     # The WIP of the whole plant, and where it sits
 
@@ -159,7 +175,7 @@ class Estimate:
     def total(self) -> Floats:
         workload = self._workload
         queueing = _finite(self.station_wait) @ workload.parts_processed
-        total = queueing + self._traffic.stays.wip + self._awaiting_vehicles + workload.parts_on_board
+        total = queueing + self._traffic.stays.wip + self._awaiting_vehicles + self._parts_on_board
         return np.where(self.stable, total, np.inf)
 
     @cached_property
@@ -169,7 +185,7 @@ class Estimate:
     @cached_property
     def processors(self) -> Floats:
         # The error of the published `in_transit` lands here, so that the total is right.
-        return self.station_wip.sum(axis=1) + self._workload.parts_on_board - self.in_transit
+        return self.station_wip.sum(axis=1) + self._parts_on_board - self.in_transit
 
     @cached_property
     def output_queues(self) -> Floats:
@@ -180,7 +196,7 @@ class Estimate:
     @cached_property
     def in_transit(self) -> Floats:
         if self._waits.exact_in_transit:
-            return np.full(len(self.batches), self._workload.parts_on_board)
+            return np.zeros(len(self.batches)) + self._parts_on_board
         return total_of([fleet.work.parts_moved * fleet.mean_loaded_time for fleet in self.fleets])
 
     @cached_property
@@ -190,6 +206,10 @@ class Estimate:
     @cached_property
     def _awaiting_vehicles(self) -> Floats:
         return self._sum_over_fleets("parts_waiting")
+
+    @property
+    def _parts_on_board(self) -> Floats | float:
+        return sum(fleet.state.parts_on_board for fleet in self.fleets)
 
     # By station
 
@@ -205,7 +225,7 @@ class Estimate:
 
     @cached_property
     def output_wait(self) -> Floats:
-        vehicle_wait = self._mean_over_fleets("vehicle_wait", self._calls_by_station)
+        vehicle_wait = self._mean_by_station("vehicle_wait")
         if not self._traffic.has_split_lots:
             return vehicle_wait
         picked_up = self._workload.parts_picked_up
@@ -214,7 +234,7 @@ class Estimate:
 
     @cached_property
     def output_queue(self) -> Floats:
-        parts = np.zeros(1)
+        parts = self._zeros_by_station
         for fleet in self.fleets:
             picked_up = fleet.work.parts_picked_up
             parts = parts + np.where(picked_up > 0, fleet.vehicle_wait, 0.0) * picked_up
@@ -231,7 +251,7 @@ class Estimate:
     @cached_property
     def lead_time(self) -> Floats:
         waits = self._machine_waits + self._pickup_waits
-        lead_time = waits + self._traffic.stays.by_type + self._workload.riding_time
+        lead_time = waits + self._traffic.stays.by_type + self._riding_time
         return np.where(self.stable[:, None], lead_time, np.inf)
 
     @cached_property
@@ -242,11 +262,11 @@ class Estimate:
     def part_wip(self) -> Floats:
         workload = self._workload
         stays = self._traffic.stays
-        riding = workload.riding_time
+        riding = self._riding_time
         if not self._waits.exact_in_transit:
             riding = total_of([fleet.mean_loaded_time[:, None] * fleet.work.legs for fleet in self.fleets])
         not_begun = self._machine_waits + stays.not_begun - self._behind_own_lot
-        begun = stays.begun + workload.riding_time - riding
+        begun = stays.begun + self._riding_time - riding
         calling = self._pickup_waits + self._behind_own_lot
 
         times = np.stack(np.broadcast_arrays(not_begun, begun, calling, riding), axis=-1)
@@ -259,9 +279,14 @@ class Estimate:
         return _finite(self.station_wait) @ self._workload.visit_counts.T
 
     @cached_property
-    def _pickup_waits(self) -> Floats:
+    def _riding_time(self) -> Floats | float:
+        """Σ l over each type's legs."""
+        return sum(fleet.state.riding_time for fleet in self.fleets)
+
+    @cached_property
+    def _pickup_waits(self) -> Floats | float:
         """Σ (W + E_i) over each type's legs."""
-        return total_of([_finite(fleet.vehicle_wait) @ fleet.work.pickups.T for fleet in self.fleets])
+        return sum(_finite(fleet.vehicle_wait) @ fleet.work.pickups.T for fleet in self.fleets)
 
     @cached_property
     def _behind_own_lot(self) -> Floats:
@@ -269,8 +294,10 @@ class Estimate:
         stays = self._traffic.stays
         if not isinstance(stays, OverlappingStays):
             return np.zeros((1, 1))
-        intervals = [fleet.work.first_trip / np.reshape(fleet.devices, (-1, 1)) for fleet in self.fleets]
-        return stays.behind_own_lot(total_of(intervals))
+        interval = np.zeros((1, 1))
+        for fleet in self.fleets:
+            interval = interval + fleet.state.first_trip / np.reshape(fleet.state.loads_at_once, (-1, 1))
+        return stays.behind_own_lot(interval)
 
     @property
     def _parts_behind_own_lot(self) -> Floats:

@@ -45,8 +45,9 @@ class FleetEstimate:
     stable = passed_on("state.stable")
     fleet_load = passed_on("state.load")
     empty_travel = passed_on("state.empty_travel")
-    trips = passed_on("state.traffic.trips")
-    loaded_load = passed_on("state.traffic.loaded_load")
+    trips = passed_on("state.trips")
+    calls = passed_on("state.traffic.trips")
+    loaded_load = passed_on("state.loaded_load")
     fleet_moment = passed_on("state.traffic.fleet_moment")
     peak_stable = passed_on("_check.stable")
     peak_utilization = passed_on("_check.utilization")
@@ -56,6 +57,10 @@ class FleetEstimate:
     @property
     def fleet_wait(self) -> Floats:
         return self._waits.fleet_waits[self.work.index]
+
+    @property
+    def least_load(self) -> Floats:
+        return self.state.traffic.stream_rate @ self.work.least_time
 
     @cached_property
     def utilization(self) -> Floats:
@@ -68,7 +73,7 @@ class FleetEstimate:
     @cached_property
     def vehicle_wait(self) -> Floats:
         """W + E_i: the time from a call at each station until the vehicle is there, as plans by stations."""
-        return self.fleet_wait[:, None] + self.state.empty_travel
+        return self.fleet_wait[:, None] * self.state.wait_profile + self.state.empty_travel
 
     @cached_property
     def parts_waiting(self) -> Floats:
@@ -77,13 +82,15 @@ class FleetEstimate:
         during_empty_trips = self.state.empty_travel @ work.parts_picked_up
         if not work.parts_moved:  # An infinite wait would make 0 x inf.
             return np.zeros(len(self.fleet_wait)) + during_empty_trips
-        return work.parts_moved * self.fleet_wait + during_empty_trips
+        profile = self.state.wait_profile
+        queueing_parts = work.parts_moved if isinstance(profile, float) else profile @ work.parts_picked_up
+        return queueing_parts * self.fleet_wait + during_empty_trips
 
     @cached_property
     def mean_loaded_time(self) -> Floats:
         """The published estimate of the parts in transit has every part ride for this long on each of its legs."""
         traffic = self.state.traffic
-        return traffic.loaded_load / traffic.trips
+        return traffic.per_trip(traffic.loaded_load)
 
     @cached_property
     def _check(self) -> FleetCheck:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tbsmip.arrays import Floats, Ints, sum_by_cell
+from tbsmip.arrays import TINY, Floats, Ints, sum_by_cell
 from tbsmip.cached import cached_property
 from tbsmip.network.network import Network
 
@@ -64,12 +64,14 @@ class FleetWork:
         index: The fleet's place among the network's fleets.
         pool: The fleet.
         streams: All its loaded trips.
+        has_moves: Whether there are any.
         pickups: The legs that start at each station, as part types by stations.
         legs: The number of legs of each part type.
-        riding_time: The time that a part of each type spends on these vehicles.
+        riding_time: The time that a part of each type spends on these vehicles, without congestion. It is 0 for a
+            tour, whose rides depend on the plan.
         parts_picked_up: The parts per time unit that are taken up at each station.
         parts_moved: The parts per time unit that are taken up anywhere.
-        parts_on_board: The mean number of parts on the vehicles.
+        parts_on_board: The mean number of parts on the vehicles, likewise.
     """
 
     def __init__(self, network: Network, index: int) -> None:
@@ -77,6 +79,7 @@ class FleetWork:
         self.index = index
         self.pool = network.fleets[index]
         self.streams = Streams(network, index)
+        self.has_moves = bool(self.streams.trips.any())
 
         moves = network.moves
         legs = np.flatnonzero(moves.carries_parts & (moves.fleet == index))
@@ -84,7 +87,8 @@ class FleetWork:
         origin = moves.origin[legs]
         flow = moves.flow[legs]
         self.pickups = network.by_part_and_station(part, origin, flow)
-        riding_time_from = network.by_part_and_station(part, origin, flow * network.move_time[legs])
+        ride = network.move_time[legs] if self.pool.tour is None else 0.0
+        riding_time_from = network.by_part_and_station(part, origin, flow * ride)
         self.legs: Floats = self.pickups.sum(axis=1)
         self.riding_time: Floats = riding_time_from.sum(axis=1)
 
@@ -92,6 +96,14 @@ class FleetWork:
         self.parts_picked_up: Floats = demand @ self.pickups
         self.parts_moved = float(demand @ self.legs)
         self.parts_on_board = float(demand @ self.riding_time)
+
+    @cached_property
+    def least_time(self) -> Floats:
+        """For each of the `streams`, the time that its loads take of a vehicle if every one is full and never empty."""
+        pool = self.pool
+        if pool.tour is None:
+            return self.streams.loaded_time / pool.loads_per_trip
+        return self.streams.trips * (pool.tour.pickup_time + pool.tour.deposit_time)
 
     @cached_property
     def first_trip(self) -> Floats:
@@ -103,7 +115,7 @@ class FleetWork:
         moves = network.moves
         usual_load_rate = network.parts.demand / usual_batches(network)
         rates = self.streams.rates(usual_load_rate)[0]
-        empty_travel = rates @ self.streams.empty_time / (rates @ self.streams.trips)
+        empty_travel = rates @ self.streams.empty_time / max(rates @ self.streams.trips, TINY)
 
         legs = np.flatnonzero(moves.carries_parts)
         _, first_of_type = np.unique(moves.part[legs], return_index=True)

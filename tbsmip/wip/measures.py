@@ -87,23 +87,27 @@ class Measures:
     """H: the parts in the care of the fleet, which are the last two."""
 
     trips = _Measure[Floats]()
-    """T: loaded trips per time unit."""
+    """T: the loaded trips per time unit. A shared trip counts once, and so does a tour."""
+    calls = _Measure[Floats]()
+    """The loads that are moved per time unit. It equals `trips` where each load has a trip of its own."""
     utilization = _Measure[Floats]()
     """The share of its time that the fleet is busy."""
     fleet_load = _Measure[Floats]()
     """a: the mean number of busy vehicles."""
     loaded_load = _Measure[Floats]()
     """The mean number of vehicles that carry a load."""
+    least_load = _Measure[Floats]()
+    """The vehicles that the loads keep busy at the least, whatever the fleet's size. It grows in step with the flow."""
     fleet_moment = _Measure[Floats]()
     """b: the rate of trips times their mean squared time."""
     fleet_wait = _Measure[Floats]()
     """W: the wait until a vehicle sets off for a load."""
     pickup_wait = _Measure[Floats]()
-    """The mean time from a call to the vehicle's arrival, over all trips."""
+    """The mean time from a call to the vehicle's arrival, over all loads."""
     peak_stable = _Measure[Bools]()
     """Whether the fleet keeps up at the plant's peak, without its reserve."""
     peak_utilization = _Measure[Floats]()
-    """`utilization` at the peak, without the reserve."""
+    """`utilization` at the peak, without the reserve. For a tour with an interval I, its time over c I."""
     peak_pickup_wait = _Measure[Floats]()
     """`pickup_wait` at the peak, without the reserve."""
     fleet_overload = _Measure[Floats]()

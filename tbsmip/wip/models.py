@@ -43,15 +43,20 @@ class Model(Protocol):
         """Whether it is the model that the exact solver and the MIP are built on."""
 
     @property
+    def classic(self) -> ClassicModel:
+        """The classic model of the same plant, which shares this one's sums."""
+
+    @property
     def fleet_queue(self) -> FleetQueue:
-        """How the plant's fleet copes with traffic, under its dispatch rule."""
+        """How the plant's first fleet copes with traffic, under its dispatch rule."""
 
     def __call__(self, batches: ArrayLike, devices: ArrayLike, lots: ArrayLike | None = None) -> Measures:
         """Measure some plans.
 
         Args:
             batches: A row of batch sizes for each plan.
-            devices: The number of vehicles: one for all plans, or one for each. A matrix has a column for each fleet.
+            devices: The number of vehicles: one for all plans, or one for each. A matrix has a column for each fleet,
+                and a plant without a fleet takes 0.
             lots: A row of lots for each plan. The default is the plant's.
         """
         ...

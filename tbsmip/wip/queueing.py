@@ -7,11 +7,13 @@ time. The mean wait is psi(a) b, as in "The classic model" of docs/models.md. Al
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tbsmip.arrays import Floats, Ints
+from tbsmip.arrays import TINY, Floats, Ints
 from tbsmip.network.limits import is_stable
 
 # Up to here the recurrence is quicker than the incomplete gamma function.
 _MOST_SERVERS_BY_RECURRENCE = 24
+# Arrivals with no variance count as groups this small, of which as good as none are left behind.
+_SMALLEST_GROUP = 1e-6
 
 
 def wait(servers: ArrayLike, load: ArrayLike, moment: ArrayLike) -> Floats:
@@ -38,6 +40,26 @@ def wait_factor_and_slope(servers: Ints | int, load: Floats) -> tuple[Floats, Fl
     return factor, factor / load * (servers - 1) + factor * other_terms
 
 
+def left_behind(places: int, mean: Floats, variance: Floats) -> Floats:
+    """The mean number of jobs that a server leaves waiting, if it comes at even gaps and takes up to n at once.
+
+    For Poisson arrivals that is the queue of M/D/n. Others count as Poisson groups of variance / mean jobs.
+
+    Args:
+        places: n.
+        mean: The mean number of jobs that arrive in one gap, which must be below n.
+        variance: The variance of that number.
+    """
+    mean = np.maximum(mean, TINY)
+    group = np.maximum(variance / mean, _SMALLEST_GROUP)
+    servers = places / group
+    load = mean / group
+    spare = servers - load
+    lost = _loss_probability_of_many(servers - 1, load)
+    all_busy = load * lost / (spare + load * lost)
+    return all_busy * group * load / (2 * spare)
+
+
 def _stable_wait_factor(servers: Ints | int, load: Floats) -> Floats:
     """psi(a) for a < n. Written with Erlang's loss formula for one server fewer, it has no 0 / 0 at no load."""
     spare = servers - load
@@ -60,8 +82,8 @@ def _loss_probability(servers: Ints | int, load: Floats) -> Floats:
     return lost
 
 
-def _loss_probability_of_many(servers: Ints | int, load: Floats) -> Floats:
-    """B(n, a) is the Poisson probability of n, over that of n or fewer."""
+def _loss_probability_of_many(servers: Floats | Ints | int, load: Floats) -> Floats:
+    """B(n, a) is the Poisson probability of n, over that of n or fewer. This form takes any n above -1."""
     from scipy.special import gammaincc, gammaln, xlogy
 
     log_of_exactly = xlogy(servers, load) - load - gammaln(servers + 1)

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +11,8 @@ from tbsmip.arrays import Ints
 from tbsmip.errors import InputError
 from tbsmip.network.build import network_of
 from tbsmip.network.caps import shop_caps
+from tbsmip.network.fleet_kinds import is_fcfs_queue
+from tbsmip.network.network import Network
 from tbsmip.plant.plant import Plant
 from tbsmip.text import count
 from tbsmip.wip.capped_figures import CappedFigures
@@ -25,8 +28,12 @@ from tbsmip.wip.workload import Workload
 class QueueingModel(ABC):
     """A `Model` of a plant's network. A subclass has a `name`, and says how long the loads wait.
 
+    Args:
+        plant: The factory.
+        twin: Another model of the same plant, whose sums this one is to share.
+
     Attributes:
-        fleet_queues: For each fleet, the queue that its dispatch rule calls for.
+        fleet_queues: For each fleet, the queue that its kind and its dispatch rule call for.
         shop_caps: The caps on the WIP, the lead times and the stations.
         exact_in_transit: Whether the classic model must count the parts in transit exactly.
     """
@@ -34,14 +41,13 @@ class QueueingModel(ABC):
     name: str
     is_queueing = True
 
-    def __init__(self, plant: Plant) -> None:
+    def __init__(self, plant: Plant, twin: "QueueingModel | None" = None) -> None:
         self.plant = plant
-        self.network = network_of(plant)
-        self.workload = Workload(self.network)
-        self.fleet_queues = [_queue_of(self.workload, fleet) for fleet in self.workload.fleets]
-        self.shop_caps = CappedFigures(shop_caps(self.network))
-        # The published estimate spreads the parts over all trips, which is plainly wrong if some carry none.
-        self.exact_in_transit = plant.costs.exact_in_transit or not self.network.moves.carries_parts.all()
+        self.workload: Workload = twin.workload if twin else Workload(network_of(plant))
+        self.network = self.workload.network
+        self.fleet_queues: list[FleetQueue] = twin.fleet_queues if twin else _fleet_queues(self.workload)
+        self.shop_caps: CappedFigures = twin.shop_caps if twin else CappedFigures(shop_caps(self.network))
+        self.exact_in_transit = plant.costs.exact_in_transit or not _has_a_load_on_each_trip(self.network)
 
     @property
     def has_algebra(self) -> bool:
@@ -49,9 +55,8 @@ class QueueingModel(ABC):
 
     @property
     def fleet_queue(self) -> FleetQueue:
-        """The queue of the network's `sole_fleet`."""
-        (queue,) = self.fleet_queues
-        return queue
+        """The first of the `fleet_queues`."""
+        return self.fleet_queues[0]
 
     def __call__(self, batches: ArrayLike, devices: ArrayLike, lots: ArrayLike | None = None) -> Measures:
         """As `Model.__call__`."""
@@ -78,6 +83,8 @@ def _vehicles_by_fleet(devices: ArrayLike, fleets: int) -> list[Ints]:
         InputError: If they are not for this number of fleets.
     """
     counts = np.asarray(devices, dtype=np.int64)
+    if not fleets and not counts.any():
+        return []
     by_fleet = list(counts.T) if counts.ndim == 2 else [counts]
     if len(by_fleet) != fleets:
         raise InputError(
@@ -88,9 +95,30 @@ def _vehicles_by_fleet(devices: ArrayLike, fleets: int) -> list[Ints]:
     return by_fleet
 
 
+def _has_a_load_on_each_trip(network: Network) -> bool:
+    """Whether the published estimate of the parts in transit applies, which spreads them over all trips."""
+    takes_one_load = [fleet.loads_per_trip == 1 and fleet.tour is None for fleet in network.fleets]
+    return bool(takes_one_load) and all(takes_one_load) and bool(network.moves.carries_parts.all())
+
+
+def _fleet_queues(workload: Workload) -> list[FleetQueue]:
+    return [_queue_of(workload, fleet) for fleet in workload.fleets]
+
+
 def _queue_of(workload: Workload, fleet: FleetWork) -> FleetQueue:
-    if fleet.pool.rule == "fcfs":
+    """The queue for a fleet's kind. All but the classic one need SciPy, which is slow to import."""
+    pool = fleet.pool
+    if pool.tour is not None:
+        from tbsmip.wip.tour_work import TourWork
+        from tbsmip.wip.trains import Trains
+
+        return partial(Trains, TourWork(workload.network, fleet.index, pool.tour))
+    if is_fcfs_queue(pool) or not fleet.has_moves:
         return FirstComeFirstServed
-    from tbsmip.wip.dispatch.nearest_first import NearestFirst  # It needs SciPy, which is slow to import.
+    if pool.loads_per_trip > 1:
+        from tbsmip.wip.dispatch.shared_trips import SharedTrips
+
+        return SharedTrips(workload, fleet)
+    from tbsmip.wip.dispatch.nearest_first import NearestFirst
 
     return NearestFirst(workload, fleet)

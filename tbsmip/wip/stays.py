@@ -129,6 +129,13 @@ class OverlappingStays(Stays):
         start_to_finish = visits.mean_setup + parts_done * visits.mean_time + loads_done * visits.mean_load_time
         return start + delay + start_to_finish - arrival
 
+    @cached_property
+    def not_begun_by_visit(self) -> Floats:
+        """Of `by_visit`, the time for which a part is not begun."""
+        visits = self._visits
+        working = self._parts_to_wait_for[:, visits.part] * visits.mean_time
+        return self.by_visit - working - visits.mean_load_time
+
     def behind_own_lot(self, fetch_interval: Floats) -> Floats:
         """Of `not_begun`, the time that a part spends at its release while earlier loads of its lot are fetched.
 
@@ -138,10 +145,8 @@ class OverlappingStays(Stays):
         wait = (self._loads - 1) * fetch_interval / 2
 
         # Fetching overlaps the first machine's work, so it takes no more from that stay than is not begun there.
-        visits = self._visits
         first = self._workload.first_process
-        working = self._parts_to_wait_for * visits.mean_time[first]
-        not_begun = self.by_visit[:, first] - working - visits.mean_load_time[first]
+        not_begun = self.not_begun_by_visit[:, first]
         return np.minimum(wait, np.where(first == NONE, 0.0, not_begun))
 
     def _done_with_own_load(self) -> tuple[Floats, Floats]:

@@ -7,7 +7,7 @@ Every figure has an entry or a row for each plan, and is computed when it is fir
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tbsmip.arrays import TINY, Floats, row_dot
+from tbsmip.arrays import TINY, Floats, Ints, row_dot
 from tbsmip.cached import cached_property
 from tbsmip.errors import InputError
 from tbsmip.network.lots import loads_in_lot
@@ -15,6 +15,10 @@ from tbsmip.network.routes import PartTypes
 from tbsmip.wip.fleet_work import FleetWork
 from tbsmip.wip.stays import OverlappingStays, Stays
 from tbsmip.wip.workload import Workload
+
+# Vehicles that block one another stand still. They are taken as this many times slower, times the square of their
+# number, so that their figures stay finite and get worse with each further vehicle.
+_GRIDLOCK = 1e12
 
 
 class Traffic:
@@ -104,31 +108,45 @@ class FleetTraffic:
     """The trips that some plans ask of one fleet.
 
     A vehicle is taken to come from any drop-off, whichever load it is called to. That is so under first come, first
-    served, and the other rules start from these figures.
+    served, and the other rules start from these figures. Each load counts as a trip, even if it will share one.
 
     Args:
         plans: The rates of loads.
         work: The fleet's sums.
         growth: A factor on the rate of every trip, as at a peak.
+        slowdown: A factor on every time, for all plans or for each, as under congestion.
     """
 
-    def __init__(self, plans: Traffic, work: FleetWork, growth: float = 1.0) -> None:
+    def __init__(self, plans: Traffic, work: FleetWork, growth: float = 1.0, slowdown: Floats | float = 1.0) -> None:
         self.plans = plans
         self.work = work
+        self.growth = growth
+        self.slowdown = slowdown
         self._streams = work.streams
-        self._growth = growth
 
     def scaled(self, growth: float) -> "FleetTraffic":
         """The same plans with this many times the trips."""
         if growth == 1:
             return self
-        return FleetTraffic(self.plans, self.work, self._growth * growth)
+        return FleetTraffic(self.plans, self.work, self.growth * growth, self.slowdown)
+
+    def among(self, vehicles: Ints) -> "FleetTraffic":
+        """The same plans, with the congestion of so many vehicles on the floor."""
+        pool = self.work.pool
+        if not pool.congestion:
+            return self
+        slowdown = np.minimum(pool.slowdown(vehicles), _GRIDLOCK * np.square(vehicles))
+        return FleetTraffic(self.plans, self.work, self.growth, slowdown)
+
+    def per_trip(self, rate: Floats) -> Floats:
+        """Divide a figure of each plan by T. A fleet may have nothing to do, and the result is then 0."""
+        return rate / self._trips_or_tiny
 
     @cached_property
     def stream_rate(self) -> Floats:
         """r: the rate of each of the fleet's `Streams`."""
         rates = self._streams.rates(self.plans.load_rate)
-        return rates if self._growth == 1 else rates * self._growth
+        return rates if self.growth == 1 else rates * self.growth
 
     @cached_property
     def trips(self) -> Floats:
@@ -148,12 +166,12 @@ class FleetTraffic:
     @cached_property
     def empty_travel(self) -> Floats:
         """E_i: the mean time of the empty trip to each station."""
-        return self._mix @ self._streams.empty_time
+        return self._slowed(self._mix @ self._streams.empty_time)
 
     @cached_property
     def loaded_load(self) -> Floats:
         """Σ f l: the mean number of vehicles that carry a load."""
-        return self.stream_rate @ self._streams.loaded_time
+        return self._slowed(self.stream_rate @ self._streams.loaded_time)
 
     @cached_property
     def fleet_load(self) -> Floats:
@@ -167,14 +185,14 @@ class FleetTraffic:
         loaded = self.stream_rate @ streams.loaded_moment
         empty = row_dot(self.pickup_rate, self._mix @ streams.empty_moment)
         cross = row_dot(self.stream_rate @ streams.loaded_time_from, self.empty_travel)
-        return loaded + empty + 2 * cross
+        return self._slowed(self._slowed(loaded + empty) + 2 * cross)  # E is slowed already.
 
     @cached_property
     def fleet_moment(self) -> Floats:
         """b: `trip_moment`, plus the burst that the loads of a new lot make by all calling at once."""
         if not self.plans.has_split_lots:
             return self.trip_moment
-        return self.trip_moment + self._pairs_of_loads @ self.work.first_trip**2
+        return self.trip_moment + self._pairs_of_loads @ self.work.first_trip**2 * self.slowdown**2
 
     def one_plus_scv(self, moment: Floats) -> Floats:
         """A trip's mean squared time over the square of its mean, from `trip_moment` or `fleet_moment`."""
@@ -185,17 +203,27 @@ class FleetTraffic:
         """The mean over all trips of the wait behind loads of the same lot, if there were one vehicle."""
         if not self.plans.has_split_lots:
             return np.zeros(len(self.plans.batches))
-        return self._pairs_of_loads @ self.work.first_trip / (2 * self.trips)
+        return self._slowed(self.per_trip(self._pairs_of_loads @ self.work.first_trip) / 2)
 
     @cached_property
     def _pairs_of_loads(self) -> Floats:
         """f (n - 1): the rate of loads, times the others that are released with each."""
-        return self._growth * self.plans.load_rate * (self.plans.loads_in_lot - 1)
+        return self.growth * self.plans.load_rate * (self.plans.loads_in_lot - 1)
 
     @cached_property
     def _mix(self) -> Floats:
         """r / T: the streams' rates for each trip."""
-        return self.stream_rate / self.trips[:, None]
+        return self.stream_rate / self._trips_or_tiny[:, None]
+
+    @property
+    def _trips_or_tiny(self) -> Floats:
+        return self.trips if self.work.has_moves else self.trips + TINY
+
+    def _slowed(self, times: Floats) -> Floats:
+        """Times with an entry or a row for each plan, under the congestion."""
+        if not self.work.pool.congestion:
+            return times
+        return (times.T * self.slowdown).T
 
 
 def _as_rows(sizes: ArrayLike) -> Floats:

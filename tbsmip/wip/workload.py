@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tbsmip.arrays import Floats, Ints, total_of
+from tbsmip.arrays import Floats, Ints
 from tbsmip.cached import cached_property
 from tbsmip.network.network import Network
 from tbsmip.network.routes import NONE
@@ -32,9 +32,9 @@ class Workload:
         setup_wip: The parts that wait through their own setups and load times.
         fleets: The work of each fleet.
         legs: The number of trips that a part of each type makes, on any fleet.
-        riding_time: The time that it spends on them.
+        riding_time: The least time that it spends on them. Congestion and tours add to it.
         parts_picked_up: The parts per time unit that any fleet takes up at each station.
-        parts_on_board: The mean number of parts on all vehicles.
+        parts_on_board: The mean number of parts on all vehicles, likewise.
     """
 
     def __init__(self, network: Network) -> None:
@@ -46,9 +46,11 @@ class Workload:
         self._sum_routes()
 
         self.fleets = tuple(FleetWork(network, index) for index in range(len(network.fleets)))
-        self.legs: Floats = total_of(fleet.legs for fleet in self.fleets)
-        self.riding_time: Floats = total_of(fleet.riding_time for fleet in self.fleets)
-        self.parts_picked_up: Floats = total_of(fleet.parts_picked_up for fleet in self.fleets)
+        by_type = np.zeros(len(network.parts))
+        by_station = np.zeros(len(network.stations))
+        self.legs: Floats = sum((fleet.legs for fleet in self.fleets), by_type)
+        self.riding_time: Floats = sum((fleet.riding_time for fleet in self.fleets), by_type)
+        self.parts_picked_up: Floats = sum((fleet.parts_picked_up for fleet in self.fleets), by_station)
         self.parts_on_board = sum(fleet.parts_on_board for fleet in self.fleets)
 
     def _sum_loads(self) -> None:

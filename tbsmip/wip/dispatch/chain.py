@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tbsmip.arrays import Floats, Ints, row_dot
+from tbsmip.arrays import Bools, Floats, Ints, row_dot
 
 # The queue's lengths are taken in runs, each of which shares one trip time. Short lengths are runs of their own, and
 # then each run is a fifth longer than the last, up to about 100,000 calls.
@@ -30,39 +30,46 @@ class LoadRange(NamedTuple):
         """The loads at some points of the curve, from 0 for its shortest trip to 1 for its longest: plans by points."""
         return self.least[:, None] + self.extra[:, None] * excess
 
-    def of_plans(self, chosen: np.ndarray | slice) -> "LoadRange":
+    def of_plans(self, chosen: Ints) -> "LoadRange":
         return LoadRange(self.least[chosen], self.extra[chosen])
 
 
-def mean_load_and_queue(
-    devices: Ints, idle_loads: LoadRange, idle_excess: Floats, queue_loads: Floats
+def solve_chain(
+    devices: Ints, stable: Bools, idle_loads: LoadRange, idle_excess: Floats, queue_loads: Floats
 ) -> tuple[Floats, Floats]:
-    """The mean number of busy vehicles, and that of waiting calls, for each of some stable plans.
+    """The mean number of busy vehicles under each plan, and the chance of each of the `QUEUE_LENGTHS`.
 
     Args:
-        devices: c, for each plan.
+        devices: c, for all plans or for each.
+        stable: Which plans to solve. Both results are 0 for the others.
         idle_loads: The range of the load while a vehicle is idle.
         idle_excess: Where in that range the load is for a call that finds 1, 2, ... idle vehicles. The last entry
             holds from there on.
         queue_loads: The load while calls wait, as plans by `QUEUE_LENGTHS`.
     """
+    # One row of traffic may go with many fleet sizes, and the other way round.
+    stable, devices, *ends = np.broadcast_arrays(stable, devices, *idle_loads)
+    idle_loads = LoadRange(*ends)
+    queue_loads = np.broadcast_to(queue_loads, (len(stable), len(QUEUE_LENGTHS)))
+
     lightest = idle_loads.least
     heaviest = idle_loads.least + idle_loads.extra
     most_busy = np.minimum(devices, np.ceil(heaviest + _spread_about(heaviest))).astype(np.int64)
     fewest_busy = np.floor(np.minimum(lightest, devices) - _spread_about(lightest))
     idle_states = (most_busy - np.maximum(fewest_busy, 0)).astype(np.int64)
 
-    load = np.empty(len(devices))
-    queue = np.empty(len(devices))
-    states_of_a_plan = int(idle_states.max(initial=0)) + len(QUEUE_LENGTHS)
+    load = np.zeros(len(stable))
+    queued = np.zeros(queue_loads.shape)
+    chosen = np.flatnonzero(stable)
+    states_of_a_plan = int(idle_states[chosen].max(initial=0)) + len(QUEUE_LENGTHS)
     block = max(1, _BLOCK_STATES // states_of_a_plan)
-    for start in range(0, len(devices), block):
-        rows = slice(start, start + block)
+    for start in range(0, len(chosen), block):
+        rows = chosen[start : start + block]
         busy = most_busy[rows, None] - np.arange(idle_states[rows].max())
         others_idle = np.minimum(devices[rows, None] - busy, len(idle_excess) - 1)
         busy_loads = idle_loads.of_plans(rows).at(idle_excess[others_idle])
-        load[rows], queue[rows] = _means(devices[rows], busy, busy_loads, queue_loads[rows])
-    return load, queue
+        load[rows], queued[rows] = _balance(devices[rows], busy, busy_loads, queue_loads[rows])
+    return load, queued
 
 
 def _spread_about(load: Floats) -> Floats:
@@ -70,8 +77,8 @@ def _spread_about(load: Floats) -> Floats:
     return _DEVIATIONS_KEPT * (np.sqrt(load) + 1)
 
 
-def _means(devices: Ints, busy: Ints, busy_loads: Floats, queue_loads: Floats) -> tuple[Floats, Floats]:
-    """Solve the balance equations of the chain, and return the mean busy vehicles and the mean queue of each plan.
+def _balance(devices: Ints, busy: Ints, busy_loads: Floats, queue_loads: Floats) -> tuple[Floats, Floats]:
+    """Solve the balance equations of the chain, and return what `solve_chain` does.
 
     The states' weights are relative to that of the most busy vehicles, and are summed as logarithms.
 
@@ -104,4 +111,4 @@ def _means(devices: Ints, busy: Ints, busy_loads: Floats, queue_loads: Floats) -
     total = at_most_busy + fewer.sum(axis=1) + with_any_queue
     busy_in_fewer = (busy - 1).astype(float)
     load = at_most_busy * most_busy + row_dot(fewer, busy_in_fewer) + with_any_queue * devices
-    return load / total, queued @ QUEUE_LENGTHS / total
+    return load / total, queued / total[:, None]

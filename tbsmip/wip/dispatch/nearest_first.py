@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from tbsmip.arrays import TINY, Bools, Floats, Ints
+from tbsmip.arrays import TINY, Floats, Ints
 from tbsmip.cached import cached_property
-from tbsmip.network.limits import is_stable
-from tbsmip.wip.dispatch.chain import QUEUE_LENGTHS, LoadRange, mean_load_and_queue
+from tbsmip.wip.dispatch.chain import QUEUE_LENGTHS, LoadRange, solve_chain
 from tbsmip.wip.dispatch.dispatch_constants import DispatchConstants
 from tbsmip.wip.dispatch.open_trips import OpenTrips, balancing_trip
 from tbsmip.wip.dispatch.trip_curves import COUNTS, TripCurve, trip_curves
@@ -51,30 +50,34 @@ class NearestFirst:
         variability = np.maximum(traffic.one_plus_scv(moment), 1.0)
         return (variability - self._smoothing) / 2
 
-    def curve_ends(self, traffic: FleetTraffic) -> tuple[Floats, Floats]:
-        """For each plan, the factor on the curves' longest trip, and what is added to their shortest."""
+    def load_ranges(self, traffic: FleetTraffic) -> tuple[LoadRange, LoadRange]:
+        """The fleet's load along e_S and along e_D. Each plan stretches the curves between two ends of its own."""
         factor = np.ones(len(traffic.trips))
         if self._usual_longest:
             factor = _trip_without_choice(traffic) / self._usual_longest
-        return factor, _trip_with_all_choice(traffic) - self._usual_shortest
+        shift = _trip_with_all_choice(traffic) - self._usual_shortest
+
+        def load_range(curve: TripCurve) -> LoadRange:
+            longest = curve.most * factor
+            shortest = np.clip((curve.least + shift) * traffic.slowdown, 0.0, longest)
+            least_load = np.maximum(traffic.loaded_load + traffic.trips * shortest, TINY)
+            return LoadRange(least_load, extra=traffic.trips * (longest - shortest))
+
+        return load_range(self.by_idle), load_range(self.by_queue)
 
 
-class _NearestFleet:
+class _NearestFleet(FleetState):
     """The `FleetState` under a `NearestFirst` rule."""
 
     def __init__(self, rule: NearestFirst, traffic: FleetTraffic, devices: Ints) -> None:
+        super().__init__(traffic, devices)
         self._rule = rule
-        self.traffic = traffic
-        self.devices = devices
-
-    @cached_property
-    def stable(self) -> Bools:
-        return is_stable(self.devices, self.saturated_load)
 
     @property
     def saturated_load(self) -> Floats:
         # A queue that grows without end has all the choice that there is.
-        return self._queue_loads.least
+        _, while_calls_wait = self._load_ranges
+        return while_calls_wait.least
 
     @property
     def load(self) -> Floats:
@@ -102,35 +105,15 @@ class _NearestFleet:
     def _load_and_queue(self) -> tuple[Floats, Floats]:
         """The chain's mean busy vehicles and mean queue. If overloaded: the least load, and an endless queue."""
         rule = self._rule
-        stable = self.stable
-        # One row of traffic may go with many fleet sizes, and the other way round.
-        devices, *ends = np.broadcast_arrays(self.devices, *self._load_range(rule.by_idle), *self._queue_loads)
-        idle_loads = LoadRange(*ends[:2])
-        queue_loads = LoadRange(*ends[2:])
-
-        load = queue_loads.least.copy()
-        queue = np.full(len(stable), np.inf)
-        by_length = queue_loads.of_plans(stable).at(rule.queue_excess)
-        load[stable], queue[stable] = mean_load_and_queue(
-            devices[stable], idle_loads.of_plans(stable), rule.idle_excess, by_length
-        )
-        return load, queue
+        while_idle, while_calls_wait = self._load_ranges
+        queue_loads = while_calls_wait.at(rule.queue_excess)
+        load, queued = solve_chain(self.devices, self.stable, while_idle, rule.idle_excess, queue_loads)
+        load = np.where(self.stable, load, self.saturated_load)
+        return load, np.where(self.stable, queued @ QUEUE_LENGTHS, np.inf)
 
     @cached_property
-    def _queue_loads(self) -> LoadRange:
-        return self._load_range(self._rule.by_queue)
-
-    def _load_range(self, curve: TripCurve) -> LoadRange:
-        traffic = self.traffic
-        factor, shift = self._curve_ends
-        longest = curve.most * factor
-        shortest = np.clip(curve.least + shift, 0.0, longest)
-        least_load = np.maximum(traffic.loaded_load + traffic.trips * shortest, TINY)
-        return LoadRange(least_load, extra=traffic.trips * (longest - shortest))
-
-    @cached_property
-    def _curve_ends(self) -> tuple[Floats, Floats]:
-        return self._rule.curve_ends(self.traffic)
+    def _load_ranges(self) -> tuple[LoadRange, LoadRange]:
+        return self._rule.load_ranges(self.traffic)
 
 
 def _trip_without_choice(traffic: FleetTraffic) -> Floats:
@@ -139,6 +122,6 @@ def _trip_without_choice(traffic: FleetTraffic) -> Floats:
 
 
 def _trip_with_all_choice(traffic: FleetTraffic) -> Floats:
-    """The mean empty trip if only surplus vehicles left their stations."""
+    """The mean empty trip if only surplus vehicles left their stations, and there were no congestion."""
     empty_time = traffic.work.pool.empty_time
     return balancing_trip(traffic.pickup_rate, traffic.dropoff_rate, empty_time) / traffic.trips

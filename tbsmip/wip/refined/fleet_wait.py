@@ -7,7 +7,8 @@ from tbsmip.wip.fleet_queue import FirstComeFirstServed, FleetState
 from tbsmip.wip.refined.legs import Legs
 from tbsmip.wip.refined.refined_constants import RefinedConstants
 from tbsmip.wip.refined.station_waits import StationFlow
-from tbsmip.wip.refined.time_scales import LEAST_RATIO, ClassicQueues, levelling, wait_ratio
+from tbsmip.wip.refined.time_scales import LEAST_RATIO, ClassicQueues, in_block, levelling, wait_ratio
+from tbsmip.wip.trains import Trains
 
 # A queue shortens a nearest-first fleet's trips, so it never recovers more slowly than a fleet that is this busy.
 _MOST_NEAREST_UTILIZATION = 0.9
@@ -27,6 +28,7 @@ class FleetFlow:
     Attributes:
         queue: The fleet as an M/G/c queue, which gives its time scale.
         trip_scv: The variance of a trip's time over the square of its mean.
+        trip_deviation: Its standard deviation.
     """
 
     def __init__(
@@ -48,11 +50,12 @@ class FleetFlow:
         self._load_rate = traffic.plans.load_rate[block]
         self.trip_scv: Floats = traffic.one_plus_scv(traffic.trip_moment)[block] - 1
 
-        devices = fleet.devices[block] if fleet.devices.ndim else fleet.devices
+        devices = in_block(fleet.devices, block)
+        self._slowdown = in_block(np.asarray(traffic.slowdown), block)
         trips = traffic.trips[block]
         load = traffic.fleet_load[block]
         moment = traffic.fleet_moment[block]
-        self._call_share: Floats = calls / trips
+        self._call_share: Floats = calls / np.maximum(trips, TINY)
         if isinstance(fleet, FirstComeFirstServed):
             self._rules_own_wait = None
             classic = ClassicQueues(devices, trips, load, moment)
@@ -63,6 +66,7 @@ class FleetFlow:
             shortening = own_load / np.maximum(load, TINY)
             self.queue = classic = ClassicQueues(devices, trips, load * shortening, moment * shortening**2)
         self._trip_time = classic.service
+        self.trip_deviation: Floats = self.queue.service * np.sqrt(np.maximum(self.trip_scv, 0.0))
 
     def wait(self) -> Floats:
         """W, for the mean call. The variances here are per trip, in squared mean trip times."""
@@ -81,11 +85,12 @@ class FleetFlow:
         variance_of_one_leg = classic_variance + train - 1
         variance = variance_of_one_leg + 2 * later_cross * train
 
-        mean_square = (self._load_rate @ legs.square) * queue.rate / work**2
-        noise = 1 + self.trip_scv - mean_square
+        squares = np.maximum(self._load_rate @ legs.square + legs.flow_square, TINY)
+        noise = 1 + self.trip_scv - squares * queue.rate / work**2
         by_arrivals = np.clip(1 - noise / variance, 0.0, 1.0)
         levelled = self._levelling(by_arrivals)
-        base = np.maximum(1 - levelled * by_arrivals, LEAST_RATIO)
+        with_flows = self._levelling_with_flows(levelled, legs.flow_square / squares, by_arrivals)
+        base = np.maximum(1 - with_flows * by_arrivals, LEAST_RATIO)
         if self._rules_own_wait is not None:  # That rule's queue already allows for the machines' smoothing.
             return self._rules_own_wait * base
 
@@ -99,8 +104,7 @@ class FleetFlow:
     def delivery_variance(self, wait: Floats) -> Floats:
         """The variance of a load's time from its call to its delivery. A wait's deviation is about its mean."""
         of_wait = np.where(np.isfinite(wait), wait, 0.0) ** 2
-        of_trip = self.queue.service**2 * np.maximum(self.trip_scv, 0.0)
-        return of_wait + of_trip
+        return of_wait + self.trip_deviation**2
 
     def _with_order_of_calls(self, classic: ClassicQueues) -> ClassicQueues:
         """The classic queue, with the empty travel that it adds or saves that one call depends on the call before."""
@@ -120,7 +124,7 @@ class FleetFlow:
         # A load that finds a free machine may be done before any other calls, and is then fetched from no distance.
         next_to_call = (1 - machines.all_busy) / (1 + classic.rate * machines.service)
         same_vehicle = self._mean_over_calls(next_to_call * self._legs.fetch_here) * (1 - classic.all_busy) / 2
-        return self._constants.sequence * classic.rate * (same_vehicle - not_twice)
+        return self._constants.sequence * classic.rate * self._slowdown * (same_vehicle - not_twice)
 
     def _share_remembered(self, relaxation: Floats) -> Floats:
         """The share of a load's later trips that come within the fleet's relaxation time."""
@@ -147,6 +151,41 @@ class FleetFlow:
         stream_rate = (self._load_rate * lot_rate) @ self._work.legs**2 / self.queue.rate
         return levelling(self.queue, release_scv, stream_rate, by_arrivals)
 
+    def _levelling_with_flows(
+        self, of_releases: Floats | float, flow_share: Floats, by_arrivals: Floats
+    ) -> Floats | float:
+        """s over all calls. The fixed flows cause `flow_share` of their variance, and keep their own timetables."""
+        legs = self._legs
+        if not legs.flow_square:
+            return of_releases
+        of_flows = levelling(self.queue, legs.flow_scv, np.asarray(legs.flow_rate), by_arrivals)
+        return of_releases + flow_share * (of_flows - of_releases)
+
     def _mean_over_calls(self, by_station: Floats) -> Floats:
         """The mean over the fleet's calls of a figure of the calling station. A call from no machine counts as 0."""
         return np.einsum("sp,sp->p", self._call_share, by_station)
+
+
+class TourFlow:
+    """What `FleetFlow` is for vehicles that answer calls. Trains have no queue that could even out their deliveries.
+
+    Args:
+        trains: The trains, under all plans.
+        block: Which of the plans to take.
+    """
+
+    queue = None
+    trip_scv = np.zeros(1)
+
+    def __init__(self, trains: Trains, block: slice) -> None:
+        self._wait = trains.wait[block]
+        # A load is held up for any part of one gap.
+        self.trip_deviation: Floats = trains.times.gap[block] / np.sqrt(12)
+
+    def wait(self) -> Floats:
+        """W, for the mean load."""
+        return self._wait
+
+    def delivery_variance(self, wait: Floats) -> Floats:
+        """As in `FleetFlow`."""
+        return np.where(np.isfinite(wait), wait, 0.0) ** 2 + self.trip_deviation**2

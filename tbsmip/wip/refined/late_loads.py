@@ -7,8 +7,9 @@ import numpy as np
 from tbsmip.arrays import TINY, Floats, Ints
 from tbsmip.network.lots import loads_to_start
 from tbsmip.network.routes import NONE
+from tbsmip.wip.fleet_queue import FleetState
 from tbsmip.wip.refined.links import Links
-from tbsmip.wip.refined.time_scales import ClassicQueues
+from tbsmip.wip.refined.time_scales import ClassicQueues, in_block
 from tbsmip.wip.refined.visit_sums import matrix
 from tbsmip.wip.traffic import Traffic
 from tbsmip.wip.workload import Workload
@@ -31,8 +32,7 @@ class LateLoads:
         shape = len(links.stations), len(chosen)
         self._by_station = matrix(visits.flow[chosen], self._row, np.arange(len(chosen)), shape)
 
-        is_first = visits.previous_process[chosen] == NONE
-        self._first_trips = [np.where(is_first, fleet.first_trip[self._part], 0.0) for fleet in workload.fleets]
+        self._is_first = visits.previous_process[chosen] == NONE
 
         time = visits.mean_time
         variance = time * (time * network.scv[visits.pool] + network.repair_variance[visits.pool])
@@ -45,7 +45,7 @@ class LateLoads:
         self._variance_upstream = visits.at_previous_process(variance)[chosen]
 
     def added_wait(
-        self, traffic: Traffic, block: slice, stations: ClassicQueues, vehicles: Sequence[Ints], delivery: Floats
+        self, traffic: Traffic, block: slice, stations: ClassicQueues, fleets: Sequence[FleetState], delivery: Floats
     ) -> Floats:
         """What late loads add to the wait at each station.
 
@@ -56,7 +56,7 @@ class LateLoads:
             traffic: The plans.
             block: Which of them to take.
             stations: The stations under those plans.
-            vehicles: The size of each fleet, for all those plans or for each.
+            fleets: The fleets, under all plans.
             delivery: The variance of a load's time from its call to its delivery, for all stations or by station.
         """
         batches = traffic.batches[block]
@@ -66,7 +66,8 @@ class LateLoads:
         at_start = loads_to_start(self._visits, batches, lots)[:, self._chosen]
         delivery_by_visit = delivery[self._row].T if delivery.ndim == 2 else delivery[:, None]
 
-        idle = self._idle_time(batches[:, self._part], loads, at_start, vehicles, delivery_by_visit)
+        fetching = sum(self._fetching_time(fleet, block, loads) for fleet in fleets)
+        idle = self._idle_time(batches[:, self._part], loads, at_start, fetching, delivery_by_visit)
         whole_lot = self._setup + lots[:, self._part] * self._time + loads * self._load_time
         idle_rate = lot_rate * idle
         idle_load = self._by_station @ idle_rate.T
@@ -74,18 +75,21 @@ class LateLoads:
         added_if_busy = idle_moment / (stations.servers + idle_load)
         return added_if_busy * stations.all_busy * stations.servers / stations.load
 
+    def _fetching_time(self, fleet: FleetState, block: slice, loads: Floats) -> Floats:
+        """By visit, how long after a new lot's first load its last comes. All call at once, and come in rounds."""
+        at_once = np.reshape(in_block(np.asarray(fleet.loads_at_once), block), (-1, 1))
+        first_trip = in_block(np.atleast_2d(fleet.first_trip), block)
+        rounds = np.floor((loads - 1) / at_once)
+        return rounds * (first_trip[:, self._part] * self._is_first)
+
     def _idle_time(
-        self, batch: Floats, loads: Floats, at_start: Ints, vehicles: Sequence[Ints], delivery: Floats
+        self, batch: Floats, loads: Floats, at_start: Ints, fetching: Floats | float, delivery: Floats
     ) -> Floats:
         """By visit, the mean wait for the late loads of a lot that is begun once `at_start` of its loads are there."""
         to_come = loads - at_start
         per_load_here = batch * self._time + self._load_time
         per_load_upstream = batch * self._time_upstream + self._load_time_upstream
-        last_arrives = to_come * per_load_upstream
-        # A new lot's loads all call at once, and come as fast as the vehicles can fetch them.
-        for devices, first_trip in zip(vehicles, self._first_trips, strict=True):
-            rounds = np.floor((loads - 1) / np.reshape(devices, (-1, 1)))
-            last_arrives += rounds * first_trip
+        last_arrives = to_come * per_load_upstream + fetching
 
         # Behind a slower machine the last load is the likeliest to be late; behind a faster one, the next.
         lateness_of_last = last_arrives - (loads - 1) * per_load_here

@@ -11,7 +11,7 @@ class _EmptyTrips:
     """The classic model's mean empty trips, for given trips on each of the network's moves."""
 
     def __init__(self, network: Network, empty_time: Floats, trips: Floats) -> None:
-        shares = trips / trips.sum()
+        shares = trips / max(trips.sum(), TINY)
         pickups = sum_by(network.moves.origin, shares, len(network.stations))
         dropoffs = sum_by(network.moves.destination, shares, len(network.stations))
         self._empty_time = empty_time
@@ -37,6 +37,9 @@ class Legs:
     Attributes:
         time: By part type, Σ τ over a load's moves, with the return of its empty container.
         flow_time: Σ τ per time unit over the fixed flows.
+        flow_square: Σ τ² per time unit over them.
+        flow_scv: The mean `scv` of their gaps, weighted likewise.
+        flow_rate: The rate of a typical one, weighted likewise.
         square: By part type, Σ τ² over a load's legs.
         later_legs: By part type, the number of pairs of its legs.
         later_time: Σ τ' over those pairs, where τ' is the later leg's time.
@@ -59,6 +62,11 @@ class Legs:
         of_flows = is_own & moves.is_fixed_flow
         self.time: Floats = sum_by(moves.part[of_type], (moves.flow * time)[of_type], types)
         self.flow_time = float(moves.flow[of_flows] @ time[of_flows])
+        squares = (moves.flow * time**2)[of_flows]
+        self.flow_square = float(squares.sum())
+        weights = squares / max(self.flow_square, TINY)
+        self.flow_scv = 1 + float(weights @ (moves.scv[of_flows] - 1))
+        self.flow_rate = float(weights @ moves.flow[of_flows])
 
         legs = np.flatnonzero(is_own & moves.carries_parts)
         self._sum_pairs(moves.part[legs], time[legs], types)

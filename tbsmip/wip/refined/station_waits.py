@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tbsmip.arrays import TINY, Floats
+from tbsmip.arrays import TINY, Floats, total_of
 from tbsmip.wip.refined.links import Links
 from tbsmip.wip.refined.refined_constants import RefinedConstants
 from tbsmip.wip.refined.time_scales import LEAST_RATIO, ClassicQueues, levelling, wait_ratio
@@ -16,13 +16,17 @@ class Deliveries(NamedTuple):
     """How one fleet brings the loads to the stations.
 
     Attributes:
-        queue: The fleet's queue.
+        queue: The fleet's queue, or None if it does not even out what it delivers.
         trip_scv: The variance of its trips' times over the square of their mean.
+        trip_deviation: Their standard deviation.
+        mates_ahead: The loads that come with a load and go before it, by station. None if each comes alone.
         share: Its share of the parts that are brought to each station.
     """
 
-    queue: ClassicQueues
+    queue: ClassicQueues | None
     trip_scv: Floats
+    trip_deviation: Floats
+    mates_ahead: Floats | None
     share: Floats | float
 
 
@@ -57,6 +61,7 @@ class StationFlow:
         self._links = links
         self._terms = terms
         self._noise = noise
+        self._loads_in_lot = loads_in_lot
         self._constants = constants
         self._is_scheduled = release_scv != 1
         self._mean_squares: Floats = np.maximum(queues.moment - noise, TINY)  # Σ g X²
@@ -85,9 +90,9 @@ class StationFlow:
         base = self.base
         reach = self._links.overlap @ self.smoothing_weight
         for fleet in fleets:
-            base = base + fleet.share * self._change_by_fleet(fleet)
-            trip_deviation = fleet.queue.service * np.sqrt(np.maximum(fleet.trip_scv, 0.0))
-            reach = reach + fleet.share * self._constants.travel * np.sqrt(trip_deviation)
+            if fleet.queue is not None:
+                base = base + fleet.share * self._change_by_fleet(fleet.queue, fleet.trip_scv)
+            reach = reach + fleet.share * self._constants.travel * np.sqrt(fleet.trip_deviation)
 
         own_scale = queues.root_relaxation * (queues.moment / self._variance)
         change = self._change_by_sources(own_scale + reach) / self._variance
@@ -97,14 +102,22 @@ class StationFlow:
         light_traffic = (1 - queues.all_busy) / queues.servers
         ratio *= (ratio / self.base) ** light_traffic
         ratio[self._links.revisited] *= self._factor_for_returns()
-        return queues.wait * ratio
+        return self._with_bunches(queues.wait * ratio, fleets)
 
-    def _change_by_fleet(self, fleet: Deliveries) -> Floats:
+    def _with_bunches(self, wait: Floats, fleets: Sequence[Deliveries]) -> Floats:
+        """Loads that come together wait for each other. In a long queue they would have done so anyway."""
+        mates = [fleet.share * fleet.mates_ahead for fleet in fleets if fleet.mates_ahead is not None]
+        if not mates:
+            return wait
+        load_time = self.queues.service / self._loads_in_lot
+        behind_mates = total_of(mates) * load_time / self.queues.servers
+        return np.hypot(wait, behind_mates)
+
+    def _change_by_fleet(self, queue: ClassicQueues, trip_scv: Floats) -> Floats:
         """What a fleet adds to r0. One that is busy and has steady trips evens out what it delivers."""
-        queue = fleet.queue
         weight = self._constants.upstream * queue.all_busy * queue.root_relaxation
         share_felt = weight / (weight + self.queues.root_relaxation)
-        change = self.queues.load**2 * ((fleet.trip_scv - 1 + self._levelling) / queue.rate)
+        change = self.queues.load**2 * ((trip_scv - 1 + self._levelling) / queue.rate)
         return share_felt * change / self._variance
 
     def _change_by_sources(self, scale: Floats) -> Floats:

@@ -47,6 +47,11 @@ class ClassicQueues:
         self.root_relaxation: Floats = np.sqrt(self.moment) / self.spare
 
 
+def in_block(figure: np.ndarray, block: slice) -> np.ndarray:
+    """A block of the plans' entries or rows of a figure. One that is the same for all plans stays as it is."""
+    return figure[block] if figure.ndim and len(figure) > 1 else figure
+
+
 def wait_ratio(base: Floats | float, change: Floats, reach: Floats | float, own_scale: Floats) -> Floats:
     """Solve r = r0 + change / (reach + u r) for r, a queue's refined wait divided by its classic wait.
 

@@ -6,21 +6,23 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tbsmip.arrays import Floats, Ints, sum_by, total_of
+from tbsmip.arrays import Floats, Ints, ratio_or_zero, sum_by
 from tbsmip.cached import cached_property
+from tbsmip.wip.classic import ClassicModel
 from tbsmip.wip.fleet_queue import FleetState
 from tbsmip.wip.fleet_work import FleetWork
 from tbsmip.wip.measures import Measures
 from tbsmip.wip.queueing_model import QueueingModel
-from tbsmip.wip.refined.fleet_wait import FleetFlow
+from tbsmip.wip.refined.fleet_wait import FleetFlow, TourFlow
 from tbsmip.wip.refined.late_loads import LateLoads
 from tbsmip.wip.refined.legs import Legs
 from tbsmip.wip.refined.links import Links
 from tbsmip.wip.refined.refined_constants import RefinedConstants
 from tbsmip.wip.refined.station_waits import Deliveries, StationFlow
-from tbsmip.wip.refined.time_scales import ClassicQueues
+from tbsmip.wip.refined.time_scales import ClassicQueues, in_block
 from tbsmip.wip.refined.visit_sums import Terms
 from tbsmip.wip.traffic import Traffic
+from tbsmip.wip.trains import Trains
 from tbsmip.wip.workload import Workload
 
 # Plans are taken in blocks of about this many values by link or station, which stay in the processor's cache.
@@ -85,7 +87,7 @@ class RouteSums:
         by_all = sum_by(moves.destination, parts_moved, len(network.stations))
         by_this = sum_by(moves.destination, parts_moved * (moves.fleet == fleet.index), len(network.stations))
         stations = self.links.stations
-        return by_this[stations, None] / by_all[stations, None]
+        return ratio_or_zero(by_this, by_all)[stations, None]
 
 
 class RefinedModel(QueueingModel):
@@ -95,11 +97,15 @@ class RefinedModel(QueueingModel):
     constants = RefinedConstants()
 
     @cached_property
+    def classic(self) -> ClassicModel:
+        return ClassicModel(self.plant, twin=self)
+
+    @cached_property
     def _route_sums(self) -> RouteSums:
         return RouteSums(self.workload)
 
     def _measure(self, batches: ArrayLike, vehicles: Sequence[Ints], lots: ArrayLike | None) -> Measures:
-        if vehicles[0].ndim == 0:
+        if not vehicles or vehicles[0].ndim == 0:
             return super()._measure(batches, vehicles, lots)
         # The fleets shape the stations' arrivals, so each fleet size needs a row of its own, and the other way round.
         rows = np.atleast_2d(batches)
@@ -148,7 +154,9 @@ class RefinedWaits:
         fleet_waits = np.empty((len(self._fleets), plans))
         for start in range(0, plans, block_size):
             block = slice(start, start + block_size)
-            station_wait[links.stations, block], fleet_waits[:, block] = self._waits_of(block)
+            station_wait[links.stations, block], of_fleets = self._waits_of(block)
+            for fleet, wait in enumerate(of_fleets):
+                fleet_waits[fleet, block] = wait
         return station_wait.T, list(fleet_waits)
 
     def _waits_of(self, block: slice) -> tuple[Floats, list[Floats]]:
@@ -160,22 +168,26 @@ class RefinedWaits:
             load_rate = sums.visit_counts @ traffic.load_rate[block].T
         stations = self._station_flow(block, lot_rate, load_rate)
 
-        flows = []
+        flows: list[FleetFlow | TourFlow] = []
         deliveries = []
         for state, fleet in zip(self._fleets, sums.fleets, strict=True):
-            calls = load_rate * fleet.calls_per_visit
-            flow = FleetFlow(state, block, fleet.legs, stations, calls, self._constants)
+            flow: FleetFlow | TourFlow
+            if isinstance(state, Trains):
+                flow = TourFlow(state, block)
+            else:
+                calls = load_rate * fleet.calls_per_visit
+                flow = FleetFlow(state, block, fleet.legs, stations, calls, self._constants)
             flows.append(flow)
-            deliveries.append(Deliveries(flow.queue, flow.trip_scv, fleet.delivery_share))
+            mates = None if state.mates_ahead is None else self._by_station(state.mates_ahead, block)
+            deliveries.append(Deliveries(flow.queue, flow.trip_scv, flow.trip_deviation, mates, fleet.delivery_share))
         station_wait = stations.wait(deliveries)
         fleet_waits = [flow.wait() for flow in flows]
 
         if traffic.has_split_lots:
-            variances = []
+            variance = np.zeros(1)
             for flow, wait, fleet in zip(flows, fleet_waits, sums.fleets, strict=True):
-                variances.append(fleet.delivery_share * flow.delivery_variance(wait))
-            vehicles = [flow.queue.servers for flow in flows]
-            station_wait += sums.late_loads.added_wait(traffic, block, stations.queues, vehicles, total_of(variances))
+                variance = variance + fleet.delivery_share * flow.delivery_variance(wait)
+            station_wait += sums.late_loads.added_wait(traffic, block, stations.queues, self._fleets, variance)
         return station_wait, fleet_waits
 
     def _station_flow(self, block: slice, lot_rate: Floats, load_rate: Floats) -> StationFlow:
@@ -192,5 +204,4 @@ class RefinedWaits:
 
     def _by_station(self, figure: Floats, block: slice) -> Floats:
         """From plans by all stations, where one row may serve all plans, to working stations by the block's plans."""
-        rows = figure[block] if len(figure) > 1 else figure
-        return rows.T[self._sums.links.stations]
+        return in_block(figure, block).T[self._sums.links.stations]
