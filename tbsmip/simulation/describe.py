@@ -12,6 +12,7 @@ from tbsmip.network.lots import cycle_stock
 from tbsmip.simulation.experiment import Experiment
 from tbsmip.simulation.limit_checks import LimitTest
 from tbsmip.simulation.results.observed import Observed
+from tbsmip.simulation.results.simulated_fleets import simulated_fleets
 from tbsmip.simulation.results.simulated_measures import as_measures
 from tbsmip.simulation.results.simulation_result import (
     FleetHalfWidths,
@@ -29,7 +30,7 @@ def describe(experiment: Experiment, test: LimitTest, *warnings: str, with_stock
 
     Args:
         experiment: The experiment.
-        test: Its fleets' limits.
+        test: Its limits.
         warnings: Further warnings to give.
         with_stock: Whether the plant counts its cycle stock, so that the result shows it.
     """
@@ -39,12 +40,9 @@ def describe(experiment: Experiment, test: LimitTest, *warnings: str, with_stock
     sample = experiment.sample
     breaches = test.breaches()
     is_stable = not experiment.unstable
-    if is_stable:
-        values = sample.values()
-        half_widths = experiment.trust.half_widths(sample.half_widths(), values)
-    else:
-        values = experiment.pilot.rates()
-        half_widths = experiment.pilot.keeping()
+    figures = experiment.figures()
+    values, half_widths = figures
+    of_vehicles = figures if network.fleets else figures.without_values()
 
     out_of_range = batches_out_of_range(network.parts, plan.batches)
     stock = float(cycle_stock(plan.lots).sum())
@@ -59,8 +57,10 @@ def describe(experiment: Experiment, test: LimitTest, *warnings: str, with_stock
         dispatch=network.dispatch,
         feasible=not breaches.reasons,
         stable=is_stable,
-        **vars(_fleet(values)),
-        fleet_half_width=_fleet(half_widths),
+        **vars(_fleet(of_vehicles.values)),
+        fleet_half_width=_fleet(of_vehicles.half_widths),
+        fleets=tuple(simulated_fleets(scenario, figures)),
+        limits=test.limits(),
         at_peak=test.peak,
         wip=_wip(values),
         half_width=_wip(half_widths),

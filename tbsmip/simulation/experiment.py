@@ -10,10 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from tbsmip.errors import InputError, InputWarning
+from tbsmip.network.network import Network
 from tbsmip.simulation.kernel.jit import WHY_NOT_COMPILED, on_compiling
 from tbsmip.simulation.progress import SimulationCallback, SimulationProgress
 from tbsmip.simulation.results.observed import Observed, observe
-from tbsmip.simulation.results.statistics import Sample
+from tbsmip.simulation.results.statistics import Figures, Sample
 from tbsmip.simulation.results.trust import Trust, name_of_share
 from tbsmip.simulation.run_length.horizon import USUAL_MOST_TRIPS, stretched, usual_horizon
 from tbsmip.simulation.run_length.instability import why_overflowed
@@ -27,6 +28,8 @@ from tbsmip.text import count, number, percent
 
 # Even a short replication takes this many snapshots, so that the queues' percentiles have something to rest on.
 _FEWEST_SNAPSHOTS = 200
+# Snapshots at a round multiple of a timetable's beat would always see the same moment of it. This factor is irrational.
+_OUT_OF_STEP = (math.sqrt(5) - 1) / 2
 # The clock must resolve a load's time at work to this fraction.
 _RESOLUTION = 1e-3
 # On the way to a precision, a round adds at least so many replications. It multiplies their number by at most so much,
@@ -54,6 +57,12 @@ def load_kernel(scenario: Scenario, announce_compiling: Callable[[], object]) ->
         warnings.warn(_UNCOMPILED, InputWarning, stacklevel=1)
     with on_compiling(announce_compiling):
         Run(scenario, seed=0, stream=0).advance(0.0)
+
+
+def _has_timetable(network: Network) -> bool:
+    """Whether trains or a flow keep a beat."""
+    has_tour = any(fleet.tour is not None for fleet in network.fleets)
+    return has_tour or bool((network.moves.scv < 1).any())
 
 
 class Experiment:
@@ -108,6 +117,13 @@ class Experiment:
         """How far the interval of the replications so far can be trusted."""
         _, half_width = self.sample.interval("total")
         return Trust(self.scenario, self._relaxation, self.horizon, len(self.sample), half_width)
+
+    def figures(self) -> Figures:
+        """The means so far, with half-widths that can be trusted. An unstable plant has only its pilot run's rates."""
+        if self.unstable or not self.sample:
+            return Figures(self.pilot.rates(), self.pilot.keeping())
+        values = self.sample.values()
+        return Figures(values, self.trust.half_widths(self.sample.half_widths(), values))
 
     def complete(self) -> None:
         """Run all the replications that the options ask for."""
@@ -189,6 +205,8 @@ class Experiment:
         horizon = self.horizon
         seed = self.replicator.options.seed
         snapshot_gap = min(self._snapshot_gap, horizon.duration / _FEWEST_SNAPSHOTS)
+        if _has_timetable(self.scenario.network):
+            snapshot_gap *= _OUT_OF_STEP
         for index in range(len(self.sample), total):
             run = Run(self.scenario, seed, stream=index + 1)  # Stream 0 is the pilot's.
             yield Replication(run, horizon.warm_up, horizon.end, snapshot_gap)

@@ -1,18 +1,28 @@
-"""Each fleet's limits, held against its simulated figures."""
+"""Every cap that the plant states, held against its simulated figure."""
 
 import dataclasses
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from tbsmip.arrays import finite_or_none
+from tbsmip.evaluation.limit_figures import LimitMeasures, figure_in_words, limit_measures
+from tbsmip.evaluation.overloads import broken_cap_sentences
+from tbsmip.network.caps import Cap, caps_of
+from tbsmip.network.limits import ROUNDING
+from tbsmip.network.network import Network
 from tbsmip.simulation.experiment import Experiment
 from tbsmip.simulation.progress import SimulationProgress
+from tbsmip.simulation.results.simulated_measures import as_measures
 from tbsmip.simulation.results.simulation_result import Peak
-from tbsmip.simulation.runs.wording import fleet_with_size, more_vehicles
-from tbsmip.text import number, percent
+from tbsmip.simulation.runs.wording import fleet_with_rule, fleet_with_size, more_vehicles
+from tbsmip.text import count, listing, percent
+from tbsmip.wip.capped_figures import CappedFigures
+
+_IN_DOUBT = "though not beyond doubt; more replications or loads would tell"
+_MOST_NAMED = 3
 
 
 @dataclass(frozen=True)
@@ -23,15 +33,23 @@ class Breaches:
     warnings: tuple[str, ...] = ()
 
 
-class _Fault(NamedTuple):
-    """A mean that is over its limit, in words, and whether its whole interval is."""
+class _Held(NamedTuple):
+    """A cap, and how the simulation stands against it."""
 
-    words: str
-    is_certain: bool
+    cap: Cap
+    limit: LimitMeasures
+
+    @property
+    def is_surely_broken(self) -> bool:
+        """Whether the whole interval is over the cap. Where there is no interval, the mean decides."""
+        if self.limit.value is None:
+            return False
+        lower_end = self.limit.value - (self.limit.half_width or 0.0)
+        return lower_end > self.cap.value * (1 + ROUNDING)
 
 
 class LimitTest:
-    """The fleets' limits in one experiment.
+    """The plant's limits in one experiment.
 
     If the plant is stable and some fleet has a peak or a reserve, building this runs a second experiment under those.
 
@@ -44,93 +62,128 @@ class LimitTest:
     def __init__(self, experiment: Experiment) -> None:
         self._normal = experiment
         self._scenario = experiment.scenario
-        self._limits = [fleet.limits for fleet in self._scenario.network.fleets]
+        self._network = experiment.scenario.network
         self._stressed: Experiment | None = None
         self.peak: Peak | None = None
         self.trips = 0
         self.seconds = 0.0
 
-        is_stressed = any(limits.is_stressed for limits in self._limits)
+        is_stressed = any(fleet.limits.is_stressed for fleet in self._network.fleets)
         if is_stressed and not experiment.unstable and not self._without_vehicles():
             self._stressed = _run_at_peak(experiment)
             self.peak = _peak_figures(self._stressed)
             self.trips = self._stressed.trips
             self.seconds = self._stressed.seconds
 
+    def limits(self) -> tuple[LimitMeasures, ...]:
+        """Each of `caps_of` the network, with its figure by the replications so far."""
+        return self._measured(caps_of(self._network))
+
     def breaches(self) -> Breaches:
         """The limits that are broken, by the replications so far."""
-        overloads = self._normal.unstable or self._without_vehicles() or self._overloads_at_peak()
+        if self._normal.unstable:
+            return Breaches(self._normal.unstable)
+        caps = (*caps_of(self._network), *_interval_caps(self._network))
+        held = [_Held(*each) for each in zip(caps, self._measured(caps), strict=True)]
+        broken = [each for each in held if not each.limit.kept and each.limit.value is not None]
+        of_shop = self._of_shop([each for each in broken if each.cap.owner != "fleet"])
+        of_fleets = self._of_fleets([each for each in broken if each.cap.owner == "fleet"])
+        unseen = [each.limit for each in held if each.limit.value is None and each.cap.owner == "part"]
+        return Breaches(
+            reasons=(*of_fleets.reasons, *of_shop.reasons),
+            warnings=(*of_fleets.warnings, *of_shop.warnings, *_not_checked(unseen)),
+        )
+
+    def _measured(self, caps: Sequence[Cap]) -> tuple[LimitMeasures, ...]:
+        """Each figure is a mean or the sum of two, so the same reading of the half-widths gives its half-width."""
+        if not caps:
+            return ()
+        normal = self._normal.figures()
+        at_peak = self._stressed.figures() if self._stressed else normal.without_values()
+        capped = CappedFigures(caps)
+        (values,) = capped.figures(as_measures(self._scenario, normal.values, at_peak.values))
+        (half_widths,) = capped.figures(as_measures(self._scenario, normal.half_widths, at_peak.half_widths))
+        return limit_measures(caps, values, half_widths)
+
+    def _of_shop(self, broken: list[_Held]) -> Breaches:
+        """The sentences on the WIP, the lead times and the stations."""
+        time_unit = self._network.time_unit
+        sure = [each.limit for each in broken if each.is_surely_broken]
+        reasons = tuple(broken_cap_sentences(sure, time_unit))
+        doubtful = [each.limit.label for each in broken if not each.is_surely_broken]
+        if not doubtful:
+            return Breaches(reasons)
+        return Breaches(reasons, (f"the mean is over the {listing(doubtful, _MOST_NAMED, ', the ')}, {_IN_DOUBT}",))
+
+    def _of_fleets(self, broken: list[_Held]) -> Breaches:
+        """The sentences on the fleets. An overload at the peak stands for every cap that it breaks."""
+        overloads = self._without_vehicles() or self._overloads_at_peak()
         if overloads:
             return Breaches(overloads)
-
         reasons = []
         warnings = []
-        for fleet in range(len(self._limits)):
-            subject = self._in_words(fleet)
-            for fault in self._faults(fleet):
-                if fault.is_certain:
-                    reasons.append(f"{subject} {fault.words}; {more_vehicles(self._scenario)}")
-                else:
-                    warnings.append(
-                        f"{subject} {fault.words}, though not beyond doubt; more replications or loads would tell"
-                    )
+        for held in broken:
+            finding = f"{self._in_words(held.cap.index)} {self._fault(held)}"
+            if held.is_surely_broken:
+                reasons.append(f"{finding}; {more_vehicles(self._scenario, held.cap.index, held.cap.key)}")
+            else:
+                warnings.append(f"{finding}, {_IN_DOUBT}")
         return Breaches(tuple(reasons), tuple(warnings))
 
     def _without_vehicles(self) -> tuple[str, ...]:
         """A sentence for each fleet that is no larger than its reserve."""
         reasons = []
-        for fleet, limits in enumerate(self._limits):
-            if self._scenario.plan.fleets[fleet] <= limits.reserve:
-                subject = fleet_with_size(self._scenario, fleet)
-                reasons.append(
-                    f"{subject} has none left beside its reserve of {limits.reserve}; it needs more vehicles"
-                )
+        for index, fleet in enumerate(self._network.fleets):
+            reserve = fleet.limits.reserve
+            if self._scenario.plan.fleets[index] <= reserve:
+                subject = fleet_with_size(self._scenario, index)
+                reasons.append(f"{subject} has none left beside its reserve of {reserve}; it needs more vehicles")
         return tuple(reasons)
 
     def _overloads_at_peak(self) -> tuple[str, ...]:
         if self._stressed is None:
             return ()
-        conditions = [condition for limits in self._limits for condition in limits.conditions]
+        conditions = [condition for fleet in self._network.fleets for condition in fleet.limits.conditions]
         when = " and ".join(dict.fromkeys(conditions))
         return tuple(f"{when}, {reason}" for reason in self._stressed.unstable)
 
     def _in_words(self, fleet: int) -> str:
         """The fleet, its rule, and the conditions under which its limits must hold."""
-        pool = self._scenario.network.fleets[fleet]
-        words = f"{fleet_with_size(self._scenario, fleet)} under {pool.rule}"
+        pool = self._network.fleets[fleet]
+        words = fleet_with_rule(fleet_with_size(self._scenario, fleet), pool)
         if not pool.limits.is_stressed:
             return words
         when = " and ".join(pool.limits.conditions)
         return f"{when}, {words}"
 
-    def _faults(self, fleet: int) -> Iterator[_Fault]:
-        limits = self._limits[fleet]
-        sample = self._normal.sample
-        if self._stressed and limits.is_stressed:
-            sample = self._stressed.sample
-
-        cap = limits.max_utilization
-        utilization, half_width = sample.fleet_interval("utilization", fleet)
-        if cap < 1 and utilization > cap:
-            words = f"is {percent(utilization)} busy, over its max_utilization of {percent(cap)}"
-            yield _Fault(words, _is_surely_over(utilization, half_width, cap))
-
-        wait, half_width = sample.fleet_interval("pickup_wait", fleet)
-        # The clock of the run at the peak is `peak` times as fast.
-        wait /= limits.peak
-        half_width /= limits.peak
-        if wait > limits.max_wait:
-            words = f"keeps a load waiting for {self._time(wait)}, over its max_wait of {self._time(limits.max_wait)}"
-            yield _Fault(words, _is_surely_over(wait, half_width, limits.max_wait))
-
-    def _time(self, time: float) -> str:
-        return f"{number(time)} {self._scenario.network.time_unit}".strip()
+    def _fault(self, held: _Held) -> str:
+        """What a fleet does that breaks this cap."""
+        cap = held.cap
+        time_unit = self._network.time_unit
+        value = figure_in_words(cap.key, held.limit.value, time_unit)
+        over = f"over its {cap.key} of {figure_in_words(cap.key, cap.value, time_unit)}"
+        if cap.key == "max_wait":
+            return f"keeps a load waiting for {value}, {over}"
+        tour = self._network.fleets[cap.index].tour
+        if tour is None or tour.interval is None:
+            return f"is {value} busy, {over}"
+        needs = f"needs {percent(held.limit.value)} of the time that its interval allows for a tour"
+        return f"{needs}, {over}" if cap.value < 1 else f"{needs}, and so falls behind"
 
 
-def _is_surely_over(mean: float, half_width: float, limit: float) -> bool:
-    """A single replication has no half-width, and its mean then decides."""
-    margin = finite_or_none(half_width) or 0.0
-    return mean - margin > limit
+def _interval_caps(network: Network) -> Iterator[Cap]:
+    """Trains must keep their interval, which is a `max_utilization` of 1 where the plant states no lower one."""
+    for index, fleet in enumerate(network.fleets):
+        has_interval = fleet.tour is not None and fleet.tour.interval is not None
+        if has_interval and fleet.limits.max_utilization == 1:
+            yield Cap("max_utilization", "fleet", index, fleet.name, 1.0)
+
+
+def _not_checked(unseen: list[LimitMeasures]) -> Iterator[str]:
+    if unseen:
+        labels = listing([limit.label for limit in unseen], _MOST_NAMED, ", the ")
+        types = count(len(unseen), "rare type")
+        yield f"the {labels} could not be checked, as no load of {types} was finished; use more loads"
 
 
 def _run_at_peak(normal: Experiment) -> Experiment:
@@ -168,7 +221,7 @@ def _clock_rate(stressed: Experiment) -> float:
     if len(set(peaks)) == 1:
         return peaks[0]
     observed = stressed.sample.values()
-    waiting = np.nan_to_num(observed.trips_by_fleet * observed.pickup_wait_by_fleet)
+    waiting = np.nan_to_num(observed.calls_by_fleet * observed.pickup_wait_by_fleet)
     if not waiting.any():
         return 1.0
     return float(waiting.sum() / (waiting / peaks).sum())

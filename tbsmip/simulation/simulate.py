@@ -4,7 +4,7 @@ import dataclasses
 from concurrent.futures import Executor
 
 from tbsmip.network.build import network_of
-from tbsmip.network.choice import Batches
+from tbsmip.network.choice import Batches, Devices
 from tbsmip.network.today import given_or_todays_plan
 from tbsmip.plant.plant import Plant
 from tbsmip.simulation.describe import describe
@@ -28,7 +28,7 @@ class Interrupted(KeyboardInterrupt):
 def simulate(
     plant: Plant,
     batches: Batches | None = None,
-    devices: int | None = None,
+    devices: Devices | None = None,
     *,
     dispatch: str | None = None,
     replications: int | None = None,
@@ -46,8 +46,9 @@ def simulate(
         plant: The factory.
         batches: Q, the parts in a load: one size for all types, a list in the file's order, or sizes by part name.
             The default is today's, if the plant gives them. A plant of flows alone needs none.
-        devices: c, the number of vehicles. The default is the plant's.
-        dispatch: "fcfs", "mod-fcfs" or "sttf", in place of the plant's rule.
+        devices: c, the number of vehicles, or for several fleets, their numbers by name or in the file's order. The
+            default is the plant's.
+        dispatch: "fcfs", "mod-fcfs" or "sttf", in place of the rule of every fleet that answers calls.
         replications: The number of independent runs, 10 by default. With a `precision`, the number to start from.
         loads: About how many loads of all types a replication counts, after its warm-up. The default suits the plant.
         precision: Replications are added until the total WIP's half-width is at most this share of it.

@@ -54,9 +54,8 @@ def test_solve_verify_shows_model_and_simulation_side_by_side(cli):
     answer = cli("solve", "workshop", "--verify", *SHORT, "--json").json
     checked = answer["verification"]["answers"]
     assert len(checked) == 5
-    assert [{key: each[key] for key in ("batches", "devices", "objective", "lots")} for each in checked] == answer[
-        "top"
-    ]
+    for simulated, solution in zip(checked, answer["top"], strict=True):
+        assert {key: simulated[key] for key in solution} == solution
 
 
 def test_solve_verify_has_nothing_to_simulate_without_an_answer(cli):

@@ -7,25 +7,13 @@ import pytest
 import tbsmip
 from support.halls import hall, joined
 from support.simulated import MARGIN
-from tbsmip.network.plan import plan_of
-from tbsmip.simulation.describe import describe
-from tbsmip.simulation.experiment import Experiment, Replicator
-from tbsmip.simulation.limit_checks import LimitTest
-from tbsmip.simulation.runs.scenario import Scenario
-from tbsmip.simulation.runs.workers import Workers
-from tbsmip.simulation.simulation_options import SimulationOptions
 from tbsmip.wip.measures import of_fleet
 
 LOADS = 20_000
 
 
-def simulate_network(network, fleets, batch=2, lot=2):
-    plan = plan_of([batch] * 4, [lot] * 4, fleets)
-    replicator = Replicator(SimulationOptions(loads=2 * LOADS), Workers(None, 1), lambda progress: None)
-    experiment = Experiment(Scenario(network, plan), replicator)
-    test = LimitTest(experiment)
-    experiment.complete()
-    return describe(experiment, test, with_stock=False)
+def simulate_both(plant, west, east):
+    return tbsmip.simulate(plant, 2, {"east": east, "west": west}, loads=2 * LOADS, workers=1)
 
 
 def simulate_hall(plant, devices, batch=2):
@@ -49,24 +37,23 @@ def within_error(value, half_width):
 def test_each_hall_has_the_figures_that_it_has_alone(west_fleet, east_fleet, part_keys):
     halls = hall("west", west_fleet, **part_keys), hall("east", east_fleet, **part_keys)
     fleets = 3, 2
-    _, network = joined(*halls)
-    together = simulate_network(network, fleets, lot=part_keys.get("lot", 2))
+    together = simulate_both(joined(*halls), *fleets)
 
     for index, plant in enumerate(halls):
         alone = simulate_hall(plant, fleets[index])
-        fleet = of_fleet(together.measures, index)
-        assert fleet.devices[0] == fleets[index]
-        assert fleet.utilization[0] == within_error(alone.utilization, alone.fleet_half_width.utilization)
-        assert fleet.pickup_wait[0] == within_error(alone.pickup_wait, alone.fleet_half_width.pickup_wait)
-        assert fleet.trips[0] == pytest.approx(alone.measures.trips[0], rel=0.02)
+        fleet = together.fleets[index]
+        assert fleet.devices == fleets[index]
+        assert fleet.utilization == within_error(alone.utilization, alone.fleet_half_width.utilization)
+        assert fleet.pickup_wait == within_error(alone.pickup_wait, alone.fleet_half_width.pickup_wait)
+        assert fleet.trips == pytest.approx(alone.measures.trips[0], rel=0.02)
         parts = {part.name: part for part in together.parts}
         for part in alone.parts:
             assert parts[part.name].lead_time == within_error(part.lead_time, part.half_width.lead_time)
 
 
 def test_the_totals_are_sums_and_means_over_vehicles_and_calls():
-    _, network = joined(hall("west"), hall("east"))
-    found = simulate_network(network, (3, 1))
+    plant = joined(hall("west"), hall("east"))
+    found = simulate_both(plant, 3, 1)
     west, east = of_fleet(found.measures, 0), of_fleet(found.measures, 1)
     trips = west.trips[0] + east.trips[0]
     waiting = west.trips[0] * west.pickup_wait[0] + east.trips[0] * east.pickup_wait[0]
@@ -77,22 +64,23 @@ def test_the_totals_are_sums_and_means_over_vehicles_and_calls():
 
 
 def test_a_load_passes_from_one_fleet_to_the_other():
-    """The east fleet takes the west bar from the saw to the mill: 0.1 loads a minute, 25 m at 50 m a minute."""
-    _, network = joined(hall("west"), hall("east"))
-    moves = network.moves
-    moves.fleet[(moves.origin == 1) & (moves.destination == 2)] = 1
-    found = simulate_network(network, (3, 8))
+    """The east fleet takes the west bar from the saw to the mill and the dock: 0.1 loads a minute, 25 and 55 m."""
+    data = joined(hall("west"), hall("east")).to_dict()
+    data["fleets"][0]["serves"] = ["west dock", "west saw"]
+    del data["fleets"][1]["serves"]
+    plant = tbsmip.Plant(**data)
+    found = simulate_both(plant, 3, 8)
     west, east = of_fleet(found.measures, 0), of_fleet(found.measures, 1)
-    assert west.trips[0] == pytest.approx(2 * 0.1 + 2 * 0.075, rel=0.02)
-    assert east.trips[0] == pytest.approx(3 * 0.05 + 2 * 0.075 + 0.1, rel=0.02)
+    assert west.trips[0] == pytest.approx(0.1 + 2 * 0.075, rel=0.02)
+    assert east.trips[0] == pytest.approx(3 * 0.05 + 2 * 0.075 + 2 * 0.1, rel=0.02)
     own_legs = 0.05 * (1.0 + 0.7 + 1.3) + 0.075 * (1.0 + 0.8)
-    assert east.loaded_load[0] == pytest.approx(own_legs + 0.1 * 0.7, rel=0.02)
+    assert east.loaded_load[0] == pytest.approx(own_legs + 0.1 * (0.7 + 1.3), rel=0.02)
 
 
 def test_only_the_fleet_that_is_too_small_is_blamed():
     """Loaded trips take 0.72 of the west hall's one vehicle, and the empty trips overload it."""
-    _, network = joined(hall("west"), hall("east", {"dispatch": "sttf"}))
-    found = simulate_network(network, (1, 2))
+    plant = joined(hall("west"), hall("east", {"dispatch": "sttf"}))
+    found = simulate_both(plant, 1, 2)
     assert not found.stable
     (reason,) = found.reasons
     assert "under fcfs did not settle" in reason
@@ -101,8 +89,8 @@ def test_only_the_fleet_that_is_too_small_is_blamed():
 def test_each_fleet_is_held_to_its_own_limits_at_its_own_peak():
     west = hall("west", {"peak": 1.2, "reserve": 1, "max_utilization": 0.5})
     east = hall("east", {"max_utilization": 0.5})
-    _, network = joined(west, east)
-    found = simulate_network(network, (3, 2))
+    plant = joined(west, east)
+    found = simulate_both(plant, 3, 2)
     (reason,) = found.reasons
     assert reason.startswith("at its peak of 1.2 times the flow and without its reserve of 1")
 

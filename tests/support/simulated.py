@@ -35,11 +35,15 @@ def assert_near(measures, name, expected):
 
 
 def played(plant, batch, devices, releases):
-    """Observe the first 100 time units. Each source releases once, at its time in `releases`, which must be sorted."""
+    """Observe the first 100 time units. Each source releases once, at its time in `releases`."""
     scenario = Scenario(network_of(plant), choose_plan(plant, batch, devices))
     run = Run(scenario, seed=0, stream=0)
-    run.state.calendar.times[:-1] = releases
-    run.state.calendar.subjects[:-1] = ~np.arange(len(releases))
+    times, subjects, _ = run.state.calendar
+    trains = np.arange(len(releases), len(times) - 1)  # They start at time 0.
+    first_events = np.append(releases, np.zeros(len(trains)))
+    order = np.argsort(first_events, kind="stable")
+    times[:-1] = first_events[order]
+    subjects[:-1] = ~order
     run.start_counting(0.25)
     run.advance(100)
     return observe(scenario, run)

@@ -1,7 +1,7 @@
 """The dispatch rules, which choose the vehicle of a fleet that serves a load. docs/simulation.md states them.
 
 A vehicle is sent as soon as its fleet has both a call and an idle vehicle. So there is a choice either among calls, or
-among vehicles, but never among both.
+among vehicles. Loads that are delivered together may find several idle vehicles, and then choose one after another.
 """
 
 import math
@@ -30,7 +30,7 @@ def match(inputs: Inputs, state: State, fleet_id: int) -> tuple[int, int]:
     if rule == FCFS:
         return load_id, vehicle_id
 
-    if length(state.calls, fleet_id) > 1:
+    if length(state.calls, fleet_id) > 1 and length(state.idle, fleet_id) == 1:
         here = state.vehicles[vehicle_id]["station"]
         if rule == STTF:
             times_from_here = inputs.empty_time[fleet_id, here]

@@ -1,6 +1,7 @@
 """The event loop. At each stop a load queues, is worked on, calls a vehicle, awaits it, and is carried on.
 
-There are three kinds of event: a load is released, a machine finishes a load, or a vehicle puts one down.
+There are four kinds of event: a load is released, a machine finishes a load, a vehicle puts its only load down, or a
+vehicle that holds several takes a step. Each event moves one load on at the most.
 """
 
 from collections.abc import Callable
@@ -8,16 +9,19 @@ from collections.abc import Callable
 import numpy as np
 
 from tbsmip.simulation.kernel.calendar import close_earliest, open_earliest
+from tbsmip.simulation.kernel.calls import book_pickup, call_vehicle
 from tbsmip.simulation.kernel.histogram import bin_of
 from tbsmip.simulation.kernel.jit import compiled, inlined, source_digest
 from tbsmip.simulation.kernel.linked_lists import INDEX, NOBODY, length
 from tbsmip.simulation.kernel.machines import arrive, end_work, start_work
 from tbsmip.simulation.kernel.releases import release
+from tbsmip.simulation.kernel.shared_trips import step_shared_trip
 from tbsmip.simulation.kernel.snapshot import take_snapshot
 from tbsmip.simulation.kernel.stages import retire
-from tbsmip.simulation.kernel.state import AWAITING, CARRIED, ENTRIES_FOR_AN_EVENT, FREE_LIST, Inputs, State
+from tbsmip.simulation.kernel.state import AWAITING, CARRIED, DELIVER, ENTRIES_FOR_AN_EVENT, FREE_LIST, Inputs, State
 from tbsmip.simulation.kernel.tickets import leave_ticket
-from tbsmip.simulation.kernel.trips import book_pickup, call_vehicle, put_down, send_vehicle
+from tbsmip.simulation.kernel.tours import step_train
+from tbsmip.simulation.kernel.trips import put_down, send_vehicle
 
 
 @inlined
@@ -47,9 +51,8 @@ def _play(inputs: Inputs, state: State, until: float, most_events: int) -> None:
 def _handle_event(inputs: Inputs, state: State, subject: int, now: float) -> None:
     """End the stage of the load concerned, move the load on, and send off any vehicle that now has a call."""
     was_carried = False
-    if subject < 0:
-        load_id = release(inputs, state, ~subject, now)
-    else:
+    more_are_due = False
+    if subject >= 0:
         load_id = INDEX(subject)
         # A pick-up is booked only afterwards, so a load on a vehicle may still be marked as AWAITING.
         was_carried = AWAITING <= state.loads[load_id]["stage"] <= CARRIED
@@ -59,12 +62,33 @@ def _handle_event(inputs: Inputs, state: State, subject: int, now: float) -> Non
             successor = end_work(inputs, state, load_id, now)
             if successor != NOBODY:
                 start_work(inputs, state, successor, now)
+    elif inputs.has_cargo is None or ~subject < len(state.sources):
+        load_id = release(inputs, state, ~subject, now)
+    else:
+        vehicle_id = INDEX(~subject - len(state.sources))
+        load_id = _step_vehicle(inputs, state, vehicle_id, now, inputs.has_cargo)
+        if load_id == NOBODY:
+            return
+        was_carried = True
+        more_are_due = state.vehicles[vehicle_id]["step"] == DELIVER
     _move_on(inputs, state, load_id, was_carried, now)
 
-    # An event frees at most one vehicle and makes at most one call, so no fleet has more than one to send.
+    if more_are_due:  # Loads that are delivered together all arrive before any vehicle is sent.
+        return
     for fleet_id in range(len(inputs.fleets)):
-        if length(state.calls, fleet_id) and length(state.idle, fleet_id):
+        while length(state.calls, fleet_id) and length(state.idle, fleet_id):
             send_vehicle(inputs, state, INDEX(fleet_id), now)
+
+
+@inlined
+def _step_vehicle(inputs: Inputs, state: State, vehicle_id: int, now: float, has_cargo: bool | None) -> int:
+    """Take the next step of a vehicle that holds several loads. Return the load that it delivers, or `NOBODY`."""
+    if has_cargo is None:  # Numba leaves the rest uncompiled only if it is an argument that is None.
+        return INDEX(NOBODY)
+    fleet_id = state.vehicles[vehicle_id]["fleet"]
+    if inputs.fleets[fleet_id]["has_tour"]:
+        return step_train(inputs, state, vehicle_id, now)
+    return step_shared_trip(inputs, state, vehicle_id, now)
 
 
 @inlined
@@ -83,6 +107,8 @@ def _move_on(inputs: Inputs, state: State, load_id: int, was_carried: bool, now:
         if stops[stop_id]["has_trip"]:
             call_vehicle(inputs, state, load_id, stop_id, now)
             return
+        if not len(inputs.fleets):  # The trips measure a run's length, so those that take no time must count.
+            state.clock[0]["trips"] += 1
         stop_id = stops[stop_id]["next_stop"]
         is_arriving = True
     started = arrive(inputs, state, load_id, stop_id, now)

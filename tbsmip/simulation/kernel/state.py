@@ -5,9 +5,12 @@ return of empty containers, and the short last load of a lot each have a route o
 
 A lot of several loads is represented at each machine by a ticket (see `tickets`). A ticket takes up an entry in the
 array of loads, so that it can stand in the same queues and pass through stages as a load does.
+
+A vehicle that holds several loads takes them from a lane, and keeps them in holds (see `cargo`). The stops of a tour
+are called halts here, to tell them from those of a route.
 """
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -29,14 +32,34 @@ CARRIED = 4
 # Two more stages are for a load that is one of several in its lot.
 HELD = 5  # It waits for its turn. Only the lot's ticket is QUEUED.
 FOLLOWING = 6  # It is worked on after the lot's first load, and so needs no setup.
+# In place of CARRIED, a load is in this stage on a train, or on a vehicle that another load called.
+RIDING = 7
 # The stages of a ticket, beside QUEUED.
-GATHERING = 7  # Too few of the lot's loads have arrived for it to join the queue.
-SERVED = 8  # The machine works on one of its loads.
-STARVED = 9  # It holds its machine, but its next load is late.
-SPENT = 10  # It is kept until its last load has reached the next machine.
+GATHERING = 8  # Too few of the lot's loads have arrived for it to join the queue.
+SERVED = 9  # The machine works on one of its loads.
+STARVED = 10  # It holds its machine, but its next load is late.
+SPENT = 11  # It is kept until its last load has reached the next machine.
 # An entry that is neither a load nor a ticket at present.
-UNUSED = 11
-STAGES = 12
+UNUSED = 12
+STAGES = 13
+
+# The steps of a vehicle that holds several loads. Each is an event.
+ARRIVE = 0  # A train reaches a halt.
+DELIVER = 1  # One of the loads that were put down arrives.
+TAKE_UP = 2
+
+# How a train spends its time.
+IDLE = 0
+EMPTY = 1
+LOADED = 2  # It has a load aboard, or is handling one.
+ACTIVITIES = 3
+
+# What is counted each time that a train leaves a halt.
+VISITS = 0
+PUT_DOWN = 1
+TAKEN_UP = 2
+ABOARD = 3
+KINDS_AT_A_HALT = 4
 
 # What a snapshot counts at each station.
 INPUT_PARTS = 0
@@ -61,6 +84,8 @@ STOP = _record(
     station=INDEX,
     next_stop=INDEX,  # It has no meaning at the last stop.
     fleet=INDEX,  # The fleet that takes the trip to the next stop, if there is a trip.
+    lane=INDEX,  # Where a load waits for a vehicle that holds several. `NOBODY` if it has a vehicle to itself.
+    hold=INDEX,  # Which of that vehicle's holds it rides in.
     batch=INDEX,  # The parts in a load. A fixed flow and empty containers have none.
     loads=INDEX,  # The loads in a lot.
     loads_to_start=INDEX,  # The lot joins the queue when so many of its loads have arrived.
@@ -75,7 +100,31 @@ STOP = _record(
     repair_time=np.float64,
     trip_time=np.float64,  # The mean time of the loaded trip.
 )
-FLEET = _record(rule=INDEX, travel_scv=np.float64)
+FLEET = _record(
+    rule=INDEX,
+    loads_per_trip=INDEX,
+    has_tour=np.bool_,  # The last four fields are a tour's.
+    travel_scv=np.float64,
+    interval=np.float64,
+    stop_time=np.float64,
+    pickup_time=np.float64,
+    deposit_time=np.float64,
+)
+# The halts of all tours, fleet after fleet.
+HALT = _record(
+    fleet=INDEX,
+    next_halt=INDEX,
+    lane=INDEX,  # That of the loads that wait there.
+    hold=INDEX,  # That of the loads that are bound for it.
+    is_first=np.bool_,
+    drive_time=np.float64,  # The mean time of the stretch to the next halt.
+)
+# There is a timetable for each fleet, but only a tour uses it.
+TIMETABLE = _record(
+    tours=np.int64,  # How many have been given a time to begin.
+    next_start=np.float64,  # The earliest time at which the next may begin to take up.
+    stream=np.uint64,  # The key to all the tours.
+)
 # There is a source for each part type, and then one for each fixed flow.
 SOURCE = _record(
     first_stop=INDEX,
@@ -111,10 +160,20 @@ TICKET = _record(
 )
 VEHICLE = _record(
     station=INDEX,  # Where it last put down a load.
-    since=np.float64,  # When it did so.
+    since=np.float64,  # When it did so. For a train, when its activity began.
+    # For a vehicle that holds several loads:
+    fleet=INDEX,
+    step=INDEX,  # What its next event does, such as DELIVER.
+    first_hold=INDEX,
+    aboard=INDEX,  # The loads in all its holds.
+    # For a train:
+    halt=INDEX,  # Where it stands, or is driving to.
+    put_down=INDEX,  # The loads that it brought there.
+    activity=INDEX,
+    key=np.uint64,  # The key to the random times of its present tour.
 )
 CLOCK = _record(
-    trips=np.int64,  # The loaded trips since the run began.
+    trips=np.int64,  # The work since the run began, as `Scenario.trip_rate` counts it.
     now=np.float64,
     counted_from=np.float64,  # When the tally began.
     next_snapshot=np.float64,
@@ -128,16 +187,21 @@ class Inputs(NamedTuple):
     Attributes:
         stops: A `STOP` for each stop.
         fleets: A `FLEET` for each fleet.
+        halts: A `HALT` for each halt.
         empty_time: The mean time of an empty trip, by fleet, origin and destination.
         lead_tick: The unit in which the histograms count lead times.
         pickup_tick: The unit in which they count the waits for a pick-up.
+        has_cargo: True if some vehicle holds several loads or drives a tour, and else None. Numba compiles the loop
+            once for each of the two types, so that a plant without such vehicles spends no time on them.
     """
 
     stops: np.ndarray
     fleets: np.ndarray
+    halts: np.ndarray
     empty_time: Floats
     lead_tick: float
     pickup_tick: float
+    has_cargo: Literal[True] | None
 
 
 class Tally(NamedTuple):
@@ -149,6 +213,8 @@ class Tally(NamedTuple):
         lead_time: The sum of the finished parts' lead times, by part type.
         loads_finished: By part type.
         snapshot: Working space for one snapshot, by kind of count and station. It is 0 between snapshots.
+        train_time: The time spent by trains, by fleet and activity. An activity is added when it ends.
+        at_halts: The trains' visits, and the loads that they put down, took up and left with, by kind and halt.
     """
 
     time: Floats
@@ -156,6 +222,8 @@ class Tally(NamedTuple):
     lead_time: Floats
     loads_finished: Ints
     snapshot: Ints
+    train_time: Floats
+    at_halts: Ints
 
 
 class Histograms(NamedTuple):
@@ -165,11 +233,13 @@ class Histograms(NamedTuple):
         lead_time: The parts' lead times, by part type.
         pickup_wait: The waits for a pick-up, over all fleets.
         queues: The snapshots' counts, by kind of count and station.
+        containers: The loads that a train brought, or those that it found waiting if they are more, by halt.
     """
 
     lead_time: Ints
     pickup_wait: Ints
     queues: Ints
+    containers: Ints
 
 
 class State(NamedTuple):
@@ -177,18 +247,21 @@ class State(NamedTuple):
 
     Attributes:
         clock: A single `CLOCK`.
-        calendar: The coming events. A subject is the index of the load whose stage ends, or ~k for a release from
-            source k, which is negative.
+        calendar: The coming events. A subject is the index of the load whose stage ends, or else it is negative. It is
+            then ~k for a release from source k, or ~(v + the number of sources) for a step of vehicle v.
         sources: A `SOURCE` for each source.
         loads: A `LOAD` for each load, ticket and unused entry.
         tickets: A `TICKET` beside each entry of `loads`. It has a meaning only where that entry is a ticket.
         vehicles: A `VEHICLE` for each vehicle, fleet after fleet.
+        timetables: A `TIMETABLE` for each fleet.
         free_machines: How many machines are free, by station.
         queued_at: The loads and tickets that wait for a machine, by station.
         held: The loads that wait for their turn within their lot, by ticket.
         calls: The loads that wait for a vehicle, by fleet.
         calls_at: The same loads by fleet and station, as `dispatch.local_queue` numbers them. Unused under fcfs.
-        idle: The idle vehicles, by fleet.
+        lanes: Those of these loads that wait for a vehicle that holds several, by lane.
+        holds: The loads on such vehicles, by hold.
+        idle: The idle vehicles, by fleet. Trains answer no calls, and are never among them.
         idle_at: The same vehicles by fleet and station. Unused under fcfs.
         unused: The unused entries of `loads`.
         tally: The sums since counting began.
@@ -201,11 +274,14 @@ class State(NamedTuple):
     loads: np.ndarray
     tickets: np.ndarray
     vehicles: np.ndarray
+    timetables: np.ndarray
     free_machines: Ints
     queued_at: LinkedQueues
     held: LinkedQueues
     calls: LinkedQueues
     calls_at: LinkedQueues
+    lanes: LinkedQueues
+    holds: LinkedQueues
     idle: LinkedQueues
     idle_at: LinkedQueues
     unused: LinkedQueues

@@ -1,11 +1,11 @@
 """From one run's tally to the figures that were observed in it."""
 
 from dataclasses import dataclass
-from typing import NamedTuple, Self
+from typing import Self
 
 import numpy as np
 
-from tbsmip.arrays import Floats, Ints, ratio_or_zero, sum_by
+from tbsmip.arrays import Floats, ratio_or_zero, sum_by
 from tbsmip.network.routes import NONE
 from tbsmip.simulation.kernel.histogram import quantile
 from tbsmip.simulation.kernel.state import (
@@ -23,6 +23,7 @@ from tbsmip.simulation.kernel.state import (
     STARVED,
     Histograms,
 )
+from tbsmip.simulation.results.observed_handling import Stages, handling, mean_of
 from tbsmip.simulation.runs.run import Run
 from tbsmip.simulation.runs.scenario import Scenario
 
@@ -39,6 +40,15 @@ _RATES = (
     "trips",
     "part_trips",
     "move_trips",
+    "trips_by_fleet",
+    "utilization_by_fleet",
+    "loaded_share_by_fleet",
+    "mean_loads_by_fleet",
+    "gap_by_fleet",
+    "trip_time_by_fleet",
+    "put_down",
+    "taken_up",
+    "fill",
 )
 
 
@@ -48,6 +58,12 @@ class Observed:
 
     A name that `Measures` has too means the same here, and one that `Simulation` has is explained there. Over all
     fleets, the trips are a sum, a share of time is the mean over the vehicles, and a wait is the mean over the calls.
+
+    Attributes:
+        gap_by_fleet: The mean time between two of a fleet's trips or tours.
+        trip_time_by_fleet: A vehicle's busy time for each of them.
+        limited_utilization_by_fleet: What `max_utilization` limits. For trains with a stated interval, that is a
+            tour's time over the time that the interval allows for it. For all others it is the utilisation.
     """
 
     # The whole plant
@@ -57,6 +73,7 @@ class Observed:
     output_queues: Floats
     in_transit: Floats
     trips: Floats
+    calls: Floats
     utilization: Floats
     loaded_share: Floats
     empty_share: Floats
@@ -65,11 +82,21 @@ class Observed:
     pickup_wait_p95: Floats
     # By fleet. The last is fleets by stations.
     trips_by_fleet: Floats
+    calls_by_fleet: Floats
+    mean_loads_by_fleet: Floats
+    gap_by_fleet: Floats
+    trip_time_by_fleet: Floats
+    limited_utilization_by_fleet: Floats
     utilization_by_fleet: Floats
     loaded_share_by_fleet: Floats
     fleet_wait_by_fleet: Floats
     pickup_wait_by_fleet: Floats
     empty_travel_by_fleet: Floats
+    # By halt of a tour, for a train's visit
+    put_down: Floats
+    taken_up: Floats
+    fill: Floats
+    containers_p95: Floats
     # By station
     station_utilization: Floats
     setup_share: Floats
@@ -106,26 +133,17 @@ class Observed:
         return self.keeping(*_RATES)
 
 
-class _Stages(NamedTuple):
-    """The time spent in each stage, and the number of stages that ended, both as stages by stops, in this period."""
-
-    time: Floats
-    exits: Ints
-    period: float
-
-
 def observe(scenario: Scenario, run: Run) -> Observed:
     """What a run has counted.
 
     WIP is an average over time, and lead times are averages over parts, so neither is derived from the other.
     """
     period = run.counted_time or np.nan
-    stages = _Stages(run.time_by_stage(), run.state.tally.exits.T, period)
+    stages = Stages(run.time_by_stage(), run.state.tally.exits.T, period)
     return Observed(
         **_wip(scenario, run),
         **_machines(scenario, stages),
-        **_vehicles(scenario, stages, scenario.plan.devices),
-        **_by_fleet(scenario, stages),
+        **handling(scenario, run, stages),
         **_flow(scenario, run, stages),
         **percentiles(scenario, run.state.histograms),
     )
@@ -141,6 +159,7 @@ def percentiles(scenario: Scenario, histograms: Histograms) -> dict[str, Floats]
         "output_queue_p95": queues[OUTPUT_PARTS],
         "input_loads_p95": queues[INPUT_LOADS],
         "output_loads_p95": queues[OUTPUT_LOADS],
+        "containers_p95": quantile(histograms.containers, _PERCENTILE),
         "lead_time_p95": lead_ticks * scenario.inputs.lead_tick,
         "pickup_wait_p95": pickup_ticks * scenario.inputs.pickup_tick,
     }
@@ -186,7 +205,7 @@ def _fraction_not_begun(stops: np.ndarray) -> Floats:
     return ratio_or_zero(behind_others, stops["load_time"] + stops["work"])
 
 
-def _machines(scenario: Scenario, stages: _Stages) -> dict[str, Floats]:
+def _machines(scenario: Scenario, stages: Stages) -> dict[str, Floats]:
     """How the machines spend their time, and how long a job waits for one."""
     time, exits, period = stages
     stops = scenario.inputs.stops
@@ -194,7 +213,7 @@ def _machines(scenario: Scenario, stages: _Stages) -> dict[str, Floats]:
     machine_time = period * scenario.network.machines
     busy = time[ON_MACHINE] + time[FOLLOWING] + time[STARVED]
     setting_up = time[ON_MACHINE] * _setup_fraction(stops)
-    wait = _mean(by_station(time[QUEUED]), by_station(exits[QUEUED]))
+    wait = mean_of(by_station(time[QUEUED]), by_station(exits[QUEUED]))
     has_work = by_station(stops["is_process"]) > 0
     return {
         "station_utilization": by_station(busy) / machine_time,
@@ -204,59 +223,17 @@ def _machines(scenario: Scenario, stages: _Stages) -> dict[str, Floats]:
     }
 
 
-def _vehicles(scenario: Scenario, stages: _Stages, vehicles: int) -> dict[str, Floats]:
-    """How so many vehicles spend their time on these stages, and how long a load waits for one."""
-    time, exits, period = stages
-    vehicle_time = period * vehicles
-    loaded_share = time[CARRIED].sum() / vehicle_time
-    empty_share = time[AWAITING].sum() / vehicle_time
-    trips = exits[CARRIED] / period
-
-    pickups = scenario.by_station(exits[AWAITING])
-    empty_trips = scenario.by_station(time[AWAITING])
-    until_pickup = scenario.by_station(time[CALLING] + time[AWAITING])
-    return {
-        "trips": trips.sum(),
-        "utilization": loaded_share + empty_share,
-        "loaded_share": loaded_share,
-        "empty_share": empty_share,
-        "fleet_wait": _mean(time[CALLING].sum(), exits[CALLING].sum()),
-        "pickup_wait": _mean(until_pickup.sum(), pickups.sum()),
-        "empty_travel": _mean(empty_trips, pickups),
-        "output_wait": _mean(until_pickup, pickups),
-    }
-
-
-def _by_fleet(scenario: Scenario, stages: _Stages) -> dict[str, Floats]:
-    """The vehicles' figures again for each fleet, from the stops whose trips it takes."""
-    fleets = []
-    for fleet, vehicles in enumerate(scenario.plan.fleets):
-        is_own = scenario.inputs.stops["fleet"] == fleet
-        own = _Stages(stages.time * is_own, stages.exits * is_own, stages.period)
-        fleets.append(_vehicles(scenario, own, vehicles))
-
-    figures = {}
-    for name in ("trips", "utilization", "loaded_share", "fleet_wait", "pickup_wait", "empty_travel"):
-        figures[f"{name}_by_fleet"] = np.array([each[name] for each in fleets])
-    return figures
-
-
-def _flow(scenario: Scenario, run: Run, stages: _Stages) -> dict[str, Floats]:
-    """The rates of loads and of trips, and the lead times."""
+def _flow(scenario: Scenario, run: Run, stages: Stages) -> dict[str, Floats]:
+    """The rates of loads, finished and moved, and the lead times."""
     tally = run.state.tally
     parts_finished = run.state.histograms.lead_time.sum(axis=1)
-    trips = stages.exits[CARRIED] / stages.period
+    trips = stages.loads_moved
     carries_parts = scenario.inputs.stops["batch"] > 0
     move = scenario.tables.stop_move
     has_move = move != NONE
     return {
         "load_rate": tally.loads_finished / stages.period,
-        "lead_time": _mean(tally.lead_time, parts_finished),
+        "lead_time": mean_of(tally.lead_time, parts_finished),
         "part_trips": scenario.by_part(trips * carries_parts),
         "move_trips": sum_by(move[has_move], trips[has_move]),
     }
-
-
-def _mean(amounts: np.ndarray, counts: np.ndarray) -> Floats:
-    """Amounts over counts, and NaN where nothing was counted."""
-    return amounts / np.where(counts > 0, counts, np.nan)

@@ -15,19 +15,22 @@ class _MeasureSource:
 
     fleets: list["_MeasureSource"]
 
-    def __init__(self, figures: dict[str, ArrayLike], is_stressed: bool) -> None:
+    def __init__(self, figures: dict[str, ArrayLike]) -> None:
         for name, figure in figures.items():
             setattr(self, name, np.asarray(figure)[None])
-        if not is_stressed:  # Without a peak or a reserve, the peak's figures are the normal ones.
-            for name in ("stable", "utilization", "pickup_wait"):
-                setattr(self, f"peak_{name}", getattr(self, name))
 
 
-def as_measures(scenario: Scenario, observed: Observed) -> Measures:
-    """One row of measures. Those that a simulation does not observe, such as second moments, are refused."""
+def as_measures(scenario: Scenario, observed: Observed, at_peak: Observed | None = None) -> Measures:
+    """One row of measures. Those that a simulation does not observe, such as second moments, are refused.
+
+    Args:
+        scenario: What was played.
+        observed: The figures of one replication, or their means or half-widths over many.
+        at_peak: The same of `scenario.at_peak()`. Without it, a fleet with a peak or a reserve has no figures there.
+    """
     plant = _of_plant(scenario, observed)
     fleets = range(len(scenario.network.fleets))
-    plant.fleets = [_of_fleet(scenario, observed, fleet) for fleet in fleets]
+    plant.fleets = [_of_fleet(scenario, observed, at_peak, fleet) for fleet in fleets]
     return Measures(plant, "the simulation")
 
 
@@ -51,11 +54,15 @@ def _of_plant(scenario: Scenario, observed: Observed) -> _MeasureSource:
         "empty_travel": _only_at(origins, observed.empty_travel),
         "output_wait": _only_at(origins, observed.output_wait),
     }
-    is_stressed = any(fleet.limits.is_stressed for fleet in network.fleets)
-    return _MeasureSource(figures, is_stressed)
+    if not network.fleets:
+        figures |= {"fleet_wait": 0.0, "pickup_wait": 0.0}
+    if not any(fleet.limits.is_stressed for fleet in network.fleets):
+        for name in ("stable", "utilization", "pickup_wait"):
+            figures[f"peak_{name}"] = figures[name]
+    return _MeasureSource(figures)
 
 
-def _of_fleet(scenario: Scenario, observed: Observed, fleet: int) -> _MeasureSource:
+def _of_fleet(scenario: Scenario, observed: Observed, at_peak: Observed | None, fleet: int) -> _MeasureSource:
     network = scenario.network
     vehicles = scenario.plan.fleets[fleet]
     origins = network.moves.origin[network.moves.fleet == fleet]
@@ -64,6 +71,7 @@ def _of_fleet(scenario: Scenario, observed: Observed, fleet: int) -> _MeasureSou
         "devices": vehicles,
         "stable": True,
         "trips": observed.trips_by_fleet[fleet],
+        "calls": observed.calls_by_fleet[fleet],
         "utilization": utilization,
         "fleet_load": utilization * vehicles,
         "loaded_load": observed.loaded_share_by_fleet[fleet] * vehicles,
@@ -71,7 +79,15 @@ def _of_fleet(scenario: Scenario, observed: Observed, fleet: int) -> _MeasureSou
         "pickup_wait": observed.pickup_wait_by_fleet[fleet],
         "empty_travel": _only_at(origins, observed.empty_travel_by_fleet[fleet]),
     }
-    return _MeasureSource(figures, network.fleets[fleet].limits.is_stressed)
+
+    limits = network.fleets[fleet].limits
+    under_limits = at_peak if limits.is_stressed else observed
+    if under_limits is not None:
+        figures["peak_stable"] = True
+        figures["peak_utilization"] = under_limits.limited_utilization_by_fleet[fleet]
+        # The clock of the run at the peak is `peak` times as fast.
+        figures["peak_pickup_wait"] = under_limits.pickup_wait_by_fleet[fleet] / limits.peak
+    return _MeasureSource(figures)
 
 
 def _only_at(origins: Ints, waits: Floats) -> Floats:

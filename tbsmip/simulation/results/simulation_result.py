@@ -6,7 +6,10 @@ from functools import partial
 from operator import attrgetter
 from typing import Any
 
+from tbsmip.evaluation.fleet_figures import fleet_tables
+from tbsmip.evaluation.limit_figures import limit_table
 from tbsmip.evaluation.plan_figures import Evaluation, PartMeasures, StationMeasures, Wip
+from tbsmip.simulation.results.simulated_fleets import SimulatedFleet
 from tbsmip.text import count, number, percent, printable, table, table_by_columns
 from tbsmip.wip.measures import PLACES, Measures
 
@@ -113,6 +116,7 @@ class Simulation(Evaluation):
 
     stations: tuple[SimulatedStation, ...]
     parts: tuple[SimulatedPart, ...]
+    fleets: tuple[SimulatedFleet, ...] = ()
     half_width: Wip
     fleet_half_width: FleetHalfWidths
     stable: bool
@@ -141,7 +145,8 @@ class Simulation(Evaluation):
     def _summary(self) -> str:
         verdict = "" if self.feasible else ": not feasible"
         lines = [self._title(verdict), self._headline()]
-        lines.append(f"Waits    {self._pickup_line()}")
+        if self.devices:
+            lines.append(f"Waits    {self._pickup_line()}")
         if self.at_peak:
             lines.append(f"At peak  {self._peak_line(self.at_peak)}")
         lines.append(f"Runs     {self._runs_line()}")
@@ -151,13 +156,20 @@ class Simulation(Evaluation):
         lines = [self._title(": unstable")]
         if self.batches:
             lines.append(f"Batches  {self._batches_line()}")
-        lines.append(f"Fleet    {count(self.devices, 'vehicle')}")
+        if self.devices:
+            lines.append(f"Fleet    {self._vehicles(self.devices)}")
         lines.append(f"Run      {self._work_done()}")
         return "\n".join(lines)
 
     def _title(self, verdict: str) -> str:
         name = printable(self.plant or "Plant")
-        return f"{name}, simulated under {self.dispatch}{verdict}"
+        rules = dict.fromkeys(fleet.dispatch for fleet in self.fleets if fleet.dispatch != "tour")
+        under = f" under {', '.join(rules)}" if rules else ""
+        return f"{name}, simulated{under}{verdict}"
+
+    def _vehicles(self, devices: int) -> str:
+        are_trains = all(fleet.dispatch == "tour" for fleet in self.fleets)
+        return count(devices, "train" if are_trains else "vehicle")
 
     def _runs_line(self) -> str:
         replications = count(self.replications, "replication")
@@ -165,7 +177,8 @@ class Simulation(Evaluation):
         return f"{replications} of {loads} after a warm-up of {self._time(self.warm_up)}; {self._work_done()}"
 
     def _work_done(self) -> str:
-        return f"{count(self.trips, 'trip')} in {self.seconds:.2f} s"
+        work = count(self.trips, "trip" if self.devices else "move")
+        return f"{work} in {self.seconds:.2f} s"
 
     def _wip_line(self) -> str:
         half_width = self.half_width.total
@@ -177,7 +190,7 @@ class Simulation(Evaluation):
         return f"{mean} for a pick-up on average, and 95% within {self._time(self.pickup_wait_p95)}"
 
     def _peak_line(self, peak: Peak) -> str:
-        fleet = count(peak.devices, "vehicle")
+        fleet = self._vehicles(peak.devices)
         if not peak.stable:
             return f"{fleet} in service, overloaded"
         return f"{fleet} in service, {percent(peak.utilization)} busy, pick-up after {self._time(peak.pickup_wait)}"
@@ -186,9 +199,14 @@ class Simulation(Evaluation):
         return f"{number(time)} {printable(self.time_unit)}".strip()
 
     def _tables(self) -> list[str]:
-        if not self.parts:
-            return [self._output_table()]
-        return [self._wip_table(), self._part_table(), self._station_table(), self._output_table()]
+        tables = fleet_tables(self.fleets, self.time_unit)
+        if self.parts:
+            tables += [self._wip_table(), self._part_table(), self._station_table()]
+        if self.devices:
+            tables.append(self._output_table())
+        if self.limits:
+            tables.append(limit_table(self.limits, self.time_unit))
+        return tables
 
     def _wip_table(self) -> str:
         rows = []

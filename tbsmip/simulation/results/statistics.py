@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import stdtrit
@@ -52,6 +53,18 @@ def interval(values: Sequence[float] | Floats, risk: float = RISK) -> tuple[floa
     return float(mean.value), float(mean.half_width(risk))
 
 
+class Figures(NamedTuple):
+    """What an experiment has found: its means, and their half-widths."""
+
+    values: Observed
+    half_widths: Observed
+
+    def without_values(self) -> "Figures":
+        """Figures of the same shapes, for an experiment that was not run."""
+        nothing = self.values.keeping()
+        return Figures(nothing, nothing)
+
+
 class Sample:
     """The replications of one scenario so far.
 
@@ -64,7 +77,7 @@ class Sample:
         self._scenario = scenario
         self._means: dict[str, RunningMean] = defaultdict(RunningMean)
         nothing = np.zeros((), np.int64)
-        self._histograms = Histograms(nothing, nothing, nothing)
+        self._histograms = Histograms(nothing, nothing, nothing, nothing)
 
     def __len__(self) -> int:
         return len(self.totals)
@@ -79,19 +92,13 @@ class Sample:
             lead_time=so_far.lead_time + histograms.lead_time,
             pickup_wait=so_far.pickup_wait + histograms.pickup_wait,
             queues=so_far.queues + histograms.queues,
+            containers=so_far.containers + histograms.containers,
         )
 
     def interval(self, name: str) -> tuple[float, float]:
         """The mean and the half-width of one of `Observed`'s figures for the whole plant."""
         mean = self._means[name]
         return float(mean.value), float(mean.half_width())
-
-    def fleet_interval(self, name: str, fleet: int) -> tuple[float, float]:
-        """The mean and the half-width of one fleet's own figure, such as its "utilization"."""
-        if not self.totals:
-            return np.nan, np.nan
-        mean = self._means[f"{name}_by_fleet"]
-        return float(mean.value[fleet]), float(mean.half_width()[fleet])
 
     def values(self) -> Observed:
         """The means. The percentiles are those of all replications together, as a mean of short runs' reads low."""

@@ -11,8 +11,8 @@ from tbsmip.network.limits import is_stable
 from tbsmip.simulation.kernel.linked_lists import lengths
 from tbsmip.simulation.runs.run import Run
 from tbsmip.simulation.runs.scenario import Scenario
-from tbsmip.simulation.runs.wording import fleet_with_size, more_vehicles, the_fleet
-from tbsmip.text import count, percent
+from tbsmip.simulation.runs.wording import fleet_with_rule, fleet_with_size, more_vehicles, the_fleet
+from tbsmip.text import count, number, percent
 from tbsmip.wip.measures import Measures
 
 
@@ -21,13 +21,28 @@ def certain_overloads(scenario: Scenario) -> tuple[str, ...]:
     offered = Measures(scenario.traffic, "the offered work")
     reasons = list(overloaded_stations(scenario.network, offered))
     for fleet, vehicles in enumerate(scenario.plan.fleets):
-        load = scenario.loaded_loads[fleet]
-        if not is_stable(vehicles, load):
-            reasons.append(
-                f"{fleet_with_size(scenario, fleet)} would be {percent(load / vehicles)} busy with "
-                f"loaded trips alone; {more_vehicles(scenario)}"
-            )
+        fault = _certain_fault(scenario, fleet, vehicles)
+        if fault:
+            reasons.append(f"{fleet_with_size(scenario, fleet)} {fault}; {more_vehicles(scenario, fleet)}")
     return tuple(reasons)
+
+
+def _certain_fault(scenario: Scenario, fleet: int, vehicles: int) -> str | None:
+    """Why a fleet cannot move all its loads, even if its vehicles are always full and never drive empty."""
+    pool = scenario.network.fleets[fleet]
+    if np.isinf(pool.slowdown(vehicles)):
+        return f"comes to a standstill with its congestion of {pool.congestion:g}"
+    if pool.tour is not None:
+        loads = scenario.fleet_tables.loads_in_a_gap[fleet]
+        if is_stable(pool.loads_per_trip, loads):
+            return None
+        places = count(pool.loads_per_trip, "place")
+        return f"would have to take {number(loads, 3)} loads or more on the fullest stretch of a tour, in {places}"
+    load = scenario.loaded_loads[fleet] / pool.loads_per_trip
+    if is_stable(vehicles, load):
+        return None
+    trips = "loaded trips" if pool.loads_per_trip == 1 else "full trips"
+    return f"would be {percent(load / vehicles)} busy with {trips} alone"
 
 
 def why_overflowed(scenario: Scenario, run: Run) -> tuple[str, ...]:
@@ -50,14 +65,14 @@ def why_unsettled(scenario: Scenario, run: Run, pools: Iterable[int]) -> tuple[s
 
 def _name_and_cure(scenario: Scenario, index: int) -> tuple[str, str]:
     network = scenario.network
-    pool = network.pools[index]
     if index < len(network.stations):
-        return f"station {quote(pool.name)}", "add a machine, or give it less work"
+        return f"station {quote(network.stations[index].name)}", "add a machine, or give it less work"
     fleet = index - len(network.stations)
-    cure = more_vehicles(scenario)
-    if pool.rule != "sttf":
+    pool = network.fleets[fleet]
+    cure = more_vehicles(scenario, fleet)
+    if pool.rule != "sttf" and pool.tour is None:
         cure += ", or the dispatch rule sttf"
-    return f"{the_fleet(scenario, fleet)} under {pool.rule}", cure
+    return fleet_with_rule(the_fleet(scenario, fleet), pool), cure
 
 
 def _loads_waiting(run: Run) -> Ints:

@@ -137,7 +137,7 @@ def run_pilot(scenario: Scenario, seed: int, judged_stations: Bools, report: Cal
         report: Gets the number of trips so far, after each slice.
     """
     run = Run(scenario, seed, stream=0)
-    is_judged = np.append(judged_stations, [True] * len(scenario.network.fleets))
+    is_judged = np.append(judged_stations, np.ones(len(scenario.network.fleets), bool))
     overloads = certain_overloads(scenario)
     # A plant that is known to be overloaded gets only the shortest run, which measures its rates.
     trips_to_fill = 0.0 if overloads else _trips_to_fill(scenario)

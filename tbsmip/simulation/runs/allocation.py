@@ -3,16 +3,20 @@
 import numpy as np
 
 from tbsmip.arrays import Floats
-from tbsmip.simulation.kernel.calendar import calendar_of, with_more_entries
+from tbsmip.simulation.kernel.calendar import EventCalendar, calendar_of, with_more_entries
 from tbsmip.simulation.kernel.histogram import BINS
 from tbsmip.simulation.kernel.linked_lists import LinkedQueues, empty_queues, enlarged, refill
 from tbsmip.simulation.kernel.state import (
+    ACTIVITIES,
+    ARRIVE,
     CLOCK,
     FREE_LIST,
+    KINDS_AT_A_HALT,
     KINDS_OF_COUNT,
     LOAD,
     STAGES,
     TICKET,
+    TIMETABLE,
     UNUSED,
     VEHICLE,
     Histograms,
@@ -24,33 +28,38 @@ from tbsmip.simulation.runs.scenario import Scenario
 
 
 def empty_plant(scenario: Scenario, seeds: np.random.SeedSequence) -> State:
-    """The state at time 0. All machines and vehicles are idle, and there is no room for loads yet."""
+    """The state at time 0. All is idle, the trains are at their first halt, and there is no room for loads yet."""
     network = scenario.network
     stations = len(network.stations)
     fleets = len(network.fleets)
 
     sources = scenario.tables.sources.copy()
-    keys = seeds.generate_state(2 * len(sources), np.uint64)
-    sources["stream"], sources["key"] = np.split(keys, 2)
+    timetables = np.zeros(fleets, TIMETABLE)
+    keys = seeds.generate_state(2 * len(sources) + fleets, np.uint64)
+    sources["stream"], sources["key"], timetables["stream"] = np.split(keys, [len(sources), 2 * len(sources)])
     generator = np.random.default_rng(seeds.spawn(1)[0])
     first_releases = _first_gaps(sources["gap_scv"], generator) / scenario.tables.lot_rate
-    source_ids = np.arange(len(sources), dtype=np.int64)
 
     clock = np.zeros(1, CLOCK)
     clock["next_snapshot"] = np.inf
-    vehicles, idle, idle_at = _idle_vehicles(scenario)
+    vehicles = _vehicles(scenario)
+    idle, idle_at = _idle_queues(scenario, vehicles)
+    holds = scenario.fleet_tables.holds[vehicles["fleet"]]
     return State(
         clock=clock,
-        calendar=calendar_of(first_releases, ~source_ids),
+        calendar=_first_events(scenario, first_releases, vehicles),
         sources=sources,
         loads=np.zeros(0, LOAD),
         tickets=np.zeros(0, TICKET),
         vehicles=vehicles,
+        timetables=timetables,
         free_machines=network.machines.astype(np.int64),
         queued_at=empty_queues(stations, members=0),
         held=empty_queues(0, members=0),
         calls=empty_queues(fleets, members=0),
         calls_at=empty_queues(fleets * stations, members=0),
+        lanes=empty_queues(scenario.fleet_tables.lanes, members=0),
+        holds=empty_queues(int(holds.sum()), members=0),
         idle=idle,
         idle_at=idle_at,
         unused=empty_queues(1, members=0),
@@ -74,6 +83,8 @@ def with_more_room(state: State, more: int) -> State:
         held=enlarged(state.held, queues=more, members=more),
         calls=enlarged(state.calls, members=more),
         calls_at=enlarged(state.calls_at, members=more),
+        lanes=enlarged(state.lanes, members=more),
+        holds=enlarged(state.holds, members=more),
         unused=unused,
     )
 
@@ -89,28 +100,48 @@ def _first_gaps(scv: Floats, generator: np.random.Generator) -> Floats:
     return share_left * generator.gamma(1 / scv + 1, scv)
 
 
-def _idle_vehicles(scenario: Scenario) -> tuple[np.ndarray, LinkedQueues, LinkedQueues]:
-    """The `vehicles`, `idle` and `idle_at` of a state in which each fleet is spread over its own drop-offs.
+def _first_events(scenario: Scenario, first_releases: Floats, vehicles: np.ndarray) -> EventCalendar:
+    """Each source's first release, and each train's arrival at its first halt at time 0."""
+    sources = len(first_releases)
+    trains = np.flatnonzero(scenario.inputs.fleets["has_tour"][vehicles["fleet"]])
+    times = np.append(first_releases, np.zeros(len(trains)))
+    subjects = ~np.append(np.arange(sources), sources + trains)
+    return calendar_of(times, subjects.astype(np.int64))
 
-    Only from a drop-off is the distance to every pick-up sure to be known.
-    """
-    plan = scenario.plan
+
+def _vehicles(scenario: Scenario) -> np.ndarray:
+    """All vehicles. Each fleet is spread over its own drop-offs, as only from these is every way sure to be known."""
+    sizes = scenario.plan.fleets
     moves = scenario.network.moves
-    stations = len(scenario.network.stations)
-    fleet_of_vehicle = np.repeat(np.arange(len(plan.fleets)), plan.fleets)
+    tables = scenario.fleet_tables
+    vehicles = np.zeros(scenario.plan.devices, VEHICLE)
+    vehicles["fleet"] = np.repeat(np.arange(len(sizes)), np.array(sizes, np.int64))
+    holds = tables.holds[vehicles["fleet"]]
+    vehicles["first_hold"] = np.cumsum(holds) - holds
 
-    vehicles = np.zeros(plan.devices, VEHICLE)
-    idle = empty_queues(len(plan.fleets), plan.devices)
-    idle_at = empty_queues(len(plan.fleets) * stations, plan.devices)
-    for fleet in range(len(plan.fleets)):
-        own = np.flatnonzero(fleet_of_vehicle == fleet)
+    for fleet, size in enumerate(sizes):
+        own = vehicles["fleet"] == fleet
         dropoffs = moves.destination[moves.fleet == fleet]
-        parked_at = np.resize(dropoffs, len(own))
-        vehicles["station"][own] = parked_at
+        vehicles["station"][own] = np.resize(dropoffs, size)
+        if tables.fleets["has_tour"][fleet]:
+            vehicles["halt"][own] = tables.halts_of(fleet)[0]
+            vehicles["step"][own] = ARRIVE
+    return vehicles
+
+
+def _idle_queues(scenario: Scenario, vehicles: np.ndarray) -> tuple[LinkedQueues, LinkedQueues]:
+    """The `idle` and `idle_at` of a state in which all vehicles that answer calls are idle."""
+    fleets = scenario.inputs.fleets
+    stations = len(scenario.network.stations)
+    idle = empty_queues(len(fleets), len(vehicles))
+    idle_at = empty_queues(len(fleets) * stations, len(vehicles))
+    for fleet in np.flatnonzero(~fleets["has_tour"]).tolist():
+        own = np.flatnonzero(vehicles["fleet"] == fleet)
+        parked_at = vehicles["station"][own]
         refill(idle, fleet, own)
         for station in set(parked_at.tolist()):
             refill(idle_at, fleet * stations + station, own[parked_at == station])
-    return vehicles, idle, idle_at
+    return idle, idle_at
 
 
 def _empty_tally(scenario: Scenario) -> Tally:
@@ -123,6 +154,8 @@ def _empty_tally(scenario: Scenario) -> Tally:
         lead_time=np.zeros(types),
         loads_finished=np.zeros(types, np.int64),
         snapshot=np.zeros((KINDS_OF_COUNT, stations), np.int64),
+        train_time=np.zeros((len(scenario.inputs.fleets), ACTIVITIES)),
+        at_halts=np.zeros((KINDS_AT_A_HALT, len(scenario.inputs.halts)), np.int64),
     )
 
 
@@ -133,4 +166,5 @@ def _empty_histograms(scenario: Scenario) -> Histograms:
         lead_time=np.zeros((types, BINS), np.int64),
         pickup_wait=np.zeros(BINS, np.int64),
         queues=np.zeros((KINDS_OF_COUNT, stations, BINS), np.int64),
+        containers=np.zeros((len(scenario.inputs.halts), BINS), np.int64),
     )

@@ -6,7 +6,7 @@ from tbsmip.arrays import Floats
 from tbsmip.simulation.kernel import loop
 from tbsmip.simulation.kernel.jit import IS_COMPILED
 from tbsmip.simulation.kernel.linked_lists import lengths
-from tbsmip.simulation.kernel.state import ENTRIES_FOR_AN_EVENT, FREE_LIST, GATHERING, QUEUED, UNUSED
+from tbsmip.simulation.kernel.state import CARRIED, ENTRIES_FOR_AN_EVENT, FREE_LIST, QUEUED, RIDING, UNUSED
 from tbsmip.simulation.runs.allocation import empty_plant, with_more_room
 from tbsmip.simulation.runs.scenario import Scenario
 
@@ -37,7 +37,7 @@ class Run:
         self.state = empty_plant(scenario, seeds)
         self.overflowed = False
         most_waiting = max(_MOST_LOADS_WAITING, _MOST_LOTS_WAITING * scenario.largest_lot)
-        self._most_room = most_waiting + scenario.servers
+        self._most_room = most_waiting + scenario.places
 
     @property
     def now(self) -> float:
@@ -45,7 +45,7 @@ class Run:
 
     @property
     def trips(self) -> int:
-        """The loaded trips since the run began, whether they were counted or not."""
+        """The work since the run began, as `Scenario.trip_rate` counts it."""
         return int(self.state.clock["trips"][0])
 
     @property
@@ -85,10 +85,21 @@ class Run:
         np.add.at(time, (loads["stop"], loads["stage"]), in_present_stage)
         return time[:, :UNUSED].T
 
+    def train_time(self) -> Floats:
+        """The counted time that trains spent on each activity, as fleets by activities, the present ones included."""
+        vehicles = self.state.vehicles
+        trains = vehicles[self.inputs.fleets["has_tour"][vehicles["fleet"]]]
+        time = self.state.tally.train_time.copy()
+        on_present_activity = np.minimum(self.now - trains["since"], self.counted_time)
+        np.add.at(time, (trains["fleet"], trains["activity"]), on_present_activity)
+        return time
+
     def loads_by_stage(self) -> Floats:
-        """The mean number of loads, as stages by stops. Tickets are left out."""
+        """The mean number of loads, as stages by stops. Tickets are left out, and all on board count as CARRIED."""
         period = self.counted_time or np.nan
-        loads = self.time_by_stage()[:GATHERING] / period
+        time = self.time_by_stage()
+        loads = time[:RIDING] / period
+        loads[CARRIED] += time[RIDING] / period
         queues_by_ticket = self.inputs.stops["loads"] > 1
         loads[QUEUED, queues_by_ticket] = 0
         return loads

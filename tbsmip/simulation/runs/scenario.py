@@ -8,13 +8,12 @@ from tbsmip.arrays import Floats, sum_by
 from tbsmip.errors import InputError
 from tbsmip.network.network import Network
 from tbsmip.network.plan import Plan, plan_of
-from tbsmip.simulation.kernel.state import FCFS, FLEET, MOD_FCFS, STTF, Inputs
+from tbsmip.simulation.kernel.state import Inputs
+from tbsmip.simulation.runs.fleet_tables import FleetTables
 from tbsmip.simulation.runs.stop_tables import StopTables
 from tbsmip.text import number
 from tbsmip.wip.traffic import FleetTraffic, Traffic
 from tbsmip.wip.workload import Workload
-
-_RULES = {"fcfs": FCFS, "mod-fcfs": MOD_FCFS, "sttf": STTF}
 
 # Each load in the plant takes memory in every run that is under way. This bounds it.
 _MOST_LOADS_AT_WORK = 2_000_000
@@ -30,15 +29,17 @@ class Scenario:
     Args:
         network: The plant.
         plan: Its sizes, and the number of vehicles in each fleet.
-        slowdowns: For each fleet, a factor on the time of all its trips. The default is 1.
+        slowdowns: For each fleet, a factor on all its times, beside that of its congestion. The default is 1.
 
     Attributes:
         tables: The stops and sources, with their rates.
+        fleet_tables: The fleets and their halts.
         inputs: What the event loop reads.
         traffic: The work that the plan offers, at the vehicles' normal speed.
         release_rate: The loads that enter per time unit, those of the fixed flows included.
-        trip_rate: The loaded trips per time unit, over all fleets.
-        loaded_loads: For each fleet, the mean number of vehicles that carry a load.
+        trip_rate: The work of a run per time unit. Each move of a load counts as a trip, and so does each stretch
+            that a train drives. In a plant without a fleet, each step along a route does.
+        loaded_loads: For each fleet, the mean number of loads that are on its vehicles.
         largest_lot: The most loads in any lot.
         work_time: The typical time that a load spends on machines and vehicles, over its whole route.
 
@@ -51,24 +52,24 @@ class Scenario:
         self.plan = plan
         self.traffic = Traffic(Workload(network), plan.batches, plan.lots)
         self.tables = StopTables(network, plan)
-        stops = self.tables.stops
-        slowdown = np.ones(len(network.fleets)) if slowdowns is None else np.array(slowdowns)
-        stops["trip_time"] *= slowdown[stops["fleet"]]
+        stress = [1.0] * len(network.fleets) if slowdowns is None else slowdowns
+        self.fleet_tables = FleetTables(self.traffic, plan, self.tables, stress)
 
         self.release_rate = float(self.tables.load_rate.sum())
-        self.trip_rate = _trip_rate(self.traffic)
+        self.trip_rate = self._trip_rate()
         self.loaded_loads = [self._loaded_load(fleet) for fleet in range(len(network.fleets))]
-        self.largest_lot = int(stops["loads"].max())
+        self.largest_lot = int(self.tables.stops["loads"].max())
 
         loads_at_work = self._loads_at_work()
         self.work_time = self.typical_time(loads_at_work)
-        self.inputs = self._inputs(slowdown)
+        self.inputs = self._inputs()
         self._check_size(loads_at_work.sum())
 
     @property
-    def servers(self) -> int:
-        """The number of all machines and vehicles."""
-        return self.plan.devices + int(self.network.machines.sum())
+    def places(self) -> int:
+        """The most loads that all machines and vehicles hold at once."""
+        on_vehicles = np.dot(self.plan.fleets, self.fleet_tables.fleets["loads_per_trip"])
+        return int(on_vehicles + self.network.machines.sum())
 
     def at_peak(self) -> "Scenario":
         """Each fleet at its peak and without its reserve, on a clock that runs `peak` times as fast.
@@ -109,6 +110,14 @@ class Scenario:
         stations = self.tables.stops["station"]
         return sum_by(stations, stop_values, len(self.network.stations))
 
+    def _trip_rate(self) -> float:
+        if not self.network.fleets:
+            return float(self.tables.stop_rate @ ~self.tables.stops["is_last"])
+        rate = self.fleet_tables.stretch_rate
+        for work in self.traffic.workload.fleets:
+            rate += float(FleetTraffic(self.traffic, work).trips[0])
+        return rate
+
     def _loaded_load(self, fleet: int) -> float:
         stops = self.tables.stops
         own_trip_time = np.where(stops["fleet"] == fleet, stops["trip_time"], 0.0)
@@ -123,39 +132,28 @@ class Scenario:
         at_work = on_machine + repairs + stops["trip_time"]
         return self.by_source(self.tables.stop_rate * at_work)
 
-    def _inputs(self, slowdown: Floats) -> Inputs:
-        pools = self.network.fleets
-        fleets = np.zeros(len(pools), FLEET)
-        fleets["rule"] = [_RULES[pool.rule] for pool in pools]
-        fleets["travel_scv"] = [pool.travel_scv for pool in pools]
-        empty_time = np.array([pool.empty_time for pool in pools])
-        empty_time *= slowdown[:, None, None]
-
+    def _inputs(self) -> Inputs:
+        empty_time = self.fleet_tables.empty_time
         # A tick must not be 0, even where trips or work take no time.
         loaded_vehicles = float(self.tables.stop_rate @ self.tables.stops["trip_time"])
         mean_loaded_trip = loaded_vehicles / self.trip_rate
-        typical_trip = mean_loaded_trip or float(empty_time.max()) or 1.0
+        typical_trip = mean_loaded_trip or float(empty_time.max(initial=0.0)) or 1.0
         typical_lead_time = self.work_time or typical_trip
         return Inputs(
             stops=self.tables.stops,
-            fleets=fleets,
+            fleets=self.fleet_tables.fleets,
+            halts=self.fleet_tables.halts,
             empty_time=empty_time,
             lead_tick=typical_lead_time / _TICKS_IN_A_TYPICAL_TIME,
             pickup_tick=typical_trip / _TICKS_IN_A_TYPICAL_TIME,
+            has_cargo=True if self.fleet_tables.lanes else None,
         )
 
     def _check_size(self, loads_at_work: float) -> None:
-        being_served = min(loads_at_work, self.servers)
+        being_served = min(loads_at_work, self.places)
         at_once = max(being_served, _LOTS_AT_WORK * self.largest_lot)
         if at_once > _MOST_LOADS_AT_WORK:
             raise InputError(
                 f"batches: they put {number(at_once)} loads to work at once, and the simulation holds "
                 f"{_MOST_LOADS_AT_WORK:,}; use larger batches, or simulate a part of the plant"
             )
-
-
-def _trip_rate(traffic: Traffic) -> float:
-    rate = 0.0
-    for work in traffic.workload.fleets:
-        rate += float(FleetTraffic(traffic, work).trips[0])
-    return rate

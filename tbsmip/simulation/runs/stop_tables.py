@@ -32,7 +32,7 @@ class StopTables:
     must come last, because a stop's index is part of the key to its random times.
 
     Attributes:
-        stops: The table of stops.
+        stops: The table of stops, still without what `FleetTables` adds.
         sources: The table of sources, still without their random streams.
         stop_move: The network's move that leaves each stop, or `NONE`.
         stop_rate: The loads that pass each stop per time unit.
@@ -129,7 +129,8 @@ class StopTables:
         """The sources, with their gaps. Those of the part types have the start of their route too."""
         sources = np.zeros(len(self.lot_rate), SOURCE)
         types, flows = np.split(sources, [len(self._lots)])
-        flows["gap_scv"] = 1.0  # A fixed flow is a Poisson stream.
+        moves = self._network.moves
+        flows["gap_scv"] = moves.scv[moves.is_fixed_flow]
         flows["kept"] = 1.0
 
         step = np.searchsorted(_THINNING_STEPS, self._lots, side="right") - 1

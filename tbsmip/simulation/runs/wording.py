@@ -1,8 +1,10 @@
 """How the simulator's messages name a fleet, and what they advise for one that is too small."""
 
 from tbsmip.errors import quote
+from tbsmip.evaluation.overloads import vehicles_in_words
+from tbsmip.network.caps import CapKey
+from tbsmip.network.pools import FleetPool
 from tbsmip.simulation.runs.scenario import Scenario
-from tbsmip.text import count
 
 
 def the_fleet(scenario: Scenario, fleet: int) -> str:
@@ -15,14 +17,44 @@ def the_fleet(scenario: Scenario, fleet: int) -> str:
 
 def fleet_with_size(scenario: Scenario, fleet: int) -> str:
     """Such as "a fleet of 3 vehicles"."""
-    vehicles = count(scenario.plan.fleets[fleet], "vehicle")
+    vehicles = vehicles_in_words(scenario.network.fleets[fleet], scenario.plan.fleets[fleet])
     if len(scenario.network.fleets) == 1:
         return f"a fleet of {vehicles}"
     return f"{the_fleet(scenario, fleet)} of {vehicles}"
 
 
-def more_vehicles(scenario: Scenario) -> str:
-    """The cure for a fleet that is too small."""
+def fleet_with_rule(name: str, pool: FleetPool) -> str:
+    """A fleet's name or size with its dispatch rule, as in "the fleet under fcfs". Trains have no rule."""
+    return f"{name} under {pool.rule}" if pool.tour is None else name
+
+
+def more_vehicles(scenario: Scenario, fleet: int, broken: CapKey | None = None) -> str:
+    """The cure for a fleet that breaks a cap with this key, or by default, that cannot move all its loads."""
+    pool = scenario.network.fleets[fleet]
+    cures = [_more_servers(pool, scenario.plan.fleets[fleet])]
+    if pool.tour is not None:
+        cures = _cures_for_tour(cures[0], pool.tour.interval is not None, broken)
     if scenario.network.parts:
-        return "it needs more vehicles, or larger batches"
-    return "it needs more vehicles"
+        cures.append("larger batches")
+    return "it needs " + ", or ".join(cures)
+
+
+def _more_servers(pool: FleetPool, vehicles: int) -> str:
+    """More of them, unless one more would slow the others by more than it adds."""
+    noun = "vehicles" if pool.tour is None else "trains"
+    capacity = vehicles / pool.slowdown(vehicles)
+    with_one_more = (vehicles + 1) / pool.slowdown(vehicles + 1)
+    if with_one_more > capacity:
+        return f"more {noun}"
+    with_one_fewer = (vehicles - 1) / pool.slowdown(vehicles - 1)
+    if with_one_fewer > capacity or not capacity:
+        return f"fewer {noun}, as they hinder one another, or less congestion"
+    return f"less congestion, as more {noun} would only hinder one another"
+
+
+def _cures_for_tour(more_trains: str, has_interval: bool, broken: CapKey | None) -> list[str]:
+    """Trains on an interval come no more often if there are more of them."""
+    if broken == "max_utilization":
+        return [more_trains, "a longer interval" if has_interval else "an interval"]
+    more_often = "a shorter interval and the trains to keep it" if has_interval else more_trains
+    return [more_often] if broken else [more_often, "more loads_per_trip"]

@@ -1,0 +1,125 @@
+"""The figures of the vehicles and trains that were observed in one run. They are fields of `Observed`."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tbsmip.arrays import Bools, Floats, Ints
+from tbsmip.simulation.kernel.state import (
+    ABOARD,
+    AWAITING,
+    CALLING,
+    CARRIED,
+    EMPTY,
+    LOADED,
+    PUT_DOWN,
+    RIDING,
+    TAKEN_UP,
+    VISITS,
+)
+from tbsmip.simulation.runs.run import Run
+from tbsmip.simulation.runs.scenario import Scenario
+
+_OF_EACH_FLEET = "trips", "calls", "utilization", "loaded_share", "fleet_wait", "pickup_wait", "empty_travel"
+
+
+class Stages(NamedTuple):
+    """The time spent in each stage, and the number of stages that ended, both as stages by stops, in this period."""
+
+    time: Floats
+    exits: Ints
+    period: float
+
+    @property
+    def loads_moved(self) -> Floats:
+        """By stop, the loads per time unit that were carried on from there."""
+        return (self.exits[CARRIED] + self.exits[RIDING]) / self.period
+
+    def only(self, stops: Bools) -> "Stages":
+        """A copy in which nothing happened at any other stop."""
+        return Stages(self.time * stops, self.exits * stops, self.period)
+
+
+class _Trains(NamedTuple):
+    """The time that some trains spent on each activity, and the tours that they began."""
+
+    time: Floats
+    tours: int
+
+
+def handling(scenario: Scenario, run: Run, stages: Stages) -> dict[str, Floats]:
+    """The figures of all fleets together, of each fleet, and of each halt of a tour."""
+    halts = scenario.inputs.halts
+    train_time = run.train_time()
+    visits = run.state.tally.at_halts[VISITS]
+    tours = np.zeros(len(train_time), np.int64)
+    tours[halts["fleet"][halts["is_first"]]] = visits[halts["is_first"]]
+
+    fleets = []
+    for fleet, vehicles in enumerate(scenario.plan.fleets):
+        own = stages.only(scenario.inputs.stops["fleet"] == fleet)
+        trains = _Trains(train_time[fleet], tours[fleet])
+        fleets.append(_vehicles(scenario, own, trains, vehicles))
+
+    all_trains = _Trains(train_time.sum(axis=0), tours.sum())
+    together = _vehicles(scenario, stages, all_trains, scenario.plan.devices)
+    return together | _by_fleet(scenario, fleets) | _by_halt(scenario, run)
+
+
+def mean_of(amounts: np.ndarray, counts: np.ndarray) -> Floats:
+    """Amounts over counts, and NaN where nothing was counted."""
+    return amounts / np.where(counts > 0, counts, np.nan)
+
+
+def _vehicles(scenario: Scenario, stages: Stages, trains: _Trains, vehicles: int) -> dict[str, Floats]:
+    """How so many vehicles spend their time, and how long a load waits for one.
+
+    A vehicle that answers calls is busy while the load that called it is AWAITING it, or is CARRIED.
+    """
+    time, exits, period = stages
+    vehicle_time = period * max(vehicles, 1)
+    loaded_share = (time[CARRIED].sum() + trains.time[LOADED]) / vehicle_time
+    empty_share = (time[AWAITING].sum() + trains.time[EMPTY]) / vehicle_time
+    trips = exits[CARRIED] / period
+
+    pickups = scenario.by_station(exits[AWAITING])
+    empty_trips = scenario.by_station(time[AWAITING])
+    until_pickup = scenario.by_station(time[CALLING] + time[AWAITING])
+    return {
+        "trips": trips.sum() + trains.tours / period,
+        "calls": stages.loads_moved.sum(),
+        "utilization": loaded_share + empty_share,
+        "loaded_share": loaded_share,
+        "empty_share": empty_share,
+        "fleet_wait": mean_of(time[CALLING].sum(), exits[CALLING].sum()),
+        "pickup_wait": mean_of(until_pickup.sum(), pickups.sum()),
+        "empty_travel": mean_of(empty_trips, pickups),
+        "output_wait": mean_of(until_pickup, pickups),
+    }
+
+
+def _by_fleet(scenario: Scenario, fleets: list[dict[str, Floats]]) -> dict[str, Floats]:
+    """Each fleet's figures side by side, with those that follow from them."""
+    figures = {name: np.array([each[name] for each in fleets]) for name in _OF_EACH_FLEET}
+    trips = figures["trips"]
+    utilization = figures["utilization"]
+    figures["mean_loads"] = mean_of(figures["calls"], trips)
+    figures["gap"] = mean_of(np.ones(len(fleets)), trips)
+    figures["trip_time"] = mean_of(utilization * scenario.plan.fleets, trips)
+
+    limited = utilization.copy()
+    for index, pool in enumerate(scenario.network.fleets):
+        if pool.tour is not None and pool.tour.interval is not None:
+            time_for_a_tour = scenario.plan.fleets[index] * scenario.inputs.fleets["interval"][index]
+            limited[index] = figures["trip_time"][index] / time_for_a_tour
+    figures["limited_utilization"] = limited
+    return {f"{name}_by_fleet": values for name, values in figures.items()}
+
+
+def _by_halt(scenario: Scenario, run: Run) -> dict[str, Floats]:
+    """The mean of a train's visits to each halt."""
+    counts = run.state.tally.at_halts
+    per_visit = mean_of(counts, counts[VISITS])
+    inputs = scenario.inputs
+    places = inputs.fleets["loads_per_trip"][inputs.halts["fleet"]]
+    return {"put_down": per_visit[PUT_DOWN], "taken_up": per_visit[TAKEN_UP], "fill": per_visit[ABOARD] / places}
