@@ -4,11 +4,20 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tbsmip.arrays import Floats, Ints, total_of
+from tbsmip.arrays import Floats, Ints
 from tbsmip.errors import quote
-from tbsmip.evaluation.overloads import broken_limit, devices_needed, overloaded_fleets, overloaded_stations
-from tbsmip.formulations.budget import device_price
+from tbsmip.evaluation.limit_figures import figure_in_words
+from tbsmip.evaluation.overloads import (
+    broken_limit,
+    devices_needed,
+    overloaded_fleets,
+    overloaded_stations,
+    vehicles_in_words,
+)
+from tbsmip.formulations.budget import device_prices
+from tbsmip.formulations.plain_proofs import caps_below_floor, may_have
 from tbsmip.formulations.problem import Problem
+from tbsmip.formulations.short_values import round_up, typed
 from tbsmip.network.choice import extreme_plan
 from tbsmip.network.limits import ROUNDING, is_stable
 from tbsmip.network.plan import Plan, plan_of
@@ -16,7 +25,6 @@ from tbsmip.plant.input_limits import MAX_BATCH
 from tbsmip.plant.plant import Plant
 from tbsmip.plant.schema.entries import DEFAULT_MAX_BATCH, Part
 from tbsmip.text import count, quote_some
-from tbsmip.wip.measures import of_fleet
 from tbsmip.wip.models import measure_plan
 from tbsmip.wip.traffic import FleetTraffic, Traffic
 
@@ -25,20 +33,16 @@ _LARGER_BATCHES = (20, 50, 100, 200, 500, 1_000, 2_000, 5_000, 10_000, MAX_BATCH
 # The descent to the lightest plan calls the model once for each variable in a round, with this many sizes.
 _MOST_VARIABLES_TO_DESCEND = 1_000
 _SIZES_TRIED = 24
+# The caps below their floors that get a sentence each. The others are counted.
+_MOST_CAPS_NAMED = 3
 
-
-def plainly_infeasible(problem: Problem) -> bool:
-    """A proof that needs no search: station loads and loaded travel are least at the largest batches and lots."""
-    if not (problem.model.is_queueing and problem._keeps("score", "measure", "decode")):
-        return False
-    fleets = problem.network.fleets
-    batches, lots = problem.variables.lightest(problem.upper)
-    lightest = problem.model(batches, [[1] * len(fleets)], lots)
-    needed = []
-    for index, fleet in enumerate(fleets):
-        loaded_load = of_fleet(lightest, index).loaded_load[0]
-        needed.append(fleet.limits.fewest_servers(loaded_load))
-    return not _may_have(problem, needed) or any(overloaded_stations(problem.network, lightest))
+# For each cap of the shop: what its floor is, and what lowers that.
+_FLOOR_WORDS = {
+    "max_wip": ("the plant holds {least} even at the smallest batches and with no queues", "shorten the times"),
+    "max_lead_time": ("it takes {least} even at its smallest batch and with no queues", "shorten its times"),
+    "max_utilization": ("the station is {least} busy at the least", "give it more machines"),
+    "max_queue": ("{least} wait there for their own setups and loads alone", "shorten the setups"),
+}
 
 
 def diagnose(problem: Problem) -> tuple[str, ...]:
@@ -52,7 +56,7 @@ def diagnose(problem: Problem) -> tuple[str, ...]:
     causes = (*overloaded_stations(problem.network, largest, when), *_fleets_too_small(problem))
     if causes and len(problem.network.parts):
         return (*_sizes_too_small(problem), *causes)
-    return causes
+    return causes or tuple(_caps_out_of_reach(problem))
 
 
 def on_default_max_batch(plant: Plant, batches: tuple[int, ...]) -> Iterator[str]:
@@ -77,11 +81,17 @@ def _names(parts: list[Part]) -> str:
     return quote_some(part.name for part in parts)
 
 
-def _may_have(problem: Problem, sizes: list[int]) -> bool:
-    """Whether fleets of these sizes are within those that are given, or else within the budget."""
-    if problem.given_fleets is None:
-        return sum(sizes) <= problem.affordable
-    return bool(np.less_equal(sizes, problem.given_fleets).all())
+def _caps_out_of_reach(problem: Problem) -> Iterator[str]:
+    below_floor = caps_below_floor(problem)
+    time_unit = problem.network.time_unit
+    for cap, least in below_floor[:_MOST_CAPS_NAMED]:
+        finding, mend = _FLOOR_WORDS[cap.key]
+        finding = finding.format(least=figure_in_words(cap.key, least, time_unit))
+        most = figure_in_words(cap.key, cap.value, time_unit)
+        yield f"{cap.label} is {most}, but {finding}; raise the limit, or {mend}"
+    others = len(below_floor) - _MOST_CAPS_NAMED
+    if others > 0:
+        yield f"the same holds for {count(others, 'more limit')}"
 
 
 # The batch sizes as the cause
@@ -124,10 +134,11 @@ def _runs_at_largest(problem: Problem, plant: Plant) -> bool:
     """Whether the problem would be feasible at the largest sizes that this plant allows."""
     largest = extreme_plan(plant, "largest", 1)
     needed = _fleets_needed(problem, largest)
-    if needed is None or not _may_have(problem, needed):
+    if needed is None or not may_have(problem, needed):
         return False
     plan = plan_of(largest.batches, largest.lots, needed)
-    return bool(measure_plan(problem.model, plan).overload[0] == 0)
+    measures = measure_plan(problem.model, plan)
+    return bool(measures.stable[0] and measures.fleet_overload[0] == 0)
 
 
 # The fleets as the cause
@@ -145,6 +156,8 @@ def _fleets_needed(problem: Problem, sizes: Plan) -> list[int] | None:
 
 
 def _fleets_too_small(problem: Problem) -> Iterator[str]:
+    if not problem.network.fleets:
+        return
     lightest = problem.plan(_lightest(problem))
     when = " at the least" if lightest.batches else ""
     if not problem.chooses_fleet:
@@ -155,19 +168,25 @@ def _fleets_too_small(problem: Problem) -> Iterator[str]:
     if needed is None:
         ample = np.clip(lightest.fleets, 1, max(problem.affordable, 1)).tolist()
         yield from overloaded_fleets(problem.model, plan_of(lightest.batches, lightest.lots, ample), when)
-    elif not _may_have(problem, needed):
-        yield _budget_too_small(problem, sum(needed))
+    elif not may_have(problem, needed):
+        yield _budget_too_small(problem, needed)
         yield from _with_one_vehicle_fewer(problem, plan_of(lightest.batches, lightest.lots, needed), when)
 
 
-def _budget_too_small(problem: Problem, needed: int) -> str:
+def _budget_too_small(problem: Problem, needed: list[int]) -> str:
     plant = problem.plant
+    fleets = problem.network.fleets
+    price = float(device_prices(plant) @ needed)
     or_larger_batches = ", or allow larger batches" if plant.parts else ""
-    return (
-        f"the budget of {plant.costs.budget:g} buys {count(problem.affordable, 'vehicle')}, but the fleet needs "
-        f"{count(needed, 'vehicle')} under {problem.network.dispatch} dispatch; raise the budget to "
-        f"{needed * device_price(plant):g}{or_larger_batches}"
-    )
+    mend = f"raise the budget to {typed(round_up(price, digits=6))}{or_larger_batches}"
+    budget = f"the budget of {typed(plant.costs.budget or 0)}"
+    if len(fleets) > 1:
+        sizes = [f"{size:,} for {quote(fleet.name)}" for fleet, size in zip(fleets, needed, strict=True)]
+        return f"{budget} does not buy the vehicles that the fleets need: {', '.join(sizes)}; {mend}"
+    (fleet,) = fleets
+    rule = "" if fleet.tour else f" under {fleet.rule} dispatch"
+    bought = vehicles_in_words(fleet, problem.affordable)
+    return f"{budget} buys {bought}, but the fleet needs {vehicles_in_words(fleet, needed[0])}{rule}; {mend}"
 
 
 def _with_one_vehicle_fewer(problem: Problem, plan: Plan, when: str) -> Iterator[str]:
@@ -207,6 +226,9 @@ def _fleet_work(problem: Problem, candidates: Ints) -> tuple[Floats, Floats]:
     """The busy vehicles under fcfs for each candidate; and the same, but infinite where a station is overloaded."""
     workload = problem.model.workload
     traffic = Traffic(workload, problem.variables.batches(candidates), problem.variables.lot_sizes(candidates))
-    work = total_of([FleetTraffic(traffic, fleet).fleet_load for fleet in workload.fleets])
+    work = np.zeros(len(traffic.batches))
+    for fleet in workload.fleets:
+        own = FleetTraffic(traffic, fleet)
+        work += own.loaded_load if fleet.pool.tour else own.fleet_load  # A train makes no empty trips to a call.
     stations_keep_up = is_stable(workload.machines, traffic.station_load).all(axis=1)
     return work, np.where(stations_keep_up, work, np.inf)

@@ -7,6 +7,7 @@ from typing import Any, Literal, TypeAlias
 from tbsmip.evaluation.plan_figures import Evaluation, Wip, as_json
 from tbsmip.formulations.objective import Costs, Objective
 from tbsmip.network.plan import Plan
+from tbsmip.solvers.limits.findings import Conflict, Relaxation, binding_summary, binding_text
 from tbsmip.solvers.search import Progress, Stopped
 from tbsmip.text import ShownAsText, listing, number, printable, table
 
@@ -38,9 +39,10 @@ _PLAIN_KEYS = (
     "warnings",
     "stopped",
     "dispatch",
+    "binding_proven",
 )
 # Costs show this many digits, so that answers which are close can be told apart.
-_COST_DIGITS = 6
+COST_DIGITS = 6
 # An optimal answer's gap is shown only if it is above the default `gap` of `solve`.
 _NEGLIGIBLE_GAP = 1e-6
 
@@ -67,7 +69,7 @@ class Result(ShownAsText):
         solver: The solver's name.
         status: `optimal` and `infeasible` are proven for the chosen model. `feasible` and `unknown` are not proven.
         bound: A proven lower bound on the cost, or None.
-        seconds: The time that it took to build the problem and to search.
+        seconds: The time that it took to build the problem, to search, and to look at the limits.
         evaluations: The number of candidates scored.
         top: The best answers, in order.
         reasons: Why there is no answer.
@@ -81,6 +83,11 @@ class Result(ShownAsText):
         costs: The best answer's cost by kind. It needs a `stated_objective` that does more than count the vehicles.
         dispatch: The dispatch rule.
         cost_unit: The unit of the `objective`, as in "EUR per min". It is empty without a `stated_objective`.
+        binding: For each limit that binds, a higher value and what it saves, the largest saving first. After those
+            come up to two relaxations that raise several limits together.
+        binding_proven: Whether it is proven that no other limit binds alone. None if the limits were not looked at.
+        conflict: The limits that no plan keeps together, and the nearest values that one does, if that is why there is
+            no answer.
     """
 
     plant: str
@@ -103,6 +110,9 @@ class Result(ShownAsText):
     costs: Costs[float] | None = None
     dispatch: str = "fcfs"
     cost_unit: str = field(default="", repr=False)
+    binding: tuple[Relaxation, ...] = field(default=(), repr=False)
+    binding_proven: bool | None = field(default=None, repr=False)
+    conflict: Conflict | None = field(default=None, repr=False)
 
     @property
     def feasible(self) -> bool:
@@ -172,19 +182,23 @@ class Result(ShownAsText):
             data = self.evaluation.to_dict()
         else:
             data = dict.fromkeys(Evaluation.__dataclass_fields__)
-            data.update(stations=[], parts=[], from_to=[])
+            data.update(stations=[], parts=[], from_to=[], fleets=[], limits=[])
         for key in _PLAIN_KEYS:
             data[key] = getattr(self, key)
         data["costs"] = asdict(self.costs) if self.costs else None
         data["wip"] = asdict(self.wip)
         data["top"] = [asdict(solution) for solution in self.top]
         data["details"] = dict(self.details)
+        data["binding"] = [relaxation.to_dict() for relaxation in self.binding]
+        data["conflict"] = self.conflict.to_dict() if self.conflict else None
         return as_json(data)
 
     def __str__(self) -> str:
         sections = ["\n".join(self._summary_lines())]
         if self.evaluation:
             sections += self.evaluation._tables()
+        if self.top and self.binding:
+            sections.append(self._binding_text())
         if len(self.top) > 1:
             sections.append(self._ranking())
         return "\n\n".join(sections)
@@ -194,7 +208,8 @@ class Result(ShownAsText):
         model = f", {self.model} model" if self.model else ""
         lines = [f"{plant}: {self.problem}{model}, {self.solver} solver, {self.seconds:.2f} s"]
         lines.append(f"Status   {_MEANING[self.status]}")
-        for reason in self.reasons:
+        on_conflict = self.conflict.sentences() if self.conflict else ()
+        for reason in dict.fromkeys((*self.reasons, *on_conflict)):
             lines.append(f"Reason   {printable(reason)}")
         if not self.top:
             return lines
@@ -203,13 +218,21 @@ class Result(ShownAsText):
             lines.append(self.evaluation._headline())
         else:
             lines.append(f"Answer   {listing(self.top[0].batches)}")
+        if self.binding_proven is not None:
+            lines.append(f"Limits   {binding_summary(self.binding, self.binding_proven)}")
         return lines
+
+    def _binding_text(self) -> str:
+        objective = self.stated_objective
+        unit = "vehicles" if objective and objective.only_counts_devices else self.cost_unit
+        changes_fleets = any(relaxation.plan.fleets != self.fleets for relaxation in self.binding)
+        return binding_text(self.binding, unit, changes_fleets)
 
     def _cost_lines(self) -> list[str]:
         """The cost, and its kinds if it has several. A mere count of the vehicles gets no line."""
         if self.stated_objective and self.stated_objective.only_counts_devices:
             return []
-        total = number(self.objective, _COST_DIGITS)
+        total = number(self.objective, COST_DIGITS)
         if self.cost_unit:
             total += f" {printable(self.cost_unit)} in this model"
         lines = [f"Cost     {total}{self._cost_note()}"]
@@ -227,22 +250,24 @@ class Result(ShownAsText):
         """The bound if it leaves a gap, or else the MIP's own value for the answer."""
         gap = self.gap
         if gap is not None and (self.status != "optimal" or gap > _NEGLIGIBLE_GAP):
-            return f" (bound {number(self.bound, _COST_DIGITS)}, gap {gap:.4%})"
+            return f" (bound {number(self.bound, COST_DIGITS)}, gap {gap:.4%})"
         surrogate = self.details.get("surrogate_objective")
         if surrogate is None:
             return ""
-        return f" (the surrogate's value: {number(surrogate, _COST_DIGITS)})"
+        return f" (the surrogate's value: {number(surrogate, COST_DIGITS)})"
 
     def _ranking(self) -> str:
         """A table of the best answers. It shows the lots only if some differ from the batches."""
         shows_lots = any(answer.lots not in (None, answer.batches) for answer in self.top)
         size_headings = ["Batches", "Lots"] if shows_lots else ["Batches"]
+        fleets = self.evaluation.fleets if self.evaluation else ()
+        fleet_headings = [fleet.name for fleet in fleets] if len(fleets) > 1 else ["Vehicles"]
         rows = []
         for rank, answer in enumerate(self.top, start=1):
             sizes = [listing(answer.batches) or "-"]
             if shows_lots:
                 sizes.append(listing(answer.lots or ()))
-            cost = number(answer.objective, _COST_DIGITS)
-            rows.append((rank, *sizes, answer.devices or "-", cost))
-        headings = ["Rank", *size_headings, "Vehicles", "Cost"]
+            cost = number(answer.objective, COST_DIGITS)
+            rows.append((rank, *sizes, *(answer.fleets or ["-"]), cost))
+        headings = ["Rank", *size_headings, *fleet_headings, "Cost"]
         return table(headings, rows, text_columns=1 + len(size_headings))

@@ -10,11 +10,14 @@ from tbsmip.formulations.diagnosis import diagnose, on_default_max_batch
 from tbsmip.formulations.linear_problems import stated_objective, stated_tariff
 from tbsmip.formulations.objective import Costs
 from tbsmip.formulations.problem import Problem
+from tbsmip.network.caps import shop_caps
 from tbsmip.network.network import Network
 from tbsmip.plant.display_units import Units
-from tbsmip.solvers.result import Result, Solution, Status
+from tbsmip.solvers.limits.explain import Explanation
+from tbsmip.solvers.result import COST_DIGITS, Result, Solution, Status
+from tbsmip.solvers.running import Run
 from tbsmip.solvers.search import Candidate, Search, Stopped
-from tbsmip.text import count
+from tbsmip.text import count, number
 from tbsmip.wip.models import measure_plan
 
 # Whoever stops a search by a callback knows why, and needs no words.
@@ -32,18 +35,18 @@ class Ending:
     Attributes:
         solver: The solver's name.
         default_limit: The time limit that applied because the user set none, if any did.
-        seconds: The time that it took to build the problem and to search.
+        seconds: The time that it took to build the problem, to search, and to look at the limits.
         stopped: Why the search ended early, if it did.
-        bound_outside: A lower bound on the cost with any of the fleets that were not searched.
         warnings: What the checks after the search have to say of the answer.
+        explanation: What was found of the plant's limits.
     """
 
     solver: str
     default_limit: float | None
     seconds: float = 0.0
     stopped: Stopped | None = None
-    bound_outside: float = math.inf
     warnings: list[str] = field(default_factory=list)
+    explanation: Explanation = field(default_factory=Explanation)
 
     @property
     def cut_short(self) -> str | None:
@@ -53,12 +56,13 @@ class Ending:
         return _STOP_IN_WORDS.get(self.stopped)
 
 
-def build_result(network: Network, search: Search, ending: Ending) -> Result:
-    """Describe the search's answers. Its proof counts only if it also covers the fleets that were left out."""
+def build_result(network: Network, run: Run, ending: Ending) -> Result:
+    """Describe a run's answers."""
+    search = run.search
     formulation = search.formulation
     problem = formulation if isinstance(formulation, Problem) else None
-    proven = search.proven and search.is_settled_by(ending.bound_outside)
-    bound = min(search.bound, search.objective, ending.bound_outside)
+    proven = run.proven
+    explanation = ending.explanation
     top = tuple(_solution(problem, cost, candidate) for cost, candidate in search.best)
 
     warnings = _search_warnings(search, ending)
@@ -79,11 +83,11 @@ def build_result(network: Network, search: Search, ending: Ending) -> Result:
         model=problem.model.name if problem else None,
         solver=ending.solver,
         status=_status(bool(top), proven),
-        bound=finite_or_none(bound),
+        bound=finite_or_none(run.bound),
         seconds=ending.seconds,
         evaluations=search.evaluations,
         top=top,
-        reasons=() if top else _reasons(problem, proven, ending.cut_short),
+        reasons=() if top else _reasons(problem, proven, ending),
         warnings=tuple(warnings),
         evaluation=evaluation,
         history=tuple(search.history),
@@ -94,6 +98,9 @@ def build_result(network: Network, search: Search, ending: Ending) -> Result:
         costs=costs,
         dispatch=network.dispatch,
         cost_unit=_cost_unit(problem),
+        binding=explanation.binding,
+        binding_proven=explanation.binding_proven,
+        conflict=explanation.conflict,
     )
 
 
@@ -129,14 +136,20 @@ def _cost_unit(problem: Problem | None) -> str:
     return Units(problem.plant).rate_unit
 
 
-def _reasons(problem: Problem | None, proven: bool, cut_short: str | None) -> tuple[str, ...]:
+def _reasons(problem: Problem | None, proven: bool, ending: Ending) -> tuple[str, ...]:
     """Why there is no answer."""
-    overloads = diagnose(problem) if problem else ()
-    if overloads:
-        return overloads
+    explanation = ending.explanation
+    if explanation.better is not None:
+        return (f"the solver found no feasible answer, but {_on_better_plan(explanation)}",)
+    causes = diagnose(problem) if problem else ()
+    # A fleet's limits and the budget have their own sentences among the causes.
+    if problem and explanation.conflict and (shop_caps(problem.network) or not causes):
+        causes += tuple(explanation.conflict.sentences())
+    if causes:
+        return causes
     if proven:
         return ("no candidate keeps all the limits of this formulation; relax one",)
-    ended = cut_short or "the solver ended"
+    ended = ending.cut_short or "the solver ended"
     return (f"{ended} before it found a feasible answer; allow more time, or try another",)
 
 
@@ -146,7 +159,15 @@ def _search_warnings(search: Search, ending: Ending) -> list[str]:
     if ending.cut_short and search.best:
         warnings.append(f"{ending.cut_short}; this is the best answer so far")
     warnings += dict.fromkeys(search.warnings)
+    explanation = ending.explanation
+    if explanation.better is not None and explanation.better_cost < search.objective < math.inf:
+        warnings.append(f"{_on_better_plan(explanation)}; any saving from a limit is counted from that plan")
     return warnings
+
+
+def _on_better_plan(explanation: Explanation) -> str:
+    cost = number(explanation.better_cost, COST_DIGITS)
+    return f"a look at the limits found a plan that keeps them all and costs {cost}, so try another solver"
 
 
 def _on_fleets_left_out(problem: Problem) -> str:

@@ -8,20 +8,21 @@ import numpy as np
 
 from tbsmip.arrays import Ints
 from tbsmip.errors import InputError, quote
-from tbsmip.formulations.coverage import bound_outside, widened
-from tbsmip.formulations.diagnosis import plainly_infeasible
-from tbsmip.formulations.linear_problems import ProblemChoice, stated_objective
+from tbsmip.formulations.linear_problems import ProblemChoice
 from tbsmip.formulations.problem import Formulation, Problem
 from tbsmip.formulations.variables import NoCommonBatch
 from tbsmip.network.build import network_of
+from tbsmip.network.caps import caps_of
 from tbsmip.network.choice import Batches, Devices, choose_batches
 from tbsmip.network.plan import Plan
 from tbsmip.plant.plant import Plant
 from tbsmip.solvers.blas import one_blas_thread
 from tbsmip.solvers.in_transit_check import on_in_transit
+from tbsmip.solvers.limits.explain import explain
 from tbsmip.solvers.registry import default_solver, make_solver, solver_name
 from tbsmip.solvers.result import Result, Solution
 from tbsmip.solvers.result_builder import Ending, build_result
+from tbsmip.solvers.running import Run
 from tbsmip.solvers.search import BudgetSpent, Callback, Search, Solver
 from tbsmip.solvers.solve_options import SolveOptions
 from tbsmip.solvers.tie_break import choose_among_ties
@@ -31,8 +32,9 @@ Start: TypeAlias = Batches | Result | Solution | Plan
 
 # A proof can stall, and a user who chose no solver expects an answer.
 _DEFAULT_SECONDS = {"exact": 60.0, "local-search": 5.0}
-# Each widening of the range of fleets runs the solver again.
-_MOST_WIDENINGS = 3
+# A plant's limits are looked at for this long after the search, or for this share of the search's time if that is more.
+_SECONDS_FOR_LIMITS = 2.0
+_SHARE_FOR_LIMITS = 0.1
 
 
 def solve(
@@ -52,6 +54,7 @@ def solve(
     callback: Callback | None = None,
     dispatch: str | None = None,
     evaluations: int | None = None,
+    explain_limits: bool = True,
 ) -> Result:
     """Find the best batches and lots, and where the problem chooses it, the best fleet too.
 
@@ -72,7 +75,9 @@ def solve(
         settings: Those of the solver that is named.
         callback: Gets each `Progress`, and stops the search by returning True.
         dispatch: "fcfs", "mod-fcfs" or "sttf", in place of the plant's rule.
-        evaluations: The most candidates that may be scored.
+        evaluations: The most candidates that the search may score.
+        explain_limits: Whether to find out which of the plant's limits bind or conflict. That takes up to 2 seconds,
+            or a tenth of a long time limit, and stays within the limit.
 
     Returns:
         The result. At a limit, or on Ctrl-C, it holds the best answer so far, and `stopped` says why.
@@ -84,39 +89,48 @@ def solve(
     options = SolveOptions(
         problem, solver, model, devices, common_batch, top, seed, time_limit, gap, settings, dispatch, evaluations
     )
-    return solve_with(plant, options, start, callback)
+    return solve_with(plant, options, start, callback, explain_limits=explain_limits)
 
 
 def solve_with(
-    plant: Plant, options: SolveOptions, start: Start | None = None, callback: Callback | None = None
+    plant: Plant,
+    options: SolveOptions,
+    start: Start | None = None,
+    callback: Callback | None = None,
+    *,
+    explain_limits: bool = False,
 ) -> Result:
-    """As `solve`, with the options as one object."""
+    """As `solve`, with the options as one object. By default it spends no time on explaining the limits."""
     with one_blas_thread():
-        return _solve(plant.with_dispatch(options.dispatch), options, start, callback)
+        return _solve(plant.with_dispatch(options.dispatch), options, start, callback, explain_limits)
 
 
-def solve_or_stop(plant: Plant, options: SolveOptions, start: Start | None = None) -> Result:
+def solve_or_stop(
+    plant: Plant, options: SolveOptions, start: Start | None = None, *, explain_limits: bool = False
+) -> Result:
     """As `solve_with`, for work that builds on the answer. A solve takes Ctrl-C as its own, so it is raised again."""
-    result = solve_with(plant, options, start)
+    result = solve_with(plant, options, start, explain_limits=explain_limits)
     if result.stopped == "interrupted":
         raise KeyboardInterrupt
     return result
 
 
-def _solve(plant: Plant, options: SolveOptions, start: Start | None, callback: Callback | None) -> Result:
+def _solve(
+    plant: Plant, options: SolveOptions, start: Start | None, callback: Callback | None, explain_limits: bool
+) -> Result:
     began = time.perf_counter()
     try:
         formulation = options.formulation(plant)
     except NoCommonBatch as error:
         return _without_common_batch(plant, options, error)
-    seconds_to_formulate = time.perf_counter() - began
 
     solver = _solver_for(formulation, options)
     ending = Ending(solver_name(solver), _default_limit(solver, options))
     time_limit = ending.default_limit
     if options.time_limit is not None:
+        kept_back = _SHARE_FOR_LIMITS * options.time_limit if explain_limits and _has_caps(formulation) else 0.0
         spent = time.perf_counter() - began
-        time_limit = max(0.0, options.time_limit - spent)
+        time_limit = max(0.0, options.time_limit - kept_back - spent)
     search = Search(
         formulation,
         top=options.top,
@@ -126,13 +140,28 @@ def _solve(plant: Plant, options: SolveOptions, start: Start | None, callback: C
         callback=callback,
         evaluations=options.evaluations,
     )
+    run = Run(search, solver)
+    _search(plant, options, start, run, ending)
 
+    if explain_limits and ending.stopped not in ("interrupted", "callback"):
+        _explain(run, options, ending, spent=time.perf_counter() - began)
+    ending.seconds = time.perf_counter() - began
+    network = formulation.network if isinstance(formulation, Problem) else network_of(plant)
+    return build_result(network, run, ending)
+
+
+def _has_caps(formulation: Formulation) -> bool:
+    return isinstance(formulation, Problem) and bool(caps_of(formulation.network))
+
+
+def _search(plant: Plant, options: SolveOptions, start: Start | None, run: Run, ending: Ending) -> None:
+    """Run the solver, and note in the `ending` how it ended."""
+    search = run.search
     try:
         if start is not None:
             search.start = _warm_start(plant, search, start)
             search.score(search.start)
-        if not _settle_without_solver(search):
-            _run_and_widen(solver, search, ending)
+        run.go()
         ending.stopped = None if search.proven else search.stop_reason
         choose_among_ties(search, options.model)
     except BudgetSpent:
@@ -141,9 +170,35 @@ def _solve(plant: Plant, options: SolveOptions, start: Start | None, callback: C
         ending.stopped = "interrupted"
     if ending.stopped != "interrupted":
         ending.warnings += on_in_transit(search)
-    ending.seconds = seconds_to_formulate + search.seconds
-    network = formulation.network if isinstance(formulation, Problem) else network_of(plant)
-    return build_result(network, search, ending)
+
+
+def _explain(run: Run, options: SolveOptions, ending: Ending, spent: float) -> None:
+    """Add to the `ending` what the limits cost or why they conflict, after a search that has `spent` so long."""
+    seconds = max(_SECONDS_FOR_LIMITS, _SHARE_FOR_LIMITS * (options.time_limit or spent))
+    if options.time_limit is not None:
+        seconds = min(seconds, options.time_limit - spent)
+    try:
+        ending.explanation = explain(run, seconds)
+    except KeyboardInterrupt:
+        ending.stopped = "interrupted"
+        return
+    _take_over(run, ending, may_improve=options.solver is None and options.evaluations is None)
+
+
+def _take_over(run: Run, ending: Ending, may_improve: bool) -> None:
+    """Take a better plan, or a proof, that came of the look at the limits.
+
+    A solver that was named keeps its own answer, so that solvers can be compared. Only a proof that it has none counts.
+    """
+    search = run.search
+    explanation = ending.explanation
+    if may_improve and explanation.better is not None:
+        search.score(explanation.better)
+    is_best = explanation.better is None or search.is_settled_by(explanation.better_cost)
+    is_wanted = not search.best or (may_improve and search.top == 1)
+    if explanation.is_settled and is_best and is_wanted and not run.proven:
+        run.accept_proof()
+        ending.stopped = None
 
 
 def _without_common_batch(plant: Plant, options: SolveOptions, error: NoCommonBatch) -> Result:
@@ -173,51 +228,6 @@ def _default_limit(solver: Solver, options: SolveOptions) -> float | None:
     if options.solver or options.time_limit is not None:
         return None
     return _DEFAULT_SECONDS.get(solver_name(solver))
-
-
-def _settle_without_solver(search: Search) -> bool:
-    """Prove a problem that is plainly infeasible, or that has only one plan. Return whether it is such a problem."""
-    problem = search.formulation
-    if isinstance(problem, Problem) and not search.best and plainly_infeasible(problem):
-        search.proven = True
-        return True
-    if not len(search.lower):  # The fleet is given, and there are flows alone.
-        search.score(search.lower)
-        search.bound = search.objective
-        search.proven = True
-        return True
-    return False
-
-
-def _run_and_widen(solver: Solver, search: Search, ending: Ending) -> None:
-    """Run the solver, and again on more fleets for as long as those left out may hold a better answer."""
-    ending.bound_outside = bound_outside(search.formulation)
-    solver(search)
-    for _ in range(_MOST_WIDENINGS):
-        problem = search.formulation
-        if not isinstance(problem, Problem) or not _should_widen(problem, search, ending.bound_outside):
-            return
-        search.reopen(widened(problem, search.cutoff))
-        ending.bound_outside = bound_outside(search.formulation)
-        try:
-            solver(search)
-        except InputError:
-            return  # The wider range is too large for this solver. The answer stands, without a proof.
-
-
-def _should_widen(problem: Problem, search: Search, outside: float) -> bool:
-    """Whether to search larger fleets, given a lower bound on the cost of those `outside` the range."""
-    if search.is_settled_by(outside) or search.stopped:
-        return False
-    if search.proven and stated_objective(problem):
-        return True
-    # No width would give a proof, so only go on while there is no answer, or one has the largest fleet in the range.
-    if not search.best:
-        return True
-    fleets = problem.variables.fleets
-    answers = np.array([candidate for _, candidate in search.best])
-    is_largest = answers[:, fleets] == search.upper[fleets]
-    return bool(is_largest.any())
 
 
 def _warm_start(plant: Plant, search: Search, start: Start) -> Ints:

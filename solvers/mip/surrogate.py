@@ -100,7 +100,16 @@ class Surrogate:
         def mip(search: Search) -> None:  # The result names its solver after this function.
             self._run_rounds(search)
 
-        result = solve(self._plant, self._problem, solver=mip, top=top, time_limit=time_limit, callback=callback)
+        # An explanation of the plant's limits would not know the added constraints.
+        result = solve(
+            self._plant,
+            self._problem,
+            solver=mip,
+            top=top,
+            time_limit=time_limit,
+            callback=callback,
+            explain_limits=False,
+        )
         if result.status != "unknown":
             return result
         hint = "the constraints added to the model may leave no feasible answer; relax them"

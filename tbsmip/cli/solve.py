@@ -27,6 +27,7 @@ from tbsmip.errors import InputError
 from tbsmip.text import number
 
 if TYPE_CHECKING:
+    from tbsmip.evaluation.plan_figures import Evaluation
     from tbsmip.plant.plant import Plant
     from tbsmip.solvers.result import Result
     from tbsmip.solvers.search import Progress
@@ -192,6 +193,7 @@ def _save(plant: "Plant", result: "Result", output: Path) -> None:
         "status": result.status,
         "dispatch": result.dispatch,
         "devices": result.devices,
+        **_fleet_sizes(result.evaluation),
         "objective": result.objective,
         "utilization": result.utilization,
         "pickup_wait": result.pickup_wait,
@@ -201,6 +203,13 @@ def _save(plant: "Plant", result: "Result", output: Path) -> None:
     }
     save_plan(plant, result.evaluation, summary, output)
     tell("wrote", [output])
+
+
+def _fleet_sizes(evaluation: "Evaluation") -> dict[str, int]:
+    """An item for each of several fleets. A plant's only fleet is its `devices`."""
+    if len(evaluation.fleets) <= 1:
+        return {}
+    return {f"devices of {fleet.name}": fleet.devices for fleet in evaluation.fleets}
 
 
 def _progress_note(progress: "Progress") -> str:

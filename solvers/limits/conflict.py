@@ -1,0 +1,92 @@
+"""Where no plan keeps all the limits: a few that conflict, and the nearest values that a plan does keep."""
+
+import numpy as np
+
+from tbsmip.arrays import Floats
+from tbsmip.formulations.plain_proofs import caps_below_floor
+from tbsmip.solvers.limits.findings import Conflict, Relaxation
+from tbsmip.solvers.limits.raising import OneLimit, best_where_it_fits, relaxation_for
+from tbsmip.solvers.limits.trials import Trials
+
+
+class Conflicting:
+    """Finds the limits that conflict, by the additive method and then the deletion filter for infeasible systems.
+
+    Args:
+        trials: Trials that know no plan which keeps all the limits.
+    """
+
+    def __init__(self, trials: Trials) -> None:
+        self._trials = trials
+        self._known = trials.known
+        self._limits = trials.limits
+        self._members: list[int] = []
+
+    def search(self, is_enumerated: bool) -> None:
+        """Try plans, the most telling first, until all is settled or the time is up."""
+        trials = self._trials
+        trials.solve(self._limits.lifted, any_plan=True)
+        if not len(self._known.costs):  # The limits are not the cause.
+            return
+        if not is_enumerated:
+            trials.approach()
+        self._members = self._without_needless(self._unmet_set())
+        # A limit whose raise alone is enough belongs to every set that conflicts.
+        for index in self._members:
+            OneLimit(trials, index).find_least_raise(too_low=float(self._limits.values[index]))
+
+    def conflict(self) -> Conflict | None:
+        """What was found. None if no plan was, even without the limits."""
+        nearest = self._known.nearest(self._limits.lifted)
+        if nearest is None:
+            return None
+        members = tuple(self._limits.limits[index] for index in sorted(self._members))
+        proven = bool(members) and self._trials.is_settled(self._keeping_only(self._members))
+        return Conflict(members, proven, self._remedies(nearest))
+
+    def _remedies(self, nearest: int) -> tuple[Relaxation, ...]:
+        """Each raise of one limit that is enough. Then the nearest plan of all, if that raises several."""
+        broken = self._known.broken
+        is_enough_alone = broken[broken.sum(axis=1) == 1].any(axis=0)
+        remedies = []
+        for index in np.flatnonzero(is_enough_alone).tolist():
+            remedies.append(OneLimit(self._trials, index).relaxation(step=0.0))
+        if broken[nearest].sum() > 1:
+            together = relaxation_for(self._trials, best_where_it_fits(self._trials, nearest))
+            remedies.append(together if len(together.limits) > 1 else None)
+        return tuple(filter(None, remedies))
+
+    def _unmet_set(self) -> list[int]:
+        """Impose the limits that the nearest plan breaks most, until no plan is left. Empty if the time runs out."""
+        known = self._known
+        below_floor = caps_below_floor(self._limits.problem)
+        members = [self._limits.limits.index(cap) for cap, _ in below_floor[:1]]
+        while self._trials.solve(self._keeping_only(members), any_plan=True):
+            nearest = known.nearest(self._keeping_only(members))
+            if nearest is None:
+                return members
+            broken = np.flatnonzero(known.broken[nearest])
+            if not len(broken):  # This plan keeps all the limits, so nothing conflicts after all.
+                break
+            worst_first = broken[np.argsort(-known.excess(known.figures[nearest])[broken])]
+            # A set that has grown large grows faster, as each step takes a solve.
+            members += worst_first[: max(1, len(members) // 2)].tolist()
+        return []
+
+    def _without_needless(self, members: list[int]) -> list[int]:
+        """Drop each limit without which the others still conflict. A proof is never given up for a smaller set."""
+        trials = self._trials
+        is_proven = trials.is_settled(self._keeping_only(members))
+        for member in list(members):
+            others = [index for index in members if index != member]
+            values = self._keeping_only(others)
+            is_unmet = trials.solve(values, any_plan=True) and not len(self._known.keeping(values))
+            if is_unmet and (trials.is_settled(values) or not is_proven):
+                members = others
+        return members
+
+    def _keeping_only(self, members: list[int]) -> Floats:
+        """The values at which these limits are as stated, and all the others are lifted."""
+        values = self._limits.lifted.copy()
+        values[members] = self._limits.values[members]
+        return values

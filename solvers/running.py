@@ -1,0 +1,93 @@
+"""Run a solver until its answer covers every fleet that could be better, or as near to that as it gets."""
+
+import numpy as np
+
+from tbsmip.errors import InputError
+from tbsmip.formulations.coverage import bound_outside, widened
+from tbsmip.formulations.linear_problems import stated_objective
+from tbsmip.formulations.plain_proofs import plainly_infeasible
+from tbsmip.formulations.problem import Problem
+from tbsmip.solvers.search import Search, Solver
+
+# Each widening of the range of fleets runs the solver again.
+_MOST_WIDENINGS = 3
+
+
+class Run:
+    """One solver's work on one search.
+
+    Attributes:
+        search: The search.
+        bound_outside: A lower bound on the cost with any of the fleets that were not searched.
+    """
+
+    def __init__(self, search: Search, solver: Solver) -> None:
+        self.search = search
+        self.bound_outside = np.inf
+        self._solver = solver
+
+    @property
+    def proven(self) -> bool:
+        """Whether the solver has a proof, and that also covers the fleets that were left out."""
+        return self.search.proven and self.search.is_settled_by(self.bound_outside)
+
+    @property
+    def bound(self) -> float:
+        """A lower bound on the cost of every plan. It is infinite if there is proven to be none."""
+        search = self.search
+        is_empty = search.proven and not search.best
+        within_range = np.inf if is_empty else min(search.bound, search.objective)
+        return min(within_range, self.bound_outside)
+
+    def go(self) -> None:
+        """Search. If Ctrl-C or the budget of evaluations ends that, the attributes are still true."""
+        if not self._settle_without_solver():
+            self._run_and_widen()
+
+    def accept_proof(self) -> None:
+        """Take over a proof from elsewhere that the best answer is optimal, or that there is none."""
+        self.search.proven = True
+        self.search.bound = self.search.objective
+        self.bound_outside = np.inf
+
+    def _settle_without_solver(self) -> bool:
+        """Prove a problem that is plainly infeasible, or that has only one plan. Return whether it is such a one."""
+        search = self.search
+        problem = search.formulation
+        if isinstance(problem, Problem) and not search.best and plainly_infeasible(problem):
+            search.proven = True
+        elif not len(search.lower):  # The fleet is given, and there are flows alone.
+            search.score(search.lower)
+            search.bound = search.objective
+            search.proven = True
+        return search.proven
+
+    def _run_and_widen(self) -> None:
+        """Run the solver, and again on more fleets for as long as those left out may hold a better answer."""
+        search = self.search
+        self.bound_outside = bound_outside(search.formulation)
+        self._solver(search)
+        for _ in range(_MOST_WIDENINGS):
+            problem = search.formulation
+            if not isinstance(problem, Problem) or not self._should_widen(problem):
+                return
+            search.reopen(widened(problem, search.cutoff))
+            self.bound_outside = bound_outside(search.formulation)
+            try:
+                self._solver(search)
+            except InputError:
+                return  # The wider range is too large for this solver. The answer stands, without a proof.
+
+    def _should_widen(self, problem: Problem) -> bool:
+        search = self.search
+        if search.is_settled_by(self.bound_outside) or search.stopped:
+            return False
+        if search.proven and stated_objective(problem):
+            return True
+        # No width would give a proof, so only go on while there is no answer, or one has the largest fleet in range.
+        if not search.best:
+            return True
+        fleets = problem.variables.fleets
+        answers = np.array([candidate for _, candidate in search.best])
+        is_largest = answers[:, fleets] == search.upper[fleets]
+        return bool(is_largest.any())
