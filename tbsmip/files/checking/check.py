@@ -1,19 +1,24 @@
 """Read a plant, and gather what `check` shows of it."""
 
+import math
 import os
 from collections.abc import Iterator
 
 from tbsmip.errors import InputError
 from tbsmip.files.checking.doubts import doubts
 from tbsmip.files.checking.findings import Default, PlanLoads, PlantCheck, Setting, StationLoad
+from tbsmip.files.checking.fleet_findings import fleet_loads, fleet_moves, work_model
 from tbsmip.files.load import read_source
 from tbsmip.files.notes import noting
+from tbsmip.network.build import network_of
+from tbsmip.network.caps import caps_of
 from tbsmip.network.choice import extreme_plan
-from tbsmip.network.plan import Plan
+from tbsmip.network.plan import Plan, plan_of
+from tbsmip.plant.fleets import idle_keys
 from tbsmip.plant.plant import Plant
 from tbsmip.plant.schema import KEYS, keys
 from tbsmip.plant.schema.entries import Entry
-from tbsmip.wip.models import Model, wip_model
+from tbsmip.wip.models import Model, measure_plan
 
 # The quantities that are also shown by the year, as that is how people know them.
 _YEARLY = (keys.COST_RATE, keys.SHARE_RATE)
@@ -27,7 +32,8 @@ def check(source: str | os.PathLike[str]) -> PlantCheck:
 
     Returns:
         Each column's meaning and unit, what was passed over, the settings and defaults in force, the stations' loads,
-        and as `warnings` both what had to be assumed and the values that are legal but hardly meant.
+        each fleet's moves and work, the limits, and as `warnings` both what had to be assumed and the values that
+        are legal but hardly meant.
 
     Raises:
         InputError: With all the faults of the files.
@@ -41,8 +47,9 @@ def check(source: str | os.PathLike[str]) -> PlantCheck:
         raise
 
     plant = read.plant
-    model = wip_model(plant.with_dispatch("fcfs"), "classic")
-    loads = [_plan_loads(model, name, plan) for name, plan in _plans(plant).items()]
+    network = network_of(plant)
+    model, sizes = work_model(plant)
+    loads = [_plan_loads(model, name, plan) for name, plan in _plans(plant, sizes).items()]
     warnings = list(dict.fromkeys(notes))
     warnings += [f"{source}: {doubt}" for doubt in doubts(plant)]
     return PlantCheck(
@@ -55,22 +62,26 @@ def check(source: str | os.PathLike[str]) -> PlantCheck:
         stations=tuple(_station_loads(plant, model)),
         loads=tuple(loads),
         warnings=tuple(warnings),
+        fleets=tuple(fleet_moves(network)),
+        limits=caps_of(network),
     )
 
 
 def _settings(plant: Plant) -> Iterator[Setting]:
-    """Yield the values, other than texts, that the file states for the top level, the fleet and the costs."""
-    entries = {"top": plant, "fleet": plant.fleet, "costs": plant.costs}
+    """Yield the values, other than texts and lists, that the file states for the top level, fleets and costs."""
+    entries: list[tuple[str, str, Entry]] = [("top", "", plant), ("fleet", "", plant.fleet)]
+    entries += [("fleets", fleet.name, fleet) for fleet in plant.fleets]
+    entries += [("costs", "", plant.costs)]
     year = plant.time_units_in("year")
-    for table, entry in entries.items():
+    for table, owner, entry in entries:
         for name, key in KEYS[table].items():
-            if name not in entry.model_fields_set or key.kind == "text" or name == "format":
+            if name not in entry.model_fields_set or key.kind == "text" or key.depth or name == "format":
                 continue
             value = getattr(entry, name)
             by_year = None
             if year and key.quantity in _YEARLY:
                 by_year = value * year
-            yield Setting(table, name, value, _own_unit(plant, key.quantity), by_year)
+            yield Setting(table, name, value, _own_unit(plant, key.quantity), by_year, owner)
 
 
 def _own_unit(plant: Plant, quantity: keys.Quantity | None) -> str:
@@ -92,18 +103,21 @@ def _own_unit(plant: Plant, quantity: keys.Quantity | None) -> str:
 def _defaults(plant: Plant) -> Iterator[Default]:
     tables: dict[str, list[Entry]] = {
         "top": [plant],
-        "fleet": [plant.fleet],
+        "fleets" if plant.fleets else "fleet": list(plant.all_fleets),
         "costs": [plant.costs],
         "stations": [station for station in plant.stations if station.kind == "process"],
         "parts": list(plant.parts),
     }
     for table, entries in tables.items():
         for name, key in KEYS[table].items():
-            if not key.default_text or name in ("format", "kind"):
+            if not key.default_text or name in ("format", "kind", "tour"):
                 continue
-            unset = sum(name not in entry.model_fields_set for entry in entries)
+            concerned = entries
+            if table in ("fleet", "fleets"):
+                concerned = [fleet for fleet in entries if name not in idle_keys(vars(fleet))]
+            unset = sum(name not in entry.model_fields_set for entry in concerned)
             if unset:
-                yield Default(table, name, key.default_text, unset, len(entries))
+                yield Default(table, name, key.default_text, unset, len(concerned))
 
 
 def _station_loads(plant: Plant, model: Model) -> Iterator[StationLoad]:
@@ -113,22 +127,19 @@ def _station_loads(plant: Plant, model: Model) -> Iterator[StationLoad]:
         yield StationLoad(station.name, station.kind, station.machines, float(share))
 
 
-def _plans(plant: Plant) -> dict[str, Plan]:
-    """Return the two ends of the choice, and today's plan where the file gives it.
-
-    Each has one vehicle, as the loads that are shown do not depend on the fleet's size.
-    """
-    largest = extreme_plan(plant, "largest", 1)
+def _plans(plant: Plant, fleets: list[int]) -> dict[str, Plan]:
+    """Return the two ends of the choice, and today's plan where the file gives it, all with these `fleets`."""
+    largest = extreme_plan(plant, "largest", fleets)
     if not plant.parts:
         return {"flows": largest}
-    plans = {"smallest": extreme_plan(plant, "smallest", 1), "largest": largest}
-    today = _todays_plan(plant)
+    plans = {"smallest": extreme_plan(plant, "smallest", fleets), "largest": largest}
+    today = _todays_plan(plant, fleets)
     if today is not None:
         plans["today"] = today
     return plans
 
 
-def _todays_plan(plant: Plant) -> Plan | None:
+def _todays_plan(plant: Plant, fleets: list[int]) -> Plan | None:
     """Returns None unless every part type has a batch size for today."""
     batches = []
     lots = []
@@ -138,15 +149,17 @@ def _todays_plan(plant: Plant) -> Plan | None:
         lot = part.today_lot or part.lot or 1
         batches.append(part.today)
         lots.append(max(lot, part.today))
-    return Plan(tuple(batches), tuple(lots), 1)
+    return plan_of(batches, lots, fleets)
 
 
 def _plan_loads(model: Model, name: str, plan: Plan) -> PlanLoads:
-    measures = model(plan.batches, plan.devices, plan.lots)
+    measures = measure_plan(model, plan)
+    fleets = tuple(fleet_loads(model.network, measures))
     return PlanLoads(
         plan=name,
         stations=tuple(measures.station_utilization[0].tolist()),
-        trips=float(measures.trips[0]),
-        loaded=float(measures.loaded_load[0]),
-        workload=float(measures.fleet_load[0]),
+        trips=math.fsum(fleet.loads for fleet in fleets),
+        loaded=math.fsum(fleet.loaded or 0 for fleet in fleets),
+        workload=math.fsum(fleet.workload or 0 for fleet in fleets),
+        fleets=fleets,
     )

@@ -6,27 +6,35 @@ from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from tbsmip.evaluation.limit_figures import figure_in_words
 from tbsmip.evaluation.plan_figures import as_json
+from tbsmip.files.checking.fleet_findings import FleetLoad, FleetMoves, fleet_lines
 from tbsmip.files.reading.usage import ColumnUse, Unused
+from tbsmip.network.caps import Cap
 from tbsmip.plant.plant import Plant
 from tbsmip.text import ShownAsText, count, number, percent, printable, table
 
 _PLANS = {"smallest": "Smallest batches", "largest": "Largest batches", "today": "Today", "flows": "Flows"}
-# Of a larger plant, the text shows only this many of the busiest stations. The JSON has them all.
+# Of a larger plant, the text shows only this many of the busiest stations and of the limits. The JSON has all.
 _MOST_STATIONS_SHOWN = 40
+_MOST_LIMITS_SHOWN = 20
 _LINE_WIDTH = 110
 _NO_BREAK_SPACE = "\N{NO-BREAK SPACE}"
 
 
 @dataclass(frozen=True)
 class Setting:
-    """A value that the file states, in the plant's own units. A cost is also given `by_year`."""
+    """A value that the file states, in the plant's own units. A cost is also given `by_year`.
+
+    `name` is that of the fleet, for a value in the table `fleets`.
+    """
 
     table: str
     key: str
     value: float | str | bool
     unit: str
     by_year: float | None
+    name: str = ""
 
 
 @dataclass(frozen=True)
@@ -52,14 +60,15 @@ class StationLoad:
 
 @dataclass(frozen=True)
 class PlanLoads:
-    """The work of the stations and the fleet under one plan.
+    """The work of the stations and the fleets under one plan.
 
     Attributes:
         plan: The "smallest" or "largest" batches and lots, those of "today", or "flows" for a plant without parts.
         stations: Each station's utilisation, with setups.
-        trips: Loaded trips per time unit.
+        trips: The loads that are moved per time unit.
         loaded: The vehicles that these keep busy.
         workload: The same with the empty trips, if calls are served in their order.
+        fleets: Those three figures for each fleet.
     """
 
     plan: str
@@ -67,6 +76,7 @@ class PlanLoads:
     trips: float
     loaded: float
     workload: float
+    fleets: tuple[FleetLoad, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -82,6 +92,8 @@ class PlantCheck(ShownAsText):
     stations: tuple[StationLoad, ...]
     loads: tuple[PlanLoads, ...]
     warnings: tuple[str, ...]
+    fleets: tuple[FleetMoves, ...] = ()
+    limits: tuple[Cap, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data, as `--json` prints it."""
@@ -99,14 +111,21 @@ class PlantCheck(ShownAsText):
             "defaults": [asdict(default) for default in self.defaults],
             "stations": [asdict(station) for station in self.stations],
             "loads": [asdict(loads) for loads in self.loads],
+            "fleets": [asdict(fleet) for fleet in self.fleets],
+            "limits": [
+                {"key": cap.key, "owner": cap.owner, "name": cap.name, "limit": cap.value} for cap in self.limits
+            ],
             "warnings": self.warnings,
         }
         return {key: as_json(value) for key, value in data.items()}
 
     def __str__(self) -> str:
+        whose = "The fleets'" if len(self.fleets) > 1 else "The fleet's"
         sections = {
             "Stations' loads": self._stations_text(),
-            "The fleet's work, in vehicles kept busy": self._fleet_text(),
+            f"{whose} work, in vehicles kept busy": self._work_text(),
+            f"{whose} moves": self._moves_text(),
+            "Limits": self._limits_text(),
             "Columns": self._columns_text(),
             "Passed over": self._unused_text(),
             "Settings": self._settings_text(),
@@ -125,8 +144,13 @@ class PlantCheck(ShownAsText):
         counts = [count(len(items), noun) for noun, items in entries.items() if items]
         time = plant.time_unit or "no stated unit"
         distance = plant.distance_unit or "no stated unit"
-        units = printable(f"Bare times are in {time}, and bare distances in {distance}.")
-        return f"{name}: {', '.join(counts)}\n{units}"
+        if plant.distances is None:
+            units = f"Bare times are in {time}. There is no fleet, so loads move in no time."
+        elif plant.distances.unit:
+            units = f"Bare times are in {time}. The chart holds travel times, and not distances."
+        else:
+            units = f"Bare times are in {time}, and bare distances in {distance}."
+        return f"{name}: {', '.join(counts)}\n{printable(units)}"
 
     def _columns_text(self) -> str:
         if not self.columns:
@@ -156,7 +180,12 @@ class PlantCheck(ShownAsText):
         return place.removeprefix(folder + os.sep)
 
     def _settings_text(self) -> str:
-        rows = [(setting.key, _value_text(setting)) for setting in self.settings]
+        rows = []
+        for setting in self.settings:
+            label = f"{setting.name}: {setting.key}" if setting.name else setting.key
+            rows.append((label, _value_text(setting)))
+        if not rows:
+            return ""
         return table(["Key", "Value"], rows, text_columns=2)
 
     def _defaults_text(self) -> str:
@@ -190,17 +219,49 @@ class PlantCheck(ShownAsText):
         remark = "overloaded at any size" if min(utilizations) >= 1 else ""
         return [station.name, station.machines, *shares, remark]
 
-    def _fleet_text(self) -> str:
-        period = self.plant.time_units_in("hour")
-        trips_header = "Trips an hour"
-        if not period:
-            period = 1
-            trips_header = f"Trips per {self.plant.time_unit or 'time unit'}"
-        rows = []
-        for loads in self.loads:
-            trips = number(loads.trips * period)
-            rows.append((_PLANS[loads.plan], trips, number(loads.loaded), number(loads.workload)))
-        return table(["At", trips_header, "Loaded", "With empty trips (fcfs)"], rows)
+    def _work_text(self) -> str:
+        if not self.fleets:
+            return ""
+        hour = self.plant.time_units_in("hour")
+        period = "an hour" if hour else f"per {self.plant.time_unit or 'time unit'}"
+        has_tours = any(fleet.tour for fleet in self.fleets)
+        counted = "Trips" if self._moves_single_loads() else "Loads"
+        in_all = "With empty trips (fcfs, or the tour)" if has_tours else "With empty trips (fcfs)"
+        rows = [["Fleet", "At", f"{counted} {period}", "Loaded", in_all]]
+        for index, fleet in enumerate(self.fleets):
+            for plan in self.loads:
+                work = plan.fleets[index]
+                figures = work.loads * (hour or 1), work.loaded, work.workload
+                rows.append([fleet.name, _PLANS[plan.plan], *map(number, figures)])
+        if len(self.fleets) > 1:
+            return table(rows[0], rows[1:], text_columns=2)
+        header, *unnamed = [row[1:] for row in rows]
+        return table(header, unnamed)
+
+    def _moves_single_loads(self) -> bool:
+        return all(fleet.loads_per_trip == 1 and not fleet.tour for fleet in self.fleets)
+
+    def _moves_text(self) -> str:
+        """One fleet that takes single loads makes every move, and needs no list of them."""
+        is_one = len(self.fleets) == 1
+        if is_one and self._moves_single_loads():
+            return ""
+        lines = []
+        for fleet in self.fleets:
+            if not is_one:
+                lines.append(printable(fleet.name))
+            for label, items in fleet_lines(fleet, self.plant.time_unit or "time units").items():
+                lines.append(_wrapped_list(label, items, " > " if label == "tour" else "; "))
+        return "\n".join(lines)
+
+    def _limits_text(self) -> str:
+        if not self.limits:
+            return ""
+        shown = self.limits[:_MOST_LIMITS_SHOWN]
+        rows = [(cap.label, figure_in_words(cap.key, cap.value, self.plant.time_unit)) for cap in shown]
+        left_out = len(self.limits) - len(shown)
+        footer = f"\n... and {left_out:,} more" if left_out else ""
+        return table(["Limit", "At most"], rows) + footer
 
 
 def _unit_text(use: ColumnUse) -> str:
@@ -226,10 +287,10 @@ def _default_text(default: Default) -> str:
     return text
 
 
-def _wrapped_list(label: str, items: Iterable[str]) -> str:
+def _wrapped_list(label: str, items: Iterable[str], separator: str = "; ") -> str:
     """Wrap the items in a column beside the label, with no line break within an item."""
     unbreakable = [item.replace(" ", _NO_BREAK_SPACE) for item in items]
     margin = f"  {label:<10}"
     indent = " " * len(margin)
-    lines = textwrap.fill("; ".join(unbreakable), _LINE_WIDTH, initial_indent=margin, subsequent_indent=indent)
+    lines = textwrap.fill(separator.join(unbreakable), _LINE_WIDTH, initial_indent=margin, subsequent_indent=indent)
     return lines.replace(_NO_BREAK_SPACE, " ")
