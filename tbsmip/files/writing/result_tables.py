@@ -92,7 +92,9 @@ def _write_workbook(table: "pd.DataFrame", path: Path) -> None:
     sheets = {title: _main_table(table)}
     if attrs.get("parts"):
         for column in _size_columns(table):
-            sheets[column] = _sizes_by_part(table, column)
+            sheets[column] = _sizes_by_name(table, column, attrs["parts"])
+    if attrs.get("fleets") and "fleets" in table.columns:
+        sheets["fleets"] = _sizes_by_name(table, "fleets", attrs["fleets"])
     if attrs.get("runs"):
         sheets["runs"] = _runs_table(attrs["runs"])
     about = {key: attrs[key] for key in _ON_THE_SUMMARY_SHEET if key in attrs}
@@ -115,16 +117,16 @@ def _size_columns(table: "pd.DataFrame") -> list[str]:
     return ["batches"]
 
 
-def _sizes_by_part(table: "pd.DataFrame", column: str) -> ResultTable:
-    """Spread the lists of sizes in one column over a column for each part type."""
+def _sizes_by_name(table: "pd.DataFrame", column: str, names: list[str]) -> ResultTable:
+    """Spread the lists of sizes in one column over a column for each part type, or for each fleet."""
     label_count = 1 if table.attrs["study"] in _ONE_LABEL_STUDIES else 2
-    labels = [name for name in table.columns[:label_count] if name not in ("batches", "lots")]
+    labels = [name for name in table.columns[:label_count] if name not in ("batches", "lots", "fleets")]
     rows = []
     for record in records(table):
         row = [record[label] for label in labels]
         row += record[column] or ()
         rows.append(row)
-    return ResultTable([*labels, *table.attrs["parts"]], rows)
+    return ResultTable([*labels, *names], rows)
 
 
 def _runs_table(runs: list[dict[str, object]]) -> ResultTable:
