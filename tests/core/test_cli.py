@@ -90,7 +90,7 @@ def test_names_stay_text_in_the_terminal(cli, saved):
 def test_the_shipped_plants_are_listed(cli):
     names = [each["name"] for each in cli("instances", "--json").json["instances"]]
     layouts = ["layout1-flow1", "layout1-flow2", "layout1-flow3", "layout3"]
-    assert names == ["egbelu", "flows", *layouts, "lot-shop", "machine-shop", "workshop"]
+    assert names == ["egbelu", "flows", *layouts, "lot-shop", "machine-shop", "milk-run", "mixed-fleets", "workshop"]
     assert all(name in cli("instances").out for name in names)
 
 
