@@ -73,15 +73,23 @@ REFUSALS = {
         {"carries": ["Hub", "Pin"]}, flows=[{"from": "Lathe", "to": "Mill", "trips": 1}]
     ),
     'fleet "Forklift" does not call at "Mill"': lambda: hall(flows=[DOCK_TO_MILL | {"fleet": "Forklift"}]),
-    'fleet: no fleet "Forklifts"; did you mean "Forklift"?': lambda: hall(flows=[DOCK_TO_MILL | {"fleet": "Forklifts"}]),
-    'no fleet "AMR"; list it under "fleets"': lambda: line(flows=[{"from": "In", "to": "Out", "trips": 1, "fleet": "AMR"}]),
-    'fleet "AMR", serves entry 2: no station "Lath"; did you mean "Lathe"?': lambda: hall({"serves": ["Store", "Lath"]}),
+    'fleet: no fleet "Forklifts"; did you mean "Forklift"?': lambda: hall(
+        flows=[DOCK_TO_MILL | {"fleet": "Forklifts"}]
+    ),
+    'no fleet "AMR"; list it under "fleets"': lambda: line(
+        flows=[{"from": "In", "to": "Out", "trips": 1, "fleet": "AMR"}]
+    ),
+    'fleet "AMR", serves entry 2: no station "Lath"; did you mean "Lathe"?': lambda: hall(
+        {"serves": ["Store", "Lath"]}
+    ),
     'carries entry 1: no part "Hubs"; did you mean "Hub"?': lambda: hall({"carries": ["Hubs"]}),
     'name: "AMR" is used twice': lambda: hall(forklift={"name": "AMR"}),
     'fleet "B": it has nothing to move, as a move goes to the first fleet that can make it, and "A"': lambda: line(
         fleets=[{"name": "A"}, {"name": "B"}]
     ),
-    "nothing to move, as no move is one that it serves": lambda: line(fleets=[{"name": "A", "carries": []}, {"name": "B"}]),
+    "nothing to move, as no move is one that it serves": lambda: line(
+        fleets=[{"name": "A", "carries": []}, {"name": "B"}]
+    ),
     'fleet "AMR": "speed" is missing': lambda: hall(fleet=None),
     'fleet: "speed" is missing': lambda: line(fleet={"devices": 1}),
     '"fleet" is missing': lambda: line(fleet=None),
@@ -97,7 +105,9 @@ REFUSALS = {
     'tour stop 2: no station "Lath"': lambda: train(tour=["In", "Lath", "Out"]),
     'tour stop 4: "Lathe" is on the tour twice': lambda: train(tour=[*TOUR, "Lathe"]),
     'serves entry 3: the fleet\'s tour misses "Mill"': lambda: hall({"tour": ["Store", "Lathe"]}),
-    'no distance from "Lathe" to "Dock", which the tour needs': lambda: hall(forklift={"tour": ["Dock", "Store", "Lathe"]}),
+    'no distance from "Lathe" to "Dock", which the tour needs': lambda: hall(
+        forklift={"tour": ["Dock", "Store", "Lathe"]}
+    ),
     'dispatch: found "sttf", but a train drives its tour': lambda: train(dispatch="sttf"),
     "empty_speed: found 30, but a train": lambda: train(empty_speed=30),
     "fleet, interval: found 30, but only a tour has an interval": lambda: train(tour=None, interval=30),
@@ -112,13 +122,15 @@ REFUSALS = {
     'unit: found "ft", which is no unit of time': lambda: timed("ft"),
     "cannot be converted to the plant's own unit; set time_unit": lambda: timed(time_unit=None),
     'fleet: "speed" is missing; add it': lambda: timed(distance_unit="min", fleet={"devices": 1}),
-    'vehicle type "Fast", speed: the chart holds travel times': lambda: timed(vehicle_types=[{"name": "Fast", "speed": 2}]),
+    'vehicle type "Fast", speed: the chart holds travel times': lambda: timed(
+        vehicle_types=[{"name": "Fast", "speed": 2}]
+    ),
     'fleet "A", speed: the chart holds travel times': lambda: timed(
         fleets=[{"name": "A", "serves": ["In", "Lathe"], "speed": 2}, {"name": "B"}]
     ),
     'dispatch: found "sttf", but trains on a tour answer no calls': lambda: train().with_dispatch("sttf"),
     'fleets: no fleet "AGV"': lambda: hall().replace(fleets={"AGV": {"speed": 1}}),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("message", REFUSALS, ids=lambda message: message[:50])

@@ -20,6 +20,7 @@ SHOP = {
 }
 ROUTED = {"parts.csv": "name,demand,route\nShaft,0.1,Saw > Lathe\n"}
 EXPORT = "Settings that say how to read a table"
+CALENDAR = "hours_per_day,16\ndays_per_week,5\n"
 
 
 @pytest.fixture
@@ -87,3 +88,15 @@ def test_the_setting_chooses_a_revision(example, revision, times):
 def test_revisions_that_nothing_decides_are_listed(example, problems):
     (problem,) = problems(example("Revisions"))
     assert '"A", "B"' in problem
+
+
+def test_the_fleets(example):
+    tugger, amr, forklift = tbsmip.load(
+        example("Fleets", ROUTED | {"settings.csv": SHOP["settings.csv"] + CALENDAR})
+    ).fleets
+    assert (tugger.tour, tugger.interval, amr.serves, forklift.speed) == (
+        ("Goods in", "Saw"),
+        20,
+        ("Saw", "Lathe"),
+        120,
+    )

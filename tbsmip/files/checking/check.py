@@ -14,7 +14,7 @@ from tbsmip.network.build import network_of
 from tbsmip.network.caps import caps_of
 from tbsmip.network.choice import extreme_plan
 from tbsmip.network.plan import Plan, plan_of
-from tbsmip.plant.fleets import idle_keys
+from tbsmip.plant.fleets import PRICE_KEYS, idle_keys
 from tbsmip.plant.plant import Plant
 from tbsmip.plant.schema import KEYS, keys
 from tbsmip.plant.schema.entries import Entry
@@ -115,6 +115,8 @@ def _defaults(plant: Plant) -> Iterator[Default]:
             concerned = entries
             if table in ("fleet", "fleets"):
                 concerned = [fleet for fleet in entries if name not in idle_keys(vars(fleet))]
+            elif name in PRICE_KEYS:  # A fleet may have its own.
+                concerned = list(plant.all_fleets)
             unset = sum(name not in entry.model_fields_set for entry in concerned)
             if unset:
                 yield Default(table, name, key.default_text, unset, len(concerned))

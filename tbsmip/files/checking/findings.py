@@ -112,9 +112,7 @@ class PlantCheck(ShownAsText):
             "stations": [asdict(station) for station in self.stations],
             "loads": [asdict(loads) for loads in self.loads],
             "fleets": [asdict(fleet) for fleet in self.fleets],
-            "limits": [
-                {"key": cap.key, "owner": cap.owner, "name": cap.name, "limit": cap.value} for cap in self.limits
-            ],
+            "limits": [_limit_data(cap) for cap in self.limits],
             "warnings": self.warnings,
         }
         return {key: as_json(value) for key, value in data.items()}
@@ -255,13 +253,18 @@ class PlantCheck(ShownAsText):
         return "\n".join(lines)
 
     def _limits_text(self) -> str:
-        if not self.limits:
+        """The fleets' limits stand among the settings, and need no table of their own."""
+        if all(cap.owner == "fleet" for cap in self.limits):
             return ""
         shown = self.limits[:_MOST_LIMITS_SHOWN]
         rows = [(cap.label, figure_in_words(cap.key, cap.value, self.plant.time_unit)) for cap in shown]
         left_out = len(self.limits) - len(shown)
         footer = f"\n... and {left_out:,} more" if left_out else ""
         return table(["Limit", "At most"], rows) + footer
+
+
+def _limit_data(cap: Cap) -> dict[str, str | float]:
+    return {"key": cap.key, "owner": cap.owner, "name": cap.name, "limit": cap.value}
 
 
 def _unit_text(use: ColumnUse) -> str:

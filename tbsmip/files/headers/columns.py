@@ -220,7 +220,7 @@ def _aisles(length: Column) -> Columns:
 
 
 AISLES = _aisles(_column("distance", "value", "length", DISTANCE))
-TIMED_AISLES = _aisles(_column("distance", "value", "travel_time time duration", TIME))
+TIMED_AISLES = _aisles(_column("distance", "value", "travel_time time duration distance", TIME))
 COORDINATES = Columns(
     "distances",
     [_declared(KEYS["stations"]["name"], "station", "own_name"), *_AXES],

@@ -32,6 +32,8 @@ _SUSPECTS = {
     "devices": "count number quantity qty trains fleetsize",
     "loads_per_trip": "loads wagons carts trailers places",
     "tour": "route stops milkrun",
+    "serves": "area zone",
+    "carries": "items products",
     "interval": "headway takt cycle cycletime",
 }
 
@@ -55,7 +57,7 @@ def _explain(binding: Binding, missing: list[Column], table: HeaderRow) -> None:
         what = f"unknown column {quote(binding.text)}; did you mean {quote(misspelt.key)}?"
         remedy = "If not, name it in the setting ignore"
         table.reading.report(f"{table.place(binding)}: {what} {remedy}")
-    elif alike := misspelt or _alike(word, missing):
+    elif alike := _often_meant(word, missing) or misspelt or _within(word, missing):
         binding.use.remark = f"is it {alike.key}?"
 
 
@@ -69,11 +71,16 @@ def _misspelt(word: str, missing: list[Column]) -> Column | None:
     return candidates[close[0]] if close else None
 
 
-def _alike(word: str, missing: list[Column]) -> Column | None:
-    """The column that such a header often stands for, or else that whose key ends last within the header."""
+def _often_meant(word: str, missing: list[Column]) -> Column | None:
+    """The column that such a header often stands for."""
     for column in missing:
         if word in _SUSPECTS.get(column.key, "").split():
             return column
+    return None
+
+
+def _within(word: str, missing: list[Column]) -> Column | None:
+    """The column whose key ends last within the header."""
     within = [column for column in missing if _is_watched(column) and keyword(column.key) in word]
 
     def end_and_length(column: Column) -> tuple[int, int]:

@@ -221,20 +221,18 @@ def _from_sheet(sheet: Sheet, stations: Names, options: DistanceOptions, reading
     from tbsmip.files.layouts.aisles import from_aisles
     from tbsmip.files.layouts.coordinates import from_coordinates
 
-    aisles = TIMED_AISLES if options.quantity is TIME else AISLES
-    for columns, read in ((aisles, from_aisles), (COORDINATES, from_coordinates)):
+    timed = options if options.quantity is TIME else replace(options, unit="", quantity=TIME)
+    forms = [(COORDINATES, from_coordinates, options), (TIMED_AISLES, from_aisles, timed)]
+    if options.quantity is DISTANCE:
+        forms.insert(0, (AISLES, from_aisles, options))
+    for columns, read, read_as in forms:
         table = find_table(sheet, columns, reading)
         if table and not _names_every_station(table, stations):
-            return read(table.records(), sheet.label, stations, options, reading)
+            return read(table.records(), sheet.label, stations, read_as, reading)
 
     for header, (_, cells) in enumerate(sheet.head):
         if len(_stations_in(sheet, cells, stations)) > 1:
             return read_chart(sheet, header, stations, options, reading)
-
-    table = find_table(sheet, TIMED_AISLES, reading)
-    if table:
-        timed = replace(options, unit="", quantity=TIME)
-        return from_aisles(table.records(), sheet.label, stations, timed, reading)
 
     examples = quote_some(stations, _MOST_NAMED)
     raise InputError(
