@@ -41,7 +41,7 @@ class Figures:
     queue_weight: Floats
 
 
-class _OwnTerms(NamedTuple):
+class OwnTerms(NamedTuple):
     """What single types add to the figures. Entry e adds coefficient[e] x row[e] of type part[e] to cap[e].
 
     Row 0 is the type's lot L, and the rows of `Options.lot_terms` follow it.
@@ -68,6 +68,12 @@ class CapSums:
         values: The most that each figure may be.
         queue_stations: The stations whose queues are capped.
         queue_weight: What one time unit of waiting adds to each figure, as caps by the queues of `Figures`.
+        steady: The stations whose load no choice changes.
+        steady_weight: What one unit of their b_i adds to each figure, as caps by those stations.
+        empty_weights: For each fleet, what its mean empty trips add, as caps by the stations at which trips start.
+        riding: For each fleet, what its loaded trips add to each figure.
+        own: What the types' own stays add.
+        own_constant: The part of those stays that no choice changes, by cap.
     """
 
     def __init__(
@@ -78,7 +84,7 @@ class CapSums:
         self.values: Floats = np.array([cap.value for cap in caps])
         self.queue_stations: Ints = np.array([cap.index for cap in caps if cap.key == "max_queue"], dtype=np.int64)
         self._streams = streams
-        self._steady = StationSums.of(rows, ~varies, np.zeros(len(varies)))
+        self.steady = StationSums.of(rows, ~varies, np.zeros(len(varies)))
         self._row_count = 1 + rows.has_lots * (FIRST_QUEUE + len(self.queue_stations))
 
         # The parts that each figure holds for each time unit of a wait or a trip.
@@ -86,20 +92,20 @@ class CapSums:
         at_pickups = [_weights(caps, workload, fleet.pickups) for fleet in workload.fleets]
         for_vehicles = [weights.sum(axis=1) for weights in at_pickups]
         self.queue_weight: Floats = np.column_stack([*for_vehicles, at_stations[:, varies]])
-        self._steady_weight = at_stations[:, ~varies] * steady_factor
-        self._empty_weights = [weights[:, each.starts] for weights, each in zip(at_pickups, streams, strict=True)]
-        self._riding = [_riding(caps, workload, fleet.riding_time) for fleet in workload.fleets]
+        self.steady_weight = at_stations[:, ~varies] * steady_factor
+        self.empty_weights = [weights[:, each.starts] for weights, each in zip(at_pickups, streams, strict=True)]
+        self.riding = [_riding(caps, workload, fleet.riding_time) for fleet in workload.fleets]
 
-        self._own_constant, self._own = _own_terms(caps, rows)
+        self.own_constant, self.own = _own_terms(caps, rows)
 
     def __len__(self) -> int:
         return len(self.caps)
 
     def weighted(self, weights: Floats) -> Figures:
         """The sums of the figures with these `weights`, which are sums by caps. A row of the identity gives one cap."""
-        steady = self._steady
-        steady_weight = weights @ self._steady_weight
-        constant = weights @ self._own_constant + steady_weight @ steady.base_moment
+        steady = self.steady
+        steady_weight = weights @ self.steady_weight
+        constant = weights @ self.own_constant + steady_weight @ steady.base_moment
         by_feature = np.tensordot(steady_weight, steady.moment_matrices, axes=(1, 2))
         own = self._weighted_own_terms(weights)
         by_feature[:, LOT] += own[:, 0]
@@ -107,8 +113,8 @@ class CapSums:
         stream_count = len(self._streams[0].trips) if self._streams else 0
         mix = np.empty((len(weights), len(self._streams), stream_count))
         for fleet, streams in enumerate(self._streams):
-            of_empty_trips = weights @ self._empty_weights[fleet] @ streams.empty_time.T
-            mix[:, fleet] = of_empty_trips + np.outer(weights @ self._riding[fleet], streams.trips)
+            of_empty_trips = weights @ self.empty_weights[fleet] @ streams.empty_time.T
+            mix[:, fleet] = of_empty_trips + np.outer(weights @ self.riding[fleet], streams.trips)
         return Figures(constant, by_feature, own[:, 1:], mix, weights @ self.queue_weight)
 
     def figures(
@@ -123,18 +129,18 @@ class CapSums:
             empty_trips: For each fleet, x @ empty_time / T: the mean empty trip to each station at which trips start.
             slowdowns: s, by fleet.
         """
-        own = self._own
+        own = self.own
         own_rows = np.vstack([features[LOT], lot_terms])
-        figures = self._own_constant + sum_by(own.cap, own.coefficient * own_rows[own.row, own.part], len(self))
-        figures += self._steady_weight @ self._steady.moments(features) + self.queue_weight @ waits
+        figures = self.own_constant + sum_by(own.cap, own.coefficient * own_rows[own.row, own.part], len(self))
+        figures += self.steady_weight @ self.steady.moments(features) + self.queue_weight @ waits
         for fleet, slowdown in enumerate(slowdowns):
-            figures += slowdown * (self._empty_weights[fleet] @ empty_trips[fleet] + self._riding[fleet])
+            figures += slowdown * (self.empty_weights[fleet] @ empty_trips[fleet] + self.riding[fleet])
         return figures
 
     def _weighted_own_terms(self, weights: Floats) -> Floats:
-        """The coefficients of the `_OwnTerms`, as sums by their rows by types."""
-        own = self._own
-        shape = len(weights), self._row_count, self._steady.types
+        """The coefficients of the `OwnTerms`, as sums by their rows by types."""
+        own = self.own
+        shape = len(weights), self._row_count, self.steady.types
         sums, entries = np.nonzero(weights[:, own.cap])
         cells = np.ravel_multi_index((sums, own.row[entries], own.part[entries]), shape)
         values = weights[sums, own.cap[entries]] * own.coefficient[entries]
@@ -166,7 +172,7 @@ def _riding(caps: Sequence[Cap], workload: Workload, riding_time: Floats) -> Flo
     return riding
 
 
-def _own_terms(caps: Sequence[Cap], rows: TypeRows) -> tuple[Floats, _OwnTerms]:
+def _own_terms(caps: Sequence[Cap], rows: TypeRows) -> tuple[Floats, OwnTerms]:
     """What the parts' stays at their stations add to the figures: a constant for each cap, and the terms that vary."""
     workload = rows.workload
     has_lot = workload.network.parts.has_lot
@@ -195,4 +201,4 @@ def _own_terms(caps: Sequence[Cap], rows: TypeRows) -> tuple[Floats, _OwnTerms]:
         coefficient = weight * np.where(is_lot, 1.0, per_part)
         entries.append((np.full(len(types), place), rows.row_of(types), row, coefficient))
     columns = [np.concatenate(column) for column in zip(*entries, strict=True)]
-    return constants, _OwnTerms(*columns)
+    return constants, OwnTerms(*columns)

@@ -131,8 +131,7 @@ class LotCosts:
             return terms
         workload = group.workload
         visits = workload.network.visits
-        begun = stays._parts_to_wait_for[:, visits.part] * visits.mean_time + visits.mean_load_time
-        not_begun = (stays.by_visit - begun) * visits.flow
+        not_begun = stays.not_begun_by_visit * visits.flow
         behind = [stays.behind_own_lot(interval) for interval in intervals]
         for station in self._queue_stations:
             in_input_queue = np.add.reduceat(not_begun * (visits.pool == station), visits.first, axis=1)
