@@ -1,18 +1,20 @@
 """What the classic and the refined model share: all but the waits."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tbsmip.arrays import Ints
+from tbsmip.arrays import Floats, Ints
 from tbsmip.errors import InputError
 from tbsmip.network.build import network_of
 from tbsmip.network.caps import shop_caps
 from tbsmip.network.fleet_kinds import is_fcfs_queue
 from tbsmip.network.network import Network
+from tbsmip.network.plan import Plan
 from tbsmip.plant.plant import Plant
 from tbsmip.text import count
 from tbsmip.wip.capped_figures import CappedFigures
@@ -23,6 +25,8 @@ from tbsmip.wip.fleet_work import FleetWork
 from tbsmip.wip.measures import Measures
 from tbsmip.wip.traffic import FleetTraffic, Traffic
 from tbsmip.wip.workload import Workload
+
+LateWaits: TypeAlias = Callable[[Traffic], Floats]
 
 
 class QueueingModel(ABC):
@@ -63,17 +67,28 @@ class QueueingModel(ABC):
         vehicles = _vehicles_by_fleet(devices, len(self.fleet_queues))
         return self._measure(batches, vehicles, lots)
 
+    def late_waits(self, plan: Plan) -> LateWaits | None:
+        """What would a lot's late loads add to the waits of this plan? None if the model knows no such wait.
+
+        The function takes other sizes and lots. For each row and visit, it gives the wait added at that station.
+        """
+        return None
+
     @abstractmethod
     def _waits(self, traffic: Traffic, fleets: Sequence[FleetState]) -> Waits:
         """The waits at the stations and for the fleets."""
 
     def _measure(self, batches: ArrayLike, vehicles: Sequence[Ints], lots: ArrayLike | None) -> Measures:
         traffic = Traffic(self.workload, batches, lots)
+        fleets = self._fleet_states(traffic, vehicles)
+        estimate = Estimate(traffic, fleets, self._waits(traffic, fleets), self.shop_caps)
+        return Measures(estimate, f"the {self.name} model")
+
+    def _fleet_states(self, traffic: Traffic, vehicles: Sequence[Ints]) -> list[FleetState]:
         fleets = []
         for queue, work, devices in zip(self.fleet_queues, self.workload.fleets, vehicles, strict=True):
             fleets.append(queue(FleetTraffic(traffic, work), devices))
-        estimate = Estimate(traffic, fleets, self._waits(traffic, fleets), self.shop_caps)
-        return Measures(estimate, f"the {self.name} model")
+        return fleets
 
 
 def _vehicles_by_fleet(devices: ArrayLike, fleets: int) -> list[Ints]:

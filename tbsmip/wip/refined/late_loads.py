@@ -59,6 +59,28 @@ class LateLoads:
             fleets: The fleets, under all plans.
             delivery: The variance of a load's time from its call to its delivery, for all stations or by station.
         """
+        idle_rate, idle_moment = self._idle_work(traffic, block, fleets, delivery)
+        idle_load = self._by_station @ idle_rate.T
+        added_if_busy = self._by_station @ idle_moment.T / (stations.servers + idle_load)
+        return added_if_busy * stations.all_busy * stations.servers / stations.load
+
+    def added_by_visit(
+        self, options: Traffic, stations: ClassicQueues, fleets: Sequence[FleetState], delivery: Floats
+    ) -> Floats:
+        """Each visit's part of `added_wait` at its station, to first order, as options by all the network's visits.
+
+        The other arguments are those of one plan, and are taken to stay as they are.
+        """
+        _, idle_moment = self._idle_work(options, slice(None), fleets, delivery)
+        wait_per_moment = (stations.all_busy / stations.load)[self._row, 0]
+        added = np.zeros((len(idle_moment), len(self._visits)))
+        added[:, self._chosen] = idle_moment * (wait_per_moment * self._visits.flow[self._chosen])
+        return added
+
+    def _idle_work(
+        self, traffic: Traffic, block: slice, fleets: Sequence[FleetState], delivery: Floats
+    ) -> tuple[Floats, Floats]:
+        """By visit, the rate of lots times their idle time, and that times the whole time for which they then stay."""
         batches = traffic.batches[block]
         lots = traffic.lots[block]
         loads = traffic.loads_in_lot[block][:, self._part]
@@ -70,10 +92,7 @@ class LateLoads:
         idle = self._idle_time(batches[:, self._part], loads, at_start, fetching, delivery_by_visit)
         whole_lot = self._setup + lots[:, self._part] * self._time + loads * self._load_time
         idle_rate = lot_rate * idle
-        idle_load = self._by_station @ idle_rate.T
-        idle_moment = self._by_station @ (idle_rate * (whole_lot + idle)).T
-        added_if_busy = idle_moment / (stations.servers + idle_load)
-        return added_if_busy * stations.all_busy * stations.servers / stations.load
+        return idle_rate, idle_rate * (whole_lot + idle)
 
     def _fetching_time(self, fleet: FleetState, block: slice, loads: Floats) -> Floats:
         """By visit, how long after a new lot's first load its last comes. All call at once, and come in rounds."""

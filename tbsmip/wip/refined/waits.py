@@ -8,11 +8,12 @@ from numpy.typing import ArrayLike
 
 from tbsmip.arrays import Floats, Ints, ratio_or_zero, sum_by
 from tbsmip.cached import cached_property
+from tbsmip.network.plan import Plan
 from tbsmip.wip.classic import ClassicModel
 from tbsmip.wip.fleet_queue import FleetState
 from tbsmip.wip.fleet_work import FleetWork
 from tbsmip.wip.measures import Measures
-from tbsmip.wip.queueing_model import QueueingModel
+from tbsmip.wip.queueing_model import LateWaits, QueueingModel
 from tbsmip.wip.refined.fleet_wait import FleetFlow, TourFlow
 from tbsmip.wip.refined.late_loads import LateLoads
 from tbsmip.wip.refined.legs import Legs
@@ -114,6 +115,11 @@ class RefinedModel(QueueingModel):
         vehicles = [np.broadcast_to(sizes, shape[0]) for sizes in vehicles]
         return super()._measure(np.broadcast_to(rows, shape), vehicles, lots)
 
+    def late_waits(self, plan: Plan) -> LateWaits:
+        traffic = Traffic(self.workload, plan.batches, plan.lots)
+        fleets = self._fleet_states(traffic, [np.array(size) for size in plan.fleets])
+        return self._waits(traffic, fleets).late_waits()
+
     def _waits(self, traffic: Traffic, fleets: Sequence[FleetState]) -> "RefinedWaits":
         return RefinedWaits(self._route_sums, traffic, fleets, self.constants)
 
@@ -159,7 +165,23 @@ class RefinedWaits:
                 fleet_waits[fleet, block] = wait
         return station_wait.T, list(fleet_waits)
 
+    def late_waits(self) -> LateWaits:
+        """As `QueueingModel.late_waits`. These must be the waits of one plan."""
+        stations, flows, _ = self._flows_of(slice(None))
+        delivery = self._delivery_variance(flows, [flow.wait() for flow in flows])
+        return lambda options: self._sums.late_loads.added_by_visit(options, stations.queues, self._fleets, delivery)
+
     def _waits_of(self, block: slice) -> tuple[Floats, list[Floats]]:
+        stations, flows, deliveries = self._flows_of(block)
+        station_wait = stations.wait(deliveries)
+        fleet_waits = [flow.wait() for flow in flows]
+        if self._traffic.has_split_lots:
+            delivery = self._delivery_variance(flows, fleet_waits)
+            late_loads = self._sums.late_loads
+            station_wait += late_loads.added_wait(self._traffic, block, stations.queues, self._fleets, delivery)
+        return station_wait, fleet_waits
+
+    def _flows_of(self, block: slice) -> tuple[StationFlow, list[FleetFlow | TourFlow], list[Deliveries]]:
         """The stations shape the calls for the fleets, and the fleets shape the arrivals at the stations."""
         sums = self._sums
         traffic = self._traffic
@@ -180,15 +202,13 @@ class RefinedWaits:
             flows.append(flow)
             mates = None if state.mates_ahead is None else self._by_station(state.mates_ahead, block)
             deliveries.append(Deliveries(flow.queue, flow.trip_scv, flow.trip_deviation, mates, fleet.delivery_share))
-        station_wait = stations.wait(deliveries)
-        fleet_waits = [flow.wait() for flow in flows]
+        return stations, flows, deliveries
 
-        if traffic.has_split_lots:
-            variance = np.zeros(1)
-            for flow, wait, fleet in zip(flows, fleet_waits, sums.fleets, strict=True):
-                variance = variance + fleet.delivery_share * flow.delivery_variance(wait)
-            station_wait += sums.late_loads.added_wait(traffic, block, stations.queues, self._fleets, variance)
-        return station_wait, fleet_waits
+    def _delivery_variance(self, flows: Sequence[FleetFlow | TourFlow], waits: Sequence[Floats]) -> Floats:
+        variance = np.zeros(1)
+        for flow, wait, fleet in zip(flows, waits, self._sums.fleets, strict=True):
+            variance = variance + fleet.delivery_share * flow.delivery_variance(wait)
+        return variance
 
     def _station_flow(self, block: slice, lot_rate: Floats, load_rate: Floats) -> StationFlow:
         """The stations under a block of the plans, given the rates of lots and of loads at each."""
