@@ -13,7 +13,7 @@ from tbsmip.network.pools import FleetPool
 from tbsmip.plant.input_limits import MAX_DEVICES
 from tbsmip.plant.schema.values import whole_units
 from tbsmip.wip.measures import Measures, of_fleet
-from tbsmip.wip.models import Model, wip_model
+from tbsmip.wip.models import Model
 
 # The trial plans, whose best cost caps the fleets, combine so many values of each kind. More would give a tighter cap,
 # and take longer before the search begins.
@@ -90,7 +90,7 @@ class FleetRange:
             return np.ones(len(self._pools), dtype=np.int64)
         batches, lots = self._variables.lightest(self._upper)
         measures = self._model(batches, [[1] * len(self._pools)], lots)
-        loads = [of_fleet(measures, fleet).loaded_load[0] for fleet in range(len(self._pools))]
+        loads = [of_fleet(measures, fleet).least_load[0] for fleet in range(len(self._pools))]
         # No larger fleet is accepted, and a load beyond that may not fit into an integer.
         return np.clip(np.floor(loads), 1, MAX_DEVICES + 1).astype(np.int64)
 
@@ -113,7 +113,8 @@ class FleetRange:
         smallest_batches = self._variables.batches(self._lower)[0]
         least_cost = lowest @ workload.least_wip(smallest_batches)
         # The published estimate may count parts in transit that are not there, and take them from the processors.
-        longest_trip = max((pool.loaded_time.max() for pool in self._pools), default=0.0)
+        slowdowns = [pool.slowdown(most) for pool, most in zip(self._pools, self.largest, strict=True)]
+        longest_trip = max((pool.loaded_time.max() for pool in self._pools), default=0.0) * max([1.0, *slowdowns])
         most_in_transit = workload.demand * workload.legs * longest_trip
         most_misplaced = (self._tariff.by_place.worked_on - lowest) @ most_in_transit
         return float(least_cost - most_misplaced)
@@ -134,7 +135,7 @@ class FleetRange:
         trials = self._trials()
         batches = self._variables.batches(trials)
         most = np.maximum(self.largest, 1)
-        staffing = Staffing(wip_model(self._model.plant), tariff, np.minimum(self.fewest, most), most)
+        staffing = Staffing(self._model.classic, tariff, np.minimum(self.fewest, most), most)
         fleets = staffing(batches, self._variables.lot_sizes(trials, batches))
         measures = self._measure(trials, fleets)
 

@@ -193,7 +193,7 @@ def _shifted_with_lots(space: Space, variables: Variables, centre: Ints, offsets
     new_sizes = variables.batches(resized)
     new_loads = np.maximum(loads + offsets, 1)
     lot_rounded_down = with_lots(resized, np.floor(lots / new_sizes) * new_sizes)
-    same_lot_split_anew = _least_sizes(space, variables, centre, np.ceil(lots / new_loads))
+    same_lot_split_anew = least_sizes(space, variables, centre, np.ceil(lots / new_loads))
     if not len(space.lots):
         return [lot_rounded_down, same_lot_split_anew]
 
@@ -203,7 +203,7 @@ def _shifted_with_lots(space: Space, variables: Variables, centre: Ints, offsets
     return [lot_rounded_down, same_lot_split_anew, lot_rounded_up, same_number_of_loads, same_size]
 
 
-def _least_sizes(space: Space, variables: Variables, centre: Ints, wanted: Floats) -> Ints:
+def least_sizes(space: Space, variables: Variables, centre: Ints, wanted: Floats) -> Ints:
     """For each row of `wanted` sizes, the centre with the least batches that are at least as large. By bisection."""
     sizes = variables.sizes
     for_each_row = len(wanted), 1
