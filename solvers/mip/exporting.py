@@ -8,6 +8,7 @@ import pyomo.core as pyo
 from tbsmip.errors import InputError, quote
 from tbsmip.formulations.objective import Objective
 from tbsmip.formulations.presets import default_problem
+from tbsmip.network.choice import Devices
 from tbsmip.output import write_files
 from tbsmip.plant.plant import Plant
 from tbsmip.solvers.mip.models.form import Form
@@ -22,7 +23,7 @@ def export(
     problem: str | Objective | None = None,
     *,
     formulation: str | Form | None = None,
-    devices: int | None = None,
+    devices: Devices | None = None,
     common_batch: bool = False,
 ) -> list[Path]:
     """Write the true problem, or a surrogate that is linearised about a good answer.

@@ -13,7 +13,7 @@ from tbsmip.solvers.mip.backends.external_run import signals_held
 from tbsmip.solvers.mip.backends.highs import new_highs
 from tbsmip.solvers.mip.mip_settings import MipSettings
 from tbsmip.solvers.mip.models.form import form_of
-from tbsmip.solvers.mip.models.grids import has_working_fleet
+from tbsmip.solvers.mip.models.grids import can_be_modelled
 from tbsmip.solvers.search import Search
 
 # With less time than this, importing Pyomo and building a model may take all of it.
@@ -33,7 +33,7 @@ class Mip(MipSettings):
         start = best_of(search, first_tries)
         if self.polish and search.seconds_left < _SECONDS_FOR_A_ROUND:
             start = descend(search, start)
-        if search.stopped or not has_working_fleet(structure):
+        if search.stopped or not can_be_modelled(structure):
             return
         with signals_held():  # Pyomo does not recover from an import that was cut short.
             from tbsmip.solvers.mip.rounds import Rounds

@@ -2,7 +2,7 @@
 
 import contextlib
 from collections.abc import Iterable
-from typing import TypedDict
+from typing import Literal, TypeAlias, TypedDict
 
 import numpy as np
 
@@ -24,6 +24,9 @@ _MOST_BINARIES = 10_000
 # coarse, and use these factors in turn. All later rounds use the final one.
 _COARSE_REACHES = (4.0, 2.0, 1.4)
 _FINAL_REACH = 1.15
+
+# What a round minimises: the cost, the most by which a cap is broken, or the overload of the busiest queue.
+_Goal: TypeAlias = Literal["cost", "excess", "overload"]
 
 
 class RoundRecord(TypedDict):
@@ -89,9 +92,7 @@ class Rounds:
             is_coarse = number < coarse_rounds
             reach = self._reach(number, coarse_rounds)
             relaxed = is_coarse and self._has_too_many_types
-            answer = self._round(centre, reach, excluded=self._infeasible_answers(), relaxed=relaxed)
-            if answer is None and not search.best:
-                answer = self._round(centre, reach, seeks_feasibility=True)
+            answer = self._next_answer(centre, reach, relaxed)
             if answer is None:
                 break
             has_settled = _as_tuple(answer) in visited or self._costs_the_same(centre, answer)
@@ -101,6 +102,20 @@ class Rounds:
             visited.add(_as_tuple(answer))
             centre = answer
         return centre
+
+    def _next_answer(self, centre: Ints, reach: float, relaxed: bool) -> Ints | None:
+        """The surrogate's best answer. If it has none, which proves nothing, a centre that is nearer to feasible."""
+        infeasible = self._infeasible_answers()
+        answer = self._round(centre, reach, excluded=infeasible, relaxed=relaxed)
+        incumbent = self._search.incumbent
+        if answer is None and incumbent is not None:
+            is_elsewhere = not np.array_equal(incumbent, centre)
+            return self._round(incumbent, reach, excluded=infeasible, relaxed=relaxed) if is_elsewhere else None
+        if answer is None and self._structure.caps:
+            answer = self._round(centre, reach, excluded=infeasible, goal="excess")
+        if answer is None:
+            answer = self._round(centre, reach, goal="overload")
+        return answer
 
     def _needs_coarse_rounds(self) -> bool:
         """Whether a round's options may be too few to span the ranges, so that the centre must move in wide steps."""
@@ -150,7 +165,7 @@ class Rounds:
         *,
         excluded: Iterable[Candidate] = (),
         relaxed: bool = False,
-        seeks_feasibility: bool = False,
+        goal: _Goal = "cost",
     ) -> Ints | None:
         """Solve one model, score its answer and record it. Return None if there is no answer before the search stops.
 
@@ -159,7 +174,7 @@ class Rounds:
             reach: As in `size_grid`.
             excluded: The candidates that may not be the answer.
             relaxed: Whether to solve only the LP relaxation, and round its solution.
-            seeks_feasibility: Whether to minimise the overload, and not the cost.
+            goal: What to minimise.
         """
         search = self._search
         if search.stopped:
@@ -169,10 +184,12 @@ class Rounds:
             model = self._given_model or self._model_near(centre, reach)
             if search.stopped:
                 return None
-            if seeks_feasibility:
-                model.minimise_overload(linearisation)
-            else:
+            if goal == "cost":
                 model.minimise_cost(linearisation, excluded)
+            elif goal == "excess":
+                model.minimise_excess(linearisation, excluded)
+            else:
+                model.minimise_overload(linearisation)
         with model.relaxed() if relaxed else contextlib.nullcontext():
             reply = self.backend.solve(model.pyomo, search)
         if reply is None:
@@ -182,7 +199,7 @@ class Rounds:
         cost = self._score(answer)
         self.last_model = model
         self._last_linearisation = linearisation
-        surrogate_cost = None if seeks_feasibility else linearisation.value(answer)
+        surrogate_cost = linearisation.value(answer) if goal == "cost" else None
         record = RoundRecord(surrogate_objective=surrogate_cost, objective=finite_or_none(cost), nodes=reply.nodes)
         self.records.append(record)
         return answer

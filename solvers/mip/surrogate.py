@@ -11,19 +11,20 @@ from pyomo.repn import generate_standard_repn
 
 from tbsmip.arrays import Ints
 from tbsmip.errors import InputError, quote
-from tbsmip.formulations.diagnosis import diagnose
 from tbsmip.formulations.linear_problems import formulate
 from tbsmip.formulations.objective import Objective
 from tbsmip.formulations.structure import structure_of
-from tbsmip.network.choice import Batches, choose_batches
+from tbsmip.network.caps import shop_caps
+from tbsmip.network.choice import Batches, Devices, choose_batches
 from tbsmip.output import written_whole
 from tbsmip.plant.input_limits import MAX_DEVICES
 from tbsmip.plant.plant import Plant
 from tbsmip.solvers.heuristics.descent import descend
 from tbsmip.solvers.heuristics.scoring import best_of, probes
+from tbsmip.solvers.mip.good_plan import search_for_good_plan
 from tbsmip.solvers.mip.mip_solver import Mip, prepare_search
 from tbsmip.solvers.mip.models.form import form_of
-from tbsmip.solvers.mip.models.grids import can_be_modelled, every_option
+from tbsmip.solvers.mip.models.grids import every_option, require_model
 from tbsmip.solvers.mip.models.linearisation import Linearisation
 from tbsmip.solvers.mip.models.model_files import lp_text
 from tbsmip.solvers.mip.models.surrogate_model import SurrogateModel
@@ -37,7 +38,8 @@ from tbsmip.solvers.solve import solve
 class Surrogate:
     """The MIP solver's surrogate, open to constraints of your own.
 
-    `model` is a Pyomo model. Add linear constraints on `batch[part]`, `pick[part, size]` and `devices`.
+    `model` is a Pyomo model. Add linear constraints on `batch[part]`, `pick[part, size]` and `devices`. With
+    several fleets, `devices` is their sum, and each has its `fleet_size[name]`.
 
     Args:
         plant: The factory.
@@ -56,7 +58,7 @@ class Surrogate:
         plant: Plant,
         problem: str | Objective = "p1",
         *,
-        devices: int | None = None,
+        devices: Devices | None = None,
         common_batch: bool = False,
         around: Batches | None = None,
         **settings: object,
@@ -66,8 +68,7 @@ class Surrogate:
         # A constraint may call for a fleet that would not pay without it, so none is ruled out.
         self._problem = formulate(plant, problem, devices=devices, common_batch=common_batch, top=MAX_DEVICES)
         self._structure = structure_of(self._problem, Mip.name)
-        if not can_be_modelled(self._structure):
-            raise InputError(*diagnose(self._problem))
+        require_model(self._structure)
         options = every_option(self._structure)
         form = form_of(self._settings.formulation)
         self._model = SurrogateModel(self._structure, options, form)
@@ -142,7 +143,9 @@ class Surrogate:
         search = Search(self._problem)
         if around is not None:
             self._fix_batches(search, around)
-        start = best_of(search, probes(search))
+        elif shop_caps(self._problem.network):
+            search = search_for_good_plan(self._problem)
+        start = best_of(search, probes(search) if search.incumbent is None else search.incumbent)
         return descend(search, start).candidate
 
     def _fix_batches(self, search: Search, batches: Batches) -> None:

@@ -13,7 +13,7 @@ from pyomo.core.base.var import VarData
 from tbsmip.arrays import Floats, Ints
 from tbsmip.solvers.mip.models.expressions import Term, dot, total
 from tbsmip.solvers.mip.models.form import Delay, Encoding, Form
-from tbsmip.solvers.mip.models.linearisation import Curve
+from tbsmip.solvers.mip.models.linear_function import Curve
 
 
 def convex_delay(block: BlockData, curve: Curve, in_use: Term) -> tuple[Term, Term]:

@@ -14,9 +14,11 @@ Term: TypeAlias = float | NumericValue
 
 def dot(coefficients: ArrayLike, variables: Iterable[VarData]) -> LinearExpression:
     """The sum of each coefficient times its variable. It is built directly, because Pyomo's operators are slow."""
-    numbers = np.asarray(coefficients).tolist()
-    pairs = zip(numbers, variables, strict=True)
-    terms = [MonomialTermExpression(pair) for pair in pairs if pair[0] != 0]
+    numbers = np.asarray(coefficients)
+    listed = variables if isinstance(variables, list) else list(variables)
+    used = np.flatnonzero(numbers)
+    pairs = zip(numbers[used].tolist(), used.tolist(), strict=True)
+    terms = [MonomialTermExpression((number, listed[place])) for number, place in pairs]
     return LinearExpression(terms)
 
 

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from pyomo.core.base.var import VarData
 
     from tbsmip.solvers.mip.models.expressions import Term
-    from tbsmip.solvers.mip.models.linearisation import Curve
+    from tbsmip.solvers.mip.models.linear_function import Curve
 
 Delay: TypeAlias = Callable[["BlockData", "Curve", "Term"], tuple["Term", "Term"]]
 Encoding: TypeAlias = Callable[["BlockData", Sequence["VarData"]], None]

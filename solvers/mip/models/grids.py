@@ -2,11 +2,15 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from tbsmip.arrays import Floats, Ints
 from tbsmip.errors import InputError
+from tbsmip.formulations.diagnosis import diagnose
+from tbsmip.formulations.fleet_terms import FleetTerms
+from tbsmip.formulations.plain_proofs import may_have
 from tbsmip.formulations.structure import Options, Structure
 from tbsmip.network.limits import is_stable
 
@@ -27,19 +31,24 @@ _NEARBY = np.exp([-0.8, -0.4, -0.2, -0.1, -0.04, -0.01, 0, 0.01, 0.04, 0.1, 0.2,
 _SAME_UTILIZATION = 1e-12
 
 
-def smallest_fleet(structure: Structure) -> int:
+def smallest_fleet(fleet: FleetTerms) -> int:
     """The fewest vehicles that are allowed and that leave at least one in service beside the reserve."""
-    return max(structure.fewest_devices, structure.limits.reserve + 1)
-
-
-def has_working_fleet(structure: Structure) -> bool:
-    """Whether the largest fleet leaves a vehicle in service beside the reserve."""
-    return structure.most_devices > structure.limits.reserve
+    return max(fleet.fewest, fleet.limits.reserve + 1)
 
 
 def can_be_modelled(structure: Structure) -> bool:
-    """Whether a fleet can work and no station is overloaded whatever is chosen. Otherwise no plan is feasible."""
-    return structure.constant < np.inf and has_working_fleet(structure)
+    """Whether every fleet can work and no station is too busy whatever is chosen. Otherwise no plan is feasible."""
+    fleets = structure.fleets
+    all_have_a_size = all(smallest_fleet(fleet) <= fleet.most for fleet in fleets)
+    are_affordable = may_have(structure.problem, [smallest_fleet(fleet) for fleet in fleets])
+    return structure.constant < np.inf and all_have_a_size and are_affordable
+
+
+def require_model(structure: Structure) -> None:
+    """Raise an `InputError` that says why, unless the problem `can_be_modelled`."""
+    if not can_be_modelled(structure):
+        reasons = diagnose(structure.problem)
+        raise InputError(*reasons or ["no plan is feasible, so there is no model to build; `tbsmip solve` says why"])
 
 
 def size_grid(lower: int, upper: int, centre: int, most: int, reach: float = 2.0) -> Ints:
@@ -99,7 +108,7 @@ def options_near(structure: Structure, centre: Ints, most: int, reach: float) ->
         most: About how many options a type gets. With a chosen lot, they are a grid of sizes by a grid of lots.
         reach: As in `size_grid`.
     """
-    at_centre, devices = structure.choice(centre)
+    at_centre = structure.options_of(centre)
     grid_side = max(FEWEST_VALUES, math.isqrt(2 * most))
     has_lot_grid = structure.is_lot_chosen
     if structure.shares_size:  # Then all types need the same grid of sizes.
@@ -118,7 +127,12 @@ def options_near(structure: Structure, centre: Ints, most: int, reach: float) ->
         loads = min(max(loads, fewest_loads), most_loads)
         return size * size_grid(fewest_loads, most_loads, loads, grid_side, reach)
 
-    return _combine(structure, values_by_type, lots_near_centre, devices)
+    return _combine(
+        structure,
+        values_by_type,
+        lots_near_centre,
+        np.minimum(structure.fleet_sizes(centre), _largest_fleets(structure)),
+    )
 
 
 def every_option(structure: Structure) -> Options:
@@ -136,7 +150,11 @@ def every_option(structure: Structure) -> Options:
         fewest_loads, most_loads = _loads_in_allowed_lots(structure, part, size)
         return size * np.arange(fewest_loads, most_loads + 1)
 
-    return _combine(structure, values_by_type, every_lot, structure.most_devices)
+    return _combine(structure, values_by_type, every_lot, _largest_fleets(structure))
+
+
+def _largest_fleets(structure: Structure) -> Ints:
+    return np.array([fleet.most for fleet in structure.fleets], dtype=np.int64)
 
 
 def _loads_in_allowed_lots(structure: Structure, part: int, size: int) -> tuple[int, int]:
@@ -147,7 +165,7 @@ def _loads_in_allowed_lots(structure: Structure, part: int, size: int) -> tuple[
 
 
 def _combine(
-    structure: Structure, values_by_type: Sequence[Ints], lots_for: Callable[[int, int], Ints], devices: int
+    structure: Structure, values_by_type: Sequence[Ints], lots_for: Callable[[int, int], Ints], devices: Ints
 ) -> Options:
     """Pair each value of a type's batch variable with its given lot, or else with each of `lots_for(part, size)`."""
     rows: list[tuple[int, int, int]] = []
@@ -171,6 +189,24 @@ def _check_model_size(binaries: int) -> None:
             f"the model would have at least {binaries:,} binaries, over the limit of {_MOST_OPTIONS:,}; narrow "
             "min_batch and max_batch, or the range of the lots"
         )
+
+
+@dataclass(frozen=True)
+class Breakpoints:
+    """Where the curves have their breakpoints.
+
+    Attributes:
+        count: The number of ordinary breakpoints of each.
+        refine: Whether each gets more around the centre's utilisation.
+    """
+
+    count: int
+    refine: bool
+
+    def loads(self, servers: int, cap: float, centre_utilization: float) -> Floats:
+        """As `breakpoint_loads`, for a queue that is this busy at the centre."""
+        is_refined = self.refine and centre_utilization < 1
+        return breakpoint_loads(servers, cap, self.count, centre_utilization if is_refined else None)
 
 
 def breakpoint_loads(servers: int, cap: float, count: int, near: float | None) -> Floats:

@@ -16,10 +16,13 @@ from tbsmip.solvers.mip.models.built_in_forms import one_hot_size
 from tbsmip.solvers.mip.models.expressions import Term, dot, total
 from tbsmip.solvers.mip.models.form import Encoding
 from tbsmip.solvers.mip.models.grids import smallest_fleet
+from tbsmip.solvers.mip.models.linear_function import LinearFunction
 
 
 class PlanVariables:
     """Adds `batch[part]`, `pick[part, size]` and `devices` to a model, and `pick_lot[part, size, lot]` for chosen lots.
+
+    With several fleets, `devices` is the sum of their `fleet_size[name]`, which are kept within the budget.
 
     It also adds `feature[feature, type]`, which holds a feature of the option that the type has taken. A queue's load
     is a sum over these and not over all the options, which keeps its row short.
@@ -33,6 +36,8 @@ class PlanVariables:
     Attributes:
         options: As given.
         picks: For each option, the variable that is 1 if it is taken.
+        types: The number of part types that make a choice.
+        fleet_sizes: For each fleet, the variable that holds its size.
     """
 
     def __init__(self, model: pyo.ConcreteModel, structure: Structure, options: Options, encoding: Encoding) -> None:
@@ -40,13 +45,13 @@ class PlanVariables:
         self._structure = structure
         self.options = options
         self._names = _type_names(structure)
+        self.types = len(self._names)
         self._sizes = structure.sizes(options.part, options.value)
         self._spans = _span_of_each_type(options, len(self._names))
         self._feature_variables: dict[int, list[VarData]] = {}
         self._feature_scales: dict[int, Floats] = {}
 
-        fleet_range = (smallest_fleet(structure), structure.most_devices)
-        model.devices = pyo.Var(domain=pyo.Integers, bounds=fleet_range)
+        self.fleet_sizes = self._add_fleet_sizes()
         # To declare the picks binary is much quicker than to make them so one by one.
         are_picks_binary = encoding is one_hot_size and not structure.is_lot_chosen.any()
         self.picks = self._add_picks(are_picks_binary)
@@ -62,6 +67,10 @@ class PlanVariables:
         coefficients = by_type / self._feature_scales[LOADS]
         return dot(coefficients, self._feature_variables[LOADS])
 
+    def of_rates(self, function: LinearFunction) -> Term:
+        """A linear function that depends on x alone."""
+        return function.constant + self.over_rates(function.slopes[LOADS])
+
     def station_load(self, station: int) -> Term:
         """The load a_i of one of the structure's `stations`."""
         stations = self._structure.stations
@@ -73,25 +82,24 @@ class PlanVariables:
             load += dot(by_type[visitors], variables)
         return load
 
-    def add_fleet_choice(self, block: BlockData, fleet_sizes: Sequence[int]) -> None:
-        """Add a binary `has_fleet[size]` to the block for each size. The one that equals `devices` is 1."""
-        block.has_fleet = pyo.Var(fleet_sizes, domain=pyo.Binary)
-        binaries = list(block.has_fleet.values())
-        block.one_fleet = pyo.Constraint(expr=total(binaries) == 1)
-        picked_size = dot(fleet_sizes, binaries)
-        block.fleet_picked = pyo.Constraint(expr=picked_size == self._model.devices)
+    def add_size_choice(self, block: BlockData, fleet: int, sizes: Sequence[int]) -> None:
+        """Add a binary `has_size[size]` to the block for each of a fleet's sizes. The one that it takes is 1."""
+        block.has_size = pyo.Var(sizes, domain=pyo.Binary)
+        binaries = list(block.has_size.values())
+        block.one_size = pyo.Constraint(expr=total(binaries) == 1)
+        block.size_picked = pyo.Constraint(expr=dot(sizes, binaries) == self.fleet_sizes[fleet])
 
     def chosen(self) -> Ints:
         """The candidate that the variables hold. Where the picks are fractions, each type takes its largest."""
         taken = [self._largest_pick(span) for span in self._spans]
         values = self.options.value[taken]
         lots = self.options.lot[taken]
-        devices = round(self._model.devices.value)
+        devices = [round(size.value) for size in self.fleet_sizes]
         return self._structure.candidates(values[None], lots[None], devices)[0]
 
     def picks_of(self, candidate: Ints) -> list[VarData] | None:
         """The picks that are 1 for a candidate, or None if the model's options do not include it."""
-        wanted, _ = self._structure.choice(candidate)
+        wanted = self._structure.options_of(candidate)
         options = self.options
         has_value = options.value == wanted.value[options.part]
         has_lot = options.lot == wanted.lot[options.part]
@@ -103,6 +111,30 @@ class PlanVariables:
     def _largest_pick(self, span: slice) -> int:
         shares = [pick.value or 0.0 for pick in self.picks[span]]
         return span.start + int(np.argmax(shares))
+
+    def _add_fleet_sizes(self) -> list[VarData]:
+        model = self._model
+        fleets = self._structure.fleets
+        fewest = [smallest_fleet(fleet) for fleet in fleets]
+        most = [fleet.most for fleet in fleets]
+        model.devices = pyo.Var(domain=pyo.Integers, bounds=(sum(fewest), sum(most)))
+        if not fleets:
+            model.devices.value = 0
+            return []
+        if len(fleets) == 1:  # Its range is already within the budget.
+            return [model.devices]
+
+        model.fleet_size = pyo.Var([fleet.pool.name for fleet in fleets], domain=pyo.Integers)
+        sizes = list(model.fleet_size.values())
+        for size, *bounds in zip(sizes, fewest, most, strict=True):
+            size.bounds = tuple(bounds)
+        model.all_fleets = pyo.Constraint(expr=total(sizes) == model.devices)
+        prices = np.array([fleet.price for fleet in fleets])
+        if prices @ most > self._structure.budget:
+            # In units of the dearest vehicle, so that any currency suits a solver's tolerances.
+            unit = float(prices.max())
+            model.budget = pyo.Constraint(expr=dot(prices / unit, sizes) <= self._structure.budget / unit)
+        return sizes
 
     def _add_picks(self, are_binary: bool) -> list[VarData]:
         """Add `pick`, and `pick_lot` if it is needed. Return the variable of each option."""

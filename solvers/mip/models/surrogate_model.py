@@ -2,20 +2,21 @@
 
 import contextlib
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 import pyomo.core as pyo
 from pyomo.core.base.block import BlockData
 from pyomo.core.base.var import VarData
 
-from tbsmip.formulations.features import LOADS
 from tbsmip.formulations.structure import Options, Structure
 from tbsmip.solvers.mip.models.built_in_forms import delay_of, encoding_of
-from tbsmip.solvers.mip.models.expressions import Term, dot, total
+from tbsmip.solvers.mip.models.expressions import total
+from tbsmip.solvers.mip.models.fleet_linearisation import FleetLinearisation
 from tbsmip.solvers.mip.models.form import Form
-from tbsmip.solvers.mip.models.linearisation import Curve, Linearisation
+from tbsmip.solvers.mip.models.linearisation import Linearisation
 from tbsmip.solvers.mip.models.plan_variables import PlanVariables
+from tbsmip.solvers.mip.models.surrogate_block import SurrogateBlock
 from tbsmip.solvers.search import Candidate
 
 # A solver's tolerances suit costs from 1 up to this, so those are not scaled.
@@ -45,38 +46,33 @@ class SurrogateModel:
     def minimise_cost(self, linearisation: Linearisation, excluded: Iterable[Candidate] = ()) -> None:
         """Replace the block `surrogate` by this linearisation's cost and limits, and cut off the `excluded` plans."""
         block = self._new_block()
-        cost = self._linear_cost(linearisation)
-        self.plan.add_fleet_choice(block, list(linearisation.fleet_curves))
-        block.fleet = pyo.Block()
-        cost += self._add_fleet_curves(block.fleet, linearisation, linearisation.fleet_curves)
-        if linearisation.wait_curves:
-            self._limit_wait(block, linearisation)
-
-        curves = linearisation.station_curves
-        block.station = pyo.Block(range(len(curves)))
-        for station, curve in enumerate(curves):
-            cost += self._add_station_curve(block.station[station], station, curve)
-
+        surrogate = SurrogateBlock(block, self._structure, self.plan, linearisation, self._delay)
         self._exclude(block, excluded)
-        block.cost = pyo.Expression(expr=cost)
+        block.cost = pyo.Expression(expr=surrogate.cost())
         unit = _cost_unit(linearisation.typical_cost)
         block.objective = pyo.Objective(expr=block.cost / unit)
+
+    def minimise_excess(self, linearisation: Linearisation, excluded: Iterable[Candidate] = ()) -> None:
+        """Replace the block `surrogate` by one whose queues keep up, and that breaks the other limits the least."""
+        block = self._new_block()
+        block.excess = pyo.Var()
+        SurrogateBlock(block, self._structure, self.plan, linearisation, self._delay, block.excess)
+        self._exclude(block, excluded)
+        block.objective = pyo.Objective(expr=block.excess)
 
     def minimise_overload(self, linearisation: Linearisation) -> None:
         """Replace the block `surrogate` by one that relieves the busiest queue, for a start far from feasible."""
         block = self._new_block()
-        block.overload = pyo.Var()
+        block.overload = pyo.Var(bounds=(-1, None))
         block.limits = pyo.ConstraintList()
+        for fleet, size in zip(linearisation.fleets, self.plan.fleet_sizes, strict=True):
+            load = self.plan.of_rates(fleet.load)
+            for intercept, slope in _capacity_lines(fleet):
+                block.limits.add(load <= intercept + slope * size + fleet.devices * block.overload)
 
-        limits = self._structure.limits
-        load_per_vehicle = float(limits.most_load(limits.reserve + 1))
-        in_service = self.pyomo.devices - limits.reserve
-        allowed = load_per_vehicle * in_service + linearisation.devices * block.overload
-        block.limits.add(self._fleet_load(linearisation) <= allowed)
-
-        for station, machines in enumerate(self._structure.stations.machines.tolist()):
+        for station, most_load in enumerate(self._structure.stations.most_load.tolist()):
             load = self.plan.station_load(station)
-            block.limits.add(load <= machines * (1 + block.overload))
+            block.limits.add(load <= most_load * (1 + block.overload))
         block.objective = pyo.Objective(expr=block.overload)
 
     @contextlib.contextmanager
@@ -113,62 +109,26 @@ class SurrogateModel:
         self.pyomo.surrogate = pyo.Block()
         return self.pyomo.surrogate
 
-    def _linear_cost(self, linearisation: Linearisation) -> Term:
-        """All of the cost that is linear in the picks, with the lots' own costs."""
-        structure = self._structure
-        options = self.plan.options
-        if structure.has_lots and structure.problem.chooses_fleet:  # A lot's cost may depend on the fleet.
-            centre_fleet = (linearisation.devices, linearisation.devices)
-            options = structure.options(options.part, options.value, options.lot, centre_fleet)
-        linear = linearisation.linear_cost
-        by_option = linear.by_option(options) + options.lot_cost
-        return linear.constant + dot(by_option, self.plan.picks)
-
-    def _limit_wait(self, block: BlockData, linearisation: Linearisation) -> None:
-        linear = linearisation.linear_wait()
-        by_option = linear.by_option(self.plan.options)
-        wait = linear.constant + dot(by_option, self.plan.picks)
-        block.peak = pyo.Block()
-        wait += self._add_fleet_curves(block.peak, linearisation, linearisation.wait_curves)
-        max_wait = self._structure.limits.max_wait
-        block.max_wait = pyo.Constraint(expr=wait / max_wait <= 1)
-
-    def _add_fleet_curves(self, block: BlockData, linearisation: Linearisation, curves: Mapping[int, Curve]) -> Term:
-        """Add a curve for each fleet size, and return the height of the chosen size's curve at the fleet's load."""
-        has_fleet = self.pyomo.surrogate.has_fleet
-        block.size = pyo.Block(list(curves))
-        loads = []
-        heights = []
-        for devices, curve in curves.items():
-            load, height = self._delay(block.size[devices], curve, has_fleet[devices])
-            loads.append(load)
-            heights.append(height)
-        fleet_load = self._fleet_load(linearisation)
-        block.carries_load = pyo.Constraint(expr=sum(loads) >= fleet_load)
-        return sum(heights)
-
-    def _add_station_curve(self, block: BlockData, station: int, curve: Curve) -> Term:
-        """Add a station's curve, and return its height at the station's load."""
-        carried, height = self._delay(block, curve, 1)
-        load = self.plan.station_load(station)
-        block.carries_load = pyo.Constraint(expr=carried >= load)
-        return height
-
-    def _fleet_load(self, linearisation: Linearisation) -> Term:
-        load = linearisation.fleet_load
-        return load.constant + self.plan.over_rates(load.slopes[LOADS])
-
     def _exclude(self, block: BlockData, candidates: Iterable[Candidate]) -> None:
         """Add a no-good cut for each candidate that the model could choose: not all of its binaries may be 1."""
         block.excluded = pyo.ConstraintList()
         for candidate in candidates:
             row = np.array(candidate)
             picks = self.plan.picks_of(row)
-            devices = self._structure.problem.plan(row).devices
-            if picks is None or devices not in block.has_fleet:
+            sizes = list(zip(block.fleet.values(), self._structure.fleet_sizes(row).tolist(), strict=True))
+            if picks is None or any(devices not in fleet.has_size for fleet, devices in sizes):
                 continue
-            binaries = [*picks, block.has_fleet[devices]]
+            binaries = picks + [fleet.has_size[devices] for fleet, devices in sizes]
             block.excluded.add(total(binaries) <= len(binaries) - 1)
+
+
+def _capacity_lines(fleet: FleetLinearisation) -> Iterator[tuple[float, float]]:
+    """Lines that bound from above the load that a fleet may carry, by its size. Only congestion needs more than one."""
+    terms = fleet.fleet
+    for devices in fleet.sizes if terms.pool.congestion else fleet.sizes[:1]:
+        capacity, with_one_more = terms.most_load(np.array([devices, devices + 1])).tolist()
+        slope = with_one_more - capacity
+        yield capacity - slope * devices, slope
 
 
 def _cost_unit(typical_cost: float) -> float:

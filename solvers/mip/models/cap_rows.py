@@ -1,0 +1,89 @@
+"""The caps on the WIP, the lead times and the stations' queues, as rows of the surrogate or of the MINLP."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Protocol
+
+import numpy as np
+import pyomo.core as pyo
+from pyomo.core.base.block import BlockData
+from scipy import sparse
+
+from tbsmip.arrays import Floats
+from tbsmip.formulations.cap_sums import CapSums
+from tbsmip.formulations.features import LOT
+from tbsmip.formulations.structure import Options
+from tbsmip.solvers.mip.models.expressions import Term, dot
+from tbsmip.solvers.mip.models.linear_function import LinearFunction, station_moment
+
+
+class CappedTerms(Protocol):
+    """What the capped figures are made of, as one model writes it. The symbols are those of `CapSums.figures`."""
+
+    def own_part(self, cap: int) -> Term:
+        """What the chosen options add to one figure by themselves, as `own_coefficients` has it."""
+
+    def linear(self, function: LinearFunction) -> Term:
+        """A linear function of the chosen options' features."""
+
+    def wait(self, queue: int) -> Term:
+        """W of one of the fleets, or after those, of one of the structure's stations."""
+
+    def slowdown(self, fleet: int) -> Term:
+        """s."""
+
+    def empty_trip(self, fleet: int, start: int) -> Term:
+        """s times the mean empty trip to one of the stations at which the fleet's trips start."""
+
+
+def add_caps(block: BlockData, caps: CapSums, terms: CappedTerms, excess: Term = 0.0) -> None:
+    """Add the row `kept[key, name]` for each cap, which says that its figure over its value is at most 1 + `excess`.
+
+    The waits and trips that the figures share get a variable each, in `shared`. That keeps the rows short, where there
+    is one for each of a thousand part types.
+    """
+    block.shared = pyo.VarList()
+    block.shared_is = pyo.ConstraintList()
+    columns = [np.zeros((len(caps), 0))]
+    for weights, make_term in _shared_terms(caps, terms):
+        shares = weights / caps.values
+        # The variable holds the largest share that the term takes of any cap, whatever the unit of time is.
+        scale = float(shares.max())
+        if scale > 0:
+            block.shared_is.add(block.shared.add() == scale * make_term())
+            columns.append(shares / scale)
+
+    variables = list(block.shared.values())
+    names = [(cap.key, cap.name) for cap in caps.caps]
+    block.kept = pyo.Constraint(names)
+    for index, coefficients in enumerate(np.column_stack(columns)):
+        own = float(caps.own_constant[index]) + terms.own_part(index)
+        share_used = own / caps.caps[index].value + dot(coefficients, variables)
+        block.kept[names[index]] = share_used <= 1 + excess
+
+
+def _shared_terms(caps: CapSums, terms: CappedTerms) -> Iterator[tuple[Floats, Callable[[], Term]]]:
+    """Each term that several figures may hold: its weight in each, and what writes it, as many are never needed."""
+    for queue, weights in enumerate(caps.queue_weight.T):
+        yield weights, partial(terms.wait, queue)
+    for station, weights in enumerate(caps.steady_weight.T):
+        yield weights, partial(terms.linear, station_moment(caps.steady, station))
+    for fleet, riding in enumerate(caps.riding):
+        yield riding, partial(terms.slowdown, fleet)
+        for start, weights in enumerate(caps.empty_weights[fleet].T):
+            yield weights, partial(terms.empty_trip, fleet, start)
+
+
+def own_coefficients(caps: CapSums, options: Options) -> sparse.csr_array:
+    """What each option adds to each figure by its own lot and stays, as caps by options."""
+    own = caps.own
+    types = caps.steady.types
+    by_row = np.vstack([options.features[LOT], options.lot_terms])
+    rows, columns = np.indices(by_row.shape).reshape(2, -1)
+
+    # Both factors are laid out by the pair of a row and a part type.
+    pairs = len(by_row) * types
+    of_caps = sparse.csr_array((own.coefficient, (own.cap, own.row * types + own.part)), (len(caps), pairs))
+    pair_of_value = rows * types + options.part[columns]
+    of_options = sparse.csr_array((by_row.ravel(), (pair_of_value, columns)), (pairs, len(options.part)))
+    return of_caps @ of_options

@@ -1,0 +1,157 @@
+"""The MIP and the exported models with caps, several fleets, congestion and no fleet, against enumeration."""
+
+import highspy
+import numpy as np
+import pyomo.core as pyo
+import pyscipopt
+import pytest
+
+import tbsmip
+from support.limited import optimum, small_limited_shop
+from support.limited_shops import limited_shop
+from support.solving import best_of_the_rounds, in_other_units
+from tbsmip.formulations.linear_problems import formulate
+from tbsmip.formulations.structure import structure_of
+from tbsmip.instances.handling_shops import with_congestion, with_fleets, with_shared_trips, with_tour
+from tbsmip.instances.limited_shops import LIMIT_KEYS, with_binding_limits
+from tbsmip.instances.planned_shops import job_shop
+from tbsmip.solvers import Search
+from tbsmip.solvers.mip import Surrogate, export, minlp
+from tbsmip.solvers.mip.backends.backend import make_backend
+from tbsmip.solvers.mip.models.form import DELAYS, ENCODINGS, form_of
+from tbsmip.solvers.mip.models.grids import every_option
+from tbsmip.solvers.mip.models.linearisation import Linearisation
+from tbsmip.solvers.mip.models.surrogate_model import SurrogateModel
+
+
+def some_slow(quick, slow):
+    return [*quick, *(pytest.param(seed, marks=pytest.mark.slow) for seed in slow)]
+
+
+def problem_of(seed, plant):
+    return f"p{seed % (3 if plant.all_fleets else 2) + 1}"
+
+
+def by_mip(plant, problem="p1", **settings):
+    return tbsmip.solve(plant, problem, solver="mip", settings=settings, explain_limits=False)
+
+
+@pytest.mark.parametrize("seed", some_slow(range(8), range(8, 60)))
+def test_the_mip_finds_the_optimum_or_nothing_where_there_is_none(seed):
+    plant = limited_shop(seed)
+    problem = problem_of(seed, plant)
+    result = by_mip(plant, problem)
+    assert (result.objective or np.inf) == pytest.approx(optimum(plant, problem))
+    assert result.status != "optimal"
+
+
+@pytest.mark.parametrize("key", LIMIT_KEYS)
+def test_the_rounds_alone_keep_a_limit_that_binds(key):
+    plant = with_binding_limits(job_shop(3, max_batch=8), [key]).plant
+    result = tbsmip.solve(plant, solver="mip", settings={"polish": False, "patience": 0})
+    assert [each.limits[0].key for each in result.binding][:1] == [key]
+    assert best_of_the_rounds(result) == pytest.approx(optimum(plant))
+
+
+@pytest.mark.parametrize(("delay", "encoding"), list(zip(DELAYS, (*ENCODINGS, "one-hot"), strict=True)))
+@pytest.mark.parametrize("backend", ["cbc", "highs"])
+def test_every_form_takes_caps_and_congested_fleets_under_one_budget(delay, encoding, backend):
+    plant = small_limited_shop(0, lambda shop: with_congestion(with_fleets(shop)))
+    result = by_mip(plant, "p3", polish=False, patience=0, backend=backend, formulation=f"{delay}+{encoding}")
+    assert best_of_the_rounds(result) == pytest.approx(optimum(plant, "p3"))
+
+
+def test_the_caps_suit_any_unit_of_time():
+    plant = with_binding_limits(job_shop(3, max_batch=8), ["max_wip", "max_queue"]).plant
+    in_milliseconds = in_other_units(plant.replace(costs={"trip": None}), 60_000).replace(
+        costs={"trip": plant.costs.trip}
+    )
+    result = by_mip(in_milliseconds, polish=False, patience=0)
+    assert best_of_the_rounds(result) == pytest.approx(optimum(plant) / 60_000)
+
+
+def fix_plan(model, plant, plan):
+    """Fix a model's variables to a plan, as a user would."""
+    for part, batch, lot in zip(plant.parts, plan.batches, plan.lots, strict=True):
+        model.batch[part.name].bounds = batch, batch
+        if part.max_lot:
+            model.pick_lot[part.name, batch, lot].bounds = 1, 1
+    sizes = model.fleet_size.values() if len(plan.fleets) > 1 else [model.devices]
+    for variable, size in zip(sizes, plan.fleets, strict=False):
+        variable.bounds = size, size
+
+
+@pytest.mark.parametrize("seed", some_slow(range(6), range(6, 30)))
+def test_at_its_centre_the_surrogate_has_the_models_cost_and_each_caps_figure(seed):
+    plant = limited_shop(seed, keys=["max_wip", "max_lead_time", "max_queue"], room=0.5)
+    problem = formulate(plant, problem_of(seed, plant))
+    answer = tbsmip.solve(plant, problem, solver="enumeration", explain_limits=False)
+    if not answer.feasible:
+        pytest.skip("the budget is too small")
+    structure = structure_of(problem, "mip")
+    centre = problem.encode(answer.batches, answer.fleets, answer.lots)
+    model = SurrogateModel(structure, every_option(structure), form_of("convex"))
+    model.minimise_cost(Linearisation(structure, centre, 20, refine=True))
+    fix_plan(model.pyomo, plant, answer.plan)
+    assert make_backend("highs", None, 0, {}).solve(model.pyomo, Search(problem))
+
+    assert model.pyomo.surrogate.cost() == pytest.approx(answer.objective, rel=1e-6)
+    rows = model.pyomo.surrogate.caps.kept
+    for limit in answer.evaluation.limits:
+        if limit.owner != "fleet":
+            assert rows[limit.key, limit.name].body() == pytest.approx(limit.value / limit.limit, rel=1e-5)
+
+
+def scip_optimum(path):
+    model = pyscipopt.Model()
+    model.hideOutput()
+    model.readProblem(str(path))
+    model.setParams({"limits/gap": 1e-7})
+    model.optimize()
+    return model.getObjVal() if model.getNSols() else np.inf
+
+
+@pytest.mark.parametrize("seed", some_slow(range(5), range(5, 40)))
+def test_scip_finds_the_optimum_in_the_exported_problem(seed, tmp_path):
+    plant = limited_shop(seed, room=[0.02, 0.1, -0.03][seed % 3], types=2)
+    problem = problem_of(seed, plant)
+    try:
+        export(plant, tmp_path / "plant.nl", problem)
+    except tbsmip.InputError:
+        assert optimum(plant, problem) == np.inf
+    else:
+        assert scip_optimum(tmp_path / "plant.nl") == pytest.approx(optimum(plant, problem), rel=1e-5)
+
+
+@pytest.mark.parametrize("name", ["model.lp", "model.mps"])
+def test_the_exported_surrogate_holds_the_caps_and_the_budget(name, tmp_path):
+    plant = small_limited_shop(0, with_fleets)
+    export(plant, tmp_path / name, "p3")
+    highs = highspy.Highs()
+    highs.silent()
+    highs.readModel(str(tmp_path / name))
+    highs.run()
+    assert highs.getObjectiveValue() == pytest.approx(optimum(plant, "p3"), rel=1e-3)
+    assert "kept_max_wip" in (tmp_path / name).read_text()
+
+
+def test_a_user_can_constrain_one_fleet_by_name():
+    plant = small_limited_shop(0, with_fleets, room=1.0)
+    ranked = tbsmip.solve(plant, "p3", solver="enumeration", top=5000, explain_limits=False).top
+    wanted = ranked[0].fleets[0] + 1
+    surrogate = Surrogate(plant, "p3")
+    surrogate.model.mine = pyo.Constraint(expr=surrogate.model.fleet_size["AMR"] == wanted)
+    assert surrogate.solve().top[0] == next(each for each in ranked if each.fleets[0] == wanted)
+
+
+@pytest.mark.parametrize(("change", "key"), [(with_tour, "tour"), (with_shared_trips, "loads_per_trip")])
+def test_what_has_no_algebra_is_refused_by_its_key(change, key, tmp_path):
+    plant = change(job_shop(3, max_batch=6)).plant
+    attempts = [
+        lambda: by_mip(plant),
+        lambda: minlp(plant),
+        lambda: export(plant, tmp_path / "model.lp"),
+    ]
+    for attempt in attempts:
+        with pytest.raises(tbsmip.InputError, match=f'"{key}".*local-search'):
+            attempt()
