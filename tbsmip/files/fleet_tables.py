@@ -1,8 +1,10 @@
 """Read a plant's fleets, and the names by which they refer to its stations and parts, and its flows to them."""
 
+from collections.abc import Iterator
+
 from tbsmip.errors import InputError
 from tbsmip.files.cells.absent import REPORTED, is_absent
-from tbsmip.files.cells.names import Names
+from tbsmip.files.cells.names import Names, is_total
 from tbsmip.files.formats.sheets import Opener, cell_at
 from tbsmip.files.headers.columns import FLEETS
 from tbsmip.files.headers.header_text import read_header
@@ -26,18 +28,17 @@ def read_fleets(data: Data, opener: Opener | None, is_sure: bool, stations: Name
         stations: The names of the plant's stations.
         reading: Takes the problems.
     """
-    shared = [data["fleet"]] if isinstance(data["fleet"], dict) else []
-    offers = entries_of(data, "vehicle_types")
-    has_tour = any("tour" in table for table in shared + offers)
-    if opener or "fleets" in data or has_tour:
+    if opener or "fleets" in data or any("tour" in table for table in _fleet_tables(data)):
+        parts = [name_in(part.get("name")) for part in entries_of(data, "parts")]
         of_stations = NameLists(stations)
-        parts = Names(name_in(part.get("name")) for part in entries_of(data, "parts"))
-        lists = {"tour": of_stations, "serves": of_stations, "carries": NameLists(parts)}
+        of_parts = NameLists(Names(parts + reading.idle_parts))
+        lists = {"tour": of_stations, "serves": of_stations, "carries": of_parts}
         if opener:
             _read_table(data, opener, is_sure, lists, reading)
         read_entries(data, "fleets", reading)
-        for table in shared + offers + entries_of(data, "fleets"):
+        for table in _fleet_tables(data):
             _read_lists(table, lists)
+        _drop_from_carries(set(reading.idle_parts).difference(parts), data)
     _resolve_fleet_names(data)
 
     if data.get("fleets") or "tour" in table_in(data["fleet"]):
@@ -48,8 +49,16 @@ def read_fleets(data: Data, opener: Opener | None, is_sure: bool, stations: Name
 
 def tour_stops(data: Data) -> list[str]:
     """The stations of all tours that have been read."""
-    tables = [table_in(data["fleet"]), *entries_of(data, "fleets"), *entries_of(data, "vehicle_types")]
-    return [stop for table in tables for stop in names_in(table.get("tour")) if stop]
+    stops = []
+    for table in _fleet_tables(data):
+        stops += filter(None, names_in(table.get("tour")))
+    return stops
+
+
+def _fleet_tables(data: Data) -> list[Data]:
+    """All the tables that have the keys of a fleet."""
+    shared = [data["fleet"]] if isinstance(data["fleet"], dict) else []
+    return shared + entries_of(data, "fleets") + entries_of(data, "vehicle_types")
 
 
 def _read_table(data: Data, opener: Opener, is_sure: bool, lists: dict[str, NameLists], reading: Reading) -> None:
@@ -71,6 +80,9 @@ def _read_table(data: Data, opener: Opener, is_sure: bool, lists: dict[str, Name
             raise no_header(sheet, FLEETS, reading)
         else:
             pass_over(sheet, "it needs a column name, and serves, carries or tour to say what each moves", reading)
+    fleets = entries_of(data, "fleets")
+    if len(fleets) > 1 and is_total(fleets[-1].get("name")):
+        data["fleets"].pop()
     if data.get("fleets") == []:
         del data["fleets"]
 
@@ -78,30 +90,47 @@ def _read_table(data: Data, opener: Opener, is_sure: bool, lists: dict[str, Name
 def _divides_the_moves(table: HeadedSheet, data: Data, lists: dict[str, NameLists]) -> bool:
     """Whether a column of lists is blank or names something of the plant's, or a flow names one of the rows."""
     named_by_flows = Names(name_in(flow.get("fleet")) for flow in entries_of(data, "flows"))
-    rows = table.sheet.head[table.header + 1 :]
-    for index, text in enumerate(table.cells):
-        stated = table.reading.instructions.column("fleets", str(text))
-        header = read_header(stated or text, FLEETS)
-        key = header.column.key if header else ""
-        cells = [table.sheet.name(cell_at(cells, index)) for _, cells in rows]
-        if key in lists and (any(map(lists[key].knows_any, cells)) or not any(map(lists[key].read, cells))):
-            return True
-        if key == "name" and any(map(named_by_flows.find, cells)):
+    for key, cells in _first_cells(table):
+        if key in lists:
+            is_blank = not any(map(lists[key].read, cells))
+            if is_blank or any(map(lists[key].knows_any, cells)):
+                return True
+        elif key == "name" and any(map(named_by_flows.find, cells)):
             return True
     return False
 
 
+def _first_cells(table: HeadedSheet) -> Iterator[tuple[str, list[object]]]:
+    """Yield each known column's key and first cells. Unlike binding the columns, this puts nothing on record."""
+    sheet = table.sheet
+    rows = [cells for _, cells in sheet.head[table.header + 1 :]]
+    for index, text in enumerate(table.cells):
+        stated = table.reading.instructions.column("fleets", str(text))
+        header = read_header(stated or text, FLEETS)
+        if header:
+            yield header.column.key, [sheet.name(cell_at(row, index)) for row in rows]
+
+
 def _read_lists(table: Data, lists: dict[str, NameLists]) -> None:
     for key in lists.keys() & table.keys():
-        table[key] = lists[key].read(table[key])
-        is_no_tour = key == "tour" and table[key] == []
-        if table[key] is None or is_no_tour:
+        written = table[key]
+        table[key] = lists[key].read(written)
+        says_no_tour = key == "tour" and isinstance(written, str) and table[key] == []
+        if table[key] is None or says_no_tour:
             del table[key]
+
+
+def _drop_from_carries(parts: set[str], data: Data) -> None:
+    """A fleet may list parts that are not made at present."""
+    for fleet in entries_of(data, "fleets"):
+        if isinstance(fleet.get("carries"), list):
+            fleet["carries"] = [part for part in fleet["carries"] if name_in(part) not in parts]
 
 
 def _resolve_fleet_names(data: Data) -> None:
     names = Names(name_in(fleet.get("name")) for fleet in entries_of(data, "fleets"))
-    for entry in entries_of(data, "flows") + entries_of(data, "vehicle_types"):
+    entries = entries_of(data, "flows") + entries_of(data, "vehicle_types")
+    for entry in entries:
         if "fleet" not in entry:
             continue
         if is_absent(entry["fleet"]) and not names.find(entry["fleet"]):

@@ -7,6 +7,7 @@ from pydantic_core import ErrorDetails
 
 from tbsmip.errors import InputError, quote, suggest
 from tbsmip.plant import input_limits
+from tbsmip.plant.schema import KEYS
 from tbsmip.plant.schema.entries import TABLES, TopLevel
 from tbsmip.plant.schema.values import as_name
 
@@ -137,7 +138,19 @@ def _unknown_key(path: KeyPath) -> str:
     key = path[-1]
     table = TABLES[str(path[0])] if len(path) > 1 else TopLevel
     known = [declared.alias or name for name, declared in table.model_fields.items()]
-    return f"unknown key {quote(key)}; {suggest(key, known)}"
+    return f"unknown key {quote(key)}; {key_hint(key, known)}"
+
+
+def key_hint(key: object, known: Sequence[str]) -> str:
+    """Finish a message about a key that is not among those `known` here. It may be a key of another table."""
+    word = str(key).strip().casefold().replace(" ", "_")
+    if f"max_{word}" in known:
+        return f'did you mean "max_{word}"?'
+    owners = ["the top level" if table == "top" else quote(table) for table, keys in KEYS.items() if word in keys]
+    has_near_namesake = any(name.startswith(word) or word.startswith(name) for name in known)
+    if owners and not has_near_namesake:
+        return f"it belongs in {' or '.join(owners)}"
+    return suggest(key, known)
 
 
 def _wrong_value(error: ErrorDetails) -> str:

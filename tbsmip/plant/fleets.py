@@ -59,8 +59,10 @@ class Reach(NamedTuple):
     def serves(self, station: str) -> bool:
         return self.stations is None or station in self.stations
 
-    def carries(self, part: str | None) -> bool:
-        """Whether it takes this part type. None stands for a flow that names no fleet."""
+    def takes(self, part: str | None, named: str | None) -> bool:
+        """Whether it carries this part type; or, if `part` is None, a flow that has `named` this fleet or none."""
+        if named:
+            return named == self.name
         return self.parts is None or part in self.parts
 
 
@@ -77,8 +79,7 @@ def fleet_of_move(
         named: The fleet that a flow names, which is then the only one to be asked.
     """
     for index, reach in enumerate(reaches):
-        takes_it = reach.name == named if named else reach.carries(part)
-        if takes_it and reach.serves(origin) and reach.serves(destination):
+        if reach.takes(part, named) and reach.serves(origin) and reach.serves(destination):
             return index
     return None
 

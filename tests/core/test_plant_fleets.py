@@ -83,6 +83,11 @@ REFUSALS = {
         {"serves": ["Store", "Lath"]}
     ),
     'carries entry 1: no part "Hubs"; did you mean "Hub"?': lambda: hall({"carries": ["Hubs"]}),
+    'fleet: unknown key "serves"; it belongs in "fleets"': lambda: train(serves=TOUR),
+    'unknown key "lead_time"; did you mean "max_lead_time"?': lambda: hall(
+        parts=with_route("Dock", "Store", lead_time=3)
+    ),
+    'fleet "AMR", tour: found 5; it must be a list': lambda: hall({"tour": 5, "serves": None}),
     'name: "AMR" is used twice': lambda: hall(forklift={"name": "AMR"}),
     'fleet "B": it has nothing to move, as a move goes to the first fleet that can make it, and "A"': lambda: line(
         fleets=[{"name": "A"}, {"name": "B"}]

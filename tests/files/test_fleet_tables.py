@@ -51,6 +51,7 @@ def test_a_list_of_awkward_names_survives(tmp_path, names, target):
         ({"fleets": TWO_FLEETS, "flows": "from,to,trips,fleet\nIn,Out,1,Forklif\n"}, 'did you mean "Forklift"?'),
         ({"settings": NO_SPEED, "fleets": "Wagon,Pace\nAMR,3\n"}, 'no column "name"'),
         ({"settings": "+tour,In > Lathe\n"}, 'cell B6: fleet, tour: it misses "Out"'),
+        ({"settings": "+Max lead time,30\n"}, 'it belongs in "parts"'),
         ({"settings": "+intervall,30\n"}, 'did you mean "interval"?'),
         ({"settings": NO_FLEET}, '"speed" is missing'),
         (
@@ -97,6 +98,22 @@ def test_older_flows_and_offers_keep_their_meaning(folder, read):
     data = outcome.plant.to_dict()
     assert (data["flows"], data["vehicle_types"]) == ([{"from": "In", "to": "Out", "trips": 1}], [{"name": "Cart"}])
     assert all(header in outcome.unused for header in ("Fleet", "SCV", "Interval"))
+
+
+def test_a_row_of_totals_is_no_fleet(folder):
+    plant = tbsmip.load(folder(fleets="name,serves,vehicles\nAMR,In; Lathe,2\nForklift,,1\nTotal,,3\n"))
+    assert [fleet.name for fleet in plant.fleets] == ["AMR", "Forklift"]
+
+
+def test_a_fleet_may_list_a_part_that_is_not_made_at_present(folder, read):
+    plant = read(folder(parts="+Hub,0,In > Lathe > Out\n", fleets="name,carries\nAMR,Shaft; Hub\n")).plant
+    assert plant.fleets[0].carries == ("Shaft",)
+
+
+@pytest.mark.parametrize(("setting", "one"), [("max_wip,90 pallets", "part"), ("loads_per_trip,40 pcs", "load")])
+def test_a_count_of_something_else_gets_a_warning(folder, read, setting, one):
+    (warning,) = read(folder(settings=f"+{setting}\n")).warnings
+    assert f"each is read as one {one}" in warning
 
 
 def test_flows_alone_may_tell_the_fleets_apart(folder):

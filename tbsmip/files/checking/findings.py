@@ -249,7 +249,8 @@ class PlantCheck(ShownAsText):
             if not is_one:
                 lines.append(printable(fleet.name))
             for label, items in fleet_lines(fleet, self.plant.time_unit or "time units").items():
-                lines.append(_wrapped_list(label, items, " > " if label == "tour" else "; "))
+                separator = " > " if label == "tour" else "; "
+                lines.append(_wrapped_list(label, map(printable, items), separator))
         return "\n".join(lines)
 
     def _limits_text(self) -> str:

@@ -1,11 +1,11 @@
 """What `check` shows of the fleets: the moves that each one got, its tour, and its work."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from tbsmip.network.network import Network
 from tbsmip.plant.plant import Plant
-from tbsmip.text import count, number, printable
+from tbsmip.text import count, number
 from tbsmip.wip.measures import Measures, of_fleet
 from tbsmip.wip.models import Model, wip_model
 
@@ -96,18 +96,23 @@ def fleet_loads(network: Network, measures: Measures) -> Iterator[FleetLoad]:
             yield FleetLoad(fleet.name, loads, float(own.loaded_load[0]), float(own.fleet_load[0]))
 
 
-def fleet_lines(fleet: FleetMoves, time_unit: str) -> dict[str, Sequence[str]]:
+def fleet_lines(fleet: FleetMoves, time_unit: str) -> dict[str, list[str]]:
     """The items to list for a fleet, by their labels."""
-    lines: dict[str, Sequence[str]] = {}
+    lines = {}
+    places = count(fleet.loads_per_trip, "load")
     if fleet.tour:
-        lines["tour"] = [printable(stop) for stop in (*fleet.tour, fleet.tour[0])]
-        timing = "evenly spaced" if fleet.interval is None else f"one every {number(fleet.interval)} {time_unit}"
+        timing = "evenly spaced"
+        if fleet.interval is not None:
+            timing = f"one every {number(fleet.interval)} {time_unit}"
         driving = f"{number(fleet.drive_time)} {time_unit} of driving a round"
-        lines["trains"] = [printable(timing), printable(driving), f"{count(fleet.loads_per_trip, 'load')} each"]
+        lines["tour"] = [*fleet.tour, fleet.tour[0]]
+        lines["trains"] = [timing, driving, f"{places} each"]
     elif fleet.loads_per_trip > 1:
-        lines["trips"] = [f"up to {fleet.loads_per_trip:,} loads each, though their work is counted singly above"]
-    legs = [printable(f"{origin} > {destination}") for origin, destination in fleet.moves]
-    lines["moves"] = legs[:_MOST_MOVES_SHOWN]
-    if len(legs) > _MOST_MOVES_SHOWN:
-        lines["moves"] = [*lines["moves"], f"and {len(legs) - _MOST_MOVES_SHOWN:,} more"]
+        lines["trips"] = [f"up to {places} each, though their work is counted singly above"]
+
+    shown = fleet.moves[:_MOST_MOVES_SHOWN]
+    lines["moves"] = [" > ".join(ends) for ends in shown]
+    left_out = len(fleet.moves) - len(shown)
+    if left_out:
+        lines["moves"].append(f"and {left_out:,} more")
     return lines

@@ -75,6 +75,7 @@ class Reading(contextlib.ExitStack):
         instructions: How the user wants the tables read.
         usage: How each column was read, and what was passed over.
         optional_columns: The columns that a later reading may leave out, by table and key.
+        idle_parts: The names of the parts that were passed over for having no demand.
         floor: The drawing of the layout, if the files have one.
         units: Converts to the plant's own units.
         speed: The speed by which a chart of travel times becomes one of distances.
@@ -96,6 +97,7 @@ class Reading(contextlib.ExitStack):
         self.instructions = Instructions()
         self.usage = Usage()
         self.optional_columns: dict[tuple[str, str], OptionalColumn] = {}
+        self.idle_parts: list[str] = []
         self.floor: Floor | None = None
         self.units = Converter()
         self.speed: float | None = None

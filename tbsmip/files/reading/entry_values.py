@@ -21,6 +21,8 @@ _NO = ("false", "no", "n", "0")
 _SEPARATORS = {"number": re.compile(r"->|[>;|→]|, "), "whole": re.compile(r"\s*[;|/,]\s*|(?<=\d)\s+(?=\d)")}
 # What each of a stop's times is for.
 _TIME_BASES = {"time": "part", "setup": "lot", "load_time": "load"}
+# What these keys count. Any other rate counts trips.
+_COUNTS = {"demand": "part", "max_wip": "part", "max_queue": "part", "loads_per_trip": "load"}
 _SETTINGS_TABLES = ("top", "fleet", "costs")
 
 
@@ -155,7 +157,7 @@ def _check_meaning(number: float, unit: Unit, written: object, key: Key, reading
             misplaced = Misplaced(number)
             misplaced.per = unit.per
             return misplaced
-    if key.quantity is RATE and unit.counts:
+    if unit.counts and (key.quantity is RATE or key.name in _COUNTS):
         _note_what_is_counted(unit, key, reading)
     if number and key.lenient and not unit.bottom:
         _note_missing_period(unit, written, key, reading)
@@ -180,12 +182,10 @@ def _fault_in_basis(unit: Unit, key: Key) -> str | None:
 
 
 def _note_what_is_counted(unit: Unit, key: Key, reading: Reading) -> None:
-    """A demand counts parts, and a flow counts trips. Warn of a rate whose unit counts the other."""
-    is_demand = key.table == "parts"
-    counts_parts = unit.counts == "part"
-    if counts_parts != is_demand:
-        one = "one part" if is_demand else "one trip"
-        _note(key, f"it is given in {quote(unit.text)}, and each is read as {one}; if not, convert it", reading)
+    """A demand counts parts, and a flow counts trips. Warn of a value whose unit counts something else."""
+    counted = _COUNTS.get(key.name, "trip")
+    if (unit.counts == "part") != (counted == "part"):
+        _note(key, f"it is given in {quote(unit.text)}, and each is read as one {counted}; if not, convert it", reading)
 
 
 def _note_missing_period(unit: Unit, written: object, key: Key, reading: Reading) -> None:

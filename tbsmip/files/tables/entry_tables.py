@@ -112,6 +112,7 @@ def _pass_over_idle(names: list[str], table: HeadedSheet, extras: Extras) -> Non
     for alias, name in extras.aliases.items():
         if name in left_out:
             extras.idle.append(alias)
+    table.reading.idle_parts = names
     parts = [quote(name) for name in names if not is_total(name)]
     if parts and not table.reading.instructions.ignores("parts", "other parts"):
         what = f"no demand for {listing(parts, 10, ', ')}, so passed over with any routing"

@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from tbsmip.errors import InputError, quote, suggest
+from tbsmip.errors import InputError, quote
 from tbsmip.files.cells.absent import is_absent
 from tbsmip.files.cells.names import keyword
 from tbsmip.files.cells.unit_conversion import CALENDAR, Converter, fits
@@ -23,6 +23,7 @@ from tbsmip.files.reading.usage import Unused
 from tbsmip.files.tables.records import HeadedSheet, find_table, is_header, no_header
 from tbsmip.files.units.captions import captions_of
 from tbsmip.files.units.column_unit import ColumnUnit
+from tbsmip.plant.faults import key_hint
 from tbsmip.plant.raw import Data
 from tbsmip.plant.schema import KEYS
 from tbsmip.plant.schema.keys import PLAIN, Key
@@ -138,7 +139,7 @@ def _apply(setting: _Setting, sheet: Sheet, data: Data, reading: Reading) -> Non
 def _refuse_unknown(setting: _Setting, reading: Reading) -> None:
     key = setting.key or ""
     if not reading.instructions.ignores("settings", str(key)):
-        hint = suggest(key, (path[-1] for path in _PATHS))
+        hint = key_hint(key, [path[-1] for path in _PATHS])
         reading.report(f"{setting.key_place}: unknown setting {quote(key)}; {hint}")
 
 

@@ -144,11 +144,17 @@ def _with_lists_as_texts(data: Data) -> Data:
     forms = {"tour": (" > ", stations), "serves": ("; ", stations), "carries": ("; ", parts)}
 
     def with_texts(fleet: Data) -> Data:
-        return fleet | {key: list_text(fleet[key], *forms[key]) for key in forms if key in fleet}
+        written = dict(fleet)
+        for key in forms.keys() & fleet.keys():
+            separator, all_names = forms[key]
+            written[key] = list_text(fleet[key], separator, all_names)
+        return written
 
-    changed = {"fleet": with_texts(data.get("fleet", {}))}
-    listed = {table: [with_texts(entry) for entry in data.get(table, [])] for table in ("fleets", "vehicle_types")}
-    return data | changed | listed
+    copy = dict(data)
+    copy["fleet"] = with_texts(data.get("fleet", {}))
+    for table in ("fleets", "vehicle_types"):
+        copy[table] = [with_texts(entry) for entry in data.get(table, [])]
+    return copy
 
 
 def _settings_in(data: Data, table: str) -> Data:

@@ -15,6 +15,7 @@ from tbsmip.plant.raw import (
     entries_in,
     is_list,
     is_positive,
+    list_in,
     name_in,
     names_in,
     repeats,
@@ -46,7 +47,13 @@ def check_fleets(data: RawTable, handling: Handling, stations: Collection[str]) 
 
     faults = list(_check_lists(data, handling, stations))
     faults += _check_named_fleets(data, handling)
-    yield from faults or check_moves(handling, stations)
+    yield from faults
+    if not faults and all(map(_has_sound_lists, handling.fleets)):
+        yield from check_moves(handling, stations)
+
+
+def _has_sound_lists(fleet: RawTable) -> bool:
+    return all(is_list(fleet[key]) for key in ("tour", "serves", "carries") if key in fleet)
 
 
 def _check_chart_and_speeds(data: RawTable, handling: Handling) -> Findings:
@@ -87,11 +94,14 @@ def _check_idle_keys(handling: Handling) -> Findings:
 
 
 def _check_idle_keys_of_offers(data: RawTable, handling: Handling) -> Findings:
-    fleets = {reach.name: fleet for reach, fleet in zip(handling.reaches, handling.fleets, strict=True)}
-    for index, offer in enumerate(entries_in(data.get("vehicle_types"))):
-        replaced = fleets.get(name_in(offer.get("fleet")), handling.fleets[0])
+    """An offer has the tour of the fleet that it would replace, unless it has its own."""
+    offers = entries_in(data.get("vehicle_types"))
+    for index, offer in enumerate(offers):
+        name = name_in(offer.get("fleet"))
+        replaced = handling.fleets[handling.index_of(name) or 0]
+        path = "vehicle_types", index
         for key in idle_keys({**replaced, **offer}):
-            yield from within(("vehicle_types", index), _refuse_if_stated(offer, key))
+            yield from within(path, _refuse_if_stated(offer, key))
 
 
 def _refuse_if_stated(table: RawTable, key: str) -> Findings:
@@ -163,8 +173,8 @@ def _check_named_fleets(data: RawTable, handling: Handling) -> Findings:
     """A flow or a vehicle type may name a fleet."""
     names = [reach.name for reach in handling.reaches]
     for table in ("flows", "vehicle_types"):
-        for index, entry in enumerate(entries_in(data.get(table))):
-            if "fleet" not in entry:
+        for index, entry in enumerate(list_in(data.get(table))):
+            if not isinstance(entry, dict) or "fleet" not in entry:  # Most of a great many flows name none.
                 continue
             name = name_in(entry["fleet"])
             if name and name not in names:

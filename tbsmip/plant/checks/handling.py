@@ -50,6 +50,11 @@ class Handling:
         """Whether one fleet answers all calls."""
         return not self.entries and "tour" not in self.shared
 
+    def index_of(self, name: str) -> int | None:
+        """The place of the fleet with this name, or None."""
+        names = [reach.name for reach in self.reaches]
+        return names.index(name) if name in names else None
+
     def path_of(self, fleet: int, key: str = "") -> KeyPath:
         """The path to a fleet's table; or to its `key`, which it may have from the shared table."""
         is_shared = not self.entries or (key in self.shared and key not in self.entries[fleet])

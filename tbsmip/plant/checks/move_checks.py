@@ -1,12 +1,21 @@
 """Checks that every move has a fleet, and every fleet a move."""
 
 from collections.abc import Collection
+from typing import NamedTuple
 
 from tbsmip.errors import quote
 from tbsmip.plant.checks.handling import Handling, Move
 from tbsmip.plant.faults import KeyPath
 from tbsmip.plant.fleets import Reach, fleet_of_move
 from tbsmip.plant.raw import Findings
+
+
+class _Gap(NamedTuple):
+    """A move that no fleet makes: the place to blame, what is wrong, and how to mend it."""
+
+    path: KeyPath
+    what: str
+    mend: str
 
 
 def check_moves(handling: Handling, stations: Collection[str]) -> Findings:
@@ -29,34 +38,37 @@ def check_moves(handling: Handling, stations: Collection[str]) -> Findings:
         yield from _check_all_busy(handling)
 
 
-def _unserved(move: Move, handling: Handling) -> tuple[KeyPath, str, str]:
-    """For a move that no fleet makes: the place to blame, what is wrong, and how to mend it."""
-    reaches = handling.reaches
-    if move.named:
-        takers = [index for index, reach in enumerate(reaches) if reach.name == move.named]
-    else:
-        takers = [index for index, reach in enumerate(reaches) if reach.carries(move.part)]
-    unmoved = f"no fleet moves {_load_of(move)} from {quote(move.origin)} to {quote(move.destination)}"
+def _unserved(move: Move, handling: Handling) -> _Gap:
+    """Say why no fleet makes this move."""
+    takers = [index for index, reach in enumerate(handling.reaches) if reach.takes(move.part, move.named)]
+    way = f"from {quote(move.origin)} to {quote(move.destination)}"
+    unmoved = f"no fleet moves {_load_of(move)} {way}"
     if not takers:
-        return move.path, unmoved, _mend_by_carrying(move, handling)
+        return _Gap(move.path, unmoved, _mend_by_carrying(move, handling))
 
     # The fleet that lacks the fewest of the two ends is the likeliest to have been meant.
-    nearest = min(takers, key=lambda index: len(_missed_ends(move, reaches[index])))
-    missed = " and ".join(quote(name) for name in _missed_ends(move, reaches[nearest]))
-    key = "serves" if "serves" in handling.fleets[nearest] else "tour"
+    missed_by = {index: _missed_ends(move, handling.reaches[index]) for index in takers}
+    nearest = min(takers, key=lambda index: len(missed_by[index]))
+    missed = " and ".join(map(quote, missed_by[nearest]))
     if not handling.entries:
-        return ("fleet", "tour"), f"it misses {missed}, so {unmoved}", f"add {missed} to the tour"
+        return _Gap(("fleet", "tour"), f"it misses {missed}, so {unmoved}", f"add {missed} to the tour")
 
-    addition = f"add {missed} to {quote(key)} of fleet {quote(reaches[nearest].name)}"
+    fleet = quote(handling.reaches[nearest].name)
+    key = "serves" if "serves" in handling.fleets[nearest] else "tour"
+    addition = f"add {missed} to {quote(key)} of fleet {fleet}"
     if move.named:
-        what = f"fleet {quote(move.named)} does not call at {missed}"
-        return (*move.path, "fleet"), what, f"{addition}, or name another fleet"
-    if any(not _missed_ends(move, reach) for reach in reaches):
-        return move.path, unmoved, f"{_mend_by_carrying(move, handling)}, or {addition}"
-    is_hand_over = all(any(reaches[index].serves(end) for index in takers) for end in move[:2])
-    if is_hand_over:
-        return move.path, unmoved, f"{addition}, or {_mend_by_hand_over(move)}"
-    return move.path, unmoved, addition
+        path = *move.path, "fleet"
+        return _Gap(path, f"fleet {fleet} does not call at {missed}", f"{addition}, or name another fleet")
+
+    another_serves_both = any(not _missed_ends(move, reach) for reach in handling.reaches)
+    missed_by_all = set.intersection(*map(set, missed_by.values()))
+    if another_serves_both:
+        mend = f"{_mend_by_carrying(move, handling)}, or {addition}"
+    elif missed_by_all:
+        mend = addition
+    else:
+        mend = f"{addition}, or {_mend_by_hand_over(move)}"
+    return _Gap(move.path, unmoved, mend)
 
 
 def _load_of(move: Move) -> str:
