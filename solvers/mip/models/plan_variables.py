@@ -67,9 +67,12 @@ class PlanVariables:
         coefficients = by_type / self._feature_scales[LOADS]
         return dot(coefficients, self._feature_variables[LOADS])
 
-    def of_rates(self, function: LinearFunction) -> Term:
-        """A linear function that depends on x alone."""
-        return function.constant + self.over_rates(function.slopes[LOADS])
+    def linear(self, function: LinearFunction) -> Term:
+        """A linear function of the features. Those without a variable must have no slope."""
+        value: Term = function.constant
+        for feature, variables in self._feature_variables.items():
+            value += dot(function.slopes[feature] / self._feature_scales[feature], variables)
+        return value
 
     def station_load(self, station: int) -> Term:
         """The load a_i of one of the structure's `stations`."""
@@ -193,10 +196,12 @@ class PlanVariables:
                 model.common.add(model.pick[name, size] == model.pick[first, size])
 
     def _add_features(self) -> None:
-        """Add a variable for each type and each feature on which some queue's load depends."""
+        """Add a variable for each type and each feature on which some queue's load depends, or any cap."""
         model = self._model
         features = sorted({LOADS, *self._structure.stations.loading_features})
-        types = range(len(self._names))
+        if self._structure.caps:
+            features = list(range(len(self.options.features)))
+        types = range(self.types)
         model.feature = pyo.Var(features, types, domain=pyo.NonNegativeReals)
         model.feature_picked = pyo.ConstraintList()
         for feature in features:

@@ -74,7 +74,7 @@ class SurrogateBlock:
         return dot(row.data, [self._plan.picks[option] for option in row.indices])
 
     def linear(self, function: LinearFunction) -> Term:
-        return function.constant + dot(function.by_option(self._options), self._plan.picks)
+        return self._plan.linear(function)
 
     def wait(self, queue: int) -> Term:
         fleets = self._linearisation.fleets
@@ -90,7 +90,7 @@ class SurrogateBlock:
     def empty_trip(self, fleet: int, start: int) -> Term:
         empty_time = self._structure.fleets[fleet].streams.empty_time[:, start]
         at_centre, change = self._linearisation.fleets[fleet].mean_per_trip(empty_time)
-        return at_centre * self.slowdown(fleet) + self._plan.of_rates(change)
+        return at_centre * self.slowdown(fleet) + self._plan.linear(change)
 
     @cached_property
     def _options(self) -> Options:
@@ -119,7 +119,8 @@ class SurrogateBlock:
         if max_wait < np.inf:
             block.peak = pyo.Block()
             wait = self._add_fleet_curves(block.peak, index, fleet.peak_curve)
-            wait += self.linear(fleet.rest_of_peak_wait())
+            rest = fleet.rest_of_peak_wait()
+            wait += rest.constant + dot(rest.by_option(self._options), self._plan.picks)
             block.max_wait = pyo.Constraint(expr=wait / max_wait <= 1 + self._excess)
         return height
 
@@ -134,7 +135,7 @@ class SurrogateBlock:
             load, height = self._delay(block.size[devices], curve_of(devices), has_size[devices])
             loads.append(load)
             heights.append(height)
-        block.carries_load = pyo.Constraint(expr=sum(loads) >= self._plan.of_rates(fleet.load))
+        block.carries_load = pyo.Constraint(expr=sum(loads) >= self._plan.linear(fleet.load))
         return sum(heights)
 
     def _add_station(self, station: int) -> Term:

@@ -55,7 +55,7 @@ class SurrogateModel:
     def minimise_excess(self, linearisation: Linearisation, excluded: Iterable[Candidate] = ()) -> None:
         """Replace the block `surrogate` by one whose queues keep up, and that breaks the other limits the least."""
         block = self._new_block()
-        block.excess = pyo.Var()
+        block.excess = pyo.Var(domain=pyo.NonNegativeReals)
         SurrogateBlock(block, self._structure, self.plan, linearisation, self._delay, block.excess)
         self._exclude(block, excluded)
         block.objective = pyo.Objective(expr=block.excess)
@@ -66,7 +66,7 @@ class SurrogateModel:
         block.overload = pyo.Var(bounds=(-1, None))
         block.limits = pyo.ConstraintList()
         for fleet, size in zip(linearisation.fleets, self.plan.fleet_sizes, strict=True):
-            load = self.plan.of_rates(fleet.load)
+            load = self.plan.linear(fleet.load)
             for intercept, slope in _capacity_lines(fleet):
                 block.limits.add(load <= intercept + slope * size + fleet.devices * block.overload)
 
