@@ -7,7 +7,7 @@ from typing import Any, Literal, TypeAlias
 from tbsmip.evaluation.plan_figures import Evaluation, Wip, as_json
 from tbsmip.formulations.objective import Costs, Objective
 from tbsmip.network.plan import Plan
-from tbsmip.solvers.limits.findings import Conflict, Relaxation, binding_summary, binding_text
+from tbsmip.solvers.limits.findings import VEHICLES, Conflict, Relaxation, binding_summary, binding_text
 from tbsmip.solvers.search import Progress, Stopped
 from tbsmip.text import ShownAsText, listing, number, printable, table
 
@@ -224,7 +224,7 @@ class Result(ShownAsText):
 
     def _binding_text(self) -> str:
         objective = self.stated_objective
-        unit = "vehicles" if objective and objective.only_counts_devices else self.cost_unit
+        unit = VEHICLES if objective and objective.only_counts_devices else self.cost_unit
         changes_fleets = any(relaxation.plan.fleets != self.fleets for relaxation in self.binding)
         return binding_text(self.binding, unit, changes_fleets)
 

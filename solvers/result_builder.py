@@ -171,8 +171,11 @@ def _on_better_plan(explanation: Explanation) -> str:
 
 
 def _on_fleets_left_out(problem: Problem) -> str:
-    searched = int(problem.upper[problem.variables.fleets].min())
+    largest = problem.upper[problem.variables.fleets]
+    bounds = "upper[-1] to the largest fleet"
+    if len(largest) > 1:
+        bounds = f"upper[-{len(largest)}:] to the largest fleets"
     return (
-        f"every fleet of up to {count(searched, 'vehicle')} was searched, but nothing rules out a larger "
-        "one; for a proof, give the plant a budget, or set your problem's upper[-1] to the largest fleet"
+        f"every fleet of up to {count(int(largest.min()), 'vehicle')} was searched, but nothing rules out a larger "
+        f"one; for a proof, give the plant a budget, or set your problem's {bounds}"
     )

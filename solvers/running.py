@@ -44,10 +44,9 @@ class Run:
         if not self._settle_without_solver():
             self._run_and_widen()
 
-    def accept_proof(self) -> None:
-        """Take over a proof from elsewhere that the best answer is optimal, or that there is none."""
+    def accept_infeasible(self) -> None:
+        """Take over a proof from elsewhere that there is no feasible plan."""
         self.search.proven = True
-        self.search.bound = self.search.objective
         self.bound_outside = np.inf
 
     def _settle_without_solver(self) -> bool:

@@ -182,22 +182,12 @@ def _explain(run: Run, options: SolveOptions, ending: Ending, spent: float) -> N
     except KeyboardInterrupt:
         ending.stopped = "interrupted"
         return
-    _take_over(run, ending, may_improve=options.solver is None and options.evaluations is None)
-
-
-def _take_over(run: Run, ending: Ending, may_improve: bool) -> None:
-    """Take a better plan, or a proof, that came of the look at the limits.
-
-    A solver that was named keeps its own answer, so that solvers can be compared. Only a proof that it has none counts.
-    """
-    search = run.search
-    explanation = ending.explanation
-    if may_improve and explanation.better is not None:
-        search.score(explanation.better)
-    is_best = explanation.better is None or search.is_settled_by(explanation.better_cost)
-    is_wanted = not search.best or (may_improve and search.top == 1)
-    if explanation.is_settled and is_best and is_wanted and not run.proven:
-        run.accept_proof()
+    # A solver that was named keeps its own answer, so that solvers can be compared.
+    better = ending.explanation.better
+    if better is not None and options.solver is None and options.evaluations is None:
+        run.search.score(better)
+    if ending.explanation.proves_infeasible:
+        run.accept_infeasible()
         ending.stopped = None
 
 

@@ -24,7 +24,7 @@ class Explanation:
     Attributes:
         better: A candidate that keeps all the limits and beats the search's answer, if one turned up.
         better_cost: Its cost. The savings are counted from this.
-        is_settled: Whether it is proven that no plan beats that or the search's answer, or that there is no plan.
+        proves_infeasible: Whether it is proven that no plan keeps all the limits.
     """
 
     binding: tuple[Relaxation, ...] = ()
@@ -32,7 +32,7 @@ class Explanation:
     conflict: Conflict | None = None
     better: Ints | None = None
     better_cost: float = math.inf
-    is_settled: bool = False
+    proves_infeasible: bool = False
 
 
 def explain(run: Run, seconds: float) -> Explanation:
@@ -57,7 +57,7 @@ def explain(run: Run, seconds: float) -> Explanation:
         conflicting.search(is_enumerated)
         conflict = conflicting.conflict()
         if known.stated_cost == math.inf:  # Or else the trials have come upon a plan that keeps all the limits.
-            return Explanation(conflict=conflict, is_settled=trials.is_settled(limits.values))
+            return Explanation(conflict=conflict, proves_infeasible=trials.is_settled(limits.values))
 
     binding = Binding(trials)
     binding.search(is_enumerated)
@@ -65,8 +65,7 @@ def explain(run: Run, seconds: float) -> Explanation:
     better = None
     if known.stated_cost < known.clearly_below(search.objective):
         better = known.candidates[known.cheapest(limits.values)]
-    is_settled = trials.is_settled(limits.values)
-    return Explanation(relaxations, binding.is_complete(), None, better, known.stated_cost, is_settled)
+    return Explanation(relaxations, binding.is_complete(), None, better, known.stated_cost)
 
 
 def _is_ample_budget(limits: StatedLimits, answer: Ints | None) -> bool:

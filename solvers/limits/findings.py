@@ -10,6 +10,8 @@ from tbsmip.text import count, listing, number, printable, table
 
 # A limit is first raised by this share. Only if that saves nothing is it raised further.
 A_LITTLE = 0.05
+# The unit of a saving where the problem only counts the vehicles.
+VEHICLES = "vehicles"
 # A plant may have a limit on each of thousands of types. The text names so many, and the JSON all.
 _MOST_ROWS = 10
 _MOST_NAMED = 5
@@ -146,23 +148,35 @@ def binding_text(binding: Sequence[Relaxation], unit: str, shows_vehicles: bool)
     if len(alone) > _MOST_ROWS:
         lines.append(f"and {len(alone) - _MOST_ROWS:,} more that save less; --json lists them all")
     for relaxation in binding[len(alone) :]:
-        saving = f"{number(relaxation.saving)} {unit}".strip()
+        saving = _saving_in_words(relaxation, unit)
         vehicles = f" with {count(relaxation.plan.devices, 'vehicle')}" if shows_vehicles else ""
-        lines.append(printable(f"To save {saving}{vehicles} ({_certainty(relaxation)}), raise {relaxation.change}."))
+        outcome = f"That saves {saving}{vehicles}. The saving is {_certainty(relaxation)}."
+        verb = "Or raise" if lines else "Raise"
+        lines.append(printable(f"{verb} {relaxation.change}. {outcome}"))
     return "\n".join(lines)
 
 
 def _binding_table(alone: Sequence[Relaxation], unit: str, shows_vehicles: bool) -> str:
-    header = ["Limit that binds", "Now", "Raised to", f"Saves ({unit})" if unit else "Saves", "Saving is"]
+    header = ["Limit that binds", "Now", "Raised to", "Saves", "Saving is"]
     rows = []
     for relaxation in alone:
         (raised,) = relaxation.limits
-        row = [raised.label, typed(raised.limit), typed(raised.raised_to), number(relaxation.saving)]
+        row = [raised.label, typed(raised.limit), typed(raised.raised_to), _saving_in_words(relaxation, unit)]
         row.append(_certainty(relaxation))
         if shows_vehicles:
             row.append(listing(relaxation.plan.fleets, separator="+"))
         rows.append(row)
     return table([*header, "Vehicles"] if shows_vehicles else header, rows)
+
+
+def _saving_in_words(relaxation: Relaxation, unit: str) -> str:
+    """As in "1 vehicle" and "0.1200 EUR per min (3.5%)"."""
+    saving = relaxation.saving or 0.0
+    if unit == VEHICLES:
+        return count(round(saving), "vehicle")
+    amount = f"{number(saving)} {unit}".strip()
+    cost = relaxation.objective + saving
+    return f"{amount} ({number(100 * saving / cost, 2)}%)" if cost > 0 else amount
 
 
 def _certainty(relaxation: Relaxation) -> str:

@@ -27,7 +27,7 @@ from tbsmip.errors import InputError
 from tbsmip.text import number
 
 if TYPE_CHECKING:
-    from tbsmip.evaluation.plan_figures import Evaluation
+    from tbsmip.files.writing.plan_file import Row
     from tbsmip.plant.plant import Plant
     from tbsmip.solvers.result import Result
     from tbsmip.solvers.search import Progress
@@ -193,7 +193,6 @@ def _save(plant: "Plant", result: "Result", output: Path) -> None:
         "status": result.status,
         "dispatch": result.dispatch,
         "devices": result.devices,
-        **_fleet_sizes(result.evaluation),
         "objective": result.objective,
         "utilization": result.utilization,
         "pickup_wait": result.pickup_wait,
@@ -201,15 +200,20 @@ def _save(plant: "Plant", result: "Result", output: Path) -> None:
         "time_unit": plant.time_unit,
         "currency": plant.currency,
     }
-    save_plan(plant, result.evaluation, summary, output)
+    save_plan(plant, result.evaluation, summary, output, {"binding": _binding_rows(result)})
     tell("wrote", [output])
 
 
-def _fleet_sizes(evaluation: "Evaluation") -> dict[str, int]:
-    """An item for each of several fleets. A plant's only fleet is its `devices`."""
-    if len(evaluation.fleets) <= 1:
-        return {}
-    return {f"devices of {fleet.name}": fleet.devices for fleet in evaluation.fleets}
+def _binding_rows(result: "Result") -> list["Row"]:
+    """A row for each raised limit. Those that are raised together have the same `option`, and share its saving."""
+    rows: list[Row] = []
+    for option, relaxation in enumerate(result.binding, start=1):
+        for raised in relaxation.limits:
+            row: Row = {"option": option, "key": raised.key, "owner": raised.owner, "name": raised.name}
+            row.update(limit=raised.limit, raised_to=raised.raised_to)
+            row.update(saving=relaxation.saving, proven=relaxation.proven)
+            rows.append(row)
+    return rows
 
 
 def _progress_note(progress: "Progress") -> str:

@@ -103,7 +103,7 @@ def test_a_limit_binds_while_its_figure_is_well_below_it():
     (relaxation,) = result.binding
     assert (relaxation.saving, relaxation.plan.devices) == (1, fewest.devices)
     assert relaxation.limits[0].raised_to == pytest.approx(busy, abs=1e-4)
-    assert "Saves (vehicles)" in str(result)
+    assert "1 vehicle  " in str(result)
 
 
 def test_two_limits_that_rule_out_the_same_plans_bind_only_together():
@@ -184,7 +184,11 @@ def test_the_command_shows_them_in_text_and_json(cli, tmp_path):
     assert (data["binding_proven"], data["conflict"]) == (True, None)
     rows = [line for line in cli("solve", path).out.splitlines() if line.endswith("proven")]
     assert rows[0].startswith(raised.label)
-    assert float(rows[0].split()[-3]) == raised.raised_to
+    assert float(rows[0].removeprefix(raised.label).split()[1]) == raised.raised_to
+
+    assert cli("solve", path, "-o", tmp_path / "plan.json").status == 0
+    row = json.loads((tmp_path / "plan.json").read_text())["binding"][0]
+    assert (row["key"], row["raised_to"], row["saving"]) == (raised.key, raised.raised_to, first.saving)
 
 
 def test_values_are_rounded_up_but_not_for_the_noise_of_a_sum():
