@@ -7,5 +7,6 @@ Each part imports only those that are listed before it:
 - `run_length` decides how long a replication warms up, and how long it counts.
 - `results` turns what the runs tallied into means, intervals and records.
 - `experiment` takes one scenario from its pilot run through its replications.
-- `limit_checks` holds the plant's limits against an experiment, and `describe` makes a `Simulation` of both.
+- `at_peak` plays it again at the fleets' peak.
+- `limit_checks` holds the plant's limits against these experiments, and `describe` makes a `Simulation` of all.
 """

@@ -69,7 +69,7 @@ def describe(experiment: Experiment, test: LimitTest, *warnings: str, with_stock
         parts=tuple(_parts(scenario, values, half_widths)),
         from_to=from_to_chart(network, np.nan_to_num(values.move_trips)),
         reasons=breaches.reasons,
-        warnings=(*out_of_range, *warnings, *experiment.caveats(), *breaches.warnings),
+        warnings=(*out_of_range, *warnings, *experiment.caveats(), *breaches.warnings, *test.caveats()),
         seed=experiment.replicator.options.seed,
         replications=len(sample) if is_stable else 0,
         loads=loads if is_stable else 0,

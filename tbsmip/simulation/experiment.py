@@ -76,7 +76,7 @@ class Experiment:
     Attributes:
         sample: The replications so far.
         horizon: How long a replication is. It may be set before the first one.
-        unstable: The reasons why the plant does not settle. Empty if it does.
+        overloads: The queues that do not settle. Empty if all do.
         pilot: What was observed in the pilot run.
         trips: All the trips that were played so far.
         seconds: The time that they took.
@@ -94,7 +94,7 @@ class Experiment:
         began = time.perf_counter()
         self._relaxation = relaxation_times(scenario)
         pilot = self._run_pilot(fleets_only)
-        self.unstable = pilot.reasons
+        self.overloads = pilot.overloads
         self.pilot = observe(scenario, pilot.run)
         self.trips = pilot.run.trips
         self._pilot_warnings = pilot.warnings
@@ -111,6 +111,11 @@ class Experiment:
         self._snapshot_gap = trips_between_snapshots / scenario.trip_rate
         self.seconds = time.perf_counter() - began
         self._check_resolution()
+
+    @property
+    def unstable(self) -> tuple[str, ...]:
+        """The reasons why the plant does not settle. Empty if it does."""
+        return tuple(overload.reason for overload in self.overloads)
 
     @property
     def trust(self) -> Trust:
@@ -157,7 +162,7 @@ class Experiment:
                 for run in runs:
                     self.trips += run.trips
                     if run.overflowed:
-                        self.unstable = why_overflowed(self.scenario, run)
+                        self.overloads = why_overflowed(self.scenario, run)
                         return
                     observed = observe(self.scenario, run)
                     self.sample.add(observed, run.state.histograms)

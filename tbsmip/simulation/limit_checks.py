@@ -1,24 +1,21 @@
 """Every cap that the plant states, held against its simulated figure."""
 
-import dataclasses
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-import numpy as np
-
-from tbsmip.arrays import finite_or_none
 from tbsmip.evaluation.limit_figures import LimitMeasures, figure_in_words, limit_measures
 from tbsmip.evaluation.overloads import broken_cap_sentences
 from tbsmip.network.caps import Cap, caps_of
 from tbsmip.network.limits import ROUNDING
 from tbsmip.network.network import Network
+from tbsmip.simulation.at_peak import peak_figures, run_at_peak
 from tbsmip.simulation.experiment import Experiment
-from tbsmip.simulation.progress import SimulationProgress
 from tbsmip.simulation.results.simulated_measures import as_measures
 from tbsmip.simulation.results.simulation_result import Peak
+from tbsmip.simulation.run_length.instability import Overload
 from tbsmip.simulation.runs.wording import fleet_with_rule, fleet_with_size, more_vehicles
-from tbsmip.text import count, listing, percent
+from tbsmip.text import listing, percent, quote_some
 from tbsmip.wip.capped_figures import CappedFigures
 
 _IN_DOUBT = "though not beyond doubt; more replications or loads would tell"
@@ -27,10 +24,15 @@ _MOST_NAMED = 3
 
 @dataclass(frozen=True)
 class Breaches:
-    """A limit gives a reason if the whole interval is over it, and a warning if only the mean is."""
+    """A limit gives a reason if the whole interval is over it, and a warning if only the mean is.
+
+    Attributes:
+        fleets: The fleets that are overloaded, or whose own limits are among those.
+    """
 
     reasons: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    fleets: frozenset[int] = frozenset()
 
 
 class _Held(NamedTuple):
@@ -70,8 +72,8 @@ class LimitTest:
 
         is_stressed = any(fleet.limits.is_stressed for fleet in self._network.fleets)
         if is_stressed and not experiment.unstable and not self._without_vehicles():
-            self._stressed = _run_at_peak(experiment)
-            self.peak = _peak_figures(self._stressed)
+            self._stressed = run_at_peak(experiment)
+            self.peak = peak_figures(self._stressed)
             self.trips = self._stressed.trips
             self.seconds = self._stressed.seconds
 
@@ -82,17 +84,24 @@ class LimitTest:
     def breaches(self) -> Breaches:
         """The limits that are broken, by the replications so far."""
         if self._normal.unstable:
-            return Breaches(self._normal.unstable)
+            return _as_breaches(self._normal.overloads)
         caps = (*caps_of(self._network), *_interval_caps(self._network))
         held = [_Held(*each) for each in zip(caps, self._measured(caps), strict=True)]
         broken = [each for each in held if not each.limit.kept and each.limit.value is not None]
         of_shop = self._of_shop([each for each in broken if each.cap.owner != "fleet"])
         of_fleets = self._of_fleets([each for each in broken if each.cap.owner == "fleet"])
-        unseen = [each.limit for each in held if each.limit.value is None and each.cap.owner == "part"]
         return Breaches(
             reasons=(*of_fleets.reasons, *of_shop.reasons),
-            warnings=(*of_fleets.warnings, *of_shop.warnings, *_not_checked(unseen)),
+            warnings=(*of_fleets.warnings, *of_shop.warnings),
+            fleets=of_fleets.fleets,
         )
+
+    def caveats(self) -> Iterator[str]:
+        """A warning if some part type is too rare for its lead time to have been seen."""
+        unseen = [limit.name for limit in self.limits() if limit.owner == "part" and limit.value is None]
+        if unseen and not self._normal.unstable:
+            names = quote_some(unseen)
+            yield f"no load of part {names} was finished, so its max_lead_time is not checked; use more loads"
 
     def _measured(self, caps: Sequence[Cap]) -> tuple[LimitMeasures, ...]:
         """Each figure is a mean or the sum of two, so the same reading of the half-widths gives its half-width."""
@@ -119,7 +128,7 @@ class LimitTest:
         """The sentences on the fleets. An overload at the peak stands for every cap that it breaks."""
         overloads = self._without_vehicles() or self._overloads_at_peak()
         if overloads:
-            return Breaches(overloads)
+            return _as_breaches(overloads)
         reasons = []
         warnings = []
         for held in broken:
@@ -128,24 +137,26 @@ class LimitTest:
                 reasons.append(f"{finding}; {more_vehicles(self._scenario, held.cap.index, held.cap.key)}")
             else:
                 warnings.append(f"{finding}, {_IN_DOUBT}")
-        return Breaches(tuple(reasons), tuple(warnings))
+        at_fault = frozenset(held.cap.index for held in broken)
+        return Breaches(tuple(reasons), tuple(warnings), at_fault)
 
-    def _without_vehicles(self) -> tuple[str, ...]:
-        """A sentence for each fleet that is no larger than its reserve."""
-        reasons = []
+    def _without_vehicles(self) -> tuple[Overload, ...]:
+        """Each fleet that is no larger than its reserve."""
+        overloads = []
         for index, fleet in enumerate(self._network.fleets):
             reserve = fleet.limits.reserve
             if self._scenario.plan.fleets[index] <= reserve:
                 subject = fleet_with_size(self._scenario, index)
-                reasons.append(f"{subject} has none left beside its reserve of {reserve}; it needs more vehicles")
-        return tuple(reasons)
+                reason = f"{subject} has none left beside its reserve of {reserve}; it needs more vehicles"
+                overloads.append(Overload(reason, index))
+        return tuple(overloads)
 
-    def _overloads_at_peak(self) -> tuple[str, ...]:
+    def _overloads_at_peak(self) -> tuple[Overload, ...]:
         if self._stressed is None:
             return ()
         conditions = [condition for fleet in self._network.fleets for condition in fleet.limits.conditions]
         when = " and ".join(dict.fromkeys(conditions))
-        return tuple(f"{when}, {reason}" for reason in self._stressed.unstable)
+        return tuple(Overload(f"{when}, {reason}", fleet) for reason, fleet in self._stressed.overloads)
 
     def _in_words(self, fleet: int) -> str:
         """The fleet, its rule, and the conditions under which its limits must hold."""
@@ -179,49 +190,7 @@ def _interval_caps(network: Network) -> Iterator[Cap]:
             yield Cap("max_utilization", "fleet", index, fleet.name, 1.0)
 
 
-def _not_checked(unseen: list[LimitMeasures]) -> Iterator[str]:
-    if unseen:
-        labels = listing([limit.label for limit in unseen], _MOST_NAMED, ", the ")
-        types = count(len(unseen), "rare type")
-        yield f"the {labels} could not be checked, as no load of {types} was finished; use more loads"
-
-
-def _run_at_peak(normal: Experiment) -> Experiment:
-    def report(progress: SimulationProgress) -> None:
-        normal.replicator.callback(SimulationProgress("peak", trips=progress.trips))
-
-    replicator = dataclasses.replace(normal.replicator, callback=report)
-    stressed = Experiment(normal.scenario.at_peak(), replicator, fleets_only=True)
-    if not stressed.unstable:
-        stressed.replicate(replicator.options.replications)
-    return stressed
-
-
-def _peak_figures(stressed: Experiment) -> Peak:
-    """The utilisation over all vehicles in service, and the wait over all calls, on the plant's own clock."""
-    in_service = stressed.scenario.plan.devices
-    if stressed.unstable:
-        return Peak(in_service, stable=False)
-    utilization, utilization_half_width = stressed.sample.interval("utilization")
-    wait, wait_half_width = stressed.sample.interval("pickup_wait")
-    clock_rate = _clock_rate(stressed)
-    return Peak(
-        in_service,
-        stable=True,
-        utilization=finite_or_none(utilization),
-        utilization_half_width=finite_or_none(utilization_half_width),
-        pickup_wait=finite_or_none(wait / clock_rate),
-        pickup_wait_half_width=finite_or_none(wait_half_width / clock_rate),
-    )
-
-
-def _clock_rate(stressed: Experiment) -> float:
-    """How many times too long the mean wait over all calls reads, as each fleet's reads `peak` times too long."""
-    peaks = [fleet.limits.peak for fleet in stressed.scenario.network.fleets]
-    if len(set(peaks)) == 1:
-        return peaks[0]
-    observed = stressed.sample.values()
-    waiting = np.nan_to_num(observed.calls_by_fleet * observed.pickup_wait_by_fleet)
-    if not waiting.any():
-        return 1.0
-    return float(waiting.sum() / (waiting / peaks).sum())
+def _as_breaches(overloads: Sequence[Overload]) -> Breaches:
+    reasons = tuple(overload.reason for overload in overloads)
+    fleets = frozenset(overload.fleet for overload in overloads if overload.fleet is not None)
+    return Breaches(reasons, fleets=fleets)

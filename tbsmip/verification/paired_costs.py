@@ -3,6 +3,7 @@
 import dataclasses
 import math
 from collections.abc import Callable
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -68,6 +69,37 @@ def _finite_value(method: str, row: object) -> float:
     return value
 
 
+class Standing(NamedTuple):
+    """How a simulated plan stands by its means. Of two standings, the lesser is the better.
+
+    Attributes:
+        breaks_a_limit: Whether some mean is over its limit, or the plan is unstable.
+        faults: The number of `fleets_at_fault`.
+        excess: How far it is over the other limits, as a sum of shares. It is infinite for an unstable plan.
+        cost: Its mean cost.
+        fleets_at_fault: The fleets that are overloaded, or break a limit of their own.
+    """
+
+    breaks_a_limit: bool
+    faults: int
+    excess: float
+    cost: float
+    fleets_at_fault: frozenset[int]
+
+    @classmethod
+    def overloaded(cls, fleets_at_fault: frozenset[int]) -> Self:
+        """That of a plan whose queues do not settle."""
+        return cls(True, len(fleets_at_fault), math.inf, math.inf, fleets_at_fault)
+
+    @property
+    def keeps_limits(self) -> bool:
+        return not self.breaks_a_limit
+
+    @property
+    def cost_within_limits(self) -> float:
+        return math.inf if self.breaks_a_limit else self.cost
+
+
 class Trial:
     """One answer that is being simulated.
 
@@ -89,13 +121,17 @@ class Trial:
     def plan(self) -> Plan:
         return self.experiment.scenario.plan
 
-    @property
-    def cost_within_limits(self) -> float:
-        """Its mean cost so far. It is infinite unless the means keep every limit."""
+    def standing(self) -> Standing:
+        """How it stands by the replications so far."""
         breaches = self._limit_test.breaches()
-        if breaches.reasons or breaches.warnings or np.mean(self._excesses) > 0:
-            return math.inf
-        return float(np.mean(self.costs))
+        if self.experiment.unstable:
+            return Standing.overloaded(breaches.fleets)
+        excess = max(float(np.mean(self._excesses)), 0.0)
+        for limit in self._limit_test.limits():
+            if limit.owner != "fleet" and limit.value is not None and not limit.kept:
+                excess += limit.share_used - 1
+        breaks_a_limit = bool(breaches.reasons or breaches.warnings or excess)
+        return Standing(breaks_a_limit, len(breaches.fleets), excess, float(np.mean(self.costs)), breaches.fleets)
 
     def replicate(self, total: int) -> None:
         """Run replications until there are this many, unless the plan has proved unstable."""
@@ -107,7 +143,14 @@ class Trial:
         plan = self.plan
         simulation = describe(self.experiment, self._limit_test, with_stock=self._pricer.with_stock)
         answer = Checked(
-            plan.batches, plan.devices, self.objective, simulation, lots=plan.lots, reasons=simulation.reasons
+            plan.batches,
+            plan.devices,
+            self.objective,
+            simulation,
+            lots=plan.lots,
+            reasons=simulation.reasons,
+            fleets=plan.fleets,
+            keeps_limits=self.standing().keeps_limits,
         )
         if not simulation.stable:
             return answer
@@ -129,21 +172,21 @@ class Trial:
         return (f"it is over the problem's own limit by {number(excess, 2)} +/- {number(half_width, 2)}",)
 
 
-def compare(trials: list[Trial], too_small: tuple[int, ...]) -> Verification:
-    """Find the lowest simulated cost, and how far each other answer lies above it.
+def compare(trials: list[Trial]) -> Verification:
+    """Find the lowest simulated cost within the limits, and how far each other answer lies above it.
 
     Args:
         trials: The answers. All stable ones have the same number of replications, on common random numbers.
-        too_small: The fleet sizes that were tried and do not keep the limits.
     """
     answers = [trial.checked() for trial in trials]
     stable = [index for index, answer in enumerate(answers) if answer.simulation.stable]
     if not stable:
-        return Verification(tuple(answers), None, too_small)
+        return Verification(tuple(answers), None)
 
-    def rank(index: int) -> tuple[bool, float | None]:
-        breaks_a_limit = bool(answers[index].reasons)
-        return breaks_a_limit, answers[index].simulated
+    def rank(index: int) -> tuple[bool, bool, float | None]:
+        answer = answers[index]
+        surely_breaks_a_limit = bool(answer.reasons)
+        return surely_breaks_a_limit, not answer.keeps_limits, answer.simulated
 
     lowest = min(stable, key=rank)
     comparisons = max(1, len(stable) - 1)
@@ -151,7 +194,7 @@ def compare(trials: list[Trial], too_small: tuple[int, ...]) -> Verification:
     for index in stable:
         paired = _paired_difference(trials[index], trials[lowest], risk)
         answers[index] = _with_difference(answers[index], answers[lowest], *paired)
-    return Verification(tuple(answers), lowest, too_small)
+    return Verification(tuple(answers), lowest)
 
 
 def with_today(verification: Verification, trials: list[Trial], today: Trial) -> Verification:
@@ -167,8 +210,8 @@ def with_today(verification: Verification, trials: list[Trial], today: Trial) ->
         return dataclasses.replace(verification, today=checked)
 
     first = verification.answers[0]
-    is_better = bool(first.reasons)
-    if first.simulation.stable and not first.reasons:
+    is_better = not first.keeps_limits
+    if first.keeps_limits:
         paired = _paired_difference(trials[0], today, RISK)
         is_better = _with_difference(first, checked, *paired).worse
 
@@ -178,14 +221,15 @@ def with_today(verification: Verification, trials: list[Trial], today: Trial) ->
         checked = _with_difference(checked, verification.answers[lowest], *paired)
     else:
         checked = dataclasses.replace(checked, worse=bool(checked.reasons))
-    return dataclasses.replace(verification, today=checked, today_is_better=is_better and not checked.reasons)
+    return dataclasses.replace(verification, today=checked, today_is_better=is_better and checked.keeps_limits)
 
 
 def _with_difference(answer: Checked, other: Checked, difference: float, half_width: float) -> Checked:
     """Enter how far an answer's cost lies above another's, and whether that or a broken limit rules it out."""
     if answer.half_width is None or other.half_width is None:
         half_width = math.inf
-    is_worse = difference > half_width or bool(answer.reasons)
+    loses_on_limits = bool(answer.reasons) or (other.keeps_limits and not answer.keeps_limits)
+    is_worse = difference > half_width or loses_on_limits
     return dataclasses.replace(
         answer, difference=difference, difference_half_width=finite_or_none(half_width), worse=is_worse
     )

@@ -1,6 +1,7 @@
 """Why a plant does not settle, in words. Queues are numbered as the network's pools: stations first, then fleets."""
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,15 +17,23 @@ from tbsmip.text import count, number, percent
 from tbsmip.wip.measures import Measures
 
 
-def certain_overloads(scenario: Scenario) -> tuple[str, ...]:
-    """A sentence for each overload that is known without a run, and that no dispatch rule can cure."""
+class Overload(NamedTuple):
+    """Why a queue does not settle, in a sentence, and which fleet's queue it is. That is None for a station's."""
+
+    reason: str
+    fleet: int | None = None
+
+
+def certain_overloads(scenario: Scenario) -> tuple[Overload, ...]:
+    """Each overload that is known without a run, and that no dispatch rule can cure."""
     offered = Measures(scenario.traffic, "the offered work")
-    reasons = list(overloaded_stations(scenario.network, offered))
+    overloads = [Overload(reason) for reason in overloaded_stations(scenario.network, offered)]
     for fleet, vehicles in enumerate(scenario.plan.fleets):
         fault = _certain_fault(scenario, fleet, vehicles)
         if fault:
-            reasons.append(f"{fleet_with_size(scenario, fleet)} {fault}; {more_vehicles(scenario, fleet)}")
-    return tuple(reasons)
+            reason = f"{fleet_with_size(scenario, fleet)} {fault}; {more_vehicles(scenario, fleet)}"
+            overloads.append(Overload(reason, fleet))
+    return tuple(overloads)
 
 
 def _certain_fault(scenario: Scenario, fleet: int, vehicles: int) -> str | None:
@@ -45,22 +54,24 @@ def _certain_fault(scenario: Scenario, fleet: int, vehicles: int) -> str | None:
     return f"would be {percent(load / vehicles)} busy with {trips} alone"
 
 
-def why_overflowed(scenario: Scenario, run: Run) -> tuple[str, ...]:
-    """One sentence on the longest queue of a run that had to stop."""
+def why_overflowed(scenario: Scenario, run: Run) -> tuple[Overload, ...]:
+    """The overload of the longest queue of a run that had to stop."""
     longest = int(_loads_waiting(run).argmax())
     return why_unsettled(scenario, run, [longest])
 
 
-def why_unsettled(scenario: Scenario, run: Run, pools: Iterable[int]) -> tuple[str, ...]:
-    """A sentence for each of these pools, whose queue did not settle in the run."""
+def why_unsettled(scenario: Scenario, run: Run, pools: Iterable[int]) -> tuple[Overload, ...]:
+    """An overload for each of these pools, whose queue did not settle in the run."""
     waiting = _loads_waiting(run)
     trips = count(run.trips, "trip")
-    reasons = []
+    stations = len(scenario.network.stations)
+    overloads = []
     for pool in pools:
         name, cure = _name_and_cure(scenario, pool)
         loads = count(int(waiting[pool]), "load")
-        reasons.append(f"the queue for {name} did not settle in {trips}, and held {loads} at the end; {cure}")
-    return tuple(reasons)
+        reason = f"the queue for {name} did not settle in {trips}, and held {loads} at the end; {cure}"
+        overloads.append(Overload(reason, pool - stations if pool >= stations else None))
+    return tuple(overloads)
 
 
 def _name_and_cure(scenario: Scenario, index: int) -> tuple[str, str]:

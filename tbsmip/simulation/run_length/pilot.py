@@ -14,7 +14,7 @@ import numpy as np
 from tbsmip.arrays import Bools, Ints
 from tbsmip.errors import quote
 from tbsmip.simulation.kernel.linked_lists import take_extremes
-from tbsmip.simulation.run_length.instability import certain_overloads, why_overflowed, why_unsettled
+from tbsmip.simulation.run_length.instability import Overload, certain_overloads, why_overflowed, why_unsettled
 from tbsmip.simulation.run_length.relaxation_times import RelaxationTimes
 from tbsmip.simulation.runs.run import Run
 from tbsmip.simulation.runs.scenario import Scenario
@@ -57,13 +57,13 @@ class Pilot:
     Attributes:
         run: The run, which has counted its last half.
         warm_up: The time for which a replication should warm up. It is 0 if the plant is unstable.
-        reasons: Why the plant is unstable. Empty if it settled.
+        overloads: Why the plant is unstable. Empty if it settled.
         warnings: Which stations are too slow to have settled.
     """
 
     run: Run
     warm_up: float = 0.0
-    reasons: tuple[str, ...] = ()
+    overloads: tuple[Overload, ...] = ()
     warnings: tuple[str, ...] = ()
 
 
@@ -147,9 +147,9 @@ def run_pilot(scenario: Scenario, seed: int, judged_stations: Bools, report: Cal
     while True:
         windows.fill(run, trips / scenario.trip_rate / _WINDOWS, report)
         if overloads:
-            return Pilot(run, reasons=overloads)
+            return Pilot(run, overloads=overloads)
         if run.overflowed:
-            return Pilot(run, reasons=why_overflowed(scenario, run))
+            return Pilot(run, overloads=why_overflowed(scenario, run))
         unsettled = windows.unsettled() & is_judged
         if not unsettled.any():
             return Pilot(run, _warm_up(scenario, run))
@@ -185,7 +185,7 @@ def _trips_to_fill(scenario: Scenario) -> float:
 
 def _unstable(scenario: Scenario, run: Run, queues: Bools) -> Pilot:
     pools = np.flatnonzero(queues).tolist()
-    return Pilot(run, reasons=why_unsettled(scenario, run, pools))
+    return Pilot(run, overloads=why_unsettled(scenario, run, pools))
 
 
 def _give_up(scenario: Scenario, run: Run, windows: _Windows, unsettled: Bools) -> Pilot:

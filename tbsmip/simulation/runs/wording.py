@@ -39,15 +39,21 @@ def more_vehicles(scenario: Scenario, fleet: int, broken: CapKey | None = None) 
     return "it needs " + ", or ".join(cures)
 
 
+def one_more_helps(pool: FleetPool, vehicles: int) -> bool:
+    """Whether a further vehicle adds more than its congestion takes from the others."""
+    return _capacity(pool, vehicles + 1) > _capacity(pool, vehicles)
+
+
+def _capacity(pool: FleetPool, vehicles: int) -> float:
+    """The work that a fleet can do, in vehicles that are alone on the floor."""
+    return float(vehicles / pool.slowdown(vehicles))
+
+
 def _more_servers(pool: FleetPool, vehicles: int) -> str:
-    """More of them, unless one more would slow the others by more than it adds."""
     noun = "vehicles" if pool.tour is None else "trains"
-    capacity = vehicles / pool.slowdown(vehicles)
-    with_one_more = (vehicles + 1) / pool.slowdown(vehicles + 1)
-    if with_one_more > capacity:
+    if one_more_helps(pool, vehicles):
         return f"more {noun}"
-    with_one_fewer = (vehicles - 1) / pool.slowdown(vehicles - 1)
-    if with_one_fewer > capacity or not capacity:
+    if not one_more_helps(pool, vehicles - 1):
         return f"fewer {noun}, as they hinder one another, or less congestion"
     return f"less congestion, as more {noun} would only hinder one another"
 
