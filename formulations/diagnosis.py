@@ -25,6 +25,7 @@ from tbsmip.plant.input_limits import MAX_BATCH
 from tbsmip.plant.plant import Plant
 from tbsmip.plant.schema.entries import DEFAULT_MAX_BATCH, Part
 from tbsmip.text import count, quote_some
+from tbsmip.wip.measures import of_fleet
 from tbsmip.wip.models import measure_plan
 from tbsmip.wip.traffic import FleetTraffic, Traffic
 
@@ -33,6 +34,8 @@ _LARGER_BATCHES = (20, 50, 100, 200, 500, 1_000, 2_000, 5_000, 10_000, MAX_BATCH
 # The descent to the lightest plan calls the model once for each variable in a round, with this many sizes.
 _MOST_VARIABLES_TO_DESCEND = 1_000
 _SIZES_TRIED = 24
+# A message shows the smallest fleet whose overload is within this share of the least.
+_NEARLY_AS_GOOD = 0.05
 # The caps below their floors that get a sentence each. The others are counted.
 _MOST_CAPS_NAMED = 3
 
@@ -156,7 +159,8 @@ def _fleets_needed(problem: Problem, sizes: Plan) -> list[int] | None:
 
 
 def _fleets_too_small(problem: Problem) -> Iterator[str]:
-    if not problem.network.fleets:
+    needed = _fleets_needed(problem, problem.plan(problem.upper))
+    if needed is not None and may_have(problem, needed):  # This spares the descent, which is slow with many types.
         return
     lightest = problem.plan(_lightest(problem))
     when = " at the least" if lightest.batches else ""
@@ -166,11 +170,25 @@ def _fleets_too_small(problem: Problem) -> Iterator[str]:
 
     needed = _fleets_needed(problem, lightest)
     if needed is None:
-        ample = np.clip(lightest.fleets, 1, max(problem.affordable, 1)).tolist()
-        yield from overloaded_fleets(problem.model, plan_of(lightest.batches, lightest.lots, ample), when)
+        sizes = [_best_size(problem, lightest, fleet) for fleet in range(len(lightest.fleets))]
+        yield from overloaded_fleets(problem.model, plan_of(lightest.batches, lightest.lots, sizes), when)
     elif not may_have(problem, needed):
         yield _budget_too_small(problem, needed)
         yield from _with_one_vehicle_fewer(problem, plan_of(lightest.batches, lightest.lots, needed), when)
+
+
+def _best_size(problem: Problem, plan: Plan, fleet: int) -> int:
+    """The size, up to the plan's, at which a fleet comes nearest to keeping its limits."""
+    most = max(1, min(plan.fleets[fleet], problem.affordable))
+    pool = problem.network.fleets[fleet]
+    if pool.tour is None and not pool.congestion:  # Only then do more vehicles always help.
+        return most
+    sizes = np.unique(np.geomspace(1, most, _SIZES_TRIED).round().astype(np.int64))
+    devices = np.tile(plan.fleets, (len(sizes), 1))
+    devices[:, fleet] = sizes
+    overload = of_fleet(problem.model(plan.batches, devices, plan.lots), fleet).fleet_overload
+    is_nearest = overload <= overload.min() * (1 + _NEARLY_AS_GOOD)
+    return int(sizes[is_nearest.argmax()])
 
 
 def _budget_too_small(problem: Problem, needed: list[int]) -> str:

@@ -74,7 +74,7 @@ class StatedLimits:
         return np.minimum(figures, self.lifted)
 
     def problem_with(self, values: Floats) -> Problem:
-        """A copy of the problem whose plant states these values. Its variables have the ranges that they had."""
+        """A copy of the problem whose plant states these values."""
         changes: dict[str, Changes] = defaultdict(lambda: defaultdict(dict))
         for limit, value in zip(self.limits, values.tolist(), strict=True):
             if value != limit.value:
@@ -87,6 +87,8 @@ class StatedLimits:
         twin.model = wip_model(twin.plant, model.function if isinstance(model, CustomModel) else model.name)
         twin.network = twin.model.network
         twin.affordable = affordable_devices(twin.plant)
+        if changes["costs"][0]:
+            _guess_fleets_again(twin)
         return twin
 
     def _changed_keys(self, changes: Mapping[str, Changes]) -> dict[str, object]:
@@ -102,6 +104,17 @@ class StatedLimits:
         else:
             tables["fleet"] = plant.fleet.model_copy(update=changes["fleet"][0])
         return {**tables, **changes["plant"][0]}
+
+
+def _guess_fleets_again(problem: Problem) -> None:
+    """Let the ranges of the fleets grow to what a higher budget allows. An end that the user has set stays."""
+    fleets = problem.variables.fleets
+    fewest, most = problem._guessed_fleets
+    new_most = np.maximum(most, problem._fleet_range().most(top=1))
+    is_guessed = problem.upper[fleets] == most
+    problem.upper = problem.upper.copy()
+    problem.upper[fleets] = np.where(is_guessed, new_most, problem.upper[fleets])
+    problem._guessed_fleets = fewest, np.where(is_guessed, new_most, most)
 
 
 def _lifted_value(limit: Limit) -> float:

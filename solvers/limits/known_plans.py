@@ -108,9 +108,9 @@ class KnownPlans:
         return int(rows[total_excess.argmin()])
 
     def excess(self, figures: Floats) -> Floats:
-        """How far each figure is above the stated value, as a share of the figure."""
-        above = np.maximum(figures - self._limits.values, 0)
-        return above / np.maximum(figures, TINY)
+        """How far each figure is above the stated value: the logarithm of their ratio, or 0."""
+        stated = np.maximum(self._limits.values, TINY)  # A budget may be 0.
+        return np.log(np.maximum(figures, stated)) - np.log(stated)
 
 
 def _exceeds(figures: Floats, values: Floats) -> Bools:

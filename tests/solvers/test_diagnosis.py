@@ -69,7 +69,7 @@ def test_no_plan_gets_below_the_floor_of_a_cap(seed, model):
 
 def test_the_floor_of_a_lead_time_is_its_setup_and_work():
     stations = [{"name": "Saw", "time": 2, "setup": 5}, {"name": "Out", "kind": "io"}]
-    parts = [{"name": "Bar", "demand": 0.1, "route": ["Saw", "Out"], "min_batch": 3, "max_lead_time": 10.9}]
+    parts = [{"name": "Bar", "demand": 0.1, "route": ["Out", "Saw", "Out"], "min_batch": 3, "max_lead_time": 10.9}]
     ((cap, floor),) = caps_below_floor(P1(tbsmip.Plant(stations=stations, parts=parts)))
     assert (cap.name, floor) == ("Bar", pytest.approx(5 + 3 * 2))
 
@@ -95,9 +95,22 @@ def test_a_cheap_fleet_is_not_ruled_out_by_the_price_of_a_dear_one():
     assert tbsmip.solve(plant.replace(costs={"budget": 99}), "p3").status == "infeasible"
 
 
+def test_trains_that_are_too_full_are_shown_with_the_fewest_that_keep_the_interval():
+    (reason,) = tbsmip.solve(tbsmip.load("milk-run").replace(fleet={"loads_per_trip": 30})).reasons
+    assert reason.startswith("a fleet of 1 train would be 133.3% full")  # 40 loads a tour on 30 places.
+
+
+def test_a_budget_that_is_far_too_small_is_a_conflict_with_a_remedy():
+    plant = with_fleets(job_shop(3, max_batch=4)).plant.replace(costs={"budget": 0})
+    conflict = tbsmip.solve(plant, "p3").conflict
+    assert [limit.key for limit in conflict.limits] == ["budget"]
+    (remedy,) = conflict.remedies
+    assert tbsmip.solve(plant.replace(costs={"budget": remedy.limits[0].raised_to}), "p3").feasible
+
+
 def test_a_plant_without_a_fleet_is_told_of_its_station_alone():
     stations = [{"name": "Saw", "time": 2}, {"name": "Out", "kind": "io"}]
-    plant = tbsmip.Plant(stations=stations, parts=[{"name": "Bar", "demand": 1, "route": ["Saw", "Out"]}])
+    plant = tbsmip.Plant(stations=stations, parts=[{"name": "Bar", "demand": 1, "route": ["Out", "Saw", "Out"]}])
     (reason,) = tbsmip.solve(plant).reasons
     assert reason.startswith('station "Saw" would be 200.0% busy')
 
