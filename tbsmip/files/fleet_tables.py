@@ -49,7 +49,7 @@ def read_fleets(data: Data, opener: Opener | None, is_sure: bool, stations: Name
 
 def tour_stops(data: Data) -> list[str]:
     """The stations of all tours that have been read."""
-    stops = []
+    stops: list[str] = []
     for table in _fleet_tables(data):
         stops += filter(None, names_in(table.get("tour")))
     return stops

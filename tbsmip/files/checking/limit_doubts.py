@@ -31,7 +31,7 @@ def _lead_times(network: Network, least_lead_time: Floats) -> Iterator[str]:
     if not len(too_short):
         return
     first = too_short[0]
-    where = named("part", [parts.names[index] for index in too_short])
+    where = named("part", [parts.names[index] for index in too_short.tolist()])
     unit = network.time_unit or "time units"
     found = f"{shown(parts.max_lead_time[first])} {unit} is less than the {shown(least_lead_time[first])}"
     yield f'{where}, max_lead_time: {found} that one part takes at the machines; write it as in "3 days"'

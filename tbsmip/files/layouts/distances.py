@@ -213,7 +213,7 @@ def _read_source(
 def _could_be_in_header(cell: str, stations: Names, reading: Reading) -> bool:
     if stations.find(cell):
         return True
-    return any(is_header(cell, form, reading) for form in (AISLES, COORDINATES, TIMED_AISLES))
+    return is_header(cell, AISLES, reading) or is_header(cell, COORDINATES, reading)
 
 
 def _from_sheet(sheet: Sheet, stations: Names, options: DistanceOptions, reading: Reading) -> DistanceChart:
@@ -221,24 +221,35 @@ def _from_sheet(sheet: Sheet, stations: Names, options: DistanceOptions, reading
     from tbsmip.files.layouts.aisles import from_aisles
     from tbsmip.files.layouts.coordinates import from_coordinates
 
-    timed = options if options.quantity is TIME else replace(options, unit="", quantity=TIME)
-    forms = [(COORDINATES, from_coordinates, options), (TIMED_AISLES, from_aisles, timed)]
+    lists = [(COORDINATES, from_coordinates)]
     if options.quantity is DISTANCE:
-        forms.insert(0, (AISLES, from_aisles, options))
-    for columns, read, read_as in forms:
+        lists.insert(0, (AISLES, from_aisles))
+    for columns, read in lists:
         table = find_table(sheet, columns, reading)
         if table and not _names_every_station(table, stations):
-            return read(table.records(), sheet.label, stations, read_as, reading)
+            return read(table.records(), sheet.label, stations, options, reading)
 
-    for header, (_, cells) in enumerate(sheet.head):
-        if len(_stations_in(sheet, cells, stations)) > 1:
-            return read_chart(sheet, header, stations, options, reading)
+    # A row of aisles may name two stations too, but then a header stands above it.
+    header = _first_row_of_stations(sheet, stations)
+    table = None if header == 0 else find_table(sheet, TIMED_AISLES, reading)
+    if table and not _names_every_station(table, stations):
+        timed = options if options.quantity is TIME else replace(options, unit="", quantity=TIME)
+        return from_aisles(table.records(), sheet.label, stations, timed, reading)
+    if header is not None:
+        return read_chart(sheet, header, stations, options, reading)
 
     examples = quote_some(stations, _MOST_NAMED)
     raise InputError(
         f"{sheet.label}: it has no header row; add one with the names of the stations ({examples}), "
         'or with "from", "to" and "distance", or with "station", "x" and "y"'
     )
+
+
+def _first_row_of_stations(sheet: Sheet, stations: Names) -> int | None:
+    for index, (_, cells) in enumerate(sheet.head):
+        if len(_stations_in(sheet, cells, stations)) > 1:
+            return index
+    return None
 
 
 def _names_every_station(table: HeadedSheet, stations: Names) -> bool:

@@ -51,7 +51,7 @@ def _check_unlisted(data: RawTable, ways: Ways, unlisted: set[str]) -> Findings:
     on_routes = set()
     for part in entries_in(data.get("parts")):
         on_routes.update(route_of(part))
-    uses = {}
+    uses: dict[str, str] = {}
     for ends, purpose in ways.loaded_trips.items():
         uses |= dict.fromkeys(ends, "is on the tour" if purpose == "the tour" else "is an end of a flow")
     uses |= dict.fromkeys(on_routes, "is on a route")
