@@ -5,10 +5,12 @@ import json
 from pathlib import Path
 
 import openpyxl
+import pandas as pd
 import pytest
 
 import tbsmip
 from tbsmip.files.writing.plan_file import save_plan
+from tbsmip.files.writing.result_tables import save_table
 
 FILES = Path(__file__).parent / "handling_keys"
 PINNED = {
@@ -112,3 +114,11 @@ def test_a_plan_without_parts_is_a_table_of_its_fleets(tmp_path):
     save_plan(plant, tbsmip.evaluate(plant, devices=[1, 2]), {"devices": 3}, tmp_path / "plan.csv")
     with (tmp_path / "plan.csv").open(encoding="utf-8-sig") as file:
         assert [(row["name"], row["devices"]) for row in csv.DictReader(file)] == [("Tugger", "1"), ("Forklift", "2")]
+
+
+def test_a_study_gets_a_sheet_with_a_column_for_each_fleet(tmp_path):
+    table = pd.DataFrame({"devices": [3, 4], "fleets": [(2, 1), (3, 1)]})
+    table.attrs = {"study": "fleet", "fleets": ["AMR", "Forklift"]}
+    save_table(table, tmp_path / "study.xlsx")
+    rows = openpyxl.load_workbook(tmp_path / "study.xlsx")["fleets"].values
+    assert list(rows) == [("devices", "AMR", "Forklift"), (3, 2, 1), (4, 3, 1)]
