@@ -102,7 +102,7 @@ class CapSums:
         return len(self.caps)
 
     def weighted(self, weights: Floats) -> Figures:
-        """The sums of the figures with these `weights`, which are sums by caps. A row of the identity gives one cap."""
+        """The sums of the figures with these `weights`, which are sums by caps."""
         steady = self.steady
         steady_weight = weights @ self.steady_weight
         constant = weights @ self.own_constant + steady_weight @ steady.base_moment
@@ -116,6 +116,12 @@ class CapSums:
             of_empty_trips = weights @ self.empty_weights[fleet] @ streams.empty_time.T
             mix[:, fleet] = of_empty_trips + np.outer(weights @ self.riding[fleet], streams.trips)
         return Figures(constant, by_feature, own[:, 1:], mix, weights @ self.queue_weight)
+
+    def each(self, some: Ints) -> Figures:
+        """The figures of some caps, each as a sum of its own."""
+        weights = np.zeros((len(some), len(self)))
+        weights[np.arange(len(some)), some] = 1
+        return self.weighted(weights)
 
     def figures(
         self, features: Floats, lot_terms: Floats, waits: Floats, empty_trips: Sequence[Floats], slowdowns: Floats

@@ -7,9 +7,6 @@ from tbsmip.formulations.features import LOAD_PAIRS, LOADS, LOTS
 from tbsmip.formulations.fleet_terms import FleetTerms
 from tbsmip.formulations.structure import Structure
 
-# The place of a plant's only fleet in the arrays that have an entry for each queue.
-FLEET = 0
-
 
 class FleetExpansion:
     """One fleet's terms, in the symbols of `StreamSums` and without any slowdown.
@@ -85,12 +82,3 @@ class Expansion:
         stations = structure.stations
         self.load: Floats = np.concatenate([[fleet.load for fleet in self.fleets], stations.loads(centre)])
         self.moment: Floats = np.concatenate([[fleet.moment for fleet in self.fleets], stations.moments(centre)])
-
-    # Views of a plant's only fleet, for the code that takes no more yet.
-    rates = property(lambda self: self.fleets[0].rates)
-    trips = property(lambda self: self.fleets[0].trips)
-    mix = property(lambda self: self.fleets[0].mix)
-    mix_slope = property(lambda self: self.fleets[0].mix_slope)
-    load_slope = property(lambda self: self.fleets[0].load_slope)
-    empty_slope = property(lambda self: self.fleets[0].empty_slope)
-    moment_slope = property(lambda self: self.fleets[0].moment_slope)

@@ -4,7 +4,7 @@ With n loads in a lot of L parts, every load and second moment of the classic mo
 each type. In a plant without lots, n = 1 and L = Q, so the first two say it all.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -242,6 +242,11 @@ class StreamSums:
             lag=rows.by_stream(first_trip / 2),
             starts=starts,
         )
+
+    @property
+    def by_stream(self) -> list[Floats]:
+        """All the fields that have a row for each stream or each type."""
+        return [getattr(self, field.name) for field in fields(self) if field.name != "starts"]
 
     @cached_property
     def trip_divisors(self) -> Floats:

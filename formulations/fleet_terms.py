@@ -58,13 +58,17 @@ class FleetTerms:
         """s for so many vehicles."""
         return float(self.pool.slowdown(devices)) if self.pool.congestion else 1.0
 
-    def most_load(self, devices: ArrayLike) -> Floats:
-        """The largest a that so many vehicles may have, with room for rounding."""
+    def most_load(self, devices: ArrayLike, slowed_as: ArrayLike | None = None) -> Floats:
+        """The largest a that so many vehicles may have, with room for rounding.
+
+        With `slowed_as`, they have the congestion of that number. No size between the two may then have more.
+        """
         within_cap = self.limits.most_load(devices) * (1 + ROUNDING)
         if not self.pool.congestion:
             return np.minimum(within_cap, devices)
-        in_service = np.subtract(devices, self.limits.reserve)
-        return np.minimum(within_cap / self.pool.slowdown(in_service), devices / self.pool.slowdown(devices))
+        on_floor = devices if slowed_as is None else slowed_as
+        in_service = np.subtract(on_floor, self.limits.reserve)
+        return np.minimum(within_cap / self.pool.slowdown(in_service), devices / self.pool.slowdown(on_floor))
 
     def least_cost(self, fewest: int, most: int) -> float:
         """A lower bound on the fleet's cost with any size in this range. It leaves out the wait."""

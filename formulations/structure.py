@@ -95,22 +95,6 @@ class Structure:
     stations: StationSums
     caps: CapSums | None
 
-    # Views of a plant's only fleet, for the code that takes no more yet.
-    streams = property(lambda self: self.fleets[0].streams)
-    limits = property(lambda self: self.fleets[0].limits)
-    mix_cost = property(lambda self: self.fleets[0].mix_cost)
-    fleet_weight = property(lambda self: self.fleets[0].weight)
-    device_cost = property(lambda self: self.fleets[0].device_cost)
-    fewest_devices = property(lambda self: self.fleets[0].fewest)
-    most_devices = property(lambda self: self.fleets[0].most)
-    least_mix = property(lambda self: self.fleets[0].mix_range[0])
-
-    def most_load(self, devices: int) -> float:
-        return float(self.fleets[0].most_load(devices))
-
-    def choice(self, candidate: Ints) -> tuple[Options, int]:
-        return self.options_of(candidate), int(self.fleet_sizes(candidate)[0])
-
     @property
     def has_lots(self) -> bool:
         """Whether an option has five features, and not two."""
@@ -210,22 +194,13 @@ class Structure:
 
 def has_structure(formulation: Formulation) -> bool:
     """Whether the cost and the limits are data, and the model and the fleets are those that this algebra describes."""
-    return _has_algebra(formulation) and _is_plain(formulation)
-
-
-def _has_algebra(formulation: Formulation) -> bool:
     return isinstance(formulation, Problem) and is_stated(formulation) and formulation.model.has_algebra
-
-
-def _is_plain(problem) -> bool:
-    network = problem.network
-    return len(network.fleets) == 1 and not network.fleets[0].congestion and not shop_caps(network)
 
 
 def require_structure(formulation: Formulation, solver: str) -> tuple[Problem, Objective]:
     """The problem and its objective. `solver` names what needs their algebra, for the error if there is none."""
     objective = stated_objective(formulation)
-    if isinstance(formulation, Problem) and objective and _has_algebra(formulation):
+    if isinstance(formulation, Problem) and objective and has_structure(formulation):
         return formulation, objective
     fleets = formulation.network.fleets if isinstance(formulation, Problem) else ()
     for fleet in fleets:

@@ -73,9 +73,9 @@ def _score_all(search: Search) -> Iterator[int]:
 
 def _sift(search: Search) -> Iterator[int]:
     """As `_score_all`, but the model itself scores only the plans that the sieve finds cheap enough for the top."""
-    problem, objective = require_structure(search.formulation, "enumeration")
+    problem, _ = require_structure(search.formulation, "enumeration")
     (grid,) = grids(problem)
-    for block in Sieve(problem, objective).blocks(grid):
+    for block in Sieve(problem).blocks(grid):
         evaluations_before = search.evaluations
         _score_cheapest(search, block)
         # Each plan counts once, whether the model has scored it or only the sieve has.

@@ -1,29 +1,30 @@
 """The costs of a whole grid of plans under the classic model, without recomputing what its plans share.
 
 A plan is a *head*, which sets the first types' batches, and a *tail*, which sets the rest. Nearly all the sums of a
-`Structure` are then a head's part plus a tail's part, and each part is worked out once. The fleet's load and second
+`Structure` are then a head's part plus a tail's part, and each part is worked out once. A fleet's load and second
 moment also have products of the two, which one small matrix product gives for all pairs.
 
 The sieve only chooses the plans that the model itself is to score. It shares its algebra with the exact solver, so a
 test holds its cost of every plan to the model's.
 """
 
-from collections.abc import Iterator
+import itertools
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from tbsmip.arrays import Floats, Ints, row_dot
-from tbsmip.formulations.features import LOADS, LOT, StationSums, features_of
-from tbsmip.formulations.objective import Objective
+from tbsmip.formulations.features import LOADS, LOT, features_of
+from tbsmip.formulations.fleet_terms import FleetTerms
 from tbsmip.formulations.problem import Formulation, Problem
 from tbsmip.formulations.structure import has_structure, structure_of
 from tbsmip.solvers.grid import Grid
 from tbsmip.wip.classic import ClassicModel
 from tbsmip.wip.queueing import wait
 
-# The fleet's quadratic forms grow with the square of the number of types.
+# A fleet's quadratic forms grow with the square of the number of types.
 _MOST_TYPES = 100
 # The sums of so many tails and heads are held at once. More would save calls, and take more memory.
 _MOST_TAILS = 2_500
@@ -45,7 +46,10 @@ def can_sift(formulation: Formulation) -> bool:
 
 @dataclass(frozen=True)
 class Block:
-    """The costs of some plans, as heads by tails. `max_wait` is not tested; over another limit the cost is infinite."""
+    """The costs of some plans, as heads by tails.
+
+    A cost is infinite if a queue is overloaded, or over its `max_utilization`. The model tests the other limits.
+    """
 
     heads: Ints
     tails: Ints
@@ -63,7 +67,7 @@ class _Halves:
 
     Attributes:
         rows: Their variables. Those that the other half sets are 0.
-        rates: x, by stream.
+        rates: x, by stream: the part types, and any fixed flows.
         cost: The own costs of their part types.
         station_load: Their part of a_i, at each of the structure's `stations`.
         station_moment: Their part of b_i.
@@ -91,29 +95,49 @@ class _Factors(NamedTuple):
         return self.left[heads] @ self.right
 
 
-class Sieve:
-    """Prices every plan by the formula of `Structure`. It takes a problem that `can_sift`, and its objective."""
+class _FleetSums(NamedTuple):
+    """A fleet's mix cost, its a, and its weight times b, each as heads by tails and without any slowdown."""
 
-    def __init__(self, problem: Problem, objective: Objective) -> None:
+    mix: Floats
+    load: Floats
+    weighted_moment: Floats
+
+
+class _FleetForms:
+    """The formulas of `StreamSums` times T, as quadratic forms: T a = x' load x, and T b = x' moment x."""
+
+    def __init__(self, fleet: FleetTerms) -> None:
+        self._fleet = fleet
+        streams = fleet.streams
+        self._load = np.outer(streams.loaded_time, streams.trips)
+        self._load += streams.pickups @ streams.empty_time.T
+        self._moment = np.outer(streams.loaded_moment, streams.trips)
+        self._moment += streams.pickups @ streams.empty_moment.T
+        self._moment += 2 * streams.loaded_time_from @ streams.empty_time.T
+
+    def factors(self, heads: Floats, tails: Floats) -> list[_Factors]:
+        """T, and T times each of the `_FleetSums`, for these rates of heads and of tails."""
+        fleet = self._fleet
+        return [
+            _linear(fleet.streams.trips, heads, tails),
+            _linear(fleet.mix_cost, heads, tails),
+            _quadratic(_ROUNDED_DOWN * self._load, heads, tails),
+            _quadratic(fleet.weight * self._moment, heads, tails),
+        ]
+
+
+class Sieve:
+    """Prices every plan by the formula of `Structure`. It takes a problem that `can_sift`."""
+
+    def __init__(self, problem: Problem) -> None:
         self._problem = problem
         self._structure = structure = structure_of(problem, "enumeration")
-        self._device_cost = objective.device or 0.0
-        self._fleet = problem.variables.fleets
-        self._fleet_sizes = range(structure.fewest_devices, structure.most_devices + 1)
-        if problem.chooses_fleet:  # The grid also holds the fleets that the budget does not buy.
-            self._fleet_sizes = range(structure.fewest_devices, problem.upper[self._fleet].item() + 1)
-
-        stations = structure.stations
-        self._station_load = _as_matrices(stations, stations.load)
-        self._station_moment = _as_matrices(stations, stations.moment)
-
-        # The formulas of `StreamSums` times T, as quadratic forms: T a = x' load x, and T b = x' moment x.
-        streams = structure.streams
-        self._load_form = np.outer(streams.loaded_time, streams.trips)
-        self._load_form += streams.pickups @ streams.empty_time.T
-        self._moment_form = np.outer(streams.loaded_moment, streams.trips)
-        self._moment_form += streams.pickups @ streams.empty_moment.T
-        self._moment_form += 2 * streams.loaded_time_from @ streams.empty_time.T
+        self._forms = [_FleetForms(fleet) for fleet in structure.fleets]
+        # The grid also holds the sizes that the budget or congestion rules out.
+        ends = zip(problem.fleets_of(problem.lower), problem.fleets_of(problem.upper), strict=True)
+        self._sizes = [range(fewest, most + 1) for fewest, most in ends]
+        self._station_load = structure.stations.as_matrices(structure.stations.load)
+        self._has_flows = bool(problem.network.moves.is_fixed_flow.any())
 
     def blocks(self, grid: Grid) -> Iterator[Block]:
         """Each plan of the problem's grid once."""
@@ -137,40 +161,36 @@ class Sieve:
         def total(coefficients: Floats) -> Floats:
             return loads @ coefficients[LOADS, types] + lots @ coefficients[LOT, types]
 
-        rates = np.zeros((len(rows), len(structure.streams.trips)))
+        rates = np.zeros((len(rows), len(structure.lower) + self._has_flows))
         rates[:, types] = loads
         cost = total(structure.feature_cost)
-        return _Halves(rows, rates, cost, total(self._station_load), total(self._station_moment))
+        return _Halves(rows, rates, cost, total(self._station_load), total(structure.stations.moment_matrices))
 
     def _with_constants(self, heads: _Halves) -> _Halves:
         """Add what no choice changes, which a plan must count once: the fixed flows, and the stations' base work."""
         stations = self._structure.stations
-        fixed_flows = self._structure.streams.rates(np.zeros(stations.types))
+        fixed_flows = np.arange(heads.rates.shape[1]) == stations.types
         load = heads.station_load + stations.base_load
         moment = heads.station_moment + stations.base_moment
         return _Halves(heads.rows, heads.rates + fixed_flows, heads.cost, load, moment)
 
     def _blocks_of(self, heads: _Halves, tails: _Halves) -> Iterator[Block]:
         """Pair these heads with all the tails, a few heads at a time."""
-        structure = self._structure
         own_cost = _sum(heads.cost, tails.cost)
-        trips = _linear(structure.streams.trips, heads.rates, tails.rates)
-        mix_cost = _linear(structure.mix_cost, heads.rates, tails.rates)
-        load = _quadratic(_ROUNDED_DOWN * self._load_form, heads.rates, tails.rates)
-        moment = _quadratic(structure.fleet_weight * self._moment_form, heads.rates, tails.rates)
+        fleet_factors = [forms.factors(heads.rates, tails.rates) for forms in self._forms]
 
         heads_a_block = max(1, _BLOCK_CELLS // len(tails.rows))
         for first in range(0, len(heads.rows), heads_a_block):
             some = slice(first, first + heads_a_block)
-            per_trip = 1 / trips.product(some)
             costs = own_cost.product(some)
-            costs += mix_cost.product(some) * per_trip
             self._add_station_waits(costs, heads[some], tails)
             block = Block(heads.rows[some], tails.rows, costs)
-            fleet_load = load.product(some) * per_trip
-            weighted_moment = moment.product(some) * per_trip
-            for devices in self._fleet_sizes:
-                yield self._with_fleet(block, devices, fleet_load, weighted_moment)
+            fleets = []
+            for trips, *others in fleet_factors:
+                per_trip = 1 / trips.product(some)
+                fleets.append(_FleetSums(*(each.product(some) * per_trip for each in others)))
+            for devices in itertools.product(*self._sizes):
+                yield self._with_fleets(block, devices, fleets)
 
     def _add_station_waits(self, costs: Floats, heads: _Halves, tails: _Halves) -> None:
         """Add weight_i psi(machines_i, a_i) b_i to the costs, for each of the structure's `stations`."""
@@ -182,25 +202,26 @@ class Sieve:
             weight = stations.weight[station]
             with np.errstate(invalid="ignore"):  # An overloaded queue's infinite wait may meet a zero rate.
                 costs += weight * wait(machines, load, moment)
+            if stations.most_load[station] < machines:
+                costs[load > stations.most_load[station]] = np.inf
 
-    def _with_fleet(self, block: Block, devices: int, load: Floats, weighted_moment: Floats) -> Block:
-        """Complete a block's plans and costs with so many vehicles, given a and fleet_weight b for each plan."""
+    def _with_fleets(self, block: Block, devices: Sequence[int], fleets: Sequence[_FleetSums]) -> Block:
+        """Complete a block's plans and costs with so many vehicles in each fleet."""
         heads = block.heads.copy()
-        heads[:, self._fleet] = devices
-        fixed_cost = self._structure.constant + self._device_cost * devices
-        with np.errstate(invalid="ignore"):  # As at the stations.
-            costs = block.costs + wait(devices, load, weighted_moment) + fixed_cost
-        keeps_cap = load <= self._structure.most_load(devices)
-        is_stable = costs < np.inf
-        costs = np.where(keeps_cap & is_stable, costs, np.inf)
+        if self._problem.chooses_fleet:
+            heads[:, self._problem.variables.fleets] = devices
+        costs = block.costs + self._structure.constant
+        for fleet, size, sums in zip(self._structure.fleets, devices, fleets, strict=True):
+            with np.errstate(invalid="ignore"):  # As at the stations.
+                if fleet.pool.congestion:
+                    slowdown = fleet.slowdown(size)
+                    costs += slowdown * sums.mix + wait(size, slowdown * sums.load, slowdown**2 * sums.weighted_moment)
+                else:
+                    costs += sums.mix + wait(size, sums.load, sums.weighted_moment)
+            costs += fleet.device_cost * size
+            costs[sums.load > fleet.most_load(size)] = np.inf
+        costs[np.isnan(costs)] = np.inf
         return Block(heads, block.tails, costs)
-
-
-def _as_matrices(stations: StationSums, by_visit: Floats) -> Floats:
-    """Lay out coefficients of features by visits as features by part types by stations."""
-    matrices = np.zeros((len(by_visit), stations.types, len(stations.machines)))
-    matrices[:, stations.part, stations.station] = by_visit
-    return matrices
 
 
 def _sum(heads: Floats, tails: Floats) -> _Factors:

@@ -8,6 +8,8 @@ from tbsmip.arrays import Floats, Ints
 TINY = 1e-300
 # A computed range is widened by this share, so that rounding cannot cut off a candidate at its end.
 RANGE_SLACK = 1e-9
+# A limit is eased by this factor, so that rounding cannot rule out a candidate that just keeps it.
+LIMIT_SLACK = 1 + 1e-11
 # The most multiplications in a step that cannot be interrupted. They take some tenths of a second.
 MOST_WORK = 2e9
 

@@ -3,9 +3,8 @@
 import contextlib
 from dataclasses import dataclass
 
-from tbsmip.errors import InputError
 from tbsmip.formulations.problem import Problem
-from tbsmip.formulations.structure import has_structure, require_structure, structure_of
+from tbsmip.formulations.structure import require_structure, structure_of
 from tbsmip.solvers.enumeration import Enumeration
 from tbsmip.solvers.exact.tree.branch_and_bound import BranchAndBound
 from tbsmip.solvers.exact.tree.candidates import SearchStopped
@@ -24,8 +23,6 @@ class Exact:
 
     def __call__(self, search: Search) -> None:
         problem, _ = require_structure(search.formulation, self.name)
-        if not has_structure(problem):
-            raise InputError("solver exact takes one fleet, no congestion and no caps; use local-search")
         most_plans = min(_MOST_ENUMERATED, search.evaluations_left)
         if _is_for_enumeration(problem, most_plans):
             search.details.update(boxes=0, enumerated=True)

@@ -5,12 +5,15 @@ import numpy as np
 import pytest
 
 import tbsmip
+from support.limited_shops import limited_shop
 from support.plants import line
 from support.small_shops import small_shop
 from support.solving import at_utilization
 from tbsmip.formulations import P1
-from tbsmip.formulations.linear_problems import formulate, stated_objective
+from tbsmip.formulations.linear_problems import formulate
+from tbsmip.solvers.enumeration import Enumeration
 from tbsmip.solvers.grid import count_plans, grids
+from tbsmip.solvers.search import Search
 from tbsmip.solvers.sieve import Sieve, can_sift
 
 NO_LOTS = ("sizes", "step", "plain")
@@ -77,7 +80,7 @@ def allowed_plans(plant):
 
 
 @pytest.mark.parametrize("common_batch", [False, True])
-@pytest.mark.parametrize("seed", [0, 1, 2, 3, 5, 7])
+@pytest.mark.parametrize("seed", [1, 2, 3, 4, 5, 7])
 def test_each_distinct_plan_is_scored_once(seed, common_batch):
     plant, seen = small_shop(seed, kinds=("chosen lot", "chosen lot", "given lot", "sizes")), []
 
@@ -86,7 +89,7 @@ def test_each_distinct_plan_is_scored_once(seed, common_batch):
             seen.extend((plan.batches, plan.lots) for plan in map(self.plan, candidates))
             return np.ones(len(candidates)), np.zeros(len(candidates))
 
-    tbsmip.solve(plant, Watched, solver="enumeration", common_batch=common_batch, devices=50)
+    Enumeration()(Search(Watched(plant, common_batch=common_batch, devices=50)))
     assert sorted(seen) == sorted(plan for plan in allowed_plans(plant) if not common_batch or len(set(plan[0])) == 1)
 
 
@@ -102,13 +105,29 @@ def test_the_sieve_has_the_models_cost_for_every_plan(seed, monkeypatch):
     plant = small_shop(seed, types=4, kinds=NO_LOTS, largest=6)
     problem = formulate(plant, ["p1", "p2", "p3", by_place(plant)][seed // 4])
     assert can_sift(problem)
-    blocks = list(Sieve(problem, stated_objective(problem)).blocks(next(grids(problem))))
+    blocks = list(Sieve(problem).blocks(next(grids(problem))))
     rows = np.vstack([block.rows(np.arange(block.costs.size)) for block in blocks])
     sifted, (true, _) = np.concatenate([block.costs.ravel() for block in blocks]), problem.score(rows)
     assert len(np.unique(rows, axis=0)) == len(rows) == count_plans(problem)
     assert np.isfinite(true).any()
     compared = np.isfinite(true) | (plant.fleet.max_wait is None)
     assert sifted[compared] == pytest.approx(true[compared], rel=1e-9)
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_the_sieve_takes_any_fleets_and_drops_no_plan_that_keeps_the_caps(seed, monkeypatch):
+    monkeypatch.setattr("tbsmip.solvers.sieve._MOST_TAILS", 30)
+    plant = limited_shop(seed, room=1e-9, fleets=seed % 4, kinds=NO_LOTS)
+    problem = formulate(plant, f"p{seed % 3 + 1}")
+    blocks = list(Sieve(problem).blocks(next(grids(problem))))
+    rows = np.vstack([block.rows(np.arange(block.costs.size)) for block in blocks])
+    sifted = np.concatenate([block.costs.ravel() for block in blocks])
+    assert len(np.unique(rows, axis=0)) == len(rows) == count_plans(problem)
+    measures = problem.measure(rows)
+    keeps_limits = measures.overload == 0
+    assert keeps_limits.any()
+    assert sifted[keeps_limits] == pytest.approx(problem.cost(measures)[keeps_limits], rel=1e-9)
+    assert np.isinf(sifted[np.isinf(measures.total)]).all()
 
 
 class Unsifted(P1):

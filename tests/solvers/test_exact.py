@@ -92,14 +92,17 @@ def test_it_agrees_with_enumeration_when_it_branches_on_slabs(monkeypatch):
     by_bounds_alone(monkeypatch)
     cuts = []
 
-    def split_slabs_first(box, sources, gap, curvature, symmetry):
-        if box.slabs is None:
-            return (dataclasses.replace(box, slabs=curvature.widest_slabs[:, :2]),)
-        widths = np.diff(box.slabs, axis=0)[0] / np.diff(curvature.widest_slabs[:, :2], axis=0)[0]
+    def split_slabs_first(box, sources, gap, symmetry):
+        (ranges,) = box.fleets
+        widest = sources.fleets[0].remainders.curvature.widest_slabs[:, :2]
+        if ranges.slabs is None:
+            return (box.with_fleet(0, dataclasses.replace(ranges, slabs=widest)),)
+        widths = np.diff(ranges.slabs, axis=0)[0] / np.diff(widest, axis=0)[0]
         if widths.max() < 0.3:
-            return branching.branch(box, sources, gap, curvature, symmetry)
+            return branching.branch(box, sources, gap, symmetry)
         cuts.append(box)
-        return box.split_slab(widths.argmax(), box.slabs[:, widths.argmax()].mean())
+        halves = ranges.split_slab(widths.argmax(), ranges.slabs[:, widths.argmax()].mean())
+        return [box.with_fleet(0, half) for half in halves]
 
     monkeypatch.setattr(branch_and_bound, "branch", split_slabs_first)
     for seed in range(20):

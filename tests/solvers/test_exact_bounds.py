@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from support.limited_shops import limited_shop
 from support.plants import varied_plant
 from support.small_shops import small_shop
 from tbsmip.formulations import P1, P2, P3
@@ -22,11 +23,16 @@ from tbsmip.solvers.exact.boxes.box import Box
 from tbsmip.solvers.exact.boxes.breakpoints import Breakpoints
 from tbsmip.solvers.exact.boxes.segments import Focus
 from tbsmip.solvers.exact.dual.ascent import maximise_dual
-from tbsmip.solvers.exact.dual.lagrangian import Dual, first_multipliers
+from tbsmip.solvers.exact.dual.lagrangian import Dual
 from tbsmip.solvers.exact.dual.local_model import LocalModel
+from tbsmip.solvers.exact.dual.multipliers import first_multipliers
 from tbsmip.solvers.exact.tree.shortlist import cheapest_choices
 
-PLANTS = {"plain": lambda seed: varied_plant(seed, most_parts=4), "with the new keys": small_shop}
+PLANTS = {
+    "plain": lambda seed: varied_plant(seed, most_parts=4),
+    "with lots": small_shop,
+    "with caps and fleets": lambda seed: limited_shop(seed, room=[1e-9, 0.02, 0.1, 0.2][seed % 4]),
+}
 
 
 def never_stop():
@@ -41,8 +47,11 @@ def random_box(structure, rng):
             box = box.split_value(part, rng.integers(lower[part], upper[part] + 1))[rng.integers(2)]
     if box.is_empty:
         return None
-    fewest = int(rng.integers(box.fewest_devices, box.most_devices + 1))
-    return replace(box, fewest_devices=fewest, most_devices=min(box.most_devices, fewest + int(rng.integers(3))))
+    fleets = []
+    for ranges in box.fleets:
+        fewest = int(rng.integers(ranges.fewest, ranges.most + 1))
+        fleets.append(ranges.with_sizes(fewest - int(rng.choice([0, 0, 1, 3])), fewest + int(rng.choice([0, 0, 1]))))
+    return box.with_fleets(fleets)
 
 
 def breakpoints_of(structure, box):
@@ -50,19 +59,21 @@ def breakpoints_of(structure, box):
 
 
 class EveryCandidate:
-    """Every candidate of a box: its choice among breakpoints without segments, its fleet, its cost and its rates."""
+    """Every candidate of a box: its choice among breakpoints without segments, its fleets, its cost and its rates."""
 
     def __init__(self, structure, box):
         points = self.points = breakpoints_of(structure, box)
         assert not points.has_segments
-        *places, fleet = np.indices([*points.counts, box.extra_devices + 1]).reshape(box.types + 1, -1)
-        self.choices = points.starts + np.array(places).T
-        self.devices = box.fewest_devices + fleet
+        shape = [*points.counts, *box.size_counts]
+        places, added = np.split(np.indices(shape).reshape(len(shape), -1).T, [box.types], axis=1)
+        self.choices = points.starts + places
+        self.devices = np.array(box.fewest_devices, dtype=int) + added
         rows = structure.candidates(points.value[self.choices], points.lot[self.choices], self.devices)
         self.cost = structure.problem.score(rows)[0].copy()
-        self.rates = np.tile(Expansion(structure, points.features[:, points.starts]).rates, (len(rows), 1))
-        self.rates[:, : box.types] = points.features[LOADS][self.choices]
-        self.trips = self.rates @ structure.streams.trips
+        self.rates = points.features[LOADS][self.choices]
+        if structure.problem.network.moves.is_fixed_flow.any():
+            self.rates = np.column_stack([self.rates, np.ones(len(rows))])
+        self.trips = [self.rates @ fleet.streams.trips for fleet in structure.fleets]
 
     def features(self, candidate):
         return self.points.features[:, self.choices[candidate]]
@@ -83,12 +94,15 @@ def check_box(structure, box, rng, monkeypatch, in_segments, in_slabs):
         return None
     inside = np.argsort(every.cost)[int(np.isfinite(every.cost).sum() * rng.random() ** 4)]
     centre = every.features(inside) * rng.lognormal(0, rng.choice([0, 0.3]), box.types)
-    curvature = Curvature(Expansion(structure, every.features(rng.integers(len(every.cost)))))
-    if rng.random() < 0.6:
-        box = box.with_trips(*every.around(inside, every.trips, rng))
-    if in_slabs:
-        positions = (every.rates @ curvature._load / every.trips[:, None])[:, : rng.integers(1, 3)]
-        box = replace(box, slabs=np.array(every.around(inside, positions, rng)))
+    elsewhere = Expansion(structure, every.features(rng.integers(len(every.cost))))
+    curvatures = [Curvature(fleet) for fleet in elsewhere.fleets]
+    for index, (ranges, trips) in enumerate(zip(box.fleets, every.trips, strict=True)):
+        if rng.random() < 0.6:
+            ranges = ranges.with_trips(*every.around(inside, trips, rng))
+        positions = (every.rates @ curvatures[index]._load / trips[:, None])[:, : rng.integers(1, 3)]
+        if in_slabs and positions.size:
+            ranges = replace(ranges, slabs=np.array(every.around(inside, positions, rng)))
+        box = box.with_fleet(index, ranges)
 
     with monkeypatch.context() as patch:
         patch.setattr(segments, "LONGEST_WHOLE_LINE", 3)
@@ -96,16 +110,17 @@ def check_box(structure, box, rng, monkeypatch, in_segments, in_slabs):
             patch.setattr(segments, "MOST_SIZES_IN_FULL", 0)
             patch.setattr(segments, "MOST_LOTS_IN_FULL", 0)
         points = breakpoints_of(structure, box)
-    local = LocalModel.about(structure, box, points, centre)
+    devices = [int(rng.integers(ranges.fewest, ranges.most + 1)) for ranges in box.fleets]
+    local = LocalModel.about(structure, box, points, centre, devices)
     cutoff = np.quantile(every.cost[np.isfinite(every.cost)], rng.choice([0, 0.01, 0.3, 1]))
-    relaxations = every_relaxation(local, curvature, cutoff, rng)
+    relaxations = every_relaxation(local, curvatures, cutoff, rng)
     for relaxation in relaxations:
         check_relaxation(relaxation, local, every, cutoff)
     optimum = every.cost.min()
     return (optimum - max(each.bound for each in relaxations)) / abs(optimum)
 
 
-def every_relaxation(local, curvature, cutoff, rng):
+def every_relaxation(local, curvatures, cutoff, rng):
     """Each kind of bound, at multipliers that a random number of Newton steps has improved."""
     gap = abs(cutoff) * 10 ** rng.uniform(-5, -1)
 
@@ -113,18 +128,19 @@ def every_relaxation(local, curvature, cutoff, rng):
         return maximise_dual(dual, start, gap, 2 * cutoff, steps, never_stop)
 
     first_order = maximise(Dual(local, local.tangents), first_multipliers(local, gap), rng.choice(9))
-    dual = Dual(local, Remainders(curvature, first_order, gap).underestimators())
+    remainders = [Remainders(index, curvature, first_order, gap) for index, curvature in enumerate(curvatures)]
+    dual = Dual(local, [fleet.underestimators() for fleet in remainders])
     solution = maximise(dual, first_order.multipliers, rng.choice([0, 1, 6]))
     found = [Relaxation.without_waits(local.structure, local.box, local.points)]
     for _ in range(2):
         found.append(lagrangian_bound(solution, found[-1], cutoff, gap, lambda bound: False))
     on_plane = maximise(Dual(local, local.tangents, on_plane=True), first_order.multipliers, 3)
-    joint = [joint_bound(each, curvature, found[-1], cutoff, gap) for each in (first_order, on_plane)]
+    joint = [joint_bound(each, curvatures, found[-1], cutoff, gap) for each in (first_order, on_plane)]
     return found + [relaxation for relaxation in joint if relaxation]
 
 
 def check_relaxation(relaxation, local, every, cutoff):
-    """Neither the bound, nor the options that it drops, nor its range of T may rule out a candidate that matters."""
+    """Neither the bound, nor the options that it drops, nor its ranges of T may rule out a candidate that matters."""
     points = local.points
     matters = every.cost <= cutoff
     assert relaxation.bound <= every.cost.min()
@@ -134,13 +150,16 @@ def check_relaxation(relaxation, local, every, cutoff):
         line, position = every.points.line[option], every.points.first[option]
         assert (kept & (points.line == line) & (points.first <= position) & (position <= points.last)).any()
 
-    (rise,) = relaxation.greatest_sums(points, local.trips_change[None], cutoff)
-    assert every.trips[matters].max() <= (local.expansion.trips + rise) * (1 + 1e-9)
+    for fleet, trips in zip(local.fleets, every.trips, strict=True):
+        (rise,) = relaxation.greatest_sums(points, fleet.trips_change[None], cutoff)
+        assert trips[matters].max() <= (fleet.expansion.trips + rise) * (1 + 1e-9)
 
+    claimed = np.full(len(every.cost), relaxation.bound)
+    for index, sizes in relaxation.sizes.items():
+        claimed += sizes.cost[np.searchsorted(sizes.last, every.devices[:, index])]
     if not points.has_segments:
-        claimed = relaxation.bound + relaxation.reduced[every.choices].sum(axis=1)
-        claimed += local.structure.device_cost * (every.devices - local.box.fewest_devices)
-        assert (claimed[matters] <= every.cost[matters]).all()
+        claimed += relaxation.reduced[every.choices].sum(axis=1)
+    assert (claimed[matters] <= every.cost[matters]).all()
 
 
 @pytest.mark.parametrize(
@@ -154,7 +173,7 @@ def test_no_bound_exceeds_a_true_cost_in_its_box(kind, in_segments, in_slabs, se
     for seed in seeds:
         rng = np.random.default_rng(seed)
         structure = structure_of([P1, P2, P3][seed % 3](PLANTS[kind](seed)), "exact")
-        if structure.most_devices and np.isfinite(structure.constant):
+        if np.isfinite(structure.constant):
             boxes = filter(None, (random_box(structure, rng) for _ in range(4)))
             boxes = [box for box in boxes if box.has_free_type]
             gaps += [check_box(structure, box, rng, monkeypatch, in_segments, in_slabs) for box in boxes]

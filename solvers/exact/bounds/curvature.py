@@ -1,9 +1,9 @@
-"""How far a change in the mix of traffic can take the fleet's a and b below their tangents (step 3)."""
+"""How far a change in the mix of traffic can take a fleet's a and b below their tangents (step 3)."""
 
 import numpy as np
 
 from tbsmip.arrays import Floats
-from tbsmip.formulations.expansion import Expansion
+from tbsmip.formulations.expansion import FleetExpansion
 from tbsmip.solvers.exact.numerics import MOST_WORK, RANGE_SLACK, TINY
 
 # The most directions that the search branches on. Each one more sharpens the bound less, and multiplies the nodes.
@@ -17,12 +17,14 @@ _EIGENVALUE_SLACK = 1 + 1e-12
 class Curvature:
     """Matrices N of streams by a few columns, with a >= its tangent - |z @ N|^2 / T, and likewise for b.
 
-    One factorisation serves every centre. It is sharpest near the centre of the `expansion` that it is made at.
+    One factorisation serves every centre. It is sharpest near the centre of the `expansion` that it is made at. A
+    stream that the fleet does not carry has a row of zeros.
     """
 
-    def __init__(self, expansion: Expansion) -> None:
-        streams = expansion.structure.streams
+    def __init__(self, expansion: FleetExpansion) -> None:
+        streams = expansion.fleet.streams
         self._trips = streams.trips
+        self._is_carried = streams.trips > 0
         traffic = streams.trips * expansion.rates
         self._load = self._concave_part(streams.pickups, streams.empty_time, traffic)
         # Times are brought to one scale, so that the factorisation is as accurate in milliseconds as in hours.
@@ -52,20 +54,21 @@ class Curvature:
         self._load = self._load @ axes[:, ::-1]
         self._is_aligned = True
 
-    def position(self, expansion: Expansion) -> Floats:
+    def position(self, expansion: FleetExpansion) -> Floats:
         """Where the centre's mix of traffic lies along each direction that can have a slab (step 8)."""
         return expansion.rates @ self._load[:, :MOST_SLABS] / expansion.trips
 
     @property
     def widest_slabs(self) -> Floats:
         """The least and the greatest position, as 2 by directions. Any mix lies between the streams' own."""
-        positions = self._load[:, :MOST_SLABS] / self._trips[:, None]
+        carried = self._is_carried
+        positions = self._load[carried, :MOST_SLABS] / self._trips[carried, None]
         slack = RANGE_SLACK * np.abs(positions).max(axis=0)
         least = positions.min(axis=0) - slack
         greatest = positions.max(axis=0) + slack
         return np.array([least, greatest])
 
-    def about(self, expansion: Expansion) -> tuple[Floats, Floats]:
+    def about(self, expansion: FleetExpansion) -> tuple[Floats, Floats]:
         """N_a and N_b for a centre: the matrices that multiply x, or d = x - x0, in place of z."""
         mix = expansion.rates / expansion.trips
         trips = self._trips[:, None]
@@ -78,14 +81,20 @@ class Curvature:
 
         `left` and `right` are U and V of step 3, and `traffic` is each stream's rate of trips at the centre.
         """
-        trips = self._trips
+        carried = self._is_carried
+        trips = self._trips[carried]
+        traffic = traffic[carried]
+        left = left[carried]
+        right = right[carried]
         scale = (np.sqrt(traffic) / trips)[:, None]
         mix = traffic / trips / traffic.sum()
         # Subtracting a multiple of t changes nothing where t @ z = 0. It removes the direction that only scales T.
         left = left - np.outer(trips, mix @ left)
         right = right - np.outer(trips, mix @ right)
         factor = _negative_factor(scale * left, scale * right)
-        return factor / scale
+        by_stream = np.zeros((len(carried), factor.shape[1]))
+        by_stream[carried] = factor / scale
+        return by_stream
 
 
 def _negative_factor(left: Floats, right: Floats) -> Floats:

@@ -1,19 +1,20 @@
 """Turns a dual solution into a valid relaxation, by adding up the bounds on the parts of the cost (step 6)."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from tbsmip.arrays import Floats
-from tbsmip.formulations.expansion import FLEET
-from tbsmip.solvers.exact.bounds.fleet_bounds import fleet_bounds
+from tbsmip.solvers.exact.bounds.fleet_bounds import FleetBound, fleet_bounds
+from tbsmip.solvers.exact.bounds.fleet_sizes import with_priced_budget
 from tbsmip.solvers.exact.bounds.queue_bound import QueueBound, station_bound
-from tbsmip.solvers.exact.bounds.relaxation import Relaxation, SeparableSum
+from tbsmip.solvers.exact.bounds.relaxation import Relaxation
+from tbsmip.solvers.exact.dual.cap_model import mix_remainders, without_waits
 from tbsmip.solvers.exact.dual.lagrangian import DualSolution
 
 # A bound that leaves a gap no more than this share wider than the dual's own is not worth improving.
 _SMALL_SHORTFALL = 0.15
-# A better bound narrows the range of b and so may sharpen itself. The fleet's bounds are tried at most this often.
+# A better bound narrows the range of b and so may sharpen itself. The fleets' bounds are tried at most this often.
 _MOST_PASSES = 2
 # The mix cost's terms grow with the ratio of the ends of T's range. This share of it counts toward their magnitude.
 _TRIPS_RATIO_SHARE = 1e-3
@@ -37,68 +38,96 @@ def lagrangian_bound(
     if cutoff > solution.value:
         nearly_all = solution.value - _SMALL_SHORTFALL * (cutoff - solution.value)
 
+    def ends_the_work(relaxation: Relaxation) -> bool:
+        return is_enough(relaxation.bound) or relaxation.bound >= nearly_all
+
     found: list[Relaxation] = []
     for _ in range(_MOST_PASSES):
-        found_before = len(found)
-        for fleet in fleet_bounds(solution, queue_bound, known, cutoff, gap):
-            relaxation = others.with_fleet(fleet)
-            if is_enough(relaxation.bound) or relaxation.bound >= nearly_all:
-                return relaxation
-            found.append(relaxation)
-        best = max(found, key=lambda each: each.bound)
-        chord_was_enough = len(found) == found_before + 1
+        # Start from each fleet's first bound, and try its others in turn.
+        fleets = range(len(solution.local.fleets))
+        offers = [fleet_bounds(solution, index, queue_bound, known, cutoff, gap) for index in fleets]
+        chosen = [next(bounds) for bounds in offers]
+        best = others.with_fleets(chosen)
+        if ends_the_work(best):
+            return best
+        may_sharpen = solution.local.box.has_open_fleet
+        for index, bounds in enumerate(offers):
+            for bound in bounds:
+                may_sharpen = True
+                trial = [*chosen[:index], bound, *chosen[index + 1 :]]
+                relaxation = others.with_fleets(trial)
+                if ends_the_work(relaxation):
+                    return relaxation
+                if relaxation.bound > best.bound:
+                    best = relaxation
+                    chosen = trial
+        found.append(best)
         halved_the_gap = 0 < cutoff - best.bound < (cutoff - known.bound) / 2
-        if chord_was_enough or not halved_the_gap:
+        if not (may_sharpen and halved_the_gap):
             break
         known = best
-    return best
+    return max(found, key=lambda each: each.bound)
 
 
 class OtherTerms:
-    """All of a Lagrangian bound except the fleet's m(b), for which there are several bounds to choose from."""
+    """All of a Lagrangian bound except the fleets' m(b), for which there are several bounds to choose from."""
 
     def __init__(self, solution: DualSolution, queue_bound: QueueBound, gap: float) -> None:
         dual = solution.dual
         local = solution.local
-        terms = dual.terms
-        # The queues' caps are left out here, as they are part of the queues' own bounds.
-        priced_limits = dual.sign * solution.multipliers.limits * dual.limit
+        # The limits on the queues' loads are left out here, as they are part of the queues' own bounds.
+        priced_limits = dual.limits.sign * solution.multipliers.limits * dual.limits.value
         priced_limits = priced_limits[dual.queue_count :]
         priced_loads = float(solution.load_price @ local.expansion.load)
-        priced_trips = solution.trips_price * local.expansion.trips
-        constants = [local.base_cost, priced_loads, priced_trips, *-priced_limits]
+        constants = [local.base_cost, priced_loads, *-priced_limits]
 
-        table = terms.cost + solution.load_price[FLEET] * terms.load
-        table += solution.trips_price * local.trips_change
-        if terms.approach is not None:
-            constants.append(solution.wait_price * local.approach)
-            table += solution.wait_price * terms.approach
-        if dual.queue_count > 1:
+        table = dual.cost.copy()
+        for index, (fleet, terms) in enumerate(zip(local.fleets, dual.terms, strict=True)):
+            constants.append(solution.trips_price[index] * fleet.expansion.trips)
+            table += solution.load_price[index] * terms.load + solution.trips_price[index] * fleet.trips_change
+            if terms.approach is not None:
+                constants.append(solution.wait_price(index) * fleet.approach)
+                table += solution.wait_price(index) * terms.approach
+        if len(local.structure.stations.machines):
             stations = station_bound(solution, queue_bound, gap)
             constants.append(stations.constant)
             table += stations.table
+        if solution.priced_caps:
+            linear = without_waits(local, solution.priced_caps)
+            constants.append(linear.constant[0])
+            table += linear.tables(local)[0] - mix_remainders(local, solution.priced_caps)[0]
 
-        self._points = local.points
+        self._local = local
         self._constant = sum(constants)
         self._table = table
         self._magnitude = _magnitude(solution, constants)
 
-    def with_fleet(self, fleet: SeparableSum, remainder: Floats | None = None) -> Relaxation:
-        """Add a bound on the fleet's m(b), and subtract any table of a `remainder` that it leaves out."""
-        table = self._table + fleet.table
-        if remainder is not None:
-            table -= remainder
-        constant = self._constant + fleet.constant
-        magnitude = self._magnitude + abs(fleet.constant)
-        return Relaxation.of(self._points, constant, table, magnitude)
+    def with_fleets(self, fleets: Sequence[FleetBound], remainder: Floats | None = None) -> Relaxation:
+        """Add a bound on each fleet's m(b), and subtract any table of a `remainder` that those leave out."""
+        local = self._local
+        table = self._table if remainder is None else self._table - remainder
+        constant = self._constant
+        magnitude = self._magnitude
+        sizes = {}
+        for index, fleet in enumerate(fleets):
+            table = table + fleet.table
+            constant += fleet.constant
+            magnitude += abs(fleet.constant)
+            if fleet.sizes:
+                sizes[index] = fleet.sizes
+        sizes = with_priced_budget(local.structure, local.box, sizes)
+        return Relaxation.of(local.points, constant, table, magnitude, sizes)
 
 
 def _magnitude(solution: DualSolution, constants: list[float]) -> float:
     """The size of the terms that make up the bound, to which its rounding error is proportional."""
     local = solution.local
-    structure = local.structure
-    priced_caps = solution.load_price @ local.queues.limit
-    of_constants = np.abs(constants).sum() + priced_caps + abs(structure.constant)
-    greatest_mix = np.max(np.abs(structure.mix_cost / structure.streams.trips))
-    growth = 1 + _TRIPS_RATIO_SHARE * local.most_trips / local.least_trips
-    return of_constants + greatest_mix * growth
+    priced_limits = solution.load_price @ local.queues.limit
+    magnitude = np.abs(constants).sum() + priced_limits + abs(local.structure.constant)
+    for index, fleet in enumerate(local.fleets):
+        greatest_mix = max(map(abs, fleet.fleet.mix_range))
+        if solution.priced_caps:
+            greatest_mix += fleet.streams.range_per_trip(solution.priced_caps.mix[0, index])[1]
+        growth = 1 + _TRIPS_RATIO_SHARE * fleet.most_trips / fleet.least_trips
+        magnitude += fleet.slowdown * greatest_mix * growth
+    return magnitude

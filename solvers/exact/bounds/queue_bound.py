@@ -3,11 +3,9 @@
 import numpy as np
 
 from tbsmip.arrays import Bools, Floats, Ints, sum_by
-from tbsmip.formulations.expansion import FLEET
 from tbsmip.solvers.exact.bounds.relaxation import SeparableSum
 from tbsmip.solvers.exact.bounds.type_weights import LEAST_WEIGHT, type_weights
 from tbsmip.solvers.exact.dual.lagrangian import DualSolution
-from tbsmip.solvers.exact.dual.queue_costs import STATIONS
 from tbsmip.solvers.exact.numerics import TINY, column_dot, runs
 
 # The knots' loads lie at these distances from the tangent's load, in the logarithm of the odds of being busy. They
@@ -31,7 +29,7 @@ class QueueBound:
     """For each queue, a concave m that never falls, with Psi(a) b >= price a + m(b) for every feasible a and b.
 
     The prices are a dual solution's. m is known exactly at *knots*: the b at which the slope of Psi b, at one of some
-    chosen loads, equals the price. Chords join the knots. The fleet's Psi includes the priced wait at the peak.
+    chosen loads, equals the price. Chords join the knots. A fleet's Psi includes the priced wait at the peak.
     """
 
     def __init__(self, solution: DualSolution) -> None:
@@ -71,10 +69,10 @@ def _psi_at_knots(solution: DualSolution) -> tuple[Floats, Floats, Floats]:
     odds = tangent_load / (queues.pole - tangent_load) * _KNOT_ODDS
     loads = np.minimum(queues.pole * odds / (1 + odds), queues.limit)
     loads = np.vstack([loads, queues.pole * _NO_LOAD])
-    psi = queues.cost(loads)
-    if solution.wait_price:
-        peak_wait = queues.peak_wait(loads[:, FLEET])
-        psi[:, :, FLEET] += solution.wait_price * peak_wait
+    psi = queues.wait(loads) * solution.weight
+    for index, wait in solution.waits.items():
+        if wait.price:
+            psi[:, :, index] += wait.price * queues.fleets[index].peak_wait(loads[:, index])
     height, slope, _ = psi
     return loads, height, slope
 
@@ -97,9 +95,10 @@ def station_bound(solution: DualSolution, queue_bound: QueueBound, gap: float) -
     least_features, greatest_features = points.feature_range
     least = stations.moments(least_features)
     most = stations.moments(greatest_features)
-    moment = local.expansion.moment[STATIONS]
-    at_centre = queue_bound.at(np.arange(1, solution.dual.queue_count), moment, least, most)
-    priced_load = stations.load * solution.load_price[stations.station + 1]
+    moment = local.expansion.moment[local.queues.stations]
+    queue = np.arange(len(local.fleets), solution.dual.queue_count)
+    at_centre = queue_bound.at(queue, moment, least, most)
+    priced_load = stations.load * solution.load_price[queue[stations.station]]
     table = local.linear_in_features(stations.by_type(priced_load))
 
     # Only the visits of types that can still move change b.
@@ -119,7 +118,7 @@ def station_bound(solution: DualSolution, queue_bound: QueueBound, gap: float) -
         share = shares[visit]
         change = column_dot(coefficients.take(visit, axis=1), local.change.take(point, axis=1))
         stretched = moment[station] + change / share
-        height = queue_bound.at(station + 1, stretched, least[station], most[station])
+        height = queue_bound.at(queue[station], stretched, least[station], most[station])
         table += sum_by(point, share * (height - at_centre[station]), len(table))
     return SeparableSum(float(at_centre.sum()), table)
 
@@ -132,7 +131,7 @@ def _visit_shares(solution: DualSolution, part: Ints, station: Ints, coefficient
     """
     local = solution.local
     weights = column_dot(coefficients, local.expansion.centre[:, part])
-    price = solution.moment_price[station + 1]
+    price = solution.moment_price[local.queues.stations][station]
     cost_by_type = sum_by(part, weights * price, local.box.types)
     type_cost = np.maximum(cost_by_type, TINY)[part]
     if gap < _NARROW_GAP * type_cost.sum():

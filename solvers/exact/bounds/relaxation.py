@@ -1,13 +1,15 @@
 """A lower bound on a box with its reduced costs, and the ranges that follow from it (steps 6 and 7)."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from tbsmip.arrays import Bools, Floats
 from tbsmip.formulations.structure import Structure
+from tbsmip.solvers.exact.bounds.fleet_sizes import SizeCosts
 from tbsmip.solvers.exact.boxes.box import Box
 from tbsmip.solvers.exact.boxes.breakpoints import Breakpoints
 
@@ -28,30 +30,48 @@ class SeparableSum(NamedTuple):
 
 @dataclass(frozen=True)
 class Relaxation:
-    """cost >= `bound` + one entry of the table `reduced` for each type + the cost of vehicles beyond the fewest."""
+    """cost >= `bound` + one entry of the table `reduced` for each type + the cost in `sizes` of each open fleet.
+
+    Each type's least entry is 0, and so is each fleet's least cost. `sizes` is by the fleets' indices.
+    """
 
     bound: float
     reduced: Floats
+    sizes: Mapping[int, SizeCosts] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, points: Breakpoints, constant: float, table: Floats, magnitude: float) -> Self:
+    def of(
+        cls, points: Breakpoints, constant: float, table: Floats, magnitude: float, sizes: Mapping[int, SizeCosts]
+    ) -> Self:
         """Minimise a separable lower bound on the cost. `magnitude` is the size of the terms in its `constant`."""
+        least_by_fleet = {index: float(each.cost.min()) for index, each in sizes.items()}
+        if math.inf in least_by_fleet.values():  # No size of some fleet carries the load.
+            return cls(math.inf, np.zeros_like(table))
         least = points.least(table)
-        margin = _ROUNDING_MARGIN * (magnitude + np.abs(least).sum())
-        bound = constant + least.sum() - margin
+        magnitude += np.abs(least).sum() + sum(map(abs, least_by_fleet.values()))
+        bound = constant + least.sum() + sum(least_by_fleet.values()) - _ROUNDING_MARGIN * magnitude
         is_finite = math.isfinite(bound) and np.isfinite(table).all()
         if not is_finite:  # A term overflowed, so nothing is known.
             return cls(-np.inf, np.zeros_like(table))
         reduced = table - points.repeat(least)
-        return cls(float(bound), reduced)
+        reduced_sizes = {index: each.plus(-least_by_fleet[index]) for index, each in sizes.items()}
+        return cls(float(bound), reduced, reduced_sizes)
 
     @classmethod
     def without_waits(cls, structure: Structure, box: Box, points: Breakpoints) -> Self:
-        """The first bound of step 7: every wait is 0 or more, and the mix cost is at least the least stream's."""
-        least_mix = structure.least_mix
-        constant = structure.constant + structure.device_cost * box.fewest_devices + least_mix
-        magnitude = abs(structure.constant) + abs(least_mix)
-        return cls.of(points, constant, points.cost, magnitude)
+        """The first bound of step 7: every wait is 0 or more, and a mix cost is at least the least stream's."""
+        constants = [structure.constant]
+        sizes = {}
+        for index, (fleet, ranges) in enumerate(zip(structure.fleets, box.fleets, strict=True)):
+            constants.append(fleet.least_cost(ranges.fewest, ranges.most))
+            if ranges.is_open:
+                groups = SizeCosts.around(ranges, ranges.fewest)
+                sizes[index] = groups.plus(fleet.device_cost * (groups.first - ranges.fewest))
+        return cls.of(points, sum(constants), points.cost, sum(map(abs, constants)), sizes)
+
+    def bound_in(self, box: Box) -> float:
+        """The bound on a part of the box that may have fewer sizes."""
+        return self.bound + sum(each.least_in(box.fleets[index]) for index, each in self.sizes.items())
 
     def may_reach(self, points: Breakpoints, cutoff: float) -> Bools:
         """Reduced-cost fixing: the mask of the points that a candidate at or below the `cutoff` can use."""

@@ -1,14 +1,14 @@
-"""Separable bounds on the remainders of the fleet's a and b: how far they fall below their tangents (steps 4 and 8)."""
+"""Separable bounds on the remainders of a fleet's a and b: how far they fall below their tangents (steps 4 and 8)."""
 
 import numpy as np
 
-from tbsmip.arrays import Floats
-from tbsmip.formulations.expansion import FLEET
+from tbsmip.arrays import Floats, ratio_or_zero
 from tbsmip.formulations.features import LOADS
 from tbsmip.solvers.exact.bounds.curvature import Curvature, eigenvalue_bound
 from tbsmip.solvers.exact.bounds.type_weights import LEAST_WEIGHT, type_weights
+from tbsmip.solvers.exact.dual.fleet_model import FleetModel, SeparableTerms
 from tbsmip.solvers.exact.dual.lagrangian import DualSolution
-from tbsmip.solvers.exact.dual.local_model import LocalModel, SeparableTerms
+from tbsmip.solvers.exact.dual.local_model import LocalModel
 from tbsmip.solvers.exact.numerics import TINY
 
 # eps in step 4. A larger one sharpens the Cauchy-Schwarz bound where x falls far below x0, and weakens it near x0.
@@ -27,11 +27,13 @@ class Remainders:
     The remainder of a is at most linear[0] @ x plus the sum over the types of quadratic[0] d^2. Row 1 is for b.
 
     Args:
-        curvature: The factors of the remainders.
+        index: The fleet.
+        curvature: The factors of its remainders.
         first_order: The dual of the local model's tangents, at about the multipliers that the bound will use.
         gap: How far the bound now is below the cutoff.
 
     Attributes:
+        fleet: Its part of the local model.
         prices: The prices of the fleet's a and b.
         linear: Coefficients, as 2 by streams.
         quadratic: Coefficients, as two tables.
@@ -42,23 +44,26 @@ class Remainders:
         streamwise_gap: What the streamwise bound costs at the centre, or 0 if it is not the one in use.
     """
 
-    def __init__(self, curvature: Curvature, first_order: DualSolution, gap: float) -> None:
+    def __init__(self, index: int, curvature: Curvature, first_order: DualSolution, gap: float) -> None:
         local = first_order.local
         self.local = local
         self.first_order = first_order
-        load_price = first_order.load_price[FLEET] + first_order.wait_price / local.expansion.trips
-        self.prices = np.array([load_price, first_order.moment_price[FLEET]])
+        self.index = index
+        self.curvature = curvature
+        self.fleet = fleet = local.fleets[index]
+        load_price = first_order.load_price[index] + first_order.wait_price(index) / fleet.expansion.trips
+        self.prices = np.array([load_price, first_order.moment_price[index]])
         self._squares = local.change[LOADS] ** 2
         self._pivot = self._choose_pivot()
 
-        load_factor, moment_factor = curvature.about(local.expansion)
-        slab_count = local.box.slab_count
+        load_factor, moment_factor = curvature.about(fleet.expansion)
+        slab_count = fleet.box.slab_count
         self.slab_directions = load_factor[:, :slab_count].T
         self.linear = np.zeros((2, len(load_factor)))
         self.slab_gaps = np.zeros(0)
-        if local.box.slabs is not None:
-            position = curvature.position(local.expansion)[:slab_count]
-            self._bound_slabs(local.box.slabs - position)
+        if fleet.box.slabs is not None:
+            position = curvature.position(fleet.expansion)[:slab_count]
+            self._bound_slabs(fleet.box.slabs - position)
 
         self.weights = np.ones(local.box.types)
         self.eigenvalue_ratio = 0.0
@@ -66,38 +71,38 @@ class Remainders:
         self._bound_other_columns([load_factor[:, slab_count:], moment_factor], gap)
 
     def underestimators(self) -> SeparableTerms:
-        """The local model's terms, lowered so that they are nowhere above the truth."""
+        """The fleet's terms, lowered so that they are nowhere above the truth."""
         load, moment = self.quadratic * self._squares + self.linear_tables(self.local)
-        return self.local.underestimators(load, moment, self._pivot)
+        return self.fleet.underestimators(load, moment, self._pivot)
 
     def linear_tables(self, local: LocalModel) -> Floats:
         """The two tables of `linear` @ x, for any local model about the same centre."""
-        tables = np.array([local.linear(slope) for slope in self.linear])
+        tables = local.fleets[self.index].linear(self.linear)
         # The value at the centre is a constant, which the first type's points carry.
-        at_centre = self.linear @ local.expansion.rates
+        at_centre = self.linear @ self.fleet.expansion.rates
         first_type = slice(local.points.counts[0])
         tables[:, first_type] += at_centre[:, None]
         return tables
 
     def _choose_pivot(self) -> float:
         """gamma in step 4: the mix cost of the types that are readiest to change, or else that at the centre."""
-        expansion = self.local.expansion
-        priced_work = self.prices @ [expansion.load[FLEET], expansion.moment[FLEET]]
-        trip_price = self.first_order.trips_price + priced_work / expansion.trips
-        marginal = expansion.mix - max(trip_price, 0) * expansion.trips
-        return min(marginal, expansion.mix, key=self._cost_of_pivot)
+        expansion = self.fleet.expansion
+        priced_work = self.prices @ [expansion.load, expansion.moment]
+        trip_price = self.first_order.trips_price[self.index] + priced_work / expansion.trips
+        marginal = self.fleet.mix - max(trip_price, 0) * expansion.trips
+        return min(marginal, self.fleet.mix, key=self._cost_of_pivot)
 
     def _bound_slabs(self, slabs: Floats) -> None:
         """Bound each leading column by its slab's secant (step 8), or streamwise if the slab is too wide for that.
 
         `slabs` holds the least and the greatest distance u from the centre's position.
         """
-        expansion = self.local.expansion
-        trips = self.local.structure.streams.trips
+        expansion = self.fleet.expansion
+        streams = self.fleet.streams
         low, high = slabs
         # T u^2 <= (low + high) T u - low high T
-        secants = (low + high)[:, None] * self.slab_directions - np.outer(low * high, trips)
-        streamwise = self.slab_directions**2 / trips
+        secants = (low + high)[:, None] * self.slab_directions - np.outer(low * high, streams.trips)
+        streamwise = self.slab_directions**2 / streams.trip_divisors
         widest_secant_gap = (high - low) ** 2 / 4 * expansion.trips
         is_thin = widest_secant_gap < 2 * streamwise @ expansion.rates
         slopes = np.where(is_thin[:, None], secants, streamwise)
@@ -108,10 +113,10 @@ class Remainders:
         """Choose among the three bounds, for the columns of N_a and N_b that have no slab."""
         local = self.local
         squared_norms = [np.einsum("kj,kj->k", factor, factor) for factor in factors]
-        streamwise = np.array(squared_norms) / local.structure.streams.trips
+        streamwise = np.array(squared_norms) / self.fleet.streams.trip_divisors
 
         by_type = streamwise[:, : local.box.types]
-        self.quadratic: Floats = local.points.repeat(by_type) * _cauchy_schwarz_weights(local)
+        self.quadratic: Floats = local.points.repeat(by_type) * _cauchy_schwarz_weights(local, self.fleet)
         cost = self._cost_of_quadratic(self.quadratic)
         if cost < gap / _NEGLIGIBLE_PARTS:
             return
@@ -125,7 +130,7 @@ class Remainders:
             cost = eigenvalue_cost
 
         # The streamwise bound does not shrink with the box as the others do, so it must be clearly better.
-        streamwise_cost = float(priced_streamwise @ local.expansion.rates)
+        streamwise_cost = float(priced_streamwise @ self.fleet.expansion.rates)
         if streamwise_cost < cost / 2:
             self.quadratic = np.zeros_like(by_eigenvalue)
             self.linear = self.linear + streamwise
@@ -134,12 +139,13 @@ class Remainders:
     def _eigenvalue_weights(self, priced_streamwise: Floats, gap: float) -> Floats:
         """mu by type. Each type's move is measured by the priced length of its rows of N_a and N_b."""
         points = self.local.points
-        trips = self.local.trips_by_type
-        scale = np.sqrt(priced_streamwise[: len(trips)] * trips + TINY)
-        scale += trips * np.max(scale / trips) * _LEAST_SCALE
+        trips = self.fleet.trips_by_type
+        is_carried = trips > 0
+        scale = np.sqrt(priced_streamwise[: len(trips)] * trips + TINY) * is_carried
+        scale += trips * np.max(scale / self.fleet.streams.trip_divisors[: len(trips)]) * _LEAST_SCALE
         weights = weights_for_loads(self.first_order, scale, gap)
-        # A weight of 0 leaves a type out, which is sound only if its x cannot differ from the centre's.
-        can_differ = points.greatest(self._squares) > 0
+        # A weight of 0 leaves a type out, which is sound only if it has no trips, or its x is the centre's.
+        can_differ = is_carried & (points.greatest(self._squares) > 0)
         weights[(weights == 0) & can_differ] = weights.max() * LEAST_WEIGHT or 1.0
         return weights
 
@@ -149,14 +155,13 @@ class Remainders:
         free_weights = self.weights[local.free]
         free_rows = [factor[local.free] for factor in factors]
         eigenvalues = np.array([eigenvalue_bound(rows, free_weights) for rows in free_rows])
-        self.eigenvalue_ratio = float(self.prices @ eigenvalues / local.expansion.trips)
-        # A type with a weight of 0 has d = 0, so any coefficient will do for it.
-        divisors = np.where(self.weights == 0, 1.0, self.weights)
-        inverse_weights = local.points.repeat(1 / divisors)
-        return np.outer(eigenvalues / local.least_trips, inverse_weights)
+        self.eigenvalue_ratio = float(self.prices @ eigenvalues / self.fleet.expansion.trips)
+        # A type with a weight of 0 adds nothing to the remainders.
+        inverse_weights = local.points.repeat(ratio_or_zero(np.ones(len(self.weights)), self.weights))
+        return np.outer(eigenvalues / self.fleet.least_trips, inverse_weights)
 
     def _cost_of_pivot(self, pivot: float) -> float:
-        return self._cost_of(self.local.mix_remainder(pivot))
+        return self._cost_of(self.fleet.mix_remainder(pivot))
 
     def _cost_of_quadratic(self, quadratic: Floats) -> float:
         return self._cost_of(self.prices @ quadratic * self._squares)
@@ -172,18 +177,18 @@ def weights_for_loads(solution: DualSolution, scale: Floats, gap: float) -> Floa
     points = solution.local.points
     distance = points.relative_to(points.features[LOADS], solution.cheapest)
     moves = points.repeat(scale) * distance
-    return type_weights(points, solution.reduced, moves, gap) / scale**2
+    return ratio_or_zero(type_weights(points, solution.reduced, moves, gap), scale**2)
 
 
-def _cauchy_schwarz_weights(local: LocalModel) -> Floats:
+def _cauchy_schwarz_weights(local: LocalModel, fleet: FleetModel) -> Floats:
     """The table W = rho / q of step 4. For any N, |d @ N|^2 / T is at most the sum of W_k d_k^2 |N_k|^2 / t_k."""
     points = local.points
     centre = local.expansion.centre[LOADS]
-    trips = local.expansion.trips
-    eps = _EPS * min(1.0, local.least_trips / trips)
-    free_trips = local.trips_by_type[local.free] @ centre[local.free]
+    trips = fleet.expansion.trips
+    eps = _EPS * min(1.0, fleet.least_trips / trips)
+    free_trips = fleet.trips_by_type[local.free] @ centre[local.free]
     fixed_trips = max(trips * _FIXED_TRIPS_SLACK - free_trips, 0.0)
-    free_share = max(1 - fixed_trips / local.most_trips, 0.0)
-    rho = free_share + eps * free_trips / local.least_trips
+    free_share = max(1 - fixed_trips / fleet.most_trips, 0.0)
+    rho = free_share + eps * free_trips / fleet.least_trips
     q = points.features[LOADS] + eps * points.repeat(centre)
     return rho / q

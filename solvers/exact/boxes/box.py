@@ -1,14 +1,16 @@
-"""A box of candidates: some options for each type, a range of fleets, and a range of trips."""
+"""A box of candidates: some options for each type, and some ranges for each fleet."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
-from tbsmip.arrays import Bools, Floats, Ints
+from tbsmip.arrays import Bools, Ints
 from tbsmip.cached import cached_property
 from tbsmip.formulations.structure import Structure
+from tbsmip.solvers.exact.boxes.fleet_box import FleetBox
 from tbsmip.solvers.exact.numerics import RANGE_SLACK, runs
 
 # More lines than this would not fit in memory, or leave time to look at the clock.
@@ -31,10 +33,7 @@ class Box:
         value: Each line's value of the batch variable, or 0 if its type has no lot.
         first: Each line's first position.
         last: Each line's last position.
-        least_trips: The least T.
-        most_trips: The greatest T.
-        slabs: A row of least and a row of greatest positions of the traffic's mix, with a column for each of the
-            leading directions of `Curvature` (step 8). It is None until the search branches on them.
+        fleets: Each fleet's ranges.
     """
 
     types: int
@@ -42,11 +41,7 @@ class Box:
     value: Ints
     first: Ints
     last: Ints
-    fewest_devices: int
-    most_devices: int
-    least_trips: float = 0.0
-    most_trips: float = math.inf
-    slabs: Floats | None = None
+    fleets: tuple[FleetBox, ...]
 
     @classmethod
     def root(cls, structure: Structure) -> tuple[Self, bool]:
@@ -59,15 +54,8 @@ class Box:
 
         value = structure.lower[part] + offset
         first, last = _line_ends(structure, part, value)
-        box = cls(
-            types=len(line_counts),
-            part=part,
-            value=value * type_has_lot[part],
-            first=first,
-            last=last,
-            fewest_devices=max(structure.fewest_devices, structure.limits.reserve + 1),
-            most_devices=structure.most_devices,
-        )
+        fleets = [FleetBox(max(fleet.fewest, fleet.limits.reserve + 1), fleet.most) for fleet in structure.fleets]
+        box = cls(len(line_counts), part, value * type_has_lot[part], first, last, tuple(fleets))
         return box._with_positions(first, last), is_complete
 
     @cached_property
@@ -91,27 +79,32 @@ class Box:
         return bool(self.counts.max() > 1)
 
     @property
-    def extra_devices(self) -> int:
-        """How many more vehicles the largest fleet has than the smallest."""
-        return self.most_devices - self.fewest_devices
+    def has_open_fleet(self) -> bool:
+        """Whether some fleet still has more than one size."""
+        return any(fleet.is_open for fleet in self.fleets)
+
+    @property
+    def fewest_devices(self) -> list[int]:
+        return [fleet.fewest for fleet in self.fleets]
+
+    @property
+    def most_devices(self) -> list[int]:
+        return [fleet.most for fleet in self.fleets]
+
+    @property
+    def size_counts(self) -> list[int]:
+        """How many sizes each fleet has."""
+        return [fleet.most - fleet.fewest + 1 for fleet in self.fleets]
 
     @property
     def log_size(self) -> float:
         """The logarithm of the number of candidates."""
         log_choices = np.log(self.counts).sum()
-        return float(log_choices + math.log(self.extra_devices + 1))
-
-    @property
-    def slab_count(self) -> int:
-        return 0 if self.slabs is None else self.slabs.shape[1]
+        return float(log_choices + math.log(math.prod(self.size_counts)))
 
     @property
     def is_empty(self) -> bool:
-        if self.slabs is not None and (self.slabs[0] > self.slabs[1]).any():
-            return True
-        if self.extra_devices < 0 or self.least_trips > self.most_trips:
-            return True
-        return not self.counts.all()
+        return any(fleet.is_empty for fleet in self.fleets) or not self.counts.all()
 
     @cached_property
     def value_range(self) -> tuple[Ints, Ints]:
@@ -130,12 +123,25 @@ class Box:
         last_lots = self.last[lines] * sizes
         return int(first_lots.min()), int(last_lots.max())
 
-    def with_trips(self, least: float, most: float) -> Self:
-        """The part of the box in which T is in this range, give or take rounding."""
-        slack = RANGE_SLACK * abs(most)
-        least = max(self.least_trips, least - slack)
-        most = min(self.most_trips, most + slack)
-        return replace(self, least_trips=least, most_trips=most)
+    def with_fleets(self, fleets: Iterable[FleetBox]) -> Self:
+        """The same options, with these ranges for the fleets."""
+        return replace(self, fleets=tuple(fleets))
+
+    def with_fleet(self, index: int, fleet: FleetBox) -> Self:
+        """The same box, with these ranges for one of the fleets."""
+        return self.with_fleets([*self.fleets[:index], fleet, *self.fleets[index + 1 :]])
+
+    def within_budget(self, structure: Structure) -> Self:
+        """Drop the sizes that the budget does not buy, even beside the other fleets' smallest."""
+        if structure.budget == math.inf:
+            return self
+        prices = [fleet.price for fleet in structure.fleets]
+        left = structure.budget * (1 + RANGE_SLACK) - np.dot(prices, self.fewest_devices)
+        fleets = []
+        for fleet, price in zip(self.fleets, prices, strict=True):
+            further = math.floor(min(left / price, fleet.most)) if price else fleet.most
+            fleets.append(fleet.with_sizes(fleet.fewest, fleet.fewest + further))
+        return self.with_fleets(fleets)
 
     def with_values(self, lower: Ints, upper: Ints) -> Self:
         """The part of the box in which each type's value is from its entry in `lower` to that in `upper`."""
@@ -147,22 +153,6 @@ class Box:
         first = np.where(has_lot, self.first, np.maximum(self.first, least))
         last = np.where(has_lot, self.last * stays, np.minimum(self.last, greatest))
         return self._with_positions(first, last)
-
-    def split_fleet(self) -> tuple[Self, Self]:
-        """Split the range of fleets at its geometric mean."""
-        middle = math.isqrt(self.fewest_devices * self.most_devices)
-        return replace(self, most_devices=middle), replace(self, fewest_devices=middle + 1)
-
-    def split_trips(self, trips: float) -> tuple[Self, Self]:
-        return replace(self, most_trips=trips), replace(self, least_trips=trips)
-
-    def split_slab(self, direction: int, position: float) -> tuple[Self, Self]:
-        assert self.slabs is not None
-        below = self.slabs.copy()
-        below[1, direction] = position
-        above = self.slabs.copy()
-        above[0, direction] = position
-        return replace(self, slabs=below), replace(self, slabs=above)
 
     def split_value(self, part: int, value: int) -> tuple[Self, Self]:
         """Split one type's values into those up to `value` and those above it."""

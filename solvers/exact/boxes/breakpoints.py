@@ -8,7 +8,8 @@ import numpy as np
 
 from tbsmip.arrays import Bools, Floats, Ints
 from tbsmip.cached import cached_property
-from tbsmip.formulations.features import LOADS, LOT, LOTS
+from tbsmip.formulations.features import LOADS, LOT, LOTS, StreamSums
+from tbsmip.formulations.lot_costs import FIRST_QUEUE
 from tbsmip.formulations.structure import Structure
 from tbsmip.solvers.exact.boxes.box import Box
 from tbsmip.solvers.exact.boxes.segments import Focus, cut_lines
@@ -33,6 +34,7 @@ class Breakpoints:
         features: A row for each feature.
         cost: Its own cost.
         lot_cost_gap: How much its cost was lowered, beyond what the lowered features account for.
+        lot_terms: Its `Options.lot_terms`, lowered likewise.
     """
 
     line: Ints
@@ -44,6 +46,7 @@ class Breakpoints:
     features: Floats
     cost: Floats
     lot_cost_gap: Floats
+    lot_terms: Floats
 
     @classmethod
     def of(
@@ -81,6 +84,9 @@ class Breakpoints:
             ends = np.array([near_ends, near_ends + 1])
             _lower_to_tangent(features, ends, has_lot[near_ends])
             lot_cost[ends] = options.lot_floor[near_ends]
+            # A lot's whole stay never falls as it gets more loads, but its time in any one queue may.
+            options.lot_terms[:FIRST_QUEUE, ends[1]] = options.lot_terms[:FIRST_QUEUE, near_ends]
+            options.lot_terms[FIRST_QUEUE:, ends] = 0
         feature_cost = structure.feature_cost.take(part, axis=1)
         return cls(
             line=line,
@@ -92,6 +98,7 @@ class Breakpoints:
             features=features,
             cost=column_dot(feature_cost, features) + lot_cost,
             lot_cost_gap=options.lot_cost - lot_cost,
+            lot_terms=options.lot_terms,
         )
 
     @cached_property
@@ -139,9 +146,8 @@ class Breakpoints:
         minimisers = np.flatnonzero(table <= least)
         return minimisers[np.searchsorted(minimisers, self.starts)]
 
-    def trip_range(self, structure: Structure) -> tuple[float, float]:
-        """The least and the greatest T of any choice of points."""
-        streams = structure.streams
+    def trip_range(self, streams: StreamSums) -> tuple[float, float]:
+        """The least and the greatest T that any choice of points gives a fleet."""
         least, greatest = self.feature_range
         least_trips = streams.trips @ streams.rates(least[LOADS])
         most_trips = streams.trips @ streams.rates(greatest[LOADS])
@@ -166,7 +172,8 @@ class Breakpoints:
         copied = np.sort(np.append(every_point, own))
         mixed = self._take(copied)
         inserted = inserted_at(own)
-        for table, original in ((mixed.features, self.features), (mixed.cost, self.cost)):
+        pairs = (mixed.features, self.features), (mixed.cost, self.cost), (mixed.lot_terms, self.lot_terms)
+        for table, original in pairs:
             step = original[..., other] - original[..., own]
             table[..., inserted] += share * step
         value = mixed.value.astype(float)

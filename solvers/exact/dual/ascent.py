@@ -2,14 +2,15 @@
 
 The dual's maximum usually lies on several kinks, so Newton's method is applied to the smoothed dual. A high temperature
 lets it take long steps, and a low one makes it accurate, so the temperature is lowered in stages. The multipliers of
-the limits (a cap on a load, the box's range of T, `max_wait`) never fall below 0.
+the limits (on a load, on the box's range of T, `max_wait`, the caps) never fall below 0.
 """
 
 from collections.abc import Callable
 
 import numpy as np
 
-from tbsmip.solvers.exact.dual.lagrangian import BUSIEST_TANGENT, Dual, DualSolution, Multipliers
+from tbsmip.solvers.exact.dual.lagrangian import Dual, DualSolution
+from tbsmip.solvers.exact.dual.multipliers import BUSIEST_TANGENT, Multipliers
 from tbsmip.solvers.exact.dual.newton import NewtonStep, newton_step
 
 # The temperature aims at a smoothing error of this share of the tolerance, so that it ends within the tolerance.

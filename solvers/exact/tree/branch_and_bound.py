@@ -14,7 +14,8 @@ from tbsmip.solvers.exact.boxes.breakpoints import Breakpoints
 from tbsmip.solvers.exact.boxes.segments import Focus
 from tbsmip.solvers.exact.tree.branching import branch
 from tbsmip.solvers.exact.tree.candidates import CandidateScorer
-from tbsmip.solvers.exact.tree.centre import WarmStart, find_centre
+from tbsmip.solvers.exact.tree.centre import WarmStart
+from tbsmip.solvers.exact.tree.local_optimum import find_centre
 from tbsmip.solvers.exact.tree.node_solver import NodeSolver, PruningRule, is_small_gap
 from tbsmip.solvers.exact.tree.symmetry import SymmetryClasses
 from tbsmip.solvers.search import Search
@@ -33,13 +34,13 @@ _FEASIBILITY_CUTOFF = 1.0
 class Node:
     """No candidate in `box` that could be among the best costs less than `bound`.
 
-    The multipliers of the warm `start` are of use only for a fleet of `start_devices`.
+    The warm `start` has multipliers that suit the box only if it `has_multipliers`.
     """
 
     bound: float
     box: Box
     start: WarmStart | None = None
-    start_devices: int | None = None
+    has_multipliers: bool = False
 
 
 class BranchAndBound:
@@ -50,7 +51,7 @@ class BranchAndBound:
         self._search = search
         self._scorer = CandidateScorer(structure, search)
         self._symmetry = SymmetryClasses(structure)
-        self._curvature: Curvature | None = None
+        self._curvatures: list[Curvature] = []
         # A heap by bound. Among equal bounds, the newest node comes first.
         self._open: list[tuple[float, int, Node]] = []
         self._tie_breaker = itertools.count(step=-1)
@@ -92,7 +93,7 @@ class BranchAndBound:
     def _push(self, node: Node) -> None:
         if node.box.is_empty:
             return
-        box = self._symmetry.ordered(node.box)
+        box = self._symmetry.ordered(node.box.within_budget(self._structure))
         if not box.is_empty and node.bound < math.inf:
             entry = node.bound, next(self._tie_breaker), replace(node, box=box)
             heapq.heappush(self._open, entry)
@@ -130,7 +131,7 @@ class BranchAndBound:
             return []
         start = node.start
         gap = search.cutoff - node.bound
-        needs_centre = start is None or node.start_devices != box.most_devices or search.cutoff == math.inf
+        needs_centre = not node.has_multipliers or search.cutoff == math.inf
         if start is None or needs_centre:
             start = find_centre(self._structure, box, self._scorer, start)
             gap = min(search.cutoff - node.bound, _FIRST_GAP * abs(search.cutoff))
@@ -147,17 +148,20 @@ class BranchAndBound:
             return []
         children = []
         for part in parts:
-            # The bound counts the box's fewest vehicles, so a part that starts at more has a higher one.
-            added_devices = part.fewest_devices - box.fewest_devices
-            bound = solved.bound + self._structure.device_cost * added_devices
-            children.append(Node(max(node.bound, bound), part, solved.start, box.most_devices))
+            bound = max(node.bound, solved.bound_in(part))
+            has_same_sizes = part.fewest_devices == part.most_devices == list(solved.start.devices)
+            children.append(Node(bound, part, solved.start, has_multipliers=has_same_sizes))
         return children
+
+    def _is_small(self, box: Box) -> bool:
+        """Whether scoring all of a box's candidates takes about as long as bounding it, or less."""
+        return box.log_size <= math.log(self._scorer.list_length)
 
     def _enumerate(self, box: Box) -> bool:
         """Score all candidates of a box if they are few, and return whether that was done."""
-        scorer = self._scorer
-        if box.has_free_type and box.log_size > math.log(scorer.list_length):
+        if not self._is_small(box):
             return False
+        scorer = self._scorer
         focus = Focus.middle_of(self._structure, box)
         points = Breakpoints.of(self._structure, box, focus, scorer.check_stop)
         if points.has_segments:
@@ -174,7 +178,7 @@ class BranchAndBound:
         )
         most_feasible = find_centre(rule.structure, node.box, self._scorer, start)
         if self._search.cutoff < math.inf:
-            return [replace(node, start=start, start_devices=None)]
+            return [replace(node, start=start, has_multipliers=False)]
         _, parts = self._solve_and_split(rule, node.box, most_feasible, _FEASIBILITY_CUTOFF, is_centred=True)
         return [Node(node.bound, part, start) for part in parts]
 
@@ -182,15 +186,15 @@ class BranchAndBound:
         self, rule: PruningRule, box: Box, start: WarmStart, gap: float, is_centred: bool
     ) -> tuple[NodeSolver, tuple[Box, ...]]:
         """Bound and tighten a box. Return the solver with its results, and the parts that are still to be searched."""
-        if self._curvature is None:
-            self._curvature = Curvature(Expansion(self._structure, start.centre))
-        solver = NodeSolver(rule, box, start, gap, self._curvature, self._scorer)
+        if not self._curvatures:
+            self._curvatures = [Curvature(fleet) for fleet in Expansion(self._structure, start.centre).fleets]
+        solver = NodeSolver(rule, box, start, gap, self._curvatures, self._scorer)
         sources = solver.run(is_centred)
         if sources is None:
             return solver, ()
-        if not solver.box.has_free_type:
+        if not solver.box.has_free_type and self._is_small(solver.box):
             return solver, (solver.box,)
-        return solver, branch(solver.box, sources, solver.gap, self._curvature, self._symmetry)
+        return solver, branch(solver.box, sources, solver.gap, self._symmetry)
 
     @cached_property
     def _without_costs(self) -> Structure:

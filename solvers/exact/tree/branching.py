@@ -4,18 +4,19 @@ The rule is to split whichever range accounts for most of the gap. The threshold
 """
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
 from tbsmip.arrays import Floats, Ints
-from tbsmip.formulations.features import LOADS, LOT
-from tbsmip.solvers.exact.bounds.curvature import Curvature
-from tbsmip.solvers.exact.bounds.remainders import Remainders
+from tbsmip.formulations.features import LOADS
 from tbsmip.solvers.exact.boxes.box import Box
+from tbsmip.solvers.exact.boxes.fleet_box import FleetBox
 from tbsmip.solvers.exact.dual.lagrangian import DualSolution
-from tbsmip.solvers.exact.dual.local_model import LocalModel
+from tbsmip.solvers.exact.dual.marginal_costs import hidden_costs
 from tbsmip.solvers.exact.numerics import TINY, clamp
+from tbsmip.solvers.exact.tree.gap_sources import FleetGap, GapSources
 from tbsmip.solvers.exact.tree.symmetry import SymmetryClasses
 
 # A new slab pays only where splits of single types would not do: the box has at least this size in logarithms, the
@@ -26,8 +27,10 @@ _SLAB_GAP_PARTS = 4
 # A range of T whose ends are this factor apart is cut in three. The middle part reaches this factor from the centre.
 _WIDE_TRIPS = 8.0
 _NEAR_TRIPS = 1.2
-# From this factor on, the range of T may be split before the range of fleets.
-_WIDE_TRIPS_FOR_FLEETS = 1.5
+# From this factor on, the range of T may be split before that of the sizes.
+_WIDE_TRIPS_FOR_SIZES = 1.5
+# The reference size is split off by itself, unless the cheapest size is more than this far from it.
+_NEAR_SIZES = 3
 # A range of T that is narrower than this share of T is never split, so that splitting it comes to an end.
 _NARROWEST_TRIPS = 1e-4
 # A range is split only if it accounts for one part in this many of the gap, and for more than the best type's score
@@ -43,64 +46,24 @@ _LEAST_POINT_SHARE = 1e-9
 _LEAST_PART = 0.3
 
 
-class GapSources:
-    """Estimates of what each approximation cost the last `bound` on a box, in units of cost.
-
-    Attributes:
-        types: By type, the cost of its share of the remainders.
-        slabs: By slab, the cost of its secant gap.
-        trips: The cost of the range of T.
-        segments: The cost of lowering the ends of the segments.
-    """
-
-    def __init__(self, solution: DualSolution, remainders: Remainders, bound: float) -> None:
-        self.solution = solution
-        self.remainders = remainders
-        local = solution.local
-        self.local = local
-        points = local.points
-        priced_quadratic = remainders.prices @ remainders.quadratic
-        self.types: Floats = points.total(solution.shares * priced_quadratic * local.change[LOADS] ** 2)
-        self.slabs: Floats = remainders.prices[0] * remainders.slab_gaps
-        self.trips = _cost_of_trip_range(solution, bound)
-        lot_shortfall = points.lot - points.features[LOT]
-        lowering = points.lot_cost_gap + points.repeat(solution.lot_price) * lot_shortfall
-        self.segments = float(solution.shares @ lowering)
-
-
-def _cost_of_trip_range(solution: DualSolution, bound: float) -> float:
-    tangents = solution.local.tangents
-    terms = solution.dual.terms
-    lowering = tangents.cost - terms.cost
-    if tangents.approach is not None and terms.approach is not None:
-        lowering += solution.wait_price * np.abs(tangents.approach - terms.approach)
-    cost = float(solution.shares @ np.abs(lowering))
-    if solution.dual.queue_count == 1:
-        # What the bound lost against the dual is then due to the range of the fleet's b, which follows that of T.
-        cost += max(solution.value - bound, 0.0)
-    return cost
-
-
-def branch(
-    box: Box, sources: GapSources, gap: float, curvature: Curvature, symmetry: SymmetryClasses
-) -> tuple[Box, ...]:
-    """Return boxes that together hold all the candidates of this one, in which some type has more than one option."""
-    local = sources.local
-    structure = local.structure
-    if box.extra_devices > 0 and (structure.device_cost or structure.fleet_weight):
-        return _split_fleet_or_trips(box, sources, gap)
+def branch(box: Box, sources: GapSources, gap: float, symmetry: SymmetryClasses) -> tuple[Box, ...]:
+    """Return boxes that together hold all the candidates of this one, which has more than one."""
+    structure = sources.local.structure
+    if open_fleets := [fleet for fleet in sources.fleets if _needs_one_size(box, fleet, gap)]:
+        return _split_sizes_or_trips(box, sources, max(open_fleets, key=lambda fleet: fleet.sizes), gap)
     lower, upper = box.value_range
     if structure.shares_size and lower[0] < upper[0]:
         middle = math.isqrt(int(lower[0] * upper[0]))
         return box.split_value(0, middle)
 
-    trips_score = _trips_score(box, sources)
-    range_score = max(trips_score, sources.slabs.max(initial=0))
-    if _needs_a_new_slab(box, sources, gap, range_score) and box.slab_count < curvature.widest_slabs.shape[1]:
-        return (_with_new_slab(box, sources, curvature),)
+    range_scores = [max(_trips_score(box, fleet), fleet.slabs.max(initial=0)) for fleet in sources.fleets]
+    range_score = max(range_scores, default=0.0)
+    for fleet in sources.fleets:
+        if _needs_a_new_slab(box, fleet, gap, range_score):
+            return _with_each(box, fleet, [_with_new_slab(box, fleet)])
 
     point_scores = _point_scores(sources.solution, gap)
-    type_scores = local.points.total(point_scores) + sources.types
+    type_scores = sources.local.points.total(point_scores) + sources.types
     type_scores = np.where(box.counts > 1, type_scores, -1)
     is_integrality_gap = gap < _INTEGRALITY_GAP * abs(sources.solution.value)
     type_weight = _TYPE_WEIGHT_AT_INTEGRALITY_GAP if is_integrality_gap else _TYPE_WEIGHT
@@ -108,83 +71,118 @@ def branch(
         part = int(np.argmax(type_scores))
         return _split_type(box, sources, part, point_scores, symmetry)
 
-    if box.slabs is None or trips_score == range_score:
-        return _split_trips(box, local.expansion.trips)
-    direction = int(np.argmax(sources.slabs))
-    position = curvature.position(local.expansion)[direction]
-    low, high = box.slabs[:, direction]
-    return box.split_slab(direction, _well_inside(position, low, high))
+    fleet = sources.fleets[range_scores.index(range_score)]
+    split = _split_trips if _trips_score(box, fleet) == range_score else _split_slab
+    return _with_each(box, fleet, split(box, fleet))
 
 
-def _split_fleet_or_trips(box: Box, sources: GapSources, gap: float) -> tuple[Box, ...]:
-    """Split the range of fleets, unless a wide range of T costs the bound more than twice as much."""
-    local = sources.local
-    fleet_range_cost = local.structure.device_cost * box.extra_devices
-    is_wide = box.most_trips > _WIDE_TRIPS_FOR_FLEETS * box.least_trips
-    trips_cost_more = min(sources.trips, gap) > 2 * fleet_range_cost > 0
-    if is_wide and trips_cost_more and _can_split_trips(box, local):
-        return _split_trips(box, local.expansion.trips)
-    return box.split_fleet()
+def _ranges(box: Box, fleet: FleetGap) -> FleetBox:
+    return box.fleets[fleet.remainders.index]
 
 
-def _trips_score(box: Box, sources: GapSources) -> float:
+def _with_each(box: Box, fleet: FleetGap, parts: Iterable[FleetBox]) -> tuple[Box, ...]:
+    """A box for each part of one fleet's ranges."""
+    return tuple(box.with_fleet(fleet.remainders.index, part) for part in parts)
+
+
+def _needs_one_size(box: Box, fleet: FleetGap, gap: float) -> bool:
+    """Whether a fleet's sizes are to be split. If they cost nothing, the strongest usually speaks for them all."""
+    if not _ranges(box, fleet).is_open:
+        return False
+    terms = fleet.remainders.fleet.fleet
+    return bool(terms.device_cost or terms.weight) or fleet.sizes > gap / _RANGE_GAP_PARTS or not box.has_free_type
+
+
+def _split_sizes_or_trips(box: Box, sources: GapSources, fleet: FleetGap, gap: float) -> tuple[Box, ...]:
+    """Split a fleet's sizes, unless a wide range of T costs the bound more than twice what all the sizes do."""
+    ranges = _ranges(box, fleet)
+    size_range_cost = fleet.remainders.fleet.fleet.device_cost * (ranges.most - ranges.fewest)
+    is_wide = ranges.most_trips > _WIDE_TRIPS_FOR_SIZES * ranges.least_trips
+    trips_cost_more = min(fleet.trips, gap) > 2 * size_range_cost > 0
+    if is_wide and trips_cost_more and _can_split_trips(box, fleet):
+        return _with_each(box, fleet, _split_trips(box, fleet))
+
+    reference = ranges.nearest_size(sources.local.devices[fleet.remainders.index])
+    distance = ranges.nearest_size(fleet.cheapest_size) - reference
+    other_end = reference + int(distance / 2) if abs(distance) > _NEAR_SIZES else reference
+    return _with_each(box, fleet, ranges.split_sizes(*sorted([reference, other_end])))
+
+
+def _trips_score(box: Box, fleet: FleetGap) -> float:
     """About what a split of T's range can gain. The remainders are divided by the least T, so they gain too."""
-    if not _can_split_trips(box, sources.local):
+    if not _can_split_trips(box, fleet):
         return 0.0
-    width = box.most_trips / box.least_trips
-    return sources.trips + sources.types.sum() * (1 - width**-0.5)
+    ranges = _ranges(box, fleet)
+    width = ranges.most_trips / ranges.least_trips
+    return fleet.trips + fleet.types.sum() * (1 - width**-0.5)
 
 
-def _can_split_trips(box: Box, local: LocalModel) -> bool:
+def _can_split_trips(box: Box, fleet: FleetGap) -> bool:
     """Whether a split can help. A range that is narrower than any type's own only falls between the values of T."""
-    points = local.points
-    own_ranges = points.greatest(local.trips_change) - points.least(local.trips_change)
+    points = fleet.remainders.local.points
+    change = fleet.remainders.fleet.trips_change
+    own_ranges = points.greatest(change) - points.least(change)
     narrowest = own_ranges[own_ranges > 0].min(initial=math.inf)
-    least_width = max(narrowest / 2, _NARROWEST_TRIPS * box.least_trips)
-    return bool(box.most_trips - box.least_trips > least_width)
+    ranges = _ranges(box, fleet)
+    least_width = max(narrowest / 2, _NARROWEST_TRIPS * ranges.least_trips)
+    return bool(ranges.most_trips - ranges.least_trips > least_width)
 
 
-def _split_trips(box: Box, trips: float) -> tuple[Box, ...]:
-    """Split the range of T near the centre's `trips`, or to both sides of it if the range is wide."""
+def _split_trips(box: Box, fleet: FleetGap) -> tuple[FleetBox, ...]:
+    """Split the range of T near the centre's, or to both sides of it if the range is wide."""
+    ranges = _ranges(box, fleet)
+    trips = fleet.remainders.fleet.expansion.trips
     below = trips / _NEAR_TRIPS
     above = trips * _NEAR_TRIPS
-    is_wide = box.most_trips > _WIDE_TRIPS * box.least_trips
-    if is_wide and box.least_trips < below and above < box.most_trips:
-        low, rest = box.split_trips(below)
+    is_wide = ranges.most_trips > _WIDE_TRIPS * ranges.least_trips
+    if is_wide and ranges.least_trips < below and above < ranges.most_trips:
+        low, rest = ranges.split_trips(below)
         middle, high = rest.split_trips(above)
         return low, middle, high
-    log_trips, log_least, log_most = np.log([trips, box.least_trips, box.most_trips])
-    return box.split_trips(math.exp(_well_inside(log_trips, log_least, log_most)))
+    log_trips, log_least, log_most = np.log([trips, ranges.least_trips, ranges.most_trips])
+    return ranges.split_trips(math.exp(_well_inside(log_trips, log_least, log_most)))
 
 
-def _needs_a_new_slab(box: Box, sources: GapSources, gap: float, range_score: float) -> bool:
-    remainders = sources.remainders
-    remainder_cost = sources.types.sum() + remainders.streamwise_gap
+def _split_slab(box: Box, fleet: FleetGap) -> tuple[FleetBox, ...]:
+    """Split the slab with the widest secant gap near the centre's position."""
+    ranges = _ranges(box, fleet)
+    assert ranges.slabs is not None
+    direction = int(np.argmax(fleet.slabs))
+    position = fleet.remainders.curvature.position(fleet.remainders.fleet.expansion)[direction]
+    low, high = ranges.slabs[:, direction]
+    return ranges.split_slab(direction, _well_inside(position, low, high))
+
+
+def _needs_a_new_slab(box: Box, fleet: FleetGap, gap: float, range_score: float) -> bool:
+    remainders = fleet.remainders
+    remainder_cost = fleet.types.sum() + remainders.streamwise_gap
     return (
         remainders.eigenvalue_ratio > _WEAK_EIGENVALUE_RATIO
         and box.log_size > _LEAST_LOG_SIZE_FOR_SLABS
         and remainder_cost > max(range_score, gap / _SLAB_GAP_PARTS)
+        and _ranges(box, fleet).slab_count < remainders.curvature.widest_slabs.shape[1]
     )
 
 
-def _with_new_slab(box: Box, sources: GapSources, curvature: Curvature) -> Box:
+def _with_new_slab(box: Box, fleet: FleetGap) -> FleetBox:
     """The same candidates, with a slab along the next direction that is wide enough to hold them all."""
-    curvature.align(sources.remainders.weights)
-    slabs = curvature.widest_slabs[:, box.slab_count, None]
-    if box.slabs is not None:
-        slabs = np.hstack([box.slabs, slabs])
-    return replace(box, slabs=slabs)
+    ranges = _ranges(box, fleet)
+    curvature = fleet.remainders.curvature
+    curvature.align(fleet.remainders.weights)
+    slabs = curvature.widest_slabs[:, ranges.slab_count, None]
+    if ranges.slabs is not None:
+        slabs = np.hstack([ranges.slabs, slabs])
+    return replace(ranges, slabs=slabs)
 
 
 def _point_scores(solution: DualSolution, gap: float) -> Floats:
-    """The table of the queueing cost that each point's share in its type's mixture hides from the dual.
+    """The table of the cost that each point's share in its type's mixture hides from the dual.
 
     It is 0 only at each type's cheapest point.
     """
     points = solution.local.points
-    distance = points.relative_to(points.features, solution.cheapest)
-    hidden_cost = np.minimum(solution.second_order_cost(distance), gap)
-    differs = distance.any(axis=0)
+    hidden_cost = np.minimum(hidden_costs(solution), gap)
+    differs = points.relative_to(points.features, solution.cheapest).any(axis=0)
     return (solution.shares + _LEAST_POINT_SHARE) * hidden_cost + TINY * differs
 
 

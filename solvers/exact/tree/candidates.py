@@ -2,9 +2,10 @@
 
 import contextlib
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from tbsmip.arrays import Floats, Ints
 from tbsmip.formulations.features import LOADS, LOTS
@@ -78,35 +79,35 @@ class CandidateScorer:
             if rows:
                 self._search.score(np.vstack(rows))
 
-    def score(self, box: Box, points: Breakpoints, choices: Ints) -> None:
-        """Score one choice, or rows of them, with the box's largest fleet."""
-        self._score(points, np.atleast_2d(choices), box.most_devices)
+    def score(self, devices: Sequence[int], points: Breakpoints, choices: Ints) -> None:
+        """Score one choice, or rows of them, with these sizes of the fleets."""
+        self._score(points, np.atleast_2d(choices), devices)
 
     def score_roundings(self, first_order: DualSolution, solution: DualSolution) -> None:
         """Score the choice nearest to the centre, the cheapest by the tangents, and some drawn from the mixtures."""
         local = solution.local
         choices = [_nearest_to_centre(local), first_order.cheapest, self._draw_from_mixtures(solution)]
-        self.score(local.box, local.points, np.vstack(choices))
+        self.score(local.devices, local.points, np.vstack(choices))
 
-    def score_cheapest(self, box: Box, points: Breakpoints, reduced: Floats, gap: float) -> float:
+    def score_cheapest(self, devices: Sequence[int], points: Breakpoints, reduced: Floats, gap: float) -> float:
         """Score the choices whose reduced costs sum to the least, up to `gap`. Return a sum that all others reach."""
         choices, least_left_out = cheapest_choices(reduced, points.counts, gap, self.list_length)
-        self.score(box, points, choices)
+        self.score(devices, points, choices)
         return least_left_out
 
     def score_all(self, box: Box, points: Breakpoints) -> None:
-        """Score every choice among breakpoints that have no segments, with every fleet of the box."""
+        """Score every choice among breakpoints that have no segments, with all sizes of the fleets in the box."""
         free = np.flatnonzero(points.counts > 1)
-        shape = (box.extra_devices + 1, *points.counts[free].tolist())
+        shape = (1, *box.size_counts, *points.counts[free].tolist())  # The 1 gives a box of one candidate an axis.
         total = math.prod(shape)
         step = self.list_length
         for first in range(0, total, step):
             numbers = np.arange(first, min(first + step, total))
-            digits = np.array(np.unravel_index(numbers, shape))
-            devices = box.fewest_devices + digits[0]
+            digits = np.transpose(np.unravel_index(numbers, shape))
+            _, added_devices, places = np.split(digits, [1, 1 + len(box.fleets)], axis=1)
             choices = np.tile(points.starts, (len(numbers), 1))
-            choices[:, free] += digits[1:].T
-            self._score(points, choices, devices)
+            choices[:, free] += places
+            self._score(points, choices, added_devices + np.array(box.fewest_devices, dtype=np.int64))
             self.check_stop()
 
     def improve_incumbent(self) -> None:
@@ -126,7 +127,7 @@ class CandidateScorer:
         last_points = points.starts + points.counts - 1
         return np.clip(drawn, points.starts, last_points)
 
-    def _score(self, points: Breakpoints, choices: Ints, devices: Ints | int) -> None:
+    def _score(self, points: Breakpoints, choices: Ints, devices: ArrayLike) -> None:
         types = choices.shape[1]
         values = points.value[choices]
         if self._structure.shares_size:

@@ -1,29 +1,28 @@
 """The work on one node: bound its box, tighten it, and repeat while that pays (step 9)."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from tbsmip.arrays import Floats
-from tbsmip.formulations.expansion import FLEET
 from tbsmip.formulations.features import LOADS
 from tbsmip.formulations.structure import Structure
 from tbsmip.solvers.exact.bounds.curvature import Curvature
-from tbsmip.solvers.exact.bounds.joint_bound import joint_bound
+from tbsmip.solvers.exact.bounds.joint_bound import joint_bound, may_bound_jointly
 from tbsmip.solvers.exact.bounds.lagrangian_bound import lagrangian_bound
 from tbsmip.solvers.exact.bounds.relaxation import Relaxation
 from tbsmip.solvers.exact.bounds.remainders import Remainders
-from tbsmip.solvers.exact.bounds.tightening import tightened_box, with_tightened_trips
+from tbsmip.solvers.exact.bounds.tightening import tightened_fleet, with_tightened_trips
 from tbsmip.solvers.exact.boxes.box import Box
 from tbsmip.solvers.exact.boxes.breakpoints import Breakpoints
 from tbsmip.solvers.exact.dual.ascent import maximise_dual
 from tbsmip.solvers.exact.dual.lagrangian import Dual, DualSolution
 from tbsmip.solvers.exact.dual.local_model import LocalModel
-from tbsmip.solvers.exact.tree.branching import GapSources
 from tbsmip.solvers.exact.tree.candidates import CandidateScorer
 from tbsmip.solvers.exact.tree.centre import WarmStart, recentre
+from tbsmip.solvers.exact.tree.gap_sources import GapSources
 
 # The most rounds of bounding, moves of the centre before them, and Newton steps in each. More of them give a sharper
 # bound and so fewer nodes, but make each node slower.
@@ -87,18 +86,26 @@ class NodeSolver:
     """
 
     def __init__(
-        self, rule: PruningRule, box: Box, start: WarmStart, gap: float, curvature: Curvature, scorer: CandidateScorer
+        self,
+        rule: PruningRule,
+        box: Box,
+        start: WarmStart,
+        gap: float,
+        curvatures: Sequence[Curvature],
+        scorer: CandidateScorer,
     ) -> None:
         self._rule = rule
         self._structure = rule.structure
-        self._curvature = curvature
+        self._curvatures = curvatures
         self._scorer = scorer
         self.box = box
         self.start = start
         self.bound = -math.inf
         self.gap = self._above_zero(gap)
         self._last_move: Floats | float = 0.0
-        self._tries_joint_bound = not rule.structure.has_lots
+        self._tries_joint_bound = True
+        self._first_order: DualSolution
+        self._remainders: list[Remainders]
         self._make_breakpoints()
 
     def run(self, is_centred: bool) -> GapSources | None:
@@ -110,22 +117,21 @@ class NodeSolver:
             return None
         last_gap = math.inf
         for rounds_left in reversed(range(_MOST_ROUNDS)):
-            remainders = self._expand()
-            if remainders is None:
+            if not self._expand():
                 return None
-            sources, latest = self._raise_bound(remainders)
+            sources, latest = self._raise_bound()
             # Most boxes end in their first round, and so need no second bound.
             if last_gap < math.inf or not is_centred:
-                self._try_joint_bound(remainders.local)
+                self._try_joint_bound()
             if self._rule.can_prune(self.bound):
                 return None
 
             is_stalled = not rounds_left or self.gap >= _STALL * last_gap or self._needs_a_split(sources)
             is_coarse = self._points.has_segments and sources.segments > self.gap / _SEGMENT_GAP_PARTS
-            if not self._tighten(remainders, latest) or self._prune_by_shortlist(is_stalled):
+            if not self._tighten(latest) or self._prune_by_shortlist(is_stalled):
                 return None
             if is_coarse or not is_stalled:
-                self._recentre(remainders)
+                self._recentre()
 
             # The shortlist may have lowered the cutoff enough to make another round worth while.
             gap = self._current_gap()
@@ -138,6 +144,10 @@ class NodeSolver:
             self.gap = min(self.gap, gap)
         self.box = self._points.enclosing_box(self.box)
         return sources
+
+    def bound_in(self, part: Box) -> float:
+        """A lower bound on a part of the box that is left."""
+        return max(self.bound, self._known.bound_in(part))
 
     def _make_breakpoints(self) -> None:
         """Make the box's breakpoints. `_known` is the best relaxation so far on them."""
@@ -153,44 +163,51 @@ class NodeSolver:
     def _move_centre_into_box(self) -> bool:
         """Move the parent's centre until its moves no longer matter. Return whether anything in the box is left."""
         for _ in range(_MOST_FIRST_MOVES):
-            remainders = self._expand()
-            if remainders is None:
+            if not self._expand():
                 return False
-            if self._recentre(remainders) < self.gap:
+            if self._recentre() < self.gap:
                 break
         return True
 
-    def _expand(self) -> Remainders | None:
-        """Expand the cost about the current centre and bound its remainders. Return None if the box is empty."""
+    def _expand(self) -> bool:
+        """Expand the cost about the current centre and bound its remainders. Return whether the box holds anything."""
         cutoff = self._rule.cutoff()
         if self._known.bound > cutoff:
-            return None
-        local = LocalModel.about(self._structure, self.box, self._points, self.start.centre)
-        if self.box.most_trips == math.inf:
+            return False
+        start = self.start = self.start.within(self._structure, self.box)
+        local = LocalModel.about(self._structure, self.box, self._points, start.centre, start.devices)
+        if any(ranges.most_trips == math.inf for ranges in self.box.fleets):
             local = with_tightened_trips(local, self._known, cutoff)
         self.box = local.box
         if self.box.is_empty:
-            return None
-        first_order = Dual(local, local.tangents).at(self.start.multipliers)
-        return Remainders(self._curvature, first_order, self.gap)
+            return False
+        self._first_order = Dual(local, local.tangents).at(start.multipliers)
+        self._remainders = []
+        for index, curvature in enumerate(self._curvatures):
+            self._remainders.append(Remainders(index, curvature, self._first_order, self.gap))
+        return True
 
-    def _recentre(self, remainders: Remainders) -> float:
+    def _recentre(self) -> float:
         """Move the centre. Return about what it cost the bound that the centre was so far off."""
-        local = remainders.local
-        expansion = local.expansion
+        centre = self._first_order.local.expansion.centre
         cutoff = self._rule.cutoff()
         hopeless = cutoff + abs(cutoff) + self.gap
-        proposed = recentre(remainders, _TOLERANCE * self.gap, hopeless, self._scorer.check_stop)
+        tolerance = _TOLERANCE * self.gap
+        proposed = recentre(self._first_order, self._remainders, tolerance, hopeless, self._scorer.check_stop)
 
-        move = proposed.centre - expansion.centre
+        move = proposed.centre - centre
         turns_back = move[LOADS] * self._last_move < 0
         damped_move = np.where(turns_back, _DAMPING, 1.0) * move
-        self.start = replace(proposed, centre=expansion.centre + damped_move)
+        self.start = replace(proposed, centre=centre + damped_move)
         self._last_move = move[LOADS]
 
-        share_of_trips = local.trips_by_type @ np.abs(move[LOADS]) / expansion.trips
-        load_price, _ = remainders.prices
-        return float(share_of_trips**2 * load_price * expansion.load[FLEET] / _OFF_CENTRE_DIVISOR)
+        cost = 0.0
+        for remainders in self._remainders:
+            fleet = remainders.fleet
+            share_of_trips = fleet.trips_by_type @ np.abs(move[LOADS]) / fleet.expansion.trips
+            load_price, _ = remainders.prices
+            cost += share_of_trips**2 * load_price * fleet.expansion.load / _OFF_CENTRE_DIVISOR
+        return float(cost)
 
     def _maximise(self, dual: Dual, tolerance: float) -> DualSolution:
         """Find multipliers for a bound, starting from the current ones."""
@@ -199,28 +216,31 @@ class NodeSolver:
         check_stop = self._scorer.check_stop
         return maximise_dual(dual, multipliers, tolerance, target, _NEWTON_STEPS, check_stop, fit_mixtures=False)
 
-    def _raise_bound(self, remainders: Remainders) -> tuple[GapSources, Relaxation]:
+    def _raise_bound(self) -> tuple[GapSources, Relaxation]:
         """Compute the Lagrangian bound of step 6, and score some candidates that its dual solution suggests."""
         rule = self._rule
-        dual = Dual(remainders.local, remainders.underestimators())
+        dual = Dual(self._first_order.local, [fleet.underestimators() for fleet in self._remainders])
         solution = self._maximise(dual, _TOLERANCE * self.gap)
         if not rule.can_prune(solution.value):
-            self._scorer.score_roundings(remainders.first_order, solution)
+            self._scorer.score_roundings(self._first_order, solution)
         latest = lagrangian_bound(solution, self._known, rule.cutoff(), self.gap, rule.can_prune)
         if latest.bound > self._known.bound:
             self._known = latest
         self._update_bound()
-        return GapSources(solution, remainders, latest.bound), latest
+        return GapSources(solution, self._remainders, latest), latest
 
-    def _try_joint_bound(self, local: LocalModel) -> None:
+    def _try_joint_bound(self) -> None:
         """Compute the joint bound of step 6, if only a small gap is left and that bound has not failed here before."""
         cutoff = self._rule.cutoff()
         gap = self.gap
         if not self._tries_joint_bound or not is_small_gap(gap, cutoff) or self._rule.can_prune(self.bound):
             return
+        local = self._first_order.local
+        if not may_bound_jointly(self._structure, local.box):
+            return
         dual = Dual(local, local.tangents, on_plane=True)
         first_order = self._maximise(dual, _TOLERANCE**2 * gap)
-        joint = joint_bound(first_order, self._curvature, self._known, cutoff, _TOLERANCE * gap)
+        joint = joint_bound(first_order, self._curvatures, self._known, cutoff, _TOLERANCE * gap)
         self._tries_joint_bound = joint is not None and joint.bound > self._known.bound - gap
         if joint and joint.bound > self._known.bound:
             self._known = joint
@@ -232,29 +252,28 @@ class NodeSolver:
 
     def _needs_a_split(self, sources: GapSources) -> bool:
         """Whether most of the gap is due to a range that no tightening of the types will close."""
-        box = self.box
         gap = self.gap
-        has_wide_trips = box.most_trips > _WIDE_TRIPS * box.least_trips
         has_wide_gap = gap > abs(self._rule.cutoff()) / _WIDE_GAP_PARTS
-        if has_wide_trips and has_wide_gap and sources.trips > gap / 2:
-            return True
-        if self._structure.device_cost * box.extra_devices > gap / 2:
-            return True
-        return sources.slabs.sum() > _SLAB_SHARE * gap
+        for ranges, fleet in zip(self.box.fleets, sources.fleets, strict=True):
+            has_wide_trips = ranges.most_trips > _WIDE_TRIPS * ranges.least_trips
+            if has_wide_trips and has_wide_gap and fleet.trips > gap / 2:
+                return True
+        return sum(fleet.slabs.sum() for fleet in sources.fleets) > _SLAB_SHARE * gap
 
-    def _tighten(self, remainders: Remainders, latest: Relaxation) -> bool:
+    def _tighten(self, latest: Relaxation) -> bool:
         """Drop what cannot be at or below the cutoff (step 7). Return whether anything is left."""
         cutoff = self._rule.cutoff()
         known = self._known
         points = self._points
-        self.box = tightened_box(remainders, self._curvature, known, cutoff)
+        fleets = [tightened_fleet(remainders, known, cutoff) for remainders in self._remainders]
+        self.box = self.box.with_fleets(fleets).within_budget(self._structure)
         kept = known.may_reach(points, cutoff) & latest.may_reach(points, cutoff)
         type_has_option = np.logical_or.reduceat(kept, points.starts)
         if self.box.is_empty or not type_has_option.all():
             return False
         if not kept.all():
             self._points = points.only(kept)
-            self._known = Relaxation.of(self._points, known.bound, known.reduced[kept], magnitude=0.0)
+            self._known = Relaxation.of(self._points, known.bound, known.reduced[kept], 0.0, known.sizes)
         return True
 
     def _prune_by_shortlist(self, is_stalled: bool) -> bool:
@@ -263,7 +282,7 @@ class NodeSolver:
         cutoff = self._rule.cutoff()
         if known.bound > cutoff:
             return True
-        if self.box.extra_devices > 0:
+        if self.box.has_open_fleet:
             return False
         is_exhaustive = self._points_are_candidates()
         log_excess = math.inf
@@ -275,9 +294,12 @@ class NodeSolver:
             may_pay = log_excess <= _LIST_EXCESS
         if not may_pay:
             return False
-        least_left_out = self._scorer.score_cheapest(self.box, self._points, known.reduced, cutoff - known.bound)
+        bound = known.bound_in(self.box)
+        if bound > cutoff:
+            return True
+        least_left_out = self._scorer.score_cheapest(self.box.most_devices, self._points, known.reduced, cutoff - bound)
         if is_exhaustive:
-            self.bound = max(self.bound, known.bound + least_left_out)
+            self.bound = max(self.bound, bound + least_left_out)
         return self._rule.can_prune(self.bound)
 
     def _points_are_candidates(self) -> bool:

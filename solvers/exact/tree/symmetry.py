@@ -3,14 +3,15 @@
 import itertools
 from collections import defaultdict
 from collections.abc import Hashable, Iterator
-from dataclasses import fields
 
 import numpy as np
 
 from tbsmip.arrays import Floats, Ints
+from tbsmip.formulations.features import LOT
 from tbsmip.formulations.structure import Structure
 from tbsmip.solvers.exact.boxes.box import Box
 from tbsmip.solvers.search import Search
+from tbsmip.wip.workload import Workload
 
 # A cost within this share of the cutoff is tied with it, so that other orders of that answer would improve nothing.
 _TIE = 1e-12
@@ -62,7 +63,8 @@ class SymmetryClasses:
 
     def _swaps(self, candidate: Ints) -> Iterator[Ints]:
         """Yield each candidate that results from swapping the different options of two types in one class."""
-        options, devices = self._structure.choice(candidate)
+        options = self._structure.options_of(candidate)
+        devices = self._structure.fleet_sizes(candidate)
         for members in self._classes:
             for first in members:
                 is_larger = options.value[members] > options.value[first]
@@ -95,10 +97,12 @@ def _with_one_range(box: Box) -> Box:
 
 def _find_classes(structure: Structure) -> list[Ints]:
     """The members of each class that has more than one."""
-    # Only types that share their loaded time can be alike, which spares most signatures.
-    loaded_time = structure.streams.loaded_time[: len(structure.lower)]
+    # Only types that share this sum can be alike, which spares most signatures.
+    fingerprint = structure.feature_cost[LOT]
+    for fleet in structure.fleets:
+        fingerprint = fingerprint + fleet.streams.loaded_time[: len(fingerprint)]
     alike = defaultdict(list)
-    for part in _repeated(loaded_time):
+    for part in _repeated(fingerprint):
         alike[_signature(structure, part)].append(part)
     return [np.array(members) for members in alike.values() if len(members) > 1]
 
@@ -119,9 +123,11 @@ def _signature(structure: Structure, part: int) -> Hashable:
         structure.most_lot,
         structure.is_lot_chosen,
         structure.feature_cost.T,
-        structure.mix_cost,
-        *(getattr(structure.streams, field.name) for field in fields(structure.streams)[:-1]),
     ]
+    for fleet in structure.fleets:
+        by_type += [fleet.mix_cost, *fleet.streams.by_stream]
+    if structure.caps:
+        by_type += _counted_by_caps(structure.problem.model.workload)
     by_visit = [stations.station, stations.load.T, stations.moment.T]
     first_visit, end = np.searchsorted(stations.part, [part, part + 1])
     own_numbers = tuple(array[part].tobytes() for array in by_type)
@@ -129,3 +135,14 @@ def _signature(structure: Structure, part: int) -> Hashable:
     lot_costs = structure.lot_costs.signature(part) if structure.lot_costs else None
     sizes = structure.problem.variables.choices(part)
     return own_numbers, visit_numbers, lot_costs, sizes
+
+
+def _counted_by_caps(workload: Workload) -> list[Floats]:
+    """Arrays with a row for each type, from which its part in every cap follows, given its lot's own signature."""
+    network = workload.network
+    arrays = [network.parts.max_lead_time, workload.demand, workload.visit_counts]
+    arrays += [workload.part_time, workload.setup_time, workload.load_time]
+    arrays += [workload.batch_moment, workload.setup_moment]
+    for fleet in workload.fleets:
+        arrays += [fleet.pickups, fleet.riding_time]
+    return arrays

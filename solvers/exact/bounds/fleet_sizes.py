@@ -1,0 +1,160 @@
+"""Bounds that cover a range of a fleet's sizes, each size at its own cost (step 11).
+
+At given prices the sizes no longer affect the types, so each fleet takes its cheapest size, as each type takes its
+cheapest option. Nothing here assumes that more vehicles are better.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from tbsmip.arrays import Floats, Ints
+from tbsmip.formulations.structure import Structure
+from tbsmip.solvers.exact.boxes.box import Box
+from tbsmip.solvers.exact.boxes.fleet_box import FleetBox
+from tbsmip.solvers.exact.dual.lagrangian import DualSolution
+from tbsmip.solvers.exact.dual.queue_costs import FleetQueue
+from tbsmip.solvers.exact.numerics import RANGE_SLACK, TINY
+
+# The groups of sizes begin at these distances from the reference size. The nearest hold one size each.
+_GROUP_OFFSETS = np.unique(np.append(np.arange(1, 9), np.geomspace(8, 1e6, 70).round())).astype(np.int64)
+# Psi's tangents are taken at loads whose distances from the pole fall geometrically, in these shares of the way.
+_TANGENT_PLACES = np.linspace(0, 1, 20)[:, None]
+# Those loads keep this share of the pole away from it, and from 0.
+_TANGENT_MARGIN = 1e-4
+# The budget's multiplier is tried at these shares of the greatest that can matter.
+_BUDGET_PRICE_SHARES = np.append(0, np.geomspace(1e-5, 1, 120))[:, None]
+
+
+@dataclass(frozen=True)
+class SizeCosts:
+    """A lower bound on what a fleet adds to the cost, for each group of its sizes from `first` to `last`.
+
+    It is infinite for a group that cannot carry the load.
+    """
+
+    first: Ints
+    last: Ints
+    cost: Floats
+
+    @classmethod
+    def around(cls, ranges: FleetBox, reference: int) -> Self:
+        """Groups that grow away from one size, each with a cost of 0."""
+        edges = np.concatenate([reference - _GROUP_OFFSETS[::-1], [reference], reference + _GROUP_OFFSETS])
+        first = np.append(ranges.fewest, edges[(ranges.fewest < edges) & (edges <= ranges.most)])
+        last = np.append(first[1:] - 1, ranges.most)
+        return cls(first, last, np.zeros(len(first)))
+
+    def plus(self, cost: Floats | float) -> Self:
+        return replace(self, cost=self.cost + cost)
+
+    def least_in(self, ranges: FleetBox) -> float:
+        """The least cost of any of these sizes."""
+        overlaps = (self.first <= ranges.most) & (ranges.fewest <= self.last)
+        return float(self.cost[overlaps].min(initial=np.inf))
+
+    def group_of(self, size: int) -> int:
+        return int(np.searchsorted(self.last, size))
+
+    def cheapest(self, near: int) -> int:
+        """A size with the least cost, and of those the nearest to the size `near`."""
+        nearest_in_group = np.clip(near, self.first, self.last)[self.cost <= self.cost.min()]
+        return int(nearest_in_group[np.argmin(np.abs(nearest_in_group - near))])
+
+    def within(self, ranges: FleetBox, most_cost: float) -> FleetBox:
+        """Narrow a fleet's range to the groups that cost no more than this."""
+        kept = np.flatnonzero(self.cost <= most_cost)
+        if not len(kept):
+            return ranges.with_sizes(1, 0)
+        return ranges.with_sizes(int(self.first[kept[0]]), int(self.last[kept[-1]]))
+
+
+def costs_by_size(
+    solution: DualSolution, index: int, loads: tuple[float, float], moments: Floats
+) -> tuple[SizeCosts, Floats]:
+    """What each group of one fleet's sizes adds to the Lagrangian, whose `base_cost` has the reference size.
+
+    Args:
+        solution: Gives the prices.
+        index: The fleet.
+        loads: The least a, which is 0 or more, and the greatest.
+        moments: Some values of b, each 0 or more.
+
+    Returns:
+        The groups, with the cost of their vehicles and of their congestion. And, as moments by groups, a lower bound on
+        m(b): the least of Psi(a) b - price a over those loads.
+    """
+    local = solution.local
+    model = local.fleets[index]
+    fleet = model.fleet
+    groups = SizeCosts.around(model.box, local.devices[index])
+    fixed = fleet.device_cost * (groups.first - local.devices[index])
+    if fleet.pool.congestion:
+        # The tables have the mix cost of the smallest size. The rest of the slowdown counts with the least mix.
+        mix = fleet.mix_cost if solution.priced_caps is None else fleet.mix_cost + solution.priced_caps.mix[0, index]
+        least_mix, _ = fleet.streams.range_per_trip(mix)
+        slowdown = fleet.pool.slowdown(groups.first if least_mix > 0 else groups.last)
+        fixed = fixed + (slowdown - model.slowdown) * least_mix
+
+    queue = FleetQueue(fleet, groups.first, groups.last)
+    least_load, most_load = loads
+    most_loads = np.minimum(most_load, queue.limit)
+    least_value = _least_priced_waits(solution, index, queue, least_load, np.maximum(most_loads, least_load), moments)
+    return groups.plus(np.where(least_load <= most_loads, fixed, np.inf)), least_value
+
+
+def _least_priced_waits(
+    solution: DualSolution, index: int, queue: FleetQueue, low: float, high: Floats, moments: Floats
+) -> Floats:
+    """Lower bounds on Psi(a) b - price a for a from `low` to `high`, as moments by groups.
+
+    That is convex in a, so it lies above any mean of two of its tangents. Those next to its minimum serve best.
+    """
+    margin = _TANGENT_MARGIN * queue.pole
+    most_room = np.clip(queue.pole - low, margin, queue.pole - margin)
+    least_room = np.clip(queue.pole - high, margin, most_room)
+    loads = queue.pole - most_room * (least_room / most_room) ** _TANGENT_PLACES
+    psi = solution.weight[index] * queue.wait(loads)
+    if wait_price := solution.wait_price(index):
+        psi += wait_price * queue.peak_wait(loads)
+
+    # The tangents' intercepts at a load of 0 and their slopes, as moments by loads by groups.
+    height, psi_slope, _ = psi
+    intercepts = moments[:, None, None] * (height - psi_slope * loads)
+    slopes = moments[:, None, None] * psi_slope - solution.load_price[index]
+    falling_count = (slopes < 0).sum(axis=1, keepdims=True)
+    pair = np.clip(falling_count + np.array([[-1], [0]]), 0, len(loads) - 1)
+    falling, rising = np.take_along_axis(slopes, pair, axis=1).swapaxes(0, 1)
+    first_intercept, second_intercept = np.take_along_axis(intercepts, pair, axis=1).swapaxes(0, 1)
+
+    share = np.clip(-falling, 0, rising - falling) / np.maximum(rising - falling, TINY)  # It makes the mean level.
+    intercept = (1 - share) * first_intercept + share * second_intercept
+    slope = (1 - share) * falling + share * rising
+    return intercept + np.minimum(slope * low, slope * high)
+
+
+def with_priced_budget(structure: Structure, box: Box, sizes: Mapping[int, SizeCosts]) -> dict[int, SizeCosts]:
+    """Add to the open fleets' costs a multiple of what they overspend. It is the least that makes them keep the budget.
+
+    That adds nothing above 0 to the cost of sizes that the budget buys, so any bound stays valid.
+    """
+    if structure.budget == np.inf or len(sizes) < 2:
+        return dict(sizes)
+    prices = [fleet.price for fleet in structure.fleets]
+    left = structure.budget * (1 + RANGE_SLACK) - np.dot(prices, box.fewest_devices)
+    spending = {index: prices[index] * (each.first - box.fleets[index].fewest) for index, each in sizes.items()}
+    if sum(spending[index][np.argmin(each.cost)] for index, each in sizes.items()) <= left:
+        return dict(sizes)
+
+    finite_costs = np.concatenate([each.cost[each.cost < np.inf] for each in sizes.values()])
+    least_price = min(price for price in prices if price)
+    multipliers = _BUDGET_PRICE_SHARES * np.ptp(finite_costs) / least_price
+    spent = np.zeros(len(multipliers))
+    for index, each in sizes.items():
+        cheapest = np.argmin(each.cost + multipliers * spending[index], axis=1)
+        spent += spending[index][cheapest]
+    multiplier = multipliers[min(np.count_nonzero(spent > left), len(spent) - 1), 0]
+    share_of_left = left / len(sizes)
+    return {index: each.plus(multiplier * (spending[index] - share_of_left)) for index, each in sizes.items()}
