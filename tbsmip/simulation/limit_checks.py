@@ -4,10 +4,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from tbsmip.evaluation.limit_figures import LimitMeasures, figure_in_words, limit_measures
 from tbsmip.evaluation.overloads import broken_cap_sentences
 from tbsmip.network.caps import Cap, caps_of
-from tbsmip.network.limits import ROUNDING
 from tbsmip.network.network import Network
 from tbsmip.simulation.at_peak import peak_figures, run_at_peak
 from tbsmip.simulation.experiment import Experiment
@@ -20,6 +21,8 @@ from tbsmip.wip.capped_figures import CappedFigures
 
 _IN_DOUBT = "though not beyond doubt; more replications or loads would tell"
 _MOST_NAMED = 3
+# A constant time is measured as the difference of two large readings of the clock, and may be off by this share.
+_ROUNDING_OF_CLOCK = 1e-7
 
 
 @dataclass(frozen=True)
@@ -47,7 +50,7 @@ class _Held(NamedTuple):
         if self.limit.value is None:
             return False
         lower_end = self.limit.value - (self.limit.half_width or 0.0)
-        return lower_end > self.cap.value * (1 + ROUNDING)
+        return lower_end > self.cap.value
 
 
 class LimitTest:
@@ -112,7 +115,8 @@ class LimitTest:
         capped = CappedFigures(caps)
         (values,) = capped.figures(as_measures(self._scenario, normal.values, at_peak.values))
         (half_widths,) = capped.figures(as_measures(self._scenario, normal.half_widths, at_peak.half_widths))
-        return limit_measures(caps, values, half_widths)
+        is_on_cap = np.isclose(values, capped.values, rtol=_ROUNDING_OF_CLOCK, atol=0)
+        return limit_measures(caps, np.where(is_on_cap, capped.values, values), half_widths)
 
     def _of_shop(self, broken: list[_Held]) -> Breaches:
         """The sentences on the WIP, the lead times and the stations."""

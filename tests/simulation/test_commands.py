@@ -103,17 +103,27 @@ def test_a_numba_that_does_not_load_is_told_of(tmp_path):
 
 
 @pytest.mark.slow
-def test_without_numba_the_same_code_gives_the_same_run():
-    script = """
+@pytest.mark.parametrize(
+    ("plant", "plan"),
+    [
+        ("workshop", "(5,) * 4, (10, 12, 5, 5), (2,)"),
+        ("mixed-fleets", "(10, 12, 10), (35, 12, 30), (2, 2, 2)"),
+    ],
+)
+def test_without_numba_the_same_code_gives_the_same_run(plant, plan):
+    script = f"""
 import tbsmip
 from tbsmip.network.build import network_of
+from tbsmip.network.plan import plan_of
 from tbsmip.simulation.runs.run import Run, Scenario
-network = network_of(tbsmip.load("workshop").with_dispatch("sttf"))
-run = Run(Scenario(network, tbsmip.Plan((5,) * 4, (10, 12, 5, 5), 2)), 0, 0)
+plant = tbsmip.load("{plant}").with_dispatch("sttf")
+if plant.fleets:
+    plant = plant.replace(fleets={{"AMR": {{"loads_per_trip": 3}}}})
+run = Run(Scenario(network_of(plant), plan_of({plan})), 0, 0)
 run.start_counting(10.0)
 while run.now < 2_000:
     run.advance(2_000)
-print(run.trips, f"{run.time_by_stage().sum():.6f}", run.state.histograms.queues[:, :, 1].sum())
+print(run.trips, round(run.time_by_stage().sum(), 6), run.state.histograms.queues[:, :, 1].sum())
 """
     hidden = "import sys; sys.modules['numba'] = None"
     assert python("-W", "error", "-c", hidden + script).stdout == python("-c", script).stdout

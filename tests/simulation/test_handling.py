@@ -177,8 +177,11 @@ def test_trains_that_cannot_keep_their_interval_are_stable_but_not_feasible():
     assert simulate(shuttle_train(1.0, there=5, back=7, interval=5), 3).feasible
 
 
-def test_trains_that_just_keep_their_interval_are_feasible():
-    found = simulate(shuttle_train(1.0, there=5, back=7, interval=6), 2, loads=1_234)
+@pytest.mark.parametrize("loads", [1_234, 1_237, 100_001])
+@pytest.mark.parametrize(("interval", "max_utilization"), [(6.1, 1.0), (7.625, 0.8)])
+def test_trains_that_just_keep_their_interval_are_feasible_however_long_the_run(interval, max_utilization, loads):
+    plant = shuttle_train(1.0, there=5.1, back=7.1, interval=interval, max_utilization=max_utilization)
+    found = simulate(plant, 2, loads=loads, replications=2)
     assert (found.feasible, found.warnings) == (True, ())
 
 

@@ -93,8 +93,9 @@ def test_a_train_puts_down_first_and_pays_the_stop_once():
 
     found = trace(loads, interval=30, **TOUR)
     assert found.pickup_wait == pytest.approx((3 + 2 + 32.5 + 0.5) / 4)
-    assert found.trips == pytest.approx(4 / 100)
+    assert found.trips == pytest.approx(1 / 30)
     # The tours take 22.25, 21.25 and 18, and the last has run for 10.
+    assert found.tour_time_by_fleet == pytest.approx([61.5 / 3])
     assert found.utilization == pytest.approx(0.715)
     assert found.loaded_share == pytest.approx((18.25 + 8.25) / 100)
     assert found.taken_up == pytest.approx([0, 3 / 4, 1 / 4, 0])

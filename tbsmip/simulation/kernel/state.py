@@ -119,6 +119,12 @@ HALT = _record(
     is_first=np.bool_,
     drive_time=np.float64,  # The mean time of the stretch to the next halt.
 )
+# Sums over the tours that a fleet has finished.
+TOURS = _record(
+    count=np.int64,
+    time=np.float64,  # From the beginning of the taking up at the first halt to the end of the putting down there.
+    gaps=np.float64,  # The time by which the train's next tour begins after that of the train before it.
+)
 # There is a timetable for each fleet, but only a tour uses it.
 TIMETABLE = _record(
     tours=np.int64,  # How many have been given a time to begin.
@@ -170,7 +176,8 @@ VEHICLE = _record(
     halt=INDEX,  # Where it stands, or is driving to.
     put_down=INDEX,  # The loads that it brought there.
     activity=INDEX,
-    key=np.uint64,  # The key to the random times of its present tour.
+    began=np.float64,  # When it began to take up for its present tour.
+    key=np.uint64,  # The key to the random times of that tour.
 )
 CLOCK = _record(
     trips=np.int64,  # The work since the run began, as `Scenario.trip_rate` counts it.
@@ -214,6 +221,7 @@ class Tally(NamedTuple):
         loads_finished: By part type.
         snapshot: Working space for one snapshot, by kind of count and station. It is 0 between snapshots.
         train_time: The time spent by trains, by fleet and activity. An activity is added when it ends.
+        tours: A `TOURS` for each fleet.
         at_halts: The trains' visits, and the loads that they put down, took up and left with, by kind and halt.
     """
 
@@ -223,6 +231,7 @@ class Tally(NamedTuple):
     loads_finished: Ints
     snapshot: Ints
     train_time: Floats
+    tours: np.ndarray
     at_halts: Ints
 
 

@@ -66,13 +66,29 @@ def _wait_for_turn(inputs: Inputs, state: State, train_id: int, now: float) -> N
     train = state.vehicles[train_id]
     start = now
     if inputs.halts[train["halt"]]["is_first"]:
-        timetable = state.timetables[train["fleet"]]
-        start = max(now, timetable["next_start"])
-        timetable["next_start"] = start + inputs.fleets[train["fleet"]]["interval"]
-        timetable["tours"] += 1
-        train["key"] = subkey(timetable["stream"], timetable["tours"])
+        start = _book_next_tour(inputs, state, train, now)
         _begin_activity(state, train, IDLE, now)
     schedule_step(state, train_id, TAKE_UP, start)
+
+
+@inlined
+def _book_next_tour(inputs: Inputs, state: State, train: np.void, now: float) -> float:
+    """Tally the tour that a train has finished, give it the next, and return the time at which that begins."""
+    timetable = state.timetables[train["fleet"]]
+    interval = inputs.fleets[train["fleet"]]["interval"]
+    start = max(now, timetable["next_start"])
+    if now > 0:  # At time 0 the trains only line up.
+        lateness = start - timetable["next_start"]
+        tours = state.tally.tours[train["fleet"]]
+        tours["count"] += 1
+        tours["time"] += now - train["began"]
+        tours["gaps"] += interval + lateness
+
+    timetable["next_start"] = start + interval
+    timetable["tours"] += 1
+    train["began"] = start
+    train["key"] = subkey(timetable["stream"], timetable["tours"])
+    return start
 
 
 @inlined

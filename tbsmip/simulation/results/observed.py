@@ -45,7 +45,7 @@ _RATES = (
     "loaded_share_by_fleet",
     "mean_loads_by_fleet",
     "gap_by_fleet",
-    "trip_time_by_fleet",
+    "tour_time_by_fleet",
     "put_down",
     "taken_up",
     "fill",
@@ -60,8 +60,7 @@ class Observed:
     fleets, the trips are a sum, a share of time is the mean over the vehicles, and a wait is the mean over the calls.
 
     Attributes:
-        gap_by_fleet: The mean time between two of a fleet's trips or tours.
-        trip_time_by_fleet: A vehicle's busy time for each of them.
+        gap_by_fleet: The mean time between two of a fleet's tours.
         limited_utilization_by_fleet: What `max_utilization` limits. For trains with a stated interval, that is a
             tour's time over the time that the interval allows for it. For all others it is the utilisation.
     """
@@ -85,7 +84,7 @@ class Observed:
     calls_by_fleet: Floats
     mean_loads_by_fleet: Floats
     gap_by_fleet: Floats
-    trip_time_by_fleet: Floats
+    tour_time_by_fleet: Floats
     limited_utilization_by_fleet: Floats
     utilization_by_fleet: Floats
     loaded_share_by_fleet: Floats

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tbsmip.arrays import Bools, Floats, Ints
+from tbsmip.arrays import Bools, Floats, Ints, ratio_or_zero
 from tbsmip.simulation.kernel.state import (
     ABOARD,
     AWAITING,
@@ -41,29 +41,28 @@ class Stages(NamedTuple):
 
 
 class _Trains(NamedTuple):
-    """The time that some trains spent on each activity, and the tours that they began."""
+    """The time that some trains spent on each activity, and their tours per time unit."""
 
     time: Floats
-    tours: int
+    tour_rate: float
 
 
 def handling(scenario: Scenario, run: Run, stages: Stages) -> dict[str, Floats]:
     """The figures of all fleets together, of each fleet, and of each halt of a tour."""
-    halts = scenario.inputs.halts
     train_time = run.train_time()
-    visits = run.state.tally.at_halts[VISITS]
-    tours = np.zeros(len(train_time), np.int64)
-    tours[halts["fleet"][halts["is_first"]]] = visits[halts["is_first"]]
+    # Trains keep the same beat in every run. A count over the period would miss the same part of a tour in each.
+    tours = run.state.tally.tours
+    tour_rates = ratio_or_zero(tours["count"].astype(float), tours["gaps"])
 
     fleets = []
     for fleet, vehicles in enumerate(scenario.plan.fleets):
         own = stages.only(scenario.inputs.stops["fleet"] == fleet)
-        trains = _Trains(train_time[fleet], tours[fleet])
+        trains = _Trains(train_time[fleet], tour_rates[fleet])
         fleets.append(_vehicles(scenario, own, trains, vehicles))
 
-    all_trains = _Trains(train_time.sum(axis=0), tours.sum())
+    all_trains = _Trains(train_time.sum(axis=0), tour_rates.sum())
     together = _vehicles(scenario, stages, all_trains, scenario.plan.devices)
-    return together | _by_fleet(scenario, fleets) | _by_halt(scenario, run)
+    return together | _by_fleet(scenario, fleets, tours) | _by_halt(scenario, run)
 
 
 def mean_of(amounts: np.ndarray, counts: np.ndarray) -> Floats:
@@ -86,7 +85,7 @@ def _vehicles(scenario: Scenario, stages: Stages, trains: _Trains, vehicles: int
     empty_trips = scenario.by_station(time[AWAITING])
     until_pickup = scenario.by_station(time[CALLING] + time[AWAITING])
     return {
-        "trips": trips.sum() + trains.tours / period,
+        "trips": trips.sum() + trains.tour_rate,
         "calls": stages.loads_moved.sum(),
         "utilization": loaded_share + empty_share,
         "loaded_share": loaded_share,
@@ -98,20 +97,18 @@ def _vehicles(scenario: Scenario, stages: Stages, trains: _Trains, vehicles: int
     }
 
 
-def _by_fleet(scenario: Scenario, fleets: list[dict[str, Floats]]) -> dict[str, Floats]:
-    """Each fleet's figures side by side, with those that follow from them."""
+def _by_fleet(scenario: Scenario, fleets: list[dict[str, Floats]], tours: np.ndarray) -> dict[str, Floats]:
+    """Each fleet's figures side by side, with those that follow from them and from its tally of `tours`."""
     figures = {name: np.array([each[name] for each in fleets]) for name in _OF_EACH_FLEET}
-    trips = figures["trips"]
-    utilization = figures["utilization"]
-    figures["mean_loads"] = mean_of(figures["calls"], trips)
-    figures["gap"] = mean_of(np.ones(len(fleets)), trips)
-    figures["trip_time"] = mean_of(utilization * scenario.plan.fleets, trips)
+    figures["mean_loads"] = mean_of(figures["calls"], figures["trips"])
+    figures["gap"] = mean_of(tours["gaps"], tours["count"])
+    figures["tour_time"] = mean_of(tours["time"], tours["count"])
 
-    limited = utilization.copy()
+    limited = figures["utilization"].copy()
     for index, pool in enumerate(scenario.network.fleets):
         if pool.tour is not None and pool.tour.interval is not None:
             time_for_a_tour = scenario.plan.fleets[index] * scenario.inputs.fleets["interval"][index]
-            limited[index] = figures["trip_time"][index] / time_for_a_tour
+            limited[index] = figures["tour_time"][index] / time_for_a_tour
     figures["limited_utilization"] = limited
     return {f"{name}_by_fleet": values for name, values in figures.items()}
 

@@ -84,7 +84,7 @@ def _tour(scenario: Scenario, figures: Figures, index: int, tour: Tour) -> Simul
     def read(observed: Observed) -> TourHalfWidths:
         return TourHalfWidths(
             mean_gap=finite_or_none(observed.gap_by_fleet[index]),
-            tour_time=finite_or_none(observed.trip_time_by_fleet[index]),
+            tour_time=finite_or_none(observed.tour_time_by_fleet[index]),
             fill=finite_or_none(observed.fill[halts[fullest]]),
         )
 

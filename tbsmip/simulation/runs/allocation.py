@@ -17,6 +17,7 @@ from tbsmip.simulation.kernel.state import (
     STAGES,
     TICKET,
     TIMETABLE,
+    TOURS,
     UNUSED,
     VEHICLE,
     Histograms,
@@ -155,6 +156,7 @@ def _empty_tally(scenario: Scenario) -> Tally:
         loads_finished=np.zeros(types, np.int64),
         snapshot=np.zeros((KINDS_OF_COUNT, stations), np.int64),
         train_time=np.zeros((len(scenario.inputs.fleets), ACTIVITIES)),
+        tours=np.zeros(len(scenario.inputs.fleets), TOURS),
         at_halts=np.zeros((KINDS_AT_A_HALT, len(scenario.inputs.halts)), np.int64),
     )
 
