@@ -1,5 +1,7 @@
 """A search of another formulation, run in the course of a search and paid for from its limits."""
 
+import math
+
 import numpy as np
 
 from tbsmip.arrays import Ints
@@ -16,15 +18,24 @@ class InnerSearch(Search):
         top: How many of the best candidates to keep.
         gap: The relative distance from the bound that counts as optimal.
         most_seconds: The longest that it may take.
+        most_evaluations: The most candidates that it may score.
         share: The share that it may use of the time and the evaluations that the outer search has left.
     """
 
     def __init__(
-        self, outer: Search, formulation: Formulation, *, top: int, gap: float, most_seconds: float, share: float = 1.0
+        self,
+        outer: Search,
+        formulation: Formulation,
+        *,
+        top: int,
+        gap: float,
+        most_seconds: float = math.inf,
+        most_evaluations: float = math.inf,
+        share: float = 1.0,
     ) -> None:
         self._outer = outer
         seconds = min(share * outer.seconds_left, most_seconds)
-        evaluations = float(np.ceil(share * outer.evaluations_left))
+        evaluations = float(np.ceil(min(share * outer.evaluations_left, most_evaluations)))
         super().__init__(
             formulation, top=top, gap=gap, time_limit=seconds, evaluations=evaluations, callback=lambda _: outer.stopped
         )
@@ -40,3 +51,9 @@ class InnerSearch(Search):
             pass
         finally:
             self._outer.evaluations += self.evaluations
+
+    def hand_over(self) -> None:
+        """Give the answers to an outer search of the same formulation. They are not scored again."""
+        if self.best:
+            costs, candidates = zip(*self.best, strict=True)
+            self._outer._keep(np.array(candidates), np.array(costs))

@@ -151,13 +151,18 @@ def _is_first(values: Ints) -> Bools:
     sizes = values[..., 0]
     lots = values[..., -1]
     keys = sizes * (values.max() + 1) + lots
-    keys = keys.reshape(-1, sizes.shape[-1])  # A column for each owner.
+    by_owner = keys.reshape(-1, sizes.shape[-1])
+    return first_in_column(by_owner).reshape(sizes.shape)
+
+
+def first_in_column(keys: Ints | Floats) -> Bools:
+    """Mark the first place of each key in each column. No key may be negative."""
     order = np.argsort(keys, axis=0, kind="stable")
     sorted_keys = np.take_along_axis(keys, order, axis=0)
     starts_a_run = np.diff(sorted_keys, axis=0, prepend=-1) != 0
     is_first = np.empty(keys.shape, dtype=bool)
     np.put_along_axis(is_first, order, starts_a_run, axis=0)
-    return is_first.reshape(sizes.shape)
+    return is_first
 
 
 def _shifted(space: Space, centre: Ints, lengths: Ints) -> Ints:

@@ -1,0 +1,161 @@
+"""What one more load of each part type costs in trips, in waits for the fleets, and under the fleets' limits.
+
+No formula for a fleet's queue is assumed. The classic model is asked how its fleets respond when the rates of loads
+change a little, so any rule, tours, shared trips and congestion are priced alike.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tbsmip.arrays import TINY, Floats, Ints, sum_by
+from tbsmip.network.network import Network
+from tbsmip.solvers.prices.ceilings import Ceilings
+from tbsmip.solvers.prices.trials import Trial
+from tbsmip.wip.measures import Measures, fleet_states
+from tbsmip.wip.models import Model
+
+# For a slope, no type's rate of loads is changed by more than this share.
+_NUDGE = 1e-5
+# For the curvature, all rates fall by this share and by twice as much. They do not rise, which might overload a fleet.
+_FALL = 5e-3
+# Directions that add less than this share to the span of the others are dropped.
+_LEAST_EIGENVALUE = 1e-9
+
+
+class FleetCharges(NamedTuple):
+    """What the merit charges for one unit more of each of the fleets' figures.
+
+    Attributes:
+        waits: For each fleet, the charge on the wait for a pick-up at each station.
+        queue_factors: For each fleet, the wait in its queue in the true model over that in the classic one.
+        riding: For each fleet, the charge on a part that is on board.
+        gaps: The charges on the gaps of the fleets' ceilings.
+    """
+
+    waits: list[Floats]
+    queue_factors: Floats
+    riding: Floats
+    gaps: Floats
+
+
+class LoadPrices(NamedTuple):
+    """Loads that are worth x at the prices `by_type` add about x + curvature x² / 2 to the merit."""
+
+    by_type: Floats
+    curvature: float
+
+
+class FleetPrices:
+    """Finds the slopes by finite differences.
+
+    A fleet sees a type only through the stations at which its loads are taken up and put down, and through their times.
+    So a *survey* needs a difference for each of those, and not for each type. Between surveys, a few differences
+    rescale the last slopes.
+
+    Args:
+        model: The model that is searched.
+        trip_cost: The cost of one trip.
+    """
+
+    def __init__(self, model: Model, trip_cost: float) -> None:
+        network = model.network
+        self._classic = model.classic
+        self._trip_cost = trip_cost
+        self._demand = network.parts.demand
+        self._surveyed = np.zeros(len(self._demand))
+        by_fleet = range(len(network.fleets))
+        self._totals = [_totals(network, fleet) for fleet in by_fleet]
+        self._ends = [_ends(network, fleet) for fleet in by_fleet]
+
+    def at(
+        self, trial: Trial, fleets: tuple[int, ...], ceilings: Ceilings, charges: FleetCharges, is_survey: bool
+    ) -> LoadPrices:
+        """The prices of one more load per time unit.
+
+        Args:
+            trial: The plan at which the slopes are taken. It must be stable.
+            fleets: Its number of vehicles in each fleet.
+            ceilings: The limits.
+            charges: What the fleets' figures cost.
+            is_survey: Whether to find the proportions between the types' prices anew.
+        """
+        if not fleets:
+            return LoadPrices(self._surveyed, 0.0)
+        load_rate = trial.own(trial.measures.load_rate)
+        patterns = np.column_stack(self._totals + (self._ends if is_survey else [self._surveyed]))
+        directions = _orthonormal(patterns, load_rate)
+        lengths = _NUDGE / np.abs(directions).max(axis=1, initial=TINY)
+        falls = _FALL * np.arange(3)[:, None] * np.ones(len(load_rate))
+        growth = np.vstack([1 - falls, 1 + lengths[:, None] * directions])
+
+        measures = self.measure(load_rate * growth, fleets)
+        with np.errstate(invalid="ignore", divide="ignore"):
+            values = self._of_waits(measures, charges) + _of_gaps(measures, trial, ceilings, charges.gaps)
+            changes = np.nan_to_num(values[1:] - values[0], posinf=0.0, neginf=0.0)
+        after_one_fall, after_two_falls, *nudged = changes
+        prices = (nudged / lengths) @ directions
+        if is_survey:
+            self._surveyed = prices
+
+        second_difference = max(after_two_falls - 2 * after_one_fall, 0.0)
+        worth_of_a_fall = _FALL * np.abs(prices) @ load_rate
+        return LoadPrices(prices, second_difference / max(worth_of_a_fall, TINY) ** 2)
+
+    def measure(self, load_rates: Floats, fleets: tuple[int, ...]) -> Measures:
+        """The classic measures at some rates of loads. Only the fleets' mean anything, as the lots are left out."""
+        batches = self._demand / load_rates
+        return self._classic(batches, [fleets], batches)
+
+    def _of_waits(self, measures: Measures, charges: FleetCharges) -> Floats:
+        """What the trips cost, and the parts that wait for them or ride."""
+        values = self._trip_cost * measures.trips
+        for index, fleet in enumerate(fleet_states(measures)):
+            in_queue = charges.queue_factors[index] * fleet.wait[:, None] * fleet.wait_profile
+            values = values + (in_queue + fleet.empty_travel) @ charges.waits[index]
+            values = values + charges.riding[index] * fleet.parts_on_board
+        return values
+
+
+def _of_gaps(measures: Measures, trial: Trial, ceilings: Ceilings, gap_prices: Floats) -> Floats | float:
+    """The charge on the fleets' gaps, if the trial's true figures grow in proportion to those of the first row."""
+    if not gap_prices.any():
+        return 0.0
+    shares = 1 + ceilings.fleet_gaps(measures, len(measures.batches))
+    growth = shares / shares[0]
+    true_shares = 1 + trial.gaps[ceilings.of_fleets]
+    # A wait that is endless at the peak has no slope. There the fleet's stress gives the price.
+    has_slope = np.isfinite(growth).all(axis=0)
+    return growth[:, has_slope] @ (gap_prices * true_shares)[has_slope]
+
+
+def _own_moves(network: Network, fleet: int) -> Ints:
+    moves = network.moves
+    return np.flatnonzero((moves.fleet == fleet) & ~moves.is_fixed_flow)
+
+
+def _totals(network: Network, fleet: int) -> Floats:
+    """A row for each type, with the trips that one of its loads asks of a fleet, their time, and their squared time."""
+    moves = network.moves
+    own = _own_moves(network, fleet)
+    by_move = [moves.flow[own] * network.move_time[own] ** power for power in range(3)]
+    return np.column_stack([sum_by(moves.part[own], values, len(network.parts)) for values in by_move])
+
+
+def _ends(network: Network, fleet: int) -> Floats:
+    """A row for each type, with those trips by the station at which they start, and then by that at which they end."""
+    moves = network.moves
+    own = _own_moves(network, fleet)
+    pickups = network.by_part_and_station(moves.part[own], moves.origin[own], moves.flow[own])
+    dropoffs = network.by_part_and_station(moves.part[own], moves.destination[own], moves.flow[own])
+    return np.hstack([pickups, dropoffs])
+
+
+def _orthonormal(patterns: Floats, weights: Floats) -> Floats:
+    """Rows d that span the columns of `patterns`, with Σ weight d d' equal to 1 for one row and to 0 for two."""
+    norms = np.sqrt(weights @ patterns**2)
+    unit_patterns = patterns[:, norms > 0] / norms[norms > 0]
+    products = unit_patterns.T @ (weights[:, None] * unit_patterns)
+    eigenvalues, vectors = np.linalg.eigh(products)
+    is_kept = eigenvalues > _LEAST_EIGENVALUE
+    return (unit_patterns @ (vectors[:, is_kept] / np.sqrt(eigenvalues[is_kept]))).T

@@ -1,0 +1,131 @@
+"""What each type's move to each of its options is expected to gain, at given prices."""
+
+import numpy as np
+
+from tbsmip.arrays import TINY, Bools, Floats, Ints, ratio_or_zero
+from tbsmip.solvers.prices.ceilings import Ceilings
+from tbsmip.solvers.prices.options import Options
+from tbsmip.solvers.prices.penalties import Penalties
+from tbsmip.solvers.prices.pricing import Prices
+from tbsmip.solvers.prices.trials import Trial, Trials
+
+# A type's own costs are known exactly. Counting this share of them ranks the moves that change nothing else.
+_DOUBT_OF_OWN_COSTS = 0.1
+# In a fit, the present corrections have this weight, where a measured move has up to 1. It steadies the rare terms.
+_WEIGHT_OF_PRESENT_CORRECTIONS = 0.1
+# No move counts as further off than this share of its exposure, as a few always fall on a jump in the model.
+_LARGEST_ERROR = 0.6
+
+
+class Forecast:
+    """The attributes are as options by part types.
+
+    Args:
+        trial: The plan from which the types move.
+        present: That plan alone, as options.
+        options: Where they may move.
+        prices: The prices at the trial.
+        ceilings: The limits.
+        penalties: The charges on them.
+
+    Attributes:
+        options: Where the types may move.
+        gain: The fall in the merit. It is minus infinity for an option that is no move, or that repeats another.
+        exposure: The sum of the sizes of the priced changes. If the prices are off by a share s, the gain is off by up
+            to s times this.
+        own_gap: The gap of the type's own lead time after the move, if the waits stay. It is -1 without a limit.
+    """
+
+    def __init__(
+        self, trial: Trial, present: Options, options: Options, prices: Prices, ceilings: Ceilings, penalties: Penalties
+    ) -> None:
+        self.options = options
+        self._trial = trial
+        self._gap_prices = penalties.prices(trial.gaps)
+        self._shared = _shared_costs(options, prices) - _shared_costs(present, prices)
+        own = _own_costs(options, prices) - _own_costs(present, prices)
+        shared = np.tensordot(prices.corrections, self._shared, 1)
+        longer_stay = options.stay - present.stay
+        but_for_own_lead_time = own + shared + self._curvature(prices)
+        self._at_fixed_prices = but_for_own_lead_time + prices.caps.lead_time * longer_stay
+
+        # A type's own stay can move its lead time far, so the charge on that is not taken to be linear.
+        columns, types = ceilings.of_kind("max_lead_time", "part")
+        gaps = trial.gaps[columns]
+        new_gaps = gaps + longer_stay[:, types] / ceilings.value_at(columns)
+        self.own_gap: Floats = np.full(own.shape, -1.0)
+        self.own_gap[:, types] = new_gaps
+        gain = -but_for_own_lead_time
+        gain[:, types] -= penalties.only(columns).charges(new_gaps) - penalties.only(columns).charges(gaps)
+
+        self.gain: Floats = np.where(options.is_first & _differ(options, present), gain, -np.inf)
+        self.exposure: Floats = np.abs(self._shared).sum(axis=0) + _DOUBT_OF_OWN_COSTS * np.abs(own) + TINY
+
+    def errors(self, singles: Trials, chosen: Ints, owners: Ints) -> Floats:
+        """What to add to the prices' `corrections`, so that they best foretell some moves that were measured alone.
+
+        Args:
+            singles: The plan after each move.
+            chosen: The option of each.
+            owners: The part type of each.
+        """
+        trial = self._trial
+        is_stable = singles.cost < np.inf
+        moves = chosen[is_stable], owners[is_stable]
+        measured = singles.cost[is_stable] - trial.cost + (singles.gaps[is_stable] - trial.gaps) @ self._gap_prices
+        exposure = self.exposure[moves]
+        errors = np.clip((measured - self._at_fixed_prices[moves]) / exposure, -_LARGEST_ERROR, _LARGEST_ERROR)
+        parts = self._shared[:, *moves] / exposure
+        # This is ridge regression.
+        normal_matrix = parts @ parts.T + _WEIGHT_OF_PRESENT_CORRECTIONS * np.eye(len(parts))
+        return np.linalg.solve(normal_matrix, parts @ errors)
+
+    def _curvature(self, prices: Prices) -> Floats:
+        """What a large type's move costs by moving the prices against itself."""
+        load, _, handling, _ = self._shared
+        curvature = prices.loads.curvature * handling**2 / 2
+        if prices.caps.utilization.any():  # Then most of the price of the load may be a cap's, which is no wait.
+            return curvature
+        # Near overload a wait W has the second derivative 2 W'² / W.
+        priced_waits = prices.station_wait * self._trial.own(self._trial.measures.station_wait)
+        on_the_route = (self.options.traffic.workload.visit_counts > 0) @ priced_waits
+        return curvature + ratio_or_zero(load**2, on_the_route)
+
+
+def _differ(options: Options, present: Options) -> Bools:
+    is_resized = options.traffic.batches != present.traffic.batches
+    return is_resized | (options.traffic.lots != present.traffic.lots)
+
+
+def _own_costs(options: Options, prices: Prices) -> Floats:
+    """What each option costs through its type's own parts, but for the charge on its lead time."""
+    costs = options.own_cost + prices.caps.wip * options.traffic.workload.demand * options.stay
+    if prices.caps.queue.any():
+        costs += options.cost_in_queues(prices.caps.queue)
+    if prices.counts_late_loads:
+        costs += options.cost_of_late_loads(prices.station_wait)
+    return costs
+
+
+def _shared_costs(options: Options, prices: Prices) -> Floats:
+    """The priced work of each option: the stations' loads and moments, and the fleets' loads and bursts.
+
+    Each of the four is as options by part types. The first two are the sums that `Workload` describes.
+    """
+    traffic = options.traffic
+    workload = traffic.workload
+    by_load = prices.station_load
+    by_moment = prices.station_moment
+    loads = traffic.loads_in_lot
+
+    load = traffic.lot_rate * (workload.setup_time @ by_load)
+    moment = traffic.lot_rate * (workload.setup_moment @ by_moment)
+    moment += traffic.lots * (workload.batch_moment @ by_moment)
+    if workload.has_load_times:
+        load += traffic.load_rate * (workload.load_time @ by_load)
+        moment += traffic.load_rate * (workload.load_moment @ by_moment)
+        moment += loads * (workload.load_cross @ by_moment)
+        moment += traffic.load_rate * loads * (workload.load_square @ by_moment)
+    handling = traffic.load_rate * prices.loads.by_type
+    bursts = traffic.load_rate * (loads - 1) * prices.bursts
+    return np.array([load, moment, handling, bursts])
