@@ -4,19 +4,31 @@ Speeds are loaded trips per second of processor time, the best of three runs. tb
 `simulate` (pilot run, warm-ups and all statistics) but not the one-off compilation. The WIP columns show that both play
 the same system; SimPy's comes from far fewer trips, and is left out for the fab, which it has no time to fill.
 Memory is the peak that Python and NumPy allocate during a call, for two replications of the published example.
+
+The last table holds the simulator against an independent simulation of the same definitions, on two plants each with
+several fleets, shared trips and a tour (`tests/simulation/independent_runs.json`). Both WIPs are given with their
+standard errors, and the gap between them is in standard errors of the difference. The utilisation and the wait for a
+pick-up are those of the fleet that differs the most.
 """
 
+import json
+import math
 import os
 import time
 import tracemalloc
 from collections.abc import Iterator
 from pathlib import Path
 
+from scipy.special import stdtrit
+
 import tbsmip
 from benchmarks.simpy_peer import SimPyPlant
 from benchmarks.tables import markdown
 
 PEER_TRIPS, ROUNDS = 100_000, 3
+INDEPENDENT_RUNS = Path(__file__).parents[1] / "tests" / "simulation" / "independent_runs.json"
+# With so many, our standard error is about half that of the independent simulation.
+REPLICATIONS = 100
 
 
 def run() -> str:
@@ -25,7 +37,39 @@ def run() -> str:
     header = ["Plant", "SimPy (trips/s)", "tbsmip (trips/s)", "Ratio", "WIP, SimPy (parts)", "WIP, tbsmip (parts)"]
     speed = markdown(header, [_speed(*case) for case in _cases(example)])
     memory = [_memory(*example, loads) for loads in (10_000, 100_000, 1_000_000, 5_000_000)]
-    return f"{speed}\n\n{markdown(['Loads a replication', 'Trips', 'Peak memory (MB)'], memory)}"
+    memory_table = markdown(["Loads a replication", "Trips", "Peak memory (MB)"], memory)
+    return f"{speed}\n\n{memory_table}\n\n{agreement()}"
+
+
+def agreement() -> str:
+    """The table of the simulator against the independent simulation."""
+    header = ["Plant", "WIP, tbsmip", "WIP, independent", "Gap", "Utilisation", "Pick-up wait", "tbsmip (trips/s)"]
+    cases = json.loads(INDEPENDENT_RUNS.read_text())
+    return markdown(header, [_agreement_row(case) for case in cases])
+
+
+def _agreement_row(case: dict) -> list[str]:
+    plant = tbsmip.Plant(**case["plant"])
+    tbsmip.simulate(plant, case["batches"], loads=1)  # This compiles the loop that the plant needs.
+    began = time.process_time()
+    found = tbsmip.simulate(plant, case["batches"], replications=REPLICATIONS, seed=5, workers=1)
+    speed = found.trips / (time.process_time() - began)
+
+    our_error = found.half_width.total / stdtrit(REPLICATIONS - 1, 0.975)
+    their_error = case["standard_error"]
+    gap = (found.wip.total - case["wip"]) / math.hypot(our_error, their_error)
+    fleets = list(zip(found.fleets, case["fleets"], strict=True))
+    utilization = max((ours.utilization - theirs["utilization"] for ours, theirs in fleets), key=abs)
+    wait = max((ours.pickup_wait / theirs["pickup_wait"] - 1 for ours, theirs in fleets), key=abs)
+    return [
+        plant.name.replace("_", " "),
+        f"{found.wip.total:.2f} ± {our_error:.2f}",
+        f"{case['wip']:.2f} ± {their_error:.2f}",
+        f"{gap:+.1f}",
+        f"{utilization:+.4f}",
+        f"{wait:+.1%}",
+        f"{speed:,.0f}",
+    ]
 
 
 def _cases(example: tuple) -> Iterator[tuple]:

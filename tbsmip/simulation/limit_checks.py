@@ -15,6 +15,7 @@ from tbsmip.simulation.experiment import Experiment
 from tbsmip.simulation.results.simulated_measures import as_measures
 from tbsmip.simulation.results.simulation_result import Peak
 from tbsmip.simulation.run_length.instability import Overload
+from tbsmip.simulation.runs.fleet_tables import has_stated_interval
 from tbsmip.simulation.runs.wording import fleet_with_rule, fleet_with_size, more_vehicles
 from tbsmip.text import listing, percent, quote_some
 from tbsmip.wip.capped_figures import CappedFigures
@@ -179,8 +180,7 @@ class LimitTest:
         over = f"over its {cap.key} of {figure_in_words(cap.key, cap.value, time_unit)}"
         if cap.key == "max_wait":
             return f"keeps a load waiting for {value}, {over}"
-        tour = self._network.fleets[cap.index].tour
-        if tour is None or tour.interval is None:
+        if not has_stated_interval(self._network.fleets[cap.index]):
             return f"is {value} busy, {over}"
         needs = f"needs {percent(held.limit.value)} of the time that its interval allows for a tour"
         return f"{needs}, {over}" if cap.value < 1 else f"{needs}, and so falls behind"
@@ -189,8 +189,7 @@ class LimitTest:
 def _interval_caps(network: Network) -> Iterator[Cap]:
     """Trains must keep their interval, which is a `max_utilization` of 1 where the plant states no lower one."""
     for index, fleet in enumerate(network.fleets):
-        has_interval = fleet.tour is not None and fleet.tour.interval is not None
-        if has_interval and fleet.limits.max_utilization == 1:
+        if has_stated_interval(fleet) and fleet.limits.max_utilization == 1:
             yield Cap("max_utilization", "fleet", index, fleet.name, 1.0)
 
 

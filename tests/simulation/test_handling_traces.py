@@ -113,6 +113,20 @@ def test_a_train_puts_down_at_the_first_stop_before_it_waits():
     assert deliveries([(1, "DA"), (25, "AB")], interval=30, **TOUR) == [20.25, 30.25 + 4 + 1.5]
 
 
+def test_a_lot_that_does_not_fit_a_train_is_split_between_two():
+    """Two loads leave at 30 and are down at B by 31 + 4 + 2.5. The third leaves at 60."""
+    found = trace([(1, "AB")], part_keys={"lot": 3}, interval=30, **TOUR)
+    assert found.lead_time == pytest.approx([(2 * 37.5 + 66.25) / 3 - 1])
+
+
+def test_an_empty_container_goes_back_on_the_train_that_brought_it():
+    """It is down at C at 7.25, is taken up at once, and is put down at B on the next tour."""
+    found = trace([(1, "BC")], part_keys={"empties_per_trip": 1}, interval=30, **TOUR)
+    assert found.fill == pytest.approx([1 / 8] * 4)
+    assert found.output_wait[2] == pytest.approx(0, abs=1e-12)
+    assert found.in_transit == pytest.approx(3.25 / 100)
+
+
 def test_a_late_train_delays_all_later_ones():
     """The first tour ends at 20.25, so the second begins then and not at 19. The third begins at 39.25."""
     assert deliveries([(1, "BC"), (35, "AB")], interval=19, **TOUR) == [7.25, 39.25 + 0.75 + 4 + 1.5]

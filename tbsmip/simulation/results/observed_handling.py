@@ -17,6 +17,7 @@ from tbsmip.simulation.kernel.state import (
     TAKEN_UP,
     VISITS,
 )
+from tbsmip.simulation.runs.fleet_tables import has_stated_interval
 from tbsmip.simulation.runs.run import Run
 from tbsmip.simulation.runs.scenario import Scenario
 
@@ -103,14 +104,16 @@ def _by_fleet(scenario: Scenario, fleets: list[dict[str, Floats]], tours: np.nda
     figures["mean_loads"] = mean_of(figures["calls"], figures["trips"])
     figures["gap"] = mean_of(tours["gaps"], tours["count"])
     figures["tour_time"] = mean_of(tours["time"], tours["count"])
-
-    limited = figures["utilization"].copy()
-    for index, pool in enumerate(scenario.network.fleets):
-        if pool.tour is not None and pool.tour.interval is not None:
-            time_for_a_tour = scenario.plan.fleets[index] * scenario.inputs.fleets["interval"][index]
-            limited[index] = figures["tour_time"][index] / time_for_a_tour
-    figures["limited_utilization"] = limited
+    figures["limited_utilization"] = _limited_utilization(scenario, figures["utilization"], figures["tour_time"])
     return {f"{name}_by_fleet": values for name, values in figures.items()}
+
+
+def _limited_utilization(scenario: Scenario, utilization: Floats, tour_time: Floats) -> Floats:
+    """By fleet, the utilisation, or where the plant states an interval, a tour's share of the time that it allows."""
+    has_interval = [has_stated_interval(pool) for pool in scenario.network.fleets]
+    intervals = scenario.inputs.fleets["interval"]
+    time_allowed = intervals * scenario.plan.fleets
+    return np.where(has_interval, ratio_or_zero(tour_time, time_allowed), utilization)
 
 
 def _by_halt(scenario: Scenario, run: Run) -> dict[str, Floats]:

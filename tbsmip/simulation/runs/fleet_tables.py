@@ -7,10 +7,11 @@ import numpy as np
 from tbsmip.arrays import Floats, Ints
 from tbsmip.errors import InputError, quote
 from tbsmip.network.plan import Plan
-from tbsmip.network.pools import Tour
+from tbsmip.network.pools import FleetPool, Tour
 from tbsmip.simulation.kernel.linked_lists import NOBODY
 from tbsmip.simulation.kernel.state import FCFS, FLEET, HALT, MOD_FCFS, STTF
 from tbsmip.simulation.runs.stop_tables import StopTables
+from tbsmip.wip.tour_times import TourTimes
 from tbsmip.wip.tour_work import TourWork
 from tbsmip.wip.traffic import FleetTraffic, Traffic
 from tbsmip.wip.trains import Trains
@@ -19,6 +20,11 @@ _RULES = {"fcfs": FCFS, "mod-fcfs": MOD_FCFS, "sttf": STTF}
 
 # Vehicles that block one another are played as so slow that none ever arrives. An infinite time would give NaN.
 _SLOWDOWN_IN_GRIDLOCK = 1e15
+
+
+def has_stated_interval(pool: FleetPool) -> bool:
+    """Whether a fleet is trains with an interval to keep, and not one that follows from their number."""
+    return pool.tour is not None and pool.tour.interval is not None
 
 
 class FleetTables:
@@ -132,18 +138,25 @@ class FleetTables:
 
     def _add_trains(self, index: int, tour: Tour, trains: int, stress: float, slowdown: float) -> None:
         """Give the fleet its interval and its halts, and note how often its trains can come."""
-        if tour.interval is None and not tour.drive_time.any():
-            name = quote(self._network.fleets[index].name)
-            where = f"fleets, {name}" if len(self.fleets) > 1 else "fleet"
+        drive_time = slowdown * float(tour.drive_time.sum())
+        if tour.interval is None and not drive_time:
+            pool = self._network.fleets[index]
+            where = f"fleet {quote(pool.name)}" if len(self.fleets) > 1 else "fleet"
             raise InputError(f'{where}: its tour takes no time to drive, so it needs an "interval"; add one')
 
         # On a clock that runs `stress` times as fast, slower trains are the normal ones at a larger flow.
-        work = self._traffic.workload.fleets[index]
-        traffic = FleetTraffic(self._traffic, work, growth=stress)
-        times = Trains(TourWork(self._network, index, tour), traffic, np.array([trains])).times
+        times = self._times_by_model(index, tour, trains, growth=stress)
         interval = float(times.interval[0]) * stress
         self._add_tour(index, tour, interval, slowdown)
 
-        least_gap = max(interval, slowdown * tour.drive_time.sum() / trains)
-        self.stretch_rate += float(len(tour.stops) / least_gap)
-        self.loads_in_a_gap[index] = times.rates.aboard.max() / stress * least_gap
+        least_gap = max(interval, drive_time / trains)
+        rate_on_fullest_stretch = times.rates.aboard.max() / stress
+        self.stretch_rate += len(tour.stops) / least_gap
+        self.loads_in_a_gap[index] = rate_on_fullest_stretch * least_gap
+
+    def _times_by_model(self, index: int, tour: Tour, trains: int, growth: float) -> TourTimes:
+        """The models' view of a tour at this many times the flow. Only its rates and its interval are used."""
+        fleet_work = self._traffic.workload.fleets[index]
+        traffic = FleetTraffic(self._traffic, fleet_work, growth)
+        tour_work = TourWork(self._network, index, tour)
+        return Trains(tour_work, traffic, np.array([trains])).times
