@@ -190,6 +190,11 @@ def test_trains_with_just_as_many_places_as_loads_are_unstable():
     assert "5.00 loads or more on the fullest stretch of a tour, in 5 places; it needs a shorter interval" in reason
 
 
+def test_trains_that_have_more_handling_than_time_need_more_trains():
+    (reason,) = simulate(shuttle_train(1.0, interval=10, pickup_time=1.0, deposit_time=1.5), 2).reasons
+    assert reason == "a fleet of 2 trains would be 125.0% busy with handling alone; it needs more trains"
+
+
 def test_a_peak_brings_a_train_more_loads_at_the_same_interval():
     """At the peak a tour takes 2 + 0.5 x 1.5 x 4 = 5 of its 10, and the wait is still half the interval."""
     limits = {"peak": 1.5, "max_utilization": 0.9, "max_wait": 6}
@@ -239,3 +244,23 @@ def test_two_plans_share_their_random_numbers(name):
     with_a_larger_batch = wips([batches[0] + 1, *batches[1:]], plant.fleet.devices)
     assert np.std(with_a_vehicle_more - base) < 0.5 * np.std(base)
     assert np.std(with_a_larger_batch - base) < 0.5 * np.std(base)
+
+
+def test_the_saturated_load_of_one_of_several_fleets_allows_for_its_congestion():
+    """A round takes 2, and three trucks have 80% of the speed of one."""
+    plant = tbsmip.Plant(
+        fleet={"speed": 1.0},
+        fleets=[{"name": "Cart"}, {"name": "Truck", "congestion": 0.1}],
+        flows=[{"from": "A", "to": "B", "trips": 0.4}, {"from": "A", "to": "B", "trips": 0.8, "fleet": "Truck"}],
+        distances={"stations": ["A", "B"], "matrix": [[0, 1], [1, 0]]},
+    )
+    plan = choose_plan(plant, None, [1, 3])
+    load = simulated_saturated_load(network_of(plant), plan, 1.8, 60_000, 0, Workers(None, 1), lambda runs: None, 1)
+    assert load == pytest.approx(0.8 * 2 / 0.8, rel=0.02)
+
+
+@pytest.mark.parametrize(("trips", "is_stable"), [(0.97, True), (1.03, False)])
+def test_late_trains_are_unstable_once_the_loads_of_their_true_gap_do_not_fit(trips, is_stable):
+    """Full trains take 2 + 10 x 0.8 for a tour, and so move 1 load in a unit of time, whatever their interval."""
+    found = simulate(shuttle_train(trips, places=10, interval=5, pickup_time=0.8), replications=2)
+    assert found.stable == is_stable

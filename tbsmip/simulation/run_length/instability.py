@@ -12,7 +12,7 @@ from tbsmip.network.limits import is_stable
 from tbsmip.simulation.kernel.linked_lists import lengths
 from tbsmip.simulation.runs.run import Run
 from tbsmip.simulation.runs.scenario import Scenario
-from tbsmip.simulation.runs.wording import fleet_with_rule, fleet_with_size, more_vehicles, the_fleet
+from tbsmip.simulation.runs.wording import better_size, fleet_with_rule, fleet_with_size, more_vehicles, the_fleet
 from tbsmip.text import count, number, percent
 from tbsmip.wip.measures import Measures
 
@@ -31,27 +31,38 @@ def certain_overloads(scenario: Scenario) -> tuple[Overload, ...]:
     for fleet, vehicles in enumerate(scenario.plan.fleets):
         fault = _certain_fault(scenario, fleet, vehicles)
         if fault:
-            reason = f"{fleet_with_size(scenario, fleet)} {fault}; {more_vehicles(scenario, fleet)}"
-            overloads.append(Overload(reason, fleet))
+            overloads.append(Overload(f"{fleet_with_size(scenario, fleet)} {fault}", fleet))
     return tuple(overloads)
 
 
 def _certain_fault(scenario: Scenario, fleet: int, vehicles: int) -> str | None:
-    """Why a fleet cannot move all its loads, even if its vehicles are always full and never drive empty."""
+    """Why a fleet cannot move all its loads, even if its vehicles are always full, and what it needs."""
     pool = scenario.network.fleets[fleet]
     if np.isinf(pool.slowdown(vehicles)):
-        return f"comes to a standstill with its congestion of {pool.congestion:g}"
+        cure = better_size(pool, vehicles)
+        return f"comes to a standstill with its congestion of {pool.congestion:g}; it needs {cure}"
     if pool.tour is not None:
-        loads = scenario.fleet_tables.loads_in_a_gap[fleet]
-        if is_stable(pool.loads_per_trip, loads):
-            return None
-        places = count(pool.loads_per_trip, "place")
-        return f"would have to take {number(loads, 3)} loads or more on the fullest stretch of a tour, in {places}"
+        return _certain_fault_of_trains(scenario, fleet, vehicles)
     load = scenario.loaded_loads[fleet] / pool.loads_per_trip
     if is_stable(vehicles, load):
         return None
     trips = "loaded trips" if pool.loads_per_trip == 1 else "full trips"
-    return f"would be {percent(load / vehicles)} busy with {trips} alone"
+    return f"would be {percent(load / vehicles)} busy with {trips} alone; {more_vehicles(scenario, fleet)}"
+
+
+def _certain_fault_of_trains(scenario: Scenario, fleet: int, trains: int) -> str | None:
+    pool = scenario.network.fleets[fleet]
+    handling = scenario.fleet_tables.handling_load[fleet]
+    if not is_stable(trains, handling):
+        return f"would be {percent(handling / trains)} busy with handling alone; it needs {better_size(pool, trains)}"
+    loads = scenario.fleet_tables.loads_in_a_gap[fleet]
+    if is_stable(pool.loads_per_trip, loads):
+        return None
+    places = count(pool.loads_per_trip, "place")
+    return (
+        f"would have to take {number(loads, 3)} loads or more on the fullest stretch of a tour, in {places}; "
+        f"{more_vehicles(scenario, fleet)}"
+    )
 
 
 def why_overflowed(scenario: Scenario, run: Run) -> tuple[Overload, ...]:

@@ -43,6 +43,7 @@ class FleetTables:
         lanes: The number of lanes.
         holds: The number of holds in one vehicle, by fleet.
         stretch_rate: About how many stretches all trains together drive per time unit.
+        handling_load: By fleet, the mean number of trains that are taking up or putting down.
         loads_in_a_gap: By fleet, the fewest loads that a train must take on its fullest stretch, on average.
 
     Raises:
@@ -62,6 +63,7 @@ class FleetTables:
         self.lanes = 0
         self.holds: Ints = np.zeros(len(pools), np.int64)
         self.stretch_rate = 0.0
+        self.handling_load: Floats = np.zeros(len(pools))
         self.loads_in_a_gap: Floats = np.zeros(len(pools))
 
         tables.stops["lane"] = NOBODY
@@ -153,6 +155,8 @@ class FleetTables:
         rate_on_fullest_stretch = times.rates.aboard.max() / stress
         self.stretch_rate += len(tour.stops) / least_gap
         self.loads_in_a_gap[index] = rate_on_fullest_stretch * least_gap
+        load_rate = times.rates.boarding.sum() / stress
+        self.handling_load[index] = load_rate * slowdown * (tour.pickup_time + tour.deposit_time)
 
     def _times_by_model(self, index: int, tour: Tour, trains: int, growth: float) -> TourTimes:
         """The models' view of a tour at this many times the flow. Only its rates and its interval are used."""

@@ -31,7 +31,7 @@ def fleet_with_rule(name: str, pool: FleetPool) -> str:
 def more_vehicles(scenario: Scenario, fleet: int, broken: CapKey | None = None) -> str:
     """The cure for a fleet that breaks a cap with this key, or by default, that cannot move all its loads."""
     pool = scenario.network.fleets[fleet]
-    cures = [_more_servers(pool, scenario.plan.fleets[fleet])]
+    cures = [better_size(pool, scenario.plan.fleets[fleet])]
     if pool.tour is not None:
         cures = _cures_for_tour(cures[0], pool.tour.interval is not None, broken)
     if scenario.network.parts:
@@ -49,7 +49,8 @@ def _capacity(pool: FleetPool, vehicles: int) -> float:
     return float(vehicles / pool.slowdown(vehicles))
 
 
-def _more_servers(pool: FleetPool, vehicles: int) -> str:
+def better_size(pool: FleetPool, vehicles: int) -> str:
+    """What lets a fleet of this size do more work, such as "more vehicles"."""
     noun = "vehicles" if pool.tour is None else "trains"
     if one_more_helps(pool, vehicles):
         return f"more {noun}"
@@ -59,8 +60,8 @@ def _more_servers(pool: FleetPool, vehicles: int) -> str:
 
 
 def _cures_for_tour(more_trains: str, has_interval: bool, broken: CapKey | None) -> list[str]:
-    """Trains on an interval come no more often if there are more of them."""
+    """Trains on an interval come no more often if there are more of them, and those without one are hardly idle."""
     if broken == "max_utilization":
-        return [more_trains, "a longer interval" if has_interval else "an interval"]
+        return [more_trains, "a longer interval"] if has_interval else ["an interval"]
     more_often = "a shorter interval and the trains to keep it" if has_interval else more_trains
     return [more_often] if broken else [more_often, "more loads_per_trip"]
