@@ -4,19 +4,16 @@ Plans are whole numbers, so a limit may bind while its figure is well below it. 
 the other limits.
 """
 
-from collections.abc import Iterator
+from operator import attrgetter
 
 import numpy as np
 
-from tbsmip.arrays import Bools, Floats, Ints
-from tbsmip.formulations.problem import Problem
+from tbsmip.arrays import Floats
 from tbsmip.formulations.short_values import round_up
 from tbsmip.solvers.limits.findings import A_LITTLE, Relaxation
+from tbsmip.solvers.limits.neighbours import neighbours
 from tbsmip.solvers.limits.raising import OneLimit, best_where_it_fits, relaxation_for
 from tbsmip.solvers.limits.trials import Trials
-
-# Neighbours are scored in chunks of about this many variables, which take a few hundredths of a second.
-_CELLS_AT_ONCE = 40_000
 
 
 class Binding:
@@ -36,11 +33,14 @@ class Binding:
     def search(self, is_enumerated: bool) -> None:
         """Try plans, the most telling first, until all is settled or the time is up."""
         trials = self._trials
+        known = self._known
         if not is_enumerated:
-            trials.score(self._neighbours())
+            best = known.best
+            trials.score(neighbours(trials.unlimited, known.candidates[best], self._limits, known.figures[best]))
         trials.solve(self._steps)
         self._rule_out_together()
-        for index in np.argsort(~self._binds_alone, kind="stable").tolist():
+        binding_first = np.argsort(~known.is_worth_raising(), kind="stable")
+        for index in binding_first.tolist():
             if not trials.can_solve:
                 return
             limit = OneLimit(trials, index)
@@ -53,24 +53,19 @@ class Binding:
         """One for each limit that binds, the largest saving first. Then those that raise several limits together."""
         together = [relaxation_for(self._trials, row) for row in self._breaking_several()]
         alone = []
-        for index in np.flatnonzero(self._binds_alone).tolist():
-            alone.append(OneLimit(self._trials, index).relaxation(float(self._steps[index])))
-        by_saving = sorted(filter(None, alone), key=lambda relaxation: relaxation.objective)
-        return (*by_saving, *together)
+        for index in np.flatnonzero(self._known.is_worth_raising()).tolist():
+            limit = OneLimit(self._trials, index)
+            alone.append(limit.relaxation(step=float(self._steps[index])))
+        alone.sort(key=attrgetter("objective"))
+        return (*alone, *together)
 
     def is_complete(self) -> bool:
         """Whether it is proven that no other limit binds alone."""
         trials = self._trials
         if not trials.is_settled(self._limits.values):
             return False
-        others = np.flatnonzero(~self._binds_alone).tolist()
+        others = np.flatnonzero(~self._known.is_worth_raising()).tolist()
         return all(trials.is_settled(OneLimit(trials, index).lifted) for index in others)
-
-    @property
-    def _binds_alone(self) -> Bools:
-        """For each limit, whether a known cheaper plan breaks it and no other."""
-        broken = self._known.broken[self._known.saving(self._limits.lifted)]
-        return broken[broken.sum(axis=1) == 1].any(axis=0)
 
     def _rule_out_together(self) -> None:
         """Lift all the limits that no cheaper plan is known to break. If that saves nothing, none of them binds."""
@@ -86,8 +81,8 @@ class Binding:
         """The best plan with every limit raised a little, and the nearest one that shows another limit to bind."""
         known = self._known
         saving = known.saving(self._limits.lifted)
-        several = saving[known.broken[saving].sum(axis=1) > 1]
-        is_named = self._binds_alone
+        several = saving[known.broken_count[saving] > 1]
+        is_named = known.is_worth_raising()
         rows = []
         with_steps = known.cheapest(self._steps)
         if with_steps is not None and with_steps in several:
@@ -101,33 +96,4 @@ class Binding:
         if nearest is not None:
             rows.append(nearest)
         rows = [best_where_it_fits(self._trials, row) for row in rows]
-        return [row for row in dict.fromkeys(rows) if known.broken[row].sum() > 1]
-
-    def _neighbours(self) -> Iterator[Ints]:
-        """The plans one step from the best: the fleets first, and then the types that are nearest to a limit."""
-        problem = self._trials.unlimited
-        row = self._known.cheapest(self._limits.values)
-        centre = self._known.candidates[row]
-        variables = np.argsort(-self._tightness(problem, self._known.figures[row]), kind="stable")
-        lengths = np.ones_like(centre)
-        lengths[problem.variables.lots] = problem.variables.batches(centre)[0, problem.variables.lot_types]
-
-        at_once = max(1, _CELLS_AT_ONCE // (2 * len(centre) + 1))
-        for first in range(0, len(variables), at_once):
-            moved = variables[first : first + at_once]
-            steps = np.zeros((len(moved), len(centre)), dtype=np.int64)
-            steps[np.arange(len(moved)), moved] = lengths[moved]
-            rows = np.concatenate([centre + steps, centre - steps])
-            yield problem.variables.canonical(np.clip(rows, problem.lower, problem.upper))
-
-    def _tightness(self, problem: Problem, figures: Floats) -> Floats:
-        """For each variable, the share of its part type's limit that these figures use. The fleets come above all."""
-        by_type = np.zeros(len(problem.network.parts))
-        for limit, figure in zip(self._limits.limits, figures, strict=True):
-            if limit.owner == "part":
-                by_type[limit.index] = figure / limit.value
-        variables = problem.variables
-        tightness = np.full(len(problem.lower), np.inf)
-        tightness[variables.sizes] = by_type[: variables.sizes.stop]
-        tightness[variables.lots] = by_type[variables.lot_types]
-        return tightness
+        return [row for row in dict.fromkeys(rows) if known.broken_count[row] > 1]

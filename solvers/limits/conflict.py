@@ -46,15 +46,16 @@ class Conflicting:
 
     def _remedies(self, nearest: int) -> tuple[Relaxation, ...]:
         """Each raise of one limit that is enough. Then the nearest plan of all, if that raises several."""
-        broken = self._known.broken
-        is_enough_alone = broken[broken.sum(axis=1) == 1].any(axis=0)
+        trials = self._trials
+        known = self._known
         remedies = []
-        for index in np.flatnonzero(is_enough_alone).tolist():
-            remedies.append(OneLimit(self._trials, index).relaxation(step=0.0))
-        if broken[nearest].sum() > 1:
-            together = relaxation_for(self._trials, best_where_it_fits(self._trials, nearest))
-            remedies.append(together if len(together.limits) > 1 else None)
-        return tuple(filter(None, remedies))
+        for index in np.flatnonzero(known.is_worth_raising()).tolist():
+            remedies.append(OneLimit(trials, index).relaxation(step=0.0))
+        if known.broken_count[nearest] > 1:
+            row = best_where_it_fits(trials, nearest)
+            if known.broken_count[row] > 1:
+                remedies.append(relaxation_for(trials, row))
+        return tuple(remedies)
 
     def _unmet_set(self) -> list[int]:
         """Impose the limits that the nearest plan breaks most, until no plan is left. Empty if the time runs out."""
@@ -68,7 +69,8 @@ class Conflicting:
             broken = np.flatnonzero(known.broken[nearest])
             if not len(broken):  # This plan keeps all the limits, so nothing conflicts after all.
                 break
-            worst_first = broken[np.argsort(-known.excess(known.figures[nearest])[broken])]
+            excess = known.excess(known.figures[nearest])
+            worst_first = broken[np.argsort(-excess[broken])]
             # A set that has grown large grows faster, as each step takes a solve.
             members += worst_first[: max(1, len(members) // 2)].tolist()
         return []

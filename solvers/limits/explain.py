@@ -64,7 +64,7 @@ def explain(run: Run, seconds: float) -> Explanation:
     relaxations = binding.relaxations()
     better = None
     if known.stated_cost < known.clearly_below(search.objective):
-        better = known.candidates[known.cheapest(limits.values)]
+        better = known.candidates[known.best]
     return Explanation(relaxations, binding.is_complete(), None, better, known.stated_cost)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
+from typing import Self
 
 from tbsmip.formulations.short_values import typed
 from tbsmip.formulations.stated_limits import Limit
@@ -36,6 +37,11 @@ class RaisedLimit:
     limit: float
     raised_to: float
     label: str = field(repr=False)
+
+    @classmethod
+    def of(cls, limit: Limit, raised_to: float) -> Self:
+        """One of a plant's limits with a new value."""
+        return cls(limit.key, limit.owner, limit.name, limit.value, raised_to, limit.label)
 
     def __str__(self) -> str:
         return f"{self.label} from {typed(self.limit)} to {typed(self.raised_to)}"
@@ -144,16 +150,24 @@ def binding_text(binding: Sequence[Relaxation], unit: str, shows_vehicles: bool)
         shows_vehicles: Whether the problem chooses the vehicles, so that a relaxation may have others.
     """
     alone = [relaxation for relaxation in binding if len(relaxation.limits) == 1]
-    lines = [_binding_table(alone[:_MOST_ROWS], unit, shows_vehicles)] if alone else []
-    if len(alone) > _MOST_ROWS:
-        lines.append(f"and {len(alone) - _MOST_ROWS:,} more that save less; --json lists them all")
-    for relaxation in binding[len(alone) :]:
-        saving = _saving_in_words(relaxation, unit)
-        vehicles = f" with {count(relaxation.plan.devices, 'vehicle')}" if shows_vehicles else ""
-        outcome = f"That saves {saving}{vehicles}. The saving is {_certainty(relaxation)}."
+    together = binding[len(alone) :]
+    lines = []
+    if alone:
+        lines.append(_binding_table(alone[:_MOST_ROWS], unit, shows_vehicles))
+    left_out = len(alone) - _MOST_ROWS
+    if left_out > 0:
+        lines.append(f"and {left_out:,} more that save less; --json lists them all")
+    for relaxation in together:
         verb = "Or raise" if lines else "Raise"
-        lines.append(printable(f"{verb} {relaxation.change}. {outcome}"))
+        lines.append(f"{verb} {printable(relaxation.change)}. {_outcome(relaxation, unit, shows_vehicles)}")
     return "\n".join(lines)
+
+
+def _outcome(relaxation: Relaxation, unit: str, shows_vehicles: bool) -> str:
+    saving = printable(_saving_in_words(relaxation, unit))
+    if shows_vehicles and unit != VEHICLES:
+        saving += f" with {count(relaxation.plan.devices, 'vehicle')}"
+    return f"That saves {saving}. The saving is {_certainty(relaxation)}."
 
 
 def _binding_table(alone: Sequence[Relaxation], unit: str, shows_vehicles: bool) -> str:

@@ -29,6 +29,7 @@ class KnownPlans:
         costs: What each costs.
         figures: The least value of each limit that it keeps, as plans by limits.
         broken: Which of the stated values it breaks, in the same shape.
+        broken_count: How many those are.
         stated_cost: The least cost of those that break none. It is infinite if there is no such plan.
     """
 
@@ -41,7 +42,7 @@ class KnownPlans:
         self.figures: Floats = np.zeros((0, len(limits.values)))
         self.broken: Bools = np.zeros(self.figures.shape, dtype=bool)
         self.stated_cost = math.inf
-        self._broken_count: Ints = np.zeros(0, dtype=np.int64)
+        self.broken_count: Ints = np.zeros(0, dtype=np.int64)
 
     def add(self, candidates: Ints) -> None:
         """Score candidates, and keep those that cost less than `stated_cost`."""
@@ -59,7 +60,7 @@ class KnownPlans:
         self.costs = np.concatenate([self.costs, costs[cheaper[is_finite]]])
         self.figures = np.concatenate([self.figures, figures])
         self.broken = np.concatenate([self.broken, broken])
-        self._broken_count = np.concatenate([self._broken_count, broken.sum(axis=1)])
+        self.broken_count = np.concatenate([self.broken_count, broken.sum(axis=1)])
         self.stated_cost = self.least_cost(self._limits.values)
 
     def add_outcome(self, search: Search) -> None:
@@ -75,7 +76,7 @@ class KnownPlans:
     def keeping(self, values: Floats) -> Ints:
         """The rows that keep these values. Only the raised columns are read, as there may be thousands of limits."""
         raised = np.flatnonzero(values > self._limits.values)
-        rows = np.flatnonzero(self.broken[:, raised].sum(axis=1) == self._broken_count)
+        rows = np.flatnonzero(self.broken[:, raised].sum(axis=1) == self.broken_count)
         figures = self.figures[np.ix_(rows, raised)]
         return rows[~_exceeds(figures, values[raised]).any(axis=1)]
 
@@ -83,6 +84,18 @@ class KnownPlans:
         """Of the rows that keep these values, those that are clearly cheaper than `stated_cost`."""
         rows = self.keeping(values)
         return rows[self.costs[rows] < self.clearly_below(self.stated_cost)]
+
+    def is_worth_raising(self) -> Bools:
+        """For each limit, whether some plan breaks no other, and is clearly cheaper than `stated_cost`."""
+        rows = self.saving(self._limits.lifted)
+        breaking_one = rows[self.broken_count[rows] == 1]
+        return self.broken[breaking_one].any(axis=0)
+
+    @property
+    def best(self) -> int:
+        """The row that has the `stated_cost`, which must be finite."""
+        keeping_all = np.flatnonzero(self.broken_count == 0)
+        return int(keeping_all[self.costs[keeping_all].argmin()])
 
     def cheapest(self, values: Floats) -> int | None:
         """The cheapest row that keeps these values. Of those that tie, it is the one that breaks the stated least."""

@@ -60,11 +60,12 @@ class OneLimit:
         if self.enough < math.inf:
             self._trials.solve(self.at(self.enough))
 
-    def relaxation(self, step: float) -> Relaxation | None:
-        """The best known plan up to the value `step`, or else at the least value that admits a better one."""
+    def relaxation(self, step: float) -> Relaxation:
+        """The best known plan up to the value `step`, or else at the least value that admits a better one.
+
+        Such a plan must be known.
+        """
         enough = self.enough
-        if enough == math.inf:
-            return None
         row = self._known.cheapest(self.at(max(enough, step)))
         assert row is not None
         is_least = enough <= step or self._trials.is_settled(self.at(step_down(enough)))
@@ -100,10 +101,10 @@ def relaxation_for(trials: Trials, row: int, is_least: bool = True) -> Relaxatio
     values = values_for(trials, row)
     raised = []
     for index in np.flatnonzero(known.broken[row]):
-        limit = trials.limits.limits[index]
-        raised.append(RaisedLimit(limit.key, limit.owner, limit.name, limit.value, float(values[index]), limit.label))
+        raised.append(RaisedLimit.of(trials.limits.limits[index], float(values[index])))
 
     cost = float(known.costs[row])
     saving = known.stated_cost - cost if known.stated_cost < math.inf else None
     proven = is_least and trials.is_settled(values) and trials.is_settled(trials.limits.values)
-    return Relaxation(tuple(raised), trials.unlimited.plan(known.candidates[row]), cost, saving, proven)
+    plan = trials.unlimited.plan(known.candidates[row])
+    return Relaxation(tuple(raised), plan, cost, saving, proven)

@@ -9,7 +9,7 @@ import pyomo.core as pyo
 from pyomo.core.base.block import BlockData
 from scipy import sparse
 
-from tbsmip.arrays import Floats
+from tbsmip.arrays import Floats, Ints
 from tbsmip.formulations.cap_sums import CapSums
 from tbsmip.formulations.features import LOT
 from tbsmip.formulations.structure import Options
@@ -83,7 +83,13 @@ def own_coefficients(caps: CapSums, options: Options) -> sparse.csr_array:
 
     # Both factors are laid out by the pair of a row and a part type.
     pairs = len(by_row) * types
-    of_caps = sparse.csr_array((own.coefficient, (own.cap, own.row * types + own.part)), (len(caps), pairs))
+    pair_of_entry = own.row * types + own.part
     pair_of_value = rows * types + options.part[columns]
-    of_options = sparse.csr_array((by_row.ravel(), (pair_of_value, columns)), (pairs, len(options.part)))
+    of_caps = _matrix(own.coefficient, own.cap, pair_of_entry, shape=(len(caps), pairs))
+    of_options = _matrix(by_row.ravel(), pair_of_value, columns, shape=(pairs, len(options.part)))
     return of_caps @ of_options
+
+
+def _matrix(values: Floats, rows: Ints, columns: Ints, shape: tuple[int, int]) -> sparse.csr_array:
+    """The sparse matrix with these entries. Those in one cell add up."""
+    return sparse.csr_array((values, (rows, columns)), shape)

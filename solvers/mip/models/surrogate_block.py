@@ -1,6 +1,7 @@
 """One round's part of the surrogate: the fleets' sizes, the queues' curves, the limits and the cost."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 import pyomo.core as pyo
@@ -64,7 +65,7 @@ class SurrogateBlock:
         by_option = linear.by_option(self._options) + self._options.lot_cost
         cost = linear.constant + dot(by_option, self._plan.picks)
         for fleet in self._block.fleet:
-            cost += self._by_size(fleet, lambda devices, fleet=fleet: linearisation.size_cost(fleet, devices))
+            cost += self._by_size(fleet, partial(linearisation.size_cost, fleet))
         for weight, height in zip(self._structure.queue_weight.tolist(), self._heights, strict=True):
             cost += weight * height
         return cost
