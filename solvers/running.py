@@ -18,13 +18,14 @@ class Run:
 
     Attributes:
         search: The search.
+        solver: The solver.
         bound_outside: A lower bound on the cost with any of the fleets that were not searched.
     """
 
     def __init__(self, search: Search, solver: Solver) -> None:
         self.search = search
         self.bound_outside = np.inf
-        self._solver = solver
+        self.solver = solver
 
     @property
     def proven(self) -> bool:
@@ -65,7 +66,7 @@ class Run:
         """Run the solver, and again on more fleets for as long as those left out may hold a better answer."""
         search = self.search
         self.bound_outside = bound_outside(search.formulation)
-        self._solver(search)
+        self.solver(search)
         for _ in range(_MOST_WIDENINGS):
             problem = search.formulation
             if not isinstance(problem, Problem) or not self._should_widen(problem):
@@ -73,7 +74,7 @@ class Run:
             search.reopen(widened(problem, search.cutoff))
             self.bound_outside = bound_outside(search.formulation)
             try:
-                self._solver(search)
+                self.solver(search)
             except InputError:
                 return  # The wider range is too large for this solver. The answer stands, without a proof.
 

@@ -8,6 +8,11 @@ from tbsmip.solvers.limits.findings import Conflict, Relaxation
 from tbsmip.solvers.limits.raising import OneLimit, best_where_it_fits, relaxation_for
 from tbsmip.solvers.limits.trials import Trials
 
+# Raising all limits alike is tried so often. Each solve halves the range of that raise.
+_EVEN_RAISES_TRIED = 4
+# A plan that spreads the raises is offered beside the nearest one if its largest is at most this share of that one's.
+_CLEARLY_LESS = 0.8
+
 
 class Conflicting:
     """Finds the limits that conflict, by the additive method and then the deletion filter for infeasible systems.
@@ -30,6 +35,7 @@ class Conflicting:
             return
         if not is_enumerated:
             trials.approach()
+            self._raise_evenly()
         self._members = self._without_needless(self._unmet_set())
         # A limit whose raise alone is enough belongs to every set that conflicts.
         for index in self._members:
@@ -45,17 +51,36 @@ class Conflicting:
         return Conflict(members, proven, self._remedies(nearest))
 
     def _remedies(self, nearest: int) -> tuple[Relaxation, ...]:
-        """Each raise of one limit that is enough. Then the nearest plan of all, if that raises several."""
+        """Each raise of one limit that is enough. Then the nearest plans that need several raised."""
         trials = self._trials
         known = self._known
         remedies = []
         for index in np.flatnonzero(known.is_worth_raising()).tolist():
             remedies.append(OneLimit(trials, index).relaxation(step=0.0))
-        if known.broken_count[nearest] > 1:
-            row = best_where_it_fits(trials, nearest)
-            if known.broken_count[row] > 1:
-                remedies.append(relaxation_for(trials, row))
+        rows = [nearest]
+        even, largest_excess = known.most_even()
+        if not remedies and largest_excess <= _CLEARLY_LESS * known.excess(known.figures[nearest]).max():
+            rows.append(even)
+        for row in rows:
+            best = best_where_it_fits(trials, row) if known.broken_count[row] > 1 else row
+            if known.broken_count[best] > 1:
+                remedies.append(relaxation_for(trials, best))
         return tuple(remedies)
+
+    def _raise_evenly(self) -> None:
+        """Where one limit is not enough, bisect for the least factor on all of them that admits a plan."""
+        limits = self._limits
+        too_low = 0.0
+        for _ in range(_EVEN_RAISES_TRIED):
+            if (self._known.broken_count <= 1).any():
+                return
+            _, enough = self._known.most_even()
+            excess = (too_low + enough) / 2
+            values = np.minimum(limits.values * np.exp(excess), limits.lifted)
+            if not self._trials.solve(values, any_plan=True):
+                return
+            if not len(self._known.keeping(values)):
+                too_low = excess
 
     def _unmet_set(self) -> list[int]:
         """Impose the limits that the nearest plan breaks most, until no plan is left. Empty if the time runs out."""

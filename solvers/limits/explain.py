@@ -14,7 +14,11 @@ from tbsmip.solvers.limits.binding import Binding
 from tbsmip.solvers.limits.conflict import Conflicting
 from tbsmip.solvers.limits.findings import Conflict, Relaxation
 from tbsmip.solvers.limits.trials import Trials
+from tbsmip.solvers.local_search import LocalSearch
 from tbsmip.solvers.running import Run
+
+# More time would find few further savings, unless the user has allowed much more.
+_SECONDS_WITHOUT_PROOF = 1.0
 
 
 @dataclass(frozen=True)
@@ -59,6 +63,10 @@ def explain(run: Run, seconds: float) -> Explanation:
         if known.stated_cost == math.inf:  # Or else the trials have come upon a plan that keeps all the limits.
             return Explanation(conflict=conflict, proves_infeasible=trials.is_settled(limits.values))
 
+    if not trials.is_settled(limits.values):  # Then no saving can be proven either.
+        trials.give_up_proofs(most_seconds=max(_SECONDS_WITHOUT_PROOF, seconds / 2))
+        if not isinstance(run.solver, LocalSearch):  # A poor answer would make every saving look larger.
+            trials.solve(limits.values)
     binding = Binding(trials)
     binding.search(is_enumerated)
     relaxations = binding.relaxations()

@@ -114,7 +114,7 @@ class Conflict:
 
     def _statement(self) -> str:
         if not self.limits:
-            return "no plan was found that keeps all the limits, and a longer time limit may show which conflict"
+            return "no plan was found that keeps all the limits; a longer time limit may show which of them conflict"
         named = [f"{limit.label} = {typed(limit.value)}" for limit in self.limits]
         what = listing(named, _MOST_NAMED, ", ")
         if len(named) > 1:

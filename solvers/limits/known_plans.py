@@ -120,6 +120,12 @@ class KnownPlans:
         total_excess = self.excess(self.figures[rows]).sum(axis=1)
         return int(rows[total_excess.argmin()])
 
+    def most_even(self) -> tuple[int, float]:
+        """The row whose largest `excess` is least, and that excess. Some plan must be known."""
+        largest = self.excess(self.figures).max(axis=1)
+        row = int(largest.argmin())
+        return row, float(largest[row])
+
     def excess(self, figures: Floats) -> Floats:
         """How far each figure is above the stated value: the logarithm of their ratio, or 0."""
         stated = np.maximum(self._limits.values, TINY)  # A budget may be 0.

@@ -18,6 +18,8 @@ from tbsmip.solvers.grid import count_plans, grids
 from tbsmip.solvers.heuristics.descent import descend
 from tbsmip.solvers.heuristics.scoring import best_of, chunk_rows
 from tbsmip.solvers.limits.known_plans import KnownPlans
+from tbsmip.solvers.local_search import LocalSearch
+from tbsmip.solvers.prices.fleet_walk import can_price
 from tbsmip.solvers.registry import default_solver, make_solver
 from tbsmip.solvers.running import Run
 from tbsmip.solvers.search import Search, Solver
@@ -31,8 +33,6 @@ _MOST_PLANS = 300_000
 _SHARE_OF_TIME = 0.5
 # A solve is begun only if there is time to build its problem so many times over.
 _BUILDS_IN_A_SOLVE = 4
-# Where the answer itself has no proof, no saving can have one, and a closer gap would only cost time.
-_GAP_WITHOUT_PROOF = 1e-3
 
 
 class _Bound(NamedTuple):
@@ -61,7 +61,9 @@ class Trials:
         self._deadline = began + seconds
         self._search = run.search
         self._bounds = [_Bound(limits.values, run.bound)]
-        self._tried: set[bytes] = set()
+        # For the values that were solved for, whether that search ended by itself.
+        self._ended: dict[bytes, bool] = {}
+        self._seeks_proofs = True
         self.limits = limits
         self.unlimited = limits.problem_with(limits.lifted)
         self._seconds_to_build = time.perf_counter() - began
@@ -76,6 +78,12 @@ class Trials:
         """Whether there is time for one more solve."""
         return self.seconds_left > _BUILDS_IN_A_SOLVE * self._seconds_to_build
 
+    def give_up_proofs(self, most_seconds: float) -> None:
+        """From now on only look for good plans, by the quickest search, and for at most this long."""
+        self._seeks_proofs = False
+        self._ended.clear()
+        self._deadline = min(self._deadline, time.perf_counter() + most_seconds)
+
     def is_settled(self, values: Floats) -> bool:
         """Whether the best known plan under these values is proven to be the best, or there is proven to be none."""
         bounds = [bound.cost for bound in self._bounds if (values <= bound.values).all()]
@@ -86,28 +94,30 @@ class Trials:
         return cost < math.inf and least >= self.known.clearly_below(cost)
 
     def solve(self, values: Floats, any_plan: bool = False) -> bool:
-        """Search for the best plan under these values, unless that is known. Return False if there was no time.
+        """Search for the best plan under these values, unless that is known. Return False if the time was too short.
 
         Args:
             values: A value for each limit.
             any_plan: Whether the first plan that keeps them will do.
         """
         has_plan = self.known.cheapest(values) is not None
-        if (any_plan and has_plan) or values.tobytes() in self._tried or self.is_settled(values):
+        if (any_plan and has_plan) or self.is_settled(values):
             return True
-        if not self.can_solve:
-            return False
+        key = values.tobytes()
+        if key in self._ended or not self.can_solve:
+            return self._ended.get(key, False)
 
         problem = self._with_enough_fleets(self.limits.problem_with(values))
         search = self._new_search(problem, any_plan)
         self._warm_start(search, values)
-        run = Run(search, _solver_for(problem))
+        run = Run(search, self._solver_for(problem))
         run.go()
         self.known.add_outcome(search)
         self._bounds.append(_Bound(values, run.bound))
-        if not (any_plan and search.best):
-            self._tried.add(values.tobytes())
-        return True
+        if any_plan and search.best:
+            return True
+        self._ended[key] = run.proven or search.stop_reason is None
+        return self._ended[key]
 
     def enumerate(self) -> bool:
         """Score every plan within the budget, if that is quick. It settles all caps at once. Return whether it did."""
@@ -167,12 +177,9 @@ class Trials:
         return widened(problem, cutoff) if problem.chooses_fleet and cutoff < math.inf else problem
 
     def _new_search(self, problem: Problem, any_plan: bool) -> Search:
-        gap = self._search.gap
-        if self._search.best and self._tried and not self.is_settled(self.limits.values):
-            gap = max(gap, _GAP_WITHOUT_PROOF)
         return Search(
             problem,
-            gap=gap,
+            gap=self._search.gap,
             time_limit=_SHARE_OF_TIME * self.seconds_left,
             callback=lambda progress: any_plan and progress.objective is not None,
         )
@@ -185,9 +192,12 @@ class Trials:
             search.start = np.clip(self.known.candidates[start], search.lower, search.upper)
             search.score(search.start)
 
-
-def _solver_for(problem: Problem) -> Solver:
-    """The default solver, but enumeration where only that gives a proof and is quick."""
-    if not has_structure(problem) and count_plans(problem) <= _PLANS_FOR_A_LIMIT:
-        return Enumeration()
-    return make_solver(default_solver(problem))
+    def _solver_for(self, problem: Problem) -> Solver:
+        """One that gives a proof where that is wanted and within reach, and else the quickest."""
+        if self._seeks_proofs and has_structure(problem):
+            return make_solver("exact")
+        if count_plans(problem) <= _PLANS_FOR_A_LIMIT and (self._seeks_proofs or not can_price(problem)):
+            return Enumeration()
+        if can_price(problem):
+            return LocalSearch(starts=0, effort=0)
+        return make_solver(default_solver(problem))

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from tbsmip.errors import InputError
 from tbsmip.formulations.structure import structure_of
+from tbsmip.network.caps import shop_caps
 from tbsmip.solvers.heuristics.descent import descend
 from tbsmip.solvers.heuristics.scoring import best_of, probes
 from tbsmip.solvers.mip.backends.cbc import check_cbc, find_cbc
@@ -14,6 +15,7 @@ from tbsmip.solvers.mip.backends.highs import new_highs
 from tbsmip.solvers.mip.mip_settings import MipSettings
 from tbsmip.solvers.mip.models.form import form_of
 from tbsmip.solvers.mip.models.grids import can_be_modelled
+from tbsmip.solvers.prices.fleet_walk import can_price, search_by_prices
 from tbsmip.solvers.search import Search
 
 # With less time than this, importing Pyomo and building a model may take all of it.
@@ -31,6 +33,8 @@ class Mip(MipSettings):
         prepare_search(search, self)
         first_tries = probes(search) if search.incumbent is None else search.incumbent
         start = best_of(search, first_tries)
+        if self.polish and not search.best and shop_caps(structure.problem.network) and can_price(structure.problem):
+            start = search_by_prices(search, effort=0)  # With many caps, a round may find no feasible plan at all.
         if self.polish and search.seconds_left < _SECONDS_FOR_A_ROUND:
             start = descend(search, start)
         if search.stopped or not can_be_modelled(structure):

@@ -90,7 +90,7 @@ def test_they_are_found_for_other_solvers_and_the_refined_model(solver):
 
 def test_they_are_found_with_several_fleets():
     plant = small_limited_shop(0, with_fleets)
-    assert check_binding(plant, "p1").binding
+    assert check_binding(plant, "p3").binding
 
 
 def test_a_limit_binds_while_its_figure_is_well_below_it():

@@ -61,6 +61,13 @@ def test_every_form_takes_caps_and_congested_fleets_under_one_budget(delay, enco
     assert best_of_the_rounds(result) == pytest.approx(optimum(plant, "p3"))
 
 
+def test_a_limit_on_every_lead_time_is_kept_however_early_the_mip_stops():
+    shop = with_binding_limits(job_shop(60), ["max_lead_time"])
+    result = tbsmip.solve(shop.plant, solver="mip", callback=lambda progress: progress.objective is not None)
+    assert tbsmip.evaluate(shop.plant, result.batches).feasible
+    assert result.details["rounds"] == []
+
+
 def test_the_caps_suit_any_unit_of_time():
     plant = with_binding_limits(job_shop(3, max_batch=8), ["max_wip", "max_queue"]).plant
     in_milliseconds = in_other_units(plant.replace(costs={"trip": None}), 60_000).replace(
