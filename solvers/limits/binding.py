@@ -35,8 +35,7 @@ class Binding:
         trials = self._trials
         known = self._known
         if not is_enumerated:
-            best = known.best
-            trials.score(neighbours(trials.unlimited, known.candidates[best], self._limits, known.figures[best]))
+            self._try_neighbours()
         trials.solve(self._steps)
         self._rule_out_together()
         binding_first = np.argsort(~known.is_worth_raising(), kind="stable")
@@ -66,6 +65,17 @@ class Binding:
             return False
         others = np.flatnonzero(~self._known.is_worth_raising()).tolist()
         return all(trials.is_settled(OneLimit(trials, index).lifted) for index in others)
+
+    def _try_neighbours(self) -> None:
+        """Score the best plan's neighbours, and again if one of them keeps all the limits and is better still."""
+        trials = self._trials
+        known = self._known
+        centre = None
+        while centre != known.best:
+            centre = known.best
+            chunks = neighbours(trials.unlimited, known.candidates[centre], self._limits, known.figures[centre])
+            if not trials.score(chunks):
+                return
 
     def _rule_out_together(self) -> None:
         """Lift all the limits that no cheaper plan is known to break. If that saves nothing, none of them binds."""

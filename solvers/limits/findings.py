@@ -114,7 +114,7 @@ class Conflict:
 
     def _statement(self) -> str:
         if not self.limits:
-            return "no plan was found that keeps all the limits; a longer time limit may show which of them conflict"
+            return "the time was too short to single out the limits that conflict; a longer time limit may show them"
         named = [f"{limit.label} = {typed(limit.value)}" for limit in self.limits]
         what = listing(named, _MOST_NAMED, ", ")
         if len(named) > 1:
