@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from tbsmip.lazy import lazy_exports
 
 if TYPE_CHECKING:
+    from tbsmip.report.plots.front_plot import plot_front as plot_front
     from tbsmip.report.plots.planning_plots import plot_containers as plot_containers
     from tbsmip.report.plots.planning_plots import plot_fleet as plot_fleet
     from tbsmip.report.plots.planning_plots import plot_sensitivity as plot_sensitivity
@@ -20,6 +21,7 @@ __all__, __getattr__, __dir__ = lazy_exports(
     __name__,
     plot_containers="plots.planning_plots",
     plot_fleet="plots.planning_plots",
+    plot_front="plots.front_plot",
     plot_gaps="plots.solver_plots",
     plot_profile="plots.solver_plots",
     plot_sensitivity="plots.planning_plots",

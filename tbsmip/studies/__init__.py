@@ -7,6 +7,7 @@ from tbsmip.lazy import lazy_exports
 if TYPE_CHECKING:
     from tbsmip.studies.planning.container_study import container_study as container_study
     from tbsmip.studies.planning.fleet_study import fleet_study as fleet_study
+    from tbsmip.studies.planning.front_study import front_study as front_study
     from tbsmip.studies.planning.sensitivity_study import sensitivity_study as sensitivity_study
     from tbsmip.studies.planning.vehicle_study import vehicle_study as vehicle_study
     from tbsmip.studies.research.formulation_study import formulation_study as formulation_study
@@ -23,6 +24,7 @@ __all__, __getattr__, __dir__ = lazy_exports(
     container_study="planning.container_study",
     fleet_study="planning.fleet_study",
     formulation_study="research.formulation_study",
+    front_study="planning.front_study",
     latex_table="research.latex",
     performance_profile="research.profiles",
     save_table="running.table",

@@ -133,7 +133,7 @@ def test_the_dispatch_rule_is_part_of_the_cache_key(study, tmp_path):
 def test_a_study_of_flows_is_shown_saved_and_drawn_without_parts(cli, tmp_path, study):
     outcome = cli("study", *study.split(), "flows", "-o", tmp_path / "t.json", "--plot", tmp_path / "t.svg")
     assert outcome.status == 0
-    assert "atch" not in outcome.out
+    assert "batch" not in outcome.out.lower()
     assert json.loads((tmp_path / "t.json").read_text())["rows"]
 
 

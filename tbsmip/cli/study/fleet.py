@@ -22,7 +22,7 @@ from tbsmip.cli.shared.flags import (
 )
 from tbsmip.cli.shared.plant_source import opened
 from tbsmip.cli.shared.progress_bars import study_runner
-from tbsmip.cli.study.presenting import Plot, TableFile, check_outputs, present
+from tbsmip.cli.study.presenting import Plot, StudiedFleet, TableFile, check_outputs, present
 
 
 def fleet(
@@ -34,6 +34,7 @@ def fleet(
     today_lots: TodayLots = None,
     target_utilization: Annotated[float, typer.Option(metavar="SHARE", help="For the rule of thumb.")] = 0.8,
     problem: Annotated[str, typer.Option(metavar="p1|p2", help="How WIP is priced.")] = "p1",
+    fleet: StudiedFleet = None,
     model: Model = "classic",
     solver: Solver = None,
     common_batch: CommonBatch = False,
@@ -65,5 +66,6 @@ def fleet(
             time_limit=time_limit,
             dispatch=dispatch,
             runner=runner,
+            fleet=fleet,
         )
     present(study, "cost", output, plot, as_json)

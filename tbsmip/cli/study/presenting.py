@@ -16,6 +16,10 @@ if TYPE_CHECKING:
     import pandas as pd
 
 TableFile = Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write a .csv, .json or .xlsx.")]
+StudiedFleet = Annotated[
+    str | None,
+    typer.Option("--fleet", metavar="NAME", help="The fleet to study. The default is the first."),
+]
 Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="Draw a .pdf, .svg or .png.")]
 
 

@@ -16,19 +16,35 @@ _FIRST_ROWS_OF_MORE = 25
 _MOST_TYPES_SHOWN = 14
 _TYPES_PICKED_OF_MORE = 8
 _MOST_PLANTS_SHOWN = 3
+_MOST_REASONS_SHOWN = 4
 
 _SHARE_COLUMNS = frozenset({"utilization", "hit_rate", "target_rate", "loss"})
 _TEXT_COLUMNS = frozenset(
     {"plant", "formulation", "backend", "solver", "factor", "measure", "station", "policy", "vehicle_type", "dispatch"}
 )
 # These point out one row, so the other rows stay blank.
-_MARK_COLUMNS = frozenset({"cheapest", "rule_of_thumb"})
+_MARK_COLUMNS = frozenset({"cheapest", "rule_of_thumb", "best_trade", "today"})
 _HIDDEN_WITHOUT_PARTS = ("batches", "wip", "types_moved", "station")
-_HIDDEN_IF_EMPTY = ("capped_cost", "price", "wip_cost", "device_cost", "p_value", "saving", "net_saving")
+_HIDDEN_WITHOUT_FLEET = ("devices", "utilization", "pickup_wait")
+_HIDDEN_IF_EMPTY = (
+    "best_trade",
+    "today",
+    "bound",
+    "capped_cost",
+    "price",
+    "wip_cost",
+    "device_cost",
+    "p_value",
+    "saving",
+    "net_saving",
+)
+# The columns that name a row in a note on its reason. The other studies give their reasons in their findings.
+_LABEL_COLUMNS = {"fleet": ("devices",), "sensitivity": ("factor", "scale"), "containers": ("capacity", "policy")}
 _HEADERS = {
     "devices": "Vehicles",
     "device_cost": "Vehicle cost",
     "single_device": "One faster vehicle",
+    "lead_time": "Mean lead time",
     "pickup_wait": "Pick-up wait",
     "p_value": "p",
     "lp_bound": "LP bound",
@@ -57,6 +73,8 @@ def _title(study: "pd.DataFrame") -> str:
     problem = attrs["summary"].get("problem")
     if problem:
         title += f", {problem}"
+    if "fleets" in study and "fleet" in attrs["summary"]:
+        title += f", fleet {attrs['summary']['fleet']}"
     dispatch = attrs["dispatch"]
     if dispatch and dispatch != "fcfs" and "dispatch" not in study:
         title += f", {dispatch}"
@@ -69,10 +87,37 @@ def _table_with_notes(study: "pd.DataFrame", rows: list[Row]) -> str:
     if _shows_money(study):
         _scale_costs(rows, study.attrs["cost_period"]["time_units"])
     lines = [_table(rows, hidden)]
-    for note in (note_on_types, _note_on_units(study)):
+    for note in (note_on_types, _note_on_fleets(study), _note_on_units(study), *_reasons(study, rows)):
         if note:
             lines.append(printable(note))
     return "\n".join(lines)
+
+
+def _note_on_fleets(study: "pd.DataFrame") -> str:
+    if "fleets" not in study:
+        return ""
+    note = f"Fleets gives the vehicles of {', '.join(study.attrs['fleets'])}."
+    studied = study.attrs["summary"].get("fleet")
+    return f"{note} Vehicles, utilization and wait are those of {studied}." if studied else note
+
+
+def _reasons(study: "pd.DataFrame", rows: list[Row]) -> list[str]:
+    """Why rows have no plan, unless the findings say so. Rows with one reason share a line."""
+    label_columns = _LABEL_COLUMNS.get(study.attrs["study"], ())
+    findings = " ".join(study.attrs["findings"])
+    labels_by_reason: dict[str, list[str]] = {}
+    for row in rows:
+        reason = str(row.get("reason") or "")
+        if label_columns and reason not in findings:
+            label = " ".join(_cell(column, row[column]) for column in label_columns)
+            labels_by_reason.setdefault(reason, []).append(label)
+
+    lines = [
+        f"At {listing(labels, _MOST_REASONS_SHOWN, ', ')}: {reason}." for reason, labels in labels_by_reason.items()
+    ]
+    if len(lines) > _MOST_REASONS_SHOWN:
+        lines[_MOST_REASONS_SHOWN:] = ["-o FILE or --json gives the reasons of the other rows."]
+    return lines
 
 
 def _note_on_units(study: "pd.DataFrame") -> str:
@@ -83,6 +128,8 @@ def _note_on_units(study: "pd.DataFrame") -> str:
     time_unit = study.attrs["time_unit"]
     if time_unit and "pickup_wait" in study:
         sentences.append(f"Waits are in {time_unit}.")
+    if time_unit and "lead_time" in study:
+        sentences.append(f"Lead times are in {time_unit}.")
     if _shows_money(study):
         heading = study.attrs["cost_period"]["heading"]
         sentences.append(f"Costs are {heading.removeprefix('Cost ')}.")
@@ -100,7 +147,7 @@ def _scale_costs(rows: list[Row], time_units: float) -> None:
     """Turn the costs and savings per time unit into those of a period of this many `time_units`."""
     for row in rows:
         for name, value in row.items():
-            if name.endswith(("cost", "saving")) and isinstance(value, int | float):
+            if name.endswith(("cost", "saving", "bound")) and isinstance(value, int | float):
                 row[name] = value * time_units
 
 
@@ -108,6 +155,11 @@ def _hidden_columns(study: "pd.DataFrame", rows: list[Row]) -> set[str]:
     """The columns that say nothing of this plant. Files and JSON keep them."""
     summary = study.attrs["summary"]
     hidden = {name for name in _HIDDEN_IF_EMPTY if _is_empty(rows, name)}
+    hidden.update(("reason", "on_front"))
+    if not study.attrs["fleets"]:
+        hidden.update(_HIDDEN_WITHOUT_FLEET)
+    if summary.get("against") and all(row["status"] == "optimal" for row in rows if row["on_front"]):
+        hidden.add("bound")
     if not study.attrs["parts"] and not summary.get("part"):
         hidden.update(_HIDDEN_WITHOUT_PARTS)
     if study.attrs["study"] == "fleet":

@@ -19,7 +19,7 @@ from tbsmip.cli.shared.flags import (
 )
 from tbsmip.cli.shared.plant_source import opened
 from tbsmip.cli.shared.progress_bars import study_runner
-from tbsmip.cli.study.presenting import Plot, TableFile, check_outputs, present
+from tbsmip.cli.study.presenting import Plot, StudiedFleet, TableFile, check_outputs, present
 
 
 def vehicles(
@@ -28,6 +28,7 @@ def vehicles(
         str | None, typer.Option(metavar="p2|p3|fleet", help="The default is p3 if every type has a cost, else fleet.")
     ] = None,
     dispatch: Dispatch = None,
+    fleet: StudiedFleet = None,
     model: Model = "classic",
     solver: Solver = None,
     common_batch: CommonBatch = False,
@@ -54,5 +55,6 @@ def vehicles(
             common_batch=common_batch,
             time_limit=time_limit,
             runner=runner,
+            fleet=fleet,
         )
     present(study, "cost", output, plot, as_json)

@@ -67,7 +67,13 @@ def plot_fleet(table: pd.DataFrame, ax: Axes | None = None, *, rule_of_thumb: bo
         top = min(automatic_top * _HEADROOM, _FLEET_CEILING * feasible["cost"].median())
     ax.set_ylim(0, top or None)
     ax.xaxis.set_major_locator(whole_ticks())
-    return finish_costs(ax, table, "Vehicles")
+    return finish_costs(ax, table, _vehicles_label(table))
+
+
+def _vehicles_label(table: pd.DataFrame) -> str:
+    if "fleets" in table:
+        return f"Vehicles of {table.attrs['summary']['fleet']}"
+    return "Vehicles"
 
 
 def _draw_cost_curves(ax: Axes, rows: pd.DataFrame) -> None:
@@ -121,7 +127,7 @@ def _plot_waits(table: pd.DataFrame, ax: Axes) -> Axes:
     _mark_cheapest(ax, rows, "pickup_wait", "Best fleet")
     ax.set_ylim(bottom=0)
     ax.xaxis.set_major_locator(whole_ticks())
-    return finish(ax, table, "Vehicles", f"Wait for a vehicle ({time_unit(table)})")
+    return finish(ax, table, _vehicles_label(table), f"Wait for a vehicle ({time_unit(table)})")
 
 
 def plot_vehicles(table: pd.DataFrame, ax: Axes | None = None) -> Axes:

@@ -15,6 +15,7 @@ from tbsmip.errors import choose
 from tbsmip.files.writing.result_tables import choose_format
 from tbsmip.output import written_whole
 from tbsmip.report.plots.axes import new_figure
+from tbsmip.report.plots.front_plot import is_today_far_off, plot_front
 from tbsmip.report.plots.planning_plots import plot_containers, plot_fleet, plot_sensitivity, plot_vehicles
 from tbsmip.report.plots.solver_plots import (
     plot_formulations,
@@ -39,6 +40,7 @@ _FORMATS: dict[str, SavefigOptions] = {".pdf": {}, ".svg": {}, ".png": {"dpi": 2
 _PLOTS: dict[str, _Plot] = {
     "fleet": plot_fleet,
     "vehicles": plot_vehicles,
+    "front": plot_front,
     "formulations": plot_formulations,
     "solvers": plot_solvers,
     "validation": plot_validation,
@@ -91,6 +93,8 @@ def _panels(table: pd.DataFrame) -> list[_Plot]:
     plot = choose("study", table.attrs.get("study", ""), _PLOTS)
     if plot is plot_validation and "measure" in table:
         return [partial(plot_validation, measure=measure) for measure in table["measure"].unique()]
+    if plot is plot_front and is_today_far_off(table):
+        return [plot_front, partial(plot_front, today=False)]
     if plot is plot_solvers:
         effort, _ = measured_by(table, None, None)
         convergence = partial(plot_solvers, against="seconds" if effort == "seconds" else "evaluations")

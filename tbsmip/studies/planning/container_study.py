@@ -7,7 +7,7 @@ import pandas as pd
 
 from tbsmip.formulations.objective import Objective
 from tbsmip.formulations.presets import objective_of
-from tbsmip.network.choice import MissingFromPlant
+from tbsmip.network.choice import Devices, MissingFromPlant
 from tbsmip.plant.plant import Plant
 from tbsmip.solvers.result import Status
 from tbsmip.solvers.search import Solver
@@ -35,6 +35,7 @@ class _ContainerRow:
     policy: str
     status: Status
     devices: int | None
+    fleets: tuple[int, ...] | None
     batches: tuple[int, ...] | None
     lots: tuple[int, ...] | None
     wip: float | None
@@ -44,6 +45,7 @@ class _ContainerRow:
     loss: float | None
     allowed: bool
     capped_cost: float | None
+    reason: str | None
 
 
 @dataclass(frozen=True)
@@ -72,7 +74,7 @@ def container_study(
     capacities: float | Iterable[float] | None = None,
     *,
     problem: str | Objective = "p1",
-    devices: int | None = None,
+    devices: Devices | None = None,
     model: ModelChoice = "classic",
     solver: str | Solver | None = None,
     time_limit: float | None = SECONDS_A_SOLVE,
@@ -85,7 +87,7 @@ def container_study(
         plant: The factory.
         capacities: In kg, or numbers of parts if no part has a weight. The default spans the parts' ranges.
         problem: A problem's name, or an `Objective`.
-        devices: The number of vehicles, where it is not chosen.
+        devices: The number of vehicles, where it is not chosen; by name for several fleets.
         model: As in `solve`.
         solver: As in `solve`.
         time_limit: In seconds, for each solve.
@@ -137,6 +139,7 @@ def _row(capacity: float, policy: str, filling: Filling, best: Answer) -> _Conta
         policy=policy,
         status=answer.status,
         devices=answer.devices,
+        fleets=answer.fleet_sizes,
         batches=answer.batches,
         lots=answer.lots,
         wip=answer.wip,
@@ -146,6 +149,7 @@ def _row(capacity: float, policy: str, filling: Filling, best: Answer) -> _Conta
         loss=share_above(answer.cost, best.cost),
         allowed=filling.allowed,
         capped_cost=filling.capped_cost,
+        reason=answer.reason,
     )
 
 

@@ -21,11 +21,12 @@ class Factor:
 
     Attributes:
         demand: Whether it multiplies the parts' demand and the flows' trips.
-        fleet_keys: The keys of the plant's fleet that it multiplies.
+        fleet_keys: The keys of every fleet that it multiplies.
         rates: The rates of the objective that it multiplies.
         applies: Says whether it has a part in an objective.
         remedy: What a user can do who asks for it where it has none.
         needs_parts: Whether it has no part in a plant of flows alone.
+        needs_fleet: Whether it has no part in a plant without a fleet.
     """
 
     demand: bool = False
@@ -34,6 +35,7 @@ class Factor:
     applies: Callable[[Objective], bool] = lambda objective: True
     remedy: str = ""
     needs_parts: bool = False
+    needs_fleet: bool = False
 
     def scaled_plant(self, plant: Plant, scale: float) -> Plant:
         """The plant with this factor's figures multiplied by `scale`."""
@@ -41,9 +43,11 @@ class Factor:
             parts = [_scaled_entry(part, ["demand"], scale) for part in plant.parts]
             flows = [_scaled_entry(flow, ["trips"], scale) for flow in plant.flows]
             return plant.replace(parts=parts, flows=flows or None)
+        if "speed" in self.fleet_keys and any(fleet.speed is None for fleet in plant.all_fleets):
+            return _with_travel_times_over(plant, scale)
         if self.fleet_keys:
-            fleet = _scaled_entry(plant.fleet, self.fleet_keys, scale)
-            return plant.replace(fleet=fleet)
+            fleets = {fleet.name: _scaled_keys(fleet, self.fleet_keys, scale) for fleet in plant.all_fleets}
+            return plant.replace(fleets=fleets)
         return plant
 
     def scaled_objective(self, objective: Objective, scale: float) -> Objective:
@@ -58,13 +62,23 @@ class Factor:
 
 
 def _scaled_entry(entry: Entry, keys: Iterable[str], scale: float) -> dict[str, object]:
-    """An entry of the plant as data, with those of `keys` multiplied that have a value."""
-    data = entry.model_dump(by_alias=True, exclude_unset=True)
-    for key in keys:
-        value = getattr(entry, key)
-        if value is not None:
-            data[key] = value * scale
-    return data
+    """An entry of the plant as data, with its `_scaled_keys`."""
+    return entry.model_dump(by_alias=True, exclude_unset=True) | _scaled_keys(entry, keys, scale)
+
+
+def _scaled_keys(entry: Entry, keys: Iterable[str], scale: float) -> dict[str, float]:
+    """Those of an entry's `keys` that have a value above 0, multiplied."""
+    values = {key: getattr(entry, key) for key in keys}
+    return {key: value * scale for key, value in values.items() if value}
+
+
+def _with_travel_times_over(plant: Plant, speed_up: float) -> Plant:
+    """A chart of travel times goes with no speed, so the times themselves are divided."""
+    chart = plant.to_dict()["distances"]
+    for key in ("matrix", "empty_matrix"):
+        if key in chart:
+            chart[key] = [[time and time / speed_up for time in row] for row in chart[key]]
+    return plant.replace(distances=chart)
 
 
 def _scaled_rate(rate: Rate, scale: float) -> Rate:
@@ -97,13 +111,13 @@ def _prices_setups(objective: Objective) -> bool:
 
 FACTORS = {
     "demand": Factor(demand=True),
-    "speed": Factor(fleet_keys=("speed", "empty_speed")),
-    "handling_time": Factor(fleet_keys=("pickup_time", "deposit_time")),
+    "speed": Factor(fleet_keys=("speed", "empty_speed"), needs_fleet=True),
+    "handling_time": Factor(fleet_keys=("pickup_time", "deposit_time", "stop_time"), needs_fleet=True),
     "wip_cost": Factor(rates=("wip",), applies=_prices_all_wip_alike, remedy="use p1 or p3", needs_parts=True),
     "processor_wip_cost": Factor(rates=_AT_THE_MACHINES, applies=_prices_places, remedy="use p2", needs_parts=True),
     "handling_wip_cost": Factor(rates=_WITH_THE_FLEET, applies=_prices_places, remedy="use p2", needs_parts=True),
-    "device_cost": Factor(rates=("device",), applies=_prices_devices, remedy="use p3"),
-    "trip_cost": Factor(rates=("trip",), applies=_prices_trips, remedy="give trips a cost"),
+    "device_cost": Factor(rates=("device",), applies=_prices_devices, remedy="use p3", needs_fleet=True),
+    "trip_cost": Factor(rates=("trip",), applies=_prices_trips, remedy="give trips a cost", needs_fleet=True),
     "setup_cost": Factor(rates=("setup",), applies=_prices_setups, remedy="give setups a cost", needs_parts=True),
 }
 
@@ -142,6 +156,8 @@ def _objection(name: str, plant: Plant, objective: Objective) -> str | None:
     factor = FACTORS[name]
     if factor.needs_parts and not plant.parts:
         return f"factor {quote(name)} has no part in a plant of flows alone; leave it out"
+    if factor.needs_fleet and not plant.all_fleets:
+        return f"factor {quote(name)} has no part in a plant without a fleet; leave it out"
     if not factor.applies(objective):
         return f"factor {quote(name)} has no part in problem {objective.name}; {factor.remedy}"
     return None

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from tbsmip.arguments import whole_number
-from tbsmip.errors import InputError
+from tbsmip.errors import InputError, quote
 from tbsmip.formulations.objective import Objective
 from tbsmip.formulations.presets import objective_of, with_vehicle_cost
 from tbsmip.network.choice import Batches
@@ -17,11 +17,12 @@ from tbsmip.solvers.result import Status
 from tbsmip.solvers.search import Solver
 from tbsmip.solvers.solve_options import SolveOptions
 from tbsmip.studies.planning.fleet_sweep import FleetSweep
-from tbsmip.studies.planning.rule_of_thumb import RuleOfThumb, rule_of_thumb
+from tbsmip.studies.planning.rule_of_thumb import RuleOfThumb, checked_target, rule_of_thumb, todays_sizes
+from tbsmip.studies.planning.varied_fleet import chosen_fleets, varied_fleet
 from tbsmip.studies.running.cost_figures import cost_in_words, difference
 from tbsmip.studies.running.runner import Runner, StudyRun
-from tbsmip.studies.running.solve_jobs import unproven_warnings
-from tbsmip.studies.running.study_arguments import SECONDS_A_SOLVE, several
+from tbsmip.studies.running.solve_jobs import Answer, FleetFigures, unproven_warnings
+from tbsmip.studies.running.study_arguments import SECONDS_A_SOLVE, several, studied_fleet
 from tbsmip.studies.running.table import Conclusion, study_table
 from tbsmip.text import count
 from tbsmip.wip.models import ModelChoice
@@ -33,6 +34,7 @@ class _FleetSizeRow:
 
     devices: int
     status: Status
+    fleets: tuple[int, ...]
     batches: tuple[int, ...] | None
     lots: tuple[int, ...] | None
     wip: float | None
@@ -46,6 +48,7 @@ class _FleetSizeRow:
     within_budget: bool
     cheapest: bool
     rule_of_thumb: bool
+    reason: str | None
 
 
 @dataclass(frozen=True)
@@ -53,6 +56,7 @@ class _FleetSummary:
     problem: str
     cheapest: int | None
     rule_of_thumb: RuleOfThumb
+    fleet: str
 
 
 def fleet_study(
@@ -69,6 +73,7 @@ def fleet_study(
     runner: Runner | None = None,
     dispatch: str | None = None,
     today_lots: Batches | None = None,
+    fleet: str | None = None,
 ) -> pd.DataFrame:
     """Find the best batches for each fleet size.
 
@@ -86,32 +91,43 @@ def fleet_study(
         runner: Where the runs are made and kept.
         dispatch: The dispatch rule, in place of the plant's.
         today_lots: Today's lots, at which the rule of thumb is priced. The default is the plant's, or else the best.
+        fleet: The name of the fleet whose size is varied. The default is the first. The others keep their sizes.
 
     Returns:
-        A row for each fleet size. `cost` is `wip_cost` plus `device_cost`. `saving` is the `wip_cost` that each
-        vehicle added since the row before saves, and `net_saving` takes off the vehicle's own cost.
+        A row for each fleet size. `cost` is `wip_cost` plus the `device_cost` of all fleets. `saving` is the `wip_cost`
+        that each vehicle added since the row before saves, and `net_saving` takes off the vehicle's own cost.
 
     Raises:
-        InputError: If an argument is wrong, or the plant lacks a cost that the problem needs.
+        InputError: If an argument is wrong, or the plant lacks a fleet, or a cost that the problem needs.
     """
     plant = plant.with_dispatch(dispatch)
+    index = studied_fleet(plant, fleet)
     objective = objective_of(problem, plant)
     if objective.chooses_fleet and isinstance(problem, str):
         raise InputError(f"problem: found {objective.name}, but this study tries each fleet size itself; use p1 or p2")
     objective = with_vehicle_cost(objective, plant)
     # The vehicles are left out here, or `for_fleet` would price an objective that only counts them as P1.
     options = SolveOptions(objective.for_given_fleet(), solver, model, common_batch=common_batch, time_limit=time_limit)
-    rule = rule_of_thumb(plant, today, today_lots, target_utilization, options, objective.device or 0.0)
+    asked_sizes = None if devices is None else _fleet_sizes(devices)
+    today_sizes = todays_sizes(plant, today, today_lots)
+    target = checked_target(target_utilization)
 
     with StudyRun(runner) as study:
-        sweep = FleetSweep(plant, objective, options, study)
-        if devices is None:
-            sweep.explore(rule.devices)
+        chosen = None
+        if asked_sizes is None or len(plant.all_fleets) > 1:
+            chosen = chosen_fleets(plant, objective, options, study)
+        varied = varied_fleet(plant, index, objective, chosen)
+        rule = rule_of_thumb(plant, varied, today_sizes, target, options)
+        sweep = FleetSweep(plant, varied, options, study)
+        if asked_sizes is None:
+            sweep.explore(rule.devices, chosen)
         else:
-            sweep.add(_fleet_sizes(devices))
+            sweep.add(asked_sizes)
 
     table = pd.DataFrame(_rows(sweep, rule.devices))
     conclusion = _conclusion(plant, objective, sweep, rule)
+    if len(plant.all_fleets) > 1:
+        conclusion.findings.extend(_on_the_other_fleets(plant, sweep, chosen))
     return study_table("fleet", [plant], table, conclusion, study)
 
 
@@ -120,27 +136,31 @@ def _fleet_sizes(devices: int | Iterable[int]) -> list[int]:
     return [whole_number("devices", size, most=MAX_DEVICES) for size in sizes]
 
 
-def _rows(sweep: FleetSweep, rule_of_thumb: int) -> list[_FleetSizeRow]:
+def _rows(sweep: FleetSweep, rule_of_thumb: int | None) -> list[_FleetSizeRow]:
     cheapest = sweep.cheapest
+    varied = sweep.varied
     rows: list[_FleetSizeRow] = []
     for size, answer in sorted(sweep.answers.items()):
         saving = _saving_per_vehicle(rows[-1], size, answer.cost) if rows else None
+        own = answer.fleets[varied.index] if answer.fleets else FleetFigures(sweep.pool.name, size, None, None)
         row = _FleetSizeRow(
             devices=size,
             status=answer.status,
+            fleets=varied.sizes(size),
             batches=answer.batches,
             lots=answer.lots,
             wip=answer.wip,
-            utilization=answer.utilization,
-            pickup_wait=answer.pickup_wait,
+            utilization=own.utilization,
+            pickup_wait=own.pickup_wait,
             wip_cost=answer.cost,
-            device_cost=sweep.device_rate * size,
+            device_cost=varied.device_cost(size),
             cost=sweep.cost(size),
             saving=saving,
-            net_saving=difference(saving, sweep.device_rate),
+            net_saving=difference(saving, varied.rate),
             within_budget=size <= sweep.affordable,
             cheapest=size == cheapest,
             rule_of_thumb=size == rule_of_thumb,
+            reason=answer.reason,
         )
         rows.append(row)
     return rows
@@ -165,7 +185,7 @@ def _conclusion(plant: Plant, objective: Objective, sweep: FleetSweep, rule: Rul
     findings = _findings(plant, sweep)
     if rule.today:  # At the smallest batches, the rule gives a fleet that nobody would think of.
         findings.append(rule.in_words(plant))
-    summary = _FleetSummary(objective.name, cheapest, rule)
+    summary = _FleetSummary(objective.name, cheapest, rule, sweep.pool.name)
     return Conclusion(summary, findings, warnings)
 
 
@@ -180,7 +200,8 @@ def _findings(plant: Plant, sweep: FleetSweep) -> list[str]:
     fewer_is_ruled_out = one_fewer is not None and one_fewer.status == "infeasible"
     if fewest == 1 or fewer_is_ruled_out:
         vehicles = count(fewest, "vehicle")
-        findings.append(f"The fewest that keep the limits under {sweep.fleet.rule}: {vehicles}.")
+        rule = "on the tour" if sweep.pool.tour else f"under {sweep.pool.rule}"
+        findings.append(f"The fewest that keep the limits {rule}: {vehicles}.")
     return findings
 
 
@@ -198,3 +219,21 @@ def _on_the_cheapest(plant: Plant, sweep: FleetSweep) -> list[str]:
     plan = sweep.answers[cheapest].in_words()
     cost = cost_in_words(plant, sweep.cost(cheapest) or 0.0)
     return [f"Cheapest{within}: {plan}, at a cost of {cost}."]
+
+
+def _on_the_other_fleets(plant: Plant, sweep: FleetSweep, chosen: Answer | None) -> list[str]:
+    """Say which fleets were held, and whether other sizes of those would pay."""
+    held = [f"{fleet.name} {size:,}" for fleet, size in zip(plant.all_fleets, sweep.varied.held, strict=True)]
+    del held[sweep.varied.index]
+    findings = [
+        f"Only fleet {quote(sweep.pool.name)} is varied; --fleet chooses another. The others stay at {', '.join(held)}."
+    ]
+    if chosen is None or chosen.cost is None or chosen.fleet_sizes is None:
+        return findings
+    if chosen.fleet_sizes == sweep.varied.sizes(chosen.fleet_sizes[sweep.varied.index]):
+        return findings
+    cheapest_here = None if sweep.cheapest is None else sweep.cost(sweep.cheapest)
+    if cheapest_here is None or chosen.cost < cheapest_here:
+        cost = cost_in_words(plant, chosen.cost)
+        findings.append(f"With all fleets chosen together, the cheapest is {chosen.fleets_in_words()}, at {cost}.")
+    return findings

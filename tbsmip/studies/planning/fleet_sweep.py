@@ -1,18 +1,18 @@
 """The fleet study's solves, one for each fleet size, and the search that decides which sizes to try."""
 
-import dataclasses
 import math
 from collections.abc import Iterable
 
 import numpy as np
 
-from tbsmip.formulations.budget import affordable_devices
-from tbsmip.formulations.objective import Objective
+from tbsmip.formulations.budget import over_budget
 from tbsmip.network.build import network_of
+from tbsmip.network.caps import shop_caps
 from tbsmip.plant.input_limits import MAX_DEVICES
 from tbsmip.plant.plant import Plant
 from tbsmip.solvers.solve_options import SolveOptions
 from tbsmip.studies.planning.rule_of_thumb import fleet_workload
+from tbsmip.studies.planning.varied_fleet import VariedFleet
 from tbsmip.studies.running.runner import StudyRun
 from tbsmip.studies.running.solve_jobs import Answer, solve_job
 
@@ -26,41 +26,44 @@ _MULTIPLE_BEYOND = 1.25
 _MULTIPLE_FOR_THE_RULE = 2
 # A search for a larger fleet grows it by this factor at each step.
 _GROWTH = 1.5
-# The search for any fleet that keeps `max_wait` ends at this multiple of the largest of the first sizes.
+# The search for any fleet that keeps the limits ends at this multiple of the largest of the first sizes.
 _MULTIPLE_TO_GIVE_UP = 8
 
 
 class FleetSweep:
-    """The best batches and lots for each fleet size that has been tried.
+    """The best batches and lots for each size of one fleet that has been tried.
 
     Args:
         plant: The factory.
-        objective: The whole cost, with a rate for vehicles.
+        varied: The fleet, and the sizes of the others.
         options: How each size is solved. Their problem leaves the vehicles out.
         study: What runs the solves.
 
     Attributes:
-        fleet: The plant's fleet.
-        device_rate: The cost of one vehicle per time unit.
-        affordable: The most vehicles that the budget buys.
-        is_priced: Whether vehicles have a cost or a budget.
-        answers: The answers by fleet size. Their cost leaves the vehicles out.
+        pool: The varied fleet in the plant's network.
+        affordable: The most vehicles of it that the budget buys, beside the other fleets.
+        is_priced: Whether its vehicles have a cost or a budget.
+        answers: The answers by its size. Their cost leaves the vehicles out.
     """
 
-    def __init__(self, plant: Plant, objective: Objective, options: SolveOptions, study: StudyRun) -> None:
+    def __init__(self, plant: Plant, varied: VariedFleet, options: SolveOptions, study: StudyRun) -> None:
         self._plant = plant
-        self._objective = objective
         self._options = options
         self._study = study
-        self.fleet = network_of(plant).sole_fleet
-        self.device_rate = objective.device or 0.0
-        self.affordable = affordable_devices(plant)
-        self.is_priced = self.device_rate > 0 or self.affordable < MAX_DEVICES
+        network = network_of(plant)
+        self.varied = varied
+        self.pool = network.fleets[varied.index]
+        self.affordable = _most_affordable(plant, varied)
+        self.is_priced = varied.rate > 0 or self.affordable < MAX_DEVICES
         self.answers: dict[int, Answer] = {}
+        # Else a fleet that carries its workload is large enough.
+        self._may_need_more = bool(
+            self.pool.limits.max_wait < math.inf or self.pool.congestion or self.pool.tour or shop_caps(network)
+        )
 
     def cost(self, size: int) -> float | None:
         """The whole cost of a size that has been tried, or None if it is not feasible."""
-        return self.answers[size].plus(self.device_rate * size).cost
+        return self.answers[size].plus(self.varied.device_cost(size)).cost
 
     @property
     def largest(self) -> int:
@@ -90,29 +93,31 @@ class FleetSweep:
         jobs = {}
         for size in sorted(sizes):
             if 1 <= size <= MAX_DEVICES and size not in self.answers:
-                options = self._options.for_fleet(self._plant, size)
+                options = self._options.for_fleet(self._plant, self.varied.sizes(size))
                 jobs[size] = solve_job(self._plant, options)
         self.answers.update(self._study.run_by_key(jobs))
         return bool(jobs)
 
-    def explore(self, rule_of_thumb: int) -> None:
+    def explore(self, rule_of_thumb: int | None, chosen: Answer | None) -> None:
         """Try sizes from one that is too small to past the cheapest, and both neighbours of the cheapest.
 
         Args:
             rule_of_thumb: The fleet of the rule of thumb, which is tried too unless it is far too large.
+            chosen: The answer of `chosen_fleets`. The cost is not convex in the size, so it says where to look.
         """
         fewest = self._fewest_by_workload()
-        # The cost is not convex in the fleet size, so one solve that chooses the fleet says where to look.
-        notable = [size for size in (self.fleet.servers, self._chosen_fleet()) if size]
+        notable = [self.pool.servers] if self.pool.servers else []
+        if chosen and chosen.fleet_sizes:
+            notable.append(chosen.fleet_sizes[self.varied.index])
         likely_best = max([fewest, *notable])
-        last = _last_size(likely_best, rule_of_thumb)
-        if rule_of_thumb <= last:
+        last = _last_size(likely_best, rule_of_thumb or 0)
+        if rule_of_thumb and rule_of_thumb <= last:
             notable.append(rule_of_thumb)
 
         first = max(1, fewest - 1)
         spread = np.linspace(first, last, _MOST_SPREAD_SIZES).round().astype(int)
         self.add(spread.tolist() + notable)
-        # The workload only suggests where fleets begin to cope: `max_wait` may need more, and a better rule fewer.
+        # The workload only suggests where fleets begin to cope: a limit may need more, and a better rule fewer.
         self._grow_until_feasible(give_up_at=_MULTIPLE_TO_GIVE_UP * last)
         self._shrink_until_infeasible()
         self._close_in_on_cheapest()
@@ -121,24 +126,20 @@ class FleetSweep:
         """The fewest vehicles that carry the largest batches within the fleet's utilisation limit."""
         plant = self._plant
         largest_batches = [plant.largest_batch(part) for part in plant.parts]
-        least_workload = fleet_workload(plant, largest_batches)
-        return self.fleet.limits.fewest_servers(least_workload)
-
-    def _chosen_fleet(self) -> int | None:
-        """The fleet of one solve that chooses it together with the sizes."""
-        if not self.is_priced:
-            return None
-        options = dataclasses.replace(self._options, problem=self._objective)
-        chosen = self._study.run_one(solve_job(self._plant, options))
-        return chosen.devices
+        least_workload = fleet_workload(plant, self.varied.index, largest_batches)
+        return self.pool.limits.fewest_servers(least_workload)
 
     def _grow_until_feasible(self, give_up_at: int) -> None:
-        if self.fleet.limits.max_wait == math.inf:
+        """Take long steps to a size that is feasible, and then halve the last step down to the fewest."""
+        if not self._may_need_more or self.fewest is not None:
             return
         give_up_at = min(give_up_at, MAX_DEVICES)
         while self.fewest is None and self.largest < give_up_at:
             larger = math.ceil(_GROWTH * self.largest)
             self.add([min(larger, MAX_DEVICES)])
+        while self.fewest is not None and self.fewest - 1 not in self.answers:
+            too_few = max(size for size in self.answers if size < self.fewest)
+            self.add([(too_few + self.fewest) // 2])
 
     def _shrink_until_infeasible(self) -> None:
         smallest = min(self.answers)
@@ -170,6 +171,12 @@ class FleetSweep:
         halfway_down = (max(smaller, default=0) + size) // 2
         halfway_up = (min(larger, default=size) + size) // 2
         return [halfway_down, one_fewer, one_more, halfway_up]
+
+
+def _most_affordable(plant: Plant, varied: VariedFleet) -> int:
+    fleets = np.tile(varied.held, (MAX_DEVICES, 1))
+    fleets[:, varied.index] = np.arange(1, MAX_DEVICES + 1)
+    return int((over_budget(plant, fleets) == 0).sum())
 
 
 def _last_size(likely_best: int, rule_of_thumb: int) -> int:

@@ -9,7 +9,7 @@ import pandas as pd
 from tbsmip.arguments import real_number
 from tbsmip.errors import InputError
 from tbsmip.formulations.objective import Objective
-from tbsmip.formulations.presets import default_problem, objective_of
+from tbsmip.network.choice import Devices
 from tbsmip.plant.plant import Plant
 from tbsmip.solvers.result import Status
 from tbsmip.solvers.search import Solver
@@ -19,7 +19,7 @@ from tbsmip.studies.running.cost_figures import cost_in_words, difference, share
 from tbsmip.studies.running.job import Job
 from tbsmip.studies.running.runner import Runner, StudyRun
 from tbsmip.studies.running.solve_jobs import Answer, answer, answer_at, solve_job, unproven_warnings
-from tbsmip.studies.running.study_arguments import SECONDS_A_SOLVE, several
+from tbsmip.studies.running.study_arguments import SECONDS_A_SOLVE, several, traded_objective
 from tbsmip.studies.running.table import Conclusion, study_table
 from tbsmip.text import listing, percent
 from tbsmip.wip.models import ModelChoice
@@ -37,6 +37,7 @@ class _ChangedOptimum:
     optimum: Answer
     kept_cost: float | None = None
     resized_cost: float | None = None
+    kept_reason: str | None = None
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,7 @@ class _SensitivityRow:
     scale: float
     status: Status
     devices: int | None
+    fleets: tuple[int, ...] | None
     batches: tuple[int, ...] | None
     lots: tuple[int, ...] | None
     wip: float | None
@@ -57,6 +59,7 @@ class _SensitivityRow:
     resized_cost: float | None
     extra_cost: float | None
     loss: float | None
+    reason: str | None
 
     @property
     def case(self) -> str:
@@ -82,7 +85,7 @@ def sensitivity_study(
     scales: float | Iterable[float] | None = None,
     *,
     problem: str | Objective | None = None,
-    devices: int | None = None,
+    devices: Devices | None = None,
     model: ModelChoice = "classic",
     solver: str | Solver | None = None,
     common_batch: bool = False,
@@ -98,7 +101,7 @@ def sensitivity_study(
         scales: The multipliers. The default runs from 0.5 to 2.
         problem: A problem's name, or an `Objective`. Costs move the optimum only where they are weighed against each
             other, so the default is "p3" if vehicles have a cost and `devices` is not given, and else that of `solve`.
-        devices: The number of vehicles, where it is not chosen.
+        devices: The number of vehicles, where it is not chosen; by name for several fleets.
         model: As in `solve`.
         solver: As in `solve`.
         common_batch: As in `solve`.
@@ -114,10 +117,7 @@ def sensitivity_study(
         InputError: If a factor has no part in the problem, or a scale takes a figure out of its range.
     """
     plant = plant.with_dispatch(dispatch)
-    if problem is None:
-        can_choose_fleet = plant.costs.device and devices is None
-        problem = "p3" if can_choose_fleet else default_problem(plant, devices)
-    objective = objective_of(problem, plant)
+    objective = traded_objective(plant, problem, devices)
     options = SolveOptions(objective, solver, model, devices, common_batch, time_limit=time_limit)
     scales = _choose_scales(scales)
     factors = choose_factors(factors, plant, objective)
@@ -159,17 +159,18 @@ def _solve_changed(plant: Plant, factor: str, scale: float, old: Answer, options
         raise InputError(f"scales: {factor} times {scale:g} is out of range ({error.problems[0]})") from None
     options = dataclasses.replace(options, problem=objective)
     optimum = answer(changed, options)
-    if old.batches is None or old.devices is None:
+    plan = old.plan
+    if plan is None:
         return _ChangedOptimum(optimum)
 
     # Not `for_fleet`: it would add P1's costs to an objective that only counts vehicles.
-    with_old_fleet = dataclasses.replace(options, problem=objective.for_given_fleet(), devices=old.devices)
-    kept = answer_at(changed, old.batches, old.lots, with_old_fleet)
-    if objective.device is None:
-        return _ChangedOptimum(optimum, kept.cost)
-    kept = kept.plus(objective.device * old.devices)
-    resized = answer_at(changed, old.batches, old.lots, options)
-    return _ChangedOptimum(optimum, kept.cost, resized.cost)
+    with_old_fleet = dataclasses.replace(options, problem=objective.for_given_fleet(), devices=plan.fleets)
+    kept = answer_at(changed, plan.batches, plan.lots, with_old_fleet)
+    if not objective.chooses_fleet:
+        return _ChangedOptimum(optimum, kept.cost, kept_reason=kept.reason)
+    kept = kept.plus(float(objective.device_rates(plant) @ plan.fleets))
+    resized = answer_at(changed, plan.batches, plan.lots, options)
+    return _ChangedOptimum(optimum, kept.cost, resized.cost, kept.reason)
 
 
 def _row(factor: str, scale: float, changed: _ChangedOptimum, old: Answer) -> _SensitivityRow:
@@ -179,6 +180,7 @@ def _row(factor: str, scale: float, changed: _ChangedOptimum, old: Answer) -> _S
         scale=scale,
         status=new.status,
         devices=new.devices,
+        fleets=new.fleet_sizes,
         batches=new.batches,
         lots=new.lots,
         wip=new.wip,
@@ -189,7 +191,15 @@ def _row(factor: str, scale: float, changed: _ChangedOptimum, old: Answer) -> _S
         resized_cost=changed.resized_cost,
         extra_cost=difference(changed.kept_cost, new.cost),
         loss=share_above(changed.kept_cost, new.cost),
+        reason=_reason(changed),
     )
+
+
+def _reason(changed: _ChangedOptimum) -> str | None:
+    """Why there is no plan, or else why the old one will not do."""
+    if changed.optimum.reason or not changed.kept_reason:
+        return changed.optimum.reason
+    return f"under the old plan, {changed.kept_reason}"
 
 
 def _types_moved(old: Answer, new: Answer) -> int | None:

@@ -10,7 +10,7 @@ from tbsmip.formulations.objective import Objective
 from tbsmip.formulations.presets import objective_of
 from tbsmip.network.choice import MissingFromPlant
 from tbsmip.plant.plant import Plant
-from tbsmip.plant.schema.entries import VehicleType
+from tbsmip.plant.schema.entries import NamedFleet, VehicleType
 from tbsmip.solvers.result import Status
 from tbsmip.solvers.search import Solver
 from tbsmip.solvers.solve_options import SolveOptions
@@ -18,12 +18,10 @@ from tbsmip.studies.running.cost_figures import cost_in_words, difference
 from tbsmip.studies.running.job import Job
 from tbsmip.studies.running.runner import Runner, StudyRun
 from tbsmip.studies.running.solve_jobs import Answer, answer, unproven_warnings
-from tbsmip.studies.running.study_arguments import SECONDS_A_SOLVE
+from tbsmip.studies.running.study_arguments import SECONDS_A_SOLVE, studied_fleet
 from tbsmip.studies.running.table import Conclusion, study_table
-from tbsmip.text import count, listing
+from tbsmip.text import quote_some
 from tbsmip.wip.models import ModelChoice
-
-_MOST_TYPES_LISTED = 5
 
 
 @dataclass(frozen=True)
@@ -34,6 +32,7 @@ class _VehicleTypeRow:
     dispatch: str
     status: Status
     devices: int | None
+    fleets: tuple[int, ...] | None
     batches: tuple[int, ...] | None
     lots: tuple[int, ...] | None
     wip: float | None
@@ -45,6 +44,7 @@ class _VehicleTypeRow:
     cost: float | None
     extra_cost: float | None
     cheapest: bool
+    reason: str | None
 
 
 @dataclass(frozen=True)
@@ -52,6 +52,7 @@ class _VehicleSummary:
     problem: str
     counts_vehicles: bool
     cheapest: str | None
+    fleet: str
 
 
 def vehicle_study(
@@ -64,6 +65,7 @@ def vehicle_study(
     time_limit: float | None = SECONDS_A_SOLVE,
     runner: Runner | None = None,
     dispatch: str | None = None,
+    fleet: str | None = None,
 ) -> pd.DataFrame:
     """Choose the fleet and the batches for each of the plant's `vehicle_types`.
 
@@ -77,21 +79,24 @@ def vehicle_study(
         time_limit: In seconds, for each solve.
         runner: Where the runs are made and kept.
         dispatch: The dispatch rule, in place of the plant's and of each type's own.
+        fleet: The name of the fleet whose vehicles are to be replaced. The default is that of the first type. The
+            other fleets keep their vehicles, and their sizes are chosen too.
 
     Returns:
-        A row for each type. `price` is what its whole fleet costs to buy, `cost` is `wip_cost` plus `device_cost`, and
-        `extra_cost` is that above the cheapest type's. Under "fleet" the cost is the number of vehicles.
+        A row for each type that is offered for the fleet, or for none. `price` is what its whole fleet costs to buy,
+        `cost` is `wip_cost` plus the `device_cost` of all fleets, and `extra_cost` is that above the cheapest type's.
+        Under "fleet" the cost is the number of vehicles.
 
     Raises:
         InputError: If the plant offers no vehicle types, or lacks a cost that the problem needs.
     """
-    offers = plant.vehicle_types
-    if not offers:
-        raise MissingFromPlant('"vehicle_types" is missing; list each offer with its name, speed and device cost')
     plant = plant.with_dispatch(dispatch)
-    unpriced = _unpriced_types(plant)
+    studied, left_out = _studied_fleet_and_other_types(plant, fleet)
+    plant = _with_types_for(plant, studied, left_out)
+    offers = plant.vehicle_types
+    unpriced = _unpriced(plant, studied)
     default_problem = "fleet" if unpriced else "p3"
-    objectives = {offer.name: _objective(plant, offer, problem or default_problem) for offer in offers}
+    objectives = {offer.name: _objective(plant, studied, offer, problem or default_problem) for offer in offers}
 
     jobs = {}
     for name, objective in objectives.items():
@@ -104,35 +109,68 @@ def vehicle_study(
     least_cost = min(costs, default=None)
     rows = []
     for offer in offers:
-        rows.append(_row(plant, offer, objectives[offer.name], answers[offer.name], least_cost, dispatch))
+        rows.append(_row(plant, studied, offer, objectives[offer.name], answers[offer.name], least_cost, dispatch))
 
-    conclusion = _conclusion(plant, objectives[offers[0].name], rows, answers)
-    if problem is None and 0 < len(unpriced) < len(offers):
-        names = listing(unpriced, _MOST_TYPES_LISTED, ", ")
-        conclusion.warnings.append(f'vehicle type {names} has no "device" cost, so vehicles are only counted')
+    conclusion = _conclusion(plant, studied, objectives[offers[0].name], rows, answers)
+    conclusion.findings.extend(_on_the_other_fleets(plant, studied, left_out))
+    is_partly_priced = any(entry.device is not None for entry in (*offers, *plant.all_fleets))
+    if problem is None and unpriced and is_partly_priced:
+        conclusion.warnings.append(f'{unpriced} has no "device" cost, so vehicles are only counted')
     return study_table("vehicles", [plant], pd.DataFrame(rows), conclusion, study)
 
 
-def _unpriced_types(plant: Plant) -> list[str]:
-    """The quoted names of the types that have no running cost, neither their own nor the plant's."""
-    if plant.costs.device is not None:
-        return []
-    return [quote(offer.name) for offer in plant.vehicle_types if offer.device is None]
+def _studied_fleet_and_other_types(plant: Plant, fleet: str | None) -> tuple[int, list[str]]:
+    """The fleet's place among the plant's, and the names of the types that are offered for another."""
+    offers = plant.vehicle_types
+    studied = studied_fleet(plant, fleet or (offers[0].fleet if offers else None))
+    if not offers:
+        raise MissingFromPlant('"vehicle_types" is missing; list each offer with its name, speed and device cost')
+    name = plant.all_fleets[studied].name
+    others = [offer.name for offer in offers if offer.fleet not in (None, name)]
+    if len(others) == len(offers):
+        raise MissingFromPlant(f"vehicle_types: none is for fleet {quote(name)}; add one, or study another fleet")
+    return studied, others
 
 
-def _objective(plant: Plant, offer: VehicleType, problem: str | Objective) -> Objective:
-    """The problem with the first rate for a vehicle that there is: the type's, the objective's or the plant's."""
-    priced_plant = plant
+def _with_types_for(plant: Plant, studied: int, left_out: list[str]) -> Plant:
+    """The plant with only the types that are compared, each offered for the studied fleet."""
+    if not plant.fleets:
+        return plant
+    name = plant.all_fleets[studied].name
+    offers = [offer | {"fleet": name} for offer in plant.to_dict()["vehicle_types"] if offer["name"] not in left_out]
+    return plant.replace(vehicle_types=offers)
+
+
+def _unpriced(plant: Plant, studied: int) -> str | None:
+    """The fleets or types whose vehicles have no running cost, in words. None if all have one."""
+    fleets = list(plant.all_fleets)
+    own = fleets.pop(studied)
+    unpriced_fleets = [fleet.name for fleet in fleets if fleet.device is None]
+    unpriced_types = [offer.name for offer in plant.vehicle_types if offer.device is None]
+    if unpriced_fleets:
+        return f"fleet {quote_some(unpriced_fleets)}"
+    if unpriced_types and own.device is None:
+        return f"vehicle type {quote_some(unpriced_types)}"
+    return None
+
+
+def _objective(plant: Plant, studied: int, offer: VehicleType, problem: str | Objective) -> Objective:
+    """The problem with the first rate for a vehicle that there is: the type's, the objective's or the fleet's."""
     if offer.device is not None:
-        priced_plant = plant.replace(costs={"device": offer.device})
-    objective = objective_of(problem, priced_plant)
+        plant = plant.replace(fleets={plant.all_fleets[studied].name: {"device": offer.device}})
+    objective = objective_of(problem, plant)
     if objective.only_counts_devices and isinstance(problem, str):
         return objective
 
-    for rate in (offer.device, objective.device, plant.costs.device):
-        if rate is not None:
-            return dataclasses.replace(objective, device=rate)
-    raise MissingFromPlant(f'vehicle type {quote(offer.name)}: "device" is missing; add it, or use problem fleet')
+    rates = [fleet.device for fleet in plant.all_fleets]
+    if objective.chooses_fleet:
+        rates = objective.device_rates(plant).tolist()
+    if offer.device is not None:
+        rates[studied] = offer.device
+    known_rates = [rate for rate in rates if rate is not None]
+    if len(known_rates) < len(rates):
+        raise MissingFromPlant(f'{_unpriced(plant, studied)}: "device" is missing; add it, or use problem fleet')
+    return dataclasses.replace(objective, device=known_rates if len(rates) > 1 else known_rates[0])
 
 
 def _solve_with_type(plant: Plant, name: str, options: SolveOptions) -> Answer:
@@ -145,43 +183,50 @@ def _solve_with_type(plant: Plant, name: str, options: SolveOptions) -> Answer:
 
 def _row(
     plant: Plant,
+    studied: int,
     offer: VehicleType,
     objective: Objective,
     solved: Answer,
     least_cost: float | None,
     dispatch: str | None,
 ) -> _VehicleTypeRow:
-    has_own_rule = dispatch is None and "dispatch" in offer.model_fields_set
-    unit_price = plant.costs.device_price if offer.device_price is None else offer.device_price
-    device_rate = None if objective.only_counts_devices else objective.device
-    device_cost = _for_whole_fleet(device_rate, solved.devices)
+    replaced = plant.all_fleets[studied]
+    unit_price = replaced.device_price if offer.device_price is None else offer.device_price
+    sizes = solved.fleet_sizes
+    own = solved.fleets[studied] if sizes else None
+    device_cost = None
+    if sizes and not objective.only_counts_devices:
+        device_cost = float(objective.device_rates(plant) @ sizes)
     return _VehicleTypeRow(
         vehicle_type=offer.name,
-        dispatch=offer.dispatch if has_own_rule else plant.fleet.dispatch,
+        dispatch=_rule(replaced, offer, dispatch),
         status=solved.status,
-        devices=solved.devices,
+        devices=own.devices if own else None,
+        fleets=sizes,
         batches=solved.batches,
         lots=solved.lots,
         wip=solved.wip,
-        utilization=solved.utilization,
-        pickup_wait=solved.pickup_wait,
-        price=_for_whole_fleet(unit_price, solved.devices),
+        utilization=own.utilization if own else None,
+        pickup_wait=own.pickup_wait if own else None,
+        price=unit_price * own.devices if own and unit_price is not None else None,
         wip_cost=difference(solved.cost, device_cost),
         device_cost=device_cost,
         cost=solved.cost,
         extra_cost=difference(solved.cost, least_cost),
         cheapest=least_cost is not None and solved.cost == least_cost,
+        reason=solved.reason,
     )
 
 
-def _for_whole_fleet(per_vehicle: float | None, devices: int | None) -> float | None:
-    if per_vehicle is None or devices is None:
-        return None
-    return per_vehicle * devices
+def _rule(replaced: NamedFleet, offer: VehicleType, dispatch: str | None) -> str:
+    if offer.tour or replaced.tour:
+        return "tour"
+    has_own_rule = dispatch is None and "dispatch" in offer.model_fields_set
+    return offer.dispatch if has_own_rule else replaced.dispatch
 
 
 def _conclusion(
-    plant: Plant, objective: Objective, rows: list[_VehicleTypeRow], answers: dict[str, Answer]
+    plant: Plant, studied: int, objective: Objective, rows: list[_VehicleTypeRow], answers: dict[str, Answer]
 ) -> Conclusion:
     """The findings run from the cheapest type to the dearest, and end with those that will not do."""
     winners = [row.vehicle_type for row in rows if row.cheapest]
@@ -193,7 +238,7 @@ def _conclusion(
     findings = []
     for row in sorted(rows, key=lambda row: (row.cost is None, row.cost)):
         findings += _on_one_type(plant, row, answers[row.vehicle_type])
-    summary = _VehicleSummary(objective.name, objective.only_counts_devices, cheapest)
+    summary = _VehicleSummary(objective.name, objective.only_counts_devices, cheapest, plant.all_fleets[studied].name)
     return Conclusion(summary, findings, warnings)
 
 
@@ -202,11 +247,26 @@ def _on_one_type(plant: Plant, row: _VehicleTypeRow, solved: Answer) -> list[str
     if row.cost is None:
         return [f"{name} will not do: {reason}." for reason in solved.reasons[:1]]
 
-    fleet = count(row.devices or 0, "vehicle")
+    fleet = solved.fleets_in_words()
     if row.device_cost is None:
-        return [f"{name} needs {fleet} under {row.dispatch}."]
+        rule = "on a tour" if row.dispatch == "tour" else f"under {row.dispatch}"
+        return [f"{name} needs {fleet} {rule}."]
     if row.extra_cost:
         extra_cost = cost_in_words(plant, row.extra_cost)
         return [f"{name}, with {fleet}, costs {extra_cost} more."]
     cost = cost_in_words(plant, row.cost)
     return [f"Cheapest: {name}, {solved.in_words()}, at a cost of {cost}."]
+
+
+def _on_the_other_fleets(plant: Plant, studied: int, left_out: list[str]) -> list[str]:
+    others = [fleet.name for fleet in plant.all_fleets]
+    name = quote(others.pop(studied))
+    findings = []
+    if others:
+        findings.append(
+            f"The types replace the vehicles of fleet {name}. Those of {quote_some(others)} stay, and their number is "
+            "chosen with each type."
+        )
+    if left_out:
+        findings.append(f"Left out as offered for another fleet, which --fleet chooses: {quote_some(left_out)}.")
+    return findings

@@ -10,6 +10,7 @@ import pandas as pd
 
 from tbsmip.formulations.objective import Objective
 from tbsmip.instances.library import Instance
+from tbsmip.network.choice import Devices
 from tbsmip.plant.plant import Plant
 from tbsmip.solvers.mip.form_trial import FormTrial, run_trial
 from tbsmip.solvers.mip.models.form import DELAYS, ENCODINGS, Form, form_of
@@ -38,7 +39,7 @@ def formulation_study(
     backends: str | Iterable[str] | None = None,
     *,
     problem: str | Objective | None = None,
-    devices: int | None = None,
+    devices: Devices | None = None,
     common_batch: bool = False,
     time_limit: float | None = SECONDS_A_SOLVE,
     runner: Runner | None = None,

@@ -12,6 +12,7 @@ from tbsmip.arguments import real_number, whole_number
 from tbsmip.errors import InputError
 from tbsmip.formulations.linear_problems import ProblemChoice
 from tbsmip.instances.library import Instance
+from tbsmip.network.choice import Devices
 from tbsmip.plant.plant import Plant
 from tbsmip.solvers.solve_options import SolveOptions
 from tbsmip.studies.research.grading import GradedRun, Scores, scores_by_solver
@@ -75,7 +76,7 @@ def solver_study(
     seeds: int | Iterable[int] = 5,
     *,
     problem: ProblemChoice | None = None,
-    devices: int | None = None,
+    devices: Devices | None = None,
     model: ModelChoice = "classic",
     common_batch: bool = False,
     time_limit: float | None = SECONDS_A_SOLVE,

@@ -6,7 +6,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Self
 
-from tbsmip.evaluation.evaluate import evaluate
+from tbsmip.evaluation.evaluate import describe, evaluate
+from tbsmip.evaluation.plan_figures import Evaluation
+from tbsmip.formulations.objective import Objective
+from tbsmip.network.plan import Plan, plan_of
 from tbsmip.plant.plant import Plant
 from tbsmip.plant.schema.entries import Part
 from tbsmip.solvers.result import PROVEN, Status
@@ -14,11 +17,22 @@ from tbsmip.solvers.solve import solve_with
 from tbsmip.solvers.solve_options import SolveOptions
 from tbsmip.studies.running.job import Job
 from tbsmip.text import count, listing
+from tbsmip.wip.models import ModelChoice, measure_plan, wip_model
 
 # A finding is one line, so it lists no more batch sizes than this.
 MOST_SIZES_LISTED = 16
 # These keys of a part would rule out some sizes, or be checked against the range that replaces the part's own.
 _KEYS_DROPPED_WHEN_FIXED = {"weight", "sizes", "batch_step", "today", "today_lot"}
+
+
+@dataclass(frozen=True)
+class FleetFigures:
+    """One fleet in an answer."""
+
+    name: str
+    devices: int
+    utilization: float | None
+    pickup_wait: float | None
 
 
 @dataclass(frozen=True)
@@ -36,6 +50,26 @@ class Answer:
     bound: float | None = None
     reasons: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    fleets: tuple[FleetFigures, ...] = ()
+
+    @property
+    def fleet_sizes(self) -> tuple[int, ...] | None:
+        """The number of vehicles in each fleet, or None without a plan."""
+        if self.devices is None:
+            return None
+        return tuple(fleet.devices for fleet in self.fleets)
+
+    @property
+    def plan(self) -> Plan | None:
+        """The batches, the lots and the fleets together."""
+        if self.batches is None or self.fleet_sizes is None:
+            return None
+        return plan_of(self.batches, self.lots or self.batches, self.fleet_sizes)
+
+    @property
+    def reason(self) -> str | None:
+        """The first of the `reasons`, for a table's row."""
+        return self.reasons[0] if self.reasons else None
 
     @property
     def is_proven(self) -> bool:
@@ -50,14 +84,20 @@ class Answer:
 
     def in_words(self) -> str:
         """The plan, as in "batches 2,3 in lots of 10,12 with 4 vehicles"."""
-        fleet = count(self.devices or 0, "vehicle")
         if not self.batches:
-            return fleet
-        batches = listing(self.batches, MOST_SIZES_LISTED)
-        if self.lots == self.batches:
-            return f"batches {batches} with {fleet}"
-        lots = listing(self.lots or (), MOST_SIZES_LISTED)
-        return f"batches {batches} in lots of {lots} with {fleet}"
+            return self.fleets_in_words()
+        sizes = f"batches {listing(self.batches, MOST_SIZES_LISTED)}"
+        if self.lots != self.batches:
+            sizes += f" in lots of {listing(self.lots or (), MOST_SIZES_LISTED)}"
+        return f"{sizes} with {self.fleets_in_words()}" if self.fleets else sizes
+
+    def fleets_in_words(self) -> str:
+        """As in "4 vehicles", or "5 vehicles (AMR 3, Forklift 2)"."""
+        vehicles = count(self.devices or 0, "vehicle")
+        if len(self.fleets) <= 1:
+            return vehicles
+        each = ", ".join(f"{fleet.name} {fleet.devices:,}" for fleet in self.fleets)
+        return f"{vehicles} ({each})"
 
 
 def solve_job(plant: Plant, options: SolveOptions) -> Job[Answer]:
@@ -65,9 +105,9 @@ def solve_job(plant: Plant, options: SolveOptions) -> Job[Answer]:
     return Job(answer, plant, {"options": options})
 
 
-def answer(plant: Plant, options: SolveOptions) -> Answer:
-    """Solve in this process, and keep the figures that a table shows."""
-    result = solve_with(plant, options)
+def answer(plant: Plant, options: SolveOptions, start: Plan | None = None) -> Answer:
+    """Solve in this process, from a `start` if there is one, and keep the figures that a table shows."""
+    result = solve_with(plant, options, start)
     evaluation = result.evaluation
     if evaluation is None and not plant.parts and options.devices is not None:
         # Flows leave nothing to choose, so a fleet that breaks a limit can be shown all the same.
@@ -84,7 +124,35 @@ def answer(plant: Plant, options: SolveOptions) -> Answer:
         bound=result.bound,
         reasons=result.reasons,
         warnings=result.warnings,
+        fleets=_fleet_figures(evaluation) if evaluation else (),
     )
+
+
+def priced_plan(plant: Plant, plan: Plan, objective: Objective, model: ModelChoice) -> Answer:
+    """The figures of a plan as it stands. It has a cost if it is stable, even if it breaks a limit."""
+    queueing_model = wip_model(plant, model)
+    measures = measure_plan(queueing_model, plan)
+    evaluation = describe(queueing_model, plan, measures)
+    cost = None
+    if evaluation.wip.total is not None:
+        cost = float(objective.costs(plant, measures).total[0])
+    return Answer(
+        status="feasible" if evaluation.feasible else "infeasible",
+        devices=plan.devices,
+        batches=plan.batches,
+        lots=plan.lots,
+        wip=evaluation.wip.total,
+        utilization=evaluation.utilization,
+        pickup_wait=evaluation.pickup_wait,
+        cost=cost,
+        reasons=evaluation.reasons,
+        fleets=_fleet_figures(evaluation),
+    )
+
+
+def _fleet_figures(evaluation: Evaluation) -> tuple[FleetFigures, ...]:
+    fleets = evaluation.fleets
+    return tuple(FleetFigures(fleet.name, fleet.devices, fleet.utilization, fleet.pickup_wait) for fleet in fleets)
 
 
 def answer_at(plant: Plant, batches: Sequence[int], lots: Sequence[int | None] | None, options: SolveOptions) -> Answer:

@@ -1,16 +1,44 @@
-"""What the studies' arguments have in common: a default time limit, and one value or many."""
+"""What the studies' arguments have in common: their defaults, the choice of a fleet, and one value or many."""
 
 from collections import Counter
 from collections.abc import Iterable
 from typing import TypeVar
 
-from tbsmip.errors import InputError
+from tbsmip.errors import InputError, quote, suggest
+from tbsmip.formulations.objective import Objective
+from tbsmip.formulations.presets import default_problem, objective_of
+from tbsmip.network.choice import Devices, MissingFromPlant
 from tbsmip.plant.plant import Plant
 
 Item = TypeVar("Item")
 
 # The default time limit. A study makes many solves, so one that is hard to prove must not hold up the rest.
 SECONDS_A_SOLVE = 60.0
+
+
+def traded_objective(plant: Plant, problem: str | Objective | None, devices: Devices | None) -> Objective:
+    """The objective of a study that weighs costs against each other. By default it chooses fleets that have a cost."""
+    if problem is not None:
+        return objective_of(problem, plant)
+    fleets = plant.all_fleets
+    can_choose_fleets = fleets and all(fleet.device for fleet in fleets) and devices is None
+    return objective_of("p3" if can_choose_fleets else default_problem(plant, devices), plant)
+
+
+def studied_fleet(plant: Plant, name: str | None) -> int:
+    """The place among the plant's fleets of the one that has this name, or of the first.
+
+    Raises:
+        InputError: If there is no such fleet, or none at all.
+    """
+    names = [fleet.name for fleet in plant.all_fleets]
+    if not names:
+        raise MissingFromPlant('"fleet" is missing, so there are no vehicles to study; add it, with the distances')
+    if name is None:
+        return 0
+    if name not in names:
+        raise InputError(f"fleet: no fleet {quote(name)}; {suggest(name, names)}")
+    return names.index(name)
 
 
 def several(where: str, values: Item | Iterable[Item]) -> list[Item]:

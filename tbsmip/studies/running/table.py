@@ -17,7 +17,7 @@ from tbsmip.studies.running.runner import StudyRun
 if TYPE_CHECKING:
     from _typeshed import DataclassInstance
 
-_NOT_NUMBERS = ("batches", "lots", "station")
+_NOT_NUMBERS = ("batches", "lots", "fleets", "station", "reason")
 
 
 @dataclass(frozen=True)
@@ -42,13 +42,16 @@ def study_table(
 
     Args:
         name: The study's name, as on the command line.
-        plants: The plants that were studied. The first gives the units, the part types and the dispatch rule.
+        plants: The plants that were studied. The first gives the units, the part types, the fleets and their rules.
         table: The rows.
         conclusion: What the study found.
         study: The finished run, which knows how many jobs came from the cache.
     """
     if not any(_has_lots(plant) for plant in plants):
         table = table.drop(columns="lots", errors="ignore")
+    fleets = [fleet.name for fleet in plants[0].all_fleets]
+    if len(fleets) <= 1:
+        table = table.drop(columns="fleets", errors="ignore")
     _set_column_types(table)
 
     network = network_of(plants[0])
@@ -60,6 +63,7 @@ def study_table(
         "time_unit": network.time_unit,
         "cost_period": {"heading": units.cost_heading, "time_units": units.period.length},
         "parts": list(network.parts.names) if "batches" in table else [],
+        "fleets": fleets,
         "dispatch": network.dispatch,
         "summary": dataclasses.asdict(conclusion.summary),
         "findings": conclusion.findings,
