@@ -12,6 +12,7 @@ from tbsmip.errors import choose
 from tbsmip.instances.best_known import BestKnown, best_known
 from tbsmip.instances.realistic import Kind, Lots, Recipe
 from tbsmip.instances.shipped import shipped_plants
+from tbsmip.instances.stored_limits import LimitedRecipe
 from tbsmip.plant.plant import Plant
 from tbsmip.plant.raw import Data
 
@@ -22,6 +23,7 @@ SUITES = {
     "warehouses": "Warehouses of 50 to 400 types, with 8 to 60 vehicles",
     "large": "Both kinds, with 500 to 2,000 types",
     "lots": "Job shops of 12 to 100 types that set up for lots, given or chosen",
+    "limits": "Job shops of 6 to 100 types whose limits on WIP, lead times or stations bind",
 }
 
 # In hexadecimal digits. It only has to show that a plant has changed by accident.
@@ -56,7 +58,7 @@ class Instance:
     name: str
     suite: str
     problem: str
-    recipe: Recipe | _Published
+    recipe: Recipe | LimitedRecipe | _Published
 
     @property
     def plant(self) -> Plant:
@@ -82,7 +84,7 @@ def suite(name: str) -> list[Instance]:
     """The instances of one suite.
 
     Args:
-        name: "published", "small", "jobshops", "warehouses", "large" or "lots"; or "all".
+        name: "published", "small", "jobshops", "warehouses", "large", "lots" or "limits"; or "all".
 
     Returns:
         Its instances, the smaller ones first.
@@ -176,6 +178,18 @@ _GROUPS = [
     _Group("lots", "chosenlots", "ac", "job shop", types=12, stations=8, devices=2, max_batch=20, lots="chosen"),
     _Group("lots", "givenlots", "ac", "job shop", types=100, stations=24, devices=8, max_batch=40, lots="given"),
     _Group("lots", "chosenlots", "ac", "job shop", types=100, stations=24, devices=8, max_batch=40, lots="chosen"),
+    _Group("limits", "maxwip", "c", "job shop", types=6, stations=8, devices=3, max_batch=10),
+    _Group("limits", "leadtimes", "a", "job shop", types=6, stations=8, devices=3, max_batch=10),
+    _Group("limits", "utilization", "a", "job shop", types=6, stations=8, devices=3, max_batch=10),
+    _Group("limits", "queues", "c", "job shop", types=6, stations=8, devices=3, max_batch=10),
+    _Group("limits", "alllimits", "c", "job shop", types=12, stations=8, devices=2, max_batch=20, lots="chosen"),
+    _Group("limits", "leadtimes", "c", "job shop", types=20, stations=10, devices=2, max_batch=40),
+    _Group("limits", "utilization", "c", "job shop", types=20, stations=10, devices=2, max_batch=20, lots="chosen"),
+    _Group("limits", "alllimits", "a", "job shop", types=20, stations=10, devices=2, max_batch=40),
+    _Group("limits", "maxwip", "c", "job shop", types=50, stations=16, devices=4, max_batch=60, lots="given"),
+    _Group("limits", "queues", "a", "job shop", types=50, stations=16, devices=4, max_batch=60),
+    _Group("limits", "leadtimes", "c", "job shop", types=100, stations=24, devices=6, max_batch=100),
+    _Group("limits", "alllimits", "c", "job shop", types=100, stations=24, devices=6, max_batch=100),
 ]
 
 
@@ -194,4 +208,5 @@ def _generated(group: _Group) -> Iterator[Instance]:
             lots=group.lots,
             seed=int.from_bytes(name.encode()),
         )
-        yield Instance(name, group.suite, variant.problem, recipe)
+        is_limited = group.suite == "limits"
+        yield Instance(name, group.suite, variant.problem, LimitedRecipe(recipe, name) if is_limited else recipe)

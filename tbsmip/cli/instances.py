@@ -69,7 +69,8 @@ def _list_shipped(as_json: bool) -> None:
     plants = []
     for name, path in shipped_plants().items():
         plant = load(path)
-        plants.append(_ShippedRow(name, plant.name, len(plant.parts), len(plant.stations), plant.fleet.devices))
+        devices = sum(fleet.devices or 0 for fleet in plant.all_fleets)
+        plants.append(_ShippedRow(name, plant.name, len(plant.parts), len(plant.stations), devices or None))
     suites = []
     for name, title in SUITES.items():
         suites.append(_SuiteRow(name, title, len(suite(name))))

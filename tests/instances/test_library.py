@@ -14,9 +14,17 @@ from tbsmip.solvers.grid import count_plans
 LARGE = [pytest.param("large", marks=pytest.mark.slow)]
 
 
-def test_the_suites_hold_a_hundred_instances_and_each_has_its_row():
+def test_the_suites_hold_their_instances_and_each_has_its_row():
     sizes = Counter(instance.suite for instance in suite("all"))
-    assert sizes == {"published": 12, "small": 24, "jobshops": 24, "warehouses": 24, "large": 8, "lots": 8}
+    assert sizes == {
+        "published": 12,
+        "small": 24,
+        "jobshops": 24,
+        "warehouses": 24,
+        "large": 8,
+        "lots": 8,
+        "limits": 12,
+    }
     assert list(best_known()) == list(library.library())
 
 
@@ -25,7 +33,7 @@ def test_the_draws_are_those_that_python_promises():
     assert (draws.uniform(0, 1), draws.whole(1, 100)) == (0.13436424411240122, 85)
 
 
-@pytest.mark.parametrize("name", ["published", "small", "jobshops", "warehouses", "lots", *LARGE])
+@pytest.mark.parametrize("name", ["published", "small", "jobshops", "warehouses", "lots", "limits", *LARGE])
 def test_no_instance_has_changed(name):
     assert [each.name for each in suite(name) if each.digest != each.best_known.digest] == []
 
@@ -51,9 +59,32 @@ def test_the_small_ones_can_be_enumerated():
 
 @pytest.mark.slow
 def test_enumeration_finds_the_small_ones_best_known_costs():
-    for instance in suite("small"):
+    small_with_limits = [instance for instance in suite("limits") if "-6" in instance.name]
+    for instance in suite("small") + small_with_limits:
         result = tbsmip.solve(instance.plant, instance.problem, solver="enumeration")
         assert result.objective == pytest.approx(instance.best_known.cost, rel=1e-6), instance.name
+
+
+KEYS_BY_STEM = {
+    "maxwip": {"max_wip"},
+    "leadtimes": {"max_lead_time"},
+    "utilization": {"max_utilization"},
+    "queues": {"max_queue"},
+    "alllimits": {"max_wip", "max_lead_time", "max_utilization", "max_queue"},
+}
+
+
+@pytest.mark.parametrize("instance", suite("limits"), ids=lambda instance: instance.name)
+def test_the_limits_bind_and_the_best_known_plan_keeps_them(instance):
+    known = instance.best_known
+    kept = tbsmip.evaluate(instance.plant, known.batches, known.devices, lots=known.lots)
+    assert kept.feasible
+    assert {limit.key for limit in kept.limits} == KEYS_BY_STEM[instance.name.split("-")[0]]
+
+    # A plan that ignores the limits costs less than any that keeps them can.
+    free = tbsmip.solve(tbsmip.Plant(**instance.recipe.shop.data()), instance.problem)
+    assert free.objective < known.bound
+    assert not tbsmip.evaluate(instance.plant, free.batches, free.devices, lots=free.lots).feasible
 
 
 def test_the_published_ones_have_the_published_optima():
@@ -84,7 +115,7 @@ def test_the_check_confirms_a_suite(cli):
 def test_the_whole_table_holds(cli):
     outcome = cli("instances", "--check", "--time-limit", "0.3", "--workers", "1", "--json")
     assert (outcome.status, outcome.err) == (0, "")
-    assert len(outcome.json["instances"]) == 100
+    assert len(outcome.json["instances"]) == 112
 
 
 SECOND_BEST = {"batches": (2, 3, 3, 2, 3, 2), "cost": None}
