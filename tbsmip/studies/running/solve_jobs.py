@@ -9,10 +9,12 @@ from typing import Self
 from tbsmip.evaluation.evaluate import describe, evaluate
 from tbsmip.evaluation.plan_figures import Evaluation
 from tbsmip.formulations.objective import Objective
+from tbsmip.network.build import network_of
+from tbsmip.network.caps import shop_caps
 from tbsmip.network.plan import Plan, plan_of
 from tbsmip.plant.plant import Plant
 from tbsmip.plant.schema.entries import Part
-from tbsmip.solvers.result import PROVEN, Status
+from tbsmip.solvers.result import PROVEN, Result, Status
 from tbsmip.solvers.solve import solve_with
 from tbsmip.solvers.solve_options import SolveOptions
 from tbsmip.studies.running.job import Job
@@ -108,6 +110,8 @@ def solve_job(plant: Plant, options: SolveOptions) -> Job[Answer]:
 def answer(plant: Plant, options: SolveOptions, start: Plan | None = None) -> Answer:
     """Solve in this process, from a `start` if there is one, and keep the figures that a table shows."""
     result = solve_with(plant, options, start)
+    if _hides_its_limit(plant, result):
+        result = solve_with(plant, options, start, explain_limits=True)
     evaluation = result.evaluation
     if evaluation is None and not plant.parts and options.devices is not None:
         # Flows leave nothing to choose, so a fleet that breaks a limit can be shown all the same.
@@ -126,6 +130,15 @@ def answer(plant: Plant, options: SolveOptions, start: Plan | None = None) -> An
         warnings=result.warnings,
         fleets=_fleet_figures(evaluation) if evaluation else (),
     )
+
+
+def _hides_its_limit(plant: Plant, result: Result) -> bool:
+    """Whether a limit may be why there is no plan, and no reason names one. Only then is it worth the time to ask."""
+    if result.feasible or result.stopped == "interrupted":
+        return False
+    keys = {cap.key for cap in shop_caps(network_of(plant))}
+    reasons = " ".join(result.reasons)
+    return bool(keys) and not any(key in reasons for key in keys)
 
 
 def priced_plan(plant: Plant, plan: Plan, objective: Objective, model: ModelChoice) -> Answer:
