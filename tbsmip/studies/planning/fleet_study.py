@@ -27,6 +27,9 @@ from tbsmip.studies.running.table import Conclusion, study_table
 from tbsmip.text import count
 from tbsmip.wip.models import ModelChoice
 
+# As a share of the cost. A smaller saving is rounding, and would be shown with an exponent.
+_NEGLIGIBLE_SAVING = 1e-9
+
 
 @dataclass(frozen=True)
 class _FleetSizeRow:
@@ -170,6 +173,8 @@ def _saving_per_vehicle(previous: _FleetSizeRow, size: int, wip_cost: float | No
     saving = difference(previous.wip_cost, wip_cost)
     if saving is None:
         return None
+    if abs(saving) < _NEGLIGIBLE_SAVING * (wip_cost or 0.0):
+        return 0.0
     added_vehicles = size - previous.devices
     return saving / added_vehicles
 
@@ -202,6 +207,8 @@ def _findings(plant: Plant, sweep: FleetSweep) -> list[str]:
         vehicles = count(fewest, "vehicle")
         rule = "on the tour" if sweep.pool.tour else f"under {sweep.pool.rule}"
         findings.append(f"The fewest that keep the limits {rule}: {vehicles}.")
+    if plant.all_fleets[sweep.varied.index].interval is not None:
+        findings.append("The interval stays, so further trains only stand by. They would allow a shorter one.")
     return findings
 
 
