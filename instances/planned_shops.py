@@ -9,6 +9,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from tbsmip.arrays import Floats, Ints
 from tbsmip.instances.realistic import Lots, Recipe
@@ -106,9 +107,15 @@ def _allowed_sizes(network: Network, wanted_batches: Floats, wanted_lots: Floats
     """The batches and lots that are nearest to the wanted ones. These shops allow every batch up to the largest."""
     parts = network.parts
     largest_batches = [sizes[-1] for sizes in parts.allowed_batches]
-    batches = np.clip(np.rint(wanted_batches), 1, largest_batches).astype(np.int64)
+    batches = _nearest_whole(wanted_batches, largest_batches)
 
     most_loads = np.maximum(parts.most_lot // batches, 1)
-    loads = np.clip(np.rint(wanted_lots / batches), 1, most_loads).astype(np.int64)
+    loads = _nearest_whole(wanted_lots / batches, most_loads)
     own_lots = np.where(parts.has_lot, parts.most_lot, batches)
-    return batches, np.where(parts.has_chosen_lot, loads * batches, own_lots)
+    lots = np.where(parts.has_chosen_lot, loads * batches, own_lots)
+    return batches, lots
+
+
+def _nearest_whole(values: Floats, most: ArrayLike) -> Ints:
+    rounded = np.rint(values)
+    return np.clip(rounded, 1, most).astype(np.int64)

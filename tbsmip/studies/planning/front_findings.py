@@ -6,7 +6,7 @@ from typing import Literal, TypeAlias
 
 from tbsmip.formulations.budget import has_budget
 from tbsmip.plant.plant import Plant
-from tbsmip.studies.planning.front_search import Point, point_of
+from tbsmip.studies.planning.front_search import Point, point_of, shares_of_the_front
 from tbsmip.studies.running.cost_figures import cost_in_words
 from tbsmip.studies.running.solve_jobs import Answer
 from tbsmip.text import count, number, percent
@@ -25,13 +25,10 @@ def knee_of(front: list[Point]) -> Point | None:
     """The best trade: the point that lies furthest below the line between the front's two ends, if any lies below."""
     if len(front) < 3:
         return None
-    cheapest = front[0]
-    leanest = front[-1]
 
     def gain(point: Point) -> float:
-        share_of_the_cut = (cheapest.wip - point.wip) / (cheapest.wip - leanest.wip)
-        share_of_the_cost = (point.cost - cheapest.cost) / (leanest.cost - cheapest.cost)
-        return share_of_the_cut - share_of_the_cost
+        cut, rise = shares_of_the_front(front, front[0], point)
+        return cut - rise
 
     knee = max(front[1:-1], key=gain)
     return knee if gain(knee) > 0 else None

@@ -66,6 +66,15 @@ def undominated(points: Iterable[Point]) -> list[Point]:
     return sorted(front, key=lambda point: point.cost)
 
 
+def shares_of_the_front(front: list[Point], cheaper: Point, leaner: Point) -> tuple[float, float]:
+    """The cut in WIP and the rise in cost from one point to another, as shares of those from end to end."""
+    first = front[0]
+    last = front[-1]
+    cut = (cheaper.wip - leaner.wip) / (first.wip - last.wip)
+    rise = (leaner.cost - cheaper.cost) / (last.cost - first.cost)
+    return cut, rise
+
+
 @dataclass(frozen=True)
 class _Gap:
     """The WIPs between two neighbours on the front that no solve has covered.
@@ -173,17 +182,18 @@ class FrontSearch:
         front = self.front
         gaps = []
         for cheaper, leaner in itertools.pairwise(front):
-            # A solve has covered all WIPs from that of its answer up to its cap.
-            caps = [cap for cap in self.answers if leaner.wip <= cap * (1 + RESOLUTION) and cap < cheaper.wip]
-            bottom = max([leaner.wip, *caps])
+            bottom = self._covered_up_to(leaner, cheaper)
             top = cheaper.wip * (1 - 2 * RESOLUTION)
-            if bottom >= top:
-                continue
-            open_share = (top - bottom) / (cheaper.wip - leaner.wip)
-            wip_share = (cheaper.wip - leaner.wip) / (front[0].wip - front[-1].wip)
-            cost_share = (leaner.cost - cheaper.cost) / (front[-1].cost - front[0].cost)
-            gaps.append(_Gap(bottom, top, open_share * math.hypot(wip_share, cost_share), leaner.answer.plan))
+            if bottom < top:
+                open_share = (top - bottom) / (cheaper.wip - leaner.wip)
+                width = open_share * math.hypot(*shares_of_the_front(front, cheaper, leaner))
+                gaps.append(_Gap(bottom, top, width, leaner.answer.plan))
         return sorted(gaps, key=lambda gap: -gap.width)
+
+    def _covered_up_to(self, leaner: Point, cheaper: Point) -> float:
+        """The highest cap between two neighbours. Its solve has covered all WIPs down to the leaner one's."""
+        caps = [cap for cap in self.answers if cap < cheaper.wip]
+        return max([leaner.wip, *caps])
 
 
 def _cheapest_within(plant: Plant, max_wip: float | None, start: Plan | None, options: SolveOptions) -> Answer:

@@ -113,7 +113,8 @@ def vehicle_study(
 
     conclusion = _conclusion(plant, studied, objectives[offers[0].name], rows, answers)
     conclusion.findings.extend(_on_the_other_fleets(plant, studied, left_out))
-    is_partly_priced = any(entry.device is not None for entry in (*offers, *plant.all_fleets))
+    rates = [offer.device for offer in offers] + [each.device for each in plant.all_fleets]
+    is_partly_priced = any(rate is not None for rate in rates)
     if problem is None and unpriced and is_partly_priced:
         conclusion.warnings.append(f'{unpriced} has no "device" cost, so vehicles are only counted')
     return study_table("vehicles", [plant], pd.DataFrame(rows), conclusion, study)

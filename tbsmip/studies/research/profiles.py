@@ -35,7 +35,7 @@ def performance_profile(
     """
     efforts = efforts_to_target(table, against, target)
     medians = _median_efforts(efforts)
-    least_on_each_plant = medians.min(axis=0, initial=math.inf)
+    least_on_each_plant = medians.astype(float).min(axis=0, initial=math.inf)
     with np.errstate(invalid="ignore"):  # Where no solver reaches the target the ratio is NaN, which never counts.
         ratios = medians / least_on_each_plant
 
