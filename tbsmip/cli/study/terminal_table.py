@@ -20,7 +20,19 @@ _MOST_REASONS_SHOWN = 4
 
 _SHARE_COLUMNS = frozenset({"utilization", "hit_rate", "target_rate", "loss"})
 _TEXT_COLUMNS = frozenset(
-    {"plant", "formulation", "backend", "solver", "factor", "measure", "station", "policy", "vehicle_type", "dispatch"}
+    {
+        "plant",
+        "formulation",
+        "backend",
+        "solver",
+        "factor",
+        "measure",
+        "station",
+        "policy",
+        "vehicle_type",
+        "dispatch",
+        "fleet",
+    }
 )
 # These point out one row, so the other rows stay blank.
 _MARK_COLUMNS = frozenset({"cheapest", "rule_of_thumb", "best_trade", "today"})

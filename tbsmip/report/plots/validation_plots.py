@@ -40,6 +40,8 @@ def plot_validation(
         y_label += f" at {station}"
     elif rows["station"].notna().any():
         y_label += ", mean of stations"
+    elif "fleet" in rows and rows["fleet"].notna().any():
+        y_label += ", mean of fleets"
 
     part = table.attrs["summary"]["part"]
     if part is None:
