@@ -19,8 +19,9 @@ from tbsmip.wip.models import Model
 # and take longer before the search begins.
 _TRIAL_SIZES = 8
 _TRIAL_LOTS = 4
-# Where every trial breaks a cap, the vehicles may cost this many times as much as without the caps.
-_ROOM_FOR_CAPS = 2
+# Where every trial breaks a cap, a fleet may be this many times as large as without the caps, and so many more.
+_FACTOR_FOR_CAPS = 2
+_SPARES_FOR_CAPS = 4
 # A budget for up to this many vehicles is searched in full, which is what a proof for an unknown cost takes.
 _SMALL_BUDGET = 64
 # By square-root staffing, a load hardly waits if the fleet exceeds its work a by this many times sqrt(a) + 1.
@@ -148,7 +149,7 @@ class FleetRange:
             return self.most_within(costs[is_feasible].min() + for_the_top)
         breaks_only_caps = is_affordable & (measures.fleet_overload == 0) & np.isfinite(costs)
         uncapped_cost = costs[breaks_only_caps].min(initial=math.inf)
-        return _ROOM_FOR_CAPS * self.most_within(uncapped_cost + for_the_top)
+        return _FACTOR_FOR_CAPS * self.most_within(uncapped_cost + for_the_top) + _SPARES_FOR_CAPS
 
     def _trials(self) -> Ints:
         """Rows of `sizes_and_lots` in which all types have about the same batch, and lots at like places in range."""

@@ -1,9 +1,8 @@
-"""Which of the forecast moves to try. A *choice* is a row with the index of an option for each part type."""
+"""Which of a `Forecast`'s moves to try. A *choice* is a row with the index of an option for each part type."""
 
 import numpy as np
 
-from tbsmip.arrays import Bools, Floats, Ints
-from tbsmip.solvers.prices.forecast import Forecast
+from tbsmip.arrays import Floats, Ints
 
 # In a choice: no move.
 STAY = -1
@@ -20,17 +19,17 @@ _DOUBT = (0.02, 0.2)
 _MOST_SHARES_OF_A_TYPE = 3
 
 
-def ladder(forecast: Forecast) -> tuple[Ints, Floats]:
+def ladder(gain: Floats, exposure: Floats) -> tuple[Ints, Floats]:
     """Choices that are ever bolder, and the length of each, which is the sum of its moves' exposures.
 
     In each, a type makes the move that gains most if the prices are off against it by some error. Its *safety* is the
     largest error at which any move still gains.
     """
-    safety = (forecast.gain / forecast.exposure).max(axis=0)
+    safety = (gain / exposure).max(axis=0)
     gainers = np.flatnonzero(safety > 0)
     errors = _falling_errors(safety[gainers])
-    gain = forecast.gain[:, gainers]
-    exposure = forecast.exposure[:, gainers]
+    gain = gain[:, gainers]
+    exposure = exposure[:, gainers]
     each_gainer = np.arange(len(gainers))
 
     choices = np.full((len(errors), len(safety)), STAY)
@@ -53,12 +52,11 @@ def _falling_errors(safety: Floats) -> Floats:
     return np.append(cautious, cautious[-1] * _ERROR_SHARES)
 
 
-def nominees(forecast: Forecast, count: int, rng: np.random.Generator, is_allowed: Bools | bool = True) -> Ints:
+def nominees(gain: Floats, exposure: Floats, count: int, rng: np.random.Generator) -> Ints:
     """Up to `count` choices of one move each: those that may gain most, and then those that come nearest to a gain."""
-    types = forecast.gain.shape[1]
-    hoped_gain = forecast.gain + rng.uniform(*_DOUBT, types) * forecast.exposure
-    promise = np.where(hoped_gain > 0, hoped_gain, hoped_gain / forecast.exposure)
-    promise = np.where(is_allowed, promise, -np.inf)
+    types = gain.shape[1]
+    hoped_gain = gain + rng.uniform(*_DOUBT, types) * exposure
+    promise = np.where(hoped_gain > 0, hoped_gain, hoped_gain / exposure)
 
     most_of_a_type = 1 + _MOST_SHARES_OF_A_TYPE * count // types
     shortlist = np.argsort(-promise, axis=0, kind="stable")[:most_of_a_type]

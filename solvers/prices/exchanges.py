@@ -1,19 +1,28 @@
 """Combine moves whose effects were measured one by one, as if those effects added up."""
 
 import numpy as np
+from numpy.random import Generator
 
 from tbsmip.arrays import Floats, Ints
 from tbsmip.solvers.prices.penalties import Penalties
 from tbsmip.solvers.prices.trials import Trial, Trials
 
-# The effects do not quite add up, so up to this many sets of moves are offered, from the best move alone to all.
+# The effects do not quite add up, so up to this many sets of moves are offered, from the best few to all.
 _MOST_SETS = 7
-# No move has this owner. It stands for making none, so that a single move is a pair too.
-_NOBODY = -1
+
+# The tabu search watches the limits under which some move leaves less than this share of room.
+_WATCHED_ROOM = 0.02
+# A limit's first weight, as a multiple of its price. The factors that follow are applied at each step.
+_FIRST_WEIGHT = 3.0
+_RISE_IF_BROKEN = 1.15
+_FALL = 0.995
+_FALL_IF_FEASIBLE = 0.9
+# A type that has moved rests for a number of steps from this range. With shorter rests the search goes in circles.
+_RESTS = (2, 12)
 
 
 def best_by_merit(centre: Trial, singles: Trials, owners: Ints, penalties: Penalties) -> list[Ints]:
-    """Growing sets of moves, each with the one that lowers the merit most after those before it.
+    """Growing sets of several moves, each with the one that lowers the merit most after those before it.
 
     Args:
         centre: The plan from which the moves start.
@@ -32,59 +41,91 @@ def best_by_merit(centre: Trial, singles: Trials, owners: Ints, penalties: Penal
         if changes.min() >= 0:
             break
         move = left[changes.argmin()]
-        taken.append([move])
+        taken.append(move)
         gaps = gaps + usage[move]
         left = left[owners[left] != owners[move]]
-    return _growing_sets(taken)
+    counts = np.geomspace(1, max(len(taken), 1), _MOST_SETS).round().astype(np.int64)
+    return [np.array(taken[:count]) for count in np.unique(counts[counts > 1])]
 
 
-def best_within_limits(centre: Trial, singles: Trials, owners: Ints) -> list[Ints]:
-    """Growing sets of moves that save cost and keep the limits, given a feasible centre. See `best_by_merit`.
+class TabuSearch:
+    """Looks for sets of moves that save cost and keep the limits. It may cross the limits on the way.
 
-    Moves are added in pairs, as one may make the room that another needs.
+    Each step changes one type's move, for the least cost plus weighted breaches, and that type then rests for a while.
+    The weight of a broken limit rises, and all weights fall while none is broken. So many small types come to make the
+    room that a large one needs.
+
+    Args:
+        centre: The plan from which the moves start. It need not be feasible.
+        singles: That plan after each move alone.
+        owners: The part type that makes each move.
+        gap_prices: About what each limit is worth, of which the first weights are made.
+        rng: The source of the rests' lengths.
     """
-    usable = np.flatnonzero(singles.cost < np.inf)
-    cost = np.append(singles.cost[usable] - centre.cost, 0.0)
-    usage = np.vstack([singles.gaps[usable] - centre.gaps, np.zeros_like(centre.gaps)])
-    owner = np.append(owners[usable], _NOBODY)
-    room = np.maximum(-centre.gaps, 0.0)
-    is_at_risk = np.maximum(usage, 0).sum(axis=0) > room
-    usage = usage[:, is_at_risk]
-    room = room[is_at_risk]
 
-    pairs = _pairs_that_save(cost, owner)
-    taken = []
-    while len(fitting := _that_fit(pairs, usage, room)):
-        moves = fitting[0][owner[fitting[0]] != _NOBODY]
-        taken.append(usable[moves].tolist())
-        room = room - usage[moves].sum(axis=0)
-        is_free = ~np.isin(owner, owner[moves])
-        pairs = pairs[is_free[pairs].all(axis=1)]
-    return _growing_sets(taken)
+    def __init__(self, centre: Trial, singles: Trials, owners: Ints, gap_prices: Floats, rng: Generator) -> None:
+        self._rng = rng
+        self._usable = np.flatnonzero(singles.cost < np.inf)
+        types, owner = np.unique(owners[self._usable], return_inverse=True)
+        usage = singles.gaps[self._usable] - centre.gaps
+        self._is_watched = centre.gaps + usage.max(axis=0, initial=0.0) > -_WATCHED_ROOM
+        self._weights = _FIRST_WEIGHT * (gap_prices + gap_prices.mean())[self._is_watched]
 
+        # After the moves comes one more for each type, which is to stay.
+        self._owner = np.append(owner, np.arange(len(types)))
+        self._cost = np.append(singles.cost[self._usable] - centre.cost, np.zeros(len(types)))
+        self._usage = np.pad(usage[:, self._is_watched], ((0, len(types)), (0, 0)))
+        self._rests_until = np.zeros(len(types), dtype=np.int64)
+        self._steps = 0
+        self._best = len(owner) + np.arange(len(types))
+        self.resume_from(centre)
 
-def _pairs_that_save(cost: Floats, owner: Ints) -> Ints:
-    """A row for each two moves of different owners that save together, with the largest saving first."""
-    pairs = np.column_stack(np.triu_indices(len(cost), 1))
-    pair_cost = cost[pairs].sum(axis=1)
-    first, second = owner[pairs].T
-    is_useful = (pair_cost < 0) & (first != second)
-    return pairs[is_useful][np.argsort(pair_cost[is_useful], kind="stable")]
+    @property
+    def cells(self) -> int:
+        """The size of the table that each step reads."""
+        return self._usage.size
 
+    def resume_from(self, trial: Trial) -> None:
+        """Go back to the set that `run` last gave, whose true figures are this trial's. That mends the sums' errors."""
+        self._made = self._best.copy()
+        self._total = trial.cost
+        self._gaps = trial.gaps[self._is_watched]
+        replaced = self._made[self._owner]
+        self._added_cost = self._cost - self._cost[replaced]
+        self._added_usage = self._usage - self._usage[replaced]
 
-def _that_fit(pairs: Ints, usage: Floats, room: Floats) -> Ints:
-    """The pairs whose usage of every limit is within its room. The tightest limits go first, and leave few pairs."""
-    breaches = (usage > room).sum(axis=0)
-    for limit in np.argsort(-breaches, kind="stable"):
-        if not len(pairs):
-            break
-        pairs = pairs[usage[pairs, limit].sum(axis=1) <= room[limit]]
-    return pairs
+    def run(self, steps: int, cutoff: float) -> Ints | None:
+        """The cheapest set of moves that seems feasible in so many steps, or None if none costs less than `cutoff`."""
+        least_total = cutoff
+        for _ in range(steps if len(self._usable) else 0):
+            self._step()
+            is_broken = self._gaps > 0
+            if is_broken.any():
+                self._weights[is_broken] *= _RISE_IF_BROKEN
+                self._weights *= _FALL
+                continue
+            self._weights *= _FALL_IF_FEASIBLE
+            if self._total < least_total:
+                least_total = self._total
+                self._best = self._made.copy()
+        if least_total == cutoff:
+            return None
+        return self._usable[self._best[self._best < len(self._usable)]]
 
+    def _step(self) -> None:
+        self._steps += 1
+        values = self._added_cost + np.maximum(self._gaps + self._added_usage, 0.0) @ self._weights
+        values[self._rests_until[self._owner] > self._steps] = np.inf
+        values[self._made] = np.inf
+        move = values.argmin()
+        if values[move] == np.inf:
+            return
+        owner = self._owner[move]
+        self._made[owner] = move
+        self._total += self._added_cost[move]
+        self._gaps = self._gaps + self._added_usage[move]
 
-def _growing_sets(steps: list[list[int]]) -> list[Ints]:
-    """The moves of the first step, of the first few, and so on up to all."""
-    if not steps:
-        return []
-    counts = np.unique(np.geomspace(1, len(steps), _MOST_SETS).round().astype(np.int64))
-    return [np.concatenate(steps[:count]) for count in counts]
+        own_moves = self._owner == owner
+        self._added_cost[own_moves] = self._cost[own_moves] - self._cost[move]
+        self._added_usage[own_moves] = self._usage[own_moves] - self._usage[move]
+        self._rests_until[owner] = self._steps + self._rng.integers(*_RESTS)

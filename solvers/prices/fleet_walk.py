@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -35,14 +35,27 @@ _MORE_VEHICLES = (1, 2, 4, 8)
 # Other fleets count as a step toward feasibility only if they leave less than this share of the violation.
 _LEAST_HELP = 0.98
 
-# No closer look begins after so many seconds of `Judge.work`, without a limit that binds and with one.
-_MOST_WORK = 1.6
-_MOST_WORK_UNDER_LIMITS = 3.0
-# A site gets closer looks while it may be within this share of the best. Each idle look narrows that.
-_NEAR_THE_BEST = 2e-3
-# A look is idle if it gains less than this share. A site gets so many idle looks at the most.
+# A look is idle if it gains less than this share.
 _LEAST_GAIN = 2e-5
-_MOST_IDLE_LOOKS = 3
+
+
+class _Patience(NamedTuple):
+    """How long the closer looks go on.
+
+    Attributes:
+        work: None begins after so many seconds of `Judge.work`.
+        idle_looks: A site gets no more after so many that were idle.
+        lag: Nor does one that costs this share more than the best. Each idle look narrows that.
+    """
+
+    work: float
+    idle_looks: int
+    lag: float
+
+
+_PATIENCE = _Patience(work=1.4, idle_looks=3, lag=2e-3)
+# Where a limit binds, much depends on how the options happen to fit under it, so more looks pay.
+_PATIENCE_UNDER_LIMITS = _Patience(work=3.0, idle_looks=10, lag=6e-3)
 
 
 def can_price(formulation: Formulation) -> bool:
@@ -117,34 +130,33 @@ class _FleetWalk:
     def look_closer(self, effort: float) -> None:
         """Refine the sites that may be best, by turns, until that gains nothing or the work is done."""
         idle_looks: Counter[Site] = Counter()
-        most_work = effort * (_MOST_WORK_UNDER_LIMITS if self.leader.is_limited else _MOST_WORK)
-        while self._judge.work < most_work and not self._search.stopped:
+        patience = _PATIENCE_UNDER_LIMITS if self.leader.is_limited else _PATIENCE
+        while self._judge.work < effort * patience.work and not self._search.stopped:
             contenders = []
             for site, sized in self._visited.items():
                 lag = self._lag(sized)
-                if idle_looks[site] < effort * _MOST_IDLE_LOOKS and lag < _NEAR_THE_BEST / (1 + idle_looks[site]):
-                    contenders.append((idle_looks[site], lag, site))
+                idle = idle_looks[site]
+                if idle < effort * patience.idle_looks and lag < patience.lag / (1 + idle):
+                    contenders.append((idle, lag, site))
             if not contenders:
                 return
             *_, site = min(contenders)
             before = self._visited[site].best.point.cost
             found = self._visited[site] = self._sizing.refine(self._visited[site])
             idle_looks[site] += not found.best.point.cost < before * (1 - _LEAST_GAIN)
-            if found.best.point.beats(self.leader.best.point):
+            is_leader = site == self._site(self.leader.best.candidate)
+            if is_leader or found.best.point.beats(self.leader.best.point):
                 self.leader = found
                 self.walk()
 
     def _lag(self, sized: Sized) -> float:
-        """The share by which a site's best plan is expected to cost more than the leader's.
-
-        Under limits a rough search's cost is partly luck, and its soft plan's merit may tell more.
-        """
+        """The share by which a site's best plan costs more than the leader's."""
         leader = self.leader
         if leader.best.violation:
             return 0.0 if sized is leader else np.inf
-        lag = sized.best.point.cost - leader.best.cost
-        if sized.is_limited:
-            lag = min(lag, float(sized.penalties.merit(sized.soft) - leader.penalties.merit(leader.soft)))
+        lag = sized.best.cost - leader.best.cost
+        if sized.best.violation:  # Its search may have been cut short. The soft plans tell how it compares.
+            lag = sized.merit - leader.merit
         return lag / (abs(leader.best.cost) or 1.0)
 
     def _starts(self, tariff: Tariff) -> Ints:

@@ -18,7 +18,7 @@ _LARGEST_ERROR = 0.6
 
 
 class Forecast:
-    """The attributes are as options by part types.
+    """All figures are as options by part types. A gain is minus infinity for no move, and for a repeated option.
 
     Args:
         trial: The plan from which the types move.
@@ -26,40 +26,48 @@ class Forecast:
         options: Where they may move.
         prices: The prices at the trial.
         ceilings: The limits.
-        penalties: The charges on them.
 
     Attributes:
         options: Where the types may move.
-        gain: The fall in the merit. It is minus infinity for an option that is no move, or that repeats another.
-        exposure: The sum of the sizes of the priced changes. If the prices are off by a share s, the gain is off by up
+        exposure: The sum of the sizes of the priced changes. If the prices are off by a share s, a gain is off by up
             to s times this.
-        own_gap: The gap of the type's own lead time after the move, if the waits stay. It is -1 without a limit.
     """
 
-    def __init__(
-        self, trial: Trial, present: Options, options: Options, prices: Prices, ceilings: Ceilings, penalties: Penalties
-    ) -> None:
+    def __init__(self, trial: Trial, present: Options, options: Options, prices: Prices, ceilings: Ceilings) -> None:
         self.options = options
         self._trial = trial
-        self._gap_prices = penalties.prices(trial.gaps)
+        self._prices = prices
         self._shared = _shared_costs(options, prices) - _shared_costs(present, prices)
         own = _own_costs(options, prices) - _own_costs(present, prices)
-        shared = np.tensordot(prices.corrections, self._shared, 1)
-        longer_stay = options.stay - present.stay
-        but_for_own_lead_time = own + shared + self._curvature(prices)
-        self._at_fixed_prices = but_for_own_lead_time + prices.caps.lead_time * longer_stay
-
-        # A type's own stay can move its lead time far, so the charge on that is not taken to be linear.
-        columns, types = ceilings.of_kind("max_lead_time", "part")
-        gaps = trial.gaps[columns]
-        new_gaps = gaps + longer_stay[:, types] / ceilings.value_at(columns)
-        self.own_gap: Floats = np.full(own.shape, -1.0)
-        self.own_gap[:, types] = new_gaps
-        gain = -but_for_own_lead_time
-        gain[:, types] -= penalties.only(columns).charges(new_gaps) - penalties.only(columns).charges(gaps)
-
-        self.gain: Floats = np.where(options.is_first & _differ(options, present), gain, -np.inf)
         self.exposure: Floats = np.abs(self._shared).sum(axis=0) + _DOUBT_OF_OWN_COSTS * np.abs(own) + TINY
+
+        # A type's own stay can move its lead time far, so the limit on that is dealt with apart.
+        added_cost = own + np.tensordot(prices.corrections, self._shared, 1) + self._curvature()
+        self._gain = np.where(options.is_first & _differ(options, present), -added_cost, -np.inf)
+        self._longer_stay = options.stay - present.stay
+        self._columns, self._types = ceilings.of_kind("max_lead_time", "part")
+        growth = self._longer_stay[:, self._types] / ceilings.value_at(self._columns)
+        self._own_gaps = trial.gaps[self._columns] + growth
+
+    def gain_in_merit(self, penalties: Penalties) -> Floats:
+        """The fall in the merit under the penalties that the prices came from."""
+        of_lead_times = penalties.only(self._columns)
+        present_charges = of_lead_times.charges(self._trial.gaps[self._columns])
+        gain = self._gain.copy()
+        gain[:, self._types] -= of_lead_times.charges(self._own_gaps) - present_charges
+        return gain
+
+    def gain_in_time(self, allowance: float, is_charged: bool = False) -> Floats:
+        """The gain of each move that keeps the type's own lead time.
+
+        Args:
+            allowance: The share by which a move may break it.
+            is_charged: Whether such a breach costs the limit's price.
+        """
+        charges = is_charged * self._prices.gaps[self._columns] * np.maximum(self._own_gaps, 0.0)
+        gain = self._gain.copy()
+        gain[:, self._types] -= np.where(self._own_gaps < allowance, charges, np.inf)
+        return gain
 
     def errors(self, singles: Trials, chosen: Ints, owners: Ints) -> Floats:
         """What to add to the prices' `corrections`, so that they best foretell some moves that were measured alone.
@@ -72,16 +80,18 @@ class Forecast:
         trial = self._trial
         is_stable = singles.cost < np.inf
         moves = chosen[is_stable], owners[is_stable]
-        measured = singles.cost[is_stable] - trial.cost + (singles.gaps[is_stable] - trial.gaps) @ self._gap_prices
+        measured = singles.cost[is_stable] - trial.cost + (singles.gaps[is_stable] - trial.gaps) @ self._prices.gaps
         exposure = self.exposure[moves]
-        errors = np.clip((measured - self._at_fixed_prices[moves]) / exposure, -_LARGEST_ERROR, _LARGEST_ERROR)
+        foretold = self._prices.caps.lead_time[owners[is_stable]] * self._longer_stay[moves] - self._gain[moves]
+        errors = np.clip((measured - foretold) / exposure, -_LARGEST_ERROR, _LARGEST_ERROR)
         parts = self._shared[:, *moves] / exposure
         # This is ridge regression.
         normal_matrix = parts @ parts.T + _WEIGHT_OF_PRESENT_CORRECTIONS * np.eye(len(parts))
         return np.linalg.solve(normal_matrix, parts @ errors)
 
-    def _curvature(self, prices: Prices) -> Floats:
+    def _curvature(self) -> Floats:
         """What a large type's move costs by moving the prices against itself."""
+        prices = self._prices
         load, _, handling, _ = self._shared
         curvature = prices.loads.curvature * handling**2 / 2
         if prices.caps.utilization.any():  # Then most of the price of the load may be a cap's, which is no wait.

@@ -11,8 +11,8 @@ from tbsmip.solvers.prices.trials import Trial, Trials
 
 # The first stiffness of a limit, as a multiple of the cost that is at stake. At 1, a gap of 10% adds 0.5% to that cost.
 _FIRST_STIFFNESS = 3.0
-# A limit that is still broken is stiffened by this factor more than the others.
-_STIFFENING_IF_BROKEN = 1.5
+# For a limit that is still broken, the factor of stiffening is raised to this power.
+_POWER_IF_BROKEN = 2.5
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ class Penalties:
 
     def updated(self, trial: Trial, stiffening: float) -> Self:
         """The penalties for the next descent, after one that ended at this trial. All get stiffer by that factor."""
-        growth = stiffening * np.where(trial.gaps > 0, _STIFFENING_IF_BROKEN, 1.0)
+        growth = np.where(trial.gaps > 0, stiffening**_POWER_IF_BROKEN, stiffening)
         return replace(self, multipliers=self.prices(trial.gaps), stiffness=self.stiffness * growth)
 
 

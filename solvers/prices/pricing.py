@@ -38,6 +38,7 @@ class Prices:
     """What one unit more of each thing adds to the merit of a plan.
 
     Attributes:
+        gaps: The gap of each ceiling.
         caps: The figures that the caps limit.
         station_wait: W_i, by station.
         station_load: a_i, by station.
@@ -48,6 +49,7 @@ class Prices:
         counts_late_loads: Whether to price those. It takes long, and matters only near the optimum.
     """
 
+    gaps: Floats
     caps: CapPrices
     station_wait: Floats
     station_load: Floats
@@ -123,6 +125,7 @@ class Pricing:
             gaps=gap_prices[ceilings.of_fleets],
         )
         return Prices(
+            gaps=gap_prices,
             caps=caps,
             station_wait=station_wait,
             station_load=by_load + caps.utilization / workload.machines,

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from tbsmip.arrays import Ints
+from tbsmip.arrays import Floats, Ints
 from tbsmip.solvers.heuristics.space import Space
 from tbsmip.solvers.prices.choices import STAY, ladder, nominees
-from tbsmip.solvers.prices.exchanges import best_by_merit, best_within_limits
+from tbsmip.solvers.prices.exchanges import TabuSearch, best_by_merit
 from tbsmip.solvers.prices.forecast import Forecast
 from tbsmip.solvers.prices.options import Options, nearby
 from tbsmip.solvers.prices.penalties import Penalties
@@ -21,6 +21,8 @@ _LENGTH_SECONDS = 0.003
 _LENGTHS = (5, 10)
 _SINGLE_SECONDS = 0.012
 _SINGLES = (16, 120)
+_EXCHANGE_SECONDS = 0.04
+_EXCHANGES = (30, 300)
 # An option takes about this share of the work of a scored row.
 _WORK_OF_AN_OPTION = 0.7
 
@@ -31,10 +33,15 @@ _FAR_GAIN = 2e-3
 # New options are drawn once they have served so many rounds, and this share of the variables has left their centre.
 _LEAST_USES = 2
 _MOST_DRIFT = 0.3
-# A move that is foretold to break its own lead time by more than this is not worth measuring as an exchange.
-_OWN_GAP_IN_DOUBT = 0.005
-# A repair that has not ended after so many steps is feeding the queues that it answers.
-_MOST_REPAIRS = 5
+
+# An exchange may hold a move that breaks its type's own lead time by this share, as others may shorten its waits.
+_OWN_GAP_TO_MAKE_UP = 0.03
+# Its tabu search has so many runs, after each of which the true model scores the best set, if that gains this share.
+_TABU_RUNS = 6
+_TABU_STEPS_A_MOVE = 0.3
+_LEAST_EXCHANGE_GAIN = 1e-7
+_SECONDS_A_TABU_STEP = 3e-5
+_SECONDS_A_TABU_CELL = 3e-9
 
 
 class Rounds:
@@ -55,6 +62,7 @@ class Rounds:
         self._option_count = int(np.clip(_OPTION_SECONDS / judge.work_of_a_row, *_OPTIONS))
         self._length_count = int(np.clip(_LENGTH_SECONDS / judge.work_of_a_row, *_LENGTHS))
         self._single_count = int(np.clip(_SINGLE_SECONDS / judge.work_of_a_row, *_SINGLES))
+        self._exchange_count = int(np.clip(_EXCHANGE_SECONDS / judge.work_of_a_row, *_EXCHANGES))
         self.restart()
 
     def restart(self, is_far: bool = True) -> None:
@@ -71,8 +79,8 @@ class Rounds:
         They all move against the same prices, and so overshoot. So steps of several lengths are tried, around the
         length that was best in the last round.
         """
-        forecast = self._forecast(trial, penalties)
-        choices, lengths = ladder(forecast)
+        forecast = self._forecast(trial, penalties.prices(trial.gaps))
+        choices, lengths = ladder(forecast.gain_in_merit(penalties), forecast.exposure)
         if not len(choices):
             self._is_far = False
             return trial
@@ -89,48 +97,63 @@ class Rounds:
 
     def one_by_one(self, trial: Trial, penalties: Penalties) -> Trial:
         """Measure the most promising moves alone, and then combine those that truly gain."""
-        forecast = self._forecast(trial, penalties)
-        choices = nominees(forecast, self._single_count, self._rng)
+        forecast = self._forecast(trial, penalties.prices(trial.gaps))
+        choices = nominees(forecast.gain_in_merit(penalties), forecast.exposure, self._single_count, self._rng)
         if not len(choices):
             return trial
         singles = self._measure(trial, forecast, choices)
         sets = best_by_merit(trial, singles, choices.argmax(axis=1), penalties)
-        return _best(trial, [singles, *self._combine(trial, forecast, choices, sets)], penalties)
+        if not sets:
+            return _best(trial, [singles], penalties)
+        together = np.array([choices[moves].max(axis=0) for moves in sets])
+        return _best(trial, [singles, self._score(trial, forecast, together)], penalties)
 
-    def within_limits(self, trial: Trial, penalties: Penalties) -> None:
-        """As `one_by_one`, for a feasible trial that is to stay so. The judge keeps the best."""
-        forecast = self._forecast(trial, penalties)
-        choices = nominees(forecast, self._single_count, self._rng, forecast.own_gap < _OWN_GAP_IN_DOUBT)
-        if len(choices):
-            singles = self._measure(trial, forecast, choices)
-            self._combine(trial, forecast, choices, best_within_limits(trial, singles, choices.argmax(axis=1)))
+    def exchange(self, trial: Trial, gap_prices: Floats) -> None:
+        """Measure many moves alone, and fit them into the limits' room. The judge keeps the best."""
+        judge = self._judge
+        forecast = self._forecast(trial, gap_prices)
+        gain = forecast.gain_in_time(_OWN_GAP_TO_MAKE_UP, is_charged=True)
+        choices = nominees(gain, forecast.exposure, self._exchange_count, self._rng)
+        if not len(choices):
+            return
+        singles = self._measure(trial, forecast, choices)
+        tabu = TabuSearch(trial, singles, choices.argmax(axis=1), gap_prices, self._rng)
+        steps = math.ceil(_TABU_STEPS_A_MOVE * len(choices))
+        for _ in range(_TABU_RUNS):
+            if judge.search.stopped:
+                return
+            judge.work += steps * (_SECONDS_A_TABU_STEP + _SECONDS_A_TABU_CELL * tabu.cells)
+            moves = tabu.run(steps, judge.best.point.cost * (1 - _LEAST_EXCHANGE_GAIN))
+            if moves is None:
+                continue
+            found = self._score(trial, forecast, choices[moves].max(axis=0, initial=STAY)[None])[0]
+            if not found.is_stable:
+                return
+            tabu.resume_from(found)
 
-    def repair(self, trial: Trial, penalties: Penalties) -> None:
-        """Give each type that breaks its lead time its best option that does not. The judge keeps the best.
+    def in_time(self, trial: Trial, gap_prices: Floats, share: float, allowance: float = 0.0) -> Trial | None:
+        """Give each late type its best option that keeps its lead time, and a random `share` of the others too.
 
-        That lengthens the queues a little, so it is repeated.
+        The result may be worse, or not stable. It is None if some type has no such option.
         """
+        forecast = self._forecast(trial, gap_prices)
+        gain = forecast.gain_in_time(allowance)
+        best_gain = gain.max(axis=0)
         columns, types = self._judge.ceilings.of_kind("max_lead_time", "part")
-        for _ in range(_MOST_REPAIRS):
-            late = types[trial.gaps[columns] > 0]
-            if not len(late) or not trial.is_stable:
-                return
-            forecast = self._forecast(trial, penalties)
-            gain = np.where(forecast.own_gap < 0, forecast.gain, -np.inf)[:, late]
-            if (gain.max(axis=0) == -np.inf).any():
-                return
-            choice = np.full((1, forecast.gain.shape[1]), STAY)
-            choice[0, late] = gain.argmax(axis=0)
-            trial = self._score(trial, forecast, choice)[0]
+        late = types[trial.gaps[columns] > allowance]
+        if (best_gain[late] == -np.inf).any():
+            return None
+        moves = (best_gain > 0) & (self._rng.random(len(best_gain)) < share)
+        moves[late] = True
+        return self._score(trial, forecast, np.where(moves, gain.argmax(axis=0), STAY)[None])[0]
 
-    def _forecast(self, trial: Trial, penalties: Penalties) -> Forecast:
+    def _forecast(self, trial: Trial, gap_prices: Floats) -> Forecast:
         judge = self._judge
         centre = trial.candidate
         options = self._options_around(centre)
         present = Options(judge.problem, self._pricing.tariff, centre[None], options.late_waits)
-        fleets = judge.problem.fleets_of(centre)
-        prices = self._pricing.at(trial, fleets, judge.ceilings, penalties.prices(trial.gaps), not self._is_far)
-        return Forecast(trial, present, options, prices, judge.ceilings, penalties)
+        prices = self._pricing.at(trial, judge.problem.fleets_of(centre), judge.ceilings, gap_prices, not self._is_far)
+        return Forecast(trial, present, options, prices, judge.ceilings)
 
     def _options_around(self, centre: Ints) -> Options:
         """The last options, while they still serve. With lots they take longer to work out than all else in a round."""
@@ -152,11 +175,6 @@ class Rounds:
         singles = self._score(trial, forecast, choices)
         self._pricing.correct(forecast.errors(singles, choices.max(axis=1), choices.argmax(axis=1)))
         return singles
-
-    def _combine(self, trial: Trial, forecast: Forecast, choices: Ints, sets: list[Ints]) -> list[Trials]:
-        """Score the sets of those single moves, if any has several."""
-        together = [choices[moves].max(axis=0) for moves in sets if len(moves) > 1]
-        return [self._score(trial, forecast, np.array(together))] if together else []
 
     def _score(self, trial: Trial, forecast: Forecast, choices: Ints) -> Trials:
         """Score the trial after each row of choices, which has the index of an option for each type."""

@@ -4,7 +4,9 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
 
-from tbsmip.arrays import Ints
+import numpy as np
+
+from tbsmip.arrays import Floats, Ints
 from tbsmip.solvers.heuristics.scoring import Point
 from tbsmip.solvers.prices.ceilings import Ceilings
 from tbsmip.solvers.prices.penalties import Penalties, first_penalties
@@ -20,19 +22,34 @@ _FINE_GAIN = 3e-6
 _LEAST_SHARE_OF_THE_WAY = 0.1
 _MOST_ROUNDS = 60
 
-# The prices of the limits are updated after so many rounds, and so many times at the most.
+# The penalties are updated after so many rounds. Each update stiffens them by one of these factors: slower growth gives
+# better plans, and takes longer.
 _ROUNDS_FOR_EACH_UPDATE = 2
-_MOST_UPDATES = 60
-# Each update stiffens the penalties by one of these factors. Slower growth gives better plans, and takes longer.
-_QUICK_STIFFENING = 1.4
+_QUICK_STIFFENING = 1.35
 _SLOW_STIFFENING = 1.2
-# The penalties count as soft until no limit is broken by more than this share.
+# The limits' prices swing from one update to the next, so they are averaged, with this weight on the newest.
+_WEIGHT_OF_NEW_PRICES = 0.5
+# The penalties count as soft until no limit is broken by more than this share, or for so many updates.
 _SOFT_GAP = 0.04
+_MOST_SOFT_UPDATES = 15
 # The limits are given up after so many updates in a row that do not bring the worst gap below this share of its least.
 _MOST_IDLE_UPDATES = 12
 _LEAST_PROGRESS = 0.9
-# A second try at the limits ends once its merit is this share above the cost of the first.
-_SECOND_TRY_MARGIN = 2e-3
+
+# In rounding to the lead times, this share of the types that are in time may move too, for so many steps.
+_FREE_SHARE = 0.5
+_FREE_STEPS = 3
+# A rounding that has not ended after so many steps is feeding the queues that it answers.
+_MOST_ROUNDING_STEPS = 14
+# Each rounding takes the limits' prices times a factor from this range.
+_PRICE_FACTORS = (0.8, 1.4)
+# A kick lets the types break their lead times by up to this share, for so many steps.
+_MOST_KICK = 0.02
+_KICK_STEPS = 2
+# The closer looks under limits take these ways in turn. Stiffening takes longest.
+_WAYS = ("kick", "round", "kick", "stiffen", "kick", "round", "kick")
+# Stiffening ends once the merit is this share above the cost of the best plan.
+_STIFFENING_MARGIN = 3e-3
 
 Restaff: TypeAlias = Callable[[Trial, Penalties], Trial]
 
@@ -45,20 +62,35 @@ class Sized(NamedTuple):
         soft: The plan of least merit under soft penalties, which may break the limits a little. Further searches begin
             there, as stiff penalties leave the types no room to move.
         penalties: Those penalties.
+        gap_prices: What each limit is worth: its average price under the last few penalties.
+        looks: The number of closer looks so far.
     """
 
     best: Trial
     soft: Trial
     penalties: Penalties
+    gap_prices: Floats
+    looks: int = 0
+
+    @property
+    def merit(self) -> float:
+        """That of the soft plan. It estimates the least cost within the limits from below, but is no bound."""
+        return float(self.penalties.merit(self.soft))
 
     @property
     def is_limited(self) -> bool:
         """Whether a limit has had to be priced."""
-        return bool(self.penalties.multipliers.any() or self.best.violation)
+        return bool(self.gap_prices.any())
+
+    def is_settled(self, cutoff: float) -> bool:
+        """Whether stiffer penalties would gain nothing, or nothing below this cost."""
+        keeps_the_limits = bool((self.soft.gaps <= 0).all())
+        is_close = self.soft.cost - self.merit <= _ROUGH_GAIN * abs(self.merit)
+        return self.merit > cutoff or (keeps_the_limits and is_close)
 
 
 class Sizing:
-    """Descends by rounds, and raises the prices of the limits until they are kept.
+    """Descends under soft penalties on the limits, and then brings the plan within them.
 
     Args:
         judge: What scores the plans.
@@ -69,6 +101,7 @@ class Sizing:
         self._judge = judge
         self._search = judge.search
         self._rounds = Rounds(judge, pricing)
+        self._lead_times, _ = judge.ceilings.of_kind("max_lead_time", "part")
 
     def rough(
         self, starts: Ints, penalties: Penalties | None = None, cutoff: float = math.inf, restaff: Restaff | None = None
@@ -88,11 +121,17 @@ class Sizing:
         penalties = penalties or first_penalties(judge.ceilings, trials[int(trials.cost.argmin())])
         trial = penalties.best_of(trials)
         if not trial.is_stable:
-            return Sized(judge.best, judge.best, penalties)
+            return Sized(judge.best, judge.best, penalties, np.zeros(len(judge.ceilings)))
         if restaff:
             judge.begin_anew(trial)
+
         trial = self._descend(trial, penalties, _MOST_ROUNDS, _ROUGH_GAIN, cutoff)
-        return self._enforce(Sized(judge.best, trial, penalties), cutoff, is_thorough=False, restaff=restaff)
+        sized = self._soften(Sized(trial, trial, penalties, penalties.prices(trial.gaps)), cutoff, restaff)
+        if not sized.is_settled(cutoff):
+            if self._round(sized.soft, sized.gap_prices).violation:
+                self._stiffen(sized, cutoff, is_thorough=False)
+            self._exchange(sized.gap_prices, rounds=1)
+        return sized._replace(best=judge.best)
 
     def refine(self, sized: Sized) -> Sized:
         """Look again, more closely and with new options. Each look may find more."""
@@ -101,15 +140,34 @@ class Sizing:
             return sized
         self._rounds.restart(is_far=False)
         if sized.is_limited:
-            judge.begin_anew(sized.soft)
-            cost = sized.best.point.cost
-            self._enforce(sized, cost + _SECOND_TRY_MARGIN * abs(cost), is_thorough=True)
+            sized = self._look_under_limits(sized)
         else:
             judge.begin_anew(sized.best)
-            self._descend(sized.best, sized.penalties, _MOST_ROUNDS, _FINE_GAIN)
-        if len(judge.ceilings):
-            self._exchange(sized.penalties)
-        return sized._replace(best=judge.best) if judge.best.point.beats(sized.best.point) else sized
+            soft = self._descend(sized.soft, sized.penalties, _MOST_ROUNDS, _FINE_GAIN)
+            sized = sized._replace(soft=soft, gap_prices=sized.penalties.prices(soft.gaps))
+        best = judge.best if judge.best.point.beats(sized.best.point) else sized.best
+        return sized._replace(best=best, looks=sized.looks + 1)
+
+    def _look_under_limits(self, sized: Sized) -> Sized:
+        """Reach a feasible plan in another way than the last time, and exchange from there. The judge has the best."""
+        judge = self._judge
+        rng = self._search.rng
+        way = _WAYS[sized.looks % len(_WAYS)]
+        gap_prices = sized.gap_prices * rng.uniform(*_PRICE_FACTORS)
+        best_cost = sized.best.point.cost
+        if way == "kick":
+            # The best plan itself is forgotten, or the exchange would start from it every time.
+            judge.begin_anew(sized.soft if len(self._lead_times) else sized.best)
+            self._round(sized.best, gap_prices, allowance=rng.uniform(0, _MOST_KICK))
+        elif way == "round" and len(self._lead_times):
+            sized = self._updated(self._updated(sized, 1.0, is_thorough=True), 1.0, is_thorough=True)
+            judge.begin_anew(sized.soft)
+            self._round(sized.soft, gap_prices)
+        else:
+            judge.begin_anew(sized.soft)
+            self._stiffen(sized, best_cost + _STIFFENING_MARGIN * abs(best_cost), is_thorough=True)
+        self._exchange(sized.gap_prices, _MOST_ROUNDS, best_cost)
+        return sized
 
     def _descend(
         self,
@@ -124,8 +182,7 @@ class Sizing:
         for _ in range(rounds):
             if self._search.stopped:
                 break
-            merit = float(penalties.merit(trial))
-            enough = merit - max(least_gain * abs(merit), _LEAST_SHARE_OF_THE_WAY * (merit - cutoff))
+            enough = _enough(float(penalties.merit(trial)), least_gain, cutoff)
             trial = self._rounds.in_bulk(trial, penalties)
             if measures_singles and penalties.merit(trial) >= enough:
                 trial = self._rounds.one_by_one(trial, penalties)
@@ -133,49 +190,71 @@ class Sizing:
                 break
         return trial
 
-    def _enforce(self, start: Sized, cutoff: float, is_thorough: bool, restaff: Restaff | None = None) -> Sized:
-        """From a soft plan, update the penalties and descend, by turns, until the limits are kept."""
-        judge = self._judge
-        _, trial, penalties = soft = start
+    def _updated(self, sized: Sized, stiffening: float, is_thorough: bool) -> Sized:
+        """One step of the method of multipliers."""
+        penalties = sized.penalties.updated(sized.soft, stiffening)
+        soft = self._descend(sized.soft, penalties, _ROUNDS_FOR_EACH_UPDATE, _ROUGH_GAIN, measures_singles=is_thorough)
+        change = penalties.prices(soft.gaps) - sized.gap_prices
+        gap_prices = sized.gap_prices + _WEIGHT_OF_NEW_PRICES * change
+        return sized._replace(soft=soft, penalties=penalties, gap_prices=gap_prices)
+
+    def _soften(self, sized: Sized, cutoff: float, restaff: Restaff | None) -> Sized:
+        """Raise the penalties until the limits are nearly kept, which finds what each is worth."""
+        for update in range(_MOST_SOFT_UPDATES):
+            if self._search.stopped or sized.is_settled(cutoff):
+                break
+            if restaff:
+                soft = restaff(sized.soft, sized.penalties.updated(sized.soft, _QUICK_STIFFENING))
+                if soft is not sized.soft:
+                    self._rounds.restart()
+                sized = sized._replace(soft=soft)
+            sized = self._updated(sized, _QUICK_STIFFENING, is_thorough=False)
+            if update and sized.soft.gaps.max() < _SOFT_GAP:
+                break
+        return sized
+
+    def _stiffen(self, sized: Sized, cutoff: float, is_thorough: bool) -> None:
+        """Go on raising the penalties until the limits are kept. The judge has the best."""
         least_gap = math.inf
         idle_updates = 0
-        for update in range(_MOST_UPDATES):
-            if self._search.stopped or idle_updates >= _MOST_IDLE_UPDATES or _is_settled(trial, penalties, cutoff):
-                break
-            penalties = penalties.updated(trial, _SLOW_STIFFENING if is_thorough else _QUICK_STIFFENING)
-            if restaff and (restaffed := restaff(trial, penalties)) is not trial:
-                trial = restaffed
-                soft = soft._replace(soft=trial)
-                self._rounds.restart()
-            trial = self._descend(trial, penalties, _ROUNDS_FOR_EACH_UPDATE, _ROUGH_GAIN, measures_singles=is_thorough)
-
-            worst_gap = trial.gaps.max()
-            if worst_gap > _SOFT_GAP or update == 0:
-                soft = Sized(judge.best, trial, penalties)
-            elif update % 2:
-                self._rounds.repair(trial, penalties)
-            idle_updates = 0 if 0 < worst_gap < _LEAST_PROGRESS * least_gap else idle_updates + 1
-            if not idle_updates:
+        while idle_updates < _MOST_IDLE_UPDATES and not (self._search.stopped or sized.is_settled(cutoff)):
+            sized = self._updated(sized, _SLOW_STIFFENING if is_thorough else _QUICK_STIFFENING, is_thorough)
+            worst_gap = sized.soft.gaps.max()
+            idle_updates += 1
+            if 0 < worst_gap < _LEAST_PROGRESS * least_gap:
                 least_gap = worst_gap
-        return soft._replace(best=judge.best)
+                idle_updates = 0
 
-    def _exchange(self, penalties: Penalties) -> None:
-        """Use up the room that the judge's best plan leaves under the limits."""
+    def _round(self, trial: Trial, gap_prices: Floats, allowance: float = 0.0) -> Trial:
+        """Hold each type to its own lead time, at fixed prices. That lengthens the queues, so it takes a few steps.
+
+        Stiff penalties would do it too, but their prices are erratic, and the plans are worse.
+        """
+        for step in range(_MOST_ROUNDING_STEPS if len(self._lead_times) else 0):
+            is_free = step < _FREE_STEPS
+            if self._search.stopped or not (is_free or (trial.gaps[self._lead_times] > 0).any()):
+                break
+            moved = self._rounds.in_time(trial, gap_prices, _FREE_SHARE * is_free, allowance * (step < _KICK_STEPS))
+            if moved is None or not moved.is_stable:
+                break
+            trial = moved
+        return trial
+
+    def _exchange(self, gap_prices: Floats, rounds: int, cutoff: float = math.inf) -> None:
+        """Use up the room that the judge's best plan leaves under the limits, or make the room that it lacks."""
         judge = self._judge
-        for _ in range(_MOST_ROUNDS):
+        for _ in range(rounds):
             before = judge.best
-            if before.violation or self._search.stopped:
+            if self._search.stopped or not before.is_stable:
                 return
-            self._rounds.within_limits(before, penalties)
-            if before.cost - judge.best.cost <= _FINE_GAIN * abs(before.cost):
+            self._rounds.exchange(before, gap_prices)
+            if judge.best.violation or not judge.best.cost < _enough(before.cost, _ROUGH_GAIN, cutoff):
                 return
 
 
-def _is_settled(trial: Trial, penalties: Penalties, cutoff: float) -> bool:
-    """Whether stiffer penalties would gain nothing. The merit estimates the least cost within the limits from below."""
-    merit = penalties.merit(trial)
-    keeps_the_limits = (trial.gaps <= 0).all()
-    return bool(merit > cutoff or (keeps_the_limits and trial.cost - merit <= _ROUGH_GAIN * abs(merit)))
+def _enough(value: float, least_gain: float, cutoff: float) -> float:
+    """What a round must bring a cost or a merit below, for another to be worth its time."""
+    return value - max(least_gain * abs(value), _LEAST_SHARE_OF_THE_WAY * (value - cutoff))
 
 
 def size_by_prices(search: Search, pricing: Pricing, ceilings: Ceilings, starts: Ints, refinements: int = 0) -> Point:
