@@ -62,7 +62,7 @@ class AdjacentFleets:
             return []
         if self._is_affordable(changed):
             return [changed]
-        exchanges = []
+        exchanges: list[Sizes] = []
         for other, allowed in enumerate(self.ranges):
             if other == fleet:
                 continue

@@ -4,7 +4,8 @@ import pytest
 from scipy.stats import spearmanr
 
 import tbsmip
-from support.plants import line
+from support.halls import hall, joined
+from support.plants import line, line_data
 from tbsmip.studies import Runner, validation_study
 
 SHORT = {"replications": 3, "loads": 1500}
@@ -60,3 +61,45 @@ def test_a_box_too_large_to_list_is_sampled_and_says_so():
     assert (5,) * 30 in set(table["batches"])
     assert not table.attrs["summary"]["complete"]
     assert "random sample" in table.attrs["findings"][0]
+
+
+def test_each_of_several_fleets_has_rows_of_its_own():
+    plant = joined(hall("west"), hall("east", {"loads_per_trip": 2}))
+    table = validation_study(plant, sizes=3, batches=2, devices={"west": 4}, runner=HERE, **SHORT)
+    rows = table[table["fleet"] == "east"].set_index("measure")
+    east = tbsmip.simulate(plant, [3, 2, 2, 2], [4, 2], **SHORT).fleets[1]
+    assert rows["simulated"].to_dict() == {"utilization": east.utilization, "pickup_wait": east.pickup_wait}
+    assert table["single_device"].isna().all()
+    assert "with west 4, east 2." in table.attrs["findings"][0]
+
+    ranks = validation_study(plant, radius=1, sample=3, batches=2, runner=HERE, replications=2, loads=200)
+    assert ranks.set_index("batches")["classic"].to_dict()[2, 2, 2, 2] == tbsmip.evaluate(plant, 2).wip.total
+
+
+def test_in_a_plant_of_flows_the_named_fleet_varies():
+    """A round takes 2, so the trucks' flow keeps one of them busy."""
+    plant = tbsmip.Plant(
+        fleet={"speed": 1.0, "devices": 2},
+        fleets=[{"name": "Cart"}, {"name": "Truck"}],
+        flows=[{"from": "A", "to": "B", "trips": 0.25}, {"from": "A", "to": "B", "trips": 0.5, "fleet": "Truck"}],
+        distances={"stations": ["A", "B"], "matrix": [[0, 1], [1, 0]]},
+    )
+    table = validation_study(plant, fleet="Truck", sizes=[1, 4], devices=[2, 2], runner=HERE, **SHORT)
+    rows = table[(table["measure"] == "utilization") & (table["devices"] == 4)]
+    assert rows["simulated"].tolist() == pytest.approx([0.5 / 2, 1 / 4], rel=0.06)
+    assert table.attrs["warnings"] == ["the plant does not settle with a fleet of 1"]
+
+
+def test_the_one_faster_vehicle_does_as_much_as_a_congested_fleet():
+    plant = line(fleet={"devices": 3, "speed": 20.0, "congestion": 0.1})
+    row = validation_study(plant, sizes=1, runner=HERE, **SHORT).set_index("measure").loc["utilization"]
+    assert row["single_device"] == pytest.approx(row["classic"])
+
+
+def test_without_a_fleet_only_the_machines_are_compared():
+    data = line_data()
+    table = validation_study(
+        tbsmip.Plant(stations=data["stations"], parts=data["parts"]), sizes=1, runner=HERE, **SHORT
+    )
+    assert table["measure"].tolist() == ["wip", "input_wait"]
+    assert table["simulated"].tolist() == pytest.approx([1, 1], rel=0.2)  # An M/M/1 queue at a load of 0.5.

@@ -21,7 +21,7 @@ from tbsmip.cli.shared.flags import (
 )
 from tbsmip.cli.shared.plant_source import opened
 from tbsmip.cli.shared.progress_bars import study_runner
-from tbsmip.cli.study.presenting import Plot, TableFile, check_outputs, present
+from tbsmip.cli.study.presenting import Plot, StudiedFleet, TableFile, check_outputs, present
 
 
 def validation(
@@ -38,6 +38,7 @@ def validation(
     batches: Annotated[str | None, typer.Option(metavar="SIZES", help="Use these in place of the optimum.")] = None,
     lots: Lots = None,
     devices: Devices = None,
+    fleet: StudiedFleet = None,
     replications: Replications = None,
     loads: Loads = None,
     seed: Seed = 0,
@@ -69,5 +70,6 @@ def validation(
             seed=seed,
             dispatch=dispatch,
             runner=runner,
+            fleet=fleet,
         )
     present(study, "simulated", output, plot, as_json)

@@ -12,10 +12,11 @@ import pandas as pd
 
 from tbsmip.arguments import whole_number
 from tbsmip.errors import InputError, quote, suggest
+from tbsmip.evaluation.overloads import vehicles_in_words
 from tbsmip.network.build import network_of
 from tbsmip.network.choice import choose_plan
 from tbsmip.network.network import Network
-from tbsmip.network.plan import Plan
+from tbsmip.network.plan import Plan, plan_of
 from tbsmip.plant.input_limits import MAX_BATCH, MAX_DEVICES
 from tbsmip.plant.plant import Plant
 from tbsmip.plant.schema.values import as_name
@@ -27,7 +28,7 @@ from tbsmip.studies.running.study_arguments import several
 from tbsmip.studies.running.table import Conclusion
 from tbsmip.studies.validation.queue_figures import QueueRow, queue_rows
 from tbsmip.studies.validation.sampling import Sampling, ValidationSummary, shared_summary
-from tbsmip.text import count, listing, percent
+from tbsmip.text import listing, percent
 from tbsmip.wip.workload import Workload
 
 # What findings and plots call the table's estimates and measures.
@@ -62,39 +63,51 @@ class _QueueSummary(ValidationSummary):
 def compare_queues(
     plant: Plant,
     centre: Plan,
-    part: str | None,
+    varied: int,
     sizes: int | Iterable[int] | None,
     sampling: Sampling,
     study: StudyRun,
 ) -> tuple[pd.DataFrame, Conclusion]:
-    """Vary one size of the plan `centre`, and compare each measure. `part` and `sizes` are as in `validation_study`."""
+    """Vary one size of a plan, and compare each measure.
+
+    Args:
+        plant: The factory.
+        centre: The plan.
+        varied: The index of the part type whose batch varies, or in a plant of flows alone, of the fleet.
+        sizes: As in `validation_study`.
+        sampling: How each plan is simulated.
+        study: What runs the simulations.
+    """
     network = network_of(plant)
+    part = None
     if network.parts:
-        varied = _varied_part(network, part)
         part = network.parts.names[varied]
         batches = _batch_sizes(network.parts.allowed_batches[varied], sizes)
         plans = {batch: _with_batch(plant, centre, varied, batch) for batch in batches}
     else:
-        fleets = _fleet_sizes(centre.devices, sizes)
-        plans = {fleet: dataclasses.replace(centre, devices=fleet) for fleet in fleets}
+        fleet_sizes = _fleet_sizes(centre.fleets[varied], sizes)
+        plans = {size: _with_fleet_size(centre, varied, size) for size in fleet_sizes}
 
     rows = _rows(plant, plans, sampling, study)
     size_column = "devices" if part is None else "batch"
     table = pd.DataFrame(rows).rename(columns={"size": size_column})
+    if len(network.fleets) <= 1:
+        table = table.drop(columns="fleet")
 
     errors = _median_errors(rows)
     shared = dataclasses.asdict(shared_summary(centre, sampling))
     summary = _QueueSummary(**shared, part=part, median_error=errors)
-    conclusion = Conclusion(summary, _findings(centre, part, errors), _on_the_unsettled(part, rows))
+    findings = _findings(network, centre, varied, errors)
+    conclusion = Conclusion(summary, findings, _on_the_unsettled(part, rows))
     return table, conclusion
 
 
-def _varied_part(network: Network, part: str | None) -> int:
+def varied_part(network: Network, part: str | None) -> int:
     """The index of the type with this name. The default is the type with the most moves."""
     if part is None:
         workload = Workload(network)
-        moves = workload.demand * workload.legs
-        return int(moves.argmax())
+        steps = workload.legs if network.fleets else workload.visit_counts.sum(axis=1)
+        return int((workload.demand * steps).argmax())
     names = list(network.parts.names)
     if as_name(part) not in names:
         raise InputError(f"part: no part {quote(part)}; {suggest(part, names)}")
@@ -144,7 +157,13 @@ def _with_batch(plant: Plant, centre: Plan, varied: int, batch: int) -> Plan:
     if part.lot is None:
         loads = round(lots[varied] / batch) if part.max_lot else 1
         lots[varied] = batch * max(loads, 1)
-    return choose_plan(plant, batches, centre.devices, lots)
+    return choose_plan(plant, batches, centre.fleets, lots)
+
+
+def _with_fleet_size(centre: Plan, varied: int, size: int) -> Plan:
+    fleets = list(centre.fleets)
+    fleets[varied] = size
+    return plan_of(centre.batches, centre.lots, fleets)
 
 
 def _rows(plant: Plant, plans: dict[int, Plan], sampling: Sampling, study: StudyRun) -> list[QueueRow]:
@@ -179,34 +198,44 @@ def _median_error(rows: list[QueueRow], estimate: str) -> float | None:
     return statistics.median(errors) if errors else None
 
 
-def _findings(centre: Plan, part: str | None, errors: _MedianErrors) -> list[str]:
+def _findings(network: Network, centre: Plan, varied: int, errors: _MedianErrors) -> list[str]:
     on_the_errors = []
     for measure, by_estimate in errors.items():
         if by_estimate["classic"] is not None:
             on_the_errors.append(_on_one_measure(measure, by_estimate))
-    if part is None:
+    fleets = _fleets_in_words(network, centre)
+    if not network.parts and len(network.fleets) == 1:
         return on_the_errors
+    if not network.parts:
+        return [f"Fleet {quote(network.fleets[varied].name)} varies around {fleets}.", *on_the_errors]
 
     batches = listing(centre.batches, MOST_SIZES_LISTED)
-    fleet = count(centre.devices, "vehicle")
     return [
-        f"Part {quote(part)} varies around batches {batches}, with {fleet}.",
+        f"Part {quote(network.parts.names[varied])} varies around batches {batches}, with {fleets}.",
         *on_the_errors,
         "Give a radius to see how well the models rank the batches near these.",
     ]
+
+
+def _fleets_in_words(network: Network, plan: Plan) -> str:
+    if len(network.fleets) == 1:
+        return vehicles_in_words(network.sole_fleet, plan.devices)
+    sizes = [f"{fleet.name} {size:,}" for fleet, size in zip(network.fleets, plan.fleets, strict=True)]
+    return ", ".join(sizes) or "no fleet"
 
 
 def _on_one_measure(measure: str, errors: dict[str, float | None]) -> str:
     phrases = []
     for estimate, error in errors.items():
         label = ESTIMATES[estimate].lower()
-        phrases.append(f"{label} {percent(error)}")
+        if error is not None:
+            phrases.append(f"{label} {percent(error)}")
     return f"{MEASURES[measure]}, median error: {', '.join(phrases)}."
 
 
 def _on_the_unsettled(part: str | None, rows: list[QueueRow]) -> list[str]:
-    # Each plan has exactly one row of utilisation.
-    unsettled = [row.size for row in rows if row.measure == "utilization" and row.simulated is None]
+    settled = {row.size for row in rows if row.simulated is not None}
+    unsettled = list(dict.fromkeys(row.size for row in rows if row.size not in settled))
     if not unsettled:
         return []
     varying = "fleet" if part is None else "batch"

@@ -36,6 +36,7 @@ _MOST_BATCHES_LISTED = 12
 class _SimulatedWip:
     simulated: float | None
     half_width: float | None
+    reasons: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -70,7 +71,7 @@ def compare_ranks(
         sample = whole_number("sample", sample, least=2, most=MOST_VECTORS)
     loads = sampling.loads or _LOADS_BY_DEFAULT
     sampling = dataclasses.replace(sampling, loads=loads)
-    problem = formulate(plant, "p1", devices=centre.devices)
+    problem = formulate(plant, "p1", devices=centre.fleets)
     plans, is_complete = nearby_plans(problem, centre, radius, sample, sampling.seed)
 
     table = _ranked_table(plant, list(plans.values()), sampling, study)
@@ -79,8 +80,10 @@ def compare_ranks(
 
     # The least of many noisy values is partly luck, so the leaders meet again in longer runs from another seed.
     longer = dataclasses.replace(sampling, loads=_SECOND_ROUND_MULTIPLE * loads, seed=sampling.seed + 1)
-    finalists = [plans[vector] for vector in _finalists(settled, choices)]
-    wips = _settled_wips(plant, finalists, longer, study)
+    finalists = _finalists(settled, choices)
+    second_round = _simulate_all(plant, [plans[vector] for vector in finalists], longer, study)
+    runs = dict(zip(finalists, second_round, strict=True))
+    wips = {vector: run.simulated for vector, run in runs.items() if run.simulated is not None}
     best = min(wips, key=lambda vector: wips[vector], default=None)
 
     summary = _RankSummary(
@@ -97,6 +100,8 @@ def compare_ranks(
     unsettled = len(table) - len(settled)
     if unsettled:
         warnings.append(f"{count(unsettled, 'vector')} did not settle, and took no part")
+    if best is not None:
+        warnings += [f"the best vector breaks a limit in simulation: {reason}" for reason in runs[best].reasons]
     return table, Conclusion(summary, _findings(summary), warnings)
 
 
@@ -124,17 +129,17 @@ def _simulate_all(plant: Plant, plans: list[Plan], sampling: Sampling, study: St
 
 def _simulated_wip(plant: Plant, plan: Plan, sampling: Sampling) -> _SimulatedWip:
     simulation = sampling.simulate(plant, plan)
-    return _SimulatedWip(simulation.wip.total, simulation.half_width.total)
+    return _SimulatedWip(simulation.wip.total, simulation.half_width.total, simulation.reasons)
 
 
 def _model_wips(plant: Plant, model: str, plans: list[Plan]) -> Floats:
-    """The total WIP of each plan, or NaN where the model finds it overloaded. All plans have the same fleet."""
+    """The total WIP of each plan, or NaN where the model finds it overloaded. All plans have the same fleets."""
     if not plans:
         return np.empty(0)
     batches = [plan.batches for plan in plans]
     lots = [plan.lots for plan in plans]
     measure = wip_model(plant, model)
-    totals = measure(batches, plans[0].devices, lots).total
+    totals = measure(batches, [plans[0].fleets], lots).total
     return np.where(np.isfinite(totals), totals, np.nan)
 
 
@@ -163,16 +168,6 @@ def _finalists(table: pd.DataFrame, choices: dict[str, _Vector | None]) -> list[
     finalists = set(_lowest(table, "simulated", _LEADERS))
     finalists.update(choice for choice in choices.values() if choice)
     return sorted(finalists)
-
-
-def _settled_wips(plant: Plant, plans: list[Plan], sampling: Sampling, study: StudyRun) -> dict[_Vector, float]:
-    """The simulated WIP by batches, of those plans that settle."""
-    runs = _simulate_all(plant, plans, sampling, study)
-    wips = {}
-    for plan, run in zip(plans, runs, strict=True):
-        if run.simulated is not None:
-            wips[plan.batches] = run.simulated
-    return wips
 
 
 def _loss(wips: dict[_Vector, float], choice: _Vector | None) -> float | None:

@@ -21,7 +21,7 @@ class Sampling:
         return simulate(
             plant,
             plan.batches,
-            plan.devices,
+            plan.fleets,
             lots=plan.lots,
             replications=self.replications,
             loads=self.loads,
@@ -40,10 +40,17 @@ class ValidationSummary:
     replications: int
     loads: int | None
     seed: int
+    fleets: list[int]
 
 
 def shared_summary(centre: Plan, sampling: Sampling) -> ValidationSummary:
     """The part of the summary that both forms have."""
-    batches = list(centre.batches)
-    lots = list(centre.lots)
-    return ValidationSummary(batches, lots, centre.devices, sampling.replications, sampling.loads, sampling.seed)
+    return ValidationSummary(
+        batches=list(centre.batches),
+        lots=list(centre.lots),
+        devices=centre.devices,
+        replications=sampling.replications,
+        loads=sampling.loads,
+        seed=sampling.seed,
+        fleets=list(centre.fleets),
+    )

@@ -6,16 +6,17 @@ from collections.abc import Iterable
 import pandas as pd
 
 from tbsmip.errors import InputError
-from tbsmip.network.choice import Batches, choose_devices, choose_plan, extreme_plan
+from tbsmip.network.build import network_of
+from tbsmip.network.choice import Batches, Devices, choose_fleets, choose_plan, extreme_plan
 from tbsmip.network.plan import Plan
 from tbsmip.plant.plant import Plant
 from tbsmip.simulation.simulation_options import SimulationOptions
 from tbsmip.solvers.solve_options import SolveOptions
 from tbsmip.studies.running.runner import Runner, StudyRun
 from tbsmip.studies.running.solve_jobs import solve_job, unproven_warnings
-from tbsmip.studies.running.study_arguments import SECONDS_A_SOLVE
+from tbsmip.studies.running.study_arguments import SECONDS_A_SOLVE, studied_fleet
 from tbsmip.studies.running.table import study_table
-from tbsmip.studies.validation.queue_comparison import compare_queues
+from tbsmip.studies.validation.queue_comparison import compare_queues, varied_part
 from tbsmip.studies.validation.ranking import compare_ranks
 from tbsmip.studies.validation.sampling import Sampling
 
@@ -28,13 +29,14 @@ def validation_study(
     radius: int | None = None,
     sample: int | None = None,
     batches: Batches | None = None,
-    devices: int | None = None,
+    devices: Devices | None = None,
     replications: int | None = None,
     loads: int | None = None,
     seed: int = 0,
     runner: Runner | None = None,
     dispatch: str | None = None,
     lots: Batches | None = None,
+    fleet: str | None = None,
 ) -> pd.DataFrame:
     """Compare the models with simulation: queue by queue, or with a `radius` by rank.
 
@@ -45,13 +47,14 @@ def validation_study(
         radius: Instead, rank the feasible vectors that differ from the centre by at most this in every type.
         sample: Rank only so many of them, drawn at random.
         batches: The centre. The default is the classic optimum of P1.
-        devices: The number of vehicles. The default is the plant's.
+        devices: The number of vehicles, by name for several fleets. The default is the plant's.
         replications: As in `simulate`.
         loads: As in `simulate`.
         seed: That of every simulation.
         runner: Where the runs are made and kept.
         dispatch: The dispatch rule, in place of the plant's.
         lots: Those that go with `batches`, where they are to be chosen.
+        fleet: In a plant of flows alone, the name of the fleet that varies. The default is the first.
 
     Returns:
         A row for each size and queue; or with a radius, for each vector, and then the summary holds each model's
@@ -67,6 +70,9 @@ def validation_study(
     plant = plant.with_dispatch(dispatch)
     if not plant.parts:
         _refuse_for_flows(radius=radius, part=part)
+    elif fleet is not None:
+        raise InputError("fleet: a fleet varies only in a plant of flows alone; leave it out, or give its devices")
+    varied = varied_part(network_of(plant), part) if plant.parts else studied_fleet(plant, fleet)
     if batches is None and lots is not None:
         raise InputError("lots: they go with batches; give those too")
     checked = SimulationOptions(replications, loads, None, seed)
@@ -79,7 +85,7 @@ def validation_study(
             centre = choose_plan(plant, batches, devices, lots)
             warnings = []
         if radius is None:
-            table, conclusion = compare_queues(plant, centre, part, sizes, sampling, study)
+            table, conclusion = compare_queues(plant, centre, varied, sizes, sampling, study)
         else:
             table, conclusion = compare_ranks(plant, centre, radius, sample, sampling, study)
 
@@ -93,13 +99,10 @@ def _refuse_for_flows(**arguments: object) -> None:
             raise InputError(f"{name}: a plant of flows alone has no batches to vary; leave it out")
 
 
-def _default_centre(plant: Plant, devices: int | None, study: StudyRun) -> tuple[Plan, list[str]]:
+def _default_centre(plant: Plant, devices: Devices | None, study: StudyRun) -> tuple[Plan, list[str]]:
     """The best plan, and any warnings. If no plan is feasible, it is the largest batches and lots, with the reasons."""
     options = SolveOptions(devices=devices, time_limit=SECONDS_A_SOLVE)
     best = study.run_one(solve_job(plant, options))
     warnings = [*best.reasons, *unproven_warnings([best])]
-    if best.batches is None:
-        centre = extreme_plan(plant, "largest", choose_devices(plant, devices))
-    else:
-        centre = choose_plan(plant, best.batches, best.devices, best.lots)
+    centre = best.plan or extreme_plan(plant, "largest", choose_fleets(plant, devices))
     return centre, warnings
