@@ -19,13 +19,13 @@ from tbsmip.studies.running.job import Job
 from tbsmip.studies.running.runner import StudyRun
 from tbsmip.studies.running.solve_jobs import Answer, answer, solve_job
 
-# Two costs or two WIPs that differ by less than this share are the same. It is far above the rounding of a sum.
-RESOLUTION = 1e-8
+# Two costs or two WIPs that differ by less than this share are the same. It is the solvers' default gap.
+RESOLUTION = 1e-6
 # More vehicles always take a little more WIP off. Without a budget, the front ends where doubling the cheapest plan's
 # vehicles, at the gain from the last one, would save this share of its WIP. With one, it ends at the budget.
 _LEAST_GAIN = 0.01
 _LEAST_GAIN_WITHIN_BUDGET = 1e-6
-# A gap is halved until its width is this share of 1 / points. Then a cap just below its top either closes it or finds
+# A gap is narrowed until its width is this share of 1 / points. Then a cap just below its top either closes it or finds
 # the next point. Done sooner, that would spend the points on plans that hardly differ.
 _NARROW_GAP = 0.25
 # A heuristic can go on replacing points by slightly better ones, so the solves are limited too.
@@ -82,19 +82,23 @@ class _Gap:
     Attributes:
         bottom: The least of them.
         top: The most.
-        width: Its share of the distance between the two neighbours, in a plot of the front on a unit square.
+        open_share: Their share of all WIPs between the two neighbours.
+        width: That share of the distance between the two, in a plot of the front on a unit square.
         start: The leaner neighbour's plan, which keeps every cap in the gap.
     """
 
     bottom: float
     top: float
+    open_share: float
     width: float
     start: Plan | None
 
     def next_cap(self, points: int) -> float:
+        """The middle at first. The more of the gap has proved empty, the closer to the top."""
         if self.width < _NARROW_GAP / points:
             return self.top
-        return (self.bottom + self.top) / 2
+        share_left_open = min(self.open_share, 0.5)
+        return self.top - share_left_open * (self.top - self.bottom)
 
 
 class FrontSearch:
@@ -187,7 +191,7 @@ class FrontSearch:
             if bottom < top:
                 open_share = (top - bottom) / (cheaper.wip - leaner.wip)
                 width = open_share * math.hypot(*shares_of_the_front(front, cheaper, leaner))
-                gaps.append(_Gap(bottom, top, width, leaner.answer.plan))
+                gaps.append(_Gap(bottom, top, open_share, width, leaner.answer.plan))
         return sorted(gaps, key=lambda gap: -gap.width)
 
     def _covered_up_to(self, leaner: Point, cheaper: Point) -> float:

@@ -110,7 +110,7 @@ def solve_job(plant: Plant, options: SolveOptions) -> Job[Answer]:
 def answer(plant: Plant, options: SolveOptions, start: Plan | None = None) -> Answer:
     """Solve in this process, from a `start` if there is one, and keep the figures that a table shows."""
     result = solve_with(plant, options, start)
-    if _hides_its_limit(plant, result):
+    if start is None and _hides_its_limit(plant, result):
         result = solve_with(plant, options, start, explain_limits=True)
     evaluation = result.evaluation
     if evaluation is None and not plant.parts and options.devices is not None:
