@@ -71,6 +71,17 @@ def test_a_few_points_are_on_the_true_front_and_span_it():
     assert not table.attrs["summary"]["complete"]
 
 
+def test_the_front_keeps_its_end_if_the_solver_fails_under_the_caps():
+    def without_caps(search):
+        if search.formulation.plant.max_wip is None:
+            search.score(np.array([[2, 2, 2, 3, 4], [1, 2, 2, 2, 6]]))
+
+    table = front_study(WORKSHOP, points=2, solver=without_caps, runner=HERE)
+    assert table["devices"].tolist() == [4, 6]
+    assert table["cost"][1] == pytest.approx(tbsmip.evaluate(WORKSHOP, (1, 2, 2, 2), 6).wip.total + 6 * 2.5)
+    assert set(table["status"]) == {"feasible"}
+
+
 def test_every_point_keeps_the_plants_own_limits():
     free = small_shop(0)
     plant = with_limits(free, room=0.1).plant
@@ -110,7 +121,8 @@ def test_where_the_cost_is_the_wip_there_is_one_point():
 
 
 def test_counting_vehicles_gives_the_least_wip_of_each_fleet():
-    table = front_study(tbsmip.load("layout1-flow2").replace(costs={"budget": 20}), problem="fleet", runner=HERE)
+    plant = tbsmip.load("layout1-flow2").replace(costs={"budget": 20})
+    table = front_study(plant, points=5, problem="fleet", runner=HERE)
     assert table["cost"].tolist() == table["devices"].tolist() == [1, 2, 3, 4, 5]
     assert table["wip"][[0, 2, 4]].tolist() == pytest.approx([110.79, 44.01, 31.54], abs=0.005)  # As published.
 

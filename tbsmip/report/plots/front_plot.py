@@ -19,6 +19,7 @@ from tbsmip.report.plots.axes import (
 # In points. A label stands above and to the right of its marker, where the front leaves room.
 _LABEL_OFFSET = (7, 6)
 _MARGIN = 0.08
+_MOST_TICKS = 6  # More would touch in a plot of half the width.
 # Today's plan is far off if it stretches an axis to more than this multiple of the front's own range.
 _MOST_STRETCH = 3
 
@@ -61,6 +62,7 @@ def plot_front(table: pd.DataFrame, ax: Axes | None = None, *, today: bool = Tru
         _label_fleets(ax, front)
 
     ax.margins(_MARGIN)
+    ax.locator_params(axis="x", nbins=_MOST_TICKS)
     ax.xaxis.set_major_formatter(plain_numbers())
     x_label = "WIP (parts)" if summary["against"] == "wip" else f"Mean lead time ({time_unit(table)})"
     if not summary["counts_vehicles"]:

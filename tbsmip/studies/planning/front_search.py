@@ -17,7 +17,7 @@ from tbsmip.plant.plant import Plant
 from tbsmip.solvers.solve_options import SolveOptions
 from tbsmip.studies.running.job import Job
 from tbsmip.studies.running.runner import StudyRun
-from tbsmip.studies.running.solve_jobs import Answer, answer, solve_job
+from tbsmip.studies.running.solve_jobs import Answer, answer, priced_plan, solve_job
 
 # Two costs or two WIPs that differ by less than this share are the same. It is the solvers' default gap.
 RESOLUTION = 1e-6
@@ -124,11 +124,12 @@ class FrontSearch:
         self._solve({math.inf: None})
         self.cheapest = self.answers[math.inf]
         self._is_end_proven = False
+        self._fallbacks: list[Answer] = []
 
     @property
     def front(self) -> list[Point]:
         """The undominated points so far."""
-        points = map(point_of, self.answers.values())
+        points = map(point_of, [*self.answers.values(), *self._fallbacks])
         return undominated(point for point in points if point)
 
     @property
@@ -150,8 +151,10 @@ class FrontSearch:
         leanest = self._leanest(cheapest)
         self._is_end_proven = leanest.is_proven
         caps: dict[float, Plan | None] = {}
-        if leanest.wip is not None and leanest.wip < cheapest.wip * (1 - RESOLUTION):
+        if leanest.plan and leanest.wip is not None and leanest.wip < cheapest.wip * (1 - RESOLUTION):
             caps[leanest.wip] = leanest.plan
+            # So tight a cap is hard, and a solve that runs out of time on it must not cost the front its end.
+            self._fallbacks.append(priced_plan(self._plant, leanest.plan, self._objective, self._options.model))
         if today and today.wip is not None and today.wip < cheapest.wip and points > len(caps) + 1:
             caps[today.wip] = today.plan
         self._solve(caps)
@@ -165,7 +168,7 @@ class FrontSearch:
             self._solve({gap.next_cap(points): gap.start for gap in widest[:missing]})
 
     def _leanest(self, cheapest: Point) -> Answer:
-        """The plan with the least WIP. Only its WIP is used, as a cap."""
+        """The plan with the least WIP. Another with as little may be cheaper."""
         device_rate = None
         if self._objective.chooses_fleet and self._plant.all_fleets:
             least_gain = _LEAST_GAIN_WITHIN_BUDGET if has_budget(self._plant) else _LEAST_GAIN
