@@ -23,8 +23,10 @@ def run() -> str:
     for name in SUITES:
         results = []
         for instance in suite(name):
-            results.append(tbsmip.solve(instance.plant, instance.problem, time_limit=SECONDS))
-            table[instance.name] = merged(instance, results[-1], table.get(instance.name))
+            result = tbsmip.solve(instance.plant, instance.problem, time_limit=SECONDS, explain_limits=False)
+            results.append(result)
+            if result.feasible:  # Else the row shows a gap of 100%.
+                table[instance.name] = merged(instance, result, table.get(instance.name))
         TABLE.write_text(table_text(table), encoding="utf-8")
         rows.append(_row(name, results))
     return markdown(HEADER, rows)
@@ -45,7 +47,7 @@ def merged(instance: Instance, result: tbsmip.Result, earlier: BestKnown | None)
 
 
 def _row(name: str, results: list[tbsmip.Result]) -> list[str]:
-    types = [len(result.batches or ()) for result in results]
+    types = [len(result.batches) for result in results if result.batches]
     times = [result.seconds for result in results]
     gaps = [100.0 if result.gap is None else 100 * result.gap for result in results]
     proven = sum(result.status == "optimal" for result in results)

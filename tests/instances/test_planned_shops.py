@@ -50,6 +50,20 @@ def test_each_of_several_fleets_has_work_and_its_own_price(count, by):
     assert is_feasible(shop)
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_the_plan_is_feasible_with_each_kind_of_handling(seed):
+    shop = job_shop(8, seed=seed)
+    mixed = with_congestion(with_tour(with_fleets(shop, 3)))
+    assert all(is_feasible(each) for each in (with_tour(shop), with_tour(shop, has_interval=False), mixed))
+
+
+@pytest.mark.parametrize("mean_loads", [1.1, 2.0])
+def test_shared_trips_carry_about_as_many_loads_as_asked(mean_loads):
+    shop = with_shared_trips(job_shop(8), mean_loads)
+    (fleet,) = tbsmip.evaluate(shop.plant, shop.plan.batches).fleets
+    assert fleet.mean_loads == pytest.approx(mean_loads, rel=0.1)
+
+
 def test_a_seed_fixes_the_shop():
     def make(seed):
         return with_congestion(with_tour(with_fleets(job_shop(8, seed=seed)))).plant

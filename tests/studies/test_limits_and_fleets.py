@@ -127,6 +127,13 @@ def test_a_limit_that_more_demand_breaks_is_the_rows_reason():
     assert "max_wip" in table["reason"][1]
 
 
+def test_given_sizes_that_break_a_limit_are_told_their_own_figure():
+    table = container_study(line(max_wip=1.1 * tbsmip.solve(line()).objective), [8], runner=HERE).set_index("policy")
+    wip = tbsmip.evaluate(line(), 8).wip.total
+    assert table.loc["best", "status"] == "optimal"
+    assert f"would hold {wip:.4g} parts" in table.loc["full", "reason"]
+
+
 def test_containers_carry_each_fleets_size():
     table = container_study(MIXED, [2], devices={"AMR": 3}, runner=HERE)
     assert table["fleets"].tolist() == [(3, 1)] * 3

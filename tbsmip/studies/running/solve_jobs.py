@@ -9,6 +9,7 @@ from typing import Self
 from tbsmip.evaluation.evaluate import describe, evaluate
 from tbsmip.evaluation.plan_figures import Evaluation
 from tbsmip.formulations.objective import Objective
+from tbsmip.formulations.presets import objective_of
 from tbsmip.network.build import network_of
 from tbsmip.network.caps import shop_caps
 from tbsmip.network.plan import Plan, plan_of
@@ -186,7 +187,17 @@ def answer_at(plant: Plant, batches: Sequence[int], lots: Sequence[int | None] |
     chooses_lots = any(part.max_lot for part in fixed.parts)
     solver = None if chooses_lots else "enumeration"
     options = dataclasses.replace(options, solver=solver, common_batch=False)
-    return answer(fixed, options)
+    found = answer(fixed, options)
+    if found.status != "infeasible" or chooses_lots or _chooses_fleet(fixed, options):
+        return found
+    # There is only one plan. A solver's reasons would speak of the best batches, and not of these.
+    evaluation = evaluate(fixed, batches, options.devices, model=options.model)
+    return dataclasses.replace(found, reasons=evaluation.reasons or found.reasons)
+
+
+def _chooses_fleet(plant: Plant, options: SolveOptions) -> bool:
+    problem = options.problem
+    return not isinstance(problem, str | Objective) or objective_of(problem, plant).chooses_fleet
 
 
 def _with_fixed_sizes(part: Part, batch: int, lot: int | None) -> dict[str, object]:
