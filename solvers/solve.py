@@ -12,7 +12,7 @@ from tbsmip.formulations.linear_problems import ProblemChoice
 from tbsmip.formulations.problem import Formulation, Problem
 from tbsmip.formulations.variables import NoCommonBatch
 from tbsmip.network.build import network_of
-from tbsmip.network.caps import caps_of
+from tbsmip.network.caps import caps_of, shop_caps
 from tbsmip.network.choice import Batches, Devices, choose_batches
 from tbsmip.network.plan import Plan
 from tbsmip.plant.plant import Plant
@@ -54,7 +54,7 @@ def solve(
     callback: Callback | None = None,
     dispatch: str | None = None,
     evaluations: int | None = None,
-    explain_limits: bool = True,
+    explain_limits: bool | None = None,
 ) -> Result:
     """Find the best batches and lots, and where the problem chooses it, the best fleet too.
 
@@ -77,7 +77,8 @@ def solve(
         dispatch: "fcfs", "mod-fcfs" or "sttf", in place of the plant's rule.
         evaluations: The most candidates that the search may score.
         explain_limits: Whether to find out which of the plant's limits bind or conflict. That takes up to 2 seconds,
-            or a tenth of a long time limit, and stays within the limit.
+            or a tenth of a long time limit, and stays within the limit. By default it is done if the plant limits its
+            WIP, a lead time or a station, or if there is no answer.
 
     Returns:
         The result. At a limit, or on Ctrl-C, it holds the best answer so far, and `stopped` says why.
@@ -98,7 +99,7 @@ def solve_with(
     start: Start | None = None,
     callback: Callback | None = None,
     *,
-    explain_limits: bool = False,
+    explain_limits: bool | None = False,
 ) -> Result:
     """As `solve`, with the options as one object. By default it spends no time on explaining the limits."""
     with one_blas_thread():
@@ -116,7 +117,7 @@ def solve_or_stop(
 
 
 def _solve(
-    plant: Plant, options: SolveOptions, start: Start | None, callback: Callback | None, explain_limits: bool
+    plant: Plant, options: SolveOptions, start: Start | None, callback: Callback | None, explain_limits: bool | None
 ) -> Result:
     began = time.perf_counter()
     try:
@@ -126,9 +127,10 @@ def _solve(
 
     solver = _solver_for(formulation, options)
     ending = Ending(solver_name(solver), _default_limit(solver, options))
+    explains = _has_caps_to_explain(formulation, explain_limits)
     time_limit = ending.default_limit
     if options.time_limit is not None:
-        kept_back = _SHARE_FOR_LIMITS * options.time_limit if explain_limits and _has_caps(formulation) else 0.0
+        kept_back = _SHARE_FOR_LIMITS * options.time_limit if explains else 0.0
         spent = time.perf_counter() - began
         time_limit = max(0.0, options.time_limit - kept_back - spent)
     search = Search(
@@ -143,15 +145,20 @@ def _solve(
     run = Run(search, solver)
     _search(plant, options, start, run, ending)
 
-    if explain_limits and ending.stopped not in ("interrupted", "callback"):
+    is_wanted = explains or explain_limits or (explain_limits is None and not search.best)
+    if is_wanted and ending.stopped not in ("interrupted", "callback"):
         _explain(run, options, ending, spent=time.perf_counter() - began)
     ending.seconds = time.perf_counter() - began
     network = formulation.network if isinstance(formulation, Problem) else network_of(plant)
     return build_result(network, run, ending)
 
 
-def _has_caps(formulation: Formulation) -> bool:
-    return isinstance(formulation, Problem) and bool(caps_of(formulation.network))
+def _has_caps_to_explain(formulation: Formulation, explain_limits: bool | None) -> bool:
+    """Many plants cap their fleet and are solved in a loop, so such a cap alone is looked at only on request."""
+    if explain_limits is False or not isinstance(formulation, Problem):
+        return False
+    network = formulation.network
+    return bool(caps_of(network) if explain_limits else shop_caps(network))
 
 
 def _search(plant: Plant, options: SolveOptions, start: Start | None, run: Run, ending: Ending) -> None:

@@ -36,8 +36,10 @@ class Binding:
         known = self._known
         if not is_enumerated:
             self._try_neighbours()
-        trials.solve(self._steps)
+        if len(known.saving(self._limits.lifted)):
+            trials.solve(self._steps)
         self._rule_out_together()
+        trials.solve(self._steps)
         binding_first = np.argsort(~known.is_worth_raising(), kind="stable")
         for index in binding_first.tolist():
             if not trials.can_solve:

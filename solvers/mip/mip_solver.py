@@ -5,10 +5,11 @@ import os
 from dataclasses import dataclass
 
 from tbsmip.errors import InputError
+from tbsmip.formulations.problem import Problem
 from tbsmip.formulations.structure import structure_of
 from tbsmip.network.caps import shop_caps
 from tbsmip.solvers.heuristics.descent import descend
-from tbsmip.solvers.heuristics.scoring import best_of, probes
+from tbsmip.solvers.heuristics.scoring import Point, best_of, probes
 from tbsmip.solvers.mip.backends.cbc import check_cbc, find_cbc
 from tbsmip.solvers.mip.backends.external_run import signals_held
 from tbsmip.solvers.mip.backends.highs import new_highs
@@ -33,8 +34,8 @@ class Mip(MipSettings):
         prepare_search(search, self)
         first_tries = probes(search) if search.incumbent is None else search.incumbent
         start = best_of(search, first_tries)
-        if self.polish and not search.best and shop_caps(structure.problem.network) and can_price(structure.problem):
-            start = search_by_prices(search, effort=0)  # With many caps, a round may find no feasible plan at all.
+        if self.polish and not search.best and shop_caps(structure.problem.network):
+            start = _start_within_caps(search, structure.problem, start)
         if self.polish and search.seconds_left < _SECONDS_FOR_A_ROUND:
             start = descend(search, start)
         if search.stopped or not can_be_modelled(structure):
@@ -42,6 +43,13 @@ class Mip(MipSettings):
         with signals_held():  # Pyomo does not recover from an import that was cut short.
             from tbsmip.solvers.mip.rounds import Rounds
         Rounds(search, structure, self).run(start.candidate)
+
+
+def _start_within_caps(search: Search, problem: Problem, nearest: Point) -> Point:
+    """Search for a feasible plan, because with many caps a round may find none at all."""
+    if can_price(problem):
+        nearest = search_by_prices(search, effort=0)
+    return nearest if search.best else descend(search, nearest)
 
 
 def prepare_search(search: Search, settings: MipSettings) -> None:

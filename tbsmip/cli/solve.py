@@ -113,6 +113,7 @@ def solve(
             settings=settings,
             callback=lambda progress: show(progress.done, _progress_note(progress)),
             evaluations=evaluations,
+            explain_limits=True,
         )
     result = _with_refined_wip(plant, result)
     if not as_json:

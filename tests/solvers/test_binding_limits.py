@@ -98,7 +98,8 @@ def test_a_limit_binds_while_its_figure_is_well_below_it():
     fewest = tbsmip.solve(plant.replace(fleet={"max_utilization": None, "max_wait": None}))
     busy = fewest.utilization
     limited = plant.replace(fleet={"max_utilization": busy - 0.001, "max_wait": None})
-    result = tbsmip.solve(limited)
+    assert tbsmip.solve(limited).binding_proven is None
+    result = tbsmip.solve(limited, explain_limits=True)
     assert result.utilization < 0.9 * busy
     (relaxation,) = result.binding
     assert (relaxation.saving, relaxation.plan.devices) == (1, fewest.devices)
@@ -121,9 +122,9 @@ def test_two_limits_that_rule_out_the_same_plans_bind_only_together():
 
 def test_a_budget_binds_if_one_more_vehicle_would_pay():
     plant = tbsmip.load("workshop").replace(costs={"device_price": 100.1, "budget": 1e6})
-    free = tbsmip.solve(plant, "p3")
+    free = tbsmip.solve(plant, "p3", explain_limits=True)
     assert free.binding == ()
-    tight = tbsmip.solve(plant.replace(costs={"budget": 100.1 * (free.devices - 1)}), "p3")
+    tight = tbsmip.solve(plant.replace(costs={"budget": 100.1 * (free.devices - 1)}), "p3", explain_limits=True)
     (relaxation,) = tight.binding
     assert relaxation.limits[0].raised_to == pytest.approx(100.1 * free.devices, rel=1e-12)
     assert relaxation.saving == pytest.approx(tight.objective - free.objective)
@@ -138,7 +139,7 @@ def test_a_users_model_and_problem_keep_their_own_code():
         return batches.sum(axis=1)
 
     plant = tbsmip.load("layout1-flow1").replace(fleet={"max_utilization": 0.3})
-    result = tbsmip.solve(plant, NoOddFirstBatch, model=wip)
+    result = tbsmip.solve(plant, NoOddFirstBatch, model=wip, explain_limits=True)
     assert result.binding
     for relaxation in result.binding:
         assert relaxation.plan.batches[0] % 2 == 0
@@ -157,8 +158,19 @@ def test_a_named_solver_keeps_its_answer_and_savings_count_from_the_better_one()
 
 def test_nothing_is_added_without_limits_or_when_it_is_switched_off(monkeypatch):
     monkeypatch.setattr(trials.Trials, "__init__", None)
-    assert tbsmip.solve(tbsmip.load("layout1-flow1"), "p3").binding_proven is None
+    assert tbsmip.solve(tbsmip.load("layout1-flow1"), "p3", explain_limits=True).binding_proven is None
     assert tbsmip.solve(small_limited_shop(0), explain_limits=False).binding == ()
+
+
+def test_ctrl_c_during_the_look_at_the_limits_keeps_the_answer(monkeypatch):
+    def interrupt(self):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(trials.Trials, "enumerate", interrupt)
+    plant = small_limited_shop(0)
+    result = tbsmip.solve(plant)
+    assert (result.stopped, result.binding_proven) == ("interrupted", None)
+    assert result.objective == pytest.approx(optimum(plant))
 
 
 def test_a_large_plant_gets_savings_that_its_plans_bear_out(monkeypatch):
