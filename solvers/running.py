@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from tbsmip.arrays import Ints
 from tbsmip.errors import InputError
-from tbsmip.formulations.coverage import bound_outside, widened
+from tbsmip.formulations.coverage import bound_outside, widened, with_fleets_fixed
 from tbsmip.formulations.linear_problems import stated_objective
 from tbsmip.formulations.plain_proofs import plainly_infeasible
 from tbsmip.formulations.problem import Problem
@@ -44,6 +45,14 @@ class Run:
         """Search. If Ctrl-C or the budget of evaluations ends that, the attributes are still true."""
         if not self._settle_without_solver():
             self._run_and_widen()
+
+    def accept_answer(self, candidate: Ints) -> None:
+        """Take over a better plan from elsewhere. Its fleets may lie beyond the range that was searched."""
+        search = self.search
+        problem = search.formulation
+        if isinstance(problem, Problem) and (candidate > search.upper).any():
+            search.reopen(with_fleets_fixed(problem, problem.fleets_of(candidate)))
+        search.score(candidate)
 
     def accept_infeasible(self) -> None:
         """Take over a proof from elsewhere that there is no feasible plan."""

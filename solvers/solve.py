@@ -127,10 +127,10 @@ def _solve(
 
     solver = _solver_for(formulation, options)
     ending = Ending(solver_name(solver), _default_limit(solver, options))
-    explains = _has_caps_to_explain(formulation, explain_limits)
+    has_caps = _has_caps_to_explain(formulation, explain_limits)
     time_limit = ending.default_limit
     if options.time_limit is not None:
-        kept_back = _SHARE_FOR_LIMITS * options.time_limit if explains else 0.0
+        kept_back = _SHARE_FOR_LIMITS * options.time_limit if has_caps else 0.0
         spent = time.perf_counter() - began
         time_limit = max(0.0, options.time_limit - kept_back - spent)
     search = Search(
@@ -145,8 +145,9 @@ def _solve(
     run = Run(search, solver)
     _search(plant, options, start, run, ending)
 
-    is_wanted = explains or explain_limits or (explain_limits is None and not search.best)
-    if is_wanted and ending.stopped not in ("interrupted", "callback"):
+    if explain_limits is None:
+        explain_limits = has_caps or not search.best
+    if explain_limits and ending.stopped not in ("interrupted", "callback"):
         _explain(run, options, ending, spent=time.perf_counter() - began)
     ending.seconds = time.perf_counter() - began
     network = formulation.network if isinstance(formulation, Problem) else network_of(plant)
@@ -192,7 +193,7 @@ def _explain(run: Run, options: SolveOptions, ending: Ending, spent: float) -> N
     # A solver that was named keeps its own answer, so that solvers can be compared.
     better = ending.explanation.better
     if better is not None and options.solver is None and options.evaluations is None:
-        run.search.score(better)
+        run.accept_answer(better)
     if ending.explanation.proves_infeasible:
         run.accept_infeasible()
         ending.stopped = None

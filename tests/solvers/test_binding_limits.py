@@ -156,6 +156,15 @@ def test_a_named_solver_keeps_its_answer_and_savings_count_from_the_better_one()
     assert "try another solver" in result.warnings[0]
 
 
+def test_the_default_solver_takes_over_a_better_plan(monkeypatch):
+    plant = small_limited_shop(0, room=0.3)
+    ranked = tbsmip.solve(plant, top=5).top
+    monkeypatch.setattr(solving, "make_solver", lambda *_: lambda search: search.score(ranked[-1].batches))
+    result = tbsmip.solve(plant)
+    assert (result.top[0], result.status) == (ranked[0], "feasible")
+    assert not any("try another solver" in warning for warning in result.warnings)
+
+
 def test_nothing_is_added_without_limits_or_when_it_is_switched_off(monkeypatch):
     monkeypatch.setattr(trials.Trials, "__init__", None)
     assert tbsmip.solve(tbsmip.load("layout1-flow1"), "p3", explain_limits=True).binding_proven is None
