@@ -11,9 +11,11 @@ import tbsmip
 from support.limited import optimum, relaxed, small_limited_shop, with_values
 from tbsmip.formulations import P1
 from tbsmip.formulations.short_values import round_up, step_down, typed
-from tbsmip.instances.handling_shops import with_fleets
+from tbsmip.instances.handling_shops import with_congestion, with_fleets, with_shared_trips, with_tour
 from tbsmip.instances.limited_shops import with_binding_limits
 from tbsmip.instances.planned_shops import job_shop
+from tbsmip.network.build import network_of
+from tbsmip.network.caps import caps_of
 from tbsmip.solvers import solve as solving
 from tbsmip.solvers.limits import trials
 
@@ -37,7 +39,7 @@ def identity(limit):
 
 
 def stated_limits(plant, problem):
-    limits = list(tbsmip.evaluate(plant, 1).limits)
+    limits = list(caps_of(network_of(plant)))
     return [*limits, BUDGET] if problem == "p3" else limits
 
 
@@ -91,6 +93,22 @@ def test_they_are_found_for_other_solvers_and_the_refined_model(solver):
 def test_they_are_found_with_several_fleets():
     plant = small_limited_shop(0, with_fleets)
     assert check_binding(plant, "p3").binding
+
+
+@pytest.mark.parametrize("handling", [with_tour, with_shared_trips, with_congestion])
+def test_they_are_found_with_any_handling(handling):
+    plant = small_limited_shop(0, handling).replace(costs={"wip": 0.01})
+    busy = tbsmip.solve(plant, explain_limits=False).utilization
+    assert check_binding(plant.replace(fleet={"max_utilization": min(1.02 * busy, 0.999)}), "p1").binding
+
+
+def test_they_are_found_without_a_fleet():
+    stations = [{"name": "Store", "kind": "io"}, {"name": "Saw", "time": 1, "setup": 2, "max_utilization": 0.55}]
+    parts = [{"name": "Bar", "demand": 0.4, "route": ["Store", "Saw", "Store"]}]
+    result = check_binding(tbsmip.Plant(stations=stations, parts=parts), "p1")
+    # The saw is 0.4 + 0.8 / Q busy, so the limit needs a batch of 6, and one of 5 needs 56%.
+    assert result.batches == (6,)
+    assert (result.binding[0].limits[0].raised_to, result.binding[0].plan.batches) == (0.56, (5,))
 
 
 def test_a_limit_binds_while_its_figure_is_well_below_it():
@@ -228,7 +246,7 @@ def too_tight(seed):
     changes = []
     for limit in stated_limits(plant, "p1"):
         most_cut = 0.01 if limit.key == "max_utilization" else 0.1
-        changes.append((limit, limit.limit * (1 - most_cut * rng.random() ** 2)))
+        changes.append((limit, limit.value * (1 - most_cut * rng.random() ** 2)))
     return with_values(plant, changes)
 
 
