@@ -12,18 +12,15 @@ import numpy as np
 
 from tbsmip.arrays import Floats, Ints
 from tbsmip.formulations.structure import Structure
+from tbsmip.solvers.exact.bounds.priced_waits import least_priced_waits
 from tbsmip.solvers.exact.boxes.box import Box
 from tbsmip.solvers.exact.boxes.fleet_box import FleetBox
 from tbsmip.solvers.exact.dual.lagrangian import DualSolution
 from tbsmip.solvers.exact.dual.queue_costs import FleetQueue
-from tbsmip.solvers.exact.numerics import RANGE_SLACK, TINY
+from tbsmip.solvers.exact.numerics import RANGE_SLACK
 
 # The groups of sizes begin at these distances from the reference size. The nearest hold one size each.
 _GROUP_OFFSETS = np.unique(np.append(np.arange(1, 9), np.geomspace(8, 1e6, 70).round())).astype(np.int64)
-# Psi's tangents are taken at loads whose distances from the pole fall geometrically, in these shares of the way.
-_TANGENT_PLACES = np.linspace(0, 1, 20)[:, None]
-# Those loads keep this share of the pole away from it, and from 0.
-_TANGENT_MARGIN = 1e-4
 # The budget's multiplier is tried at these shares of the greatest that can matter.
 _BUDGET_PRICE_SHARES = np.append(0, np.geomspace(1e-5, 1, 120))[:, None]
 
@@ -99,40 +96,18 @@ def costs_by_size(
         fixed = fixed + (slowdown - model.slowdown) * least_mix
 
     queue = FleetQueue(fleet, groups.first, groups.last)
+
+    def priced_psi(load: Floats) -> Floats:
+        psi = solution.weight[index] * queue.wait(load)
+        if wait_price := solution.wait_price(index):
+            psi += wait_price * queue.peak_wait(load)
+        return psi
+
     least_load, most_load = loads
     most_loads = np.minimum(most_load, queue.limit)
-    least_value = _least_priced_waits(solution, index, queue, least_load, np.maximum(most_loads, least_load), moments)
+    by_group = least_load, np.maximum(most_loads, least_load)
+    least_value = least_priced_waits(priced_psi, queue.pole, by_group, moments[:, None], solution.load_price[index])
     return groups.plus(np.where(least_load <= most_loads, fixed, np.inf)), least_value
-
-
-def _least_priced_waits(
-    solution: DualSolution, index: int, queue: FleetQueue, low: float, high: Floats, moments: Floats
-) -> Floats:
-    """Lower bounds on Psi(a) b - price a for a from `low` to `high`, as moments by groups.
-
-    That is convex in a, so it lies above any mean of two of its tangents. Those next to its minimum serve best.
-    """
-    margin = _TANGENT_MARGIN * queue.pole
-    most_room = np.clip(queue.pole - low, margin, queue.pole - margin)
-    least_room = np.clip(queue.pole - high, margin, most_room)
-    loads = queue.pole - most_room * (least_room / most_room) ** _TANGENT_PLACES
-    psi = solution.weight[index] * queue.wait(loads)
-    if wait_price := solution.wait_price(index):
-        psi += wait_price * queue.peak_wait(loads)
-
-    # The tangents' intercepts at a load of 0 and their slopes, as moments by loads by groups.
-    height, psi_slope, _ = psi
-    intercepts = moments[:, None, None] * (height - psi_slope * loads)
-    slopes = moments[:, None, None] * psi_slope - solution.load_price[index]
-    falling_count = (slopes < 0).sum(axis=1, keepdims=True)
-    pair = np.clip(falling_count + np.array([[-1], [0]]), 0, len(loads) - 1)
-    falling, rising = np.take_along_axis(slopes, pair, axis=1).swapaxes(0, 1)
-    first_intercept, second_intercept = np.take_along_axis(intercepts, pair, axis=1).swapaxes(0, 1)
-
-    share = np.clip(-falling, 0, rising - falling) / np.maximum(rising - falling, TINY)  # It makes the mean level.
-    intercept = (1 - share) * first_intercept + share * second_intercept
-    slope = (1 - share) * falling + share * rising
-    return intercept + np.minimum(slope * low, slope * high)
 
 
 def with_priced_budget(structure: Structure, box: Box, sizes: Mapping[int, SizeCosts]) -> dict[int, SizeCosts]:

@@ -1,7 +1,7 @@
 """A lower bound on a box with its reduced costs, and the ranges that follow from it (steps 6 and 7)."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple, Self
 
@@ -79,20 +79,40 @@ class Relaxation:
 
     def greatest_sums(self, points: Breakpoints, tables: Floats, cutoff: float) -> Floats:
         """For each row of `tables`, an upper bound on its sum for the candidates at or below the `cutoff` (step 7)."""
-        greatest = points.greatest(tables).sum(axis=1)
+        greatest = np.full(len(tables), np.inf)
+        for _, by_type, allowance in self._penalised(points, tables, cutoff):
+            greatest = np.minimum(greatest, by_type.sum(axis=1) + allowance)
+        return greatest
+
+    def may_keep(self, points: Breakpoints, tables: Floats, most: Floats, cutoff: float) -> Bools:
+        """The mask of the points with which a candidate at or below the `cutoff` can keep each row's sum to `most`."""
+        kept = np.ones(len(points.part), dtype=bool)
+        for penalised, by_type, allowance in self._penalised(points, -tables, cutoff):
+            # With a point, minus the sum is at most this much, less what the point falls short of its type's best.
+            room = most + by_type.sum(axis=1) + allowance * (1 + _ROUNDING_MARGIN)
+            is_within = penalised >= points.repeat(by_type - room[:, None])
+            kept &= points.with_both_ends(is_within).all(axis=0)
+        return kept
+
+    def _penalised(self, points: Breakpoints, tables: Floats, cutoff: float) -> Iterator[tuple[Floats, Floats, Floats]]:
+        """For a few multipliers s, yield `tables` - s `reduced`, each type's greatest entries in them, and s G.
+
+        A candidate that matters has a sum in a row of `tables` of at most its sum in that row of the first, plus s G.
+        """
+        by_type = points.greatest(tables)
+        yield tables, by_type, np.zeros(len(tables))
         gap = cutoff - self.bound
         if not 0 < gap < np.inf:
-            return greatest
+            return
         at_cheapest = tables[:, points.cheapest(self.reduced)].sum(axis=1)
         # Any multiplier s >= 0 is valid. Each next one would be the best if the reduced costs were parabolas.
-        multiplier = np.maximum(greatest - at_cheapest, 0) / (4 * gap)
+        multiplier = np.maximum(by_type.sum(axis=1) - at_cheapest, 0) / (4 * gap)
         for _ in range(_TIGHTENING_ROUNDS):
             penalised = tables - multiplier[:, None] * self.reduced
-            relaxed = points.greatest(penalised).sum(axis=1)
-            greatest = np.minimum(greatest, relaxed + multiplier * gap)
-            rise = np.maximum(relaxed - at_cheapest, 0)
+            by_type = points.greatest(penalised)
+            yield penalised, by_type, multiplier * gap
+            rise = np.maximum(by_type.sum(axis=1) - at_cheapest, 0)
             multiplier = np.maximum(np.sqrt(multiplier * rise / gap), multiplier / _FASTEST_FALL)
-        return greatest
 
     def rise_and_fall(self, points: Breakpoints, tables: Floats, cutoff: float) -> Floats:
         """How far a sum can be above 0, and how far below, for the candidates at or below the `cutoff`.

@@ -154,12 +154,12 @@ class Breakpoints:
         return float(least_trips), float(most_trips)
 
     def with_both_ends(self, kept: Bools) -> Bools:
-        """Extend a mask of points to the other end of each segment that it touches."""
+        """Extend a mask of points, or each row of masks, to the other end of each segment that it touches."""
         if not self.has_segments:
             return kept
         ends = np.flatnonzero(self.first < self.last).reshape(-1, 2)
         kept = kept.copy()
-        kept[ends] = kept[ends].any(axis=1, keepdims=True)
+        kept[..., ends] = kept[..., ends].any(axis=-1, keepdims=True)
         return kept
 
     def only(self, kept: Bools) -> Self:

@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tbsmip.arrays import Floats
+from tbsmip.arrays import Bools, Floats
 from tbsmip.formulations.features import LOADS
 from tbsmip.formulations.structure import Structure
+from tbsmip.solvers.exact.bounds.cap_floors import within_caps
 from tbsmip.solvers.exact.bounds.curvature import Curvature
 from tbsmip.solvers.exact.bounds.joint_bound import joint_bound, may_bound_jointly
 from tbsmip.solvers.exact.bounds.lagrangian_bound import lagrangian_bound
@@ -33,6 +34,8 @@ _NEWTON_STEPS = 4
 _TOLERANCE = 0.05
 # A round that leaves this share of the gap or more has stalled.
 _STALL = 0.75
+# A round has not stalled if the caps have dropped points whose shares in the mixtures add up to more than this.
+_DROPPED_SHARE = 0.5
 # Within this share of the cutoff, the costlier ways to end a search may pay.
 _SMALL_GAP = 1e-3
 # The dual cannot be maximised to a tolerance of 0. So the gap is at least this share of the cutoff, and at least this.
@@ -128,7 +131,11 @@ class NodeSolver:
 
             is_stalled = not rounds_left or self.gap >= _STALL * last_gap or self._needs_a_split(sources)
             is_coarse = self._points.has_segments and sources.segments > self.gap / _SEGMENT_GAP_PARTS
-            if not self._tighten(latest) or self._prune_by_shortlist(is_stalled):
+            kept = self._points_to_keep(sources.solution, latest)
+            # Once options that the types took are dropped, the next bound is higher whatever the last two were.
+            if rounds_left and self._structure.caps and sources.solution.shares @ ~kept > _DROPPED_SHARE:
+                is_stalled = False
+            if not self._tighten(kept) or self._prune_by_shortlist(is_stalled):
                 return None
             if is_coarse or not is_stalled:
                 self._recentre()
@@ -260,14 +267,21 @@ class NodeSolver:
                 return True
         return sum(fleet.slabs.sum() for fleet in sources.fleets) > _SLAB_SHARE * gap
 
-    def _tighten(self, latest: Relaxation) -> bool:
-        """Drop what cannot be at or below the cutoff (step 7). Return whether anything is left."""
+    def _points_to_keep(self, solution: DualSolution, latest: Relaxation) -> Bools:
+        """The points that a candidate which keeps the caps and is at or below the cutoff may use (steps 7 and 10)."""
+        cutoff = self._rule.cutoff()
+        kept = self._known.may_reach(self._points, cutoff) & latest.may_reach(self._points, cutoff)
+        if self._structure.caps and self._known.bound <= cutoff:
+            kept &= within_caps(solution, self._known, cutoff)
+        return kept
+
+    def _tighten(self, kept: Bools) -> bool:
+        """Narrow the fleets' ranges (step 7), and drop the points that are not `kept`. Return whether any is left."""
         cutoff = self._rule.cutoff()
         known = self._known
         points = self._points
         fleets = [tightened_fleet(remainders, known, cutoff) for remainders in self._remainders]
         self.box = self.box.with_fleets(fleets).within_budget(self._structure)
-        kept = known.may_reach(points, cutoff) & latest.may_reach(points, cutoff)
         type_has_option = np.logical_or.reduceat(kept, points.starts)
         if self.box.is_empty or not type_has_option.all():
             return False
