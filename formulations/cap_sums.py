@@ -14,6 +14,7 @@ from tbsmip.arrays import Bools, Floats, Ints, sum_by
 from tbsmip.formulations.features import LOT, StationSums, StreamSums, TypeRows
 from tbsmip.formulations.lot_costs import FIRST_QUEUE, STAY
 from tbsmip.network.caps import Cap
+from tbsmip.network.routes import NONE
 from tbsmip.wip.workload import Workload
 
 
@@ -27,6 +28,7 @@ class Figures:
     Every coefficient but `constant` is 0 or more, if the weights are.
 
     Attributes:
+        weights: Sums by caps.
         constant: What no choice changes.
         by_feature: Sums by features by types. It includes the waits at the stations whose load no choice changes.
         by_lot_term: Sums by the rows of `Options.lot_terms` by types.
@@ -34,6 +36,7 @@ class Figures:
         queue_weight: Sums by queues: the structure's `fleets`, and then its `stations`.
     """
 
+    weights: Floats
     constant: Floats
     by_feature: Floats
     by_lot_term: Floats
@@ -66,6 +69,7 @@ class CapSums:
     Attributes:
         caps: The caps, in the order of every axis by cap.
         values: The most that each figure may be.
+        own_type: For a cap on the lead time of a type that makes a choice of its own, that type. Else `NONE`.
         queue_stations: The stations whose queues are capped.
         queue_weight: What one time unit of waiting adds to each figure, as caps by the queues of `Figures`.
         steady: The stations whose load no choice changes.
@@ -83,6 +87,8 @@ class CapSums:
         self.caps = tuple(caps)
         self.values: Floats = np.array([cap.value for cap in caps])
         self.queue_stations: Ints = np.array([cap.index for cap in caps if cap.key == "max_queue"], dtype=np.int64)
+        is_own = [cap.key == "max_lead_time" and not rows.is_merged for cap in caps]
+        self.own_type: Ints = np.where(is_own, [cap.index for cap in caps], NONE)
         self._streams = streams
         self.steady = StationSums.of(rows, ~varies, np.zeros(len(varies)))
         self._row_count = 1 + rows.has_lots * (FIRST_QUEUE + len(self.queue_stations))
@@ -115,7 +121,7 @@ class CapSums:
         for fleet, streams in enumerate(self._streams):
             of_empty_trips = weights @ self.empty_weights[fleet] @ streams.empty_time.T
             mix[:, fleet] = of_empty_trips + np.outer(weights @ self.riding[fleet], streams.trips)
-        return Figures(constant, by_feature, own[:, 1:], mix, weights @ self.queue_weight)
+        return Figures(weights, constant, by_feature, own[:, 1:], mix, weights @ self.queue_weight)
 
     def each(self, some: Ints) -> Figures:
         """The figures of some caps, each as a sum of its own."""

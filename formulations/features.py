@@ -52,15 +52,15 @@ class TypeRows:
         self.workload = workload
         self.has_lots = bool(workload.network.parts.has_lot.any())
         self.feature_count = LOADS_IN_LOT + 1 if self.has_lots else LOT + 1
-        self._merged = merged
+        self.is_merged = merged
 
     def by_type(self, values: Floats) -> Floats:
         """Values with a row for each part type, added up if the types are merged."""
-        return values.sum(axis=0, keepdims=True) if self._merged else values
+        return values.sum(axis=0, keepdims=True) if self.is_merged else values
 
     def row_of(self, types: Ints) -> Ints:
         """The row that each of these part types has."""
-        return np.zeros_like(types) if self._merged else types
+        return np.zeros_like(types) if self.is_merged else types
 
     def by_stream(self, per_load: Floats) -> Floats:
         """Coefficients of x, from values for one load of each part type. A last row for fixed flows stays as it is."""

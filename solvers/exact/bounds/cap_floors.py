@@ -10,6 +10,7 @@ from tbsmip.arrays import Bools, Floats, Ints, ratio_or_zero
 from tbsmip.solvers.exact.bounds.fleet_bounds import load_range, moment_range
 from tbsmip.solvers.exact.bounds.priced_waits import least_priced_waits
 from tbsmip.solvers.exact.bounds.relaxation import Relaxation
+from tbsmip.solvers.exact.boxes.breakpoints import Breakpoints
 from tbsmip.solvers.exact.dual.cap_model import LinearWaits, figures_of_mixtures, mix_remainders, with_waits
 from tbsmip.solvers.exact.dual.lagrangian import DualSolution
 from tbsmip.solvers.exact.dual.local_model import LocalModel
@@ -21,7 +22,7 @@ _MOST_ENTRIES = 3_000_000
 _ENTRIES_AT_ONCE = 60_000
 # A cap is tried if the mixtures' figure reaches this share of it.
 _NEAR_CAP = 0.9
-# A floor gives up this share of the magnitude of its terms to cover rounding.
+# A figure gives up this share of the magnitude of its terms to cover rounding.
 _ROUNDING_MARGIN = 1e-10
 
 
@@ -37,25 +38,34 @@ def within_caps(solution: DualSolution, known: Relaxation, cutoff: float) -> Boo
     points = local.points
     caps = local.structure.caps
     kept = np.ones(len(points.part), dtype=bool)
-    if caps is None or not len(tried := _caps_to_try(solution)):
+    if caps is None or not len(tried := caps_to_try(solution)):
         return kept
     waits = _waits_from_below(solution, known, cutoff)
-    size_of_waits = np.abs(waits.at_centre) + waits.by_load * local.queues.limit
-    size_of_waits += waits.by_moment * np.abs(local.expansion.moment)
-
-    step = max(1, _ENTRIES_AT_ONCE // len(kept))
-    for first in range(0, len(tried), step):
-        some = tried[first : first + step]
+    for some in in_blocks(tried, points):
         figures = caps.each(some)
         constants, tables = with_waits(local, figures, waits, solution.dual.terms)
         tables -= mix_remainders(local, figures)
-        magnitude = caps.values[some] + np.abs(constants) + figures.queue_weight @ size_of_waits
-        room = caps.values[some] * LIMIT_SLACK - constants + _ROUNDING_MARGIN * magnitude
+        room = caps.values[some] * LIMIT_SLACK - constants + rounding_margins(local, some, constants, waits)
         kept &= known.may_keep(points, tables, room, cutoff)
     return kept
 
 
-def _caps_to_try(solution: DualSolution) -> Ints:
+def in_blocks(caps: Ints, points: Breakpoints) -> list[Ints]:
+    """The caps in blocks, each of whose tables fit in the processor's cache."""
+    step = max(1, _ENTRIES_AT_ONCE // len(points.part))
+    return [caps[first : first + step] for first in range(0, len(caps), step)]
+
+
+def rounding_margins(local: LocalModel, some: Ints, constants: Floats, waits: LinearWaits) -> Floats:
+    """What some caps' figures give up to cover rounding, if they are worked out with these constants and waits."""
+    caps = local.structure.caps
+    assert caps is not None
+    size_of_waits = np.abs(waits.at_centre) + waits.by_load * local.queues.limit
+    size_of_waits += waits.by_moment * np.abs(local.expansion.moment)
+    return _ROUNDING_MARGIN * (caps.values[some] + np.abs(constants) + caps.queue_weight[some] @ size_of_waits)
+
+
+def caps_to_try(solution: DualSolution) -> Ints:
     """The caps that are nearly reached, as far as there is time: first those whose multipliers weigh the most."""
     local = solution.local
     caps = local.structure.caps
@@ -80,7 +90,7 @@ def _waits_from_below(solution: DualSolution, known: Relaxation, cutoff: float) 
         loads = load_range(solution, index, known, cutoff)
         moments = moment_range(solution, index, known, cutoff)
         ranges[:, index] = loads.least, loads.most, moments.least, moments.most
-    ranges[:, queues.stations] = _station_ranges(local, known, cutoff)
+    ranges[:, queues.stations] = station_ranges(local, known, cutoff)
     least_load, most_load, least_moment, most_moment = ranges
 
     tangent_load = np.minimum(solution.multipliers.tangent_load, queues.pole)
@@ -93,7 +103,7 @@ def _waits_from_below(solution: DualSolution, known: Relaxation, cutoff: float) 
     return LinearWaits(at_centre, by_load, by_moment)
 
 
-def _station_ranges(local: LocalModel, known: Relaxation, cutoff: float) -> Floats:
+def station_ranges(local: LocalModel, known: Relaxation, cutoff: float) -> Floats:
     """The stations' least and greatest a, and then their least and greatest b, as four rows."""
     stations = local.structure.stations
     points = local.points
@@ -104,9 +114,8 @@ def _station_ranges(local: LocalModel, known: Relaxation, cutoff: float) -> Floa
         slopes = np.concatenate([stations.as_matrices(stations.load), stations.moment_matrices], axis=2)
         tables = np.einsum("fsp,fp->sp", points.repeat(slopes.swapaxes(1, 2)), local.change)
         rise, fall = known.rise_and_fall(points, tables, cutoff)
-        at_centre = np.append(
-            local.expansion.load[local.queues.stations], local.expansion.moment[local.queues.stations]
-        )
+        expansion = local.expansion
+        at_centre = np.append(expansion.load[local.queues.stations], expansion.moment[local.queues.stations])
         lows = np.maximum(lows, at_centre - fall)
         highs = np.minimum(highs, at_centre + rise)
     least_load, least_moment = np.split(lows * (1 - RANGE_SLACK), 2)

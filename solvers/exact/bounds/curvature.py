@@ -3,6 +3,7 @@
 import numpy as np
 
 from tbsmip.arrays import Floats
+from tbsmip.cached import cached_property
 from tbsmip.formulations.expansion import FleetExpansion
 from tbsmip.solvers.exact.numerics import MOST_WORK, RANGE_SLACK, TINY
 
@@ -22,16 +23,10 @@ class Curvature:
     """
 
     def __init__(self, expansion: FleetExpansion) -> None:
-        streams = expansion.fleet.streams
-        self._trips = streams.trips
-        self._is_carried = streams.trips > 0
-        traffic = streams.trips * expansion.rates
-        self._load = self._concave_part(streams.pickups, streams.empty_time, traffic)
-        # Times are brought to one scale, so that the factorisation is as accurate in milliseconds as in hours.
-        time = float(streams.empty_time.sum() / streams.pickups.sum()) or 1.0
-        left = np.hstack([streams.pickups * time, 2 * streams.loaded_time_from])
-        right = np.hstack([streams.empty_moment / time, streams.empty_time])
-        self._moment = self._concave_part(left, right, traffic)
+        self._expansion = expansion
+        self._trips = expansion.fleet.streams.trips
+        self._is_carried = self._trips > 0
+        self._load, self._moment = self._factors(sign=1.0)
         self._is_aligned = False
 
     def align(self, weights: Floats) -> None:
@@ -68,13 +63,29 @@ class Curvature:
         greatest = positions.max(axis=0) + slack
         return np.array([least, greatest])
 
-    def about(self, expansion: FleetExpansion) -> tuple[Floats, Floats]:
-        """N_a and N_b for a centre: the matrices that multiply x, or d = x - x0, in place of z."""
+    def about(self, expansion: FleetExpansion, above: bool = False) -> list[Floats]:
+        """N_a and N_b for a centre: the matrices that multiply x, or d = x - x0, in place of z.
+
+        With `above`, they are those of the convex parts, so that a <= its tangent + |d @ N_a|^2 / T.
+        """
         mix = expansion.rates / expansion.trips
-        trips = self._trips[:, None]
-        load_factor = self._load - trips * (mix @ self._load)
-        moment_factor = self._moment - trips * (mix @ self._moment)
-        return load_factor, moment_factor
+        factors = self._convex_factors if above else (self._load, self._moment)
+        return [factor - np.outer(self._trips, mix @ factor) for factor in factors]
+
+    @cached_property
+    def _convex_factors(self) -> tuple[Floats, Floats]:
+        return self._factors(sign=-1.0)
+
+    def _factors(self, sign: float) -> tuple[Floats, Floats]:
+        """N for `sign` times a, and for `sign` times b."""
+        streams = self._expansion.fleet.streams
+        traffic = streams.trips * self._expansion.rates
+        of_load = self._concave_part(sign * streams.pickups, streams.empty_time, traffic)
+        # Times are brought to one scale, so that the factorisation is as accurate in milliseconds as in hours.
+        time = float(streams.empty_time.sum() / streams.pickups.sum()) or 1.0
+        left = np.hstack([streams.pickups * time, 2 * streams.loaded_time_from])
+        right = np.hstack([streams.empty_moment / time, streams.empty_time])
+        return of_load, self._concave_part(sign * left, right, traffic)
 
     def _concave_part(self, left: Floats, right: Floats, traffic: Floats) -> Floats:
         """N such that (z @ left) @ (z @ right) >= -|z @ N|^2 for every z that leaves T unchanged.

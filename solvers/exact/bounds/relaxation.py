@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from tbsmip.arrays import Bools, Floats
+from tbsmip.arrays import Bools, Floats, Ints
 from tbsmip.formulations.structure import Structure
 from tbsmip.solvers.exact.bounds.fleet_sizes import SizeCosts
 from tbsmip.solvers.exact.boxes.box import Box
@@ -82,6 +82,15 @@ class Relaxation:
         greatest = np.full(len(tables), np.inf)
         for _, by_type, allowance in self._penalised(points, tables, cutoff):
             greatest = np.minimum(greatest, by_type.sum(axis=1) + allowance)
+        return greatest
+
+    def greatest_sums_with(self, points: Breakpoints, tables: Floats, row: Ints, point: Ints, cutoff: float) -> Floats:
+        """As `greatest_sums`, for each of some pairs of a `row` and a `point` that the candidates are to use."""
+        greatest = np.full(len(row), np.inf)
+        for penalised, by_type, allowance in self._penalised(points, tables, cutoff):
+            with_any_point = by_type.sum(axis=1) + allowance * (1 + _ROUNDING_MARGIN)
+            shortfall = by_type[row, points.part[point]] - penalised[row, point]
+            greatest = np.minimum(greatest, with_any_point[row] - shortfall)
         return greatest
 
     def may_keep(self, points: Breakpoints, tables: Floats, most: Floats, cutoff: float) -> Bools:

@@ -1,5 +1,7 @@
 """Separable bounds on the remainders of a fleet's a and b: how far they fall below their tangents (steps 4 and 8)."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from tbsmip.arrays import Floats, ratio_or_zero
@@ -75,6 +77,13 @@ class Remainders:
         load, moment = self.quadratic * self._squares + self.linear_tables(self.local)
         return self.fleet.underestimators(load, moment, self._pivot)
 
+    def overestimators(self) -> SeparableTerms:
+        """The fleet's a and b, raised by the Cauchy-Schwarz bound on their convex parts, and its other tangents."""
+        streamwise = self._streamwise(self.curvature.about(self.fleet.expansion, above=True))
+        load, moment = self._by_cauchy_schwarz(streamwise) * self._squares
+        tangents = self.fleet.tangents
+        return replace(tangents, load=tangents.load + load, moment=tangents.moment + moment)
+
     def linear_tables(self, local: LocalModel) -> Floats:
         """The two tables of `linear` @ x, for any local model about the same centre."""
         tables = local.fleets[self.index].linear(self.linear)
@@ -111,12 +120,8 @@ class Remainders:
 
     def _bound_other_columns(self, factors: list[Floats], gap: float) -> None:
         """Choose among the three bounds, for the columns of N_a and N_b that have no slab."""
-        local = self.local
-        squared_norms = [np.einsum("kj,kj->k", factor, factor) for factor in factors]
-        streamwise = np.array(squared_norms) / self.fleet.streams.trip_divisors
-
-        by_type = streamwise[:, : local.box.types]
-        self.quadratic: Floats = local.points.repeat(by_type) * _cauchy_schwarz_weights(local, self.fleet)
+        streamwise = self._streamwise(factors)
+        self.quadratic: Floats = self._by_cauchy_schwarz(streamwise)
         cost = self._cost_of_quadratic(self.quadratic)
         if cost < gap / _NEGLIGIBLE_PARTS:
             return
@@ -135,6 +140,17 @@ class Remainders:
             self.quadratic = np.zeros_like(by_eigenvalue)
             self.linear = self.linear + streamwise
             self.streamwise_gap = streamwise_cost
+
+    def _streamwise(self, factors: list[Floats]) -> Floats:
+        """|N_k|^2 / t_k for each of two factors, as 2 by streams."""
+        squared_norms = [np.einsum("kj,kj->k", factor, factor) for factor in factors]
+        return np.array(squared_norms) / self.fleet.streams.trip_divisors
+
+    def _by_cauchy_schwarz(self, streamwise: Floats) -> Floats:
+        """The two tables of the coefficients of d^2 in the Cauchy-Schwarz bound."""
+        local = self.local
+        by_type = streamwise[:, : local.box.types]
+        return local.points.repeat(by_type) * _cauchy_schwarz_weights(local, self.fleet)
 
     def _eigenvalue_weights(self, priced_streamwise: Floats, gap: float) -> Floats:
         """mu by type. Each type's move is measured by the priced length of its rows of N_a and N_b."""

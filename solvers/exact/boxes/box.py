@@ -11,6 +11,7 @@ from tbsmip.arrays import Bools, Ints
 from tbsmip.cached import cached_property
 from tbsmip.formulations.structure import Structure
 from tbsmip.solvers.exact.boxes.fleet_box import FleetBox
+from tbsmip.solvers.exact.boxes.slack import KnownSlack
 from tbsmip.solvers.exact.numerics import RANGE_SLACK, runs
 
 # More lines than this would not fit in memory, or leave time to look at the clock.
@@ -34,6 +35,7 @@ class Box:
         first: Each line's first position.
         last: Each line's last position.
         fleets: Each fleet's ranges.
+        slack: What is known of the slack in the types' lead times, if anything.
     """
 
     types: int
@@ -42,6 +44,7 @@ class Box:
     first: Ints
     last: Ints
     fleets: tuple[FleetBox, ...]
+    slack: KnownSlack | None = None
 
     @classmethod
     def root(cls, structure: Structure) -> tuple[Self, bool]:

@@ -13,6 +13,7 @@ from tbsmip.formulations.lot_costs import FIRST_QUEUE
 from tbsmip.formulations.structure import Structure
 from tbsmip.solvers.exact.boxes.box import Box
 from tbsmip.solvers.exact.boxes.segments import Focus, cut_lines
+from tbsmip.solvers.exact.boxes.slack import KnownSlack
 from tbsmip.solvers.exact.numerics import column_dot, runs
 
 
@@ -35,6 +36,7 @@ class Breakpoints:
         cost: Its own cost.
         lot_cost_gap: How much its cost was lowered, beyond what the lowered features account for.
         lot_terms: Its `Options.lot_terms`, lowered likewise.
+        slack: Its `KnownSlack`, or 0.
     """
 
     line: Ints
@@ -47,6 +49,7 @@ class Breakpoints:
     cost: Floats
     lot_cost_gap: Floats
     lot_terms: Floats
+    slack: Floats
 
     @classmethod
     def of(
@@ -99,6 +102,7 @@ class Breakpoints:
             cost=column_dot(feature_cost, features) + lot_cost,
             lot_cost_gap=options.lot_cost - lot_cost,
             lot_terms=options.lot_terms,
+            slack=box.slack.at(part, value, options.lot) * ~covers_others if box.slack else np.zeros(len(part)),
         )
 
     @cached_property
@@ -172,9 +176,8 @@ class Breakpoints:
         copied = np.sort(np.append(every_point, own))
         mixed = self._take(copied)
         inserted = inserted_at(own)
-        pairs = (mixed.features, self.features), (mixed.cost, self.cost), (mixed.lot_terms, self.lot_terms)
-        for table, original in pairs:
-            step = original[..., other] - original[..., own]
+        for table in mixed.features, mixed.cost, mixed.lot_terms, mixed.slack:
+            step = table[..., other + np.searchsorted(own, other, side="right")] - table[..., inserted]
             table[..., inserted] += share * step
         value = mixed.value.astype(float)
         value[inserted] = _harmonic_mixture(self.value[own], self.value[other], share)
@@ -187,7 +190,8 @@ class Breakpoints:
         lines = self.line[first_point]
         first = self.first[first_point]
         last = self.last[last_point]
-        return replace(box, part=box.part[lines], value=box.value[lines], first=first, last=last)
+        slack = KnownSlack.of(self.part, self.value, self.lot, self.slack)
+        return replace(box, part=box.part[lines], value=box.value[lines], first=first, last=last, slack=slack)
 
     def _take(self, indices: Ints) -> Self:
         tables = [getattr(self, field.name) for field in fields(self)]

@@ -1,4 +1,7 @@
-"""The capped figures about a centre, as tables that sum over the types (step 10)."""
+"""The capped figures about a centre, as tables that sum over the types (step 10).
+
+A lead time here includes the `slack` of its type's point.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from tbsmip.arrays import Floats, Ints
-from tbsmip.formulations.cap_sums import Figures
+from tbsmip.formulations.cap_sums import CapSums, Figures
 from tbsmip.formulations.features import LOADS
+from tbsmip.network.routes import NONE
 from tbsmip.solvers.exact.dual.fleet_model import SeparableTerms
 from tbsmip.solvers.exact.dual.local_model import LocalModel
 
@@ -24,19 +28,21 @@ class LinearFigures(NamedTuple):
     """Some sums of capped figures to the first order. The first axis of each field is by sum.
 
     Attributes:
-        constant: The value at the centre, without the lot terms.
+        constant: The value at the centre, without the lot terms and the slack.
         by_feature: The slopes, as sums by features by types.
         by_lot_term: The coefficients of the lot terms, likewise.
+        by_slack: Those of the points' `slack`, as sums by types.
     """
 
     constant: Floats
     by_feature: Floats
     by_lot_term: Floats
+    by_slack: Floats
 
     def tables(self, local: LocalModel, some: Ints | slice = slice(None)) -> Floats:
         """For each sum, what `some` of the points add to its constant."""
         part = local.points.part[some]
-        tables = np.zeros((len(self.constant), len(part)))
+        tables = self.by_slack.take(part, axis=1) * local.points.slack[some]
         for slopes, rows in (self.by_feature, local.change), (self.by_lot_term, local.points.lot_terms):
             for row in np.flatnonzero(slopes.any(axis=(0, 2))):
                 tables += slopes[:, row].take(part, axis=1) * rows[row, some]
@@ -51,15 +57,18 @@ def without_waits(local: LocalModel, figures: Figures) -> LinearFigures:
         at_centre, slope = _mix_about_centre(local, figures, index)
         constant += at_centre
         by_feature[:, LOADS] += slope[:, : local.box.types] / local.fleets[index].expansion.trips
-    return LinearFigures(constant, by_feature, figures.by_lot_term)
+    own_type = _caps_of(local).own_type
+    by_slack = np.zeros((len(constant), local.box.types))
+    by_slack[:, own_type[own_type != NONE]] = figures.weights[:, own_type != NONE]
+    return LinearFigures(constant, by_feature, figures.by_lot_term, by_slack)
 
 
-def mix_remainders(local: LocalModel, figures: Figures) -> Floats:
-    """For each sum, a table that bounds how far its mix terms can fall below their tangents (step 4)."""
+def mix_remainders(local: LocalModel, figures: Figures, above: bool = False) -> Floats:
+    """For each sum, a table that bounds how far its mix terms can be below their tangents, or `above` (step 4)."""
     remainders = np.zeros((len(figures.constant), len(local.points.part)))
     for index, fleet in enumerate(local.fleets):
         _, slope = _mix_about_centre(local, figures, index)
-        remainders += fleet.ratio_remainder(slope)
+        remainders += fleet.ratio_remainder(-slope if above else slope)
     return remainders
 
 
@@ -94,7 +103,7 @@ def figures_of_mixtures(
     structure = local.structure
     expansion = local.expansion
     points = local.points
-    assert structure.caps is not None
+    caps = _caps_of(local)
     features = points.total(points.features * shares)
     lot_terms = points.total(points.lot_terms * shares)
     change = features - expansion.centre
@@ -111,7 +120,13 @@ def figures_of_mixtures(
         added_trips = change[LOADS] @ fleet.trips_by_type
         empty_trips.append(at_centre + (added - at_centre * added_trips) / fleet.expansion.trips)
     slowdowns = np.array([fleet.slowdown for fleet in local.fleets])
-    return structure.caps.figures(features, lot_terms, queue_waits, empty_trips, slowdowns)
+    slack = np.where(caps.own_type == NONE, 0.0, points.total(points.slack * shares)[caps.own_type])
+    return caps.figures(features, lot_terms, queue_waits, empty_trips, slowdowns) + slack
+
+
+def _caps_of(local: LocalModel) -> CapSums:
+    assert local.structure.caps is not None
+    return local.structure.caps
 
 
 def _mix_about_centre(local: LocalModel, figures: Figures, index: int) -> tuple[Floats, Floats]:

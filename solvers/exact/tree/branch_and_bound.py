@@ -14,7 +14,7 @@ from tbsmip.solvers.exact.boxes.breakpoints import Breakpoints
 from tbsmip.solvers.exact.boxes.segments import Focus
 from tbsmip.solvers.exact.tree.branching import branch
 from tbsmip.solvers.exact.tree.candidates import CandidateScorer
-from tbsmip.solvers.exact.tree.centre import WarmStart
+from tbsmip.solvers.exact.tree.centre import Guess, WarmStart
 from tbsmip.solvers.exact.tree.local_optimum import find_centre
 from tbsmip.solvers.exact.tree.node_solver import NodeSolver, PruningRule, is_small_gap
 from tbsmip.solvers.exact.tree.symmetry import SymmetryClasses
@@ -24,6 +24,8 @@ from tbsmip.solvers.search import Search
 _FIRST_GAP = 1e-3
 # A local search over this many types takes about as long as a node does.
 _TYPES_FOR_A_NODE = 50
+# With more options of chosen lots than this, a first plan saves more time than it takes.
+_MANY_LOTS = 200_000
 # Nodes are pruned within this share of the gap that was asked for, so that rounding cannot take the final gap above it.
 _GAP_SHARE = 0.999
 # While no feasible plan is known, every cost is taken as 0. Any cutoff above 0 then serves.
@@ -34,13 +36,13 @@ _FEASIBILITY_CUTOFF = 1.0
 class Node:
     """No candidate in `box` that could be among the best costs less than `bound`.
 
-    The warm `start` has multipliers that suit the box only if it `has_multipliers`.
+    It has a warm `start` if its parent's multipliers suit it. Else the search for its own begins at the `guess`.
     """
 
     bound: float
     box: Box
+    guess: Guess | None = None
     start: WarmStart | None = None
-    has_multipliers: bool = False
 
 
 class BranchAndBound:
@@ -67,7 +69,7 @@ class BranchAndBound:
         search = self._search
         root, is_complete = Box.root(self._structure)
         search.bound = self._structure.least_cost
-        self._push(Node(search.bound, root))
+        self._push(Node(search.bound, root, self._first_guess(root)))
         next_local_search = root.types // _TYPES_FOR_A_NODE
         while self._open:
             if is_complete:
@@ -85,6 +87,15 @@ class BranchAndBound:
         if is_complete:
             search.bound = min(self._least_pruned_bound, search.objective)
             search.proven = True
+
+    def _first_guess(self, root: Box) -> Guess | None:
+        """The plan of a search by prices, where the tree would be slow to find a good one."""
+        structure = self._structure
+        has_many_lots = root.counts[structure.is_lot_chosen].sum() > _MANY_LOTS
+        if root.is_empty or not (structure.caps or has_many_lots):
+            return None
+        plan = self._scorer.search_by_prices(effort=0)
+        return None if plan is None else Guess.at(structure, plan)
 
     @property
     def _least_open_bound(self) -> float:
@@ -131,9 +142,9 @@ class BranchAndBound:
             return []
         start = node.start
         gap = search.cutoff - node.bound
-        needs_centre = not node.has_multipliers or search.cutoff == math.inf
-        if start is None or needs_centre:
-            start = find_centre(self._structure, box, self._scorer, start)
+        needs_centre = start is None
+        if start is None:
+            start = find_centre(self._structure, box, self._scorer, node.guess)
             gap = min(search.cutoff - node.bound, _FIRST_GAP * abs(search.cutoff))
         if search.cutoff == math.inf:
             return self._children_without_incumbent(node, start)
@@ -150,7 +161,7 @@ class BranchAndBound:
         for part in parts:
             bound = max(node.bound, solved.bound_in(part))
             has_same_sizes = part.fewest_devices == part.most_devices == list(solved.start.devices)
-            children.append(Node(bound, part, solved.start, has_multipliers=has_same_sizes))
+            children.append(Node(bound, part, solved.start, solved.start if has_same_sizes else None))
         return children
 
     def _is_small(self, box: Box) -> bool:
@@ -178,7 +189,7 @@ class BranchAndBound:
         )
         most_feasible = find_centre(rule.structure, node.box, self._scorer, start)
         if self._search.cutoff < math.inf:
-            return [replace(node, start=start, has_multipliers=False)]
+            return [replace(node, guess=start)]
         _, parts = self._solve_and_split(rule, node.box, most_feasible, _FEASIBILITY_CUTOFF, is_centred=True)
         return [Node(node.bound, part, start) for part in parts]
 

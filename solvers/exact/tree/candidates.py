@@ -18,6 +18,7 @@ from tbsmip.solvers.exact.numerics import clamp
 from tbsmip.solvers.exact.tree.shortlist import cheapest_choices
 from tbsmip.solvers.heuristics.descent import descend
 from tbsmip.solvers.heuristics.scoring import Point
+from tbsmip.solvers.prices.fleet_walk import can_price, search_by_prices
 from tbsmip.solvers.search import Search
 
 # Scoring this many batch sizes takes about as long as bounding a box.
@@ -116,6 +117,12 @@ class CandidateScorer:
         if search.incumbent is not None and search.objective < self._last_local_optimum:
             descend(search, Point(search.incumbent, 0.0, search.objective))
             self._last_local_optimum = search.objective
+
+    def search_by_prices(self, effort: float) -> Ints | None:
+        """Run the search by prices, if it applies. Return its best plan, which may break the limits."""
+        if not can_price(self._search.formulation):
+            return None
+        return search_by_prices(self._search, effort).candidate
 
     def _draw_from_mixtures(self, solution: DualSolution) -> Ints:
         """Randomised rounding: choices in which each type takes each point with the probability of its share."""

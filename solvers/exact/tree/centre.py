@@ -29,13 +29,30 @@ _MIXTURE_SHARES = np.array([0.12, 0.3, 0.5, 0.7, 0.88])
 
 
 @dataclass(frozen=True)
-class WarmStart:
-    """A box's best centre, as features by types, with its reference sizes, multipliers and focus for the segments."""
+class Guess:
+    """Where a box's optimum may lie: a `centre` of features by types, each fleet's size, and a focus for segments."""
 
     centre: Floats
     devices: tuple[int, ...]
-    multipliers: Multipliers
     focus: Focus
+
+    @staticmethod
+    def at(structure: Structure, candidate: Ints) -> "Guess":
+        options = structure.options_of(candidate)
+        width = np.full(len(options.lot), WIDEST_FIRST_SEGMENT / 2)
+        focus = Focus(options.value.astype(float), options.lot.astype(float), width)
+        return Guess(options.features, tuple(structure.fleet_sizes(candidate).tolist()), focus)
+
+    def sizes_in(self, box: Box) -> tuple[int, ...]:
+        """The nearest sizes that a box has."""
+        return tuple(ranges.nearest_size(size) for ranges, size in zip(box.fleets, self.devices, strict=True))
+
+
+@dataclass(frozen=True)
+class WarmStart(Guess):
+    """A box's best centre and reference sizes, with their multipliers."""
+
+    multipliers: Multipliers
 
     @classmethod
     def of(cls, solution: DualSolution, tolerance: float) -> Self:
@@ -49,12 +66,7 @@ class WarmStart:
         width = np.sqrt(4 * tolerance / np.maximum(lot_cost, tolerance))
         focus = Focus(value, centre[LOT], np.minimum(width, WIDEST_FIRST_SEGMENT))
         multipliers = replace(solution.multipliers, smoothing_ratio=solution.smoothing_ratio)
-        return cls(centre, solution.local.devices, multipliers, focus)
-
-    def within(self, structure: Structure, box: Box) -> Self:
-        """The start with the nearest sizes that a box has."""
-        nearest = [ranges.nearest_size(size) for ranges, size in zip(box.fleets, self.devices, strict=True)]
-        return self.with_sizes(structure, tuple(nearest))
+        return cls(centre, solution.local.devices, focus, multipliers)
 
     def with_sizes(self, structure: Structure, devices: tuple[int, ...]) -> Self:
         """The start for other sizes of the fleets, whose tangents stay at the same share of their capacity."""

@@ -12,7 +12,7 @@ from tbsmip.solvers.exact.dual.lagrangian import Dual, DualSolution
 from tbsmip.solvers.exact.dual.local_model import LocalModel
 from tbsmip.solvers.exact.dual.multipliers import first_multipliers
 from tbsmip.solvers.exact.tree.candidates import CandidateScorer
-from tbsmip.solvers.exact.tree.centre import WarmStart
+from tbsmip.solvers.exact.tree.centre import Guess, WarmStart
 from tbsmip.solvers.exact.tree.reference_sizes import SizeSearch, first_sizes
 
 # The most sizes of the fleets that are tried, the most expansions for each, and the Newton steps in each of those.
@@ -34,11 +34,8 @@ _VEHICLE_SHARE = 0.03
 _INFEASIBLE_FACTOR = 1e6
 
 
-def find_centre(structure: Structure, box: Box, scorer: CandidateScorer, earlier: WarmStart | None) -> WarmStart:
-    """Find a local optimum of a box, and score the candidates on the way.
-
-    `earlier` comes from another box, so its centre and its sizes are used but not its multipliers.
-    """
+def find_centre(structure: Structure, box: Box, scorer: CandidateScorer, earlier: Guess | None) -> WarmStart:
+    """Find a local optimum of a box, from any `earlier` guess, and score the candidates on the way."""
     linearisation = _Linearisation(structure, box, scorer, earlier)
     sizes = SizeSearch(box, is_warm=earlier is not None)
     with scorer.deferred():
@@ -57,7 +54,7 @@ def find_centre(structure: Structure, box: Box, scorer: CandidateScorer, earlier
 class _Linearisation:
     """Expands the cost on a sample of a box, maximises the dual, moves to its mixtures, and repeats."""
 
-    def __init__(self, structure: Structure, box: Box, scorer: CandidateScorer, earlier: WarmStart | None) -> None:
+    def __init__(self, structure: Structure, box: Box, scorer: CandidateScorer, earlier: Guess | None) -> None:
         self._structure = structure
         self._box = box
         self._scorer = scorer
@@ -110,12 +107,12 @@ class _Linearisation:
         self._local = LocalModel.about(self._structure, self._box, points, start.centre, start.devices)
         self._multipliers = start.multipliers
 
-    def _first_model(self, earlier: WarmStart | None) -> LocalModel:
+    def _first_model(self, earlier: Guess | None) -> LocalModel:
         """Expand about the earlier centre, or else about the box's geometric middle."""
         structure = self._structure
         box = self._box
         if earlier:
-            devices = earlier.within(structure, box).devices
+            devices = earlier.sizes_in(box)
             return LocalModel.about(structure, box, self._sample(earlier.focus), earlier.centre, devices)
         points = self._sample(Focus.middle_of(structure, box))
         least, greatest = points.feature_range

@@ -9,6 +9,7 @@ import numpy as np
 from tbsmip.arrays import Bools, Floats
 from tbsmip.formulations.features import LOADS
 from tbsmip.formulations.structure import Structure
+from tbsmip.solvers.exact.bounds.cap_ceilings import further_slack
 from tbsmip.solvers.exact.bounds.cap_floors import within_caps
 from tbsmip.solvers.exact.bounds.curvature import Curvature
 from tbsmip.solvers.exact.bounds.joint_bound import joint_bound, may_bound_jointly
@@ -19,6 +20,7 @@ from tbsmip.solvers.exact.bounds.tightening import tightened_fleet, with_tighten
 from tbsmip.solvers.exact.boxes.box import Box
 from tbsmip.solvers.exact.boxes.breakpoints import Breakpoints
 from tbsmip.solvers.exact.dual.ascent import maximise_dual
+from tbsmip.solvers.exact.dual.cap_model import without_waits
 from tbsmip.solvers.exact.dual.lagrangian import Dual, DualSolution
 from tbsmip.solvers.exact.dual.local_model import LocalModel
 from tbsmip.solvers.exact.tree.candidates import CandidateScorer
@@ -36,6 +38,8 @@ _TOLERANCE = 0.05
 _STALL = 0.75
 # A round has not stalled if the caps have dropped points whose shares in the mixtures add up to more than this.
 _DROPPED_SHARE = 0.5
+# Nor has it if the slack that it found is priced at more than this share of the gap.
+_SLACK_SHARE = 0.03
 # Within this share of the cutoff, the costlier ways to end a search may pay.
 _SMALL_GAP = 1e-3
 # The dual cannot be maximised to a tolerance of 0. So the gap is at least this share of the cutoff, and at least this.
@@ -131,10 +135,11 @@ class NodeSolver:
 
             is_stalled = not rounds_left or self.gap >= _STALL * last_gap or self._needs_a_split(sources)
             is_coarse = self._points.has_segments and sources.segments > self.gap / _SEGMENT_GAP_PARTS
-            kept = self._points_to_keep(sources.solution, latest)
-            # Once options that the types took are dropped, the next bound is higher whatever the last two were.
-            if rounds_left and self._structure.caps and sources.solution.shares @ ~kept > _DROPPED_SHARE:
-                is_stalled = False
+            kept = self._known.may_reach(self._points, self._rule.cutoff())
+            kept &= latest.may_reach(self._points, self._rule.cutoff())
+            if self._structure.caps and self._known.bound <= self._rule.cutoff():
+                has_gained = self._tighten_caps(sources.solution, kept)
+                is_stalled = is_stalled and not (has_gained and rounds_left)
             if not self._tighten(kept) or self._prune_by_shortlist(is_stalled):
                 return None
             if is_coarse or not is_stalled:
@@ -181,7 +186,7 @@ class NodeSolver:
         cutoff = self._rule.cutoff()
         if self._known.bound > cutoff:
             return False
-        start = self.start = self.start.within(self._structure, self.box)
+        start = self.start = self.start.with_sizes(self._structure, self.start.sizes_in(self.box))
         local = LocalModel.about(self._structure, self.box, self._points, start.centre, start.devices)
         if any(ranges.most_trips == math.inf for ranges in self.box.fleets):
             local = with_tightened_trips(local, self._known, cutoff)
@@ -267,13 +272,19 @@ class NodeSolver:
                 return True
         return sum(fleet.slabs.sum() for fleet in sources.fleets) > _SLAB_SHARE * gap
 
-    def _points_to_keep(self, solution: DualSolution, latest: Relaxation) -> Bools:
-        """The points that a candidate which keeps the caps and is at or below the cutoff may use (steps 7 and 10)."""
+    def _tighten_caps(self, solution: DualSolution, kept: Bools) -> bool:
+        """Narrow the mask `kept` in place and raise the points' slack (step 10). Return whether the next bound gains."""
         cutoff = self._rule.cutoff()
-        kept = self._known.may_reach(self._points, cutoff) & latest.may_reach(self._points, cutoff)
-        if self._structure.caps and self._known.bound <= cutoff:
-            kept &= within_caps(solution, self._known, cutoff)
-        return kept
+        points = self._points
+        kept &= within_caps(solution, self._known, cutoff)
+        slack = further_slack(solution, self._remainders, self._known, cutoff)
+        self._points = replace(points, slack=points.slack + slack)
+        priced_slack = 0.0
+        if solution.priced_caps:
+            priced_slack = without_waits(solution.local, solution.priced_caps).by_slack[0] @ points.total(
+                slack * solution.shares
+            )
+        return bool(solution.shares @ ~kept > _DROPPED_SHARE or priced_slack > _SLACK_SHARE * self.gap)
 
     def _tighten(self, kept: Bools) -> bool:
         """Narrow the fleets' ranges (step 7), and drop the points that are not `kept`. Return whether any is left."""
