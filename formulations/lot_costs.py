@@ -114,6 +114,10 @@ class LotCosts:
             figures[:, members] = by_plan[:, rows, columns]
         return LotFigures(figures[0], figures[1], figures[2:])
 
+    @property
+    def has_costs(self) -> bool:
+        return any(np.any(group.rates) for group in self._groups)
+
     def without_costs(self) -> Self | None:
         """The same lot terms at a cost of 0, or None if there are none."""
         if not self.term_count:

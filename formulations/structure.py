@@ -78,6 +78,7 @@ class Structure:
         fleets: Each fleet's terms. A plant may have none.
         budget: The most that the fleets' sizes times their prices may come to. It is infinite where they are given.
         caps: The caps on the WIP, the lead times and the stations' queues, or None if there are none.
+        cap_weight: By cap, what one unit of its figure adds to the cost. It is 0 unless `for_feasibility` sets it.
     """
 
     problem: Problem
@@ -94,11 +95,19 @@ class Structure:
     budget: float
     stations: StationSums
     caps: CapSums | None
+    cap_weight: Floats | float = 0.0
 
     @property
     def has_lots(self) -> bool:
         """Whether an option has five features, and not two."""
         return len(self.feature_cost) > LOTS
+
+    @property
+    def only_costs_vehicles(self) -> bool:
+        """Whether all candidates with the same fleets have the same cost."""
+        by_fleet = [fleet.mix_cost.any() for fleet in self.fleets]
+        has_lot_costs = self.lot_costs is not None and self.lot_costs.has_costs
+        return not (self.feature_cost.any() or self.queue_weight.any() or any(by_fleet) or has_lot_costs)
 
     @cached_property
     def queue_weight(self) -> Floats:
@@ -179,8 +188,11 @@ class Structure:
         values = np.broadcast_to(candidate[variables.sizes], types)
         return self.options(np.arange(types), values, lots, (devices, devices))
 
-    def without_costs(self) -> Self:
-        """The same limits, with a cost of 0 for every candidate that keeps them."""
+    def for_feasibility(self) -> Self:
+        """The same limits, with a cost of at most 1 for every candidate that keeps them.
+
+        That cost is the mean of the capped figures' shares of their caps, or 0 if there are none.
+        """
         fleets = [replace(each, mix_cost=0 * each.mix_cost, weight=0.0, device_cost=0.0) for each in self.fleets]
         return replace(
             self,
@@ -189,6 +201,7 @@ class Structure:
             lot_costs=self.lot_costs and self.lot_costs.without_costs(),
             fleets=tuple(fleets),
             stations=replace(self.stations, weight=np.zeros_like(self.stations.weight)),
+            cap_weight=1 / (len(self.caps) * self.caps.values) if self.caps else 0.0,
         )
 
 

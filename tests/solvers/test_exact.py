@@ -9,6 +9,7 @@ import pytest
 
 import tbsmip
 from support.plants import in_time_unit, varied_plant
+from support.proofs import by_bounds_alone
 from support.small_shops import small_shop
 from tbsmip.formulations import P1
 from tbsmip.solvers.exact import solver
@@ -21,15 +22,6 @@ SLOW = pytest.mark.slow
 @pytest.fixture(autouse=True)
 def _never_enumerate(monkeypatch):
     monkeypatch.setattr(solver, "_MOST_ENUMERATED", 0)
-
-
-def by_bounds_alone(monkeypatch):
-    """With next to no shortlist, and segments in place of sizes, the bounds and the branching must do all the work."""
-    monkeypatch.setattr(candidates, "SHORTEST_LIST", 1)
-    monkeypatch.setattr(candidates, "LONGEST_LIST", 1)
-    monkeypatch.setattr(segments, "MOST_SIZES_IN_FULL", 0)
-    monkeypatch.setattr(segments, "MOST_LOTS_IN_FULL", 0)
-    monkeypatch.setattr(segments, "LONGEST_WHOLE_LINE", 3)
 
 
 def agree(plant, problem, **options):

@@ -1,5 +1,6 @@
 """No bound may exceed the true cost of any candidate that it speaks for, whatever the centre and the prices."""
 
+import collections
 import itertools
 from dataclasses import replace
 
@@ -13,6 +14,8 @@ from tbsmip.formulations import P1, P2, P3
 from tbsmip.formulations.expansion import Expansion
 from tbsmip.formulations.features import LOADS
 from tbsmip.formulations.structure import structure_of
+from tbsmip.solvers.exact.bounds.cap_ceilings import further_slack
+from tbsmip.solvers.exact.bounds.cap_floors import within_caps
 from tbsmip.solvers.exact.bounds.curvature import Curvature
 from tbsmip.solvers.exact.bounds.joint_bound import joint_bound
 from tbsmip.solvers.exact.bounds.lagrangian_bound import lagrangian_bound
@@ -68,7 +71,7 @@ class EveryCandidate:
         places, added = np.split(np.indices(shape).reshape(len(shape), -1).T, [box.types], axis=1)
         self.choices = points.starts + places
         self.devices = np.array(box.fewest_devices, dtype=int) + added
-        rows = structure.candidates(points.value[self.choices], points.lot[self.choices], self.devices)
+        rows = self.rows = structure.candidates(points.value[self.choices], points.lot[self.choices], self.devices)
         self.cost = structure.problem.score(rows)[0].copy()
         self.rates = points.features[LOADS][self.choices]
         if structure.problem.network.moves.is_fixed_flow.any():
@@ -87,7 +90,7 @@ class EveryCandidate:
         return low, high
 
 
-def check_box(structure, box, rng, monkeypatch, in_segments, in_slabs):
+def check_box(structure, box, rng, monkeypatch, in_segments, in_slabs, tally):
     """Hold every bound to every candidate in the box. Returns how close the best bound came, where there is one."""
     every = EveryCandidate(structure, box)
     if not np.isfinite(every.cost).any():
@@ -113,9 +116,11 @@ def check_box(structure, box, rng, monkeypatch, in_segments, in_slabs):
     devices = [int(rng.integers(ranges.fewest, ranges.most + 1)) for ranges in box.fleets]
     local = LocalModel.about(structure, box, points, centre, devices)
     cutoff = np.quantile(every.cost[np.isfinite(every.cost)], rng.choice([0, 0.01, 0.3, 1]))
-    relaxations = every_relaxation(local, curvatures, cutoff, rng)
+    relaxations, solution, remainders = every_relaxation(local, curvatures, cutoff, rng)
     for relaxation in relaxations:
         check_relaxation(relaxation, local, every, cutoff)
+    if structure.caps:
+        check_caps(solution, remainders, max(relaxations, key=lambda each: each.bound), every, cutoff, tally)
     optimum = every.cost.min()
     return (optimum - max(each.bound for each in relaxations)) / abs(optimum)
 
@@ -136,7 +141,29 @@ def every_relaxation(local, curvatures, cutoff, rng):
         found.append(lagrangian_bound(solution, found[-1], cutoff, gap, lambda bound: False))
     on_plane = maximise(Dual(local, local.tangents, on_plane=True), first_order.multipliers, 3)
     joint = [joint_bound(each, curvatures, found[-1], cutoff, gap) for each in (first_order, on_plane)]
-    return found + [relaxation for relaxation in joint if relaxation]
+    return found + [relaxation for relaxation in joint if relaxation], solution, remainders
+
+
+def check_kept(kept, points, every, matters):
+    for option in np.unique(every.choices[matters]):
+        line, position = every.points.line[option], every.points.first[option]
+        assert (kept & (points.line == line) & (points.first <= position) & (position <= points.last)).any()
+
+
+def check_caps(solution, remainders, known, every, cutoff, tally):
+    """No floor may drop an option that matters, and no slack may be more than a candidate that matters has."""
+    points = solution.local.points
+    matters = every.cost <= cutoff
+    kept = within_caps(solution, known, cutoff)
+    check_kept(kept, points, every, matters)
+    tally["dropped"] += not kept.all()
+
+    slack = further_slack(solution, remainders, known, cutoff)
+    if slack.any():
+        problem = solution.local.structure.problem
+        true_slack = problem.network.parts.max_lead_time - problem.measure(every.rows[matters]).lead_time
+        assert (slack[every.choices[matters]] <= np.maximum(true_slack, 0)).all()
+        tally["slack"] += 1
 
 
 def check_relaxation(relaxation, local, every, cutoff):
@@ -145,10 +172,7 @@ def check_relaxation(relaxation, local, every, cutoff):
     matters = every.cost <= cutoff
     assert relaxation.bound <= every.cost.min()
 
-    kept = relaxation.may_reach(points, cutoff)
-    for option in np.unique(every.choices[matters]):
-        line, position = every.points.line[option], every.points.first[option]
-        assert (kept & (points.line == line) & (points.first <= position) & (position <= points.last)).any()
+    check_kept(relaxation.may_reach(points, cutoff), points, every, matters)
 
     for fleet, trips in zip(local.fleets, every.trips, strict=True):
         (rise,) = relaxation.greatest_sums(points, fleet.trips_change[None], cutoff)
@@ -170,17 +194,21 @@ def check_relaxation(relaxation, local, every, cutoff):
 @pytest.mark.parametrize("kind", PLANTS)
 def test_no_bound_exceeds_a_true_cost_in_its_box(kind, in_segments, in_slabs, seeds, monkeypatch):
     gaps = []
+    tally = collections.Counter()
     for seed in seeds:
         rng = np.random.default_rng(seed)
         structure = structure_of([P1, P2, P3][seed % 3](PLANTS[kind](seed)), "exact")
         if np.isfinite(structure.constant):
             boxes = filter(None, (random_box(structure, rng) for _ in range(4)))
             boxes = [box for box in boxes if box.has_free_type]
-            gaps += [check_box(structure, box, rng, monkeypatch, in_segments, in_slabs) for box in boxes]
+            gaps += [check_box(structure, box, rng, monkeypatch, in_segments, in_slabs, tally) for box in boxes]
     gaps = [gap for gap in gaps if gap is not None]
     assert len(gaps) > len(seeds)
     assert sum(gap < 1e-2 for gap in gaps) > len(gaps) / 10, "bounds that are never close would pass for nothing"
     assert sum(gap < 1e-3 for gap in gaps) > len(seeds) / 5
+    if "caps" in kind:
+        assert tally["dropped"] > len(seeds) / 5
+        assert in_segments or tally["slack"] > len(seeds) / 10
 
 
 @pytest.mark.parametrize(("room", "most"), [(1.0, 1000), (np.inf, 40), (2.0, 7), (0.0, 5)])

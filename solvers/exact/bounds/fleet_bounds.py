@@ -1,6 +1,6 @@
 """Separable lower bounds on a fleet's m(b) (step 5). None of them is always the best."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +18,9 @@ from tbsmip.solvers.exact.numerics import RANGE_SLACK, TINY
 _CHORD_STRETCH = 1 + 1e-6
 # A chord that is within this share of the gap of m at the centre is good enough, and no other bound is tried.
 _SMALL_CHORD_GAP = 0.02
+# For a range of sizes, m is computed at these multiples of the centre's b, if they are this factor inside b's range.
+_KNOT_FACTORS = np.array([0.1, 0.3, 0.55, 0.8, 1, 1.25, 1.8, 3, 8, 30])
+_KNOT_MARGIN = 1.05
 # A point's weight is exp(-reduced cost / gap), with an exponent of at most this size, so that it does not underflow.
 _GREATEST_EXPONENT = 50
 
@@ -47,18 +50,17 @@ class SumRange(NamedTuple):
 def fleet_bounds(
     solution: DualSolution, index: int, queue_bound: QueueBound, known: Relaxation, cutoff: float, gap: float
 ) -> Iterator[FleetBound]:
-    """Yield bounds by m's chord, by Psi's tangent and by Jensen's inequality, in that order. An open fleet has one.
+    """Yield bounds by m's chord, by Psi's tangent and by Jensen's inequality, in that order.
 
     They hold for the candidates at or below the `cutoff`, whose range of b follows from the `known` relaxation.
     """
     local = solution.local
-    points = local.points
     fleet = local.fleets[index]
     change = solution.dual.terms[index].moment
     moment = fleet.expansion.moment
     least, most, fall = moment_range(solution, index, known, cutoff)
     if fleet.box.is_open:
-        yield _chord_for_each_size(solution, index, load_range(solution, index, known, cutoff), least, most)
+        yield from _bounds_for_each_size(solution, index, known, cutoff, gap, (least, most))
         return
 
     at_least, at_centre, at_most = queue_bound.at(index, np.array([least, moment, most]), least, most)
@@ -71,13 +73,8 @@ def fleet_bounds(
     if min(moment, moment - fall) > 0:
         yield from _tangent_bounds(solution, index, known, cutoff, gap)
 
-    part_of_moment = np.abs(fleet.expansion.moment_slope * fleet.expansion.rates)[: local.box.types]
-    is_free = points.counts > 1
-    for weights in (part_of_moment, type_weights(points, solution.reduced, change, gap)):
-        weights = made_positive(weights) * is_free + TINY
-        shares = points.repeat(weights / weights.sum())
-        heights = queue_bound.at(index, moment + change / shares, least, most)
-        yield FleetBound(at_centre, shares * (heights - at_centre))
+    for weights in (_parts_of_moment(solution, index), type_weights(local.points, solution.reduced, change, gap)):
+        yield _by_jensen(solution, index, lambda moments: queue_bound.at(index, moments, least, most), weights)
 
 
 def tangent_plane(solution: DualSolution, index: int) -> FleetBound:
@@ -122,15 +119,61 @@ def _chord_slope(rise: float, length: float) -> float:
     return max(rise, 0.0) / length if length > 0 else 0.0
 
 
-def _chord_for_each_size(solution: DualSolution, index: int, loads: SumRange, least: float, most: float) -> FleetBound:
-    """One slope in b for all sizes: that of the reference size's chord. Each size's m is concave, so its ends tell."""
+def _bounds_for_each_size(
+    solution: DualSolution, index: int, known: Relaxation, cutoff: float, gap: float, moments: tuple[float, float]
+) -> Iterator[FleetBound]:
+    """Yield bounds by a chord and by Jensen's inequality, each with a cost for each size (step 11)."""
     local = solution.local
-    ends = np.array([least, most])
-    sizes, at_ends = costs_by_size(solution, index, (loads.least, loads.most), ends)
-    at_least, at_most = at_ends[:, sizes.group_of(local.devices[index])]
-    slope = _chord_slope(at_most - at_least, most - least)
-    at_centre = at_ends + slope * (local.expansion.moment[index] - ends[:, None])
-    return FleetBound(0.0, slope * solution.dual.terms[index].moment, sizes.plus(at_centre.min(axis=0)))
+    moment = local.expansion.moment[index]
+    least, most = moments
+    inner = moment * _KNOT_FACTORS
+    inner = inner[(least * _KNOT_MARGIN < inner) & (inner * _KNOT_MARGIN < most)]
+    knots = np.concatenate([[least], inner, [most]])
+    loads = load_range(solution, index, known, cutoff)
+    sizes, at_knots = costs_by_size(solution, index, (loads.least, loads.most), knots)
+    reference = sizes.group_of(local.devices[index])
+
+    # Each size's m is concave, so it lies above any line that it lies above at both ends.
+    slope = _chord_slope(at_knots[-1, reference] - at_knots[0, reference], most - least)
+    chords = np.min(at_knots + slope * (moment - knots[:, None]), axis=0)
+    yield FleetBound(0.0, slope * solution.dual.terms[index].moment, sizes.plus(chords))
+    at_centre = at_knots[np.argmin(np.abs(knots - moment))]
+    is_possible = sizes.cost < np.inf
+    if not (len(inner) and is_possible[reference]) or at_centre[reference] - chords[reference] < _SMALL_CHORD_GAP * gap:
+        return
+
+    # Give each size its cost at the centre, but no more than rules it out. The least of what is left is concave in b.
+    enough = sizes.cost[reference] + at_centre[reference] + max(cutoff - solution.value, 0) + gap
+    offsets = np.where(is_possible, np.minimum(at_centre, enough - sizes.cost), 0.0)
+    left = np.maximum.accumulate(np.min((at_knots - offsets)[:, is_possible], axis=1))
+    slopes = np.diff(left) / np.diff(knots)
+    intercepts = left[:-1] - slopes * knots[:-1]
+
+    def least_chord(moments: Floats) -> Floats:
+        heights = np.full(len(moments), np.inf)
+        for intercept, slope in zip(intercepts, slopes, strict=True):
+            np.minimum(heights, intercept + slope * moments, out=heights)
+        return heights
+
+    by_jensen = _by_jensen(solution, index, least_chord, _parts_of_moment(solution, index))
+    yield by_jensen._replace(sizes=sizes.plus(offsets))
+
+
+def _parts_of_moment(solution: DualSolution, index: int) -> Floats:
+    """Each type's part of a fleet's b at the centre."""
+    expansion = solution.local.fleets[index].expansion
+    return np.abs(expansion.moment_slope * expansion.rates)[: solution.local.box.types]
+
+
+def _by_jensen(solution: DualSolution, index: int, concave: Callable[[Floats], Floats], weights: Floats) -> FleetBound:
+    """A separable bound on a `concave` function of b that never falls. The types' shares follow their `weights`."""
+    points = solution.local.points
+    moment = solution.local.expansion.moment[index]
+    (at_centre,) = concave(np.array([moment]))
+    weights = made_positive(weights) * (points.counts > 1) + TINY
+    shares = points.repeat(weights / weights.sum())
+    heights = concave(moment + solution.dual.terms[index].moment / shares)
+    return FleetBound(at_centre, shares * (heights - at_centre))
 
 
 def _tangent_bounds(

@@ -55,6 +55,9 @@ class SizeCosts:
     def group_of(self, size: int) -> int:
         return int(np.searchsorted(self.last, size))
 
+    def at(self, size: int) -> float:
+        return float(self.cost[self.group_of(size)])
+
     def cheapest(self, near: int) -> int:
         """A size with the least cost, and of those the nearest to the size `near`."""
         nearest_in_group = np.clip(near, self.first, self.last)[self.cost <= self.cost.min()]

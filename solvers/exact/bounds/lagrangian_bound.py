@@ -41,6 +41,10 @@ def lagrangian_bound(
     def ends_the_work(relaxation: Relaxation) -> bool:
         return is_enough(relaxation.bound) or relaxation.bound >= nearly_all
 
+    def merit(relaxation: Relaxation) -> float:
+        """A range of sizes may be split next, so its bound at the reference sizes counts as much as its least."""
+        return relaxation.bound + relaxation.bound_at(solution.local.devices)
+
     found: list[Relaxation] = []
     for _ in range(_MOST_PASSES):
         # Start from each fleet's first bound, and try its others in turn.
@@ -58,7 +62,7 @@ def lagrangian_bound(
                 relaxation = others.with_fleets(trial)
                 if ends_the_work(relaxation):
                     return relaxation
-                if relaxation.bound > best.bound:
+                if merit(relaxation) > merit(best):
                     best = relaxation
                     chosen = trial
         found.append(best)
@@ -66,7 +70,7 @@ def lagrangian_bound(
         if not (may_sharpen and halved_the_gap):
             break
         known = best
-    return max(found, key=lambda each: each.bound)
+    return max(found, key=merit)
 
 
 class OtherTerms:

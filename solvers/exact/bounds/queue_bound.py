@@ -23,6 +23,8 @@ _LEAST_HEIGHT = 1e-250
 _PAIRS_AT_ONCE = 200_000
 # Once the gap is within this share of the cost of the stations' queues, few types can move, and those get the weight.
 _NARROW_GAP = 1e-3
+# A type's part of that cost counts as at least this, so that the square of its inverse does not overflow.
+_LEAST_TYPE_COST = 1e-50
 
 
 class QueueBound:
@@ -133,7 +135,7 @@ def _visit_shares(solution: DualSolution, part: Ints, station: Ints, coefficient
     weights = column_dot(coefficients, local.expansion.centre[:, part])
     price = solution.moment_price[local.queues.stations][station]
     cost_by_type = sum_by(part, weights * price, local.box.types)
-    type_cost = np.maximum(cost_by_type, TINY)[part]
+    type_cost = np.maximum(cost_by_type, _LEAST_TYPE_COST)[part]
     if gap < _NARROW_GAP * type_cost.sum():
         by_type = _weights_of_moving_types(solution, part, coefficients * price, gap)
         share_of_type = weights / type_cost

@@ -1,7 +1,7 @@
 """A lower bound on a box with its reduced costs, and the ranges that follow from it (steps 6 and 7)."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, Self
 
@@ -72,6 +72,10 @@ class Relaxation:
     def bound_in(self, box: Box) -> float:
         """The bound on a part of the box that may have fewer sizes."""
         return self.bound + sum(each.least_in(box.fleets[index]) for index, each in self.sizes.items())
+
+    def bound_at(self, devices: Sequence[int]) -> float:
+        """The bound with these sizes of the fleets."""
+        return self.bound + sum(each.at(devices[index]) for index, each in self.sizes.items())
 
     def may_reach(self, points: Breakpoints, cutoff: float) -> Bools:
         """Reduced-cost fixing: the mask of the points that a candidate at or below the `cutoff` can use."""

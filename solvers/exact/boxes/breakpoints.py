@@ -193,6 +193,10 @@ class Breakpoints:
         slack = KnownSlack.of(self.part, self.value, self.lot, self.slack)
         return replace(box, part=box.part[lines], value=box.value[lines], first=first, last=last, slack=slack)
 
+    def in_enclosing_box(self) -> Self:
+        """The same points, with the lines numbered as in the `enclosing_box`."""
+        return replace(self, line=np.cumsum(np.diff(self.line, prepend=self.line[0]) > 0))
+
     def _take(self, indices: Ints) -> Self:
         tables = [getattr(self, field.name) for field in fields(self)]
         return type(self)(*(table.take(indices, axis=-1) for table in tables))

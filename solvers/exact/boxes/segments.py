@@ -3,7 +3,7 @@
 Any cuts give a valid bound. Shorter segments make it sharper, and fewer segments make it quicker.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -18,6 +18,9 @@ MOST_SIZES_IN_FULL = 3_000
 MOST_LOTS_IN_FULL = 1_000_000
 # A sample only serves to find a centre, and so makes do with fewer.
 _MOST_LOTS_IN_A_SAMPLE = 30_000
+# With more lines of lots than this, a sample has only those whose values are these distances from the focus.
+_MOST_LINES_IN_A_SAMPLE = 5_000
+_SAMPLED_OFFSETS = np.append(0, np.rint(2.0 ** np.arange(30)))
 # Segments would save few points on a line of sizes that is no longer than this.
 LONGEST_WHOLE_LINE = 12
 # Each segment of sizes ends this many times as far from the focus as it begins, in logarithms.
@@ -62,8 +65,28 @@ class LineSegments(NamedTuple):
 
 
 def cut_lines(structure: Structure, box: Box, focus: Focus, sample: bool) -> LineSegments:
-    """Cover every line of a box, in order, by single positions or, where there are too many, by longer segments."""
-    most_lots = _MOST_LOTS_IN_A_SAMPLE if sample else MOST_LOTS_IN_FULL
+    """Cover every line of a box, in order, by single positions or, where there are too many, by longer segments.
+
+    A `sample` may leave lines out.
+    """
+    if not sample:
+        return _cut(structure, box, focus, MOST_LOTS_IN_FULL)
+    if box.has_lot.sum() <= _MOST_LINES_IN_A_SAMPLE:
+        return _cut(structure, box, focus, _MOST_LOTS_IN_A_SAMPLE)
+    lines = _lines_near(box, focus)
+    some = replace(box, part=box.part[lines], value=box.value[lines], first=box.first[lines], last=box.last[lines])
+    segments = _cut(structure, some, focus, _MOST_LOTS_IN_A_SAMPLE)
+    return segments._replace(line=lines[segments.line])
+
+
+def _lines_near(box: Box, focus: Focus) -> Ints:
+    """Each type's first line, and lines whose values thin out away from the focus."""
+    offset = np.abs(box.value - np.rint(focus.value)[box.part])
+    is_first = np.diff(box.part, prepend=-1) > 0
+    return np.flatnonzero(is_first | np.isin(offset, _SAMPLED_OFFSETS))
+
+
+def _cut(structure: Structure, box: Box, focus: Focus, most_lots: int) -> LineSegments:
     cuts = [cut for cut in (_cut_sizes(box, focus), _cut_lots(structure, box, focus, most_lots)) if cut]
     listed_lengths = box.lengths.copy()
     for cut in cuts:

@@ -54,13 +54,17 @@ class Dual:
         for fleet in terms:
             self.cost = self.cost + fleet.cost
 
+    def cap_prices(self, multipliers: Multipliers) -> Floats:
+        """By cap, the price of its figure."""
+        return multipliers.limits[self.limits.caps] + self.local.structure.cap_weight
+
     def at(self, multipliers: Multipliers) -> "DualSolution":
         """Evaluate the dual at multipliers that may have been found for another box."""
         local = self.local
         tangent_load = np.minimum(multipliers.tangent_load, local.queues.pole * BUSIEST_TANGENT)
         if caps := local.structure.caps:
             # The ascent does not move the tangent of a queue that costs nothing, but the caps' figures depend on it.
-            weight = local.structure.queue_weight + multipliers.limits[self.limits.caps] @ caps.queue_weight
+            weight = local.structure.queue_weight + self.cap_prices(multipliers) @ caps.queue_weight
             tangent_load = np.where(weight > 0, tangent_load, first_tangent_loads(local))
         return DualSolution(self, replace(multipliers, tangent_load=tangent_load))
 
@@ -86,7 +90,7 @@ class DualSolution:
     Attributes:
         value: The dual, not smoothed. It only estimates a bound: `bounds/` makes a valid one from these prices.
         reduced: The table of reduced costs. Each type's least is 0.
-        priced_caps: The sum of the caps' figures times their multipliers, or None while those are all 0.
+        priced_caps: The sum of the caps' figures times their prices, or None while those are all 0.
         weight: By queue, what one time unit of waiting costs, with the priced caps.
         psi: Psi and its two derivatives at the tangents' loads, as 3 by queues. A fleet's includes its priced wait.
         load_price: By queue, the price of a.
@@ -106,7 +110,7 @@ class DualSolution:
         # The Lagrangian is `_constant` plus an entry of `_table` for each type. The calls below build it up.
         self._constant: float = local.base_cost - signed_multipliers @ limits.value
         self._table: Floats = dual.cost.copy()
-        self._price_caps(row_prices[limits.first_cap_row :])
+        self._price_caps()
         self._price_moments(held)
         self._price_fleets(row_prices, held)
         self._price_loads(row_prices[: dual.queue_count])
@@ -115,12 +119,12 @@ class DualSolution:
         self.reduced: Floats = self._table - local.points.repeat(least)
         self.value = float(self._constant + least.sum())
 
-    def _price_caps(self, cap_prices: Floats) -> None:
+    def _price_caps(self) -> None:
         local = self.local
         caps = local.structure.caps
         self.weight: Floats = local.structure.queue_weight
         self.priced_caps: Figures | None = None
-        if caps is None or not cap_prices.any():
+        if caps is None or not (cap_prices := self.dual.cap_prices(self.multipliers)).any():
             return
         self.priced_caps = caps.weighted(cap_prices[None])
         self.weight = self.weight + self.priced_caps.queue_weight[0]

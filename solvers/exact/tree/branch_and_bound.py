@@ -5,6 +5,8 @@ import itertools
 import math
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from tbsmip.cached import cached_property
 from tbsmip.formulations.expansion import Expansion
 from tbsmip.formulations.structure import Structure
@@ -12,6 +14,7 @@ from tbsmip.solvers.exact.bounds.curvature import Curvature
 from tbsmip.solvers.exact.boxes.box import Box
 from tbsmip.solvers.exact.boxes.breakpoints import Breakpoints
 from tbsmip.solvers.exact.boxes.segments import Focus
+from tbsmip.solvers.exact.numerics import LIMIT_SLACK
 from tbsmip.solvers.exact.tree.branching import branch
 from tbsmip.solvers.exact.tree.candidates import CandidateScorer
 from tbsmip.solvers.exact.tree.centre import Guess, WarmStart
@@ -28,8 +31,8 @@ _TYPES_FOR_A_NODE = 50
 _MANY_LOTS = 200_000
 # Nodes are pruned within this share of the gap that was asked for, so that rounding cannot take the final gap above it.
 _GAP_SHARE = 0.999
-# While no feasible plan is known, every cost is taken as 0. Any cutoff above 0 then serves.
-_FEASIBILITY_CUTOFF = 1.0
+# No feasible plan costs more than this in `Structure.for_feasibility`.
+_FEASIBILITY_CUTOFF = LIMIT_SLACK
 
 
 @dataclass(frozen=True)
@@ -37,12 +40,14 @@ class Node:
     """No candidate in `box` that could be among the best costs less than `bound`.
 
     It has a warm `start` if its parent's multipliers suit it. Else the search for its own begins at the `guess`.
+    It has its parent's `points` if only the fleets' sizes were split.
     """
 
     bound: float
     box: Box
     guess: Guess | None = None
     start: WarmStart | None = None
+    points: Breakpoints | None = None
 
 
 class BranchAndBound:
@@ -58,6 +63,7 @@ class BranchAndBound:
         self._open: list[tuple[float, int, Node]] = []
         self._tie_breaker = itertools.count(step=-1)
         self._least_pruned_bound = math.inf
+        self._is_complete = False
         self.solved_nodes = 0
 
     def run(self) -> None:
@@ -67,13 +73,12 @@ class BranchAndBound:
             SearchStopped: If the search is stopped first. Its bound is valid then too.
         """
         search = self._search
-        root, is_complete = Box.root(self._structure)
+        root, self._is_complete = Box.root(self._structure)
         search.bound = self._structure.least_cost
         self._push(Node(search.bound, root, self._first_guess(root)))
         next_local_search = root.types // _TYPES_FOR_A_NODE
         while self._open:
-            if is_complete:
-                search.bound = min(self._least_open_bound, self._least_pruned_bound, search.objective)
+            self._report_bound(math.inf)
             _, _, node = heapq.heappop(self._open)
             if self._prune(node.bound):
                 continue
@@ -84,7 +89,7 @@ class BranchAndBound:
                 self._scorer.improve_incumbent()
                 next_local_search = 2 * self.solved_nodes
         self._symmetry.score_other_orders(search)
-        if is_complete:
+        if self._is_complete:
             search.bound = min(self._least_pruned_bound, search.objective)
             search.proven = True
 
@@ -99,14 +104,21 @@ class BranchAndBound:
 
     @property
     def _least_open_bound(self) -> float:
-        return self._open[0][0]
+        return self._open[0][0] if self._open else math.inf
+
+    def _report_bound(self, bound_in_hand: float) -> None:
+        """Give the search the bound on all candidates, given one on the node that is being solved."""
+        if self._is_complete:
+            others = min(self._least_open_bound, self._least_pruned_bound)
+            self._search.bound = min(bound_in_hand, others, self._search.objective)
 
     def _push(self, node: Node) -> None:
         if node.box.is_empty:
             return
         box = self._symmetry.ordered(node.box.within_budget(self._structure))
         if not box.is_empty and node.bound < math.inf:
-            entry = node.bound, next(self._tie_breaker), replace(node, box=box)
+            points = node.points if node.points and np.array_equal(box.counts, node.box.counts) else None
+            entry = node.bound, next(self._tie_breaker), replace(node, box=box, points=points)
             heapq.heappush(self._open, entry)
 
     def _can_prune(self, bound: float) -> bool:
@@ -140,6 +152,10 @@ class BranchAndBound:
         box = node.box
         if self._enumerate(box):
             return []
+        if self._has_one_cost(box):
+            fleets = zip(self._structure.fleets, box.fleets, strict=True)
+            cost = self._structure.constant + sum(fleet.device_cost * ranges.most for fleet, ranges in fleets)
+            return self._feasible_parts(replace(node, bound=max(node.bound, cost)))
         start = node.start
         gap = search.cutoff - node.bound
         needs_centre = start is None
@@ -147,21 +163,23 @@ class BranchAndBound:
             start = find_centre(self._structure, box, self._scorer, node.guess)
             gap = min(search.cutoff - node.bound, _FIRST_GAP * abs(search.cutoff))
         if search.cutoff == math.inf:
-            return self._children_without_incumbent(node, start)
+            return self._feasible_parts(replace(node, guess=start))
 
         rule = PruningRule(
             structure=self._structure,
             cutoff=lambda: search.cutoff,
             can_prune=lambda bound: self._can_prune(max(bound, node.bound)),
+            report=lambda bound: self._report_bound(max(bound, node.bound)),
         )
-        solved, parts = self._solve_and_split(rule, box, start, gap, is_centred=needs_centre)
+        solved, parts = self._solve_and_split(rule, node, start, gap, is_centred=needs_centre or bool(node.points))
         if self._prune(max(solved.bound, node.bound)):
             return []
         children = []
         for part in parts:
             bound = max(node.bound, solved.bound_in(part))
             has_same_sizes = part.fewest_devices == part.most_devices == list(solved.start.devices)
-            children.append(Node(bound, part, solved.start, solved.start if has_same_sizes else None))
+            points = solved.points if part.size_counts != solved.box.size_counts else None
+            children.append(Node(bound, part, solved.start, solved.start if has_same_sizes else None, points))
         return children
 
     def _is_small(self, box: Box) -> bool:
@@ -180,26 +198,36 @@ class BranchAndBound:
         scorer.score_all(box, points)
         return True
 
-    def _children_without_incumbent(self, node: Node, start: WarmStart) -> list[Node]:
-        """With no cutoff yet, only the limits rule anything out: a box goes once a cost of 0 is proven to exceed 1."""
+    def _has_one_cost(self, box: Box) -> bool:
+        """Whether a box's candidates all cost the same, so that it only matters whether one keeps the caps."""
+        return bool(self._structure.caps) and not box.has_open_fleet and self._structure.only_costs_vehicles
+
+    def _feasible_parts(self, node: Node) -> list[Node]:
+        """Solve a node by its limits alone, where no cutoff rules anything out (step 7)."""
+        if self._prune(node.bound):
+            return []
         rule = PruningRule(
-            structure=self._without_costs,
+            structure=self._for_feasibility,
             cutoff=lambda: _FEASIBILITY_CUTOFF,
-            can_prune=lambda bound: bound > _FEASIBILITY_CUTOFF,
+            can_prune=lambda bound: bound > _FEASIBILITY_CUTOFF or self._can_prune(node.bound),
         )
-        most_feasible = find_centre(rule.structure, node.box, self._scorer, start)
-        if self._search.cutoff < math.inf:
-            return [replace(node, guess=start)]
-        _, parts = self._solve_and_split(rule, node.box, most_feasible, _FEASIBILITY_CUTOFF, is_centred=True)
-        return [Node(node.bound, part, start) for part in parts]
+        cutoff = self._search.cutoff
+        most_feasible = find_centre(rule.structure, node.box, self._scorer, node.guess)
+        if self._search.cutoff < cutoff:
+            return [node]
+        gap = _FIRST_GAP if self._structure.caps else _FEASIBILITY_CUTOFF
+        _, parts = self._solve_and_split(rule, Node(node.bound, node.box), most_feasible, gap, is_centred=True)
+        if self._prune(node.bound):
+            return []
+        return [Node(node.bound, part, node.guess or most_feasible) for part in parts]
 
     def _solve_and_split(
-        self, rule: PruningRule, box: Box, start: WarmStart, gap: float, is_centred: bool
+        self, rule: PruningRule, node: Node, start: WarmStart, gap: float, is_centred: bool
     ) -> tuple[NodeSolver, tuple[Box, ...]]:
-        """Bound and tighten a box. Return the solver with its results, and the parts that are still to be searched."""
+        """Bound and tighten a node's box. Return the solver with its results, and the parts still to be searched."""
         if not self._curvatures:
             self._curvatures = [Curvature(fleet) for fleet in Expansion(self._structure, start.centre).fleets]
-        solver = NodeSolver(rule, box, start, gap, self._curvatures, self._scorer)
+        solver = NodeSolver(rule, node.box, node.points, start, gap, self._curvatures, self._scorer)
         sources = solver.run(is_centred)
         if sources is None:
             return solver, ()
@@ -208,5 +236,5 @@ class BranchAndBound:
         return solver, branch(solver.box, sources, solver.gap, self._symmetry)
 
     @cached_property
-    def _without_costs(self) -> Structure:
-        return self._structure.without_costs()
+    def _for_feasibility(self) -> Structure:
+        return self._structure.for_feasibility()

@@ -29,7 +29,7 @@ _WIDE_TRIPS = 8.0
 _NEAR_TRIPS = 1.2
 # From this factor on, the range of T may be split before that of the sizes.
 _WIDE_TRIPS_FOR_SIZES = 1.5
-# The reference size is split off by itself, unless the cheapest size is more than this far from it.
+# The reference size is split off by itself, unless it ends the range, and the cheapest size is further than this.
 _NEAR_SIZES = 3
 # A range of T that is narrower than this share of T is never split, so that splitting it comes to an end.
 _NARROWEST_TRIPS = 1e-4
@@ -104,7 +104,10 @@ def _split_sizes_or_trips(box: Box, sources: GapSources, fleet: FleetGap, gap: f
 
     reference = ranges.nearest_size(sources.local.devices[fleet.remainders.index])
     distance = ranges.nearest_size(fleet.cheapest_size) - reference
-    other_end = reference + int(distance / 2) if abs(distance) > _NEAR_SIZES else reference
+    bounded = fleet.remainders.fleet.box
+    # Splitting off one end after another would take long to reach a cheapest size that is far away.
+    is_far = abs(distance) > _NEAR_SIZES and reference in (bounded.fewest, bounded.most)
+    other_end = reference + int(distance / 2) if is_far else reference
     return _with_each(box, fleet, ranges.split_sizes(*sorted([reference, other_end])))
 
 

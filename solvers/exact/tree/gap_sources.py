@@ -42,7 +42,7 @@ class FleetGap:
         self.sizes = 0.0
         self.cheapest_size = reference = local.devices[index]
         if by_size := relaxation.sizes.get(index):
-            self.sizes = float(by_size.cost[by_size.group_of(reference)])
+            self.sizes = by_size.at(reference)
             self.cheapest_size = by_size.cheapest(near=reference)
 
 

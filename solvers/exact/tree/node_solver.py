@@ -52,10 +52,11 @@ _OFF_CENTRE_DIVISOR = 10
 # A type whose centre turns back makes only this share of its move, which damps oscillation.
 _DAMPING = 0.5
 # A range of T calls for a split if its ends are this factor apart, and the gap is over one part in this many of the
-# cutoff. The slabs do if they account for this share of the gap.
+# cutoff. The slabs and the fleets' sizes do if they account for these shares of the gap.
 _WIDE_TRIPS = 3
 _WIDE_GAP_PARTS = 100
 _SLAB_SHARE = 0.7
+_SIZE_SHARE = 0.8
 # A shortlist is tried if the box is at most this much larger than the list, in logarithms. It scores many candidates,
 # so a box that is much larger gets one only after the bounds have stalled.
 _LIST_EXCESS = 4
@@ -75,11 +76,13 @@ class PruningRule:
         structure: The cost that is bounded.
         cutoff: Gives the cost above which candidates do not matter. It falls as better ones are found.
         can_prune: Says whether a bound ends the node.
+        report: Is told each new bound on the node.
     """
 
     structure: Structure
     cutoff: Callable[[], float]
     can_prune: Callable[[float], bool]
+    report: Callable[[float], None] = lambda bound: None
 
 
 class NodeSolver:
@@ -87,6 +90,7 @@ class NodeSolver:
 
     Attributes:
         box: What is left of the box.
+        points: Its breakpoints. Those of the box that it begins with are made, unless they are passed.
         bound: A lower bound on it.
         gap: About how far that is below the cutoff.
         start: The latest centre and multipliers, for the node's children to start from.
@@ -96,6 +100,7 @@ class NodeSolver:
         self,
         rule: PruningRule,
         box: Box,
+        points: Breakpoints | None,
         start: WarmStart,
         gap: float,
         curvatures: Sequence[Curvature],
@@ -113,7 +118,7 @@ class NodeSolver:
         self._tries_joint_bound = True
         self._first_order: DualSolution
         self._remainders: list[Remainders]
-        self._make_breakpoints()
+        self._use_breakpoints(points)
 
     def run(self, is_centred: bool) -> GapSources | None:
         """Return what the remaining gap is due to, or None if the node is pruned.
@@ -134,9 +139,9 @@ class NodeSolver:
                 return None
 
             is_stalled = not rounds_left or self.gap >= _STALL * last_gap or self._needs_a_split(sources)
-            is_coarse = self._points.has_segments and sources.segments > self.gap / _SEGMENT_GAP_PARTS
-            kept = self._known.may_reach(self._points, self._rule.cutoff())
-            kept &= latest.may_reach(self._points, self._rule.cutoff())
+            is_coarse = self.points.has_segments and sources.segments > self.gap / _SEGMENT_GAP_PARTS
+            kept = self._known.may_reach(self.points, self._rule.cutoff())
+            kept &= latest.may_reach(self.points, self._rule.cutoff())
             if self._structure.caps and self._known.bound <= self._rule.cutoff():
                 has_gained = self._tighten_caps(sources.solution, kept)
                 is_stalled = is_stalled and not (has_gained and rounds_left)
@@ -150,21 +155,22 @@ class NodeSolver:
             if is_stalled and gap >= _STALL * self.gap:
                 break
             if is_coarse and not is_stalled:
-                self.box = self._points.enclosing_box(self.box)
-                self._make_breakpoints()
+                self.box = self.points.enclosing_box(self.box)
+                self._use_breakpoints(None)
             last_gap = self.gap
             self.gap = min(self.gap, gap)
-        self.box = self._points.enclosing_box(self.box)
+        self.box = self.points.enclosing_box(self.box)
+        self.points = self.points.in_enclosing_box()
         return sources
 
     def bound_in(self, part: Box) -> float:
         """A lower bound on a part of the box that is left."""
         return max(self.bound, self._known.bound_in(part))
 
-    def _make_breakpoints(self) -> None:
-        """Make the box's breakpoints. `_known` is the best relaxation so far on them."""
-        self._points = Breakpoints.of(self._structure, self.box, self.start.focus, self._scorer.check_stop)
-        self._known = Relaxation.without_waits(self._structure, self.box, self._points)
+    def _use_breakpoints(self, points: Breakpoints | None) -> None:
+        """Take these breakpoints of the box, or else make them. `_known` is the best relaxation so far on them."""
+        self.points = points or Breakpoints.of(self._structure, self.box, self.start.focus, self._scorer.check_stop)
+        self._known = Relaxation.without_waits(self._structure, self.box, self.points)
 
     def _current_gap(self) -> float:
         return self._above_zero(self._rule.cutoff() - self._known.bound)
@@ -187,7 +193,7 @@ class NodeSolver:
         if self._known.bound > cutoff:
             return False
         start = self.start = self.start.with_sizes(self._structure, self.start.sizes_in(self.box))
-        local = LocalModel.about(self._structure, self.box, self._points, start.centre, start.devices)
+        local = LocalModel.about(self._structure, self.box, self.points, start.centre, start.devices)
         if any(ranges.most_trips == math.inf for ranges in self.box.fleets):
             local = with_tightened_trips(local, self._known, cutoff)
         self.box = local.box
@@ -261,6 +267,7 @@ class NodeSolver:
     def _update_bound(self) -> None:
         self.bound = max(self.bound, self._known.bound)
         self.gap = self._current_gap()
+        self._rule.report(self.bound)
 
     def _needs_a_split(self, sources: GapSources) -> bool:
         """Whether most of the gap is due to a range that no tightening of the types will close."""
@@ -270,35 +277,36 @@ class NodeSolver:
             has_wide_trips = ranges.most_trips > _WIDE_TRIPS * ranges.least_trips
             if has_wide_trips and has_wide_gap and fleet.trips > gap / 2:
                 return True
+        if sum(fleet.sizes for fleet in sources.fleets) > _SIZE_SHARE * gap:
+            return True
         return sum(fleet.slabs.sum() for fleet in sources.fleets) > _SLAB_SHARE * gap
 
     def _tighten_caps(self, solution: DualSolution, kept: Bools) -> bool:
-        """Narrow the mask `kept` in place and raise the points' slack (step 10). Return whether the next bound gains."""
+        """Narrow the mask `kept` in place, and raise the points' slack (step 10). Return whether that gains much."""
         cutoff = self._rule.cutoff()
-        points = self._points
+        points = self.points
         kept &= within_caps(solution, self._known, cutoff)
         slack = further_slack(solution, self._remainders, self._known, cutoff)
-        self._points = replace(points, slack=points.slack + slack)
+        self.points = replace(points, slack=points.slack + slack)
         priced_slack = 0.0
         if solution.priced_caps:
-            priced_slack = without_waits(solution.local, solution.priced_caps).by_slack[0] @ points.total(
-                slack * solution.shares
-            )
+            (prices,) = without_waits(solution.local, solution.priced_caps).by_slack
+            priced_slack = prices @ points.total(slack * solution.shares)
         return bool(solution.shares @ ~kept > _DROPPED_SHARE or priced_slack > _SLACK_SHARE * self.gap)
 
     def _tighten(self, kept: Bools) -> bool:
         """Narrow the fleets' ranges (step 7), and drop the points that are not `kept`. Return whether any is left."""
         cutoff = self._rule.cutoff()
         known = self._known
-        points = self._points
+        points = self.points
         fleets = [tightened_fleet(remainders, known, cutoff) for remainders in self._remainders]
         self.box = self.box.with_fleets(fleets).within_budget(self._structure)
         type_has_option = np.logical_or.reduceat(kept, points.starts)
         if self.box.is_empty or not type_has_option.all():
             return False
         if not kept.all():
-            self._points = points.only(kept)
-            self._known = Relaxation.of(self._points, known.bound, known.reduced[kept], 0.0, known.sizes)
+            self.points = points.only(kept)
+            self._known = Relaxation.of(self.points, known.bound, known.reduced[kept], 0.0, known.sizes)
         return True
 
     def _prune_by_shortlist(self, is_stalled: bool) -> bool:
@@ -312,7 +320,7 @@ class NodeSolver:
         is_exhaustive = self._points_are_candidates()
         log_excess = math.inf
         if is_exhaustive:
-            log_excess = np.log(self._points.counts).sum() - math.log(self._scorer.list_length)
+            log_excess = np.log(self.points.counts).sum() - math.log(self._scorer.list_length)
         if is_stalled:
             may_pay = log_excess <= _LIST_EXCESS_WHEN_STALLED or is_small_gap(self.gap, cutoff)
         else:
@@ -322,13 +330,13 @@ class NodeSolver:
         bound = known.bound_in(self.box)
         if bound > cutoff:
             return True
-        least_left_out = self._scorer.score_cheapest(self.box.most_devices, self._points, known.reduced, cutoff - bound)
+        least_left_out = self._scorer.score_cheapest(self.box.most_devices, self.points, known.reduced, cutoff - bound)
         if is_exhaustive:
             self.bound = max(self.bound, bound + least_left_out)
         return self._rule.can_prune(self.bound)
 
     def _points_are_candidates(self) -> bool:
         """Whether each choice of one point for each type is a candidate, and each candidate is such a choice."""
-        if self._points.has_segments:
+        if self.points.has_segments:
             return False
-        return not (self._structure.shares_size and np.ptp(self._points.value))
+        return not (self._structure.shares_size and np.ptp(self.points.value))
