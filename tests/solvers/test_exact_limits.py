@@ -81,7 +81,7 @@ def test_a_cap_at_the_optimum_keeps_it_or_rules_it_out_by_a_hair(seed, key, monk
         data = plant.to_dict()
         (station,) = (each for each in data["stations"] if each["name"] == busiest.name)
         owner, figure = {
-            "max_wip": (data, figures.total),
+            "max_wip": (data, figures.wip.total),
             "max_lead_time": (data["parts"][0], figures.parts[0].lead_time),
             "max_queue": (station, busiest.input_queue + busiest.output_queue),
             "max_utilization": (station, busiest.utilization),
