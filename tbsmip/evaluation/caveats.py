@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
@@ -17,6 +18,9 @@ from tbsmip.wip.fleet_queue import FleetCheck, FleetState
 from tbsmip.wip.measures import Measures, fleet_states
 from tbsmip.wip.models import Model
 
+if TYPE_CHECKING:
+    from tbsmip.wip.trains import Trains
+
 # Above this utilisation of a fleet under fcfs, the models fall away from simulation.
 BUSY_FLEET = 0.9
 # Machines wait for late loads for up to about a twentieth of their time, which matters from here on.
@@ -25,6 +29,10 @@ _BUSY_MACHINE = 0.9
 _THIN_MARGIN = 1.1
 # With more loads in a mean shared trip, the models have not been held against simulation.
 _MOST_MEAN_LOADS = 2.0
+# Under sttf trips fill only once far stations are being passed over, where the wait is hard to tell.
+_MOST_MEAN_LOADS_UNDER_STTF = 1.2
+# Above this fill, the wait for a place on a train magnifies any error in how evenly the loads come.
+_FULL_TRAINS = 0.85
 _MOST_NAMES_LISTED = 5
 _MOST_SIZES_LISTED = 8
 
@@ -53,11 +61,13 @@ def _fleet_caveats(state: FleetState, subject: str, model: str) -> Iterator[str]
     if is_fcfs_queue(pool):
         yield from _busy_fleet(float(state.capped_utilization[0]), subject, model)
         return
+    if pool.tour is not None:
+        yield from _full_trains(state, subject)
+        return
     if state.stable[0]:
         yield from _thin_margin(pool, state, subject)
         yield from _many_loads(pool, state, subject)
-    if pool.tour is None:
-        yield from _needless_cap(pool, state)
+    yield from _needless_cap(pool, state)
 
 
 def _busy_fleet(utilization: float, subject: str, model: str) -> Iterator[str]:
@@ -74,7 +84,7 @@ def _thin_margin(pool: FleetPool, state: FleetState, subject: str) -> Iterator[s
     if FleetCheck(state, Limits(peak=_THIN_MARGIN)).stable[0]:
         return
     growth = f"{_THIN_MARGIN - 1:.0%} more loads"
-    if pool.loads_per_trip == 1 and pool.tour is None:
+    if pool.loads_per_trip == 1:
         growth = f"under {pool.rule} dispatch {_THIN_MARGIN - 1:.0%} more trips"
     yield (
         f"{growth} would overload {subject}; this near its limit the model is less accurate, so check by simulation, "
@@ -84,9 +94,19 @@ def _thin_margin(pool: FleetPool, state: FleetState, subject: str) -> Iterator[s
 
 def _many_loads(pool: FleetPool, state: FleetState, subject: str) -> Iterator[str]:
     mean_loads = float(state.traffic.trips[0] / state.trips[0]) if state.trips[0] else 0.0
-    if pool.tour is None and mean_loads > _MOST_MEAN_LOADS:
+    most = _MOST_MEAN_LOADS_UNDER_STTF if pool.rule == "sttf" else _MOST_MEAN_LOADS
+    if mean_loads > most:
         yield (
-            f"{subject} takes {mean_loads:.1f} loads on a mean trip; with over {_MOST_MEAN_LOADS:g} the model is less "
+            f"{subject} takes {mean_loads:.2f} loads on a mean trip; with over {most:g} under {pool.rule} dispatch "
+            "the model is less accurate, so check by simulation"
+        )
+
+
+def _full_trains(state: FleetState, subject: str) -> Iterator[str]:
+    fill = float(cast("Trains", state).fill[0])
+    if _FULL_TRAINS < fill < 1:
+        yield (
+            f"{subject} is {percent(fill)} full on its fullest stretch; over {_FULL_TRAINS:.0%} the model is less "
             "accurate, so check by simulation"
         )
 

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -11,6 +11,18 @@ from tbsmip.cached import cached_property
 from tbsmip.network.limits import ROUNDING, Limits, is_stable
 from tbsmip.wip.queueing import wait
 from tbsmip.wip.traffic import FleetTraffic
+
+
+class Bunches(NamedTuple):
+    """How a fleet delivers several loads at a time.
+
+    Attributes:
+        mates_ahead: The loads of other lots that are delivered with a load and go before it, as plans by stations.
+        power: The p of the norm that joins the wait behind them with the station's queueing.
+    """
+
+    mates_ahead: Floats
+    power: float
 
 
 class FleetState(ABC):
@@ -89,8 +101,8 @@ class FleetState(ABC):
         return behind_own_lot + traffic.per_trip(self.load - self.loaded_load)
 
     @property
-    def mates_ahead(self) -> Floats | None:
-        """By station, the loads that are delivered with a load and go before it. None if each comes alone."""
+    def bunches(self) -> Bunches | None:
+        """How the loads are delivered together. None if each comes alone."""
         return None
 
     @property

@@ -7,31 +7,33 @@ from scipy.special import ndtr
 
 from tbsmip.arrays import TINY, Bools, Floats, Ints
 from tbsmip.cached import cached_property
-from tbsmip.wip.tour_work import StopSums, TourWork
+from tbsmip.wip.tour_loads import TourLoads
+from tbsmip.wip.tour_work import TourWork
 from tbsmip.wip.traffic import FleetTraffic
 
-# Newton's method stops once no gap changes by more than this share, which takes three to six steps.
-_TOLERANCE = 1e-10
+# Newton's method stops once no gap changes by more than this share, which takes three to eight steps.
+_TOLERANCE = 1e-9
 _MOST_STEPS = 30
 # Trains that have more handling than time would never finish a tour. They are taken to keep this share for driving,
 # so that their figures stay finite, and still improve with each further train.
 _LEAST_FREE_SHARE = 1e-3
+# The handling at a stop varies freely only while the train has room. The chance of that counts to this power, which
+# came out of the fit.
+_ROOM_POWER = 4
 
 
 class Lap(NamedTuple):
-    """A tour of trains that follow each other at some gap H. The first three figures are plans by stops.
+    """A tour of trains that follow each other at some gap H.
 
     Attributes:
-        has_work: p, the chance that a stop has anything to do.
-        dwell: The mean time at the stop.
-        variance: v, the variance of the time for the stop and the stretch after it.
+        has_work: p, the chance that a stop has anything to do, as plans by stops.
+        dwell: The mean time at each stop, in the same shape.
         time: The mean time of the whole tour, for each plan.
         slope: The derivative of that time by H.
     """
 
     has_work: Floats
     dwell: Floats
-    variance: Floats
     time: Floats
     slope: Floats
 
@@ -46,19 +48,19 @@ class TourTimes:
 
     Attributes:
         rates: The loads per time unit that get on, get off and are aboard.
-        variances: The variance of their number, per time unit.
         drive_time: d, for each stretch.
         stop_time: The time for a stop, as a column. `pickup_time` and `deposit_time` are those for one load.
+        handling_load: h, the mean number of trains that are taking up or putting down.
         ever_finish: Whether the handling leaves any time to drive. If not, the times only serve to rank the plans.
     """
 
     def __init__(self, work: TourWork, traffic: FleetTraffic, trains: Ints) -> None:
         tour = work.tour
-        self._interval = tour.interval
+        self._work = work
+        self._traffic = traffic
         self._trains = trains
-        self._travel_scv = traffic.work.pool.travel_scv
         self.rates = work.loads.at(traffic.stream_rate)
-        self.variances = _variances(work, traffic)
+        self._activity = np.maximum(self.rates.boarding + self.rates.alighting, TINY)
 
         slowdown = np.reshape(traffic.slowdown, (-1, 1))
         self.drive_time: Floats = slowdown * tour.drive_time
@@ -66,65 +68,114 @@ class TourTimes:
         self.pickup_time: Floats = slowdown * tour.pickup_time
         self.deposit_time: Floats = slowdown * tour.deposit_time
 
-        self._activity = self.rates.boarding + self.rates.alighting
-        regularity = work.regularity * traffic.growth**2
-        self._regularity = regularity / np.maximum(self._activity, TINY) ** 2
         handling = self.pickup_time * self.rates.boarding + self.deposit_time * self.rates.alighting
         most_handling = trains * (1 - _LEAST_FREE_SHARE)
         relief = most_handling / np.maximum(handling.sum(axis=1), most_handling)
         self._handling = handling * relief[:, None]
+        self.handling_load: Floats = self._handling.sum(axis=1)
         self.ever_finish: Bools = relief == 1
 
     @cached_property
-    def handling_load(self) -> Floats:
-        """h: the mean number of trains that are taking up or putting down."""
-        return self._handling.sum(axis=1)
-
-    @cached_property
     def interval(self) -> Floats:
-        """I: the tour's own, or else the one that spaces the trains evenly."""
-        if self._interval is None:
+        """I: the tour's own, or else the one that spaces the trains evenly. No fitted constant enters it."""
+        if self._work.tour.interval is None:
             return self._even_gap
-        return np.full(len(self.handling_load), self._interval)
+        return np.full(len(self.handling_load), self._work.tour.interval)
 
     @cached_property
     def gap(self) -> Floats:
-        """H: the mean time between two trains.
-
-        A train is late if its tour takes longer than the c - 1 gaps of the others and one interval. So H solves
-        H = I + E (tour - (c - 1) H - I)⁺, in which the tour's time is taken as normal.
-        """
-        others = self._trains - 1
-        gap = np.maximum(self.interval, self._even_gap)
+        """H: the mean time between two trains. It is the interval, plus the mean delay at the first stop."""
+        gap = self._gap_if_steady
         for _ in range(_MOST_STEPS):
-            lap = self.lap_at(gap)
-            mean_lateness = lap.time - others * gap - self.interval
-            delay, late_share = _positive_part(mean_lateness, lap.variance.sum(axis=1))
-            slope = 1 + late_share * (others - lap.slope)
+            lap = self._lap_at(gap, self._regularity)
+            variance = self._variance_so_far(lap, gap)[:, -1]
+            delay, late_share = _positive_part(self._mean_lateness(lap, gap), variance)
+            slope = 1 + late_share * (self._trains - 1 - lap.slope)
             step = (self.interval + delay - gap) / np.maximum(slope, _LEAST_FREE_SHARE)
-            gap = gap + step
-            if (np.abs(step) <= _TOLERANCE * gap).all():
+            gap = np.clip(gap + step, self.interval, 2 * gap)
+            if _has_settled(step, gap):
                 break
         return gap
 
     @cached_property
     def lap(self) -> Lap:
         """The tour at the mean gap."""
-        return self.lap_at(self.gap)
+        return self._lap_at(self.gap, self._regularity)
 
-    def lap_at(self, gap: Floats) -> Lap:
-        """The tour if the trains come at these gaps, one for each plan."""
+    @cached_property
+    def gap_scv(self) -> Floats:
+        """By stop, the variance of the gaps between trains over the square of their mean."""
+        so_far = self._variance_so_far(self.lap, self.gap)
+        of_tour = so_far[:, -1]
+        _, late_share = _positive_part(self._mean_lateness(self.lap, self.gap), of_tour)
+        at_start = self._work.constants.uneven_starts * late_share * of_tour
+        on_arrival = np.column_stack([np.zeros_like(of_tour), so_far[:, :-1]])
+        # A gap lies between two trains. At the worst they overtake each other, and come at random.
+        variance = at_start[:, None] + 2 * on_arrival
+        return np.minimum(variance / self.gap[:, None] ** 2, 1.0)
+
+    @cached_property
+    def variances(self) -> TourLoads:
+        """How much the `rates` vary."""
+        return TourLoads(self._work, self._traffic, self.rates, self._gap_if_steady)
+
+    def _mean_lateness(self, lap: Lap, gap: Floats) -> Floats:
+        """A train is late if its tour takes longer than the c - 1 gaps of the others and one interval."""
+        return lap.time - (self._trains - 1) * gap - self.interval
+
+    def _lap_at(self, gap: Floats, regularity: Floats) -> Lap:
         gap = gap[:, None]
-        no_work, falling = _chance_of_none(self._activity * gap, self._regularity)
+        no_work, falling = _chance_of_none(self._activity * gap, regularity)
         has_work = 1 - no_work
         dwell = self.stop_time * has_work + self._handling * gap
-        slope = self.stop_time * falling * self._activity + self._handling
-
-        of_driving = self._travel_scv * self.drive_time**2
-        of_stopping = self.stop_time**2 * has_work * no_work
-        of_handling = (self.pickup_time + self.deposit_time) ** 2 * self.variances.boarding * gap
         time = (self.drive_time + dwell).sum(axis=1)
-        return Lap(has_work, dwell, of_driving + of_stopping + of_handling, time, slope.sum(axis=1))
+        slope = self.handling_load + (self.stop_time * falling * self._activity).sum(axis=1)
+        return Lap(has_work, dwell, time, slope)
+
+    def _variance_so_far(self, lap: Lap, gap: Floats) -> Floats:
+        """The variance of the time from the first stop to the end of each stretch, as plans by stops."""
+        of_driving = self._traffic.work.pool.travel_scv * self.drive_time**2
+        no_work = 1 - lap.has_work
+        # A load that alone makes the train stop also makes it stop where it gets off.
+        of_stopping = self.stop_time**2 * lap.has_work * no_work * (1 + no_work)
+        of_handling = self._handling_variance * gap[:, None]
+        return self._bunching * np.cumsum(of_driving + of_stopping + of_handling, axis=1)
+
+    @cached_property
+    def _handling_variance(self) -> Floats:
+        time_for_a_load = self.pickup_time + self.deposit_time
+        return time_for_a_load**2 * self.variances.grouped.boarding * self._has_room
+
+    @cached_property
+    def _bunching(self) -> Floats:
+        """A late train finds more loads, and falls further behind. This is the factor on its variance, by stop."""
+        handling_so_far = np.cumsum(self._handling * self._has_room, axis=1)
+        return 1 + self._work.constants.bunching * handling_so_far
+
+    @cached_property
+    def _has_room(self) -> Floats:
+        gap = self._gap_if_steady[:, None]
+        free_places = self._traffic.work.pool.loads_per_trip - self.rates.aboard * gap
+        _, chance = _positive_part(free_places, self.variances.grouped.aboard * gap)
+        return chance**_ROOM_POWER
+
+    @cached_property
+    def _regularity_of_flows(self) -> Floats:
+        """k by stop, as far as the timetables of the fixed flows cause it."""
+        return self._work.regularity * (self._traffic.growth / self._activity) ** 2
+
+    @cached_property
+    def _regularity(self) -> Floats:
+        """k by stop. Loads that come in groups leave more stops without work."""
+        grouped = self.variances.grouped
+        single = self.variances.single
+        of_groups = (grouped.boarding - single.boarding) + (grouped.alighting - single.alighting)
+        return self._regularity_of_flows - of_groups / self._activity**2 / self._gap_if_steady[:, None]
+
+    @cached_property
+    def _gap_if_steady(self) -> Floats:
+        """H, if every tour took its mean time."""
+        return np.maximum(self.interval, self._even_gap)
 
     @cached_property
     def _even_gap(self) -> Floats:
@@ -133,23 +184,16 @@ class TourTimes:
         longest = (self.drive_time + self.stop_time).sum(axis=1)
         gap = np.maximum(longest, TINY) / (self._trains - self.handling_load)
         for _ in range(_MOST_STEPS):
-            lap = self.lap_at(gap)
+            lap = self._lap_at(gap, self._regularity_of_flows)
             step = (lap.time - self._trains * gap) / np.maximum(self._trains - lap.slope, TINY)
             gap = np.maximum(gap + step, TINY)
-            if (np.abs(step) <= _TOLERANCE * gap).all():
+            if _has_settled(step, gap):
                 break
         return gap
 
 
-def _variances(work: TourWork, traffic: FleetTraffic) -> StopSums:
-    """The variance of the number of loads, per time unit. The n loads of a lot come as one group."""
-    plans = traffic.plans
-    in_lots = traffic.stream_rate
-    if plans.has_split_lots:
-        in_lots = in_lots * traffic.work.streams.rates(plans.loads_in_lot)
-    as_if_random = work.loads.at(in_lots)
-    of_flows = work.variance.at(traffic.stream_rate)
-    return StopSums(*np.maximum(np.add(as_if_random, of_flows), 0.0))
+def _has_settled(step: Floats, gap: Floats) -> bool:
+    return bool(np.all(np.abs(step) <= _TOLERANCE * gap))
 
 
 def _chance_of_none(mean: Floats, regularity: Floats) -> tuple[Floats, Floats]:

@@ -4,10 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tbsmip.arrays import Floats, sum_by_cell
+from tbsmip.arrays import TINY, Floats, Ints, sum_by, sum_by_cell
 from tbsmip.network.limits import ROUNDING
 from tbsmip.network.network import Network
 from tbsmip.network.pools import Tour
+from tbsmip.wip.fleet_work import usual_batches
+from tbsmip.wip.handling_constants import TourConstants
 
 
 class StopSums(NamedTuple):
@@ -27,6 +29,11 @@ class StopSums(NamedTuple):
         """From sums by stream to sums by plan, given the streams' rates as plans by streams."""
         return StopSums(rates @ self.boarding, rates @ self.alighting, rates @ self.aboard)
 
+    def plus(self, other: "StopSums") -> "StopSums":
+        """The sum of two rates or variances, which is never below 0."""
+        sums = (own + added for own, added in zip(self, other, strict=True))
+        return StopSums(*(np.maximum(each, 0.0) for each in sums))
+
 
 class TourWork:
     """One fleet's moves as rides on its tour. The symbols are those of "Tours" in docs/dispatch.md.
@@ -35,43 +42,61 @@ class TourWork:
         network: The network.
         fleet: The fleet's place among the network's fleets.
         tour: Its tour.
+        constants: The fitted ones, unless others are being tried.
 
     Attributes:
         tour: The tour.
         to_stations: The matrix that turns a figure by stop into one by station.
         loads: All loads, for one unit of each stream's rate.
         legs: The loads that carry parts, by part type.
+        onward: Of the loads with parts that get on at one stop, the shares that `loads` counts at each stop, in the
+            usual mix. It has a row for each stop, and not for each stream.
         variance: What the fixed flows add to the variance of `loads`, beyond that of Poisson streams.
         regularity: For each stop, Σ (1 - scv) rate² over the fixed flows that get on or off there.
     """
 
-    def __init__(self, network: Network, fleet: int, tour: Tour) -> None:
+    def __init__(self, network: Network, fleet: int, tour: Tour, constants: TourConstants | None = None) -> None:
         moves = network.moves
         self.tour = tour
+        self.constants = constants or TourConstants()
         self.to_stations: Floats = np.eye(len(network.stations))[tour.stops]
 
         own = np.flatnonzero(moves.fleet == fleet)
         stop_of_station = self.to_stations.argmax(axis=0)
         self._start = stop_of_station[moves.origin[own]]
         self._end = stop_of_station[moves.destination[own]]
-        self._stream = moves.part[own]  # A fixed flow's part type is NONE, which picks the last row.
-        self._shape = len(network.parts) + bool(moves.is_fixed_flow.any()), len(tour.stops)
 
+        types = len(network.parts)
+        streams = types + bool(moves.is_fixed_flow.any())
+        stream = moves.part[own]  # A fixed flow's part type is NONE, which picks the last row.
         flow = moves.flow[own]
-        self.loads = self._sums(flow)
-        legs = self._sums(flow * moves.carries_parts[own])
-        self.legs = StopSums(*(by_stream[: len(network.parts)] for by_stream in legs))
-        self.variance = self._sums(flow * (moves.scv[own] - 1))
-        squares = self._sums(flow**2 * (1 - moves.scv[own]))
+        is_leg = moves.carries_parts[own]
+        self.loads = self._sums(flow, stream, streams)
+        legs = self._sums(flow * is_leg, stream, streams)
+        self.legs = StopSums(*(by_stream[:types] for by_stream in legs))
+
+        usual_load_rate = network.parts.demand / usual_batches(network)[0]
+        leg_rate = moves.trips(usual_load_rate)[own] * is_leg
+        boarding = np.maximum(sum_by(self._start, leg_rate), TINY)
+        self.onward = self._sums(leg_rate / boarding[self._start], self._start, len(tour.stops))
+
+        steadiness = 1 - moves.scv[own]
+        self.variance = self._sums(-steadiness * flow, stream, streams)
+        squares = self._sums(steadiness * flow**2, stream, streams)
         self.regularity: Floats = (squares.boarding + squares.alighting).sum(axis=0)
 
-    def _sums(self, values: Floats) -> StopSums:
-        """Add up a value for each move, by stream and stop."""
-        boarding = sum_by_cell(self._stream, self._start, values, self._shape)
-        alighting = sum_by_cell(self._stream, self._end, values, self._shape)
+    def _sums(self, values: Floats, rows: Ints, row_count: int) -> StopSums:
+        """Add up a value for each move by stop, in the row that is given for the move."""
+        shape = row_count, len(self.tour.stops)
+        boarding = sum_by_cell(rows, self._start, values, shape)
+        alighting = sum_by_cell(rows, self._end, values, shape)
+
         passes_first_stop = self._end <= self._start
-        carried_over = sum_by_cell(self._stream, self._start, values * passes_first_stop, self._shape)
-        aboard = carried_over.sum(axis=1, keepdims=True) + np.cumsum(boarding - alighting, axis=1)
+        carried_over = sum_by_cell(rows, self._start, values * passes_first_stop, shape)
+        at_first_stop = carried_over.sum(axis=1, keepdims=True)
+        aboard = at_first_stop + np.cumsum(boarding - alighting, axis=1)
+
         # The running sum leaves a rounding error, of either sign, on a stretch that is empty.
-        is_empty = np.abs(aboard) < ROUNDING * np.abs(boarding).sum(axis=1, keepdims=True)
-        return StopSums(boarding, alighting, np.where(is_empty, 0.0, aboard))
+        all_loads = np.abs(boarding).sum(axis=1, keepdims=True)
+        aboard[np.abs(aboard) < ROUNDING * all_loads] = 0.0
+        return StopSums(boarding, alighting, aboard)

@@ -192,7 +192,7 @@ class FleetTraffic:
         """b: `trip_moment`, plus the burst that the loads of a new lot make by all calling at once."""
         if not self.plans.has_split_lots:
             return self.trip_moment
-        return self.trip_moment + self._pairs_of_loads @ self.work.first_trip**2 * self.slowdown**2
+        return self.trip_moment + self.pairs_of_loads @ self.work.first_trip**2 * self.slowdown**2
 
     def one_plus_scv(self, moment: Floats) -> Floats:
         """A trip's mean squared time over the square of its mean, from `trip_moment` or `fleet_moment`."""
@@ -203,10 +203,10 @@ class FleetTraffic:
         """The mean over all trips of the wait behind loads of the same lot, if there were one vehicle."""
         if not self.plans.has_split_lots:
             return np.zeros(len(self.plans.batches))
-        return self._slowed(self.per_trip(self._pairs_of_loads @ self.work.first_trip) / 2)
+        return self._slowed(self.per_trip(self.pairs_of_loads @ self.work.first_trip) / 2)
 
     @cached_property
-    def _pairs_of_loads(self) -> Floats:
+    def pairs_of_loads(self) -> Floats:
         """f (n - 1): the rate of loads, times the others that are released with each."""
         return self.growth * self.plans.load_rate * (self.plans.loads_in_lot - 1)
 

@@ -5,7 +5,7 @@ import numpy as np
 from tbsmip.arrays import TINY, Bools, Floats, Ints, row_dot
 from tbsmip.cached import cached_property
 from tbsmip.network.limits import is_stable
-from tbsmip.wip.fleet_queue import FleetState
+from tbsmip.wip.fleet_queue import Bunches, FleetState
 from tbsmip.wip.queueing import left_behind
 from tbsmip.wip.tour_times import TourTimes
 from tbsmip.wip.tour_work import StopSums, TourWork
@@ -116,23 +116,15 @@ class Trains(FleetState):
         return np.maximum(by_station / np.maximum(mean, TINY), TINY)
 
     @cached_property
-    def _gap_scv(self) -> Floats:
-        """By stop, the variance of the gaps over the square of their mean. Trains leave the first stop evenly."""
-        variance = self.times.lap.variance
-        since_first_stop = np.cumsum(variance, axis=1) - variance
-        # Trains that overtake each other come at random, at the worst.
-        return np.minimum(2 * since_first_stop / self._gap**2, 1.0)
-
-    @cached_property
     def _until_next_train(self) -> Floats:
         """By stop, the mean rest of the gap in which a load calls."""
-        return self._gap * (1 + self._gap_scv) / 2
+        return self._gap * (1 + self.times.gap_scv) / 2
 
     @cached_property
     def _for_a_place(self) -> Floats:
         """By stop, the wait for a later train because the first is full. It is 0 for a plan that is not stable."""
         rates = self.times.rates
-        variances = self.times.variances
+        variances = self.times.variances.smoothed
         gap = np.where(self.stable[:, None], self._gap, 0.0)
         with_new_loads = left_behind(self._places, rates.aboard * gap, variances.aboard * gap)
         # The loads that are on the train already keep their places.
@@ -141,11 +133,14 @@ class Trains(FleetState):
         without = left_behind(self._places, passing * gap, passing_variance * gap)
         return np.maximum(with_new_loads - without, 0.0) / np.maximum(rates.boarding, TINY)
 
-    @property
-    def mates_ahead(self) -> Floats:
+    @cached_property
+    def bunches(self) -> Bunches:
         times = self.times
-        put_down = self._loads_with_own(times.rates.alighting, times.variances.alighting)
-        return (put_down - 1) / 2 @ self.work.to_stations
+        # A load is likelier to call in a long gap, which brings more loads.
+        own_gap = self._gap * (1 + times.gap_scv)
+        put_down = self._loads_with_own(times.rates.alighting, times.variances.single.alighting, own_gap)
+        mates_ahead = (put_down - 1) / 2
+        return Bunches(mates_ahead @ self.work.to_stations, self.work.constants.mates_power)
 
     # The ride
 
@@ -170,20 +165,21 @@ class Trains(FleetState):
         """What a stop adds to the ride of a load that gets on there, that gets off there, and that leaves aboard."""
         times = self.times
         rates = times.rates
+        variances = times.variances.smoothed
         stay = times.lap.dwell.copy()
         stay[:, 0] += np.maximum(self.devices * times.gap - times.lap.time, 0.0)
 
         nothing_to_put_down = np.exp(-rates.alighting * self._gap)
-        taken_up = self._loads_with_own(rates.boarding, times.variances.boarding)
+        taken_up = self._loads_with_own(rates.boarding, variances.boarding, self._gap)
         taking_up = times.stop_time * nothing_to_put_down + times.pickup_time * taken_up
-        put_down = self._loads_with_own(rates.alighting, times.variances.alighting)
+        put_down = self._loads_with_own(rates.alighting, variances.alighting, self._gap)
         putting_down = times.stop_time + times.deposit_time * put_down
         # A load that gets on leaves aboard too, but was not there for the whole stay.
         return StopSums(boarding=taking_up - stay, alighting=putting_down, aboard=stay + times.drive_time)
 
-    def _loads_with_own(self, rate: Floats, variance: Floats) -> Floats:
+    def _loads_with_own(self, rate: Floats, variance: Floats, gap: Floats) -> Floats:
         """The mean size of the group that a load finds itself in: E N² / E N, for the N loads of one gap."""
-        size = rate * self._gap + variance / np.maximum(rate, TINY)
+        size = rate * gap + variance / np.maximum(rate, TINY)
         return np.clip(size, 1, self._places)
 
     @cached_property

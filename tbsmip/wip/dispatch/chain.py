@@ -34,42 +34,54 @@ class LoadRange(NamedTuple):
         return LoadRange(self.least[chosen], self.extra[chosen])
 
 
-def solve_chain(
-    devices: Ints, stable: Bools, idle_loads: LoadRange, idle_excess: Floats, queue_loads: Floats
-) -> tuple[Floats, Floats]:
-    """The mean number of busy vehicles under each plan, and the chance of each of the `QUEUE_LENGTHS`.
+class Chain:
+    """The chain of one fleet under some plans.
 
     Args:
         devices: c, for all plans or for each.
-        stable: Which plans to solve. Both results are 0 for the others.
         idle_loads: The range of the load while a vehicle is idle.
         idle_excess: Where in that range the load is for a call that finds 1, 2, ... idle vehicles. The last entry
             holds from there on.
         queue_loads: The load while calls wait, as plans by `QUEUE_LENGTHS`.
     """
-    # One row of traffic may go with many fleet sizes, and the other way round.
-    stable, devices, *ends = np.broadcast_arrays(stable, devices, *idle_loads)
-    idle_loads = LoadRange(*ends)
-    queue_loads = np.broadcast_to(queue_loads, (len(stable), len(QUEUE_LENGTHS)))
 
-    lightest = idle_loads.least
-    heaviest = idle_loads.least + idle_loads.extra
-    most_busy = np.minimum(devices, np.ceil(heaviest + _spread_about(heaviest))).astype(np.int64)
-    fewest_busy = np.floor(np.minimum(lightest, devices) - _spread_about(lightest))
-    idle_states = (most_busy - np.maximum(fewest_busy, 0)).astype(np.int64)
+    def __init__(self, devices: Ints, idle_loads: LoadRange, idle_excess: Floats, queue_loads: Floats) -> None:
+        # One row of traffic may go with many fleet sizes, and the other way round.
+        self._devices, least, extra = np.broadcast_arrays(devices, *idle_loads)
+        self._idle_loads = LoadRange(least, extra)
+        self._idle_excess = idle_excess
+        self._queue_loads = queue_loads
 
-    load = np.zeros(len(stable))
-    queued = np.zeros(queue_loads.shape)
-    chosen = np.flatnonzero(stable)
-    states_of_a_plan = int(idle_states[chosen].max(initial=0)) + len(QUEUE_LENGTHS)
-    block = max(1, _BLOCK_STATES // states_of_a_plan)
-    for start in range(0, len(chosen), block):
-        rows = chosen[start : start + block]
-        busy = most_busy[rows, None] - np.arange(idle_states[rows].max())
-        others_idle = np.minimum(devices[rows, None] - busy, len(idle_excess) - 1)
-        busy_loads = idle_loads.of_plans(rows).at(idle_excess[others_idle])
-        load[rows], queued[rows] = _balance(devices[rows], busy, busy_loads, queue_loads[rows])
-    return load, queued
+        heaviest = least + extra
+        most_likely = np.ceil(heaviest + _spread_about(heaviest))
+        self._most_busy = np.minimum(self._devices, most_likely).astype(np.int64)
+        fewest_busy = np.floor(np.minimum(least, self._devices) - _spread_about(least))
+        self._idle_states = (self._most_busy - np.maximum(fewest_busy, 0)).astype(np.int64)
+
+    def means(self, stable: Bools, by_length: Floats) -> tuple[Floats, Floats]:
+        """For each plan, the mean number of busy vehicles, and the mean of a figure of the queue.
+
+        Args:
+            stable: Which plans to solve. Both means are 0 for the others.
+            by_length: The figure at each of the `QUEUE_LENGTHS`, or a row of figures. It is 0 with no queue.
+        """
+        load = np.zeros(len(stable))
+        of_queue = np.zeros((len(stable), *by_length.shape[1:]))
+        chosen = np.flatnonzero(stable)
+        states_of_a_plan = int(self._idle_states[chosen].max(initial=0)) + len(QUEUE_LENGTHS)
+        block = max(1, _BLOCK_STATES // states_of_a_plan)
+        for start in range(0, len(chosen), block):
+            rows = chosen[start : start + block]
+            load[rows], of_queue[rows] = self._means_of(rows, by_length)
+        return load, of_queue
+
+    def _means_of(self, rows: Ints, by_length: Floats) -> tuple[Floats, Floats]:
+        devices = self._devices[rows]
+        busy = self._most_busy[rows, None] - np.arange(self._idle_states[rows].max())
+        others_idle = np.minimum(devices[:, None] - busy, len(self._idle_excess) - 1)
+        busy_loads = self._idle_loads.of_plans(rows).at(self._idle_excess[others_idle])
+        queue_loads = self._queue_loads[rows] if len(self._queue_loads) > 1 else self._queue_loads
+        return _balance(devices, busy, busy_loads, queue_loads, by_length)
 
 
 def _spread_about(load: Floats) -> Floats:
@@ -77,8 +89,10 @@ def _spread_about(load: Floats) -> Floats:
     return _DEVIATIONS_KEPT * (np.sqrt(load) + 1)
 
 
-def _balance(devices: Ints, busy: Ints, busy_loads: Floats, queue_loads: Floats) -> tuple[Floats, Floats]:
-    """Solve the balance equations of the chain, and return what `solve_chain` does.
+def _balance(
+    devices: Ints, busy: Ints, busy_loads: Floats, queue_loads: Floats, by_length: Floats
+) -> tuple[Floats, Floats]:
+    """Solve the balance equations of the chain, and return what `Chain.means` does.
 
     The states' weights are relative to that of the most busy vehicles, and are summed as logarithms.
 
@@ -87,6 +101,7 @@ def _balance(devices: Ints, busy: Ints, busy_loads: Floats, queue_loads: Floats)
         busy: For each plan, the numbers of busy vehicles, counting down from the most.
         busy_loads: The load at which each of those states is entered from below.
         queue_loads: The load at each of the `QUEUE_LENGTHS`.
+        by_length: The figures of the queue whose means are wanted.
     """
     most_busy = busy[:, 0]
     # P(k - 1) / P(k) = k / load
@@ -111,4 +126,4 @@ def _balance(devices: Ints, busy: Ints, busy_loads: Floats, queue_loads: Floats)
     total = at_most_busy + fewer.sum(axis=1) + with_any_queue
     busy_in_fewer = (busy - 1).astype(float)
     load = at_most_busy * most_busy + row_dot(fewer, busy_in_fewer) + with_any_queue * devices
-    return load / total, queued / total[:, None]
+    return load / total, ((queued @ by_length).T / total).T

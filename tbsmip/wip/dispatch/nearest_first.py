@@ -4,7 +4,7 @@ import numpy as np
 
 from tbsmip.arrays import TINY, Floats, Ints
 from tbsmip.cached import cached_property
-from tbsmip.wip.dispatch.chain import QUEUE_LENGTHS, LoadRange, solve_chain
+from tbsmip.wip.dispatch.chain import QUEUE_LENGTHS, Chain, LoadRange
 from tbsmip.wip.dispatch.dispatch_constants import DispatchConstants
 from tbsmip.wip.dispatch.open_trips import OpenTrips, balancing_trip
 from tbsmip.wip.dispatch.trip_curves import COUNTS, TripCurve, trip_curves
@@ -23,6 +23,7 @@ class NearestFirst:
         constants: The fitted ones, unless others are being tried.
 
     Attributes:
+        open_trips: The trips that leave the rule a choice.
         by_idle: e_S, the curve by the number of idle vehicles.
         by_queue: e_D, the curve by the number of waiting loads.
         idle_excess: The excess of e_S at 1, 2, ... idle vehicles.
@@ -32,6 +33,7 @@ class NearestFirst:
     def __init__(self, workload: Workload, fleet: FleetWork, constants: DispatchConstants | None = None) -> None:
         constants = constants or DispatchConstants()
         trips = OpenTrips(workload, fleet)
+        self.open_trips = trips
         usual = trips.usual
         self._smoothing = constants.smoothing * trips.machine_calls
         self._usual_longest = _trip_without_choice(usual)[0]
@@ -107,9 +109,10 @@ class _NearestFleet(FleetState):
         rule = self._rule
         while_idle, while_calls_wait = self._load_ranges
         queue_loads = while_calls_wait.at(rule.queue_excess)
-        load, queued = solve_chain(self.devices, self.stable, while_idle, rule.idle_excess, queue_loads)
+        chain = Chain(self.devices, while_idle, rule.idle_excess, queue_loads)
+        load, queue = chain.means(self.stable, QUEUE_LENGTHS)
         load = np.where(self.stable, load, self.saturated_load)
-        return load, np.where(self.stable, queued @ QUEUE_LENGTHS, np.inf)
+        return load, np.where(self.stable, queue, np.inf)
 
     @cached_property
     def _load_ranges(self) -> tuple[LoadRange, LoadRange]:

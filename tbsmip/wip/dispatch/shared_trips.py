@@ -6,14 +6,25 @@ import numpy as np
 
 from tbsmip.arrays import TINY, Floats, Ints, row_dot
 from tbsmip.cached import cached_property
-from tbsmip.wip.dispatch.chain import QUEUE_LENGTHS, LoadRange, solve_chain
-from tbsmip.wip.dispatch.dispatch_constants import DispatchConstants
-from tbsmip.wip.dispatch.lanes import Densities, Lanes, SharingTables
+from tbsmip.wip.calls import Calls
+from tbsmip.wip.dispatch.chain import QUEUE_LENGTHS, Chain, LoadRange
+from tbsmip.wip.dispatch.lanes import Lanes
 from tbsmip.wip.dispatch.nearest_first import NearestFirst
-from tbsmip.wip.fleet_queue import FleetState
+from tbsmip.wip.dispatch.open_trips import OpenTrips
+from tbsmip.wip.dispatch.sharing_tables import SharingTables, TableRows
+from tbsmip.wip.dispatch.sttf import piling_up
+from tbsmip.wip.dispatch.trip_curves import COUNTS
+from tbsmip.wip.fleet_queue import Bunches, FleetState
 from tbsmip.wip.fleet_work import FleetWork
+from tbsmip.wip.handling_constants import SharingConstants
 from tbsmip.wip.traffic import FleetTraffic
 from tbsmip.wip.workload import Workload
+
+# Under sttf, q calls pile up as unevenly as q to this power would at random. With much less, the model takes fleets for
+# stable that never get to their far stations; with more, it reads high for those that just do.
+_PILING_POWER = 0.78
+# Stations that pile up alike share their rows of the tables, as the work for each plan grows with the classes.
+_MOST_CLASSES = 12
 
 
 class SharedTrips:
@@ -26,18 +37,44 @@ class SharedTrips:
 
     Attributes:
         places: n, the most loads on one vehicle.
+        lanes: The fleet's lanes.
         nearest: The curves of the empty trip, or None under fcfs.
+        lane_class: For each lane, the class of its first station in the `tables`.
+        tables: How many loads share a trip.
     """
 
-    def __init__(self, workload: Workload, fleet: FleetWork, constants: DispatchConstants | None = None) -> None:
-        self.constants = constants or DispatchConstants()
+    def __init__(self, workload: Workload, fleet: FleetWork, constants: SharingConstants | None = None) -> None:
+        self.constants = constants or SharingConstants()
         self.places = fleet.pool.loads_per_trip
         self.lanes = Lanes(fleet)
-        self.tables = SharingTables(self.places, self.constants)
-        self.nearest = None if fleet.pool.rule == "fcfs" else NearestFirst(workload, fleet, constants)
+        self.nearest = None if fleet.pool.rule == "fcfs" else NearestFirst(workload, fleet)
+
+        self.lane_class: Ints = np.zeros_like(self.lanes.origin)
+        backlog = np.ones((1, len(QUEUE_LENGTHS)))
+        if self.nearest is not None and fleet.pool.rule == "sttf":
+            self.lane_class, backlog = _backlog_under_sttf(self.nearest.open_trips, self.lanes.origin)
+        self.tables = SharingTables(self.places, backlog)
 
     def __call__(self, traffic: FleetTraffic, devices: Ints) -> FleetState:
-        return SharingFleet(self, traffic, devices)
+        return _SharingFleet(self, traffic, devices)
+
+
+def _backlog_under_sttf(trips: OpenTrips, origins: Ints) -> tuple[Ints, Floats]:
+    """The class of each lane, and r as classes by `QUEUE_LENGTHS`. Loads pile up far from where vehicles come free."""
+    stations, station_of_lane = np.unique(origins, return_inverse=True)
+    factors = piling_up(trips.dropoffs, trips.pickups, trips.empty_time, COUNTS**_PILING_POWER)[:, stations]
+    calls = trips.pickups[stations] + TINY
+    in_order = np.argsort(factors[len(COUNTS) // 2])
+
+    station_class = np.empty_like(stations)
+    backlog = []
+    for index, members in enumerate(np.array_split(in_order, min(len(stations), _MOST_CLASSES))):
+        station_class[members] = index
+        factor = np.average(factors[:, members], axis=1, weights=calls[members])
+        # The loads that wait at such a station are taken to stay as many beyond the last count.
+        log_waiting = np.interp(np.log(QUEUE_LENGTHS), np.log(COUNTS), np.log(COUNTS * factor))
+        backlog.append(np.exp(log_waiting) / QUEUE_LENGTHS)
+    return station_class[station_of_lane], np.array(backlog)
 
 
 class _Queue(NamedTuple):
@@ -56,7 +93,7 @@ class _Queue(NamedTuple):
     mates_ahead: Floats
 
 
-class SharingFleet(FleetState):
+class _SharingFleet(FleetState):
     """The `FleetState` under `SharedTrips`. The chain counts the loads that will get a vehicle of their own."""
 
     def __init__(self, rule: SharedTrips, traffic: FleetTraffic, devices: Ints) -> None:
@@ -65,12 +102,16 @@ class SharingFleet(FleetState):
         self._lanes = rule.lanes
 
     def facing(self, traffic: FleetTraffic, devices: Ints) -> FleetState:
-        return SharingFleet(self._rule, traffic, devices)
+        return _SharingFleet(self._rule, traffic, devices)
 
     @cached_property
     def saturated_load(self) -> Floats:
         _, while_calls_wait = self._load_ranges
-        return while_calls_wait.least / self._rule.places
+        with_full_trips = while_calls_wait.least / self._rule.places
+        if self.traffic.work.pool.rule != "sttf":
+            return with_full_trips
+        # The near stations are served at once however long the queue, so their trips never fill.
+        return np.maximum(with_full_trips, self._queue_loads[:, -1])
 
     @property
     def load(self) -> Floats:
@@ -108,53 +149,98 @@ class SharingFleet(FleetState):
         return self.devices * self._rule.places
 
     @cached_property
-    def mates_ahead(self) -> Floats:
-        return self._lanes.mean_by_station(self._lanes.destination, self._queue.mates_ahead, self._rates)
+    def bunches(self) -> Bunches:
+        mates_ahead = self._lanes.mean_by_station(self._lanes.destination, self._queue.mates_ahead, self._rates)
+        return Bunches(mates_ahead, self._rule.constants.mates_power)
+
+    # The chain
 
     @cached_property
     def _queue(self) -> _Queue:
-        tables = self._rule.tables
-        places = self._rule.places
-        stable = self.stable
-        devices = np.broadcast_to(self.devices, stable.shape)
-        densities = Densities(self._rates * self._time_per_call[:, None])
-
-        # What calls for a vehicle at each length of the queue: the rate of trips, and their load.
-        trips = densities.gather(self._rates) @ tables.calling
-        loaded = densities.gather(self._rates * self._loaded_time) @ tables.calling
-        empty = densities.gather(self._rates * self._empty_time) @ tables.calling
-        queue_loads = np.maximum(loaded + empty * self._shortening, TINY)
-
+        rule = self._rule
+        tables = rule.tables
+        rows = self._table_rows
         while_idle, _ = self._load_ranges
-        idle_excess = np.ones(1) if self._rule.nearest is None else self._rule.nearest.idle_excess
-        load, queued = solve_chain(devices, stable, while_idle, idle_excess, queue_loads)
-        load = np.where(stable, load, self.saturated_load)
+        idle_excess = np.ones(1) if rule.nearest is None else rule.nearest.idle_excess
+        chain = Chain(self.devices, while_idle, idle_excess, self._queue_loads)
+        load, queued = chain.means(self.stable, np.eye(len(QUEUE_LENGTHS)))
 
-        # A load is offered the q-th place in the queue if it finds q - 1 there. Its wait follows from Little's law.
-        offered = queued * devices[:, None] / queue_loads
-        waited = queued * QUEUE_LENGTHS * self._queue_scale[:, None] / np.maximum(trips, TINY)
-        calling = 1 - densities.read(offered @ (1 - tables.calling.T))
+        # A load gets the place q in the queue if it finds q - 1 there.
+        placed = queued * np.reshape(self.devices, (-1, 1)) / self._queue_loads
+        singles_saved = rows.read(placed, 1 - tables.calling)
+        groups_saved = placed.sum(axis=1, keepdims=True) * (1 - 1 / rule.places)
+        trips_saved = self._single_share * singles_saved + (1 - self._single_share) * groups_saved
+        calling = np.where(self.stable[:, None], 1 - trips_saved, 0.0)
+
+        # The wait at each place follows from Little's law.
+        constants = rule.constants
+        scale = self._queue_scale / (1 + constants.evenness * self._concentration)
+        calls = self._for_own_trips(self._rates, tables.backlog)
+        waited = queued * QUEUE_LENGTHS * scale[:, None] / np.maximum(calls, TINY)
+        in_groups = 1 - constants.group_gain * (1 - self._single_share)
         return _Queue(
-            load=load,
-            calling=np.where(stable[:, None], np.maximum(calling, 1 / places), 1 / places),
-            wait=densities.read(waited @ tables.waiting.T),
-            mates_ahead=densities.read(offered @ tables.mates_ahead.T),
+            load=np.where(self.stable, load, self.saturated_load),
+            calling=np.maximum(calling, 1 / rule.places),
+            wait=rows.read(waited, tables.waiting) * in_groups,
+            mates_ahead=rows.read(placed, tables.mates_ahead),
         )
 
     @cached_property
-    def _time_per_call(self) -> Floats:
-        """The time for which each call that is ahead in the queue lets the loads of a lane gather."""
+    def _queue_loads(self) -> Floats:
+        """The load of the trips that are called at each length of the queue."""
+        every_trip = np.ones_like(self._rule.tables.calling)
+        loaded = self._for_own_trips(self._rates * self._loaded_time, every_trip)
+        empty = self._for_own_trips(self._rates * self._empty_time, every_trip)
+        return np.maximum(loaded + empty * self._shortening, TINY)
+
+    def _for_own_trips(self, by_lane: Floats, weights: Floats) -> Floats:
+        """Sum a figure over the loads that get a vehicle of their own, at each length of the queue.
+
+        Args:
+            by_lane: The figure for all of a lane's loads, as plans by lanes.
+            weights: A table with a further factor.
+        """
+        rule = self._rule
+        singles = by_lane * self._single_share
+        total = self._table_rows.gather(singles) @ (rule.tables.calling * weights)
+        if self.traffic.plans.has_split_lots:
+            total += self._table_rows.gather(by_lane - singles) @ weights / rule.places
+        return total
+
+    @cached_property
+    def _table_rows(self) -> TableRows:
+        rule = self._rule
+        time_per_place = self._queue_scale * self.traffic.per_trip(self._overload)
+        in_trips = self._single_share + (1 - self._single_share) / rule.places
+        density = self._rates * in_trips * time_per_place[:, None]
+        return TableRows(density, rule.lane_class)
+
+    @cached_property
+    def _single_share(self) -> Floats:
+        """1 / G by lane. Of a lot's group, one load counts as a single, and the others go in full trips."""
         traffic = self.traffic
-        busy_vehicles = np.maximum(traffic.fleet_load / self.devices, 1.0)
-        return self._rule.constants.gathering * self._queue_scale * traffic.per_trip(busy_vehicles)
+        trip_time = traffic.per_trip(traffic.fleet_load)
+        window = self._rule.constants.lot_window * trip_time * self._overload
+        return 1 / Calls(traffic).group_size(window)[:, self._lanes.origin]
+
+    @cached_property
+    def _overload(self) -> Floats:
+        """The loads that call for each trip that ends, if the trips are those of fcfs. It is at least 1."""
+        return np.maximum(self.traffic.fleet_load / self.devices, 1.0)
+
+    @cached_property
+    def _concentration(self) -> Floats:
+        """The chance that two loads take the same lane."""
+        shares = self._rates / self.traffic.trips[:, None]
+        return row_dot(shares, shares)
 
     @cached_property
     def _queue_scale(self) -> Floats:
-        """phi, as for the nearest-first rules."""
+        """phi: the true queue's length over that of the chain, in which trips are exponential."""
         traffic = self.traffic
-        if self._rule.nearest is not None:
-            return self._rule.nearest.queue_scale(traffic, traffic.fleet_moment)
-        return np.maximum(traffic.one_plus_scv(traffic.fleet_moment), 1.0) / 2
+        burst = traffic.fleet_moment - traffic.trip_moment
+        moment = traffic.trip_moment + self._rule.constants.burst * burst / self._rule.places
+        return np.maximum(traffic.one_plus_scv(moment), 1.0) / 2
 
     @cached_property
     def _load_ranges(self) -> tuple[LoadRange, LoadRange]:

@@ -1,5 +1,7 @@
 """sttf: the mean empty trip when the nearest of several is taken. See "The empty trip" in docs/dispatch.md."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from tbsmip.arrays import SMALLEST_FLOAT, Floats, sum_by
@@ -27,12 +29,24 @@ def nearest_trip(choosers: Floats, wanted: Floats, times: Floats, counts: Floats
     Returns:
         The mean time for each of the counts.
     """
+    return np.array([mean for mean, _ in _choices(choosers, wanted, times, counts)])
+
+
+def piling_up(choosers: Floats, wanted: Floats, times: Floats, counts: Floats) -> Floats:
+    """How many times its share of those present each station holds, as counts by stations. See `nearest_trip`."""
+    factors = np.ones((len(counts), len(wanted)))
+    weights = np.array([weights for _, weights in _choices(choosers, wanted, times, counts)])
+    factors[:, wanted > 0] = weights / wanted[wanted > 0]
+    return factors
+
+
+def _choices(choosers: Floats, wanted: Floats, times: Floats, counts: Floats) -> Iterator[tuple[float, Floats]]:
+    """For each count, the mean trip, and the weights of the stations that are wanted at all."""
     times = times[np.ix_(choosers > 0, wanted > 0)]
     choosers = choosers[choosers > 0]
     wanted = wanted[wanted > 0]
     rings = _Rings(times)
     weights = wanted.copy()
-    means = []
     for count in counts:
         for _ in range(_MOST_ROUNDS):
             pair_shares = choosers[:, None] * rings.chances(weights, count)
@@ -42,8 +56,7 @@ def nearest_trip(choosers: Floats, wanted: Floats, times: Floats, counts: Floats
             shortfall = wanted / np.maximum(taken, SMALLEST_FLOAT)
             weights *= np.sqrt(np.clip(shortfall, 1 / _MOST_CORRECTION, _MOST_CORRECTION))
             weights /= weights.sum()
-        means.append((pair_shares * times).sum())
-    return np.array(means)
+        yield (pair_shares * times).sum(), weights.copy()
 
 
 class _Rings:

@@ -28,7 +28,6 @@ class FleetFlow:
     Attributes:
         queue: The fleet as an M/G/c queue, which gives its time scale.
         trip_scv: The variance of a trip's time over the square of its mean.
-        trip_deviation: Its standard deviation.
     """
 
     def __init__(
@@ -66,7 +65,6 @@ class FleetFlow:
             shortening = own_load / np.maximum(load, TINY)
             self.queue = classic = ClassicQueues(devices, trips, load * shortening, moment * shortening**2)
         self._trip_time = classic.service
-        self.trip_deviation: Floats = self.queue.service * np.sqrt(np.maximum(self.trip_scv, 0.0))
 
     def wait(self) -> Floats:
         """W, for the mean call. The variances here are per trip, in squared mean trip times."""
@@ -102,9 +100,9 @@ class FleetFlow:
         return queue.wait * (ratio * variance / classic_variance / (1 + later_work))
 
     def delivery_variance(self, wait: Floats) -> Floats:
-        """The variance of a load's time from its call to its delivery. A wait's deviation is about its mean."""
-        of_wait = np.where(np.isfinite(wait), wait, 0.0) ** 2
-        return of_wait + self.trip_deviation**2
+        """The variance of a load's time from its call to its delivery."""
+        of_trip = self.queue.service**2 * np.maximum(self.trip_scv, 0.0)
+        return _variance_of_wait(wait) + of_trip
 
     def _with_order_of_calls(self, classic: ClassicQueues) -> ClassicQueues:
         """The classic queue, with the empty travel that it adds or saves that one call depends on the call before."""
@@ -179,13 +177,17 @@ class TourFlow:
 
     def __init__(self, trains: Trains, block: slice) -> None:
         self._wait = trains.wait[block]
-        # A load is held up for any part of one gap.
-        self.trip_deviation: Floats = trains.times.gap[block] / np.sqrt(12)
+        self._gap = trains.times.gap[block]
 
     def wait(self) -> Floats:
         """W, for the mean load."""
         return self._wait
 
     def delivery_variance(self, wait: Floats) -> Floats:
-        """As in `FleetFlow`."""
-        return np.where(np.isfinite(wait), wait, 0.0) ** 2 + self.trip_deviation**2
+        """As in `FleetFlow`. The wait for the next train is spread evenly over one gap."""
+        return _variance_of_wait(wait) + self._gap**2 / 12
+
+
+def _variance_of_wait(wait: Floats) -> Floats:
+    """A wait's deviation is about its mean. An endless one counts as 0."""
+    return np.where(np.isfinite(wait), wait, 0.0) ** 2

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tbsmip.arrays import TINY, Floats, total_of
+from tbsmip.arrays import TINY, Floats
+from tbsmip.wip.fleet_queue import Bunches
 from tbsmip.wip.refined.links import Links
 from tbsmip.wip.refined.refined_constants import RefinedConstants
 from tbsmip.wip.refined.time_scales import LEAST_RATIO, ClassicQueues, levelling, wait_ratio
@@ -18,15 +19,13 @@ class Deliveries(NamedTuple):
     Attributes:
         queue: The fleet's queue, or None if it does not even out what it delivers.
         trip_scv: The variance of its trips' times over the square of their mean.
-        trip_deviation: Their standard deviation.
-        mates_ahead: The loads that come with a load and go before it, by station. None if each comes alone.
+        bunches: The loads that come together, as stations by plans. None if each comes alone.
         share: Its share of the parts that are brought to each station.
     """
 
     queue: ClassicQueues | None
     trip_scv: Floats
-    trip_deviation: Floats
-    mates_ahead: Floats | None
+    bunches: Bunches | None
     share: Floats | float
 
 
@@ -92,7 +91,8 @@ class StationFlow:
         for fleet in fleets:
             if fleet.queue is not None:
                 base = base + fleet.share * self._change_by_fleet(fleet.queue, fleet.trip_scv)
-            reach = reach + fleet.share * self._constants.travel * np.sqrt(fleet.trip_deviation)
+                trip_deviation = fleet.queue.service * np.sqrt(np.maximum(fleet.trip_scv, 0.0))
+                reach = reach + fleet.share * self._constants.travel * np.sqrt(trip_deviation)
 
         own_scale = queues.root_relaxation * (queues.moment / self._variance)
         change = self._change_by_sources(own_scale + reach) / self._variance
@@ -102,16 +102,20 @@ class StationFlow:
         light_traffic = (1 - queues.all_busy) / queues.servers
         ratio *= (ratio / self.base) ** light_traffic
         ratio[self._links.revisited] *= self._factor_for_returns()
-        return self._with_bunches(queues.wait * ratio, fleets)
+        wait = queues.wait * ratio
+        for fleet in fleets:
+            if fleet.bunches is not None:
+                wait = self._with_bunches(wait, fleet.share * fleet.bunches.mates_ahead, fleet.bunches.power)
+        return wait
 
-    def _with_bunches(self, wait: Floats, fleets: Sequence[Deliveries]) -> Floats:
+    def _with_bunches(self, wait: Floats, mates_ahead: Floats, power: float) -> Floats:
         """Loads that come together wait for each other. In a long queue they would have done so anyway."""
-        mates = [fleet.share * fleet.mates_ahead for fleet in fleets if fleet.mates_ahead is not None]
-        if not mates:
-            return wait
+        machines = self.queues.servers
         load_time = self.queues.service / self._loads_in_lot
-        behind_mates = total_of(mates) * load_time / self.queues.servers
-        return np.hypot(wait, behind_mates)
+        # The first few find a machine each.
+        share_waiting = mates_ahead / (mates_ahead + (machines - 1) + TINY)
+        behind_mates = share_waiting * mates_ahead * load_time / machines
+        return (wait**power + behind_mates**power) ** (1 / power)
 
     def _change_by_fleet(self, queue: ClassicQueues, trip_scv: Floats) -> Floats:
         """What a fleet adds to r0. One that is busy and has steady trips evens out what it delivers."""

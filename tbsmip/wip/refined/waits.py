@@ -10,7 +10,7 @@ from tbsmip.arrays import Floats, Ints, ratio_or_zero, sum_by
 from tbsmip.cached import cached_property
 from tbsmip.network.plan import Plan
 from tbsmip.wip.classic import ClassicModel
-from tbsmip.wip.fleet_queue import FleetState
+from tbsmip.wip.fleet_queue import Bunches, FleetState
 from tbsmip.wip.fleet_work import FleetWork
 from tbsmip.wip.measures import Measures
 from tbsmip.wip.queueing_model import LateWaits, QueueingModel
@@ -200,8 +200,7 @@ class RefinedWaits:
                 calls = load_rate * fleet.calls_per_visit
                 flow = FleetFlow(state, block, fleet.legs, stations, calls, self._constants)
             flows.append(flow)
-            mates = None if state.mates_ahead is None else self._by_station(state.mates_ahead, block)
-            deliveries.append(Deliveries(flow.queue, flow.trip_scv, flow.trip_deviation, mates, fleet.delivery_share))
+            deliveries.append(Deliveries(flow.queue, flow.trip_scv, self._bunches(state, block), fleet.delivery_share))
         return stations, flows, deliveries
 
     def _delivery_variance(self, flows: Sequence[FleetFlow | TourFlow], waits: Sequence[Floats]) -> Floats:
@@ -221,6 +220,11 @@ class RefinedWaits:
         loads_in_lot = load_rate / lot_rate if traffic.has_split_lots else 1.0
         release_scv = traffic.workload.network.parts.release_scv
         return StationFlow(queues, sums.links, Terms(traffic, block), noise, loads_in_lot, release_scv, self._constants)
+
+    def _bunches(self, fleet: FleetState, block: slice) -> Bunches | None:
+        if fleet.bunches is None:
+            return None
+        return fleet.bunches._replace(mates_ahead=self._by_station(fleet.bunches.mates_ahead, block))
 
     def _by_station(self, figure: Floats, block: slice) -> Floats:
         """From plans by all stations, where one row may serve all plans, to working stations by the block's plans."""
