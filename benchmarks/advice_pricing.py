@@ -1,15 +1,17 @@
 """A plan's simulated p3 cost, worked out from the public API alone, so that it can judge the advice."""
 
+import math
 from typing import NamedTuple
 
 import tbsmip
 
 
 class Priced(NamedTuple):
-    """One run's cost per time unit and its mean wait for a pick-up. Both are infinite if the plan is unstable."""
+    """One run's cost per time unit, its mean wait for a pick-up and its WIP. All are infinite if it is unstable."""
 
     cost: float
     wait: float
+    wip: float
 
 
 class ShopPricer:
@@ -52,8 +54,8 @@ class ShopPricer:
         )
         self.trips += run.trips
         if not run.stable:
-            return Priced(float("inf"), float("inf"))
+            return Priced(math.inf, math.inf, math.inf)
         holding = self.objective.costs(self.plant, run.measures).holding
         exact = self.objective.costs(self.plant, measures)
         cost = holding + exact.devices + exact.trips + exact.setups
-        return Priced(float(cost[0]), run.pickup_wait)
+        return Priced(float(cost[0]), run.pickup_wait, run.wip.total)

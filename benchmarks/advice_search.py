@@ -225,8 +225,8 @@ class SimulatedSearch:
 
 
 def _mean(runs: list[Priced], durations: list[float]) -> Priced:
-    cost, wait = np.average(runs, axis=0, weights=durations)
-    return Priced(float(cost), float(wait))
+    cost, wait, wip = np.average(runs, axis=0, weights=durations)
+    return Priced(float(cost), float(wait), float(wip))
 
 
 def _ranked(results: dict[Plan, Priced], max_wait: float) -> list[Plan]:

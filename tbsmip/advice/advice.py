@@ -6,6 +6,7 @@ from typing import Any
 from tbsmip.advice.decision import Decision
 from tbsmip.advice.option import option_as_json, plan_as_json
 from tbsmip.advice.wording.plain_text import advice_text
+from tbsmip.evaluation.plan_figures import as_json
 from tbsmip.network.build import network_of
 from tbsmip.network.plan import Plan
 from tbsmip.simulation.results.simulation_result import Simulation
@@ -78,9 +79,13 @@ class Advice(Decision, ShownAsText):
             "margin": self.margin,
             "room": self.room,
             "bottleneck": best.room.bottleneck if best else None,
-            "one_down": best.room.one_down if best else None,
+            "fullest_fleet": best.room.fullest_fleet if best else None,
+            "one_down": best.room.one_down if best and fleets else None,
+            "fleets": as_json([asdict(fleet) for fleet in best.figures.fleets]) if best and best.figures else [],
+            "limits": [asdict(limit) | {"binds": self.binds(limit)} for limit in best.limits] if best else [],
             "alternatives": [option_as_json(option, fleets) for option in self.alternatives],
             "simulation": self.simulation.to_dict() if self.simulation else None,
+            "nearest": option_as_json(self.nearest, fleets) if self.nearest else None,
             "reasons": list(self.reasons),
             "warnings": list(self.warnings),
             "stopped": self.stopped,

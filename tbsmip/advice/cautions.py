@@ -1,76 +1,63 @@
-"""What a planner is told beside the advice: why there is none, and what to know before acting on it."""
+"""What a planner should know before acting on the advice."""
 
 import dataclasses
 from collections.abc import Iterator
 
-import numpy as np
-
 from tbsmip.advice.decision import Stopped
 from tbsmip.advice.option import Option
 from tbsmip.advice.progress import Clock
-from tbsmip.advice.search.margins import Margins, most_station_room
+from tbsmip.advice.search.margins import Margins
 from tbsmip.advice.search.sizing import Sizer
 from tbsmip.advice.search.task import Task
-from tbsmip.errors import quote
-from tbsmip.formulations.diagnosis import diagnose, on_default_max_batch
-from tbsmip.formulations.linear_problems import formulate
+from tbsmip.advice.wording.terms import short_percent
+from tbsmip.formulations.diagnosis import on_default_max_batch
 from tbsmip.network.lots import cycle_stock
 from tbsmip.network.plan import Plan
+from tbsmip.network.pools import FleetPool
 from tbsmip.simulation.results.simulation_result import Simulation
-from tbsmip.text import count, quote_some
+from tbsmip.text import listing, quote_some
 
 # Stock that is not counted is worth a warning if counting it would make another plan cheaper by this share.
 _NOTICEABLE = 0.1
 # A cost whose half-width is more than this share of it is too rough to rank plans that are alike.
 _ROUGH = 0.05
-
-
-def why_no_advice(task: Task, stated_margin: float | None, stopped: Stopped | None) -> tuple[str, ...]:
-    """The reasons why no plan was found, each with what would cure it."""
-    margin = stated_margin or 0.0
-    most_room = most_station_room(task)
-    too_full = np.flatnonzero((most_room > 0) & (most_room <= margin))
-    if len(too_full) and (most_room > 0).all():
-        return tuple(_lacks_margin(task, station, most_room[station], margin) for station in too_full.tolist())
-
-    objective = task.objective.for_given_fleet() if task.devices else task.objective
-    if not task.devices and not objective.device:
-        objective = dataclasses.replace(objective, device=1.0)
-    problem = formulate(task.plant, objective, model="refined", devices=task.devices, common_batch=task.common_batch)
-    if causes := diagnose(problem):
-        return causes
-    if stopped:
-        return ("the search was stopped before it found a plan that keeps the limits; allow more time",)
-    fleet = f"{count(task.devices, 'vehicle')}" if task.devices else "any fleet that the budget buys"
-    if margin:
-        return (
-            f"no plan was found that keeps the limits and has room for {_percent(margin)} more demand with {fleet}; "
-            "ask for a smaller margin, or allow more vehicles",
-        )
-    return (
-        f"no plan was found that keeps the fleet's limits in simulation with {fleet}; allow more, or relax a limit",
-    )
-
-
-def _lacks_margin(task: Task, station: int, room: float, margin: float) -> str:
-    name = quote(task.network.stations[station].name)
-    return (
-        f"margin: no plan has room for {_percent(margin)} more demand, as station {name} has at most {_percent(room)}; "
-        "ask for less, allow larger lots, or add a machine"
-    )
+_MOST_NAMED = 3
 
 
 def on_margins(task: Task, margins: Margins, margin: float) -> Iterator[str]:
     """Name the pools for which no plan has the default margin."""
-    short = np.flatnonzero((margins.stations == 0) & (margin > 0))
-    names = [task.network.stations[station].name for station in short]
-    if names:
+    if margin == 0:
+        return
+    network = task.network
+    room = f"room for {short_percent(margin)} more demand"
+    within = " within the limits" if task.caps else ""
+    stations = [station.name for station, own in zip(network.stations, margins.stations, strict=True) if own == 0]
+    if stations:
+        others = "the other stations and the fleet" if network.fleets else "the other stations"
         yield (
-            f"no plan gives station {quote_some(names)} room for {_percent(margin)} more demand; "
-            "that is the bottleneck, and the other stations and the fleet keep their margin"
+            f"no plan gives station {quote_some(stations)} {room}{within}; "
+            f"that is the bottleneck, and {others} keep their margin"
         )
-    if margin > 0 and margins.fleet == 0:
-        yield f"no plan gives the fleet room for {_percent(margin)} more demand; that takes more vehicles"
+    for fleet, own in zip(network.fleets, margins.fleets, strict=True):
+        if own == 0:
+            subject = f"fleet {quote_some([fleet.name])}" if len(network.fleets) > 1 else "the fleet"
+            yield f"no plan gives {subject} {room}; that takes {_cure_for_room(fleet)}"
+
+
+def _cure_for_room(fleet: FleetPool) -> str:
+    if fleet.tour:
+        return "more trains, longer ones, or a shorter interval"
+    return "more vehicles, if they do not block each other" if fleet.congestion else "more vehicles"
+
+
+def on_limits(best: Option) -> Iterator[str]:
+    """Name the limits that the advice keeps only within the noise of its runs."""
+    in_doubt = [limit.label for limit in best.limits if limit.value is not None and limit.value > limit.limit]
+    if in_doubt and best.cost_half_width is not None:
+        yield (
+            f"the plan reads a little over {listing(in_doubt, _MOST_NAMED, ', ')}, by no more than the noise of the "
+            "runs; a longer run of simulate would tell"
+        )
 
 
 def on_stop(stopped: Stopped | None) -> Iterator[str]:
@@ -91,9 +78,8 @@ def on_noise(best: Option, stopped: Stopped | None) -> Iterator[str]:
 def on_prices(unpriced: list[str], task: Task) -> Iterator[str]:
     """Say so if the default holding cost was weighed against real prices."""
     objective = task.objective
-    has_other_prices = (
-        (objective.device and not task.devices and not task.fewest_vehicles) or objective.trip or objective.setup
-    )
+    weighs_vehicles = task.chooses_fleets and not task.fewest_vehicles and task.tariff.device_rates.any()
+    has_other_prices = weighs_vehicles or objective.trip or objective.setup
     is_mixed = len(unpriced) < len(task.network.parts)
     if unpriced and (has_other_prices or is_mixed):
         names = quote_some(unpriced)
@@ -129,12 +115,8 @@ def _uncounted_stock(task: Task, margins: Margins, plan: Plan) -> Iterator[str]:
     stock_cost = cycle_stock(plan.lots) @ counted.tariff.stock
     if advised.violation or stock_cost < _NOTICEABLE * advised.cost:
         return
-    if sizer.best_sizes(plan.devices, [plan]).cost < (1 - _NOTICEABLE) * advised.cost:
+    if sizer.best_sizes(plan.fleets, [plan]).cost < (1 - _NOTICEABLE) * advised.cost:
         yield (
             "the parts that wait for a batch to fill, or for a lot to be used up, are not counted, which makes large "
             "sizes look cheap; set cycle_stock to true in the costs, and much smaller ones are best"
         )
-
-
-def _percent(share: float) -> str:
-    return f"{100 * share:.3g}%"

@@ -3,6 +3,7 @@
 import numpy as np
 
 from tbsmip.arrays import Floats
+from tbsmip.evaluation.fleet_figures import FleetMeasures
 from tbsmip.evaluation.plan_figures import Evaluation
 from tbsmip.network.network import Network
 
@@ -17,19 +18,38 @@ _MOST_EXPONENT = 100
 _ROUNDING = 1e-6
 
 
-def empty_trips_of(network: Network, figures: Evaluation) -> Floats:
-    """A plan's empty trips per time unit, from the station of each row to the station of each column."""
-    index = {station.name: place for place, station in enumerate(network.stations)}
-    loaded = np.zeros((len(index), len(index)))
+def loads_moved(figures: Evaluation, fleet: FleetMeasures) -> Floats:
+    """The loads that one fleet moves per time unit, from the station of each row to the station of each column."""
+    index = {station.name: place for place, station in enumerate(figures.stations)}
+    loads = np.zeros((len(index), len(index)))
     for flow in figures.from_to:
-        loaded[index[flow.origin], index[flow.destination]] = flow.trips
-    driving_empty = (figures.empty_share or 0.0) * figures.devices
-    return _fit_gravity_model(
-        dropoffs=loaded.sum(axis=0),
-        pickups=loaded.sum(axis=1),
-        empty_time=network.sole_fleet.empty_time,
-        mean_time=driving_empty / loaded.sum(),
-    )
+        if flow.fleet == fleet.name:
+            loads[index[flow.origin], index[flow.destination]] += flow.trips
+    return loads
+
+
+def loaded_trips(figures: Evaluation, fleet: FleetMeasures) -> Floats:
+    """As `loads_moved`, for the trips of a fleet that answers calls. Shared ones count as equally full everywhere."""
+    return loads_moved(figures, fleet) / (fleet.mean_loads or 1.0)
+
+
+def empty_trips_of(network: Network, figures: Evaluation) -> tuple[Floats, ...]:
+    """For each fleet, a plan's empty trips per time unit, as origins by destinations. Trains make none."""
+    charts = []
+    for pool, fleet in zip(network.fleets, figures.fleets, strict=True):
+        loaded = loaded_trips(figures, fleet)
+        if pool.tour or not loaded.any():
+            charts.append(np.zeros_like(loaded))
+            continue
+        empty_share = (fleet.utilization or 0.0) - (fleet.loaded_share or 0.0)
+        chart = _fit_gravity_model(
+            dropoffs=loaded.sum(axis=0),
+            pickups=loaded.sum(axis=1),
+            empty_time=pool.empty_time * pool.slowdown(fleet.devices),
+            mean_time=empty_share * fleet.devices / loaded.sum(),
+        )
+        charts.append(chart)
+    return tuple(charts)
 
 
 def _fit_gravity_model(dropoffs: Floats, pickups: Floats, empty_time: Floats, mean_time: float) -> Floats:

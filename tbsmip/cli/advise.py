@@ -31,6 +31,7 @@ if TYPE_CHECKING:
 
 _PLAN_SUFFIXES = (".xlsx", ".csv", ".json")
 _PAGE_SUFFIXES = (".html", ".htm")
+_OF_FLEETS = ("dispatch", "devices", "utilization", "pickup_wait")
 
 
 def advise(
@@ -135,5 +136,7 @@ def _save_plan(advice: "Advice", output: Path) -> None:
         summary["cost_half_width"] = advice.cost_half_width
         summary["saving"] = advice.saving
         summary["saving_half_width"] = advice.saving_half_width
+    if not plant.all_fleets:
+        summary = {key: value for key, value in summary.items() if key not in _OF_FLEETS}
     save_plan(plant, best.figures, summary, output)
     tell("wrote", [output])

@@ -13,7 +13,7 @@ from tbsmip.errors import InputError
 from tbsmip.files.writing.result_tables import choose_format
 from tbsmip.formulations.objective import Objective
 from tbsmip.formulations.presets import ProblemName, default_problem
-from tbsmip.network.choice import Batches
+from tbsmip.network.choice import Batches, Devices
 from tbsmip.network.today import Today
 from tbsmip.plant.plant import Plant
 from tbsmip.report.page.render import PAGE_SUFFIXES, write_page
@@ -46,9 +46,9 @@ def write_report(
     target: str | os.PathLike[str],
     *,
     today: Batches | None = None,
-    today_devices: int | None = None,
+    today_devices: Devices | None = None,
     problem: str | Objective | None = None,
-    devices: int | None = None,
+    devices: Devices | None = None,
     model: ModelChoice = "classic",
     solver: str | None = None,
     common_batch: bool = False,
@@ -67,11 +67,11 @@ def write_report(
         plant: The factory.
         target: The page's path, which ends in .html.
         today: The batch sizes to compare with. The default is each part's own `today`.
-        today_devices: Today's number of vehicles. The default is the plant's.
+        today_devices: Today's number of vehicles, given like `devices`. The default is the plant's.
         problem: A problem's name, or an `Objective`. Without one, the advice chooses as `advise` does. The result is
             then that of "p1"; or "p3" where no fleet size is known; or "fleet" for a plant of flows alone, or one that
             has no cost for a vehicle either.
-        devices: The number of vehicles, which is then not chosen.
+        devices: The number of vehicles, which is then not chosen. Several fleets go by name, as in {"AMR": 3}.
         model: The result's model: "classic", "refined", or your own WIP function. It does not affect the page.
         solver: The result's solver. The default is the best one that applies. It does not affect the page.
         common_batch: Whether all part types share one batch size.
@@ -133,10 +133,11 @@ def write_report(
     return ResultWithAdvice(**attributes, advice=advice)
 
 
-def _usual_problem(plant: Plant, devices: int | None) -> ProblemName:
+def _usual_problem(plant: Plant, devices: Devices | None) -> ProblemName:
     """The problem to solve if the user names none. Unlike `solve`, it chooses the fleet where no size is known."""
-    if plant.parts and devices is None and plant.fleet.devices is None:
-        return "fleet" if plant.costs.device is None else "p3"
+    fleets = plant.all_fleets
+    if plant.parts and devices is None and not all(fleet.devices for fleet in fleets):
+        return "fleet" if any(fleet.device is None for fleet in fleets) else "p3"
     return default_problem(plant, devices)
 
 

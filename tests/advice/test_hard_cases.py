@@ -10,9 +10,8 @@ import tbsmip
 from benchmarks.advice_pricing import ShopPricer
 
 CASES = Path(__file__).parent / "cases"
-# Each has the best plan of a long simulated search. A plant file cannot state the `max_wip` that one of them has.
+# Each has the best plan of a long simulated search.
 SHOPS = json.loads((CASES / "best-in-simulation.json").read_text(encoding="utf-8"))
-SHOPS = [case for case in SHOPS if "max_wip" not in case["plant"]]
 
 
 def advise(name, **options):
@@ -68,11 +67,12 @@ def test_the_advice_is_within_one_percent_of_the_best_plan_in_simulation(case):
 
     pricer = ShopPricer(plant)
     duration = pricer.duration(best, 600_000)
-    cost, wait = np.mean([pricer.price(advice.plan, duration, seed) for seed in range(100, 108)], axis=0)
-    best_cost, _ = np.mean([pricer.price(best, duration, seed) for seed in range(100, 108)], axis=0)
+    cost, wait, wip = np.mean([pricer.price(advice.plan, duration, seed) for seed in range(100, 108)], axis=0)
+    best_cost, _, _ = np.mean([pricer.price(best, duration, seed) for seed in range(100, 108)], axis=0)
     assert cost <= 1.01 * best_cost
     assert advice.cost == pytest.approx(case["cost"], rel=0.02)
     assert wait <= 1.02 * (plant.fleet.max_wait or np.inf)
+    assert wip <= 1.01 * (plant.max_wip or np.inf)
 
 
 def test_todays_lots_are_read_alike_where_no_size_is_to_be_chosen():

@@ -1,11 +1,10 @@
 """Plans between today's and a better one, which change as little as they can."""
 
-import dataclasses
-
 import numpy as np
 
 from tbsmip.advice.search.sizing import Estimated, Sizer
-from tbsmip.network.plan import Plan, changed_types
+from tbsmip.advice.search.task import Fleets
+from tbsmip.network.plan import Plan, changed_types, plan_of
 
 # Up to this many changes, each is scored alone. With more, the types that cost the most to hold go first.
 _MOST_SCORED_ALONE = 600
@@ -18,11 +17,12 @@ def amount_of_change(plan: Plan, today: Plan | None) -> tuple[int, int]:
     """What sorts plans by how much they change: first the vehicles, and then the number of part types."""
     if today is None:
         return 0, 0
-    return abs(plan.devices - today.devices), len(changed_types(plan, today))
+    vehicles = sum(abs(new - old) for new, old in zip(plan.fleets, today.fleets, strict=True))
+    return vehicles, len(changed_types(plan, today))
 
 
 def fewest_changes(sizer: Sizer, today: Plan, best: Plan, most_cost: float) -> Plan:
-    """The best plan's fleet and today's sizes, with as few types changed to the best plan's as give this cost.
+    """The best plan's fleets and today's sizes, with as few types changed to the best plan's as give this cost.
 
     The types are changed in the order of their gain, and the cost is the corrected model's.
     """
@@ -35,7 +35,7 @@ def fewest_changes(sizer: Sizer, today: Plan, best: Plan, most_cost: float) -> P
         lots = np.array(today.lots)
         batches[types] = np.array(best.batches)[types]
         lots[types] = np.array(best.lots)[types]
-        return Plan(tuple(batches.tolist()), tuple(lots.tolist()), best.devices)
+        return plan_of(batches.tolist(), lots.tolist(), best.fleets)
 
     if len(changed) <= _MOST_SCORED_ALONE:
         # What undoing one change loses says more than what making it alone gains, as today's plan may be overloaded.
@@ -54,17 +54,12 @@ def fewest_changes(sizer: Sizer, today: Plan, best: Plan, most_cost: float) -> P
     return best
 
 
-def best_in_proportion(sizer: Sizer, plan: Plan, devices: int) -> Estimated:
+def best_in_proportion(sizer: Sizer, plan: Plan, fleets: Fleets) -> Estimated:
     """The best plan that multiplies all of a plan's lots, or its batches where they are the lots, by one factor."""
     task = sizer.task
     has_lot = task.network.parts.has_lot
     plans = []
     for scale in _SCALES:
         batches = np.where(has_lot, plan.batches, scale * np.array(plan.batches))
-        plans.append(task.plan_near(batches, scale * np.array(plan.lots), devices))
-    return sizer.best_sizes(devices, plans, effort=0)
-
-
-def on_fleet(plan: Plan, devices: int) -> Plan:
-    """The same sizes with another number of vehicles."""
-    return dataclasses.replace(plan, devices=devices)
+        plans.append(task.plan_near(batches, scale * np.array(plan.lots), fleets))
+    return sizer.best_sizes(fleets, plans, effort=0)

@@ -6,23 +6,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tbsmip.advice.option import Option, OptionKind, Shortfall
+from tbsmip.advice.search.cap_figures import CapFigures, cap_figures
 from tbsmip.advice.search.effort import MOST_WARMING, Effort, horizon_of
-from tbsmip.advice.search.margins import Margins
-from tbsmip.advice.search.trials import Entry, Judge, ModelJudge, Pricing, Reading, column
-from tbsmip.advice.search.verdicts import (
-    cap_shortfalls,
-    difference,
-    judged_capacity_shortfalls,
-    room_of,
-)
-from tbsmip.arrays import TINY, finite_or_none
+from tbsmip.advice.search.trials import Entry, ModelJudge, Pricing, Reading, column
+from tbsmip.advice.search.verdicts import difference
+from tbsmip.arrays import TINY
 from tbsmip.evaluation.evaluate import describe as describe_by_model
 from tbsmip.evaluation.plan_figures import Evaluation
 from tbsmip.formulations.objective import Costs
 from tbsmip.simulation.describe import describe
 from tbsmip.simulation.experiment import Experiment, Replicator
 from tbsmip.simulation.limit_checks import LimitTest
+from tbsmip.simulation.results.simulation_result import Simulation
 from tbsmip.simulation.results.statistics import interval
 from tbsmip.simulation.run_length.horizon import Horizon
 from tbsmip.simulation.simulation_options import SimulationOptions
@@ -48,6 +43,7 @@ class Measured:
         costs: Its mean costs.
         half_width: That of its cost, or None if it is a model's.
         figures: All its figures.
+        capped: Those that the plant's caps limit.
     """
 
     entry: Entry
@@ -55,6 +51,7 @@ class Measured:
     costs: Costs[float] | None = None
     half_width: float | None = None
     figures: Evaluation | None = None
+    capped: CapFigures | None = None
 
 
 def by_model(entry: Entry) -> Measured:
@@ -64,7 +61,8 @@ def by_model(entry: Entry) -> Measured:
     figures = describe_by_model(wip_model(task.plant, "refined"), plan)
     if not math.isfinite(reading.cost):
         return Measured(entry, figures=figures)
-    return Measured(entry, [reading], task.tariff.costs_of_one(task.measure([plan])), None, figures)
+    costs = task.tariff.costs_of_one(task.measure([plan]))
+    return Measured(entry, [reading], costs, None, figures, cap_figures(task.caps, [reading.capped]))
 
 
 def by_simulation(advice: Entry, today: Entry | None, replicator: Replicator, effort: Effort) -> list[Measured]:
@@ -82,7 +80,7 @@ def by_simulation(advice: Entry, today: Entry | None, replicator: Replicator, ef
     advised = runs[0]
     total = min(advised.needed_for(_PRECISION), _MOST_EXTENSION * count)
     for other in runs[1:]:
-        beside = min(other.needed_beside(advised), count)
+        beside = count if other.is_near_a_cap() else min(other.needed_beside(advised), count)
         other.replicate(horizon, beside)
         total = max(total, beside)
     advised.replicate(horizon, total)
@@ -112,6 +110,13 @@ class _FreshRuns:
         too_wide = half_width / (precision * cost) if cost > 0 else 0.0
         return math.ceil(len(self._readings) * too_wide**2)
 
+    def is_near_a_cap(self) -> bool:
+        """Whether the runs so far leave it open if the plan keeps all caps."""
+        if self.experiment.unstable:
+            return False
+        figures = cap_figures(self._entry.task.caps, [reading.capped for reading in self._readings])
+        return bool(figures.over(1.0).any() and not figures.over(-1.0).any())
+
     def needed_beside(self, advised: "_FreshRuns") -> int:
         """The replications after which this plan's cost over the advice's would be known well enough."""
         if self.experiment.unstable or advised.experiment.unstable:
@@ -131,99 +136,18 @@ class _FreshRuns:
             return Measured(self._entry, figures=simulation)
 
         readings = self._readings
-        peak = simulation.at_peak
-        if peak:
-            utilization = peak.utilization or 1.0
-            wait = math.inf if peak.pickup_wait is None or not peak.stable else peak.pickup_wait
-            readings = [reading._replace(peak_utilization=utilization, peak_wait=wait) for reading in readings]
         costs = self._pricing.costs(experiment.sample.values())
         _, student = interval(column(readings, "cost"))
         # A queue too slow for these runs widens the interval by all the WIP that may be missing.
         trust = experiment.trust
         half_width = student * trust.widening + trust.missing * costs.holding
-        return Measured(self._entry, readings, costs, half_width, simulation)
+        return Measured(self._entry, readings, costs, half_width, simulation, self._capped(simulation))
 
-
-@dataclass(frozen=True)
-class OptionMaker:
-    """Turns readings into the options that are shown.
-
-    Attributes:
-        judge: Measures each plan's room.
-        margins: The room that was asked for.
-        base: The advice's fresh runs.
-    """
-
-    judge: Judge
-    margins: Margins
-    base: Measured
-
-    def advice(self) -> Option:
-        return self.measured("advice", self.base)
-
-    def measured(self, kind: OptionKind, measured: Measured) -> Option:
-        """A plan whose runs began on the same random numbers as the advice's."""
-        runs = len(measured.readings)
-        option = self.compared(kind, measured.entry, measured.readings, self.base.readings[:runs], measured.costs)
-        if measured.costs is None:
-            return dataclasses.replace(option, figures=measured.figures)
-        return dataclasses.replace(
-            option,
-            cost_half_width=measured.half_width,
-            wip=float(column(measured.readings, "wip").mean()),
-            utilization=float(column(measured.readings, "utilization").mean()),
-            pickup_wait=float(column(measured.readings, "pickup_wait").mean()),
-            figures=measured.figures,
-        )
-
-    def compared(
-        self,
-        kind: OptionKind,
-        entry: Entry,
-        readings: list[Reading],
-        beside: list[Reading],
-        costs: Costs[float] | None = None,
-    ) -> Option:
-        """A plan whose cost and WIP are the advice's, plus the difference between paired runs.
-
-        Args:
-            kind: Why it is shown.
-            entry: The plan.
-            readings: Its runs. There are none if it is overloaded.
-            beside: The advice's runs on the same random numbers.
-            costs: Its own costs by kind, if they are at hand.
-        """
-        task, plan = entry
-        shortfalls = self.shortfalls(entry, readings)
-        option = Option(kind, plan, task.network.dispatch, task.vehicle_type, room_of(entry, self.judge), shortfalls)
-        if "overloaded" in shortfalls or self.base.costs is None:
-            return option
-
-        extra = difference(column(readings, "cost"), column(beside, "cost"))
-        cost = self.base.costs.total + extra.mean
-        costs = costs or task.tariff.costs_of_one(task.measure([plan]))
-        is_simulated = self.base.half_width is not None
-        more_wip = column(readings, "wip").mean() - column(beside, "wip").mean()
-        return dataclasses.replace(
-            option,
-            cost=cost,
-            cost_half_width=math.hypot(self.base.half_width or 0.0, extra.half_width) if is_simulated else None,
-            costs=dataclasses.replace(costs, holding=cost - costs.devices - costs.trips - costs.setups),
-            extra_cost=extra.mean,
-            extra_cost_half_width=extra.half_width if is_simulated else None,
-            wip=finite_or_none(column(self.base.readings, "wip").mean() + more_wip),
-            utilization=float(column(readings, "utilization").mean()),
-            pickup_wait=float(column(readings, "pickup_wait").mean()),
-        )
-
-    def is_overloaded(self, entry: Entry) -> bool:
-        return "overloaded" in judged_capacity_shortfalls(entry, self.margins, self.judge)
-
-    def shortfalls(self, entry: Entry, readings: list[Reading]) -> tuple[Shortfall, ...]:
-        """All that speaks against a plan. An overload stands for every limit that follows from it."""
-        shortfalls = judged_capacity_shortfalls(entry, self.margins, self.judge)
-        has_settled = bool(readings) and math.isfinite(column(readings, "cost").sum())
-        if "overloaded" in shortfalls or not has_settled:
-            unrelated = [each for each in shortfalls if each in ("budget", "sizes")]
-            return ("overloaded", *unrelated)
-        return (*shortfalls, *cap_shortfalls(entry, readings))
+    def _capped(self, simulation: Simulation) -> CapFigures:
+        """The simulation's own figures, as only it has run the peak. A limit that it cannot keep has an endless one."""
+        means = []
+        for limit in simulation.limits:
+            unseen = math.nan if limit.kept else math.inf
+            means.append(unseen if limit.value is None else limit.value)
+        half_widths = [limit.half_width or 0.0 for limit in simulation.limits]
+        return CapFigures(self._entry.task.caps, np.array(means), np.array(half_widths), len(self._readings))

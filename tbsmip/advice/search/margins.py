@@ -1,13 +1,15 @@
-"""The room for growth that each pool must keep."""
+"""The room for growth that each pool must keep, and the loads from which a pool's room follows."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
 from tbsmip.advice.search.task import Task
-from tbsmip.arrays import Floats
+from tbsmip.arrays import TINY, Bools, Floats
 from tbsmip.network.limits import ROUNDING
 from tbsmip.network.plan import Plan
+from tbsmip.wip.measures import Measures, fleet_states
 from tbsmip.wip.traffic import Traffic
 
 DEFAULT_MARGIN = 0.1
@@ -20,26 +22,42 @@ class Margins:
 
     Attributes:
         stations: That share for each station.
-        fleet: That share for the fleet.
+        fleets: That share for each fleet.
     """
 
     stations: Floats
-    fleet: float
+    fleets: Floats
 
-    def station_excess(self, utilization: Floats) -> Floats:
-        """How far the stations are from their margins, summed over the last axis. Exactly full is too full."""
-        grown = utilization * (1 + self.stations)
-        return np.maximum(grown - (1 - ROUNDING), 0).sum(axis=-1)
+    @property
+    def pools(self) -> Floats:
+        """All the margins, in the order of the network's pools."""
+        return np.append(self.stations, self.fleets)
 
-    def fleet_excess(self, saturation: Floats | float) -> Floats:
-        """The same for the fleet, given its saturated load over its number of vehicles."""
-        grown = saturation * (1 + self.fleet)
-        return np.maximum(grown - (1 - ROUNDING), 0)
+    def excess(self, utilization: Floats, saturation: Floats) -> Floats:
+        """How far the pools are from their margins, summed over the last axis.
+
+        Args:
+            utilization: That of each station.
+            saturation: Each fleet's saturated load over its number of vehicles.
+        """
+        return _too_full(utilization, self.stations) + _too_full(saturation, self.fleets)
+
+    def without(self, pools: Bools) -> Self:
+        """The same margins, but none for some of the pools."""
+        stations, fleets = np.split(np.where(pools, 0.0, self.pools), [len(self.stations)])
+        return type(self)(stations, fleets)
+
+
+def _too_full(fullness: Floats, margins: Floats) -> Floats:
+    """Exactly full is too full."""
+    grown = fullness * (1 + margins)
+    return np.maximum(grown - (1 - ROUNDING), 0).sum(axis=-1)
 
 
 def same_margin(task: Task, margin: float) -> Margins:
     """One margin for every pool."""
-    return Margins(np.full(len(task.network.stations), margin), margin)
+    network = task.network
+    return Margins(np.full(len(network.stations), margin), np.full(len(network.fleets), margin))
 
 
 def station_utilization(task: Task, plan: Plan) -> Floats:
@@ -48,12 +66,23 @@ def station_utilization(task: Task, plan: Plan) -> Floats:
     return traffic.station_load[0] / task.network.machines
 
 
-def growth_until_full(utilization: float) -> float:
-    """The share by which the work of a pool can grow. An idle pool's is very large, but finite."""
-    return 1 / max(utilization, _LEAST_UTILIZATION) - 1
+def saturated_loads(measures: Measures) -> Floats:
+    """The vehicles that each fleet's work would take by the model if loads were always waiting, as plans by fleets.
+
+    A fleet keeps up with as many times the demand as it has vehicles for each of these. Its utilisation does not say
+    that: trains, shared trips and a nearest-first fleet may be nearly always busy, and still have room.
+    """
+    loads = [fleet.saturated_load for fleet in fleet_states(measures)]
+    if not loads:
+        return np.zeros((1, 0))
+    return np.maximum(np.column_stack(np.broadcast_arrays(*loads)), TINY)
+
+
+def growth_until_full(fullness: Floats) -> Floats:
+    """The share by which the work of each pool can grow. An idle pool's is very large, but finite."""
+    return 1 / np.maximum(fullness, _LEAST_UTILIZATION) - 1
 
 
 def most_station_room(task: Task) -> Floats:
     """For each station, the most room that any plan gives it, which is that at the largest batches and lots."""
-    largest = task.plan_of(task.variables.upper, 1)
-    return np.array([growth_until_full(each) for each in station_utilization(task, largest)])
+    return growth_until_full(station_utilization(task, task.largest_plan()))

@@ -4,17 +4,13 @@ import math
 from collections.abc import Sequence
 
 from tbsmip.advice.option import TIE
+from tbsmip.advice.search.cap_figures import cap_figures
 from tbsmip.advice.search.changes import amount_of_change
 from tbsmip.advice.search.effort import Effort
 from tbsmip.advice.search.sizing import Estimated, Sizer
+from tbsmip.advice.search.task import Fleets
 from tbsmip.advice.search.trials import Entry, Judge, ModelJudge, Reading, column
-from tbsmip.advice.search.verdicts import (
-    Difference,
-    cap_shortfalls,
-    capacity_shortfalls,
-    difference,
-    judged_capacity_shortfalls,
-)
+from tbsmip.advice.search.verdicts import Difference, capacity_shortfalls, difference, judged_capacity_shortfalls
 from tbsmip.network.plan import Plan, changed_types
 
 _ROUNDS = 4
@@ -44,7 +40,7 @@ class Race:
         self._task = sizer.task
         self._today = today
         self._by_model = {each.plan: each.cost for each in finalists}
-        if today and self._task.devices in (None, today.devices) and self._has_a_chance(today, finalists):
+        if today and self._task.allows_fleets(today.fleets) and self._has_a_chance(today, finalists):
             self._by_model[today] = sizer.estimate([today])[0].cost
         self._readings: dict[Plan, list[Reading]] = {}
         self._running: list[Plan] = []
@@ -77,9 +73,9 @@ class Race:
         winner = min(ties, key=lambda plan: amount_of_change(plan, self._today))
         return [winner, *[plan for plan in plans if plan != winner]]
 
-    def blocks_with(self, devices: int) -> tuple[list[list[Plan]], list[list[Reading]]]:
-        """The runs of the plans with this number of vehicles: the plans of each block, and their readings."""
-        own = {plan: readings for plan, readings in self._readings.items() if plan.devices == devices}
+    def blocks_with(self, fleets: Fleets) -> tuple[list[list[Plan]], list[list[Reading]]]:
+        """The runs of the plans with these fleets: the plans of each block, and their readings."""
+        own = {plan: readings for plan, readings in self._readings.items() if plan.fleets == fleets}
         plans = []
         blocks = []
         most_runs = max(map(len, own.values()), default=0)
@@ -103,7 +99,7 @@ class Race:
     def _has_capacity(self, plan: Plan, judge: Judge) -> bool:
         entry = Entry(self._task, plan)
         margins = self._sizer.margins
-        by_model = ModelJudge().saturated_load(entry)
+        by_model = self._sizer.correction.saturation * ModelJudge().saturated_loads(entry)
         if not capacity_shortfalls(entry, margins, by_model / _SURELY_ENOUGH):
             return True
         if capacity_shortfalls(entry, margins, by_model * _SURELY_ENOUGH):
@@ -148,7 +144,7 @@ class Race:
         """The runs' difference in cost together with the corrected model's, which is the surer the less they differ."""
         by_model = self._by_model[plan] - self._by_model[base]
         share_changed = 1.0
-        if plan.batches and plan.devices == base.devices:
+        if plan.batches and plan.fleets == base.fleets:
             share_changed = len(changed_types(plan, base)) / len(plan.batches)
         doubt = math.hypot(_MODEL_ERROR * self._by_model[base] * math.sqrt(share_changed), by_model / 2)
         return self._extra(plan, base).believed(by_model, doubt)
@@ -159,9 +155,14 @@ class Race:
         return difference(column(self._readings[plan][:shared], "cost"), column(self._readings[base][:shared], "cost"))
 
     def _broken_caps(self, plan: Plan, caution: float) -> bool:
+        """Whether a plan breaks a cap with this caution. One that the model finds feasible is allowed some bad luck."""
         readings = self._readings[plan]
-        is_overloaded = not math.isfinite(column(readings, "cost").sum())
-        return is_overloaded or bool(cap_shortfalls(Entry(self._task, plan), readings, caution))
+        if not math.isfinite(column(readings, "cost").sum()):
+            return True
+        figures = cap_figures(self._task.caps, [reading.capped for reading in readings])
+        if math.isfinite(self._by_model[plan]):
+            caution -= figures.luck
+        return bool(figures.over(caution).any())
 
     def _vehicles(self, plan: Plan) -> int:
         return plan.devices if self._task.fewest_vehicles else 0

@@ -9,7 +9,8 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from tbsmip.advice.progress import Clock
-from tbsmip.advice.search.task import Task, saturated_load
+from tbsmip.advice.search.margins import saturated_loads, station_utilization
+from tbsmip.advice.search.task import Task
 from tbsmip.arrays import Floats
 from tbsmip.formulations.objective import Costs
 from tbsmip.network.plan import Plan
@@ -23,6 +24,8 @@ from tbsmip.simulation.saturation import simulated_saturated_load
 
 # The trials take the seed's streams from here on. The final replications take the first ones, and so are fresh.
 _FIRST_STREAM = 1_000_000
+# No run is needed to show that a fleet is overloaded if the model gives it this many times the work that it can do.
+_HOPELESS = 2.0
 
 
 class Entry(NamedTuple):
@@ -33,17 +36,25 @@ class Entry(NamedTuple):
 
 
 class Reading(NamedTuple):
-    """What one run of a plan showed. The last two are where the limits must hold: at the peak, without the reserve."""
+    """What one run of a plan showed.
+
+    Attributes:
+        cost: Its whole cost per time unit.
+        wip: The parts in the plant.
+        utilization: The mean over all vehicles.
+        pickup_wait: The mean over all calls.
+        capped: The figure that each of the plant's caps limits. NaN if the run saw none, as of a very rare type.
+    """
 
     cost: float
     wip: float
     utilization: float
     pickup_wait: float
-    peak_utilization: float
-    peak_wait: float
+    capped: Floats
 
 
-OVERLOADED = Reading(math.inf, math.inf, 1.0, math.inf, 1.0, math.inf)
+def _overloaded(task: Task) -> Reading:
+    return Reading(math.inf, math.inf, 1.0, math.inf, np.full(len(task.caps), math.inf))
 
 
 def column(readings: Sequence[Reading], name: str) -> Floats:
@@ -58,8 +69,8 @@ class Judge(Protocol):
         """A reading for each entry. Those of one block share their random numbers, and no others do."""
         ...
 
-    def saturated_load(self, entry: Entry) -> float:
-        """The vehicles that the plan's trips take if loads are always waiting. More than it has are an overload."""
+    def saturated_loads(self, entry: Entry) -> Floats:
+        """For each fleet, the vehicles that its work takes if loads are always waiting. It must have more."""
         ...
 
 
@@ -70,49 +81,51 @@ class ModelJudge:
         readings = {entry: self._reading(entry) for block in blocks for entry in block}
         return [[readings[entry] for entry in block] for block in blocks]
 
-    def saturated_load(self, entry: Entry) -> float:
-        return float(saturated_load(entry.task.measure([entry.plan]))[0])
+    def saturated_loads(self, entry: Entry) -> Floats:
+        return saturated_loads(entry.task.measure([entry.plan]))[0]
 
     def _reading(self, entry: Entry) -> Reading:
         measures = entry.task.measure([entry.plan])
         if not measures.stable[0]:
-            return OVERLOADED
+            return _overloaded(entry.task)
         return Reading(
             cost=entry.task.tariff.costs_of_one(measures).total,
             wip=float(measures.total[0]),
             utilization=float(measures.utilization[0]),
             pickup_wait=float(measures.pickup_wait[0]),
-            peak_utilization=float(measures.peak_utilization[0]),
-            peak_wait=float(measures.peak_pickup_wait[0]),
+            capped=entry.task.capped.figures(measures)[0],
         )
 
 
 class Pricing:
     """Prices the runs of one plan.
 
-    Only holding depends on chance. The plan fixes its vehicles, and its rates of trips and of setups, so these are
+    The plan fixes its vehicles and its rate of setups, and its rate of trips if each carries one load. These are
     counted exactly, which takes much of the noise out of a difference between plans.
     """
 
     def __init__(self, entry: Entry) -> None:
-        self._tariff = entry.task.tariff
-        self.scenario = Scenario(entry.task.network, entry.plan)
-        self._exact = self._tariff.costs_of_one(entry.task.measure([entry.plan]))
+        task, plan = entry
+        self.task = task
+        self.scenario = Scenario(task.network, plan)
+        self._exact = task.tariff.costs_of_one(task.measure([plan]))
+        self._has_exact_trips = all(fleet.loads_per_trip == 1 and not fleet.tour for fleet in task.network.fleets)
 
     def costs(self, observed: Observed) -> Costs[float]:
-        holding = self._tariff.costs_of_one(as_measures(self.scenario, observed)).holding
-        return Costs(holding, self._exact.devices, self._exact.trips, self._exact.setups)
+        simulated = self.task.tariff.costs_of_one(as_measures(self.scenario, observed))
+        trips = self._exact.trips if self._has_exact_trips else simulated.trips
+        return Costs(simulated.holding, self._exact.devices, trips, self._exact.setups)
 
     def reading(self, observed: Observed, at_peak: Observed | None = None) -> Reading:
-        """`at_peak` is the run of `Scenario.at_peak`, whose clock is `peak` times as fast."""
-        wait = float(np.nan_to_num(observed.pickup_wait))
-        peak_utilization = float(observed.utilization)
-        peak_wait = wait
-        if at_peak:
-            peak_utilization = float(at_peak.utilization)
-            peak_wait = float(np.nan_to_num(at_peak.pickup_wait)) / self.scenario.network.sole_fleet.limits.peak
-        cost = self.costs(observed).total
-        return Reading(cost, float(observed.total), float(observed.utilization), wait, peak_utilization, peak_wait)
+        """`at_peak` is the run of `Scenario.at_peak`. Without it, the fleets' caps are read at the normal flow."""
+        measures = as_measures(self.scenario, observed, at_peak or observed)
+        return Reading(
+            cost=self.costs(observed).total,
+            wip=float(observed.total),
+            utilization=float(np.nan_to_num(observed.utilization)),
+            pickup_wait=float(np.nan_to_num(observed.pickup_wait)),
+            capped=self.task.capped.figures(measures)[0],
+        )
 
 
 @dataclass
@@ -137,7 +150,7 @@ class SimulationJudge:
 
     def __post_init__(self) -> None:
         self._next_stream = _FIRST_STREAM
-        self._saturated_loads: dict[Entry, float] = {}
+        self._saturated_loads: dict[Entry, Floats] = {}
 
     def compare(self, blocks: Sequence[Sequence[Entry]]) -> list[list[Reading]]:
         first_stream = self._next_stream
@@ -155,26 +168,42 @@ class SimulationJudge:
         with contextlib.closing(self.workers.finish(replications(), self.clock.tick)) as runs:
             return [[self._read(pricings[entry], scenarios[entry], runs) for entry in block] for block in blocks]
 
-    def saturated_load(self, entry: Entry) -> float:
+    def saturated_loads(self, entry: Entry) -> Floats:
         if entry not in self._saturated_loads:
-            guess = ModelJudge().saturated_load(entry)
-            self._saturated_loads[entry] = simulated_saturated_load(
-                entry.task.network, entry.plan, guess, self.saturation_trips, self.seed, self.workers, self.clock.tick
-            )
+            self._saturated_loads[entry] = self._saturate(entry)
         return self._saturated_loads[entry]
+
+    def _saturate(self, entry: Entry) -> Floats:
+        """A tour's load stays the model's, as it follows from the timetable.
+
+        So do all loads behind an overloaded station, or beside a hopeless fleet, as a fleet then never gets its work.
+        """
+        task, plan = entry
+        loads = ModelJudge().saturated_loads(entry)
+        if station_utilization(task, plan).max() >= 1 or (loads > _HOPELESS * np.array(plan.fleets)).any():
+            return loads
+        for fleet, pool in enumerate(task.network.fleets):
+            if pool.tour is None:
+                settings = self.saturation_trips, self.seed, self.workers, self.clock.tick
+                loads[fleet] = simulated_saturated_load(task.network, plan, float(loads[fleet]), *settings, fleet)
+        return loads
 
     def _read(self, pricing: Pricing, scenarios: list[Scenario], runs: Iterator[Run]) -> Reading:
         own_runs = [next(runs) for _ in scenarios]
         self.trips += sum(run.trips for run in own_runs)
         if own_runs[0].overflowed:
-            return OVERLOADED
+            return _overloaded(pricing.task)
         observed = [observe(scenario, run) for scenario, run in zip(scenarios, own_runs, strict=True)]
         return pricing.reading(*observed)
 
 
 def _scenarios(entry: Entry, normal: Scenario) -> list[Scenario]:
     """The plan at the normal flow, and at the peak too if a cap must hold there."""
-    limits = entry.task.limits
-    if entry.task.has_caps and limits.is_stressed and entry.plan.devices > limits.reserve:
-        return [normal, normal.at_peak()]
-    return [normal]
+    task, plan = entry
+    fleets = task.network.fleets
+    capped_fleets = [fleets[cap.index] for cap in task.caps if cap.owner == "fleet"]
+    if not any(fleet.limits.is_stressed for fleet in capped_fleets):
+        return [normal]
+    reserves = [fleet.limits.reserve for fleet in fleets]
+    can_run = np.greater(plan.fleets, reserves).all()
+    return [normal, normal.at_peak()] if can_run else [normal]

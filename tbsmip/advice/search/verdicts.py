@@ -1,15 +1,15 @@
-"""What a judge's readings say of a plan: its room, the limits that it breaks, and its cost beside another's."""
+"""What a judge's readings say of a plan: its room, whether it has the capacity, and its cost beside another's."""
 
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from tbsmip.advice.option import Room, Shortfall
 from tbsmip.advice.search.margins import Margins, growth_until_full, station_utilization
-from tbsmip.advice.search.trials import Entry, Judge, ModelJudge, Reading, column
-from tbsmip.arrays import Floats
+from tbsmip.advice.search.task import on_fleets
+from tbsmip.advice.search.trials import Entry, Judge, ModelJudge
+from tbsmip.arrays import Bools, Floats
 from tbsmip.network.limits import ROUNDING
 from tbsmip.simulation.results.statistics import interval
 
@@ -50,38 +50,42 @@ def difference(values: Floats, base: Floats) -> Difference:
     return Difference(mean, half_width if len(differences) > 1 else 0.0)
 
 
-def saturated_load(entry: Entry, judge: Judge) -> float:
-    """The judge's saturated load. Behind an overloaded station the fleet never gets its work, so the model gives it."""
-    stations_keep_up = station_utilization(entry.task, entry.plan).max() < 1
-    return (judge if stations_keep_up else ModelJudge()).saturated_load(entry)
-
-
 def room_of(entry: Entry, judge: Judge) -> Room:
-    """How much a plan can stand. A station's room follows exactly from its work, and the judge measures the fleet's."""
+    """How much a plan can stand. A station's room follows exactly from its work, and the judge measures the fleets'."""
     task, plan = entry
+    network = task.network
     utilization = station_utilization(task, plan)
-    busiest = int(utilization.argmax())
-    load = saturated_load(entry, judge)
-    one_down = bool(load < plan.devices - 1 and utilization[busiest] < 1)
-    if utilization[busiest] >= load / plan.devices:
-        return Room(growth_until_full(float(utilization[busiest])), task.network.stations[busiest].name, one_down)
-    return Room(growth_until_full(load / plan.devices), None, one_down)
+    loads = judge.saturated_loads(entry)
+    growth = growth_until_full(np.append(utilization, loads / plan.fleets))
+    first_full = int(growth.argmin())
+    name = network.pools[first_full].name
+    is_station = first_full < len(network.stations)
+
+    bears_it = _keeps_up_without(entry, loads, missing=[1] * len(loads))
+    weak_fleets = tuple(fleet.name for fleet, is_safe in zip(network.fleets, bears_it, strict=True) if not is_safe)
+    return Room(
+        growth=float(growth[first_full]),
+        bottleneck=name if is_station else None,
+        one_down=bool(not weak_fleets and utilization.max() < 1),
+        fullest_fleet=None if is_station else name,
+        weak_fleets=weak_fleets,
+    )
 
 
-def capacity_shortfalls(entry: Entry, margins: Margins, load: float) -> list[Shortfall]:
-    """What speaks against a plan before any of its queues is looked at, given its fleet's saturated load."""
+def capacity_shortfalls(entry: Entry, margins: Margins, loads: Floats) -> list[Shortfall]:
+    """What speaks against a plan before any of its queues is looked at, given its fleets' saturated loads."""
     task, plan = entry
     utilization = station_utilization(task, plan)
-    saturation = load / plan.devices
+    saturation = loads / plan.fleets
     shortfalls: list[Shortfall] = []
-    if max(utilization.max(), saturation) >= 1 - ROUNDING:
+    if np.append(utilization, saturation).max() >= 1 - ROUNDING:
         shortfalls.append("overloaded")
     else:
-        if margins.station_excess(utilization) + margins.fleet_excess(saturation) > 0:
+        if margins.excess(utilization, saturation) > 0:
             shortfalls.append("margin")
-        if load * task.limits.peak >= plan.devices - task.limits.reserve:
+        if not _keeps_up_at_peak(entry, loads):
             shortfalls.append("peak")
-    if plan.devices > max(task.affordable, task.devices or 0):
+    if not task.can_afford(plan.fleets):
         shortfalls.append("budget")
     if not task.allows_sizes(plan):
         shortfalls.append("sizes")
@@ -89,30 +93,26 @@ def capacity_shortfalls(entry: Entry, margins: Margins, load: float) -> list[Sho
 
 
 def judged_capacity_shortfalls(entry: Entry, margins: Margins, judge: Judge) -> list[Shortfall]:
-    """The `capacity_shortfalls` at the saturated load that the judge measures."""
-    return capacity_shortfalls(entry, margins, saturated_load(entry, judge))
+    """The `capacity_shortfalls` at the saturated loads that the judge measures."""
+    return capacity_shortfalls(entry, margins, judge.saturated_loads(entry))
 
 
-def cap_shortfalls(entry: Entry, readings: Sequence[Reading], caution: float = 0.0) -> list[Shortfall]:
-    """The fleet's caps that the readings break.
+def _keeps_up_at_peak(entry: Entry, loads: Floats) -> bool:
+    limits = [fleet.limits for fleet in entry.task.network.fleets]
+    peaks = [each.peak for each in limits]
+    reserves = [each.reserve for each in limits]
+    return bool(_keeps_up_without(entry, loads * peaks, reserves).all())
 
-    Args:
-        entry: The plan.
-        readings: Its runs.
-        caution: So many half-widths are added to each mean. Below 0, a cap counts only if it is surely broken.
+
+def _keeps_up_without(entry: Entry, loads: Floats, missing: list[int]) -> Bools:
+    """Whether each fleet carries its saturated load with some of its vehicles missing.
+
+    That load changes with the fleet's size under congestion and on a tour, and the model says by how much.
     """
-    limits = entry.task.limits
-
-    def level(figure: str) -> float:
-        values = column(readings, figure)
-        if not np.isfinite(values).all():
-            return math.inf
-        mean, half_width = interval(values)
-        return mean + caution * np.nan_to_num(half_width)
-
-    shortfalls: list[Shortfall] = []
-    if level("peak_wait") > limits.max_wait * (1 + ROUNDING):
-        shortfalls.append("max_wait")
-    if limits.max_utilization < 1 and level("peak_utilization") > limits.max_utilization * (1 + ROUNDING):
-        shortfalls.append("max_utilization")
-    return shortfalls
+    task, plan = entry
+    left = np.subtract(plan.fleets, missing)
+    if any(missing):
+        smaller = on_fleets(plan, np.maximum(left, 1).tolist())
+        model = ModelJudge()
+        loads = loads * model.saturated_loads(Entry(task, smaller)) / model.saturated_loads(entry)
+    return loads < left

@@ -3,9 +3,9 @@
 from tbsmip.advice.decision import Decision
 from tbsmip.advice.option import Option, OptionKind
 from tbsmip.advice.wording.amounts import Amounts
+from tbsmip.advice.wording.fleet_words import FleetWords
 from tbsmip.advice.wording.terms import and_list, capitalized, resizing, sentence, size_range
 from tbsmip.network.plan import Plan
-from tbsmip.text import count
 
 
 def headline(decision: Decision) -> str:
@@ -24,11 +24,11 @@ def rivals(decision: Decision) -> list[Option]:
     """The alternatives that keep every limit and beat the advice: the cheapest of each kind, and the cheapest first."""
     better = [option for option in decision.alternatives if _beats_advice(decision, option)]
     better.sort(key=lambda option: (option.extra_cost or 0.0, option.plan.devices))
-    by_change: dict[OptionKind | int, Option] = {}
+    by_change: dict[OptionKind | tuple[int, ...], Option] = {}
     for option in better:
         # The safer plan and that with one vehicle more may be the same fleet, which is said once.
         is_fleet_size = option.kind in ("safer", "more", "fewer")
-        by_change.setdefault(option.plan.devices if is_fleet_size else option.kind, option)
+        by_change.setdefault(option.plan.fleets if is_fleet_size else option.kind, option)
     return list(by_change.values())
 
 
@@ -42,31 +42,37 @@ def _beats_advice(decision: Decision, option: Option) -> bool:
 
 def _action(decision: Decision, plan: Plan) -> str:
     today = decision.today.plan if decision.today else None
-    fleet = _fleet_action(decision, plan, today)
-    sizes = _size_action(plan, today)
-    return f"{fleet}, and {sizes}" if sizes else fleet
+    actions = [_fleet_action(decision, plan, today), _size_action(decision, plan, today)]
+    return ", and ".join(action for action in actions if action)
 
 
 def _fleet_action(decision: Decision, plan: Plan, today: Plan | None) -> str:
-    present = today.devices if today else decision.plant.fleet.devices
-    vehicles = count(plan.devices, "vehicle")
-    if present == plan.devices:
-        words = f"keep {vehicles}"
-    elif present is None:
-        words = f"run {vehicles}"
-    else:
-        words = f"run {vehicles} instead of {present:,}"
-    return f"{words}, the fewest that will do" if decision.fewest_vehicles else words
+    """What to do with each fleet. A verb that was just used is not said again."""
+    words = FleetWords(decision.plant)
+    present = today.fleets if today else [fleet.devices for fleet in decision.plant.all_fleets]
+    kept = []
+    changed = []
+    for fleet, (size, before) in enumerate(zip(plan.fleets, present, strict=True)):
+        vehicles = words.sized(fleet, size)
+        if before == size:
+            kept.append(vehicles)
+        else:
+            changed.append(vehicles if before is None else f"{vehicles} instead of {before:,}")
+
+    clauses = [f"{verb} {and_list(fleets)}" for verb, fleets in (("run", changed), ("keep", kept)) if fleets]
+    if decision.fewest_vehicles:
+        clauses.append("the fewest that will do")
+    return ", ".join(clauses)
 
 
-def _size_action(plan: Plan, today: Plan | None) -> str:
+def _size_action(decision: Decision, plan: Plan, today: Plan | None) -> str:
     """Only the sizes that change from today's are named."""
     if not plan.batches:
         return ""
     if today and today.batches == plan.batches:
         return _lot_action(plan, today)
     noun = "part" if max(plan.batches) == 1 else "parts"
-    words = f"move {size_range(plan.batches)} {noun} a trip"
+    words = f"move {size_range(plan.batches)} {noun} {FleetWords(decision.plant).a_batch}"
     return words if plan.lots == plan.batches else f"{words}, in lots of {size_range(plan.lots)}"
 
 
@@ -93,8 +99,10 @@ def _fixed_choice(decision: Decision, best: Option, other: Option) -> str:
         return "the vehicle type"
     if other.kind == "dispatch":
         return "the dispatch rule"
-    if other.plan.devices != best.plan.devices and not decision.chooses_fleet:
-        return "the fleet size"
+    if other.kind == "interval":
+        return "the interval"
+    if other.plan.fleets != best.plan.fleets and not decision.chooses_fleet:
+        return "the fleet size" if len(best.plan.fleets) == 1 else "the fleets' sizes"
     return ""
 
 
@@ -121,7 +129,8 @@ def _on_purpose(decision: Decision, best: Option) -> str:
     price = "costs more than today"
     amounts = Amounts(decision)
     if not amounts.shows_money:
-        price = "takes more vehicles" if best.plan.devices > today.plan.devices else f"means more {amounts.parts_noun}"
+        more_vehicles = f"takes more {FleetWords(decision.plant).noun}s"
+        price = more_vehicles if best.plan.devices > today.plan.devices else f"means more {amounts.parts_noun}"
     return sentence(f"this {gain}, and {price}" if gain else f"this {price}")
 
 

@@ -2,6 +2,8 @@
 
 from tbsmip.advice.decision import Decision
 from tbsmip.advice.option import Option, OptionKind
+from tbsmip.advice.wording.fleet_words import FleetWords
+from tbsmip.advice.wording.limit_words import raised_limits
 from tbsmip.advice.wording.terms import batch_and_lot, resizing
 from tbsmip.network.plan import Plan, changed_types
 from tbsmip.plant.plant import Plant
@@ -12,8 +14,6 @@ _NAMES: dict[OptionKind, str] = {
     "today": "Today",
     "safer": "Next safer plan",
     "no margin": "No margin",
-    "more": "One vehicle more",
-    "fewer": "One vehicle fewer",
     "same sizes": "Change only the fleet",
     "few changes": "Only the main changes",
     "round": "Round sizes",
@@ -24,11 +24,21 @@ _RULE_NAMES = {"fcfs": "Oldest call first", "mod-fcfs": "Load at hand first", "s
 _MOST_CHANGES_LISTED = 4
 
 
-def option_name(option: Option) -> str:
+def option_name(option: Option, plant: Plant) -> str:
+    words = FleetWords(plant)
+    change = option.change
+    if option.kind in ("more", "fewer"):
+        return f"One {words.named_noun(words.place_of(change.fleet))} {option.kind}"
     if option.kind == "vehicle type":
-        return f"Type {option.vehicle_type}"
+        return f"Type {option.vehicle_type}{words.for_fleet(change.fleet)}"
+    if option.kind == "interval":
+        return f"Tour every {words.interval(change.interval)}{words.for_fleet(change.fleet)}"
     if option.kind == "dispatch":
         return _RULE_NAMES[option.dispatch]
+    if option.kind == "looser":
+        return raised_limits(change)
+    if option.kind == "same sizes" and words.are_several:
+        return "Change only the fleets"
     return _NAMES[option.kind]
 
 
@@ -43,7 +53,7 @@ def size_note(decision: Decision, option: Option) -> str:
     if option.kind == "same sizes":
         return "today's sizes"
     if option.kind == "common":
-        return f"{count(plan.batches[0], 'part')} a trip"
+        return f"{count(plan.batches[0], 'part')} {FleetWords(decision.plant).a_batch}"
     if not changed_types(best.plan, plan):
         return "the same sizes"
     return resizing(best.plan, plan)

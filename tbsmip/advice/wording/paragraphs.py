@@ -1,12 +1,17 @@
 """The paragraphs under the headline: what the advice saves, what it can stand, and what would be safer or cheaper."""
 
+import dataclasses
 from typing import NamedTuple
+
+import numpy as np
 
 from tbsmip.advice.decision import Decision
 from tbsmip.advice.option import Option
 from tbsmip.advice.wording import terms
 from tbsmip.advice.wording.amounts import ABOUT_THE_SAME, Amounts
+from tbsmip.advice.wording.fleet_words import FleetWords
 from tbsmip.advice.wording.headline import rivals
+from tbsmip.advice.wording.limit_words import on_broken_limits, on_limits
 from tbsmip.advice.wording.other_plans import option_name
 from tbsmip.evaluation.plan_figures import Evaluation
 from tbsmip.network.plan import changed_types
@@ -29,14 +34,17 @@ def paragraphs(decision: Decision) -> list[Paragraph]:
     if best is None:
         return [Paragraph("Reason", terms.sentence(reason)) for reason in decision.reasons]
     amounts = Amounts(decision)
+    fleets = FleetWords(decision.plant)
     today = None if decision.keep_today else decision.today
     saves = amounts.shows_money and today is not None and today.is_dearer
 
     topics = [
         ("Estimate", [_on_estimates(decision)]),
         ("Saving" if saves else "Today", [_on_today(decision, amounts, best), _on_free_setups(decision, amounts)]),
-        ("Result", [_on_outcome(amounts, best)]),
-        ("Room", [_on_room(best), _on_one_down(best), _on_price_of_margin(decision, amounts)]),
+        ("Result", [_on_outcome(amounts, fleets, best)]),
+        ("Tour", fleets.on_tours(best)),
+        ("Limits", on_limits(decision, amounts, best)),
+        ("Room", [_on_room(fleets, best), fleets.on_one_down(best), _on_price_of_margin(decision, amounts)]),
         ("Safer", [_on_safer_plan(decision, amounts, best)]),
         (
             "Cheaper" if amounts.shows_money else "Also",
@@ -70,22 +78,31 @@ def _on_today(decision: Decision, amounts: Amounts, best: Option) -> str:
     if decision.keep_today:
         return _on_keeping_today(decision)
     if today.extra_cost is None:
-        return f"Today's plan cannot keep up with demand: {terms.bottleneck(today.room)} is overloaded."
+        bottleneck = FleetWords(decision.plant).bottleneck(today.room)
+        return f"Today's plan cannot keep up with demand: {bottleneck} is overloaded."
 
-    words = _on_saving(amounts, today) if amounts.shows_money else _on_today_without_prices(amounts, today, best)
+    words = _on_saving(amounts, today) if amounts.shows_money else _on_today_without_prices(decision, today, best)
+    return f"{words} {_on_todays_shortfalls(amounts, today)}".strip()
+
+
+def _on_todays_shortfalls(amounts: Amounts, today: Option) -> str:
     if today.shortfalls == ("margin",):
-        return f"{words} Today's plan has room for {terms.growth(today.room)} more demand."
-    if today.shortfalls:
-        return f"{words} Today's plan {terms.shortfalls(today)}."
-    return words
+        return f"Today's plan has room for {terms.growth(today.room)} more demand."
+    if not today.broken_limits:
+        return f"Today's plan {terms.shortfalls(today)}." if today.shortfalls else ""
+    others = tuple(shortfall for shortfall in today.shortfalls if shortfall not in terms.LIMITED)
+    also = f" It also {terms.shortfalls(dataclasses.replace(today, shortfalls=others))}." if others else ""
+    return f"Today's plan {on_broken_limits(today, amounts.units)}.{also}"
 
 
 def _on_keeping_today(decision: Decision) -> str:
     if not (decision.plant.parts or decision.chooses_fleet):
-        return "This fleet keeps the plant's limits."
+        subject = "These fleets keep" if len(decision.plant.all_fleets) > 1 else "This fleet keeps"
+        return f"{subject} the plant's limits."
     if decision.fewest_vehicles:
         return "No smaller fleet was found that keeps the limits and the margin."
-    scope = "" if decision.chooses_fleet else " for this fleet"
+    given_fleets = 0 if decision.chooses_fleet else len(decision.plant.all_fleets)
+    scope = {0: "", 1: " for this fleet"}.get(given_fleets, " for these fleets")
     return f"No other plan{scope} was clearly better, within the limits and the margin."
 
 
@@ -101,13 +118,12 @@ def _on_saving(amounts: Amounts, today: Option) -> str:
     return f"{words}, which is {percentage} of today's cost."
 
 
-def _on_today_without_prices(amounts: Amounts, today: Option, best: Option) -> str:
+def _on_today_without_prices(decision: Decision, today: Option, best: Option) -> str:
     differences = []
-    extra_vehicles = today.plan.devices - best.plan.devices
-    if extra_vehicles:
-        direction = "more" if extra_vehicles > 0 else "fewer"
-        differences.append(f"runs {count(abs(extra_vehicles), 'vehicle')} {direction}")
-    parts = amounts.against_advice(today)
+    vehicles = FleetWords(decision.plant).difference(today.plan.fleets, best.plan.fleets)
+    if vehicles:
+        differences.append(f"runs {vehicles}")
+    parts = Amounts(decision).against_advice(today)
     if parts:
         differences.append(parts)
     return f"Against this plan, today's {' and '.join(differences)}." if differences else ""
@@ -130,27 +146,19 @@ def _on_free_setups(decision: Decision, amounts: Amounts) -> str:
     return f"Setups take more time, and have no price here: at about {price} {units.per_hour}, the saving is gone."
 
 
-def _on_outcome(amounts: Amounts, best: Option) -> str:
-    wait = amounts.units.duration(best.pickup_wait)
-    fleet = f"The fleet is {terms.whole_percent(best.utilization)} busy, and a load waits {wait} for a vehicle."
+def _on_outcome(amounts: Amounts, fleets: FleetWords, best: Option) -> str:
+    sentences = fleets.on_work(best)
     if amounts.shows_money:
-        return f"The plan costs {amounts.cost(best)} {amounts.cost_unit}. {fleet}"
-    if not best.plan.batches:
-        return fleet
-    return f"There are {amounts.parts(best)} {amounts.parts_noun}. {fleet} Give prices to see the money."
+        sentences.insert(0, f"The plan costs {amounts.cost(best)} {amounts.cost_unit}.")
+    elif best.plan.batches:
+        sentences.insert(0, f"There are {amounts.parts(best)} {amounts.parts_noun}.")
+        sentences.append("Give prices to see the money.")
+    return " ".join(sentences)
 
 
-def _on_room(best: Option) -> str:
+def _on_room(fleets: FleetWords, best: Option) -> str:
     room = best.room
-    return f"There is room for {terms.growth(room)} more demand; then {terms.bottleneck(room)} is overloaded."
-
-
-def _on_one_down(best: Option) -> str:
-    if best.room.one_down:
-        return "With one vehicle down, the fleet keeps up."
-    if best.plan.devices == 1:
-        return "With its one vehicle down, nothing moves."
-    return "With one vehicle down, the fleet is overloaded."
+    return f"There is room for {terms.growth(room)} more demand; then {fleets.bottleneck(room)} is overloaded."
 
 
 def _on_price_of_margin(decision: Decision, amounts: Amounts) -> str:
@@ -164,17 +172,18 @@ def _on_safer_plan(decision: Decision, amounts: Amounts, best: Option) -> str:
     safer = decision.safer
     if safer is None:
         return ""
+    fleets = FleetWords(decision.plant)
     gains = []
     if terms.growth(safer.room) != terms.growth(best.room):
         only = "only " if safer.room.growth < best.room.growth else ""
         gains.append(f"has room for {only}{terms.growth(safer.room)} more demand")
     if safer.room.one_down and not best.room.one_down:
-        gains.append("keeps up with one vehicle down")
+        gains.append(f"keeps up with one {fleets.noun} down")
     price = _difference(decision, amounts, best, safer)
     if price:
         gains.append(price)
 
-    sentences = [f"The next safer plan takes {_changes_for_safety(best, safer)}."]
+    sentences = [f"The next safer plan takes {_changes_for_safety(fleets, best, safer)}."]
     if gains:
         sentences.append(f"It {terms.and_list(gains)}.")
     if safer.shortfalls:
@@ -182,31 +191,40 @@ def _on_safer_plan(decision: Decision, amounts: Amounts, best: Option) -> str:
     return " ".join(sentences)
 
 
-def _changes_for_safety(best: Option, safer: Option) -> str:
-    vehicles = count(safer.plan.devices, "vehicle")
+def _changes_for_safety(fleets: FleetWords, best: Option, safer: Option) -> str:
+    vehicles = fleets.all_sized(safer.plan.fleets)
     if not changed_types(best.plan, safer.plan):
         return vehicles
     sizes = terms.resizing(best.plan, safer.plan)
-    return sizes if safer.plan.devices == best.plan.devices else f"{vehicles}, and {sizes}"
+    return sizes if safer.plan.fleets == best.plan.fleets else f"{vehicles}, and {sizes}"
 
 
 def _on_rival(decision: Decision, amounts: Amounts, best: Option, rival: Option) -> str:
-    vehicles = count(rival.plan.devices, "vehicle")
+    fleets = FleetWords(decision.plant)
+    vehicles = fleets.all_sized(rival.plan.fleets)
     if rival.kind == "vehicle type":
-        plan = f"A plan with {vehicles} of the type {rival.vehicle_type}"
+        fleet = fleets.place_of(rival.change.fleet)
+        plan = f"A plan with {count(rival.plan.fleets[fleet], 'vehicle')} of the type {rival.vehicle_type}"
+        plan += fleets.for_fleet(rival.change.fleet)
     elif rival.kind == "dispatch":
-        plan = f"With {vehicles} taking {terms.RULES[rival.dispatch]} ({rival.dispatch}), the plant"
-    elif rival.plan.devices != best.plan.devices:
+        on_call = fleets.all_sized(rival.plan.fleets, on_call_only=True)
+        plan = f"With {on_call} taking {terms.RULES[rival.dispatch]} ({rival.dispatch}), the plant"
+    elif rival.kind == "interval":
+        tour = f"a tour every {fleets.interval(rival.change.interval)}{fleets.for_fleet(rival.change.fleet)}"
+        other_fleets = f", and {vehicles}" if rival.plan.fleets != best.plan.fleets else ""
+        plan = f"With {tour}{other_fleets}, the plant"
+    elif rival.plan.fleets != best.plan.fleets:
         plan = f"A plan with {vehicles}"
     else:
-        plan = f'The alternative "{option_name(rival)}"'
+        plan = f'The alternative "{option_name(rival, decision.plant)}"'
     return f"{plan} {_difference(decision, amounts, best, rival) or 'keeps the limits too'}."
 
 
 def _difference(decision: Decision, amounts: Amounts, best: Option, other: Option) -> str:
     """How a plan compares with the advice. A price that leaves out the vehicles that it adds says so."""
     difference = amounts.against_advice(other)
-    adds_free_vehicles = other.plan.devices > best.plan.devices and not decision.objective.device
+    are_free = decision.objective.device_rates(decision.plant) == 0
+    adds_free_vehicles = (np.greater(other.plan.fleets, best.plan.fleets) & are_free).any()
     if difference and amounts.shows_money and adds_free_vehicles and other.kind != "vehicle type":
         return f"{difference}, before the cost of the vehicles"
     return difference
@@ -214,11 +232,13 @@ def _difference(decision: Decision, amounts: Amounts, best: Option, other: Optio
 
 def _on_basis(decision: Decision) -> str:
     plant = decision.plant
-    rule = plant.fleet.dispatch
-    conditions = f"vehicles take {terms.RULES[rule]} ({rule})"
+    conditions = FleetWords(plant).rules()
     if plant.parts:
-        conditions += f" and {_setup_clause(plant)}"
-    words = f"This is the best plan found, if {conditions}."
+        conditions.append(_setup_clause(plant))
+    clauses = (
+        terms.and_list(conditions) if len(conditions) <= 2 else f"{'; '.join(conditions[:-1])}; and {conditions[-1]}"
+    )
+    words = f"This is the best plan found, if {clauses}."
     if decision.is_simulated:
         words += " Its figures are simulated, and ± gives a 95% interval."
     return words

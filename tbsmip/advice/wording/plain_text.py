@@ -6,6 +6,7 @@ from tbsmip.advice.decision import Decision
 from tbsmip.advice.option import Option
 from tbsmip.advice.wording import rows_shown, tables
 from tbsmip.advice.wording.headline import headline
+from tbsmip.advice.wording.limit_words import are_worth_telling
 from tbsmip.advice.wording.other_plans import option_name, size_note
 from tbsmip.advice.wording.paragraphs import Paragraph, paragraphs
 from tbsmip.advice.wording.tables import Column
@@ -26,6 +27,9 @@ def advice_text(decision: Decision) -> str:
     if best:
         sections.append(_sizes(decision, best))
         sections.append(_laid_out(tables.cost_table(decision, best)))
+        sections.append(_laid_out(tables.fleet_table(decision, best)))
+        sections += [_laid_out(table) for table in tables.stop_tables(best)]
+        sections.append(_limits(decision, best))
     sections.append(_alternatives(decision))
     sections.append(_loads(decision))
     return "\n\n".join(section for section in sections if section)
@@ -66,13 +70,22 @@ def _sizes(decision: Decision, best: Option) -> str:
     return text
 
 
+def _limits(decision: Decision, best: Option) -> str:
+    if not are_worth_telling(decision, best):
+        return ""
+    text = _laid_out(tables.limit_table(decision, best, rows_shown.limits(decision, best)))
+    if len(best.limits) > rows_shown.MOST_LIMITS:
+        text += f"\nThese are {rows_shown.MOST_LIMITS} of {len(best.limits):,} limits; --json lists them all."
+    return text
+
+
 def _alternatives(decision: Decision) -> str:
     if not decision.alternatives:
         return ""
     lines = [_laid_out(tables.alternative_table(decision))]
     for option in decision.alternatives:
         if option.kind in ("few changes", "common") and decision.best:
-            lines.append(_wrapped(f"{option_name(option)}: {size_note(decision, option)}."))
+            lines.append(_wrapped(f"{option_name(option, decision.plant)}: {size_note(decision, option)}."))
     return "\n".join(lines)
 
 

@@ -1,9 +1,10 @@
-"""Which part types and stations a table shows, where there is no room for all of them."""
+"""Which part types, stations and limits a table shows, where there is no room for all of them."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
+from tbsmip.advice.decision import Decision
 from tbsmip.advice.option import Option
 from tbsmip.arrays import Floats
 from tbsmip.evaluation.plan_figures import Evaluation, Wip
@@ -12,6 +13,7 @@ from tbsmip.network.plan import Plan
 # With these, the decision and its sizes fit on one printed page, and a table on one screen.
 MOST_PARTS = 12
 MOST_STATIONS = 14
+MOST_LIMITS = 10
 
 
 def parts(best: Option, others: Sequence[Option], most: int = MOST_PARTS) -> list[int]:
@@ -28,6 +30,14 @@ def parts(best: Option, others: Sequence[Option], most: int = MOST_PARTS) -> lis
     size_changes = [_size_changes(best.plan, other.plan) for other in others]
     scores = [changes for changes in size_changes if changes.any()]
     return sorted(_highest(most, [*scores, wip]))
+
+
+def limits(decision: Decision, best: Option, most: int = MOST_LIMITS) -> list[int]:
+    """The indices of at most `most` limits: those that bind or are most used, and those that are most used today."""
+    scores = [np.array([limit.share_used + decision.binds(limit) for limit in best.limits])]
+    if decision.today and decision.today.limits:
+        scores.append(np.array([limit.share_used for limit in decision.today.limits]))
+    return sorted(_highest(most, scores))
 
 
 def stations_by_load(figures: Evaluation, today: Evaluation | None = None) -> list[int]:

@@ -1,17 +1,20 @@
-"""The tables under the decision: the sizes, the costs, the alternatives and the loads."""
+"""The tables under the decision: the sizes, the costs, the limits, the alternatives, the loads and the tours."""
 
 from dataclasses import dataclass
 
 from tbsmip.advice.decision import Decision
 from tbsmip.advice.option import Option
-from tbsmip.advice.wording import rows_shown, terms
+from tbsmip.advice.wording import limit_words, rows_shown, terms
 from tbsmip.advice.wording.amounts import Amounts
+from tbsmip.advice.wording.fleet_words import FleetWords
 from tbsmip.advice.wording.other_plans import option_name
+from tbsmip.evaluation.fleet_figures import TourMeasures, carries_several
 from tbsmip.evaluation.plan_figures import Evaluation
-from tbsmip.plant.display_units import in_span
+from tbsmip.plant.display_units import Units, figure, in_span
 
 _COST_LABELS = {"holding": "Holding parts", "devices": "Vehicles", "trips": "Trips", "setups": "Setups"}
 TODAY = "today"
+VERDICT = "Note"
 
 
 @dataclass(frozen=True)
@@ -31,7 +34,7 @@ def size_table(decision: Decision, best: Option, parts: list[int]) -> list[Colum
     plan = best.plan
     names = [decision.plant.parts[part].name for part in parts]
     columns = [Column("Part type", names)]
-    columns.append(_size_column("Parts a trip", plan.batches, parts))
+    columns.append(_size_column(f"Parts {FleetWords(decision.plant).a_batch}", plan.batches, parts))
     has_lots = plan.lots != plan.batches
     if today:
         columns.append(_size_column(TODAY, today.plan.batches, parts))
@@ -83,23 +86,42 @@ def cost_table(decision: Decision, best: Option) -> list[Column]:
         labels.append("All")
     columns = [Column(terms.capitalized(amounts.cost_heading), labels)]
     for option in options:
-        columns.append(_costs(amounts, option, kinds))
+        cells = [amounts.cost_of_kind(option, kind) for kind in kinds]
+        columns.append(Column(option_name(option, decision.plant), [*cells, amounts.cost(option)]))
     return columns
 
 
-def _costs(amounts: Amounts, option: Option, kinds: list[str]) -> Column:
-    cells = [amounts.cost_of_kind(option, kind) for kind in kinds]
-    return Column(option_name(option), [*cells, amounts.cost(option)])
+def limit_table(decision: Decision, best: Option, rows: list[int]) -> list[Column]:
+    """Some of the limits, each beside its figure and today's."""
+    units = Units(decision.plant)
+    today = changed_today(decision)
+    todays_limits = today.limits if today else ()
+    limits = [best.limits[row] for row in rows]
+    columns = [
+        Column("Limit on", [terms.capitalized(limit_words.subject(limit)) for limit in limits]),
+        Column("At most", [limit_words.most(limit, units) for limit in limits]),
+        Column("Advice", [limit_words.value(limit, units) for limit in limits]),
+    ]
+    if todays_limits:
+        columns.append(Column(TODAY, [limit_words.value(todays_limits[row], units) for row in rows]))
+
+    notes = []
+    for row, limit in zip(rows, limits, strict=True):
+        verdicts = {"binds": decision.binds(limit), "broken today": todays_limits and not todays_limits[row].kept}
+        notes.append(", ".join(words for words, holds in verdicts.items() if holds))
+    if any(notes):
+        columns.append(Column(VERDICT, notes))
+    return columns
 
 
 def alternative_table(decision: Decision) -> list[Column]:
     """A row for each alternative, with what it adds to the advice. The last column says what speaks against it."""
     amounts = Amounts(decision)
     options = decision.alternatives
-    columns = [
-        Column("Alternative", [option_name(option) for option in options]),
-        Column("Vehicles", [f"{option.plan.devices:,}" for option in options]),
-    ]
+    fleets = FleetWords(decision.plant)
+    columns = [Column("Alternative", [option_name(option, decision.plant) for option in options])]
+    for fleet, heading in enumerate(fleets.headings):
+        columns.append(Column(heading, [f"{option.plan.fleets[fleet]:,}" for option in options]))
     if amounts.shows_money:
         cells = [amounts.extra_cost(option) for option in options]
         columns.append(Column(f"Extra {amounts.cost_heading}", cells))
@@ -107,16 +129,18 @@ def alternative_table(decision: Decision) -> list[Column]:
         cells = [amounts.extra_parts(option) for option in options]
         columns.append(Column(f"Extra {amounts.parts_noun}", cells))
     if not decision.plant.parts:
-        columns.append(Column("Wait for a vehicle", [amounts.units.duration(option.pickup_wait) for option in options]))
+        waits = [amounts.units.duration(option.pickup_wait) for option in options]
+        columns.append(Column(f"Wait for a {fleets.noun}", waits))
     columns.append(Column("Room", [terms.growth(option.room) for option in options]))
-    columns.append(Column("One vehicle down", [terms.one_down(option) for option in options]))
+    if fleets.headings:
+        columns.append(Column(f"One {fleets.noun} down", [terms.one_down(option) for option in options]))
     if any(option.shortfalls for option in options):
         columns.append(Column("But it", [terms.shortfalls(option) for option in options]))
     return columns
 
 
 def load_table(decision: Decision) -> list[Column]:
-    """How busy the fleet and the busiest stations are, beside today."""
+    """How busy the fleets and the busiest stations are, beside today."""
     all_figures = _figures_shown(decision)
     if not all_figures:
         return []
@@ -124,8 +148,62 @@ def load_table(decision: Decision) -> list[Column]:
     if not stations:
         return []
     names = [all_figures[0].stations[station].name for station in stations]
-    columns = [Column("Load on", ["The fleet", *names])]
+    columns = [Column("Load on", [*FleetWords(decision.plant).row_names, *names])]
     for heading, figures in zip(["Busy", TODAY], all_figures, strict=False):
-        shares = [figures.utilization] + [figures.stations[station].utilization for station in stations]
+        shares = [fleet.utilization for fleet in figures.fleets]
+        shares += [figures.stations[station].utilization for station in stations]
         columns.append(Column(heading, [terms.whole_percent(share) for share in shares]))
     return columns
+
+
+def fleet_table(decision: Decision, best: Option) -> list[Column]:
+    """What each of several fleets does. It has no columns for one fleet, whose figures stand in the text."""
+    fleets = best.figures.fleets if best.figures else ()
+    if len(fleets) <= 1:
+        return []
+    units = Units(decision.plant)
+    today = changed_today(decision)
+    columns = [
+        Column("Fleet", [fleet.name for fleet in fleets]),
+        Column("Number", [f"{size:,}" for size in best.plan.fleets]),
+    ]
+    if today:
+        columns.append(Column(TODAY, [f"{size:,}" for size in today.plan.fleets]))
+    columns.append(Column("Busy", [terms.whole_percent(fleet.utilization) for fleet in fleets]))
+    columns.append(Column("Wait for a pick-up", [units.duration(fleet.pickup_wait) for fleet in fleets]))
+    columns.append(Column(f"Trips {units.per_hour}", [units.hourly(fleet.trips) for fleet in fleets]))
+    if any(carries_several(fleet) for fleet in fleets):
+        columns.append(Column("Loads a trip", [figure(fleet.mean_loads, 2) for fleet in fleets]))
+    return columns
+
+
+def trips_of(option: Option, are_tours: bool) -> float | None:
+    """A plan's loaded trips per time unit, or else its tours. None if it has no fleet that is known to make them."""
+    fleets = option.figures.fleets if option.figures else ()
+    rates = [fleet.trips for fleet in fleets if fleet.trips and (fleet.dispatch == "tour") == are_tours]
+    return sum(rates) if rates else None
+
+
+def stop_table(tour: TourMeasures, heading: str) -> list[Column]:
+    """What a train does at each stop on average, and the containers that the stop needs between two visits."""
+    stops = tour.stops
+    columns = [
+        Column(heading, [stop.station for stop in stops]),
+        Column("Loads put down", [figure(stop.delivered, 2) for stop in stops]),
+        Column("Taken up", [figure(stop.picked_up, 2) for stop in stops]),
+        Column("Then full", [terms.whole_percent(stop.fill) for stop in stops]),
+        Column("Containers between visits", [f"{stop.containers:,}" for stop in stops]),
+    ]
+    if any(stop.containers_p95 not in (None, stop.containers) for stop in stops):
+        columns.append(Column("Enough for 95% of visits", [f"{stop.containers_p95 or 0:,}" for stop in stops]))
+    return columns
+
+
+def stop_tables(best: Option) -> list[list[Column]]:
+    """A `stop_table` for each tour."""
+    fleets = best.figures.fleets if best.figures else ()
+    tables = []
+    for fleet in fleets:
+        if fleet.tour:
+            tables.append(stop_table(fleet.tour, f"Stop of {fleet.name}" if len(fleets) > 1 else "Stop"))
+    return tables

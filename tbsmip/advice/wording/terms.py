@@ -17,11 +17,17 @@ RULES = {
 _SHORTFALLS: dict[Shortfall, str] = {
     "overloaded": "is overloaded",
     "margin": "has too little room",
-    "max_wait": "breaks the limit on waits",
-    "max_utilization": "breaks the limit on utilisation",
     "peak": "fails the peak or reserve",
     "budget": "is over the budget",
     "sizes": "has sizes that are ruled out",
+}
+# What the limits of each key are on.
+LIMITED: dict[Shortfall, str] = {
+    "max_wip": "WIP",
+    "max_lead_time": "lead times",
+    "max_utilization": "utilisation",
+    "max_queue": "queues",
+    "max_wait": "waits",
 }
 
 # Outside this range the exact growth would not change a decision.
@@ -67,22 +73,28 @@ def whole_percent(share: float | None) -> str:
     return f"{share:.1%}" if low < share < high else f"{share:z.0%}"
 
 
-def bottleneck(room: Room) -> str:
-    return "the fleet" if room.bottleneck is None else f"station {room.bottleneck}"
+def short_percent(share: float) -> str:
+    """A share that the user gave, or might give, as in "10%" or "2.5%"."""
+    return f"{100 * share:.3g}%"
 
 
 def one_down(option: Option) -> str:
     """What the plant does with one vehicle down, for a table."""
     if option.room.one_down:
         return "keeps up"
-    return "stops" if option.plan.devices == 1 else "overloaded"
+    return "stops" if 1 in option.plan.fleets else "overloaded"
 
 
 def shortfalls(option: Option) -> str:
     """What speaks against a plan, in words that follow "it". An overload says it all."""
     if "overloaded" in option.shortfalls:
         return _SHORTFALLS["overloaded"]
-    return and_list([_SHORTFALLS[shortfall] for shortfall in option.shortfalls])
+    keys = [shortfall for shortfall in option.shortfalls if shortfall in LIMITED]
+    phrases = {key: f"breaks the limit on {LIMITED[key]}" for key in keys}
+    if len(keys) > 1:
+        phrases = dict.fromkeys(keys, f"breaks {max(len(option.broken_limits), len(keys)):,} limits")
+    phrases |= _SHORTFALLS
+    return and_list(list(dict.fromkeys(phrases[shortfall] for shortfall in option.shortfalls)))
 
 
 def size_range(sizes: Sequence[int]) -> str:

@@ -1,30 +1,29 @@
 """What the figures take for granted. These sentences quote the values of the plant's own file."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from tbsmip.advice.decision import Decision
 from tbsmip.advice.wording.amounts import Amounts
-from tbsmip.advice.wording.terms import RULES
+from tbsmip.advice.wording.fleet_words import FleetWords
+from tbsmip.advice.wording.terms import and_list
 from tbsmip.formulations.objective import Tariff
 from tbsmip.plant.display_units import Units
 from tbsmip.plant.plant import Plant
+from tbsmip.report.page.fleet_assumptions import fleet_limits, fleet_topics
+from tbsmip.report.page.own_figures import plain
 from tbsmip.text import count
 
-# The four places of the WIP, by their names in `Wip`.
-PLACE_LABELS = {
-    "input_queues": "Waiting for a machine",
-    "processors": "On a machine",
-    "output_queues": "Waiting for a vehicle",
-    "in_transit": "On a vehicle",
-}
+# The places of the WIP, by their names in `Wip`.
+_AT_MACHINES = {"input_queues": "Waiting for a machine", "processors": "On a machine"}
+_WITH_FLEETS = {"output_queues": "Waiting for a vehicle", "in_transit": "On a vehicle"}
+# How a fixed flow calls, by the variability of its gaps.
+_TIMINGS = {0.0: "to a timetable", 1.0: "at random"}
 
 
-def plain(value: float) -> str:
-    """A figure of the plant's own, with no zeros added, and without the long tail that a change of unit leaves."""
-    if value < 100:
-        return f"{value:.4g}"
-    return f"{round(value, 1):,.15g}"
+def place_labels(plant: Plant) -> dict[str, str]:
+    """What the page calls each place in which this plant can have parts."""
+    return _AT_MACHINES | _WITH_FLEETS if plant.all_fleets else _AT_MACHINES
 
 
 def assumptions(decision: Decision, common_batch: bool) -> list[tuple[str, str]]:
@@ -32,16 +31,16 @@ def assumptions(decision: Decision, common_batch: bool) -> list[tuple[str, str]]
     plant = decision.plant
     amounts = Amounts(decision)
     units = amounts.units
-    topics = {
-        "Plant": _plant(plant, units),
-        "Machines": _machines(plant),
-        "Vehicles": _vehicles(plant, units),
-        "Costs": _costs(decision, units) if decision.is_priced else _missing_prices(plant),
-        "Limits": _limits(plant, units, common_batch),
-        "Method": _method(decision, amounts),
-    }
+    topics = [
+        ("Plant", _plant(plant, units)),
+        ("Machines", _machines(plant)),
+        *fleet_topics(plant, units),
+        ("Costs", _costs(decision, units) if decision.is_priced else _missing_prices(plant)),
+        ("Limits", _limits(plant, units, common_batch)),
+        ("Method", _method(decision, amounts)),
+    ]
     paragraphs = []
-    for heading, sentences in topics.items():
+    for heading, sentences in topics:
         words = " ".join(sentences)
         if words:
             paragraphs.append((heading, words))
@@ -57,12 +56,9 @@ def _plant(plant: Plant, units: Units) -> Iterator[str]:
     stations = count(len(plant.stations), "station")
     yield f"{' and '.join(work)} between {stations}, with steady demand and fixed routes."
 
-    if plant.release_scv == 1 or not plant.parts:
-        yield "Work arrives at random moments."
-    elif plant.release_scv == 0:
-        yield "Work is released to a level schedule."
-    else:
-        yield f"The time between two releases varies by {plant.release_scv**0.5:.0%} of its mean."
+    yield from _arrivals(plant)
+    if not plant.all_fleets:
+        yield "Loads move between stations in no time."
     if any(part.empties_per_trip for part in plant.parts):
         yield "Empty containers are taken back to the start of their route."
     if units.day:
@@ -70,6 +66,34 @@ def _plant(plant: Plant, units: Units) -> Iterator[str]:
         yield "days and hours are working time."
     if plant.source:
         yield f"Source: {plant.source}"
+
+
+def _arrivals(plant: Plant) -> Iterator[str]:
+    flow_scvs = [flow.scv for flow in plant.flows]
+    has_random_flows = set(flow_scvs) <= {1}
+    if not plant.parts:
+        if has_random_flows:
+            yield "Work arrives at random moments."
+    elif plant.release_scv == 1:
+        yield "Work arrives at random moments."
+    elif plant.release_scv == 0:
+        yield "Work is released to a level schedule."
+    else:
+        yield f"The time between two releases varies by {plant.release_scv**0.5:.0%} of its mean."
+    if not has_random_flows:
+        yield _timing_of_flows(flow_scvs)
+
+
+def _timing_of_flows(scvs: list[float]) -> str:
+    timings = Counter(_TIMINGS.get(scv, "with gaps that vary as the plant states") for scv in scvs)
+    if len(timings) == 1:
+        (how,) = timings
+        return f"The fixed flows call {how}."
+    phrases = []
+    for how, flows in timings.items():
+        verb = "calls" if flows == 1 else "call"
+        phrases.append(f"{flows:,} {verb} {how}")
+    return f"Of the fixed flows, {and_list(phrases)}."
 
 
 def _machines(plant: Plant) -> Iterator[str]:
@@ -85,35 +109,6 @@ def _machines(plant: Plant) -> Iterator[str]:
     else:
         yield "They do not break down."
     yield "Queues have all the room they need."
-
-
-def _vehicles(plant: Plant, units: Units) -> Iterator[str]:
-    fleet = plant.fleet
-    yield f"They are alike, carry one load at a time, and take {RULES[fleet.dispatch]}."
-    yield f"They drive {_speeds(plant)}."
-    if fleet.pickup_time or fleet.deposit_time:
-        span = units.span_for([fleet.pickup_time, fleet.deposit_time])
-        pickup = units.duration(fleet.pickup_time, span)
-        deposit = units.duration(fleet.deposit_time, span)
-        yield f"They take {pickup} to pick up and {deposit} to put down."
-    if fleet.availability < 1:
-        yield f"They are available {plain(100 * fleet.availability)}% of the time."
-    if fleet.traffic_factor < 1:
-        yield f"Traffic slows them to {plain(100 * fleet.traffic_factor)}% of their pace."
-    else:
-        yield "They never hold each other up."
-    if fleet.travel_scv:
-        yield f"A trip's time varies by {fleet.travel_scv**0.5:.0%} of its mean."
-
-
-def _speeds(plant: Plant) -> str:
-    fleet = plant.fleet
-    distance_unit = plant.distance_unit or "distance units"
-    time_unit = plant.time_unit or "time unit"
-    speed = f"{plain(fleet.speed)} {distance_unit} per {time_unit}"
-    if fleet.empty_speed:
-        return f"{speed} loaded and {plain(fleet.empty_speed)} empty"
-    return speed
 
 
 def _missing_prices(plant: Plant) -> Iterator[str]:
@@ -132,27 +127,33 @@ def _costs(decision: Decision, units: Units) -> Iterator[str]:
     yield "; ".join(rates) + "."
     if decision.objective.cycle_stock:
         yield "The finished parts of a lot are charged until they are used up."
-    if not decision.objective.device:
-        yield "Vehicles are not priced."
+    is_free = decision.objective.device_rates(decision.plant) == 0
+    if is_free.any():
+        yield "Vehicles are not priced." if is_free.all() else "The other vehicles are not priced."
 
 
 def _rates(decision: Decision, units: Units) -> Iterator[str]:
     objective = decision.objective
-    if decision.plant.parts:
-        yield from _holding_rates(Tariff(objective, decision.plant), units)
-    if objective.device:
-        yield f"{units.money(objective.device)} for a vehicle"
-    if objective.trip:
-        yield f"{units.price(objective.trip)} for a loaded trip"
+    plant = decision.plant
+    tariff = Tariff(objective, plant)
+    words = FleetWords(plant)
+    if plant.parts:
+        yield from _holding_rates(tariff, list(place_labels(plant).values()), units)
+    for fleet, rate in enumerate(tariff.device_rates.tolist()):
+        if rate:
+            yield f"{units.money(rate)} for {'each' if words.are_several else 'a'} {words.named_noun(fleet)}"
+    if objective.trip and plant.all_fleets:
+        kinds = dict.fromkeys("a tour" if fleet.tour else "a loaded trip" for fleet in plant.all_fleets)
+        yield f"{units.price(objective.trip)} for {' or '.join(kinds)}"
     if objective.setup:
         hourly_rate = objective.setup * units.hour.length
         yield f"{units.price(hourly_rate)} {units.per_hour} of setup"
 
 
-def _holding_rates(tariff: Tariff, units: Units) -> Iterator[str]:
+def _holding_rates(tariff: Tariff, labels: list[str], units: Units) -> Iterator[str]:
     """A phrase for each different rate, which names the places where it holds."""
     places_by_rate = defaultdict(list)
-    for place, rates in zip(PLACE_LABELS.values(), tariff.by_place, strict=True):
+    for place, rates in zip(labels, tariff.by_place[: len(labels)], strict=True):
         least = float(rates.min())
         most = float(rates.max())
         rate = units.money(most)
@@ -168,46 +169,41 @@ def _limits(plant: Plant, units: Units, common_batch: bool) -> Iterator[str]:
     if plant.parts:
         shared = ", and all types share one" if common_batch else ""
         yield f"Each part type keeps to its allowed sizes{shared}."
-        if plant.fleet.capacity:
-            yield f"A vehicle lifts a weight of at most {plain(plant.fleet.capacity)}."
-    yield from _fleet_limits(plant, units)
-    if plant.costs.budget is not None:
+    yield from _shop_limits(plant)
+    yield from fleet_limits(plant, units)
+    if plant.costs.budget is not None and plant.all_fleets:
         budget = f"{plain(plant.costs.budget)} {plant.currency}".strip()
-        yield f"The budget for vehicles is {budget}."
+        yield f"The budget for {'all fleets together' if len(plant.all_fleets) > 1 else 'vehicles'} is {budget}."
 
 
-def _fleet_limits(plant: Plant, units: Units) -> Iterator[str]:
-    fleet = plant.fleet
-    demands = []
-    if fleet.max_utilization < 1:
-        demands.append(f"is at most {plain(100 * fleet.max_utilization)}% busy")
-    if fleet.max_wait is not None:
-        demands.append(f"comes within {units.duration(fleet.max_wait)} on average")
-    conditions = []
-    if fleet.peak != 1:
-        conditions.append(f"at {plain(fleet.peak)} times the usual flow")
-    if fleet.reserve:
-        conditions.append(f"with {count(fleet.reserve, 'vehicle')} out of service")
-
-    demanded = " and ".join(demands) or "keeps up"
-    if conditions:
-        yield f"The fleet {demanded}, even {' and '.join(conditions)}."
-    elif demands:
-        yield f"The fleet {demanded}."
+def _shop_limits(plant: Plant) -> Iterator[str]:
+    limited = ["the parts in process"] if plant.max_wip else []
+    if types := sum(part.max_lead_time is not None for part in plant.parts):
+        limited.append(f"the lead time of {count(types, 'part type')}")
+    if stations := sum(station.max_utilization < 1 for station in plant.stations):
+        limited.append(f"the utilisation of {count(stations, 'station')}")
+    if stations := sum(station.max_queue is not None for station in plant.stations):
+        limited.append(f"the queues at {count(stations, 'station')}")
+    if limited:
+        yield f"The plant limits {and_list(limited)}. A limit holds for the long-run mean, and not for every day."
 
 
 def _method(decision: Decision, amounts: Amounts) -> Iterator[str]:
     aim = "the least cost" if decision.is_priced else f"the fewest {amounts.parts_noun}"
+    fleets = "the fleets" if len(decision.plant.all_fleets) > 1 else "the fleet"
     if decision.fewest_vehicles:
         yield "The search was for the fewest vehicles that will do."
     elif decision.chooses_fleet:
-        yield "The search was for the fleet and the sizes that cost least together."
+        yield f"The search was for {fleets} and the sizes that cost least together."
+    elif not decision.plant.all_fleets:
+        yield f"The search was for {aim}."
     elif decision.plant.parts:
-        yield f"The search was for {aim}, with the fleet given."
+        yield f"The search was for {aim}, with {fleets} given."
     if decision.margin:
         yield f"It asked for room for {decision.margin:.0%} more demand."
     if decision.is_simulated:
-        yield "Queueing formulas proposed plans, and a simulation, trip by trip, chose among them."
+        step = "trip by trip" if decision.plant.all_fleets else "load by load"
+        yield f"Queueing formulas proposed plans, and a simulation, {step}, chose among them."
         yield f"The figures come from further runs that took no part in the choice (seed {decision.seed})."
     else:
         yield "The plan and all figures come from queueing formulas, with no simulation."

@@ -1,35 +1,18 @@
-"""The data of the page's drawings: the floor map and the from-to chart."""
+"""The data of the page's from-to chart."""
 
 import math
 from collections import defaultdict
 from dataclasses import dataclass
 
-import numpy as np
-
-from tbsmip.advice.decision import Decision
 from tbsmip.evaluation.plan_figures import Evaluation
-from tbsmip.report.page.floor_map import FloorMap, floor_map
 
 # With more stations, the cells of the from-to chart would be too small to see.
 _MOST_STATIONS_DRAWN = 120
 
 
-def traffic_map(decision: Decision, figures: Evaluation) -> FloorMap | None:
-    """The advised plan's trips on the floor. None unless the plant knows where its stations are."""
-    floor = decision.plant.floor
-    if floor is None or decision.empty_trips is None:
-        return None
-    names = [station.name for station in decision.plant.stations]
-    index_of = {name: index for index, name in enumerate(names)}
-    loaded_trips = np.zeros_like(decision.empty_trips)
-    for flow in figures.from_to:
-        loaded_trips[index_of[flow.origin], index_of[flow.destination]] = flow.trips
-    return floor_map(floor, names, loaded_trips, decision.empty_trips)
-
-
 @dataclass(frozen=True)
 class FromToChart:
-    """The loaded trips between the busiest stations.
+    """The loads that all fleets move between the busiest stations.
 
     Attributes:
         stations: The names of those that are drawn, in the file's order.
@@ -62,12 +45,12 @@ def from_to(evaluation: Evaluation, hour: float) -> FromToChart:
     index_of = {name: index for index, name in enumerate(names)}
 
     hours = _readable_hours(evaluation, hour)
-    trips = {}
+    trips: defaultdict[tuple[int, int], float] = defaultdict(float)
     for flow in evaluation.from_to:
         if flow.origin in busiest and flow.destination in busiest:
             cell = index_of[flow.origin], index_of[flow.destination]
-            trips[cell] = flow.trips * hour * hours
-    return FromToChart(names, len(traffic) - len(names), trips, hours)
+            trips[cell] += flow.trips * hour * hours
+    return FromToChart(names, len(traffic) - len(names), dict(trips), hours)
 
 
 def _readable_hours(evaluation: Evaluation, hour: float) -> float:

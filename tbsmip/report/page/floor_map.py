@@ -1,17 +1,17 @@
-"""The shop floor from above, as the shapes of a drawing. All sizes are in the drawing's own units."""
+"""The shop floor from above, with a drawing for each kind of traffic. All sizes are in the drawing's own units."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from tbsmip.arrays import Floats
+from tbsmip.arrays import Floats, total_of
 from tbsmip.plant.floor import Floor
-from tbsmip.report.page.floor_traffic import FloorTraffic, floor_traffic
+from tbsmip.report.page.floor_traffic import floor_traffic
+from tbsmip.report.page.map_shapes import Position, StationMark, Stroke, rounded, station_marks, strokes
 
-Position: TypeAlias = tuple[float, float]
+TrafficKind: TypeAlias = Literal["loaded", "empty", "tour"]
 
 _FULL_WIDTH = 900.0
 _MOST_HEIGHT = 400.0
@@ -19,73 +19,46 @@ _MARGIN = 48.0
 # A floor that is wider than this many times its depth takes the full width. Else two drawings stand side by side.
 _WIDE_FLOOR = 1.7
 
-_THINNEST_STROKE = 0.8
-_THICKEST_STROKE = 9.0
-_SHORTEST_WITH_ARROW = 26.0
-# An arrow's head grows with its stroke. It stands past the middle, so that the heads of two directions do not meet.
-_LEAST_HEAD_SIZE = 3
-_HEAD_SIZE_PER_WIDTH = 0.7
-_HEAD_POSITION = 0.58
-_TIP_LENGTH = 1.2
 
-_LETTER_WIDTH = 7.2
-_LINE_HEIGHT = 14.0
-_LONGEST_LABEL = 22
-_GAP_BETWEEN_LABELS = 4
-# How far down from its station a label's baseline may stand: above the station, or else below it.
-_LABEL_OFFSETS = (-11, 20)
+class Traffic(NamedTuple):
+    """A from-to chart that is to be drawn.
 
+    Attributes:
+        title: What stands over its drawing.
+        kind: Loaded or empty trips, or the loads aboard a tour's trains.
+        rates: Those per time unit, with a row for each origin.
+        stops: A tour's stations in their order, which the drawing numbers.
+    """
 
-@dataclass(frozen=True)
-class Stroke:
-    """The traffic on one way in one direction. It keeps to the right, so that both directions show."""
-
-    start: Position
-    end: Position
-    width: float
-
-    @property
-    def arrow(self) -> list[Position]:
-        """The three corners of its arrow's head, or none if it is too short for one."""
-        length = math.dist(self.start, self.end)
-        if length < _SHORTEST_WITH_ARROW:
-            return []
-        along = np.subtract(self.end, self.start)
-        size = _LEAST_HEAD_SIZE + _HEAD_SIZE_PER_WIDTH * self.width
-        ahead = along / length * size
-        aside = _turned_right(ahead)
-        centre = self.start + _HEAD_POSITION * along
-        tip = centre + _TIP_LENGTH * ahead
-        base = centre - ahead
-        return [_rounded(tip), _rounded(base + aside), _rounded(base - aside)]
+    title: str
+    kind: TrafficKind
+    rates: Floats
+    stops: Sequence[int] = ()
 
 
 @dataclass(frozen=True)
-class StationMark:
-    """The dots of a station. It has no `label` where that would cover another station's."""
+class Drawing:
+    """One chart on the floor. Its `marks` are the stations, those that most need a label first."""
 
-    name: str
-    places: list[Position]
-    label: str = ""
-    label_at: Position = (0.0, 0.0)
+    title: str
+    kind: TrafficKind
+    strokes: list[Stroke]
+    marks: list[StationMark]
 
 
 @dataclass(frozen=True)
 class FloorMap:
-    """Two drawings of one floor, of the loaded and of the empty trips, with one scale for their strokes' widths.
+    """Drawings of one floor, with one scale for the widths of all their strokes.
 
     Attributes:
-        marks: The stations, the busiest first.
-        heaviest: The trips per time unit of the widest stroke.
-        left_out: The share of the trips that is not drawn, as their stations have no place or their ways are too light.
+        heaviest: The rate of the widest stroke.
+        left_out: The share of all rates that is not drawn, as their stations have no place or their ways are too light.
     """
 
     width: float
     height: float
     aisles: list[tuple[Position, Position]]
-    marks: list[StationMark]
-    loaded: list[Stroke]
-    empty: list[Stroke]
+    drawings: list[Drawing]
     heaviest: float
     left_out: float
 
@@ -103,48 +76,52 @@ class _Canvas:
     places: dict[str, Position]
 
 
-def floor_map(floor: Floor, stations: Sequence[str], loaded: Floats, empty: Floats) -> FloorMap | None:
-    """Draw two from-to charts on a floor.
+def floor_map(floor: Floor, stations: Sequence[str], charts: Sequence[Traffic]) -> FloorMap | None:
+    """Draw some from-to charts on a floor, each on its own.
 
     Args:
         floor: The points and the aisles.
         stations: The names of the charts' rows and columns.
-        loaded: The loaded trips per time unit, with a row for each origin.
-        empty: The empty trips, likewise.
+        charts: The charts.
 
     Returns:
-        None if the floor has no extent, or if no loaded trip has a place on it.
+        None if the floor has no extent, or if no load's way has a place on it.
     """
     canvas = _canvas_for(floor)
     if canvas is None:
         return None
     pickups = _points_on_floor(floor, floor.pickups, stations)
     dropoffs = _points_on_floor(floor, floor.dropoffs, stations)
-    loaded_traffic = floor_traffic(floor, loaded, starts=pickups, ends=dropoffs)
-    empty_traffic = floor_traffic(floor, empty, starts=dropoffs, ends=pickups)
-    if not loaded_traffic.by_way:
+    on_floor = []
+    for chart in charts:
+        starts, ends = (dropoffs, pickups) if chart.kind == "empty" else (pickups, dropoffs)
+        on_floor.append(floor_traffic(floor, chart.rates, starts, ends))
+    if not any(traffic.by_way for chart, traffic in zip(charts, on_floor, strict=True) if chart.kind != "empty"):
         return None
 
-    marks: list[StationMark] = []
-    station_trips = loaded.sum(axis=0) + loaded.sum(axis=1)
-    for station in np.argsort(-station_trips, kind="stable"):  # The busiest stations get their labels first.
-        points = dict.fromkeys(pickups[station] + dropoffs[station])
-        if points:
-            places = [canvas.places[point] for point in points]
-            marks.append(_mark(stations[station], places, marks, canvas.width))
+    places = []
+    for own_pickups, own_dropoffs in zip(pickups, dropoffs, strict=True):
+        places.append([canvas.places[point] for point in dict.fromkeys(own_pickups + own_dropoffs)])
+    loads = total_of([chart.rates for chart in charts if chart.kind != "empty"])
+    busiest_first = np.argsort(-loads.sum(axis=0) - loads.sum(axis=1), kind="stable").tolist()
+    heaviest = max(rate for traffic in on_floor for rate in traffic.by_way.values())
 
-    heaviest = max([*loaded_traffic.by_way.values(), *empty_traffic.by_way.values()])
-    trips_placed = loaded_traffic.trips_placed + empty_traffic.trips_placed
-    return FloorMap(
-        width=canvas.width,
-        height=round(canvas.height, 1),
-        aisles=_aisles(floor, canvas),
-        marks=marks,
-        loaded=_strokes(loaded_traffic, canvas, heaviest),
-        empty=_strokes(empty_traffic, canvas, heaviest),
-        heaviest=heaviest,
-        left_out=1 - trips_placed / (loaded.sum() + empty.sum()),
-    )
+    drawings = []
+    for chart, traffic in zip(charts, on_floor, strict=True):
+        names = _labels(stations, chart.stops, busiest_first)
+        marks = station_marks({name: places[station] for station, name in names.items()}, canvas.width)
+        drawings.append(Drawing(chart.title, chart.kind, strokes(traffic, canvas.places, heaviest), marks))
+    placed = sum(traffic.trips_placed for traffic in on_floor)
+    left_out = 1 - placed / sum(chart.rates.sum() for chart in charts)
+    return FloorMap(canvas.width, round(canvas.height, 1), _aisles(floor, canvas), drawings, heaviest, left_out)
+
+
+def _labels(stations: Sequence[str], stops: Sequence[int], busiest_first: list[int]) -> dict[int, str]:
+    """What each station is called in a drawing. A tour's stops come first, with their numbers."""
+    labels = {station: f"{number}. {stations[station]}" for number, station in enumerate(stops, start=1)}
+    for station in busiest_first:
+        labels.setdefault(station, stations[station])
+    return labels
 
 
 def _canvas_for(floor: Floor) -> _Canvas | None:
@@ -163,7 +140,7 @@ def _canvas_for(floor: Floor) -> _Canvas | None:
     from_centre = positions - positions.min(axis=0) - extent / 2
     centre = [width / 2, height / 2]
     on_page = from_centre * [scale, -scale] + centre  # A page counts downward, and a floor plan upward.
-    places = {name: _rounded(place) for name, place in zip(floor.points, on_page, strict=True)}
+    places = {name: rounded(place) for name, place in zip(floor.points, on_page, strict=True)}
     return _Canvas(width, height, places)
 
 
@@ -184,61 +161,3 @@ def _aisles(floor: Floor, canvas: _Canvas) -> list[tuple[Position, Position]]:
         if start in canvas.places and end in canvas.places:
             lines[start, end] = canvas.places[start], canvas.places[end]
     return list(lines.values())
-
-
-def _strokes(traffic: FloorTraffic, canvas: _Canvas, heaviest: float) -> list[Stroke]:
-    """The lightest come first, so that the heavy ones are drawn over them."""
-    by_way = traffic.by_way
-    strokes = []
-    for origin, destination in sorted(by_way, key=lambda way: by_way[way]):
-        start = np.array(canvas.places[origin])
-        end = np.array(canvas.places[destination])
-        length = math.dist(start, end)
-        if not length:
-            continue
-        width = max(_THINNEST_STROKE, _THICKEST_STROKE * by_way[origin, destination] / heaviest)
-        has_oncoming_traffic = (destination, origin) in by_way
-        distance_from_middle = width / 2 + 1 if has_oncoming_traffic else 0.0
-        shift = _turned_right(end - start) / length * distance_from_middle
-        strokes.append(Stroke(_rounded(start + shift), _rounded(end + shift), round(width, 1)))
-    return strokes
-
-
-def _mark(name: str, places: list[Position], earlier: list[StationMark], canvas_width: float) -> StationMark:
-    """Label a station above or else below its first place, wherever the earlier labels leave room."""
-    label = name
-    if len(name) > _LONGEST_LABEL:
-        label = f"{name[: _LONGEST_LABEL - 1]}…"
-    half_width = _half_width(label)
-    x, y = places[0]
-    x = max(x, half_width)
-    x = min(x, canvas_width - half_width)
-    for offset in _LABEL_OFFSETS:
-        baseline = y + offset
-        if not any(_would_cover(other, x, baseline, half_width) for other in earlier):
-            return StationMark(name, places, label, (x, round(baseline, 1)))
-    return StationMark(name, places)
-
-
-def _would_cover(other: StationMark, x: float, y: float, half_width: float) -> bool:
-    """Whether a label that is centred at this place would run into that of another station."""
-    if not other.label:
-        return False
-    other_x, other_y = other.label_at
-    least_distance = half_width + _half_width(other.label) + _GAP_BETWEEN_LABELS
-    return abs(other_y - y) < _LINE_HEIGHT and abs(other_x - x) < least_distance
-
-
-def _half_width(label: str) -> float:
-    return len(label) * _LETTER_WIDTH / 2
-
-
-def _turned_right(direction: Floats) -> Floats:
-    """A direction after a quarter turn to the right, on a page that counts downward."""
-    x, y = direction
-    return np.array([-y, x])
-
-
-def _rounded(place: Floats) -> Position:
-    x, y = place.tolist()
-    return round(x, 1), round(y, 1)

@@ -10,13 +10,16 @@ from markupsafe import Markup
 from tbsmip.advice.decision import Decision
 from tbsmip.advice.wording import other_plans, rows_shown, tables, terms
 from tbsmip.advice.wording.amounts import Amounts
+from tbsmip.advice.wording.fleet_words import FleetWords
 from tbsmip.advice.wording.headline import headline
 from tbsmip.advice.wording.paragraphs import machines_in_setup, paragraphs
 from tbsmip.output import written_whole
 from tbsmip.plant.display_units import figure, in_span
 from tbsmip.report.page import charts
-from tbsmip.report.page.assumptions import PLACE_LABELS, assumptions, plain
+from tbsmip.report.page.assumptions import assumptions, place_labels
+from tbsmip.report.page.own_figures import plain
 from tbsmip.report.page.pallet_places import pallet_places, stations_by_places
+from tbsmip.report.page.traffic_maps import tour_map, trip_map
 from tbsmip.text import count, number, printable
 
 PAGE_SUFFIXES = (".html", ".htm")
@@ -63,10 +66,11 @@ def _render(decision: Decision, common_batch: bool) -> str:
         places_today=pallet_places(today),
         amounts=amounts,
         units=amounts.units,
+        fleet_words=FleetWords(decision.plant),
         headline=headline(decision),
         paragraphs=paragraphs(decision),
         assumptions=assumptions(decision, common_batch),
-        place_labels=PLACE_LABELS,
+        place_labels=place_labels(decision.plant),
         version=metadata.version("tbsmip"),
         date=datetime.date.today().isoformat(),
         charts=charts,
@@ -76,6 +80,8 @@ def _render(decision: Decision, common_batch: bool) -> str:
         stations_by_places=stations_by_places,
         tables=tables,
         terms=terms,
+        tour_map=tour_map,
+        trip_map=trip_map,
     )
 
 
