@@ -10,6 +10,10 @@ whose 95% half-widths are given below them. An interval holds if the two costs d
 sum of their squared half-widths. `solve` uses the classic model. Times are by the clock, on all cores, and leave out
 imports and compilation. The plant of 500 types is a job shop with chosen lots, and runs in a process of its own.
 `python -m benchmarks.advice 0 3 7` prints a line for each of those shops.
+
+The last table is of eight more shops, whose limits lie 2% above the simulated figures of a known plan, or 0.5% for a
+utilisation. The advised plan is simulated afresh for 2 million loads. "Most used" is the highest figure of that run
+over its limit. `python -m benchmarks.advice_limits 0 3` prints those rows.
 """
 
 import math
@@ -26,6 +30,7 @@ import numpy as np
 from scipy import stats
 
 import tbsmip
+from benchmarks import advice_limits
 from benchmarks.advice_pricing import ShopPricer
 from benchmarks.advice_search import best_known
 from benchmarks.advice_shops import shop, shops
@@ -96,7 +101,7 @@ def run() -> str:
     pairs = [compare(plant) for plant in shops()]
     advised = [of_advice for of_advice, _ in pairs]
     solved = [of_solver for _, of_solver in pairs]
-    return f"{_figure_table(advised, solved)}\n\n{_count_table(advised, solved)}"
+    return f"{_figure_table(advised, solved)}\n\n{_count_table(advised, solved)}\n\n{advice_limits.table()}"
 
 
 def _figure_table(advised: list[Outcome], solved: list[Outcome]) -> str:
