@@ -3,6 +3,7 @@
 import heapq
 import itertools
 import math
+from collections import Counter
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -18,6 +19,7 @@ from tbsmip.solvers.exact.numerics import LIMIT_SLACK
 from tbsmip.solvers.exact.tree.branching import branch
 from tbsmip.solvers.exact.tree.candidates import CandidateScorer
 from tbsmip.solvers.exact.tree.centre import Guess, WarmStart
+from tbsmip.solvers.exact.tree.diving import dive
 from tbsmip.solvers.exact.tree.local_optimum import find_centre
 from tbsmip.solvers.exact.tree.node_solver import NodeSolver, PruningRule, is_small_gap
 from tbsmip.solvers.exact.tree.symmetry import SymmetryClasses
@@ -29,6 +31,8 @@ _FIRST_GAP = 1e-3
 _TYPES_FOR_A_NODE = 50
 # With more options of chosen lots than this, a first plan saves more time than it takes.
 _MANY_LOTS = 200_000
+# A dive maximises the dual to within this share of the gap.
+_DIVE_TOLERANCE = 0.02
 # Nodes are pruned within this share of the gap that was asked for, so that rounding cannot take the final gap above it.
 _GAP_SHARE = 0.999
 # No feasible plan costs more than this in `Structure.for_feasibility`.
@@ -64,6 +68,7 @@ class BranchAndBound:
         self._tie_breaker = itertools.count(step=-1)
         self._least_pruned_bound = math.inf
         self._is_complete = False
+        self._nodes_by_fleets: Counter[tuple[int, ...]] = Counter()
         self.solved_nodes = 0
 
     def run(self) -> None:
@@ -231,9 +236,19 @@ class BranchAndBound:
         sources = solver.run(is_centred)
         if sources is None:
             return solver, ()
+        if self._should_dive(rule, solver.box):
+            dive(sources.solution, _DIVE_TOLERANCE * solver.gap, self._scorer)
         if not solver.box.has_free_type and self._is_small(solver.box):
             return solver, (solver.box,)
         return solver, branch(solver.box, sources, solver.gap, self._symmetry)
+
+    def _should_dive(self, rule: PruningRule, box: Box) -> bool:
+        """Dive at the first node with each choice of fleets, and then at ever fewer of them."""
+        if not self._structure.caps or box.has_open_fleet or rule.structure is not self._structure:
+            return False
+        fleets = tuple(box.most_devices)
+        self._nodes_by_fleets[fleets] += 1
+        return self._nodes_by_fleets[fleets].bit_count() == 1
 
     @cached_property
     def _for_feasibility(self) -> Structure:
