@@ -169,7 +169,10 @@ class Box:
     def split_lot(self, structure: Structure, part: int, lot: int) -> tuple[Self, Self]:
         """Split the lots of a type whose lot is chosen into those up to `lot` and those above it."""
         lines, sizes = self._lines_and_sizes(structure, part)
-        loads = lot // sizes
+        return self.split_lines(lines, lot // sizes)
+
+    def split_lines(self, lines: Ints, loads: Ints) -> tuple[Self, Self]:
+        """Split all the `lines` of one type, each into its positions up to its entry in `loads` and those above it."""
         last = self.last.copy()
         last[lines] = np.minimum(last[lines], loads)
         first = self.first.copy()

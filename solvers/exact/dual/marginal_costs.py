@@ -23,18 +23,24 @@ def lot_price(solution: DualSolution) -> Floats:
     return price
 
 
-def hidden_costs(solution: DualSolution) -> Floats:
-    """The table of what a type's move from its cheapest point to each other one costs beyond the prices."""
+def feature_curvature(solution: DualSolution) -> Floats:
+    """The second derivative of the queues' costs by each feature, as features by types."""
     local = solution.local
-    points = local.points
     stations = local.structure.stations
     curvature = _curvature_with_limits(solution)
     by_visit = stations.load**2 * curvature[local.queues.stations][stations.station]
     by_feature = stations.by_type(by_visit)
     for index, fleet in enumerate(local.fleets):
         by_feature[LOADS] += curvature[index] * fleet.expansion.load_slope[: local.box.types] ** 2
+    return by_feature
+
+
+def hidden_costs(solution: DualSolution) -> Floats:
+    """The table of what a type's move from its cheapest point to each other one costs beyond the prices."""
+    local = solution.local
+    points = local.points
     distance = points.relative_to(points.features, solution.cheapest)
-    costs = column_dot(points.repeat(by_feature), distance**2) / 2
+    costs = column_dot(points.repeat(feature_curvature(solution)), distance**2) / 2
 
     if solution.priced_caps:
         # A cap that binds is a kink, so a move toward it or away from it hides all that it is priced at.

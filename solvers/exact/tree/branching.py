@@ -9,15 +9,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from tbsmip.arrays import Floats, Ints
-from tbsmip.formulations.features import LOADS
 from tbsmip.solvers.exact.boxes.box import Box
 from tbsmip.solvers.exact.boxes.fleet_box import FleetBox
-from tbsmip.solvers.exact.dual.lagrangian import DualSolution
-from tbsmip.solvers.exact.dual.marginal_costs import hidden_costs
-from tbsmip.solvers.exact.numerics import TINY, clamp
 from tbsmip.solvers.exact.tree.gap_sources import FleetGap, GapSources
 from tbsmip.solvers.exact.tree.symmetry import SymmetryClasses
+from tbsmip.solvers.exact.tree.type_splits import scores_of_points, split_type
 
 # A new slab pays only where splits of single types would not do: the box has at least this size in logarithms, the
 # eigenvalue bound is at least this weak, and the remainders account for one part in this many of the gap.
@@ -40,8 +36,6 @@ _TYPE_WEIGHT = 0.5
 # A gap below this share of the cost is mostly due to whole numbers. Only a split of a type helps, so types weigh more.
 _INTEGRALITY_GAP = 1e-4
 _TYPE_WEIGHT_AT_INTEGRALITY_GAP = 8.0
-# Every point counts with at least this share, so that the points outside a type's mixture still have an order.
-_LEAST_POINT_SHARE = 1e-9
 # Each part of a split range gets at least this share of it, so that both are clearly smaller.
 _LEAST_PART = 0.3
 
@@ -62,14 +56,14 @@ def branch(box: Box, sources: GapSources, gap: float, symmetry: SymmetryClasses)
         if _needs_a_new_slab(box, fleet, gap, range_score):
             return _with_each(box, fleet, [_with_new_slab(box, fleet)])
 
-    point_scores = _point_scores(sources.solution, gap)
+    point_scores = scores_of_points(sources.solution, gap)
     type_scores = sources.local.points.total(point_scores) + sources.types
     type_scores = np.where(box.counts > 1, type_scores, -1)
     is_integrality_gap = gap < _INTEGRALITY_GAP * abs(sources.solution.value)
     type_weight = _TYPE_WEIGHT_AT_INTEGRALITY_GAP if is_integrality_gap else _TYPE_WEIGHT
     if range_score <= max(type_scores.max() * type_weight, gap / _RANGE_GAP_PARTS):
         part = int(np.argmax(type_scores))
-        return _split_type(box, sources, part, point_scores, symmetry)
+        return split_type(box, sources, part, point_scores, symmetry)
 
     fleet = sources.fleets[range_scores.index(range_score)]
     split = _split_trips if _trips_score(box, fleet) == range_score else _split_slab
@@ -176,53 +170,6 @@ def _with_new_slab(box: Box, fleet: FleetGap) -> FleetBox:
     if ranges.slabs is not None:
         slabs = np.hstack([ranges.slabs, slabs])
     return replace(ranges, slabs=slabs)
-
-
-def _point_scores(solution: DualSolution, gap: float) -> Floats:
-    """The table of the cost that each point's share in its type's mixture hides from the dual.
-
-    It is 0 only at each type's cheapest point.
-    """
-    points = solution.local.points
-    hidden_cost = np.minimum(hidden_costs(solution), gap)
-    differs = points.relative_to(points.features, solution.cheapest).any(axis=0)
-    return (solution.shares + _LEAST_POINT_SHARE) * hidden_cost + TINY * differs
-
-
-def _split_type(
-    box: Box, sources: GapSources, part: int, point_scores: Floats, symmetry: SymmetryClasses
-) -> tuple[Box, Box]:
-    """Split one type's lots or values between its cheapest point and the other point with the highest score."""
-    structure = sources.local.structure
-    points = sources.local.points
-    pair = _points_to_separate(sources, part, point_scores)
-    values = points.value[pair]
-    lower = int(box.value_range[0][part])
-    upper = int(box.value_range[1][part])
-
-    has_one_value = lower == upper or values[0] == values[1]
-    if structure.is_lot_chosen[part] and has_one_value:
-        least_lot, most_lot = box.lot_range(structure, part)
-        if least_lot < most_lot:
-            middle_lot = int(points.lot[pair].sum()) // 2
-            return box.split_lot(structure, part, int(clamp(middle_lot, least_lot, most_lot - 1)))
-    # Trips go with 1 / batch, so the harmonic mean halves the range of trips.
-    harmonic_mean = 2 / (1 / values).sum()
-    last_of_lower_half = int(clamp(harmonic_mean, lower, upper - 1))
-    return box.split_value(symmetry.middle_member(box, part), last_of_lower_half)
-
-
-def _points_to_separate(sources: GapSources, part: int, point_scores: Floats) -> Ints:
-    """A type's cheapest point, and its point with the highest score, counting its share of the remainders."""
-    solution = sources.solution
-    points = sources.local.points
-    cheapest = solution.cheapest[part]
-    own = np.flatnonzero(points.part == part)
-    loads = points.features[LOADS]
-    changes_trips = loads[own] != loads[cheapest]
-    remainder_scores = solution.shares[own] * sources.types[part] * changes_trips
-    other = own[np.argmax(point_scores[own] + remainder_scores)]
-    return np.array([cheapest, other])
 
 
 def _well_inside(point: float, low: float, high: float) -> float:
