@@ -4,6 +4,7 @@ Each of those figures has the same form as the cost, with other weights. So has 
 a solver prices the caps. A station's `max_utilization` is simpler, and is `StationSums.most_load`.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -119,8 +120,10 @@ class CapSums:
         stream_count = len(self._streams[0].trips) if self._streams else 0
         mix = np.empty((len(weights), len(self._streams), stream_count))
         for fleet, streams in enumerate(self._streams):
-            of_empty_trips = weights @ self.empty_weights[fleet] @ streams.empty_time.T
-            mix[:, fleet] = of_empty_trips + np.outer(weights @ self.riding[fleet], streams.trips)
+            by_station = weights @ self.empty_weights[fleet]
+            riding = weights @ self.riding[fleet]
+            mix[:, fleet] = by_station @ streams.empty_time.T
+            mix[:, fleet] += np.outer(riding, streams.trips)
         return Figures(weights, constant, by_feature, own[:, 1:], mix, weights @ self.queue_weight)
 
     def each(self, some: Ints) -> Figures:
@@ -154,9 +157,10 @@ class CapSums:
         own = self.own
         shape = len(weights), self._row_count, self.steady.types
         sums, entries = np.nonzero(weights[:, own.cap])
-        cells = np.ravel_multi_index((sums, own.row[entries], own.part[entries]), shape)
-        values = weights[sums, own.cap[entries]] * own.coefficient[entries]
-        return sum_by(cells, values, int(np.prod(shape))).reshape(shape)
+        cap, part, row, coefficient = (column[entries] for column in own)
+        cells = np.ravel_multi_index((sums, row, part), shape)
+        totals = sum_by(cells, weights[sums, cap] * coefficient, math.prod(shape))
+        return totals.reshape(shape)
 
 
 def _weights(caps: Sequence[Cap], workload: Workload, counts: Floats) -> Floats:

@@ -228,7 +228,7 @@ class StreamSums:
     def of(cls, rows: TypeRows, fleet: FleetWork) -> Self:
         """The sums of one of the workload's fleets."""
         streams = fleet.streams
-        starts = streams.pickups.any(axis=0)
+        starts = streams.pickups.sum(axis=0) > 0
         first_trip = fleet.first_trip if rows.has_lots else np.zeros(len(fleet.legs))
         return cls(
             trips=rows.by_stream(streams.trips),

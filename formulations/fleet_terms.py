@@ -68,7 +68,8 @@ class FleetTerms:
             return np.minimum(within_cap, devices)
         on_floor = devices if slowed_as is None else slowed_as
         in_service = np.subtract(on_floor, self.limits.reserve)
-        return np.minimum(within_cap / self.pool.slowdown(in_service), devices / self.pool.slowdown(on_floor))
+        capacity = np.divide(devices, self.pool.slowdown(on_floor))
+        return np.minimum(within_cap / self.pool.slowdown(in_service), capacity)
 
     def least_cost(self, fewest: int, most: int) -> float:
         """A lower bound on the fleet's cost with any size in this range. It leaves out the wait."""

@@ -32,7 +32,8 @@ def steady_stations(workload: Workload) -> SteadyStations:
     """Find the stations without load times, at which only given lots have setups."""
     parts = workload.network.parts
     has_given_lot = parts.has_lot & ~parts.has_chosen_lot
-    is_steady = ~workload.setup_time[~has_given_lot].any(axis=0) & ~workload.load_time.any(axis=0)
+    varying_time = workload.setup_time[~has_given_lot].sum(axis=0) + workload.load_time.sum(axis=0)
+    is_steady = varying_time == 0
     lot_rate = workload.demand[has_given_lot] / parts.most_lot[has_given_lot]
     load = workload.processing_load + lot_rate @ workload.setup_time[has_given_lot]
     factor = wait_factor(workload.machines[is_steady], load[is_steady])

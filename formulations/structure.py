@@ -155,7 +155,7 @@ class Structure:
         if self.lot_costs is None:
             zeros = np.zeros(len(part))
             return Options(part, value, lot, features, *LotFigures(zeros, zeros, np.zeros((0, len(part)))))
-        fewest, most = np.reshape(fleets, (2, -1)).tolist()
+        fewest, most = (np.ravel(sizes).tolist() for sizes in fleets)
         factors = [fleet.fetch_factors(*ends) for fleet, *ends in zip(self.fleets, fewest, most, strict=True)]
         fetch_factors = np.reshape(factors, (-1, 2)).T
         return Options(part, value, lot, features, *self.lot_costs(part, sizes, lot, fetch_factors, pause))

@@ -9,8 +9,8 @@ import numpy as np
 
 from tbsmip.arrays import Bools, Floats, ratio_or_zero
 from tbsmip.network.routes import NONE
-from tbsmip.solvers.exact.bounds.cap_floors import caps_to_try, in_blocks, rounding_margins, station_ranges
-from tbsmip.solvers.exact.bounds.fleet_bounds import load_range, moment_range
+from tbsmip.solvers.exact.bounds.cap_floors import caps_to_try, in_blocks, rounding_margins
+from tbsmip.solvers.exact.bounds.queue_ranges import load_range, moment_range, station_ranges
 from tbsmip.solvers.exact.bounds.relaxation import Relaxation
 from tbsmip.solvers.exact.bounds.remainders import Remainders
 from tbsmip.solvers.exact.dual.cap_model import LinearWaits, mix_remainders, with_waits

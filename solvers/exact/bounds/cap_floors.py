@@ -7,15 +7,15 @@ under the waits that the other types cause rules the first out, which no multipl
 import numpy as np
 
 from tbsmip.arrays import Bools, Floats, Ints, ratio_or_zero
-from tbsmip.solvers.exact.bounds.fleet_bounds import load_range, moment_range
 from tbsmip.solvers.exact.bounds.priced_waits import least_priced_waits
+from tbsmip.solvers.exact.bounds.queue_ranges import load_range, moment_range, station_ranges
 from tbsmip.solvers.exact.bounds.relaxation import Relaxation
 from tbsmip.solvers.exact.boxes.breakpoints import Breakpoints
 from tbsmip.solvers.exact.dual.cap_model import LinearWaits, figures_of_mixtures, mix_remainders, with_waits
 from tbsmip.solvers.exact.dual.lagrangian import DualSolution
 from tbsmip.solvers.exact.dual.local_model import LocalModel
 from tbsmip.solvers.exact.dual.queue_costs import SLOPE, Queues
-from tbsmip.solvers.exact.numerics import LIMIT_SLACK, RANGE_SLACK
+from tbsmip.solvers.exact.numerics import LIMIT_SLACK
 
 # The tables of one call have at most this many entries in all, and those that are worked on at once this many.
 _MOST_ENTRIES = 3_000_000
@@ -101,23 +101,3 @@ def _waits_from_below(solution: DualSolution, known: Relaxation, cutoff: float) 
     by_moment = ratio_or_zero(np.maximum(at_ends[1] - at_ends[0], 0), most_moment - least_moment)
     at_centre = np.min(at_ends + by_moment * (expansion.moment - ends), axis=0) + by_load * expansion.load
     return LinearWaits(at_centre, by_load, by_moment)
-
-
-def station_ranges(local: LocalModel, known: Relaxation, cutoff: float) -> Floats:
-    """The stations' least and greatest a, and then their least and greatest b, as four rows."""
-    stations = local.structure.stations
-    points = local.points
-    least, greatest = points.feature_range
-    lows = np.append(stations.loads(least), stations.moments(least))
-    highs = np.append(stations.loads(greatest), stations.moments(greatest))
-    if 0 < 2 * len(lows) * len(points.part) <= _MOST_ENTRIES:
-        slopes = np.concatenate([stations.as_matrices(stations.load), stations.moment_matrices], axis=2)
-        tables = np.einsum("fsp,fp->sp", points.repeat(slopes.swapaxes(1, 2)), local.change)
-        rise, fall = known.rise_and_fall(points, tables, cutoff)
-        expansion = local.expansion
-        at_centre = np.append(expansion.load[local.queues.stations], expansion.moment[local.queues.stations])
-        lows = np.maximum(lows, at_centre - fall)
-        highs = np.minimum(highs, at_centre + rise)
-    least_load, least_moment = np.split(lows * (1 - RANGE_SLACK), 2)
-    most_load, most_moment = np.split(np.maximum(highs, lows) * (1 + RANGE_SLACK), 2)
-    return np.array([least_load, most_load, least_moment, most_moment])

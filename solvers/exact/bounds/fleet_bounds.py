@@ -8,14 +8,13 @@ import numpy as np
 from tbsmip.arrays import Floats
 from tbsmip.solvers.exact.bounds.fleet_sizes import SizeCosts, costs_by_size
 from tbsmip.solvers.exact.bounds.queue_bound import QueueBound
+from tbsmip.solvers.exact.bounds.queue_ranges import load_range, moment_range
 from tbsmip.solvers.exact.bounds.relaxation import Relaxation
 from tbsmip.solvers.exact.bounds.type_weights import made_positive, type_weights
 from tbsmip.solvers.exact.dual.lagrangian import DualSolution
 from tbsmip.solvers.exact.dual.queue_costs import SLOPE
-from tbsmip.solvers.exact.numerics import RANGE_SLACK, TINY
+from tbsmip.solvers.exact.numerics import TINY
 
-# The greatest b is raised by this factor, so that the chord has some length however narrow the range is.
-_CHORD_STRETCH = 1 + 1e-6
 # A chord that is within this share of the gap of m at the centre is good enough, and no other bound is tried.
 _SMALL_CHORD_GAP = 0.02
 # For a range of sizes, m is computed at these multiples of the centre's b, if they are this factor inside b's range.
@@ -31,20 +30,6 @@ class FleetBound(NamedTuple):
     constant: float
     table: Floats
     sizes: SizeCosts | None = None
-
-
-class SumRange(NamedTuple):
-    """What is known of a fleet's a or b among the candidates that matter.
-
-    Attributes:
-        least: The true value is at least this, which is 0 or more.
-        most: The underestimator is at most this, and so is `least`.
-        fall: How far the underestimator can be below the value at the centre.
-    """
-
-    least: float
-    most: float
-    fall: float
 
 
 def fleet_bounds(
@@ -88,33 +73,6 @@ def tangent_plane(solution: DualSolution, index: int) -> FleetBound:
     return FleetBound(constant, solution.tangent_at_centre(index) * solution.dual.terms[index].moment)
 
 
-def moment_range(solution: DualSolution, index: int, known: Relaxation, cutoff: float) -> SumRange:
-    """The range of a fleet's b."""
-    fleet = solution.local.fleets[index]
-    change = solution.dual.terms[index].moment
-    return _sum_range(solution, index, fleet.expansion.moment, change, fleet.streams.loaded_moment, known, cutoff)
-
-
-def load_range(solution: DualSolution, index: int, known: Relaxation, cutoff: float) -> SumRange:
-    """The range of a fleet's a."""
-    fleet = solution.local.fleets[index]
-    change = solution.dual.terms[index].load
-    return _sum_range(solution, index, fleet.expansion.load, change, fleet.streams.loaded_time, known, cutoff)
-
-
-def _sum_range(
-    solution: DualSolution, index: int, centre: float, change: Floats, loaded: Floats, known: Relaxation, cutoff: float
-) -> SumRange:
-    """A sum is at least its value at the `centre` plus its `change`. It is also at least `loaded` @ x."""
-    fleet = solution.local.fleets[index]
-    tables = np.array([change, -change, -fleet.linear(loaded)])
-    rise, fall, loaded_fall = known.greatest_sums(solution.local.points, tables, cutoff)
-    least_loaded = loaded @ fleet.expansion.rates - loaded_fall
-    least = max(centre - fall, least_loaded, 0.0) * (1 - RANGE_SLACK)
-    most = max(centre + rise, least) * _CHORD_STRETCH
-    return SumRange(least, most, fall)
-
-
 def _chord_slope(rise: float, length: float) -> float:
     return max(rise, 0.0) / length if length > 0 else 0.0
 
@@ -139,24 +97,33 @@ def _bounds_for_each_size(
     yield FleetBound(0.0, slope * solution.dual.terms[index].moment, sizes.plus(chords))
     at_centre = at_knots[np.argmin(np.abs(knots - moment))]
     is_possible = sizes.cost < np.inf
-    if not (len(inner) and is_possible[reference]) or at_centre[reference] - chords[reference] < _SMALL_CHORD_GAP * gap:
+    chord_gap = at_centre[reference] - chords[reference]
+    if not (len(inner) and is_possible[reference]) or chord_gap < _SMALL_CHORD_GAP * gap:
         return
 
     # Give each size its cost at the centre, but no more than rules it out. The least of what is left is concave in b.
-    enough = sizes.cost[reference] + at_centre[reference] + max(cutoff - solution.value, 0) + gap
-    offsets = np.where(is_possible, np.minimum(at_centre, enough - sizes.cost), 0.0)
-    left = np.maximum.accumulate(np.min((at_knots - offsets)[:, is_possible], axis=1))
-    slopes = np.diff(left) / np.diff(knots)
-    intercepts = left[:-1] - slopes * knots[:-1]
-
-    def least_chord(moments: Floats) -> Floats:
-        heights = np.full(len(moments), np.inf)
-        for intercept, slope in zip(intercepts, slopes, strict=True):
-            np.minimum(heights, intercept + slope * moments, out=heights)
-        return heights
-
-    by_jensen = _by_jensen(solution, index, least_chord, _parts_of_moment(solution, index))
+    of_reference = sizes.cost[reference] + at_centre[reference]
+    enough = of_reference + max(cutoff - solution.value, 0) + gap
+    offsets = np.minimum(at_centre, enough - sizes.cost, where=is_possible, out=np.zeros(len(at_centre)))
+    left = (at_knots - offsets)[:, is_possible]
+    concave = _least_chord(knots, left.min(axis=1))
+    by_jensen = _by_jensen(solution, index, concave, _parts_of_moment(solution, index))
     yield by_jensen._replace(sizes=sizes.plus(offsets))
+
+
+def _least_chord(knots: Floats, floors: Floats) -> Callable[[Floats], Floats]:
+    """A concave function that never falls. It is below any other that is above these `floors` at the `knots`."""
+    floors = np.maximum.accumulate(floors)
+    slopes = np.diff(floors) / np.diff(knots)
+    intercepts = floors[:-1] - slopes * knots[:-1]
+
+    def height(moments: Floats) -> Floats:
+        least = np.full(len(moments), np.inf)
+        for intercept, slope in zip(intercepts, slopes, strict=True):
+            np.minimum(least, intercept + slope * moments, out=least)
+        return least
+
+    return height
 
 
 def _parts_of_moment(solution: DualSolution, index: int) -> Floats:

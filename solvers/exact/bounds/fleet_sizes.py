@@ -122,17 +122,27 @@ def with_priced_budget(structure: Structure, box: Box, sizes: Mapping[int, SizeC
         return dict(sizes)
     prices = [fleet.price for fleet in structure.fleets]
     left = structure.budget * (1 + RANGE_SLACK) - np.dot(prices, box.fewest_devices)
-    spending = {index: prices[index] * (each.first - box.fleets[index].fewest) for index, each in sizes.items()}
-    if sum(spending[index][np.argmin(each.cost)] for index, each in sizes.items()) <= left:
-        return dict(sizes)
-
-    finite_costs = np.concatenate([each.cost[each.cost < np.inf] for each in sizes.values()])
-    least_price = min(price for price in prices if price)
-    multipliers = _BUDGET_PRICE_SHARES * np.ptp(finite_costs) / least_price
-    spent = np.zeros(len(multipliers))
+    spending = {}
     for index, each in sizes.items():
-        cheapest = np.argmin(each.cost + multipliers * spending[index], axis=1)
-        spent += spending[index][cheapest]
-    multiplier = multipliers[min(np.count_nonzero(spent > left), len(spent) - 1), 0]
-    share_of_left = left / len(sizes)
-    return {index: each.plus(multiplier * (spending[index] - share_of_left)) for index, each in sizes.items()}
+        added_devices = each.first - box.fleets[index].fewest
+        spending[index] = prices[index] * added_devices
+
+    def spent_at(multipliers: Floats) -> Floats:
+        """What the fleets' cheapest sizes spend, for each of a column of multipliers."""
+        spent = np.zeros(len(multipliers))
+        for index, each in sizes.items():
+            priced = each.cost + multipliers * spending[index]
+            spent += spending[index][priced.argmin(axis=1)]
+        return spent
+
+    if spent_at(np.zeros((1, 1))) <= left:
+        return dict(sizes)
+    costs = np.concatenate([each.cost for each in sizes.values()])
+    least_price = min(filter(None, prices))
+    greatest_multiplier = np.ptp(costs[costs < np.inf]) / least_price
+    multipliers = _BUDGET_PRICE_SHARES * greatest_multiplier
+    too_low = np.count_nonzero(spent_at(multipliers[:-1]) > left)
+    (multiplier,) = multipliers[too_low]
+
+    allowance = left / len(sizes)
+    return {index: each.plus(multiplier * (spending[index] - allowance)) for index, each in sizes.items()}

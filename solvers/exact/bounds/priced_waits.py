@@ -15,7 +15,7 @@ _TANGENT_MARGIN = 1e-4
 
 def least_priced_waits(
     psi: Callable[[Floats], Floats],
-    pole: Floats,
+    pole: Floats | float,
     loads: tuple[Floats | float, Floats],
     moments: Floats,
     price: Floats | float,

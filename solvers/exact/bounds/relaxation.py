@@ -66,7 +66,8 @@ class Relaxation:
             constants.append(fleet.least_cost(ranges.fewest, ranges.most))
             if ranges.is_open:
                 groups = SizeCosts.around(ranges, ranges.fewest)
-                sizes[index] = groups.plus(fleet.device_cost * (groups.first - ranges.fewest))
+                added_devices = (groups.first - ranges.fewest).astype(float)
+                sizes[index] = groups.plus(fleet.device_cost * added_devices)
         return cls.of(points, sum(constants), points.cost, sum(map(abs, constants)), sizes)
 
     def bound_in(self, box: Box) -> float:

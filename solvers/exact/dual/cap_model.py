@@ -43,10 +43,17 @@ class LinearFigures(NamedTuple):
         """For each sum, what `some` of the points add to its constant."""
         part = local.points.part[some]
         tables = self.by_slack.take(part, axis=1) * local.points.slack[some]
-        for slopes, rows in (self.by_feature, local.change), (self.by_lot_term, local.points.lot_terms):
-            for row in np.flatnonzero(slopes.any(axis=(0, 2))):
-                tables += slopes[:, row].take(part, axis=1) * rows[row, some]
+        _add_products(tables, self.by_feature, local.change[:, some], part)
+        _add_products(tables, self.by_lot_term, local.points.lot_terms[:, some], part)
         return tables
+
+
+def _add_products(tables: Floats, slopes: Floats, rows: Floats, part: Ints) -> None:
+    """Add to `tables` some `rows` by point times their `slopes`, which are sums by rows by types."""
+    is_used = slopes.any(axis=(0, 2))
+    for row in np.flatnonzero(is_used):
+        by_point = slopes[:, row].take(part, axis=1)
+        tables += by_point * rows[row]
 
 
 def without_waits(local: LocalModel, figures: Figures) -> LinearFigures:

@@ -108,7 +108,7 @@ class DualSolution:
         row_prices = sum_by(limits.row, signed_multipliers)
 
         # The Lagrangian is `_constant` plus an entry of `_table` for each type. The calls below build it up.
-        self._constant: float = local.base_cost - signed_multipliers @ limits.value
+        self._constant: float = local.base_cost - float(signed_multipliers @ limits.value)
         self._table: Floats = dual.cost.copy()
         self._price_caps()
         self._price_moments(held)

@@ -75,9 +75,12 @@ class Queues:
         self.fleets = [FleetQueue(*each) for each in zip(structure.fleets, fewest, most, strict=True)]
         self.stations = slice(len(self.fleets), None)
         self._machines = structure.stations.machines
+
+        fleet_limits = [fleet.limit for fleet in self.fleets]
+        self.limit: Floats = np.concatenate([fleet_limits, structure.stations.most_load])
+        fleet_poles = [fleet.pole for fleet in self.fleets]
         station_poles = self._machines * (1 - _LEAST_IDLE)
-        self.limit: Floats = np.concatenate([[fleet.limit for fleet in self.fleets], structure.stations.most_load])
-        self.pole: Floats = np.concatenate([[fleet.pole for fleet in self.fleets], station_poles])
+        self.pole: Floats = np.concatenate([fleet_poles, station_poles])
         self.is_capped = (self.limit < self.pole) | (structure.queue_weight == 0)
 
     def wait(self, loads: Floats) -> Floats:

@@ -238,6 +238,7 @@ class BranchAndBound:
             return solver, ()
         if self._should_dive(rule, solver.box):
             dive(sources.solution, _DIVE_TOLERANCE * solver.gap, self._scorer)
+            self._scorer.improve_incumbent()
         if not solver.box.has_free_type and self._is_small(solver.box):
             return solver, (solver.box,)
         return solver, branch(solver.box, sources, solver.gap, self._symmetry)

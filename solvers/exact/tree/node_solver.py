@@ -116,6 +116,8 @@ class NodeSolver:
         self.gap = self._above_zero(gap)
         self._last_move: Floats | float = 0.0
         self._tries_joint_bound = True
+        self.points: Breakpoints
+        self._known: Relaxation
         self._first_order: DualSolution
         self._remainders: list[Remainders]
         self._use_breakpoints(points)
@@ -140,9 +142,9 @@ class NodeSolver:
 
             is_stalled = not rounds_left or self.gap >= _STALL * last_gap or self._needs_a_split(sources)
             is_coarse = self.points.has_segments and sources.segments > self.gap / _SEGMENT_GAP_PARTS
-            kept = self._known.may_reach(self.points, self._rule.cutoff())
-            kept &= latest.may_reach(self.points, self._rule.cutoff())
-            if self._structure.caps and self._known.bound <= self._rule.cutoff():
+            cutoff = self._rule.cutoff()
+            kept = self._known.may_reach(self.points, cutoff) & latest.may_reach(self.points, cutoff)
+            if self._structure.caps and self._known.bound <= cutoff:
                 has_gained = self._tighten_caps(sources.solution, kept)
                 is_stalled = is_stalled and not (has_gained and rounds_left)
             if not self._tighten(kept) or self._prune_by_shortlist(is_stalled):

@@ -10,6 +10,7 @@ from tbsmip.solvers.exact.bounds.fleet_sizes import SizeCosts, costs_by_size, wi
 from tbsmip.solvers.exact.boxes.box import Box
 from tbsmip.solvers.exact.boxes.fleet_box import FleetBox
 from tbsmip.solvers.exact.dual.lagrangian import DualSolution
+from tbsmip.solvers.exact.numerics import TINY, clamp
 
 # A fleet that costs money is first tried at about this share of its capacity.
 _FIRST_UTILIZATION = 0.7
@@ -65,12 +66,16 @@ class SizeSearch:
         """What each size costs at the solution's prices, with a load within reach of that of its mixtures."""
         fleet = solution.local.fleets[index]
         terms = solution.dual.terms[index]
-        load = max(fleet.expansion.load + solution.shares @ terms.load, 0.0)
-        moment = max(fleet.expansion.moment + solution.shares @ terms.moment, 0.0)
-        trips = fleet.expansion.trips + solution.shares @ fleet.trips_change
-        fall = min(max(math.exp(-self._reach), fleet.box.least_trips / trips), 1.0)
-        rise = max(min(math.exp(self._reach), fleet.box.most_trips / trips), 1.0)
-        sizes, (least_value,) = costs_by_size(solution, index, (fall * load, rise * load), np.array([moment]))
+        changes = np.array([terms.load, terms.moment, fleet.trips_change]) @ solution.shares
+        at_centre = fleet.expansion.load, fleet.expansion.moment, fleet.expansion.trips
+        load, moment, trips = np.maximum(changes + at_centre, TINY)
+
+        # The load goes with T, and so cannot leave T's range either.
+        reach = math.exp(self._reach)
+        fall = clamp(fleet.box.least_trips / trips, 1 / reach, 1.0)
+        rise = clamp(fleet.box.most_trips / trips, 1.0, reach)
+        loads = fall * load, rise * load
+        sizes, (least_value,) = costs_by_size(solution, index, loads, np.array([moment]))
         return sizes.plus(least_value)
 
     def _step(self, index: int, size: int, favoured: int) -> int:
