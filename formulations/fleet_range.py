@@ -114,8 +114,10 @@ class FleetRange:
         smallest_batches = self._variables.batches(self._lower)[0]
         least_cost = lowest @ workload.least_wip(smallest_batches)
         # The published estimate may count parts in transit that are not there, and take them from the processors.
-        slowdowns = [pool.slowdown(most) for pool, most in zip(self._pools, self.largest, strict=True)]
-        longest_trip = max((pool.loaded_time.max() for pool in self._pools), default=0.0) * max([1.0, *slowdowns])
+        longest_trip = 0.0
+        for pool, most in zip(self._pools, self.largest, strict=True):
+            slowdown = float(pool.slowdown(max(most, 1)))
+            longest_trip = max(longest_trip, slowdown * pool.loaded_time.max())
         most_in_transit = workload.demand * workload.legs * longest_trip
         most_misplaced = (self._tariff.by_place.worked_on - lowest) @ most_in_transit
         return float(least_cost - most_misplaced)

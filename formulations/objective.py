@@ -224,7 +224,7 @@ class Tariff:
 
     def _vehicle_cost(self, measures: Measures) -> Floats:
         if (self.device_rates == self.device_rate).all():
-            return self.device_rate * measures.devices
+            return self.device_rate * measures.devices.astype(float)
         return total_of([rate * of_fleet(measures, fleet).devices for fleet, rate in enumerate(self.device_rates)])
 
     def _holding_cost(self, measures: Measures) -> Floats:

@@ -9,7 +9,9 @@ from tbsmip.arrays import Ints
 from tbsmip.formulations.linear_problems import formulate, is_stated, stated_objective
 from tbsmip.formulations.problem import Problem
 from tbsmip.formulations.structure import has_structure
+from tbsmip.network.caps import shop_caps
 from tbsmip.solvers.exact.solver import Exact
+from tbsmip.solvers.heuristics.descent import descend
 from tbsmip.solvers.heuristics.polish import fill_top, improve, improve_all
 from tbsmip.solvers.heuristics.scoring import best_of, graded, probes
 from tbsmip.solvers.heuristics.space import Space
@@ -32,6 +34,7 @@ _MOST_TYPES_FOR_ALL_STARTS = 15
 # this many evaluations for each variable, which is about two sweeps.
 _STEP_SECONDS = 0.8
 _FEWEST_STEPS_A_VARIABLE = 15
+_MOST_VARIABLES_FOR_ALL_MOVES = 100
 
 
 @dataclass(frozen=True)
@@ -55,12 +58,11 @@ class LocalSearch:
 
     def __call__(self, search: Search) -> None:
         problem = search.formulation
-        if not (isinstance(problem, Problem) and can_price(problem)):
+        if not (isinstance(problem, Problem) and can_price(problem) and _needs_prices(problem)):
             self._step_from_all_starts(search, [])
             return
-        is_small = len(problem.network.parts) <= _MOST_TYPES_FOR_ALL_STARTS
         priced = search_by_prices(search, self.effort)
-        if is_small or not is_stated(problem):  # A user's own limit has no price.
+        if _is_small(problem) or not is_stated(problem):  # A user's own limit has no price.
             self._step_from_all_starts(search, [priced.candidate])
         else:
             self._step_from_the_best(search, problem, priced.candidate)
@@ -76,7 +78,7 @@ class LocalSearch:
             start = nearest if search.incumbent is None else search.incumbent
             steps = InnerSearch(search, problem, top=search.top, gap=search.gap, most_evaluations=evaluations)
             try:
-                steps.run(_improve_the_start, start)
+                steps.run(_step_from_the_start, start)
             finally:  # Ctrl-C must not lose what has been found.
                 steps.hand_over()
         fill_top(search)
@@ -112,9 +114,21 @@ class LocalSearch:
         return twin if has_structure(twin) else None
 
 
-def _improve_the_start(search: Search) -> None:
+def _is_small(problem: Problem) -> bool:
+    return len(problem.network.parts) <= _MOST_TYPES_FOR_ALL_STARTS
+
+
+def _needs_prices(problem: Problem) -> bool:
+    """Steps alone solve a small plant, unless they must find their way between many caps or several fleets."""
+    network = problem.network
+    return not _is_small(problem) or bool(shop_caps(network)) or len(network.fleets) > 1
+
+
+def _step_from_the_start(search: Search) -> None:
+    """Few variables are worth the costlier moves too. With many, each single one matters little."""
     assert search.start is not None
-    improve(search, best_of(search, search.start))
+    method = improve if len(search.start) <= _MOST_VARIABLES_FOR_ALL_MOVES else descend
+    method(search, best_of(search, search.start))
 
 
 def _adopt(search: Search, other: Search) -> list[Ints]:

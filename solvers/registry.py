@@ -9,6 +9,7 @@ from tbsmip.errors import InputError, choose, quote, suggest
 from tbsmip.formulations.linear_problems import is_stated
 from tbsmip.formulations.problem import Formulation, Problem
 from tbsmip.formulations.structure import has_structure
+from tbsmip.network.fleet_kinds import is_fcfs_queue
 from tbsmip.solvers.grid import count_plans
 from tbsmip.solvers.search import Solver
 
@@ -77,7 +78,8 @@ def default_solver(formulation: Formulation) -> SolverName:
 def _is_quick_to_enumerate(problem: Problem) -> bool:
     network = problem.network
     if not len(network.parts):
-        return True
-    if network.dispatch == "fcfs":  # There the local search stays the default, as it starts from the classic optimum.
+        return count_plans(problem) <= _MOST_ENUMERATED_BY_DEFAULT
+    # There the local search stays the default, as it starts from the classic optimum.
+    if all(is_fcfs_queue(fleet) for fleet in network.fleets):
         return False
     return count_plans(problem) * len(network.stations) <= _MOST_PLANS_BY_STATIONS

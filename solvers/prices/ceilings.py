@@ -27,6 +27,10 @@ class Ceilings:
     Args:
         caps: The caps.
         stresses: Further conditions under which a fleet must keep up.
+
+    Attributes:
+        has_shop_caps: Whether any cap is on the WIP, a lead time or a station. Those come first.
+        of_fleets: The columns of all the others.
     """
 
     def __init__(self, caps: Sequence[Cap], stresses: Sequence[Stress] = ()) -> None:
@@ -34,6 +38,7 @@ class Ceilings:
         self._fleet = CappedFigures([cap for cap in caps if cap.owner == "fleet"])
         self._stresses = tuple(stresses)
         self._shop_values = np.maximum(self._shop.values, TINY)
+        self.has_shop_caps = bool(self._shop.caps)
         self.of_fleets = slice(len(self._shop.caps), None)
 
         self._kinds: dict[tuple[CapKey, Owner], tuple[Ints, Ints]] = {}

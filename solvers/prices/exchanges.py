@@ -67,17 +67,22 @@ class TabuSearch:
         self._rng = rng
         self._usable = np.flatnonzero(singles.cost < np.inf)
         types, owner = np.unique(owners[self._usable], return_inverse=True)
+        cost = singles.cost[self._usable] - centre.cost
         usage = singles.gaps[self._usable] - centre.gaps
-        self._is_watched = centre.gaps + usage.max(axis=0, initial=0.0) > -_WATCHED_ROOM
-        self._weights = _FIRST_WEIGHT * (gap_prices + gap_prices.mean())[self._is_watched]
+        worst_gaps = centre.gaps + usage.max(axis=0, initial=0.0)
+        self._is_watched = worst_gaps > -_WATCHED_ROOM
+        # A limit that has no price now may come to bind.
+        worth = gap_prices + gap_prices.mean()
+        self._weights = _FIRST_WEIGHT * worth[self._is_watched]
 
         # After the moves comes one more for each type, which is to stay.
-        self._owner = np.append(owner, np.arange(len(types)))
-        self._cost = np.append(singles.cost[self._usable] - centre.cost, np.zeros(len(types)))
-        self._usage = np.pad(usage[:, self._is_watched], ((0, len(types)), (0, 0)))
-        self._rests_until = np.zeros(len(types), dtype=np.int64)
+        count = len(types)
+        self._owner = np.append(owner, np.arange(count))
+        self._cost = np.pad(cost, (0, count))
+        self._usage = np.pad(usage[:, self._is_watched], ((0, count), (0, 0)))
+        self._rests_until = np.zeros(count, dtype=np.int64)
         self._steps = 0
-        self._best = len(owner) + np.arange(len(types))
+        self._best = len(owner) + np.arange(count)
         self.resume_from(centre)
 
     @property

@@ -21,6 +21,8 @@ _NUDGE = 1e-5
 _FALL = 5e-3
 # Directions that add less than this share to the span of the others are dropped.
 _LEAST_EIGENVALUE = 1e-9
+# The price of a shared trip is fitted by these powers of the root of its lane's rate.
+_POWERS_OF_A_LANES_ROOT = (1, 2, 3)
 
 
 class FleetCharges(NamedTuple):
@@ -66,7 +68,7 @@ class FleetPrices:
         self._surveyed = np.zeros(len(self._demand))
         by_fleet = range(len(network.fleets))
         self._totals = [_totals(network, fleet) for fleet in by_fleet]
-        self._ends = [_ends(network, fleet) for fleet in by_fleet]
+        self._details = [details(network, fleet) for fleet in by_fleet for details in (_ends, _sharing)]
 
     def at(
         self, trial: Trial, fleets: tuple[int, ...], ceilings: Ceilings, charges: FleetCharges, is_survey: bool
@@ -83,7 +85,7 @@ class FleetPrices:
         if not fleets:
             return LoadPrices(self._surveyed, 0.0)
         load_rate = trial.own(trial.measures.load_rate)
-        patterns = np.column_stack(self._totals + (self._ends if is_survey else [self._surveyed]))
+        patterns = np.column_stack(self._totals + (self._details if is_survey else [self._surveyed]))
         directions = _orthonormal(patterns, load_rate)
         lengths = _NUDGE / np.abs(directions).max(axis=1, initial=TINY)
         falls = _FALL * np.arange(3)[:, None] * np.ones(len(load_rate))
@@ -149,6 +151,28 @@ def _ends(network: Network, fleet: int) -> Floats:
     pickups = network.by_part_and_station(moves.part[own], moves.origin[own], moves.flow[own])
     dropoffs = network.by_part_and_station(moves.part[own], moves.destination[own], moves.flow[own])
     return np.hstack([pickups, dropoffs])
+
+
+def _sharing(network: Network, fleet: int) -> Floats:
+    """A row for each type, with what else tells its trips apart where a vehicle holds several loads."""
+    pool = network.fleets[fleet]
+    moves = network.moves
+    own = _own_moves(network, fleet)
+    origin = moves.origin[own]
+    destination = moves.destination[own]
+    by_move = []
+    if pool.tour:  # A load that rides past the first stop is aboard on other stretches than its two ends imply.
+        place = np.zeros(len(network.stations))
+        place[pool.tour.stops] = np.arange(len(pool.tour.stops))
+        by_move.append(place[origin] > place[destination])
+    elif pool.loads_per_trip > 1:  # The busier its lane, the likelier a load is to share a trip.
+        _, lane = np.unique(origin * len(network.stations) + destination, return_inverse=True)
+        usual_rates = moves.flow[own] * np.sqrt(network.parts.demand[moves.part[own]])
+        root_of_rate = np.sqrt(sum_by(lane, usual_rates))[lane]
+        for power in _POWERS_OF_A_LANES_ROOT:
+            by_move += [root_of_rate**power, root_of_rate**power * network.move_time[own]]
+    columns = [sum_by(moves.part[own], moves.flow[own] * values, len(network.parts)) for values in by_move]
+    return np.reshape(columns, (len(columns), len(network.parts))).T
 
 
 def _orthonormal(patterns: Floats, weights: Floats) -> Floats:

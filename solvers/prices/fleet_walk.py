@@ -53,9 +53,9 @@ class _Patience(NamedTuple):
     lag: float
 
 
-_PATIENCE = _Patience(work=1.4, idle_looks=3, lag=2e-3)
-# Where a limit binds, much depends on how the options happen to fit under it, so more looks pay.
-_PATIENCE_UNDER_LIMITS = _Patience(work=3.0, idle_looks=10, lag=6e-3)
+_PATIENCE = _Patience(work=1.8, idle_looks=2, lag=2e-3)
+# Under the shop's caps much depends on how the options happen to fit, so more looks pay.
+_PATIENCE_UNDER_CAPS = _Patience(work=3.4, idle_looks=10, lag=6e-3)
 
 
 def can_price(formulation: Formulation) -> bool:
@@ -130,7 +130,8 @@ class _FleetWalk:
     def look_closer(self, effort: float) -> None:
         """Refine the sites that may be best, by turns, until that gains nothing or the work is done."""
         idle_looks: Counter[Site] = Counter()
-        patience = _PATIENCE_UNDER_LIMITS if self.leader.is_limited else _PATIENCE
+        cap_binds = self.leader.is_limited and self._judge.ceilings.has_shop_caps
+        patience = _PATIENCE_UNDER_CAPS if cap_binds else _PATIENCE
         while self._judge.work < effort * patience.work and not self._search.stopped:
             contenders = []
             for site, sized in self._visited.items():

@@ -79,15 +79,18 @@ class Forecast:
         """
         trial = self._trial
         is_stable = singles.cost < np.inf
-        moves = chosen[is_stable], owners[is_stable]
-        measured = singles.cost[is_stable] - trial.cost + (singles.gaps[is_stable] - trial.gaps) @ self._prices.gaps
+        types = owners[is_stable]
+        moves = chosen[is_stable], types
+        added_cost = singles.cost[is_stable] - trial.cost
+        added_gaps = singles.gaps[is_stable] - trial.gaps
+        measured = added_cost + added_gaps @ self._prices.gaps
+        of_own_lead_time = self._prices.caps.lead_time[types] * self._longer_stay[moves]
+        foretold = of_own_lead_time - self._gain[moves]
+
         exposure = self.exposure[moves]
-        foretold = self._prices.caps.lead_time[owners[is_stable]] * self._longer_stay[moves] - self._gain[moves]
-        errors = np.clip((measured - foretold) / exposure, -_LARGEST_ERROR, _LARGEST_ERROR)
-        parts = self._shared[:, *moves] / exposure
-        # This is ridge regression.
-        normal_matrix = parts @ parts.T + _WEIGHT_OF_PRESENT_CORRECTIONS * np.eye(len(parts))
-        return np.linalg.solve(normal_matrix, parts @ errors)
+        errors = (measured - foretold) / exposure
+        terms = self._shared[:, *moves] / exposure
+        return _ridge_regression(terms, errors.clip(-_LARGEST_ERROR, _LARGEST_ERROR))
 
     def _curvature(self) -> Floats:
         """What a large type's move costs by moving the prices against itself."""
@@ -100,6 +103,12 @@ class Forecast:
         priced_waits = prices.station_wait * self._trial.own(self._trial.measures.station_wait)
         on_the_route = (self.options.traffic.workload.visit_counts > 0) @ priced_waits
         return curvature + ratio_or_zero(load**2, on_the_route)
+
+
+def _ridge_regression(terms: Floats, observed: Floats) -> Floats:
+    """The coefficients of the terms, which are as terms by observations."""
+    ridge = _WEIGHT_OF_PRESENT_CORRECTIONS * np.eye(len(terms))
+    return np.linalg.solve(terms @ terms.T + ridge, terms @ observed).astype(float)
 
 
 def _differ(options: Options, present: Options) -> Bools:

@@ -9,7 +9,8 @@ from tbsmip.solvers.heuristics.space import Space
 from tbsmip.solvers.prices.choices import STAY, ladder, nominees
 from tbsmip.solvers.prices.exchanges import TabuSearch, best_by_merit
 from tbsmip.solvers.prices.forecast import Forecast
-from tbsmip.solvers.prices.options import Options, nearby
+from tbsmip.solvers.prices.nearby import nearby
+from tbsmip.solvers.prices.options import Options
 from tbsmip.solvers.prices.penalties import Penalties
 from tbsmip.solvers.prices.pricing import Pricing
 from tbsmip.solvers.prices.trials import Judge, Trial, Trials
@@ -25,6 +26,9 @@ _EXCHANGE_SECONDS = 0.04
 _EXCHANGES = (30, 300)
 # An option takes about this share of the work of a scored row.
 _WORK_OF_AN_OPTION = 0.7
+# The work of finding the prices, and of applying them to one option of one type.
+_SECONDS_TO_PRICE = 1.5e-3
+_SECONDS_TO_PRICE_AN_OPTION = 1.2e-7
 
 # Each step that a round in bulk tries is this many times as long as the next.
 _LENGTH_RATIO = 2.3
@@ -59,10 +63,10 @@ class Rounds:
         self._rng = judge.search.rng
         variables = judge.problem.variables
         self._type_of_variable = np.append(np.arange(variables.sizes.stop), variables.lot_types)
-        self._option_count = int(np.clip(_OPTION_SECONDS / judge.work_of_a_row, *_OPTIONS))
-        self._length_count = int(np.clip(_LENGTH_SECONDS / judge.work_of_a_row, *_LENGTHS))
-        self._single_count = int(np.clip(_SINGLE_SECONDS / judge.work_of_a_row, *_SINGLES))
-        self._exchange_count = int(np.clip(_EXCHANGE_SECONDS / judge.work_of_a_row, *_EXCHANGES))
+        self._option_count = self._affordable(_OPTION_SECONDS, *_OPTIONS)
+        self._length_count = self._affordable(_LENGTH_SECONDS, *_LENGTHS)
+        self._single_count = self._affordable(_SINGLE_SECONDS, *_SINGLES)
+        self._exchange_count = self._affordable(_EXCHANGE_SECONDS, *_EXCHANGES)
         self.restart()
 
     def restart(self, is_far: bool = True) -> None:
@@ -84,15 +88,15 @@ class Rounds:
         if not len(choices):
             self._is_far = False
             return trial
-        longest = min(self._length * _LENGTH_RATIO ** (self._length_count // 2), lengths.max())
-        wanted = longest / _LENGTH_RATIO ** np.arange(self._length_count)
-        misses = np.abs(np.log(lengths / wanted[:, None]))
-        tried = np.unique(misses.argmin(axis=1))
-
+        tried = self._near_the_last_length(lengths)
         best = _best(trial, [self._score(trial, forecast, choices[tried])], penalties)
-        self._length = lengths[tried].min() / _LENGTH_RATIO if best is trial else lengths[tried[best.row]]
+        if best is trial:
+            self._length = lengths[tried].min() / _LENGTH_RATIO
+        else:
+            self._length = lengths[tried[best.row]]
         merit = penalties.merit(trial)
-        self._is_far = bool(merit - penalties.merit(best) > _FAR_GAIN * abs(merit))
+        gain = merit - penalties.merit(best)
+        self._is_far = bool(gain > _FAR_GAIN * abs(merit))
         return best
 
     def one_by_one(self, trial: Trial, penalties: Penalties) -> Trial:
@@ -147,21 +151,36 @@ class Rounds:
         moves[late] = True
         return self._score(trial, forecast, np.where(moves, gain.argmax(axis=0), STAY)[None])[0]
 
+    def _affordable(self, seconds: float, fewest: int, most: int) -> int:
+        rows = int(seconds / self._judge.work_of_a_row)
+        return min(max(rows, fewest), most)
+
+    def _near_the_last_length(self, lengths: Floats) -> Ints:
+        """The places of those lengths that come nearest to a geometric series around the last."""
+        reach = _LENGTH_RATIO ** (self._length_count // 2)
+        longest = min(self._length * reach, lengths.max())
+        wanted = longest / _LENGTH_RATIO ** np.arange(self._length_count)
+        misses = np.abs(np.log(lengths / wanted[:, None]))
+        return np.unique(misses.argmin(axis=1))
+
     def _forecast(self, trial: Trial, gap_prices: Floats) -> Forecast:
         judge = self._judge
         centre = trial.candidate
         options = self._options_around(centre)
         present = Options(judge.problem, self._pricing.tariff, centre[None], options.late_waits)
         prices = self._pricing.at(trial, judge.problem.fleets_of(centre), judge.ceilings, gap_prices, not self._is_far)
+        judge.work += _SECONDS_TO_PRICE + _SECONDS_TO_PRICE_AN_OPTION * options.stay.size
         return Forecast(trial, present, options, prices, judge.ceilings)
 
     def _options_around(self, centre: Ints) -> Options:
         """The last options, while they still serve. With lots they take longer to work out than all else in a round."""
         self._uses += 1
         if self._options is not None:
-            drift = np.mean(self._options.rows[0] != centre)
-            holds_all = len(self._options.rows) < self._option_count and self._space.has_lots
-            if self._uses < _LEAST_USES or drift <= _MOST_DRIFT or (holds_all and not len(self._space.lots)):
+            rows = self._options.rows
+            has_drifted = np.mean(rows[0] != centre) > _MOST_DRIFT
+            has_given_lots = self._space.has_lots and not len(self._space.lots)
+            holds_every_size = has_given_lots and len(rows) < self._option_count
+            if self._uses < _LEAST_USES or not has_drifted or holds_every_size:
                 return self._options
         problem = self._judge.problem
         rows = nearby(self._space, problem, centre, self._option_count, self._rng)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tbsmip.arrays import TINY, Floats, Ints
+from tbsmip.arrays import TINY, Floats, Ints, ceil_divide
 from tbsmip.formulations.objective import Tariff
 from tbsmip.formulations.variables import Variables
 from tbsmip.wip.models import Model
@@ -44,7 +44,10 @@ def square_root_starts(model: Model, variables: Variables, tariff: Tariff) -> In
         fine_levels = _levels(lot_ratios, least_lots, np.maximum(parts.most_lot, least_lots), _FINE_LOT_LEVELS)
         lot_levels = _with_time_for_setups(workload, np.where(parts.has_lot, fine_levels, most))
 
-    rows = []
+    # The largest batch may leave much of the largest lot unused, and a station may need all of that lot.
+    fewest_loads = ceil_divide(parts.most_lot, most)
+    even_split = np.where(parts.has_chosen_lot, parts.most_lot // np.maximum(fewest_loads, 1), most)
+    rows = [variables.encode(even_split, parts.most_lot)]
     for batches in batch_levels:
         for lots in lot_levels:
             within_lots = np.where(parts.has_chosen_lot, np.minimum(batches, lots), batches)

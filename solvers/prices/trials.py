@@ -14,8 +14,8 @@ from tbsmip.wip.measures import Measures
 
 # A gap counts as no more than this, so that its square is finite also where a wait at the peak is endless.
 _LARGEST_GAP = 1e3
-# Roughly what the refined model takes. A call includes the pricing that goes before it.
-_SECONDS_A_CALL = 3e-3
+# Roughly what the refined model takes.
+_SECONDS_A_CALL = 2e-3
 _SECONDS_A_ROW = 1e-5
 _SECONDS_A_TYPE = 1e-7
 _SECONDS_A_VISIT_WITH_LOTS = 1.5e-7
