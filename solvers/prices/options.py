@@ -1,6 +1,5 @@
 """What each size and lot that a part type may move to would cost that type, and ask of the pools."""
 
-
 import numpy as np
 
 from tbsmip.arrays import Bools, Floats, Ints
