@@ -20,9 +20,10 @@ from tbsmip.wip.handling_constants import SharingConstants
 from tbsmip.wip.traffic import FleetTraffic
 from tbsmip.wip.workload import Workload
 
-# Under sttf, q calls pile up as unevenly as q to this power would at random. With much less, the model takes fleets for
-# stable that never get to their far stations; with more, it reads high for those that just do.
-_PILING_POWER = 0.78
+# Under sttf the calls come in clumps, so q of them pile up no more unevenly than q / clump would at random. A clump
+# grows as this power of q, up to the given q. Both were chosen on the busiest plants of the fit.
+_CLUMP_POWER = 0.22
+_LONGEST_CLUMPING = 30
 # Stations that pile up alike share their rows of the tables, as the work for each plan grows with the classes.
 _MOST_CLASSES = 12
 
@@ -62,7 +63,8 @@ class SharedTrips:
 def _backlog_under_sttf(trips: OpenTrips, origins: Ints) -> tuple[Ints, Floats]:
     """The class of each lane, and r as classes by `QUEUE_LENGTHS`. Loads pile up far from where vehicles come free."""
     stations, station_of_lane = np.unique(origins, return_inverse=True)
-    factors = piling_up(trips.dropoffs, trips.pickups, trips.empty_time, COUNTS**_PILING_POWER)[:, stations]
+    clump = np.minimum(COUNTS, _LONGEST_CLUMPING) ** _CLUMP_POWER
+    factors = piling_up(trips.dropoffs, trips.pickups, trips.empty_time, COUNTS / clump)[:, stations]
     calls = trips.pickups[stations] + TINY
     in_order = np.argsort(factors[len(COUNTS) // 2])
 
