@@ -30,12 +30,14 @@ class SharingConstants:
         lot_window: The trip times within which a lot's loads count as one group.
         burst: The weight of a new lot's burst of calls, counted in full trips.
         group_gain: The share of the wait that a load saves by travelling with its group.
+        rivalry: How much sharing is lost when a second vehicle sets off for a lane before the first gets there.
         evenness: How much more evenly the calls for a vehicle come if all loads take one lane.
         mates_power: The p of the norm that joins a station's queueing with the wait behind loads of the same trip.
     """
 
-    lot_window: float = 0.05
-    burst: float = 1.03
-    group_gain: float = 0.48
-    evenness: float = 0.64
+    lot_window: float = 0.11
+    burst: float = 1.35
+    group_gain: float = 0.59
+    rivalry: float = 1.59
+    evenness: float = 1.82
     mates_power: float = 1.02

@@ -22,8 +22,8 @@ from tbsmip.wip.workload import Workload
 
 # Under sttf the calls come in clumps, so q of them pile up no more unevenly than q / clump would at random. A clump
 # grows as this power of q, up to the given q. Both were chosen on the busiest plants of the fit.
-_CLUMP_POWER = 0.22
-_LONGEST_CLUMPING = 30
+_CLUMP_POWER = 0.27
+_LONGEST_CLUMPING = 20
 # Stations that pile up alike share their rows of the tables, as the work for each plan grows with the classes.
 _MOST_CLASSES = 12
 
@@ -212,10 +212,19 @@ class _SharingFleet(FleetState):
     @cached_property
     def _table_rows(self) -> TableRows:
         rule = self._rule
-        time_per_place = self._queue_scale * self.traffic.per_trip(self._overload)
+        time_per_place = self._queue_scale * self.traffic.per_trip(self._overload) / (1 + self._rivalry)
         in_trips = self._single_share + (1 - self._single_share) / rule.places
         density = self._rates * in_trips * time_per_place[:, None]
         return TableRows(density, rule.lane_class)
+
+    @property
+    def _rivalry(self) -> Floats:
+        """Vehicles that are on their way to one lane at the same time split its loads between them."""
+        traffic = self.traffic
+        on_their_way = (traffic.fleet_load - traffic.loaded_load) * self._concentration
+        mates = self._overload - 1
+        # The smaller of the two sets the effect.
+        return self._rule.constants.rivalry * on_their_way * mates / (on_their_way + mates + TINY)
 
     @cached_property
     def _single_share(self) -> Floats:
