@@ -39,14 +39,19 @@ def evaluate(
         print(evaluation)
         if from_to:
             print()
-            print(_from_to_table(evaluation, plant.time_unit))
+            print(_from_to_table(evaluation))
     tell("warning", evaluation.warnings)
     tell("not feasible", evaluation.reasons)
     if not evaluation.feasible:
         raise typer.Exit(NO_ANSWER)
 
 
-def _from_to_table(evaluation: "Evaluation", time_unit: str) -> str:
-    header = ["From", "To", f"Trips per {time_unit or 'time unit'}"]
+def _from_to_table(evaluation: "Evaluation") -> str:
+    from tbsmip.evaluation.plan_figures import moves_header
+
+    header = ["From", "To", moves_header(evaluation)]
     rows = [(flow.origin, flow.destination, number(flow.trips)) for flow in evaluation.from_to]
-    return table(header, rows, text_columns=2)
+    if len(evaluation.fleets) <= 1:
+        return table(header, rows, text_columns=2)
+    with_fleets = [(flow.fleet, *row) for flow, row in zip(evaluation.from_to, rows, strict=True)]
+    return table(["Fleet", *header], with_fleets, text_columns=3)

@@ -2,13 +2,14 @@
 
 import dataclasses
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from tbsmip.arrays import Floats, finite_or_none, sum_by_cell
 from tbsmip.evaluation.caveats import caveats
-from tbsmip.evaluation.limit_figures import limit_measures
+from tbsmip.evaluation.fleet_figures import FleetMeasures
+from tbsmip.evaluation.limit_figures import LimitMeasures, limit_measures
 from tbsmip.evaluation.modelled_fleets import modelled_fleets
 from tbsmip.evaluation.overloads import broken_caps, overloaded_fleets, overloaded_stations
 from tbsmip.evaluation.plan_figures import Evaluation, Flow, PartMeasures, StationMeasures, Wip
@@ -73,7 +74,6 @@ def describe(model: Model, plan: Plan, measures: Measures | None = None) -> Eval
     # A user's function gives the total alone, and a breakdown from another model would not add up to it.
     has_breakdown = bool(measures.stable[0]) and model.is_queueing
     stock = float(measures.stock[0].sum()) if model.plant.costs.cycle_stock else None
-    caps = CappedFigures(caps_of(network))
     return Evaluation(
         plant=network.name,
         time_unit=network.time_unit,
@@ -95,7 +95,7 @@ def describe(model: Model, plan: Plan, measures: Measures | None = None) -> Eval
         pickup_wait=finite_or_none(measures.pickup_wait[0]) if fleets else None,
         stock=stock,
         fleets=fleets,
-        limits=limit_measures(caps.caps, caps.figures(measures)[0]),
+        limits=_limits(network, measures, fleets),
     )
 
 
@@ -128,6 +128,15 @@ def from_to_chart(network: Network, move_trips: Floats) -> tuple[Flow, ...]:
             trips = float(chart[origin, destination])
             flows.append(Flow(names[origin], names[destination], trips, fleet.name))
     return tuple(flows)
+
+
+def _limits(network: Network, measures: Measures, fleets: Sequence[FleetMeasures]) -> tuple[LimitMeasures, ...]:
+    caps = caps_of(network)
+    figures = CappedFigures(caps).figures(measures)[0].tolist()
+    for place, cap in enumerate(caps):
+        if cap.owner == "fleet" and fleets[cap.index].utilization is None:  # The fleet stands still.
+            figures[place] = math.inf
+    return limit_measures(caps, figures)
 
 
 def _reasons(model: Model, plan: Plan, measures: Measures) -> tuple[str, ...]:

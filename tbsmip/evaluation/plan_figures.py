@@ -212,7 +212,7 @@ class Evaluation(ShownAsText):
             columns["Lot"] = [str(part.lot) for part in parts]
         columns[self._timed("Lead time")] = [number(part.lead_time) for part in parts]
         columns["WIP"] = [number(part.wip) for part in parts]
-        columns[self._trips_header] = [number(part.trips) for part in parts]
+        columns[moves_header(self)] = [number(part.trips) for part in parts]
         return table_by_columns(columns)
 
     def _station_table(self) -> str:
@@ -240,15 +240,16 @@ class Evaluation(ShownAsText):
         for station in self.stations:
             if station.name in calls:
                 rows.append([station.name, number(calls[station.name]), number(station.output_wait)])
-        return table(["Pick-up at", self._trips_header, self._timed("Wait")], rows)
-
-    @property
-    def _trips_header(self) -> str:
-        moved = "Loads" if any(map(carries_several, self.fleets)) else "Trips"
-        return f"{moved} per {self.time_unit or 'time unit'}"
+        return table(["Pick-up at", moves_header(self), self._timed("Wait")], rows)
 
     def _timed(self, header: str) -> str:
         return f"{header} ({self.time_unit})" if self.time_unit else header
+
+
+def moves_header(evaluation: Evaluation) -> str:
+    """The heading of a column of loads per time unit. They are called trips where each has one of its own."""
+    moved = "Loads" if any(map(carries_several, evaluation.fleets)) else "Trips"
+    return f"{moved} per {evaluation.time_unit or 'time unit'}"
 
 
 def as_json(value: Any) -> Any:

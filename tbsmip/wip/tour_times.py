@@ -207,7 +207,7 @@ def _chance_of_none(mean: Floats, regularity: Floats) -> tuple[Floats, Floats]:
     regularity = np.where(regularity == 0, TINY, regularity)
     is_possible = regularity * mean < 1
     taken = np.where(is_possible, regularity * mean, 0.0)
-    chance = is_possible * np.exp(np.log1p(-taken) / regularity)
+    chance = np.where(is_possible, np.exp(np.log1p(-taken) / regularity), 0.0)
     return chance, chance / (1 - taken)
 
 

@@ -49,8 +49,8 @@ class TourWork:
         to_stations: The matrix that turns a figure by stop into one by station.
         loads: All loads, for one unit of each stream's rate.
         legs: The loads that carry parts, by part type.
-        onward: Of the loads with parts that get on at one stop, the shares that `loads` counts at each stop, in the
-            usual mix. It has a row for each stop, and not for each stream.
+        onward: Where the loads with parts go, in the usual mix. It has a row for each stop, with the shares of the
+            loads that get on there.
         variance: What the fixed flows add to the variance of `loads`, beyond that of Poisson streams.
         regularity: For each stop, Σ (1 - scv) rate² over the fixed flows that get on or off there.
     """

@@ -92,7 +92,7 @@ class Trains(FleetState):
         time_for_loads = np.maximum(times.lap.slope * times.gap, TINY)
         spare_time = self.devices * self.interval - times.lap.time
         growth_in_time = np.maximum(1 + spare_time / time_for_loads, TINY)
-        return self.devices * np.maximum(self.fill, 1 / growth_in_time)
+        return np.maximum(self.fill, 1 / growth_in_time) * self.devices
 
     # The wait for a train
 
@@ -151,14 +151,12 @@ class Trains(FleetState):
 
     @cached_property
     def riding_time(self) -> Floats:
-        legs = self.work.legs
-        by_stop = self._ride_by_stop
-        return sum(times @ counts.T for times, counts in zip(by_stop, legs, strict=True))
+        return np.hstack(self._ride_by_stop) @ np.hstack(self.work.legs).T
 
     @cached_property
     def parts_on_board(self) -> Floats:
         parts = self.work.legs.at(self.traffic.plans.workload.demand)
-        return sum(times @ rates for times, rates in zip(self._ride_by_stop, parts, strict=True))
+        return np.hstack(self._ride_by_stop) @ np.hstack(parts)
 
     @cached_property
     def _ride_by_stop(self) -> StopSums:

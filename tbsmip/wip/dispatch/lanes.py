@@ -35,7 +35,8 @@ class Lanes:
 
     def rates(self, stream_rate: Floats) -> Floats:
         """λ: the loads per time unit as plans by lanes, from the streams' rates."""
-        return (self._flow @ stream_rate.T).T
+        by_lane = np.asarray(self._flow @ stream_rate.T)
+        return by_lane.T
 
     def mean_by_station(self, ends: Ints, values: Floats, rates: Floats) -> Floats:
         """The mean of a figure over the lanes with one end at each station, as plans by stations.

@@ -1,7 +1,5 @@
 """The `FleetQueue` of vehicles that take what is waiting. See "Shared trips" in docs/dispatch.md."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from tbsmip.arrays import TINY, Floats, Ints, row_dot
@@ -79,22 +77,6 @@ def _backlog_under_sttf(trips: OpenTrips, origins: Ints) -> tuple[Ints, Floats]:
     return station_class[station_of_lane], np.array(backlog)
 
 
-class _Queue(NamedTuple):
-    """The solved chain. All but the load are plans by lanes. An overloaded fleet's trips are full, and its waits 0.
-
-    Attributes:
-        load: The mean number of busy vehicles.
-        calling: The share of the loads that get a vehicle of their own.
-        wait: A load's mean wait until its own vehicle sets off, or until another takes it along.
-        mates_ahead: The mean number of loads on its vehicle that called before it.
-    """
-
-    load: Floats
-    calling: Floats
-    wait: Floats
-    mates_ahead: Floats
-
-
 class _SharingFleet(FleetState):
     """The `FleetState` under `SharedTrips`. The chain counts the loads that will get a vehicle of their own."""
 
@@ -115,9 +97,10 @@ class _SharingFleet(FleetState):
         # The near stations are served at once however long the queue, so their trips never fill.
         return np.maximum(with_full_trips, self._queue_loads[:, -1])
 
-    @property
+    @cached_property
     def load(self) -> Floats:
-        return self._queue.load
+        load, _ = self._solved_chain
+        return np.where(self.stable, load, self.saturated_load)
 
     @cached_property
     def trips(self) -> Floats:
@@ -129,12 +112,12 @@ class _SharingFleet(FleetState):
 
     @cached_property
     def wait(self) -> Floats:
-        return np.where(self.stable, self._mean_over_loads(self._queue.wait), np.inf)
+        return np.where(self.stable, self._mean_over_loads(self._lane_wait), np.inf)
 
     @cached_property
     def wait_profile(self) -> Floats:
-        by_station = self._lanes.mean_by_station(self._lanes.origin, self._queue.wait, self._rates)
-        mean = self._mean_over_loads(self._queue.wait)[:, None]
+        by_station = self._lanes.mean_by_station(self._lanes.origin, self._lane_wait, self._rates)
+        mean = self._mean_over_loads(self._lane_wait)[:, None]
         # This floor keeps an endless wait endless at every station.
         return np.maximum(by_station / np.maximum(mean, TINY), TINY)
 
@@ -143,7 +126,7 @@ class _SharingFleet(FleetState):
         """Only a load that gets a vehicle of its own waits through an empty trip. All those shorten alike."""
         without_choice = np.maximum(row_dot(self._lane_trips, self._empty_time), TINY)
         with_choice = np.maximum(self.load - self.loaded_load, 0.0)
-        calling = self._lanes.mean_by_station(self._lanes.origin, self._queue.calling, self._rates)
+        calling = self._lanes.mean_by_station(self._lanes.origin, self._calling, self._rates)
         return calling * self.traffic.empty_travel * (with_choice / without_choice)[:, None]
 
     @property
@@ -152,40 +135,57 @@ class _SharingFleet(FleetState):
 
     @cached_property
     def bunches(self) -> Bunches:
-        mates_ahead = self._lanes.mean_by_station(self._lanes.destination, self._queue.mates_ahead, self._rates)
+        by_lane = self._table_rows.read(self._placed, self._rule.tables.mates_ahead)
+        mates_ahead = self._lanes.mean_by_station(self._lanes.destination, by_lane, self._rates)
         return Bunches(mates_ahead, self._rule.constants.mates_power)
+
+    # What becomes of the loads of each lane. An overloaded fleet's trips are full, and its waits are 0 here.
+
+    @cached_property
+    def _calling(self) -> Floats:
+        """The share of the loads that get a vehicle of their own."""
+        in_full_trips = 1 / self._rule.places
+        must_queue = self._placed.sum(axis=1, keepdims=True)
+        singles_saved = self._table_rows.read(self._placed, 1 - self._rule.tables.calling)
+        groups_saved = must_queue * (1 - in_full_trips)
+        trips_saved = groups_saved + self._single_share * (singles_saved - groups_saved)
+        calling = np.maximum(1 - trips_saved, in_full_trips)
+        return np.where(self.stable[:, None], calling, in_full_trips)
+
+    @cached_property
+    def _lane_wait(self) -> Floats:
+        """A load's mean wait until its own vehicle sets off, or until another takes it along."""
+        constants = self._rule.constants
+        tables = self._rule.tables
+        _, chance = self._solved_chain
+        unevenness = 1 / (1 + constants.evenness * self._concentration)
+        scale = self._queue_scale * unevenness
+
+        # Little's law, at each length of the queue.
+        calls_waiting = chance * QUEUE_LENGTHS * scale[:, None]
+        call_rate = self._for_own_trips(self._rates, tables.backlog)
+        waited = calls_waiting / np.maximum(call_rate, TINY)
+
+        saved_in_groups = constants.group_gain * (1 - self._single_share)
+        return self._table_rows.read(waited, tables.waiting) * (1 - saved_in_groups)
 
     # The chain
 
     @cached_property
-    def _queue(self) -> _Queue:
-        rule = self._rule
-        tables = rule.tables
-        rows = self._table_rows
+    def _solved_chain(self) -> tuple[Floats, Floats]:
+        """The mean number of busy vehicles, and the chance of each of the `QUEUE_LENGTHS`."""
+        nearest = self._rule.nearest
         while_idle, _ = self._load_ranges
-        idle_excess = np.ones(1) if rule.nearest is None else rule.nearest.idle_excess
+        idle_excess = np.ones(1) if nearest is None else nearest.idle_excess
         chain = Chain(self.devices, while_idle, idle_excess, self._queue_loads)
-        load, queued = chain.means(self.stable, np.eye(len(QUEUE_LENGTHS)))
+        return chain.means(self.stable, np.eye(len(QUEUE_LENGTHS)))
 
-        # A load gets the place q in the queue if it finds q - 1 there.
-        placed = queued * np.reshape(self.devices, (-1, 1)) / self._queue_loads
-        singles_saved = rows.read(placed, 1 - tables.calling)
-        groups_saved = placed.sum(axis=1, keepdims=True) * (1 - 1 / rule.places)
-        trips_saved = self._single_share * singles_saved + (1 - self._single_share) * groups_saved
-        calling = np.where(self.stable[:, None], 1 - trips_saved, 0.0)
-
-        # The wait at each place follows from Little's law.
-        constants = rule.constants
-        scale = self._queue_scale / (1 + constants.evenness * self._concentration)
-        calls = self._for_own_trips(self._rates, tables.backlog)
-        waited = queued * QUEUE_LENGTHS * scale[:, None] / np.maximum(calls, TINY)
-        in_groups = 1 - constants.group_gain * (1 - self._single_share)
-        return _Queue(
-            load=np.where(self.stable, load, self.saturated_load),
-            calling=np.maximum(calling, 1 / rule.places),
-            wait=rows.read(waited, tables.waiting) * in_groups,
-            mates_ahead=rows.read(placed, tables.mates_ahead),
-        )
+    @cached_property
+    def _placed(self) -> Floats:
+        """The chance that a load gets each place q in the queue, which is that it finds q - 1 there."""
+        _, chance = self._solved_chain
+        devices = np.reshape(self.devices, (-1, 1))
+        return chance * devices / self._queue_loads
 
     @cached_property
     def _queue_loads(self) -> Floats:
@@ -281,7 +281,7 @@ class _SharingFleet(FleetState):
 
     @cached_property
     def _lane_trips(self) -> Floats:
-        return self._rates * self._queue.calling
+        return self._rates * self._calling
 
     @cached_property
     def _loaded_time(self) -> Floats:
