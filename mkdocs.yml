@@ -38,6 +38,8 @@ nav:
       - examples.md
       - plant-file.md
       - file-formats.md
+      - limits.md
+      - fleets.md
       - problems.md
       - studies.md
       - report.md

@@ -15,6 +15,8 @@ TITLES = {
     "library": "The library",
     "exact": "The exact solver",
     "hard": "Hard plants",
+    "proofs_with_limits": "Proofs with limits and several fleets",
+    "search_at_scale": "The search at scale",
     "scip": "Against SCIP",
     "enumeration": "Enumeration",
     "suites": "The heuristics on the library",
@@ -25,6 +27,7 @@ TITLES = {
     "intervals": "The simulator's intervals",
     "accuracy": "The models' accuracy",
     "dispatch": "Nearest-first fleets",
+    "handling": "Several fleets, tours and shared trips",
     "reading": "Reading files",
 }
 OPENING = """# Benchmarks

@@ -10,6 +10,8 @@ if TYPE_CHECKING:
     from tbsmip.errors import InputError as InputError
     from tbsmip.errors import InputWarning as InputWarning
     from tbsmip.evaluation.evaluate import evaluate as evaluate
+    from tbsmip.evaluation.fleet_figures import FleetMeasures as FleetMeasures
+    from tbsmip.evaluation.limit_figures import LimitMeasures as LimitMeasures
     from tbsmip.evaluation.plan_figures import Evaluation as Evaluation
     from tbsmip.evaluation.plan_figures import Flow as Flow
     from tbsmip.evaluation.plan_figures import PartMeasures as PartMeasures
@@ -41,9 +43,11 @@ __all__, __getattr__, __dir__ = lazy_exports(
     Advice="advice.advice",
     Checked="verification.verdict",
     Evaluation="evaluation.plan_figures",
+    FleetMeasures="evaluation.fleet_figures",
     Flow="evaluation.plan_figures",
     InputError="errors",
     InputWarning="errors",
+    LimitMeasures="evaluation.limit_figures",
     Measures="wip.measures",
     Model="wip.models",
     Objective="formulations.objective",
