@@ -103,7 +103,6 @@ def advise(
             warnings += cautions.on_stop(bench.stopped)
             warnings += cautions.on_noise(outcome.best, bench.stopped)
             warnings += cautions.on_margins(task, adviser.margins, adviser.margin)
-            warnings += cautions.on_limits(outcome.best)
             warnings += cautions.on_prices(unpriced, task)
             warnings += cautions.on_today(present.unknown_parts(plant), outcome.today)
             warnings += cautions.on_plan(task, adviser.margins, outcome.best)

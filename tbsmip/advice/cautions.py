@@ -15,13 +15,12 @@ from tbsmip.network.lots import cycle_stock
 from tbsmip.network.plan import Plan
 from tbsmip.network.pools import FleetPool
 from tbsmip.simulation.results.simulation_result import Simulation
-from tbsmip.text import listing, quote_some
+from tbsmip.text import quote_some
 
 # Stock that is not counted is worth a warning if counting it would make another plan cheaper by this share.
 _NOTICEABLE = 0.1
 # A cost whose half-width is more than this share of it is too rough to rank plans that are alike.
 _ROUGH = 0.05
-_MOST_NAMED = 3
 
 
 def on_margins(task: Task, margins: Margins, margin: float) -> Iterator[str]:
@@ -48,16 +47,6 @@ def _cure_for_room(fleet: FleetPool) -> str:
     if fleet.tour:
         return "more trains, longer ones, or a shorter interval"
     return "more vehicles, if they do not block each other" if fleet.congestion else "more vehicles"
-
-
-def on_limits(best: Option) -> Iterator[str]:
-    """Name the limits that the advice keeps only within the noise of its runs."""
-    in_doubt = [limit.label for limit in best.limits if limit.value is not None and limit.value > limit.limit]
-    if in_doubt and best.cost_half_width is not None:
-        yield (
-            f"the plan reads a little over {listing(in_doubt, _MOST_NAMED, ', ')}, by no more than the noise of the "
-            "runs; a longer run of simulate would tell"
-        )
 
 
 def on_stop(stopped: Stopped | None) -> Iterator[str]:

@@ -177,28 +177,33 @@ class Adviser:
         """Race the finalists. Along a limit, what the race has shown can give better ones to meet its winner."""
         effort = self._bench.effort
         race = self._race(search.sizer, search.finalists(today), today, effort)
-        if ranking := race.ranking():
-            if self._task.caps and self._bench.simulates:
-                self._race_again(search, race, ranking[0], today)
-            return
+        if self._task.caps and self._bench.simulates:
+            self._race_again(search, race, today)
         for caution in _MORE_CAUTION:
-            if search.leader.violation:
+            has_a_winner = any(each.ranking() for each in self._races)
+            if has_a_winner or search.leader.violation or not search.be_more_cautious(caution):
                 return
-            search.be_more_cautious(caution)
-            if self._race(search.sizer, search.finalists(today), today, effort).ranking():
-                return
+            self._race(search.sizer, search.finalists(today), today, effort)
 
-    def _race_again(self, search: PlanSearch, first: Race, winner: Plan, today: Plan | None) -> None:
-        """Learn from the first race, and race its winner against any new plan that then looks cheaper."""
-        plans, readings = first.blocks_with(search.leader.plan.fleets)
-        search.learn_from(plans, readings)
-        to_beat = search.sizer.cost_of(winner)
+    def _race_again(self, search: PlanSearch, first: Race, today: Plan | None) -> None:
+        """Learn from the first race, and race its winner, if it has one, against any new plan that looks cheaper."""
+        ranking = first.ranking()
+        leader = search.leader.plan
+        search.learn_from(*first.blocks_with(leader.fleets))
+        # Caution makes all caps stricter alike. That is dear where only one of several has stopped the leader.
+        if len(self._task.caps) > 1 and first.has_run(leader) and leader not in ranking:
+            figures = first.figures_of(leader)
+            if not figures.has_many_in_doubt:
+                search.learn_from_breach(leader, figures, at_any_cost=False)
+
+        winners = [Estimated(plan, 0.0, search.sizer.cost_of(plan)) for plan in ranking[:1]]
+        to_beat = winners[0].cost if winners else math.inf
         newcomers = [each for each in search.finalists(today, to_beat) if not first.has_run(each.plan)]
         rivals = [each for each in newcomers if each.cost < to_beat]
         if rivals:
             effort = self._bench.effort
             halved = dataclasses.replace(effort, race=effort.race / 2)
-            self._race(search.sizer, [Estimated(winner, 0.0, to_beat), *rivals], None, halved)
+            self._race(search.sizer, [*winners, *rivals], None, halved)
 
     def _race(self, sizer: Sizer, finalists: list[Estimated], today: Plan | None, effort: Effort) -> Race:
         race = Race(sizer, finalists, today)

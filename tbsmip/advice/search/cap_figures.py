@@ -12,6 +12,9 @@ from tbsmip.network.caps import Cap
 from tbsmip.network.limits import ROUNDING
 from tbsmip.simulation.results.statistics import RISK, RunningMean
 
+# With more caps than this in doubt, no run can clear them all, and the corrected model has to be believed.
+_MOST_TOLD_APART = 4
+
 
 @dataclass(frozen=True)
 class CapFigures:
@@ -33,6 +36,12 @@ class CapFigures:
         """Which caps are broken with so many half-widths added to each mean. Below 0, they must be surely broken."""
         values = np.array([cap.value for cap in self.caps])
         return self.mean + caution * self.half_width > values * (1 + ROUNDING)
+
+    @property
+    def has_many_in_doubt(self) -> bool:
+        """Whether more than a few figures read over their caps, but by less than their half-widths."""
+        in_doubt = self.over() & ~self.over(-1.0)
+        return bool(np.count_nonzero(in_doubt) > _MOST_TOLD_APART)
 
     @property
     def luck(self) -> float:

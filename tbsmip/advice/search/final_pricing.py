@@ -21,8 +21,6 @@ from tbsmip.network.plan import Plan
 _MOST_PRICINGS = 4
 # So often at the most does a cheaper alternative get fresh runs of its own.
 _MOST_CHALLENGES = 2
-# If more caps than this read too high, but all within the noise, another plan would do no better in its own runs.
-_MOST_WORTH_MENDING = 4
 # A plan counts as safer by its room alone if it has this much more.
 _MORE_ROOM = 0.02
 
@@ -94,9 +92,8 @@ class FinalPricing:
         return OptionMaker(self._bench.judge, self._search.sizer, base, allows_noise)
 
     def _strictly(self, base: Measured) -> OptionMaker:
-        """What judges a candidate. Only one that reads over many caps is allowed the noise."""
-        over = np.count_nonzero(base.capped.over()) if base.capped else 0
-        return self._maker(base, allows_noise=bool(over > _MOST_WORTH_MENDING))
+        """What judges a candidate. With many caps in doubt it is allowed the noise, as no other would do better."""
+        return self._maker(base, allows_noise=base.capped is not None and base.capped.has_many_in_doubt)
 
     def _priced(self, plan: Plan) -> _Priced:
         """Run a plan and today's afresh. Today's does not run if it is overloaded, or is that plan."""
@@ -117,7 +114,7 @@ class FinalPricing:
         search = self._search
         if self._bench.stopped or not (failed.capped and failed.capped.over().any()):
             return waiting
-        search.learn_from_breach(failed.entry.plan, failed.capped)
+        search.learn_from_breach(failed.entry.plan, failed.capped, at_any_cost=True)
         mended = search.leader.plan
         if mended not in [*waiting, *tried] and self._has_capacity(mended):
             waiting = [*waiting, mended]

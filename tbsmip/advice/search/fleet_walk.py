@@ -5,13 +5,16 @@ import itertools
 from collections.abc import Sequence
 
 from tbsmip.advice.search.sizing import Estimated, Sizer
-from tbsmip.advice.search.task import Fleets, Task, with_more
+from tbsmip.advice.search.task import Fleets, Task, on_fleets, with_more
 from tbsmip.evaluation.overloads import devices_needed
 from tbsmip.network.plan import Plan
 from tbsmip.solvers.prices.starts import square_root_starts
 
 # More vehicles count as a step toward feasibility only if they remove this share of the violation.
 _LEAST_HELP = 1e-3
+# They are tried for a stable plan that breaks a limit only if they remove this share with its sizes unchanged. Else a
+# search that goes on improving the sizes would be taken for their work, and the fleets would grow without end.
+_LEAST_OWN_HELP = 0.01
 
 
 def rough_plan(sizer: Sizer, others: Sequence[Plan] = ()) -> Estimated:
@@ -114,7 +117,7 @@ class _Walk:
 
     def _moves_to(self, fleets: Fleets) -> bool:
         """Try these fleets, if they are new, and say whether they are now the best."""
-        if fleets in self.found:
+        if fleets in self.found or self._are_no_help(fleets):
             return False
         tried = self._sizer.best_sizes(fleets, [self.best.plan, *self._others], self._effort)
         self.found[fleets] = tried.plan
@@ -122,6 +125,14 @@ class _Walk:
             return False
         self.best = tried
         return True
+
+    def _are_no_help(self, fleets: Fleets) -> bool:
+        """Whether these are more vehicles for a plan whose broken limits have little to do with its fleets."""
+        plan, violation, _ = self.best
+        sizer = self._sizer
+        if not violation or sum(fleets) <= plan.devices or not sizer.task.measure([plan]).stable[0]:
+            return False
+        return sizer.violation(on_fleets(plan, fleets)) > (1 - _LEAST_OWN_HELP) * violation
 
     def _is_better(self, tried: Estimated) -> bool:
         best = self.best

@@ -9,6 +9,7 @@ from scipy.special import ndtri
 from tbsmip.advice.option import TIE
 from tbsmip.advice.search.cap_figures import CapFigures
 from tbsmip.advice.search.changes import best_in_proportion, fewest_changes
+from tbsmip.advice.search.correcting.correction import Correction
 from tbsmip.advice.search.correcting.model_errors import ModelErrors
 from tbsmip.advice.search.effort import Effort
 from tbsmip.advice.search.fleet_walk import best_fleets
@@ -39,10 +40,13 @@ _FALLBACK_CAUTIONS = (1.03, 1.07)
 _CAUTIONS = (0.975, 0.99, 1.01, *_FALLBACK_CAUTIONS)
 # A cap is in doubt if its figure lies within so many standard errors of it.
 _ERRORS_IN_DOUBT = 3
-# The safety against such caps is cut to these shares in turn, until some plan has it.
-_SHARES_OF_SAFETY = (1.0, 0.4, 0.0)
-# After a fresh run has broken a cap, each figure is taken to be at least so many half-widths above that run's.
+# The safety from such caps is cut to these shares in turn, until a plan has it for at most this share of the cost.
+_SHARES_OF_SAFETY = (1.0, 0.4)
+_MOST_FOR_SAFETY = 0.03
+# After a plan has failed, each figure is taken to be at least so many half-widths above what its runs showed,
+# but no more than this share above it: the figure that failed has probably had bad luck already.
 _AFTER_A_BREACH = 0.7
+_MOST_AFTER_A_BREACH = 0.01
 
 
 class PlanSearch:
@@ -129,7 +133,7 @@ class PlanSearch:
         return self._may_bind(centre) or gain > TIE * abs(self.leader.cost)
 
     def keep_clear_of_caps(self, effort: float) -> None:
-        """Search again, with as much safety against the noise in the corrected caps as any plan can have.
+        """Search again, with as much safety against the noise in the corrected caps as can be had cheaply.
 
         Of n figures that are each put right at their caps, the one that was measured lowest is too low by about the
         quantile n / (n + 1) of its error. For a single cap that is 0, and the race tries plans on both sides of it.
@@ -139,12 +143,12 @@ class PlanSearch:
         highest = self.sizer.cap_figures(self.leader.plan) * (1 + _ERRORS_IN_DOUBT * doubts)
         in_doubt = int(np.count_nonzero(highest > self._task.capped.values)) or 1
         wanted = float(ndtri(in_doubt / (in_doubt + 1)))
-        shares = _SHARES_OF_SAFETY if wanted and not self.leader.violation else [0.0]
-        for share in shares:
-            self.sizer = self.sizer.with_correction(dataclasses.replace(correction, safety=share * wanted))
-            self.search_model(effort)
-            if not self.leader.violation:
-                return
+        most_cost = self._most_cost_of_safety
+        if wanted and not self.leader.violation:
+            for share in _SHARES_OF_SAFETY:
+                if self._tighten(dataclasses.replace(correction, safety=share * wanted), most_cost, effort):
+                    return
+        self.search_model(effort)
 
     def finalists(self, today: Plan | None, to_beat: float = math.inf) -> list[Estimated]:
         """The plans that are worth a race, the leader first.
@@ -182,20 +186,43 @@ class PlanSearch:
             self._errors.add_blocks(plans[0][0], plans, readings)
             self._search_corrected()
 
-    def be_more_cautious(self, caution: float) -> None:
-        """Search as if the waits were longer by this factor, as no finalist has kept the limits."""
-        self.sizer = self._with_caution(caution)
-        self.search_model()
+    def be_more_cautious(self, caution: float) -> bool:
+        """Search as if the waits were longer by this factor, and say whether any plan then keeps the limits."""
+        return self._tighten(dataclasses.replace(self.sizer.correction, caution=caution))
 
-    def learn_from_breach(self, plan: Plan, figures: CapFigures) -> None:
-        """Search again, with the caps made as strict as the fresh runs of a plan that broke one call for."""
+    def learn_from_breach(self, plan: Plan, figures: CapFigures, at_any_cost: bool) -> None:
+        """Search again, with the caps made as strict as the runs of a plan that failed call for.
+
+        Args:
+            plan: The plan.
+            figures: What its runs showed.
+            at_any_cost: Whether to keep the stricter caps even if they cost much more.
+        """
         correction = self.sizer.correction
+        spare = np.minimum(_AFTER_A_BREACH * figures.half_width, _MOST_AFTER_A_BREACH * figures.mean)
         with np.errstate(invalid="ignore", divide="ignore"):
-            too_low_by = (figures.mean + _AFTER_A_BREACH * figures.half_width) / self.sizer.cap_figures(plan)
-        factors = np.where(np.isfinite(too_low_by), np.maximum(too_low_by, 1.0), 1.0)
-        stricter = dataclasses.replace(correction, strictness=correction.strictness * factors)
-        self.sizer = self.sizer.with_correction(stricter)
-        self.search_model()
+            too_low_by = (figures.mean + spare) / self.sizer.cap_figures(plan)
+        is_stricter = figures.over(_AFTER_A_BREACH) & np.isfinite(too_low_by) & (too_low_by > 1)
+        strictness = correction.strictness * np.where(is_stricter, too_low_by, 1.0)
+        most_cost = math.inf if at_any_cost else self._most_cost_of_safety
+        self._tighten(dataclasses.replace(correction, strictness=strictness), most_cost)
+
+    @property
+    def _most_cost_of_safety(self) -> float:
+        return self.leader.cost + _MOST_FOR_SAFETY * abs(self.leader.cost)
+
+    def _tighten(self, correction: Correction, most_cost: float = math.inf, effort: float = 1.0) -> bool:
+        """Search under a stricter correction, and keep it if a plan meets it for this cost. Say whether one does.
+
+        The plan that comes nearest to a correction that none meets may be far dearer, for next to no gain.
+        """
+        before = self.sizer, self.leader, dict(self._plans_by_fleets), list(self._leaders)
+        self.sizer = self.sizer.with_correction(correction)
+        self.search_model(effort)
+        is_met = not self.leader.violation and self.leader.cost <= most_cost
+        if not is_met:
+            self.sizer, self.leader, self._plans_by_fleets, self._leaders = before
+        return is_met
 
     def _learn_saturation(self, entry: Entry, judge: Judge) -> None:
         self._errors.saturation = judge.saturated_loads(entry) / ModelJudge().saturated_loads(entry)

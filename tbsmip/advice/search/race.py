@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from tbsmip.advice.option import TIE
-from tbsmip.advice.search.cap_figures import cap_figures
+from tbsmip.advice.search.cap_figures import CapFigures, cap_figures
 from tbsmip.advice.search.changes import amount_of_change
 from tbsmip.advice.search.effort import Effort
 from tbsmip.advice.search.sizing import Estimated, Sizer
@@ -42,6 +42,7 @@ class Race:
         self._by_model = {each.plan: each.cost for each in finalists}
         if today and self._task.allows_fleets(today.fleets) and self._has_a_chance(today, finalists):
             self._by_model[today] = sizer.estimate([today])[0].cost
+        self._believed_feasible = {plan for plan in self._by_model if not sizer.violation(plan)}
         self._readings: dict[Plan, list[Reading]] = {}
         self._running: list[Plan] = []
 
@@ -61,6 +62,10 @@ class Race:
 
     def has_run(self, plan: Plan) -> bool:
         return plan in self._readings
+
+    def figures_of(self, plan: Plan) -> CapFigures:
+        """What the runs of a plan have shown of the capped figures."""
+        return cap_figures(self._task.caps, [reading.capped for reading in self._readings[plan]])
 
     def ranking(self) -> list[Plan]:
         """The plans that keep the limits, the winner first. Of plans that tie, the one that changes least wins."""
@@ -159,9 +164,10 @@ class Race:
         readings = self._readings[plan]
         if not math.isfinite(column(readings, "cost").sum()):
             return True
-        figures = cap_figures(self._task.caps, [reading.capped for reading in readings])
-        if math.isfinite(self._by_model[plan]):
-            caution -= figures.luck
+        figures = self.figures_of(plan)
+        if plan in self._believed_feasible:
+            demanded = min(caution, 0.0) if figures.has_many_in_doubt else caution
+            caution = demanded - figures.luck
         return bool(figures.over(caution).any())
 
     def _vehicles(self, plan: Plan) -> int:

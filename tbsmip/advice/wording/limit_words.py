@@ -8,6 +8,7 @@ from tbsmip.advice.wording.intervals import with_interval
 from tbsmip.advice.wording.terms import LIMITED, and_list, short_percent
 from tbsmip.evaluation.limit_figures import LimitMeasures, tightest_first
 from tbsmip.network.caps import Cap
+from tbsmip.network.limits import ROUNDING
 from tbsmip.plant.display_units import Span, Units, figure
 
 # A limit is the user's own figure, and is shown nearly in full.
@@ -95,7 +96,11 @@ def on_limits(decision: Decision, amounts: Amounts, best: Option) -> list[str]:
     if not are_worth_telling(decision, best):
         return []
     kept = "the plant's limit" if len(best.limits) == 1 else f"all {len(best.limits):,} limits"
-    sentences = [f"It keeps {kept} {'in simulation' if decision.is_simulated else 'by the model'}."]
+    kept += " in simulation" if decision.is_simulated else " by the model"
+    reading_over = sum(limit.share_used > 1 + ROUNDING for limit in best.limits if limit.value is not None)
+    if reading_over:
+        kept += f", but {reading_over:,} only within the noise of the runs"
+    sentences = [f"It keeps {kept}."]
     looser = [option for option in decision.alternatives if option.kind == "looser"]
     for option in looser:
         sentences.append(f"{_which_bind(option.change, best)}: {_gain(decision, amounts, best, option)}.")
