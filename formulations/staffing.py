@@ -12,6 +12,8 @@ from tbsmip.wip.models import Model
 class Staffing:
     """Sizes each fleet on its own, for the least cost of its vehicles and of the parts that wait for them.
 
+    This is marginal analysis: a fleet grows while one more vehicle saves more in waiting than it costs.
+
     Args:
         classic: The classic model, in which a fleet's figures need none of the stations'.
         tariff: The costs.
@@ -40,30 +42,41 @@ class Staffing:
         return within_budget(self._classic.plant, np.minimum(needed, wanted), wanted)
 
     def _cheapest(self, batches: Ints, lots: Ints, wait_rates: Floats) -> Ints:
-        """Double each size while one more vehicle pays, and then bisect."""
-        low = np.tile(self._fewest, (len(batches), 1))
-        high = np.tile(self._most, (len(batches), 1))
+        """The least size of each fleet at which one more vehicle does not pay, as plans by fleets.
+
+        The `wait_rates` are what one more time unit of each fleet's wait costs. With 0, a vehicle pays only while the
+        fleet breaks its limits. All plans and fleets are bisected at once.
+        """
+        shape = (len(batches), 1)
+        low = np.tile(self._fewest, shape)
+        high = np.tile(self._most, shape)
         while (low < high).any():
-            plans = np.flatnonzero((low < high).any(axis=1))
-            lows = low[plans]
-            highs = high[plans]
-            tried = np.minimum((lows + highs) // 2, 2 * lows)
-            pays = self._one_more_pays(batches[plans], lots[plans], tried, wait_rates)
-            low[plans] = np.where(pays, np.minimum(tried + 1, highs), lows)
-            high[plans] = np.where(pays, highs, tried)
+            is_open = (low < high).any(axis=1)
+            lows = low[is_open]
+            highs = high[is_open]
+            middle = (lows + highs) // 2
+            tried = np.minimum(middle, 2 * lows)  # The upper end may be huge, and a large fleet is slow to score.
+            pays = self._one_more_pays(batches[is_open], lots[is_open], tried, wait_rates)
+            next_size = np.minimum(tried + 1, highs)
+            low[is_open] = np.where(pays, next_size, lows)
+            high[is_open] = np.where(pays, highs, tried)
         return low
 
     def _one_more_pays(self, batches: Ints, lots: Ints, sizes: Ints, wait_rates: Floats) -> Bools:
         """As plans by fleets, whether one more vehicle is nearer to feasible, or is feasible too and cheaper."""
         both_sizes = np.vstack([sizes, sizes + 1])
-        measures = self._classic(np.vstack([batches, batches]), both_sizes, np.vstack([lots, lots]))
+        both_batches = np.vstack([batches, batches])
+        both_lots = np.vstack([lots, lots])
+        measures = self._classic(both_batches, both_sizes, both_lots)
         pays = np.empty(sizes.shape, dtype=bool)
         for index, wait_rate in enumerate(wait_rates):
             fleet = of_fleet(measures, index)
             overload, overload_with_more = np.split(fleet.fleet_overload, 2)
             wait, wait_with_more = np.split(fleet.pickup_wait, 2)
             with np.errstate(invalid="ignore"):
-                is_cheaper = wait_rate * (wait - wait_with_more) > self._device_rates[index]
+                saving = wait_rate * (wait - wait_with_more)
+            is_cheaper = saving > self._device_rates[index]
+            is_nearer = overload_with_more < overload
             is_feasible = (overload == 0) & (overload_with_more == 0)
-            pays[:, index] = np.where(is_feasible, is_cheaper, overload_with_more < overload)
+            pays[:, index] = np.where(is_feasible, is_cheaper, is_nearer)
         return pays

@@ -1,4 +1,4 @@
-"""The limits that the search puts a price on, each as a figure that must stay at or below 1."""
+"""The constraints of the search by prices, each scaled so that it reads: figure / limit - 1 <= 0."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -15,38 +15,42 @@ from tbsmip.wip.measures import Measures, fleet_states
 
 
 class Stress(NamedTuple):
-    """A fleet must keep up at the `peak` of these limits, and without their `reserve`."""
+    """A capacity constraint: a fleet must keep up at the `peak` flow of some limits, with their `reserve` set aside.
+
+    Attributes:
+        fleet: The fleet's place among the network's fleets.
+        limits: Those limits. Only the peak and the reserve are read.
+    """
 
     fleet: int
     limits: Limits
 
 
 class Ceilings:
-    """Some caps, and then some stresses. The *gap* of each is its figure over the most that is allowed, less 1.
+    """The constraints of a search, one to a column: the caps on the shop, those on the fleets, and the stresses.
+
+    The *gap* of a constraint is its figure over the most that is allowed, less 1. It is broken if that is positive.
 
     Args:
-        caps: The caps.
-        stresses: Further conditions under which a fleet must keep up.
+        caps: The limits on single figures, such as a lead time.
+        stresses: The fleets' capacity constraints.
 
     Attributes:
-        has_shop_caps: Whether any cap is on the WIP, a lead time or a station. Those come first.
-        of_fleets: The columns of all the others.
+        has_shop_caps: Whether any cap is on the WIP, a lead time or a station.
+        of_fleets: The columns of the fleets' caps and of the stresses.
     """
 
     def __init__(self, caps: Sequence[Cap], stresses: Sequence[Stress] = ()) -> None:
-        self._shop = CappedFigures([cap for cap in caps if cap.owner != "fleet"])
-        self._fleet = CappedFigures([cap for cap in caps if cap.owner == "fleet"])
+        shop_caps = [cap for cap in caps if cap.owner != "fleet"]
+        fleet_caps = [cap for cap in caps if cap.owner == "fleet"]
+        self._shop = CappedFigures(shop_caps)
+        self._fleet = CappedFigures(fleet_caps)
         self._stresses = tuple(stresses)
         self._shop_values = np.maximum(self._shop.values, TINY)
-        self.has_shop_caps = bool(self._shop.caps)
-        self.of_fleets = slice(len(self._shop.caps), None)
-
-        self._kinds: dict[tuple[CapKey, Owner], tuple[Ints, Ints]] = {}
-        kinds = [(cap.key, cap.owner) for cap in self._shop.caps]
-        owners = np.array([cap.index for cap in self._shop.caps], dtype=np.int64)
-        for kind in set(kinds):
-            columns = np.flatnonzero([each == kind for each in kinds])
-            self._kinds[kind] = columns, owners[columns]
+        self._fleet_values = np.maximum(self._fleet.values, TINY)
+        self._kinds = _by_kind(shop_caps)
+        self.has_shop_caps = bool(shop_caps)
+        self.of_fleets = slice(len(shop_caps), None)
 
     def __len__(self) -> int:
         return len(self._shop.caps) + len(self._fleet.caps) + len(self._stresses)
@@ -61,17 +65,20 @@ class Ceilings:
         return self._shop_values[columns]
 
     def gaps(self, measures: Measures, plans: int) -> Floats:
-        """The gaps, as plans by ceilings. They mean nothing for a plan that is not stable."""
+        """The gaps, as plans by constraints. They mean nothing for a plan that is not stable."""
+        of_shop = slice(self.of_fleets.start)
         gaps = np.empty((plans, len(self)))
-        gaps[:, : self.of_fleets.start] = self._shop.figures(measures) / self._shop_values - 1
+        gaps[:, of_shop] = self._shop.figures(measures) / self._shop_values - 1
         gaps[:, self.of_fleets] = self.fleet_gaps(measures, plans)
         return gaps - ROUNDING
 
     def fleet_gaps(self, measures: Measures, plans: int) -> Floats:
         """The columns `of_fleets`, which need none of the stations' measures."""
         caps = len(self._fleet.caps)
-        shares = np.empty((plans, caps + len(self._stresses)))
-        shares[:, :caps] = self._fleet.figures(measures) / np.maximum(self._fleet.values, TINY)
+        columns = caps + len(self._stresses)
+        shares = np.empty((plans, columns))
+        figures = self._fleet.figures(measures)
+        shares[:, :caps] = figures / self._fleet_values
         for column, stress in enumerate(self._stresses, start=caps):
             shares[:, column] = _saturation(measures, stress)
         return shares - 1
@@ -85,6 +92,17 @@ def ceilings_of(network: Network) -> Ceilings:
         if fleet.limits.is_stressed or fleet.tour:
             stresses.append(Stress(index, fleet.limits))
     return Ceilings(caps_of(network), stresses)
+
+
+def _by_kind(caps: Sequence[Cap]) -> dict[tuple[CapKey, Owner], tuple[Ints, Ints]]:
+    """For each kind of cap, its places in the list and the index of each one's owner."""
+    kinds = [(cap.key, cap.owner) for cap in caps]
+    owners = np.array([cap.index for cap in caps], dtype=np.int64)
+    by_kind = {}
+    for kind in set(kinds):
+        columns = np.flatnonzero([each == kind for each in kinds])
+        by_kind[kind] = columns, owners[columns]
+    return by_kind
 
 
 def _saturation(measures: Measures, stress: Stress) -> Floats:

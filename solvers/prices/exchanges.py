@@ -4,6 +4,7 @@ import numpy as np
 from numpy.random import Generator
 
 from tbsmip.arrays import Floats, Ints
+from tbsmip.solvers.prices.choices import geometric_counts
 from tbsmip.solvers.prices.penalties import Penalties
 from tbsmip.solvers.prices.trials import Trial, Trials
 
@@ -17,12 +18,12 @@ _FIRST_WEIGHT = 3.0
 _RISE_IF_BROKEN = 1.15
 _FALL = 0.995
 _FALL_IF_FEASIBLE = 0.9
-# A type that has moved rests for a number of steps from this range. With shorter rests the search goes in circles.
-_RESTS = (2, 12)
+# A type that has moved is tabu for a number of steps from this range. With fewer, the search goes in circles.
+_TENURES = (2, 12)
 
 
-def best_by_merit(centre: Trial, singles: Trials, owners: Ints, penalties: Penalties) -> list[Ints]:
-    """Growing sets of several moves, each with the one that lowers the merit most after those before it.
+def greedy_sets(centre: Trial, singles: Trials, owners: Ints, penalties: Penalties) -> list[Ints]:
+    """Growing sets of several moves, each with the one that lowers the Lagrangian most after those before it.
 
     Args:
         centre: The plan from which the moves start.
@@ -44,14 +45,15 @@ def best_by_merit(centre: Trial, singles: Trials, owners: Ints, penalties: Penal
         taken.append(move)
         gaps = gaps + usage[move]
         left = left[owners[left] != owners[move]]
-    counts = np.geomspace(1, max(len(taken), 1), _MOST_SETS).round().astype(np.int64)
-    return [np.array(taken[:count]) for count in np.unique(counts[counts > 1])]
+    counts = geometric_counts(max(len(taken), 1), _MOST_SETS)
+    return [np.array(taken[:count]) for count in counts if count > 1]
 
 
 class TabuSearch:
     """Looks for sets of moves that save cost and keep the limits. It may cross the limits on the way.
 
-    Each step changes one type's move, for the least cost plus weighted breaches, and that type then rests for a while.
+    This is a multiple-choice knapsack problem: each type makes one move or none, and each limit is a resource. A step
+    changes one type's move, for the least cost plus weighted breaches, and that type is then tabu for a while.
     The weight of a broken limit rises, and all weights fall while none is broken. So many small types come to make the
     room that a large one needs.
 
@@ -60,7 +62,7 @@ class TabuSearch:
         singles: That plan after each move alone.
         owners: The part type that makes each move.
         gap_prices: About what each limit is worth, of which the first weights are made.
-        rng: The source of the rests' lengths.
+        rng: The source of the tabu tenures.
     """
 
     def __init__(self, centre: Trial, singles: Trials, owners: Ints, gap_prices: Floats, rng: Generator) -> None:
@@ -80,7 +82,7 @@ class TabuSearch:
         self._owner = np.append(owner, np.arange(count))
         self._cost = np.pad(cost, (0, count))
         self._usage = np.pad(usage[:, self._is_watched], ((0, count), (0, 0)))
-        self._rests_until = np.zeros(count, dtype=np.int64)
+        self._tabu_until = np.zeros(count, dtype=np.int64)
         self._steps = 0
         self._best = len(owner) + np.arange(count)
         self.resume_from(centre)
@@ -115,12 +117,16 @@ class TabuSearch:
                 self._best = self._made.copy()
         if least_total == cutoff:
             return None
-        return self._usable[self._best[self._best < len(self._usable)]]
+        is_move = self._best < len(self._usable)  # The other types stay.
+        return self._usable[self._best[is_move]]
 
     def _step(self) -> None:
+        """Make the best move that is not tabu, in place of the one that its type has made so far."""
         self._steps += 1
-        values = self._added_cost + np.maximum(self._gaps + self._added_usage, 0.0) @ self._weights
-        values[self._rests_until[self._owner] > self._steps] = np.inf
+        breaches = np.maximum(self._gaps + self._added_usage, 0.0)
+        values = self._added_cost + breaches @ self._weights
+        is_tabu = self._tabu_until[self._owner] > self._steps
+        values[is_tabu] = np.inf
         values[self._made] = np.inf
         move = values.argmin()
         if values[move] == np.inf:
@@ -133,4 +139,4 @@ class TabuSearch:
         own_moves = self._owner == owner
         self._added_cost[own_moves] = self._cost[own_moves] - self._cost[move]
         self._added_usage[own_moves] = self._usage[own_moves] - self._usage[move]
-        self._rests_until[owner] = self._steps + self._rng.integers(*_RESTS)
+        self._tabu_until[owner] = self._steps + self._rng.integers(*_TENURES)

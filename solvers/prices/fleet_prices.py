@@ -1,7 +1,7 @@
 """What one more load of each part type costs in trips, in waits for the fleets, and under the fleets' limits.
 
-No formula for a fleet's queue is assumed. The classic model is asked how its fleets respond when the rates of loads
-change a little, so any rule, tours, shared trips and congestion are priced alike.
+No formula for a fleet's queue is assumed. The prices are finite differences of the classic model by the types' rates of
+loads, so any rule, tours, shared trips and congestion are priced alike.
 """
 
 from typing import NamedTuple
@@ -15,8 +15,8 @@ from tbsmip.solvers.prices.trials import Trial
 from tbsmip.wip.measures import Measures, fleet_states
 from tbsmip.wip.models import Model
 
-# For a slope, no type's rate of loads is changed by more than this share.
-_NUDGE = 1e-5
+# In a finite difference, no type's rate of loads is changed by more than this share.
+_DIFFERENCE_STEP = 1e-5
 # For the curvature, all rates fall by this share and by twice as much. They do not rise, which might overload a fleet.
 _FALL = 5e-3
 # Directions that add less than this share to the span of the others are dropped.
@@ -26,13 +26,13 @@ _POWERS_OF_A_LANES_ROOT = (1, 2, 3)
 
 
 class FleetCharges(NamedTuple):
-    """What the merit charges for one unit more of each of the fleets' figures.
+    """What the Lagrangian charges for one unit more of each of the fleets' figures.
 
     Attributes:
         waits: For each fleet, the charge on the wait for a pick-up at each station.
         queue_factors: For each fleet, the wait in its queue in the true model over that in the classic one.
         riding: For each fleet, the charge on a part that is on board.
-        gaps: The charges on the gaps of the fleets' ceilings.
+        gaps: The charges on the gaps of the fleets' constraints.
     """
 
     waits: list[Floats]
@@ -42,18 +42,19 @@ class FleetCharges(NamedTuple):
 
 
 class LoadPrices(NamedTuple):
-    """Loads that are worth x at the prices `by_type` add about x + curvature x² / 2 to the merit."""
+    """Loads that are worth x at the prices `by_type` add about x + curvature x² / 2 to the Lagrangian."""
 
     by_type: Floats
     curvature: float
 
 
 class FleetPrices:
-    """Finds the slopes by finite differences.
+    """Takes the gradient of the fleets' part of the Lagrangian by the types' rates of loads.
 
-    A fleet sees a type only through the stations at which its loads are taken up and put down, and through their times.
-    So a *survey* needs a difference for each of those, and not for each type. Between surveys, a few differences
-    rescale the last slopes.
+    A difference for each type would take too long. But a fleet depends on those rates only through a few weighted sums,
+    such as the trips that start at each station. The gradient is a combination of the weights of those sums, which are
+    called *patterns* here, so one difference for each pattern gives it. Between such *full* gradients, the patterns are
+    only each fleet's totals and the last full gradient.
 
     Args:
         model: The model that is searched.
@@ -65,13 +66,13 @@ class FleetPrices:
         self._classic = model.classic
         self._trip_cost = trip_cost
         self._demand = network.parts.demand
-        self._surveyed = np.zeros(len(self._demand))
+        self._last_gradient = np.zeros(len(self._demand))
         by_fleet = range(len(network.fleets))
         self._totals = [_totals(network, fleet) for fleet in by_fleet]
         self._details = [details(network, fleet) for fleet in by_fleet for details in (_ends, _sharing)]
 
     def at(
-        self, trial: Trial, fleets: tuple[int, ...], ceilings: Ceilings, charges: FleetCharges, is_survey: bool
+        self, trial: Trial, fleets: tuple[int, ...], ceilings: Ceilings, charges: FleetCharges, is_full: bool
     ) -> LoadPrices:
         """The prices of one more load per time unit.
 
@@ -80,29 +81,34 @@ class FleetPrices:
             fleets: Its number of vehicles in each fleet.
             ceilings: The limits.
             charges: What the fleets' figures cost.
-            is_survey: Whether to find the proportions between the types' prices anew.
+            is_full: Whether to take the full gradient.
         """
         if not fleets:
-            return LoadPrices(self._surveyed, 0.0)
+            return LoadPrices(self._last_gradient, 0.0)
         load_rate = trial.own(trial.measures.load_rate)
-        patterns = np.column_stack(self._totals + (self._details if is_survey else [self._surveyed]))
+        details = self._details if is_full else [self._last_gradient]
+        patterns = np.column_stack(self._totals + details)
         directions = _orthonormal(patterns, load_rate)
-        lengths = _NUDGE / np.abs(directions).max(axis=1, initial=TINY)
-        falls = _FALL * np.arange(3)[:, None] * np.ones(len(load_rate))
-        growth = np.vstack([1 - falls, 1 + lengths[:, None] * directions])
+        steps = _DIFFERENCE_STEP / np.abs(directions).max(axis=1, initial=TINY)
 
+        # Factors on the rates: the plan itself, one fall, two falls, and then a step in each direction.
+        falls = _FALL * np.arange(3)[:, None] * np.ones(len(load_rate))
+        growth = np.vstack([1 - falls, 1 + steps[:, None] * directions])
         measures = self.measure(load_rate * growth, fleets)
         with np.errstate(invalid="ignore", divide="ignore"):
             values = self._of_waits(measures, charges) + _of_gaps(measures, trial, ceilings, charges.gaps)
             changes = np.nan_to_num(values[1:] - values[0], posinf=0.0, neginf=0.0)
-        after_one_fall, after_two_falls, *nudged = changes
-        prices = (nudged / lengths) @ directions
-        if is_survey:
-            self._surveyed = prices
+        after_one_fall, after_two_falls, *after_steps = changes
+
+        directional_derivatives = after_steps / steps
+        prices = directional_derivatives @ directions
+        if is_full:
+            self._last_gradient = prices
 
         second_difference = max(after_two_falls - 2 * after_one_fall, 0.0)
         worth_of_a_fall = _FALL * np.abs(prices) @ load_rate
-        return LoadPrices(prices, second_difference / max(worth_of_a_fall, TINY) ** 2)
+        curvature = second_difference / max(worth_of_a_fall, TINY) ** 2
+        return LoadPrices(prices, curvature)
 
     def measure(self, load_rates: Floats, fleets: tuple[int, ...]) -> Measures:
         """The classic measures at some rates of loads. Only the fleets' mean anything, as the lots are left out."""
@@ -126,7 +132,7 @@ def _of_gaps(measures: Measures, trial: Trial, ceilings: Ceilings, gap_prices: F
     shares = 1 + ceilings.fleet_gaps(measures, len(measures.batches))
     growth = shares / shares[0]
     true_shares = 1 + trial.gaps[ceilings.of_fleets]
-    # A wait that is endless at the peak has no slope. There the fleet's stress gives the price.
+    # A wait that is endless at the peak has no slope. There the fleet's capacity constraint gives the price.
     has_slope = np.isfinite(growth).all(axis=0)
     return growth[:, has_slope] @ (gap_prices * true_shares)[has_slope]
 
@@ -148,8 +154,10 @@ def _ends(network: Network, fleet: int) -> Floats:
     """A row for each type, with those trips by the station at which they start, and then by that at which they end."""
     moves = network.moves
     own = _own_moves(network, fleet)
-    pickups = network.by_part_and_station(moves.part[own], moves.origin[own], moves.flow[own])
-    dropoffs = network.by_part_and_station(moves.part[own], moves.destination[own], moves.flow[own])
+    part = moves.part[own]
+    flow = moves.flow[own]
+    pickups = network.by_part_and_station(part, moves.origin[own], flow)
+    dropoffs = network.by_part_and_station(part, moves.destination[own], flow)
     return np.hstack([pickups, dropoffs])
 
 
@@ -176,10 +184,15 @@ def _sharing(network: Network, fleet: int) -> Floats:
 
 
 def _orthonormal(patterns: Floats, weights: Floats) -> Floats:
-    """Rows d that span the columns of `patterns`, with Σ weight d d' equal to 1 for one row and to 0 for two."""
+    """An orthonormal basis of the columns of `patterns`, as rows, under the inner product Σ weight x y."""
     norms = np.sqrt(weights @ patterns**2)
-    unit_patterns = patterns[:, norms > 0] / norms[norms > 0]
-    products = unit_patterns.T @ (weights[:, None] * unit_patterns)
-    eigenvalues, vectors = np.linalg.eigh(products)
+    is_used = norms > 0
+    unit_patterns = patterns[:, is_used] / norms[is_used]
+    weighted = weights[:, None] * unit_patterns
+    gram_matrix = unit_patterns.T @ weighted
+
+    eigenvalues, vectors = np.linalg.eigh(gram_matrix)
     is_kept = eigenvalues > _LEAST_EIGENVALUE
-    return (unit_patterns @ (vectors[:, is_kept] / np.sqrt(eigenvalues[is_kept]))).T
+    lengths = np.sqrt(eigenvalues[is_kept])
+    combinations = vectors[:, is_kept] / lengths
+    return (unit_patterns @ combinations).T

@@ -20,10 +20,10 @@ from tbsmip.solvers.prices.penalties import Penalties
 from tbsmip.solvers.prices.pricing import Pricing
 from tbsmip.solvers.prices.sizing import Sized, Sizing
 from tbsmip.solvers.prices.starts import square_root_starts
-from tbsmip.solvers.prices.trials import Judge, Trial
+from tbsmip.solvers.prices.trials import Scorer, Trial
 from tbsmip.solvers.search import Search
 
-# The values of the variables that all part types share: the fleets' sizes, and a common batch.
+# A *site* is the values of the variables that all part types share: the fleets' sizes, and any common batch.
 Site: TypeAlias = tuple[int, ...]
 
 # The walk's step doubles once it has gained so many times in a row.
@@ -43,7 +43,7 @@ class _Patience(NamedTuple):
     """How long the closer looks go on.
 
     Attributes:
-        work: None begins after so many seconds of `Judge.work`.
+        work: None begins after so many seconds of `Scorer.work`.
         idle_looks: A site gets no more after so many that were idle.
         lag: Nor does one that costs this share more than the best. Each idle look narrows that.
     """
@@ -89,7 +89,7 @@ def search_by_prices(search: Search, effort: float = 1.0) -> Point:
 
 
 class _FleetWalk:
-    """It begins with a rough search from the square-root rule.
+    """A pattern search over the sites, with a `Sizing` at each. It begins from the square-root rule's plans.
 
     Attributes:
         leader: What is known of the site with the best plan.
@@ -100,15 +100,15 @@ class _FleetWalk:
         self._space = space = Space(search)
         assert space.problem is not None
         self._problem = problem = space.problem
-        self._judge = Judge(search, ceilings_of(problem.network))
-        self._sizing = Sizing(self._judge, Pricing(problem.model, tariff))
+        self._scorer = Scorer(search, ceilings_of(problem.network))
+        self._sizing = Sizing(self._scorer, Pricing(problem.model, tariff))
         self._shared = np.append(space.fleets, 0) if problem.common_batch else space.fleets
 
         starts = self._starts(tariff)
         self._lightest = starts[-1]
         if search.start is not None:
             starts = np.vstack([starts, search.start])
-        self.leader = self._sizing.rough(distinct_rows(starts), restaff=self._restaff)
+        self.leader = self._sizing.rough(distinct_rows(starts), add_vehicles=self._add_vehicles)
         self._visited = {self._site(self.leader.best.candidate): self.leader}
 
     def walk(self) -> None:
@@ -130,9 +130,9 @@ class _FleetWalk:
     def look_closer(self, effort: float) -> None:
         """Refine the sites that may be best, by turns, until that gains nothing or the work is done."""
         idle_looks: Counter[Site] = Counter()
-        cap_binds = self.leader.is_limited and self._judge.ceilings.has_shop_caps
+        cap_binds = self.leader.is_limited and self._scorer.ceilings.has_shop_caps
         patience = _PATIENCE_UNDER_CAPS if cap_binds else _PATIENCE
-        while self._judge.work < effort * patience.work and not self._search.stopped:
+        while self._scorer.work < effort * patience.work and not self._search.stopped:
             contenders = []
             for site, sized in self._visited.items():
                 lag = self._lag(sized)
@@ -156,8 +156,8 @@ class _FleetWalk:
         if leader.best.violation:
             return 0.0 if sized is leader else np.inf
         lag = sized.best.cost - leader.best.cost
-        if sized.best.violation:  # Its search may have been cut short. The soft plans tell how it compares.
-            lag = sized.merit - leader.merit
+        if sized.best.violation:  # Its search may have been cut short. The relaxed plans tell how it compares.
+            lag = sized.lagrangian - leader.lagrangian
         return lag / (abs(leader.best.cost) or 1.0)
 
     def _starts(self, tariff: Tariff) -> Ints:
@@ -173,7 +173,7 @@ class _FleetWalk:
         is_allowed = [self._is_allowed(row) for row in rows]
         return rows[is_allowed] if any(is_allowed) else rows[-1:]
 
-    def _restaff(self, trial: Trial, penalties: Penalties) -> Trial:
+    def _add_vehicles(self, trial: Trial, penalties: Penalties) -> Trial:
         """The trial with more vehicles, if they save more of the limits' charges than they cost."""
         rows = []
         for fleet in self._space.fleets:
@@ -181,24 +181,26 @@ class _FleetWalk:
                 rows.append(trial.candidate.copy())
                 rows[-1][fleet] += more
         rows = [row for row in rows if self._is_allowed(row)]
-        best_so_far = self._judge.best
+        best_so_far = self._scorer.best
         if not rows or not best_so_far.violation:
             return trial
-        rival = penalties.best_of(self._judge(np.array(rows)))
-        is_better = penalties.merit(rival) < penalties.merit(trial)
-        self._judge.begin_anew(rival if is_better else best_so_far)
+        rival = penalties.best_of(self._scorer(np.array(rows)))
+        is_better = penalties.lagrangian(rival) < penalties.lagrangian(trial)
+        self._scorer.begin_anew(rival if is_better else best_so_far)
         return rival if is_better else trial
 
     def _neighbours(self, step: int, heading: Ints) -> Ints:
-        """The leader's soft plan at each new site a step away: those ahead first, and then by their merit."""
-        centre = self.leader.soft.candidate
+        """The leader's relaxed plan at each new site a step away: those ahead first, and then by their Lagrangian."""
+        centre = self.leader.relaxed.candidate
         new_rows = [row for row in self._stepped(centre, step) if self._site(row) not in self._visited]
         if not new_rows:
             return np.zeros((0, len(centre)), dtype=np.int64)
         rows = distinct_rows(self._space.nearest(np.array(new_rows)))
-        merits = self.leader.penalties.merit(self._judge(rows))
-        is_ahead = (rows - centre)[:, self._shared] @ heading > 0
-        return rows[np.lexsort((merits, ~is_ahead))]
+        lagrangians = self.leader.penalties.lagrangian(self._scorer(rows))
+        steps = (rows - centre)[:, self._shared]
+        is_ahead = steps @ heading > 0
+        order = np.lexsort((lagrangians, ~is_ahead))
+        return rows[order]
 
     def _stepped(self, centre: Ints, step: int) -> Iterator[Ints]:
         """A step up and down in each shared variable, and in all fleets together, as they share the batches.
@@ -206,7 +208,9 @@ class _FleetWalk:
         Where the budget forbids a step, another fleet gives up the vehicles that pay for it.
         """
         fleets = self._space.fleets
-        groups = [[variable] for variable in self._shared] + [list(fleets)] * (len(fleets) > 1)
+        groups = [[variable] for variable in self._shared]
+        if len(fleets) > 1:
+            groups.append(list(fleets))
         for group in groups:
             for change in (step, -step):
                 row = centre.copy()
@@ -231,11 +235,15 @@ class _FleetWalk:
             return False
         space = self._space
         leader = self.leader
-        ratios = np.append(leader.soft.candidate[space.fleets] / row[space.fleets], 1.0)
-        furthest = ratios[np.abs(np.log(ratios)).argmax()]
-        starts = np.vstack([space.scaled(row, furthest**_RESCALINGS), self._lightest])
+        # Fewer vehicles need larger batches. The fleet that changes by the greatest factor sets the scale.
+        old_fleets = leader.relaxed.candidate[space.fleets]
+        ratios = np.append(old_fleets / row[space.fleets], 1.0)
+        changes = np.abs(np.log(ratios))
+        scales = ratios[changes.argmax()] ** _RESCALINGS
+        starts = np.vstack([space.scaled(row, scales), self._lightest])
         starts[:, self._shared] = row[self._shared]
-        found = self._sizing.rough(distinct_rows(space.nearest(starts)), leader.penalties, leader.best.point.cost)
+        starts = distinct_rows(space.nearest(starts))
+        found = self._sizing.rough(starts, leader.penalties, cutoff=leader.best.point.cost)
         self._visited[self._site(row)] = found
 
         hardly_helps = found.best.violation > _LEAST_HELP * leader.best.violation

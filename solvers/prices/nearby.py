@@ -51,16 +51,20 @@ def _spread(values: Ints, least: Ints, most: Ints, count: int, rng: Generator) -
     A column that runs out of values is filled with the given one.
     """
     widths = most - least
-    count = min(count, int(widths.max()) + 1)
+    most_values = int(widths.max()) + 1
+    count = min(count, most_values)
     steps = np.arange(1, count)[:, None]
     # The square makes the first steps short. Half of the steps, which is as many as are usually kept, end at `_REACH`.
     share_of_reach = (2 * steps / count) ** 2
     jitter = rng.uniform(*_JITTER, len(values))
-    has_more_than_fit = widths >= count
-    growth = _REACH ** (jitter * share_of_reach * has_more_than_fit)
+    must_skip_values = widths >= count
+    growth = _REACH ** (jitter * share_of_reach * must_skip_values)
 
-    below = np.minimum(values - steps, np.rint(values / growth))
-    above = np.maximum(values + steps, np.rint(values * growth))
+    # Each step goes by that factor, or by its own number if that is further.
+    shrunk = np.rint(values / growth)
+    grown = np.rint(values * growth)
+    below = np.minimum(values - steps, shrunk)
+    above = np.maximum(values + steps, grown)
     # The bound itself is often the best value, so the first step beyond it ends there.
     sides = np.stack([below, above], axis=1).clip(least, most)
     by_turns = np.vstack([values, *sides]).astype(np.int64)

@@ -17,13 +17,13 @@ _POWER_IF_BROKEN = 2.5
 
 @dataclass(frozen=True)
 class Penalties:
-    """A charge on the gap of each ceiling. A plan's *merit* is its cost plus those charges, and is to be minimised.
+    """The terms that the augmented Lagrangian adds to a plan's cost, one for each constraint g <= 0.
 
-    With the multiplier y and the stiffness r, a gap g has the price p = max(0, y + r g), and the charge
-    (p² - y²) / 2 r. So the price is the slope of the charge.
+    With the multiplier y and the penalty parameter r, the gap g has the price p = max(0, y + r g), and the term, or
+    *charge*, is (p² - y²) / 2 r. So the price is the derivative of the charge, and is the next estimate of y.
 
     Attributes:
-        multipliers: y, the price of each ceiling when it is just kept.
+        multipliers: y, the price of each constraint when it is just kept.
         stiffness: r, how fast that price rises with the gap.
     """
 
@@ -31,23 +31,24 @@ class Penalties:
     stiffness: Floats
 
     def prices(self, gaps: Floats) -> Floats:
-        """The price of each gap. The last axis is that of the ceilings."""
+        """The price of each gap. The last axis is that of the constraints."""
         return np.maximum(self.multipliers + self.stiffness * gaps, 0.0)
 
     def charges(self, gaps: Floats) -> Floats:
         """The charge on each gap."""
         return (self.prices(gaps) ** 2 - self.multipliers**2) / (2 * self.stiffness)
 
-    def merit(self, trials: Trial | Trials) -> Floats:
-        """The merit of one trial, or of each of several."""
+    def lagrangian(self, trials: Trial | Trials) -> Floats:
+        """The cost plus the charges, for one trial or for each of several."""
         return trials.cost + self.charges(trials.gaps).sum(axis=-1)
 
     def best_of(self, trials: Trials) -> Trial:
-        """The trial of least merit."""
-        return trials[int(self.merit(trials).argmin())]
+        """The trial of least Lagrangian."""
+        best = self.lagrangian(trials).argmin()
+        return trials[int(best)]
 
     def only(self, columns: Ints | slice) -> "Penalties":
-        """Those of some of the ceilings."""
+        """Those of some of the constraints."""
         return Penalties(self.multipliers[columns], self.stiffness[columns])
 
     def updated(self, trial: Trial, stiffening: float) -> Self:
@@ -57,13 +58,20 @@ class Penalties:
 
 
 def first_penalties(ceilings: Ceilings, trial: Trial) -> Penalties:
-    """Soft penalties without multipliers. A lead time has its type's share of the cost at stake, other limits all."""
+    """Penalties with multipliers of 0, and a small stiffness in proportion to the cost that each limit can affect.
+
+    For a lead time that is the type's share of the cost, and for any other limit the whole cost.
+    """
+    count = len(ceilings)
+    multipliers = np.zeros(count)
     if not trial.is_stable:
-        return Penalties(np.zeros(len(ceilings)), np.ones(len(ceilings)))
-    at_stake = np.full(len(ceilings), abs(trial.cost) or 1.0)
+        return Penalties(multipliers, np.ones(count))
+    at_stake = np.full(count, abs(trial.cost) or 1.0)
     columns, types = ceilings.of_kind("max_lead_time", "part")
     if len(columns):
         type_wip = trial.own(trial.measures.type_wip)
-        own_share = type_wip[types] / max(type_wip.sum(), TINY)
-        at_stake[columns] *= (own_share + 1 / len(type_wip)) / 2
-    return Penalties(np.zeros(len(ceilings)), _FIRST_STIFFNESS * at_stake)
+        total_wip = max(type_wip.sum(), TINY)
+        own_share = type_wip[types] / total_wip
+        equal_share = 1 / len(type_wip)  # A small type's limit must not be all but free to break.
+        at_stake[columns] *= (own_share + equal_share) / 2
+    return Penalties(multipliers, _FIRST_STIFFNESS * at_stake)

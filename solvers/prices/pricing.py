@@ -1,4 +1,4 @@
-"""The prices of the work that the part types bring to the pools: the slopes of a plan's merit by that work."""
+"""The prices of the work that the part types bring to the pools: the Lagrangian's derivatives by that work."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -17,8 +17,8 @@ from tbsmip.wip.models import Model
 from tbsmip.wip.queueing import wait_factor_and_slope
 from tbsmip.wip.queueing_model import LateWaits, QueueingModel
 
-# The proportions between the prices change slowly, and are surveyed anew only at every so many calls.
-_CALLS_BETWEEN_SURVEYS = 6
+# The proportions between the prices change slowly, so the fleets' full gradient is taken only this seldom.
+_CALLS_BETWEEN_FULL_GRADIENTS = 6
 # The corrections stay between these. The classic model's price of bursts is the least true, and may be far too low.
 _LEAST_CORRECTIONS = np.array([0.5, 0.5, 0.5, 0.0])
 _MOST_CORRECTIONS = np.array([2.0, 2.0, 2.0, 6.0])
@@ -35,10 +35,10 @@ class CapPrices(NamedTuple):
 
 @dataclass(frozen=True)
 class Prices:
-    """What one unit more of each thing adds to the merit of a plan.
+    """What one unit more of each thing adds to the Lagrangian of a plan.
 
     Attributes:
-        gaps: The gap of each ceiling.
+        gaps: The gap of each constraint.
         caps: The figures that the caps limit.
         station_wait: W_i, by station.
         station_load: a_i, by station.
@@ -79,11 +79,11 @@ class Pricing:
         self._calls = 0
 
     def correct(self, errors: Floats) -> None:
-        """Add the `Forecast.errors` that were found to the corrections of all later prices."""
+        """Add the `ReducedCosts.errors` that were found to the corrections of all later prices."""
         self._corrections = np.clip(self._corrections + errors, _LEAST_CORRECTIONS, _MOST_CORRECTIONS)
 
     def restart(self) -> None:
-        """Begin with a survey, as is needed for a plan that is far from the last."""
+        """Begin with a full gradient, as is needed for a plan that is far from the last."""
         self._calls = 0
 
     def late_waits(self, plan: Plan) -> LateWaits | None:
@@ -108,29 +108,31 @@ class Pricing:
         workload = self._workload
         rates = self.tariff.by_place
         caps = self._cap_prices(ceilings, gap_prices)
-        of_delay = caps.lead_time + caps.wip * workload.demand  # What the caps charge if a type takes longer.
+        # What each type costs for one more time unit: under the caps wherever it is spent, and then by place.
+        of_delay = caps.lead_time + caps.wip * workload.demand
         of_queueing = rates.waiting * workload.demand + of_delay
         of_calling = rates.calling * workload.demand + of_delay
         of_riding = rates.riding * workload.demand + of_delay
 
         station_wait = of_queueing @ workload.visit_counts + caps.queue * workload.parts_processed
         by_load, by_moment = self._station_slopes(trial, station_wait)
-        is_survey = self._calls % _CALLS_BETWEEN_SURVEYS == 0
+        is_full = self._calls % _CALLS_BETWEEN_FULL_GRADIENTS == 0
         self._calls += 1
 
-        charges = FleetCharges(
-            waits=[of_calling @ work.pickups + caps.queue * work.parts_picked_up for work in workload.fleets],
-            queue_factors=self._wait_ratios(trial, fleets),
-            riding=np.array([of_riding @ work.legs / max(work.parts_moved, TINY) for work in workload.fleets]),
-            gaps=gap_prices[ceilings.of_fleets],
-        )
+        waits = []
+        riding = []
+        for work in workload.fleets:
+            waits.append(of_calling @ work.pickups + caps.queue * work.parts_picked_up)
+            riding.append(of_riding @ work.legs / max(work.parts_moved, TINY))
+        queue_factors = self._wait_ratios(trial, fleets)
+        charges = FleetCharges(waits, queue_factors, np.array(riding), gap_prices[ceilings.of_fleets])
         return Prices(
             gaps=gap_prices,
             caps=caps,
             station_wait=station_wait,
             station_load=by_load + caps.utilization / workload.machines,
             station_moment=by_moment,
-            loads=self._fleet_prices.at(trial, fleets, ceilings, charges, is_survey),
+            loads=self._fleet_prices.at(trial, fleets, ceilings, charges, is_full),
             bursts=self._burst_prices(trial, charges),
             corrections=self._corrections,
             counts_late_loads=is_near,
@@ -161,11 +163,13 @@ class Pricing:
 
     def _wait_ratios(self, trial: Trial, fleets: tuple[int, ...]) -> Floats:
         """For each fleet, the trial's wait in its queue over the one that `FleetPrices` sees."""
-        classic = self._fleet_prices.measure(trial.own(trial.measures.load_rate)[None], fleets)
+        load_rate = trial.own(trial.measures.load_rate)
+        classic = self._fleet_prices.measure(load_rate[None], fleets)
         ratios = np.empty(len(fleets))
         for fleet in range(len(fleets)):
-            true_wait = trial.own(of_fleet(trial.measures, fleet).fleet_wait)
-            ratios[fleet] = ratio_or_zero(true_wait, of_fleet(classic, fleet).fleet_wait[0])
+            true_waits = of_fleet(trial.measures, fleet).fleet_wait
+            (classic_wait,) = of_fleet(classic, fleet).fleet_wait
+            ratios[fleet] = ratio_or_zero(trial.own(true_waits), classic_wait)
         return ratios
 
     def _burst_prices(self, trial: Trial, charges: FleetCharges) -> Floats:

@@ -6,16 +6,16 @@ import numpy as np
 
 from tbsmip.arrays import Floats, Ints
 from tbsmip.solvers.heuristics.space import Space
-from tbsmip.solvers.prices.choices import STAY, ladder, nominees
-from tbsmip.solvers.prices.exchanges import TabuSearch, best_by_merit
-from tbsmip.solvers.prices.forecast import Forecast
+from tbsmip.solvers.prices.choices import STAY, bulk_moves, promising_moves
+from tbsmip.solvers.prices.exchanges import TabuSearch, greedy_sets
 from tbsmip.solvers.prices.nearby import nearby
 from tbsmip.solvers.prices.options import Options
 from tbsmip.solvers.prices.penalties import Penalties
 from tbsmip.solvers.prices.pricing import Pricing
-from tbsmip.solvers.prices.trials import Judge, Trial, Trials
+from tbsmip.solvers.prices.reduced_costs import ReducedCosts
+from tbsmip.solvers.prices.trials import Scorer, Trial, Trials
 
-# Each number of rows is what a plant can afford in so many seconds of `Judge.work`, within the range that follows.
+# Each number of rows is what a plant can afford in so many seconds of `Scorer.work`, within the range that follows.
 _OPTION_SECONDS = 0.03
 _OPTIONS = (40, 300)
 _LENGTH_SECONDS = 0.003
@@ -49,19 +49,19 @@ _SECONDS_A_TABU_CELL = 3e-9
 
 
 class Rounds:
-    """Each round starts from a stable trial. Those that return one return the best by merit, which may be the same.
+    """Each round starts from a stable trial. A round of a descent returns that trial unless it lowers the Lagrangian.
 
     Args:
-        judge: What scores the plans.
+        scorer: What scores the plans.
         pricing: What prices the options.
     """
 
-    def __init__(self, judge: Judge, pricing: Pricing) -> None:
-        self._judge = judge
+    def __init__(self, scorer: Scorer, pricing: Pricing) -> None:
+        self._scorer = scorer
         self._pricing = pricing
-        self._space = Space(judge.search)
-        self._rng = judge.search.rng
-        variables = judge.problem.variables
+        self._space = Space(scorer.search)
+        self._rng = scorer.search.rng
+        variables = scorer.problem.variables
         self._type_of_variable = np.append(np.arange(variables.sizes.stop), variables.lot_types)
         self._option_count = self._affordable(_OPTION_SECONDS, *_OPTIONS)
         self._length_count = self._affordable(_LENGTH_SECONDS, *_LENGTHS)
@@ -83,94 +83,104 @@ class Rounds:
         They all move against the same prices, and so overshoot. So steps of several lengths are tried, around the
         length that was best in the last round.
         """
-        forecast = self._forecast(trial, penalties.prices(trial.gaps))
-        choices, lengths = ladder(forecast.gain_in_merit(penalties), forecast.exposure)
+        reduced_costs = self._price_options(trial, penalties.prices(trial.gaps))
+        gains = reduced_costs.lagrangian_gain(penalties)
+        choices, lengths = bulk_moves(gains, reduced_costs.sensitivity)
         if not len(choices):
             self._is_far = False
             return trial
         tried = self._near_the_last_length(lengths)
-        best = _best(trial, [self._score(trial, forecast, choices[tried])], penalties)
+        scored = self._score(trial, reduced_costs, choices[tried])
+        best = _best(trial, [scored], penalties)
         if best is trial:
             self._length = lengths[tried].min() / _LENGTH_RATIO
         else:
             self._length = lengths[tried[best.row]]
-        merit = penalties.merit(trial)
-        gain = merit - penalties.merit(best)
-        self._is_far = bool(gain > _FAR_GAIN * abs(merit))
+        before = penalties.lagrangian(trial)
+        gain = before - penalties.lagrangian(best)
+        self._is_far = bool(gain > _FAR_GAIN * abs(before))
         return best
 
     def one_by_one(self, trial: Trial, penalties: Penalties) -> Trial:
         """Measure the most promising moves alone, and then combine those that truly gain."""
-        forecast = self._forecast(trial, penalties.prices(trial.gaps))
-        choices = nominees(forecast.gain_in_merit(penalties), forecast.exposure, self._single_count, self._rng)
+        reduced_costs = self._price_options(trial, penalties.prices(trial.gaps))
+        gains = reduced_costs.lagrangian_gain(penalties)
+        choices = promising_moves(gains, reduced_costs.sensitivity, self._single_count, self._rng)
         if not len(choices):
             return trial
-        singles = self._measure(trial, forecast, choices)
-        sets = best_by_merit(trial, singles, choices.argmax(axis=1), penalties)
+        singles = self._measure(trial, reduced_costs, choices)
+        sets = greedy_sets(trial, singles, choices.argmax(axis=1), penalties)
         if not sets:
             return _best(trial, [singles], penalties)
         together = np.array([choices[moves].max(axis=0) for moves in sets])
-        return _best(trial, [singles, self._score(trial, forecast, together)], penalties)
+        return _best(trial, [singles, self._score(trial, reduced_costs, together)], penalties)
 
     def exchange(self, trial: Trial, gap_prices: Floats) -> None:
-        """Measure many moves alone, and fit them into the limits' room. The judge keeps the best."""
-        judge = self._judge
-        forecast = self._forecast(trial, gap_prices)
-        gain = forecast.gain_in_time(_OWN_GAP_TO_MAKE_UP, is_charged=True)
-        choices = nominees(gain, forecast.exposure, self._exchange_count, self._rng)
+        """Measure many moves alone, and fit them into the limits' room. The scorer keeps the best."""
+        scorer = self._scorer
+        reduced_costs = self._price_options(trial, gap_prices)
+        gain = reduced_costs.gain_within_lead_times(_OWN_GAP_TO_MAKE_UP, is_charged=True)
+        choices = promising_moves(gain, reduced_costs.sensitivity, self._exchange_count, self._rng)
         if not len(choices):
             return
-        singles = self._measure(trial, forecast, choices)
+        singles = self._measure(trial, reduced_costs, choices)
         tabu = TabuSearch(trial, singles, choices.argmax(axis=1), gap_prices, self._rng)
         steps = math.ceil(_TABU_STEPS_A_MOVE * len(choices))
         for _ in range(_TABU_RUNS):
-            if judge.search.stopped:
+            if scorer.search.stopped:
                 return
-            judge.work += steps * (_SECONDS_A_TABU_STEP + _SECONDS_A_TABU_CELL * tabu.cells)
-            moves = tabu.run(steps, judge.best.point.cost * (1 - _LEAST_EXCHANGE_GAIN))
+            scorer.work += steps * (_SECONDS_A_TABU_STEP + _SECONDS_A_TABU_CELL * tabu.cells)
+            cutoff = scorer.best.point.cost * (1 - _LEAST_EXCHANGE_GAIN)
+            moves = tabu.run(steps, cutoff)
             if moves is None:
                 continue
-            found = self._score(trial, forecast, choices[moves].max(axis=0, initial=STAY)[None])[0]
+            together = choices[moves].max(axis=0, initial=STAY)
+            found = self._score(trial, reduced_costs, together[None])[0]
             if not found.is_stable:
                 return
             tabu.resume_from(found)
 
-    def in_time(self, trial: Trial, gap_prices: Floats, share: float, allowance: float = 0.0) -> Trial | None:
+    def repair_lead_times(self, trial: Trial, gap_prices: Floats, share: float, allowance: float = 0.0) -> Trial | None:
         """Give each late type its best option that keeps its lead time, and a random `share` of the others too.
 
         The result may be worse, or not stable. It is None if some type has no such option.
         """
-        forecast = self._forecast(trial, gap_prices)
-        gain = forecast.gain_in_time(allowance)
+        reduced_costs = self._price_options(trial, gap_prices)
+        gain = reduced_costs.gain_within_lead_times(allowance)
         best_gain = gain.max(axis=0)
-        columns, types = self._judge.ceilings.of_kind("max_lead_time", "part")
+        columns, types = self._scorer.ceilings.of_kind("max_lead_time", "part")
         late = types[trial.gaps[columns] > allowance]
         if (best_gain[late] == -np.inf).any():
             return None
-        moves = (best_gain > 0) & (self._rng.random(len(best_gain)) < share)
+        is_drawn = self._rng.random(len(best_gain)) < share
+        moves = (best_gain > 0) & is_drawn
         moves[late] = True
-        return self._score(trial, forecast, np.where(moves, gain.argmax(axis=0), STAY)[None])[0]
+        choice = np.where(moves, gain.argmax(axis=0), STAY)
+        return self._score(trial, reduced_costs, choice[None])[0]
 
     def _affordable(self, seconds: float, fewest: int, most: int) -> int:
-        rows = int(seconds / self._judge.work_of_a_row)
+        rows = int(seconds / self._scorer.work_of_a_row)
         return min(max(rows, fewest), most)
 
     def _near_the_last_length(self, lengths: Floats) -> Ints:
         """The places of those lengths that come nearest to a geometric series around the last."""
-        reach = _LENGTH_RATIO ** (self._length_count // 2)
+        count = self._length_count
+        reach = _LENGTH_RATIO ** (count // 2)
         longest = min(self._length * reach, lengths.max())
-        wanted = longest / _LENGTH_RATIO ** np.arange(self._length_count)
-        misses = np.abs(np.log(lengths / wanted[:, None]))
-        return np.unique(misses.argmin(axis=1))
+        wanted = longest / _LENGTH_RATIO ** np.arange(count)
+        ratios = lengths / wanted[:, None]
+        nearest = np.abs(np.log(ratios)).argmin(axis=1)
+        return np.unique(nearest)
 
-    def _forecast(self, trial: Trial, gap_prices: Floats) -> Forecast:
-        judge = self._judge
+    def _price_options(self, trial: Trial, gap_prices: Floats) -> ReducedCosts:
+        scorer = self._scorer
         centre = trial.candidate
         options = self._options_around(centre)
-        present = Options(judge.problem, self._pricing.tariff, centre[None], options.late_waits)
-        prices = self._pricing.at(trial, judge.problem.fleets_of(centre), judge.ceilings, gap_prices, not self._is_far)
-        judge.work += _SECONDS_TO_PRICE + _SECONDS_TO_PRICE_AN_OPTION * options.stay.size
-        return Forecast(trial, present, options, prices, judge.ceilings)
+        present = Options(scorer.problem, self._pricing.tariff, centre[None], options.late_waits)
+        fleets = scorer.problem.fleets_of(centre)
+        prices = self._pricing.at(trial, fleets, scorer.ceilings, gap_prices, is_near=not self._is_far)
+        scorer.work += _SECONDS_TO_PRICE + _SECONDS_TO_PRICE_AN_OPTION * options.stay.size
+        return ReducedCosts(trial, present, options, prices, scorer.ceilings)
 
     def _options_around(self, centre: Ints) -> Options:
         """The last options, while they still serve. With lots they take longer to work out than all else in a round."""
@@ -182,31 +192,31 @@ class Rounds:
             holds_every_size = has_given_lots and len(rows) < self._option_count
             if self._uses < _LEAST_USES or not has_drifted or holds_every_size:
                 return self._options
-        problem = self._judge.problem
+        problem = self._scorer.problem
         rows = nearby(self._space, problem, centre, self._option_count, self._rng)
         self._options = Options(problem, self._pricing.tariff, rows, self._pricing.late_waits(problem.plan(centre)))
         self._uses = 0
-        self._judge.work += _WORK_OF_AN_OPTION * self._judge.work_of_a_row * len(rows)
+        self._scorer.work += _WORK_OF_AN_OPTION * self._scorer.work_of_a_row * len(rows)
         return self._options
 
-    def _measure(self, trial: Trial, forecast: Forecast, choices: Ints) -> Trials:
+    def _measure(self, trial: Trial, reduced_costs: ReducedCosts, choices: Ints) -> Trials:
         """Score some choices of one move each, and correct the prices by what that shows."""
-        singles = self._score(trial, forecast, choices)
-        self._pricing.correct(forecast.errors(singles, choices.max(axis=1), choices.argmax(axis=1)))
+        singles = self._score(trial, reduced_costs, choices)
+        errors = reduced_costs.errors(singles, chosen=choices.max(axis=1), owners=choices.argmax(axis=1))
+        self._pricing.correct(errors)
         return singles
 
-    def _score(self, trial: Trial, forecast: Forecast, choices: Ints) -> Trials:
+    def _score(self, trial: Trial, reduced_costs: ReducedCosts, choices: Ints) -> Trials:
         """Score the trial after each row of choices, which has the index of an option for each type."""
         by_variable = choices[:, self._type_of_variable]
         variables = np.arange(len(self._type_of_variable))
         rows = np.tile(trial.candidate, (len(choices), 1))
-        rows[:, variables] = np.where(
-            by_variable == STAY, rows[:, variables], forecast.options.rows[by_variable, variables]
-        )
-        return self._judge(rows)
+        moved = reduced_costs.options.rows[by_variable, variables]
+        rows[:, variables] = np.where(by_variable == STAY, rows[:, variables], moved)
+        return self._scorer(rows)
 
 
 def _best(trial: Trial, rivals: list[Trials], penalties: Penalties) -> Trial:
-    """The trial, unless one of the rivals has less merit."""
+    """The trial, unless one of the rivals has a lower Lagrangian."""
     contenders = [trial, *(penalties.best_of(trials) for trials in rivals)]
-    return min(contenders, key=lambda each: float(penalties.merit(each)))
+    return min(contenders, key=lambda each: float(penalties.lagrangian(each)))

@@ -29,7 +29,7 @@ class Trial:
         candidate: Its variables.
         cost: Its cost, whether or not it keeps the limits. It is infinite if a queue is overloaded.
         violation: How far the problem finds it from feasible.
-        gaps: The gap of each ceiling.
+        gaps: The gap of each constraint, which is positive if it is broken.
         measures: Those of all the candidates that were scored with it.
         row: Its place among them.
     """
@@ -82,7 +82,7 @@ def work_of_a_row(network: Network) -> float:
     return _SECONDS_A_ROW + _SECONDS_A_TYPE * len(network.parts) + of_lots
 
 
-class Judge:
+class Scorer:
     """Scores candidates for a search, and remembers the best.
 
     Args:

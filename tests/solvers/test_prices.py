@@ -13,11 +13,11 @@ from tbsmip.solvers import Search
 from tbsmip.solvers.heuristics.space import Space
 from tbsmip.solvers.prices.ceilings import ceilings_of
 from tbsmip.solvers.prices.fleet_walk import search_by_prices
-from tbsmip.solvers.prices.forecast import Forecast
 from tbsmip.solvers.prices.nearby import nearby
 from tbsmip.solvers.prices.options import Options
 from tbsmip.solvers.prices.pricing import Pricing
-from tbsmip.solvers.prices.trials import Judge
+from tbsmip.solvers.prices.reduced_costs import ReducedCosts
+from tbsmip.solvers.prices.trials import Scorer
 
 
 def by_prices(plant, problem, effort=0.0, seed=0, **options):
@@ -56,26 +56,26 @@ HANDLING = {
 
 
 @pytest.mark.parametrize("kind", HANDLING)
-def test_the_forecast_of_a_small_types_move_is_what_the_model_then_gives(kind):
+def test_the_reduced_cost_of_a_small_types_move_is_what_the_model_then_gives(kind):
     shop = HANDLING[kind](job_shop(150, seed=2, max_batch=200))
     shop = shop.replace(costs={"trip": 3.0, "setup": 0.5, "cycle_stock": True})
     problem = formulate(with_limits(shop, room=0.1).plant, "p1")
     tariff = stated_tariff(problem)
     ceilings = ceilings_of(problem.network)
-    judge = Judge(Search(problem), ceilings)
+    scorer = Scorer(Search(problem), ceilings)
     centre = problem.encode(shop.plan.batches)
-    trial = judge(centre[None])[0]
+    trial = scorer(centre[None])[0]
     gap_prices = np.full(len(ceilings), 5.0)
     prices = Pricing(problem.model, tariff).at(trial, shop.plan.fleets, ceilings, gap_prices, is_near=True)
     present, larger = (Options(problem, tariff, row[None], None) for row in (centre, centre + 1))
-    forecast = Forecast(trial, present, larger, prices, ceilings)
+    reduced_costs = ReducedCosts(trial, present, larger, prices, ceilings)
 
     types = np.argsort(problem.network.parts.demand)[:30]
-    singles = judge(centre + np.eye(len(centre), dtype=np.int64)[types])
+    singles = scorer(centre + np.eye(len(centre), dtype=np.int64)[types])
     gaps = singles.gaps - trial.gaps
     own_stays = (larger.stay - present.stay)[0, types] / problem.network.parts.max_lead_time[types]
     true_gain = trial.cost - singles.cost - gaps @ gap_prices + 5.0 * own_stays
-    errors = (forecast.gain_in_time(np.inf)[0, types] - true_gain) / forecast.exposure[0, types]
+    errors = (reduced_costs.gain_within_lead_times(np.inf)[0, types] - true_gain) / reduced_costs.sensitivity[0, types]
     # Where a vehicle holds several loads, a type matters through more than its trips' ends, and that is only fitted.
     is_fitted = kind in ("shared trips", "tour")
     assert np.abs(errors).max() < (0.15 if is_fitted else 0.015)

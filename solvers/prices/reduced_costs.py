@@ -1,4 +1,4 @@
-"""What each type's move to each of its options is expected to gain, at given prices."""
+"""The reduced cost of each type's move to each of its options: what it would add to the Lagrangian, at given prices."""
 
 import numpy as np
 
@@ -10,15 +10,19 @@ from tbsmip.solvers.prices.pricing import Prices
 from tbsmip.solvers.prices.trials import Trial, Trials
 
 # A type's own costs are known exactly. Counting this share of them ranks the moves that change nothing else.
-_DOUBT_OF_OWN_COSTS = 0.1
+_SHARE_OF_OWN_COSTS = 0.1
 # In a fit, the present corrections have this weight, where a measured move has up to 1. It steadies the rare terms.
 _WEIGHT_OF_PRESENT_CORRECTIONS = 0.1
-# No move counts as further off than this share of its exposure, as a few always fall on a jump in the model.
+# No move counts as further off than this share of its sensitivity, as a few always fall on a jump in the model.
 _LARGEST_ERROR = 0.6
 
 
-class Forecast:
-    """All figures are as options by part types. A gain is minus infinity for no move, and for a repeated option.
+class ReducedCosts:
+    """Estimates what each move gains, which is minus its reduced cost.
+
+    The reduced cost is the change in the type's own costs, plus the changes in its shared work times their prices, plus
+    a second-order term. All figures are as options by part types. The gain is minus infinity for the present option,
+    and for one that repeats an earlier row.
 
     Args:
         trial: The plan from which the types move.
@@ -29,7 +33,7 @@ class Forecast:
 
     Attributes:
         options: Where the types may move.
-        exposure: The sum of the sizes of the priced changes. If the prices are off by a share s, a gain is off by up
+        sensitivity: The sum of the sizes of the priced changes. If the prices are off by a share s, a gain is off by up
             to s times this.
     """
 
@@ -39,38 +43,48 @@ class Forecast:
         self._prices = prices
         self._shared = _shared_costs(options, prices) - _shared_costs(present, prices)
         own = _own_costs(options, prices) - _own_costs(present, prices)
-        self.exposure: Floats = np.abs(self._shared).sum(axis=0) + _DOUBT_OF_OWN_COSTS * np.abs(own) + TINY
+        shared_size = np.abs(self._shared).sum(axis=0)
+        own_size = _SHARE_OF_OWN_COSTS * np.abs(own)
+        self.sensitivity: Floats = shared_size + own_size + TINY
 
-        # A type's own stay can move its lead time far, so the limit on that is dealt with apart.
-        added_cost = own + np.tensordot(prices.corrections, self._shared, 1) + self._curvature()
-        self._gain = np.where(options.is_first & _differ(options, present), -added_cost, -np.inf)
+        shared = np.tensordot(prices.corrections, self._shared, 1)
+        reduced_cost = own + shared + self._curvature()
+        is_move = options.is_first & _differ(options, present)
+        self._gain = np.where(is_move, -reduced_cost, -np.inf)
+
+        # A move can change the type's own lead time by too much for a price to hold. So `_gain` leaves that limit out,
+        # and the gap that it would have after the move is kept instead.
+        columns, types = ceilings.of_kind("max_lead_time", "part")
+        self._columns = columns
+        self._types = types
         self._longer_stay = options.stay - present.stay
-        self._columns, self._types = ceilings.of_kind("max_lead_time", "part")
-        growth = self._longer_stay[:, self._types] / ceilings.value_at(self._columns)
-        self._own_gaps = trial.gaps[self._columns] + growth
+        growth = self._longer_stay[:, types] / ceilings.value_at(columns)
+        self._own_gaps = trial.gaps[columns] + growth
 
-    def gain_in_merit(self, penalties: Penalties) -> Floats:
-        """The fall in the merit under the penalties that the prices came from."""
+    def lagrangian_gain(self, penalties: Penalties) -> Floats:
+        """The fall in the Lagrangian under the penalties that the prices came from."""
         of_lead_times = penalties.only(self._columns)
         present_charges = of_lead_times.charges(self._trial.gaps[self._columns])
         gain = self._gain.copy()
         gain[:, self._types] -= of_lead_times.charges(self._own_gaps) - present_charges
         return gain
 
-    def gain_in_time(self, allowance: float, is_charged: bool = False) -> Floats:
+    def gain_within_lead_times(self, allowance: float, is_charged: bool = False) -> Floats:
         """The gain of each move that keeps the type's own lead time.
 
         Args:
             allowance: The share by which a move may break it.
             is_charged: Whether such a breach costs the limit's price.
         """
-        charges = is_charged * self._prices.gaps[self._columns] * np.maximum(self._own_gaps, 0.0)
+        breaches = np.maximum(self._own_gaps, 0.0)
+        charges = is_charged * self._prices.gaps[self._columns] * breaches
+        is_allowed = self._own_gaps < allowance
         gain = self._gain.copy()
-        gain[:, self._types] -= np.where(self._own_gaps < allowance, charges, np.inf)
+        gain[:, self._types] -= np.where(is_allowed, charges, np.inf)
         return gain
 
     def errors(self, singles: Trials, chosen: Ints, owners: Ints) -> Floats:
-        """What to add to the prices' `corrections`, so that they best foretell some moves that were measured alone.
+        """What to add to the prices' `corrections`, by a least-squares fit to some moves that were scored alone.
 
         Args:
             singles: The plan after each move.
@@ -85,23 +99,24 @@ class Forecast:
         added_gaps = singles.gaps[is_stable] - trial.gaps
         measured = added_cost + added_gaps @ self._prices.gaps
         of_own_lead_time = self._prices.caps.lead_time[types] * self._longer_stay[moves]
-        foretold = of_own_lead_time - self._gain[moves]
+        estimated = of_own_lead_time - self._gain[moves]
 
-        exposure = self.exposure[moves]
-        errors = (measured - foretold) / exposure
-        terms = self._shared[:, *moves] / exposure
+        sensitivity = self.sensitivity[moves]
+        errors = (measured - estimated) / sensitivity
+        terms = self._shared[:, *moves] / sensitivity
         return _ridge_regression(terms, errors.clip(-_LARGEST_ERROR, _LARGEST_ERROR))
 
     def _curvature(self) -> Floats:
-        """What a large type's move costs by moving the prices against itself."""
+        """The second-order term: a large type's move shifts the prices against itself."""
         prices = self._prices
         load, _, handling, _ = self._shared
         curvature = prices.loads.curvature * handling**2 / 2
         if prices.caps.utilization.any():  # Then most of the price of the load may be a cap's, which is no wait.
             return curvature
         # Near overload a wait W has the second derivative 2 W'² / W.
-        priced_waits = prices.station_wait * self._trial.own(self._trial.measures.station_wait)
-        on_the_route = (self.options.traffic.workload.visit_counts > 0) @ priced_waits
+        waits = self._trial.own(self._trial.measures.station_wait)
+        is_visited = self.options.traffic.workload.visit_counts > 0
+        on_the_route = is_visited @ (prices.station_wait * waits)
         return curvature + ratio_or_zero(load**2, on_the_route)
 
 
