@@ -157,9 +157,9 @@ class CapSums:
         own = self.own
         shape = len(weights), self._row_count, self.steady.types
         sums, entries = np.nonzero(weights[:, own.cap])
-        cap, part, row, coefficient = (column[entries] for column in own)
-        cells = np.ravel_multi_index((sums, row, part), shape)
-        totals = sum_by(cells, weights[sums, cap] * coefficient, math.prod(shape))
+        cells = np.ravel_multi_index((sums, own.row[entries], own.part[entries]), shape)
+        values = weights[sums, own.cap[entries]] * own.coefficient[entries]
+        totals = sum_by(cells, values, math.prod(shape))
         return totals.reshape(shape)
 
 

@@ -1,7 +1,7 @@
 """The algebra of an objective under the classic model, for the solvers that need more than a black box."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -114,7 +114,7 @@ class Structure:
         """What one time unit more of waiting costs at each *queue*: the fleets, and then the `stations`."""
         return np.append([fleet.weight for fleet in self.fleets], self.stations.weight)
 
-    @property
+    @cached_property
     def least_cost(self) -> float:
         """A first lower bound: no waits, the least lots, and each fleet's least cost."""
         if self.constant == np.inf:
@@ -125,6 +125,12 @@ class Structure:
         terms += [fleet.least_cost(fleet.fewest, max(fleet.fewest, fleet.most)) for fleet in self.fleets]
         rounding = ROUNDING * np.abs(terms).sum()
         return float(sum(terms) - rounding)
+
+    def least_cost_with(self, fewest: Sequence[int]) -> float:
+        """The `least_cost` of the plans with at least so many vehicles in each fleet."""
+        by_fleet = zip(self.fleets, fewest, strict=True)
+        added = sum(fleet.device_cost * (size - fleet.fewest) for fleet, size in by_fleet)
+        return self.least_cost + added * (1 - ROUNDING)
 
     def sizes(self, part: Ints, value: Ints) -> Ints:
         """The batch size that each value stands for."""

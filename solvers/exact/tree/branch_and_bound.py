@@ -224,7 +224,12 @@ class BranchAndBound:
         _, parts = self._solve_and_split(rule, Node(node.bound, node.box), most_feasible, gap, is_centred=True)
         if self._prune(node.bound):
             return []
-        return [Node(node.bound, part, node.guess or most_feasible) for part in parts]
+        guess = node.guess or most_feasible
+        children = []
+        for part in parts:
+            bound = self._structure.least_cost_with(part.fewest_devices)
+            children.append(Node(max(node.bound, bound), part, guess))
+        return children
 
     def _solve_and_split(
         self, rule: PruningRule, node: Node, start: WarmStart, gap: float, is_centred: bool
@@ -237,7 +242,7 @@ class BranchAndBound:
         if sources is None:
             return solver, ()
         if self._should_dive(rule, solver.box):
-            dive(sources.solution, _DIVE_TOLERANCE * solver.gap, self._scorer)
+            dive(sources.solution, _DIVE_TOLERANCE * solver.gap, rule.cutoff, self._scorer)
             self._scorer.improve_incumbent()
         if not solver.box.has_free_type and self._is_small(solver.box):
             return solver, (solver.box,)
@@ -245,7 +250,7 @@ class BranchAndBound:
 
     def _should_dive(self, rule: PruningRule, box: Box) -> bool:
         """Dive at the first node with each choice of fleets, and then at ever fewer of them."""
-        if not self._structure.caps or box.has_open_fleet or rule.structure is not self._structure:
+        if not self._structure.caps or (box.has_open_fleet and rule.structure is self._structure):
             return False
         fleets = tuple(box.most_devices)
         self._nodes_by_fleets[fleets] += 1

@@ -27,6 +27,8 @@ _NEAR_TRIPS = 1.2
 _WIDE_TRIPS_FOR_SIZES = 1.5
 # The reference size is split off by itself, unless it ends the range, and the cheapest size is further than this.
 _NEAR_SIZES = 3
+# A range of sizes is wide if its ends are more than this factor apart.
+_WIDE_SIZES = 1.3
 # A range of T that is narrower than this share of T is never split, so that splitting it comes to an end.
 _NARROWEST_TRIPS = 1e-4
 # A range is split only if it accounts for one part in this many of the gap, and for more than the best type's score
@@ -43,6 +45,8 @@ _LEAST_PART = 0.3
 def branch(box: Box, sources: GapSources, gap: float, symmetry: SymmetryClasses) -> tuple[Box, ...]:
     """Return boxes that together hold all the candidates of this one, which has more than one."""
     structure = sources.local.structure
+    if halves := _split_for_queue_caps(box, sources):
+        return halves
     if open_fleets := [fleet for fleet in sources.fleets if _needs_one_size(box, fleet, gap)]:
         return _split_sizes_or_trips(box, sources, max(open_fleets, key=lambda fleet: fleet.sizes), gap)
     lower, upper = box.value_range
@@ -77,6 +81,19 @@ def _ranges(box: Box, fleet: FleetGap) -> FleetBox:
 def _with_each(box: Box, fleet: FleetGap, parts: Iterable[FleetBox]) -> tuple[Box, ...]:
     """A box for each part of one fleet's ranges."""
     return tuple(box.with_fleet(fleet.remainders.index, part) for part in parts)
+
+
+def _split_for_queue_caps(box: Box, sources: GapSources) -> tuple[Box, ...]:
+    """Halve a wide range of sizes that cost nothing, if they decide in which capped queue a lot's loads wait."""
+    structure = sources.local.structure
+    if not (structure.has_lots and structure.caps and len(structure.caps.queue_stations)):
+        return ()
+    for fleet in sources.fleets:
+        ranges = _ranges(box, fleet)
+        if ranges.most > _WIDE_SIZES * ranges.fewest and not fleet.remainders.fleet.fleet.device_cost:
+            middle = math.isqrt(ranges.fewest * ranges.most)
+            return _with_each(box, fleet, ranges.split_sizes(ranges.fewest, middle))
+    return ()
 
 
 def _needs_one_size(box: Box, fleet: FleetGap, gap: float) -> bool:

@@ -4,6 +4,8 @@ A dual solution mixes options that break a type's lead time with options that ke
 feasible. The dive drops the options that break it by most, solves the dual again, and so on until none is left.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from tbsmip.arrays import Floats
@@ -25,8 +27,8 @@ _IN_USE = 0.05
 _TYPES_AT_ONCE = 25
 
 
-def dive(solution: DualSolution, tolerance: float, scorer: CandidateScorer) -> None:
-    """Dive from a dual solution, for as long as the dual stays below the cutoff. `tolerance` is that of the dual."""
+def dive(solution: DualSolution, tolerance: float, cutoff: Callable[[], float], scorer: CandidateScorer) -> None:
+    """Dive from a dual solution, for as long as the dual stays below the `cutoff`. `tolerance` is the dual's."""
     local = solution.local
     for _ in range(_MOST_LEVELS):
         points = solution.local.points
@@ -41,12 +43,12 @@ def dive(solution: DualSolution, tolerance: float, scorer: CandidateScorer) -> N
         centre = solution.mean_features
         local = LocalModel.about(local.structure, local.box, points.only(kept), centre, local.devices)
         dual = Dual(local, local.tangents)
-        target = scorer.cutoff
+        target = cutoff()
         solution = maximise_dual(dual, solution.multipliers, tolerance, target, _NEWTON_STEPS, scorer.check_stop)
         if solution.value > target:
             return
         scorer.score_roundings(solution, solution)
-    scorer.score_cheapest(local.devices, solution.local.points, solution.reduced, scorer.cutoff - solution.value)
+    scorer.score_cheapest(local.devices, solution.local.points, solution.reduced, cutoff() - solution.value)
 
 
 def _excess_lead_times(solution: DualSolution) -> Floats:
