@@ -50,16 +50,16 @@ def cases() -> Iterator[Case]:
     kinds = {"lead times of one more vehicle": lambda shop: with_one_more_vehicle(shop.plant)}
     kinds |= {f"`{key}`": limited(key) for key in LIMIT_KEYS}
     kinds["all four limits"] = limited(*LIMIT_KEYS)
-    for types, seeds, gap, seconds in (20, (11, 12, 13), PROOF, 5), (100, (11, 12), 0.01, 10):
+    for types, seeds, gap, seconds in (20, (21, 22, 23), PROOF, 5), (100, (21, 22), 0.01, 10):
         for label, limit in kinds.items():
             yield Case(f"{types} types, {label}", [limit(shop) for shop in shops(types, seeds)], gap, seconds)
     library_plant = with_one_more_vehicle(tbsmip.load("jobshop-100c"))
     yield Case("jobshop-100c, lead times of one more vehicle", [library_plant], 0.01, 10)
 
-    fleets = [with_fleets(shop, 3, "parts" if shop.seed % 2 else "stations") for shop in shops(100, (11, 12))]
+    fleets = [with_fleets(shop, 3, "parts" if shop.seed % 2 else "stations") for shop in shops(100, (21, 22))]
     yield Case("100 types, 3 fleets", [shop.plant for shop in fleets], PROOF, 5)
     yield Case("100 types, 3 fleets with congestion", [with_congestion(shop).plant for shop in fleets], PROOF, 5)
-    yield Case("500 types, chosen lots", [shop.plant for shop in shops(500, (11, 12, 13), ["chosen"])], 1e-3, 3)
+    yield Case("500 types, chosen lots", [shop.plant for shop in shops(500, (21, 22, 23), ["chosen"])], 1e-3, 3)
 
 
 def measure(case: Case) -> list[str]:

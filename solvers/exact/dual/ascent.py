@@ -82,14 +82,17 @@ def maximise_dual(
         if step.gain > _LEAST_GAIN * tolerance:
             reached = _line_search(current, step)
         is_stuck = reached is current
-        if error > tolerance and (is_near_maximum or is_stuck):
+        cools = error > tolerance and (is_near_maximum or is_stuck)
+        if cools:
             cooling = max(_FASTEST_COOLING, _SMOOTHING_TARGET * tolerance / error)
             reached = _with_temperature_scaled(reached, cooling)
         elif is_stuck:
             break
         current = _with_fresh_prices(reached, tolerance)
         was_last_step = max(step.gain, step.residual_cost) < _LAST_STEP_GAIN * tolerance
-        if was_last_step and current.smoothing_error <= tolerance:
+        # Cooling moves the maximum far where a limit has a price, as nothing but the smoothing curves the dual there.
+        has_moved = cools and current.multipliers.limits.any()
+        if was_last_step and not has_moved and current.smoothing_error <= tolerance:
             break
     return current
 
