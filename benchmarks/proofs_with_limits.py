@@ -8,6 +8,7 @@ limits are those of `with_binding_limits`, which makes trips dear so that the li
 
 import statistics
 from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
 from typing import NamedTuple
 
 import tbsmip
@@ -60,6 +61,8 @@ def cases() -> Iterator[Case]:
     yield Case("100 types, 3 fleets", [shop.plant for shop in fleets], PROOF, 5)
     yield Case("100 types, 3 fleets with congestion", [with_congestion(shop).plant for shop in fleets], PROOF, 5)
     yield Case("500 types, chosen lots", [shop.plant for shop in shops(500, (21, 22, 23), ["chosen"])], 1e-3, 3)
+    many_lots = tbsmip.load(Path(__file__).with_name("shop-500.json")).with_dispatch("fcfs")
+    yield Case("shop-500, with 635,000 options of batch and lot", [many_lots], 1e-3, 3)
 
 
 def measure(case: Case) -> list[str]:
