@@ -1,11 +1,14 @@
 """Gather a plant's tables, wherever they are, into the plain data that `Plant` takes."""
 
+import math
 from collections.abc import Mapping
+from typing import NamedTuple
 
 from tbsmip.errors import quote
-from tbsmip.files.cells.absent import REPORTED
+from tbsmip.files.cells.absent import REPORTED, is_number
 from tbsmip.files.cells.names import Names, is_total
-from tbsmip.files.fleet_tables import read_fleets, tour_stops
+from tbsmip.files.fleet_tables import lists_fleets, read_fleets, tour_stops
+from tbsmip.files.formats.sheets import Opener
 from tbsmip.files.layouts.distances import read_distances
 from tbsmip.files.optional_tables import read_empty_distances, read_flows, read_vehicle_types
 from tbsmip.files.reading.context import Reading, fixed
@@ -16,12 +19,21 @@ from tbsmip.files.shop_tables import read_shop
 from tbsmip.files.tables.opening import open_plant
 from tbsmip.files.tables.reading_options import apply_options, note_assumptions, take_units_of_speed
 from tbsmip.files.tables.records import Record
-from tbsmip.files.tables.settings_sheet import instruct, read_settings
+from tbsmip.files.tables.settings_sheet import instruct, open_settings, read_settings
 from tbsmip.files.tables.sources import TableSource
 from tbsmip.plant.faults import locate
 from tbsmip.plant.raw import Data, table_in
 from tbsmip.plant.schema import KEYS
 from tbsmip.plant.travel_times import timed_speeds
+
+_LIMIT_COLUMNS = (("parts", "max_lead_time"), ("stations", "max_utilization"), ("stations", "max_queue"))
+
+
+class _SettingsFound(NamedTuple):
+    """Whether a plant has a table of settings, and its sheet "fleet" if that turned out to list several fleets."""
+
+    exists: bool
+    list_of_fleets: Opener | None
 
 
 def assemble(reading: Reading, instructions: Mapping[str, object]) -> Data:
@@ -30,13 +42,13 @@ def assemble(reading: Reading, instructions: Mapping[str, object]) -> Data:
     `instructions` are the caller's settings, such as `columns`, which take the place of the file's.
     """
     data, source = open_plant(reading)
-    has_settings = _read_settings(data, source, instructions, reading)
+    settings = _read_settings(data, source, instructions, reading)
     stations = source.find("stations", is_lacking=True)
     parts = source.find("parts")
     flows = source.find("flows", is_lacking=not parts)
     if not parts:
         parts = source.find("parts", is_lacking=not flows)
-    _require_tables(source, settings=has_settings, stations=bool(stations), parts=bool(parts), flows=bool(flows))
+    _require_tables(source, settings=settings.exists, stations=bool(stations), parts=bool(parts), flows=bool(flows))
 
     has_flows = flows or "flows" in data
     has_parts = parts or "parts" in data
@@ -46,11 +58,15 @@ def assemble(reading: Reading, instructions: Mapping[str, object]) -> Data:
     _read_single_values(data, reading)
 
     names = read_shop(data, source, stations, parts, reading)
+    _insist_on_limits(data, reading)
     lists_stations = bool(data.get("stations"))
     names = read_flows(data, flows, names, reading)
     read_vehicle_types(data, source.find("vehicle_types"), reading)
-    is_sure = source.is_document or "fleets" in reading.instructions.sheets.values()
-    read_fleets(data, source.find("fleets"), is_sure, names, reading)
+    if settings.list_of_fleets:
+        read_fleets(data, settings.list_of_fleets, True, names, reading)
+    else:
+        is_sure = source.is_document or "fleets" in reading.instructions.sheets.values()
+        read_fleets(data, source.find("fleets"), is_sure, names, reading)
     if not lists_stations:
         names = _with_tour_stops(data, names)
     _check_weights(reading)
@@ -63,8 +79,10 @@ def assemble(reading: Reading, instructions: Mapping[str, object]) -> Data:
     return data
 
 
-def _read_settings(data: Data, source: TableSource, instructions: Mapping[str, object], reading: Reading) -> bool:
-    """Read the tables of settings into `data` and the reading's instructions, and return whether there was one."""
+def _read_settings(
+    data: Data, source: TableSource, instructions: Mapping[str, object], reading: Reading
+) -> _SettingsFound:
+    """Read the tables of settings into `data` and the reading's instructions."""
     in_document = {setting: data.pop(setting, None) for setting in INSTRUCTIONS}
     _add_instructions(in_document, str(reading.source), reading)
     # The caller's instructions are added twice: they may say where the settings are, and must also override them.
@@ -73,17 +91,21 @@ def _read_settings(data: Data, source: TableSource, instructions: Mapping[str, o
     fleet = source.find("fleet")
     settings = source.find("settings", is_lacking=not fleet)
     costs = source.find("costs")
-    for opener in (settings, fleet, costs):
-        if opener:
-            with reading.table():
-                read_settings(opener, data, reading)
+    list_of_fleets = None
+    for opener in filter(None, (settings, fleet, costs)):
+        with reading.table():
+            sheet = open_settings(opener, reading)
+            if opener is fleet and lists_fleets(sheet, reading):
+                list_of_fleets = fleet
+            else:
+                read_settings(sheet, data, reading)
 
     if not reading.problems:
         _add_instructions(instructions, "load", reading)
         reading.instructions.overrule(Instructions.of(instructions))
     elif not data.get("fleet"):
         data["fleet"] = REPORTED  # The settings could not be read.
-    return bool(settings or fleet)
+    return _SettingsFound(bool(settings or fleet), list_of_fleets)
 
 
 def _add_instructions(settings: Mapping[str, object], place: str, reading: Reading) -> None:
@@ -114,6 +136,16 @@ def _read_single_values(data: Data, reading: Reading) -> None:
             data[name] = read_value(data[name], key, reading)
     for table in ("fleet", "costs"):
         data[table] = read_entry(data.get(table), table, reading)
+
+
+def _insist_on_limits(data: Data, reading: Reading) -> None:
+    """Make a bad cell an error in a column of limits that is otherwise right, so that one slip cannot lift them all."""
+    for table, key in _LIMIT_COLUMNS:
+        given = [entry[key] for entry in entries_of(data, table) if key in entry]
+        most = KEYS[table][key].most or math.inf
+        good = [value for value in given if is_number(value) and 0 < value <= most]
+        if 2 * len(good) >= len(given):
+            reading.optional_columns.pop((table, key), None)
 
 
 def _with_tour_stops(data: Data, stations: Names) -> Names:

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from tbsmip.errors import InputError
 from tbsmip.files.cells.absent import REPORTED, is_absent
 from tbsmip.files.cells.names import Names, is_total
-from tbsmip.files.formats.sheets import Opener, cell_at
-from tbsmip.files.headers.columns import FLEETS
+from tbsmip.files.formats.sheets import Opener, Sheet, cell_at
+from tbsmip.files.headers.columns import FLEETS, SETTINGS
 from tbsmip.files.headers.header_text import read_header
 from tbsmip.files.optional_tables import pass_over
 from tbsmip.files.reading.context import Reading
@@ -45,6 +45,18 @@ def read_fleets(data: Data, opener: Opener | None, is_sure: bool, stations: Name
         # A fault in these columns may now be a move without a fleet, which leaving them out would hide.
         reading.optional_columns.pop(("flows", "fleet"), None)
         reading.optional_columns.pop(("parts", "empties_per_trip"), None)
+
+
+def lists_fleets(sheet: Sheet, reading: Reading) -> bool:
+    """Whether a sheet named "fleet" has a row for each fleet, and not the settings of a single one."""
+    table = find_table(sheet, FLEETS, reading)
+    if not table or find_table(sheet, SETTINGS, reading):
+        return False
+    keys = {key for key, _ in _first_cells(table)}
+    rows_below = len(sheet.head) - table.header - 1
+    # One row of keys with one row of values is also a form of the settings.
+    has_several_rows = len(keys) > 1 and rows_below > 1
+    return has_several_rows or not keys.isdisjoint(("serves", "carries"))
 
 
 def tour_stops(data: Data) -> list[str]:
@@ -103,12 +115,15 @@ def _divides_the_moves(table: HeadedSheet, data: Data, lists: dict[str, NameList
 def _first_cells(table: HeadedSheet) -> Iterator[tuple[str, list[object]]]:
     """Yield each known column's key and first cells. Unlike binding the columns, this puts nothing on record."""
     sheet = table.sheet
-    rows = [cells for _, cells in sheet.head[table.header + 1 :]]
+    instructions = table.reading.instructions
+    rows = sheet.head[table.header + 1 :]
     for index, text in enumerate(table.cells):
-        stated = table.reading.instructions.column("fleets", str(text))
+        stated = instructions.column("fleets", str(text))
         header = read_header(stated or text, FLEETS)
-        if header:
-            yield header.column.key, [sheet.name(cell_at(row, index)) for row in rows]
+        if not header:
+            continue
+        cells = [cell_at(row, index) for _, row in rows]
+        yield header.column.key, [sheet.name(cell) for cell in cells]
 
 
 def _read_lists(table: Data, lists: dict[str, NameLists]) -> None:

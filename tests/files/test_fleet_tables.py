@@ -217,3 +217,44 @@ def test_a_plant_may_have_no_fleet(cli, folder):
 def test_an_unlikely_value_is_doubted(folder, tables, doubt):
     (warning,) = tbsmip.check(folder(**tables)).warnings
     assert doubt in warning
+
+
+@pytest.mark.parametrize("separator", [",", "\t"])
+def test_a_list_of_fleets_may_be_named_fleet(folder, separator):
+    fleets = "name,serves,speed\nAMR,In; Lathe,10\nForklift,,30\n".replace(",", separator)
+    plant = tbsmip.load(folder(fleet=fleets))
+    assert [(fleet.name, fleet.speed) for fleet in plant.all_fleets] == [("AMR", 10), ("Forklift", 30)]
+
+
+def test_a_workbook_may_list_its_fleets_on_the_sheet_fleet(workbook):
+    plant = tbsmip.load(workbook(fleet=[["Name", "Serves"], ["AMR", "In; Lathe"], ["Forklift", None]]))
+    assert [fleet.serves for fleet in plant.fleets] == [("In", "Lathe"), None]
+
+
+@pytest.mark.parametrize("fleet", ["name,pickup_time\nHall 2,3\n", "name,Hall 2\npickup_time,3\nreserve,0\n"])
+def test_settings_on_the_sheet_fleet_stay_settings(folder, fleet):
+    plant = tbsmip.load(folder(fleet=fleet))
+    assert (plant.name, plant.fleet.pickup_time, plant.fleets) == ("Hall 2", 3, ())
+
+
+def two_limited_parts(first, second):
+    return f"name,demand,route,max_lead_time\nA,0.1,In-Lathe-Out,{first}\nB,0.1,In-Lathe-Out,{second}\n"
+
+
+@pytest.mark.parametrize(
+    ("tables", "message"),
+    [
+        ({"parts": two_limited_parts("2 h", "3 hh")}, 'cell D3: part "B", max_lead_time'),
+        ({"stations": "name,kind,time,max_queue\nIn,io,,9\nLathe,,1,-9\nOut,io,,\n"}, "cell D3"),
+        ({"stations": "name,kind,time,max_utilization\nIn,io,,85%\nLathe,,1,85%\nOut,io,,\n"}, "cell D2"),
+    ],
+)
+def test_one_bad_cell_does_not_lift_a_column_of_limits(folder, tables, message):
+    with pytest.raises(tbsmip.InputError, match=message):
+        tbsmip.load(folder(**tables))
+
+
+def test_a_column_without_any_limit_is_still_passed_over(folder):
+    with pytest.warns(tbsmip.InputWarning, match="max_lead_time"):
+        plant = tbsmip.load(folder(parts=two_limited_parts("ask sales", "class B")))
+    assert [part.max_lead_time for part in plant.parts] == [None, None]

@@ -76,9 +76,13 @@ class _Setting:
     column: int
 
 
-def read_settings(opener: Opener, data: Data, reading: Reading) -> None:
+def open_settings(opener: Opener, reading: Reading) -> Sheet:
+    """Open a sheet that is expected to hold settings."""
+    return opener(lambda cell: is_header(cell, SETTINGS, reading) or _is_key(cell))
+
+
+def read_settings(sheet: Sheet, data: Data, reading: Reading) -> None:
     """Add the sheet's settings to `data`, and its instructions to the reading."""
-    sheet = opener(lambda cell: is_header(cell, SETTINGS, reading) or _is_key(cell))
     for table in ("fleet", "costs"):
         reading.places[table,] = fixed(sheet.label)
     data.setdefault("fleet", {})
