@@ -63,6 +63,8 @@ class Trials:
         self._bounds = [_Bound(limits.values, run.bound)]
         # For the values that were solved for, whether that search ended by itself.
         self._ended: dict[bytes, bool] = {}
+        # The highest values under which every plan in the fleets' range has been scored.
+        self._enumerated: Floats | None = None
         self._seeks_proofs = True
         self.limits = limits
         self.unlimited = limits.problem_with(limits.lifted)
@@ -103,9 +105,13 @@ class Trials:
         has_plan = self.known.cheapest(values) is not None
         if (any_plan and has_plan) or self.is_settled(values):
             return True
+        # After an enumeration a search can add only a proof for larger fleets, which takes the algebra.
+        is_scored = self._enumerated is not None and bool((values <= self._enumerated).all())
+        if is_scored and not has_structure(self.unlimited):
+            return True
         key = values.tobytes()
         if key in self._ended or not self.can_solve:
-            return self._ended.get(key, False)
+            return is_scored or self._ended.get(key, False)
 
         problem = self._with_enough_fleets(self.limits.problem_with(values))
         search = self._new_search(problem, any_plan)
@@ -117,7 +123,7 @@ class Trials:
         if any_plan and search.best:
             return True
         self._ended[key] = run.proven or search.stop_reason is None
-        return self._ended[key]
+        return is_scored or self._ended[key]
 
     def enumerate(self) -> bool:
         """Score every plan within the budget, if that is quick. It settles all caps at once. Return whether it did."""
@@ -134,6 +140,7 @@ class Trials:
         if not self.score(chunks, plans):
             return False
         self._bounds.append(_Bound(values, bound_outside(problem)))
+        self._enumerated = values
         return True
 
     def score(self, chunks: Iterable[Ints], needed: int = 0) -> bool:

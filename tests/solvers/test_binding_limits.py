@@ -294,3 +294,20 @@ def test_an_overloaded_station_is_no_conflict_of_limits():
     result = tbsmip.solve(plant.replace(parts=parts))
     assert (result.status, result.conflict) == ("infeasible", None)
     assert any("machines instead of" in reason for reason in result.reasons)
+
+
+def test_no_search_follows_the_scoring_of_all_plans_where_none_could_prove_more(monkeypatch):
+    """With a tour and no budget, nothing rules out more trains. The conflict must be named all the same."""
+    plant = tbsmip.Plant(
+        fleet={"speed": 10, "tour": ["Dock", "Saw"], "loads_per_trip": 4, "interval": 8},
+        costs={"device": 1},
+        stations=[{"name": "Dock", "kind": "io"}, {"name": "Saw", "time": 1}],
+        parts=[{"name": "Axle", "demand": 0.2, "route": ["Dock", "Saw", "Dock"], "max_batch": 3, "max_lead_time": 8}],
+        distances={"stations": ["Dock", "Saw"], "matrix": [[0, 10], [10, 0]]},
+    )
+    monkeypatch.delattr(trials, "Run")
+    conflict = tbsmip.solve(plant, "p3").conflict
+    assert [limit.key for limit in conflict.limits] == ["max_lead_time"]
+    (remedy,) = conflict.remedies
+    lead_time = tbsmip.evaluate(plant, remedy.plan.batches, remedy.plan.devices).parts[0].lead_time
+    assert remedy.limits[0].raised_to == pytest.approx(lead_time, rel=1e-3)
