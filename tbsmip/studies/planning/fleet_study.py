@@ -208,7 +208,10 @@ def _findings(plant: Plant, sweep: FleetSweep) -> list[str]:
         rule = "on the tour" if sweep.pool.tour else f"under {sweep.pool.rule}"
         findings.append(f"The fewest that keep the limits {rule}: {vehicles}.")
     if plant.all_fleets[sweep.varied.index].interval is not None:
-        findings.append("The interval stays, so further trains only stand by. They would allow a shorter one.")
+        findings.append(
+            "The interval stays, so further trains only stand by, with any loads that ride past the first stop. "
+            "They would allow a shorter one."
+        )
     return findings
 
 

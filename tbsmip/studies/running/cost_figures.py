@@ -1,14 +1,21 @@
 """Comparing and wording the costs of a study. A cost is None where a case has no feasible plan."""
 
+import math
+
 from tbsmip.plant.display_units import Units
 from tbsmip.plant.plant import Plant
 from tbsmip.text import number
+
+# Two sums of one plan's costs, taken in another order, differ by less than this share.
+_ROUNDING = 1e-12
 
 
 def difference(cost: float | None, other: float | None) -> float | None:
     """`cost` less `other`, or None if either is missing."""
     if cost is None or other is None:
         return None
+    if math.isclose(cost, other, rel_tol=_ROUNDING):
+        return 0.0
     return cost - other
 
 
@@ -16,7 +23,7 @@ def share_above(cost: float | None, least: float | None) -> float | None:
     """How far `cost` lies above `least`, as a share of it. None if either is missing, or if only `least` is 0."""
     if cost is None or least is None:
         return None
-    if cost == least:
+    if difference(cost, least) == 0:
         return 0.0
     if least == 0:
         return None
