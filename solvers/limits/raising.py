@@ -99,12 +99,18 @@ def relaxation_for(trials: Trials, row: int, is_least: bool = True) -> Relaxatio
     """
     known = trials.known
     values = values_for(trials, row)
+    stated = trials.limits
     raised = []
     for index in np.flatnonzero(known.broken[row]):
-        raised.append(RaisedLimit.of(trials.limits.limits[index], float(values[index])))
+        limit = stated.limits[index]
+        raised_to = float(values[index])
+        raised.append(RaisedLimit.of(limit, raised_to))
 
     cost = float(known.costs[row])
-    saving = known.stated_cost - cost if known.stated_cost < math.inf else None
-    proven = is_least and trials.is_settled(values) and trials.is_settled(trials.limits.values)
+    saving = None
+    if known.stated_cost < math.inf:
+        saving = known.stated_cost - cost
+    both_are_best = trials.is_settled(values) and trials.is_settled(stated.values)
+    proven = is_least and both_are_best
     plan = trials.unlimited.plan(known.candidates[row])
     return Relaxation(tuple(raised), plan, cost, saving, proven)

@@ -146,11 +146,24 @@ def key_hint(key: object, known: Sequence[str]) -> str:
     word = str(key).strip().casefold().replace(" ", "_")
     if f"max_{word}" in known:
         return f'did you mean "max_{word}"?'
-    owners = ["the top level" if table == "top" else quote(table) for table, keys in KEYS.items() if word in keys]
-    has_near_namesake = any(name.startswith(word) or word.startswith(name) for name in known)
-    if owners and not has_near_namesake:
+    owners = _tables_with(word)
+    if owners and not _has_near_namesake(word, known):
         return f"it belongs in {' or '.join(owners)}"
     return suggest(key, known)
+
+
+def _tables_with(key: str) -> list[str]:
+    """The tables that have this key, as a message names them."""
+    tables = []
+    for table, keys in KEYS.items():
+        if key in keys:
+            tables.append("the top level" if table == "top" else quote(table))
+    return tables
+
+
+def _has_near_namesake(word: str, known: Sequence[str]) -> bool:
+    """Whether a known key differs from the word only by an ending, as "times" does from "time"."""
+    return any(name.startswith(word) or word.startswith(name) for name in known)
 
 
 def _wrong_value(error: ErrorDetails) -> str:

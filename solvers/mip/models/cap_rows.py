@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 import pyomo.core as pyo
@@ -36,6 +36,18 @@ class CappedTerms(Protocol):
         """s times the mean empty trip to one of the stations at which the fleet's trips start."""
 
 
+class _SharedTerm(NamedTuple):
+    """A term that several figures may hold.
+
+    Attributes:
+        weights: Its weight in each cap's figure.
+        write: Writes the term. Many are never needed, so this is put off.
+    """
+
+    weights: Floats
+    write: Callable[[], Term]
+
+
 def add_caps(block: BlockData, caps: CapSums, terms: CappedTerms, excess: Term = 0.0) -> None:
     """Add the row `kept[key, name]` for each cap, which says that its figure over its value is at most 1 + `excess`.
 
@@ -45,12 +57,13 @@ def add_caps(block: BlockData, caps: CapSums, terms: CappedTerms, excess: Term =
     block.shared = pyo.VarList()
     block.shared_is = pyo.ConstraintList()
     columns = [np.zeros((len(caps), 0))]
-    for weights, make_term in _shared_terms(caps, terms):
-        shares = weights / caps.values
+    for term in _shared_terms(caps, terms):
+        shares = term.weights / caps.values
         # The variable holds the largest share that the term takes of any cap, whatever the unit of time is.
         scale = float(shares.max())
         if scale > 0:
-            block.shared_is.add(block.shared.add() == scale * make_term())
+            variable = block.shared.add()
+            block.shared_is.add(variable == scale * term.write())
             columns.append(shares / scale)
 
     variables = list(block.shared.values())
@@ -62,16 +75,20 @@ def add_caps(block: BlockData, caps: CapSums, terms: CappedTerms, excess: Term =
         block.kept[names[index]] = share_used <= 1 + excess
 
 
-def _shared_terms(caps: CapSums, terms: CappedTerms) -> Iterator[tuple[Floats, Callable[[], Term]]]:
-    """Each term that several figures may hold: its weight in each, and what writes it, as many are never needed."""
+def _shared_terms(caps: CapSums, terms: CappedTerms) -> Iterator[_SharedTerm]:
+    """The queues' waits, the steady stations' moments, and each fleet's slowdown and empty trips."""
     for queue, weights in enumerate(caps.queue_weight.T):
-        yield weights, partial(terms.wait, queue)
+        yield _SharedTerm(weights, partial(terms.wait, queue))
+
     for station, weights in enumerate(caps.steady_weight.T):
-        yield weights, partial(terms.linear, station_moment(caps.steady, station))
+        moment = station_moment(caps.steady, station)
+        yield _SharedTerm(weights, partial(terms.linear, moment))
+
     for fleet, riding in enumerate(caps.riding):
-        yield riding, partial(terms.slowdown, fleet)
-        for start, weights in enumerate(caps.empty_weights[fleet].T):
-            yield weights, partial(terms.empty_trip, fleet, start)
+        yield _SharedTerm(riding, partial(terms.slowdown, fleet))
+        by_start = caps.empty_weights[fleet].T
+        for start, weights in enumerate(by_start):
+            yield _SharedTerm(weights, partial(terms.empty_trip, fleet, start))
 
 
 def own_coefficients(caps: CapSums, options: Options) -> sparse.csr_array:
@@ -85,8 +102,10 @@ def own_coefficients(caps: CapSums, options: Options) -> sparse.csr_array:
     pairs = len(by_row) * types
     pair_of_entry = own.row * types + own.part
     pair_of_value = rows * types + options.part[columns]
-    of_caps = _matrix(own.coefficient, own.cap, pair_of_entry, shape=(len(caps), pairs))
-    of_options = _matrix(by_row.ravel(), pair_of_value, columns, shape=(pairs, len(options.part)))
+    caps_by_pairs = len(caps), pairs
+    pairs_by_options = pairs, len(options.part)
+    of_caps = _matrix(own.coefficient, own.cap, pair_of_entry, caps_by_pairs)
+    of_options = _matrix(by_row.ravel(), pair_of_value, columns, pairs_by_options)
     return of_caps @ of_options
 
 

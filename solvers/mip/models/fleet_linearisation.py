@@ -99,10 +99,12 @@ class FleetLinearisation:
         """s^2 r a psi(servers, s a) with `growth` times the trips, by the load a without growth or slowdown."""
         slowdown = self.fleet.slowdown(servers)
         stretch = growth * slowdown
-        centre_busy = growth * self.fleet.slowdown(centre_servers) * self._expansion.load
+        centre_stretch = growth * self.fleet.slowdown(centre_servers)
+        centre_utilization = centre_stretch * self._expansion.load / centre_servers
         most_utilization = min(stretch * most_load / servers, 1.0)
-        busy = self._breakpoints.loads(servers, most_utilization, centre_busy / centre_servers)
-        waits = slowdown * self._moment_per_load * busy * wait_factor(servers, busy)
+        busy = self._breakpoints.loads(servers, most_utilization, centre_utilization)
+        moments = slowdown * self._moment_per_load * busy
+        waits = moments * wait_factor(servers, busy)
         return Curve(busy / stretch, waits)
 
     def _over_rates(self, by_stream: Floats, by_pairs: Floats | None = None) -> LinearFunction:

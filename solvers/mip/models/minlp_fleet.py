@@ -1,5 +1,7 @@
 """One fleet's part in the MINLP. `FleetTerms` and `StreamSums` have the formulas and their symbols."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pyomo.core as pyo
 from pyomo.core.base.block import BlockData
@@ -60,20 +62,25 @@ class MinlpFleet:
         self._trips = self._over_rates(streams.trips)
 
         # These four have an entry for each station at which trips start.
-        pickups = [self._over_rates(column) for column in streams.pickups.T]
-        loaded_times = [self._over_rates(column) for column in streams.loaded_time_from.T]
-        self.empty_trips = [self._mean_per_trip(column) for column in streams.empty_time.T]
-        empty_moments = [self._mean_per_trip(column) for column in streams.empty_moment.T]
+        pickups = _by_start(self._over_rates, streams.pickups)
+        loaded_times = _by_start(self._over_rates, streams.loaded_time_from)
+        self.empty_trips = _by_start(self._mean_per_trip, streams.empty_time)
+        empty_moments = _by_start(self._mean_per_trip, streams.empty_moment)
 
         most_loads = self._fleet.most_load(np.array(self.sizes))
         self._empty_load = sum_of_products(pickups, self.empty_trips)
-        self._load = figures.add(self._over_rates(streams.loaded_time) + self._empty_load, most=most_loads.max())
-        figures.require(self._load <= dot(most_loads, self.has_size))
+        loaded_load = self._over_rates(streams.loaded_time)
+        self._load = figures.add(loaded_load + self._empty_load, most=most_loads.max())
+        capacity = dot(most_loads, self.has_size)
+        figures.require(self._load <= capacity)
 
-        moment = self._over_rates(streams.loaded_moment) + sum_of_products(pickups, empty_moments)
+        # A trip is an empty and a loaded leg, so its square has three terms. Loads that come in bursts add a fourth.
+        moment = self._over_rates(streams.loaded_moment)
+        moment += sum_of_products(pickups, empty_moments)
         moment += 2 * sum_of_products(loaded_times, self.empty_trips)
         moment += self._over_load_pairs(streams.burst)
-        self._moment = figures.add(moment, scale=self.sizes[0] ** 2 / self._fewest_trips)
+        typical_moment = self.sizes[0] ** 2 / self._fewest_trips
+        self._moment = figures.add(moment, scale=typical_moment)
 
     def _slowdown(self, servers: list[int]) -> Term:
         """s with so many vehicles at work for each size."""
@@ -141,3 +148,8 @@ def _every_size(fleet: FleetTerms) -> list[int]:
     if len(sizes) > _MOST_FLEET_SIZES:
         raise InputError(f"the model would hold {len(sizes):,} fleet sizes; give the plant a budget")
     return list(sizes)
+
+
+def _by_start(write: Callable[[Floats], Term], by_stream_and_start: Floats) -> list[Term]:
+    """Write a term for each station at which trips start, from that station's column."""
+    return [write(column) for column in by_stream_and_start.T]

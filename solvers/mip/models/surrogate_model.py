@@ -11,7 +11,7 @@ from pyomo.core.base.var import VarData
 
 from tbsmip.formulations.structure import Options, Structure
 from tbsmip.solvers.mip.models.built_in_forms import delay_of, encoding_of
-from tbsmip.solvers.mip.models.expressions import total
+from tbsmip.solvers.mip.models.expressions import Term, total
 from tbsmip.solvers.mip.models.fleet_linearisation import FleetLinearisation
 from tbsmip.solvers.mip.models.form import Form
 from tbsmip.solvers.mip.models.linearisation import Linearisation
@@ -68,9 +68,12 @@ class SurrogateModel:
         for fleet, size in zip(linearisation.fleets, self.plan.fleet_sizes, strict=True):
             load = self.plan.linear(fleet.load)
             for intercept, slope in _capacity_lines(fleet):
-                block.limits.add(load <= intercept + slope * size + fleet.devices * block.overload)
+                capacity = intercept + slope * size
+                excess = fleet.devices * block.overload
+                block.limits.add(load <= capacity + excess)
 
-        for station, most_load in enumerate(self._structure.stations.most_load.tolist()):
+        most_loads = self._structure.stations.most_load.tolist()
+        for station, most_load in enumerate(most_loads):
             load = self.plan.station_load(station)
             block.limits.add(load <= most_load * (1 + block.overload))
         block.objective = pyo.Objective(expr=block.overload)
@@ -113,22 +116,35 @@ class SurrogateModel:
         """Add a no-good cut for each candidate that the model could choose: not all of its binaries may be 1."""
         block.excluded = pyo.ConstraintList()
         for candidate in candidates:
-            row = np.array(candidate)
-            picks = self.plan.picks_of(row)
-            sizes = list(zip(block.fleet.values(), self._structure.fleet_sizes(row).tolist(), strict=True))
-            if picks is None or any(devices not in fleet.has_size for fleet, devices in sizes):
-                continue
-            binaries = picks + [fleet.has_size[devices] for fleet, devices in sizes]
-            block.excluded.add(total(binaries) <= len(binaries) - 1)
+            binaries = self._binaries_of(block, candidate)
+            if binaries is not None:
+                block.excluded.add(total(binaries) <= len(binaries) - 1)
+
+    def _binaries_of(self, block: BlockData, candidate: Candidate) -> list[Term] | None:
+        """The binaries that choose a candidate's options and fleets. None if the model cannot choose it."""
+        row = np.array(candidate)
+        picks = self.plan.picks_of(row)
+        if picks is None:
+            return None
+        binaries: list[Term] = list(picks)
+        sizes = self._structure.fleet_sizes(row).tolist()
+        for fleet, devices in zip(block.fleet.values(), sizes, strict=True):
+            if devices not in fleet.has_size:
+                return None
+            binaries.append(fleet.has_size[devices])
+        return binaries
 
 
 def _capacity_lines(fleet: FleetLinearisation) -> Iterator[tuple[float, float]]:
     """Lines that bound from above the load that a fleet may carry, by its size. Only congestion needs more than one."""
     terms = fleet.fleet
-    for devices in fleet.sizes if terms.pool.congestion else fleet.sizes[:1]:
-        capacity, with_one_more = terms.most_load(np.array([devices, devices + 1])).tolist()
+    sizes = fleet.sizes if terms.pool.congestion else fleet.sizes[:1]
+    for devices in sizes:
+        both_sizes = np.array([devices, devices + 1])
+        capacity, with_one_more = terms.most_load(both_sizes).tolist()
         slope = with_one_more - capacity
-        yield capacity - slope * devices, slope
+        intercept = capacity - slope * devices
+        yield intercept, slope
 
 
 def _cost_unit(typical_cost: float) -> float:

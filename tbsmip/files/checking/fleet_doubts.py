@@ -25,6 +25,9 @@ _LONGEST_INTERVAL = 24.0  # h
 _MOST_PEAK = 5.0
 _MOST_CONGESTION = 0.3
 
+# What each time is taken for.
+_HANDLING_TIMES = {"pickup_time": "load", "deposit_time": "load", "stop_time": "stop"}
+
 
 def fleet_doubts(plant: Plant) -> Iterator[str]:
     """Yield the warnings. A value is doubted in the table that states it, and so only once if fleets share it."""
@@ -42,6 +45,7 @@ def fleet_doubts(plant: Plant) -> Iterator[str]:
     else:
         yield from _hall_size(plant.distances, plant)
     yield from _idle_keys(plant)
+    yield from _offers_without_fleet(plant)
 
 
 def _costs_without_a_fleet(plant: Plant) -> Iterator[str]:
@@ -52,11 +56,13 @@ def _costs_without_a_fleet(plant: Plant) -> Iterator[str]:
 
 
 def _motion(where: str, vehicle: Fleet, plant: Plant) -> Iterator[str]:
-    yield from _speed(f"{where}, speed", vehicle.speed, plant)
-    yield from _speed(f"{where}, empty_speed", vehicle.empty_speed, plant)
-    yield from _handling_time(f"{where}, pickup_time", vehicle.pickup_time, "load", plant)
-    yield from _handling_time(f"{where}, deposit_time", vehicle.deposit_time, "load", plant)
-    yield from _handling_time(f"{where}, stop_time", vehicle.stop_time, "stop", plant)
+    """Find the speeds and times of one vehicle that are most likely in another unit."""
+    for key in ("speed", "empty_speed"):
+        speed = getattr(vehicle, key)
+        yield from _speed(f"{where}, {key}", speed, plant)
+    for key, taken_for in _HANDLING_TIMES.items():
+        time = getattr(vehicle, key)
+        yield from _handling_time(f"{where}, {key}", time, taken_for, plant)
     yield from _interval(f"{where}, interval", vehicle.interval, plant)
 
 
@@ -83,9 +89,12 @@ def _handling_time(where: str, time: float, each: str, plant: Plant) -> Iterator
 
 def _interval(where: str, interval: float | None, plant: Plant) -> Iterator[str]:
     hour = plant.time_units_in("hour")
-    if not interval or not hour or _SHORTEST_INTERVAL <= interval / hour <= _LONGEST_INTERVAL:
+    if not interval or not hour:
         return
-    kind = "short" if interval < hour else "long"
+    hours = interval / hour
+    if _SHORTEST_INTERVAL <= hours <= _LONGEST_INTERVAL:
+        return
+    kind = "short" if hours < _SHORTEST_INTERVAL else "long"
     found = f"{shown(interval)} {plant.time_unit} is very {kind} between two trains"
     yield f'{where}: {found}; write it with its unit, as in "30 min"'
 
@@ -132,16 +141,22 @@ def _longest(chart: Distances) -> float:
 
 def _idle_keys(plant: Plant) -> Iterator[str]:
     """Find the keys that do little or nothing without another."""
-    has_weights = any(part.weight is not None for part in plant.parts)
+    weights = {part.weight for part in plant.parts}
+    lacks_weights = weights == {None}
     for fleet in plant.all_fleets:
         where = f"fleet {quote(fleet.name)}" if plant.fleets else "fleet"
-        if fleet.capacity is not None and plant.parts and not has_weights:
+        if fleet.capacity is not None and lacks_weights:
             yield f"{where}, capacity: it has no effect, as no part has a weight; give the parts theirs"
         if fleet.tour and "loads_per_trip" not in fleet.model_fields_set:
             yield f"{where}, tour: by default a train holds only one load; give loads_per_trip"
+
+
+def _offers_without_fleet(plant: Plant) -> Iterator[str]:
+    """Find the vehicle types that do not say which of several fleets they are for."""
     unplaced = [offer.name for offer in plant.vehicle_types if offer.fleet is None]
     if unplaced and len(plant.fleets) > 1:
-        what = f"it is taken as an offer for the first fleet, {quote(plant.fleets[0].name)}"
+        first = quote(plant.fleets[0].name)
+        what = f"it is taken as an offer for the first fleet, {first}, unless the study is of another"
         yield f'{named("vehicle type", unplaced)}: {what}; name the one that it would replace as its "fleet"'
 
 

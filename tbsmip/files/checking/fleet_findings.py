@@ -90,10 +90,13 @@ def fleet_loads(network: Network, measures: Measures) -> Iterator[FleetLoad]:
     for index, fleet in enumerate(network.fleets):
         own = of_fleet(measures, index)
         loads = float(own.calls[0])
-        if fleet.tour is not None and fleet.tour.interval is None:
+        drives_without_pause = fleet.tour is not None and fleet.tour.interval is None
+        if drives_without_pause:  # Its work is then whatever trains it has.
             yield FleetLoad(fleet.name, loads, None, None)
-        else:
-            yield FleetLoad(fleet.name, loads, float(own.loaded_load[0]), float(own.fleet_load[0]))
+            continue
+        loaded_work = float(own.loaded_load[0])
+        all_work = float(own.fleet_load[0])
+        yield FleetLoad(fleet.name, loads, loaded_work, all_work)
 
 
 def fleet_lines(fleet: FleetMoves, time_unit: str) -> dict[str, list[str]]:

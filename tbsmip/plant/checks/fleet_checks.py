@@ -156,11 +156,15 @@ def _check_tour(fleet: RawTable, stations: Collection[str]) -> Findings:
 
 def _check_serves(fleet: RawTable, stations: Collection[str]) -> Findings:
     tour = set(names_in(fleet.get("tour")))
-    for index, name in enumerate(names_in(fleet.get("serves"))):
-        if name and stations and name not in stations:
-            yield ("serves", index), no_such_station(name, stations)
-        elif name and tour and name not in tour:
-            yield ("serves", index), f"the fleet's tour misses {quote(name)}; add it to the tour, or remove it here"
+    served = names_in(fleet.get("serves"))
+    for index, name in enumerate(served):
+        if not name:  # The schema reports this.
+            continue
+        path = "serves", index
+        if stations and name not in stations:
+            yield path, no_such_station(name, stations)
+        elif tour and name not in tour:
+            yield path, f"the fleet's tour misses {quote(name)}; add it to the tour, or remove it here"
 
 
 def _check_carries(fleet: RawTable, parts: Collection[str]) -> Findings:

@@ -128,14 +128,20 @@ class Ways:
 
 
 def _moves_of_parts(data: RawTable) -> Iterator[Move]:
-    for index, part in enumerate(entries_in(data.get("parts"))):
+    """Each leg of each route, and each return of empty containers."""
+    parts = entries_in(data.get("parts"))
+    for index, part in enumerate(parts):
         name = name_in(part.get("name"))
         route = route_of(part)
-        for stop, (start, end) in enumerate(itertools.pairwise(route), 1):
-            yield Move(start, end, "a loaded trip", name, "", ("parts", index, "route", stop))
-        if route and part.get("empties_per_trip") is not None:
-            path = "parts", index, "empties_per_trip"
-            yield Move(route[-1], route[0], "the return of empty containers", name, "", path)
+        path = "parts", index
+        legs = itertools.pairwise(route)
+        for stop, (start, end) in enumerate(legs, 1):
+            yield Move(start, end, "a loaded trip", name, "", (*path, "route", stop))
+
+        returns_empties = part.get("empties_per_trip") is not None
+        if route and returns_empties:
+            purpose: Purpose = "the return of empty containers"
+            yield Move(route[-1], route[0], purpose, name, "", (*path, "empties_per_trip"))
 
 
 def _moves_of_flows(data: RawTable) -> Iterator[Move]:

@@ -40,15 +40,14 @@ def check_moves(handling: Handling, stations: Collection[str]) -> Findings:
 
 def _unserved(move: Move, handling: Handling) -> _Gap:
     """Say why no fleet makes this move."""
-    takers = [index for index, reach in enumerate(handling.reaches) if reach.takes(move.part, move.named)]
+    missed_by = _ends_missed_by_takers(move, handling)
     way = f"from {quote(move.origin)} to {quote(move.destination)}"
     unmoved = f"no fleet moves {_load_of(move)} {way}"
-    if not takers:
+    if not missed_by:
         return _Gap(move.path, unmoved, _mend_by_carrying(move, handling))
 
     # The fleet that lacks the fewest of the two ends is the likeliest to have been meant.
-    missed_by = {index: _missed_ends(move, handling.reaches[index]) for index in takers}
-    nearest = min(takers, key=lambda index: len(missed_by[index]))
+    nearest = min(missed_by, key=lambda index: len(missed_by[index]))
     missed = " and ".join(map(quote, missed_by[nearest]))
     if not handling.entries:
         return _Gap(("fleet", "tour"), f"it misses {missed}, so {unmoved}", f"add {missed} to the tour")
@@ -62,13 +61,21 @@ def _unserved(move: Move, handling: Handling) -> _Gap:
 
     another_serves_both = any(not _missed_ends(move, reach) for reach in handling.reaches)
     missed_by_all = set.intersection(*map(set, missed_by.values()))
+    mends = [addition]
     if another_serves_both:
-        mend = f"{_mend_by_carrying(move, handling)}, or {addition}"
-    elif missed_by_all:
-        mend = addition
-    else:
-        mend = f"{addition}, or {_mend_by_hand_over(move)}"
-    return _Gap(move.path, unmoved, mend)
+        mends.insert(0, _mend_by_carrying(move, handling))
+    elif not missed_by_all:
+        mends.append(_mend_by_hand_over(move))
+    return _Gap(move.path, unmoved, ", or ".join(mends))
+
+
+def _ends_missed_by_takers(move: Move, handling: Handling) -> dict[int, list[str]]:
+    """For each fleet that may carry the move's load, by its index, the ends at which it does not call."""
+    missed_by = {}
+    for index, reach in enumerate(handling.reaches):
+        if reach.takes(move.part, move.named):
+            missed_by[index] = _missed_ends(move, reach)
+    return missed_by
 
 
 def _load_of(move: Move) -> str:

@@ -55,15 +55,18 @@ def handling(scenario: Scenario, run: Run, stages: Stages) -> dict[str, Floats]:
     tours = run.state.tally.tours
     tour_rates = ratio_or_zero(tours["count"].astype(float), tours["gaps"])
 
+    fleet_of_stop = scenario.inputs.stops["fleet"]
     fleets = []
     for fleet, vehicles in enumerate(scenario.plan.fleets):
-        own = stages.only(scenario.inputs.stops["fleet"] == fleet)
+        own = stages.only(fleet_of_stop == fleet)
         trains = _Trains(train_time[fleet], tour_rates[fleet])
         fleets.append(_vehicles(scenario, own, trains, vehicles))
 
     all_trains = _Trains(train_time.sum(axis=0), tour_rates.sum())
     together = _vehicles(scenario, stages, all_trains, scenario.plan.devices)
-    return together | _by_fleet(scenario, fleets, tours) | _by_halt(scenario, run)
+    by_fleet = _by_fleet(scenario, fleets, tours)
+    by_halt = _by_halt(scenario, run)
+    return together | by_fleet | by_halt
 
 
 def mean_of(amounts: np.ndarray, counts: np.ndarray) -> Floats:
@@ -100,12 +103,20 @@ def _vehicles(scenario: Scenario, stages: Stages, trains: _Trains, vehicles: int
 
 def _by_fleet(scenario: Scenario, fleets: list[dict[str, Floats]], tours: np.ndarray) -> dict[str, Floats]:
     """Each fleet's figures side by side, with those that follow from them and from its tally of `tours`."""
-    figures = {name: np.array([each[name] for each in fleets]) for name in _OF_EACH_FLEET}
-    figures["mean_loads"] = mean_of(figures["calls"], figures["trips"])
-    figures["gap"] = mean_of(tours["gaps"], tours["count"])
-    figures["tour_time"] = mean_of(tours["time"], tours["count"])
-    figures["limited_utilization"] = _limited_utilization(scenario, figures["utilization"], figures["tour_time"])
-    return {f"{name}_by_fleet": values for name, values in figures.items()}
+    figures = {}
+    for name in _OF_EACH_FLEET:
+        figures[f"{name}_by_fleet"] = np.array([fleet[name] for fleet in fleets])
+
+    calls = figures["calls_by_fleet"]
+    trips = figures["trips_by_fleet"]
+    utilization = figures["utilization_by_fleet"]
+    tour_time = mean_of(tours["time"], tours["count"])
+    return figures | {
+        "mean_loads_by_fleet": mean_of(calls, trips),
+        "gap_by_fleet": mean_of(tours["gaps"], tours["count"]),
+        "tour_time_by_fleet": tour_time,
+        "limited_utilization_by_fleet": _limited_utilization(scenario, utilization, tour_time),
+    }
 
 
 def _limited_utilization(scenario: Scenario, utilization: Floats, tour_time: Floats) -> Floats:
@@ -121,5 +132,7 @@ def _by_halt(scenario: Scenario, run: Run) -> dict[str, Floats]:
     counts = run.state.tally.at_halts
     per_visit = mean_of(counts, counts[VISITS])
     inputs = scenario.inputs
-    places = inputs.fleets["loads_per_trip"][inputs.halts["fleet"]]
-    return {"put_down": per_visit[PUT_DOWN], "taken_up": per_visit[TAKEN_UP], "fill": per_visit[ABOARD] / places}
+    fleet_of_halt = inputs.halts["fleet"]
+    places = inputs.fleets["loads_per_trip"][fleet_of_halt]
+    fill = per_visit[ABOARD] / places
+    return {"put_down": per_visit[PUT_DOWN], "taken_up": per_visit[TAKEN_UP], "fill": fill}

@@ -94,7 +94,8 @@ class FleetTables:
     def _trips_of(self, fleet: int) -> tuple[Ints, Ints, Ints]:
         """The stops that loads leave on a fleet's vehicles, and the stations at both ends of those trips."""
         stops = self._tables.stops
-        leaving = np.flatnonzero(stops["has_trip"] & (stops["fleet"] == fleet))
+        is_of_fleet = stops["fleet"] == fleet
+        leaving = np.flatnonzero(stops["has_trip"] & is_of_fleet)
         moves = self._network.moves
         move = self._tables.stop_move[leaving]
         return leaving, moves.origin[move], moves.destination[move]
@@ -152,11 +153,15 @@ class FleetTables:
         self._add_tour(index, tour, interval, slowdown)
 
         least_gap = max(interval, drive_time / trains)
-        rate_on_fullest_stretch = times.rates.aboard.max() / stress
         self.stretch_rate += len(tour.stops) / least_gap
+
+        rates = times.rates
+        rate_on_fullest_stretch = rates.aboard.max() / stress
         self.loads_in_a_gap[index] = rate_on_fullest_stretch * least_gap
-        load_rate = times.rates.boarding.sum() / stress
-        self.handling_load[index] = load_rate * slowdown * (tour.pickup_time + tour.deposit_time)
+
+        load_rate = rates.boarding.sum() / stress
+        handling_time = tour.pickup_time + tour.deposit_time
+        self.handling_load[index] = load_rate * slowdown * handling_time
 
     def _times_by_model(self, index: int, tour: Tour, trains: int, growth: float) -> TourTimes:
         """The models' view of a tour at this many times the flow. Only its rates and its interval are used."""
