@@ -36,7 +36,11 @@ class Conflicting:
         if not is_enumerated:
             trials.approach()
             self._raise_evenly()
-        self._members = self._without_needless(self._unmet_set())
+        members = self._unmet_set(imposed=[])
+        budget = np.flatnonzero(self._limits.is_budget).tolist()
+        if not members and is_enumerated and budget:  # Within the budget all plans are known, so this takes no time.
+            members = self._unmet_set(imposed=budget)
+        self._members = self._without_needless(members)
         # A limit whose raise alone is enough belongs to every set that conflicts.
         for index in self._members:
             OneLimit(trials, index).find_least_raise(too_low=float(self._limits.values[index]))
@@ -82,11 +86,12 @@ class Conflicting:
             if not len(self._known.keeping(values)):
                 too_low = excess
 
-    def _unmet_set(self) -> list[int]:
-        """Impose the limits that the nearest plan breaks most, until no plan is left. Empty if the time runs out."""
+    def _unmet_set(self, imposed: list[int]) -> list[int]:
+        """Add the limits that the nearest plan breaks most, until no plan is left. Empty if the time runs out."""
         known = self._known
         below_floor = caps_below_floor(self._limits.problem)
         members = [self._limits.limits.index(cap) for cap, _ in below_floor[:1]]
+        members += imposed
         while self._trials.solve(self._keeping_only(members), any_plan=True):
             nearest = known.nearest(self._keeping_only(members))
             if nearest is None:

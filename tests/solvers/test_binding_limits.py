@@ -311,3 +311,15 @@ def test_no_search_follows_the_scoring_of_all_plans_where_none_could_prove_more(
     (remedy,) = conflict.remedies
     lead_time = tbsmip.evaluate(plant, remedy.plan.batches, remedy.plan.devices).parts[0].lead_time
     assert remedy.limits[0].raised_to == pytest.approx(lead_time, rel=1e-3)
+
+
+def test_a_conflict_is_named_within_the_budget_if_no_time_is_left_to_look_beyond_it(monkeypatch):
+    monkeypatch.setattr(trials.Trials, "can_solve", False)
+    plant = tbsmip.load("workshop")
+    parts = [part | {"sizes": [3, 6], "max_lead_time": 1e6} for part in plant.to_dict()["parts"]]
+    plant = plant.replace(parts=parts)
+    roomy = tbsmip.solve(plant, "p1", devices=6, explain_limits=False)
+    plant = plant.replace(max_wip=0.9 * roomy.objective / plant.costs.wip)
+    conflict = tbsmip.solve(plant, "p3").conflict
+    assert conflict.proven
+    assert [limit.key for limit in conflict.limits] == ["max_wip", "budget"]
