@@ -90,11 +90,16 @@ def maximise_dual(
             break
         current = _with_fresh_prices(reached, tolerance)
         was_last_step = max(step.gain, step.residual_cost) < _LAST_STEP_GAIN * tolerance
-        # Cooling moves the maximum far where a limit has a price, as nothing but the smoothing curves the dual there.
-        has_moved = cools and current.multipliers.limits.any()
+        has_moved = cools and _has_priced_cap(current)
         if was_last_step and not has_moved and current.smoothing_error <= tolerance:
             break
     return current
+
+
+def _has_priced_cap(solution: DualSolution) -> bool:
+    """Whether a cap on a load or a figure has a price. Only the smoothing curves the dual then, so cooling moves it."""
+    limit_prices = solution.multipliers.limits[: solution.dual.queue_count]
+    return bool(limit_prices.any() or solution.priced_caps)
 
 
 def _with_temperature_scaled(solution: DualSolution, factor: float) -> DualSolution:
