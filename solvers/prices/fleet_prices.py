@@ -10,10 +10,12 @@ import numpy as np
 
 from tbsmip.arrays import TINY, Floats, Ints, sum_by
 from tbsmip.network.network import Network
+from tbsmip.network.pools import Tour
 from tbsmip.solvers.prices.ceilings import Ceilings
 from tbsmip.solvers.prices.trials import Trial
 from tbsmip.wip.measures import Measures, fleet_states
 from tbsmip.wip.models import Model
+from tbsmip.wip.workload import Workload
 
 # In a finite difference, no type's rate of loads is changed by more than this share.
 _DIFFERENCE_STEP = 1e-5
@@ -69,7 +71,7 @@ class FleetPrices:
         self._last_gradient = np.zeros(len(self._demand))
         by_fleet = range(len(network.fleets))
         self._totals = [_totals(network, fleet) for fleet in by_fleet]
-        self._details = [details(network, fleet) for fleet in by_fleet for details in (_ends, _sharing)]
+        self._ends = [_ends(network, fleet) for fleet in by_fleet]
 
     def at(
         self, trial: Trial, fleets: tuple[int, ...], ceilings: Ceilings, charges: FleetCharges, is_full: bool
@@ -86,7 +88,7 @@ class FleetPrices:
         if not fleets:
             return LoadPrices(self._last_gradient, 0.0)
         load_rate = trial.own(trial.measures.load_rate)
-        details = self._details if is_full else [self._last_gradient]
+        details = self._details(load_rate) if is_full else [self._last_gradient]
         patterns = np.column_stack(self._totals + details)
         directions = _orthonormal(patterns, load_rate)
         steps = _DIFFERENCE_STEP / np.abs(directions).max(axis=1, initial=TINY)
@@ -114,6 +116,20 @@ class FleetPrices:
         """The classic measures at some rates of loads. Only the fleets' mean anything, as the lots are left out."""
         batches = self._demand / load_rates
         return self._classic(batches, [fleets], batches)
+
+    def _details(self, load_rate: Floats) -> list[Floats]:
+        """The patterns of a full gradient beside the totals, each as part types by sums."""
+        workload = self._classic.workload
+        network = workload.network
+        patterns = list(self._ends)
+        for fleet, pool in enumerate(network.fleets):
+            if pool.tour:
+                patterns.append(_past_first_stop(network, fleet, pool.tour))
+            elif pool.loads_per_trip > 1:
+                patterns.append(_busy_lanes(network, fleet, load_rate))
+        if any(pool.tour for pool in network.fleets):
+            patterns.append(_station_work(workload, load_rate))
+        return patterns
 
     def _of_waits(self, measures: Measures, charges: FleetCharges) -> Floats:
         """What the trips cost, and the parts that wait for them or ride."""
@@ -161,26 +177,54 @@ def _ends(network: Network, fleet: int) -> Floats:
     return np.hstack([pickups, dropoffs])
 
 
-def _sharing(network: Network, fleet: int) -> Floats:
-    """A row for each type, with what else tells its trips apart where a vehicle holds several loads."""
-    pool = network.fleets[fleet]
+def _past_first_stop(network: Network, fleet: int, tour: Tour) -> Floats:
+    """One column, with those trips that ride past a tour's first stop. With the ends, it gives the loads aboard."""
     moves = network.moves
     own = _own_moves(network, fleet)
-    origin = moves.origin[own]
-    destination = moves.destination[own]
-    by_move = []
-    if pool.tour:  # A load that rides past the first stop is aboard on other stretches than its two ends imply.
-        place = np.zeros(len(network.stations))
-        place[pool.tour.stops] = np.arange(len(pool.tour.stops))
-        by_move.append(place[origin] > place[destination])
-    elif pool.loads_per_trip > 1:  # The busier its lane, the likelier a load is to share a trip.
-        _, lane = np.unique(origin * len(network.stations) + destination, return_inverse=True)
-        usual_rates = moves.flow[own] * np.sqrt(network.parts.demand[moves.part[own]])
-        root_of_rate = np.sqrt(sum_by(lane, usual_rates))[lane]
-        for power in _POWERS_OF_A_LANES_ROOT:
-            by_move += [root_of_rate**power, root_of_rate**power * network.move_time[own]]
-    columns = [sum_by(moves.part[own], moves.flow[own] * values, len(network.parts)) for values in by_move]
-    return np.reshape(columns, (len(columns), len(network.parts))).T
+    place = np.zeros(len(network.stations))
+    place[tour.stops] = np.arange(len(tour.stops))
+    passes = place[moves.origin[own]] > place[moves.destination[own]]
+    trips = sum_by(moves.part[own], moves.flow[own] * passes, len(network.parts))
+    return trips[:, None]
+
+
+def _station_work(workload: Workload, load_rate: Floats) -> Floats:
+    """A row for each type, with the derivatives by its rate of loads of each station's lots, load and second moment.
+
+    These three set how evenly a station sends its loads on, and so how often a train is full. The sums are those of
+    `Workload`, with a lot of one load. A type with a lot of its own gets 0, as its batch leaves that lot as it is.
+    """
+    load = workload.setup_time + workload.load_time
+    fall_in_batch = workload.demand / load_rate**2
+    of_more_lots = workload.setup_moment + workload.load_moment + workload.load_square
+    moment = of_more_lots - fall_in_batch[:, None] * workload.batch_moment
+    derivatives = np.hstack([workload.visit_counts, load, moment])
+    derivatives[workload.network.parts.has_lot] = 0.0
+    return derivatives
+
+
+def _busy_lanes(network: Network, fleet: int, load_rate: Floats) -> Floats:
+    """A row for each type, with its trips weighted by how busy their lanes are, as loads share trips on a busy lane.
+
+    A pattern for each lane would be exact, but there are too many. So the price of a lane is fitted by a polynomial,
+    whose linear term depends on the station where the lane starts.
+    """
+    moves = network.moves
+    is_own = moves.fleet == fleet
+    lane = moves.origin * len(network.stations) + moves.destination
+    lane_rate = sum_by(lane, moves.trips(load_rate) * is_own)
+
+    own = _own_moves(network, fleet)
+    part = moves.part[own]
+    root_of_rate = np.sqrt(lane_rate[lane[own]])
+    columns = []
+    for power in _POWERS_OF_A_LANES_ROOT:
+        trips = moves.flow[own] * root_of_rate**power
+        time = trips * network.move_time[own]
+        columns.append(sum_by(part, trips, len(network.parts)))
+        columns.append(sum_by(part, time, len(network.parts)))
+    by_origin = network.by_part_and_station(part, moves.origin[own], moves.flow[own] * root_of_rate)
+    return np.column_stack([*columns, by_origin])
 
 
 def _orthonormal(patterns: Floats, weights: Floats) -> Floats:

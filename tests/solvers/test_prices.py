@@ -76,10 +76,10 @@ def test_the_reduced_cost_of_a_small_types_move_is_what_the_model_then_gives(kin
     own_stays = (larger.stay - present.stay)[0, types] / problem.network.parts.max_lead_time[types]
     true_gain = trial.cost - singles.cost - gaps @ gap_prices + 5.0 * own_stays
     errors = (reduced_costs.gain_within_lead_times(np.inf)[0, types] - true_gain) / reduced_costs.sensitivity[0, types]
-    # Where a vehicle holds several loads, a type matters through more than its trips' ends, and that is only fitted.
-    is_fitted = kind in ("shared trips", "tour")
-    assert np.abs(errors).max() < (0.15 if is_fitted else 0.015)
-    assert np.median(np.abs(errors)) < (0.04 if is_fitted else 0.002)
+    # The price of a shared trip depends on its lane. There are too many lanes for a difference each, so it is fitted.
+    is_fitted = kind == "shared trips"
+    assert np.abs(errors).max() < (0.02 if is_fitted else 0.015)
+    assert np.median(np.abs(errors)) < (0.006 if is_fitted else 0.002)
 
 
 @pytest.mark.parametrize(
