@@ -7,7 +7,7 @@ from tbsmip.arrays import finite_or_none
 from tbsmip.evaluation.evaluate import describe
 from tbsmip.evaluation.plan_figures import Evaluation
 from tbsmip.formulations.diagnosis import diagnose, on_default_max_batch
-from tbsmip.formulations.linear_problems import stated_objective, stated_tariff
+from tbsmip.formulations.linear_problems import is_stated, stated_objective, stated_tariff
 from tbsmip.formulations.objective import Costs
 from tbsmip.formulations.problem import Problem
 from tbsmip.network.caps import shop_caps
@@ -175,7 +175,10 @@ def _on_fleets_left_out(problem: Problem) -> str:
     bounds = "upper[-1] to the largest fleet"
     if len(largest) > 1:
         bounds = f"upper[-{len(largest)}:] to the largest fleets"
+    advice = "give the plant a budget"
+    if not is_stated(problem):  # Only then does the reader have a problem class of their own.
+        advice += f", or set your problem's {bounds}"
     return (
         f"every fleet of up to {count(int(largest.min()), 'vehicle')} was searched, but nothing rules out a larger "
-        f"one; for a proof, give the plant a budget, or set your problem's {bounds}"
+        f"one; for a proof, {advice}"
     )

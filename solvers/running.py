@@ -8,10 +8,18 @@ from tbsmip.formulations.coverage import bound_outside, widened, with_fleets_fix
 from tbsmip.formulations.linear_problems import stated_objective
 from tbsmip.formulations.plain_proofs import plainly_infeasible
 from tbsmip.formulations.problem import Problem
+from tbsmip.network.caps import shop_caps
+from tbsmip.solvers.heuristics.descent import descend
+from tbsmip.solvers.heuristics.scoring import best_of
+from tbsmip.solvers.inner_search import InnerSearch
 from tbsmip.solvers.search import Search, Solver
 
 # Each widening of the range of fleets runs the solver again.
 _MOST_WIDENINGS = 3
+# Where no plan keeps the shop's caps, a descent of so many evaluations looks among the larger fleets first. They are
+# searched only if it leaves less than this share of the violation.
+_LOOK_AHEAD_EVALUATIONS = 1_000
+_MOST_VIOLATION_LEFT = 0.8
 
 
 class Run:
@@ -91,6 +99,9 @@ class Run:
         search = self.search
         if search.is_settled_by(self.bound_outside) or search.stopped:
             return False
+        can_prove_infeasible = search.proven and problem.model.has_algebra
+        if not search.best and shop_caps(problem.network) and not can_prove_infeasible:
+            return self._more_vehicles_help(problem)
         if search.proven and stated_objective(problem):
             return True
         # No width would give a proof, so only go on while there is no answer, or one has the largest fleet in range.
@@ -100,3 +111,25 @@ class Run:
         answers = np.array([candidate for _, candidate in search.best])
         is_largest = answers[:, fleets] == search.upper[fleets]
         return bool(is_largest.any())
+
+    def _more_vehicles_help(self, problem: Problem) -> bool:
+        """Whether larger fleets seem to come clearly nearer to feasible. Often the stations are what breaks a cap."""
+        search = self.search
+        if search.nearest is None:
+            return True
+        wider = widened(problem, search.cutoff)
+        fleets = problem.variables.fleets
+        starts = np.tile(search.nearest, (2, 1))
+        starts[1, fleets] = wider.upper[fleets]
+        if not problem.measure(starts[:1]).stable[0]:  # Then the trouble is an overload, and not yet the caps.
+            return True
+
+        def descend_from_starts(inner: Search) -> None:
+            descend(inner, best_of(inner, starts))
+
+        look = InnerSearch(search, wider, top=1, gap=search.gap, most_evaluations=_LOOK_AHEAD_EVALUATIONS)
+        look.run(descend_from_starts)
+        if look.best or look.nearest is None:
+            return True
+        has_more_vehicles = (look.nearest[fleets] > search.upper[fleets]).any()
+        return bool(has_more_vehicles) and look.least_violation < _MOST_VIOLATION_LEFT * search.least_violation

@@ -48,7 +48,7 @@ class Search:
     A solver with a proof keeps `bound` at or below the true optimum at all times, and sets `proven` once nothing
     unseen can beat `cutoff` by more than `gap`. Whatever it puts in `details` or `warnings` reaches the result.
     `start` is the warm start, if there is one; it has been scored, and may be infeasible. Until a feasible candidate
-    is found, `nearest` is the one that has come nearest to it.
+    is found, `nearest` is the one that has come nearest to it, and `least_violation` is its distance.
 
     Args:
         formulation: What is minimised.
@@ -86,7 +86,7 @@ class Search:
         self.history: list[Progress] = []
         self.best: list[tuple[float, Candidate]] = []
         self.nearest: Ints | None = None
-        self._least_violation = math.inf
+        self.least_violation = math.inf
         self._budget = math.inf if evaluations is None else evaluations
         self._callback = callback
         self._cancelled = False
@@ -253,8 +253,8 @@ class Search:
             self._notify(progress)
 
     def _keep_nearest(self, rows: Ints, violation: Floats) -> None:
-        if violation.min(initial=np.inf) < self._least_violation:
-            self._least_violation = float(violation.min())
+        if violation.min(initial=np.inf) < self.least_violation:
+            self.least_violation = float(violation.min())
             self.nearest = rows[violation.argmin()].copy()
 
     def _cheapest_distinct(self, rows: Ints, cost: Floats) -> dict[Candidate, float]:

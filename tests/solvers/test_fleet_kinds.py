@@ -11,8 +11,9 @@ from tbsmip.formulations import P3
 from tbsmip.formulations.coverage import bound_outside
 from tbsmip.formulations.linear_problems import formulate
 from tbsmip.instances.handling_shops import with_congestion, with_fleets, with_shared_trips, with_tour
-from tbsmip.instances.limited_shops import with_binding_limits
-from tbsmip.instances.planned_shops import job_shop
+from tbsmip.instances.limited_shops import with_binding_limits, with_limits
+from tbsmip.instances.planned_shops import PlannedShop, job_shop
+from tbsmip.network.plan import Plan
 from tbsmip.solvers.solve import solve_or_stop
 from tbsmip.solvers.solve_options import SolveOptions
 
@@ -121,3 +122,22 @@ def test_without_a_fleet_only_the_sizes_are_chosen(problem):
     plant = without_fleet(SHOP.plant)
     result = tbsmip.solve(plant, problem)
     assert (result.batches, result.devices, result.status) == (tbsmip.solve(plant).batches, 0, "optimal")
+
+
+def test_the_range_of_fleets_grows_to_the_trains_that_the_lead_times_need():
+    shop = with_tour(SHOP, has_interval=False)
+    known = PlannedShop(shop.plant, Plan(shop.plan.batches, shop.plan.lots, 100))
+    plant = with_limits(known, ["max_lead_time"], room=1e-4).plant.replace(costs={"device": 50})
+    result = tbsmip.solve(plant, "p3", explain_limits=False)
+    assert formulate(plant, "p3").upper[-1] < result.devices <= 100
+
+
+def test_it_does_not_grow_where_more_trains_cannot_mend_a_limit():
+    plant = with_tour(SHOP).plant  # These trains keep a timetable, so more of them only wait longer at the first stop.
+    least_wip = tbsmip.solve(plant, "p1", devices=30).objective
+    plant = plant.replace(max_wip=0.99 * least_wip)
+    first_range = formulate(plant, "p3").upper[-1]
+    result = tbsmip.solve(plant, "p3", solver="enumeration", explain_limits=False)
+    assert result.status == "unknown"
+    assert f"up to {first_range} vehicles was searched" in result.warnings[0]
+    assert "upper" not in result.warnings[0]
