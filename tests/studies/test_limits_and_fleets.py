@@ -33,6 +33,15 @@ def test_the_fleet_study_varies_the_named_fleet_and_holds_the_other():
     assert any("The others stay at AMR 2" in finding for finding in table.attrs["findings"])
 
 
+def test_fleets_without_sizes_or_costs_are_held_at_their_fewest_and_none_is_called_cheapest():
+    fleets = [{"name": "AMR", "speed": 20.0, "serves": ["In", "Lathe"]}, {"name": "Forklift", "speed": 40.0}]
+    table = fleet_study(line(fleet=None, costs={}, fleets=fleets), [1, 2], runner=HERE)
+    # One forklift is at most 25% busy: 0.5 trips a minute, of half a minute there and back.
+    assert table["fleets"].tolist() == [(1, 1), (2, 1)]
+    assert not table["cheapest"].any()
+    assert table.attrs["findings"][0].startswith("The plant gives vehicles no cost")
+
+
 def test_it_says_when_other_sizes_of_the_held_fleets_would_pay():
     table = fleet_study(MIXED.replace(fleets={"Forklift": {"devices": 4}}), runner=HERE)
     amr, forklift = tbsmip.solve(MIXED, "p3", solver="enumeration").fleets

@@ -18,7 +18,7 @@ from tbsmip.solvers.search import Solver
 from tbsmip.solvers.solve_options import SolveOptions
 from tbsmip.studies.planning.fleet_sweep import FleetSweep
 from tbsmip.studies.planning.rule_of_thumb import RuleOfThumb, checked_target, rule_of_thumb, todays_sizes
-from tbsmip.studies.planning.varied_fleet import chosen_fleets, varied_fleet
+from tbsmip.studies.planning.varied_fleet import chosen_fleets, fewest_fleets, varied_fleet
 from tbsmip.studies.running.cost_figures import cost_in_words, difference
 from tbsmip.studies.running.runner import Runner, StudyRun
 from tbsmip.studies.running.solve_jobs import Answer, FleetFigures, unproven_warnings
@@ -119,7 +119,8 @@ def fleet_study(
         chosen = None
         if asked_sizes is None or len(plant.all_fleets) > 1:
             chosen = chosen_fleets(plant, objective, options, study)
-        varied = varied_fleet(plant, index, objective, chosen)
+        sizing = chosen or fewest_fleets(plant, index, options, study)
+        varied = varied_fleet(plant, index, objective, sizing)
         rule = rule_of_thumb(plant, varied, today_sizes, target, options)
         sweep = FleetSweep(plant, varied, options, study)
         if asked_sizes is None:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from tbsmip.formulations.budget import over_budget
+from tbsmip.formulations.budget import device_prices, over_budget
 from tbsmip.network.build import network_of
 from tbsmip.network.caps import shop_caps
 from tbsmip.plant.input_limits import MAX_DEVICES
@@ -54,7 +54,8 @@ class FleetSweep:
         self.varied = varied
         self.pool = network.fleets[varied.index]
         self.affordable = _most_affordable(plant, varied)
-        self.is_priced = varied.rate > 0 or self.affordable < MAX_DEVICES
+        is_budgeted = plant.costs.budget is not None and device_prices(plant)[varied.index] > 0
+        self.is_priced = bool(varied.rate > 0 or is_budgeted)
         self.answers: dict[int, Answer] = {}
         # Else a fleet that carries its workload is large enough.
         self._may_need_more = bool(

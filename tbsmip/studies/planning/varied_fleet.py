@@ -52,6 +52,16 @@ def chosen_fleets(plant: Plant, objective: Objective, options: SolveOptions, stu
     return study.run_one(solve_job(plant, dataclasses.replace(options, problem=objective)))
 
 
+def fewest_fleets(plant: Plant, index: int, options: SolveOptions, study: StudyRun) -> Answer | None:
+    """The plan with the fewest vehicles, if some fleet other than the one at `index` has no size in the plant."""
+    others = list(plant.all_fleets)
+    del others[index]
+    if all(fleet.devices for fleet in others):
+        return None
+    counting = dataclasses.replace(options, problem="fleet")
+    return study.run_one(solve_job(plant, counting))
+
+
 def varied_fleet(plant: Plant, index: int, objective: Objective, chosen: Answer | None) -> VariedFleet:
     """The other fleets keep their sizes in the plant. One that has none takes its size in the `chosen` plan.
 
