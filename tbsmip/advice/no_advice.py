@@ -11,7 +11,7 @@ from tbsmip.advice.search.margins import most_station_room
 from tbsmip.advice.search.plant_variants import with_caps
 from tbsmip.advice.search.task import Task
 from tbsmip.advice.wording.fleet_words import FleetWords
-from tbsmip.advice.wording.terms import short_percent
+from tbsmip.advice.wording.terms import and_list, short_percent
 from tbsmip.errors import quote
 from tbsmip.evaluation.limit_figures import LimitMeasures, tightest_first
 from tbsmip.formulations.diagnosis import diagnose
@@ -110,7 +110,8 @@ def _on_caps(task: Task, nearest: Option, margin: float, stopped: Stopped | None
     if raises:
         vehicles = FleetWords(task.plant).all_sized(nearest.plan.fleets)
         plan = f"the nearest plan, with {vehicles}," if vehicles else "the nearest plan"
-        yield f"{plan} keeps them all if you raise {listing(raises, _MOST_NAMED, ', ')}"
+        changes = and_list(raises) if len(raises) <= _MOST_NAMED else listing(raises, _MOST_NAMED, ", ")
+        yield f"{plan} keeps them all if you raise {changes}"
     if conflict and not margin:
         yield from _single_raises(task, conflict, errors, broken)
 

@@ -112,6 +112,11 @@ def test_a_fleet_that_cannot_have_the_default_margin_is_named_and_the_other_keep
     ]
 
 
+def test_a_fleet_whose_name_says_what_it_is_gets_no_second_noun():
+    advice = tbsmip.advise(two_shuttles({"name": "AGV vehicles"}, {}), simulate=False)
+    assert "Run 3 AGV vehicles and 1 Forklift vehicle," in words(advice)
+
+
 def test_the_command_takes_fleets_by_name_and_writes_them(cli, tmp_path):
     tbsmip.save(two_fleet_shop(), tmp_path / "plant.toml")
     target = tmp_path / "plan.json"

@@ -164,7 +164,7 @@ def test_a_limit_holds_in_simulation_where_the_model_would_break_it():
 @pytest.mark.parametrize(("types", "lots"), [(6, "chosen"), (80, None)])
 def test_all_four_limits_hold_in_a_long_simulation(types, lots):
     plant = with_binding_limits(job_shop(types, lots, seed=3), room=0.06, model="refined").plant
-    plan = tbsmip.advise(plant, "p3").plan
+    plan = tbsmip.advise(plant, "p3", time_limit=None).plan
     check = tbsmip.simulate(plant, plan.batches, plan.fleets, lots=plan.lots, loads=200_000, seed=99)
     assert check.feasible  # No limit is surely broken.
     assert 0.97 < max(limit.share_used for limit in check.limits) < 1.01

@@ -194,7 +194,7 @@ class Adviser:
         if len(self._task.caps) > 1 and first.has_run(leader) and leader not in ranking:
             figures = first.figures_of(leader)
             if not figures.has_many_in_doubt:
-                search.learn_from_breach(leader, figures, at_any_cost=False)
+                search.learn_from_breach(leader, figures, are_fresh=False)
 
         winners = [Estimated(plan, 0.0, search.sizer.cost_of(plan)) for plan in ranking[:1]]
         to_beat = winners[0].cost if winners else math.inf

@@ -114,7 +114,7 @@ class FinalPricing:
         search = self._search
         if self._bench.stopped or not (failed.capped and failed.capped.over().any()):
             return waiting
-        search.learn_from_breach(failed.entry.plan, failed.capped, at_any_cost=True)
+        search.learn_from_breach(failed.entry.plan, failed.capped, are_fresh=True)
         mended = search.leader.plan
         if mended not in [*waiting, *tried] and self._has_capacity(mended):
             waiting = [*waiting, mended]

@@ -190,21 +190,23 @@ class PlanSearch:
         """Search as if the waits were longer by this factor, and say whether any plan then keeps the limits."""
         return self._tighten(dataclasses.replace(self.sizer.correction, caution=caution))
 
-    def learn_from_breach(self, plan: Plan, figures: CapFigures, at_any_cost: bool) -> None:
+    def learn_from_breach(self, plan: Plan, figures: CapFigures, are_fresh: bool) -> None:
         """Search again, with the caps made as strict as the runs of a plan that failed call for.
 
         Args:
             plan: The plan.
             figures: What its runs showed.
-            at_any_cost: Whether to keep the stricter caps even if they cost much more.
+            are_fresh: Whether those were its fresh runs. They are long enough to correct every cap, and the stricter
+                caps are then kept whatever they cost.
         """
         correction = self.sizer.correction
         spare = np.minimum(_AFTER_A_BREACH * figures.half_width, _MOST_AFTER_A_BREACH * figures.mean)
         with np.errstate(invalid="ignore", divide="ignore"):
             too_low_by = (figures.mean + spare) / self.sizer.cap_figures(plan)
-        is_stricter = figures.over(_AFTER_A_BREACH) & np.isfinite(too_low_by) & (too_low_by > 1)
+        is_shown = are_fresh | figures.over(_AFTER_A_BREACH)
+        is_stricter = is_shown & np.isfinite(too_low_by) & (too_low_by > 1)
         strictness = correction.strictness * np.where(is_stricter, too_low_by, 1.0)
-        most_cost = math.inf if at_any_cost else self._most_cost_of_safety
+        most_cost = math.inf if are_fresh else self._most_cost_of_safety
         self._tighten(dataclasses.replace(correction, strictness=strictness), most_cost)
 
     @property

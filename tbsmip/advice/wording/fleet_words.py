@@ -56,10 +56,14 @@ class FleetWords:
         return f" for {name}" if self.are_several else ""
 
     def named_noun(self, fleet: int) -> str:
-        """As in "train", or "AMR vehicle"."""
+        """As in "train", or "AMR vehicle". A name such as "Tugger trains" needs no second noun."""
         own = self._fleets[fleet]
         noun = "train" if own.tour else "vehicle"
-        return f"{own.name} {noun}" if self.are_several else noun
+        if not self.are_several:
+            return noun
+        singular = own.name.removesuffix("s")
+        says_what_it_is = singular.lower().endswith(("train", "vehicle"))
+        return singular if says_what_it_is else f"{own.name} {noun}"
 
     def sized(self, fleet: int, size: int) -> str:
         """As in "1 train", or "3 AMR vehicles"."""
