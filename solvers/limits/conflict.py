@@ -35,10 +35,11 @@ class Conflicting:
             return
         if not is_enumerated:
             trials.approach()
-            self._raise_evenly()
         members = self._unmet_set(imposed=[])
         budget = np.flatnonzero(self._limits.is_budget).tolist()
-        if not members and is_enumerated and budget:  # Within the budget all plans are known, so this takes no time.
+        if not is_enumerated:
+            self._raise_evenly()
+        elif budget and not self._is_proven(members):  # Within the budget all plans are known, so this takes no time.
             members = self._unmet_set(imposed=budget)
         self._members = self._without_needless(members)
         # A limit whose raise alone is enough belongs to every set that conflicts.
@@ -51,8 +52,11 @@ class Conflicting:
         if nearest is None:
             return None
         members = tuple(self._limits.limits[index] for index in sorted(self._members))
-        proven = bool(members) and self._trials.is_settled(self._keeping_only(self._members))
-        return Conflict(members, proven, self._remedies(nearest))
+        return Conflict(members, self._is_proven(self._members), self._remedies(nearest))
+
+    def _is_proven(self, members: list[int]) -> bool:
+        """Whether these limits, which no known plan keeps, are proven to conflict."""
+        return bool(members) and self._trials.is_settled(self._keeping_only(members))
 
     def _remedies(self, nearest: int) -> tuple[Relaxation, ...]:
         """Each raise of one limit that is enough. Then the nearest plans that need several raised."""
@@ -87,28 +91,32 @@ class Conflicting:
                 too_low = excess
 
     def _unmet_set(self, imposed: list[int]) -> list[int]:
-        """Add the limits that the nearest plan breaks most, until no plan is left. Empty if the time runs out."""
+        """Add the limits that the nearest plan breaks most, until a search finds no plan that keeps them.
+
+        That search may have been cut short. The set is empty if there was no time to begin it.
+        """
+        trials = self._trials
         known = self._known
         below_floor = caps_below_floor(self._limits.problem)
         members = [self._limits.limits.index(cap) for cap, _ in below_floor[:1]]
         members += imposed
-        while self._trials.solve(self._keeping_only(members), any_plan=True):
+        while trials.solve(self._keeping_only(members), any_plan=True):
             nearest = known.nearest(self._keeping_only(members))
             if nearest is None:
                 return members
             broken = np.flatnonzero(known.broken[nearest])
             if not len(broken):  # This plan keeps all the limits, so nothing conflicts after all.
-                break
+                return []
             excess = known.excess(known.figures[nearest])
             worst_first = broken[np.argsort(-excess[broken])]
             # A set that has grown large grows faster, as each step takes a solve.
             members += worst_first[: max(1, len(members) // 2)].tolist()
-        return []
+        return members if trials.has_tried(self._keeping_only(members)) else []
 
     def _without_needless(self, members: list[int]) -> list[int]:
         """Drop each limit without which the others still conflict. A proof is never given up for a smaller set."""
         trials = self._trials
-        is_proven = trials.is_settled(self._keeping_only(members))
+        is_proven = self._is_proven(members)
         for member in list(members):
             others = [index for index in members if index != member]
             values = self._keeping_only(others)

@@ -95,6 +95,10 @@ class Trials:
         cost = self.known.least_cost(values)
         return cost < math.inf and least >= self.known.clearly_below(cost)
 
+    def has_tried(self, values: Floats) -> bool:
+        """Whether a search under these values was made, even if it was cut short."""
+        return values.tobytes() in self._ended
+
     def solve(self, values: Floats, any_plan: bool = False) -> bool:
         """Search for the best plan under these values, unless that is known. Return False if the time was too short.
 

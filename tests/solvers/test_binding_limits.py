@@ -323,3 +323,17 @@ def test_a_conflict_is_named_within_the_budget_if_no_time_is_left_to_look_beyond
     conflict = tbsmip.solve(plant, "p3").conflict
     assert conflict.proven
     assert [limit.key for limit in conflict.limits] == ["max_wip", "budget"]
+
+
+def test_a_search_that_is_cut_short_names_an_unproven_conflict(monkeypatch):
+    def cut_short(self, problem, any_plan):
+        return trials.Search(problem, gap=0.0, callback=lambda progress: True)
+
+    monkeypatch.setattr(trials, "_MOST_PLANS", 0)
+    monkeypatch.setattr(trials, "_PLANS_FOR_A_LIMIT", 0)
+    monkeypatch.setattr(trials.Trials, "_new_search", cut_short)
+    plant = tbsmip.load("workshop")
+    least_wip = tbsmip.solve(plant, model="refined").evaluation.wip.total
+    result = tbsmip.solve(plant.replace(max_wip=0.95 * least_wip), model="refined")
+    assert [limit.key for limit in result.conflict.limits] == ["max_wip"]
+    assert not result.conflict.proven
