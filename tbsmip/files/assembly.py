@@ -1,11 +1,10 @@
 """Gather a plant's tables, wherever they are, into the plain data that `Plant` takes."""
 
-import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
 from tbsmip.errors import quote
-from tbsmip.files.cells.absent import REPORTED, is_number
+from tbsmip.files.cells.absent import REPORTED
 from tbsmip.files.cells.names import Names, is_total
 from tbsmip.files.fleet_tables import lists_fleets, read_fleets, tour_stops
 from tbsmip.files.formats.sheets import Opener
@@ -25,8 +24,6 @@ from tbsmip.plant.faults import locate
 from tbsmip.plant.raw import Data, table_in
 from tbsmip.plant.schema import KEYS
 from tbsmip.plant.travel_times import timed_speeds
-
-_LIMIT_COLUMNS = (("parts", "max_lead_time"), ("stations", "max_utilization"), ("stations", "max_queue"))
 
 
 class _SettingsFound(NamedTuple):
@@ -58,7 +55,6 @@ def assemble(reading: Reading, instructions: Mapping[str, object]) -> Data:
     _read_single_values(data, reading)
 
     names = read_shop(data, source, stations, parts, reading)
-    _insist_on_limits(data, reading)
     lists_stations = bool(data.get("stations"))
     names = read_flows(data, flows, names, reading)
     read_vehicle_types(data, source.find("vehicle_types"), reading)
@@ -136,16 +132,6 @@ def _read_single_values(data: Data, reading: Reading) -> None:
             data[name] = read_value(data[name], key, reading)
     for table in ("fleet", "costs"):
         data[table] = read_entry(data.get(table), table, reading)
-
-
-def _insist_on_limits(data: Data, reading: Reading) -> None:
-    """Make a bad cell an error in a column of limits that is otherwise right, so that one slip cannot lift them all."""
-    for table, key in _LIMIT_COLUMNS:
-        given = [entry[key] for entry in entries_of(data, table) if key in entry]
-        most = KEYS[table][key].most or math.inf
-        good = [value for value in given if is_number(value) and 0 < value <= most]
-        if 2 * len(good) >= len(given):
-            reading.optional_columns.pop((table, key), None)
 
 
 def _with_tour_stops(data: Data, stations: Names) -> Names:

@@ -13,6 +13,7 @@ from tbsmip.errors import InputError, quote
 from tbsmip.files.assembly import assemble
 from tbsmip.files.cells.absent import REPORTED, Unreadable, complaint
 from tbsmip.files.cells.notation import Notation
+from tbsmip.files.limit_cells import is_among_good_limits, lift_limit
 from tbsmip.files.reading.context import ColumnId, EarlierReadings, Reading
 from tbsmip.files.reading.usage import ColumnUse, Unused, unused_warning, within
 from tbsmip.plant.faults import Fault, KeyPath, PlantError
@@ -83,7 +84,8 @@ def read_plant(path: Path, notes: list[str], instructions: Mapping[str, object] 
 class _Attempt:
     """One reading of the files, which gave either a `plant` or `problems`.
 
-    `faulty_columns` holds the first fault in each column that the plant could do without.
+    `faulty_columns` holds the first fault in each column that the plant could do without. `bad_limits` holds the
+    faults of single cells that it could do without.
     """
 
     reading: Reading
@@ -91,6 +93,7 @@ class _Attempt:
     plant: Plant | None = None
     problems: list[str] = field(default_factory=list)
     faulty_columns: dict[ColumnId, str] = field(default_factory=dict)
+    bad_limits: dict[KeyPath, str] = field(default_factory=dict)
 
     def add_fault(self, fault: Fault) -> None:
         """Add a fault that validation found, unless the reading has reported it already."""
@@ -106,7 +109,9 @@ class _Attempt:
         self.problems.append(f"{place}: {fault.where}: {what}")
 
         column = self._optional_column_at(fault.path)
-        if column:
+        if column and is_among_good_limits(self.data, fault.path):
+            self.bad_limits[fault.path] = self.problems[-1]
+        elif column:
             _, _, cell = place.rpartition(", ")
             self.faulty_columns.setdefault(column, f"{cell}: {what}")
 
@@ -135,6 +140,9 @@ class _PlantReader:
         try:
             with reading:
                 attempt.data = assemble(reading, self.instructions)
+            for path, problem in earlier.bad_limits.items():
+                lift_limit(attempt.data, path)
+                reading.notes.append(f"{problem}. Until then, this one limit is not kept")
             if attempt.data.get("name") is None:
                 attempt.data["name"] = _default_name(self.path)
             plant = Plant(**attempt.data).with_floor(reading.floor)
@@ -163,8 +171,12 @@ class _PlantReader:
         return self._without_suspects(without_guesses) or keeping_guesses
 
     def _without_faulty(self, attempt: _Attempt, *, with_guesses: bool) -> _Attempt:
-        """Leave out the optional columns that hold a fault, until there are none."""
+        """Leave out the bad limits, and the optional columns that hold a fault, until there are none."""
         while True:
+            earlier = attempt.reading.earlier
+            if attempt.bad_limits.keys() - earlier.bad_limits.keys():
+                attempt = self.attempt(replace(earlier, bad_limits={**earlier.bad_limits, **attempt.bad_limits}))
+                continue
             optional = attempt.optional_columns(with_guesses=with_guesses)
             faulty = {column: why for column, why in attempt.faulty_columns.items() if column in optional}
             if not faulty:

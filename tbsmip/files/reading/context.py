@@ -47,10 +47,17 @@ class Written(NamedTuple):
 
 @dataclass(frozen=True)
 class EarlierReadings:
-    """What earlier readings of the same files found: decimal marks by sheet, and why some columns cannot be used."""
+    """What earlier readings of the same files found.
+
+    Attributes:
+        marks: The decimal marks, by sheet.
+        unusable: Why some columns cannot be used.
+        bad_limits: What is wrong with some single cells in columns of limits.
+    """
 
     marks: Mapping[str, frozenset[str]] = field(default_factory=dict)
     unusable: Mapping[ColumnId, str] = field(default_factory=dict)
+    bad_limits: Mapping[KeyPath, str] = field(default_factory=dict)
 
 
 class OptionalColumn(NamedTuple):
