@@ -33,13 +33,13 @@ _MOST_CAPS_NAMED = 3
 
 # For each cap of the shop: what its figure is, and what lowers it.
 _CAP_WORDS = {
-    "max_wip": ("the plant would hold {value}", "smaller batches or lots, more vehicles or more machines"),
+    "max_wip": ("the plant would hold {value}", "smaller batches or lots{handling} or more machines"),
     "max_lead_time": (
         "part {name} would take {value}",
-        "a smaller batch or lot of it, more vehicles or more machines on its route",
+        "a smaller batch or lot of it{handling} or more machines on its route",
     ),
     "max_utilization": ("station {name} would be {value} busy", "fewer setups, more machines or less work"),
-    "max_queue": ("station {name} would have {value} in its queues", "smaller batches, more vehicles or more machines"),
+    "max_queue": ("station {name} would have {value} in its queues", "smaller batches{handling} or more machines"),
 }
 
 
@@ -73,11 +73,21 @@ def broken_caps(network: Network, measures: Measures, when: str = "") -> Iterato
     """
     caps = CappedFigures(shop_caps(network))
     limits = limit_measures(caps.caps, caps.figures(measures)[0])
-    return broken_cap_sentences(limits, network.time_unit, when)
+    return broken_cap_sentences(limits, network.time_unit, when, _quicker_handling(network))
 
 
-def broken_cap_sentences(limits: Sequence[LimitMeasures], time_unit: str, when: str = "") -> Iterator[str]:
-    """As `broken_caps`, from the figures of the shop's caps."""
+def _quicker_handling(network: Network) -> str | None:
+    """What would shorten the loads' wait for the fleets. More trains at one interval would not."""
+    if not network.fleets:
+        return None
+    keeps_interval = [fleet.tour is not None and fleet.tour.interval is not None for fleet in network.fleets]
+    return "a shorter interval" if all(keeps_interval) else "more vehicles"
+
+
+def broken_cap_sentences(
+    limits: Sequence[LimitMeasures], time_unit: str, when: str = "", handling: str | None = "more vehicles"
+) -> Iterator[str]:
+    """As `broken_caps`, from the figures of the shop's caps. `handling` is the mend that the fleets offer, if any."""
     broken = [limit for limit in tightest_first(limits) if _is_broken_by_itself(limit)]
     for key, (subject, mend) in _CAP_WORDS.items():
         of_key = [limit for limit in broken if limit.key == key]
@@ -85,7 +95,8 @@ def broken_cap_sentences(limits: Sequence[LimitMeasures], time_unit: str, when: 
             value = figure_in_words(limit.key, limit.value, time_unit)
             most = figure_in_words(limit.key, limit.limit, time_unit)
             finding = subject.format(name=quote(limit.name), value=value)
-            yield f"{finding}{when}, over its {key} of {most}; try {mend}, or raise the limit"
+            mends = mend.format(handling=f", {handling}" if handling else "")
+            yield f"{finding}{when}, over its {key} of {most}; try {mends}, or raise the limit"
         others = of_key[_MOST_CAPS_NAMED:]
         if others:
             yield f"{key} is also broken for {quote_some(limit.name for limit in others)}"
@@ -115,7 +126,9 @@ def overloaded_fleets(model: Model, plan: Plan, when: str = "") -> Iterator[str]
 def _cure(model: Model, plan: Plan, measures: Measures, fleet: int) -> str:
     pool = model.network.fleets[fleet]
     needed = devices_needed(model, plan, fleet)
-    or_larger_batches = ", or larger batches" if model.workload.fleets[fleet].parts_moved else ""
+    is_all_reserve = plan.fleets[fleet] <= pool.limits.reserve
+    batches_matter = model.workload.fleets[fleet].parts_moved and not is_all_reserve and not _never_rests(pool)
+    or_larger_batches = ", or larger batches" if batches_matter else ""
     if needed and needed < plan.fleets[fleet]:
         return f"fewer would hinder each other less, and {vehicles_in_words(pool, needed)} would do"
     if needed:
@@ -132,9 +145,14 @@ def _cure(model: Model, plan: Plan, measures: Measures, fleet: int) -> str:
     return f"it needs more than {MAX_DEVICES:,} vehicles; check the units of speed and demand"
 
 
+def _never_rests(pool: FleetPool) -> bool:
+    """Whether these are trains without an interval under a `max_utilization`, which no plan can keep."""
+    return pool.tour is not None and pool.tour.interval is None and pool.limits.max_utilization < 1
+
+
 def _tour_mend(pool: FleetPool, tour: Tour, state: FleetState) -> str:
     """What to change in a tour that no number of trains can serve."""
-    if tour.interval is None and pool.limits.max_utilization < 1:
+    if _never_rests(pool):
         return "trains without an interval hardly ever wait, so give them an interval, or drop max_utilization"
     mends = [] if tour.interval is None else ["a shorter interval"]
     if not FleetCheck(state, pool.limits).stable[0] or not mends:
