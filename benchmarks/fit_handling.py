@@ -1,4 +1,4 @@
-"""Fits the constants of tours and of shared trips, by least squares against simulation."""
+"""Fits the constants of several fleets, of tours and of shared trips, by least squares against simulation."""
 
 from dataclasses import astuple
 from typing import TypeVar
@@ -7,11 +7,15 @@ import numpy as np
 from scipy.optimize import least_squares
 
 import tbsmip
-from benchmarks.handling_plants import shared_trips, simulated_plants, tour
+from benchmarks.handling_plants import several_fleets, shared_trips, simulated_plants, tour
 from benchmarks.truths import Case
-from tbsmip.wip.handling_constants import SharingConstants, TourConstants
+from tbsmip.wip.handling_constants import FleetsConstants, SharingConstants, TourConstants
+from tbsmip.wip.measures import of_fleet
+from tbsmip.wip.refined.waits import RefinedModel
 
-TOUR_SEEDS = range(56)
+FLEETS_SEEDS = range(64)
+# Every fourth seed gives lots of several loads, on which most of a tour's constants rest.
+TOUR_SEEDS = [*range(56), *range(57, 160, 4)]
 SHARING_SEEDS = range(100)
 # Errors of these sizes count alike. That in the WIP is a share of the total.
 IN_WIP = 0.02
@@ -21,19 +25,16 @@ IN_WAIT = 0.15
 # A plant that the model takes for overloaded counts as this many such errors.
 LARGEST_ERROR = 30
 
-Constants = TypeVar("Constants", TourConstants, SharingConstants)
+Constants = TypeVar("Constants", FleetsConstants, TourConstants, SharingConstants)
 
 
 def fit(start: Constants, simulated: list[tuple[Case, tbsmip.Simulation]]) -> Constants:
-    models = [tbsmip.wip_model(case.plant, "refined") for case, _ in simulated]
-
     def residuals(values: np.ndarray) -> np.ndarray:
         errors = []
-        for model, (_, found) in zip(models, simulated, strict=True):
-            queue = model.fleet_queue
-            holder = queue.args[0] if isinstance(start, TourConstants) else queue  # A tour's queue wraps its sums.
-            holder.constants = type(start)(*values)
-            errors += _errors(model(found.batches, found.devices), found)
+        for case, found in simulated:
+            model = _model_with(type(start)(*values), case.plant)
+            sizes = [[fleet.devices for fleet in found.fleets]]
+            errors += _errors(model(found.batches, sizes), found)
         return np.clip(errors, -LARGEST_ERROR, LARGEST_ERROR)
 
     best = least_squares(
@@ -42,13 +43,24 @@ def fit(start: Constants, simulated: list[tuple[Case, tbsmip.Simulation]]) -> Co
     return type(start)(*best.x.round(2).tolist())
 
 
+def _model_with(constants: Constants, plant: tbsmip.Plant) -> RefinedModel:
+    model = RefinedModel(plant)
+    if isinstance(constants, FleetsConstants):
+        model.fleets_constants = constants
+    elif isinstance(constants, TourConstants):
+        model.fleet_queue.args[0].constants = constants  # A tour's queue wraps its sums.
+    else:
+        model.fleet_queue.constants = constants
+    return model
+
+
 def _errors(estimate: tbsmip.Measures, found: tbsmip.Simulation) -> list[float]:
-    (fleet,) = found.fleets
-    errors = [
-        (estimate.utilization[0] - fleet.utilization) / IN_UTILIZATION,
-        (estimate.trips[0] / fleet.trips - 1) / IN_TRIPS,
-        (estimate.pickup_wait[0] / fleet.pickup_wait - 1) / IN_WAIT,
-    ]
+    errors = []
+    for index, fleet in enumerate(found.fleets):
+        own = of_fleet(estimate, index)
+        errors.append((own.utilization[0] - fleet.utilization) / IN_UTILIZATION)
+        errors.append((own.trips[0] / fleet.trips - 1) / IN_TRIPS)
+        errors.append((own.pickup_wait[0] / fleet.pickup_wait - 1) / IN_WAIT)
     for place in ("total", "input_queues", "output_queues"):
         difference = getattr(estimate, place)[0] - getattr(found.wip, place)
         errors.append(difference / found.wip.total / IN_WIP)
@@ -56,5 +68,6 @@ def _errors(estimate: tbsmip.Measures, found: tbsmip.Simulation) -> list[float]:
 
 
 if __name__ == "__main__":
-    print(fit(TourConstants(), list(simulated_plants(tour, TOUR_SEEDS))))
-    print(fit(SharingConstants(), list(simulated_plants(shared_trips, SHARING_SEEDS))))
+    print(fit(FleetsConstants(), simulated_plants(several_fleets, FLEETS_SEEDS)))
+    print(fit(TourConstants(), simulated_plants(tour, TOUR_SEEDS)))
+    print(fit(SharingConstants(), simulated_plants(shared_trips, SHARING_SEEDS)))

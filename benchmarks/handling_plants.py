@@ -1,6 +1,7 @@
 """Seeded plants with each kind of handling, on which the models of those fleets are fitted and judged."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,8 +30,11 @@ def several_fleets(shop: PlannedShop, rng: np.random.Generator) -> PlannedShop:
 
 
 def tour(shop: PlannedShop, rng: np.random.Generator) -> PlannedShop:
-    """One to three trains. A third of the plants state no interval."""
-    return with_tour(shop, has_interval=rng.random() < 2 / 3)
+    """One to three trains. A third of the plants state no interval, and a quarter release their lots on a schedule."""
+    shop = with_tour(shop, has_interval=rng.random() < 2 / 3)
+    if rng.random() < 0.25:
+        shop = shop.replace(release_scv=rng.choice([0.0, 0.25]))
+    return shop
 
 
 def shared_trips(shop: PlannedShop, rng: np.random.Generator) -> PlannedShop:
@@ -46,8 +50,16 @@ def shared_trips(shop: PlannedShop, rng: np.random.Generator) -> PlannedShop:
 KINDS: dict[str, Handling] = {"Several fleets": several_fleets, "Tours": tour, "Shared trips": shared_trips}
 
 
-def simulated_plants(handling: Handling, seeds: range) -> Iterator[tuple[Case, tbsmip.Simulation]]:
-    """The plants that the simulator finds stable and can measure, with at most 2 loads in a mean shared trip."""
+class Trial(NamedTuple):
+    """A plant, its simulation, and why it is left out, if it is. No reason depends on the refined model."""
+
+    case: Case
+    found: tbsmip.Simulation
+    left_out: str | None
+
+
+def trials(handling: Handling, seeds: Iterable[int]) -> Iterator[Trial]:
+    """The plants of some seeds. Only those that are kept are simulated to the full `PRECISION`."""
     for seed in seeds:
         rng = np.random.default_rng([seed, 27])
         shop = _shop(seed, rng)
@@ -56,12 +68,25 @@ def simulated_plants(handling: Handling, seeds: range) -> Iterator[tuple[Case, t
         shop = handling(shop, rng)
         case = Case(shop.plant, shop.plan.batches, seed)
         found = truth(case, precision=None)
-        if not found.stable or found.half_width.total > ROUGHEST * found.wip.total:
-            continue
-        if handling is shared_trips and found.fleets[0].mean_loads > MOST_MEAN_LOADS:
-            continue
-        is_precise = found.half_width.total <= PRECISION * found.wip.total
-        yield case, found if is_precise else truth(case, PRECISION)
+        left_out = _why_left_out(found, handling)
+        if not left_out and found.half_width.total > PRECISION * found.wip.total:
+            found = truth(case, PRECISION)
+        yield Trial(case, found, left_out)
+
+
+def simulated_plants(handling: Handling, seeds: Iterable[int]) -> list[tuple[Case, tbsmip.Simulation]]:
+    """The `trials` that are kept."""
+    return [(trial.case, trial.found) for trial in trials(handling, seeds) if not trial.left_out]
+
+
+def _why_left_out(found: tbsmip.Simulation, handling: Handling) -> str | None:
+    if not found.stable:
+        return "unstable"
+    if found.half_width.total > ROUGHEST * found.wip.total:
+        return "too rough"
+    if handling is shared_trips and found.fleets[0].mean_loads > MOST_MEAN_LOADS:
+        return "over 2 loads a trip"
+    return None
 
 
 def _shop(seed: int, rng: np.random.Generator) -> PlannedShop | None:

@@ -1,4 +1,4 @@
-"""How the loads that call from each station differ from a Poisson stream. Tours and shared trips both depend on it."""
+"""How the loads that call from each station differ from a Poisson stream. The fleets' queues depend on it."""
 
 import numpy as np
 
@@ -36,8 +36,20 @@ class Calls:
         plans = self._plans
         machines = plans.workload.machines
         utilization = np.minimum(plans.station_load / machines, 1.0)
-        one_plus_scv = plans.station_moment / np.maximum(plans.station_load * self._lot_time, TINY)
-        return utilization**2 * (2 - one_plus_scv) / np.sqrt(machines)
+        return utilization**2 * (1 - self._lot_scv) / np.sqrt(machines)
+
+    @cached_property
+    def steadiness(self) -> Floats:
+        """(1 - scv) / m: how much less often than at random a station calls twice running. It is 0 at a dock."""
+        plans = self._plans
+        steadiness = np.maximum(1 - self._lot_scv, -1.0) / plans.workload.machines
+        return np.where(plans.station_load > 0, steadiness, 0.0)
+
+    @cached_property
+    def _lot_scv(self) -> Floats:
+        """The variance of a lot's time on a machine, over the square of its mean."""
+        plans = self._plans
+        return plans.station_moment / np.maximum(plans.station_load * self._lot_time, TINY) - 1
 
     @cached_property
     def _lot_time(self) -> Floats:
@@ -45,3 +57,40 @@ class Calls:
         plans = self._plans
         lot_rate = plans.lot_rate @ plans.workload.visit_counts
         return plans.station_load / np.maximum(lot_rate, TINY)
+
+
+class LegCalls:
+    """The calls for one fleet, leg by leg. Every figure is of plans by the legs of its `LegTable`."""
+
+    def __init__(self, traffic: FleetTraffic) -> None:
+        self._traffic = traffic
+        self._plans = traffic.plans
+        self._legs = traffic.work.leg_table
+
+    @cached_property
+    def load_rate(self) -> Floats:
+        """f: the finished loads per time unit of the leg's part type."""
+        return self._traffic.growth * self._plans.load_rate[:, self._legs.part]
+
+    @cached_property
+    def loads_in_lot(self) -> Floats:
+        """n."""
+        return self._plans.loads_in_lot[:, self._legs.part]
+
+    @cached_property
+    def sending_time(self) -> Floats:
+        """The time over which a lot's loads call. It is 0 at a dock."""
+        legs = self._legs
+        return self._plans.lots[:, legs.part] * legs.time + self.loads_in_lot * legs.load_time
+
+    def mates(self, window: Floats) -> Floats:
+        """G - 1: the other loads of a load's lot that call within some time of it, which is given for each plan."""
+        share_in_window = window[:, None] / np.maximum(window[:, None] + self.sending_time, TINY)
+        return (self.loads_in_lot - 1) * share_in_window
+
+    def share_on_schedule(self, window: Floats) -> Floats:
+        """The share of a random stream's variance that the schedule takes away within some time, at the release."""
+        # A timetable keeps other releases away both before and after each.
+        releases = 2 * window[:, None] * self.load_rate / self.loads_in_lot
+        release_scv = self._traffic.work.network.parts.release_scv
+        return (1 - release_scv) * releases / (1 + releases)

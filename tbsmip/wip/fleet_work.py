@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tbsmip.arrays import TINY, Floats, Ints, sum_by_cell
+from tbsmip.arrays import TINY, Bools, Floats, Ints, sum_by_cell
 from tbsmip.cached import cached_property
 from tbsmip.network.network import Network
 
@@ -57,6 +57,35 @@ class Streams:
         return np.column_stack([load_rate, np.ones(len(load_rate))])
 
 
+class LegTable:
+    """A fleet's legs, which are its moves that carry parts. Each attribute has an entry for each leg.
+
+    Attributes:
+        move: Its place among the network's moves.
+        part: Its part type.
+        origin: The station that it leaves.
+        destination: The station that it goes to.
+        flow: Its trips for each finished load of the type.
+        leaves_machine: Whether a machine has just worked on the load.
+        time: t at the origin, which is 0 at a dock or a store. `setup` and `load_time` are s and u there.
+    """
+
+    def __init__(self, network: Network, fleet: int) -> None:
+        moves = network.moves
+        self.move: Ints = np.flatnonzero(moves.carries_parts & (moves.fleet == fleet))
+        self.part: Ints = moves.part[self.move]
+        self.origin: Ints = moves.origin[self.move]
+        self.destination: Ints = moves.destination[self.move]
+        self.flow: Floats = moves.flow[self.move]
+
+        visits = network.visits
+        left = moves.from_visit[self.move]
+        self.leaves_machine: Bools = visits.is_process[left]
+        self.time: Floats = visits.mean_time[left]
+        self.setup: Floats = visits.mean_setup[left]
+        self.load_time: Floats = visits.mean_load_time[left]
+
+
 class FleetWork:
     """One fleet's share of the workload. `streams` counts every trip, and the rest only the legs, which carry parts.
 
@@ -65,6 +94,7 @@ class FleetWork:
         pool: The fleet.
         streams: All its loaded trips.
         has_moves: Whether there are any.
+        leg_table: Its legs, one by one.
         pickups: The legs that start at each station, as part types by stations.
         legs: The number of legs of each part type.
         riding_time: The time that a part of each type spends on these vehicles, without congestion. It is 0 for a
@@ -81,14 +111,10 @@ class FleetWork:
         self.streams = Streams(network, index)
         self.has_moves = bool(self.streams.trips.any())
 
-        moves = network.moves
-        legs = np.flatnonzero(moves.carries_parts & (moves.fleet == index))
-        part = moves.part[legs]
-        origin = moves.origin[legs]
-        flow = moves.flow[legs]
-        self.pickups = network.by_part_and_station(part, origin, flow)
-        ride = network.move_time[legs] if self.pool.tour is None else 0.0
-        riding_time_from = network.by_part_and_station(part, origin, flow * ride)
+        legs = self.leg_table = LegTable(network, index)
+        self.pickups = network.by_part_and_station(legs.part, legs.origin, legs.flow)
+        ride = network.move_time[legs.move] if self.pool.tour is None else 0.0
+        riding_time_from = network.by_part_and_station(legs.part, legs.origin, legs.flow * ride)
         self.legs: Floats = self.pickups.sum(axis=1)
         self.riding_time: Floats = riding_time_from.sum(axis=1)
 

@@ -1,6 +1,25 @@
-"""The constants of the models of tours and shared trips. `python -m benchmarks.fit_handling` fits them."""
+"""The constants of several fleets, tours and shared trips. `python -m benchmarks.fit_handling` fits them."""
 
 from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class FleetsConstants:
+    """Those of several fleets. All but the last weigh what the order of the calls does to the empty trips.
+
+    Attributes:
+        same_lot: The weight of the trips back for the next load of a lot.
+        interruption: How soon other calls come between two loads of a lot.
+        same_load: The weight of the loads that are fetched by the vehicle that brought them.
+        not_twice: The weight of a steady machine's not calling twice running.
+        overlap: The share of a lot's later loads' wait for a vehicle that they then save at the next machine.
+    """
+
+    same_lot: float = 1.42
+    interruption: float = 2.81
+    same_load: float = 0.27
+    not_twice: float = 1.44
+    overlap: float = 0.36
 
 
 @dataclass(frozen=True)
@@ -9,17 +28,25 @@ class TourConstants:
 
     Attributes:
         lot_window: The gaps between trains within which a lot's loads count as one group.
+        memory: By how many relaxation times of the queue for places that window grows for the wait in that queue.
+        spreading: How soon a group that is large for the free places is spread over several trains.
+        schedule_kept: The share of a schedule's regularity that is left in the loads that machines send on.
         smoothing: The weight of the machines' evenness in the wait for a place. Full trains add some of their own.
         bunching: How fast a train's delay grows, as it finds more loads at each further stop.
         uneven_starts: How much of a tour's variance the gaps at the first stop have when trains are late.
+        idle_stops: How much uneven starts add to the stops without work.
         mates_power: The p of the norm that joins a station's queueing with the wait behind loads of the same train.
     """
 
-    lot_window: float = 0.66
-    smoothing: float = 1.78
-    bunching: float = 2.42
-    uneven_starts: float = 1.6
-    mates_power: float = 1.6
+    lot_window: float = 0.4
+    memory: float = 3.85
+    spreading: float = 2.14
+    schedule_kept: float = 0.26
+    smoothing: float = 1.56
+    bunching: float = 2.63
+    uneven_starts: float = 0.41
+    idle_stops: float = 1.05
+    mates_power: float = 1.45
 
 
 @dataclass(frozen=True)

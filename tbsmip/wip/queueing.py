@@ -14,6 +14,8 @@ from tbsmip.network.limits import is_stable
 _MOST_SERVERS_BY_RECURRENCE = 24
 # Arrivals with no variance count as groups this small, of which as good as none are left behind.
 _SMALLEST_GROUP = 1e-6
+# Rounding can leave a variance where nothing arrives. A group larger than this would leave no server at all.
+_LARGEST_GROUP = 1e6
 
 
 def wait(servers: ArrayLike, load: ArrayLike, moment: ArrayLike) -> Floats:
@@ -51,7 +53,7 @@ def left_behind(places: int, mean: Floats, variance: Floats) -> Floats:
         variance: The variance of that number.
     """
     mean = np.maximum(mean, TINY)
-    group = np.maximum(variance / mean, _SMALLEST_GROUP)
+    group = np.clip(variance / mean, _SMALLEST_GROUP, _LARGEST_GROUP)
     servers = places / group
     load = mean / group
     spare = servers - load

@@ -78,6 +78,11 @@ class QueueingModel(ABC):
     def _waits(self, traffic: Traffic, fleets: Sequence[FleetState]) -> Waits:
         """The waits at the stations and for the fleets."""
 
+    @property
+    def _queues(self) -> list[FleetQueue]:
+        """The queues that this model's figures come from."""
+        return self.fleet_queues
+
     def _measure(self, batches: ArrayLike, vehicles: Sequence[Ints], lots: ArrayLike | None) -> Measures:
         traffic = Traffic(self.workload, batches, lots)
         fleets = self._fleet_states(traffic, vehicles)
@@ -86,7 +91,7 @@ class QueueingModel(ABC):
 
     def _fleet_states(self, traffic: Traffic, vehicles: Sequence[Ints]) -> list[FleetState]:
         fleets = []
-        for queue, work, devices in zip(self.fleet_queues, self.workload.fleets, vehicles, strict=True):
+        for queue, work, devices in zip(self._queues, self.workload.fleets, vehicles, strict=True):
             fleets.append(queue(FleetTraffic(traffic, work), devices))
         return fleets
 

@@ -105,19 +105,22 @@ class TourTimes:
     @cached_property
     def gap_scv(self) -> Floats:
         """By stop, the variance of the gaps between trains over the square of their mean."""
-        so_far = self._variance_so_far(self.lap, self.gap)
-        of_tour = so_far[:, -1]
-        _, late_share = _positive_part(self._mean_lateness(self.lap, self.gap), of_tour)
-        at_start = self._work.constants.uneven_starts * late_share * of_tour
-        on_arrival = np.column_stack([np.zeros_like(of_tour), so_far[:, :-1]])
-        # A gap lies between two trains. At the worst they overtake each other, and come at random.
-        variance = at_start[:, None] + 2 * on_arrival
-        return np.minimum(variance / self.gap[:, None] ** 2, 1.0)
+        return self._gap_scv(self.lap, self.gap)
 
     @cached_property
     def variances(self) -> TourLoads:
         """How much the `rates` vary."""
         return TourLoads(self._work, self._traffic, self.rates, self._gap_if_steady)
+
+    def _gap_scv(self, lap: Lap, gap: Floats) -> Floats:
+        so_far = self._variance_so_far(lap, gap)
+        of_tour = so_far[:, -1]
+        _, late_share = _positive_part(self._mean_lateness(lap, gap), of_tour)
+        at_start = self._work.constants.uneven_starts * late_share * of_tour
+        on_arrival = np.column_stack([np.zeros_like(of_tour), so_far[:, :-1]])
+        # A gap lies between two trains. At the worst they overtake each other, and come at random.
+        variance = at_start[:, None] + 2 * on_arrival
+        return np.minimum(variance / gap[:, None] ** 2, 1.0)
 
     def _mean_lateness(self, lap: Lap, gap: Floats) -> Floats:
         """A train is late if its tour takes longer than the c - 1 gaps of the others and one interval."""
@@ -144,7 +147,7 @@ class TourTimes:
     @cached_property
     def _handling_variance(self) -> Floats:
         time_for_a_load = self.pickup_time + self.deposit_time
-        return time_for_a_load**2 * self.variances.grouped.boarding * self._has_room
+        return time_for_a_load**2 * self.variances.on_a_train.boarding * self._has_room
 
     @cached_property
     def _bunching(self) -> Floats:
@@ -166,7 +169,15 @@ class TourTimes:
 
     @cached_property
     def _regularity(self) -> Floats:
-        """k by stop. Loads that come in groups leave more stops without work."""
+        """k by stop. Late starts leave more stops without work, as a short gap brings few loads."""
+        gap = self._gap_if_steady
+        lap = self._lap_at(gap, self._regularity_of_calls)
+        at_first_stop = self._gap_scv(lap, gap)[:, :1]
+        return self._regularity_of_calls - self._work.constants.idle_stops * at_first_stop
+
+    @cached_property
+    def _regularity_of_calls(self) -> Floats:
+        """k by stop, if the gaps were even. Loads that come in groups leave more stops without work."""
         grouped = self.variances.grouped
         single = self.variances.single
         of_groups = (grouped.boarding - single.boarding) + (grouped.alighting - single.alighting)

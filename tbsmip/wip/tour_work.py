@@ -8,7 +8,6 @@ from tbsmip.arrays import TINY, Floats, Ints, sum_by, sum_by_cell
 from tbsmip.network.limits import ROUNDING
 from tbsmip.network.network import Network
 from tbsmip.network.pools import Tour
-from tbsmip.wip.fleet_work import usual_batches
 from tbsmip.wip.handling_constants import TourConstants
 
 
@@ -49,6 +48,7 @@ class TourWork:
         to_stations: The matrix that turns a figure by stop into one by station.
         loads: All loads, for one unit of each stream's rate.
         legs: The loads that carry parts, by part type.
+        by_leg: The same, by leg of the fleet's `LegTable`.
         onward: Where the loads with parts go, in the usual mix. It has a row for each stop, with the shares of the
             loads that get on there.
         variance: What the fixed flows add to the variance of `loads`, beyond that of Poisson streams.
@@ -74,8 +74,10 @@ class TourWork:
         self.loads = self._sums(flow, stream, streams)
         legs = self._sums(flow * is_leg, stream, streams)
         self.legs = StopSums(*(by_stream[:types] for by_stream in legs))
+        by_move = self._sums(flow, np.arange(len(own)), len(own))
+        self.by_leg = StopSums(*(sums[is_leg] for sums in by_move))
 
-        usual_load_rate = network.parts.demand / usual_batches(network)[0]
+        usual_load_rate = np.sqrt(network.parts.demand)  # Good batches go with the root of the demand.
         leg_rate = moves.trips(usual_load_rate)[own] * is_leg
         boarding = np.maximum(sum_by(self._start, leg_rate), TINY)
         self.onward = self._sums(leg_rate / boarding[self._start], self._start, len(tour.stops))

@@ -124,7 +124,7 @@ class Trains(FleetState):
     def _for_a_place(self) -> Floats:
         """By stop, the wait for a later train because the first is full. It is 0 for a plan that is not stable."""
         rates = self.times.rates
-        variances = self.times.variances.smoothed
+        variances = self.times.variances.queueing
         gap = np.where(self.stable[:, None], self._gap, 0.0)
         with_new_loads = left_behind(self._places, rates.aboard * gap, variances.aboard * gap)
         # The loads that are on the train already keep their places.
@@ -138,7 +138,7 @@ class Trains(FleetState):
         times = self.times
         # A load is likelier to call in a long gap, which brings more loads.
         own_gap = self._gap * (1 + times.gap_scv)
-        put_down = self._loads_with_own(times.rates.alighting, times.variances.single.alighting, own_gap)
+        put_down = self._loads_with_own(times.rates.alighting, times.variances.ungrouped.alighting, own_gap)
         mates_ahead = (put_down - 1) / 2
         return Bunches(mates_ahead @ self.work.to_stations, self.work.constants.mates_power)
 
@@ -163,7 +163,7 @@ class Trains(FleetState):
         """What a stop adds to the ride of a load that gets on there, that gets off there, and that leaves aboard."""
         times = self.times
         rates = times.rates
-        variances = times.variances.smoothed
+        variances = times.variances.smoothed_on_a_train
         stay = times.lap.dwell.copy()
         stay[:, 0] += np.maximum(self.devices * times.gap - times.lap.time, 0.0)
 

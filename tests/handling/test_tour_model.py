@@ -133,3 +133,18 @@ def test_the_limits_say_how_many_trains_keep_the_interval(limits, trains):
 def test_the_saturated_load_tells_how_far_the_flow_can_grow(fleet, growth):
     (state,) = fleet_states(tbsmip.wip_model(ring(**fleet))([1], 1))
     assert 1 / state.saturated_load[0] == pytest.approx(growth)
+
+
+def test_a_schedule_shortens_the_wait_for_a_place():
+    """On a strict schedule 3.2 loads come in each gap, so none is ever left behind by a train of 4."""
+    plant = ring(demand=3.2 / 20, loads_per_trip=4)
+    at_random = tbsmip.evaluate(plant, 1).pickup_wait - 10
+    on_schedule = tbsmip.evaluate(plant.replace(release_scv=0), 1).pickup_wait - 10
+    assert 0 <= on_schedule < at_random / 10
+
+
+def test_a_stretch_that_no_load_passes_has_a_finite_wait():
+    flows = [{"from": "A", "to": "B", "trips": 0.3, "scv": 0}, {"from": "C", "to": "A", "trips": 0.2, "scv": 3}]
+    train = {"devices": 1, "speed": 1, "tour": STATIONS, "loads_per_trip": 4}
+    found = tbsmip.evaluate(tbsmip.Plant(fleet=train, distances=DISTANCES, flows=flows))
+    assert 10 / 2 < found.pickup_wait < math.inf

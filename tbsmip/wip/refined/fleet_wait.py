@@ -4,10 +4,12 @@ import numpy as np
 
 from tbsmip.arrays import TINY, Floats
 from tbsmip.wip.fleet_queue import FirstComeFirstServed, FleetState
+from tbsmip.wip.refined.call_order import CallsInOrder
 from tbsmip.wip.refined.legs import Legs
 from tbsmip.wip.refined.refined_constants import RefinedConstants
 from tbsmip.wip.refined.station_waits import StationFlow
 from tbsmip.wip.refined.time_scales import LEAST_RATIO, ClassicQueues, in_block, levelling, wait_ratio
+from tbsmip.wip.tour_loads import MOST_FILL
 from tbsmip.wip.trains import Trains
 
 # A queue shortens a nearest-first fleet's trips, so it never recovers more slowly than a fleet that is this busy.
@@ -23,6 +25,7 @@ class FleetFlow:
         legs: The sums over the fleet's moves.
         stations: The stations under those plans.
         calls: The rate at which each station calls this fleet.
+        own_share: Its share of each station's calls for any fleet.
         constants: The model's constants.
 
     Attributes:
@@ -37,6 +40,7 @@ class FleetFlow:
         legs: Legs,
         stations: StationFlow,
         calls: Floats,
+        own_share: Floats,
         constants: RefinedConstants,
     ) -> None:
         traffic = fleet.traffic
@@ -45,6 +49,7 @@ class FleetFlow:
         self._block = block
         self._legs = legs
         self._stations = stations
+        self._own_share = own_share
         self._constants = constants
         self._load_rate = traffic.plans.load_rate[block]
         self.trip_scv: Floats = traffic.one_plus_scv(traffic.trip_moment)[block] - 1
@@ -58,7 +63,10 @@ class FleetFlow:
         if isinstance(fleet, FirstComeFirstServed):
             self._rules_own_wait = None
             classic = ClassicQueues(devices, trips, load, moment)
-            self.queue = self._with_order_of_calls(classic)
+            if isinstance(fleet, CallsInOrder):
+                self.queue = ClassicQueues(devices, trips, fleet.load[block], moment)
+            else:
+                self.queue = self._with_order_of_calls(classic)
         else:
             self._rules_own_wait = fleet.wait[block]
             own_load = np.minimum(fleet.load[block], _MOST_NEAREST_UTILIZATION * devices)
@@ -93,7 +101,8 @@ class FleetFlow:
             return self._rules_own_wait * base
 
         weight = self._stations.smoothing_weight
-        added_variability = self._stations.queues.scv - (1 - levelled)
+        # A fleet that gets only some of a machine's calls gets only that share of their evenness.
+        added_variability = self._own_share * (self._stations.queues.scv - (1 - levelled))
         by_machines = self._constants.calls * self._mean_over_calls(weight * added_variability)
         change = by_machines * train / variance_of_one_leg
         ratio = wait_ratio(base, change, self._mean_over_calls(weight), queue.root_relaxation)
@@ -165,27 +174,33 @@ class FleetFlow:
 
 
 class TourFlow:
-    """What `FleetFlow` is for vehicles that answer calls. Trains have no queue that could even out their deliveries.
+    """What `FleetFlow` is for vehicles that answer calls.
 
     Args:
         trains: The trains, under all plans.
         block: Which of the plans to take.
+
+    Attributes:
+        queue: The places on the fullest stretch, as servers that take one gap. Full trains even out what they deliver.
     """
 
-    queue = None
     trip_scv = np.zeros(1)
 
     def __init__(self, trains: Trains, block: slice) -> None:
         self._wait = trains.wait[block]
         self._gap = trains.times.gap[block]
 
+        places = trains.traffic.work.pool.loads_per_trip
+        aboard = places * np.minimum(trains.fill[block], MOST_FILL)
+        self.queue = ClassicQueues(places, aboard / self._gap, aboard, aboard * self._gap)
+
     def wait(self) -> Floats:
         """W, for the mean load."""
         return self._wait
 
     def delivery_variance(self, wait: Floats) -> Floats:
-        """As in `FleetFlow`. The wait for the next train is spread evenly over one gap."""
-        return _variance_of_wait(wait) + self._gap**2 / 12
+        """As in `FleetFlow`. A lot's loads queue alike for a place, so only the wait for the next train counts."""
+        return self._gap**2 / 12
 
 
 def _variance_of_wait(wait: Floats) -> Floats:

@@ -12,18 +12,22 @@ from tbsmip.wip.refined.refined_constants import RefinedConstants
 from tbsmip.wip.refined.time_scales import LEAST_RATIO, ClassicQueues, levelling, wait_ratio
 from tbsmip.wip.refined.visit_sums import Terms
 
+# Under a strict schedule r0 may be nearly 0, so that r / r0 says nothing of the gaps. With several fleets, a tour or
+# shared trips it is held to this.
+_MOST_GROWTH = 2.0
+
 
 class Deliveries(NamedTuple):
     """How one fleet brings the loads to the stations.
 
     Attributes:
-        queue: The fleet's queue, or None if it does not even out what it delivers.
+        queue: The fleet's queue.
         trip_scv: The variance of its trips' times over the square of their mean.
         bunches: The loads that come together, as stations by plans. None if each comes alone.
         share: Its share of the parts that are brought to each station.
     """
 
-    queue: ClassicQueues | None
+    queue: ClassicQueues
     trip_scv: Floats
     bunches: Bunches | None
     share: Floats | float
@@ -60,7 +64,7 @@ class StationFlow:
         self._links = links
         self._terms = terms
         self._noise = noise
-        self._loads_in_lot = loads_in_lot
+        self.loads_in_lot = loads_in_lot
         self._constants = constants
         self._is_scheduled = release_scv != 1
         self._mean_squares: Floats = np.maximum(queues.moment - noise, TINY)  # Σ g X²
@@ -89,10 +93,9 @@ class StationFlow:
         base = self.base
         reach = self._links.overlap @ self.smoothing_weight
         for fleet in fleets:
-            if fleet.queue is not None:
-                base = base + fleet.share * self._change_by_fleet(fleet.queue, fleet.trip_scv)
-                trip_deviation = fleet.queue.service * np.sqrt(np.maximum(fleet.trip_scv, 0.0))
-                reach = reach + fleet.share * self._constants.travel * np.sqrt(trip_deviation)
+            base = base + fleet.share**2 * self._change_by_fleet(fleet.queue, fleet.trip_scv)
+            trip_deviation = fleet.queue.service * np.sqrt(np.maximum(fleet.trip_scv, 0.0))
+            reach = reach + fleet.share * self._constants.travel * np.sqrt(trip_deviation)
 
         own_scale = queues.root_relaxation * (queues.moment / self._variance)
         change = self._change_by_sources(own_scale + reach) / self._variance
@@ -100,7 +103,10 @@ class StationFlow:
 
         # At a station that is often free, a wait takes two close arrivals, and so depends more on their gaps.
         light_traffic = (1 - queues.all_busy) / queues.servers
-        ratio *= (ratio / self.base) ** light_traffic
+        growth = ratio / self.base
+        if len(fleets) > 1 or any(fleet.bunches for fleet in fleets):
+            growth = np.minimum(growth, _MOST_GROWTH)
+        ratio *= growth**light_traffic
         ratio[self._links.revisited] *= self._factor_for_returns()
         wait = queues.wait * ratio
         for fleet in fleets:
@@ -111,10 +117,10 @@ class StationFlow:
     def _with_bunches(self, wait: Floats, mates_ahead: Floats, power: float) -> Floats:
         """Loads that come together wait for each other. In a long queue they would have done so anyway."""
         machines = self.queues.servers
-        load_time = self.queues.service / self._loads_in_lot
+        lots_ahead = mates_ahead / self.loads_in_lot
         # The first few find a machine each.
-        share_waiting = mates_ahead / (mates_ahead + (machines - 1) + TINY)
-        behind_mates = share_waiting * mates_ahead * load_time / machines
+        share_waiting = lots_ahead / (lots_ahead + (machines - 1) + TINY)
+        behind_mates = share_waiting * lots_ahead * self.queues.service / machines
         return (wait**power + behind_mates**power) ** (1 / power)
 
     def _change_by_fleet(self, queue: ClassicQueues, trip_scv: Floats) -> Floats:

@@ -8,12 +8,15 @@ from numpy.typing import ArrayLike
 
 from tbsmip.arrays import Floats, Ints, ratio_or_zero, sum_by
 from tbsmip.cached import cached_property
+from tbsmip.network.fleet_kinds import is_fcfs_queue
 from tbsmip.network.plan import Plan
 from tbsmip.wip.classic import ClassicModel
-from tbsmip.wip.fleet_queue import Bunches, FleetState
+from tbsmip.wip.fleet_queue import Bunches, FleetQueue, FleetState
 from tbsmip.wip.fleet_work import FleetWork
+from tbsmip.wip.handling_constants import FleetsConstants
 from tbsmip.wip.measures import Measures
 from tbsmip.wip.queueing_model import LateWaits, QueueingModel
+from tbsmip.wip.refined.call_order import CallOrder
 from tbsmip.wip.refined.fleet_wait import FleetFlow, TourFlow
 from tbsmip.wip.refined.late_loads import LateLoads
 from tbsmip.wip.refined.legs import Legs
@@ -38,11 +41,13 @@ class _FleetSums(NamedTuple):
     Attributes:
         legs: The sums over its moves.
         calls_per_visit: The share of a station's finished loads that call this fleet.
+        call_share: Its share of the parts that any fleet takes from a station.
         delivery_share: Its share of the parts that are brought to a station.
     """
 
     legs: Legs
     calls_per_visit: Floats
+    call_share: Floats
     delivery_share: Floats | float
 
 
@@ -56,6 +61,7 @@ class RouteSums:
         time_noise: The part of b that is due to the parts' random times.
         repair_variance: The variance that repairs add for each time unit of work.
         fleets: The sums of each fleet.
+        has_several_fleets: Whether more than one of them has any moves.
     """
 
     def __init__(self, workload: Workload) -> None:
@@ -68,6 +74,7 @@ class RouteSums:
         self.time_noise: Floats = (workload.batch_moment.sum(axis=0) * network.scv)[stations, None]
         self.repair_variance: Floats = network.repair_variance[stations, None]
         self.fleets = [self._fleet_sums(fleet) for fleet in workload.fleets]
+        self.has_several_fleets = sum(fleet.has_moves for fleet in workload.fleets) > 1
 
     @cached_property
     def late_loads(self) -> LateLoads:
@@ -77,7 +84,8 @@ class RouteSums:
         stations = self.links.stations
         calls_per_visit = fleet.parts_picked_up[stations] / self.workload.parts_processed[stations]
         legs = Legs(self.workload.network, fleet.index, stations)
-        return _FleetSums(legs, calls_per_visit[:, None], self._delivery_share(fleet))
+        call_share = ratio_or_zero(fleet.parts_picked_up, self.workload.parts_picked_up)[stations]
+        return _FleetSums(legs, calls_per_visit[:, None], call_share[:, None], self._delivery_share(fleet))
 
     def _delivery_share(self, fleet: FleetWork) -> Floats | float:
         network = self.workload.network
@@ -92,14 +100,27 @@ class RouteSums:
 
 
 class RefinedModel(QueueingModel):
-    """The queueing model whose waits are `RefinedWaits`. Loads, and so stability, are the classic model's."""
+    """The queueing model whose waits are `RefinedWaits`. Its stability is the classic model's."""
 
     name = "refined"
     constants = RefinedConstants()
+    fleets_constants = FleetsConstants()
 
     @cached_property
     def classic(self) -> ClassicModel:
         return ClassicModel(self.plant, twin=self)
+
+    @cached_property
+    def _call_orders(self) -> dict[int, CallOrder]:
+        """By their index, the queues of the first-come fleets that share the plant's work with another fleet."""
+        if not self._route_sums.has_several_fleets:
+            return {}
+        first_come = [fleet for fleet in self.workload.fleets if is_fcfs_queue(fleet.pool) and fleet.parts_moved]
+        return {fleet.index: CallOrder(fleet, self.fleets_constants) for fleet in first_come}
+
+    @property
+    def _queues(self) -> list[FleetQueue]:
+        return [self._call_orders.get(index, queue) for index, queue in enumerate(self.fleet_queues)]
 
     @cached_property
     def _route_sums(self) -> RouteSums:
@@ -121,21 +142,35 @@ class RefinedModel(QueueingModel):
         return self._waits(traffic, fleets).late_waits()
 
     def _waits(self, traffic: Traffic, fleets: Sequence[FleetState]) -> "RefinedWaits":
-        return RefinedWaits(self._route_sums, traffic, fleets, self.constants)
+        return RefinedWaits(self._route_sums, traffic, fleets, self.constants, self.fleets_constants.overlap)
 
 
 class RefinedWaits:
-    """The `Waits` of the refined model: the classic ones, each scaled for the variability of its arrivals."""
+    """The `Waits` of the refined model: the classic ones, each scaled for the variability of its arrivals.
+
+    Args:
+        sums: The network's sums.
+        traffic: The plans.
+        fleets: The queue of each fleet under them.
+        constants: The model's constants.
+        overlap: As in `FleetsConstants`.
+    """
 
     exact_in_transit = True
 
     def __init__(
-        self, sums: RouteSums, traffic: Traffic, fleets: Sequence[FleetState], constants: RefinedConstants
+        self,
+        sums: RouteSums,
+        traffic: Traffic,
+        fleets: Sequence[FleetState],
+        constants: RefinedConstants,
+        overlap: float,
     ) -> None:
         self._sums = sums
         self._traffic = traffic
         self._fleets = fleets
         self._constants = constants
+        self._overlap = overlap
 
     @property
     def station_wait(self) -> Floats:
@@ -179,7 +214,18 @@ class RefinedWaits:
             delivery = self._delivery_variance(flows, fleet_waits)
             late_loads = self._sums.late_loads
             station_wait += late_loads.added_wait(self._traffic, block, stations.queues, self._fleets, delivery)
+            if self._sums.has_several_fleets:
+                station_wait = np.maximum(station_wait - self._waited_on_the_way(stations, fleet_waits), 0.0)
         return station_wait, fleet_waits
+
+    def _waited_on_the_way(self, stations: StationFlow, fleet_waits: Sequence[Floats]) -> Floats:
+        """A small fleet makes a lot's later loads queue behind its first. That time they do not wait at the machine."""
+        in_queue = np.zeros(1)
+        for wait, state, fleet in zip(fleet_waits, self._fleets, self._sums.fleets, strict=True):
+            if state.bunches is None:
+                in_queue = in_queue + fleet.delivery_share * np.where(np.isfinite(wait), wait, 0.0)
+        later_share = 1 - 1 / stations.loads_in_lot
+        return self._overlap * later_share * in_queue
 
     def _flows_of(self, block: slice) -> tuple[StationFlow, list[FleetFlow | TourFlow], list[Deliveries]]:
         """The stations shape the calls for the fleets, and the fleets shape the arrivals at the stations."""
@@ -198,7 +244,7 @@ class RefinedWaits:
                 flow = TourFlow(state, block)
             else:
                 calls = load_rate * fleet.calls_per_visit
-                flow = FleetFlow(state, block, fleet.legs, stations, calls, self._constants)
+                flow = FleetFlow(state, block, fleet.legs, stations, calls, fleet.call_share, self._constants)
             flows.append(flow)
             deliveries.append(Deliveries(flow.queue, flow.trip_scv, self._bunches(state, block), fleet.delivery_share))
         return stations, flows, deliveries
