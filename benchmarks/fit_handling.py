@@ -15,7 +15,7 @@ from tbsmip.wip.refined.waits import RefinedModel
 
 FLEETS_SEEDS = range(64)
 # Every fourth seed gives lots of several loads, on which most of a tour's constants rest.
-TOUR_SEEDS = [*range(56), *range(57, 160, 4)]
+TOUR_SEEDS = [*range(56), *range(57, 160, 4), *range(100_000, 100_036), *range(200_000, 200_036)]
 SHARING_SEEDS = range(100)
 # Errors of these sizes count alike. That in the WIP is a share of the total.
 IN_WIP = 0.02

@@ -17,7 +17,7 @@ from benchmarks.tables import markdown, median_and_worst
 from benchmarks.truths import Case
 
 # Nothing has been tuned on these. Whoever tunes on them should move on to others.
-SEEDS = range(200_000, 200_036)
+SEEDS = range(300_000, 300_036)
 
 
 def run() -> str:

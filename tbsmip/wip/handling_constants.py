@@ -34,19 +34,21 @@ class TourConstants:
         smoothing: The weight of the machines' evenness in the wait for a place. Full trains add some of their own.
         bunching: How fast a train's delay grows, as it finds more loads at each further stop.
         uneven_starts: How much of a tour's variance the gaps at the first stop have when trains are late.
+        convoys: How much more uneven they are if several trains follow a late one.
         idle_stops: How much uneven starts add to the stops without work.
         mates_power: The p of the norm that joins a station's queueing with the wait behind loads of the same train.
     """
 
-    lot_window: float = 0.4
-    memory: float = 3.85
-    spreading: float = 2.14
-    schedule_kept: float = 0.26
-    smoothing: float = 1.56
-    bunching: float = 2.63
-    uneven_starts: float = 0.41
-    idle_stops: float = 1.05
-    mates_power: float = 1.45
+    lot_window: float = 0.47
+    memory: float = 3.47
+    spreading: float = 3.32
+    schedule_kept: float = 0.22
+    smoothing: float = 1.66
+    bunching: float = 2.52
+    uneven_starts: float = 0.43
+    convoys: float = 3.21
+    idle_stops: float = 1.0
+    mates_power: float = 1.52
 
 
 @dataclass(frozen=True)

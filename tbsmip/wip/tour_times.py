@@ -115,12 +115,23 @@ class TourTimes:
     def _gap_scv(self, lap: Lap, gap: Floats) -> Floats:
         so_far = self._variance_so_far(lap, gap)
         of_tour = so_far[:, -1]
-        _, late_share = _positive_part(self._mean_lateness(lap, gap), of_tour)
-        at_start = self._work.constants.uneven_starts * late_share * of_tour
+        at_start = self._start_variance(lap, gap, of_tour)
         on_arrival = np.column_stack([np.zeros_like(of_tour), so_far[:, :-1]])
         # A gap lies between two trains. At the worst they overtake each other, and come at random.
         variance = at_start[:, None] + 2 * on_arrival
-        return np.minimum(variance / gap[:, None] ** 2, 1.0)
+        scv = variance / gap[:, None] ** 2
+        return np.minimum(scv, 1.0)
+
+    def _start_variance(self, lap: Lap, gap: Floats, of_tour: Floats) -> Floats:
+        """The variance of the gaps at the first stop, given that of a tour's time."""
+        constants = self._work.constants
+        lateness = self._mean_lateness(lap, gap)
+        _, late_share = _positive_part(lateness, of_tour)
+        of_one_train = constants.uneven_starts * late_share * of_tour
+        # The others follow a late train at the interval, so one gap of a convoy holds the delay of all.
+        mean_delay = gap - self.interval
+        of_convoys = constants.convoys * (self._trains - 1) * mean_delay**2
+        return of_one_train + of_convoys
 
     def _mean_lateness(self, lap: Lap, gap: Floats) -> Floats:
         """A train is late if its tour takes longer than the c - 1 gaps of the others and one interval."""
@@ -137,12 +148,15 @@ class TourTimes:
 
     def _variance_so_far(self, lap: Lap, gap: Floats) -> Floats:
         """The variance of the time from the first stop to the end of each stretch, as plans by stops."""
-        of_driving = self._traffic.work.pool.travel_scv * self.drive_time**2
+        travel_scv = self._traffic.work.pool.travel_scv
+        of_driving = travel_scv * self.drive_time**2
         no_work = 1 - lap.has_work
+        of_one_stop = self.stop_time**2 * lap.has_work * no_work
         # A load that alone makes the train stop also makes it stop where it gets off.
-        of_stopping = self.stop_time**2 * lap.has_work * no_work * (1 + no_work)
+        of_stopping = of_one_stop * (1 + no_work)
         of_handling = self._handling_variance * gap[:, None]
-        return self._bunching * np.cumsum(of_driving + of_stopping + of_handling, axis=1)
+        by_stop = of_driving + of_stopping + of_handling
+        return self._bunching * np.cumsum(by_stop, axis=1)
 
     @cached_property
     def _handling_variance(self) -> Floats:

@@ -79,3 +79,16 @@ def test_the_queue_is_near_the_simulators(rule):
     assert model.utilization == pytest.approx(played.utilization, abs=0.04)
     assert model.mean_loads == pytest.approx(played.mean_loads, rel=0.1)
     assert model.pickup_wait == pytest.approx(played.pickup_wait, rel=0.2)
+
+
+def test_a_lone_idle_vehicle_takes_a_whole_lot_along():
+    """A lot of 4 loads calls every 100 time units, and takes one trip of 2 there and back."""
+    plant = tbsmip.Plant(
+        fleet={"devices": 1, "speed": 1, "loads_per_trip": 4},
+        stations=[{"name": "A", "kind": "io"}, {"name": "B", "kind": "io"}],
+        parts=[{"name": "Box", "demand": 0.04, "lot": 4, "route": ["A", "B"]}],
+        distances={"stations": ["A", "B"], "matrix": [[0, 1], [1, 0]]},
+    )
+    found = tbsmip.evaluate(plant, 1)
+    # The model counts one load of a group as a single, and the other three as three quarters of a trip.
+    assert 2 / 100 <= found.utilization <= 1.75 * 2 / 100 * 1.01

@@ -62,19 +62,29 @@ def _backlog_under_sttf(trips: OpenTrips, origins: Ints) -> tuple[Ints, Floats]:
     """The class of each lane, and r as classes by `QUEUE_LENGTHS`. Loads pile up far from where vehicles come free."""
     stations, station_of_lane = np.unique(origins, return_inverse=True)
     clump = np.minimum(COUNTS, _LONGEST_CLUMPING) ** _CLUMP_POWER
-    factors = piling_up(trips.dropoffs, trips.pickups, trips.empty_time, COUNTS / clump)[:, stations]
+    independent_calls = COUNTS / clump
+    at_all_stations = piling_up(trips.dropoffs, trips.pickups, trips.empty_time, independent_calls)
+    factors = at_all_stations[:, stations]
     calls = trips.pickups[stations] + TINY
-    in_order = np.argsort(factors[len(COUNTS) // 2])
+    at_a_middling_queue = factors[len(COUNTS) // 2]
+    in_order = np.argsort(at_a_middling_queue)
+    class_count = min(len(stations), _MOST_CLASSES)
+    classes = np.array_split(in_order, class_count)
 
     station_class = np.empty_like(stations)
     backlog = []
-    for index, members in enumerate(np.array_split(in_order, min(len(stations), _MOST_CLASSES))):
+    for index, members in enumerate(classes):
         station_class[members] = index
         factor = np.average(factors[:, members], axis=1, weights=calls[members])
-        # The loads that wait at such a station are taken to stay as many beyond the last count.
-        log_waiting = np.interp(np.log(QUEUE_LENGTHS), np.log(COUNTS), np.log(COUNTS * factor))
-        backlog.append(np.exp(log_waiting) / QUEUE_LENGTHS)
+        backlog.append(_at_queue_lengths(factor))
     return station_class[station_of_lane], np.array(backlog)
+
+
+def _at_queue_lengths(factor: Floats) -> Floats:
+    """From r at the `COUNTS` to r at the `QUEUE_LENGTHS`. Beyond the last count, the loads that wait stay as many."""
+    waiting = COUNTS * factor
+    log_waiting = np.interp(np.log(QUEUE_LENGTHS), np.log(COUNTS), np.log(waiting))
+    return np.exp(log_waiting) / QUEUE_LENGTHS
 
 
 class _SharingFleet(FleetState):
@@ -147,7 +157,8 @@ class _SharingFleet(FleetState):
         in_full_trips = 1 / self._rule.places
         must_queue = self._placed.sum(axis=1, keepdims=True)
         singles_saved = self._table_rows.read(self._placed, 1 - self._rule.tables.calling)
-        groups_saved = must_queue * (1 - in_full_trips)
+        goes_along = must_queue + (1 - must_queue) * self._along_while_idle
+        groups_saved = goes_along * (1 - in_full_trips)
         trips_saved = groups_saved + self._single_share * (singles_saved - groups_saved)
         calling = np.maximum(1 - trips_saved, in_full_trips)
         return np.where(self.stable[:, None], calling, in_full_trips)
@@ -177,8 +188,22 @@ class _SharingFleet(FleetState):
         nearest = self._rule.nearest
         while_idle, _ = self._load_ranges
         idle_excess = np.ones(1) if nearest is None else nearest.idle_excess
+        if self.traffic.plans.has_split_lots:
+            own_trips = 1 - self._saved_while_idle
+            while_idle = LoadRange(while_idle.least * own_trips, while_idle.extra * own_trips)
         chain = Chain(self.devices, while_idle, idle_excess, self._queue_loads)
         return chain.means(self.stable, np.eye(len(QUEUE_LENGTHS)))
+
+    @property
+    def _along_while_idle(self) -> Floats:
+        """About the chance that a group's first load takes the only idle vehicle, and the others along. A column."""
+        return 1 / np.reshape(self.devices, (-1, 1)) ** 2
+
+    @property
+    def _saved_while_idle(self) -> Floats:
+        """The share of all loads that go along with their group, among those that call while a vehicle is idle."""
+        later_loads = self._along_while_idle * (1 - self._single_share)
+        return self._mean_over_loads(later_loads) * (1 - 1 / self._rule.places)
 
     @cached_property
     def _placed(self) -> Floats:

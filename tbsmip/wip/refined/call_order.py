@@ -100,12 +100,24 @@ class CallsInOrder(FirstComeFirstServed):
         """By leg, how much longer the empty trip to it is from a start than the two ends, taken singly, suggest."""
         traffic = self.traffic
         origin = self._legs.origin
-        empty_time = traffic.work.pool.empty_time
         slowdown = np.reshape(traffic.slowdown, (-1, 1))
-        from_station = slowdown * (traffic.pickup_rate @ empty_time.T) / self._call_rate
-        mean = traffic.per_trip(traffic.fleet_load - traffic.loaded_load)[:, None]
-        usual = from_station[:, start] + traffic.empty_travel[:, origin] - mean
-        return slowdown * empty_time[start, origin] - usual
+        empty_time = slowdown * traffic.work.pool.empty_time[start, origin]
+        return empty_time - self._added_by_start[:, start] - self._usual_trip
+
+    @cached_property
+    def _added_by_start(self) -> Floats:
+        """By station, how much longer than the mean an empty trip from it is."""
+        traffic = self.traffic
+        slowdown = np.reshape(traffic.slowdown, (-1, 1))
+        pickup_share = traffic.pickup_rate / self._call_rate
+        from_station = slowdown * (pickup_share @ traffic.work.pool.empty_time.T)
+        mean = row_dot(pickup_share, traffic.empty_travel)
+        return from_station - mean[:, None]
+
+    @cached_property
+    def _usual_trip(self) -> Floats:
+        """By leg, the classic empty trip to its origin."""
+        return self.traffic.empty_travel[:, self._legs.origin]
 
     @cached_property
     def _leg_rate(self) -> Floats:

@@ -124,14 +124,23 @@ class FleetFlow:
 
     def _added_empty_load(self, classic: ClassicQueues) -> Floats:
         """The vehicles that the order of the calls keeps busy, beyond the classic load."""
+        for_each_call = self._fetched_where_brought(classic) - self._not_twice_running(classic)
+        return self._constants.sequence * classic.rate * self._slowdown * for_each_call
+
+    def _not_twice_running(self, classic: ClassicQueues) -> Floats:
+        """A steady machine does not call twice running, so a vehicle is seldom sent back for the next of its loads."""
         machines = self._stations.queues
-        # A steady machine does not call twice running, so a vehicle is seldom sent back for the next of its loads.
         steadiness = np.maximum(1 - machines.scv, -1.0) / machines.servers
-        not_twice = self._mean_over_calls(self._call_share * steadiness * self._legs.fetch_again) / classic.servers
-        # A load that finds a free machine may be done before any other calls, and is then fetched from no distance.
-        next_to_call = (1 - machines.all_busy) / (1 + classic.rate * machines.service)
-        same_vehicle = self._mean_over_calls(next_to_call * self._legs.fetch_here) * (1 - classic.all_busy) / 2
-        return self._constants.sequence * classic.rate * self._slowdown * (same_vehicle - not_twice)
+        time_saved = self._call_share * steadiness * self._legs.fetch_again
+        return self._mean_over_calls(time_saved) / classic.servers
+
+    def _fetched_where_brought(self, classic: ClassicQueues) -> Floats:
+        """A load that finds a free machine may be done before any other calls, and is then fetched from no distance."""
+        machines = self._stations.queues
+        calls_meanwhile = classic.rate * machines.service
+        next_to_call = (1 - machines.all_busy) / (1 + calls_meanwhile)
+        time_added = self._mean_over_calls(next_to_call * self._legs.fetch_here)
+        return time_added * (1 - classic.all_busy) / 2
 
     def _share_remembered(self, relaxation: Floats) -> Floats:
         """The share of a load's later trips that come within the fleet's relaxation time."""

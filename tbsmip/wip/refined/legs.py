@@ -61,24 +61,30 @@ class Legs:
         of_type = is_own & ~moves.is_fixed_flow
         of_flows = is_own & moves.is_fixed_flow
         self.time: Floats = sum_by(moves.part[of_type], (moves.flow * time)[of_type], types)
-        self.flow_time = float(moves.flow[of_flows] @ time[of_flows])
-        squares = (moves.flow * time**2)[of_flows]
-        self.flow_square = float(squares.sum())
-        weights = squares / max(self.flow_square, TINY)
-        self.flow_scv = 1 + float(weights @ (moves.scv[of_flows] - 1))
-        self.flow_rate = float(weights @ moves.flow[of_flows])
+        self._sum_flows(moves.flow[of_flows], moves.scv[of_flows], time[of_flows])
 
         legs = np.flatnonzero(is_own & moves.carries_parts)
         self._sum_pairs(moves.part[legs], time[legs], types)
         self._sum_fetches(moves.origin[legs], moves.destination[legs], trips[legs], empty, stations)
 
+    def _sum_flows(self, rate: Floats, scv: Floats, time: Floats) -> None:
+        """From each fixed flow's trips per time unit, its `scv` and its τ."""
+        self.flow_time = float(rate @ time)
+        squares = rate * time**2
+        self.flow_square = float(squares.sum())
+        weights = squares / max(self.flow_square, TINY)
+        self.flow_scv = 1 + float(weights @ (scv - 1))
+        self.flow_rate = float(weights @ rate)
+
     def _sum_pairs(self, part: Ints, time: Floats, types: int) -> None:
         """From each leg's part type and τ, in the order of the routes."""
-        earlier_legs = np.arange(len(part), dtype=float) - np.searchsorted(part, part)
+        first_of_type = np.searchsorted(part, part)
+        earlier_legs = np.arange(len(part), dtype=float) - first_of_type
+        route_time = sum_by(part, time, types)
         self.square: Floats = sum_by(part, time**2, types)
         self.later_legs: Floats = sum_by(part, earlier_legs, types)
         self.later_time: Floats = sum_by(part, earlier_legs * time, types)
-        self.later_cross: Floats = (sum_by(part, time, types) ** 2 - self.square) / 2
+        self.later_cross: Floats = (route_time**2 - self.square) / 2
 
     def _sum_fetches(self, origin: Ints, destination: Ints, trips: Floats, empty: _EmptyTrips, stations: Ints) -> None:
         """From each leg's two ends and its trips per time unit."""
