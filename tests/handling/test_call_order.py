@@ -16,7 +16,7 @@ def two_lanes(lot):
         fleets=[{"name": "Near", "serves": ["A", "B"], "devices": 1}, {"name": "Far", "devices": 1}],
         fleet={"speed": 1},
         stations=[{"name": name, "kind": "io"} for name in DOCKS],
-        parts=[*parts, {"name": "Other", "demand": 0.1, "route": ["C", "D"]}],
+        parts=[*parts, {"name": "Other", "demand": 0.1, "route": ["B", "D"]}],
         distances={"stations": DOCKS, "matrix": matrix},
     )
 

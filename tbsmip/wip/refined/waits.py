@@ -43,12 +43,14 @@ class _FleetSums(NamedTuple):
         calls_per_visit: The share of a station's finished loads that call this fleet.
         call_share: Its share of the parts that any fleet takes from a station.
         delivery_share: Its share of the parts that are brought to a station.
+        meets_others: Whether another fleet also works at one of its stations. If not, it is as if it were alone.
     """
 
     legs: Legs
     calls_per_visit: Floats
     call_share: Floats
     delivery_share: Floats | float
+    meets_others: bool
 
 
 class RouteSums:
@@ -61,7 +63,6 @@ class RouteSums:
         time_noise: The part of b that is due to the parts' random times.
         repair_variance: The variance that repairs add for each time unit of work.
         fleets: The sums of each fleet.
-        has_several_fleets: Whether more than one of them has any moves.
     """
 
     def __init__(self, workload: Workload) -> None:
@@ -74,7 +75,6 @@ class RouteSums:
         self.time_noise: Floats = (workload.batch_moment.sum(axis=0) * network.scv)[stations, None]
         self.repair_variance: Floats = network.repair_variance[stations, None]
         self.fleets = [self._fleet_sums(fleet) for fleet in workload.fleets]
-        self.has_several_fleets = sum(fleet.has_moves for fleet in workload.fleets) > 1
 
     @cached_property
     def late_loads(self) -> LateLoads:
@@ -85,7 +85,15 @@ class RouteSums:
         calls_per_visit = fleet.parts_picked_up[stations] / self.workload.parts_processed[stations]
         legs = Legs(self.workload.network, fleet.index, stations)
         call_share = ratio_or_zero(fleet.parts_picked_up, self.workload.parts_picked_up)[stations]
-        return _FleetSums(legs, calls_per_visit[:, None], call_share[:, None], self._delivery_share(fleet))
+        delivery_share = self._delivery_share(fleet)
+        meets_others = self._meets_others(fleet)
+        return _FleetSums(legs, calls_per_visit[:, None], call_share[:, None], delivery_share, meets_others)
+
+    def _meets_others(self, fleet: FleetWork) -> bool:
+        moves = self.workload.network.moves
+        ends = np.column_stack([moves.origin, moves.destination])
+        is_own = moves.fleet == fleet.index
+        return bool(np.isin(ends[is_own], ends[~is_own]).any())
 
     def _delivery_share(self, fleet: FleetWork) -> Floats | float:
         network = self.workload.network
@@ -113,10 +121,11 @@ class RefinedModel(QueueingModel):
     @cached_property
     def _call_orders(self) -> dict[int, CallOrder]:
         """By their index, the queues of the first-come fleets that share the plant's work with another fleet."""
-        if not self._route_sums.has_several_fleets:
-            return {}
-        first_come = [fleet for fleet in self.workload.fleets if is_fcfs_queue(fleet.pool) and fleet.parts_moved]
-        return {fleet.index: CallOrder(fleet, self.fleets_constants) for fleet in first_come}
+        orders = {}
+        for fleet, sums in zip(self.workload.fleets, self._route_sums.fleets, strict=True):
+            if sums.meets_others and is_fcfs_queue(fleet.pool) and fleet.parts_moved:
+                orders[fleet.index] = CallOrder(fleet, self.fleets_constants)
+        return orders
 
     @property
     def _queues(self) -> list[FleetQueue]:
@@ -214,15 +223,14 @@ class RefinedWaits:
             delivery = self._delivery_variance(flows, fleet_waits)
             late_loads = self._sums.late_loads
             station_wait += late_loads.added_wait(self._traffic, block, stations.queues, self._fleets, delivery)
-            if self._sums.has_several_fleets:
-                station_wait = np.maximum(station_wait - self._waited_on_the_way(stations, fleet_waits), 0.0)
+            station_wait = np.maximum(station_wait - self._waited_on_the_way(stations, fleet_waits), 0.0)
         return station_wait, fleet_waits
 
     def _waited_on_the_way(self, stations: StationFlow, fleet_waits: Sequence[Floats]) -> Floats:
         """A small fleet makes a lot's later loads queue behind its first. That time they do not wait at the machine."""
         in_queue = np.zeros(1)
         for wait, state, fleet in zip(fleet_waits, self._fleets, self._sums.fleets, strict=True):
-            if state.bunches is None:
+            if fleet.meets_others and state.bunches is None:
                 in_queue = in_queue + fleet.delivery_share * np.where(np.isfinite(wait), wait, 0.0)
         later_share = 1 - 1 / stations.loads_in_lot
         return self._overlap * later_share * in_queue
