@@ -52,7 +52,7 @@ class LinearProblem(Problem):
         return self._tariff.costs(estimate).total
 
     def _stated_tariff(self) -> Tariff | None:
-        is_unchanged = self._keeps("cost", "score", "grade", "measure", "decode", of=LinearProblem)
+        is_unchanged = self._keeps("cost", "score", "_grade", "measure", "decode", of=LinearProblem)
         return self._tariff if is_unchanged else None
 
 

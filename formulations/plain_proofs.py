@@ -49,7 +49,7 @@ def caps_below_floor(problem: Problem) -> list[tuple[Cap, float]]:
 
 def _has_known_figures(problem: Problem) -> bool:
     """False if a user's own model or code says what is feasible."""
-    return problem.model.is_queueing and problem._keeps("score", "grade", "measure", "decode")
+    return problem.model.is_queueing and problem._keeps("score", "_grade", "measure", "decode")
 
 
 def _lightest(problem: Problem) -> Measures:

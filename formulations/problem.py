@@ -90,7 +90,7 @@ class Problem(ABC):
         fleet_range = self._fleet_range()
         most = fleet_range.most(self.top)
         fewest = np.ones_like(most)
-        if self._keeps("score", "grade", "decode"):  # A user's own may accept a fleet that is overloaded.
+        if self._keeps("score", "_grade", "decode"):  # A user's own may accept a fleet that is overloaded.
             fewest = np.minimum(most, fleet_range.fewest)
         self._guessed_fleets = fewest, most
         self.lower = np.append(self.lower, fewest)
@@ -132,10 +132,10 @@ class Problem(ABC):
         Returns:
             Their costs, infinite where infeasible, and their distances from feasible, 0 where feasible.
         """
-        cost, violation = self.grade(candidates, self.measure(candidates))
+        cost, violation = self._grade(candidates, self.measure(candidates))
         return np.where(violation > 0, np.inf, cost), violation
 
-    def grade(self, candidates: Ints, measures: Measures) -> tuple[Floats, Floats]:
+    def _grade(self, candidates: Ints, measures: Measures) -> tuple[Floats, Floats]:
         """As `score`, for candidates that have been measured.
 
         Args:
@@ -198,9 +198,9 @@ class Problem(ABC):
         """
         batches, _ = self.decode(candidate)
         lots = self.variables.lot_sizes(candidate, batches)
-        return plan_of(batches[0].tolist(), lots[0].tolist(), self.fleets_of(candidate))
+        return plan_of(batches[0].tolist(), lots[0].tolist(), self._fleets_of(candidate))
 
-    def fleets_of(self, candidate: ArrayLike) -> tuple[int, ...]:
+    def _fleets_of(self, candidate: ArrayLike) -> tuple[int, ...]:
         """The fleets of one candidate, whether they are chosen or given.
 
         Args:

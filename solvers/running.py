@@ -59,7 +59,7 @@ class Run:
         search = self.search
         problem = search.formulation
         if isinstance(problem, Problem) and (candidate > search.upper).any():
-            search.reopen(with_fleets_fixed(problem, problem.fleets_of(candidate)))
+            search.reopen(with_fleets_fixed(problem, problem._fleets_of(candidate)))
         search.score(candidate)
 
     def accept_infeasible(self) -> None:

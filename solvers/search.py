@@ -183,15 +183,15 @@ class Search:
             InputError: If the formulation does not give one value for each row.
         """
         rows = np.atleast_2d(np.asarray(candidates, dtype=np.int64))
-        self.reserve(rows)
+        self._reserve(rows)
         cost, violation = self.formulation.score(rows)
         cost = np.asarray(cost, dtype=float)
         violation = np.asarray(violation, dtype=float)
         if cost.shape != (len(rows),) or violation.shape != cost.shape:
             raise InputError(f"formulation: score gave shape {cost.shape} for {len(rows)} rows; return one value a row")
-        return self.record(rows, cost, violation), violation
+        return self._record(rows, cost, violation), violation
 
-    def reserve(self, rows: Ints) -> None:
+    def _reserve(self, rows: Ints) -> None:
         """The first half of `score`, for a solver that asks the problem's model itself.
 
         Args:
@@ -205,7 +205,7 @@ class Search:
                 self.score(rows[: int(self.evaluations_left)])
             raise BudgetSpent  # A row that was passed over must not be taken for an infeasible one.
 
-    def record(self, rows: Ints, cost: Floats, violation: Floats) -> Floats:
+    def _record(self, rows: Ints, cost: Floats, violation: Floats) -> Floats:
         """The second half of `score`: count some candidates, and keep the best.
 
         Args:

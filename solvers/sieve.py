@@ -134,7 +134,7 @@ class Sieve:
         self._structure = structure = structure_of(problem, "enumeration")
         self._forms = [_FleetForms(fleet) for fleet in structure.fleets]
         # The grid also holds the sizes that the budget or congestion rules out.
-        ends = zip(problem.fleets_of(problem.lower), problem.fleets_of(problem.upper), strict=True)
+        ends = zip(problem._fleets_of(problem.lower), problem._fleets_of(problem.upper), strict=True)
         self._sizes = [range(fewest, most + 1) for fewest, most in ends]
         self._station_load = structure.stations.as_matrices(structure.stations.load)
         self._has_flows = bool(problem.network.moves.is_fixed_flow.any())

@@ -27,7 +27,7 @@ def choose_among_ties(search: Search, model: ModelChoice) -> None:
     if incumbent is None or search.stopped:
         return
 
-    fleets = problem.fleets_of(incumbent)
+    fleets = problem._fleets_of(incumbent)
     options = SolveOptions(objective, model=model, common_batch=problem.common_batch)
     sizing = options.for_fleet(problem.plant, fleets).formulation(problem.plant)
     sizes_and_lots = problem.variables.sizes_and_lots

@@ -177,7 +177,7 @@ class Rounds:
         centre = trial.candidate
         options = self._options_around(centre)
         present = Options(scorer.problem, self._pricing.tariff, centre[None], options.late_waits)
-        fleets = scorer.problem.fleets_of(centre)
+        fleets = scorer.problem._fleets_of(centre)
         prices = self._pricing.at(trial, fleets, scorer.ceilings, gap_prices, is_near=not self._is_far)
         scorer.work += _SECONDS_TO_PRICE + _SECONDS_TO_PRICE_AN_OPTION * options.stay.size
         return ReducedCosts(trial, present, options, prices, scorer.ceilings)

@@ -119,10 +119,10 @@ class Scorer:
         Raises:
             BudgetSpent: If the search has not that many evaluations left.
         """
-        self.search.reserve(candidates)
+        self.search._reserve(candidates)
         measures = self.problem.measure(candidates)
-        cost, violation = self.problem.grade(candidates, measures)
-        self.search.record(candidates, cost, violation)
+        cost, violation = self.problem._grade(candidates, measures)
+        self.search._record(candidates, cost, violation)
         self.work += _SECONDS_A_CALL + self.work_of_a_row * len(candidates)
 
         cost = np.where(measures.stable & np.isfinite(cost), cost, np.inf)

@@ -113,7 +113,7 @@ def test_fleets_that_share_a_budget_trade_vehicles_until_they_are_the_proven_one
     plant = shop.plant.replace(costs={"budget": 0.7 * spent})
     proven = tbsmip.solve(plant, "p3", gap=1e-4, explain_limits=False)
     search = by_prices(plant, "p3", effort=1)
-    assert search.formulation.fleets_of(search.incumbent) == proven.fleets != free.fleets
+    assert search.formulation._fleets_of(search.incumbent) == proven.fleets != free.fleets
     assert search.objective == pytest.approx(proven.objective, rel=5e-4)
 
 
