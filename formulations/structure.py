@@ -227,7 +227,7 @@ def require_structure(formulation: Formulation, solver: str) -> tuple[Problem, O
             owner = f"fleet {quote(fleet.name)}" if len(fleets) > 1 else "the fleet"
             raise InputError(
                 f"solver {solver} needs vehicles that carry one load and answer calls by fcfs, but {owner} has "
-                f"{_key_without_algebra(fleet)}; solve it with local-search, enumeration or genetic"
+                f"{_key_without_algebra(fleet)}; to solve it, use local-search, enumeration or genetic"
             )
     raise InputError(
         f"solver {solver} needs the algebra of p1, p2 or p3, or of an Objective, under the classic model, which this "

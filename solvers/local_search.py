@@ -17,7 +17,7 @@ from tbsmip.solvers.heuristics.scoring import best_of, graded, probes
 from tbsmip.solvers.heuristics.space import Space
 from tbsmip.solvers.inner_search import InnerSearch
 from tbsmip.solvers.prices.fleet_walk import can_price, search_by_prices
-from tbsmip.solvers.prices.trials import work_of_a_row
+from tbsmip.solvers.prices.scored_plans import work_of_a_row
 from tbsmip.solvers.search import Search
 from tbsmip.solvers.setting_checks import store
 

@@ -7,7 +7,7 @@ from typing import Any, Literal, TypeAlias
 from tbsmip.evaluation.plan_figures import Evaluation, Wip, as_json
 from tbsmip.formulations.objective import Costs, Objective
 from tbsmip.network.plan import Plan
-from tbsmip.solvers.limits.findings import VEHICLES, Conflict, Relaxation, binding_summary, binding_text
+from tbsmip.solvers.limits.limit_findings import VEHICLES, Conflict, Relaxation, binding_summary, binding_text
 from tbsmip.solvers.search import Progress, Stopped
 from tbsmip.text import ShownAsText, listing, number, printable, table
 

@@ -10,10 +10,10 @@ import numpy as np
 
 from tbsmip.arrays import Floats
 from tbsmip.formulations.short_values import round_up
-from tbsmip.solvers.limits.findings import A_LITTLE, Relaxation
+from tbsmip.solvers.limits.limit_findings import A_LITTLE, Relaxation
 from tbsmip.solvers.limits.neighbours import neighbours
 from tbsmip.solvers.limits.raising import OneLimit, best_where_it_fits, relaxation_for
-from tbsmip.solvers.limits.trials import Trials
+from tbsmip.solvers.limits.tried_plans import Trials
 
 
 class Binding:

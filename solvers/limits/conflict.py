@@ -4,9 +4,9 @@ import numpy as np
 
 from tbsmip.arrays import Floats
 from tbsmip.formulations.plain_proofs import caps_below_floor
-from tbsmip.solvers.limits.findings import Conflict, Relaxation
+from tbsmip.solvers.limits.limit_findings import Conflict, Relaxation
 from tbsmip.solvers.limits.raising import OneLimit, best_where_it_fits, relaxation_for
-from tbsmip.solvers.limits.trials import Trials
+from tbsmip.solvers.limits.tried_plans import Trials
 
 # Raising all limits alike is tried so often. Each solve halves the range of that raise.
 _EVEN_RAISES_TRIED = 4

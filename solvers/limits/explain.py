@@ -12,8 +12,8 @@ from tbsmip.formulations.stated_limits import StatedLimits
 from tbsmip.formulations.structure import has_structure
 from tbsmip.solvers.limits.binding import Binding
 from tbsmip.solvers.limits.conflict import Conflicting
-from tbsmip.solvers.limits.findings import Conflict, Relaxation
-from tbsmip.solvers.limits.trials import Trials
+from tbsmip.solvers.limits.limit_findings import Conflict, Relaxation
+from tbsmip.solvers.limits.tried_plans import Trials
 from tbsmip.solvers.local_search import LocalSearch
 from tbsmip.solvers.running import Run
 

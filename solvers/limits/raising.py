@@ -6,8 +6,8 @@ import numpy as np
 
 from tbsmip.arrays import Floats
 from tbsmip.formulations.short_values import round_up, step_down
-from tbsmip.solvers.limits.findings import RaisedLimit, Relaxation
-from tbsmip.solvers.limits.trials import Trials
+from tbsmip.solvers.limits.limit_findings import RaisedLimit, Relaxation
+from tbsmip.solvers.limits.tried_plans import Trials
 
 # Every second solve at least halves the range, so this is enough for the digits that a value has.
 _MOST_SOLVES = 30

@@ -17,5 +17,5 @@ From the outer loop to the inner:
     choices         Picks moves by their `reduced_costs`, and `exchanges` combines moves that were scored alone.
     pricing         Takes the derivatives: those of the stations by formula, and `fleet_prices` by finite differences.
 
-All of them use `ceilings` for the gaps, `penalties` for the Lagrangian, and `trials` to score plans.
+All of them use `ceilings` for the gaps, `penalties` for the Lagrangian, and `scored_plans` to score plans.
 """

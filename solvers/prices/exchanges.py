@@ -6,7 +6,7 @@ from numpy.random import Generator
 from tbsmip.arrays import Floats, Ints
 from tbsmip.solvers.prices.choices import geometric_counts
 from tbsmip.solvers.prices.penalties import Penalties
-from tbsmip.solvers.prices.trials import Trial, Trials
+from tbsmip.solvers.prices.scored_plans import Trial, Trials
 
 # The effects do not quite add up, so up to this many sets of moves are offered, from the best few to all.
 _MOST_SETS = 7

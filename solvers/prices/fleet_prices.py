@@ -12,7 +12,7 @@ from tbsmip.arrays import TINY, Floats, Ints, sum_by
 from tbsmip.network.network import Network
 from tbsmip.network.pools import Tour
 from tbsmip.solvers.prices.ceilings import Ceilings
-from tbsmip.solvers.prices.trials import Trial
+from tbsmip.solvers.prices.scored_plans import Trial
 from tbsmip.wip.measures import Measures, fleet_states
 from tbsmip.wip.models import Model
 from tbsmip.wip.workload import Workload

@@ -18,9 +18,9 @@ from tbsmip.solvers.heuristics.space import Space
 from tbsmip.solvers.prices.ceilings import ceilings_of
 from tbsmip.solvers.prices.penalties import Penalties
 from tbsmip.solvers.prices.pricing import Pricing
-from tbsmip.solvers.prices.sizing import Sized, Sizing
+from tbsmip.solvers.prices.scored_plans import Scorer, Trial
+from tbsmip.solvers.prices.size_search import Sized, Sizing
 from tbsmip.solvers.prices.starts import square_root_starts
-from tbsmip.solvers.prices.trials import Scorer, Trial
 from tbsmip.solvers.search import Search
 
 # A *site* is the values of the variables that all part types share: the fleets' sizes, and any common batch.

@@ -7,7 +7,7 @@ import numpy as np
 
 from tbsmip.arrays import TINY, Floats, Ints
 from tbsmip.solvers.prices.ceilings import Ceilings
-from tbsmip.solvers.prices.trials import Trial, Trials
+from tbsmip.solvers.prices.scored_plans import Trial, Trials
 
 # The first stiffness of a limit, as a multiple of the cost that is at stake. At 1, a gap of 10% adds 0.5% to that cost.
 _FIRST_STIFFNESS = 3.0

@@ -11,7 +11,7 @@ from tbsmip.network.caps import CapKey, Owner
 from tbsmip.network.plan import Plan
 from tbsmip.solvers.prices.ceilings import Ceilings
 from tbsmip.solvers.prices.fleet_prices import FleetCharges, FleetPrices, LoadPrices
-from tbsmip.solvers.prices.trials import Trial
+from tbsmip.solvers.prices.scored_plans import Trial
 from tbsmip.wip.measures import of_fleet
 from tbsmip.wip.models import Model
 from tbsmip.wip.queueing import wait_factor_and_slope

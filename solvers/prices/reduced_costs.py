@@ -7,7 +7,7 @@ from tbsmip.solvers.prices.ceilings import Ceilings
 from tbsmip.solvers.prices.options import Options
 from tbsmip.solvers.prices.penalties import Penalties
 from tbsmip.solvers.prices.pricing import Prices
-from tbsmip.solvers.prices.trials import Trial, Trials
+from tbsmip.solvers.prices.scored_plans import Trial, Trials
 
 # A type's own costs are known exactly. Counting this share of them ranks the moves that change nothing else.
 _SHARE_OF_OWN_COSTS = 0.1

@@ -18,7 +18,7 @@ from tbsmip.formulations.diagnosis import diagnose
 from tbsmip.formulations.linear_problems import formulate
 from tbsmip.formulations.objective import Objective
 from tbsmip.formulations.short_values import round_up, typed
-from tbsmip.solvers.limits.findings import Conflict
+from tbsmip.solvers.limits.limit_findings import Conflict
 from tbsmip.solvers.solve import solve_with
 from tbsmip.solvers.solve_options import SolveOptions
 from tbsmip.text import listing

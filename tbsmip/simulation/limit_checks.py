@@ -15,7 +15,7 @@ from tbsmip.simulation.experiment import Experiment
 from tbsmip.simulation.results.simulated_measures import as_measures
 from tbsmip.simulation.results.simulation_result import Peak
 from tbsmip.simulation.run_length.instability import Overload
-from tbsmip.simulation.runs.fleet_tables import has_stated_interval
+from tbsmip.simulation.runs.fleet_inputs import has_stated_interval
 from tbsmip.simulation.runs.wording import fleet_with_rule, fleet_with_size, more_vehicles
 from tbsmip.text import listing, percent, quote_some
 from tbsmip.wip.capped_figures import CappedFigures

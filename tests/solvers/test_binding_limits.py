@@ -17,7 +17,7 @@ from tbsmip.instances.planned_shops import job_shop
 from tbsmip.network.build import network_of
 from tbsmip.network.caps import caps_of
 from tbsmip.solvers import solve as solving
-from tbsmip.solvers.limits import trials
+from tbsmip.solvers.limits import tried_plans
 
 BUDGET = SimpleNamespace(key="budget", owner="costs", name="")
 
@@ -31,7 +31,7 @@ def _ample_time(monkeypatch):
 @pytest.fixture(params=["all plans at once", "a solve for each value"])
 def _either_way(request, monkeypatch):
     if request.param == "a solve for each value":
-        monkeypatch.setattr(trials, "_MOST_PLANS", 0)
+        monkeypatch.setattr(tried_plans, "_MOST_PLANS", 0)
 
 
 def identity(limit):
@@ -184,7 +184,7 @@ def test_the_default_solver_takes_over_a_better_plan(monkeypatch):
 
 
 def test_nothing_is_added_without_limits_or_when_it_is_switched_off(monkeypatch):
-    monkeypatch.setattr(trials.Trials, "__init__", None)
+    monkeypatch.setattr(tried_plans.Trials, "__init__", None)
     assert tbsmip.solve(tbsmip.load("layout1-flow1"), "p3", explain_limits=True).binding_proven is None
     assert tbsmip.solve(small_limited_shop(0), explain_limits=False).binding == ()
 
@@ -193,7 +193,7 @@ def test_ctrl_c_during_the_look_at_the_limits_keeps_the_answer(monkeypatch):
     def interrupt(self):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(trials.Trials, "enumerate", interrupt)
+    monkeypatch.setattr(tried_plans.Trials, "enumerate", interrupt)
     plant = small_limited_shop(0)
     result = tbsmip.solve(plant)
     assert (result.stopped, result.binding_proven) == ("interrupted", None)
@@ -305,7 +305,7 @@ def test_no_search_follows_the_scoring_of_all_plans_where_none_could_prove_more(
         parts=[{"name": "Axle", "demand": 0.2, "route": ["Dock", "Saw", "Dock"], "max_batch": 3, "max_lead_time": 8}],
         distances={"stations": ["Dock", "Saw"], "matrix": [[0, 10], [10, 0]]},
     )
-    monkeypatch.delattr(trials, "Run")
+    monkeypatch.delattr(tried_plans, "Run")
     conflict = tbsmip.solve(plant, "p3").conflict
     assert [limit.key for limit in conflict.limits] == ["max_lead_time"]
     (remedy,) = conflict.remedies
@@ -314,7 +314,7 @@ def test_no_search_follows_the_scoring_of_all_plans_where_none_could_prove_more(
 
 
 def test_a_conflict_is_named_within_the_budget_if_no_time_is_left_to_look_beyond_it(monkeypatch):
-    monkeypatch.setattr(trials.Trials, "can_solve", False)
+    monkeypatch.setattr(tried_plans.Trials, "can_solve", False)
     plant = tbsmip.load("workshop")
     parts = [part | {"sizes": [3, 6], "max_lead_time": 1e6} for part in plant.to_dict()["parts"]]
     plant = plant.replace(parts=parts)
@@ -327,11 +327,11 @@ def test_a_conflict_is_named_within_the_budget_if_no_time_is_left_to_look_beyond
 
 def test_a_search_that_is_cut_short_names_an_unproven_conflict(monkeypatch):
     def cut_short(self, problem, any_plan):
-        return trials.Search(problem, gap=0.0, callback=lambda progress: True)
+        return tried_plans.Search(problem, gap=0.0, callback=lambda progress: True)
 
-    monkeypatch.setattr(trials, "_MOST_PLANS", 0)
-    monkeypatch.setattr(trials, "_PLANS_FOR_A_LIMIT", 0)
-    monkeypatch.setattr(trials.Trials, "_new_search", cut_short)
+    monkeypatch.setattr(tried_plans, "_MOST_PLANS", 0)
+    monkeypatch.setattr(tried_plans, "_PLANS_FOR_A_LIMIT", 0)
+    monkeypatch.setattr(tried_plans.Trials, "_new_search", cut_short)
     plant = tbsmip.load("workshop")
     least_wip = tbsmip.solve(plant, model="refined").evaluation.wip.total
     result = tbsmip.solve(plant.replace(max_wip=0.95 * least_wip), model="refined")

@@ -17,7 +17,7 @@ from tbsmip.solvers.prices.nearby import nearby
 from tbsmip.solvers.prices.options import Options
 from tbsmip.solvers.prices.pricing import Pricing
 from tbsmip.solvers.prices.reduced_costs import ReducedCosts
-from tbsmip.solvers.prices.trials import Scorer
+from tbsmip.solvers.prices.scored_plans import Scorer
 
 
 def by_prices(plant, problem, effort=0.0, seed=0, **options):

@@ -7,7 +7,7 @@ import numpy as np
 from tbsmip.arrays import Bools, Floats, Ints, sum_by
 from tbsmip.solvers.exact.dual.lagrangian import DualSolution
 from tbsmip.solvers.exact.dual.queue_costs import CURVATURE, SLOPE
-from tbsmip.solvers.exact.dual.sensitivity import Sensitivity, sensitivity_of
+from tbsmip.solvers.exact.dual.row_sums import Sensitivity, sensitivity_of
 
 # How often a step may revise its guess of which limits bind. Each guess costs one linear system. Caps are many and
 # much alike, so they need more.

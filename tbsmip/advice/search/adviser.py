@@ -8,7 +8,7 @@ import numpy as np
 from tbsmip.advice.search.bench import Bench
 from tbsmip.advice.search.effort import Effort
 from tbsmip.advice.search.final_pricing import FinalPricing, Outcome
-from tbsmip.advice.search.fleet_walk import rough_plan
+from tbsmip.advice.search.fleet_choice import rough_plan
 from tbsmip.advice.search.margins import (
     DEFAULT_MARGIN,
     growth_until_full,

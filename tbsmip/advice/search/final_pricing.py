@@ -8,7 +8,7 @@ import numpy as np
 
 from tbsmip.advice.option import OTHER_PLANT, Option
 from tbsmip.advice.search.alternatives.alternative import Alternative
-from tbsmip.advice.search.alternatives.other_plans import other_plans
+from tbsmip.advice.search.alternatives.plans_beside import other_plans
 from tbsmip.advice.search.bench import Bench
 from tbsmip.advice.search.fresh_runs import Measured
 from tbsmip.advice.search.option_maker import OptionMaker

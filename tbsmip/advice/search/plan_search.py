@@ -12,9 +12,9 @@ from tbsmip.advice.search.changes import best_in_proportion, fewest_changes
 from tbsmip.advice.search.correcting.correction import Correction
 from tbsmip.advice.search.correcting.model_errors import ModelErrors
 from tbsmip.advice.search.effort import Effort
-from tbsmip.advice.search.fleet_walk import best_fleets
+from tbsmip.advice.search.fleet_choice import best_fleets
 from tbsmip.advice.search.margins import Margins
-from tbsmip.advice.search.nearby_plans import plans_around
+from tbsmip.advice.search.random_neighbours import plans_around
 from tbsmip.advice.search.sizing import Estimated, Sizer
 from tbsmip.advice.search.task import on_fleets, with_more
 from tbsmip.advice.search.trials import Entry, Judge, ModelJudge, Reading

@@ -18,7 +18,7 @@ from tbsmip.formulations.problem import Problem
 from tbsmip.network.plan import Plan
 from tbsmip.solvers.heuristics.polish import improve, improve_quickly
 from tbsmip.solvers.heuristics.scoring import Point, best_of
-from tbsmip.solvers.prices.sizing import size_by_prices
+from tbsmip.solvers.prices.size_search import size_by_prices
 from tbsmip.solvers.search import BudgetSpent, Search
 from tbsmip.wip.measures import Measures
 

@@ -17,7 +17,7 @@ from tbsmip.simulation.kernel.state import (
     TAKEN_UP,
     VISITS,
 )
-from tbsmip.simulation.runs.fleet_tables import has_stated_interval
+from tbsmip.simulation.runs.fleet_inputs import has_stated_interval
 from tbsmip.simulation.runs.run import Run
 from tbsmip.simulation.runs.scenario import Scenario
 

@@ -9,7 +9,7 @@ from tbsmip.errors import InputError
 from tbsmip.network.network import Network
 from tbsmip.network.plan import Plan, plan_of
 from tbsmip.simulation.kernel.state import Inputs
-from tbsmip.simulation.runs.fleet_tables import FleetTables
+from tbsmip.simulation.runs.fleet_inputs import FleetTables
 from tbsmip.simulation.runs.stop_tables import StopTables
 from tbsmip.text import number
 from tbsmip.wip.traffic import FleetTraffic, Traffic

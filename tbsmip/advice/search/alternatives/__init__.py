@@ -1,1 +1,1 @@
-"""The plans that are shown beside the advice. `other_plans.py` lists them all."""
+"""The plans that are shown beside the advice. `plans_beside.py` lists them all."""

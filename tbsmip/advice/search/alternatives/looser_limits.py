@@ -9,7 +9,7 @@ import numpy as np
 
 from tbsmip.advice.option import TIE, Change
 from tbsmip.advice.search.alternatives.alternative import EFFORT, Alternative
-from tbsmip.advice.search.fleet_walk import best_fleets
+from tbsmip.advice.search.fleet_choice import best_fleets
 from tbsmip.advice.search.sizing import Sizer
 from tbsmip.advice.search.trials import Entry
 from tbsmip.arrays import Bools

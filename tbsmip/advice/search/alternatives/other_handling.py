@@ -10,7 +10,7 @@ import numpy as np
 from tbsmip.advice.option import Change
 from tbsmip.advice.search.alternatives.alternative import EFFORT, Alternative
 from tbsmip.advice.search.correcting.correction import Correction
-from tbsmip.advice.search.fleet_walk import best_fleets, fewest_fleets, first_guess
+from tbsmip.advice.search.fleet_choice import best_fleets, fewest_fleets, first_guess
 from tbsmip.advice.search.plant_variants import with_fleet_keys
 from tbsmip.advice.search.sizing import Estimated, Sizer
 from tbsmip.advice.search.task import Task

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from tbsmip.advice.search.correcting.correction import Correction, Levels, nearest_fleets
-from tbsmip.advice.search.correcting.features import Features
 from tbsmip.advice.search.correcting.ratios import Ratios, mean_ratios, pooled_over
+from tbsmip.advice.search.correcting.regressors import Features
 from tbsmip.advice.search.correcting.slopes import Slopes, fit_slopes
 from tbsmip.advice.search.task import Fleets, Task
 from tbsmip.advice.search.trials import Reading, column

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tbsmip.advice.search.correcting.features import Features
+from tbsmip.advice.search.correcting.regressors import Features
 from tbsmip.arrays import TINY, Floats
 from tbsmip.network.caps import Cap
 from tbsmip.wip.measures import Measures

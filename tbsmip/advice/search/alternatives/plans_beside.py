@@ -10,7 +10,7 @@ from tbsmip.advice.search.alternatives.looser_limits import under_looser_limits
 from tbsmip.advice.search.alternatives.other_handling import under_other_handling
 from tbsmip.advice.search.alternatives.safer_plan import safer_plan
 from tbsmip.advice.search.changes import fewest_changes
-from tbsmip.advice.search.fleet_walk import best_fleets
+from tbsmip.advice.search.fleet_choice import best_fleets
 from tbsmip.advice.search.margins import same_margin
 from tbsmip.advice.search.plant_variants import with_sizes
 from tbsmip.advice.search.sizing import Sizer

@@ -18,9 +18,9 @@ from tbsmip.arrays import Floats, Ints
 from tbsmip.solvers.heuristics.scoring import Point
 from tbsmip.solvers.prices.ceilings import Ceilings
 from tbsmip.solvers.prices.penalties import Penalties, first_penalties
+from tbsmip.solvers.prices.price_rounds import Rounds
 from tbsmip.solvers.prices.pricing import Pricing
-from tbsmip.solvers.prices.rounds import Rounds
-from tbsmip.solvers.prices.trials import Scorer, Trial
+from tbsmip.solvers.prices.scored_plans import Scorer, Trial
 from tbsmip.solvers.search import Search
 
 # A descent ends with a round that gains less than one of these shares of the Lagrangian.

@@ -13,7 +13,7 @@ from tbsmip.solvers.prices.options import Options
 from tbsmip.solvers.prices.penalties import Penalties
 from tbsmip.solvers.prices.pricing import Pricing
 from tbsmip.solvers.prices.reduced_costs import ReducedCosts
-from tbsmip.solvers.prices.trials import Scorer, Trial, Trials
+from tbsmip.solvers.prices.scored_plans import Scorer, Trial, Trials
 
 # Each number of rows is what a plant can afford in so many seconds of `Scorer.work`, within the range that follows.
 _OPTION_SECONDS = 0.03
