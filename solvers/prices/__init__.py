@@ -12,8 +12,8 @@ is only a first-order estimate, so every plan that it suggests is scored by the 
 From the outer loop to the inner:
 
     fleet_walk      Searches the fleets' sizes, from the plans of `starts`.
-    sizing          For given fleets, runs the method of multipliers, and repairs its plan to keep the limits.
-    rounds          Takes one step of a descent, among the `options` that `nearby` draws.
+    size_search     For given fleets, runs the method of multipliers, and repairs its plan to keep the limits.
+    price_rounds    Takes one step of a descent, among the `options` that `nearby` draws.
     choices         Picks moves by their `reduced_costs`, and `exchanges` combines moves that were scored alone.
     pricing         Takes the derivatives: those of the stations by formula, and `fleet_prices` by finite differences.
 
