@@ -100,11 +100,6 @@ def choose_fleets(plant: Plant, devices: Devices | None) -> tuple[int, ...]:
     return _fleet_sizes({fleet.name: fleet.devices for fleet in plant.all_fleets}, devices)
 
 
-def choose_devices(plant: Plant, devices: Devices | None) -> int:
-    """The number of vehicles in all of `choose_fleets`."""
-    return sum(choose_fleets(plant, devices))
-
-
 def given_fleets(network: Network, devices: Devices | None) -> tuple[int, ...]:
     """As `choose_fleets`, for a network."""
     return _fleet_sizes({fleet.name: fleet.servers for fleet in network.fleets}, devices)
