@@ -7,28 +7,36 @@ from typing import NamedTuple
 import numpy as np
 
 from tbsmip.arrays import Floats, Ints
+from tbsmip.network.bill import Bill
+from tbsmip.network.flows import Flows, flows_on, flows_on_chains
 from tbsmip.network.limits import Limits
 from tbsmip.network.network import Network
-from tbsmip.network.pools import FleetPool, StationPool, Tour
-from tbsmip.network.routes import NONE, Moves, PartTypes, Visits
+from tbsmip.network.pools import CrewPool, FleetPool, StationPool, Tour
+from tbsmip.network.routes import NONE, Moves, PartTypes, Steps, Visits
 from tbsmip.plant.fleets import Reach, fleet_of_move
 from tbsmip.plant.plant import Plant
+from tbsmip.plant.routings import Routing, total_demand, users_first
 from tbsmip.plant.schema.entries import Distances, Fleet, NamedFleet, Station
 
 
 def network_of(plant: Plant) -> Network:
     """The plant as pools, visits and moves."""
     station_index = {station.name: index for index, station in enumerate(plant.stations)}
-    stations = tuple(_station_pool(station) for station in plant.stations)
-    visits = _visits(plant, stations, station_index)
+    crew_index = {crew.name: index for index, crew in enumerate(plant.crews)}
+    stations = tuple(_station_pool(station, crew_index) for station in plant.stations)
+    flows = _flows(plant)
+    visits = _visits(plant, stations, station_index, flows)
     return Network(
         name=plant.name,
         time_unit=plant.time_unit,
         stations=stations,
         fleets=_fleet_pools(plant, station_index),
-        parts=_part_types(plant),
+        crews=tuple(CrewPool(name=crew.name, servers=crew.workers) for crew in plant.crews),
+        parts=_part_types(plant, flows.yields),
+        bill=_bill(plant),
         visits=visits,
-        moves=_moves(plant, visits, station_index),
+        steps=flows.steps,
+        moves=_moves(plant, visits, flows.steps, station_index),
         max_wip=plant.max_wip or math.inf,
     )
 
@@ -42,7 +50,7 @@ def limits_of(fleet: Fleet) -> Limits:
 # The pools
 
 
-def _station_pool(station: Station) -> StationPool:
+def _station_pool(station: Station, crew_index: Mapping[str, int]) -> StationPool:
     return StationPool(
         name=station.name,
         servers=station.machines,
@@ -52,6 +60,7 @@ def _station_pool(station: Station) -> StationPool:
         scv=station.scv,
         availability=station.availability,
         repair_time=station.repair_time or 0.0,
+        crew=NONE if station.crew is None else crew_index[station.crew],
     )
 
 
@@ -120,12 +129,37 @@ def _distances(
 # The part types and their visits
 
 
-def _part_types(plant: Plant) -> PartTypes:
+def _flows(plant: Plant) -> Flows:
+    has_scrap = any(station.scrap for station in plant.stations) or any(part.scraps for part in plant.parts)
+    if plant.parts and (has_scrap or any(part.branches for part in plant.parts)):
+        stations = {station.name: station for station in plant.stations}
+        return flows_on([Routing.of(part, stations) for part in plant.parts])
+    return flows_on_chains(_part_of_each_visit(plant), len(plant.parts))
+
+
+def _part_of_each_visit(plant: Plant) -> Ints:
+    route_lengths = np.array([len(part.route) for part in plant.parts], dtype=np.int64)
+    return np.repeat(np.arange(len(plant.parts)), route_lengths)
+
+
+def _bill(plant: Plant) -> Bill:
+    lines = []
+    if any(part.components for part in plant.parts):
+        part_index = {part.name: index for index, part in enumerate(plant.parts)}
+        for user in reversed(users_first(plant.parts)):
+            components = plant.parts[user].components
+            lines += [(user, part_index[name], quantity) for name, quantity in components.items()]
+    return Bill.of_lines(lines)
+
+
+def _part_types(plant: Plant, yields: Floats) -> PartTypes:
+    demand = total_demand(plant.parts, yields)
     lot_ranges = [plant.lot_range(part) or (0, 0) for part in plant.parts]
     least_lot, most_lot = np.array(lot_ranges, dtype=np.int64).reshape(-1, 2).T
     return PartTypes(
         names=[part.name for part in plant.parts],
-        demand=np.array([part.demand for part in plant.parts]),
+        demand=demand,
+        started=demand / yields,
         allowed_batches=[plant.allowed_batches(part) for part in plant.parts],
         least_lot=least_lot,
         most_lot=most_lot,
@@ -134,15 +168,14 @@ def _part_types(plant: Plant) -> PartTypes:
     )
 
 
-def _visits(plant: Plant, stations: Sequence[StationPool], station_index: Mapping[str, int]) -> Visits:
-    route_lengths = np.array([len(part.route) for part in plant.parts], dtype=np.int64)
-    part = np.repeat(np.arange(len(plant.parts)), route_lengths)
+def _visits(plant: Plant, stations: Sequence[StationPool], station_index: Mapping[str, int], flows: Flows) -> Visits:
+    part = _part_of_each_visit(plant)
     pool = _indices([name for each in plant.parts for name in each.route], station_index)
     is_process = np.array([station.is_process for station in stations])[pool]
     availability = np.array([station.availability for station in stations])[pool]
 
-    def times(station_key: str, part_key: str) -> Floats:
-        """At each visit, the part type's own time where it lists one, and else the station's."""
+    def by_stop(station_key: str, part_key: str) -> Floats:
+        """At each visit, the part type's own value where it lists one, and else the station's."""
         by_station = np.array([getattr(station, station_key) or 0.0 for station in plant.stations])
         by_visit = by_station[pool] * is_process
         own_lists = [getattr(each, part_key) for each in plant.parts]
@@ -150,7 +183,7 @@ def _visits(plant: Plant, stations: Sequence[StationPool], station_index: Mappin
             return by_visit
         has_list = np.array([bool(own) for own in own_lists])
         listed_visits = np.flatnonzero(has_list[part] & is_process)
-        listed = np.array([time for own in own_lists if own for time in own], dtype=float)  # None becomes NaN.
+        listed = np.array([value for own in own_lists if own for value in own], dtype=float)  # None becomes NaN.
         is_given = ~np.isnan(listed)
         by_visit[listed_visits[is_given]] = listed[is_given]
         return by_visit
@@ -159,21 +192,18 @@ def _visits(plant: Plant, stations: Sequence[StationPool], station_index: Mappin
         part=part,
         pool=pool,
         is_process=is_process,
-        flow=_solve_traffic_equations(part),
-        time=times("time", "times"),
-        setup=times("setup", "setups"),
-        load_time=times("load_time", "load_times"),
+        flow=flows.flow,
+        chance_to_finish=flows.chance_to_finish,
+        passes=flows.passes,
+        survival=flows.survival,
+        scrap=flows.scrap,
+        time=by_stop("time", "times"),
+        setup=by_stop("setup", "setups"),
+        load_time=by_stop("load_time", "load_times"),
         availability=availability,
+        attended=by_stop("attended", "attended"),
+        setup_cost=by_stop("setup_cost", "setup_costs"),
     )
-
-
-def _solve_traffic_equations(part_of_visit: Ints) -> Floats:
-    """The parts that make each visit for each part that is finished.
-
-    As many parts arrive at a visit as leave the one before it. A route is a chain on which no part is lost, and one
-    part leaves its end, so the solution is 1 throughout.
-    """
-    return np.ones(len(part_of_visit))
 
 
 # The moves
@@ -184,26 +214,33 @@ class _MoveWithoutParts(NamedTuple):
     destination: int
     part: int
     share: float
-    flow: float
+    passes: Sequence[float] | Floats
+    survival: Sequence[float] | Floats = (1.0, 1.0)
     scv: float = 1.0
 
 
-def _moves(plant: Plant, visits: Visits, station_index: Mapping[str, int]) -> Moves:
-    route_goes_on = np.diff(visits.part) == 0
-    station_changes = np.diff(visits.pool) != 0
+def _moves(plant: Plant, visits: Visits, steps: Steps, station_index: Mapping[str, int]) -> Moves:
     has_fleet = bool(plant.all_fleets)
-    leaving = np.flatnonzero(route_goes_on & station_changes & has_fleet)
-    arriving = leaving + 1
+    station_changes = visits.pool[steps.from_visit] != visits.pool[steps.to_visit]
+    parts_leave = (visits.flow > 0) & (visits.scrap < 1)
+    is_leg = station_changes & parts_leave[steps.from_visit] & has_fleet
+    leaving = steps.from_visit[is_leg]
+    arriving = steps.to_visit[is_leg]
+    share = steps.share[is_leg]
 
     others = [*_container_returns(plant, visits), *_fixed_flows(plant, station_index)] if has_fleet else []
     no_visits = [NONE] * len(others)
 
-    def joined(of_legs: np.ndarray, of_others: Sequence[float]) -> np.ndarray:
-        return np.append(of_legs, np.array(of_others, dtype=of_legs.dtype))
+    def joined(of_legs: np.ndarray, of_others: Sequence[object]) -> np.ndarray:
+        rows = np.array(of_others, dtype=of_legs.dtype).reshape(-1, *of_legs.shape[1:])
+        return np.concatenate([of_legs, rows])
 
     origin = joined(visits.pool[leaving], [move.origin for move in others])
     destination = joined(visits.pool[arriving], [move.destination for move in others])
     part = joined(visits.part[leaving], [move.part for move in others])
+    survival_on_leaving = visits.survival * (1 - visits.scrap[:, None])
+    passes = joined(visits.passes[leaving] * share[:, None], [move.passes for move in others])
+    survival = joined(survival_on_leaving[leaving], [move.survival for move in others])
     return Moves(
         origin=origin,
         destination=destination,
@@ -211,8 +248,10 @@ def _moves(plant: Plant, visits: Visits, station_index: Mapping[str, int]) -> Mo
         part=part,
         from_visit=joined(leaving, no_visits),
         to_visit=joined(arriving, no_visits),
-        share=joined(np.ones(len(leaving)), [move.share for move in others]),
-        flow=joined(visits.flow[arriving], [move.flow for move in others]),
+        share=joined(share, [move.share for move in others]),
+        flow=(passes * survival).sum(axis=1),
+        passes=passes,
+        survival=survival,
         scv=joined(np.ones(len(leaving)), [move.scv for move in others]),
     )
 
@@ -238,17 +277,18 @@ def _container_returns(plant: Plant, visits: Visits) -> Iterable[_MoveWithoutPar
         if not part.empties_per_trip:
             continue
         start = visits.pool[visits.first[index]]
-        end = visits.pool[visits.last[index]]
+        last = visits.last[index]
+        end = visits.pool[last]
         if end != start:
             share = 1 / part.empties_per_trip
-            yield _MoveWithoutParts(end, start, index, share, flow=share)
+            yield _MoveWithoutParts(end, start, index, share, share * visits.passes[last], visits.survival[last])
 
 
 def _fixed_flows(plant: Plant, station_index: Mapping[str, int]) -> Iterable[_MoveWithoutParts]:
     for flow in plant.flows:
         origin = station_index[flow.origin]
         destination = station_index[flow.destination]
-        yield _MoveWithoutParts(origin, destination, NONE, share=1.0, flow=flow.trips, scv=flow.scv)
+        yield _MoveWithoutParts(origin, destination, NONE, share=1.0, passes=(flow.trips, 0.0), scv=flow.scv)
 
 
 def _indices(names: Sequence[str], station_index: Mapping[str, int]) -> Ints:

@@ -7,8 +7,10 @@ import numpy as np
 
 from tbsmip.arrays import Bools, Floats, Ints, sum_by_cell
 from tbsmip.cached import cached_property
-from tbsmip.network.pools import FleetPool, Pool, StationPool
-from tbsmip.network.routes import Moves, PartTypes, Visits
+from tbsmip.network.bill import Bill
+from tbsmip.network.cohorts import Cohorts
+from tbsmip.network.pools import CrewPool, FleetPool, Pool, StationPool
+from tbsmip.network.routes import Moves, PartTypes, Steps, Visits
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,8 +22,11 @@ class Network:
         time_unit: The unit of all times and rates, for results.
         stations: The pools that loads visit, in the file's order.
         fleets: The pools that move loads.
+        crews: The pools of workers.
         parts: The part types.
+        bill: Which of them go into which.
         visits: The stops of all routes.
+        steps: The ways from one stop to another.
         moves: The streams of loaded trips.
         max_wip: The most parts that the plant may hold, on average.
     """
@@ -30,15 +35,18 @@ class Network:
     time_unit: str
     stations: tuple[StationPool, ...]
     fleets: tuple[FleetPool, ...]
+    crews: tuple[CrewPool, ...]
     parts: PartTypes
+    bill: Bill
     visits: Visits
+    steps: Steps
     moves: Moves
     max_wip: float = math.inf
 
     @property
     def pools(self) -> tuple[Pool, ...]:
         """All pools. The stations come first, so a station has the same index here and in `stations`."""
-        return (*self.stations, *self.fleets)
+        return (*self.stations, *self.fleets, *self.crews)
 
     @property
     def sole_fleet(self) -> FleetPool:
@@ -50,6 +58,20 @@ class Network:
     def dispatch(self) -> str:
         """The fleets' rules as results name them, each rule once."""
         return ", ".join(dict.fromkeys(fleet.rule for fleet in self.fleets))
+
+    @cached_property
+    def has_scrap(self) -> bool:
+        return bool(self.visits.scrap.any())
+
+    @cached_property
+    def has_branches(self) -> bool:
+        """Whether some route is no plain chain."""
+        return bool((self.steps.to_visit != self.steps.from_visit + 1).any())
+
+    @cached_property
+    def cohorts(self) -> Cohorts:
+        """The part types' lots, by the share of their parts that scrap has left."""
+        return Cohorts(len(self.parts), self.visits, self.moves)
 
     @cached_property
     def visit_rate(self) -> Floats:
@@ -76,6 +98,10 @@ class Network:
     @cached_property
     def machines(self) -> Ints:
         return np.array([station.servers for station in self.stations])
+
+    @cached_property
+    def crew(self) -> Ints:
+        return np.array([station.crew for station in self.stations])
 
     @cached_property
     def is_process(self) -> Bools:

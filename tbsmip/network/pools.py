@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from tbsmip.arrays import Floats, Ints
 from tbsmip.network.limits import ROUNDING, Limits
+from tbsmip.network.routes import NONE
 from tbsmip.plant.schema.values import Dispatch
 
 
@@ -17,7 +18,7 @@ class Pool:
 
     Attributes:
         name: What messages and results call it.
-        servers: The number of machines or vehicles. None if the plant leaves that to the plan.
+        servers: The number of machines, vehicles or workers. None if the plant leaves that to the plan.
         rule: The order in which the queue is served.
         limits: What the pool must keep.
     """
@@ -38,6 +39,7 @@ class StationPool(Pool):
         availability: The share of a machine's busy time that is not spent on repairs.
         repair_time: The mean time of a repair. With 0 the machine does not stop, but is slower by its availability.
         max_queue: The most parts that its input and output queues may hold together, on average.
+        crew: The crew whose workers start its lots, as an index into the network's crews, or `NONE`.
     """
 
     servers: int
@@ -46,11 +48,19 @@ class StationPool(Pool):
     availability: float
     repair_time: float
     max_queue: float = math.inf
+    crew: int = NONE
 
     @property
     def kind(self) -> str:
         """What files and results call this kind of station."""
         return "process" if self.is_process else "io"
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class CrewPool(Pool):
+    """The workers of one crew. Machines get them in the order in which they asked."""
+
+    servers: int
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

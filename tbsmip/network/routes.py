@@ -18,7 +18,8 @@ class PartTypes:
 
     Attributes:
         names: What results call them.
-        demand: D, the finished parts per time unit.
+        demand: D, the good parts that are finished per time unit, with those that other types use.
+        started: The parts that are released per time unit. Scrap makes them more.
         allowed_batches: The batch sizes that may be chosen, in rising order.
         least_lot: The smallest lot, or 0 if each load is a lot of its own.
         most_lot: The largest lot. It equals the smallest where the lot is given.
@@ -28,6 +29,7 @@ class PartTypes:
 
     names: Sequence[str]
     demand: Floats
+    started: Floats
     allowed_batches: Sequence[Sequence[int]]
     least_lot: Ints
     most_lot: Ints
@@ -60,23 +62,42 @@ class Visits:
         pool: The station, as an index into the network's pools.
         is_process: Whether a machine works on the load there.
         flow: The parts that make this visit for each part that is finished.
+        chance_to_finish: The chance that a part which arrives here will reach the end of its route.
+        passes: The lots that come here for each L finished parts, counting those with no part left, as visits by 2.
+            Lots that took different branches have lost different shares, and two kinds stand for them all.
+        survival: For each of those two kinds, the chance that a part of such a lot is still there when it arrives.
+            The kinds give the first three moments of that chance exactly.
+        scrap: The chance that a part is scrapped when its load is finished here.
         time: t, the mean time for one part.
         setup: s, the time for each lot.
         load_time: u, the time for each load.
         availability: That of the station's machines.
+        attended: The share of the running time for which a worker stays, if the station has a crew.
+        setup_cost: The cost of each setup.
     """
 
     part: Ints
     pool: Ints
     is_process: Bools
     flow: Floats
+    chance_to_finish: Floats
+    passes: Floats
+    survival: Floats
+    scrap: Floats
     time: Floats
     setup: Floats
     load_time: Floats
     availability: Floats
+    attended: Floats
+    setup_cost: Floats
 
     def __len__(self) -> int:
         return len(self.part)
+
+    @cached_property
+    def good_flow(self) -> Floats:
+        """How often a part that finishes has made this visit."""
+        return self.flow * self.chance_to_finish
 
     @cached_property
     def mean_time(self) -> Floats:
@@ -117,10 +138,28 @@ class Visits:
 
 
 @dataclass(frozen=True, eq=False)
+class Steps:
+    """A step is a way from one visit to another, with or without a trip. They come in the order of `from_visit`.
+
+    Attributes:
+        from_visit: The visit that a lot leaves.
+        to_visit: The visit that it makes next.
+        share: The share of the lots that take this step. The shares of one visit add up to 1.
+    """
+
+    from_visit: Ints
+    to_visit: Ints
+    share: Floats
+
+    def __len__(self) -> int:
+        return len(self.share)
+
+
+@dataclass(frozen=True, eq=False)
 class Moves:
     """A move is a stream of loaded trips from one station to another. Each field has an entry for each move.
 
-    The legs of the routes come first, in the order of their visits. Then come the returns of empty containers, and
+    The legs of the routes come first, in the order of their steps. Then come the returns of empty containers, and
     last the fixed flows. Two visits in a row to one station need no move, and a plant without a fleet has none.
 
     Attributes:
@@ -131,7 +170,10 @@ class Moves:
         from_visit: The visit that the load leaves, or `NONE` if the move carries no parts.
         to_visit: The visit that it goes to, or `NONE` likewise.
         share: The trips for each load that is ready at the origin. Empty containers that go back together share a trip.
-        flow: The trips for each finished load of the part type. For a fixed flow, the trips per time unit.
+        flow: The trips for each finished part, if each load is one part. So for a leg, it is the parts that ride. For a
+            fixed flow, the trips per time unit.
+        passes: As for a visit, times the `share`, as moves by 2. For a fixed flow they add up to its `flow`.
+        survival: As for a visit, after the scrap at the origin.
         scv: For a fixed flow, the variance of the gaps between its calls over the square of their mean. Else 1.
     """
 
@@ -143,6 +185,8 @@ class Moves:
     to_visit: Ints
     share: Floats
     flow: Floats
+    passes: Floats
+    survival: Floats
     scv: Floats
 
     def __len__(self) -> int:

@@ -5,12 +5,13 @@ import dataclasses
 import numpy as np
 
 from tbsmip.arrays import Bools, Ints
+from tbsmip.network.bill import Bill
 from tbsmip.network.network import Network
-from tbsmip.network.routes import NONE, Moves, PartTypes, Visits
+from tbsmip.network.routes import NONE, Moves, PartTypes, Steps, Visits
 
 
 def subnetwork(network: Network, types: Ints) -> Network:
-    """The same pools, with only these part types and the legs of their routes.
+    """The same pools, with only these part types and the legs of their routes. Their demand stays as it is.
 
     Args:
         network: The whole network.
@@ -29,14 +30,21 @@ def subnetwork(network: Network, types: Ints) -> Network:
     kept_visits["part"] = new_type[kept_visits["part"]]
     kept_moves = _rows(moves, keeps_move)
     kept_moves["part"] = new_type[kept_moves["part"]]
+    kept_steps = _rows(network.steps, keeps_visit[network.steps.from_visit])
     for end in ("from_visit", "to_visit"):
         kept_moves[end] = new_visit[kept_moves[end]]
+        kept_steps[end] = new_visit[kept_steps[end]]
     return dataclasses.replace(
-        network, parts=_some_types(network.parts, types), visits=Visits(**kept_visits), moves=Moves(**kept_moves)
+        network,
+        parts=_some_types(network.parts, types),
+        bill=Bill.of_lines([]),
+        visits=Visits(**kept_visits),
+        steps=Steps(**kept_steps),
+        moves=Moves(**kept_moves),
     )
 
 
-def _rows(table: Visits | Moves, is_kept: Bools) -> dict[str, np.ndarray]:
+def _rows(table: Visits | Steps | Moves, is_kept: Bools) -> dict[str, np.ndarray]:
     return {field.name: getattr(table, field.name)[is_kept] for field in dataclasses.fields(table)}
 
 
@@ -44,6 +52,7 @@ def _some_types(parts: PartTypes, types: Ints) -> PartTypes:
     return PartTypes(
         names=[parts.names[index] for index in types],
         demand=parts.demand[types],
+        started=parts.started[types],
         allowed_batches=[parts.allowed_batches[index] for index in types],
         least_lot=parts.least_lot[types],
         most_lot=parts.most_lot[types],

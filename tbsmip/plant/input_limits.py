@@ -7,6 +7,10 @@ MAX_VEHICLE_TYPES = 100
 MAX_FLEETS = 100
 MAX_LOADS_PER_TRIP = 10_000
 MAX_STOPS = 5_000
+MAX_BRANCHES = 1_000
+MAX_BILL_DEPTH = 100
+MAX_CREWS = 1_000
+MAX_WORKERS = 100_000
 MAX_BATCH = 100_000
 MAX_LOT = 10_000_000
 MAX_DEVICES = 100_000
@@ -19,6 +23,7 @@ MOST_ENTRIES = {
     "flows": MAX_FLOWS,
     "vehicle_types": MAX_VEHICLE_TYPES,
     "fleets": MAX_FLEETS,
+    "crews": MAX_CREWS,
 }
 
 # Within this range no product in the models can overflow.

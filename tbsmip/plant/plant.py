@@ -1,7 +1,6 @@
 """The plant: a factory's stations, part types, distances, fleet and costs."""
 
 import itertools
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import Any, Self
@@ -15,6 +14,7 @@ from tbsmip.plant.faults import MOST_FAULTS, Fault, PlantError, explain, locate
 from tbsmip.plant.fleets import PRICE_KEYS, Reach, capacity_on_route, full_fleets, idle_keys
 from tbsmip.plant.floor import Floor
 from tbsmip.plant.raw import Data, Findings, ends_of, entries_in, is_empty_list, is_list, names_in, table_in
+from tbsmip.plant.routings import parts_arriving
 from tbsmip.plant.schema.entries import (
     Entry,
     NamedFleet,
@@ -309,10 +309,7 @@ def _with_times(stations: tuple[Station, ...], parts: tuple[Part, ...]) -> tuple
     """Resolve `utilization` once, so that a later change of demand changes the load and not the time."""
     if all(station.utilization is None for station in stations):
         return stations
-    arrival_rates: dict[str, float] = defaultdict(float)
-    for part in parts:
-        for name in part.route:
-            arrival_rates[name] += part.demand
+    arrival_rates = parts_arriving(parts, stations)
     return tuple(_with_time(station, arrival_rates[station.name]) for station in stations)
 
 

@@ -77,7 +77,7 @@ def _check_not_empty(data: RawTable) -> Findings:
 
 
 def _check_unique_names(data: RawTable) -> Findings:
-    for table in ("stations", "parts", "fleets", "vehicle_types"):
+    for table in ("stations", "parts", "crews", "fleets", "vehicle_types"):
         entries = entries_in(data.get(table))
         names = [name_in(entry.get("name")) for entry in entries]
         for index, name in repeats(names):

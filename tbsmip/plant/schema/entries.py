@@ -11,6 +11,7 @@ from tbsmip.plant.schema.values import (
     RULE_SPELLINGS,
     Amount,
     Batch,
+    Components,
     Days,
     Devices,
     Factor,
@@ -22,12 +23,15 @@ from tbsmip.plant.schema.values import (
     Lot,
     Machines,
     Name,
+    Position,
     Positive,
+    Quantities,
     Reserve,
     Rule,
     Share,
     StationName,
     Stops,
+    Workers,
 )
 
 DEFAULT_MAX_BATCH = 10
@@ -214,13 +218,38 @@ class Station(Entry):
         Positive | None,
         About("The most parts that may wait before and after the station, on average.", otherwise="no limit"),
     ] = None
+    setup_cost: Annotated[Amount, About("The cost of one setup, beside costs.setup for its time.", MONEY)] = 0.0
+    scrap: Annotated[Loss, About("The chance that a part is scrapped when its load is finished here.", SHARE)] = 0.0
+    crew: Annotated[
+        Name | None, About("The crew of which one worker is needed to start a lot.", otherwise="no worker")
+    ] = None
+    attended: Annotated[
+        Loss, About("The share of the running time for which the worker stays, after the setup.", SHARE)
+    ] = 1.0
+
+
+class Crew(Entry):
+    """Workers who can each set up and run any machine of the stations that name their crew."""
+
+    name: Annotated[Name, About("Used once.", aliases="crew name crew_name")]
+    workers: Annotated[Workers, About("The workers who are there at the same time.")]
+
+
+class Branch(Entry):
+    """A way off a route's order. Positions count from 1, and include the I/O stops."""
+
+    after: Annotated[Position, About("The stop that the lots leave.")]
+    to: Annotated[Position, About("The stop that they go to, in place of the next.")]
+    share: Annotated[Loss, About("The share of the lots that go there, whole.", SHARE)]
 
 
 class Part(Entry):
     """A part type. In a list by processing stop, None leaves the station's value in force."""
 
     name: Annotated[Name, About("Used once.", aliases=f"part name {_PART_ALIASES} id")]
-    demand: Annotated[Positive, About("Parts per time unit.", RATE, aliases="demand_rate")]
+    demand: Annotated[
+        Amount, About("Good parts per time unit. Only a component may have none.", RATE, aliases="demand_rate")
+    ] = 0.0
     route: Annotated[
         tuple[StationName, ...],
         Field(max_length=input_limits.MAX_STOPS),
@@ -271,6 +300,15 @@ class Part(Entry):
         Positive | None,
         About("The longest mean time from a part's release to the end of its route.", TIME, otherwise="no limit"),
     ] = None
+    setup_costs: Annotated[
+        tuple[Amount | None, ...] | None, About(_BY_STOP.format("setup_cost"), MONEY, per_stop="setup_cost")
+    ] = None
+    scraps: Annotated[tuple[Loss | None, ...] | None, About(_BY_STOP.format("scrap"), SHARE, per_stop="scrap")] = None
+    attended: Annotated[
+        tuple[Loss | None, ...] | None, About(_BY_STOP.format("attended"), SHARE, per_stop="attended")
+    ] = None
+    branches: Annotated[tuple[Branch, ...], Field(max_length=input_limits.MAX_BRANCHES)] = ()
+    components: Components = Quantities()
 
     @model_validator(mode="after")
     def _default_to_the_largest_size(self) -> Self:
@@ -333,6 +371,7 @@ class TopLevel(Entry):
     costs: CostRates = CostRates()
     stations: tuple[Station, ...]
     parts: tuple[Part, ...]
+    crews: tuple[Crew, ...] = ()
     flows: tuple[FixedFlow, ...] = ()
     distances: Distances | None = None
     vehicle_types: tuple[VehicleType, ...] = ()
@@ -344,6 +383,7 @@ TABLES: dict[str, type[Entry]] = {
     "costs": CostRates,
     "stations": Station,
     "parts": Part,
+    "crews": Crew,
     "flows": FixedFlow,
     "distances": Distances,
     "vehicle_types": VehicleType,

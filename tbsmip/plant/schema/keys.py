@@ -134,6 +134,8 @@ def keys_of(table: str, entry: type[BaseModel]) -> dict[str, Key]:
 
 
 def _is_a_table(annotation: object) -> bool:
+    if get_origin(annotation) is dict:
+        return True
     return isinstance(annotation, type) and issubclass(annotation, BaseModel)
 
 

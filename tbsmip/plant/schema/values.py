@@ -15,6 +15,7 @@ from tbsmip.plant.input_limits import (
     MAX_LOT,
     MAX_MACHINES,
     MAX_STOPS,
+    MAX_WORKERS,
     SMALLEST_NUMBER,
 )
 from tbsmip.plant.schema.keys import NamesAStation
@@ -74,6 +75,13 @@ def whole_units(allowance: float, size: float, most: int) -> int:
     return math.floor(min(most, fitting))
 
 
+class Quantities(dict[str, float]):
+    """Quantities by name. It has a hash, so that an entry which holds it has one too."""
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(frozenset(self.items()))
+
+
 Label = Annotated[str, Field(strict=True), BeforeValidator(as_name)]
 Name = Annotated[str, Field(strict=True, min_length=1), BeforeValidator(as_name)]
 StationName = Annotated[Name, NamesAStation]
@@ -97,3 +105,7 @@ Devices = Annotated[int, Field(strict=True, ge=1, le=MAX_DEVICES), _WHOLE]
 Reserve = Annotated[int, Field(strict=True, ge=0, le=MAX_DEVICES), _WHOLE]
 Loads = Annotated[int, Field(strict=True, ge=1, le=MAX_LOADS_PER_TRIP), _WHOLE]
 Machines = Annotated[int, Field(strict=True, ge=1, le=MAX_MACHINES), _WHOLE]
+Workers = Annotated[int, Field(strict=True, ge=1, le=MAX_WORKERS), _WHOLE]
+Position = Annotated[int, Field(strict=True, ge=1, le=MAX_STOPS), _WHOLE]
+
+Components = Annotated[dict[Name, Positive], AfterValidator(Quantities)]
