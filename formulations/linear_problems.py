@@ -1,10 +1,13 @@
 """The problems whose cost is an `Objective`, among them the three of Bozer and Kim (1994)."""
 
+from typing import cast
+
 from tbsmip.arguments import whole_number
 from tbsmip.arrays import Floats
 from tbsmip.errors import InputError, quote
 from tbsmip.formulations.budget import device_prices
 from tbsmip.formulations.objective import Objective, Tariff
+from tbsmip.formulations.own_code import names_own_code, own_code
 from tbsmip.formulations.presets import objective_of
 from tbsmip.formulations.problem import Formulation, Problem
 from tbsmip.network.choice import Devices, MissingFromPlant
@@ -119,6 +122,25 @@ def _refuse_free_vehicles(plant: Plant, tariff: Tariff) -> None:
                 f"{where}, device: found 0, so one more device always pays; give it a cost, or a device_price and a "
                 "budget"
             )
+
+
+def resolved(problem: ProblemChoice) -> ProblemChoice:
+    """What a problem in the form `module:name` stands for. Any other stands for itself."""
+    if not names_own_code(problem):
+        return problem
+    found = own_code("problem", problem)
+    is_problem_class = isinstance(found, type) and issubclass(found, Problem)
+    if not (is_problem_class or isinstance(found, Objective) or is_formulation(found)):
+        raise InputError(
+            f"problem {quote(problem)}: that is no problem; name a subclass of Problem, an Objective, or an object "
+            "with lower, upper and score"
+        )
+    return cast("ProblemChoice", found)
+
+
+def is_formulation(candidate: object) -> bool:
+    """Whether an object has all that a solver needs."""
+    return not isinstance(candidate, type) and all(hasattr(candidate, name) for name in ("lower", "upper", "score"))
 
 
 def formulate(

@@ -4,8 +4,9 @@ import dataclasses
 from collections.abc import Callable
 from typing import Literal, TypeAlias
 
-from tbsmip.errors import choose
+from tbsmip.errors import InputError, choose, quote
 from tbsmip.formulations.objective import Objective, Rate
+from tbsmip.formulations.own_code import names_own_code, own_code
 from tbsmip.network.choice import Devices, MissingFromPlant
 from tbsmip.plant.plant import Plant
 from tbsmip.text import quote_some
@@ -17,6 +18,11 @@ def objective_of(problem: str | Objective, plant: Plant) -> Objective:
     """The objective that a problem's name stands for in this plant. An objective stands for itself."""
     if isinstance(problem, Objective):
         return problem
+    if names_own_code(problem):
+        objective = own_code("problem", problem)
+        if not isinstance(objective, Objective):
+            raise InputError(f"problem {quote(problem)}: it is no Objective, and this needs the cost as data; give one")
+        return objective
     preset = choose("problem", problem, PRESETS)
     return preset(plant)
 

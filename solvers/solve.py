@@ -61,8 +61,9 @@ def solve(
     Args:
         plant: The factory.
         problem: "p1", "p2", "p3", "fleet", an `Objective`, a subclass of `Problem`, or a formulation that is already
-            built. The default is "p1", or "fleet" for a plant of flows alone.
-        solver: A solver's name, or a function of a `Search`. The default is the best one that applies.
+            built; or "module:name" for one of the last three. The default is "p1", or "fleet" for flows alone.
+        solver: A solver's name, a function of a `Search`, or "module:name" for one. The default is the best one that
+            applies.
         model: "classic", "refined", or your own WIP function.
         devices: c, the number of vehicles, where it is not chosen; by name for several fleets. The default is the
             plant's.

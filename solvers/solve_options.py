@@ -8,7 +8,7 @@ from typing import Self
 from tbsmip.arguments import real_number, whole_number
 from tbsmip.errors import InputError, quote
 from tbsmip.formulations.coverage import with_fleets_fixed
-from tbsmip.formulations.linear_problems import P3, ProblemChoice, formulate
+from tbsmip.formulations.linear_problems import P3, ProblemChoice, formulate, is_formulation, resolved
 from tbsmip.formulations.objective import Objective
 from tbsmip.formulations.presets import default_problem, objective_of, sizing_objective
 from tbsmip.formulations.problem import Formulation, Problem
@@ -81,13 +81,13 @@ class SolveOptions:
         return problem
 
     def _problem_or_default(self, plant: Plant, devices: Devices | None) -> ProblemChoice:
-        return default_problem(plant, devices) if self.problem is None else self.problem
+        return default_problem(plant, devices) if self.problem is None else resolved(self.problem)
 
     def _check_built(self, problem: Formulation, plant: Plant) -> None:
         """Refuse a problem that is already built if it is no formulation, or does not go with the options or plant."""
         if self.model != "classic" or self.devices is not None or self.common_batch:
             raise InputError("problem: it is already built, so give model, devices and common_batch to its constructor")
-        if not all(hasattr(problem, name) for name in ("lower", "upper", "score")):
+        if not is_formulation(problem):
             raise InputError(
                 f'problem: found {quote(problem)}; give "p1", "p2", "p3", "fleet", an Objective, or an object with '
                 "lower, upper and score"
