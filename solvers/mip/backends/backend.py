@@ -41,6 +41,8 @@ class Backend:
         """Load the best solution into the model's variables. Return None if none is found before the search stops."""
         if search.stopped:
             return None
+        if "highs" in self.name:
+            _refuse_special_ordered_sets(model)
         try:
             if self.name in ("cbc", "highs"):
                 reply = self._through_lp_file(model, search)
@@ -104,6 +106,14 @@ def make_backend(name: str, executable: str | None, gap: float, options: Mapping
     if "highs" in name:  # Pyomo has interfaces of its own to HiGHS, such as appsi_highs.
         options = {"mip_rel_gap": gap, **options}
     return Backend(name, executable, options)
+
+
+def _refuse_special_ordered_sets(model: pyo.ConcreteModel) -> None:
+    for constraint in model.component_data_objects(pyo.SOSConstraint, active=True):
+        raise InputError(
+            f"backend: HiGHS has no special ordered sets, and {quote(constraint.name)} is one; write a Piecewise with "
+            'pw_repn="INC", or leave the backend out to use CBC'
+        )
 
 
 def _has_fractions(model: pyo.ConcreteModel) -> bool:

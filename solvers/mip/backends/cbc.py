@@ -20,8 +20,10 @@ _SECONDS_BETWEEN_CHECKS = 0.02
 # A program that takes longer than this only to start and quit does not count as a working CBC.
 _SECONDS_TO_START = 10
 _OTHER_WAYS = "or use --set backend=highs, or the exact or genetic solver"
-# CBC carries on after an option that it cannot use, and says so only in words.
-_COMPLAINT = re.compile(r"^.*(No match|Short match|Multiple matches|is illegal|valid range|Possible options).*$", re.M)
+# CBC ends without an error after an option that it cannot use, and says so only in words, which differ by version.
+_COMPLAINT = re.compile(
+    r"^.*(No match|Short match|Multiple matches|Unrecognized|is illegal|Illegal |valid range|Possible options).*$", re.M
+)
 _NODE_COUNT = re.compile(r"^Enumerated nodes: *(\d+)", re.M)
 
 _DEFAULT_OPTIONS = {
@@ -65,28 +67,36 @@ def _usual_places() -> Iterator[str]:
 
 def check_cbc(program: str, options: Mapping[str, object]) -> None:
     """Raise `InputError` if the program does not start, or does not take one of the options."""
-    _check_once(program, *_flags(options))
+    _check_once(program)
+    for key, value in options.items():  # One at a time, as CBC's complaint may not say which is wrong.
+        complaint = _check_once(program, *_flags({key: value}))
+        if complaint:
+            raise InputError(
+                f"options: found {quote(value)} for {quote(key)}, and CBC says {quote(complaint)}; correct that option "
+                "by the list in its manual"
+            )
 
 
-@functools.cache  # A study solves many small models, and an error is never cached.
-def _check_once(program: str, *flags: str) -> None:
+@functools.cache  # A study solves many small models.
+def _check_once(program: str, *flags: str) -> str | None:
+    """Start the program with these flags, and return its complaint if it has one."""
     command = [program, *flags, "-quit"]
     with signals_held(), tempfile.TemporaryDirectory(prefix="tbsmip-") as folder:
         with _running(command, folder) as process:
             _wait(process, _SECONDS_TO_START)
         complaint = _COMPLAINT.search(_read(folder, "log.txt"))
     if complaint:
-        said = _without_hints(complaint[0])
-        raise InputError(f"options: CBC says {quote(said)}; correct that option by the list in its manual")
+        return _without_hints(complaint[0])
     if process.returncode != 0:
         raise _no_answer(program, process.returncode)
+    return None
 
 
 def _without_hints(complaint: str) -> str:
     """Cut off what CBC adds for a user at its own prompt."""
     said = complaint.split(" - ? ")[0]
-    said = said.removesuffix(" - possible completions:")
-    return said.strip(" <;")
+    said = said.removesuffix(" possible completions:").removesuffix(", exiting...")
+    return said.strip(" <;-")
 
 
 def run_cbc(program: str, text: str, options: Mapping[str, object], search: Search) -> Reply | None:

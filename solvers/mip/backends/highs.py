@@ -1,8 +1,9 @@
 """Run HiGHS in such a way that the clock and Ctrl-C can stop it."""
 
+import contextlib
 import math
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,7 +12,7 @@ from tbsmip.solvers.mip.backends.external_run import LEAST_SECONDS, MOST_NODES, 
 from tbsmip.solvers.search import Search
 
 if TYPE_CHECKING:
-    from highspy import Highs
+    from highspy import Highs, HighsStatus
 
 _DEFAULT_OPTIONS = {"output_flag": False, "mip_max_nodes": MOST_NODES}
 
@@ -52,7 +53,11 @@ def _set_option(highs: "Highs", key: object, value: object) -> None:
 
 
 def run_highs(text: str, options: Mapping[str, object], search: Search) -> Reply | None:
-    """Solve the model whose LP file has this text. Return None if there is no solution before the search stops."""
+    """Solve the model whose LP file has this text. Return None if there is no solution before the search stops.
+
+    Raises:
+        InputError: If HiGHS cannot read the model, or fails on it.
+    """
     limit = {}
     if search.seconds_left < math.inf:
         limit["time_limit"] = max(SHARE_OF_TIME_LEFT * search.seconds_left, LEAST_SECONDS)
@@ -60,10 +65,34 @@ def run_highs(text: str, options: Mapping[str, object], search: Search) -> Reply
     with signals_held() as signals, tempfile.TemporaryDirectory(prefix="tbsmip-") as folder:
         path = Path(folder, "model.lp")
         path.write_text(text, encoding="ascii")
-        highs.readModel(str(path))
+        _require_success(highs, highs.readModel(str(path)), "read")
         highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(bool(signals) or search.stopped))
-        highs.run()
+        with _own_threads(highs):
+            _require_success(highs, highs.run(), "solve")
     return _reply_of(highs)
+
+
+@contextlib.contextmanager
+def _own_threads(highs: "Highs") -> Iterator[None]:
+    """HiGHS keeps the threads of its first run, and refuses a run that asks for another number until they are freed."""
+    highs.resetGlobalScheduler(True)
+    try:
+        yield
+    finally:
+        highs.resetGlobalScheduler(True)
+
+
+def _require_success(highs: "Highs", status: "HighsStatus", task: str) -> None:
+    """A limit or an interruption is only a warning, and may leave a solution."""
+    from highspy import HighsStatus
+
+    if status != HighsStatus.kError:
+        return
+    state = highs.modelStatusToString(highs.getModelStatus())
+    raise InputError(
+        f"backend: HiGHS could not {task} the model (its status is {quote(state)}); to see why, set "
+        'options={"output_flag": true}, or leave the backend out to use CBC'
+    )
 
 
 def _reply_of(highs: "Highs") -> Reply | None:
