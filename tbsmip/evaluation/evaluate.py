@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from tbsmip.arrays import Floats, finite_or_none, sum_by_cell
+from tbsmip.arrays import Floats, finite_or_none, sum_by, sum_by_cell
 from tbsmip.evaluation.caveats import caveats
 from tbsmip.evaluation.fleet_figures import FleetMeasures
 from tbsmip.evaluation.limit_figures import LimitMeasures, limit_measures
@@ -87,7 +87,7 @@ def describe(model: Model, plan: Plan, measures: Measures | None = None) -> Eval
         wip=_wip(measures, has_breakdown),
         stations=tuple(_stations(network, measures, has_breakdown)),
         parts=tuple(_parts(model, measures, has_breakdown)),
-        from_to=from_to_chart(network, network.moves.trips(measures.load_rate[0])),
+        from_to=from_to_chart(network, measures.move_rate[0]),
         reasons=() if feasible else _reasons(model, plan, measures),
         warnings=tuple(caveats(model, plan, measures)),
         dispatch=network.dispatch,
@@ -96,6 +96,7 @@ def describe(model: Model, plan: Plan, measures: Measures | None = None) -> Eval
         stock=stock,
         fleets=fleets,
         limits=_limits(network, measures, fleets),
+        setup_cost=float(measures.setup_cost[0]) if network.visits.setup_cost.any() else None,
     )
 
 
@@ -194,10 +195,23 @@ def _parts(model: Model, measures: Measures, has_breakdown: bool) -> Iterator[Pa
     names = model.network.parts.names
     batches = measures.batches[0].astype(np.int64).tolist()
     lots = measures.lots[0].astype(np.int64).tolist()
-    trips = (measures.load_rate[0] * model.workload.legs).tolist()
-    lead_times = wips = [None] * len(names)
+    started = measures.started[0].tolist()
+    moves = model.network.moves
+    legs = moves.carries_parts
+    trips = sum_by(moves.part[legs], measures.move_rate[0, legs], len(names)).tolist()
+    lead_times = critical_paths = wips = [None] * len(names)
     if has_breakdown:
         lead_times = measures.lead_time[0].tolist()
+        critical_paths = measures.critical_path[0].tolist()
         wips = measures.type_wip[0].tolist()
     for index, name in enumerate(names):
-        yield PartMeasures(name, batches[index], lead_times[index], wips[index], trips[index], lots[index])
+        yield PartMeasures(
+            name=name,
+            batch=batches[index],
+            lead_time=lead_times[index],
+            wip=wips[index],
+            trips=trips[index],
+            lot=lots[index],
+            started=started[index],
+            critical_path=critical_paths[index],
+        )

@@ -35,6 +35,7 @@ class StationMeasures:
         in_process: The parts that are being worked on, or are done and wait for the rest of their load.
         output_queue: The parts that wait to be picked up.
         setup_share: The part of `utilization` that goes to setups.
+        worker_wait_share: The part of `utilization` in which a machine waits for a worker. None without a crew.
     """
 
     name: str
@@ -47,6 +48,24 @@ class StationMeasures:
     in_process: float | None
     output_queue: float | None
     setup_share: float | None = None
+    worker_wait_share: float | None = None
+
+
+@dataclass(frozen=True)
+class CrewMeasures:
+    """One crew's figures.
+
+    Attributes:
+        name: The crew's name.
+        workers: The number of its workers.
+        utilization: The share of their time that they are busy.
+        wait: A machine's mean wait for one of them, over all the lots that they start.
+    """
+
+    name: str
+    workers: int
+    utilization: float | None
+    wait: float | None
 
 
 @dataclass(frozen=True)
@@ -60,6 +79,8 @@ class PartMeasures:
         wip: The mean number of its parts in the plant.
         trips: Its loaded trips per time unit.
         lot: The parts made after one setup. It equals `batch` where the type has no lot.
+        started: The parts that are released per time unit. Scrap makes them more than are finished.
+        critical_path: Its lead time, plus the longest critical path among its components.
     """
 
     name: str
@@ -68,6 +89,8 @@ class PartMeasures:
     wip: float | None
     trips: float | None
     lot: int | None = None
+    started: float | None = None
+    critical_path: float | None = None
 
 
 @dataclass(frozen=True)
@@ -92,6 +115,8 @@ class Evaluation(ShownAsText):
         defaulted_to_today: Whether no batches were given, so that today's were taken.
         fleets: The figures of each fleet. `devices` is their sum, and the other figures of handling are their means.
         limits: Each limit that the plant states, with its figure.
+        crews: The figures of each crew.
+        setup_cost: What the setups cost per time unit, if the plant states any `setup_cost`.
     """
 
     plant: str
@@ -117,6 +142,8 @@ class Evaluation(ShownAsText):
     defaulted_to_today: bool = field(default=False, kw_only=True)
     fleets: tuple[FleetMeasures, ...] = field(default=(), kw_only=True)
     limits: tuple[LimitMeasures, ...] = field(default=(), kw_only=True)
+    crews: tuple[CrewMeasures, ...] = field(default=(), kw_only=True)
+    setup_cost: float | None = field(default=None, kw_only=True)
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data, as `--json` prints it."""

@@ -72,6 +72,16 @@ class Cohorts:
         weighted = visits.passes.T * values
         return sum_by_cell(self.of_visits.T.ravel(), np.tile(visits.pool, 2), weighted.ravel(), (len(self), stations))
 
+    def over_moves(self, values: Floats | float, columns: Ints, width: int) -> Floats:
+        """Add up one value for each move, weighted by the move's passes, in that move's column.
+
+        The result has a row for each cohort, and then one for the fixed flows if there are any.
+        """
+        moves = self._moves
+        shape = len(self) + bool(moves.is_fixed_flow.any()), width
+        weighted = moves.passes.T * values
+        return sum_by_cell(self.of_moves.T.ravel(), np.tile(columns, 2), weighted.ravel(), shape)
+
     def trips(self, load_rate: Floats) -> Floats:
         """Each move's loads per time unit, given each cohort's rate of loads, D / L times its `loads_left`."""
         rates = np.append(load_rate, 1.0)[self.of_moves]  # NONE picks the last entry.

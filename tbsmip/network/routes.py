@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tbsmip.arrays import Bools, Floats, Ints
+from tbsmip.arrays import Bools, Floats, Ints, ratio_or_zero
 from tbsmip.cached import cached_property
 
 # Stands in an array of indices where there is no part type, visit or move to point to.
@@ -38,6 +38,11 @@ class PartTypes:
 
     def __len__(self) -> int:
         return len(self.names)
+
+    @cached_property
+    def started_per_finished(self) -> Floats:
+        """1 / yield."""
+        return ratio_or_zero(self.started, self.demand)
 
     @cached_property
     def has_lot(self) -> Bools:
@@ -102,6 +107,17 @@ class Visits:
     @cached_property
     def mean_time(self) -> Floats:
         return self.time / self.availability
+
+    @cached_property
+    def mate_survival(self) -> Floats:
+        """For a part that arrives, the chance that any one other part of its lot is still there too."""
+        parts = self.passes * self.survival
+        return ratio_or_zero((parts * self.survival).sum(axis=1), parts.sum(axis=1))
+
+    @cached_property
+    def mate_time(self) -> Floats:
+        """p t: the mean time that such another part takes here."""
+        return self.mate_survival * self.mean_time
 
     @cached_property
     def mean_setup(self) -> Floats:

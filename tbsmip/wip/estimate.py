@@ -41,8 +41,6 @@ class Estimate:
 
     batches = passed_on("_traffic.batches")
     lots = passed_on("_traffic.lots")
-    load_rate = passed_on("_traffic.load_rate")
-    lot_rate = passed_on("_traffic.lot_rate")
     station_load = passed_on("_traffic.station_load")
     setup_load = passed_on("_traffic.setup_load")
     station_moment = passed_on("_traffic.station_moment")
@@ -248,15 +246,52 @@ class Estimate:
     def stock(self) -> Floats:
         return cycle_stock(self.lots)
 
+    @property
+    def started(self) -> Floats:
+        return self._workload.network.parts.started[None, :]
+
+    @cached_property
+    def lot_rate(self) -> Floats:
+        return self.started / self.lots
+
+    @cached_property
+    def load_rate(self) -> Floats:
+        return self.lot_rate * self._traffic.loads_in_lot
+
+    @cached_property
+    def setup_cost(self) -> Floats:
+        return self._traffic.rates.lots @ self._workload.setup_cost
+
+    @cached_property
+    def move_rate(self) -> Floats:
+        cohorts = self._workload.network.cohorts
+        return np.array([cohorts.trips(loads) for loads in self._traffic.rates.loads])
+
     @cached_property
     def lead_time(self) -> Floats:
-        waits = self._machine_waits + self._pickup_waits
-        lead_time = waits + self._traffic.stays.by_type + self._riding_time
+        workload = self._workload
+        if not workload.network.has_scrap:
+            return self._time_per_finished_part
+        lead_time = _finite(self.station_wait) @ workload.good_visit_counts.T + self._traffic.stays.good_by_type
+        for fleet in self.fleets:
+            calling = _finite(fleet.vehicle_wait) @ fleet.work.good_pickups.T
+            lead_time = lead_time + calling + fleet.state.good_riding_time
         return np.where(self.stable[:, None], lead_time, np.inf)
 
     @cached_property
+    def critical_path(self) -> Floats:
+        return self._workload.network.bill.critical_paths(self.lead_time)
+
+    @cached_property
     def type_wip(self) -> Floats:
-        return self.lead_time * self._workload.demand
+        return self._time_per_finished_part * self._workload.demand
+
+    @cached_property
+    def _time_per_finished_part(self) -> Floats:
+        """The time that all of a type's parts spend in the plant, scrapped ones too, for each that is finished."""
+        waits = self._machine_waits + self._pickup_waits
+        time = waits + self._traffic.stays.by_type + self._riding_time
+        return np.where(self.stable[:, None], time, np.inf)
 
     @cached_property
     def part_wip(self) -> Floats:

@@ -117,8 +117,13 @@ class FleetState(ABC):
 
     @property
     def riding_time(self) -> Floats:
-        """The time that a part spends on these vehicles, by part type."""
+        """The time that parts spend on these vehicles for each part that is finished, by part type."""
         return np.multiply.outer(self.traffic.slowdown, self.traffic.work.riding_time)
+
+    @property
+    def good_riding_time(self) -> Floats:
+        """The same for a part that finishes. It is read only under scrap."""
+        return np.multiply.outer(self.traffic.slowdown, self.traffic.work.good_riding_time)
 
     @property
     def parts_on_board(self) -> Floats | float:

@@ -2,18 +2,20 @@
 
 import numpy as np
 
-from tbsmip.arrays import TINY, Bools, Floats, Ints, sum_by_cell
+from tbsmip.arrays import TINY, Bools, Floats, Ints, sum_by
 from tbsmip.cached import cached_property
 from tbsmip.network.network import Network
+from tbsmip.wip.cohort_rates import cohort_rates
 
 
 class Streams:
     """All of a fleet's loaded trips, grouped into streams whose rates a plan sets.
 
-    Each part type is a stream, whose rate is its finished loads per time unit. If the network has fixed flows, they
-    form one more stream, the last, whose rate is 1. Every attribute holds the work for one unit of a stream's rate,
-    with a row for each stream. The matrices have a column for each station. So with r the rates, T = r @ trips, and the
-    mean empty trip to each station is E = r @ empty_time / T.
+    Each of the network's cohorts is a stream, whose rate is its `CohortRates.loads`. Without scrap, that is a part type
+    with its loads per time unit. If the network has fixed flows, they form one more stream, the last, whose rate is 1.
+    Every attribute holds the work for one unit of a stream's rate, with a row for each stream. The matrices have a
+    column for each station. So with r the rates, T = r @ trips, and the mean empty trip to each station is
+    E = r @ empty_time / T.
 
     Attributes:
         has_flows: Whether the last stream is that of the fixed flows.
@@ -31,12 +33,10 @@ class Streams:
         moves = network.moves
         pool = network.fleets[fleet]
         self.has_flows = bool(moves.is_fixed_flow.any())
-        shape = len(network.parts) + self.has_flows, len(network.stations)
-        own_flow = moves.flow * (moves.fleet == fleet)
+        is_own = moves.fleet == fleet
 
         def by_station(stations: Ints, values: Floats | float) -> Floats:
-            # A fixed flow's part type is NONE, which picks the last row.
-            return sum_by_cell(moves.part, stations, own_flow * values, shape)
+            return network.cohorts.over_moves(is_own * values, stations, len(network.stations))
 
         moment_per_square = 1 + pool.travel_scv
         self.pickups = by_station(moves.origin, 1.0)
@@ -51,7 +51,7 @@ class Streams:
         self.empty_moment: Floats = self.dropoffs @ (moment_per_square * pool.empty_time**2)
 
     def rates(self, load_rate: Floats) -> Floats:
-        """The streams' rates as plans by streams, from the rates of loads as plans by part types."""
+        """The streams' rates as plans by streams, from the rates of loads as plans by cohorts."""
         if not self.has_flows:
             return load_rate
         return np.column_stack([load_rate, np.ones(len(load_rate))])
@@ -65,7 +65,8 @@ class LegTable:
         part: Its part type.
         origin: The station that it leaves.
         destination: The station that it goes to.
-        flow: Its trips for each finished load of the type.
+        flow: The parts that ride on it for each part that is finished.
+        good_flow: How often a part that finishes has ridden on it.
         leaves_machine: Whether a machine has just worked on the load.
         time: t at the origin, which is 0 at a dock or a store. `setup` and `load_time` are s and u there.
     """
@@ -79,6 +80,7 @@ class LegTable:
         self.flow: Floats = moves.flow[self.move]
 
         visits = network.visits
+        self.good_flow: Floats = self.flow * visits.chance_to_finish[moves.to_visit[self.move]]
         left = moves.from_visit[self.move]
         self.leaves_machine: Bools = visits.is_process[left]
         self.time: Floats = visits.mean_time[left]
@@ -99,6 +101,7 @@ class FleetWork:
         legs: The number of legs of each part type.
         riding_time: The time that a part of each type spends on these vehicles, without congestion. It is 0 for a
             tour, whose rides depend on the plan.
+        good_pickups: `pickups` of a part that finishes, and `good_riding_time` is its `riding_time`.
         parts_picked_up: The parts per time unit that are taken up at each station.
         parts_moved: The parts per time unit that are taken up anywhere.
         parts_on_board: The mean number of parts on the vehicles, likewise.
@@ -117,6 +120,11 @@ class FleetWork:
         riding_time_from = network.by_part_and_station(legs.part, legs.origin, legs.flow * ride)
         self.legs: Floats = self.pickups.sum(axis=1)
         self.riding_time: Floats = riding_time_from.sum(axis=1)
+        self.good_pickups = self.pickups
+        self.good_riding_time = self.riding_time
+        if network.has_scrap:
+            self.good_pickups = network.by_part_and_station(legs.part, legs.origin, legs.good_flow)
+            self.good_riding_time = sum_by(legs.part, legs.good_flow * ride, len(network.parts))
 
         demand = network.parts.demand
         self.parts_picked_up: Floats = demand @ self.pickups
@@ -135,21 +143,24 @@ class FleetWork:
     def first_trip(self) -> Floats:
         """For each part type, a vehicle's time for a load that is released: E + l on the first leg of its route.
 
-        E is taken at the `usual_batches`. The time is 0 for a type whose first leg another fleet makes.
+        E is taken at the `usual_batches`. Where a route branches at once, this is the mean over its first legs. A leg
+        that another fleet makes counts as 0.
         """
         network = self.network
         moves = network.moves
-        usual_load_rate = network.parts.demand / usual_batches(network)
-        rates = self.streams.rates(usual_load_rate)[0]
+        batches = usual_batches(network)
+        usual_rates = cohort_rates(network, batches, batches, has_split_lots=False)
+        rates = self.streams.rates(usual_rates.loads)[0]
         empty_travel = rates @ self.streams.empty_time / max(rates @ self.streams.trips, TINY)
 
         legs = np.flatnonzero(moves.carries_parts)
-        _, first_of_type = np.unique(moves.part[legs], return_index=True)
-        first_legs = legs[first_of_type]
+        types = len(network.parts)
+        earliest_visit = np.full(types, len(network.visits))
+        np.minimum.at(earliest_visit, moves.part[legs], moves.from_visit[legs])
+        first_legs = legs[moves.from_visit[legs] == earliest_visit[moves.part[legs]]]
         first_legs = first_legs[moves.fleet[first_legs] == self.index]
-        times = np.zeros(len(network.parts))
-        times[moves.part[first_legs]] = empty_travel[moves.origin[first_legs]] + network.move_time[first_legs]
-        return times
+        times = empty_travel[moves.origin[first_legs]] + network.move_time[first_legs]
+        return sum_by(moves.part[first_legs], moves.share[first_legs] * times, types)
 
 
 def usual_batches(network: Network) -> Floats:

@@ -133,7 +133,23 @@ class Measures:
     """The parts being worked on, or done and waiting for the rest of their load, by station."""
     output_queue = _Measure[Floats]()
     """`output_queues`, by station."""
+    worker_wait_load = _Measure[Floats]()
+    """Of `station_load`, the machines that wait for a worker, by station."""
 
+    crew_load = _Measure[Floats]()
+    """The mean number of busy workers, by crew."""
+    crew_utilization = _Measure[Floats]()
+    """The share of their time that the workers are busy, by crew."""
+    crew_wait = _Measure[Floats]()
+    """A machine's mean wait for a worker, over all the lots that a crew starts, by crew."""
+
+    move_rate = _Measure[Floats]()
+    """The loads per time unit on each of the network's moves."""
+    setup_cost = _Measure[Floats]()
+    """The sum of the setups' `setup_cost` per time unit."""
+
+    started = _Measure[Floats]()
+    """The parts released per time unit, by part type. Scrap makes them more than the demand."""
     load_rate = _Measure[Floats]()
     """f: the loads released per time unit, by part type."""
     lot_rate = _Measure[Floats]()
@@ -141,7 +157,9 @@ class Measures:
     stock = _Measure[Floats]()
     """The finished parts that wait to be used up, by part type. They are not WIP."""
     lead_time = _Measure[Floats]()
-    """The mean time from a part's release to the end of its route, by part type."""
+    """The mean time from a part's release to the end of its route, by part type. Scrapped parts do not count."""
+    critical_path = _Measure[Floats]()
+    """A type's `lead_time`, plus the longest critical path among its components."""
     type_wip = _Measure[Floats]()
     """The WIP by part type."""
     part_wip = _Measure[Floats]()

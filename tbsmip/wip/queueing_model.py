@@ -117,6 +117,8 @@ def _vehicles_by_fleet(devices: ArrayLike, fleets: int) -> list[Ints]:
 
 def _has_a_load_on_each_trip(network: Network) -> bool:
     """Whether the published estimate of the parts in transit applies, which spreads them over all trips."""
+    if network.has_scrap:
+        return False
     takes_one_load = [fleet.loads_per_trip == 1 and fleet.tour is None for fleet in network.fleets]
     return bool(takes_one_load) and all(takes_one_load) and bool(network.moves.carries_parts.all())
 

@@ -32,22 +32,27 @@ class Stays:
 
     @cached_property
     def by_type(self) -> Floats:
-        """Σ (s + u + Q t): the stays of one part over its whole route."""
-        workload = self._workload
-        return workload.route_setup + workload.route_load_time + self._batches * workload.route_time
+        """Σ (s + u + t + (Q - 1) p t): the stays over a whole route, for each part that is finished."""
+        return self._workload.fixed_stay + self._batches * self._workload.route_mate_time
+
+    @cached_property
+    def good_by_type(self) -> Floats:
+        """The stays of a part that finishes."""
+        return self._workload.good_fixed_stay + self._batches * self._workload.good_route_mate_time
 
     @cached_property
     def by_station(self) -> Floats:
         """The parts that stay at each station."""
         workload = self._workload
         demand = workload.demand
-        for_any_batch = demand @ workload.setup_time + demand @ workload.load_time
-        return (self._batches * demand) @ workload.part_time + for_any_batch
+        for_any_batch = demand @ workload.part_setup_time + self._begun_alone
+        return ((self._batches - 1) * demand) @ workload.mate_time + for_any_batch
 
     @cached_property
     def begun(self) -> Floats:
         """Of `by_type`, the time for which a part is begun."""
-        return self._parts_to_wait_for * self._workload.route_time + self._workload.route_load_time
+        workload = self._workload
+        return self._mates_to_wait_for * workload.route_mate_time + workload.route_time + workload.route_load_time
 
     @cached_property
     def not_begun(self) -> Floats:
@@ -58,13 +63,18 @@ class Stays:
     def begun_by_station(self) -> Floats:
         """Of `by_station`, the parts that are begun."""
         workload = self._workload
-        demand = workload.demand
-        return (self._parts_to_wait_for * demand) @ workload.part_time + demand @ workload.load_time
+        return (self._mates_to_wait_for * workload.demand) @ workload.mate_time + self._begun_alone
 
     @cached_property
-    def _parts_to_wait_for(self) -> Floats:
-        """A part that is begun waits for itself and, on average, for half of the others in its load."""
-        return (self._load_size + 1) / 2
+    def _begun_alone(self) -> Floats:
+        """`begun_by_station` if each load were one part."""
+        workload = self._workload
+        return workload.processing_load + workload.demand @ workload.part_load_time
+
+    @cached_property
+    def _mates_to_wait_for(self) -> Floats:
+        """A part that is begun waits, on average, for half of the others that were released in its load."""
+        return (self._load_size - 1) / 2
 
     @property
     def _load_size(self) -> Floats:
@@ -98,6 +108,11 @@ class OverlappingStays(Stays):
         return np.add.reduceat(self.by_visit * visits.flow, visits.first, axis=1)
 
     @cached_property
+    def good_by_type(self) -> Floats:
+        visits = self._visits
+        return np.add.reduceat(self.by_visit * visits.good_flow, visits.first, axis=1)
+
+    @cached_property
     def by_station(self) -> Floats:
         network = self._workload.network
         parts_by_visit = self.by_visit * network.visit_rate
@@ -112,7 +127,7 @@ class OverlappingStays(Stays):
         The moments are counted from when the machine upstream begins the lot's first part, and leave out travel.
         """
         visits = self._visits
-        time_upstream = visits.at_previous_process(visits.mean_time)
+        time_upstream = visits.at_previous_process(visits.mate_time)
         load_time_upstream = visits.at_previous_process(visits.mean_load_time)
         batch = self._batches[:, visits.part]
         lot = self._lots[:, visits.part]
@@ -120,20 +135,21 @@ class OverlappingStays(Stays):
 
         needed = loads_to_start(visits, self._batches, self._lots)
         start = np.minimum(needed * batch, lot) * time_upstream + needed * load_time_upstream
-        whole_lot = visits.mean_setup + lot * visits.mean_time + loads * visits.mean_load_time
+        whole_lot = visits.mean_setup + lot * visits.mate_time + loads * visits.mean_load_time
         start_to_start = start + visits.at_previous_process(visits.mean_setup)
         delay = _delay_on_return(self._workload.network, start_to_start, whole_lot)
 
         parts_done, loads_done = self._done_with_own_load()
         arrival = parts_done * time_upstream + loads_done * load_time_upstream
-        start_to_finish = visits.mean_setup + parts_done * visits.mean_time + loads_done * visits.mean_load_time
+        start_to_finish = visits.mean_setup + parts_done * visits.mate_time + loads_done * visits.mean_load_time
+        start_to_finish += visits.mean_time - visits.mate_time
         return start + delay + start_to_finish - arrival
 
     @cached_property
     def not_begun_by_visit(self) -> Floats:
         """Of `by_visit`, the time for which a part is not begun."""
         visits = self._visits
-        working = self._parts_to_wait_for[:, visits.part] * visits.mean_time
+        working = self._mates_to_wait_for[:, visits.part] * visits.mate_time + visits.mean_time
         return self.by_visit - working - visits.mean_load_time
 
     def behind_own_lot(self, fetch_interval: Floats) -> Floats:

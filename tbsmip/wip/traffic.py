@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from tbsmip.arrays import TINY, Floats, Ints, row_dot
 from tbsmip.cached import cached_property
 from tbsmip.errors import InputError
-from tbsmip.network.lots import loads_in_lot
 from tbsmip.network.routes import PartTypes
+from tbsmip.wip.cohort_rates import cohort_rates
 from tbsmip.wip.fleet_work import FleetWork
 from tbsmip.wip.stays import OverlappingStays, Stays
 from tbsmip.wip.workload import Workload
@@ -31,6 +31,7 @@ class Traffic:
 
     Attributes:
         has_split_lots: Whether some lot moves in more than one load.
+        rates: The rates of lots and loads by cohort.
 
     Raises:
         InputError: If the lots are left out, but the network has some that are to be chosen.
@@ -50,22 +51,22 @@ class Traffic:
             self.batches = np.minimum(sizes, self.lots)
             self.has_split_lots = bool((self.lots > self.batches).any())
 
-    @cached_property
+        self.rates = cohort_rates(workload.network, self.batches, self.lots, self.has_split_lots)
+
+    @property
     def loads_in_lot(self) -> Floats:
         """n, by part type."""
-        return loads_in_lot(self.batches, self.lots)
+        return self.rates.loads_in_lot
 
-    @cached_property
+    @property
     def lot_rate(self) -> Floats:
-        """g = D / L: the lots per time unit, by part type."""
-        return self.workload.demand / self.lots
+        """g = D / L, by part type. Under scrap more lots are released, and the `rates` say how many are left."""
+        return self.rates.nominal_lots
 
-    @cached_property
+    @property
     def load_rate(self) -> Floats:
-        """f = g n: the loads per time unit, by part type."""
-        if not self.has_split_lots:
-            return self.lot_rate
-        return self.lot_rate * self.loads_in_lot
+        """f = g n, by part type, likewise."""
+        return self.rates.nominal_loads
 
     @cached_property
     def setup_load(self) -> Floats:
@@ -73,7 +74,7 @@ class Traffic:
         workload = self.workload
         if not workload.has_setups:
             return np.zeros((1, len(workload.machines)))
-        return self.lot_rate @ workload.setup_time
+        return self.rates.lots @ workload.setup_time
 
     @cached_property
     def station_load(self) -> Floats:
@@ -81,19 +82,20 @@ class Traffic:
         workload = self.workload
         load = self.setup_load + workload.processing_load
         if workload.has_load_times:
-            load = load + self.load_rate @ workload.load_time
+            load = load + self.rates.loads @ workload.load_time
         return load
 
     @cached_property
     def station_moment(self) -> Floats:
         """b_i: the rate of lots times their mean squared time on a machine, by the sum that `Workload` gives."""
         workload = self.workload
+        rates = self.rates
         moment = self.lots @ workload.batch_moment + workload.fixed_moment
         if workload.has_setups:
-            moment += self.lot_rate @ workload.setup_moment
+            moment += rates.lots @ workload.setup_moment
         if workload.has_load_times:
-            moment += self.load_rate @ workload.load_moment + self.loads_in_lot @ workload.load_cross
-            moment += (self.load_rate * self.loads_in_lot) @ workload.load_square
+            moment += rates.loads @ workload.load_moment + rates.loads_seen @ workload.load_cross
+            moment += rates.squared_loads @ workload.load_square
         return moment
 
     @cached_property
@@ -145,7 +147,7 @@ class FleetTraffic:
     @cached_property
     def stream_rate(self) -> Floats:
         """r: the rate of each of the fleet's `Streams`."""
-        rates = self._streams.rates(self.plans.load_rate)
+        rates = self._streams.rates(self.plans.rates.loads)
         return rates if self.growth == 1 else rates * self.growth
 
     @cached_property
@@ -192,7 +194,7 @@ class FleetTraffic:
         """b: `trip_moment`, plus the burst that the loads of a new lot make by all calling at once."""
         if not self.plans.has_split_lots:
             return self.trip_moment
-        return self.trip_moment + self.pairs_of_loads @ self.work.first_trip**2 * self.slowdown**2
+        return self.trip_moment + self._pairs_released @ self.work.first_trip**2 * self.slowdown**2
 
     def one_plus_scv(self, moment: Floats) -> Floats:
         """A trip's mean squared time over the square of its mean, from `trip_moment` or `fleet_moment`."""
@@ -203,12 +205,20 @@ class FleetTraffic:
         """The mean over all trips of the wait behind loads of the same lot, if there were one vehicle."""
         if not self.plans.has_split_lots:
             return np.zeros(len(self.plans.batches))
-        return self._slowed(self.per_trip(self.pairs_of_loads @ self.work.first_trip) / 2)
+        return self._slowed(self.per_trip(self._pairs_released @ self.work.first_trip) / 2)
 
     @cached_property
     def pairs_of_loads(self) -> Floats:
         """f (n - 1): the rate of loads, times the others that are released with each."""
         return self.growth * self.plans.load_rate * (self.plans.loads_in_lot - 1)
+
+    @cached_property
+    def _pairs_released(self) -> Floats:
+        """`pairs_of_loads` of all the lots that are started, and not only of those that meet the demand."""
+        network = self.work.network
+        if not network.has_scrap:
+            return self.pairs_of_loads
+        return self.pairs_of_loads * network.parts.started_per_finished
 
     @cached_property
     def _mix(self) -> Floats:

@@ -12,24 +12,34 @@ from tbsmip.wip.fleet_work import FleetWork
 class Workload:
     """The sums over a network's visits that do not depend on the plan. Times include the machines' repairs.
 
-    A lot's time at a visit has the mean X = s + n u + L t, as in "The classic model" of docs/models.md. Multiplying out
-    a_i = Σ g X and b_i = Σ g (X² + V), with g = D / L the rate of lots and f = g n that of loads, gives
+    A lot's time at a visit is X = s + n u + L t, as in "The classic model" of docs/models.md. Multiplying out
+    a_i = Σ g X and b_i = Σ g (X² + V) gives
 
-        a = g @ setup_time + f @ load_time + processing_load
-        b = g @ setup_moment + f @ load_moment + (f n) @ load_square + n @ load_cross + L @ batch_moment + fixed_moment
+        a = lots @ setup_time + loads @ load_time + processing_load
+        b = lots @ setup_moment + loads @ load_moment + squares @ load_square + seen @ load_cross
+            + L @ batch_moment + fixed_moment
 
-    The matrices in these two sums have a row for each part type and a column for each station.
+    The first four factors are those of `CohortRates`. Without scrap they are g = D / L, f = g n, f n and n. Their
+    matrices have a row for each of the network's cohorts, and `batch_moment` has one for each part type. All have a
+    column for each station.
+
+    A sum over a route counts the parts that come to a stop for each part that is finished, and so gives the WIP. Its
+    `good_` twin counts the visits of a part that finishes, and so gives the lead time. They differ only under scrap.
 
     Attributes:
         network: The network that is summed.
         demand: D, by part type.
         machines: m, by station.
+        setup_cost: The cost of a lot's setups, by cohort.
         visit_counts: How often a part is worked on at each station, as part types by stations.
         part_time: Σ t, in the same shape.
+        mate_time: Σ p t, likewise: the time that each further part in the batch adds to a part's stays.
+        part_setup_time: Σ s, likewise. `part_load_time` is Σ u.
         parts_processed: The parts per time unit that each station works on.
-        route_time: Σ t over each type's route. `route_setup` and `route_load_time` are Σ s and Σ u.
+        route_time: Σ t over each type's route. `route_mate_time`, `route_setup` and `route_load_time` are the others.
         wip_per_batch: The parts at the machines that each further part in a type's batch adds.
-        setup_wip: The parts that wait through their own setups and load times.
+        fixed_stay: The rest of a type's stays if a lot is one load, which last fixed_stay + Q route_mate_time.
+        setup_wip: The parts that those stays hold, over all types.
         fleets: The work of each fleet.
         legs: The number of trips that a part of each type makes, on any fleet.
         riding_time: The least time that it spends on them. Congestion and tours add to it.
@@ -41,28 +51,58 @@ class Workload:
         self.network = network
         self.demand = network.parts.demand
         self.machines = network.machines
+        self._sum_routes()
+        self._sum_good_routes()
         self._sum_loads()
         self._sum_moments()
-        self._sum_routes()
 
         self.fleets = tuple(FleetWork(network, index) for index in range(len(network.fleets)))
         by_type = np.zeros(len(network.parts))
         by_station = np.zeros(len(network.stations))
         self.legs: Floats = sum((fleet.legs for fleet in self.fleets), by_type)
         self.riding_time: Floats = sum((fleet.riding_time for fleet in self.fleets), by_type)
+        self.good_riding_time: Floats = sum((fleet.good_riding_time for fleet in self.fleets), by_type)
         self.parts_picked_up: Floats = sum((fleet.parts_picked_up for fleet in self.fleets), by_station)
         self.parts_on_board = sum(fleet.parts_on_board for fleet in self.fleets)
 
-    def _sum_loads(self) -> None:
+    def _sum_routes(self) -> None:
         visits = self.network.visits
         self.visit_counts = self._over_visits(visits.is_process.astype(float))
         self.part_time = self._over_visits(visits.mean_time)
-        self.setup_time = self._over_visits(visits.mean_setup)
-        self.load_time = self._over_visits(visits.mean_load_time)
+        self.mate_time = self._over_visits(visits.mate_time)
+        self.part_setup_time = self._over_visits(visits.mean_setup)
+        self.part_load_time = self._over_visits(visits.mean_load_time)
+        self.parts_processed: Floats = self.demand @ self.visit_counts
+
+        self.route_time: Floats = self.part_time.sum(axis=1)
+        self.route_mate_time: Floats = self.mate_time.sum(axis=1)
+        self.route_setup: Floats = self.part_setup_time.sum(axis=1)
+        self.route_load_time: Floats = self.part_load_time.sum(axis=1)
+        self.fixed_stay: Floats = self.route_setup + self.route_load_time + (self.route_time - self.route_mate_time)
+        self.wip_per_batch: Floats = self.demand * self.route_mate_time
+        self.setup_wip = float(self.demand @ self.fixed_stay)
+
+    def _sum_good_routes(self) -> None:
+        self.good_visit_counts = self.visit_counts
+        self.good_route_mate_time = self.route_mate_time
+        self.good_fixed_stay = self.fixed_stay
+        if not self.network.has_scrap:
+            return
+        visits = self.network.visits
+        finishes = visits.chance_to_finish
+        fixed_stay = visits.mean_setup + visits.mean_load_time + visits.mean_time - visits.mate_time
+        self.good_visit_counts = self._over_visits(finishes * visits.is_process)
+        self.good_route_mate_time = self._over_visits(finishes * visits.mate_time).sum(axis=1)
+        self.good_fixed_stay = self._over_visits(finishes * fixed_stay).sum(axis=1)
+
+    def _sum_loads(self) -> None:
+        visits = self.network.visits
+        self.setup_time = self._over_cohorts(visits.mean_setup)
+        self.load_time = self._over_cohorts(visits.mean_load_time)
+        self.setup_cost: Floats = self._over_cohorts(visits.setup_cost).sum(axis=1)
         self.has_setups = bool(visits.setup.any())
         self.has_load_times = bool(visits.load_time.any())
         self.processing_load: Floats = self.demand @ self.part_time
-        self.parts_processed: Floats = self.demand @ self.visit_counts
 
     def _sum_moments(self) -> None:
         network = self.network
@@ -74,20 +114,16 @@ class Workload:
         scv = network.scv[visits.pool]
         repairs = network.repair_variance[visits.pool]
 
-        self.setup_moment = self._over_visits(setup * (setup + repairs))
-        self.load_moment = self._over_visits(load_time * (2 * setup + repairs))
-        self.load_square = self._over_visits(load_time**2)
-        self.load_cross = self._over_visits(2 * demand * load_time * time)
-        self.batch_moment = self._over_visits(demand * time**2)
-        moment_per_part = time * (2 * setup + time * scv + repairs)
-        self.fixed_moment: Floats = self.demand @ self._over_visits(moment_per_part)
+        self.setup_moment = self._over_cohorts(setup * (setup + repairs))
+        self.load_moment = self._over_cohorts(load_time * (2 * setup + repairs))
+        self.load_square = self._over_cohorts(load_time**2)
+        self.load_cross = self._over_cohorts(2 * demand * load_time * time)
+        self.batch_moment = self._over_visits(demand * time * visits.mate_time)
 
-    def _sum_routes(self) -> None:
-        self.route_time: Floats = self.part_time.sum(axis=1)
-        self.route_setup: Floats = self.setup_time.sum(axis=1)
-        self.route_load_time: Floats = self.load_time.sum(axis=1)
-        self.wip_per_batch: Floats = self.demand * self.route_time
-        self.setup_wip = float(self.demand @ (self.route_setup + self.route_load_time))
+        # The parts that are left in a lot are binomial, and this is what their variance adds.
+        of_scrap = time - visits.mate_time
+        moment_per_part = time * (2 * setup + time * scv + repairs + of_scrap)
+        self.fixed_moment: Floats = self.demand @ self._over_visits(moment_per_part)
 
     @property
     def sole_fleet(self) -> FleetWork:
@@ -116,8 +152,17 @@ class Workload:
 
     def least_wip(self, smallest_batches: Ints) -> Floats:
         """Each type's WIP if nothing ever queued. No plan with batches of at least these sizes has less."""
-        constant_time = self.route_setup + self.route_load_time + self.riding_time
-        return smallest_batches * self.wip_per_batch + self.demand * constant_time
+        return smallest_batches * self.wip_per_batch + self.demand * (self.fixed_stay + self.riding_time)
+
+    def least_lead_time(self, smallest_batches: Ints) -> Floats:
+        """Each type's lead time, likewise."""
+        return smallest_batches * self.good_route_mate_time + self.good_fixed_stay + self.good_riding_time
+
+    def _over_cohorts(self, values: Floats) -> Floats:
+        """Add up one value for each visit, weighted by the visit's passes, as cohorts by stations."""
+        if not self.network.has_scrap:
+            return self._over_visits(values)
+        return self.network.cohorts.over_visits(values, len(self.machines))
 
     def _over_visits(self, values: Floats) -> Floats:
         """Add up one value for each visit, weighted by the visit's flow, as part types by stations."""
