@@ -8,7 +8,7 @@ from pydantic_core import ErrorDetails
 from tbsmip.errors import InputError, quote, suggest
 from tbsmip.plant import input_limits
 from tbsmip.plant.schema import KEYS
-from tbsmip.plant.schema.entries import TABLES, TopLevel
+from tbsmip.plant.schema.entries import TABLES, Branch, TopLevel
 from tbsmip.plant.schema.values import as_name
 
 KeyPath = tuple[str | int, ...]
@@ -26,6 +26,7 @@ _EXPECTED = {
     "string_too_short": "a name",
     "tuple_type": "a list",
     "model_type": "a table of keys and values",
+    "dict_type": "a table of names and quantities, as in { Bolt = 4 }",
 }
 
 
@@ -56,7 +57,7 @@ def locate(data: Mapping[str, object], path: KeyPath) -> str:
     match path:
         case ():
             return "top level"
-        case ("stations" | "parts" | "fleets" | "vehicle_types" | "flows" as table, int(index), *rest):
+        case ("stations" | "parts" | "crews" | "fleets" | "vehicle_types" | "flows" as table, int(index), *rest):
             entry = _name_entry(table, _item(data[table], index), index)
             key = _name_key(rest)
             return f"{entry}, {key}" if key else entry
@@ -86,6 +87,10 @@ def _name_key(path: Sequence[str | int]) -> str:
     match path:
         case ("route" | "tour" as key, int(index)):
             return f"{key} stop {index + 1}"
+        case ("branches", int(index), *keys):
+            return ", ".join([f"branch {index + 1}", *map(str, keys)])
+        case ("components", name, *_):
+            return f"component {quote(as_name(name))}"
         case (key, int(index)):
             return f"{key} entry {index + 1}"
     return ", ".join(str(step) for step in path)
@@ -137,6 +142,8 @@ def explain(error: ErrorDetails, data: Mapping[str, object]) -> Fault:
 def _unknown_key(path: KeyPath) -> str:
     key = path[-1]
     table = TABLES[str(path[0])] if len(path) > 1 else TopLevel
+    if "branches" in path[:-1]:
+        return f"unknown key {quote(key)}; {suggest(key, Branch.model_fields)}"
     known = [declared.alias or name for name, declared in table.model_fields.items()]
     return f"unknown key {quote(key)}; {key_hint(key, known)}"
 

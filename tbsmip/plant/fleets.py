@@ -1,6 +1,5 @@
 """A plant's fleets in full, and which of them makes each move. This works on data before validation, and after it."""
 
-import itertools
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -85,15 +84,14 @@ def fleet_of_move(
 
 
 def capacity_on_route(
-    reaches: Sequence[Reach], capacities: Sequence[float | None], route: Sequence[str], part: str
+    reaches: Sequence[Reach], capacities: Sequence[float | None], legs: Iterable[tuple[str, str]], part: str
 ) -> float | None:
-    """The least capacity among the fleets that move a part type along its route. None if none of them has one."""
+    """The least capacity among the fleets that move a part type between these stations. None if none has one."""
     if len(reaches) == 1:
         return capacities[0]
     if not any(capacities):
         return None
-    legs = {(start, end) for start, end in itertools.pairwise(route) if start != end}
-    movers = {fleet_of_move(reaches, start, end, part) for start, end in legs}
+    movers = {fleet_of_move(reaches, start, end, part) for start, end in set(legs) if start != end}
     limits = [capacity for index, capacity in enumerate(capacities) if capacity and index in movers]
     return min(limits, default=None)
 

@@ -9,6 +9,9 @@ MAX_LOADS_PER_TRIP = 10_000
 MAX_STOPS = 5_000
 MAX_BRANCHES = 1_000
 MAX_BILL_DEPTH = 100
+# The mean number of times that a lot may come to one stop, and the least share of the started parts that finish.
+MAX_PASSES = 10_000
+MIN_YIELD = 1e-6
 MAX_CREWS = 1_000
 MAX_WORKERS = 100_000
 MAX_BATCH = 100_000

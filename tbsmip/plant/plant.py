@@ -9,12 +9,24 @@ from pydantic import PrivateAttr, ValidationError
 
 from tbsmip.errors import InputError, quote, suggest
 from tbsmip.plant import batch_sizes, travel_times
+from tbsmip.plant.checks.flow_checks import check_flows
 from tbsmip.plant.checks.reference_checks import check_references, check_sizes
 from tbsmip.plant.faults import MOST_FAULTS, Fault, PlantError, explain, locate
 from tbsmip.plant.fleets import PRICE_KEYS, Reach, capacity_on_route, full_fleets, idle_keys
 from tbsmip.plant.floor import Floor
-from tbsmip.plant.raw import Data, Findings, ends_of, entries_in, is_empty_list, is_list, names_in, table_in
-from tbsmip.plant.routings import parts_arriving
+from tbsmip.plant.raw import (
+    Data,
+    Findings,
+    components_of,
+    ends_of,
+    entries_in,
+    is_empty_list,
+    is_list,
+    name_in,
+    names_in,
+    table_in,
+)
+from tbsmip.plant.routings import parts_arriving, station_pairs
 from tbsmip.plant.schema.entries import (
     Entry,
     NamedFleet,
@@ -46,6 +58,7 @@ class Plant(TopLevel):
         data = _plain_table(data, _LEVELS_BELOW_TOP)
         _refuse(_located(check_sizes(data), data))
         data = _without_needless_unit(_with_flow_ends(data))
+        data = _without_zero_demands(data)
         if "fleet" in data:
             data["fleet"] = _with_devices(data["fleet"])
         if is_list(data.get("fleets")):
@@ -59,6 +72,7 @@ class Plant(TopLevel):
         wrong_values = (explain(error, data) for error in errors)
         wrong_references = _located(check_references(data), data)
         _refuse(itertools.chain(wrong_values, wrong_references))
+        _refuse(_located(check_flows(self), data))
 
         # The model is frozen, so these are set behind pydantic's back.
         self.__dict__["stations"] = _with_times(self.stations, self.parts)
@@ -90,7 +104,11 @@ class Plant(TopLevel):
         """By part type, the most weight in a load that all the fleets which move it can lift."""
         reaches = [Reach.of(vars(fleet)) for fleet in self.all_fleets]
         capacities = [fleet.capacity for fleet in self.all_fleets]
-        return {part.name: capacity_on_route(reaches, capacities, part.route, part.name) for part in self.parts}
+        by_part = {}
+        for part in self.parts:
+            legs = station_pairs(part.route, part.branches)
+            by_part[part.name] = capacity_on_route(reaches, capacities, legs, part.name)
+        return by_part
 
     def model_copy(self, *, update: Mapping[str, object] | None = None, deep: bool = False) -> Self:
         """A copy that is not validated, as pydantic makes it. What was worked out from the old keys is dropped."""
@@ -282,6 +300,21 @@ def _without_needless_unit(data: Data) -> Data:
     return {**data, "distances": {key: value for key, value in distances.items() if key != "unit"}}
 
 
+def _without_zero_demands(data: Data) -> Data:
+    """A component's demand of 0 says the same as none. Any other part type's is an error."""
+    components = {name for part in entries_in(data.get("parts")) for name in components_of(part)}
+    if not components:
+        return data
+    parts = []
+    for part in data["parts"]:
+        keys = table_in(part)
+        if keys.get("demand") == 0 and name_in(keys.get("name")) in components:
+            parts.append({key: value for key, value in keys.items() if key != "demand"})
+        else:
+            parts.append(part)
+    return {**data, "parts": parts}
+
+
 def _named_stations(data: Data) -> list[str]:
     """The stations that the chart or a flow names, each once, in the order of their first mention."""
     distances = table_in(data.get("distances"))
@@ -293,7 +326,9 @@ def _named_stations(data: Data) -> list[str]:
 
 def _located(findings: Findings, data: Data) -> Iterator[Fault]:
     for path, what in findings:
-        yield Fault(path, locate(data, path), what)
+        # A key that is missing has no place of its own, so its entry is named.
+        is_missing = bool(path) and what.startswith(f"{quote(path[-1])} is missing")
+        yield Fault(path, locate(data, path[:-1] if is_missing else path), what)
 
 
 def _refuse(all_faults: Iterable[Fault]) -> None:

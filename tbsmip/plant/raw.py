@@ -3,8 +3,11 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeGuard
 
+from pydantic import ValidationError
+
 from tbsmip.plant import input_limits
 from tbsmip.plant.faults import KeyPath
+from tbsmip.plant.schema.entries import Branch
 from tbsmip.plant.schema.values import as_name
 
 Data = dict[str, Any]
@@ -30,6 +33,21 @@ def repeats(names: Iterable[str]) -> Iterator[tuple[int, str]]:
 
 def route_of(part: RawTable) -> list[str]:
     return names_in(part.get("route"))
+
+
+def branches_of(part: RawTable) -> list[Branch] | None:
+    """The part type's branches. None if they are too many, or one has a wrong key or value."""
+    written = part.get("branches", ())
+    if not is_list(written) or len(written) > input_limits.MAX_BRANCHES:
+        return None
+    try:
+        return [Branch.model_validate(branch) for branch in written]
+    except ValidationError:
+        return None
+
+
+def components_of(part: RawTable) -> list[str]:
+    return [name_in(name) for name in table_in(part.get("components"))]
 
 
 def ends_of(flow: RawTable) -> tuple[str, str]:

@@ -90,7 +90,8 @@ def test_names_stay_text_in_the_terminal(cli, saved):
 def test_the_shipped_plants_are_listed(cli):
     names = [each["name"] for each in cli("instances", "--json").json["instances"]]
     layouts = ["layout1-flow1", "layout1-flow2", "layout1-flow3", "layout3"]
-    assert names == ["egbelu", "flows", *layouts, "lot-shop", "machine-shop", "milk-run", "mixed-fleets", "workshop"]
+    shops = ["lot-shop", "machine-shop", "milk-run", "mixed-fleets", "workshop"]
+    assert names == ["egbelu", "flows", "hub-cell", *layouts, *shops]
     assert all(name in cli("instances").out for name in names)
 
 

@@ -6,9 +6,14 @@ from pathlib import Path
 import tbsmip
 from tbsmip.plant import input_limits
 from tbsmip.plant.schema import KEYS
+from tbsmip.plant.schema.entries import Branch, Part
+from tbsmip.plant.schema.keys import About, keys_of
 
 PAGE = Path(__file__).parents[2] / "docs" / "plant-file.md"
 BLOCK = re.compile(r"<!-- keys: (\w+) -->\n.*?<!-- end -->", re.DOTALL)
+TABLES = KEYS | {"branches": keys_of("branches", Branch)}
+# These keys of a part type hold tables, and so are not among the keys that a column can hold.
+NESTED = {"branches": "list: [branch](#branches)", "components": "names with quantities above 0"}
 
 
 def allowed(key):
@@ -29,18 +34,26 @@ def row(key):
     return f"| `{key.name}` | {shape}{allowed(key)} | {'required' if key.required else key.default_text} | {meaning} |"
 
 
+def nested_row(name):
+    (about,) = [each for each in Part.model_fields[name].metadata if isinstance(each, About)]
+    return f"| `{name}` | {NESTED[name]} | none | {about.help.removesuffix('.')} |"
+
+
 def block(match):
     table = match[1]
     # These two also have the fleet's keys, which the page lists once.
     inherited = KEYS["fleet"] if table in ("fleets", "vehicle_types") else {}
-    keys = [key for key in KEYS[table].values() if key.name not in inherited]
+    keys = [key for key in TABLES[table].values() if key.name not in inherited]
     lines = ["| Key | Values | Default | Meaning |", "|---|---|---|---|", *map(row, keys)]
+    if table == "parts":
+        lines += map(nested_row, NESTED)
     return "\n".join([f"<!-- keys: {table} -->", "", *lines, "", "<!-- end -->"])
 
 
 def test_the_page_shows_the_schema():
     page = PAGE.read_text(encoding="utf-8")
-    assert sorted(BLOCK.findall(page)) == sorted(KEYS)
+    assert sorted(BLOCK.findall(page)) == sorted(TABLES)
+    assert set(Part.model_fields) == set(KEYS["parts"]) | set(NESTED)
     assert page == BLOCK.sub(block, page), f"run: python {Path(__file__).name}"
 
 

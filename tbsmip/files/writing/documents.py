@@ -2,6 +2,7 @@
 
 import functools
 import json
+import re
 
 import tomli_w
 
@@ -11,6 +12,7 @@ from tbsmip.plant.raw import Data
 from tbsmip.plant.schema import KEYS
 
 _MATRICES = [key.name for key in KEYS["distances"].values() if key.depth == 2]
+_BARE_KEY = re.compile(r"[A-Za-z0-9_-]+")
 # A spreadsheet keeps 15 digits, so a longer number is not passed off as an exact whole one.
 _LARGEST_WHOLE = 1e15
 
@@ -55,6 +57,9 @@ def _toml_value(value: object) -> str:
     if isinstance(value, list):
         items = ", ".join(_toml_value(item) for item in value)
         return f"[{items}]"
+    if isinstance(value, dict):
+        pairs = ", ".join(f"{_toml_key(key)} = {_toml_value(item)}" for key, item in value.items())
+        return f"{{ {pairs} }}" if pairs else "{}"
     if isinstance(value, bool):
         return "true" if value else "false"
     if value is None:
@@ -62,6 +67,10 @@ def _toml_value(value: object) -> str:
     if isinstance(value, str):
         return _toml_string(value)
     return repr(shortest(value))
+
+
+def _toml_key(name: str) -> str:
+    return name if _BARE_KEY.fullmatch(name) else _toml_string(name)
 
 
 # The stations' names recur in every route. The cache holds them all, with room for the names between them.

@@ -5,9 +5,11 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import Literal, NamedTuple
 
+from tbsmip.plant.checks.branch_checks import sound_routing
 from tbsmip.plant.faults import KeyPath
 from tbsmip.plant.fleets import Reach, capacity_on_route, fleet_of_move, merged_fleets
-from tbsmip.plant.raw import RawTable, ends_of, entries_in, is_list, is_positive, name_in, names_in, route_of, table_in
+from tbsmip.plant.raw import RawTable, ends_of, entries_in, is_list, is_positive, name_in, names_in, table_in
+from tbsmip.plant.routings import legs_of, station_pairs
 
 # The names of an origin and a destination.
 Leg = tuple[str, str]
@@ -50,6 +52,12 @@ class Handling:
         """Whether one fleet answers all calls."""
         return not self.entries and "tour" not in self.shared
 
+    @property
+    def knows_all_moves(self) -> bool:
+        """Whether no part type's moves are left out for a fault in its branches."""
+        parts = entries_in(self._data.get("parts"))
+        return all(sound_routing(part).route for part in parts if "branches" in part)
+
     def index_of(self, name: str) -> int | None:
         """The place of the fleet with this name, or None."""
         names = [reach.name for reach in self.reaches]
@@ -65,7 +73,8 @@ class Handling:
         """The most weight in one load of this part type."""
         if len(self.fleets) == 1:
             return self._capacities[0]
-        return capacity_on_route(self.reaches, self._capacities, route_of(part), name_in(part.get("name")))
+        legs = station_pairs(*sound_routing(part))
+        return capacity_on_route(self.reaches, self._capacities, legs, name_in(part.get("name")))
 
     @cached_property
     def moves(self) -> list[tuple[Move, int | None]]:
@@ -132,11 +141,10 @@ def _moves_of_parts(data: RawTable) -> Iterator[Move]:
     parts = entries_in(data.get("parts"))
     for index, part in enumerate(parts):
         name = name_in(part.get("name"))
-        route = route_of(part)
+        route, branches = sound_routing(part)
         path = "parts", index
-        legs = itertools.pairwise(route)
-        for stop, (start, end) in enumerate(legs, 1):
-            yield Move(start, end, "a loaded trip", name, "", (*path, "route", stop))
+        for start, end in legs_of(route, branches):
+            yield Move(route[start], route[end], "a loaded trip", name, "", (*path, "route", end))
 
         returns_empties = part.get("empties_per_trip") is not None
         if route and returns_empties:
@@ -154,8 +162,8 @@ def _all_trips(data: RawTable) -> dict[Leg, Purpose]:
     """The trips of a fleet that makes all moves. A large plant's are found much faster so than move by move."""
     trips: dict[Leg, Purpose] = {}
     for part in entries_in(data.get("parts")):
-        route = route_of(part)
-        for ends in itertools.pairwise(route):
+        route, branches = sound_routing(part)
+        for ends in station_pairs(route, branches):
             trips[ends] = "a loaded trip"
         if route and part.get("empties_per_trip") is not None:
             way_back = route[-1], route[0]

@@ -22,7 +22,7 @@ def check_moves(handling: Handling, stations: Collection[str]) -> Findings:
     """Check the moves between these `stations`. One with an unknown end is reported on its own."""
     if handling.is_plain:
         return
-    is_complete = bool(handling.moves)
+    is_complete = bool(handling.moves) and handling.knows_all_moves
     reported = set()
     for move, fleet in handling.moves:
         is_known = move.origin in stations and move.destination in stations

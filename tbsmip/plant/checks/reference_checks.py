@@ -2,9 +2,11 @@
 
 from collections.abc import Collection, Sequence
 
-from tbsmip.errors import quote
+from tbsmip.errors import quote, suggest
 from tbsmip.plant import input_limits
 from tbsmip.plant.checks.batch_checks import check_batches
+from tbsmip.plant.checks.bill_checks import check_bill
+from tbsmip.plant.checks.branch_checks import check_branches
 from tbsmip.plant.checks.distance_checks import check_distances
 from tbsmip.plant.checks.fleet_checks import check_fleets
 from tbsmip.plant.checks.handling import Handling
@@ -15,6 +17,7 @@ from tbsmip.plant.raw import (
     ends_of,
     entries_in,
     is_empty_list,
+    is_list,
     is_positive,
     list_in,
     name_in,
@@ -44,13 +47,18 @@ def check_references(data: RawTable) -> Findings:
         if name:
             stations.setdefault(name, station)
 
+    yield from _check_crews(data)
+
     handling = Handling(data)
     parts = entries_in(data.get("parts"))
+    yield from within(("parts",), check_bill(list_in(data.get("parts"))))
     for index, part in enumerate(parts):
         path = ("parts", index)
         yield from within(path, check_batches(part, handling.capacity_for(part)))
         if stations:
             yield from within(path, check_route(part, stations))
+        if "branches" in part:
+            yield from within(path, check_branches(part))
 
     costs = table_in(data.get("costs"))
     yield from _check_holding_rate(parts, costs)
@@ -104,6 +112,25 @@ def _check_io_station(station: RawTable) -> Findings:
         share = station.get(key)
         if is_positive(share) and share < 1:
             yield (key,), f'found {share}, but an "io" station has no machine to {use}; {remedy}'
+    for key, use in (("scrap", "scrap a part"), ("setup_cost", "set up")):
+        value = station.get(key)
+        if is_positive(value):
+            yield (key,), f'found {value}, but an "io" station has no machine to {use}; {remedy}'
+    crew = name_in(station.get("crew"))
+    if crew:
+        yield ("crew",), f'found {quote(crew)}, but an "io" station has no machine to run; {remedy}'
+
+
+def _check_crews(data: RawTable) -> Findings:
+    """A crew that a station names must be listed."""
+    if not is_list(data.get("crews", ())):
+        return
+    crews = dict.fromkeys(name_in(crew.get("name")) for crew in entries_in(data.get("crews")))
+    for index, station in enumerate(entries_in(data.get("stations"))):
+        name = name_in(station.get("crew"))
+        if name and name not in crews and station.get("kind") != "io":
+            remedy = suggest(name, crews, otherwise='list it under "crews" with its workers, or remove this')
+            yield ("stations", index, "crew"), f"no crew {quote(name)}; {remedy}"
 
 
 def _check_holding_rate(parts: Sequence[RawTable], costs: RawTable) -> Findings:

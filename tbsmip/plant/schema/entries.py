@@ -248,7 +248,13 @@ class Part(Entry):
 
     name: Annotated[Name, About("Used once.", aliases=f"part name {_PART_ALIASES} id")]
     demand: Annotated[
-        Amount, About("Good parts per time unit. Only a component may have none.", RATE, aliases="demand_rate")
+        Positive,
+        About(
+            "Good parts per time unit, not counting those that go into other parts.",
+            RATE,
+            aliases="demand_rate",
+            otherwise="none, which only a component may have",
+        ),
     ] = 0.0
     route: Annotated[
         tuple[StationName, ...],
@@ -307,8 +313,14 @@ class Part(Entry):
     attended: Annotated[
         tuple[Loss | None, ...] | None, About(_BY_STOP.format("attended"), SHARE, per_stop="attended")
     ] = None
-    branches: Annotated[tuple[Branch, ...], Field(max_length=input_limits.MAX_BRANCHES)] = ()
-    components: Components = Quantities()
+    branches: Annotated[
+        tuple[Branch, ...],
+        Field(max_length=input_limits.MAX_BRANCHES),
+        About("The ways off the route's order: rework loops, skipped stops and choices of machines."),
+    ] = ()
+    components: Annotated[Components, About("How many of each other part type go into one part that is started.")] = (
+        Quantities()
+    )
 
     @model_validator(mode="after")
     def _default_to_the_largest_size(self) -> Self:

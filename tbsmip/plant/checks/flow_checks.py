@@ -1,0 +1,70 @@
+"""Checks that the traffic equations of a plant, which is valid in all else, give flows that can be worked with."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from tbsmip.plant import input_limits
+from tbsmip.plant.checks.branch_checks import name_stop
+from tbsmip.plant.raw import Findings, within
+from tbsmip.plant.routings import Routing, total_demand, users_first
+from tbsmip.plant.schema.entries import Part, Station, TopLevel
+from tbsmip.text import number
+
+
+def check_flows(plant: TopLevel) -> Findings:
+    """Find the loops that lots hardly leave, the routes that hardly a part survives, and demands that overflow."""
+    has_scrap = any(station.scrap for station in plant.stations)
+    stations = {station.name: station for station in plant.stations}
+    yields = np.ones(len(plant.parts))
+    faults = []
+    for index, part in enumerate(plant.parts):
+        if not (has_scrap or part.scraps or part.branches):
+            continue
+        routing = Routing.of(part, stations)
+        found = list(_check_passes(part, routing))
+        if not found:
+            yields[index] = routing.arrivals()[-1]
+        if yields[index] < input_limits.MIN_YIELD:
+            found += _blame_scrap(part, routing, stations)
+        faults += within(("parts", index), iter(found))
+    yield from faults
+    if faults or not any(part.components for part in plant.parts):
+        return
+
+    with np.errstate(over="ignore"):
+        demand = total_demand(plant.parts, yields)
+    for index in users_first(plant.parts):
+        if not input_limits.SMALLEST_NUMBER <= demand[index] <= input_limits.LARGEST_NUMBER:
+            what = f"the parts that use it need {number(demand[index])} per time unit, which is out of range"
+            yield ("parts", index), f"{what}; correct the quantities of the components"
+            return
+
+
+def _check_passes(part: Part, routing: Routing) -> Findings:
+    loops = [index for index, branch in enumerate(part.branches) if branch.to <= branch.after]
+    if not loops:
+        return
+    with np.errstate(invalid="ignore"):
+        passes = np.nan_to_num(routing.arrivals(power=0))
+    if passes.max() <= input_limits.MAX_PASSES:
+        return
+    busiest = max(loops, key=lambda index: passes[part.branches[index].after - 1] * part.branches[index].share)
+    stop = name_stop(part.route, part.branches[busiest].after)
+    what = f"a lot would go round the loop at {stop} more than the limit of {input_limits.MAX_PASSES:,} times"
+    yield ("branches", busiest, "share"), f"{what}; lower the shares that go back"
+
+
+def _blame_scrap(part: Part, routing: Routing, stations: Mapping[str, Station]) -> Findings:
+    """Name the stop that scraps the most, of a route on which too few parts finish."""
+    arrivals = routing.arrivals()
+    worst = int(np.argmax(routing.scrap * (arrivals > 0)))
+    finishing = "no part can finish"
+    if arrivals[-1] > 0:
+        finishing = f"fewer than one part in {1 / input_limits.MIN_YIELD:,.0f} would finish"
+    what = f"{finishing}, as {name_stop(part.route, worst + 1)} scraps {100 * routing.scrap[worst]:g}%"
+
+    place = sum(stations[name].kind == "process" for name in part.route[:worst])
+    is_own = part.scraps is not None and part.scraps[place] is not None
+    path = ("scraps", place) if is_own else ("route", worst)
+    yield path, f"{what}; lower the scrap, which is the share that is lost, as in 0.02 or 2%"
