@@ -1,5 +1,7 @@
 """The problems whose cost is an `Objective`, among them the three of Bozer and Kim (1994)."""
 
+import functools
+from collections.abc import Callable
 from typing import cast
 
 from tbsmip.arguments import whole_number
@@ -15,7 +17,7 @@ from tbsmip.plant.plant import Plant
 from tbsmip.wip.measures import Measures
 from tbsmip.wip.models import ModelChoice
 
-ProblemChoice = str | Objective | type[Problem] | Formulation
+ProblemChoice = str | Objective | Callable[..., Problem] | Formulation
 
 
 class LinearProblem(Problem):
@@ -129,7 +131,8 @@ def resolved(problem: ProblemChoice) -> ProblemChoice:
     if not names_own_code(problem):
         return problem
     found = own_code("problem", problem)
-    is_problem_class = isinstance(found, type) and issubclass(found, Problem)
+    builder = found.func if isinstance(found, functools.partial) else found
+    is_problem_class = isinstance(builder, type) and issubclass(builder, Problem)
     if not (is_problem_class or isinstance(found, Objective) or is_formulation(found)):
         raise InputError(
             f"problem {quote(problem)}: that is no problem; name a subclass of Problem, an Objective, or an object "

@@ -15,6 +15,7 @@ from tbsmip.network.lots import cycle_stock
 from tbsmip.plant.plant import Plant
 from tbsmip.text import quote_some
 from tbsmip.wip.measures import PLACES, Measures, of_fleet
+from tbsmip.wip.workload import Workload
 
 Rate: TypeAlias = float | Sequence[float] | Mapping[str, float]
 Amount = TypeVar("Amount", float, Floats)
@@ -60,6 +61,7 @@ class Objective:
             chosen, within the plant's budget; without, they are given.
         trip: The cost of one loaded trip.
         setup: The cost of one time unit that a machine spends on a setup.
+        setup_cost: The weight of the `setup_cost` that the plant states for each setup: 1 pays it, and 0 leaves it out.
         cycle_stock: Whether the finished parts of each lot are charged too, at the rate `wip`.
         name: What results call the problem.
 
@@ -75,6 +77,7 @@ class Objective:
     device: Rate | None = None
     trip: float = 0.0
     setup: float = 0.0
+    setup_cost: float = 0.0
     cycle_stock: bool = False
     name: str = "objective"
 
@@ -87,6 +90,7 @@ class Objective:
             checked["device"] = _rates("objective, device", self.device, "fleet")
         checked["trip"] = _rate("objective, trip", self.trip)
         checked["setup"] = _rate("objective, setup", self.setup)
+        checked["setup_cost"] = _rate("objective, setup_cost", self.setup_cost)
         for key, rate in checked.items():
             object.__setattr__(self, key, rate)
 
@@ -99,6 +103,11 @@ class Objective:
     def only_counts_devices(self) -> bool:
         """Whether it is the number of vehicles, and so no cost in money."""
         return self == Objective(device=1.0, name=self.name)
+
+    @property
+    def prices_setups(self) -> bool:
+        """Whether setups cost anything, by their time or by their number."""
+        return bool(self.setup or self.setup_cost)
 
     def for_given_fleet(self) -> Self:
         """The same rates, but none for vehicles."""
@@ -215,12 +224,19 @@ class Tariff:
             trips = zeros + objective.trip * measures.trips
         if objective.setup:
             setups = zeros + objective.setup * measures.setup_load.sum(axis=1)
+        if objective.setup_cost:
+            setups = setups + objective.setup_cost * measures.setup_cost
         return Costs(holding, zeros + self._vehicle_cost(measures), trips, setups)
 
     def costs_of_one(self, measures: Measures) -> Costs[float]:
         """The costs of the first row of some measures, as plain numbers."""
         costs = self.costs(measures)
         return Costs(float(costs.holding[0]), float(costs.devices[0]), float(costs.trips[0]), float(costs.setups[0]))
+
+    def cost_of_a_lot(self, workload: Workload) -> Floats:
+        """What the setups of one lot cost, by their time and by their number, for each of the network's cohorts."""
+        setup_time = workload.setup_time.sum(axis=1)
+        return self.objective.setup * setup_time + self.objective.setup_cost * workload.setup_cost
 
     def _vehicle_cost(self, measures: Measures) -> Floats:
         if (self.device_rates == self.device_rate).all():

@@ -51,15 +51,21 @@ def _p1(plant: Plant) -> Objective:
     costs = plant.costs
     rates = [plant.holding_cost(part) for part in plant.parts] or [costs.wip]
     wip = rates if len(set(rates)) > 1 else rates[0]
-    return Objective(name="p1", wip=wip, trip=costs.trip, setup=costs.setup, cycle_stock=costs.cycle_stock)
+    return dataclasses.replace(_trips_and_setups(plant), name="p1", wip=wip, cycle_stock=costs.cycle_stock)
 
 
 def _p2(plant: Plant) -> Objective:
     at_machines, with_fleet = _required_costs(plant, "p2", "processor_wip", "handling_wip")
-    costs = plant.costs
-    return Objective(
-        name="p2", wip=at_machines, output_queues=with_fleet, in_transit=with_fleet, trip=costs.trip, setup=costs.setup
-    )
+    shared = _trips_and_setups(plant)
+    return dataclasses.replace(shared, name="p2", wip=at_machines, output_queues=with_fleet, in_transit=with_fleet)
+
+
+def _trips_and_setups(plant: Plant) -> Objective:
+    """The costs that P1, P2 and P3 share."""
+    at_stations = any(station.setup_cost for station in plant.stations)
+    on_routes = any(any(part.setup_costs or ()) for part in plant.parts)
+    setup_cost = 1.0 if at_stations or on_routes else 0.0
+    return Objective(trip=plant.costs.trip, setup=plant.costs.setup, setup_cost=setup_cost)
 
 
 def _p3(plant: Plant) -> Objective:

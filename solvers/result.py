@@ -182,7 +182,7 @@ class Result(ShownAsText):
             data = self.evaluation.to_dict()
         else:
             data = dict.fromkeys(Evaluation.__dataclass_fields__)
-            data.update(stations=[], parts=[], from_to=[], fleets=[], limits=[])
+            data.update(stations=[], parts=[], from_to=[], fleets=[], limits=[], crews=[])
         for key in _PLAIN_KEYS:
             data[key] = getattr(self, key)
         data["costs"] = asdict(self.costs) if self.costs else None

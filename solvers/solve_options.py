@@ -1,7 +1,8 @@
 """All that `solve` is asked, as one object that can be handed on."""
 
 import dataclasses
-from collections.abc import Mapping
+import inspect
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Self
 
@@ -74,14 +75,33 @@ class SolveOptions:
             return formulate(
                 plant, problem, model=self.model, devices=self.devices, common_batch=self.common_batch, top=self.top
             )
-        if isinstance(problem, type):
-            extra = {"top": self.top} if issubclass(problem, P3) else {}
-            return problem(plant, model=self.model, devices=self.devices, common_batch=self.common_batch, **extra)
+        if callable(problem) and not is_formulation(problem):
+            return self._built_by(problem, plant)
         self._check_built(problem, plant)
         return problem
 
     def _problem_or_default(self, plant: Plant, devices: Devices | None) -> ProblemChoice:
         return default_problem(plant, devices) if self.problem is None else resolved(self.problem)
+
+    def _built_by(self, build: Callable[..., Problem], plant: Plant) -> Problem:
+        """The problem that a class makes for these options, or a function that takes the same arguments."""
+        arguments: dict[str, object] = {"model": self.model, "devices": self.devices, "common_batch": self.common_batch}
+        if isinstance(build, type) and issubclass(build, P3):
+            arguments["top"] = self.top
+        name = getattr(build, "__name__", build)
+        if inspect.isabstract(build):
+            raise InputError(f'problem {name}: it has no method "cost"; add one')
+        try:
+            inspect.signature(build).bind(plant, **arguments)
+        except TypeError as error:
+            raise InputError(
+                f"problem {name}: it cannot be built from (plant, {', '.join(arguments)}): {error}; let it take "
+                "these, or build it yourself and pass the object"
+            ) from None
+        problem = build(plant, **arguments)
+        if not is_formulation(problem):
+            raise InputError(f"problem {name}: it lacks lower, upper or score; let it call Problem's __init__")
+        return problem
 
     def _check_built(self, problem: Formulation, plant: Plant) -> None:
         """Refuse a problem that is already built if it is no formulation, or does not go with the options or plant."""
