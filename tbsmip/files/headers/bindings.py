@@ -44,6 +44,7 @@ class Binding:
         header: What its header says, if it holds a key.
         unit_of: If it holds units, what they are the units of. That is empty under a mere "UoM".
         is_stated: Whether the user said what it holds.
+        doubt: Why it is a guess even under a documented header, or what follows from the guess.
     """
 
     index: int
@@ -53,6 +54,7 @@ class Binding:
     header: Header | None = None
     unit_of: str | None = None
     is_stated: bool = False
+    doubt: str = ""
 
     @property
     def key(self) -> str:

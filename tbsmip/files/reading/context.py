@@ -14,6 +14,7 @@ from tbsmip.files.cells.notation import Notation
 from tbsmip.files.cells.unit_conversion import Converter, is_output
 from tbsmip.files.cells.unit_text import NO_UNIT, Unit, completed, parse_unit
 from tbsmip.files.reading.decoding import Decoder
+from tbsmip.files.reading.guesses import Confirmation, Guess
 from tbsmip.files.reading.instructions import Instructions
 from tbsmip.files.reading.usage import Usage
 from tbsmip.plant.faults import KeyPath
@@ -77,6 +78,8 @@ class Reading(contextlib.ExitStack):
         workbooks: The sheets of each open workbook, so that none is opened twice.
         problems: The errors so far.
         notes: The warnings so far.
+        guesses: The columns and sheets that were read by a guess.
+        assumptions: The settings that would end some of the warnings.
         places: Where the data under each key path came from.
         settled: The key paths whose faults are among the problems already.
         instructions: How the user wants the tables read.
@@ -99,6 +102,8 @@ class Reading(contextlib.ExitStack):
         self.workbooks: dict[Path, Any] = {}
         self.problems: list[str] = []
         self.notes = notes
+        self.guesses: list[Guess] = []
+        self.assumptions: list[Confirmation] = []
         self.places: dict[KeyPath, Locator] = {(): fixed(str(source))}
         self.settled: set[KeyPath] = set()
         self.instructions = Instructions()
@@ -144,6 +149,13 @@ class Reading(contextlib.ExitStack):
         in_this_table = len(self.problems) - self._problems_before_table
         if in_this_table >= _MOST_IN_A_TABLE:
             raise InputError(f"{self.source}: mend these {_MOST_IN_A_TABLE} to see the rest of that table")
+
+    def assume(self, warning: str, setting: str, value: str) -> None:
+        """Warn of an assumption that this setting would confirm. Under `ignore`, the value is a word that ends it."""
+        if setting == "ignore" and self.instructions.ignores("", value):
+            return
+        self.notes.append(warning)
+        self.assumptions.append(Confirmation(setting, value, warning))
 
     @contextlib.contextmanager
     def table(self) -> Iterator[None]:

@@ -1,0 +1,68 @@
+"""What a reading had to guess: as data, as one message, and as the settings that would confirm it."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from tbsmip.errors import quote
+from tbsmip.files.reading.usage import within
+
+
+class Confirmation(NamedTuple):
+    """A row for a table of settings, such as `columns.routes.Run rate` and `time`. `meaning` says what it settles."""
+
+    key: str
+    value: str
+    meaning: str = ""
+
+
+@dataclass(frozen=True)
+class Guess:
+    """A column or a sheet that was read, though neither the manual, the settings nor an ERP system vouches for it.
+
+    Attributes:
+        sheet: The sheet or CSV file, as messages name it.
+        table: The table that it holds.
+        column: The column's letter. It is empty if the guess is which table the sheet holds.
+        header: The column's header, or the sheet's name.
+        key: What it is taken as. This is also the value of `setting` that confirms it.
+        setting: The setting that confirms or changes it, such as "columns.routes.Run rate".
+        choices: The other values that this setting could have.
+        unit: The unit of its numbers, if they have one.
+        values: Its first few values as they were read, such as "12 is 12 min a part".
+        remark: What else follows from the guess.
+    """
+
+    sheet: str
+    table: str
+    column: str
+    header: str
+    key: str
+    setting: str
+    choices: tuple[str, ...]
+    unit: str = ""
+    values: tuple[str, ...] = ()
+    remark: str = ""
+
+    def __str__(self) -> str:
+        name = quote(self.header) if self.header else f"column {self.column}"
+        details = "; ".join(filter(None, [*self.values[:1], self.remark]))
+        taken = f"{name} is taken as {self.key}"
+        return f"{taken} ({details})" if details else taken
+
+
+def guess_warning(source: Path, guesses: list[Guess]) -> str:
+    """One message for all the guesses, sheet by sheet."""
+    by_place = defaultdict(list)
+    for guess in guesses:
+        place = within(source, guess.sheet) if guess.column else ""
+        by_place[place].append(str(guess))
+    clauses = []
+    for place, taken in by_place.items():
+        listed = ", ".join(taken)
+        clauses.append(f"in {place}, {listed}" if place else listed)
+    example = guesses[0]
+    confirm = "To confirm, run tbsmip check with --save-mapping"
+    change = f'to change one, add a setting such as "{example.setting}" with another key, or with ignore'
+    return f"{source}: guessed: {'; '.join(clauses)}. {confirm}; {change}"
