@@ -3,7 +3,7 @@
 import numpy as np
 
 from tbsmip.arrays import Floats, Ints, sum_by_cell
-from tbsmip.network.lots import loads_in_lot
+from tbsmip.network.lots import chance_of_any, loads_in_lot
 from tbsmip.network.routes import Moves, Visits
 
 # Chances of survival that agree to so many digits are one.
@@ -86,11 +86,6 @@ class Cohorts:
         """Each move's loads per time unit, given each cohort's rate of loads, D / L times its `loads_left`."""
         rates = np.append(load_rate, 1.0)[self.of_moves]  # NONE picks the last entry.
         return (self._moves.passes * rates).sum(axis=1)
-
-
-def chance_of_any(survival: Floats, parts: Floats) -> Floats:
-    """The chance that at least one of so many parts is left, if each has this chance on its own."""
-    return 1 - (1 - survival) ** parts
 
 
 def loads_with_parts(survival: Floats, batches: Floats, lots: Floats) -> Floats:

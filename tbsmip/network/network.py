@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tbsmip.arrays import Bools, Floats, Ints, sum_by_cell
+from tbsmip.arrays import Bools, Floats, Ints, sum_by, sum_by_cell
 from tbsmip.cached import cached_property
 from tbsmip.network.bill import Bill
 from tbsmip.network.cohorts import Cohorts
+from tbsmip.network.feeds import Feeds
 from tbsmip.network.pools import CrewPool, FleetPool, Pool, StationPool
 from tbsmip.network.routes import Moves, PartTypes, Steps, Visits
 
@@ -87,6 +88,22 @@ class Network:
             is_own = moves.fleet == index
             times[is_own] = fleet.loaded_time[moves.origin[is_own], moves.destination[is_own]]
         return times
+
+    @cached_property
+    def feeds(self) -> Feeds:
+        """For each visit, the machines that its lots come from."""
+        moves = self.moves
+        steps = self.steps
+        legs = moves.carries_parts
+        if not self.has_branches:
+            travel_to_visit = sum_by(moves.to_visit[legs], self.move_time[legs], len(self.visits))
+            return Feeds.on_chains(self.visits, travel_to_visit)
+
+        # Both tables are in the order of their two visits.
+        step_keys = steps.from_visit * len(self.visits) + steps.to_visit
+        leg_keys = moves.from_visit[legs] * len(self.visits) + moves.to_visit[legs]
+        step_time = sum_by(np.searchsorted(step_keys, leg_keys), self.move_time[legs], len(steps))
+        return Feeds.on_branches(self.visits, steps, step_time)
 
     def by_part_and_station(self, parts: Ints, stations: Ints, values: Floats | float) -> Floats:
         """Add up values into a matrix with a row for each part type and a column for each station."""

@@ -2,11 +2,9 @@
 
 import numpy as np
 
-from tbsmip.arrays import Floats, Ints
+from tbsmip.arrays import Floats
 from tbsmip.cached import cached_property
-from tbsmip.network.lots import loads_in_lot, loads_to_start
-from tbsmip.network.network import Network
-from tbsmip.network.routes import NONE
+from tbsmip.network.lots import load_time_if_left, loads_in_lot, loads_to_start
 from tbsmip.wip.workload import Workload
 
 
@@ -94,6 +92,7 @@ class OverlappingStays(Stays):
     def __init__(self, workload: Workload, batches: Floats, lots: Floats) -> None:
         super().__init__(workload, batches)
         self._visits = workload.network.visits
+        self._feeds = workload.network.feeds
         self._lots = lots
         self._loads = loads_in_lot(batches, lots)
         self._last_load = lots - (self._loads - 1) * batches
@@ -122,51 +121,73 @@ class OverlappingStays(Stays):
 
     @cached_property
     def by_visit(self) -> Floats:
-        """The mean time from the arrival of a part's load to its finish, as plans by visits.
-
-        The moments are counted from when the machine upstream begins the lot's first part, and leave out travel.
-        """
-        visits = self._visits
-        time_upstream = visits.at_previous_process(visits.mate_time)
-        load_time_upstream = visits.at_previous_process(visits.mean_load_time)
-        batch = self._batches[:, visits.part]
-        lot = self._lots[:, visits.part]
-        loads = self._loads[:, visits.part]
-
-        needed = loads_to_start(visits, self._batches, self._lots)
-        start = np.minimum(needed * batch, lot) * time_upstream + needed * load_time_upstream
-        whole_lot = visits.mean_setup + lot * visits.mate_time + loads * visits.mean_load_time
-        start_to_start = start + visits.at_previous_process(visits.mean_setup)
-        delay = _delay_on_return(self._workload.network, start_to_start, whole_lot)
-
-        parts_done, loads_done = self._done_with_own_load()
-        arrival = parts_done * time_upstream + loads_done * load_time_upstream
-        start_to_finish = visits.mean_setup + parts_done * visits.mate_time + loads_done * visits.mean_load_time
-        start_to_finish += visits.mean_time - visits.mate_time
-        return start + delay + start_to_finish - arrival
+        """The mean time from the arrival of a part's load to its finish, as plans by visits."""
+        return self._feeds.mean_by_visit(self._by_feed)
 
     @cached_property
     def not_begun_by_visit(self) -> Floats:
         """Of `by_visit`, the time for which a part is not begun."""
-        visits = self._visits
-        working = self._mates_to_wait_for[:, visits.part] * visits.mate_time + visits.mean_time
-        return self.by_visit - working - visits.mean_load_time
+        return self.by_visit - self._begun_by_visit
 
     def behind_own_lot(self, fetch_interval: Floats) -> Floats:
-        """Of `not_begun`, the time that a part spends at its release while earlier loads of its lot are fetched.
+        """Of `not_begun`, the time that parts spend at their release while earlier loads of their lot are fetched.
 
         Args:
             fetch_interval: The time between two pick-ups of a new lot's loads, by part type, for all plans or each.
         """
-        wait = (self._loads - 1) * fetch_interval / 2
+        started = self._workload.network.parts.started_per_finished
+        wait = started * (self._loads - 1) * fetch_interval / 2
 
         # Fetching overlaps the first machine's work, so it takes no more from that stay than is not begun there.
-        first = self._workload.first_process
-        not_begun = self.not_begun_by_visit[:, first]
-        return np.minimum(wait, np.where(first == NONE, 0.0, not_begun))
+        first = self._workload.first_feeds
+        not_begun = self._by_feed[:, first.feed] - self._begun_by_visit[:, first.visit]
+        return np.minimum(wait, np.add.reduceat(not_begun * first.flow, first.of_type, axis=1))
+
+    @cached_property
+    def _by_feed(self) -> Floats:
+        """`by_visit` for the lots of each feed.
+
+        The moments are counted from when the machine upstream begins the lot's first part, and leave out travel.
+        """
+        visits = self._visits
+        feeds = self._feeds
+        part = visits.part[feeds.to_visit]
+        time_upstream = feeds.upstream(visits.mate_time)
+        load_time_upstream = feeds.upstream(self._load_time)
+
+        needed = loads_to_start(visits, self._batches, self._lots, feeds)
+        parts_needed = np.minimum(needed * self._batches[:, part], self._lots[:, part])
+        start = parts_needed * time_upstream + needed * load_time_upstream
+        start_to_start = start + feeds.upstream(visits.mean_setup)
+        delay = self._workload.returns.delays(start_to_start, self._time_for(self._lots, self._loads))
+
+        parts_done, loads_done = self._done_with_own_load()
+        arrival = parts_done[:, part] * time_upstream + loads_done[:, part] * load_time_upstream
+        start_to_finish = self._time_for(parts_done, loads_done) + self._own_time_beyond_mean
+        return start + delay + start_to_finish[:, feeds.to_visit] - arrival
+
+    def _time_for(self, parts: Floats, loads: Floats) -> Floats:
+        """The mean time to set up and to do so many of a lot's parts and loads, from by part type to by visit."""
+        visits = self._visits
+        return visits.mean_setup + parts[:, visits.part] * visits.mate_time + loads[:, visits.part] * self._load_time
+
+    @cached_property
+    def _load_time(self) -> Floats:
+        return load_time_if_left(self._visits, self._batches)
+
+    @property
+    def _own_time_beyond_mean(self) -> Floats:
+        """A part and its own load are there for certain, while scrap may have taken the others."""
+        visits = self._visits
+        return (visits.mean_time - visits.mate_time) + (visits.mean_load_time - self._load_time)
+
+    @cached_property
+    def _begun_by_visit(self) -> Floats:
+        visits = self._visits
+        return self._mates_to_wait_for[:, visits.part] * visits.mate_time + (visits.mean_time + visits.mean_load_time)
 
     def _done_with_own_load(self) -> tuple[Floats, Floats]:
-        """The mean parts and loads of its lot that are done when a part's own load is, each as plans by visits."""
+        """The mean parts and loads of its lot that are done when a part's own load is, each as plans by part types."""
         batch = self._batches
         lot = self._lots
         loads = self._loads
@@ -174,55 +195,9 @@ class OverlappingStays(Stays):
         full_ranks = batch * loads * (loads - 1) / 2
         parts_done = (batch * full_ranks + self._last_load * lot) / lot
         loads_done = (full_ranks + self._last_load * loads) / lot
-        return parts_done[:, self._visits.part], loads_done[:, self._visits.part]
+        return parts_done, loads_done
 
     @cached_property
     def _load_size(self) -> Floats:
         in_full_loads = (self._loads - 1) * self._batches**2
         return (in_full_loads + self._last_load**2) / self._lots
-
-
-def _delay_on_return(network: Network, start_to_start: Floats, whole_lot: Floats) -> Floats:
-    """The time for which a lot that comes back to a single machine must wait until its own tail has left it.
-
-    Args:
-        network: The network.
-        start_to_start: The time from a lot's start upstream to its start here, without travel, as plans by visits.
-        whole_lot: The time for which the lot holds the machine, in the same shape.
-
-    Returns:
-        The delay, in that shape too.
-    """
-    delays = np.zeros(start_to_start.shape)
-    returns, earlier_visits = _returns_to_one_machine(network)
-    if not len(returns):
-        return delays
-
-    moves = network.moves
-    travel = np.zeros(len(network.visits))
-    travel[moves.to_visit[moves.carries_parts]] = network.move_time[moves.carries_parts]
-
-    # One delay shortens the next on its route, so the routes' first returns go together, then their second, and so on.
-    types = network.visits.part[returns]
-    rank_on_route = np.arange(len(returns)) - np.searchsorted(types, types)
-    for rank in range(rank_on_route.max() + 1):
-        later = returns[rank_on_route == rank]
-        earlier = earlier_visits[rank_on_route == rank]
-        starts = np.cumsum(start_to_start + travel + delays, axis=1)
-        machine_is_free = starts[:, earlier] + whole_lot[:, earlier]
-        delays[:, later] = np.maximum(machine_is_free - starts[:, later], 0)
-    return delays
-
-
-def _returns_to_one_machine(network: Network) -> tuple[Ints, Ints]:
-    """In order, the visits to a single machine that their route has been to before; and the last such visit of each."""
-    visits = network.visits
-    at_one_machine = np.flatnonzero(visits.is_process & (network.machines[visits.pool] == 1))
-    type_and_station = visits.part[at_one_machine] * len(network.stations) + visits.pool[at_one_machine]
-    order = np.argsort(type_and_station, kind="stable")
-    grouped = at_one_machine[order]
-    is_repeat = np.diff(type_and_station[order]) == 0
-    returns = grouped[1:][is_repeat]
-    earlier = grouped[:-1][is_repeat]
-    by_route = np.argsort(returns)
-    return returns[by_route], earlier[by_route]

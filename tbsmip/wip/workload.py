@@ -1,12 +1,31 @@
 """What each part type asks of the pools, summed once so that scoring a plan takes a few matrix products."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from tbsmip.arrays import Floats, Ints
+from tbsmip.arrays import Floats, Ints, ratio_or_zero
 from tbsmip.cached import cached_property
 from tbsmip.network.network import Network
 from tbsmip.network.routes import NONE
 from tbsmip.wip.fleet_work import FleetWork
+from tbsmip.wip.returns import Returns
+
+
+class FirstFeeds(NamedTuple):
+    """Some of a network's feeds, in the order of their part types.
+
+    Attributes:
+        feed: Each one's place among the feeds.
+        visit: The visit that it leads to.
+        flow: The parts that it brings to a machine, for each part that is finished.
+        of_type: For each part type, where its entries begin.
+    """
+
+    feed: Ints
+    visit: Ints
+    flow: Floats
+    of_type: Ints
 
 
 class Workload:
@@ -132,23 +151,31 @@ class Workload:
         return fleet
 
     @cached_property
-    def first_process(self) -> Ints:
-        """For each part type, its first visit to a machine, or `NONE` if it has none."""
+    def returns(self) -> Returns:
+        """The returns to a single machine, which matter to lots of several loads."""
+        return Returns(self.network)
+
+    @cached_property
+    def first_feeds(self) -> FirstFeeds:
+        """The ways in which new lots come to their first machine."""
         visits = self.network.visits
-        firsts = np.flatnonzero(visits.is_process & (visits.previous_process == NONE))
-        by_type = np.full(len(self.demand), NONE)
-        by_type[visits.part[firsts]] = firsts
-        return by_type
+        feeds = self.network.feeds
+        is_first = (feeds.from_visit == NONE) & visits.is_process[feeds.to_visit]
+        # The release itself is listed too, so that a type without a machine has an entry.
+        chosen = np.flatnonzero(is_first | np.isin(feeds.to_visit, visits.first))
+        visit = feeds.to_visit[chosen]
+        flow = is_first[chosen] * feeds.share[chosen] * visits.flow[visit]
+        return FirstFeeds(chosen, visit, flow, np.searchsorted(visit, visits.first))
 
     @cached_property
     def released_at(self) -> Floats:
         """As part types by stations: 1 at the station where the type's route begins."""
-        return self._marked(self.network.visits.first)
+        return self._shares_by_station(self.network.visits.first, 1.0)
 
     @cached_property
     def begun_at(self) -> Floats:
-        """As part types by stations: 1 at the station of the type's `first_process`."""
-        return self._marked(self.first_process[self.first_process != NONE])
+        """As part types by stations: the share of a type's lots whose first machine is at each station."""
+        return self._shares_by_station(self.first_feeds.visit, self.first_feeds.flow)
 
     def least_wip(self, smallest_batches: Ints) -> Floats:
         """Each type's WIP if nothing ever queued. No plan with batches of at least these sizes has less."""
@@ -169,6 +196,8 @@ class Workload:
         visits = self.network.visits
         return self.network.by_part_and_station(visits.part, visits.pool, values * visits.flow)
 
-    def _marked(self, chosen: Ints) -> Floats:
+    def _shares_by_station(self, chosen: Ints, weights: Floats | float) -> Floats:
+        """How the weights of these visits are spread over the stations, as part types by stations."""
         visits = self.network.visits
-        return self.network.by_part_and_station(visits.part[chosen], visits.pool[chosen], 1.0)
+        sums = self.network.by_part_and_station(visits.part[chosen], visits.pool[chosen], weights)
+        return ratio_or_zero(sums, sums.sum(axis=1, keepdims=True))

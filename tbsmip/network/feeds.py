@@ -1,0 +1,103 @@
+"""Which machine sends a lot to which. That decides how far two stations can overlap their work on one lot."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from tbsmip.arrays import Floats, Ints, ratio_or_zero, sum_by
+from tbsmip.cached import cached_property
+from tbsmip.network.routes import NONE, Steps, Visits
+
+# A smaller share of lots on a feed is what rounding leaves of none.
+_NO_SHARE = 1e-12
+
+
+@dataclass(frozen=True, eq=False)
+class Feeds:
+    """A *feed* is a way in which lots come to a visit, told by the machine that last worked on them.
+
+    They come in the order of `to_visit`, and each visit has at least one. A dock or a store has just one, and so has
+    every visit of a route without branches.
+
+    Attributes:
+        from_visit: The lot's last visit to a machine, whatever stores lie between. It is `NONE` for a lot that no
+            machine has worked on, and at a dock or a store.
+        to_visit: The visit that the lot comes to.
+        share: Of the parts that make that visit, the share that come this way.
+        travel: The mean time of the loaded trips between the two machines.
+    """
+
+    from_visit: Ints
+    to_visit: Ints
+    share: Floats
+    travel: Floats
+
+    def __len__(self) -> int:
+        return len(self.share)
+
+    @classmethod
+    def on_chains(cls, visits: Visits, travel_to_visit: Floats) -> Self:
+        """The feeds of routes without branches, given the time of the trip to each visit."""
+        since_first_visit = np.cumsum(travel_to_visit)
+        travel = since_first_visit - since_first_visit[visits.previous_process]
+        travel[visits.previous_process == NONE] = 0.0
+        return cls(visits.previous_process, np.arange(len(visits)), np.ones(len(visits)), travel)
+
+    @classmethod
+    def on_branches(cls, visits: Visits, steps: Steps, step_time: Floats) -> Self:
+        """The feeds of any routes, given the time of each step's trip."""
+        routes = [_feeds_of_route(visits, steps, step_time, part) for part in range(len(visits.first))]
+        from_visit, to_visit, parts, travel = map(np.concatenate, zip(*routes, strict=True))
+        share = ratio_or_zero(parts, sum_by(to_visit, parts)[to_visit])
+        return cls(from_visit, to_visit, share, travel)
+
+    def upstream(self, by_visit: Floats) -> Floats:
+        """For each feed, the value that its `from_visit` has, or 0 if there is none. The last axis is by visit."""
+        return np.where(self.from_visit == NONE, 0.0, by_visit[..., self.from_visit])
+
+    def mean_by_visit(self, by_feed: Floats) -> Floats:
+        """The mean over the parts that make each visit, from plans by feeds to plans by visits."""
+        if len(self._first_of_visit) == len(self):
+            return by_feed
+        return np.add.reduceat(by_feed * self.share, self._first_of_visit, axis=1)
+
+    @cached_property
+    def likeliest(self) -> Ints:
+        """For each visit, the feed that brings the most parts."""
+        return np.lexsort((-self.share, self.to_visit))[self._first_of_visit]
+
+    @cached_property
+    def _first_of_visit(self) -> Ints:
+        return np.flatnonzero(np.diff(self.to_visit, prepend=NONE))
+
+
+def _feeds_of_route(visits: Visits, steps: Steps, step_time: Floats, part: int) -> tuple[Ints, Ints, Floats, Floats]:
+    """One route's feeds: their two visits, the parts on each for a part that is finished, and their travel."""
+    first = visits.first[part]
+    route = slice(first, visits.last[part] + 1)
+    own_steps = slice(*np.searchsorted(steps.from_visit, [route.start, route.stop]))
+
+    # Row and column 0 stand for the release, and the others for the stops.
+    is_machine = np.append(False, visits.is_process[route])
+    cells = steps.from_visit[own_steps] - first + 1, steps.to_visit[own_steps] - first + 1
+    shares = np.zeros((len(is_machine), len(is_machine)))
+    times = np.zeros_like(shares)
+    shares[0, 1] = 1.0
+    shares[cells] = steps.share[own_steps]
+    times[cells] = step_time[own_steps]
+
+    # With P the shares and S the stores, the ways through stores alone add up to P + P S P + ... = P (I - S P)^-1.
+    through_stores = np.linalg.inv(np.eye(len(shares)) - ~is_machine[:, None] * shares)
+    reach = shares @ through_stores
+    up_to_a_step = np.eye(len(shares)) + reach * ~is_machine
+    travel = ratio_or_zero(up_to_a_step @ (shares * times) @ through_stores, reach)
+
+    parts_leaving = visits.flow[route] * (1 - visits.scrap[route]) * visits.is_process[route]
+    released = 1 / visits.chance_to_finish[first]
+    parts = np.append(released, parts_leaving)[:, None] * reach * (reach > _NO_SHARE) * is_machine
+    parts[0, 1:] += ~parts[:, 1:].any(axis=0)  # Stores, and machines that no part comes to, get one feed too.
+
+    to_stop, from_stop = np.nonzero(parts.T)
+    from_visit = np.where(from_stop > 0, first + from_stop - 1, NONE)
+    return from_visit, first + to_stop - 1, parts[from_stop, to_stop], travel[from_stop, to_stop]
