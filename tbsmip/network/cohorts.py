@@ -3,8 +3,9 @@
 import numpy as np
 
 from tbsmip.arrays import Floats, Ints, sum_by_cell
-from tbsmip.network.lots import chance_of_any, loads_in_lot
+from tbsmip.network.lots import chance_of_any
 from tbsmip.network.routes import Moves, Visits
+from tbsmip.network.survivors import Survivors
 
 # Chances of survival that agree to so many digits are one.
 _DIGITS = 12
@@ -64,7 +65,7 @@ class Cohorts:
             batches: Q, as plans by part types.
             lots: L, in the same shape.
         """
-        return loads_with_parts(self.survival, batches[..., self.part], lots[..., self.part])
+        return Survivors(self.survival, batches[..., self.part], lots[..., self.part]).loads
 
     def over_visits(self, values: Floats | float, stations: int) -> Floats:
         """Add up one value for each visit, weighted by the visit's passes, as cohorts by stations."""
@@ -86,10 +87,3 @@ class Cohorts:
         """Each move's loads per time unit, given each cohort's rate of loads, D / L times its `loads_left`."""
         rates = np.append(load_rate, 1.0)[self.of_moves]  # NONE picks the last entry.
         return (self._moves.passes * rates).sum(axis=1)
-
-
-def loads_with_parts(survival: Floats, batches: Floats, lots: Floats) -> Floats:
-    """The mean number of a lot's loads that still have a part. The last load may have been short from the start."""
-    full_loads = loads_in_lot(batches, lots) - 1
-    last_load = lots - full_loads * batches
-    return full_loads * chance_of_any(survival, batches) + chance_of_any(survival, last_load)

@@ -64,8 +64,10 @@ class Feeds:
 
     @cached_property
     def likeliest(self) -> Ints:
-        """For each visit, the feed that brings the most parts."""
-        return np.lexsort((-self.share, self.to_visit))[self._first_of_visit]
+        """For each visit, the feed that brings the most parts from earlier on the route, or `NONE` if none does."""
+        goes_forward = self.from_visit < self.to_visit
+        best = np.lexsort((-self.share, ~goes_forward, self.to_visit))[self._first_of_visit]
+        return np.where(goes_forward[best], best, NONE)
 
     @cached_property
     def _first_of_visit(self) -> Ints:

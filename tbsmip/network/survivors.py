@@ -2,8 +2,7 @@
 
 from tbsmip.arrays import Floats
 from tbsmip.cached import cached_property
-from tbsmip.network.cohorts import chance_of_any
-from tbsmip.network.lots import loads_in_lot
+from tbsmip.network.lots import chance_of_any, loads_in_lot
 
 
 class Survivors:

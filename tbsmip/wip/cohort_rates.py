@@ -2,8 +2,9 @@
 
 from tbsmip.arrays import Floats
 from tbsmip.cached import cached_property
-from tbsmip.network.lots import chance_of_any, loads_in_lot
+from tbsmip.network.lots import loads_in_lot
 from tbsmip.network.network import Network
+from tbsmip.network.survivors import Survivors
 
 
 class CohortRates:
@@ -67,48 +68,28 @@ class ThinnedRates(CohortRates):
 
     @cached_property
     def lots(self) -> Floats:
-        return self._by_cohort(self.nominal_lots) * self._network.cohorts.lots_left(self._lots)
+        return self._by_cohort(self.nominal_lots) * self._left.lots
 
     @cached_property
     def loads(self) -> Floats:
         if not self._has_split_lots:
             return self.lots
-        return self._by_cohort(self.nominal_lots) * self._loads_left
+        return self._by_cohort(self.nominal_lots) * self._left.loads
 
     @cached_property
     def squared_loads(self) -> Floats:
         if not self._has_split_lots:
             return self.lots
-        full_is_left, last_is_left = self._chances_of_loads
-        variance = self._full_loads * full_is_left * (1 - full_is_left) + last_is_left * (1 - last_is_left)
-        return self._by_cohort(self.nominal_lots) * (self._loads_left**2 + variance)
+        return self._by_cohort(self.nominal_lots) * self._left.squared_loads
 
     @cached_property
     def loads_seen(self) -> Floats:
-        # A part that is there makes sure of its own load, and says nothing about the others.
-        full_is_left, last_is_left = self._chances_of_loads
-        share_in_last = self._last_load / self._by_cohort(self._lots)
-        own_is_left = (1 - share_in_last) * full_is_left + share_in_last * last_is_left
-        return self._network.cohorts.survival * (self._loads_left + 1 - own_is_left)
+        return self._left.loads_seen
 
     @cached_property
-    def _loads_left(self) -> Floats:
-        """E[K]."""
-        return self._network.cohorts.loads_left(self._batches, self._lots)
-
-    @cached_property
-    def _chances_of_loads(self) -> tuple[Floats, Floats]:
-        """The chance that a full load still has a part, and that the last one has."""
+    def _left(self) -> Survivors:
         survival = self._network.cohorts.survival
-        return chance_of_any(survival, self._by_cohort(self._batches)), chance_of_any(survival, self._last_load)
-
-    @cached_property
-    def _full_loads(self) -> Floats:
-        return self._by_cohort(self.loads_in_lot) - 1
-
-    @cached_property
-    def _last_load(self) -> Floats:
-        return self._by_cohort(self._lots) - self._full_loads * self._by_cohort(self._batches)
+        return Survivors(survival, self._by_cohort(self._batches), self._by_cohort(self._lots))
 
     def _by_cohort(self, by_type: Floats) -> Floats:
         return by_type[:, self._network.cohorts.part]

@@ -26,23 +26,32 @@ class _Round(NamedTuple):
 
 
 class Returns:
-    """A network's returns to a single machine. Where a route has branches, a lot's past is taken as the likeliest."""
+    """A network's returns to a single machine.
+
+    Where branches merge, only the likeliest past of a lot is followed, and a delay counts for the lots that had it. So
+    the mean time is that of real histories, and never falls as a lot gets more loads. The proofs rely on that.
+    """
 
     def __init__(self, network: Network) -> None:
         self._feeds = network.feeds
-        paths = _paths_back(network)
+        share = self._feeds.share.tolist()
+        self._chance = np.ones(len(share))
 
-        # One delay shortens those whose paths it lies on, so these come in a later round.
+        # One delay shortens those whose paths it lies on. They come in a later round, and need its past too.
         round_of: dict[int, int] = {}
         rounds: dict[int, list[list[int]]] = {}
-        for path in paths:
-            own_round = 1 + max(round_of.get(feed, 0) for feed in path)
-            round_of[path[0]] = own_round
-            rounds.setdefault(own_round, []).append(path)
+        for path in _paths_back(network):
+            returning, *before = path
+            chance_so_far = 1.0
+            for feed in before:
+                chance_so_far *= share[feed]
+                self._chance[returning] = min(self._chance[returning], chance_so_far * self._chance[feed])
+            round_of[returning] = 1 + max(round_of.get(feed, 0) for feed in path)
+            rounds.setdefault(round_of[returning], []).append(path)
         self._rounds = [self._round(rounds[number]) for number in sorted(rounds)]
 
     def delays(self, start_to_start: Floats, whole_lot: Floats) -> Floats:
-        """The time for which a lot must wait for its own tail, as plans by feeds.
+        """The mean time for which a lot must wait for its own tail, as plans by feeds.
 
         Args:
             start_to_start: The time from a lot's start upstream to its start here, without travel, in that shape too.
@@ -55,7 +64,7 @@ class Returns:
         for returns in self._rounds:
             since_earlier_start = np.add.reduceat(gaps[:, returns.paths], returns.starts, axis=1)
             delay = np.maximum(whole_lot[:, returns.earlier] - since_earlier_start, 0)
-            delays[:, returns.feeds] = delay
+            delays[:, returns.feeds] = delay * self._chance[returns.feeds]
             gaps[:, returns.feeds] += delay
         return delays
 
@@ -77,17 +86,17 @@ def _paths_back(network: Network) -> list[list[int]]:
     from_visit = feeds.from_visit.tolist()
     likeliest = feeds.likeliest.tolist()
 
+    candidates = np.flatnonzero(_may_return(network)[feeds.to_visit])
+    in_order = candidates[np.argsort(feeds.from_visit[candidates], kind="stable")]
     paths = []
-    for feed in np.flatnonzero(_may_return(network)[feeds.to_visit]).tolist():
+    for feed in in_order.tolist():
         own_station = station[feeds.to_visit[feed]]
         path = [feed]
-        passed = {NONE}
-        while from_visit[path[-1]] not in passed:
+        while path[-1] != NONE and from_visit[path[-1]] != NONE:
             visit = from_visit[path[-1]]
             if station[visit] == own_station:
                 paths.append(path)
                 break
-            passed.add(visit)
             path.append(likeliest[visit])
     return paths
 
