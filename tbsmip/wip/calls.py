@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tbsmip.arrays import TINY, Floats
+from tbsmip.arrays import TINY, Floats, row_dot
 from tbsmip.cached import cached_property
 from tbsmip.wip.traffic import FleetTraffic
 
@@ -23,7 +23,8 @@ class Calls:
         plans = self._plans
         if not plans.has_split_lots:
             return np.ones_like(traffic.pickup_rate)
-        others = traffic.pairs_of_loads @ traffic.work.pickups / np.maximum(traffic.pickup_rate, TINY)
+        pairs_of_loads = traffic.growth * (plans.rates.squared_loads - plans.rates.loads)
+        others = pairs_of_loads @ traffic.work.leg_calls / np.maximum(traffic.pickup_rate, TINY)
         share_in_window = window[:, None] / np.maximum(window[:, None] + self._lot_time, TINY)
         return 1 + others * share_in_window
 
@@ -55,7 +56,7 @@ class Calls:
     def _lot_time(self) -> Floats:
         """X: the mean time for which a lot holds a machine."""
         plans = self._plans
-        lot_rate = plans.lot_rate @ plans.workload.visit_counts
+        lot_rate = plans.rates.lots @ plans.workload.lot_visits
         return plans.station_load / np.maximum(lot_rate, TINY)
 
 
@@ -65,23 +66,28 @@ class LegCalls:
     def __init__(self, traffic: FleetTraffic) -> None:
         self._traffic = traffic
         self._plans = traffic.plans
+        self._network = traffic.work.network
         self._legs = traffic.work.leg_table
 
     @cached_property
     def load_rate(self) -> Floats:
-        """f: the finished loads per time unit of the leg's part type."""
-        return self._traffic.growth * self._plans.load_rate[:, self._legs.part]
+        """f: the loads per time unit that ride on the leg."""
+        return self._traffic.growth * self._over_cohorts(self._plans.rates.loads)
 
     @cached_property
     def loads_in_lot(self) -> Floats:
-        """n."""
-        return self._plans.loads_in_lot[:, self._legs.part]
+        """n: the loads that are left in the lot of a load on the leg."""
+        if not self._network.has_scrap:
+            return self._plans.loads_in_lot[:, self._legs.part]
+        squared_loads = self._traffic.growth * self._over_cohorts(self._plans.rates.squared_loads)
+        return np.maximum(squared_loads / np.maximum(self.load_rate, TINY), 1.0)
 
     @cached_property
     def sending_time(self) -> Floats:
         """The time over which a lot's loads call. It is 0 at a dock."""
         legs = self._legs
-        return self._plans.lots[:, legs.part] * legs.time + self.loads_in_lot * legs.load_time
+        part_time = self._network.visits.mate_time[self._network.moves.from_visit[legs.move]]
+        return self._plans.lots[:, legs.part] * part_time + self.loads_in_lot * legs.load_time
 
     def mates(self, window: Floats) -> Floats:
         """G - 1: the other loads of a load's lot that call within some time of it, which is given for each plan."""
@@ -92,5 +98,13 @@ class LegCalls:
         """The share of a random stream's variance that the schedule takes away within some time, at the release."""
         # A timetable keeps other releases away both before and after each.
         releases = 2 * window[:, None] * self.load_rate / self.loads_in_lot
-        release_scv = self._traffic.work.network.parts.release_scv
+        release_scv = self._network.parts.release_scv
         return (1 - release_scv) * releases / (1 + releases)
+
+    def _over_cohorts(self, rate: Floats) -> Floats:
+        """From a rate by cohort to that of the lots which pass each leg."""
+        move = self._legs.move
+        passes = self._network.moves.passes[move]
+        if not self._network.has_scrap:
+            return rate[:, self._legs.part] * passes.sum(axis=1)
+        return row_dot(rate[:, self._network.cohorts.of_moves[move]], passes)

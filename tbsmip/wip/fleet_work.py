@@ -132,6 +132,15 @@ class FleetWork:
         self.parts_on_board = float(demand @ self.riding_time)
 
     @cached_property
+    def leg_calls(self) -> Floats:
+        """The calls that a load with parts makes from each station, as cohorts by stations."""
+        network = self.network
+        moves = network.moves
+        is_own_leg = moves.carries_parts & (moves.fleet == self.index)
+        by_stream = network.cohorts.over_moves(is_own_leg * 1.0, moves.origin, len(network.stations))
+        return by_stream[: len(network.cohorts)]
+
+    @cached_property
     def least_time(self) -> Floats:
         """For each of the `streams`, the time that its loads take of a vehicle if every one is full and never empty."""
         pool = self.pool

@@ -89,8 +89,7 @@ class TourLoads:
     def _smoothing(self, mates: Floats | float) -> StopSums:
         """What busy machines take away by sending whole lots on evenly. It is less for loads that come in groups."""
         work = self._work
-        load_rate = self._traffic.growth * self._traffic.plans.load_rate
-        leg_rate = load_rate @ work.legs.boarding
+        leg_rate = self._traffic.stream_rate @ work.leg_loads.boarding
         evenness = self._constants.smoothing * Calls(self._traffic).evenness[:, work.tour.stops]
         removed = leg_rate * evenness
         if self._is_split:

@@ -47,8 +47,10 @@ class TourWork:
         tour: The tour.
         to_stations: The matrix that turns a figure by stop into one by station.
         loads: All loads, for one unit of each stream's rate.
-        legs: The loads that carry parts, by part type.
-        by_leg: The same, by leg of the fleet's `LegTable`.
+        leg_loads: Those of them that carry parts.
+        legs: The parts that ride for each part that is finished, by part type.
+        good_legs: The rides of a part that finishes, likewise.
+        by_leg: One load on each leg of the fleet's `LegTable`.
         onward: Where the loads with parts go, in the usual mix. It has a row for each stop, with the shares of the
             loads that get on there.
         variance: What the fixed flows add to the variance of `loads`, beyond that of Poisson streams.
@@ -66,26 +68,43 @@ class TourWork:
         self._start = stop_of_station[moves.origin[own]]
         self._end = stop_of_station[moves.destination[own]]
 
-        types = len(network.parts)
-        streams = types + bool(moves.is_fixed_flow.any())
-        stream = moves.part[own]  # A fixed flow's part type is NONE, which picks the last row.
-        flow = moves.flow[own]
+        cohorts = network.cohorts
+        self._streams = len(cohorts) + bool(moves.is_fixed_flow.any())
+        self._stream = cohorts.of_moves[own]  # A fixed flow's cohort is NONE, which picks the last row.
+        self._passes = moves.passes[own]
         is_leg = moves.carries_parts[own]
-        self.loads = self._sums(flow, stream, streams)
-        legs = self._sums(flow * is_leg, stream, streams)
-        self.legs = StopSums(*(by_stream[:types] for by_stream in legs))
-        by_move = self._sums(flow, np.arange(len(own)), len(own))
+        self.loads = self._by_stream(np.ones(len(own)))
+        self.leg_loads = self._by_stream(is_leg * 1.0)
+
+        flow = moves.flow[own]
+        good_flow = flow * network.visits.chance_to_finish[moves.to_visit[own]] if is_leg.any() else flow
+        self.legs = self._by_type(flow * is_leg, moves.part[own], len(network.parts))
+        self.good_legs = self._by_type(good_flow * is_leg, moves.part[own], len(network.parts))
+        by_move = self._sums(np.ones(len(own)), np.arange(len(own)), len(own))
         self.by_leg = StopSums(*(sums[is_leg] for sums in by_move))
 
         usual_load_rate = np.sqrt(network.parts.demand)  # Good batches go with the root of the demand.
-        leg_rate = moves.trips(usual_load_rate)[own] * is_leg
+        leg_rate = cohorts.trips(usual_load_rate[cohorts.part])[own] * is_leg
         boarding = np.maximum(sum_by(self._start, leg_rate), TINY)
         self.onward = self._sums(leg_rate / boarding[self._start], self._start, len(tour.stops))
 
         steadiness = 1 - moves.scv[own]
-        self.variance = self._sums(-steadiness * flow, stream, streams)
-        squares = self._sums(steadiness * flow**2, stream, streams)
+        self.variance = self._by_stream(-steadiness)
+        squares = self._by_stream(steadiness * flow)
         self.regularity: Floats = (squares.boarding + squares.alighting).sum(axis=0)
+
+    def _by_stream(self, values: Floats) -> StopSums:
+        """Add up a value for each of a move's loads by stream and stop. A move's lots are of two cohorts at most."""
+        first, second = (
+            self._sums(values * passes, stream, self._streams)
+            for passes, stream in zip(self._passes.T, self._stream.T, strict=True)
+        )
+        return StopSums(*map(np.add, first, second))
+
+    def _by_type(self, values: Floats, part: Ints, types: int) -> StopSums:
+        """Add up a value for each move by part type and stop. The fixed flows fall into a last row, cut off."""
+        with_flows = self._sums(values, part, types + 1)
+        return StopSums(*(sums[:types] for sums in with_flows))
 
     def _sums(self, values: Floats, rows: Ints, row_count: int) -> StopSums:
         """Add up a value for each move by stop, in the row that is given for the move."""

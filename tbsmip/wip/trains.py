@@ -154,6 +154,10 @@ class Trains(FleetState):
         return np.hstack(self._ride_by_stop) @ np.hstack(self.work.legs).T
 
     @cached_property
+    def good_riding_time(self) -> Floats:
+        return np.hstack(self._ride_by_stop) @ np.hstack(self.work.good_legs).T
+
+    @cached_property
     def parts_on_board(self) -> Floats:
         parts = self.work.legs.at(self.traffic.plans.workload.demand)
         return np.hstack(self._ride_by_stop) @ np.hstack(parts)

@@ -151,6 +151,11 @@ class Workload:
         return fleet
 
     @cached_property
+    def lot_visits(self) -> Floats:
+        """How often a lot is worked on at each station, as cohorts by stations."""
+        return self._over_cohorts(self.network.visits.is_process.astype(float))
+
+    @cached_property
     def returns(self) -> Returns:
         """The returns to a single machine, which matter to lots of several loads."""
         return Returns(self.network)

@@ -30,8 +30,10 @@ class Lanes:
         parts_moved = moves.trips(network.parts.demand) * moves.carries_parts
         self.parts: Floats = sum_by(lane, parts_moved[own])
         streams = len(fleet.streams.trips)
-        stream = moves.part[own] % streams  # A fixed flow's part type is NONE, which picks the last.
-        self._flow = csr_array((moves.flow[own], (lane, stream)), shape=(len(distinct), streams))
+        stream = network.cohorts.of_moves[own] % streams  # A fixed flow's cohort is NONE, which picks the last.
+        cells = np.repeat(lane, 2), stream.ravel()
+        self._flow = csr_array((moves.passes[own].ravel(), cells), shape=(len(distinct), streams))
+        self._flow.eliminate_zeros()
 
     def rates(self, stream_rate: Floats) -> Floats:
         """λ: the loads per time unit as plans by lanes, from the streams' rates."""

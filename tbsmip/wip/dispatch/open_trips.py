@@ -37,7 +37,7 @@ class OpenTrips:
         self.usual = FleetTraffic(plans, fleet)
         self.empty_time = fleet.pool.empty_time
 
-        trips = moves.trips(plans.load_rate[0]) * (moves.fleet == fleet.index)
+        trips = network.cohorts.trips(plans.rates.loads[0]) * (moves.fleet == fleet.index)
         share_of_move = trips / trips.sum()
         pickups = sum_by(moves.origin, share_of_move, stations)
         dropoffs = sum_by(moves.destination, share_of_move, stations)

@@ -61,7 +61,7 @@ class CallsInOrder(FirstComeFirstServed):
         legs = self._legs
         from_last_load = self._after_same_lane * self._surplus_from(legs.destination)
         from_same_load = self._after_same_load * self._surplus_from(legs.origin)
-        added_load = (self._leg_rate * (from_last_load + from_same_load)) @ self._rule.from_origin
+        added_load = (self._calls.load_rate * (from_last_load + from_same_load)) @ self._rule.from_origin
 
         # The effect fades near the fleet's limit, where other calls come between, and so never decides its stability.
         spare = np.maximum(self.devices - traffic.fleet_load, 0.0)
@@ -118,10 +118,6 @@ class CallsInOrder(FirstComeFirstServed):
     def _usual_trip(self) -> Floats:
         """By leg, the classic empty trip to its origin."""
         return self.traffic.empty_travel[:, self._legs.origin]
-
-    @cached_property
-    def _leg_rate(self) -> Floats:
-        return self._calls.load_rate * self._legs.flow
 
     @cached_property
     def _call_rate(self) -> Floats:

@@ -51,7 +51,7 @@ class FleetFlow:
         self._stations = stations
         self._own_share = own_share
         self._constants = constants
-        self._load_rate = traffic.plans.load_rate[block]
+        self._load_rate = traffic.plans.rates.loads[block]
         self.trip_scv: Floats = traffic.one_plus_scv(traffic.trip_moment)[block] - 1
 
         devices = in_block(fleet.devices, block)
@@ -153,8 +153,8 @@ class FleetFlow:
         """The loads of a lot that the fleet feels as one call, because they come within its relaxation time."""
         if not self._plans.has_split_lots:
             return 1.0
-        others_in_lot = self._plans.loads_in_lot[self._block] - 1
-        mean_others = (self._load_rate * others_in_lot) @ self._work.legs / self.queue.rate
+        pairs_of_loads = self._plans.rates.squared_loads[self._block] - self._load_rate
+        mean_others = pairs_of_loads @ self._legs.count / self.queue.rate
         machine_share = np.maximum(self._call_share.sum(axis=0), TINY)
         lot_time = self._mean_over_calls(self._stations.queues.service) / machine_share
         return 1 + mean_others / (1 + self._constants.train * lot_time / relaxation)
@@ -163,8 +163,9 @@ class FleetFlow:
         release_scv = self._work.network.parts.release_scv
         if release_scv == 1:
             return 0.0
-        lot_rate = self._plans.lot_rate[self._block]
-        stream_rate = (self._load_rate * lot_rate) @ self._work.legs**2 / self.queue.rate
+        legs_of_lots = self._plans.lot_rate[self._block] * self._work.legs
+        of_own_type = legs_of_lots[:, self._work.network.cohorts.part]
+        stream_rate = (self._load_rate * of_own_type) @ self._legs.count / self.queue.rate
         return levelling(self.queue, release_scv, stream_rate, by_arrivals)
 
     def _levelling_with_flows(

@@ -19,30 +19,38 @@ _SOFTNESS = 0.58
 
 
 class LateLoads:
-    """The figures by visit here have a row for each plan, and a column for each visit to a machine."""
+    """The figures by feed here have a row for each plan, and a column for each of the network's feeds of a machine."""
 
     def __init__(self, workload: Workload, links: Links) -> None:
         network = workload.network
         visits = network.visits
-        chosen = links.visits
+        feeds = network.feeds
+        chosen = np.flatnonzero(visits.is_process[feeds.to_visit])
+        here = feeds.to_visit[chosen]
         self._visits = visits
+        self._feeds = feeds
         self._chosen = chosen
-        self._part = visits.part[chosen]
-        self._row = links.row_of_visit[chosen]
-        shape = len(links.stations), len(chosen)
-        self._by_station = matrix(visits.flow[chosen], self._row, np.arange(len(chosen)), shape)
+        self._part = visits.part[here]
+        self._row = links.row_of_visit[here]
+        passes = feeds.share[chosen] * visits.passes[here].sum(axis=1)
+        columns = np.arange(len(chosen))
+        self._by_station = matrix(passes, self._row, columns, (len(links.stations), len(chosen)))
+        self._by_visit = matrix(passes, here, columns, (len(visits), len(chosen)))
 
-        self._is_first = visits.previous_process[chosen] == NONE
+        self._is_first = feeds.from_visit[chosen] == NONE
 
-        time = visits.mean_time
-        variance = time * (time * network.scv[visits.pool] + network.repair_variance[visits.pool])
-        self._setup = visits.mean_setup[chosen]
-        self._time = time[chosen]
-        self._load_time = visits.mean_load_time[chosen]
-        self._variance = variance[chosen]
-        self._time_upstream = visits.at_previous_process(time)[chosen]
-        self._load_time_upstream = visits.at_previous_process(visits.mean_load_time)[chosen]
-        self._variance_upstream = visits.at_previous_process(variance)[chosen]
+        # Of a part that was released, which scrap may have taken by now.
+        time = visits.mate_time
+        whole_time = visits.mean_time
+        of_machine = whole_time * network.scv[visits.pool] + network.repair_variance[visits.pool]
+        variance = time * (of_machine + whole_time - time)
+        self._setup = visits.mean_setup[here]
+        self._time = time[here]
+        self._load_time = visits.mean_load_time[here]
+        self._variance = variance[here]
+        self._time_upstream = feeds.upstream(time)[chosen]
+        self._load_time_upstream = feeds.upstream(visits.mean_load_time)[chosen]
+        self._variance_upstream = feeds.upstream(variance)[chosen]
 
     def added_wait(
         self, traffic: Traffic, block: slice, stations: ClassicQueues, fleets: Sequence[FleetState], delivery: Floats
@@ -73,29 +81,27 @@ class LateLoads:
         """
         _, idle_moment = self._idle_work(options, slice(None), fleets, delivery)
         wait_per_moment = (stations.all_busy / stations.load)[self._row, 0]
-        added = np.zeros((len(idle_moment), len(self._visits)))
-        added[:, self._chosen] = idle_moment * (wait_per_moment * self._visits.flow[self._chosen])
-        return added
+        return (self._by_visit @ (idle_moment * wait_per_moment).T).T
 
     def _idle_work(
         self, traffic: Traffic, block: slice, fleets: Sequence[FleetState], delivery: Floats
     ) -> tuple[Floats, Floats]:
-        """By visit, the rate of lots times their idle time, and that times the whole time for which they then stay."""
+        """By feed, the rate of lots times their idle time, and that times the whole time for which they then stay."""
         batches = traffic.batches[block]
         lots = traffic.lots[block]
         loads = traffic.loads_in_lot[block][:, self._part]
         lot_rate = traffic.lot_rate[block][:, self._part]
-        at_start = loads_to_start(self._visits, batches, lots)[:, self._chosen]
-        delivery_by_visit = delivery[self._row].T if delivery.ndim == 2 else delivery[:, None]
+        at_start = loads_to_start(self._visits, batches, lots, self._feeds)[:, self._chosen]
+        delivery_by_feed = delivery[self._row].T if delivery.ndim == 2 else delivery[:, None]
 
         fetching = sum(self._fetching_time(fleet, block, loads) for fleet in fleets)
-        idle = self._idle_time(batches[:, self._part], loads, at_start, fetching, delivery_by_visit)
+        idle = self._idle_time(batches[:, self._part], loads, at_start, fetching, delivery_by_feed)
         whole_lot = self._setup + lots[:, self._part] * self._time + loads * self._load_time
         idle_rate = lot_rate * idle
         return idle_rate, idle_rate * (whole_lot + idle)
 
     def _fetching_time(self, fleet: FleetState, block: slice, loads: Floats) -> Floats:
-        """By visit, how long after a new lot's first load its last comes. All call at once, and come in rounds."""
+        """By feed, how long after a new lot's first load its last comes. All call at once, and come in rounds."""
         at_once = np.reshape(in_block(np.asarray(fleet.loads_at_once), block), (-1, 1))
         first_trip = in_block(np.atleast_2d(fleet.first_trip), block)
         rounds = np.floor((loads - 1) / at_once)
@@ -104,7 +110,7 @@ class LateLoads:
     def _idle_time(
         self, batch: Floats, loads: Floats, at_start: Ints, fetching: Floats | float, delivery: Floats
     ) -> Floats:
-        """By visit, the mean wait for the late loads of a lot that is begun once `at_start` of its loads are there."""
+        """By feed, the mean wait for the late loads of a lot that is begun once `at_start` of its loads are there."""
         to_come = loads - at_start
         per_load_here = batch * self._time + self._load_time
         per_load_upstream = batch * self._time_upstream + self._load_time_upstream

@@ -4,12 +4,14 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
-from tbsmip.arrays import TINY, Bools, Floats, Ints, sum_by
+from tbsmip.arrays import TINY, Bools, Floats, Ints, ratio_or_zero, sum_by
 from tbsmip.cached import cached_property
 from tbsmip.network.network import Network
+from tbsmip.network.routes import NONE
 from tbsmip.wip.refined.refined_constants import REFERENCE_SIZE
-from tbsmip.wip.refined.visit_sums import VisitSum, cross_sum, matrix, work_sum
+from tbsmip.wip.refined.visit_sums import VisitSum, cross_coefficients, cross_sum, matrix, work_sum
 
 # A station feeds those that come up to this many machines later on a route.
 _MOST_APART = 5
@@ -19,22 +21,32 @@ _FADING = 0.9
 _ACROSS_PATHS = 2 / 3
 # A station's weakest links are left out while together they could change its wait by no more than this share.
 _NEGLIGIBLE = 0.01
+# A way to a visit is left out if less than this share of its parts take it.
+_RAREST_PATH = 1e-3
 
 
 @dataclass(frozen=True)
 class _Pairs:
-    """Pairs of an `early` and a `late` visit to a machine on one route, which are `apart` such visits."""
+    """Pairs of an `early` and a `late` visit to a machine on one route, which are `apart` such visits.
+
+    `share` is the share of the late visit's parts that came that way, which is 1 unless the route branches.
+    """
 
     early: Ints
     late: Ints
     apart: Ints
+    share: Floats
 
     def __getitem__(self, chosen: Bools) -> "_Pairs":
-        return _Pairs(self.early[chosen], self.late[chosen], self.apart[chosen])
+        return _Pairs(self.early[chosen], self.late[chosen], self.apart[chosen], self.share[chosen])
+
+    @property
+    def fading(self) -> Floats:
+        return _FADING ** (self.apart - 1.0)
 
     @property
     def weight(self) -> Floats:
-        return _FADING ** (self.apart - 1.0)
+        return self.share * self.fading
 
 
 class _Grouping(NamedTuple):
@@ -73,7 +85,7 @@ class Links:
         self.stations: Ints = np.unique(network.visits.pool[self.visits])
         self.row_of_visit: Ints = np.searchsorted(self.stations, network.visits.pool)
 
-        pairs = _pairs_on_one_route(network, self.visits)
+        pairs = _pairs_on_one_route(network)
         comes_back = self.row_of_visit[pairs.early] == self.row_of_visit[pairs.late]
         self._sum_links(self._without_weakest(pairs[~comes_back]))
         self._sum_returns(pairs[comes_back])
@@ -84,9 +96,33 @@ class Links:
         visits = self.visits
         row = self.row_of_visit[visits]
         type_and_station = self._network.visits.part[visits] * len(self.stations) + row
-        _, group, group_sizes = np.unique(type_and_station, return_inverse=True, return_counts=True)
-        weights = 1 / np.sqrt(group_sizes[group])
+        _, group = np.unique(type_and_station, return_inverse=True)
+        visits_of_a_lot = sum_by(group, self._passes_per_release)
+        weights = 1 / np.sqrt(np.maximum(visits_of_a_lot[group], TINY))
         return cross_sum(self._network, visits, visits, weights, row, len(self.stations))
+
+    @cached_property
+    def routing_noise(self) -> VisitSum:
+        """By station, the part of Σ g X² that is due to the chance of a branch or of scrap, and so to no schedule."""
+        network = self._network
+        visits = self.visits
+        row = self.row_of_visit[visits]
+        # A side branch thins out a stream at random, and a loop adds to it at random.
+        passes = np.maximum(self._passes_per_release, TINY)
+        by_chance = 1 - np.minimum(passes, 1 / passes)
+        squares = cross_coefficients(network, visits, visits, by_chance)
+
+        time = network.visits.mean_time[visits]
+        scrapped_time = time - network.visits.mate_time[visits]
+        squares["one"] = squares["one"] + (1 - by_chance) * time * scrapped_time
+        return VisitSum(network, visits, row, len(self.stations), squares)
+
+    @cached_property
+    def _passes_per_release(self) -> Floats:
+        """How often a lot makes each of the `visits`, if none were scrapped."""
+        visits = self._network.visits
+        started = self._network.parts.started_per_finished[visits.part]
+        return ratio_or_zero(visits.passes.sum(axis=1), started)[self.visits]
 
     def _sum_links(self, pairs: _Pairs) -> None:
         self.source, self.target, link = self._grouped(pairs)
@@ -105,7 +141,7 @@ class Links:
         coherence = on_same_path + _ACROSS_PATHS * (1 - on_same_path)
         self.into = matrix(coherence, self.target, np.arange(links), (stations, links))
 
-        share_of_source = sum_by(link, pairs.weight * self._work_share[pairs.early], links)
+        share_of_source = sum_by(link, self._share_of_source(pairs), links)
         overlap = np.minimum(share_of_target * np.sqrt(share_of_source), 1.0)
         self.overlap = matrix(overlap, self.target, self.source, (stations, stations))
         self.alongside: Floats = (1 - overlap)[:, None] / 2
@@ -113,14 +149,14 @@ class Links:
     def _sum_returns(self, returns: _Pairs) -> None:
         self.revisited, row = np.unique(self.row_of_visit[returns.late], return_inverse=True)
         count = len(self.revisited)
-        weight = returns.weight**2  # The effect fades on the way out, and again on the way back.
+        weight = returns.weight * returns.fading  # The effect fades on the way out, and again on the way back.
         self.return_work = work_sum(self._network, returns.late, weight, row, count)
         self.return_cross = cross_sum(self._network, returns.early, returns.late, weight, row, count)
 
     def _without_weakest(self, pairs: _Pairs) -> _Pairs:
         """Leave out the pairs of each station's weakest links, as far as these are `_NEGLIGIBLE` together."""
         _, target, link = self._grouped(pairs)
-        share_of_source = sum_by(link, pairs.weight * self._work_share[pairs.early])
+        share_of_source = sum_by(link, self._share_of_source(pairs))
         share_of_target = sum_by(link, pairs.weight * self._work_share[pairs.late])
         strength = share_of_source * share_of_target
 
@@ -131,6 +167,12 @@ class Links:
         is_kept = np.empty(len(order), dtype=bool)
         is_kept[order] = with_all_weaker > _NEGLIGIBLE
         return pairs[is_kept[link]]
+
+    def _share_of_source(self, pairs: _Pairs) -> Floats:
+        """Each pair's share of the work at its early visit's station."""
+        lots = self._network.visits.passes.sum(axis=1)
+        going_this_way = pairs.weight * lots[pairs.late] / np.maximum(lots[pairs.early], TINY)
+        return going_this_way * self._work_share[pairs.early]
 
     def _grouped(self, pairs: _Pairs) -> _Grouping:
         stations = len(self.stations)
@@ -149,14 +191,18 @@ class Links:
         return work / station_work[visits.pool]
 
 
-def _pairs_on_one_route(network: Network, visits: Ints) -> _Pairs:
-    early = []
-    late = []
-    apart = []
+def _pairs_on_one_route(network: Network) -> _Pairs:
+    feeds = network.feeds
+    is_fed = feeds.from_visit != NONE
+    cells = feeds.to_visit[is_fed], feeds.from_visit[is_fed]
+    one_back = csr_array((feeds.share[is_fed], cells), shape=(len(network.visits),) * 2)
+    further_back = one_back.copy()
+    found = []
     for distance in range(1, _MOST_APART + 1):
-        early.append(visits[:-distance])
-        late.append(visits[distance:])
-        apart.append(np.full(len(late[-1]), distance))
-    pairs = _Pairs(np.concatenate(early), np.concatenate(late), np.concatenate(apart))
-    part = network.visits.part
-    return pairs[part[pairs.early] == part[pairs.late]]
+        further_back.data = np.where(further_back.data < _RAREST_PATH, 0.0, further_back.data)
+        further_back.eliminate_zeros()
+        entries = further_back.tocoo()
+        found.append((entries.col, entries.row, np.full(entries.nnz, distance), entries.data))
+        further_back = further_back @ one_back
+    early, late, apart, share = map(np.concatenate, zip(*found, strict=True))
+    return _Pairs(early.astype(np.int64), late.astype(np.int64), apart, share)

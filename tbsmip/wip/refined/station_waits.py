@@ -77,7 +77,8 @@ class StationFlow:
         self._levelling: Floats | float = 0.0
         self.base: Floats | float = 1.0
         if self._is_scheduled:
-            by_arrivals = np.maximum(1 - noise / self._variance, 0.0)
+            by_chance = noise + links.routing_noise(terms)
+            by_arrivals = np.maximum(1 - by_chance / self._variance, 0.0)
             self._levelling = levelling(queues, release_scv, self._stream_rate(), by_arrivals)
             self.base = np.maximum(1 - self._levelling * by_arrivals, LEAST_RATIO)
 
@@ -169,7 +170,7 @@ class StationFlow:
 
     def _stream_rate(self) -> Floats:
         """A typical type's rate of visits, by its share of the variance. Slow types count more: they level out last."""
-        root_of_gap = 1 / np.sqrt(self._terms.lot_rate)
+        root_of_gap = 1 / np.sqrt(self._terms.release_rate)
         weighted_squares = self._links.squares_by_visits.weighted(self._terms, root_of_gap)
         root_of_rate = self._mean_squares / np.maximum(weighted_squares, TINY)
         return np.where(weighted_squares > 0, root_of_rate, 0.0) ** 2

@@ -11,14 +11,17 @@ from tbsmip.network.network import Network
 from tbsmip.wip.traffic import Traffic
 
 Matrix: TypeAlias = Floats | csr_array
-Term: TypeAlias = Literal["one", "lots", "lot_rate", "loads", "load_rate", "pair_rate"]
+Term: TypeAlias = Literal["one", "lots", "lot_rate", "load_rate", "pair_rate", "loads_seen"]
+
+# These terms are by part type. The others are by cohort.
+_BY_TYPE = "one", "lots"
 
 # A dense product is the quicker one until less than this share of the entries are in use.
 _SPARSE_SHARE = 0.1
 
 
 class Terms:
-    """The functions of a plan in which a `VisitSum` is linear, each as part types by plans.
+    """The functions of a plan in which a `VisitSum` is linear, as part types or cohorts by plans. See `CohortRates`.
 
     Args:
         traffic: The plans.
@@ -39,26 +42,33 @@ class Terms:
         return self._columns(self._traffic.lots)
 
     @cached_property
-    def lot_rate(self) -> Floats:
-        """g = D / L."""
-        return self._traffic.workload.demand[:, None] / self.lots
+    def release_rate(self) -> Floats:
+        """The lots that are started per time unit, by part type."""
+        return self._traffic.workload.network.parts.started[:, None] / self.lots
 
     @cached_property
-    def loads(self) -> Floats:
-        """n."""
-        if not self._traffic.has_split_lots:
-            return self.one
-        return self._columns(self._traffic.loads_in_lot)
+    def lot_rate(self) -> Floats:
+        """g, of the lots that still have a part."""
+        return self._columns(self._traffic.rates.lots)
 
     @cached_property
     def load_rate(self) -> Floats:
-        """g n."""
-        return self.lot_rate * self.loads
+        """g n, of such loads."""
+        if not self._traffic.has_split_lots:
+            return self.lot_rate
+        return self._columns(self._traffic.rates.loads)
 
     @cached_property
     def pair_rate(self) -> Floats:
         """g n²."""
-        return self.load_rate * self.loads
+        if not self._traffic.has_split_lots:
+            return self.lot_rate
+        return self._columns(self._traffic.rates.squared_loads)
+
+    @cached_property
+    def loads_seen(self) -> Floats:
+        """n, times the chance that a part is left."""
+        return self._columns(self._traffic.rates.loads_seen)
 
     def _columns(self, rows: Floats) -> Floats:
         return np.ascontiguousarray(rows[self._block].T)
@@ -72,19 +82,20 @@ class VisitSum:
         visits: The visits that are summed. One may stand here more than once.
         rows: For each of them, the sum that it belongs to.
         count: The number of sums.
-        coefficients: For each term, its coefficient at each of the visits.
+        coefficients: For each term, its coefficient at each of the visits. That of a term by part type counts for each
+            part that comes there, and that of a term by cohort for each lot.
     """
 
     def __init__(
         self, network: Network, visits: Ints, rows: Ints, count: int, coefficients: dict[Term, Floats]
     ) -> None:
-        part = network.visits.part[visits]
-        shape = count, len(network.parts)
-        self._constant: Floats = sum_by(rows, coefficients["one"], count)[:, None]
+        self._part_of_cohort = network.cohorts.part
+        self._constant: Floats = sum_by(rows, coefficients["one"] * network.visit_rate[visits], count)[:, None]
         self._matrices = {}
         for term, values in coefficients.items():
             if values.any():
-                self._matrices[term] = matrix(values, rows, part, shape)
+                spread = _by_type if term in _BY_TYPE else _by_cohort
+                self._matrices[term] = spread(network, visits, values, rows, count)
 
     def __call__(self, terms: Terms) -> Floats:
         """The sums by plans. There is a single column if they are the same for all plans."""
@@ -96,33 +107,43 @@ class VisitSum:
 
     def weighted(self, terms: Terms, weights: Floats) -> Floats:
         """The sums by plans, with a weight for each part type and plan."""
+        weights_by_cohort = weights[self._part_of_cohort]
         total = np.zeros_like(self._constant)
         for term, coefficients in self._matrices.items():
-            total = total + coefficients @ (getattr(terms, term) * weights)
+            own_weights = weights if term in _BY_TYPE else weights_by_cohort
+            total = total + coefficients @ (getattr(terms, term) * own_weights)
         return total
 
 
 def work_sum(network: Network, visits: Ints, weights: Floats, rows: Ints, count: int) -> VisitSum:
     """Σ g X, with a weight for each visit. X = s + n u + L t is a lot's mean time there. See `VisitSum`."""
-    setup, load_time, time = _mean_times(network, visits, weights * network.visits.flow[visits])
-    demand = network.parts.demand[network.visits.part[visits]]
-    return VisitSum(network, visits, rows, count, {"lot_rate": setup, "load_rate": load_time, "one": demand * time})
+    setup, load_time, time = _mean_times(network, visits, weights)
+    return VisitSum(network, visits, rows, count, {"lot_rate": setup, "load_rate": load_time, "one": time})
 
 
 def cross_sum(network: Network, early: Ints, late: Ints, weights: Floats, rows: Ints, count: int) -> VisitSum:
-    """Σ g X X' over pairs of an `early` and a `late` visit of one route, with a weight for each. See `VisitSum`."""
-    setup, load_time, time = _mean_times(network, early, weights * network.visits.flow[late])
+    """Σ g X X' over pairs of an `early` and a `late` visit of one route. See `VisitSum`.
+
+    A pair counts as often as its late visit is made, times its weight.
+    """
+    return VisitSum(network, late, rows, count, cross_coefficients(network, early, late, weights))
+
+
+def cross_coefficients(network: Network, early: Ints, late: Ints, weights: Floats) -> dict[Term, Floats]:
+    """X X' for each of the pairs of `cross_sum`, multiplied out."""
+    setup, load_time, time = _mean_times(network, early, weights)
     late_setup, late_load_time, late_time = _mean_times(network, late, 1.0)
-    demand = network.parts.demand[network.visits.part[early]]
-    coefficients: dict[Term, Floats] = {
+    # A part that comes to the late visit was at the early one for certain. The others of its lot may have been gone.
+    mate_time = weights * network.visits.mate_time[early]
+    demand = network.parts.demand[network.visits.part[late]]
+    return {
         "lot_rate": setup * late_setup,
         "load_rate": setup * late_load_time + load_time * late_setup,
         "pair_rate": load_time * late_load_time,
-        "one": demand * (setup * late_time + time * late_setup),
-        "loads": demand * (load_time * late_time + time * late_load_time),
-        "lots": demand * time * late_time,
+        "loads_seen": demand * (load_time * late_time + time * late_load_time),
+        "one": (setup + time - mate_time) * late_time + time * late_setup,
+        "lots": mate_time * late_time,
     }
-    return VisitSum(network, early, rows, count, coefficients)
 
 
 def matrix(values: Floats, rows: Ints, columns: Ints, shape: tuple[int, int]) -> Matrix:
@@ -131,6 +152,19 @@ def matrix(values: Floats, rows: Ints, columns: Ints, shape: tuple[int, int]) ->
     sparse.eliminate_zeros()
     is_sparse = sparse.nnz < _SPARSE_SHARE * shape[0] * shape[1]
     return sparse if is_sparse else sparse.toarray()
+
+
+def _by_type(network: Network, visits: Ints, values: Floats, rows: Ints, count: int) -> Matrix:
+    """Add up the values by row and part type, for all the parts per time unit that make the visits."""
+    shape = count, len(network.parts)
+    return matrix(values * network.visit_rate[visits], rows, network.visits.part[visits], shape)
+
+
+def _by_cohort(network: Network, visits: Ints, values: Floats, rows: Ints, count: int) -> Matrix:
+    """Add up the values by row and cohort, for the passes of both kinds of lot that make the visits."""
+    cohorts = network.cohorts
+    by_kind = network.visits.passes[visits].T * values
+    return matrix(by_kind.ravel(), np.tile(rows, 2), cohorts.of_visits[visits].T.ravel(), (count, len(cohorts)))
 
 
 def _mean_times(network: Network, chosen: Ints, weights: Floats | float) -> tuple[Floats, Floats, Floats]:

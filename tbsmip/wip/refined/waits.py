@@ -18,6 +18,7 @@ from tbsmip.wip.measures import Measures
 from tbsmip.wip.queueing_model import LateWaits, QueueingModel
 from tbsmip.wip.refined.call_order import CallOrder
 from tbsmip.wip.refined.fleet_wait import FleetFlow, TourFlow
+from tbsmip.wip.refined.histories import Histories
 from tbsmip.wip.refined.late_loads import LateLoads
 from tbsmip.wip.refined.legs import Legs
 from tbsmip.wip.refined.links import Links
@@ -40,14 +41,14 @@ class _FleetSums(NamedTuple):
 
     Attributes:
         legs: The sums over its moves.
-        calls_per_visit: The share of a station's finished loads that call this fleet.
+        calls: The calls that a load makes from each station, as stations by cohorts.
         call_share: Its share of the parts that any fleet takes from a station.
         delivery_share: Its share of the parts that are brought to a station.
         meets_others: Whether another fleet also works at one of its stations. If not, it is as if it were alone.
     """
 
     legs: Legs
-    calls_per_visit: Floats
+    calls: Floats
     call_share: Floats
     delivery_share: Floats | float
     meets_others: bool
@@ -59,7 +60,7 @@ class RouteSums:
     Attributes:
         links: Which stations feed which.
         machines: m.
-        visit_counts: How often each part type is worked on, as stations by part types.
+        visit_counts: How often a lot is worked on, as stations by cohorts.
         time_noise: The part of b that is due to the parts' random times.
         repair_variance: The variance that repairs add for each time unit of work.
         fleets: The sums of each fleet.
@@ -68,11 +69,14 @@ class RouteSums:
     def __init__(self, workload: Workload) -> None:
         network = workload.network
         self.workload = workload
+        self._histories = Histories(network)
         self.links = Links(network)
         stations = self.links.stations
         self.machines: Ints = network.machines[stations, None]
-        self.visit_counts: Floats = np.ascontiguousarray(workload.visit_counts[:, stations].T)
-        self.time_noise: Floats = (workload.batch_moment.sum(axis=0) * network.scv)[stations, None]
+        self.visit_counts: Floats = np.ascontiguousarray(workload.lot_visits[:, stations].T)
+        visits = network.visits
+        squared_times = sum_by(visits.pool, network.visit_rate * visits.mean_time**2, len(network.stations))
+        self.time_noise: Floats = (squared_times * network.scv)[stations, None]
         self.repair_variance: Floats = network.repair_variance[stations, None]
         self.fleets = [self._fleet_sums(fleet) for fleet in workload.fleets]
 
@@ -82,12 +86,12 @@ class RouteSums:
 
     def _fleet_sums(self, fleet: FleetWork) -> _FleetSums:
         stations = self.links.stations
-        calls_per_visit = fleet.parts_picked_up[stations] / self.workload.parts_processed[stations]
-        legs = Legs(self.workload.network, fleet.index, stations)
+        calls = np.ascontiguousarray(fleet.leg_calls[:, stations].T)
+        legs = Legs(self.workload.network, fleet.index, stations, self._histories)
         call_share = ratio_or_zero(fleet.parts_picked_up, self.workload.parts_picked_up)[stations]
         delivery_share = self._delivery_share(fleet)
         meets_others = self._meets_others(fleet)
-        return _FleetSums(legs, calls_per_visit[:, None], call_share[:, None], delivery_share, meets_others)
+        return _FleetSums(legs, calls, call_share[:, None], delivery_share, meets_others)
 
     def _meets_others(self, fleet: FleetWork) -> bool:
         moves = self.workload.network.moves
@@ -238,11 +242,8 @@ class RefinedWaits:
     def _flows_of(self, block: slice) -> tuple[StationFlow, list[FleetFlow | TourFlow], list[Deliveries]]:
         """The stations shape the calls for the fleets, and the fleets shape the arrivals at the stations."""
         sums = self._sums
-        traffic = self._traffic
-        lot_rate = load_rate = sums.visit_counts @ traffic.lot_rate[block].T
-        if traffic.has_split_lots:
-            load_rate = sums.visit_counts @ traffic.load_rate[block].T
-        stations = self._station_flow(block, lot_rate, load_rate)
+        terms = Terms(self._traffic, block)
+        stations = self._station_flow(block, terms)
 
         flows: list[FleetFlow | TourFlow] = []
         deliveries = []
@@ -251,7 +252,7 @@ class RefinedWaits:
             if isinstance(state, Trains):
                 flow = TourFlow(state, block)
             else:
-                calls = load_rate * fleet.calls_per_visit
+                calls = fleet.calls @ terms.load_rate
                 flow = FleetFlow(state, block, fleet.legs, stations, calls, fleet.call_share, self._constants)
             flows.append(flow)
             deliveries.append(Deliveries(flow.queue, flow.trip_scv, self._bunches(state, block), fleet.delivery_share))
@@ -263,17 +264,18 @@ class RefinedWaits:
             variance = variance + fleet.delivery_share * flow.delivery_variance(wait)
         return variance
 
-    def _station_flow(self, block: slice, lot_rate: Floats, load_rate: Floats) -> StationFlow:
-        """The stations under a block of the plans, given the rates of lots and of loads at each."""
+    def _station_flow(self, block: slice, terms: Terms) -> StationFlow:
+        """The stations under a block of the plans."""
         sums = self._sums
         traffic = self._traffic
+        lot_rate = sums.visit_counts @ terms.lot_rate
         load = self._by_station(traffic.station_load, block)
         moment = self._by_station(traffic.station_moment, block)
         queues = ClassicQueues(sums.machines, lot_rate, load, moment)
         noise = sums.time_noise + sums.repair_variance * load
-        loads_in_lot = load_rate / lot_rate if traffic.has_split_lots else 1.0
+        loads_in_lot = sums.visit_counts @ terms.load_rate / queues.rate if traffic.has_split_lots else 1.0
         release_scv = traffic.workload.network.parts.release_scv
-        return StationFlow(queues, sums.links, Terms(traffic, block), noise, loads_in_lot, release_scv, self._constants)
+        return StationFlow(queues, sums.links, terms, noise, loads_in_lot, release_scv, self._constants)
 
     def _bunches(self, fleet: FleetState, block: slice) -> Bunches | None:
         if fleet.bunches is None:
