@@ -36,20 +36,32 @@ def affordable_devices(plant: Plant) -> int:
     return whole_units(plant.costs.budget, device_price(plant), MAX_DEVICES)
 
 
-def over_budget(plant: Plant, fleets: ArrayLike) -> Floats:
-    """How far some fleet sizes are beyond the budget, in vehicles: 0 if the plant may buy them.
+class Purse:
+    """A plant's budget and prices, worked out once to judge many plans.
 
-    Args:
-        plant: The factory.
-        fleets: The number of vehicles, as plans by fleets.
+    Attributes:
+        affordable: The plant's `affordable_devices`.
     """
-    sizes = np.atleast_2d(fleets)
-    too_many = np.maximum(sizes.sum(axis=1) - affordable_devices(plant), 0)
-    prices = device_prices(plant)
-    if plant.costs.budget is None or len(set(prices)) <= 1:
-        return too_many
-    overspent = sizes @ prices - plant.costs.budget * (1 + ROUNDING)
-    return np.maximum(overspent / prices.max(), too_many)
+
+    def __init__(self, plant: Plant) -> None:
+        self.affordable = affordable_devices(plant)
+        self._budget = plant.costs.budget
+        self._prices = device_prices(plant)
+        self._has_one_price = len(set(self._prices)) <= 1
+
+    def overspent(self, fleets: ArrayLike) -> Floats:
+        """How far some sizes, as plans by fleets, are beyond the budget, in vehicles: 0 if the plant may buy them."""
+        sizes = np.atleast_2d(fleets)
+        too_many = np.maximum(sizes.sum(axis=1) - self.affordable, 0)
+        if self._budget is None or self._has_one_price:
+            return too_many
+        overspent = sizes @ self._prices - self._budget * (1 + ROUNDING)
+        return np.maximum(overspent / self._prices.max(), too_many)
+
+
+def over_budget(plant: Plant, fleets: ArrayLike) -> Floats:
+    """As `Purse.overspent`, for a single question."""
+    return Purse(plant).overspent(fleets)
 
 
 def affordable_beside(plant: Plant, fewest: Ints) -> Ints:

@@ -7,16 +7,17 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
+from tbsmip.arguments import whole_number
 from tbsmip.arrays import Floats, Ints
-from tbsmip.errors import InputError, quote
-from tbsmip.formulations.budget import affordable_devices, over_budget
+from tbsmip.errors import InputError
+from tbsmip.formulations.budget import Purse
 from tbsmip.formulations.fleet_range import FleetRange
 from tbsmip.formulations.objective import Tariff
+from tbsmip.formulations.returned_values import OwnMethod
 from tbsmip.formulations.variables import Variables
-from tbsmip.network.choice import Devices, given_fleets
+from tbsmip.network.choice import Devices, devices_by_name, given_fleets
 from tbsmip.network.plan import Plan, plan_of
 from tbsmip.plant.plant import Plant
-from tbsmip.text import count
 from tbsmip.wip.measures import Measures
 from tbsmip.wip.models import ModelChoice, wip_model
 
@@ -78,7 +79,8 @@ class Problem(ABC):
         self.common_batch = common_batch
         self.given_fleets = None if self.chooses_fleet else given_fleets(self.network, devices)
         self.devices = None if self.given_fleets is None else sum(self.given_fleets)
-        self.affordable = affordable_devices(plant)
+        self._purse = Purse(plant)
+        self.affordable = self._purse.affordable
         self.variables = Variables(self.network, common_batch, self.chooses_fleet)
         self.lower: Ints = self.variables.lower.copy()
         self.upper: Ints = self.variables.upper.copy()
@@ -119,7 +121,7 @@ class Problem(ABC):
             estimate: The measures of many candidates.
 
         Returns:
-            How far each candidate is over the limit: 0 or less where it keeps it.
+            How far each candidate is over the limit: 0 or less where it keeps it. Several limits have a column each.
         """
         return 0.0
 
@@ -145,14 +147,18 @@ class Problem(ABC):
         Returns:
             Their costs, also where they break a limit, and their distances from feasible.
         """
-        with np.errstate(invalid="ignore"):  # An overloaded candidate's infinite WIP may meet a zero rate.
-            cost = self.cost(measures)
-            excess = np.maximum(self.excess(measures), 0.0)
-        violation = measures.overload + np.where(np.isfinite(excess), excess, 1.0)
+        rows = np.atleast_2d(candidates)
+        violation = measures.overload + np.zeros(len(rows))
         if self.chooses_fleet:
-            fleets = np.atleast_2d(candidates)[:, self.variables.fleets]
-            violation = violation + over_budget(self.plant, fleets)
+            violation += self._purse.overspent(rows[:, self.variables.fleets])
+        with np.errstate(invalid="ignore"):  # An overloaded candidate's infinite WIP may meet a zero rate.
+            if not self._keeps("excess"):
+                violation += self._own("excess").excesses(rows, measures)
+            cost = self.cost(measures) if self._stated_tariff() else self._own("cost").costs(rows, measures)
         return cost, violation
+
+    def _own(self, method: str) -> OwnMethod:
+        return OwnMethod(f"problem {self.name}: {method}", getattr(self, method), self.measure)
 
     def measure(self, candidates: ArrayLike) -> Measures:
         """Ask the model.
@@ -235,12 +241,11 @@ class Problem(ABC):
     def _fleet_sizes_asked_for(self, devices: Devices | None) -> Sequence[int]:
         """A size for each fleet, which is 0 where none is asked for. One number stands for every fleet."""
         names = [fleet.name for fleet in self.network.fleets]
-        if isinstance(devices, Mapping):
-            return [devices.get(name, 0) for name in names]
-        sizes = np.ravel(0 if devices is None else devices).tolist()
-        if len(sizes) not in (1, len(names)):
-            raise InputError(f"devices: found {quote(devices)} for {count(len(names), 'fleet')}; give each its size")
-        return sizes * len(names) if len(sizes) == 1 else sizes
+        if not (devices is None or isinstance(devices, Mapping)):
+            sizes = np.ravel(devices).tolist()
+            devices = sizes * len(names) if len(sizes) == 1 else sizes
+        asked_for = devices_by_name(names, devices)
+        return [whole_number("devices", asked_for.get(name, 0), least=0) for name in names]
 
     def _stated_tariff(self) -> Tariff | None:
         """The cost as data, where it is known to be no more than that."""

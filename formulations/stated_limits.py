@@ -11,7 +11,7 @@ import numpy as np
 from pydantic import BaseModel
 
 from tbsmip.arrays import Floats, total_of
-from tbsmip.formulations.budget import affordable_devices, device_prices
+from tbsmip.formulations.budget import Purse, device_prices
 from tbsmip.formulations.problem import Problem
 from tbsmip.network.caps import Cap, caps_of
 from tbsmip.wip.capped_figures import CappedFigures
@@ -86,7 +86,8 @@ class StatedLimits:
         model = twin.model
         twin.model = wip_model(twin.plant, model.function if isinstance(model, CustomModel) else model.name)
         twin.network = twin.model.network
-        twin.affordable = affordable_devices(twin.plant)
+        twin._purse = Purse(twin.plant)
+        twin.affordable = twin._purse.affordable
         if changes["costs"][0]:
             _guess_fleets_again(twin)
         return twin

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field
 
-from tbsmip.arrays import finite_or_none
+from tbsmip.arrays import Ints, finite_or_none
 from tbsmip.evaluation.evaluate import describe
 from tbsmip.evaluation.plan_figures import Evaluation
 from tbsmip.formulations.diagnosis import diagnose, on_default_max_batch
@@ -17,7 +17,7 @@ from tbsmip.solvers.limits.explain import Explanation
 from tbsmip.solvers.result import COST_DIGITS, Result, Solution, Status
 from tbsmip.solvers.running import Run
 from tbsmip.solvers.search import Candidate, Search, Stopped
-from tbsmip.text import count, number
+from tbsmip.text import count, listing, number
 from tbsmip.wip.models import measure_plan
 
 # Whoever stops a search by a callback knows why, and needs no words.
@@ -66,7 +66,7 @@ def build_result(network: Network, run: Run, ending: Ending) -> Result:
     top = tuple(_solution(problem, cost, candidate) for cost, candidate in search.best)
 
     warnings = _search_warnings(search, ending)
-    if problem and search.proven and not proven:
+    if problem and search.proven and not proven and search.undefined is None:
         warnings.append(_on_fleets_left_out(problem))
     evaluation = None
     costs = None
@@ -87,7 +87,7 @@ def build_result(network: Network, run: Run, ending: Ending) -> Result:
         seconds=ending.seconds,
         evaluations=search.evaluations,
         top=top,
-        reasons=() if top else _reasons(problem, proven, ending),
+        reasons=() if top else _reasons(search, proven, ending),
         warnings=tuple(warnings),
         evaluation=evaluation,
         history=tuple(search.history),
@@ -136,17 +136,24 @@ def _cost_unit(problem: Problem | None) -> str:
     return Units(problem.plant).rate_unit
 
 
-def _reasons(problem: Problem | None, proven: bool, ending: Ending) -> tuple[str, ...]:
+def _reasons(search: Search, proven: bool, ending: Ending) -> tuple[str, ...]:
     """Why there is no answer."""
+    problem = search.formulation if isinstance(search.formulation, Problem) else None
     explanation = ending.explanation
+    if not (search.evaluations or search.proven or ending.stopped):
+        return ("the solver scored no candidate; what it returns is not read, so pass them to search.score",)
     if explanation.better is not None:
         return (f"the solver found no feasible answer, but {_on_better_plan(explanation)}",)
+    if search.undefined is not None:
+        return (_on_undefined_cost(search.undefined),)
     causes = diagnose(problem) if problem else ()
     # A fleet's limits and the budget have their own sentences among the causes.
     if problem and explanation.conflict and (shop_caps(problem.network) or not causes):
         causes += tuple(explanation.conflict.sentences())
     if causes:
         return causes
+    if proven and problem and not problem.model.is_queueing:
+        return ("each candidate breaks a limit, or gets an infinite, NaN or negative WIP from your function; check it",)
     if proven:
         return ("no candidate keeps all the limits of this formulation; relax one",)
     ended = ending.cut_short or "the solver ended"
@@ -159,10 +166,19 @@ def _search_warnings(search: Search, ending: Ending) -> list[str]:
     if ending.cut_short and search.best:
         warnings.append(f"{ending.cut_short}; this is the best answer so far")
     warnings += dict.fromkeys(search.warnings)
+    if search.undefined is not None and search.best:
+        warnings.append(_on_undefined_cost(search.undefined))
     explanation = ending.explanation
     if explanation.better is not None and explanation.better_cost < search.objective < math.inf:
         warnings.append(f"{_on_better_plan(explanation)}; any saving from a limit is counted from that plan")
     return warnings
+
+
+def _on_undefined_cost(candidate: Ints) -> str:
+    return (
+        f"the score of some candidates, such as {listing(candidate.tolist())}, is NaN or minus infinity, so they were "
+        "left out and nothing is proven; give a number, or a cost of infinity to rule one out"
+    )
 
 
 def _on_better_plan(explanation: Explanation) -> str:

@@ -8,11 +8,14 @@ from tbsmip.formulations.coverage import bound_outside, widened, with_fleets_fix
 from tbsmip.formulations.linear_problems import stated_objective
 from tbsmip.formulations.plain_proofs import plainly_infeasible
 from tbsmip.formulations.problem import Problem
+from tbsmip.formulations.returned_values import ReturnedValueError
 from tbsmip.network.caps import shop_caps
+from tbsmip.solvers.grid import count_plans
 from tbsmip.solvers.heuristics.descent import descend
 from tbsmip.solvers.heuristics.scoring import best_of
 from tbsmip.solvers.inner_search import InnerSearch
 from tbsmip.solvers.search import Search, Solver
+from tbsmip.text import number
 
 # Each widening of the range of fleets runs the solver again.
 _MOST_WIDENINGS = 3
@@ -20,6 +23,10 @@ _MOST_WIDENINGS = 3
 # searched only if it leaves less than this share of the violation.
 _LOOK_AHEAD_EVALUATIONS = 1_000
 _MOST_VIOLATION_LEFT = 0.8
+# A bound may be this share above a plan's cost, as the tolerances of a solver's own algebra can put it there.
+_BOUND_ROUNDING = 1e-6
+# Restarts end after so many evaluations for each plan that there is, as they would only score the same ones again.
+_MOST_EVALUATIONS_A_PLAN = 20
 
 
 class Run:
@@ -39,12 +46,15 @@ class Run:
     @property
     def proven(self) -> bool:
         """Whether the solver has a proof, and that also covers the fleets that were left out."""
-        return self.search.proven and self.search.is_settled_by(self.bound_outside)
+        search = self.search
+        return search.proven and search.undefined is None and search.is_settled_by(self.bound_outside)
 
     @property
     def bound(self) -> float:
         """A lower bound on the cost of every plan. It is infinite if there is proven to be none."""
         search = self.search
+        if search.undefined is not None:
+            return -np.inf
         is_empty = search.proven and not search.best
         within_range = np.inf if is_empty else min(search.bound, search.objective)
         return min(within_range, self.bound_outside)
@@ -53,6 +63,7 @@ class Run:
         """Search. If Ctrl-C or the budget of evaluations ends that, the attributes are still true."""
         if not self._settle_without_solver():
             self._run_and_widen()
+            self._use_up_budget()
 
     def accept_answer(self, candidate: Ints) -> None:
         """Take over a better plan from elsewhere. Its fleets may lie beyond the range that was searched."""
@@ -83,7 +94,7 @@ class Run:
         """Run the solver, and again on more fleets for as long as those left out may hold a better answer."""
         search = self.search
         self.bound_outside = bound_outside(search.formulation)
-        self.solver(search)
+        self._run_solver()
         for _ in range(_MOST_WIDENINGS):
             problem = search.formulation
             if not isinstance(problem, Problem) or not self._should_widen(problem):
@@ -91,9 +102,39 @@ class Run:
             search.reopen(widened(problem, search.cutoff))
             self.bound_outside = bound_outside(search.formulation)
             try:
-                self.solver(search)
+                self._run_solver()
+            except ReturnedValueError:
+                raise
             except InputError:
                 return  # The wider range is too large for this solver. The answer stands, without a proof.
+
+    def _use_up_budget(self) -> None:
+        """Restart a solver that asks for it. This comes last, so that there are evaluations left for wider ranges."""
+        search = self.search
+        if not search.restarts or search.evaluations_left == np.inf:
+            return
+        objective = stated_objective(search.formulation)
+        if objective and objective.only_counts_devices:  # The rest is for the choice among the batches that tie.
+            return
+        ample = _MOST_EVALUATIONS_A_PLAN * count_plans(search.formulation)
+        evaluations_before = -1
+        while evaluations_before < search.evaluations < ample and not (search.stopped or search.proven):
+            evaluations_before = search.evaluations
+            self._run_solver()
+
+    def _run_solver(self) -> None:
+        """Run the solver once. A bound that one of its own answers refutes is dropped, and its proof with it."""
+        search = self.search
+        try:
+            self.solver(search)
+        finally:
+            if search.bound - search.objective > _BOUND_ROUNDING * abs(search.objective):
+                search.warnings.append(
+                    f"the solver's bound of {number(search.bound)} is above the cost of a plan that it found, so "
+                    "neither the bound nor a proof is reported; mend the solver"
+                )
+                search.bound = -np.inf
+                search.proven = False
 
     def _should_widen(self, problem: Problem) -> bool:
         search = self.search

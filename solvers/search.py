@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tbsmip.arrays import Floats, Ints, finite_or_none
-from tbsmip.errors import InputError
 from tbsmip.formulations.problem import Formulation, Problem
+from tbsmip.solvers.candidate_checks import as_rows, bounds_of, checked_score, distance_outside
 
 Candidate: TypeAlias = tuple[int, ...]
 Stopped: TypeAlias = Literal["time limit", "interrupted", "callback", "evaluations"]
@@ -49,6 +49,8 @@ class Search:
     unseen can beat `cutoff` by more than `gap`. Whatever it puts in `details` or `warnings` reaches the result.
     `start` is the warm start, if there is one; it has been scored, and may be infeasible. Until a feasible candidate
     is found, `nearest` is the one that has come nearest to it, and `least_violation` is its distance.
+    `undefined` is a candidate whose cost was NaN or minus infinity. It counts as infeasible, but voids any proof.
+    A solver that sets `restarts` is run again and again, until a stated budget of evaluations is spent.
 
     Args:
         formulation: What is minimised.
@@ -80,6 +82,7 @@ class Search:
         self.time_limit = time_limit
         self.rng = np.random.default_rng(seed)
         self.start: Ints | None = None
+        self.restarts = False
         self.evaluations = 0
         self.details: dict[str, Any] = {}
         self.warnings: list[str] = []
@@ -87,6 +90,7 @@ class Search:
         self.best: list[tuple[float, Candidate]] = []
         self.nearest: Ints | None = None
         self.least_violation = math.inf
+        self.undefined: Ints | None = None
         self._budget = math.inf if evaluations is None else evaluations
         self._callback = callback
         self._cancelled = False
@@ -101,11 +105,10 @@ class Search:
             formulation: The same cost, with its new bounds.
         """
         self.formulation = formulation
-        self.lower: Ints = np.asarray(formulation.lower, dtype=np.int64)
-        self.upper: Ints = np.asarray(formulation.upper, dtype=np.int64)
-        is_one_pair_each = self.lower.ndim == 1 and self.lower.shape == self.upper.shape
-        if not is_one_pair_each or (self.lower > self.upper).any():
-            raise InputError(f"formulation: found bounds {self.lower} to {self.upper}; give one range a variable")
+        self._least, self._most = bounds_of(formulation)
+        # A solver that steps from one of these in place must not move the bounds that its rows are held to.
+        self.lower: Ints = self._least.copy()
+        self.upper: Ints = self._most.copy()
         self.bound = -math.inf
         self.proven = False
 
@@ -174,21 +177,26 @@ class Search:
         """Score candidates by the formulation, and keep the best.
 
         Args:
-            candidates: A row of integers for each.
+            candidates: A row for each. Its values are rounded to the nearest whole numbers.
 
         Returns:
-            Their costs, infinite where infeasible, and their distances from feasible.
+            Their costs, infinite where infeasible, and their distances from feasible. A row outside the bounds is
+            infeasible, and further from feasible than the nearest row within them.
 
         Raises:
-            InputError: If the formulation does not give one value for each row.
+            InputError: If a row has not a number for each variable, or the formulation gives none for each row.
         """
-        rows = np.atleast_2d(np.asarray(candidates, dtype=np.int64))
+        rows = as_rows(candidates, len(self._least))
+        if not len(rows):
+            return np.zeros(0), np.zeros(0)
         self._reserve(rows)
-        cost, violation = self.formulation.score(rows)
-        cost = np.asarray(cost, dtype=float)
-        violation = np.asarray(violation, dtype=float)
-        if cost.shape != (len(rows),) or violation.shape != cost.shape:
-            raise InputError(f"formulation: score gave shape {cost.shape} for {len(rows)} rows; return one value a row")
+        if (rows >= self._least).all() and (rows <= self._most).all():
+            cost, violation = checked_score(self.formulation, rows)
+        else:
+            outside = distance_outside(rows, self._least, self._most)
+            rows = rows.clip(self._least, self._most)  # The formulation need not make sense of any others.
+            cost, violation = checked_score(self.formulation, rows)
+            violation = violation + outside
         return self._record(rows, cost, violation), violation
 
     def _reserve(self, rows: Ints) -> None:
@@ -217,6 +225,9 @@ class Search:
             The costs, infinite where infeasible.
         """
         breaks_a_limit = violation > 0
+        is_defined = breaks_a_limit | (cost > -np.inf)
+        if self.undefined is None and not is_defined.all():
+            self.undefined = rows[is_defined.argmin()].copy()
         cost = np.where(np.isfinite(cost) & ~breaks_a_limit, cost, np.inf)
         self.evaluations += len(rows)
         self._keep(rows, cost)
@@ -261,7 +272,7 @@ class Search:
         """The costs of the `top` cheapest plans among these rows that lie within the bounds."""
         if isinstance(self.formulation, Problem):
             rows = self.formulation.variables.canonical(rows)
-        is_in_range = (rows >= self.lower) & (rows <= self.upper)
+        is_in_range = (rows >= self._least) & (rows <= self._most)
         within = np.flatnonzero(is_in_range.all(axis=1))
         cheapest_first = np.argsort(_rounded(cost[within]), kind="stable")
         cost_of: dict[Candidate, float] = {}

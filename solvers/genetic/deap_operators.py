@@ -49,6 +49,22 @@ _SUPPLIED_ARGUMENTS = ("low", "up", "indpb", "tournsize")
 _EVEN_CHANCE = 0.5
 # An infeasible member has at most this share of the worst feasible one's merit, so that a roulette seldom picks it.
 _INFEASIBLE_MERIT = 1e-3
+# DEAP's operators that cannot work on these chromosomes, each with the reason.
+_FOR_PERMUTATIONS = "it is for permutations, and these genes are sizes"
+_FOR_STRATEGIES = "it is for evolution strategies, and these individuals have no strategy"
+_UNSUITED = {
+    tools.cxOrdered: _FOR_PERMUTATIONS,
+    tools.cxPartialyMatched: _FOR_PERMUTATIONS,
+    tools.cxUniformPartialyMatched: _FOR_PERMUTATIONS,
+    tools.cxESBlend: _FOR_STRATEGIES,
+    tools.cxESTwoPoint: _FOR_STRATEGIES,
+    tools.cxESTwoPoints: _FOR_STRATEGIES,
+    tools.mutESLogNormal: _FOR_STRATEGIES,
+    tools.cxMessyOnePoint: "it changes the number of genes",
+    tools.selTournamentDCD: "it needs the crowding distances of a search with several objectives",
+}
+# These cut a chromosome between two genes.
+_CUTTING = (tools.cxOnePoint, tools.cxTwoPoint, tools.cxTwoPoints)
 # The process has one `random`, so runs in several threads take turns with it.
 _RANDOM_IN_USE = threading.RLock()
 
@@ -92,6 +108,10 @@ def operator_name(operator: DeapOperator) -> str:
 
 def check_form(step: str, operator: DeapOperator) -> None:
     """Raise `InputError` unless the operator can be called with what its step gives it."""
+    for unsuited, reason in _UNSUITED.items():
+        if _function_of(operator) is unsuited:
+            example = quote(CONVENTIONS[step].example)
+            raise InputError(f"{step}: {operator_name(operator)} does not apply, as {reason}; try {example}")
     try:
         signature = inspect.signature(operator)
     except ValueError:  # Some compiled functions have no signature.
@@ -105,6 +125,11 @@ def check_form(step: str, operator: DeapOperator) -> None:
             f"{step}: {operator_name(operator)} cannot be called with ({', '.join(arguments)}): {error}; in Python, "
             "give any other argument with functools.partial"
         ) from None
+
+
+def _function_of(operator: DeapOperator) -> DeapOperator:
+    """The function behind a `functools.partial`, which is what a DEAP toolbox holds."""
+    return _function_of(operator.func) if isinstance(operator, functools.partial) else operator
 
 
 def open_arguments(operator: DeapOperator) -> list[str]:
@@ -121,7 +146,7 @@ def select(operator: DeapOperator, breeding: Breeding, population: Population, c
     """The genes of `count` parents that the operator chooses."""
     choose = _with_open_arguments(operator, breeding, indpb=_EVEN_CHANCE)
     members = _graded_chromosomes(population)
-    with _seeded(breeding.rng):
+    with _seeded(breeding.rng), _explained("selection", operator):
         chosen = choose(members, count)
     parents = _as_genes("selection", operator, breeding, chosen)
     in_turn = np.arange(count) % len(parents)  # Some selections never give more than the population.
@@ -130,9 +155,11 @@ def select(operator: DeapOperator, breeding: Breeding, population: Population, c
 
 def cross(operator: DeapOperator, breeding: Breeding, mothers: Ints, fathers: Ints) -> tuple[Ints, Ints]:
     """The first and the second child that the operator gives each pair."""
+    if mothers.shape[1] == 1 and _function_of(operator) in _CUTTING:
+        return mothers, fathers
     mate = _with_open_arguments(operator, breeding, indpb=_EVEN_CHANCE)
     results = []
-    with _seeded(breeding.rng):
+    with _seeded(breeding.rng), _explained("crossover", operator):
         for mother, father in zip(mothers.tolist(), fathers.tolist(), strict=True):
             results.append(mate(Chromosome(mother), Chromosome(father)))
     individuals = _flattened(results, size=2)
@@ -146,7 +173,7 @@ def mutate(operator: DeapOperator, breeding: Breeding, genes: Ints) -> Ints:
     change = _with_open_arguments(operator, breeding, indpb=rate)
     chance_of_call = 1 if "indpb" in open_arguments(operator) else rate
     is_chosen = breeding.rng.random(len(genes)) < chance_of_call
-    with _seeded(breeding.rng):
+    with _seeded(breeding.rng), _explained("mutation", operator):
         results = [change(Chromosome(child)) for child in genes[is_chosen].tolist()]
     mutated = genes.copy()
     if results:
@@ -211,6 +238,21 @@ def _seeded(rng: np.random.Generator) -> Iterator[None]:
         finally:
             random.setstate(python_state)
             np.random.set_state(numpy_state)  # noqa: NPY002
+
+
+@contextmanager
+def _explained(step: str, operator: DeapOperator) -> Iterator[None]:
+    """Turn a failure of one of DEAP's own operators into an `InputError`. A user's own keeps its traceback."""
+    try:
+        yield
+    except Exception as error:
+        module = getattr(_function_of(operator), "__module__", None) or ""
+        if not module.startswith("deap."):
+            raise
+        raise InputError(
+            f"{step}: {operator_name(operator)} failed on this problem ({type(error).__name__}: {error}); check its "
+            f"arguments, or try {quote(CONVENTIONS[step].example)}"
+        ) from error
 
 
 def _flattened(results: Sequence[object], size: int) -> list[object] | None:

@@ -57,9 +57,16 @@ class Individual:
 
 
 class Evolution:
-    """Breeds generations until the settings or the search stop it. The search keeps the best answers."""
+    """Breeds generations until the settings or the search stop it. The search keeps the best answers.
 
-    def __init__(self, search: Search, settings: GeneticSettings) -> None:
+    Args:
+        search: The search. Its `details["generations"]` go on from those of any earlier run.
+        settings: The settings.
+        start: A candidate to put into the first generation.
+    """
+
+    def __init__(self, search: Search, settings: GeneticSettings, start: Ints | None) -> None:
+        self._start = start
         self._search = search
         self._settings = settings
         self._space = Space(search)
@@ -69,18 +76,19 @@ class Evolution:
         # The keys of the candidates that have been scored, and of those at which a descent has begun or ended.
         self._scored: set[int] = set()
         self._descended: set[int] = set()
-        self._history: list[GenerationRecord] = []
-        search.details["generations"] = self._history
+        self._history: list[GenerationRecord] = search.details.setdefault("generations", [])
 
-    def run(self) -> None:
+    def run(self, evaluations: float = math.inf) -> Population:
+        """Return the last generation. None is begun after the run has made so many evaluations."""
         settings = self._settings
+        last_evaluation = self._search.evaluations + evaluations
         population = self._evaluated(self._initial_genes())
         self._record(population)
         watched = self._watched_standing()
         stalled = 0
         for generation in range(settings.generations):
             self._report_progress(generation, stalled)
-            if stalled >= settings.patience or self._search.stopped:
+            if stalled >= settings.patience or self._search.stopped or self._search.evaluations >= last_evaluation:
                 break
             population = self._next_generation(population)
             self._record(population)
@@ -89,6 +97,7 @@ class Evolution:
             watched = standing
         if settings.local_search:
             fill_top(self._search)
+        return population
 
     def _report_progress(self, generation: int, stalled: int) -> None:
         """Report how near the run is to the nearest of its three ends."""
@@ -97,7 +106,8 @@ class Evolution:
         of_generations = generation / self._settings.generations
         of_patience = stalled / self._settings.patience
         of_budget = search.evaluations / budget
-        search.report(max(of_generations, of_patience, of_budget))
+        fills_budget = search.restarts and budget < math.inf
+        search.report(of_budget if fills_budget else max(of_generations, of_patience, of_budget))
 
     def _initial_genes(self) -> Ints:
         search = self._search
@@ -105,8 +115,8 @@ class Evolution:
         genes = sample(self._space, search.rng, self._settings.population)
         if self._settings.repair:  # Repair needs a feasible answer to move toward.
             genes[-1] = best_of(search, probes(search)).candidate
-        if search.start is not None:
-            genes[0] = search.start
+        if self._start is not None:
+            genes[0] = self._start
         return genes
 
     def _next_generation(self, population: Population) -> Population:

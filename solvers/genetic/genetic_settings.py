@@ -35,6 +35,9 @@ class GeneticSettings:
     local_search: bool
     distinct: bool
     slack_credit: bool
+    prices: bool
+    head_start: float
+    restarts: bool
 
 
 PRESETS = {
@@ -56,6 +59,9 @@ PRESETS = {
         local_search=True,
         distinct=False,
         slack_credit=False,
+        prices=True,
+        head_start=0.7,
+        restarts=True,
     ),
     "alone": GeneticSettings(
         preset="alone",
@@ -75,6 +81,9 @@ PRESETS = {
         local_search=False,
         distinct=True,
         slack_credit=True,
+        prices=False,
+        head_start=0.0,
+        restarts=True,
     ),
     # Bozer and Kim (1994) name no selection or crossover; these two were the usual ones then.
     "published": GeneticSettings(
@@ -95,5 +104,8 @@ PRESETS = {
         local_search=False,
         distinct=False,
         slack_credit=False,
+        prices=False,
+        head_start=0.0,
+        restarts=True,
     ),
 }

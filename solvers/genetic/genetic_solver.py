@@ -1,12 +1,15 @@
 """The genetic solver's entry points: with local search, and alone."""
 
 import dataclasses
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 from tbsmip.arguments import whole_number
+from tbsmip.arrays import Ints
 from tbsmip.errors import InputError, choose, quote
+from tbsmip.formulations.linear_problems import is_stated
 from tbsmip.solvers.genetic.deap_operators import (
     CONVENTIONS,
     check_form,
@@ -18,6 +21,7 @@ from tbsmip.solvers.genetic.evolution import Evolution
 from tbsmip.solvers.genetic.genetic_settings import PRESETS, DeapOperator, GeneticSettings, PresetName
 from tbsmip.solvers.genetic.operators import BUILT_IN
 from tbsmip.solvers.heuristics.random_moves import SAMPLINGS, SamplingName
+from tbsmip.solvers.prices.fleet_walk import can_price, search_by_prices
 from tbsmip.solvers.search import Search
 from tbsmip.solvers.setting_checks import share, store, switch
 
@@ -57,6 +61,9 @@ class Genetic:
         local_search: Whether two children of each generation are improved by the local search's moves.
         distinct: Whether a child that has been scored before is dropped.
         slack_credit: Whether members are ranked with a credit for the room that they leave under a limit that binds.
+        prices: Whether the local search begins with a search by prices, where the problem allows one.
+        head_start: Elsewhere, the share of a budget of evaluations in which evolution runs alone before it.
+        restarts: Whether it begins anew while a budget of evaluations lasts. By default, unless `generations` is given.
 
     Raises:
         InputError: If a setting is out of range, or an operator is not of DEAP's form.
@@ -81,6 +88,9 @@ class Genetic:
     local_search: bool | None = None
     distinct: bool | None = None
     slack_credit: bool | None = None
+    prices: bool | None = None
+    head_start: float | None = None
+    restarts: bool | None = None
 
     def __post_init__(self) -> None:
         preset = choose("preset", self.preset, PRESETS)
@@ -89,8 +99,13 @@ class Genetic:
 
     def __call__(self, search: Search) -> None:
         settings = self._settings_for(search)
-        search.details["settings"] = _as_reported(settings)
-        Evolution(search, settings).run()
+        is_first_run = "generations" not in search.details
+        search.details.setdefault("settings", _as_reported(settings))
+        search.restarts = settings.restarts
+        start = search.start if is_first_run else None
+        if settings.local_search:
+            start = _after_head_start(search, settings, start)
+        Evolution(search, settings, start).run()
 
     def _given(self) -> dict[str, Any]:
         """The settings that override the preset's, by name."""
@@ -108,6 +123,8 @@ class Genetic:
         population = preset.population or _population_for(gene_count, search.evaluations_left)
         rate = self._default_mutation_rate(gene_count)
         fitted = dataclasses.replace(preset, population=population, mutation_rate=rate)
+        if self.generations:  # Then the user has said when to stop.
+            fitted = dataclasses.replace(fitted, restarts=False)
         return dataclasses.replace(fitted, **self._given())
 
     def _default_mutation_rate(self, gene_count: int) -> float:
@@ -145,6 +162,23 @@ class GeneticAlone(Genetic):
         store(self, local_search=False)
 
 
+def _after_head_start(search: Search, settings: GeneticSettings, start: Ints | None) -> Ints | None:
+    """A good member for the first generation.
+
+    The local search's steps cost several evaluations for each variable. From a poor plan they would spend the budget
+    on the wrong fleet, or on the wrong place along a limit.
+    """
+    formulation = search.formulation
+    if settings.prices and can_price(formulation) and is_stated(formulation):
+        return search_by_prices(search).candidate
+    if settings.head_start == 0 or search.evaluations_left in (0, math.inf):
+        return start
+    evaluations = settings.head_start * search.evaluations_left
+    alone = GeneticAlone()._settings_for(search)
+    last_generation = Evolution(search, alone, start).run(evaluations)
+    return last_generation.genes[last_generation.ranking()[0]]
+
+
 def _population_for(gene_count: int, evaluations: float) -> int:
     wanted = _MEMBERS_A_GENE * gene_count
     affordable = evaluations / _EVALUATIONS_A_MEMBER
@@ -166,9 +200,9 @@ def _checked(key: str, value: object) -> object:
         return _checked_operator(key, value)
     if key == "initial":
         return _known_name(key, value, SAMPLINGS)
-    if key in ("repair", "local_search", "distinct", "slack_credit"):
+    if key in ("repair", "local_search", "distinct", "slack_credit", "prices", "restarts"):
         return switch(key, value)
-    if key in ("elite_share", "crossover_rate", "mutation_rate"):
+    if key in ("elite_share", "crossover_rate", "mutation_rate", "head_start"):
         return share(key, value)
     if key in ("generations", "patience"):
         return whole_number(key, value)

@@ -43,7 +43,7 @@ def explain(run: Run, seconds: float) -> Explanation:
     """Look at the limits of the problem that a run has solved, for at most about this long."""
     search = run.search
     problem = search.formulation
-    if not isinstance(problem, Problem):
+    if not isinstance(problem, Problem) or search.undefined is not None:
         return Explanation()
     limits = StatedLimits(problem)
     if seconds <= 0 or not limits.limits or _is_ample_budget(limits, search.incumbent):

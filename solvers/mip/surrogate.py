@@ -151,9 +151,6 @@ class Surrogate:
     def _fix_batches(self, search: Search, batches: Batches) -> None:
         candidate = self._problem.encode(choose_batches(self._plant, batches))
         sizes = self._problem.variables.sizes
-        # The search shares its bounds with the problem, whose own must not change.
-        search.lower = search.lower.copy()
-        search.upper = search.upper.copy()
         search.lower[sizes] = candidate[sizes]
         search.upper[sizes] = candidate[sizes]
 

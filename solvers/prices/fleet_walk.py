@@ -7,7 +7,6 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from tbsmip.arrays import Ints
-from tbsmip.formulations.budget import over_budget
 from tbsmip.formulations.linear_problems import stated_tariff
 from tbsmip.formulations.objective import Tariff
 from tbsmip.formulations.problem import Formulation, Problem
@@ -260,4 +259,4 @@ class _FleetWalk:
         return bool(is_in_range.all()) and not self._is_over_budget(row)
 
     def _is_over_budget(self, row: Ints) -> bool:
-        return self._problem.chooses_fleet and bool(over_budget(self._problem.plant, row[self._space.fleets]).any())
+        return self._problem.chooses_fleet and bool(self._problem._purse.overspent(row[self._space.fleets]).any())

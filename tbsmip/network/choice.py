@@ -106,7 +106,7 @@ def given_fleets(network: Network, devices: Devices | None) -> tuple[int, ...]:
 
 
 def _fleet_sizes(own_sizes: Mapping[str, int | None], devices: object) -> tuple[int, ...]:
-    asked_for = _devices_by_name(list(own_sizes), devices)
+    asked_for = devices_by_name(list(own_sizes), devices)
     sizes = []
     for name, own in own_sizes.items():
         fleet = f"fleet {quote(name)}" if len(own_sizes) > 1 else "fleet"
@@ -122,7 +122,7 @@ def _fleet_sizes(own_sizes: Mapping[str, int | None], devices: object) -> tuple[
     return tuple(sizes)
 
 
-def _devices_by_name(names: list[str], devices: object) -> Mapping[str, object]:
+def devices_by_name(names: list[str], devices: object) -> Mapping[str, object]:
     if devices is None:
         return {}
     if isinstance(devices, Mapping):

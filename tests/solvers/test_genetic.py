@@ -1,5 +1,6 @@
 import dataclasses
 import functools
+import inspect
 import json
 import random
 from concurrent.futures import ThreadPoolExecutor
@@ -266,3 +267,19 @@ def test_an_operator_of_another_form_is_named_and_leaves_the_random_state(settin
     with pytest.raises(tbsmip.InputError, match=complaint):
         run(tbsmip.load("workshop"), **settings, **PLAIN)
     assert global_states() == before
+
+
+@pytest.mark.filterwarnings("ignore::FutureWarning")
+@pytest.mark.parametrize("genes", [1, 3])
+@pytest.mark.parametrize(("step", "prefix"), [("selection", "sel"), ("crossover", "cx"), ("mutation", "mut")])
+def test_each_of_deaps_operators_runs_or_is_refused_in_words(step, prefix, genes):
+    refused = {}
+    for name, _ in inspect.getmembers(tools, inspect.isfunction):
+        if name.startswith(prefix):
+            try:
+                run(line(), Bowl([4] * genes, [1] * genes, [9] * genes), **{step: name}, **PLAIN, generations=2)
+            except tbsmip.InputError as error:
+                refused[name] = str(error)
+    assert all(message.startswith(f"{step}: {name} ") for name, message in refused.items())
+    assert not refused.keys() & {"selBest", "selTournament", "cxOnePoint", "cxTwoPoint", "mutUniformInt"}
+    assert step != "crossover" or "permutations" in refused["cxOrdered"]
