@@ -10,7 +10,7 @@ from tbsmip.errors import InputError
 from tbsmip.files.cells.absent import REPORTED, is_number
 from tbsmip.files.cells.names import Names, fold, is_total
 from tbsmip.files.formats.sheets import Opener, Sheet
-from tbsmip.files.headers.columns import AISLES, FLOWS, TIMED_AISLES, VEHICLE_TYPES
+from tbsmip.files.headers.columns import AISLES, FLOWS, TIMED_AISLES, VEHICLE_TYPES, Columns
 from tbsmip.files.layouts.chart_grid import find_header
 from tbsmip.files.layouts.distance_source import ChartCells, DistanceChart
 from tbsmip.files.layouts.distances import read_empty_chart
@@ -20,7 +20,8 @@ from tbsmip.files.reading.entry_values import entries_of
 from tbsmip.files.reading.usage import Unused
 from tbsmip.files.tables.entry_tables import placed, read_entries, read_rows
 from tbsmip.files.tables.name_columns import References
-from tbsmip.files.tables.records import Record, find_table, is_header, no_header
+from tbsmip.files.tables.records import HeadedSheet, Record, find_table, is_header, no_header
+from tbsmip.files.tables.sources import TableSource
 from tbsmip.plant.faults import KeyPath
 from tbsmip.plant.raw import Data, ends_of, list_in, name_in, table_in
 from tbsmip.plant.travel_times import timed_speeds
@@ -198,6 +199,25 @@ class _ReorderedChart:
         if start is None or end is None:
             return self.label
         return self.chart.locate(("matrix", start, end))
+
+
+def open_optional(source: TableSource, columns: Columns, reading: Reading) -> HeadedSheet | None:
+    """The table with these columns, if there is one. A fault is an error only if the user pointed to its sheet."""
+    is_sure = source.is_document or columns.table in reading.instructions.sheets.values()
+    try:
+        while opener := source.find(columns.table):
+            sheet = opener(lambda cell: is_header(cell, columns, reading))
+            if table := find_table(sheet, columns, reading):
+                return table
+            if is_sure:
+                raise no_header(sheet, columns, reading)
+            pass_over(sheet, f"it needs the columns {', '.join(columns.required)}", reading)
+    except InputError as error:
+        if is_sure:
+            reading.problems.extend(error.problems)
+        else:
+            reading.notes.append(f"{error}. It is passed over")
+    return None
 
 
 def pass_over(sheet: Sheet, why: str, reading: Reading) -> None:

@@ -1,15 +1,22 @@
-"""Read a plant's stations, parts and routes, which refer to one another by name."""
+"""Read a plant's stations, crews, parts, components and routes, which refer to one another by name."""
+
+from functools import partial
 
 from tbsmip.errors import quote
+from tbsmip.files.bill_table import refuse_as_routes
 from tbsmip.files.cells.absent import REPORTED
 from tbsmip.files.cells.names import Names
+from tbsmip.files.crew_table import read_crews, resolve_crews
 from tbsmip.files.formats.sheets import Opener
-from tbsmip.files.headers.columns import OPERATIONS, PARTS, ROUTES, STATIONS, Columns
+from tbsmip.files.headers.columns import COMPONENTS, OPERATIONS, PARTS, ROUTES, STATIONS, Columns
+from tbsmip.files.optional_tables import open_optional
+from tbsmip.files.part_rows import PartReader
 from tbsmip.files.reading.context import Reading
 from tbsmip.files.reading.entry_values import entries_of
 from tbsmip.files.routings.route_reader import RouteReader, without_routes
 from tbsmip.files.routings.routing_rows import PartIndex
-from tbsmip.files.tables.entry_tables import Extras, read_entries, read_rows
+from tbsmip.files.routings.yields import let_yields_fail_as_scrap, with_yields_as_scrap
+from tbsmip.files.tables.entry_tables import read_entries, read_rows
 from tbsmip.files.tables.name_columns import References
 from tbsmip.files.tables.reading_options import ROUTE_ENDS, route_ends
 from tbsmip.files.tables.records import HeadedSheet, open_table
@@ -37,24 +44,26 @@ def read_shop(
     routes = source.find("routes", is_lacking=_needs_routes(data, part_table))
     route_table = _open(routes, reading, OPERATIONS, ROUTES)
 
-    station_extras = Extras()
+    read_crews(data, source, station_table, reading)
+    aliases = {}
     if station_table:
-        station_extras = read_rows(data, station_table, lambda: _station_references(data, part_table, route_table))
+        references = partial(_station_references, data, part_table, route_table)
+        aliases = read_rows(data, station_table, references, lambda rows, _: with_yields_as_scrap(rows, reading))
         if not station_table.rivals("kind"):
-            _add_docks(data, station_extras)
+            _add_docks(data, aliases)
     read_entries(data, "stations", reading)
+    resolve_crews(data, reading)
 
-    part_extras = Extras()
-    if part_table:
-        part_extras = read_rows(data, part_table, lambda: _references_in_routes("part", route_table))
-    read_entries(data, "parts", reading)
+    part_reader = PartReader(route_table, open_optional(source, COMPONENTS, reading), reading)
+    part_index = part_reader.read(data, part_table, partial(_references_in_routes, "part", route_table))
 
-    names = _station_names(data, station_extras, reading)
+    names = _station_names(data, aliases, reading)
     route_reader = _route_reader(data, names, reading)
     for part in entries_of(data, "parts"):
         route_reader.tidy(part)
     if routes and isinstance(data.get("parts"), list):
-        _add_routes(data["parts"], part_extras, route_table, route_reader, reading)
+        _add_routes(part_index, route_table, route_reader, reading)
+    let_yields_fail_as_scrap(reading)
     sort_durations(data, reading)
     return names
 
@@ -66,6 +75,8 @@ def _open(opener: Opener | None, reading: Reading, *forms: Columns) -> HeadedShe
     with reading.table():
         table = open_table(opener, reading, *forms)
         table.rivals("name")  # This binds the columns now, so that their faults count as this table's.
+        if table.columns is OPERATIONS:
+            refuse_as_routes(table, reading)
         return table
     return None
 
@@ -98,7 +109,7 @@ def _station_references(data: Data, parts: HeadedSheet | None, routes: HeadedShe
     return references
 
 
-def _add_docks(data: Data, extras: Extras) -> None:
+def _add_docks(data: Data, aliases: dict[str, str]) -> None:
     """Make I/O stations of `route_start` and `route_end`, which a list of work centres may lack or not mark."""
     stations = data["stations"]
     if not isinstance(stations, list):
@@ -108,16 +119,16 @@ def _add_docks(data: Data, extras: Extras) -> None:
         if not isinstance(dock, str):
             continue
         names = [station.get("name") for station in stations]
-        name = Names(names, extras.aliases).find(dock)
+        name = Names(names, aliases).find(dock)
         if name is None:
             stations.append({"name": dock, "kind": "io"})
         else:
             stations[names.index(name)]["kind"] = "io"
 
 
-def _station_names(data: Data, extras: Extras, reading: Reading) -> Names:
+def _station_names(data: Data, aliases: dict[str, str], reading: Reading) -> Names:
     written = [as_name(station.get("name")) for station in entries_of(data, "stations")]
-    names = Names(written, extras.aliases)
+    names = Names(written, aliases)
     _note_lookalikes(names, reading)
     return names
 
@@ -141,14 +152,11 @@ def _route_reader(data: Data, stations: Names, reading: Reading) -> RouteReader:
     return RouteReader(stations, io_stations, start, end, reading)
 
 
-def _add_routes(
-    parts: list[Data], extras: Extras, table: HeadedSheet | None, reader: RouteReader, reading: Reading
-) -> None:
+def _add_routes(parts: PartIndex, table: HeadedSheet | None, reader: RouteReader, reading: Reading) -> None:
     """Give the parts their routes from the table. If the table is at fault, a missing route is not reported again."""
     problems_before = len(reading.problems)
     if table:
         with reading.table():
-            index = PartIndex(parts, extras.aliases, extras.routings, extras.idle)
-            reader.add_table(table, index)
+            reader.add_table(table, parts)
     if not table or len(reading.problems) > problems_before:
-        without_routes(parts)
+        without_routes(parts.entries)

@@ -23,6 +23,11 @@ BASE = {
     "distances": {"stations": STATIONS, "matrix": [[1.0] * 4] * 4},
 }
 SHOP = {key: value for key, value in BASE.items() if key in ("name", "costs", "stations", "parts")}
+# Two branches after one stop, one to the stop that comes next anyway, and one that is listed out of turn.
+BRANCHES = [
+    {"after": after, "to": to, "share": share}
+    for after, to, share in [(2, 4, 0.25), (2, 2, 0.125), (3, 4, 0.5), (3, 2, 0.0), (1, 3, 1 / 3)]
+]
 # Many keys are valid only beside others, so the random plants start from one of each kind.
 KINDS = [
     BASE,
@@ -37,7 +42,15 @@ KINDS = [
         "vehicle_types": [{"name": "Cart", "fleet": "AMR"}, {"name": "Tugger", "tour": ["Saw", "In"]}],
     },
     SHOP | {"time_unit": "min", "distances": BASE["distances"] | {"unit": "min"}},
-    SHOP,
+    SHOP
+    | {
+        "crews": [{"name": "007", "workers": 2}, {"name": "Säge 7", "workers": 1}, {"name": "=A1", "workers": 1}],
+        "parts": [
+            SHOP["parts"][0] | {"branches": BRANCHES, "components": {"Hub": 2.5, "0042": 1.0}},
+            SHOP["parts"][1],
+            {"name": "0042", "route": STATIONS, "times": [1.0, 2.0]},
+        ],
+    },
 ]
 SEEDS = range(20)
 EVERY_KEY = [key for keys in KEYS.values() for key in keys.values()]

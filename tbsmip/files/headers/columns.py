@@ -5,13 +5,13 @@ column `machines` is also found under "No. of machines", but a header "machines"
 """
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 from tbsmip.files.cells.names import keyword
 from tbsmip.files.headers.erp_vocabulary import HEADERS, HEADERS_WITH_A_UNIT, WEAK_STEPS
 from tbsmip.plant.schema import KEYS
-from tbsmip.plant.schema.keys import DISTANCE, TIME, Key, Quantity
+from tbsmip.plant.schema.keys import DISTANCE, PLAIN, SHARE, TIME, Key, Quantity
 
 # "name": a part, station or point. "value": anything else for the plant. "aside": it says how to read the row.
 Role = Literal["name", "value", "aside"]
@@ -146,7 +146,10 @@ def _step() -> Column:
 # A part's lists with a value for each processing stop, and the column of each in a table of operations.
 PER_STOP = {key.name: key.per_stop for key in KEYS["parts"].values() if key.per_stop}
 LIST_OF = {column: key for key, column in PER_STOP.items()}
+# Those of them that hold times.
+STOP_TIMES = {key: column for key, column in PER_STOP.items() if KEYS["parts"][key].quantity is TIME}
 
+_YIELD = replace(_declared(KEYS["stations"]["scrap"]), key="yield", headers=_headers("yield", []))
 _AXES = [_column(axis, "value", quantity=DISTANCE) for axis in "xy"]
 _THE_PART = _reference("part", "parts", "name")
 _FOR_HOW_MANY = _asides("base_quantity", "basis", "fixed_time")
@@ -163,7 +166,10 @@ SETTINGS = Columns(
     required=["key", "value"],
 )
 STATIONS = Columns(
-    "stations", [*_entry("stations", "station"), *_AXES, *_FOR_HOW_MANY], required=["name"], measured=PER_STOP.values()
+    "stations",
+    [*_entry("stations", "station"), _YIELD, *_AXES, *_FOR_HOW_MANY],
+    required=["name"],
+    measured=STOP_TIMES.values(),
 )
 PARTS = Columns(
     "parts",
@@ -183,12 +189,15 @@ OPERATIONS = Columns(
         _step(),
         _reference("station", "stations"),
         *(_declared(KEYS["stations"][column]) for column in PER_STOP.values()),
+        _YIELD,
+        _column("next_step", "name"),
+        _column("share", "value", "probability", SHARE),
         *_FOR_HOW_MANY,
         *_WHICH_ROUTING,
         *_asides("batch_size", "routing", "owner", "operation_name", "operation_type"),
     ],
     required=["part", "station"],
-    measured=PER_STOP.values(),
+    measured=STOP_TIMES.values(),
     stand_ins={"part": "routing"},
 )
 # The routes, with each in one cell.
@@ -201,8 +210,20 @@ ROUTES = Columns(
         *_WHICH_ROUTING,
     ],
     required=["part", "route"],
-    measured=PER_STOP.keys(),
+    measured=STOP_TIMES.keys(),
 )
+COMPONENTS = Columns(
+    "components",
+    [
+        _reference("part", "parts", "parent", "assembly"),
+        _column("component", "name", "child"),
+        _column("quantity", "value", "qty quantity_per qty_per", PLAIN),
+        _column("base_quantity", "value", quantity=PLAIN),
+        *_asides("revision", "deleted"),
+    ],
+    required=["part", "component", "quantity"],
+)
+CREWS = Columns("crews", _entry("crews"), required=["name", "workers"])
 FLOWS = Columns("flows", _entry("flows"), required=["from", "to", "trips"], measured=["trips"])
 FLEETS = Columns("fleets", _entry("fleets"), required=["name"])
 VEHICLE_TYPES = Columns("vehicle_types", _entry("vehicle_types"), required=["name"])

@@ -45,6 +45,11 @@ HEADERS = {
     "plangruppenzähler routing_rev alternative_sequence",
     "status": "routing_status version_status state is_active active is_default default preferred primary",
     "deleted": "deletion_indicator deletion_flag loekz is_deleted marked_for_deletion",
+    "next_step": "next next_operation next_op go_to rework_to return_to",
+    "share": "split branch_share rework_rate rework_share",
+    "component": "component_item component_part child_item child_part",
+    "quantity": "quantity_per_unit qty_per_unit component_quantity component_qty usage",
+    "workers": "operators headcount crew_size size",
     "from": "from_node start_node source_node from_station origin_station von",
     "to": "to_node end_node target_node to_station destination_station dest nach",
     "distance": "dist path_length travel_distance aisle_length entfernung länge",
@@ -56,6 +61,7 @@ HEADERS = {
 # These mean the column only with a unit: "Machine (min)", "Quantity per week".
 HEADERS_WITH_A_UNIT = {
     "time": "machine process cycle operation op work",
+    "share": "rework",
     "demand": "forecast volume quantity qty usage requirement requirements sales consumption output menge",
 }
 

@@ -22,6 +22,8 @@ TABLES = (
     "stations",
     "parts",
     "routes",
+    "components",
+    "crews",
     "flows",
     "distances",
     "empty_distances",

@@ -7,11 +7,12 @@ processing stops have times. A part may be given its route once: in its own entr
 from collections.abc import Sequence
 
 from tbsmip.errors import quote
-from tbsmip.files.cells.absent import REPORTED
+from tbsmip.files.cells.absent import REPORTED, is_number
 from tbsmip.files.cells.names import Names
 from tbsmip.files.headers.columns import PER_STOP, ROUTES
 from tbsmip.files.reading.context import Locator, Reading
 from tbsmip.files.reading.entry_values import read_entry, read_number
+from tbsmip.files.routings.branch_rows import BranchColumns, BranchedRoute
 from tbsmip.files.routings.route_text import RouteText
 from tbsmip.files.routings.routing_rows import PartIndex, routings_by_part
 from tbsmip.files.tables.records import HeadedSheet, Record
@@ -19,7 +20,7 @@ from tbsmip.plant import input_limits
 from tbsmip.plant.faults import KeyPath
 from tbsmip.plant.raw import Data
 from tbsmip.plant.schema import KEYS
-from tbsmip.plant.schema.keys import Key
+from tbsmip.plant.schema.keys import TIME, Key
 
 
 class RouteReader:
@@ -50,7 +51,8 @@ class RouteReader:
     def add_table(self, table: HeadedSheet, parts: PartIndex) -> None:
         """Give each part what a table of routes says of it."""
         is_in_one_cell = table.columns is ROUTES
-        for name, records in routings_by_part(table, parts, self._stations):
+        branch_columns = BranchColumns(table, self._stations)
+        for name, records, order in routings_by_part(table, parts, self._stations):
             for index in parts.positions[name]:  # Validation refuses a name that is there twice.
                 part = parts.entries[index]
                 if is_in_one_cell and len(records) > 1:
@@ -59,8 +61,11 @@ class RouteReader:
                     self._refuse_repeat(part, key, records[0])
                 elif is_in_one_cell:
                     self._add_row(part, index, records[0])
+                elif branch_columns.are_read:
+                    self._add_branched(part, index, BranchedRoute(records, order, branch_columns))
                 else:
                     self._add_operations(part, index, records)
+        branch_columns.finish()
 
     def _refuse_repeat(self, part: Data, key: str, record: Record) -> None:
         self._reading.report(f"{record.place()}: part {quote(part['name'])} has its {key} already; keep one")
@@ -75,6 +80,16 @@ class RouteReader:
         part.update(entry)
         for key in entry:
             self._reading.places["parts", index, key] = _locator([record], key)
+
+    def _add_branched(self, part: Data, index: int, route: BranchedRoute) -> None:
+        self._add_operations(part, index, route.records)
+        first_stop = self._stations.resolve(route.records[0].values.get("station", ""))
+        rows = route.branches(int(self._lacks(self._start, first_stop)), len(part["route"]))
+        if rows and "branches" in part:
+            self._refuse_repeat(part, "branches", rows[0].record)
+        elif rows:
+            part["branches"] = [row.branch for row in rows]
+            self._reading.places["parts", index, "branches"] = _locator([row.record for row in rows], "share")
 
     def _add_operations(self, part: Data, index: int, records: list[Record]) -> None:
         stops = [self._stations.resolve(record.values.get("station", "")) for record in records]
@@ -95,14 +110,17 @@ class RouteReader:
                 key = KEYS["parts"][name]
                 part[name] = [read_number(record.values.get(column), key, self._reading) for record in processing]
                 self._reading.places["parts", index, name] = _locator(processing or records, column)
-                self._refuse_times(at_io, column, key)
+                self._check_io_rows(at_io, column, key)
 
-    def _refuse_times(self, at_io: list[tuple[Record, str]], column: str, key: Key) -> None:
-        """Report each row of an I/O station that has a time other than 0 in that column."""
+    def _check_io_rows(self, at_io: list[tuple[Record, str]], column: str, key: Key) -> None:
+        """The row of an I/O station must have no time. A scrap or a cost there is passed over, with a warning."""
         for record, stop in at_io:
-            if time := read_number(record.values.get(column), key, self._reading):
-                what = f"found {quote(time)}, but the I/O station {quote(stop)} takes no time; leave it blank"
-                self._reading.report(f"{record.place(column)}: {what}")
+            value = read_number(record.values.get(column), key, self._reading)
+            found = f"{record.place(column)}: found {quote(value)}, but the I/O station {quote(stop)}"
+            if value and key.quantity is TIME:
+                self._reading.report(f"{found} takes no time; leave it blank")
+            elif value and is_number(value) and column != "attended":
+                self._reading.notes.append(f"{found} has no {column}, so it is passed over; move it to a machine's row")
 
     def _with_ends(self, stops: Sequence[object]) -> list[object]:
         route = list(stops)

@@ -9,14 +9,17 @@ import itertools
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from tbsmip.errors import InputError, quote, suggest
 from tbsmip.files.cells.names import Names, fold, is_total
 from tbsmip.files.headers.bindings import Binding
-from tbsmip.files.headers.columns import PER_STOP, ROUTES
+from tbsmip.files.headers.columns import ROUTES, STOP_TIMES
+from tbsmip.files.routings.repeated_rows import RepeatedRows
 from tbsmip.files.routings.revisions import Revisions, Routings
 from tbsmip.files.routings.step_order import StepOrder
 from tbsmip.files.routings.suboperations import Suboperations
+from tbsmip.files.routings.yields import with_yields_as_scrap
 from tbsmip.files.tables.name_columns import choose_reference
 from tbsmip.files.tables.records import HeadedSheet, Record
 from tbsmip.plant import input_limits
@@ -72,14 +75,22 @@ class PartIndex:
         return [name for name in self.find(reference) if name not in self.routings]
 
 
-def routings_by_part(table: HeadedSheet, parts: PartIndex, stations: Names) -> Iterator[tuple[str, list[Record]]]:
-    """Each part that has rows, with those that count in the order of its route."""
+class PartRouting(NamedTuple):
+    """A part's name, the rows that count for it in the order of its route, and what put them in that order."""
+
+    part: str
+    records: list[Record]
+    order: StepOrder
+
+
+def routings_by_part(table: HeadedSheet, parts: PartIndex, stations: Names) -> Iterator[PartRouting]:
+    """The routing of each part that has rows."""
     part_column = _part_column(table, parts)
     chosen = {"part": part_column}
     if table.columns is not ROUTES:
         chosen["station"] = choose_reference(table, table.required_rivals("station"), stations.find)
     revisions = Revisions(table, stations, part_column)
-    records: Iterable[Record] = table.records(chosen)
+    records: Iterable[Record] = with_yields_as_scrap(table.records(chosen), table.reading)
     nesting = None
     if table.rivals("owner"):
         records = list(records)
@@ -96,13 +107,30 @@ def routings_by_part(table: HeadedSheet, parts: PartIndex, stations: Names) -> I
     if steps.sequences:
         revisions.columns += steps.sequences
         routings = split()
+    repeats = RepeatedRows(table, steps)
     counted = []
     for name, by_label in routings.items():
         own_routing = parts.routings.get(name, "")
-        if rows := revisions.choose(name, by_label, own_routing, steps):
+        rows = revisions.choose(name, by_label, own_routing, steps)
+        if rows and (rows := repeats.steps_among(rows, name)):
             counted += rows
-            yield name, steps.in_order(rows)
+            yield PartRouting(name, steps.in_order(rows), steps)
     revisions.finish(counted)
+
+
+def parts_with_rows(table: HeadedSheet, parts: PartIndex) -> tuple[set[str], set[object]]:
+    """The names of the `parts` for which the table has a stop, and what it calls the others for which it has."""
+    column = _part_column(table, parts)
+    find = parts.find_by_routing if column.key == "routing" else parts.find
+    stop_columns = table.rivals("station") + table.rivals("route")
+    references = set()
+    written = None
+    for row in table.sheet.keep_rows_below(table.header):
+        written = table.name_at(row, column) or written
+        if any(stops.cell(row) is not None for stops in stop_columns):
+            references.add(written)
+    known = {name for reference in references for name in find(reference)}
+    return known, {reference for reference in references if not find(reference)}
 
 
 def _part_column(table: HeadedSheet, parts: PartIndex) -> Binding:
@@ -199,7 +227,7 @@ class _PartRows:
         if names and not self._reading.instructions.ignores("routes", "other parts"):
             what = f"the routings of {listing(names, 10, ', ')} are passed over, as the parts have no demand for them"
             remedy = 'to end this warning, name "other parts" under ignore'
-            self._reading.notes.append(f"{self._table.sheet.label}: {what}; {remedy}")
+            self._reading.assume(f"{self._table.sheet.label}: {what}; {remedy}", "ignore", "other parts")
 
     def _take_as_no_operation(self, record: Record, *, is_of_a_part: bool) -> bool:
         """Tell whether a row with no station heads a part's rows, sums them up, or is a line of text.
@@ -236,7 +264,7 @@ def _under(heading: Record, record: Record) -> Record:
 
 def _has_time(record: Record) -> bool:
     """Whether the row has any time but a zero or a dash."""
-    times = [record.values[column] for column in PER_STOP.values() if column in record.values]
+    times = [record.values[column] for column in STOP_TIMES.values() if column in record.values]
     return any(str(time.value).strip("0.,:-") for time in times)
 
 

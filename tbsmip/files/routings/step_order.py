@@ -5,7 +5,9 @@ the most rows apart is taken. Where none does, the rows keep the order in which 
 """
 
 import itertools
+import operator
 import re
+from collections import defaultdict
 from collections.abc import Collection
 
 from tbsmip.errors import quote
@@ -16,6 +18,7 @@ from tbsmip.files.tables.records import HeadedSheet, Record
 from tbsmip.plant.schema.keys import PLAIN
 
 _LABELLED = re.compile(r"(?i)(?:op|opr|oper|operation|step|seq|sequence)[ .:#-]*(\d{1,9})|(\d{1,9}) ?[-:] \D.*")
+_TENTH = re.compile(r"[.,][1-9]0$")
 # These may describe the work instead of numbering it.
 _DESCRIBING = ("op", "operation", "activity", "vorgang", "arbeitsgang")
 # What ERPNext and Odoo give every operation unless it is changed.
@@ -28,6 +31,7 @@ class StepOrder:
     Attributes:
         column: The column that numbers the steps, if any does.
         sequences: Further columns of numbers, which tell routings apart and not their steps.
+        descriptions: The columns that may say what the work of each operation is.
     """
 
     def __init__(self, table: HeadedSheet, routings: Collection[list[Record]]) -> None:
@@ -35,22 +39,22 @@ class StepOrder:
         self._reading = table.reading
         self._routings = routings
         self._steps: dict[object, object] = {}  # By what the cell holds, as most of them recur.
-        self._descriptions = [binding for binding in table.bindings if _may_describe(binding)]
+        self.descriptions = [binding for binding in table.bindings if _may_describe(binding)]
+        self._first_rows: dict[int, int] = {}  # For each further row of a step, the number of its first.
         self.column: Binding | None = None
         self.sequences: list[Binding] = []
 
         self._choose(table.rivals("step"))
-        if self.column is None:
-            return
-        self.column.use.key = "step"
-        is_meant = self.column.is_stated or table.rivals("owner")
-        if self.column.word == "priority" and not is_meant:
-            self._note(self.column, "a part's operations are read as steps in this order, and not as alternatives")
+        if self.column:
+            self.column.use.key = "step"
 
     def of(self, record: Record, column: Binding | None = None) -> object:
         """A row's step, by default in the chosen column: a number, None for a blank, or else what the cell holds."""
         column = column or self.column
-        cell = cell_at(record.row[1], column.index) if column else None
+        return self.number_in(cell_at(record.row[1], column.index)) if column else None
+
+    def number_in(self, cell: object) -> object:
+        """The step that a cell names, as `of` gives it."""
         if type(cell) is int or cell is None:
             return cell
         if cell not in self._steps:
@@ -58,43 +62,87 @@ class StepOrder:
             self._steps[cell] = self._reading.convert(number, PLAIN, "", self._table.sheet.notation)
         return self._steps[cell]
 
+    def identity(self, record: Record) -> int:
+        """A number that the rows of one step have in common, once they are `in_order`."""
+        return self._first_rows.get(record.row_number, record.row_number)
+
+    def are_numbered(self, records: list[Record]) -> bool:
+        """Whether the steps of these rows decide their order. If not, the steps are no fault either."""
+        column = self.column
+        if column is None:
+            return False
+        steps = [self.of(record) for record in records]
+        numbers = list(filter(is_number, steps))
+        is_documented = not column.is_guess and not column.is_stated
+        if not numbers:
+            return is_documented and _any_digit(steps)
+        if len(numbers) < len(steps):  # Such as docks that were added by hand.
+            return is_documented or not _is_rising(numbers)
+        return not (_are_unset(numbers) and self._are_described_apart(records))
+
     def in_order(self, records: list[Record]) -> list[Record]:
         """The rows of one routing, sorted by their steps. A step that is bad or repeated is reported."""
         column = self.column
-        if column is None:
+        if column is None or not self.are_numbered(records):
             return records
         steps = [self.of(record) for record in records]
-        if self._keep_their_order(records, steps, column):
-            return records
-        by_step: dict[float, Record] = {}
         for record, step in zip(records, steps, strict=True):
-            if is_number(step) and step not in by_step:
-                by_step[step] = record
-            else:
-                self._refuse(step, self._table.place(column, record.row))
-        if len(by_step) < len(records):
-            return records
-        return [by_step[step] for step in sorted(by_step)]
-
-    def _refuse(self, step: object, place: str) -> None:
-        if is_number(step):
-            remedy = "number the steps apart, or leave an alternative out, as the setting rows can"
-            self._reading.report(f"{place}: step {step:g} of this part is there twice; {remedy}")
-        else:
-            self._reading.report(f"{place}: step: {complaint(step, 'a number')}")
-
-    def _keep_their_order(self, records: list[Record], steps: list[object], column: Binding) -> bool:
-        """Whether the steps say nothing of the order, and are no fault either."""
+            if not is_number(step):
+                self._reading.report(f"{self._table.place(column, record.row)}: step: {complaint(step, 'a number')}")
         numbers = list(filter(is_number, steps))
-        if not numbers:
-            return column.is_guess or not _any_digit(steps)
-        if len(numbers) < len(steps):  # Such as docks that were added by hand.
-            return column.is_guess and _is_rising(numbers)
-        return _are_unset(numbers) and self._are_described_apart(records)
+        if len(numbers) < len(records):
+            return records
+
+        by_step = defaultdict(list)
+        for position, record in zip(self._positions(records, numbers, column), records, strict=True):
+            by_step[position].append(record)
+        ordered = []
+        for position in sorted(by_step):
+            ordered += by_step[position]
+            self._check_shared(by_step[position], column)
+        if column.is_guess and any(map(operator.is_not, ordered, records)):
+            column.doubt = "the operations are put in its order, which is not that of the rows"
+        return ordered
+
+    def _positions(self, records: list[Record], numbers: list[float], column: Binding) -> list[tuple[float, ...]]:
+        """What to sort the rows by. Step 1.10 comes after 1.9 as in an outline, if the rows or its last 0 say so."""
+        decimals: list[tuple[float, ...]] = [(number,) for number in numbers]
+        if all(number % 1 == 0 for number in numbers):
+            return decimals
+        texts = [str(column.cell(record.row)) for record in records]
+        outline: list[tuple[float, ...]] = [tuple(map(int, re.findall(r"\d{1,9}", text))) for text in texts]
+        readings_agree = _ranks(outline) == _ranks(decimals)
+        # A workbook holds 1.10 as 1.1, so there only the order of the rows can tell.
+        may_have_lost_a_zero = not self._table.sheet.is_csv and decimals != sorted(decimals)
+        if readings_agree and not may_have_lost_a_zero:
+            return decimals
+        is_outline = outline == sorted(outline) or any(map(_TENTH.search, texts))
+        reading = "an outline, with 1.10 after 1.9" if is_outline else "decimals, with 1.10 before 1.9"
+        what = f"the steps in {quote(column.text)} are read as {reading}"
+        remedy = 'to be sure, number them 10, 20, 30, or name "order of steps" under ignore'
+        self._reading.assume(f"{self._table.place(column)}: {what}; {remedy}", "ignore", "order of steps")
+        return outline if is_outline else decimals
+
+    def _check_shared(self, rows: list[Record], column: Binding) -> None:
+        """Rows may have one step only to give it several machines or branches."""
+        first, *others = rows
+        if not others:
+            return
+        if any("share" in record.values for record in rows):
+            self._first_rows.update((record.row_number, first.row_number) for record in others)
+            return
+        remedy = 'number the steps apart, give each machine its "share", or leave one out, as the setting rows can'
+        for record in others:
+            place = self._table.place(column, record.row)
+            self._reading.report(f"{place}: step {self.of(record):g} of this part is there twice; {remedy}")
+
+    def description_of(self, record: Record) -> tuple[object, ...]:
+        """What the row says in the columns that may name the work, without its blanks."""
+        return tuple(filter(None, (column.cell(record.row) for column in self.descriptions)))
 
     def _are_described_apart(self, records: list[Record]) -> bool:
         """Whether some column names another piece of work in every row."""
-        for column in self._descriptions:
+        for column in self.descriptions:
             descriptions = {column.cell(record.row) for record in records}
             if len(descriptions) == len(records):
                 return True
@@ -125,15 +173,13 @@ class StepOrder:
                 self.sequences.append(other)
                 other.use.key = "revision"
             elif distinct[other] == self._row_count() and self._sorted_by(other) != self._sorted_by(best):
-                self._note(best, f"the operations are in the order of {quote(best.text)}, not of {quote(other.text)}")
+                best.doubt = f"the operations are in its order, and not in that of {quote(other.text)}"
 
     def _choose_weak(self, rivals: list[Binding]) -> None:
         """A column such as "Position" counts only if it differs in every row of a routing."""
         for rival in rivals:
             if self._distinct_steps(rival) == self._row_count():
                 self.column = rival
-                if self._sorted_by(rival) != list(self._routings):
-                    self._note(rival, f"the operations are put in the order of {quote(rival.text)}")
                 return
 
     def _numbers_the_rows(self, column: Binding) -> bool:
@@ -165,9 +211,10 @@ class StepOrder:
 
         return [sorted(records, key=position) for records in self._routings]
 
-    def _note(self, column: Binding, what: str) -> None:
-        remedy = "to be sure, give the right column as step in the setting columns"
-        self._reading.notes.append(f"{self._table.place(column)}: {what}; {remedy}")
+
+def _ranks(positions: list[tuple[float, ...]]) -> list[int]:
+    rank_of = {position: rank for rank, position in enumerate(sorted(set(positions)))}
+    return [rank_of[position] for position in positions]
 
 
 def _without_label(cell: object) -> object:

@@ -28,6 +28,8 @@ _TITLES = {
     "stations": "station workcenters workcentres",
     "parts": "part parttypes products",
     "routes": "route routings routing operations",
+    "components": "billofmaterials billofmaterial billsofmaterials bom boms bill",
+    "crews": "crew",
     "distances": "distance fromto fromtochart aisles coordinates",
     "empty_distances": "emptydistance distancesempty emptymatrix",
     "vehicle_types": "vehicletype",

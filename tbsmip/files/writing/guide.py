@@ -32,6 +32,10 @@ READ_ME = [
     "stations: a row for each station. Routes start and end at stations of the kind io, which take no time.",
     "parts: a row for each part type, with its value, and the batch and lot that it has today.",
     "routes: a row for each stop. Or delete its rows, and give parts a column named route: Goods in > Saw > Dispatch.",
+    "For scrap, fill the column scrap in routes or stations. For rework or a skipped stop, fill next step and share.",
+    "For a choice of machines, give each a row with the same step, and its share of the lots.",
+    "For a bill of materials, add a sheet named components (part, component, quantity). A component needs no demand.",
+    "For workers, add a sheet named crews (name, workers), and fill the columns crew and attended in stations.",
     *_DISTANCES,
     "Other trips of the vehicles go on a sheet named flows (from, to, trips), and offers on one named vehicle types.",
     *_FLEETS,
@@ -60,6 +64,15 @@ ROUTES = {
     "part": "A name from the parts sheet.",
     "step": "Puts a part's stops in order: 1, 2, 3 or 10, 20, 30.",
     "station": "A name from the stations sheet.",
+}
+BRANCHES = {
+    "next step": "Where a share of the lots goes from here, as for rework. The others go on in the steps' order.",
+    "share": "The share of the lots that go to this row's next step; or to its machine, if the step has several.",
+}
+COMPONENTS = {
+    "part": "The part that is made: a name from the parts sheet.",
+    "component": "A part that goes into it. One that has no route is taken as bought in.",
+    "quantity": "How many go into each part that is started.",
 }
 
 # Left out of the short template, in which they would do nothing.
@@ -103,6 +116,8 @@ def meaning(key: Key) -> str:
     """What a key means, and what holds if it is left blank."""
     if key.required:
         return f"Required. {key.help}"
+    if key.name == "demand":
+        return f"Required, but for a component. {key.help}"
     is_inherited = key.name in KEYS["fleet"] or key.name in KEYS["costs"]
     if key.table in ("fleets", "vehicle_types") and is_inherited:
         return f"{key.help} A blank leaves it as in the settings."

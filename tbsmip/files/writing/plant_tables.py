@@ -1,5 +1,6 @@
 """A plant as tables, for a workbook or a folder of CSV files. Their rows and columns follow from the schema."""
 
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
@@ -14,7 +15,19 @@ from tbsmip.plant.schema.keys import COST_RATE, Key
 Rows = list[list[object]]
 
 # Every table that a plant may have, in the order of a workbook's sheets.
-TITLES = ("settings", "fleets", "stations", "parts", "routes", "flows", "distances", "empty distances", "vehicle types")
+TITLES = (
+    "settings",
+    "fleets",
+    "stations",
+    "crews",
+    "parts",
+    "routes",
+    "components",
+    "flows",
+    "distances",
+    "empty distances",
+    "vehicle types",
+)
 _CHART_TITLES = {"matrix": "distances", "empty_matrix": "empty distances"}
 
 
@@ -63,15 +76,18 @@ def plant_tables(data: Data) -> dict[str, WrittenTable]:
         settings.append(KEYS["distances"]["unit"])
     tables = {"settings": settings_table(settings, data, guide.meaning)}
 
-    for table in ("fleets", "stations", "parts", "flows", "vehicle_types"):
+    for table in ("fleets", "stations", "crews", "parts", "flows", "vehicle_types"):
         entries = data.get(table)
         if entries:
             title = table.replace("_", " ")
-            tables[title] = entry_table(_column_keys(table, entries), entries)
+            tables[title] = entry_table(_column_keys(table, data), entries)
     parts = data.get("parts")
     if parts:
         stop_keys = [key for key in _keys_to_show("parts", parts) if key.per_stop]
-        tables["routes"] = route_table(stop_keys, data)
+        has_branches = any(part.get("branches") for part in parts)
+        tables["routes"] = route_table(stop_keys, data, with_branches=has_branches)
+    if any(part.get("components") for part in data["parts"]):
+        tables["components"] = _bill_table(data["parts"])
     for chart, title in _CHART_TITLES.items():
         if chart in distances:
             tables[title] = chart_table(distances, chart)
@@ -109,17 +125,28 @@ def entry_table(keys: Sequence[Key], entries: list[Data]) -> WrittenTable:
     return WrittenTable(rows, meanings, _pick_lists(keys))
 
 
-def route_table(keys: list[Key], data: Data) -> WrittenTable:
+def route_table(keys: list[Key], data: Data, *, with_branches: bool) -> WrittenTable:
     """A row for each stop of each part, with a column for each of the `keys` that have a value for each stop."""
     meanings = dict(guide.ROUTES)
     for key in keys:
         meanings[key.per_stop] = guide.meaning_at_a_stop(key)
+    if with_branches:
+        meanings |= guide.BRANCHES
     io_stations = {station["name"] for station in data["stations"] if station.get("kind") == "io"}
     rows: Rows = [list(meanings)]
     for part in data["parts"]:
-        rows += _stop_rows(part, keys, io_stations)
+        stops = list(_stop_rows(part, keys, io_stations))
+        rows += _with_branches(stops, part.get("branches", [])) if with_branches else stops
     picks = (PickList(column=0, sheet="parts"), PickList(column=2, sheet="stations"))
     return WrittenTable(rows, meanings, picks)
+
+
+def _bill_table(parts: list[Data]) -> WrittenTable:
+    rows: Rows = [list(guide.COMPONENTS)]
+    for part in parts:
+        rows += [[part["name"], *line] for line in part.get("components", {}).items()]
+    picks = (PickList(column=0, sheet="parts"), PickList(column=1, sheet="parts"))
+    return WrittenTable(rows, guide.COMPONENTS, picks)
 
 
 def chart_table(distances: Data, key: str) -> WrittenTable:
@@ -169,8 +196,11 @@ def _keys_to_show(table: str, entries: list[Data]) -> list[Key]:
     return [key for key in KEYS[table].values() if key.name in used or not key.lenient]
 
 
-def _column_keys(table: str, entries: list[Data]) -> list[Key]:
+def _column_keys(table: str, data: Data) -> list[Key]:
     """The keys of a table's columns, the required ones first."""
+    entries = data[table]
+    if table == "stations" and data.get("crews"):  # The crews are read only beside this column.
+        entries = [*entries, {"crew": None}]
     keys = filter(has_a_column, _keys_to_show(table, entries))
     return sorted(keys, key=lambda key: not key.required)
 
@@ -215,6 +245,27 @@ def _stop_rows(part: Data, keys: list[Key], io_stations: set[str]) -> Iterator[l
         columns.append(_stop_column(part.get(key.name), route, io_stations))
     for step, cells in enumerate(zip(route, *columns, strict=True), 1):
         yield [part["name"], step, *cells]
+
+
+def _with_branches(stops: Rows, branches: list[Data]) -> Iterator[list[object]]:
+    """Add a next step and a share to a part's rows. A step gets a further row for each further branch.
+
+    The branches keep their order, so those that are listed out of turn come last.
+    """
+    waiting = deque(branches)
+
+    def further_row(branch: Data) -> list[object]:
+        part, step, station, *values = stops[branch["after"] - 1]
+        return [part, step, station, *[None] * len(values), branch["to"], branch["share"]]
+
+    for step, row in enumerate(stops, 1):
+        own = []
+        while waiting and waiting[0]["after"] == step:
+            own.append(waiting.popleft())
+        first = own[0] if own else {}
+        yield [*row, first.get("to"), first.get("share")]
+        yield from map(further_row, own[1:])
+    yield from map(further_row, waiting)
 
 
 def _stop_column(values: list[float | None] | None, route: list[str], io_stations: set[str]) -> Sequence[object]:

@@ -67,7 +67,8 @@ def _entries(table: str, data: Data) -> WrittenTable:
 def _routes(data: Data) -> WrittenTable:
     keys = [key for key in KEYS["parts"].values() if key.per_stop]
     folded = _not_in_the_example(keys, "parts")
-    return replace(route_table(keys, data), folded_columns=len(folded))
+    routes = route_table(keys, data, with_branches=True)
+    return replace(routes, folded_columns=len(folded) + len(guide.BRANCHES))
 
 
 def _not_in_the_example(keys: list[Key], table: str) -> list[Key]:

@@ -6,6 +6,7 @@ from tbsmip.files.writing import guide
 from tbsmip.files.writing.documents import toml_pair
 from tbsmip.plant.raw import Data
 from tbsmip.plant.schema import KEYS
+from tbsmip.plant.schema.entries import Part
 from tbsmip.plant.schema.keys import Key
 
 _OPENING = """\
@@ -75,8 +76,10 @@ def _further_keys_text(example: Data) -> str:
     further_tables = []
     for table in KEYS:
         if table == "top" or table in example:
-            keys = guide.further_keys(example, table)
-            text += _labelled_list(table, [key.name for key in keys])
+            names = [key.name for key in guide.further_keys(example, table)]
+            if table == "parts":
+                names += [name for name in Part.model_fields if name not in KEYS["parts"]]
+            text += _labelled_list(table, names)
         else:
             further_tables.append(table)
     return text + _labelled_list("tables", further_tables)

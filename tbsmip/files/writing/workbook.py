@@ -24,6 +24,8 @@ from tbsmip.plant import input_limits
 _TEXT_COLUMNS = (
     "name",
     "part",
+    "component",
+    "crew",
     "station",
     "from",
     "to",

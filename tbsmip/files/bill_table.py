@@ -1,0 +1,193 @@
+"""Read a bill of materials: a row for each component of each part.
+
+Only what is made here counts. A component that has no route is bought in, and is passed over; if it has components of
+its own, as a phantom assembly does, those go straight into the part that uses it.
+"""
+
+import graphlib
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from tbsmip.errors import InputError, quote
+from tbsmip.files.cells.absent import complaint
+from tbsmip.files.cells.names import fold
+from tbsmip.files.formats.sheets import cell_at
+from tbsmip.files.headers.columns import COMPONENTS
+from tbsmip.files.headers.header_text import read_header
+from tbsmip.files.optional_tables import pass_over
+from tbsmip.files.reading.context import Reading
+from tbsmip.files.tables.name_columns import choose_reference
+from tbsmip.files.tables.records import HeadedSheet, Record
+from tbsmip.plant import input_limits
+from tbsmip.plant.faults import KeyPath
+from tbsmip.plant.schema.keys import PLAIN
+from tbsmip.text import quote_some
+
+# Given what a cell calls a part, its name if the plant can make it, and else None.
+MadeHere = Callable[[object], str | None]
+
+
+class _Item(NamedTuple):
+    """A part type of the plant by its name, or anything else by its folded name."""
+
+    name: str
+    is_made: bool
+
+
+@dataclass
+class PartBill:
+    """The quantity of each component in one part, and the first row that names each."""
+
+    quantities: dict[str, float]
+    rows: dict[str, Record]
+
+    def add(self, component: str, quantity: float, record: Record) -> None:
+        self.quantities[component] = self.quantities.get(component, 0) + quantity
+        self.rows.setdefault(component, record)
+
+    def locate(self, path: KeyPath) -> str:
+        """The cell of the component that the path names, or else of the first."""
+        first, *_ = self.rows.values()
+        record = self.rows.get(str(path[0]), first) if path else first
+        return record.place("component")
+
+
+def read_bill(table: HeadedSheet, sold: Iterable[str], made_here: MadeHere) -> dict[str, PartBill]:
+    """The components that are made here, for each part that is `sold` and, through all levels, for each of those."""
+    if not _names_a_made_component(table, made_here):
+        pass_over(table.sheet, "none of its components has a route, so all are bought in", table.reading)
+        return {}
+    with table.reading.table():
+        return _BillReader(table, made_here).bills_below(sold)
+    return {}
+
+
+def _names_a_made_component(table: HeadedSheet, made_here: MadeHere) -> bool:
+    """This puts nothing on record, so that no fault in a bill of bought-in materials can stop the reading."""
+    rows = table.sheet.keep_rows_below(table.header)
+    for index, text in enumerate(table.cells):
+        stated = table.reading.instructions.column("components", str(text))
+        header = read_header(stated or text, COMPONENTS)
+        if header and header.column.key == "component":
+            names = {table.sheet.name(cell_at(cells, index)) for _, cells in rows}
+            if any(map(made_here, names)):
+                return True
+    return False
+
+
+class _BillReader:
+    def __init__(self, table: HeadedSheet, made_here: MadeHere) -> None:
+        self._table = table
+        self._reading = table.reading
+        self._made_here = made_here
+        self._rows: dict[_Item, list[Record]] = defaultdict(list)
+        self._repeats: list[Record] = []
+        self._bought: dict[object, None] = {}
+
+        chosen = {key: choose_reference(table, table.required_rivals(key), made_here) for key in ("part", "component")}
+        user: object = ""
+        for record in table.records(chosen):
+            user = record.values.get("part", user)  # A blank continues the part above.
+            if "component" in record.values:
+                self._rows[self._item(user)].append(record)
+
+    def bills_below(self, sold: Iterable[str]) -> dict[str, PartBill]:
+        needed = self._items_below([_Item(name, is_made=True) for name in sold])
+        # A part's bill takes in those of its phantoms, which so must come first.
+        phantoms = {item: [each for each in below if not each.is_made] for item, below in needed.items()}
+        try:
+            phantoms_first = list(graphlib.TopologicalSorter(phantoms).static_order())
+        except graphlib.CycleError as error:
+            record = self._rows[error.args[1][0]][0]
+            what = f"{quote(record.values.get('part', ''))} contains itself"
+            raise InputError(f"{record.place()}: {what}; remove one of the components that lead back to it") from None
+
+        bills: dict[_Item, PartBill] = {}
+        for item in phantoms_first:
+            bills[item] = self._bill_of(item, bills)
+        self._note_bought()
+        if self._repeats:
+            self._note_repeat(self._repeats[0])
+        return {item.name: bills[item] for item in needed if item.is_made and bills[item].quantities}
+
+    def _item(self, written: object) -> _Item:
+        name = self._made_here(written)
+        return _Item(name or fold(str(written)), is_made=name is not None)
+
+    def _items_below(self, tops: list[_Item]) -> dict[_Item, list[_Item]]:
+        """These items and all that go into them, each with its own components."""
+        below: dict[_Item, list[_Item]] = {}
+        waiting = tops[::-1]
+        while waiting:
+            item = waiting.pop()
+            if item not in below:
+                below[item] = [self._item(record.values["component"]) for record in self._rows.get(item, ())]
+                waiting += below[item]
+        return below
+
+    def _bill_of(self, item: _Item, phantoms: Mapping[_Item, PartBill]) -> PartBill:
+        bill = PartBill({}, {})
+        records = self._rows.get(item, [])
+        for record in records:
+            component = self._item(record.values["component"])
+            inside = {component.name: 1.0} if component.is_made else phantoms[component].quantities
+            if not inside:
+                self._bought[record.values["component"]] = None
+                continue
+            if component.name in bill.rows:
+                self._repeats.append(record)
+            quantity = self._quantity_in(record)
+            if quantity:
+                for name, each in inside.items():
+                    bill.add(name, quantity * each, record)
+        if bill.quantities:
+            self._refuse_revisions(records)
+        return bill
+
+    def _quantity_in(self, record: Record) -> float:
+        """The quantity for one part. One that is at fault is reported, and read as 0."""
+        quantity = self._reading.number(record.values.get("quantity"), PLAIN)
+        base = self._reading.number(record.values.get("base_quantity"), PLAIN) or 1
+        for key, number in (("quantity", quantity), ("base_quantity", base)):
+            if not isinstance(number, int | float) or not 0 <= number <= input_limits.LARGEST_NUMBER:
+                self._reading.report(f"{record.place(key)}: {key}: {complaint(number, 'a number above 0')}")
+        if isinstance(quantity, int | float) and isinstance(base, int | float):
+            return max(quantity / base, 0)
+        return 0
+
+    def _refuse_revisions(self, records: list[Record]) -> None:
+        """Two revisions of a part's bill must not be added up."""
+        for column in self._table.holding("revision"):
+            column.use.key = column.use.key or "revision"
+            revisions = dict.fromkeys(filter(None, (self._table.name_at(record.row, column) for record in records)))
+            if len(revisions) > 1:
+                what = f"this part has several bills, which {quote(column.text)} tells apart: {quote_some(revisions)}"
+                remedy = "choose one with the setting rows, or to read them all, name the column in the setting ignore"
+                self._reading.report(f"{self._table.place(column, records[-1].row)}: {what}; {remedy}")
+
+    def _note_repeat(self, record: Record) -> None:
+        what = f"{quote(record.values['component'])} is in this part's bill twice, and the quantities are added"
+        remedy = 'if that is meant, name "repeated components" under ignore'
+        self._reading.assume(f"{record.place('component')}: {what}; {remedy}", "ignore", "repeated components")
+
+    def _note_bought(self) -> None:
+        if self._bought:
+            what = f"no route for {quote_some(self._bought)}, so passed over as bought in"
+            remedy = 'to end this warning, name "bought parts" under ignore'
+            self._reading.assume(f"{self._table.sheet.label}: {what}; {remedy}", "ignore", "bought parts")
+
+
+def refuse_as_routes(table: HeadedSheet, reading: Reading) -> None:
+    """A sheet such as "BOM" may hold the routes, as some ERP systems export them. One of components alone does not."""
+    is_named_as_a_bill = "bom" in fold(table.sheet.title) and not reading.instructions.sheet(table.sheet.title)
+    has_times = any(table.holding(key) for key in ("time", "setup", "load_time"))
+    if not is_named_as_a_bill or has_times or table.is_nested:
+        return
+    for binding in table.bindings:
+        header = read_header(binding.text, COMPONENTS)
+        if header and header.column.key in ("component", "quantity"):
+            what = f"the routes are missing, as {quote(binding.text)} shows this to be a bill of materials"
+            remedy = f'add a table "routes", or if it does hold them, say so in the setting sheets.{table.sheet.title}'
+            raise InputError(f"{table.place(binding)}: {what}; {remedy}")
