@@ -12,9 +12,10 @@ from tbsmip.files.layouts.distances import read_distances
 from tbsmip.files.optional_tables import read_empty_distances, read_flows, read_vehicle_types
 from tbsmip.files.reading.context import Reading, fixed
 from tbsmip.files.reading.entry_values import entries_of, read_entry, read_value
-from tbsmip.files.reading.instructions import INSTRUCTIONS, Instructions
+from tbsmip.files.reading.instructions import INSTRUCTIONS
 from tbsmip.files.reading.usage import CHART
 from tbsmip.files.shop_tables import read_shop
+from tbsmip.files.tables.mapping import fill_in, read_mappings
 from tbsmip.files.tables.opening import open_plant
 from tbsmip.files.tables.reading_options import apply_options, note_assumptions, take_units_of_speed
 from tbsmip.files.tables.records import Record
@@ -71,6 +72,7 @@ def assemble(reading: Reading, instructions: Mapping[str, object]) -> Data:
         _drop_total_of_parts(data)
     if stations:
         _drop_total_of_stations(data, reading)
+        _drop_limits_of_docks(data)
     note_assumptions(data, reading)
     return data
 
@@ -79,6 +81,7 @@ def _read_settings(
     data: Data, source: TableSource, instructions: Mapping[str, object], reading: Reading
 ) -> _SettingsFound:
     """Read the tables of settings into `data` and the reading's instructions."""
+    mappings = read_mappings(reading)
     in_document = {setting: data.pop(setting, None) for setting in INSTRUCTIONS}
     _add_instructions(in_document, str(reading.source), reading)
     # The caller's instructions are added twice: they may say where the settings are, and must also override them.
@@ -96,9 +99,11 @@ def _read_settings(
             else:
                 read_settings(sheet, data, reading)
 
+    for mapping in reversed(mappings):
+        fill_in(data, mapping)
     if not reading.problems:
+        reading.instructions.start_source()
         _add_instructions(instructions, "load", reading)
-        reading.instructions.overrule(Instructions.of(instructions))
     elif not data.get("fleet"):
         data["fleet"] = REPORTED  # The settings could not be read.
     return _SettingsFound(bool(settings or fleet), list_of_fleets)
@@ -235,3 +240,10 @@ def _drop_total_of_stations(data: Data, reading: Reading) -> None:
         data["stations"].pop()
         place = reading.place(("stations", last))
         reading.notes.append(f"{place}: {quote(name)} is taken for a sum, not a station")
+
+
+def _drop_limits_of_docks(data: Data) -> None:
+    """A limit on how busy the machines are may be filled down a whole column. A dock keeps any."""
+    for station in entries_of(data, "stations"):
+        if station.get("kind") == "io":
+            station.pop("max_utilization", None)

@@ -4,21 +4,50 @@ The files may be read several times: again when a sheet's decimal mark has becom
 that turned out to mean something else than its header suggests.
 """
 
+import re
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 from tbsmip.errors import InputError, quote
 from tbsmip.files.assembly import assemble
 from tbsmip.files.cells.absent import REPORTED, Unreadable, complaint
 from tbsmip.files.cells.notation import Notation
-from tbsmip.files.limit_cells import is_among_good_limits, lift_limit
 from tbsmip.files.reading.context import ColumnId, EarlierReadings, Reading
+from tbsmip.files.reading.entry_values import entries_of
+from tbsmip.files.reading.guesses import Confirmation, Guess, guess_warning
 from tbsmip.files.reading.usage import ColumnUse, Unused, unused_warning, within
 from tbsmip.plant.faults import Fault, KeyPath, PlantError
 from tbsmip.plant.plant import Plant
 from tbsmip.plant.raw import Data
+
+# What `Sheet.place` puts after a sheet's label.
+_CELL_OR_ROW = re.compile(r", (?:cell ([A-Z]+)|row )(\d+)")
+
+
+class PlacedProblem(NamedTuple):
+    """One problem, and its sheet or file, its column's letter and its row's number, as far as it has them."""
+
+    message: str
+    sheet: str = ""
+    column: str = ""
+    row: int | None = None
+
+
+class ReadingError(InputError):
+    """A plant's files are at fault.
+
+    Attributes:
+        places: Each of the `problems`, with its place.
+        columns: How each column was read, as far as the reading got.
+        guesses: What it had guessed by then.
+    """
+
+    places: tuple[PlacedProblem, ...] = ()
+    columns: tuple[ColumnUse, ...] = ()
+    guesses: tuple[Guess, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -31,6 +60,8 @@ class PlantFile:
         files: All the files that were read.
         columns: How each column of their tables was read.
         unused: What in them had no bearing on the plant.
+        guesses: The columns and sheets that were read by a guess.
+        assumptions: The settings that would confirm what else was assumed.
     """
 
     plant: Plant
@@ -38,6 +69,8 @@ class PlantFile:
     files: list[Path]
     columns: list[ColumnUse] = field(default_factory=list)
     unused: list[Unused] = field(default_factory=list)
+    guesses: list[Guess] = field(default_factory=list)
+    assumptions: list[Confirmation] = field(default_factory=list)
 
     def to_dict(self) -> Data:
         """Return the plant's data, but with each `utilization` as it was given and not as a time."""
@@ -58,42 +91,49 @@ def read_plant(path: Path, notes: list[str], instructions: Mapping[str, object] 
         instructions: Settings, such as `columns`, that take the place of the file's.
 
     Raises:
-        InputError: With all the faults.
+        ReadingError: With all the faults.
     """
     reader = _PlantReader(path, instructions or {})
     attempt = reader.attempt(EarlierReadings())
-    marks = _changed_decimal_marks(attempt.reading, notes)
+    first_reading = attempt.reading
+    marks = _changed_decimal_marks(first_reading)
     if marks:
         attempt = reader.attempt(EarlierReadings(marks))
-    attempt = reader.without_unusable_columns(attempt)
+    attempt = reader.without_foreign_columns(attempt)
 
     reading = attempt.reading
+    for label in marks:
+        _note_borrowed_mark(label, first_reading.notations[label], reading)
     notes.extend(reading.notes)
+    if reading.guesses:
+        notes.append(guess_warning(path, reading.guesses))
     unused = _unused_to_list(attempt)
     if unused:
         notes.append(unused_warning(path, unused))
     if attempt.plant is None:
-        raise InputError(*attempt.problems)
+        raise _refusal(attempt)
     for (setting, _), name in reading.instructions.waiting.items():
         what = f"the setting {setting} names {quote(name)}, but no table has that"
         notes.append(f"{path}: {what}; correct or remove it")
-    return PlantFile(attempt.plant, attempt.data, reading.files, reading.usage.columns, unused)
+    columns = reading.usage.columns
+    return PlantFile(attempt.plant, attempt.data, reading.files, columns, unused, reading.guesses, reading.assumptions)
 
 
 @dataclass
 class _Attempt:
     """One reading of the files, which gave either a `plant` or `problems`.
 
-    `faulty_columns` holds the first fault in each column that the plant could do without. `bad_limits` holds the
-    faults of single cells that it could do without.
+    Attributes:
+        faults: What validation found, by the paths that lead to it, each with its cell.
+        is_cut_short: Whether validation found more faults than it lists.
     """
 
     reading: Reading
     data: Data = field(default_factory=dict)
     plant: Plant | None = None
     problems: list[str] = field(default_factory=list)
-    faulty_columns: dict[ColumnId, str] = field(default_factory=dict)
-    bad_limits: dict[KeyPath, str] = field(default_factory=dict)
+    faults: dict[KeyPath, str] = field(default_factory=dict)
+    is_cut_short: bool = False
 
     def add_fault(self, fault: Fault) -> None:
         """Add a fault that validation found, unless the reading has reported it already."""
@@ -101,30 +141,52 @@ class _Attempt:
         value = _value_at(self.data, fault.path)
         if value is REPORTED or fault.path in reading.settled:
             return
-        # The fault with no path counts those that were cut off, and would include some that are not shown.
-        if not fault.path and reading.problems:
-            return
+        if not fault.path:  # It counts those that were cut off, and would include some that are not shown.
+            self.is_cut_short = True
+            if reading.problems:
+                return
         what = complaint(value, "") if isinstance(value, Unreadable) else fault.what
         place = reading.place(fault.path)
         self.problems.append(f"{place}: {fault.where}: {what}")
+        _, _, cell = place.rpartition(", ")
+        self.faults[fault.path] = f"{cell}: {what}"
 
-        column = self._optional_column_at(fault.path)
-        if column and is_among_good_limits(self.data, fault.path):
-            self.bad_limits[fault.path] = self.problems[-1]
-        elif column:
-            _, _, cell = place.rpartition(", ")
-            self.faulty_columns.setdefault(column, f"{cell}: {what}")
+    def foreign_columns(self, *, with_essential: bool) -> dict[ColumnId, str]:
+        """The optional columns in which most cells are at fault, or those of the docks, each with its first fault."""
+        by_key = defaultdict(list)
+        for path in self.faults:
+            if len(path) > 2:
+                by_key[path[0], path[2]].append(path)
+        foreign = {}
+        for (table, key), optional in self.reading.optional_columns.items():
+            paths = by_key[table, key]
+            if not paths or (optional.is_essential and not with_essential):
+                continue
+            is_for_docks_too = all(_value_at(self.data, (*path[:2], "kind")) == "io" for path in paths)
+            if is_for_docks_too or self._are_most(paths, table, key):
+                foreign[optional.column] = self.faults[paths[0]]
+        return foreign
 
-    def _optional_column_at(self, path: KeyPath) -> ColumnId | None:
-        if len(path) < 3:
-            return None
-        table, _, key = path[:3]
-        optional = self.reading.optional_columns.get((str(table), str(key)))
-        return optional.column if optional else None
+    def suspects(self) -> list[ColumnId]:
+        """The optional columns that may be the cause of the faults. One that is right in most rows is not."""
+        suspects = []
+        for (table, key), optional in self.reading.optional_columns.items():
+            in_its_rows = {path[:2] for path in self.faults if len(path) > 1 and path[0] == table}
+            if not in_its_rows or self._are_most(list(in_its_rows), table, key):
+                suspects.append(optional.column)
+        return suspects
 
-    def optional_columns(self, *, with_guesses: bool) -> list[ColumnId]:
-        optional = self.reading.optional_columns.values()
-        return [each.column for each in optional if with_guesses or not each.is_guess]
+    def _are_most(self, paths: list[KeyPath], table: str, key: str) -> bool:
+        """Whether these paths lead to more than half of a key's cells, or else of the entries that have it."""
+        entries = entries_of(self.data, table)
+        if self.is_cut_short:
+            last = max(int(path[1]) for path in paths)
+            entries = entries[: last + 1]
+        values = [entry[key] for entry in entries if key in entry]
+        filled = len(values)
+        if len(paths[0]) > 3:  # A list with a cell for each stop.
+            filled = sum(item is not None for value in values if isinstance(value, list) for item in value)
+        return 2 * len(paths) > filled
 
 
 @dataclass(frozen=True)
@@ -140,9 +202,6 @@ class _PlantReader:
         try:
             with reading:
                 attempt.data = assemble(reading, self.instructions)
-            for path, problem in earlier.bad_limits.items():
-                lift_limit(attempt.data, path)
-                reading.notes.append(f"{problem}. Until then, this one limit is not kept")
             if attempt.data.get("name") is None:
                 attempt.data["name"] = _default_name(self.path)
             plant = Plant(**attempt.data).with_floor(reading.floor)
@@ -158,37 +217,29 @@ class _PlantReader:
                 attempt.plant = plant
         return attempt
 
-    def without_unusable_columns(self, attempt: _Attempt) -> _Attempt:
+    def without_foreign_columns(self, attempt: _Attempt) -> _Attempt:
         """A table may have a column that is named like a key and means something else. It must not stop the reading.
 
-        The column of a lenient key is left out whenever it is at fault. One that is a guess is left out only if that
-        gives a plant, as otherwise its own fault is the one to show.
+        A guess at an essential key is given up only if that gives a plant, as otherwise its own fault is the one to
+        show. Any other bad cell stays an error.
         """
-        keeping_guesses = self._without_faulty(attempt, with_guesses=False)
-        without_guesses = self._without_faulty(keeping_guesses, with_guesses=True)
-        if without_guesses.plant:
-            return without_guesses
-        return self._without_suspects(without_guesses) or keeping_guesses
+        keeping_essential = self._without_foreign(attempt, with_essential=False)
+        without_any = self._without_foreign(keeping_essential, with_essential=True)
+        if without_any.plant:
+            return without_any
+        return self._without_suspects(without_any) or keeping_essential
 
-    def _without_faulty(self, attempt: _Attempt, *, with_guesses: bool) -> _Attempt:
-        """Leave out the bad limits, and the optional columns that hold a fault, until there are none."""
-        while True:
-            earlier = attempt.reading.earlier
-            if attempt.bad_limits.keys() - earlier.bad_limits.keys():
-                attempt = self.attempt(replace(earlier, bad_limits={**earlier.bad_limits, **attempt.bad_limits}))
-                continue
-            optional = attempt.optional_columns(with_guesses=with_guesses)
-            faulty = {column: why for column, why in attempt.faulty_columns.items() if column in optional}
-            if not faulty:
-                return attempt
-            attempt = self._without(attempt, faulty)
+    def _without_foreign(self, attempt: _Attempt, *, with_essential: bool) -> _Attempt:
+        while foreign := attempt.foreign_columns(with_essential=with_essential):
+            attempt = self._without(attempt, foreign)
+        return attempt
 
     def _without_suspects(self, attempt: _Attempt) -> _Attempt | None:
         """A column may cause a fault elsewhere. Leave out one optional column, or else all, if that gives a plant."""
-        suspects = attempt.optional_columns(with_guesses=True)
-        reason = within(self.path, attempt.problems[0])
+        suspects = attempt.suspects()
         if not suspects:
             return None
+        reason = within(self.path, attempt.problems[0])
         without_all = self._without(attempt, dict.fromkeys(suspects, reason))
         if without_all.plant is None:
             return None
@@ -203,6 +254,25 @@ class _PlantReader:
         earlier = attempt.reading.earlier
         unusable = {**earlier.unusable, **reasons}
         return self.attempt(replace(earlier, unusable=unusable))
+
+
+def _refusal(attempt: _Attempt) -> ReadingError:
+    reading = attempt.reading
+    labels = sorted([*reading.notations, *map(str, reading.files)], key=len, reverse=True)
+    error = ReadingError(*attempt.problems)
+    error.places = tuple(_placed(problem, labels) for problem in attempt.problems)
+    error.columns = tuple(reading.usage.columns)
+    error.guesses = tuple(reading.guesses)
+    return error
+
+
+def _placed(problem: str, labels: list[str]) -> PlacedProblem:
+    """Every problem starts with its place. `labels` are those of the sheets and files, the longest first."""
+    sheet = next((label for label in labels if problem.startswith(label)), "")
+    place = _CELL_OR_ROW.match(problem, len(sheet))
+    if not place:
+        return PlacedProblem(problem, sheet)
+    return PlacedProblem(problem, sheet, place[1] or "", int(place[2]))
 
 
 def _unused_to_list(attempt: _Attempt) -> list[Unused]:
@@ -221,7 +291,7 @@ def _default_name(path: Path) -> str:
     return name.encode("utf-8", "replace").decode()  # A path need not be valid text.
 
 
-def _changed_decimal_marks(reading: Reading, notes: list[str]) -> dict[str, frozenset[str]]:
+def _changed_decimal_marks(reading: Reading) -> dict[str, frozenset[str]]:
     """Return the marks that the other numbers show, for each sheet in which they change how 1,234 or 1.234 is read."""
     changed = {}
     for label, notation in reading.notations.items():
@@ -230,13 +300,17 @@ def _changed_decimal_marks(reading: Reading, notes: list[str]) -> dict[str, froz
         marks = frozenset(notation.seen) or _marks_seen_in_family(notation.family, reading)
         before = _marks_for_doubted_numbers(notation, notation.marks)
         after = _marks_for_doubted_numbers(notation, marks)
-        if before == after:
-            continue
-        changed[label] = marks
-        if not notation.seen and all(after):
-            what = f'its decimal mark is taken to be "{after[0]}", as in the other tables'
-            notes.append(f"{label}: {what}; set decimal_mark to be sure")
+        if before != after:
+            changed[label] = marks
     return changed
+
+
+def _note_borrowed_mark(label: str, first_notation: Notation, reading: Reading) -> None:
+    """Warn if a sheet's own numbers did not show its decimal mark, so that it has that of the others."""
+    marks = _marks_for_doubted_numbers(first_notation, reading.earlier.marks[label])
+    if not first_notation.seen and all(marks):
+        what = f'its decimal mark is taken to be "{marks[0]}", as in the other tables'
+        reading.assume(f"{label}: {what}; set decimal_mark to be sure", "decimal_mark", str(marks[0]))
 
 
 def _marks_seen_in_family(family: str, reading: Reading) -> frozenset[str]:
@@ -253,10 +327,12 @@ def _marks_for_doubted_numbers(notation: Notation, marks: frozenset[str]) -> lis
 
 def _value_at(data: Data, path: KeyPath) -> object:
     """Return the value at the end of the path, or None if the path leads nowhere."""
-    value: Any = data
-    try:
-        for key in path:
+    value: object = data
+    for key in path:
+        if isinstance(value, dict):
+            value = value.get(key)
+        elif isinstance(value, list | tuple) and isinstance(key, int) and key < len(value):
             value = value[key]
-    except (LookupError, TypeError):
-        return None
+        else:
+            return None
     return value

@@ -99,7 +99,7 @@ def problems():
 
     def load(source):
         with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", ".*: not used: ", InputWarning)
+            warnings.filterwarnings("ignore", ".*: (not used|guessed): ", InputWarning)
             with pytest.raises(tbsmip.InputError) as refusal:
                 tbsmip.load(source)
         return refusal.value.problems
@@ -142,8 +142,12 @@ class Outcome(NamedTuple):
 
     @property
     def doubts(self):
-        """The warnings but for the list of what was not used."""
-        return [warning for warning in self.warnings if ": not used: " not in warning]
+        """The warnings but for the lists of what was guessed and what was not used."""
+        return [warning for warning in self.warnings if ": not used: " not in warning and ": guessed: " not in warning]
+
+    @property
+    def guessed(self):
+        return "".join(warning.partition(": guessed: ")[2] for warning in self.warnings)
 
     @property
     def unused(self):

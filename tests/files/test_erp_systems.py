@@ -45,7 +45,7 @@ SYSTEMS = {
         "stations": "id,name,time_start,machines\nmrp.wc_1,Saw,5,\nmrp.wc_2,Lathe,15,2\n",
         "routes": "id,product_tmpl_id,product_qty,sequence,bom_line_ids/product_id,bom_line_ids/product_qty,"
         "operation_ids/name,operation_ids/workcenter_id/id,operation_ids/time_cycle_manual,operation_ids/sequence\n"
-        "bom_1,Shaft,10,1,Bar,2,Turn,mrp.wc_2,6,2\n,,,,Oil,1,Cut,mrp.wc_1,5,1\n,,,,Box,1,,,,\n",
+        "bom_1,Shaft,10,1,Bar,2,Turn,mrp.wc_2,0.6,2\n,,,,Oil,1,Cut,mrp.wc_1,0.5,1\n,,,,Box,1,,,,\n",
     },
     "ERPNext": {
         "stations": "ID,Workstation Name,Workstation Type,Job Capacity,setup (min)\n"

@@ -20,7 +20,7 @@ def distances(plant):
         ("unit-header-twice", [0.5, 0.6], None),
         ("base-quantity", [0.5, 0.6], None),
         ("demand-unit-dropped", [0.5, 0.6], None),
-        ("id-headers", [0.5, 0.6], None),
+        ("id-headers", [0.5, 0.6], "guessed: "),
         ("sap-sequence", [0.5, 0.6], None),
         ("setup-per-batch", [0.5, 0.6], None),
         ("aisle-header-message", [0.5, 0.6], "are taken as two-way"),
@@ -41,7 +41,9 @@ def test_the_shaft(shop, read, export, times, warning):
     [part] = outcome.plant.parts
     assert (part.name, part.demand, part.route, part.times) == ("Shaft", 1, SHAFT, pytest.approx(times))
     assert distances(outcome.plant) == METRES
-    assert [warning in found for found in outcome.warnings] == ([True] if warning else [])
+    others = [found for found in outcome.warnings if not (warning and warning in found)]
+    assert len(outcome.warnings) - len(others) == bool(warning)
+    assert [": guessed: " in other for other in others] == [True] * (export == "aisle-header-message")
 
 
 def test_a_setup_per_batch_is_a_setup(shop):
@@ -63,8 +65,10 @@ def test_distances_in_feet(shop, export):
         ("unit-in-number-format", (6, 3), 0),
     ],
 )
-def test_two_parts(shop, export, times, setup):
-    plant = tbsmip.load(shop(export))
+def test_two_parts(shop, read, export, times, setup):
+    outcome = read(shop(export))
+    plant = outcome.plant
+    assert (outcome.doubts, outcome.unused) == ([], "")
     assert [(part.route, part.times) for part in plant.parts] == [
         (("Dock", "Saw", "Mill", "Dock"), times),
         (("Dock", "Mill", "Dock"), (4,)),
@@ -75,7 +79,7 @@ def test_two_parts(shop, export, times, setup):
 def test_a_time_for_a_batch_size(shop, read):
     outcome = read(shop("time-for-a-batch-size"))
     assert [part.times for part in outcome.plant.parts] == [(0.8,), (4,)]
-    assert 'as many parts as "Batch Size" says' in outcome.doubts[0]
+    assert '"Batch Size" is taken as base_quantity ("10"; "Operation Time" is read as the time of' in outcome.guessed
 
 
 def test_a_time_per_load_is_a_load_time_and_costs_what_a_setup_did(shop):

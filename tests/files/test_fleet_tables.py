@@ -242,20 +242,26 @@ def two_limited_parts(first, second):
 
 
 @pytest.mark.parametrize(
-    ("tables", "message", "kept"),
+    ("tables", "message"),
     [
-        ({"parts": two_limited_parts("2 h", "3 hh")}, 'cell D3: part "B", max_lead_time', ("A", 120)),
-        ({"stations": "name,kind,time,max_queue\nIn,io,,9\nLathe,,1,-9\nOut,io,,\n"}, "cell D3", ("In", 9)),
-        (
-            {"stations": "name,kind,time,max_utilization\nIn,io,,85%\nLathe,,1,85%\nOut,io,,\n"},
-            "cell D2",
-            ("Lathe", 0.85),
-        ),
+        ({"parts": two_limited_parts("2 h", "3 hh")}, 'cell D3: part "B", max_lead_time'),
+        ({"stations": "name,kind,time,max_queue\nIn,io,,9\nLathe,,1,-9\nOut,io,,\n"}, "cell D3"),
     ],
 )
-def test_one_bad_cell_does_not_lift_a_column_of_limits(folder, tables, message, kept):
-    with pytest.warns(tbsmip.InputWarning, match=f"{message}.*this one limit is not kept"):
-        plant = tbsmip.load(folder(**tables))
+def test_one_bad_cell_in_a_column_of_limits_is_an_error(folder, problems, tables, message):
+    [problem] = problems(folder(**tables))
+    assert message in problem
+
+
+@pytest.mark.parametrize(
+    ("tables", "kept"),
+    [
+        ({"parts": two_limited_parts("2 h", "no limit")}, ("A", 120)),
+        ({"stations": "name,kind,time,max_utilization\nIn,io,,85%\nLathe,,1,85%\nOut,io,,85%\n"}, ("Lathe", 0.85)),
+    ],
+)
+def test_a_cell_that_limits_nothing_leaves_the_other_limits(folder, tables, kept):
+    plant = tbsmip.load(folder(**tables))
     assert [(limit.name, limit.limit) for limit in tbsmip.evaluate(plant, 1, 2).limits] == [kept]
 
 

@@ -105,7 +105,7 @@ def test_each_value_has_its_own_unit(shop, read, table):
 )  # fmt: skip
 def test_a_demand_has_its_period(shop, read, parts):
     outcome = read(shop(parts=parts, settings="+hours_per_shift,8 h\n"))
-    assert (outcome.part.demand, outcome.warnings) == (pytest.approx(1), [])
+    assert (outcome.part.demand, outcome.doubts, outcome.unused) == (pytest.approx(1), [], "")
 
 
 @pytest.mark.parametrize(
@@ -227,7 +227,7 @@ def test_a_plant_with_no_unit_of_its_own_still_loads(shop, read, table):
 )
 def test_a_distance_has_its_unit(shop, read, settings, distances):
     outcome = read(shop(distances=distances, settings=f"+{settings}"))
-    assert (outcome.plant.distances.matrix[0], outcome.warnings) == ((0, 30, 50), [])
+    assert (outcome.plant.distances.matrix[0], outcome.doubts, outcome.unused) == ((0, 30, 50), [], "")
 
 
 def test_a_setting_without_a_header_has_its_unit_beside_it(shop):

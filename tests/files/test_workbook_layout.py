@@ -55,6 +55,7 @@ def routed(workbook):
         ),
     ],
 )  # fmt: skip
+@pytest.mark.filterwarnings("error", "ignore:.*guessed")
 def test_merged_cells_fill_their_range(routed, routes, merged):
     plant = tbsmip.load(routed(routes, merged))
     assert [(part.route, part.times, part.setups) for part in plant.parts] == [(("In", "Lathe", "Out"), (2,), (2,))] * 2

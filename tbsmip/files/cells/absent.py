@@ -25,9 +25,10 @@ REPORTED = Unreadable("", "")
 
 
 class Formatted(float):
-    """A workbook's number, whose format shows `text` beside it: the h of 0.5 h."""
+    """A workbook's number, whose format shows `text` beside it: the h of 0.5 h. It is shown over `divisor`."""
 
     text = ""
+    divisor = 1
 
 
 class Percentage(Formatted):

@@ -14,7 +14,9 @@ _NUMBER = re.compile(
 )
 # Digits with at most one mark, which cannot be a thousands separator.
 _PLAIN = re.compile(r"[0-9]++(?:([.,])(?![0-9]{3}\Z)[0-9]++)?")
-_CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
+_CLOCK = re.compile(r"(\d{1,9}):([0-5]\d(?:\.\d+)?)(?::([0-5]\d(?:\.\d+)?))?")
+_MINUTES_AND_SECONDS = re.compile(r"(?:mm?|mins?) ?: ?(?:ss?|se[ck]s?)")
+_HOURS_AND_MINUTES = re.compile(r"(?:hh?|hrs?|std) ?: ?(?:mm?|mins?)")
 _AMBIGUOUS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 _OTHER_MARK = {".": ",", ",": "."}
 _DIGITS_BY_DECIMAL_MARK = {
@@ -46,8 +48,11 @@ class Notation:
     seen: set[str] = field(default_factory=set)
     doubted: set[str] = field(default_factory=set)
 
-    def split(self, text: str) -> tuple[float, str] | None:
+    def split(self, text: str, form: str = "") -> tuple[float, str] | None:
         """The number that the text starts with and the unit after it, or None if it starts with no number.
+
+        Args:
+            form: The unit of its column, which may say what 1:30 is, as "mm:ss" does.
 
         Raises:
             InputError: If the number has two readings.
@@ -62,7 +67,7 @@ class Notation:
         text = _normalized(text)
         clock = _CLOCK.fullmatch(text)
         if clock:
-            return _seconds(*clock.groups()), "s"
+            return _seconds(*clock.groups(), form=form), "s"
         match = _NUMBER.fullmatch(text)
         return self._number_and_unit(match) if match else None
 
@@ -130,7 +135,13 @@ def _normalized(text: str) -> str:
     return text.strip("'") if text.startswith("'") else text
 
 
-def _seconds(hours: str, minutes: str, seconds: str | None) -> float:
-    if seconds is None:
-        raise InputError('it could be hours and minutes, or minutes and seconds; write h:mm:ss, or as in "90 s"')
-    return int(hours) * 3600 + int(minutes) * 60 + float(seconds)
+def _seconds(first: str, second: str, third: str | None, *, form: str) -> float:
+    """The seconds in h:mm:ss, or in two figures whose `form` says what they are."""
+    leading = int(first) * 60 + float(second)
+    if third is not None:
+        return leading * 60 + float(third)
+    if _MINUTES_AND_SECONDS.fullmatch(form):
+        return leading
+    if _HOURS_AND_MINUTES.fullmatch(form):
+        return leading * 60
+    raise InputError('it could be hours and minutes, or minutes and seconds; write h:mm:ss, or as in "90 s"')

@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 
 from tbsmip.errors import InputError
 from tbsmip.files.checking.doubts import doubts
@@ -24,23 +24,33 @@ from tbsmip.wip.models import Model, measure_plan
 _YEARLY = (keys.COST_RATE, keys.SHARE_RATE)
 
 
-def check(source: str | os.PathLike[str]) -> PlantCheck:
+def check(
+    source: str | os.PathLike[str],
+    *,
+    columns: Mapping[str, object] | None = None,
+    sheets: Mapping[str, str | None] | None = None,
+    rows: Mapping[str, object] | None = None,
+    revision: str | int | Sequence[str] | None = None,
+    ignore: str | Sequence[str] | None = None,
+) -> PlantCheck:
     """Read a plant as `load` does, and say how.
 
     Args:
         source: A plant's file or folder, or a shipped plant's name.
+        columns, sheets, rows, revision, ignore: As for `load`.
 
     Returns:
-        Each column's meaning and unit, what was passed over, the settings and defaults in force, the stations' loads,
-        each fleet's moves and work, the limits, and as `warnings` both what had to be assumed and the values that
-        are legal but hardly meant.
+        Each column's meaning and unit, the guesses, what was passed over, the settings and defaults in force, the
+        stations' loads, each fleet's moves and work, the limits, and as `warnings` both what had to be assumed and
+        the values that are legal but hardly meant.
 
     Raises:
-        InputError: With all the faults of the files.
+        InputError: With all the faults. For those of the files it is a `ReadingError`, which has their cells.
     """
+    instructions = {"ignore": ignore, "columns": columns, "sheets": sheets, "rows": rows, "revision": revision}
     notes: list[str] = []
     try:
-        read = read_source(source, notes)
+        read = read_source(source, notes, instructions)
     except InputError:
         with noting() as issued:  # A note may explain the error.
             issued += notes
@@ -57,6 +67,7 @@ def check(source: str | os.PathLike[str]) -> PlantCheck:
         files=tuple(str(file) for file in dict.fromkeys(read.files)),
         columns=tuple(read.columns),
         unused=tuple(read.unused),
+        guesses=tuple(read.guesses),
         settings=tuple(_settings(plant)),
         defaults=tuple(_defaults(plant)),
         stations=tuple(_station_loads(plant, model)),

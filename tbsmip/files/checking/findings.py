@@ -9,6 +9,7 @@ from typing import Any
 from tbsmip.evaluation.limit_figures import figure_in_words
 from tbsmip.evaluation.plan_figures import as_json
 from tbsmip.files.checking.fleet_findings import FleetLoad, FleetMoves, fleet_lines
+from tbsmip.files.reading.guesses import Guess
 from tbsmip.files.reading.usage import ColumnUse, Unused
 from tbsmip.network.caps import Cap
 from tbsmip.plant.plant import Plant
@@ -94,6 +95,7 @@ class PlantCheck(ShownAsText):
     warnings: tuple[str, ...]
     fleets: tuple[FleetMoves, ...] = ()
     limits: tuple[Cap, ...] = ()
+    guesses: tuple[Guess, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data, as `--json` prints it."""
@@ -106,6 +108,7 @@ class PlantCheck(ShownAsText):
             "flows": len(plant.flows),
             "files": self.files,
             "columns": [asdict(use) for use in self.columns],
+            "guesses": [asdict(guess) for guess in self.guesses],
             "unused": [asdict(item) for item in self.unused],
             "settings": [asdict(setting) for setting in self.settings],
             "defaults": [asdict(default) for default in self.defaults],
@@ -155,10 +158,12 @@ class PlantCheck(ShownAsText):
             return ""
         header = ["Sheet", "Column", "Header", "Read as", "Unit", "Note"]
         rows = []
+        guessed = {(guess.sheet, guess.column): f"guessed: {guess.details}" for guess in self.guesses}
         for use in self.columns:
+            note = guessed.get((use.sheet, use.column), use.remark)
             sheet = self._short_place(use.sheet)
             key = use.key or "not read"
-            rows.append((sheet, use.column, use.header, key, _unit_text(use), use.remark))
+            rows.append((sheet, use.column, use.header, key, _unit_text(use), note))
         return table(header, rows, text_columns=len(header))
 
     def _unused_text(self) -> str:

@@ -24,12 +24,14 @@ class Appearance:
     Attributes:
         spans: For each row, the words that are merged across columns, with those columns.
         continued: For each row, the columns whose cells are merged with those above.
+        struck: For each row, the columns whose values are struck out.
     """
 
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
     spans: dict[int, list[tuple[range, str]]] = field(default_factory=dict)
     continued: dict[int, list[range]] = field(default_factory=dict)
+    struck: dict[int, set[int]] = field(default_factory=dict)
 
 
 class Sheet:

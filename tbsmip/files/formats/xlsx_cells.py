@@ -12,6 +12,8 @@ from tbsmip.files.cells.escaping import from_workbook
 _LITERAL_TEXT = re.compile(r'"([^"]*)"|\\(.)')
 # Its groups are quoted text, an escaped character, a currency, and the semicolon that ends a section of the format.
 _FORMAT_PIECE = re.compile(r'"([^"]*)"|\\(.)|\[\$([^\]-]*)[^\]]*\]|\[[^\]]*\]|[_*].|(;)')
+# Each comma after the last digit divides what is shown by 1,000.
+_SCALING_COMMAS = re.compile(r"[0#?](,++)(?![0#?])")
 
 
 def shown_value(cell: ReadOnlyCell) -> object:
@@ -47,15 +49,25 @@ def _clock_text(duration: datetime.timedelta, number_format: str) -> str:
 def _formatted_number(value: float, number_format: str) -> float | str:
     text = _text_in(number_format)
     is_percentage = "%" in number_format and "%" in _LITERAL_TEXT.sub("", number_format)
-    if text or is_percentage:
+    divisor = _divisor_in(number_format)
+    if text or is_percentage or divisor != 1:
         shown = Percentage(value) if is_percentage else Formatted(value)
         shown.text = text
+        shown.divisor = divisor
         return shown
     width = len(number_format)
     pads_with_zeros = width > 1 and not number_format.strip("0")
     if pads_with_zeros and type(value) is int and value >= 0:
         return str(value).zfill(width)  # 7, shown as 007.
     return value
+
+
+@functools.lru_cache(maxsize=256)
+def _divisor_in(number_format: str) -> int:
+    """By how much a number format divides a positive number to show it: 1,000 for 0.0,"k"."""
+    first_section, _, _ = _LITERAL_TEXT.sub("", number_format).partition(";")
+    commas = _SCALING_COMMAS.search(first_section)
+    return 1000 ** len(commas[1]) if commas else 1
 
 
 @functools.lru_cache(maxsize=256)

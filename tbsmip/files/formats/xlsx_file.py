@@ -68,7 +68,7 @@ class Workbook:
         facts = self._facts(title)
         label = self.label(title)
         appearance = Appearance(facts.hidden_rows, facts.hidden_columns)
-        rows = self._rows(title)
+        rows = self._rows(title, appearance)
         if facts.merged:
             rows = _with_merged_cells(rows, facts.merged, appearance)
         rows = _trimmed(rows, label)
@@ -91,13 +91,15 @@ class Workbook:
         self._reading.callback(book.close)
         return book
 
-    def _rows(self, title: str) -> Iterator[Row]:
+    def _rows(self, title: str, appearance: Appearance) -> Iterator[Row]:
         with self._reporting_damage():
             formula_rows: Iterator[Sequence[ReadOnlyCell]] = itertools.repeat(())
             if self._package.has_formulas:
                 formula_rows = _cell_rows(self._formulas, title)
             rows = zip(_cell_rows(self._values, title), formula_rows, strict=False)
             for number, (cells, formulas) in enumerate(rows, 1):
+                if self._package.has_struck_font and (struck := _struck_columns(cells)):
+                    appearance.struck[number] = struck
                 yield number, _row_values(cells, formulas)
 
     @contextlib.contextmanager
@@ -116,6 +118,10 @@ def _cell_rows(book: Any, title: str) -> Iterator[Sequence[ReadOnlyCell]]:
     sheet = book[title]
     sheet.reset_dimensions()  # Some programs state too small a range.
     return iter(sheet.iter_rows())
+
+
+def _struck_columns(cells: Sequence[ReadOnlyCell]) -> set[int]:
+    return {column for column, cell in enumerate(cells) if cell.value is not None and cell.font.strike}
 
 
 def _row_values(cells: Sequence[ReadOnlyCell], formulas: Sequence[ReadOnlyCell]) -> list[object]:

@@ -61,6 +61,7 @@ class Package:
         content: The archive, in a form that openpyxl can open.
         sheets: The facts of each sheet, by the name of its member in the archive.
         has_formulas: Whether any sheet has a formula.
+        has_struck_font: Whether any cell may be struck out.
     """
 
     def __init__(self, content: bytes, path: Path, notes: list[str]) -> None:
@@ -68,6 +69,7 @@ class Package:
         self.has_formulas = False
         self.sheets: dict[str, SheetFacts] = {}
         members = _unpacked(content, path)
+        self.has_struck_font = b"strike" in members.get(_STYLES_MEMBER, b"")
         saved_results: set[bytes] = set()
         for name, xml in members.items():
             if b"sheetData" not in xml:

@@ -2,25 +2,24 @@
 
 The user's word comes first, as in the setting `columns.Dauer = "time (min)"`. Next come the ways of an ERP system whose
 export the sheet is: "No." is a station only in a routing from Business Central. Last comes the header's own text. A
-header that is only a guess must be borne out by the cells below it.
+column whose cells plainly hold something else is passed over.
 """
 
 import functools
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from tbsmip.errors import InputError, quote, suggest
 from tbsmip.files.cells.absent import is_absent
 from tbsmip.files.cells.names import keyword
 from tbsmip.files.cells.unit_conversion import is_known
-from tbsmip.files.cells.unit_text import Unit, parse_code
+from tbsmip.files.cells.unit_text import NO_UNIT, Unit, parse_code
 from tbsmip.files.formats.sheets import Row, Sheet, cell_at, column_letters
 from tbsmip.files.headers.columns import Columns
-from tbsmip.files.headers.erp_vocabulary import DIALECTS, Dialect
-from tbsmip.files.headers.header_text import Header, is_nested, plain_header, read_header, unit_subject
-from tbsmip.files.reading.context import Reading
-from tbsmip.files.reading.usage import ColumnUse, Unused, UnusedKind
+from tbsmip.files.headers.dialects import dialects_of, header_word, meaning_in
+from tbsmip.files.headers.header_text import Header, is_nested, plain_header, read_header, unit_in, unit_subject
+from tbsmip.files.reading.context import Reading, Written
+from tbsmip.files.reading.usage import SET_ASIDE, ColumnUse, Unused, UnusedKind
 
 # The user's word ranks before all headers. An ERP system's meaning ranks behind the usual ones, before loose fits.
 _RANK_IF_STATED = -1
@@ -28,8 +27,10 @@ _RANK_BY_DIALECT = 50
 
 _NUMERIC = re.compile(r"\W{0,3}\d(?!00/)")
 # In an export of bills of materials, the columns of the bill itself that bear on its operations.
-_OF_THE_BILL = {"id": "revision", "quantity": "base quantity", "qty": "base quantity", "productqty": "base quantity"}
+_OF_THE_BILL = {"id": "revision", "quantity": "base quantity", "qty": "base quantity"}
 _BILL_KEYS = ("part", "routing", "revision", "status", "deleted", "base_quantity")
+# A "capacity" above this counts pieces or minutes, and not machines.
+_MOST_MACHINES_IN_A_CAPACITY = 50
 _ONLY_BY_DIALECT = ("owner", "operation_name", "operation_type")
 
 
@@ -44,7 +45,10 @@ class Binding:
         header: What its header says, if it holds a key.
         unit_of: If it holds units, what they are the units of. That is empty under a mere "UoM".
         is_stated: Whether the user said what it holds.
+        is_vouched_for: Whether an ERP system's export has it with that meaning.
         doubt: Why it is a guess even under a documented header, or what follows from the guess.
+        confirmation: What the setting `columns` must say to have it read as it is, if that is not just its key.
+        first_values: Its first few numbers as they were read.
     """
 
     index: int
@@ -54,7 +58,10 @@ class Binding:
     header: Header | None = None
     unit_of: str | None = None
     is_stated: bool = False
+    is_vouched_for: bool = False
     doubt: str = ""
+    confirmation: str = ""
+    first_values: list[Written] = field(default_factory=list)
 
     @property
     def key(self) -> str:
@@ -72,6 +79,7 @@ class Binding:
 
     @property
     def is_guess(self) -> bool:
+        """Whether its header is not one of the documented ones."""
         return self.header is not None and self.header.certainty != "sure"
 
     @property
@@ -123,7 +131,7 @@ class HeaderRow:
         self.reading = reading
         self.row_number, self.cells = sheet.head[header]
         self.is_nested = any(is_nested(cell) for cell in self.cells)
-        self.dialects = dialects_of(self.cells, columns)
+        self.dialects = dialects_of(self.cells, columns.table)
         self.two_row_headers: set[int] = set()
 
     @functools.cached_property
@@ -140,9 +148,12 @@ class HeaderRow:
             if binding.sample or cell_at(self.cells, index) is not None:
                 self._bind(binding)
                 bindings.append(binding)
-        self._refuse_repeats(bindings)
         self.reading.usage.columns.extend(binding.use for binding in bindings)
+        self.reading.callback(self.finish)
         return bindings
+
+    def finish(self) -> None:
+        """Called at the end of the reading, if the columns were bound."""
 
     def holding(self, key: str) -> list[Binding]:
         """The columns that may hold a key, from left to right."""
@@ -172,6 +183,11 @@ class HeaderRow:
         number = row[0] if row else self.row_number
         return self.sheet.place(number, binding.index)
 
+    def name_in_settings(self, binding: Binding) -> str:
+        """A column's header, or its letter if the header does not tell it from the others."""
+        namesakes = [other for other in self.bindings if other.word == binding.word]
+        return binding.text if binding.word and len(namesakes) == 1 else binding.letter_name
+
     def column_use(self, index: int, header: str = "") -> ColumnUse:
         return ColumnUse(self.sheet.label, self.columns.table, column_letters(index), header)
 
@@ -193,23 +209,23 @@ class HeaderRow:
     def _bind(self, binding: Binding) -> None:
         instructions = self.reading.instructions
         table = self.columns.table
-        stated = instructions.column(table, binding.text, binding.letter_name)
-        if stated is not None:
+        own_text = binding.text
+        self._join_upper_part(binding)
+        if stated := instructions.column(table, binding.text, own_text, binding.letter_name):
             self._take_stated(binding, stated)
-        elif instructions.ignores(table, binding.text):
-            binding.use.remark = "as the settings say"
-        elif instructions.ignores(table, binding.letter_name):
-            binding.use.header = ""
-            binding.use.remark = "as the settings say"
+        elif instructions.ignores(table, binding.text, own_text, binding.letter_name):
+            binding.use.remark = SET_ASIDE
         elif reason := self.reading.earlier.unusable.get((self.sheet.label, binding.index)):
             binding.use.remark = reason
         else:
             self._recognise(binding)
 
     def _take_stated(self, binding: Binding, stated: str) -> None:
+        """Unless the user states a unit too, the header keeps its own."""
         self._read_as(binding, stated)
-        if binding.header:
-            binding.header = replace(binding.header, rank=_RANK_IF_STATED, certainty="sure")
+        if header := binding.header:
+            unit = unit_in(binding.text, header.column, self.columns) if header.unit is NO_UNIT else header.unit
+            binding.header = Header(header.column, _RANK_IF_STATED, "sure", unit)
         elif binding.unit_of is None:
             what = f"{quote(binding.text)} is to be read as {quote(stated)}, which is no column of {self.columns.table}"
             hint = suggest(stated, [*self.columns.keys, "unit", "ignore"])
@@ -217,19 +233,25 @@ class HeaderRow:
         binding.is_stated = True
 
     def _recognise(self, binding: Binding) -> None:
+        word = header_word(binding.text)
+        for dialect in self.dialects:
+            binding.is_vouched_for |= dialect.vouches_for(word)
+            if word in dialect.remarks:
+                binding.pass_over(dialect.remarks[word])
+                return
         is_of_the_bill = self.is_nested and not is_nested(binding.text)
-        meaning = meaning_in(self.dialects, binding.text, is_of_the_bill=is_of_the_bill)
-        if meaning:
-            self._read_as(binding, meaning)
-            if binding.header:
-                binding.header = replace(binding.header, rank=_RANK_BY_DIALECT, certainty="guess")
-        else:
-            self._join_upper_part(binding)
-            self._read_as(binding, binding.text)
+        meaning = meaning_in(self.dialects, binding.text)
+        if is_of_the_bill and not meaning:
+            meaning = _OF_THE_BILL.get(word)
+        self._read_as(binding, meaning or binding.text)
+        if meaning and binding.header:
+            binding.header = replace(binding.header, rank=_RANK_BY_DIALECT, certainty="guess")
         is_of_another_list = is_of_the_bill and not _bears_on_operations(binding)
         is_out_of_its_dialect = binding.key in _ONLY_BY_DIALECT and not meaning
-        if is_of_another_list or is_out_of_its_dialect or not _is_borne_out(binding):
+        if is_of_another_list or is_out_of_its_dialect:
             binding.pass_over()
+        elif reason := _other_meaning(binding):
+            binding.pass_over(reason)
 
     def _join_upper_part(self, binding: Binding) -> None:
         """Complete a header that stands in two rows, such as "Setup" over "time"."""
@@ -268,45 +290,6 @@ class HeaderRow:
         else:
             binding.header = header
 
-    def _refuse_repeats(self, bindings: list[Binding]) -> None:
-        seen = set()
-        for binding in bindings:
-            header = binding.header
-            if header is None or header.column.role == "aside" or binding.is_guess:
-                continue
-            spelling = (binding.key, header.rank)
-            if spelling in seen and not header.column.is_new:
-                what = f"the column {quote(binding.text)} is there twice"
-                remedy = f'keep one, or name "{binding.letter_name}" in the setting ignore'
-                self.reading.report(f"{self.place(binding)}: {what}; {remedy}")
-            seen.add(spelling)
-
-
-def dialects_of(headers: Sequence[object], columns: Columns) -> list[Dialect]:
-    """The ERP systems whose export of that table has these headers."""
-    texts = [cell for cell in headers if isinstance(cell, str)]
-    words = {keyword(plain_header(text)) for text in texts}
-    if "operationtime" in words and any(map(is_nested, texts)):
-        words.add("bom")  # Nested headers show that it is an export of bills, as a column "BOM" would.
-    dialects = []
-    for dialect in DIALECTS:
-        if dialect.table == columns.table and _has_marks(words, dialect):
-            dialects.append(dialect)
-    return dialects
-
-
-def meaning_in(dialects: list[Dialect], text: str, *, is_of_the_bill: bool = False) -> str | None:
-    """The usual header for one that has its meaning only in the export of such a system, or of bills of materials."""
-    word = keyword(plain_header(text))
-    for dialect in dialects:
-        if word in dialect.headers:
-            return dialect.headers[word]
-    return _OF_THE_BILL.get(word) if is_of_the_bill else None
-
-
-def _has_marks(words: set[str], dialect: Dialect) -> bool:
-    return all(words.intersection(map(keyword, mark.split())) for mark in dialect.marks)
-
 
 def _is_numeric(cell: object) -> bool:
     return isinstance(cell, int | float) or _NUMERIC.match(str(cell)) is not None
@@ -324,13 +307,24 @@ def _bears_on_operations(binding: Binding) -> bool:
     return binding.key in _BILL_KEYS and not re.search(r"[(/]", plain_header(binding.text))
 
 
-def _is_borne_out(binding: Binding) -> bool:
-    """Whether the cells suit a header that is only a guess, or as common as "Type"."""
-    if not binding.header or not binding.sample or binding.word == keyword(binding.key):
-        return True
+def _other_meaning(binding: Binding) -> str:
+    """What shows that a column does not hold the key that its header suggests. Empty if nothing does."""
+    if not binding.header or not binding.sample:
+        return ""
     column = binding.header.column
-    if column.declared and column.declared.choices:
+    cells = binding.sample
+    if column.declared and column.declared.choices and binding.word != keyword(column.key):
         choices = {keyword(choice) for choice in column.declared.choices}
-        return any(keyword(cell) in choices for cell in binding.sample)
-    needs_numbers = column.quantity is not None or column.key in ("base_quantity", "batch_size")
-    return binding.is_numeric or not (binding.is_guess and needs_numbers)
+        return "" if choices.intersection(map(keyword, cells)) else f"{quote(cells[0])} is no {column.key}"
+    if column.quantity is None and column.key not in ("base_quantity", "batch_size"):
+        return ""
+    if binding.is_guess and not binding.is_numeric:
+        return f"{quote(cells[0])} is no number"
+    is_capacity = column.key == "machines" and "capacity" in binding.word and not binding.is_vouched_for
+    if is_capacity and binding.is_guess and any(map(_is_too_many_machines, cells)):
+        return "it is too large for a number of machines"
+    return ""
+
+
+def _is_too_many_machines(cell: object) -> bool:
+    return str(cell).isdecimal() and float(str(cell)) > _MOST_MACHINES_IN_A_CAPACITY

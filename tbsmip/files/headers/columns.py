@@ -16,10 +16,16 @@ from tbsmip.plant.schema.keys import DISTANCE, PLAIN, SHARE, TIME, Key, Quantity
 # "name": a part, station or point. "value": anything else for the plant. "aside": it says how to read the row.
 Role = Literal["name", "value", "aside"]
 
-# "sure": one of the schema's names. "guess": an ERP system's. "with a unit" and "weak" count only on further evidence.
+# "sure": a documented header. "guess": any other. "with a unit" and "weak" count only on further evidence.
 Certainty = Literal["sure", "guess", "with a unit", "weak"]
 
 Headers = tuple[tuple[str, Certainty], ...]
+
+# These say how much work there is, and how it is loaded. Words such as "value" and "lot" often mean something else.
+_WORK_KEYS = "kind machines scv setup time utilization demand times setups min_batch max_batch weight"
+WORK_KEYS = frozenset(_WORK_KEYS.split())
+# The other documented headers of the columns that say how to read a row.
+_ALIASES = {"revision": "version alternative", "deleted": "deletion_flag", "base_quantity": "base_qty"}
 
 
 @dataclass(frozen=True)
@@ -39,11 +45,12 @@ class Column:
     declared: Key | None = None
 
     @property
-    def is_new(self) -> bool:
-        """Whether an older table may have such a column with another meaning."""
-        if self.declared is None or self.declared.table == "fleets":  # That table is taken whole, or not at all.
-            return False
-        return self.declared.lenient and not self.declared.required
+    def is_essential(self) -> bool:
+        """Whether the plant would be another without it, so that it is never passed over for what its cells hold."""
+        key = self.declared
+        if key is None or key.required or key.table == "fleets":  # That table is taken whole, or not at all.
+            return True
+        return key.table in ("stations", "parts") and key.name in WORK_KEYS
 
 
 class Spelling(NamedTuple):
@@ -110,8 +117,8 @@ def _column(key: str, role: Role, aliases: str = "", quantity: Quantity | None =
 
 
 def _asides(*keys: str) -> list[Column]:
-    """Columns that say how to read a row. The schema does not know them, so even their keys are only guesses."""
-    return [Column(key, "aside", ((key, "guess"), *_erp_headers(key))) for key in keys]
+    """Columns that say how to read a row. The schema does not know them."""
+    return [_column(key, "aside", _ALIASES.get(key, "")) for key in keys]
 
 
 def _declared(key: Key, *topics: str) -> Column:
@@ -176,7 +183,7 @@ PARTS = Columns(
     [
         *_entry("parts", "part"),
         *_asides("base_quantity"),
-        Column("routing", "aside", _rated(["routing_no", "routing_id", "default_bom", "bom"], "guess")),
+        Column("routing", "aside", _rated(["routing_no", "routing_id", "default_bom", "bom"], "sure")),
     ],
     required=["name", "demand"],
     measured=["demand"],

@@ -1,10 +1,8 @@
-"""What ERP systems call the columns: SAP, Business Central, Odoo, ERPNext, frePPLe and their like.
+"""Headers that are only guessed at: what exports and home-made tables often call the columns.
 
-These are guesses, unlike the schema's own names: a column that is found by one and cannot be used is passed over. In
-each list the best comes first. A header may add a word such as "No." or "Std" to these, and a unit.
+A column that is found by one is read, and the user is told so. In each list the best comes first. A header may add a
+word such as "No." or "Std" to these, and a unit.
 """
-
-from dataclasses import dataclass, field
 
 
 def _words(text: str) -> frozenset[str]:
@@ -22,7 +20,7 @@ HEADERS = {
     "machines": "no_of_machines num_machines machine_qty machine_quantity qty_of_machines parallel_machines servers "
     "no_of_workstations number_of_individual_capacities no_of_indiv_cap individual_capacities aznor job_capacity "
     "production_capacity anzahl_maschinen",
-    "time": "duration_per duration_per_unit time_per_unit time_per_piece time_per_part piece_time run_rate "
+    "time": "duration_per duration_per_unit time_per_unit piece_time run_rate "
     "machine_time machining_time op_time oper_time proc_time running_time manual_duration time_cycle_manual "
     "default_duration time_cycle duration operation_duration run processing stückzeit maschinenzeit bearbeitungszeit",
     "setup": "setup_duration time_start fixed_duration rüstzeit ruestzeit rüsten",
@@ -38,7 +36,7 @@ HEADERS = {
     "units_per_cycle process_quantity process_qty time_quantity time_base per",
     "batch_size": "batch_qty batch_quantity lot_size lot_qty lot_quantity",
     "basis": "time_basis basis_type rate_basis run_basis run_time_basis time_per",
-    "routing": "bom bill_of_material bill_of_materials default_bom route plnnr task_list_group routing_group group",
+    "routing": "bom bill_of_material bill_of_materials default_bom route plnnr task_list_group routing_group",
     "revision": "rev version routing_version routing_revision route_version bom_version production_version verid "
     "alternative alternate alt variant routing_alternative alternative_routing alternate_routing alt_routing "
     "alternate_routing_designator alternative_bom group_counter plnal plnfl aplfl production_routing_sequence "
@@ -83,92 +81,4 @@ CURRENT = _words("active certified released approved current valid default prima
 RETIRED = _words(
     "deleted obsolete closed inactive archived blocked cancelled canceled expired superseded draft new "
     "underdevelopment no false 0"
-)
-
-
-@dataclass(frozen=True)
-class Dialect:
-    """Headers that have a meaning only in one system's export of a table.
-
-    Attributes:
-        marks: Lists of headers. The export is known by having one from each list.
-        headers: The usual header for each of the system's own, by its keyword.
-        time_unit: The unit of the export's times, where it states none.
-        caveat: What to warn of when numbers are read by these headers.
-    """
-
-    system: str
-    table: str
-    marks: tuple[str, ...]
-    headers: dict[str, str] = field(default_factory=dict)
-    time_unit: str = ""
-    caveat: str = ""
-
-
-# SAP's first two standard values and their units, under their technical names and spelled out.
-_STANDARD_VALUES = {
-    header: meaning
-    for meaning, headers in {
-        "setup": "vgw01 standardworkquantity1 opstandardworkquantity1",
-        "setup unit": "vge01 standardworkquantityunit1 opstandardworkquantityunit1",
-        "run time": "vgw02 standardworkquantity2 opstandardworkquantity2",
-        "run time unit": "vge02 standardworkquantityunit2 opstandardworkquantityunit2",
-    }.items()
-    for header in headers.split()
-}
-
-DIALECTS = (
-    Dialect(
-        "SAP",
-        "routes",
-        ("work_center work_centre arbpl", "labor labour labor_time base_quantity base_qty control_key"),
-        {"machine": "machine time"},
-    ),
-    Dialect(
-        "SAP",
-        "routes",
-        ("vgw02 standard_work_quantity_2 op_standard_work_quantity_2",),
-        _STANDARD_VALUES,
-        caveat="SAP's first standard value is read as the setup and its second as the time, which is the usual key",
-    ),
-    Dialect("SAP", "parts", ("brgew ntgew",), {"gewei": "weight unit"}),
-    Dialect("Business Central", "routes", ("operation_no", "no", "type routing_no run_time"), {"no": "station"}),
-    Dialect(
-        "Business Central",
-        "routes",
-        (
-            "operation_no",
-            "routing_no version_code run_time_unit_of_meas_code send_ahead_quantity concurrent_capacities",
-        ),
-        {"lotsize": "base quantity"},
-    ),
-    Dialect(
-        "Business Central",
-        "stations",
-        ("no", "unit_of_measure_code work_center_group_code shop_calendar_code work_center_no"),
-        {"capacity": "machines"},
-    ),
-    Dialect(
-        "Odoo",
-        "routes",
-        ("manual_duration time_cycle_manual time_cycle duration_computation time_mode default_duration",),
-        {"reference": "revision"},
-        "min",
-    ),
-    Dialect("Odoo", "routes", ("bill_of_material", "work_center", "duration"), time_unit="min"),
-    Dialect("Odoo", "stations", ("time_efficiency oee_target time_start cleanup_time",), time_unit="min"),
-    Dialect(
-        "ERPNext",
-        "routes",
-        ("operation_time", "workstation workstation_type", "fixed_time hour_rate operating_cost bom is_default"),
-        time_unit="min",
-    ),
-    Dialect(
-        "frePPLe",
-        "routes",
-        ("duration_per duration_per_unit",),
-        {"duration": "setup", "priority": "step", "owner": "owner", "name": "operation name", "type": "operation type"},
-        "s",
-    ),
-    Dialect("frePPLe", "stations", ("maximum", "constrained maximum_calendar location owner"), {"maximum": "machines"}),
 )

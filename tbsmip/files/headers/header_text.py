@@ -66,6 +66,18 @@ def split_header(cell: object, known: Collection[str]) -> tuple[str, Unit]:
     return "", NO_UNIT
 
 
+def unit_in(text: str, column: Column, columns: Columns) -> Unit:
+    """The unit in the header of a column whose key is known in another way: the seconds of "Te (s)"."""
+    header = read_header(text, columns)
+    if header and header.column is column:
+        return header.unit
+    for _, written in _splits(plain_header(text)[:_LONGEST_HEADER]):
+        unit = unit_for(written, column.quantity)
+        if column.quantity and unit.measures and fits(unit, column.quantity):
+            return unit
+    return NO_UNIT
+
+
 def unit_subject(header: str) -> str | None:
     """What a column of units gives the units of: "run time" for "Run Time UoM", and "" for a mere "UoM".
 
@@ -192,7 +204,7 @@ def _splits(text: str) -> Iterator[tuple[list[str], Unit]]:
 
     cuts = range(1, len(words))
     for cut in reversed(cuts):  # "Run time minutes"
-        if unit := _unit_in(words[cut:]):
+        if words[cut - 1] != "per" and (unit := _unit_in(words[cut:])):
             yield _keywords(words[:cut]), completed(unit, bracketed)
     for cut in cuts:  # "Daily demand"
         unit = _unit_in(words[:cut])

@@ -53,19 +53,17 @@ class EarlierReadings:
     Attributes:
         marks: The decimal marks, by sheet.
         unusable: Why some columns cannot be used.
-        bad_limits: What is wrong with some single cells in columns of limits.
     """
 
     marks: Mapping[str, frozenset[str]] = field(default_factory=dict)
     unusable: Mapping[ColumnId, str] = field(default_factory=dict)
-    bad_limits: Mapping[KeyPath, str] = field(default_factory=dict)
 
 
 class OptionalColumn(NamedTuple):
-    """A column without which the file may still load. `is_guess` if only its header's wording ties it to its key."""
+    """A column without which the file may still load. It `is_essential` if only its header was a guess."""
 
     column: ColumnId
-    is_guess: bool
+    is_essential: bool
 
 
 class Reading(contextlib.ExitStack):
@@ -117,7 +115,7 @@ class Reading(contextlib.ExitStack):
         self.currencies: set[str] = set()
         self.notations: dict[str, Notation] = {}
         self._stated_mark = ""
-        self._decoder = Decoder(notes)
+        self._decoder = Decoder(self.assume)
         self._problems_before_table = 0
         self._document_notation = self.notation(str(source), "document")
 
@@ -154,7 +152,8 @@ class Reading(contextlib.ExitStack):
         """Warn of an assumption that this setting would confirm. Under `ignore`, the value is a word that ends it."""
         if setting == "ignore" and self.instructions.ignores("", value):
             return
-        self.notes.append(warning)
+        if warning not in self.notes:
+            self.notes.append(warning)
         self.assumptions.append(Confirmation(setting, value, warning))
 
     @contextlib.contextmanager
@@ -222,7 +221,7 @@ class Reading(contextlib.ExitStack):
         """This runs for every cell of a table or a chart, so its common cases make as few calls as they can."""
         try:
             if isinstance(raw, str):
-                parsed = notation.split(raw)
+                parsed = notation.split(raw, unit.top)
                 if parsed is None:
                     return (None if is_absent(raw) else raw), NO_UNIT
                 value, unit_in_cell = parsed

@@ -4,6 +4,7 @@ import codecs
 import contextlib
 import locale
 import re
+from collections.abc import Callable
 from pathlib import Path
 
 from tbsmip.errors import InputError, quote
@@ -58,8 +59,8 @@ def read_bytes(path: Path) -> bytes:
 class Decoder:
     """Decodes the files of one plant. The words of one file tell which code page another is in."""
 
-    def __init__(self, notes: list[str]) -> None:
-        self._notes = notes
+    def __init__(self, assume: Callable[[str, str, str], None]) -> None:
+        self._assume = assume
         self._known_words: set[str] = set()
 
     def text(self, path: Path) -> str:
@@ -89,10 +90,8 @@ class Decoder:
             raise InputError(f"{path}: this is not text in any known encoding; save it as UTF-8")
         page = _likeliest_page(sample, texts)
         example = _non_ascii_words(texts[page])[0]
-        self._notes.append(
-            f"{path}: it is not UTF-8, so it was read in the Windows code page {page}, which gives "
-            f"{quote(example)}; if that looks wrong, save the file as UTF-8"
-        )
+        what = f"it is not UTF-8, so it was read in the Windows code page {page}, which gives {quote(example)}"
+        self._assume(f"{path}: {what}; if that looks wrong, save the file as UTF-8", "ignore", "code page")
         return page
 
     def _page_with_most_known_words(self, texts: dict[str, str]) -> str | None:

@@ -74,7 +74,7 @@ def read_number(written: object, key: Key, reading: Reading) -> object:
     """A key's number, or one number of its list, in the plant's units."""
     assert key.quantity
     number, unit = reading.measure(written, key.quantity)
-    needs_checking = unit is not NO_UNIT or key.lenient
+    needs_checking = unit is not NO_UNIT or key.quantity is COST_RATE
     if needs_checking and is_number(number):
         number = _check_meaning(number, unit, written, key, reading)
     return as_whole(number) if key.kind == "whole" else number
@@ -159,7 +159,7 @@ def _check_meaning(number: float, unit: Unit, written: object, key: Key, reading
             return misplaced
     if unit.counts and (key.quantity is RATE or key.name in _COUNTS):
         _note_what_is_counted(unit, key, reading)
-    if number and key.lenient and not unit.bottom:
+    if number and not unit.bottom:
         _note_missing_period(unit, written, key, reading)
     return number
 

@@ -26,11 +26,12 @@ class Guess:
         table: The table that it holds.
         column: The column's letter. It is empty if the guess is which table the sheet holds.
         header: The column's header, or the sheet's name.
-        key: What it is taken as. This is also the value of `setting` that confirms it.
+        key: The key or the table that it is taken as.
         setting: The setting that confirms or changes it, such as "columns.routes.Run rate".
-        choices: The other values that this setting could have.
+        value: The value of that setting which confirms it.
+        choices: The other values that the setting could have.
         unit: The unit of its numbers, if they have one.
-        values: Its first few values as they were read, such as "12 is 12 min a part".
+        examples: Its first few values as they were read, such as "12 is 12 min a part".
         remark: What else follows from the guess.
     """
 
@@ -40,16 +41,20 @@ class Guess:
     header: str
     key: str
     setting: str
+    value: str
     choices: tuple[str, ...]
     unit: str = ""
-    values: tuple[str, ...] = ()
+    examples: tuple[str, ...] = ()
     remark: str = ""
+
+    @property
+    def details(self) -> str:
+        return "; ".join(filter(None, [*self.examples[:1], self.remark]))
 
     def __str__(self) -> str:
         name = quote(self.header) if self.header else f"column {self.column}"
-        details = "; ".join(filter(None, [*self.values[:1], self.remark]))
         taken = f"{name} is taken as {self.key}"
-        return f"{taken} ({details})" if details else taken
+        return f"{taken} ({self.details})" if self.details else taken
 
 
 def guess_warning(source: Path, guesses: list[Guess]) -> str:
@@ -62,7 +67,6 @@ def guess_warning(source: Path, guesses: list[Guess]) -> str:
     for place, taken in by_place.items():
         listed = ", ".join(taken)
         clauses.append(f"in {place}, {listed}" if place else listed)
-    example = guesses[0]
-    confirm = "To confirm, run tbsmip check with --save-mapping"
-    change = f'to change one, add a setting such as "{example.setting}" with another key, or with ignore'
-    return f"{source}: guessed: {'; '.join(clauses)}. {confirm}; {change}"
+    first = guesses[0]
+    remedy = f'Confirm or change each with a setting such as "{first.setting}" = "{first.value}"'
+    return f"{source}: guessed: {'; '.join(clauses)}. {remedy}; tbsmip check --save-mapping writes them all"

@@ -11,7 +11,7 @@ from tbsmip.plant.schema.values import as_name
 
 # These map a name to a value, and the others hold a list.
 MAPPINGS = ("columns", "sheets", "rows")
-LISTS = ("ignore", "revision")
+LISTS = ("ignore", "unused", "revision")
 INSTRUCTIONS = (*MAPPINGS, *LISTS)
 
 TABLES = (
@@ -53,30 +53,32 @@ class Instructions:
         sheets: The table that a sheet holds, by the keyword of the sheet's name.
         rows: The folded values that a row must have in a column.
         ignored: What is to be passed over.
+        unused: What is known to be of no use, and so needs no warning.
         revisions: The routings to take, the best first.
         waiting: The names, as they were written, that have matched nothing so far, by their setting and subject.
+        replaceable: The columns that an earlier source of instructions has spoken of.
     """
 
     columns: dict[Subject, str] = field(default_factory=dict)
     sheets: dict[str, str] = field(default_factory=dict)
     rows: dict[Subject, set[str]] = field(default_factory=dict)
     ignored: set[Subject] = field(default_factory=set)
+    unused: set[Subject] = field(default_factory=set)
     revisions: list[str] = field(default_factory=list)
     waiting: dict[tuple[str, Subject], str] = field(default_factory=dict)
+    replaceable: set[Subject] = field(default_factory=set)
 
-    @classmethod
-    def of(cls, settings: Mapping[str, object]) -> "Instructions":
-        """The instructions in these settings. A setting that is None gives none."""
-        instructions = cls()
-        for setting, value in settings.items():
-            if value is not None:
-                instructions.add(setting, value)
-        return instructions
+    def start_source(self) -> None:
+        """From now on, what is said of a column in all tables overrules what has been said of it in one."""
+        self.replaceable = set(self.columns)
 
     def add(self, setting: str, value: object) -> None:
         """Add one of the `INSTRUCTIONS`. Raises `InputError` if the value does not suit the setting."""
         if setting == "ignore":
-            self.ignored.update(_subject(name) for name in _items(value))
+            for name in _items(value):
+                self._ignore(_subject(name))
+        elif setting == "unused":
+            self.unused.update(_subject(name) for name in [*_items(value), str(value)])
         elif setting == "revision":
             self.revisions = _items(value)
         elif isinstance(value, Mapping):
@@ -84,15 +86,6 @@ class Instructions:
                 self._add_mapped(setting, name, meaning)
         else:
             raise InputError(complaint(value, f'a table of names; in a sheet, write "{setting}.NAME" as the key'))
-
-    def overrule(self, other: "Instructions") -> None:
-        """Drop what is said of a column in one table where the other instructions speak of it in all."""
-        spoken_of = other.ignored.union(other.columns)
-        for subject in list(self.columns):
-            in_all_tables = Subject(_ALL_TABLES, subject.word)
-            if in_all_tables in spoken_of and subject not in other.columns:
-                del self.columns[subject]
-                self.waiting.pop(("columns", subject), None)
 
     def column(self, table: str, *names: str) -> str | None:
         """The header by which to read the column that has one of these names."""
@@ -120,7 +113,19 @@ class Instructions:
         if kind == "file":
             stem, _, _ = name.rpartition(".")
             return self.dismisses(table, name, "sheet") or self.ignores(table, stem, "other files")
-        return self.ignores(table, name, _EVERYTHING, f"other {kind}s")
+        is_known = not self.unused.isdisjoint(_subjects(table, (name,)))
+        return is_known or self.ignores(table, name, _EVERYTHING, f"other {kind}s")
+
+    def _ignore(self, subject: Subject) -> None:
+        self._overrule(subject)
+        self.ignored.add(subject)
+
+    def _overrule(self, subject: Subject) -> None:
+        for earlier in list(self.replaceable):
+            if earlier.word == subject.word and subject.table in (earlier.table, _ALL_TABLES):
+                self.replaceable.remove(earlier)
+                del self.columns[earlier]
+                self.waiting.pop(("columns", earlier), None)
 
     def _add_mapped(self, setting: str, name: str, meaning: object) -> None:
         """Add one name of one of the `MAPPINGS`."""
@@ -130,9 +135,13 @@ class Instructions:
         elif not isinstance(meaning, str | None):
             raise InputError(f"{quote(name)}: {complaint(meaning, 'text')}")
         elif meaning is None or keyword(meaning) in _PASS_OVER:
-            self.ignored.add(subject)
+            self._ignore(subject)
+            if setting == "sheets":
+                self.sheets.pop(subject.word, None)
+                self.waiting.pop((setting, subject), None)
             return
         elif setting == "columns":
+            self._overrule(subject)
             self.columns[subject] = meaning
         else:
             self.sheets[subject.word] = _table_for_sheet(name, meaning)

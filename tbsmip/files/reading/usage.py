@@ -14,6 +14,8 @@ UnusedKind = Literal["column", "sheet", "file", "title", "unit", "row"]
 
 # What stands for the header in the record of a chart.
 CHART = "from-to chart"
+# The remark on a column that the user has had passed over.
+SET_ASIDE = "as the settings say"
 
 # A warning lists many names, as the user needs each to dismiss it, but only a few rows, as those are long.
 _MOST_LISTED = 100
@@ -69,7 +71,7 @@ class Usage:
 
     def unused(self, instructions: Instructions) -> list[Unused]:
         """All that was passed over, once each, but for what the user's instructions dismiss."""
-        passed_over = [_unused_column(use) for use in self.columns if not use.key]
+        passed_over = [_unused_column(use) for use in self.columns if not use.key and use.remark != SET_ASIDE]
         passed_over += self.others
         passed_over += self.sheets.values()
         distinct = dict.fromkeys(passed_over)

@@ -53,13 +53,14 @@ def choose_names(table: HeadedSheet, references: Callable[[], References]) -> tu
         references: Gathers what the other tables use. It is called only if there is a choice.
     """
     rivals = table.required_rivals("name")
-    if len(rivals) == 1:
-        return rivals[0], {}
-    names = {binding: table.names_in(binding) for binding in rivals}
+    columns = table.holding("name")
+    if len(columns) == 1:
+        return columns[0], {}
+    names = {binding: table.names_in(binding) for binding in columns}
     referred = references()
-    best = _best_names(names, referred)
+    best = _best_names({rival: names[rival] for rival in rivals}, referred)
     aliases = {}
-    for rival in rivals:
+    for rival in columns:
         if rival is not best:
             other_names = _aliases(names[rival], names[best])
             aliases.update(other_names)

@@ -60,7 +60,8 @@ def take_units_of_speed(data: Data, reading: Reading) -> None:
         data.update(lacking)
         taken = " and ".join(f"{key} = {word}" for key, word in lacking.items())
         what = f"bare numbers are read with {taken}, as the speed is in {quote(unit.text)}"
-        reading.notes.append(f"{reading.source}: {what}; to be sure, state that in the settings")
+        for key, word in lacking.items():
+            reading.assume(f"{reading.source}: {what}; to be sure, state that in the settings", key, word)
 
 
 def note_assumptions(data: Data, reading: Reading) -> None:
@@ -135,10 +136,11 @@ def _unit_of_speed(speed: object, reading: Reading) -> Unit:
 
 def _note_calendar(reading: Reading) -> None:
     """A plant on one shift whose demand is spread over three would seem a third as busy as it is."""
-    assumed = [f"{key} = {usual:g}" for key, usual in CALENDAR.items() if key in reading.units.assumed]
-    if assumed:
-        what = f"units were converted with {' and '.join(assumed)}"
-        reading.notes.append(f"{reading.source}: {what}; to be sure, state the plant's working time in its settings")
+    assumed = {key: f"{usual:g}" for key, usual in CALENDAR.items() if key in reading.units.assumed}
+    taken = " and ".join(f"{key} = {usual}" for key, usual in assumed.items())
+    remedy = "to be sure, state the plant's working time in its settings"
+    for key, usual in assumed.items():
+        reading.assume(f"{reading.source}: units were converted with {taken}; {remedy}", key, usual)
 
 
 def _note_currencies(own: str, reading: Reading) -> None:

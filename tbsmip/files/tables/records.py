@@ -1,23 +1,25 @@
 """A sheet as records: find the header row, and read each row below it by its columns' keys.
 
 The header is the row near the top that names the most columns, and all the required ones, so titles may stand above
-it. Where several columns may hold one key, such as "time" and "Duration", the best header wins and the rest are listed
-as not used.
+it.
 """
 
-import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from tbsmip.errors import InputError, quote
 from tbsmip.files.cells.absent import Formatted, is_absent
+from tbsmip.files.cells.names import keyword
 from tbsmip.files.cells.unit_conversion import fits
 from tbsmip.files.cells.unit_text import NO_UNIT, Unit
 from tbsmip.files.formats.sheets import Opener, Row, Sheet, cell_at
-from tbsmip.files.headers.bindings import Binding, HeaderRow, dialects_of, meaning_in
+from tbsmip.files.headers.bindings import Binding, HeaderRow
+from tbsmip.files.headers.column_guesses import VALUES_SHOWN, column_guesses
 from tbsmip.files.headers.columns import LIST_OF, Column, Columns
+from tbsmip.files.headers.dialects import dialects_of, meaning_in
 from tbsmip.files.headers.header_text import read_header
+from tbsmip.files.headers.rivals import best_column
 from tbsmip.files.headers.unread_columns import explain_unread
 from tbsmip.files.reading.context import Locator, OptionalColumn, Reading, Written
 from tbsmip.files.tables.row_choice import RowChoice
@@ -29,7 +31,6 @@ from tbsmip.plant.raw import Data
 from tbsmip.plant.schema.keys import RATE
 from tbsmip.text import listing
 
-_ZERO = re.compile(r"0+(?:[.,]0+)?")
 # These columns give a record no values, but a row that fills one of them is not blank.
 _TELLING_ASIDES = ("value", "step", "owner", "operation_name")
 # In the search for the header row, a header that is only a guess counts for half of a sure one.
@@ -75,6 +76,8 @@ class _CellLocator:
 class HeadedSheet(HeaderRow):
     """A header row, and the rows below it."""
 
+    _is_read = False
+
     def names_in(self, binding: Binding) -> list[object]:
         """A column's cell in every row. All the rows are then kept, so ask only if it must be known."""
         rows = self.sheet.keep_rows_below(self.header)
@@ -94,7 +97,6 @@ class HeadedSheet(HeaderRow):
         units = TableUnits(self)
         basis = TimeBasis(self, units.numbers)
         explain_unread(self)
-        self._note_caveats(units.numbers)
         self._require_periods(units.numbers)
 
         asides = self._aside_positions()
@@ -105,19 +107,36 @@ class HeadedSheet(HeaderRow):
             values = self._values(row, words, units.numbers)
             if basis.applies:
                 basis.apply(row, values)
+            if "machines" in values:
+                self._drop_bucket_size(values, row)
+            for key, column in units.numbers.items():
+                if key in values and len(column.binding.first_values) < VALUES_SHOWN:
+                    column.binding.first_values.append(values[key])
             if values or any(cell_at(cells, index) is not None for index in asides.values()):
                 yield Record(values, _CellLocator(self.sheet, number, located), positions, row)
         for column in units.numbers.values():
             column.unit.record(column.binding.use)
+        self._is_read = True
+
+    def finish(self) -> None:
+        """Record the guesses. If a fault has stopped the reading, a column that was understood is not unused."""
+        for binding in self.bindings:
+            if not self._is_read and not binding.use.key and not binding.use.remark:
+                binding.use.key = "unit" if binding.unit_of is not None else binding.key
+        self.reading.guesses[:0] = column_guesses(self)  # The tables finish in reverse order.
 
     def _take_columns(self, chosen: dict[str, Binding]) -> dict[str, int]:
         """Take one column for each key that the plant gets, and return their indexes."""
         positions = {}
         for key, column in self.columns.by_key.items():
-            candidates = [chosen[key]] if key in chosen else self.rivals(key)
-            if candidates and column.role != "aside":
-                self._take(candidates[0], column)
-                positions[key] = candidates[0].index
+            if key in chosen:
+                binding = chosen[key]
+            elif column.role != "aside" and self.holding(key):
+                binding = best_column(self, key)
+            else:
+                continue
+            self._take(binding, column)
+            positions[key] = binding.index
         return positions
 
     def _take(self, binding: Binding, column: Column) -> None:
@@ -127,7 +146,7 @@ class HeadedSheet(HeaderRow):
             if not other.use.key:
                 other.pass_over(remark)
         is_optional = column.role == "value" and column.key not in self.columns.required
-        is_doubtful = column.is_new or binding.is_guess
+        is_doubtful = binding.is_guess or not column.is_essential
         if is_optional and is_doubtful and not binding.is_stated:
             self._allow_to_fail(binding, column)
 
@@ -139,7 +158,7 @@ class HeadedSheet(HeaderRow):
             table = "parts"
             key = LIST_OF.get(key, key)
         column_id = (self.sheet.label, binding.index)
-        self.reading.optional_columns[table, key] = OptionalColumn(column_id, is_guess=not column.is_new)
+        self.reading.optional_columns[table, key] = OptionalColumn(column_id, column.is_essential)
 
     def _aside_positions(self) -> dict[str, int]:
         positions = {}
@@ -148,12 +167,12 @@ class HeadedSheet(HeaderRow):
                 positions[key] = rivals[0].index
         return positions
 
-    def _note_caveats(self, numbers: dict[str, NumberColumn]) -> None:
-        """Warn where numbers are read by a custom of an ERP system that a firm may have changed."""
-        unstated = [column.binding.text for column in numbers.values() if not column.binding.is_stated]
-        for dialect in self.dialects:
-            if dialect.caveat and any(meaning_in([dialect], text) for text in unstated):
-                self.reading.notes.append(f"{self.sheet.label}: {dialect.caveat}; to be sure, use the setting columns")
+    def _drop_bucket_size(self, values: Data, row: Row) -> None:
+        """In frePPLe, the `maximum` of a resource of type "buckets" is an amount for each period, and no machines."""
+        for binding in self.bindings:
+            if binding.word == "type" and keyword(binding.cell(row)).startswith("bucket"):
+                del values["machines"]
+                self.holding("machines")[0].doubt = "but not for a resource of type buckets, which has one"
 
     def _require_periods(self, numbers: dict[str, NumberColumn]) -> None:
         """A header such as "Quantity" is a demand only if its period is stated somewhere."""
@@ -179,7 +198,7 @@ class HeadedSheet(HeaderRow):
             if index >= width or cells[index] is None:
                 continue
             cell = cells[index]
-            if column.zero_is_blank and _ZERO.fullmatch(str(cell)):
+            if column.unset and column.unset.fullmatch(str(cell)):
                 continue
             in_row = self._unit_in_row(row, column) if column.unit_column else NO_UNIT
             unit = column.unit.at(cell, row[0], index, in_row, row_wins=column.row_wins)
@@ -247,7 +266,7 @@ def no_header(sheet: Sheet, columns: Columns, reading: Reading) -> InputError:
 def _keys_named(row: Row, columns: Columns, reading: Reading) -> dict[str, float]:
     """The keys that a row's cells would name as headers, and how much each speaks for it being the header row."""
     texts = [cell for cell in row[1] if isinstance(cell, str) and not cell[0].isdigit()]
-    dialects = dialects_of(texts, columns)
+    dialects = dialects_of(texts, columns.table)
     weights: dict[str, float] = {}
     for text in texts:
         meaning = _stated(text, columns, reading)

@@ -5,7 +5,7 @@ that are left out on purpose. The user does that with a setting such as `rows.St
 a column such as "Deletion flag".
 """
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 from tbsmip.errors import quote
 from tbsmip.files.cells.names import fold
@@ -19,7 +19,6 @@ from tbsmip.text import listing
 
 _BLANK = "blank"  # What the setting rows calls an empty cell.
 _USE = "choice of rows"
-_HIDDEN_REMEDY = "delete what does not count, or leave it out with the setting"
 
 
 class RowChoice:
@@ -45,7 +44,7 @@ class RowChoice:
     def rows(self, used: Collection[int], *, has_units_row: bool) -> Iterator[Row]:
         """The rows that count. `used` holds the indexes of the columns that are read."""
         appearance = self._sheet.appearance
-        hidden = []
+        marked = []  # The rows that are hidden or struck out.
         for row in self._aligned_rows(has_units_row):
             number, cells = row
             if number in appearance.continued and self._only_continues(row, used):
@@ -58,11 +57,12 @@ class RowChoice:
             has_one_cell = cells.count(None) == len(cells) - 1
             if has_one_cell and self._take_as_note(cells):
                 continue
-            if number in appearance.hidden_rows and not self._is_blank_setting(row):
-                hidden.append(number)
+            is_marked = number in appearance.hidden_rows or number in appearance.struck
+            if is_marked and not self._is_blank_setting(row):
+                marked.append(number)
             yield row
         read = [binding.index for binding in self._table.bindings if binding.use.key and binding.sample]
-        note_hidden(self._sheet, hidden, read, self._reading)
+        note_hidden(self._sheet, marked, read, self._reading)
         self._note_deleted()
 
     def _aligned_rows(self, has_units_row: bool) -> Iterator[Row]:
@@ -140,26 +140,27 @@ class RowChoice:
         if self._deleted_rows:
             rows = _listed("row", self._deleted_rows)
             flag = quote(self._deletion_flags[0].text)
-            self._reading.notes.append(f"{self._sheet.label}: {rows} left out, as {flag} says")
+            self._reading.assume(f"{self._sheet.label}: {rows} left out, as {flag} says", "ignore", "deleted rows")
 
 
-def note_hidden(sheet: Sheet, rows: Iterable[int], columns: Iterable[int], reading: Reading) -> None:
-    """Warn of the hidden ones among the rows (by number) and the columns (by index) that were read."""
+def note_hidden(sheet: Sheet, rows: Collection[int], columns: Collection[int], reading: Reading) -> None:
+    """Warn of what is hidden or struck out among the rows (by number) and the columns (by index) that were read."""
     appearance = sheet.appearance
-    hidden_rows = appearance.hidden_rows.intersection(rows)
-    hidden_columns = appearance.hidden_columns.intersection(columns)
-    if hidden_rows and not reading.instructions.ignores("", "hidden rows"):
-        what = _hidden("row", sorted(hidden_rows))
-        reading.notes.append(f"{sheet.label}: {what}; {_HIDDEN_REMEDY} rows")
-    if hidden_columns and not reading.instructions.ignores("", "hidden columns"):
-        letters = [column_letters(index) for index in sorted(hidden_columns)]
-        what = _hidden("column", letters)
-        reading.notes.append(f"{sheet.label}: {what}; {_HIDDEN_REMEDY} ignore")
+    if hidden := appearance.hidden_rows.intersection(rows):
+        what = _read_anyway("row", sorted(hidden), "hidden")
+        reading.assume(f"{sheet.label}: {what} rows", "ignore", "hidden rows")
+    if hidden := appearance.hidden_columns.intersection(columns):
+        what = _read_anyway("column", [column_letters(index) for index in sorted(hidden)], "hidden")
+        reading.assume(f"{sheet.label}: {what} ignore", "ignore", "hidden columns")
+    struck = [row for row in rows if appearance.struck.get(row, set()).intersection(columns)]
+    if struck and not reading.instructions.ignores("", "struck rows"):  # No mapping ends this, as each one is news.
+        reading.notes.append(f"{sheet.label}: {_read_anyway('row', struck, 'struck out')} rows")
 
 
-def _hidden(noun: str, names: Sequence[object]) -> str:
+def _read_anyway(noun: str, names: Sequence[object], state: str) -> str:
     verb = "are" if len(names) > 1 else "is"
-    return f"{_listed(noun, names)} {verb} hidden, and read like any other"
+    remedy = "delete what does not count, or leave it out with the setting"
+    return f"{_listed(noun, names)} {verb} {state}, and read like any other; {remedy}"
 
 
 def _listed(noun: str, names: Sequence[object]) -> str:

@@ -2,7 +2,8 @@
 
 A table is found by the name of its sheet or file. The user's word comes first, as in `sheets.Artikel = "parts"`. Then
 come the table's own name and its usual other names, such as "Routings". A name that is only likely, such as "Items",
-counts only where the plant would otherwise lack the table. Visible sheets come before hidden ones.
+counts only where the plant would otherwise lack the table. Visible sheets come before hidden ones. Of several, one
+without the table's columns gives way: "Products" with no demands to "Demand".
 """
 
 import os
@@ -16,10 +17,13 @@ from tbsmip.files.cells.names import Names, keyword
 from tbsmip.files.cells.unit_conversion import is_known
 from tbsmip.files.formats.csv_file import open_csv
 from tbsmip.files.formats.sheets import Opener, Sheet
+from tbsmip.files.headers.columns import OPERATIONS, PARTS, ROUTES, STATIONS
 from tbsmip.files.headers.header_text import split_header
 from tbsmip.files.reading.context import Reading
-from tbsmip.files.reading.instructions import TABLES, Instructions
+from tbsmip.files.reading.guesses import Guess
+from tbsmip.files.reading.instructions import TABLES
 from tbsmip.files.reading.usage import Unused
+from tbsmip.files.tables.records import open_table
 
 CSV_SUFFIXES = (".csv", ".tsv", ".txt")
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
@@ -45,6 +49,7 @@ _GUESSED_TITLES = {
     "flows": "flow trips flowchart tripschart loads moves",
     "distances": "distancematrix distancechart loadeddistances distancesloaded traveltimes traveltime",
 }
+_FORMS = {"stations": [STATIONS], "parts": [PARTS], "routes": [OPERATIONS, ROUTES]}
 # What tbsmip writes beside the tables, and so needs no mention.
 _OWN_EXTRAS = ("readme", "lists")
 # What macOS, Excel and LibreOffice leave beside a file: ._parts.csv, ~$parts.csv, .~lock.parts.csv#.
@@ -80,7 +85,7 @@ class TableSource:
         """Take the sheet that holds a table. With `is_lacking`, one will do whose name is only likely to be right."""
         if self._pointed is not None:
             return self._pointed.get(table)
-        fitting = _best_fits(table, self._free, self._reading.instructions, is_lacking=is_lacking)
+        fitting = _best_fits(table, self._free, self._reading, is_lacking=is_lacking)
         if not fitting:
             return None
         found, *others = fitting
@@ -88,7 +93,7 @@ class TableSource:
             what = f"{quote(found.name)} and {quote(others[0].name)} both hold the {table.replace('_', ' ')}"
             raise InputError(f"{self._reading.source}: {what}; keep one, or name one in the setting ignore")
         self._free.remove(found)
-        return partial(_open, found, self._reading)
+        return partial(_open, found, table, self._reading)
 
     def refuse(self, tables: list[str]) -> InputError:
         """The error for a workbook or a folder that lacks those tables."""
@@ -141,7 +146,7 @@ def table_in_file(path: Path, table: str, title: object, reading: Reading) -> Op
     sheets = _sheets_of(path, reading)
     by_title = {sheet.title: sheet for sheet in sheets}
     if title is None:
-        named = _best_fits(table, sheets, reading.instructions, is_lacking=True)
+        named = _best_fits(table, sheets, reading, is_lacking=True)
         fitting = named or [sheet for sheet in sheets if not sheet.is_hidden]
     else:
         name = Names(by_title).find(title)
@@ -149,7 +154,7 @@ def table_in_file(path: Path, table: str, title: object, reading: Reading) -> Op
     if len(fitting) != 1:
         wanted = table if title is None else title
         raise InputError(f'{path}: no sheet {quote(wanted)}; name one with "sheet": {suggest(wanted, by_title)}')
-    return partial(_open, fitting[0], reading)
+    return partial(_open, fitting[0], table if title is None and named else "", reading)
 
 
 def suggest_file(path: Path, others: Collection[str] = ()) -> str:
@@ -197,43 +202,58 @@ def _open_workbook(path: Path, reading: Reading) -> None:
         reading.usage.sheets[sheet.label] = Unused(str(path), "sheet", sheet.title, hint)
 
 
-def _open(sheet: SheetOrFile, reading: Reading, is_expected: Callable[[str], bool]) -> Sheet:
+def _open(sheet: SheetOrFile, table: str, reading: Reading, is_expected: Callable[[str], bool]) -> Sheet:
+    """Open a sheet. `table` is what its name was taken for, if that is how it was found."""
     reading.usage.sheets.pop(sheet.label, None)
-    if sheet.is_hidden and not reading.instructions.ignores("", "hidden sheets"):
-        reading.notes.append(f"{sheet.label}: it is hidden, and is read as no visible sheet takes its place")
+    if sheet.is_hidden:
+        what = "it is hidden, and is read as no visible sheet takes its place"
+        reading.assume(f"{sheet.label}: {what}", "ignore", "hidden sheets")
+    is_documented = any(_is_named(sheet.title, title) for title in _documented_titles(table))
+    if table and not is_documented and not reading.instructions.sheet(sheet.name, sheet.title):
+        choices = (*(other for other in TABLES if other != table), "ignore")
+        setting = f"sheets.{sheet.title}"
+        reading.guesses.append(Guess(sheet.label, table, "", sheet.name, table, setting, table, choices))
     return sheet.opener(is_expected)
 
 
-def _best_fits(
-    table: str, sheets: list[SheetOrFile], instructions: Instructions, *, is_lacking: bool
-) -> list[SheetOrFile]:
+def _best_fits(table: str, sheets: list[SheetOrFile], reading: Reading, *, is_lacking: bool) -> list[SheetOrFile]:
     """The sheets that have the best claim to hold a table, in the order of claims that the module describes."""
-    stated = []
-    visible: list[SheetOrFile] = []
-    hidden: list[SheetOrFile] = []
-    for sheet in sheets:
-        holds = instructions.sheet(sheet.name, sheet.title)
-        if holds == table:
-            stated.append(sheet)
-        elif not holds and not instructions.ignores("", sheet.name, sheet.title):
-            group = hidden if sheet.is_hidden else visible
-            group.append(sheet)
-    return stated or _named_for(table, visible, is_lacking) or _named_for(table, hidden, is_lacking)
-
-
-def _named_for(table: str, sheets: list[SheetOrFile], is_lacking: bool) -> list[SheetOrFile]:
-    own = [keyword(table)]
-    others = _TITLES.get(table, "").split()
-    for titles in (own, others):
-        if fitting := [sheet for sheet in sheets if keyword(sheet.title) in titles]:
-            return fitting
-    if not is_lacking:
-        return []
-    guessed = _GUESSED_TITLES.get(table, "").split()
-    for title in own + others + guessed:
-        if fitting := [sheet for sheet in sheets if _is_named(sheet.title, title)]:
-            return fitting
+    instructions = reading.instructions
+    holds = {sheet: instructions.sheet(sheet.name, sheet.title) for sheet in sheets}
+    if stated := [sheet for sheet in sheets if holds[sheet] == table]:
+        return stated
+    free = [sheet for sheet in sheets if not holds[sheet] and not instructions.ignores("", sheet.name, sheet.title)]
+    for is_hidden in (False, True):
+        claims = _claims(table, [sheet for sheet in free if sheet.is_hidden == is_hidden], is_lacking)
+        if sum(map(len, claims)) > 1 and table in _FORMS:
+            for group in claims:
+                if fitting := [sheet for sheet in group if _has_columns(sheet, table, reading)]:
+                    return fitting
+        if claims:
+            return claims[0]
     return []
+
+
+def _claims(table: str, sheets: list[SheetOrFile], is_lacking: bool) -> list[list[SheetOrFile]]:
+    """The sheets whose names suit a table, in groups of equal claims, the best first."""
+    own, *others = _documented_titles(table)
+    groups = [[sheet for sheet in sheets if keyword(sheet.title) in titles] for titles in ([own], others)]
+    if is_lacking or any(groups):
+        rest = [sheet for sheet in sheets if keyword(sheet.title) not in (own, *others)]
+        for title in (own, *others, *_GUESSED_TITLES.get(table, "").split()):
+            groups.append([sheet for sheet in rest if _is_named(sheet.title, title)])
+    return [group for group in groups if group]
+
+
+def _documented_titles(table: str) -> list[str]:
+    return [keyword(table), *_TITLES.get(table, "").split()]
+
+
+def _has_columns(candidate: SheetOrFile, table: str, reading: Reading) -> bool:
+    try:
+        return bool(open_table(candidate.opener, reading, *_FORMS[table]))
+    except InputError:
+        return False
 
 
 def _is_named(title: str, wanted: str) -> bool:

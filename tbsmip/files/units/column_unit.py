@@ -4,6 +4,8 @@ The unit that stands nearest to a number holds, and what it leaves unsaid comes 
 header "time (min)", a cell "30 s" is in seconds, with a warning that the two disagree.
 """
 
+import functools
+from dataclasses import replace
 from typing import Literal, NamedTuple
 
 from tbsmip.errors import InputError, quote
@@ -115,6 +117,8 @@ class ColumnUnit:
                 source = "unit column"
             elif self._differ(unit, in_row):
                 self._warn(_Stated(unit, source), _Stated(in_row, "unit column"), (row, column))
+        if isinstance(cell, Formatted) and cell.divisor != 1:
+            return self._unscaled(cell, unit)
         if isinstance(cell, Formatted) and cell.text:
             return self._with_format(cell.text, unit, source, (row, column))
         if source != "unit column" or not in_row.measures:
@@ -122,6 +126,15 @@ class ColumnUnit:
         if isinstance(cell, str) and not cell[-1].isdigit() and (typed := self._typed_unit(cell)):
             self._overrule(typed, "cell", unit, source, (row, column))
         return unit
+
+    def _unscaled(self, cell: Formatted, unit: Unit) -> Unit:
+        """The unit of the 1500 in a cell that shows 1.5 t, 1.5 k€, or 1.5 under a header in thousands."""
+        shown = unit_for(parse_unit(cell.text), self._quantity)
+        if not self.suits(shown):  # Such as the M of millions, which only undoes the division.
+            shown = NO_UNIT
+        unit = completed(shown, unit)
+        is_unit_of_shown_number = shown.top or unit.multiple >= cell.divisor or shown.multiple != 1
+        return _divided(unit, cell.divisor) if is_unit_of_shown_number else unit
 
     def _with_format(self, text: str, unit: Unit, source: str, cell: tuple[int, int]) -> Unit:
         """The unit of a number whose format shows `text` beside it."""
@@ -164,3 +177,8 @@ class ColumnUnit:
         what = f"for {quote(self._name)}, {near} but {far}"
         remedy = f"{quote(near.unit.text)} is used, so correct whichever is wrong"
         self._reading.notes.append(f"{place}: {what}; {remedy}")
+
+
+@functools.lru_cache(maxsize=256)
+def _divided(unit: Unit, divisor: int) -> Unit:
+    return replace(unit, multiple=unit.multiple / divisor)

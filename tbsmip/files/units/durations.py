@@ -98,8 +98,5 @@ class _DurationSorter:
         """Warn once that a "batch" is taken for a load, in a plant where it could be a lot."""
         time = times["time"]
         is_per_batch = isinstance(time, Misplaced) and time.per == "batch"
-        if not (is_per_batch and self._has_lots):
-            return
-        notes = self._reading.notes
-        if not any(note.endswith(_BATCH_NOTE) for note in notes):
-            notes.append(f"{self._reading.place(path)}: {_BATCH_NOTE}")
+        if is_per_batch and self._has_lots:
+            self._reading.assume(f"{self._reading.place(path[:1])}: {_BATCH_NOTE}", "ignore", "times per batch")

@@ -12,7 +12,7 @@ from tbsmip.files.cells.unit_conversion import is_known
 from tbsmip.files.cells.unit_text import Unit, parse_code, parse_unit
 from tbsmip.files.formats.sheets import Row
 from tbsmip.files.headers.bindings import Binding, HeaderRow
-from tbsmip.files.headers.erp_vocabulary import Dialect
+from tbsmip.files.headers.dialects import Dialect
 from tbsmip.files.headers.header_text import unit_for
 from tbsmip.files.units.captions import Caption, Statement, captions_of, says_no_more, statements
 from tbsmip.files.units.column_unit import ColumnUnit, Source
@@ -160,17 +160,17 @@ class TableUnits:
         return is_used
 
     def _assume_time_unit(self, dialect: Dialect) -> None:
-        """Give the times that have no unit that of the ERP system, and warn if this changes them."""
+        """Give the times that have no unit that of the ERP system."""
         unit = parse_unit(dialect.time_unit)
         for column in self.numbers.values():
             binding = column.binding
             if column.quantity is not TIME or column.unit_column or binding.is_stated:
                 continue
-            is_assumed = column.unit.assume(unit, dialect.system)
-            if is_assumed and self._reading.units.factor(unit, TIME) != 1:
-                what = f"{quote(binding.text)} is read in {unit.text}, as {dialect.system} writes it"
-                remedy = f'to be sure, give it as "{binding.key} ({unit.text})" in the setting columns'
-                self._reading.notes.append(f"{self._table.place(binding)}: {what}; {remedy}")
+            if column.unit.assume(unit, dialect.system):
+                binding.confirmation = f"{binding.key} ({unit.text})"
+                has_bare_numbers = any(":" not in str(cell) for cell in binding.sample)
+                if has_bare_numbers and not dialect.is_sure:
+                    binding.doubt = f"in {unit.text}, as {dialect.system} writes it"
 
 
 def _is_no_name(text: str) -> bool:

@@ -4,6 +4,7 @@ A run time of 50 beside a "Base quantity" of 100 is 0.5 for each part. Beside a 
 "Fixed time", it is the time of a whole lot.
 """
 
+import re
 from collections.abc import Callable
 
 from tbsmip.errors import quote
@@ -13,6 +14,7 @@ from tbsmip.files.cells.unit_text import NO_UNIT, Unit, completed, parse_unit
 from tbsmip.files.formats.sheets import Row
 from tbsmip.files.headers.bindings import Binding, HeaderRow
 from tbsmip.files.headers.header_text import is_nested
+from tbsmip.files.headers.rivals import is_for_one_part
 from tbsmip.files.reading.context import Written
 from tbsmip.files.reading.entry_values import yes_or_no
 from tbsmip.files.units.unit_columns import NumberColumn
@@ -21,7 +23,8 @@ from tbsmip.plant.schema.keys import PLAIN
 
 _PER_LOT = parse_unit("per lot")
 _BASES = {"fixed": _PER_LOT, "variable": NO_UNIT, "fixedtime": _PER_LOT, "timeper": NO_UNIT}
-_WORDS_FOR_ONE_PART = ("unit", "piece", "perpart", "stück")
+# A quantity under another header, such as "Process quantity", is not taken for the base of a "Time per unit".
+_NAMES_A_BASE = re.compile("^per|bas[ei]|ref|bmsch")
 _LARGEST_QUANTITY = 1e15  # Keeps out infinity, and numbers that a float no longer counts exactly.
 
 
@@ -53,14 +56,17 @@ class TimeBasis:
 
     def _find_quantities(self, time: NumberColumn) -> None:
         """In an export of bills of materials, both the bill and the operation may have a quantity."""
-        bases = self._table.holding("base_quantity")
-        by_nesting = {is_nested(binding.text): binding for binding in reversed(bases)}  # The leftmost of each.
+        header = quote(time.binding.text)
+        by_nesting: dict[bool, Binding] = {}
+        for binding in self._table.holding("base_quantity") + self._table.holding("batch_size"):
+            if not _is_base_of(time, binding):
+                binding.use.remark = f"{header} is read as for one part; if it is for this many, this is base_quantity"
+            elif by_nesting.setdefault(is_nested(binding.text), binding) is binding:
+                is_unsure = binding.key == "batch_size" or (binding.is_guess and not binding.is_vouched_for)
+                if is_unsure or is_for_one_part(time.binding):
+                    binding.doubt = f"{header} is read as the time of that many parts"
+                binding.use.key = "base_quantity"
         self._quantities = list(by_nesting.values())
-        sizes = self._table.holding("batch_size")
-        if sizes and is_nested(sizes[0].text) not in by_nesting:
-            self._consider_batch_size(sizes[0], time)
-        for binding in self._quantities:
-            binding.use.key = "base_quantity"
 
     def _find_basis(self, key: str, read: Callable[[object], object]) -> Binding | None:
         """Take the first column of that key whose cells `read` understands."""
@@ -69,18 +75,6 @@ class TimeBasis:
                 binding.use.key = "basis"
                 return binding
         return None
-
-    def _consider_batch_size(self, size: Binding, time: NumberColumn) -> None:
-        """ERP systems give the time of that many parts. In other tables it may be how many are made at once."""
-        header = quote(time.binding.text)
-        if not size.is_stated and _is_for_one(time):
-            size.use.remark = f"{header} is read as for one part; if it is for this many, this is base_quantity"
-            return
-        self._quantities.append(size)
-        if not size.is_stated and any(self._number(cell) not in (None, 0, 1) for cell in size.sample):
-            what = f"{header} is read as the time of as many parts as {quote(size.text)} says"
-            remedy = "to be sure, give that column as base_quantity or as ignore in the setting columns"
-            self._table.reading.notes.append(f"{self._table.place(size)}: {what}; {remedy}")
 
     def _with_basis(self, time: Written, row: Row) -> Written:
         is_fixed = self._fixed and yes_or_no(self._fixed.cell(row))
@@ -125,10 +119,13 @@ def _basis_in(cell: object) -> Unit | None:
     return _BASES.get(keyword(cell))
 
 
-def _is_for_one(time: NumberColumn) -> bool:
-    """Whether the column's unit or header says that a time is not that of a batch."""
+def _is_base_of(time: NumberColumn, quantity: Binding) -> bool:
+    """Whether a time is that of so many parts. A batch size may also be how many are made at once."""
+    if quantity.is_stated or quantity.is_vouched_for:
+        return True
+    if quantity.key == "base_quantity":
+        return not is_for_one_part(time.binding) or _NAMES_A_BASE.search(quantity.word) is not None
     per = time.unit.unit.per
     if per:
-        return per in ("part", "load")
-    header = time.binding.word
-    return header == "time" or any(word in header for word in _WORDS_FOR_ONE_PART)
+        return per not in ("part", "load")
+    return time.binding.word != "time" and not is_for_one_part(time.binding)

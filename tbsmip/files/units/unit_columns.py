@@ -5,6 +5,7 @@ header at all, each is for the numbers beside it.
 """
 
 import functools
+import re
 from dataclasses import dataclass
 
 from tbsmip.files.cells.names import keyword
@@ -19,6 +20,8 @@ from tbsmip.plant.schema.keys import TIME, WEIGHT, Quantity
 _SURE_UNIT_HEADERS = ("unit", "timeunit", "uom", "setupunit", "demandunit")
 # The subjects of "Unit" and "Time unit", which need not name one column.
 _VAGUE_SUBJECTS = ("", "time")
+_ZERO = r"0+(?:[.,]0+)?"
+_NOT_APPLICABLE = r"n[./]?a\.?|none|null|no limit|unlimited"
 _LEFT = -1
 _RIGHT = 1
 
@@ -41,14 +44,16 @@ class NumberColumn:
     row_wins: bool = True
 
     @functools.cached_property
-    def zero_is_blank(self) -> bool:
-        """ERP systems write 0 for a lot or a weight that is not set."""
+    def unset(self) -> re.Pattern[str] | None:
+        """What stands for a blank: the "n/a" of an optional column, or an ERP system's 0 for a lot or a weight."""
         assert self.binding.header
-        key = self.binding.header.column.declared
-        if key is None or key.required or not key.least:
-            return False
-        is_lenient = key.lenient or self.binding.is_guess
-        return is_lenient and (key.kind == "whole" or self.quantity is WEIGHT)
+        column = self.binding.header.column
+        key = column.declared
+        forms = [] if column.is_essential else [_NOT_APPLICABLE]
+        is_exported = forms or self.binding.is_guess or self.binding.is_stated
+        if key and key.least and not key.required and is_exported and (key.kind == "whole" or self.quantity is WEIGHT):
+            forms.append(_ZERO)
+        return re.compile("|".join(forms), re.IGNORECASE) if forms else None
 
     def unit_in_row(self, cell: object) -> Unit:
         """What a cell in a column of units means for these numbers."""
@@ -77,6 +82,7 @@ class UnitColumns:
             subject = binding.unit_of
             if subject is None:
                 if self._is_unheaded(binding):
+                    binding.doubt = "it stands beside those numbers"
                     self._attach(binding, self._beside(binding, _LEFT))
             elif named := self._named_by(subject):
                 self._attach(binding, [named])
@@ -167,6 +173,7 @@ class UnitColumns:
             served.append(column.binding.key)
         if served:
             binding.use.key = f"unit of {' and '.join(served)}"
+            binding.confirmation = "run time unit" if served[0] == "time" else f"{served[0]} unit"
         else:
             binding.pass_over()
 

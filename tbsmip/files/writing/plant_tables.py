@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from tbsmip.files.cells.absent import NO_VALUE
+from tbsmip.files.headers.columns import WORK_KEYS
 from tbsmip.files.routings.name_lists import list_text
 from tbsmip.files.writing import guide
 from tbsmip.files.writing.documents import shortest
@@ -193,7 +194,7 @@ def _keys_to_show(table: str, entries: list[Data]) -> list[Key]:
     used = {name for entry in entries for name in entry}
     if table == "fleets":  # By these columns, even if blank, the reader knows the sheet.
         used.update(["serves", "carries"])
-    return [key for key in KEYS[table].values() if key.name in used or not key.lenient]
+    return [key for key in KEYS[table].values() if key.name in used or key.required or key.name in WORK_KEYS]
 
 
 def _column_keys(table: str, data: Data) -> list[Key]:

@@ -3,7 +3,6 @@
 import types
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Annotated, Literal, NamedTuple, Union, get_args, get_origin
 
 from pydantic import BaseModel
@@ -30,16 +29,6 @@ WEIGHT = Quantity("weight", "", "25 kg")
 MONEY = Quantity("", "", "250")
 COST_RATE = Quantity("", "time", "22000 / year")
 SHARE_RATE = Quantity("share", "time", "20% / year")
-
-# The keys of the first release. Nothing is ever added here.
-_FIRST_KEYS = {
-    "top": "format name source time_unit distance_unit hours_per_day days_per_week",
-    "fleet": "devices speed empty_speed pickup_time deposit_time travel_scv availability max_utilization capacity",
-    "costs": "wip processor_wip handling_wip device device_price budget",
-    "stations": "name kind machines scv setup time utilization",
-    "parts": "name demand route times setups min_batch max_batch weight",
-    "distances": "stations matrix",
-}
 
 
 @dataclass(frozen=True)
@@ -102,12 +91,6 @@ class Key:
     per_stop: str
     help: str
     otherwise: str
-
-    @cached_property
-    def lenient(self) -> bool:
-        """Whether tables that predate the key may have a column of its name with another meaning."""
-        first_keys = _FIRST_KEYS.get(self.table, "").split()
-        return self.name not in first_keys
 
     @property
     def default_text(self) -> str:
