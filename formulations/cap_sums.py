@@ -12,10 +12,13 @@ from typing import NamedTuple
 import numpy as np
 
 from tbsmip.arrays import Bools, Floats, Ints, sum_by
-from tbsmip.formulations.features import LOT, StationSums, StreamSums, TypeRows
-from tbsmip.formulations.lot_costs import FIRST_QUEUE, STAY
+from tbsmip.formulations.features import LOT, Features
+from tbsmip.formulations.lot_costs import FIRST_QUEUE, GOOD_STAY, STAY
+from tbsmip.formulations.station_sums import StationSums
+from tbsmip.formulations.stream_sums import StreamSums
 from tbsmip.network.caps import Cap
 from tbsmip.network.routes import NONE
+from tbsmip.wip.fleet_work import FleetWork
 from tbsmip.wip.workload import Workload
 
 
@@ -62,7 +65,7 @@ class CapSums:
 
     Args:
         caps: Caps on the WIP, on lead times and on stations' queues.
-        rows: The workload's sums.
+        features: The layout of the features, with the workload.
         streams: Each fleet's work.
         varies: By station, whether its load depends on the choice, which makes it one of the structure's `stations`.
         steady_factor: psi(a_i) at each of the other stations.
@@ -82,28 +85,33 @@ class CapSums:
     """
 
     def __init__(
-        self, caps: Sequence[Cap], rows: TypeRows, streams: Sequence[StreamSums], varies: Bools, steady_factor: Floats
+        self,
+        caps: Sequence[Cap],
+        features: Features,
+        streams: Sequence[StreamSums],
+        varies: Bools,
+        steady_factor: Floats,
     ) -> None:
-        workload = rows.workload
+        workload = features.workload
         self.caps = tuple(caps)
         self.values: Floats = np.array([cap.value for cap in caps])
         self.queue_stations: Ints = np.array([cap.index for cap in caps if cap.key == "max_queue"], dtype=np.int64)
-        is_own = [cap.key == "max_lead_time" and not rows.is_merged for cap in caps]
+        is_own = [cap.key == "max_lead_time" and not features.is_merged for cap in caps]
         self.own_type: Ints = np.where(is_own, [cap.index for cap in caps], NONE)
         self._streams = streams
-        self.steady = StationSums.of(rows, ~varies, np.zeros(len(varies)))
-        self._row_count = 1 + rows.has_lots * (FIRST_QUEUE + len(self.queue_stations))
+        self.steady = StationSums.of(features, ~varies, np.zeros(len(varies)))
+        self._row_count = 1 + features.has_lots * (FIRST_QUEUE + len(self.queue_stations))
 
         # The parts that each figure holds for each time unit of a wait or a trip.
-        at_stations = _weights(caps, workload, workload.visit_counts)
-        at_pickups = [_weights(caps, workload, fleet.pickups) for fleet in workload.fleets]
+        at_stations = _weights(caps, workload, workload.visit_counts, workload.good_visit_counts)
+        at_pickups = [_weights(caps, workload, fleet.pickups, fleet.good_pickups) for fleet in workload.fleets]
         for_vehicles = [weights.sum(axis=1) for weights in at_pickups]
         self.queue_weight: Floats = np.column_stack([*for_vehicles, at_stations[:, varies]])
         self.steady_weight = at_stations[:, ~varies] * steady_factor
         self.empty_weights = [weights[:, each.starts] for weights, each in zip(at_pickups, streams, strict=True)]
-        self.riding = [_riding(caps, workload, fleet.riding_time) for fleet in workload.fleets]
+        self.riding = [_riding(caps, workload, fleet) for fleet in workload.fleets]
 
-        self.own_constant, self.own = _own_terms(caps, rows)
+        self.own_constant, self.own = _own_terms(caps, features)
 
     def __len__(self) -> int:
         return len(self.caps)
@@ -163,34 +171,37 @@ class CapSums:
         return totals.reshape(shape)
 
 
-def _weights(caps: Sequence[Cap], workload: Workload, counts: Floats) -> Floats:
-    """How often each figure counts a wait at each station, given how often a part of each type has that wait."""
+def _weights(caps: Sequence[Cap], workload: Workload, counts: Floats, good_counts: Floats) -> Floats:
+    """How often each figure counts a wait at each station, as caps by stations.
+
+    `counts` are those waits for each finished part of each type, and `good_counts` those of that part itself.
+    """
     parts = workload.demand @ counts
     weights = np.zeros((len(caps), len(parts)))
     for row, cap in zip(weights, caps, strict=True):
         if cap.key == "max_wip":
             row[:] = parts
         elif cap.key == "max_lead_time":
-            row[:] = counts[cap.index]
+            row[:] = good_counts[cap.index]
         else:
             row[cap.index] = parts[cap.index]
     return weights
 
 
-def _riding(caps: Sequence[Cap], workload: Workload, riding_time: Floats) -> Floats:
-    """What one fleet's loaded trips add to each figure, given their time for a part of each type."""
+def _riding(caps: Sequence[Cap], workload: Workload, fleet: FleetWork) -> Floats:
+    """What one fleet's loaded trips add to each figure."""
     riding = np.zeros(len(caps))
     for place, cap in enumerate(caps):
         if cap.key == "max_wip":
-            riding[place] = workload.demand @ riding_time
+            riding[place] = workload.demand @ fleet.riding_time
         elif cap.key == "max_lead_time":
-            riding[place] = riding_time[cap.index]
+            riding[place] = fleet.good_riding_time[cap.index]
     return riding
 
 
-def _own_terms(caps: Sequence[Cap], rows: TypeRows) -> tuple[Floats, OwnTerms]:
+def _own_terms(caps: Sequence[Cap], features: Features) -> tuple[Floats, OwnTerms]:
     """What the parts' stays at their stations add to the figures: a constant for each cap, and the terms that vary."""
-    workload = rows.workload
+    workload = features.workload
     has_lot = workload.network.parts.has_lot
     every_type = np.arange(len(has_lot))
     constants = np.zeros(len(caps))
@@ -198,23 +209,28 @@ def _own_terms(caps: Sequence[Cap], rows: TypeRows) -> tuple[Floats, OwnTerms]:
     queue_row = FIRST_QUEUE
     for place, cap in enumerate(caps):
         # A type without a lot stays for `fixed` + `per_part` Q. One with a lot has a row of the lot terms.
+        types = every_type
+        weight = workload.demand
         if cap.key == "max_queue":
-            types = every_type
             lot_row = queue_row
             queue_row += 1
-            per_part = workload.part_time[:, cap.index] / 2
-            fixed = workload.setup_time[:, cap.index] - per_part
-        else:
-            types = every_type if cap.key == "max_wip" else every_type[cap.index, None]
+            per_part = workload.mate_time[:, cap.index] / 2
+            fixed = workload.part_setup_time[:, cap.index] - per_part
+        elif cap.key == "max_wip":
             lot_row = STAY
-            per_part = workload.route_time[types]
-            fixed = workload.route_setup[types] + workload.route_load_time[types]
-        weight = np.ones(1) if cap.key == "max_lead_time" else workload.demand
+            per_part = workload.route_mate_time
+            fixed = workload.fixed_stay
+        else:
+            types = every_type[cap.index, None]
+            weight = np.ones(1)
+            lot_row = GOOD_STAY
+            per_part = workload.good_route_mate_time[types]
+            fixed = workload.good_fixed_stay[types]
 
         is_lot = has_lot[types]
         constants[place] = weight @ (fixed * ~is_lot)
         row = np.where(is_lot, 1 + lot_row, 0)
         coefficient = weight * np.where(is_lot, 1.0, per_part)
-        entries.append((np.full(len(types), place), rows.row_of(types), row, coefficient))
+        entries.append((np.full(len(types), place), features.type_of(types), row, coefficient))
     columns = [np.concatenate(column) for column in zip(*entries, strict=True)]
     return constants, OwnTerms(*columns)

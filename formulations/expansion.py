@@ -3,7 +3,7 @@
 import numpy as np
 
 from tbsmip.arrays import Floats
-from tbsmip.formulations.features import LOAD_PAIRS, LOADS, LOTS
+from tbsmip.formulations.features import LOAD_PAIRS, LOADS, Features
 from tbsmip.formulations.fleet_terms import FleetTerms
 from tbsmip.formulations.structure import Structure
 
@@ -15,6 +15,7 @@ class FleetExpansion:
 
     Attributes:
         fleet: The fleet.
+        features: The layout of the features and the streams.
         rates: x at the centre.
         trips: T there.
         mix: The mix cost, mix_cost @ x / T.
@@ -27,10 +28,11 @@ class FleetExpansion:
         moment_slope: The slope of b, without the burst of new lots.
     """
 
-    def __init__(self, fleet: FleetTerms, centre: Floats) -> None:
+    def __init__(self, fleet: FleetTerms, features: Features, centre: Floats) -> None:
         self.fleet = fleet
+        self.features = features
         streams = fleet.streams
-        self.rates: Floats = streams.rates(centre[LOADS])
+        self.rates: Floats = features.rates(centre)
         self.trips = float(streams.trips @ self.rates)
         self.mix = float(fleet.mix_cost @ self.rates / self.trips)
         self.mix_slope: Floats = (fleet.mix_cost - self.mix * streams.trips) / self.trips
@@ -39,7 +41,7 @@ class FleetExpansion:
         # But for the burst, a and b are homogeneous of degree one, so each equals its slope times x.
         self.load = float(self.load_slope @ self.rates)
         self.moment = float(self.moment_slope @ self.rates)
-        if len(centre) > LOTS:
+        if features.has_lots:
             self.moment += streams.burst @ (centre[LOAD_PAIRS] - centre[LOADS])
 
     def _differentiate(self) -> None:
@@ -78,7 +80,7 @@ class Expansion:
     def __init__(self, structure: Structure, centre: Floats) -> None:
         self.structure = structure
         self.centre = centre
-        self.fleets = [FleetExpansion(fleet, centre) for fleet in structure.fleets]
+        self.fleets = [FleetExpansion(fleet, structure.features, centre) for fleet in structure.fleets]
         stations = structure.stations
         self.load: Floats = np.concatenate([[fleet.load for fleet in self.fleets], stations.loads(centre)])
         self.moment: Floats = np.concatenate([[fleet.moment for fleet in self.fleets], stations.moments(centre)])

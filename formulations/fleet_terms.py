@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from tbsmip.arrays import Floats
 from tbsmip.cached import cached_property
-from tbsmip.formulations.features import StreamSums
+from tbsmip.formulations.stream_sums import StreamSums
 from tbsmip.network.limits import ROUNDING, Limits
 from tbsmip.network.pools import FleetPool
 

@@ -18,9 +18,10 @@ _VISITS_AT_ONCE = 40_000
 # The types of one group differ in their number of options by a factor of at most 2 to this power.
 _DOUBLINGS_IN_A_GROUP = 3
 
-# The rows of the *lot terms*, which are the times of one part that the caps count.
-STAY = 0  # Its stays over its whole route.
-FIRST_QUEUE = 1  # From here on, its time in the queues of each station whose queues are capped.
+# The rows of the *lot terms*, which are the times for one finished part that the caps count.
+STAY = 0  # The stays over its whole route, with those of the parts that are scrapped for it. They give the WIP.
+GOOD_STAY = 1  # Its own stays, which give the lead time.
+FIRST_QUEUE = 2  # From here on, its time in the queues of each station whose queues are capped.
 
 
 class LotFigures(NamedTuple):
@@ -130,7 +131,7 @@ class LotCosts:
         """Each row of the lot terms, as plans by the group's part types."""
         if self._queue_stations is None:
             return []
-        terms = [stays.by_type]
+        terms = [stays.by_type, stays.good_by_type]
         if not len(self._queue_stations):
             return terms
         workload = group.workload

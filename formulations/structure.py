@@ -13,13 +13,15 @@ from tbsmip.cached import cached_property
 from tbsmip.errors import InputError, quote
 from tbsmip.formulations.budget import device_prices
 from tbsmip.formulations.cap_sums import CapSums
-from tbsmip.formulations.features import LOT, LOTS, StationSums, StreamSums, TypeRows, features_of
+from tbsmip.formulations.features import LOT, Features
 from tbsmip.formulations.fleet_terms import FleetTerms
 from tbsmip.formulations.linear_problems import is_stated, stated_objective, stated_tariff
 from tbsmip.formulations.lot_costs import LotCosts, LotFigures
 from tbsmip.formulations.objective import Objective, PlaceRates, Tariff
 from tbsmip.formulations.own_costs import mix_cost, own_costs, steady_queue_costs, steady_stations
 from tbsmip.formulations.problem import Formulation, Problem
+from tbsmip.formulations.station_sums import StationSums
+from tbsmip.formulations.stream_sums import StreamSums
 from tbsmip.network.caps import shop_caps
 from tbsmip.network.fleet_kinds import is_fcfs_queue
 from tbsmip.network.limits import ROUNDING
@@ -67,6 +69,7 @@ class Structure:
     The limits are those of each fleet, the `budget`, a_i < machines_i and a_i <= most_load_i, and the `caps`.
 
     Attributes:
+        features: The layout of the features and the streams.
         lower: The least value of each type's batch variable. With a common batch and no lots, all types are one.
         upper: The greatest.
         least_lot: The least lot of each type, or 0 if its lot is its load.
@@ -82,6 +85,7 @@ class Structure:
     """
 
     problem: Problem
+    features: Features
     lower: Ints
     upper: Ints
     least_lot: Ints
@@ -99,8 +103,8 @@ class Structure:
 
     @property
     def has_lots(self) -> bool:
-        """Whether an option has five features, and not two."""
-        return len(self.feature_cost) > LOTS
+        """Whether some type has a lot that may differ from its batch."""
+        return self.features.has_lots
 
     @property
     def only_costs_vehicles(self) -> bool:
@@ -157,7 +161,7 @@ class Structure:
         """
         sizes = self.sizes(part, value)
         lot = np.where(lot > 0, lot, sizes)
-        features = features_of(sizes, lot if self.has_lots else None)
+        features = self.features.of_options(part, sizes, lot)
         if self.lot_costs is None:
             zeros = np.zeros(len(part))
             return Options(part, value, lot, features, *LotFigures(zeros, zeros, np.zeros((0, len(part)))))
@@ -221,6 +225,11 @@ def require_structure(formulation: Formulation, solver: str) -> tuple[Problem, O
     objective = stated_objective(formulation)
     if isinstance(formulation, Problem) and objective and has_structure(formulation):
         return formulation, objective
+    if isinstance(formulation, Problem) and formulation.network.crews:
+        raise InputError(
+            f'solver {solver} cannot take "crews", as it has no bound on the wait for a worker; to solve this plant, '
+            "use local-search, enumeration or genetic"
+        )
     fleets = formulation.network.fleets if isinstance(formulation, Problem) else ()
     for fleet in fleets:
         if not is_fcfs_queue(fleet):
@@ -253,8 +262,8 @@ def structure_of(formulation: Formulation, solver: str) -> Structure:
     parts = problem.network.parts
     variables = problem.variables
     is_merged = problem.common_batch and len(parts) > 0 and not parts.has_lot.any()
-    rows = TypeRows(workload, is_merged)
-    types = 1 if is_merged else len(parts)
+    features = Features(workload, is_merged)
+    types = features.types
 
     lower = np.broadcast_to(problem.lower[variables.sizes], types)
     upper = np.broadcast_to(problem.upper[variables.sizes], types)
@@ -267,20 +276,21 @@ def structure_of(formulation: Formulation, solver: str) -> Structure:
     rates = PlaceRates(*tariff.holding.T * workload.demand)
     station_weight = rates.waiting @ workload.visit_counts
     steady = steady_stations(workload)
-    own_constant, own_cost = own_costs(rows, tariff, rates)
-    queue_constant, queue_cost = steady_queue_costs(rows, steady, station_weight)
-    fleets = _fleet_terms(problem, rows, tariff, rates)
+    own_constant, own_cost = own_costs(features, tariff, rates)
+    queue_constant, queue_cost = steady_queue_costs(features, steady, station_weight)
+    fleets = _fleet_terms(problem, features, tariff, rates)
 
     caps = None
     if stated := [cap for cap in shop_caps(problem.network) if cap.key != "max_utilization"]:
-        caps = CapSums(stated, rows, [fleet.streams for fleet in fleets], ~steady.mask, steady.factor)
+        caps = CapSums(stated, features, [fleet.streams for fleet in fleets], ~steady.mask, steady.factor)
     lot_costs = None
-    if rows.has_lots:
+    if features.has_lots:
         option_counts = (upper - lower + 1.0) + (most_lot - least_lot)
         lot_costs = LotCosts(workload, option_counts, rates, caps.queue_stations if caps else None)
     budget = problem.plant.costs.budget
     return Structure(
         problem=problem,
+        features=features,
         lower=lower,
         upper=upper,
         least_lot=least_lot,
@@ -292,12 +302,12 @@ def structure_of(formulation: Formulation, solver: str) -> Structure:
         lot_costs=lot_costs,
         fleets=fleets,
         budget=budget if problem.chooses_fleet and budget is not None else math.inf,
-        stations=StationSums.of(rows, ~steady.mask, station_weight),
+        stations=StationSums.of(features, ~steady.mask, station_weight),
         caps=caps,
     )
 
 
-def _fleet_terms(problem: Problem, rows: TypeRows, tariff: Tariff, rates: PlaceRates) -> tuple[FleetTerms, ...]:
+def _fleet_terms(problem: Problem, features: Features, tariff: Tariff, rates: PlaceRates) -> tuple[FleetTerms, ...]:
     assert isinstance(problem.model, ClassicModel)
     fewest = most = np.array(problem.given_fleets or ())
     if problem.chooses_fleet:
@@ -306,15 +316,15 @@ def _fleet_terms(problem: Problem, rows: TypeRows, tariff: Tariff, rates: PlaceR
     prices = device_prices(problem.plant)
 
     terms = []
-    for index, work in enumerate(rows.workload.fleets):
+    for index, work in enumerate(features.workload.fleets):
         sizes = np.arange(fewest[index], most[index] + 1)
         blocked = int(np.isinf(work.pool.slowdown(sizes)).sum())  # Congestion stops so many of the largest sizes.
         fleet = FleetTerms(
             pool=work.pool,
-            streams=StreamSums.of(rows, work),
+            streams=StreamSums.of(features, work),
             fewest=int(fewest[index]),
             most=int(most[index]) - blocked,
-            mix_cost=mix_cost(rows, work, rates, problem.model.exact_in_transit),
+            mix_cost=mix_cost(features, work, rates, problem.model.exact_in_transit),
             weight=float(rates.calling @ work.legs),
             device_cost=float(tariff.device_rates[index]),
             price=float(prices[index]),

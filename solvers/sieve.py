@@ -16,7 +16,6 @@ from typing import NamedTuple
 import numpy as np
 
 from tbsmip.arrays import Floats, Ints, row_dot
-from tbsmip.formulations.features import LOADS, LOT, features_of
 from tbsmip.formulations.fleet_terms import FleetTerms
 from tbsmip.formulations.problem import Formulation, Problem
 from tbsmip.formulations.structure import has_structure, structure_of
@@ -24,8 +23,9 @@ from tbsmip.solvers.grid import Grid
 from tbsmip.wip.classic import ClassicModel
 from tbsmip.wip.queueing import wait
 
-# A fleet's quadratic forms grow with the square of the number of types.
+# A fleet's quadratic forms grow with the square of the number of types, and under scrap with that of cohorts.
 _MOST_TYPES = 100
+_MOST_COHORTS = 1_000
 # The sums of so many tails and heads are held at once. More would save calls, and take more memory.
 _MOST_TAILS = 2_500
 _HEADS_AT_A_TIME = 2_000
@@ -41,7 +41,7 @@ def can_sift(formulation: Formulation) -> bool:
         return False
     if type(formulation.model) is not ClassicModel or formulation.network.parts.has_lot.any():
         return False
-    return 1 < formulation.variables.sizes.stop <= _MOST_TYPES
+    return 1 < formulation.variables.sizes.stop <= _MOST_TYPES and len(formulation.network.cohorts) <= _MOST_COHORTS
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,7 @@ class _Halves:
 
     Attributes:
         rows: Their variables. Those that the other half sets are 0.
-        rates: x, by stream: the part types, and any fixed flows.
+        rates: x, by stream. It is 0 for those of the other half's types.
         cost: The own costs of their part types.
         station_load: Their part of a_i, at each of the structure's `stations`.
         station_moment: Their part of b_i.
@@ -137,7 +137,6 @@ class Sieve:
         ends = zip(problem._fleets_of(problem.lower), problem._fleets_of(problem.upper), strict=True)
         self._sizes = [range(fewest, most + 1) for fewest, most in ends]
         self._station_load = structure.stations.as_matrices(structure.stations.load)
-        self._has_flows = bool(problem.network.moves.is_fixed_flow.any())
 
     def blocks(self, grid: Grid) -> Iterator[Block]:
         """Each plan of the problem's grid once."""
@@ -153,23 +152,25 @@ class Sieve:
     def _halves(self, rows: Ints, types: Ints) -> _Halves:
         """What these part types add to the sums, for each of the rows that set their batches."""
         structure = self._structure
-        batches = structure.sizes(types, rows[:, types])
-        features = features_of(batches, None)  # Features by rows by types.
-        loads = features[LOADS]
-        lots = features[LOT]
+        layout = structure.features
+        batches = structure.sizes(types, rows[:, types]).T.ravel()
+        by_option = layout.of_options(types.repeat(len(rows)), batches, batches)
+        features = np.zeros((layout.count, layout.types, len(rows)))
+        features[:, types] = by_option.reshape(layout.count, len(types), len(rows))
 
         def total(coefficients: Floats) -> Floats:
-            return loads @ coefficients[LOADS, types] + lots @ coefficients[LOT, types]
+            return np.tensordot(features, coefficients, axes=([0, 1], [0, 1]))
 
-        rates = np.zeros((len(rows), len(structure.lower) + self._has_flows))
-        rates[:, types] = loads
+        rates = layout.rates(features).T.copy()
+        rates[:, len(layout.stream_type) :] = 0  # `_with_constants` adds the fixed flows.
         cost = total(structure.feature_cost)
         return _Halves(rows, rates, cost, total(self._station_load), total(structure.stations.moment_matrices))
 
     def _with_constants(self, heads: _Halves) -> _Halves:
         """Add what no choice changes, which a plan must count once: the fixed flows, and the stations' base work."""
         stations = self._structure.stations
-        fixed_flows = np.arange(heads.rates.shape[1]) == stations.types
+        features = self._structure.features
+        fixed_flows = features.rates(np.zeros((features.count, features.types)))
         load = heads.station_load + stations.base_load
         moment = heads.station_moment + stations.base_moment
         return _Halves(heads.rows, heads.rates + fixed_flows, heads.cost, load, moment)

@@ -24,6 +24,15 @@ def column_dot(left: Floats, right: Floats) -> Floats:
     return np.einsum("jp,jp->p", left, right)
 
 
+def add_products(tables: Floats, slopes: Floats, rows: Floats, part: Ints) -> None:
+    """Add to `tables` some `rows` by point times their `slopes`, which are sums by rows by types."""
+    is_used = slopes.any(axis=(0, 2))
+    for row in np.flatnonzero(is_used):
+        by_point = slopes[:, row].take(part, axis=1)
+        by_point *= rows[row]
+        tables += by_point
+
+
 def runs(lengths: Ints) -> tuple[Ints, Ints]:
     """Lay runs of these lengths end to end. Return the run that each entry belongs to, and its place in that run."""
     run = np.repeat(np.arange(len(lengths)), lengths)

@@ -37,7 +37,7 @@ class ClassicModel(QueueingModel):
     @property
     def has_algebra(self) -> bool:
         """The exact solver and the MIP are built on this model, where every fleet is the classic queue."""
-        if self.network.crews or self.network.has_scrap:
+        if self.network.crews:
             return False
         return all(is_fcfs_queue(fleet) for fleet in self.network.fleets)
 

@@ -9,10 +9,10 @@ import pytest
 
 from support.limited_shops import limited_shop
 from support.plants import varied_plant
-from support.small_shops import small_shop
+from support.scrap_shops import limited_scrap_shop, scrap_shop
+from support.small_shops import KINDS, small_shop
 from tbsmip.formulations import P1, P2, P3
 from tbsmip.formulations.expansion import Expansion
-from tbsmip.formulations.features import LOADS
 from tbsmip.formulations.structure import structure_of
 from tbsmip.solvers.exact.bounds.cap_ceilings import further_slack
 from tbsmip.solvers.exact.bounds.cap_floors import within_caps
@@ -35,6 +35,11 @@ PLANTS = {
     "plain": lambda seed: varied_plant(seed, most_parts=4),
     "with lots": small_shop,
     "with caps and fleets": lambda seed: limited_shop(seed, room=[1e-9, 0.02, 0.1, 0.2][seed % 4]),
+}
+PLANTS_WITH_SCRAP = {
+    "heavy": lambda seed: scrap_shop(seed, kinds=[["plain"], KINDS][seed % 2]),
+    "heavy, with caps": lambda seed: limited_scrap_shop(seed, room=[1e-9, 0.02, 0.1, 0.2][seed % 4]),
+    "so light that sizes have segments": lambda seed: scrap_shop(seed, 3, ["plain"], 8, [0, 0, 1e-5, 1e-4]),
 }
 
 
@@ -73,9 +78,7 @@ class EveryCandidate:
         self.devices = np.array(box.fewest_devices, dtype=int) + added
         rows = self.rows = structure.candidates(points.value[self.choices], points.lot[self.choices], self.devices)
         self.cost = structure.problem.score(rows)[0].copy()
-        self.rates = points.features[LOADS][self.choices]
-        if structure.problem.network.moves.is_fixed_flow.any():
-            self.rates = np.column_stack([self.rates, np.ones(len(rows))])
+        self.rates = structure.features.rates(points.features[:, self.choices.T]).T
         self.trips = [self.rates @ fleet.streams.trips for fleet in structure.fleets]
 
     def features(self, candidate):
@@ -193,11 +196,30 @@ def check_relaxation(relaxation, local, every, cutoff):
 @pytest.mark.parametrize("in_segments", [False, True], ids=["in full", "in segments"])
 @pytest.mark.parametrize("kind", PLANTS)
 def test_no_bound_exceeds_a_true_cost_in_its_box(kind, in_segments, in_slabs, seeds, monkeypatch):
+    check_plants(PLANTS[kind], in_segments, in_slabs, seeds, monkeypatch)
+
+
+@pytest.mark.parametrize("kind", PLANTS_WITH_SCRAP)
+@pytest.mark.parametrize(
+    ("in_segments", "in_slabs", "seeds"),
+    [
+        (True, False, range(30)),
+        pytest.param(False, False, range(30, 150), marks=pytest.mark.slow),
+        pytest.param(False, True, range(150, 270), marks=pytest.mark.slow),
+        pytest.param(True, True, range(270, 390), marks=pytest.mark.slow),
+    ],
+)
+def test_no_bound_exceeds_a_true_cost_under_scrap(kind, in_segments, in_slabs, seeds, monkeypatch):
+    check_plants(PLANTS_WITH_SCRAP[kind], in_segments, in_slabs, seeds, monkeypatch)
+
+
+def check_plants(make, in_segments, in_slabs, seeds, monkeypatch):
     gaps = []
     tally = collections.Counter()
     for seed in seeds:
         rng = np.random.default_rng(seed)
-        structure = structure_of([P1, P2, P3][seed % 3](PLANTS[kind](seed)), "exact")
+        structure = structure_of([P1, P2, P3][seed % 3](make(seed)), "exact")
+        tally["capped"] += bool(structure.caps)
         if np.isfinite(structure.constant):
             boxes = filter(None, (random_box(structure, rng) for _ in range(4)))
             boxes = [box for box in boxes if box.has_free_type]
@@ -206,7 +228,7 @@ def test_no_bound_exceeds_a_true_cost_in_its_box(kind, in_segments, in_slabs, se
     assert len(gaps) > len(seeds)
     assert sum(gap < 1e-2 for gap in gaps) > len(gaps) / 10, "bounds that are never close would pass for nothing"
     assert sum(gap < 1e-3 for gap in gaps) > len(seeds) / 5
-    if "caps" in kind:
+    if tally["capped"]:
         assert tally["dropped"] > len(seeds) / 5
         assert in_segments or tally["slack"] > len(seeds) / 10
 

@@ -7,7 +7,7 @@ import pytest
 
 import tbsmip
 from support.limited_shops import limited_shop
-from support.proofs import by_bounds_alone
+from support.proofs import agree, by_bounds_alone
 from tbsmip.formulations.linear_problems import formulate
 from tbsmip.formulations.variables import NoCommonBatch
 from tbsmip.instances.handling_shops import with_congestion, with_fleets
@@ -27,27 +27,6 @@ def _neither_shortcut(monkeypatch):
     """The exact solver may not enumerate, and enumeration may not use the sieve, which shares its algebra."""
     monkeypatch.setattr(solver, "_MOST_ENUMERATED", 0)
     monkeypatch.setattr(enumeration, "_FEWEST_SIFTED", np.inf)
-
-
-def agree(problem, top=1):
-    """Hold the proof, and every bound that is reported on the way, to enumeration. Returns the best costs."""
-    truth = Search(problem, top=top)
-    enumeration.Enumeration()(truth)
-    bounds = []
-
-    class Watched(Search):
-        def __setattr__(self, name, value):
-            super().__setattr__(name, value)
-            if name == "bound":
-                bounds.append(value)
-
-    found = Watched(problem, top=top)
-    solver.Exact()(found)
-    costs = [cost for cost, _ in truth.best]
-    assert found.proven
-    assert [cost for cost, _ in found.best] == pytest.approx(costs, rel=1e-6)
-    assert max(bounds) <= truth.objective + 1e-12 * abs(truth.objective)
-    return costs
 
 
 @pytest.mark.parametrize("block", [pytest.param(block, marks=[SLOW] * (block >= 3)) for block in range(18)])

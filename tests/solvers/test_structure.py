@@ -5,6 +5,7 @@ import pytest
 
 import tbsmip
 from support.limited_shops import limited_shop
+from support.scrap_shops import limited_scrap_shop
 from support.small_shops import KINDS
 from tbsmip.formulations.expansion import Expansion
 from tbsmip.formulations.linear_problems import formulate
@@ -43,10 +44,11 @@ def by_algebra(structure, candidate):
 
 
 @pytest.mark.parametrize("seed", range(48))
-def test_the_algebra_gives_the_models_cost_and_figures(seed):
+@pytest.mark.parametrize("shop", [limited_shop, limited_scrap_shop])
+def test_the_algebra_gives_the_models_cost_and_figures(shop, seed):
     common_batch = seed % 5 == 0
     kinds = ["plain", "given lot", "chosen lot"][: 1 + seed % 3] if common_batch else KINDS
-    plant = limited_shop(seed, keys=["max_wip", "max_lead_time", "max_queue"], room=100.0, kinds=kinds)
+    plant = shop(seed, keys=["max_wip", "max_lead_time", "max_queue"], room=100.0, kinds=kinds)
     problem = formulate(plant, f"p{seed % 3 + 1}", common_batch=common_batch)
     structure = structure_of(problem, "exact")
     rng = np.random.default_rng(seed)

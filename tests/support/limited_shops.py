@@ -12,12 +12,12 @@ from tbsmip.instances.planned_shops import PlannedShop
 ROOMS = (-1e-9, 1e-9, 1e-9, 0.02, 0.1, -0.03)
 
 
-def limited_shop(seed, keys=None, room=None, fleets=None, types=3, kinds=KINDS, largest=6):
+def limited_shop(seed, keys=None, room=None, fleets=None, types=3, kinds=KINDS, largest=6, make=small_shop):
     """A shop whose limits, each of which is there by chance unless `keys` names them, come from one of its plans."""
     rng = np.random.default_rng([seed, 1])
     fleet_count = rng.choice([0, 1, 1, 1, 2, 2, 3]) if fleets is None else fleets
     for attempt in range(100):
-        shop = small_shop(100 * seed + attempt, types, kinds, largest)
+        shop = make(100 * seed + attempt, types, kinds, largest)
         try:
             plant = _with_handling(shop, fleet_count, rng)
         except tbsmip.InputError:  # Some fleet got no move.

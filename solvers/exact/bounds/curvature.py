@@ -37,9 +37,9 @@ class Curvature:
         work = self._load.size * self._load.shape[1]
         if self._is_aligned or work > MOST_WORK:
             return
-        types = slice(len(weights))
-        rows = self._load[types]
-        trips = self._trips[types]
+        features = self._expansion.features
+        rows = features.sum_over_streams(self._load)
+        trips = features.sum_over_streams(self._trips)
         # Take out what a weighted regression on the trips explains, and find the principal axes of the rest.
         trips_norm = max(float(weights @ trips**2), TINY)
         regression = (weights * trips) @ rows / trips_norm
@@ -135,9 +135,8 @@ def _factor_by_eigenvectors(left: Floats, right: Floats, zero: float) -> Floats:
     return basis @ factor
 
 
-def eigenvalue_bound(factor: Floats, weights: Floats) -> float:
-    """A lambda with |d @ factor|^2 <= lambda * sum(d^2 / weights) for every d (step 4). Both have a row by type."""
-    scaled = factor * np.sqrt(weights)[:, None]
+def eigenvalue_bound(scaled: Floats) -> float:
+    """A lambda with |y @ scaled|^2 <= lambda |y|^2 for every y (step 4)."""
     rows, columns = scaled.shape
     work = scaled.size * min(rows, columns)
     if work > MOST_WORK or not scaled.size:

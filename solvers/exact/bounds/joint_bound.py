@@ -8,9 +8,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from tbsmip.arrays import Floats, total_of
-from tbsmip.formulations.features import LOADS
 from tbsmip.formulations.structure import Structure
 from tbsmip.solvers.exact.bounds.curvature import Curvature
+from tbsmip.solvers.exact.bounds.distances import Distances
 from tbsmip.solvers.exact.bounds.fleet_bounds import tangent_plane
 from tbsmip.solvers.exact.bounds.lagrangian_bound import OtherTerms
 from tbsmip.solvers.exact.bounds.queue_bound import QueueBound
@@ -61,11 +61,11 @@ def joint_bound(
         concave += [*remainders, mix_concave, product_concave]
         convex += [mix_convex, product_convex]
 
-    trips = total_of(fleet.trips_by_type for fleet in local.fleets)
-    weights = made_positive(weights_for_loads(first_order, trips, gap), _LEAST_WEIGHT)
-    scale = np.sqrt(weights[local.free])[:, None]
-    free_rows = [np.column_stack(columns)[local.free] * scale for columns in (concave, convex)]
-    remainder = _largest_eigenvalue(*free_rows) * local.change[LOADS] ** 2 / local.points.repeat(weights)
+    distances = Distances(local, total_of(fleet.streams.trips for fleet in local.fleets))
+    weights = made_positive(weights_for_loads(first_order, distances, distances.trips, gap), _LEAST_WEIGHT)
+    rows = [distances.rows(np.column_stack(columns)) for columns in (concave, convex)]
+    free_rows = [distances.weighted(each, weights) for each in rows]
+    remainder = _largest_eigenvalue(*free_rows) * distances.squares / local.points.repeat(weights)
     others = OtherTerms(first_order, QueueBound(first_order), gap)
     planes = [tangent_plane(first_order, index) for index in range(len(local.fleets))]
     return others.with_fleets(planes, remainder)
@@ -87,7 +87,7 @@ def _fleet_remainders(
     fleet = local.fleets[index]
     expansion = fleet.expansion
     load_factor, moment_factor = curvature.about(expansion)
-    rows = len(local.free)
+    rows = np.count_nonzero(local.points.counts[local.structure.features.stream_type] > 1)
     columns = load_factor.shape[1] + moment_factor.shape[1]
     if rows * columns * min(rows, columns) > _MOST_JOINT_WORK:
         return None

@@ -8,7 +8,7 @@ from tbsmip.arrays import Floats
 from tbsmip.solvers.exact.bounds.relaxation import Relaxation
 from tbsmip.solvers.exact.dual.lagrangian import DualSolution
 from tbsmip.solvers.exact.dual.local_model import LocalModel
-from tbsmip.solvers.exact.numerics import RANGE_SLACK
+from tbsmip.solvers.exact.numerics import RANGE_SLACK, add_products
 
 # The greatest value is raised by this factor, so that a chord has some length however narrow the range is.
 _CHORD_STRETCH = 1 + 1e-6
@@ -70,8 +70,8 @@ def station_ranges(local: LocalModel, known: Relaxation, cutoff: float) -> Float
     if 0 < len(lows) * len(points.part) <= _MOST_ENTRIES:
         load_slopes = stations.as_matrices(stations.load)
         slopes = np.concatenate([load_slopes, stations.moment_matrices], axis=2)
-        by_point = points.repeat(slopes.swapaxes(1, 2))
-        tables = np.einsum("fsp,fp->sp", by_point, local.change)
+        tables = np.zeros((len(lows), len(points.part)))
+        add_products(tables, slopes.transpose(2, 0, 1), local.change, points.part)
         rise, fall = known.rise_and_fall(points, tables, cutoff)
         at_centre = sums(local.expansion.centre)
         lows = np.maximum(lows, at_centre - fall)

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from tbsmip.arrays import Floats, ratio_or_zero
-from tbsmip.formulations.features import LOADS
 from tbsmip.solvers.exact.bounds.curvature import Curvature, eigenvalue_bound
+from tbsmip.solvers.exact.bounds.distances import Distances
 from tbsmip.solvers.exact.bounds.type_weights import LEAST_WEIGHT, type_weights
 from tbsmip.solvers.exact.dual.fleet_model import FleetModel, SeparableTerms
 from tbsmip.solvers.exact.dual.lagrangian import DualSolution
@@ -27,6 +27,7 @@ class Remainders:
     """Bounds the remainders by whichever of the three bounds in step 4 lowers the dual least.
 
     The remainder of a is at most linear[0] @ x plus the sum over the types of quadratic[0] d^2. Row 1 is for b.
+    Under scrap, d^2 stands for the `squares` of `Distances`.
 
     Args:
         index: The fleet.
@@ -36,6 +37,7 @@ class Remainders:
 
     Attributes:
         fleet: Its part of the local model.
+        distances: How far each point is from the centre.
         prices: The prices of the fleet's a and b.
         linear: Coefficients, as 2 by streams.
         quadratic: Coefficients, as two tables.
@@ -55,7 +57,8 @@ class Remainders:
         self.fleet = fleet = local.fleets[index]
         load_price = first_order.load_price[index] + first_order.wait_price(index) / fleet.expansion.trips
         self.prices = np.array([load_price, first_order.moment_price[index]])
-        self._squares = local.change[LOADS] ** 2
+        self.distances = Distances(local, fleet.streams.trips)
+        self._squares = self.distances.squares
         self._pivot = self._choose_pivot()
 
         load_factor, moment_factor = curvature.about(fleet.expansion)
@@ -79,8 +82,9 @@ class Remainders:
 
     def overestimators(self) -> SeparableTerms:
         """The fleet's a and b, raised by the Cauchy-Schwarz bound on their convex parts, and its other tangents."""
-        streamwise = self._streamwise(self.curvature.about(self.fleet.expansion, above=True))
-        load, moment = self._by_cauchy_schwarz(streamwise) * self._squares
+        factors = self.curvature.about(self.fleet.expansion, above=True)
+        lengths = self._lengths_per_trip([self.distances.rows(factor) for factor in factors])
+        load, moment = self._by_cauchy_schwarz(lengths) * self._squares
         tangents = self.fleet.tangents
         return replace(tangents, load=tangents.load + load, moment=tangents.moment + moment)
 
@@ -120,22 +124,23 @@ class Remainders:
 
     def _bound_other_columns(self, factors: list[Floats], gap: float) -> None:
         """Choose among the three bounds, for the columns of N_a and N_b that have no slab."""
-        streamwise = self._streamwise(factors)
-        self.quadratic: Floats = self._by_cauchy_schwarz(streamwise)
+        rows = [self.distances.rows(factor) for factor in factors]
+        lengths = self._lengths_per_trip(rows)
+        self.quadratic: Floats = self._by_cauchy_schwarz(lengths)
         cost = self._cost_of_quadratic(self.quadratic)
         if cost < gap / _NEGLIGIBLE_PARTS:
             return
 
-        priced_streamwise = self.prices @ streamwise
-        self.weights = self._eigenvalue_weights(priced_streamwise, gap)
-        by_eigenvalue = self._eigenvalue_coefficients(factors)
+        self.weights = self._eigenvalue_weights(self.prices @ lengths, gap)
+        by_eigenvalue = self._eigenvalue_coefficients(rows)
         eigenvalue_cost = self._cost_of_quadratic(by_eigenvalue)
         if eigenvalue_cost < cost:
             self.quadratic = by_eigenvalue
             cost = eigenvalue_cost
 
         # The streamwise bound does not shrink with the box as the others do, so it must be clearly better.
-        streamwise_cost = float(priced_streamwise @ self.fleet.expansion.rates)
+        streamwise = self._streamwise(factors)
+        streamwise_cost = float(self.prices @ streamwise @ self.fleet.expansion.rates)
         if streamwise_cost < cost / 2:
             self.quadratic = np.zeros_like(by_eigenvalue)
             self.linear = self.linear + streamwise
@@ -146,31 +151,33 @@ class Remainders:
         squared_norms = [np.einsum("kj,kj->k", factor, factor) for factor in factors]
         return np.array(squared_norms) / self.fleet.streams.trip_divisors
 
-    def _by_cauchy_schwarz(self, streamwise: Floats) -> Floats:
-        """The two tables of the coefficients of d^2 in the Cauchy-Schwarz bound."""
-        local = self.local
-        by_type = streamwise[:, : local.box.types]
-        return local.points.repeat(by_type) * _cauchy_schwarz_weights(local, self.fleet)
+    def _lengths_per_trip(self, rows: list[Floats]) -> Floats:
+        """|M_k|^2 / t_k for each of two factors, given their `Distances.rows`, as 2 by types."""
+        lengths = [self.distances.squared_lengths(each) for each in rows]
+        return ratio_or_zero(np.array(lengths), self.distances.trips)
 
-    def _eigenvalue_weights(self, priced_streamwise: Floats, gap: float) -> Floats:
+    def _by_cauchy_schwarz(self, lengths: Floats) -> Floats:
+        """The two tables of the coefficients of d^2 in the Cauchy-Schwarz bound, from the `_lengths_per_trip`."""
+        return self.local.points.repeat(lengths) * _cauchy_schwarz_weights(self.local, self.fleet, self.distances)
+
+    def _eigenvalue_weights(self, priced_lengths: Floats, gap: float) -> Floats:
         """mu by type. Each type's move is measured by the priced length of its rows of N_a and N_b."""
         points = self.local.points
-        trips = self.fleet.trips_by_type
+        trips = self.distances.trips
         is_carried = trips > 0
-        scale = np.sqrt(priced_streamwise[: len(trips)] * trips + TINY) * is_carried
-        scale += trips * np.max(scale / self.fleet.streams.trip_divisors[: len(trips)]) * _LEAST_SCALE
-        weights = weights_for_loads(self.first_order, scale, gap)
+        scale = np.sqrt(priced_lengths * trips + TINY) * is_carried
+        scale += trips * np.max(ratio_or_zero(scale, trips)) * _LEAST_SCALE
+        weights = weights_for_loads(self.first_order, self.distances, scale, gap)
         # A weight of 0 leaves a type out, which is sound only if it has no trips, or its x is the centre's.
         can_differ = is_carried & (points.greatest(self._squares) > 0)
         weights[(weights == 0) & can_differ] = weights.max() * LEAST_WEIGHT or 1.0
         return weights
 
-    def _eigenvalue_coefficients(self, factors: list[Floats]) -> Floats:
+    def _eigenvalue_coefficients(self, rows: list[Floats]) -> Floats:
         """The two tables of lambda / (T1 mu). Also sets `eigenvalue_ratio`."""
         local = self.local
-        free_weights = self.weights[local.free]
-        free_rows = [factor[local.free] for factor in factors]
-        eigenvalues = np.array([eigenvalue_bound(rows, free_weights) for rows in free_rows])
+        weighted = [self.distances.weighted(each, self.weights) for each in rows]
+        eigenvalues = np.array([eigenvalue_bound(each) for each in weighted])
         self.eigenvalue_ratio = float(self.prices @ eigenvalues / self.fleet.expansion.trips)
         # A type with a weight of 0 adds nothing to the remainders.
         inverse_weights = local.points.repeat(ratio_or_zero(np.ones(len(self.weights)), self.weights))
@@ -188,23 +195,23 @@ class Remainders:
         return -float(minima.sum())
 
 
-def weights_for_loads(solution: DualSolution, scale: Floats, gap: float) -> Floats:
+def weights_for_loads(solution: DualSolution, distances: Distances, scale: Floats, gap: float) -> Floats:
     """The weights mu for d^2, where a type's move is its `scale` times the distance in x from its cheapest point."""
     points = solution.local.points
-    distance = points.relative_to(points.features[LOADS], solution.cheapest)
+    distance = points.relative_to(distances.change, solution.cheapest)
     moves = points.repeat(scale) * distance
     return ratio_or_zero(type_weights(points, solution.reduced, moves, gap), scale**2)
 
 
-def _cauchy_schwarz_weights(local: LocalModel, fleet: FleetModel) -> Floats:
+def _cauchy_schwarz_weights(local: LocalModel, fleet: FleetModel, distances: Distances) -> Floats:
     """The table W = rho / q of step 4. For any N, |d @ N|^2 / T is at most the sum of W_k d_k^2 |N_k|^2 / t_k."""
     points = local.points
-    centre = local.expansion.centre[LOADS]
+    centre = distances.centre
     trips = fleet.expansion.trips
     eps = _EPS * min(1.0, fleet.least_trips / trips)
-    free_trips = fleet.trips_by_type[local.free] @ centre[local.free]
+    free_trips = distances.trips[local.free] @ centre[local.free]
     fixed_trips = max(trips * _FIXED_TRIPS_SLACK - free_trips, 0.0)
     free_share = max(1 - fixed_trips / fleet.most_trips, 0.0)
     rho = free_share + eps * free_trips / fleet.least_trips
-    q = points.features[LOADS] + eps * points.repeat(centre)
+    q = distances.rates + eps * points.repeat(centre)
     return rho / q

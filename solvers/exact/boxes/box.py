@@ -16,8 +16,10 @@ from tbsmip.solvers.exact.numerics import RANGE_SLACK, runs
 
 # More lines than this would not fit in memory, or leave time to look at the clock.
 MOST_LINES = 1_000_000
-# A plant with more is searched on a sample. A larger sample has more sizes to choose from, and makes each node slower.
-_LINES_IN_A_SAMPLE = MOST_LINES // 4
+# Scrap gives an option more features. So there may be fewer lines and points, with at most this many features in all.
+MOST_FEATURE_VALUES = 20_000_000
+# A plant with more is searched on one part in this many. A larger sample has more sizes, and makes each node slower.
+_SAMPLED_PARTS = 4
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,7 @@ class Box:
         first: Each line's first position.
         last: Each line's last position.
         fleets: Each fleet's ranges.
+        last_single: By type without a lot, the last value whose loads may vanish. No segment may reach down to it.
         slack: What is known of the slack in the types' lead times, if anything.
     """
 
@@ -44,6 +47,7 @@ class Box:
     first: Ints
     last: Ints
     fleets: tuple[FleetBox, ...]
+    last_single: Ints
     slack: KnownSlack | None = None
 
     @classmethod
@@ -52,13 +56,18 @@ class Box:
         type_has_lot = structure.most_lot > 0
         value_counts = structure.upper - structure.lower + 1
         line_counts = np.where(type_has_lot, value_counts, 1)
-        is_complete = bool(line_counts.sum() <= MOST_LINES)
-        part, offset = runs(line_counts) if is_complete else _sample_lines(line_counts)
+        last_single = _last_vanishing_values(structure)
+        single_counts = np.maximum(last_single - structure.lower + 1, 0)
+        most_lines = min(MOST_LINES, MOST_FEATURE_VALUES // structure.features.count)
+        is_complete = bool(line_counts.sum() + single_counts.sum() <= most_lines)
+        part, offset = runs(line_counts) if is_complete else _sample_lines(line_counts, most_lines // _SAMPLED_PARTS)
 
         value = structure.lower[part] + offset
         first, last = _line_ends(structure, part, value)
         fleets = [FleetBox(max(fleet.fewest, fleet.limits.reserve + 1), fleet.most) for fleet in structure.fleets]
-        box = cls(len(line_counts), part, value * type_has_lot[part], first, last, tuple(fleets))
+        box = cls(
+            len(line_counts), part, value * type_has_lot[part], first, last, tuple(fleets), last_single * is_complete
+        )
         return box._with_positions(first, last), is_complete
 
     @cached_property
@@ -192,9 +201,26 @@ class Box:
         return replace(self, part=self.part[kept], value=self.value[kept], first=first[kept], last=last[kept])
 
 
-def _sample_lines(line_counts: Ints) -> tuple[Ints, Ints]:
+def _last_vanishing_values(structure: Structure) -> Ints:
+    """By type without a lot, the last value at which scrap may take a whole load. It is 0 if there is none."""
+    last = np.zeros_like(structure.lower)
+    if not structure.features.is_thinned:
+        return last
+    # Bisection, as the sizes rise with the values.
+    types = np.arange(len(last))
+    last = structure.lower - 1
+    first_safe = structure.upper + 1
+    while (is_open := first_safe - last > 1).any():
+        middle = np.maximum((last + first_safe) // 2, structure.lower)
+        may_vanish = structure.sizes(types, middle) < structure.features.least_safe_size
+        last = np.where(is_open & may_vanish, middle, last)
+        first_safe = np.where(is_open & ~may_vanish, middle, first_safe)
+    return np.where(structure.most_lot > 0, 0, last)
+
+
+def _sample_lines(line_counts: Ints, most: int) -> tuple[Ints, Ints]:
     """Pick geometrically spaced lines. Return each one's type, and its offset from that type's least value."""
-    most_for_a_type = _LINES_IN_A_SAMPLE // len(line_counts)
+    most_for_a_type = max(most // len(line_counts), 1)
     kept_counts = np.minimum(line_counts, most_for_a_type)
     part, place = runs(kept_counts)
     last_place = np.maximum(kept_counts - 1, 1)

@@ -8,8 +8,9 @@ import numpy as np
 
 from tbsmip.arrays import Bools, Floats, Ints
 from tbsmip.cached import cached_property
-from tbsmip.formulations.features import LOADS, LOT, LOTS, StreamSums
+from tbsmip.formulations.features import LOT, LOTS, Features
 from tbsmip.formulations.lot_costs import FIRST_QUEUE
+from tbsmip.formulations.stream_sums import StreamSums
 from tbsmip.formulations.structure import Structure
 from tbsmip.solvers.exact.boxes.box import Box
 from tbsmip.solvers.exact.boxes.segments import Focus, cut_lines
@@ -85,7 +86,7 @@ class Breakpoints:
         near_ends = np.flatnonzero(covers_others & (is_far_end == 0))
         if len(near_ends):
             ends = np.array([near_ends, near_ends + 1])
-            _lower_to_tangent(features, ends, has_lot[near_ends])
+            _lower_to_tangent(features, ends, has_lot[near_ends], structure.features.thinned_lots)
             lot_cost[ends] = options.lot_floor[near_ends]
             # A lot's whole stay never falls as it gets more loads, but its time in any one queue may.
             options.lot_terms[:FIRST_QUEUE, ends[1]] = options.lot_terms[:FIRST_QUEUE, near_ends]
@@ -150,11 +151,11 @@ class Breakpoints:
         minimisers = np.flatnonzero(table <= least)
         return minimisers[np.searchsorted(minimisers, self.starts)]
 
-    def trip_range(self, streams: StreamSums) -> tuple[float, float]:
+    def trip_range(self, features: Features, streams: StreamSums) -> tuple[float, float]:
         """The least and the greatest T that any choice of points gives a fleet."""
         least, greatest = self.feature_range
-        least_trips = streams.trips @ streams.rates(least[LOADS])
-        most_trips = streams.trips @ streams.rates(greatest[LOADS])
+        least_trips = streams.trips @ features.rates(least)
+        most_trips = streams.trips @ features.rates(greatest)
         return float(least_trips), float(most_trips)
 
     def with_both_ends(self, kept: Bools) -> Bools:
@@ -222,12 +223,18 @@ def _lots(structure: Structure, part: Ints, value: Ints, position: Ints) -> Ints
     return np.where(structure.is_lot_chosen[part], chosen, given)
 
 
-def _lower_to_tangent(features: Floats, ends: Ints, has_lot: Bools) -> None:
+def _lower_to_tangent(features: Floats, ends: Ints, has_lot: Bools, thinned_lots: slice) -> None:
     """Lower in place the one feature that is curved along each segment, to its tangent in the segment's middle.
 
     That feature is 1 / L on a line with a lot, and L on one without: the inverse of the feature that runs straight.
     `ends` has a row of near ends and a row of far ends, and `has_lot` an entry for each segment.
+
+    The rows `thinned_lots` are 1 / L times the share of the lots that are left, which is least at the near end.
     """
+    near_ends, _ = ends
+    least_share = features[thinned_lots, near_ends] * features[LOT, near_ends]
     near, far = features[LOT][ends]
     curved = np.where(has_lot, LOTS, LOT)
     features[curved, ends] *= 4 * near * far / (near + far) ** 2
+    if len(least_share):
+        features[thinned_lots, ends] = least_share[:, None] * features[LOTS, ends]

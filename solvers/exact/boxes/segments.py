@@ -10,7 +10,7 @@ import numpy as np
 
 from tbsmip.arrays import Floats, Ints
 from tbsmip.formulations.structure import Structure
-from tbsmip.solvers.exact.boxes.box import Box
+from tbsmip.solvers.exact.boxes.box import MOST_FEATURE_VALUES, Box
 from tbsmip.solvers.exact.numerics import runs
 
 # Up to this many options are all listed. A segment of lots loses more than one of sizes, so more lots are listed.
@@ -70,13 +70,28 @@ def cut_lines(structure: Structure, box: Box, focus: Focus, sample: bool) -> Lin
     A `sample` may leave lines out.
     """
     if not sample:
-        return _cut(structure, box, focus, MOST_LOTS_IN_FULL)
+        most_lots = min(MOST_LOTS_IN_FULL, MOST_FEATURE_VALUES // structure.features.count)
+        return _with_vanishing_singles(box, _cut(structure, box, focus, most_lots))
     if box.has_lot.sum() <= _MOST_LINES_IN_A_SAMPLE:
         return _cut(structure, box, focus, _MOST_LOTS_IN_A_SAMPLE)
     lines = _lines_near(box, focus)
     some = replace(box, part=box.part[lines], value=box.value[lines], first=box.first[lines], last=box.last[lines])
     segments = _cut(structure, some, focus, _MOST_LOTS_IN_A_SAMPLE)
     return segments._replace(line=lines[segments.line])
+
+
+def _with_vanishing_singles(box: Box, segments: LineSegments) -> LineSegments:
+    """Take out of the segments the sizes at which scrap may take a whole load. Their streams do not move as one."""
+    if not box.last_single.any():
+        return segments
+    line, first, last = segments
+    last_single = np.minimum(box.last_single[box.part[line]], last)
+    single_counts = np.maximum(last_single - first + 1, 0)
+    has_rest = last_single < last
+    segment, place = runs(single_counts + has_rest)
+    new_first = first[segment] + place
+    is_rest = place == single_counts[segment]
+    return LineSegments(line[segment], new_first, np.where(is_rest, last[segment], new_first))
 
 
 def _lines_near(box: Box, focus: Focus) -> Ints:

@@ -10,10 +10,10 @@ import numpy as np
 
 from tbsmip.arrays import Floats, Ints
 from tbsmip.formulations.cap_sums import CapSums, Figures
-from tbsmip.formulations.features import LOADS
 from tbsmip.network.routes import NONE
 from tbsmip.solvers.exact.dual.fleet_model import SeparableTerms
 from tbsmip.solvers.exact.dual.local_model import LocalModel
+from tbsmip.solvers.exact.numerics import add_products
 
 
 class LinearWaits(NamedTuple):
@@ -43,17 +43,9 @@ class LinearFigures(NamedTuple):
         """For each sum, what `some` of the points add to its constant."""
         part = local.points.part[some]
         tables = self.by_slack.take(part, axis=1) * local.points.slack[some]
-        _add_products(tables, self.by_feature, local.change[:, some], part)
-        _add_products(tables, self.by_lot_term, local.points.lot_terms[:, some], part)
+        add_products(tables, self.by_feature, local.change[:, some], part)
+        add_products(tables, self.by_lot_term, local.points.lot_terms[:, some], part)
         return tables
-
-
-def _add_products(tables: Floats, slopes: Floats, rows: Floats, part: Ints) -> None:
-    """Add to `tables` some `rows` by point times their `slopes`, which are sums by rows by types."""
-    is_used = slopes.any(axis=(0, 2))
-    for row in np.flatnonzero(is_used):
-        by_point = slopes[:, row].take(part, axis=1)
-        tables += by_point * rows[row]
 
 
 def without_waits(local: LocalModel, figures: Figures) -> LinearFigures:
@@ -63,7 +55,7 @@ def without_waits(local: LocalModel, figures: Figures) -> LinearFigures:
     for index in range(len(local.fleets)):
         at_centre, slope = _mix_about_centre(local, figures, index)
         constant += at_centre
-        by_feature[:, LOADS] += slope[:, : local.box.types] / local.fleets[index].expansion.trips
+        local.structure.features.add_stream_slopes(by_feature, slope / local.fleets[index].expansion.trips)
     own_type = _caps_of(local).own_type
     by_slack = np.zeros((len(constant), local.box.types))
     by_slack[:, own_type[own_type != NONE]] = figures.weights[:, own_type != NONE]
@@ -123,8 +115,9 @@ def figures_of_mixtures(
     empty_trips = []
     for fleet in local.fleets:
         at_centre = fleet.expansion.empty_trips
-        added = change[LOADS] @ fleet.streams.empty_time[: local.box.types]
-        added_trips = change[LOADS] @ fleet.trips_by_type
+        rate_change = structure.features.rates(features) - fleet.expansion.rates
+        added = rate_change @ fleet.streams.empty_time
+        added_trips = rate_change @ fleet.streams.trips
         empty_trips.append(at_centre + (added - at_centre * added_trips) / fleet.expansion.trips)
     slowdowns = np.array([fleet.slowdown for fleet in local.fleets])
     slack = np.where(caps.own_type == NONE, 0.0, points.total(points.slack * shares)[caps.own_type])

@@ -9,7 +9,7 @@ import numpy as np
 from tbsmip.arrays import Floats
 from tbsmip.cached import cached_property
 from tbsmip.formulations.expansion import FleetExpansion
-from tbsmip.formulations.features import LOAD_PAIRS, LOADS, LOTS
+from tbsmip.formulations.features import LOAD_PAIRS, LOADS
 from tbsmip.solvers.exact.boxes.breakpoints import Breakpoints
 from tbsmip.solvers.exact.boxes.fleet_box import FleetBox
 from tbsmip.solvers.exact.numerics import clamp
@@ -64,7 +64,8 @@ class FleetModel:
         self._points = points
         self._centre = centre
         self._change = change
-        self._has_lots = len(centre) > LOTS
+        self._features = expansion.features
+        self._has_lots = expansion.features.has_lots
         self.slowdown = self.fleet.slowdown(box.fewest)
         self.mix = self.slowdown * expansion.mix
         self.trips_change = self.linear(self.streams.trips)
@@ -79,15 +80,15 @@ class FleetModel:
         near.most_trips = min(self.most_trips, trips * _TRUST_FACTOR)
         return near
 
-    @property
-    def trips_by_type(self) -> Floats:
-        """t, the coefficients of x in T, without that of the fixed flows."""
-        return self.streams.trips[: self._centre.shape[1]]
-
     def linear(self, slope: Floats) -> Floats:
         """The table of slope @ d, for a slope by stream. Rows of slopes give rows of tables."""
-        by_type = slope[..., : self._centre.shape[1]]
-        return self._points.repeat(by_type) * self._change[LOADS]
+        features = self._features
+        table = self._points.repeat(slope[..., : features.types]) * self._change[LOADS]
+        if features.is_thinned:
+            rows = features.thinned_loads
+            slopes = self._points.repeat(features.stream_slopes(slope)[..., rows, :])
+            table += np.einsum("...sp,sp->...p", slopes, self._change[rows])
+        return table
 
     @cached_property
     def approach(self) -> float:

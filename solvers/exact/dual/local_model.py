@@ -24,7 +24,7 @@ class LocalModel:
         queues: The queues with those sizes.
         fleets: Each fleet's tables.
         free: The types that have more than one point.
-        change: A table of each feature's distance from the centre. Its row `LOADS` is d.
+        change: A table of each feature's distance from the centre. Its rows of `LOADS` are d.
         base_cost: The constant, and for each fleet its mix cost at the centre and the cost of its reference size.
     """
 
@@ -56,7 +56,7 @@ class LocalModel:
         centre = np.minimum(np.maximum(centre, least), greatest)
         fleets = []
         for ranges, fleet in zip(box.fleets, structure.fleets, strict=True):
-            fleets.append(ranges.with_trips(*points.trip_range(fleet.streams)))
+            fleets.append(ranges.with_trips(*points.trip_range(structure.features, fleet.streams)))
         return cls(box.with_fleets(fleets), points, Expansion(structure, centre), devices)
 
     def in_trust_region(self) -> Self:

@@ -24,14 +24,15 @@ def lot_price(solution: DualSolution) -> Floats:
 
 
 def feature_curvature(solution: DualSolution) -> Floats:
-    """The second derivative of the queues' costs by each feature, as features by types."""
+    """The second derivative of the queues' costs by each kind of feature, as kinds by types."""
     local = solution.local
     stations = local.structure.stations
+    features = local.structure.features
     curvature = _curvature_with_limits(solution)
-    by_visit = stations.load**2 * curvature[local.queues.stations][stations.station]
+    by_visit = features.by_kind(stations.load) ** 2 * curvature[local.queues.stations][stations.station]
     by_feature = stations.by_type(by_visit)
     for index, fleet in enumerate(local.fleets):
-        by_feature[LOADS] += curvature[index] * fleet.expansion.load_slope[: local.box.types] ** 2
+        by_feature[LOADS] += curvature[index] * features.sum_over_streams(fleet.expansion.load_slope) ** 2
     return by_feature
 
 
@@ -39,7 +40,7 @@ def hidden_costs(solution: DualSolution) -> Floats:
     """The table of what a type's move from its cheapest point to each other one costs beyond the prices."""
     local = solution.local
     points = local.points
-    distance = points.relative_to(points.features, solution.cheapest)
+    distance = points.relative_to(points.features[: local.structure.features.kinds], solution.cheapest)
     costs = column_dot(points.repeat(feature_curvature(solution)), distance**2) / 2
 
     if solution.priced_caps:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tbsmip.arrays import Floats, Ints, sum_by
+from tbsmip.arrays import Floats, Ints, ratio_or_zero, sum_by
 from tbsmip.solvers.exact.dual.cap_model import figures_of_mixtures, with_waits
 from tbsmip.solvers.exact.dual.lagrangian import DualSolution
 from tbsmip.solvers.exact.numerics import MOST_WORK, column_dot
@@ -38,28 +38,64 @@ class Sensitivity(NamedTuple):
     caps: Ints
 
 
+class _StationLoads(NamedTuple):
+    """The stations' loads change by about `offset` plus the change in some `features` times their `matrices`."""
+
+    features: list[int]
+    matrices: Floats
+    offset: Floats | float = 0.0
+
+
 def sensitivity_of(solution: DualSolution) -> Sensitivity:
     """The rows that a Newton step from this solution is to work on."""
     local = solution.local
     points = local.points
-    stations = local.structure.stations
     sums, rows, tables = _fleet_rows(solution)
 
     # The fleets' rows have tables of their own. The stations' loads follow from the tables of a few features.
-    stacked = np.vstack([*tables, local.change[stations.loading_features]])
+    loads = _station_loads(solution)
+    stacked = np.vstack([*tables, local.change[loads.features]])
     means = points.total(stacked * solution.shares)
     sums[rows] += means[: len(rows)].sum(axis=1)
     station_rows = slice(len(local.fleets), solution.dual.queue_count)
-    for feature, matrix in enumerate(stations.load_matrices, start=len(rows)):
+    sums[station_rows] += loads.offset
+    for feature, matrix in enumerate(loads.matrices, start=len(rows)):
         sums[station_rows] += means[feature] @ matrix
 
     caps, figures = _caps_in_play(solution)
     if len(caps):
-        covariance = _covariance_with_caps(solution, stacked, rows, caps)
+        covariance = _covariance_with_caps(solution, stacked, rows, loads.matrices, caps)
     else:
         stacked -= points.repeat(means)
-        covariance = _covariance(solution, stacked, rows)
+        covariance = _covariance(solution, stacked, rows, loads.matrices)
     return Sensitivity(np.concatenate([sums, figures]), covariance / solution.multipliers.temperature, caps)
+
+
+def _station_loads(solution: DualSolution) -> _StationLoads:
+    """The thinned features are many. Each is replaced by its regression on its kind's own, in its type's mixture."""
+    local = solution.local
+    points = local.points
+    features = local.structure.features
+    stations = local.structure.stations
+    if not (features.is_thinned and stations.loading_features):
+        return _StationLoads(stations.loading_features, stations.load_matrices)
+
+    means = points.total(local.change * solution.shares)
+    offset = stations.total(stations.load, means)
+    kinds = np.unique(features.kind_of_row[stations.loading_features]).tolist()
+    matrices = []
+    for kind in kinds:
+        rows = np.flatnonzero(features.kind_of_row == kind)  # The first is the kind's own.
+        deviation = local.change[kind] - points.repeat(means[kind])
+        covariances = points.total(local.change[rows] * (solution.shares * deviation))
+        variance = points.total(solution.shares * deviation**2)
+        # Scrap never makes a feature change faster, so a slope above 1 is rounding.
+        slopes = np.clip(ratio_or_zero(covariances, variance), 0, 1)
+        by_visit = column_dot(stations.load[rows], slopes[:, stations.part])
+        (matrix,) = stations.as_matrices(by_visit[None])
+        offset -= means[kind] @ matrix
+        matrices.append(matrix)
+    return _StationLoads(kinds, np.array(matrices), offset)
 
 
 def _fleet_rows(solution: DualSolution) -> tuple[Floats, Ints, list[Floats]]:
@@ -84,11 +120,11 @@ def _fleet_rows(solution: DualSolution) -> tuple[Floats, Ints, list[Floats]]:
     return np.concatenate([local.expansion.load, other_sums]), np.array(rows, dtype=np.int64), tables
 
 
-def _covariance(solution: DualSolution, deviations: Floats, rows: Ints) -> Floats:
+def _covariance(solution: DualSolution, deviations: Floats, rows: Ints, matrices: Floats) -> Floats:
     """The covariances of the sums of all rows but the caps'.
 
     `deviations` are tables less each type's mean: first those of the fleets' `rows`, then those of the features on
-    which the stations' loads depend.
+    which the stations' loads depend, by these `matrices`.
     """
     local = solution.local
     size = solution.dual.limits.first_cap_row
@@ -98,7 +134,7 @@ def _covariance(solution: DualSolution, deviations: Floats, rows: Ints) -> Float
     covariance[rows[:, None], rows] = weighted[fleets] @ deviations[fleets].T
 
     stations = slice(len(local.fleets), solution.dual.queue_count)
-    features = list(enumerate(local.structure.stations.load_matrices, start=len(rows)))
+    features = list(enumerate(matrices, start=len(rows)))
     for feature, matrix in features:
         by_type = local.points.total(weighted[feature] * deviations)
         covariance[rows, stations] += by_type[fleets] @ matrix
@@ -133,8 +169,8 @@ def _caps_in_play(solution: DualSolution) -> tuple[Ints, Floats]:
     return in_play, figures[in_play]
 
 
-def _covariance_with_caps(solution: DualSolution, stacked: Floats, rows: Ints, caps: Ints) -> Floats:
-    """The covariances of the rows with those of some caps, from a sample. `stacked` is as for `_covariance`."""
+def _covariance_with_caps(solution: DualSolution, stacked: Floats, rows: Ints, matrices: Floats, caps: Ints) -> Floats:
+    """The covariances of the rows with those of some caps, from a sample. The rest is as in `_covariance`."""
     local = solution.local
     structure = local.structure
     assert structure.caps is not None
@@ -143,7 +179,7 @@ def _covariance_with_caps(solution: DualSolution, stacked: Floats, rows: Ints, c
     first_cap_row = solution.dual.limits.first_cap_row
     tables = np.zeros((first_cap_row + len(caps), len(some)))
     tables[rows] = stacked[: len(rows), some]
-    for feature, matrix in enumerate(structure.stations.load_matrices, start=len(rows)):
+    for feature, matrix in enumerate(matrices, start=len(rows)):
         tables[len(local.fleets) : solution.dual.queue_count] += matrix[part].T * stacked[feature, some]
     figures = structure.caps.each(caps)
     _, tables[first_cap_row:] = with_waits(local, figures, solution.linear_waits, solution.dual.terms, some)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from tbsmip.arrays import Floats
-from tbsmip.formulations.features import LOADS, LOT
+from tbsmip.formulations.features import LOT
 from tbsmip.solvers.exact.bounds.relaxation import Relaxation
 from tbsmip.solvers.exact.bounds.remainders import Remainders
 from tbsmip.solvers.exact.dual.lagrangian import DualSolution
@@ -29,7 +29,7 @@ class FleetGap:
         index = remainders.index
         self.remainders = remainders
         priced_quadratic = remainders.prices @ remainders.quadratic
-        self.types: Floats = local.points.total(solution.shares * priced_quadratic * local.change[LOADS] ** 2)
+        self.types: Floats = local.points.total(solution.shares * priced_quadratic * remainders.distances.squares)
         self.slabs: Floats = remainders.prices[0] * remainders.slab_gaps
 
         tangents = local.fleets[index].tangents

@@ -224,7 +224,7 @@ class NodeSolver:
         cost = 0.0
         for remainders in self._remainders:
             fleet = remainders.fleet
-            share_of_trips = fleet.trips_by_type @ np.abs(move[LOADS]) / fleet.expansion.trips
+            share_of_trips = remainders.distances.trips @ np.abs(move[LOADS]) / fleet.expansion.trips
             load_price, _ = remainders.prices
             cost += share_of_trips**2 * load_price * fleet.expansion.load / _OFF_CENTRE_DIVISOR
         return float(cost)

@@ -9,6 +9,7 @@ import numpy as np
 from tbsmip.arrays import Floats, Ints
 from tbsmip.formulations.features import LOT
 from tbsmip.formulations.structure import Structure
+from tbsmip.network.network import Network
 from tbsmip.solvers.exact.boxes.box import Box
 from tbsmip.solvers.search import Search
 from tbsmip.wip.workload import Workload
@@ -124,24 +125,44 @@ def _signature(structure: Structure, part: int) -> Hashable:
         structure.is_lot_chosen,
         structure.feature_cost.T,
     ]
+    by_stream = []
     for fleet in structure.fleets:
-        by_type += [fleet.mix_cost, *fleet.streams.by_stream]
+        by_type += [fleet.streams.burst, fleet.streams.lag]
+        by_stream += [fleet.mix_cost, *fleet.streams.by_stream]
     if structure.caps:
         by_type += _counted_by_caps(structure.problem.model.workload)
     by_visit = [stations.station, stations.load.T, stations.moment.T]
     first_visit, end = np.searchsorted(stations.part, [part, part + 1])
     own_numbers = tuple(array[part].tobytes() for array in by_type)
     visit_numbers = tuple(array[first_visit:end].tobytes() for array in by_visit)
+    streams = np.flatnonzero(structure.features.stream_type == part)
+    stream_numbers = tuple(array[streams].tobytes() for array in by_stream)
+    routing = _routing(structure.problem.network, part)
     lot_costs = structure.lot_costs.signature(part) if structure.lot_costs else None
     sizes = structure.problem.variables.choices(part)
-    return own_numbers, visit_numbers, lot_costs, sizes
+    return own_numbers, visit_numbers, stream_numbers, routing, lot_costs, sizes
+
+
+def _routing(network: Network, part: int) -> Hashable:
+    """Under scrap or branches, a type's stops and the steps between them. Its cohorts and `good_` sums follow."""
+    if not (network.has_scrap or network.has_branches):
+        return None
+    visits = network.visits
+    steps = network.steps
+    first = visits.first[part]
+    route = slice(first, visits.last[part] + 1)
+    own_steps = slice(*np.searchsorted(steps.from_visit, [route.start, route.stop]))
+    arrays = [values[route] for values in (visits.pool, visits.scrap, visits.time, visits.setup, visits.load_time)]
+    arrays += [steps.from_visit[own_steps] - first, steps.to_visit[own_steps] - first, steps.share[own_steps]]
+    arrays.append(network.moves.fleet[network.moves.part == part])
+    return tuple(array.tobytes() for array in arrays)
 
 
 def _counted_by_caps(workload: Workload) -> list[Floats]:
-    """Arrays with a row for each type, from which its part in every cap follows, given its lot's own signature."""
+    """Arrays with a row for each type, from which its part in every cap follows, given its lot's and its routing's."""
     network = workload.network
     arrays = [network.parts.max_lead_time, workload.demand, workload.visit_counts]
-    arrays += [workload.part_time, workload.setup_time, workload.load_time]
+    arrays += [workload.part_time, workload.part_setup_time, workload.part_load_time]
     arrays += [workload.batch_moment, workload.setup_moment]
     for fleet in workload.fleets:
         arrays += [fleet.pickups, fleet.riding_time]

@@ -68,8 +68,9 @@ def _points_to_separate(sources: GapSources, part: int, point_scores: Floats) ->
 
 def _lots_matter_more(solution: DualSolution, part: int, pair: Ints) -> bool:
     """Whether two points differ more by the setups of their lots than by their trips, as the queues feel it."""
-    distance = np.diff(solution.local.points.features[:, pair])[:, 0]
-    costs = feature_curvature(solution)[:, part] * distance**2
+    curvature = feature_curvature(solution)[:, part]
+    distance = np.diff(solution.local.points.features[: len(curvature), pair])[:, 0]
+    costs = curvature * distance**2
     return bool(costs[LOTS] > costs[LOADS])
 
 

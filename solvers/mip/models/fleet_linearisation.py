@@ -4,7 +4,7 @@ import numpy as np
 
 from tbsmip.arrays import Floats
 from tbsmip.formulations.expansion import FleetExpansion
-from tbsmip.formulations.features import LOAD_PAIRS, LOADS, LOTS
+from tbsmip.formulations.features import LOAD_PAIRS, LOADS
 from tbsmip.solvers.mip.models.grids import Breakpoints, size_grid, smallest_fleet
 from tbsmip.solvers.mip.models.linear_function import Curve, LinearFunction, finite_wait_factor
 from tbsmip.wip.queueing import wait_factor
@@ -108,12 +108,10 @@ class FleetLinearisation:
         return Curve(busy / stretch, waits)
 
     def _over_rates(self, by_stream: Floats, by_pairs: Floats | None = None) -> LinearFunction:
-        """The function by_stream @ x + by_pairs @ (n x - x). The fixed flows' entry of x is 1, and gives a constant."""
-        slopes = np.zeros_like(self._centre)
-        types = slopes.shape[1]
-        slopes[LOADS] = by_stream[:types]
-        if by_pairs is not None and len(slopes) > LOTS:
-            slopes[LOADS] -= by_pairs
-            slopes[LOAD_PAIRS] = by_pairs
-        of_flows = float(by_stream[types:].sum())
-        return LinearFunction(of_flows, slopes)
+        """The function by_stream @ x + by_pairs @ (n x - x)."""
+        features = self._expansion.features
+        function = LinearFunction.of_rates(features, by_stream)
+        if by_pairs is not None and features.has_lots:
+            function.slopes[LOADS] -= by_pairs
+            function.slopes[LOAD_PAIRS] = by_pairs
+        return function

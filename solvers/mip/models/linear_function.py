@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from tbsmip.arrays import Floats, Ints
-from tbsmip.formulations.features import StationSums
+from tbsmip.formulations.features import Features
+from tbsmip.formulations.station_sums import StationSums
 from tbsmip.formulations.structure import Options
 from tbsmip.network.limits import is_stable
 from tbsmip.wip.queueing import wait_factor
@@ -37,6 +38,11 @@ class LinearFunction:
 
     constant: float
     slopes: Floats
+
+    @classmethod
+    def of_rates(cls, features: Features, by_stream: Floats) -> "LinearFunction":
+        """The function by_stream @ x. The fixed flows' entry of x is 1, and gives the constant."""
+        return cls(features.of_flows(by_stream), features.stream_slopes(by_stream))
 
     def __add__(self, other: "LinearFunction") -> "LinearFunction":
         return LinearFunction(self.constant + other.constant, self.slopes + other.slopes)

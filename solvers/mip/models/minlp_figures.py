@@ -58,8 +58,8 @@ class MinlpFigures:
         self._model.definition.add(relation)
 
     def least_by_type(self, by_option: Floats) -> Floats:
-        """For each part type, the least of its options' values."""
-        return np.minimum.reduceat(by_option, self._first_options)
+        """For each part type, the least of its options' values, along the last axis."""
+        return np.minimum.reduceat(by_option, self._first_options, axis=-1)
 
     def over_options(self, by_option: Floats, constant: float = 0.0) -> Term:
         """The constant plus the values of the chosen options. It is a plain number if no choice changes it."""

@@ -8,10 +8,11 @@ from pyomo.core.base.block import BlockData
 
 from tbsmip.arrays import Floats
 from tbsmip.errors import InputError
-from tbsmip.formulations.features import LOAD_PAIRS, LOADS, LOTS
+from tbsmip.formulations.features import LOAD_PAIRS, LOADS
 from tbsmip.formulations.fleet_terms import FleetTerms
 from tbsmip.solvers.mip.models.expressions import Term, dot, sum_of_products
 from tbsmip.solvers.mip.models.grids import smallest_fleet
+from tbsmip.solvers.mip.models.linear_function import LinearFunction
 from tbsmip.solvers.mip.models.minlp_figures import MinlpFigures
 
 # Each fleet size adds a binary and a step of Erlang's recursion, so this limits the size of the model.
@@ -41,6 +42,7 @@ class MinlpFleet:
         self._figures = figures
         self._fleet = fleet
         self._options = figures.plan.options
+        self._features = figures.plan.features
         self.sizes = _every_size(fleet)
         figures.plan.add_size_choice(block, index, self.sizes)
         self.has_size = list(block.has_size.values())
@@ -57,8 +59,8 @@ class MinlpFleet:
         """Write T, a and b, and keep a within what the chosen size may carry."""
         figures = self._figures
         streams = self._fleet.streams
-        fewest_loads = figures.least_by_type(self._options.features[LOADS])
-        self._fewest_trips = float(streams.trips @ streams.rates(fewest_loads))
+        least_features = figures.least_by_type(self._options.features)
+        self._fewest_trips = float(streams.trips @ self._features.rates(least_features))
         self._trips = self._over_rates(streams.trips)
 
         # These four have an entry for each station at which trips start.
@@ -115,14 +117,13 @@ class MinlpFleet:
 
     def _over_rates(self, by_stream: Floats) -> Term:
         """The sum by_stream @ x."""
-        options = self._options
-        by_option = by_stream[options.part] * options.features[LOADS]
-        return self._figures.over_options(by_option, self._of_flows(by_stream))
+        function = LinearFunction.of_rates(self._features, by_stream)
+        return self._figures.over_options(function.by_option(self._options), function.constant)
 
     def _over_load_pairs(self, by_type: Floats) -> Term:
         """The sum by_type @ (n x - x), which is 0 in a plant without lots."""
         options = self._options
-        if len(options.features) <= LOTS:
+        if not self._features.has_lots:
             return 0.0
         pairs = options.features[LOAD_PAIRS] - options.features[LOADS]
         return self._figures.over_options(by_type[options.part] * pairs)
@@ -133,14 +134,10 @@ class MinlpFleet:
         least, most = self._fleet.streams.range_per_trip(by_stream)
         magnitude = max(most, -least)
         mean = figures.add(least=least, most=most, scale=magnitude)
-        summed = figures.plan.over_rates(by_stream[: figures.plan.types]) + self._of_flows(by_stream)
+        summed = figures.plan.linear(LinearFunction.of_rates(self._features, by_stream))
         scale = magnitude * self._fewest_trips or 1.0
         figures.require(mean * self._trips / scale == summed / scale)
         return mean
-
-    def _of_flows(self, by_stream: Floats) -> float:
-        """The entry of the fixed flows, or 0 if there are none."""
-        return float(by_stream[self._figures.plan.types :].sum())
 
 
 def _every_size(fleet: FleetTerms) -> list[int]:

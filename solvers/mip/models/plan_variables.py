@@ -9,7 +9,7 @@ import pyomo.core as pyo
 from pyomo.core.base.block import BlockData
 from pyomo.core.base.var import VarData
 
-from tbsmip.arrays import Floats, Ints
+from tbsmip.arrays import Bools, Ints
 from tbsmip.formulations.features import LOADS
 from tbsmip.formulations.structure import Options, Structure
 from tbsmip.solvers.mip.models.built_in_forms import one_hot_size
@@ -35,6 +35,7 @@ class PlanVariables:
 
     Attributes:
         options: As given.
+        features: The layout of their features.
         picks: For each option, the variable that is 1 if it is taken.
         types: The number of part types that make a choice.
         fleet_sizes: For each fleet, the variable that holds its size.
@@ -44,12 +45,12 @@ class PlanVariables:
         self._model = model
         self._structure = structure
         self.options = options
+        self.features = structure.features
         self._names = _type_names(structure)
         self.types = len(self._names)
         self._sizes = structure.sizes(options.part, options.value)
         self._spans = _span_of_each_type(options, len(self._names))
-        self._feature_variables: dict[int, list[VarData]] = {}
-        self._feature_scales: dict[int, Floats] = {}
+        self._has_variable = _needed_features(structure)
 
         self.fleet_sizes = self._add_fleet_sizes()
         # To declare the picks binary is much quicker than to make them so one by one.
@@ -62,28 +63,17 @@ class PlanVariables:
         if not are_picks_binary:
             self._encode_picks(encoding)
 
-    def over_rates(self, by_type: Floats) -> Term:
-        """The expression by_type @ x, where x holds each type's loads for one part."""
-        coefficients = by_type / self._feature_scales[LOADS]
-        return dot(coefficients, self._feature_variables[LOADS])
-
     def linear(self, function: LinearFunction) -> Term:
         """A linear function of the features. Those without a variable must have no slope."""
-        value: Term = function.constant
-        for feature, variables in self._feature_variables.items():
-            value += dot(function.slopes[feature] / self._feature_scales[feature], variables)
-        return value
+        slopes = function.slopes[self._has_variable]
+        return function.constant + dot(slopes / self._feature_scales, self._feature_variables)
 
     def station_load(self, station: int) -> Term:
         """The load a_i of one of the structure's `stations`."""
         stations = self._structure.stations
-        load: Term = float(stations.base_load[station])
-        for feature, matrix in zip(stations.loading_features, stations.load_matrices, strict=True):
-            by_type = matrix[:, station] / self._feature_scales[feature]
-            visitors = np.flatnonzero(by_type)
-            variables = [self._feature_variables[feature][part] for part in visitors]
-            load += dot(by_type[visitors], variables)
-        return load
+        slopes = np.zeros(self._has_variable.shape)
+        slopes[stations.loading_features] = stations.load_matrices[:, :, station]
+        return self.linear(LinearFunction(float(stations.base_load[station]), slopes))
 
     def add_size_choice(self, block: BlockData, fleet: int, sizes: Sequence[int]) -> None:
         """Add a binary `has_size[size]` to the block for each of a fleet's sizes. The one that it takes is 1."""
@@ -196,18 +186,13 @@ class PlanVariables:
                 model.common.add(model.pick[name, size] == model.pick[first, size])
 
     def _add_features(self) -> None:
-        """Add a variable for each type and each feature on which some queue's load depends, or any cap."""
+        """Add a variable for each of the features that `_needed_features` marks."""
         model = self._model
-        features = sorted({LOADS, *self._structure.stations.loading_features})
-        if self._structure.caps:
-            features = list(range(len(self.options.features)))
-        types = range(self.types)
-        model.feature = pyo.Var(features, types, domain=pyo.NonNegativeReals)
+        cells = [(feature, part) for feature, part in np.argwhere(self._has_variable).tolist()]
+        model.feature = pyo.Var(cells, domain=pyo.NonNegativeReals)
         model.feature_picked = pyo.ConstraintList()
-        for feature in features:
-            scales = [self._define_feature(feature, part) for part in types]
-            self._feature_scales[feature] = np.array(scales)
-            self._feature_variables[feature] = [model.feature[feature, part] for part in types]
+        self._feature_scales = np.array([self._define_feature(*cell) for cell in cells])
+        self._feature_variables = list(model.feature.values())
 
     def _define_feature(self, feature: int, part: int) -> float:
         """Make a type's variable equal to the feature of its option, times a scale, and return that scale.
@@ -230,6 +215,16 @@ class PlanVariables:
         model.encoding = pyo.Block(self._names)
         for name, span in zip(self._names, self._spans, strict=True):
             encoding(model.encoding[name], self.picks[span])
+
+
+def _needed_features(structure: Structure) -> Bools:
+    """As features by types, those on which some queue's load depends, or with caps, all that are in use."""
+    features = structure.features
+    if structure.caps:
+        return features.is_used
+    is_needed = features.kind_of_row == LOADS
+    is_needed[structure.stations.loading_features] = True
+    return features.is_used & is_needed[:, None]
 
 
 def _type_names(structure: Structure) -> list[str]:
