@@ -8,14 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tbsmip.arrays import TINY, Floats, Ints, sum_by
-from tbsmip.network.network import Network
-from tbsmip.network.pools import Tour
+from tbsmip.arrays import TINY, Floats
 from tbsmip.solvers.prices.ceilings import Ceilings
 from tbsmip.solvers.prices.scored_plans import Trial
+from tbsmip.solvers.prices.trip_patterns import TripPatterns
 from tbsmip.wip.measures import Measures, fleet_states
 from tbsmip.wip.models import Model
-from tbsmip.wip.workload import Workload
 
 # In a finite difference, no type's rate of loads is changed by more than this share.
 _DIFFERENCE_STEP = 1e-5
@@ -23,8 +21,6 @@ _DIFFERENCE_STEP = 1e-5
 _FALL = 5e-3
 # Directions that add less than this share to the span of the others are dropped.
 _LEAST_EIGENVALUE = 1e-9
-# The price of a shared trip is fitted by these powers of the root of its lane's rate.
-_POWERS_OF_A_LANES_ROOT = (1, 2, 3)
 
 
 class FleetCharges(NamedTuple):
@@ -44,9 +40,9 @@ class FleetCharges(NamedTuple):
 
 
 class LoadPrices(NamedTuple):
-    """Loads that are worth x at the prices `by_type` add about x + curvature x² / 2 to the Lagrangian."""
+    """Loads that are worth x at the prices `by_cohort` add about x + curvature x² / 2 to the Lagrangian."""
 
-    by_type: Floats
+    by_cohort: Floats
     curvature: float
 
 
@@ -69,9 +65,7 @@ class FleetPrices:
         self._trip_cost = trip_cost
         self._demand = network.parts.demand
         self._last_gradient = np.zeros(len(self._demand))
-        by_fleet = range(len(network.fleets))
-        self._totals = [_totals(network, fleet) for fleet in by_fleet]
-        self._ends = [_ends(network, fleet) for fleet in by_fleet]
+        self._patterns = TripPatterns(model.workload, self._demand)
 
     def at(
         self, trial: Trial, fleets: tuple[int, ...], ceilings: Ceilings, charges: FleetCharges, is_full: bool
@@ -85,11 +79,14 @@ class FleetPrices:
             charges: What the fleets' figures cost.
             is_full: Whether to take the full gradient.
         """
+        workload = self._classic.workload
         if not fleets:
-            return LoadPrices(self._last_gradient, 0.0)
-        load_rate = trial.own(trial.measures.load_rate)
-        details = self._details(load_rate) if is_full else [self._last_gradient]
-        patterns = np.column_stack(self._totals + details)
+            return LoadPrices(np.zeros(len(workload.setup_time)), 0.0)
+        load_rate = self.load_rate(trial)
+        if workload.network.has_scrap:  # Only then do the patterns depend on the plan.
+            self._patterns = TripPatterns(workload, load_rate)
+        details = self._patterns.details(load_rate) if is_full else [self._last_gradient]
+        patterns = np.column_stack(self._patterns.totals + details)
         directions = _orthonormal(patterns, load_rate)
         steps = _DIFFERENCE_STEP / np.abs(directions).max(axis=1, initial=TINY)
 
@@ -110,26 +107,17 @@ class FleetPrices:
         second_difference = max(after_two_falls - 2 * after_one_fall, 0.0)
         worth_of_a_fall = _FALL * np.abs(prices) @ load_rate
         curvature = second_difference / max(worth_of_a_fall, TINY) ** 2
-        return LoadPrices(prices, curvature)
+        return LoadPrices(self._patterns.by_cohort(prices), curvature)
+
+    def load_rate(self, trial: Trial) -> Floats:
+        """f = n D / L, by part type. Under scrap more loads than these are released."""
+        released = trial.own(trial.measures.load_rate)
+        return released / self._classic.network.parts.started_per_finished
 
     def measure(self, load_rates: Floats, fleets: tuple[int, ...]) -> Measures:
         """The classic measures at some rates of loads. Only the fleets' mean anything, as the lots are left out."""
         batches = self._demand / load_rates
         return self._classic(batches, [fleets], batches)
-
-    def _details(self, load_rate: Floats) -> list[Floats]:
-        """The patterns of a full gradient beside the totals, each as part types by sums."""
-        workload = self._classic.workload
-        network = workload.network
-        patterns = list(self._ends)
-        for fleet, pool in enumerate(network.fleets):
-            if pool.tour:
-                patterns.append(_past_first_stop(network, fleet, pool.tour))
-            elif pool.loads_per_trip > 1:
-                patterns.append(_busy_lanes(network, fleet, load_rate))
-        if any(pool.tour for pool in network.fleets):
-            patterns.append(_station_work(workload, load_rate))
-        return patterns
 
     def _of_waits(self, measures: Measures, charges: FleetCharges) -> Floats:
         """What the trips cost, and the parts that wait for them or ride."""
@@ -151,80 +139,6 @@ def _of_gaps(measures: Measures, trial: Trial, ceilings: Ceilings, gap_prices: F
     # A wait that is endless at the peak has no slope. There the fleet's capacity constraint gives the price.
     has_slope = np.isfinite(growth).all(axis=0)
     return growth[:, has_slope] @ (gap_prices * true_shares)[has_slope]
-
-
-def _own_moves(network: Network, fleet: int) -> Ints:
-    moves = network.moves
-    return np.flatnonzero((moves.fleet == fleet) & ~moves.is_fixed_flow)
-
-
-def _totals(network: Network, fleet: int) -> Floats:
-    """A row for each type, with the trips that one of its loads asks of a fleet, their time, and their squared time."""
-    moves = network.moves
-    own = _own_moves(network, fleet)
-    by_move = [moves.flow[own] * network.move_time[own] ** power for power in range(3)]
-    return np.column_stack([sum_by(moves.part[own], values, len(network.parts)) for values in by_move])
-
-
-def _ends(network: Network, fleet: int) -> Floats:
-    """A row for each type, with those trips by the station at which they start, and then by that at which they end."""
-    moves = network.moves
-    own = _own_moves(network, fleet)
-    part = moves.part[own]
-    flow = moves.flow[own]
-    pickups = network.by_part_and_station(part, moves.origin[own], flow)
-    dropoffs = network.by_part_and_station(part, moves.destination[own], flow)
-    return np.hstack([pickups, dropoffs])
-
-
-def _past_first_stop(network: Network, fleet: int, tour: Tour) -> Floats:
-    """One column, with those trips that ride past a tour's first stop. With the ends, it gives the loads aboard."""
-    moves = network.moves
-    own = _own_moves(network, fleet)
-    place = np.zeros(len(network.stations))
-    place[tour.stops] = np.arange(len(tour.stops))
-    passes = place[moves.origin[own]] > place[moves.destination[own]]
-    trips = sum_by(moves.part[own], moves.flow[own] * passes, len(network.parts))
-    return trips[:, None]
-
-
-def _station_work(workload: Workload, load_rate: Floats) -> Floats:
-    """A row for each type, with the derivatives by its rate of loads of each station's lots, load and second moment.
-
-    These three set how evenly a station sends its loads on, and so how often a train is full. The sums are those of
-    `Workload`, with a lot of one load. A type with a lot of its own gets 0, as its batch leaves that lot as it is.
-    """
-    load = workload.setup_time + workload.load_time
-    fall_in_batch = workload.demand / load_rate**2
-    of_more_lots = workload.setup_moment + workload.load_moment + workload.load_square
-    moment = of_more_lots - fall_in_batch[:, None] * workload.batch_moment
-    derivatives = np.hstack([workload.visit_counts, load, moment])
-    derivatives[workload.network.parts.has_lot] = 0.0
-    return derivatives
-
-
-def _busy_lanes(network: Network, fleet: int, load_rate: Floats) -> Floats:
-    """A row for each type, with its trips weighted by how busy their lanes are, as loads share trips on a busy lane.
-
-    A pattern for each lane would be exact, but there are too many. So the price of a lane is fitted by a polynomial,
-    whose linear term depends on the station where the lane starts.
-    """
-    moves = network.moves
-    is_own = moves.fleet == fleet
-    lane = moves.origin * len(network.stations) + moves.destination
-    lane_rate = sum_by(lane, moves.trips(load_rate) * is_own)
-
-    own = _own_moves(network, fleet)
-    part = moves.part[own]
-    root_of_rate = np.sqrt(lane_rate[lane[own]])
-    columns = []
-    for power in _POWERS_OF_A_LANES_ROOT:
-        trips = moves.flow[own] * root_of_rate**power
-        time = trips * network.move_time[own]
-        columns.append(sum_by(part, trips, len(network.parts)))
-        columns.append(sum_by(part, time, len(network.parts)))
-    by_origin = network.by_part_and_station(part, moves.origin[own], moves.flow[own] * root_of_rate)
-    return np.column_stack([*columns, by_origin])
 
 
 def _orthonormal(patterns: Floats, weights: Floats) -> Floats:

@@ -30,7 +30,8 @@ class Options:
         late_waits: That function.
         traffic: The rates of lots and loads. These and the other attributes are as options by part types.
         own_cost: What the type's stays, stock and setups cost, whatever the other types choose.
-        stay: The time that a part spends at its stations, apart from queueing.
+        stay: The time that parts spend at their stations, apart from queueing, for each part that is finished.
+        good_stay: That of a part that finishes, which counts toward the lead time.
     """
 
     def __init__(self, problem: Problem, tariff: Tariff, rows: Ints, late_waits: LateWaits | None) -> None:
@@ -43,6 +44,9 @@ class Options:
 
         self._blocks = _in_blocks(self.traffic)
         self.stay: Floats = np.vstack([block.stays.by_type for block in self._blocks])
+        self.good_stay = self.stay
+        if workload.network.has_scrap:
+            self.good_stay = np.vstack([block.stays.good_by_type for block in self._blocks])
         begun = np.vstack([block.stays.begun for block in self._blocks])
 
         rates = tariff.by_place
@@ -50,8 +54,17 @@ class Options:
         holding_a_part = rates.waiting * not_begun + rates.worked_on * begun
         holding = workload.demand * holding_a_part
         stock = tariff.stock * cycle_stock(self.traffic.lots)
-        setups = tariff.objective.setup * workload.route_setup * self.traffic.lot_rate
+        setups = self.by_type(self.traffic.rates.lots * tariff.cost_of_a_lot(workload))
         self.own_cost: Floats = holding + stock + setups
+
+    def by_type(self, by_cohort: Floats) -> Floats:
+        """Add up figures of options by cohorts for each part type."""
+        network = self._workload.network
+        if not network.has_scrap:
+            return by_cohort
+        order = np.argsort(network.cohorts.part, kind="stable")
+        firsts = np.flatnonzero(np.diff(network.cohorts.part[order], prepend=-1))
+        return np.add.reduceat(by_cohort[:, order], firsts, axis=1)
 
     @cached_property
     def is_first(self) -> Bools:

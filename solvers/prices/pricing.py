@@ -43,7 +43,7 @@ class Prices:
         station_wait: W_i, by station.
         station_load: a_i, by station.
         station_moment: b_i, by station.
-        loads: f, the rate of loads of each part type.
+        loads: The rate of loads of each cohort.
         bursts: f (n - 1), by part type. The loads of a new lot call at once, which adds to a fleet's second moment.
         corrections: A factor on each of the last four, which was learned from the true model.
         counts_late_loads: Whether to price those. It takes long, and matters only near the optimum.
@@ -108,13 +108,15 @@ class Pricing:
         workload = self._workload
         rates = self.tariff.by_place
         caps = self._cap_prices(ceilings, gap_prices)
-        # What each type costs for one more time unit: under the caps wherever it is spent, and then by place.
-        of_delay = caps.lead_time + caps.wip * workload.demand
+        # What each type's WIP costs for one more time unit: under the cap wherever it is spent, and then by place.
+        # A lead time counts only the parts that finish, so its price has other weights.
+        of_delay = caps.wip * workload.demand
         of_queueing = rates.waiting * workload.demand + of_delay
         of_calling = rates.calling * workload.demand + of_delay
         of_riding = rates.riding * workload.demand + of_delay
 
         station_wait = of_queueing @ workload.visit_counts + caps.queue * workload.parts_processed
+        station_wait += caps.lead_time @ workload.good_visit_counts
         by_load, by_moment = self._station_slopes(trial, station_wait)
         is_full = self._calls % _CALLS_BETWEEN_FULL_GRADIENTS == 0
         self._calls += 1
@@ -122,8 +124,9 @@ class Pricing:
         waits = []
         riding = []
         for work in workload.fleets:
-            waits.append(of_calling @ work.pickups + caps.queue * work.parts_picked_up)
-            riding.append(of_riding @ work.legs / max(work.parts_moved, TINY))
+            of_lead_times = caps.lead_time @ work.good_pickups
+            waits.append(of_calling @ work.pickups + of_lead_times + caps.queue * work.parts_picked_up)
+            riding.append((of_riding @ work.legs + of_lead_times.sum()) / max(work.parts_moved, TINY))
         queue_factors = self._wait_ratios(trial, fleets)
         charges = FleetCharges(waits, queue_factors, np.array(riding), gap_prices[ceilings.of_fleets])
         return Prices(
@@ -163,7 +166,7 @@ class Pricing:
 
     def _wait_ratios(self, trial: Trial, fleets: tuple[int, ...]) -> Floats:
         """For each fleet, the trial's wait in its queue over the one that `FleetPrices` sees."""
-        load_rate = trial.own(trial.measures.load_rate)
+        load_rate = self._fleet_prices.load_rate(trial)
         classic = self._fleet_prices.measure(load_rate[None], fleets)
         ratios = np.empty(len(fleets))
         for fleet in range(len(fleets)):
@@ -181,4 +184,4 @@ class Pricing:
             fleet = of_fleet(trial.measures, work.index)
             priced_wait = by_station.sum() * trial.own(fleet.fleet_wait)
             prices += ratio_or_zero(priced_wait, trial.own(fleet.fleet_moment)) * work.first_trip**2
-        return prices
+        return prices * self._workload.network.parts.started_per_finished

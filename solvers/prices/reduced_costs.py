@@ -57,7 +57,7 @@ class ReducedCosts:
         columns, types = ceilings.of_kind("max_lead_time", "part")
         self._columns = columns
         self._types = types
-        self._longer_stay = options.stay - present.stay
+        self._longer_stay = options.good_stay - present.good_stay
         growth = self._longer_stay[:, types] / ceilings.value_at(columns)
         self._own_gaps = trial.gaps[columns] + growth
 
@@ -150,16 +150,16 @@ def _shared_costs(options: Options, prices: Prices) -> Floats:
     workload = traffic.workload
     by_load = prices.station_load
     by_moment = prices.station_moment
-    loads = traffic.loads_in_lot
+    rates = traffic.rates
 
-    load = traffic.lot_rate * (workload.setup_time @ by_load)
-    moment = traffic.lot_rate * (workload.setup_moment @ by_moment)
-    moment += traffic.lots * (workload.batch_moment @ by_moment)
+    load = rates.lots * (workload.setup_time @ by_load)
+    moment = rates.lots * (workload.setup_moment @ by_moment)
     if workload.has_load_times:
-        load += traffic.load_rate * (workload.load_time @ by_load)
-        moment += traffic.load_rate * (workload.load_moment @ by_moment)
-        moment += loads * (workload.load_cross @ by_moment)
-        moment += traffic.load_rate * loads * (workload.load_square @ by_moment)
-    handling = traffic.load_rate * prices.loads.by_type
-    bursts = traffic.load_rate * (loads - 1) * prices.bursts
-    return np.array([load, moment, handling, bursts])
+        load += rates.loads * (workload.load_time @ by_load)
+        moment += rates.loads * (workload.load_moment @ by_moment)
+        moment += rates.loads_seen * (workload.load_cross @ by_moment)
+        moment += rates.squared_loads * (workload.load_square @ by_moment)
+    moment = options.by_type(moment) + traffic.lots * (workload.batch_moment @ by_moment)
+    handling = options.by_type(rates.loads * prices.loads.by_cohort)
+    bursts = traffic.load_rate * (traffic.loads_in_lot - 1) * prices.bursts
+    return np.array([options.by_type(load), moment, handling, bursts])

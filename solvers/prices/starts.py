@@ -29,7 +29,7 @@ def square_root_starts(model: Model, variables: Variables, tariff: Tariff) -> In
         return np.zeros((1, 0), dtype=np.int64)
     demand = workload.demand
     holding = np.maximum(tariff.holding.mean(axis=1), TINY)
-    time_in_plant = demand * workload.route_time + TINY
+    time_in_plant = demand * workload.route_mate_time + TINY
     of_a_part_in_the_lot = holding * (time_in_plant + tariff.objective.cycle_stock / 2)
     of_a_part_in_the_load = np.where(parts.has_lot, holding * time_in_plant, of_a_part_in_the_lot)
 

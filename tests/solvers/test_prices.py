@@ -9,6 +9,7 @@ from tbsmip.formulations.linear_problems import formulate, stated_tariff
 from tbsmip.instances.handling_shops import with_congestion, with_fleets, with_shared_trips, with_tour
 from tbsmip.instances.limited_shops import with_binding_limits, with_limits
 from tbsmip.instances.planned_shops import PlannedShop, job_shop
+from tbsmip.instances.routed_shops import with_branches, with_components, with_scrap
 from tbsmip.solvers import Search
 from tbsmip.solvers.heuristics.space import Space
 from tbsmip.solvers.prices.ceilings import ceilings_of
@@ -52,6 +53,8 @@ HANDLING = {
     "tour": with_tour,
     "nearest first": lambda shop: shop.replace(fleet={"dispatch": "sttf"}),
     "returns and flows": with_returns_and_flows,
+    "scrap, branches and components": lambda shop: with_components(with_branches(with_scrap(shop))),
+    "scrap on a tour": lambda shop: with_tour(with_scrap(shop)),
 }
 
 
@@ -73,7 +76,7 @@ def test_the_reduced_cost_of_a_small_types_move_is_what_the_model_then_gives(kin
     types = np.argsort(problem.network.parts.demand)[:30]
     singles = scorer(centre + np.eye(len(centre), dtype=np.int64)[types])
     gaps = singles.gaps - trial.gaps
-    own_stays = (larger.stay - present.stay)[0, types] / problem.network.parts.max_lead_time[types]
+    own_stays = (larger.good_stay - present.good_stay)[0, types] / problem.network.parts.max_lead_time[types]
     true_gain = trial.cost - singles.cost - gaps @ gap_prices + 5.0 * own_stays
     errors = (reduced_costs.gain_within_lead_times(np.inf)[0, types] - true_gain) / reduced_costs.sensitivity[0, types]
     # The price of a shared trip depends on its lane. There are too many lanes for a difference each, so it is fitted.
