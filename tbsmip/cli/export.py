@@ -19,7 +19,9 @@ def export(
             metavar="NAME", help="minlp, or a surrogate such as epigraph+logarithmic.  [default: by the file]"
         ),
     ] = None,
-    problem: Annotated[str | None, typer.Option(metavar="p1|p2|p3|fleet", help="As in `tbsmip solve`.")] = None,
+    problem: Annotated[
+        str | None, typer.Option(metavar="p1|p2|p3|fleet|MODULE:NAME", help="As in `tbsmip solve`.")
+    ] = None,
     devices: Devices = None,
     dispatch: Dispatch = None,
     common_batch: CommonBatch = False,

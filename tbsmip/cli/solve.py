@@ -53,13 +53,14 @@ def solve(
     problem: Annotated[
         str | None,
         typer.Option(
-            metavar="p1|p2|p3|fleet",
+            metavar="p1|p2|p3|fleet|MODULE:NAME",
             help="p1: least WIP. p2: two WIP rates. p3: choose the fleet too. fleet: the fewest vehicles.  "
             "[default: p1, or fleet for flows alone]",
         ),
     ] = None,
     solver: Annotated[
-        str | None, typer.Option(metavar="exact|enumeration|genetic|mip", help="The default is the best that applies.")
+        str | None,
+        typer.Option(metavar="exact|enumeration|genetic|mip|MODULE:NAME", help="The default is the best that applies."),
     ] = None,
     model: Model = "classic",
     devices: Devices = None,

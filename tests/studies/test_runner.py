@@ -67,7 +67,7 @@ def test_a_changed_plant_or_setting_reuses_nothing(tmp_path, change):
     assert reused(study(tmp_path)) == 4
 
 
-def test_a_users_function_is_never_kept(tmp_path):
+def test_a_users_wip_function_is_kept_with_its_defaults(tmp_path):
     for factor in (1.0, 2.0):
         table = study(tmp_path, line(), model=lambda plant, batches, devices, times=factor: times * batches[:, 0])
         assert table["wip"].tolist() == [factor] * 4

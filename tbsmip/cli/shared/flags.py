@@ -68,8 +68,11 @@ NoSimulation = Annotated[bool, typer.Option("--no-simulation", help="Be quick, a
 
 # Solving.
 TimeLimit = Annotated[float, typer.Option(metavar="S", help="Stop each solve after S seconds.")]
-Problem = Annotated[str, typer.Option(metavar="p1|p2|p3", help="What is minimised, as in `tbsmip solve`.")]
-Solver = Annotated[str | None, typer.Option(metavar="NAME", help="The default is the best solver that applies.")]
+Problem = Annotated[str, typer.Option(metavar="p1|p2|p3|MODULE:NAME", help="What is minimised, as in `tbsmip solve`.")]
+Solver = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", help="A solver, or your own as module:name. The default is the best that applies."),
+]
 CommonBatch = Annotated[bool, typer.Option("--common-batch", help="One size for all part types.")]
 Evaluations = Annotated[int | None, typer.Option(metavar="N", help="Stop after scoring N candidates.")]
 Model = Annotated[str, typer.Option(metavar="classic|refined", help="The WIP model.")]

@@ -33,7 +33,7 @@ def fleet(
     today: Today = None,
     today_lots: TodayLots = None,
     target_utilization: Annotated[float, typer.Option(metavar="SHARE", help="For the rule of thumb.")] = 0.8,
-    problem: Annotated[str, typer.Option(metavar="p1|p2", help="How WIP is priced.")] = "p1",
+    problem: Annotated[str, typer.Option(metavar="p1|p2|MODULE:NAME", help="How WIP is priced.")] = "p1",
     fleet: StudiedFleet = None,
     model: Model = "classic",
     solver: Solver = None,

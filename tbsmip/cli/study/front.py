@@ -32,7 +32,8 @@ def front(
     against: Annotated[str, typer.Option(metavar="wip|lead-time", help="What the cost is traded against.")] = "wip",
     points: Annotated[int, typer.Option(metavar="N", help="The most plans to find.")] = 12,
     problem: Annotated[
-        str | None, typer.Option(metavar="p1|p2|p3|fleet", help="The cost. The default is p3 if vehicles have a cost.")
+        str | None,
+        typer.Option(metavar="p1|p2|p3|fleet|MODULE:NAME", help="The cost. The default is p3 if vehicles have a cost."),
     ] = None,
     devices: Devices = None,
     today: Today = None,

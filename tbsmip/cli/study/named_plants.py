@@ -19,7 +19,8 @@ Suite = Annotated[
     str | None, typer.Option(metavar="NAME", help="Suites of the library, as in small or jobshops,warehouses.")
 ]
 OwnProblem = Annotated[
-    str | None, typer.Option(metavar="p1|p2|p3|fleet", help="The default is an instance's own, else that of solve.")
+    str | None,
+    typer.Option(metavar="p1|p2|p3|fleet|MODULE:NAME", help="The default is an instance's own, else that of solve."),
 ]
 
 

@@ -68,8 +68,14 @@ def present(
     if failures:
         raise InputError(*failures)
     if study[answer_column].isna().all():
-        tell("no answer", ["nothing in this study is feasible"])
+        tell("no answer", ["its runs raised errors" if _has_errors(study) else "nothing in this study is feasible"])
         raise typer.Exit(NO_ANSWER)
+
+
+def _has_errors(study: "pd.DataFrame") -> bool:
+    if "errors" in study:
+        return bool(study["errors"].any())
+    return "status" in study and bool((study["status"] == "error").any())
 
 
 def _save_plot(study: "pd.DataFrame", target: Path) -> None:

@@ -35,7 +35,10 @@ def solvers(
     names: Annotated[
         list[str] | None,
         typer.Option(
-            "--solvers", "--solver", metavar="NAMES", help="As in exact,genetic:published,genetic:population=100."
+            "--solvers",
+            "--solver",
+            metavar="NAMES",
+            help="As in exact,genetic:published,genetic:population=100,module:name.",
         ),
     ] = None,
     seeds: Annotated[int, typer.Option(metavar="N", help="Runs of each solver on each plant.")] = 5,

@@ -57,6 +57,7 @@ _HEADERS = {
     "device_cost": "Vehicle cost",
     "single_device": "One faster vehicle",
     "lead_time": "Mean lead time",
+    "critical_path": "Mean critical path",
     "pickup_wait": "Pick-up wait",
     "p_value": "p",
     "lp_bound": "LP bound",
@@ -215,6 +216,8 @@ def _solver_tables(study: "pd.DataFrame", rows: list[Row]) -> str:
     summary = study.attrs["summary"]
     evaluations = summary["evaluations"]
     hidden = {"seconds_to_target" if evaluations else "evaluations_to_target"}
+    if _is_empty(rows, "errors"):
+        hidden.add("errors")
     plants = {row["plant"] for row in rows}
     shows_each_plant = len(plants) <= _MOST_PLANTS_SHOWN
 
@@ -287,7 +290,9 @@ def _cell(column: str, value: object) -> str:
 
 
 def _figure(column: str, value: float) -> str:
-    if column in ("scale", "capacity", "types_moved") or column.endswith("_rank"):
+    if column == "scale":
+        return f"{round(value, 3):g}"
+    if column in ("capacity", "types_moved") or column.endswith("_rank"):
         return f"{value:g}"
     if column.startswith("evaluations"):
         return f"{value:,.0f}"

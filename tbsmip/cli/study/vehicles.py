@@ -25,7 +25,8 @@ from tbsmip.cli.study.presenting import Plot, StudiedFleet, TableFile, check_out
 def vehicles(
     source: PlantSource,
     problem: Annotated[
-        str | None, typer.Option(metavar="p2|p3|fleet", help="The default is p3 if every type has a cost, else fleet.")
+        str | None,
+        typer.Option(metavar="p2|p3|fleet|MODULE:NAME", help="The default is p3 if every type has a cost, else fleet."),
     ] = None,
     dispatch: Dispatch = None,
     fleet: StudiedFleet = None,

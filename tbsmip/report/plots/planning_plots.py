@@ -21,6 +21,7 @@ from tbsmip.report.plots.axes import (
     whole_ticks,
 )
 from tbsmip.studies.planning.container_study import POLICIES
+from tbsmip.studies.planning.factors import crew_of
 from tbsmip.text import count, printable
 
 # A queue that barely copes would flatten the rest of a plot, so the axis ends at a multiple of the median cost.
@@ -30,6 +31,8 @@ _HEADROOM = 1.1
 # A rule of thumb beyond this multiple of the largest fleet would squeeze the curve into a corner.
 _FARTHEST_RULE_OF_THUMB = 2
 _OVER_BUDGET_COLOUR = "#f0f0f0"
+
+_DECIMALS_OF_A_SCALE = 3
 
 _BAR_HEIGHT = 0.6
 _ROOM_FOR_BAR_LABELS = 1.25
@@ -170,10 +173,13 @@ def _draw_vehicle_bars(ax: Axes, table: pd.DataFrame, are_priced: bool) -> None:
     else:
         fleet_costs = table["cost"].fillna(0)
         label = None
-    bars = ax.barh(positions, fleet_costs, _BAR_HEIGHT, color=BLUE, label=label)
+    # A user's own problem may have the vehicles within its cost.
+    is_split = bool(fleet_costs.any())
+    bars = ax.barh(positions, fleet_costs, _BAR_HEIGHT, color=BLUE, label=label if is_split else None)
     other_costs = table["wip_cost"].fillna(0) * scale
     if other_costs.any():
-        bars = ax.barh(positions, other_costs, _BAR_HEIGHT, fleet_costs, color=ORANGE, label="Parts, trips and setups")
+        label = "Parts, trips and setups" if is_split else None
+        bars = ax.barh(positions, other_costs, _BAR_HEIGHT, fleet_costs, color=ORANGE, label=label)
     fleets = ["not feasible" if pd.isna(size) else count(size, "vehicle") for size in table["devices"]]
     ax.bar_label(bars, fleets, padding=4, fontsize="small")
 
@@ -201,7 +207,10 @@ def plot_sensitivity(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
         ax.plot(multiples, rows["kept_cost"] * scale, ":", color=style["color"])
     ax.plot([], [], ":", color=GREY, label="Keeping the old plan")
     ax.set_xscale("log")
-    ax.set_xticks(table["scale"].unique())
+    # A crew's scales are ratios of whole numbers, which would crowd the axis.
+    as_asked = table[table["workers"].isna()] if "workers" in table else table
+    ticks = (table if as_asked.empty else as_asked)["scale"]
+    ax.set_xticks(ticks.round(_DECIMALS_OF_A_SCALE).unique())
     ax.xaxis.set_major_formatter(plain_numbers())
     ax.xaxis.set_minor_formatter(NullFormatter())
     _leave_out_spikes(ax, table["cost"] * scale)
@@ -209,6 +218,8 @@ def plot_sensitivity(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
 
 
 def _factor_label(factor: str) -> str:
+    if crew := crew_of(factor):
+        return f"Workers in {crew}"
     words = factor.replace("_", " ").capitalize()
     return words.replace("Wip", "WIP").replace("wip", "WIP")
 

@@ -5,19 +5,22 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from tbsmip.formulations.objective import Objective
-from tbsmip.formulations.presets import objective_of
+from tbsmip.formulations.linear_problems import ProblemChoice
 from tbsmip.network.choice import Devices, MissingFromPlant
 from tbsmip.plant.plant import Plant
-from tbsmip.solvers.result import Status
 from tbsmip.solvers.search import Solver
 from tbsmip.solvers.solve_options import SolveOptions
 from tbsmip.studies.planning.container_filling import Filling, capacity_unit, choose_capacities, fill
 from tbsmip.studies.running.cost_figures import cost_in_words, difference, share_above
 from tbsmip.studies.running.job import Job
 from tbsmip.studies.running.runner import Runner, StudyRun
-from tbsmip.studies.running.solve_jobs import Answer, unproven_warnings
-from tbsmip.studies.running.study_arguments import SECONDS_A_SOLVE
+from tbsmip.studies.running.solve_jobs import (
+    Answer,
+    RunStatus,
+    failed_answer,
+    unproven_warnings,
+)
+from tbsmip.studies.running.study_arguments import SECONDS_A_SOLVE, Goal, chosen_solver, traded_goal
 from tbsmip.studies.running.table import Conclusion, study_table
 from tbsmip.text import count, listing
 from tbsmip.wip.models import ModelChoice
@@ -33,7 +36,7 @@ class _ContainerRow:
 
     capacity: float
     policy: str
-    status: Status
+    status: RunStatus
     devices: int | None
     fleets: tuple[int, ...] | None
     batches: tuple[int, ...] | None
@@ -73,7 +76,7 @@ def container_study(
     plant: Plant,
     capacities: float | Iterable[float] | None = None,
     *,
-    problem: str | Objective = "p1",
+    problem: ProblemChoice = "p1",
     devices: Devices | None = None,
     model: ModelChoice = "classic",
     solver: str | Solver | None = None,
@@ -86,7 +89,7 @@ def container_study(
     Args:
         plant: The factory.
         capacities: In kg, or numbers of parts if no part has a weight. The default spans the parts' ranges.
-        problem: A problem's name, or an `Objective`.
+        problem: A problem's name, an `Objective`, or a `Problem` of your own.
         devices: The number of vehicles, where it is not chosen; by name for several fleets.
         model: As in `solve`.
         solver: As in `solve`.
@@ -104,15 +107,15 @@ def container_study(
     if not plant.parts:
         raise MissingFromPlant("parts: there are none, and fixed flows have no load to size; try the fleet study")
     plant = plant.with_dispatch(dispatch)
-    objective = objective_of(problem, plant)
-    options = SolveOptions(objective, solver, model, devices, time_limit=time_limit)
+    goal = traded_goal(plant, problem, devices)
+    options = SolveOptions(goal, chosen_solver(solver), model, devices, time_limit=time_limit)
     capacities = choose_capacities(plant, capacities)
 
     jobs = {}
     for capacity in capacities:
         for policy in POLICIES:
             arguments = {"capacity": capacity, "policy": policy, "options": options}
-            jobs[capacity, policy] = Job(fill, plant, arguments)
+            jobs[capacity, policy] = Job(fill, plant, arguments, if_raises=_failed_filling)
     with StudyRun(runner) as study:
         fillings = study.run_by_key(jobs)
 
@@ -124,12 +127,16 @@ def container_study(
     largest = max(capacities)
     in_the_largest = {policy: fillings[largest, policy].answer for policy in POLICIES}
 
-    summary = _ContainerSummary(objective.name, objective.only_counts_devices, capacity_unit(plant), **cheapest)
-    findings = _findings(plant, objective, cheapest, in_the_largest)
+    summary = _ContainerSummary(goal.name, goal.only_counts_devices, capacity_unit(plant), **cheapest)
+    findings = _findings(plant, goal, cheapest, in_the_largest)
     warnings = unproven_warnings(filling.answer for filling in fillings.values())
     warnings += _on_broken_limits(rows)
-    conclusion = Conclusion(summary, findings, warnings)
+    conclusion = Conclusion(summary, findings, warnings, goal)
     return study_table("containers", [plant], pd.DataFrame(rows), conclusion, study)
+
+
+def _failed_filling(error: str) -> Filling:
+    return Filling(failed_answer(error))
 
 
 def _row(capacity: float, policy: str, filling: Filling, best: Answer) -> _ContainerRow:
@@ -168,7 +175,7 @@ def _cheapest(rows: list[_ContainerRow], policy: str) -> _PricedCapacity | None:
 
 
 def _findings(
-    plant: Plant, objective: Objective, cheapest: dict[str, _PricedCapacity | None], in_the_largest: dict[str, Answer]
+    plant: Plant, goal: Goal, cheapest: dict[str, _PricedCapacity | None], in_the_largest: dict[str, Answer]
 ) -> list[str]:
     """A sentence for each policy. For one that is never feasible, its answer in the largest container says why."""
     if not any(cheapest.values()):
@@ -180,7 +187,7 @@ def _findings(
         label = POLICIES[policy]
         reasons = in_the_largest[policy].reasons
         if priced is not None:
-            findings.append(_on_the_cheapest(plant, objective, label, priced))
+            findings.append(_on_the_cheapest(plant, goal, label, priced))
         elif reasons:
             findings.append(f"{label}: not feasible; {reasons[0]}.")
         else:
@@ -188,13 +195,13 @@ def _findings(
     return findings
 
 
-def _on_the_cheapest(plant: Plant, objective: Objective, label: str, cheapest: _PricedCapacity) -> str:
+def _on_the_cheapest(plant: Plant, goal: Goal, label: str, cheapest: _PricedCapacity) -> str:
     if cheapest.capped:
         label += ", as far as each type allows"
-    if objective.only_counts_devices:
+    if goal.only_counts_devices:
         cost = count(round(cheapest.cost), "vehicle")
     else:
-        cost = f"a cost of {cost_in_words(plant, cheapest.cost)}"
+        cost = f"a cost of {cost_in_words(plant, goal, cheapest.cost)}"
     unit = capacity_unit(plant)
     return f"{label}: at best {cost}, from a capacity of {cheapest.capacity:g} {unit}."
 

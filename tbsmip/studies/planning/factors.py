@@ -4,15 +4,30 @@ import dataclasses
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
-from tbsmip.errors import InputError, choose, quote
+from tbsmip.errors import InputError, choose, quote, suggest
 from tbsmip.formulations.objective import Objective, Rate
+from tbsmip.network.build import network_of
 from tbsmip.plant.plant import Plant
-from tbsmip.plant.schema.entries import Entry
-from tbsmip.studies.running.study_arguments import several
+from tbsmip.studies.planning.scaled_plants import Keys, with_keys_scaled
+from tbsmip.studies.running.study_arguments import Goal, several
 from tbsmip.wip.measures import PLACES
 
-_AT_THE_MACHINES = ("input_queues", "processors")
-_WITH_THE_FLEET = ("output_queues", "in_transit")
+# Each crew is a factor of its own, as in "workers:Setters". The bare name stands for each of them.
+WORKERS = "workers"
+
+
+@dataclass(frozen=True)
+class Need:
+    """What a plant must have for a factor to matter, and what a plant without it is called."""
+
+    is_met: Callable[[Plant], bool]
+    lacking: str
+
+
+_PARTS = Need(lambda plant: bool(plant.parts), "a plant of flows alone")
+_FLEET = Need(lambda plant: bool(plant.all_fleets), "a plant without a fleet")
+_SCRAP = Need(lambda plant: bool(network_of(plant).visits.scrap.any()), "a plant without scrap")
+_SETUPS = Need(lambda plant: bool(network_of(plant).visits.setup.any()), "a plant without setup times")
 
 
 @dataclass(frozen=True)
@@ -20,38 +35,33 @@ class Factor:
     """Some figures that are multiplied together.
 
     Attributes:
-        demand: Whether it multiplies the parts' demand and the flows' trips.
-        fleet_keys: The keys of every fleet that it multiplies.
-        rates: The rates of the objective that it multiplies.
+        keys: The plant's keys that hold them.
+        rates: For a cost, the rates of an objective that stand for those keys. A user's own problem has no rates, so
+            there the keys are multiplied.
+        need: What the plant must have for it to matter.
         applies: Says whether it has a part in an objective.
         remedy: What a user can do who asks for it where it has none.
-        needs_parts: Whether it has no part in a plant of flows alone.
-        needs_fleet: Whether it has no part in a plant without a fleet.
+        is_usual: Whether it is among the defaults where it applies.
     """
 
-    demand: bool = False
-    fleet_keys: tuple[str, ...] = ()
+    keys: Keys
     rates: tuple[str, ...] = ()
+    need: Need | None = None
     applies: Callable[[Objective], bool] = lambda objective: True
     remedy: str = ""
-    needs_parts: bool = False
-    needs_fleet: bool = False
+    is_usual: bool = True
+
+    def scaled(self, plant: Plant, goal: Goal, scale: float) -> tuple[Plant, Goal]:
+        """The plant and the goal, with this factor multiplied by `scale`."""
+        if self.rates and isinstance(goal, Objective):
+            return plant, self._scaled_objective(goal, scale)
+        return self.scaled_plant(plant, scale), goal
 
     def scaled_plant(self, plant: Plant, scale: float) -> Plant:
         """The plant with this factor's figures multiplied by `scale`."""
-        if self.demand:
-            parts = [_scaled_entry(part, ["demand"], scale) for part in plant.parts]
-            flows = [_scaled_entry(flow, ["trips"], scale) for flow in plant.flows]
-            return plant.replace(parts=parts, flows=flows or None)
-        if "speed" in self.fleet_keys and any(fleet.speed is None for fleet in plant.all_fleets):
-            return _with_travel_times_over(plant, scale)
-        if self.fleet_keys:
-            fleets = {fleet.name: _scaled_keys(fleet, self.fleet_keys, scale) for fleet in plant.all_fleets}
-            return plant.replace(fleets=fleets)
-        return plant
+        return with_keys_scaled(plant, self.keys, scale)
 
-    def scaled_objective(self, objective: Objective, scale: float) -> Objective:
-        """The objective with this factor's rates multiplied by `scale`."""
+    def _scaled_objective(self, objective: Objective, scale: float) -> Objective:
         fields = dataclasses.asdict(objective)
         for key in self.rates:
             rate = fields[key]
@@ -59,26 +69,6 @@ class Factor:
                 rate = objective.wip
             fields[key] = _scaled_rate(rate, scale)
         return Objective(**fields)
-
-
-def _scaled_entry(entry: Entry, keys: Iterable[str], scale: float) -> dict[str, object]:
-    """An entry of the plant as data, with its `_scaled_keys`."""
-    return entry.model_dump(by_alias=True, exclude_unset=True) | _scaled_keys(entry, keys, scale)
-
-
-def _scaled_keys(entry: Entry, keys: Iterable[str], scale: float) -> dict[str, float]:
-    """Those of an entry's `keys` that have a value above 0, multiplied."""
-    values = {key: getattr(entry, key) for key in keys}
-    return {key: value * scale for key, value in values.items() if value}
-
-
-def _with_travel_times_over(plant: Plant, speed_up: float) -> Plant:
-    """A chart of travel times goes with no speed, so the times themselves are divided."""
-    chart = plant.to_dict()["distances"]
-    for key in ("matrix", "empty_matrix"):
-        if key in chart:
-            chart[key] = [[time and time / speed_up for time in row] for row in chart[key]]
-    return plant.replace(distances=chart)
 
 
 def _scaled_rate(rate: Rate, scale: float) -> Rate:
@@ -101,24 +91,50 @@ def _prices_devices(objective: Objective) -> bool:
     return objective.chooses_fleet and not objective.only_counts_devices
 
 
-def _prices_trips(objective: Objective) -> bool:
-    return objective.trip > 0
-
-
-def _prices_setups(objective: Objective) -> bool:
-    return objective.setup > 0
-
-
 FACTORS = {
-    "demand": Factor(demand=True),
-    "speed": Factor(fleet_keys=("speed", "empty_speed"), needs_fleet=True),
-    "handling_time": Factor(fleet_keys=("pickup_time", "deposit_time", "stop_time"), needs_fleet=True),
-    "wip_cost": Factor(rates=("wip",), applies=_prices_all_wip_alike, remedy="use p1 or p3", needs_parts=True),
-    "processor_wip_cost": Factor(rates=_AT_THE_MACHINES, applies=_prices_places, remedy="use p2", needs_parts=True),
-    "handling_wip_cost": Factor(rates=_WITH_THE_FLEET, applies=_prices_places, remedy="use p2", needs_parts=True),
-    "device_cost": Factor(rates=("device",), applies=_prices_devices, remedy="use p3", needs_fleet=True),
-    "trip_cost": Factor(rates=("trip",), applies=_prices_trips, remedy="give trips a cost", needs_fleet=True),
-    "setup_cost": Factor(rates=("setup",), applies=_prices_setups, remedy="give setups a cost", needs_parts=True),
+    "demand": Factor(Keys(parts=("demand",), flows=("trips",))),
+    "speed": Factor(Keys(fleets=("speed", "empty_speed")), need=_FLEET),
+    "handling_time": Factor(Keys(fleets=("pickup_time", "deposit_time", "stop_time")), need=_FLEET),
+    "scrap": Factor(Keys(stations=("scrap",), parts=("scraps",), are_chances=True), need=_SCRAP),
+    "setup_time": Factor(Keys(stations=("setup",), parts=("setups",)), need=_SETUPS, is_usual=False),
+    "wip_cost": Factor(
+        Keys(costs=("wip", "holding_rate"), parts=("holding_cost",)),
+        rates=("wip",),
+        need=_PARTS,
+        applies=_prices_all_wip_alike,
+        remedy="use p1 or p3",
+    ),
+    "processor_wip_cost": Factor(
+        Keys(costs=("processor_wip",)),
+        rates=("input_queues", "processors"),
+        need=_PARTS,
+        applies=_prices_places,
+        remedy="use p2",
+    ),
+    "handling_wip_cost": Factor(
+        Keys(costs=("handling_wip",)),
+        rates=("output_queues", "in_transit"),
+        need=_PARTS,
+        applies=_prices_places,
+        remedy="use p2",
+    ),
+    "device_cost": Factor(
+        Keys(fleets=("device",)), rates=("device",), need=_FLEET, applies=_prices_devices, remedy="use p3"
+    ),
+    "trip_cost": Factor(
+        Keys(costs=("trip",)),
+        rates=("trip",),
+        need=_FLEET,
+        applies=lambda objective: objective.trip > 0,
+        remedy="give trips a cost",
+    ),
+    "setup_cost": Factor(
+        Keys(costs=("setup",), stations=("setup_cost",), parts=("setup_costs",)),
+        rates=("setup", "setup_cost"),
+        need=_PARTS,
+        applies=lambda objective: objective.prices_setups,
+        remedy="give setups a cost",
+    ),
 }
 
 
@@ -128,36 +144,65 @@ def with_pace(plant: Plant, times: float) -> Plant:
     return FACTORS["handling_time"].scaled_plant(faster, 1 / times)
 
 
-def choose_factors(factors: str | Iterable[str] | None, plant: Plant, objective: Objective) -> list[str]:
-    """The factors' names as in `FACTORS`, each once. The default is all that have a part in the problem.
+def crew_of(factor: str) -> str | None:
+    """The crew whose workers a factor changes, if it is such a one."""
+    kind, _, crew = factor.partition(":")
+    return crew if kind == WORKERS else None
+
+
+def choose_factors(factors: str | Iterable[str] | None, plant: Plant, goal: Goal) -> list[str]:
+    """The factors' names as in `FACTORS` or as in "workers:Setters", each once.
+
+    The default is all the usual ones that have a part in the problem. A user's own problem may read none of the plant's
+    costs, so there those are left out.
 
     Raises:
         InputError: If a name is unknown, or its factor has no part in the problem.
     """
     if factors is None:
-        return [name for name in FACTORS if _objection(name, plant, objective) is None]
+        usual = [name for name, factor in FACTORS.items() if _is_default(factor, goal)]
+        return [name for name in usual if _objection(name, plant, goal) is None] + _crew_factors(plant)
 
     listed: list[str] = several("factors", factors)
-    names = [_known_name(name) for name in listed]
-    for name in names:
-        objection = _objection(name, plant, objective)
-        if objection is not None:
-            raise InputError(objection)
+    names = []
+    for spelled in listed:
+        names += _named_by(str(spelled), plant, goal)
     return list(dict.fromkeys(names))
 
 
-def _known_name(spelled: object) -> str:
-    names = {name: name for name in FACTORS}
-    return choose("factor", str(spelled).replace("-", "_"), names)
+def _is_default(factor: Factor, goal: Goal) -> bool:
+    return factor.is_usual and (isinstance(goal, Objective) or not factor.rates)
 
 
-def _objection(name: str, plant: Plant, objective: Objective) -> str | None:
+def _crew_factors(plant: Plant) -> list[str]:
+    return [f"{WORKERS}:{crew.name}" for crew in plant.crews]
+
+
+def _named_by(spelled: str, plant: Plant, goal: Goal) -> list[str]:
+    """The factors that one of the user's words stands for."""
+    kind, _, crew = spelled.partition(":")
+    known = {name: name for name in (*FACTORS, WORKERS)}
+    name = choose("factor", kind.replace("-", "_"), known)
+    if name != WORKERS:
+        if crew:
+            raise InputError(f"factor {quote(spelled)}: only workers takes a name after it; use {name}")
+        if objection := _objection(name, plant, goal):
+            raise InputError(objection)
+        return [name]
+
+    crews = [each.name for each in plant.crews]
+    if not crews:
+        raise InputError(f"factor {quote(WORKERS)} has no part in a plant without crews; leave it out")
+    if crew and crew not in crews:
+        raise InputError(f"factor {quote(spelled)}: no crew {quote(crew)}; {suggest(crew, crews)}")
+    return [f"{WORKERS}:{crew}"] if crew else _crew_factors(plant)
+
+
+def _objection(name: str, plant: Plant, goal: Goal) -> str | None:
     """Why a factor has no part in this problem, or None if it has one."""
     factor = FACTORS[name]
-    if factor.needs_parts and not plant.parts:
-        return f"factor {quote(name)} has no part in a plant of flows alone; leave it out"
-    if factor.needs_fleet and not plant.all_fleets:
-        return f"factor {quote(name)} has no part in a plant without a fleet; leave it out"
-    if not factor.applies(objective):
-        return f"factor {quote(name)} has no part in problem {objective.name}; {factor.remedy}"
+    if factor.need and not factor.need.is_met(plant):
+        return f"factor {quote(name)} has no part in {factor.need.lacking}; leave it out"
+    if isinstance(goal, Objective) and not factor.applies(goal):
+        return f"factor {quote(name)} has no part in problem {goal.name}; {factor.remedy}"
     return None

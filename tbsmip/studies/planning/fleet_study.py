@@ -8,21 +8,33 @@ import pandas as pd
 
 from tbsmip.arguments import whole_number
 from tbsmip.errors import InputError, quote
+from tbsmip.formulations.linear_problems import ProblemChoice, resolved
 from tbsmip.formulations.objective import Objective
-from tbsmip.formulations.presets import objective_of, with_vehicle_cost
+from tbsmip.formulations.presets import with_vehicle_cost
 from tbsmip.network.choice import Batches
 from tbsmip.plant.input_limits import MAX_DEVICES
 from tbsmip.plant.plant import Plant
-from tbsmip.solvers.result import Status
 from tbsmip.solvers.search import Solver
 from tbsmip.solvers.solve_options import SolveOptions
 from tbsmip.studies.planning.fleet_sweep import FleetSweep
 from tbsmip.studies.planning.rule_of_thumb import RuleOfThumb, checked_target, rule_of_thumb, todays_sizes
 from tbsmip.studies.planning.varied_fleet import chosen_fleets, fewest_fleets, varied_fleet
-from tbsmip.studies.running.cost_figures import cost_in_words, difference
+from tbsmip.studies.running.cost_figures import cost_in_words, difference, on_the_added_vehicles
 from tbsmip.studies.running.runner import Runner, StudyRun
-from tbsmip.studies.running.solve_jobs import Answer, FleetFigures, unproven_warnings
-from tbsmip.studies.running.study_arguments import SECONDS_A_SOLVE, several, studied_fleet
+from tbsmip.studies.running.solve_jobs import (
+    Answer,
+    FleetFigures,
+    RunStatus,
+    unproven_warnings,
+)
+from tbsmip.studies.running.study_arguments import (
+    SECONDS_A_SOLVE,
+    Goal,
+    chosen_solver,
+    goal_of,
+    several,
+    studied_fleet,
+)
 from tbsmip.studies.running.table import Conclusion, study_table
 from tbsmip.text import count
 from tbsmip.wip.models import ModelChoice
@@ -36,7 +48,7 @@ class _FleetSizeRow:
     """The table's columns, as docs/studies.md explains them."""
 
     devices: int
-    status: Status
+    status: RunStatus
     fleets: tuple[int, ...]
     batches: tuple[int, ...] | None
     lots: tuple[int, ...] | None
@@ -68,7 +80,7 @@ def fleet_study(
     *,
     today: Batches | None = None,
     target_utilization: float = 0.8,
-    problem: str | Objective = "p1",
+    problem: ProblemChoice = "p1",
     model: ModelChoice = "classic",
     solver: str | Solver | None = None,
     common_batch: bool = False,
@@ -86,7 +98,8 @@ def fleet_study(
         today: Today's batches, at which the rule of thumb takes the fleet's workload. The default is the
             plant's. Without any, the rule is left out of the findings.
         target_utilization: What the rule of thumb divides that workload by.
-        problem: "p1", "p2" or an `Objective`. A vehicle costs the objective's `device`, or else the plant's.
+        problem: "p1", "p2", an `Objective`, or a `Problem` of your own. The plant's cost of the vehicles is added,
+            unless the problem chooses the fleet, and so has its own.
         model: As in `solve`.
         solver: As in `solve`.
         common_batch: As in `solve`.
@@ -105,12 +118,14 @@ def fleet_study(
     """
     plant = plant.with_dispatch(dispatch)
     index = studied_fleet(plant, fleet)
-    objective = objective_of(problem, plant)
-    if objective.chooses_fleet and isinstance(problem, str):
-        raise InputError(f"problem: found {objective.name}, but this study tries each fleet size itself; use p1 or p2")
-    objective = with_vehicle_cost(objective, plant)
+    goal = goal_of(problem, plant)
+    if goal.chooses_fleet and isinstance(resolved(problem), str):
+        raise InputError(f"problem: found {goal.name}, but this study tries each fleet size itself; use p1 or p2")
+    goal = _with_vehicles(goal, plant)
     # The vehicles are left out here, or `for_fleet` would price an objective that only counts them as P1.
-    options = SolveOptions(objective.for_given_fleet(), solver, model, common_batch=common_batch, time_limit=time_limit)
+    options = SolveOptions(
+        goal.for_given_fleet(), chosen_solver(solver), model, common_batch=common_batch, time_limit=time_limit
+    )
     asked_sizes = None if devices is None else _fleet_sizes(devices)
     today_sizes = todays_sizes(plant, today, today_lots)
     target = checked_target(target_utilization)
@@ -118,9 +133,9 @@ def fleet_study(
     with StudyRun(runner) as study:
         chosen = None
         if asked_sizes is None or len(plant.all_fleets) > 1:
-            chosen = chosen_fleets(plant, objective, options, study)
+            chosen = chosen_fleets(plant, goal, options, study)
         sizing = chosen or fewest_fleets(plant, index, options, study)
-        varied = varied_fleet(plant, index, objective, sizing)
+        varied = varied_fleet(plant, index, goal, sizing)
         rule = rule_of_thumb(plant, varied, today_sizes, target, options)
         sweep = FleetSweep(plant, varied, options, study)
         if asked_sizes is None:
@@ -129,10 +144,19 @@ def fleet_study(
             sweep.add(asked_sizes)
 
     table = pd.DataFrame(_rows(sweep, rule.devices))
-    conclusion = _conclusion(plant, objective, sweep, rule)
+    conclusion = _conclusion(plant, goal, sweep, rule)
     if len(plant.all_fleets) > 1:
-        conclusion.findings.extend(_on_the_other_fleets(plant, sweep, chosen))
+        conclusion.findings.extend(_on_the_other_fleets(plant, goal, sweep, chosen))
     return study_table("fleet", [plant], table, conclusion, study)
+
+
+def _with_vehicles(goal: Goal, plant: Plant) -> Goal:
+    """A goal by which fleets of different sizes can be compared: at its own cost for them, or else at the plant's."""
+    if isinstance(goal, Objective):
+        return with_vehicle_cost(goal, plant)
+    if goal.chooses_fleet:
+        return goal
+    return dataclasses.replace(goal, added=with_vehicle_cost(Objective(), plant))
 
 
 def _fleet_sizes(devices: int | Iterable[int]) -> list[int]:
@@ -180,7 +204,7 @@ def _saving_per_vehicle(previous: _FleetSizeRow, size: int, wip_cost: float | No
     return saving / added_vehicles
 
 
-def _conclusion(plant: Plant, objective: Objective, sweep: FleetSweep, rule: RuleOfThumb) -> Conclusion:
+def _conclusion(plant: Plant, goal: Goal, sweep: FleetSweep, rule: RuleOfThumb) -> Conclusion:
     cheapest = sweep.cheapest
     warnings = unproven_warnings(sweep.answers.values())
     if cheapest is not None:
@@ -188,20 +212,22 @@ def _conclusion(plant: Plant, objective: Objective, sweep: FleetSweep, rule: Rul
         rule = dataclasses.replace(rule, extra_cost=extra_cost)
         warnings += sweep.answers[cheapest].warnings
 
-    findings = _findings(plant, sweep)
+    findings = _findings(plant, goal, sweep)
     if rule.today:  # At the smallest batches, the rule gives a fleet that nobody would think of.
-        findings.append(rule.in_words(plant))
-    summary = _FleetSummary(objective.name, cheapest, rule, sweep.pool.name)
-    return Conclusion(summary, findings, warnings)
+        findings.append(rule.in_words(plant, goal))
+    if sweep.varied.rate:
+        findings += on_the_added_vehicles(goal)
+    summary = _FleetSummary(goal.name, cheapest, rule, sweep.pool.name)
+    return Conclusion(summary, findings, warnings, goal)
 
 
-def _findings(plant: Plant, sweep: FleetSweep) -> list[str]:
+def _findings(plant: Plant, goal: Goal, sweep: FleetSweep) -> list[str]:
     fewest = sweep.fewest
     if fewest is None:
         reasons = sweep.answers[sweep.largest].reasons
         return [f"No fleet here will do: {reason}." for reason in reasons]
 
-    findings = _on_the_cheapest(plant, sweep)
+    findings = _on_the_cheapest(plant, goal, sweep)
     one_fewer = sweep.answers.get(fewest - 1)
     fewer_is_ruled_out = one_fewer is not None and one_fewer.status == "infeasible"
     if fewest == 1 or fewer_is_ruled_out:
@@ -216,7 +242,7 @@ def _findings(plant: Plant, sweep: FleetSweep) -> list[str]:
     return findings
 
 
-def _on_the_cheapest(plant: Plant, sweep: FleetSweep) -> list[str]:
+def _on_the_cheapest(plant: Plant, goal: Goal, sweep: FleetSweep) -> list[str]:
     cheapest = sweep.cheapest
     if cheapest is None and sweep.is_priced:
         affordable = count(sweep.affordable, "vehicle")
@@ -228,11 +254,11 @@ def _on_the_cheapest(plant: Plant, sweep: FleetSweep) -> list[str]:
 
     within = " within the budget" if sweep.largest > sweep.affordable else ""
     plan = sweep.answers[cheapest].in_words()
-    cost = cost_in_words(plant, sweep.cost(cheapest) or 0.0)
+    cost = cost_in_words(plant, goal, sweep.cost(cheapest) or 0.0)
     return [f"Cheapest{within}: {plan}, at a cost of {cost}."]
 
 
-def _on_the_other_fleets(plant: Plant, sweep: FleetSweep, chosen: Answer | None) -> list[str]:
+def _on_the_other_fleets(plant: Plant, goal: Goal, sweep: FleetSweep, chosen: Answer | None) -> list[str]:
     """Say which fleets were held, and whether other sizes of those would pay."""
     held = [f"{fleet.name} {size:,}" for fleet, size in zip(plant.all_fleets, sweep.varied.held, strict=True)]
     del held[sweep.varied.index]
@@ -245,6 +271,6 @@ def _on_the_other_fleets(plant: Plant, sweep: FleetSweep, chosen: Answer | None)
         return findings
     cheapest_here = None if sweep.cheapest is None else sweep.cost(sweep.cheapest)
     if cheapest_here is None or chosen.cost < cheapest_here:
-        cost = cost_in_words(plant, chosen.cost)
+        cost = cost_in_words(plant, goal, chosen.cost)
         findings.append(f"With all fleets chosen together, the cheapest is {chosen.fleets_in_words()}, at {cost}.")
     return findings

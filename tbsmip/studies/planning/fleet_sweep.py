@@ -13,6 +13,7 @@ from tbsmip.plant.plant import Plant
 from tbsmip.solvers.solve_options import SolveOptions
 from tbsmip.studies.planning.rule_of_thumb import fleet_workload
 from tbsmip.studies.planning.varied_fleet import VariedFleet
+from tbsmip.studies.running.own_problem import OwnProblem
 from tbsmip.studies.running.runner import StudyRun
 from tbsmip.studies.running.solve_jobs import Answer, solve_job
 
@@ -55,12 +56,13 @@ class FleetSweep:
         self.pool = network.fleets[varied.index]
         self.affordable = _most_affordable(plant, varied)
         is_budgeted = plant.costs.budget is not None and device_prices(plant)[varied.index] > 0
-        self.is_priced = bool(varied.rate > 0 or is_budgeted)
+        self.is_priced = bool(varied.rate > 0 or varied.is_in_own_cost or is_budgeted)
         self.answers: dict[int, Answer] = {}
         # Else a fleet that carries its workload is large enough.
-        self._may_need_more = bool(
-            self.pool.limits.max_wait < math.inf or self.pool.congestion or self.pool.tour or shop_caps(network)
+        has_limits = (
+            self.pool.limits.max_wait < math.inf or shop_caps(network) or isinstance(options.problem, OwnProblem)
         )
+        self._may_need_more = bool(has_limits or self.pool.congestion or self.pool.tour)
 
     def cost(self, size: int) -> float | None:
         """The whole cost of a size that has been tried, or None if it is not feasible."""
@@ -133,6 +135,8 @@ class FleetSweep:
     def _grow_until_feasible(self, give_up_at: int) -> None:
         """Take long steps to a size that is feasible, and then halve the last step down to the fewest."""
         if not self._may_need_more or self.fewest is not None:
+            return
+        if self.answers[self.largest].status == "error":
             return
         give_up_at = min(give_up_at, MAX_DEVICES)
         while self.fewest is None and self.largest < give_up_at:

@@ -6,9 +6,10 @@ from typing import Literal, TypeAlias
 
 from tbsmip.formulations.budget import has_budget
 from tbsmip.plant.plant import Plant
-from tbsmip.studies.planning.front_search import Point, point_of, shares_of_the_front
+from tbsmip.studies.planning.front_search import RESOLUTION, Point, point_of, shares_of_the_front
 from tbsmip.studies.running.cost_figures import cost_in_words
 from tbsmip.studies.running.solve_jobs import Answer
+from tbsmip.studies.running.study_arguments import Goal
 from tbsmip.text import count, number, percent
 
 Against: TypeAlias = Literal["wip", "lead_time"]
@@ -16,9 +17,13 @@ Against: TypeAlias = Literal["wip", "lead_time"]
 _DIGITS_OF_A_LIMIT = 5
 
 
-def mean_lead_time(plant: Plant, wip: float) -> float:
-    """The mean of the types' lead times, weighted by demand. By Little's law it is the WIP over the whole demand."""
-    return wip / math.fsum(part.demand for part in plant.parts)
+def with_falling_lead_time(front: list[Point]) -> list[Point]:
+    """The points with a shorter mean lead time than all cheaper ones. Without scrap that is all, by Little's law."""
+    kept = front[:1]
+    for point in front[1:]:
+        if point.lead_time < kept[-1].lead_time:
+            kept.append(point)
+    return kept
 
 
 def knee_of(front: list[Point]) -> Point | None:
@@ -41,23 +46,23 @@ class FrontWording:
     Attributes:
         plant: The factory.
         against: What the cost is traded against.
-        counts_vehicles: Whether the cost is the number of vehicles.
+        goal: The cost.
     """
 
     plant: Plant
     against: Against
-    counts_vehicles: bool
+    goal: Goal
 
-    def on_the_front(self, front: list[Point], chooses_fleet: bool) -> list[str]:
+    def on_the_front(self, front: list[Point]) -> list[str]:
         """The cheapest plan, the best trade, and the end with the least WIP."""
         cheapest = front[0]
         findings = [f"Cheapest: {cheapest.answer.in_words()}, at {self._figures(cheapest)}."]
         if len(front) == 1:
-            return [*findings, self._on_no_conflict(cheapest, chooses_fleet)]
+            return [*findings, self._on_no_conflict(cheapest)]
         knee = knee_of(front)
         if knee is not None:
             findings.append(f"Best trade: {self._trade(cheapest, knee)}.")
-        reach = "within the budget" if chooses_fleet and has_budget(self.plant) else "here"
+        reach = "within the budget" if self.goal.chooses_fleet and has_budget(self.plant) else "here"
         findings.append(f"Least {self._noun} {reach}: {self._trade(cheapest, front[-1])}.")
         example = knee or front[-1]
         limit = _rounded_up(example.wip)
@@ -73,6 +78,8 @@ class FrontWording:
         if today.status == "infeasible":
             return f"{words} It breaks a limit: {today.reason}."
         better = [other for other in front if other.is_as_good_as(point) and not point.is_as_good_as(other)]
+        if self.against == "lead_time":
+            better = [other for other in better if other.lead_time <= point.lead_time * (1 + RESOLUTION)]
         if not better:
             return f"{words} No plan here is better in both."
 
@@ -88,10 +95,17 @@ class FrontWording:
     def _level(self, point: Point) -> str:
         if self.against == "wip":
             return f"{number(point.wip)} parts"
-        return f"{number(mean_lead_time(self.plant, point.wip))} {self.plant.time_unit}".strip()
+        return f"{number(point.lead_time)} {self.plant.time_unit}".strip()
+
+    def _cut(self, before: Point, after: Point) -> str:
+        if self.against == "wip":
+            return percent(1 - after.wip / before.wip)
+        return percent(1 - after.lead_time / before.lead_time)
 
     def _cost(self, cost: float) -> str:
-        return count(round(cost), "vehicle") if self.counts_vehicles else cost_in_words(self.plant, cost)
+        if self.goal.only_counts_devices:
+            return count(round(cost), "vehicle")
+        return cost_in_words(self.plant, self.goal, cost)
 
     def _figures(self, point: Point) -> str:
         return f"a cost of {self._cost(point.cost)} and a {self._noun} of {self._level(point)}"
@@ -99,18 +113,18 @@ class FrontWording:
     def _trade(self, cheapest: Point, point: Point) -> str:
         extra = self._cost(point.cost - cheapest.cost)
         share = f" ({percent(point.cost / cheapest.cost - 1)})" if cheapest.cost else ""
-        cut = percent(1 - point.wip / cheapest.wip)
+        cut = self._cut(cheapest, point)
         return f"{extra} more{share} cuts the {self._noun} by {cut}, to {self._level(point)}: {point.answer.in_words()}"
 
     def _gain(self, today: Point, point: Point) -> str:
-        cut = percent(1 - point.wip / today.wip)
+        cut = self._cut(today, point)
         saving = self._cost(today.cost - point.cost)
         return f"{self._level(point)} cuts the {self._noun} by {cut} and saves {saving}"
 
-    def _on_no_conflict(self, cheapest: Point, chooses_fleet: bool) -> str:
+    def _on_no_conflict(self, cheapest: Point) -> str:
         found = "" if cheapest.answer.is_proven else " that was found"
         words = f"There is nothing to trade: that plan also has the least {self._noun}{found}."
-        if chooses_fleet or not self.plant.all_fleets:
+        if self.goal.chooses_fleet or not self.plant.all_fleets:
             return words
         return f"{words} To see what more vehicles would buy, use problem p3 or fleet."
 

@@ -15,9 +15,9 @@ from tbsmip.formulations.objective import Objective
 from tbsmip.network.plan import Plan
 from tbsmip.plant.plant import Plant
 from tbsmip.solvers.solve_options import SolveOptions
-from tbsmip.studies.running.job import Job
 from tbsmip.studies.running.runner import StudyRun
-from tbsmip.studies.running.solve_jobs import Answer, answer, priced_plan, solve_job
+from tbsmip.studies.running.solve_jobs import Answer, answer, answer_here, answer_job, priced_plan, solve_job
+from tbsmip.studies.running.study_arguments import Goal
 
 # Two costs or two WIPs that differ by less than this share are the same. It is the solvers' default gap.
 RESOLUTION = 1e-6
@@ -42,6 +42,11 @@ class Point:
     answer: Answer
     cost: float
     wip: float
+
+    @property
+    def lead_time(self) -> float:
+        """The mean over all good parts."""
+        return self.answer.lead_time or 0.0
 
     def is_as_good_as(self, other: "Point") -> bool:
         """Whether it has neither more cost nor more WIP."""
@@ -106,7 +111,7 @@ class FrontSearch:
 
     Args:
         plant: The factory. Every solve keeps its own limits.
-        objective: The cost.
+        goal: The cost.
         options: How each point is solved.
         study: What runs the solves.
 
@@ -115,9 +120,9 @@ class FrontSearch:
         answers: The answers by their cap on the WIP.
     """
 
-    def __init__(self, plant: Plant, objective: Objective, options: SolveOptions, study: StudyRun) -> None:
+    def __init__(self, plant: Plant, goal: Goal, options: SolveOptions, study: StudyRun) -> None:
         self._plant = plant
-        self._objective = objective
+        self._goal = goal
         self._options = options
         self._study = study
         self.answers: dict[float, Answer] = {}
@@ -131,6 +136,11 @@ class FrontSearch:
         """The undominated points so far."""
         points = map(point_of, [*self.answers.values(), *self._fallbacks])
         return undominated(point for point in points if point)
+
+    @property
+    def errors(self) -> list[Answer]:
+        """The answers of the solves that raised."""
+        return [found for found in (*self.answers.values(), *self._fallbacks) if found.status == "error"]
 
     @property
     def is_complete(self) -> bool:
@@ -154,7 +164,12 @@ class FrontSearch:
         if leanest.plan and leanest.wip is not None and leanest.wip < cheapest.wip * (1 - RESOLUTION):
             caps[leanest.wip] = leanest.plan
             # So tight a cap is hard, and a solve that runs out of time on it must not cost the front its end.
-            self._fallbacks.append(priced_plan(self._plant, leanest.plan, self._objective, self._options.model))
+            model = self._options.model
+            self._fallbacks.append(
+                answer_here(priced_plan, self._plant, plan=leanest.plan, goal=self._goal, model=model)
+            )
+        elif leanest.status == "error":
+            self._fallbacks.append(leanest)
         if today and today.wip is not None and today.wip < cheapest.wip and points > len(caps) + 1:
             caps[today.wip] = today.plan
         self._solve(caps)
@@ -170,18 +185,21 @@ class FrontSearch:
     def _leanest(self, cheapest: Point) -> Answer:
         """The plan with the least WIP. Another with as little may be cheaper."""
         device_rate = None
-        if self._objective.chooses_fleet and self._plant.all_fleets:
+        if self._goal.chooses_fleet and self._plant.all_fleets:
             least_gain = _LEAST_GAIN_WITHIN_BUDGET if has_budget(self._plant) else _LEAST_GAIN
             device_rate = least_gain * cheapest.wip / (cheapest.answer.devices or 1)
-        options = dataclasses.replace(self._options, problem=Objective(wip=1.0, device=device_rate))
+        wip = Objective(wip=1.0, device=device_rate)
+        goal = self._goal
+        # A user's problem may have limits of its own, which that plan must keep.
+        least_wip = wip if isinstance(goal, Objective) else dataclasses.replace(goal, added=wip, has_own_cost=False)
+        options = dataclasses.replace(self._options, problem=least_wip)
         return self._study.run_one(solve_job(self._plant, options))
 
     def _solve(self, starts_by_cap: dict[float, Plan | None]) -> None:
         jobs = {}
         for cap, start in starts_by_cap.items():
             max_wip = cap if cap < math.inf else None
-            arguments = {"max_wip": max_wip, "start": start, "options": self._options}
-            jobs[cap] = Job(_cheapest_within, self._plant, arguments)
+            jobs[cap] = answer_job(_cheapest_within, self._plant, max_wip=max_wip, start=start, options=self._options)
         self.answers.update(self._study.run_by_key(jobs))
 
     def _gaps(self) -> list[_Gap]:
@@ -220,5 +238,6 @@ def _cheapest_within(plant: Plant, max_wip: float | None, start: Plan | None, op
 
 def _prices_only_vehicles(plant: Plant, options: SolveOptions) -> bool:
     objective = options.problem
-    assert isinstance(objective, Objective)
-    return not (objective.trip or objective.setup or objective.holding_rates(plant).any())
+    if not isinstance(objective, Objective):
+        return False
+    return not (objective.trip or objective.prices_setups or objective.holding_rates(plant).any())

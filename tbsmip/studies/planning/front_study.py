@@ -6,19 +6,25 @@ import pandas as pd
 
 from tbsmip.arguments import whole_number
 from tbsmip.errors import choose
-from tbsmip.formulations.objective import Objective
+from tbsmip.formulations.linear_problems import ProblemChoice
+from tbsmip.network.build import network_of
 from tbsmip.network.choice import Batches, Devices, MissingFromPlant
 from tbsmip.network.today import Today
 from tbsmip.plant.plant import Plant
-from tbsmip.solvers.result import Status
 from tbsmip.solvers.search import Solver
 from tbsmip.solvers.solve_options import SolveOptions
-from tbsmip.studies.planning.front_findings import Against, FrontWording, knee_of, mean_lead_time
+from tbsmip.studies.planning.front_findings import Against, FrontWording, knee_of, with_falling_lead_time
 from tbsmip.studies.planning.front_search import FrontSearch, Point
 from tbsmip.studies.running.cost_figures import difference
 from tbsmip.studies.running.runner import Runner, StudyRun
-from tbsmip.studies.running.solve_jobs import Answer, priced_plan, unproven_warnings
-from tbsmip.studies.running.study_arguments import traded_objective
+from tbsmip.studies.running.solve_jobs import (
+    Answer,
+    RunStatus,
+    answer_here,
+    priced_plan,
+    unproven_warnings,
+)
+from tbsmip.studies.running.study_arguments import Goal, chosen_solver, traded_goal
 from tbsmip.studies.running.table import Conclusion, study_table
 from tbsmip.text import quote_some
 from tbsmip.wip.models import ModelChoice
@@ -28,6 +34,10 @@ _AGAINST: dict[str, Against] = {"wip": "wip", "lead-time": "lead_time"}
 _MOST_POINTS = 1_000
 # A front takes two or three solves for each point, so each gets less time than in the other studies.
 _SECONDS_A_POINT = 5.0
+_ON_SCRAP = (
+    "with scrap, the lead time does not follow from the WIP; each plan is the cheapest for its WIP, and another may "
+    "reach its lead time for a little less"
+)
 
 
 @dataclass(frozen=True)
@@ -36,9 +46,10 @@ class _FrontRow:
 
     wip: float | None
     lead_time: float | None
+    critical_path: float | None
     cost: float | None
     extra_cost: float | None
-    status: Status
+    status: RunStatus
     bound: float | None
     devices: int | None
     fleets: tuple[int, ...] | None
@@ -65,7 +76,7 @@ def front_study(
     against: str = "wip",
     points: int = 12,
     *,
-    problem: str | Objective | None = None,
+    problem: ProblemChoice | None = None,
     devices: Devices | None = None,
     today: Batches | None = None,
     today_lots: Batches | None = None,
@@ -83,8 +94,8 @@ def front_study(
         plant: The factory. Every plan keeps its limits and its budget.
         against: "wip", or "lead-time" for the mean of the types' lead times, weighted by demand.
         points: The most plans to find. If the front has no more than that, all are found.
-        problem: A problem's name, or an `Objective`, which gives the cost. The default is "p3" if vehicles have a cost
-            and `devices` is not given, and else "p1".
+        problem: The cost: a problem's name, an `Objective`, or a `Problem` of your own. The default is "p3" if vehicles
+            have a cost and `devices` is not given, and else "p1".
         devices: The number of vehicles, where it is not chosen; by name for several fleets.
         today: Today's batches. The default is the plant's. Without any, today's plan is left out.
         today_lots: Today's lots. The default is the plant's.
@@ -108,43 +119,52 @@ def front_study(
     if not plant.parts:
         raise MissingFromPlant("parts: there are none, and fixed flows have no WIP to trade; try the fleet study")
     plant = plant.with_dispatch(dispatch)
-    objective = traded_objective(plant, problem, devices)
-    options = SolveOptions(objective, solver, model, devices, common_batch, time_limit=time_limit)
+    goal = traded_goal(plant, problem, devices)
+    options = SolveOptions(goal, chosen_solver(solver), model, devices, common_batch, time_limit=time_limit)
     known_today = Today(today, today_lots, today_devices)
     known_today.check(plant)
 
     with StudyRun(runner) as study:
-        search = FrontSearch(plant, objective, options, study)
+        search = FrontSearch(plant, goal, options, study)
         cheapest_plan = search.cheapest.plan
         todays_plan = known_today.plan(plant, cheapest_plan) if cheapest_plan else None
-        todays = priced_plan(plant, todays_plan, objective, model) if todays_plan else None
+        todays = answer_here(priced_plan, plant, plan=todays_plan, goal=goal, model=model) if todays_plan else None
         search.explore(points, todays)
 
     front = search.front
-    rows = _rows(plant, front, todays) if front else [_row(plant, search.cheapest, None)]
-    summary = _FrontSummary(objective.name, objective.only_counts_devices, measure, len(front), search.is_complete)
-    findings = _findings(FrontWording(plant, measure, objective.only_counts_devices), objective, search, todays)
-    warnings = unproven_warnings([point.answer for point in front] or [search.cheapest])
+    # Scrapped parts are WIP and have no lead time, so a front that is proven for the one is not for the other.
+    is_stand_in = measure == "lead_time" and network_of(plant).has_scrap
+    if is_stand_in:
+        front = with_falling_lead_time(front)
+    is_complete = search.is_complete and not is_stand_in
+    rows = _rows(front, todays) if front else [_row(search.cheapest, None)]
+    summary = _FrontSummary(goal.name, goal.only_counts_devices, measure, len(front), is_complete)
+    findings = _findings(FrontWording(plant, measure, goal), front, search.cheapest, todays)
+    warnings = unproven_warnings([point.answer for point in front] + search.errors or [search.cheapest])
     warnings += search.cheapest.warnings
+    if is_stand_in:
+        warnings.append(_ON_SCRAP)
     if todays is not None:
-        warnings += _doubts_about_today(plant, objective, known_today, todays, search.cheapest)
-    return study_table("front", [plant], pd.DataFrame(rows), Conclusion(summary, findings, warnings), study)
+        warnings += _doubts_about_today(plant, goal, known_today, todays, search.cheapest)
+    table = pd.DataFrame(rows)
+    if not any(part.components for part in plant.parts):
+        table = table.drop(columns="critical_path")
+    return study_table("front", [plant], table, Conclusion(summary, findings, warnings, goal), study)
 
 
-def _rows(plant: Plant, front: list[Point], today: Answer | None) -> list[_FrontRow]:
+def _rows(front: list[Point], today: Answer | None) -> list[_FrontRow]:
     least_cost = front[0].cost
     knee = knee_of(front)
     rows = []
     for point in front:
         is_today = today is not None and today.plan == point.answer.plan
-        rows.append(_row(plant, point.answer, least_cost, on_front=True, best_trade=point is knee, today=is_today))
+        rows.append(_row(point.answer, least_cost, on_front=True, best_trade=point is knee, today=is_today))
     if today is not None and not any(row.today for row in rows):
-        rows.append(_row(plant, today, least_cost, today=True))
+        rows.append(_row(today, least_cost, today=True))
     return rows
 
 
 def _row(
-    plant: Plant,
     found: Answer,
     least_cost: float | None,
     *,
@@ -154,7 +174,8 @@ def _row(
 ) -> _FrontRow:
     return _FrontRow(
         wip=found.wip,
-        lead_time=None if found.wip is None else mean_lead_time(plant, found.wip),
+        lead_time=found.lead_time,
+        critical_path=found.critical_path,
         cost=found.cost,
         extra_cost=difference(found.cost, least_cost),
         status=found.status,
@@ -171,25 +192,24 @@ def _row(
     )
 
 
-def _findings(wording: FrontWording, objective: Objective, search: FrontSearch, today: Answer | None) -> list[str]:
-    front = search.front
+def _findings(wording: FrontWording, front: list[Point], cheapest: Answer, today: Answer | None) -> list[str]:
     if not front:
-        return [f"No plan was found: {reason}." for reason in search.cheapest.reasons]
-    findings = wording.on_the_front(front, objective.chooses_fleet)
+        return [f"No plan was found: {reason}." for reason in cheapest.reasons]
+    findings = wording.on_the_front(front)
     if today is not None:
         findings.append(wording.on_today(front, today))
     return findings
 
 
-def _doubts_about_today(plant: Plant, objective: Objective, known: Today, today: Answer, cheapest: Answer) -> list[str]:
+def _doubts_about_today(plant: Plant, goal: Goal, known: Today, today: Answer, cheapest: Answer) -> list[str]:
     warnings = []
     unknown = known.unknown_parts(plant)
     if unknown:
         names = quote_some(unknown)
         warnings.append(f"today's sizes of part {names} are not known, so those of the cheapest plan stand in")
-    if not objective.chooses_fleet and today.fleet_sizes != cheapest.fleet_sizes:
+    if not goal.chooses_fleet and today.fleet_sizes != cheapest.fleet_sizes:
         warnings.append(
             f"today's plan has {today.fleets_in_words()} and the others {cheapest.fleets_in_words()}, but problem "
-            f"{objective.name} gives vehicles no cost"
+            f"{goal.name} gives vehicles no cost"
         )
     return warnings

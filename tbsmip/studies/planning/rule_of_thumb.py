@@ -18,7 +18,8 @@ from tbsmip.plant.plant import Plant
 from tbsmip.solvers.solve_options import SolveOptions
 from tbsmip.studies.planning.varied_fleet import VariedFleet
 from tbsmip.studies.running.cost_figures import cost_in_words
-from tbsmip.studies.running.solve_jobs import Answer, answer_at
+from tbsmip.studies.running.solve_jobs import Answer, answer_at, answer_here
+from tbsmip.studies.running.study_arguments import Goal
 from tbsmip.text import count, number, percent
 
 
@@ -50,7 +51,7 @@ class RuleOfThumb:
     assumptions: str = ""
     reason: str | None = None
 
-    def in_words(self, plant: Plant) -> str:
+    def in_words(self, plant: Plant, goal: Goal) -> str:
         """The rule as a finding of the fleet study."""
         workload = number(self.workload, 3)
         at_batches = " at today's batches" if self.batches else ""
@@ -64,8 +65,8 @@ class RuleOfThumb:
         if not self.cost or not self.extra_cost:
             return words
 
-        cost = cost_in_words(plant, self.cost)
-        extra = cost_in_words(plant, abs(self.extra_cost))
+        cost = cost_in_words(plant, goal, self.cost)
+        extra = cost_in_words(plant, goal, abs(self.extra_cost))
         side = "more" if self.extra_cost > 0 else "less"
         return f"{words} That costs {cost}: {extra} {side} than the cheapest."
 
@@ -113,7 +114,8 @@ def rule_of_thumb(
 
     priced = Answer("infeasible")
     if devices is not None and devices <= MAX_DEVICES:
-        without_vehicles = answer_at(plant, today.batches, today.lots, options.for_fleet(plant, varied.sizes(devices)))
+        for_the_fleet = options.for_fleet(plant, varied.sizes(devices))
+        without_vehicles = answer_here(answer_at, plant, batches=today.batches, lots=today.lots, options=for_the_fleet)
         priced = without_vehicles.plus(varied.device_cost(devices))
     return RuleOfThumb(
         devices=devices,

@@ -8,26 +8,43 @@ import pandas as pd
 
 from tbsmip.arguments import real_number
 from tbsmip.errors import InputError
-from tbsmip.formulations.objective import Objective
+from tbsmip.formulations.linear_problems import ProblemChoice
 from tbsmip.network.choice import Devices
 from tbsmip.plant.plant import Plant
-from tbsmip.solvers.result import Status
 from tbsmip.solvers.search import Solver
 from tbsmip.solvers.solve_options import SolveOptions
-from tbsmip.studies.planning.factors import FACTORS, choose_factors
+from tbsmip.studies.planning.factors import FACTORS, choose_factors, crew_of
+from tbsmip.studies.planning.scaled_plants import scaled_workers, with_workers
 from tbsmip.studies.running.cost_figures import cost_in_words, difference, share_above
 from tbsmip.studies.running.job import Job
 from tbsmip.studies.running.runner import Runner, StudyRun
-from tbsmip.studies.running.solve_jobs import Answer, answer, answer_at, solve_job, unproven_warnings
-from tbsmip.studies.running.study_arguments import SECONDS_A_SOLVE, several, traded_objective
+from tbsmip.studies.running.solve_jobs import (
+    Answer,
+    RunStatus,
+    answer,
+    answer_at,
+    failed_answer,
+    solve_job,
+    unproven_warnings,
+)
+from tbsmip.studies.running.study_arguments import SECONDS_A_SOLVE, Goal, chosen_solver, several, traded_goal
 from tbsmip.studies.running.table import Conclusion, study_table
-from tbsmip.text import listing, percent
+from tbsmip.text import count, listing, percent
 from tbsmip.wip.models import ModelChoice
 
 _DEFAULT_SCALES = (0.5, 0.8, 0.9, 1.0, 1.1, 1.25, 2.0)
 # A smaller loss is rounding, so the findings do not say where it arises.
 _NEGLIGIBLE_LOSS = 1e-9
 _MOST_CASES_LISTED = 8
+
+
+@dataclass(frozen=True)
+class _Change:
+    """A factor and its multiplier. For a crew, `workers` is its new size."""
+
+    factor: str
+    scale: float
+    workers: int | None = None
 
 
 @dataclass(frozen=True)
@@ -46,7 +63,8 @@ class _SensitivityRow:
 
     factor: str
     scale: float
-    status: Status
+    workers: int | None
+    status: RunStatus
     devices: int | None
     fleets: tuple[int, ...] | None
     batches: tuple[int, ...] | None
@@ -63,7 +81,9 @@ class _SensitivityRow:
 
     @property
     def case(self) -> str:
-        """The factor and the scale in words, as in "handling time x 1.25"."""
+        """The factor and the scale in words, as in "handling time x 1.25" or "2 workers in Setters"."""
+        if self.workers is not None:
+            return f"{count(self.workers, 'worker')} in {crew_of(self.factor)}"
         factor = self.factor.replace("_", " ")
         return f"{factor} x {self.scale:g}"
 
@@ -84,7 +104,7 @@ def sensitivity_study(
     factors: str | Iterable[str] | None = None,
     scales: float | Iterable[float] | None = None,
     *,
-    problem: str | Objective | None = None,
+    problem: ProblemChoice | None = None,
     devices: Devices | None = None,
     model: ModelChoice = "classic",
     solver: str | Solver | None = None,
@@ -97,10 +117,12 @@ def sensitivity_study(
 
     Args:
         plant: The factory.
-        factors: What is multiplied, such as "demand" or "device_cost". The default is all that the problem has.
+        factors: What is multiplied, such as "demand", "scrap", "device_cost" or "workers:Setters". The default is all
+            that the plant and the problem have, but for "setup_time".
         scales: The multipliers. The default runs from 0.5 to 2.
-        problem: A problem's name, or an `Objective`. Costs move the optimum only where they are weighed against each
-            other, so the default is "p3" if vehicles have a cost and `devices` is not given, and else that of `solve`.
+        problem: A problem's name, an `Objective`, or a `Problem` of your own. Costs move the optimum only where they
+            are weighed against each other, so the default is "p3" if vehicles have a cost and `devices` is not given,
+            and else that of `solve`.
         devices: The number of vehicles, where it is not chosen; by name for several fleets.
         model: As in `solve`.
         solver: As in `solve`.
@@ -117,27 +139,29 @@ def sensitivity_study(
         InputError: If a factor has no part in the problem, or a scale takes a figure out of its range.
     """
     plant = plant.with_dispatch(dispatch)
-    objective = traded_objective(plant, problem, devices)
-    options = SolveOptions(objective, solver, model, devices, common_batch, time_limit=time_limit)
+    goal = traded_goal(plant, problem, devices)
+    options = SolveOptions(goal, chosen_solver(solver), model, devices, common_batch, time_limit=time_limit)
     scales = _choose_scales(scales)
-    factors = choose_factors(factors, plant, objective)
+    factors = choose_factors(factors, plant, goal)
 
     with StudyRun(runner) as study:
         old = study.run_one(solve_job(plant, options))
         jobs = {}
-        for factor in factors:
-            for scale in scales:
-                arguments = {"factor": factor, "scale": scale, "old": old, "options": options}
-                jobs[factor, scale] = Job(_solve_changed, plant, arguments)
+        for change in _changes(plant, factors, scales):
+            arguments = {"change": change, "old": old, "options": options}
+            jobs[change] = Job(_solve_changed, plant, arguments, if_raises=_failed_change)
         changes = study.run_by_key(jobs)
 
-    rows = [_row(factor, scale, changed, old) for (factor, scale), changed in changes.items()]
+    rows = [_row(change, changed, old) for change, changed in changes.items()]
     table = pd.DataFrame(rows)
-    if not objective.chooses_fleet:
+    if not goal.chooses_fleet:
         table = table.drop(columns="resized_cost")
+    table["workers"] = table["workers"].astype("Int64")
+    if table["workers"].isna().all():
+        table = table.drop(columns="workers")
     warnings = unproven_warnings(changed.optimum for changed in changes.values())
     warnings += old.warnings
-    conclusion = Conclusion(_summary(objective, old), _findings(plant, objective, old, rows), warnings)
+    conclusion = Conclusion(_summary(goal, old), _findings(plant, goal, old, rows), warnings, goal)
     return study_table("sensitivity", [plant], table, conclusion, study)
 
 
@@ -149,35 +173,77 @@ def _choose_scales(scales: float | Iterable[float] | None) -> list[float]:
     return sorted(checked)
 
 
-def _solve_changed(plant: Plant, factor: str, scale: float, old: Answer, options: SolveOptions) -> _ChangedOptimum:
+def _failed_change(error: str) -> _ChangedOptimum:
+    return _ChangedOptimum(failed_answer(error))
+
+
+def _changes(plant: Plant, factors: list[str], scales: list[float]) -> list[_Change]:
+    """Each factor at each scale. A crew has whole workers, so its scales are those that it can take, each once."""
+    workers_today = {crew.name: crew.workers for crew in plant.crews}
+    changes = []
+    for factor in factors:
+        crew = crew_of(factor)
+        if crew is None:
+            changes += [_Change(factor, scale) for scale in scales]
+            continue
+        today = workers_today[crew]
+        sizes = {scaled_workers(today, scale) for scale in scales}
+        if len(scales) > 1 and max(scales) > 1:
+            sizes.add(today + 1)  # What one more worker saves is the first question of a crew.
+        changes += [_Change(factor, workers / today, workers) for workers in sorted(sizes)]
+    return changes
+
+
+def _applied(change: _Change, plant: Plant, goal: Goal) -> tuple[Plant, Goal]:
+    crew = crew_of(change.factor)
+    if crew and change.workers:
+        return with_workers(plant, crew, change.workers), goal
+    return FACTORS[change.factor].scaled(plant, goal, change.scale)
+
+
+def _solve_changed(plant: Plant, change: _Change, old: Answer, options: SolveOptions) -> _ChangedOptimum:
     """Multiply one factor and solve again. Then price the `old` optimum in the changed plant."""
-    assert isinstance(options.problem, Objective)
+    assert isinstance(options.problem, Goal)
     try:
-        changed = FACTORS[factor].scaled_plant(plant, scale)
-        objective = FACTORS[factor].scaled_objective(options.problem, scale)
+        changed, goal = _applied(change, plant, options.problem)
     except InputError as error:
-        raise InputError(f"scales: {factor} times {scale:g} is out of range ({error.problems[0]})") from None
-    options = dataclasses.replace(options, problem=objective)
+        if change.factor == "scrap" and change.scale > 1:  # So much is scrapped that no part finishes.
+            return _ChangedOptimum(Answer("infeasible", reasons=error.problems))
+        case = f"{change.factor} times {change.scale:g}"
+        raise InputError(f"scales: {case} is out of range ({error.problems[0]})") from None
+    options = dataclasses.replace(options, problem=goal)
     optimum = answer(changed, options)
     plan = old.plan
     if plan is None:
         return _ChangedOptimum(optimum)
 
     # Not `for_fleet`: it would add P1's costs to an objective that only counts vehicles.
-    with_old_fleet = dataclasses.replace(options, problem=objective.for_given_fleet(), devices=plan.fleets)
+    with_old_fleet = dataclasses.replace(options, problem=goal.for_given_fleet(), devices=plan.fleets)
     kept = answer_at(changed, plan.batches, plan.lots, with_old_fleet)
-    if not objective.chooses_fleet:
-        return _ChangedOptimum(optimum, kept.cost, kept_reason=kept.reason)
-    kept = kept.plus(float(objective.device_rates(plant) @ plan.fleets))
+    if not goal.chooses_fleet:
+        return _ChangedOptimum(_cheapest(optimum, kept), kept.cost, kept_reason=kept.reason)
+    kept = kept.plus(float(goal.device_rates(plant) @ plan.fleets))
     resized = answer_at(changed, plan.batches, plan.lots, options)
-    return _ChangedOptimum(optimum, kept.cost, resized.cost, kept.reason)
+    return _ChangedOptimum(_cheapest(optimum, kept, resized), kept.cost, resized.cost, kept.reason)
 
 
-def _row(factor: str, scale: float, changed: _ChangedOptimum, old: Answer) -> _SensitivityRow:
+def _cheapest(optimum: Answer, *old_plans: Answer) -> Answer:
+    """A heuristic may end above the old plan, and keeping that would then seem a gain."""
+    if optimum.is_proven:
+        return optimum
+    best = optimum
+    for old in old_plans:
+        if old.cost is not None and (best.cost is None or old.cost < best.cost):
+            best = dataclasses.replace(old, status="feasible", bound=optimum.bound)
+    return best
+
+
+def _row(change: _Change, changed: _ChangedOptimum, old: Answer) -> _SensitivityRow:
     new = changed.optimum
     return _SensitivityRow(
-        factor=factor,
-        scale=scale,
+        factor=change.factor,
+        scale=change.scale,
+        workers=change.workers,
         status=new.status,
         devices=new.devices,
         fleets=new.fleet_sizes,
@@ -209,19 +275,40 @@ def _types_moved(old: Answer, new: Answer) -> int | None:
     return sum(before != after for before, after in pairs)
 
 
-def _summary(objective: Objective, old: Answer) -> _SensitivitySummary:
+def _summary(goal: Goal, old: Answer) -> _SensitivitySummary:
     batches = None if old.batches is None else list(old.batches)
-    return _SensitivitySummary(objective.name, objective.only_counts_devices, batches, old.devices, old.cost)
+    return _SensitivitySummary(goal.name, goal.only_counts_devices, batches, old.devices, old.cost)
 
 
-def _findings(plant: Plant, objective: Objective, old: Answer, rows: list[_SensitivityRow]) -> list[str]:
+def _findings(plant: Plant, goal: Goal, old: Answer, rows: list[_SensitivityRow]) -> list[str]:
     if old.cost is None:
         return [f"As given, the plant has no answer: {reason}." for reason in old.reasons]
 
     as_given = old.in_words()
-    if not objective.only_counts_devices:
-        as_given += f", at a cost of {cost_in_words(plant, old.cost)}"
-    return [f"As given: {as_given}.", *_on_the_worst_loss(rows), *_on_feasibility(rows)]
+    if not goal.only_counts_devices:
+        as_given += f", at a cost of {cost_in_words(plant, goal, old.cost)}"
+    return [
+        f"As given: {as_given}.",
+        *_on_the_worst_loss(rows),
+        *_on_feasibility(rows),
+        *_on_the_crews(plant, goal, old, rows),
+    ]
+
+
+def _on_the_crews(plant: Plant, goal: Goal, old: Answer, rows: list[_SensitivityRow]) -> list[str]:
+    """What one more worker saves in each crew, with the best sizes for that crew."""
+    one_more = {crew.name: crew.workers + 1 for crew in plant.crews}
+    savings = {}
+    for row in rows:
+        crew = crew_of(row.factor)
+        saving = difference(old.cost, row.cost)
+        if crew and row.workers == one_more[crew] and saving is not None:
+            savings[crew] = max(saving, 0.0)
+    if not savings or goal.only_counts_devices:
+        return []
+    ranked = sorted(savings, key=lambda crew: -savings[crew])
+    amounts = [f"{cost_in_words(plant, goal, savings[crew])} in {crew}" for crew in ranked]
+    return [f"Before wages, one more worker saves {listing(amounts, _MOST_CASES_LISTED, '; ')}."]
 
 
 def _on_the_worst_loss(rows: list[_SensitivityRow]) -> list[str]:

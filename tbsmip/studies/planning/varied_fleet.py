@@ -7,12 +7,13 @@ import numpy as np
 
 from tbsmip.errors import quote
 from tbsmip.formulations.budget import has_budget
-from tbsmip.formulations.objective import Objective
 from tbsmip.network.choice import MissingFromPlant
 from tbsmip.plant.plant import Plant
 from tbsmip.solvers.solve_options import SolveOptions
+from tbsmip.studies.running.own_problem import OwnProblem
 from tbsmip.studies.running.runner import StudyRun
 from tbsmip.studies.running.solve_jobs import Answer, solve_job
+from tbsmip.studies.running.study_arguments import Goal
 
 
 @dataclass(frozen=True)
@@ -23,11 +24,13 @@ class VariedFleet:
         index: Its place among the plant's fleets.
         held: The size of each fleet. Its own entry is not read.
         rates: The cost per time unit of one vehicle of each fleet.
+        is_in_own_cost: Whether a user's problem prices the vehicles itself. The `rates` are then 0.
     """
 
     index: int
     held: tuple[int, ...]
     rates: tuple[float, ...]
+    is_in_own_cost: bool = False
 
     @property
     def rate(self) -> float:
@@ -45,11 +48,12 @@ class VariedFleet:
         return float(np.dot(self.rates, self.sizes(size)))
 
 
-def chosen_fleets(plant: Plant, objective: Objective, options: SolveOptions, study: StudyRun) -> Answer | None:
+def chosen_fleets(plant: Plant, goal: Goal, options: SolveOptions, study: StudyRun) -> Answer | None:
     """One solve that chooses all fleets together with the sizes. None if a vehicle has neither a cost nor a budget."""
-    if not objective.device_rates(plant).all() and not has_budget(plant):
+    is_priced = _is_in_own_cost(goal) or goal.device_rates(plant).all()
+    if not is_priced and not has_budget(plant):
         return None
-    return study.run_one(solve_job(plant, dataclasses.replace(options, problem=objective)))
+    return study.run_one(solve_job(plant, dataclasses.replace(options, problem=goal)))
 
 
 def fewest_fleets(plant: Plant, index: int, options: SolveOptions, study: StudyRun) -> Answer | None:
@@ -62,7 +66,7 @@ def fewest_fleets(plant: Plant, index: int, options: SolveOptions, study: StudyR
     return study.run_one(solve_job(plant, counting))
 
 
-def varied_fleet(plant: Plant, index: int, objective: Objective, chosen: Answer | None) -> VariedFleet:
+def varied_fleet(plant: Plant, index: int, goal: Goal, chosen: Answer | None) -> VariedFleet:
     """The other fleets keep their sizes in the plant. One that has none takes its size in the `chosen` plan.
 
     Raises:
@@ -79,4 +83,8 @@ def varied_fleet(plant: Plant, index: int, objective: Objective, chosen: Answer 
                 "varied; add it"
             )
         held.append(size or 1)
-    return VariedFleet(index, tuple(held), tuple(objective.device_rates(plant).tolist()))
+    return VariedFleet(index, tuple(held), tuple(goal.device_rates(plant).tolist()), _is_in_own_cost(goal))
+
+
+def _is_in_own_cost(goal: Goal) -> bool:
+    return isinstance(goal, OwnProblem) and goal.prices_vehicles

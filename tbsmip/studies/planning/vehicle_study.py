@@ -6,19 +6,30 @@ from dataclasses import dataclass
 import pandas as pd
 
 from tbsmip.errors import InputError, quote
+from tbsmip.formulations.linear_problems import ProblemChoice, resolved
 from tbsmip.formulations.objective import Objective
 from tbsmip.formulations.presets import objective_of
 from tbsmip.network.choice import MissingFromPlant
 from tbsmip.plant.plant import Plant
 from tbsmip.plant.schema.entries import NamedFleet, VehicleType
-from tbsmip.solvers.result import Status
 from tbsmip.solvers.search import Solver
 from tbsmip.solvers.solve_options import SolveOptions
-from tbsmip.studies.running.cost_figures import cost_in_words, difference
-from tbsmip.studies.running.job import Job
+from tbsmip.studies.running.cost_figures import cost_in_words, difference, on_the_added_vehicles
+from tbsmip.studies.running.own_problem import own_problem
 from tbsmip.studies.running.runner import Runner, StudyRun
-from tbsmip.studies.running.solve_jobs import Answer, answer, unproven_warnings
-from tbsmip.studies.running.study_arguments import SECONDS_A_SOLVE, studied_fleet
+from tbsmip.studies.running.solve_jobs import (
+    Answer,
+    RunStatus,
+    answer,
+    answer_job,
+    unproven_warnings,
+)
+from tbsmip.studies.running.study_arguments import (
+    SECONDS_A_SOLVE,
+    Goal,
+    chosen_solver,
+    studied_fleet,
+)
 from tbsmip.studies.running.table import Conclusion, study_table
 from tbsmip.text import quote_some
 from tbsmip.wip.models import ModelChoice
@@ -30,7 +41,7 @@ class _VehicleTypeRow:
 
     vehicle_type: str
     dispatch: str
-    status: Status
+    status: RunStatus
     devices: int | None
     fleets: tuple[int, ...] | None
     batches: tuple[int, ...] | None
@@ -58,7 +69,7 @@ class _VehicleSummary:
 def vehicle_study(
     plant: Plant,
     *,
-    problem: str | Objective | None = None,
+    problem: ProblemChoice | None = None,
     model: ModelChoice = "classic",
     solver: str | Solver | None = None,
     common_batch: bool = False,
@@ -71,8 +82,9 @@ def vehicle_study(
 
     Args:
         plant: The factory.
-        problem: A problem's name, or an `Objective`. A vehicle costs its type's `device`, or else the objective's, or
-            else the plant's. The default is "p3"; or "fleet", the fewest vehicles, if some type has no cost.
+        problem: A problem's name, an `Objective`, or a `Problem` of your own. A vehicle costs its type's `device`, or
+            else the objective's, or else the plant's; but a `Problem` that chooses the fleet prices it itself. The
+            default is "p3"; or "fleet", the fewest vehicles, if some type has no cost.
         model: As in `solve`.
         solver: As in `solve`.
         common_batch: As in `solve`.
@@ -96,12 +108,14 @@ def vehicle_study(
     offers = plant.vehicle_types
     unpriced = _unpriced(plant, studied)
     default_problem = "fleet" if unpriced else "p3"
-    objectives = {offer.name: _objective(plant, studied, offer, problem or default_problem) for offer in offers}
+    goals = {offer.name: _goal(plant, studied, offer, resolved(problem or default_problem)) for offer in offers}
 
     jobs = {}
-    for name, objective in objectives.items():
-        options = SolveOptions(objective, solver, model, None, common_batch, time_limit=time_limit, dispatch=dispatch)
-        jobs[name] = Job(_solve_with_type, plant, {"name": name, "options": options})
+    for name, goal in goals.items():
+        options = SolveOptions(
+            goal, chosen_solver(solver), model, None, common_batch, time_limit=time_limit, dispatch=dispatch
+        )
+        jobs[name] = answer_job(_solve_with_type, plant, name=name, options=options)
     with StudyRun(runner) as study:
         answers = study.run_by_key(jobs)
 
@@ -109,9 +123,9 @@ def vehicle_study(
     least_cost = min(costs, default=None)
     rows = []
     for offer in offers:
-        rows.append(_row(plant, studied, offer, objectives[offer.name], answers[offer.name], least_cost, dispatch))
+        rows.append(_row(plant, studied, offer, goals[offer.name], answers[offer.name], least_cost, dispatch))
 
-    conclusion = _conclusion(plant, studied, objectives[offers[0].name], rows, answers)
+    conclusion = _conclusion(plant, studied, goals[offers[0].name], rows, answers)
     conclusion.findings.extend(_on_the_other_fleets(plant, studied, left_out))
     rates = [offer.device for offer in offers] + [each.device for each in plant.all_fleets]
     is_partly_priced = any(rate is not None for rate in rates)
@@ -155,8 +169,17 @@ def _unpriced(plant: Plant, studied: int) -> str | None:
     return None
 
 
-def _objective(plant: Plant, studied: int, offer: VehicleType, problem: str | Objective) -> Objective:
+def _goal(plant: Plant, studied: int, offer: VehicleType, problem: ProblemChoice) -> Goal:
     """The problem with the first rate for a vehicle that there is: the type's, the objective's or the fleet's."""
+    if not isinstance(problem, str | Objective):
+        own = own_problem(problem, plant)
+        if own.chooses_fleet:
+            return own
+        return dataclasses.replace(own, added=_objective(plant, studied, offer, Objective()))
+    return _objective(plant, studied, offer, problem)
+
+
+def _objective(plant: Plant, studied: int, offer: VehicleType, problem: str | Objective) -> Objective:
     if offer.device is not None:
         plant = plant.replace(fleets={plant.all_fleets[studied].name: {"device": offer.device}})
     objective = objective_of(problem, plant)
@@ -186,7 +209,7 @@ def _row(
     plant: Plant,
     studied: int,
     offer: VehicleType,
-    objective: Objective,
+    goal: Goal,
     solved: Answer,
     least_cost: float | None,
     dispatch: str | None,
@@ -196,8 +219,8 @@ def _row(
     sizes = solved.fleet_sizes
     own = solved.fleets[studied] if sizes else None
     device_cost = None
-    if sizes and not objective.only_counts_devices:
-        device_cost = float(objective.device_rates(plant) @ sizes)
+    if sizes and not goal.only_counts_devices:
+        device_cost = float(goal.device_rates(plant) @ sizes)
     return _VehicleTypeRow(
         vehicle_type=offer.name,
         dispatch=_rule(replaced, offer, dispatch),
@@ -227,7 +250,7 @@ def _rule(replaced: NamedFleet, offer: VehicleType, dispatch: str | None) -> str
 
 
 def _conclusion(
-    plant: Plant, studied: int, objective: Objective, rows: list[_VehicleTypeRow], answers: dict[str, Answer]
+    plant: Plant, studied: int, goal: Goal, rows: list[_VehicleTypeRow], answers: dict[str, Answer]
 ) -> Conclusion:
     """The findings run from the cheapest type to the dearest, and end with those that will not do."""
     winners = [row.vehicle_type for row in rows if row.cheapest]
@@ -238,12 +261,12 @@ def _conclusion(
 
     findings = []
     for row in sorted(rows, key=lambda row: (row.cost is None, row.cost)):
-        findings += _on_one_type(plant, row, answers[row.vehicle_type])
-    summary = _VehicleSummary(objective.name, objective.only_counts_devices, cheapest, plant.all_fleets[studied].name)
-    return Conclusion(summary, findings, warnings)
+        findings += _on_one_type(plant, goal, row, answers[row.vehicle_type])
+    summary = _VehicleSummary(goal.name, goal.only_counts_devices, cheapest, plant.all_fleets[studied].name)
+    return Conclusion(summary, findings + on_the_added_vehicles(goal), warnings, goal)
 
 
-def _on_one_type(plant: Plant, row: _VehicleTypeRow, solved: Answer) -> list[str]:
+def _on_one_type(plant: Plant, goal: Goal, row: _VehicleTypeRow, solved: Answer) -> list[str]:
     name = quote(row.vehicle_type)
     if row.cost is None:
         return [f"{name} will not do: {reason}." for reason in solved.reasons[:1]]
@@ -253,9 +276,9 @@ def _on_one_type(plant: Plant, row: _VehicleTypeRow, solved: Answer) -> list[str
         rule = "on a tour" if row.dispatch == "tour" else f"under {row.dispatch}"
         return [f"{name} needs {fleet} {rule}."]
     if row.extra_cost:
-        extra_cost = cost_in_words(plant, row.extra_cost)
+        extra_cost = cost_in_words(plant, goal, row.extra_cost)
         return [f"{name}, with {fleet}, costs {extra_cost} more."]
-    cost = cost_in_words(plant, row.cost)
+    cost = cost_in_words(plant, goal, row.cost)
     return [f"Cheapest: {name}, {solved.in_words()}, at a cost of {cost}."]
 
 

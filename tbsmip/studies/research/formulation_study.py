@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from tbsmip.formulations.objective import Objective
+from tbsmip.formulations.linear_problems import ProblemChoice
 from tbsmip.instances.library import Instance
 from tbsmip.network.choice import Devices
 from tbsmip.plant.plant import Plant
@@ -38,7 +38,7 @@ def formulation_study(
     formulations: str | Form | Iterable[str | Form] | None = None,
     backends: str | Iterable[str] | None = None,
     *,
-    problem: str | Objective | None = None,
+    problem: ProblemChoice | None = None,
     devices: Devices | None = None,
     common_batch: bool = False,
     time_limit: float | None = SECONDS_A_SOLVE,
@@ -51,7 +51,7 @@ def formulation_study(
         formulations: Names such as "epigraph+logarithmic", or `Form`s. The default is each built-in form of the delay,
             and each encoding of a size.
         backends: The default is "cbc", and "highs" if it is installed.
-        problem: As in `solve`. An instance of the library brings its own as the default.
+        problem: As in `solve`, if the MIP takes it. An instance of the library brings its own as the default.
         devices: As in `solve`.
         common_batch: As in `solve`.
         time_limit: Each run's budget in seconds.

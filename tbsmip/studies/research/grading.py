@@ -10,6 +10,7 @@ from typing import Literal, TypeAlias
 from tbsmip.arrays import finite_or_none
 from tbsmip.studies.research.solver_runs import EVALUATIONS, OBJECTIVE, SECONDS, History, SolverRun
 from tbsmip.studies.running.cost_figures import share_above
+from tbsmip.studies.running.environment import Environment
 
 Effort: TypeAlias = Literal["seconds", "evaluations"]
 
@@ -31,7 +32,11 @@ def effort_to_target(history: History, optimum: float | None, target: float, eff
 
 @dataclass(frozen=True)
 class GradedRun:
-    """A run beside its plant's optimum, or the best cost that is known. `target` is the gap that it is timed to."""
+    """A run beside its plant's optimum, or the best cost that is known.
+
+    `target` is the gap that it is timed to. `environment` says where it was made, and `source` is the digest of any
+    code of a user's in it.
+    """
 
     plant: str
     solver: str
@@ -39,6 +44,8 @@ class GradedRun:
     run: SolverRun
     optimum: float | None
     target: float
+    environment: Environment | None = None
+    source: str | None = None
 
     @property
     def counts(self) -> bool:
@@ -70,6 +77,9 @@ class GradedRun:
         data["hit"] = self.hit
         data["seconds_to_target"] = finite_or_none(self.effort("seconds"))
         data["evaluations_to_target"] = finite_or_none(self.effort("evaluations"))
+        data["machine"] = self.environment.machine if self.environment else None
+        data["libraries"] = self.environment.libraries if self.environment else None
+        data["source"] = self.source
         return data
 
 
@@ -92,6 +102,7 @@ class Scores:
     target_rate: float | None
     seconds_to_target: float | None
     evaluations_to_target: float | None
+    errors: int
 
 
 def scores_by_solver(graded: Sequence[GradedRun]) -> dict[str, Scores]:
@@ -120,6 +131,7 @@ def _scores(graded: Sequence[GradedRun]) -> Scores:
         target_rate=_mean(seconds < math.inf for seconds in seconds_to_target),
         seconds_to_target=_median(seconds_to_target),
         evaluations_to_target=_median(evaluations_to_target),
+        errors=sum(run.status == "error" for run in runs),
     )
 
 

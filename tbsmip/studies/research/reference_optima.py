@@ -1,10 +1,12 @@
 """The cases of a study, and what their runs are held against: the library's best known cost, or a solve of its own."""
 
 import dataclasses
+import functools
 from collections.abc import Iterable
 from dataclasses import dataclass
 
 from tbsmip.errors import InputError, quote
+from tbsmip.formulations.linear_problems import resolved
 from tbsmip.formulations.objective import Objective
 from tbsmip.formulations.presets import default_problem, objective_of
 from tbsmip.instances.library import Instance
@@ -14,7 +16,7 @@ from tbsmip.solvers.grid import count_plans
 from tbsmip.solvers.solve_options import SolveOptions
 from tbsmip.studies.running.job import Job
 from tbsmip.studies.running.runner import StudyRun
-from tbsmip.studies.running.solve_jobs import Answer, answer
+from tbsmip.studies.running.solve_jobs import Answer, answer, answer_job
 from tbsmip.studies.running.study_arguments import SECONDS_A_SOLVE, by_label, several
 
 # Enumeration is tried for a proof up to this many plans. A higher limit proves more optima, and takes longer.
@@ -45,6 +47,8 @@ class Case:
         problem = self.options.problem or default_problem(self.plant, self.options.devices)
         if isinstance(problem, str | Objective):
             return objective_of(problem, self.plant).name
+        if isinstance(problem, functools.partial):
+            problem = problem.func
         name = getattr(problem, "__name__", type(problem).__name__)
         return name.lower()
 
@@ -54,6 +58,8 @@ def choose_cases(
 ) -> dict[str, Case]:
     """A case for each plant or instance, by the name that the table gives it."""
     sources: list[object] = several("plants", plants)
+    if options.problem is not None:  # It is the code by which a run is kept, and not its name.
+        options = dataclasses.replace(options, problem=resolved(options.problem))
     named_cases = []
     for source in sources:
         case = _case_of(source, options, dispatch)
@@ -77,7 +83,7 @@ def _case_of(source: object, options: SolveOptions, dispatch: str | None) -> Cas
     own_plant = source.plant
     plant = own_plant.with_dispatch(dispatch)
     options = dataclasses.replace(options, problem=options.problem or source.problem)
-    has_own_rule = plant.fleet.dispatch == own_plant.fleet.dispatch
+    has_own_rule = plant is own_plant
     if not has_own_rule or not _asks_own_problem(options, source):
         return Case(plant, options, source.suite)
 
@@ -106,7 +112,7 @@ def _reference_job(case: Case) -> Job[Answer]:
         longer = min(_REFERENCE_TIME_MULTIPLE * time_limit, SECONDS_A_SOLVE)
         time_limit = max(time_limit, longer)
     options = dataclasses.replace(case.options, time_limit=time_limit, evaluations=None)
-    return Job(_solve_for_reference, case.plant, {"options": options})
+    return answer_job(_solve_for_reference, case.plant, options=options)
 
 
 def _solve_for_reference(plant: Plant, options: SolveOptions) -> Answer:

@@ -63,6 +63,27 @@ def on_the_tests(tests: list[PairedTest], solvers: int, paired_by: str, pairs: i
         yield f"No {other}two solvers differ at the {SIGNIFICANT:.0%} level."
 
 
+def on_the_errors(graded: list[GradedRun], references: dict[str, Answer]) -> Iterator[str]:
+    """Warnings that name the solver, the plant and the seeds of the runs that raised."""
+    for plant, reference in references.items():
+        if reference.status == "error":
+            yield f"in the search for the optimum of {quote(plant)}, {reference.reason}"
+
+    failed: dict[tuple[str, str], list[GradedRun]] = {}
+    for result in graded:
+        if result.run.status == "error":
+            failed.setdefault((result.solver, result.plant), []).append(result)
+    for (solver, plant), results in list(failed.items())[:_MOST_PLANTS_LISTED]:
+        seeds = listing([result.seed for result in results], _MOST_PLANTS_LISTED, ", ")
+        noun = "seed" if len(results) == 1 else "seeds"
+        reasons = {result.run.reason for result in results}
+        others = ", and other errors" if len(reasons) > 1 else ""
+        yield f"{solver} failed on {quote(plant)} with {noun} {seeds}: {results[0].run.reason}{others}"
+    if len(failed) > _MOST_PLANTS_LISTED:
+        runs = sum(len(results) for results in failed.values())
+        yield f"{count(runs, 'run')} failed in all; the list of runs has each one's plant, seed and error"
+
+
 def on_the_references(by_plant: dict[str, list[GradedRun]], references: dict[str, Answer]) -> Iterator[str]:
     """Warnings of optima that are not proven or were beaten, and of solvers that refused a plant."""
     unproven = [quote(plant) for plant, reference in references.items() if not reference.is_proven]

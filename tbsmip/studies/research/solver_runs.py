@@ -5,16 +5,18 @@ import dataclasses
 import functools
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from typing import Literal, TypeAlias, get_args
 
 from tbsmip.errors import InputError
+from tbsmip.formulations.returned_values import ReturnedValueError
 from tbsmip.instances.generator import generate
 from tbsmip.plant.plant import Plant
-from tbsmip.solvers.registry import make_solver, solver_name
+from tbsmip.solvers.registry import SolverName, make_solver, solver_name
 from tbsmip.solvers.result import Status
 from tbsmip.solvers.search import Solver, Stopped
 from tbsmip.solvers.solve import solve_with
 from tbsmip.solvers.solve_options import SolveOptions
+from tbsmip.studies.running.job import error_in_words
 
 SolverChoice: TypeAlias = str | tuple[str, Mapping[str, object]] | Solver
 
@@ -34,7 +36,7 @@ class SolverRun:
     """What one run found, and what it took.
 
     Attributes:
-        status: The solve's status, or "refused" if the solver does not take this problem.
+        status: The solve's status, "refused" if the solver does not take this problem, or "error" if it raised.
         objective: The cost of its answer.
         seconds: The time that it took.
         evaluations: The candidates that it scored.
@@ -42,9 +44,12 @@ class SolverRun:
         history: The seconds, evaluations and objective at each improvement.
         stopped: What ended it early, if anything.
         overran: Whether it went on to improve well after its time limit. Those improvements are left out.
+        batches: Its answer's batch sizes. It has none if the answer that counts was replaced after the time limit.
+        lots: Its answer's lots.
+        fleets: Its answer's number of vehicles in each fleet.
     """
 
-    status: Status | Literal["refused"]
+    status: Status | Literal["refused", "error"]
     objective: float | None = None
     seconds: float | None = None
     evaluations: int | None = None
@@ -52,6 +57,14 @@ class SolverRun:
     history: History = dataclasses.field(default_factory=list)
     stopped: Stopped | None = None
     overran: bool = False
+    batches: tuple[int, ...] | None = None
+    lots: tuple[int, ...] | None = None
+    fleets: tuple[int, ...] | None = None
+
+
+def failed_run(error: str) -> SolverRun:
+    """The run that raised this error."""
+    return SolverRun("error", reason=error)
 
 
 def run_solver(plant: Plant, options: SolveOptions) -> SolverRun:
@@ -60,6 +73,8 @@ def run_solver(plant: Plant, options: SolveOptions) -> SolverRun:
         if isinstance(options.solver, str) and isinstance(options.model, str):
             _warm_up(options.solver, options.model)
         result = solve_with(plant, options)
+    except ReturnedValueError as error:
+        return failed_run(error_in_words(error))
     except InputError as error:  # The reference solve took the same plant and options, so the fault is this solver's.
         return SolverRun("refused", reason=str(error))
 
@@ -75,6 +90,9 @@ def run_solver(plant: Plant, options: SolveOptions) -> SolverRun:
         reason="; ".join(result.reasons),
         history=history,
         stopped=result.stopped,
+        batches=result.batches,
+        lots=result.lots,
+        fleets=result.fleets if result.feasible else None,
     )
     if options.time_limit is None:
         return run
@@ -96,6 +114,7 @@ def _cut_at(seconds: float, run: SolverRun) -> SolverRun:
     if len(in_time) == len(run.history):
         return run
     run = dataclasses.replace(run, history=in_time, stopped="time limit", overran=True)
+    run = dataclasses.replace(run, batches=None, lots=None, fleets=None)
     if not in_time:
         return dataclasses.replace(run, status="unknown", objective=None, reason="its first answer came too late")
     last_step = in_time[-1]
@@ -104,18 +123,24 @@ def _cut_at(seconds: float, run: SolverRun) -> SolverRun:
 
 def with_solver(options: SolveOptions, solver: SolverChoice) -> tuple[str, SolveOptions]:
     """The solver's label, as in "genetic:published:population=100", and the options that run it."""
+    if isinstance(solver, type) and "__call__" in dir(solver):
+        raise InputError(f"solvers: found the class {solver.__name__}; give an object of it, as in {solver.__name__}()")
     if callable(solver):
         return solver_name(solver), dataclasses.replace(options, solver=solver)
     if not isinstance(solver, tuple):
         solver = (str(solver), {})
 
     spelled, own_settings = solver
-    name, _, preset = spelled.partition(":")
-    settings: dict[str, object] = {"preset": preset} if preset else {}
-    settings.update(own_settings)
-    make_solver(name, settings)  # A misspelt name or setting should stop the study now, not after an hour.
-
+    if not isinstance(spelled, str):
+        raise InputError("solvers: settings go with a solver's name; give them to your own by functools.partial")
     label = spelled
     for key, value in own_settings.items():
         label += f":{key}={value}"
+    name, _, preset = spelled.partition(":")
+    if preset and name.lower() not in get_args(SolverName):
+        return label, dataclasses.replace(options, solver=make_solver(spelled, own_settings))
+
+    settings: dict[str, object] = {"preset": preset} if preset else {}
+    settings.update(own_settings)
+    make_solver(name, settings)  # A misspelt name or setting should stop the study now, not after an hour.
     return label, dataclasses.replace(options, solver=name, settings=settings)

@@ -14,20 +14,22 @@ from tbsmip.formulations.linear_problems import ProblemChoice
 from tbsmip.instances.library import Instance
 from tbsmip.network.choice import Devices
 from tbsmip.plant.plant import Plant
+from tbsmip.solvers.search import Solver
 from tbsmip.solvers.solve_options import SolveOptions
 from tbsmip.studies.research.grading import GradedRun, Scores, scores_by_solver
 from tbsmip.studies.research.paired_tests import PairedTest, tests_across_plants, tests_across_seeds
 from tbsmip.studies.research.reference_optima import Case, choose_cases, problem_names, reference_answers
 from tbsmip.studies.research.solver_findings import (
     on_the_budget,
+    on_the_errors,
     on_the_hits,
     on_the_infeasible,
     on_the_references,
     on_the_tests,
 )
-from tbsmip.studies.research.solver_runs import SolverChoice, SolverRun, run_solver, with_solver
+from tbsmip.studies.research.solver_runs import SolverChoice, SolverRun, failed_run, run_solver, with_solver
 from tbsmip.studies.running.job import Job
-from tbsmip.studies.running.runner import Runner, StudyRun
+from tbsmip.studies.running.runner import Finished, Runner, StudyRun
 from tbsmip.studies.running.solve_jobs import Answer
 from tbsmip.studies.running.study_arguments import SECONDS_A_SOLVE, by_label, several
 from tbsmip.studies.running.table import Conclusion, study_table
@@ -72,7 +74,7 @@ class _UncopiedRuns(list[dict[str, object]]):
 
 def solver_study(
     plants: Plant | Instance | Iterable[Plant | Instance],
-    solvers: str | Iterable[SolverChoice] | None = None,
+    solvers: str | Solver | Iterable[SolverChoice] | None = None,
     seeds: int | Iterable[int] = 5,
     *,
     problem: ProblemChoice | None = None,
@@ -89,8 +91,9 @@ def solver_study(
 
     Args:
         plants: Plants, or instances of the library, as `tbsmip.instances.suite` gives them.
-        solvers: Each is a name, a name and preset as in "genetic:published", a pair of a name and its settings, or a
-            function of a `Search`. Under a budget of evaluations, the default is the built-in heuristics.
+        solvers: Each is a name, a name and preset as in "genetic:published", a pair of a name and its settings, or
+            your own: a function of a `Search`, or "module:name". Under a budget of evaluations, the default is the
+            built-in heuristics.
         seeds: A number of them, or a list.
         problem: As in `solve`. An instance of the library brings its own as the default.
         devices: As in `solve`.
@@ -105,7 +108,7 @@ def solver_study(
     Returns:
         A row for each plant and solver. Gaps are shares above `optimum`; where that is not `proven`, it is the best
         cost known. The summary has each solver's figures over all plants and the paired tests, and `attrs["runs"]`
-        every run.
+        every run, with its plan, its machine and its libraries. A run that raises has the status "error".
 
     Raises:
         InputError: If an argument is wrong, or a plant lacks a key that the problem needs.
@@ -120,7 +123,9 @@ def solver_study(
     with StudyRun(runner) as study:
         references = reference_answers(cases, study)
         problems = problem_names(cases)
-        runs = study.run_by_key(_jobs(cases, options_by_solver, seeds))
+        jobs = _jobs(cases, options_by_solver, seeds)
+        finished = study.run_on_record(list(jobs.values()))
+    runs = dict(zip(jobs, finished, strict=True))
 
     by_plant = _graded_by_plant(runs, references, target)
     graded = []
@@ -152,12 +157,15 @@ def solver_study(
     findings = list(on_the_hits(summary.solvers, graded, references))
     findings += on_the_infeasible(references)
     findings += on_the_tests(tests, len(options_by_solver), paired_by, pairs)
-    warnings = list(on_the_references(by_plant, references))
+    warnings = list(on_the_errors(graded, references))
+    warnings += on_the_references(by_plant, references)
     warnings += on_the_budget(graded, options_by_solver, options.evaluations)
     return _finished_table(rows, cases, graded, Conclusion(summary, findings, warnings), study)
 
 
-def _choose_solvers(solvers: str | Iterable[SolverChoice] | None, options: SolveOptions) -> dict[str, SolveOptions]:
+def _choose_solvers(
+    solvers: str | Solver | Iterable[SolverChoice] | None, options: SolveOptions
+) -> dict[str, SolveOptions]:
     """The options that run each solver, by its label."""
     if solvers is None:
         solvers = _TIMED_SOLVERS if options.evaluations is None else HEURISTICS
@@ -183,25 +191,28 @@ def _jobs(
         for solver, solver_options in options_by_solver.items():
             for seed in seeds:
                 options = dataclasses.replace(solver_options, problem=case.options.problem, seed=seed)
-                jobs[_RunKey(plant, solver, seed)] = Job(run_solver, case.plant, {"options": options})
+                jobs[_RunKey(plant, solver, seed)] = Job(run_solver, case.plant, {"options": options}, failed_run)
     return jobs
 
 
 def _graded_by_plant(
-    runs: dict[_RunKey, SolverRun], references: dict[str, Answer], target: float
+    runs: dict[_RunKey, Finished[SolverRun]], references: dict[str, Answer], target: float
 ) -> dict[str, list[GradedRun]]:
     optima = _best_known_costs(runs, references)
     by_plant: dict[str, list[GradedRun]] = {plant: [] for plant in references}
     for (plant, solver, seed), run in runs.items():
-        graded = GradedRun(plant, solver, seed, run, optima[plant], target)
+        graded = GradedRun(plant, solver, seed, run.output, optima[plant], target, run.environment, run.key.source)
         by_plant[plant].append(graded)
     return by_plant
 
 
-def _best_known_costs(runs: dict[_RunKey, SolverRun], references: dict[str, Answer]) -> dict[str, float | None]:
+def _best_known_costs(
+    runs: dict[_RunKey, Finished[SolverRun]], references: dict[str, Answer]
+) -> dict[str, float | None]:
     """The cost of each plant's reference. Where that is not proven, a better run takes its place."""
     costs = {plant: reference.cost for plant, reference in references.items()}
-    for key, run in runs.items():
+    for key, finished in runs.items():
+        run = finished.output
         if run.objective is None or references[key.plant].is_proven:
             continue
         best_so_far = costs[key.plant]

@@ -2,8 +2,10 @@
 
 import math
 
+from tbsmip.formulations.objective import Objective
 from tbsmip.plant.display_units import Units
 from tbsmip.plant.plant import Plant
+from tbsmip.studies.running.study_arguments import Goal
 from tbsmip.text import number
 
 # Two sums of one plan's costs, taken in another order, differ by less than this share.
@@ -30,9 +32,19 @@ def share_above(cost: float | None, least: float | None) -> float | None:
     return cost / least - 1
 
 
-def cost_in_words(plant: Plant, cost: float) -> str:
-    """A cost per time unit as in "48,400 EUR a year", or the bare figure where the plant's costs are mere weights."""
+def cost_in_words(plant: Plant, goal: Goal, cost: float) -> str:
+    """A cost per time unit as in "48,400 EUR a year". It is the bare figure for mere weights, and for a user's own."""
     units = Units(plant)
-    if units.is_money:
+    if units.is_money and isinstance(goal, Objective):
         return units.money(cost)
     return number(cost)
+
+
+def on_the_added_vehicles(goal: Goal) -> list[str]:
+    """A finding, if the study has added money for vehicles to a user's own cost, which may be in another unit."""
+    if isinstance(goal, Objective) or goal.added is None:
+        return []
+    return [
+        f"The plant's cost of the vehicles per time unit is added to the cost of {goal.name}. If that is in another "
+        "unit, let the problem choose the fleet and price the vehicles itself."
+    ]

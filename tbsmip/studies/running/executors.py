@@ -5,8 +5,13 @@ import signal
 import tempfile
 from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Executor
+from typing import TYPE_CHECKING
 
 from tbsmip.errors import InputError, quote
+from tbsmip.studies.running.environment import Environment, this_environment
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 # The workers fill the cores already, so more threads in each would only slow them.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -53,8 +58,28 @@ def _leave_ctrl_c_to_parent() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
+class Cluster:
+    """A connection to a Dask scheduler.
+
+    Attributes:
+        executor: Runs jobs on its workers.
+    """
+
+    def __init__(self, client: "Client") -> None:
+        self._client = client
+        self.executor: Executor = client.get_executor(pure=False)
+
+    def environments(self, packages: frozenset[str]) -> list[Environment]:
+        """Those of its workers, each once. `packages` are as in `this_environment`."""
+        try:
+            by_worker = self._client.run(this_environment, packages)
+        except ImportError as error:
+            raise InputError(f"a worker cannot load tbsmip ({error}); install one version everywhere") from None
+        return list(dict.fromkeys(by_worker.values()))
+
+
 @contextlib.contextmanager
-def cluster(address: str) -> Iterator[Executor]:
+def cluster(address: str) -> Iterator[Cluster]:
     """The workers of the Dask scheduler at this address. The scheduler gives a lost worker's runs to the others."""
     try:
         from distributed import Client, KilledWorker
@@ -75,7 +100,7 @@ def cluster(address: str) -> Iterator[Executor]:
         except TimeoutError:
             raise InputError(f"{where}: it has no workers; start one with `dask worker {address}`") from None
         try:
-            yield client.get_executor(pure=False)
+            yield Cluster(client)
         except (CancelledError, KilledWorker, OSError) as error:
             failure = type(error).__name__
             raise InputError(f"{where}: the cluster failed ({failure}); {_RESUME}") from error

@@ -1,13 +1,11 @@
-"""Digests that say when two runs are the same: of the plant, of this package's code, and of the libraries."""
+"""Digests that say when two runs are the same: of the plant, and of this package's code."""
 
 import functools
 import hashlib
 import importlib
 import json
 import os
-import platform
 from collections.abc import Iterator
-from importlib import metadata
 from pathlib import Path
 
 from tbsmip.plant.plant import Plant
@@ -15,8 +13,6 @@ from tbsmip.plant.plant import Plant
 # In a checkout the last three stand outside the package's own folder.
 _PACKAGES = ("tbsmip", "tbsmip.formulations", "tbsmip.instances", "tbsmip.solvers")
 _SOURCE_SUFFIXES = (".py", ".json", ".toml")
-# A new release of one of these may draw other random numbers, or break a tie the other way.
-_LIBRARIES = ("cbcbox", "deap", "highspy", "numba", "numpy", "pulp", "pyomo", "scipy")
 
 
 def digest(*pieces: str) -> str:
@@ -50,17 +46,3 @@ def _source_files(root: Path) -> Iterator[Path]:
         for name in names:
             if name.endswith(_SOURCE_SUFFIXES):
                 yield Path(folder, name)
-
-
-def library_versions() -> list[str]:
-    """All else that a result may depend on: Python's version, the user's own CBC, and the libraries' versions."""
-    own_cbc = os.environ.get("TBSMIP_CBC", "")
-    versions = [_installed_version(library) for library in _LIBRARIES]
-    return [platform.python_version(), own_cbc, *versions]
-
-
-def _installed_version(library: str) -> str:
-    try:
-        return metadata.version(library)
-    except metadata.PackageNotFoundError:
-        return ""

@@ -4,17 +4,25 @@ import dataclasses
 import functools
 import json
 import platform
+import traceback
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Generic, TypeVar, get_type_hints
 
 from pydantic import TypeAdapter
 
 from tbsmip.errors import InputError
 from tbsmip.plant.plant import Plant
-from tbsmip.studies.running.fingerprints import code_fingerprint, digest
+from tbsmip.studies.running.environment import Environment, this_environment
+from tbsmip.studies.running.fingerprints import code_fingerprint
+from tbsmip.studies.running.own_modules import is_own_module
+from tbsmip.studies.running.sending import PackedArguments
 
 Output = TypeVar("Output")
+
+# An error's message may hold a whole array.
+_LONGEST_MESSAGE = 300
 
 
 @dataclass(frozen=True)
@@ -23,21 +31,31 @@ class Job(Generic[Output]):
 
     The function returns plain data or a dataclass, and its return annotation says which. The output may depend on
     nothing but the plant and the arguments, because it is kept and used again.
+
+    Attributes:
+        function: What is called.
+        plant: The factory.
+        arguments: The function's keywords. They are packed on their way to a worker if they hold a user's code.
+        if_raises: Makes the output of a call that raises, from the error in words. Without it, an error ends the
+            study. An `InputError` always does, as it would meet every run.
     """
 
     function: Callable[..., Output]
     plant: Plant
-    arguments: Mapping[str, object] = field(default_factory=dict)
+    arguments: Mapping[str, object] | PackedArguments = field(default_factory=dict)
+    if_raises: Callable[[str], Output] | None = None
 
-    def key(self, plant_digest: str) -> str | None:
-        """The job's key in the cache. None if an argument is a user's own code, which could change unnoticed."""
+    def attempt(self) -> tuple[Output, bool]:
+        """Make the call in this process. Return its output, and whether it ran to its end."""
+        arguments = self.arguments
+        if isinstance(arguments, PackedArguments):
+            arguments = arguments.unpack()
         try:
-            arguments = json.dumps(self.arguments, sort_keys=True, default=_dataclass_fields)
-        except TypeError:
-            return None
-        function = self.function
-        name = f"{function.__module__}.{function.__qualname__}"
-        return digest(name, plant_digest, arguments)
+            return self.function(self.plant, **arguments), True
+        except (Exception, SystemExit) as error:
+            if self.if_raises is None or isinstance(error, InputError):
+                raise
+            return self.if_raises(error_in_words(error)), False
 
     def restore(self, data: object) -> Output:
         """The function's output again, from the plain data that it was sent or kept as."""
@@ -45,24 +63,59 @@ class Job(Generic[Output]):
         return adapter.validate_python(data)
 
 
-def perform(job: Job[Output], code: str) -> str:
+@dataclass(frozen=True)
+class Record:
+    """A job's output as plain data, with where it was made, and whether the job ran to its end."""
+
+    output: object
+    environment: Environment
+    is_finished: bool = True
+
+    def to_json(self) -> str:
+        """As it is sent and kept. So an output that is fresh and one from the cache are restored alike."""
+        return json.dumps(vars(self), default=dataclasses.asdict, allow_nan=False)
+
+    @staticmethod
+    def from_json(text: str) -> "Record":
+        """The reverse of `to_json`."""
+        data = json.loads(text)
+        environment = Environment(data["environment"]["machine"], tuple(data["environment"]["libraries"]))
+        return Record(data["output"], environment, data["is_finished"])
+
+
+def perform(job: Job[Output], code: str, packages: frozenset[str] = frozenset()) -> str:
     """Run a job in this process, which may be a worker.
 
     Args:
         job: What to run.
         code: The `code_fingerprint` of the process that started the study.
+        packages: The libraries that a user's own code in the job imports.
 
     Returns:
-        The output as JSON. So an output that is fresh and one from the cache are restored alike.
+        Its `Record`, as JSON.
     """
     if code != code_fingerprint():
         raise InputError(
             f"the worker on {platform.node()} has other tbsmip code than this study began with; install one version "
             "everywhere, and restart both"
         )
-    output = job.function(job.plant, **job.arguments)
+    output, is_finished = job.attempt()
     data = _output_adapter(job.function).dump_python(output)
-    return json.dumps(data, allow_nan=False)
+    return Record(data, this_environment(packages), is_finished).to_json()
+
+
+def error_in_words(error: BaseException) -> str:
+    """As in "ZeroDivisionError: division by zero (mine.py, line 12, in walk)".
+
+    The place is the last one in the user's own code that the error passed, or else where it arose.
+    """
+    steps = list(traceback.walk_tb(error.__traceback__))
+    own_steps = [(frame, line) for frame, line in steps if is_own_module(frame.f_globals.get("__name__", ""))]
+    frame, line = (own_steps or steps)[-1]
+    place = f"{Path(frame.f_code.co_filename).name}, line {line}, in {frame.f_code.co_name}"
+    message = " ".join(str(error).split())[:_LONGEST_MESSAGE]
+    cause = f"{type(error).__name__}: {message}" if message else type(error).__name__
+    return f"{cause} ({place})"
 
 
 @functools.cache
@@ -70,14 +123,3 @@ def _output_adapter(function: Callable[..., object]) -> TypeAdapter:
     """What turns the function's output into plain data and back, by its return annotation."""
     annotations = get_type_hints(function)
     return TypeAdapter(annotations.get("return", object))
-
-
-def _dataclass_fields(value: object) -> dict[str, object]:
-    """One of this package's dataclasses as JSON data, with its class's name under the empty key."""
-    kind = type(value)
-    if not dataclasses.is_dataclass(value) or not kind.__module__.startswith("tbsmip."):
-        raise TypeError("it is not one of this package's dataclasses")
-    data: dict[str, object] = {"": kind.__qualname__}
-    for each in dataclasses.fields(value):
-        data[each.name] = getattr(value, each.name)
-    return data

@@ -1,26 +1,29 @@
 """Runs a study's jobs: those that the cache lacks, on all cores or on a cluster."""
 
 import contextlib
-import json
+import dataclasses
 import os
 import queue
 import signal
 import threading
 import time
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor, Future
 from dataclasses import dataclass
 from pathlib import Path
 from types import FrameType
-from typing import TypeVar
+from typing import Generic, TypeVar
 
 from tbsmip.arguments import whole_number
 from tbsmip.errors import InputError, quote
 from tbsmip.studies.running import executors
 from tbsmip.studies.running.cache import Cache, default_folder
-from tbsmip.studies.running.fingerprints import code_fingerprint, plant_fingerprint
-from tbsmip.studies.running.job import Job, Output, perform
+from tbsmip.studies.running.environment import Environment, on_mixed_versions, this_environment
+from tbsmip.studies.running.fingerprints import code_fingerprint
+from tbsmip.studies.running.job import Job, Output, Record, perform
+from tbsmip.studies.running.job_keys import JobKey, JobKeys
+from tbsmip.studies.running.sending import pack
 
 Label = TypeVar("Label")
 
@@ -63,46 +66,51 @@ class Runner:
             raise InputError("workers: a cluster has its own; leave out either workers or scheduler")
 
 
+@dataclass(frozen=True)
+class Finished(Generic[Output]):
+    """A job's output, with where it was made, and what it was made of."""
+
+    output: Output
+    environment: Environment
+    key: JobKey
+
+
 class StudyRun(contextlib.ExitStack):
     """One study while it runs. Its workers start when they are first needed, and end with the `with` block.
 
     Attributes:
         total: The number of jobs that it has been given so far.
         reused: How many of those came from the cache.
+        environments: How many of them were made in each environment.
     """
 
     def __init__(self, runner: Runner | None) -> None:
         super().__init__()
         self._runner = runner or Runner()
         self._cache = _cache_of(self._runner)
+        self._keys = JobKeys()
         self._executor: Executor | None = None
+        self._cluster: executors.Cluster | None = None
+        self._at_hand: dict[frozenset[str], list[Environment]] = {}
         self._seconds_alone = 0.0
         self._done = 0
         self.total = 0
         self.reused = 0
+        self.environments: Counter[Environment] = Counter()
 
     @property
     def warnings(self) -> list[str]:
-        """What went wrong with the cache, if anything."""
+        """Why runs were not kept, and whether they were made with different versions of a library."""
+        warnings = on_mixed_versions(self.environments)
+        if self._cache:
+            warnings += self._keys.warnings
         if self._cache and self._cache.warning:
-            return [self._cache.warning]
-        return []
+            warnings.append(self._cache.warning)
+        return warnings
 
     def run(self, jobs: Sequence[Job[Output]]) -> list[Output]:
-        """The jobs' outputs, in their order. Each is kept in the cache as soon as it arrives."""
-        keys = self._keys(jobs)
-        outputs = [self._read(key) for key in keys]
-        missing = [index for index, output in enumerate(outputs) if output is None]
-        reused = len(jobs) - len(missing)
-        self.total += len(jobs)
-        self.reused += reused
-        self._report_progress(reused)
-
-        for index, text in self._perform(jobs, missing):
-            outputs[index] = json.loads(text)
-            self._write(keys[index], outputs[index])
-            self._report_progress(1)
-        return [job.restore(output) for job, output in zip(jobs, outputs, strict=True)]
+        """The jobs' outputs, in their order."""
+        return [finished.output for finished in self.run_on_record(jobs)]
 
     def run_one(self, job: Job[Output]) -> Output:
         """The output of a single job."""
@@ -114,53 +122,77 @@ class StudyRun(contextlib.ExitStack):
         outputs = self.run(list(jobs.values()))
         return dict(zip(jobs, outputs, strict=True))
 
-    def _keys(self, jobs: Sequence[Job[Output]]) -> list[str | None]:
-        """Each job's key in the cache, or None if it is not to be kept."""
-        if self._cache is None:
-            return [None] * len(jobs)
-        # Many jobs share one plant, whose fingerprint is worked out only once.
-        fingerprints: dict[int, str] = {}
-        keys = []
-        for job in jobs:
-            identity = id(job.plant)
-            if identity not in fingerprints:
-                fingerprints[identity] = plant_fingerprint(job.plant)
-            keys.append(job.key(fingerprints[identity]))
-        return keys
+    def run_on_record(self, jobs: Sequence[Job[Output]]) -> list[Finished[Output]]:
+        """The finished jobs, in their order. Each is kept in the cache as soon as it arrives."""
+        keys = [self._keys.key_of(job) for job in jobs]
+        records = {}
+        for index, key in enumerate(keys):
+            if record := self._read(key):
+                records[index] = record
+        missing = [index for index in range(len(jobs)) if index not in records]
+        self.total += len(jobs)
+        self.reused += len(records)
+        self._report_progress(len(records))
 
-    def _read(self, key: str | None) -> object:
-        if self._cache and key:
-            return self._cache.read(key)
+        for index, text in self._perform(jobs, keys, missing):
+            records[index] = Record.from_json(text)
+            self._write(keys[index], records[index])
+            self._report_progress(1)
+
+        finished = []
+        for index, job in enumerate(jobs):
+            record = records[index]
+            self.environments[record.environment] += 1
+            finished.append(Finished(job.restore(record.output), record.environment, keys[index]))
+        return finished
+
+    def _read(self, key: JobKey) -> Record | None:
+        """A kept run that was made with the libraries of one of the processes that would make it now."""
+        if self._cache is None or key.digest is None:
+            return None
+        for environment in self._environments_at_hand(key.packages):
+            if record := self._cache.read(key.digest, environment.libraries):
+                return record
         return None
 
-    def _write(self, key: str | None, output: object) -> None:
-        if self._cache and key:
-            self._cache.write(key, output)
+    def _environments_at_hand(self, packages: frozenset[str]) -> list[Environment]:
+        if packages not in self._at_hand:
+            cluster = self._connected_cluster()
+            self._at_hand[packages] = cluster.environments(packages) if cluster else [this_environment(packages)]
+        return self._at_hand[packages]
 
-    def _perform(self, jobs: Sequence[Job[Output]], indices: list[int]) -> Iterator[tuple[int, str]]:
-        """Run the jobs of these indices, first here and then on workers. Yield each index with its output as JSON."""
-        code = code_fingerprint()
+    def _write(self, key: JobKey, record: Record) -> None:
+        """A run that raised is not kept, as its cause may lie outside the code: a missing file, or a full memory."""
+        if self._cache and key.digest and record.is_finished:
+            self._cache.write(key.digest, record)
+
+    def _perform(
+        self, jobs: Sequence[Job[Output]], keys: list[JobKey], indices: list[int]
+    ) -> Iterator[tuple[int, str]]:
+        """Run the jobs of these indices, first here and then on workers. Yield each index with its record as JSON."""
         waiting = deque(indices)
         while waiting and self._runs_here(len(waiting)):
             index = waiting.popleft()
-            yield index, self._perform_here(jobs[index], code)
-        if not waiting:
-            return
+            yield index, self._perform_here(jobs[index], keys[index])
 
-        executor = self._workers()
         futures = {}
         for index in waiting:
-            future = executor.submit(perform, jobs[index], code)
+            future = self._submit(jobs[index], keys[index])
             futures[future] = index
         for future in _as_finished(list(futures)):
             yield futures[future], future.result()
 
-    def _perform_here(self, job: Job[Output], code: str) -> str:
+    def _perform_here(self, job: Job[Output], key: JobKey) -> str:
         began = time.perf_counter()
         with _ctrl_c_gets_through():
-            text = perform(job, code)
+            text = perform(job, code_fingerprint(), key.packages)
         self._seconds_alone += time.perf_counter() - began
         return text
+
+    def _submit(self, job: Job[Output], key: JobKey) -> Future[str]:
+        if key.own_code and isinstance(job.arguments, Mapping):
+            job = dataclasses.replace(job, arguments=pack(job.arguments, key.modules))
+        return self._workers().submit(perform, job, code_fingerprint(), key.packages)
 
     def _runs_here(self, jobs_left: int) -> bool:
         """Whether the next job is to run in this process."""
@@ -175,15 +207,19 @@ class StudyRun(contextlib.ExitStack):
 
     def _workers(self) -> Executor:
         """The cluster or the local pool, which the first call starts."""
-        if self._executor is not None:
-            return self._executor
-        runner = self._runner
-        if runner.scheduler:
-            pool = executors.cluster(runner.scheduler)
-        else:
-            pool = executors.local_pool(runner.workers or executors.usable_cores())
-        self._executor = self.enter_context(pool)
+        if cluster := self._connected_cluster():
+            return cluster.executor
+        if self._executor is None:
+            pool = executors.local_pool(self._runner.workers or executors.usable_cores())
+            self._executor = self.enter_context(pool)
         return self._executor
+
+    def _connected_cluster(self) -> executors.Cluster | None:
+        """The cluster, if the study is to run on one. The first call connects to it."""
+        address = self._runner.scheduler
+        if address and self._cluster is None:
+            self._cluster = self.enter_context(executors.cluster(address))
+        return self._cluster
 
     def _report_progress(self, newly_done: int) -> None:
         self._done += newly_done

@@ -2,10 +2,14 @@
 
 import dataclasses
 import math
-from collections.abc import Iterable, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Self
+from typing import Literal, Self, TypeAlias
 
+import numpy as np
+
+from tbsmip.arrays import finite_or_none
 from tbsmip.evaluation.evaluate import describe, evaluate
 from tbsmip.evaluation.plan_figures import Evaluation
 from tbsmip.formulations.objective import Objective
@@ -19,13 +23,18 @@ from tbsmip.solvers.result import PROVEN, Result, Status
 from tbsmip.solvers.solve import solve_with
 from tbsmip.solvers.solve_options import SolveOptions
 from tbsmip.studies.running.job import Job
+from tbsmip.studies.running.own_problem import OutsideOwnBounds, OwnProblem
+from tbsmip.studies.running.study_arguments import Goal
 from tbsmip.text import count, listing
 from tbsmip.wip.models import ModelChoice, measure_plan, wip_model
 
 # A finding is one line, so it lists no more batch sizes than this.
 MOST_SIZES_LISTED = 16
 # These keys of a part would rule out some sizes, or be checked against the range that replaces the part's own.
-_KEYS_DROPPED_WHEN_FIXED = {"weight", "sizes", "batch_step", "today", "today_lot"}
+_KEYS_DROPPED_WHEN_FIXED = {"sizes", "batch_step", "today", "today_lot"}
+
+# A run that raised has the status "error".
+RunStatus: TypeAlias = Status | Literal["error"]
 
 
 @dataclass(frozen=True)
@@ -40,9 +49,12 @@ class FleetFigures:
 
 @dataclass(frozen=True)
 class Answer:
-    """A solve's result as plain data. Without a feasible plan it has no `cost`, and `reasons` says why."""
+    """A solve's result as plain data. Without a feasible plan it has no `cost`, and `reasons` says why.
 
-    status: Status
+    `lead_time` is the mean over all good parts, components included. `critical_path` is that over the parts sold.
+    """
+
+    status: RunStatus
     devices: int | None = None
     batches: tuple[int, ...] | None = None
     lots: tuple[int, ...] | None = None
@@ -54,6 +66,8 @@ class Answer:
     reasons: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     fleets: tuple[FleetFigures, ...] = ()
+    lead_time: float | None = None
+    critical_path: float | None = None
 
     @property
     def fleet_sizes(self) -> tuple[int, ...] | None:
@@ -103,21 +117,40 @@ class Answer:
         return f"{vehicles} ({each})"
 
 
+def failed_answer(error: str) -> Answer:
+    """The answer of a run that raised this error."""
+    return Answer("error", reasons=(f"the run raised {error}",))
+
+
+def answer_job(function: Callable[..., Answer], plant: Plant, **arguments: object) -> Job[Answer]:
+    """A job whose answer has the status "error" if it raises."""
+    return Job(function, plant, arguments, if_raises=failed_answer)
+
+
 def solve_job(plant: Plant, options: SolveOptions) -> Job[Answer]:
     """The job that calls `answer`."""
-    return Job(answer, plant, {"options": options})
+    return answer_job(answer, plant, options=options)
+
+
+def answer_here(function: Callable[..., Answer], plant: Plant, **arguments: object) -> Answer:
+    """The answer of an `answer_job` that is too small to be sent or kept."""
+    found, _ = answer_job(function, plant, **arguments).attempt()
+    return found
 
 
 def answer(plant: Plant, options: SolveOptions, start: Plan | None = None) -> Answer:
     """Solve in this process, from a `start` if there is one, and keep the figures that a table shows."""
-    result = solve_with(plant, options, start)
+    try:
+        result = solve_with(plant, options, start)
+    except OutsideOwnBounds as error:
+        return Answer("infeasible", reasons=error.problems)
     if start is None and _hides_its_limit(plant, result):
         result = solve_with(plant, options, start, explain_limits=True)
     evaluation = result.evaluation
     if evaluation is None and not plant.parts and options.devices is not None:
         # Flows leave nothing to choose, so a fleet that breaks a limit can be shown all the same.
         evaluation = evaluate(plant, None, options.devices, model=options.model)
-    return Answer(
+    found = Answer(
         status=result.status,
         devices=result.devices,
         batches=result.batches,
@@ -131,6 +164,7 @@ def answer(plant: Plant, options: SolveOptions, start: Plan | None = None) -> An
         warnings=result.warnings,
         fleets=_fleet_figures(evaluation) if evaluation else (),
     )
+    return _with_mean_times(found, plant, evaluation) if evaluation else found
 
 
 def _hides_its_limit(plant: Plant, result: Result) -> bool:
@@ -142,16 +176,22 @@ def _hides_its_limit(plant: Plant, result: Result) -> bool:
     return bool(keys) and not any(key in reasons for key in keys)
 
 
-def priced_plan(plant: Plant, plan: Plan, objective: Objective, model: ModelChoice) -> Answer:
+def priced_plan(plant: Plant, plan: Plan, goal: Goal, model: ModelChoice) -> Answer:
     """The figures of a plan as it stands. It has a cost if it is stable, even if it breaks a limit."""
-    queueing_model = wip_model(plant, model)
+    problem = None if isinstance(goal, Objective) else goal(plant, model=model, devices=plan.fleets)
+    queueing_model = problem.model if problem else wip_model(plant, model)
     measures = measure_plan(queueing_model, plan)
     evaluation = describe(queueing_model, plan, measures)
+    reasons = evaluation.reasons
     cost = None
-    if evaluation.wip.total is not None:
-        cost = float(objective.costs(plant, measures).total[0])
-    return Answer(
-        status="feasible" if evaluation.feasible else "infeasible",
+    if evaluation.wip.total is not None and isinstance(goal, Objective):
+        cost = float(goal.costs(plant, measures).total[0])
+    elif evaluation.wip.total is not None and problem:
+        cost = float(problem.cost(measures)[0])
+        if np.max(problem.excess(measures)) > 0:
+            reasons += (f"it exceeds the limit of problem {problem.name}",)
+    found = Answer(
+        status="infeasible" if reasons else "feasible",
         devices=plan.devices,
         batches=plan.batches,
         lots=plan.lots,
@@ -159,9 +199,22 @@ def priced_plan(plant: Plant, plan: Plan, objective: Objective, model: ModelChoi
         utilization=evaluation.utilization,
         pickup_wait=evaluation.pickup_wait,
         cost=cost,
-        reasons=evaluation.reasons,
+        reasons=reasons,
         fleets=_fleet_figures(evaluation),
     )
+    return _with_mean_times(found, plant, evaluation)
+
+
+def _with_mean_times(found: Answer, plant: Plant, evaluation: Evaluation) -> Answer:
+    if not plant.parts or evaluation.wip.total is None:
+        return found
+    lead_times = np.array([part.lead_time for part in evaluation.parts], dtype=float)
+    critical_paths = np.array([part.critical_path for part in evaluation.parts], dtype=float)
+    made = network_of(plant).parts.demand
+    sold = [part.demand for part in plant.parts]
+    lead_time = finite_or_none(np.average(lead_times, weights=made))
+    critical_path = finite_or_none(np.average(critical_paths, weights=sold))
+    return dataclasses.replace(found, lead_time=lead_time, critical_path=critical_path)
 
 
 def _fleet_figures(evaluation: Evaluation) -> tuple[FleetFigures, ...]:
@@ -181,7 +234,7 @@ def answer_at(plant: Plant, batches: Sequence[int], lots: Sequence[int | None] |
     lots = lots or [None] * len(batches)
     parts = []
     for part, batch, lot in zip(plant.parts, batches, lots, strict=True):
-        parts.append(_with_fixed_sizes(part, batch, lot))
+        parts.append(_with_fixed_sizes(plant, part, batch, lot))
     fixed = plant.replace(parts=parts)
 
     chooses_lots = any(part.max_lot for part in fixed.parts)
@@ -197,13 +250,17 @@ def answer_at(plant: Plant, batches: Sequence[int], lots: Sequence[int | None] |
 
 def _chooses_fleet(plant: Plant, options: SolveOptions) -> bool:
     problem = options.problem
+    if isinstance(problem, OwnProblem):
+        return problem.chooses_fleet and options.devices is None
     return not isinstance(problem, str | Objective) or objective_of(problem, plant).chooses_fleet
 
 
-def _with_fixed_sizes(part: Part, batch: int, lot: int | None) -> dict[str, object]:
+def _with_fixed_sizes(plant: Plant, part: Part, batch: int, lot: int | None) -> dict[str, object]:
     """The keys of a part that allows only this batch, and only this lot if one is given."""
     keys = part.model_dump(exclude_unset=True, exclude=_KEYS_DROPPED_WHEN_FIXED)
     keys.update(min_batch=batch, max_batch=batch)
+    if batch > plant.largest_batch(part):  # It may be too heavy for a vehicle, and is to be priced all the same.
+        keys.pop("weight", None)
     if lot is not None:
         own_lot = None if lot == batch else lot
         keys.update(lot=own_lot, min_lot=None, max_lot=None)
@@ -216,9 +273,17 @@ def _with_fixed_sizes(part: Part, batch: int, lot: int | None) -> dict[str, obje
 
 
 def unproven_warnings(answers: Iterable[Answer]) -> list[str]:
-    """One warning that counts the answers without a proof, or none if all have one."""
-    unproven = sum(not answer.is_proven for answer in answers)
-    if not unproven:
-        return []
-    cases = count(unproven, "case")
-    return [f"the best answer is not proven in {cases}, whose status is feasible or unknown"]
+    """A warning that counts the answers without a proof, and one for each error that some runs raised."""
+    errors: Counter[str | None] = Counter()
+    unproven = 0
+    for found in answers:
+        if found.status == "error":
+            errors[found.reason] += 1
+        elif not found.is_proven:
+            unproven += 1
+
+    warnings = [f"in {count(cases, 'case')}, {reason}" for reason, cases in errors.items()]
+    if unproven:
+        cases = count(unproven, "case")
+        warnings.append(f"the best answer is not proven in {cases}, whose status is feasible or unknown")
+    return warnings

@@ -2,27 +2,52 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from typing import TypeVar
+from typing import TypeAlias, TypeVar
 
 from tbsmip.errors import InputError, quote, suggest
+from tbsmip.formulations.linear_problems import ProblemChoice, resolved
 from tbsmip.formulations.objective import Objective
+from tbsmip.formulations.own_code import names_own_code
 from tbsmip.formulations.presets import default_problem, objective_of
 from tbsmip.network.choice import Devices, MissingFromPlant
 from tbsmip.plant.plant import Plant
+from tbsmip.solvers.registry import make_solver
+from tbsmip.solvers.search import Solver
+from tbsmip.studies.running.own_problem import OwnProblem, own_problem
 
 Item = TypeVar("Item")
+# What a study minimises: a cost that is stated as data, or a user's own code.
+Goal: TypeAlias = Objective | OwnProblem
 
 # The default time limit. A study makes many solves, so one that is hard to prove must not hold up the rest.
 SECONDS_A_SOLVE = 60.0
 
 
-def traded_objective(plant: Plant, problem: str | Objective | None, devices: Devices | None) -> Objective:
-    """The objective of a study that weighs costs against each other. By default it chooses fleets that have a cost."""
-    if problem is not None:
+def goal_of(problem: ProblemChoice, plant: Plant) -> Goal:
+    """What a study minimises in this plant, for any form of the argument `problem`."""
+    problem = resolved(problem)
+    if isinstance(problem, str | Objective):
         return objective_of(problem, plant)
-    fleets = plant.all_fleets
-    can_choose_fleets = fleets and all(fleet.device for fleet in fleets) and devices is None
-    return objective_of("p3" if can_choose_fleets else default_problem(plant, devices), plant)
+    return own_problem(problem, plant)
+
+
+def traded_goal(plant: Plant, problem: ProblemChoice | None, devices: Devices | None) -> Goal:
+    """The goal of a study that weighs costs against each other. By default it chooses fleets that have a cost."""
+    if problem is None:
+        fleets = plant.all_fleets
+        can_choose_fleets = fleets and all(fleet.device for fleet in fleets) and devices is None
+        problem = "p3" if can_choose_fleets else default_problem(plant, devices)
+    goal = goal_of(problem, plant)
+    if goal.chooses_fleet and devices is not None:
+        raise InputError(
+            f"devices: found {devices}, but problem {goal.name} chooses the fleet; leave it out, or use p1"
+        )
+    return goal
+
+
+def chosen_solver(solver: str | Solver | None) -> str | Solver | None:
+    """The solver, with the code in the place of a `module:name`. It is the code by which a run is kept."""
+    return make_solver(solver) if names_own_code(solver) else solver
 
 
 def studied_fleet(plant: Plant, name: str | None) -> int:

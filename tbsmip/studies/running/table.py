@@ -12,7 +12,9 @@ from tbsmip.files.writing.result_tables import save_table as save_table
 from tbsmip.network.build import network_of
 from tbsmip.plant.display_units import Units
 from tbsmip.plant.plant import Plant
+from tbsmip.studies.running.own_problem import OwnProblem
 from tbsmip.studies.running.runner import StudyRun
+from tbsmip.studies.running.study_arguments import Goal
 
 if TYPE_CHECKING:
     from _typeshed import DataclassInstance
@@ -28,11 +30,13 @@ class Conclusion:
         summary: Its settings and headline figures. The table gets them as a plain dictionary.
         findings: The same in sentences.
         warnings: What the user should know before relying on them.
+        goal: What it minimised, if that is the same for all its plants.
     """
 
     summary: "DataclassInstance"
     findings: list[str]
     warnings: list[str]
+    goal: Goal | None = None
 
 
 def study_table(
@@ -55,13 +59,12 @@ def study_table(
     _set_column_types(table)
 
     network = network_of(plants[0])
-    units = Units(plants[0])
     warnings = conclusion.warnings + study.warnings
     table.attrs = {
         "study": name,
         "plant": ", ".join(plant.name for plant in plants),
         "time_unit": network.time_unit,
-        "cost_period": {"heading": units.cost_heading, "time_units": units.period.length},
+        "cost_period": _cost_period(plants[0], conclusion.goal),
         "parts": list(network.parts.names) if "batches" in table else [],
         "fleets": fleets,
         "dispatch": network.dispatch,
@@ -69,8 +72,25 @@ def study_table(
         "findings": conclusion.findings,
         "warnings": list(dict.fromkeys(warnings)),
         "cache": {"runs": study.total, "reused": study.reused},
+        "environments": _environments(study),
     }
     return table
+
+
+def _cost_period(plant: Plant, goal: Goal | None) -> dict[str, object]:
+    """How costs are shown. A user's own cost may be no money, and not by the time unit, so it stays as it is."""
+    if isinstance(goal, OwnProblem):
+        return {"heading": f"Cost in the unit of {goal.name}", "time_units": 1.0}
+    units = Units(plant)
+    return {"heading": units.cost_heading, "time_units": units.period.length}
+
+
+def _environments(study: StudyRun) -> list[dict[str, object]]:
+    """Each machine and set of libraries that made some of the study's runs, and how many."""
+    entries: list[dict[str, object]] = []
+    for environment, runs in study.environments.items():
+        entries.append({"machine": environment.machine, "libraries": list(environment.libraries), "runs": runs})
+    return entries
 
 
 def _has_lots(plant: Plant) -> bool:
