@@ -15,8 +15,9 @@ from tbsmip.network.pools import CrewPool, FleetPool, StationPool, Tour
 from tbsmip.network.routes import NONE, Moves, PartTypes, Steps, Visits
 from tbsmip.plant.fleets import Reach, fleet_of_move
 from tbsmip.plant.plant import Plant
-from tbsmip.plant.routings import Routing, total_demand, users_first
+from tbsmip.plant.routings import total_demand, users_first
 from tbsmip.plant.schema.entries import Distances, Fleet, NamedFleet, Station
+from tbsmip.plant.traffic_equations import RouteFlows
 
 
 def network_of(plant: Plant) -> Network:
@@ -132,8 +133,7 @@ def _distances(
 def _flows(plant: Plant) -> Flows:
     has_scrap = any(station.scrap for station in plant.stations) or any(part.scraps for part in plant.parts)
     if plant.parts and (has_scrap or any(part.branches for part in plant.parts)):
-        stations = {station.name: station for station in plant.stations}
-        return flows_on([Routing.of(part, stations) for part in plant.parts])
+        return flows_on(RouteFlows(plant.parts, plant.stations))
     return flows_on_chains(_part_of_each_visit(plant), len(plant.parts))
 
 

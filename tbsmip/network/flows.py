@@ -6,7 +6,7 @@ import numpy as np
 
 from tbsmip.arrays import Floats, Ints, ratio_or_zero
 from tbsmip.network.routes import Steps
-from tbsmip.plant.routings import Routing
+from tbsmip.plant.traffic_equations import RouteFlows
 
 # Below this variance, all the lots that come to a stop count as having lost the same share.
 _NO_SPREAD = 1e-10
@@ -41,33 +41,19 @@ def flows_on_chains(part_of_visit: Ints, types: int) -> Flows:
     )
 
 
-def flows_on(routings: list[Routing]) -> Flows:
-    """The flows on these routes, laid end to end."""
-    lengths = np.array([len(routing.scrap) for routing in routings])
-    ends = np.cumsum(lengths)
-    moments = [np.concatenate([routing.arrivals(power) for routing in routings]) for power in range(4)]
-    yields = moments[1][ends - 1]
-    yield_by_visit = np.repeat(yields, lengths)
-    passes, survival = _two_point_distribution(*moments)
+def flows_on(routes: RouteFlows) -> Flows:
+    """The same flows for each part that is finished, with two kinds of lot for all that come to a stop."""
+    yield_by_visit = routes.yields.repeat(routes.last + 1 - routes.first)
+    passes, survival = _two_point_distribution(*routes.arrivals)
     return Flows(
-        steps=_all_steps(routings, ends - lengths),
-        yields=yields,
-        scrap=np.concatenate([routing.scrap for routing in routings]),
-        flow=moments[1] / yield_by_visit,
-        chance_to_finish=np.concatenate([routing.chance_to_finish() for routing in routings]),
+        steps=Steps(routes.origin, routes.destination, routes.share),
+        yields=routes.yields,
+        scrap=routes.scrap,
+        flow=routes.arrivals[1] / yield_by_visit,
+        chance_to_finish=routes.chance_to_finish,
         passes=passes / yield_by_visit[:, None],
         survival=survival,
     )
-
-
-def _all_steps(routings: list[Routing], first_visits: Ints) -> Steps:
-    origins, destinations, shares = [], [], []
-    for routing, first in zip(routings, first_visits.tolist(), strict=True):
-        for step in routing.steps:
-            origins.append(first + step.origin)
-            destinations.append(first + step.destination)
-            shares.append(step.share)
-    return Steps(np.array(origins), np.array(destinations), np.array(shares))
 
 
 def _two_point_distribution(passes: Floats, first: Floats, second: Floats, third: Floats) -> tuple[Floats, Floats]:

@@ -26,7 +26,7 @@ from tbsmip.plant.raw import (
     names_in,
     table_in,
 )
-from tbsmip.plant.routings import parts_arriving, station_pairs
+from tbsmip.plant.routings import station_pairs
 from tbsmip.plant.schema.entries import (
     Entry,
     NamedFleet,
@@ -37,6 +37,7 @@ from tbsmip.plant.schema.entries import (
 )
 from tbsmip.plant.schema.values import dispatch_rule
 from tbsmip.plant.time_units import Period, size_of, time_sizes
+from tbsmip.plant.traffic_equations import parts_arriving
 
 # A table of entries, as in data["parts"][0]["route"], has its values this many levels below the top.
 _LEVELS_BELOW_TOP = 3

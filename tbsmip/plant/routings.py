@@ -1,15 +1,15 @@
-"""The traffic equations: how often a part type's lots and parts come to each stop, and how many must be made."""
+"""The ways through a part type's route, and how many parts must be made for the types that use it."""
 
 import graphlib
 import itertools
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from tbsmip.arrays import Floats
-from tbsmip.plant.schema.entries import Branch, Part, Station
+from tbsmip.plant.schema.entries import Branch, Part
 
 # Shares that are meant to add up to 1 may miss it by this much, as three thirds written with six digits do.
 SHARE_ROUNDING = 1e-5
@@ -36,6 +36,9 @@ def steps_of(stops: int, branches: Iterable[Branch]) -> list[Step]:
 
     steps = []
     for origin in range(stops - 1):
+        if origin not in shares_by_origin:
+            steps.append(Step(origin, origin + 1, 1.0))
+            continue
         shares = shares_by_origin[origin]
         rest = 1 - sum(shares.values())
         if rest > SHARE_ROUNDING:
@@ -75,85 +78,6 @@ def station_pairs(route: Sequence[str], branches: Sequence[Branch]) -> Iterable[
     return [(route[origin], route[destination]) for origin, destination in legs_of(route, branches)]
 
 
-class Routing:
-    """The flows on one route, for each part that is started on it.
-
-    Args:
-        steps: The ways between its stops. From each stop there must be a way to the last.
-        scrap: For each stop, the chance that a part is scrapped there.
-    """
-
-    def __init__(self, steps: Sequence[Step], scrap: Floats) -> None:
-        self.steps = steps
-        self.scrap = scrap
-        jumps = {step.destination for step in steps if step.destination != step.origin + 1}
-        self._is_chain = not jumps
-
-        # A join is a stop that a branch leads to, or an end of the route. A section runs from one join to the next.
-        # Within it each flow follows from the one before, so only the joins need an equation.
-        self._is_join = np.zeros(len(scrap), dtype=bool)
-        self._is_join[[0, -1, *jumps]] = True
-        self._section = np.cumsum(self._is_join) - 1
-
-    @classmethod
-    def of(cls, part: Part, stations: Mapping[str, Station]) -> "Routing":
-        """The routing of a part type, given the plant's stations by name."""
-        own_scraps = iter(part.scraps or ())
-        scrap = np.zeros(len(part.route))
-        for stop, name in enumerate(part.route):
-            if stations[name].kind == "process":
-                own = next(own_scraps, None)
-                scrap[stop] = stations[name].scrap if own is None else own
-        return cls(steps_of(len(part.route), part.branches), scrap)
-
-    def arrivals(self, power: int = 1) -> Floats:
-        """For each stop, the sum over a lot's passes of p^power, with p the chance that a part has come so far.
-
-        The power 0 counts the passes, as if nothing were scrapped. The power 1 counts the parts that arrive.
-        """
-        kept = (1 - self.scrap) ** power
-        if self._is_chain:
-            return np.cumprod(np.append(1.0, kept[:-1]))
-        from_join, between_joins = self._solve(kept)
-        return between_joins[0, self._section] * from_join
-
-    def chance_to_finish(self) -> Floats:
-        """For each stop, the chance that a part which arrives there will reach the end."""
-        kept = 1 - self.scrap
-        if self._is_chain:
-            return np.cumprod(kept[::-1])[::-1]
-        _, between_joins = self._solve(kept)
-        chance = np.zeros(len(kept))
-        chance[self._is_join] = between_joins[:, -1]
-        for origin, destination, share in reversed(self.steps):
-            if not self._is_join[origin]:
-                chance[origin] += kept[origin] * share * chance[destination]
-        return chance
-
-    def _solve(self, kept: Floats) -> tuple[Floats, Floats]:
-        """Solve the traffic equations, given the share that goes on from each stop.
-
-        Returns:
-            For each stop, the share of the flow at its section's join that gets there. And (I - P)^-1, joins by joins:
-            the arrivals at the column's join that follow from one at the row's. It is infinite if a loop is closed.
-        """
-        from_join = self._is_join.astype(float)
-        balance = np.eye(self._section[-1] + 1)
-        for origin, destination, share in self.steps:
-            flow = from_join[origin] * kept[origin] * share
-            if self._is_join[destination]:
-                balance[self._section[origin], self._section[destination]] -= flow
-            else:
-                from_join[destination] = flow
-        try:
-            # The transpose needs no pivoting, so a stop that no lot reaches gets exactly 0.
-            between_joins = np.linalg.inv(balance.T).T
-        except np.linalg.LinAlgError:
-            between_joins = np.full(balance.shape, np.inf)
-        # Only a loop that is closed but for rounding gives a negative entry, and a huge one.
-        return from_join, np.abs(between_joins)
-
-
 def users_first(parts: Sequence[Part]) -> list[int]:
     """The part types' indices, each before those of its components."""
     index_of = {part.name: index for index, part in enumerate(parts)}
@@ -178,17 +102,3 @@ def total_demand(parts: Sequence[Part], yields: Floats) -> Floats:
         for name, quantity in parts[user].components.items():
             demand[index_of[name]] += started * quantity
     return demand
-
-
-def parts_arriving(parts: Sequence[Part], stations: Sequence[Station]) -> dict[str, float]:
-    """By name, the parts per time unit that come to each station."""
-    by_name = {station.name: station for station in stations}
-    arrivals = [Routing.of(part, by_name).arrivals() for part in parts]
-    yields = np.array([by_stop[-1] for by_stop in arrivals])
-    started = total_demand(parts, yields) / yields
-
-    rates = dict.fromkeys(by_name, 0.0)
-    for part, rate, by_stop in zip(parts, started.tolist(), arrivals, strict=True):
-        for name, share in zip(part.route, by_stop.tolist(), strict=True):
-            rates[name] += rate * share
-    return rates

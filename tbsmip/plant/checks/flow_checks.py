@@ -4,30 +4,25 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from tbsmip.arrays import Floats
 from tbsmip.plant import input_limits
 from tbsmip.plant.checks.branch_checks import name_stop
 from tbsmip.plant.raw import Findings, within
-from tbsmip.plant.routings import Routing, total_demand, users_first
+from tbsmip.plant.routings import total_demand, users_first
 from tbsmip.plant.schema.entries import Part, Station, TopLevel
+from tbsmip.plant.traffic_equations import RouteFlows
 from tbsmip.text import number
 
 
 def check_flows(plant: TopLevel) -> Findings:
     """Find the loops that lots hardly leave, the routes that hardly a part survives, and demands that overflow."""
     has_scrap = any(station.scrap for station in plant.stations)
-    stations = {station.name: station for station in plant.stations}
     yields = np.ones(len(plant.parts))
     faults = []
-    for index, part in enumerate(plant.parts):
-        if not (has_scrap or part.scraps or part.branches):
-            continue
-        routing = Routing.of(part, stations)
-        found = list(_check_passes(part, routing))
-        if not found:
-            yields[index] = routing.arrivals()[-1]
-        if yields[index] < input_limits.MIN_YIELD:
-            found += _blame_scrap(part, routing, stations)
-        faults += within(("parts", index), iter(found))
+    if any(has_scrap or part.scraps or part.branches for part in plant.parts):
+        flows = RouteFlows(plant.parts, plant.stations)
+        yields = flows.yields
+        faults = list(_check_routes(plant, flows))
     yield from faults
     if faults or not any(part.components for part in plant.parts):
         return
@@ -41,12 +36,22 @@ def check_flows(plant: TopLevel) -> Findings:
             return
 
 
-def _check_passes(part: Part, routing: Routing) -> Findings:
+def _check_routes(plant: TopLevel, flows: RouteFlows) -> Findings:
+    stations = {station.name: station for station in plant.stations}
+    for index, part in enumerate(plant.parts):
+        stops = flows.stops_of(index)
+        passes, arrivals, *_ = flows.arrivals[:, stops]
+        found = list(_check_passes(part, passes))
+        if not found and arrivals[-1] < input_limits.MIN_YIELD:
+            found += _blame_scrap(part, arrivals, flows.scrap[stops], stations)
+        yield from within(("parts", index), iter(found))
+
+
+def _check_passes(part: Part, passes: Floats) -> Findings:
     loops = [index for index, branch in enumerate(part.branches) if branch.to <= branch.after]
     if not loops:
         return
-    with np.errstate(invalid="ignore"):
-        passes = np.nan_to_num(routing.arrivals(power=0))
+    passes = np.nan_to_num(passes)
     if passes.max() <= input_limits.MAX_PASSES:
         return
     busiest = max(loops, key=lambda index: passes[part.branches[index].after - 1] * part.branches[index].share)
@@ -55,14 +60,13 @@ def _check_passes(part: Part, routing: Routing) -> Findings:
     yield ("branches", busiest, "share"), f"{what}; lower the shares that go back"
 
 
-def _blame_scrap(part: Part, routing: Routing, stations: Mapping[str, Station]) -> Findings:
+def _blame_scrap(part: Part, arrivals: Floats, scrap: Floats, stations: Mapping[str, Station]) -> Findings:
     """Name the stop that scraps the most, of a route on which too few parts finish."""
-    arrivals = routing.arrivals()
-    worst = int(np.argmax(routing.scrap * (arrivals > 0)))
+    worst = int(np.argmax(scrap * (arrivals > 0)))
     finishing = "no part can finish"
     if arrivals[-1] > 0:
         finishing = f"fewer than one part in {1 / input_limits.MIN_YIELD:,.0f} would finish"
-    what = f"{finishing}, as {name_stop(part.route, worst + 1)} scraps {100 * routing.scrap[worst]:g}%"
+    what = f"{finishing}, as {name_stop(part.route, worst + 1)} scraps {100 * scrap[worst]:g}%"
 
     place = sum(stations[name].kind == "process" for name in part.route[:worst])
     is_own = part.scraps is not None and part.scraps[place] is not None
