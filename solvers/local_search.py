@@ -119,9 +119,9 @@ def _is_small(problem: Problem) -> bool:
 
 
 def _needs_prices(problem: Problem) -> bool:
-    """Steps alone solve a small plant, unless they must find their way between many caps or several fleets."""
+    """Steps alone solve a small plant, unless they must find their way between many caps, several fleets or crews."""
     network = problem.network
-    return not _is_small(problem) or bool(shop_caps(network)) or len(network.fleets) > 1
+    return not _is_small(problem) or bool(shop_caps(network)) or len(network.fleets) > 1 or bool(network.crews)
 
 
 def _step_from_the_start(search: Search) -> None:

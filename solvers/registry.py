@@ -124,7 +124,7 @@ def _is_quick_to_enumerate(problem: Problem) -> bool:
     network = problem.network
     if not len(network.parts):
         return count_plans(problem) <= _MOST_ENUMERATED_BY_DEFAULT
-    # There the local search stays the default, as it starts from the classic optimum.
-    if all(is_fcfs_queue(fleet) for fleet in network.fleets):
+    # There the local search stays the default, as it starts from the classic optimum. With crews none is known.
+    if not network.crews and all(is_fcfs_queue(fleet) for fleet in network.fleets):
         return False
     return count_plans(problem) * len(network.stations) <= _MOST_PLANS_BY_STATIONS
