@@ -30,12 +30,14 @@ class FleetCharges(NamedTuple):
         waits: For each fleet, the charge on the wait for a pick-up at each station.
         queue_factors: For each fleet, the wait in its queue in the true model over that in the classic one.
         riding: For each fleet, the charge on a part that is on board.
+        trip_time: For each fleet, the charge on the mean time of its loaded trips.
         gaps: The charges on the gaps of the fleets' constraints.
     """
 
     waits: list[Floats]
     queue_factors: Floats
     riding: Floats
+    trip_time: Floats
     gaps: Floats
 
 
@@ -126,6 +128,8 @@ class FleetPrices:
             in_queue = charges.queue_factors[index] * fleet.wait[:, None] * fleet.wait_profile
             values = values + (in_queue + fleet.empty_travel) @ charges.waits[index]
             values = values + charges.riding[index] * fleet.parts_on_board
+            if charges.trip_time[index]:
+                values = values + charges.trip_time[index] * fleet.traffic.per_trip(fleet.loaded_load)
         return values
 
 

@@ -12,6 +12,7 @@ from tbsmip.network.plan import Plan
 from tbsmip.solvers.prices.ceilings import Ceilings
 from tbsmip.solvers.prices.fleet_prices import FleetCharges, FleetPrices, LoadPrices
 from tbsmip.solvers.prices.scored_plans import Trial
+from tbsmip.wip.classic import ClassicModel
 from tbsmip.wip.measures import of_fleet
 from tbsmip.wip.models import Model
 from tbsmip.wip.queueing import wait_factor_and_slope
@@ -128,7 +129,8 @@ class Pricing:
             waits.append(of_calling @ work.pickups + of_lead_times + caps.queue * work.parts_picked_up)
             riding.append((of_riding @ work.legs + of_lead_times.sum()) / max(work.parts_moved, TINY))
         queue_factors = self._wait_ratios(trial, fleets)
-        charges = FleetCharges(waits, queue_factors, np.array(riding), gap_prices[ceilings.of_fleets])
+        of_gaps = gap_prices[ceilings.of_fleets]
+        charges = FleetCharges(waits, queue_factors, np.array(riding), self._trip_time_charges(), of_gaps)
         return Prices(
             gaps=gap_prices,
             caps=caps,
@@ -153,6 +155,18 @@ class Pricing:
             utilization=by_owner("max_utilization", "station", stations),
             queue=by_owner("max_queue", "station", stations),
         )
+
+    def _trip_time_charges(self) -> Floats:
+        """By fleet, what the mean time of a trip costs through the published estimate of the parts in transit.
+
+        That estimate has each part ride for the mean time, and takes the difference from the parts on the machines.
+        """
+        workload = self._workload
+        if not isinstance(self._model, ClassicModel) or self._model.exact_in_transit:
+            return np.zeros(len(workload.fleets))
+        rates = self.tariff.by_place
+        surcharge = (rates.riding - rates.worked_on) * workload.demand
+        return np.array([surcharge @ work.legs for work in workload.fleets])
 
     def _station_slopes(self, trial: Trial, wait_prices: Floats) -> tuple[Floats, Floats]:
         """The slopes of each station's priced wait by a and by b, if the wait goes with the classic psi(a) b."""

@@ -7,6 +7,7 @@ import tbsmip
 from support.plants import line
 from tbsmip.formulations.linear_problems import formulate, stated_tariff
 from tbsmip.instances.handling_shops import with_congestion, with_fleets, with_shared_trips, with_tour
+from tbsmip.instances.library import library
 from tbsmip.instances.limited_shops import with_binding_limits, with_limits
 from tbsmip.instances.planned_shops import PlannedShop, job_shop
 from tbsmip.instances.routed_shops import with_branches, with_components, with_scrap
@@ -83,6 +84,11 @@ def test_the_reduced_cost_of_a_small_types_move_is_what_the_model_then_gives(kin
     is_fitted = kind == "shared trips"
     assert np.abs(errors).max() < (0.02 if is_fitted else 0.015)
     assert np.median(np.abs(errors)) < (0.006 if is_fitted else 0.002)
+
+
+def test_the_published_estimate_of_the_parts_in_transit_is_priced():
+    instance = library()["warehouse-400e"]
+    assert by_prices(instance.plant, "p2").objective < instance.best_known.bound * 1.0005
 
 
 @pytest.mark.parametrize(
