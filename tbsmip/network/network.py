@@ -99,11 +99,18 @@ class Network:
             travel_to_visit = sum_by(moves.to_visit[legs], self.move_time[legs], len(self.visits))
             return Feeds.on_chains(self.visits, travel_to_visit)
 
-        # Both tables are in the order of their two visits.
-        step_keys = steps.from_visit * len(self.visits) + steps.to_visit
-        leg_keys = moves.from_visit[legs] * len(self.visits) + moves.to_visit[legs]
-        step_time = sum_by(np.searchsorted(step_keys, leg_keys), self.move_time[legs], len(steps))
+        step_time = sum_by(self.step_of_leg, self.move_time[legs], len(steps))
         return Feeds.on_branches(self.visits, steps, step_time)
+
+    @cached_property
+    def step_of_leg(self) -> Ints:
+        """For each move that carries parts, the step that it makes."""
+        moves = self.moves
+        legs = moves.carries_parts
+        # Both tables are in the order of their two visits.
+        step_keys = self.steps.from_visit * len(self.visits) + self.steps.to_visit
+        leg_keys = moves.from_visit[legs] * len(self.visits) + moves.to_visit[legs]
+        return np.searchsorted(step_keys, leg_keys)
 
     def by_part_and_station(self, parts: Ints, stations: Ints, values: Floats | float) -> Floats:
         """Add up values into a matrix with a row for each part type and a column for each station."""

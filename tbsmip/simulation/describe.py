@@ -9,14 +9,17 @@ from tbsmip.evaluation.caveats import batches_out_of_range
 from tbsmip.evaluation.evaluate import from_to_chart
 from tbsmip.evaluation.plan_figures import Wip
 from tbsmip.network.lots import cycle_stock
+from tbsmip.network.routes import NONE
 from tbsmip.simulation.experiment import Experiment
 from tbsmip.simulation.limit_checks import LimitTest
 from tbsmip.simulation.results.observed import Observed
 from tbsmip.simulation.results.simulated_fleets import simulated_fleets
 from tbsmip.simulation.results.simulated_measures import as_measures
 from tbsmip.simulation.results.simulation_result import (
+    CrewHalfWidths,
     FleetHalfWidths,
     PartHalfWidths,
+    SimulatedCrew,
     SimulatedPart,
     SimulatedStation,
     Simulation,
@@ -47,6 +50,7 @@ def describe(experiment: Experiment, test: LimitTest, *warnings: str, with_stock
     out_of_range = batches_out_of_range(network.parts, plan.batches)
     stock = float(cycle_stock(plan.lots).sum())
     loads = round(experiment.horizon.duration * scenario.release_rate)
+    has_setup_costs = network.visits.setup_cost.any()
     return Simulation(
         plant=network.name,
         time_unit=network.time_unit,
@@ -67,6 +71,9 @@ def describe(experiment: Experiment, test: LimitTest, *warnings: str, with_stock
         stock=stock if with_stock else None,
         stations=tuple(_stations(scenario, values, half_widths)),
         parts=tuple(_parts(scenario, values, half_widths)),
+        crews=tuple(_crews(scenario, values, half_widths)),
+        setup_cost=_figure(values.setup_cost) if has_setup_costs else None,
+        setup_cost_half_width=_figure(half_widths.setup_cost) if has_setup_costs else None,
         from_to=from_to_chart(network, np.nan_to_num(values.move_trips)),
         reasons=breaches.reasons,
         warnings=(*out_of_range, *warnings, *experiment.caveats(), *breaches.warnings, *test.caveats()),
@@ -85,7 +92,7 @@ def _figure(value: Floats) -> float | None:
     return finite_or_none(float(value))
 
 
-# The next four read the means or the half-widths alike, as a record of half-widths has the fields of the figures.
+# The next five read the means or the half-widths alike, as a record of half-widths has the fields of the figures.
 
 
 def _wip(observed: Observed) -> Wip:
@@ -108,7 +115,7 @@ def _fleet(observed: Observed) -> FleetHalfWidths:
     )
 
 
-def _station(observed: Observed, index: int) -> StationHalfWidths:
+def _station(observed: Observed, index: int, has_crew: bool) -> StationHalfWidths:
     return StationHalfWidths(
         utilization=_figure(observed.station_utilization[index]),
         wait=_figure(observed.station_wait[index]),
@@ -122,6 +129,7 @@ def _station(observed: Observed, index: int) -> StationHalfWidths:
         output_loads_p95=_figure(observed.output_loads_p95[index]),
         setup_share=_figure(observed.setup_share[index]),
         late_share=_figure(observed.late_share[index]),
+        worker_wait_share=_figure(observed.worker_wait_share[index]) if has_crew else None,
     )
 
 
@@ -131,13 +139,23 @@ def _part(observed: Observed, index: int) -> PartHalfWidths:
         wip=_figure(observed.type_wip[index]),
         trips=_figure(observed.part_trips[index]),
         lead_time_p95=_figure(observed.lead_time_p95[index]),
+        started=_figure(observed.started[index]),
+        critical_path=_figure(observed.critical_path[index]),
+    )
+
+
+def _crew(observed: Observed, index: int) -> CrewHalfWidths:
+    return CrewHalfWidths(
+        utilization=_figure(observed.crew_utilization[index]),
+        wait=_figure(observed.crew_wait[index]),
     )
 
 
 def _stations(scenario: Scenario, values: Observed, half_widths: Observed) -> Iterator[SimulatedStation]:
     for index, station in enumerate(scenario.network.stations):
-        figures = vars(_station(values, index))
-        half_width = _station(half_widths, index)
+        has_crew = station.crew != NONE
+        figures = vars(_station(values, index, has_crew))
+        half_width = _station(half_widths, index, has_crew)
         yield SimulatedStation(station.name, station.kind, station.servers, **figures, half_width=half_width)
 
 
@@ -147,3 +165,9 @@ def _parts(scenario: Scenario, values: Observed, half_widths: Observed) -> Itera
         figures = vars(_part(values, index))
         half_width = _part(half_widths, index)
         yield SimulatedPart(name, plan.batches[index], lot=plan.lots[index], **figures, half_width=half_width)
+
+
+def _crews(scenario: Scenario, values: Observed, half_widths: Observed) -> Iterator[SimulatedCrew]:
+    for index, crew in enumerate(scenario.network.crews):
+        figures = vars(_crew(values, index))
+        yield SimulatedCrew(crew.name, crew.servers, **figures, half_width=_crew(half_widths, index))

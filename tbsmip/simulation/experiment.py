@@ -18,7 +18,7 @@ from tbsmip.simulation.results.statistics import Figures, Sample
 from tbsmip.simulation.results.trust import Trust, name_of_share
 from tbsmip.simulation.run_length.horizon import USUAL_MOST_TRIPS, stretched, usual_horizon
 from tbsmip.simulation.run_length.instability import why_overflowed
-from tbsmip.simulation.run_length.pilot import Pilot, quick_stations, run_pilot
+from tbsmip.simulation.run_length.pilot import Pilot, run_pilot, stations_to_judge
 from tbsmip.simulation.run_length.relaxation_times import relaxation_times
 from tbsmip.simulation.runs.run import Run
 from tbsmip.simulation.runs.scenario import Scenario
@@ -96,6 +96,8 @@ class Experiment:
         pilot = self._run_pilot(fleets_only)
         self.overloads = pilot.overloads
         self.pilot = observe(scenario, pilot.run)
+        if scenario.network.crews:
+            self._relaxation = relaxation_times(scenario, np.nan_to_num(self.pilot.worker_wait))
         self.trips = pilot.run.trips
         self._pilot_warnings = pilot.warnings
 
@@ -190,7 +192,7 @@ class Experiment:
         if fleets_only:
             judged = np.zeros(len(self.scenario.network.stations), bool)
         else:
-            judged = quick_stations(self.scenario, self._relaxation)
+            judged = stations_to_judge(self.scenario, self._relaxation)
         return run_pilot(self.scenario, self.replicator.options.seed, judged, report)
 
     def _check_resolution(self) -> None:

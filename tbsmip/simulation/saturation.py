@@ -27,9 +27,9 @@ _MOST_ROUNDS_IF_SHARED = 12
 _MOST_IDLE = 0.002
 _GROWTH_WHEN_IDLE = 1.15
 # The first part of a run builds up the queue, and is not counted.
-_WARMING_SHARE = 0.25
+WARMING_SHARE = 0.25
 # These runs have a stream of their own, beyond those of any replications.
-_STREAM = 2**31
+SATURATION_STREAM = 2**31
 
 
 def simulated_saturated_load(
@@ -69,7 +69,7 @@ def simulated_saturated_load(
             return guess
         end = trips / scenarios[0].trip_rate
         replications = [
-            Replication(Run(each, seed, _STREAM), _WARMING_SHARE * end, end, math.inf) for each in scenarios
+            Replication(Run(each, seed, SATURATION_STREAM), WARMING_SHARE * end, end, math.inf) for each in scenarios
         ]
         runs = list(workers.finish(replications, report))
         light, heavy = [_measured(*each, fleet) for each in zip(scenarios, runs, slowdowns, strict=True)]

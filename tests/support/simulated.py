@@ -34,16 +34,17 @@ def assert_near(measures, name, expected):
     assert getattr(measures, name) == pytest.approx(expected, abs=MARGIN * half_width)
 
 
-def played(plant, batch, devices, releases):
+def played(plant, batch, devices, releases, seed=0):
     """Observe the first 100 time units. Each source releases once, at its time in `releases`."""
     scenario = Scenario(network_of(plant), choose_plan(plant, batch, devices))
-    run = Run(scenario, seed=0, stream=0)
-    times, subjects, _ = run.state.calendar
-    trains = np.arange(len(releases), len(times) - 1)  # They start at time 0.
+    run = Run(scenario, seed, stream=0)
+    times, subjects, status = run.state.calendar
+    events = int(status["size"][0])
+    trains = np.arange(len(releases), events)  # They start at time 0.
     first_events = np.append(releases, np.zeros(len(trains)))
     order = np.argsort(first_events, kind="stable")
-    times[:-1] = first_events[order]
-    subjects[:-1] = ~order
+    times[:events] = first_events[order]
+    subjects[:events] = ~order
     run.start_counting(0.25)
     run.advance(100)
     return observe(scenario, run)

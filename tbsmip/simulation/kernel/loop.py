@@ -1,23 +1,23 @@
 """The event loop. At each stop a load queues, is worked on, calls a vehicle, awaits it, and is carried on.
 
-There are four kinds of event: a load is released, a machine finishes a load, a vehicle puts its only load down, or a
-vehicle that holds several takes a step. Each event moves one load on at the most.
+There are five kinds of event: a load is released, a machine finishes a load, a vehicle puts its only load down, a
+vehicle that holds several takes a step, or a worker comes free. Each event moves one load on at the most.
 """
 
 from collections.abc import Callable
 
-import numpy as np
-
+from tbsmip.simulation.kernel.branches import choose_way
 from tbsmip.simulation.kernel.calendar import close_earliest, open_earliest
 from tbsmip.simulation.kernel.calls import book_pickup, call_vehicle
+from tbsmip.simulation.kernel.crews import first_crew_subject
 from tbsmip.simulation.kernel.histogram import bin_of
 from tbsmip.simulation.kernel.jit import compiled, inlined, source_digest
 from tbsmip.simulation.kernel.linked_lists import INDEX, NOBODY, length
-from tbsmip.simulation.kernel.machines import arrive, end_work, start_work
+from tbsmip.simulation.kernel.machines import arrive, end_work, start_work, survives, worker_moves_on
 from tbsmip.simulation.kernel.releases import release
 from tbsmip.simulation.kernel.shared_trips import step_shared_trip
 from tbsmip.simulation.kernel.snapshot import take_snapshot
-from tbsmip.simulation.kernel.stages import retire
+from tbsmip.simulation.kernel.stages import parts_in, recount, retire
 from tbsmip.simulation.kernel.state import AWAITING, CARRIED, DELIVER, ENTRIES_FOR_AN_EVENT, FREE_LIST, Inputs, State
 from tbsmip.simulation.kernel.tickets import leave_ticket
 from tbsmip.simulation.kernel.tours import step_train
@@ -62,6 +62,12 @@ def _handle_event(inputs: Inputs, state: State, subject: int, now: float) -> Non
             successor = end_work(inputs, state, load_id, now)
             if successor != NOBODY:
                 start_work(inputs, state, successor, now)
+            if not survives(inputs, state, load_id, now, inputs.has_routings):
+                return
+    elif inputs.has_routings is not None and ~subject >= first_crew_subject(state):
+        crew_id = INDEX(~subject - first_crew_subject(state))
+        worker_moves_on(inputs, state, crew_id, now, inputs.has_routings)
+        return
     elif inputs.has_cargo is None or ~subject < len(state.sources):
         load_id = release(inputs, state, ~subject, now)
     else:
@@ -95,9 +101,10 @@ def _step_vehicle(inputs: Inputs, state: State, vehicle_id: int, now: float, has
 def _move_on(inputs: Inputs, state: State, load_id: int, was_carried: bool, now: float) -> None:
     """Take a load along its route until it needs a vehicle or a machine, or has finished."""
     stops = inputs.stops
-    stop_id = state.loads[load_id]["stop"]
+    load = state.loads[load_id]
+    stop_id = load["stop"]
     if was_carried:
-        stop_id = stops[stop_id]["next_stop"]
+        stop_id = choose_way(inputs, load, stops[stop_id]["next_stop"])
     is_arriving = was_carried
     while not (is_arriving and stops[stop_id]["is_process"]):
         if stops[stop_id]["is_last"]:
@@ -109,7 +116,7 @@ def _move_on(inputs: Inputs, state: State, load_id: int, was_carried: bool, now:
             return
         if not len(inputs.fleets):  # The trips measure a run's length, so those that take no time must count.
             state.clock[0]["trips"] += 1
-        stop_id = stops[stop_id]["next_stop"]
+        stop_id = choose_way(inputs, load, stops[stop_id]["next_stop"])
         is_arriving = True
     started = arrive(inputs, state, load_id, stop_id, now)
     if started != NOBODY:
@@ -126,25 +133,25 @@ def _finish_route(inputs: Inputs, state: State, load_id: int, now: float) -> int
     load = state.loads[load_id]
     stop = inputs.stops[load["stop"]]
     if stop["batch"]:
-        _book_lead_time(inputs, state, stop, now - load["released"])
+        _book_lead_time(inputs, state, stop["source"], parts_in(load, stop), now - load["released"])
         if stop["loads"] > 1:
-            leave_ticket(inputs, state, load_id, now)
+            leave_ticket(inputs, state, load["ticket"], now)
         source = state.sources[stop["source"]]
         if source["empties_per_trip"]:
             source["empties"] += 1
             if source["empties"] == source["empties_per_trip"]:
                 source["empties"] = 0
+                if load["scrapped"]:
+                    recount(state, load_id, 0, now)
                 return source["return_stop"]
     retire(state, load_id, now)
     return INDEX(NOBODY)
 
 
 @inlined
-def _book_lead_time(inputs: Inputs, state: State, stop: np.void, lead_time: float) -> None:
-    part_type = stop["source"]
-    parts = stop["batch"]
+def _book_lead_time(inputs: Inputs, state: State, part_type: int, parts: int, lead_time: float) -> None:
     state.tally.lead_time[part_type] += parts * lead_time
-    state.tally.loads_finished[part_type] += 1
+    state.tally.loads_ended[part_type] += 1
     lead_bin = bin_of(lead_time / inputs.lead_tick)
     state.histograms.lead_time[part_type, lead_bin] += parts
 

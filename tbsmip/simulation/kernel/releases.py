@@ -9,9 +9,10 @@ import math
 
 import numpy as np
 
+from tbsmip.simulation.kernel.branches import choose_way
 from tbsmip.simulation.kernel.calendar import schedule
 from tbsmip.simulation.kernel.jit import inlined
-from tbsmip.simulation.kernel.linked_lists import take_first
+from tbsmip.simulation.kernel.linked_lists import INDEX, take_first
 from tbsmip.simulation.kernel.state import FREE_LIST, SPENT, Inputs, State
 from tbsmip.simulation.kernel.streams import gamma, subkey, two_uniforms
 from tbsmip.simulation.kernel.tickets import new_ticket
@@ -29,20 +30,25 @@ def release(inputs: Inputs, state: State, source_id: int, now: float) -> int:
     load_id = take_first(state.unused, FREE_LIST)
     if loads_in_lot > 1 and source["loads_released"] == 0:
         # This ticket serves only to lead the lot's loads to their ticket at the first machine.
-        source["ticket"] = new_ticket(state, first_stop, SPENT, now)
+        source["ticket"] = new_ticket(state, first_stop, SPENT, INDEX(0), now)
 
     load = state.loads[load_id]
     load["key"] = subkey(source["key"], source["loads_released"])
+    if inputs.has_routings is not None:
+        load["lot_key"] = source["key"]
+        load["draw_offset"] = 0
+        load["hazard"] = 0.0
     load["released"] = now
     load["ticket"] = source["ticket"]
     source["loads_released"] += 1
     if source["loads_released"] < loads_in_lot:
-        load["stop"] = first_stop
+        stop_id = first_stop
         gap = 0.0
     else:
-        load["stop"] = source["short_stop"]
+        stop_id = inputs.stops[first_stop]["short_stop"]
         source["loads_released"] = 0
         gap = _time_to_next_lot(source)
+    load["stop"] = choose_way(inputs, load, stop_id)
     schedule(state.calendar, now + gap, ~source_id)
     return load_id
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from tbsmip.simulation.kernel.histogram import bin_of
 from tbsmip.simulation.kernel.jit import inlined
+from tbsmip.simulation.kernel.stages import parts_in
 from tbsmip.simulation.kernel.state import (
     AWAITING,
     CALLING,
@@ -15,6 +16,7 @@ from tbsmip.simulation.kernel.state import (
     OUTPUT_LOADS,
     OUTPUT_PARTS,
     QUEUED,
+    UNATTENDED,
     Inputs,
     State,
 )
@@ -29,15 +31,15 @@ def take_snapshot(inputs: Inputs, state: State, now: float) -> None:
         stop = inputs.stops[load["stop"]]
         stage = load["stage"]
         station = stop["station"]
-        is_queued_load = stage == QUEUED and stop["loads"] == 1  # In a larger lot it is the ticket that is QUEUED.
+        is_queued_load = stage in (QUEUED, UNATTENDED) and stop["loads"] == 1  # In a larger lot the ticket is queued.
         if is_queued_load or stage == HELD:
             counts[INPUT_LOADS, station] += 1
-            counts[INPUT_PARTS, station] += stop["batch"]
+            counts[INPUT_PARTS, station] += parts_in(load, stop)
         elif stage in (ON_MACHINE, FOLLOWING):
             counts[INPUT_PARTS, station] += _parts_not_begun(load, stop, now)
         elif stage == CALLING or (stage == AWAITING and now < load["due"]):
             counts[OUTPUT_LOADS, station] += 1
-            counts[OUTPUT_PARTS, station] += stop["batch"]
+            counts[OUTPUT_PARTS, station] += parts_in(load, stop)
 
     kinds, stations = counts.shape
     for kind in range(kinds):
@@ -53,7 +55,7 @@ def _parts_not_begun(load: np.void, stop: np.void, now: float) -> int:
 
     Only the load's whole time is drawn, so its parts are taken to follow each other at an even pace.
     """
-    batch = int(np.int64(stop["batch"]))
+    batch = parts_in(load, stop)
     has_setup = load["stage"] == ON_MACHINE
     start = load["since"] + has_setup * stop["setup"]
     end = load["due"] - stop["load_time"]  # The load time is spent on all the parts together.

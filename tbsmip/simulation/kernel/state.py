@@ -1,7 +1,8 @@
 """All that the event loop reads and writes, as arrays of records.
 
 The loop knows only loads that follow routes from stop to stop. Each visit of the network is a stop. A fixed flow, the
-return of empty containers, and the short last load of a lot each have a route of their own, with further stops.
+return of empty containers, and the short last load of a lot each have a route of their own, with further stops. A visit
+with branches has a stop for each way on, and a load is given one of them as it arrives (see `branches`).
 
 A lot of several loads is represented at each machine by a ticket (see `tickets`). A ticket takes up an entry in the
 array of loads, so that it can stand in the same queues and pass through stages as a load does.
@@ -39,9 +40,13 @@ GATHERING = 8  # Too few of the lot's loads have arrived for it to join the queu
 SERVED = 9  # The machine works on one of its loads.
 STARVED = 10  # It holds its machine, but its next load is late.
 SPENT = 11  # It is kept until its last load has reached the next machine.
+# A load that is a lot of its own, or a ticket, has a machine, which waits for a worker.
+UNATTENDED = 12
+# A load passes through this stage, in no time, when the number of its parts changes.
+RECOUNTED = 13
 # An entry that is neither a load nor a ticket at present.
-UNUSED = 12
-STAGES = 13
+UNUSED = 14
+STAGES = 15
 
 # The steps of a vehicle that holds several loads. Each is an event.
 ARRIVE = 0  # A train reaches a halt.
@@ -81,25 +86,47 @@ def _record(**fields: type) -> np.dtype:
 
 STOP = _record(
     source=INDEX,  # The part type or fixed flow whose route this is.
+    visit=INDEX,  # The network's visit. It has no meaning on a route without parts.
     station=INDEX,
+    crew=INDEX,  # `NOBODY` if the machines need no worker.
     next_stop=INDEX,  # It has no meaning at the last stop.
+    other_way=INDEX,  # The stop for the visit's next branch.
+    full_stop=INDEX,  # The stop that a lot's full loads make here.
+    short_stop=INDEX,  # The stop that its last load makes here.
     fleet=INDEX,  # The fleet that takes the trip to the next stop, if there is a trip.
     lane=INDEX,  # Where a load waits for a vehicle that holds several. `NOBODY` if it has a vehicle to itself.
     hold=INDEX,  # Which of that vehicle's holds it rides in.
-    batch=INDEX,  # The parts in a load. A fixed flow and empty containers have none.
-    loads=INDEX,  # The loads in a lot.
-    loads_to_start=INDEX,  # The lot joins the queue when so many of its loads have arrived.
+    batch=INDEX,  # The parts in a load as it is released. A fixed flow and empty containers have none.
+    loads=INDEX,  # The loads in a lot as it is released.
+    first_feed=INDEX,
+    last_feed=INDEX,
     is_process=np.bool_,
     is_last=np.bool_,
     has_trip=np.bool_,  # Whether it takes a vehicle to reach the next stop.
     setup=np.float64,
     load_time=np.float64,
-    work=np.float64,  # The mean time for all the load's parts.
+    work=np.float64,  # The mean time for a whole batch.
     work_scv=np.float64,
     failure_rate=np.float64,  # Failures per time unit of work. The three times above leave out the repairs.
     repair_time=np.float64,
     trip_time=np.float64,  # The mean time of the loaded trip.
+    share_so_far=np.float64,  # The share of the visit's lots that take this way or an earlier one.
+    hazard=np.float64,  # Minus the logarithm of the chance that a part is not scrapped here.
+    attended_setup=np.float64,  # A machine that is slower by its availability keeps its worker no longer.
+    attended=np.float64,  # The share of the running time for which the worker stays.
 )
+# A feed is one of the ways by which a lot can come to a machine. Those of one visit follow each other.
+FEED = _record(
+    from_visit=INDEX,  # The lot's last visit to a machine, or the start of its route.
+    loads_to_start=INDEX,  # The lot joins the queue when so many of its loads have arrived.
+)
+CREW = _record(
+    free=INDEX,
+    busy=INDEX,
+    since=np.float64,  # When these last changed.
+)
+# Sums over the loads that were started on a stop's machines.
+SIZES = _record(loads=np.int64, parts=np.int64, squared_parts=np.float64)
 FLEET = _record(
     rule=INDEX,
     loads_per_trip=INDEX,
@@ -134,7 +161,6 @@ TIMETABLE = _record(
 # There is a source for each part type, and then one for each fixed flow.
 SOURCE = _record(
     first_stop=INDEX,
-    short_stop=INDEX,  # Where the route of a lot's last load begins.
     return_stop=INDEX,  # Where the route of the empty containers begins.
     empties_per_trip=INDEX,  # 0 if no containers go back.
     empties=INDEX,  # The containers that wait to go back.
@@ -152,17 +178,25 @@ LOAD = _record(
     stage=INDEX,
     vehicle=INDEX,
     ticket=INDEX,  # Its lot's ticket at the last machine that the load reached.
+    scrapped=INDEX,  # The parts that it has lost.
     released=np.float64,  # When it entered the plant.
     called=np.float64,  # When it last called a vehicle.
     since=np.float64,  # When its stage began.
     due=np.float64,  # When its stage will end, if it is on a machine or a vehicle is on its way.
     key=np.uint64,  # The key to all its random times.
+    lot_key=np.uint64,  # The key to the branches that its lot takes, and to the keys of the lot's loads.
+    draw_offset=np.int64,  # It grows at each branch, so that a second pass has other random times.
+    hazard=np.float64,  # The sum over the machines that it has been through.
 )
+# A load that has ended upstream counts as arrived, done and moved on.
 TICKET = _record(
     arrived=INDEX,  # The lot's loads that have reached this machine.
     done=INDEX,  # Those that the machine has finished.
-    moved_on=INDEX,  # Those that have reached the next machine, or the end of the route.
+    moved_on=INDEX,  # Those that have reached the next machine or the end of the route, or have ended.
+    ended=INDEX,  # Those that have lost their last part, here or upstream.
+    loads_to_start=INDEX,
     next=INDEX,  # The lot's ticket at the next machine.
+    is_set_up=np.bool_,
 )
 VEHICLE = _record(
     station=INDEX,  # Where it last put down a load.
@@ -193,6 +227,7 @@ class Inputs(NamedTuple):
 
     Attributes:
         stops: A `STOP` for each stop.
+        feeds: A `FEED` for each feed.
         fleets: A `FLEET` for each fleet.
         halts: A `HALT` for each halt.
         empty_time: The mean time of an empty trip, by fleet, origin and destination.
@@ -200,15 +235,18 @@ class Inputs(NamedTuple):
         pickup_tick: The unit in which they count the waits for a pick-up.
         has_cargo: True if some vehicle holds several loads or drives a tour, and else None. Numba compiles the loop
             once for each of the two types, so that a plant without such vehicles spends no time on them.
+        has_routings: Likewise True if the plant has scrap, branches or crews, and else None.
     """
 
     stops: np.ndarray
+    feeds: np.ndarray
     fleets: np.ndarray
     halts: np.ndarray
     empty_time: Floats
     lead_tick: float
     pickup_tick: float
     has_cargo: Literal[True] | None
+    has_routings: Literal[True] | None
 
 
 class Tally(NamedTuple):
@@ -217,8 +255,11 @@ class Tally(NamedTuple):
     Attributes:
         time: The time spent, by stop and stage. A stage is added when it ends.
         exits: The stages that have ended, by stop and stage.
+        scrapped_time: As `time`, with each load counted once for each part that it has lost.
+        sizes: The `SIZES` of each stop. They stay 0 in a plant without routings.
         lead_time: The sum of the finished parts' lead times, by part type.
-        loads_finished: By part type.
+        loads_ended: The loads that were finished or lost their last part, by part type.
+        crew_time: The time for which workers were busy, by crew. It is added when one comes or goes.
         snapshot: Working space for one snapshot, by kind of count and station. It is 0 between snapshots.
         train_time: The time spent by trains, by fleet and activity. An activity is added when it ends.
         tours: A `TOURS` for each fleet.
@@ -227,8 +268,11 @@ class Tally(NamedTuple):
 
     time: Floats
     exits: Ints
+    scrapped_time: Floats
+    sizes: np.ndarray
     lead_time: Floats
-    loads_finished: Ints
+    loads_ended: Ints
+    crew_time: Floats
     snapshot: Ints
     train_time: Floats
     tours: np.ndarray
@@ -257,14 +301,17 @@ class State(NamedTuple):
     Attributes:
         clock: A single `CLOCK`.
         calendar: The coming events. A subject is the index of the load whose stage ends, or else it is negative. It is
-            then ~k for a release from source k, or ~(v + the number of sources) for a step of vehicle v.
+            then ~k, where k counts the sources, the vehicles and the crews in a row: a source releases a load, a
+            vehicle takes a step, or a worker comes free.
         sources: A `SOURCE` for each source.
         loads: A `LOAD` for each load, ticket and unused entry.
         tickets: A `TICKET` beside each entry of `loads`. It has a meaning only where that entry is a ticket.
         vehicles: A `VEHICLE` for each vehicle, fleet after fleet.
         timetables: A `TIMETABLE` for each fleet.
+        crews: A `CREW` for each crew.
         free_machines: How many machines are free, by station.
         queued_at: The loads and tickets that wait for a machine, by station.
+        unattended: Those that have a machine and wait for a worker, by crew.
         held: The loads that wait for their turn within their lot, by ticket.
         calls: The loads that wait for a vehicle, by fleet.
         calls_at: The same loads by fleet and station, as `dispatch.local_queue` numbers them. Unused under fcfs.
@@ -284,8 +331,10 @@ class State(NamedTuple):
     tickets: np.ndarray
     vehicles: np.ndarray
     timetables: np.ndarray
+    crews: np.ndarray
     free_machines: Ints
     queued_at: LinkedQueues
+    unattended: LinkedQueues
     held: LinkedQueues
     calls: LinkedQueues
     calls_at: LinkedQueues

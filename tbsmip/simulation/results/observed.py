@@ -5,25 +5,12 @@ from typing import Self
 
 import numpy as np
 
-from tbsmip.arrays import Floats, ratio_or_zero, sum_by
+from tbsmip.arrays import Floats, sum_by
 from tbsmip.network.routes import NONE
 from tbsmip.simulation.kernel.histogram import quantile
-from tbsmip.simulation.kernel.state import (
-    AWAITING,
-    CALLING,
-    CARRIED,
-    FOLLOWING,
-    HELD,
-    INPUT_LOADS,
-    INPUT_PARTS,
-    ON_MACHINE,
-    OUTPUT_LOADS,
-    OUTPUT_PARTS,
-    QUEUED,
-    STARVED,
-    Histograms,
-)
+from tbsmip.simulation.kernel.state import INPUT_LOADS, INPUT_PARTS, OUTPUT_LOADS, OUTPUT_PARTS, Histograms
 from tbsmip.simulation.results.observed_handling import Stages, handling, mean_of
+from tbsmip.simulation.results.observed_stations import crews, machines, wip
 from tbsmip.simulation.runs.run import Run
 from tbsmip.simulation.runs.scenario import Scenario
 
@@ -37,6 +24,8 @@ _RATES = (
     "station_utilization",
     "setup_share",
     "late_share",
+    "worker_wait_share",
+    "crew_utilization",
     "trips",
     "part_trips",
     "move_trips",
@@ -63,6 +52,7 @@ class Observed:
         gap_by_fleet: The mean time between two of a fleet's tours.
         limited_utilization_by_fleet: What `max_utilization` limits. For trains with a stated interval, that is a
             tour's time over the time that the interval allows for it. For all others it is the utilisation.
+        worker_wait: A machine's mean wait for a worker, by station.
     """
 
     # The whole plant
@@ -79,6 +69,7 @@ class Observed:
     fleet_wait: Floats
     pickup_wait: Floats
     pickup_wait_p95: Floats
+    setup_cost: Floats
     # By fleet. The last is fleets by stations.
     trips_by_fleet: Floats
     calls_by_fleet: Floats
@@ -100,6 +91,8 @@ class Observed:
     station_utilization: Floats
     setup_share: Floats
     late_share: Floats
+    worker_wait_share: Floats
+    worker_wait: Floats
     station_wait: Floats
     empty_travel: Floats
     output_wait: Floats
@@ -110,9 +103,14 @@ class Observed:
     output_queue_p95: Floats
     input_loads_p95: Floats
     output_loads_p95: Floats
+    # By crew
+    crew_utilization: Floats
+    crew_wait: Floats
     # By part type
+    started: Floats
     load_rate: Floats
     lead_time: Floats
+    critical_path: Floats
     lead_time_p95: Floats
     type_wip: Floats
     part_wip: Floats
@@ -140,8 +138,9 @@ def observe(scenario: Scenario, run: Run) -> Observed:
     period = run.counted_time or np.nan
     stages = Stages(run.time_by_stage(), run.state.tally.exits.T, period)
     return Observed(
-        **_wip(scenario, run),
-        **_machines(scenario, stages),
+        **wip(scenario, run),
+        **machines(scenario, run, stages),
+        **crews(scenario, run, stages),
         **handling(scenario, run, stages),
         **_flow(scenario, run, stages),
         **percentiles(scenario, run.state.histograms),
@@ -164,75 +163,22 @@ def percentiles(scenario: Scenario, histograms: Histograms) -> dict[str, Floats]
     }
 
 
-def _wip(scenario: Scenario, run: Run) -> dict[str, Floats]:
-    """The parts in the plant, and where they sit. A part on a machine that is not yet begun is in the input queue."""
-    stops = scenario.inputs.stops
-    parts = run.loads_by_stage() * stops["batch"]
-    at_setups = parts[ON_MACHINE] * _setup_fraction(stops)
-    at_work = parts[ON_MACHINE] - at_setups + parts[FOLLOWING]
-    not_begun = _fraction_not_begun(stops)
-
-    input_queue = parts[QUEUED] + parts[HELD] + at_setups + at_work * not_begun
-    in_process = at_work * (1 - not_begun)
-    output_queue = parts[CALLING] + parts[AWAITING]
-    in_transit = parts[CARRIED]
-    places = input_queue, in_process, output_queue, in_transit
-    return {
-        "total": parts.sum(),
-        "input_queues": input_queue.sum(),
-        "processors": in_process.sum(),
-        "output_queues": output_queue.sum(),
-        "in_transit": in_transit.sum(),
-        "input_queue": scenario.by_station(input_queue),
-        "station_wip": scenario.by_station(in_process),
-        "output_queue": scenario.by_station(output_queue),
-        "type_wip": scenario.by_part(parts.sum(axis=0)),
-        "part_wip": np.column_stack([scenario.by_part(place) for place in places]),
-    }
-
-
-def _setup_fraction(stops: np.ndarray) -> Floats:
-    """The setup's fraction of the stage ON_MACHINE. Only the whole time is drawn, so it is split as the means are."""
-    after_setup = stops["load_time"] + stops["work"]
-    return ratio_or_zero(stops["setup"], stops["setup"] + after_setup)
-
-
-def _fraction_not_begun(stops: np.ndarray) -> Floats:
-    """The fraction of a load's time after its setup for which a part waits behind the others, on average."""
-    batch = np.maximum(stops["batch"], 1)
-    behind_others = stops["work"] * (1 - 1 / batch) / 2
-    return ratio_or_zero(behind_others, stops["load_time"] + stops["work"])
-
-
-def _machines(scenario: Scenario, stages: Stages) -> dict[str, Floats]:
-    """How the machines spend their time, and how long a job waits for one."""
-    time, exits, period = stages
-    stops = scenario.inputs.stops
-    by_station = scenario.by_station
-    machine_time = period * scenario.network.machines
-    busy = time[ON_MACHINE] + time[FOLLOWING] + time[STARVED]
-    setting_up = time[ON_MACHINE] * _setup_fraction(stops)
-    wait = mean_of(by_station(time[QUEUED]), by_station(exits[QUEUED]))
-    has_work = by_station(stops["is_process"]) > 0
-    return {
-        "station_utilization": by_station(busy) / machine_time,
-        "setup_share": by_station(setting_up) / machine_time,
-        "late_share": by_station(time[STARVED]) / machine_time,
-        "station_wait": np.where(has_work, wait, 0.0),
-    }
-
-
 def _flow(scenario: Scenario, run: Run, stages: Stages) -> dict[str, Floats]:
-    """The rates of loads, finished and moved, and the lead times."""
+    """The rates of loads, released and moved, and the lead times. A released load is counted when it ends."""
     tally = run.state.tally
     parts_finished = run.state.histograms.lead_time.sum(axis=1)
     trips = stages.loads_moved
     carries_parts = scenario.inputs.stops["batch"] > 0
     move = scenario.tables.stop_move
     has_move = move != NONE
+    load_rate = tally.loads_ended / stages.period
+    parts_in_a_load = scenario.traffic.lots[0] / scenario.traffic.loads_in_lot[0]
+    lead_time = mean_of(tally.lead_time, parts_finished)
     return {
-        "load_rate": tally.loads_finished / stages.period,
-        "lead_time": mean_of(tally.lead_time, parts_finished),
+        "started": load_rate * parts_in_a_load,
+        "load_rate": load_rate,
+        "lead_time": lead_time,
+        "critical_path": scenario.network.bill.critical_paths(lead_time),
         "part_trips": scenario.by_part(trips * carries_parts),
-        "move_trips": sum_by(move[has_move], trips[has_move]),
+        "move_trips": sum_by(move[has_move], trips[has_move], len(scenario.network.moves)),
     }

@@ -38,6 +38,7 @@ def _of_plant(scenario: Scenario, observed: Observed) -> _MeasureSource:
     plan = scenario.plan
     network = scenario.network
     origins = network.moves.origin
+    workers = [crew.servers for crew in network.crews]
     figures: dict[str, ArrayLike] = {
         **vars(observed),
         "batches": np.array(plan.batches, dtype=float),
@@ -50,7 +51,10 @@ def _of_plant(scenario: Scenario, observed: Observed) -> _MeasureSource:
         "handling": observed.output_queues + observed.in_transit,
         "fleet_load": observed.utilization * plan.devices,
         "loaded_load": observed.loaded_share * plan.devices,
-        "station_load": observed.station_utilization * network.machines,
+        "station_load": (observed.station_utilization - observed.worker_wait_share) * network.machines,
+        "worker_wait_load": observed.worker_wait_share * network.machines,
+        "crew_load": observed.crew_utilization * workers,
+        "move_rate": observed.move_trips,
         "empty_travel": _only_at(origins, observed.empty_travel),
         "output_wait": _only_at(origins, observed.output_wait),
     }

@@ -8,7 +8,7 @@ from typing import Any
 
 from tbsmip.evaluation.fleet_figures import fleet_tables
 from tbsmip.evaluation.limit_figures import limit_table
-from tbsmip.evaluation.plan_figures import Evaluation, PartMeasures, StationMeasures, Wip
+from tbsmip.evaluation.plan_figures import CrewMeasures, Evaluation, PartMeasures, StationMeasures, Wip
 from tbsmip.simulation.results.simulated_fleets import SimulatedFleet
 from tbsmip.text import count, number, percent, printable, table, table_by_columns
 from tbsmip.wip.measures import PLACES, Measures
@@ -30,6 +30,7 @@ class StationHalfWidths:
     output_loads_p95: float | None
     setup_share: float | None = None
     late_share: float | None = None
+    worker_wait_share: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,6 +62,8 @@ class PartHalfWidths:
     wip: float | None
     trips: float | None
     lead_time_p95: float | None
+    started: float | None = None
+    critical_path: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,6 +72,21 @@ class SimulatedPart(PartMeasures):
 
     lead_time_p95: float | None
     half_width: PartHalfWidths
+
+
+@dataclass(frozen=True)
+class CrewHalfWidths:
+    """The 95% half-widths of the figures of the same names in a `SimulatedCrew`."""
+
+    utilization: float | None
+    wait: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class SimulatedCrew(CrewMeasures):
+    """A crew's simulated figures."""
+
+    half_width: CrewHalfWidths
 
 
 @dataclass(frozen=True)
@@ -111,12 +129,14 @@ class Simulation(Evaluation):
         replication_wip: The total WIP of each replication.
         pickup_wait_p95: 95% of the loads are picked up within this time from their call.
         at_peak: The vehicles' figures at the peak, if the plant has a peak or a reserve.
+        setup_cost_half_width: That of `setup_cost`.
         measures: The means, as one row that an `Objective` can price.
     """
 
     stations: tuple[SimulatedStation, ...]
     parts: tuple[SimulatedPart, ...]
     fleets: tuple[SimulatedFleet, ...] = ()
+    crews: tuple[SimulatedCrew, ...] = ()
     half_width: Wip
     fleet_half_width: FleetHalfWidths
     stable: bool
@@ -129,6 +149,7 @@ class Simulation(Evaluation):
     replication_wip: tuple[float, ...] = field(repr=False)
     pickup_wait_p95: float | None = None
     at_peak: Peak | None = None
+    setup_cost_half_width: float | None = None
     measures: Measures | None = field(default=None, repr=False, compare=False)
 
     def to_dict(self) -> dict[str, Any]:

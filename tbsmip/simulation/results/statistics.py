@@ -104,6 +104,8 @@ class Sample:
         """The means. The percentiles are those of all replications together, as a mean of short runs' reads low."""
         figures = {name: mean.value for name, mean in self._means.items()}
         figures.update(percentiles(self._scenario, self._histograms))
+        # The longest of several paths in each replication would read high where they are about as long.
+        figures["critical_path"] = self._scenario.network.bill.critical_paths(figures["lead_time"])
         return Observed(**figures)
 
     def half_widths(self) -> Observed:

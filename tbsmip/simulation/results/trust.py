@@ -102,6 +102,8 @@ class Trust:
             changes[name] = np.where(unsettled_stations, np.nan, getattr(student, name))
         for name in _OF_A_TYPE:
             changes[name] = np.where(unsettled_types, np.nan, getattr(student, name))
+        unsettled_paths = scenario.network.bill.critical_paths(unsettled_types.astype(float)) > 0
+        changes["critical_path"] = np.where(unsettled_paths, np.nan, student.critical_path)
         return dataclasses.replace(student, **changes)
 
     def warnings(self) -> tuple[str, ...]:
@@ -153,7 +155,7 @@ def name_of_share(scenario: Scenario, share: int) -> str:
     name = f"the rare part {quote(network.parts.names[part])}"
     workload = scenario.traffic.workload
     work = workload.part_time[part] * scenario.plan.lots[part]
-    time_by_station = work + workload.setup_time[part] + workload.load_time[part]
+    time_by_station = work + workload.part_setup_time[part] + workload.part_load_time[part]
     if not time_by_station.any():
         return name
     longest = stations[time_by_station.argmax()]

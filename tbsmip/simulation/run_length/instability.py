@@ -9,7 +9,9 @@ from tbsmip.arrays import Ints, sum_by
 from tbsmip.errors import quote
 from tbsmip.evaluation.overloads import overloaded_stations
 from tbsmip.network.limits import is_stable
+from tbsmip.network.routes import NONE
 from tbsmip.simulation.kernel.linked_lists import lengths
+from tbsmip.simulation.kernel.state import UNATTENDED
 from tbsmip.simulation.runs.run import Run
 from tbsmip.simulation.runs.scenario import Scenario
 from tbsmip.simulation.runs.wording import better_size, fleet_with_rule, fleet_with_size, more_vehicles, the_fleet
@@ -78,23 +80,37 @@ def why_unsettled(scenario: Scenario, run: Run, pools: Iterable[int]) -> tuple[O
     stations = len(scenario.network.stations)
     overloads = []
     for pool in pools:
-        name, cure = _name_and_cure(scenario, pool)
+        name, cure = _name_and_cure(scenario, run, pool)
         loads = count(int(waiting[pool]), "load")
         reason = f"the queue for {name} did not settle in {trips}, and held {loads} at the end; {cure}"
         overloads.append(Overload(reason, pool - stations if pool >= stations else None))
     return tuple(overloads)
 
 
-def _name_and_cure(scenario: Scenario, index: int) -> tuple[str, str]:
+def _name_and_cure(scenario: Scenario, run: Run, index: int) -> tuple[str, str]:
     network = scenario.network
     if index < len(network.stations):
-        return f"station {quote(network.stations[index].name)}", "add a machine, or give it less work"
+        return f"station {quote(network.stations[index].name)}", _cure_for_station(scenario, run, index)
     fleet = index - len(network.stations)
     pool = network.fleets[fleet]
     cure = more_vehicles(scenario, fleet)
     if pool.rule != "sttf" and pool.tour is None:
         cure += ", or the dispatch rule sttf"
     return fleet_with_rule(the_fleet(scenario, fleet), pool), cure
+
+
+def _cure_for_station(scenario: Scenario, run: Run, index: int) -> str:
+    network = scenario.network
+    station = network.stations[index]
+    time_waiting = scenario.by_station(run.time_by_stage()[UNATTENDED])[index]
+    if station.crew == NONE or not time_waiting:
+        return "add a machine, or give it less work"
+    share = time_waiting / (run.counted_time * station.servers)
+    crew = quote(network.crews[station.crew].name)
+    return (
+        f"it waits for crew {crew} for {percent(share)} of its time, so add a worker, "
+        "or give the station or the crew less work"
+    )
 
 
 def _loads_waiting(run: Run) -> Ints:

@@ -3,7 +3,8 @@
 The run is cut into 32 windows. A queue has settled if it comes back to one same length in each of the last 24, which a
 growing queue cannot do. Until all queues have, the run's length is doubled.
 
-Queues are numbered as the network's pools: the stations first, and then the fleets.
+Queues are numbered as the network's pools: the stations first, and then the fleets. A crew's queue holds machines, and
+so cannot grow. Too few workers show in the queues of their stations.
 """
 
 from collections.abc import Callable
@@ -13,6 +14,7 @@ import numpy as np
 
 from tbsmip.arrays import Bools, Ints
 from tbsmip.errors import quote
+from tbsmip.network.routes import NONE
 from tbsmip.simulation.kernel.linked_lists import take_extremes
 from tbsmip.simulation.run_length.instability import Overload, certain_overloads, why_overflowed, why_unsettled
 from tbsmip.simulation.run_length.relaxation_times import RelaxationTimes
@@ -120,11 +122,14 @@ class _Windows:
         return shortest, longest
 
 
-def quick_stations(scenario: Scenario, relaxation: RelaxationTimes) -> Bools:
-    """The stations that a pilot run can judge. Theory sets the warm-up of the others."""
+def stations_to_judge(scenario: Scenario, relaxation: RelaxationTimes) -> Bools:
+    """The stations that are quick enough for a pilot run to judge. Theory sets the warm-up of the others.
+
+    Those with a crew are all judged, as only a run can tell whether they keep up.
+    """
     stations = len(scenario.network.stations)
     trips_to_change = relaxation.time[:stations] * scenario.trip_rate
-    return trips_to_change < _TRIPS_OF_A_SLOW_QUEUE
+    return (trips_to_change < _TRIPS_OF_A_SLOW_QUEUE) | (scenario.network.crew != NONE)
 
 
 def run_pilot(scenario: Scenario, seed: int, judged_stations: Bools, report: Callable[[int], object]) -> Pilot:
@@ -191,7 +196,8 @@ def _unstable(scenario: Scenario, run: Run, queues: Bools) -> Pilot:
 def _give_up(scenario: Scenario, run: Run, windows: _Windows, unsettled: Bools) -> Pilot:
     """The verdict on queues that have neither settled nor grown steadily in the longest run.
 
-    The stations are known to have time to spare. So unless their queues are on the rise, they are merely slow.
+    The stations are known to have time to spare for their own work. So unless their queues are on the rise, they are
+    merely slow.
     """
     stations = scenario.network.stations
     of_fleets = unsettled[len(stations) :]

@@ -10,6 +10,7 @@ import numpy as np
 
 from tbsmip.arrays import Bools, Floats, ratio_or_zero, sum_by
 from tbsmip.network.limits import is_stable
+from tbsmip.network.lots import chance_of_any
 from tbsmip.simulation.runs.scenario import Scenario
 from tbsmip.wip.queueing import wait_factor
 
@@ -87,10 +88,15 @@ class RelaxationTimes:
         return float(third_cumulant / cubed_spread)
 
 
-def relaxation_times(scenario: Scenario) -> RelaxationTimes:
-    """The shares of a scenario's WIP. Waits for late loads are left out, as they die away when a queue grows."""
+def relaxation_times(scenario: Scenario, worker_wait: Floats | float = 0.0) -> RelaxationTimes:
+    """The shares of a scenario's WIP. Waits for late loads are left out, as they die away when a queue grows.
+
+    Args:
+        scenario: What is played.
+        worker_wait: By station, a machine's mean wait for a worker, as a pilot run has seen it.
+    """
     jobs = _jobs(scenario)
-    queues = _of_queues(scenario, jobs)
+    queues = _of_queues(scenario, jobs, worker_wait)
     routes = _of_routes(scenario, jobs)
     return RelaxationTimes(
         parts=np.append(queues.parts, routes.parts),
@@ -107,11 +113,13 @@ class _Jobs:
 
     Attributes:
         rate: The jobs per time unit.
+        passes: The jobs for each lot that is released.
         time: A job's mean time on its machine.
         scv: That time's squared coefficient of variation, apart from the repairs.
     """
 
     rate: Floats
+    passes: Floats
     time: Floats
     scv: Floats
 
@@ -121,11 +129,21 @@ def _jobs(scenario: Scenario) -> _Jobs:
     visits = network.visits
     lot = scenario.traffic.lots[0, visits.part]
     loads = scenario.traffic.loads_in_lot[0, visits.part]
-    work = lot * visits.mean_time
-    time = work + visits.mean_setup + loads * visits.mean_load_time
-    scv_of_work = network.scv[visits.pool] / lot
+    lots_with_parts = (visits.passes * chance_of_any(visits.survival, lot[:, None])).sum(axis=1)
+    rate = network.parts.demand[visits.part] * lots_with_parts / lot
+    passes = lots_with_parts / network.parts.started_per_finished[visits.part]
+    parts = np.maximum(lot * ratio_or_zero(visits.flow, lots_with_parts), 1)
+
+    work = parts * visits.mean_time
+    time = work + visits.mean_setup + np.minimum(loads, parts) * visits.mean_load_time
+    scv_of_work = network.scv[visits.pool] / parts
     scv = scv_of_work * ratio_or_zero(work, time) ** 2
-    return _Jobs(network.visit_rate / lot, time, scv)
+    return _Jobs(rate, passes, time, scv)
+
+
+def _lots_released(scenario: Scenario) -> Floats:
+    """By part type, per time unit."""
+    return scenario.tables.lot_rate[: len(scenario.network.parts)]
 
 
 def _moment(scenario: Scenario, jobs: _Jobs, powers: Floats) -> Floats:
@@ -152,7 +170,7 @@ def _third_and_fourth_moments(scenario: Scenario, jobs: _Jobs) -> tuple[Floats, 
     return third, fourth
 
 
-def _of_queues(scenario: Scenario, jobs: _Jobs) -> RelaxationTimes:
+def _of_queues(scenario: Scenario, jobs: _Jobs, worker_wait: Floats | float) -> RelaxationTimes:
     """A busy queue moves like a reflected Brownian motion (Whitt, 1989), and a quiet one with its longest jobs."""
     network = scenario.network
     traffic = scenario.traffic
@@ -166,8 +184,15 @@ def _of_queues(scenario: Scenario, jobs: _Jobs) -> RelaxationTimes:
     # Over a long time the work varies as the releases do, and a lot brings the work of all its visits.
     squared_means = _moment(scenario, jobs, jobs.time**2)
     within_jobs = np.maximum(second - squared_means, 0)
-    work_of_lot = network.by_part_and_station(visits.part, visits.pool, jobs.time * visits.flow)
-    from_releases = release_scv * (traffic.lot_rate[0] @ work_of_lot**2)
+    work_of_lot = network.by_part_and_station(visits.part, visits.pool, jobs.time * jobs.passes)
+    from_releases = release_scv * (_lots_released(scenario) @ work_of_lot**2)
+
+    # A wait for a worker makes each job longer. It is taken as exponential.
+    waiting = _moment(scenario, jobs, np.ones(len(visits))) * worker_wait
+    added_by_waits = 2 * worker_wait * (load + waiting)
+    within_jobs = within_jobs + added_by_waits
+    second = second + added_by_waits
+    load = load + waiting
     variance_rate = within_jobs + from_releases
 
     keeps_up = is_stable(machines, load)  # Any other station is for the pilot run to find.
@@ -191,16 +216,17 @@ def _of_routes(scenario: Scenario, jobs: _Jobs) -> RelaxationTimes:
     network = scenario.network
     visits = network.visits
     types = len(network.parts)
-    lot_rate = scenario.traffic.lot_rate[0]
-    on_machines = sum_by(visits.part, jobs.time * visits.flow, types)
-    route_time = on_machines + scenario.traffic.workload.riding_time
+    workload = scenario.traffic.workload
+    lot_rate = _lots_released(scenario)
+    route_time = sum_by(visits.part, jobs.time * visits.good_flow, types) + workload.good_riding_time
+    time_with_scrap = sum_by(visits.part, jobs.time * visits.flow, types) + workload.riding_time
 
     # How far a job may overrun its mean: its standard deviation, or the scale of its gamma tail if that is more.
     overrun = jobs.time * np.maximum(jobs.scv, np.sqrt(jobs.scv))
     longest_overrun = np.zeros(types)
     np.maximum.at(longest_overrun, visits.part, overrun)
     return RelaxationTimes(
-        parts=network.visit_rate[visits.last] * route_time,
+        parts=network.parts.demand * time_with_scrap,
         delay=route_time,
         time=longest_overrun,
         spacing=(1 + ratio_or_zero(longest_overrun, route_time)) / lot_rate,

@@ -10,10 +10,12 @@ from tbsmip.simulation.kernel.state import (
     ACTIVITIES,
     ARRIVE,
     CLOCK,
+    CREW,
     FREE_LIST,
     KINDS_AT_A_HALT,
     KINDS_OF_COUNT,
     LOAD,
+    SIZES,
     STAGES,
     TICKET,
     TIMETABLE,
@@ -46,16 +48,20 @@ def empty_plant(scenario: Scenario, seeds: np.random.SeedSequence) -> State:
     vehicles = _vehicles(scenario)
     idle, idle_at = _idle_queues(scenario, vehicles)
     holds = scenario.fleet_tables.holds[vehicles["fleet"]]
+    crews = _crews(scenario)
+    calendar = _first_events(scenario, first_releases, vehicles)
     return State(
         clock=clock,
-        calendar=_first_events(scenario, first_releases, vehicles),
+        calendar=with_more_entries(calendar, int(crews["free"].sum())),
         sources=sources,
         loads=np.zeros(0, LOAD),
         tickets=np.zeros(0, TICKET),
         vehicles=vehicles,
         timetables=timetables,
+        crews=crews,
         free_machines=network.machines.astype(np.int64),
         queued_at=empty_queues(stations, members=0),
+        unattended=empty_queues(len(crews), members=0),
         held=empty_queues(0, members=0),
         calls=empty_queues(fleets, members=0),
         calls_at=empty_queues(fleets * stations, members=0),
@@ -81,6 +87,7 @@ def with_more_room(state: State, more: int) -> State:
         loads=loads,
         tickets=np.concatenate([state.tickets, np.zeros(more, TICKET)]),
         queued_at=enlarged(state.queued_at, members=more),
+        unattended=enlarged(state.unattended, members=more),
         held=enlarged(state.held, queues=more, members=more),
         calls=enlarged(state.calls, members=more),
         calls_at=enlarged(state.calls_at, members=more),
@@ -130,6 +137,18 @@ def _vehicles(scenario: Scenario) -> np.ndarray:
     return vehicles
 
 
+def _crews(scenario: Scenario) -> np.ndarray:
+    """All crews, with their workers free. Those who can never be needed are left out, as each takes room for an event.
+
+    A machine may start its next lot at the instant when the worker of its last is due to leave, and so can use two.
+    """
+    network = scenario.network
+    workers = [crew.servers for crew in network.crews]
+    crews = np.zeros(len(workers), CREW)
+    crews["free"] = np.minimum(workers, 2 * scenario.by_crew(network.machines))
+    return crews
+
+
 def _idle_queues(scenario: Scenario, vehicles: np.ndarray) -> tuple[LinkedQueues, LinkedQueues]:
     """The `idle` and `idle_at` of a state in which all vehicles that answer calls are idle."""
     fleets = scenario.inputs.fleets
@@ -152,8 +171,11 @@ def _empty_tally(scenario: Scenario) -> Tally:
     return Tally(
         time=np.zeros((stops, STAGES)),
         exits=np.zeros((stops, STAGES), np.int64),
+        scrapped_time=np.zeros((stops, STAGES)),
+        sizes=np.zeros(stops, SIZES),
         lead_time=np.zeros(types),
-        loads_finished=np.zeros(types, np.int64),
+        loads_ended=np.zeros(types, np.int64),
+        crew_time=np.zeros(len(scenario.network.crews)),
         snapshot=np.zeros((KINDS_OF_COUNT, stations), np.int64),
         train_time=np.zeros((len(scenario.inputs.fleets), ACTIVITIES)),
         tours=np.zeros(len(scenario.inputs.fleets), TOURS),

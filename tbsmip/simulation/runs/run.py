@@ -6,7 +6,7 @@ from tbsmip.arrays import Floats
 from tbsmip.simulation.kernel import loop
 from tbsmip.simulation.kernel.jit import IS_COMPILED
 from tbsmip.simulation.kernel.linked_lists import lengths
-from tbsmip.simulation.kernel.state import CARRIED, ENTRIES_FOR_AN_EVENT, FREE_LIST, QUEUED, RIDING, UNUSED
+from tbsmip.simulation.kernel.state import CARRIED, ENTRIES_FOR_AN_EVENT, FREE_LIST, QUEUED, RIDING, UNATTENDED, UNUSED
 from tbsmip.simulation.runs.allocation import empty_plant, with_more_room
 from tbsmip.simulation.runs.scenario import Scenario
 
@@ -79,11 +79,7 @@ class Run:
 
     def time_by_stage(self) -> Floats:
         """The counted time that was spent in each stage, as stages by stops. Stages that have not ended count too."""
-        loads = self.state.loads
-        time = self.state.tally.time.copy()
-        in_present_stage = np.minimum(self.now - loads["since"], self.counted_time)
-        np.add.at(time, (loads["stop"], loads["stage"]), in_present_stage)
-        return time[:, :UNUSED].T
+        return self._with_present_stages(self.state.tally.time, 1.0)
 
     def train_time(self) -> Floats:
         """The counted time that trains spent on each activity, as fleets by activities, the present ones included."""
@@ -94,12 +90,38 @@ class Run:
         np.add.at(time, (trains["fleet"], trains["activity"]), on_present_activity)
         return time
 
+    def crew_time(self) -> Floats:
+        """The counted time for which each crew's workers were busy, those at work now included."""
+        crews = self.state.crews
+        since_last_change = np.minimum(self.now - crews["since"], self.counted_time)
+        return self.state.tally.crew_time + crews["busy"] * since_last_change
+
     def loads_by_stage(self) -> Floats:
-        """The mean number of loads, as stages by stops. Tickets are left out, and all on board count as CARRIED."""
+        """The mean number of loads, as stages by stops.
+
+        Tickets are left out. All on board count as CARRIED, and those that wait for a worker as QUEUED.
+        """
+        return self._mean_present(self.time_by_stage())
+
+    def parts_by_stage(self) -> Floats:
+        """The mean number of parts, in the same way."""
+        scrapped_time = self._with_present_stages(self.state.tally.scrapped_time, self.state.loads["scrapped"])
+        parts = self.loads_by_stage() * self.inputs.stops["batch"]
+        return parts - self._mean_present(scrapped_time)
+
+    def _with_present_stages(self, tallied: Floats, weights: np.ndarray | float) -> Floats:
+        """A tally by stop and stage as stages by stops, with each load's time in its present stage weighted in."""
+        loads = self.state.loads
+        time = tallied.copy()
+        in_present_stage = np.minimum(self.now - loads["since"], self.counted_time)
+        np.add.at(time, (loads["stop"], loads["stage"]), weights * in_present_stage)
+        return time[:, :UNUSED].T
+
+    def _mean_present(self, time: Floats) -> Floats:
         period = self.counted_time or np.nan
-        time = self.time_by_stage()
-        loads = time[:RIDING] / period
-        loads[CARRIED] += time[RIDING] / period
+        present = time[:RIDING] / period
+        present[CARRIED] += time[RIDING] / period
+        present[QUEUED] += time[UNATTENDED] / period
         queues_by_ticket = self.inputs.stops["loads"] > 1
-        loads[QUEUED, queues_by_ticket] = 0
-        return loads
+        present[QUEUED, queues_by_ticket] = 0
+        return present

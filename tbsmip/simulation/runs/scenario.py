@@ -8,6 +8,7 @@ from tbsmip.arrays import Floats, sum_by
 from tbsmip.errors import InputError
 from tbsmip.network.network import Network
 from tbsmip.network.plan import Plan, plan_of
+from tbsmip.network.routes import NONE
 from tbsmip.simulation.kernel.state import Inputs
 from tbsmip.simulation.runs.fleet_inputs import FleetTables
 from tbsmip.simulation.runs.stop_tables import StopTables
@@ -110,9 +111,15 @@ class Scenario:
         stations = self.tables.stops["station"]
         return sum_by(stations, stop_values, len(self.network.stations))
 
+    def by_crew(self, station_values: np.ndarray) -> Floats:
+        """Add up a value for each station into one for each crew."""
+        network = self.network
+        is_crewed = network.crew != NONE
+        return sum_by(network.crew[is_crewed], station_values[is_crewed], len(network.crews))
+
     def _trip_rate(self) -> float:
         if not self.network.fleets:
-            return float(self.tables.stop_rate @ ~self.tables.stops["is_last"])
+            return float(self.tables.leaving_rate @ ~self.tables.stops["is_last"])
         rate = self.fleet_tables.stretch_rate
         for work in self.traffic.workload.fleets:
             rate += float(FleetTraffic(self.traffic, work).trips[0])
@@ -121,7 +128,7 @@ class Scenario:
     def _loaded_load(self, fleet: int) -> float:
         stops = self.tables.stops
         own_trip_time = np.where(stops["fleet"] == fleet, stops["trip_time"], 0.0)
-        return float(self.tables.stop_rate @ own_trip_time)
+        return float(self.tables.leaving_rate @ own_trip_time)
 
     def _loads_at_work(self) -> Floats:
         """By source, the mean number of loads that are on a machine or on a vehicle."""
@@ -135,18 +142,22 @@ class Scenario:
     def _inputs(self) -> Inputs:
         empty_time = self.fleet_tables.empty_time
         # A tick must not be 0, even where trips or work take no time.
-        loaded_vehicles = float(self.tables.stop_rate @ self.tables.stops["trip_time"])
+        loaded_vehicles = float(self.tables.leaving_rate @ self.tables.stops["trip_time"])
         mean_loaded_trip = loaded_vehicles / self.trip_rate
         typical_trip = mean_loaded_trip or float(empty_time.max(initial=0.0)) or 1.0
         typical_lead_time = self.work_time or typical_trip
+        network = self.network
+        has_routings = network.has_scrap or network.has_branches or bool(network.crews)
         return Inputs(
             stops=self.tables.stops,
+            feeds=self.tables.feeds,
             fleets=self.fleet_tables.fleets,
             halts=self.fleet_tables.halts,
             empty_time=empty_time,
             lead_tick=typical_lead_time / _TICKS_IN_A_TYPICAL_TIME,
             pickup_tick=typical_trip / _TICKS_IN_A_TYPICAL_TIME,
             has_cargo=True if self.fleet_tables.lanes else None,
+            has_routings=True if has_routings else None,
         )
 
     def _check_size(self, loads_at_work: float) -> None:
