@@ -11,6 +11,7 @@ from typing import NamedTuple
 from tbsmip.errors import choose
 from tbsmip.instances.best_known import BestKnown, best_known
 from tbsmip.instances.realistic import Kind, Lots, Recipe
+from tbsmip.instances.routed_recipes import Feature, RoutedRecipe
 from tbsmip.instances.shipped import shipped_plants
 from tbsmip.instances.stored_limits import LimitedRecipe
 from tbsmip.plant.plant import Plant
@@ -24,6 +25,7 @@ SUITES = {
     "large": "Both kinds, with 500 to 2,000 types",
     "lots": "Job shops of 12 to 100 types that set up for lots, given or chosen",
     "limits": "Job shops of 6 to 100 types whose limits on WIP, lead times or stations bind",
+    "routings": "Job shops of 6 to 100 types with scrap, branches, components and costs of setups",
 }
 
 # In hexadecimal digits. It only has to show that a plant has changed by accident.
@@ -58,7 +60,7 @@ class Instance:
     name: str
     suite: str
     problem: str
-    recipe: Recipe | LimitedRecipe | _Published
+    recipe: Recipe | LimitedRecipe | RoutedRecipe | _Published
 
     @property
     def plant(self) -> Plant:
@@ -84,7 +86,7 @@ def suite(name: str) -> list[Instance]:
     """The instances of one suite.
 
     Args:
-        name: "published", "small", "jobshops", "warehouses", "large", "lots" or "limits"; or "all".
+        name: "published", "small", "jobshops", "warehouses", "large", "lots", "limits" or "routings"; or "all".
 
     Returns:
         Its instances, the smaller ones first.
@@ -190,7 +192,22 @@ _GROUPS = [
     _Group("limits", "queues", "a", "job shop", types=50, stations=16, devices=4, max_batch=60),
     _Group("limits", "leadtimes", "c", "job shop", types=100, stations=24, devices=6, max_batch=100),
     _Group("limits", "alllimits", "c", "job shop", types=100, stations=24, devices=6, max_batch=100),
+    _Group("routings", "scrap", "a", "job shop", types=6, stations=8, devices=3, max_batch=10),
+    _Group("routings", "branches", "b", "job shop", types=6, stations=8, devices=3, max_batch=10),
+    _Group("routings", "components", "a", "job shop", types=6, stations=8, devices=3, max_batch=10),
+    _Group("routings", "routed", "c", "job shop", types=6, stations=8, devices=3, max_batch=10),
+    _Group("routings", "routed", "c", "job shop", types=12, stations=8, devices=2, max_batch=20, lots="chosen"),
+    _Group("routings", "routed", "d", "job shop", types=20, stations=10, devices=2, max_batch=40),
+    _Group("routings", "routed", "a", "job shop", types=50, stations=16, devices=4, max_batch=60, lots="given"),
+    _Group("routings", "routed", "c", "job shop", types=100, stations=24, devices=6, max_batch=100),
 ]
+# What the plants of the suite `routings` have, by the first word of their names.
+_FEATURES: dict[str, tuple[Feature, ...]] = {
+    "scrap": ("scrap",),
+    "branches": ("branches",),
+    "components": ("components",),
+    "routed": ("scrap", "branches", "components", "setup costs"),
+}
 
 
 def _generated(group: _Group) -> Iterator[Instance]:
@@ -208,5 +225,13 @@ def _generated(group: _Group) -> Iterator[Instance]:
             lots=group.lots,
             seed=int.from_bytes(name.encode()),
         )
-        is_limited = group.suite == "limits"
-        yield Instance(name, group.suite, variant.problem, LimitedRecipe(recipe, name) if is_limited else recipe)
+        yield Instance(name, group.suite, variant.problem, _recipe_in(group, recipe, name))
+
+
+def _recipe_in(group: _Group, shop: Recipe, name: str) -> Recipe | LimitedRecipe | RoutedRecipe:
+    """A generated shop, with what its suite adds to it."""
+    if group.suite == "limits":
+        return LimitedRecipe(shop, name)
+    if group.suite == "routings":
+        return RoutedRecipe(shop, _FEATURES[group.stem])
+    return shop

@@ -121,8 +121,8 @@ class _PartType:
     def data(self, lots: Lots | None) -> Data:
         keys = {"name": self.name, "demand": self.demand, "route": self.route, "max_batch": self.max_batch}
         if self.operations:
-            keys["times"] = [_rounded(operation.time) for operation in self.operations]
-            keys["setups"] = [_rounded(operation.setup) for operation in self.operations]
+            keys["times"] = [rounded(operation.time) for operation in self.operations]
+            keys["setups"] = [rounded(operation.setup) for operation in self.operations]
         if lots == "given":
             keys["lot"] = self.usual_lot
         elif lots == "chosen":
@@ -199,7 +199,7 @@ def _scale_demand(
     busy_vehicles = recipe.devices * utilization
     workload = _fleet_workload(parts, floor, fleet)
     for part in parts:
-        part.demand = _rounded(part.demand * busy_vehicles / workload)
+        part.demand = rounded(part.demand * busy_vehicles / workload)
 
 
 def _fleet_workload(parts: list[_PartType], floor: FloorPlan, fleet: dict[str, float]) -> float:
@@ -276,12 +276,12 @@ def _costs(draws: Draws, recipe: Recipe, parts: list[_PartType], stations: list[
     mean_batch = weighted_batches / demand
     cost_share = draws.uniform(*_FLEET_COST_SHARE)
     fleet_cost = cost_share * machines * mean_batch
-    return {**WIP_COSTS, "device": _rounded(fleet_cost / recipe.devices)}
+    return {**WIP_COSTS, "device": rounded(fleet_cost / recipe.devices)}
 
 
 def _clamp(value: int, least: int, most: int) -> int:
     return max(least, min(most, value))
 
 
-def _rounded(value: float) -> float:
+def rounded(value: float) -> float:
     return float(f"{value:.{_DIGITS_WRITTEN}g}")

@@ -24,6 +24,7 @@ def test_the_suites_hold_their_instances_and_each_has_its_row():
         "large": 8,
         "lots": 8,
         "limits": 12,
+        "routings": 8,
     }
     assert list(best_known()) == list(library.library())
 
@@ -33,7 +34,7 @@ def test_the_draws_are_those_that_python_promises():
     assert (draws.uniform(0, 1), draws.whole(1, 100)) == (0.13436424411240122, 85)
 
 
-@pytest.mark.parametrize("name", ["published", "small", "jobshops", "warehouses", "lots", "limits", *LARGE])
+@pytest.mark.parametrize("name", ["published", "small", "jobshops", "warehouses", "lots", "limits", "routings", *LARGE])
 def test_no_instance_has_changed(name):
     assert [each.name for each in suite(name) if each.digest != each.best_known.digest] == []
 
@@ -59,10 +60,25 @@ def test_the_small_ones_can_be_enumerated():
 
 @pytest.mark.slow
 def test_enumeration_finds_the_small_ones_best_known_costs():
-    small_with_limits = [instance for instance in suite("limits") if "-6" in instance.name]
-    for instance in suite("small") + small_with_limits:
+    other_small_ones = [instance for instance in suite("limits") + suite("routings") if "-6" in instance.name]
+    for instance in suite("small") + other_small_ones:
         result = tbsmip.solve(instance.plant, instance.problem, solver="enumeration")
         assert result.objective == pytest.approx(instance.best_known.cost, rel=1e-6), instance.name
+
+
+@pytest.mark.parametrize("instance", suite("routings"), ids=lambda instance: instance.name)
+def test_a_routed_instance_has_what_its_name_says_and_its_stored_optimum(instance):
+    plant = instance.plant
+    has = {
+        "scrap": any(station.scrap for station in plant.stations),
+        "branches": any(part.branches for part in plant.parts),
+        "components": any(part.components for part in plant.parts) and not all(part.demand for part in plant.parts),
+    }
+    stem, _ = instance.name.split("-")
+    assert has == {feature: stem in (feature, "routed") for feature in has}
+    result = tbsmip.solve(plant, instance.problem)
+    assert (result.status, instance.best_known.proven) == ("optimal", True)
+    assert result.objective == pytest.approx(instance.best_known.cost, rel=2e-6)
 
 
 KEYS_BY_STEM = {
@@ -115,7 +131,7 @@ def test_the_check_confirms_a_suite(cli):
 def test_the_whole_table_holds(cli):
     outcome = cli("instances", "--check", "--time-limit", "0.3", "--workers", "1", "--json")
     assert (outcome.status, outcome.err) == (0, "")
-    assert len(outcome.json["instances"]) == 112
+    assert len(outcome.json["instances"]) == 120
 
 
 SECOND_BEST = {"batches": (2, 3, 3, 2, 3, 2), "cost": None}
