@@ -19,13 +19,13 @@ HEADER = ["Suite", "Solver", "Answered", "Hits (%)", "Within 0.1% (%)", "Median 
 def run() -> str:
     rows = []
     for name in SUITES:
-        rows += _rows(name, solver_study(suite(name), seeds=SEEDS, evaluations=EVALUATIONS))
+        rows += rows_of(name, solver_study(suite(name), seeds=SEEDS, evaluations=EVALUATIONS))
     hundred = [instance for instance in suite("jobshops") if "-100" in instance.name]
-    rows += _rows("jobshop-100", solver_study(hundred, "genetic-alone", SEEDS, evaluations=50_000))
+    rows += rows_of("jobshop-100", solver_study(hundred, "genetic-alone", SEEDS, evaluations=50_000))
     return markdown(HEADER, rows)
 
 
-def _rows(name: str, study: pd.DataFrame) -> Iterator[list[str]]:
+def rows_of(name: str, study: pd.DataFrame) -> Iterator[list[str]]:
     for solver, scores in study.attrs["summary"]["solvers"].items():
         rates = [f"{100 * scores[key]:.0f}" for key in ("hit_rate", "target_rate")]
         gaps = ["-" if scores[key] is None else f"{100 * scores[key]:z.3f}" for key in ("median_gap", "worst_gap")]
