@@ -28,6 +28,8 @@ from tbsmip.text import number
 
 if TYPE_CHECKING:
     from tbsmip.files.writing.plan_file import Row
+    from tbsmip.formulations.problem import Problem
+    from tbsmip.network.choice import Devices as DeviceChoice
     from tbsmip.plant.plant import Plant
     from tbsmip.solvers.result import Result
     from tbsmip.solvers.search import Progress
@@ -85,6 +87,7 @@ def solve(
 ) -> None:
     """Find a model's best batches and lots, and with p3 or fleet its best fleet."""
     import tbsmip
+    from tbsmip.studies.running.own_errors import naming_own_errors
 
     settings = parse_settings(pairs or [])
     if preset:
@@ -97,7 +100,7 @@ def solve(
     if top is None:
         top = _VERIFIED_BY_DEFAULT if verify else 1
 
-    with opened(source, problem) as plant, progress_bar("Solving") as show:
+    with opened(source, problem) as plant, progress_bar("Solving") as show, naming_own_errors():
         plant = plant.with_dispatch(dispatch)
         result = tbsmip.solve(
             plant,
@@ -126,8 +129,11 @@ def solve(
         if output is not None:
             _save(plant, result, output)
         if verify and result.feasible:
-            with simulation_progress("Verifying") as callback:
-                verification = tbsmip.verify(plant, result, top=top, seed=seed, callback=callback, **simulation_flags)
+            with simulation_progress("Verifying") as callback, naming_own_errors():
+                own = _own_problem(plant, problem, model, devices, common_batch)
+                verification = tbsmip.verify(
+                    plant, result, problem=own, top=top, seed=seed, callback=callback, **simulation_flags
+                )
     finally:  # Ctrl-C in the simulation must not lose the solver's answer.
         if as_json:
             _print_as_json(result, verify, verification)
@@ -141,7 +147,7 @@ def solve(
         else:
             tell_again("no answer", result.reasons)
         raise typer.Exit(NO_ANSWER)
-    if not as_json:
+    if not as_json and result.stated_objective:  # `advise` takes no cost that is a user's own code.
         print(f"\n{_POINTER_TO_ADVISE}")
 
 
@@ -155,6 +161,21 @@ def _check_simulation_flags(verify: bool, flags: _SimulationFlags) -> None:
     for name, value in flags.items():
         if value is not None:
             raise InputError(f"--{name}: it sets up the simulation; add --verify, or leave it out")
+
+
+def _own_problem(
+    plant: "Plant", problem: str | None, model: str, devices: "DeviceChoice | None", common_batch: bool
+) -> "Problem | None":
+    """The problem that was solved, if it is a user's own. The result holds the cost of any other as data."""
+    from tbsmip.formulations.linear_problems import is_stated
+    from tbsmip.formulations.own_code import names_own_code
+    from tbsmip.formulations.problem import Problem
+    from tbsmip.solvers.solve_options import SolveOptions
+
+    if not names_own_code(problem):
+        return None
+    built = SolveOptions(problem, model=model, devices=devices, common_batch=common_batch).formulation(plant)
+    return built if isinstance(built, Problem) and not is_stated(built) else None
 
 
 def _print_as_json(result: "Result", verify: bool, verification: "Verification | None") -> None:

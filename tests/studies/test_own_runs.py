@@ -242,3 +242,64 @@ def test_a_script_resumes_in_a_new_process_until_its_helper_is_edited(tmp_path):
         environment = os.environ | {"PYTHONHASHSEED": str(hash_seed)}
         counts.append(int(subprocess.check_output([sys.executable, tmp_path / "script.py"], env=environment)))
     assert counts == [0, 2, 0]
+
+
+def returns_its_answer(search):
+    return search.upper
+
+
+def passes_the_wrong_shape(search):
+    search.score(np.ones((3, 9)))
+
+
+def declines(search):
+    raise tbsmip.InputError("it takes only lines")
+
+
+def claims_a_proof(search):
+    search.score(search.upper)
+    search.proven = True
+
+
+@pytest.mark.parametrize(
+    ("solver", "status", "warning"),
+    [
+        (returns_its_answer, "unknown", "pass them to search.score"),
+        (passes_the_wrong_shape, "error", "in passes_the_wrong_shape)"),
+        (declines, "refused", "it takes only lines"),
+        (claims_a_proof, "optimal", "but a better plan is known"),
+    ],
+)
+def test_a_slip_in_a_solver_is_named(solver, status, warning):
+    table = study(solver, seeds=1)
+    assert table.attrs["runs"][0]["status"] == status
+    assert warning in table.attrs["warnings"][0]
+
+
+def test_a_poor_run_is_no_hit_where_costs_are_negative():
+    class Gain(tbsmip.formulations.Problem):
+        def cost(self, estimate):
+            return estimate.total - 100
+
+    def largest(search):
+        search.score(search.upper)
+
+    table = solver_study(WORKSHOP, largest, 1, problem=Gain, common_batch=True, runner=Runner(1))
+    least = tbsmip.solve(WORKSHOP, common_batch=True).wip.total
+    found = tbsmip.evaluate(WORKSHOP, table.attrs["runs"][0]["batches"]).wip.total
+    assert (table["hit_rate"][0], table["mean_gap"][0]) == (0, pytest.approx((found - least) / (100 - least)))
+
+
+def test_solve_gives_the_place_of_an_error_in_ones_own_code(folder, cli):
+    (folder / "other.py").write_text("def solver(search):\n    1 / 0\n")
+    outcome = cli("solve", "workshop", "--solver", "other:solver")
+    assert outcome.status == 2
+    assert "ZeroDivisionError: division by zero (other.py, line 2, in solver)" in outcome.err
+
+
+@pytest.mark.slow
+def test_solve_verifies_ones_own_problem_at_its_own_cost(folder, cli):
+    (folder / "mine.py").write_text(MODULE.replace("BACK = 0", "BACK = 9"))
+    command = ["solve", "workshop", "--common-batch", "--verify", "--top", "1", "--loads", "300", "--json"]
+    own, plain = (cli(*command, "--problem", problem).json["verification"] for problem in ("mine:Wip", "p1"))
+    assert own["answers"][0]["simulated"] == pytest.approx(10 * plain["answers"][0]["simulated"])

@@ -68,14 +68,18 @@ def present(
     if failures:
         raise InputError(*failures)
     if study[answer_column].isna().all():
-        tell("no answer", ["its runs raised errors" if _has_errors(study) else "nothing in this study is feasible"])
+        tell("no answer", [_why_no_answer(study)])
         raise typer.Exit(NO_ANSWER)
 
 
-def _has_errors(study: "pd.DataFrame") -> bool:
-    if "errors" in study:
-        return bool(study["errors"].any())
-    return "status" in study and bool((study["status"] == "error").any())
+def _why_no_answer(study: "pd.DataFrame") -> str:
+    runs = study.attrs.get("runs", ())
+    statuses = {run["status"] for run in runs}.union(study.get("status", ()))
+    if "error" in statuses:
+        return "its runs raised errors"
+    if "unknown" in statuses and "infeasible" not in statuses:
+        return "no feasible plan was found, though there may be one"
+    return "nothing in this study is feasible"
 
 
 def _save_plot(study: "pd.DataFrame", target: Path) -> None:

@@ -1,6 +1,6 @@
 """A study's table as text for a terminal."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from tbsmip.text import count, listing, number, percent, printable, table
@@ -99,7 +99,8 @@ def _table_with_notes(study: "pd.DataFrame", rows: list[Row]) -> str:
     hidden = _hidden_columns(study, rows)
     if _shows_money(study):
         _scale_costs(rows, study.attrs["cost_period"]["time_units"])
-    lines = [_table(rows, hidden)]
+    own_headings = {"wip_cost": "Own cost"} if study.attrs["cost_period"]["is_own"] else {}
+    lines = [_table(rows, hidden, own_headings)]
     for note in (note_on_types, _note_on_fleets(study), _note_on_units(study), *_reasons(study, rows)):
         if note:
             lines.append(printable(note))
@@ -240,7 +241,7 @@ def _solver_tables(study: "pd.DataFrame", rows: list[Row]) -> str:
     return "\n\n".join(blocks)
 
 
-def _table(rows: list[Row], hidden: set[str]) -> str:
+def _table(rows: list[Row], hidden: set[str], headings: Mapping[str, str] | None = None) -> str:
     if not rows:
         return ""
     columns = [name for name in rows[0] if name not in hidden]
@@ -250,7 +251,7 @@ def _table(rows: list[Row], hidden: set[str]) -> str:
     cells = []
     for row in shown:
         cells.append([_cell(name, row[name]) for name in columns])
-    header = [_heading(name) for name in columns]
+    header = [(headings or {}).get(name, _heading(name)) for name in columns]
     text = table(header, cells, _left_aligned(columns))
 
     left_out = len(rows) - len(shown)

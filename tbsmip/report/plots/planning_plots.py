@@ -68,7 +68,8 @@ def plot_fleet(table: pd.DataFrame, ax: Axes | None = None, *, rule_of_thumb: bo
     if len(feasible):
         _, automatic_top = ax.get_ylim()
         top = min(automatic_top * _HEADROOM, _FLEET_CEILING * feasible["cost"].median())
-    ax.set_ylim(0, top or None)
+    if not (feasible["wip_cost"] < 0).any():  # A user's own cost may be negative.
+        ax.set_ylim(0, top or None)
     ax.xaxis.set_major_locator(whole_ticks())
     return finish_costs(ax, table, _vehicles_label(table))
 
@@ -152,8 +153,8 @@ def plot_vehicles(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
 
     names = [printable(name)[:_LONGEST_VEHICLE_NAME] for name in table["vehicle_type"]]
     ax.set_yticks(range(len(table)), names, parse_math=False, usetex=False)
-    _, right = ax.get_xlim()
-    ax.set_xlim(0, _ROOM_FOR_BAR_LABELS * right)
+    left, right = ax.get_xlim()
+    ax.set_xlim(left if (table["cost"] < 0).any() else 0, _ROOM_FOR_BAR_LABELS * right)
     ax.set_ylim(len(table) + 0.1, -_BAR_HEIGHT)  # The first type is on top, and the legend has room below the last.
     ax.xaxis.set_major_formatter(plain_numbers())
     if not are_priced:

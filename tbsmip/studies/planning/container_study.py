@@ -188,6 +188,8 @@ def _findings(
         reasons = in_the_largest[policy].reasons
         if priced is not None:
             findings.append(_on_the_cheapest(plant, goal, label, priced))
+        elif in_the_largest[policy].status == "error":
+            findings.append(f"{label}: {reasons[0]}.")
         elif reasons:
             findings.append(f"{label}: not feasible; {reasons[0]}.")
         else:

@@ -198,7 +198,7 @@ def _saving_per_vehicle(previous: _FleetSizeRow, size: int, wip_cost: float | No
     saving = difference(previous.wip_cost, wip_cost)
     if saving is None:
         return None
-    if abs(saving) < _NEGLIGIBLE_SAVING * (wip_cost or 0.0):
+    if abs(saving) < _NEGLIGIBLE_SAVING * abs(wip_cost or 0.0):
         return 0.0
     added_vehicles = size - previous.devices
     return saving / added_vehicles
@@ -224,8 +224,9 @@ def _conclusion(plant: Plant, goal: Goal, sweep: FleetSweep, rule: RuleOfThumb) 
 def _findings(plant: Plant, goal: Goal, sweep: FleetSweep) -> list[str]:
     fewest = sweep.fewest
     if fewest is None:
-        reasons = sweep.answers[sweep.largest].reasons
-        return [f"No fleet here will do: {reason}." for reason in reasons]
+        largest = sweep.answers[sweep.largest]
+        verdict = "No plan was found" if largest.status == "error" else "No fleet here will do"
+        return [f"{verdict}: {reason}." for reason in largest.reasons]
 
     findings = _on_the_cheapest(plant, goal, sweep)
     one_fewer = sweep.answers.get(fewest - 1)

@@ -7,7 +7,7 @@ from typing import Literal, TypeAlias
 from tbsmip.formulations.budget import has_budget
 from tbsmip.plant.plant import Plant
 from tbsmip.studies.planning.front_search import RESOLUTION, Point, point_of, shares_of_the_front
-from tbsmip.studies.running.cost_figures import cost_in_words
+from tbsmip.studies.running.cost_figures import cost_in_words, share_above
 from tbsmip.studies.running.solve_jobs import Answer
 from tbsmip.studies.running.study_arguments import Goal
 from tbsmip.text import count, number, percent
@@ -112,7 +112,7 @@ class FrontWording:
 
     def _trade(self, cheapest: Point, point: Point) -> str:
         extra = self._cost(point.cost - cheapest.cost)
-        share = f" ({percent(point.cost / cheapest.cost - 1)})" if cheapest.cost else ""
+        share = f" ({percent(share_above(point.cost, cheapest.cost))})" if cheapest.cost else ""
         cut = self._cut(cheapest, point)
         return f"{extra} more{share} cuts the {self._noun} by {cut}, to {self._level(point)}: {point.answer.in_words()}"
 

@@ -50,7 +50,8 @@ class Point:
 
     def is_as_good_as(self, other: "Point") -> bool:
         """Whether it has neither more cost nor more WIP."""
-        return self.cost <= other.cost * (1 + RESOLUTION) and self.wip <= other.wip * (1 + RESOLUTION)
+        is_as_cheap = self.cost <= other.cost + RESOLUTION * abs(other.cost)
+        return is_as_cheap and self.wip <= other.wip * (1 + RESOLUTION)
 
 
 def point_of(found: Answer) -> Point | None:

@@ -161,6 +161,8 @@ def sensitivity_study(
         table = table.drop(columns="workers")
     warnings = unproven_warnings(changed.optimum for changed in changes.values())
     warnings += old.warnings
+    if old.status == "error":
+        warnings.append(f"for the plant as given, {old.reason}")
     conclusion = Conclusion(_summary(goal, old), _findings(plant, goal, old, rows), warnings, goal)
     return study_table("sensitivity", [plant], table, conclusion, study)
 

@@ -268,6 +268,8 @@ def _conclusion(
 
 def _on_one_type(plant: Plant, goal: Goal, row: _VehicleTypeRow, solved: Answer) -> list[str]:
     name = quote(row.vehicle_type)
+    if row.status == "error":
+        return [f"For {name}, {solved.reason}."]
     if row.cost is None:
         return [f"{name} will not do: {reason}." for reason in solved.reasons[:1]]
 

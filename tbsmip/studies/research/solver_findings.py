@@ -84,6 +84,18 @@ def on_the_errors(graded: list[GradedRun], references: dict[str, Answer]) -> Ite
         yield f"{count(runs, 'run')} failed in all; the list of runs has each one's plant, seed and error"
 
 
+def on_the_slips(graded: list[GradedRun]) -> Iterator[str]:
+    """Warnings of solvers that scored nothing, and of proofs that the optimum contradicts."""
+    for result in graded:
+        run = result.run
+        if run.status == "unknown" and run.evaluations == 0 and run.stopped is None:
+            yield f"{result.solver} has no answer: {run.reason}"
+        is_not_optimal = run.status == "optimal" and (result.gap or 0.0) > -_IMPOSSIBLE_GAP
+        is_not_infeasible = run.status == "infeasible" and result.optimum is not None
+        if is_not_optimal or is_not_infeasible:
+            yield f"{result.solver} claims a proof on {quote(result.plant)}, but a better plan is known"
+
+
 def on_the_references(by_plant: dict[str, list[GradedRun]], references: dict[str, Answer]) -> Iterator[str]:
     """Warnings of optima that are not proven or were beaten, and of solvers that refused a plant."""
     unproven = [quote(plant) for plant, reference in references.items() if not reference.is_proven]
@@ -114,5 +126,5 @@ def on_the_budget(graded: list[GradedRun], solvers: dict[str, SolveOptions], eva
     for solver, runs in timeouts.items():
         yield f"{solver} ran out of time before evaluations in {count(runs, 'run')}; set a longer time limit"
     for solver, options in solvers.items():
-        if options.solver in _SOLVERS_THAT_READ_THE_ALGEBRA:
+        if isinstance(options.solver, str) and options.solver in _SOLVERS_THAT_READ_THE_ALGEBRA:
             yield f"{solver} also reads the model's algebra, which a budget of evaluations does not count"

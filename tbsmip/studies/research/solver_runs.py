@@ -16,7 +16,7 @@ from tbsmip.solvers.result import Status
 from tbsmip.solvers.search import Solver, Stopped
 from tbsmip.solvers.solve import solve_with
 from tbsmip.solvers.solve_options import SolveOptions
-from tbsmip.studies.running.job import error_in_words
+from tbsmip.studies.running.own_errors import error_in_words, is_misuse
 
 SolverChoice: TypeAlias = str | tuple[str, Mapping[str, object]] | Solver
 
@@ -73,9 +73,9 @@ def run_solver(plant: Plant, options: SolveOptions) -> SolverRun:
         if isinstance(options.solver, str) and isinstance(options.model, str):
             _warm_up(options.solver, options.model)
         result = solve_with(plant, options)
-    except ReturnedValueError as error:
-        return failed_run(error_in_words(error))
     except InputError as error:  # The reference solve took the same plant and options, so the fault is this solver's.
+        if isinstance(error, ReturnedValueError) or is_misuse(error):
+            return failed_run(error_in_words(error))
         return SolverRun("refused", reason=str(error))
 
     history = []

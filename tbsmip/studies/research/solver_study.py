@@ -25,6 +25,7 @@ from tbsmip.studies.research.solver_findings import (
     on_the_hits,
     on_the_infeasible,
     on_the_references,
+    on_the_slips,
     on_the_tests,
 )
 from tbsmip.studies.research.solver_runs import SolverChoice, SolverRun, failed_run, run_solver, with_solver
@@ -158,6 +159,7 @@ def solver_study(
     findings += on_the_infeasible(references)
     findings += on_the_tests(tests, len(options_by_solver), paired_by, pairs)
     warnings = list(on_the_errors(graded, references))
+    warnings += on_the_slips(graded)
     warnings += on_the_references(by_plant, references)
     warnings += on_the_budget(graded, options_by_solver, options.evaluations)
     return _finished_table(rows, cases, graded, Conclusion(summary, findings, warnings), study)

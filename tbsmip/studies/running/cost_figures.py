@@ -29,7 +29,8 @@ def share_above(cost: float | None, least: float | None) -> float | None:
         return 0.0
     if least == 0:
         return None
-    return cost / least - 1
+    # A user's own cost may be negative, as where a gain is maximised.
+    return cost / least - 1 if least > 0 else 1 - cost / least
 
 
 def cost_in_words(plant: Plant, goal: Goal, cost: float) -> str:

@@ -4,10 +4,8 @@ import dataclasses
 import functools
 import json
 import platform
-import traceback
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Generic, TypeVar, get_type_hints
 
 from pydantic import TypeAdapter
@@ -16,13 +14,10 @@ from tbsmip.errors import InputError
 from tbsmip.plant.plant import Plant
 from tbsmip.studies.running.environment import Environment, this_environment
 from tbsmip.studies.running.fingerprints import code_fingerprint
-from tbsmip.studies.running.own_modules import is_own_module
+from tbsmip.studies.running.own_errors import error_in_words
 from tbsmip.studies.running.sending import PackedArguments
 
 Output = TypeVar("Output")
-
-# An error's message may hold a whole array.
-_LONGEST_MESSAGE = 300
 
 
 @dataclass(frozen=True)
@@ -102,20 +97,6 @@ def perform(job: Job[Output], code: str, packages: frozenset[str] = frozenset())
     output, is_finished = job.attempt()
     data = _output_adapter(job.function).dump_python(output)
     return Record(data, this_environment(packages), is_finished).to_json()
-
-
-def error_in_words(error: BaseException) -> str:
-    """As in "ZeroDivisionError: division by zero (mine.py, line 12, in walk)".
-
-    The place is the last one in the user's own code that the error passed, or else where it arose.
-    """
-    steps = list(traceback.walk_tb(error.__traceback__))
-    own_steps = [(frame, line) for frame, line in steps if is_own_module(frame.f_globals.get("__name__", ""))]
-    frame, line = (own_steps or steps)[-1]
-    place = f"{Path(frame.f_code.co_filename).name}, line {line}, in {frame.f_code.co_name}"
-    message = " ".join(str(error).split())[:_LONGEST_MESSAGE]
-    cause = f"{type(error).__name__}: {message}" if message else type(error).__name__
-    return f"{cause} ({place})"
 
 
 @functools.cache

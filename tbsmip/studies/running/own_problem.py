@@ -16,6 +16,7 @@ from tbsmip.formulations.objective import Objective, Tariff
 from tbsmip.formulations.problem import Problem
 from tbsmip.network.choice import Devices, MissingFromPlant, choose_fleets
 from tbsmip.plant.plant import Plant
+from tbsmip.studies.running.own_errors import naming_own_errors
 from tbsmip.studies.running.own_source import is_same_state
 from tbsmip.wip.custom import CustomModel
 from tbsmip.wip.measures import Measures
@@ -127,7 +128,8 @@ def own_problem(problem: object, plant: Plant) -> OwnProblem:
             f"problem: found {quote(problem)}, but this study changes the plant, and must build the problem for each; "
             "give a name, an Objective or a subclass of Problem"
         )
-    sample = _sample(kind, plant, keywords)
+    with naming_own_errors():
+        sample = _sample(kind, plant, keywords)
     return OwnProblem(kind, keywords, sample.name, sample.chooses_fleet)
 
 

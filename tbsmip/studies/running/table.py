@@ -80,9 +80,9 @@ def study_table(
 def _cost_period(plant: Plant, goal: Goal | None) -> dict[str, object]:
     """How costs are shown. A user's own cost may be no money, and not by the time unit, so it stays as it is."""
     if isinstance(goal, OwnProblem):
-        return {"heading": f"Cost in the unit of {goal.name}", "time_units": 1.0}
+        return {"heading": f"Cost in the unit of problem {goal.name}", "time_units": 1.0, "is_own": True}
     units = Units(plant)
-    return {"heading": units.cost_heading, "time_units": units.period.length}
+    return {"heading": units.cost_heading, "time_units": units.period.length, "is_own": False}
 
 
 def _environments(study: StudyRun) -> list[dict[str, object]]:
