@@ -8,15 +8,17 @@ import numpy as np
 
 from tbsmip.arrays import Floats, finite_or_none, sum_by, sum_by_cell
 from tbsmip.evaluation.caveats import caveats
+from tbsmip.evaluation.crew_overloads import crews_short_of_workers
 from tbsmip.evaluation.fleet_figures import FleetMeasures
 from tbsmip.evaluation.limit_figures import LimitMeasures, limit_measures
 from tbsmip.evaluation.modelled_fleets import modelled_fleets
-from tbsmip.evaluation.overloads import broken_caps, overloaded_fleets, overloaded_stations
-from tbsmip.evaluation.plan_figures import Evaluation, Flow, PartMeasures, StationMeasures, Wip
+from tbsmip.evaluation.overloads import broken_caps, overloaded_crews, overloaded_fleets, overloaded_stations
+from tbsmip.evaluation.plan_figures import CrewMeasures, Evaluation, Flow, PartMeasures, StationMeasures, Wip
 from tbsmip.network.caps import caps_of
 from tbsmip.network.choice import Batches, Devices
 from tbsmip.network.network import Network
 from tbsmip.network.plan import Plan
+from tbsmip.network.routes import NONE
 from tbsmip.network.today import given_or_todays_plan
 from tbsmip.plant.plant import Plant
 from tbsmip.wip.capped_figures import CappedFigures
@@ -96,6 +98,7 @@ def describe(model: Model, plan: Plan, measures: Measures | None = None) -> Eval
         stock=stock,
         fleets=fleets,
         limits=_limits(network, measures, fleets),
+        crews=tuple(_crews(network, measures)),
         setup_cost=float(measures.setup_cost[0]) if network.visits.setup_cost.any() else None,
     )
 
@@ -143,6 +146,8 @@ def _limits(network: Network, measures: Measures, fleets: Sequence[FleetMeasures
 def _reasons(model: Model, plan: Plan, measures: Measures) -> tuple[str, ...]:
     reasons = (
         *overloaded_stations(model.network, measures),
+        *overloaded_crews(model.network, measures),
+        *crews_short_of_workers(model, plan, measures),
         *overloaded_fleets(model, plan),
         *broken_caps(model.network, measures),
     )
@@ -175,6 +180,7 @@ def _stations(network: Network, measures: Measures, has_breakdown: bool) -> Iter
     output_queues = figures(measures.output_queue)
     utilizations = measures.station_utilization[0].tolist()
     setup_loads = measures.setup_load[0].tolist()
+    waiting_machines = measures.worker_wait_load[0].tolist()
     with_pickups = set(network.moves.origin.tolist())
     for index, station in enumerate(network.stations):
         yield StationMeasures(
@@ -188,7 +194,13 @@ def _stations(network: Network, measures: Measures, has_breakdown: bool) -> Iter
             in_process=in_process[index],
             output_queue=output_queues[index],
             setup_share=setup_loads[index] / station.servers,
+            worker_wait_share=None if station.crew == NONE else waiting_machines[index] / station.servers,
         )
+
+
+def _crews(network: Network, measures: Measures) -> Iterator[CrewMeasures]:
+    for crew, utilization, wait in zip(network.crews, measures.crew_utilization[0], measures.crew_wait[0], strict=True):
+        yield CrewMeasures(crew.name, crew.servers, float(utilization), finite_or_none(wait))
 
 
 def _parts(model: Model, measures: Measures, has_breakdown: bool) -> Iterator[PartMeasures]:
@@ -214,4 +226,5 @@ def _parts(model: Model, measures: Measures, has_breakdown: bool) -> Iterator[Pa
             lot=lots[index],
             started=started[index],
             critical_path=critical_paths[index],
+            demand=float(model.plant.parts[index].demand),
         )

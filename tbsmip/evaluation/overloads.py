@@ -61,6 +61,20 @@ def overloaded_stations(network: Network, measures: Measures, when: str = "") ->
         )
 
 
+def overloaded_crews(network: Network, measures: Measures, when: str = "") -> Iterator[str]:
+    """A sentence for each crew that has more work than time. The arguments are those of `overloaded_stations`."""
+    if not network.crews:
+        return
+    for crew, load in zip(network.crews, measures.crew_load[0], strict=True):
+        if is_stable(crew.servers, load):
+            continue
+        needed = count(fewest_servers(load), "worker")
+        yield (
+            f"crew {quote(crew.name)} would be {percent(load / crew.servers)} busy{when}; "
+            f"it needs at least {needed} instead of {crew.servers}, or less work"
+        )
+
+
 def broken_caps(network: Network, measures: Measures, when: str = "") -> Iterator[str]:
     """Sentences on the broken caps on the WIP, the lead times and the stations: the worst few of each key.
 

@@ -81,6 +81,7 @@ class PartMeasures:
         lot: The parts made after one setup. It equals `batch` where the type has no lot.
         started: The parts that are released per time unit. Scrap makes them more than are finished.
         critical_path: Its lead time, plus the longest critical path among its components.
+        demand: Its own demand, as the plant states it. Scrap, and the types that use it, make `started` more.
     """
 
     name: str
@@ -91,6 +92,7 @@ class PartMeasures:
     lot: int | None = None
     started: float | None = None
     critical_path: float | None = None
+    demand: float | None = None
 
 
 @dataclass(frozen=True)
@@ -163,6 +165,7 @@ class Evaluation(ShownAsText):
             "Pick-up": self._dispatch_line(),
             "WIP": self._wip_line() if self.batches else "",
             "Stock": "" if self.stock is None else f"{number(self.stock)} finished parts",
+            "Setups": self._setups_line(),
         }
         return "\n".join(f"{label:<9}{text}" for label, text in lines.items() if text)
 
@@ -202,6 +205,11 @@ class Evaluation(ShownAsText):
             return parts
         return f"{parts}; the refined model, which is usually nearer, gives {number(self.refined_wip)}"
 
+    def _setups_line(self) -> str:
+        if self.setup_cost is None:
+            return ""
+        return f"cost {number(self.setup_cost)} per {printable(self.time_unit) or 'time unit'}"
+
     @property
     def _has_lots(self) -> bool:
         return self.lots not in (None, self.batches)
@@ -216,6 +224,8 @@ class Evaluation(ShownAsText):
             tables += [self._place_table(), self._part_table(), self._station_table()]
         else:
             tables.append(self._pickup_table())
+        if self.crews:
+            tables.append(self._crew_table())
         if self.limits:
             tables.append(limit_table(self.limits, self.time_unit))
         return tables
@@ -237,27 +247,35 @@ class Evaluation(ShownAsText):
         columns["Batch"] = [str(batch) for batch in self.batches]
         if self._has_lots:
             columns["Lot"] = [str(part.lot) for part in parts]
+        if any(part.demand not in (None, part.started) for part in parts):
+            columns[f"Started per {self.time_unit or 'time unit'}"] = [number(part.started) for part in parts]
         columns[self._timed("Lead time")] = [number(part.lead_time) for part in parts]
+        if any(part.critical_path not in (None, part.lead_time) for part in parts):
+            columns[self._timed("Critical path")] = [number(part.critical_path) for part in parts]
         columns["WIP"] = [number(part.wip) for part in parts]
         columns[moves_header(self)] = [number(part.trips) for part in parts]
         return table_by_columns(columns)
 
     def _station_table(self) -> str:
-        has_setups = any(station.setup_share for station in self.stations)
-        header = ["Station", "Busy"]
+        stations = self.stations
+        columns = {"Station": [station.name for station in stations]}
+        columns["Busy"] = [percent(station.utilization) for station in stations]
+        has_setups = any(station.setup_share for station in stations)
+        if has_setups or self.crews:
+            columns["Running"] = [percent(_running_share(station)) for station in stations]
         if has_setups:
-            header += ["Running", "Setups"]
-        header += [self._timed("Wait"), "Input queue", "In process", "Output queue"]
+            columns["Setups"] = [percent(station.setup_share) for station in stations]
+        if self.crews:
+            columns["No worker"] = [percent(station.worker_wait_share) for station in stations]
+        columns[self._timed("Wait")] = [number(station.wait) for station in stations]
+        columns["Input queue"] = [number(station.input_queue) for station in stations]
+        columns["In process"] = [number(station.in_process) for station in stations]
+        columns["Output queue"] = [number(station.output_queue) for station in stations]
+        return table_by_columns(columns)
 
-        rows = []
-        for station in self.stations:
-            row = [station.name, percent(station.utilization)]
-            if has_setups:
-                running = (station.utilization or 0) - (station.setup_share or 0)
-                row += [percent(running), percent(station.setup_share)]
-            figures = station.wait, station.input_queue, station.in_process, station.output_queue
-            rows.append(row + [number(figure) for figure in figures])
-        return table(header, rows)
+    def _crew_table(self) -> str:
+        rows = [(crew.name, str(crew.workers), percent(crew.utilization), number(crew.wait)) for crew in self.crews]
+        return table(["Crew", "Workers", "Busy", self._timed("Wait for a worker")], rows)
 
     def _pickup_table(self) -> str:
         calls: dict[str, float] = defaultdict(float)
@@ -271,6 +289,10 @@ class Evaluation(ShownAsText):
 
     def _timed(self, header: str) -> str:
         return f"{header} ({self.time_unit})" if self.time_unit else header
+
+
+def _running_share(station: StationMeasures) -> float:
+    return (station.utilization or 0) - (station.setup_share or 0) - (station.worker_wait_share or 0)
 
 
 def moves_header(evaluation: Evaluation) -> str:

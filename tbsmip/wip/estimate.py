@@ -4,13 +4,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tbsmip.arrays import Bools, Floats, Ints, total_of
+from tbsmip.arrays import Bools, Floats, total_of
 from tbsmip.cached import cached_property
 from tbsmip.network.limits import ROUNDING, is_stable
 from tbsmip.network.lots import cycle_stock
 from tbsmip.wip.capped_figures import CappedFigures
+from tbsmip.wip.crews.crew_estimate import CrewEstimate, NoCrews
+from tbsmip.wip.crews.crew_work import CrewWork
 from tbsmip.wip.fleet_estimate import FleetEstimate, Waits
 from tbsmip.wip.fleet_queue import FleetState
+from tbsmip.wip.fleet_totals import FleetTotals
 from tbsmip.wip.measures import Measures, passed_on
 from tbsmip.wip.stays import OverlappingStays
 from tbsmip.wip.traffic import Traffic
@@ -19,7 +22,7 @@ from tbsmip.wip.traffic import Traffic
 _ENDLESS_WAIT = 1e200
 
 
-class Estimate:
+class Estimate(FleetTotals):
     """The source of a queueing model's `Measures`. That class says what the measures mean.
 
     Each is computed when it is first read. One row of batches may be paired with many fleet sizes, and one fleet size
@@ -30,14 +33,21 @@ class Estimate:
         fleets: The queue of each fleet.
         waits: The model's waits.
         shop_caps: The caps on the WIP, the lead times and the stations.
+        crew_work: The crews' sums, if there are any crews.
     """
 
-    def __init__(self, traffic: Traffic, fleets: Sequence[FleetState], waits: Waits, shop_caps: CappedFigures) -> None:
-        self.fleets = [FleetEstimate(fleet, waits) for fleet in fleets]
-        self._traffic = traffic
-        self._workload = traffic.workload
+    def __init__(
+        self,
+        traffic: Traffic,
+        fleets: Sequence[FleetState],
+        waits: Waits,
+        shop_caps: CappedFigures,
+        crew_work: CrewWork | None = None,
+    ) -> None:
+        super().__init__(traffic, [FleetEstimate(fleet, waits) for fleet in fleets])
         self._waits = waits
         self._shop_caps = shop_caps
+        self._crews = NoCrews(traffic) if crew_work is None else CrewEstimate(crew_work, traffic)
 
     batches = passed_on("_traffic.batches")
     lots = passed_on("_traffic.lots")
@@ -45,25 +55,33 @@ class Estimate:
     setup_load = passed_on("_traffic.setup_load")
     station_moment = passed_on("_traffic.station_moment")
     station_wip = passed_on("_traffic.stays.begun_by_station")
-    station_wait = passed_on("_waits.station_wait")
+    worker_wait_load = passed_on("_crews.worker_wait_load")
+    crew_load = passed_on("_crews.crew_load")
+    crew_utilization = passed_on("_crews.crew_utilization")
+    crew_saturation = passed_on("_crews.crew_saturation")
+    crew_wait = passed_on("_crews.crew_wait")
+
+    @cached_property
+    def station_wait(self) -> Floats:
+        return self._crews.station_wait(self._waits.station_wait)
 
     # Stability and the limits
 
     @cached_property
     def station_utilization(self) -> Floats:
-        return self.station_load / self._workload.machines
+        return (self.station_load + self.worker_wait_load) / self._workload.machines
 
     @cached_property
     def stable(self) -> Bools:
-        stable = np.asarray(is_stable(self._workload.machines, self.station_load).all(axis=1))
+        stable = np.asarray(is_stable(self._workload.machines, self.station_load).all(axis=1)) & self._crews.stable
         for fleet in self.fleets:
             stable = stable & fleet.stable
         return stable
 
     @cached_property
     def overload(self) -> Floats:
-        station_excess = np.maximum(self.station_utilization - 1, 0)
-        excess = self.fleet_overload + station_excess.sum(axis=1)
+        station_excess = np.maximum(self.station_load / self._workload.machines - 1, 0)
+        excess = self.fleet_overload + station_excess.sum(axis=1) + self._crews.overload
         if self._shop_caps.caps:
             excess = excess + self._over_shop_caps
         # A pool that is exactly fully loaded has no excess, but is not feasible either.
@@ -75,97 +93,6 @@ class Estimate:
         with np.errstate(invalid="ignore"):
             excess = self._shop_caps.excess(Measures(self, "the model")).mean(axis=1)
         return np.where(self.stable, excess, 1.0)
-
-    # All fleets together
-
-    @property
-    def devices(self) -> Ints:
-        return self._sum_over_fleets("devices")
-
-    @property
-    def trips(self) -> Floats:
-        return self._sum_over_fleets("trips")
-
-    @property
-    def calls(self) -> Floats:
-        return self._sum_over_fleets("calls")
-
-    @property
-    def least_load(self) -> Floats:
-        return self._sum_over_fleets("least_load")
-
-    @property
-    def fleet_load(self) -> Floats:
-        return self._sum_over_fleets("fleet_load")
-
-    @property
-    def loaded_load(self) -> Floats:
-        return self._sum_over_fleets("loaded_load")
-
-    @property
-    def fleet_moment(self) -> Floats:
-        return self._sum_over_fleets("fleet_moment")
-
-    @property
-    def fleet_overload(self) -> Floats:
-        return self._sum_over_fleets("fleet_overload")
-
-    @property
-    def peak_stable(self) -> Bools:
-        stable = np.ones(len(self.batches), dtype=bool)
-        for fleet in self.fleets:
-            stable = stable & fleet.peak_stable
-        return stable
-
-    @property
-    def utilization(self) -> Floats:
-        return self._mean_over_fleets("utilization", [fleet.devices for fleet in self.fleets])
-
-    @property
-    def peak_utilization(self) -> Floats:
-        return self._mean_over_fleets("peak_utilization", [fleet.devices for fleet in self.fleets])
-
-    @property
-    def fleet_wait(self) -> Floats:
-        return self._mean_over_fleets("fleet_wait", [fleet.calls for fleet in self.fleets])
-
-    @property
-    def pickup_wait(self) -> Floats:
-        return self._mean_over_fleets("pickup_wait", [fleet.calls for fleet in self.fleets])
-
-    @property
-    def peak_pickup_wait(self) -> Floats:
-        return self._mean_over_fleets("peak_pickup_wait", [fleet.calls for fleet in self.fleets])
-
-    @cached_property
-    def empty_travel(self) -> Floats:
-        return self._mean_by_station("empty_travel")
-
-    def _sum_over_fleets(self, measure: str) -> np.ndarray:
-        if len(self.fleets) == 1:
-            return getattr(self.fleets[0], measure)
-        return sum((getattr(fleet, measure) for fleet in self.fleets), np.zeros(len(self.batches), dtype=np.int64))
-
-    def _mean_over_fleets(self, measure: str, weights: Sequence[Floats]) -> Floats:
-        """The weighted mean of the fleets' own values of a measure. It is 0 where no fleet has any weight."""
-        if len(self.fleets) == 1:
-            return getattr(self.fleets[0], measure)
-        all_weights = sum(weights)
-        mean = np.zeros((len(self.batches), *np.shape(all_weights)[1:]))
-        for fleet, weight in zip(self.fleets, weights, strict=True):
-            share = weight / np.where(all_weights > 0, all_weights, 1)
-            mean = mean + share * np.where(share > 0, getattr(fleet, measure), 0.0)
-        return mean
-
-    def _mean_by_station(self, measure: str) -> Floats:
-        """The mean over the fleets of a measure by station, weighted by their calls there."""
-        if not self.fleets:
-            return self._zeros_by_station
-        return self._mean_over_fleets(measure, [fleet.state.traffic.pickup_rate for fleet in self.fleets])
-
-    @property
-    def _zeros_by_station(self) -> Floats:
-        return np.zeros((len(self.batches), len(self._workload.machines)))
 
     # The WIP of the whole plant, and where it sits
 

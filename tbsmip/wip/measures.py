@@ -114,15 +114,15 @@ class Measures:
     """The fleet's part of `overload`."""
 
     station_load = _Measure[Floats]()
-    """a_i: the mean number of busy machines, by station."""
+    """a_i: the mean number of machines that are set up, run or repaired, by station."""
     setup_load = _Measure[Floats]()
     """Of those, the ones that are being set up."""
     station_moment = _Measure[Floats]()
     """b_i: the rate of jobs times their mean squared time on a machine, by station."""
     station_utilization = _Measure[Floats]()
-    """The share of their time that the machines are busy, by station."""
+    """The share of their time that the machines are busy, by station. A wait for a worker counts as busy."""
     station_wait = _Measure[Floats]()
-    """W_i: the wait for a machine, by station."""
+    """W_i: the wait for a machine, and then for a worker, by station."""
     empty_travel = _Measure[Floats]()
     """E_i: the mean time of the empty trip to a load, by station."""
     output_wait = _Measure[Floats]()
@@ -134,12 +134,14 @@ class Measures:
     output_queue = _Measure[Floats]()
     """`output_queues`, by station."""
     worker_wait_load = _Measure[Floats]()
-    """Of `station_load`, the machines that wait for a worker, by station."""
+    """The mean number of machines that wait for a worker, by station."""
 
     crew_load = _Measure[Floats]()
     """The mean number of busy workers, by crew."""
     crew_utilization = _Measure[Floats]()
     """The share of their time that the workers are busy, by crew."""
+    crew_saturation = _Measure[Floats]()
+    """The demand over the most at which a crew and all its machines keep up, by crew."""
     crew_wait = _Measure[Floats]()
     """A machine's mean wait for a worker, over all the lots that a crew starts, by crew."""
 

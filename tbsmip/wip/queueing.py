@@ -65,11 +65,11 @@ def left_behind(places: int, mean: Floats, variance: Floats) -> Floats:
 def _stable_wait_factor(servers: Ints | int, load: Floats) -> Floats:
     """psi(a) for a < n. Written with Erlang's loss formula for one server fewer, it has no 0 / 0 at no load."""
     spare = servers - load
-    lost = _loss_probability(servers - 1, load)
+    lost = loss_probability(servers - 1, load)
     return lost / (2 * spare * (spare + load * lost))
 
 
-def _loss_probability(servers: Ints | int, load: Floats) -> Floats:
+def loss_probability(servers: Ints | int, load: Floats) -> Floats:
     """Erlang's B(n, a), by the recurrence B(k) = a B(k - 1) / (k + a B(k - 1)) from B(0) = 1."""
     may_differ = isinstance(servers, np.ndarray)
     most_servers = int(servers.max(initial=0) if isinstance(servers, np.ndarray) else servers)

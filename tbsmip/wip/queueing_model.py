@@ -18,6 +18,7 @@ from tbsmip.network.plan import Plan
 from tbsmip.plant.plant import Plant
 from tbsmip.text import count
 from tbsmip.wip.capped_figures import CappedFigures
+from tbsmip.wip.crews.crew_work import CrewWork
 from tbsmip.wip.estimate import Estimate
 from tbsmip.wip.fleet_estimate import Waits
 from tbsmip.wip.fleet_queue import FirstComeFirstServed, FleetQueue, FleetState
@@ -39,6 +40,7 @@ class QueueingModel(ABC):
     Attributes:
         fleet_queues: For each fleet, the queue that its kind and its dispatch rule call for.
         shop_caps: The caps on the WIP, the lead times and the stations.
+        crew_work: The crews' sums, or None if the plant has no crews.
         exact_in_transit: Whether the classic model must count the parts in transit exactly.
     """
 
@@ -51,6 +53,7 @@ class QueueingModel(ABC):
         self.network = self.workload.network
         self.fleet_queues: list[FleetQueue] = twin.fleet_queues if twin else _fleet_queues(self.workload)
         self.shop_caps: CappedFigures = twin.shop_caps if twin else CappedFigures(shop_caps(self.network))
+        self.crew_work: CrewWork | None = twin.crew_work if twin else _crew_work(self.workload)
         self.exact_in_transit = plant.costs.exact_in_transit or not _has_a_load_on_each_trip(self.network)
 
     @property
@@ -86,7 +89,7 @@ class QueueingModel(ABC):
     def _measure(self, batches: ArrayLike, vehicles: Sequence[Ints], lots: ArrayLike | None) -> Measures:
         traffic = Traffic(self.workload, batches, lots)
         fleets = self._fleet_states(traffic, vehicles)
-        estimate = Estimate(traffic, fleets, self._waits(traffic, fleets), self.shop_caps)
+        estimate = Estimate(traffic, fleets, self._waits(traffic, fleets), self.shop_caps, self.crew_work)
         return Measures(estimate, f"the {self.name} model")
 
     def _fleet_states(self, traffic: Traffic, vehicles: Sequence[Ints]) -> list[FleetState]:
@@ -121,6 +124,10 @@ def _has_a_load_on_each_trip(network: Network) -> bool:
         return False
     takes_one_load = [fleet.loads_per_trip == 1 and fleet.tour is None for fleet in network.fleets]
     return bool(takes_one_load) and all(takes_one_load) and bool(network.moves.carries_parts.all())
+
+
+def _crew_work(workload: Workload) -> CrewWork | None:
+    return CrewWork(workload) if workload.network.crews else None
 
 
 def _fleet_queues(workload: Workload) -> list[FleetQueue]:

@@ -71,32 +71,17 @@ class Traffic:
     @cached_property
     def setup_load(self) -> Floats:
         """The mean number of machines that are being set up, by station. Without setups, one row serves all plans."""
-        workload = self.workload
-        if not workload.has_setups:
-            return np.zeros((1, len(workload.machines)))
-        return self.rates.lots @ workload.setup_time
+        return self.workload.setup_load(self.rates)
 
     @cached_property
     def station_load(self) -> Floats:
-        """a_i: the mean number of busy machines. Without setups and load times, one row serves all plans."""
-        workload = self.workload
-        load = self.setup_load + workload.processing_load
-        if workload.has_load_times:
-            load = load + self.rates.loads @ workload.load_time
-        return load
+        """a_i: the mean number of machines at work. Without setups and load times, one row serves all plans."""
+        return self.setup_load + self.workload.running_load(self.rates)
 
     @cached_property
     def station_moment(self) -> Floats:
-        """b_i: the rate of lots times their mean squared time on a machine, by the sum that `Workload` gives."""
-        workload = self.workload
-        rates = self.rates
-        moment = self.lots @ workload.batch_moment + workload.fixed_moment
-        if workload.has_setups:
-            moment += rates.lots @ workload.setup_moment
-        if workload.has_load_times:
-            moment += rates.loads @ workload.load_moment + rates.loads_seen @ workload.load_cross
-            moment += rates.squared_loads @ workload.load_square
-        return moment
+        """b_i: the rate of lots times their mean squared time on a machine."""
+        return self.workload.moment(self.rates, self.lots)
 
     @cached_property
     def stays(self) -> Stays:

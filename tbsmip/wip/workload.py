@@ -10,6 +10,7 @@ from tbsmip.network.network import Network
 from tbsmip.network.routes import NONE
 from tbsmip.wip.fleet_work import FleetWork
 from tbsmip.wip.returns import Returns
+from tbsmip.wip.time_sums import TimeSums
 
 
 class FirstFeeds(NamedTuple):
@@ -28,31 +29,19 @@ class FirstFeeds(NamedTuple):
     of_type: Ints
 
 
-class Workload:
+class Workload(TimeSums):
     """The sums over a network's visits that do not depend on the plan. Times include the machines' repairs.
 
-    A lot's time at a visit is X = s + n u + L t, as in "The classic model" of docs/models.md. Multiplying out
-    a_i = Σ g X and b_i = Σ g (X² + V) gives
-
-        a = lots @ setup_time + loads @ load_time + processing_load
-        b = lots @ setup_moment + loads @ load_moment + squares @ load_square + seen @ load_cross
-            + L @ batch_moment + fixed_moment
-
-    The first four factors are those of `CohortRates`. Without scrap they are g = D / L, f = g n, f n and n. Their
-    matrices have a row for each of the network's cohorts, and `batch_moment` has one for each part type. All have a
-    column for each station.
+    Those of `TimeSums` are here of a lot's time on its machine.
 
     A sum over a route counts the parts that come to a stop for each part that is finished, and so gives the WIP. Its
     `good_` twin counts the visits of a part that finishes, and so gives the lead time. They differ only under scrap.
 
     Attributes:
-        network: The network that is summed.
-        demand: D, by part type.
         machines: m, by station.
         setup_cost: The cost of a lot's setups, by cohort.
         visit_counts: How often a part is worked on at each station, as part types by stations.
-        part_time: Σ t, in the same shape.
-        mate_time: Σ p t, likewise: the time that each further part in the batch adds to a part's stays.
+        mate_time: Σ p t, in the same shape: the time that each further part in the batch adds to a part's stays.
         part_setup_time: Σ s, likewise. `part_load_time` is Σ u.
         parts_processed: The parts per time unit that each station works on.
         route_time: Σ t over each type's route. `route_mate_time`, `route_setup` and `route_load_time` are the others.
@@ -67,13 +56,13 @@ class Workload:
     """
 
     def __init__(self, network: Network) -> None:
-        self.network = network
-        self.demand = network.parts.demand
+        visits = network.visits
+        repairs = network.repair_variance[visits.pool]
+        super().__init__(network, visits.mean_setup, visits.mean_load_time, visits.mean_time, repairs)
         self.machines = network.machines
+        self.setup_cost: Floats = self._over_cohorts(visits.setup_cost).sum(axis=1)
         self._sum_routes()
         self._sum_good_routes()
-        self._sum_loads()
-        self._sum_moments()
 
         self.fleets = tuple(FleetWork(network, index) for index in range(len(network.fleets)))
         by_type = np.zeros(len(network.parts))
@@ -87,7 +76,6 @@ class Workload:
     def _sum_routes(self) -> None:
         visits = self.network.visits
         self.visit_counts = self._over_visits(visits.is_process.astype(float))
-        self.part_time = self._over_visits(visits.mean_time)
         self.mate_time = self._over_visits(visits.mate_time)
         self.part_setup_time = self._over_visits(visits.mean_setup)
         self.part_load_time = self._over_visits(visits.mean_load_time)
@@ -113,36 +101,6 @@ class Workload:
         self.good_visit_counts = self._over_visits(finishes * visits.is_process)
         self.good_route_mate_time = self._over_visits(finishes * visits.mate_time).sum(axis=1)
         self.good_fixed_stay = self._over_visits(finishes * fixed_stay).sum(axis=1)
-
-    def _sum_loads(self) -> None:
-        visits = self.network.visits
-        self.setup_time = self._over_cohorts(visits.mean_setup)
-        self.load_time = self._over_cohorts(visits.mean_load_time)
-        self.setup_cost: Floats = self._over_cohorts(visits.setup_cost).sum(axis=1)
-        self.has_setups = bool(visits.setup.any())
-        self.has_load_times = bool(visits.load_time.any())
-        self.processing_load: Floats = self.demand @ self.part_time
-
-    def _sum_moments(self) -> None:
-        network = self.network
-        visits = network.visits
-        time = visits.mean_time
-        setup = visits.mean_setup
-        load_time = visits.mean_load_time
-        demand = self.demand[visits.part]
-        scv = network.scv[visits.pool]
-        repairs = network.repair_variance[visits.pool]
-
-        self.setup_moment = self._over_cohorts(setup * (setup + repairs))
-        self.load_moment = self._over_cohorts(load_time * (2 * setup + repairs))
-        self.load_square = self._over_cohorts(load_time**2)
-        self.load_cross = self._over_cohorts(2 * demand * load_time * time)
-        self.batch_moment = self._over_visits(demand * time * visits.mate_time)
-
-        # The parts that are left in a lot are binomial, and this is what their variance adds.
-        of_scrap = time - visits.mate_time
-        moment_per_part = time * (2 * setup + time * scv + repairs + of_scrap)
-        self.fixed_moment: Floats = self.demand @ self._over_visits(moment_per_part)
 
     @property
     def sole_fleet(self) -> FleetWork:
@@ -189,17 +147,6 @@ class Workload:
     def least_lead_time(self, smallest_batches: Ints) -> Floats:
         """Each type's lead time, likewise."""
         return smallest_batches * self.good_route_mate_time + self.good_fixed_stay + self.good_riding_time
-
-    def _over_cohorts(self, values: Floats) -> Floats:
-        """Add up one value for each visit, weighted by the visit's passes, as cohorts by stations."""
-        if not self.network.has_scrap:
-            return self._over_visits(values)
-        return self.network.cohorts.over_visits(values, len(self.machines))
-
-    def _over_visits(self, values: Floats) -> Floats:
-        """Add up one value for each visit, weighted by the visit's flow, as part types by stations."""
-        visits = self.network.visits
-        return self.network.by_part_and_station(visits.part, visits.pool, values * visits.flow)
 
     def _shares_by_station(self, chosen: Ints, weights: Floats | float) -> Floats:
         """How the weights of these visits are spread over the stations, as part types by stations."""

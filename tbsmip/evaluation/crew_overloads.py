@@ -1,0 +1,77 @@
+"""What to say of a crew whose machines wait so long for it that they cannot keep up, or only just."""
+
+import dataclasses
+from collections.abc import Iterator
+
+import numpy as np
+
+from tbsmip.errors import quote
+from tbsmip.network.limits import is_stable
+from tbsmip.network.network import Network
+from tbsmip.network.plan import Plan
+from tbsmip.text import count, percent
+from tbsmip.wip.crews.crew_estimate import CrewEstimate
+from tbsmip.wip.crews.crew_work import CrewWork
+from tbsmip.wip.measures import Measures
+from tbsmip.wip.models import Model
+from tbsmip.wip.traffic import Traffic
+from tbsmip.wip.workload import Workload
+
+# The model can miss a crew's capacity by a few percent, which above this share of it moves the WIP by a sixth or more.
+_NEAR_OVERLOAD = 0.85
+# A crew that takes less than this from its busiest station's capacity is not what limits it.
+_NOTICEABLE_LOSS = 0.01
+
+
+def crews_short_of_workers(model: Model, plan: Plan, measures: Measures) -> Iterator[str]:
+    """A sentence for each crew that has time to spare, as its machines have, but with which they cannot keep up."""
+    network = model.network
+    for index, crew in enumerate(network.crews):
+        utilization = float(measures.crew_utilization[0, index])
+        each_has_time = is_stable(1, max(utilization, _busiest_machines(network, measures, index)))
+        if not each_has_time or np.isfinite(measures.crew_wait[0, index]):
+            continue
+        is_own = network.crew == index
+        station = network.stations[int(np.argmax(measures.station_utilization[0] * is_own))]
+        capacity = 1 / float(measures.crew_saturation[0, index])
+        needed = count(_workers_needed(network, plan, index), "worker")
+        yield (
+            f"station {quote(station.name)} would wait so long for crew {quote(crew.name)} that it could meet only "
+            f"{percent(capacity)} of the demand, although the crew has work for only {percent(utilization)} of its "
+            f"time; the crew needs {needed} instead of {crew.servers}, or less work"
+        )
+
+
+def crews_near_overload(network: Network, measures: Measures) -> Iterator[str]:
+    """A warning for each crew that holds its machines back, and with them is near its limit."""
+    for index, crew in enumerate(network.crews):
+        saturation = float(measures.crew_saturation[0, index])
+        holds_back = saturation > _busiest_machines(network, measures, index) + _NOTICEABLE_LOSS
+        if holds_back and _NEAR_OVERLOAD < saturation < 1:
+            yield (
+                f"about {percent(1 / saturation - 1)} more demand would overload crew {quote(crew.name)} and its "
+                "machines; this near their limit the model is less accurate, so check by simulation"
+            )
+
+
+def _busiest_machines(network: Network, measures: Measures, crew: int) -> float:
+    """The greatest utilisation among a crew's stations, without the waits for a worker."""
+    own_utilization = measures.station_load[0] / network.machines
+    return float(own_utilization[network.crew == crew].max(initial=0.0))
+
+
+def _workers_needed(network: Network, plan: Plan, crew: int) -> int:
+    """The fewest workers with whom a crew's machines keep up, if they would with one worker for each."""
+    too_few = network.crews[crew].servers
+    enough = int(network.machines[network.crew == crew].sum())
+    while enough - too_few > 1:
+        workers = (too_few + enough) // 2
+        crews = list(network.crews)
+        crews[crew] = dataclasses.replace(crews[crew], servers=workers)
+        workload = Workload(dataclasses.replace(network, crews=tuple(crews)))
+        estimate = CrewEstimate(CrewWork(workload), Traffic(workload, plan.batches, plan.lots))
+        if np.isfinite(estimate.crew_wait[0, crew]):
+            enough = workers
+        else:
+            too_few = workers
+    return enough

@@ -1,0 +1,89 @@
+"""What each part type asks of the crews, summed once so that scoring a plan takes a few matrix products."""
+
+import itertools
+
+import numpy as np
+
+from tbsmip.arrays import TINY, Floats, Ints, ratio_or_zero, sum_by
+from tbsmip.network.routes import NONE
+from tbsmip.wip.crews.tended import OfferedWork, TendedStations
+from tbsmip.wip.time_sums import TimeSums
+from tbsmip.wip.traffic import Traffic
+from tbsmip.wip.workload import Workload
+
+# The work that a lot brings to its crew further ahead than this has no bearing on the queues of the moment.
+_STOPS_AHEAD = 12
+
+
+class CrewWork:
+    """The crews' share of a workload. A worker stays for H = s + attended (n u + L t), whatever the repairs.
+
+    Attributes:
+        stations: The stations that have a crew and any work, as indices into the network's.
+        tended: Their machines and their crews.
+    """
+
+    def __init__(self, workload: Workload) -> None:
+        network = self._network = workload.network
+        visits = network.visits
+        needs_workers = np.flatnonzero((network.crew != NONE) & (workload.parts_processed > 0))
+        self.stations: Ints = needs_workers[np.argsort(network.crew[needs_workers], kind="stable")]
+        workers = np.array([crew.servers for crew in network.crews], dtype=np.int64)
+        self.tended = TendedStations(network.crew[self.stations], network.machines[self.stations], workers)
+
+        load_time = visits.attended * visits.load_time
+        time = visits.attended * visits.time
+        self._stays = TimeSums(network, visits.setup, load_time, time, repairs=np.zeros(len(visits)))
+        self._lot_visits = workload.lot_visits[:, self.stations]
+        self._sum_steps_within_crews([visits.setup, load_time, visits.mate_survival * time])
+
+    def offered(self, traffic: Traffic) -> OfferedWork:
+        """The work under some plans."""
+        rates = traffic.rates
+        stays = self._stays
+        stations = self.stations
+        load = stays.setup_load(rates) + stays.running_load(rates)
+
+        # These are the factors of the three terms of H.
+        sizes = [1.0, traffic.loads_in_lot, traffic.lots]
+        size_rates = [traffic.lot_rate * size for size in sizes]
+        pair_rates = [rate * size for rate, size in itertools.product(size_rates, sizes)]
+        sums = np.broadcast_arrays(
+            rates.lots @ self._lot_visits + TINY,
+            traffic.station_load[:, stations],
+            traffic.station_moment[:, stations],
+            load[:, stations],
+            stays.moment(rates, traffic.lots)[:, stations],
+            rates.lots @ self._visits_within_crew,
+            np.hstack(size_rates) @ self._time_ahead,
+            np.hstack(pair_rates) @ self._moment_ahead,
+        )
+        return OfferedWork(*sums)
+
+    def _sum_steps_within_crews(self, terms: list[Floats]) -> None:
+        """The sums that tell how a crew's stations feed each other, from the three terms of H by visit."""
+        network = self._network
+        visits = network.visits
+        feeds = network.feeds
+        crew = network.crew[visits.pool]
+        is_within = (feeds.from_visit != NONE) & (crew[feeds.from_visit] == crew[feeds.to_visit])
+        origin = feeds.from_visit[is_within]
+        destination = feeds.to_visit[is_within]
+        share = feeds.share[is_within]
+
+        share_within = sum_by(destination, share, len(visits))
+        self._visits_within_crew = network.cohorts.over_visits(share_within, len(network.stations))[:, self.stations]
+
+        passes = visits.passes.sum(axis=1)
+        chance = np.minimum(ratio_or_zero(share * passes[destination], passes[origin]), 1.0)
+        terms_ahead = [np.zeros(len(visits)) for _ in terms]
+        for term, ahead in zip(terms, terms_ahead, strict=True):
+            for _ in range(_STOPS_AHEAD):
+                ahead[:] = sum_by(origin, chance * (term + ahead)[destination], len(visits))
+
+        def by_part_and_station(values: Floats) -> Floats:
+            return network.by_part_and_station(visits.part, visits.pool, passes * values)[:, self.stations]
+
+        pairs = itertools.product(terms, terms_ahead)
+        self._time_ahead = np.vstack([by_part_and_station(ahead) for ahead in terms_ahead])
+        self._moment_ahead = np.vstack([by_part_and_station(2 * term * ahead) for term, ahead in pairs])
