@@ -15,8 +15,6 @@ _NUMBER = re.compile(
 # Digits with at most one mark, which cannot be a thousands separator.
 _PLAIN = re.compile(r"[0-9]++(?:([.,])(?![0-9]{3}\Z)[0-9]++)?")
 _CLOCK = re.compile(r"(\d{1,9}):([0-5]\d(?:\.\d+)?)(?::([0-5]\d(?:\.\d+)?))?")
-_MINUTES_AND_SECONDS = re.compile(r"(?:mm?|mins?) ?: ?(?:ss?|se[ck]s?)")
-_HOURS_AND_MINUTES = re.compile(r"(?:hh?|hrs?|std) ?: ?(?:mm?|mins?)")
 _AMBIGUOUS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 _OTHER_MARK = {".": ",", ",": "."}
 _DIGITS_BY_DECIMAL_MARK = {
@@ -48,11 +46,11 @@ class Notation:
     seen: set[str] = field(default_factory=set)
     doubted: set[str] = field(default_factory=set)
 
-    def split(self, text: str, form: str = "") -> tuple[float, str] | None:
+    def split(self, text: str, leading: str = "") -> tuple[float, str] | None:
         """The number that the text starts with and the unit after it, or None if it starts with no number.
 
         Args:
-            form: The unit of its column, which may say what 1:30 is, as "mm:ss" does.
+            leading: The unit of the 1 in 1:30, "h" or "min", if its column says.
 
         Raises:
             InputError: If the number has two readings.
@@ -67,7 +65,7 @@ class Notation:
         text = _normalized(text)
         clock = _CLOCK.fullmatch(text)
         if clock:
-            return _seconds(*clock.groups(), form=form), "s"
+            return _seconds(clock, leading), "s"
         match = _NUMBER.fullmatch(text)
         return self._number_and_unit(match) if match else None
 
@@ -135,13 +133,14 @@ def _normalized(text: str) -> str:
     return text.strip("'") if text.startswith("'") else text
 
 
-def _seconds(first: str, second: str, third: str | None, *, form: str) -> float:
-    """The seconds in h:mm:ss, or in two figures whose `form` says what they are."""
-    leading = int(first) * 60 + float(second)
-    if third is not None:
-        return leading * 60 + float(third)
-    if _MINUTES_AND_SECONDS.fullmatch(form):
-        return leading
-    if _HOURS_AND_MINUTES.fullmatch(form):
-        return leading * 60
-    raise InputError('it could be hours and minutes, or minutes and seconds; write h:mm:ss, or as in "90 s"')
+def _seconds(clock: re.Match[str], leading: str) -> float:
+    """The seconds in h:mm:ss, or in two figures of which the first is in the unit `leading`."""
+    first, second, third = clock.groups()
+    in_second_unit = int(first) * 60 + float(second)
+    if third is None and not leading:
+        raise InputError('it could be hours and minutes, or minutes and seconds; write h:mm:ss, or as in "90 s"')
+    if third is None:
+        return in_second_unit if leading == "min" else in_second_unit * 60
+    if leading == "min" and int(first) and not float(third):
+        raise InputError("its column is in minutes and seconds, but a spreadsheet has made hours of it; retype it")
+    return in_second_unit * 60 + float(third)

@@ -57,6 +57,11 @@ _NOISE = re.compile(r"\(s\)|(?<!\d)\.|\.(?!\d)|['`]|^in (?=\S)|^-$")
 _TOKEN = re.compile(r"000s|[ch]\d\d\b|\d{1,9}(?:[.,]\d{1,3})?|[^\s\d]+")
 _THOUSANDS_OF_MONEY = re.compile(r"\bk(?=eur|usd)")
 _THOUSANDS_SEPARATOR = re.compile(r"[.,](?=000)")
+# The forms of a duration, such as "mm:ss", by the unit of their first figure.
+_CLOCK_FORMS = {
+    "h": re.compile(r"(?:hh?|hrs?|std)[ :]+(?:mm|mins?)(?:[ :]+ss)?"),
+    "min": re.compile(r"(?:mm?|mins?)[ :]+(?:ss|se[ck]s?)"),
+}
 # Longer text is taken for a remark, and is not searched for a unit.
 _LONGEST_UNIT = 60
 
@@ -78,6 +83,7 @@ class Unit:
         per: What the value is for: "part" for "min per 100 pcs".
         size: How many of those it is for: 100 in that example.
         currency: The currency's sign or code.
+        is_clock: Whether values are written as in 1:30, with the first figure in `top`.
     """
 
     text: str = ""
@@ -88,6 +94,7 @@ class Unit:
     per: Counted = ""
     size: Fraction = Fraction(1)
     currency: str = ""
+    is_clock: bool = False
 
     @property
     def measures(self) -> bool:
@@ -106,6 +113,9 @@ def parse_unit(text: str) -> Unit:
     unknown = Unit(text, top=fold(text))
     if len(text) > _LONGEST_UNIT:
         return unknown
+    for top, form in _CLOCK_FORMS.items():
+        if form.fullmatch(unknown.top):
+            return Unit(text, top=top, is_clock=True)
 
     standard = _standardized(text)
     sign = _CURRENCY.search(standard)
@@ -151,6 +161,7 @@ def completed(near: Unit, far: Unit) -> Unit:
         per=basis.per,
         size=basis.size,
         currency=near.currency or far.currency,
+        is_clock=near.is_clock if near.top else far.is_clock,
     )
 
 

@@ -30,7 +30,8 @@ def save_mapping(source: str | os.PathLike[str], target: str | os.PathLike[str] 
     if not os.path.exists(source):
         return None  # A shipped plant.
     plant_path = find_plant(source)
-    rows = list(dict.fromkeys(_confirmations(read_plant(plant_path, []), plant_path)))
+    read = read_plant(plant_path, [])
+    rows = {(row.key, row.value): row for row in _confirmations(read, plant_path)}
     if not rows:
         return None
     path = new_mapping(plant_path) if target is None else Path(target)
@@ -38,14 +39,14 @@ def save_mapping(source: str | os.PathLike[str], target: str | os.PathLike[str] 
         raise InputError(f"{path}: a mapping is a table of settings; give it a name that ends in .csv")
     if os.path.lexists(path):
         raise InputError(f"{path}: it exists already, and a mapping is never written over a file; choose another name")
-    write_files({path: csv_bytes([Confirmation._fields, *rows])})
+    write_files({path: csv_bytes([Confirmation._fields, *rows.values()])})
     return path
 
 
 def _confirmations(read: PlantFile, source: Path) -> Iterator[Confirmation]:
     for guess in read.guesses:
         yield Confirmation(guess.setting, guess.value, str(guess))
-    for (key, value), warning in {(key, value): warning for key, value, warning in read.assumptions}.items():
+    for key, value, warning in read.assumptions:
         yield Confirmation(key, value, within(source, warning))
     for item in read.unused:
         if item.kind in ("title", "row"):  # These change from one export to the next.

@@ -152,9 +152,11 @@ class Reading(contextlib.ExitStack):
         """Warn of an assumption that this setting would confirm. Under `ignore`, the value is a word that ends it."""
         if setting == "ignore" and self.instructions.ignores("", value):
             return
+        confirmation = Confirmation(setting, value, warning)
+        if confirmation not in self.assumptions:
+            self.assumptions.append(confirmation)
         if warning not in self.notes:
             self.notes.append(warning)
-        self.assumptions.append(Confirmation(setting, value, warning))
 
     @contextlib.contextmanager
     def table(self) -> Iterator[None]:
@@ -221,7 +223,7 @@ class Reading(contextlib.ExitStack):
         """This runs for every cell of a table or a chart, so its common cases make as few calls as they can."""
         try:
             if isinstance(raw, str):
-                parsed = notation.split(raw, unit.top)
+                parsed = notation.split(raw, unit.top if unit.is_clock else "")
                 if parsed is None:
                     return (None if is_absent(raw) else raw), NO_UNIT
                 value, unit_in_cell = parsed
@@ -255,6 +257,8 @@ class Reading(contextlib.ExitStack):
         return value, completed(_PERCENT, unit)
 
     def _in_own_units(self, value: float, unit: Unit, quantity: Quantity) -> float:
+        if unit.is_clock and value:
+            raise InputError(f"its column is in {quote(unit.text)}; write it so, or with a unit")
         factor = self.units.factor(unit, quantity)
         if unit.currency:
             self.currencies.add(unit.currency)

@@ -200,8 +200,6 @@ def _note_missing_period(unit: Unit, written: object, key: Key, reading: Reading
 
 
 def _note(key: Key, what: str, reading: Reading) -> None:
-    """Add a note about a key, once for all its rows."""
+    """Warn of what was assumed about a key's unit."""
     place = reading.place((key.table,))
-    note = f"{place}: {key.name}: {what}"
-    if note not in reading.notes:
-        reading.notes.append(note)
+    reading.assume(f"{place}: {key.name}: {what}", "ignore", f"unit of {key.name}")
