@@ -171,8 +171,10 @@ class _Attempt:
         """The optional columns that may be the cause of the faults. One that is right in most rows is not."""
         suspects = []
         for (table, key), optional in self.reading.optional_columns.items():
-            in_its_rows = {path[:2] for path in self.faults if len(path) > 1 and path[0] == table}
-            if not in_its_rows or self._are_most(list(in_its_rows), table, key):
+            in_its_rows = [path for path in self.faults if len(path) > 1 and path[0] == table]
+            in_its_cells = [path for path in in_its_rows if path[2:3] == (key,)]
+            blamed = in_its_cells or list({path[:2] for path in in_its_rows})
+            if not blamed or self._are_most(blamed, table, key):
                 suspects.append(optional.column)
         return suspects
 

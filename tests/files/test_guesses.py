@@ -164,6 +164,7 @@ def test_the_lots_size_is_taken_before_its_number(shop, read):
     [
         (stations("Production capacity", 2, 3), [1, 2, 3]),
         (stations("Job capacity", 2, 480), [1, 1, 1]),
+        (stations("Machines", "S1; S2", "L1"), [1, 1, 1]),
         (stations("Machine ID", 7, 8), [1, 1, 1]),
         (stations("Machine Nr.", 7, 8), [1, 1, 1]),
         ("name,type,maximum,location\nSaw,buckets_week,40,Hall\nLathe,default,3,Hall\n", [1, 3, 1]),
@@ -187,7 +188,7 @@ def test_the_hint_offers_the_limit_on_utilization(shop, read, header):
     "table",
     [
         routes("Time (mm:ss)", "00:30", "0:36"),
-        routes("Cycle time [min:sec]", "0:30.0", "36 s"),
+        routes("Cycle time [min:sec]", "0:30.0", "0:36"),
         routes("Time mm:ss", "00:30", "0:00:36"),
         routes("time,unit", "0:30,mm:ss", "0.6,min"),
         routes("time", "0:30", "0:36").replace("time\n", "time\n,,,mm:ss\n"),

@@ -31,6 +31,8 @@ _OF_THE_BILL = {"id": "revision", "quantity": "base quantity", "qty": "base quan
 _BILL_KEYS = ("part", "routing", "revision", "status", "deleted", "base_quantity")
 # A "capacity" above this counts pieces or minutes, and not machines.
 _MOST_MACHINES_IN_A_CAPACITY = 50
+# Under these headers may also stand the names of machines, of fixtures or of classes.
+_ALSO_WORDS = ("machines", "setup", "weight")
 _ONLY_BY_DIALECT = ("owner", "operation_name", "operation_type")
 
 
@@ -318,7 +320,9 @@ def _other_meaning(binding: Binding) -> str:
         return "" if choices.intersection(map(keyword, cells)) else f"{quote(cells[0])} is no {column.key}"
     if column.quantity is None and column.key not in ("base_quantity", "batch_size"):
         return ""
-    if binding.is_guess and not binding.is_numeric:
+    is_all_words = len(cells) > 1 and all(isinstance(cell, str) and not _is_numeric(cell) for cell in cells)
+    is_plainly_other = is_all_words and column.key in _ALSO_WORDS
+    if is_plainly_other or (binding.is_guess and not binding.is_numeric):
         return f"{quote(cells[0])} is no number"
     is_capacity = column.key == "machines" and "capacity" in binding.word and not binding.is_vouched_for
     if is_capacity and binding.is_guess and any(map(_is_too_many_machines, cells)):
