@@ -8,7 +8,7 @@ from tbsmip.files.cells.absent import REPORTED
 from tbsmip.files.cells.names import Names
 from tbsmip.files.crew_table import read_crews, resolve_crews
 from tbsmip.files.formats.sheets import Opener
-from tbsmip.files.headers.columns import COMPONENTS, OPERATIONS, PARTS, ROUTES, STATIONS, Columns
+from tbsmip.files.headers.columns import COMPONENTS, OPERATIONS, ROUTES, STATIONS, Columns
 from tbsmip.files.optional_tables import open_optional
 from tbsmip.files.part_rows import PartReader
 from tbsmip.files.reading.context import Reading
@@ -18,6 +18,7 @@ from tbsmip.files.routings.routing_rows import PartIndex
 from tbsmip.files.routings.yields import let_yields_fail_as_scrap, with_yields_as_scrap
 from tbsmip.files.tables.entry_tables import read_entries, read_rows
 from tbsmip.files.tables.name_columns import References
+from tbsmip.files.tables.part_table import open_parts
 from tbsmip.files.tables.reading_options import ROUTE_ENDS, route_ends
 from tbsmip.files.tables.records import HeadedSheet, open_table
 from tbsmip.files.tables.sources import TableSource
@@ -40,7 +41,9 @@ def read_shop(
     if parts:
         data["parts"] = REPORTED
     station_table = _open(stations, reading, STATIONS)
-    part_table = _open(parts, reading, PARTS)
+    part_table = None
+    with reading.table():
+        part_table = open_parts(parts, source, reading) if parts else None
     routes = source.find("routes", is_lacking=_needs_routes(data, part_table))
     route_table = _open(routes, reading, OPERATIONS, ROUTES)
 

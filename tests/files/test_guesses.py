@@ -297,9 +297,28 @@ def test_after_an_error_no_good_column_is_listed_as_unused(cli, shop):
 
 
 def test_a_sheet_without_the_tables_columns_gives_way(shop, read):
-    home = shop(Operations="Operation,Workstation\nCut,Saw\n", parts="name,Colour\nShaft,red\n")
+    home = shop(Operations="Operation,Workstation\nCut,Saw\n")
     (home / "routes.csv").rename(home / "Routing.csv")
-    (home / "Forecast.csv").write_text("item,demand per day\nShaft,480\n")
     outcome = read(home)
-    assert (outcome.part.demand, outcome.part.times) == (1, (0.5, 0.6))
-    assert '"Forecast.csv" is taken as parts' in outcome.guessed
+    assert (outcome.part.times, '"Operations.csv"' in outcome.unused) == ((0.5, 0.6), True)
+
+
+ITEMS = "Item,Description,Lot size\nShaft,Drive shaft,40\nBolt,M8,\n"
+
+
+@pytest.mark.parametrize("name", ["Shaft", "drive shaft"])
+def test_a_list_of_items_takes_its_demands_from_another_table(shop, read, name):
+    outcome = read(shop(parts=ITEMS, Forecast=f"Weekly demand\nitem,demand\n{name},2400\nTotal,2400\n"))
+    (shaft,) = outcome.plant.parts
+    assert (shaft.name, shaft.demand, shaft.lot) == ("Shaft", 1, 40)
+    assert '"Forecast.csv" is taken as demands' in outcome.guessed
+
+
+@pytest.mark.filterwarnings("ignore:.*no demand for")
+@pytest.mark.parametrize(
+    ("rows", "cause"),
+    [("Shaft,many", "Demand.csv, cell B2"), ("Shaft,1\nShaft,2", "cell A3: part"), ("Shaft,1\nPin,2", '"Pin"')],
+)
+def test_a_fault_among_the_demands_is_named_there(shop, problems, rows, cause):
+    [problem] = problems(shop(parts=ITEMS, Demand=f"item,demand\n{rows}\n"))
+    assert cause in problem

@@ -188,6 +188,11 @@ PARTS = Columns(
     required=["name", "demand"],
     measured=["demand"],
 )
+# A list of items with no demands, and the table that gives them theirs.
+ITEMS = Columns("parts", PARTS.by_key.values(), required=["name"])
+DEMANDS = Columns(
+    "demands", [PARTS.by_key["name"], PARTS.by_key["demand"]], required=["name", "demand"], measured=["demand"]
+)
 # The routes, with a row for each operation.
 OPERATIONS = Columns(
     "routes",

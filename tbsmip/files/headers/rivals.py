@@ -24,6 +24,7 @@ def best_column(table: HeaderRow, key: str) -> Binding:
     is_open = _weakness(second) == _weakness(best)
     if is_open and best.header.column.is_essential:
         _refuse(table, best, second)
+        best.is_stated = True  # A guess may be given up to get a plant, which would make the choice unasked.
     elif is_open or best is not rivals[0]:
         best.doubt = f"and not {quote(second.text)}"
     return best

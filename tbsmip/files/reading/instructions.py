@@ -21,6 +21,7 @@ TABLES = (
     "costs",
     "stations",
     "parts",
+    "demands",
     "routes",
     "components",
     "crews",

@@ -3,7 +3,7 @@
 A table is found by the name of its sheet or file. The user's word comes first, as in `sheets.Artikel = "parts"`. Then
 come the table's own name and its usual other names, such as "Routings". A name that is only likely, such as "Items",
 counts only where the plant would otherwise lack the table. Visible sheets come before hidden ones. Of several, one
-without the table's columns gives way: "Products" with no demands to "Demand".
+without the table's columns gives way: "Operations" that names no parts to "Routing".
 """
 
 import os
@@ -17,7 +17,7 @@ from tbsmip.files.cells.names import Names, keyword
 from tbsmip.files.cells.unit_conversion import is_known
 from tbsmip.files.formats.csv_file import open_csv
 from tbsmip.files.formats.sheets import Opener, Sheet
-from tbsmip.files.headers.columns import OPERATIONS, PARTS, ROUTES, STATIONS
+from tbsmip.files.headers.columns import ITEMS, OPERATIONS, PARTS, ROUTES, STATIONS
 from tbsmip.files.headers.header_text import split_header
 from tbsmip.files.reading.context import Reading
 from tbsmip.files.reading.guesses import Guess
@@ -31,6 +31,7 @@ WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 _TITLES = {
     "stations": "station workcenters workcentres",
     "parts": "part parttypes products",
+    "demands": "demand",
     "routes": "route routings routing operations",
     "components": "billofmaterials billofmaterial billsofmaterials bom boms bill",
     "crews": "crew",
@@ -44,12 +45,13 @@ _GUESSED_TITLES = {
     "stations": "workcenter workcentre workstations workstation resources resource machines machinecenters "
     "mrpworkcenter crhd arbeitsplätze",
     "parts": "items item materials articles demand demands forecast product producttemplate productproduct",
+    "demands": "forecast forecasts sales requirements bedarf",
     "routes": "routinglines routingline operation bomoperations bomoperation bom boms mrpbom mrproutingworkcenter "
     "plpo arbeitspläne arbeitsplan",
     "flows": "flow trips flowchart tripschart loads moves",
     "distances": "distancematrix distancechart loadeddistances distancesloaded traveltimes traveltime",
 }
-_FORMS = {"stations": [STATIONS], "parts": [PARTS], "routes": [OPERATIONS, ROUTES]}
+_FORMS = {"stations": [STATIONS], "parts": [PARTS, ITEMS], "routes": [OPERATIONS, ROUTES]}
 # What tbsmip writes beside the tables, and so needs no mention.
 _OWN_EXTRAS = ("readme", "lists")
 # What macOS, Excel and LibreOffice leave beside a file: ._parts.csv, ~$parts.csv, .~lock.parts.csv#.
@@ -80,6 +82,10 @@ class TableSource:
     @property
     def is_document(self) -> bool:
         return self._pointed is not None
+
+    def points_to(self, table: str) -> bool:
+        """Whether the user has said where that table is."""
+        return table in (self._pointed or self._reading.instructions.sheets.values())
 
     def find(self, table: str, *, is_lacking: bool = False) -> Opener | None:
         """Take the sheet that holds a table. With `is_lacking`, one will do whose name is only likely to be right."""
