@@ -184,11 +184,11 @@ class _Attempt:
         if self.is_cut_short:
             last = max(int(path[1]) for path in paths)
             entries = entries[: last + 1]
-        values = [entry[key] for entry in entries if key in entry]
-        filled = len(values)
+        cells = [entry.get(key) for entry in entries]
         if len(paths[0]) > 3:  # A list with a cell for each stop.
-            filled = sum(item is not None for value in values if isinstance(value, list) for item in value)
-        return 2 * len(paths) > filled
+            cells = [cell for listed in cells if isinstance(listed, list) for cell in listed]
+        telling = [cell for cell in cells if cell]  # A 0 suits nearly any meaning.
+        return 2 * len(paths) > len(telling)
 
 
 @dataclass(frozen=True)

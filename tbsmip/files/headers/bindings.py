@@ -26,6 +26,7 @@ _RANK_IF_STATED = -1
 _RANK_BY_DIALECT = 50
 
 _NUMERIC = re.compile(r"\W{0,3}\d(?!00/)")
+_WHOLE_PART = re.compile(r"\d+(?:[, ']\d{3}\b)*")
 # In an export of bills of materials, the columns of the bill itself that bear on its operations.
 _OF_THE_BILL = {"id": "revision", "quantity": "base quantity", "qty": "base quantity"}
 _BILL_KEYS = ("part", "routing", "revision", "status", "deleted", "base_quantity")
@@ -324,11 +325,17 @@ def _other_meaning(binding: Binding) -> str:
     is_plainly_other = is_all_words and column.key in _ALSO_WORDS
     if is_plainly_other or (binding.is_guess and not binding.is_numeric):
         return f"{quote(cells[0])} is no number"
-    is_capacity = column.key == "machines" and "capacity" in binding.word and not binding.is_vouched_for
-    if is_capacity and binding.is_guess and any(map(_is_too_many_machines, cells)):
-        return "it is too large for a number of machines"
+    if column.key == "machines" and binding.is_guess and _counts_output(binding):
+        return "it is an amount of work, and no number of machines"
     return ""
 
 
-def _is_too_many_machines(cell: object) -> bool:
-    return str(cell).isdecimal() and float(str(cell)) > _MOST_MACHINES_IN_A_CAPACITY
+def _counts_output(binding: Binding) -> bool:
+    """Whether a "capacity" or a "maximum" is for a period, or is too large to count machines."""
+    if binding.is_vouched_for or not re.search("capacity|maximum", binding.word):
+        return False
+    if binding.header and binding.header.unit.measures:
+        return True
+    whole_parts = [_WHOLE_PART.match(str(cell)) for cell in binding.sample]
+    digits = [re.sub(r"\D", "", match[0]) for match in whole_parts if match]
+    return any(float(number) > _MOST_MACHINES_IN_A_CAPACITY for number in digits)

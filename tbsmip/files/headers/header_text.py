@@ -215,7 +215,8 @@ def _splits(text: str) -> Iterator[tuple[list[str], Unit]]:
 def _unit_in_brackets(text: str) -> Unit:
     unit = NO_UNIT
     for inner in reversed(_BRACKETS.findall(text)):
-        unit = completed(parse_unit(inner.strip()), unit)
+        if fold(inner) not in ("mean", "avg", "average"):
+            unit = completed(parse_unit(inner.strip()), unit)
     return unit
 
 

@@ -1,11 +1,14 @@
 """Several columns for one value, such as "Run time" and "Duration": a choice that is not plain is refused."""
 
+import math
 import re
 
 from tbsmip.errors import quote
+from tbsmip.files.cells.absent import is_number
 from tbsmip.files.cells.unit_conversion import is_period
 from tbsmip.files.headers.bindings import Binding, HeaderRow
 
+_ROUNDING = 0.02  # As much as a figure of two or three digits is off.
 _FOR_ONE_PART = re.compile(r"unit|piece|perpart|stück")
 _MEAN = re.compile(r"mean|avg|average")
 # These headers say less than another that stands beside them.
@@ -15,17 +18,21 @@ _VAGUE = re.compile(r"(operation)?duration(?!per)|run(?!.*time)|processing(?!tim
 def best_column(table: HeaderRow, key: str) -> Binding:
     """The column to read for a key. Where that is open, it is an error for an essential key, and else a guess."""
     rivals = table.rivals(key)
-    best, *others = sorted(rivals, key=_weakness)
-    others = [other for other in others if other.sample and not _say_the_same(best, other)]
+    first = rivals[0]
+    distinct = [first, *(other for other in rivals[1:] if other.sample and not _agree(table, first, other))]
+    weakness = {binding: _weakness(table, binding) for binding in distinct}
+    best, *others = sorted(distinct, key=weakness.__getitem__)
+    if _may_be_a_minimum(table, best):
+        best.doubt = '"min" is read as minutes'
     if not others:
         return best
     assert best.header
     second = others[0]
-    is_open = _weakness(second) == _weakness(best)
+    is_open = weakness[second] == weakness[best]
     if is_open and best.header.column.is_essential:
         _refuse(table, best, second)
         best.is_stated = True  # A guess may be given up to get a plant, which would make the choice unasked.
-    elif is_open or best is not rivals[0]:
+    elif is_open or best is not first:
         best.doubt = f"and not {quote(second.text)}"
     return best
 
@@ -37,29 +44,53 @@ def is_for_one_part(binding: Binding) -> bool:
     return _FOR_ONE_PART.search(binding.word) is not None
 
 
-def _weakness(binding: Binding) -> tuple[bool, ...]:
+def _weakness(table: HeaderRow, binding: Binding) -> tuple[bool, ...]:
     """What speaks against a column, the gravest first."""
     header = binding.header
     assert header
     is_in_days = is_period(header.unit)  # Such a time is most often a lead time.
+    is_mean = _MEAN.search(binding.word) is not None
     is_its_key = header.rank == 0 or binding.word == "lotsize"
     return (
         not binding.sample,
         header.certainty == "with a unit",
-        is_in_days,
+        is_in_days or _may_be_a_minimum(table, binding),
         not is_its_key,
-        not is_for_one_part(binding),
+        not is_for_one_part(binding) or binding.word == "unittime",
         binding.is_guess,
         binding.word == "lot",  # It may be the lot's number.
         binding.is_guess and _VAGUE.match(binding.word) is not None,
-        not _MEAN.search(binding.word),
+        not is_mean,
     )
 
 
-def _say_the_same(first: Binding, second: Binding) -> bool:
-    assert first.header
-    assert second.header
-    return first.sample == second.sample and first.header.unit.text == second.header.unit.text
+def _may_be_a_minimum(table: HeaderRow, binding: Binding) -> bool:
+    """Whether it is a "time_min" beside a "time_max" or a "time_mean"."""
+    stem = binding.word.removesuffix("min")
+    siblings = {stem + ending for ending in ("max", "mean", "avg")}
+    return stem != binding.word and any(other.word in siblings for other in table.bindings)
+
+
+def _agree(table: HeaderRow, first: Binding, second: Binding) -> bool:
+    """Whether two columns start with the same values but for rounding, perhaps in different units."""
+    if len(first.sample) != len(second.sample):
+        return False
+    pairs = zip(_converted(table, first), _converted(table, second), strict=True)
+    return all(_are_alike(*pair) for pair in pairs)
+
+
+def _converted(table: HeaderRow, binding: Binding) -> list[object]:
+    header = binding.header
+    if not header or not header.column.quantity:
+        return binding.sample
+    quantity = header.column.quantity
+    return [table.reading.convert(cell, quantity, header.unit, table.sheet.notation) for cell in binding.sample]
+
+
+def _are_alike(first: object, second: object) -> bool:
+    if is_number(first) and is_number(second):
+        return math.isclose(first, second, rel_tol=_ROUNDING)
+    return first == second
 
 
 def _refuse(table: HeaderRow, first: Binding, second: Binding) -> None:

@@ -51,7 +51,7 @@ def explain_unread(table: HeaderRow) -> None:
         if table.reading.instructions.dismisses(columns.table, binding.text, "column"):
             continue
         word = keyword(re.sub(r"[(\[].*", "", binding.text))
-        nearest = _nearest(word, watched)
+        nearest = None if word == "leadtime" else _nearest(word, watched)  # It is no slip for load_time.
         if nearest and _is_slip(word, keyword(nearest)):
             what = f"unknown column {quote(binding.text)}; did you mean {quote(nearest)}?"
             table.reading.report(f"{table.place(binding)}: {what} If not, name it in the setting ignore")

@@ -63,7 +63,7 @@ class TimeBasis:
                 binding.use.remark = f"{header} is read as for one part; if it is for this many, this is base_quantity"
             elif by_nesting.setdefault(is_nested(binding.text), binding) is binding:
                 is_unsure = binding.key == "batch_size" or (binding.is_guess and not binding.is_vouched_for)
-                if is_unsure or is_for_one_part(time.binding):
+                if is_unsure or (is_for_one_part(time.binding) and not time.unit.unit.per):
                     binding.doubt = f"{header} is read as the time of that many parts"
                 binding.use.key = "base_quantity"
         self._quantities = list(by_nesting.values())
