@@ -15,7 +15,7 @@ from tbsmip.files.reading.entry_values import entries_of, read_entry, read_value
 from tbsmip.files.reading.instructions import INSTRUCTIONS
 from tbsmip.files.reading.usage import CHART
 from tbsmip.files.shop_tables import read_shop
-from tbsmip.files.tables.mapping import fill_in, read_mappings
+from tbsmip.files.tables.mapping import fill_in, mappings_of, read_mapping
 from tbsmip.files.tables.opening import open_plant
 from tbsmip.files.tables.reading_options import apply_options, note_assumptions, take_units_of_speed
 from tbsmip.files.tables.records import Record
@@ -81,7 +81,9 @@ def _read_settings(
     data: Data, source: TableSource, instructions: Mapping[str, object], reading: Reading
 ) -> _SettingsFound:
     """Read the tables of settings into `data` and the reading's instructions."""
-    mappings = read_mappings(reading)
+    mappings = [read_mapping(path, reading) for path in mappings_of(reading.source)]
+    if reading.mapping:  # Like the caller's instructions below, it is read twice.
+        read_mapping(reading.mapping, reading)
     in_document = {setting: data.pop(setting, None) for setting in INSTRUCTIONS}
     _add_instructions(in_document, str(reading.source), reading)
     # The caller's instructions are added twice: they may say where the settings are, and must also override them.
@@ -101,6 +103,8 @@ def _read_settings(
 
     for mapping in reversed(mappings):
         fill_in(data, mapping)
+    if reading.mapping and not reading.problems:
+        fill_in(data, read_mapping(reading.mapping, reading), overrides=True)
     if not reading.problems:
         reading.instructions.start_source()
         _add_instructions(instructions, "load", reading)

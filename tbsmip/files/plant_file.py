@@ -43,11 +43,13 @@ class ReadingError(InputError):
         places: Each of the `problems`, with its place.
         columns: How each column was read, as far as the reading got.
         guesses: What it had guessed by then.
+        unused: The sheets and files that it had not opened.
     """
 
     places: tuple[PlacedProblem, ...] = ()
     columns: tuple[ColumnUse, ...] = ()
     guesses: tuple[Guess, ...] = ()
+    unused: tuple[Unused, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -82,18 +84,27 @@ class PlantFile:
         return data
 
 
-def read_plant(path: Path, notes: list[str], instructions: Mapping[str, object] | None = None) -> PlantFile:
+def read_plant(
+    path: Path,
+    notes: list[str],
+    instructions: Mapping[str, object] | None = None,
+    *,
+    mapping: Path | None = None,
+    stays_in_folder: bool = False,
+) -> PlantFile:
     """Read and validate a plant.
 
     Args:
         path: A document, a workbook or a folder.
         notes: Takes whatever had to be assumed or was not used, even if the reading then fails.
         instructions: Settings, such as `columns`, that take the place of the file's.
+        mapping: A further mapping, kept anywhere, whose settings all take the place of the file's.
+        stays_in_folder: Look for a file that the plant names by its last part alone, in the plant's own folder.
 
     Raises:
         ReadingError: With all the faults.
     """
-    reader = _PlantReader(path, instructions or {})
+    reader = _PlantReader(path, instructions or {}, mapping, stays_in_folder)
     attempt = reader.attempt(EarlierReadings())
     first_reading = attempt.reading
     marks = _changed_decimal_marks(first_reading)
@@ -197,9 +208,13 @@ class _PlantReader:
 
     path: Path
     instructions: Mapping[str, object]
+    mapping: Path | None
+    stays_in_folder: bool
 
     def attempt(self, earlier: EarlierReadings) -> _Attempt:
         reading = Reading(self.path, [], earlier)
+        reading.mapping = self.mapping
+        reading.stays_in_folder = self.stays_in_folder
         attempt = _Attempt(reading)
         try:
             with reading:
@@ -265,6 +280,7 @@ def _refusal(attempt: _Attempt) -> ReadingError:
     error.places = tuple(_placed(problem, labels) for problem in attempt.problems)
     error.columns = tuple(reading.usage.columns)
     error.guesses = tuple(reading.guesses)
+    error.unused = tuple(reading.usage.sheets.values())
     return error
 
 

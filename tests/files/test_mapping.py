@@ -3,6 +3,7 @@
 import pytest
 
 import tbsmip
+from tbsmip.files.plant_file import read_plant
 
 ROUTES = "Printed {day}\nArtikel,WC,Run rate,,Prüfer; Name\nShaft,Saw,{saw},s,AB\nShaft,Lathe,36,s,CD\n"
 
@@ -70,3 +71,23 @@ def test_a_mapping_is_a_new_csv_file(export, cli, name, cause):
     outcome = cli("check", home, "--save-mapping", home / name)
     assert (outcome.status, cause in outcome.err) == (2, True)
     assert {path: path.read_bytes() for path in home.iterdir()} == before
+
+
+def test_a_mapping_that_the_caller_gives_counts_before_the_plants_settings(shop, tmp_path):
+    home = shop(routes="part,station,Te\nShaft,Saw,30\n", settings="+columns.routes.Te,time (h)\n")
+    mapping = tmp_path / "edits.csv"
+    mapping.write_text("key,value\nspeed,77\ncolumns.Te,time (s)\n")
+    read = read_plant(home, [], mapping=mapping)
+    assert (read.plant.fleet.speed, read.plant.parts[0].times) == (77, (0.5,))
+    assert (read.columns[-2].setting, read.columns[-2].sample) == ("columns.routes.Te", ("30",))
+
+
+@pytest.mark.parametrize("name", ["exports/hall.csv", "../hall.csv", "C:\\\\x\\\\hall.csv", ".."])
+def test_an_upload_names_only_the_files_beside_it(document, tmp_path, name):
+    (tmp_path / "hall.csv").write_text("from,In,Lathe,Out\nIn,0,1,2\nLathe,1,0,3\nOut,2,3,0\n")
+    path = document(distances=f'file = "{name}"')
+    if name == "..":
+        with pytest.raises(tbsmip.InputError, match="must be a file's name"):
+            read_plant(path, [], stays_in_folder=True)
+    else:
+        assert read_plant(path, [], stays_in_folder=True).files[-1] == tmp_path / "hall.csv"

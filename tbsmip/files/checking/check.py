@@ -10,6 +10,7 @@ from tbsmip.files.checking.findings import Default, PlanLoads, PlantCheck, Setti
 from tbsmip.files.checking.fleet_findings import fleet_loads, fleet_moves, work_model
 from tbsmip.files.load import read_source
 from tbsmip.files.notes import noting
+from tbsmip.files.plant_file import PlantFile
 from tbsmip.network.build import network_of
 from tbsmip.network.caps import caps_of
 from tbsmip.network.choice import extreme_plan
@@ -55,7 +56,11 @@ def check(
         with noting() as issued:  # A note may explain the error.
             issued += notes
         raise
+    return check_of(read, notes, source)
 
+
+def check_of(read: PlantFile, notes: list[str], source: str | os.PathLike[str]) -> PlantCheck:
+    """What `check` finds in a plant that has been `read` from `source` with these `notes`."""
     plant = read.plant
     network = network_of(plant)
     model, sizes = work_model(plant)

@@ -30,8 +30,7 @@ def save_mapping(source: str | os.PathLike[str], target: str | os.PathLike[str] 
     if not os.path.exists(source):
         return None  # A shipped plant.
     plant_path = find_plant(source)
-    read = read_plant(plant_path, [])
-    rows = {(row.key, row.value): row for row in _confirmations(read, plant_path)}
+    rows = mapping_rows(read_plant(plant_path, []), plant_path)
     if not rows:
         return None
     path = new_mapping(plant_path) if target is None else Path(target)
@@ -39,8 +38,14 @@ def save_mapping(source: str | os.PathLike[str], target: str | os.PathLike[str] 
         raise InputError(f"{path}: a mapping is a table of settings; give it a name that ends in .csv")
     if os.path.lexists(path):
         raise InputError(f"{path}: it exists already, and a mapping is never written over a file; choose another name")
-    write_files({path: csv_bytes([Confirmation._fields, *rows.values()])})
+    write_files({path: csv_bytes([Confirmation._fields, *rows])})
     return path
+
+
+def mapping_rows(read: PlantFile, source: Path) -> list[Confirmation]:
+    """The rows of the mapping for a plant that has been `read` from `source`."""
+    distinct = {(row.key, row.value): row for row in _confirmations(read, source)}
+    return list(distinct.values())
 
 
 def _confirmations(read: PlantFile, source: Path) -> Iterator[Confirmation]:

@@ -7,6 +7,7 @@ column whose cells plainly hold something else is passed over.
 
 import functools
 import re
+from collections import Counter
 from dataclasses import dataclass, field, replace
 
 from tbsmip.errors import InputError, quote, suggest
@@ -24,6 +25,8 @@ from tbsmip.files.reading.usage import SET_ASIDE, ColumnUse, Unused, UnusedKind
 # The user's word ranks before all headers. An ERP system's meaning ranks behind the usual ones, before loose fits.
 _RANK_IF_STATED = -1
 _RANK_BY_DIALECT = 50
+
+VALUES_SHOWN = 3
 
 _NUMERIC = re.compile(r"\W{0,3}\d(?!00/)")
 _WHOLE_PART = re.compile(r"\d+(?:[, ']\d{3}\b)*")
@@ -151,7 +154,7 @@ class HeaderRow:
             if binding.sample or cell_at(self.cells, index) is not None:
                 self._bind(binding)
                 bindings.append(binding)
-        self.reading.usage.columns.extend(binding.use for binding in bindings)
+        self._record(bindings)
         self.reading.callback(self.finish)
         return bindings
 
@@ -186,11 +189,6 @@ class HeaderRow:
         number = row[0] if row else self.row_number
         return self.sheet.place(number, binding.index)
 
-    def name_in_settings(self, binding: Binding) -> str:
-        """A column's header, or its letter if the header does not tell it from the others."""
-        namesakes = [other for other in self.bindings if other.word == binding.word]
-        return binding.text if binding.word and len(namesakes) == 1 else binding.letter_name
-
     def column_use(self, index: int, header: str = "") -> ColumnUse:
         return ColumnUse(self.sheet.label, self.columns.table, column_letters(index), header)
 
@@ -198,6 +196,15 @@ class HeaderRow:
         """Put on record that something in this sheet had no bearing on the plant."""
         unused = Unused(self.sheet.label, kind, text, hint, self.columns.table)
         self.reading.usage.others.append(unused)
+
+    def _record(self, bindings: list[Binding]) -> None:
+        """A setting names a column by its header, or by its letter if the header does not tell it from the others."""
+        namesakes = Counter(binding.word for binding in bindings)
+        for binding in bindings:
+            name = binding.text if binding.word and namesakes[binding.word] == 1 else binding.letter_name
+            binding.use.setting = f"columns.{self.columns.table}.{name}"
+            binding.use.sample = tuple(str(cell) for cell in binding.sample[:VALUES_SHOWN])
+            self.reading.usage.columns.append(binding.use)
 
     def _new_binding(self, index: int, below: list[list[object]]) -> Binding:
         header = cell_at(self.cells, index)

@@ -10,7 +10,6 @@ from tbsmip.files.reading.guesses import Guess
 from tbsmip.plant.schema.keys import DISTANCE, RATE, SHARE, TIME, Quantity
 from tbsmip.text import percent
 
-VALUES_SHOWN = 3
 _TIME_IS_FOR = {"time": "part", "setup": "lot", "load_time": "load"}
 # Such a column is not taken on trust: the other tables' references bear it out, or the settings name it.
 _NO_GUESSES = ("", "another name", "unit")
@@ -36,7 +35,7 @@ def _guess(binding: Binding, table: HeaderRow) -> Guess:
         column=use.column,
         header=binding.text,
         key=key or use.key,
-        setting=f"columns.{use.table}.{table.name_in_settings(binding)}",
+        setting=use.setting,
         value=binding.confirmation or key,
         choices=(*choices, "ignore"),
         unit=use.unit,
@@ -49,7 +48,7 @@ def _examples(binding: Binding, reading: Reading) -> list[str]:
     quantity = binding.header.column.quantity if binding.header else None
     if quantity and binding.first_values:
         return [_as_read(written, binding.key, quantity, reading) for written in binding.first_values]
-    return [quote(cell) for cell in binding.sample[:VALUES_SHOWN]]
+    return [quote(cell) for cell in binding.use.sample]
 
 
 def _as_read(written: Written, key: str, quantity: Quantity, reading: Reading) -> str:

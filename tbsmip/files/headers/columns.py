@@ -260,3 +260,11 @@ COORDINATES = Columns(
     required=["name", "x", "y"],
     measured=["x", "y"],
 )
+
+
+def column_choices(table: str) -> tuple[str, ...]:
+    """What the setting `columns` may say that a column of this table holds."""
+    forms = [SETTINGS, STATIONS, PARTS, DEMANDS, OPERATIONS, ROUTES, COMPONENTS, CREWS]
+    forms += [FLOWS, FLEETS, VEHICLE_TYPES, AISLES, COORDINATES]
+    keys = [key for form in forms if form.table == table for key in form.keys]
+    return tuple(dict.fromkeys([*keys, "unit", "ignore"]))

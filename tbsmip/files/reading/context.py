@@ -72,6 +72,8 @@ class Reading(contextlib.ExitStack):
     Attributes:
         source: The file or folder that is read.
         earlier: What earlier readings of it found.
+        mapping: A further mapping, which counts before all the plant's settings.
+        stays_in_folder: Whether the files that the plant names are looked for in its own folder alone.
         files: The files that have been opened.
         workbooks: The sheets of each open workbook, so that none is opened twice.
         problems: The errors so far.
@@ -96,6 +98,8 @@ class Reading(contextlib.ExitStack):
         super().__init__()
         self.source = source
         self.earlier = earlier or EarlierReadings()
+        self.mapping: Path | None = None
+        self.stays_in_folder = False
         self.files: list[Path] = []
         self.workbooks: dict[Path, Any] = {}
         self.problems: list[str] = []

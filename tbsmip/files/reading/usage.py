@@ -27,7 +27,7 @@ class ColumnUse:
     """How one column of a sheet was read. `key` is empty if it was passed over, and `remark` then may say why.
 
     `column` is its letter. `unit_source` says where `unit` was found, such as "header" or "title"; it is "plant" for
-    bare numbers.
+    bare numbers. `setting` is the one that says what it holds, and `sample` has its first cells. A chart has neither.
     """
 
     sheet: str
@@ -38,6 +38,8 @@ class ColumnUse:
     unit: str = ""
     unit_source: str = ""
     remark: str = ""
+    setting: str = ""
+    sample: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

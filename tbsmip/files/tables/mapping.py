@@ -29,31 +29,34 @@ def new_mapping(source: Path) -> Path:
     return next(path for path in _paths(source, stem) if not path.is_file())
 
 
-def read_mappings(reading: Reading) -> list[Data]:
-    """Add the mappings' instructions to the reading, and return each one's other settings."""
-    mappings = []
-    for path in mappings_of(reading.source):
-        reading.usage.sheets.pop(str(path), None)
-        settings: Data = {}
-        with reading.table():
-            sheet = open_settings(partial(open_csv, path, reading), reading)
-            read_settings(sheet, settings, reading)
-        for table in ("fleet", "costs"):
-            reading.places.pop((table,), None)
-        reading.instructions.start_source()
-        mappings.append(settings)
-    return mappings
+def read_mapping(path: Path, reading: Reading) -> Data:
+    """Add a mapping's instructions to the reading, above the earlier ones, and return its other settings."""
+    reading.usage.sheets.pop(str(path), None)
+    own_columns = len(reading.usage.columns)
+    own_places = dict(reading.places)
+    settings: Data = {}
+    reading.instructions.start_source()
+    with reading.table():
+        sheet = open_settings(partial(open_csv, path, reading), reading)
+        read_settings(sheet, settings, reading)
+    reading.instructions.start_source()
+
+    # The mapping is none of the plant's tables, nor the place of its fleet and costs as a whole.
+    del reading.usage.columns[own_columns:]
+    for table in (("fleet",), ("costs",)):
+        reading.places[table] = own_places.get(table, own_places[()])
+    return settings
 
 
-def fill_in(data: Data, settings: Data) -> None:
-    """Give a plant those of a mapping's settings that it does not state itself."""
+def fill_in(data: Data, settings: Data, *, overrides: bool = False) -> None:
+    """Give a plant a mapping's settings: those that it does not state itself, or all if the mapping `overrides`."""
     for key, value in settings.items():
         own = data.get(key)
         if key == "distances" and isinstance(own, str):
             own = data[key] = {"file": own}
         if isinstance(own, dict) and isinstance(value, dict):
-            fill_in(own, value)
-        elif own is None and value != {}:
+            fill_in(own, value, overrides=overrides)
+        elif (own is None or overrides) and value != {}:
             data[key] = value
 
 

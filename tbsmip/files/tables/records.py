@@ -14,8 +14,8 @@ from tbsmip.files.cells.names import keyword
 from tbsmip.files.cells.unit_conversion import fits
 from tbsmip.files.cells.unit_text import NO_UNIT, Unit
 from tbsmip.files.formats.sheets import Opener, Row, Sheet, cell_at
-from tbsmip.files.headers.bindings import Binding, HeaderRow
-from tbsmip.files.headers.column_guesses import VALUES_SHOWN, column_guesses
+from tbsmip.files.headers.bindings import VALUES_SHOWN, Binding, HeaderRow
+from tbsmip.files.headers.column_guesses import column_guesses
 from tbsmip.files.headers.columns import LIST_OF, Column, Columns
 from tbsmip.files.headers.dialects import dialects_of, meaning_in
 from tbsmip.files.headers.header_text import read_header

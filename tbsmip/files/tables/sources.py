@@ -10,7 +10,7 @@ import os
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 from tbsmip.errors import InputError, quote, suggest
 from tbsmip.files.cells.names import Names, keyword
@@ -138,7 +138,12 @@ def pointed_file(name: object, where: str, reading: Reading) -> Path:
         raise InputError(f"{where}: found {quote(name)}; it must be a file's name")
     source = reading.source
     folder = source if source.is_dir() else source.parent
-    path = folder / name.strip().replace("\\", "/")
+    relative = name.strip().replace("\\", "/")
+    if reading.stays_in_folder:
+        relative = PureWindowsPath(relative).name
+        if not relative.strip(". "):
+            raise InputError(f"{where}: found {quote(name)}; it must be a file's name")
+    path = folder / relative
     if not os.path.isfile(path):
         raise InputError(f"{where}: no file {quote(name)} in {folder}; {suggest_file(path)}")
     reading.usage.sheets.pop(str(path), None)
