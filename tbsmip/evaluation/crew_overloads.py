@@ -6,14 +6,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from tbsmip.errors import quote
-from tbsmip.network.limits import is_stable
+from tbsmip.network.limits import fewest_servers, is_stable
 from tbsmip.network.network import Network
-from tbsmip.network.plan import Plan
 from tbsmip.text import count, percent
 from tbsmip.wip.crews.crew_estimate import CrewEstimate
 from tbsmip.wip.crews.crew_work import CrewWork
 from tbsmip.wip.measures import Measures
-from tbsmip.wip.models import Model
 from tbsmip.wip.traffic import Traffic
 from tbsmip.wip.workload import Workload
 
@@ -23,9 +21,8 @@ _NEAR_OVERLOAD = 0.85
 _NOTICEABLE_LOSS = 0.01
 
 
-def crews_short_of_workers(model: Model, plan: Plan, measures: Measures) -> Iterator[str]:
+def crews_short_of_workers(network: Network, measures: Measures) -> Iterator[str]:
     """A sentence for each crew that has time to spare, as its machines have, but with which they cannot keep up."""
-    network = model.network
     for index, crew in enumerate(network.crews):
         utilization = float(measures.crew_utilization[0, index])
         each_has_time = is_stable(1, max(utilization, _busiest_machines(network, measures, index)))
@@ -34,7 +31,7 @@ def crews_short_of_workers(model: Model, plan: Plan, measures: Measures) -> Iter
         is_own = network.crew == index
         station = network.stations[int(np.argmax(measures.station_utilization[0] * is_own))]
         capacity = 1 / float(measures.crew_saturation[0, index])
-        needed = count(_workers_needed(network, plan, index), "worker")
+        needed = workers_needed(network, measures, index)
         yield (
             f"station {quote(station.name)} would wait so long for crew {quote(crew.name)} that it could meet only "
             f"{percent(capacity)} of the demand, although the crew has work for only {percent(utilization)} of its "
@@ -60,18 +57,27 @@ def _busiest_machines(network: Network, measures: Measures, crew: int) -> float:
     return float(own_utilization[network.crew == crew].max(initial=0.0))
 
 
-def _workers_needed(network: Network, plan: Plan, crew: int) -> int:
-    """The fewest workers with whom a crew's machines keep up, if they would with one worker for each."""
+def workers_needed(network: Network, measures: Measures, crew: int) -> str:
+    """In words, the fewest workers with whom a crew that is too small and its machines would keep up."""
+    if not is_stable(1, _busiest_machines(network, measures, crew)):
+        load = float(crews_under(network, measures).crew_load[0, crew])
+        return f"at least {count(fewest_servers(load), 'worker')}"
+
     too_few = network.crews[crew].servers
     enough = int(network.machines[network.crew == crew].sum())
     while enough - too_few > 1:
         workers = (too_few + enough) // 2
         crews = list(network.crews)
         crews[crew] = dataclasses.replace(crews[crew], servers=workers)
-        workload = Workload(dataclasses.replace(network, crews=tuple(crews)))
-        estimate = CrewEstimate(CrewWork(workload), Traffic(workload, plan.batches, plan.lots))
+        estimate = crews_under(dataclasses.replace(network, crews=tuple(crews)), measures)
         if np.isfinite(estimate.crew_wait[0, crew]):
             enough = workers
         else:
             too_few = workers
-    return enough
+    return count(enough, "worker")
+
+
+def crews_under(network: Network, measures: Measures) -> CrewEstimate:
+    """A network's crews under the batches and lots of some measures, which need not have any figures of crews."""
+    workload = Workload(network)
+    return CrewEstimate(CrewWork(workload), Traffic(workload, measures.batches, measures.lots))

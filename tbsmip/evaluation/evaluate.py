@@ -147,7 +147,7 @@ def _reasons(model: Model, plan: Plan, measures: Measures) -> tuple[str, ...]:
     reasons = (
         *overloaded_stations(model.network, measures),
         *overloaded_crews(model.network, measures),
-        *crews_short_of_workers(model, plan, measures),
+        *crews_short_of_workers(model.network, measures),
         *overloaded_fleets(model, plan),
         *broken_caps(model.network, measures),
     )
@@ -207,6 +207,7 @@ def _parts(model: Model, measures: Measures, has_breakdown: bool) -> Iterator[Pa
     names = model.network.parts.names
     batches = measures.batches[0].astype(np.int64).tolist()
     lots = measures.lots[0].astype(np.int64).tolist()
+    demand = model.network.parts.demand.tolist()
     started = measures.started[0].tolist()
     moves = model.network.moves
     legs = moves.carries_parts
@@ -226,5 +227,5 @@ def _parts(model: Model, measures: Measures, has_breakdown: bool) -> Iterator[Pa
             lot=lots[index],
             started=started[index],
             critical_path=critical_paths[index],
-            demand=float(model.plant.parts[index].demand),
+            demand=demand[index],
         )

@@ -7,6 +7,7 @@ import numpy as np
 
 from tbsmip.arrays import Ints
 from tbsmip.errors import quote
+from tbsmip.evaluation.crew_overloads import crews_under, workers_needed
 from tbsmip.evaluation.limit_figures import LimitMeasures, figure_in_words, limit_measures, tightest_first
 from tbsmip.evaluation.modelled_fleets import is_gridlocked, tour_measures
 from tbsmip.network.caps import shop_caps
@@ -65,14 +66,13 @@ def overloaded_crews(network: Network, measures: Measures, when: str = "") -> It
     """A sentence for each crew that has more work than time. The arguments are those of `overloaded_stations`."""
     if not network.crews:
         return
-    for crew, load in zip(network.crews, measures.crew_load[0], strict=True):
-        if is_stable(crew.servers, load):
-            continue
-        needed = count(fewest_servers(load), "worker")
-        yield (
-            f"crew {quote(crew.name)} would be {percent(load / crew.servers)} busy{when}; "
-            f"it needs at least {needed} instead of {crew.servers}, or less work"
-        )
+    loads = crews_under(network, measures).crew_load[0]
+    for index, crew in enumerate(network.crews):
+        if not is_stable(crew.servers, loads[index]):
+            yield (
+                f"crew {quote(crew.name)} would be {percent(loads[index] / crew.servers)} busy{when}; "
+                f"it needs {workers_needed(network, measures, index)} instead of {crew.servers}, or less work"
+            )
 
 
 def broken_caps(network: Network, measures: Measures, when: str = "") -> Iterator[str]:

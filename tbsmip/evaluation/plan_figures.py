@@ -81,7 +81,7 @@ class PartMeasures:
         lot: The parts made after one setup. It equals `batch` where the type has no lot.
         started: The parts that are released per time unit. Scrap makes them more than are finished.
         critical_path: Its lead time, plus the longest critical path among its components.
-        demand: Its own demand, as the plant states it. Scrap, and the types that use it, make `started` more.
+        demand: The good parts that are needed per time unit, with those that other types use.
     """
 
     name: str
@@ -247,10 +247,12 @@ class Evaluation(ShownAsText):
         columns["Batch"] = [str(batch) for batch in self.batches]
         if self._has_lots:
             columns["Lot"] = [str(part.lot) for part in parts]
-        if any(part.demand not in (None, part.started) for part in parts):
+        has_scrap = any(part.started != part.demand for part in parts)
+        has_components = any(part.critical_path != part.lead_time for part in parts)
+        if has_scrap or has_components:
             columns[f"Started per {self.time_unit or 'time unit'}"] = [number(part.started) for part in parts]
         columns[self._timed("Lead time")] = [number(part.lead_time) for part in parts]
-        if any(part.critical_path not in (None, part.lead_time) for part in parts):
+        if has_components:
             columns[self._timed("Critical path")] = [number(part.critical_path) for part in parts]
         columns["WIP"] = [number(part.wip) for part in parts]
         columns[moves_header(self)] = [number(part.trips) for part in parts]

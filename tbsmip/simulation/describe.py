@@ -164,6 +164,7 @@ def _parts(scenario: Scenario, values: Observed, half_widths: Observed) -> Itera
     for index, name in enumerate(scenario.network.parts.names):
         figures = vars(_part(values, index))
         half_width = _part(half_widths, index)
+        figures["demand"] = float(scenario.network.parts.demand[index])
         yield SimulatedPart(name, plan.batches[index], lot=plan.lots[index], **figures, half_width=half_width)
 
 

@@ -21,6 +21,11 @@ class CrewWork:
     Attributes:
         stations: The stations that have a crew and any work, as indices into the network's.
         tended: Their machines and their crews.
+        stays: The sums of H, with a column for each of the network's stations.
+        lot_visits: How often a lot is worked on, as cohorts by tended stations.
+        visits_within_crew: Those of them to which it comes straight from a machine of the same crew.
+        time_ahead: What the first `size_rates`, side by side, add to the `load_ahead` at each tended station.
+        moment_ahead: What the second add to the `moment_ahead`.
     """
 
     def __init__(self, workload: Workload) -> None:
@@ -33,30 +38,26 @@ class CrewWork:
 
         load_time = visits.attended * visits.load_time
         time = visits.attended * visits.time
-        self._stays = TimeSums(network, visits.setup, load_time, time, repairs=np.zeros(len(visits)))
-        self._lot_visits = workload.lot_visits[:, self.stations]
+        self.stays = TimeSums(network, visits.setup, load_time, time, repairs=np.zeros(len(visits)))
+        self.lot_visits = workload.lot_visits[:, self.stations]
         self._sum_steps_within_crews([visits.setup, load_time, visits.mate_survival * time])
 
     def offered(self, traffic: Traffic) -> OfferedWork:
         """The work under some plans."""
         rates = traffic.rates
-        stays = self._stays
+        stays = self.stays
         stations = self.stations
         load = stays.setup_load(rates) + stays.running_load(rates)
-
-        # These are the factors of the three terms of H.
-        sizes = [1.0, traffic.loads_in_lot, traffic.lots]
-        size_rates = [traffic.lot_rate * size for size in sizes]
-        pair_rates = [rate * size for rate, size in itertools.product(size_rates, sizes)]
+        single_rates, pair_rates = size_rates(traffic)
         sums = np.broadcast_arrays(
-            rates.lots @ self._lot_visits + TINY,
+            rates.lots @ self.lot_visits + TINY,
             traffic.station_load[:, stations],
             traffic.station_moment[:, stations],
             load[:, stations],
             stays.moment(rates, traffic.lots)[:, stations],
-            rates.lots @ self._visits_within_crew,
-            np.hstack(size_rates) @ self._time_ahead,
-            np.hstack(pair_rates) @ self._moment_ahead,
+            rates.lots @ self.visits_within_crew,
+            np.hstack(single_rates) @ self.time_ahead,
+            np.hstack(pair_rates) @ self.moment_ahead,
         )
         return OfferedWork(*sums)
 
@@ -72,7 +73,7 @@ class CrewWork:
         share = feeds.share[is_within]
 
         share_within = sum_by(destination, share, len(visits))
-        self._visits_within_crew = network.cohorts.over_visits(share_within, len(network.stations))[:, self.stations]
+        self.visits_within_crew = network.cohorts.over_visits(share_within, len(network.stations))[:, self.stations]
 
         passes = visits.passes.sum(axis=1)
         chance = np.minimum(ratio_or_zero(share * passes[destination], passes[origin]), 1.0)
@@ -85,5 +86,12 @@ class CrewWork:
             return network.by_part_and_station(visits.part, visits.pool, passes * values)[:, self.stations]
 
         pairs = itertools.product(terms, terms_ahead)
-        self._time_ahead = np.vstack([by_part_and_station(ahead) for ahead in terms_ahead])
-        self._moment_ahead = np.vstack([by_part_and_station(2 * term * ahead) for term, ahead in pairs])
+        self.time_ahead = np.vstack([by_part_and_station(ahead) for ahead in terms_ahead])
+        self.moment_ahead = np.vstack([by_part_and_station(2 * term * ahead) for term, ahead in pairs])
+
+
+def size_rates(traffic: Traffic) -> tuple[list[Floats], list[Floats]]:
+    """g times each of 1, n and L, which are the factors of the terms of H; and g times each pair of them."""
+    sizes: list[Floats | float] = [1.0, traffic.loads_in_lot, traffic.lots]
+    single = [traffic.lot_rate * size for size in sizes]
+    return single, [rate * size for rate, size in itertools.product(single, sizes)]
