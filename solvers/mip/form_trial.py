@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import pyomo.core as pyo
 from pyomo.repn import generate_standard_repn
 
+from tbsmip.formulations.problem import Problem
 from tbsmip.formulations.structure import structure_of
 from tbsmip.plant.plant import Plant
 from tbsmip.solvers.heuristics.scoring import best_of, probes
@@ -34,6 +35,9 @@ class FormTrial:
         lp_bound: The optimum of that model's LP relaxation.
         surrogate_objective: That model's value for its answer.
         objective: The true cost of the best answer that a round gave.
+        batches: That answer's batch sizes.
+        lots: Its lots.
+        fleets: Its number of vehicles in each fleet.
     """
 
     backend: str
@@ -47,6 +51,9 @@ class FormTrial:
     lp_bound: float | None = None
     surrogate_objective: float | None = None
     objective: float | None = None
+    batches: tuple[int, ...] | None = None
+    lots: tuple[int, ...] | None = None
+    fleets: tuple[int, ...] | None = None
 
 
 def run_trial(plant: Plant, options: SolveOptions, form: Form, backend: str) -> FormTrial:
@@ -68,6 +75,9 @@ def run_trial(plant: Plant, options: SolveOptions, form: Form, backend: str) -> 
         return trial
 
     trial = _with_size(trial, model)
+    if rounds.best_answer is not None and isinstance(problem, Problem):
+        plan = problem.plan(rounds.best_answer)
+        trial = replace(trial, batches=plan.batches, lots=plan.lots, fleets=plan.fleets)
     fresh_clock = Search(problem, time_limit=options.time_limit)
     lp_bound = _lp_bound(model, rounds.backend, fresh_clock)
     surrogate_objective = records[-1]["surrogate_objective"]

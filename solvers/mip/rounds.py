@@ -83,6 +83,12 @@ class Rounds:
         finally:
             self._search.details["surrogate_objective"] = self._surrogate_objective()
 
+    @property
+    def best_answer(self) -> Candidate | None:
+        """The feasible answer of a round that has the least true cost."""
+        feasible = {answer: cost for answer, cost in self._true_costs.items() if cost < np.inf}
+        return min(feasible, key=lambda answer: feasible[answer], default=None)
+
     def _settle(self, centre: Ints) -> Ints:
         """Make each answer the next centre, until one repeats or gains nothing. Return the last centre."""
         search = self._search

@@ -170,4 +170,6 @@ def test_the_formulation_study_says_what_the_mip_takes():
     with pytest.raises(InputError, match="mip"):
         formulation_study(PLANT, "convex", "cbc", problem=Wip, runner=HERE)
     table = formulation_study(PLANT, "convex", "cbc", problem=P3, common_batch=True, runner=HERE)
-    assert table["objective"].notna().all()
+    (run,) = table.attrs["runs"]
+    wip = tbsmip.evaluate(PLANT, run["batches"], run["fleets"]).wip.total
+    assert table["objective"][0] == pytest.approx(wip + 3.0 * run["fleets"][0])

@@ -116,3 +116,9 @@ def test_the_rule_of_thumb_counts_the_trips_of_scrapped_parts_and_of_components(
     hub_trips = 0.1 / 0.8 + 0.1
     pin_trips = 0.25 / 0.9 + 0.25
     assert rule["workload"] == pytest.approx(hub_trips + pin_trips)
+
+
+def test_a_plan_that_stays_best_has_no_extra_cost_where_lots_move_in_several_loads():
+    table = sensitivity_study(tbsmip.load("routed-12c"), "scrap", 1, runner=HERE)
+    assert table["extra_cost"][0] == 0
+    assert table["resized_cost"][0] == pytest.approx(table["cost"][0], rel=1e-12)

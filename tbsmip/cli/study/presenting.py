@@ -74,7 +74,7 @@ def present(
 
 def _why_no_answer(study: "pd.DataFrame") -> str:
     runs = study.attrs.get("runs", ())
-    statuses = {run["status"] for run in runs}.union(study.get("status", ()))
+    statuses = {run.get("status") for run in runs}.union(study.get("status", ()))
     if "error" in statuses:
         return "its runs raised errors"
     if "unknown" in statuses and "infeasible" not in statuses:

@@ -24,6 +24,7 @@ from tbsmip.studies.running.solve_jobs import (
     answer,
     answer_at,
     failed_answer,
+    priced_plan,
     solve_job,
     unproven_warnings,
 )
@@ -219,14 +220,17 @@ def _solve_changed(plant: Plant, change: _Change, old: Answer, options: SolveOpt
     if plan is None:
         return _ChangedOptimum(optimum)
 
-    # Not `for_fleet`: it would add P1's costs to an objective that only counts vehicles.
-    with_old_fleet = dataclasses.replace(options, problem=goal.for_given_fleet(), devices=plan.fleets)
-    kept = answer_at(changed, plan.batches, plan.lots, with_old_fleet)
+    kept = _if_feasible(priced_plan(changed, plan, goal, options.model))
     if not goal.chooses_fleet:
         return _ChangedOptimum(_cheapest(optimum, kept), kept.cost, kept_reason=kept.reason)
-    kept = kept.plus(float(goal.device_rates(plant) @ plan.fleets))
     resized = answer_at(changed, plan.batches, plan.lots, options)
+    if resized.plan:  # With lots, the model's figures depend a little on the ranges, which `answer_at` narrows.
+        resized = _if_feasible(priced_plan(changed, resized.plan, goal, options.model))
     return _ChangedOptimum(_cheapest(optimum, kept, resized), kept.cost, resized.cost, kept.reason)
+
+
+def _if_feasible(priced: Answer) -> Answer:
+    return priced if priced.status == "feasible" else dataclasses.replace(priced, cost=None)
 
 
 def _cheapest(optimum: Answer, *old_plans: Answer) -> Answer:

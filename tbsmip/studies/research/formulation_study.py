@@ -1,6 +1,5 @@
 """The MIP's formulations side by side, on each backend."""
 
-import dataclasses
 import importlib.util
 import itertools
 from collections.abc import Iterable
@@ -17,13 +16,14 @@ from tbsmip.solvers.mip.models.form import DELAYS, ENCODINGS, Form, form_of
 from tbsmip.solvers.solve_options import SolveOptions
 from tbsmip.studies.research.reference_optima import choose_cases, problem_names, reference_answers
 from tbsmip.studies.running.job import Job
-from tbsmip.studies.running.runner import Runner, StudyRun
+from tbsmip.studies.running.runner import Finished, Runner, StudyRun
 from tbsmip.studies.running.solve_jobs import Answer
 from tbsmip.studies.running.study_arguments import SECONDS_A_SOLVE, by_label, several
 from tbsmip.studies.running.table import Conclusion, study_table
 from tbsmip.text import count, listing, number
 
 _SIZE_COLUMNS = ("variables", "integers", "constraints", "nonzeros")
+_PLAN_KEYS = ("batches", "lots", "fleets")
 _MOST_PLANTS_LISTED = 5
 
 
@@ -60,6 +60,7 @@ def formulation_study(
     Returns:
         A row for each plant, formulation and backend. The size, `lp_bound` and `surrogate_objective` are those of the
         last round; `lp_gap` lies between the last two. `true_gap` is the true `objective` over the best cost known.
+        `attrs["runs"]` has each row's plan, machine and libraries.
 
     Raises:
         InputError: If an argument is wrong, or the MIP does not apply.
@@ -77,12 +78,14 @@ def formulation_study(
         names.append((plant, form))
         jobs.append(Job(run_trial, case.plant, arguments))
     with StudyRun(runner) as study:
-        trials = study.run(jobs)
+        trials = study.run_on_record(jobs)
         references = reference_answers(cases, study)
 
     rows = []
+    runs = []
     for (plant, form), trial in zip(names, trials, strict=True):
-        rows.append(_row(plant, form, trial, references[plant]))
+        rows.append(_row(plant, form, trial.output, references[plant]))
+        runs.append(_run(plant, form, trial))
     table = pd.DataFrame(rows)
     for column in (*_SIZE_COLUMNS, "nodes"):
         table[column] = table[column].astype("Int64")  # Counts stay whole even where some are missing.
@@ -90,7 +93,9 @@ def formulation_study(
     summary = _FormulationSummary(problem_names(cases), options.time_limit)
     conclusion = Conclusion(summary, _findings(table), _on_the_unproven(references))
     studied = [case.plant for case in cases.values()]
-    return study_table("formulations", studied, table, conclusion, study)
+    table = study_table("formulations", studied, table, conclusion, study)
+    table.attrs["runs"] = runs
+    return table
 
 
 def _choose_forms(formulations: str | Form | Iterable[str | Form] | None) -> dict[str, Form]:
@@ -119,7 +124,7 @@ def _choose_backends(backends: str | Iterable[str] | None) -> list[str]:
 
 def _row(plant: str, formulation: str, trial: FormTrial, reference: Answer) -> dict[str, object]:
     """The trial's fields, with the backend and the model's size first, and then the two gaps."""
-    figures = dataclasses.asdict(trial)
+    figures = {name: value for name, value in vars(trial).items() if name not in _PLAN_KEYS}
     row: dict[str, object] = {"plant": plant, "formulation": formulation}
     for column in ("backend", *_SIZE_COLUMNS):
         row[column] = figures.pop(column)
@@ -127,6 +132,14 @@ def _row(plant: str, formulation: str, trial: FormTrial, reference: Answer) -> d
     row["lp_gap"] = _gap(trial.surrogate_objective, trial.lp_bound)
     row["true_gap"] = _gap(trial.objective, reference.cost)
     return row
+
+
+def _run(plant: str, formulation: str, finished: Finished[FormTrial]) -> dict[str, object]:
+    """An entry of `attrs["runs"]`: the plan behind a row, and where it was found."""
+    trial = finished.output
+    run: dict[str, object] = {"plant": plant, "formulation": formulation, "backend": trial.backend}
+    run.update({name: getattr(trial, name) for name in ("objective", *_PLAN_KEYS)})
+    return run | vars(finished.environment)
 
 
 def _gap(upper: float | None, lower: float | None) -> float | None:
