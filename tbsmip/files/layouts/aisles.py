@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from tbsmip.errors import quote, suggest
+from tbsmip.files.cells.absent import is_number
 from tbsmip.files.cells.names import Names, fold, keyword
 from tbsmip.files.layouts.distance_source import DistanceChart, DistanceOptions
 from tbsmip.files.layouts.graph import Graph
@@ -16,6 +17,9 @@ from tbsmip.plant.schema.keys import TIME
 from tbsmip.plant.schema.values import as_name
 from tbsmip.text import quote_some
 
+# A sum of lengths may fall short of a listed one by this share, through rounding alone.
+_ROUNDING = 1e-9
+_DIRECTION_KEYS = ("direction", "one_way", "two_way")
 _TWO_WAY_WORDS = ("twoway", "both", "bothways", "bidirectional", "two", "2", "2way", "<->", "↔")
 _ONE_WAY_WORDS = ("oneway", "forward", "unidirectional", "one", "1", "1way", "->", "→")
 
@@ -27,6 +31,7 @@ def from_aisles(
     graph = Graph()
     junctions: dict[str, str] = {}
     undirected = []
+    has_directions = False
 
     def node_of(name: str) -> str:
         return stations.find(name) or junctions.setdefault(fold(name), name)
@@ -36,6 +41,7 @@ def from_aisles(
         end = node_of(read_name(record, "to", reading))
         length = read_length(record, "distance", options, reading)
         is_two_way = _is_two_way(record, options, reading)
+        has_directions = has_directions or any(key in record.columns for key in _DIRECTION_KEYS)
         graph.link(start, end, length)
         if is_two_way:
             graph.link(end, start, length)
@@ -46,12 +52,40 @@ def from_aisles(
     _note_dead_ends(graph, label, stations, options, reading)
     chart = chart_of_graph(graph, label, stations, options, reading)
     chart.holds_times = options.quantity is TIME
+    if options.may_list_pairs and not (junctions or has_directions or chart.empty_matrix):
+        _settle_detours(chart, graph, label, reading)
     return chart
+
+
+def _settle_detours(chart: DistanceChart, graph: Graph, label: str, reading: Reading) -> None:
+    """A list of stations alone may give each pair its distance, which a way through a third must not shorten.
+
+    If it has every pair, it is a chart in another form. If not, it is taken as aisles, with a warning.
+    """
+    index_of = {name: index for index, name in enumerate(chart.stations)}
+    listed = {ends: length for ends, length in graph.loaded.items() if ends[0] != ends[1]}
+    shortened = {}
+    for (start, end), length in listed.items():
+        shortest = chart.matrix[index_of[start]][index_of[end]]
+        if is_number(shortest) and shortest < length * (1 - _ROUNDING):
+            shortened[start, end] = shortest
+    if not shortened:
+        return
+    (start, end), shortest = next(iter(shortened.items()))
+    leg = f"from {quote(start)} to {quote(end)}"
+    found = f"{leg} is listed as {listed[start, end]:g}, and is {shortest:g} by way of other stations"
+    if len(listed) < len(index_of) * (len(index_of) - 1):
+        what = "the shorter is taken; to keep it as listed, list every pair, or give a from-to chart"
+    else:
+        what = 'every pair is listed, so it stays as listed; for the shortest paths, add a column "one_way"'
+        for start, end in shortened:
+            chart.matrix[index_of[start]][index_of[end]] = listed[start, end]
+    reading.assume(f"{label}: {found}; {what}", "ignore", "detours")
 
 
 def _is_two_way(record: Record, options: DistanceOptions, reading: Reading) -> bool | None:
     """Returns None if neither the aisle nor the option `symmetric` gives a direction."""
-    for key in ("direction", "one_way", "two_way"):
+    for key in _DIRECTION_KEYS:
         if record.values.get(key) is not None:
             return _says_two_way(record, key, reading)
     if options.symmetric is not None:
@@ -89,7 +123,8 @@ def _add_ways_back(graph: Graph, undirected: list[Aisle], label: str, reading: R
     first = assumed[0]
     example = f"{quote(first.origin)} to {quote(first.destination)}"
     what = f"aisles with no direction, such as {example}, are taken as two-way"
-    reading.notes.append(f'{label}: {what}; to be sure, give "one_way" for each, or "symmetric" for all')
+    remedy = 'to be sure, give "one_way" for each, or "symmetric" for all'
+    reading.assume(f"{label}: {what}; {remedy}", "ignore", "two-way aisles")
 
 
 def _note_dead_ends(graph: Graph, label: str, stations: Names, options: DistanceOptions, reading: Reading) -> None:
@@ -104,4 +139,5 @@ def _note_dead_ends(graph: Graph, label: str, stations: Names, options: Distance
     others = [node for node in [*stations, *graph.nodes()] if node not in dead_ends]
     remedy = suggest(dead_ends[0], others, otherwise="check the spelling")
     names = quote_some(dead_ends)
-    reading.notes.append(f"{label}: no trip uses the aisles of {names} (no station, and no way through); {remedy}")
+    what = f"no trip uses the aisles of {names} (no station, and no way through)"
+    reading.assume(f"{label}: {what}; {remedy}", "ignore", "dead ends")

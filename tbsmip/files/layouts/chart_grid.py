@@ -53,6 +53,18 @@ def find_header(sheet: Sheet, stations: Names) -> int | None:
     return None
 
 
+def is_row_of_a_list(sheet: Sheet, index: int, stations: Names) -> bool:
+    """Whether a row of `sheet.head` that names stations holds two ends and a number, and so heads no chart."""
+    _, cells = sheet.head[index]
+    ends = header_stations(sheet, cells, stations)
+    others = [cell for column, cell in enumerate(cells) if column not in ends]
+    if len(ends) != 2 or not any(str(cell)[0].isdigit() for cell in others):
+        return False
+    below = [cell_at(row, column) for _, row in sheet.head[index + 1 :] for column in ends]
+    named = [cell for cell in below if stations.find(sheet.name(cell))]
+    return 2 * len(named) >= len(below)
+
+
 class ChartGrid:
     """The rows, columns and captions of a chart of distances or of trips.
 

@@ -1,10 +1,11 @@
 """Read a labelled from-to chart of distances or travel times, in any order, whole or as one triangle."""
 
 import difflib
+import itertools
 from dataclasses import dataclass
 
 from tbsmip.errors import InputError, quote
-from tbsmip.files.cells.absent import Formatted
+from tbsmip.files.cells.absent import Formatted, is_number
 from tbsmip.files.cells.names import Names, fold, keyword
 from tbsmip.files.cells.unit_conversion import fits, is_period
 from tbsmip.files.cells.unit_text import parse_unit
@@ -41,7 +42,9 @@ def read_chart(sheet: Sheet, header: int, stations: Names, options: DistanceOpti
     if is_symmetric is None:
         is_symmetric = _is_one_triangle(matrix, names, grid)
         _note_triangle_of_zeros(matrix, sheet.label, reading)
-    matrix = [_without_no_ways(row) for row in matrix]
+    elif is_symmetric:
+        _note_no_ways_filled(matrix, names, grid, reading)
+    matrix = [[None if _is_no_way(cell) else cell for cell in row] for row in matrix]
     gaps = {}
     if is_symmetric:
         mirror(matrix, names, sheet.label, reading)
@@ -91,8 +94,20 @@ def _read_cells(
     return matrix
 
 
-def _without_no_ways(row: list[object]) -> list[object]:
-    return [None if isinstance(cell, str) and cell.casefold() in _NO_WAY_WORDS else cell for cell in row]
+def _is_no_way(cell: object) -> bool:
+    return isinstance(cell, str) and cell.casefold() in _NO_WAY_WORDS
+
+
+def _note_no_ways_filled(matrix: ChartCells, names: list[str], grid: ChartGrid, reading: Reading) -> None:
+    """Warn of the first way that is marked as missing, and that the option `symmetric` will give a distance."""
+    for row, column in itertools.permutations(range(len(names)), 2):
+        back = matrix[column][row]
+        if _is_no_way(matrix[row][column]) and is_number(back):
+            found = f"{quote(matrix[row][column])} marks no way from {quote(names[row])} to {quote(names[column])}"
+            what = f'{found}, but "symmetric" fills it with the {back:g} of the way back'
+            remedy = 'leave it blank if that is meant, and else remove "symmetric"'
+            reading.assume(f"{grid.place(names[row], names[column])}: {what}; {remedy}", "ignore", "filled ways")
+            return
 
 
 def _is_one_triangle(matrix: ChartCells, names: list[str], grid: ChartGrid) -> bool:
@@ -110,7 +125,7 @@ def _note_triangle_of_zeros(matrix: ChartCells, label: str, reading: Reading) ->
     size = len(matrix)
     if size > 2 and is_triangle(matrix, range(size), filler=0):
         what = "one triangle is all 0, and is read so; leave it blank to mirror the other"
-        reading.notes.append(f"{label}: {what}")
+        reading.assume(f"{label}: {what}", "symmetric", "false")
 
 
 def _misspelt_stations(grid: ChartGrid) -> dict[str, str]:
@@ -197,7 +212,8 @@ def _note_travel_times(place: str, reading: Reading) -> None:
     if reading.speed in (None, 1) or reading.instructions.ignores("distances", "travel times"):
         return
     what = "the chart is read as travel times, not distances, and so is multiplied by the speed"
-    reading.notes.append(f"{place}: {what}; a study of other speeds or vehicles then scales these times")
+    effect = "a study of other speeds or vehicles then scales these times"
+    reading.assume(f"{place}: {what}; {effect}", "ignore", "travel times")
 
 
 def _refuse_chart_of_trips(grid: ChartGrid) -> None:

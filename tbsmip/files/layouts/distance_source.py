@@ -51,6 +51,7 @@ class DistanceOptions:
 
     `pickup_at` and `dropoff_at` map a station's name to the name of its point, for the stations that state one.
     `quantity` is `TIME` where the `unit` says that the numbers are travel times.
+    `may_list_pairs` where a table's name does not say that its rows are aisles.
     """
 
     unit: str = ""
@@ -58,6 +59,7 @@ class DistanceOptions:
     metric: str | None = None
     symmetric: bool | None = None
     vehicle_type: str | None = None
+    may_list_pairs: bool = False
     pickup_at: Mapping[str, str] = field(default_factory=dict)
     dropoff_at: Mapping[str, str] = field(default_factory=dict)
 
@@ -87,4 +89,4 @@ class LayoutAssumptions:
             elements = f"{kind} {quote(first)}"
             if others:
                 elements += f" and {len(others):,} more"
-            reading.notes.append(f"{self._path}: {elements}: {what}")
+            reading.assume(f"{self._path}: {elements}: {what}", "ignore", "layout guesses")

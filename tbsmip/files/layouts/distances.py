@@ -13,7 +13,7 @@ from tbsmip.files.cells.unit_conversion import dimension_of
 from tbsmip.files.cells.unit_text import parse_unit
 from tbsmip.files.formats.sheets import Opener, Sheet
 from tbsmip.files.headers.columns import AISLES, COORDINATES, TIMED_AISLES
-from tbsmip.files.layouts.chart_grid import header_stations
+from tbsmip.files.layouts.chart_grid import find_header, header_stations, is_row_of_a_list
 from tbsmip.files.layouts.distance_chart import read_chart
 from tbsmip.files.layouts.distance_source import DistanceChart, DistanceOptions, Leg
 from tbsmip.files.layouts.inline_chart import inline_aisles, read_inline_chart
@@ -21,7 +21,7 @@ from tbsmip.files.layouts.triangles import fill_diagonal
 from tbsmip.files.reading.context import Reading
 from tbsmip.files.reading.entry_values import entries_of, tidy_keys, yes_or_no
 from tbsmip.files.tables import sources
-from tbsmip.files.tables.records import HeadedSheet, Record, find_table, is_header
+from tbsmip.files.tables.records import HeadedSheet, Record, find_table, is_header, no_header
 from tbsmip.files.tables.settings_sheet import DISTANCE_OPTIONS
 from tbsmip.plant.checks.handling import Handling, Ways
 from tbsmip.plant.raw import Data, name_in
@@ -221,6 +221,7 @@ def _from_sheet(sheet: Sheet, stations: Names, options: DistanceOptions, reading
     from tbsmip.files.layouts.aisles import from_aisles
     from tbsmip.files.layouts.coordinates import from_coordinates
 
+    options = replace(options, may_list_pairs="aisle" not in fold(sheet.title))
     lists = [(COORDINATES, from_coordinates)]
     if options.quantity is DISTANCE:
         lists.insert(0, (AISLES, from_aisles))
@@ -230,11 +231,13 @@ def _from_sheet(sheet: Sheet, stations: Names, options: DistanceOptions, reading
             return read(table.records(), sheet.label, stations, options, reading)
 
     # A row of aisles may name two stations too, but then a header stands above it.
-    header = _first_row_of_stations(sheet, stations)
+    header = find_header(sheet, stations)
     table = None if header == 0 else find_table(sheet, TIMED_AISLES, reading)
     if table and not _names_every_station(table, stations):
         timed = options if options.quantity is TIME else replace(options, unit="", quantity=TIME)
         return from_aisles(table.records(), sheet.label, stations, timed, reading)
+    if header is not None and is_row_of_a_list(sheet, header, stations):
+        raise no_header(sheet, AISLES, reading)
     if header is not None:
         return read_chart(sheet, header, stations, options, reading)
 
@@ -245,21 +248,10 @@ def _from_sheet(sheet: Sheet, stations: Names, options: DistanceOptions, reading
     )
 
 
-def _first_row_of_stations(sheet: Sheet, stations: Names) -> int | None:
-    for index, (_, cells) in enumerate(sheet.head):
-        if len(_stations_in(sheet, cells, stations)) > 1:
-            return index
-    return None
-
-
 def _names_every_station(table: HeadedSheet, stations: Names) -> bool:
     """Such a header is that of a chart, even if the stations have names such as "X" and "Y"."""
     _, cells = table.sheet.head[table.header]
-    return _stations_in(table.sheet, cells, stations) == set(stations)
-
-
-def _stations_in(sheet: Sheet, cells: list[object], stations: Names) -> set[str]:
-    return set(header_stations(sheet, cells, stations).values())
+    return set(header_stations(table.sheet, cells, stations).values()) == set(stations)
 
 
 def _store(chart: DistanceChart, data: Data, stations: Names, reading: Reading) -> None:

@@ -130,7 +130,7 @@ def _find_by_own_labels(sheet: Sheet) -> FlowChart | None:
     for _, cells in sheet.head:
         labels.append([_as_label(sheet, cell) for cell in cells])
     corner = _find_corner(labels)
-    if corner is None:
+    if corner is None or _is_a_list(labels):
         return None
 
     first_column = corner.column + 1
@@ -141,6 +141,13 @@ def _find_by_own_labels(sheet: Sheet) -> FlowChart | None:
             names.append(label)
     first_spellings = {fold(name): name for name in reversed(names) if name}
     return FlowChart(sheet, corner.row, Names(first_spellings.values()))
+
+
+def _is_a_list(labels: list[list[str]]) -> bool:
+    """A list has two names in a row, as has a chart with a code beside each name. But it has one column of numbers."""
+    named = {column for column, label in enumerate(labels[-1]) if len(label) > 1 and not label[0].isdigit()}
+    filled = {column for row in labels for column, label in enumerate(row) if label}
+    return len(named) > 1 and len(filled - named) < 2
 
 
 def _find_corner(labels: list[list[str]]) -> _Corner | None:

@@ -73,11 +73,13 @@ class _LifGraphBuilder:
         self._reading = reading
         self._notation = Notation("document")
         self._open_nodes: dict[str, set[str]] = {}  # With the actions at each.
+        self._maps: dict[str, str] = {}
 
     def add_node(self, node: JsonObject, properties: VehicleProperties | None) -> None:
         name = text_in(node, "nodeId")
         where = f"{self._path}: node {quote(name)}"
         point = self._read_point(node.get("nodePosition"), where)
+        self._maps[name] = text_in(node, "mapId")
         first_point = self.graph.positions.setdefault(name, point)
         if first_point != point:
             self._reading.report(f"{where}: it is defined twice, in different places; give each node its own nodeId")
@@ -102,6 +104,9 @@ class _LifGraphBuilder:
             positions = self.graph.positions
             length = self._edge_length(name, properties.trajectory, positions[start], positions[end])
             self.graph.link(start, end, length, loaded=loaded, empty=empty)
+            if self._maps[start] != self._maps[end]:
+                what = "it joins two maps, and is measured as if they had one origin and one floor"
+                self.assumptions.add("edge", name, f"{what}; if they have not, give the distances as aisles or a chart")
 
     def add_station(self, station: JsonObject) -> None:
         name = text_in(station, "stationId")

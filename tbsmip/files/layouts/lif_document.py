@@ -49,7 +49,7 @@ def open_lif(path: Path, reading: Reading) -> LifDocument:
         raise InputError(f'{path}: no "layouts"; a JSON file of distances must be a LIF layout')
     document = LifDocument(
         path=path,
-        nodes=_objects_in_all(layouts, "nodes"),
+        nodes=[_on_a_map(node, layout) for layout in layouts for node in objects_in(layout, "nodes")],
         edges=_objects_in_all(layouts, "edges"),
         stations=_objects_in_all(layouts, "stations"),
     )
@@ -58,6 +58,11 @@ def open_lif(path: Path, reading: Reading) -> LifDocument:
     if sign:
         raise InputError(f"{path}: {sign}, and only LIF up to version 1 is read; export it as version 1.0")
     return document
+
+
+def _on_a_map(node: JsonObject, layout: JsonObject) -> JsonObject:
+    """A node that names no map is on that of its layout."""
+    return {**node, "mapId": node.get("mapId") or layout.get("layoutId") or ""}
 
 
 def _stated_later_version(content: JsonObject) -> str | None:

@@ -1,6 +1,7 @@
 """Read an openTCS plant model as a graph."""
 
 import math
+import operator
 import re
 from pathlib import Path
 from xml.etree.ElementTree import Element, ParseError
@@ -17,11 +18,16 @@ from tbsmip.files.reading.context import Reading
 
 UNIT = "mm"
 
+# The length, width and height of a bounding box.
+_Size = tuple[float, ...]
+
 # The names of operations are the modeller's own, so they are recognised by their English or German stems.
 _PUTS_DOWN = re.compile(r"un-?load|off-?load|drop|deposit|deliver|put|(?:ent|ab)lad|abgabe|abgeb|absetz|ablage", re.I)
 _TAKES_UP = re.compile(r"load|pick|lift|take|fetch|belad|aufnahme|aufnehm|abhol", re.I)
 # The length, in mm, that the model editor gives a path until it is told one.
 _UNSET_LENGTH = 1
+# The room, in mm, that a point has until it is told otherwise.
+_UNSET_ROOM = (1000.0, 1000.0, 1000.0)
 # A drawing need not be to scale, but a path of this share of the straight line has its length in another unit.
 _SUSPECT_SHARE = 0.1
 
@@ -30,8 +36,10 @@ def read_opentcs(path: Path, reading: Reading) -> Graph:
     """The model's points become nodes, its paths links, and its locations places."""
     model = _parse_model(path, reading)
     builder = _OpenTcsGraphBuilder(path, reading)
+    vehicles = [_size_of(box) for box in model.iterfind("{*}vehicle/{*}boundingBox")]
     for point in model.iterfind("{*}point"):
         builder.add_point(point)
+        builder.check_room(point, vehicles)
     for way in model.iterfind("{*}path"):
         builder.add_path(way)
     for location in model.iterfind("{*}location"):
@@ -72,6 +80,14 @@ class _OpenTcsGraphBuilder:
             self.graph.positions[name] = position
         else:
             self.graph.positions.pop(name, None)  # Of two points with one name, the last counts.
+
+    def check_room(self, point: Element, vehicles: list[_Size]) -> None:
+        """Whether openTCS keeps large vehicles off a narrow point depends on its settings, which no model holds."""
+        box = point.find("{*}maxVehicleBoundingBox")
+        room = _UNSET_ROOM if box is None else _size_of(box)
+        if room != _UNSET_ROOM and any(any(map(operator.gt, vehicle, room)) for vehicle in vehicles):
+            what = "a vehicle is larger than its maxVehicleBoundingBox, and is taken to drive through all the same"
+            self.assumptions.add("point", point.get("name", ""), f"{what}; if it cannot, lock the point's paths")
 
     def add_path(self, way: Element) -> None:
         """A path can be driven in each direction in which its speed limit is above 0, unless it is locked."""
@@ -149,6 +165,10 @@ class _OpenTcsGraphBuilder:
         what = complaint(text, "a number, 0 or more")
         self._reading.report(f"{where}, {key}: {what}")
         return 0.0
+
+
+def _size_of(box: Element) -> _Size:
+    return tuple(float_or_nan(box.get(side)) for side in ("length", "width", "height"))
 
 
 def _allowed_operations(link: Element) -> str:

@@ -152,7 +152,9 @@ class Orientation:
             return False
         if self.matters and "\\" not in nearest.text:
             place = self.sheet.place(nearest.row, nearest.column)
-            self.reading.notes.append(f"{place}: {found}, the rows are read as destinations; {remedy}")
+            self.reading.assume(
+                f"{place}: {found}, the rows are read as destinations; {remedy}", "ignore", "chart corners"
+            )
         return True
 
     def _report(self, caption: Caption, what: str) -> None:

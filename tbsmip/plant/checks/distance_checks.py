@@ -1,11 +1,13 @@
 """Checks that the from-to charts are square, and hold every distance that a trip needs."""
 
+import itertools
 from collections.abc import Callable, Collection, Sequence
 
 from tbsmip.errors import quote
 from tbsmip.plant import input_limits
-from tbsmip.plant.checks.handling import Handling, Ways
+from tbsmip.plant.checks.handling import EMPTY_TRIP, Handling, Ways
 from tbsmip.plant.checks.route_checks import no_such_station
+from tbsmip.plant.faults import MOST_FAULTS
 from tbsmip.plant.raw import Findings, RawTable, entries_in, is_list, names_in, repeats, route_of, table_in, within
 from tbsmip.text import count
 
@@ -31,7 +33,16 @@ def check_distances(data: RawTable, handling: Handling, stations: Collection[str
     for key, trip_between in trips_by_chart.items():
         matrix = distances.get(key)
         if is_list(matrix):
-            yield from within((key,), _check_matrix(matrix, names, trip_between))
+            yield from within((key,), _with_hint_at_aisles(_check_matrix(matrix, names, trip_between)))
+
+
+def _with_hint_at_aisles(findings: Findings) -> Findings:
+    """People chart the loaded trips and forget the empty ones. Where only those are missing, say so once."""
+    faults = list(itertools.islice(findings, MOST_FAULTS + 1))
+    if faults and all(f"which {EMPTY_TRIP} needs" in what for _, what in faults):
+        path, what = faults[0]
+        faults[0] = path, f"{what}, or in place of a chart give a list of aisles, from which all empty trips follow"
+    yield from faults
 
 
 def _check_listed(names: list[str], stations: Collection[str]) -> Findings:

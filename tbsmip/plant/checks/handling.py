@@ -15,6 +15,7 @@ from tbsmip.plant.routings import legs_of, station_pairs
 Leg = tuple[str, str]
 # What a message calls each kind of loaded trip.
 Purpose = Literal["a loaded trip", "the return of empty containers", "a flow", "the tour"]
+EMPTY_TRIP = "an empty trip"
 
 
 class Move(NamedTuple):
@@ -129,7 +130,7 @@ class Ways:
         """Likewise for an empty trip."""
         for dropoffs, pickups in self._dropoffs_and_pickups:
             if start in dropoffs and end in pickups:
-                return "an empty trip"
+                return EMPTY_TRIP
         return None
 
     def loaded_or_empty(self, start: str, end: str) -> str | None:
