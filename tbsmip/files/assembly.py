@@ -14,6 +14,7 @@ from tbsmip.files.reading.context import Reading, fixed
 from tbsmip.files.reading.entry_values import entries_of, read_entry, read_value
 from tbsmip.files.reading.instructions import INSTRUCTIONS
 from tbsmip.files.reading.usage import CHART
+from tbsmip.files.routings.route_reader import note_key_at_dock
 from tbsmip.files.shop_tables import read_shop
 from tbsmip.files.tables.mapping import fill_in, mappings_of, read_mapping
 from tbsmip.files.tables.opening import open_plant
@@ -22,7 +23,7 @@ from tbsmip.files.tables.records import Record
 from tbsmip.files.tables.settings_sheet import instruct, open_settings, read_settings
 from tbsmip.files.tables.sources import TableSource
 from tbsmip.plant.faults import locate
-from tbsmip.plant.raw import Data, table_in
+from tbsmip.plant.raw import Data, is_positive, table_in
 from tbsmip.plant.schema import KEYS
 from tbsmip.plant.travel_times import timed_speeds
 
@@ -72,7 +73,7 @@ def assemble(reading: Reading, instructions: Mapping[str, object]) -> Data:
         _drop_total_of_parts(data)
     if stations:
         _drop_total_of_stations(data, reading)
-        _drop_limits_of_docks(data)
+        _drop_machine_keys_of_docks(data, reading)
     note_assumptions(data, reading)
     return data
 
@@ -243,11 +244,16 @@ def _drop_total_of_stations(data: Data, reading: Reading) -> None:
     if is_total(name) and name not in with_distances:
         data["stations"].pop()
         place = reading.place(("stations", last))
-        reading.notes.append(f"{place}: {quote(name)} is taken for a sum, not a station")
+        reading.assume(f"{place}: {quote(name)} is taken for a sum, not a station", "ignore", "totals")
 
 
-def _drop_limits_of_docks(data: Data) -> None:
-    """A limit on how busy the machines are may be filled down a whole column. A dock keeps any."""
-    for station in entries_of(data, "stations"):
-        if station.get("kind") == "io":
-            station.pop("max_utilization", None)
+def _drop_machine_keys_of_docks(data: Data, reading: Reading) -> None:
+    """A limit, a scrap or a cost may be filled down a whole column. A dock keeps any limit, and has no machine."""
+    for index, station in enumerate(entries_of(data, "stations")):
+        if station.get("kind") != "io":
+            continue
+        station.pop("max_utilization", None)
+        for key in ("scrap", "setup_cost"):
+            if is_positive(station.get(key)):
+                note_key_at_dock(reading.place(("stations", index, key)), station.get("name"), key, reading)
+                del station[key]

@@ -10,18 +10,18 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from tbsmip.arguments import as_whole
 from tbsmip.errors import InputError, quote
 from tbsmip.files.cells.absent import complaint
 from tbsmip.files.cells.names import fold
-from tbsmip.files.formats.sheets import cell_at
 from tbsmip.files.headers.columns import COMPONENTS
 from tbsmip.files.headers.header_text import read_header
-from tbsmip.files.optional_tables import pass_over
+from tbsmip.files.optional_tables import pass_over, peek_at
 from tbsmip.files.reading.context import Reading
 from tbsmip.files.tables.name_columns import choose_reference
 from tbsmip.files.tables.records import HeadedSheet, Record
-from tbsmip.plant import input_limits
 from tbsmip.plant.faults import KeyPath
+from tbsmip.plant.raw import is_positive
 from tbsmip.plant.schema.keys import PLAIN
 from tbsmip.text import quote_some
 
@@ -67,14 +67,7 @@ def read_bill(table: HeadedSheet, sold: Iterable[str], made_here: MadeHere) -> d
 def _names_a_made_component(table: HeadedSheet, made_here: MadeHere) -> bool:
     """This puts nothing on record, so that no fault in a bill of bought-in materials can stop the reading."""
     rows = table.sheet.keep_rows_below(table.header)
-    for index, text in enumerate(table.cells):
-        stated = table.reading.instructions.column("components", str(text))
-        header = read_header(stated or text, COMPONENTS)
-        if header and header.column.key == "component":
-            names = {table.sheet.name(cell_at(cells, index)) for _, cells in rows}
-            if any(map(made_here, names)):
-                return True
-    return False
+    return any(key == "component" and any(map(made_here, set(cells))) for key, cells in peek_at(table, rows))
 
 
 class _BillReader:
@@ -147,25 +140,36 @@ class _BillReader:
         return bill
 
     def _quantity_in(self, record: Record) -> float:
-        """The quantity for one part. One that is at fault is reported, and read as 0."""
-        quantity = self._reading.number(record.values.get("quantity"), PLAIN)
-        base = self._reading.number(record.values.get("base_quantity"), PLAIN) or 1
-        for key, number in (("quantity", quantity), ("base_quantity", base)):
-            if not isinstance(number, int | float) or not 0 <= number <= input_limits.LARGEST_NUMBER:
-                self._reading.report(f"{record.place(key)}: {key}: {complaint(number, 'a number above 0')}")
-        if isinstance(quantity, int | float) and isinstance(base, int | float):
-            return max(quantity / base, 0)
+        """The quantity for one part."""
+        quantity = self._number_in(record, "quantity")
+        if "base_quantity" not in record.values:
+            return quantity
+        base = self._number_in(record, "base_quantity")
+        return quantity / (base or 1)
+
+    def _number_in(self, record: Record, key: str) -> float:
+        """One that is at fault is reported, and read as 0."""
+        number = self._reading.number(record.values.get(key), PLAIN)
+        if is_positive(number):
+            return number
+        if number != 0:
+            what = complaint(as_whole(number), "a number above 0")
+            self._reading.report(f"{record.place(key)}: {key}: {what}")
         return 0
 
     def _refuse_revisions(self, records: list[Record]) -> None:
         """Two revisions of a part's bill must not be added up."""
-        for column in self._table.holding("revision"):
+        table = self._table
+        for column in table.holding("revision"):
             column.use.key = column.use.key or "revision"
-            revisions = dict.fromkeys(filter(None, (self._table.name_at(record.row, column) for record in records)))
-            if len(revisions) > 1:
-                what = f"this part has several bills, which {quote(column.text)} tells apart: {quote_some(revisions)}"
-                remedy = "choose one with the setting rows, or to read them all, name the column in the setting ignore"
-                self._reading.report(f"{self._table.place(column, records[-1].row)}: {what}; {remedy}")
+            names = [table.name_at(record.row, column) for record in records]
+            revisions = dict.fromkeys(filter(None, names))
+            if len(revisions) < 2:
+                continue
+            place = table.place(column, records[-1].row)
+            what = f"this part has several bills, which {quote(column.text)} tells apart"
+            remedy = "choose one with the setting rows, or to read them all, name the column in the setting ignore"
+            self._reading.report(f"{place}: {what}: {quote_some(revisions)}; {remedy}")
 
     def _note_repeat(self, record: Record) -> None:
         what = f"{quote(record.values['component'])} is in this part's bill twice, and the quantities are added"

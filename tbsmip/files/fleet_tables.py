@@ -1,14 +1,11 @@
 """Read a plant's fleets, and the names by which they refer to its stations and parts, and its flows to them."""
 
-from collections.abc import Iterator
-
 from tbsmip.errors import InputError
 from tbsmip.files.cells.absent import REPORTED, is_absent
 from tbsmip.files.cells.names import Names, is_total
-from tbsmip.files.formats.sheets import Opener, Sheet, cell_at
+from tbsmip.files.formats.sheets import Opener, Sheet
 from tbsmip.files.headers.columns import FLEETS, SETTINGS
-from tbsmip.files.headers.header_text import read_header
-from tbsmip.files.optional_tables import pass_over
+from tbsmip.files.optional_tables import pass_over, peek_at
 from tbsmip.files.reading.context import Reading
 from tbsmip.files.reading.entry_values import entries_of
 from tbsmip.files.routings.name_lists import NameLists
@@ -52,7 +49,7 @@ def lists_fleets(sheet: Sheet, reading: Reading) -> bool:
     table = find_table(sheet, FLEETS, reading)
     if not table or find_table(sheet, SETTINGS, reading):
         return False
-    keys = {key for key, _ in _first_cells(table)}
+    keys = {key for key, _ in peek_at(table, [])}
     rows_below = len(sheet.head) - table.header - 1
     # One row of keys with one row of values is also a form of the settings.
     has_several_rows = len(keys) > 1 and rows_below > 1
@@ -102,7 +99,7 @@ def _read_table(data: Data, opener: Opener, is_sure: bool, lists: dict[str, Name
 def _divides_the_moves(table: HeadedSheet, data: Data, lists: dict[str, NameLists]) -> bool:
     """Whether a column of lists is blank or names something of the plant's, or a flow names one of the rows."""
     named_by_flows = Names(name_in(flow.get("fleet")) for flow in entries_of(data, "flows"))
-    for key, cells in _first_cells(table):
+    for key, cells in peek_at(table, table.sheet.head[table.header + 1 :]):
         if key in lists:
             is_blank = not any(map(lists[key].read, cells))
             if is_blank or any(map(lists[key].knows_any, cells)):
@@ -110,20 +107,6 @@ def _divides_the_moves(table: HeadedSheet, data: Data, lists: dict[str, NameList
         elif key == "name" and any(map(named_by_flows.find, cells)):
             return True
     return False
-
-
-def _first_cells(table: HeadedSheet) -> Iterator[tuple[str, list[object]]]:
-    """Yield each known column's key and first cells. Unlike binding the columns, this puts nothing on record."""
-    sheet = table.sheet
-    instructions = table.reading.instructions
-    rows = sheet.head[table.header + 1 :]
-    for index, text in enumerate(table.cells):
-        stated = instructions.column("fleets", str(text))
-        header = read_header(stated or text, FLEETS)
-        if not header:
-            continue
-        cells = [cell_at(row, index) for _, row in rows]
-        yield header.column.key, [sheet.name(cell) for cell in cells]
 
 
 def _read_lists(table: Data, lists: dict[str, NameLists]) -> None:

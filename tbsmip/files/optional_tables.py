@@ -3,15 +3,16 @@
 A workbook may have a sheet of such a name with something else on it. That sheet is listed as not used.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from tbsmip.errors import InputError
 from tbsmip.files.cells.absent import REPORTED, is_number
 from tbsmip.files.cells.names import Names, fold, is_total
-from tbsmip.files.formats.sheets import Opener, Sheet
+from tbsmip.files.formats.sheets import Opener, Row, Sheet, cell_at
 from tbsmip.files.headers.columns import AISLES, FLOWS, TIMED_AISLES, VEHICLE_TYPES, Columns
-from tbsmip.files.layouts.chart_grid import find_header
+from tbsmip.files.headers.header_text import read_header
+from tbsmip.files.layouts.chart_grid import find_header, is_row_of_a_list
 from tbsmip.files.layouts.distance_source import ChartCells, DistanceChart
 from tbsmip.files.layouts.distances import read_empty_chart
 from tbsmip.files.layouts.flow_chart import find_flow_chart, read_flow_chart
@@ -74,9 +75,9 @@ def _flow_records(sheet: Sheet, stations: Names, reading: Reading, *, is_needed:
     if table:
         return (record for record in table.records() if not _is_row_of_totals(record))
     chart = find_flow_chart(sheet, stations)
-    if chart:
+    if chart and not is_row_of_a_list(sheet, chart.header, chart.stations):
         return read_flow_chart(chart, reading)
-    if is_needed:
+    if is_needed or chart:
         problem = no_header(sheet, FLOWS, reading).problems[0]
         raise InputError(f"{problem}; or make it a from-to chart of the stations")
     pass_over(sheet, "it has no columns from, to and trips, and is no chart of the stations", reading)
@@ -218,6 +219,14 @@ def open_optional(source: TableSource, columns: Columns, reading: Reading) -> He
         else:
             reading.notes.append(f"{error}. It is passed over")
     return None
+
+
+def peek_at(table: HeadedSheet, rows: list[Row]) -> Iterator[tuple[str, list[object]]]:
+    """Yield each known column's key and its cells in these rows. Unlike binding the columns, this records nothing."""
+    for index, text in enumerate(table.cells):
+        stated = table.reading.instructions.column(table.columns.table, str(text))
+        if header := read_header(stated or text, table.columns):
+            yield header.column.key, [table.sheet.name(cell_at(cells, index)) for _, cells in rows]
 
 
 def pass_over(sheet: Sheet, why: str, reading: Reading) -> None:

@@ -151,6 +151,8 @@ def _route_reader(data: Data, stations: Names, reading: Reading) -> RouteReader:
         name = stations.find(station.get("name"))
         if name and station.get("kind") == "io":
             io_stations.add(name)
+    if data.get("stations") is REPORTED:  # With no station known, the ends would seem to be at fault too.
+        data.update(dict.fromkeys(ROUTE_ENDS))
     start, end = route_ends(data, stations, io_stations, reading)
     return RouteReader(stations, io_stations, start, end, reading)
 

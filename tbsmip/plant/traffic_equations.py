@@ -99,7 +99,7 @@ class RouteFlows:
 
             # I - P', by power and route. It needs no pivoting, so a stop that no lot reaches gets exactly 0.
             balance = np.tile(np.eye(size), (len(_POWERS), routes, 1, 1))
-            np.subtract.at(balance, (slice(None), route, row, column), flows[:, own])
+            np.subtract.at(balance, (_POWERS, route, row, column), flows[:, own])
             inverse = _inverses(balance)
             arrivals[:, members] = inverse[:, :, :, 0]
             finishes[members] = inverse[1, :, -1, :]

@@ -8,6 +8,7 @@ from tbsmip.errors import InputError
 from tbsmip.files.checking.doubts import doubts
 from tbsmip.files.checking.findings import Default, PlanLoads, PlantCheck, Setting, StationLoad
 from tbsmip.files.checking.fleet_findings import fleet_loads, fleet_moves, work_model
+from tbsmip.files.checking.routing_findings import branch_flows, crew_stations, part_flows
 from tbsmip.files.load import read_source
 from tbsmip.files.notes import noting
 from tbsmip.files.plant_file import PlantFile
@@ -80,6 +81,9 @@ def check_of(read: PlantFile, notes: list[str], source: str | os.PathLike[str]) 
         warnings=tuple(warnings),
         fleets=tuple(fleet_moves(network)),
         limits=caps_of(network),
+        part_flows=tuple(part_flows(network)),
+        branches=tuple(branch_flows(network)),
+        crews=tuple(crew_stations(network)),
     )
 
 
@@ -173,11 +177,13 @@ def _todays_plan(plant: Plant, fleets: list[int]) -> Plan | None:
 def _plan_loads(model: Model, name: str, plan: Plan) -> PlanLoads:
     measures = measure_plan(model, plan)
     fleets = tuple(fleet_loads(model.network, measures))
+    own_work = measures.station_load[0] / model.network.machines
     return PlanLoads(
         plan=name,
-        stations=tuple(measures.station_utilization[0].tolist()),
+        stations=tuple(own_work.tolist()),
         trips=math.fsum(fleet.loads for fleet in fleets),
         loaded=math.fsum(fleet.loaded or 0 for fleet in fleets),
         workload=math.fsum(fleet.workload or 0 for fleet in fleets),
         fleets=fleets,
+        crews=tuple(measures.crew_utilization[0].tolist()) if model.network.crews else (),
     )

@@ -11,6 +11,7 @@ from tbsmip.files.checking.doubt_words import HIGH_SCV, LEAST_SHARE, MOST_SCV, n
 from tbsmip.files.checking.fleet_doubts import fleet_doubts
 from tbsmip.files.checking.leftovers import leftovers
 from tbsmip.files.checking.limit_doubts import limit_doubts
+from tbsmip.files.checking.routing_doubts import routing_doubts
 from tbsmip.network.build import network_of
 from tbsmip.network.network import Network
 from tbsmip.plant.plant import Plant
@@ -49,6 +50,7 @@ def doubts(plant: Plant, with_p2: bool = True) -> list[str]:
         *_variability(plant),
         *_shift_length(plant),
         *_overloads(plant, network),
+        *routing_doubts(plant, network),
         *limit_doubts(network),
         *_holding_costs(plant),
         *_vehicle_costs(plant),

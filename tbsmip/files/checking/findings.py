@@ -8,7 +8,9 @@ from typing import Any
 
 from tbsmip.evaluation.limit_figures import figure_in_words
 from tbsmip.evaluation.plan_figures import as_json
+from tbsmip.files.checking import routing_findings
 from tbsmip.files.checking.fleet_findings import FleetLoad, FleetMoves, fleet_lines
+from tbsmip.files.checking.routing_findings import BranchFlow, CrewStations, PartFlow
 from tbsmip.files.reading.guesses import Guess
 from tbsmip.files.reading.usage import ColumnUse, Unused
 from tbsmip.network.caps import Cap
@@ -65,11 +67,12 @@ class PlanLoads:
 
     Attributes:
         plan: The "smallest" or "largest" batches and lots, those of "today", or "flows" for a plant without parts.
-        stations: Each station's utilisation, with setups.
+        stations: Each station's utilisation, with setups, but without any wait for a worker.
         trips: The loads that are moved per time unit.
         loaded: The vehicles that these keep busy.
         workload: The same with the empty trips, if calls are served in their order.
         fleets: Those three figures for each fleet.
+        crews: Each crew's utilisation.
     """
 
     plan: str
@@ -78,6 +81,7 @@ class PlanLoads:
     loaded: float
     workload: float
     fleets: tuple[FleetLoad, ...] = ()
+    crews: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -95,6 +99,9 @@ class PlantCheck(ShownAsText):
     warnings: tuple[str, ...]
     fleets: tuple[FleetMoves, ...] = ()
     limits: tuple[Cap, ...] = ()
+    part_flows: tuple[PartFlow, ...] = ()
+    branches: tuple[BranchFlow, ...] = ()
+    crews: tuple[CrewStations, ...] = ()
     guesses: tuple[Guess, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
@@ -116,14 +123,22 @@ class PlantCheck(ShownAsText):
             "loads": [asdict(loads) for loads in self.loads],
             "fleets": [asdict(fleet) for fleet in self.fleets],
             "limits": [_limit_data(cap) for cap in self.limits],
+            "part_flows": [asdict(flow) for flow in self.part_flows],
+            "branches": [asdict(branch) for branch in self.branches],
+            "crews": [asdict(crew) for crew in self.crews],
             "warnings": self.warnings,
         }
         return {key: as_json(value) for key, value in data.items()}
 
     def __str__(self) -> str:
         whose = "The fleets'" if len(self.fleets) > 1 else "The fleet's"
+        crew_loads = {_PLANS[loads.plan]: loads.crews for loads in self.loads}
         sections = {
             "Stations' loads": self._stations_text(),
+            "Crews' loads": routing_findings.crews_text(self.crews, crew_loads),
+            "Parts started": self._flows_text(),
+            "Branches": routing_findings.branches_text(self.branches),
+            "Columns that change the routings": routing_findings.routing_columns_text(self.columns),
             f"{whose} work, in vehicles kept busy": self._work_text(),
             f"{whose} moves": self._moves_text(),
             "Limits": self._limits_text(),
@@ -221,6 +236,11 @@ class PlantCheck(ShownAsText):
         shares = [percent(share) for share in (station.running, *utilizations)]
         remark = "overloaded at any size" if min(utilizations) >= 1 else ""
         return [station.name, station.machines, *shares, remark]
+
+    def _flows_text(self) -> str:
+        day = self.plant.time_units_in("day")
+        period = "a day" if day else f"per {self.plant.time_unit or 'time unit'}"
+        return routing_findings.flows_text(self.part_flows, period, day or 1)
 
     def _work_text(self) -> str:
         if not self.fleets:

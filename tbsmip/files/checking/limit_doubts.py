@@ -13,10 +13,11 @@ def limit_doubts(network: Network) -> Iterator[str]:
     """Yield the warnings for `max_wip`, `max_lead_time` and `max_queue`."""
     visits = network.visits
     # No plan gets a part through sooner than if it were made alone, with no wait and no trip.
-    least_lead_time = sum_by(visits.part, visits.time + visits.load_time, len(network.parts))
+    time_alone = visits.time + visits.load_time
+    least_lead_time = sum_by(visits.part, visits.good_flow * time_alone, len(network.parts))
     yield from _lead_times(network, least_lead_time)
 
-    least_wip = float(network.parts.demand @ least_lead_time)
+    least_wip = float(network.visit_rate @ time_alone)
     if not network.parts and network.max_wip < np.inf:
         yield "max_wip: it has no effect, as flows carry no WIP; remove it"
     elif network.max_wip < least_wip:

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from tbsmip.arguments import as_whole
 from tbsmip.errors import quote
 from tbsmip.files.cells.absent import complaint, is_absent, is_number
 from tbsmip.files.cells.names import Names, keyword
@@ -74,7 +75,7 @@ class BranchColumns:
         share = self.reading.number(record.values.get("share"), SHARE)
         if share is None or (isinstance(share, int | float) and 0 <= share <= 1):
             return share
-        what = complaint(share, "from 0 to 1, or a percentage such as 20%")
+        what = complaint(as_whole(share), "from 0 to 1, or a percentage such as 20%")
         self.reading.report(f"{record.place('share')}: share: {what}")
         return 0.0
 
@@ -89,6 +90,8 @@ class BranchColumns:
         """A share that leads nowhere is an error, unless the column has no others and so means something else."""
         why = 'a share needs a "next step", or another station in a row with the same step'
         if self._has_branches:
+            # A fault in the branches is an error, which leaving the column out would hide.
+            self.reading.optional_columns.pop(("parts", "share"), None)
             for record in self._needless_shares:
                 self.reading.report(f"{record.place('share')}: {why}; add that, or leave it blank")
         elif self._needless_shares:
@@ -161,17 +164,24 @@ class BranchedRoute:
     def _share_out(self, machines: list[_Stop]) -> None:
         """Give each of a step's machines its share. One may be blank, and then takes the rest."""
         written = [self._columns.share_in(stop.record) for stop in machines]
-        total = sum(filter(None, written))
         blanks = written.count(None)
-        rest = max(1 - total, 0) if blanks == 1 else 0
-        if blanks > 1 or abs(total + rest - 1) > _MACHINE_ROUNDING:
-            what = f"the shares of this step's {len(machines)} stations add up to {100 * total:g}%"
-            place = machines[-1].record.place("share")
-            self._reading.report(f"{place}: {what}; give each its share, with 100% in all")
-            written = [1.0] * len(machines)
-            total, rest = len(machines), 0
+        stated = sum(filter(None, written))
+        rest = max(1 - stated, 0) if blanks == 1 else 0
+        total = stated + rest
+        if blanks > 1 or abs(total - 1) > _MACHINE_ROUNDING:
+            self._refuse_shares(machines, stated)
+            return
         for stop, share in zip(machines, written, strict=True):
-            stop.share = round((rest if share is None else share) / (total + rest), _DIGITS)
+            own = rest if share is None else share
+            stop.share = round(own / total, _DIGITS)
+
+    def _refuse_shares(self, machines: list[_Stop], total: float) -> None:
+        """Equal shares stand in, so that validation finds no further fault."""
+        place = machines[-1].record.place("share")
+        what = f"the shares of this step's {len(machines)} stations add up to {100 * total:g}%"
+        self._reading.report(f"{place}: {what}; give each its share, with 100% in all")
+        for stop in machines:
+            stop.share = 1 / len(machines)
 
     def _refuse_choice_of_ends(self) -> None:
         for stops in (self._steps[0], self._steps[-1]):

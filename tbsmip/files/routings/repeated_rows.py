@@ -7,6 +7,7 @@ whose steps all differ are beyond doubt. For the others, the columns that are no
 import itertools
 import re
 from collections import defaultdict
+from collections.abc import Iterable
 
 from tbsmip.errors import quote
 from tbsmip.files.cells.names import fold
@@ -35,8 +36,12 @@ class RepeatedRows:
         self._inputs = [column for column in unread if _says(_INPUT, column)]
         others = [column for column in unread if column not in self._inputs]
         self._descriptions = [column for column in others if column in order.descriptions or _says(_REMARK, column)]
-        self._suspects = [column for column in others if column not in self._descriptions]
-        self._suspects.sort(key=lambda column: not _says(_WHERE_OR_WHEN, column))
+        self._places_and_dates = [column for column in others if _says(_WHERE_OR_WHEN, column)]
+        ranks = [column for column in others if _says(_RANK, column)]
+        # The columns whose headers suggest several routings. Any other must show them by its cells alone.
+        self._telling = self._places_and_dates + ranks
+        untelling = [column for column in others if column not in self._telling + self._descriptions]
+        self._suspects = self._telling + untelling
 
     def steps_among(self, records: list[Record], part: str) -> list[Record] | None:
         """The rows that are steps of the part's route. If that is open, it is reported and None is returned."""
@@ -46,11 +51,16 @@ class RepeatedRows:
         if is_numbered and any("share" in record.values for record in records):
             return records
         for column in self._suspects:
+            is_telling = column in self._telling
+            if not (is_telling or is_numbered or _may_repeat_whole(records)):
+                continue
             groups = self._groups(records, column)
-            if len(groups) > 1 and self._are_routings(groups, column, is_numbered=is_numbered):
+            if len(groups) == 1:
+                continue
+            if self._are_routings(list(groups.values()), column, is_numbered=is_numbered):
                 self._refuse_routings(part, groups, column)
                 return None
-            if len(groups) > 1 and not is_numbered and (_says(_WHERE_OR_WHEN, column) or _says(_RANK, column)):
+            if is_telling and not is_numbered:
                 self._assume(column, "a part's rows are read as steps of one route, though they differ here")
         return self._without_repeats(records, is_numbered=is_numbered)
 
@@ -70,25 +80,31 @@ class RepeatedRows:
             groups[value].append(record)
         return groups
 
-    def _are_routings(self, groups: _Groups, column: Binding, *, is_numbered: bool) -> bool:
-        """Whether each group is a way to make the part, and not a stretch of one way."""
-        routings = list(groups.values())
-        is_telling = _says(_WHERE_OR_WHEN, column) or _says(_RANK, column)
+    def _are_routings(self, groups: list[list[Record]], column: Binding, *, is_numbered: bool) -> bool:
+        """Whether each group of rows is a way to make the part, and not a stretch of one way."""
+        is_telling = column in self._telling
         if is_numbered:
-            return all(map(self._have_own_steps, routings)) and (is_telling or len(routings[0]) > 1)
-        routes = [[record.values.get("station") for record in rows] for rows in routings]
-        if _says(_WHERE_OR_WHEN, column) and _overlap([set(route) for route in routes]):
+            is_long = len(groups[0]) > 1
+            return (is_telling or is_long) and all(map(self._have_own_steps, groups))
+
+        routes = [_stations_of(rows) for rows in groups]
+        if column in self._places_and_dates and _overlap(routes):
             return True
-        if is_telling and _overlap([set(map(self._order.description_of, rows)) - {()} for rows in routings]):
+        if is_telling and _overlap(self._operations_of(rows) for rows in groups):
             return True
-        in_blocks = all(rows[-1].row_number < after[0].row_number for rows, after in itertools.pairwise(routings))
-        repeats_whole = len(routes[0]) > 1 and all(route == routes[0] for route in routes)
-        return repeats_whole and (in_blocks or is_telling)
+        first, *others = routes
+        repeats_whole = len(first) > 1 and all(route == first for route in others)
+        return repeats_whole and (is_telling or _stand_in_blocks(groups))
+
+    def _operations_of(self, records: list[Record]) -> Iterable[object]:
+        return filter(None, map(self._order.description_of, records))
 
     def _refuse_routings(self, part: str, groups: _Groups, column: Binding) -> None:
         first, second, *_ = groups
-        place = self._table.place(column, groups[second][0].row)
-        what = f"part {quote(part)} has {count(len(groups), 'routing')}, which {quote(column.text)} tells apart"
+        record = groups[second][0]
+        place = self._table.place(column, record.row)
+        routings = count(len(groups), "routing")
+        what = f"part {quote(part)} has {routings}, which {quote(column.text)} tells apart"
         choice = f"choose one with a setting such as rows.{column.text} = {first}"
         remedy = f"{choice}, or if they are steps of one route, name the column in the setting ignore"
         self._reading.report(f"{place}: {what}: {quote_some(groups)}; {remedy}")
@@ -115,14 +131,20 @@ class RepeatedRows:
 
     def _column_of_repeat(self, above: Record, record: Record) -> Binding | None:
         """The column in which a row differs from that above, if all else that it says of the work is the same."""
-        if self._order.of(record) not in (None, self._order.of(above)):
+        for key, value in record.values.items():
+            if key != "part" and above.values.get(key) != value:
+                return None
+        step = self._order.of(record)
+        if step is not None and step != self._order.of(above):
             return None
-        if any(above.values.get(key) != value for key, value in record.values.items() if key != "part"):
-            return None
-        if any(column.cell(record.row) not in (None, column.cell(above.row)) for column in self._descriptions):
-            return None
-        differing = (each for each in self._inputs + self._suspects if each.cell(record.row) != each.cell(above.row))
-        return next(differing, None)
+        for column in self._descriptions:
+            text = column.cell(record.row)
+            if text is not None and text != column.cell(above.row):
+                return None
+        for column in self._inputs + self._suspects:
+            if column.cell(record.row) != column.cell(above.row):
+                return column
+        return None
 
     def _assume(self, column: Binding, what: str, word: str = "") -> None:
         """Warn once. Naming the `word` under ignore, or else the column, confirms it."""
@@ -136,7 +158,27 @@ def _says(pattern: re.Pattern[str], column: Binding) -> bool:
     return pattern.search(fold(column.text).replace("_", " ")) is not None
 
 
-def _overlap(sets: list[set[object]] | list[set[tuple[object, ...]]]) -> bool:
-    """Whether any two of the sets have an item in common."""
-    items = list(itertools.chain(*sets))
-    return len(set(items)) < len(items)
+def _stations_of(records: list[Record]) -> list[object]:
+    return [record.values.get("station") for record in records]
+
+
+def _may_repeat_whole(records: list[Record]) -> bool:
+    """A quick test: a route that is there twice has at least two rows for each station."""
+    stations = set(_stations_of(records))
+    return 2 * len(stations) <= len(records)
+
+
+def _stand_in_blocks(groups: list[list[Record]]) -> bool:
+    """Whether each group's rows all come before the next group's."""
+    pairs = itertools.pairwise(groups)
+    return all(earlier[-1].row_number < later[0].row_number for earlier, later in pairs)
+
+
+def _overlap(collections: Iterable[Iterable[object]]) -> bool:
+    """Whether any two of the collections have an item in common."""
+    seen: set[object] = set()
+    for items in map(set, collections):
+        if seen & items:
+            return True
+        seen |= items
+    return False

@@ -94,7 +94,8 @@ class Revisions:
         if self._chosen_by_status:
             status = quote(self._statuses[0].text)
             what = f"of several routings, {status} chose {listing(self._chosen_by_status, 5, ', ')}"
-            self._reading.notes.append(f"{self._table.sheet.label}: {what}; to choose others, use the setting revision")
+            remedy = "to choose others, use the setting revision"
+            self._reading.assume(f"{self._table.sheet.label}: {what}; {remedy}", "ignore", "other revisions")
         for binding in self._statuses:
             if retired := self._retired_status(binding, counted):
                 binding.use.remark = f"rows that say {quote(retired)} are read; the setting rows can leave them out"
@@ -132,7 +133,8 @@ class Revisions:
         if not is_revision or not _take_turns(routings, steps):
             return False
         what = f"{quote(column.text)} is read as each operation's own revision, so all the rows count"
-        self._reading.notes.append(f"{self._table.place(column)}: {what}; to be sure, name it under ignore")
+        remedy = "to be sure, name it under ignore"
+        self._reading.assume(f"{self._table.place(column)}: {what}; {remedy}", "ignore", "own revisions")
         return True
 
     def _varying_columns(self, labels: Collection[Label]) -> list[Binding]:

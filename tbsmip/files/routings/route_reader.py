@@ -7,7 +7,7 @@ processing stops have times. A part may be given its route once: in its own entr
 from collections.abc import Sequence
 
 from tbsmip.errors import quote
-from tbsmip.files.cells.absent import REPORTED, is_number
+from tbsmip.files.cells.absent import REPORTED
 from tbsmip.files.cells.names import Names
 from tbsmip.files.headers.columns import PER_STOP, ROUTES
 from tbsmip.files.reading.context import Locator, Reading
@@ -18,7 +18,7 @@ from tbsmip.files.routings.routing_rows import PartIndex, routings_by_part
 from tbsmip.files.tables.records import HeadedSheet, Record
 from tbsmip.plant import input_limits
 from tbsmip.plant.faults import KeyPath
-from tbsmip.plant.raw import Data
+from tbsmip.plant.raw import Data, is_positive
 from tbsmip.plant.schema import KEYS
 from tbsmip.plant.schema.keys import TIME, Key
 
@@ -116,11 +116,11 @@ class RouteReader:
         """The row of an I/O station must have no time. A scrap or a cost there is passed over, with a warning."""
         for record, stop in at_io:
             value = read_number(record.values.get(column), key, self._reading)
-            found = f"{record.place(column)}: found {quote(value)}, but the I/O station {quote(stop)}"
             if value and key.quantity is TIME:
-                self._reading.report(f"{found} takes no time; leave it blank")
-            elif value and is_number(value) and column != "attended":
-                self._reading.notes.append(f"{found} has no {column}, so it is passed over; move it to a machine's row")
+                what = f"found {quote(value)}, but the I/O station {quote(stop)} takes no time; leave it blank"
+                self._reading.report(f"{record.place(column)}: {what}")
+            elif is_positive(value) and column != "attended":
+                note_key_at_dock(record.place(column), stop, column, self._reading)
 
     def _with_ends(self, stops: Sequence[object]) -> list[object]:
         route = list(stops)
@@ -133,6 +133,13 @@ class RouteReader:
     def _lacks(self, end: str | None, outermost: object) -> bool:
         """Whether that end must be added beside a route's first or last stop."""
         return bool(end) and isinstance(outermost, str) and outermost not in self._io
+
+
+def note_key_at_dock(place: str, dock: object, key: str, reading: Reading) -> None:
+    """Warn, once for each station and key, that a cell is passed over as its station has no machine."""
+    what = f"the I/O station {quote(dock)} has no machine, so its {key} is passed over; leave it blank"
+    if not any(note.endswith(what) for note in reading.notes):
+        reading.assume(f"{place}: {what}", "ignore", "values at docks")
 
 
 def without_routes(parts: Sequence[object]) -> None:

@@ -120,7 +120,9 @@ class StepOrder:
         reading = "an outline, with 1.10 after 1.9" if is_outline else "decimals, with 1.10 before 1.9"
         what = f"the steps in {quote(column.text)} are read as {reading}"
         remedy = 'to be sure, number them 10, 20, 30, or name "order of steps" under ignore'
-        self._reading.assume(f"{self._table.place(column)}: {what}; {remedy}", "ignore", "order of steps")
+        warning = f"{self._table.place(column)}: {what}; {remedy}"
+        if warning not in self._reading.notes:
+            self._reading.assume(warning, "ignore", "order of steps")
         return outline if is_outline else decimals
 
     def _check_shared(self, rows: list[Record], column: Binding) -> None:

@@ -46,8 +46,8 @@ _GUESSED_TITLES = {
     "mrpworkcenter crhd arbeitsplätze",
     "parts": "items item materials articles demand demands forecast product producttemplate productproduct",
     "demands": "forecast forecasts sales requirements bedarf",
-    "routes": "routinglines routingline operation bomoperations bomoperation bom boms mrpbom mrproutingworkcenter "
-    "plpo arbeitspläne arbeitsplan",
+    "routes": "routinglines routingline operation bomoperations bomoperation mrproutingworkcenter "
+    "plpo arbeitspläne arbeitsplan bom boms mrpbom",
     "flows": "flow trips flowchart tripschart loads moves",
     "distances": "distancematrix distancechart loadeddistances distancesloaded traveltimes traveltime",
 }

@@ -1,4 +1,4 @@
-"""A plan by part type, as a table that an ERP system can import, with its fleets, tours and limits beside it."""
+"""A plan by part type, as a table that an ERP system can import, with its fleets, crews and limits beside it."""
 
 import json
 import math
@@ -28,7 +28,7 @@ def check_plan_target(target: Path) -> None:
 def save_plan(
     plant: Plant, evaluation: Evaluation, summary: Mapping[str, Cell], target: Path, further: Tables | None = None
 ) -> None:
-    """Write a row for each part type; and where the format has room, the fleets, the tours' stops and the limits.
+    """Write a row for each part type; and where the format has room, the fleets, tours' stops, crews and limits.
 
     Args:
         plant: The factory.
@@ -42,6 +42,7 @@ def save_plan(
         "parts": _part_rows(plant, evaluation),
         "fleets": list(_fleet_rows(plant, evaluation)),
         "stops": list(_stop_rows(evaluation)),
+        "crews": list(_crew_rows(evaluation)),
         "limits": list(_limit_rows(evaluation)),
         **(further or {}),
     }
@@ -55,6 +56,10 @@ def _part_rows(plant: Plant, evaluation: Evaluation) -> list[Row]:
     lead_time_header = "lead_time_hours" if hour else "lead_time"
     trips_header = "trips_per_hour" if hour else "trips"
     period = hour or 1
+    started_header = "started_per_hour" if hour else "started"
+    path_header = "critical_path_hours" if hour else "critical_path"
+    has_bill = any(part.components for part in plant.parts)
+    has_scrap = any(station.scrap for station in plant.stations) or any(part.scraps for part in plant.parts)
     has_today = any(part.today for part in plant.parts)
     has_today_lot = any(part.today_lot for part in plant.parts)
 
@@ -70,6 +75,10 @@ def _part_rows(plant: Plant, evaluation: Evaluation) -> list[Row]:
         row[lead_time_header] = _rounded(planned.lead_time, factor=1 / period)
         row[trips_header] = _rounded(planned.trips, factor=period)
         row["wip"] = _rounded(planned.wip)
+        if has_scrap or has_bill:
+            row[started_header] = _rounded(planned.started, factor=period)
+        if has_bill:
+            row[path_header] = _rounded(planned.critical_path, factor=1 / period)
         rows.append(row)
     return rows
 
@@ -101,6 +110,14 @@ def _stop_rows(evaluation: Evaluation) -> Iterator[Row]:
             row["fill"] = _rounded(stop.fill)
             row["containers"] = stop.containers
             yield row
+
+
+def _crew_rows(evaluation: Evaluation) -> Iterator[Row]:
+    for crew in evaluation.crews:
+        row: Row = {"name": crew.name, "workers": crew.workers}
+        row["utilization"] = _rounded(crew.utilization)
+        row["wait"] = _rounded(crew.wait)
+        yield row
 
 
 def _limit_rows(evaluation: Evaluation) -> Iterator[Row]:

@@ -62,13 +62,17 @@ def _check_passes(part: Part, passes: Floats) -> Findings:
 
 def _blame_scrap(part: Part, arrivals: Floats, scrap: Floats, stations: Mapping[str, Station]) -> Findings:
     """Name the stop that scraps the most, of a route on which too few parts finish."""
-    worst = int(np.argmax(scrap * (arrivals > 0)))
+    is_reached = arrivals > 0
+    worst = int(np.argmax(scrap * is_reached))
+    stop = name_stop(part.route, worst + 1)
     finishing = "no part can finish"
-    if arrivals[-1] > 0:
+    if is_reached[-1]:
         finishing = f"fewer than one part in {1 / input_limits.MIN_YIELD:,.0f} would finish"
-    what = f"{finishing}, as {name_stop(part.route, worst + 1)} scraps {100 * scrap[worst]:g}%"
+    what = f"{finishing}, as {stop} scraps {100 * scrap[worst]:g}%"
 
-    place = sum(stations[name].kind == "process" for name in part.route[:worst])
-    is_own = part.scraps is not None and part.scraps[place] is not None
-    path = ("scraps", place) if is_own else ("route", worst)
+    earlier_kinds = [stations[name].kind for name in part.route[:worst]]
+    place = earlier_kinds.count("process")
+    path = "route", worst
+    if part.scraps and part.scraps[place] is not None:
+        path = "scraps", place
     yield path, f"{what}; lower the scrap, which is the share that is lost, as in 0.02 or 2%"
