@@ -6,10 +6,12 @@ import numpy as np
 
 from tbsmip.arrays import Floats, Ints
 from tbsmip.errors import quote
+from tbsmip.evaluation.crew_overloads import crews_short_of_workers
 from tbsmip.evaluation.limit_figures import figure_in_words
 from tbsmip.evaluation.overloads import (
     broken_limit,
     devices_needed,
+    overloaded_crews,
     overloaded_fleets,
     overloaded_stations,
     vehicles_in_words,
@@ -56,7 +58,12 @@ def diagnose(problem: Problem) -> tuple[str, ...]:
         has_lots = problem.network.parts.has_lot.any()
         when = " even at the largest lots" if has_lots else " even at the largest batches"
     largest = measure_plan(problem.model, problem.plan(problem.upper))
-    causes = (*overloaded_stations(problem.network, largest, when), *_fleets_too_small(problem))
+    causes = (
+        *overloaded_stations(problem.network, largest, when),
+        *overloaded_crews(problem.network, largest, when),
+        *crews_short_of_workers(problem.network, largest),
+        *_fleets_too_small(problem),
+    )
     if causes and len(problem.network.parts):
         return (*_sizes_too_small(problem), *causes)
     return causes or tuple(_caps_out_of_reach(problem))

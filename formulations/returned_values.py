@@ -2,11 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NoReturn
 
 import numpy as np
 
 from tbsmip.arrays import Floats, Ints
-from tbsmip.errors import InputError, quote
+from tbsmip.errors import InputError, quote, suggest
 from tbsmip.text import count, listing
 from tbsmip.wip.measures import Measures
 
@@ -27,6 +28,10 @@ class _Copies(Measures):
     def _read(self, measure: str) -> object:
         values = self._measures._read(measure)
         return values.copy() if isinstance(values, np.ndarray) else values
+
+    def __getattr__(self, name: str) -> NoReturn:
+        known = [measure for measure in vars(Measures) if not measure.startswith("_")]
+        raise AttributeError(f"there is no measure {quote(name)}; {suggest(name, known)}", name=name)
 
 
 @dataclass(frozen=True)

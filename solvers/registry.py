@@ -64,6 +64,8 @@ def make_solver(name: str, settings: Mapping[str, object] | None = None) -> Solv
 
 
 def _built_in_class(name: str) -> object:
+    if "." in str(name):
+        raise InputError(f'no solver {quote(name)}; name one of your own as module:name, as in "mine:walk"')
     module_name, class_name = choose("solver", name, _SOLVERS)
     module = importlib.import_module(f"tbsmip.solvers.{module_name}")
     return getattr(module, class_name)

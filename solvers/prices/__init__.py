@@ -15,8 +15,8 @@ From the outer loop to the inner:
     size_search     For given fleets, runs the method of multipliers, and repairs its plan to keep the limits.
     price_rounds    Takes one step of a descent, among the `options` that `nearby` draws.
     choices         Picks moves by their `reduced_costs`, and `exchanges` combines moves that were scored alone.
-    pricing         Takes the derivatives: those of the stations by formula, and `fleet_prices` by finite differences
-                    along the `trip_patterns`.
+    pricing         Takes the derivatives: those of the stations by formula, and `crew_prices` and `fleet_prices` by
+                    finite differences, the last along the `trip_patterns`.
 
 All of them use `ceilings` for the gaps, `penalties` for the Lagrangian, and `scored_plans` to score plans.
 """

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from tbsmip.arrays import TINY, Floats, Ints
 from tbsmip.network.caps import Cap, CapKey, Owner, caps_of
@@ -27,20 +28,21 @@ class Stress(NamedTuple):
 
 
 class Ceilings:
-    """The constraints of a search, one to a column: the caps on the shop, those on the fleets, and the stresses.
+    """The constraints of a search, one to a column: the caps on the shop, on the crews and on the fleets; the stresses.
 
     The *gap* of a constraint is its figure over the most that is allowed, less 1. It is broken if that is positive.
 
     Args:
         caps: The limits on single figures, such as a lead time.
         stresses: The fleets' capacity constraints.
+        crew_saturation: The most that each crew's `crew_saturation` may be. It is empty if that is not limited.
 
     Attributes:
         has_shop_caps: Whether any cap is on the WIP, a lead time or a station.
         of_fleets: The columns of the fleets' caps and of the stresses.
     """
 
-    def __init__(self, caps: Sequence[Cap], stresses: Sequence[Stress] = ()) -> None:
+    def __init__(self, caps: Sequence[Cap], stresses: Sequence[Stress] = (), crew_saturation: ArrayLike = ()) -> None:
         shop_caps = [cap for cap in caps if cap.owner != "fleet"]
         fleet_caps = [cap for cap in caps if cap.owner == "fleet"]
         self._shop = CappedFigures(shop_caps)
@@ -50,10 +52,12 @@ class Ceilings:
         self._fleet_values = np.maximum(self._fleet.values, TINY)
         self._kinds = _by_kind(shop_caps)
         self.has_shop_caps = bool(shop_caps)
-        self.of_fleets = slice(len(shop_caps), None)
+        self._most_saturation: Floats = np.asarray(crew_saturation, dtype=float)
+        self._of_crews = slice(len(shop_caps), len(shop_caps) + len(self._most_saturation))
+        self.of_fleets = slice(self._of_crews.stop, None)
 
     def __len__(self) -> int:
-        return len(self._shop.caps) + len(self._fleet.caps) + len(self._stresses)
+        return self.of_fleets.start + len(self._fleet.caps) + len(self._stresses)
 
     def of_kind(self, key: CapKey, owner: Owner) -> tuple[Ints, Ints]:
         """The columns of one kind of cap on the shop, and the part type or station that owns each."""
@@ -64,11 +68,17 @@ class Ceilings:
         """The most that the figures of some caps on the shop may be."""
         return self._shop_values[columns]
 
+    def saturation_prices(self, gap_prices: Floats) -> Floats:
+        """The price of one unit more of each crew's saturation, given that of each gap. It may be empty."""
+        return gap_prices[self._of_crews] / self._most_saturation
+
     def gaps(self, measures: Measures, plans: int) -> Floats:
         """The gaps, as plans by constraints. They mean nothing for a plan that is not stable."""
-        of_shop = slice(self.of_fleets.start)
+        of_shop = slice(self._of_crews.start)
         gaps = np.empty((plans, len(self)))
         gaps[:, of_shop] = self._shop.figures(measures) / self._shop_values - 1
+        if len(self._most_saturation):
+            gaps[:, self._of_crews] = measures.crew_saturation / self._most_saturation - 1
         gaps[:, self.of_fleets] = self.fleet_gaps(measures, plans)
         return gaps - ROUNDING
 

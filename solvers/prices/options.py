@@ -10,6 +10,7 @@ from tbsmip.network.lots import cycle_stock
 from tbsmip.solvers.heuristics.neighbourhood import first_in_column
 from tbsmip.wip.queueing_model import LateWaits
 from tbsmip.wip.stays import OverlappingStays
+from tbsmip.wip.time_sums import TimeSums
 from tbsmip.wip.traffic import Traffic
 
 # Figures by visit are worked out in blocks that stay in the processor's cache, which is twice as quick.
@@ -71,6 +72,19 @@ class Options:
         """Which options are not a repeat of one in an earlier row."""
         batches = self.traffic.batches
         return first_in_column(self.traffic.lots * (batches.max() + 1) + batches)
+
+    def cost_of_times(self, sums: TimeSums, by_load: Floats, by_moment: Floats) -> tuple[Floats, Floats]:
+        """What the type adds to the load a and to the moment b of some sums, at a price for each of them by station."""
+        rates = self.traffic.rates
+        load = rates.lots * (sums.setup_time @ by_load)
+        moment = rates.lots * (sums.setup_moment @ by_moment)
+        if sums.has_load_times:
+            load += rates.loads * (sums.load_time @ by_load)
+            moment += rates.loads * (sums.load_moment @ by_moment)
+            moment += rates.loads_seen * (sums.load_cross @ by_moment)
+            moment += rates.squared_loads * (sums.load_square @ by_moment)
+        of_lot_size = self.traffic.lots * (sums.batch_moment @ by_moment)
+        return self.by_type(load), self.by_type(moment) + of_lot_size
 
     def cost_in_queues(self, part_prices: Floats) -> Floats:
         """What the type's parts cost while others of their lot go first, at a price for a part in each queue."""

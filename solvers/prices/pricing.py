@@ -10,6 +10,7 @@ from tbsmip.formulations.objective import Tariff
 from tbsmip.network.caps import CapKey, Owner
 from tbsmip.network.plan import Plan
 from tbsmip.solvers.prices.ceilings import Ceilings
+from tbsmip.solvers.prices.crew_prices import CrewCharges, CrewPrices
 from tbsmip.solvers.prices.fleet_prices import FleetCharges, FleetPrices, LoadPrices
 from tbsmip.solvers.prices.scored_plans import Trial
 from tbsmip.wip.classic import ClassicModel
@@ -17,6 +18,7 @@ from tbsmip.wip.measures import of_fleet
 from tbsmip.wip.models import Model
 from tbsmip.wip.queueing import wait_factor_and_slope
 from tbsmip.wip.queueing_model import LateWaits, QueueingModel
+from tbsmip.wip.traffic import Traffic
 
 # The proportions between the prices change slowly, so the fleets' full gradient is taken only this seldom.
 _CALLS_BETWEEN_FULL_GRADIENTS = 6
@@ -46,7 +48,8 @@ class Prices:
         station_moment: b_i, by station.
         loads: The rate of loads of each cohort.
         bursts: f (n - 1), by part type. The loads of a new lot call at once, which adds to a fleet's second moment.
-        corrections: A factor on each of the last four, which was learned from the true model.
+        crews: The work of the crews, or None if none has any.
+        corrections: A factor on each of the four from `station_load` to `bursts`, learned from the true model.
         counts_late_loads: Whether to price those. It takes long, and matters only near the optimum.
     """
 
@@ -57,6 +60,7 @@ class Prices:
     station_moment: Floats
     loads: LoadPrices
     bursts: Floats
+    crews: CrewPrices | None
     corrections: Floats
     counts_late_loads: bool
 
@@ -119,6 +123,10 @@ class Pricing:
         station_wait = of_queueing @ workload.visit_counts + caps.queue * workload.parts_processed
         station_wait += caps.lead_time @ workload.good_visit_counts
         by_load, by_moment = self._station_slopes(trial, station_wait)
+        crews = self._crew_prices(trial, station_wait, caps, ceilings.saturation_prices(gap_prices))
+        if crews:
+            by_load[crews.stations] = crews.of.machine_load
+            by_moment[crews.stations] = crews.of.machine_moment
         is_full = self._calls % _CALLS_BETWEEN_FULL_GRADIENTS == 0
         self._calls += 1
 
@@ -139,6 +147,7 @@ class Pricing:
             station_moment=by_moment,
             loads=self._fleet_prices.at(trial, fleets, ceilings, charges, is_full),
             bursts=self._burst_prices(trial, charges),
+            crews=crews,
             corrections=self._corrections,
             counts_late_loads=is_near,
         )
@@ -177,6 +186,16 @@ class Pricing:
         by_load = priced_wait * ratio_or_zero(slope, factor)
         by_moment = ratio_or_zero(priced_wait, trial.own(measures.station_moment))
         return by_load, by_moment
+
+    def _crew_prices(self, trial: Trial, wait_prices: Floats, caps: CapPrices, saturation: Floats) -> CrewPrices | None:
+        work = self._model.classic.crew_work
+        if work is None or not len(work.stations):
+            return None
+        measures = trial.measures
+        plan = Traffic(self._workload, trial.own(measures.batches), trial.own(measures.lots))
+        of_waits = wait_prices * trial.own(measures.station_wait)
+        charges = CrewCharges(of_waits, caps.utilization / self._workload.machines, saturation)
+        return CrewPrices(work, plan, charges)
 
     def _wait_ratios(self, trial: Trial, fleets: tuple[int, ...]) -> Floats:
         """For each fleet, the trial's wait in its queue over the one that `FleetPrices` sees."""

@@ -144,22 +144,14 @@ def _own_costs(options: Options, prices: Prices) -> Floats:
 def _shared_costs(options: Options, prices: Prices) -> Floats:
     """The priced work of each option: the stations' loads and moments, and the fleets' loads and bursts.
 
-    Each of the four is as options by part types. The first two are the sums that `Workload` describes.
+    Each of the four is as options by part types. The crews' work counts among the first two.
     """
     traffic = options.traffic
-    workload = traffic.workload
-    by_load = prices.station_load
-    by_moment = prices.station_moment
-    rates = traffic.rates
-
-    load = rates.lots * (workload.setup_time @ by_load)
-    moment = rates.lots * (workload.setup_moment @ by_moment)
-    if workload.has_load_times:
-        load += rates.loads * (workload.load_time @ by_load)
-        moment += rates.loads * (workload.load_moment @ by_moment)
-        moment += rates.loads_seen * (workload.load_cross @ by_moment)
-        moment += rates.squared_loads * (workload.load_square @ by_moment)
-    moment = options.by_type(moment) + traffic.lots * (workload.batch_moment @ by_moment)
-    handling = options.by_type(rates.loads * prices.loads.by_cohort)
+    load, moment = options.cost_of_times(traffic.workload, prices.station_load, prices.station_moment)
+    if prices.crews:
+        crew_load, crew_moment = prices.crews.costs(options)
+        load += crew_load
+        moment += crew_moment
+    handling = options.by_type(traffic.rates.loads * prices.loads.by_cohort)
     bursts = traffic.load_rate * (traffic.loads_in_lot - 1) * prices.bursts
-    return np.array([options.by_type(load), moment, handling, bursts])
+    return np.array([load, moment, handling, bursts])

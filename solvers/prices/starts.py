@@ -6,8 +6,6 @@ from tbsmip.arrays import TINY, Floats, Ints, ceil_divide
 from tbsmip.formulations.objective import Tariff
 from tbsmip.formulations.variables import Variables
 from tbsmip.wip.models import Model
-from tbsmip.wip.traffic import Traffic
-from tbsmip.wip.workload import Workload
 
 # So many levels of the batches are combined with a few of the chosen lots.
 _BATCH_LEVELS = 8
@@ -42,7 +40,7 @@ def square_root_starts(model: Model, variables: Variables, tariff: Tariff) -> In
         lot_ratios = demand * workload.route_setup / of_a_part_in_the_lot
         least_lots = np.maximum(parts.least_lot, 1)
         fine_levels = _levels(lot_ratios, least_lots, np.maximum(parts.most_lot, least_lots), _FINE_LOT_LEVELS)
-        lot_levels = _with_time_for_setups(workload, np.where(parts.has_lot, fine_levels, most))
+        lot_levels = _with_time_for_setups(model, np.where(parts.has_lot, fine_levels, most))
 
     # The largest batch may leave much of the largest lot unused, and a station may need all of that lot.
     fewest_loads = ceil_divide(parts.most_lot, most)
@@ -55,10 +53,13 @@ def square_root_starts(model: Model, variables: Variables, tariff: Tariff) -> In
     return variables.canonical(np.clip(rows, variables.lower, variables.upper))
 
 
-def _with_time_for_setups(workload: Workload, levels: Ints) -> Ints:
-    """A few of the rising levels of lots: some that are just large enough for every station, and the largest."""
-    station_load = Traffic(workload, levels, levels).station_load
-    overloaded_levels = np.count_nonzero((station_load >= workload.machines).any(axis=1))
+def _with_time_for_setups(model: Model, levels: Ints) -> Ints:
+    """A few of the rising levels of lots: some just large enough for every station and crew, and the largest."""
+    one_each = [[1] * len(model.network.fleets)]
+    measures = model.classic(levels, one_each, levels)
+    lacks_machines = (measures.station_load >= model.network.machines).any(axis=1)
+    lacks_workers = np.isinf(measures.crew_wait).any(axis=1)
+    overloaded_levels = np.count_nonzero(lacks_machines | lacks_workers)
     places = np.minimum(overloaded_levels + _LOT_LEVELS_ABOVE_OVERLOAD, len(levels) - 1)
     return levels[np.union1d(places, len(levels) - 1)]
 

@@ -6,6 +6,7 @@ import pytest
 import tbsmip
 from support.plants import line
 from tbsmip.formulations.linear_problems import formulate, stated_tariff
+from tbsmip.instances.crewed_shops import with_crews
 from tbsmip.instances.handling_shops import with_congestion, with_fleets, with_shared_trips, with_tour
 from tbsmip.instances.library import library
 from tbsmip.instances.limited_shops import with_binding_limits, with_limits
@@ -56,6 +57,8 @@ HANDLING = {
     "returns and flows": with_returns_and_flows,
     "scrap, branches and components": lambda shop: with_components(with_branches(with_scrap(shop))),
     "scrap on a tour": lambda shop: with_tour(with_scrap(shop)),
+    "crews": with_crews,
+    "crews and scrap": lambda shop: with_crews(with_branches(with_scrap(shop))),
 }
 
 
