@@ -22,9 +22,9 @@ from tbsmip.instances.routed_shops import (
 from tbsmip.network.choice import choose_plan
 
 # In either range, the odd seeds give lots of several loads.
-TUNING_SEEDS = range(400_000, 400_032)
+TUNING_SEEDS = range(400_000, 400_024)
 # Nothing has been tuned on these. Whoever tunes on them should move on to others.
-TEST_SEEDS = range(500_000, 500_032)
+TEST_SEEDS = range(500_000, 500_024)
 
 # The total WIP's standard error is about half of this. A plant whose default run is far rougher gets only so much more
 # precise, as the time grows with the square of that; and one that is rougher than the last figure is left out.

@@ -6,9 +6,9 @@ the same system; SimPy's comes from far fewer trips, and is left out for the fab
 Memory is the peak that Python and NumPy allocate during a call, for two replications of the published example.
 
 The last table holds the simulator against an independent simulation of the same definitions, on two plants each with
-several fleets, shared trips and a tour (`tests/simulation/independent_runs.json`). Both WIPs are given with their
-standard errors, and the gap between them is in standard errors of the difference. The utilisation and the wait for a
-pick-up are those of the fleet that differs the most.
+several fleets, shared trips, a tour, scrap and branches, and crews (`tests/simulation/independent_*.json`). Both WIPs
+are given with their standard errors, and the gap between them is in standard errors of the difference. The utilisation
+is that of the fleet or crew that differs the most, and the wait for a pick-up that of the fleet.
 """
 
 import json
@@ -26,7 +26,8 @@ from benchmarks.simpy_peer import SimPyPlant
 from benchmarks.tables import markdown
 
 PEER_TRIPS, ROUNDS = 100_000, 3
-INDEPENDENT_RUNS = Path(__file__).parents[1] / "tests" / "simulation" / "independent_runs.json"
+TESTS = Path(__file__).parents[1] / "tests" / "simulation"
+INDEPENDENT_RUNS = TESTS / "independent_runs.json", TESTS / "independent_routings.json"
 # With so many, our standard error is about half that of the independent simulation.
 REPLICATIONS = 100
 
@@ -44,7 +45,7 @@ def run() -> str:
 def agreement() -> str:
     """The table of the simulator against the independent simulation."""
     header = ["Plant", "WIP, tbsmip", "WIP, independent", "Gap", "Utilisation", "Pick-up wait", "tbsmip (trips/s)"]
-    cases = json.loads(INDEPENDENT_RUNS.read_text())
+    cases = [case for file in INDEPENDENT_RUNS for case in json.loads(file.read_text())]
     return markdown(header, [_agreement_row(case) for case in cases])
 
 
@@ -59,7 +60,9 @@ def _agreement_row(case: dict) -> list[str]:
     their_error = case["standard_error"]
     gap = (found.wip.total - case["wip"]) / math.hypot(our_error, their_error)
     fleets = list(zip(found.fleets, case["fleets"], strict=True))
-    utilization = max((ours.utilization - theirs["utilization"] for ours, theirs in fleets), key=abs)
+    differences = [ours.utilization - theirs["utilization"] for ours, theirs in fleets]
+    differences += [ours.utilization - theirs for ours, theirs in zip(found.crews, case.get("crews", []), strict=True)]
+    utilization = max(differences, key=abs)
     wait = max((ours.pickup_wait / theirs["pickup_wait"] - 1 for ours, theirs in fleets), key=abs)
     return [
         plant.name.replace("_", " "),

@@ -74,6 +74,7 @@ def describe(experiment: Experiment, test: LimitTest, *warnings: str, with_stock
         crews=tuple(_crews(scenario, values, half_widths)),
         setup_cost=_figure(values.setup_cost) if has_setup_costs else None,
         setup_cost_half_width=_figure(half_widths.setup_cost) if has_setup_costs else None,
+        starts_more=network.has_scrap or bool(network.bill),
         from_to=from_to_chart(network, np.nan_to_num(values.move_trips)),
         reasons=breaches.reasons,
         warnings=(*out_of_range, *warnings, *experiment.caveats(), *breaches.warnings, *test.caveats()),
@@ -161,11 +162,18 @@ def _stations(scenario: Scenario, values: Observed, half_widths: Observed) -> It
 
 def _parts(scenario: Scenario, values: Observed, half_widths: Observed) -> Iterator[SimulatedPart]:
     plan = scenario.plan
-    for index, name in enumerate(scenario.network.parts.names):
+    parts = scenario.network.parts
+    for index, name in enumerate(parts.names):
         figures = vars(_part(values, index))
         half_width = _part(half_widths, index)
-        figures["demand"] = float(scenario.network.parts.demand[index])
-        yield SimulatedPart(name, plan.batches[index], lot=plan.lots[index], **figures, half_width=half_width)
+        yield SimulatedPart(
+            name=name,
+            batch=plan.batches[index],
+            lot=plan.lots[index],
+            demand=float(parts.demand[index]),
+            half_width=half_width,
+            **figures,
+        )
 
 
 def _crews(scenario: Scenario, values: Observed, half_widths: Observed) -> Iterator[SimulatedCrew]:

@@ -72,7 +72,7 @@ class PairedTrials:
         trial.replicate(self._replications or trial.experiment.needed())
         return with_today(verification, self.answers, trial)
 
-    def barely_stable_fleets(self, lowest: int | None) -> list[str]:
+    def barely_stable_pools(self, lowest: int | None) -> list[str]:
         """The warnings for the first answer and the lowest, which are the two that a user may act on."""
         warnings = []
         for index in sorted({0, lowest or 0}):

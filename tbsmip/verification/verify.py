@@ -93,7 +93,7 @@ def verify(
     ruled_out = FleetSearch(trials, adjacent).run()
 
     verification = trials.compared(ruled_out)
-    warnings = trials.barely_stable_fleets(verification.lowest)
+    warnings = trials.barely_stable_pools(verification.lowest)
     if today is not None:
         objective = model_cost(plant, result, today) if problem is None else None
         verification = trials.compared_with_today(verification, CostedPlan(today, objective))

@@ -15,6 +15,8 @@ from tbsmip.simulation.results.observed import observe
 from tbsmip.simulation.runs.run import Run
 from tbsmip.simulation.runs.scenario import Scenario
 from tbsmip.simulation.runs.workers import Workers
+from tbsmip.studies import validation_study
+from tbsmip.text import number, percent
 
 
 def trace(stations, releases, lot=2, batch=2, workers=1, devices=4, trip=0.0):
@@ -141,3 +143,42 @@ def test_a_worker_stays_for_just_the_time_that_the_loads_still_to_come_will_draw
     at_work = (found.station_utilization - found.late_share) @ machines
     assert found.late_share.any()
     assert 100 * found.crew_utilization[0] == pytest.approx(at_work, rel=1e-9)
+
+
+def test_a_crew_with_more_work_than_time_is_named_without_a_long_run():
+    found = tbsmip.simulate(cell(1.2, machines=3, time=1.0), 1)
+    assert found.reasons[0].startswith('crew "Crew" would be 120.0% busy')
+    assert found.trips < 20_000
+    assert found.crews[0].utilization == pytest.approx(1, abs=1e-3)
+
+
+def test_the_text_shows_the_crews_the_parts_started_and_the_critical_path():
+    found = tbsmip.simulate(tbsmip.load("hub-cell"), replications=2, loads=20_000)
+    rows = {line.split()[0]: line.split() for line in str(found).splitlines() if line}
+    hub, crew, lathe = found.parts[0], found.crews[1], found.stations[3]
+    assert {number(hub.started), number(hub.critical_path)} <= set(rows[hub.name])
+    assert rows[crew.name][1:4] == ["6", percent(crew.utilization), number(crew.wait)]
+    assert percent(lathe.worker_wait_share) in rows[lathe.name]
+    assert found.to_dict()["crews"][1]["half_width"]["wait"] > 0
+
+
+@pytest.mark.parametrize(("demand", "warns"), [(0.82, True), (0.76, False)])
+def test_verification_warns_of_a_cell_that_5_percent_more_demand_overloads(demand, warns):
+    """By Ashcroft's formula it can make 0.837."""
+    plant = cell(demand, machines=3, setup=1.0, time=2.0, attended=0.0)
+    plant = plant.replace(parts=[plant.to_dict()["parts"][0] | {"max_batch": 1}])
+    checked = tbsmip.verify(plant, tbsmip.solve(plant), replications=2, loads=5000)
+    assert any('crew "Crew" and its machines are barely stable' in warning for warning in checked.warnings) == warns
+
+
+def test_the_validation_study_compares_the_crews_and_the_critical_paths():
+    plant = tbsmip.load("hub-cell")
+    today = tbsmip.evaluate(plant)
+    table = validation_study(plant, batches=today.batches, part="Hub1", sizes=40, loads=20_000, replications=2)
+    crews = table[table["measure"] == "crew_utilization"]
+    assert crews["crew"].tolist() == [crew.name for crew in plant.crews]
+    for column in "simulated", "classic":
+        assert crews[column].tolist() == pytest.approx([0.603, 0.703, 0.686, 0.482], abs=0.01)
+    paths = table[table["measure"] == "critical_path"]
+    assert paths["part"].tolist() == ["Hub1", "Hub2", "Hub3", "Hub4"]
+    assert paths["simulated"].tolist() == pytest.approx(paths["refined"].tolist(), rel=0.3)

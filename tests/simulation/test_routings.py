@@ -2,6 +2,8 @@
 
 import json
 import math
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -22,11 +24,12 @@ from tbsmip.simulation.runs.scenario import Scenario
 INDEPENDENT_RUNS = json.loads(Path(__file__).with_name("independent_routings.json").read_text())
 
 
-def one_type(stations, route, **part):
+def one_type(stations, route, crews=(), **part):
     """A plant without a fleet."""
     return tbsmip.Plant(
         stations=[{"name": "Dock", "kind": "io"}, *({"name": name} | keys for name, keys in stations.items())],
         parts=[{"name": "P", "route": ["Dock", *route, "Dock"]} | part],
+        crews=[{"name": name, "workers": 1} for name in crews],
     )
 
 
@@ -225,3 +228,40 @@ def test_two_plans_share_their_branches_and_their_scrap():
         for batches in (shop.plan.batches, larger)
     )
     assert np.var(one - other) < (np.var(one) + np.var(other)) / 3
+
+
+def test_ways_that_no_part_takes_and_a_crew_without_work_do_no_harm():
+    """A fifth of the lots go to the bin, which scraps all. No way leads to C, and B takes no time."""
+    stations = {
+        "A": {"time": 0.4},
+        "Bin": {"time": 1.0, "scrap": 1.0},
+        "C": {"time": 1.0, "crew": "Idle"},
+        "B": {"time": 0.0, "crew": "Quick"},
+    }
+    plant = one_type(stations, stations, ["Idle", "Quick"], demand=0.8, lot=3, branches=[branch(2, 5, 0.8)])
+    found = tbsmip.simulate(plant, 2, replications=4)
+    assert_near(found.parts[0], "started", 1.0)
+    assert_near(found.stations[2], "utilization", 0.2)
+    assert [(crew.utilization, crew.wait) for crew in found.crews] == [(0, 0), (0, 0)]
+    assert (found.stations[3].utilization, found.stations[3].wait) == (0, 0)
+
+
+def test_without_numba_routings_and_crews_give_the_same_run():
+    script = """
+from tbsmip.instances.crewed_shops import with_crews
+from tbsmip.instances.routed_shops import routed_shop
+from tbsmip.network.build import network_of
+from tbsmip.simulation.runs.run import Run, Scenario
+shop = with_crews(routed_shop(4, "given", max_batch=300))
+scenario = Scenario(network_of(shop.plant), shop.plan)
+run = Run(scenario, 0, 0)
+run.start_counting(50 / scenario.trip_rate)
+while run.now < 1000 / scenario.trip_rate:
+    run.advance(1000 / scenario.trip_rate)
+print(run.trips, round(run.parts_by_stage().sum(), 6), run.crew_time().round(6), run.state.histograms.queues.any())
+"""
+    printed = []
+    for preamble in "import sys; sys.modules['numba'] = None", "":
+        command = [sys.executable, "-W", "error", "-c", preamble + script]
+        printed.append(subprocess.run(command, capture_output=True, text=True, check=True).stdout)
+    assert printed[0] == printed[1]

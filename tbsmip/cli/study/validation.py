@@ -37,6 +37,9 @@ def validation(
     sample: Annotated[int | None, typer.Option(metavar="N", help="Rank only N of them, drawn at random.")] = None,
     batches: Annotated[str | None, typer.Option(metavar="SIZES", help="Use these in place of the optimum.")] = None,
     lots: Lots = None,
+    problem: Annotated[
+        str | None, typer.Option(metavar="p1|p2|p3|MODULE:NAME", help="Centre on this problem's optimum.")
+    ] = None,
     devices: Devices = None,
     fleet: StudiedFleet = None,
     replications: Replications = None,
@@ -71,5 +74,6 @@ def validation(
             dispatch=dispatch,
             runner=runner,
             fleet=fleet,
+            problem=problem,
         )
     present(study, "simulated", output, plot, as_json)

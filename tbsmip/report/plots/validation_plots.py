@@ -40,8 +40,9 @@ def plot_validation(
         y_label += f" at {station}"
     elif rows["station"].notna().any():
         y_label += ", mean of stations"
-    elif "fleet" in rows and rows["fleet"].notna().any():
-        y_label += ", mean of fleets"
+    for owner in "fleet", "crew", "part":
+        if owner in rows and rows[owner].notna().any():
+            y_label += f", mean of {owner}s"
 
     part = table.attrs["summary"]["part"]
     if part is None:
@@ -55,7 +56,7 @@ def _measure_label(table: pd.DataFrame, measure: str) -> str:
     """The measure's name with its unit. It raises `InputError` if the table lacks the measure."""
     labels = {name: MEASURES[name] for name in table["measure"].unique()}
     label = choose("measure", measure, labels)
-    if measure.lower() == "utilization":
+    if measure.lower().endswith("utilization"):
         return label
     unit = "parts" if measure.lower() == "wip" else time_unit(table)
     return f"{label} ({unit})"

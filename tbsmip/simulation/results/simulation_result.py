@@ -130,6 +130,7 @@ class Simulation(Evaluation):
         pickup_wait_p95: 95% of the loads are picked up within this time from their call.
         at_peak: The vehicles' figures at the peak, if the plant has a peak or a reserve.
         setup_cost_half_width: That of `setup_cost`.
+        starts_more: Whether scrap or components make the plant start more than its demand. Only the text needs it.
         measures: The means, as one row that an `Objective` can price.
     """
 
@@ -150,12 +151,13 @@ class Simulation(Evaluation):
     pickup_wait_p95: float | None = None
     at_peak: Peak | None = None
     setup_cost_half_width: float | None = None
+    starts_more: bool = field(default=False, repr=False)
     measures: Measures | None = field(default=None, repr=False, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data, as `--json` prints it."""
         data = Evaluation.to_dict(replace(self, measures=None))
-        del data["measures"]
+        del data["measures"], data["starts_more"]
         return data
 
     def __str__(self) -> str:
@@ -223,6 +225,8 @@ class Simulation(Evaluation):
         tables = fleet_tables(self.fleets, self.time_unit)
         if self.parts:
             tables += [self._wip_table(), self._part_table(), self._station_table()]
+        if self.crews:
+            tables.append(self._crew_table())
         if self.devices:
             tables.append(self._output_table())
         if self.limits:
@@ -243,9 +247,13 @@ class Simulation(Evaluation):
         columns = {"Part": cells("name", str), "Batch": cells("batch", str)}
         if self._has_lots:
             columns["Lot"] = cells("lot", str)
+        if self.starts_more:
+            columns[f"Started per {self.time_unit or 'time unit'}"] = cells("started")
         columns[self._timed("Lead time")] = cells("lead_time")
         columns["+/-"] = cells("half_width.lead_time", _half_width)
         columns["95% within"] = cells("lead_time_p95")
+        if any(part.critical_path not in (None, part.lead_time) for part in self.parts):
+            columns[self._timed("Critical path")] = cells("critical_path")
         columns["WIP"] = cells("wip")
         return table_by_columns(columns)
 
@@ -258,12 +266,22 @@ class Simulation(Evaluation):
             columns["Setups"] = cells("setup_share", percent)
         if any(station.late_share for station in stations):
             columns["Late loads"] = cells("late_share", percent)
+        if self.crews:
+            columns["No worker"] = cells("worker_wait_share", percent)
         columns[self._timed("Wait")] = cells("wait")
         columns["+/-"] = cells("half_width.wait", _half_width)
         columns["Parts"] = cells("input_queue")
         columns["95% parts"] = cells("input_queue_p95", _queue_length)
         columns["95% loads"] = cells("input_loads_p95", _queue_length)
         columns["In process"] = cells("in_process")
+        return table_by_columns(columns)
+
+    def _crew_table(self) -> str:
+        cells = partial(_cells, self.crews)
+        columns = {"Crew": cells("name", str), "Workers": cells("workers", str)}
+        columns["Busy"] = cells("utilization", percent)
+        columns[self._timed("Wait for a worker")] = cells("wait")
+        columns["+/-"] = cells("half_width.wait", _half_width)
         return table_by_columns(columns)
 
     def _output_table(self) -> str:
@@ -280,7 +298,7 @@ class Simulation(Evaluation):
 
 
 def _cells(records: Sequence[object], figure: str, show: Callable[[float | None], str] = number) -> list[str]:
-    """A table's column: one attribute of each station or part type, as text."""
+    """A table's column: one attribute of each station, crew or part type, as text."""
     read = attrgetter(figure)
     return [show(read(record)) for record in records]
 

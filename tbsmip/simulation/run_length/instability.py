@@ -7,7 +7,7 @@ import numpy as np
 
 from tbsmip.arrays import Ints, sum_by
 from tbsmip.errors import quote
-from tbsmip.evaluation.overloads import overloaded_stations
+from tbsmip.evaluation.overloads import overloaded_crews, overloaded_stations
 from tbsmip.network.limits import is_stable
 from tbsmip.network.routes import NONE
 from tbsmip.simulation.kernel.linked_lists import lengths
@@ -20,7 +20,7 @@ from tbsmip.wip.measures import Measures
 
 
 class Overload(NamedTuple):
-    """Why a queue does not settle, in a sentence, and which fleet's queue it is. That is None for a station's."""
+    """Why a queue does not settle, in a sentence, and which fleet's queue it is. That is None for any other."""
 
     reason: str
     fleet: int | None = None
@@ -29,7 +29,8 @@ class Overload(NamedTuple):
 def certain_overloads(scenario: Scenario) -> tuple[Overload, ...]:
     """Each overload that is known without a run, and that no dispatch rule can cure."""
     offered = Measures(scenario.traffic, "the offered work")
-    overloads = [Overload(reason) for reason in overloaded_stations(scenario.network, offered)]
+    reasons = *overloaded_stations(scenario.network, offered), *overloaded_crews(scenario.network, offered)
+    overloads = [Overload(reason) for reason in reasons]
     for fleet, vehicles in enumerate(scenario.plan.fleets):
         fault = _certain_fault(scenario, fleet, vehicles)
         if fault:

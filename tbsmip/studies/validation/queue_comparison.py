@@ -39,6 +39,9 @@ MEASURES = {
     "input_wait": "Wait for a machine",
     "output_wait": "Wait for a vehicle",
     "pickup_wait": "Wait for a pick-up",
+    "crew_utilization": "Crew utilisation",
+    "crew_wait": "Wait for a worker",
+    "critical_path": "Critical path",
 }
 
 # By measure, and then by estimate.
@@ -93,6 +96,10 @@ def compare_queues(
     table = pd.DataFrame(rows).rename(columns={"size": size_column})
     if len(network.fleets) <= 1:
         table = table.drop(columns="fleet")
+    if not network.crews:
+        table = table.drop(columns="crew")
+    if not network.bill:
+        table = table.drop(columns="part")
 
     errors = _median_errors(rows)
     shared = dataclasses.asdict(shared_summary(centre, sampling))

@@ -16,8 +16,9 @@ from tbsmip.studies.planning.factors import with_pace
 from tbsmip.studies.validation.sampling import Sampling
 from tbsmip.wip.workload import Workload
 
-# What a station's record calls each measure that is taken at a station.
+# What the record of a station, or of a crew, calls each measure that is taken there.
 _STATION_FIELDS = {"input_wait": "wait", "output_wait": "output_wait"}
+_CREW_FIELDS = {"crew_utilization": "utilization", "crew_wait": "wait"}
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,8 @@ class QueueRow:
 
     measure: str
     fleet: str | None
+    crew: str | None
+    part: str | None
     station: str | None
     size: int | None
     simulated: float | None
@@ -37,11 +40,13 @@ class QueueRow:
 
 @dataclass(frozen=True)
 class _ComparedMeasure:
-    """One measure, with the index of its station or its fleet if it is taken at one."""
+    """One measure, with the index of its station, fleet, crew or part type if it is taken at one."""
 
     name: str
     station: int | None = None
     fleet: int | None = None
+    crew: int | None = None
+    part: int | None = None
 
     def value(self, evaluation: Evaluation) -> float | None:
         """Its value by a model, or its mean in a simulation."""
@@ -50,6 +55,10 @@ class _ComparedMeasure:
             return getattr(station, _STATION_FIELDS[self.name])
         if self.fleet is not None:
             return getattr(evaluation.fleets[self.fleet], self.name)
+        if self.crew is not None:
+            return getattr(evaluation.crews[self.crew], _CREW_FIELDS[self.name])
+        if self.part is not None:
+            return getattr(evaluation.parts[self.part], self.name)
         if self.name == "wip":
             return evaluation.wip.total
         return getattr(evaluation, self.name)
@@ -61,6 +70,10 @@ class _ComparedMeasure:
             return getattr(station.half_width, _STATION_FIELDS[self.name])
         if self.fleet is not None:
             return getattr(simulation.fleets[self.fleet].half_width, self.name)
+        if self.crew is not None:
+            return getattr(simulation.crews[self.crew].half_width, _CREW_FIELDS[self.name])
+        if self.part is not None:
+            return getattr(simulation.parts[self.part].half_width, self.name)
         if self.name == "wip":
             return simulation.half_width.total
         return getattr(simulation.fleet_half_width, self.name)
@@ -74,7 +87,9 @@ def queue_rows(plant: Plant, plan: Plan, sampling: Sampling) -> list[QueueRow]:
     single_device = _with_one_faster_vehicle(plant, network, plan)
 
     # For single loads under fcfs the model's overload is certain, and a simulation would take long to confirm it.
-    is_overloaded = classic.wip.total is None and all(map(is_fcfs_queue, network.fleets))
+    # Where machines wait for workers, it is only an estimate.
+    is_certain = all(map(is_fcfs_queue, network.fleets)) and not network.crews
+    is_overloaded = classic.wip.total is None and is_certain
     simulation = None if is_overloaded else sampling.simulate(plant, plan)
     if simulation is not None and not simulation.stable:
         simulation = None
@@ -83,9 +98,13 @@ def queue_rows(plant: Plant, plan: Plan, sampling: Sampling) -> list[QueueRow]:
     for measure in _compared_measures(network):
         station = None if measure.station is None else network.stations[measure.station].name
         fleet = None if measure.fleet is None else network.fleets[measure.fleet].name
+        crew = None if measure.crew is None else network.crews[measure.crew].name
+        part = None if measure.part is None else network.parts.names[measure.part]
         row = QueueRow(
             measure=measure.name,
             fleet=fleet,
+            crew=crew,
+            part=part,
             station=station,
             size=None,
             simulated=measure.value(simulation) if simulation else None,
@@ -109,7 +128,7 @@ def _with_one_faster_vehicle(plant: Plant, network: Network, plan: Plan) -> Eval
 
 
 def _compared_measures(network: Network) -> list[_ComparedMeasure]:
-    """The WIP, the fleets' measures, and then the wait in each queue that any part passes."""
+    """The WIP, the measures of the fleets, the crews and the end products, and the wait in each queue with parts."""
     several = len(network.fleets) > 1
     fleets = [fleet if several else None for fleet in range(len(network.fleets))]
     of_fleets = [_ComparedMeasure("utilization", fleet=fleet) for fleet in fleets]
@@ -120,6 +139,10 @@ def _compared_measures(network: Network) -> list[_ComparedMeasure]:
 
     workload = Workload(network)
     measures = [_ComparedMeasure("wip"), *of_fleets]
+    for name in _CREW_FIELDS:
+        measures += [_ComparedMeasure(name, crew=crew) for crew in range(len(network.crews))]
+    for end_product in np.setdiff1d(network.bill.user, network.bill.component):
+        measures.append(_ComparedMeasure("critical_path", part=int(end_product)))
     for station in np.flatnonzero(workload.parts_processed):
         measures.append(_ComparedMeasure("input_wait", int(station)))
     for station in np.flatnonzero(workload.parts_picked_up):

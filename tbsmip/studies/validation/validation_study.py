@@ -6,6 +6,7 @@ from collections.abc import Iterable
 import pandas as pd
 
 from tbsmip.errors import InputError
+from tbsmip.formulations.linear_problems import ProblemChoice
 from tbsmip.network.build import network_of
 from tbsmip.network.choice import Batches, Devices, choose_fleets, choose_plan, extreme_plan
 from tbsmip.network.plan import Plan
@@ -14,7 +15,7 @@ from tbsmip.simulation.simulation_options import SimulationOptions
 from tbsmip.solvers.solve_options import SolveOptions
 from tbsmip.studies.running.runner import Runner, StudyRun
 from tbsmip.studies.running.solve_jobs import solve_job, unproven_warnings
-from tbsmip.studies.running.study_arguments import SECONDS_A_SOLVE, studied_fleet
+from tbsmip.studies.running.study_arguments import SECONDS_A_SOLVE, studied_fleet, traded_goal
 from tbsmip.studies.running.table import study_table
 from tbsmip.studies.validation.queue_comparison import compare_queues, varied_part
 from tbsmip.studies.validation.ranking import compare_ranks
@@ -37,6 +38,7 @@ def validation_study(
     dispatch: str | None = None,
     lots: Batches | None = None,
     fleet: str | None = None,
+    problem: ProblemChoice | None = None,
 ) -> pd.DataFrame:
     """Compare the models with simulation: queue by queue, or with a `radius` by rank.
 
@@ -55,6 +57,7 @@ def validation_study(
         dispatch: The dispatch rule, in place of the plant's.
         lots: Those that go with `batches`, where they are to be chosen.
         fleet: In a plant of flows alone, the name of the fleet that varies. The default is the first.
+        problem: What the default centre is the optimum of, as in `solve`. The default is P1.
 
     Returns:
         A row for each size and queue; or with a radius, for each vector, and then the summary holds each model's
@@ -75,12 +78,14 @@ def validation_study(
     varied = varied_part(network_of(plant), part) if plant.parts else studied_fleet(plant, fleet)
     if batches is None and lots is not None:
         raise InputError("lots: they go with batches; give those too")
+    if batches is not None and problem is not None:
+        raise InputError("problem: it chooses the centre; leave out either it or the batches")
     checked = SimulationOptions(replications, loads, None, seed)
     sampling = Sampling(checked.replications, checked.loads, checked.seed)
 
     with StudyRun(runner) as study:
         if batches is None:
-            centre, warnings = _default_centre(plant, devices, study)
+            centre, warnings = _default_centre(plant, problem, devices, study)
         else:
             centre = choose_plan(plant, batches, devices, lots)
             warnings = []
@@ -99,9 +104,12 @@ def _refuse_for_flows(**arguments: object) -> None:
             raise InputError(f"{name}: a plant of flows alone has no batches to vary; leave it out")
 
 
-def _default_centre(plant: Plant, devices: Devices | None, study: StudyRun) -> tuple[Plan, list[str]]:
+def _default_centre(
+    plant: Plant, problem: ProblemChoice | None, devices: Devices | None, study: StudyRun
+) -> tuple[Plan, list[str]]:
     """The best plan, and any warnings. If no plan is feasible, it is the largest batches and lots, with the reasons."""
-    options = SolveOptions(devices=devices, time_limit=SECONDS_A_SOLVE)
+    goal = None if problem is None else traded_goal(plant, problem, devices)
+    options = SolveOptions(goal, devices=devices, time_limit=SECONDS_A_SOLVE)
     best = study.run_one(solve_job(plant, options))
     warnings = [*best.reasons, *unproven_warnings([best])]
     centre = best.plan or extreme_plan(plant, "largest", choose_fleets(plant, devices))
