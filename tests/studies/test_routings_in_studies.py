@@ -122,3 +122,18 @@ def test_a_plan_that_stays_best_has_no_extra_cost_where_lots_move_in_several_loa
     table = sensitivity_study(tbsmip.load("routed-12c"), "scrap", 1, runner=HERE)
     assert table["extra_cost"][0] == 0
     assert table["resized_cost"][0] == pytest.approx(table["cost"][0], rel=1e-12)
+
+
+def test_solve_shows_the_parts_started_the_critical_path_and_the_crew(cli, tmp_path):
+    plant = cell(workers=1)
+    tbsmip.save(plant, tmp_path / "cell.toml")
+    text = cli("solve", tmp_path / "cell.toml").out
+    for heading in ("Started", "Critical path", "No worker", "Wait for a worker"):
+        assert heading in text
+    hub_batch, pin_batch = tbsmip.solve(plant).batches
+    hubs_started = 0.1 / 0.8
+    pins_started = 2 * hubs_started / 0.9
+    busy = hubs_started * (2 + 0.5 / hub_batch) + pins_started * (1 + 0.5 / pin_batch)
+    rows = {line.split("  ")[0]: line.split() for line in text.splitlines()}
+    assert float(rows["Pin"][2]) == pytest.approx(pins_started, rel=1e-3)
+    assert rows["Day shift"][3] == f"{busy:.1%}"

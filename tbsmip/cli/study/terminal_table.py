@@ -124,6 +124,8 @@ def _reasons(study: "pd.DataFrame", rows: list[Row]) -> list[str]:
         reason = str(row.get("reason") or "")
         if label_columns and reason not in findings:
             label = " ".join(_cell(column, row[column]) for column in label_columns)
+            if row.get("workers"):
+                label = f"{row['factor']} = {row['workers']}"
             labels_by_reason.setdefault(reason, []).append(label)
 
     lines = [

@@ -68,8 +68,10 @@ def _version(library: str) -> str:
 
 @functools.cache
 def _version_of_package(package: str) -> str:
-    """A package may be installed under another name than it is imported by, as scikit-learn is."""
-    if _version(package):
-        return _version(package)
-    libraries = metadata.packages_distributions().get(package, [])
-    return "+".join(_version(library) for library in sorted(libraries))
+    return "+".join(library.version for library in distributions_of(package))
+
+
+def distributions_of(package: str) -> list[metadata.Distribution]:
+    """What was installed to give this package. It may have another name, as scikit-learn has for sklearn."""
+    names = [package] if _version(package) else metadata.packages_distributions().get(package, [])
+    return [metadata.distribution(name) for name in sorted(names)]

@@ -18,8 +18,11 @@ def error_in_words(error: BaseException) -> str:
 
     The place is the last one in the user's own code that the error passed, or else where it arose.
     """
-    frame, line = (_own_steps(error) or _steps(error))[-1]
-    place = f"{Path(frame.f_code.co_filename).name}, line {line}, in {frame.f_code.co_name}"
+    steps = _own_steps(error) or _steps(error)
+    frame, line = steps[-1]
+    code = frame.f_code
+    file = Path(code.co_filename).name
+    place = f"{file}, line {line}, in {code.co_name}"
     message = " ".join(str(error).split())[:_LONGEST_MESSAGE]
     cause = f"{type(error).__name__}: {message}" if message else type(error).__name__
     return f"{cause} ({place})"

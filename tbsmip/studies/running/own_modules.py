@@ -27,13 +27,16 @@ def is_own_module(name: str) -> bool:
     if location is None:
         return package not in sys.stdlib_module_names
     path = Path(location).resolve()
+    if package in sys.stdlib_module_names and path.is_relative_to(Path(sys.base_prefix).resolve()):
+        return False
     return not any(path.is_relative_to(folder) for folder in _library_folders())
 
 
 @functools.cache
 def _library_folders() -> list[Path]:
     folders = [sysconfig.get_path("stdlib"), site.getusersitepackages(), *site.getsitepackages()]
-    return [Path(folder).resolve() for folder in folders]
+    # Windows also lists the environment's top folder, which may be the user's project.
+    return [Path(folder).resolve() for folder in folders if folder != sys.prefix]
 
 
 def library_name(value: object) -> tuple[str, str] | None:

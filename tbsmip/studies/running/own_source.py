@@ -17,6 +17,7 @@ from types import CellType, CodeType, FunctionType, MappingProxyType, MemberDesc
 
 from tbsmip.cached import cached_property
 from tbsmip.plant.plant import Plant
+from tbsmip.studies.running.environment import distributions_of
 from tbsmip.studies.running.fingerprints import digest, plant_fingerprint
 from tbsmip.studies.running.own_modules import global_names, is_own_module, late_imports, library_name
 
@@ -118,17 +119,21 @@ class _Reader:
         return _pickled_parts(value)
 
     def _note_module(self, name: str) -> list[str]:
-        """Note a module as a user's or a library's. Return its name, and the digest of its file."""
+        """Note a module as a user's or a library's. Return its name, and the digests of its files."""
         package, *_ = name.split(".")
+        notes = [name]
         if is_own_module(name):
             self.modules.add(name)
         elif package == "tbsmip" or package in sys.stdlib_module_names:
-            return [name]
+            return notes
         else:
             self.libraries.add(package)
+            notes.append(_digest_of_installation(package))
         # A script also holds the study's own settings and plots, whose edits are to cost no runs.
         file = None if name == "__main__" else getattr(sys.modules.get(name), "__file__", None)
-        return [name, self._digest_of_file(Path(file))] if file else [name]
+        if file:
+            notes.append(self._digest_of_file(Path(file)))
+        return notes
 
     def _digest_of_file(self, file: Path) -> str:
         try:
@@ -171,6 +176,13 @@ class _Reader:
             if name in namespace:
                 yield name, namespace[name]
         yield from late_imports(function)
+
+
+@functools.cache
+def _digest_of_installation(package: str) -> str:
+    """It covers all of a library's files. A user who installs their own package again seldom changes its version."""
+    records = [library.read_text("RECORD") or "" for library in distributions_of(package)]
+    return digest(*records)
 
 
 def _is_generated(function: FunctionType) -> bool:
