@@ -12,8 +12,8 @@ from tbsmip.arrays import Floats, Ints
 from tbsmip.instances.draws import Draws
 from tbsmip.instances.planned_shops import PlannedShop
 from tbsmip.instances.realistic import Lots
-from tbsmip.instances.routed_shops import station_work, with_scaled_times
-from tbsmip.network.plan import plan_of
+from tbsmip.instances.routed_shops import StationWork, station_work, with_scaled_times
+from tbsmip.network.plan import Plan, plan_of
 from tbsmip.plant.plant import Plant
 from tbsmip.plant.raw import Data
 
@@ -28,6 +28,7 @@ _BUSIEST_MACHINE = (0.75, 0.92)  # With its wait for a worker.
 _QUICKER_BY = 0.97  # At each try.
 
 _MACHINES_IN_A_CELL = (2, 4)
+_CELL_SHAPES = ["one station", "line", "job shop", "job shop"]
 _TYPES_IN_A_CELL = (1, 6)
 _CELL_SCVS = [0.05, 0.25, 0.5, 1.0]
 _CELL_LOTS = [1, 5, 10, 20, 40]
@@ -45,20 +46,21 @@ def with_crews(shop: PlannedShop) -> PlannedShop:
     """Share most stations among one to three crews, each with few enough workers to be up to 85% busy."""
     draws = Draws(shop.seed + _CREW_SEED)
     work = station_work(shop)
-    stations = shop.plant.to_dict()["stations"]
-    used = draws.shuffled(np.flatnonzero(work.total).tolist())
-    crewed = used[:1] + [index for index in used[1:] if draws.chance(_CHANCE_OF_A_CREW)]
-    count = min(draws.whole(*_CREWS), max(1, len(crewed) // _FEWEST_STATIONS_OF_A_CREW))
+    after_setups = work.total - work.setups
+    _, busiest = _CREW_UTILIZATION
 
+    stations = shop.plant.to_dict()["stations"]
     crews = []
-    for number, members in enumerate(np.array_split(crewed, count), start=1):
+    for number, members in enumerate(_stations_of_crews(draws, work), start=1):
         name = f"Crew {number}"
-        attended = np.array([draws.pick(_ATTENDED) for _ in members])
-        for index, share in zip(members, attended.tolist(), strict=True):
+        attended = [draws.pick(_ATTENDED) for _ in members]
+        for index, share in zip(members, attended, strict=True):
             stations[index] |= {"crew": name, "attended": share}
-        load = work.setups[members].sum() + attended @ (work.total - work.setups)[members]
-        crews.append({"name": name, "workers": max(1, round(load / _CREW_UTILIZATION[1]))})
-    return _with_time_to_wait(shop.replace(stations=stations, crews=crews), draws)
+        load = work.setups[members].sum() + attended @ after_setups[members]
+        workers = max(1, round(load / busiest))
+        crews.append({"name": name, "workers": workers})
+    shop = shop.replace(stations=stations, crews=crews)
+    return _with_time_to_wait(shop, draws)
 
 
 def tended_cell(seed: int, lots: Lots | None = None) -> PlannedShop:
@@ -70,35 +72,73 @@ def tended_cell(seed: int, lots: Lots | None = None) -> PlannedShop:
     """
     draws = Draws(seed)
     machines = draws.whole(*_MACHINES_IN_A_CELL)
-    shape = draws.pick(["one station", "line", "job shop", "job shop"])
+    shape = draws.pick(_CELL_SHAPES)
     sizes = [machines] if shape == "one station" else [1] * machines
-    stations: list[Data] = []
-    for number, size in enumerate(sizes, start=1):
-        attended = min(1.0, draws.uniform(*_WORKERS_SHARE) / machines)
-        keys = {"machines": size, "scv": draws.pick(_CELL_SCVS), "crew": "Operator", "attended": attended}
-        stations.append({"name": f"M{number}", **keys})
+    stations = _cell_stations(draws, sizes)
+    parts, plan = _cell_parts(draws, stations, shape, lots)
+    docks = [{"name": name, "kind": "io"} for name in ("In", "Out")]
+    plant = Plant(
+        name=f"Cell, {shape}, seed {seed}",
+        stations=docks + stations,
+        parts=parts,
+        crews=[{"name": "Operator", "workers": 1}],
+    )
+    shop = PlannedShop(plant, plan, seed)
 
+    wanted_work = [size * draws.uniform(*_MACHINE_UTILIZATION) for size in sizes]
+    work = station_work(shop).total
+    factors = np.ones(len(work))
+    factors[len(docks) :] = wanted_work / work[len(docks) :]
+    shop = with_scaled_times(shop, factors, factors, factors)
+    return _with_time_to_wait(shop, draws)
+
+
+def _stations_of_crews(draws: Draws, work: StationWork) -> list[Ints]:
+    """For each crew, the indices of its stations. At least one station has a crew."""
+    used = np.flatnonzero(work.total).tolist()
+    first, *others = draws.shuffled(used)
+    crewed = [first] + [index for index in others if draws.chance(_CHANCE_OF_A_CREW)]
+    most_crews = max(1, len(crewed) // _FEWEST_STATIONS_OF_A_CREW)
+    crews = min(draws.whole(*_CREWS), most_crews)
+    return np.array_split(crewed, crews)
+
+
+def _cell_stations(draws: Draws, sizes: list[int]) -> list[Data]:
+    """Stations with so many machines each."""
+    stations = []
+    for number, size in enumerate(sizes, start=1):
+        attended = draws.uniform(*_WORKERS_SHARE) / sum(sizes)
+        station = {
+            "name": f"M{number}",
+            "machines": size,
+            "scv": draws.pick(_CELL_SCVS),
+            "crew": "Operator",
+            "attended": min(1.0, attended),
+        }
+        stations.append(station)
+    return stations
+
+
+def _cell_parts(draws: Draws, stations: list[Data], shape: str, lots: Lots | None) -> tuple[list[Data], Plan]:
+    """A cell's part types, and their plan."""
     names = [station["name"] for station in stations]
     usual_batch = draws.pick(_CELL_LOTS)
+    types = draws.whole(*_TYPES_IN_A_CELL)
     parts = []
     batches = []
     lot_sizes = []
-    for number in range(draws.whole(*_TYPES_IN_A_CELL)):
+    for number in range(1, types + 1):
         route = names
-        if shape == "job shop" and number:  # The first type makes sure that every machine has work.
-            route = draws.shuffled(names)[: draws.whole(1, machines)]
-        batches.append(math.ceil(usual_batch * draws.uniform(*_RELATIVE_TIME)))
-        lot_sizes.append(batches[-1] * (draws.whole(*_LOADS_IN_A_LOT) if lots else 1))
-        parts.append(_cell_part(draws, f"P{number + 1}", route, lot_sizes[-1], lots))
-
-    docks = [{"name": name, "kind": "io"} for name in ("In", "Out")]
-    crews = [{"name": "Operator", "workers": 1}]
-    plant = Plant(name=f"Cell, {shape}, seed {seed}", stations=docks + stations, parts=parts, crews=crews)
-    shop = PlannedShop(plant, plan_of(batches, lot_sizes, []), seed)
-
-    wanted = np.array([size * draws.uniform(*_MACHINE_UTILIZATION) for size in sizes])
-    factors = np.append(np.ones(len(docks)), wanted / station_work(shop).total[len(docks) :])
-    return _with_time_to_wait(with_scaled_times(shop, factors, factors, factors), draws)
+        if shape == "job shop" and number > 1:  # The first type makes sure that every machine has work.
+            order = draws.shuffled(names)
+            route = order[: draws.whole(1, len(names))]
+        batch = math.ceil(usual_batch * draws.uniform(*_RELATIVE_TIME))
+        loads = draws.whole(*_LOADS_IN_A_LOT) if lots else 1
+        lot = batch * loads
+        parts.append(_cell_part(draws, f"P{number}", route, lot, lots))
+        batches.append(batch)
+        lot_sizes.append(lot)
+    return parts, plan_of(batches, lot_sizes, [])
 
 
 def _cell_part(draws: Draws, name: str, route: list[str], lot: int, lots: Lots | None) -> Data:
@@ -130,7 +170,8 @@ def _with_time_to_wait(shop: PlannedShop, draws: Draws) -> PlannedShop:
     factors = np.ones(len(stations))
     for crew in shop.plant.crews:
         own = np.array([station.crew == crew.name for station in stations])
-        factor = min(1.0, crew.workers * draws.uniform(*_CREW_UTILIZATION) / labour[own].sum())
+        most_labour = crew.workers * draws.uniform(*_CREW_UTILIZATION)
+        factor = min(1.0, most_labour / labour[own].sum())
         busiest = draws.uniform(*_BUSIEST_MACHINE)
         while True:
             wait = _rough_wait(factor * labour[own], work.lot_rate[own], machines[own], crew.workers)

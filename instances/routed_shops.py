@@ -97,16 +97,16 @@ def with_components(shop: PlannedShop, levels: int = 3) -> PlannedShop:
     draws = Draws(shop.seed + _BILL_SEED)
     parts = shop.plant.to_dict()["parts"]
     started = network_of(shop.plant).parts.started
-    by_demand = np.argsort([part["demand"] for part in parts], kind="stable")
-    tiers = [tier.tolist() for tier in np.array_split(by_demand, min(levels + 1, len(parts)))]
+    demands = [part["demand"] for part in parts]
+    by_demand = np.argsort(demands, kind="stable")
+    tiers = np.array_split(by_demand, min(levels + 1, len(parts)))
 
-    for users, components in itertools.pairwise(tiers):
-        for component in [parts[index] for index in components]:
-            for user in draws.shuffled(users)[: draws.whole(*_USERS_OF_A_COMPONENT)]:
-                quantity = min(int(component["demand"] / started[user]), _LARGEST_QUANTITY)
-                if quantity:
-                    parts[user].setdefault("components", {})[component["name"]] = quantity
-                    component["demand"] = max(0.0, component["demand"] - quantity * float(started[user]))
+    for possible_users, components in itertools.pairwise(tiers):
+        for component in components:
+            users = draws.shuffled(possible_users.tolist())
+            count = draws.whole(*_USERS_OF_A_COMPONENT)
+            for user in users[:count]:
+                _build_in(parts[component], parts[user], float(started[user]))
     return shop.replace(parts=parts)
 
 
@@ -127,10 +127,19 @@ def station_work(shop: PlannedShop) -> StationWork:
     network = network_of(shop.plant)
     visits = network.visits
     lot_rate, load_rate = _rates_by_cohort(shop)
-    lots = (visits.passes * lot_rate[network.cohorts.of_visits]).sum(axis=1)
-    loads = (visits.passes * load_rate[network.cohorts.of_visits]).sum(axis=1)
-    by_visit = network.visit_rate * visits.mean_time, lots * visits.mean_setup, loads * visits.mean_load_time, lots
-    return StationWork(*(sum_by(visits.pool, values, len(network.stations)) for values in by_visit))
+    cohort = network.cohorts.of_visits
+    lots = (visits.passes * lot_rate[cohort]).sum(axis=1)
+    loads = (visits.passes * load_rate[cohort]).sum(axis=1)
+
+    def by_station(by_visit: Floats) -> Floats:
+        return sum_by(visits.pool, by_visit, len(network.stations))
+
+    return StationWork(
+        running=by_station(network.visit_rate * visits.mean_time),
+        setups=by_station(lots * visits.mean_setup),
+        load_times=by_station(loads * visits.mean_load_time),
+        lot_rate=by_station(lots),
+    )
 
 
 def with_scaled_times(shop: PlannedShop, running: Floats, setups: Floats, load_times: Floats) -> PlannedShop:
@@ -150,6 +159,17 @@ def with_scaled_times(shop: PlannedShop, running: Floats, setups: Floats, load_t
 
 def _with_all(shop: PlannedShop) -> PlannedShop:
     return with_components(with_branches(with_scrap(shop)))
+
+
+def _build_in(component: Data, user: Data, users_started: float) -> None:
+    """Turn as much of a type's own demand into use by another type as whole quantities allow."""
+    available = int(component["demand"] / users_started)
+    quantity = min(available, _LARGEST_QUANTITY)
+    if quantity:
+        bill = user.setdefault("components", {})
+        bill[component["name"]] = quantity
+        still_sold = component["demand"] - quantity * users_started
+        component["demand"] = max(0.0, still_sold)
 
 
 # The kinds of branch. Each begins at the position `stop`, and all but the first also take the operation after it.
