@@ -41,6 +41,9 @@ def on_margins(task: Task, margins: Margins, margin: float) -> Iterator[str]:
         if own == 0:
             subject = f"fleet {quote_some([fleet.name])}" if len(network.fleets) > 1 else "the fleet"
             yield f"no plan gives {subject} {room}; that takes {_cure_for_room(fleet)}"
+    crews = [crew.name for crew, own in zip(network.crews, margins.crews, strict=True) if own == 0]
+    if crews:
+        yield f"no plan gives crew {quote_some(crews)} and its machines {room}{within}; that takes more of either"
 
 
 def _cure_for_room(fleet: FleetPool) -> str:
@@ -68,7 +71,7 @@ def on_prices(unpriced: list[str], task: Task) -> Iterator[str]:
     """Say so if the default holding cost was weighed against real prices."""
     objective = task.objective
     weighs_vehicles = task.chooses_fleets and not task.fewest_vehicles and task.tariff.device_rates.any()
-    has_other_prices = weighs_vehicles or objective.trip or objective.setup
+    has_other_prices = weighs_vehicles or objective.trip or objective.prices_setups
     is_mixed = len(unpriced) < len(task.network.parts)
     if unpriced and (has_other_prices or is_mixed):
         names = quote_some(unpriced)

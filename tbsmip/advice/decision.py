@@ -29,8 +29,8 @@ class Decision:
         today: Today's plan, if it is known.
         keep_today: Whether the advice is today's plan.
         alternatives: Other plans. One that is cheaper than the advice has `shortfalls`, or differs in something that
-            was not chosen by cost: the dispatch rule, the vehicle type, a tour's interval, or the size of a fleet
-            that was kept or was to be the smallest.
+            was not chosen by cost: the dispatch rule, the vehicle type, a tour's interval, a crew, or the size of a
+            fleet that was kept or was to be the smallest.
         empty_trips: The advised plan's empty trips per time unit, as origins by destinations, if there is a floor to
             draw them on. Their ways are estimated from the mean empty trip.
         reasons: Why there is no advice, and what would cure that.

@@ -7,7 +7,7 @@ import numpy as np
 
 from tbsmip.advice.decision import Stopped
 from tbsmip.advice.option import Option
-from tbsmip.advice.search.margins import most_station_room
+from tbsmip.advice.search.margins import most_crew_room, most_station_room
 from tbsmip.advice.search.plant_variants import with_caps
 from tbsmip.advice.search.task import Task
 from tbsmip.advice.wording.fleet_words import FleetWords
@@ -18,6 +18,7 @@ from tbsmip.formulations.diagnosis import diagnose
 from tbsmip.formulations.linear_problems import formulate
 from tbsmip.formulations.objective import Objective
 from tbsmip.formulations.short_values import round_up, typed
+from tbsmip.network.pools import CrewPool, Pool
 from tbsmip.solvers.limits.limit_findings import Conflict
 from tbsmip.solvers.solve import solve_with
 from tbsmip.solvers.solve_options import SolveOptions
@@ -42,10 +43,11 @@ def why_no_advice(
         nearest: The plan that came nearest to keeping the caps, if it had the capacity.
     """
     margin = stated_margin or 0.0
-    most_room = most_station_room(task)
+    pools = [*task.network.stations, *task.network.crews]
+    most_room = np.append(most_station_room(task), most_crew_room(task))
     too_full = np.flatnonzero((most_room > 0) & (most_room <= margin))
     if len(too_full) and (most_room > 0).all():
-        return tuple(_lacks_margin(task, station, most_room[station], margin) for station in too_full.tolist())
+        return tuple(_lacks_margin(pools[pool], most_room[pool], margin) for pool in too_full.tolist())
 
     problem = formulate(
         task.plant, _objective(task), model="refined", devices=task.fleets, common_batch=task.common_batch
@@ -62,6 +64,8 @@ def why_no_advice(
             f"no plan was found that keeps the limits and has room for {short_percent(margin)} more demand"
             f"{_with_fleets(task)}; ask for a smaller margin{', or allow more vehicles' * bool(task.network.fleets)}",
         )
+    if nearest and nearest.room.fullest_crew:
+        return (f"crew {quote(nearest.room.fullest_crew)} does not keep up in simulation; add a worker",)
     if not task.network.fleets:
         return ("no plan was found that keeps up in simulation; allow larger lots, or add a machine",)
     return (
@@ -83,11 +87,11 @@ def _with_fleets(task: Task) -> str:
     return f" with {FleetWords(task.plant).all_sized(task.fleets)}" if task.fleets else ""
 
 
-def _lacks_margin(task: Task, station: int, room: float, margin: float) -> str:
-    name = quote(task.network.stations[station].name)
+def _lacks_margin(pool: Pool, room: float, margin: float) -> str:
+    kind, server = ("crew", "worker") if isinstance(pool, CrewPool) else ("station", "machine")
     return (
-        f"margin: no plan has room for {short_percent(margin)} more demand, as station {name} has at most "
-        f"{short_percent(room)}; ask for less, allow larger lots, or add a machine"
+        f"margin: no plan has room for {short_percent(margin)} more demand, as {kind} {quote(pool.name)} has at most "
+        f"{short_percent(room)}; ask for less, allow larger lots, or add a {server}"
     )
 
 

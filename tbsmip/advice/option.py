@@ -24,11 +24,12 @@ OptionKind: TypeAlias = Literal[
     "dispatch",  # Another dispatch rule.
     "vehicle type",  # Another of the plant's vehicle types.
     "interval",  # Another interval between the trains of a tour.
+    "worker",  # One worker more in one crew.
 ]
 Shortfall: TypeAlias = Literal["overloaded", "margin", "peak", "budget", "sizes"] | CapKey
 
 # These kinds change the plant itself, which the advice never does.
-OTHER_PLANT: tuple[OptionKind, ...] = "dispatch", "vehicle type", "interval"
+OTHER_PLANT: tuple[OptionKind, ...] = "dispatch", "vehicle type", "interval", "worker"
 
 # Two costs that differ by less than this share tie, however precisely that is known.
 TIE = 3e-4
@@ -40,10 +41,11 @@ class Room:
 
     Attributes:
         growth: The share by which all demand and flows can grow before a pool is overloaded. Below 0 it is so now.
-        bottleneck: The name of the station that gives way first, or None if a fleet does.
+        bottleneck: The name of the station that gives way first, or None if a fleet or a crew does.
         one_down: Whether the plant keeps up with any one vehicle out of service.
-        fullest_fleet: The name of the fleet that gives way first, or None if a station does.
+        fullest_fleet: The name of the fleet that gives way first, or None.
         weak_fleets: The names of the fleets that do not keep up with a vehicle out of service.
+        fullest_crew: The name of the crew that gives way first, or whose machines do by waiting for it. Else None.
     """
 
     growth: float
@@ -51,6 +53,7 @@ class Room:
     one_down: bool
     fullest_fleet: str | None = None
     weak_fleets: tuple[str, ...] = ()
+    fullest_crew: str | None = None
 
 
 @dataclass(frozen=True)
@@ -62,12 +65,14 @@ class Change:
         interval: That interval.
         raised: The limits that were raised, and that the plan makes use of.
         raised_by: The share by which they were raised, or None if they were dropped.
+        crew: The name of the crew that gets a worker more.
     """
 
     fleet: str | None = None
     interval: float | None = None
     raised: tuple[Cap, ...] = ()
     raised_by: float | None = None
+    crew: str | None = None
 
 
 @dataclass(frozen=True)
@@ -161,6 +166,7 @@ def option_as_json(option: Option, fleet_names: list[str]) -> dict[str, object]:
         "shortfalls": list(option.shortfalls),
         "broken_limits": [asdict(limit) for limit in option.broken_limits],
         "fleet": option.change.fleet,
+        "crew": option.change.crew,
         "interval": option.change.interval,
         "raised": [_cap_as_json(cap) for cap in option.change.raised],
         "raised_by": option.change.raised_by,

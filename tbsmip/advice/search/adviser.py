@@ -12,15 +12,15 @@ from tbsmip.advice.search.fleet_choice import rough_plan
 from tbsmip.advice.search.margins import (
     DEFAULT_MARGIN,
     growth_until_full,
+    most_crew_room,
     most_station_room,
     same_margin,
-    station_utilization,
 )
 from tbsmip.advice.search.plan_search import PlanSearch
 from tbsmip.advice.search.race import Race
 from tbsmip.advice.search.sizing import Estimated, Sizer
 from tbsmip.advice.search.task import Task
-from tbsmip.advice.search.trials import Entry, ModelJudge
+from tbsmip.advice.search.trials import Entry
 from tbsmip.advice.search.verdicts import room_of
 from tbsmip.arrays import Bools
 from tbsmip.network.plan import Plan
@@ -120,8 +120,9 @@ class Adviser:
                 self.margin = min(self.margin, today_room)
             wanted = self.margin - _ROUNDING_OF_ROOM * (self.margin == today_room)
             margins = same_margin(task, wanted)
-            reachable = np.where(most_station_room(task) > wanted, wanted, 0.0)
-            self.margins = dataclasses.replace(margins, stations=reachable)
+            stations = np.where(most_station_room(task) > wanted, wanted, 0.0)
+            crews = np.where(most_crew_room(task) > wanted, wanted, 0.0)
+            self.margins = dataclasses.replace(margins, stations=stations, crews=crews)
         sizer = Sizer(task, self.margins, self._bench.clock)
         return PlanSearch(sizer, rough_plan(sizer, starts))
 
@@ -145,8 +146,8 @@ class Adviser:
     def _short_of_margin(self, search: PlanSearch, spare: float) -> Bools:
         """For each pool, whether it has a margin, and under the leader less room than that and this much to spare."""
         plan = search.leader.plan
-        loads = search.sizer.correction.load_factors * ModelJudge().saturated_loads(Entry(self._task, plan))
-        room = growth_until_full(np.append(station_utilization(self._task, plan), loads / plan.fleets))
+        fullness = search.sizer.correction.fullness(self._task, self._task.measure([plan]), plan.fleets)
+        room = growth_until_full(np.hstack(fullness)[0])
         margins = self.margins.pools
         return (margins > 0) & (room <= margins + spare)
 
@@ -169,8 +170,10 @@ class Adviser:
         bench = self._bench
         if bench.simulates:
             bench.clock.reach("searching", 0.2)
-            if any(fleet.loads_per_trip > 1 for fleet in self._task.network.fleets):
-                search.correct_capacity(bench.judge)  # The model knows least of how full the trips can get.
+            # The model knows least of how full the trips can get, and of how much a crew can do.
+            network = self._task.network
+            if network.crews or any(fleet.loads_per_trip > 1 for fleet in network.fleets):
+                search.correct_capacity(bench.judge)
             search.correct_levels(bench.judge, bench.effort)
 
     def _run_races(self, search: PlanSearch, today: Plan | None) -> None:

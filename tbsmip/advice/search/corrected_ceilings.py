@@ -36,7 +36,8 @@ class CorrectedCeilings(Ceilings):
         # The task's caps on the shop come before those on its fleets, and so they keep their order here.
         of_margins = _station_margins(task, margins)
         self._columns = slice(len(of_margins), len(of_margins) + len(scaled))
-        super().__init__([*of_margins, *scaled], _fleet_stresses(task, margins, correction))
+        crews = 1 / ((1 + margins.crews) * correction.crew_load_factors)
+        super().__init__([*of_margins, *scaled], _fleet_stresses(task, margins, correction), crews)
 
     def gaps(self, measures: Measures, plans: int) -> Floats:
         """As in `Ceilings`, with what the correction's slopes have added since the start."""

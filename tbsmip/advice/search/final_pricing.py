@@ -189,7 +189,7 @@ class FinalPricing:
         return tuple(options)
 
     def _listed(self, advice: Entry, best: Option) -> list[Alternative]:
-        """The alternatives that are plans of their own. In a hurry there is only the safer plan.
+        """The alternatives that are plans of their own. In a hurry there are only the safer plan and more workers.
 
         The safer plan and one under looser limits are listed even where they are today's plan, or another alternative.
         """
@@ -197,7 +197,7 @@ class FinalPricing:
         listed = []
         for alternative in other_plans(self._search.sizer, best.plan, best.room, self._today):
             kind, entry, _ = alternative
-            if self._bench.stopped and kind != "safer":
+            if self._bench.stopped and kind not in ("safer", "worker"):
                 break
             if entry not in known or (kind in ("safer", "looser") and entry != advice):
                 listed.append(alternative)

@@ -1,7 +1,7 @@
 """The room for growth that each pool must keep, and the loads from which a pool's room follows."""
 
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -16,6 +16,25 @@ DEFAULT_MARGIN = 0.1
 _LEAST_UTILIZATION = 1e-6
 
 
+class Fullness(NamedTuple):
+    """Each pool's work over the most that it can do, for one plan or with a row for each. It grows with the demand.
+
+    Attributes:
+        stations: The machines' own work, without their waits for a worker.
+        fleets: Each fleet's saturated load over its number of vehicles.
+        crews: The demand over the most at which a crew and its machines keep up.
+    """
+
+    stations: Floats
+    fleets: Floats
+    crews: Floats
+
+    @property
+    def pools(self) -> Floats:
+        """Those of one plan, in the order of the network's pools."""
+        return np.concatenate(self)
+
+
 @dataclass(frozen=True)
 class Margins:
     """The share by which all demand must be able to grow before a pool is overloaded.
@@ -23,29 +42,27 @@ class Margins:
     Attributes:
         stations: That share for each station.
         fleets: That share for each fleet.
+        crews: That share for each crew, with the machines that wait for its workers.
     """
 
     stations: Floats
     fleets: Floats
+    crews: Floats
 
     @property
     def pools(self) -> Floats:
         """All the margins, in the order of the network's pools."""
-        return np.append(self.stations, self.fleets)
+        return np.concatenate([self.stations, self.fleets, self.crews])
 
-    def excess(self, utilization: Floats, saturation: Floats) -> Floats:
-        """How far the pools are from their margins, summed over the last axis.
-
-        Args:
-            utilization: That of each station.
-            saturation: Each fleet's saturated load over its number of vehicles.
-        """
-        return _too_full(utilization, self.stations) + _too_full(saturation, self.fleets)
+    def excess(self, fullness: Fullness) -> Floats:
+        """How far the pools are from their margins, summed over the last axis."""
+        excess = _too_full(fullness.stations, self.stations) + _too_full(fullness.fleets, self.fleets)
+        return excess + _too_full(fullness.crews, self.crews) if len(self.crews) else excess
 
     def without(self, pools: Bools) -> Self:
         """The same margins, but none for some of the pools."""
-        stations, fleets = np.split(np.where(pools, 0.0, self.pools), [len(self.stations)])
-        return type(self)(stations, fleets)
+        ends = np.cumsum([len(self.stations), len(self.fleets)])
+        return type(self)(*np.split(np.where(pools, 0.0, self.pools), ends))
 
 
 def _too_full(fullness: Floats, margins: Floats) -> Floats:
@@ -57,7 +74,8 @@ def _too_full(fullness: Floats, margins: Floats) -> Floats:
 def same_margin(task: Task, margin: float) -> Margins:
     """One margin for every pool."""
     network = task.network
-    return Margins(np.full(len(network.stations), margin), np.full(len(network.fleets), margin))
+    kinds = network.stations, network.fleets, network.crews
+    return Margins(*[np.full(len(pools), margin) for pools in kinds])
 
 
 def station_utilization(task: Task, plan: Plan) -> Floats:
@@ -78,6 +96,13 @@ def saturated_loads(measures: Measures) -> Floats:
     return np.maximum(np.column_stack(np.broadcast_arrays(*loads)), TINY)
 
 
+def crew_saturation(task: Task, measures: Measures) -> Floats:
+    """The crews' `Fullness` by the model, as plans by crews."""
+    if not task.network.crews:
+        return np.zeros((1, 0))
+    return np.maximum(measures.crew_saturation, TINY)
+
+
 def growth_until_full(fullness: Floats) -> Floats:
     """The share by which the work of each pool can grow. An idle pool's is very large, but finite."""
     return 1 / np.maximum(fullness, _LEAST_UTILIZATION) - 1
@@ -86,3 +111,8 @@ def growth_until_full(fullness: Floats) -> Floats:
 def most_station_room(task: Task) -> Floats:
     """For each station, the most room that any plan gives it, which is that at the largest batches and lots."""
     return growth_until_full(station_utilization(task, task.largest_plan()))
+
+
+def most_crew_room(task: Task) -> Floats:
+    """The same for each crew, by the model."""
+    return growth_until_full(crew_saturation(task, task.measure([task.largest_plan()]))[0])

@@ -18,6 +18,7 @@ from tbsmip.advice.search.random_neighbours import plans_around
 from tbsmip.advice.search.sizing import Estimated, Sizer
 from tbsmip.advice.search.task import on_fleets, with_more
 from tbsmip.advice.search.trials import Entry, Judge, ModelJudge, Reading
+from tbsmip.advice.search.verdicts import fullness_of
 from tbsmip.network.plan import Plan
 
 # A plan is simulated if the model has it within this share of the best cost, or this near to keeping its limits.
@@ -90,13 +91,13 @@ class PlanSearch:
         self.search_model()
 
     def correct_capacity(self, judge: Judge) -> None:
-        """Measure the leader's saturated loads, and search again for as long as they show it to be overloaded.
+        """Measure the capacity of the leader's fleets and crews, and search again for as long as it is overloaded.
 
         The runs of an overloaded plan would say nothing of the model's errors near the best one.
         """
         for _ in range(_MOST_LEVEL_ROUNDS):
             entry = Entry(self._task, self.leader.plan)
-            if self.leader.violation or (judge.saturated_loads(entry) < entry.plan.fleets).all():
+            if self.leader.violation or fullness_of(entry, judge).pools.max() < 1:
                 return
             self._learn_saturation(entry, judge)
             self._search_corrected()
@@ -228,6 +229,7 @@ class PlanSearch:
 
     def _learn_saturation(self, entry: Entry, judge: Judge) -> None:
         self._errors.saturation = judge.saturated_loads(entry) / ModelJudge().saturated_loads(entry)
+        self._errors.crew_factors = judge.crew_saturation(entry) / ModelJudge().crew_saturation(entry)
 
     def _search_corrected(self) -> None:
         correction = dataclasses.replace(self._errors.correction(), safety=self.sizer.correction.safety)
@@ -279,7 +281,7 @@ class PlanSearch:
     # The limits
 
     def _may_bind(self, plan: Plan) -> bool:
-        """Whether the plan would break a limit, or the margin of a fleet, if the model were somewhat wrong."""
+        """Whether the plan would break a limit, or a fleet's or a crew's margin, if the model were somewhat wrong."""
         return self._with_caution(1 + _NEARLY_FEASIBLE).violation(plan) > 0
 
     def _around_the_limits(self, plan: Plan, to_beat: float) -> list[Estimated]:

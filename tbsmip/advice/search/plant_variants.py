@@ -42,6 +42,13 @@ def with_fleet_keys(plant: Plant, fleet: int, keys: Mapping[str, object]) -> Pla
     return plant.model_copy(update={"fleets": tuple(fleets)})
 
 
+def with_one_more_worker(plant: Plant, crew: int) -> Plant:
+    """The plant with a worker added to one of its crews."""
+    crews = list(plant.crews)
+    crews[crew] = crews[crew].model_copy(update={"workers": crews[crew].workers + 1})
+    return plant.model_copy(update={"crews": tuple(crews)})
+
+
 def with_sizes(plant: Plant, sizes: Sequence[tuple[int, ...]]) -> Plant:
     """The plant with each part type held to some of its own batch sizes."""
     parts = [part.model_copy(update={"sizes": own}) for part, own in zip(plant.parts, sizes, strict=True)]

@@ -7,10 +7,17 @@ from tbsmip.advice.option import TIE
 from tbsmip.advice.search.cap_figures import CapFigures, cap_figures
 from tbsmip.advice.search.changes import amount_of_change
 from tbsmip.advice.search.effort import Effort
+from tbsmip.advice.search.margins import Fullness
 from tbsmip.advice.search.sizing import Estimated, Sizer
 from tbsmip.advice.search.task import Fleets
 from tbsmip.advice.search.trials import Entry, Judge, ModelJudge, Reading, column
-from tbsmip.advice.search.verdicts import Difference, capacity_shortfalls, difference, judged_capacity_shortfalls
+from tbsmip.advice.search.verdicts import (
+    Difference,
+    capacity_shortfalls,
+    difference,
+    fullness_of,
+    judged_capacity_shortfalls,
+)
 from tbsmip.network.plan import Plan, changed_types
 
 _ROUNDS = 4
@@ -20,7 +27,7 @@ _MODEL_ERROR = 0.004
 _CAUTION = 0.4
 # A plan drops out if it breaks a cap by this many half-widths. It is tested in each round, so one would be too few.
 _BEYOND_DOUBT = 1.5
-# A fleet whose model has it this far below its capacity, with the margin, need not be saturated to prove it.
+# A pool whose model has it this far below its capacity, with the margin, need not be saturated to prove it.
 _SURELY_ENOUGH = 0.75
 # Today's plan is left out of the race if the model has it dearer by more than this share.
 _HOPELESS = 0.3
@@ -104,10 +111,15 @@ class Race:
     def _has_capacity(self, plan: Plan, judge: Judge) -> bool:
         entry = Entry(self._task, plan)
         margins = self._sizer.margins
-        by_model = self._sizer.correction.saturation * ModelJudge().saturated_loads(entry)
-        if not capacity_shortfalls(entry, margins, by_model / _SURELY_ENOUGH):
+        correction = self._sizer.correction
+        stations, fleets, crews = fullness_of(entry, ModelJudge())
+        fleets = correction.saturation * fleets
+        crews = correction.crew_factors * crews
+        at_worst = Fullness(stations, fleets / _SURELY_ENOUGH, crews / _SURELY_ENOUGH)
+        at_best = Fullness(stations, fleets * _SURELY_ENOUGH, crews * _SURELY_ENOUGH)
+        if not capacity_shortfalls(entry, margins, at_worst):
             return True
-        if capacity_shortfalls(entry, margins, by_model * _SURELY_ENOUGH):
+        if capacity_shortfalls(entry, margins, at_best):
             return False
         return not judged_capacity_shortfalls(entry, margins, judge)
 

@@ -11,7 +11,7 @@ import numpy as np
 from tbsmip.advice.progress import Clock
 from tbsmip.advice.search.corrected_ceilings import CorrectedCeilings
 from tbsmip.advice.search.correcting.correction import Correction
-from tbsmip.advice.search.margins import Margins, saturated_loads
+from tbsmip.advice.search.margins import Margins
 from tbsmip.advice.search.task import Fleets, Task
 from tbsmip.arrays import Floats, Ints
 from tbsmip.formulations.problem import Problem
@@ -61,8 +61,7 @@ class _CorrectedProblem(Problem):
 
     def excess(self, estimate: Measures) -> Floats:
         correction = self._correction
-        saturation = correction.load_factors * saturated_loads(estimate) / self._fleets
-        excess = self._margins.excess(estimate.station_utilization, saturation)
+        excess = self._margins.excess(correction.fullness(self._task, estimate, self._fleets))
         if self._task.caps:
             excess = excess + correction.over_caps(self._task, estimate, self._fleets)
         return excess

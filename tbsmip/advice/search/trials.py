@@ -9,11 +9,12 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from tbsmip.advice.progress import Clock
-from tbsmip.advice.search.margins import saturated_loads, station_utilization
+from tbsmip.advice.search.margins import crew_saturation, saturated_loads, station_utilization
 from tbsmip.advice.search.task import Task
 from tbsmip.arrays import Floats
 from tbsmip.formulations.objective import Costs
 from tbsmip.network.plan import Plan
+from tbsmip.simulation.crew_saturation import simulated_crew_saturation
 from tbsmip.simulation.results.observed import Observed, observe
 from tbsmip.simulation.results.simulated_measures import as_measures
 from tbsmip.simulation.run_length.horizon import Horizon
@@ -24,7 +25,7 @@ from tbsmip.simulation.saturation import simulated_saturated_load
 
 # The trials take the seed's streams from here on. The final replications take the first ones, and so are fresh.
 _FIRST_STREAM = 1_000_000
-# No run is needed to show that a fleet is overloaded if the model gives it this many times the work that it can do.
+# No run is needed to show that a pool is overloaded if the model gives it this many times the work that it can do.
 _HOPELESS = 2.0
 
 
@@ -73,6 +74,10 @@ class Judge(Protocol):
         """For each fleet, the vehicles that its work takes if loads are always waiting. It must have more."""
         ...
 
+    def crew_saturation(self, entry: Entry) -> Floats:
+        """For each crew, the demand over the most at which it and its machines keep up."""
+        ...
+
 
 class ModelJudge:
     """A `Judge` that asks the refined model."""
@@ -83,6 +88,11 @@ class ModelJudge:
 
     def saturated_loads(self, entry: Entry) -> Floats:
         return saturated_loads(entry.task.measure([entry.plan]))[0]
+
+    def crew_saturation(self, entry: Entry) -> Floats:
+        if not entry.task.network.crews:
+            return np.zeros(0)
+        return crew_saturation(entry.task, entry.task.measure([entry.plan]))[0]
 
     def _reading(self, entry: Entry) -> Reading:
         measures = entry.task.measure([entry.plan])
@@ -151,6 +161,7 @@ class SimulationJudge:
     def __post_init__(self) -> None:
         self._next_stream = _FIRST_STREAM
         self._saturated_loads: dict[Entry, Floats] = {}
+        self._crew_saturations: dict[Entry, Floats] = {}
 
     def compare(self, blocks: Sequence[Sequence[Entry]]) -> list[list[Reading]]:
         first_stream = self._next_stream
@@ -173,14 +184,24 @@ class SimulationJudge:
             self._saturated_loads[entry] = self._saturate(entry)
         return self._saturated_loads[entry]
 
+    def crew_saturation(self, entry: Entry) -> Floats:
+        if entry not in self._crew_saturations:
+            saturation = ModelJudge().crew_saturation(entry)
+            if 0 < saturation.max(initial=0.0) < _HOPELESS:
+                settings = self.saturation_trips, self.seed, self.workers, self.clock.tick
+                saturation = simulated_crew_saturation(entry.task.network, entry.plan, saturation, *settings)
+            self._crew_saturations[entry] = saturation
+        return self._crew_saturations[entry]
+
     def _saturate(self, entry: Entry) -> Floats:
         """A tour's load stays the model's, as it follows from the timetable.
 
-        So do all loads behind an overloaded station, or beside a hopeless fleet, as a fleet then never gets its work.
+        So do all loads behind an overloaded station or crew, or beside a hopeless fleet, as a fleet then lacks work.
         """
         task, plan = entry
         loads = ModelJudge().saturated_loads(entry)
-        if station_utilization(task, plan).max() >= 1 or (loads > _HOPELESS * np.array(plan.fleets)).any():
+        is_starved = np.append(station_utilization(task, plan), self.crew_saturation(entry)).max() >= 1
+        if is_starved or (loads > _HOPELESS * np.array(plan.fleets)).any():
             return loads
         for fleet, pool in enumerate(task.network.fleets):
             if pool.tour is None:

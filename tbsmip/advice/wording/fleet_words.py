@@ -91,6 +91,8 @@ class FleetWords:
         return f"{figure(time / span.length, _DIGITS_OF_AN_INTERVAL)} {unit}"
 
     def bottleneck(self, room: Room) -> str:
+        if room.fullest_crew:
+            return f"crew {room.fullest_crew}"
         return self.the_fleet(room.fullest_fleet) if room.bottleneck is None else f"station {room.bottleneck}"
 
     # Sentences

@@ -17,6 +17,8 @@ def headline(decision: Decision) -> str:
     if fixed:
         action = f"with {and_list(fixed)} held fixed, {action}"
     sentences = [f"{capitalized(action)}.", _on_purpose(decision, best), _on_late_rival(decision, best)]
+    if best.room.fullest_crew:
+        sentences.append(f"Crew {best.room.fullest_crew} is the bottleneck.")
     return " ".join(words for words in sentences if words)
 
 
@@ -33,8 +35,8 @@ def rivals(decision: Decision) -> list[Option]:
 
 
 def _beats_advice(decision: Decision, option: Option) -> bool:
-    """Whether a plan costs less, or has fewer vehicles where the fewest were sought."""
-    if option.shortfalls or decision.best is None:
+    """Whether a plan costs less, or has fewer vehicles where the fewest were sought. A worker's wage is not known."""
+    if option.shortfalls or option.kind == "worker" or decision.best is None:
         return False
     has_fewer_vehicles = option.plan.devices < decision.best.plan.devices
     return option.is_cheaper or (decision.fewest_vehicles and has_fewer_vehicles)

@@ -33,6 +33,8 @@ def option_name(option: Option, plant: Plant) -> str:
         return f"Type {option.vehicle_type}{words.for_fleet(change.fleet)}"
     if option.kind == "interval":
         return f"Tour every {words.interval(change.interval)}{words.for_fleet(change.fleet)}"
+    if option.kind == "worker":
+        return f"One worker more for {change.crew}"
     if option.kind == "dispatch":
         return _RULE_NAMES[option.dispatch]
     if option.kind == "looser":

@@ -9,6 +9,7 @@ from tbsmip.advice.decision import Decision
 from tbsmip.advice.option import Option
 from tbsmip.advice.wording import terms
 from tbsmip.advice.wording.amounts import ABOUT_THE_SAME, Amounts
+from tbsmip.advice.wording.crew_words import on_crews
 from tbsmip.advice.wording.fleet_words import FleetWords
 from tbsmip.advice.wording.headline import rivals
 from tbsmip.advice.wording.limit_words import on_broken_limits, on_limits
@@ -45,6 +46,7 @@ def paragraphs(decision: Decision) -> list[Paragraph]:
         ("Tour", fleets.on_tours(best)),
         ("Limits", on_limits(decision, amounts, best)),
         ("Room", [_on_room(fleets, best), fleets.on_one_down(best), _on_price_of_margin(decision, amounts)]),
+        ("Crews", on_crews(decision, amounts, best)),
         ("Safer", [_on_safer_plan(decision, amounts, best)]),
         (
             "Cheaper" if amounts.shows_money else "Also",
@@ -135,7 +137,7 @@ def _on_free_setups(decision: Decision, amounts: Amounts) -> str:
     today = decision.today
     if not (best and best.figures and today and today.figures):
         return ""
-    if decision.objective.setup or not (today.is_dearer and amounts.shows_money and amounts.units.is_money):
+    if decision.objective.prices_setups or not (today.is_dearer and amounts.shows_money and amounts.units.is_money):
         return ""
     more_setups = machines_in_setup(best.figures) - machines_in_setup(today.figures)
     if more_setups <= 0 or best.plan.lots == today.plan.lots:
@@ -247,7 +249,8 @@ def _on_basis(decision: Decision) -> str:
 def _setup_clause(plant: Plant) -> str:
     at_stations = any(station.setup for station in plant.stations)
     by_part = any(any(part.setups or ()) for part in plant.parts)
-    if not (at_stations or by_part):
+    has_a_price = any(station.setup_cost for station in plant.stations) or any(part.setup_costs for part in plant.parts)
+    if not (at_stations or by_part or has_a_price):
         return "machines need no setups"
     with_lot = sum(plant.lot_range(part) is not None for part in plant.parts)
     if with_lot == 0:

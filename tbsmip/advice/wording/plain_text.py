@@ -29,6 +29,7 @@ def advice_text(decision: Decision) -> str:
         sections.append(_laid_out(tables.cost_table(decision, best)))
         sections.append(_laid_out(tables.fleet_table(decision, best)))
         sections += [_laid_out(table) for table in tables.stop_tables(best)]
+        sections.append(_laid_out(tables.crew_table(decision)))
         sections.append(_limits(decision, best))
     sections.append(_alternatives(decision))
     sections.append(_loads(decision))
@@ -65,6 +66,8 @@ def _sizes(decision: Decision, best: Option) -> str:
     today = tables.changed_today(decision)
     parts = rows_shown.parts(best, [today] if today else [])
     text = _laid_out(tables.size_table(decision, best, parts))
+    if starts := tables.start_table(decision, parts):
+        text += f"\n\n{_laid_out(starts)}"
     if len(parts) < type_count:
         text += f"\nThese are {len(parts)} of {type_count:,} part types; `-o plan.xlsx` writes them all."
     return text

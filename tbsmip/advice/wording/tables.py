@@ -1,4 +1,4 @@
-"""The tables under the decision: the sizes, the costs, the limits, the alternatives, the loads and the tours."""
+"""The tables under the decision: the sizes, the costs, the limits, the alternatives, and each kind of pool."""
 
 from dataclasses import dataclass
 
@@ -6,6 +6,7 @@ from tbsmip.advice.decision import Decision
 from tbsmip.advice.option import Option
 from tbsmip.advice.wording import limit_words, rows_shown, terms
 from tbsmip.advice.wording.amounts import Amounts
+from tbsmip.advice.wording.crew_words import worker_wait_share
 from tbsmip.advice.wording.fleet_words import FleetWords
 from tbsmip.advice.wording.other_plans import option_name
 from tbsmip.evaluation.fleet_figures import TourMeasures, carries_several
@@ -174,6 +175,49 @@ def fleet_table(decision: Decision, best: Option) -> list[Column]:
     columns.append(Column(f"Trips {units.per_hour}", [units.hourly(fleet.trips) for fleet in fleets]))
     if any(carries_several(fleet) for fleet in fleets):
         columns.append(Column("Loads a trip", [figure(fleet.mean_loads, 2) for fleet in fleets]))
+    return columns
+
+
+def crew_table(decision: Decision) -> list[Column]:
+    """How busy each crew is, and how long its machines wait for a worker, beside today."""
+    plant = decision.plant
+    all_figures = _figures_shown(decision)
+    if not (all_figures and plant.crews):
+        return []
+    advised = all_figures[0]
+    units = Units(plant)
+    columns = [
+        Column("Crew", [crew.name for crew in plant.crews]),
+        Column("Workers", [f"{crew.workers:,}" for crew in plant.crews]),
+    ]
+    for heading, figures in zip(["Busy", TODAY], all_figures, strict=False):
+        columns.append(Column(heading, [terms.whole_percent(crew.utilization) for crew in figures.crews]))
+    columns.append(Column("Wait for a worker", [units.duration(crew.wait) for crew in advised.crews]))
+    for heading, figures in zip(["Of the machines' time", TODAY], all_figures, strict=False):
+        shares = [worker_wait_share(plant, figures, crew.name) for crew in plant.crews]
+        columns.append(Column(heading, [terms.whole_percent(share) for share in shares]))
+    return columns
+
+
+def start_table(decision: Decision, parts: list[int]) -> list[Column]:
+    """The parts to start of these types, and their critical paths. Without scrap and components it has no columns."""
+    plant = decision.plant
+    all_figures = _figures_shown(decision)
+    if not all_figures or all(
+        own.started == part.demand for own, part in zip(all_figures[0].parts, plant.parts, strict=True)
+    ):
+        return []
+    advised = [all_figures[0].parts[part] for part in parts]
+    units = Units(plant)
+    columns = [
+        Column("Part type", [part.name for part in advised]),
+        Column(f"Needed {units.per_hour}", [units.hourly(part.demand) for part in advised]),
+        Column("Started", [units.hourly(part.started) for part in advised]),
+    ]
+    if any(part.components for part in plant.parts):
+        span = units.span_for(part.critical_path for part in advised)
+        for heading, figures in zip([f"Critical path, {span.name}", TODAY], all_figures, strict=False):
+            columns.append(Column(heading, [in_span(figures.parts[part].critical_path, span) for part in parts]))
     return columns
 
 

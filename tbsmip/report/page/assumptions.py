@@ -54,7 +54,14 @@ def _plant(plant: Plant, units: Units) -> Iterator[str]:
     if plant.flows:
         work.append(count(len(plant.flows), "fixed flow"))
     stations = count(len(plant.stations), "station")
-    yield f"{' and '.join(work)} between {stations}, with steady demand and fixed routes."
+    has_branches = any(part.branches for part in plant.parts)
+    yield f"{' and '.join(work)} between {stations}, with steady demand{'' if has_branches else ' and fixed routes'}."
+    if has_branches:
+        yield "Where a route branches, each lot goes one way, whole, by chance."
+    if any(station.scrap for station in plant.stations) or any(any(part.scraps or ()) for part in plant.parts):
+        yield "Each part is scrapped by its own chance, and its load moves on smaller. Lead times are of good parts."
+    if any(part.components for part in plant.parts):
+        yield "Components are made to stock: nobody waits for a kit, and that stock is not among the parts in process."
 
     yield from _arrivals(plant)
     if not plant.all_fleets:
@@ -108,6 +115,8 @@ def _machines(plant: Plant) -> Iterator[str]:
         yield f"Those of {stations} break down; the worst run {min(availabilities):.0%} of the time."
     else:
         yield "They do not break down."
+    if plant.crews:
+        yield "A worker stays for a lot's setup and its attended time, and then goes to the machine that asked first."
     yield "Queues have all the room they need."
 
 
@@ -130,6 +139,8 @@ def _costs(decision: Decision, units: Units) -> Iterator[str]:
     is_free = decision.objective.device_rates(decision.plant) == 0
     if is_free.any():
         yield "Vehicles are not priced." if is_free.all() else "The other vehicles are not priced."
+    if decision.plant.crews:
+        yield "Wages are not counted."
 
 
 def _rates(decision: Decision, units: Units) -> Iterator[str]:
@@ -148,6 +159,8 @@ def _rates(decision: Decision, units: Units) -> Iterator[str]:
     if objective.setup:
         hourly_rate = objective.setup * units.hour.length
         yield f"{units.price(hourly_rate)} {units.per_hour} of setup"
+    if objective.setup_cost:
+        yield "each setup at the cost that the plant states"
 
 
 def _holding_rates(tariff: Tariff, labels: list[str], units: Units) -> Iterator[str]:

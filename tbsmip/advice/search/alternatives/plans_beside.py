@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from tbsmip.advice.option import Change, OptionKind, Room
 from tbsmip.advice.search.alternatives.alternative import EFFORT, NOTICEABLE, Alternative, unless_it_gains_little
 from tbsmip.advice.search.alternatives.looser_limits import under_looser_limits
+from tbsmip.advice.search.alternatives.more_workers import with_more_workers
 from tbsmip.advice.search.alternatives.other_handling import under_other_handling
 from tbsmip.advice.search.alternatives.safer_plan import safer_plan
 from tbsmip.advice.search.changes import fewest_changes
@@ -37,6 +38,7 @@ def other_plans(sizer: Sizer, advice: Plan, room: Room, today: Plan | None) -> I
     task = sizer.task
     if safer := safer_plan(sizer, advice, room):
         yield Alternative("safer", Entry(task, safer))
+    yield from with_more_workers(sizer, advice, room)
     for fleet in range(len(advice.fleets)):
         yield from _with_another_size(sizer, advice, fleet, safer or advice)
     if cheapest := _without_margin(sizer, advice):

@@ -7,7 +7,7 @@ import numpy as np
 from tbsmip.advice.option import Room
 from tbsmip.advice.search.alternatives.alternative import EFFORT, unless_it_gains_little
 from tbsmip.advice.search.changes import best_in_proportion
-from tbsmip.advice.search.margins import Margins, growth_until_full, most_station_room, saturated_loads
+from tbsmip.advice.search.margins import Margins, growth_until_full, most_crew_room, most_station_room, saturated_loads
 from tbsmip.advice.search.sizing import Sizer
 from tbsmip.advice.search.task import Fleets, on_fleets
 from tbsmip.arrays import Floats
@@ -17,7 +17,7 @@ from tbsmip.network.plan import Plan
 # vehicle down.
 _SAFER_ROOMS = (0.1, 0.2, 0.3)
 _CLEARLY_MORE = 0.04
-# It asks a station for at most this share of the most room that it can have, as the last of that costs very much.
+# It asks a station or a crew for at most this share of the most room that it can have. The rest costs very much.
 _REACHABLE_SHARE = 0.7
 # A fleet is this much larger than the model says will just keep up with a vehicle down.
 _SPARE = 1.04
@@ -32,19 +32,25 @@ def safer_plan(sizer: Sizer, advice: Plan, room: Room) -> Plan | None:
     if room.one_down and not larger_rooms:
         return None
     wanted = min(larger_rooms, default=room.growth)
-    reachable = np.minimum(wanted, _REACHABLE_SHARE * most_station_room(sizer.task))
     as_now = (1 - _ROUNDING) * room.growth
-    stations = np.maximum(reachable, np.maximum(sizer.margins.stations, as_now))
+    stations = _within_reach(wanted, most_station_room(sizer.task), np.maximum(sizer.margins.stations, as_now))
+    crews = _within_reach(wanted, most_crew_room(sizer.task), sizer.margins.crews)
 
     needed = _fleets_needed(sizer, advice, wanted)
     one_more_each = tuple(size + 1 for size in needed)
     for fleets in dict.fromkeys([needed, one_more_each]):
-        margins = Margins(stations, _fleet_margins(sizer, on_fleets(advice, fleets), wanted))
+        margins = Margins(stations, _fleet_margins(sizer, on_fleets(advice, fleets), wanted), crews)
         safer = dataclasses.replace(sizer, margins=margins)
         found = safer.best_sizes(fleets, [advice, best_in_proportion(safer, advice, fleets).plan], EFFORT)
         if not found.violation:
             return unless_it_gains_little(safer, found, advice)
     return None
+
+
+def _within_reach(wanted: float, most_room: Floats, least: Floats) -> Floats:
+    """The wanted margin for each of some pools, as far as it can be had."""
+    reachable = np.minimum(wanted, _REACHABLE_SHARE * most_room)
+    return np.maximum(reachable, least)
 
 
 def _fleets_needed(sizer: Sizer, advice: Plan, wanted: float) -> Fleets:

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 
 from tbsmip.advice.search.cap_weights import POWER_FOR_FLEET_LOAD
 from tbsmip.advice.search.correcting.slopes import Slopes
+from tbsmip.advice.search.margins import Fullness, crew_saturation, saturated_loads
 from tbsmip.advice.search.task import Fleets, Task
 from tbsmip.arrays import Floats
 from tbsmip.network.limits import share_over
@@ -42,6 +43,7 @@ class Correction:
         safety: So many standard errors are added to each capped figure.
         strictness: A further factor on each capped figure. It is above 1 for a cap that a fresh run has broken, and
             below 1 to see what a looser cap would save.
+        crew_factors: For each crew, its simulated saturation over the model's.
     """
 
     levels: dict[Fleets, Levels] = field(default_factory=dict)
@@ -50,11 +52,25 @@ class Correction:
     caution: float = 1.0
     safety: float = 0.0
     strictness: Floats | float = 1.0
+    crew_factors: Floats | float = 1.0
 
     @property
     def load_factors(self) -> Floats | float:
         """What each fleet's saturated load is to be multiplied by."""
         return self.caution**POWER_FOR_FLEET_LOAD * self.saturation
+
+    @property
+    def crew_load_factors(self) -> Floats | float:
+        """What each crew's saturation is to be multiplied by."""
+        return self.caution**POWER_FOR_FLEET_LOAD * self.crew_factors
+
+    def fullness(self, task: Task, measures: Measures, fleets: Fleets) -> Fullness:
+        """The corrected fullness of the pools under some plans with these fleets."""
+        return Fullness(
+            stations=measures.station_load / task.network.machines,
+            fleets=self.load_factors * saturated_loads(measures) / fleets,
+            crews=self.crew_load_factors * crew_saturation(task, measures),
+        )
 
     def cost(self, task: Task, measures: Measures, fleets: Fleets) -> Floats:
         """The corrected cost of some plans with these fleets."""

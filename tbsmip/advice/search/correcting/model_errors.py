@@ -40,6 +40,7 @@ class ModelErrors:
 
     Attributes:
         saturation: For each fleet, the simulated saturated load over the model's.
+        crew_factors: For each crew, the simulated saturation over the model's.
     """
 
     def __init__(self, task: Task) -> None:
@@ -49,6 +50,7 @@ class ModelErrors:
         self._features: Features | None = None
         self._slopes: Slopes | None = None
         self.saturation: Floats | float = 1.0
+        self.crew_factors: Floats | float = 1.0
 
     def set_fleets(self, plans: Sequence[Plan], blocks: Sequence[Sequence[Reading]]) -> None:
         """Take the runs of one plan for each of some choices of fleets. Earlier ones had other luck, and go."""
@@ -75,7 +77,7 @@ class ModelErrors:
         levels = {}
         for fleets, ratios in self._cap_levels().items():
             levels[fleets] = Levels(self._cost_level(fleets), ratios.mean, ratios.error)
-        return Correction(levels, self._slopes, self.saturation)
+        return Correction(levels, self._slopes, self.saturation, crew_factors=self.crew_factors)
 
     # The caps
 

@@ -42,7 +42,7 @@ class Features:
         self._centre = np.log([*centre.batches, *centre.lots])
         self._has_lot = task.network.parts.has_lot
         self._is_by_type = len(centre.batches) <= _MOST_TYPES_APART
-        self.queues = len(task.network.pools)
+        self.queues = len(task.network.stations) + len(task.network.fleets)
 
         measures = task.measure([centre])
         self._load_rate = measures.load_rate[0]
