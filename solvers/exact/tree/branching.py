@@ -25,6 +25,8 @@ _WIDE_TRIPS = 8.0
 _NEAR_TRIPS = 1.2
 # From this factor on, the range of T may be split before that of the sizes.
 _WIDE_TRIPS_FOR_SIZES = 1.5
+# A gap is wide above this share of the cost.
+_WIDE_GAP = 0.02
 # The reference size is split off by itself, unless it ends the range, and the cheapest size is further than this.
 _NEAR_SIZES = 3
 # A range of sizes is wide if its ends are more than this factor apart.
@@ -105,12 +107,10 @@ def _needs_one_size(box: Box, fleet: FleetGap, gap: float) -> bool:
 
 
 def _split_sizes_or_trips(box: Box, sources: GapSources, fleet: FleetGap, gap: float) -> tuple[Box, ...]:
-    """Split a fleet's sizes, unless a wide range of T costs the bound more than twice what all the sizes do."""
+    """Split a fleet's sizes, unless its range of T weakens the bound more."""
     ranges = _ranges(box, fleet)
-    size_range_cost = fleet.remainders.fleet.fleet.device_cost * (ranges.most - ranges.fewest)
-    is_wide = ranges.most_trips > _WIDE_TRIPS_FOR_SIZES * ranges.least_trips
-    trips_cost_more = min(fleet.trips, gap) > 2 * size_range_cost > 0
-    if is_wide and trips_cost_more and _can_split_trips(box, fleet):
+    is_wide_gap = gap > _WIDE_GAP * abs(sources.solution.value)
+    if _trips_come_first(ranges, fleet, gap, is_wide_gap) and _can_split_trips(box, fleet):
         return _with_each(box, fleet, _split_trips(box, fleet))
 
     reference = ranges.nearest_size(sources.local.devices[fleet.remainders.index])
@@ -120,6 +120,20 @@ def _split_sizes_or_trips(box: Box, sources: GapSources, fleet: FleetGap, gap: f
     is_far = abs(distance) > _NEAR_SIZES and reference in (bounded.fewest, bounded.most)
     other_end = reference + int(distance / 2) if is_far else reference
     return _with_each(box, fleet, ranges.split_sizes(*sorted([reference, other_end])))
+
+
+def _trips_come_first(ranges: FleetBox, fleet: FleetGap, gap: float, is_wide_gap: bool) -> bool:
+    """Whether a wide range of T costs the bound more than twice what all the sizes do, or is what leaves a wide gap.
+
+    In that case each size that is split off would need the same splits of T.
+    """
+    further_sizes = ranges.most - ranges.fewest
+    size_range_cost = fleet.remainders.fleet.fleet.device_cost * further_sizes
+    if not size_range_cost or ranges.most_trips <= _WIDE_TRIPS_FOR_SIZES * ranges.least_trips:
+        return False
+    if min(fleet.trips, gap) > 2 * size_range_cost:
+        return True
+    return is_wide_gap and further_sizes > _NEAR_SIZES and fleet.sizes < gap / 2
 
 
 def _trips_score(box: Box, fleet: FleetGap) -> float:
