@@ -107,11 +107,17 @@ def _needs_one_size(box: Box, fleet: FleetGap, gap: float) -> bool:
 
 
 def _split_sizes_or_trips(box: Box, sources: GapSources, fleet: FleetGap, gap: float) -> tuple[Box, ...]:
-    """Split a fleet's sizes, unless its range of T weakens the bound more."""
+    """Split a fleet's sizes, unless its range of T or a slab weakens the bound more."""
     ranges = _ranges(box, fleet)
     is_wide_gap = gap > _WIDE_GAP * abs(sources.solution.value)
     if _trips_come_first(ranges, fleet, gap, is_wide_gap) and _can_split_trips(box, fleet):
         return _with_each(box, fleet, _split_trips(box, fleet))
+
+    if _is_gap_common_to_sizes(ranges, fleet, gap):
+        if fleet.slabs.max(initial=0) > max(gap / _SLAB_GAP_PARTS, fleet.trips):
+            return _with_each(box, fleet, _split_slab(box, fleet))
+        if _needs_a_new_slab(box, fleet, gap, _trips_score(box, fleet)):
+            return _with_each(box, fleet, [_with_new_slab(box, fleet)])
 
     reference = ranges.nearest_size(sources.local.devices[fleet.remainders.index])
     distance = ranges.nearest_size(fleet.cheapest_size) - reference
@@ -123,17 +129,18 @@ def _split_sizes_or_trips(box: Box, sources: GapSources, fleet: FleetGap, gap: f
 
 
 def _trips_come_first(ranges: FleetBox, fleet: FleetGap, gap: float, is_wide_gap: bool) -> bool:
-    """Whether a wide range of T costs the bound more than twice what all the sizes do, or is what leaves a wide gap.
-
-    In that case each size that is split off would need the same splits of T.
-    """
-    further_sizes = ranges.most - ranges.fewest
-    size_range_cost = fleet.remainders.fleet.fleet.device_cost * further_sizes
+    """Whether a wide range of T costs the bound more than twice what all the sizes do, or is what leaves a wide gap."""
+    size_range_cost = fleet.remainders.fleet.fleet.device_cost * (ranges.most - ranges.fewest)
     if not size_range_cost or ranges.most_trips <= _WIDE_TRIPS_FOR_SIZES * ranges.least_trips:
         return False
     if min(fleet.trips, gap) > 2 * size_range_cost:
         return True
-    return is_wide_gap and further_sizes > _NEAR_SIZES and fleet.sizes < gap / 2
+    return is_wide_gap and _is_gap_common_to_sizes(ranges, fleet, gap)
+
+
+def _is_gap_common_to_sizes(ranges: FleetBox, fleet: FleetGap, gap: float) -> bool:
+    """Whether a fleet has many sizes, and most of the gap would stay with each. One split then serves them all."""
+    return ranges.most - ranges.fewest > _NEAR_SIZES and fleet.sizes < gap / 2
 
 
 def _trips_score(box: Box, fleet: FleetGap) -> float:
