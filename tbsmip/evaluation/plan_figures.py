@@ -255,7 +255,8 @@ class Evaluation(ShownAsText):
         if has_components:
             columns[self._timed("Critical path")] = [number(part.critical_path) for part in parts]
         columns["WIP"] = [number(part.wip) for part in parts]
-        columns[moves_header(self)] = [number(part.trips) for part in parts]
+        if self.devices:
+            columns[moves_header(self)] = [number(part.trips) for part in parts]
         return table_by_columns(columns)
 
     def _station_table(self) -> str:

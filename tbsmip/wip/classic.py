@@ -42,6 +42,10 @@ class ClassicModel(QueueingModel):
         return all(is_fcfs_queue(fleet) for fleet in self.network.fleets)
 
     @property
+    def release_scv(self) -> float:
+        return 1.0
+
+    @property
     def classic(self) -> "ClassicModel":
         return self
 

@@ -10,7 +10,6 @@ from tbsmip.network.limits import ROUNDING, is_stable
 from tbsmip.network.lots import cycle_stock
 from tbsmip.wip.capped_figures import CappedFigures
 from tbsmip.wip.crews.crew_estimate import CrewEstimate, NoCrews
-from tbsmip.wip.crews.crew_work import CrewWork
 from tbsmip.wip.fleet_estimate import FleetEstimate, Waits
 from tbsmip.wip.fleet_queue import FleetState
 from tbsmip.wip.fleet_totals import FleetTotals
@@ -33,7 +32,7 @@ class Estimate(FleetTotals):
         fleets: The queue of each fleet.
         waits: The model's waits.
         shop_caps: The caps on the WIP, the lead times and the stations.
-        crew_work: The crews' sums, if there are any crews.
+        crews: The crews' measures, if there are any crews.
     """
 
     def __init__(
@@ -42,12 +41,12 @@ class Estimate(FleetTotals):
         fleets: Sequence[FleetState],
         waits: Waits,
         shop_caps: CappedFigures,
-        crew_work: CrewWork | None = None,
+        crews: CrewEstimate | None = None,
     ) -> None:
         super().__init__(traffic, [FleetEstimate(fleet, waits) for fleet in fleets])
         self._waits = waits
         self._shop_caps = shop_caps
-        self._crews = NoCrews(traffic) if crew_work is None else CrewEstimate(crew_work, traffic)
+        self._crews = crews or NoCrews(traffic)
 
     batches = passed_on("_traffic.batches")
     lots = passed_on("_traffic.lots")

@@ -18,6 +18,7 @@ from tbsmip.network.plan import Plan
 from tbsmip.plant.plant import Plant
 from tbsmip.text import count
 from tbsmip.wip.capped_figures import CappedFigures
+from tbsmip.wip.crews.crew_estimate import CrewEstimate
 from tbsmip.wip.crews.crew_work import CrewWork
 from tbsmip.wip.estimate import Estimate
 from tbsmip.wip.fleet_estimate import Waits
@@ -61,6 +62,11 @@ class QueueingModel(ABC):
         return False
 
     @property
+    def release_scv(self) -> float:
+        """The variability of the releases, as this model takes it."""
+        return self.network.parts.release_scv
+
+    @property
     def fleet_queue(self) -> FleetQueue:
         """The first of the `fleet_queues`."""
         return self.fleet_queues[0]
@@ -89,7 +95,8 @@ class QueueingModel(ABC):
     def _measure(self, batches: ArrayLike, vehicles: Sequence[Ints], lots: ArrayLike | None) -> Measures:
         traffic = Traffic(self.workload, batches, lots)
         fleets = self._fleet_states(traffic, vehicles)
-        estimate = Estimate(traffic, fleets, self._waits(traffic, fleets), self.shop_caps, self.crew_work)
+        crews = self.crew_work and CrewEstimate(self.crew_work, traffic, self.release_scv)
+        estimate = Estimate(traffic, fleets, self._waits(traffic, fleets), self.shop_caps, crews)
         return Measures(estimate, f"the {self.name} model")
 
     def _fleet_states(self, traffic: Traffic, vehicles: Sequence[Ints]) -> list[FleetState]:

@@ -19,16 +19,24 @@ class CrewConstants:
         queue_by_rate: The power of a machine's relative rate of lots in the queue that its waits cause.
         share_by_rate: The same power in its station's share of the crew's backlog.
         share_within_crew: How much that share falls for a station that the crew itself feeds.
+        repairs: How much of the variance of a machine's repairs comes to its crew as a rush of work.
+        schedule: How soon a crew's queue feels that each type is released on a schedule.
+        schedule_on_queue: How much more a schedule lowers the chance of a queue at a station with time to spare.
+        schedule_on_backlog: Likewise for the backlog of a crew with time to spare.
     """
 
-    first_wait: float = 1.18
-    first_wait_within_crew: float = 0.7
-    lockstep: float = 0.26
-    lockstep_within_crew: float = 6.1
-    drift: float = 100.0
-    build_up: float = 1.8
-    backlog_time: float = 5.3
-    backlog_decay: float = 1.54
-    queue_by_rate: float = 1.57
-    share_by_rate: float = 3.9
-    share_within_crew: float = 3.1
+    first_wait: float = 1.15
+    first_wait_within_crew: float = 0.964
+    lockstep: float = 0.221
+    lockstep_within_crew: float = 5.29
+    drift: float = 126.0
+    build_up: float = 1.71
+    backlog_time: float = 5.4
+    backlog_decay: float = 1.55
+    queue_by_rate: float = 1.52
+    share_by_rate: float = 6.78
+    share_within_crew: float = 3.83
+    repairs: float = 1.48
+    schedule: float = 6.16
+    schedule_on_queue: float = 2.21
+    schedule_on_backlog: float = 1.32

@@ -16,14 +16,16 @@ class CrewEstimate:
     Args:
         work: The crews' sums.
         traffic: The plans.
+        release_scv: The variability of the releases, as the model takes it.
     """
 
-    def __init__(self, work: CrewWork, traffic: Traffic) -> None:
+    def __init__(self, work: CrewWork, traffic: Traffic, release_scv: float = 1.0) -> None:
         self._traffic = traffic
         self._stations = work.stations
         self._tended = work.tended
         self._offered = work.offered(traffic)
-        self._queues = CrewQueues(work.tended, self._offered, CrewConstants())
+        releases = work.releases(traffic, release_scv)
+        self._queues = CrewQueues(work.tended, self._offered, CrewConstants(), releases)
 
     @property
     def stable(self) -> Bools:

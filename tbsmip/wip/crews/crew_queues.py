@@ -6,7 +6,7 @@ from tbsmip.arrays import TINY, Bools, Floats
 from tbsmip.cached import cached_property
 from tbsmip.network.limits import is_stable
 from tbsmip.wip.crews.crew_constants import CrewConstants
-from tbsmip.wip.crews.tended import OfferedWork, TendedStations
+from tbsmip.wip.crews.tended import OfferedWork, Releases, TendedStations
 from tbsmip.wip.crews.worker_waits import NEARLY_FULL, WorkerWaits
 from tbsmip.wip.queueing import loss_probability, wait
 
@@ -23,15 +23,19 @@ class CrewQueues:
         tended: The stations.
         work: What the plans ask of them.
         constants: The fitted constants.
+        releases: How the lots are released, if not at random.
 
     Attributes:
         waits: Their machines' waits for a worker.
     """
 
-    def __init__(self, tended: TendedStations, work: OfferedWork, constants: CrewConstants) -> None:
+    def __init__(
+        self, tended: TendedStations, work: OfferedWork, constants: CrewConstants, releases: Releases | None = None
+    ) -> None:
         self._tended = tended
         self._work = work
         self._constants = constants
+        self._releases = releases
         self.waits = WorkerWaits(tended, work, constants)
 
     @cached_property
@@ -51,8 +55,9 @@ class CrewQueues:
     @cached_property
     def worker_wait(self) -> Floats:
         """w: a machine's mean wait for a worker, over all its lots."""
-        waits = self.waits
-        return waits.after_idling + self._share_queued * (waits.back_to_back - waits.after_idling)
+        fewer_queued = self._randomness ** (self._constants.schedule_on_queue * (1 - self._fullness))
+        share_queued = np.minimum(self._share_queued * fewer_queued, 1)
+        return self._after_idling + share_queued * (self.waits.back_to_back - self._after_idling)
 
     def station_wait(self, without_crews: Floats) -> Floats:
         """A lot's mean wait for a machine and then a worker, given a model's wait with workers always at hand."""
@@ -89,8 +94,12 @@ class CrewQueues:
         work = self._work
         constants = self._constants
         crew_load = np.minimum(self.waits.crew_load, NEARLY_FULL * tended.workers)
-        crew_moment = tended.total(work.moment + work.moment_ahead)
-        conserved = crew_load * wait(tended.workers, crew_load, crew_moment)
+
+        # A repair holds lots back, and their work then comes to the crew's other machines in a rush.
+        of_repairs = constants.repairs * tended.repair_variance * self.waits.attended_share * work.load_ahead
+        crew_moment = tended.total(work.moment + work.moment_ahead + of_repairs)
+        of_schedule = self._randomness ** (1 + constants.schedule_on_backlog * self._crew_slack)
+        conserved = crew_load * wait(tended.workers, crew_load, crew_moment) * of_schedule
 
         # A queue counts as far as it keeps the workers from idling. The rest of it waits on the machines alone.
         more_load_with_queue = work.load * (1 / self._fullness - 1)
@@ -107,9 +116,35 @@ class CrewQueues:
     def _share_queued(self) -> Floats:
         """The chance that a lot finds all machines of its station taken."""
         work = self._work
-        load_without_queue = work.machine_load + work.lot_rate * self.waits.after_idling
+        load_without_queue = work.machine_load + work.lot_rate * self._after_idling
         lost = loss_probability(self._tended.machines, load_without_queue)
         return lost / (lost + (1 - lost) * (1 - self._fullness))
+
+    @cached_property
+    def _after_idling(self) -> Floats:
+        return self.waits.after_idling * self._randomness
+
+    @cached_property
+    def _randomness(self) -> Floats | float:
+        """The variability of the work that comes to a crew, over that under random releases.
+
+        Many types on schedules of their own look random together, until a queue lasts for several of their releases.
+        """
+        releases = self._releases
+        if releases is None:
+            return 1.0
+        tended = self._tended
+        work = self._work
+        releases_in_a_turn = releases.type_rate * self.waits.machine_time / tended.machines
+        releases_in_a_queue = tended.mean(releases_in_a_turn, work.load) / self._crew_slack
+        weight = self._constants.schedule * releases_in_a_queue
+        noise_share = tended.total(releases.noise) / (tended.total(work.moment + work.moment_ahead) + TINY)
+        share_on_schedule = weight / (1 + weight) * np.maximum(1 - noise_share, 0)
+        return 1 - (1 - releases.scv) * share_on_schedule
+
+    @cached_property
+    def _crew_slack(self) -> Floats:
+        return 1 - np.minimum(self.waits.crew_fullness, NEARLY_FULL)
 
     @cached_property
     def _fullness(self) -> Floats:

@@ -6,7 +6,7 @@ import numpy as np
 
 from tbsmip.arrays import TINY, Floats, Ints, ratio_or_zero, sum_by
 from tbsmip.network.routes import NONE
-from tbsmip.wip.crews.tended import OfferedWork, TendedStations
+from tbsmip.wip.crews.tended import OfferedWork, Releases, TendedStations
 from tbsmip.wip.time_sums import TimeSums
 from tbsmip.wip.traffic import Traffic
 from tbsmip.wip.workload import Workload
@@ -34,11 +34,15 @@ class CrewWork:
         needs_workers = np.flatnonzero((network.crew != NONE) & (workload.parts_processed > 0))
         self.stations: Ints = needs_workers[np.argsort(network.crew[needs_workers], kind="stable")]
         workers = np.array([crew.servers for crew in network.crews], dtype=np.int64)
-        self.tended = TendedStations(network.crew[self.stations], network.machines[self.stations], workers)
+        by_station = network.crew, network.machines, network.repair_variance
+        crew, machines, repair_variance = (values[self.stations] for values in by_station)
+        self.tended = TendedStations(crew, machines, repair_variance, workers)
 
         load_time = visits.attended * visits.load_time
         time = visits.attended * visits.time
         self.stays = TimeSums(network, visits.setup, load_time, time, repairs=np.zeros(len(visits)))
+        variance = network.visit_rate * time**2 * network.scv[visits.pool]
+        self._noise = sum_by(visits.pool, variance, len(network.stations))[None, self.stations]
         self.lot_visits = workload.lot_visits[:, self.stations]
         self._sum_steps_within_crews([visits.setup, load_time, visits.mate_survival * time])
 
@@ -60,6 +64,15 @@ class CrewWork:
             np.hstack(pair_rates) @ self.moment_ahead,
         )
         return OfferedWork(*sums)
+
+    def releases(self, traffic: Traffic, release_scv: float) -> Releases | None:
+        """The releases under some plans, or None if they are random."""
+        if release_scv == 1:
+            return None
+        lots = traffic.rates.lots
+        type_rate = traffic.lot_rate[:, self._network.cohorts.part]
+        mean_type_rate = (lots * type_rate) @ self.lot_visits / (lots @ self.lot_visits + TINY)
+        return Releases(release_scv, mean_type_rate, self._noise)
 
     def _sum_steps_within_crews(self, terms: list[Floats]) -> None:
         """The sums that tell how a crew's stations feed each other, from the three terms of H by visit."""

@@ -13,6 +13,7 @@ class TendedStations:
     Args:
         crew: Each one's crew, in rising order.
         machines: m, likewise.
+        repair_variance: The variance that repairs add to each time unit of a machine's work, likewise.
         workers: The size of every crew, by crew.
 
     Attributes:
@@ -20,9 +21,10 @@ class TendedStations:
         can_lack_workers: Whether that crew has fewer workers than machines. If not, none of them ever waits.
     """
 
-    def __init__(self, crew: Ints, machines: Ints, workers: Ints) -> None:
+    def __init__(self, crew: Ints, machines: Ints, repair_variance: Floats, workers: Ints) -> None:
         self.crew = crew
         self.machines = machines
+        self.repair_variance = repair_variance
         self.workers: Ints = workers[crew]
         self._crews = len(workers)
         self._crews_with_work, self._first, self._place = np.unique(crew, return_index=True, return_inverse=True)
@@ -76,3 +78,17 @@ class OfferedWork(NamedTuple):
     def grown(self, growth: Floats) -> Self:
         """The same lots at so many times their rate."""
         return self._make(growth * sums for sums in self)
+
+
+class Releases(NamedTuple):
+    """What it takes to tell how far releases that are not random change the work at the tended stations.
+
+    Attributes:
+        scv: The variance of the gaps between a type's releases over the square of their mean.
+        type_rate: The rate of lots of one part type, as a mean over each station's lots, as plans by stations.
+        noise: The part of each station's `moment` that is the variance of the parts' times, which no schedule removes.
+    """
+
+    scv: float
+    type_rate: Floats
+    noise: Floats

@@ -38,6 +38,7 @@ class WorkerWaits:
     Attributes:
         machine_time: X, the mean time for which a lot holds its machine, apart from that wait.
         stay: H, the mean time for which the worker stays.
+        attended_share: H / X.
         crew_load: The mean number of busy workers in the station's crew.
     """
 
@@ -47,6 +48,7 @@ class WorkerWaits:
         self._constants = constants
         self.machine_time: Floats = work.machine_load / work.lot_rate
         self.stay: Floats = work.load / work.lot_rate
+        self.attended_share: Floats = self.stay / (self.machine_time + TINY)
         self.crew_load: Floats = tended.total(work.load)
 
     @cached_property
@@ -78,8 +80,7 @@ class WorkerWaits:
         others = self._other_machines((machines - 1) * self.stay / (cycle + TINY))
         disorder = self._disorder(others.residual)
 
-        attended_share = self.stay / (self.machine_time + TINY)
-        stays_to_clear = constants.backlog_time * np.exp(-constants.backlog_decay * attended_share) / machines
+        stays_to_clear = constants.backlog_time * np.exp(-constants.backlog_decay * self.attended_share) / machines
         time_to_clear = stays_to_clear * others.residual * disorder
         of_backlog = np.maximum(backlog * np.exp(-unattended / (time_to_clear + TINY)), least_wait)
 
