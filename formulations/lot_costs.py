@@ -119,6 +119,12 @@ class LotCosts:
     def has_costs(self) -> bool:
         return any(np.any(group.rates) for group in self._groups)
 
+    @property
+    def depends_on_fleets(self) -> bool:
+        """Whether any figure depends on the fleets' sizes, which decide where a new lot's loads wait."""
+        has_queue_terms = self.term_count > FIRST_QUEUE
+        return has_queue_terms or not np.array_equal(self._rates.calling, self._rates.waiting)
+
     def without_costs(self) -> Self | None:
         """The same lot terms at a cost of 0, or None if there are none."""
         if not self.term_count:

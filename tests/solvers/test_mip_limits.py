@@ -9,23 +9,29 @@ import pytest
 import tbsmip
 from support.limited import optimum, small_limited_shop
 from support.limited_shops import limited_shop
+from support.scrap_shops import limited_scrap_shop
 from support.solving import best_of_the_rounds, in_other_units
 from tbsmip.formulations.linear_problems import formulate
 from tbsmip.formulations.structure import structure_of
 from tbsmip.instances.handling_shops import with_congestion, with_fleets, with_shared_trips, with_tour
 from tbsmip.instances.limited_shops import LIMIT_KEYS, with_binding_limits
 from tbsmip.instances.planned_shops import job_shop
+from tbsmip.instances.routed_shops import routed_shop
 from tbsmip.solvers import Search
 from tbsmip.solvers.mip import Surrogate, export, minlp
 from tbsmip.solvers.mip.backends.backend import make_backend
-from tbsmip.solvers.mip.models.form import DELAYS, ENCODINGS, form_of
+from tbsmip.solvers.mip.models.form import DELAYS, ENCODINGS, Form, form_of
 from tbsmip.solvers.mip.models.grids import every_option
 from tbsmip.solvers.mip.models.linearisation import Linearisation
 from tbsmip.solvers.mip.models.surrogate_model import SurrogateModel
 
 
-def some_slow(quick, slow):
-    return [*quick, *(pytest.param(seed, marks=pytest.mark.slow) for seed in slow)]
+def shops(quick, quick_with_scrap, count):
+    """Pairs of a kind of shop and a seed. The first so many of each kind are quick tests."""
+    pairs = []
+    for shop, first_slow in (limited_shop, quick), (limited_scrap_shop, quick_with_scrap):
+        pairs += [pytest.param(shop, seed, marks=[pytest.mark.slow] * (seed >= first_slow)) for seed in range(count)]
+    return pytest.mark.parametrize(("shop", "seed"), pairs)
 
 
 def problem_of(seed, plant):
@@ -36,9 +42,9 @@ def by_mip(plant, problem="p1", **settings):
     return tbsmip.solve(plant, problem, solver="mip", settings=settings, explain_limits=False)
 
 
-@pytest.mark.parametrize("seed", some_slow(range(8), range(8, 60)))
-def test_the_mip_finds_the_optimum_or_nothing_where_there_is_none(seed):
-    plant = limited_shop(seed)
+@shops(8, 4, 60)
+def test_the_mip_finds_the_optimum_or_nothing_where_there_is_none(shop, seed):
+    plant = shop(seed)
     problem = problem_of(seed, plant)
     result = by_mip(plant, problem)
     assert (result.objective or np.inf) == pytest.approx(optimum(plant, problem))
@@ -58,6 +64,20 @@ def test_the_rounds_alone_keep_a_limit_that_binds(key):
 def test_every_form_takes_caps_and_congested_fleets_under_one_budget(delay, encoding, backend):
     plant = small_limited_shop(0, lambda shop: with_congestion(with_fleets(shop)))
     result = by_mip(plant, "p3", polish=False, patience=0, backend=backend, formulation=f"{delay}+{encoding}")
+    assert best_of_the_rounds(result) == pytest.approx(optimum(plant, "p3"))
+
+
+def own_binaries(block, picks):
+    for pick in picks:
+        pick.domain = pyo.Binary
+
+
+@pytest.mark.parametrize("form", [*map(Form, DELAYS, (*ENCODINGS, "one-hot")), Form("convex", own_binaries)])
+def test_every_form_takes_scrap_branches_and_components(form):
+    shop = routed_shop(3, seed=1, max_batch=6)
+    plant = with_binding_limits(shop, ["max_lead_time"]).plant
+    assert all(any(getattr(part, key) for part in plant.parts) for key in ("scraps", "branches", "components"))
+    result = by_mip(plant, "p3", polish=False, patience=0, formulation=form)
     assert best_of_the_rounds(result) == pytest.approx(optimum(plant, "p3"))
 
 
@@ -88,9 +108,9 @@ def fix_plan(model, plant, plan):
         variable.bounds = size, size
 
 
-@pytest.mark.parametrize("seed", some_slow(range(6), range(6, 30)))
-def test_at_its_centre_the_surrogate_has_the_models_cost_and_each_caps_figure(seed):
-    plant = limited_shop(seed, keys=["max_wip", "max_lead_time", "max_queue"], room=0.5)
+@shops(6, 4, 30)
+def test_at_its_centre_the_surrogate_has_the_models_cost_and_each_caps_figure(shop, seed):
+    plant = shop(seed, keys=["max_wip", "max_lead_time", "max_queue"], room=0.5)
     problem = formulate(plant, problem_of(seed, plant))
     answer = tbsmip.solve(plant, problem, solver="enumeration", explain_limits=False)
     if not answer.feasible:
@@ -118,9 +138,9 @@ def scip_optimum(path):
     return model.getObjVal() if model.getNSols() else np.inf
 
 
-@pytest.mark.parametrize("seed", some_slow(range(5), range(5, 40)))
-def test_scip_finds_the_optimum_in_the_exported_problem(seed, tmp_path):
-    plant = limited_shop(seed, room=[0.02, 0.1, -0.03][seed % 3], types=2)
+@shops(5, 3, 40)
+def test_scip_finds_the_optimum_in_the_exported_problem(shop, seed, tmp_path):
+    plant = shop(seed, room=[0.02, 0.1, -0.03][seed % 3], types=2)
     problem = problem_of(seed, plant)
     try:
         export(plant, tmp_path / "plant.nl", problem)
@@ -128,6 +148,22 @@ def test_scip_finds_the_optimum_in_the_exported_problem(seed, tmp_path):
         assert optimum(plant, problem) == np.inf
     else:
         assert scip_optimum(tmp_path / "plant.nl") == pytest.approx(optimum(plant, problem), rel=1e-5)
+
+
+def test_the_exported_problem_has_a_new_lot_that_two_fleets_fetch(tmp_path):
+    # Half the lots go to each machine, on its own fleet. Their wait for it is dear, and ends with the setup.
+    stations = [{"name": "Dock", "kind": "io"}, *({"name": name, "time": 0.3, "setup": 1.5} for name in "AB")]
+    branches = [{"after": 1, "to": 3, "share": 0.5}, {"after": 2, "to": 4, "share": 1}]
+    plant = tbsmip.Plant(
+        stations=stations,
+        parts=[{"name": "P", "demand": 1, "route": ["Dock", "A", "B", "Dock"], "branches": branches, "lot": 12}],
+        distances={"stations": ["Dock", "A", "B"], "matrix": [[0, 2, 3], [2, 0, 1], [3, 1, 0]]},
+        fleets=[{"name": name, "serves": ["Dock", name], "speed": 1, "device_price": 1} for name in "AB"],
+        costs={"budget": 8},
+    )
+    objective = tbsmip.Objective(wip=1.0, output_queues=4.0, device=2.0)
+    export(plant, tmp_path / "plant.nl", objective)
+    assert scip_optimum(tmp_path / "plant.nl") == pytest.approx(optimum(plant, objective), rel=1e-5)
 
 
 @pytest.mark.parametrize("name", ["model.lp", "model.mps"])

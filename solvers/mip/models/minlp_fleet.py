@@ -140,10 +140,15 @@ class MinlpFleet:
         return mean
 
 
+def require_few_sizes(count: int) -> None:
+    """Raise an `InputError` if a model cannot hold so many choices of fleet sizes."""
+    if count > _MOST_FLEET_SIZES:
+        raise InputError(f"the model would hold {count:,} fleet sizes; give the plant a budget")
+
+
 def _every_size(fleet: FleetTerms) -> list[int]:
     sizes = range(smallest_fleet(fleet), fleet.most + 1)
-    if len(sizes) > _MOST_FLEET_SIZES:
-        raise InputError(f"the model would hold {len(sizes):,} fleet sizes; give the plant a budget")
+    require_few_sizes(len(sizes))
     return list(sizes)
 
 

@@ -1,11 +1,14 @@
 """The true problem as a Pyomo MINLP, with no surrogate."""
 
+import itertools
 import math
-from typing import TypeAlias
+from collections.abc import Iterator
+from typing import NamedTuple
 
+import numpy as np
 import pyomo.core as pyo
 
-from tbsmip.arrays import Floats
+from tbsmip.arrays import Bools, Floats
 from tbsmip.formulations.coverage import bound_outside, widened
 from tbsmip.formulations.linear_problems import formulate
 from tbsmip.formulations.objective import Objective
@@ -22,11 +25,22 @@ from tbsmip.solvers.mip.models.expressions import Term, dot
 from tbsmip.solvers.mip.models.grids import every_option, require_model
 from tbsmip.solvers.mip.models.linear_function import LinearFunction, station_moment
 from tbsmip.solvers.mip.models.minlp_figures import MinlpFigures
-from tbsmip.solvers.mip.models.minlp_fleet import MinlpFleet
+from tbsmip.solvers.mip.models.minlp_fleet import MinlpFleet, require_few_sizes
 from tbsmip.solvers.mip.models.plan_variables import PlanVariables
 
-# A fleet's place among the fleets, and a size's place among that fleet's sizes.
-_FleetSize: TypeAlias = tuple[int, int]
+
+class _WithSmallerFleets(NamedTuple):
+    """One choice of sizes for the fleets that fetch some types' new lots.
+
+    Attributes:
+        is_chosen: 1 if the fleets have those sizes, and else 0.
+        is_member: By option, whether it is of one of those types.
+        options: All the options, with those sizes.
+    """
+
+    is_chosen: Term
+    is_member: Bools
+    options: Options
 
 
 def minlp(
@@ -45,8 +59,8 @@ def minlp(
         lots that are chosen. With several fleets, `devices` is the sum of their `fleet_size[name]`.
 
     Raises:
-        InputError: If the plant lacks a cost, has a tour, shared trips or another dispatch rule, can never keep up,
-            or has too many options.
+        InputError: If the plant lacks a cost, has crews, a tour, shared trips or another dispatch rule, can never
+            keep up, or has too many options.
     """
     if problem is None:
         problem = default_problem(plant, devices)
@@ -82,20 +96,18 @@ class _MinlpBuilder:
         for index, fleet in enumerate(structure.fleets):
             self._fleets.append(MinlpFleet(model.fleet[index], self._figures, fleet, index))
         self._station_waits = [self._station_wait(station) for station in range(len(structure.stations.machines))]
-        self._options_by_size = self._options_with_smaller_fleets()
+        self._smaller = self._options_with_smaller_fleets()
 
         model.cost = pyo.Objective(expr=self._cost())
         if structure.caps:
             self._own = own_coefficients(structure.caps, self._options)
-            self._own_by_size = {
-                key: own_coefficients(structure.caps, options) for key, options in self._options_by_size.items()
-            }
+            self._own_with_smaller = [own_coefficients(structure.caps, each.options) for each in self._smaller]
             model.caps = pyo.Block()
             add_caps(model.caps, structure.caps, self)
 
     def own_part(self, cap: int) -> Term:
-        by_size = {key: matrix[[cap]].toarray()[0] for key, matrix in self._own_by_size.items()}
-        return self._over_options_and_sizes(self._own[[cap]].toarray()[0], by_size)
+        with_smaller = [matrix[[cap]].toarray()[0] for matrix in self._own_with_smaller]
+        return self._over_options_and_sizes(self._own[[cap]].toarray()[0], with_smaller)
 
     def linear(self, function: LinearFunction) -> Term:
         return self._figures.over_options(function.by_option(self._options), function.constant)
@@ -114,7 +126,7 @@ class _MinlpBuilder:
         structure = self._structure
         by_option = LinearFunction(0.0, structure.feature_cost).by_option(self._options)
         cost = structure.constant + dot(by_option, self._plan.picks)
-        lot_costs = {key: options.lot_cost for key, options in self._options_by_size.items()}
+        lot_costs = [each.options.lot_cost for each in self._smaller]
         cost += self._over_options_and_sizes(self._options.lot_cost, lot_costs)
         cost += sum(fleet.cost for fleet in self._fleets)
         for weight, wait in zip(structure.stations.weight.tolist(), self._station_waits, strict=True):
@@ -128,26 +140,43 @@ class _MinlpBuilder:
         load = self._figures.add(self._plan.station_load(station), most=stations.most_load[station])
         return self._figures.wait_factor([int(stations.machines[station])], load) * moment
 
-    def _options_with_smaller_fleets(self) -> dict[_FleetSize, Options]:
-        """The options again for each smaller size of each fleet, with the other fleets at their largest.
+    def _options_with_smaller_fleets(self) -> list[_WithSmallerFleets]:
+        """The options again for each choice of smaller fleets that changes what some lots come to.
 
-        The loads of a new lot are fetched one after another by one fleet, so its stays depend on that fleet's size.
+        The loads of a new lot are fetched one after another, so its stays depend on the size of the fleet that fetches
+        them. A route that branches at once may have several such fleets.
         """
         structure = self._structure
-        options = self._options
-        by_size: dict[_FleetSize, Options] = {}
-        for index, fleet in enumerate(self._fleets if structure.has_lots else ()):
-            sizes = [each.most for each in structure.fleets]
-            for place, devices in enumerate(fleet.sizes[:-1]):
-                sizes[index] = devices
-                by_size[index, place] = structure.options(options.part, options.value, options.lot, (sizes, sizes))
-        return by_size
+        if not (self._fleets and structure.lot_costs and structure.lot_costs.depends_on_fleets):
+            return []
+        fetches = np.array([fleet.streams.lag > 0 for fleet in structure.fleets]) & (structure.most_lot > 0)
+        groups, group_of_type = np.unique(fetches.T, axis=0, return_inverse=True)
+        found = []
+        for group, is_fetching in enumerate(groups):
+            is_member = group_of_type.ravel()[self._options.part] == group
+            found += self._with_each_choice(np.flatnonzero(is_fetching).tolist(), is_member)
+        return found
 
-    def _over_options_and_sizes(self, with_largest: Floats, by_size: dict[_FleetSize, Floats]) -> Term:
-        """The sum of the chosen options' values, given those for the largest fleets and for each smaller size."""
+    def _with_each_choice(self, fleets: list[int], is_member: Bools) -> Iterator[_WithSmallerFleets]:
+        """Yield every choice of sizes for these fleets, except that of their largest."""
+        options = self._options
+        places = [range(len(self._fleets[fleet].sizes)) for fleet in fleets]
+        require_few_sizes(math.prod(map(len, places)))
+        *choices, _ = itertools.product(*places)
+        for choice in choices:
+            sizes = [each.most for each in self._structure.fleets]
+            binaries = []
+            for fleet, place in zip(fleets, choice, strict=True):
+                sizes[fleet] = self._fleets[fleet].sizes[place]
+                binaries.append(self._fleets[fleet].has_size[place])
+            at_sizes = self._structure.options(options.part, options.value, options.lot, (sizes, sizes))
+            yield _WithSmallerFleets(math.prod(binaries), is_member, at_sizes)
+
+    def _over_options_and_sizes(self, with_largest: Floats, with_smaller: list[Floats]) -> Term:
+        """The sum of the chosen options' values, given those for the largest fleets and for each smaller choice."""
         summed: Term = dot(with_largest, self._plan.picks)
-        for (fleet, place), values in by_size.items():
-            change = values - with_largest
+        for smaller, values in zip(self._smaller, with_smaller, strict=True):
+            change = (values - with_largest) * smaller.is_member
             if change.any():
-                summed += self._fleets[fleet].has_size[place] * self._figures.over_options(change)
+                summed += smaller.is_chosen * self._figures.over_options(change)
         return summed
