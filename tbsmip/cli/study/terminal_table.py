@@ -32,6 +32,8 @@ _TEXT_COLUMNS = frozenset(
         "vehicle_type",
         "dispatch",
         "fleet",
+        "crew",
+        "part",
     }
 )
 # These point out one row, so the other rows stay blank.
