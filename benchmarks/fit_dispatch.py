@@ -22,7 +22,7 @@ def fit(simulated: list[tuple[Case, tbsmip.Simulation]]) -> DispatchConstants:
     def residuals(values: np.ndarray) -> np.ndarray:
         errors = []
         for model, (_, found) in zip(models, simulated, strict=True):
-            model.fleet_queues = [NearestFirst(model.workload, model.workload.sole_fleet, DispatchConstants(*values))]
+            model.fleet_queues = [NearestFirst(model.workload, model.workload.fleets[0], DispatchConstants(*values))]
             estimate = model(found.batches, found.devices)
             errors.append((estimate.utilization[0] - found.utilization) / IN_UTILIZATION)
             errors.append(np.clip(np.log(estimate.pickup_wait[0] / found.pickup_wait), -1, 1) / IN_WAIT)

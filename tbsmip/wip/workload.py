@@ -102,12 +102,6 @@ class Workload(TimeSums):
         self.good_route_mate_time = self._over_visits(finishes * visits.mate_time).sum(axis=1)
         self.good_fixed_stay = self._over_visits(finishes * fixed_stay).sum(axis=1)
 
-    @property
-    def sole_fleet(self) -> FleetWork:
-        """The work of the network's `sole_fleet`."""
-        (fleet,) = self.fleets
-        return fleet
-
     @cached_property
     def lot_visits(self) -> Floats:
         """How often a lot is worked on at each station, as cohorts by stations."""
