@@ -4,12 +4,10 @@ The files may be read several times: again when a sheet's decimal mark has becom
 that turned out to mean something else than its header suggests.
 """
 
-import re
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import NamedTuple
 
 from tbsmip.errors import InputError, quote
 from tbsmip.files.assembly import assemble
@@ -18,38 +16,11 @@ from tbsmip.files.cells.notation import Notation
 from tbsmip.files.reading.context import ColumnId, EarlierReadings, Reading
 from tbsmip.files.reading.entry_values import entries_of
 from tbsmip.files.reading.guesses import Confirmation, Guess, guess_warning
+from tbsmip.files.reading.reading_error import refusal
 from tbsmip.files.reading.usage import ColumnUse, Unused, unused_warning, within
 from tbsmip.plant.faults import Fault, KeyPath, PlantError
 from tbsmip.plant.plant import Plant
 from tbsmip.plant.raw import Data
-
-# What `Sheet.place` puts after a sheet's label.
-_CELL_OR_ROW = re.compile(r", (?:cell ([A-Z]+)|row )(\d+)")
-
-
-class PlacedProblem(NamedTuple):
-    """One problem, and its sheet or file, its column's letter and its row's number, as far as it has them."""
-
-    message: str
-    sheet: str = ""
-    column: str = ""
-    row: int | None = None
-
-
-class ReadingError(InputError):
-    """A plant's files are at fault.
-
-    Attributes:
-        places: Each of the `problems`, with its place.
-        columns: How each column was read, as far as the reading got.
-        guesses: What it had guessed by then.
-        unused: The sheets and files that it had not opened.
-    """
-
-    places: tuple[PlacedProblem, ...] = ()
-    columns: tuple[ColumnUse, ...] = ()
-    guesses: tuple[Guess, ...] = ()
-    unused: tuple[Unused, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -122,7 +93,7 @@ def read_plant(
     if unused:
         notes.append(unused_warning(path, unused))
     if attempt.plant is None:
-        raise _refusal(attempt)
+        raise refusal(attempt.problems, reading)
     for (setting, _), name in reading.instructions.waiting.items():
         what = f"the setting {setting} names {quote(name)}, but no table has that"
         notes.append(f"{path}: {what}; correct or remove it")
@@ -271,26 +242,6 @@ class _PlantReader:
         earlier = attempt.reading.earlier
         unusable = {**earlier.unusable, **reasons}
         return self.attempt(replace(earlier, unusable=unusable))
-
-
-def _refusal(attempt: _Attempt) -> ReadingError:
-    reading = attempt.reading
-    labels = sorted([*reading.notations, *map(str, reading.files)], key=len, reverse=True)
-    error = ReadingError(*attempt.problems)
-    error.places = tuple(_placed(problem, labels) for problem in attempt.problems)
-    error.columns = tuple(reading.usage.columns)
-    error.guesses = tuple(reading.guesses)
-    error.unused = tuple(reading.usage.sheets.values())
-    return error
-
-
-def _placed(problem: str, labels: list[str]) -> PlacedProblem:
-    """Every problem starts with its place. `labels` are those of the sheets and files, the longest first."""
-    sheet = next((label for label in labels if problem.startswith(label)), "")
-    place = _CELL_OR_ROW.match(problem, len(sheet))
-    if not place:
-        return PlacedProblem(problem, sheet)
-    return PlacedProblem(problem, sheet, place[1] or "", int(place[2]))
 
 
 def _unused_to_list(attempt: _Attempt) -> list[Unused]:

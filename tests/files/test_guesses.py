@@ -10,7 +10,10 @@ import pytest
 from openpyxl.styles import Font
 
 import tbsmip
-from tbsmip.files.plant_file import ReadingError
+from tbsmip.files.cells.unit_conversion import fits
+from tbsmip.files.headers.columns import AISLES, FLEETS, FLOWS, OPERATIONS, PARTS, STATIONS
+from tbsmip.files.headers.header_text import read_header
+from tbsmip.files.reading.reading_error import ReadingError
 from tbsmip.plant.schema import KEYS
 
 MISREAD = Path(__file__).parent / "misread"
@@ -78,6 +81,21 @@ def test_a_guess_can_be_changed_to_any_of_its_choices(shop):
     assert {"setup", "ignore"} <= set(guess.choices)
     changed = tbsmip.check(home, columns={guess.setting.removeprefix("columns."): "setup"})
     assert (changed.guesses, changed.plant.parts[0].setups) == ((), (0.5, 1.5))
+
+
+def test_a_rate_that_was_taken_for_a_time_is_corrected_by_one_of_the_choices():
+    (guess,) = tbsmip.check(case("run-rate")).guesses
+    assert guess.choices[:5] == ("time", "time (s)", "time (min)", "time (h)", "time (parts per hour)")
+    assert tbsmip.load(case("run-rate"), columns={"Run rate": guess.choices[4]}).parts[0].times == (5, 6)
+
+
+@pytest.mark.parametrize("columns", [STATIONS, PARTS, OPERATIONS, FLOWS, FLEETS, AISLES])
+def test_every_choice_names_its_key_and_a_unit_that_fits(columns):
+    for choice in columns.choices():
+        header = read_header(choice, columns)
+        key, _, unit = choice.partition(" ")
+        assert header.column.in_settings == key
+        assert not unit or (header.unit.measures and fits(header.unit, header.column.quantity))
 
 
 def test_every_alias_in_the_schema_is_documented():

@@ -116,6 +116,7 @@ class Binding:
     def pass_over(self, remark: str = "") -> None:
         self.header = None
         self.unit_of = None
+        self.doubt = ""
         self.use.key = ""
         self.use.remark = remark
 

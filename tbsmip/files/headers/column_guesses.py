@@ -28,7 +28,6 @@ def _guess(binding: Binding, table: HeaderRow) -> Guess:
     use = binding.use
     columns = table.columns
     key = binding.key if use.key not in columns.by_key or binding.key == "routing" else use.key
-    choices = [other for other in columns.keys if other != key]
     return Guess(
         sheet=use.sheet,
         table=use.table,
@@ -36,8 +35,8 @@ def _guess(binding: Binding, table: HeaderRow) -> Guess:
         header=binding.text,
         key=key or use.key,
         setting=use.setting,
-        value=binding.confirmation or key,
-        choices=(*choices, "ignore"),
+        value=binding.confirmation or columns.by_key[key].in_settings,
+        choices=(*columns.choices(first=key), "ignore"),
         unit=use.unit,
         examples=tuple(_examples(binding, table.reading)),
         remark=binding.doubt,

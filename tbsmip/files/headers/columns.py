@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple
 from tbsmip.files.cells.names import keyword
 from tbsmip.files.headers.erp_vocabulary import HEADERS, HEADERS_WITH_A_UNIT, WEAK_STEPS
 from tbsmip.plant.schema import KEYS
-from tbsmip.plant.schema.keys import DISTANCE, PLAIN, SHARE, TIME, Key, Quantity
+from tbsmip.plant.schema.keys import COST_RATE, DISTANCE, PLAIN, RATE, SHARE, TIME, WEIGHT, Key, Quantity
 
 # "name": a part, station or point. "value": anything else for the plant. "aside": it says how to read the row.
 Role = Literal["name", "value", "aside"]
@@ -24,6 +24,14 @@ Headers = tuple[tuple[str, Certainty], ...]
 # These say how much work there is, and how it is loaded. Words such as "value" and "lot" often mean something else.
 _WORK_KEYS = "kind machines scv setup time utilization demand times setups min_batch max_batch weight"
 WORK_KEYS = frozenset(_WORK_KEYS.split())
+_USUAL_UNITS: dict[Quantity | None, list[str]] = {
+    TIME: ["s", "min", "h"],
+    RATE: ["per hour", "per day", "per week", "per month", "per year"],
+    COST_RATE: ["per hour", "per year"],
+    DISTANCE: ["m", "ft"],
+    WEIGHT: ["kg", "g", "lb"],
+    SHARE: ["%"],
+}
 # The other documented headers of the columns that say how to read a row.
 _ALIASES = {"revision": "version alternative", "deleted": "deletion_flag", "base_quantity": "base_qty"}
 
@@ -43,6 +51,12 @@ class Column:
     headers: Headers
     quantity: Quantity | None = None
     declared: Key | None = None
+
+    @property
+    def in_settings(self) -> str:
+        """What the setting `columns` calls it. Among the parts, "routing" would be the route."""
+        spellings = [header for header, _ in self.headers]
+        return self.key if self.key in spellings else spellings[0]
 
     @property
     def is_essential(self) -> bool:
@@ -91,6 +105,17 @@ class Columns:
                 spellings = self.by_keyword.setdefault(keyword(header), [])
                 spellings.append(Spelling(column, rank, certainty))
         self.keys = list(self.by_key)
+
+    def choices(self, first: str = "") -> list[str]:
+        """Each key, alone and then with its usual units, as the setting `columns` takes them. `first` leads."""
+        choices = []
+        for key in sorted(self.keys, key=lambda key: key != first):
+            column = self.by_key[key]
+            units = _USUAL_UNITS.get(column.quantity, [])
+            if key == "time":
+                units = [*units, "parts per hour"]
+            choices += [column.in_settings, *(f"{key} ({unit})" for unit in units)]
+        return choices
 
 
 def _rated(names: Iterable[str], certainty: Certainty) -> Headers:
@@ -266,5 +291,8 @@ def column_choices(table: str) -> tuple[str, ...]:
     """What the setting `columns` may say that a column of this table holds."""
     forms = [SETTINGS, STATIONS, PARTS, DEMANDS, OPERATIONS, ROUTES, COMPONENTS, CREWS]
     forms += [FLOWS, FLEETS, VEHICLE_TYPES, AISLES, COORDINATES]
-    keys = [key for form in forms if form.table == table for key in form.keys]
-    return tuple(dict.fromkeys([*keys, "unit", "ignore"]))
+    choices = []
+    for form in forms:
+        if form.table == table:
+            choices += form.choices()
+    return tuple(dict.fromkeys([*choices, "unit", "ignore"]))

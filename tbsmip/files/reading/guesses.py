@@ -29,7 +29,7 @@ class Guess:
         key: The key or the table that it is taken as.
         setting: The setting that confirms or changes it, such as "columns.routes.Run rate".
         value: The value of that setting which confirms it.
-        choices: The other values that the setting could have.
+        choices: The values that the setting could have, such as "time (s)" and "ignore".
         unit: The unit of its numbers, if they have one.
         examples: Its first few values as they were read, such as "12 is 12 min a part".
         remark: What else follows from the guess.

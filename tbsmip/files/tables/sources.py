@@ -221,7 +221,7 @@ def _open(sheet: SheetOrFile, table: str, reading: Reading, is_expected: Callabl
         reading.assume(f"{sheet.label}: {what}", "ignore", "hidden sheets")
     is_documented = any(_is_named(sheet.title, title) for title in _documented_titles(table))
     if table and not is_documented and not reading.instructions.sheet(sheet.name, sheet.title):
-        choices = (*(other for other in TABLES if other != table), "ignore")
+        choices = (*TABLES, "ignore")
         setting = f"sheets.{sheet.title}"
         reading.guesses.append(Guess(sheet.label, table, "", sheet.name, table, setting, table, choices))
     return sheet.opener(is_expected)
@@ -247,11 +247,21 @@ def _best_fits(table: str, sheets: list[SheetOrFile], reading: Reading, *, is_la
 
 def _claims(table: str, sheets: list[SheetOrFile], is_lacking: bool) -> list[list[SheetOrFile]]:
     """The sheets whose names suit a table, in groups of equal claims, the best first."""
-    own, *others = _documented_titles(table)
-    groups = [[sheet for sheet in sheets if keyword(sheet.title) in titles] for titles in ([own], others)]
+    documented = _documented_titles(table)
+    by_own_name = []
+    by_other_name = []
+    rest = []
+    for sheet in sheets:
+        title = keyword(sheet.title)
+        if title == documented[0]:
+            by_own_name.append(sheet)
+        elif title in documented:
+            by_other_name.append(sheet)
+        else:
+            rest.append(sheet)
+    groups = [by_own_name, by_other_name]
     if is_lacking or any(groups):
-        rest = [sheet for sheet in sheets if keyword(sheet.title) not in (own, *others)]
-        for title in (own, *others, *_GUESSED_TITLES.get(table, "").split()):
+        for title in documented + _GUESSED_TITLES.get(table, "").split():
             groups.append([sheet for sheet in rest if _is_named(sheet.title, title)])
     return [group for group in groups if group]
 

@@ -194,7 +194,9 @@ def _keys_to_show(table: str, entries: list[Data]) -> list[Key]:
     used = {name for entry in entries for name in entry}
     if table == "fleets":  # By these columns, even if blank, the reader knows the sheet.
         used.update(["serves", "carries"])
-    return [key for key in KEYS[table].values() if key.name in used or key.required or key.name in WORK_KEYS]
+    if table in ("stations", "parts"):
+        used.update(WORK_KEYS)
+    return [key for key in KEYS[table].values() if key.name in used or key.required]
 
 
 def _column_keys(table: str, data: Data) -> list[Key]:
