@@ -160,12 +160,17 @@ class Features:
     def _thinned_slopes_at(self, kind: int, matrix: Floats, types: Ints, columns: Ints) -> Floats:
         """What the thinned cohorts add to `slopes_at`, whose pairs are in rising order."""
         row, factor = self.places[kind]
-        is_used = np.zeros(matrix.shape[1], dtype=bool)
-        is_used[columns] = True
-        cohort, column = np.nonzero(matrix * is_used * (factor * self._is_thinned)[:, None])
         width = matrix.shape[1]
-        pair = np.searchsorted(types * width + columns, self._cohort_type[cohort] * width + column)
-        return sum_by_cell(row[cohort], pair, factor[cohort] * matrix[cohort, column], (self.count, len(types)))
+        is_asked_for = np.isin(np.arange(width), columns)
+        thinned_factor = factor * self._is_thinned
+        coefficients = matrix * np.outer(thinned_factor, is_asked_for)
+        cohort, column = np.nonzero(coefficients)
+
+        cells_of_pairs = types * width + columns
+        cells = self._cohort_type[cohort] * width + column
+        pair = np.searchsorted(cells_of_pairs, cells)
+        shape = self.count, len(types)
+        return sum_by_cell(row[cohort], pair, coefficients[cohort, column], shape)
 
     def by_kind(self, slopes: Floats) -> Floats:
         """Add the slopes of the thinned rows to those of their kinds. That is right where nothing vanishes."""
@@ -257,8 +262,10 @@ class Features:
         # The share of the lots that are left is a constant, unless the lot is chosen and may be small.
         has_lot = self._is_thinned & ~is_one_load
         share_left = chance_of_any(cohorts.survival, parts.least_lot[cohorts.part])
-        may_vary = has_lot & parts.has_chosen_lot[cohorts.part] & (1 - share_left > _NEGLIGIBLE_CHANCE)
-        places[LOTS].factor[has_lot & ~may_vary] *= share_left[has_lot & ~may_vary]
+        may_vanish = 1 - share_left > _NEGLIGIBLE_CHANCE
+        may_vary = has_lot & parts.has_chosen_lot[cohorts.part] & may_vanish
+        is_constant = has_lot & ~may_vary
+        places[LOTS].factor[is_constant] *= share_left[is_constant]
         has_setups = workload.setup_time.any(axis=1) | (workload.setup_cost > 0)
         self.thinned_lots = self._add_block(LOTS, may_vary & has_setups)
 

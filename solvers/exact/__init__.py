@@ -6,7 +6,7 @@ read `tree/branch_and_bound.py` for the main loop, and `tree/node_solver.py` for
 Each folder imports only from those below it in this list:
 
     tree/      The search: nodes, branching, the choice of a centre, and the scoring of candidates (step 9).
-    bounds/    Lower bounds on a box, and bound tightening (steps 3 to 8, 10 and 11).
+    bounds/    Lower bounds on a box, and bound tightening (steps 3 to 8, and 10 to 12).
     dual/      The cost about a centre as a sum over the types, its Lagrangian dual, and the search for multipliers.
     boxes/     A box of candidates, and the breakpoints at which its bounds are computed.
 
@@ -17,6 +17,6 @@ change how long the search takes.
 
 Two shapes occur throughout. A *table* is an array whose last axis has an entry for each of a box's `Breakpoints`. A
 candidate picks one entry for each type, and the table's value for it is their sum. An array *by stream* has an entry
-for each type, and a last one for the fixed flows if there are any. An array *by queue* has an entry for each fleet,
-and then for each of the structure's stations.
+for each type, then for each cohort that scrap has thinned, and a last one for the fixed flows if there are any. An
+array *by queue* has an entry for each fleet, and then for each of the structure's stations.
 """

@@ -109,7 +109,7 @@ def test_a_shop_of_sixty_types_is_proven_in_a_few_boxes(lots):
     result = tbsmip.solve(plant, "p1", solver="exact")
     assert result.status == "optimal"
     assert result.details["boxes"] < 30
-    assert result.objective <= tbsmip.solve(plant, "p1", solver="genetic", max_evaluations=2000).objective * (1 + 1e-6)
+    assert result.objective <= tbsmip.solve(plant, "p1", solver="local-search").objective * (1 + 1e-6)
 
 
 def test_with_too_many_sizes_that_may_vanish_nothing_is_claimed(monkeypatch):

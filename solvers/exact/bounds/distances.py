@@ -64,7 +64,8 @@ class Distances:
         # This kappa lengthens y and M by about the same factor.
         mean_squares = self.change**2
         ratio = ratio_or_zero(points.total(spread), points.total(mean_squares))
-        self._weight = np.clip(_STREAM_TO_TYPE / np.sqrt(ratio + 1 / _MOST_WEIGHT**2), 1, _MOST_WEIGHT)
+        relative_spread = np.maximum(np.sqrt(ratio), _STREAM_TO_TYPE / _MOST_WEIGHT)
+        self._weight = np.maximum(_STREAM_TO_TYPE / relative_spread, 1)
         self.squares = mean_squares + points.repeat(self._weight) * spread
 
     def rows(self, factor: Floats) -> Floats:
@@ -73,10 +74,11 @@ class Distances:
         types = features.stream_type
         if not features.is_thinned:
             return factor[: len(types)]
+        shares = self._shares[:, None]
         of_type = features.sum_over_streams(factor)[types]
-        rest = factor[: len(types)] - self._shares[:, None] * of_type
-        rest_scale = ratio_or_zero(np.ones(len(types)), np.sqrt(self._shares * self._weight[types]))
-        return np.sqrt(self._shares)[:, None] * of_type + rest_scale[:, None] * rest
+        rest = factor[: len(types)] - shares * of_type
+        spread_scale = np.sqrt(shares * self._weight[types, None])
+        return np.sqrt(shares) * of_type + ratio_or_zero(rest, spread_scale)
 
     def squared_lengths(self, rows: Floats) -> Floats:
         """By type, the sum of the squares in its `rows` of M."""

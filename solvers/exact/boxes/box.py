@@ -203,11 +203,10 @@ class Box:
 
 def _last_vanishing_values(structure: Structure) -> Ints:
     """By type without a lot, the last value at which scrap may take a whole load. It is 0 if there is none."""
-    last = np.zeros_like(structure.lower)
     if not structure.features.is_thinned:
-        return last
+        return np.zeros_like(structure.lower)
     # Bisection, as the sizes rise with the values.
-    types = np.arange(len(last))
+    types = np.arange(len(structure.lower))
     last = structure.lower - 1
     first_safe = structure.upper + 1
     while (is_open := first_safe - last > 1).any():

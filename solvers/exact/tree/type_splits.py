@@ -4,7 +4,7 @@ import numpy as np
 
 from tbsmip.arrays import Floats, Ints
 from tbsmip.formulations.features import LOADS, LOTS
-from tbsmip.formulations.lot_costs import STAY
+from tbsmip.formulations.lot_costs import GOOD_STAY
 from tbsmip.solvers.exact.boxes.box import Box
 from tbsmip.solvers.exact.dual.cap_model import without_waits
 from tbsmip.solvers.exact.dual.lagrangian import DualSolution
@@ -81,7 +81,7 @@ def _split_stay(box: Box, solution: DualSolution, part: int) -> tuple[Box, Box] 
         return None
     points = local.points
     own = np.flatnonzero(points.part == part)
-    stays = points.lot_terms[STAY, own]
+    stays = points.lot_terms[GOOD_STAY, own]
     shorter = own[stays <= solution.shares[own] @ stays]
     lines = np.flatnonzero(box.part == part)
     is_on_line = box.value[lines, None] == points.value[shorter]
