@@ -91,3 +91,13 @@ def test_an_upload_names_only_the_files_beside_it(document, tmp_path, name):
             read_plant(path, [], stays_in_folder=True)
     else:
         assert read_plant(path, [], stays_in_folder=True).files[-1] == tmp_path / "hall.csv"
+
+
+def test_a_slip_in_a_parts_name_is_said_though_other_parts_are_confirmed(shop, read, cli):
+    home = shop(routes="+Old,10,Saw,1\n")
+    cli("check", home, "--save-mapping")
+    routes = home / "routes.csv"
+    routes.write_text(routes.read_text().replace("Shaft", "Shaft2", 1))
+    assert ['is it "Shaft"?' in warning for warning in read(home).warnings] == [True]
+    cli("check", home, "--save-mapping")
+    assert read(home).warnings == []

@@ -196,6 +196,7 @@ class _PartRows:
         unrouted = self._unrouted()[:_MOST_NAMES_COMPARED]
         part_in_row = {record.row_number: name for name, rows in self.by_part.items() for record in rows}
         passed_over = []
+        strays = {}
         for written, rows in self._unknown.items():
             if idle.find(written):
                 continue
@@ -204,11 +205,15 @@ class _PartRows:
             # It may stand for a part that has no rows, or be one row among those of a part.
             suspects = [*unrouted, before] if before and before == after else unrouted
             if isinstance(written, str) and self._is_another_part(written, suspects):
-                passed_over.append(_shown(written, rows, [before, after]))
+                if hint := _stray_hint(written, rows, [before, after]):
+                    strays[written] = hint
+                else:
+                    passed_over.append(quote(written))
             else:
                 hint = suggest(written, suspects or self._parts.positions)
                 self._reading.report(f"{rows[0].place('part')}: no part {quote(written or '')}; {hint}")
         self._note_passed_over(passed_over)
+        self._note_strays(strays)
 
     def _unrouted(self) -> list[str]:
         """The parts that have no route, here or in their own entries."""
@@ -228,6 +233,15 @@ class _PartRows:
             what = f"the routings of {listing(names, 10, ', ')} are passed over, as the parts have no demand for them"
             remedy = 'to end this warning, name "other parts" under ignore'
             self._reading.assume(f"{self._table.sheet.label}: {what}; {remedy}", "ignore", "other parts")
+
+    def _note_strays(self, hints: dict[str, str]) -> None:
+        """Each of these may be a slip that drops an operation, so only its own name ends the warning."""
+        names = [name for name in hints if not self._reading.instructions.dismisses("routes", name, "stray")]
+        shown = listing([f"{quote(name)} ({hints[name]})" for name in names], 10, ", ")
+        what = f"the routings of {shown} are passed over, as the parts have no demand for them"
+        warning = f"{self._table.sheet.label}: {what}; if that is meant, name them in the setting unused"
+        for name in names:
+            self._reading.assume(warning, "unused", name)
 
     def _take_as_no_operation(self, record: Record, *, is_of_a_part: bool) -> bool:
         """Tell whether a row with no station heads a part's rows, sums them up, or is a line of text.
@@ -277,10 +291,10 @@ def _is_like(written: str, names: list[str]) -> bool:
     return bool(difflib.get_close_matches(fold(written), folded, n=1, cutoff=_LIKENESS))
 
 
-def _shown(written: str, rows: list[Record], neighbours: list[str | None]) -> str:
-    """An unknown part for the warning. A single row beside those of a part with a like name may belong to it."""
+def _stray_hint(written: str, rows: list[Record], neighbours: list[str | None]) -> str:
+    """A single row beside those of a part with a like name may belong to it. For any other rows this is empty."""
     if len(rows) == 1:
         for name in neighbours:
             if name and _is_like(written, [name]):
-                return f"{quote(written)} (row {rows[0].row_number}; is it {quote(name)}?)"
-    return quote(written)
+                return f"row {rows[0].row_number}; is it {quote(name)}?"
+    return ""
