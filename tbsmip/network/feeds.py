@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from tbsmip.arrays import Floats, Ints, ratio_or_zero, sum_by
+from tbsmip.arrays import Bools, Floats, Ints, ratio_or_zero, sum_by, sum_by_cell
 from tbsmip.cached import cached_property
 from tbsmip.network.routes import NONE, Steps, Visits
 
@@ -78,28 +78,41 @@ def _feeds_of_route(visits: Visits, steps: Steps, step_time: Floats, part: int) 
     """One route's feeds: their two visits, the parts on each for a part that is finished, and their travel."""
     first = visits.first[part]
     route = slice(first, visits.last[part] + 1)
-    own_steps = slice(*np.searchsorted(steps.from_visit, [route.start, route.stop]))
+    start, end = np.searchsorted(steps.from_visit, [route.start, route.stop])
+    own = slice(start, end)
 
     # Row and column 0 stand for the release, and the others for the stops.
+    visit_of_stop = np.append(NONE, np.arange(route.start, route.stop))
     is_machine = np.append(False, visits.is_process[route])
-    cells = steps.from_visit[own_steps] - first + 1, steps.to_visit[own_steps] - first + 1
-    shares = np.zeros((len(is_machine), len(is_machine)))
-    times = np.zeros_like(shares)
+    rows = steps.from_visit[own] - first + 1
+    columns = steps.to_visit[own] - first + 1
+    shape = len(is_machine), len(is_machine)
+    shares = sum_by_cell(rows, columns, steps.share[own], shape)
     shares[0, 1] = 1.0
-    shares[cells] = steps.share[own_steps]
-    times[cells] = step_time[own_steps]
+    times = sum_by_cell(rows, columns, step_time[own], shape)
+    reach, travel = _through_stores(shares, times, ~is_machine)
 
-    # With P the shares and S the stores, the ways through stores alone add up to P + P S P + ... = P (I - S P)^-1.
-    through_stores = np.linalg.inv(np.eye(len(shares)) - ~is_machine[:, None] * shares)
-    reach = shares @ through_stores
-    up_to_a_step = np.eye(len(shares)) + reach * ~is_machine
-    travel = ratio_or_zero(up_to_a_step @ (shares * times) @ through_stores, reach)
-
-    parts_leaving = visits.flow[route] * (1 - visits.scrap[route]) * visits.is_process[route]
     released = 1 / visits.chance_to_finish[first]
-    parts = np.append(released, parts_leaving)[:, None] * reach * (reach > _NO_SHARE) * is_machine
-    parts[0, 1:] += ~parts[:, 1:].any(axis=0)  # Stores, and machines that no part comes to, get one feed too.
+    leaving = visits.flow[route] * (1 - visits.scrap[route])
+    sent = np.append(released, leaving * visits.is_process[route])
+    is_feed = is_machine & (reach > _NO_SHARE)
+    parts = sent[:, None] * reach * is_feed
+    has_no_feed = ~parts.any(axis=0)
+    parts[0, 1:] += has_no_feed[1:]  # Stores, and machines that no part comes to, get one feed too.
 
     to_stop, from_stop = np.nonzero(parts.T)
-    from_visit = np.where(from_stop > 0, first + from_stop - 1, NONE)
-    return from_visit, first + to_stop - 1, parts[from_stop, to_stop], travel[from_stop, to_stop]
+    cells = from_stop, to_stop
+    return visit_of_stop[from_stop], visit_of_stop[to_stop], parts[cells], travel[cells]
+
+
+def _through_stores(shares: Floats, times: Floats, is_store: Bools) -> tuple[Floats, Floats]:
+    """The chance to get from each stop to each other with only stores between, and the mean travel on the way.
+
+    With P the shares of the steps and S the stores, those ways add up to P + P S P + ... = P (I - S P)^-1.
+    """
+    identity = np.eye(len(shares))
+    after_a_step = np.linalg.inv(identity - is_store[:, None] * shares)
+    reach = shares @ after_a_step
+    before_a_step = identity + reach * is_store
+    total_travel = before_a_step @ (shares * times) @ after_a_step
+    return reach, ratio_or_zero(total_travel, reach)

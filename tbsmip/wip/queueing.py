@@ -34,6 +34,11 @@ def wait_factor(servers: ArrayLike, load: ArrayLike) -> Floats:
     return np.where(stable, _stable_wait_factor(servers, harmless_load), np.inf)
 
 
+def delay_probability(servers: Ints | int, load: Floats) -> Floats:
+    """Erlang's C(n, a), for a < n."""
+    return 2 * load * (servers - load) * _stable_wait_factor(servers, load)
+
+
 def wait_factor_and_slope(servers: Ints | int, load: Floats) -> tuple[Floats, Floats]:
     """psi(a) and its derivative, for 0 < a < n: psi' = psi ((n - 1) / a + 2 / (n - a) - 2 a psi - 1)."""
     factor = _stable_wait_factor(servers, load)

@@ -95,7 +95,7 @@ class QueueingModel(ABC):
     def _measure(self, batches: ArrayLike, vehicles: Sequence[Ints], lots: ArrayLike | None) -> Measures:
         traffic = Traffic(self.workload, batches, lots)
         fleets = self._fleet_states(traffic, vehicles)
-        crews = self.crew_work and CrewEstimate(self.crew_work, traffic, self.release_scv)
+        crews = None if self.crew_work is None else CrewEstimate(self.crew_work, traffic, self.release_scv)
         estimate = Estimate(traffic, fleets, self._waits(traffic, fleets), self.shop_caps, crews)
         return Measures(estimate, f"the {self.name} model")
 

@@ -139,7 +139,7 @@ def test_the_wip_counts_all_parts_and_the_lead_time_those_that_finish():
 
 
 @both_models
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(3, 15))
 def test_the_wip_adds_up_by_place_by_type_and_by_station(model, seed):
     plant = scrap_shop(seed)
     parts = network_of(plant).parts

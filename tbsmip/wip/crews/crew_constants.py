@@ -5,7 +5,9 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class CrewConstants:
-    """Fitted by `python -m benchmarks.fit_crews`.
+    """Fitted to the WIP, the waits and the capacities of 1,690 generated cells and shops with one load in each lot.
+
+    Those were simulated without fleets. `python -m benchmarks.fit_crews` fits the constants anew, on fewer plants.
 
     Attributes:
         first_wait: A lot that finds its machine free waits this many times as long as a random request would.

@@ -4,7 +4,6 @@ import numpy as np
 
 from tbsmip.arrays import Bools, Floats
 from tbsmip.cached import cached_property
-from tbsmip.wip.crews.crew_constants import CrewConstants
 from tbsmip.wip.crews.crew_queues import CrewQueues
 from tbsmip.wip.crews.crew_work import CrewWork
 from tbsmip.wip.traffic import Traffic
@@ -25,7 +24,7 @@ class CrewEstimate:
         self._tended = work.tended
         self._offered = work.offered(traffic)
         releases = work.releases(traffic, release_scv)
-        self._queues = CrewQueues(work.tended, self._offered, CrewConstants(), releases)
+        self._queues = CrewQueues(work.tended, self._offered, work.constants, releases)
 
     @property
     def stable(self) -> Bools:

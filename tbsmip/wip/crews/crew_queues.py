@@ -91,26 +91,44 @@ class CrewQueues:
         exact for one worker who stays throughout.
         """
         tended = self._tended
+        work_per_wait = self._work.load + self._work.load_ahead
+        counted_wait = self.worker_wait + self._share_that_keeps_workers_busy * queue
+        missing = self._waiting_work - tended.total(work_per_wait * counted_wait)
+
+        weight = queue * self._attraction
+        added_wait = missing * weight / (tended.total(work_per_wait * weight) + TINY)
+        return np.maximum(queue + added_wait, 0)
+
+    @property
+    def _waiting_work(self) -> Floats:
+        """The work that would wait if the crew were one M/G/c queue."""
         work = self._work
+        tended = self._tended
         constants = self._constants
-        crew_load = np.minimum(self.waits.crew_load, NEARLY_FULL * tended.workers)
-
         # A repair holds lots back, and their work then comes to the crew's other machines in a rush.
-        of_repairs = constants.repairs * tended.repair_variance * self.waits.attended_share * work.load_ahead
-        crew_moment = tended.total(work.moment + work.moment_ahead + of_repairs)
-        of_schedule = self._randomness ** (1 + constants.schedule_on_backlog * self._crew_slack)
-        conserved = crew_load * wait(tended.workers, crew_load, crew_moment) * of_schedule
+        rush = tended.repair_variance * self.waits.attended_share * work.load_ahead
+        moment = tended.total(work.moment + work.moment_ahead + constants.repairs * rush)
+        at_random = self._crew_load * wait(tended.workers, self._crew_load, moment)
+        power = 1 + constants.schedule_on_backlog * self._crew_slack
+        return at_random * self._randomness**power
 
-        # A queue counts as far as it keeps the workers from idling. The rest of it waits on the machines alone.
-        more_load_with_queue = work.load * (1 / self._fullness - 1)
-        counted = np.minimum(more_load_with_queue / (tended.workers - crew_load), 1)
-        work_per_wait = work.load + work.load_ahead
-        missing = conserved - tended.total(work_per_wait * (self.worker_wait + counted * queue))
+    @property
+    def _share_that_keeps_workers_busy(self) -> Floats:
+        """Kappa: how far a station's queue keeps the workers from idling. The rest of it waits on machines alone."""
+        load_while_queueing = self._work.load / self._fullness
+        idle_workers = self._tended.workers - self._crew_load
+        return np.minimum((load_while_queueing - self._work.load) / idle_workers, 1)
 
-        # Each machine gets one turn in a round, so the backlog gathers where they need the most turns.
+    @property
+    def _attraction(self) -> Floats:
+        """Each machine gets one turn in a round, so a crew's backlog gathers where they need the most turns."""
+        constants = self._constants
         smoothed_by_crew = np.exp(-constants.share_within_crew * self.waits.share_within_crew)
-        share = queue * self._relative_rate**constants.share_by_rate * smoothed_by_crew
-        return np.maximum(queue + missing * share / (tended.total(work_per_wait * share) + TINY), 0)
+        return self._relative_rate**constants.share_by_rate * smoothed_by_crew
+
+    @cached_property
+    def _crew_load(self) -> Floats:
+        return np.minimum(self.waits.crew_load, NEARLY_FULL * self._tended.workers)
 
     @cached_property
     def _share_queued(self) -> Floats:

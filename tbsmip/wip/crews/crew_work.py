@@ -6,6 +6,7 @@ import numpy as np
 
 from tbsmip.arrays import TINY, Floats, Ints, ratio_or_zero, sum_by
 from tbsmip.network.routes import NONE
+from tbsmip.wip.crews.crew_constants import CrewConstants
 from tbsmip.wip.crews.tended import OfferedWork, Releases, TendedStations
 from tbsmip.wip.time_sums import TimeSums
 from tbsmip.wip.traffic import Traffic
@@ -18,6 +19,10 @@ _STOPS_AHEAD = 12
 class CrewWork:
     """The crews' share of a workload. A worker stays for H = s + attended (n u + L t), whatever the repairs.
 
+    Args:
+        workload: The network's sums.
+        constants: Others than the fitted ones, for a new fit.
+
     Attributes:
         stations: The stations that have a crew and any work, as indices into the network's.
         tended: Their machines and their crews.
@@ -28,23 +33,30 @@ class CrewWork:
         moment_ahead: What the second add to the `moment_ahead`.
     """
 
-    def __init__(self, workload: Workload) -> None:
+    def __init__(self, workload: Workload, constants: CrewConstants | None = None) -> None:
+        self.constants = constants or CrewConstants()
         network = self._network = workload.network
         visits = network.visits
-        needs_workers = np.flatnonzero((network.crew != NONE) & (workload.parts_processed > 0))
-        self.stations: Ints = needs_workers[np.argsort(network.crew[needs_workers], kind="stable")]
-        workers = np.array([crew.servers for crew in network.crews], dtype=np.int64)
-        by_station = network.crew, network.machines, network.repair_variance
-        crew, machines, repair_variance = (values[self.stations] for values in by_station)
-        self.tended = TendedStations(crew, machines, repair_variance, workers)
+        self.stations = _tended_stations(workload)
+        self.tended = TendedStations(
+            crew=network.crew[self.stations],
+            machines=network.machines[self.stations],
+            repair_variance=network.repair_variance[self.stations],
+            workers=np.array([crew.servers for crew in network.crews]),
+        )
 
         load_time = visits.attended * visits.load_time
         time = visits.attended * visits.time
-        self.stays = TimeSums(network, visits.setup, load_time, time, repairs=np.zeros(len(visits)))
-        variance = network.visit_rate * time**2 * network.scv[visits.pool]
-        self._noise = sum_by(visits.pool, variance, len(network.stations))[None, self.stations]
+        no_repairs = np.zeros(len(visits))
+        self.stays = TimeSums(network, visits.setup, load_time, time, no_repairs)
         self.lot_visits = workload.lot_visits[:, self.stations]
-        self._sum_steps_within_crews([visits.setup, load_time, visits.mate_survival * time])
+
+        variance = time**2 * network.scv[visits.pool]
+        noise = sum_by(visits.pool, network.visit_rate * variance, len(network.stations))
+        self._noise = noise[None, self.stations]
+
+        time_per_part_released = visits.mate_survival * time
+        self._sum_steps_within_crews([visits.setup, load_time, time_per_part_released])
 
     def offered(self, traffic: Traffic) -> OfferedWork:
         """The work under some plans."""
@@ -80,24 +92,31 @@ class CrewWork:
         visits = network.visits
         feeds = network.feeds
         crew = network.crew[visits.pool]
-        is_within = (feeds.from_visit != NONE) & (crew[feeds.from_visit] == crew[feeds.to_visit])
+        has_same_crew = crew[feeds.from_visit] == crew[feeds.to_visit]
+        is_within = has_same_crew & (feeds.from_visit != NONE)
         origin = feeds.from_visit[is_within]
         destination = feeds.to_visit[is_within]
         share = feeds.share[is_within]
 
         share_within = sum_by(destination, share, len(visits))
-        self.visits_within_crew = network.cohorts.over_visits(share_within, len(network.stations))[:, self.stations]
+        visits_within = network.cohorts.over_visits(share_within, len(network.stations))
+        self.visits_within_crew = visits_within[:, self.stations]
 
         passes = visits.passes.sum(axis=1)
-        chance = np.minimum(ratio_or_zero(share * passes[destination], passes[origin]), 1.0)
-        terms_ahead = [np.zeros(len(visits)) for _ in terms]
-        for term, ahead in zip(terms, terms_ahead, strict=True):
+        passes_on_step = share * passes[destination]
+        chance_of_step = np.minimum(ratio_or_zero(passes_on_step, passes[origin]), 1.0)
+
+        def at_later_stops(term: Floats) -> Floats:
+            ahead = np.zeros(len(visits))
             for _ in range(_STOPS_AHEAD):
-                ahead[:] = sum_by(origin, chance * (term + ahead)[destination], len(visits))
+                from_next_stop_on = term[destination] + ahead[destination]
+                ahead = sum_by(origin, chance_of_step * from_next_stop_on, len(visits))
+            return ahead
 
         def by_part_and_station(values: Floats) -> Floats:
             return network.by_part_and_station(visits.part, visits.pool, passes * values)[:, self.stations]
 
+        terms_ahead = [at_later_stops(term) for term in terms]
         pairs = itertools.product(terms, terms_ahead)
         self.time_ahead = np.vstack([by_part_and_station(ahead) for ahead in terms_ahead])
         self.moment_ahead = np.vstack([by_part_and_station(2 * term * ahead) for term, ahead in pairs])
@@ -108,3 +127,11 @@ def size_rates(traffic: Traffic) -> tuple[list[Floats], list[Floats]]:
     sizes: list[Floats | float] = [1.0, traffic.loads_in_lot, traffic.lots]
     single = [traffic.lot_rate * size for size in sizes]
     return single, [rate * size for rate, size in itertools.product(single, sizes)]
+
+
+def _tended_stations(workload: Workload) -> Ints:
+    """The stations that have a crew and any work, crew by crew."""
+    crew = workload.network.crew
+    has_work = workload.parts_processed > 0
+    stations = np.flatnonzero(has_work & (crew != NONE))
+    return stations[np.argsort(crew[stations], kind="stable")]

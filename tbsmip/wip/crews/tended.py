@@ -1,6 +1,6 @@
 """The stations that need workers, and the work that some plans bring to them."""
 
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 
@@ -75,9 +75,9 @@ class OfferedWork(NamedTuple):
     load_ahead: Floats
     moment_ahead: Floats
 
-    def grown(self, growth: Floats) -> Self:
+    def grown(self, growth: Floats) -> "OfferedWork":
         """The same lots at so many times their rate."""
-        return self._make(growth * sums for sums in self)
+        return OfferedWork(*(growth * sums for sums in self))
 
 
 class Releases(NamedTuple):

@@ -8,7 +8,7 @@ from tbsmip.arrays import TINY, Floats
 from tbsmip.cached import cached_property
 from tbsmip.wip.crews.crew_constants import CrewConstants
 from tbsmip.wip.crews.tended import OfferedWork, TendedStations
-from tbsmip.wip.queueing import loss_probability, wait_factor
+from tbsmip.wip.queueing import delay_probability, loss_probability
 
 # An overloaded queue is taken as this full, so that its figures stay finite until they are masked.
 NEARLY_FULL = 1 - 1e-9
@@ -66,28 +66,15 @@ class WorkerWaits:
         It has two causes. Requests that came during the worker's last stay may not yet be cleared, and new ones have
         come since the worker left.
         """
-        tended = self._tended
-        constants = self._constants
-        machines = tended.machines
-        unattended = np.maximum(self.machine_time - self.stay, 0)
-
-        # The workers that the other stations leave cannot start this station's machines in a shorter cycle.
-        spare_workers = tended.workers - np.minimum(self.crew_load - self._work.load, NEARLY_FULL * tended.workers)
-        backlog = np.maximum(machines * self.stay / spare_workers - self.stay, 0)
-        least_wait = np.maximum(backlog - unattended, 0)
-
-        cycle = self.machine_time + least_wait + self._wait_at_random
-        others = self._other_machines((machines - 1) * self.stay / (cycle + TINY))
+        # The station's other machines each keep a worker for H in every cycle.
+        other_machines = self._tended.machines - 1
+        cycle = self.machine_time + self._least_wait + self._wait_at_random
+        others = self._other_machines(other_machines * self.stay / (cycle + TINY))
         disorder = self._disorder(others.residual)
 
-        stays_to_clear = constants.backlog_time * np.exp(-constants.backlog_decay * self.attended_share) / machines
-        time_to_clear = stays_to_clear * others.residual * disorder
-        of_backlog = np.maximum(backlog * np.exp(-unattended / (time_to_clear + TINY)), least_wait)
-
-        time_to_build_up = others.residual * np.exp(-constants.build_up * self._drift)
-        built_up = 1 - np.exp(-unattended / (time_to_build_up + TINY)) / tended.workers
-        of_new_requests = others.wait * disorder * built_up
-        return np.hypot(of_backlog, of_new_requests) * tended.can_lack_workers
+        of_backlog = self._backlog_left(others.residual * disorder)
+        of_new_requests = others.wait * disorder * self._share_built_up(others.residual)
+        return np.hypot(of_backlog, of_new_requests) * self._tended.can_lack_workers
 
     @cached_property
     def fullness(self) -> Floats:
@@ -146,22 +133,57 @@ class WorkerWaits:
         lost = loss_probability(self._tended.machines - 1, work.machine_load)
         return self._other_machines(work.load * (1 - lost)).wait * self._tended.can_lack_workers
 
+    @cached_property
+    def _unattended(self) -> Floats:
+        """U = X - H."""
+        return np.maximum(self.machine_time - self.stay, 0)
+
+    @cached_property
+    def _backlog(self) -> Floats:
+        """F: the wait of a machine that asks again as soon as its worker leaves."""
+        workers = self._tended.workers
+        taken_elsewhere = np.minimum(self.crew_load - self._work.load, NEARLY_FULL * workers)
+        time_for_a_round = self._tended.machines * self.stay / (workers - taken_elsewhere)
+        return np.maximum(time_for_a_round - self.stay, 0)
+
+    @cached_property
+    def _least_wait(self) -> Floats:
+        """With a shorter wait, the station would take more workers than the others leave."""
+        return np.maximum(self._backlog - self._unattended, 0)
+
+    def _backlog_left(self, spread: Floats) -> Floats:
+        """What is left of the backlog after U, given the time by which the crew's work on it varies."""
+        constants = self._constants
+        for_attendance = np.exp(-constants.backlog_decay * self.attended_share)
+        time_to_clear = constants.backlog_time * for_attendance * spread / self._tended.machines
+        share_left = np.exp(-self._unattended / (time_to_clear + TINY))
+        return np.maximum(share_left * self._backlog, self._least_wait)
+
+    def _share_built_up(self, residual: Floats) -> Floats:
+        """How far the others' queue is back to its usual length after U. Only one of the workers was kept from it."""
+        time_to_build_up = residual * np.exp(-self._constants.build_up * self._drift)
+        still_missing = np.exp(-self._unattended / (time_to_build_up + TINY))
+        return 1 - still_missing / self._tended.workers
+
     def _other_machines(self, own_load: Floats) -> _OtherMachines:
         """The queue of the crew's other machines, given the workers that those of the same station keep busy."""
         tended = self._tended
         work = self._work
         workers = tended.workers
-        load = np.clip(self.crew_load - work.load + own_load, TINY, NEARLY_FULL * workers)
+        load = self.crew_load - work.load + own_load
+        load = np.clip(load, TINY, NEARLY_FULL * workers)
         own_moment = work.moment * own_load / (work.load + TINY)
-        residual = (self._of_other_stations(work.moment) + own_moment) / (2 * load)
+        moment = self._of_other_stations(work.moment) + own_moment
+        residual = moment / (2 * load)
 
         # A machine that waits cannot ask again, so few machines make a shorter queue than a Poisson stream.
         own_squares = own_load**2 / np.maximum(tended.machines - 1, 1)
         squares = self._of_other_stations(work.load**2 / tended.machines) + own_squares
-        share_not_served = np.maximum(1 - workers * squares / load**2, 0)
+        share_being_served = np.minimum(workers * squares / load**2, 1)
+        joining_load = load * (1 - share_being_served)
 
-        all_busy = 2 * load * (workers - load) * wait_factor(workers, load)
-        return _OtherMachines(all_busy * residual / (workers - load * share_not_served), residual)
+        all_busy = delay_probability(workers, load)
+        return _OtherMachines(all_busy * residual / (workers - joining_load), residual)
 
     def _disorder(self, residual: Floats) -> Floats:
         """From 0 for machines that have fallen into step, and never ask at once, to 1 for those that ask at random."""
