@@ -16,22 +16,25 @@ from tbsmip.wip.refined.waits import RefinedModel
 SEEDS = range(400_000, 400_400)
 # Errors of these sizes count alike: in the logarithm of the WIP, and in the share of its time that a machine waits.
 IN_WIP, IN_WAITING = 0.03, 0.02
+# So does this change in the logarithm of a constant, which keeps those in place that few plants bear on.
+IN_A_CONSTANT = 0.5
 # A plant that the model finds overloaded counts as so far off.
 WORST_LOG_ERROR = 0.7
 
 
 def fit(simulated: list[Trial]) -> CrewConstants:
     models = [RefinedModel(trial.case.plant) for trial in simulated]
+    present = np.log(astuple(CrewConstants()))
 
     def residuals(logarithms: Floats) -> Floats:
         constants = CrewConstants(*np.exp(logarithms))
-        errors = []
+        errors = list((logarithms - present) / IN_A_CONSTANT)
         for model, trial in zip(models, simulated, strict=True):
             model.crew_work = CrewWork(model.workload, constants)
             errors += _errors(model, trial)
         return np.array(errors)
 
-    best = least_squares(residuals, np.log(astuple(CrewConstants())), ftol=1e-2)
+    best = least_squares(residuals, present, ftol=1e-2)
     return CrewConstants(*np.exp(best.x).round(2).tolist())
 
 

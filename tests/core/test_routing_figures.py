@@ -139,11 +139,14 @@ def test_the_wip_counts_all_parts_and_the_lead_time_those_that_finish():
 
 
 @both_models
-@pytest.mark.parametrize("seed", range(3, 15))
+@pytest.mark.parametrize("seed", range(12))
 def test_the_wip_adds_up_by_place_by_type_and_by_station(model, seed):
-    plant = scrap_shop(seed)
+    keys = scrap_shop(seed).to_dict()
+    for each in keys["parts"]:
+        each["demand"] = each.get("demand", 0) / 2  # Some of these shops are overloaded as they come.
+    plant = tbsmip.Plant(**keys)
     parts = network_of(plant).parts
-    batches = [sizes[-2:][0] for sizes in parts.allowed_batches]
+    batches = [sizes[len(sizes) // 2] for sizes in parts.allowed_batches]
     found = tbsmip.wip_model(plant, model)(batches, 8, np.maximum(parts.most_lot, batches))
     total = pytest.approx(found.total[0])
     places = found.input_queues, found.processors, found.output_queues, found.in_transit
