@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Callable
-from typing import cast
+from typing import TypeGuard, cast
 
 from tbsmip.arguments import whole_number
 from tbsmip.arrays import Floats
@@ -141,7 +141,7 @@ def resolved(problem: ProblemChoice) -> ProblemChoice:
     return cast("ProblemChoice", found)
 
 
-def is_formulation(candidate: object) -> bool:
+def is_formulation(candidate: object) -> TypeGuard[Formulation]:
     """Whether an object has all that a solver needs."""
     return not isinstance(candidate, type) and all(hasattr(candidate, name) for name in ("lower", "upper", "score"))
 

@@ -70,7 +70,8 @@ def _refuse_a_name_in_use(where: str, module_name: str, folder: Path) -> None:
     if loaded is None or local is None or local.origin is None:
         return
     loaded_file = getattr(loaded, "__file__", None)
-    if loaded_file is None or Path(loaded_file).resolve() != Path(local.origin).resolve():
+    is_the_users = loaded_file and Path(loaded_file).resolve() == Path(local.origin).resolve()
+    if not is_the_users:
         raise InputError(f"{where}: another module called {quote(package)} is in use; rename {local.origin}")
 
 

@@ -68,11 +68,10 @@ def checked_score(formulation: Formulation, rows: Ints) -> tuple[Floats, Floats]
         return formulation.score(rows)
     where = "formulation: score"
     returned = formulation.score(rows.copy())
-    is_bare_costs = isinstance(returned, np.ndarray) and returned.ndim < 2
-    try:
-        costs, violations = () if is_bare_costs else returned
-    except (TypeError, ValueError):
-        raise ReturnedValueError(f"{where} gave {quote(returned)}; return two arrays, costs and violations") from None
+    is_sequence = isinstance(returned, tuple | list) or np.ndim(returned) == 2
+    if not (is_sequence and len(returned) == 2):
+        raise ReturnedValueError(f"{where} gave {quote(returned)}; return two arrays, the costs and the violations")
+    costs, violations = returned
     cost = as_numbers(where, costs)
     violation = as_numbers(where, violations)
     for values in (cost, violation):

@@ -4,7 +4,7 @@ import contextlib
 import functools
 import importlib
 import inspect
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Literal, TypeAlias
 
 from tbsmip.errors import InputError, choose, quote, suggest
@@ -55,12 +55,19 @@ def make_solver(name: str, settings: Mapping[str, object] | None = None) -> Solv
     settings = settings or {}
     found = _own_solver(name) if names_own_code(name) else _built_in_class(name)
     if isinstance(found, type) and "__call__" in dir(found):
-        _check_settings(name, list(inspect.signature(found).parameters.values()), settings)
-        return _checked(name, found(**settings))
+        _check_settings(name, _parameters(found), settings)
+        return found(**settings)
+
     solver = _checked(name, found)
-    _, *after_the_search = inspect.signature(solver).parameters.values()
+    _, *after_the_search = _parameters(solver)
     _check_settings(name, after_the_search, settings)
-    return functools.partial(solver, **settings) if settings else solver
+    if not settings:
+        return solver
+    return functools.partial(solver, **settings)
+
+
+def _parameters(function: Callable[..., object]) -> list[inspect.Parameter]:
+    return list(inspect.signature(function).parameters.values())
 
 
 def _built_in_class(name: str) -> object:

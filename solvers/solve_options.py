@@ -77,8 +77,7 @@ class SolveOptions:
             )
         if callable(problem) and not is_formulation(problem):
             return self._built_by(problem, plant)
-        self._check_built(problem, plant)
-        return problem
+        return self._checked(problem, plant)
 
     def _problem_or_default(self, plant: Plant, devices: Devices | None) -> ProblemChoice:
         return default_problem(plant, devices) if self.problem is None else resolved(self.problem)
@@ -103,7 +102,7 @@ class SolveOptions:
             raise InputError(f"problem {name}: it lacks lower, upper or score; let it call Problem's __init__")
         return problem
 
-    def _check_built(self, problem: Formulation, plant: Plant) -> None:
+    def _checked(self, problem: object, plant: Plant) -> Formulation:
         """Refuse a problem that is already built if it is no formulation, or does not go with the options or plant."""
         if self.model != "classic" or self.devices is not None or self.common_batch:
             raise InputError("problem: it is already built, so give model, devices and common_batch to its constructor")
@@ -117,3 +116,4 @@ class SolveOptions:
                 f"problem: it was built for another plant ({quote(problem.plant.name)}); build it for this one, or "
                 "solve problem.plant"
             )
+        return problem

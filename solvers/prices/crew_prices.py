@@ -53,21 +53,18 @@ class CrewPrices:
         self._station_count = len(plan.workload.machines)
         self.stations: Ints = work.stations
         sums = np.vstack(work.offered(plan))
-        steps = -_DIFFERENCE_STEP * sums
+        falls = _DIFFERENCE_STEP * sums
 
-        # The crews do not affect each other, so one row changes one sum at one station of every crew.
-        crew = work.tended.crew
-        rank_in_crew = np.arange(len(crew)) - np.searchsorted(crew, crew)
-        ranks = rank_in_crew.max() + 1
         field, station = np.indices(sums.shape)
-        row = 1 + field * ranks + rank_in_crew
-        changed = np.repeat(sums[:, None, :], 1 + len(sums) * ranks, axis=1)
-        changed[field, row, station] += steps
+        row = _row_of_each_difference(len(sums), work.tended.crew)
+        changed = np.repeat(sums[:, None, :], 1 + row.max(), axis=1)
+        changed[field, row, station] -= falls
 
         with np.errstate(invalid="ignore"):
             values = self._charged(OfferedWork(*changed), charges)
-            changes = np.nan_to_num(values[row, station] - values[0], posinf=0.0, neginf=0.0)
-        self.of = OfferedWork(*ratio_or_zero(-changes, -steps))
+            savings = values[0] - values[row, station]
+        savings[~np.isfinite(savings)] = 0.0  # A step may overload a crew that is all but full.
+        self.of = OfferedWork(*ratio_or_zero(savings, falls))
 
     def costs(self, options: Options) -> tuple[Floats, Floats]:
         """What each option costs through the workers' loads, and through their moments, as options by part types.
@@ -76,8 +73,12 @@ class CrewPrices:
         """
         work = self._work
         prices = self.of
-        load, moment = options.cost_of_times(work.stays, self._by_station(prices.load), self._by_station(prices.moment))
-        of_a_lot = work.lot_visits @ prices.lot_rate + work.visits_within_crew @ prices.lots_within_crew
+        by_load = self._by_station(prices.load)
+        by_moment = self._by_station(prices.moment)
+        load, moment = options.cost_of_times(work.stays, by_load, by_moment)
+
+        of_a_lot = work.lot_visits @ prices.lot_rate
+        of_a_lot += work.visits_within_crew @ prices.lots_within_crew
         load += options.by_type(options.traffic.rates.lots * of_a_lot)
 
         of_sizes, of_pairs = size_rates(options.traffic)
@@ -102,6 +103,18 @@ class CrewPrices:
         prices = np.zeros(self._station_count)
         prices[self.stations] = at_tended
         return prices
+
+
+def _row_of_each_difference(fields: int, crew: Ints) -> Ints:
+    """As fields by stations, the row in which that sum is changed. Row 0 is left for the plan itself.
+
+    The crews do not affect each other, so one row serves one station of every crew.
+    """
+    first_of_crew = np.searchsorted(crew, crew)
+    rank_in_crew = np.arange(len(crew)) - first_of_crew
+    rows_for_a_field = rank_in_crew.max() + 1
+    first_rows = 1 + rows_for_a_field * np.arange(fields)
+    return first_rows[:, None] + rank_in_crew
 
 
 def _priced(rates: list[Floats], prices: Floats) -> Floats:

@@ -94,7 +94,7 @@ class TripPatterns:
         place = np.zeros(len(self._network.stations))
         place[tour.stops] = np.arange(len(tour.stops))
         passes = place[self._moves.origin[own]] > place[self._moves.destination[own]]
-        return self._by_type(own, passes)[:, None]
+        return self._by_type(own, passes.astype(float))[:, None]
 
     def _station_work(self, load_rate: Floats) -> Floats:
         """Each station's lots, load and second moment.
