@@ -34,7 +34,7 @@ def run(seeds: Iterable[int] = TEST_SEEDS) -> str:
 
     measures = "Refined WIP (%)", "Classic WIP (%)", "Refined lead time (%)"
     columns = [f"{measure}, {which}" for measure in measures for which in ("median", "worst")]
-    errors = markdown(["Kind", "Plants", *columns], rows)
+    errors = markdown(["Kind", "Plants", *columns, "Refined WIP (%), worst with no warning"], rows)
     return errors + "\n\n" + markdown(["Left out", "Because", "The refined model's WIP", "It warns"], left_out)
 
 
@@ -42,27 +42,38 @@ def _row(name: str, kept: list[Trial]) -> list[object]:
     refined_errors = []
     classic_errors = []
     lead_time_errors = []
+    unwarned_errors = []
     for trial in kept:
         found = trial.found
         refined = _estimate(trial, "refined")
         classic = _estimate(trial, "classic")
         refined_errors.append(_percent_off(refined.wip.total, found.wip.total))
         classic_errors.append(_percent_off(classic.wip.total, found.wip.total))
+        if not _warns(refined):
+            unwarned_errors.append(refined_errors[-1])
         for part, true_part in zip(refined.parts, found.parts, strict=True):
             lead_time_errors.append(_percent_off(part.lead_time, true_part.lead_time))
-    errors = refined_errors, classic_errors, lead_time_errors
-    return [name, len(kept), *(cell for each in errors for cell in median_and_worst(each))]
+
+    row: list[object] = [name, len(kept)]
+    for errors in refined_errors, classic_errors, lead_time_errors:
+        row += median_and_worst(errors)
+    row.append(f"{max(unwarned_errors, key=abs):+.1f}" if unwarned_errors else "-")
+    return row
 
 
 def _verdict(trial: Trial) -> tuple[str, str]:
     """What the refined model says of a plant that is left out, and whether it gives a warning or a reason."""
     estimate = _estimate(trial, "refined")
-    warns = "yes" if estimate.warnings or estimate.reasons else "no"
+    warns = "yes" if _warns(estimate) else "no"
     if estimate.wip.total is None:
         return "endless", warns
     if not trial.found.stable:
         return "finite", warns
     return f"{_percent_off(estimate.wip.total, trial.found.wip.total):+.0f}%", warns
+
+
+def _warns(estimate: tbsmip.Evaluation) -> bool:
+    return bool(estimate.warnings or estimate.reasons)
 
 
 def _estimate(trial: Trial, model: str) -> tbsmip.Evaluation:
