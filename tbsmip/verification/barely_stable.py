@@ -40,7 +40,7 @@ def _on_crews(experiment: Experiment) -> Iterator[str]:
     settings = _TRIPS_TO_TEST_A_CREW, replicator.options.seed, replicator.workers, lambda runs: None
     saturation = simulated_crew_saturation(network, scenario.plan, estimate, *settings)
 
-    for crew in np.flatnonzero(saturation * _MORE_TRIPS >= 1):
+    for crew in np.flatnonzero(saturation * _MORE_TRIPS >= 1).tolist():
         wait = f"{number(float(observed.crew_wait[crew]), 2)} {network.time_unit}".strip()
         yield (
             f"crew {quote(network.crews[crew].name)} and its machines are barely stable: in simulation a machine waits "
