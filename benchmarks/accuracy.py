@@ -9,6 +9,10 @@ have setups worth 4 to 16 parts at every stop, an scv of 0.05 to 1, and lots of 
 An error is the model's figure over the simulated one, less 1; the worst keeps its sign. The last two columns are
 medians over all stations and types. The total WIP's standard error is under 0.5%, but under 1% for the fab.
 
+The *serial lines* (`benchmarks/serial_lines.py`) have 3 to 7 single machines that are 55% to 90% busy, with an scv of
+0.125 to 4 for each and for the releases. The peer is Whitt's queueing network analyzer, from the package line-solver.
+The *hard line* puts two erratic machines before two steady ones, of which the second is the bottleneck.
+
 To judge their choices, both models' best batches are simulated on common random numbers. For the small plants, so is
 every vector one step from either, and a loss is the excess WIP over the best of them all. Cost is the processor time to
 score 10,000 candidates.
@@ -26,12 +30,16 @@ import numpy as np
 import tbsmip
 from benchmarks.machine_shops import shops
 from benchmarks.mixed_plants import REPORTING_SEEDS, cases, is_in_range, scattered, with_fleet_at
+from benchmarks.qna_peer import qna_wip
+from benchmarks.serial_lines import lines, serial_line
 from benchmarks.tables import markdown, median_and_worst
 from benchmarks.truths import Case, truth
 from tbsmip.solvers.result import Solution
 
 MODELS = "classic", "refined"
 PLANTS, SHOPS, STRAINED, SMALL_PLANTS, FEW_TYPES = 30, 20, 4, 6, 5
+LINES = 40
+HARD_LINE = serial_line([0.79, 0.80, 0.77, 0.89, 0.67, 0.69], [4, 2, 0.5, 0.25, 0.25, 1], release_scv=0.125)
 SHOP_KINDS = {
     "setups": "Shops",
     "schedule": "Shops, release_scv 0 to 0.5",
@@ -44,7 +52,8 @@ PUBLIC = "bilge-ulusoy-1-1.toml", "bilge-ulusoy-4-4.toml", "fab.json", "fab-setu
 def run() -> str:
     simple, general = (list(itertools.islice(cases(each, REPORTING_SEEDS), PLANTS)) for each in (False, True))
     named = list(_named_cases())
-    return "\n\n".join([_groups(simple, general), _named(named), _choices(simple, general), _lots(), _costs(named)])
+    errors = _groups(simple, general), _lines(), _named(named)
+    return "\n\n".join([*errors, _choices(simple, general), _lots(), _costs(named)])
 
 
 def _named_cases() -> Iterator[Case]:
@@ -89,6 +98,18 @@ def _details(group: list[Case], truths: list[tbsmip.Simulation]) -> list[str]:
         parts = zip(model.parts, found.parts, strict=True)
         lead_times += [ours.lead_time / true.lead_time for ours, true in parts if true.lead_time]
     return [f"{100 * np.median(np.abs(np.array(ratios) - 1)):.1f}" for ratios in (waits, lead_times)]
+
+
+def _lines() -> str:
+    group = [*itertools.islice(lines(REPORTING_SEEDS), LINES), HARD_LINE]
+    simulated = np.array([truth(case).wip.total for case in group])
+    classic, refined = np.transpose([_totals(case) for case in group])
+    peer = np.array([qna_wip(case.plant) for case in group])
+    rows = []
+    for name, wips in ("Classic", classic), ("Whitt's QNA", peer), ("Refined", refined):
+        *errors, of_hard_line = 100 * (wips / simulated - 1)
+        rows.append([name, LINES, *median_and_worst(errors), f"{of_hard_line:+.1f}"])
+    return markdown(["Model", "Serial lines", "WIP, median (%)", "Worst (%)", "The hard line (%)"], rows)
 
 
 def _named(named: list[Case]) -> str:
