@@ -14,16 +14,22 @@ class RefinedConstants:
         upstream: How strongly a busy queue shapes the flow that leaves it.
         mixing: How much less it does so if its loads differ in size.
         travel: How much of that shape uneven trips take away.
-        calls: The share of it that is left in the calls for vehicles.
+        light_traffic: How much more a station that is often free gains from even arrivals.
+        across_paths: The share of their joint effect that lots keep which take paths of different lengths.
+        fading: The share of a return's effect that is left after each machine on the way.
+        calls: The share of a queue's shaping that is left in the calls for vehicles.
         forgetting: How soon the fleet forgets a load that stays at a station.
         train: How soon it forgets the earlier loads of a lot.
         sequence: How much the order of the calls changes the empty trips.
     """
 
-    upstream: float = 1.21
-    mixing: float = 1.61
-    travel: float = 2.48
-    calls: float = 0.78
-    forgetting: float = 3.03
-    train: float = 0.12
-    sequence: float = 1.65
+    upstream: float = 1.42
+    mixing: float = 1.68
+    travel: float = 0.69
+    light_traffic: float = 0.48
+    across_paths: float = 0.59
+    fading: float = 0.76
+    calls: float = 0.8
+    forgetting: float = 2.07
+    train: float = 0.01
+    sequence: float = 0.9

@@ -9,12 +9,8 @@ from tbsmip.arrays import TINY, Floats
 from tbsmip.wip.fleet_queue import Bunches
 from tbsmip.wip.refined.links import Links
 from tbsmip.wip.refined.refined_constants import RefinedConstants
-from tbsmip.wip.refined.time_scales import LEAST_RATIO, ClassicQueues, levelling, wait_ratio
+from tbsmip.wip.refined.time_scales import LEAST_RATIO, ClassicQueues, levelling
 from tbsmip.wip.refined.visit_sums import Terms
-
-# Under a strict schedule r0 may be nearly 0, so that r / r0 says nothing of the gaps. With several fleets, a tour or
-# shared trips it is held to this.
-_MOST_GROWTH = 2.0
 
 
 class Deliveries(NamedTuple):
@@ -82,8 +78,10 @@ class StationFlow:
             self._levelling = levelling(queues, release_scv, self._stream_rate(), by_arrivals)
             self.base = np.maximum(1 - self._levelling * by_arrivals, LEAST_RATIO)
 
-        # A queue shapes the flow only while all its servers are busy.
-        weight = queues.all_busy * queues.root_relaxation * (constants.upstream * self.base)
+        self._changes = self._changes_by_link()
+        first_guess = self.base + links.into_if_alike @ self._changes / self._variance
+        # A queue shapes the flow only while all its servers are busy. Uneven arrivals keep them so for longer.
+        weight = constants.upstream * queues.all_busy * queues.root_relaxation * np.sqrt(np.maximum(first_guess, 0.0))
         # v: large loads among small ones leave as lumps, however even the work on them is.
         mixed_sizes = np.maximum(1 - queues.load * queues.service / self._mean_squares, 0.0)
         self.smoothing_weight: Floats = weight / (1 + constants.mixing / loads_in_lot * mixed_sizes)
@@ -91,23 +89,17 @@ class StationFlow:
     def wait(self, fleets: Sequence[Deliveries]) -> Floats:
         """The mean wait for a machine."""
         queues = self.queues
-        base = self.base
-        reach = self._links.overlap @ self.smoothing_weight
+        ratio = self.base
+        scale = queues.root_relaxation * (queues.moment / self._variance)
         for fleet in fleets:
-            base = base + fleet.share**2 * self._change_by_fleet(fleet.queue, fleet.trip_scv)
+            ratio = ratio + fleet.share**2 * self._change_by_fleet(fleet.queue, fleet.trip_scv)
             trip_deviation = fleet.queue.service * np.sqrt(np.maximum(fleet.trip_scv, 0.0))
-            reach = reach + fleet.share * self._constants.travel * np.sqrt(trip_deviation)
-
-        own_scale = queues.root_relaxation * (queues.moment / self._variance)
-        change = self._change_by_sources(own_scale + reach) / self._variance
-        ratio = wait_ratio(np.maximum(base, LEAST_RATIO), change, reach, own_scale)
+            scale += fleet.share * self._constants.travel * np.sqrt(trip_deviation)
+        ratio = np.maximum(ratio + self._change_by_sources(scale) / self._variance, LEAST_RATIO)
 
         # At a station that is often free, a wait takes two close arrivals, and so depends more on their gaps.
-        light_traffic = (1 - queues.all_busy) / queues.servers
-        growth = ratio / self.base
-        if len(fleets) > 1 or any(fleet.bunches for fleet in fleets):
-            growth = np.minimum(growth, _MOST_GROWTH)
-        ratio *= growth**light_traffic
+        often_free = (1 - queues.all_busy) * (self._constants.light_traffic / queues.servers)
+        ratio *= np.minimum(ratio, self.base) ** often_free
         ratio[self._links.revisited] *= self._factor_for_returns()
         wait = queues.wait * ratio
         for fleet in fleets:
@@ -131,35 +123,38 @@ class StationFlow:
         change = self.queues.load**2 * ((trip_scv - 1 + self._levelling) / queue.rate)
         return share_felt * change / self._variance
 
-    def _change_by_sources(self, scale: Floats) -> Floats:
-        """Σ h d over each station's sources, where no h counts for much more than the station's time `scale`.
+    def _changes_by_link(self) -> Floats:
+        """d: what a source that is never idle does to its target's b. With k = work / a_i, it is k (k b_i - 2 cross).
 
         The arrays by link are large, so they are changed in place.
         """
-        links = self._links
-        source = links.source
+        source = self._links.source
         load = self.queues.load
-        work = links.work(self._terms)
-        cross = links.cross(self._terms)
-
-        # weighted_work = work / (scale / h + alongside)
-        weighted_work = scale[links.target]
-        weighted_work *= (1 / np.maximum(self.smoothing_weight, TINY))[source]
-        weighted_work += links.alongside
-        np.divide(work, weighted_work, out=weighted_work)
-
-        # With k = work / a_i, a source that is never idle changes b_j by d = k (k b_i - 2 cross).
-        change = (self.queues.moment / load**2)[source]
+        # A schedule leaves a source less to even out, but takes away none of the noise that it adds.
+        still_random = 1 - self._levelling
+        moment = self._noise + still_random * self._mean_squares
+        work = self._links.work(self._terms)
+        change = (moment / load**2)[source]
         change *= work
-        change -= cross * (2 / load)[source]
-        change *= weighted_work
-        total = links.into @ change
-        if self._is_scheduled:
-            # A schedule leaves the sources less to even out, but takes away none of the noise that they add.
-            source_noise = (self._noise / load**2)[source]
-            noise = links.into @ (weighted_work * work * source_noise)
-            total -= self._levelling * (total - noise)
-        return total * scale
+        change -= self._links.cross(self._terms) * (2 * still_random / load)[source]
+        change *= work
+        return change
+
+    def _change_by_sources(self, scale: Floats) -> Floats:
+        """Σ w d over each station's sources, given the root s of its own time scale.
+
+        A source's weight w = s h / ((s + H) (s + H + h)) is what it adds to the stations between, whose h sum to H.
+        """
+        links = self._links
+        nearer = links.between @ self.smoothing_weight
+        nearer += scale[links.target]
+        weight = self.smoothing_weight[links.source]
+        divisor = links.in_series * weight
+        divisor += nearer
+        divisor *= nearer
+        weight /= divisor
+        weight *= self._changes
+        return scale * (links.into @ weight)
 
     def _factor_for_returns(self) -> Floats:
         """Lots that come back make the arriving work more variable, but their later work is not yet in the queue."""

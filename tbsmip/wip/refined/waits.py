@@ -66,11 +66,11 @@ class RouteSums:
         fleets: The sums of each fleet.
     """
 
-    def __init__(self, workload: Workload) -> None:
+    def __init__(self, workload: Workload, constants: RefinedConstants) -> None:
         network = workload.network
         self.workload = workload
         self._histories = Histories(network)
-        self.links = Links(network)
+        self.links = Links(network, constants)
         stations = self.links.stations
         self.machines: Ints = network.machines[stations, None]
         self.visit_counts: Floats = np.ascontiguousarray(workload.lot_visits[:, stations].T)
@@ -137,7 +137,7 @@ class RefinedModel(QueueingModel):
 
     @cached_property
     def _route_sums(self) -> RouteSums:
-        return RouteSums(self.workload)
+        return RouteSums(self.workload, self.constants)
 
     def _measure(self, batches: ArrayLike, vehicles: Sequence[Ints], lots: ArrayLike | None) -> Measures:
         if not vehicles or vehicles[0].ndim == 0:
