@@ -1,6 +1,6 @@
 """Fits the constants of several fleets, of tours and of shared trips, by least squares against simulation."""
 
-from dataclasses import astuple
+from dataclasses import fields
 from typing import TypeVar
 
 import numpy as np
@@ -9,6 +9,7 @@ from scipy.optimize import least_squares
 import tbsmip
 from benchmarks.handling_plants import several_fleets, shared_trips, simulated_plants, tour
 from benchmarks.truths import Case
+from tbsmip.wip.dispatch.shared_trips import SharedTrips
 from tbsmip.wip.handling_constants import FleetsConstants, SharingConstants, TourConstants
 from tbsmip.wip.measures import of_fleet
 from tbsmip.wip.refined.waits import RefinedModel
@@ -24,34 +25,44 @@ IN_TRIPS = 0.03
 IN_WAIT = 0.15
 # A plant that the model takes for overloaded counts as this many such errors.
 LARGEST_ERROR = 30
+# At 1, either of these would leave the other without any effect.
+OTHER_STARTS = {"clump_power": 0.5, "longest_clumping": 10.0}
 
 Constants = TypeVar("Constants", FleetsConstants, TourConstants, SharingConstants)
 
 
-def fit(start: Constants, simulated: list[tuple[Case, tbsmip.Simulation]]) -> Constants:
+def fit(kind: type[Constants], simulated: list[tuple[Case, tbsmip.Simulation]]) -> Constants:
+    """The best constants of a kind, from a start at which each is 1, but for the `OTHER_STARTS`."""
+    models = [RefinedModel(case.plant) for case, _ in simulated]
+
     def residuals(values: np.ndarray) -> np.ndarray:
         errors = []
-        for case, found in simulated:
-            model = _model_with(type(start)(*values), case.plant)
+        for model, (_, found) in zip(models, simulated, strict=True):
             sizes = [[fleet.devices for fleet in found.fleets]]
-            errors += _errors(model(found.batches, sizes), found)
+            errors += _errors(_with_constants(model, kind(*values))(found.batches, sizes), found)
         return np.clip(errors, -LARGEST_ERROR, LARGEST_ERROR)
 
-    best = least_squares(
-        residuals, astuple(start), bounds=(0, np.inf), diff_step=0.02, ftol=5e-3, loss="soft_l1", f_scale=2
-    )
-    return type(start)(*best.x.round(2).tolist())
+    neutral = [OTHER_STARTS.get(field.name, 1.0) for field in fields(kind)]
+    best = least_squares(residuals, neutral, bounds=(0, np.inf), diff_step=0.02, ftol=5e-3, loss="soft_l1", f_scale=2)
+    return kind(*best.x.round(2).tolist())
 
 
-def _model_with(constants: Constants, plant: tbsmip.Plant) -> RefinedModel:
-    model = RefinedModel(plant)
+def _with_constants(model: RefinedModel, constants: Constants) -> RefinedModel:
     if isinstance(constants, FleetsConstants):
+        model = RefinedModel(model.plant, twin=model)
         model.fleets_constants = constants
     elif isinstance(constants, TourConstants):
         model.fleet_queue.args[0].constants = constants  # A tour's queue wraps its sums.
+    elif model.network.fleets[0].rule == "sttf" and _clumps(constants) != _clumps(model.fleet_queue.constants):
+        model.fleet_queues = [SharedTrips(model.workload, model.workload.fleets[0], constants)]
     else:
         model.fleet_queue.constants = constants
     return model
+
+
+def _clumps(constants: SharingConstants) -> tuple[float, float]:
+    """The constants that are worked into the tables of shared trips, which take long to make."""
+    return constants.clump_power, constants.longest_clumping
 
 
 def _errors(estimate: tbsmip.Measures, found: tbsmip.Simulation) -> list[float]:
@@ -68,6 +79,6 @@ def _errors(estimate: tbsmip.Measures, found: tbsmip.Simulation) -> list[float]:
 
 
 if __name__ == "__main__":
-    print(fit(FleetsConstants(), simulated_plants(several_fleets, FLEETS_SEEDS)))
-    print(fit(TourConstants(), simulated_plants(tour, TOUR_SEEDS)))
-    print(fit(SharingConstants(), simulated_plants(shared_trips, SHARING_SEEDS)))
+    print(fit(FleetsConstants, simulated_plants(several_fleets, FLEETS_SEEDS)))
+    print(fit(TourConstants, simulated_plants(tour, TOUR_SEEDS)))
+    print(fit(SharingConstants, simulated_plants(shared_trips, SHARING_SEEDS)))

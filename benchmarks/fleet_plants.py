@@ -1,6 +1,6 @@
 """Seeded plants with 2 to 40 vehicles, on which the queue of the nearest-first rules is fitted and judged."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -12,14 +12,22 @@ RULES = ("sttf", "mod-fcfs")
 BUSIEST = 0.96
 
 
-def simulated_fleets(rule: str, seeds: range) -> Iterator[tuple[Case, tbsmip.Simulation]]:
-    """The plants whose fleets the simulator finds at most 96% busy under the rule."""
+def all_fleets(rule: str, seeds: Iterable[int]) -> Iterator[tuple[Case, tbsmip.Simulation]]:
+    """The plants of some seeds under the rule, each with its simulation."""
     for seed in seeds:
         plant, batches = fleet_plant(seed)
         case = Case(plant.replace(fleet={"dispatch": rule}), batches, seed)
-        found = truth(case, precision=None)
-        if found.stable and found.utilization <= BUSIEST:
-            yield case, found
+        yield case, truth(case, precision=None)
+
+
+def simulated_fleets(rule: str, seeds: Iterable[int]) -> list[tuple[Case, tbsmip.Simulation]]:
+    """Those of `all_fleets` that are `in_range`."""
+    return [(case, found) for case, found in all_fleets(rule, seeds) if in_range(found)]
+
+
+def in_range(found: tbsmip.Simulation) -> bool:
+    """Whether the simulator finds a fleet at most 96% busy."""
+    return found.stable and found.utilization <= BUSIEST
 
 
 def fleet_plant(seed: int) -> tuple[tbsmip.Plant, tuple[int, ...]]:

@@ -33,6 +33,8 @@ class TourConstants:
         schedule_kept: The share of a schedule's regularity that is left in the loads that machines send on.
         smoothing: The weight of the machines' evenness in the wait for a place. Full trains add some of their own.
         bunching: How fast a train's delay grows, as it finds more loads at each further stop.
+        room_power: The power to which the chance of room on a train counts in the variance of the handling.
+        overtaking: How soon a late train is overtaken, and so stops delaying the others.
         uneven_starts: How much of a tour's variance the gaps at the first stop have when trains are late.
         convoys: How much more uneven they are if several trains follow a late one.
         idle_stops: How much uneven starts add to the stops without work.
@@ -45,6 +47,8 @@ class TourConstants:
     schedule_kept: float = 0.22
     smoothing: float = 1.66
     bunching: float = 2.52
+    room_power: float = 4.0
+    overtaking: float = 1.0
     uneven_starts: float = 0.43
     convoys: float = 3.21
     idle_stops: float = 1.0
@@ -62,6 +66,8 @@ class SharingConstants:
         rivalry: How much sharing is lost when a second vehicle sets off for a lane before the first gets there.
         evenness: How much more evenly the calls for a vehicle come if all loads take one lane.
         mates_power: The p of the norm that joins a station's queueing with the wait behind loads of the same trip.
+        clump_power: Under sttf, the calls come in clumps whose size is this power of the queue's length.
+        longest_clumping: The length beyond which the clumps grow no further.
     """
 
     lot_window: float = 0.11
@@ -70,3 +76,5 @@ class SharingConstants:
     rivalry: float = 1.59
     evenness: float = 1.82
     mates_power: float = 1.02
+    clump_power: float = 0.27
+    longest_clumping: float = 20.0

@@ -17,9 +17,6 @@ _MOST_STEPS = 30
 # Trains that have more handling than time would never finish a tour. They are taken to keep this share for driving,
 # so that their figures stay finite, and still improve with each further train.
 _LEAST_FREE_SHARE = 1e-3
-# The handling at a stop varies freely only while the train has room. The chance of that counts to this power, which
-# came out of the fit.
-_ROOM_POWER = 4
 
 
 class Lap(NamedTuple):
@@ -88,7 +85,7 @@ class TourTimes:
         gap = self._gap_if_steady
         for _ in range(_MOST_STEPS):
             lap = self._lap_at(gap, self._regularity)
-            variance = self._variance_so_far(lap, gap)[:, -1]
+            variance = self._variance_that_delays(lap, gap)
             delay, late_share = _positive_part(self._mean_lateness(lap, gap), variance)
             slope = 1 + late_share * (self._trains - 1 - lap.slope)
             step = (self.interval + delay - gap) / np.maximum(slope, _LEAST_FREE_SHARE)
@@ -111,6 +108,12 @@ class TourTimes:
     def variances(self) -> TourLoads:
         """How much the `rates` vary."""
         return TourLoads(self._work, self._traffic, self.rates, self._gap_if_steady)
+
+    def _variance_that_delays(self, lap: Lap, gap: Floats) -> Floats:
+        """The variance of a tour's time, less what only gets a train overtaken. The next one then takes its turn."""
+        of_tour = self._variance_so_far(lap, gap)[:, -1]
+        scv = of_tour / (self._trains * gap) ** 2
+        return of_tour / (1 + self._work.constants.overtaking * (self._trains - 1) * scv)
 
     def _gap_scv(self, lap: Lap, gap: Floats) -> Floats:
         so_far = self._variance_so_far(lap, gap)
@@ -171,10 +174,11 @@ class TourTimes:
 
     @cached_property
     def _has_room(self) -> Floats:
+        """By stop, the weight of the handling's variance. It varies freely only while the train has room."""
         gap = self._gap_if_steady[:, None]
         free_places = self._traffic.work.pool.loads_per_trip - self.rates.aboard * gap
         _, chance = _positive_part(free_places, self.variances.grouped.aboard * gap)
-        return chance**_ROOM_POWER
+        return chance**self._work.constants.room_power
 
     @cached_property
     def _regularity_of_flows(self) -> Floats:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import tbsmip
-from benchmarks.fleet_plants import RULES, simulated_fleets
+from benchmarks.fleet_plants import RULES, fleet_plant, simulated_fleets
 from support.plants import in_time_unit
 from tbsmip.wip.dispatch.sttf import nearest_trip
 
@@ -54,3 +54,12 @@ def test_it_is_near_the_simulation_of_unseen_plants(rule):
     pairs = [(tbsmip.evaluate(*case[:2]), found) for case, found in simulated_fleets(rule, range(200_000, 200_016))]
     assert np.median([abs(ours.utilization - found.utilization) for ours, found in pairs]) < 0.01
     assert np.median([abs(ours.pickup_wait / found.pickup_wait - 1) for ours, found in pairs]) < 0.05
+
+
+@pytest.mark.slow
+def test_a_fleet_that_the_simulator_finds_just_overloaded_is_not_called_stable():
+    """Its batches load the lanes otherwise than the usual mix does, for which the curves are drawn."""
+    plant, batches = fleet_plant(100_006)
+    plant = plant.replace(fleet={"dispatch": "sttf"})
+    assert not tbsmip.simulate(plant, batches, seed=100_006).stable
+    assert not tbsmip.evaluate(plant, batches).feasible

@@ -8,11 +8,17 @@ class DispatchConstants:
     """Fitted by `python -m benchmarks.fit_dispatch`.
 
     Attributes:
-        clustering: Under sttf, k vehicles or loads offer as much choice as k to this power would at random.
+        clustering: Under sttf, q waiting loads offer as much choice as q to this power would at random.
+        idle_clustering: The same power for idle vehicles.
+        idle_choice: How much more choice than that the idle vehicles after the first offer.
+        sweeping: Under sttf, the share of its detours that a long queue saves because each vehicle works its way on.
         locality: How readily a vehicle is still at a station when the load that it brought calls.
         smoothing: What the machines take from the variability of the calls that they make.
     """
 
-    clustering: float = 0.84
-    locality: float = 2.5
-    smoothing: float = 0.16
+    clustering: float = 0.85
+    idle_clustering: float = 0.55
+    idle_choice: float = 2.24
+    sweeping: float = 0.32
+    locality: float = 1.72
+    smoothing: float = 0.14

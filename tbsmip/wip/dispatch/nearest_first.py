@@ -7,11 +7,15 @@ from tbsmip.cached import cached_property
 from tbsmip.wip.dispatch.chain import QUEUE_LENGTHS, Chain, LoadRange
 from tbsmip.wip.dispatch.dispatch_constants import DispatchConstants
 from tbsmip.wip.dispatch.open_trips import OpenTrips, balancing_trip
-from tbsmip.wip.dispatch.trip_curves import COUNTS, TripCurve, trip_curves
+from tbsmip.wip.dispatch.trip_curves import COUNTS, RandomChoice, TripCurve
 from tbsmip.wip.fleet_queue import FleetState
 from tbsmip.wip.fleet_work import FleetWork
 from tbsmip.wip.traffic import FleetTraffic
 from tbsmip.wip.workload import Workload
+
+# Under sttf the shortest empty trip is known only roughly, as it depends on each plan's own mix. So that no overloaded
+# fleet passes for stable, a fleet must keep up with trips that are longer by this share of what choice saves.
+_DOUBT_UNDER_STTF = 0.1
 
 
 class NearestFirst:
@@ -24,6 +28,7 @@ class NearestFirst:
 
     Attributes:
         open_trips: The trips that leave the rule a choice.
+        doubt: The excess of e_D at which the fleet must still keep up to count as stable.
         by_idle: e_S, the curve by the number of idle vehicles.
         by_queue: e_D, the curve by the number of waiting loads.
         idle_excess: The excess of e_S at 1, 2, ... idle vehicles.
@@ -31,15 +36,20 @@ class NearestFirst:
     """
 
     def __init__(self, workload: Workload, fleet: FleetWork, constants: DispatchConstants | None = None) -> None:
-        constants = constants or DispatchConstants()
-        trips = OpenTrips(workload, fleet)
-        self.open_trips = trips
-        usual = trips.usual
-        self._smoothing = constants.smoothing * trips.machine_calls
+        self.open_trips = OpenTrips(workload, fleet)
+        self.doubt = _DOUBT_UNDER_STTF if fleet.pool.rule == "sttf" else 0.0
+        usual = self.open_trips.usual
         self._usual_longest = _trip_without_choice(usual)[0]
         self._usual_shortest = _trip_with_all_choice(usual)[0]
+        self._choice = RandomChoice(fleet.pool.rule, self.open_trips)
+        self.use(constants or DispatchConstants())
 
-        self.by_idle, self.by_queue = trip_curves(fleet.pool.rule, trips, constants)
+    def use(self, constants: DispatchConstants) -> None:
+        """Draw the curves for these constants."""
+        usual = self.open_trips.usual
+        self._smoothing = constants.smoothing * self.open_trips.machine_calls
+        self.by_idle = self._choice.idle_curve(constants)
+        self.by_queue = self._choice.queue_curve(constants)
         self.idle_excess = self.by_idle.excess_at(np.arange(1, COUNTS[-1] + 1))
         usual_scale = self.queue_scale(usual, usual.trip_moment)[0]
         self.queue_excess = self.by_queue.excess_at(1 + usual_scale * (QUEUE_LENGTHS - 1))
@@ -79,7 +89,7 @@ class _NearestFleet(FleetState):
     def saturated_load(self) -> Floats:
         # A queue that grows without end has all the choice that there is.
         _, while_calls_wait = self._load_ranges
-        return while_calls_wait.least
+        return while_calls_wait.least + self._rule.doubt * while_calls_wait.extra
 
     @property
     def load(self) -> Floats:

@@ -4,6 +4,7 @@ import numpy as np
 
 from tbsmip.arrays import SMALLEST_FLOAT, Floats, row_dot, sum_by
 from tbsmip.wip.fleet_work import FleetWork, usual_batches
+from tbsmip.wip.queueing import wait
 from tbsmip.wip.traffic import FleetTraffic, Traffic
 from tbsmip.wip.workload import Workload
 
@@ -54,9 +55,10 @@ class OpenTrips:
 
         has_work = workload.visit_counts.any(axis=0)
         self.machine_calls = float(pickups @ has_work)
-        utilization = np.minimum(plans.station_load[0] / network.machines, _MOST_UTILIZATION)
-        queue_of_mm1 = utilization**2 / (1 - utilization)
-        self.lots_present: Floats = np.where(has_work, utilization * network.machines + queue_of_mm1, np.inf)
+        load = np.minimum(plans.station_load[0], _MOST_UTILIZATION * network.machines)
+        lot_rate = plans.rates.lots[0] @ workload.lot_visits
+        queue = lot_rate * wait(network.machines, load, plans.station_moment[0])
+        self.lots_present: Floats = np.where(has_work, load + queue, np.inf)
 
 
 def balancing_trip(pickups: Floats, dropoffs: Floats, empty_time: Floats) -> Floats:

@@ -18,10 +18,6 @@ from tbsmip.wip.handling_constants import SharingConstants
 from tbsmip.wip.traffic import FleetTraffic
 from tbsmip.wip.workload import Workload
 
-# Under sttf the calls come in clumps, so q of them pile up no more unevenly than q / clump would at random. A clump
-# grows as this power of q, up to the given q. Both were chosen on the busiest plants of the fit.
-_CLUMP_POWER = 0.27
-_LONGEST_CLUMPING = 20
 # Stations that pile up alike share their rows of the tables, as the work for each plan grows with the classes.
 _MOST_CLASSES = 12
 
@@ -51,17 +47,18 @@ class SharedTrips:
         self.lane_class: Ints = np.zeros_like(self.lanes.origin)
         backlog = np.ones((1, len(QUEUE_LENGTHS)))
         if self.nearest is not None and fleet.pool.rule == "sttf":
-            self.lane_class, backlog = _backlog_under_sttf(self.nearest.open_trips, self.lanes.origin)
+            self.lane_class, backlog = _backlog_under_sttf(self.nearest.open_trips, self.lanes.origin, self.constants)
         self.tables = SharingTables(self.places, backlog)
 
     def __call__(self, traffic: FleetTraffic, devices: Ints) -> FleetState:
         return _SharingFleet(self, traffic, devices)
 
 
-def _backlog_under_sttf(trips: OpenTrips, origins: Ints) -> tuple[Ints, Floats]:
+def _backlog_under_sttf(trips: OpenTrips, origins: Ints, constants: SharingConstants) -> tuple[Ints, Floats]:
     """The class of each lane, and r as classes by `QUEUE_LENGTHS`. Loads pile up far from where vehicles come free."""
     stations, station_of_lane = np.unique(origins, return_inverse=True)
-    clump = np.minimum(COUNTS, _LONGEST_CLUMPING) ** _CLUMP_POWER
+    # The calls come in clumps, so q of them pile up no more unevenly than q / clump would at random.
+    clump = np.minimum(COUNTS, constants.longest_clumping) ** constants.clump_power
     independent_calls = COUNTS / clump
     at_all_stations = piling_up(trips.dropoffs, trips.pickups, trips.empty_time, independent_calls)
     factors = at_all_stations[:, stations]
@@ -100,10 +97,11 @@ class _SharingFleet(FleetState):
 
     @cached_property
     def saturated_load(self) -> Floats:
+        nearest = self._rule.nearest
         _, while_calls_wait = self._load_ranges
-        with_full_trips = while_calls_wait.least / self._rule.places
-        if self.traffic.work.pool.rule != "sttf":
-            return with_full_trips
+        if nearest is None or self.traffic.work.pool.rule != "sttf":
+            return while_calls_wait.least / self._rule.places
+        with_full_trips = (while_calls_wait.least + nearest.doubt * while_calls_wait.extra) / self._rule.places
         # The near stations are served at once however long the queue, so their trips never fill.
         return np.maximum(with_full_trips, self._queue_loads[:, -1])
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tbsmip.arrays import SMALLEST_FLOAT, Floats
+from tbsmip.arrays import TINY, Floats
 from tbsmip.wip.dispatch.dispatch_constants import DispatchConstants
 from tbsmip.wip.dispatch.mod_fcfs import same_station_trip
 from tbsmip.wip.dispatch.open_trips import OpenTrips, balancing_trip
@@ -29,36 +29,64 @@ class TripCurve:
     excess: Floats
 
     def excess_at(self, counts: Floats) -> Floats:
-        """The excess at any numbers to choose among, interpolated on a log scale."""
-        return np.interp(np.log(counts), np.log(COUNTS), self.excess)
+        """The excess at any numbers to choose among."""
+        return _read_at(counts, self.excess)
 
 
-def trip_curves(rule: str, trips: OpenTrips, constants: DispatchConstants) -> tuple[TripCurve, TripCurve]:
-    """e_S, for a load that has idle vehicles to choose from; and e_D, for a vehicle that has waiting loads."""
-    if rule == "sttf":
-        mean_trip = nearest_trip
-        counts = COUNTS**constants.clustering
-    else:
-        mean_trip = same_station_trip
-        counts = COUNTS
-    by_idle = mean_trip(trips.pickups, trips.dropoffs, trips.empty_time.T, counts)
-    by_queue = mean_trip(trips.dropoffs, trips.pickups, trips.empty_time, counts)
+class RandomChoice:
+    """The mean open trip at each of the `COUNTS`, if those to choose among stood at their stations independently.
 
-    # A load calls from where it was brought to, so its vehicle may still be there.
-    idle_here = constants.locality * COUNTS[:, None] * trips.pickups
-    chance_by_station = idle_here / np.maximum(idle_here + trips.lots_present, SMALLEST_FLOAT)
-    still_there = chance_by_station @ trips.pickups
-    balancing = balancing_trip(trips.pickups[None, :], trips.dropoffs[None, :], trips.empty_time)
-    shortest = min(by_idle[-1], balancing[0])
-    by_idle += still_there * (shortest - by_idle)
-    return _curve(trips, by_idle), _curve(trips, by_queue)
+    Args:
+        rule: sttf or mod-fcfs.
+        trips: The fleet's open trips.
+    """
+
+    def __init__(self, rule: str, trips: OpenTrips) -> None:
+        self._trips = trips
+        self._takes_nearest = rule == "sttf"
+        mean_trip = nearest_trip if self._takes_nearest else same_station_trip
+        self._by_idle = mean_trip(trips.pickups, trips.dropoffs, trips.empty_time.T, COUNTS)
+        self._by_queue = mean_trip(trips.dropoffs, trips.pickups, trips.empty_time, COUNTS)
+        self._balancing = balancing_trip(trips.pickups[None, :], trips.dropoffs[None, :], trips.empty_time)[0]
+
+    def idle_curve(self, constants: DispatchConstants) -> TripCurve:
+        """e_S, for a load that has idle vehicles to choose from."""
+        trips = self._trips
+        times = self._by_idle
+        if self._takes_nearest:
+            draws = 1 + constants.idle_choice * (COUNTS**constants.idle_clustering - 1)
+            times = _read_at(draws, times)
+
+        # A load calls from where it was brought to, so its vehicle may still be there.
+        idle_here = constants.locality * COUNTS[:, None] * trips.pickups
+        chance_by_station = -np.expm1(-idle_here / np.maximum(trips.lots_present, TINY))
+        still_there = chance_by_station @ trips.pickups
+        shortest = min(times[-1], self._balancing)
+        return self._curve(times + still_there * (shortest - times))
+
+    def queue_curve(self, constants: DispatchConstants) -> TripCurve:
+        """e_D, for a vehicle that has waiting loads to choose from."""
+        if not self._takes_nearest:
+            return self._curve(self._by_queue)
+        times = _read_at(COUNTS**constants.clustering, self._by_queue)
+
+        # Independent draws make more detours than vehicles do that work their way from one station to the next.
+        detours = max(times[-1] - self._balancing, 0.0)
+        gained = np.maximum(times[0] - times, 0.0)
+        # Where choice gains next to nothing, as on a one-way loop with one lane, no order of the trips saves more.
+        saved = min(constants.sweeping * detours, gained.max())
+        return self._curve(times - saved * gained / max(gained.max(), TINY))
+
+    def _curve(self, open_times: Floats) -> TripCurve:
+        """The curve over all trips, from the mean times of the open ones."""
+        all_times = self._trips.share * open_times + self._trips.passed_on_empty
+        times = np.minimum.accumulate(all_times)  # More choice never lengthens the trip.
+        most = float(times[0])
+        least = float(times[-1])
+        span = most - least or 1.0
+        return TripCurve(most, least, excess=(times - least) / span)
 
 
-def _curve(trips: OpenTrips, open_times: Floats) -> TripCurve:
-    """The curve over all trips, from the mean times of the open ones."""
-    all_times = trips.share * open_times + trips.passed_on_empty
-    times = np.minimum.accumulate(all_times)  # More choice never lengthens the trip.
-    most = float(times[0])
-    least = float(times[-1])
-    span = most - least or 1.0
-    return TripCurve(most, least, excess=(times - least) / span)
+def _read_at(counts: Floats, by_count: Floats) -> Floats:
+    """From a figure at each of the `COUNTS` to that at other counts, interpolated on a log scale."""
+    return np.interp(np.log(counts), np.log(COUNTS), by_count)
