@@ -1,5 +1,6 @@
 import json
 import os
+import shutil
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -26,6 +27,19 @@ def data():
     if not folder or not Path(folder).is_dir():
         pytest.skip("TBSMIP_DATA does not name the folder of public data sets")
     return Path(folder)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """Chromium, which TBSMIP_CHROMIUM names if it is not on the PATH."""
+    from playwright.sync_api import sync_playwright
+
+    on_path = filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome")))
+    executable = os.environ.get("TBSMIP_CHROMIUM") or next(on_path, None)
+    if executable is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("no Chromium on the PATH, nor in TBSMIP_CHROMIUM")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=executable, args=["--disable-background-networking"])
 
 
 @dataclass

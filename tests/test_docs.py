@@ -19,7 +19,8 @@ def blocks(page, language):
 
 def commands(page):
     lines = "".join(blocks(page, "sh")).replace("\\\n", " ").splitlines()
-    return [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("tbsmip ")]
+    ending = [line for line in lines if not line.startswith("tbsmip serve")]  # It has tests of its own.
+    return [shlex.split(line, comments=True)[1:] for line in ending if line.startswith("tbsmip ")]
 
 
 def pages_with(examples):

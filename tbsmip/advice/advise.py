@@ -20,6 +20,7 @@ from tbsmip.formulations.objective import Objective
 from tbsmip.formulations.presets import objective_of, sizing_objective, with_vehicle_cost
 from tbsmip.formulations.variables import NoCommonBatch
 from tbsmip.network.choice import Batches, Devices, MissingFromPlant, choose_fleets
+from tbsmip.network.plan import Plan
 from tbsmip.network.today import Today
 from tbsmip.plant.display_units import Units
 from tbsmip.plant.plant import Plant
@@ -31,6 +32,8 @@ from tbsmip.text import quote_some
 DEFAULT_TIME_LIMIT = 120.0
 # More than this is taken for a percentage that was written as a number.
 _LARGEST_MARGIN = 3.0
+# The search for an estimate ends then, so that the page can show it within a second.
+_SECONDS_FOR_AN_ESTIMATE = 0.5
 
 
 def advise(
@@ -107,6 +110,40 @@ def advise(
             warnings += cautions.on_today(present.unknown_parts(plant), outcome.today)
             warnings += cautions.on_plan(task, adviser.margins, outcome.best)
 
+    return _advice(task, outcome, adviser.margin, bench, unpriced, reasons, warnings, began)
+
+
+def estimate_advice(plant: Plant, margin: float | None, devices: Devices | None, near: Plan | None) -> Advice:
+    """A first answer in a moment: one short search of the refined model, with no alternatives and no warnings.
+
+    Args:
+        plant: The factory.
+        margin: As for `advise`.
+        devices: As for `advise`.
+        near: A plan to start from, such as the advice for a plant that differs little.
+    """
+    began = time.perf_counter()
+    task = _task_of(plant, None, devices, common_batch=False)
+    margin = None if margin is None else _checked_margin(margin)
+    bench = Bench(Clock(_SECONDS_FOR_AN_ESTIMATE, None), None, seed=0)
+    adviser = Adviser(task, _today_of(task, Today()), margin, bench)
+    with one_blas_thread():
+        outcome = adviser.estimate(near)
+        reasons = () if outcome.best else why_no_advice(task, margin, None, outcome.nearest, seeks_conflict=False)
+    return _advice(task, outcome, adviser.margin, bench, _unpriced_parts(task), reasons, [], began)
+
+
+def _advice(
+    task: Task,
+    outcome: Outcome,
+    margin: float,
+    bench: Bench,
+    unpriced: list[str],
+    reasons: tuple[str, ...],
+    warnings: list[str],
+    began: float,
+) -> Advice:
+    plant = task.plant
     best = outcome.best
     has_a_price = bool(plant.parts or task.tariff.device_rates.any() or task.objective.trip)
     empty_trips = empty_trips_of(task.network, best.figures) if best and best.figures and plant.floor else ()
@@ -116,8 +153,8 @@ def advise(
         chooses_fleet=task.chooses_fleets,
         fewest_vehicles=task.fewest_vehicles,
         is_priced=has_a_price and not unpriced,
-        is_simulated=simulate,
-        margin=adviser.margin,
+        is_simulated=bench.has_simulator,
+        margin=margin,
         best=best,
         today=outcome.today,
         keep_today=bool(best and outcome.today and outcome.today.plan == best.plan),
@@ -128,7 +165,7 @@ def advise(
         reasons=reasons,
         warnings=tuple(warnings),
         stopped=bench.stopped,
-        seed=seed,
+        seed=bench.seed,
         seconds=time.perf_counter() - began,
     )
 

@@ -32,7 +32,11 @@ _MODEL_ERROR = 0.01
 
 
 def why_no_advice(
-    task: Task, stated_margin: float | None, stopped: Stopped | None, nearest: Option | None
+    task: Task,
+    stated_margin: float | None,
+    stopped: Stopped | None,
+    nearest: Option | None,
+    seeks_conflict: bool = True,
 ) -> tuple[str, ...]:
     """The reasons why no plan was found, each with what would cure it.
 
@@ -41,6 +45,7 @@ def why_no_advice(
         stated_margin: The margin that the user asked for, or None.
         stopped: What cut the work short, if anything did.
         nearest: The plan that came nearest to keeping the caps, if it had the capacity.
+        seeks_conflict: Whether to find out which of the caps conflict, which can take many seconds.
     """
     margin = stated_margin or 0.0
     pools = [*task.network.stations, *task.network.crews]
@@ -54,7 +59,7 @@ def why_no_advice(
     )
     causes = diagnose(problem)
     if nearest and nearest.broken_limits:
-        return (*causes, *_on_caps(task, nearest, margin, stopped))
+        return (*causes, *_on_caps(task, nearest, margin, stopped, seeks_conflict))
     if causes:
         return causes
     if stopped:
@@ -98,11 +103,13 @@ def _lacks_margin(pool: Pool, room: float, margin: float) -> str:
 # The caps as the cause
 
 
-def _on_caps(task: Task, nearest: Option, margin: float, stopped: Stopped | None) -> Iterator[str]:
+def _on_caps(
+    task: Task, nearest: Option, margin: float, stopped: Stopped | None, seeks_conflict: bool
+) -> Iterator[str]:
     """Which caps conflict, the values that the nearest plan keeps, and any single raise that would do instead."""
     broken = tightest_first(nearest.broken_limits)
     errors = _errors_of_model(task, nearest)
-    conflict = None if stopped or len(task.caps) == 1 else _conflict(task, errors)
+    conflict = _conflict(task, errors) if seeks_conflict and not stopped and len(task.caps) > 1 else None
     in_conflict = [limit.label for limit in (conflict.limits if conflict else ()) or broken]
     what = listing(in_conflict, _MOST_NAMED, ", ")
     if len(in_conflict) > 1:

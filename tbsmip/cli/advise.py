@@ -31,7 +31,6 @@ if TYPE_CHECKING:
 
 _PLAN_SUFFIXES = (".xlsx", ".csv", ".json")
 _PAGE_SUFFIXES = (".html", ".htm")
-_OF_FLEETS = ("dispatch", "devices", "utilization", "pickup_wait")
 
 
 def advise(
@@ -102,41 +101,15 @@ def _check_output(output: Path, source: str) -> None:
 
 
 def _save(advice: "Advice", output: Path, common_batch: bool) -> None:
-    if output.suffix.lower() in _PLAN_SUFFIXES:
-        _save_plan(advice, output)
-        return
-    from tbsmip.report.page.render import write_page
+    if output.suffix.lower() in _PAGE_SUFFIXES:
+        from tbsmip.report.page.render import write_page
 
-    write_page(advice, output, common_batch)
-    tell("wrote", [output])
+        write_page(advice, output, common_batch)
+    elif advice.feasible:
+        from tbsmip.report.advised_plan import save_advised_plan
 
-
-def _save_plan(advice: "Advice", output: Path) -> None:
-    from tbsmip.files.writing.plan_file import Cell, save_plan
-
-    best = advice.best
-    if best is None or best.figures is None:
+        save_advised_plan(advice, output)
+    else:
         tell("note", [f"{output} was not written, as there is no plan"])
         return
-    plant = advice.plant
-    summary: dict[str, Cell] = {
-        "plant": plant.name,
-        "figures": "simulated" if advice.is_simulated else "estimated",
-        "dispatch": best.dispatch,
-        "devices": best.plan.devices,
-        "utilization": best.utilization,
-        "pickup_wait": best.pickup_wait,
-        "wip": best.wip,
-        "room": advice.room,
-        "time_unit": plant.time_unit,
-        "currency": plant.currency,
-    }
-    if advice.is_priced:
-        summary["cost"] = advice.cost
-        summary["cost_half_width"] = advice.cost_half_width
-        summary["saving"] = advice.saving
-        summary["saving_half_width"] = advice.saving_half_width
-    if not plant.all_fleets:
-        summary = {key: value for key, value in summary.items() if key not in _OF_FLEETS}
-    save_plan(plant, best.figures, summary, output)
     tell("wrote", [output])

@@ -18,6 +18,7 @@ from tbsmip.cli import (
     instances,
     report,
     reproduce,
+    serve,
     simulate,
     solve,
     study,
@@ -39,6 +40,7 @@ app = typer.Typer(
 )
 for command in (
     advise.advise,
+    serve.serve,
     check.check,
     solve.solve,
     evaluate.evaluate,

@@ -33,6 +33,8 @@ class Units:
             every part costs exactly 1 per time unit, and the plant names neither a currency nor its working hours.
         period: The span by which costs are given.
         hour: The span by which trips are counted.
+        minute: A minute. Like `hour` and `year`, it is the time unit itself if that is not known.
+        year: A year of working time.
         day: A working day, or None.
     """
 
@@ -51,23 +53,24 @@ class Units:
         hour = plant.time_units_in("hour")
         day = plant.time_units_in("day")
         self.hour = Span("hour", hour) if hour else self._own
+        self.minute = Span("min", hour / 60) if hour else self._own
+        self.year = Span("year", year) if year else self._own
         self.day = Span("days", day) if day else None
 
         self._spans: list[Span] = []  # The units that a time may be shown in, the shortest first.
         if hour and self.day:
             seconds = Span("s", hour / 3600)
-            minutes = Span("min", hour / 60)
-            self._spans = [seconds, minutes, Span("h", hour), self.day]
+            self._spans = [seconds, self.minute, Span("h", hour), self.day]
 
     @property
     def per_period(self) -> str:
         """As in "a year"."""
-        return self._per(self.period)
+        return self.per(self.period)
 
     @property
     def per_hour(self) -> str:
         """As in "an hour"."""
-        return self._per(self.hour)
+        return self.per(self.hour)
 
     @property
     def cost_heading(self) -> str:
@@ -77,7 +80,7 @@ class Units:
     @property
     def rate_unit(self) -> str:
         """The unit of a cost per time unit, as in "EUR per min"."""
-        return f"{self._cost_currency or ''} {self._per(self._own)}".lstrip()
+        return f"{self._cost_currency or ''} {self.per(self._own)}".lstrip()
 
     def amount(self, rate: float | None) -> str:
         """A cost per time unit as a bare figure for the period, to stand under `cost_heading`."""
@@ -126,7 +129,8 @@ class Units:
         name = "time units" if span.name == "time unit" else span.name
         return f"{in_span(time, span)} {name}"
 
-    def _per(self, span: Span) -> str:
+    def per(self, span: Span) -> str:
+        """As in "a year", or "per min"."""
         if span is self._own:
             return f"per {span.name}"
         return "an hour" if span.name == "hour" else f"a {span.name}"

@@ -94,6 +94,10 @@ def test_the_page_shows_the_crew_and_the_machines_waits(tmp_path):
     assert "Wages are not counted" in page.words("assumptions")
 
 
+def test_a_plant_without_scrap_or_components_lists_no_parts_to_start(advice):
+    assert "Started" not in str(advice)
+
+
 def test_the_parts_to_start_and_the_critical_path(tmp_path):
     """A pump has two shafts. Each is made on an M/M/1 machine, which scraps a fifth of pumps and half of shafts."""
     plant = tbsmip.Plant(

@@ -1,8 +1,6 @@
-"""The page as a browser shows it. TBSMIP_CHROMIUM names the browser, if it is not on the PATH."""
+"""The page as a browser shows it."""
 
-import os
 import re
-import shutil
 
 import pytest
 
@@ -15,18 +13,6 @@ A4_PIXELS, A4_HEIGHT = 688, 1000  # Between the margins.
 SPILLING = """() => [...document.querySelectorAll('section, section :is(table, th, td, li, p, h2, dd)')]
     .filter(each => each.scrollWidth > each.clientWidth + 1 || each.getBoundingClientRect().right > innerWidth)
     .map(each => each.outerHTML.slice(0, 80))"""
-
-
-@pytest.fixture(scope="module")
-def browser():
-    from playwright.sync_api import sync_playwright
-
-    on_path = filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome")))
-    executable = os.environ.get("TBSMIP_CHROMIUM") or next(on_path, None)
-    if executable is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("no Chromium on the PATH, nor in TBSMIP_CHROMIUM")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=executable, args=["--disable-background-networking"])
 
 
 @pytest.fixture

@@ -1,11 +1,14 @@
 """The order of the work: search, correct, race, and price the winner afresh."""
 
+import contextlib
 import dataclasses
 import math
 
 import numpy as np
 
+from tbsmip.advice.progress import OutOfTime
 from tbsmip.advice.search.bench import Bench
+from tbsmip.advice.search.changes import in_proportion
 from tbsmip.advice.search.effort import Effort
 from tbsmip.advice.search.final_pricing import FinalPricing, Outcome
 from tbsmip.advice.search.fleet_choice import rough_plan
@@ -38,6 +41,8 @@ _MORE_CAUTION = (1.15, 1.4)
 _ROUNDING_OF_ROOM = 1e-9
 # A margin may stand in the way of a limit if its pool has less than this much room beyond it.
 _NEARLY_AT_MARGIN = 0.03
+# A quick estimate starts from a known plan, or from larger sizes in case that plan is now overloaded.
+_SCALES_OF_A_NEAR_PLAN = (1.0, 1.2, 1.5, 2.0, 4.0)
 
 
 class Adviser:
@@ -91,6 +96,27 @@ class Adviser:
             bench.stopped = "interrupted"
             return pricing.outcome(ranking)
 
+    def estimate(self, near: Plan | None) -> Outcome:
+        """The best plan by a brief search of the model from one that is `near`, and by a full one if time allows."""
+        task = self._task
+        clock = self._bench.clock
+        near = near or rough_plan(Sizer(task, same_margin(task, 0.0), clock)).plan
+        today = self._today.plan(task.plant, near)
+        self._settle_margins(today)
+        sizer = Sizer(task, self.margins, clock).hasty()
+        starts = [in_proportion(task, near, scale, near.fleets) for scale in _SCALES_OF_A_NEAR_PLAN]
+        search = PlanSearch(sizer, sizer.best_sizes(task.fleets or near.fleets, starts, effort=0))
+        search.search_briefly()
+        while self._give_up_margins(search):
+            pass
+        with contextlib.suppress(OutOfTime):
+            clock.allowed_share = 1.0
+            clock.tick()
+            search.search_model()
+        clock.allowed_share = math.inf
+        pricing = FinalPricing(search, self._bench, today, with_alternatives=False)
+        return pricing.outcome([search.leader.plan, *self._ranking(search, today)])
+
     def _ranking(self, search: PlanSearch, today: Plan | None) -> list[Plan]:
         """The plans for the fresh runs. After those that the races passed come two last resorts."""
         task = self._task
@@ -112,8 +138,13 @@ class Adviser:
 
     def _first_search(self, rough: Plan, today: Plan | None) -> PlanSearch:
         """Settle the margins, and find a first plan that keeps them."""
+        self._settle_margins(today)
+        sizer = Sizer(self._task, self.margins, self._bench.clock)
+        return PlanSearch(sizer, rough_plan(sizer, [rough, today] if today else [rough]))
+
+    def _settle_margins(self, today: Plan | None) -> None:
+        """The default margin is no more than today's room, and is not asked of a pool that cannot have it."""
         task = self._task
-        starts = [rough, today] if today else [rough]
         if self._stated_margin is None:
             today_room = room_of(Entry(task, today), self._bench.judge).growth if today else 0.0
             if today_room > 0:
@@ -123,8 +154,6 @@ class Adviser:
             stations = np.where(most_station_room(task) > wanted, wanted, 0.0)
             crews = np.where(most_crew_room(task) > wanted, wanted, 0.0)
             self.margins = dataclasses.replace(margins, stations=stations, crews=crews)
-        sizer = Sizer(task, self.margins, self._bench.clock)
-        return PlanSearch(sizer, rough_plan(sizer, starts))
 
     def _give_up_margins(self, search: PlanSearch) -> bool:
         """Where no plan keeps the limits with the default margin, drop it for the pools that stand in the way.

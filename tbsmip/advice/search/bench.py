@@ -47,6 +47,11 @@ class Bench:
         self._fresh_sets = 0
 
     @property
+    def has_simulator(self) -> bool:
+        """Whether the figures that are stated will be simulated."""
+        return self._workers is not None
+
+    @property
     def simulates(self) -> bool:
         return isinstance(self.judge, SimulationJudge)
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from tbsmip.advice.search.sizing import Estimated, Sizer
-from tbsmip.advice.search.task import Fleets
+from tbsmip.advice.search.task import Fleets, Task
 from tbsmip.network.plan import Plan, changed_types, plan_of
 
 # Up to this many changes, each is scored alone. With more, the types that cost the most to hold go first.
@@ -55,11 +55,12 @@ def fewest_changes(sizer: Sizer, today: Plan, best: Plan, most_cost: float) -> P
 
 
 def best_in_proportion(sizer: Sizer, plan: Plan, fleets: Fleets) -> Estimated:
-    """The best plan that multiplies all of a plan's lots, or its batches where they are the lots, by one factor."""
-    task = sizer.task
-    has_lot = task.network.parts.has_lot
-    plans = []
-    for scale in _SCALES:
-        batches = np.where(has_lot, plan.batches, scale * np.array(plan.batches))
-        plans.append(task.plan_near(batches, scale * np.array(plan.lots), fleets))
+    """The best of the plans that are `in_proportion` to this one."""
+    plans = [in_proportion(sizer.task, plan, scale, fleets) for scale in _SCALES]
     return sizer.best_sizes(fleets, plans, effort=0)
+
+
+def in_proportion(task: Task, plan: Plan, scale: float, fleets: Fleets) -> Plan:
+    """The plan that multiplies all of a plan's lots, or its batches where they are the lots, by one factor."""
+    batches = np.where(task.network.parts.has_lot, plan.batches, scale * np.array(plan.batches))
+    return task.plan_near(batches, scale * np.array(plan.lots), fleets)

@@ -56,9 +56,11 @@ class FinalPricing:
         search: The search, which learns from a plan that fails.
         bench: What runs the plans.
         today: Today's plan, if it is known.
+        with_alternatives: Whether other plans are shown beside the advice.
     """
 
-    def __init__(self, search: PlanSearch, bench: Bench, today: Plan | None) -> None:
+    def __init__(self, search: PlanSearch, bench: Bench, today: Plan | None, with_alternatives: bool = True) -> None:
+        self._with_alternatives = with_alternatives
         self._search = search
         self._task = search.sizer.task
         self._bench = bench
@@ -134,7 +136,7 @@ class FinalPricing:
         if best.shortfalls:
             return Outcome(nearest=best)
         self._bench.clock.reach("pricing", 0.7)
-        return Outcome(best, present, self._alternatives(maker, best))
+        return Outcome(best, present, self._alternatives(maker, best) if self._with_alternatives else ())
 
     def _is_worth_keeping(self, today: Option, best: Option) -> bool:
         """Whether today's plan keeps the limits, and the candidate does not, or is not surely cheaper."""

@@ -28,6 +28,7 @@ _NEARLY_FEASIBLE = 0.4
 # same sizes are compared with far less noise.
 _SAME_SIZES = 0.01
 _MOST_LEVEL_ROUNDS = 3
+_MOST_BRIEF_ROUNDS = 2
 # After the first search, the fleets beside the leader's get this share of the usual evaluations.
 _LATER_EFFORT = 0.3
 # The plans of a block share their random numbers. A larger block gives more differences, but fewer different paths.
@@ -84,6 +85,16 @@ class PlanSearch:
         if self.leader.plan.fleets != fleets and not is_first:
             self.leader = self.sizer.best_sizes(self.leader.plan.fleets, [self.leader.plan], effort)
         self._leaders.append(self.leader.plan)
+
+    def search_briefly(self) -> None:
+        """Improve the leader's sizes a little, try other fleets, and improve the sizes again if one is better."""
+        sizer = self.sizer
+        for _ in range(_MOST_BRIEF_ROUNDS):
+            plan = self.leader.plan
+            sized = sizer.best_sizes(plan.fleets, [plan], _LATER_EFFORT)
+            self.leader = best_fleets(sizer, sized, effort=0)
+            if self.leader.plan.fleets == plan.fleets:
+                return
 
     def set_margins(self, margins: Margins) -> None:
         """Search again with other margins."""

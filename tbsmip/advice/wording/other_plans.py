@@ -19,7 +19,7 @@ _NAMES: dict[OptionKind, str] = {
     "round": "Round sizes",
     "common": "One size for all",
 }
-_RULE_NAMES = {"fcfs": "Oldest call first", "mod-fcfs": "Load at hand first", "sttf": "Nearest load first"}
+RULE_NAMES = {"fcfs": "Oldest call first", "mod-fcfs": "Load at hand first", "sttf": "Nearest load first"}
 # More changes than this do not fit in a row's note, and are only counted.
 _MOST_CHANGES_LISTED = 4
 
@@ -36,7 +36,7 @@ def option_name(option: Option, plant: Plant) -> str:
     if option.kind == "worker":
         return f"One worker more for {change.crew}"
     if option.kind == "dispatch":
-        return _RULE_NAMES[option.dispatch]
+        return RULE_NAMES[option.dispatch]
     if option.kind == "looser":
         return raised_limits(change)
     if option.kind == "same sizes" and words.are_several:

@@ -11,6 +11,7 @@ from tbsmip.advice.wording.fleet_words import FleetWords
 from tbsmip.advice.wording.other_plans import option_name
 from tbsmip.evaluation.fleet_figures import TourMeasures, carries_several
 from tbsmip.evaluation.plan_figures import Evaluation
+from tbsmip.network.build import network_of
 from tbsmip.plant.display_units import Units, figure, in_span
 
 _COST_LABELS = {"holding": "Holding parts", "devices": "Vehicles", "trips": "Trips", "setups": "Setups"}
@@ -203,18 +204,17 @@ def start_table(decision: Decision, parts: list[int]) -> list[Column]:
     """The parts to start of these types, and their critical paths. Without scrap and components it has no columns."""
     plant = decision.plant
     all_figures = _figures_shown(decision)
-    if not all_figures or all(
-        own.started == part.demand for own, part in zip(all_figures[0].parts, plant.parts, strict=True)
-    ):
+    network = network_of(plant)
+    if not (all_figures and (network.has_scrap or len(network.bill))):
         return []
     advised = [all_figures[0].parts[part] for part in parts]
     units = Units(plant)
     columns = [
         Column("Part type", [part.name for part in advised]),
         Column(f"Needed {units.per_hour}", [units.hourly(part.demand) for part in advised]),
-        Column("Started", [units.hourly(part.started) for part in advised]),
+        Column("Started", [units.hourly(network.parts.started[part]) for part in parts]),
     ]
-    if any(part.components for part in plant.parts):
+    if len(network.bill):
         span = units.span_for(part.critical_path for part in advised)
         for heading, figures in zip([f"Critical path, {span.name}", TODAY], all_figures, strict=False):
             columns.append(Column(heading, [in_span(figures.parts[part].critical_path, span) for part in parts]))

@@ -51,10 +51,10 @@ class _ClearingStream:
 
     def __init__(self, stream: TextIO, ticker: _Ticker) -> None:
         self._stream = stream
-        self._ticker = ticker
+        self.ticker = ticker
 
     def write(self, text: str) -> int:
-        self._ticker.clear()
+        self.ticker.clear()
         return self._stream.write(text)
 
     def flush(self) -> None:
@@ -83,3 +83,9 @@ def showing_elapsed_time() -> Iterator[None]:
         ticker.finished.set()
         thread.join()
         ticker.clear()
+
+
+def stop_showing_elapsed_time() -> None:
+    """For a command that is silent because it waits for the user."""
+    if isinstance(sys.stderr, _ClearingStream):
+        sys.stderr.ticker.finished.set()

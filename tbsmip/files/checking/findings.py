@@ -17,7 +17,7 @@ from tbsmip.network.caps import Cap
 from tbsmip.plant.plant import Plant
 from tbsmip.text import ShownAsText, count, number, percent, printable, table
 
-_PLANS = {"smallest": "Smallest batches", "largest": "Largest batches", "today": "Today", "flows": "Flows"}
+PLAN_NAMES = {"smallest": "Smallest batches", "largest": "Largest batches", "today": "Today", "flows": "Flows"}
 # Of a larger plant, the text shows only this many of the busiest stations and of the limits. The JSON has all.
 _MOST_STATIONS_SHOWN = 40
 _MOST_LIMITS_SHOWN = 20
@@ -132,7 +132,7 @@ class PlantCheck(ShownAsText):
 
     def __str__(self) -> str:
         whose = "The fleets'" if len(self.fleets) > 1 else "The fleet's"
-        crew_loads = {_PLANS[loads.plan]: loads.crews for loads in self.loads}
+        crew_loads = {PLAN_NAMES[loads.plan]: loads.crews for loads in self.loads}
         sections = {
             "Stations' loads": self._stations_text(),
             "Crews' loads": routing_findings.crews_text(self.crews, crew_loads),
@@ -147,13 +147,14 @@ class PlantCheck(ShownAsText):
             "Settings": self._settings_text(),
             "Defaults in force": self._defaults_text(),
         }
-        paragraphs = [self._opening()]
+        paragraphs = [self.opening()]
         for title, text in sections.items():
             if text:
                 paragraphs.append(f"{title}\n{text}")
         return "\n\n".join(paragraphs)
 
-    def _opening(self) -> str:
+    def opening(self) -> str:
+        """What the plant has, and its units, in two lines."""
         plant = self.plant
         name = printable(plant.name or "Plant")
         entries = {"station": plant.stations, "part type": plant.parts, "flow": plant.flows}
@@ -225,7 +226,7 @@ class PlantCheck(ShownAsText):
             utilizations = self.loads[-1].stations
             indices.sort(key=lambda index: -utilizations[index])
             footer = f"\n... and {left_out:,} that are less busy"
-        plans = [_PLANS[loads.plan] for loads in self.loads]
+        plans = [PLAN_NAMES[loads.plan] for loads in self.loads]
         header = ["Station", "Machines", "Running", *plans, ""]
         rows = [self._station_row(index) for index in indices[:_MOST_STATIONS_SHOWN]]
         return table(header, rows) + footer
@@ -255,7 +256,7 @@ class PlantCheck(ShownAsText):
             for plan in self.loads:
                 work = plan.fleets[index]
                 figures = work.loads * (hour or 1), work.loaded, work.workload
-                rows.append([fleet.name, _PLANS[plan.plan], *map(number, figures)])
+                rows.append([fleet.name, PLAN_NAMES[plan.plan], *map(number, figures)])
         if len(self.fleets) > 1:
             return table(rows[0], rows[1:], text_columns=2)
         header, *unnamed = [row[1:] for row in rows]

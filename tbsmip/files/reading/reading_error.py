@@ -20,6 +20,12 @@ class PlacedProblem(NamedTuple):
     column: str = ""
     row: int | None = None
 
+    @property
+    def what(self) -> str:
+        """The message without the sheet and the cell."""
+        rest = self.message.removeprefix(self.sheet)
+        return rest.partition(": ")[2] if self.sheet and (self.row or rest.startswith(": ")) else self.message
+
 
 class ReadingError(InputError):
     """A plant's files are at fault.

@@ -17,10 +17,11 @@ from tbsmip.output import written_whole
 from tbsmip.plant.display_units import figure, in_span
 from tbsmip.report.page import charts
 from tbsmip.report.page.assumptions import assumptions, place_labels
+from tbsmip.report.page.escaping import without_control_characters
 from tbsmip.report.page.own_figures import plain
 from tbsmip.report.page.pallet_places import pallet_places, stations_by_places
 from tbsmip.report.page.traffic_maps import tour_map, trip_map
-from tbsmip.text import count, number, printable
+from tbsmip.text import count, number
 
 PAGE_SUFFIXES = (".html", ".htm")
 
@@ -36,16 +37,21 @@ _FILTERS = {
 
 def write_page(decision: Decision, path: Path, common_batch: bool) -> None:
     """Write the page whole or not at all. `common_batch` says whether all types had to share one batch size."""
-    page = _render(decision, common_batch)
+    page = _render("page.html", decision, common_batch)
     with written_whole(path) as draft:
         draft.write_text(page, encoding="utf-8")
 
 
-def _render(decision: Decision, common_batch: bool) -> str:
+def advice_sections(decision: Decision) -> Markup:
+    """The report's sections alone, for another page that has its style sheet."""
+    return Markup(_render("sections.html", decision, common_batch=False))
+
+
+def _render(template: str, decision: Decision, common_batch: bool) -> str:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("tbsmip.report.page"),
         autoescape=True,
-        finalize=_without_control_characters,
+        finalize=without_control_characters,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
@@ -55,7 +61,7 @@ def _render(decision: Decision, common_batch: bool) -> str:
     amounts = Amounts(decision)
     best = decision.best
     today = tables.changed_today(decision)
-    return environment.get_template("page.html").render(
+    return environment.get_template(template).render(
         decision=decision,
         plant=decision.plant,
         best=best,
@@ -83,10 +89,3 @@ def _render(decision: Decision, common_batch: bool) -> str:
         tour_map=tour_map,
         trip_map=trip_map,
     )
-
-
-def _without_control_characters(value: object) -> object:
-    """Escaping keeps markup out of the page. This keeps out the characters that would reorder or hide its text."""
-    if isinstance(value, str) and not isinstance(value, Markup):
-        return printable(value)
-    return value

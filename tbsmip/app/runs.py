@@ -1,0 +1,129 @@
+"""The runs of the advice. They take turns in one worker process, and the page asks how far each has got."""
+
+import contextlib
+import os
+import pickle
+import queue
+import subprocess
+import sys
+import threading
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal, TypeAlias
+
+from tbsmip.app.job import STOP, Job, send
+from tbsmip.errors import InputError
+
+if TYPE_CHECKING:
+    from tbsmip.advice.advice import Advice
+    from tbsmip.advice.progress import AdviceProgress
+
+State: TypeAlias = Literal["waiting", "running", "stopping", "stopped", "failed", "done"]
+
+
+@dataclass(eq=False)
+class Run:
+    """One job, and what has come of it so far. One that was stopped is "done" if it had advice to give."""
+
+    job: Job
+    state: State = "waiting"
+    progress: "AdviceProgress | None" = None
+    advice: "Advice | None" = None
+    problems: tuple[str, ...] = ()
+
+    @property
+    def is_busy(self) -> bool:
+        return self.state in ("waiting", "running", "stopping")
+
+
+class RunQueue:
+    """Does one run at a time, in the order in which they were added. `close` ends the worker."""
+
+    def __init__(self) -> None:
+        self._waiting: queue.Queue[Run | None] = queue.Queue()
+        self._lock = threading.Lock()
+        self._worker: subprocess.Popen[bytes] | None = None
+        self._is_closed = False
+        threading.Thread(target=self._work, daemon=True).start()
+
+    def add(self, job: Job) -> Run:
+        run = Run(job)
+        self._waiting.put(run)
+        return run
+
+    def stop(self, run: Run, at_once: bool = False) -> None:
+        """Ask a run to end with the best that it has. If it is asked again, or `at_once`, it ends with nothing."""
+        with self._lock:
+            if run.state == "waiting":
+                run.state = "stopped"
+            elif run.state == "running" and not at_once:
+                run.state = "stopping"
+                self._send(STOP)
+            elif run.is_busy:
+                run.state = "stopped"
+                self._end_worker()
+
+    def close(self) -> None:
+        with self._lock:
+            self._is_closed = True
+            self._end_worker()
+        self._waiting.put(None)
+
+    def _work(self) -> None:
+        while run := self._waiting.get():
+            with self._lock:
+                if self._is_closed or run.state != "waiting":
+                    continue
+                if self._worker is None or self._worker.poll() is not None:
+                    self._worker = _start_worker()
+                worker = self._worker
+                run.state = "running"
+                self._send(run.job)
+            result = _follow(run, worker)
+            with self._lock:
+                if run.is_busy:
+                    _conclude(run, result)
+
+    def _send(self, message: object) -> None:
+        assert self._worker
+        assert self._worker.stdin
+        with contextlib.suppress(OSError):  # A worker that has died is noticed when its reply is read.
+            send(message, self._worker.stdin)
+
+    def _end_worker(self) -> None:
+        if self._worker:
+            self._worker.kill()
+            self._worker.wait()
+
+
+def _start_worker() -> subprocess.Popen[bytes]:
+    """-P keeps the user's working folder out of its imports. It finds the package where this process did."""
+    command = [sys.executable, "-P", "-m", "tbsmip.app.worker"]
+    package_folder = os.path.dirname(os.path.dirname(os.path.dirname(os.path.abspath(__file__))))
+    paths = filter(None, [os.environ.get("PYTHONPATH"), package_folder])
+    environment = {**os.environ, "PYTHONPATH": os.pathsep.join(paths)}
+    pipe = subprocess.PIPE
+    return subprocess.Popen(command, stdin=pipe, stdout=pipe, env=environment, start_new_session=True)
+
+
+def _follow(run: Run, worker: subprocess.Popen[bytes]) -> "Advice | InputError | None":
+    """Note the run's progress until its result comes."""
+    from tbsmip.advice.progress import AdviceProgress
+
+    assert worker.stdout
+    try:
+        while isinstance(reply := pickle.load(worker.stdout), AdviceProgress):
+            run.progress = reply
+    except (EOFError, OSError, pickle.UnpicklingError):
+        worker.kill()
+        worker.wait()
+        return InputError("the run ended without an answer, perhaps for lack of memory; run it again")
+    return reply
+
+
+def _conclude(run: Run, result: "Advice | InputError | None") -> None:
+    if isinstance(result, InputError):
+        run.problems = result.problems
+        run.state = "failed"
+    else:
+        run.advice = result
+        run.state = "stopped" if result is None else "done"
