@@ -34,10 +34,14 @@ nav:
   - Home: index.md
   - For planners:
       - guide.md
+      - page.md
       - advice.md
       - examples.md
       - plant-file.md
       - file-formats.md
+      - routings-in-tables.md
+      - routings.md
+      - crews.md
       - limits.md
       - fleets.md
       - problems.md

@@ -12,15 +12,20 @@ from tbsmip.errors import InputError, choose
 PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
 TITLES = {
     "advice": "The advice",
+    "page": "The planner's page",
     "library": "The library",
     "exact": "The exact solver",
     "hard": "Hard plants",
     "proofs_with_limits": "Proofs with limits and several fleets",
+    "routed_proofs": "Proofs with scrap, branches and components",
     "search_at_scale": "The search at scale",
+    "search_routings": "The search with routings and crews",
     "scip": "Against SCIP",
     "enumeration": "Enumeration",
     "suites": "The heuristics on the library",
     "solvers": "The heuristic solvers",
+    "budgets": "The genetic solvers under a budget",
+    "optimisers": "Outside optimisers",
     "formulations": "The MIP's formulations",
     "large": "Large plants",
     "simulation": "The simulator",
@@ -28,6 +33,7 @@ TITLES = {
     "accuracy": "The models' accuracy",
     "dispatch": "Nearest-first fleets",
     "handling": "Several fleets, tours and shared trips",
+    "routings": "Routings and crews",
     "reading": "Reading files",
 }
 OPENING = """# Benchmarks

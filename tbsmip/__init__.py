@@ -12,12 +12,14 @@ if TYPE_CHECKING:
     from tbsmip.evaluation.evaluate import evaluate as evaluate
     from tbsmip.evaluation.fleet_figures import FleetMeasures as FleetMeasures
     from tbsmip.evaluation.limit_figures import LimitMeasures as LimitMeasures
+    from tbsmip.evaluation.plan_figures import CrewMeasures as CrewMeasures
     from tbsmip.evaluation.plan_figures import Evaluation as Evaluation
     from tbsmip.evaluation.plan_figures import Flow as Flow
     from tbsmip.evaluation.plan_figures import PartMeasures as PartMeasures
     from tbsmip.evaluation.plan_figures import StationMeasures as StationMeasures
     from tbsmip.evaluation.plan_figures import Wip as Wip
     from tbsmip.files.checking.check import check as check
+    from tbsmip.files.checking.save_mapping import save_mapping as save_mapping
     from tbsmip.files.convert import convert as convert
     from tbsmip.files.load import load as load
     from tbsmip.files.save import save as save
@@ -42,6 +44,7 @@ __all__, __getattr__, __dir__ = lazy_exports(
     __name__,
     Advice="advice.advice",
     Checked="verification.verdict",
+    CrewMeasures="evaluation.plan_figures",
     Evaluation="evaluation.plan_figures",
     FleetMeasures="evaluation.fleet_figures",
     Flow="evaluation.plan_figures",
@@ -67,6 +70,7 @@ __all__, __getattr__, __dir__ = lazy_exports(
     generate="instances.generator",
     load="files.load",
     save="files.save",
+    save_mapping="files.checking.save_mapping",
     simulate="simulation.simulate",
     solve="solvers.solve",
     verify="verification.verify",

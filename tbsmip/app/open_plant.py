@@ -8,6 +8,7 @@ from pathlib import Path
 from tbsmip.app.plant_reading import PlantReading, read_with_settings
 from tbsmip.app.runs import RunQueue
 from tbsmip.app.scenario import Scenario
+from tbsmip.errors import InputError
 from tbsmip.plant.plant import Plant
 
 

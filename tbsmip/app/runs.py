@@ -1,7 +1,6 @@
 """The runs of the advice. They take turns in one worker process, and the page asks how far each has got."""
 
 import contextlib
-import os
 import pickle
 import queue
 import subprocess
@@ -96,13 +95,9 @@ class RunQueue:
 
 
 def _start_worker() -> subprocess.Popen[bytes]:
-    """-P keeps the user's working folder out of its imports. It finds the package where this process did."""
+    """-P keeps the user's working folder out of its imports, and a session of its own keeps Ctrl-C from it."""
     command = [sys.executable, "-P", "-m", "tbsmip.app.worker"]
-    package_folder = os.path.dirname(os.path.dirname(os.path.dirname(os.path.abspath(__file__))))
-    paths = filter(None, [os.environ.get("PYTHONPATH"), package_folder])
-    environment = {**os.environ, "PYTHONPATH": os.pathsep.join(paths)}
-    pipe = subprocess.PIPE
-    return subprocess.Popen(command, stdin=pipe, stdout=pipe, env=environment, start_new_session=True)
+    return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True)
 
 
 def _follow(run: Run, worker: subprocess.Popen[bytes]) -> "Advice | InputError | None":

@@ -108,7 +108,7 @@ def test_from_an_export_with_a_wrong_guess_to_the_files(page, tmp_path):
     (tmp_path / "export.xlsx").write_bytes(workbook_bytes())
     with warnings.catch_warnings(action="error"):
         next_month = tbsmip.load(tmp_path / "export.xlsx")
-    assert next_month.parts[1].times == pytest.approx(grown.parts[1].times) == pytest.approx([3.75, 7.5])
+    assert next_month.parts[1].times == grown.parts[1].times == pytest.approx([3.75, 7.5])
 
 
 def tab_to(page, words):
