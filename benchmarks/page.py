@@ -1,7 +1,7 @@
 """The real server is started afresh for each plant, and asked as a browser would ask it. "First page" runs from the
 command to the plant's page. The what-if is 5% more demand, and is timed until the page with its estimate has come.
-It is then asked five more times, while the simulations of the earlier ones keep both cores busy. The last column sets it
-beside `advise --no-simulation` on the same plant, in the same run.
+It is then asked five more times, while the simulations of the earlier ones keep both cores busy. The last column sets
+it beside `advise --no-simulation` on the same plant, in the same run.
 """
 
 import subprocess
