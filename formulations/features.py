@@ -62,6 +62,7 @@ class Features:
         count: The number of all rows.
         places: By kind, where each cohort's rate stands.
         stream_type: The type of each stream but the flows.
+        stream_row: The row of its feature `LOADS`.
         thinned_loads: The rows of the thinned cohorts' `LOADS`.
         thinned_lots: Those of their `LOTS`.
     """
@@ -86,7 +87,7 @@ class Features:
             self._place_thinned_cohorts()
 
         self.stream_type: Ints = np.append(np.arange(self.types), self._cohort_type[self._is_thinned])
-        self._stream_row = np.append(np.full(self.types, LOADS), self.places[LOADS].row[self._is_thinned])
+        self.stream_row: Ints = np.append(np.full(self.types, LOADS), self.places[LOADS].row[self._is_thinned])
 
     def of_options(self, part: Ints, sizes: Ints, lots: Ints) -> Floats:
         """The features, with a column for each option: a type, with a batch size and a lot."""
@@ -183,7 +184,7 @@ class Features:
 
     def rates(self, features: Floats) -> Floats:
         """x, from features as rows by types. Any further axes are kept."""
-        loads = features[self._stream_row, self.stream_type] if self.is_thinned else features[LOADS]
+        loads = features[self.stream_row, self.stream_type] if self.is_thinned else features[LOADS]
         if not self.has_flows:
             return loads
         return np.concatenate([loads, np.ones_like(loads[:1])])
@@ -206,7 +207,7 @@ class Features:
     def add_stream_slopes(self, slopes: Floats, by_stream: Floats) -> None:
         """Add the `stream_slopes` to some others, in place."""
         if self.is_thinned:
-            slopes[..., self._stream_row, self.stream_type] += by_stream[..., : len(self.stream_type)]
+            slopes[..., self.stream_row, self.stream_type] += by_stream[..., : len(self.stream_type)]
         else:
             slopes[..., LOADS, :] += by_stream[..., : self.types]
 

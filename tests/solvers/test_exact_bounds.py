@@ -29,6 +29,7 @@ from tbsmip.solvers.exact.dual.ascent import maximise_dual
 from tbsmip.solvers.exact.dual.lagrangian import Dual
 from tbsmip.solvers.exact.dual.local_model import LocalModel
 from tbsmip.solvers.exact.dual.multipliers import first_multipliers
+from tbsmip.solvers.exact.tree.choice_costs import choice_costs
 from tbsmip.solvers.exact.tree.shortlist import cheapest_choices
 
 PLANTS = {
@@ -231,6 +232,24 @@ def check_plants(make, in_segments, in_slabs, seeds, monkeypatch):
     if tally["capped"]:
         assert tally["dropped"] > len(seeds) / 5
         assert in_segments or tally["slack"] > len(seeds) / 10
+
+
+@pytest.mark.parametrize("shop", [limited_shop, limited_scrap_shop])
+def test_a_shortlists_costs_are_the_models(shop):
+    compared = 0
+    for seed in range(12):
+        plant = shop(seed, keys=[])
+        structure = structure_of([P1, P2][seed % 2](plant), "exact")
+        box, _ = Box.root(structure)
+        every = EveryCandidate(structure, box)
+        has_first_option = every.choices[:, 0] == every.choices[-1, 0]  # So one type does not vary.
+        costs = choice_costs(structure, every.points, every.choices[has_first_option], box.most_devices)
+        true_costs = every.cost[has_first_option]
+        is_feasible = np.isfinite(true_costs)
+        assert costs[is_feasible] == pytest.approx(true_costs[is_feasible], rel=1e-9)
+        assert (costs[is_feasible] <= true_costs[is_feasible] * (1 + 1e-12)).all()
+        compared += is_feasible.sum()
+    assert compared > 100
 
 
 @pytest.mark.parametrize(("room", "most"), [(1.0, 1000), (np.inf, 40), (2.0, 7), (0.0, 5)])

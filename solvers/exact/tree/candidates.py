@@ -15,6 +15,7 @@ from tbsmip.solvers.exact.boxes.breakpoints import Breakpoints
 from tbsmip.solvers.exact.dual.lagrangian import DualSolution
 from tbsmip.solvers.exact.dual.local_model import LocalModel
 from tbsmip.solvers.exact.numerics import clamp
+from tbsmip.solvers.exact.tree.choice_costs import choice_costs
 from tbsmip.solvers.exact.tree.shortlist import cheapest_choices
 from tbsmip.solvers.heuristics.descent import descend
 from tbsmip.solvers.heuristics.scoring import Point
@@ -30,6 +31,8 @@ LONGEST_LIST = 2_000
 _BUDGET_PARTS = 4
 # The clock is looked at after scoring this many batch sizes.
 _SIZES_IN_A_CALL = 10 * _SIZES_IN_A_SHORTLIST
+# Far above the share by which rounding can take the algebra's cost above the model's.
+_COST_MARGIN = 1e-8
 # Each round of bounding scores this many random roundings. More may find a good incumbent sooner, and cost evaluations.
 _RANDOM_ROUNDINGS = 6
 
@@ -93,7 +96,11 @@ class CandidateScorer:
     def score_cheapest(self, devices: Sequence[int], points: Breakpoints, reduced: Floats, gap: float) -> float:
         """Score the choices whose reduced costs sum to the least, up to `gap`. Return a sum that all others reach."""
         choices, least_left_out = cheapest_choices(reduced, points.counts, gap, self.list_length)
-        self.score(devices, points, choices)
+        # With a common batch, a choice is not the candidate that is scored for it.
+        if self.cutoff == math.inf or self._structure.shares_size:
+            self.score(devices, points, choices)
+        else:
+            self._score_those_within_cutoff(devices, points, choices)
         return least_left_out
 
     def score_all(self, box: Box, points: Breakpoints) -> None:
@@ -123,6 +130,14 @@ class CandidateScorer:
         if not can_price(self._search.formulation):
             return None
         return search_by_prices(self._search, effort).candidate
+
+    def _score_those_within_cutoff(self, devices: Sequence[int], points: Breakpoints, choices: Ints) -> None:
+        """Score the choices that the algebra finds cheap enough. The first few often rule out all the others."""
+        costs = choice_costs(self._structure, points, choices, devices)
+        for some in np.split(np.argsort(costs), [self._search.top]):
+            may_enter = costs[some] <= self.cutoff + _COST_MARGIN * abs(self.cutoff)
+            if may_enter.any():
+                self.score(devices, points, choices[some[may_enter]])
 
     def _draw_from_mixtures(self, solution: DualSolution) -> Ints:
         """Randomised rounding: choices in which each type takes each point with the probability of its share."""
