@@ -16,6 +16,7 @@ from tbsmip.solvers.exact.boxes.box import Box
 from tbsmip.solvers.exact.boxes.breakpoints import Breakpoints
 from tbsmip.solvers.exact.boxes.segments import Focus
 from tbsmip.solvers.exact.numerics import LIMIT_SLACK
+from tbsmip.solvers.exact.tree.backoff import Backoff
 from tbsmip.solvers.exact.tree.branching import branch
 from tbsmip.solvers.exact.tree.candidates import CandidateScorer
 from tbsmip.solvers.exact.tree.centre import Guess, WarmStart
@@ -63,6 +64,7 @@ class BranchAndBound:
         self._scorer = CandidateScorer(structure, search)
         self._symmetry = SymmetryClasses(structure)
         self._curvatures: list[Curvature] = []
+        self._joint_backoff = Backoff()
         # A heap by bound. Among equal bounds, the newest node comes first.
         self._open: list[tuple[float, int, Node]] = []
         self._tie_breaker = itertools.count(step=-1)
@@ -237,7 +239,7 @@ class BranchAndBound:
         """Bound and tighten a node's box. Return the solver with its results, and the parts still to be searched."""
         if not self._curvatures:
             self._curvatures = [Curvature(fleet) for fleet in Expansion(self._structure, start.centre).fleets]
-        solver = NodeSolver(rule, node.box, node.points, start, gap, self._curvatures, self._scorer)
+        solver = NodeSolver(rule, node.box, node.points, start, gap, self._curvatures, self._scorer, self._joint_backoff)
         sources = solver.run(is_centred)
         if sources is None:
             return solver, ()

@@ -23,6 +23,7 @@ from tbsmip.solvers.exact.dual.ascent import maximise_dual
 from tbsmip.solvers.exact.dual.cap_model import without_waits
 from tbsmip.solvers.exact.dual.lagrangian import Dual, DualSolution
 from tbsmip.solvers.exact.dual.local_model import LocalModel
+from tbsmip.solvers.exact.tree.backoff import Backoff
 from tbsmip.solvers.exact.tree.candidates import CandidateScorer
 from tbsmip.solvers.exact.tree.centre import WarmStart, recentre
 from tbsmip.solvers.exact.tree.gap_sources import GapSources
@@ -105,11 +106,13 @@ class NodeSolver:
         gap: float,
         curvatures: Sequence[Curvature],
         scorer: CandidateScorer,
+        joint_backoff: Backoff,
     ) -> None:
         self._rule = rule
         self._structure = rule.structure
         self._curvatures = curvatures
         self._scorer = scorer
+        self._joint_backoff = joint_backoff
         self.box = box
         self.start = start
         self.bound = -math.inf
@@ -256,7 +259,7 @@ class NodeSolver:
         if not self._tries_joint_bound or not is_small_gap(gap, cutoff) or self._rule.can_prune(self.bound):
             return
         local = self._first_order.local
-        if not may_bound_jointly(self._structure, local.box):
+        if not (may_bound_jointly(self._structure, local.box) and self._joint_backoff.is_due()):
             return
         dual = Dual(local, local.tangents, on_plane=True)
         first_order = self._maximise(dual, _TOLERANCE**2 * gap)
@@ -265,6 +268,7 @@ class NodeSolver:
         if joint and joint.bound > self._known.bound:
             self._known = joint
             self._update_bound()
+        self._joint_backoff.record(has_paid=self.gap < _STALL * gap or self._rule.can_prune(self.bound))
 
     def _update_bound(self) -> None:
         self.bound = max(self.bound, self._known.bound)
