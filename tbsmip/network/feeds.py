@@ -1,16 +1,19 @@
 """Which machine sends a lot to which. That decides how far two stations can overlap their work on one lot."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
-from tbsmip.arrays import Bools, Floats, Ints, ratio_or_zero, sum_by, sum_by_cell
+from tbsmip.arrays import Bools, Floats, Ints, ratio_or_zero, sum_by
 from tbsmip.cached import cached_property
 from tbsmip.network.routes import NONE, Steps, Visits
 
 # A smaller share of lots on a feed is what rounding leaves of none.
 _NO_SHARE = 1e-12
+# The matrices that are worked on at once have about this many entries in all.
+_ENTRIES_AT_ONCE = 250_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,8 +50,10 @@ class Feeds:
     @classmethod
     def on_branches(cls, visits: Visits, steps: Steps, step_time: Floats) -> Self:
         """The feeds of any routes, given the time of each step's trip."""
-        routes = [_feeds_of_route(visits, steps, step_time, part) for part in range(len(visits.first))]
-        from_visit, to_visit, parts, travel = map(np.concatenate, zip(*routes, strict=True))
+        groups = [_feeds_of_routes(visits, steps, step_time, stops) for stops in _routes_of_one_length(visits)]
+        columns = [np.concatenate(column) for column in zip(*groups, strict=True)]
+        order = np.argsort(columns[1], kind="stable")
+        from_visit, to_visit, parts, travel = (column[order] for column in columns)
         share = ratio_or_zero(parts, sum_by(to_visit, parts)[to_visit])
         return cls(from_visit, to_visit, share, travel)
 
@@ -74,45 +79,55 @@ class Feeds:
         return np.flatnonzero(np.diff(self.to_visit, prepend=NONE))
 
 
-def _feeds_of_route(visits: Visits, steps: Steps, step_time: Floats, part: int) -> tuple[Ints, Ints, Floats, Floats]:
-    """One route's feeds: their two visits, the parts on each for a part that is finished, and their travel."""
-    first = visits.first[part]
-    route = slice(first, visits.last[part] + 1)
-    start, end = np.searchsorted(steps.from_visit, [route.start, route.stop])
-    own = slice(start, end)
+def _routes_of_one_length(visits: Visits) -> Iterator[Ints]:
+    """Each route once, among others of its length. Yields their visits, as routes by stops."""
+    lengths = visits.last + 1 - visits.first
+    for length in np.unique(lengths).tolist():
+        stops = visits.first[lengths == length, None] + np.arange(length)
+        step = max(1, _ENTRIES_AT_ONCE // length**2)
+        for start in range(0, len(stops), step):
+            yield stops[start : start + step]
 
-    # Row and column 0 stand for the release, and the others for the stops.
-    visit_of_stop = np.append(NONE, np.arange(route.start, route.stop))
-    is_machine = np.append(False, visits.is_process[route])
-    rows = steps.from_visit[own] - first + 1
-    columns = steps.to_visit[own] - first + 1
-    shape = len(is_machine), len(is_machine)
-    shares = sum_by_cell(rows, columns, steps.share[own], shape)
-    shares[0, 1] = 1.0
-    times = sum_by_cell(rows, columns, step_time[own], shape)
+
+def _feeds_of_routes(visits: Visits, steps: Steps, step_time: Floats, stops: Ints) -> tuple[Ints, Ints, Floats, Floats]:
+    """Some routes' feeds: their two visits, the parts on each for a part that is finished, and their travel."""
+    first = stops[:, 0]
+    own = np.flatnonzero(np.isin(steps.from_visit, stops))
+    route = np.searchsorted(first, steps.from_visit[own], side="right") - 1
+
+    # In a route's matrices, row and column 0 stand for the release, and the others for the stops.
+    visit_of_stop = np.insert(stops, 0, NONE, axis=1)
+    is_machine = np.insert(visits.is_process[stops], 0, False, axis=1)
+    rows = steps.from_visit[own] - first[route] + 1
+    columns = steps.to_visit[own] - first[route] + 1
+    routes, size = is_machine.shape
+    shares, times = np.zeros((2, routes, size, size))
+    shares[route, rows, columns] = steps.share[own]
+    shares[:, 0, 1] = 1.0
+    times[route, rows, columns] = step_time[own]
     reach, travel = _through_stores(shares, times, ~is_machine)
 
     released = 1 / visits.chance_to_finish[first]
-    leaving = visits.flow[route] * (1 - visits.scrap[route])
-    sent = np.append(released, leaving * visits.is_process[route])
-    is_feed = is_machine & (reach > _NO_SHARE)
-    parts = sent[:, None] * reach * is_feed
-    has_no_feed = ~parts.any(axis=0)
-    parts[0, 1:] += has_no_feed[1:]  # Stores, and machines that no part comes to, get one feed too.
+    leaving = visits.flow[stops] * (1 - visits.scrap[stops])
+    sent = np.column_stack([released, leaving * visits.is_process[stops]])
+    is_feed = is_machine[:, None] & (reach > _NO_SHARE)
+    parts = sent[:, :, None] * reach * is_feed
+    has_no_feed = parts.sum(axis=1) == 0
+    parts[:, 0, 1:] += has_no_feed[:, 1:]  # Stores, and machines that no part comes to, get one feed too.
 
-    to_stop, from_stop = np.nonzero(parts.T)
-    cells = from_stop, to_stop
-    return visit_of_stop[from_stop], visit_of_stop[to_stop], parts[cells], travel[cells]
+    cells = route, from_stop, to_stop = np.nonzero(parts)
+    return visit_of_stop[route, from_stop], visit_of_stop[route, to_stop], parts[cells], travel[cells]
 
 
 def _through_stores(shares: Floats, times: Floats, is_store: Bools) -> tuple[Floats, Floats]:
     """The chance to get from each stop to each other with only stores between, and the mean travel on the way.
 
-    With P the shares of the steps and S the stores, those ways add up to P + P S P + ... = P (I - S P)^-1.
+    With P the shares of the steps and S the stores, those ways add up to P + P S P + ... = P (I - S P)^-1. The first
+    axis of each array is by route.
     """
-    identity = np.eye(len(shares))
-    after_a_step = np.linalg.inv(identity - is_store[:, None] * shares)
+    identity = np.eye(shares.shape[1])
+    after_a_step = np.linalg.inv(identity - is_store[:, :, None] * shares)
     reach = shares @ after_a_step
-    before_a_step = identity + reach * is_store
+    before_a_step = identity + reach * is_store[:, None]
     total_travel = before_a_step @ (shares * times) @ after_a_step
     return reach, ratio_or_zero(total_travel, reach)
