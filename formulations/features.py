@@ -262,7 +262,7 @@ class Features:
 
         # The share of the lots that are left is a constant, unless the lot is chosen and may be small.
         has_lot = self._is_thinned & ~is_one_load
-        share_left = chance_of_any(cohorts.survival, parts.least_lot[cohorts.part])
+        share_left = chance_of_any(cohorts.survival, parts.least_lot[cohorts.part].astype(float))
         may_vanish = 1 - share_left > _NEGLIGIBLE_CHANCE
         may_vary = has_lot & parts.has_chosen_lot[cohorts.part] & may_vanish
         is_constant = has_lot & ~may_vary
@@ -292,7 +292,7 @@ class Features:
 
     def _thinned(self, block: _Block, part: Ints, sizes: Ints, lots: Ints) -> Floats:
         """The features in a block's rows, with a column for each option."""
-        survivors = Survivors(block.survival.take(part, axis=1), sizes, lots)
+        survivors = Survivors(block.survival.take(part, axis=1), sizes.astype(float), lots.astype(float))
         if block.kind == LOTS or not self.has_lots:
             return survivors.lots / lots
         if block.kind == LOADS:

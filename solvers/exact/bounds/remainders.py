@@ -209,7 +209,7 @@ def _cauchy_schwarz_weights(local: LocalModel, fleet: FleetModel, distances: Dis
     centre = distances.centre
     trips = fleet.expansion.trips
     eps = _EPS * min(1.0, fleet.least_trips / trips)
-    free_trips = distances.trips[local.free] @ centre[local.free]
+    free_trips = float(distances.trips[local.free] @ centre[local.free])
     fixed_trips = max(trips * _FIXED_TRIPS_SLACK - free_trips, 0.0)
     free_share = max(1 - fixed_trips / fleet.most_trips, 0.0)
     rho = free_share + eps * free_trips / fleet.least_trips

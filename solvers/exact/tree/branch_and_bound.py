@@ -239,7 +239,9 @@ class BranchAndBound:
         """Bound and tighten a node's box. Return the solver with its results, and the parts still to be searched."""
         if not self._curvatures:
             self._curvatures = [Curvature(fleet) for fleet in Expansion(self._structure, start.centre).fleets]
-        solver = NodeSolver(rule, node.box, node.points, start, gap, self._curvatures, self._scorer, self._joint_backoff)
+        solver = NodeSolver(
+            rule, node.box, node.points, start, gap, self._curvatures, self._scorer, self._joint_backoff
+        )
         sources = solver.run(is_centred)
         if sources is None:
             return solver, ()

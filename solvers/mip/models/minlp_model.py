@@ -151,7 +151,7 @@ class _MinlpBuilder:
             return []
         fetches = np.array([fleet.streams.lag > 0 for fleet in structure.fleets]) & (structure.most_lot > 0)
         groups, group_of_type = np.unique(fetches.T, axis=0, return_inverse=True)
-        found = []
+        found: list[_WithSmallerFleets] = []
         for group, is_fetching in enumerate(groups):
             is_member = group_of_type.ravel()[self._options.part] == group
             found += self._with_each_choice(np.flatnonzero(is_fetching).tolist(), is_member)
