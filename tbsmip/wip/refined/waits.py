@@ -273,7 +273,9 @@ class RefinedWaits:
         moment = self._by_station(traffic.station_moment, block)
         queues = ClassicQueues(sums.machines, lot_rate, load, moment)
         noise = sums.time_noise + sums.repair_variance * load
-        loads_in_lot = sums.visit_counts @ terms.load_rate / queues.rate if traffic.has_split_lots else 1.0
+        loads_in_lot: Floats | float = 1.0
+        if traffic.has_split_lots:  # A station that no lot visits keeps the 1.
+            loads_in_lot = np.maximum(sums.visit_counts @ terms.load_rate / queues.rate, 1.0)
         release_scv = traffic.workload.network.parts.release_scv
         return StationFlow(queues, sums.links, terms, noise, loads_in_lot, release_scv, self._constants)
 
