@@ -12,7 +12,7 @@ from tbsmip.wip.crews.crew_constants import CrewConstants
 from tbsmip.wip.crews.crew_work import CrewWork
 from tbsmip.wip.refined.waits import RefinedModel
 
-# Fifteen constants need some hundreds of plants, which take about half an hour to simulate.
+# So many constants need some hundreds of plants, which take about half an hour to simulate.
 SEEDS = range(400_000, 400_400)
 # Errors of these sizes count alike: in the logarithm of the WIP, and in the share of its time that a machine waits.
 IN_WIP, IN_WAITING = 0.03, 0.02

@@ -12,7 +12,7 @@ from tbsmip.arrays import TINY, Floats, Ints, ratio_or_zero
 from tbsmip.solvers.prices.options import Options
 from tbsmip.wip.crews.crew_constants import CrewConstants
 from tbsmip.wip.crews.crew_queues import CrewQueues
-from tbsmip.wip.crews.crew_work import CrewWork, size_rates
+from tbsmip.wip.crews.crew_work import CrewWork, overlapping_lots, size_rates
 from tbsmip.wip.crews.tended import OfferedWork
 from tbsmip.wip.queueing import wait
 from tbsmip.wip.traffic import Traffic
@@ -80,6 +80,8 @@ class CrewPrices:
         of_a_lot = work.lot_visits @ prices.lot_rate
         of_a_lot += work.visits_within_crew @ prices.lots_within_crew
         load += options.by_type(options.traffic.rates.lots * of_a_lot)
+        of_overlap = work.visits_within_crew @ prices.lots_overlapping
+        load += options.by_type(overlapping_lots(options.traffic) * of_overlap)
 
         of_sizes, of_pairs = size_rates(options.traffic)
         load += _priced(of_sizes, work.time_ahead @ prices.load_ahead)

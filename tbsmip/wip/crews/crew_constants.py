@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class CrewConstants:
-    """Fitted to the WIP, the waits and the capacities of 1,690 generated cells and shops with one load in each lot.
+    """Fitted to the WIP and the waits of 2,249 generated cells and shops, and to the capacities of 1,690 of them.
 
     Those were simulated without fleets. `python -m benchmarks.fit_crews` fits the constants anew, on fewer plants.
 
@@ -18,6 +18,7 @@ class CrewConstants:
         build_up: How much such a difference hastens new requests once the worker has left a machine.
         backlog_time: The residual stays in which a crew clears the requests that came during one stay.
         backlog_decay: How much that time falls as the attended share of a lot's time rises.
+        backlog_overlap: How much it falls where the crew's machines overlap their work on lots of several loads.
         queue_by_rate: The power of a machine's relative rate of lots in the queue that its waits cause.
         share_by_rate: The same power in its station's share of the crew's backlog.
         share_within_crew: How much that share falls for a station that the crew itself feeds.
@@ -27,18 +28,19 @@ class CrewConstants:
         schedule_on_backlog: Likewise for the backlog of a crew with time to spare.
     """
 
-    first_wait: float = 1.15
-    first_wait_within_crew: float = 0.964
-    lockstep: float = 0.221
-    lockstep_within_crew: float = 5.29
-    drift: float = 126.0
-    build_up: float = 1.71
-    backlog_time: float = 5.4
-    backlog_decay: float = 1.55
-    queue_by_rate: float = 1.52
-    share_by_rate: float = 6.78
-    share_within_crew: float = 3.83
-    repairs: float = 1.48
-    schedule: float = 6.16
-    schedule_on_queue: float = 2.21
-    schedule_on_backlog: float = 1.32
+    first_wait: float = 1.13
+    first_wait_within_crew: float = 0.65
+    lockstep: float = 0.347
+    lockstep_within_crew: float = 7.36
+    drift: float = 175.0
+    build_up: float = 1.72
+    backlog_time: float = 4.39
+    backlog_decay: float = 0.998
+    backlog_overlap: float = 1.38
+    queue_by_rate: float = 1.24
+    share_by_rate: float = 7.02
+    share_within_crew: float = 4.2
+    repairs: float = 2.93
+    schedule: float = 5.82
+    schedule_on_queue: float = 1.81
+    schedule_on_backlog: float = 0.91

@@ -72,6 +72,7 @@ class CrewWork:
             load[:, stations],
             stays.moment(rates, traffic.lots)[:, stations],
             rates.lots @ self.visits_within_crew,
+            overlapping_lots(traffic) @ self.visits_within_crew,
             np.hstack(single_rates) @ self.time_ahead,
             np.hstack(pair_rates) @ self.moment_ahead,
         )
@@ -127,6 +128,12 @@ def size_rates(traffic: Traffic) -> tuple[list[Floats], list[Floats]]:
     sizes: list[Floats | float] = [1.0, traffic.loads_in_lot, traffic.lots]
     single = [traffic.lot_rate * size for size in sizes]
     return single, [rate * size for rate, size in itertools.product(single, sizes)]
+
+
+def overlapping_lots(traffic: Traffic) -> Floats:
+    """The rate of lots times 1 - 1 / n, as plans by cohorts."""
+    later_share = 1 - 1 / traffic.loads_in_lot
+    return traffic.rates.lots * later_share[:, traffic.workload.network.cohorts.part]
 
 
 def _tended_stations(workload: Workload) -> Ints:

@@ -61,6 +61,7 @@ class OfferedWork(NamedTuple):
         load: a = Σ λ H, the mean number of workers there.
         moment: b = Σ λ H².
         lots_within_crew: Of λ, the lots that come straight from a machine of the same crew.
+        lots_overlapping: Those lots, each weighted by 1 - 1 / n, the share of its loads that may still be upstream.
         load_ahead: d = Σ λ G, where G is the time that a lot will need of this crew at its next stops, until it leaves
             the crew's machines.
         moment_ahead: Σ 2 λ H G.
@@ -72,6 +73,7 @@ class OfferedWork(NamedTuple):
     load: Floats
     moment: Floats
     lots_within_crew: Floats
+    lots_overlapping: Floats
     load_ahead: Floats
     moment_ahead: Floats
 

@@ -155,7 +155,10 @@ class WorkerWaits:
         """What is left of the backlog after U, given the time by which the crew's work on it varies."""
         constants = self._constants
         for_attendance = np.exp(-constants.backlog_decay * self.attended_share)
-        time_to_clear = constants.backlog_time * for_attendance * spread / self._tended.machines
+        # Machines that work on one lot at the same time ask for workers in a fixed order.
+        overlap = self._tended.mean(self._work.lots_overlapping / self._work.lot_rate, self._work.load)
+        for_overlap = np.exp(-constants.backlog_overlap * overlap)
+        time_to_clear = constants.backlog_time * for_attendance * for_overlap * spread / self._tended.machines
         share_left = np.exp(-self._unattended / (time_to_clear + TINY))
         return np.maximum(share_left * self._backlog, self._least_wait)
 
