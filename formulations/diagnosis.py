@@ -1,6 +1,6 @@
 """Why a problem has no feasible answer, and what in the plant's file would cure it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -50,18 +50,25 @@ _FLOOR_WORDS = {
 }
 
 
-def diagnose(problem: Problem) -> tuple[str, ...]:
-    """The reasons why no plan is feasible. Causes that are cheap to mend come before advice to buy anything."""
+def diagnose(problem: Problem, waits_for_workers: Iterable[str] | None = None) -> tuple[str, ...]:
+    """The reasons why no plan is feasible. Causes that are cheap to mend come before advice to buy anything.
+
+    Args:
+        problem: The problem.
+        waits_for_workers: What to say of crews that hold their machines up too long, in place of the model's verdict.
+    """
     workload = problem.model.workload
     when = " whatever the batches"
     if workload.has_setups or workload.has_load_times:
         has_lots = problem.network.parts.has_lot.any()
         when = " even at the largest lots" if has_lots else " even at the largest batches"
     largest = measure_plan(problem.model, problem.plan(problem.upper))
+    if waits_for_workers is None:
+        waits_for_workers = crews_short_of_workers(problem.network, largest)
     causes = (
         *overloaded_stations(problem.network, largest, when),
         *overloaded_crews(problem.network, largest, when),
-        *crews_short_of_workers(problem.network, largest),
+        *waits_for_workers,
         *_fleets_too_small(problem),
     )
     if causes and len(problem.network.parts):

@@ -9,7 +9,9 @@ from tbsmip.advice.no_advice import why_no_advice
 from tbsmip.advice.progress import AdviceCallback, Clock
 from tbsmip.advice.search.adviser import Adviser
 from tbsmip.advice.search.bench import Bench
+from tbsmip.advice.search.crew_capacity import with_measured_crews
 from tbsmip.advice.search.final_pricing import Outcome
+from tbsmip.advice.search.margins import DEFAULT_MARGIN
 from tbsmip.advice.search.task import Task
 from tbsmip.arguments import real_number, whole_number
 from tbsmip.arrays import total_of
@@ -92,8 +94,9 @@ def advise(
     present.check(plant)
 
     bench = Bench(clock, players if simulate else None, seed)
-    adviser = Adviser(task, present, margin, bench)
     with one_blas_thread():
+        task = with_measured_crews(task, DEFAULT_MARGIN if margin is None else margin, bench)
+        adviser = Adviser(task, present, margin, bench)
         try:
             outcome = adviser.advise()
             reasons = () if outcome.best else why_no_advice(task, margin, bench.stopped, outcome.nearest)
@@ -105,7 +108,7 @@ def advise(
         if outcome.best:
             warnings += cautions.on_stop(bench.stopped)
             warnings += cautions.on_noise(outcome.best, bench.stopped)
-            warnings += cautions.on_margins(task, adviser.margins, adviser.margin)
+            warnings += cautions.on_margins(task, adviser.margins, adviser.margin, outcome.best)
             warnings += cautions.on_prices(unpriced, task)
             warnings += cautions.on_today(present.unknown_parts(plant), outcome.today)
             warnings += cautions.on_plan(task, adviser.margins, outcome.best)

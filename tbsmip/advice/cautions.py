@@ -23,9 +23,9 @@ _NOTICEABLE = 0.1
 _ROUGH = 0.05
 
 
-def on_margins(task: Task, margins: Margins, margin: float) -> Iterator[str]:
-    """Name the pools for which no plan has the default margin."""
-    if margin == 0:
+def on_margins(task: Task, margins: Margins, margin: float, best: Option) -> Iterator[str]:
+    """Name the pools for which no plan has the default margin, unless the advice has turned out to have it."""
+    if best.room.growth >= margin:
         return
     network = task.network
     room = f"room for {short_percent(margin)} more demand"

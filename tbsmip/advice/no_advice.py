@@ -7,12 +7,14 @@ import numpy as np
 
 from tbsmip.advice.decision import Stopped
 from tbsmip.advice.option import Option
+from tbsmip.advice.search.crew_capacity import may_hold_up
 from tbsmip.advice.search.margins import most_crew_room, most_station_room
 from tbsmip.advice.search.plant_variants import with_caps
 from tbsmip.advice.search.task import Task
 from tbsmip.advice.wording.fleet_words import FleetWords
-from tbsmip.advice.wording.terms import and_list, short_percent
+from tbsmip.advice.wording.terms import and_list, short_percent, whole_percent
 from tbsmip.errors import quote
+from tbsmip.evaluation.crew_overloads import workers_needed
 from tbsmip.evaluation.limit_figures import LimitMeasures, tightest_first
 from tbsmip.formulations.diagnosis import diagnose
 from tbsmip.formulations.linear_problems import formulate
@@ -29,6 +31,10 @@ _SECONDS_FOR_A_CONFLICT = 20.0
 _MOST_NAMED = 5
 # A value that rests on the corrected model, and on no run of its plan, is raised by this share for that model's error.
 _MODEL_ERROR = 0.01
+# A crew with less room than this is taken for the cause if no plan settles in its runs.
+_BARELY_STABLE = 0.05
+# A share of the demand that falls short is never rounded up to all of it.
+_JUST_SHORT = 0.99
 
 
 def why_no_advice(
@@ -57,7 +63,7 @@ def why_no_advice(
     problem = formulate(
         task.plant, _objective(task), model="refined", devices=task.fleets, common_batch=task.common_batch
     )
-    causes = diagnose(problem)
+    causes = diagnose(problem, _on_full_crews(task))
     if nearest and nearest.broken_limits:
         return (*causes, *_on_caps(task, nearest, margin, stopped, seeks_conflict))
     if causes:
@@ -71,12 +77,42 @@ def why_no_advice(
         )
     if nearest and nearest.room.fullest_crew:
         return (f"crew {quote(nearest.room.fullest_crew)} does not keep up in simulation; add a worker",)
+    if task.measured_crews and most_crew_room(task).min() < _BARELY_STABLE:
+        crew = task.network.crews[int(most_crew_room(task).argmin())]
+        return (f"crew {quote(crew.name)} is so near its limit that no plan settles in simulation; add a worker",)
     if not task.network.fleets:
         return ("no plan was found that keeps up in simulation; allow larger lots, or add a machine",)
     return (
         f"no plan was found that keeps the fleet's limits in simulation{_with_fleets(task)}; "
         "allow more, or relax a limit",
     )
+
+
+def _on_full_crews(task: Task) -> Iterator[str]:
+    """The crews that have time to spare, but hold their machines up too long. Each sentence says who finds that."""
+    network = task.network
+    if not network.crews:
+        return
+    measures = task.measure([task.largest_plan()])
+    room = most_crew_room(task)
+    is_full = (room <= 0) | (measures.crew_saturation[0] >= 1)
+    sizes = ", even at the largest sizes" if task.has_sizes_to_choose else ""
+    for index in np.flatnonzero(is_full & may_hold_up(task, measures)).tolist():
+        crew = network.crews[index]
+        cure = f"give it {workers_needed(network, measures, index)} instead of {crew.servers}, or less work"
+        shortfall = (
+            f"the machines of crew {quote(crew.name)} wait so long for a worker that they meet only about "
+            f"{whole_percent(min(1 + room[index], _JUST_SHORT))} of the demand{sizes}"
+        )
+        if task.measured_crews is None:
+            yield f"by the model, {shortfall}; that can be off by a tenth, so check by simulation, or {cure}"
+        elif room[index] <= 0:
+            yield f"in simulation, {shortfall}; {cure}"
+        else:
+            yield (
+                f"crew {quote(crew.name)} and its machines only just keep up in simulation, and the model that "
+                f"searches for a plan finds them overloaded; simulate the plans that you consider, or {cure}"
+            )
 
 
 def _objective(task: Task) -> Objective:

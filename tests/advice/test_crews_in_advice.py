@@ -1,19 +1,26 @@
 """The advice for plants with crews, scrap and components, against figures worked out by hand."""
 
+import dataclasses
+
 import pytest
 
 import tbsmip
 from support.advised import HOLDING, YEAR, Page, numbers
+from tbsmip.advice.search.plant_variants import with_attention
+from tbsmip.network.build import network_of
+from tbsmip.wip.crews.crew_work import CrewWork
+from tbsmip.wip.workload import Workload
 
 RATE, TIME = 0.35, 1.0
 
 
-def cell(workers=1, rate=RATE, sizes=1):
+def cell(workers=1, rate=RATE, sizes=1, attended=1):
     """Two machines with a part type each, whose worker stays for the whole of each exponential job.
 
     With one worker the cell is one M/M/1 queue at twice the rate. With two it is two separate M/M/1 queues.
     """
     machines = ["Mill", "Lathe"]
+    keys = {"time": TIME, "crew": "Operators", "attended": attended}
     return tbsmip.Plant(
         time_unit="min",
         currency="EUR",
@@ -21,7 +28,7 @@ def cell(workers=1, rate=RATE, sizes=1):
         days_per_week=5,
         costs={"wip": HOLDING},
         crews=[{"name": "Operators", "workers": workers}],
-        stations=[{"name": "Dock", "kind": "io"}, *[{"name": n, "time": TIME, "crew": "Operators"} for n in machines]],
+        stations=[{"name": "Dock", "kind": "io"}, *[{"name": n, **keys} for n in machines]],
         parts=[{"name": f"On {n}", "demand": rate, "route": ["Dock", n, "Dock"], "max_batch": sizes} for n in machines],
     )
 
@@ -138,3 +145,79 @@ def test_the_advice_improves_the_hub_cell():
         for plan in (advice.today.plan, advice.plan)
     ]
     assert advised.wip.total < today.wip.total
+
+
+def erratic_cell(rate):
+    """One worker tends three machines with very uneven times, for a third of each job."""
+    machines = ["Mill", "Lathe", "Drill"]
+    keys = {"time": 1, "scv": 4, "crew": "Operators", "attended": 0.33}
+    return tbsmip.Plant(
+        costs={"wip": HOLDING},
+        crews=[{"name": "Operators", "workers": 1}],
+        stations=[{"name": "Dock", "kind": "io"}, *[{"name": name, **keys} for name in machines]],
+        parts=[{"name": f"On {n}", "demand": rate, "route": ["Dock", n, "Dock"], "max_batch": 1} for n in machines],
+    )
+
+
+@pytest.fixture
+def gloomy_model(monkeypatch):
+    """A model that takes the worker to stay a fifth longer than is so. The simulation is not touched."""
+    original = CrewWork.__init__
+
+    def overrating(self, workload, constants=None):
+        network = workload.network
+        visits = dataclasses.replace(network.visits, attended=1.2 * network.visits.attended)
+        original(self, Workload(dataclasses.replace(network, visits=visits)), constants)
+
+    monkeypatch.setattr(CrewWork, "__init__", overrating)
+
+
+def test_a_crew_that_only_the_model_finds_overloaded_still_gets_advice(gloomy_model):
+    plant = erratic_cell(0.74)
+    assert not tbsmip.evaluate(plant, 1, model="refined").feasible
+    advice = tbsmip.advise(plant)
+    assert advice.feasible
+    assert advice.best.room.fullest_crew == "Operators"
+
+    (option,) = [each for each in advice.alternatives if each.kind == "worker"]
+    with_two = tbsmip.simulate(plant.replace(crews=[{"name": "Operators", "workers": 2}]), 1, seed=5)
+    assert option.cost == pytest.approx(HOLDING * with_two.wip.total, rel=0.15)
+    assert option.extra_cost_half_width < -0.3 * option.extra_cost
+
+
+def test_without_simulation_an_overload_by_waiting_is_given_as_the_models_verdict(gloomy_model):
+    (reason,) = tbsmip.advise(erratic_cell(0.74), simulate=False).reasons
+    assert reason.startswith('by the model, the machines of crew "Operators"')
+    assert "check by simulation" in reason
+
+
+def test_no_warning_denies_a_margin_that_the_advice_has(gloomy_model):
+    advice = tbsmip.advise(erratic_cell(0.68))
+    assert advice.room > 0.1
+    assert not [warning for warning in advice.warnings if "room for" in warning]
+
+
+def test_an_overload_by_waiting_gives_the_simulated_capacity_and_the_cure():
+    plant = cell(rate=0.9, attended=0.5)
+    (reason,) = tbsmip.advise(plant).reasons
+    # A machine loses less than if it always found a whole stay before it, which would make a job last 1.5.
+    (met,) = numbers("they meet only about #% of the demand", reason)
+    assert 100 / (0.9 * 1.5) < met < 100
+    assert reason.startswith('in simulation, the machines of crew "Operators"')
+    assert "give it 2 workers instead of 1" in reason
+    assert not tbsmip.simulate(plant, 1).stable
+
+
+def test_the_attention_of_a_crew_is_scaled_at_its_own_stops_only():
+    route = ["Dock", "Mill", "Dock", "Lathe", "Mill", "Dock"]
+    plant = tbsmip.Plant(
+        crews=[{"name": "Operators", "workers": 1}, {"name": "Setters", "workers": 1}],
+        stations=[
+            {"name": "Dock", "kind": "io"},
+            {"name": "Mill", "time": 1, "crew": "operators", "attended": 0.8},
+            {"name": "Lathe", "time": 1, "crew": "Setters"},
+        ],
+        parts=[{"name": "Hub", "demand": 0.1, "route": route, "attended": [0.4, 0.6, None]}],
+    )
+    visits = network_of(with_attention(plant, [0.5, 1.0])).visits
+    assert visits.attended[visits.is_process].tolist() == pytest.approx([0.2, 0.6, 0.4])

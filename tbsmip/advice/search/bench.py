@@ -9,6 +9,8 @@ from tbsmip.advice.progress import Clock, OutOfTime
 from tbsmip.advice.search.effort import Effort, horizon_of, trial_trips
 from tbsmip.advice.search.fresh_runs import Measured, by_model, by_simulation
 from tbsmip.advice.search.trials import Entry, Judge, ModelJudge, SimulationJudge
+from tbsmip.arrays import Floats
+from tbsmip.simulation.crew_saturation import simulated_crew_saturation
 from tbsmip.simulation.experiment import Replicator, load_kernel
 from tbsmip.simulation.run_length.pilot import first_warm_up
 from tbsmip.simulation.runs.scenario import Scenario
@@ -19,6 +21,8 @@ from tbsmip.simulation.simulation_options import SimulationOptions
 _TRIPS_A_SECOND = 2_000_000
 # After Ctrl-C, or with no time left, the fresh runs get this share of their usual trips.
 _HURRIED = 0.08
+# A run that settles whether a crew keeps up has so many trips.
+_TRIPS_FOR_A_CREW = 200_000
 # Each set of fresh runs has a seed of its own, so much further on.
 _SEED_STEP = 1_000_003
 
@@ -67,6 +71,16 @@ class Bench:
         self.effort = dataclasses.replace(self.effort, trial=trips, saturation=max(trips, self.effort.saturation))
         horizon = horizon_of(scenario, trips, warm_up)
         self.judge = SimulationJudge(self.seed, self._workers, self.clock, horizon, self.effort.saturation)
+
+    def crew_saturation(self, entry: Entry, estimate: Floats) -> Floats:
+        """Simulate a plan's crews, for which the model gave this estimate. Unlike a judge, it needs no stable plan."""
+        if self._workers is None:
+            return estimate
+        network = entry.task.network
+        load_kernel(Scenario(network, entry.plan), self.clock.announce_compiling)
+        self.clock.restart()
+        settings = _TRIPS_FOR_A_CREW, self.seed, self._workers, self.clock.tick
+        return simulated_crew_saturation(network, entry.plan, estimate, *settings)
 
     @contextlib.contextmanager
     def noting_a_stop(self) -> Iterator[None]:

@@ -114,5 +114,7 @@ def most_station_room(task: Task) -> Floats:
 
 
 def most_crew_room(task: Task) -> Floats:
-    """The same for each crew, by the model."""
+    """The same for each crew: by simulation if the task has that, and otherwise by the model."""
+    if task.measured_crews:
+        return growth_until_full(np.array(task.measured_crews.saturation))
     return growth_until_full(crew_saturation(task, task.measure([task.largest_plan()]))[0])

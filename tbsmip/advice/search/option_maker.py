@@ -9,11 +9,12 @@ from tbsmip.advice.search.cap_figures import CapFigures, cap_figures
 from tbsmip.advice.search.fresh_runs import Measured
 from tbsmip.advice.search.sizing import Sizer
 from tbsmip.advice.search.trials import Entry, Judge, Reading, column
-from tbsmip.advice.search.verdicts import difference, judged_capacity_shortfalls, room_of
+from tbsmip.advice.search.verdicts import Difference, difference, judged_capacity_shortfalls, room_of
 from tbsmip.arrays import finite_or_none
 from tbsmip.evaluation.limit_figures import LimitMeasures
 from tbsmip.formulations.objective import Costs
 from tbsmip.network.network import Network
+from tbsmip.simulation.results.statistics import interval
 
 
 @dataclass(frozen=True)
@@ -94,6 +95,8 @@ class OptionMaker:
             return option
 
         extra = difference(column(readings, "cost"), column(beside, "cost"))
+        if kind == "worker":
+            extra = min(extra, self._against_fresh_runs(readings), key=lambda each: each.half_width)
         cost = self.base.costs.total + extra.mean
         costs = costs or task.tariff.costs_of_one(task.measure([plan]))
         is_simulated = self.base.half_width is not None
@@ -108,6 +111,16 @@ class OptionMaker:
             wip=finite_or_none(column(self.base.readings, "wip").mean() + more_wip),
             limits=limits,
         )
+
+    def _against_fresh_runs(self, readings: list[Reading]) -> Difference:
+        """The cost of some short runs less that of the advice's long ones.
+
+        One more worker can empty queues that were near overload. Pairing then cancels little of the advice's noise.
+        """
+        if self.base.costs is None or self.base.half_width is None:
+            return Difference(0.0, math.inf)
+        cost, half_width = interval(column(readings, "cost"))
+        return Difference(cost - self.base.costs.total, math.hypot(half_width, self.base.half_width))
 
     def _shortfalls(
         self, entry: Entry, readings: list[Reading], limits: tuple[LimitMeasures, ...]

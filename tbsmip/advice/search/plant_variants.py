@@ -49,6 +49,25 @@ def with_one_more_worker(plant: Plant, crew: int) -> Plant:
     return plant.model_copy(update={"crews": tuple(crews)})
 
 
+def with_attention(plant: Plant, factors: Sequence[float]) -> Plant:
+    """The plant with the attended shares at each crew's stations multiplied by that crew's factor."""
+    by_crew = {crew.name: factor for crew, factor in zip(plant.crews, factors, strict=True)}
+    by_station = {station.name: by_crew[station.crew] for station in plant.stations if station.crew}
+    stations = []
+    for station in plant.stations:
+        factor = by_station.get(station.name)
+        stations.append(station.model_copy(update={"attended": station.attended * factor}) if factor else station)
+
+    machines = {station.name for station in plant.stations if station.kind != "io"}
+    parts = list(plant.parts)
+    for index, part in enumerate(plant.parts):
+        if part.attended:
+            by_stop = [by_station.get(stop, 1.0) for stop in part.route if stop in machines]
+            shares = [share and share * factor for share, factor in zip(part.attended, by_stop, strict=True)]
+            parts[index] = part.model_copy(update={"attended": tuple(shares)})
+    return plant.model_copy(update={"stations": tuple(stations), "parts": tuple(parts)})
+
+
 def with_sizes(plant: Plant, sizes: Sequence[tuple[int, ...]]) -> Plant:
     """The plant with each part type held to some of its own batch sizes."""
     parts = [part.model_copy(update={"sizes": own}) for part, own in zip(plant.parts, sizes, strict=True)]

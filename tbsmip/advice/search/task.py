@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from tbsmip.advice.search.cap_weights import CapWeights, cap_weights
-from tbsmip.advice.search.plant_variants import without_caps
+from tbsmip.advice.search.plant_variants import with_attention, without_caps
 from tbsmip.arrays import Floats, Ints
 from tbsmip.cached import cached_property
 from tbsmip.formulations.budget import over_budget
@@ -27,6 +27,18 @@ from tbsmip.wip.models import Model, wip_model
 Fleets: TypeAlias = tuple[int, ...]
 
 
+class MeasuredCrews(NamedTuple):
+    """What the simulation has shown of the crews at the largest sizes. Both fields have a value for each crew.
+
+    Attributes:
+        saturation: The demand over the most at which the crew and its machines keep up.
+        attention: The share of the attended times that the model is given, so that it finds the crew no fuller.
+    """
+
+    saturation: tuple[float, ...]
+    attention: tuple[float, ...]
+
+
 @dataclass(frozen=True, eq=False)
 class Task:
     """A plant, its prices, and what a plan for it may be.
@@ -38,6 +50,7 @@ class Task:
         fewest_vehicles: Whether the fewest vehicles that will do come before the least cost.
         common_batch: Whether all part types share one batch size.
         vehicle_type: The name of the vehicles, if they are not those of the user's plant.
+        measured_crews: The crews' capacity, if it has been simulated.
     """
 
     plant: Plant
@@ -46,6 +59,7 @@ class Task:
     fewest_vehicles: bool
     common_batch: bool
     vehicle_type: str | None = None
+    measured_crews: MeasuredCrews | None = None
 
     @cached_property
     def network(self) -> Network:
@@ -71,7 +85,10 @@ class Task:
     @cached_property
     def model(self) -> Model:
         """The refined model of the plant without its caps, as the simulation is to judge those."""
-        return wip_model(without_caps(self.plant, self.caps), "refined")
+        plant = without_caps(self.plant, self.caps)
+        if self.measured_crews:
+            plant = with_attention(plant, self.measured_crews.attention)
+        return wip_model(plant, "refined")
 
     @cached_property
     def pricing(self) -> Pricing:
