@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, cast
 import numpy as np
 
 from tbsmip.errors import quote
-from tbsmip.evaluation.crew_overloads import crews_near_overload
+from tbsmip.evaluation.crew_overloads import crew_caveats
 from tbsmip.network.fleet_kinds import is_fcfs_queue
 from tbsmip.network.limits import Limits
 from tbsmip.network.network import Network
@@ -47,7 +47,7 @@ def caveats(model: Model, plan: Plan, measures: Measures) -> Iterator[str]:
     if model.is_queueing and measures.stable[0]:
         yield from _negative_processors(float(measures.processors[0]))
         yield from _late_loads(model, plan, measures)
-        yield from crews_near_overload(model.network, measures)
+        yield from crew_caveats(model.network, measures)
 
     parts = model.network.parts
     if model.name == "classic":

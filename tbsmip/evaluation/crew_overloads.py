@@ -19,6 +19,8 @@ from tbsmip.wip.workload import Workload
 _NEAR_OVERLOAD = 0.85
 # A crew that takes less than this from its busiest station's capacity is not what limits it.
 _NOTICEABLE_LOSS = 0.01
+# Where one worker's machines overlap on their lots, the model's WIP is over 15% off in about one cell in seven.
+_NOTICEABLE_OVERLAP = 0.05
 
 
 def crews_short_of_workers(network: Network, measures: Measures) -> Iterator[str]:
@@ -39,15 +41,21 @@ def crews_short_of_workers(network: Network, measures: Measures) -> Iterator[str
         )
 
 
-def crews_near_overload(network: Network, measures: Measures) -> Iterator[str]:
-    """A warning for each crew that holds its machines back, and with them is near its limit."""
+def crew_caveats(network: Network, measures: Measures) -> Iterator[str]:
+    """A warning for each crew that holds its machines back in a way that the model can tell only roughly."""
     for index, crew in enumerate(network.crews):
         saturation = float(measures.crew_saturation[0, index])
-        holds_back = saturation > _busiest_machines(network, measures, index) + _NOTICEABLE_LOSS
-        if holds_back and _NEAR_OVERLOAD < saturation < 1:
+        if saturation < _busiest_machines(network, measures, index) + _NOTICEABLE_LOSS:
+            continue
+        if _NEAR_OVERLOAD < saturation < 1:
             yield (
                 f"about {percent(1 / saturation - 1)} more demand would overload crew {quote(crew.name)} and its "
                 "machines; this near their limit the model is less accurate, so check by simulation"
+            )
+        elif crew.servers == 1 and crews_under(network, measures).overlap[0, index] > _NOTICEABLE_OVERLAP:
+            yield (
+                f"the one worker of crew {quote(crew.name)} tends machines that pass the loads of a lot to each "
+                "other; the model is less accurate for such a cell, so check by simulation"
             )
 
 

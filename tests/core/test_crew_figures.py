@@ -165,6 +165,15 @@ def test_a_warning_comes_only_near_overload():
     assert warning.startswith('about 11.1% more demand would overload crew "Op"')
 
 
+def test_a_warning_comes_where_one_workers_machines_overlap_on_a_lot():
+    keys = cell({"A": {"time": 1.0}, "B": {"time": 1.0}}, ["AB"], demand=0.3).to_dict()
+    keys["parts"][0]["lot"] = 10
+    plant = tbsmip.Plant(**keys)
+    assert tbsmip.evaluate(plant, 10).warnings == ()
+    (warning,) = tbsmip.evaluate(plant, 5).warnings
+    assert warning.startswith('the one worker of crew "Op" tends machines that pass the loads')
+
+
 def test_a_crew_with_no_work_has_no_load_and_no_wait():
     keys = twins(0.5).to_dict()
     keys["crews"].insert(0, {"name": "Spare", "workers": 1})

@@ -37,6 +37,11 @@ class CrewEstimate:
         return self._queues.overload
 
     @property
+    def overlap(self) -> Floats:
+        """By crew, from 0 to 1: how far its machines work on the same lots at the same time."""
+        return self._tended.by_crew(self._queues.waits.overlap)
+
+    @property
     def crew_load(self) -> Floats:
         return self._tended.by_crew(self._queues.waits.crew_load)
 

@@ -122,6 +122,12 @@ class WorkerWaits:
         return self._work.lots_within_crew / self._work.lot_rate
 
     @cached_property
+    def overlap(self) -> Floats:
+        """From 0 to 1: how far the machines of the station's crew work on the same lots at the same time."""
+        work = self._work
+        return self._tended.mean(work.lots_overlapping / work.lot_rate, work.load)
+
+    @cached_property
     def rate_per_machine(self) -> Floats:
         """λ / m."""
         return self._work.lot_rate / self._tended.machines
@@ -156,16 +162,14 @@ class WorkerWaits:
         constants = self._constants
         for_attendance = np.exp(-constants.backlog_decay * self.attended_share)
         # Machines that work on one lot at the same time ask for workers in a fixed order.
-        overlap = self._tended.mean(self._work.lots_overlapping / self._work.lot_rate, self._work.load)
-        for_overlap = np.exp(-constants.backlog_overlap * overlap)
+        for_overlap = np.exp(-constants.backlog_overlap * self.overlap)
         time_to_clear = constants.backlog_time * for_attendance * for_overlap * spread / self._tended.machines
         share_left = np.exp(-self._unattended / (time_to_clear + TINY))
         return np.maximum(share_left * self._backlog, self._least_wait)
 
     def _share_built_up(self, residual: Floats) -> Floats:
         """How far the others' queue is back to its usual length after U. Only one of the workers was kept from it."""
-        time_to_build_up = residual * np.exp(-self._constants.build_up * self._drift)
-        still_missing = np.exp(-self._unattended / (time_to_build_up + TINY))
+        still_missing = np.exp(-self._unattended / (residual + TINY))
         return 1 - still_missing / self._tended.workers
 
     def _other_machines(self, own_load: Floats) -> _OtherMachines:
