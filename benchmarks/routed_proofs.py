@@ -19,7 +19,7 @@ from tbsmip.instances.realistic import Lots
 from tbsmip.instances.routed_shops import routed_shop, with_routings
 
 TYPES = 200
-SEEDS = range(21, 26)
+SEEDS = range(31, 36)
 SECONDS = 10
 PROOF = 1e-6
 
