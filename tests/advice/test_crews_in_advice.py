@@ -214,7 +214,7 @@ def test_the_attention_of_a_crew_is_scaled_at_its_own_stops_only():
         crews=[{"name": "Operators", "workers": 1}, {"name": "Setters", "workers": 1}],
         stations=[
             {"name": "Dock", "kind": "io"},
-            {"name": "Mill", "time": 1, "crew": "operators", "attended": 0.8},
+            {"name": "Mill", "time": 1, "crew": "Operators", "attended": 0.8},
             {"name": "Lathe", "time": 1, "crew": "Setters"},
         ],
         parts=[{"name": "Hub", "demand": 0.1, "route": route, "attended": [0.4, 0.6, None]}],
