@@ -26,6 +26,8 @@ _OVERLOAD = 1.02
 # It counts if it comes this near. Otherwise it is made again, at most so often.
 _TOLERANCE = 0.02
 _MOST_ROUNDS = 6
+# A crew that the model finds less full than this has no work for a run to measure.
+_IDLE = 1e-9
 
 
 def simulated_crew_saturation(
@@ -42,7 +44,7 @@ def simulated_crew_saturation(
     Args:
         network: A network whose stations keep up with their own work.
         plan: The plan.
-        estimate: A model's value for each crew.
+        estimate: A model's value for each crew. A crew without work keeps it.
         trips: The length of each run.
         seed: The user's seed.
         workers: What plays the runs.
@@ -50,7 +52,7 @@ def simulated_crew_saturation(
     """
     without_fleets = plan_of(plan.batches, plan.lots, [])
     saturation = np.array(estimate, dtype=float)
-    for crew in np.flatnonzero((saturation > 0) & (saturation < math.inf)).tolist():
+    for crew in np.flatnonzero((saturation > _IDLE) & (saturation < math.inf)).tolist():
         for _ in range(_MOST_ROUNDS):
             slowdown = _OVERLOAD / saturation[crew]
             scenario = Scenario(_slowed(network, crew, slowdown), without_fleets)

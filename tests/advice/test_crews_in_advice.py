@@ -221,3 +221,13 @@ def test_the_attention_of_a_crew_is_scaled_at_its_own_stops_only():
     )
     visits = network_of(with_attention(plant, [0.5, 1.0])).visits
     assert visits.attended[visits.is_process].tolist() == pytest.approx([0.2, 0.6, 0.4])
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_a_crew_without_work_changes_nothing(advice):
+    plant = cell()
+    spare = {"name": "Spare", "time": 1, "crew": "Idle"}
+    with_idle = plant.replace(crews=[*plant.crews, {"name": "Idle", "workers": 1}], stations=[*plant.stations, spare])
+    other = tbsmip.advise(with_idle)
+    assert other.best.room.fullest_crew == "Operators"
+    assert other.cost == pytest.approx(advice.cost, rel=0.03)
