@@ -38,12 +38,13 @@ class FormTrial:
         batches: That answer's batch sizes.
         lots: Its lots.
         fleets: Its number of vehicles in each fleet.
+        reason: The error that the run raised, if it did.
     """
 
     backend: str
     rounds: int
     nodes: int | None
-    seconds: float
+    seconds: float | None
     variables: int | None = None
     integers: int | None = None
     constraints: int | None = None
@@ -54,6 +55,7 @@ class FormTrial:
     batches: tuple[int, ...] | None = None
     lots: tuple[int, ...] | None = None
     fleets: tuple[int, ...] | None = None
+    reason: str | None = None
 
 
 def run_trial(plant: Plant, options: SolveOptions, form: Form, backend: str) -> FormTrial:

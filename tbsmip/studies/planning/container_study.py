@@ -12,7 +12,7 @@ from tbsmip.solvers.search import Solver
 from tbsmip.solvers.solve_options import SolveOptions
 from tbsmip.studies.planning.container_filling import Filling, capacity_unit, choose_capacities, fill
 from tbsmip.studies.running.cost_figures import cost_in_words, difference, share_above
-from tbsmip.studies.running.job import Job
+from tbsmip.studies.running.job import Failure, Job
 from tbsmip.studies.running.runner import Runner, StudyRun
 from tbsmip.studies.running.solve_jobs import (
     Answer,
@@ -135,8 +135,8 @@ def container_study(
     return study_table("containers", [plant], pd.DataFrame(rows), conclusion, study)
 
 
-def _failed_filling(error: str) -> Filling:
-    return Filling(failed_answer(error))
+def _failed_filling(failure: Failure) -> Filling:
+    return Filling(failed_answer(failure))
 
 
 def _row(capacity: float, policy: str, filling: Filling, best: Answer) -> _ContainerRow:

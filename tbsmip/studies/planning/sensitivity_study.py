@@ -16,7 +16,7 @@ from tbsmip.solvers.solve_options import SolveOptions
 from tbsmip.studies.planning.factors import FACTORS, choose_factors, crew_of
 from tbsmip.studies.planning.scaled_plants import scaled_workers, with_workers
 from tbsmip.studies.running.cost_figures import cost_in_words, difference, share_above
-from tbsmip.studies.running.job import Job
+from tbsmip.studies.running.job import Failure, Job
 from tbsmip.studies.running.runner import Runner, StudyRun
 from tbsmip.studies.running.solve_jobs import (
     Answer,
@@ -176,8 +176,8 @@ def _choose_scales(scales: float | Iterable[float] | None) -> list[float]:
     return sorted(checked)
 
 
-def _failed_change(error: str) -> _ChangedOptimum:
-    return _ChangedOptimum(failed_answer(error))
+def _failed_change(failure: Failure) -> _ChangedOptimum:
+    return _ChangedOptimum(failed_answer(failure))
 
 
 def _changes(plant: Plant, factors: list[str], scales: list[float]) -> list[_Change]:

@@ -1,5 +1,6 @@
 """The MIP's formulations side by side, on each backend."""
 
+import functools
 import importlib.util
 import itertools
 from collections.abc import Iterable
@@ -15,7 +16,7 @@ from tbsmip.solvers.mip.form_trial import FormTrial, run_trial
 from tbsmip.solvers.mip.models.form import DELAYS, ENCODINGS, Form, form_of
 from tbsmip.solvers.solve_options import SolveOptions
 from tbsmip.studies.research.reference_optima import choose_cases, problem_names, reference_answers
-from tbsmip.studies.running.job import Job
+from tbsmip.studies.running.job import Failure, Job
 from tbsmip.studies.running.runner import Finished, Runner, StudyRun
 from tbsmip.studies.running.solve_jobs import Answer
 from tbsmip.studies.running.study_arguments import SECONDS_A_SOLVE, by_label, several
@@ -76,7 +77,7 @@ def formulation_study(
         case = cases[plant]
         arguments = {"options": case.options, "form": forms[form], "backend": backend}
         names.append((plant, form))
-        jobs.append(Job(run_trial, case.plant, arguments))
+        jobs.append(Job(run_trial, case.plant, arguments, functools.partial(_failed_trial, backend)))
     with StudyRun(runner) as study:
         trials = study.run_on_record(jobs)
         references = reference_answers(cases, study)
@@ -89,13 +90,20 @@ def formulation_study(
     table = pd.DataFrame(rows)
     for column in (*_SIZE_COLUMNS, "nodes"):
         table[column] = table[column].astype("Int64")  # Counts stay whole even where some are missing.
+    errors = table["reason"].dropna().tolist()
+    if not errors:
+        table = table.drop(columns="reason")
 
     summary = _FormulationSummary(problem_names(cases), options.time_limit)
-    conclusion = Conclusion(summary, _findings(table), _on_the_unproven(references))
+    conclusion = Conclusion(summary, _findings(table), errors + _on_the_unproven(references))
     studied = [case.plant for case in cases.values()]
     table = study_table("formulations", studied, table, conclusion, study)
     table.attrs["runs"] = runs
     return table
+
+
+def _failed_trial(backend: str, failure: Failure) -> FormTrial:
+    return FormTrial(backend, rounds=0, nodes=None, seconds=None, reason=str(failure))
 
 
 def _choose_forms(formulations: str | Form | Iterable[str | Form] | None) -> dict[str, Form]:
@@ -139,6 +147,8 @@ def _run(plant: str, formulation: str, finished: Finished[FormTrial]) -> dict[st
     trial = finished.output
     run: dict[str, object] = {"plant": plant, "formulation": formulation, "backend": trial.backend}
     run.update({name: getattr(trial, name) for name in ("objective", *_PLAN_KEYS)})
+    if trial.reason:
+        run.update(status="error", reason=trial.reason)
     return run | vars(finished.environment)
 
 

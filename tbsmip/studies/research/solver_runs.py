@@ -16,6 +16,7 @@ from tbsmip.solvers.result import Status
 from tbsmip.solvers.search import Solver, Stopped
 from tbsmip.solvers.solve import solve_with
 from tbsmip.solvers.solve_options import SolveOptions
+from tbsmip.studies.running.job import Failure
 from tbsmip.studies.running.own_errors import error_in_words, is_misuse
 
 SolverChoice: TypeAlias = str | tuple[str, Mapping[str, object]] | Solver
@@ -62,9 +63,9 @@ class SolverRun:
     fleets: tuple[int, ...] | None = None
 
 
-def failed_run(error: str) -> SolverRun:
-    """The run that raised this error."""
-    return SolverRun("error", reason=error)
+def failed_run(failure: Failure) -> SolverRun:
+    """The run that raised. Its plant and its seed have keys of their own among the runs."""
+    return SolverRun("error", reason=failure.error)
 
 
 def run_solver(plant: Plant, options: SolveOptions) -> SolverRun:
@@ -75,7 +76,7 @@ def run_solver(plant: Plant, options: SolveOptions) -> SolverRun:
         result = solve_with(plant, options)
     except InputError as error:  # The reference solve took the same plant and options, so the fault is this solver's.
         if isinstance(error, ReturnedValueError) or is_misuse(error):
-            return failed_run(error_in_words(error))
+            return SolverRun("error", reason=error_in_words(error))
         return SolverRun("refused", reason=str(error))
 
     history = []

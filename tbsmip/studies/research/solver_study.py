@@ -193,7 +193,8 @@ def _jobs(
         for solver, solver_options in options_by_solver.items():
             for seed in seeds:
                 options = dataclasses.replace(solver_options, problem=case.options.problem, seed=seed)
-                jobs[_RunKey(plant, solver, seed)] = Job(run_solver, case.plant, {"options": options}, failed_run)
+                job = Job(run_solver, case.plant, {"options": options}, failed_run, seed)
+                jobs[_RunKey(plant, solver, seed)] = job
     return jobs
 
 

@@ -10,7 +10,7 @@ from typing import Generic, TypeVar, get_type_hints
 
 from pydantic import TypeAdapter
 
-from tbsmip.errors import InputError
+from tbsmip.errors import InputError, quote
 from tbsmip.plant.plant import Plant
 from tbsmip.studies.running.environment import Environment, this_environment
 from tbsmip.studies.running.fingerprints import code_fingerprint
@@ -18,6 +18,18 @@ from tbsmip.studies.running.own_errors import error_in_words
 from tbsmip.studies.running.sending import PackedArguments
 
 Output = TypeVar("Output")
+
+
+@dataclass(frozen=True)
+class Failure:
+    """A run that raised: its plant's name, its seed, and the error in words. As a text it says all three."""
+
+    plant: str
+    seed: int
+    error: str
+
+    def __str__(self) -> str:
+        return f"the run on {quote(self.plant)} with seed {self.seed} raised {self.error}"
 
 
 @dataclass(frozen=True)
@@ -31,14 +43,16 @@ class Job(Generic[Output]):
         function: What is called.
         plant: The factory.
         arguments: The function's keywords. They are packed on their way to a worker if they hold a user's code.
-        if_raises: Makes the output of a call that raises, from the error in words. Without it, an error ends the
+        if_raises: Makes the output of a call that raises, from its `Failure`. Without it, an error ends the
             study. An `InputError` always does, as it would meet every run.
+        seed: The seed that the arguments give the call, for a `Failure` to name. A solve's is 0 by default.
     """
 
     function: Callable[..., Output]
     plant: Plant
     arguments: Mapping[str, object] | PackedArguments = field(default_factory=dict)
-    if_raises: Callable[[str], Output] | None = None
+    if_raises: Callable[[Failure], Output] | None = None
+    seed: int = 0
 
     def attempt(self) -> tuple[Output, bool]:
         """Make the call in this process. Return its output, and whether it ran to its end."""
@@ -50,7 +64,8 @@ class Job(Generic[Output]):
         except (Exception, SystemExit) as error:
             if self.if_raises is None or isinstance(error, InputError):
                 raise
-            return self.if_raises(error_in_words(error)), False
+            failure = Failure(self.plant.name, self.seed, error_in_words(error))
+            return self.if_raises(failure), False
 
     def restore(self, data: object) -> Output:
         """The function's output again, from the plain data that it was sent or kept as."""

@@ -22,7 +22,7 @@ from tbsmip.plant.schema.entries import Part
 from tbsmip.solvers.result import PROVEN, Result, Status
 from tbsmip.solvers.solve import solve_with
 from tbsmip.solvers.solve_options import SolveOptions
-from tbsmip.studies.running.job import Job
+from tbsmip.studies.running.job import Failure, Job
 from tbsmip.studies.running.own_problem import OutsideOwnBounds, OwnProblem
 from tbsmip.studies.running.study_arguments import Goal
 from tbsmip.text import count, listing
@@ -117,9 +117,9 @@ class Answer:
         return f"{vehicles} ({each})"
 
 
-def failed_answer(error: str) -> Answer:
-    """The answer of a run that raised this error."""
-    return Answer("error", reasons=(f"the run raised {error}",))
+def failed_answer(failure: Failure) -> Answer:
+    """The answer of a run that raised."""
+    return Answer("error", reasons=(str(failure),))
 
 
 def answer_job(function: Callable[..., Answer], plant: Plant, **arguments: object) -> Job[Answer]:

@@ -2,6 +2,7 @@
 
 import bisect
 import dataclasses
+import itertools
 import statistics
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -21,7 +22,7 @@ from tbsmip.plant.input_limits import MAX_BATCH, MAX_DEVICES
 from tbsmip.plant.plant import Plant
 from tbsmip.plant.schema.values import as_name
 from tbsmip.studies.running.cost_figures import share_above
-from tbsmip.studies.running.job import Job
+from tbsmip.studies.running.job import Failure, Job
 from tbsmip.studies.running.runner import StudyRun
 from tbsmip.studies.running.solve_jobs import MOST_SIZES_LISTED
 from tbsmip.studies.running.study_arguments import several
@@ -100,12 +101,15 @@ def compare_queues(
         table = table.drop(columns="crew")
     if not network.bill:
         table = table.drop(columns="part")
+    failures = [row.reason for row in rows if row.reason]
+    if not failures:
+        table = table.drop(columns="reason")
 
     errors = _median_errors(rows)
     shared = dataclasses.asdict(shared_summary(centre, sampling))
     summary = _QueueSummary(**shared, part=part, median_error=errors)
     findings = _findings(network, centre, varied, errors)
-    conclusion = Conclusion(summary, findings, _on_the_unsettled(part, rows))
+    conclusion = Conclusion(summary, findings, failures + _on_the_unsettled(part, rows))
     return table, conclusion
 
 
@@ -177,14 +181,23 @@ def _rows(plant: Plant, plans: dict[int, Plan], sampling: Sampling, study: Study
     """The rows of all plans: queue by queue, and within a queue size by size."""
     jobs = []
     for plan in plans.values():
-        jobs.append(Job(queue_rows, plant, {"plan": plan, "sampling": sampling}))
-    rows_by_plan = study.run(jobs)
+        jobs.append(Job(queue_rows, plant, {"plan": plan, "sampling": sampling}, _failed_rows, sampling.seed))
 
-    rows = []
-    for rows_of_one_queue in zip(*rows_by_plan, strict=True):
-        for size, row in zip(plans, rows_of_one_queue, strict=True):
-            rows.append(dataclasses.replace(row, size=size))
-    return rows
+    failed = []
+    by_size = []
+    for size, own_rows in zip(plans, study.run(jobs), strict=True):
+        sized = [dataclasses.replace(row, size=size) for row in own_rows]
+        if sized[0].reason:
+            failed += sized
+        else:
+            by_size.append(sized)
+    by_queue = zip(*by_size, strict=True)
+    return [*itertools.chain.from_iterable(by_queue), *failed]
+
+
+def _failed_rows(failure: Failure) -> list[QueueRow]:
+    """The one row of a run that raised."""
+    return [QueueRow("wip", reason=str(failure))]
 
 
 def _median_errors(rows: list[QueueRow]) -> _MedianErrors:
@@ -242,7 +255,7 @@ def _on_one_measure(measure: str, errors: dict[str, float | None]) -> str:
 
 def _on_the_unsettled(part: str | None, rows: list[QueueRow]) -> list[str]:
     settled = {row.size for row in rows if row.simulated is not None}
-    unsettled = list(dict.fromkeys(row.size for row in rows if row.size not in settled))
+    unsettled = list(dict.fromkeys(row.size for row in rows if row.size not in settled and not row.reason))
     if not unsettled:
         return []
     varying = "fleet" if part is None else "batch"

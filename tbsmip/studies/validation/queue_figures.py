@@ -26,16 +26,17 @@ class QueueRow:
     """The table's columns, as docs/studies.md explains them. `size` is the batch or the fleet that varies."""
 
     measure: str
-    fleet: str | None
-    crew: str | None
-    part: str | None
-    station: str | None
-    size: int | None
-    simulated: float | None
-    half_width: float | None
-    classic: float | None
-    refined: float | None
-    single_device: float | None
+    fleet: str | None = None
+    crew: str | None = None
+    part: str | None = None
+    station: str | None = None
+    size: int | None = None
+    simulated: float | None = None
+    half_width: float | None = None
+    classic: float | None = None
+    refined: float | None = None
+    single_device: float | None = None
+    reason: str | None = None
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from tbsmip.network.plan import Plan
 from tbsmip.plant.input_limits import MAX_BATCH
 from tbsmip.plant.plant import Plant
 from tbsmip.studies.running.cost_figures import share_above
-from tbsmip.studies.running.job import Job
+from tbsmip.studies.running.job import Failure, Job
 from tbsmip.studies.running.runner import StudyRun
 from tbsmip.studies.running.table import Conclusion
 from tbsmip.studies.validation.nearby_plans import MOST_VECTORS, nearby_plans
@@ -37,6 +37,7 @@ class _SimulatedWip:
     simulated: float | None
     half_width: float | None
     reasons: tuple[str, ...]
+    failure: str | None = None
 
 
 @dataclass(frozen=True)
@@ -96,8 +97,11 @@ def compare_ranks(
         choice={model: _as_list(choices[model]) for model in MODELS},
         loss={model: _loss(wips, choices[model]) for model in MODELS},
     )
-    warnings = []
-    unsettled = len(table) - len(settled)
+    failures = table["reason"].dropna().tolist()
+    if not failures:
+        table = table.drop(columns="reason")
+    warnings = failures + [run.failure for run in second_round if run.failure]
+    unsettled = len(table) - len(settled) - len(failures)
     if unsettled:
         warnings.append(f"{count(unsettled, 'vector')} did not settle, and took no part")
     if best is not None:
@@ -111,6 +115,7 @@ def _ranked_table(plant: Plant, plans: list[Plan], sampling: Sampling, study: St
     table = pd.DataFrame(runs, columns=["simulated", "half_width"], dtype=float)
     for model in MODELS:
         table[model] = _model_wips(plant, model, plans)
+    table["reason"] = [run.failure for run in runs]
     table.insert(0, "batches", [plan.batches for plan in plans])
     table.insert(1, "lots", [plan.lots for plan in plans])
 
@@ -123,8 +128,12 @@ def _ranked_table(plant: Plant, plans: list[Plan], sampling: Sampling, study: St
 def _simulate_all(plant: Plant, plans: list[Plan], sampling: Sampling, study: StudyRun) -> list[_SimulatedWip]:
     jobs = []
     for plan in plans:
-        jobs.append(Job(_simulated_wip, plant, {"plan": plan, "sampling": sampling}))
+        jobs.append(Job(_simulated_wip, plant, {"plan": plan, "sampling": sampling}, _failed_wip, sampling.seed))
     return study.run(jobs)
+
+
+def _failed_wip(failure: Failure) -> _SimulatedWip:
+    return _SimulatedWip(None, None, (), str(failure))
 
 
 def _simulated_wip(plant: Plant, plan: Plan, sampling: Sampling) -> _SimulatedWip:

@@ -111,6 +111,9 @@ def _default_centre(
     goal = None if problem is None else traded_goal(plant, problem, devices)
     options = SolveOptions(goal, devices=devices, time_limit=SECONDS_A_SOLVE)
     best = study.run_one(solve_job(plant, options))
-    warnings = [*best.reasons, *unproven_warnings([best])]
+    if best.status == "error":
+        warnings = [f"{best.reason}, so the centre is the plan with the largest sizes"]
+    else:
+        warnings = [*best.reasons, *unproven_warnings([best])]
     centre = best.plan or extreme_plan(plant, "largest", choose_fleets(plant, devices))
     return centre, warnings
