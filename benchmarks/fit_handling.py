@@ -43,7 +43,9 @@ def fit(kind: type[Constants], simulated: list[tuple[Case, tbsmip.Simulation]]) 
         return np.clip(errors, -LARGEST_ERROR, LARGEST_ERROR)
 
     neutral = [OTHER_STARTS.get(field.name, 1.0) for field in fields(kind)]
-    best = least_squares(residuals, neutral, bounds=(0, np.inf), diff_step=0.02, ftol=5e-3, loss="soft_l1", f_scale=2)
+    # The few plants whose shared trips pile up under sttf have the largest errors, and must not be taken for outliers.
+    loss = "linear" if kind is SharingConstants else "soft_l1"
+    best = least_squares(residuals, neutral, bounds=(0, np.inf), diff_step=0.02, ftol=5e-3, loss=loss, f_scale=2)
     return kind(*best.x.round(2).tolist())
 
 

@@ -16,6 +16,7 @@ from scipy.optimize import least_squares
 import tbsmip
 from benchmarks.machine_shops import shops
 from benchmarks.mixed_plants import FITTING_SEEDS, cases, is_in_range, scattered, with_fleet_at
+from benchmarks.routed_plants import TUNING_SEEDS, scrap_and_branches, trials
 from benchmarks.serial_lines import lines
 from benchmarks.truths import Case, truth
 from tbsmip.wip.refined.refined_constants import RefinedConstants
@@ -23,7 +24,7 @@ from tbsmip.wip.refined.waits import RefinedModel
 
 PLANTS = {False: 45, True: 65}
 # Lots of several loads take by far the longest to simulate.
-SHOPS = {"setups": 30, "schedule": 30, "breakdowns": 30, "lots": 12}
+SHOPS = {"setups": 60, "schedule": 30, "breakdowns": 30, "lots": 12}
 BUSY_FLEETS = 12
 # A line has few stations and large errors, so a rough simulation tells as much.
 LINES = 90
@@ -82,4 +83,5 @@ def fitting_cases() -> Iterator[Case]:
 if __name__ == "__main__":
     of_shops = [(case.plant, truth(case)) for case in fitting_cases()]
     of_lines = [(case.plant, truth(case, PRECISION_OF_LINES)) for case in itertools.islice(lines(FITTING_SEEDS), LINES)]
-    print(fit(of_shops + of_lines))
+    routed = [trial for trial in trials(scrap_and_branches, TUNING_SEEDS) if not trial.left_out]
+    print(fit(of_shops + of_lines + [(trial.case.plant, trial.found) for trial in routed]))

@@ -15,11 +15,11 @@ class FleetsConstants:
         overlap: The share of a lot's later loads' wait for a vehicle that they then save at the next machine.
     """
 
-    same_lot: float = 1.42
-    interruption: float = 2.81
-    same_load: float = 0.27
-    not_twice: float = 1.44
-    overlap: float = 0.36
+    same_lot: float = 1.12
+    interruption: float = 1.58
+    same_load: float = 0.28
+    not_twice: float = 1.41
+    overlap: float = 0.41
 
 
 @dataclass(frozen=True)
@@ -41,18 +41,18 @@ class TourConstants:
         mates_power: The p of the norm that joins a station's queueing with the wait behind loads of the same train.
     """
 
-    lot_window: float = 0.47
-    memory: float = 3.47
-    spreading: float = 3.32
-    schedule_kept: float = 0.22
-    smoothing: float = 1.66
-    bunching: float = 2.52
-    room_power: float = 4.0
-    overtaking: float = 1.0
-    uneven_starts: float = 0.43
-    convoys: float = 3.21
-    idle_stops: float = 1.0
-    mates_power: float = 1.52
+    lot_window: float = 1.13
+    memory: float = 1.78
+    spreading: float = 6.9
+    schedule_kept: float = 0.34
+    smoothing: float = 1.62
+    bunching: float = 2.94
+    room_power: float = 3.52
+    overtaking: float = 1.85
+    uneven_starts: float = 0.33
+    convoys: float = 3.76
+    idle_stops: float = 0.53
+    mates_power: float = 1.55
 
 
 @dataclass(frozen=True)
@@ -70,11 +70,11 @@ class SharingConstants:
         longest_clumping: The length beyond which the clumps grow no further.
     """
 
-    lot_window: float = 0.11
-    burst: float = 1.35
-    group_gain: float = 0.59
-    rivalry: float = 1.59
-    evenness: float = 1.82
-    mates_power: float = 1.02
+    lot_window: float = 0.04
+    burst: float = 0.7
+    group_gain: float = 0.54
+    rivalry: float = 1.99
+    evenness: float = 2.2
+    mates_power: float = 0.99
     clump_power: float = 0.27
-    longest_clumping: float = 20.0
+    longest_clumping: float = 22.62

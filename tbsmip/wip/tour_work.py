@@ -74,7 +74,7 @@ class TourWork:
         self._passes = moves.passes[own]
         is_leg = moves.carries_parts[own]
         self.loads = self._by_stream(np.ones(len(own)))
-        self.leg_loads = self._by_stream(is_leg * 1.0)
+        self.leg_loads = self._by_stream(is_leg.astype(float))
 
         flow = moves.flow[own]
         good_flow = flow * network.visits.chance_to_finish[moves.to_visit[own]] if is_leg.any() else flow

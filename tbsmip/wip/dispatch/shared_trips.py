@@ -101,9 +101,10 @@ class _SharingFleet(FleetState):
         _, while_calls_wait = self._load_ranges
         if nearest is None or self.traffic.work.pool.rule != "sttf":
             return while_calls_wait.least / self._rule.places
-        with_full_trips = (while_calls_wait.least + nearest.doubt * while_calls_wait.extra) / self._rule.places
+        with_full_trips = while_calls_wait.least / self._rule.places
+        for_doubt = 1 + nearest.doubt * while_calls_wait.extra / while_calls_wait.least
         # The near stations are served at once however long the queue, so their trips never fill.
-        return np.maximum(with_full_trips, self._queue_loads[:, -1])
+        return for_doubt * np.maximum(with_full_trips, self._queue_loads[:, -1])
 
     @cached_property
     def load(self) -> Floats:

@@ -14,6 +14,8 @@ from tbsmip.wip.trains import Trains
 
 # A queue shortens a nearest-first fleet's trips, so it never recovers more slowly than a fleet that is this busy.
 _MOST_NEAREST_UTILIZATION = 0.9
+# A fleet that is hardly ever all busy gains no more than the inverse of this from its calls coming in groups.
+_LEAST_BUSY = 0.01
 
 
 class FleetFlow:
@@ -83,7 +85,7 @@ class FleetFlow:
         train = self._loads_in_a_train(relaxation)
 
         # Every load comes back to the fleet. Its later trips count if they come before the fleet has forgotten it.
-        remembered = self._share_remembered(relaxation)
+        remembered = self._share_remembered(relaxation * train)
         later_work = remembered * (self._load_rate @ legs.later_time) / work
         later_cross = remembered * (self._load_rate @ legs.later_cross) * queue.rate / work**2
 
@@ -106,7 +108,18 @@ class FleetFlow:
         by_machines = self._constants.calls * self._mean_over_calls(weight * added_variability)
         change = by_machines * train / variance_of_one_leg
         ratio = wait_ratio(base, change, self._mean_over_calls(weight), queue.root_relaxation)
+        if self._plans.has_split_lots:
+            ratio *= self._all_busy_with_groups(variance_of_one_leg / (1 + self.trip_scv))
         return queue.wait * (ratio * variance / classic_variance / (1 + later_work))
+
+    def _all_busy_with_groups(self, group_size: Floats) -> Floats:
+        """The factor on C for calls that come in groups. They find c vehicles as if they were fewer, and so busier.
+
+        C over the utilisation is 1 for one vehicle, and its logarithm goes with about the root of their number.
+        """
+        queue = self.queue
+        over_one_vehicle = np.clip(queue.all_busy * queue.servers / queue.load, _LEAST_BUSY, 1.0)
+        return over_one_vehicle ** (1 / np.sqrt(np.maximum(group_size, 1.0)) - 1)
 
     def delivery_variance(self, wait: Floats) -> Floats:
         """The variance of a load's time from its call to its delivery."""
@@ -157,7 +170,12 @@ class FleetFlow:
         mean_others = pairs_of_loads @ self._legs.count / self.queue.rate
         machine_share = np.maximum(self._call_share.sum(axis=0), TINY)
         lot_time = self._mean_over_calls(self._stations.queues.service) / machine_share
-        return 1 + mean_others / (1 + self._constants.train * lot_time / relaxation)
+        # Trains of G loads make that time G times as long, so G = 1 + others / (1 + spread / G), a quadratic.
+        spread = self._constants.train * lot_time / relaxation
+        slope = 1 + mean_others - spread
+        root = np.sqrt(slope**2 + 4 * spread)
+        # Each form of the solution keeps its digits on its own side.
+        return np.where(slope > 0, (slope + root) / 2, 2 * spread / (root + np.abs(slope)))
 
     def _levelling(self, by_arrivals: Floats) -> Floats | float:
         release_scv = self._work.network.parts.release_scv

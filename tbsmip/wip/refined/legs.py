@@ -83,7 +83,7 @@ class Legs:
         """From each move's τ, and whether it is a leg of this fleet."""
         earlier_legs = self._before_each_leg(is_leg, np.ones_like(time), histories)
         earlier_time = self._before_each_leg(is_leg, time, histories)
-        self.count = self._by_cohort(is_leg * 1.0)
+        self.count = self._by_cohort(is_leg.astype(float))
         self.square = self._by_cohort(is_leg * time**2)
         self.later_legs = self._by_cohort(earlier_legs)
         self.later_time = self._by_cohort(earlier_legs * time)

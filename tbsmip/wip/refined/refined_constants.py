@@ -23,13 +23,13 @@ class RefinedConstants:
         sequence: How much the order of the calls changes the empty trips.
     """
 
-    upstream: float = 1.42
-    mixing: float = 1.68
-    travel: float = 0.69
-    light_traffic: float = 0.48
-    across_paths: float = 0.59
-    fading: float = 0.76
-    calls: float = 0.8
-    forgetting: float = 2.07
-    train: float = 0.01
-    sequence: float = 0.9
+    upstream: float = 1.44
+    mixing: float = 0.94
+    travel: float = 0.89
+    light_traffic: float = 0.5
+    across_paths: float = 0.46
+    fading: float = 0.75
+    calls: float = 0.78
+    forgetting: float = 2.96
+    train: float = 0.97
+    sequence: float = 0.92
