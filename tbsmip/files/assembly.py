@@ -248,12 +248,13 @@ def _drop_total_of_stations(data: Data, reading: Reading) -> None:
 
 
 def _drop_machine_keys_of_docks(data: Data, reading: Reading) -> None:
-    """A limit, a scrap or a cost may be filled down a whole column. A dock keeps any limit, and has no machine."""
+    """A limit, a scrap, a cost or a crew may be filled down a whole column, but a dock has no machine."""
     for index, station in enumerate(entries_of(data, "stations")):
         if station.get("kind") != "io":
             continue
         station.pop("max_utilization", None)
-        for key in ("scrap", "setup_cost"):
-            if is_positive(station.get(key)):
+        for key in ("scrap", "setup_cost", "crew"):
+            is_stated = key in station if key == "crew" else is_positive(station.get(key))
+            if is_stated:
                 note_key_at_dock(reading.place(("stations", index, key)), station.get("name"), key, reading)
                 del station[key]

@@ -1,22 +1,25 @@
 """Read a bill of materials: a row for each component of each part.
 
-Only what is made here counts. A component that has no route is bought in, and is passed over; if it has components of
-its own, as a phantom assembly does, those go straight into the part that uses it.
+A row names its parent, or has a level and so belongs to the nearest row above it with a lower one. Only what is made
+here counts. A component that has no route is bought in, and is passed over; if it has components of its own, as a
+phantom assembly does, those go straight into the part that uses it.
 """
 
 import graphlib
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from tbsmip.arguments import as_whole
 from tbsmip.errors import InputError, quote
+from tbsmip.files.bill_layout import BillLayout, MadeHere, bill_layout
 from tbsmip.files.cells.absent import complaint
 from tbsmip.files.cells.names import fold
+from tbsmip.files.headers.bindings import Binding
 from tbsmip.files.headers.columns import COMPONENTS
 from tbsmip.files.headers.header_text import read_header
-from tbsmip.files.optional_tables import pass_over, peek_at
+from tbsmip.files.optional_tables import pass_over
 from tbsmip.files.reading.context import Reading
 from tbsmip.files.tables.name_columns import choose_reference
 from tbsmip.files.tables.records import HeadedSheet, Record
@@ -25,15 +28,20 @@ from tbsmip.plant.raw import is_positive
 from tbsmip.plant.schema.keys import PLAIN
 from tbsmip.text import quote_some
 
-# Given what a cell calls a part, its name if the plant can make it, and else None.
-MadeHere = Callable[[object], str | None]
-
 
 class _Item(NamedTuple):
     """A part type of the plant by its name, or anything else by its folded name."""
 
     name: str
     is_made: bool
+
+
+class _Assembly(NamedTuple):
+    """A row of an indented bill, to which the deeper rows below it belong."""
+
+    item: _Item
+    depth: int
+    is_first_use: bool
 
 
 @dataclass
@@ -56,22 +64,17 @@ class PartBill:
 
 def read_bill(table: HeadedSheet, sold: Iterable[str], made_here: MadeHere) -> dict[str, PartBill]:
     """The components that are made here, for each part that is `sold` and, through all levels, for each of those."""
-    if not _names_a_made_component(table, made_here):
-        pass_over(table.sheet, "none of its components has a route, so all are bought in", table.reading)
+    layout = bill_layout(table, made_here)
+    if isinstance(layout, str):
+        pass_over(table.sheet, layout, table.reading)
         return {}
     with table.reading.table():
-        return _BillReader(table, made_here).bills_below(sold)
+        return _BillReader(table, layout, made_here).bills_below(sold)
     return {}
 
 
-def _names_a_made_component(table: HeadedSheet, made_here: MadeHere) -> bool:
-    """This puts nothing on record, so that no fault in a bill of bought-in materials can stop the reading."""
-    rows = table.sheet.keep_rows_below(table.header)
-    return any(key == "component" and any(map(made_here, set(cells))) for key, cells in peek_at(table, rows))
-
-
 class _BillReader:
-    def __init__(self, table: HeadedSheet, made_here: MadeHere) -> None:
+    def __init__(self, table: HeadedSheet, layout: BillLayout, made_here: MadeHere) -> None:
         self._table = table
         self._reading = table.reading
         self._made_here = made_here
@@ -79,12 +82,60 @@ class _BillReader:
         self._repeats: list[Record] = []
         self._bought: dict[object, None] = {}
 
-        chosen = {key: choose_reference(table, table.required_rivals(key), made_here) for key in ("part", "component")}
+        records = table.records(self._columns_of_names(layout))
+        if layout.depths:
+            self._read_indented(records, layout.depths)
+        else:
+            self._read_pairs(records)
+
+    def _columns_of_names(self, layout: BillLayout) -> dict[str, Binding]:
+        """Choose the columns of the components and of their parents. A header such as "Item" may stand over either."""
+        table = self._table
+        if not layout.depths:
+            for column in table.holding("level"):
+                column.pass_over()
+        parts = table.holding("part")
+        if not layout.has_parents:
+            for column in parts:
+                table.take_for(column, "component")
+        elif parts and not table.holding("component"):
+            table.take_for(parts[-1], "component")
+            parts[-1].doubt = "it is the second column of parts"
+        keys = ("part", "component") if layout.has_parents else ("component",)
+        return {key: choose_reference(table, table.required_rivals(key), self._made_here) for key in keys}
+
+    def _read_pairs(self, records: Iterable[Record]) -> None:
         user: object = ""
-        for record in table.records(chosen):
+        for record in records:
             user = record.values.get("part", user)  # A blank continues the part above.
             if "component" in record.values:
                 self._rows[self._item(user)].append(record)
+
+    def _read_indented(self, records: Iterable[Record], depths: Mapping[object, int]) -> None:
+        """A subassembly's rows stand under each of its uses, and only the first time counts."""
+        product: object = ""
+        is_first_listing = False
+        above: list[_Assembly] = []
+        for record in records:
+            if record.values.get("part", product) != product:
+                product = record.values["part"]
+                is_first_listing = self._item(product) not in self._rows
+                above = []
+            if "component" not in record.values:
+                continue
+            level = record.values.get("level")
+            if level not in depths:
+                what = complaint(level, "a number, such as 0 for a product and 1 for its components")
+                raise InputError(f"{record.place('level')}: level: {what}")
+            depth = depths[level]
+            while above and above[-1].depth >= depth:
+                above.pop()
+            item = self._item(record.values["component"])
+            if above and above[-1].is_first_use:
+                self._rows[above[-1].item].append(record)
+            elif not above and is_first_listing and product and self._item(product) != item:
+                self._rows[self._item(product)].append(record)
+            above.append(_Assembly(item, depth, is_first_use=item not in self._rows))
 
     def bills_below(self, sold: Iterable[str]) -> dict[str, PartBill]:
         needed = self._items_below([_Item(name, is_made=True) for name in sold])
@@ -179,8 +230,7 @@ class _BillReader:
     def _note_bought(self) -> None:
         if self._bought:
             what = f"no route for {quote_some(self._bought)}, so passed over as bought in"
-            remedy = 'to end this warning, name "bought parts" under ignore'
-            self._reading.assume(f"{self._table.sheet.label}: {what}; {remedy}", "ignore", "bought parts")
+            self._table.note_left_out(what, "bought parts")
 
 
 def refuse_as_routes(table: HeadedSheet, reading: Reading) -> None:

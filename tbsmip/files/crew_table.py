@@ -1,33 +1,32 @@
 """Read a plant's crews. A column `crew` in the stations counts only beside them, and they only beside such a column."""
 
-from tbsmip.files.cells.absent import is_absent
-from tbsmip.files.cells.names import Names, is_total
+import re
+
+from tbsmip.errors import quote
+from tbsmip.files.cells.names import Names
 from tbsmip.files.headers.columns import CREWS
-from tbsmip.files.optional_tables import open_optional, pass_over
+from tbsmip.files.optional_tables import open_optional, pass_over, peek_at
 from tbsmip.files.reading.context import Reading
 from tbsmip.files.reading.entry_values import entries_of
-from tbsmip.files.tables.entry_tables import read_entries, read_rows
+from tbsmip.files.tables.entry_tables import drop_filler, entry_names, read_entries, read_rows, resolve_references
 from tbsmip.files.tables.name_columns import References
 from tbsmip.files.tables.records import HeadedSheet
 from tbsmip.files.tables.sources import TableSource
-from tbsmip.plant.raw import Data, name_in
+from tbsmip.plant.raw import Data
 
 
 def read_crews(data: Data, source: TableSource, stations: HeadedSheet | None, reading: Reading) -> None:
     """Read the crews from their table or the document. Call this before the rows of the `stations` are read."""
     table = open_optional(source, CREWS, reading)
-    if table and stations and not stations.holding("crew"):
-        pass_over(table.sheet, 'the stations have no column "crew"', reading)
+    if table and stations and (reason := _other_purpose(table, stations)):
+        pass_over(table.sheet, reason, reading)
     elif table:
         read_rows(data, table, References)
-        if data["crews"] == []:
-            del data["crews"]
+        drop_filler(data, "crews")
     read_entries(data, "crews", reading)
-    crews = entries_of(data, "crews")
-    if table and len(crews) > 1 and is_total(crews[-1].get("name")):
-        data["crews"].pop()
 
-    names = _crew_names(data)
+    crews = entries_of(data, "crews")
+    names = entry_names(data, "crews")
     for column in stations.holding("crew") if stations else ():
         # Under this header, an export may say how many people a machine needs.
         holds_sizes = crews and column.is_numeric and not any(map(names.find, column.sample))
@@ -37,19 +36,25 @@ def read_crews(data: Data, source: TableSource, stations: HeadedSheet | None, re
             column.pass_over("it names none of the crews")
 
 
+def _other_purpose(table: HeadedSheet, stations: HeadedSheet) -> str:
+    """What shows that a sheet of crews is not that of the machines' workers. Empty if nothing does."""
+    columns = stations.holding("crew")
+    if not columns:
+        return 'the stations have no column "crew"'
+    cells = dict(peek_at(table, table.sheet.head[table.header + 1 :]))
+    sizes = [cell for cell in cells.get("workers", []) if cell is not None]
+    if sizes and not any(re.search(r"\d", str(cell)) for cell in sizes):
+        return "it gives no numbers of workers"
+    # One name that fits no crew is more likely a slip, which must be an error.
+    named = {stations.sheet.name(cell) for cell in columns[0].sample}
+    crews = Names(table.sheet.name(cell) for _, row in table.sheet.head for cell in row)
+    if len(named) > 1 and not columns[0].is_numeric and not any(map(crews.find, named)):
+        return f"it has none of the crews that the stations name under {quote(columns[0].text)}"
+    return ""
+
+
 def resolve_crews(data: Data, reading: Reading) -> None:
     """Spell each station's crew as the crews do."""
-    names = _crew_names(data)
-    for station in entries_of(data, "stations"):
-        if "crew" not in station:
-            continue
-        if is_absent(station["crew"]) and not names.find(station["crew"]):
-            del station["crew"]
-        else:
-            station["crew"] = names.resolve(station["crew"])
+    resolve_references(entries_of(data, "stations"), "crew", entry_names(data, "crews"))
     # A crew that is unknown is an error, which leaving the column out would hide.
     reading.optional_columns.pop(("stations", "crew"), None)
-
-
-def _crew_names(data: Data) -> Names:
-    return Names(name_in(crew.get("name")) for crew in entries_of(data, "crews"))

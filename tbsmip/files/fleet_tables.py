@@ -1,15 +1,15 @@
 """Read a plant's fleets, and the names by which they refer to its stations and parts, and its flows to them."""
 
 from tbsmip.errors import InputError
-from tbsmip.files.cells.absent import REPORTED, is_absent
-from tbsmip.files.cells.names import Names, is_total
+from tbsmip.files.cells.absent import REPORTED
+from tbsmip.files.cells.names import Names
 from tbsmip.files.formats.sheets import Opener, Sheet
 from tbsmip.files.headers.columns import FLEETS, SETTINGS
 from tbsmip.files.optional_tables import pass_over, peek_at
 from tbsmip.files.reading.context import Reading
 from tbsmip.files.reading.entry_values import entries_of
 from tbsmip.files.routings.name_lists import NameLists
-from tbsmip.files.tables.entry_tables import read_entries, read_rows
+from tbsmip.files.tables.entry_tables import drop_filler, entry_names, read_entries, read_rows, resolve_references
 from tbsmip.files.tables.name_columns import References
 from tbsmip.files.tables.records import HeadedSheet, find_table, is_header, no_header
 from tbsmip.plant.raw import Data, name_in, names_in, table_in
@@ -36,7 +36,8 @@ def read_fleets(data: Data, opener: Opener | None, is_sure: bool, stations: Name
         for table in _fleet_tables(data):
             _read_lists(table, lists)
         _drop_from_carries(set(reading.idle_parts).difference(parts), data)
-    _resolve_fleet_names(data)
+    referring = entries_of(data, "flows") + entries_of(data, "vehicle_types")
+    resolve_references(referring, "fleet", entry_names(data, "fleets"))
 
     if data.get("fleets") or "tour" in table_in(data["fleet"]):
         # A fault in these columns may now be a move without a fleet, which leaving them out would hide.
@@ -89,11 +90,7 @@ def _read_table(data: Data, opener: Opener, is_sure: bool, lists: dict[str, Name
             raise no_header(sheet, FLEETS, reading)
         else:
             pass_over(sheet, "it needs a column name, and serves, carries or tour to say what each moves", reading)
-    fleets = entries_of(data, "fleets")
-    if len(fleets) > 1 and is_total(fleets[-1].get("name")):
-        data["fleets"].pop()
-    if data.get("fleets") == []:
-        del data["fleets"]
+    drop_filler(data, "fleets")
 
 
 def _divides_the_moves(table: HeadedSheet, data: Data, lists: dict[str, NameLists]) -> bool:
@@ -123,15 +120,3 @@ def _drop_from_carries(parts: set[str], data: Data) -> None:
     for fleet in entries_of(data, "fleets"):
         if isinstance(fleet.get("carries"), list):
             fleet["carries"] = [part for part in fleet["carries"] if name_in(part) not in parts]
-
-
-def _resolve_fleet_names(data: Data) -> None:
-    names = Names(name_in(fleet.get("name")) for fleet in entries_of(data, "fleets"))
-    entries = entries_of(data, "flows") + entries_of(data, "vehicle_types")
-    for entry in entries:
-        if "fleet" not in entry:
-            continue
-        if is_absent(entry["fleet"]) and not names.find(entry["fleet"]):
-            del entry["fleet"]
-        else:
-            entry["fleet"] = names.resolve(entry["fleet"])

@@ -206,7 +206,7 @@ def open_optional(source: TableSource, columns: Columns, reading: Reading) -> He
     """The table with these columns, if there is one. A fault is an error only if the user pointed to its sheet."""
     is_sure = source.is_document or columns.table in reading.instructions.sheets.values()
     try:
-        while opener := source.find(columns.table):
+        while opener := source.find(columns.table, is_lacking=True):
             sheet = opener(lambda cell: is_header(cell, columns, reading))
             if table := find_table(sheet, columns, reading):
                 return table
@@ -230,7 +230,8 @@ def peek_at(table: HeadedSheet, rows: list[Row]) -> Iterator[tuple[str, list[obj
 
 
 def pass_over(sheet: Sheet, why: str, reading: Reading) -> None:
-    """List the sheet as not used, unless it holds no more than a header."""
+    """List the sheet as not used, unless it holds no more than a header. Its name is then no guess at a table."""
+    reading.guesses[:] = [guess for guess in reading.guesses if guess.sheet != sheet.label]
     if len(sheet.head) > 1:
         unused = Unused(str(reading.source), "sheet", sheet.title, why)
         reading.usage.others.append(unused)

@@ -122,14 +122,15 @@ class PartReader:
 
     def _pass_over(self, names: list[str], table: HeadedSheet) -> None:
         left_out = set(names)
-        self._idle = names + [alias for alias, name in self._aliases.items() if name in left_out]
-        self._routings = {name: routing for name, routing in self._routings.items() if name not in left_out}
+        other_names = [alias for alias, name in self._aliases.items() if name in left_out]
+        self._idle = names + other_names
+        for name in left_out:
+            self._routings.pop(name, None)
         self._reading.idle_parts = names
         parts = [quote(name) for name in names if not is_total(name)]
-        if parts and not self._reading.instructions.ignores("parts", "other parts"):
-            what = f"no demand for {listing(parts, 10, ', ')}, so passed over with any routing"
-            remedy = 'to end this warning, name "other parts" under ignore'
-            self._reading.assume(f"{table.sheet.label}: {what}; {remedy}", "ignore", "other parts")
+        if parts:
+            shown = listing(parts, 10, ", ")
+            table.note_left_out(f"no demand for {shown}, so passed over with any routing", "other parts")
 
     def _read_nested(self, part: Data, index: PartIndex) -> None:
         """Read the branches and components that a document gives a part. A wrong shape is left for validation."""

@@ -18,6 +18,7 @@ from tbsmip.files.reading.entry_values import entries_of
 from tbsmip.files.reading.guesses import Confirmation, Guess, guess_warning
 from tbsmip.files.reading.reading_error import refusal
 from tbsmip.files.reading.usage import ColumnUse, Unused, unused_warning, within
+from tbsmip.plant.checks.distance_checks import HINT_AT_AISLES
 from tbsmip.plant.faults import Fault, KeyPath, PlantError
 from tbsmip.plant.plant import Plant
 from tbsmip.plant.raw import Data
@@ -128,6 +129,8 @@ class _Attempt:
             if reading.problems:
                 return
         what = complaint(value, "") if isinstance(value, Unreadable) else fault.what
+        if reading.has_aisles:
+            what = what.removesuffix(HINT_AT_AISLES)
         place = reading.place(fault.path)
         self.problems.append(f"{place}: {fault.where}: {what}")
         _, _, cell = place.rpartition(", ")

@@ -164,8 +164,7 @@ def test_a_plain_choice_is_made(shop, read, table):
 @pytest.mark.parametrize(
     ("tables", "first", "second"),
     [
-        ({"routes": routes("Run time,Cycle time", "1,2", "1,2")}, "Run time", "Cycle time"),
-        ({"routes": routes("time,Setup time,Changeover", "1,2,3", "1,2,3")}, "Setup time", "Changeover"),
+        ({"routes": routes("Machine time,Op time", "1,2", "1,2")}, "Machine time", "Op time"),
         ({"parts": "name,Forecast per week,Sales per week\nShaft,9,8\n"}, "Forecast per week", "Sales per week"),
         ({"stations": stations("No of machines,Servers", "1,2", "1,2")}, "No of machines", "Servers"),
     ],
@@ -174,6 +173,21 @@ def test_an_open_choice_is_refused_until_a_setting_makes_it(shop, problems, read
     [problem] = problems(shop(**tables))
     key = re.search(rf'both "{first}" and "{second}" could be the (\w+)', problem)[1]
     assert f'"{first}"' in read(shop(**tables), columns={second: key}).unused
+
+
+@pytest.mark.parametrize(
+    ("taken", "other"), [("Run time", "Cycle time"), ("Run time", "Machine time"), ("Unit time", "Time per batch")]
+)
+def test_the_choice_between_two_times_is_said(shop, read, taken, other):
+    outcome = read(shop(routes=routes(f"{other},{taken}", "5,0.5", "6,0.6")))
+    assert outcome.part.times == (0.5, 0.6)
+    assert f'"{taken}" is taken as time (0.5 is 0.5 min a part; and not "{other}")' in outcome.guessed
+
+
+def test_units_beside_the_times_are_read_under_any_header(shop, read):
+    outcome = read(shop(routes=routes("Run time,Factor unit", "120,Units/Hour", "0.6,Minutes/Unit")))
+    assert outcome.part.times == (60 / 120, 0.6)
+    assert '"Factor unit" is taken as unit of time' in outcome.guessed
 
 
 def test_the_lots_size_is_taken_before_its_number(shop, read):

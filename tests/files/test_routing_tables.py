@@ -108,7 +108,7 @@ def test_the_rows_give_each_machine_its_visits(cell, rows, visits):
     ("rows", "expected"),
     [
         ("10,Saw,40,10%|20,Lathe,,", 'cell D2: next step: this part has no step "40"'),
-        ("10,Saw,end,20|20,Lathe,,", "cell E2: share: found 20; it must be from 0 to 1, or a percentage"),
+        ("10,Saw,end,1.2|20,Lathe,,", "cell E2: share: found 1.2; it must be from 0 to 1, or a percentage"),
         ("10,Saw,end,70%|10,Saw,10,50%|20,Lathe,,", 'cell E3: part "Shaft", branch 2, share: the shares after stop 2'),
         ("10,Saw,,|20,Lathe,10,100%", 'cell E3: part "Shaft", branch 1: the loop from stop 3 ("Lathe") back to stop 2'),
         ("10,Saw,,60%|10,Lathe,,60%", "cell E3: the shares of this step's 2 stations add up to 120%"),
@@ -122,9 +122,10 @@ def test_a_bad_branch_is_an_error_at_its_cell(cell, problems, rows, expected):
     assert expected in problem
 
 
-def test_a_scrap_and_a_yield_must_agree(cell, problems):
-    (problem,) = problems(cell(routes="part,station,scrap,yield\nShaft,Saw,2%,90%\n"))
-    assert "cell D2: a yield of 90% and a scrap of 2% do not add up to 100%" in problem
+def test_a_scrap_counts_before_a_yield_that_disagrees(cell, read):
+    outcome = read(cell(routes="part,station,scrap,yield\nShaft,Saw,2%,90%\nShaft,Lathe,0,95%\n"))
+    assert outcome.part.scraps == (0.02, 0.05)
+    assert "cell D2: a yield of 90% and a scrap of 2% do not add up to 100%" in outcome.doubts[0]
 
 
 @pytest.mark.parametrize("title", ["components", "BOM", "Bill of materials"])

@@ -4,6 +4,8 @@ import json
 
 import pytest
 
+from tbsmip.files.checking.save_mapping import save_mapping
+
 pytestmark = pytest.mark.filterwarnings("ignore::tbsmip.InputWarning")
 
 STATIONS = "name,kind,time\nIn,io,\nLathe,,1\nOut,io,\nSaw,,1\n"
@@ -135,6 +137,31 @@ def test_a_chart_that_lacks_only_empty_trips_is_told_of_aisles(folder, problems)
     first, *others = problems(folder(distances="from,In,Lathe,Out\nIn,0,10,\nLathe,none,0,12\nOut,,,0\n"))
     assert first.endswith("give a list of aisles, from which all empty trips follow")
     assert not any("aisles" in problem for problem in others)
+
+
+def test_aisles_that_lack_empty_trips_are_not_told_of_aisles(folder, problems):
+    found = problems(folder(distances="from,to,distance,one_way\nIn,Lathe,10,yes\nLathe,Out,12,yes\n"))
+    assert all(problem.endswith("which an empty trip needs; add it") for problem in found)
+
+
+@pytest.mark.parametrize(
+    ("table", "column"),
+    [
+        ("part,station,time,Plant|Dock,,Store|Saw,0.5,Hall|Lathe,0.6,Hall|Dock,,Yard", "Plant"),
+        ("part,station,time,Valid from|Saw,0.5,2020|Lathe,0.6,2021|Saw,0.2,2022", "Valid from"),
+        ("part,station,time,Tool|Saw,0.5,T1|Saw,0.5,T2|Lathe,0.6,T3", "Tool"),
+        ("part,step,station,time,Branch|10,Saw,1,A|20,Lathe,1,A|30,Saw,2,B|40,Lathe,2,B", "Branch"),
+        ("part,step,station,time,Variant|10,Saw,0.5,Cutting|20,Lathe,0.6,Turning", "Variant"),
+    ],
+)
+def test_rows_that_may_well_be_steps_are_kept_with_a_warning(shop, read, table, column):
+    source = shop(routes=table.replace("|", "\nShaft,") + "\n")
+    outcome = read(source)
+    assert len(outcome.part.times) == table.count("Saw") + table.count("Lathe")
+    assert f'"{column}"' in outcome.doubts[0]
+
+    save_mapping(source)
+    assert read(source) == (outcome.plant, [])
 
 
 def test_symmetric_says_when_it_fills_a_way_that_is_marked_as_none(folder, read):

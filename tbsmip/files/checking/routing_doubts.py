@@ -1,5 +1,6 @@
 """Warn of routes, lots, machines and crews that are legal but hardly meant, whatever header they were read under."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -19,6 +20,8 @@ _MANY_MACHINES = 40
 _ALMOST_IDLE = 0.05
 # From this scrap at one stop, the figure is most likely a yield.
 _LEAST_YIELD_AS_SCRAP = 0.6
+# Two demands are the same if they differ by no more than this share, as rounding or a little scrap can make them.
+_SAME_DEMAND = 0.05
 
 
 def routing_doubts(plant: Plant, network: Network) -> Iterator[str]:
@@ -27,6 +30,7 @@ def routing_doubts(plant: Plant, network: Network) -> Iterator[str]:
     yield from _repeated_routes(plant)
     yield from _unreachable_stops(plant)
     yield from _high_scrap(network)
+    yield from _demands_counted_twice(plant, network)
     yield from _idle_crews(plant, network)
 
 
@@ -102,12 +106,27 @@ def _high_scrap(network: Network) -> Iterator[str]:
     """A stop that scraps every part is a bin for the lots that a branch rejects."""
     visits = network.visits
     is_high = (visits.scrap >= _LEAST_YIELD_AS_SCRAP) & (visits.scrap < 1)
-    if is_high.any():
-        names = dict.fromkeys(network.parts.names[part] for part in visits.part[is_high].tolist())
-        first = np.argmax(is_high)
-        station = network.stations[visits.pool[first]].name
-        found = f"{shown(100 * visits.scrap[first])}% at {quote(station)} is very high"
-        yield f"{named('part', list(names))}, scrap: {found}; it is the share that is lost, as in 2%, and not the yield"
+    if not is_high.any():
+        return
+    parts = np.unique(visits.part[is_high])
+    names = [network.parts.names[part] for part in parts]
+    first = np.argmax(is_high)
+    station = network.stations[visits.pool[first]].name
+    percentage = shown(100 * visits.scrap[first])
+    found = f"{percentage}% at {quote(station)} is very high"
+    yield f"{named('part', names)}, scrap: {found}; it is the share that is lost, as in 2%, and not the yield"
+
+
+def _demands_counted_twice(plant: Plant, network: Network) -> Iterator[str]:
+    """Find the components whose own demand is just what the other types use of them."""
+    twice = []
+    for part, total in zip(plant.parts, network.parts.demand.tolist(), strict=True):
+        used_by_others = total - part.demand
+        if part.demand and math.isclose(part.demand, used_by_others, rel_tol=_SAME_DEMAND):
+            twice.append(part.name)
+    if twice:
+        found = "it is what other types use of it, which is added to it"
+        yield f"{named('part', twice)}, demand: {found}; give only what is sold as it is, or leave it blank"
 
 
 def _idle_crews(plant: Plant, network: Network) -> Iterator[str]:

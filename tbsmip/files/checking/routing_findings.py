@@ -58,12 +58,15 @@ class CrewStations:
 def part_flows(network: Network) -> Iterator[PartFlow]:
     parts = network.parts
     bill = network.bill
-    components: list[dict[str, float]] = [{} for _ in parts.names]
-    for user, component, quantity in zip(bill.user, bill.component, bill.quantity.tolist(), strict=True):
-        components[user][parts.names[component]] = quantity
-    rates = zip(parts.demand.tolist(), parts.started.tolist(), strict=True)
-    for name, (good, started), own in zip(parts.names, rates, components, strict=True):
-        yield PartFlow(name, good, started, good / started, own)
+    components: dict[int, dict[str, float]] = defaultdict(dict)
+    for user, component, quantity in zip(bill.user, bill.component, bill.quantity, strict=True):
+        component_name = parts.names[component]
+        components[user][component_name] = float(quantity)
+
+    for index, name in enumerate(parts.names):
+        good = float(parts.demand[index])
+        started = float(parts.started[index])
+        yield PartFlow(name, good, started, good / started, components[index])
 
 
 def branch_flows(network: Network) -> Iterator[BranchFlow]:
@@ -92,18 +95,27 @@ def crew_stations(network: Network) -> Iterator[CrewStations]:
 
 def flows_text(flows: Sequence[PartFlow], period: str, time_units: float) -> str:
     """The table of parts started in a `period` of so many time units. It is empty without scrap and components."""
-    if all(flow.good_share == 1 and not flow.components for flow in flows):
-        return ""
     has_bill = any(flow.components for flow in flows)
+    has_scrap = any(flow.good_share != 1 for flow in flows)
+    if not has_bill and not has_scrap:
+        return ""
     rows = []
     for flow in flows[:_MOST_ROWS_SHOWN]:
-        components = [f"{quantity:g} x {name}" for name, quantity in flow.components.items()]
-        made_of = [listing(components, 5, ", ")] if has_bill else []
-        rates = [number(rate * time_units) for rate in (flow.good, flow.started)]
-        rows.append([flow.name, *made_of, *rates, percent(flow.good_share)])
+        row = [flow.name]
+        if has_bill:
+            row.append(_components_text(flow))
+        good = number(flow.good * time_units)
+        started = number(flow.started * time_units)
+        row += [good, started, percent(flow.good_share)]
+        rows.append(row)
     labels = ["Part", "Components"] if has_bill else ["Part"]
     header = [*labels, f"Good {period}", f"Started {period}", "Yield"]
     return table(header, rows, len(labels)) + _footer(flows)
+
+
+def _components_text(flow: PartFlow) -> str:
+    components = [f"{quantity:g} x {name}" for name, quantity in flow.components.items()]
+    return listing(components, 5, ", ")
 
 
 def branches_text(branches: Sequence[BranchFlow]) -> str:

@@ -35,6 +35,7 @@ _OF_THE_BILL = {"id": "revision", "quantity": "base quantity", "qty": "base quan
 _BILL_KEYS = ("part", "routing", "revision", "status", "deleted", "base_quantity")
 # A "capacity" above this counts pieces or minutes, and not machines.
 _MOST_MACHINES_IN_A_CAPACITY = 50
+_MOST_LIKELY_SCRAP = 0.2
 # Under these headers may also stand the names of machines, of fixtures or of classes.
 _ALSO_WORDS = ("machines", "setup", "weight")
 _ONLY_BY_DIALECT = ("owner", "operation_name", "operation_type")
@@ -185,6 +186,11 @@ class HeaderRow:
             raise InputError(f"{self.sheet.place(self.row_number)}: {what}; {remedy}")
         return rivals
 
+    def take_for(self, binding: Binding, key: str) -> None:
+        """Read a column as another key than its header names."""
+        assert binding.header
+        binding.header = replace(binding.header, column=self.columns.by_key[key])
+
     def place(self, binding: Binding, row: Row | None = None) -> str:
         """Where a column's cell in that row is, or else its header."""
         number = row[0] if row else self.row_number
@@ -198,14 +204,23 @@ class HeaderRow:
         unused = Unused(self.sheet.label, kind, text, hint, self.columns.table)
         self.reading.usage.others.append(unused)
 
+    def note_left_out(self, what: str, word: str) -> None:
+        """Warn that some of the sheet's rows are left out, unless the setting ignore has the `word`."""
+        if not self.reading.instructions.ignores(self.columns.table, word):
+            remedy = f'to end this warning, name "{word}" under ignore'
+            self.reading.assume(f"{self.sheet.label}: {what}; {remedy}", "ignore", word)
+
     def _record(self, bindings: list[Binding]) -> None:
         """A setting names a column by its header, or by its letter if the header does not tell it from the others."""
         namesakes = Counter(binding.word for binding in bindings)
         for binding in bindings:
-            name = binding.text if binding.word and namesakes[binding.word] == 1 else binding.letter_name
-            binding.use.setting = f"columns.{self.columns.table}.{name}"
-            binding.use.sample = tuple(str(cell) for cell in binding.sample[:VALUES_SHOWN])
-            self.reading.usage.columns.append(binding.use)
+            is_unique = binding.word and namesakes[binding.word] == 1
+            name = binding.text if is_unique else binding.letter_name
+            use = binding.use
+            use.setting = f"columns.{self.columns.table}.{name}"
+            first_cells = binding.sample[:VALUES_SHOWN]
+            use.sample = tuple(map(str, first_cells))
+            self.reading.usage.columns.append(use)
 
     def _new_binding(self, index: int, below: list[list[object]]) -> Binding:
         header = cell_at(self.cells, index)
@@ -335,7 +350,19 @@ def _other_meaning(binding: Binding) -> str:
         return f"{quote(cells[0])} is no number"
     if column.key == "machines" and binding.is_guess and _counts_output(binding):
         return "it is an amount of work, and no number of machines"
+    if column.key in ("scrap", "yield") and binding.header.unit.counts:
+        return "it is an amount, and no share"
+    if column.key == "scrap" and not binding.header.unit.measures and _exceeds_fractions(cells):
+        return f'its numbers are no fractions; if they are percentages, set columns.{binding.text} to "scrap (%)"'
     return ""
+
+
+def _exceeds_fractions(cells: list[object]) -> bool:
+    """Whether some bare numbers are above 1, and none is small enough to be a likely scrap."""
+    texts = [str(cell).replace(",", ".") for cell in cells]
+    numbers = [float(text) for text in texts if re.fullmatch(r"\d+(\.\d+)?", text)]
+    has_likely_scrap = any(0 < number < _MOST_LIKELY_SCRAP for number in numbers)
+    return max(numbers, default=0) > 1 and not has_likely_scrap
 
 
 def _counts_output(binding: Binding) -> bool:

@@ -184,6 +184,7 @@ STOP_TIMES = {key: column for key, column in PER_STOP.items() if KEYS["parts"][k
 _YIELD = replace(_declared(KEYS["stations"]["scrap"]), key="yield", headers=_headers("yield", []))
 _AXES = [_column(axis, "value", quantity=DISTANCE) for axis in "xy"]
 _THE_PART = _reference("part", "parts", "name")
+_PARENT_HEADERS = _headers("parent", ["parent", "assembly"])
 _FOR_HOW_MANY = _asides("base_quantity", "basis", "fixed_time")
 _WHICH_ROUTING = _asides("revision", "status", "deleted")
 
@@ -252,15 +253,17 @@ ROUTES = Columns(
 COMPONENTS = Columns(
     "components",
     [
-        _reference("part", "parts", "parent", "assembly"),
+        Column("part", "name", _PARENT_HEADERS + _THE_PART.headers),
         _column("component", "name", "child"),
         _column("quantity", "value", "qty quantity_per qty_per", PLAIN),
+        _column("level", "name"),
         _column("base_quantity", "value", quantity=PLAIN),
         *_asides("revision", "deleted"),
     ],
-    required=["part", "component", "quantity"],
+    required=["part", "quantity"],
+    stand_ins={"part": "level"},
 )
-CREWS = Columns("crews", _entry("crews"), required=["name", "workers"])
+CREWS = Columns("crews", _entry("crews", "crew"), required=["name", "workers"])
 FLOWS = Columns("flows", _entry("flows"), required=["from", "to", "trips"], measured=["trips"])
 FLEETS = Columns("fleets", _entry("fleets"), required=["name"])
 VEHICLE_TYPES = Columns("vehicle_types", _entry("vehicle_types"), required=["name"])

@@ -29,6 +29,9 @@ class Dialect:
     remarks: dict[str, str] = field(default_factory=dict)
     is_sure: bool = True
 
+    def is_marked_by(self, words: set[str]) -> bool:
+        return all(words.intersection(mark.split()) for mark in self.marks)
+
     def vouches_for(self, word: str) -> bool:
         return self.is_sure and (word in self.meanings or word in self.usual.split())
 
@@ -43,14 +46,10 @@ _ODOO_HEADERS = "manualduration timecyclemanual timecycle duration workcenterid 
 _ODOO_BILL = dict.fromkeys(["quantity", "productqty"], "in Odoo a duration is for one cycle, not for this quantity")
 _ODOO_CAPACITY = "in Odoo it is the pieces in one cycle, and each duration is read as that of one piece"
 _STANDARD_VALUES = {
-    header: meaning
-    for meaning, headers in {
-        "setup": "vgw01 standardworkquantity1 opstandardworkquantity1",
-        "setup unit": "vge01 standardworkquantityunit1 opstandardworkquantityunit1",
-        "run time": "vgw02 standardworkquantity2 opstandardworkquantity2",
-        "run time unit": "vge02 standardworkquantityunit2 opstandardworkquantityunit2",
-    }.items()
-    for header in headers.split()
+    **dict.fromkeys(["vgw01", "standardworkquantity1", "opstandardworkquantity1"], "setup"),
+    **dict.fromkeys(["vge01", "standardworkquantityunit1", "opstandardworkquantityunit1"], "setup unit"),
+    **dict.fromkeys(["vgw02", "standardworkquantity2", "opstandardworkquantity2"], "run time"),
+    **dict.fromkeys(["vge02", "standardworkquantityunit2", "opstandardworkquantityunit2"], "run time unit"),
 }
 
 _DIALECTS = (
@@ -147,8 +146,7 @@ def dialects_of(headers: Sequence[object], table: str) -> list[Dialect]:
         words.add(_NESTED_BY_ODOO)
     if any(text.endswith(("operations)", "operation)")) for text in texts):
         words.add(_NESTED_BY_ERPNEXT)
-    of_the_table = [dialect for dialect in _DIALECTS if dialect.table == table]
-    return [dialect for dialect in of_the_table if all(words.intersection(mark.split()) for mark in dialect.marks)]
+    return [dialect for dialect in _DIALECTS if dialect.table == table and dialect.is_marked_by(words)]
 
 
 def meaning_in(dialects: list[Dialect], text: str) -> str | None:

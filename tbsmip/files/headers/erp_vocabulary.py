@@ -30,7 +30,7 @@ HEADERS = {
     "max_batch": "max_load_size",
     "step": "vornr operation_sequence operation_seq op_sequence op_seq oper_seq operation_step op_step routing_step "
     "route_step process_step step_sequence step_order operation_order routing_sequence process_sequence "
-    "operation_activity production_routing_operation opr opn opac oper vorgang arbeitsgang activity",
+    "operation_activity production_routing_operation opr_seq opr opn opac oper vorgang arbeitsgang afo activity",
     "base_quantity": "base_qty bmsch basismenge base_amount reference_quantity operation_reference_quantity ref_qty "
     "per_quantity per_qty quantity_per_cycle qty_per_cycle parts_per_cycle pieces_per_cycle pcs_per_cycle "
     "units_per_cycle process_quantity process_qty time_quantity time_base per",
@@ -43,11 +43,18 @@ HEADERS = {
     "plangruppenzähler routing_rev alternative_sequence",
     "status": "routing_status version_status state is_active active is_default default preferred primary",
     "deleted": "deletion_indicator deletion_flag loekz is_deleted marked_for_deletion",
-    "next_step": "next next_operation next_op go_to rework_to return_to",
-    "share": "split branch_share rework_rate rework_share",
-    "component": "component_item component_part child_item child_part",
-    "quantity": "quantity_per_unit qty_per_unit component_quantity component_qty usage",
-    "workers": "operators headcount crew_size size",
+    "scrap": "scrap_rate scrap_factor scrap_share reject_rate rejects ausschuss ausschussquote",
+    "yield": "yield_rate yield_factor ausbeute",
+    "next_step": "next next_operation next_op go_to rework_to return_to folgevorgang",
+    "share": "split branch_share rework_rate rework_share allocation anteil",
+    "parent": "parent_item parent_part parent_material baugruppe",
+    "component": "component_item component_part child_item child_part komponente",
+    "quantity": "quantity_per_unit qty_per_unit quantity_per_parent qty_per_parent quantity_per_assembly "
+    "qty_per_assembly component_quantity component_qty usage menge",
+    "level": "bom_level lvl stufe ebene",
+    "crew": "team labor_group labour_group operator_group",
+    "workers": "number_of_workers no_of_workers operators number_of_operators no_of_operators people persons staff "
+    "headcount crew_size team_size size mitarbeiter",
     "from": "from_node start_node source_node from_station origin_station von",
     "to": "to_node end_node target_node to_station destination_station dest nach",
     "distance": "dist path_length travel_distance aisle_length entfernung länge",

@@ -16,7 +16,7 @@ _VAGUE = re.compile(r"(operation)?duration(?!per)|run(?!.*time)|processing(?!tim
 
 
 def best_column(table: HeaderRow, key: str) -> Binding:
-    """The column to read for a key. Where that is open, it is an error for an essential key, and else a guess."""
+    """The column to read for a key. The choice among several is a guess, or for an essential key may be an error."""
     rivals = table.rivals(key)
     first = rivals[0]
     distinct = [first, *(other for other in rivals[1:] if other.sample and not _agree(table, first, other))]
@@ -28,11 +28,11 @@ def best_column(table: HeaderRow, key: str) -> Binding:
         return best
     assert best.header
     second = others[0]
-    is_open = weakness[second] == weakness[best]
+    is_open = weakness[second] == weakness[best] and not _is_listed_first(best, second)
     if is_open and best.header.column.is_essential:
         _refuse(table, best, second)
         best.is_stated = True  # A guess may be given up to get a plant, which would make the choice unasked.
-    elif is_open or best is not first:
+    else:
         best.doubt = f"and not {quote(second.text)}"
     return best
 
@@ -44,17 +44,26 @@ def is_for_one_part(binding: Binding) -> bool:
     return _FOR_ONE_PART.search(binding.word) is not None
 
 
+def _is_listed_first(first: Binding, second: Binding) -> bool:
+    """Whether the manual has both headers, and in this order."""
+    assert first.header
+    assert second.header
+    return not first.is_guess and first.header.rank < second.header.rank
+
+
 def _weakness(table: HeaderRow, binding: Binding) -> tuple[bool, ...]:
     """What speaks against a column, the gravest first."""
     header = binding.header
     assert header
     is_in_days = is_period(header.unit)  # Such a time is most often a lead time.
     is_mean = _MEAN.search(binding.word) is not None
+    is_for_many = binding.key == "time" and header.unit.per not in ("", "part")
     is_its_key = header.rank == 0 or binding.word == "lotsize"
     return (
         not binding.sample,
         header.certainty == "with a unit",
         is_in_days or _may_be_a_minimum(table, binding),
+        is_for_many,
         not is_its_key,
         not is_for_one_part(binding) or binding.word == "unittime",
         binding.is_guess,

@@ -57,12 +57,19 @@ def is_row_of_a_list(sheet: Sheet, index: int, stations: Names) -> bool:
     """Whether a row of `sheet.head` that names stations holds two ends and a number, and so heads no chart."""
     _, cells = sheet.head[index]
     ends = header_stations(sheet, cells, stations)
-    others = [cell for column, cell in enumerate(cells) if column not in ends]
-    if len(ends) != 2 or not any(str(cell)[0].isdigit() for cell in others):
+    if len(ends) != 2:
         return False
-    below = [cell_at(row, column) for _, row in sheet.head[index + 1 :] for column in ends]
-    named = [cell for cell in below if stations.find(sheet.name(cell))]
-    return 2 * len(named) >= len(below)
+    others = [cell for column, cell in enumerate(cells) if column not in ends]
+    has_number = any(str(cell)[0].isdigit() for cell in others)
+    if not has_number:
+        return False
+
+    below = []
+    for _, row in sheet.head[index + 1 :]:
+        below += [cell_at(row, column) for column in ends]
+    names = map(sheet.name, below)
+    known = list(filter(stations.find, names))
+    return 2 * len(known) >= len(below)
 
 
 class ChartGrid:

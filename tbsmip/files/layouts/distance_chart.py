@@ -101,13 +101,18 @@ def _is_no_way(cell: object) -> bool:
 def _note_no_ways_filled(matrix: ChartCells, names: list[str], grid: ChartGrid, reading: Reading) -> None:
     """Warn of the first way that is marked as missing, and that the option `symmetric` will give a distance."""
     for row, column in itertools.permutations(range(len(names)), 2):
+        cell = matrix[row][column]
         back = matrix[column][row]
-        if _is_no_way(matrix[row][column]) and is_number(back):
-            found = f"{quote(matrix[row][column])} marks no way from {quote(names[row])} to {quote(names[column])}"
-            what = f'{found}, but "symmetric" fills it with the {back:g} of the way back'
-            remedy = 'leave it blank if that is meant, and else remove "symmetric"'
-            reading.assume(f"{grid.place(names[row], names[column])}: {what}; {remedy}", "ignore", "filled ways")
-            return
+        if not _is_no_way(cell) or not is_number(back):
+            continue
+        origin = names[row]
+        destination = names[column]
+        place = grid.place(origin, destination)
+        found = f"{quote(cell)} marks no way from {quote(origin)} to {quote(destination)}"
+        what = f'{found}, but "symmetric" fills it with the {back:g} of the way back'
+        remedy = 'leave it blank if that is meant, and else remove "symmetric"'
+        reading.assume(f"{place}: {what}; {remedy}", "ignore", "filled ways")
+        return
 
 
 def _is_one_triangle(matrix: ChartCells, names: list[str], grid: ChartGrid) -> bool:

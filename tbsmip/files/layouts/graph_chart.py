@@ -30,6 +30,7 @@ def chart_of_graph(
         reading: Takes the problems.
         scale: The factor from the graph's unit to the plant's.
     """
+    reading.has_aisles = True
     finder = _PlaceFinder(graph, label, reading)
     access, gaps = finder.locate_stations(stations, options)
     pickups = {name: place.pickups for name, place in access.items()}

@@ -87,6 +87,7 @@ class Reading(contextlib.ExitStack):
         optional_columns: The columns that a later reading may leave out, by table and key.
         idle_parts: The names of the parts that were passed over for having no demand.
         floor: The drawing of the layout, if the files have one.
+        has_aisles: Whether the distances are shortest paths through aisles or a layout.
         units: Converts to the plant's own units.
         speed: The speed by which a chart of travel times becomes one of distances.
         weight_units: The units in which weights were written.
@@ -113,6 +114,7 @@ class Reading(contextlib.ExitStack):
         self.optional_columns: dict[tuple[str, str], OptionalColumn] = {}
         self.idle_parts: list[str] = []
         self.floor: Floor | None = None
+        self.has_aisles = False
         self.units = Converter()
         self.speed: float | None = None
         self.weight_units: set[Unit] = set()
@@ -161,6 +163,11 @@ class Reading(contextlib.ExitStack):
             self.assumptions.append(confirmation)
         if warning not in self.notes:
             self.notes.append(warning)
+
+    def assume_once(self, place: str, what: str, word: str) -> None:
+        """Warn of an assumption at the first place where it is made. Naming the `word` under ignore confirms it."""
+        if not any(note.endswith(what) for note in self.notes):
+            self.assume(f"{place}: {what}", "ignore", word)
 
     @contextlib.contextmanager
     def table(self) -> Iterator[None]:

@@ -6,14 +6,17 @@ In the plant both become branches between the positions of a route, in which a s
 """
 
 import itertools
+import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from tbsmip.arguments import as_whole
 from tbsmip.errors import quote
 from tbsmip.files.cells.absent import complaint, is_absent, is_number
 from tbsmip.files.cells.names import Names, keyword
+from tbsmip.files.cells.unit_text import parse_unit
+from tbsmip.files.headers.bindings import Binding
 from tbsmip.files.routings.step_order import StepOrder
 from tbsmip.files.tables.records import HeadedSheet, Record
 from tbsmip.plant.raw import Data
@@ -23,6 +26,8 @@ from tbsmip.plant.schema.keys import SHARE
 _END_WORDS = ("end", "finish", "finished", "done")
 # The shares of a step's machines may miss 100% by this much, as three times 33% does. They are then scaled.
 _MACHINE_ROUNDING = 0.011
+# Bare shares are percentages if none is below this, but for 0. A share of 1.2 is more likely a slip.
+_LEAST_PERCENTAGE = 2
 _DIGITS = 12  # Of a share that is worked out from others, so that 1 - 0.9 is 0.1.
 
 
@@ -54,21 +59,50 @@ class BranchColumns:
     """The columns `share` and `next step` of one table. Make this before the table's records are read.
 
     Other tables have such columns for other ends. So they are passed over unless they do make a branch or a choice.
+
+    Attributes:
+        route_end: The I/O station that is added to a route which lacks an end.
     """
 
-    def __init__(self, table: HeadedSheet, stations: Names) -> None:
+    def __init__(self, table: HeadedSheet, stations: Names, route_end: str | None) -> None:
         self.reading = table.reading
         self.stations = stations
+        self.route_end = route_end
         self._table = table
         self._needless_shares: list[Record] = []
         self._has_branches = False
         for binding in table.holding("share"):
             if binding.sample and not binding.is_numeric:
                 binding.pass_over()
+            else:
+                self._take_bare_percentages(binding)
+        for binding in table.holding("next_step"):
+            if self._holds_other_words(binding):
+                binding.pass_over("it names no steps")
         self.are_read = bool(table.holding("share"))
         if not self.are_read:
             for binding in table.holding("next_step"):
                 binding.pass_over('for branches, add a column "share"')
+
+    def _take_bare_percentages(self, column: Binding) -> None:
+        """Read 70 and 30 as percentages, and say so."""
+        if not column.header or column.header.unit.measures:
+            return
+        notation = self._table.sheet.notation
+        cells = [self.reading.convert(cell, SHARE, "", notation) for cell in column.sample]
+        shares = [share for share in cells if is_number(share) and share]
+        if shares and min(shares) >= _LEAST_PERCENTAGE and max(shares) <= 100:
+            column.header = replace(column.header, unit=parse_unit("%"))
+            column.confirmation = "share (%)"
+            column.doubt = "its numbers are read as percentages"
+
+    def _holds_other_words(self, column: Binding) -> bool:
+        """Whether it has several texts, such as the names of departments, of which none can be a step."""
+        texts = {str(cell) for cell in column.sample}
+        for text in texts:
+            if re.search(r"\d", text) or self.stations.find(text) or keyword(text) in _END_WORDS:
+                return False
+        return len(texts) > 1
 
     def share_in(self, record: Record) -> float | None:
         """A row's share, or None for a blank. One that is at fault is reported, and read as 0."""
@@ -195,7 +229,8 @@ class BranchedRoute:
         rest = 1 - sum(way.share or 0 for way in stop.exits)
         rows = []
         for record, share in stop.exits:
-            step = self._step_named_in(record)
+            is_last_way = next_step == len(self._steps) and share in (None, 1)
+            step = self._step_named_in(record, is_last_way=is_last_way)
             if step is None or (share is None and step == next_step):
                 continue
             if share is None:
@@ -217,8 +252,12 @@ class BranchedRoute:
             rows.append(BranchRow(branch, record))
         return rows
 
-    def _step_named_in(self, record: Record) -> int | None:
-        """The index of a row's next step, given by its number, its station, or "end". None if it is unknown."""
+    def _step_named_in(self, record: Record, *, is_last_way: bool) -> int | None:
+        """The index of a row's next step, given by its number, its station, or "end". None if it is unknown.
+
+        Args:
+            is_last_way: Whether the row sends all the lots on from the last step. Exports put "Stock" or 99 there.
+        """
         written = record.values["next_step"]
         number = self._order.number_in(written)
         if is_number(number) and number in self._index_of:
@@ -226,12 +265,20 @@ class BranchedRoute:
         at_station = self._steps_at(written)
         if len(at_station) == 1:
             return at_station[0]
-        if keyword(written) in _END_WORDS:
+        station = self._columns.stations.find(written)
+        is_route_end = station is not None and station == self._columns.route_end
+        if is_route_end or keyword(written) in _END_WORDS:
+            return len(self._steps)
+        if is_last_way and not at_station:
+            what = f'{quote(written)} is no step, and is read as the end of the route; to be sure, write "end"'
+            self._reading.assume_once(record.place("next_step"), what, "ends of routes")
             return len(self._steps)
         what = f"this part has no step {quote(written)}"
         if at_station:
             what = f"this part has {len(at_station)} steps at {quote(written)}"
         remedy = 'give a number from the column "step", or "end"'
+        if keyword(written) == "scrap":
+            remedy = 'give the share that is lost in a column "scrap"'
         self._reading.report(f"{record.place('next_step')}: next step: {what}; {remedy}")
         return None
 

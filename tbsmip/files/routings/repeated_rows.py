@@ -17,10 +17,16 @@ from tbsmip.files.tables.records import HeadedSheet, Record
 from tbsmip.text import count, quote_some
 
 # What a header may say of the rows that its column tells apart.
-_WHERE_OR_WHEN = re.compile(r"\b(plant|site|werk|factory|facility|company|org|valid|effectiv|gültig|datuv)|^date$")
+_WHERE_OR_WHEN = re.compile(
+    r"\b(plant|site|werk|standort|factory|facility|company|org|valid|effectiv|gültig|datuv)|^(start |from )?date$"
+)
 _RANK = re.compile(r"\b(prio|preference|rank)")
-_INPUT = re.compile(r"\b(component|komponente|material|ingredient|input|consum|tool)")
-_REMARK = re.compile(r"\b(desc|text|note|comment|remark|task|instruction)")
+_INPUT = re.compile(r"\b(component|komponente|idnrk|child|material|ingredient|input|consum)")
+# Rows that differ in such a column are different work, as on the two sides of a board.
+_REMARK = re.compile(r"\b(desc|text|note|comment|remark|task|instruction|side\b|pass\b|layer|coat)")
+_TOOL = re.compile(r"\btool")
+
+_ONE_ROUTE = "a part's rows are read as steps of one route, though they differ here"
 
 _Groups = dict[object, list[Record]]
 
@@ -45,14 +51,17 @@ class RepeatedRows:
 
     def steps_among(self, records: list[Record], part: str) -> list[Record] | None:
         """The rows that are steps of the part's route. If that is open, it is reported and None is returned."""
-        if not (self._inputs or self._suspects) or self._have_own_steps(records):
+        if not (self._inputs or self._suspects):
             return records
         is_numbered = self._order.are_numbered(records)
+        if self._have_own_steps(records):
+            self._note_fresh_starts(records)
+            return records
         if is_numbered and any("share" in record.values for record in records):
             return records
         for column in self._suspects:
             is_telling = column in self._telling
-            if not (is_telling or is_numbered or _may_repeat_whole(records)):
+            if not (is_telling or is_numbered or _revisits_its_start(records)):
                 continue
             groups = self._groups(records, column)
             if len(groups) == 1:
@@ -60,9 +69,17 @@ class RepeatedRows:
             if self._are_routings(list(groups.values()), column, is_numbered=is_numbered):
                 self._refuse_routings(part, groups, column)
                 return None
-            if is_telling and not is_numbered:
-                self._assume(column, "a part's rows are read as steps of one route, though they differ here")
+            if not is_numbered and (is_telling or _start_alike(groups)):
+                self._assume(column, _ONE_ROUTE)
         return self._without_repeats(records, is_numbered=is_numbered)
+
+    def _note_fresh_starts(self, records: list[Record]) -> None:
+        """Two plants' routings may number their steps apart."""
+        if not _revisits_its_start(records):
+            return
+        for column in self._suspects:
+            if _start_alike(self._groups(records, column)):
+                self._assume(column, _ONE_ROUTE)
 
     def _is_ignored(self, column: Binding) -> bool:
         return self._reading.instructions.ignores("routes", column.text, column.letter_name)
@@ -88,11 +105,11 @@ class RepeatedRows:
             return (is_telling or is_long) and all(map(self._have_own_steps, groups))
 
         routes = [_stations_of(rows) for rows in groups]
-        if column in self._places_and_dates and _overlap(routes):
+        first, *others = routes
+        if column in self._places_and_dates and all(_overlap([first, route]) for route in others):
             return True
         if is_telling and _overlap(self._operations_of(rows) for rows in groups):
             return True
-        first, *others = routes
         repeats_whole = len(first) > 1 and all(route == first for route in others)
         return repeats_whole and (is_telling or _stand_in_blocks(groups))
 
@@ -117,7 +134,7 @@ class RepeatedRows:
             is_named = is_numbered or self._order.description_of(kept[-1])
             if column is None:
                 kept.append(record)
-            elif column in self._inputs and is_named:
+            elif (column in self._inputs and is_named) or (is_numbered and _says(_TOOL, column)):
                 self._assume(column, "rows that differ only here are read as one operation", "repeated rows")
             elif column in self._inputs:
                 what = f"this row differs from the one above only in {quote(column.text)}, so may be the same operation"
@@ -125,7 +142,8 @@ class RepeatedRows:
                 self._reading.report(f"{self._table.place(column, record.row)}: {what}; {remedy}")
                 return None
             else:
-                self._assume(column, "rows that differ only here are each read as an operation")
+                if not is_numbered:  # Otherwise the step that is there twice is an error.
+                    self._assume(column, "rows that differ only here are each read as an operation")
                 kept.append(record)
         return kept
 
@@ -149,9 +167,8 @@ class RepeatedRows:
     def _assume(self, column: Binding, what: str, word: str = "") -> None:
         """Warn once. Naming the `word` under ignore, or else the column, confirms it."""
         word = word or column.text or column.letter_name
-        warning = f"{self._table.place(column)}: {quote(column.text)}: {what}; if so, name {quote(word)} under ignore"
-        if warning not in self._reading.notes:
-            self._reading.assume(warning, "ignore", word)
+        warning = f"{quote(column.text)}: {what}; if so, name {quote(word)} under ignore"
+        self._reading.assume_once(self._table.place(column), warning, word)
 
 
 def _says(pattern: re.Pattern[str], column: Binding) -> bool:
@@ -162,10 +179,18 @@ def _stations_of(records: list[Record]) -> list[object]:
     return [record.values.get("station") for record in records]
 
 
-def _may_repeat_whole(records: list[Record]) -> bool:
-    """A quick test: a route that is there twice has at least two rows for each station."""
-    stations = set(_stations_of(records))
-    return 2 * len(stations) <= len(records)
+def _revisits_its_start(records: list[Record]) -> bool:
+    """A quick test for a second routing that begins as the first does."""
+    first, *others = _stations_of(records)
+    return first in others
+
+
+def _start_alike(groups: _Groups) -> bool:
+    """Whether the groups are several runs of two rows or more, which all begin at one station."""
+    runs = list(groups.values())
+    starts = {rows[0].values.get("station") for rows in runs}
+    are_long = all(len(rows) > 1 for rows in runs)
+    return len(runs) > 1 and len(starts) == 1 and are_long and _stand_in_blocks(runs)
 
 
 def _stand_in_blocks(groups: list[list[Record]]) -> bool:

@@ -24,6 +24,7 @@ from tbsmip.text import count, listing
 Label = tuple[str, ...]
 Routings = dict[Label, list[Record]]
 
+_PLAIN_WORDS = re.compile(r"[^\W\d]{3,}(?: [^\W\d]{3,})*")
 _PADDED_DIGITS = 20  # More than the number of any revision has, so that numbers sort as text.
 
 
@@ -124,15 +125,20 @@ class Revisions:
         return "" if name is None else str(name)
 
     def _take_as_one_routing(self, routings: Routings, steps: StepOrder) -> bool:
-        """Tell whether each operation has its own revision, so that all the rows count. If so, warn of it."""
+        """Tell whether the column describes each operation, so that all the rows count. If so, warn of it."""
         varying = self._varying_columns(routings)
         if steps.column is None or len(varying) != 1:
             return False
         column = varying[0]
         is_revision = keyword(plain_header(column.text)).startswith("rev")
-        if not is_revision or not _take_turns(routings, steps):
+        if is_revision and _take_turns(routings, steps):
+            held = "own revision"
+        elif (column.is_guess or column.key == "routing") and _are_kinds_of_work(routings, steps):
+            held = "kind of work"
+            column.confirmation = "ignore"
+        else:
             return False
-        what = f"{quote(column.text)} is read as each operation's own revision, so all the rows count"
+        what = f"{quote(column.text)} is read as each operation's {held}, so all the rows count"
         remedy = "to be sure, name it under ignore"
         self._reading.assume(f"{self._table.place(column)}: {what}; {remedy}", "ignore", "own revisions")
         return True
@@ -198,6 +204,17 @@ def _take_turns(routings: Routings, steps: StepOrder) -> bool:
     in_order = [by_step[step] for step in sorted(by_step)]
     runs = list(itertools.groupby(in_order))
     return len(runs) > len(routings)
+
+
+def _are_kinds_of_work(routings: Routings, steps: StepOrder) -> bool:
+    """Whether the labels are words such as "Cutting" and not codes, and no two have a step or a station in common."""
+    position, *_ = _varying(routings)
+    if not all(_PLAIN_WORDS.fullmatch(label[position]) for label in routings):
+        return False
+    stations = []
+    for records in routings.values():
+        stations += {record.values.get("station") for record in records}
+    return len(set(stations)) == len(stations) and _repeated_step(list(routings.values()), steps) is None
 
 
 def _repeated_step(routings: list[list[Record]], steps: StepOrder) -> float | None:

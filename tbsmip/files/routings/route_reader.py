@@ -51,7 +51,7 @@ class RouteReader:
     def add_table(self, table: HeadedSheet, parts: PartIndex) -> None:
         """Give each part what a table of routes says of it."""
         is_in_one_cell = table.columns is ROUTES
-        branch_columns = BranchColumns(table, self._stations)
+        branch_columns = BranchColumns(table, self._stations, self._end)
         for name, records, order in routings_by_part(table, parts, self._stations):
             for index in parts.positions[name]:  # Validation refuses a name that is there twice.
                 part = parts.entries[index]
@@ -116,11 +116,14 @@ class RouteReader:
         """The row of an I/O station must have no time. A scrap or a cost there is passed over, with a warning."""
         for record, stop in at_io:
             value = read_number(record.values.get(column), key, self._reading)
-            if value and key.quantity is TIME:
-                what = f"found {quote(value)}, but the I/O station {quote(stop)} takes no time; leave it blank"
-                self._reading.report(f"{record.place(column)}: {what}")
+            if not value:
+                continue
+            place = record.place(column)
+            if key.quantity is TIME:
+                what = f"found {quote(value)}, but the I/O station {quote(stop)} takes no time"
+                self._reading.report(f"{place}: {what}; leave it blank")
             elif is_positive(value) and column != "attended":
-                note_key_at_dock(record.place(column), stop, column, self._reading)
+                note_key_at_dock(place, stop, column, self._reading)
 
     def _with_ends(self, stops: Sequence[object]) -> list[object]:
         route = list(stops)
@@ -138,8 +141,7 @@ class RouteReader:
 def note_key_at_dock(place: str, dock: object, key: str, reading: Reading) -> None:
     """Warn, once for each station and key, that a cell is passed over as its station has no machine."""
     what = f"the I/O station {quote(dock)} has no machine, so its {key} is passed over; leave it blank"
-    if not any(note.endswith(what) for note in reading.notes):
-        reading.assume(f"{place}: {what}", "ignore", "values at docks")
+    reading.assume_once(place, what, "values at docks")
 
 
 def without_routes(parts: Sequence[object]) -> None:

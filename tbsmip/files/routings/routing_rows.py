@@ -212,7 +212,8 @@ class _PartRows:
             else:
                 hint = suggest(written, suspects or self._parts.positions)
                 self._reading.report(f"{rows[0].place('part')}: no part {quote(written or '')}; {hint}")
-        self._note_passed_over(passed_over)
+        if passed_over:
+            self._table.note_left_out(_no_demand_for(passed_over), "other parts")
         self._note_strays(strays)
 
     def _unrouted(self) -> list[str]:
@@ -228,19 +229,16 @@ class _PartRows:
         """If no row at all is of a known part, the fault lies elsewhere."""
         return bool(written and self.by_part) and not _is_like(written, suspects)
 
-    def _note_passed_over(self, names: list[str]) -> None:
-        if names and not self._reading.instructions.ignores("routes", "other parts"):
-            what = f"the routings of {listing(names, 10, ', ')} are passed over, as the parts have no demand for them"
-            remedy = 'to end this warning, name "other parts" under ignore'
-            self._reading.assume(f"{self._table.sheet.label}: {what}; {remedy}", "ignore", "other parts")
-
     def _note_strays(self, hints: dict[str, str]) -> None:
         """Each of these may be a slip that drops an operation, so only its own name ends the warning."""
-        names = [name for name in hints if not self._reading.instructions.dismisses("routes", name, "stray")]
-        shown = listing([f"{quote(name)} ({hints[name]})" for name in names], 10, ", ")
-        what = f"the routings of {shown} are passed over, as the parts have no demand for them"
+        instructions = self._reading.instructions
+        shown = {}
+        for name, hint in hints.items():
+            if not instructions.dismisses("routes", name, "stray"):
+                shown[name] = f"{quote(name)} ({hint})"
+        what = _no_demand_for(list(shown.values()))
         warning = f"{self._table.sheet.label}: {what}; if that is meant, name them in the setting unused"
-        for name in names:
+        for name in shown:
             self._reading.assume(warning, "unused", name)
 
     def _take_as_no_operation(self, record: Record, *, is_of_a_part: bool) -> bool:
@@ -266,6 +264,10 @@ class _PartRows:
             texts = [str(table.sheet.name(cell)) for cell in cells if cell is not None]
             table.list_unused("row", " ".join(texts), f"row {number}, with no station")
         return True
+
+
+def _no_demand_for(names: list[str]) -> str:
+    return f"the routings of {listing(names, 10, ', ')} are passed over, as the parts have no demand for them"
 
 
 def _under(heading: Record, record: Record) -> Record:

@@ -84,6 +84,7 @@ class StepOrder:
         """The rows of one routing, sorted by their steps. A step that is bad or repeated is reported."""
         column = self.column
         if column is None or not self.are_numbered(records):
+            self._join_by_description(records)
             return records
         steps = [self.of(record) for record in records]
         for record, step in zip(records, steps, strict=True):
@@ -104,6 +105,16 @@ class StepOrder:
             column.doubt = "the operations are put in its order, which is not that of the rows"
         return ordered
 
+    def _join_by_description(self, records: list[Record]) -> None:
+        """Where no numbers tell, neighbours that name the same work and each have a share are one step."""
+        for above, record in itertools.pairwise(records):
+            if "share" not in above.values or "share" not in record.values:
+                continue
+            work = self.description_of(record)
+            is_other_station = record.values.get("station") != above.values.get("station")
+            if work and work == self.description_of(above) and is_other_station:
+                self._first_rows[record.row_number] = self.identity(above)
+
     def _positions(self, records: list[Record], numbers: list[float], column: Binding) -> list[tuple[float, ...]]:
         """What to sort the rows by. Step 1.10 comes after 1.9 as in an outline, if the rows or its last 0 say so."""
         decimals: list[tuple[float, ...]] = [(number,) for number in numbers]
@@ -120,9 +131,7 @@ class StepOrder:
         reading = "an outline, with 1.10 after 1.9" if is_outline else "decimals, with 1.10 before 1.9"
         what = f"the steps in {quote(column.text)} are read as {reading}"
         remedy = 'to be sure, number them 10, 20, 30, or name "order of steps" under ignore'
-        warning = f"{self._table.place(column)}: {what}; {remedy}"
-        if warning not in self._reading.notes:
-            self._reading.assume(warning, "ignore", "order of steps")
+        self._reading.assume_once(self._table.place(column), f"{what}; {remedy}", "order of steps")
         return outline if is_outline else decimals
 
     def _check_shared(self, rows: list[Record], column: Binding) -> None:
@@ -158,6 +167,7 @@ class StepOrder:
         strong = [rival for rival in numbered if rival.header and rival.header.certainty != "weak"]
         if strong:
             self._choose_strong(strong)
+            self._note_other_orders(numbered)
         else:
             self._choose_weak(numbered)
 
@@ -174,7 +184,14 @@ class StepOrder:
             if distinct[other] < distinct[best] and "seq" in other.word:
                 self.sequences.append(other)
                 other.use.key = "revision"
-            elif distinct[other] == self._row_count() and self._sorted_by(other) != self._sorted_by(best):
+
+    def _note_other_orders(self, rivals: list[Binding]) -> None:
+        """Say so if another column would put the rows in another order."""
+        best = self.column
+        assert best
+        for other in rivals:
+            numbers_all = other is not best and self._distinct_steps(other) == self._row_count()
+            if numbers_all and self._sorted_by(other) != self._sorted_by(best):
                 best.doubt = f"the operations are in its order, and not in that of {quote(other.text)}"
 
     def _choose_weak(self, rivals: list[Binding]) -> None:

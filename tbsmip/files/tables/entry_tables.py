@@ -4,13 +4,14 @@ import itertools
 from collections.abc import Callable, Iterable
 
 from tbsmip.errors import InputError
-from tbsmip.files.cells.absent import REPORTED
+from tbsmip.files.cells.absent import REPORTED, is_absent
+from tbsmip.files.cells.names import Names, is_total
 from tbsmip.files.reading.context import Reading, fixed
-from tbsmip.files.reading.entry_values import read_entry
+from tbsmip.files.reading.entry_values import entries_of, read_entry
 from tbsmip.files.tables.name_columns import References, choose_names
 from tbsmip.files.tables.records import HeadedSheet, Record
 from tbsmip.plant import input_limits
-from tbsmip.plant.raw import Data
+from tbsmip.plant.raw import Data, name_in
 
 # Given a table's records and the name for each alias, the records that become entries.
 Selection = Callable[[Iterable[Record], dict[str, str]], Iterable[Record]]
@@ -63,3 +64,27 @@ def read_entries(data: Data, table: str, reading: Reading) -> None:
     if len(entries) > most:
         raise InputError(f"{reading.source}: {table}: {input_limits.too_many(len(entries), most)}")
     data[table] = [read_entry(entry, table, reading) for entry in entries]
+
+
+def drop_filler(data: Data, table: str) -> None:
+    """Take a last row of totals out of an optional list, and the list out of `data` if it is empty."""
+    entries = entries_of(data, table)
+    if len(entries) > 1 and is_total(entries[-1].get("name")):
+        data[table].pop()
+    if data.get(table) == []:
+        del data[table]
+
+
+def entry_names(data: Data, table: str) -> Names:
+    return Names(name_in(entry.get("name")) for entry in entries_of(data, table))
+
+
+def resolve_references(entries: list[Data], key: str, names: Names) -> None:
+    """Spell what each entry has under an optional `key` as the `names` do. A dash that names nothing is a blank."""
+    for entry in entries:
+        if key not in entry:
+            continue
+        if is_absent(entry[key]) and not names.find(entry[key]):
+            del entry[key]
+        else:
+            entry[key] = names.resolve(entry[key])

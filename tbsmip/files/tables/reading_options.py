@@ -56,12 +56,9 @@ def take_units_of_speed(data: Data, reading: Reading) -> None:
         return
     implied = {"time_unit": unit.bottom, "distance_unit": unit.top}
     lacking = {key: word for key, word in implied.items() if key not in data}
-    if lacking:
-        data.update(lacking)
-        taken = " and ".join(f"{key} = {word}" for key, word in lacking.items())
-        what = f"bare numbers are read with {taken}, as the speed is in {quote(unit.text)}"
-        for key, word in lacking.items():
-            reading.assume(f"{reading.source}: {what}; to be sure, state that in the settings", key, word)
+    data.update(lacking)
+    what = f"bare numbers are read with {_as_settings(lacking)}, as the speed is in {quote(unit.text)}"
+    _assume_settings(lacking, f"{what}; to be sure, state that in the settings", reading)
 
 
 def note_assumptions(data: Data, reading: Reading) -> None:
@@ -136,11 +133,22 @@ def _unit_of_speed(speed: object, reading: Reading) -> Unit:
 
 def _note_calendar(reading: Reading) -> None:
     """A plant on one shift whose demand is spread over three would seem a third as busy as it is."""
-    assumed = {key: f"{usual:g}" for key, usual in CALENDAR.items() if key in reading.units.assumed}
-    taken = " and ".join(f"{key} = {usual}" for key, usual in assumed.items())
-    remedy = "to be sure, state the plant's working time in its settings"
-    for key, usual in assumed.items():
-        reading.assume(f"{reading.source}: units were converted with {taken}; {remedy}", key, usual)
+    assumed = {}
+    for key, usual in CALENDAR.items():
+        if key in reading.units.assumed:
+            assumed[key] = f"{usual:g}"
+    what = f"units were converted with {_as_settings(assumed)}"
+    _assume_settings(assumed, f"{what}; to be sure, state the plant's working time in its settings", reading)
+
+
+def _as_settings(settings: dict[str, str]) -> str:
+    return " and ".join(f"{key} = {value}" for key, value in settings.items())
+
+
+def _assume_settings(settings: dict[str, str], what: str, reading: Reading) -> None:
+    """Give one warning for all these settings, or none if there are none."""
+    for key, value in settings.items():
+        reading.assume(f"{reading.source}: {what}", key, value)
 
 
 def _note_currencies(own: str, reading: Reading) -> None:

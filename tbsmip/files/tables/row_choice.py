@@ -146,21 +146,28 @@ class RowChoice:
 def note_hidden(sheet: Sheet, rows: Collection[int], columns: Collection[int], reading: Reading) -> None:
     """Warn of what is hidden or struck out among the rows (by number) and the columns (by index) that were read."""
     appearance = sheet.appearance
-    if hidden := appearance.hidden_rows.intersection(rows):
-        what = _read_anyway("row", sorted(hidden), "hidden")
-        reading.assume(f"{sheet.label}: {what} rows", "ignore", "hidden rows")
-    if hidden := appearance.hidden_columns.intersection(columns):
-        what = _read_anyway("column", [column_letters(index) for index in sorted(hidden)], "hidden")
-        reading.assume(f"{sheet.label}: {what} ignore", "ignore", "hidden columns")
+    hidden_rows = sorted(appearance.hidden_rows.intersection(rows))
+    if hidden_rows:
+        warning = _read_anyway(sheet, "row", hidden_rows, "hidden")
+        reading.assume(warning, "ignore", "hidden rows")
+
+    hidden_columns = sorted(appearance.hidden_columns.intersection(columns))
+    if hidden_columns:
+        letters = list(map(column_letters, hidden_columns))
+        warning = _read_anyway(sheet, "column", letters, "hidden")
+        reading.assume(warning, "ignore", "hidden columns")
+
     struck = [row for row in rows if appearance.struck.get(row, set()).intersection(columns)]
     if struck and not reading.instructions.ignores("", "struck rows"):  # No mapping ends this, as each one is news.
-        reading.notes.append(f"{sheet.label}: {_read_anyway('row', struck, 'struck out')} rows")
+        warning = _read_anyway(sheet, "row", struck, "struck out")
+        reading.notes.append(warning)
 
 
-def _read_anyway(noun: str, names: Sequence[object], state: str) -> str:
+def _read_anyway(sheet: Sheet, noun: str, names: Sequence[object], state: str) -> str:
     verb = "are" if len(names) > 1 else "is"
-    remedy = "delete what does not count, or leave it out with the setting"
-    return f"{_listed(noun, names)} {verb} {state}, and read like any other; {remedy}"
+    setting = "rows" if noun == "row" else "ignore"
+    what = f"{_listed(noun, names)} {verb} {state}, and read like any other"
+    return f"{sheet.label}: {what}; delete what does not count, or leave it out with the setting {setting}"
 
 
 def _listed(noun: str, names: Sequence[object]) -> str:

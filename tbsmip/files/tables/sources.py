@@ -44,10 +44,12 @@ _GUESSED_TITLES = {
     "settings": "parameters",
     "stations": "workcenter workcentre workstations workstation resources resource machines machinecenters "
     "mrpworkcenter crhd arbeitsplätze",
-    "parts": "items item materials articles demand demands forecast product producttemplate productproduct",
+    "parts": "items item materials articles demand demands forecast product producttemplate productproduct artikel",
     "demands": "forecast forecasts sales requirements bedarf",
     "routes": "routinglines routingline operation bomoperations bomoperation mrproutingworkcenter "
     "plpo arbeitspläne arbeitsplan bom boms mrpbom",
+    "components": "stückliste stücklisten bomlines productstructure",
+    "crews": "teams labor labour",
     "flows": "flow trips flowchart tripschart loads moves",
     "distances": "distancematrix distancechart loadeddistances distancesloaded traveltimes traveltime",
 }

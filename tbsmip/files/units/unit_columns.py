@@ -81,13 +81,14 @@ class UnitColumns:
         for binding in self._table.bindings:
             subject = binding.unit_of
             if subject is None:
-                if self._is_unheaded(binding):
-                    binding.doubt = "it stands beside those numbers"
-                    self._attach(binding, self._beside(binding, _LEFT))
+                self._attach_by_position(binding)
             elif named := self._named_by(subject):
                 self._attach(binding, [named])
             elif subject not in _VAGUE_SUBJECTS:
                 binding.pass_over()
+                others = [other for other in self._table.bindings if other is not binding]
+                if not any(keyword(subject) in other.word for other in others):
+                    self._attach_by_position(binding)
             elif not _take_as_counting(binding):
                 vague.append(binding)
         if len(vague) == 1:
@@ -97,13 +98,16 @@ class UnitColumns:
             for binding in vague:
                 self._attach(binding, self._beside(binding, side))
 
-    def _is_unheaded(self, binding: Binding) -> bool:
-        """Whether a column beside numbers holds units, though no header says so. Mere letters may be anything."""
-        if not binding.is_unread or not self._beside(binding, _LEFT):
-            return False
-        if binding.text and all(len(str(cell)) <= 1 for cell in binding.sample):
-            return False
-        return binding.holds_units
+    def _attach_by_position(self, binding: Binding) -> None:
+        """A column after numbers may hold their units, though its header does not say so."""
+        on_the_left = self._beside(binding, _LEFT)
+        if not binding.is_unread or not on_the_left:
+            return
+        if binding.text and all(len(str(cell)) <= 1 for cell in binding.sample):  # Mere letters may be anything.
+            return
+        if binding.holds_units:
+            binding.doubt = "it stands beside those numbers"
+            self._attach(binding, on_the_left)
 
     def _named_by(self, subject: str) -> NumberColumn | None:
         """The one column that a subject names. "Time unit" names one only if others have units of their own."""

@@ -11,6 +11,8 @@ from tbsmip.plant.faults import MOST_FAULTS
 from tbsmip.plant.raw import Findings, RawTable, entries_in, is_list, names_in, repeats, route_of, table_in, within
 from tbsmip.text import count
 
+HINT_AT_AISLES = ", or in place of a chart give a list of aisles, from which all empty trips follow"
+
 # Given an origin and a destination, what to call the trip that needs their distance. None if no trip does.
 _TripBetween = Callable[[str, str], str | None]
 
@@ -41,7 +43,7 @@ def _with_hint_at_aisles(findings: Findings) -> Findings:
     faults = list(itertools.islice(findings, MOST_FAULTS + 1))
     if faults and all(f"which {EMPTY_TRIP} needs" in what for _, what in faults):
         path, what = faults[0]
-        faults[0] = path, f"{what}, or in place of a chart give a list of aisles, from which all empty trips follow"
+        faults[0] = path, what + HINT_AT_AISLES
     yield from faults
 
 
