@@ -16,6 +16,8 @@ from tbsmip.files.tables.records import HeadedSheet
 # Given what a cell calls a part, its name if the plant can make it, and else None.
 MadeHere = Callable[[object], str | None]
 
+NO_LINKS = 'it needs the columns "part" and "component", or a "level" such as 0, 1, 2'
+
 _LEVEL = re.compile(r"[. ]*(\d{1,3})")  # Exports indent it by dots, as in "..2".
 _OUTLINE = re.compile(r"\d+(\.\d+)*")
 
@@ -41,20 +43,28 @@ def bill_layout(table: HeadedSheet, made_here: MadeHere) -> BillLayout | str:
         columns[key].append(cells)
     levels = columns["level"][0] if columns["level"] else []
     depths = _depths(levels)
-    parents = columns["part"]
+    parents = columns["parent"]
     components = columns["component"]
-    if not components and len(parents) > 1 and _name_different_parts(parents[0], parents[-1], made_here):
-        components = [parents.pop()]
+    parts = columns["part"]
+    if parents:
+        components = components or parts
+    elif components:
+        parents = parts
+    elif len(parts) > 1 and _name_different_parts(parts[0], parts[-1], made_here):
+        parents = parts[:-1]
+        components = parts[-1:]
 
     if parents and components:
         has_parents = True
-        if depths and not _spans_levels(parents[0], [depths.get(level, 0) for level in levels]):
+        row_depths = [depths.get(level, 0) for level in levels]
+        # Beside a column that is headed as the parents, a level may be the deepest at which the item is used.
+        if depths and (columns["parent"] or not _spans_levels(parents[0], row_depths)):
             depths = {}
     elif depths:
         has_parents = False
-        components = [_below_the_top(names, levels, depths) for names in parents + components]
+        components = [_below_the_top(names, levels, depths) for names in components or parts]
     else:
-        return 'it needs the columns "part" and "component", or a "level" such as 0, 1, 2'
+        return NO_LINKS
 
     if any(made_here(name) for names in components for name in set(names)):
         return BillLayout(has_parents, depths)

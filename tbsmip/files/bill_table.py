@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from tbsmip.arguments import as_whole
 from tbsmip.errors import InputError, quote
-from tbsmip.files.bill_layout import BillLayout, MadeHere, bill_layout
+from tbsmip.files.bill_layout import NO_LINKS, BillLayout, MadeHere, bill_layout
 from tbsmip.files.cells.absent import complaint
 from tbsmip.files.cells.names import fold
 from tbsmip.files.headers.bindings import Binding
@@ -62,9 +62,16 @@ class PartBill:
         return record.place("component")
 
 
-def read_bill(table: HeadedSheet, sold: Iterable[str], made_here: MadeHere) -> dict[str, PartBill]:
-    """The components that are made here, for each part that is `sold` and, through all levels, for each of those."""
+def read_bill(table: HeadedSheet, sold: Iterable[str], made_here: MadeHere, *, is_sure: bool) -> dict[str, PartBill]:
+    """The components that are made here, for each part that is `sold` and, through all levels, for each of those.
+
+    Args:
+        is_sure: Whether the user pointed to the table, so that it is an error if it is no bill.
+    """
     layout = bill_layout(table, made_here)
+    if layout == NO_LINKS and is_sure:
+        table.reading.report(f"{table.sheet.place(table.row_number)}: {NO_LINKS}")
+        return {}
     if isinstance(layout, str):
         pass_over(table.sheet, layout, table.reading)
         return {}
@@ -95,10 +102,14 @@ class _BillReader:
             for column in table.holding("level"):
                 column.pass_over()
         parts = table.holding("part")
-        if not layout.has_parents:
+        has_components = bool(table.holding("component"))
+        if parents := table.holding("parent"):
+            for column in parents:
+                table.take_for(column, "part")
+        if not has_components and (parents or not layout.has_parents):
             for column in parts:
                 table.take_for(column, "component")
-        elif parts and not table.holding("component"):
+        elif not has_components and parts:
             table.take_for(parts[-1], "component")
             parts[-1].doubt = "it is the second column of parts"
         keys = ("part", "component") if layout.has_parents else ("component",)
@@ -193,6 +204,9 @@ class _BillReader:
     def _quantity_in(self, record: Record) -> float:
         """The quantity for one part."""
         quantity = self._number_in(record, "quantity")
+        header = self._table.holding("quantity")[0].header
+        if header and header.unit.per == "part":  # As in "Qty per 100".
+            quantity /= float(header.unit.size)
         if "base_quantity" not in record.values:
             return quantity
         base = self._number_in(record, "base_quantity")

@@ -30,9 +30,13 @@ class PartReader:
     Args:
         routes: The table of routes, which tells what is made here.
         bill: The table of components.
+        is_bill_sure: Whether the user pointed to that table.
     """
 
-    def __init__(self, routes: HeadedSheet | None, bill: HeadedSheet | None, reading: Reading) -> None:
+    def __init__(
+        self, routes: HeadedSheet | None, bill: HeadedSheet | None, reading: Reading, *, is_bill_sure: bool
+    ) -> None:
+        self._is_bill_sure = is_bill_sure
         self._routes = routes
         self._bill = bill
         self._reading = reading
@@ -113,7 +117,7 @@ class PartReader:
                 return name if name in made else None
             return unlisted.find(written)
 
-        self._bills = read_bill(self._bill, sold, made_here)
+        self._bills = read_bill(self._bill, sold, made_here, is_sure=self._is_bill_sure)
         return [name for name in self._components() if name not in index.positions]
 
     def _components(self) -> dict[str, Record]:

@@ -57,7 +57,8 @@ def read_shop(
     read_entries(data, "stations", reading)
     resolve_crews(data, reading)
 
-    part_reader = PartReader(route_table, open_optional(source, COMPONENTS, reading), reading)
+    bill = open_optional(source, COMPONENTS, reading)
+    part_reader = PartReader(route_table, bill, reading, is_bill_sure=source.points_to("components"))
     part_index = part_reader.read(data, part_table, partial(_references_in_routes, "part", route_table))
 
     names = _station_names(data, aliases, reading)

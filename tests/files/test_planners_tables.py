@@ -47,6 +47,7 @@ def test_a_guessed_scrap_is_said_until_the_mapping_confirms_it(shop, read, heade
         ("Scrap", (2, 0.5)),
         ("Scrap (pcs)", (0.2, 0)),
         ("Next step,Share", ("Turning,45%", "Shipping,55%")),
+        ("Next step,Share", ("20,45%", ",55%")),
     ],
 )
 def test_a_column_with_another_meaning_leaves_the_plant_as_it_is(shop, read, header, cells):
@@ -76,9 +77,13 @@ def test_the_next_step_may_be_the_dock_or_lie_beyond_the_route(shop, read):
     "bill",
     [
         "Assembly,Part,Qty|Shaft,Hub,2|Hub,Pin,3|Shaft,Pin,4",
+        "Item,Parent,Level,Qty|Shaft,,0,1|Hub,Shaft,1,2|Pin,Hub,2,3|Pin,Shaft,1,4",
+        "Parent,Component,Qty,Qty per|Shaft,Hub,200,2|Hub,Pin,600,3|Shaft,Pin,400,4",
+        "Parent,Component,Qty per 100|Shaft,Hub,200|Hub,Pin,300|Shaft,Pin,400",
         "Product,Material,Quantity|Shaft,Hub,2|Hub,Pin,3|Shaft,Pin,4",
         "Level,Parent,Component,Qty|0,,Shaft,1|1,Shaft,Hub,2|2,Hub,Pin,3|1,Shaft,Pin,4",
         "Level,Item,Qty|0,Shaft,|.1,Hub,2|..2,Pin,3|...3,Bar,1|.1,Pin,4",
+        "Level,Parent,Component,Qty|1,Shaft,Hub,2|2,Shaft,Pin,4|2,Hub,Pin,3",
         "Level,Item,Qty|1,Shaft,1|1.1,Hub,2|1.1.1,Pin,3|1.2,Pin,4",
         "Product,Level,Component,Qty|Shaft,1,Hub,2|Shaft,2,Pin,3|Shaft,1,Pin,4|Hub,1,Pin,3",
         # The hub's own rows stand under both of its uses, of which one is in a phantom kit.
@@ -93,8 +98,22 @@ def test_each_layout_of_a_bill_gives_the_same_parts(shop, read, bill):
 
 @pytest.mark.parametrize("table", ["SKU,Name,Qty|Shaft,Shaft,1", "Item,Level,Qty|Shaft,High,1"])
 def test_a_list_of_stock_is_no_bill(shop, read, table):
-    outcome = read(shop(Components=lines(table)))
-    assert 'the sheet "Components"' in outcome.unused
+    source = shop(Components=lines(table))
+    assert 'the sheet "Components"' in read(source).unused
+    with pytest.raises(tbsmip.InputError, match='row 1: it needs the columns "part" and "component"'):
+        read(source, sheets={"Components": "components"})
+
+
+@pytest.mark.parametrize("no_rework", ["0,0", ",10"])
+def test_a_step_without_rework_has_no_branch(shop, read, no_rework):
+    outcome = read(shop(routes=with_column("Rework %,Rework to", no_rework, "5,10")))
+    assert branches(outcome.part) == [(3, 2, 0.05)]
+
+
+def test_a_crew_goes_by_the_code_that_the_stations_use(shop, read):
+    crews = lines("Crew ID,Description,Size|A,Turners,2")
+    plant = read(shop(stations=CREWED.format("", "A", "none"), Crews=crews)).plant
+    assert [station.crew for station in plant.stations] == [None, "A", None]
 
 
 def test_a_component_whose_demand_is_its_use_is_doubted(shop):

@@ -358,11 +358,12 @@ def _other_meaning(binding: Binding) -> str:
 
 
 def _exceeds_fractions(cells: list[object]) -> bool:
-    """Whether some bare numbers are above 1, and none is small enough to be a likely scrap."""
+    """Whether some bare numbers are above 1, and no cell is a likely scrap."""
     texts = [str(cell).replace(",", ".") for cell in cells]
     numbers = [float(text) for text in texts if re.fullmatch(r"\d+(\.\d+)?", text)]
     has_likely_scrap = any(0 < number < _MOST_LIKELY_SCRAP for number in numbers)
-    return max(numbers, default=0) > 1 and not has_likely_scrap
+    has_percentages = any(text.endswith("%") for text in texts)
+    return max(numbers, default=0) > 1 and not (has_likely_scrap or has_percentages)
 
 
 def _counts_output(binding: Binding) -> bool:

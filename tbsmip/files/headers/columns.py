@@ -81,7 +81,7 @@ class Columns:
     Args:
         required: The keys by which the header row is known.
         measured: The keys of the table's main numbers, which a lone column "unit" is for.
-        stand_ins: For a required key, another that will do in its place.
+        stand_ins: The keys that will do in the place of a required one, each with that one.
     """
 
     def __init__(
@@ -184,7 +184,6 @@ STOP_TIMES = {key: column for key, column in PER_STOP.items() if KEYS["parts"][k
 _YIELD = replace(_declared(KEYS["stations"]["scrap"]), key="yield", headers=_headers("yield", []))
 _AXES = [_column(axis, "value", quantity=DISTANCE) for axis in "xy"]
 _THE_PART = _reference("part", "parts", "name")
-_PARENT_HEADERS = _headers("parent", ["parent", "assembly"])
 _FOR_HOW_MANY = _asides("base_quantity", "basis", "fixed_time")
 _WHICH_ROUTING = _asides("revision", "status", "deleted")
 
@@ -236,7 +235,7 @@ OPERATIONS = Columns(
     ],
     required=["part", "station"],
     measured=STOP_TIMES.values(),
-    stand_ins={"part": "routing"},
+    stand_ins={"routing": "part"},
 )
 # The routes, with each in one cell.
 ROUTES = Columns(
@@ -253,7 +252,8 @@ ROUTES = Columns(
 COMPONENTS = Columns(
     "components",
     [
-        Column("part", "name", _PARENT_HEADERS + _THE_PART.headers),
+        _THE_PART,
+        _column("parent", "name", "assembly"),
         _column("component", "name", "child"),
         _column("quantity", "value", "qty quantity_per qty_per", PLAIN),
         _column("level", "name"),
@@ -261,7 +261,7 @@ COMPONENTS = Columns(
         *_asides("revision", "deleted"),
     ],
     required=["part", "quantity"],
-    stand_ins={"part": "level"},
+    stand_ins={"parent": "part", "level": "part"},
 )
 CREWS = Columns("crews", _entry("crews", "crew"), required=["name", "workers"])
 FLOWS = Columns("flows", _entry("flows"), required=["from", "to", "trips"], measured=["trips"])

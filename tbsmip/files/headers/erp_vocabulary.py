@@ -47,11 +47,11 @@ HEADERS = {
     "yield": "yield_rate yield_factor ausbeute",
     "next_step": "next next_operation next_op go_to rework_to return_to folgevorgang",
     "share": "split branch_share rework_rate rework_share allocation anteil",
-    "parent": "parent_item parent_part parent_material baugruppe",
+    "parent": "parent_item parent_part parent_material used_in production_bom baugruppe",
     "component": "component_item component_part child_item child_part komponente",
     "quantity": "quantity_per_unit qty_per_unit quantity_per_parent qty_per_parent quantity_per_assembly "
-    "qty_per_assembly component_quantity component_qty usage menge",
-    "level": "bom_level lvl stufe ebene",
+    "qty_per_assembly component_quantity component_qty comp_qty usage menge",
+    "level": "bom_level explosion_level lvl stufe ebene",
     "crew": "team labor_group labour_group operator_group",
     "workers": "number_of_workers no_of_workers operators number_of_operators no_of_operators people persons staff "
     "headcount crew_size team_size size mitarbeiter",

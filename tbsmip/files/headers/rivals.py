@@ -57,13 +57,12 @@ def _weakness(table: HeaderRow, binding: Binding) -> tuple[bool, ...]:
     assert header
     is_in_days = is_period(header.unit)  # Such a time is most often a lead time.
     is_mean = _MEAN.search(binding.word) is not None
-    is_for_many = binding.key == "time" and header.unit.per not in ("", "part")
     is_its_key = header.rank == 0 or binding.word == "lotsize"
     return (
         not binding.sample,
         header.certainty == "with a unit",
         is_in_days or _may_be_a_minimum(table, binding),
-        is_for_many,
+        _may_be_for_many(binding),
         not is_its_key,
         not is_for_one_part(binding) or binding.word == "unittime",
         binding.is_guess,
@@ -71,6 +70,14 @@ def _weakness(table: HeaderRow, binding: Binding) -> tuple[bool, ...]:
         binding.is_guess and _VAGUE.match(binding.word) is not None,
         not is_mean,
     )
+
+
+def _may_be_for_many(binding: Binding) -> bool:
+    """Whether it is a "Time per batch", or in a bill a mere "Quantity", which may be that of an order."""
+    assert binding.header
+    if binding.key == "quantity":
+        return binding.word in ("quantity", "qty")
+    return binding.key == "time" and binding.header.unit.per not in ("", "part")
 
 
 def _may_be_a_minimum(table: HeaderRow, binding: Binding) -> bool:

@@ -62,6 +62,7 @@ class BranchColumns:
 
     Attributes:
         route_end: The I/O station that is added to a route which lacks an end.
+        is_of_rework: Whether the shares are those of rework, so that a blank is none and not all the lots.
     """
 
     def __init__(self, table: HeadedSheet, stations: Names, route_end: str | None) -> None:
@@ -79,6 +80,7 @@ class BranchColumns:
         for binding in table.holding("next_step"):
             if self._holds_other_words(binding):
                 binding.pass_over("it names no steps")
+        self.is_of_rework = any("rework" in binding.word for binding in table.holding("share"))
         self.are_read = bool(table.holding("share"))
         if not self.are_read:
             for binding in table.holding("next_step"):
@@ -167,6 +169,8 @@ class BranchedRoute:
         for index, stops in enumerate(self._steps):
             for stop in stops:
                 rows += self._branches_from(stop, index + 1)
+        if all(row.branch["to"] == row.branch["after"] + 1 for row in rows):  # They only repeat the steps' order.
+            rows = []
         self._columns.account_for(self._lone_stops, rows)
         return sorted(rows, key=lambda row: row.record.row_number)
 
@@ -229,6 +233,8 @@ class BranchedRoute:
         rest = 1 - sum(way.share or 0 for way in stop.exits)
         rows = []
         for record, share in stop.exits:
+            if share == 0 or (share is None and self._columns.is_of_rework):
+                continue
             is_last_way = next_step == len(self._steps) and share in (None, 1)
             step = self._step_named_in(record, is_last_way=is_last_way)
             if step is None or (share is None and step == next_step):

@@ -23,7 +23,7 @@ _WHERE_OR_WHEN = re.compile(
 _RANK = re.compile(r"\b(prio|preference|rank)")
 _INPUT = re.compile(r"\b(component|komponente|idnrk|child|material|ingredient|input|consum)")
 # Rows that differ in such a column are different work, as on the two sides of a board.
-_REMARK = re.compile(r"\b(desc|text|note|comment|remark|task|instruction|side\b|pass\b|layer|coat)")
+_REMARK = re.compile(r"\b(desc|text|note|comment|remark|task|instruction|side\b|pass\b|layer|coat|phase|stage)")
 _TOOL = re.compile(r"\btool")
 
 _ONE_ROUTE = "a part's rows are read as steps of one route, though they differ here"
@@ -111,7 +111,14 @@ class RepeatedRows:
         if is_telling and _overlap(self._operations_of(rows) for rows in groups):
             return True
         repeats_whole = len(first) > 1 and all(route == first for route in others)
-        return repeats_whole and (is_telling or _stand_in_blocks(groups))
+        if is_telling:
+            return repeats_whole
+        return repeats_whole and _stand_in_blocks(groups) and not self._describe_other_work(groups)
+
+    def _describe_other_work(self, groups: list[list[Record]]) -> bool:
+        """Whether some column of descriptions has a text of its own for every row."""
+        rows = [record.row for record in itertools.chain(*groups)]
+        return any(len(set(map(column.cell, rows))) == len(rows) for column in self._descriptions)
 
     def _operations_of(self, records: list[Record]) -> Iterable[object]:
         return filter(None, map(self._order.description_of, records))

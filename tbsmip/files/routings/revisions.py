@@ -211,7 +211,7 @@ def _are_kinds_of_work(routings: Routings, steps: StepOrder) -> bool:
     position, *_ = _varying(routings)
     if not all(_PLAIN_WORDS.fullmatch(label[position]) for label in routings):
         return False
-    stations = []
+    stations: list[object] = []
     for records in routings.values():
         stations += {record.values.get("station") for record in records}
     return len(set(stations)) == len(stations) and _repeated_step(list(routings.values()), steps) is None

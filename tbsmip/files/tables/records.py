@@ -277,7 +277,7 @@ def _keys_named(row: Row, columns: Columns, reading: Reading) -> dict[str, float
             weights[header.column.key] = 1
         elif header:
             weights.setdefault(header.column.key, _WEIGHT_OF_A_GUESS)
-    for key, stand_in in columns.stand_ins.items():
+    for stand_in, key in columns.stand_ins.items():
         if stand_in in weights:
             weights.setdefault(key, 0)
     return weights
