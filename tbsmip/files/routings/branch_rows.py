@@ -117,7 +117,8 @@ class BranchColumns:
 
     def account_for(self, lone_stops: list[Record], branches: list[BranchRow]) -> None:
         """Take note of one route's `branches`, and of its rows that have neither a next step nor another machine."""
-        self._has_branches = self._has_branches or bool(branches)
+        if any(row.branch["to"] != row.branch["after"] + 1 for row in branches):  # Others repeat the steps' order.
+            self._has_branches = True
         for record in lone_stops:
             if self.reading.number(record.values.get("share"), SHARE) not in (None, 0, 1):
                 self._needless_shares.append(record)
@@ -131,6 +132,7 @@ class BranchColumns:
             for record in self._needless_shares:
                 self.reading.report(f"{record.place('share')}: {why}; add that, or leave it blank")
         elif self._needless_shares:
+            self.are_read = False
             for binding in self._table.holding("share") + self._table.holding("next_step"):
                 binding.pass_over(why)
 
@@ -169,8 +171,6 @@ class BranchedRoute:
         for index, stops in enumerate(self._steps):
             for stop in stops:
                 rows += self._branches_from(stop, index + 1)
-        if all(row.branch["to"] == row.branch["after"] + 1 for row in rows):  # They only repeat the steps' order.
-            rows = []
         self._columns.account_for(self._lone_stops, rows)
         return sorted(rows, key=lambda row: row.record.row_number)
 

@@ -38,6 +38,7 @@ class RouteReader:
         self._end = end
         self._reading = reading
         self._text = RouteText(stations)
+        self._branched: list[Data] = []  # The parts that have their branches from the table.
 
     def tidy(self, part: Data) -> None:
         """Read the route that a part holds itself."""
@@ -66,6 +67,9 @@ class RouteReader:
                 else:
                     self._add_operations(part, index, records)
         branch_columns.finish()
+        if not branch_columns.are_read:
+            for part in self._branched:
+                del part["branches"]
 
     def _refuse_repeat(self, part: Data, key: str, record: Record) -> None:
         self._reading.report(f"{record.place()}: part {quote(part['name'])} has its {key} already; keep one")
@@ -88,6 +92,7 @@ class RouteReader:
         if rows and "branches" in part:
             self._refuse_repeat(part, "branches", rows[0].record)
         elif rows:
+            self._branched.append(part)
             part["branches"] = [row.branch for row in rows]
             self._reading.places["parts", index, "branches"] = _locator([row.record for row in rows], "share")
 
