@@ -9,6 +9,7 @@ from typing import TypeAlias
 from tbsmip.evaluation.plan_figures import Evaluation
 from tbsmip.files.writing.result_formats import ResultTable, write_csv, write_workbook
 from tbsmip.files.writing.result_tables import choose_format
+from tbsmip.network.build import network_of
 from tbsmip.output import written_whole
 from tbsmip.plant.plant import Plant
 
@@ -62,9 +63,11 @@ def _part_rows(plant: Plant, evaluation: Evaluation) -> list[Row]:
     has_scrap = any(station.scrap for station in plant.stations) or any(part.scraps for part in plant.parts)
     has_today = any(part.today for part in plant.parts)
     has_today_lot = any(part.today_lot for part in plant.parts)
+    # A simulation counts the starts with noise, and an ERP system needs the exact rate.
+    started = network_of(plant).parts.started.tolist() if has_scrap or has_bill else []
 
     rows = []
-    for part, planned in zip(plant.parts, evaluation.parts, strict=True):
+    for index, (part, planned) in enumerate(zip(plant.parts, evaluation.parts, strict=True)):
         lot = planned.lot or planned.batch
         row: Row = {"part": part.name, "batch": planned.batch, "lot": lot}
         row["loads_in_lot"] = math.ceil(lot / planned.batch)
@@ -76,7 +79,7 @@ def _part_rows(plant: Plant, evaluation: Evaluation) -> list[Row]:
         row[trips_header] = _rounded(planned.trips, factor=period)
         row["wip"] = _rounded(planned.wip)
         if has_scrap or has_bill:
-            row[started_header] = _rounded(planned.started, factor=period)
+            row[started_header] = _rounded(started[index], factor=period)
         if has_bill:
             row[path_header] = _rounded(planned.critical_path, factor=1 / period)
         rows.append(row)
