@@ -29,7 +29,7 @@ from tbsmip.plant.travel_times import timed_speeds
 
 
 class _SettingsFound(NamedTuple):
-    """Whether a plant has a table of settings, and its sheet "fleet" if that turned out to list several fleets."""
+    """Whether a table or a mapping gives a plant's settings, and its sheet "fleet" if that lists several fleets."""
 
     exists: bool
     list_of_fleets: Opener | None
@@ -111,7 +111,8 @@ def _read_settings(
         _add_instructions(instructions, "load", reading)
     elif not data.get("fleet"):
         data["fleet"] = REPORTED  # The settings could not be read.
-    return _SettingsFound(bool(settings or fleet), list_of_fleets)
+    is_given_by_mapping = bool(mappings or reading.mapping) and "time_unit" in data
+    return _SettingsFound(bool(settings or fleet or is_given_by_mapping), list_of_fleets)
 
 
 def _add_instructions(settings: Mapping[str, object], place: str, reading: Reading) -> None:

@@ -47,7 +47,9 @@ def refusal(problems: list[str], reading: Reading) -> ReadingError:
     labels = sorted([*reading.notations, *map(str, reading.files)], key=len, reverse=True)
     error = ReadingError(*problems)
     error.places = tuple(_placed(problem, labels) for problem in problems)
-    error.columns = tuple(reading.usage.columns)
+    at_fault = dict.fromkeys(place.sheet for place in error.places)
+    unheaded = [use for sheet in at_fault for use in reading.usage.unheaded.get(sheet, ())]
+    error.columns = (*unheaded, *reading.usage.columns)
     error.guesses = tuple(reading.guesses)
     error.unused = tuple(reading.usage.sheets.values())
     return error

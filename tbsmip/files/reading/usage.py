@@ -65,11 +65,13 @@ class Usage:
         columns: Every column of the tables that were read.
         sheets: The sheets and files that were found and not yet opened, by their labels.
         others: The titles, units and rows that were passed over.
+        unheaded: The columns of each sheet whose header lacks a required one, by its label. The page offers them.
     """
 
     columns: list[ColumnUse] = field(default_factory=list)
     sheets: dict[str, Unused] = field(default_factory=dict)
     others: list[Unused] = field(default_factory=list)
+    unheaded: dict[str, list[ColumnUse]] = field(default_factory=dict)
 
     def unused(self, instructions: Instructions) -> list[Unused]:
         """All that was passed over, once each, but for what the user's instructions dismiss."""

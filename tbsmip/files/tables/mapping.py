@@ -11,7 +11,7 @@ from pathlib import Path
 
 from tbsmip.files.formats.csv_file import open_csv
 from tbsmip.files.reading.context import Reading
-from tbsmip.files.tables.settings_sheet import open_settings, read_settings
+from tbsmip.files.tables.settings_sheet import open_settings, read_settings, settings_as_text
 from tbsmip.plant.raw import Data
 
 _SHARED = "settings"
@@ -46,6 +46,13 @@ def read_mapping(path: Path, reading: Reading) -> Data:
     for table in (("fleet",), ("costs",)):
         reading.places[table] = own_places.get(table, own_places[()])
     return settings
+
+
+def mapping_as_text(path: Path) -> list[tuple[str, str]]:
+    """A mapping's keys and values, unchecked. Raises `InputError` if it is no table of settings."""
+    with Reading(path, []) as reading:
+        sheet = open_settings(partial(open_csv, path, reading), reading)
+        return list(settings_as_text(sheet, reading))
 
 
 def fill_in(data: Data, settings: Data, *, overrides: bool = False) -> None:

@@ -13,7 +13,7 @@ from tbsmip.files.cells.absent import Formatted, is_absent
 from tbsmip.files.cells.names import keyword
 from tbsmip.files.cells.unit_conversion import fits
 from tbsmip.files.cells.unit_text import NO_UNIT, Unit
-from tbsmip.files.formats.sheets import Opener, Row, Sheet, cell_at
+from tbsmip.files.formats.sheets import Opener, Row, Sheet, cell_at, column_letters
 from tbsmip.files.headers.bindings import VALUES_SHOWN, Binding, HeaderRow
 from tbsmip.files.headers.column_guesses import column_guesses
 from tbsmip.files.headers.columns import LIST_OF, Column, Columns
@@ -22,6 +22,7 @@ from tbsmip.files.headers.header_text import read_header
 from tbsmip.files.headers.rivals import best_column
 from tbsmip.files.headers.unread_columns import explain_unread
 from tbsmip.files.reading.context import Locator, OptionalColumn, Reading, Written
+from tbsmip.files.reading.usage import ColumnUse
 from tbsmip.files.tables.row_choice import RowChoice
 from tbsmip.files.units.table_units import TableUnits
 from tbsmip.files.units.time_basis import TimeBasis
@@ -256,11 +257,30 @@ def no_header(sheet: Sheet, columns: Columns, reading: Reading) -> InputError:
     keys_by_row = [_keys_named(row, columns, reading) for row in sheet.head]
     named = max(keys_by_row, key=len)
     number, cells = sheet.head[keys_by_row.index(named)]
+    reading.usage.unheaded[sheet.label] = list(_unheaded_columns(sheet, keys_by_row, columns, reading))
     missing = " or ".join(quote(key) for key in columns.required if key not in named)
     found = [quote(cell) for cell in cells if cell is not None]
     what = f"no column {missing} among {listing(found, 10, ', ')}"
     remedy = "add it, correct the header, or say which it is in the setting columns"
     return InputError(f"{sheet.place(number)}: {what}; {remedy}")
+
+
+def _unheaded_columns(
+    sheet: Sheet, keys_by_row: list[dict[str, float]], columns: Columns, reading: Reading
+) -> Iterator[ColumnUse]:
+    """The columns under the likeliest header: the row that names the most keys, and else has the most text."""
+    texts_by_row = [sum(isinstance(cell, str) for cell in cells) for _, cells in sheet.head]
+    header = max(range(len(sheet.head)), key=lambda row: (len(keys_by_row[row]), texts_by_row[row]))
+    number, cells = sheet.head[header]
+    below = sheet.head[header + 1 :][:VALUES_SHOWN]
+    for index, text in enumerate(cells):
+        if isinstance(text, str):
+            use = ColumnUse(sheet.label, columns.table, column_letters(index), text)
+            use.key = next(iter(_keys_named((number, [text]), columns, reading)), "")
+            use.setting = f"columns.{columns.table}.{text}"
+            values = [cell_at(row, index) for _, row in below]
+            use.sample = tuple(str(value) for value in values if value is not None)
+            yield use
 
 
 def _keys_named(row: Row, columns: Columns, reading: Reading) -> dict[str, float]:

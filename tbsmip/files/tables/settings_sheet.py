@@ -92,6 +92,12 @@ def read_settings(sheet: Sheet, data: Data, reading: Reading) -> None:
         _apply(setting, sheet, data, reading)
 
 
+def settings_as_text(sheet: Sheet, reading: Reading) -> Iterator[tuple[str, str]]:
+    """Each of the sheet's keys as it is written, and its value with any unit that stands beside that."""
+    for setting in _settings(sheet, reading):
+        yield str(setting.key or ""), f"{sheet.name(setting.value)} {setting.unit.text}".strip()
+
+
 def instruct(setting: str, value: object, place: str, reading: Reading) -> None:
     """Add one of the `INSTRUCTIONS` to the reading. A value that does not suit it is reported at `place`."""
     try:
