@@ -1,20 +1,26 @@
 """From the fields of the what-if form to the changed plant."""
 
-import contextlib
-import math
+import dataclasses
 from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING
 
+from tbsmip.app.field_values import field_values
 from tbsmip.app.fields import Field, field_groups
 from tbsmip.app.job import Job
+from tbsmip.app.part_changes import change_part, fix_sizes
 from tbsmip.errors import InputError, quote, suggest
-from tbsmip.files.cells.notation import Notation
 from tbsmip.network.plan import Plan
+from tbsmip.network.today import Today
 from tbsmip.plant.plant import Plant
 from tbsmip.plant.raw import Data
 from tbsmip.studies.planning.factors import FACTORS
 
-KEEP_PLAN = "keep_plan"
+if TYPE_CHECKING:
+    from tbsmip.advice.advice import Advice
+
+_KEEP_PLAN = "keep_plan"
 _CHOOSERS = {"parts": "part type", "stations": "station"}
+_NO_PLAN_YET = "it builds on the advised plan, which is not known yet; try again once the advice is done"
 
 
 class Changes:
@@ -25,142 +31,155 @@ class Changes:
         typed: The text of each field, by its name. A blank one changes nothing.
         advised: The plan that is advised for that plant, if it is known.
 
+    Attributes:
+        typed: The fields that are filled in.
+        keeps_plan: Whether the advised plan is kept, and not chosen anew.
+        chosen: The index of the part type and of the station that are changed, under "parts" and "stations".
+
     Raises:
-        InputError: If a field holds no number, or names no part type or station of the plant.
+        InputError: If a field holds no fitting number, or names no part type or station of the plant.
     """
 
     def __init__(self, plant: Plant, typed: Mapping[str, str], advised: Plan | None) -> None:
         self.typed = {name: text.strip() for name, text in typed.items() if text.strip()}
+        self.keeps_plan = _KEEP_PLAN in self.typed
         self._plant = plant
         self._advised = advised
-        fields = [field for group in field_groups(plant) for field in group.fields if field.name in self.typed]
-        self._values = {field: _value_of(field, self.typed[field.name]) for field in fields}
-        self._chosen = {table: self._chosen_in(table) for table in _CHOOSERS if self._of(table)}
-        if self.typed.keys() - {KEEP_PLAN, *_CHOOSERS, *(field.name for field in fields)}:
-            raise InputError("it changes a fleet, a crew or a price that this plant does not have; enter it anew")
-        if KEEP_PLAN in self.typed and advised is None:
-            raise InputError("there is no advised plan to keep yet; wait for the advice, or have the plan chosen anew")
+        self._values = field_values(self._filled_fields(), self.typed)
+        self.chosen = {table: self._index_in(table) for table in _CHOOSERS if self._of(table)}
+        if self.keeps_plan and advised is None:
+            raise InputError(_NO_PLAN_YET)
 
     def in_words(self) -> Iterator[str]:
+        """Each change, and what follows from it that a planner might not expect."""
         for field in self._values:
-            owner = self.typed[field.target] if field.target in _CHOOSERS else field.entry
-            is_plain = field.target == "crews" or not (self._plant.fleets or field.target in _CHOOSERS)
-            label = field.label if is_plain or not owner else f"{owner}, {field.label.lower()}"
-            unit = "workers" if field.target == "crews" else field.unit
-            text = field.choices.get(self.typed[field.name], self.typed[field.name].removesuffix("%").strip())
-            space = "" if unit.startswith("%") else " "
-            yield f"{label}: {text}{space}{unit}".rstrip()
-        if KEEP_PLAN in self.typed:
+            yield self._field_in_words(field)
+        stated_sizes = self._stated_fleet_sizes()
+        if self.keeps_plan:
             yield "The advised plan is kept"
+        elif 0 < len(stated_sizes) < len(self._plant.all_fleets):
+            yield "The other fleets stay as advised"
+        elif self._of("fleets").get("device") == 0 and self._plant.parts and not stated_sizes:
+            yield "The number of free vehicles cannot be chosen by cost"
 
     def job(self) -> Job:
         """What is to be advised on. Raises `InputError` if the changed plant is not valid."""
         margin = self._of("margin").get("")
-        if margin is None and KEEP_PLAN in self.typed:
+        if margin is None and self.keeps_plan:
             margin = 0.0  # The room that is left is the answer, and must not rule the plan out.
-        return Job(self._changed_plant(), margin, self._devices())
+        return Job(self._changed_plant(), margin, self._fleet_sizes())
 
     def plant_to_save(self) -> Plant:
         """The changed plant, in which the stated vehicles are no longer a choice but the plant's own."""
-        fleets = {name: {"devices": size} for name, size in (self._devices() or {}).items()}
+        sizes = self._fleet_sizes() or {}
+        fleets = {name: {"devices": size} for name, size in sizes.items()}
         return self._changed_plant().replace(fleets=fleets)
 
-    def _of(self, target: str) -> dict[str, float]:
+    def fair_to_today(self, advice: "Advice") -> "Advice":
+        """The advice without what it says of today's plan only because this scenario has fixed some sizes."""
+        fixes_sizes = self.keeps_plan or self._of("parts").keys() & {"batch", "lot"}
+        if not (fixes_sizes and advice.today and self._plant.parts):
+            return advice
+        if not Today().has_sizes(self._plant):  # Sizes that leave no choice were taken for today's.
+            return dataclasses.replace(advice, today=None, keep_today=False)
+        shortfalls = tuple(each for each in advice.today.shortfalls if each != "sizes")
+        today = dataclasses.replace(advice.today, shortfalls=shortfalls)
+        return dataclasses.replace(advice, today=today)
+
+    # The fields
+
+    def _filled_fields(self) -> list[Field]:
+        fields = {field.name: field for group in field_groups(self._plant) for field in group.fields}
+        if self.typed.keys() - {_KEEP_PLAN, *_CHOOSERS, *fields}:
+            raise InputError("it changes a fleet, a crew or a price that this plant does not have; enter it anew")
+        return [field for name, field in fields.items() if name in self.typed]
+
+    def _field_in_words(self, field: Field) -> str:
+        label = field.full_label
+        if field.target in _CHOOSERS:
+            label = f"{self.typed[field.target]}, {label.lower()}"
+        return f"{label}: {field.with_unit(self.typed[field.name])}"
+
+    def _of(self, target: str) -> Data:
         """The values for one target, by their keys."""
         return {field.key: value for field, value in self._values.items() if field.target == target}
 
-    def _chosen_in(self, table: str) -> int:
-        names = [entry.name for entry in getattr(self._plant, table)]
-        name = self.typed.get(table)
-        if name is None:
-            raise InputError(f"One {_CHOOSERS[table]}: its name is missing; say which one to change")
-        if name not in names:
-            raise InputError(f"no {_CHOOSERS[table]} {quote(name)}; {suggest(name, names)}")
-        return names.index(name)
-
-    def _devices(self) -> dict[str, int] | None:
-        """The size of every fleet, if that of any is stated. The others stay as they are advised."""
-        stated = {field.entry: value for field, value in self._values.items() if field.target == "devices"}
-        names = [fleet.name for fleet in self._plant.all_fleets]
-        if not (stated or (names and KEEP_PLAN in self.typed)):
-            return None
-        advised = dict(zip(names, self._advised.fleets, strict=True)) if self._advised else {}
-        return advised | stated
-
-    def _changed_plant(self) -> Plant:
-        plant = self._plant
-        changes = self._of("top")
-        if costs := self._of("costs"):
-            changes["costs"] = costs
-        if fleets := self._by_entry("fleets"):
-            changes["fleets"] = fleets
-        if crews := self._by_entry("crews"):
-            changes["crews"] = [crew.model_dump() | crews.get(crew.name, {}) for crew in plant.crews]
-        if self._chosen or KEEP_PLAN in self.typed:
-            changes |= self._changed_shop()
-        if "fleets" in changes and "costs" in changes:  # A plain fleet's prices are among the costs.
-            plant = plant.replace(costs=changes.pop("costs"))
-        if changes:
-            plant = plant.replace(**changes)
-        if growth := self._of("demand").get(""):
-            plant = FACTORS["demand"].scaled_plant(plant, 1 + growth)
-        return plant
-
     def _by_entry(self, target: str) -> dict[str, Data]:
+        """The same, for each fleet or crew that has any."""
         entries: dict[str, Data] = {}
         for field, value in self._values.items():
             if field.target == target:
                 entries.setdefault(field.entry, {})[field.key] = value
         return entries
 
-    def _changed_shop(self) -> Data:
-        data = self._plant.to_dict()
-        parts = data["parts"]
-        if KEEP_PLAN in self.typed and self._advised:
-            for part, batch, lot in zip(parts, self._advised.batches, self._advised.lots, strict=True):
-                has_lot = "lot" in part or "max_lot" in part
-                _fix_sizes(part, batch, lot if has_lot else None)
-        if "stations" in self._chosen:
-            data["stations"][self._chosen["stations"]].update(self._of("stations"))
-        if "parts" in self._chosen:
-            part = parts[self._chosen["parts"]]
-            keys = self._of("parts")
-            _fix_sizes(part, keys.pop("batch", None), keys.pop("lot", None))
-            if "demand" in keys:
-                keys["demand"] = part.get("demand", 0.0) * (1 + keys["demand"])
-            part.update(keys)
-        return {"stations": data["stations"], "parts": parts}
+    def _index_in(self, table: str) -> int:
+        noun = _CHOOSERS[table]
+        names = [entry.name for entry in getattr(self._plant, table)]
+        name = self.typed.get(table)
+        if name is None:
+            raise InputError(f"One {noun}: its name is missing; say which one to change")
+        if name not in names:
+            raise InputError(f"no {noun} {quote(name)}; {suggest(name, names)}")
+        return names.index(name)
 
+    # The fleets' sizes
 
-def _fix_sizes(part: Data, batch: float | None, lot: float | None) -> None:
-    """Leave a part type no choice of its batch, or of its lot. What today's sizes are stays as it is."""
-    if lot is not None:
-        if "today" in part and "lot" in part:
-            part.setdefault("today_lot", max(part["lot"], part["today"]))
-        part.update(lot=lot, min_lot=None, max_lot=None)
-    if batch is not None:
-        part.update(min_batch=batch, max_batch=batch, sizes=None, batch_step=None)
+    def _stated_fleet_sizes(self) -> dict[str, int]:
+        return {name: values[""] for name, values in self._by_entry("devices").items()}
 
+    def _fleet_sizes(self) -> dict[str, int] | None:
+        """The size of every fleet, or None if all are to be chosen. Those that are not stated stay as advised."""
+        names = [fleet.name for fleet in self._plant.all_fleets]
+        stated = self._stated_fleet_sizes()
+        if len(stated) == len(names) or not (stated or self.keeps_plan):
+            return stated or None
+        if self._advised is None:
+            raise InputError(f"{_NO_PLAN_YET}, or give the size of every fleet")
+        advised = dict(zip(names, self._advised.fleets, strict=True))
+        return advised | stated
 
-def _value_of(field: Field, text: str) -> float | str:
-    """What a field holds, in the plant's own units."""
-    if field.choices:
-        return text
-    number = _number_in(text.removesuffix("%").strip() if field.unit.startswith("%") else text)
-    if not math.isfinite(number):
-        raise InputError(f"{field.label}: found {quote(text)}; type a number with no unit, as in 1500 or 1.5")
-    is_a_change = "demand" in (field.target, field.key)
-    if is_a_change and number <= -100:
-        raise InputError(f"{field.label}: found {quote(text)}, which leaves no demand; type more than -100")
-    if number < 0 and not is_a_change:
-        raise InputError(f"{field.label}: found {quote(text)}; it cannot be below 0")
-    value = number * field.scale
-    return int(value) if field.scale == 1 and number.is_integer() else value
+    # The plant
 
+    def _changed_plant(self) -> Plant:
+        plant = self._plant
+        if costs := self._of("costs"):
+            plant = plant.replace(costs=costs)  # On their own, as a plain fleet's prices go there too.
 
-def _number_in(text: str) -> float:
-    """NaN unless the text is one number, and one only: 1,500 could be two."""
-    with contextlib.suppress(InputError):
-        number, unit = Notation("document").split(text) or (math.nan, "")
-        return math.nan if unit else number
-    return math.nan
+        changes = self._of("top")
+        if fleets := self._by_entry("fleets"):
+            changes["fleets"] = fleets
+        if crews := self._by_entry("crews"):
+            changes["crews"] = [crew.model_dump() | crews.get(crew.name, {}) for crew in plant.crews]
+        if "stations" in self.chosen:
+            changes["stations"] = self._changed_stations()
+        if "parts" in self.chosen or self.keeps_plan:
+            changes["parts"] = self._changed_parts()
+        if changes:
+            plant = plant.replace(**changes)
+
+        if growth := self._of("demand").get(""):
+            plant = FACTORS["demand"].scaled_plant(plant, 1 + growth)
+        return plant
+
+    def _changed_stations(self) -> list[Data]:
+        index = self.chosen["stations"]
+        station = self._plant.stations[index]
+        keys = self._of("stations")
+        if station.kind != "process" and keys.keys() != {"max_queue"}:
+            raise InputError(f"One station: {quote(station.name)} is a dock or a store, and has no machines")
+        entries = self._plant.to_dict()["stations"]
+        entries[index].update(keys)
+        return entries
+
+    def _changed_parts(self) -> list[Data]:
+        plant = self._plant
+        plan = self._advised
+        entries = plant.to_dict().get("parts", [])
+        if self.keeps_plan and plan:
+            for index, part in enumerate(plant.parts):
+                lot = plan.lots[index] if plant.lot_range(part) else None
+                fix_sizes(entries[index], plan.batches[index], lot)
+        if "parts" in self.chosen:
+            index = self.chosen["parts"]
+            change_part(entries[index], self._of("parts"), plant.parts[index], plant)
+        return entries

@@ -27,12 +27,19 @@ def guard(app: Flask, port: int) -> None:
         host = request.headers.get("Host", "").lower()
         if host not in hosts:
             abort(403, f"This page answers only at http://{LOOPBACK}{suffix}/.")
-        is_foreign = request.headers.get("Origin", f"http://{host}").lower() != f"http://{host}"
-        is_sent_by_another = request.headers.get("Sec-Fetch-Site", "none") not in ("none", "same-origin")
-        if is_foreign or (is_sent_by_another and request.method != "GET"):
+        if _is_from_another_site(f"http://{host}"):
             abort(403, "This page takes no requests from other sites.")
 
     @app.after_request
     def add_headers(response: Response) -> Response:
         response.headers.update(_HEADERS)
         return response
+
+
+def _is_from_another_site(own_origin: str) -> bool:
+    """A link from elsewhere may lead to the page, but nothing else may come from there."""
+    origin = request.headers.get("Origin", own_origin)
+    if origin.lower() != own_origin:
+        return True
+    sender = request.headers.get("Sec-Fetch-Site", "none")
+    return request.method != "GET" and sender not in ("none", "same-origin")

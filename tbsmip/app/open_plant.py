@@ -7,7 +7,8 @@ from pathlib import Path
 
 from tbsmip.app.plant_reading import PlantReading, read_with_settings
 from tbsmip.app.runs import RunQueue
-from tbsmip.app.scenario import Scenario
+from tbsmip.app.scenario import Scenario, Snapshot
+from tbsmip.app.settings import Settings
 from tbsmip.errors import InputError
 from tbsmip.plant.plant import Plant
 
@@ -18,6 +19,7 @@ class OpenPlant:
     Args:
         source: The plant's file or folder.
         is_upload: Whether it came through the page. It may then name no file outside its own folder.
+        settings: Those to begin with.
         folder: A path for a new folder of its own.
         runs: What works out the advice.
 
@@ -30,11 +32,11 @@ class OpenPlant:
         what_ifs: The other scenarios, by their numbers.
     """
 
-    def __init__(self, source: Path, is_upload: bool, folder: Path, runs: RunQueue) -> None:
+    def __init__(self, source: Path, is_upload: bool, settings: Settings, folder: Path, runs: RunQueue) -> None:
         self.number = 0
         self.source = source
         self.is_upload = is_upload
-        self.settings: dict[str, str] = {}
+        self.settings = settings
         self.plant: Plant | None = None
         self.base: Scenario | None = None
         self.what_ifs: dict[int, Scenario] = {}
@@ -59,10 +61,13 @@ class OpenPlant:
         """All of them by their numbers. That of the base is 0."""
         return {0: self.base, **self.what_ifs} if self.base else {}
 
-    def read_again(self, settings: Mapping[str, str], upload: Path | None = None) -> None:
+    def snapshots(self) -> dict[int, Snapshot]:
+        return {number: scenario.snapshot() for number, scenario in self.scenarios.items()}
+
+    def read_again(self, settings: Settings, upload: Path | None = None) -> None:
         """Read the files with other settings, or new files in their place."""
         with self._lock:
-            self.settings = dict(settings)
+            self.settings = settings
             if upload:
                 self.source = upload
                 self.is_upload = True
@@ -77,26 +82,38 @@ class OpenPlant:
                     scenario.abandon()
                 self.base = Scenario("Advice", {}, self.plant, self._runs)
                 for number, old in self.what_ifs.items():
-                    self.what_ifs[number] = old.for_plant(self.plant)
+                    self.what_ifs[number] = old.for_plant(self.plant, advised=None)
                 for scenario in self.scenarios.values():
                     scenario.simulate()
             return self.base
 
     def add_what_if(self, name: str, typed: Mapping[str, str]) -> None:
         """Estimate a scenario now, and have it simulated. Raises `InputError` if a change is not valid."""
-        base = self.advise()
-        scenario = Scenario(name, typed, base.original, self._runs, base.plan)
-        if not any(scenario.changes.in_words()):
-            raise InputError("nothing is changed; fill in at least one field")
-        scenario.estimate()
-        number = next(self._numbers)
-        scenario.name = name or f"Scenario {number}"
-        scenario.simulate()
-        self.what_ifs[number] = scenario
+        with self._lock:
+            base = self.advise()
+            scenario = Scenario(name, typed, base.original, self._runs, base.plan)
+            if not any(scenario.changes.in_words()):
+                raise InputError("nothing is changed; fill in at least one field")
+            scenario.estimate()
+            number = next(self._numbers)
+            scenario.name = name or f"Scenario {number}"
+            scenario.simulate()
+            self.what_ifs[number] = scenario
+
+    def run_again(self, number: int) -> None:
+        """Simulate a scenario once more. One that did not fit may do so now that the advised plan is known."""
+        with self._lock:
+            base = self.advise()
+            scenario = self.scenarios.get(number)
+            if scenario and scenario.misfit:
+                scenario = self.what_ifs[number] = scenario.for_plant(base.original, base.plan)
+            if scenario:
+                scenario.simulate()
 
     def remove_what_if(self, number: int) -> None:
-        if scenario := self.what_ifs.pop(number, None):
-            scenario.abandon()
+        with self._lock:
+            if scenario := self.what_ifs.pop(number, None):
+                scenario.abandon()
 
     def _read(self) -> PlantReading:
         reading = read_with_settings(self.source, self.settings, self._mapping_file, self.is_upload)

@@ -1,6 +1,7 @@
 """The runs of the advice. They take turns in one worker process, and the page asks how far each has got."""
 
 import contextlib
+import itertools
 import pickle
 import queue
 import subprocess
@@ -17,12 +18,14 @@ if TYPE_CHECKING:
     from tbsmip.advice.progress import AdviceProgress
 
 State: TypeAlias = Literal["waiting", "running", "stopping", "stopped", "failed", "done"]
+BUSY: tuple[State, ...] = "waiting", "running", "stopping"
 
 
 @dataclass(eq=False)
 class Run:
     """One job, and what has come of it so far. One that was stopped is "done" if it had advice to give."""
 
+    number: int
     job: Job
     state: State = "waiting"
     progress: "AdviceProgress | None" = None
@@ -31,7 +34,7 @@ class Run:
 
     @property
     def is_busy(self) -> bool:
-        return self.state in ("waiting", "running", "stopping")
+        return self.state in BUSY
 
 
 class RunQueue:
@@ -42,10 +45,11 @@ class RunQueue:
         self._lock = threading.Lock()
         self._worker: subprocess.Popen[bytes] | None = None
         self._is_closed = False
+        self._numbers = itertools.count(1)
         threading.Thread(target=self._work, daemon=True).start()
 
     def add(self, job: Job) -> Run:
-        run = Run(job)
+        run = Run(next(self._numbers), job)
         self._waiting.put(run)
         return run
 
@@ -69,24 +73,42 @@ class RunQueue:
 
     def _work(self) -> None:
         while run := self._waiting.get():
-            with self._lock:
-                if self._is_closed or run.state != "waiting":
-                    continue
-                if self._worker is None or self._worker.poll() is not None:
+            if worker := self._begin(run):
+                result = _follow(run, worker)
+                with self._lock:
+                    if run.is_busy:
+                        _conclude(run, result)
+        with self._lock:
+            self._drop_worker()
+
+    def _begin(self, run: Run) -> subprocess.Popen[bytes] | None:
+        """Send a run to the worker, and return that. None if the run is not to be done."""
+        with self._lock:
+            if self._is_closed or run.state != "waiting":
+                return None
+            if self._worker is None or self._worker.poll() is not None:
+                self._drop_worker()
+                try:
                     self._worker = _start_worker()
-                worker = self._worker
-                run.state = "running"
-                self._send(run.job)
-            result = _follow(run, worker)
-            with self._lock:
-                if run.is_busy:
-                    _conclude(run, result)
+                except OSError as error:
+                    _conclude(run, InputError(f"the run could not be started ({error.strerror}); run it again"))
+                    return None
+            run.state = "running"
+            self._send(run.job)
+            return self._worker
+
+    def _drop_worker(self) -> None:
+        """Close the pipes of a worker that has ended. Only the thread that reads them may do so."""
+        worker, self._worker = self._worker, None
+        if worker and worker.stdin and worker.stdout:
+            worker.stdout.close()
+            with contextlib.suppress(OSError):  # What it has not read cannot be flushed.
+                worker.stdin.close()
 
     def _send(self, message: object) -> None:
-        assert self._worker
-        assert self._worker.stdin
-        with contextlib.suppress(OSError):  # A worker that has died is noticed when its reply is read.
-            send(message, self._worker.stdin)
+        if self._worker and self._worker.stdin:
+            with contextlib.suppress(OSError):  # A worker that has died is noticed when its reply is read.
+                send(message, self._worker.stdin)
 
     def _end_worker(self) -> None:
         if self._worker:

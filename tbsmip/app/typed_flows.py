@@ -1,6 +1,6 @@
 """A few flows and distances that were typed into the page, as the CSV files of a plant."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -47,24 +47,30 @@ class TypedFlows:
         """Write the tables into a new folder. Each way is in the same row of both, so that a fault can be traced."""
         if not any(way.trips for way in self.ways):
             raise InputError("no row has trips; type at least one flow")
-        settings = [("name", "Typed flows", ""), ("time_unit", "min", ""), ("distance_unit", "m", "")]
-        settings += [(each.key, self.fleet[each.key], each.unit) for each in FLEET_FIELDS if self.fleet.get(each.key)]
         flows = [(way.origin, way.destination, way.trips) if way.trips else () for way in self.ways]
         aisles = [self._aisle(way) if way.distance else () for way in self.ways]
-        tables = {
-            "settings": [("key", "value", "unit"), *settings],
-            "flows": [("from", "to", "trips per hour"), *flows],
-            "distances": [("from", "to", "distance", "one_way"), *aisles],
-        }
         folder.mkdir(parents=True)
-        for title, rows in tables.items():
-            (folder / f"{title}.csv").write_bytes(csv_bytes(rows))
+        _write_table(folder / "settings.csv", ("key", "value", "unit"), self._settings())
+        _write_table(folder / "flows.csv", ("from", "to", "trips per hour"), flows)
+        _write_table(folder / "distances.csv", ("from", "to", "distance", "one_way"), aisles)
+
+    def _settings(self) -> Iterator[tuple[str, ...]]:
+        yield "name", "Typed flows", ""
+        yield "time_unit", "min", ""
+        yield "distance_unit", "m", ""
+        for key, _, unit in FLEET_FIELDS:
+            if value := self.fleet.get(key):
+                yield key, value, unit
 
     def _aisle(self, way: Way) -> tuple[str, ...]:
         """A distance holds both ways, unless the way back has one of its own."""
         back = way.destination, way.origin
         has_own_way_back = any(other.distance and (other.origin, other.destination) == back for other in self.ways)
         return way.origin, way.destination, way.distance, "yes" if has_own_way_back else "no"
+
+
+def _write_table(path: Path, header: tuple[str, ...], rows: Iterable[tuple[str, ...]]) -> None:
+    path.write_bytes(csv_bytes([header, *rows]))
 
 
 def in_the_form(problem: "PlacedProblem") -> str:

@@ -1,10 +1,12 @@
 """All that one person has opened. It is kept in the server, so that a reload loses nothing."""
 
 import itertools
+import shutil
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from tbsmip.app.runs import RunQueue
+from tbsmip.app.settings import Settings
 
 if TYPE_CHECKING:
     from tbsmip.app.open_plant import OpenPlant
@@ -28,6 +30,7 @@ class Workspace:
         self.typed: dict[str, list[str]] = {}
         self._folder = folder
         self._folder_numbers = itertools.count(1)
+        self._plant_numbers = itertools.count(1)
 
     def new_folder(self) -> Path:
         """A path for a folder that is yet to be made. Its name is what a plant of CSV files is called by default."""
@@ -45,12 +48,19 @@ class Workspace:
             return self.add(self.read(folder / f"{source}.json"))
         return self.add(self.read(find_plant(source).absolute(), is_upload=False))
 
-    def read(self, source: Path, is_upload: bool = True) -> "OpenPlant":
+    def open_example(self, path: Path) -> "OpenPlant":
+        """Open a copy of a shipped plant, so that it is like any upload."""
+        folder = self.new_folder()
+        folder.mkdir(parents=True)
+        copy = Path(shutil.copy(path, folder))
+        return self.add(self.read(copy))
+
+    def read(self, source: Path, settings: Settings = (), is_upload: bool = True) -> "OpenPlant":
         from tbsmip.app.open_plant import OpenPlant
 
-        return OpenPlant(source, is_upload, self.new_folder(), self.runs)
+        return OpenPlant(source, is_upload, settings, self.new_folder(), self.runs)
 
     def add(self, plant: "OpenPlant") -> "OpenPlant":
-        plant.number = len(self.plants) + 1
+        plant.number = next(self._plant_numbers)
         self.plants[plant.number] = plant
         return plant

@@ -86,11 +86,11 @@ def test_from_an_export_with_a_wrong_guess_to_the_files(page, tmp_path):
     page.get_by_label("Call it").fill("Growth")
     page.reload()
     with page.expect_navigation():
-        page.get_by_role("button", name="Add the scenario").click()
+        page.get_by_role("button", name="Add the scenario").dblclick()
     expect(page.locator(".tag.estimate")).to_have_count(1)
-    page.get_by_label("Budget for vehicles").fill("7")
+    page.get_by_label("One loaded trip").fill("7")
     expect(page.locator(".tag.simulated")).to_have_count(3)
-    expect(page.get_by_label("Budget for vehicles")).to_be_focused()
+    expect(page.get_by_label("One loaded trip")).to_be_focused()
     page.reload()
     assert page.locator(".side-by-side thead th").all_inner_texts() == ["Today", "Advice", "Growth"]
     loads = page.locator(".side-by-side tr", has_text="Parts in a load").locator("td").all_inner_texts()

@@ -159,13 +159,15 @@ def test_the_advised_plan_can_be_kept():
     ("typed", "words"),
     [
         ({"demand": "more"}, 'Change in all demand: found "more"'),
-        ({"demand": "-100"}, "leaves no demand"),
+        ({"demand": "-100"}, "leave no demand"),
         ({"costs.wip": "1,500"}, "as in 1500 or 1.5"),
-        ({"margin": "-1"}, "cannot be below 0"),
-        ({"devices.fleet": "2.5"}, "devices"),
+        ({"margin": "-1"}, "a percentage from 0 to 300"),
+        ({"devices.fleet": "2.5"}, 'Number of vehicles: found "2.5"; type a whole number'),
         ({"parts.batch": "3"}, "say which one"),
         ({"parts": "P00", "parts.batch": "3"}, 'did you mean "P0"'),
-        ({"fleets.max_utilization.fleet": "120"}, "max_utilization"),
+        ({"fleets.max_utilization.fleet": "120"}, 'Busy at most: found "120"'),
+        ({"fleets.max_utilization.fleet": "0.85"}, "as in 85"),
+        ({"demand": "x", "margin": "400"}, "Room to keep for growth"),
     ],
 )
 def test_a_wrong_change_gives_its_message_and_stays_in_the_form(site, typed, words):

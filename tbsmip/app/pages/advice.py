@@ -4,29 +4,45 @@ from flask import Blueprint, render_template, request
 from flask.typing import ResponseReturnValue
 from werkzeug import Response
 
-from tbsmip.app.pages.lookup import advised_plant, go_to, scenario_of
+from tbsmip.app.pages.lookup import advised_plant, go_to, open_plant, scenario_of
 
-pages = Blueprint("advice", __name__, url_prefix="/plants/<int:number>/advice/<int:scenario>")
+pages = Blueprint("advice", __name__, url_prefix="/plants/<int:number>/advice")
 
 
-@pages.get("/")
+@pages.get("/<int:scenario>/")
 def show(number: int, scenario: int) -> ResponseReturnValue:
+    from tbsmip.advice.wording.side_by_side import verdict_on_kept_plan
     from tbsmip.report.page.render import advice_sections
 
     plant = advised_plant(number)
-    shown = scenario_of(plant, scenario)
-    return render_template("advice.html", plant=plant, number=scenario, scenario=shown, sections=advice_sections)
+    return render_template(
+        "advice.html",
+        plant=plant,
+        number=scenario,
+        scenario=scenario_of(plant, scenario).snapshot(),
+        sections=advice_sections,
+        verdict_on_kept_plan=verdict_on_kept_plan,
+    )
 
 
-@pages.post("/stop")
+@pages.get("/progress")
+def progress(number: int) -> ResponseReturnValue:
+    """How far each scenario has got. A page asks for this twice a second, and for itself only if a version is new."""
+    runs = {}
+    for scenario, snapshot in open_plant(number).snapshots().items():
+        runs[str(scenario)] = {"version": snapshot.version, "activity": snapshot.activity, "done": snapshot.done}
+    return runs
+
+
+@pages.post("/<int:scenario>/stop")
 def stop(number: int, scenario: int) -> ResponseReturnValue:
     scenario_of(advised_plant(number), scenario).stop()
     return _back(number, scenario)
 
 
-@pages.post("/run")
+@pages.post("/<int:scenario>/run")
 def run(number: int, scenario: int) -> ResponseReturnValue:
-    scenario_of(advised_plant(number), scenario).simulate()
+    advised_plant(number).run_again(scenario)
     return _back(number, scenario)
 
 

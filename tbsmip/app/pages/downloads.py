@@ -1,15 +1,17 @@
 """Step 5: the files to take away, and the template to begin with."""
 
 import io
+import os
 import re
-import tempfile
+import shutil
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from flask import Blueprint, abort, render_template, send_file
 from flask.typing import ResponseReturnValue
 
-from tbsmip.app.pages.lookup import advised_plant, open_plant, scenario_of
+from tbsmip.app.pages.lookup import advised_plant, open_plant, scenario_of, workspace
 from tbsmip.errors import InputError
 
 pages = Blueprint("downloads", __name__)
@@ -19,7 +21,11 @@ _LONGEST_NAME = 60
 
 @pages.get("/plants/<int:number>/take-away")
 def show(number: int) -> ResponseReturnValue:
-    return render_template("take-away.html", plant=advised_plant(number))
+    from tbsmip.app.take_away import mapping_name, mapping_rows
+
+    plant = advised_plant(number)
+    mapping = mapping_name(plant) if mapping_rows(plant) else None
+    return render_template("take-away.html", plant=plant, scenarios=plant.snapshots(), mapping=mapping)
 
 
 @pages.get("/template/<any(plant, flows):kind>.xlsx")
@@ -29,43 +35,25 @@ def template(kind: str) -> ResponseReturnValue:
     return _download(f"{kind}.xlsx", lambda path: write_template(path, force=False, flows=kind == "flows"))
 
 
-@pages.get("/plants/<int:number>/take-away/<int:scenario>/<any('plan.xlsx', 'report.html'):kind>")
+@pages.get("/plants/<int:number>/take-away/<int:scenario>/<kind>")
 def result(number: int, scenario: int, kind: str) -> ResponseReturnValue:
-    from tbsmip.report.advised_plan import save_advised_plan
-    from tbsmip.report.page.render import write_page
+    from tbsmip.app.take_away import WRITERS, write_archive
 
     plant = advised_plant(number)
     chosen = scenario_of(plant, scenario)
-    advice = chosen.advice or abort(404, "There is no advice yet.")
+    writers = WRITERS | {"all.zip": partial(write_archive, plant)}
+    if kind not in writers:
+        abort(404, "There is no such file.")
     name = _file_name(plant.title, chosen.name if scenario else "", kind)
-    if kind == "report.html":
-        return _download(name, lambda path: write_page(advice, path, common_batch=False))
-    if not advice.feasible:
-        abort(404, "There is no plan, as none keeps the limits.")
-    return _download(name, lambda path: save_advised_plan(advice, path))
-
-
-@pages.get("/plants/<int:number>/take-away/<int:scenario>/plant.<any(xlsx, toml):suffix>")
-def plant_file(number: int, scenario: int, suffix: str) -> ResponseReturnValue:
-    from tbsmip.files.save import save
-
-    plant = advised_plant(number)
-    chosen = scenario_of(plant, scenario)
-    name = _file_name(plant.title, chosen.name if scenario else "", f"plant.{suffix}")
-    return _download(name, lambda path: save(chosen.changes.plant_to_save(), path))
+    return _download(name, partial(writers[kind], chosen))
 
 
 @pages.get("/plants/<int:number>/take-away/mapping.csv")
 def mapping(number: int) -> ResponseReturnValue:
-    """It has the name under which the reader finds it beside the user's own files."""
-    from tbsmip.files.reading.guesses import Confirmation
-    from tbsmip.files.tables.mapping import new_mapping
-    from tbsmip.files.writing.csv_files import csv_bytes
+    from tbsmip.app.take_away import mapping_name, write_mapping
 
     plant = open_plant(number)
-    chosen = [Confirmation(key, value) for key, value in plant.settings.items()]
-    content = csv_bytes([Confirmation._fields, *chosen, *plant.reading.confirmations])
-    return _download(new_mapping(plant.source).name, lambda path: path.write_bytes(content))
+    return _download(mapping_name(plant), partial(write_mapping, plant))
 
 
 def _file_name(title: str, scenario: str, kind: str) -> str:
@@ -74,14 +62,17 @@ def _file_name(title: str, scenario: str, kind: str) -> str:
 
 
 def _download(name: str, write: Callable[[Path], object]) -> ResponseReturnValue:
-    """Have a file written in a temporary folder, and send it under this name."""
-    with tempfile.TemporaryDirectory(prefix="tbsmip-") as folder:
-        path = Path(folder, name)
-        try:
-            write(path)
-        except InputError as error:
-            abort(422, str(error).replace(str(path), name))
+    """Have a file written in a folder of its own, and send it under this name."""
+    folder = workspace().new_folder()
+    folder.mkdir(parents=True)
+    path = folder / name
+    try:
+        write(path)
         content = path.read_bytes()
+    except InputError as error:
+        abort(422, str(error).replace(f"{folder}{os.sep}", ""))
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
     return send_file(io.BytesIO(content), as_attachment=True, download_name=name)
 
 

@@ -32,9 +32,7 @@ def advised_plant(number: int) -> "OpenPlant":
 
 
 def scenario_of(plant: "OpenPlant", scenario: int) -> "Scenario":
-    if scenario not in plant.scenarios:
-        abort(404, "This scenario has been removed.")
-    return plant.scenarios[scenario]
+    return plant.scenarios.get(scenario) or abort(404, "This scenario has been removed.")
 
 
 def go_to(page: str, **values: int | str) -> Response:

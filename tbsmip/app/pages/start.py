@@ -36,17 +36,17 @@ def show() -> ResponseReturnValue:
 def upload() -> ResponseReturnValue:
     space = workspace()
     try:
-        source = uploads.save_uploads(request.files.getlist("files"), space.new_folder())
+        source, mapping = uploads.save_uploads(request.files.getlist("files"), space.new_folder())
     except InputError as error:
         return _page(upload_problems=error.problems), 422
-    return go_to("confirm.show", number=space.add(space.read(source)).number)
+    plant = space.add(space.read(source, mapping))
+    return go_to("confirm.show", number=plant.number)
 
 
 @pages.post("/example")
 def example() -> ResponseReturnValue:
     path = shipped_plants().get(request.form.get("name", "")) or abort(404, "There is no such example.")
-    space = workspace()
-    return go_to("confirm.show", number=space.add(space.read(path)).number)
+    return go_to("confirm.show", number=workspace().open_example(path).number)
 
 
 @pages.post("/flows")
@@ -88,8 +88,12 @@ def _examples() -> Iterator[tuple[str, str, str]]:
 
 
 def _typed_flows() -> TypedFlows:
-    typed = workspace().typed
-    columns = [[cell.strip() for cell in typed.get(name, [])] for name in Way._fields]
-    ways = [Way(*row) for row in itertools.zip_longest(*columns, fillvalue="")]
-    fleet = {field.key: "".join(typed.get(field.key, [])).strip() for field in FLEET_FIELDS}
-    return TypedFlows(ways, fleet)
+    columns = [_typed_in(name) for name in Way._fields]
+    rows = itertools.zip_longest(*columns, fillvalue="")
+    fleet = {field.key: "".join(_typed_in(field.key)) for field in FLEET_FIELDS}
+    return TypedFlows([Way(*row) for row in rows], fleet)
+
+
+def _typed_in(name: str) -> list[str]:
+    """What the fields of this name held when the form was last sent."""
+    return [text.strip() for text in workspace().typed.get(name, [])]

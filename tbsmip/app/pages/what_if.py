@@ -42,17 +42,21 @@ def remove(number: int, scenario: int) -> ResponseReturnValue:
 
 
 def _page(plant: "OpenPlant", typed: Mapping[str, str], problems: Iterable[str] = ()) -> str:
-    from tbsmip.advice.wording.side_by_side import side_by_side
+    from tbsmip.advice.wording.side_by_side import Case, side_by_side
     from tbsmip.advice.wording.terms import sentence
     from tbsmip.app.fields import field_groups
 
     assert plant.plant is not None
-    scenarios = plant.scenarios
+    scenarios = plant.snapshots()
+    cases = [Case(each.advice, each.changes.keeps_plan) for each in scenarios.values()]
+    changes = [each.changes for each in scenarios.values() if each.advice]
+    parts = {each.chosen["parts"] for each in changes if "parts" in each.chosen}
+    stations = {each.chosen["stations"] for each in changes if "stations" in each.chosen}
     return render_template(
         "what-if.html",
         plant=plant,
         scenarios=scenarios,
-        comparison=side_by_side([scenario.advice for scenario in scenarios.values()]),
+        comparison=side_by_side(cases, sorted(parts), sorted(stations)),
         groups=field_groups(plant.plant),
         typed=typed,
         problems=problems,

@@ -67,27 +67,50 @@ function noteChange(form) {
   form.querySelector("#read-again").classList.add("primary");
 }
 
-// While a run is busy, its part of the page is fetched again. Only its progress is replaced, until more has changed.
+// While a run is busy, its progress is shown. Its part of the page is fetched again only when there is more to show.
 async function follow() {
-  const live = document.querySelector("[data-live][data-busy]");
+  const live = document.querySelector("[data-progress]");
   if (!live) return;
   try {
-    const response = await fetch(location.href);
-    const page = new DOMParser().parseFromString(await response.text(), "text/html");
-    const fresh = page.querySelector("[data-live]");
-    if (!fresh) return location.assign(location.pathname);
-    if (fresh.dataset.live === live.dataset.live) {
-      for (const moving of fresh.querySelectorAll("[data-moving]")) document.getElementById(moving.id).replaceWith(moving);
-    } else {
-      const focused = live.contains(document.activeElement) && document.activeElement.id;
-      live.replaceWith(fresh);
-      if (focused) document.getElementById(focused)?.focus();
-    }
+    const response = await fetch(live.dataset.progress);
+    const runs = response.ok ? await response.json() : {};
+    const shownVersions = [...new URLSearchParams(live.dataset.live)];
+    const isCurrent = shownVersions.every(([number, version]) => runs[number]?.version === version);
+    if (isCurrent) Object.entries(runs).forEach(showProgress);
+    else await renew(live);
     document.getElementById("offline").hidden = true;
   } catch {
     document.getElementById("offline").hidden = false;
   }
   setTimeout(follow, POLL_MILLISECONDS);
+}
+
+function showProgress([number, run]) {
+  const shown = document.getElementById(`progress-${number}`);
+  if (!shown) return;
+  const bar = shown.querySelector("progress");
+  if (run.done === null) bar.removeAttribute("value");
+  else bar.value = run.done;
+  const words = shown.querySelector("[role=status]");
+  if (words.textContent !== run.activity) words.textContent = run.activity;
+}
+
+// The focus stays, and so does the place to which a wide table was scrolled.
+async function renew(live) {
+  const response = await fetch(location.href);
+  const page = new DOMParser().parseFromString(await response.text(), "text/html");
+  const fresh = page.querySelector("[data-live]");
+  if (!fresh) return location.assign(location.pathname);
+  const focused = live.contains(document.activeElement) && document.activeElement.id;
+  const scrolled = live.querySelector(".scroll")?.scrollLeft;
+  live.replaceWith(fresh);
+  if (scrolled) fresh.querySelector(".scroll").scrollLeft = scrolled;
+  if (focused) document.getElementById(focused)?.focus({ preventScroll: true });
+}
+
+// A double click must not add a scenario twice, nor turn "Stop" into "Stop at once".
+function ignoreSecondClick(event) {
+  if (event.detail > 1 && event.target.closest("button:not([type=button])")) event.preventDefault();
 }
 
 root.classList.add("scripted");
@@ -96,6 +119,8 @@ document.querySelectorAll("form[data-keep]").forEach(keepDraft);
 for (const button of document.querySelectorAll("[data-add-row]")) {
   button.addEventListener("click", () => addRow(button.form).querySelector("input").focus());
 }
+document.querySelector("#comparison .scroll")?.scrollBy(1e6, 0); // The newest scenario stands last.
+document.addEventListener("click", ignoreSecondClick);
 document.addEventListener("submit", () => root.classList.add("sending"));
 window.addEventListener("pageshow", () => root.classList.remove("sending"));
 setTimeout(follow, POLL_MILLISECONDS);
