@@ -233,7 +233,8 @@ class BranchedRoute:
         rest = 1 - sum(way.share or 0 for way in stop.exits)
         rows = []
         for record, share in stop.exits:
-            if share == 0 or (share is None and self._columns.is_of_rework):
+            is_unset = share == 0 and record.values["next_step"] == "0"
+            if is_unset or (not share and self._columns.is_of_rework):
                 continue
             is_last_way = next_step == len(self._steps) and share in (None, 1)
             step = self._step_named_in(record, is_last_way=is_last_way)
