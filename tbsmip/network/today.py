@@ -119,6 +119,8 @@ def given_or_todays_plan(plant: Plant, batches: Batches | None, devices: Devices
         InputError: If no batches are given, and the plant lacks today's size of some part type.
     """
     today = Today()
+    if batches is None and plant.parts and not today.has_sizes(plant):
+        batches = _only_batches(plant)
     if batches is not None or not today.has_sizes(plant):
         return choose_plan(plant, batches, devices, _todays_chosen_lots(plant) if lots is None else lots)
     unknown = today.unknown_parts(plant)
@@ -129,6 +131,15 @@ def given_or_todays_plan(plant: Plant, batches: Batches | None, devices: Devices
     # Every size of today is known, so nothing is taken from the plan that fills the gaps.
     todays_batches, todays_lots = today.sizes(plant, extreme_plan(plant, "smallest", 1))
     return choose_plan(plant, todays_batches, devices, todays_lots if lots is None else lots)
+
+
+def _only_batches(plant: Plant) -> list[int] | None:
+    """The batches of a plant that allows each part type one size and one lot, which must then be today's. Else None."""
+    allowed = [plant.allowed_batches(part) for part in plant.parts]
+    chooses_lots = any(part.max_lot for part in plant.parts)
+    if chooses_lots or any(len(sizes) > 1 for sizes in allowed):
+        return None
+    return [sizes[0] for sizes in allowed]
 
 
 def _todays_chosen_lots(plant: Plant) -> dict[str, int] | None:

@@ -118,3 +118,11 @@ def test_the_smallest_nearest_first_fleet_of_egbelus_shop_is_barely_stable(cli):
     (warning,) = outcome.json["verification"]["warnings"]
     assert "a fleet of 8 vehicles is barely stable" in warning
     assert warning in outcome.err
+
+
+def test_a_plant_that_allows_one_size_of_each_type_needs_no_batches():
+    stations = [{"name": "Dock", "kind": "io"}, {"name": "Saw", "time": 1}]
+    parts = [{"name": "Shaft", "demand": 0.5, "sizes": [4], "route": ["Dock", "Saw", "Dock"]}]
+    plant = tbsmip.Plant(stations=stations, parts=parts)
+    evaluation = tbsmip.evaluate(plant, None)
+    assert (evaluation.batches, evaluation.defaulted_to_today) == ((4,), True)
