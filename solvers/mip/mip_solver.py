@@ -43,6 +43,8 @@ class Mip(MipSettings):
         with signals_held():  # Pyomo does not recover from an import that was cut short.
             from tbsmip.solvers.mip.rounds import Rounds
         Rounds(search, structure, self).run(start.candidate)
+        if self.options and not search.details["rounds"] and not search.stopped:
+            search.warnings.append("the backend ended no round, so this is not the MIP's answer; check its options")
 
 
 def _start_within_caps(search: Search, problem: Problem, nearest: Point) -> Point:

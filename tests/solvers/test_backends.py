@@ -89,3 +89,10 @@ def test_highs_refuses_special_ordered_sets_by_name(backend):
 @pytest.mark.parametrize(("backend", "written_as"), [("highs", "INC"), ("cbc", "SOS2")])
 def test_the_remedies_for_special_ordered_sets_work(backend, written_as):
     assert only_a_batch_of_three(backend, written_as).solve().batches[0] == 3
+
+
+def test_an_option_that_leaves_no_round_is_said():
+    settings = {"backend": "cbc", "options": {"seconds": -1}}
+    result = tbsmip.solve(tbsmip.load("workshop"), "p3", solver="mip", settings=settings)
+    assert result.details["rounds"] == []
+    assert any("ended no round" in warning for warning in result.warnings)
