@@ -7,6 +7,7 @@ import tbsmip
 from tbsmip import studies
 from tbsmip.formulations import Problem
 from tbsmip.solvers.mip import form_trial
+from tbsmip.studies.running.own_errors import error_in_words
 from tbsmip.studies.validation.sampling import Sampling
 
 WORKSHOP = tbsmip.load("workshop")
@@ -60,3 +61,11 @@ def test_a_formulation_that_raises_is_a_row(monkeypatch):
     assert table["reason"][0].startswith('the run on "Workshop" with seed 0 raised OSError: disk full')
     assert table.attrs["runs"][0]["status"] == "error"
     assert table["reason"][0] in table.attrs["warnings"]
+
+
+def test_code_that_was_sent_to_a_worker_is_named_by_its_module():
+    sent = {"__name__": "mine"}
+    exec(compile("def walk():\n    return 1 / 0", "<dynamic-code>", "exec"), sent)
+    with pytest.raises(ZeroDivisionError) as caught:
+        sent["walk"]()
+    assert error_in_words(caught.value).endswith("(module mine, line 2, in walk)")

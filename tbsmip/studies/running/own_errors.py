@@ -11,6 +11,8 @@ from tbsmip.studies.running.own_modules import is_own_module
 
 # An error's message may hold a whole array.
 _LONGEST_MESSAGE = 300
+# What cloudpickle puts for the file of code that it has sent to a worker.
+_SENT_CODE = "<dynamic-code>"
 
 
 def error_in_words(error: BaseException) -> str:
@@ -22,6 +24,8 @@ def error_in_words(error: BaseException) -> str:
     frame, line = steps[-1]
     code = frame.f_code
     file = Path(code.co_filename).name
+    if file == _SENT_CODE:
+        file = f"module {frame.f_globals.get('__name__')}"
     place = f"{file}, line {line}, in {code.co_name}"
     message = " ".join(str(error).split())[:_LONGEST_MESSAGE]
     cause = f"{type(error).__name__}: {message}" if message else type(error).__name__
