@@ -75,11 +75,20 @@ def bill_layout(table: HeadedSheet, made_here: MadeHere) -> BillLayout | str:
 
 def _depths(levels: _Cells) -> dict[object, int]:
     """The depth of each level: 2 for "2" and "..2", or for "1.4" in an outline. Empty if most cells are no levels."""
-    texts = {level: str(level) for level in levels if level is not None}
-    outline = {level: text.count(".") for level, text in texts.items() if _OUTLINE.fullmatch(text)}
-    numbered = {level: int(match[1]) for level, text in texts.items() if (match := _LEVEL.fullmatch(text))}
-    depths = outline if any(outline.values()) else numbered
-    return depths if 2 * len(depths) > len(texts) else {}
+    distinct = set(levels) - {None}
+    outline = {}
+    numbered = {}
+    for level in distinct:
+        text = str(level)
+        if _OUTLINE.fullmatch(text):
+            outline[level] = text.count(".")
+        if match := _LEVEL.fullmatch(text):
+            numbered[level] = int(match[1])
+
+    is_outline = any(outline.values())
+    depths = outline if is_outline else numbered
+    are_most = 2 * len(depths) > len(distinct)
+    return depths if are_most else {}
 
 
 def _name_different_parts(first: _Cells, second: _Cells, made_here: MadeHere) -> bool:

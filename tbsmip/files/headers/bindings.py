@@ -29,12 +29,14 @@ _RANK_BY_DIALECT = 50
 VALUES_SHOWN = 3
 
 _NUMERIC = re.compile(r"\W{0,3}\d(?!00/)")
+_BARE_NUMBER = re.compile(r"\d+(\.\d+)?")
 _WHOLE_PART = re.compile(r"\d+(?:[, ']\d{3}\b)*")
 # In an export of bills of materials, the columns of the bill itself that bear on its operations.
 _OF_THE_BILL = {"id": "revision", "quantity": "base quantity", "qty": "base quantity"}
 _BILL_KEYS = ("part", "routing", "revision", "status", "deleted", "base_quantity")
 # A "capacity" above this counts pieces or minutes, and not machines.
 _MOST_MACHINES_IN_A_CAPACITY = 50
+# A bare scrap below this is likely a fraction, so that a number above 1 beside it is a bad cell.
 _MOST_LIKELY_SCRAP = 0.2
 # Under these headers may also stand the names of machines, of fixtures or of classes.
 _ALSO_WORDS = ("machines", "setup", "weight")
@@ -250,7 +252,9 @@ class HeaderRow:
         """Unless the user states a unit too, the header keeps its own."""
         self._read_as(binding, stated)
         if header := binding.header:
-            unit = unit_in(binding.text, header.column, self.columns) if header.unit is NO_UNIT else header.unit
+            unit = header.unit
+            if unit is NO_UNIT:
+                unit = unit_in(binding.text, header.column, self.columns)
             binding.header = Header(header.column, _RANK_IF_STATED, "sure", unit)
         elif binding.unit_of is None:
             what = f"{quote(binding.text)} is to be read as {quote(stated)}, which is no column of {self.columns.table}"
@@ -359,11 +363,18 @@ def _other_meaning(binding: Binding) -> str:
 
 def _exceeds_fractions(cells: list[object]) -> bool:
     """Whether some bare numbers are above 1, and no cell is a likely scrap."""
-    texts = [str(cell).replace(",", ".") for cell in cells]
-    numbers = [float(text) for text in texts if re.fullmatch(r"\d+(\.\d+)?", text)]
-    has_likely_scrap = any(0 < number < _MOST_LIKELY_SCRAP for number in numbers)
-    has_percentages = any(text.endswith("%") for text in texts)
-    return max(numbers, default=0) > 1 and not (has_likely_scrap or has_percentages)
+    largest = 0.0
+    for cell in cells:
+        text = str(cell).replace(",", ".")
+        if text.endswith("%"):
+            return False
+        if not _BARE_NUMBER.fullmatch(text):
+            continue
+        number = float(text)
+        if 0 < number < _MOST_LIKELY_SCRAP:
+            return False
+        largest = max(largest, number)
+    return largest > 1
 
 
 def _counts_output(binding: Binding) -> bool:

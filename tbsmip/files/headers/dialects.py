@@ -140,12 +140,16 @@ _DIALECTS = (
 
 def dialects_of(headers: Sequence[object], table: str) -> list[Dialect]:
     """The systems whose export of that table has these headers."""
-    texts = [cell.strip().lower() for cell in headers if isinstance(cell, str)]
-    words = {header_word(text) for text in texts}
-    if any(text.startswith((_NESTED_BY_ODOO, "operation_ids/")) for text in texts):
-        words.add(_NESTED_BY_ODOO)
-    if any(text.endswith(("operations)", "operation)")) for text in texts):
-        words.add(_NESTED_BY_ERPNEXT)
+    words = set()
+    for cell in headers:
+        if not isinstance(cell, str):
+            continue
+        text = cell.strip().lower()
+        words.add(header_word(text))
+        if text.startswith((_NESTED_BY_ODOO, "operation_ids/")):
+            words.add(_NESTED_BY_ODOO)
+        if text.endswith(("operations)", "operation)")):
+            words.add(_NESTED_BY_ERPNEXT)
     return [dialect for dialect in _DIALECTS if dialect.table == table and dialect.is_marked_by(words)]
 
 

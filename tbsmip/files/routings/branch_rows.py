@@ -222,11 +222,13 @@ class BranchedRoute:
             stop.share = 1 / len(machines)
 
     def _refuse_choice_of_ends(self) -> None:
-        for stops in (self._steps[0], self._steps[-1]):
-            is_an_end = stops[0].position == 1 or stops[-1].position == self._last_position
-            if is_an_end and len(stops) > 1:
-                remedy = "add a step at one I/O station, or name that as route_start and route_end"
-                self._reading.report(f"{stops[-1].record.place()}: a route has one start and one end; {remedy}")
+        remedy = "add a step at one I/O station, or name that as route_start and route_end"
+        for first, *others in (self._steps[0], self._steps[-1]):
+            if not others:
+                continue
+            last = others[-1]
+            if first.position == 1 or last.position == self._last_position:
+                self._reading.report(f"{last.record.place()}: a route has one start and one end; {remedy}")
 
     def _branches_from(self, stop: _Stop, next_step: int) -> list[BranchRow]:
         """The branches after one stop. `next_step` is the index of the step to which its lots go by default."""

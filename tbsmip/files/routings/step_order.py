@@ -121,7 +121,7 @@ class StepOrder:
         if all(number % 1 == 0 for number in numbers):
             return decimals
         texts = [str(column.cell(record.row)) for record in records]
-        outline: list[tuple[float, ...]] = [tuple(map(int, re.findall(r"\d{1,9}", text))) for text in texts]
+        outline = list(map(_as_outline, texts))
         readings_agree = _ranks(outline) == _ranks(decimals)
         # A workbook holds 1.10 as 1.1, so there only the order of the rows can tell.
         may_have_lost_a_zero = not self._table.sheet.is_csv and decimals != sorted(decimals)
@@ -229,6 +229,12 @@ class StepOrder:
             return step if is_number(step) else 0
 
         return [sorted(records, key=position) for records in self._routings]
+
+
+def _as_outline(step: str) -> tuple[float, ...]:
+    """The (1, 10) of "1.10"."""
+    numbers = re.findall(r"\d{1,9}", step)
+    return tuple(map(int, numbers))
 
 
 def _ranks(positions: list[tuple[float, ...]]) -> list[int]:
