@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 _KEEP_PLAN = "keep_plan"
 _CHOOSERS = {"parts": "part type", "stations": "station"}
-_NO_PLAN_YET = "it builds on the advised plan, which is not known yet; try again once the advice is done"
+_NO_PLAN_YET = "the scenario builds on the advised plan, and there is none so far; try again once there is"
 
 
 class Changes:

@@ -95,6 +95,7 @@ def test_a_kept_plan_that_breaks_a_limit_has_its_figures(site):
     cells = column(site.plant.what_ifs[1])
     assert cells["Decision"].startswith("The advised plan breaks the limit on the utilisation of the fleet")
     assert numbers("#%", cells["Fleet busy"])[0] == pytest.approx(80, abs=1)
+    assert "Simulated Breaks a limit" in words_of(site.get("/plants/1/what-if/").text)
     assert cells["Decision"] in words_of(site.get("/plants/1/advice/1/").text)
 
 
@@ -144,7 +145,7 @@ def test_a_page_shows_one_moment_even_if_a_run_ends_while_it_is_written(site, mo
         return comparison
 
     monkeypatch.setattr("tbsmip.advice.wording.side_by_side.side_by_side", end_the_run_and_compare)
-    assert f'data-live="0={run.number}-running&amp;" data-progress' in site.get("/plants/1/what-if/").text
+    assert f'data-live="0={run.number}-running&amp;" data-busy' in site.get("/plants/1/what-if/").text
     assert site.get("/plants/1/advice/progress").json["0"]["version"] == f"{run.number}-done"
 
 

@@ -70,7 +70,7 @@ def _column(case: Case, parts: Sequence[int], stations: Sequence[int]) -> Cells:
     decision = case.decision
     if decision is None:
         return {}
-    cells = {}
+    cells: Cells = {}
     if shown := decision.best or decision.nearest:
         cells |= _cells(replace(decision, best=shown), shown)
         cells |= _detail_cells(decision, shown, parts, stations)

@@ -69,10 +69,10 @@ function noteChange(form) {
 
 // While a run is busy, its progress is shown. Its part of the page is fetched again only when there is more to show.
 async function follow() {
-  const live = document.querySelector("[data-progress]");
+  const live = document.querySelector("[data-busy]");
   if (!live) return;
   try {
-    const response = await fetch(live.dataset.progress);
+    const response = await fetch(live.dataset.busy);
     const runs = response.ok ? await response.json() : {};
     const shownVersions = [...new URLSearchParams(live.dataset.live)];
     const isCurrent = shownVersions.every(([number, version]) => runs[number]?.version === version);
