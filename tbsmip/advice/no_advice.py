@@ -161,6 +161,9 @@ def _on_caps(
         yield f"{plan} keeps them all if you raise {changes}"
     if conflict and not margin:
         yield from _single_raises(task, conflict, errors, broken)
+    crew = nearest.room.fullest_crew
+    if crew and any(limit.owner != "fleet" for limit in broken):
+        yield f"crew {quote(crew)} is the bottleneck, so also try the plant with one more worker"
 
 
 def _raise_to_figure(limit: LimitMeasures) -> str:

@@ -231,3 +231,10 @@ def test_a_crew_without_work_changes_nothing(advice):
     other = tbsmip.advise(with_idle)
     assert other.best.room.fullest_crew == "Operators"
     assert other.cost == pytest.approx(advice.cost, rel=0.03)
+
+
+def test_a_limit_that_the_crew_puts_out_of_reach_names_the_crew():
+    max_wip = (in_system(2 * RATE * TIME) + 2 * in_system(RATE * TIME)) / 2
+    advice = tbsmip.advise(cell().replace(max_wip=max_wip), simulate=False)
+    assert advice.reasons[-1].startswith('crew "Operators" is the bottleneck')
+    assert tbsmip.advise(cell(workers=2).replace(max_wip=max_wip), simulate=False).feasible
