@@ -20,7 +20,7 @@ from benchmarks.tables import markdown, median_and_worst
 from benchmarks.truths import Case
 
 # Nothing has been tuned on these. Whoever tunes on them should move on to others.
-SEEDS = range(200_000, 200_060)
+SEEDS = range(400_000, 400_060)
 CHOICES = 10
 
 

@@ -10,7 +10,8 @@ from benchmarks.fleet_plants import simulated_fleets
 from benchmarks.truths import Case
 from tbsmip.wip.dispatch.dispatch_constants import DispatchConstants
 
-SEEDS = {"sttf": [*range(120), *range(100_000, 100_060)], "mod-fcfs": range(60)}
+STTF_SEEDS = [*range(120), *range(100_000, 100_060), *range(200_000, 200_060), *range(300_000, 300_060)]
+SEEDS = {"sttf": STTF_SEEDS, "mod-fcfs": range(60)}
 # Independent draws, and the middle of its range for each share.
 NEUTRAL = DispatchConstants(clustering=1, idle_clustering=1, idle_choice=1, sweeping=0.5, locality=1, smoothing=0.5)
 # Errors of these sizes count alike.

@@ -51,15 +51,16 @@ def test_the_local_search_matches_enumeration_on_p3(seed):
 @pytest.mark.slow
 @pytest.mark.parametrize("rule", RULES)
 def test_it_is_near_the_simulation_of_unseen_plants(rule):
-    pairs = [(tbsmip.evaluate(*case[:2]), found) for case, found in simulated_fleets(rule, range(200_000, 200_016))]
+    pairs = [(tbsmip.evaluate(*case[:2]), found) for case, found in simulated_fleets(rule, range(400_000, 400_016))]
     assert np.median([abs(ours.utilization - found.utilization) for ours, found in pairs]) < 0.01
     assert np.median([abs(ours.pickup_wait / found.pickup_wait - 1) for ours, found in pairs]) < 0.05
 
 
 @pytest.mark.slow
-def test_a_fleet_that_the_simulator_finds_just_overloaded_is_not_called_stable():
-    """Its batches load the lanes otherwise than the usual mix does, for which the curves are drawn."""
-    plant, batches = fleet_plant(100_006)
+@pytest.mark.parametrize("seed", [100_006, 300_049])
+def test_a_fleet_that_the_simulator_finds_just_overloaded_is_not_called_stable(seed):
+    """The first's batches load the lanes otherwise than the usual mix does. The second gains nothing by sweeping."""
+    plant, batches = fleet_plant(seed)
     plant = plant.replace(fleet={"dispatch": "sttf"})
-    assert not tbsmip.simulate(plant, batches, seed=100_006).stable
+    assert not tbsmip.simulate(plant, batches, seed=seed).stable
     assert not tbsmip.evaluate(plant, batches).feasible

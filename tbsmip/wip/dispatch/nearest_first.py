@@ -1,5 +1,7 @@
 """The `FleetQueue` of a rule that sends a near vehicle."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from tbsmip.arrays import TINY, Floats, Ints
@@ -37,7 +39,7 @@ class NearestFirst:
 
     def __init__(self, workload: Workload, fleet: FleetWork, constants: DispatchConstants | None = None) -> None:
         self.open_trips = OpenTrips(workload, fleet)
-        self.doubt = _DOUBT_UNDER_STTF if fleet.pool.rule == "sttf" else 0.0
+        self._takes_nearest = fleet.pool.rule == "sttf"
         usual = self.open_trips.usual
         self._usual_longest = _trip_without_choice(usual)[0]
         self._usual_shortest = _trip_with_all_choice(usual)[0]
@@ -53,6 +55,14 @@ class NearestFirst:
         self.idle_excess = self.by_idle.excess_at(np.arange(1, COUNTS[-1] + 1))
         usual_scale = self.queue_scale(usual, usual.trip_moment)[0]
         self.queue_excess = self.by_queue.excess_at(1 + usual_scale * (QUEUE_LENGTHS - 1))
+        self.doubt = self._doubt_under_sttf(constants) if self._takes_nearest else 0.0
+
+    def _doubt_under_sttf(self, constants: DispatchConstants) -> float:
+        """Stability does not count on the sweeping, which some plants show and others do not."""
+        unswept = self._choice.queue_curve(replace(constants, sweeping=0.0))
+        safe_trip = unswept.least + _DOUBT_UNDER_STTF * (unswept.most - unswept.least)
+        curve = self.by_queue
+        return (safe_trip - curve.least) / max(curve.most - curve.least, TINY)
 
     def __call__(self, traffic: FleetTraffic, devices: Ints) -> FleetState:
         return _NearestFleet(self, traffic, devices)

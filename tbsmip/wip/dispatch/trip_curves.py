@@ -12,6 +12,8 @@ from tbsmip.wip.dispatch.sttf import nearest_trip
 
 # The numbers to choose among at which a curve is worked out. It is taken as flat beyond the last.
 COUNTS = np.geomspace(1, 4096, 19)
+# The chance that a vehicle stays is iterated this often, which settles it unless it is about to leap to 1.
+_LOCALITY_ROUNDS = 9
 
 
 @dataclass(frozen=True)
@@ -51,17 +53,14 @@ class RandomChoice:
 
     def idle_curve(self, constants: DispatchConstants) -> TripCurve:
         """e_S, for a load that has idle vehicles to choose from."""
-        trips = self._trips
         times = self._by_idle
+        share_saved = 1.0
         if self._takes_nearest:
             draws = 1 + constants.idle_choice * (COUNTS**constants.idle_clustering - 1)
             times = _read_at(draws, times)
-
-        # A load calls from where it was brought to, so its vehicle may still be there.
-        idle_here = constants.locality * COUNTS[:, None] * trips.pickups
-        chance_by_station = -np.expm1(-idle_here / np.maximum(trips.lots_present, TINY))
-        still_there = chance_by_station @ trips.pickups
-        shortest = min(times[-1], self._balancing)
+            share_saved = constants.sweeping
+        shortest = times[-1] - share_saved * self._detours(times)
+        still_there = self._still_there(constants.locality)
         return self._curve(times + still_there * (shortest - times))
 
     def queue_curve(self, constants: DispatchConstants) -> TripCurve:
@@ -71,11 +70,27 @@ class RandomChoice:
         times = _read_at(COUNTS**constants.clustering, self._by_queue)
 
         # Independent draws make more detours than vehicles do that work their way from one station to the next.
-        detours = max(times[-1] - self._balancing, 0.0)
         gained = np.maximum(times[0] - times, 0.0)
         # Where choice gains next to nothing, as on a one-way loop with one lane, no order of the trips saves more.
-        saved = min(constants.sweeping * detours, gained.max())
+        saved = min(constants.sweeping * self._detours(times), gained.max())
         return self._curve(times - saved * gained / max(gained.max(), TINY))
+
+    def _detours(self, times: Floats) -> float:
+        """How much longer a curve's shortest trip is than the flow's imbalance calls for."""
+        return max(times[-1] - self._balancing, 0.0)
+
+    def _still_there(self, locality: float) -> Floats:
+        """By the number of idle vehicles, the chance that the one which brought a load is still there when it calls.
+
+        Only the calls that find their own vehicle gone take another's away, so the chance feeds on itself.
+        """
+        trips = self._trips
+        idle_for_each_lot = COUNTS[:, None] * trips.pickups / np.maximum(trips.lots_present, TINY)
+        chance = np.zeros(len(COUNTS))
+        for _ in range(_LOCALITY_ROUNDS):
+            share_that_take = np.maximum(1 - chance, TINY)[:, None]
+            chance = -np.expm1(-locality * idle_for_each_lot / share_that_take) @ trips.pickups
+        return chance
 
     def _curve(self, open_times: Floats) -> TripCurve:
         """The curve over all trips, from the mean times of the open ones."""
