@@ -6,12 +6,13 @@ the best known costs, over the runs with an answer. The outside optimisers were 
 and violations, that with `prices=False` too. It needs the `bench` extra.
 """
 
-from benchmarks.suites import EVALUATIONS, HEADER, SEEDS, rows_of
+from benchmarks.suites import EVALUATIONS, HEADER, rows_of
 from benchmarks.tables import markdown
 from examples.outside_optimisers import cma_es, pymoo_ga
 from tbsmip.instances.library import library
 from tbsmip.studies import solver_study
 
+SEEDS = 3
 # The letters take turns, so that each problem and each limit on the fleet is there twice.
 INSTANCES = {
     "small": ["small-4a", "small-5b", "small-6c", "small-7d"],

@@ -1,4 +1,4 @@
-"""`solver_study` on the [library's](test-bed.md) realistic suites, with 20,000 evaluations a run and three seeds. Gaps
+"""`solver_study` on the [library's](test-bed.md) realistic suites, with 20,000 evaluations a run and one seed. Gaps
 are to the best known costs, over all runs. A hit is a gap of at most 0.0001%. The last row is evolution alone on the
 six job shops of 100 types, with 50,000 evaluations.
 """
@@ -12,7 +12,7 @@ from tbsmip.instances import suite
 from tbsmip.studies import solver_study
 
 SUITES = ("small", "jobshops", "warehouses")
-EVALUATIONS, SEEDS = 20_000, 3
+EVALUATIONS, SEEDS = 20_000, 1
 HEADER = ["Suite", "Solver", "Answered", "Hits (%)", "Within 0.1% (%)", "Median gap (%)", "Worst gap (%)"]
 
 

@@ -37,7 +37,8 @@ def crews_short_of_workers(network: Network, measures: Measures) -> Iterator[str
         yield (
             f"station {quote(station.name)} would wait so long for crew {quote(crew.name)} that it could meet only "
             f"{percent(capacity)} of the demand, although the crew has work for only {percent(utilization)} of its "
-            f"time; the crew needs {needed} instead of {crew.servers}, or less work"
+            f"time; the crew needs {needed} instead of {crew.servers}, or less work. That is by the model, which can "
+            "miss a crew's capacity by a tenth: advise and simulate measure it"
         )
 
 

@@ -47,7 +47,7 @@ def test_saving_a_plant_gives_no_part_a_price(tmp_path, name):
 )
 def test_a_study_and_its_plot_give_money_only_with_prices(costs, heading, time_units):
     table = fleet_study(shop(costs), runner=Runner(1, cache=False))
-    assert table.attrs["cost_period"] == {"heading": heading, "time_units": pytest.approx(time_units)}
+    assert table.attrs["cost_period"] == {"heading": heading, "time_units": pytest.approx(time_units), "is_own": False}
 
 
 @pytest.mark.parametrize(("costs", "unit"), [({}, "per min"), ({"wip": 0.02}, "EUR per min")])

@@ -112,7 +112,8 @@ def test_it_has_the_shape_of_an_evaluation(workshop):
     for table in ("stations", "parts"):
         for ours, theirs in zip(found[table], model[table], strict=True):
             assert {key for key in theirs if ours[key] is None} == {key for key in theirs if theirs[key] is None}
-            assert ours["half_width"].keys() == ours.keys() - {"name", "kind", "machines", "batch", "lot", "half_width"}
+            given = {"name", "kind", "machines", "batch", "lot", "demand", "half_width"}
+            assert ours["half_width"].keys() == ours.keys() - given
     with pytest.raises(dataclasses.FrozenInstanceError):
         short(workshop).stable = False
 

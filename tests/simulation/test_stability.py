@@ -78,12 +78,13 @@ def test_a_runaway_queue_is_stopped_before_it_fills_the_memory(monkeypatch):
 
 
 def test_a_run_does_not_grow_with_its_length():
+    """The first run is long enough for the tables of loads to have doubled, as they do at a peak of the WIP."""
     run, sizes = Run(Scenario(network_of(tbsmip.load("workshop")), tbsmip.Plan((5,) * 4, (5,) * 4, 2)), 0, 0), []
-    for end in (2e4, 2e6):
+    for end in (1e6, 1e7):
         while run.now < end:
             run.advance(end)
         sizes.append(len(pickle.dumps(run)))
-    assert sizes[1] < 1.02 * sizes[0]
+    assert sizes[1] < 1.001 * sizes[0]
 
 
 def test_the_warm_up_leaves_no_trace_of_the_empty_start():

@@ -71,7 +71,8 @@ def _column(case: Case, parts: Sequence[int], stations: Sequence[int]) -> Cells:
     if decision is None:
         return {}
     cells: Cells = {}
-    if shown := decision.best or decision.nearest:
+    shown = decision.best or decision.nearest
+    if shown:
         cells |= _cells(replace(decision, best=shown), shown)
         cells |= _detail_cells(decision, shown, parts, stations)
         cells |= _today_in_this_case(decision)

@@ -214,6 +214,8 @@ def _method(decision: Decision, amounts: Amounts) -> Iterator[str]:
         yield f"The search was for {aim}, with {fleets} given."
     if decision.margin:
         yield f"It asked for room for {decision.margin:.0%} more demand."
+    if decision.best is None:
+        return
     if decision.is_simulated:
         step = "trip by trip" if decision.plant.all_fleets else "load by load"
         yield f"Queueing formulas proposed plans, and a simulation, {step}, chose among them."
