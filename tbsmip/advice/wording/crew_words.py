@@ -29,13 +29,20 @@ def worker_wait_share(plant: Plant, figures: Evaluation, crew: str) -> float:
 
 
 def _on_busiest_crew(plant: Plant, figures: Evaluation, bottleneck: str | None) -> str:
-    busiest = max(figures.crews, key=lambda crew: (crew.name == bottleneck, crew.utilization or 0.0))
-    work = f"{whole_percent(busiest.utilization)} busy with {count(busiest.workers, 'worker')}"
-    waits = f"its machines wait for one {whole_percent(worker_wait_share(plant, figures, busiest.name))} of the time"
+    """The load of the crew that is the bottleneck, or else of the busiest."""
+    crews = {crew.name: crew for crew in figures.crews}
+    name = bottleneck or max(crews, key=lambda name: crews[name].utilization or 0.0)
     if bottleneck:
-        return f"The bottleneck, {busiest.name}, is {work}, and {waits}."
-    subject = f"The busiest crew, {busiest.name}," if len(figures.crews) > 1 else f"Crew {busiest.name}"
-    return f"{subject} is {work}, and {waits}."
+        subject = f"The bottleneck, {name},"
+    elif len(crews) > 1:
+        subject = f"The busiest crew, {name},"
+    else:
+        subject = f"Crew {name}"
+
+    busy = whole_percent(crews[name].utilization)
+    workers = count(crews[name].workers, "worker")
+    waiting = whole_percent(worker_wait_share(plant, figures, name))
+    return f"{subject} is {busy} busy with {workers}, and its machines wait for one {waiting} of the time."
 
 
 def _on_one_more_worker(amounts: Amounts, best: Option, option: Option) -> str:
