@@ -19,9 +19,9 @@ HEADER = ["Suite", "Solver", "Answered", "Hits (%)", "Within 0.1% (%)", "Median 
 def run() -> str:
     rows = []
     for name in SUITES:
-        rows += rows_of(name, solver_study(suite(name), seeds=SEEDS, evaluations=EVALUATIONS))
+        rows += rows_of(name, solver_study(suite(name), seeds=SEEDS, evaluations=EVALUATIONS, time_limit=None))
     hundred = [instance for instance in suite("jobshops") if "-100" in instance.name]
-    rows += rows_of("jobshop-100", solver_study(hundred, "genetic-alone", SEEDS, evaluations=50_000))
+    rows += rows_of("jobshop-100", solver_study(hundred, "genetic-alone", SEEDS, evaluations=50_000, time_limit=None))
     return markdown(HEADER, rows)
 
 
