@@ -39,7 +39,11 @@ def check(
 
     Args:
         source: A plant's file or folder, or a shipped plant's name.
-        columns, sheets, rows, revision, ignore: As for `load`.
+        columns: As for `load`.
+        sheets: As for `load`.
+        rows: As for `load`.
+        revision: As for `load`.
+        ignore: As for `load`.
 
     Returns:
         Each column's meaning and unit, the guesses, what was passed over, the settings and defaults in force, the
