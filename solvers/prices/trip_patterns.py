@@ -121,7 +121,7 @@ class TripPatterns:
         """A fleet's trips, weighted by how busy their lanes are, as loads share trips on a busy lane.
 
         A pattern for each lane would be exact, but there are too many. So the price of a lane is fitted by a
-        polynomial, whose linear term depends on the station where the lane starts.
+        polynomial, whose linear term depends on the stations at the lane's two ends.
         """
         network = self._network
         moves = self._moves
@@ -135,4 +135,6 @@ class TripPatterns:
             weights = root_of_rate**power
             columns.append(self._by_type(own, weights))
             columns.append(self._by_type(own, weights * network.move_time[own]))
-        return np.column_stack([*columns, self._by_station(own, moves.origin, root_of_rate)])
+        columns.append(self._by_station(own, moves.origin, root_of_rate))
+        columns.append(self._by_station(own, moves.destination, root_of_rate))
+        return np.column_stack(columns)

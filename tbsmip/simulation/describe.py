@@ -74,7 +74,7 @@ def describe(experiment: Experiment, test: LimitTest, *warnings: str, with_stock
         crews=tuple(_crews(scenario, values, half_widths)),
         setup_cost=_figure(values.setup_cost) if has_setup_costs else None,
         setup_cost_half_width=_figure(half_widths.setup_cost) if has_setup_costs else None,
-        _starts_more=network.has_scrap or bool(network.bill),
+        starts_more=network.has_scrap or bool(network.bill),
         from_to=from_to_chart(network, np.nan_to_num(values.move_trips)),
         reasons=breaches.reasons,
         warnings=(*out_of_range, *warnings, *experiment.caveats(), *breaches.warnings, *test.caveats()),

@@ -130,7 +130,7 @@ class Simulation(Evaluation):
         pickup_wait_p95: 95% of the loads are picked up within this time from their call.
         at_peak: The vehicles' figures at the peak, if the plant has a peak or a reserve.
         setup_cost_half_width: That of `setup_cost`.
-        _starts_more: Whether scrap or components make the plant start more than its demand. Only the text needs it.
+        starts_more: Whether scrap or components make the plant start more than its demand. Only the text needs it.
         measures: The means, as one row that an `Objective` can price.
     """
 
@@ -151,13 +151,13 @@ class Simulation(Evaluation):
     pickup_wait_p95: float | None = None
     at_peak: Peak | None = None
     setup_cost_half_width: float | None = None
-    _starts_more: bool = field(default=False, repr=False)
+    starts_more: bool = field(default=False, repr=False)
     measures: Measures | None = field(default=None, repr=False, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data, as `--json` prints it."""
         data = Evaluation.to_dict(replace(self, measures=None))
-        del data["measures"], data["_starts_more"]
+        del data["measures"], data["starts_more"]
         return data
 
     def __str__(self) -> str:
@@ -247,7 +247,7 @@ class Simulation(Evaluation):
         columns = {"Part": cells("name", str), "Batch": cells("batch", str)}
         if self._has_lots:
             columns["Lot"] = cells("lot", str)
-        if self._starts_more:
+        if self.starts_more:
             columns[f"Started per {self.time_unit or 'time unit'}"] = cells("started")
         columns[self._timed("Lead time")] = cells("lead_time")
         columns["+/-"] = cells("half_width.lead_time", _half_width)
