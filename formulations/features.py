@@ -148,6 +148,8 @@ class Features:
         """
         slopes = np.zeros((self.count, len(types)))
         part_types = len(self.workload.demand)
+        if not part_types:  # A plant of flows alone.
+            return slopes
         for kind, matrix in terms.items():
             row, factor = self.places[kind]
             if self.is_merged:
