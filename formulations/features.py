@@ -189,7 +189,8 @@ class Features:
         loads = features[self.stream_row, self.stream_type] if self.is_thinned else features[LOADS]
         if not self.has_flows:
             return loads
-        return np.concatenate([loads, np.ones_like(loads[:1])])
+        of_flows = np.ones((1, *loads.shape[1:]), dtype=loads.dtype)
+        return np.concatenate([loads, of_flows])
 
     def by_stream(self, per_load: Floats) -> Floats:
         """Coefficients of x, from values for one load of each cohort. A last row for fixed flows stays as it is."""

@@ -96,3 +96,10 @@ def test_an_option_that_leaves_no_round_is_said():
     result = tbsmip.solve(tbsmip.load("workshop"), "p3", solver="mip", settings=settings)
     assert result.details["rounds"] == []
     assert any("ended no round" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize("suffix", ["lp", "nl"])
+def test_a_plant_without_parts_can_be_exported(cli, tmp_path, suffix):
+    target = tmp_path / f"flows.{suffix}"
+    assert cli("export", "flows", "--problem", "fleet", "-o", target).status == 0
+    assert target.stat().st_size > 0
