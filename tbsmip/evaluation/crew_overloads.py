@@ -27,7 +27,7 @@ def crews_short_of_workers(network: Network, measures: Measures) -> Iterator[str
     """A sentence for each crew that has time to spare, as its machines have, but with which they cannot keep up."""
     for index, crew in enumerate(network.crews):
         utilization = float(measures.crew_utilization[0, index])
-        each_has_time = is_stable(1, max(utilization, _busiest_machines(network, measures, index)))
+        each_has_time = is_stable(1, max(utilization, busiest_machines(network, measures, index)))
         if not each_has_time or np.isfinite(measures.crew_wait[0, index]):
             continue
         is_own = network.crew == index
@@ -46,7 +46,7 @@ def crew_caveats(network: Network, measures: Measures) -> Iterator[str]:
     """A warning for each crew that holds its machines back in a way that the model can tell only roughly."""
     for index, crew in enumerate(network.crews):
         saturation = float(measures.crew_saturation[0, index])
-        if saturation < _busiest_machines(network, measures, index) + _NOTICEABLE_LOSS:
+        if saturation < busiest_machines(network, measures, index) + _NOTICEABLE_LOSS:
             continue
         if _NEAR_OVERLOAD < saturation < 1:
             yield (
@@ -60,7 +60,7 @@ def crew_caveats(network: Network, measures: Measures) -> Iterator[str]:
             )
 
 
-def _busiest_machines(network: Network, measures: Measures, crew: int) -> float:
+def busiest_machines(network: Network, measures: Measures, crew: int) -> float:
     """The greatest utilisation among a crew's stations, without the waits for a worker."""
     own_utilization = measures.station_load[0] / network.machines
     return float(own_utilization[network.crew == crew].max(initial=0.0))
@@ -68,7 +68,7 @@ def _busiest_machines(network: Network, measures: Measures, crew: int) -> float:
 
 def workers_needed(network: Network, measures: Measures, crew: int) -> str:
     """In words, the fewest workers with whom a crew that is too small and its machines would keep up."""
-    if not is_stable(1, _busiest_machines(network, measures, crew)):
+    if not is_stable(1, busiest_machines(network, measures, crew)):
         load = float(crews_under(network, measures).crew_load[0, crew])
         return f"at least {count(fewest_servers(load), 'worker')}"
 

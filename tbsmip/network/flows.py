@@ -67,10 +67,13 @@ def _two_point_distribution(passes: Floats, first: Floats, second: Floats, third
     variance = np.where(variance > _NO_SPREAD, variance, 0.0)
     third_central = ratio_or_zero(third, passes) - 3 * mean * variance - mean**3
 
+    # The two chances lie evenly about a middle, which the skew moves off the mean.
     shift = ratio_or_zero(third_central, 2 * variance)
     half_gap = np.sqrt(variance + shift**2)
     high = np.minimum(mean + shift + half_gap, 1.0)
     low = np.maximum(mean + shift - half_gap, 0.0)
+
+    # These shares keep the mean, even where rounding has made a chance be cut to 0 or 1.
     share_of_low = np.maximum(ratio_or_zero(high - mean, high - low), 0.0)
     shares = np.column_stack([1 - share_of_low, share_of_low])
     return passes[:, None] * shares, np.column_stack([high, low])

@@ -13,7 +13,7 @@ from tbsmip.advice.search.margins import crew_saturation, station_utilization
 from tbsmip.advice.search.task import MeasuredCrews, Task
 from tbsmip.advice.search.trials import Entry
 from tbsmip.arrays import Bools, Floats
-from tbsmip.evaluation.crew_overloads import crews_under
+from tbsmip.evaluation.crew_overloads import busiest_machines, crews_under
 from tbsmip.network.routes import NONE
 from tbsmip.wip.measures import Measures
 
@@ -47,11 +47,10 @@ def with_measured_crews(task: Task, margin: float, bench: Bench) -> Task:
 def may_hold_up(task: Task, measures: Measures) -> Bools:
     """For each crew under one plan, whether only the waits for its workers could overload it and its machines."""
     network = task.network
-    own_utilization = measures.station_load[0] / network.machines
     answers = []
     for index, crew in enumerate(network.crews):
         is_own = network.crew == index
-        busiest = own_utilization[is_own].max(initial=measures.crew_utilization[0, index])
+        busiest = max(busiest_machines(network, measures, index), measures.crew_utilization[0, index])
         answers.append(busiest < 1 and crew.servers < network.machines[is_own].sum())
     return np.array(answers, dtype=bool)
 
